@@ -1,0 +1,151 @@
+//! Grep's habits of parsing. Each option is rewritten as `--name` or `--name=value`, which clap cannot misread.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+
+use anyhow::{Result, anyhow, bail};
+use bstr::ByteSlice;
+use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
+
+use super::args::{Args, FileGlob};
+use crate::input::Verdict;
+
+/// Grep's long options, which alone may be abbreviated, so that a new option never makes an abbreviation ambiguous.
+const GREP_OPTIONS: &str = "after-context basic-regexp before-context binary binary-files byte-offset color colour \
+    context count dereference-recursive devices directories exclude exclude-dir exclude-from extended-regexp file \
+    files-with-matches files-without-match fixed-regexp fixed-strings group-separator help ignore-case include \
+    initial-tab invert-match label line-buffered line-number line-regexp max-count no-filename no-group-separator \
+    no-ignore-case no-messages null null-data only-matching perl-regexp quiet recursive regexp silent text version \
+    with-filename word-regexp";
+
+fn refuse_regex(flag: &str) -> anyhow::Error {
+    anyhow!("{flag} is not supported: ssearch looks for exact strings, not regular expressions")
+}
+
+struct Rewriter<'a, I> {
+    command: &'a Command,
+    words: I,
+    options: Vec<OsString>,
+}
+
+impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
+    fn by_name(&self, name: &str) -> Option<&'a Arg> {
+        let has_alias = |arg: &Arg| arg.get_all_aliases().is_some_and(|aliases| aliases.contains(&name));
+        let mut args = self.command.get_arguments();
+        args.find(|arg| arg.get_long() == Some(name))
+            .or_else(|| self.command.get_arguments().find(|arg| has_alias(arg)))
+    }
+
+    fn long(&mut self, word: &[u8]) -> Result<()> {
+        let (name, value) = word.split_once_str("=").map_or((word, None), |(name, value)| (name, Some(value)));
+        let name = &*name.to_str_lossy();
+        if let Some(arg) = self.by_name(name) {
+            return self.emit(arg, value, &format!("--{name}"));
+        }
+        let mut meanings: Vec<&str> = GREP_OPTIONS.split(' ').filter(|option| option.starts_with(name)).collect();
+        meanings.dedup_by_key(|option| self.by_name(option).and_then(Arg::get_long).unwrap_or(option));
+        match meanings[..] {
+            [] => bail!("unknown option --{name}; see --help"),
+            [option] => match self.by_name(option) {
+                Some(arg) => self.emit(arg, value, &format!("--{option}")),
+                None => Err(refuse_regex(&format!("--{option}"))),
+            },
+            _ => bail!("option --{name} is ambiguous: --{}", meanings.join(", --")),
+        }
+    }
+
+    fn bundle(&mut self, mut letters: &[u8]) -> Result<()> {
+        while let Some((&letter, rest)) = letters.split_first() {
+            let digits = letters.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            if digits > 0 {
+                self.options.push(OsString::from_vec([b"--context=", &letters[..digits]].concat()));
+                letters = &letters[digits..];
+                continue;
+            }
+            let (letter, flag) = (char::from(letter), format!("-{}", letters.chars().next().unwrap_or_default()));
+            let is_it = |arg: &&Arg| {
+                arg.get_short() == Some(letter) || arg.get_all_short_aliases().is_some_and(|all| all.contains(&letter))
+            };
+            match self.command.get_arguments().find(is_it) {
+                Some(arg) if arg.get_action().takes_values() => {
+                    return self.emit(arg, Some(rest).filter(|rest| !rest.is_empty()), &flag);
+                }
+                Some(arg) => self.emit(arg, None, &flag)?,
+                None if "EGP".contains(letter) => return Err(refuse_regex(&flag)),
+                None => bail!("unknown option {flag}; see --help, and put -e before a needle that starts with -"),
+            }
+            letters = rest;
+        }
+        Ok(())
+    }
+
+    fn emit(&mut self, arg: &Arg, value: Option<&[u8]>, flag: &str) -> Result<()> {
+        let takes_value = arg.get_action().takes_values();
+        let value = match value {
+            Some(_) if !takes_value => bail!("option {flag} takes no value"),
+            None if takes_value && !arg.is_require_equals_set() => {
+                Some(self.words.next().ok_or_else(|| anyhow!("option {flag} needs a value"))?)
+            }
+            value => value.map(|value| OsStr::from_bytes(value).to_owned()),
+        };
+        let mut option = OsString::from(arg.get_long().map_or(flag.to_owned(), |long| format!("--{long}")));
+        if let Some(value) = value {
+            option.extend(["=".into(), value]);
+        }
+        self.options.push(option);
+        Ok(())
+    }
+}
+
+pub(super) fn parse(words: impl Iterator<Item = OsString>) -> Result<Args> {
+    let mut command = Args::command();
+    let mut rewriter = Rewriter { command: &command, words, options: vec!["ssearch".into()] };
+    let mut operands = Vec::new();
+    while let Some(word) = rewriter.words.next() {
+        match word.as_bytes() {
+            b"--" => break,
+            [b'-', b'-', long @ ..] => rewriter.long(long)?,
+            [b'-', letters @ ..] if !letters.is_empty() => rewriter.bundle(letters)?,
+            _ => {
+                operands.push(word);
+                if operands.len() == 1 && std::env::var_os("POSIXLY_CORRECT").is_some() {
+                    break;
+                }
+            }
+        }
+    }
+    operands.extend(rewriter.words);
+
+    let options = rewriter.options;
+    let matches = command.try_get_matches_from_mut(options).map_err(on_one_line)?;
+    let mut args = Args::from_arg_matches(&matches).map_err(on_one_line)?;
+    args.operands = operands;
+    args.inputs.file_globs = file_globs(&matches);
+    // Of -d and the two kinds of -r, the last says what to do with a directory.
+    let place = |id: &str| matches.index_of(id).filter(|_| matches.get_flag(id));
+    if matches.index_of("directories") < place("recursive").max(place("dereference_recursive")) {
+        args.inputs.directories = Some(crate::scan::Directories::Recurse);
+    }
+    // Dropping a hundred arguments' descriptions would only slow the start.
+    std::mem::forget((command, matches));
+    Ok(args)
+}
+
+fn file_globs(matches: &ArgMatches) -> Vec<FileGlob> {
+    let placed = |id: &str| {
+        let values = matches.get_many::<OsString>(id).into_iter().flatten().cloned();
+        matches.indices_of(id).into_iter().flatten().zip(values)
+    };
+    let included = placed("include").map(|(place, glob)| (place, FileGlob::One(glob, Verdict::Include)));
+    let excluded = placed("exclude").map(|(place, glob)| (place, FileGlob::One(glob, Verdict::Exclude)));
+    let lists = placed("exclude_from").map(|(place, path)| (place, FileGlob::ExcludedList(path)));
+    std::collections::BTreeMap::from_iter(included.chain(excluded).chain(lists)).into_values().collect()
+}
+
+/// The first paragraph of clap's message, which names the cause.
+fn on_one_line(error: clap::Error) -> anyhow::Error {
+    let text = error.to_string();
+    let cause: Vec<&str> =
+        text.trim_start_matches("error: ").lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
+    anyhow!(cause.join(" "))
+}

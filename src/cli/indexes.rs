@@ -1,0 +1,117 @@
+//! `--build-index`, `--index-info` and `--drop-index`.
+
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use indicatif::{HumanBytes, ProgressBar};
+
+use super::args::Args;
+use super::{Exit, failure, print, report};
+use crate::index::{self, Home, Kind, Report, Request};
+use crate::output::{complain, printable, progress};
+use crate::{sys, workers};
+
+fn home(args: &Args) -> Result<Home> {
+    args.home().context("there is no cache directory for indexes; give --index-dir or set SSEARCH_INDEX_DIR")
+}
+
+/// Does a task for each operand, whether or not it fails for another.
+fn for_each_path(args: &Args, flag: &str, mut task: impl FnMut(&Path) -> io::Result<Exit>) -> Result<Exit> {
+    if args.operands.is_empty() {
+        bail!("{flag} needs the path of a file or a directory");
+    }
+    let mut has_failed = false;
+    for path in &args.operands {
+        has_failed |= task(path.as_ref()).map_err(|error| report(path.as_bytes(), &error)) != Ok(Exit::Selected);
+    }
+    Ok(Exit::of(true, has_failed))
+}
+
+fn sizes(files: usize, data_bytes: u64, index_bytes: u64) -> String {
+    let share = if data_bytes == 0 {
+        String::new()
+    } else {
+        format!(" ({:.1}%)", 100.0 * index_bytes as f64 / data_bytes as f64)
+    };
+    format!("{} ({}) in {}{share}", count_files(files), HumanBytes(data_bytes), HumanBytes(index_bytes))
+}
+
+fn count_files(count: usize) -> String {
+    format!("{count} file{}", if count == 1 { "" } else { "s" })
+}
+
+pub(super) fn build(args: &Args, kind: Kind) -> Result<Exit> {
+    if args.indexes.gram.is_some() && kind != Kind::Ngram {
+        bail!("--gram is for an ngram index");
+    }
+    sys::raise_open_file_limit();
+    let (home, rules) = (home(args)?, args.rules()?);
+    let shows_progress = args.engines.progress || io::stderr().is_terminal() && !args.printing.quiet;
+    for_each_path(args, "--build-index", |path| {
+        let request = Request {
+            kind,
+            gram: args.indexes.gram,
+            language: args.ranking.language,
+            rules: &rules,
+            threads: workers::count(args.engines.threads),
+            progress: if shows_progress { progress::bar("indexing", 0) } else { ProgressBar::hidden() },
+        };
+        let started = Instant::now();
+        let summary = index::build(&home, path, &request);
+        request.progress.finish_and_clear();
+        let summary = summary?;
+        summary.unreadable.iter().for_each(|problem| report(&problem.path, &problem.error));
+        if !args.printing.quiet {
+            let sizes = sizes(summary.files, summary.data_bytes, summary.index_bytes);
+            let (read, seconds) = (HumanBytes(summary.read_bytes), started.elapsed().as_secs_f64());
+            let line = format!("{} index of {sizes}; read {read} in {seconds:.2} s", summary.design);
+            complain(&[path.as_os_str().as_bytes(), line.as_bytes()]);
+        }
+        Ok(Exit::of(true, !summary.unreadable.is_empty()))
+    })
+}
+
+pub(super) fn describe(args: &Args) -> Result<Exit> {
+    let (home, mut reports) = (home(args)?, Vec::new());
+    let paths: Vec<Option<&Path>> = args.operands.iter().map(|path| Some(path.as_ref())).collect();
+    for path in if paths.is_empty() { vec![None] } else { paths } {
+        let name = path.unwrap_or(home.path()).as_os_str().as_bytes();
+        let found = workers::run(workers::count(args.engines.threads), || Report::gather(&home, path));
+        let found = found.flatten().map_err(|error| failure(name, &error))?;
+        if found.is_empty() {
+            complain(&[name, b"no index"]);
+        }
+        reports.extend(found);
+    }
+    print(|out| {
+        for Report { path, kind, state } in &reports {
+            out.write_all(&printable(path))?;
+            match state {
+                Ok(state) => {
+                    write!(
+                        out,
+                        ": {} index of {}; ",
+                        state.design,
+                        sizes(state.files, state.data_bytes, state.index_bytes)
+                    )?;
+                    let (stale, bytes) = (count_files(state.stale_files), HumanBytes(state.stale_bytes));
+                    writeln!(out, "stale: {stale} ({bytes}) new or changed, {} removed", state.removed_files)?;
+                }
+                Err(fault) => writeln!(out, ": the {} index {fault}", kind.name())?,
+            }
+        }
+        Ok(())
+    })?;
+    Ok(Exit::of(!reports.is_empty(), false))
+}
+
+pub(super) fn drop(args: &Args) -> Result<Exit> {
+    let home = home(args)?;
+    for_each_path(args, "--drop-index", |path| match home.drop_indexes(path)? {
+        true => Ok(Exit::Selected),
+        false => Err(io::Error::other("no index was built for this path; --index-info lists those that were")),
+    })
+}

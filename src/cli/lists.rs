@@ -1,0 +1,113 @@
+//! Reads the files that options name: lists of needles or globs, and whole needles.
+
+use std::ffi::OsStr;
+use std::io::{self, Read};
+use std::os::unix::ffi::OsStrExt;
+
+use anyhow::{Context, Result};
+
+use super::failure;
+use crate::Error;
+use crate::engine::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
+use crate::input::walk::Entry;
+use crate::input::{Input, Margins, Reading, Source, hint};
+use crate::output::{Messages, complain};
+
+fn open(path: &OsStr) -> io::Result<Input> {
+    if path == "-" { Input::stdin() } else { Entry::named(path.as_bytes()).open() }
+}
+
+/// The content of a file, if it is no longer than a needle may be.
+pub(super) fn whole_needle(path: &OsStr) -> Result<Vec<u8>> {
+    let read = || {
+        let (input, mut needle) = (open(path)?, Vec::new());
+        let is_too_long = |size: u64| size > MAX_NEEDLE_BYTES as u64;
+        if input.size().is_some_and(is_too_long)
+            || is_too_long((&*input.file).take(MAX_NEEDLE_BYTES as u64 + 1).read_to_end(&mut needle)? as u64)
+        {
+            return Err(io::Error::other(Error::NeedleTooLong));
+        }
+        Ok(needle)
+    };
+    read().map_err(|error| failure(path.as_bytes(), &error))
+}
+
+/// A file with an item on each line.
+pub(super) struct List<'a> {
+    pub path: &'a OsStr,
+    pub reading: Reading,
+    pub messages: Messages,
+}
+
+impl List<'_> {
+    /// Calls `visit` with each line's number and text.
+    pub fn for_each_line(&self, mut visit: impl FnMut(u64, &[u8]) -> Result<()>) -> Result<()> {
+        let (mut number, mut partial, mut outcome) = (0, Vec::new(), Ok(()));
+        let mut line = |text: &[u8]| {
+            number += 1;
+            let text = text.strip_suffix(b"\r").filter(|_| self.reading.honour_marks).unwrap_or(text);
+            visit(number, text).with_context(|| format!("{}: line {number}", self.path.display()))
+        };
+        let mut add = |text: &[u8], is_last: bool| {
+            let mut start = 0;
+            for end in memchr::memchr_iter(b'\n', text) {
+                if partial.is_empty() {
+                    line(&text[start..end])?;
+                } else {
+                    partial.extend(&text[start..end]);
+                    line(&std::mem::take(&mut partial))?;
+                }
+                start = end + 1;
+            }
+            partial.extend(&text[start..]);
+            if partial.len() > MAX_NEEDLE_BYTES + 1 {
+                return Err(failure(self.path.as_bytes(), &io::Error::other(Error::NeedleTooLong)));
+            }
+            if is_last && !partial.is_empty() { line(&partial) } else { Ok(()) }
+        };
+        let read = self.source().and_then(|source| {
+            source.for_each_chunk(|chunk| {
+                let text = &chunk.text()[chunk.own.clone()];
+                if chunk.position(chunk.own.start) == 0 && self.messages == Messages::Show && self.reading.honour_marks
+                {
+                    self.warn_of_misreading(text);
+                }
+                outcome = add(text, chunk.is_last);
+                outcome.is_ok()
+            })
+        });
+        read.map_err(|error| failure(self.path.as_bytes(), &error)).and(outcome)
+    }
+
+    fn source(&self) -> io::Result<Source> {
+        let (mut input, margins) = (open(self.path)?, Margins::for_reach(0));
+        let unpacked = Reading { chunk_size: None, start: 0, ..self.reading.streamed() };
+        let mut reading = Reading { encoding: None, ..unpacked };
+        if unpacked.encoding.is_some() {
+            // The encoding is the inputs'. A list that is plainly UTF-8 was saved by someone else.
+            input = input.rereadable()?;
+            let mut is_plain = true;
+            Source::open(&input, &reading, Margins::WHOLE_LINES)?.for_each_chunk(|chunk| {
+                let text = &chunk.text()[chunk.own.clone()];
+                is_plain = str::from_utf8(text).is_ok() && memchr::memchr2(0, 0x1b, text).is_none();
+                is_plain
+            })?;
+            reading = if is_plain { reading } else { unpacked };
+        }
+        let source = Source::open(&input, &reading, margins)?;
+        // Line ends do not count towards the limit.
+        if source.is_stored_text()
+            && input.size().is_some_and(|size| size > (MAX_LIST_BYTES + 2 * MAX_NEEDLES + 3) as u64)
+        {
+            return Err(io::Error::other(Error::ListTooLong));
+        }
+        Ok(source)
+    }
+
+    /// A list that is misread may still match in part, so its hint does not wait for a search to fail.
+    fn warn_of_misreading(&self, head: &[u8]) {
+        if let Some(cause) = hint::misread_list(head) {
+            complain(&[self.path.as_bytes(), b"warning", cause.as_bytes()]);
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! What the program says of itself: help, version, man page and completions.
+
+use std::io::IsTerminal;
+
+use anyhow::Result;
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::Exit;
+use super::args::{About, Args};
+use super::values::Document;
+
+pub(super) fn print(about: &About) -> Result<Exit> {
+    let (mut command, mut text) = (Args::command(), Vec::new());
+    let mut complete = |shell| clap_complete::generate(shell, &mut Args::command(), "ssearch", &mut text);
+    match about.generate {
+        Some(Document::Bash) => complete(Shell::Bash),
+        Some(Document::Zsh) => complete(Shell::Zsh),
+        Some(Document::Fish) => complete(Shell::Fish),
+        Some(Document::Powershell) => complete(Shell::PowerShell),
+        Some(Document::Man) => clap_mangen::Man::new(command).render(&mut text)?,
+        None if about.version => text = command.render_version().into(),
+        None if std::io::stdout().is_terminal()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) =>
+        {
+            text = command.render_help().ansi().to_string().into();
+        }
+        None => text = command.render_help().to_string().into(),
+    }
+    super::print(|out| out.write_all(&text))?;
+    Ok(Exit::Selected)
+}

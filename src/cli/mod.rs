@@ -1,0 +1,98 @@
+//! The command line: flags are resolved once into plain settings, and the outcome into an exit status.
+
+mod args;
+mod argv;
+mod hex;
+mod indexes;
+mod inspect;
+mod lists;
+mod manual;
+mod needles;
+mod ranked;
+mod resolve;
+mod search;
+mod values;
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow};
+
+use self::args::Args;
+use crate::output::{Stdout, complain};
+pub use crate::sys::Allocator;
+use crate::sys::{self, describe};
+
+/// The exit status, as grep's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Selected = 0,
+    NothingSelected = 1,
+    Failed = 2,
+}
+
+impl Exit {
+    fn of(has_selected: bool, has_failed: bool) -> Self {
+        match (has_selected, has_failed) {
+            (_, true) => Self::Failed,
+            (true, false) => Self::Selected,
+            (false, false) => Self::NothingSelected,
+        }
+    }
+}
+
+/// Runs the command with the process's arguments. This is not part of the library's stable interface.
+pub fn main() -> ExitCode {
+    sys::behave_as_filter();
+    let exit = run().unwrap_or_else(|error| {
+        complain(&[format!("{error:#}").as_bytes()]);
+        Exit::Failed
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run() -> Result<Exit> {
+    let args = argv::parse(std::env::args_os().skip(1))?;
+    let Args { about, indexes, ranking, .. } = &args;
+    if about.help || about.version || about.generate.is_some() {
+        manual::print(about)
+    } else if let Some(kind) = indexes.build_index {
+        indexes::build(&args, kind)
+    } else if indexes.index_info {
+        indexes::describe(&args)
+    } else if indexes.drop_index {
+        indexes::drop(&args)
+    } else if ranking.words.is_some() || ranking.terms.is_some() {
+        ranked::run(&args)
+    } else {
+        search::run(args)
+    }
+}
+
+/// Writes to standard output.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(Stdout::default());
+    let result = write(&mut out).and_then(|()| out.flush());
+    // After a failure, what is left in the buffer must not be tried again.
+    drop(out.into_parts());
+    result.map_err(|error| failure(b"write error", &error))
+}
+
+/// The error `PATH: cause`.
+fn failure(path: &[u8], error: &io::Error) -> anyhow::Error {
+    anyhow!("{}: {}", String::from_utf8_lossy(path), describe(error))
+}
+
+/// Reports an error that does not end the run.
+fn report(path: &[u8], error: &io::Error) {
+    complain(&[path, describe(error).as_bytes()]);
+}
+
+/// Writes `name: value` lines to standard error.
+fn print_statistics(lines: &[(&str, &dyn std::fmt::Display)]) {
+    let line = |(name, value): &(&str, _)| {
+        [&crate::output::printable(format!("{name}: {value}").as_bytes()), &b"\n"[..]].concat()
+    };
+    // They are an aside, so a failure to show them changes nothing.
+    let _ = io::stderr().write_all(&lines.iter().flat_map(line).collect::<Vec<u8>>());
+}

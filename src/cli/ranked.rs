@@ -1,0 +1,174 @@
+//! `--words` and `--terms`.
+
+use std::collections::BTreeMap;
+use std::os::unix::ffi::OsStrExt;
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+
+use super::args::Args;
+use super::{Exit, print, print_statistics, report};
+use crate::output::{Format, Messages, Page, Ranked, Report};
+use crate::scan::Operand;
+use crate::words::{Collection, Collector, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
+use crate::{sys, workers};
+
+const DEFAULT_TOP: u64 = 10;
+
+fn check(args: &Args) -> Result<()> {
+    let Args { matching, printing, context, .. } = args;
+    let unfit = [
+        (!matching.regexp.is_empty() || !matching.file.is_empty(), "another needle"),
+        (!matching.and.is_empty() || !matching.not.is_empty(), "--and or --not"),
+        (args.wants_offsets(), "-O"),
+        (matching.invert_match, "-v"),
+        (matching.line_regexp, "-x"),
+        (matching.null_data, "-z"),
+        (printing.only_matching || printing.window.is_some(), "-o or --window"),
+        (printing.files_without_match, "-L"),
+        (printing.count_matches, "--count-matches"),
+        (printing.max_count.is_some(), "-m; see --top"),
+        (context.context.or(context.before_context).or(context.after_context).is_some(), "context"),
+        (args.inputs.range.is_some(), "--range"),
+    ];
+    match unfit.iter().find(|(is_asked, _)| *is_asked) {
+        Some((_, flag)) => bail!("a search by words cannot be used with {flag}"),
+        None => Ok(()),
+    }
+}
+
+/// A finished search, and what is needed to show it.
+struct Results<'a> {
+    args: &'a Args,
+    format: Format,
+    query: &'a Query,
+    normalizer: &'a Normalizer,
+    texts: &'a [Text],
+    ranking: Ranking<'a>,
+    has_failed: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit> {
+    let started = Instant::now();
+    check(args)?;
+    let (language, scope) = (args.ranking.language.unwrap_or_default(), args.ranking.document.unwrap_or_default());
+    let normalizer = Normalizer::new(language);
+    let query = match (&args.ranking.words, &args.ranking.terms) {
+        (Some(query), _) => Query::parse(query.as_bytes(), &normalizer)?,
+        (None, words) => Query::any_word(words.as_deref().unwrap_or_default().as_bytes(), &normalizer)?,
+    };
+
+    sys::raise_open_file_limit();
+    let (rules, reading, finder) = (args.rules()?, args.reading(), args.finder());
+    let collector = Collector { query: &query, language, rules: &rules, reading: &reading, finder: &finder };
+    let (mut collection, mut has_failed) = (Collection::default(), false);
+    let threads = workers::count(args.engines.threads);
+    workers::run(threads, || {
+        for operand in args.operands() {
+            let (name, added) = match operand {
+                Operand::Stdin => (args.stdin_label(), collector.add_stdin(&args.stdin_label(), &mut collection)),
+                Operand::Entry(entry) => (entry.path.clone(), collector.add_path(entry, &mut collection)),
+            };
+            has_failed |= added.map_err(|error| report(&name, &error)).is_err();
+        }
+    })?;
+    for problem in collection.unreadable.iter().filter(|_| args.messages() == Messages::Show) {
+        report(&problem.path, &problem.error);
+    }
+    has_failed |= !collection.unreadable.is_empty();
+
+    let (texts, format) = (&collection.texts[..], args.format());
+    let ranking = Ranking::new(texts, &query, scope);
+    let matches = ranking.matches.len();
+    let mut results = Results { args, format, query: &query, normalizer: &normalizer, texts, ranking, has_failed };
+    match args.report() {
+        Report::Quiet => results.has_failed &= matches == 0,
+        _ if args.ranking.terms.is_some() => results.print_terms(scope)?,
+        Report::Count => print(|out| writeln!(out, "{matches}"))?,
+        Report::FilesWith => results.print_names()?,
+        _ => results.print_documents()?,
+    }
+    if args.engines.stats {
+        let index = if collection.indexes.is_empty() { "none".to_owned() } else { collection.indexes.join("; ") };
+        print_statistics(&[
+            ("engine", &"bm25"),
+            ("threads", &threads),
+            ("index", &index),
+            ("bytes read", &collection.read_bytes),
+            ("bytes skipped", &collection.skipped_bytes),
+            ("matches", &matches),
+            ("time", &format_args!("{:.6} s", started.elapsed().as_secs_f64())),
+        ]);
+    }
+    Ok(Exit::of(matches > 0, results.has_failed))
+}
+
+impl Results<'_> {
+    fn top(&self) -> usize {
+        self.args.ranking.top.unwrap_or(DEFAULT_TOP) as usize
+    }
+
+    fn print_names(&self) -> Result<()> {
+        let mut seen = foldhash::HashSet::default();
+        let files = self.ranking.matches.iter().map(|found| found.text).filter(|&text| seen.insert(text));
+        let name = |text: usize| Page::collect(|page| self.format.listed_name(page, &self.texts[text].path));
+        print(|out| files.take(self.top()).try_for_each(|text| out.write_all(&name(text))))
+    }
+
+    fn print_documents(&mut self) -> Result<()> {
+        let best = self.ranking.matches.iter().take(self.top());
+        let best: Vec<_> = best.map(|found| (found, self.ranking.best_line(found))).collect();
+        // Each file is read once, for all its lines.
+        let mut lines: BTreeMap<usize, BTreeMap<u64, Vec<u8>>> = BTreeMap::new();
+        for (found, number) in &best {
+            lines.entry(found.text).or_default().insert(*number, Vec::new());
+        }
+        lines.retain(|&text, lines| {
+            let (text, numbers) = (&self.texts[text], lines.keys().copied().collect::<Vec<_>>());
+            let read = text.lines(&numbers, &self.args.reading()).map_err(|error| report(&text.path, &error));
+            self.has_failed |= read.is_err();
+            read.map(|read| *lines = numbers.into_iter().zip(read).collect()).is_ok()
+        });
+        print(|out| {
+            for (found, line) in best {
+                let Some(text) = lines.get(&found.text).map(|lines| &lines[&line]) else { continue };
+                let marks = &if self.format.palette.colors_text() { self.wanted_words(text) } else { Vec::new() };
+                let ranked = Ranked { path: &self.texts[found.text].path, score: found.score, line, text, marks };
+                out.write_all(&Page::collect(|page| self.format.ranked(page, &ranked)))?;
+            }
+            Ok(())
+        })
+    }
+
+    fn wanted_words(&self, line: &[u8]) -> Vec<std::ops::Range<usize>> {
+        let is_wanted =
+            |word: &[u8]| self.query.number_of(&self.normalizer.term(word)).is_some_and(|term| self.query.wants(term));
+        let mut words = Vec::new();
+        tokenize(line, |token| match token {
+            Token::Word(word) if is_wanted(&line[word.clone()]) => words.push(word),
+            _ => {}
+        });
+        words
+    }
+
+    fn print_terms(&self, scope: Scope) -> Result<()> {
+        print(|out| {
+            for (number, term) in self.query.terms.iter().enumerate() {
+                let heading = Page::collect(|page| self.format.term(page, term, self.ranking.frequencies[number]));
+                let mut written = out.write_all(&heading);
+                scope.documents(self.texts, |document| {
+                    let positions: Vec<u64> =
+                        document.positions[number].iter().map(|at| at - document.first_word).collect();
+                    if written.is_ok() && !positions.is_empty() {
+                        let path = &self.texts[document.text].path;
+                        written = out.write_all(&Page::collect(|page| {
+                            self.format.posting(page, term, path, document.line, &positions)
+                        }));
+                    }
+                });
+                written?;
+            }
+            Ok(())
+        })
+    }
+}

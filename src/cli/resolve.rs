@@ -1,0 +1,282 @@
+//! Turns flags into the settings of a search.
+
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+use std::sync::LazyLock;
+
+use anyhow::{Result, bail};
+
+use super::args::{Args, FileGlob};
+use super::lists::List;
+use super::values::When;
+use crate::engine::{Case, Needles, Recipe, Width};
+use crate::index::{Finder, Home, Policy, Trust};
+use crate::input::decode::{Measure, UTF8_MARK};
+use crate::input::walk::{Accept, Entry, Rules};
+use crate::input::{Mapping, Reading, Verdict};
+use crate::output::{Format, Layout, Messages, Palette, Report};
+use crate::scan::{
+    Binary, Boundary, Context, Directories, Excerpt, Names, Operand, Overlap, Pattern, Query, Settings, Spellings, Unit,
+};
+use crate::workers;
+
+impl Args {
+    fn has_byte_needles(&self) -> bool {
+        self.matching.hex || !self.matching.needle_file.is_empty()
+    }
+
+    pub(super) fn wants_offsets(&self) -> bool {
+        self.printing.offsets || self.has_byte_needles()
+    }
+
+    /// Whether byte-order marks and carriage returns are bytes like any others.
+    fn is_raw(&self) -> bool {
+        self.inputs.binary || self.has_byte_needles()
+    }
+
+    pub(super) fn messages(&self) -> Messages {
+        if self.printing.no_messages { Messages::Hide } else { Messages::Show }
+    }
+
+    pub(super) fn report(&self) -> Report {
+        let printing = &self.printing;
+        let rivals = [
+            (printing.quiet, Report::Quiet),
+            (printing.files_with_matches, Report::FilesWith),
+            (printing.files_without_match, Report::FilesWithout),
+            (printing.count, Report::Count),
+            (printing.count_matches, Report::MatchCount),
+        ];
+        rivals.into_iter().find(|&(is_asked, _)| is_asked).map_or(Report::Records, |(_, report)| report)
+    }
+
+    pub(super) fn stdin_label(&self) -> Vec<u8> {
+        let default = if self.layout.json { "<stdin>" } else { "(standard input)" };
+        self.layout.label.as_deref().unwrap_or(default.as_ref()).as_bytes().to_vec()
+    }
+
+    pub(super) fn is_recursive(&self) -> bool {
+        self.inputs.directories == Some(Directories::Recurse)
+    }
+
+    pub(super) fn operands(&self) -> Vec<Operand> {
+        let named = |path: &[u8]| if path == b"-" { Operand::Stdin } else { Operand::Entry(Entry::named(path)) };
+        match &self.operands[..] {
+            [] if self.is_recursive() => vec![Operand::Entry(Entry::here())],
+            [] => vec![Operand::Stdin],
+            paths => paths.iter().map(|path| named(path.as_bytes())).collect(),
+        }
+    }
+
+    pub(super) fn reading(&self) -> Reading {
+        // A given chunk size, and an index's advice, must hold for small files too.
+        let must_map = self.engines.chunk_size.is_some() || self.indexes.require_index;
+        Reading {
+            mapping: match (self.engines.no_mmap, must_map) {
+                (true, _) => Mapping::Never,
+                (false, true) => Mapping::Always,
+                (false, false) => Mapping::WhenLarge,
+            },
+            chunk_size: self.engines.chunk_size,
+            decompress: self.inputs.decompress,
+            encoding: self.inputs.encoding,
+            honour_marks: !self.is_raw(),
+            start: 0,
+        }
+    }
+
+    /// A list is text even where its needles are bytes.
+    pub(super) fn list_reading(&self) -> Reading {
+        Reading { honour_marks: !self.inputs.binary, ..self.reading() }
+    }
+
+    pub(super) fn rules(&self) -> Result<Rules> {
+        let inputs = &self.inputs;
+        let links = if inputs.dereference_recursive { Accept::Always } else { Accept::WhenNamed };
+        let devices = inputs.devices.unwrap_or(links);
+        let mut rules = Rules { links, devices, gitignore: inputs.gitignore, ..Rules::default() };
+        for glob in &inputs.file_globs {
+            match glob {
+                FileGlob::One(glob, verdict) => rules.files.push(glob.as_bytes(), *verdict),
+                FileGlob::ExcludedList(path) => {
+                    List { path, reading: Reading::default(), messages: Messages::Hide }.for_each_line(|_, glob| {
+                        if !glob.trim_ascii_end().is_empty() {
+                            rules.files.push(glob.trim_ascii_end(), Verdict::Exclude);
+                        }
+                        Ok(())
+                    })?;
+                }
+            }
+        }
+        for glob in inputs.exclude_dir.iter().map(|glob| glob.as_bytes()) {
+            let end = glob.iter().rposition(|&byte| byte != b'/').map_or(glob.len(), |last| last + 1);
+            rules.directories.push(&glob[..end], Verdict::Exclude);
+        }
+        Ok(rules)
+    }
+
+    pub(super) fn home(&self) -> Option<Home> {
+        Home::new(self.indexes.index_dir.clone())
+    }
+
+    pub(super) fn finder(&self) -> Finder {
+        let policy = match (self.indexes.no_index, self.indexes.require_index) {
+            (true, _) => Policy::Never,
+            (false, true) => Policy::Always,
+            (false, false) => Policy::WhenFaster,
+        };
+        Finder::new(self.home(), policy, if self.indexes.trust_index { Trust::Assume } else { Trust::Check })
+    }
+
+    pub(super) fn case(&self) -> Case {
+        if self.matching.ignore_case { Case::Fold } else { Case::Exact }
+    }
+
+    fn terminator(&self) -> u8 {
+        if self.matching.null_data { 0 } else { b'\n' }
+    }
+
+    pub(super) fn query(&self, needles: Needles) -> Result<Query> {
+        let matching = &self.matching;
+        if let Some(cap) = std::env::var_os("SSEARCH_SIMD").filter(|cap| !cap.is_empty())
+            && !Width::NAMES.iter().any(|&name| cap == name)
+        {
+            bail!("SSEARCH_SIMD is '{}'; expected one of {}", cap.display(), Width::NAMES.join(", "));
+        }
+        Ok(Query {
+            needles,
+            conditions: self.conditions()?,
+            recipe: Recipe { case: self.case(), ..Recipe::new(self.engines.algo.unwrap_or_default()) },
+            boundary: match (matching.line_regexp, matching.word_regexp) {
+                (true, _) if self.is_raw() || matching.null_data => Boundary::Line,
+                (true, _) => Boundary::TextLine,
+                (false, true) => Boundary::Word,
+                (false, false) => Boundary::Any,
+            },
+            terminator: self.terminator(),
+            invert: matching.invert_match,
+        })
+    }
+
+    fn context(&self) -> Option<Context> {
+        let lines = &self.context;
+        let (before, after) = (lines.before_context.or(lines.context), lines.after_context.or(lines.context));
+        before.or(after).map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) })
+    }
+
+    /// Refuses flags that have no meaning together.
+    pub(super) fn check_search(&self) -> Result<()> {
+        let Self { matching, printing, layout, inputs, .. } = self;
+        let for_lines = [
+            (matching.invert_match, "-v"),
+            (matching.line_regexp, "-x"),
+            (self.context().is_some(), "context (-A, -B, -C)"),
+            (!matching.and.is_empty(), "--and"),
+            (!matching.not.is_empty(), "--not"),
+            (layout.column, "--column"),
+            (layout.vimgrep, "--vimgrep"),
+        ];
+        if let Some((_, flag)) = for_lines.iter().find(|(is_asked, _)| *is_asked && self.wants_offsets()) {
+            bail!("{flag} is for lines, and cannot be used with occurrences (-O, --hex, --needle-file)");
+        }
+        if printing.window.is_some() && layout.json && !self.wants_offsets() {
+            bail!("--json gives whole lines; with --window it needs -O");
+        }
+        let shows_offsets =
+            self.report() == Report::Records && (self.wants_offsets() || layout.byte_offset || layout.json);
+        if let Some(encoding) = inputs.encoding.filter(|&encoding| Measure::of(encoding).is_none())
+            && (shows_offsets || inputs.range.is_some())
+        {
+            bail!("offsets cannot be exact in {}, so -O, -b, --json and --range cannot be used", encoding.name());
+        }
+        Ok(())
+    }
+
+    pub(super) fn format(&self) -> Format {
+        let (layout, prints_records) = (&self.layout, self.report() == Report::Records);
+        let is_terminal = io::stdout().is_terminal();
+        let variable = |name| std::env::var_os(name).unwrap_or_default();
+        let is_colored = match self.printing.color.unwrap_or(When::Auto) {
+            When::Auto => is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
+            when => when == When::Always,
+        };
+        let is_json = layout.json && prints_records;
+        let is_json_lines = is_json && !self.wants_offsets();
+        let columns = (layout.column || layout.vimgrep) && prints_records;
+        let separator = self.context.group_separator.as_deref().unwrap_or("--".as_ref()).as_bytes();
+        let separates = self.context().is_some() && !self.context.no_group_separator && !is_json;
+        Format {
+            layout: match (is_json, layout.vimgrep, layout.heading) {
+                (true, ..) => Layout::Json,
+                (false, true, _) => Layout::Vimgrep,
+                (false, false, true) => Layout::Heading,
+                (false, false, false) => Layout::Grep,
+            },
+            palette: match is_colored && !is_json {
+                true => Palette::new(&variable("GREP_COLORS").to_string_lossy(), self.matching.invert_match),
+                false => Palette::default(),
+            },
+            is_offsets: self.wants_offsets(),
+            line_numbers: layout.line_number && prints_records || columns || is_json_lines,
+            columns,
+            byte_offsets: layout.byte_offset || is_json_lines,
+            initial_tab: layout.initial_tab,
+            null_after_name: layout.null,
+            escape_names: is_terminal && !is_json,
+            hex: self.matching.hex,
+            terminator: self.terminator(),
+            separator: separates.then(|| separator.to_vec()),
+        }
+    }
+
+    fn excerpt(&self, format: &Format) -> Excerpt {
+        match (self.printing.window, self.printing.only_matching) {
+            _ if format.layout == Layout::Json && !format.is_offsets => Excerpt::Line,
+            (Some(size), _) => Excerpt::Window(size),
+            (None, true) => Excerpt::Match,
+            (None, false) if format.is_offsets => Excerpt::Nothing,
+            (None, false) => Excerpt::Line,
+        }
+    }
+
+    pub(super) fn settings(&self, query: Query) -> Result<Settings> {
+        let Self { matching, printing, layout, inputs, .. } = self;
+        let (format, report, threads) = (self.format(), self.report(), self.engines.threads);
+        let mut reading = self.reading();
+        // Whoever looks for the mark itself wants to find it.
+        reading.honour_marks &= !matching.regexp.iter().any(|needle| needle.as_bytes().starts_with(UTF8_MARK));
+        let overlap = if printing.no_overlap { Overlap::Drop } else { Overlap::Keep };
+        let spellings = if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven };
+        let binary = if inputs.text { Binary::Text } else { inputs.binary_files.unwrap_or(Binary::Notice) };
+        let mut settings = Settings {
+            pattern: Pattern::new(query)?,
+            unit: if format.is_offsets { Unit::Occurrences(overlap) } else { Unit::Lines },
+            report,
+            excerpt: self.excerpt(&format),
+            context: self.context().filter(|_| report == Report::Records),
+            limit: printing.max_count.filter(|&limit| limit != u64::MAX),
+            range: inputs.range.clone(),
+            all_needles: matching.all_match.then_some(spellings),
+            binary: match binary {
+                _ if format.is_offsets => Binary::Text,
+                _ if inputs.skip_binary => Binary::Skip,
+                // JSON can hold any line, and a tool that reads it would miss a notice.
+                Binary::Notice if format.layout == Layout::Json => Binary::Text,
+                binary => binary,
+            },
+            directories: inputs.directories.unwrap_or(Directories::Refuse),
+            walk: self.rules()?,
+            reading,
+            threads: LazyLock::new(Box::new(move || workers::count(threads))),
+            names: match self.operands.len() {
+                _ if layout.no_filename => Names::Never,
+                0 | 1 if !layout.with_filename && !layout.vimgrep => Names::InsideDirectories,
+                _ => Names::Always,
+            },
+            stdin_label: self.stdin_label(),
+            format,
+        };
+        settings.reading.start = settings.first_needed_offset();
+        Ok(settings)
+    }
+}

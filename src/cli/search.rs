@@ -1,0 +1,117 @@
+//! Runs an ordinary search, and says afterwards what the user asked to know or is likely to need.
+
+use std::os::unix::ffi::OsStrExt;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::args::Args;
+use super::{Exit, inspect, print_statistics};
+use crate::Algorithm;
+use crate::engine::Width;
+use crate::index::{Planner, Question};
+use crate::input::hint::{self, Failed};
+use crate::output::{Messages, Outcome, Report, Writer, complain, progress};
+use crate::scan::{self, Boundary, Query, Settings, Traffic};
+use crate::sys;
+
+/// Looking into more files for a hint would slow a long list down.
+const MAX_HINT_FILES: usize = 1000;
+const MAX_HINT_NEEDLES: usize = 100;
+
+pub(super) fn run(mut args: Args) -> Result<Exit> {
+    let started = Instant::now();
+    args.take_needle_operand()?;
+    args.check_search()?;
+    let query = args.query(args.needles()?)?;
+    if args.engines.explain {
+        return inspect::explain(&args, query);
+    }
+    if args.engines.compare {
+        return inspect::compare(&args, &query);
+    }
+    if is_hopeless(&args, &query) {
+        return Ok(Exit::NothingSelected);
+    }
+
+    sys::keep_freed_memory();
+    if args.is_recursive() || args.operands.len() > 1 {
+        sys::raise_open_file_limit();
+    }
+    let settings = args.settings(query)?;
+    let (planner, traffic) = (Planner::new(args.finder(), question(&args, &settings)), Traffic::default());
+    let bar = args.engines.progress.then(|| progress::bar("searching", 0));
+    let writer = Writer::new(&settings.format, settings.report, args.messages(), bar);
+    let outcome = scan::search(&settings, &planner, args.operands(), writer, &traffic);
+
+    let (has_selected, is_quiet) = (outcome.tally.selected > 0, settings.report == Report::Quiet);
+    if !has_selected && !is_quiet && args.messages() == Messages::Show {
+        give_hint(&args, &settings);
+    }
+    if args.engines.stats {
+        statistics(&settings, &planner, &traffic, &outcome, started);
+    }
+    // The process is about to end, which frees a large list's tables sooner than dropping them would.
+    std::mem::forget((settings, planner));
+    Ok(Exit::of(has_selected, outcome.has_failed && !(is_quiet && has_selected)))
+}
+
+/// Whether grep would see that no line can be selected, and end without opening a file or printing a count.
+fn is_hopeless(args: &Args, query: &Query) -> bool {
+    let Query { needles, conditions, boundary, invert, .. } = query;
+    let matches_all =
+        !needles.is_empty() && needles.longest() == 0 && *boundary == Boundary::Any && conditions.is_empty();
+    let selects_none = args.printing.max_count == Some(0) || if *invert { matches_all } else { needles.is_empty() };
+    selects_none && args.report() != Report::FilesWithout && !args.layout.json && !args.engines.stats
+}
+
+fn question(args: &Args, settings: &Settings) -> Question {
+    let pattern = &settings.pattern;
+    let is_named_engine = args.engines.algo.is_some_and(|algorithm| algorithm != Algorithm::Auto);
+    let obstacles = [
+        (is_named_engine && !args.indexes.require_index, "a named engine does all the searching"),
+        (pattern.invert, "-v needs every line"),
+        (pattern.has_empty, "an empty needle matches everywhere"),
+        (settings.reading.encoding.is_some(), "an index holds the bytes as they are stored, not decoded"),
+    ];
+    Question {
+        needles: Arc::clone(&pattern.needles),
+        case: args.case(),
+        reading: settings.reading,
+        is_plain_count: settings.counts_all_occurrences(),
+        obstacle: obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
+    }
+}
+
+fn give_hint(args: &Args, settings: &Settings) {
+    let pattern = &settings.pattern;
+    let accented =
+        pattern.needles.iter().filter(|needle| !needle.is_ascii()).filter_map(|needle| str::from_utf8(needle).ok());
+    let search = Failed {
+        reading: &settings.reading,
+        accented: &accented.filter(|_| !args.matching.hex).take(MAX_HINT_NEEDLES).collect::<Vec<_>>(),
+        normalized: args.matching.normalize,
+        needs_line_ends: pattern.boundary == Boundary::TextLine,
+    };
+    let mut paths = args.operands.iter().filter(|&path| path != "-" && !pattern.invert).take(MAX_HINT_FILES);
+    if let Some((path, cause)) = paths.find_map(|path| Some((path, hint::likely_cause(path.as_ref(), &search)?))) {
+        complain(&[path.as_bytes(), b"hint", cause.as_bytes()]);
+    }
+}
+
+fn statistics(settings: &Settings, planner: &Planner, traffic: &Traffic, outcome: &Outcome, started: Instant) {
+    let matches = if settings.report == Report::MatchCount { outcome.tally.matches } else { outcome.tally.selected };
+    print_statistics(&[
+        ("engine", &settings.pattern.matcher.method),
+        ("vector width", &Width::chosen().name()),
+        ("threads", &*settings.threads),
+        ("index", &planner.choices()),
+        ("files read", &traffic.inputs.load(Ordering::Relaxed)),
+        ("bytes read", &traffic.read.load(Ordering::Relaxed)),
+        ("bytes skipped", &traffic.skipped.load(Ordering::Relaxed)),
+        ("matches", &matches),
+        ("time", &format_args!("{:.6} s", started.elapsed().as_secs_f64())),
+    ]);
+}

@@ -1,0 +1,137 @@
+//! Parses the values of options.
+
+use std::num::IntErrorKind;
+use std::ops::Range;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use encoding_rs::Encoding;
+
+use crate::Algorithm;
+use crate::index::Design;
+use crate::input::walk::Accept;
+use crate::scan::{Binary, Directories};
+use crate::words::Language;
+
+/// A number that stands for "more than any input has", and still leaves room for sums.
+const PLENTY: u64 = 1 << 62;
+
+type Parsed<T> = Result<T, String>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum When {
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(super) enum Document {
+    Man,
+    Bash,
+    Zsh,
+    Fish,
+    Powershell,
+}
+
+pub(super) fn number(text: &str) -> Parsed<u64> {
+    match text.trim_start().parse::<u64>() {
+        Ok(number) => Ok(number.min(PLENTY)),
+        Err(error) if *error.kind() == IntErrorKind::PosOverflow => Ok(PLENTY),
+        Err(_) => Err("expected a whole number, 0 or more".into()),
+    }
+}
+
+/// As in grep, a negative limit is none.
+pub(super) fn limit(text: &str) -> Parsed<u64> {
+    match text.strip_prefix('-') {
+        Some(magnitude) => number(magnitude).map(|magnitude| if magnitude == 0 { 0 } else { u64::MAX }),
+        None => number(text),
+    }
+}
+
+fn bytes(text: &str) -> Parsed<u64> {
+    let unit = "KMGT".chars().position(|unit| text.ends_with([unit, unit.to_ascii_lowercase()]));
+    let (digits, shift) = unit.map_or((text, 0), |unit| (&text[..text.len() - 1], 10 * (unit + 1)));
+    let number = number(digits).map_err(|_| "expected a number of bytes, such as 4096 or 16M")?;
+    Ok(number.saturating_mul(1 << shift).min(PLENTY))
+}
+
+pub(super) fn chunk_size(text: &str) -> Parsed<usize> {
+    Some(bytes(text)? as usize).filter(|&size| size > 0).ok_or("a chunk has 1 byte or more".into())
+}
+
+pub(super) fn window(text: &str) -> Parsed<usize> {
+    Some(bytes(text)? as usize).filter(|&size| size <= 1 << 30).ok_or("a window is at most 1 GiB".into())
+}
+
+pub(super) fn threads(text: &str) -> Parsed<usize> {
+    Some(number(text)? as usize).filter(|&count| count > 0).ok_or("expected 1 thread or more".into())
+}
+
+pub(super) fn gram(text: &str) -> Parsed<usize> {
+    text.parse().ok().filter(|gram| Design::GRAMS.contains(gram)).ok_or("expected 2 to 8".into())
+}
+
+pub(super) fn range(text: &str) -> Parsed<Range<u64>> {
+    let (start, end) = text.split_once("..").ok_or("expected START..END, such as 0..16M or 1G..")?;
+    let bound = |text: &str, default: u64| if text.is_empty() { Ok(default) } else { bytes(text) };
+    Some(bound(start, 0)?..bound(end, PLENTY)?)
+        .filter(|range| range.start <= range.end)
+        .ok_or("it ends before it starts".into())
+}
+
+pub(super) fn when(text: &str) -> Parsed<When> {
+    match &*text.to_ascii_lowercase() {
+        "auto" | "tty" | "if-tty" => Ok(When::Auto),
+        "always" | "yes" | "force" => Ok(When::Always),
+        "never" | "no" | "none" => Ok(When::Never),
+        _ => Err("expected auto, always or never".into()),
+    }
+}
+
+/// As in grep, an action may be abbreviated.
+pub(super) fn directories(text: &str) -> Parsed<Directories> {
+    let actions = [("read", Directories::Refuse), ("recurse", Directories::Recurse), ("skip", Directories::Skip)];
+    match actions.iter().filter(|(name, _)| name.starts_with(text)).collect::<Vec<_>>()[..] {
+        [&(_, action)] => Ok(action),
+        _ => Err("expected read, skip or recurse".into()),
+    }
+}
+
+pub(super) fn devices(text: &str) -> Parsed<Accept> {
+    match text {
+        "read" => Ok(Accept::Always),
+        "skip" => Ok(Accept::Never),
+        _ => Err("expected read or skip".into()),
+    }
+}
+
+pub(super) fn binary_files(text: &str) -> Parsed<Binary> {
+    match text {
+        "binary" => Ok(Binary::Notice),
+        "text" => Ok(Binary::Text),
+        "without-match" => Ok(Binary::Skip),
+        _ => Err("expected binary, text or without-match".into()),
+    }
+}
+
+pub(super) fn encoding(label: &str) -> Parsed<&'static Encoding> {
+    // People write latin-1 and utf16le, which the standard does not list.
+    let spellings =
+        [label.to_owned(), label.replace(['-', '_'], ""), label.to_ascii_lowercase().replace("utf", "utf-")];
+    let known = spellings.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
+    known.ok_or("expected a WHATWG encoding label, such as latin1, utf-16le or shift_jis".into())
+}
+
+pub(super) fn language(name: &str) -> Parsed<Language> {
+    let names = || Language::all().map(Language::name).collect::<Vec<_>>().join(", ");
+    Language::all()
+        .find(|language| language.name().eq_ignore_ascii_case(name))
+        .ok_or_else(|| format!("expected one of {}", names()))
+}
+
+pub(super) fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    let named =
+        |name: String| Algorithm::ALL.iter().copied().find(|algorithm| algorithm.name() == name).unwrap_or_default();
+    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name())).map(named)
+}

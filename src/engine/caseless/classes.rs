@@ -1,0 +1,20 @@
+//! Unicode simple case folding, as classes of characters that are equal.
+
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+
+/// Every character that equals `c` when case is ignored, `c` among them, in code point order.
+pub(crate) fn spellings(c: char) -> Vec<char> {
+    let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
+    class.case_fold_simple();
+    class.iter().flat_map(|range| range.start()..=range.end()).collect()
+}
+
+/// The one character that stands for `c`'s class. It is among the shortest in UTF-8, so that folding
+/// never lengthens a text, and if possible the ordinary lower-case form: σ rather than ς.
+pub(crate) fn fold_char(c: char) -> char {
+    if c.is_ascii() {
+        return c.to_ascii_lowercase();
+    }
+    let is_ordinary = |c: char| c.to_uppercase().flat_map(char::to_lowercase).eq([c]);
+    spellings(c).into_iter().min_by_key(|&c| (c.len_utf8(), !is_ordinary(c))).unwrap_or(c)
+}

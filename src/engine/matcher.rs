@@ -1,0 +1,123 @@
+//! Compiles a list of needles into the engine that serves it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::bm::BoyerMoore;
+use super::caseless::{Caseless, Folder};
+use super::dfa::Dfa;
+use super::empty::Empty;
+use super::kmp::{Kmp, failure_table};
+use super::naive::Naive;
+use super::narrow::Narrow;
+use super::needles::Literal;
+use super::simd::Simd;
+use super::union::Union;
+use super::wildcard::Wildcard;
+use super::{Algorithm, Engine, Flow, Hit, NeedleId, Needles, Sink, Width, set};
+use crate::Error;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Case {
+    #[default]
+    Exact,
+    /// Unicode simple case folding.
+    Fold,
+}
+
+/// How to compile needles.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Recipe {
+    pub algorithm: Algorithm,
+    pub case: Case,
+    pub width: Width,
+    /// Set when the caller wants only hits that fill the space between two of these bytes,
+    /// so that the others may be left out.
+    pub between: Option<u8>,
+}
+
+impl Recipe {
+    pub fn new(algorithm: Algorithm) -> Self {
+        Self { algorithm, case: Case::Exact, width: Width::chosen(), between: None }
+    }
+}
+
+/// Compiled needles.
+pub(crate) struct Matcher {
+    pub engine: Box<dyn Engine>,
+    /// What does the searching, for statistics.
+    pub method: &'static str,
+    /// The most bytes that one hit can span.
+    pub reach: usize,
+    /// The needles as the engine sees them: folded, if case is ignored.
+    pub searched: Arc<Needles>,
+}
+
+impl Matcher {
+    pub fn new(needles: &Arc<Needles>, recipe: Recipe) -> Result<Self, Error> {
+        if recipe.case == Case::Exact {
+            return Self::exact(Arc::clone(needles), recipe);
+        }
+        let folder = Folder::new(needles, recipe.width);
+        let folded = Self::exact(Arc::new(needles.map(|piece, out| folder.fold_needle(piece, out))?), recipe)?;
+        let reach = folded.reach * folder.growth();
+        Ok(Self { engine: Box::new(Caseless { folder, inner: folded.engine, reach }), reach, ..folded })
+    }
+
+    fn exact(needles: Arc<Needles>, recipe: Recipe) -> Result<Self, Error> {
+        let is_literal = |&id: &NeedleId| !needles.get(id).is_empty() && needles.pieces(id).is_none();
+        let (mut together, mut apart): (Vec<NeedleId>, Vec<NeedleId>) = match (recipe.algorithm, recipe.between) {
+            (Algorithm::Auto, Some(_)) if needles.len() > 1 => (needles.ids().collect(), Vec::new()),
+            (Algorithm::Auto, _) => needles.ids().partition(is_literal),
+            _ => (Vec::new(), needles.ids().collect()),
+        };
+        if together.len() == 1 {
+            apart.append(&mut together);
+        }
+        // A repeated needle would only repeat a pass.
+        let mut seen = foldhash::HashSet::default();
+        apart.retain(|&id| seen.insert((needles.get(id), needles.pieces(id))));
+
+        let mut parts = apart.iter().map(|&id| single(&needles, id, recipe)).collect::<Result<Vec<_>, _>>()?;
+        let mut method = if recipe.algorithm == Algorithm::Auto { Algorithm::Simd } else { recipe.algorithm }.name();
+        if !together.is_empty() {
+            let set = set::compile(&needles, together, recipe);
+            parts.push(set.engine);
+            method = set.method;
+        }
+        let longest = needles.longest();
+        let engine = if parts.len() == 1 { parts.remove(0) } else { Box::new(Union { parts, longest }) };
+        Ok(Self { engine, method, reach: longest, searched: needles })
+    }
+
+    /// Calls `receive` with each hit that starts in `starts`, in order.
+    #[inline]
+    pub fn search(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
+        self.engine.search(text, starts, &mut Sink::new(&mut receive));
+    }
+
+    /// Whether two hits can share a byte. It may say yes when they cannot.
+    pub fn may_overlap(&self) -> bool {
+        let needles = &self.searched;
+        let has_border = |needle| failure_table(needle).last() != Some(&0);
+        needles.len() > 1 || needles.has_wildcards() || needles.iter().any(has_border)
+    }
+}
+
+/// The engine for one needle.
+fn single(needles: &Arc<Needles>, id: NeedleId, recipe: Recipe) -> Result<Box<dyn Engine>, Error> {
+    let needle = Literal { bytes: needles.get(id)[needles.longest_piece(id)].into(), id };
+    let engine: Box<dyn Engine> = match recipe.algorithm {
+        _ if needle.bytes.is_empty() => Box::new(Empty(id)),
+        Algorithm::Auto | Algorithm::Simd => Box::new(Simd::new(needle, recipe.width)),
+        Algorithm::Narrow => Box::new(Narrow { needle, width: recipe.width }),
+        Algorithm::BoyerMoore => Box::new(BoyerMoore::new(needle)),
+        Algorithm::KnuthMorrisPratt => Box::new(Kmp::new(needle)),
+        Algorithm::Dfa => Box::new(Dfa::new(needle)?),
+        Algorithm::Naive => Box::new(Naive(needle)),
+    };
+    Ok(match needles.pieces(id) {
+        None => engine,
+        Some(_) => Box::new(Wildcard { needles: Arc::clone(needles), id, longest_piece: engine }),
+    })
+}

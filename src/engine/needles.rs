@@ -1,0 +1,212 @@
+//! The strings to look for, packed so that millions of them stay small.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::Range;
+
+use super::Hit;
+use crate::Error;
+
+pub(crate) const MAX_NEEDLE_BYTES: usize = 64 << 20;
+pub(crate) const MAX_LIST_BYTES: usize = 1 << 30;
+pub(crate) const MAX_NEEDLES: usize = 10_000_000;
+
+/// A needle's place in its list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NeedleId(pub u32);
+
+impl NeedleId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Needles {
+    bytes: Vec<u8>,
+    /// Needle `i` is `bytes[bounds[i]..bounds[i + 1]]`.
+    bounds: Vec<u32>,
+    /// The literal pieces of each needle that has wildcards.
+    pieces: BTreeMap<NeedleId, Vec<Range<usize>>>,
+    longest: usize,
+}
+
+impl Default for Needles {
+    fn default() -> Self {
+        Self { bytes: Vec::new(), bounds: vec![0], pieces: BTreeMap::new(), longest: 0 }
+    }
+}
+
+impl Needles {
+    pub fn from_list(list: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self, Error> {
+        let mut needles = Self::default();
+        for needle in list {
+            needles.push(needle.as_ref())?;
+        }
+        Ok(needles)
+    }
+
+    pub fn push(&mut self, needle: &[u8]) -> Result<(), Error> {
+        if needle.len() > MAX_NEEDLE_BYTES {
+            return Err(Error::NeedleTooLong);
+        }
+        if self.len() == MAX_NEEDLES || self.bytes.len() + needle.len() > MAX_LIST_BYTES {
+            return Err(Error::ListTooLong);
+        }
+        self.bytes.extend_from_slice(needle);
+        self.bounds.push(self.bytes.len() as u32);
+        self.longest = self.longest.max(needle.len());
+        Ok(())
+    }
+
+    /// Adds a needle in which `None` stands for any byte.
+    pub fn push_with_wildcards(&mut self, needle: &[Option<u8>]) -> Result<(), Error> {
+        let id = NeedleId(self.len() as u32);
+        self.push(&needle.iter().map(|byte| byte.unwrap_or(0)).collect::<Vec<u8>>())?;
+        if needle.contains(&None) {
+            let mut start = 0;
+            let pieces = needle.split(Option::is_none).map(|piece| {
+                let range = start..start + piece.len();
+                start = range.end + 1;
+                range
+            });
+            self.pieces.insert(id, pieces.filter(|piece| !piece.is_empty()).collect());
+        }
+        Ok(())
+    }
+
+    /// The same list with `rewrite` applied to each literal piece.
+    pub fn map(&self, rewrite: impl Fn(&[u8], &mut Vec<u8>)) -> Result<Self, Error> {
+        let (mut mapped, mut bytes) = (Self::default(), Vec::new());
+        for id in self.ids() {
+            let needle = self.get(id);
+            let Some(pieces) = self.pieces(id) else {
+                bytes.clear();
+                rewrite(needle, &mut bytes);
+                mapped.push(&bytes)?;
+                continue;
+            };
+            let (mut pattern, mut done) = (Vec::new(), 0);
+            for piece in pieces {
+                bytes.clear();
+                rewrite(&needle[piece.clone()], &mut bytes);
+                pattern.extend((done..piece.start).map(|_| None).chain(bytes.iter().copied().map(Some)));
+                done = piece.end;
+            }
+            pattern.extend((done..needle.len()).map(|_| None));
+            mapped.push_with_wildcards(&pattern)?;
+        }
+        Ok(mapped)
+    }
+
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn longest(&self) -> usize {
+        self.longest
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = NeedleId> + use<> {
+        (0..self.len() as u32).map(NeedleId)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        self.ids().map(|id| self.get(id))
+    }
+
+    /// A needle's bytes, with zero for each wildcard.
+    #[inline]
+    pub fn get(&self, id: NeedleId) -> &[u8] {
+        &self.bytes[self.bounds[id.index()] as usize..self.bounds[id.index() + 1] as usize]
+    }
+
+    /// A needle's bytes, with `None` for each wildcard.
+    pub fn spelled(&self, id: NeedleId) -> Vec<Option<u8>> {
+        let is_literal = |at: usize| {
+            self.pieces(id).is_none_or(|pieces| {
+                pieces.get(pieces.partition_point(|piece| piece.end <= at)).is_some_and(|piece| piece.contains(&at))
+            })
+        };
+        self.get(id).iter().enumerate().map(|(at, &byte)| is_literal(at).then_some(byte)).collect()
+    }
+
+    /// Where a needle with wildcards is literal. `None` if it has no wildcard.
+    pub fn pieces(&self, id: NeedleId) -> Option<&[Range<usize>]> {
+        self.pieces.get(&id).map(Vec::as_slice)
+    }
+
+    /// The longest stretch of a needle that has no wildcard.
+    pub fn longest_piece(&self, id: NeedleId) -> Range<usize> {
+        match self.pieces(id) {
+            None => 0..self.get(id).len(),
+            Some(pieces) => pieces.iter().rev().max_by_key(|piece| piece.len()).cloned().unwrap_or(0..0),
+        }
+    }
+
+    pub fn has_wildcards(&self) -> bool {
+        !self.pieces.is_empty()
+    }
+
+    pub fn has_empty(&self) -> bool {
+        self.iter().any(<[u8]>::is_empty)
+    }
+
+    /// Whether a match may hold `byte`.
+    pub fn may_hold(&self, byte: u8) -> bool {
+        self.has_wildcards() || memchr::memchr(byte, &self.bytes).is_some()
+    }
+
+    pub fn is_ascii(&self) -> bool {
+        self.bytes.is_ascii()
+    }
+
+    #[inline]
+    pub fn hit(&self, needle: NeedleId, start: usize) -> Hit {
+        Hit { start, end: start + self.get(needle).len(), needle }
+    }
+}
+
+/// One needle that is not empty and has no wildcard: what the classic algorithms take.
+#[derive(Clone, Debug)]
+pub(super) struct Literal {
+    pub bytes: Box<[u8]>,
+    pub id: NeedleId,
+}
+
+impl Literal {
+    #[inline]
+    pub fn at(&self, start: usize) -> Hit {
+        Hit { start, end: start + self.bytes.len(), needle: self.id }
+    }
+
+    /// `text`, cut so that whatever matches in it starts before `end`.
+    pub fn cut<'t>(&self, text: &'t [u8], end: usize) -> &'t [u8] {
+        &text[..text.len().min(end + self.bytes.len() - 1)]
+    }
+
+    /// The part of `starts` where the whole needle fits in `text`.
+    pub fn fitting(&self, text: &[u8], starts: Range<usize>) -> Range<usize> {
+        starts.start..starts.end.min((text.len() + 1).saturating_sub(self.bytes.len()))
+    }
+
+    /// Prints a table with a row for each of the needle's bytes.
+    pub fn tabulate(&self, out: &mut dyn fmt::Write, title: &str, values: &[u32]) -> fmt::Result {
+        let all: Vec<String> = values.iter().map(u32::to_string).collect();
+        writeln!(out, "{title}: {}", all.join(" "))?;
+        writeln!(out, "  index  byte  value")?;
+        for (index, (&byte, value)) in self.bytes.iter().zip(values).enumerate() {
+            writeln!(out, "  {index:>5}  {:>4}  {value:>5}", shown(byte))?;
+        }
+        Ok(())
+    }
+}
+
+/// A byte as it appears in a table.
+pub(super) fn shown(byte: u8) -> String {
+    if byte == b' ' { "' '".into() } else { byte.escape_ascii().to_string() }
+}

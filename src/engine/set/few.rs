@@ -1,0 +1,105 @@
+//! A few needles: a vector filter on four bytes of each, then a comparison with those that remain.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::Subset;
+use crate::engine::guard::{Budget, Filter, GaveUp};
+use crate::engine::needles::Literal;
+use crate::engine::vector::{FINGERPRINT, Marks, Nibbles};
+use crate::engine::{Sink, Width, common_prefix};
+
+/// With more than four needles to each of its eight bits, the filter lets too much pass.
+pub(in crate::engine) const MAX_FEW: usize = 32;
+/// The hash filter is the faster one when more than one position in 32 is a false candidate.
+const STEPS_PER_16_BYTES: usize = 1;
+/// Offsets are chosen among this many of the needles' first bytes.
+const MAX_OFFSET: usize = 64;
+
+pub(super) struct Few {
+    /// Shortest first, which is the order in which hits are due.
+    needles: Vec<Literal>,
+    offsets: [usize; FINGERPRINT],
+    nibbles: Nibbles,
+    /// For each offset and byte, a bit for each needle that allows it.
+    allowed: Box<[[u32; 256]; FINGERPRINT]>,
+    width: Width,
+}
+
+/// Offsets spread over the shortest needle, from its end back. Bytes far apart say more than
+/// neighbours do, and needles often begin alike. UTF-8 lead bytes say little and are passed over.
+fn choose_offsets(shortest: &[u8]) -> [usize; FINGERPRINT] {
+    let telling: Vec<usize> = (0..shortest.len().min(MAX_OFFSET)).filter(|&i| shortest[i] < 0xc2).collect();
+    if telling.len() < FINGERPRINT {
+        let start = shortest.len().min(MAX_OFFSET).saturating_sub(FINGERPRINT);
+        return std::array::from_fn(|i| start + i);
+    }
+    std::array::from_fn(|i| telling[i * (telling.len() - 1) / (FINGERPRINT - 1)])
+}
+
+impl Few {
+    pub fn new(set: &Subset, width: Width) -> Self {
+        let mut needles: Vec<Literal> =
+            set.ids.iter().zip(set.texts()).map(|(&id, text)| Literal { bytes: text.into(), id }).collect();
+        needles.sort_by(|a, b| (a.bytes.len(), &a.bytes, a.id).cmp(&(b.bytes.len(), &b.bytes, b.id)));
+        needles.dedup_by(|a, b| a.bytes == b.bytes);
+
+        let offsets = choose_offsets(&needles[0].bytes);
+        let (mut nibbles, mut allowed) = (Nibbles::new(offsets), Box::new([[0; 256]; FINGERPRINT]));
+        for (number, needle) in needles.iter().enumerate() {
+            nibbles.admit(&needle.bytes, number * 8 / needles.len());
+            for (table, &offset) in allowed.iter_mut().zip(&offsets) {
+                match needle.bytes.get(offset) {
+                    Some(&byte) => table[usize::from(byte)] |= 1 << number,
+                    None => table.iter_mut().for_each(|bits| *bits |= 1 << number),
+                }
+            }
+        }
+        Self { needles, offsets, nibbles, allowed, width }
+    }
+
+    /// A bit for each needle whose fingerprint `text` starts with.
+    #[inline]
+    fn suspects(&self, text: &[u8]) -> u32 {
+        let byte_at = |offset: usize| usize::from(text.get(offset).copied().unwrap_or(0));
+        self.allowed.iter().zip(self.offsets).fold(u32::MAX, |bits, (table, offset)| bits & table[byte_at(offset)])
+    }
+}
+
+impl Filter for Few {
+    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Result<(), GaveUp> {
+        let longest = self.needles.last().map_or(0, |needle| needle.bytes.len());
+        let mut budget = Budget::new(starts.start, STEPS_PER_16_BYTES, longest);
+        let (mut at, mut marks) = (starts.start, Marks::default());
+        while at < starts.end {
+            at = self.nibbles.sieve(self.width, text, at..starts.end, &mut marks);
+            let mut candidates = marks.positions();
+            while let Some(start) = candidates.next_from(sink.wanted()) {
+                budget.check(start)?;
+                let mut suspects = self.suspects(&text[start..]);
+                if suspects == 0 {
+                    budget.charge(0);
+                }
+                while suspects != 0 {
+                    let needle = &self.needles[suspects.trailing_zeros() as usize];
+                    suspects &= suspects - 1;
+                    let matched = common_prefix(&needle.bytes, &text[start..]);
+                    if matched == needle.bytes.len() {
+                        sink.report(needle.at(start));
+                    }
+                    // A short hit costs every method the same, so it is no reason to change.
+                    if matched < needle.bytes.len() || matched > MAX_OFFSET {
+                        budget.charge(matched);
+                    }
+                }
+            }
+            at = at.max(sink.wanted());
+        }
+        Ok(())
+    }
+
+    fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        let (count, width) = (self.needles.len(), self.width.name());
+        writeln!(out, "vector filter ({width}): {count} needles, probed at indexes {:?}", self.offsets)
+    }
+}

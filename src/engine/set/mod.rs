@@ -1,0 +1,102 @@
+//! Many needles in one pass. Each method hands over to the next when the text defeats it:
+//! the vector filter to the hash filter, and that to Aho–Corasick, which is linear.
+
+mod automaton;
+mod dictionary;
+mod few;
+mod sampled;
+mod whole;
+
+use std::sync::Arc;
+
+use self::automaton::Automaton;
+use self::few::Few;
+pub(super) use self::few::MAX_FEW;
+use self::sampled::Sampled;
+use self::whole::Whole;
+use super::guard::Guarded;
+use super::union::Union;
+use super::{Engine, NeedleId, Needles, Recipe, Width};
+
+/// The hash filter's stride is bound by its shortest needle, so needles are filtered in classes
+/// of length, each starting at one of these.
+const CLASS_STARTS: [usize; 5] = [1, 2, 4, 8, 16];
+/// A class this small goes to the vector filter, where each needle then has a bit of its own.
+const SMALL_CLASS: usize = 8;
+
+pub(super) struct Compiled {
+    pub engine: Box<dyn Engine>,
+    pub method: &'static str,
+}
+
+/// The needles that one engine looks for.
+#[derive(Clone)]
+struct Subset {
+    needles: Arc<Needles>,
+    ids: Arc<[NeedleId]>,
+}
+
+impl Subset {
+    fn with(&self, ids: Vec<NeedleId>) -> Self {
+        Self { needles: Arc::clone(&self.needles), ids: ids.into() }
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &[u8]> {
+        self.ids.iter().map(|&id| self.needles.get(id))
+    }
+
+    fn shortest(&self) -> usize {
+        self.texts().map(<[u8]>::len).min().unwrap_or(0)
+    }
+
+    fn longest(&self) -> usize {
+        self.texts().map(<[u8]>::len).max().unwrap_or(0)
+    }
+}
+
+pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, recipe: Recipe) -> Compiled {
+    let set = Subset { needles: Arc::clone(needles), ids: ids.into() };
+    let is_few = set.ids.len() <= MAX_FEW && recipe.width.has_look_up() && set.shortest() > 0;
+    match recipe.between {
+        _ if is_few => Compiled { engine: few(set, recipe.width), method: "vector filter" },
+        Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
+        None => Compiled { engine: by_length(&set, Some(recipe.width)), method: "hash filter" },
+    }
+}
+
+fn few(set: Subset, width: Width) -> Box<dyn Engine> {
+    Box::new(Guarded::new(Few::new(&set, width), set.longest(), move || by_length(&set, None)))
+}
+
+fn sampled(set: Subset) -> Box<dyn Engine> {
+    Box::new(Guarded::new(Sampled::new(&set), set.longest(), move || Box::new(Automaton::new(&set))))
+}
+
+/// A pass for each class of length. Given a width, small classes share a pass of the vector filter.
+fn by_length(set: &Subset, width: Option<Width>) -> Box<dyn Engine> {
+    let mut classes = vec![Vec::new(); CLASS_STARTS.len()];
+    for (&id, text) in set.ids.iter().zip(set.texts()) {
+        classes[CLASS_STARTS.partition_point(|&start| start <= text.len()) - 1].push(id);
+    }
+    classes.retain(|class| !class.is_empty());
+
+    let width = width.filter(|width| width.has_look_up());
+    let (mut small, mut large) = (Vec::new(), Vec::<Vec<NeedleId>>::new());
+    for class in classes {
+        match large.last_mut() {
+            // Needles of 8 bytes are selective enough to take the longer ones along, unless those are most.
+            Some(last) if set.needles.get(last[0]).len() >= 8 && class.len() <= last.len() => last.extend(class),
+            _ if width.is_some() && small.len() + class.len() <= SMALL_CLASS => small.extend(class),
+            _ => large.push(class),
+        }
+    }
+    let mut parts: Vec<_> = large.into_iter().map(|class| sampled(set.with(class))).collect();
+    if let Some(width) = width.filter(|_| !small.is_empty()) {
+        parts.push(few(set.with(small), width));
+    }
+    if parts.len() == 1 {
+        return parts.remove(0);
+    }
+    let (set, longest) = (set.clone(), set.longest());
+    Box::new(Guarded::new(Union { parts, longest }, longest, move || Box::new(Automaton::new(&set))))
+}

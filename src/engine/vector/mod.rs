@@ -1,0 +1,151 @@
+//! The vector kernels. Each is written once, over [`Vectors`], and runs at the width that the CPU has.
+#![allow(unsafe_code)]
+
+mod fold;
+mod nibbles;
+mod portable;
+mod probes;
+mod sieve;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::sync::LazyLock;
+
+pub(super) use fold::{FoldRules, PairRange, Shift};
+pub(super) use nibbles::{FINGERPRINT, Nibbles};
+pub(super) use probes::{MAX_PROBES, Probes, count_byte};
+pub(super) use sieve::Marks;
+
+/// Kernels work on this many bytes a step, whatever the size of a register, so that a comparison gives a `u64`.
+pub(super) const BLOCK: usize = 64;
+
+/// Operations on a block of bytes. A value of an implementing type proves that the CPU has them.
+trait Vectors: Copy {
+    type Bytes: Copy;
+    /// A truth value for each byte.
+    type Mask: Copy;
+
+    fn load(self, bytes: &[u8; BLOCK]) -> Self::Bytes;
+    fn store(self, bytes: Self::Bytes) -> [u8; BLOCK];
+    fn splat(self, byte: u8) -> Self::Bytes;
+    fn and(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn add(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// `a + b` where `mask` holds, and `a` elsewhere.
+    fn add_where(self, mask: Self::Mask, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn equal(self, a: Self::Bytes, b: Self::Bytes) -> Self::Mask;
+    fn at_most(self, a: Self::Bytes, b: Self::Bytes) -> Self::Mask;
+    fn both(self, a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn bits(self, mask: Self::Mask) -> u64;
+
+    /// `low[byte & 15] & high[byte >> 4]` for each byte.
+    #[inline(always)]
+    fn look_up(self, low: &[u8; 16], high: &[u8; 16], bytes: Self::Bytes) -> Self::Bytes {
+        self.load(&self.store(bytes).map(|byte| low[usize::from(byte & 15)] & high[usize::from(byte >> 4)]))
+    }
+
+    /// Asks for the memory that a scan at `at` will soon reach.
+    #[inline(always)]
+    fn prefetch(self, _text: &[u8], _at: usize) {}
+
+    #[inline(always)]
+    fn within(self, bytes: Self::Bytes, first: u8, last: u8) -> Self::Mask {
+        self.at_most(self.add(bytes, self.splat(first.wrapping_neg())), self.splat(last - first))
+    }
+
+    /// Loads the block at `at`.
+    ///
+    /// # Safety
+    /// `at + BLOCK` must be at most `text.len()`.
+    #[inline(always)]
+    unsafe fn load_at(self, text: &[u8], at: usize) -> Self::Bytes {
+        debug_assert!(at + BLOCK <= text.len());
+        // SAFETY: the caller keeps the block inside `text`, and bytes need no alignment.
+        self.load(unsafe { &*text.as_ptr().add(at).cast() })
+    }
+}
+
+/// A loop over blocks. `run` must be `#[inline(always)]`, so that it is compiled for each width.
+trait Kernel {
+    type Output;
+    fn run<V: Vectors>(self, vectors: V) -> Self::Output;
+}
+
+/// A vector instruction set that this CPU has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Width(Set);
+
+#[derive(Clone, Copy, Debug)]
+enum Set {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(x86::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(x86::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Sse2(x86::Sse2),
+    Portable,
+}
+
+impl Width {
+    /// The values of `SSEARCH_SIMD`, widest first.
+    pub const NAMES: [&str; 4] = ["avx512", "avx2", "sse2", "portable"];
+
+    /// Every width that this CPU has, widest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let sets = [
+            #[cfg(target_arch = "x86_64")]
+            x86::Avx512::detect().map(Set::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            x86::Avx2::detect().map(Set::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            Some(Set::Sse2(x86::Sse2)),
+            Some(Set::Portable),
+        ];
+        sets.into_iter().flatten().map(Self)
+    }
+
+    /// The widest that the CPU has and `SSEARCH_SIMD` allows.
+    pub fn chosen() -> Self {
+        static CHOSEN: LazyLock<Width> = LazyLock::new(|| {
+            let cap = std::env::var("SSEARCH_SIMD").unwrap_or_default();
+            let allowed = &Width::NAMES[Width::NAMES.iter().position(|&name| name == cap).unwrap_or(0)..];
+            Width::available().find(|width| allowed.contains(&width.name())).unwrap_or(Width(Set::Portable))
+        });
+        *CHOSEN
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Set::Sse2(_) => "sse2",
+            Set::Portable => "portable",
+        }
+    }
+
+    /// Whether a table look-up is one instruction.
+    pub(super) fn has_look_up(self) -> bool {
+        matches!(self.name(), "avx512" | "avx2")
+    }
+
+    #[inline]
+    fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx512(vectors) => vectors.run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx2(vectors) => vectors.run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Set::Sse2(vectors) => run_plain(vectors, kernel),
+            Set::Portable => run_plain(portable::Portable, kernel),
+        }
+    }
+}
+
+/// Runs a kernel that needs no CPU feature, in a function of its own so that its callers stay small.
+#[inline(never)]
+fn run_plain<V: Vectors, K: Kernel>(vectors: V, kernel: K) -> K::Output {
+    kernel.run(vectors)
+}

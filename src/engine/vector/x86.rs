@@ -1,0 +1,165 @@
+//! Blocks in AVX-512, AVX2 and SSE2 registers.
+
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+use super::{BLOCK, Kernel, Vectors};
+
+/// The CPU's own prefetcher stops at each page's end; this one looks across it.
+const PREFETCH_DISTANCE: usize = 2048;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Avx512(());
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Avx2(());
+
+/// Every x86-64 CPU has it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sse2;
+
+/// Defines the test that makes a proof of some CPU features, and the entry to code compiled for them.
+macro_rules! features {
+    ($($feature:tt),*) => {
+        pub fn detect() -> Option<Self> {
+            ($(is_x86_feature_detected!($feature))&&*).then_some(Self(()))
+        }
+
+        #[inline]
+        pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+            $(#[target_feature(enable = $feature)])*
+            fn enabled<V: Vectors, K: Kernel>(vectors: V, kernel: K) -> K::Output {
+                kernel.run(vectors)
+            }
+            // SAFETY: `self` comes only from `detect`, which found these features.
+            unsafe { enabled(self, kernel) }
+        }
+    };
+}
+
+impl Avx512 {
+    features!("avx512f", "avx512bw", "bmi1", "bmi2", "popcnt");
+}
+
+impl Avx2 {
+    features!("avx2", "bmi1", "bmi2", "popcnt");
+}
+
+/// Defines methods of [`Vectors`] by the intrinsics they call, and adds those that all widths share.
+macro_rules! operations {
+    ($(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {
+        $(
+            #[inline(always)]
+            fn $name(self, $($argument: $type),*) -> $result {
+                // SAFETY: `self` proves that the CPU has these instructions, and none of them touches memory.
+                // A transmute is between bytes and a register of the same size.
+                unsafe { $body }
+            }
+        )*
+
+        #[inline(always)]
+        fn load(self, bytes: &[u8; BLOCK]) -> Self::Bytes {
+            // SAFETY: the registers hold exactly a block, and any bytes are valid in them.
+            unsafe { bytes.as_ptr().cast::<Self::Bytes>().read_unaligned() }
+        }
+
+        #[inline(always)]
+        fn store(self, bytes: Self::Bytes) -> [u8; BLOCK] {
+            // SAFETY: the registers hold exactly a block.
+            unsafe { transmute::<Self::Bytes, [u8; BLOCK]>(bytes) }
+        }
+
+        #[inline(always)]
+        fn prefetch(self, text: &[u8], at: usize) {
+            // SAFETY: a prefetch never faults, whatever the address.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(text.as_ptr().wrapping_add(at + PREFETCH_DISTANCE).cast()) }
+        }
+    };
+}
+
+/// A block made of `$count` registers, each the value of an expression in its index.
+macro_rules! registers {
+    (2, |$i:ident| $value:expr) => { registers!([0, 1], |$i| $value) };
+    (4, |$i:ident| $value:expr) => { registers!([0, 1, 2, 3], |$i| $value) };
+    ([$($index:literal),*], |$i:ident| $value:expr) => { [$({ let $i = $index; $value }),*] };
+}
+
+impl Vectors for Avx512 {
+    type Bytes = __m512i;
+    type Mask = u64;
+
+    operations! {
+        fn splat(byte: u8) -> __m512i { _mm512_set1_epi8(byte as i8) }
+        fn and(a: __m512i, b: __m512i) -> __m512i { _mm512_and_si512(a, b) }
+        fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi8(a, b) }
+        fn add_where(mask: u64, a: __m512i, b: __m512i) -> __m512i { _mm512_mask_add_epi8(a, mask, a, b) }
+        fn equal(a: __m512i, b: __m512i) -> u64 { _mm512_cmpeq_epi8_mask(a, b) }
+        fn at_most(a: __m512i, b: __m512i) -> u64 { _mm512_cmple_epu8_mask(a, b) }
+        fn both(a: u64, b: u64) -> u64 { _kand_mask64(a, b) }
+        fn bits(mask: u64) -> u64 { _cvtmask64_u64(mask) }
+        fn look_up(low: &[u8; 16], high: &[u8; 16], bytes: __m512i) -> __m512i {
+            let low = _mm512_broadcast_i32x4(transmute::<[u8; 16], __m128i>(*low));
+            let high = _mm512_broadcast_i32x4(transmute::<[u8; 16], __m128i>(*high));
+            let nibble = _mm512_set1_epi8(15);
+            _mm512_and_si512(
+                _mm512_shuffle_epi8(low, _mm512_and_si512(bytes, nibble)),
+                _mm512_shuffle_epi8(high, _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), nibble)),
+            )
+        }
+    }
+}
+
+type Two = [__m256i; 2];
+
+impl Vectors for Avx2 {
+    type Bytes = Two;
+    type Mask = Two;
+
+    operations! {
+        fn splat(byte: u8) -> Two { [_mm256_set1_epi8(byte as i8); 2] }
+        fn and(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_and_si256(a[i], b[i])) }
+        fn add(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_add_epi8(a[i], b[i])) }
+        fn add_where(mask: Two, a: Two, b: Two) -> Two {
+            registers!(2, |i| _mm256_add_epi8(a[i], _mm256_and_si256(mask[i], b[i])))
+        }
+        fn equal(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_cmpeq_epi8(a[i], b[i])) }
+        fn at_most(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_cmpeq_epi8(_mm256_min_epu8(a[i], b[i]), a[i])) }
+        fn both(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_and_si256(a[i], b[i])) }
+        fn bits(mask: Two) -> u64 {
+            let [low, high] = registers!(2, |i| u64::from(_mm256_movemask_epi8(mask[i]) as u32));
+            low | high << 32
+        }
+        fn look_up(low: &[u8; 16], high: &[u8; 16], bytes: Two) -> Two {
+            let low = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(*low));
+            let high = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(*high));
+            let nibble = _mm256_set1_epi8(15);
+            registers!(2, |i| _mm256_and_si256(
+                _mm256_shuffle_epi8(low, _mm256_and_si256(bytes[i], nibble)),
+                _mm256_shuffle_epi8(high, _mm256_and_si256(_mm256_srli_epi16::<4>(bytes[i]), nibble)),
+            ))
+        }
+    }
+}
+
+type Four = [__m128i; 4];
+
+impl Vectors for Sse2 {
+    type Bytes = Four;
+    type Mask = Four;
+
+    operations! {
+        fn splat(byte: u8) -> Four { [_mm_set1_epi8(byte as i8); 4] }
+        fn and(a: Four, b: Four) -> Four { registers!(4, |i| _mm_and_si128(a[i], b[i])) }
+        fn add(a: Four, b: Four) -> Four { registers!(4, |i| _mm_add_epi8(a[i], b[i])) }
+        fn add_where(mask: Four, a: Four, b: Four) -> Four {
+            registers!(4, |i| _mm_add_epi8(a[i], _mm_and_si128(mask[i], b[i])))
+        }
+        fn equal(a: Four, b: Four) -> Four { registers!(4, |i| _mm_cmpeq_epi8(a[i], b[i])) }
+        fn at_most(a: Four, b: Four) -> Four { registers!(4, |i| _mm_cmpeq_epi8(_mm_min_epu8(a[i], b[i]), a[i])) }
+        fn both(a: Four, b: Four) -> Four { registers!(4, |i| _mm_and_si128(a[i], b[i])) }
+        fn bits(mask: Four) -> u64 {
+            let [a, b, c, d] = registers!(4, |i| u64::from(_mm_movemask_epi8(mask[i]) as u16));
+            a | b << 16 | c << 32 | d << 48
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! Why needles could not be compiled.
+
+/// Why needles could not be compiled.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A needle has no bytes, so it has no occurrences to list.
+    #[error("an empty needle has no occurrences to list")]
+    EmptyNeedle,
+    /// A needle is longer than 64 MiB.
+    #[error("a needle is longer than the limit of 64 MiB")]
+    NeedleTooLong,
+    /// There are more than 10 million needles, or more than 1 GiB of them.
+    #[error("the list is over the limit of 10 million needles or 1 GiB")]
+    ListTooLong,
+    /// [`Algorithm::Dfa`](crate::Algorithm::Dfa) would need a table of more than 1 GiB.
+    #[error("the dfa table would be over the limit of 1 GiB; choose another algorithm")]
+    TableTooLarge,
+}

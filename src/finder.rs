@@ -1,0 +1,202 @@
+//! The public face of the engines.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::io::{self, Read};
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::engine::{Flow, Hit, Matcher, Needles, Recipe};
+use crate::input::{Margins, Stream};
+use crate::{Algorithm, Error};
+
+/// How much of a slice one thread searches at a time.
+const PARALLEL_CHUNK: usize = 1 << 20;
+/// An iterator finds at most about this many matches ahead of its caller.
+const MAX_BATCH: usize = 1024;
+
+/// One occurrence of a needle. Matches are ordered by offset, and then shorter first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Match {
+    offset: u64,
+    length: usize,
+    needle: usize,
+}
+
+impl Match {
+    fn new(hit: Hit, base: u64) -> Self {
+        Self { offset: base + hit.start as u64, length: hit.end - hit.start, needle: hit.needle.index() }
+    }
+
+    /// How many bytes come before the match.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// How many bytes the match has.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// The needle's index in the list that was compiled. Of equal needles, it is the first's.
+    pub fn needle(&self) -> usize {
+        self.needle
+    }
+
+    /// Where the match is in the slice that was searched.
+    pub fn range(&self) -> Range<usize> {
+        self.offset as usize..self.offset as usize + self.length
+    }
+}
+
+/// Compiled needles. One finder can serve any number of searches and threads.
+pub struct Finder(Matcher);
+
+impl fmt::Debug for Finder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Finder").field("needles", &self.0.searched.len()).field("method", &self.0.method).finish()
+    }
+}
+
+impl Finder {
+    /// Compiles one needle for [`Algorithm::Auto`].
+    pub fn new(needle: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Self::compile([needle], Algorithm::Auto)
+    }
+
+    /// Compiles any number of needles, none of them empty.
+    pub fn compile(needles: impl IntoIterator<Item = impl AsRef<[u8]>>, algorithm: Algorithm) -> Result<Self, Error> {
+        let needles = Needles::from_list(needles)?;
+        if needles.has_empty() {
+            return Err(Error::EmptyNeedle);
+        }
+        Matcher::new(&Arc::new(needles), Recipe::new(algorithm)).map(Self)
+    }
+
+    /// Calls `receive` once with each distinct hit that starts in `starts`.
+    fn search(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
+        let mut last = 0..0;
+        self.0.search(text, starts, |hit| {
+            let is_new = std::mem::replace(&mut last, hit.start..hit.end) != (hit.start..hit.end);
+            if is_new { receive(hit) } else { Flow::Continue }
+        });
+    }
+
+    /// The first match.
+    pub fn find(&self, haystack: &[u8]) -> Option<Match> {
+        self.find_in(haystack, 0..haystack.len())
+    }
+
+    fn find_in(&self, haystack: &[u8], starts: Range<usize>) -> Option<Match> {
+        let mut first = None;
+        self.search(haystack, starts, |hit| {
+            first = Some(Match::new(hit, 0));
+            Flow::Stop
+        });
+        first
+    }
+
+    /// Every match, in order.
+    pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> Matches<'a> {
+        self.matches(haystack, 0..haystack.len())
+    }
+
+    fn matches<'a>(&'a self, haystack: &'a [u8], starts: Range<usize>) -> Matches<'a> {
+        Matches { finder: self, haystack, starts, found: VecDeque::new(), batch: 1 }
+    }
+
+    /// How many matches there are.
+    pub fn count(&self, haystack: &[u8]) -> u64 {
+        self.0.engine.count(haystack, 0..haystack.len())
+    }
+
+    fn chunks(&self, len: usize) -> impl IndexedParallelIterator<Item = Range<usize>> + use<> {
+        let size = PARALLEL_CHUNK.max(4 * self.0.reach);
+        (0..len.div_ceil(size)).into_par_iter().map(move |chunk| chunk * size..len.min((chunk + 1) * size))
+    }
+
+    /// As [`Self::find`], on the current rayon pool.
+    pub fn par_find(&self, haystack: &[u8]) -> Option<Match> {
+        self.chunks(haystack.len()).by_exponential_blocks().find_map_first(|starts| self.find_in(haystack, starts))
+    }
+
+    /// Every match, in order, found on the current rayon pool.
+    pub fn par_find_all(&self, haystack: &[u8]) -> Vec<Match> {
+        self.chunks(haystack.len()).flat_map_iter(|starts| self.matches(haystack, starts)).collect()
+    }
+
+    /// As [`Self::count`], on the current rayon pool.
+    pub fn par_count(&self, haystack: &[u8]) -> u64 {
+        self.chunks(haystack.len()).map(|starts| self.0.engine.count(haystack, starts)).sum()
+    }
+
+    /// Calls `receive` with every match in what `reader` gives, until it breaks. Memory does not grow with the input.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let mut offsets = Vec::new();
+    /// ssearch::Finder::new("na")?.search_reader(&b"banana"[..], |found| {
+    ///     offsets.push(found.offset());
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(offsets, [2, 4]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn search_reader(
+        &self,
+        reader: impl Read,
+        mut receive: impl FnMut(Match) -> ControlFlow<()>,
+    ) -> io::Result<()> {
+        Stream::new(reader, Margins::for_reach(self.0.reach), None)?.for_each_chunk(|chunk| {
+            let mut goes_on = true;
+            self.search(chunk.text(), chunk.own.clone(), |hit| {
+                goes_on = receive(Match::new(hit, chunk.position(0))).is_continue();
+                if goes_on { Flow::Continue } else { Flow::Stop }
+            });
+            goes_on
+        })
+    }
+}
+
+/// The iterator that [`Finder::find_iter`] returns.
+pub struct Matches<'a> {
+    finder: &'a Finder,
+    haystack: &'a [u8],
+    /// What is still to be searched.
+    starts: Range<usize>,
+    found: VecDeque<Hit>,
+    /// Starting a search costs up to a needle's length, so each finds more matches than the last.
+    batch: usize,
+}
+
+impl Iterator for Matches<'_> {
+    type Item = Match;
+
+    fn next(&mut self) -> Option<Match> {
+        if self.found.is_empty() && !self.starts.is_empty() {
+            let starts = self.starts.clone();
+            self.starts.start = starts.end;
+            self.finder.search(self.haystack, starts, |hit| {
+                if self.found.len() >= self.batch && self.found.back().is_some_and(|last| last.start < hit.start) {
+                    self.starts.start = hit.start;
+                    return Flow::Stop;
+                }
+                self.found.push_back(hit);
+                Flow::Continue
+            });
+            self.batch = (2 * self.batch).min(MAX_BATCH.max(self.finder.0.reach / 8));
+        }
+        self.found.pop_front().map(|hit| Match::new(hit, 0))
+    }
+}
+
+impl std::iter::FusedIterator for Matches<'_> {}
+
+impl fmt::Debug for Matches<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matches").field("finder", self.finder).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,44 @@
+//! The files that an index of a path should hold now.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use crate::index::store::{Coverage, Extent, FileRecord, Form, Home};
+use crate::input::FileKind;
+use crate::input::walk::{self, Entry, Rules, Unreadable};
+
+pub(in crate::index) struct Tree {
+    pub root: PathBuf,
+    /// In the order of the walk. None is covered yet.
+    pub files: Vec<FileRecord>,
+    pub coverage: Coverage,
+    pub unreadable: Vec<Unreadable>,
+}
+
+impl Tree {
+    /// `root` is canonical.
+    pub fn walk(root: &Path, rules: &Rules, home: &Home) -> Self {
+        let inside = |directory: &Path| walk::join(directory.as_os_str().as_bytes(), b"");
+        let prefix = inside(root);
+        // An index of the indexes would be stale as soon as it was written.
+        let home = home.path().canonicalize().ok().filter(|home| home != root && home.starts_with(root));
+        let home = home.as_deref().map(inside);
+
+        let (mut files, mut unreadable) = (Vec::new(), Vec::new());
+        for found in walk::all_files(&Entry::named(root.as_os_str().as_bytes()), rules) {
+            match found {
+                Err(problem) => unreadable.push(problem),
+                Ok(file) if home.as_ref().is_some_and(|home| file.path.starts_with(home)) => {}
+                Ok(file) if file.status.kind != FileKind::Regular => {}
+                Ok(file) => files.push(FileRecord {
+                    path: file.path.get(prefix.len()..).unwrap_or_default().to_vec(),
+                    stamp: file.status.stamp,
+                    extent: Extent { start: 0, size: file.status.stamp.size, form: Form::Uncovered },
+                }),
+            }
+        }
+        let is_whole = unreadable.is_empty() && home.is_none() && rules.is_plain_walk() && !rules.has_globs();
+        let coverage = if is_whole { Coverage::Whole } else { Coverage::Partial };
+        Self { root: root.to_owned(), files, coverage, unreadable }
+    }
+}

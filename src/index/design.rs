@@ -1,0 +1,87 @@
+//! The kinds of index, and what a build must know of each.
+
+use std::fmt;
+
+use super::BLOCK;
+use crate::words::Language;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub(crate) enum Kind {
+    Ngram,
+    Suffix,
+    Words,
+}
+
+/// What a build of some kind needs and produces.
+pub(super) struct Appetite {
+    /// The most data in one segment.
+    pub segment_bytes: u64,
+    /// How many segments may be built at once within the kind's memory limit.
+    pub threads: usize,
+    /// Roughly the index's size over the data's.
+    pub growth: f64,
+    /// Segments are built again once they describe this much old data for each byte of current data.
+    pub tolerated_waste: f64,
+}
+
+impl Kind {
+    pub const ALL: [Self; 3] = [Self::Ngram, Self::Suffix, Self::Words];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ngram => "ngram",
+            Self::Suffix => "suffix",
+            Self::Words => "words",
+        }
+    }
+
+    pub(super) fn appetite(self) -> Appetite {
+        let (segment_bytes, threads, growth, tolerated_waste) = match self {
+            Self::Ngram => (128 << 20, 16, 0.13, 0.1),
+            // The tail must fit too, in positions of 25 bits.
+            Self::Suffix => ((32 << 20) - BLOCK as u64, 10, 4.15, 0.01),
+            Self::Words => (16 << 20, 6, 0.4, 0.1),
+        };
+        Appetite { segment_bytes, threads, growth, tolerated_waste }
+    }
+}
+
+/// A kind with its parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Design {
+    Ngram { gram: usize },
+    Suffix,
+    Words { language: Language },
+}
+
+impl Design {
+    pub const GRAMS: std::ops::RangeInclusive<usize> = 2..=8;
+    /// Trigrams leave most blocks of English; longer grams leave short needles unserved.
+    pub const DEFAULT_GRAM: usize = 4;
+
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Ngram { .. } => Kind::Ngram,
+            Self::Suffix => Kind::Suffix,
+            Self::Words { .. } => Kind::Words,
+        }
+    }
+
+    /// The reverse of `to_string`.
+    pub(super) fn parse(text: &[u8]) -> Option<Self> {
+        let ngrams = Self::GRAMS.map(|gram| Self::Ngram { gram });
+        let words = Language::all().map(|language| Self::Words { language });
+        ngrams.chain([Self::Suffix]).chain(words).find(|design| design.to_string().as_bytes() == text)
+    }
+}
+
+/// Catalogues store this text.
+impl fmt::Display for Design {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Ngram { gram } => write!(f, "ngram (gram {gram})"),
+            Self::Suffix => write!(f, "suffix"),
+            Self::Words { language } => write!(f, "words ({})", language.name()),
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Indexes: one store, and a folder for each kind. `docs/index-format.md` describes the files.
+//!
+//! An index lays its files end to end in one space of addresses, and cuts that space into segments.
+//! A segment never changes. A file that does is given new addresses, in a new segment.
+
+mod build;
+mod design;
+mod info;
+mod ngram;
+mod plan;
+mod store;
+mod suffix;
+mod words;
+
+pub(crate) use build::{Request, build};
+pub(crate) use design::{Design, Kind};
+pub(crate) use info::Report;
+pub(crate) use plan::{Advice, Content, Finder, Guide, Planner, Policy, Question, Stretch, Trust};
+pub(crate) use store::Home;
+pub(crate) use words::{Recalled, WordIndex};
+
+/// A search skips, or reads, this many addresses at a time.
+const BLOCK: usize = 16 << 10;
+/// A segment also holds this many bytes of the next, so that it knows the matches that start near its end.
+const TAIL: usize = 256;

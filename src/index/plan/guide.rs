@@ -1,0 +1,198 @@
+//! Turns an index's answers into advice on each file: which stretches of it are worth reading.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::lookup::{Answer, Lookup};
+use super::{Scope, Trust};
+use crate::index::BLOCK;
+use crate::index::store::{Extent, Fault, Form, SegmentRecord};
+use crate::input::walk::{Entry, Rules};
+use crate::input::{FileKind, Reading, Stamp};
+
+/// Skipping fewer bytes than this costs more than scanning them.
+const LEAST_SKIP: u64 = 64 << 10;
+
+/// What an index knows of part of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    Unknown,
+    /// No match starts here.
+    NoHit {
+        newlines: u64,
+    },
+    /// Exactly this many occurrences start here.
+    Hits(u64),
+}
+
+impl Content {
+    pub fn newlines(self) -> Option<u64> {
+        if let Self::NoHit { newlines } = self { Some(newlines) } else { None }
+    }
+}
+
+/// The bytes of a file from the stretch before, up to `end`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stretch {
+    pub end: u64,
+    pub content: Content,
+}
+
+/// What holds for a file as long as it has this stamp.
+pub(crate) struct Advice {
+    pub stamp: Stamp,
+    pub stretches: Vec<Stretch>,
+}
+
+impl Advice {
+    pub fn rules_out_file(&self) -> bool {
+        self.stretches.is_empty()
+    }
+}
+
+/// Advises on the files of one operand.
+pub(crate) struct Guide {
+    pub(super) scope: Scope,
+    pub(super) lookup: Arc<Lookup>,
+    pub(super) reading: Reading,
+    pub(super) trust: Trust,
+}
+
+/// The part of a file that lies in one segment.
+struct Share<'a> {
+    answer: &'a Answer,
+    segment: &'a SegmentRecord,
+    addresses: Range<u64>,
+}
+
+impl Share<'_> {
+    fn blocks(&self) -> Range<usize> {
+        let offset = |address: u64| (address - self.segment.start) as usize;
+        offset(self.addresses.start) / BLOCK..offset(self.addresses.end).div_ceil(BLOCK)
+    }
+}
+
+impl Guide {
+    pub fn is_tree(&self) -> bool {
+        self.scope.is_tree
+    }
+
+    /// Whether a file that is ruled out need not be looked at.
+    pub fn is_trusted(&self) -> bool {
+        self.trust == Trust::Assume
+    }
+
+    /// `None` if the file has to be scanned.
+    pub fn advise(&self, path: &[u8]) -> Option<Advice> {
+        let index = &self.scope.index;
+        let advise = || {
+            let Some(file) = self.scope.find(path)? else { return Ok(None) };
+            let extent = index.catalogue.extent(file)?;
+            let stretches = match self.may_match(extent)? {
+                false => Vec::new(),
+                true if self.is_searched_as_stored(extent.form) => self.stretches(extent)?,
+                true => return Ok(None),
+            };
+            Ok(Some(Advice { stamp: index.catalogue.stamp(file)?, stretches }))
+        };
+        index.attempt(advise)?
+    }
+
+    /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the
+    /// files that are ruled out are left out, and their sizes added to `skipped`.
+    pub fn trusted_listing(&self, rules: &Rules, keeps_all: bool, skipped: &mut u64) -> Option<Vec<Entry>> {
+        if !self.is_trusted() || !self.scope.can_list(rules) {
+            return None;
+        }
+        let mut left_out = 0_u64;
+        let is_wanted = |extent: Extent| {
+            let is_wanted = keeps_all || self.may_match(extent)?;
+            left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
+            Ok(is_wanted)
+        };
+        let listed = self.scope.index.attempt(|| self.scope.list(rules, is_wanted))?;
+        *skipped += left_out;
+        Some(listed.iter().map(|path| Entry::known(path, FileKind::Regular)).collect())
+    }
+
+    fn is_searched_as_stored(&self, form: Form) -> bool {
+        match form {
+            Form::Plain | Form::Marked | Form::Binary => true,
+            Form::Utf16 => !self.reading.honour_marks,
+            Form::Packed => !self.reading.decompress,
+            Form::Uncovered => false,
+        }
+    }
+
+    #[inline]
+    fn shares(&self, extent: Extent) -> impl Iterator<Item = Result<Share<'_>, Fault>> {
+        let segments = &self.scope.index.catalogue.segments;
+        SegmentRecord::holding(segments, &extent.addresses()).map(move |number| {
+            let segment = &segments[number];
+            Ok(Share { answer: self.lookup.answer(number)?, segment, addresses: segment.clip(&extent.addresses()) })
+        })
+    }
+
+    #[inline]
+    fn may_match(&self, extent: Extent) -> Result<bool, Fault> {
+        if !self.is_searched_as_stored(extent.form) {
+            return Ok(true);
+        }
+        for share in self.shares(extent) {
+            let share = share?;
+            if share.answer.blocks.has_any(share.blocks()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn stretches(&self, extent: Extent) -> Result<Vec<Stretch>, Fault> {
+        let (file, mut stretches) = (extent.addresses(), Stretches::default());
+        for share in self.shares(extent) {
+            let share = share?;
+            let Share { answer, segment, .. } = share;
+            // A count is the file's own only if the segment has no other file's bytes, and no mark.
+            let is_own = file.start <= segment.start && extent.form != Form::Marked;
+            if let Some(count) = answer.count.filter(|count| is_own && count.reach <= file.end) {
+                stretches.push(share.addresses.end - file.start, Content::Hits(count.hits));
+                continue;
+            }
+            for block in share.blocks() {
+                let end = segment.start + ((block + 1) * BLOCK) as u64;
+                // The newlines of the block that a file ends in are those of another file.
+                let is_known = !answer.blocks.has(block) && end <= file.end;
+                let newlines = u64::from(answer.newlines[block]);
+                let content = if is_known { Content::NoHit { newlines } } else { Content::Unknown };
+                stretches.push(end.min(file.end) - file.start, content);
+            }
+        }
+        Ok(stretches.0)
+    }
+}
+
+/// Joins stretches as they are added.
+#[derive(Default)]
+struct Stretches(Vec<Stretch>);
+
+impl Stretches {
+    #[inline]
+    fn push(&mut self, end: u64, content: Content) {
+        if let [.., before, last] = self.0[..]
+            && (before.content, content) == (Content::Unknown, Content::Unknown)
+            && last.content.newlines().is_some()
+            && last.end - before.end < LEAST_SKIP
+        {
+            self.0.pop();
+        }
+        let joined = self.0.last().and_then(|last| match (last.content, content) {
+            (Content::Unknown, Content::Unknown) => Some(Content::Unknown),
+            (Content::NoHit { newlines: a }, Content::NoHit { newlines: b }) => {
+                Some(Content::NoHit { newlines: a + b })
+            }
+            _ => None,
+        });
+        self.0.truncate(self.0.len() - usize::from(joined.is_some()));
+        self.0.push(Stretch { end, content: joined.unwrap_or(content) });
+    }
+}

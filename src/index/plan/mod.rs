@@ -1,0 +1,121 @@
+//! Decides whether a search goes through an index, and which.
+
+mod blocks;
+mod finder;
+mod guide;
+mod lookup;
+mod scope;
+mod steps;
+
+use std::collections::BTreeSet;
+use std::io;
+use std::sync::{Arc, Mutex};
+
+pub(super) use self::blocks::Blocks;
+pub(crate) use self::finder::{Finder, Policy, Trust};
+pub(crate) use self::guide::{Advice, Content, Guide, Stretch};
+use self::lookup::Lookup;
+pub(super) use self::scope::Scope;
+pub(super) use self::steps::Step;
+use super::Kind;
+use crate::engine::{Case, NeedleId, Needles};
+use crate::input::walk::Entry;
+use crate::input::{Reading, Status};
+
+/// A smaller file is scanned in less time than it takes to open an index.
+const LEAST_FILE_BYTES: u64 = 1 << 20;
+
+/// What an index must know of a search.
+pub(crate) struct Question {
+    pub needles: Arc<Needles>,
+    pub case: Case,
+    pub reading: Reading,
+    /// Whether the answer is the number of all occurrences, whatever lies around them.
+    pub is_plain_count: bool,
+    /// Why no index can help, if none can.
+    pub obstacle: Option<&'static str>,
+}
+
+impl Question {
+    /// The needle, if counting its exact bytes is the whole search.
+    fn counted(&self) -> Option<&[u8]> {
+        let is_literal = self.needles.len() == 1 && !self.needles.has_wildcards() && self.case == Case::Exact;
+        (self.is_plain_count && is_literal).then(|| self.needles.get(NeedleId(0)))
+    }
+}
+
+pub(crate) struct Planner {
+    pub finder: Finder,
+    question: Question,
+    /// Operands that share an index share its answers.
+    lookups: Mutex<Vec<Arc<Lookup>>>,
+    choices: Mutex<BTreeSet<String>>,
+}
+
+impl Planner {
+    pub fn new(finder: Finder, question: Question) -> Self {
+        Self { finder, question, lookups: Mutex::default(), choices: Mutex::default() }
+    }
+
+    /// What was chosen for the operands, and why.
+    pub fn choices(&self) -> String {
+        let choices = self.choices.lock().expect("no worker panics");
+        if choices.is_empty() { "none".into() } else { Vec::from_iter(choices.iter().cloned()).join("; ") }
+    }
+
+    /// The guide for a named file or directory, if an index is worth using.
+    pub fn guide(&self, operand: &Entry, status: Option<Status>) -> io::Result<Option<Arc<Guide>>> {
+        let file = status.filter(|_| !operand.is_directory());
+        let is_small = file.is_some_and(|file| file.stamp.size < LEAST_FILE_BYTES);
+        let chosen = match (self.finder.policy, self.question.obstacle) {
+            (Policy::Never, _) => Err("--no-index was given"),
+            (Policy::WhenFaster, Some(obstacle)) => Err(obstacle),
+            (Policy::WhenFaster, None) if is_small => Err("a file under 1 MiB is scanned sooner"),
+            _ => {
+                // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case.
+                let mut found = self.finder.find(operand, &[Kind::Suffix, Kind::Ngram]);
+                if found.scopes.is_empty() && !found.has_faulty {
+                    self.finder.without_index()?;
+                }
+                found
+                    .scopes
+                    .sort_by_key(|scope| self.question.case == Case::Fold && scope.index.kind() == Kind::Suffix);
+                let none = Err(if found.has_faulty { "the index cannot be used" } else { "no index covers the path" });
+                found
+                    .scopes
+                    .into_iter()
+                    .fold(none, |chosen, scope| chosen.or_else(|_| self.consider(scope, operand, file)))
+            }
+        };
+        let choice = match &chosen {
+            Ok(guide) => format!("{}, which can rule out blocks", guide.scope.index.catalogue.header),
+            Err(reason) => format!("none ({reason})"),
+        };
+        self.choices.lock().expect("no worker panics").insert(choice);
+        Ok(chosen.ok().map(Arc::new))
+    }
+
+    fn consider(&self, scope: Scope, operand: &Entry, file: Option<Status>) -> Result<Guide, &'static str> {
+        self.question.obstacle.map_or(Ok(()), Err)?;
+        let (index, Finder { policy, trust, .. }) = (&scope.index, &self.finder);
+        if let Some(file) = file.filter(|_| *trust == Trust::Check) {
+            let stamp =
+                index.attempt(|| scope.find(&operand.path)?.map(|file| index.catalogue.stamp(file)).transpose());
+            if stamp.ok_or("the index cannot be used")? != Some(file.stamp) {
+                return Err("the file is new or has changed");
+            }
+        }
+        let mut lookups = self.lookups.lock().expect("no worker panics");
+        let lookup = match lookups.iter().find(|lookup| Arc::ptr_eq(&lookup.index, index)) {
+            Some(lookup) => Arc::clone(lookup),
+            None => {
+                let all = || index.catalogue.segments.iter().map(|segment| segment.size).sum();
+                let bytes = file.map_or_else(all, |file| file.stamp.size);
+                let lookup = Arc::new(Lookup::new(Arc::clone(index), &self.question, *policy, bytes)?);
+                lookups.push(Arc::clone(&lookup));
+                lookup
+            }
+        };
+        Ok(Guide { scope, lookup, reading: self.question.reading, trust: *trust })
+    }
+}

@@ -1,0 +1,63 @@
+//! The part of an index that an operand names, and the translation between its paths and the user's.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use crate::index::store::{Coverage, Extent, Fault, Index};
+use crate::input::walk::{Entry, Rules, join};
+
+thread_local! {
+    /// A thread usually asks next for the file after the one it last asked for.
+    static NEXT_FILE: Cell<usize> = const { Cell::new(0) };
+}
+
+pub(in crate::index) struct Scope {
+    pub index: Arc<Index>,
+    pub is_tree: bool,
+    /// How the paths in scope begin when they are printed,
+    printed: Vec<u8>,
+    /// and how they begin in the catalogue.
+    stored: Vec<u8>,
+}
+
+impl Scope {
+    /// `below` is the operand's path from the index's root.
+    pub fn new(index: Arc<Index>, operand: &Entry, below: &[u8]) -> Self {
+        let is_tree = operand.is_directory();
+        let prefix = |path: &[u8]| if is_tree { join(path, b"") } else { path.to_vec() };
+        Self { index, is_tree, printed: prefix(&operand.path), stored: prefix(below) }
+    }
+
+    /// The number in the catalogue of a file in scope.
+    pub fn find(&self, printed: &[u8]) -> Result<Option<usize>, Fault> {
+        let Some(rest) = printed.strip_prefix(&*self.printed) else { return Ok(None) };
+        let file = match &*self.stored {
+            [] => self.index.catalogue.find(rest, NEXT_FILE.get())?,
+            stored => self.index.catalogue.find(&[stored, rest].concat(), NEXT_FILE.get())?,
+        };
+        NEXT_FILE.set(file.map_or(0, |file| file + 1));
+        Ok(file)
+    }
+
+    /// Whether the catalogue can stand in for a walk by these rules.
+    pub fn can_list(&self, rules: &Rules) -> bool {
+        self.is_tree && rules.is_plain_walk() && self.index.catalogue.header.coverage == Coverage::Whole
+    }
+
+    /// The paths of the files that a walk would have found when the index was built, of those that `is_wanted` lets in.
+    pub fn list(
+        &self,
+        rules: &Rules,
+        mut is_wanted: impl FnMut(Extent) -> Result<bool, Fault>,
+    ) -> Result<Vec<Vec<u8>>, Fault> {
+        let (catalogue, mut listed) = (&self.index.catalogue, Vec::new());
+        let below = |file| catalogue.path(file)?.get(self.stored.len()..).ok_or(Fault::Damaged);
+        for file in catalogue.under(&self.stored)? {
+            let extent = catalogue.extent(file)?;
+            if (!rules.has_globs() || rules.globs_admit(below(file)?)) && is_wanted(extent)? {
+                listed.push([&*self.printed, below(file)?].concat());
+            }
+        }
+        Ok(listed)
+    }
+}

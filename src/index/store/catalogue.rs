@@ -1,0 +1,229 @@
+//! An index's list of files and segments. Files are in the order of a walk, and stored by column,
+//! so that a query that needs only their addresses reads nothing else.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+use std::{fmt, io};
+
+use super::{Container, ContainerWriter, Fault};
+use crate::engine::common_prefix;
+use crate::index::{BLOCK, Design};
+use crate::input::Stamp;
+
+const DESIGN: usize = 0;
+const ROOT: usize = 1;
+const COVERAGE: usize = 2;
+const SEGMENTS: usize = 3;
+const PATH_ENDS: usize = 4;
+const PATHS: usize = 5;
+const EXTENTS: usize = 6;
+const FORMS: usize = 7;
+const STAMPS: usize = 8;
+
+/// No address is greater, so sums of a few never overflow.
+const MAX_ADDRESS: u64 = 1 << 60;
+
+/// Whether the catalogue lists every file that a plain walk would find.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::index) enum Coverage {
+    Partial = 0,
+    Whole = 1,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(in crate::index) struct Header {
+    pub design: Design,
+    /// The canonical path of the file or directory.
+    pub root: Vec<u8>,
+    pub coverage: Coverage,
+}
+
+impl fmt::Display for Header {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} of {}", self.design, String::from_utf8_lossy(&self.root))
+    }
+}
+
+/// How a file's stored bytes, which are what is indexed, relate to its text. Where the segments
+/// of one file disagree, the greatest holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::index) enum Form {
+    Plain = 0,
+    /// It starts with UTF-8's byte-order mark.
+    Marked = 1,
+    /// It has no words, by the rule for binary files.
+    Binary = 2,
+    Utf16 = 3,
+    Packed = 4,
+    /// It could not be read, changed while it was, or claims to be empty. A search always reads it.
+    Uncovered = 5,
+}
+
+impl Form {
+    const ALL: [Self; 6] = [Self::Plain, Self::Marked, Self::Binary, Self::Utf16, Self::Packed, Self::Uncovered];
+}
+
+/// Where a file lies among the addresses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::index) struct Extent {
+    pub start: u64,
+    pub size: u64,
+    pub form: Form,
+}
+
+impl Extent {
+    pub fn addresses(self) -> Range<u64> {
+        self.start..self.start + self.size
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(in crate::index) struct FileRecord {
+    /// Relative to the root; empty if the root is the file.
+    pub path: Vec<u8>,
+    pub stamp: Stamp,
+    pub extent: Extent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::index) struct SegmentRecord {
+    pub id: u64,
+    /// A multiple of the block size.
+    pub start: u64,
+    pub size: u64,
+}
+
+impl SegmentRecord {
+    pub fn end(&self) -> u64 {
+        self.start + self.size
+    }
+
+    pub fn blocks(&self) -> usize {
+        (self.size as usize).div_ceil(BLOCK)
+    }
+
+    /// The part of `addresses` that is in this segment.
+    pub fn clip(&self, addresses: &Range<u64>) -> Range<u64> {
+        addresses.start.max(self.start)..addresses.end.min(self.end())
+    }
+
+    /// Which of the segments, which are in order, hold some of `addresses`.
+    pub fn holding(segments: &[Self], addresses: &Range<u64>) -> Range<usize> {
+        let first = segments.partition_point(|segment| segment.end() <= addresses.start);
+        first..first + segments[first..].iter().take_while(|segment| !segment.clip(addresses).is_empty()).count()
+    }
+}
+
+/// The order of a walk: by bytes, except that a directory's entries come before a longer name.
+fn walk_order(a: &[u8], b: &[u8]) -> Ordering {
+    let shared = common_prefix(a, b);
+    let rank = |path: &[u8]| path.get(shared).map(|&byte| if byte == b'/' { 0 } else { byte });
+    rank(a).cmp(&rank(b))
+}
+
+pub(in crate::index) struct Catalogue {
+    pub header: Header,
+    pub segments: Vec<SegmentRecord>,
+    pub files: usize,
+    container: Container,
+}
+
+impl Catalogue {
+    pub fn write(
+        mut out: ContainerWriter,
+        header: &Header,
+        segments: &[SegmentRecord],
+        files: &[FileRecord],
+    ) -> io::Result<()> {
+        out.section(header.design.to_string().as_bytes())?;
+        out.section(&header.root)?;
+        out.section(&[header.coverage as u8])?;
+        out.numbers(segments.iter().flat_map(|segment| [segment.id, segment.start, segment.size]))?;
+        let mut end = 0;
+        let path_ends = files.iter().map(|file| {
+            end += file.path.len() as u64;
+            end
+        });
+        out.numbers(path_ends)?;
+        files.iter().try_for_each(|file| out.put(&file.path))?;
+        out.end_section();
+        out.numbers(files.iter().flat_map(|file| [file.extent.start, file.extent.size]))?;
+        out.section(&files.iter().map(|file| file.extent.form as u8).collect::<Vec<u8>>())?;
+        let stamps = files.iter().map(|file| file.stamp);
+        out.numbers(stamps.flat_map(|stamp| [stamp.inode, stamp.modified as u64, stamp.changed as u64]))?;
+        out.finish()
+    }
+
+    pub(super) fn read(container: Container) -> Result<Self, Fault> {
+        let header = Header {
+            design: Design::parse(container.section(DESIGN)?.all()?).ok_or(Fault::Damaged)?,
+            root: container.section(ROOT)?.all()?.to_vec(),
+            coverage: if container.section(COVERAGE)?.all()? == [1] { Coverage::Whole } else { Coverage::Partial },
+        };
+        let (table, mut segments) = (container.section(SEGMENTS)?, Vec::<SegmentRecord>::new());
+        for number in 0..table.len / 24 {
+            let [id, start, size] = table.row(number)?;
+            let free = segments.last().map_or(0, SegmentRecord::end);
+            if !(free..MAX_ADDRESS).contains(&start) || size > header.design.kind().appetite().segment_bytes {
+                return Err(Fault::Damaged);
+            }
+            segments.push(SegmentRecord { id, start, size });
+        }
+        Ok(Self { header, segments, files: container.section(FORMS)?.len, container })
+    }
+
+    pub(super) fn check_mapping(&self) -> Result<(), Fault> {
+        self.container.check_mapping()
+    }
+
+    pub fn path(&self, file: usize) -> Result<&[u8], Fault> {
+        let ends = self.container.section(PATH_ENDS)?;
+        let ([start], [end]) = (if file == 0 { [0] } else { ends.row(file - 1)? }, ends.row(file)?);
+        self.container.section(PATHS)?.get(start as usize..end as usize)
+    }
+
+    #[inline]
+    pub fn extent(&self, file: usize) -> Result<Extent, Fault> {
+        let [start, size] = self.container.section(EXTENTS)?.row(file)?;
+        let form = Form::ALL.get(usize::from(self.container.section(FORMS)?.get(file..file + 1)?[0]));
+        form.filter(|_| start.max(size) < MAX_ADDRESS).map(|&form| Extent { start, size, form }).ok_or(Fault::Damaged)
+    }
+
+    pub fn stamp(&self, file: usize) -> Result<Stamp, Fault> {
+        let [inode, modified, changed] = self.container.section(STAMPS)?.row(file)?;
+        Ok(Stamp { size: self.extent(file)?.size, inode, modified: modified as i64, changed: changed as i64 })
+    }
+
+    pub fn records(&self) -> Result<Vec<FileRecord>, Fault> {
+        let record = |file| {
+            Ok(FileRecord { path: self.path(file)?.to_vec(), stamp: self.stamp(file)?, extent: self.extent(file)? })
+        };
+        (0..self.files).map(record).collect()
+    }
+
+    /// The first file for whose path `is_before` is false.
+    fn partition(&self, is_before: impl Fn(&[u8]) -> bool) -> Result<usize, Fault> {
+        let Range { mut start, mut end } = 0..self.files;
+        while start < end {
+            let middle = start.midpoint(end);
+            if is_before(self.path(middle)?) { start = middle + 1 } else { end = middle }
+        }
+        Ok(start)
+    }
+
+    /// The number of the file with this path. A walk can usually `guess` it.
+    pub fn find(&self, path: &[u8], guess: usize) -> Result<Option<usize>, Fault> {
+        let is_at = |file: usize| Ok::<_, Fault>(file < self.files && self.path(file)? == path);
+        if is_at(guess)? {
+            return Ok(Some(guess));
+        }
+        let file = self.partition(|other| walk_order(other, path).is_lt())?;
+        Ok(is_at(file)?.then_some(file))
+    }
+
+    /// The files whose paths start with `prefix`, which is empty or ends with a slash.
+    pub fn under(&self, prefix: &[u8]) -> Result<Range<usize>, Fault> {
+        let is_before = |path: &[u8]| walk_order(path, prefix).is_lt();
+        Ok(self.partition(is_before)?..self.partition(|path| is_before(path) || path.starts_with(prefix))?)
+    }
+}

@@ -1,0 +1,219 @@
+//! The file that holds a catalogue or a segment: numbered sections, and a checksum for each page.
+//!
+//! ```text
+//! magic, version │ sections… │ where each section ends │ page checksums │ checked length, section count
+//! └────────────────── checked pages ───────────────────┘
+//! ```
+//!
+//! A page is checked when it is first read, so a query pays only for what it looks at.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::ops::Range;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crc32fast::Hasher;
+
+use super::Fault;
+use crate::sys::Mapping;
+
+const MAGIC: &[u8; 8] = b"ssearch\x1a";
+const VERSION: u32 = 1;
+const HEAD: usize = 12;
+/// Two numbers of 8 bytes, and their checksum.
+const FOOT: usize = 20;
+const PAGE: usize = 4096;
+/// How much of a file is in memory while all of it is checked.
+const SWEEP: usize = 8 << 20;
+
+/// Starts the checksum of a page. It differs by file and place, so a whole page in the wrong place shows too.
+fn page_hasher(id: u64, page: usize) -> Hasher {
+    Hasher::new_with_initial(id as u32 ^ page as u32)
+}
+
+pub(in crate::index) struct ContainerWriter {
+    out: BufWriter<File>,
+    id: u64,
+    written: usize,
+    page: Hasher,
+    checksums: Vec<u8>,
+    ends: Vec<u64>,
+}
+
+impl ContainerWriter {
+    pub fn create(path: &Path, id: u64) -> io::Result<Self> {
+        let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
+        let out = BufWriter::with_capacity(2 << 20, file);
+        let mut writer =
+            Self { out, id, written: 0, page: page_hasher(id, 0), checksums: Vec::new(), ends: Vec::new() };
+        writer.put(MAGIC)?;
+        writer.put(&VERSION.to_le_bytes())?;
+        Ok(writer)
+    }
+
+    /// Adds to the section that is being written.
+    pub fn put(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        self.out.write_all(bytes)?;
+        while !bytes.is_empty() {
+            let (part, rest) = bytes.split_at(bytes.len().min(PAGE - self.written % PAGE));
+            self.page.update(part);
+            (self.written, bytes) = (self.written + part.len(), rest);
+            if self.written.is_multiple_of(PAGE) {
+                self.end_page();
+            }
+        }
+        Ok(())
+    }
+
+    fn end_page(&mut self) {
+        let page = std::mem::replace(&mut self.page, page_hasher(self.id, self.written / PAGE));
+        self.checksums.extend(page.finalize().to_le_bytes());
+    }
+
+    pub fn end_section(&mut self) {
+        self.ends.push(self.written as u64);
+    }
+
+    pub fn section(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.put(bytes).map(|()| self.end_section())
+    }
+
+    pub fn numbers(&mut self, numbers: impl IntoIterator<Item = u64>) -> io::Result<()> {
+        self.section(&numbers.into_iter().flat_map(u64::to_le_bytes).collect::<Vec<u8>>())
+    }
+
+    /// Completes the file, and waits until it is on the disk.
+    pub fn finish(mut self) -> io::Result<()> {
+        let ends = std::mem::take(&mut self.ends);
+        self.numbers(ends.iter().copied())?;
+        if !self.written.is_multiple_of(PAGE) {
+            self.end_page();
+        }
+        let foot = [self.written as u64, ends.len() as u64].map(u64::to_le_bytes).concat();
+        self.out.write_all(&[&self.checksums[..], &foot, &crc32fast::hash(&foot).to_le_bytes()].concat())?;
+        self.out.into_inner()?.sync_all()
+    }
+}
+
+pub(in crate::index) struct Container {
+    bytes: Mapping,
+    id: u64,
+    checked_len: usize,
+    /// Section `i` is `bounds[i]..bounds[i + 1]`.
+    bounds: Vec<usize>,
+    /// A bit for each page that has passed.
+    passed: Box<[AtomicU64]>,
+}
+
+fn number_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    std::array::from_fn(|i| bytes[at + i])
+}
+
+impl Container {
+    pub fn open(path: &Path, id: u64) -> Result<Self, Fault> {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        if size < (HEAD + FOOT) as u64 {
+            return Err(Fault::Damaged);
+        }
+        let bytes = Mapping::new(&file, size)?;
+        match u32::from_le_bytes(number_at(&bytes, MAGIC.len())) {
+            VERSION => {}
+            version if version > VERSION && bytes.starts_with(MAGIC) => return Err(Fault::Later(version)),
+            _ => return Err(Fault::Damaged),
+        }
+
+        let foot = &bytes[bytes.len() - FOOT..];
+        let [checked_len, sections] = [0, 8].map(|at| u64::from_le_bytes(number_at(foot, at)) as usize);
+        let pages = checked_len.div_ceil(PAGE);
+        let is_whole = crc32fast::hash(&foot[..16]).to_le_bytes() == foot[16..]
+            && checked_len.checked_add(4 * pages + FOOT) == Some(bytes.len())
+            && sections <= checked_len / 8;
+        if !is_whole {
+            return Err(Fault::Damaged);
+        }
+        let passed = (0..pages.div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
+        let mut container = Self { bytes, id, checked_len, bounds: Vec::new(), passed };
+        let ends = container.checked(checked_len - 8 * sections..checked_len)?.as_chunks::<8>().0;
+        let bounds: Vec<usize> =
+            [HEAD].into_iter().chain(ends.iter().map(|&end| u64::from_le_bytes(end) as usize)).collect();
+        if !bounds.is_sorted() || bounds[sections] > checked_len {
+            return Err(Fault::Damaged);
+        }
+        container.bounds = bounds;
+        Ok(container)
+    }
+
+    pub fn section(&self, number: usize) -> Result<Section<'_>, Fault> {
+        match self.bounds.get(number..number + 2) {
+            Some(&[start, end]) => Ok(Section { container: self, start, len: end - start }),
+            _ => Err(Fault::Damaged),
+        }
+    }
+
+    #[inline]
+    fn checked(&self, range: Range<usize>) -> Result<&[u8], Fault> {
+        for page in range.start / PAGE..range.end.div_ceil(PAGE) {
+            if self.passed[page / 64].load(Ordering::Relaxed) & 1 << (page % 64) == 0 {
+                self.check_page(page)?;
+            }
+        }
+        Ok(&self.bytes[range])
+    }
+
+    fn check_page(&self, page: usize) -> Result<(), Fault> {
+        let mut hasher = page_hasher(self.id, page);
+        hasher.update(&self.bytes[page * PAGE..self.checked_len.min((page + 1) * PAGE)]);
+        if hasher.finalize().to_le_bytes() != number_at(&self.bytes, self.checked_len + 4 * page) {
+            return Err(Fault::Damaged);
+        }
+        self.passed[page / 64].fetch_or(1 << (page % 64), Ordering::Relaxed);
+        Ok(())
+    }
+
+    pub fn check_all(&self) -> Result<(), Fault> {
+        for start in (0..self.checked_len).step_by(SWEEP) {
+            let part = start..self.checked_len.min(start + SWEEP);
+            self.checked(part.clone())?;
+            self.bytes.release(part);
+        }
+        Ok(())
+    }
+
+    /// Fails if the file was cut while it was mapped, which may have zeroed pages that had passed.
+    pub fn check_mapping(&self) -> Result<(), Fault> {
+        if self.bytes.is_broken() { Err(Fault::Damaged) } else { Ok(()) }
+    }
+}
+
+/// Bytes that can be read only through their checksums.
+#[derive(Clone, Copy)]
+pub(in crate::index) struct Section<'a> {
+    container: &'a Container,
+    start: usize,
+    pub len: usize,
+}
+
+impl<'a> Section<'a> {
+    #[inline]
+    pub fn get(self, range: Range<usize>) -> Result<&'a [u8], Fault> {
+        if range.start > range.end || range.end > self.len {
+            return Err(Fault::Damaged);
+        }
+        self.container.checked(self.start + range.start..self.start + range.end)
+    }
+
+    pub fn all(self) -> Result<&'a [u8], Fault> {
+        self.get(0..self.len)
+    }
+
+    /// One row of a table that has `N` numbers in each.
+    #[inline]
+    pub fn row<const N: usize>(self, index: usize) -> Result<[u64; N], Fault> {
+        let start = index.checked_mul(8 * N).filter(|&start| start <= self.len).ok_or(Fault::Damaged)?;
+        let bytes = self.get(start..start + 8 * N)?;
+        Ok(std::array::from_fn(|i| u64::from_le_bytes(number_at(bytes, 8 * i))))
+    }
+}

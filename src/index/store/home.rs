@@ -1,0 +1,165 @@
+//! The directory of indexes. Each indexed path has a folder in it, named by a hash of that path.
+
+use std::fs::{self, DirBuilder, File};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+use super::{Catalogue, ContainerWriter, Fault, FileRecord, Header, Index, SegmentRecord};
+use crate::index::Kind;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Home(PathBuf);
+
+/// Whether a name could be one that this module made. The directory may hold a user's own files too.
+fn is_hash(name: &str) -> bool {
+    name.len() == 16 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+impl Home {
+    /// The directory that was asked for, or else the one that the environment names.
+    pub fn new(asked: Option<PathBuf>) -> Option<Self> {
+        let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let cache = || variable("XDG_CACHE_HOME").or_else(|| Some(std::env::home_dir()?.join(".cache")));
+        asked.or_else(|| variable("SSEARCH_INDEX_DIR")).or_else(|| Some(cache()?.join("ssearch"))).map(Self)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// The folder for a canonical path. The hash is FNV-1a.
+    pub(in crate::index) fn folder(&self, root: &Path) -> Folder {
+        let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        Folder(self.0.join(format!("{:016x}", root.as_os_str().as_bytes().iter().fold(0xcbf2_9ce4_8422_2325, mix))))
+    }
+
+    pub(in crate::index) fn folders(&self) -> Vec<Folder> {
+        let entries = fs::read_dir(&self.0).into_iter().flatten().flatten();
+        entries
+            .filter(|entry| entry.file_name().to_str().is_some_and(is_hash))
+            .map(|entry| Folder(entry.path()))
+            .collect()
+    }
+
+    /// Removes what killed builds have left, in every folder that no build is using.
+    pub(in crate::index) fn sweep(&self) {
+        for folder in self.folders() {
+            if let Ok(handle) = File::open(&folder.0)
+                && handle.try_lock().is_ok()
+                && folder.is_open_as(&handle)
+            {
+                drop(Locked { folder, handle });
+            }
+        }
+    }
+
+    /// Removes every index of a path, which need not exist any more. Says whether there was one.
+    pub fn drop_indexes(&self, path: &Path) -> io::Result<bool> {
+        let folder = self.folder(&resolve(path)?);
+        if !folder.0.exists() {
+            return Ok(false);
+        }
+        let locked = folder.lock()?;
+        let mut had_one = false;
+        for path in Kind::ALL.map(|kind| locked.folder.catalogue(kind)).iter().filter(|path| path.exists()) {
+            fs::remove_file(path)?;
+            had_one = true;
+        }
+        Ok(had_one)
+    }
+}
+
+/// The canonical form of a path, as far as the path exists.
+pub(in crate::index) fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let path = std::path::absolute(path)?;
+    let resolved = |above: &Path| {
+        Some(above.canonicalize().ok()?.components().chain(path.strip_prefix(above).ok()?.components()).collect())
+    };
+    Ok(path.ancestors().find_map(resolved).unwrap_or_else(|| path.clone()))
+}
+
+/// Holds the indexes of one path.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::index) struct Folder(PathBuf);
+
+impl Folder {
+    pub fn catalogue(&self, kind: Kind) -> PathBuf {
+        self.0.join(format!("{}.catalogue", kind.name()))
+    }
+
+    pub fn segment(&self, kind: Kind, id: u64) -> PathBuf {
+        self.0.join(format!("{}.{id:016x}", kind.name()))
+    }
+
+    fn is_open_as(&self, handle: &File) -> bool {
+        let inode = |metadata: io::Result<fs::Metadata>| metadata.map(|metadata| metadata.ino()).ok();
+        inode(self.0.metadata()).is_some_and(|named| Some(named) == inode(handle.metadata()))
+    }
+
+    /// Creates the folder if need be, and waits until no other process is changing it.
+    pub fn lock(self) -> io::Result<Locked> {
+        // Another process may remove an empty folder at any moment until the lock is held.
+        loop {
+            DirBuilder::new().recursive(true).mode(0o700).create(&self.0)?;
+            let handle = match File::open(&self.0) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
+                opened => opened?,
+            };
+            handle.lock()?;
+            if self.is_open_as(&handle) {
+                return Ok(Locked { folder: self, handle });
+            }
+        }
+    }
+}
+
+/// The right to change a folder. Giving it up removes every file that no catalogue needs.
+pub(in crate::index) struct Locked {
+    pub folder: Folder,
+    handle: File,
+}
+
+impl Locked {
+    pub fn free_bytes(&self) -> io::Result<u64> {
+        let disk = rustix::fs::fstatvfs(&self.handle)?;
+        Ok(disk.f_bavail.saturating_mul(disk.f_frsize))
+    }
+
+    /// Makes these segments, which are on the disk, the index. A reader sees all of it or the one before.
+    pub fn publish(&self, header: &Header, segments: &[SegmentRecord], files: &[FileRecord]) -> io::Result<()> {
+        let kind = header.design.kind();
+        let draft = self.folder.segment(kind, 0);
+        Catalogue::write(ContainerWriter::create(&draft, 0)?, header, segments, files)?;
+        self.handle.sync_all()?;
+        fs::rename(draft, self.folder.catalogue(kind))?;
+        self.handle.sync_all()
+    }
+
+    /// What cannot be removed now is tried again by the next build.
+    pub fn sweep(&self) {
+        for kind in Kind::ALL {
+            let needed = match Index::open(&self.folder, kind) {
+                Ok(index) => index.catalogue.segments.iter().map(|segment| segment.id).collect(),
+                Err(Fault::Missing | Fault::Damaged) => foldhash::HashSet::default(),
+                Err(Fault::Later(_) | Fault::Unreadable(_)) => continue,
+            };
+            for entry in fs::read_dir(&self.folder.0).into_iter().flatten().flatten() {
+                let name = entry.file_name();
+                let id = name.to_str().and_then(|name| name.strip_prefix(kind.name())?.strip_prefix('.'));
+                if id.and_then(|id| u64::from_str_radix(id, 16).ok()).is_some_and(|id| !needed.contains(&id)) {
+                    let _ = fs::remove_file(entry.path());
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Locked {
+    fn drop(&mut self) {
+        self.sweep();
+        // This fails, as it should, unless the folder is empty.
+        let _ = fs::remove_dir(&self.folder.0);
+    }
+}

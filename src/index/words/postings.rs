@@ -1,0 +1,59 @@
+//! One term's postings: its document frequency, and for each part the gap from the part before,
+//! the term frequency, and the gaps between positions. Each code's parameter is the gap to expect.
+
+use super::Part;
+use super::bits::{BitReader, BitWriter};
+use crate::index::store::Fault;
+
+/// The parameter for the gaps between `count` numbers below `range`.
+#[inline]
+fn parameter(range: u64, count: u64) -> u32 {
+    // Words cluster, so the usual gap is well under the mean.
+    (range / count.saturating_add(1).saturating_mul(2)).clamp(1, 1 << 28).ilog2()
+}
+
+/// Writes the postings of a term that occurs at these word numbers of the segment.
+/// `starts` has the number of each part's first word, and then the total.
+pub(super) fn encode(mut occurrences: &[u32], starts: &[u32], out: &mut BitWriter) {
+    let (mut postings, mut part) = (Vec::new(), 0);
+    while let Some(&first) = occurrences.first() {
+        part += starts[part..].partition_point(|&start| start <= first) - 1;
+        let (inside, rest) = occurrences.split_at(occurrences.iter().take_while(|&&at| at < starts[part + 1]).count());
+        postings.push((part, inside));
+        occurrences = rest;
+    }
+    out.code(postings.len() as u32 - 1, 0);
+    let (part_parameter, mut next_part) = (parameter(starts.len() as u64 - 1, postings.len() as u64), 0);
+    for (part, positions) in postings {
+        out.code((part - next_part) as u32, part_parameter);
+        next_part = part + 1;
+        out.code(positions.len() as u32 - 1, 0);
+        let (k, mut next) =
+            (parameter(u64::from(starts[part + 1] - starts[part]), positions.len() as u64), starts[part]);
+        for &position in positions {
+            out.code(position - next, k);
+            next = position + 1;
+        }
+    }
+}
+
+/// Calls `visit` with each part's number and the positions in it.
+pub(super) fn decode(bytes: &[u8], parts: &[Part], mut visit: impl FnMut(usize, &[u64])) -> Result<(), Fault> {
+    let mut reader = BitReader { bytes, at: 0 };
+    let mut code = |k: u32| reader.code(k).ok_or(Fault::Damaged);
+    let frequency = code(0)? + 1;
+    let (part_parameter, mut part, mut positions) = (parameter(parts.len() as u64, frequency), 0, Vec::new());
+    for _ in 0..frequency {
+        part += code(part_parameter)? as usize;
+        let count = code(0)? + 1;
+        let (k, mut next) = (parameter(parts.get(part).ok_or(Fault::Damaged)?.words, count), 0);
+        positions.clear();
+        for _ in 0..count {
+            next += code(k)? + 1;
+            positions.push(next - 1);
+        }
+        visit(part, &positions);
+        part += 1;
+    }
+    Ok(())
+}

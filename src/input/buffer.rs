@@ -1,0 +1,79 @@
+//! Read buffers that are used again, so that they are neither allocated nor zeroed for each read.
+
+use std::cell::RefCell;
+use std::io::{self, Read};
+use std::ops::Deref;
+
+/// Each thread keeps this many spare buffers, none larger than `MAX_SPARE_BYTES`.
+const MAX_SPARES: usize = 4;
+const MAX_SPARE_BYTES: usize = 2 << 20;
+
+thread_local! {
+    static SPARES: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+}
+
+pub(super) struct Buffer {
+    /// All of it is initialised; the first `len` bytes are the content.
+    space: Vec<u8>,
+    len: usize,
+}
+
+impl Buffer {
+    pub const EMPTY: Self = Self { space: Vec::new(), len: 0 };
+
+    pub fn holding(content: &[u8]) -> io::Result<Self> {
+        let mut buffer = Self { space: SPARES.with_borrow_mut(Vec::pop).unwrap_or_default(), len: 0 };
+        buffer.spare(content.len())?.copy_from_slice(content);
+        buffer.len = content.len();
+        Ok(buffer)
+    }
+
+    fn spare(&mut self, size: usize) -> io::Result<&mut [u8]> {
+        let needed = self.len + size;
+        if needed > self.space.capacity() {
+            // Growing by a quarter keeps a very long line near its own size.
+            let capacity = needed.max(self.space.capacity() + self.space.capacity() / 4);
+            self.space.try_reserve_exact(capacity - self.space.len())?;
+        }
+        if needed > self.space.len() {
+            self.space.resize(needed, 0);
+        }
+        Ok(&mut self.space[self.len..needed])
+    }
+
+    /// Appends what one read of at most `size` bytes gives.
+    pub fn read_from(&mut self, reader: &mut impl Read, size: usize) -> io::Result<usize> {
+        let count = reader.read(self.spare(size)?)?;
+        self.len += count;
+        Ok(count)
+    }
+
+    /// The memory that the buffer takes.
+    pub fn footprint(&self) -> usize {
+        self.space.len()
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.space[..self.len]
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        if (1..=MAX_SPARE_BYTES).contains(&self.space.len()) {
+            let space = std::mem::take(&mut self.space);
+            // While a thread is ending it has no spares, and the buffer is simply freed.
+            let _ = SPARES.try_with(|spares| {
+                let mut spares = spares.borrow_mut();
+                if spares.len() < MAX_SPARES {
+                    spares.push(space);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! Cuts what a reader gives into chunks, each with the margins that the search needs.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::buffer::Buffer;
+use super::chunk::{Chunk, Storage, View};
+use super::decode::Measure;
+use crate::sys::{self, Direction};
+
+const MAX_LINE_BYTES: usize = 1 << 30;
+/// Small enough to be in the L2 cache still when it is searched.
+const READ_BYTES: usize = 256 << 10;
+
+/// What a chunk must see besides its own bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Margins {
+    pub before: usize,
+    pub after: usize,
+    /// A byte that nothing reaches across, so that a chunk that ends with it needs no margin after.
+    pub barrier: Option<u8>,
+    /// If set, chunks end only at a barrier, and see this many whole lines before their own.
+    pub whole_lines: Option<u64>,
+}
+
+impl Margins {
+    pub const WHOLE_LINES: Self = Self { before: 0, after: 0, barrier: Some(b'\n'), whole_lines: Some(0) };
+
+    /// Enough to finish a match of `reach` bytes.
+    pub fn for_reach(reach: usize) -> Self {
+        Self { before: 0, after: reach.saturating_sub(1), barrier: None, whole_lines: None }
+    }
+}
+
+/// Whether a read may wait for a slow writer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wait {
+    Allowed,
+    Forbidden,
+}
+
+pub(crate) struct Stream<R> {
+    reader: R,
+    /// The pipe or terminal underneath, if that is what feeds the reader.
+    pub(super) live: Option<Arc<File>>,
+    /// The size of a regular file, which spares the read that would only find its end.
+    pub(super) expected: Option<u64>,
+    margins: Margins,
+    read_size: usize,
+    buffer: Buffer,
+    /// Where the next chunk starts in the buffer.
+    pub(super) start: usize,
+    /// No barrier lies between `start` and here.
+    searched: usize,
+    position: u64,
+    pub(super) offset: u64,
+    pub(super) measure: Measure,
+    /// Set once the reader has ended, well or badly.
+    ended: Option<io::Result<()>>,
+}
+
+impl<R: Read> Stream<R> {
+    pub fn new(reader: R, margins: Margins, chunk_size: Option<usize>) -> io::Result<Self> {
+        Ok(Self {
+            reader,
+            live: None,
+            expected: None,
+            margins,
+            read_size: chunk_size.map_or(READ_BYTES, |size| size.min(READ_BYTES)),
+            buffer: Buffer::holding(&[])?,
+            start: 0,
+            searched: 0,
+            position: 0,
+            offset: 0,
+            measure: Measure::Bytes,
+            ended: None,
+        })
+    }
+
+    fn is_ready(&self, patience: Duration) -> bool {
+        self.live.as_ref().is_none_or(|file| sys::is_ready(file, Direction::Read, Some(patience)))
+    }
+
+    /// Reads once, and then on up to `goal` bytes for as long as they come within `patience`.
+    fn fill(&mut self, goal: usize, patience: Duration) {
+        while self.ended.is_none() {
+            let (had, wanted) = (self.position + self.buffer.len() as u64, goal - self.buffer.len());
+            // Asking for one byte more than the file has shows whether it has grown.
+            let left = self.expected.and_then(|size| size.checked_sub(had));
+            let size = left.map_or(wanted, |left| wanted.min((left as usize).saturating_add(1)));
+            match self.buffer.read_from(&mut self.reader, size) {
+                Ok(count) if count == 0 || (left == Some(count as u64) && count < size) => self.ended = Some(Ok(())),
+                Ok(_) if self.buffer.len() < goal && self.is_ready(patience) => {}
+                Ok(_) => break,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => self.ended = Some(Err(error)),
+            }
+        }
+    }
+
+    /// The first `size` bytes or more, or what has arrived of them once that `suffices`. They are not used up.
+    pub(super) fn peek(&mut self, size: usize, suffices: impl Fn(&[u8]) -> bool) -> &[u8] {
+        while self.ended.is_none() && self.buffer.len() < size {
+            self.fill(size.max(self.read_size), Duration::ZERO);
+            if suffices(&self.buffer) {
+                break;
+            }
+        }
+        &self.buffer
+    }
+
+    /// Lets chunks end inside a line, since no line will be printed after all.
+    pub fn drop_whole_lines(&mut self) {
+        self.margins.whole_lines = None;
+    }
+
+    pub(super) fn peeked(&self) -> &[u8] {
+        &self.buffer
+    }
+
+    /// The next chunk, or `None` if that would mean waiting. After the last chunk, see [`Self::finish`].
+    pub fn next(&mut self, wait: Wait) -> io::Result<Option<Chunk>> {
+        loop {
+            if self.ended.is_some() {
+                return self.take(self.buffer.len()).map(Some);
+            }
+            if let Some(end) = self.cut() {
+                return self.take(end).map(Some);
+            }
+            if self.margins.whole_lines.is_some() && self.buffer.len().saturating_sub(self.start) > MAX_LINE_BYTES {
+                return Err(io::Error::other("a line is over the limit of 1 GiB; try --window, -c or -O"));
+            }
+            if wait == Wait::Forbidden && !self.is_ready(Duration::ZERO) {
+                return Ok(None);
+            }
+            // Large margins are copied for each chunk, so they are worth a longer read and a short wait for it.
+            let margins = self.start + self.margins.after;
+            let patience = if margins > READ_BYTES { Duration::from_millis(20) } else { Duration::ZERO };
+            let size = if margins > 16 << 10 { self.read_size.max(margins) } else { self.read_size };
+            self.fill(self.buffer.len() + size, patience);
+        }
+    }
+
+    /// Calls `visit` with each chunk in turn, until it returns false.
+    pub fn for_each_chunk(mut self, mut visit: impl FnMut(&Chunk) -> bool) -> io::Result<()> {
+        while let Some(chunk) = self.next(Wait::Allowed)? {
+            if !visit(&chunk) {
+                return Ok(());
+            }
+            if chunk.is_last {
+                break;
+            }
+        }
+        self.finish()
+    }
+
+    /// Whether the reader ended well. If not, the last chunk held what came before the error.
+    pub fn finish(self) -> io::Result<()> {
+        self.ended.unwrap_or(Ok(()))
+    }
+
+    /// The furthest that a chunk can end with the bytes at hand, if that leaves it any.
+    fn cut(&mut self) -> Option<usize> {
+        let from = self.searched.max(self.start).min(self.buffer.len());
+        let barrier = self.margins.barrier.and_then(|barrier| memchr::memrchr(barrier, &self.buffer[from..]));
+        self.searched = self.buffer.len();
+        let at_barrier = barrier.map(|at| from + at + 1);
+        let at_margin =
+            self.buffer.len().checked_sub(self.margins.after).filter(|_| self.margins.whole_lines.is_none());
+        at_barrier.max(at_margin).filter(|&end| end > self.start)
+    }
+
+    /// Hands over the buffer as a chunk that ends at `end`, and starts a new one with what must be seen again.
+    fn take(&mut self, end: usize) -> io::Result<Chunk> {
+        let is_last = self.ended.is_some();
+        let mut kept = if is_last { end } else { end.saturating_sub(self.margins.before) };
+        if let (Some(lines @ 1..), Some(barrier), false) = (self.margins.whole_lines, self.margins.barrier, is_last) {
+            let mut line_ends = memchr::memrchr_iter(barrier, &self.buffer[..end]);
+            kept = kept.min(line_ends.nth(lines as usize).unwrap_or(0));
+        }
+        let next = if is_last { Buffer::EMPTY } else { Buffer::holding(&self.buffer[kept..])? };
+        let buffer = std::mem::replace(&mut self.buffer, next);
+        let (own, position, offset) = (self.start.min(end)..end, self.position, self.offset);
+        self.position += kept as u64;
+        self.offset += self.measure.stored_len(&buffer[..kept]);
+        (self.start, self.searched) = (end - kept, self.buffer.len());
+        Ok(Chunk::new(View { storage: Storage::Read(buffer), position, offset, measure: self.measure }, own, is_last))
+    }
+}
+
+/// Gives the error that ended a reader to the reader that takes its place.
+struct Ended(Option<io::Result<()>>);
+
+impl Read for Ended {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        self.0.take().unwrap_or(Ok(())).map(|()| 0)
+    }
+}
+
+pub(crate) type AnyReader = Box<dyn Read + Send>;
+
+impl Stream<AnyReader> {
+    /// Starts again with `layer` on top of all that has not been handed over, less its first `skip` bytes.
+    pub(super) fn layer(self, skip: usize, layer: impl FnOnce(AnyReader) -> AnyReader) -> io::Result<Self> {
+        let peeked = Cursor::new(self.buffer[skip..].to_vec());
+        let rest = if self.ended.is_some() { Box::new(Ended(self.ended)) } else { self.reader };
+        let stream = Self::new(layer(Box::new(peeked.chain(rest))), self.margins, Some(self.read_size))?;
+        Ok(Self { live: self.live, offset: self.offset + skip as u64, measure: self.measure, ..stream })
+    }
+}

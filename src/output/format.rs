@@ -1,0 +1,254 @@
+//! How one record is laid out.
+
+use std::ops::Range;
+
+use super::color::{Color, Palette};
+use super::json;
+use super::page::Page;
+use super::text::{escape_controls, hex_digits, printable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Grep,
+    /// The file's name stands once, above its records.
+    Heading,
+    /// A line is repeated for each of its matches.
+    Vimgrep,
+    Json,
+}
+
+#[derive(Debug)]
+pub(crate) struct Format {
+    pub layout: Layout,
+    pub palette: Palette,
+    /// Whether the records are occurrences rather than lines.
+    pub is_offsets: bool,
+    pub line_numbers: bool,
+    pub columns: bool,
+    pub byte_offsets: bool,
+    pub initial_tab: bool,
+    pub null_after_name: bool,
+    pub escape_names: bool,
+    /// Whether the text of an occurrence is shown as hex.
+    pub hex: bool,
+    pub terminator: u8,
+    /// The line between groups of context, if there are groups and they are to be separated.
+    pub separator: Option<Vec<u8>>,
+}
+
+/// An input, as the output knows it.
+#[derive(Debug)]
+pub(crate) struct Subject {
+    pub(super) name: Vec<u8>,
+    pub(super) is_shown: bool,
+    pub first_nul: Option<u64>,
+    /// Whether a notice is to stand for all its lines.
+    pub is_binary: bool,
+    /// The width to which numbers are padded.
+    width: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Selected,
+    Context,
+}
+
+/// Where a record is. A column of 0 is none.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub line: u64,
+    pub column: u64,
+    pub offset: u64,
+}
+
+/// A line with its terminator if it has one, or an excerpt of a line.
+pub(crate) struct Line<'a> {
+    pub role: Role,
+    pub place: Place,
+    pub text: &'a [u8],
+    /// The matches in `text`, if the format needs them.
+    pub marks: &'a [Range<usize>],
+}
+
+pub(crate) struct Occurrence<'a, N> {
+    pub place: Place,
+    pub length: u64,
+    /// Gives the needle, with `None` for a wildcard. Few formats ask.
+    pub needle: N,
+    pub text: Option<&'a [u8]>,
+    /// The match in `text`.
+    pub mark: Range<usize>,
+}
+
+impl Format {
+    pub fn subject(&self, name: &[u8], is_shown: bool, size: Option<u64>) -> Subject {
+        // With -T, grep pads to the largest number that the input's size allows.
+        let largest = size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
+        let width = if self.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 };
+        let name = if self.escape_names { printable(name).into_owned() } else { name.to_vec() };
+        Subject { name, is_shown, first_nul: None, is_binary: false, width }
+    }
+
+    /// Whether lines must come with their matches.
+    #[inline]
+    pub fn needs_marks(&self) -> bool {
+        self.layout == Layout::Json || self.columns || self.palette.colors_text()
+    }
+
+    /// Whether a line is printed as it is, with nothing added.
+    pub fn is_verbatim(&self, subject: &Subject) -> bool {
+        !(self.names_records(subject) || self.line_numbers || self.byte_offsets || self.needs_marks())
+    }
+
+    #[inline]
+    fn names_records(&self, subject: &Subject) -> bool {
+        subject.is_shown && self.layout != Layout::Heading
+    }
+
+    /// A file's name, and then `after` or the NUL that replaces it.
+    pub(super) fn name(&self, page: &mut Page, subject: &Subject, after: u8) {
+        self.palette.file_name.paint(page, &subject.name);
+        match after {
+            _ if self.null_after_name => page.push(0),
+            b'\n' => page.push(after),
+            _ => self.punctuate(page, after),
+        }
+    }
+
+    #[inline]
+    pub(super) fn punctuate(&self, page: &mut Page, separator: u8) {
+        self.palette.separator.start(page);
+        page.push(separator);
+        self.palette.separator.end(page);
+    }
+
+    #[inline]
+    fn number(page: &mut Page, color: &Color, number: u64, width: usize) {
+        color.start(page);
+        if width > 0 {
+            page.put(format!("{number:width$}").as_bytes());
+        } else {
+            page.number(number);
+        }
+        color.end(page);
+    }
+
+    #[inline]
+    fn prefix(&self, page: &mut Page, subject: &Subject, role: Role, place: Place, has_text: bool) {
+        let separator = if role == Role::Selected { b':' } else { b'-' };
+        let field = |page: &mut Page, color: &Color, number: u64| {
+            Self::number(page, color, number, subject.width);
+            self.punctuate(page, separator);
+        };
+        if self.names_records(subject) {
+            self.name(page, subject, separator);
+        }
+        if self.line_numbers {
+            field(page, &self.palette.line_number, place.line);
+        }
+        if self.columns && place.column > 0 {
+            field(page, &self.palette.line_number, place.column);
+        }
+        if self.byte_offsets {
+            field(page, &self.palette.byte_offset, place.offset);
+        }
+        if self.initial_tab && has_text && (self.names_records(subject) || self.line_numbers || self.byte_offsets) {
+            page.push(b'\t');
+        }
+    }
+
+    fn colors(&self, role: Role) -> (&Color, &Color) {
+        match role {
+            Role::Selected => (&self.palette.selected_line, &self.palette.selected_match),
+            Role::Context => (&self.palette.context_line, &self.palette.context_match),
+        }
+    }
+
+    #[inline]
+    pub fn line(&self, page: &mut Page, subject: &Subject, line: &Line) {
+        if self.layout == Layout::Json {
+            return json::line(page, subject, line);
+        }
+        let text = line.text.strip_suffix(&[self.terminator]).unwrap_or(line.text);
+        let repeats = if self.layout == Layout::Vimgrep { line.marks.len().max(1) } else { 1 };
+        for repeat in 0..repeats {
+            let mut place = line.place;
+            if let Some(mark) = line.marks.get(repeat) {
+                place.column = mark.start as u64 + 1;
+                place.offset += if self.layout == Layout::Vimgrep { mark.start as u64 } else { 0 };
+            }
+            self.prefix(page, subject, line.role, place, !text.is_empty());
+            self.body(page, text, line);
+            page.push(self.terminator);
+        }
+    }
+
+    /// The text of a line in colour, with the same sequences as grep writes.
+    #[inline]
+    pub(super) fn body(&self, page: &mut Page, text: &[u8], line: &Line) {
+        let (line_color, match_color) = self.colors(line.role);
+        let mut done = 0;
+        for mark in line.marks.iter().filter(|_| !match_color.is_plain()) {
+            line_color.start(page);
+            page.put(&text[done..mark.start]);
+            match_color.paint(page, &text[mark.clone()]);
+            done = mark.end;
+        }
+        let rest = &text[done..];
+        let colored = if line_color.is_plain() { &[] } else { rest.strip_suffix(b"\r").unwrap_or(rest) };
+        if !colored.is_empty() {
+            line_color.paint(page, colored);
+        }
+        page.put(&rest[colored.len()..]);
+    }
+
+    /// Part of a line, with one mark.
+    pub fn excerpt(&self, page: &mut Page, subject: &Subject, excerpt: &Line) {
+        let Line { role, place, text, marks } = *excerpt;
+        self.prefix(page, subject, role, place, true);
+        page.put(&text[..marks[0].start]);
+        self.colors(role).1.paint(page, &text[marks[0].clone()]);
+        page.put(&text[marks[0].end..]);
+        page.push(self.terminator);
+    }
+
+    #[inline]
+    pub fn occurrence(&self, page: &mut Page, subject: &Subject, found: &Occurrence<impl Fn() -> Vec<Option<u8>>>) {
+        if self.layout == Layout::Json {
+            return json::occurrence(page, self, subject, found);
+        }
+        if self.names_records(subject) {
+            self.name(page, subject, b':');
+        }
+        if self.line_numbers {
+            Self::number(page, &self.palette.line_number, found.place.line, subject.width);
+            self.punctuate(page, b':');
+        }
+        Self::number(page, &self.palette.byte_offset, found.place.offset, subject.width);
+        if let Some(text) = found.text {
+            self.punctuate(page, b':');
+            self.on_one_line(page, &text[..found.mark.start]);
+            self.palette.selected_match.start(page);
+            self.on_one_line(page, &text[found.mark.clone()]);
+            self.palette.selected_match.end(page);
+            self.on_one_line(page, &text[found.mark.end..]);
+        }
+        page.push(b'\n');
+    }
+
+    fn on_one_line(&self, page: &mut Page, text: &[u8]) {
+        if self.hex {
+            text.iter().for_each(|&byte| page.put(&hex_digits(byte)));
+        } else {
+            escape_controls(text, |part| page.put(part));
+        }
+    }
+
+    pub fn group_separator(&self, page: &mut Page) {
+        if let Some(separator) = &self.separator {
+            self.palette.separator.paint(page, separator);
+            page.push(b'\n');
+        }
+    }
+}

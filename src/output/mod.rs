@@ -1,0 +1,19 @@
+//! Records to bytes: grep's format, offsets, JSON and colour.
+
+mod color;
+mod format;
+mod json;
+mod page;
+pub(crate) mod progress;
+mod ranked;
+mod stdout;
+mod text;
+mod writer;
+
+pub(crate) use color::Palette;
+pub(crate) use format::{Format, Layout, Line, Occurrence, Place, Role, Subject};
+pub(crate) use page::Page;
+pub(crate) use ranked::Ranked;
+pub(crate) use stdout::Stdout;
+pub(crate) use text::{complain, printable};
+pub(crate) use writer::{Ending, Event, Messages, Outcome, Problem, Report, Tally, Writer};

@@ -1,0 +1,52 @@
+//! Keeps users' bytes from acting as control codes.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use bstr::ByteSlice;
+
+/// Calls `put` with `text` in parts, each control byte replaced by `\n`, `\t` or `\xNN`.
+pub(super) fn escape_controls(text: &[u8], mut put: impl FnMut(&[u8])) {
+    for part in text.split_inclusive(u8::is_ascii_control) {
+        match part.split_last() {
+            Some((&last, plain)) if last.is_ascii_control() => {
+                put(plain);
+                let [high, low] = hex_digits(last);
+                let escaped = [b'\\', b'x', high, low];
+                put(match last {
+                    b'\n' => b"\\n",
+                    b'\t' => b"\\t",
+                    _ => &escaped,
+                });
+            }
+            _ => put(part),
+        }
+    }
+}
+
+pub(super) fn hex_digits(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 15].map(|digit| b"0123456789abcdef"[usize::from(digit)])
+}
+
+/// A name that is safe to show on a terminal, and is one line.
+pub(crate) fn printable(name: &[u8]) -> Cow<'_, [u8]> {
+    if !name.chars().any(char::is_control) {
+        return name.into();
+    }
+    let mut escaped = Vec::new();
+    for (start, end, c) in name.char_indices() {
+        if c.is_control() && !c.is_ascii() {
+            escaped.extend(name[start..end].escape_ascii());
+        } else {
+            escape_controls(&name[start..end], |part| escaped.extend(part));
+        }
+    }
+    escaped.into()
+}
+
+/// Writes one line to standard error: `ssearch: ` and the parts, with colons between.
+pub(crate) fn complain(parts: &[&[u8]]) {
+    let line = [b"ssearch: ", &*printable(&parts.join(&b": "[..])), b"\n"].concat();
+    // If standard error fails too, there is nobody left to tell.
+    let _ = std::io::stderr().write_all(&line);
+}

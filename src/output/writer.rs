@@ -1,0 +1,317 @@
+//! Writes results in their order, with all that stands around a file's records: separators,
+//! headings, counts, names and messages.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use indicatif::ProgressBar;
+
+use super::format::{Format, Layout, Subject};
+use super::json::{self, Statistics};
+use super::page::Page;
+use super::stdout::Stdout;
+use super::text::complain;
+use crate::input::{FileId, FileKind, Status};
+use crate::sys::describe;
+
+/// What is printed of each input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Report {
+    Records,
+    Count,
+    MatchCount,
+    FilesWith,
+    FilesWithout,
+    Quiet,
+}
+
+impl Report {
+    /// Whether an input in which nothing is selected still gets a line.
+    pub fn mentions_every_input(self) -> bool {
+        matches!(self, Self::Count | Self::MatchCount | Self::FilesWithout)
+    }
+}
+
+/// Whether to tell of inputs that cannot be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Messages {
+    Show,
+    Hide,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    /// Lines, or occurrences.
+    pub selected: u64,
+    /// Matches in the selected lines, where they were looked for.
+    pub matches: u64,
+}
+
+impl Tally {
+    fn add(&mut self, other: Self) {
+        self.selected += other.selected;
+        self.matches += other.matches;
+    }
+}
+
+/// How the search of an input ended.
+#[derive(Debug, Default)]
+pub(crate) struct Ending {
+    /// Whether a notice must stand for selected lines that were not printed.
+    pub is_binary: bool,
+    pub searched: u64,
+    pub fault: Option<io::Error>,
+}
+
+impl Ending {
+    pub fn failed(fault: io::Error) -> Self {
+        Self { fault: Some(fault), ..Self::default() }
+    }
+}
+
+/// Why a path was not searched.
+pub(crate) enum Problem {
+    Unreadable(Vec<u8>, io::Error),
+    /// The options rule it out, which `-s` does not hide.
+    Refused(Vec<u8>, io::Error),
+    Loop(Vec<u8>),
+}
+
+pub(crate) enum Event {
+    Text(Arc<Subject>, Vec<u8>, Tally),
+    /// Whatever comes later for the same subject is dropped.
+    End(Arc<Subject>, Ending),
+    Problem(Problem),
+}
+
+impl Event {
+    pub fn footprint(&self) -> usize {
+        size_of::<Self>() + if let Self::Text(_, bytes, _) = self { bytes.capacity() } else { 0 }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Outcome {
+    pub tally: Tally,
+    pub has_failed: bool,
+}
+
+/// The input whose results are being written.
+#[derive(Default)]
+struct Current {
+    tally: Tally,
+    /// When its first record was written.
+    opened: Option<Instant>,
+    printed: u64,
+}
+
+pub(crate) struct Writer<'a> {
+    format: &'a Format,
+    report: Report,
+    messages: Messages,
+    /// Whether ripgrep's messages stand around each file's records, and after them all.
+    frames_json: bool,
+    progress: Option<ProgressBar>,
+    out: BufWriter<Stdout>,
+    has_write_failed: bool,
+    current: Current,
+    ended: Option<Arc<Subject>>,
+    /// Whether an earlier input had records, so that the next one's need a separator.
+    has_records: bool,
+    started: Instant,
+    totals: Statistics,
+    outcome: Outcome,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(format: &'a Format, report: Report, messages: Messages, progress: Option<ProgressBar>) -> Self {
+        Self {
+            format,
+            report,
+            messages,
+            frames_json: format.layout == Layout::Json && !format.is_offsets && report == Report::Records,
+            progress,
+            out: BufWriter::with_capacity(32 << 10, Stdout::default()),
+            has_write_failed: false,
+            current: Current::default(),
+            ended: None,
+            has_records: false,
+            started: Instant::now(),
+            totals: Statistics::default(),
+            outcome: Outcome::default(),
+        }
+    }
+
+    pub fn progress(&self) -> Option<ProgressBar> {
+        self.progress.clone()
+    }
+
+    /// The regular file that records go to, if they do.
+    pub fn file_id(&self) -> Option<FileId> {
+        let status = Status::of(io::stdout()).ok()?;
+        (status.kind == FileKind::Regular && self.report == Report::Records).then_some(status.id)
+    }
+
+    /// Writes and flushes, so that a hit shows as soon as it is found. Breaks when the search should stop.
+    pub fn write(&mut self, events: Vec<Event>) -> ControlFlow<()> {
+        let is_visible = |event: &Event| !matches!(event, Event::Text(_, bytes, _) if bytes.is_empty());
+        let bar = self.progress().filter(|_| events.iter().any(is_visible) && io::stderr().is_terminal());
+        let write_all = || {
+            for event in events {
+                self.event(event)?;
+                if self.is_answered() {
+                    break;
+                }
+            }
+            self.out.flush()
+        };
+        let result = match bar {
+            Some(bar) => bar.suspend(write_all),
+            None => write_all(),
+        };
+        self.note_failure(result);
+        if self.has_write_failed || self.is_answered() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    pub fn finish(mut self, searches: u64, bytes_searched: u64) -> Outcome {
+        if self.frames_json && !self.has_write_failed {
+            let Tally { selected: matched_lines, matches } = self.outcome.tally;
+            let totals = Statistics {
+                elapsed: self.started.elapsed(),
+                searches,
+                bytes_searched,
+                matched_lines,
+                matches,
+                ..self.totals
+            };
+            let result = self.put(|page| json::summary(page, &totals)).and_then(|()| self.out.flush());
+            self.note_failure(result);
+        }
+        if let Some(bar) = &self.progress {
+            bar.finish_and_clear();
+        }
+        // After a failure, what is left in the buffer must not be tried again.
+        drop(self.out.into_parts());
+        self.outcome
+    }
+
+    fn is_answered(&self) -> bool {
+        self.report == Report::Quiet && self.outcome.tally.selected > 0
+    }
+
+    fn note_failure(&mut self, result: io::Result<()>) {
+        if let Err(error) = result {
+            complain(&[b"write error", describe(&error).as_bytes()]);
+            (self.has_write_failed, self.outcome.has_failed) = (true, true);
+        }
+    }
+
+    fn put(&mut self, fill: impl FnOnce(&mut Page)) -> io::Result<()> {
+        let bytes = Page::collect(fill);
+        self.current.printed += bytes.len() as u64;
+        self.out.write_all(&bytes)
+    }
+
+    /// Writes a message after all the output that comes before it.
+    fn tell(&mut self, messages: Messages, path: &[u8], cause: &str) -> io::Result<()> {
+        self.out.flush()?;
+        if messages == Messages::Show {
+            complain(&[path, cause.as_bytes()]);
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, messages: Messages, path: &[u8], error: &io::Error) -> io::Result<()> {
+        self.outcome.has_failed = true;
+        self.tell(messages, path, &describe(error))
+    }
+
+    fn event(&mut self, event: Event) -> io::Result<()> {
+        match event {
+            Event::Text(subject, ..) | Event::End(subject, _)
+                if self.ended.as_ref().is_some_and(|ended| Arc::ptr_eq(ended, &subject)) =>
+            {
+                Ok(())
+            }
+            Event::Text(subject, bytes, tally) => self.text(&subject, &bytes, tally),
+            Event::End(subject, ending) => {
+                let result = self.end(&subject, ending);
+                (self.ended, self.current) = (Some(subject), Current::default());
+                result
+            }
+            Event::Problem(Problem::Unreadable(path, error)) => self.fail(self.messages, &path, &error),
+            Event::Problem(Problem::Refused(path, error)) => self.fail(Messages::Show, &path, &error),
+            Event::Problem(Problem::Loop(path)) => self.tell(self.messages, &path, "warning: recursive directory loop"),
+        }
+    }
+
+    fn text(&mut self, subject: &Subject, bytes: &[u8], tally: Tally) -> io::Result<()> {
+        self.current.tally.add(tally);
+        self.outcome.tally.add(tally);
+        // With -o, a selected line may have no text to print, and still opens a group as it does in grep.
+        let opens_group = tally.selected > 0 && !subject.is_binary && self.format.layout == Layout::Grep;
+        let has_records = !bytes.is_empty() || opens_group;
+        if has_records && self.report == Report::Records && self.current.opened.is_none() {
+            self.open(subject)?;
+        }
+        self.current.printed += bytes.len() as u64;
+        self.out.write_all(bytes)
+    }
+
+    /// Writes what stands before an input's first record.
+    fn open(&mut self, subject: &Subject) -> io::Result<()> {
+        self.current.opened = Some(Instant::now());
+        let (format, frames_json, is_later) = (self.format, self.frames_json, self.has_records);
+        self.has_records = true;
+        self.put(|page| match format.layout {
+            Layout::Json if frames_json => json::begin(page, subject),
+            Layout::Heading if subject.is_shown => {
+                page.put(if is_later { b"\n" } else { b"" });
+                format.name(page, subject, b'\n');
+            }
+            _ if is_later => format.group_separator(page),
+            _ => {}
+        })
+    }
+
+    fn end(&mut self, subject: &Subject, ending: Ending) -> io::Result<()> {
+        let (format, Tally { selected, matches }) = (self.format, self.current.tally);
+        if let Some(fault) = &ending.fault {
+            self.fail(self.messages, &subject.name, fault)?;
+        }
+        let count = |page: &mut Page, count: u64| {
+            if subject.is_shown {
+                format.name(page, subject, b':');
+            }
+            page.number(count);
+            page.push(b'\n');
+        };
+        match (self.report, self.current.opened) {
+            (Report::Count, _) => self.put(|page| count(page, selected)),
+            (Report::MatchCount, _) => self.put(|page| count(page, matches)),
+            (Report::FilesWith, _) if selected > 0 => self.put(|page| format.name(page, subject, b'\n')),
+            (Report::FilesWithout, _) if selected == 0 => self.put(|page| format.name(page, subject, b'\n')),
+            (Report::Records, _) if ending.is_binary && selected > 0 => {
+                self.has_records |= format.layout == Layout::Grep;
+                self.tell(Messages::Show, &subject.name, "binary file matches")
+            }
+            (Report::Records, Some(opened)) if self.frames_json => {
+                let statistics = Statistics {
+                    elapsed: opened.elapsed(),
+                    searches: 1,
+                    searches_with_match: u64::from(selected > 0),
+                    bytes_searched: ending.searched,
+                    bytes_printed: self.current.printed,
+                    matched_lines: selected,
+                    matches,
+                };
+                self.totals.searches_with_match += statistics.searches_with_match;
+                self.totals.bytes_printed += statistics.bytes_printed;
+                self.put(|page| json::end(page, subject, &statistics))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Finds the hits of one chunk, for searches that need no lines.
+
+use std::ops::{ControlFlow, Range};
+
+use super::job::{Job, LineCounter, MAX_RECORDS};
+use super::pattern::Boundary;
+use super::settings::{Overlap, Settings};
+use crate::engine::{Flow, Hit};
+use crate::index::Content;
+use crate::input::Chunk;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Listed {
+    pub hit: Hit,
+    /// How many lines end in the chunk before the hit.
+    pub line: u64,
+}
+
+#[derive(Default)]
+pub(super) struct FoundHits {
+    pub listed: Vec<Listed>,
+    /// Hits that were counted and not listed.
+    pub unlisted: u64,
+    pub newlines: u64,
+    /// Where the search stopped, if it had enough before the chunk's end.
+    pub stopped_at: Option<usize>,
+}
+
+fn counter<'a>(settings: &Settings, job: &Job, chunk: &'a Chunk) -> LineCounter<'a> {
+    LineCounter::new(chunk, settings.counts_lines(job.goal).then_some(settings.pattern.terminator))
+}
+
+pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundHits {
+    let (pattern, text, own, searched) = (&settings.pattern, chunk.text(), &chunk.own, settings.searched(chunk));
+    let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
+    let (mut found, mut counter) = (FoundHits::default(), counter(settings, job, chunk));
+    match content {
+        Content::Hits(count) => found.unlisted = count,
+        Content::NoHit { newlines } if pattern.terminator == b'\n' => return FoundHits { newlines, ..found },
+        Content::NoHit { .. } => {}
+        Content::Unknown if starts.is_empty() => {}
+        Content::Unknown
+            if !job.lists() && settings.overlap() == Overlap::Keep && pattern.boundary == Boundary::Any =>
+        {
+            found.unlisted = pattern.matcher.engine.count(text, starts);
+        }
+        Content::Unknown => list(settings, job, text, starts, &mut counter, &mut found),
+    }
+    found.newlines = counter.before(found.stopped_at.unwrap_or(own.end));
+    found
+}
+
+/// Lists hits as if none reached in from the chunk before.
+fn list(
+    settings: &Settings,
+    job: &Job,
+    text: &[u8],
+    starts: Range<usize>,
+    counter: &mut LineCounter,
+    found: &mut FoundHits,
+) {
+    let pattern = &settings.pattern;
+    // Starting again costs a needle's length, so a long needle gets more hits for each start.
+    let mut room = MAX_RECORDS.max(pattern.reach() / 8);
+    if !settings.limits_lines_of_hits() && settings.range.is_none() {
+        room = room.min(job.limit.try_into().unwrap_or(usize::MAX));
+    }
+    for stride in counter.strides(starts, pattern.reach()) {
+        let free_from = found.listed.last().map_or(0, |last| last.hit.end).clamp(stride.start, stride.end);
+        let mut keep = |hit: Hit| {
+            match found.listed.last() {
+                Some(last) if (last.hit.start, last.hit.end) == (hit.start, hit.end) => {}
+                Some(last) if last.hit.start < hit.start && found.listed.len() >= room => {
+                    found.stopped_at = Some(hit.start);
+                    return ControlFlow::Break(());
+                }
+                _ => found.listed.push(Listed { hit, line: counter.before(hit.start) }),
+            }
+            ControlFlow::Continue(())
+        };
+        match settings.overlap() {
+            Overlap::Keep => {
+                pattern.hits(
+                    text,
+                    stride.clone(),
+                    |hit| if keep(hit).is_break() { Flow::Stop } else { Flow::Continue },
+                );
+            }
+            Overlap::Drop => pattern.disjoint_hits(text, free_from..stride.end, keep),
+        }
+        if found.stopped_at.is_some() {
+            break;
+        }
+        counter.before(stride.end);
+    }
+}
+
+/// Corrects disjoint hits for one that reaches in from the chunk before, up to `free_from`. The
+/// search is done again from there until it meets a listed hit, after which the two agree.
+pub(super) fn realign(settings: &Settings, job: &Job, chunk: &Chunk, free_from: usize, listed: &mut Vec<Listed>) {
+    if listed.first().is_none_or(|first| first.hit.start >= free_from) {
+        return;
+    }
+    let (mut redone, mut counter, mut meeting) = (Vec::new(), counter(settings, job, chunk), listed.len());
+    settings.pattern.disjoint_hits(chunk.text(), free_from.min(chunk.own.end)..chunk.own.end, |hit| {
+        if let Ok(index) = listed.binary_search_by_key(&hit.start, |listed| listed.hit.start) {
+            meeting = index;
+            return ControlFlow::Break(());
+        }
+        redone.push(Listed { hit, line: counter.before(hit.start) });
+        ControlFlow::Continue(())
+    });
+    listed.splice(..meeting, redone);
+}

@@ -1,0 +1,202 @@
+//! Finds the selected lines of one chunk. Lines that cross its seams are left for the merge.
+
+use std::ops::Range;
+
+use memchr::{memchr, memrchr};
+
+use super::job::{Job, LineCounter, MAX_RECORDS};
+use super::pattern::{Pattern, Seen};
+use super::settings::Settings;
+use crate::engine::{Flow, LineTally};
+use crate::index::Content;
+use crate::input::Chunk;
+
+/// Selected lines that follow one another.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    pub start: usize,
+    pub end: usize,
+    /// How many lines end in the chunk before this run starts.
+    pub line: u64,
+    pub count: u64,
+}
+
+/// The chunk's part of a line that began earlier.
+pub(super) struct Head {
+    pub seen: Seen,
+    /// Where the line ends, if it does in this chunk.
+    pub end: Option<usize>,
+}
+
+/// The chunk's part of a line that ends later.
+pub(super) struct Tail {
+    pub start: usize,
+    pub seen: Seen,
+}
+
+#[derive(Default)]
+pub(super) struct FoundLines {
+    pub head: Option<Head>,
+    /// The selected lines that lie wholly in the chunk: how many, and, if the job lists them, where.
+    pub count: u64,
+    pub runs: Vec<Run>,
+    pub tail: Option<Tail>,
+    /// Where the last line that ends in the chunk does so; 0 if none does.
+    pub complete_end: usize,
+    pub newlines: u64,
+    /// Where the search stopped, if it had enough before the chunk's end.
+    pub stopped_at: Option<usize>,
+}
+
+pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundLines {
+    let (pattern, text, own) = (&settings.pattern, chunk.text(), chunk.own.clone());
+    let known_newlines = content.newlines().filter(|_| pattern.terminator == b'\n');
+    let line_end = |at: usize| {
+        let terminator = if known_newlines == Some(0) { None } else { memchr(pattern.terminator, &text[at..own.end]) };
+        terminator.map(|length| at + length + 1).or(chunk.is_last.then_some(own.end))
+    };
+    let examine = |part| pattern.examine(text, part, content == Content::Unknown);
+
+    let mut found = FoundLines::default();
+    let mut whole = own.clone();
+    if !pattern.starts_line(text, own.start) {
+        let end = line_end(own.start);
+        whole.start = end.unwrap_or(own.end);
+        found.head = Some(Head { seen: examine(own.start..whole.start), end });
+    }
+    if !chunk.is_last {
+        let last = if known_newlines == Some(0) { None } else { memrchr(pattern.terminator, &text[whole.clone()]) };
+        whole.end = last.map_or(whole.start, |length| whole.start + length + 1);
+    }
+    if found.head.as_ref().is_none_or(|head| head.end.is_some()) {
+        found.complete_end = whole.end;
+    }
+
+    let searched = settings.searched(chunk);
+    let next_line = |at: usize| match at.clamp(whole.start, whole.end) {
+        at if at == whole.start || at == whole.end => at,
+        at => line_end(at - 1).unwrap_or(whole.end).min(whole.end),
+    };
+    let lines = next_line(searched.start)..next_line(searched.end);
+    let invert = pattern.invert != pattern.hits_every_line();
+    let counts = (invert || settings.counts_lines(job.goal)) && known_newlines.is_none();
+    let mut counter = LineCounter::new(chunk, counts.then_some(pattern.terminator));
+    if content == Content::Unknown && !lines.is_empty() {
+        let mut selector = Selector { pattern, text, lines, invert, counter: &mut counter, found: &mut found };
+        if job.lists() { selector.list(job.limit) } else { selector.count() }
+    }
+
+    found.stopped_at = found.stopped_at.filter(|&at| at < own.end);
+    if let Some(at) = found.stopped_at {
+        found.complete_end = at;
+    } else if whole.end < own.end && searched.contains(&whole.end) && pattern.starts_line(text, whole.end) {
+        found.tail = Some(Tail { start: whole.end, seen: examine(whole.end..own.end) });
+    }
+    found.newlines = known_newlines.unwrap_or_else(|| counter.before(found.stopped_at.unwrap_or(own.end)));
+    found
+}
+
+/// Selects among whole lines.
+struct Selector<'a, 't> {
+    pattern: &'a Pattern,
+    text: &'t [u8],
+    lines: Range<usize>,
+    /// Whether to select the lines in which the search finds nothing.
+    invert: bool,
+    counter: &'a mut LineCounter<'t>,
+    found: &'a mut FoundLines,
+}
+
+impl Selector<'_, '_> {
+    #[inline]
+    fn line_start(&self, floor: usize, at: usize) -> usize {
+        memrchr(self.pattern.terminator, &self.text[floor..at]).map_or(floor, |length| floor + length + 1)
+    }
+
+    #[inline]
+    fn line_end(&self, at: usize) -> usize {
+        let rest = self.text.get(at..self.lines.end).unwrap_or_default();
+        memchr(self.pattern.terminator, rest).map_or(self.lines.end, |length| at + length + 1)
+    }
+
+    /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
+    /// Unless `exact`, the line may be given from its hit on.
+    fn matching_lines(&mut self, exact: bool, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) {
+        let (pattern, text) = (self.pattern, self.text);
+        if pattern.hits_every_line() {
+            return;
+        }
+        let (mut from, mut goes_on) = (self.lines.start, true);
+        for stride in self.counter.strides(self.lines.clone(), pattern.reach()) {
+            if from < stride.end {
+                pattern.hits(text, from.max(stride.start)..stride.end, |hit| {
+                    let start = if exact { self.line_start(from, hit.start) } else { hit.start };
+                    from = self.line_end(hit.end);
+                    goes_on = (!pattern.passes(text, start..from) || visit(self, start..from)) && from < self.lines.end;
+                    if goes_on { Flow::SkipTo(from) } else { Flow::Stop }
+                });
+            }
+            if !goes_on {
+                break;
+            }
+            self.counter.before(stride.end);
+        }
+    }
+
+    /// How many lines end by the end of the range, or would if the last had a terminator.
+    fn lines_to_end(&mut self) -> u64 {
+        self.counter.before(self.lines.end) + u64::from(!self.pattern.starts_line(self.text, self.lines.end))
+    }
+
+    fn count(&mut self) {
+        let first = self.counter.before(self.lines.start);
+        let mut tally = LineTally::new(self.pattern.terminator);
+        let is_counted = self.counter.strides(self.lines.clone(), self.pattern.reach()).all(|stride| {
+            let is_counted = self.pattern.count_lines(self.text, stride.clone(), &mut tally);
+            self.counter.before(if is_counted { stride.end } else { stride.start });
+            is_counted
+        });
+        if !is_counted {
+            self.matching_lines(self.pattern.has_conditions(), |_, _| {
+                tally.closed += 1;
+                true
+            });
+        }
+        // The subtraction saturates in case the file changes between the two counts.
+        let matching = tally.total();
+        self.found.count = if self.invert { (self.lines_to_end() - first).saturating_sub(matching) } else { matching };
+    }
+
+    fn list(&mut self, limit: u64) {
+        let first = self.counter.before(self.lines.start);
+        // The lines since the last one that matched.
+        let mut others = Run { start: self.lines.start, end: 0, line: first, count: 0 };
+        self.matching_lines(true, |this, Range { start, end }| {
+            let line = this.counter.before(start);
+            this.counter.pass_line(end);
+            if this.invert {
+                this.add(Run { end: start, count: line - others.line.min(line), ..others });
+                (others.start, others.line) = (end, line + 1);
+            } else {
+                this.add(Run { start, end, line, count: 1 });
+            }
+            let has_enough = this.found.runs.len() >= MAX_RECORDS || this.found.count >= limit;
+            this.found.stopped_at = has_enough.then_some(end);
+            !has_enough
+        });
+        if self.invert && self.found.stopped_at.is_none() {
+            let count = self.lines_to_end().saturating_sub(others.line);
+            self.add(Run { end: self.lines.end, count, ..others });
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, run: Run) {
+        self.found.count += run.count;
+        match self.found.runs.last_mut() {
+            _ if run.count == 0 => {}
+            Some(last) if last.end == run.start => (last.end, last.count) = (run.end, last.count + run.count),
+            _ => self.found.runs.push(run),
+        }
+    }
+}

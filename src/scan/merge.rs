@@ -1,0 +1,205 @@
+//! Settles, chunk by chunk in order, all that crosses a seam: open lines, line numbers, limits,
+//! context and overlap. This is the serial part of a search, so it does little for each record.
+
+use memchr::memchr_iter;
+
+use super::hits::{self, FoundHits, Listed};
+use super::job::Job;
+use super::lines::{FoundLines, Run};
+use super::pattern::Seen;
+use super::settings::{Goal, Overlap, Settings};
+use crate::input::Chunk;
+
+pub(super) enum Findings {
+    Lines(FoundLines),
+    Hits(FoundHits),
+}
+
+impl Findings {
+    pub fn stopped_at(&self) -> Option<usize> {
+        match self {
+            Self::Lines(found) => found.stopped_at,
+            Self::Hits(found) => found.stopped_at,
+        }
+    }
+
+    /// How many lines or hits were found, apart from those on the seams.
+    pub fn count(&self) -> u64 {
+        match self {
+            Self::Lines(found) => found.count,
+            Self::Hits(found) => found.unlisted + found.listed.len() as u64,
+        }
+    }
+
+    pub fn footprint(&self) -> usize {
+        match self {
+            Self::Lines(found) => found.runs.len() * size_of::<Run>(),
+            Self::Hits(found) => found.listed.len() * size_of::<Listed>(),
+        }
+    }
+}
+
+/// The end of what has been printed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Trail {
+    pub position: u64,
+    /// The number of the line that starts there.
+    pub line: u64,
+    /// How many lines of context are still to follow.
+    pub owed: u64,
+}
+
+/// What a chunk is to print.
+pub(super) enum Records {
+    /// Nothing, but it has this many lines or hits.
+    Counted(u64),
+    Lines {
+        runs: Vec<Run>,
+        trail: Option<Trail>,
+        complete_end: usize,
+    },
+    Hits(Vec<Listed>),
+}
+
+pub(super) struct Merged {
+    pub records: Records,
+    /// The number of the line that the chunk starts in.
+    pub first_line: u64,
+    /// Whether the input needs no more searching, even if it goes on.
+    pub is_satisfied: bool,
+}
+
+struct OpenLine {
+    position: u64,
+    seen: Seen,
+}
+
+#[derive(Default)]
+pub(super) struct Merge {
+    newlines: u64,
+    selected: u64,
+    open: Option<OpenLine>,
+    trail: Option<Trail>,
+    /// The position at which the last disjoint hit ended.
+    free_from: u64,
+    /// The last line in which a hit was kept.
+    last_line: u64,
+    /// The offset just after the line that reached the limit.
+    pub limit_offset: Option<u64>,
+}
+
+impl Merge {
+    pub fn add(&mut self, settings: &Settings, job: &Job, chunk: &Chunk, findings: Findings) -> Merged {
+        let first_line = self.newlines + 1;
+        let (records, is_satisfied) = match findings {
+            Findings::Lines(found) => self.add_lines(settings, job, chunk, found),
+            Findings::Hits(found) => self.add_hits(settings, job, chunk, found),
+        };
+        Merged { records, first_line, is_satisfied }
+    }
+
+    fn add_lines(&mut self, settings: &Settings, job: &Job, chunk: &Chunk, found: FoundLines) -> (Records, bool) {
+        let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
+        let pattern = &settings.pattern;
+        if let (Some(head), Some(open)) = (head, &mut self.open) {
+            open.seen.add(&head.seen);
+            if let Some(end) = head.end {
+                if pattern.selects(&open.seen) {
+                    // Only a job that prints needs the line's start, and its chunks can always see it.
+                    runs.insert(0, Run { start: chunk.index(open.position).unwrap_or(0), end, line: 0, count: 1 });
+                    count += 1;
+                }
+                self.open = None;
+            }
+        }
+        if let Some(tail) = tail {
+            self.open = Some(OpenLine { position: chunk.position(tail.start), seen: tail.seen });
+        }
+        if job.goal == Goal::Presence && self.open.as_ref().is_some_and(|open| pattern.selects_already(&open.seen)) {
+            count += 1;
+        }
+
+        let room = job.limit - self.selected;
+        if count >= room {
+            count = room;
+            keep_first(&mut runs, room, chunk.text(), pattern.terminator);
+            self.limit_offset = runs.last().map(|last| chunk.offsets().at(last.end)).or(self.limit_offset);
+        }
+        self.selected += count;
+
+        let trail = self.trail;
+        if let Some(context) = settings.context.filter(|_| job.goal == Goal::Records) {
+            if let Some(last) = runs.last() {
+                let line = self.newlines + 1 + last.line + last.count;
+                self.trail = Some(Trail { position: chunk.position(last.end), line, owed: context.after });
+            }
+            self.pay_context(chunk, complete_end, pattern.terminator);
+        }
+        self.newlines += newlines;
+
+        let is_past_range = chunk.own.end >= settings.searched(chunk).end && self.open.is_none();
+        let has_enough = self.selected == job.limit && self.trail.is_none_or(|trail| trail.owed == 0);
+        let records = if job.goal == Goal::Records {
+            Records::Lines { runs, trail, complete_end }
+        } else {
+            Records::Counted(count)
+        };
+        (records, has_enough || is_past_range)
+    }
+
+    /// Moves the trail over the lines of context that this chunk will print last.
+    fn pay_context(&mut self, chunk: &Chunk, complete_end: usize, terminator: u8) {
+        let Some(trail) = self.trail.as_mut().filter(|trail| trail.owed > 0) else { return };
+        let start = chunk.index(trail.position).unwrap_or(0);
+        let lines = chunk.text().get(start..complete_end).unwrap_or_default();
+        for length in memchr_iter(terminator, lines).take(trail.owed as usize) {
+            *trail = Trail { position: chunk.position(start + length + 1), line: trail.line + 1, owed: trail.owed - 1 };
+        }
+    }
+
+    fn add_hits(&mut self, settings: &Settings, job: &Job, chunk: &Chunk, found: FoundHits) -> (Records, bool) {
+        let FoundHits { mut listed, unlisted, newlines, .. } = found;
+        let eligible = settings.eligible(chunk);
+        if settings.overlap() == Overlap::Drop {
+            hits::realign(settings, job, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
+            self.free_from = listed.last().map_or(self.free_from, |last| chunk.position(last.hit.end));
+            if settings.range.is_some() {
+                listed.retain(|listed| eligible.contains(&listed.hit.start));
+            }
+        }
+
+        let first_line = self.newlines + 1;
+        self.newlines += newlines;
+        let has_enough = if settings.limits_lines_of_hits() && job.goal != Goal::Presence {
+            listed.retain(|listed| {
+                if first_line + listed.line != self.last_line && self.selected < job.limit {
+                    (self.last_line, self.selected) = (first_line + listed.line, self.selected + 1);
+                }
+                first_line + listed.line == self.last_line
+            });
+            self.selected == job.limit && self.newlines >= self.last_line
+        } else {
+            listed.truncate((job.limit - self.selected).try_into().unwrap_or(usize::MAX));
+            self.selected += unlisted + listed.len() as u64;
+            self.selected == job.limit
+        };
+        let records = match job.goal {
+            Goal::Records => Records::Hits(listed),
+            _ => Records::Counted(unlisted + listed.len() as u64),
+        };
+        (records, has_enough || chunk.own.end >= eligible.end)
+    }
+}
+
+/// Cuts runs down to their first `count` lines.
+fn keep_first(runs: &mut Vec<Run>, mut count: u64, text: &[u8], terminator: u8) {
+    runs.retain_mut(|run| {
+        if count > 0 && run.count > count {
+            let last = memchr_iter(terminator, &text[run.start..run.end]).nth(count as usize - 1);
+            (run.end, run.count) = (last.map_or(run.end, |length| run.start + length + 1), count);
+        }
+        let is_kept = count > 0;
+        count -= run.count.min(count);
+        is_kept
+    });
+}

@@ -1,0 +1,182 @@
+//! From an operand to the job that searches it, or to the entries of a directory.
+
+use std::io;
+use std::sync::Arc;
+
+use super::Scan;
+use super::job::Job;
+use super::pipeline::Turn;
+use super::settings::{Binary, Directories, Goal, Names};
+use super::tasks::{self, Operand, Part, Piece, Span, Yield};
+use crate::index::{Advice, Guide};
+use crate::input::walk::{Entry, Unlisted};
+use crate::input::{Body, FileKind, Input, Margins, Source, Status, Wait};
+use crate::output::{Ending, Event, Problem, Subject};
+
+/// An input as the user knows it.
+#[derive(Clone, Copy)]
+struct Name<'a> {
+    path: &'a [u8],
+    /// Whether it was found in a directory.
+    is_inside: bool,
+}
+
+impl Yield {
+    fn problem(&mut self, problem: Problem) {
+        self.pieces.push(Piece::Ready(Event::Problem(problem)));
+    }
+}
+
+impl Scan<'_> {
+    /// Opens an operand. Returns false, having done nothing, if that could block and must wait for its turn.
+    pub(super) fn open(&self, operand: &mut Operand, guide: Option<&Arc<Guide>>, turn: Turn, out: &mut Yield) -> bool {
+        let Operand::Entry(entry) = operand else {
+            if turn == Turn::Now {
+                let name = Name { path: &self.settings.stdin_label, is_inside: false };
+                match self.planner.finder.without_index() {
+                    Ok(()) => self.open_input(name, Input::stdin(), None, out),
+                    Err(error) => out.problem(Problem::Refused(name.path.to_vec(), error)),
+                }
+            }
+            return turn == Turn::Now;
+        };
+        let mut status = None;
+        if entry.kind.is_none() {
+            match entry.status() {
+                Ok(found) => (entry.kind, status) = (Some(found.kind), Some(found)),
+                Err(error) => {
+                    out.problem(Problem::Unreadable(entry.path.clone(), error));
+                    return true;
+                }
+            }
+        }
+        if entry.is_named() && guide.is_none() && !entry.is_wanted(&self.settings.walk) {
+            return true;
+        }
+        if entry.kind == Some(FileKind::Live) && turn == Turn::Later {
+            return false;
+        }
+        let name =
+            Name { path: &entry.path, is_inside: guide.is_some_and(|guide| guide.is_tree()) || !entry.is_named() };
+        if entry.is_directory() && self.settings.directories != Directories::Recurse {
+            if self.settings.directories == Directories::Refuse {
+                self.end(name, Ending::failed(io::Error::from_raw_os_error(libc::EISDIR)), out);
+            }
+            return true;
+        }
+
+        let found = if name.is_inside { Ok(None) } else { self.planner.guide(entry, status) };
+        match found {
+            Err(error) => out.problem(Problem::Refused(entry.path.clone(), error)),
+            Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(guide), out),
+            Ok(found) => self.open_file(name, entry, found.as_ref().or(guide), out),
+        }
+        true
+    }
+
+    fn list(&self, directory: &Entry, guide: Option<&Arc<Guide>>, out: &mut Yield) {
+        let settings = self.settings;
+        let trusted = guide.filter(|_| directory.is_named()).and_then(|guide| {
+            guide.trusted_listing(&settings.walk, settings.report.mentions_every_input(), &mut out.skipped)
+        });
+        match trusted.map_or_else(|| directory.list(&settings.walk), Ok) {
+            Ok(entries) => out.tasks = tasks::batches(entries.into_iter().map(Operand::Entry).collect(), guide),
+            Err(Unlisted::Loop) => out.problem(Problem::Loop(directory.path.clone())),
+            Err(Unlisted::Failed(error)) => out.problem(Problem::Unreadable(directory.path.clone(), error)),
+        }
+    }
+
+    fn open_file(&self, name: Name, entry: &Entry, guide: Option<&Arc<Guide>>, out: &mut Yield) {
+        let advice = guide.and_then(|guide| guide.advise(&entry.path));
+        if let Some(advice) = advice.as_ref().filter(|advice| advice.rules_out_file()) {
+            let is_unchanged = |status: Status| status.stamp == advice.stamp && Some(status.id) != self.output;
+            if guide.is_some_and(|guide| guide.is_trusted()) || entry.status().is_ok_and(is_unchanged) {
+                out.skipped += advice.stamp.size;
+                return self.end(name, Ending::default(), out);
+            }
+        }
+        self.open_input(name, entry.open(), advice, out);
+    }
+
+    fn open_input(&self, name: Name, input: io::Result<Input>, advice: Option<Advice>, out: &mut Yield) {
+        let unreadable = |error| Problem::Unreadable(name.path.to_vec(), error);
+        match input {
+            Err(error) => out.problem(unreadable(error)),
+            Ok(input) if Some(input.status.id) == self.output => {
+                out.problem(unreadable(io::Error::other("input file is also the output")));
+            }
+            Ok(input) => {
+                let advice = advice.filter(|advice| advice.stamp == input.status.stamp);
+                if let Err(error) = self.start_job(name, input, advice, out) {
+                    self.end(name, Ending::failed(error), out);
+                }
+            }
+        }
+    }
+
+    fn subject(&self, name: Name, size: Option<u64>) -> Subject {
+        let is_shown = match self.settings.names {
+            Names::Always => true,
+            Names::Never => false,
+            Names::InsideDirectories => name.is_inside,
+        };
+        self.settings.format.subject(name.path, is_shown, size)
+    }
+
+    /// Ends an input that needs no job.
+    fn end(&self, name: Name, ending: Ending, out: &mut Yield) {
+        if ending.fault.is_some() || self.settings.report.mentions_every_input() {
+            out.pieces.push(Piece::Ready(Event::End(self.subject(name, None).into(), ending)));
+        }
+    }
+
+    fn start_job(&self, name: Name, mut input: Input, advice: Option<Advice>, out: &mut Yield) -> io::Result<()> {
+        let settings = self.settings;
+        let mut is_excluded = settings.limit == Some(0);
+        if let Some(required) = &self.required {
+            input = input.rereadable()?;
+            let source = Source::open(&input, &settings.reading, Margins { whole_lines: None, ..self.margins })?;
+            is_excluded |= !required.are_all_in(&settings.pattern, source)?;
+        }
+        let Source { body, first_nul, offsets_are_stored } = Source::open(&input, &settings.reading, self.margins)?;
+        let first_nul = first_nul.filter(|_| settings.pattern.terminator != 0);
+        if is_excluded || first_nul.is_some() && settings.binary == Binary::Skip {
+            self.end(name, Ending::default(), out);
+            return Ok(());
+        }
+        if let (Some(bar), Some(size), true) = (&self.progress, input.size(), offsets_are_stored) {
+            bar.inc_length(size);
+        }
+
+        let is_binary = first_nul.is_some() && settings.stops_at_nul();
+        let goal = if is_binary { Goal::Presence } else { settings.goal() };
+        let is_mapped = matches!(body, Body::Mapped(_));
+        let mut subject = self.subject(name, input.size());
+        (subject.first_nul, subject.is_binary) = (first_nul, is_binary);
+        out.inputs += 1;
+        let job = Arc::new(Job {
+            subject: subject.into(),
+            input: (is_mapped || input.origin.is_some()).then_some(input),
+            is_mapped,
+            offsets_are_stored,
+            goal,
+            limit: if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) },
+            merge: Default::default(),
+            is_done: false.into(),
+        });
+        match body {
+            Body::Mapped(chunk) => {
+                let stretches = advice.map(|advice| advice.stretches.into()).unwrap_or_default();
+                self.start(Span { job, rest: Part::new(chunk), stretches }, out);
+            }
+            Body::Streamed(mut stream) => {
+                if is_binary {
+                    stream.drop_whole_lines();
+                }
+                let waiting = self.read(job, stream, Wait::Forbidden, out);
+                out.tasks.extend(waiting);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,272 @@
+//! Runs tasks on many threads and delivers their results in order, holding only a bounded amount.
+//!
+//! ```text
+//! task ─▶ run (parallel) ─▶ settle (in order) ─▶ render (parallel) ─▶ write (in order)
+//!           └▶ more tasks, which take its place in the order
+//! ```
+//!
+//! There is no reader, merger or writer thread. Each worker takes the job furthest downstream that
+//! is ready, so a result waits in the queue rather than on a thread.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+use std::sync::{Condvar, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+/// A search shorter than this is over before threads could help it.
+const SOLO_TIME: Duration = Duration::from_micros(150);
+/// For each thread: the bytes of results that may wait, and how far down the queue work may start.
+const BYTES_AHEAD: usize = 6 << 20;
+const TASKS_AHEAD: usize = 64;
+
+/// Whether everything before a task has been written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Turn {
+    Now,
+    Later,
+}
+
+pub(super) enum Step<Task, Found> {
+    /// What was found, if anything, and the tasks that follow it.
+    Done(Option<Found>, Vec<Task>),
+    /// The task would block or has side effects, so it must wait for its turn.
+    NotYet(Task),
+}
+
+/// Something whose memory counts against the pipeline's budget.
+pub(super) trait Footprint {
+    fn footprint(&self) -> usize;
+}
+
+pub(super) trait Stages: Sync {
+    type Task: Send;
+    type Found: Footprint + Send;
+    type Settled;
+    type Rendered: Footprint + Send;
+
+    fn run(&self, task: Self::Task, turn: Turn) -> Step<Self::Task, Self::Found>;
+    fn settle(&self, found: Self::Found) -> Self::Settled;
+    /// Output too large to hold goes to `spill`, which waits for its turn and writes it.
+    fn render(&self, settled: Self::Settled, spill: &mut dyn FnMut(Self::Rendered)) -> Self::Rendered;
+    fn write(&self, rendered: Self::Rendered) -> ControlFlow<()>;
+    /// How many threads may work. It is asked only when there is work for several.
+    fn threads(&self) -> usize;
+}
+
+enum Slot<S: Stages> {
+    Ready(S::Task),
+    AwaitingTurn(S::Task),
+    Running(u64),
+    Found(S::Found),
+}
+
+struct Queue<S: Stages> {
+    /// Results that are settled, in order; `None` while one is being rendered.
+    front: VecDeque<Option<S::Rendered>>,
+    /// How many results have left `front`.
+    written: usize,
+    /// Everything later, in order.
+    back: VecDeque<Slot<S>>,
+    tickets: u64,
+    held: usize,
+    threads: usize,
+    sleepers: usize,
+    /// Workers that wait for their turn to write part of a result.
+    spillers: usize,
+    is_settling: bool,
+    is_writing: bool,
+    is_stopped: bool,
+}
+
+enum Job {
+    Write,
+    Settle,
+    Run(usize),
+}
+
+impl<S: Stages> Queue<S> {
+    fn is_drained(&self) -> bool {
+        self.front.is_empty() && !self.is_writing
+    }
+
+    fn is_over(&self) -> bool {
+        self.is_stopped || self.is_drained() && self.back.is_empty()
+    }
+
+    fn can_write(&self) -> bool {
+        !self.is_writing && matches!(self.front.front(), Some(Some(_)))
+    }
+
+    /// Whether work may start at this index of `back`. The first few always may, so that all threads stay busy.
+    fn has_room(&self, index: usize) -> bool {
+        let ahead = self.front.len() + index;
+        ahead < self.threads || self.held < BYTES_AHEAD * self.threads && ahead < TASKS_AHEAD * self.threads
+    }
+
+    fn next_job(&self) -> Option<Job> {
+        if self.can_write() {
+            return Some(Job::Write);
+        }
+        match self.back.front()? {
+            Slot::Found(_) if !self.is_settling && self.has_room(0) => return Some(Job::Settle),
+            Slot::AwaitingTurn(_) if self.is_drained() => return Some(Job::Run(0)),
+            _ => {}
+        }
+        let index = self.back.iter().position(|slot| matches!(slot, Slot::Ready(_)))?;
+        self.has_room(index).then_some(Job::Run(index))
+    }
+
+    fn has_work_to_share(&self) -> bool {
+        self.back.iter().filter(|slot| matches!(slot, Slot::Ready(_))).nth(1).is_some()
+    }
+}
+
+struct Pipeline<'s, S: Stages> {
+    stages: &'s S,
+    queue: Mutex<Queue<S>>,
+    changed: Condvar,
+}
+
+type Guard<'q, S> = MutexGuard<'q, Queue<S>>;
+
+/// Runs the tasks, and all that follow from them, until they are done or the writer stops.
+pub(super) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) {
+    let queue = Queue {
+        front: VecDeque::new(),
+        written: 0,
+        back: tasks.into_iter().map(Slot::Ready).collect(),
+        tickets: 0,
+        held: 0,
+        threads: 1,
+        sleepers: 0,
+        spillers: 0,
+        is_settling: false,
+        is_writing: false,
+        is_stopped: false,
+    };
+    let pipeline = Pipeline { stages, queue: Mutex::new(queue), changed: Condvar::new() };
+    let started = Instant::now();
+    pipeline.work_until(|queue| queue.has_work_to_share() && started.elapsed() > SOLO_TIME);
+    if pipeline.lock().is_over() {
+        return;
+    }
+    // If the system will not start threads, this one does all the work.
+    let helpers = stages.threads() - 1;
+    let pool = (helpers > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build().ok());
+    let work = || pipeline.work_until(|_| false);
+    let Some(pool) = pool.flatten() else { return work() };
+    pipeline.lock().threads += helpers;
+    pool.in_place_scope(|scope| {
+        scope.spawn_broadcast(|_, _| work());
+        work();
+    });
+}
+
+impl<S: Stages> Pipeline<'_, S> {
+    fn lock(&self) -> Guard<'_, S> {
+        self.queue.lock().expect("no worker panics")
+    }
+
+    fn sleep<'q>(&'q self, mut queue: Guard<'q, S>) -> Guard<'q, S> {
+        queue.sleepers += 1;
+        queue = self.changed.wait(queue).expect("no worker panics");
+        queue.sleepers -= 1;
+        queue
+    }
+
+    /// Does `work` with the queue unlocked, first waking other workers if there is a job for them.
+    fn unlocked<'q, T>(&'q self, queue: Guard<'q, S>, work: impl FnOnce() -> T) -> (Guard<'q, S>, T) {
+        let wake = queue.sleepers > 0 && queue.next_job().is_some();
+        drop(queue);
+        if wake {
+            self.changed.notify_all();
+        }
+        let result = work();
+        (self.lock(), result)
+    }
+
+    fn work_until(&self, pause: impl Fn(&Queue<S>) -> bool) {
+        let mut queue = self.lock();
+        while !queue.is_over() && !pause(&queue) {
+            queue = match queue.next_job() {
+                Some(Job::Write) => self.write_first(queue),
+                Some(Job::Settle) => self.settle_and_render(queue),
+                Some(Job::Run(index)) => self.run_task(queue, index),
+                None => self.sleep(queue),
+            };
+        }
+        if queue.sleepers > 0 {
+            self.changed.notify_all();
+        }
+    }
+
+    fn run_task<'q>(&'q self, mut queue: Guard<'q, S>, index: usize) -> Guard<'q, S> {
+        queue.tickets += 1;
+        let (ticket, turn) = (queue.tickets, if index == 0 && queue.is_drained() { Turn::Now } else { Turn::Later });
+        let slot = std::mem::replace(&mut queue.back[index], Slot::Running(ticket));
+        let (Slot::Ready(task) | Slot::AwaitingTurn(task)) = slot else { unreachable!("the job was to run a task") };
+        let (mut queue, step) = self.unlocked(queue, || self.stages.run(task, turn));
+
+        let index = queue.back.iter().position(|slot| matches!(slot, Slot::Running(other) if *other == ticket));
+        let index = index.expect("a running task keeps its slot");
+        match step {
+            Step::NotYet(task) => queue.back[index] = Slot::AwaitingTurn(task),
+            Step::Done(found, tasks) => {
+                queue.back.remove(index);
+                queue.held += found.as_ref().map_or(0, Footprint::footprint);
+                for slot in found.map(Slot::Found).into_iter().chain(tasks.into_iter().map(Slot::Ready)).rev() {
+                    queue.back.insert(index, slot);
+                }
+            }
+        }
+        queue
+    }
+
+    fn settle_and_render<'q>(&'q self, mut queue: Guard<'q, S>) -> Guard<'q, S> {
+        let Some(Slot::Found(found)) = queue.back.pop_front() else { unreachable!("the job was to settle a result") };
+        let number = queue.written + queue.front.len();
+        queue.front.push_back(None);
+        queue.held -= found.footprint();
+        queue.is_settling = true;
+        let (mut queue, settled) = self.unlocked(queue, || self.stages.settle(found));
+        queue.is_settling = false;
+
+        let (mut queue, rendered) =
+            self.unlocked(queue, || self.stages.render(settled, &mut |rendered| self.spill(number, rendered)));
+        queue.held += rendered.footprint();
+        let index = number - queue.written;
+        queue.front[index] = Some(rendered);
+        queue
+    }
+
+    /// Writes part of result `number` once all before it are written.
+    fn spill(&self, number: usize, rendered: S::Rendered) {
+        let mut queue = self.lock();
+        queue.spillers += 1;
+        while !queue.is_stopped && (queue.written < number || queue.is_writing) {
+            queue = if queue.can_write() { self.write_first(queue) } else { self.sleep(queue) };
+        }
+        queue.spillers -= 1;
+        if !queue.is_stopped {
+            drop(self.write(queue, rendered));
+        }
+    }
+
+    fn write_first<'q>(&'q self, mut queue: Guard<'q, S>) -> Guard<'q, S> {
+        let rendered = queue.front.pop_front().flatten().expect("the job was to write a result");
+        queue.written += 1;
+        queue.held -= rendered.footprint();
+        self.write(queue, rendered)
+    }
+
+    fn write<'q>(&'q self, mut queue: Guard<'q, S>, rendered: S::Rendered) -> Guard<'q, S> {
+        queue.is_writing = true;
+        let (mut queue, flow) = self.unlocked(queue, || self.stages.write(rendered));
+        queue.is_writing = false;
+        queue.is_stopped |= flow.is_break();
+        if queue.spillers > 0 {
+            self.changed.notify_all();
+        }
+        queue
+    }
+}

@@ -1,0 +1,188 @@
+//! What a search is to do, resolved once.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::pattern::{Boundary, Pattern};
+use crate::input::walk::Rules;
+use crate::input::{Margins, Reading};
+use crate::output::{Format, Report};
+
+/// When only part of a line is printed, this much of the line on each side is checked for a NUL.
+pub(super) const NUL_REACH: usize = 4096;
+/// The longest UTF-8 character.
+const CHARACTER: usize = 4;
+
+/// What is selected and counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Lines,
+    Occurrences(Overlap),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Overlap {
+    Keep,
+    /// Leftmost, then longest, then on from its end.
+    Drop,
+}
+
+/// The text that a record shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Excerpt {
+    Nothing,
+    Line,
+    Match,
+    /// The match and this many bytes on each side.
+    Window(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Context {
+    pub before: u64,
+    pub after: u64,
+}
+
+/// What to do with a binary file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Binary {
+    Notice,
+    Text,
+    Skip,
+}
+
+/// What to do with a directory that was named.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Directories {
+    Refuse,
+    Skip,
+    Recurse,
+}
+
+/// Which records name their file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Names {
+    Always,
+    Never,
+    InsideDirectories,
+}
+
+/// Whether the list of needles has been extended by their other Unicode spellings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spellings {
+    AsGiven,
+    Normalized,
+}
+
+/// How much must be found out about an input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Goal {
+    Presence,
+    Count,
+    Records,
+}
+
+pub(crate) struct Settings {
+    pub pattern: Pattern,
+    pub unit: Unit,
+    pub report: Report,
+    pub excerpt: Excerpt,
+    pub context: Option<Context>,
+    pub limit: Option<u64>,
+    pub range: Option<Range<u64>>,
+    /// If set, only inputs that hold every needle are searched.
+    pub all_needles: Option<Spellings>,
+    pub binary: Binary,
+    pub directories: Directories,
+    pub walk: Rules,
+    pub reading: Reading,
+    pub threads: LazyLock<usize, Box<dyn FnOnce() -> usize + Send>>,
+    pub names: Names,
+    pub stdin_label: Vec<u8>,
+    pub format: Format,
+}
+
+impl Settings {
+    /// Whether the scan goes from hit to hit and never needs a line's extent, so that lines may have any length.
+    pub(super) fn goes_by_hits(&self) -> bool {
+        let by_match = match self.report {
+            Report::MatchCount => true,
+            // With a limit, a shared input must be left at the end of the last line.
+            Report::Records if self.excerpt == Excerpt::Match => self.limit.is_none(),
+            Report::Records => self.excerpt != Excerpt::Line,
+            _ => false,
+        };
+        let needs_lines = self.context.is_some() || self.range.is_some() || self.format.columns;
+        self.unit != Unit::Lines || by_match && !needs_lines && self.pattern.selects_by_hits_alone()
+    }
+
+    pub(super) fn goal(&self) -> Goal {
+        match self.report {
+            Report::Records => Goal::Records,
+            // Matches are counted line by line, as if to print them.
+            Report::MatchCount if !self.goes_by_hits() => Goal::Records,
+            Report::Count | Report::MatchCount => Goal::Count,
+            Report::FilesWith | Report::FilesWithout | Report::Quiet => Goal::Presence,
+        }
+    }
+
+    pub(super) fn overlap(&self) -> Overlap {
+        if self.unit == Unit::Occurrences(Overlap::Keep) || !self.pattern.may_overlap() {
+            Overlap::Keep
+        } else {
+            Overlap::Drop
+        }
+    }
+
+    /// Whether the answer for an input is the number of all its hits, wherever they lie.
+    pub fn counts_all_occurrences(&self) -> bool {
+        let is_whole = self.limit.is_none() && self.range.is_none() && self.pattern.boundary == Boundary::Any;
+        self.goal() == Goal::Count && self.goes_by_hits() && self.overlap() == Overlap::Keep && is_whole
+    }
+
+    /// Whether a limit counts lines although the scan goes by hits.
+    pub(super) fn limits_lines_of_hits(&self) -> bool {
+        self.unit == Unit::Lines && self.limit.is_some() && self.goes_by_hits()
+    }
+
+    pub(super) fn counts_lines(&self, goal: Goal) -> bool {
+        goal == Goal::Records && self.format.line_numbers || self.limits_lines_of_hits()
+    }
+
+    /// Whether what is printed in a range depends on matches before it, so that the search must
+    /// start at the top and the range only clips its output.
+    pub(super) fn range_needs_history(&self) -> bool {
+        self.context.is_some() || self.unit != Unit::Lines && self.overlap() == Overlap::Drop
+    }
+
+    /// The first offset that has to be read.
+    pub fn first_needed_offset(&self) -> u64 {
+        let can_skip = !self.range_needs_history() && !self.counts_lines(self.goal()) && self.all_needles.is_none();
+        self.range.as_ref().filter(|_| can_skip).map_or(0, |range| range.start)
+    }
+
+    /// Whether a NUL keeps a line from being printed.
+    pub(super) fn stops_at_nul(&self) -> bool {
+        let is_text_anyway = self.binary == Binary::Text || self.pattern.terminator == 0;
+        self.unit == Unit::Lines && self.report == Report::Records && !is_text_anyway
+    }
+
+    pub(super) fn margins(&self) -> Margins {
+        let prints = self.goal() == Goal::Records;
+        let by_lines = prints && !self.goes_by_hits();
+        let mut around = if self.pattern.boundary == Boundary::Any { 0 } else { CHARACTER };
+        if let (true, false, Excerpt::Window(size)) = (prints, by_lines, self.excerpt) {
+            around = size + CHARACTER;
+        }
+        if !by_lines && self.stops_at_nul() {
+            around += NUL_REACH;
+        }
+        let crosses_lines = self.pattern.may_cross_lines() || self.format.hex;
+        Margins {
+            before: around.max(CHARACTER),
+            after: around + self.pattern.reach().saturating_sub(1),
+            barrier: (!crosses_lines).then_some(self.pattern.terminator),
+            whole_lines: by_lines.then(|| self.context.map_or(0, |context| context.before)),
+        }
+    }
+}

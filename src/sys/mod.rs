@@ -1,0 +1,113 @@
+//! Safe wrappers for the system calls that the standard library lacks.
+#![allow(unsafe_code)]
+
+mod allocator;
+mod mapping;
+
+use std::ffi::CStr;
+use std::io;
+use std::os::fd::AsFd;
+use std::time::Duration;
+
+pub use allocator::Allocator;
+pub(crate) use mapping::Mapping;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+/// Sets the process up as a filter. A closed pipe ends it at once and quietly, as it does grep, and
+/// a file size limit is a write error like any other.
+pub(crate) fn behave_as_filter() {
+    // SAFETY: these dispositions run no handler, so no code has to be signal-safe.
+    unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+}
+
+/// Makes the allocator keep freed buffers of a few megabytes. By default it returns them to the
+/// kernel, and each chunk's output then pays for fresh page faults.
+pub(crate) fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` only sets tuning parameters.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 8 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 16 << 20);
+    }
+}
+
+/// Asks for large pages under a big buffer that is about to be filled, and then read at random.
+pub(crate) fn prefer_huge_pages<T>(_buffer: &mut [std::mem::MaybeUninit<T>]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = (_buffer.as_ptr() as usize).next_multiple_of(HUGE_PAGE);
+        let len = (_buffer.as_ptr_range().end as usize).saturating_sub(start) / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: the range lies in the buffer, and this advice changes no byte of it.
+        unsafe { libc::madvise(start as _, len, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// Allows as many open files as the system will, since a walk holds one for each level of a tree.
+pub(crate) fn raise_open_file_limit() {
+    let maximum = getrlimit(Resource::Nofile).maximum;
+    // If it is refused, the present limit serves all but the deepest trees.
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+}
+
+/// Enlarges a pipe's buffer, so that its two ends wake each other less often. Other files are left alone.
+pub(crate) fn widen_pipe(_pipe: impl AsFd) {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(_pipe, 1 << 20);
+}
+
+/// Which way data is to go through a file.
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Read,
+    Write,
+}
+
+/// Waits up to `patience`, or for ever, until a transfer would not block. Says whether that is so.
+pub(crate) fn is_ready(file: impl AsFd, direction: Direction, patience: Option<Duration>) -> bool {
+    let flags = match direction {
+        Direction::Read => PollFlags::IN,
+        Direction::Write => PollFlags::OUT,
+    };
+    let timeout = patience.and_then(|patience| Timespec::try_from(patience).ok());
+    // After an error the transfer is tried, and reports it.
+    poll(&mut [PollFd::new(&file, flags)], timeout.as_ref()) != Ok(0)
+}
+
+/// Repeats a transfer that a signal interrupted, or that found a non-blocking file not ready.
+pub(crate) fn patiently<T>(
+    file: impl AsFd,
+    direction: Direction,
+    mut transfer: impl FnMut() -> io::Result<T>,
+) -> io::Result<T> {
+    loop {
+        match transfer() {
+            Err(error) if matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => {
+                is_ready(&file, direction, None);
+            }
+            result => return result,
+        }
+    }
+}
+
+/// Makes `?` and `[…]` in [`glob_matches`] match characters rather than bytes. Call it before any thread starts.
+pub(crate) fn use_utf8_globs() {
+    // SAFETY: the name is a valid C string, and no other thread is using the locale yet.
+    unsafe { libc::setlocale(libc::LC_CTYPE, c"C.UTF-8".as_ptr()) };
+}
+
+/// Whether `name` matches a shell glob, by the function that grep uses.
+pub(crate) fn glob_matches(glob: &CStr, name: &CStr) -> bool {
+    // SAFETY: both are valid C strings.
+    unsafe { libc::fnmatch(glob.as_ptr(), name.as_ptr(), 0) == 0 }
+}
+
+/// An error's cause in words, without the number that the standard library appends.
+pub(crate) fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error ").next().unwrap_or_default().to_owned()
+}

@@ -1,0 +1,20 @@
+//! Ranked search by words: tokenizer, normaliser, evidence, ranking.
+//!
+//! Ranking needs only the [`Evidence`] of each file. An index and a reading of the file give the
+//! same evidence, so they give the same answer.
+
+mod collection;
+mod evidence;
+mod irregular;
+mod normalizer;
+mod query;
+mod rank;
+mod tokenizer;
+pub(crate) mod varint;
+
+pub(crate) use collection::{Candidate, Collection, Collector, Text};
+pub(crate) use evidence::Evidence;
+pub(crate) use normalizer::{Language, Memo, Normalizer};
+pub(crate) use query::Query;
+pub(crate) use rank::{Ranking, Scope};
+pub(crate) use tokenizer::{Token, tokenize};

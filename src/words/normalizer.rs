@@ -1,0 +1,136 @@
+//! Turns a word into its term: case is folded, and the word is stemmed.
+
+use std::borrow::Cow;
+
+use bstr::ByteSlice;
+use rust_stemmers::{Algorithm, Stemmer};
+
+use super::irregular;
+use crate::engine::caseless::fold_char;
+
+/// The name of a Snowball stemmer, or `none`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Language(&'static str, Option<Algorithm>);
+
+impl Eq for Language {}
+
+impl Default for Language {
+    fn default() -> Self {
+        Self("english", Some(Algorithm::English))
+    }
+}
+
+impl Language {
+    pub fn all() -> impl Iterator<Item = Self> {
+        use Algorithm::*;
+        let stemmers = [
+            ("arabic", Arabic),
+            ("danish", Danish),
+            ("dutch", Dutch),
+            ("english", English),
+            ("finnish", Finnish),
+            ("french", French),
+            ("german", German),
+            ("greek", Greek),
+            ("hungarian", Hungarian),
+            ("italian", Italian),
+            ("norwegian", Norwegian),
+            ("portuguese", Portuguese),
+            ("romanian", Romanian),
+            ("russian", Russian),
+            ("spanish", Spanish),
+            ("swedish", Swedish),
+            ("tamil", Tamil),
+            ("turkish", Turkish),
+        ];
+        stemmers.into_iter().map(|(name, stemmer)| Self(name, Some(stemmer))).chain([Self("none", None)])
+    }
+
+    pub fn name(self) -> &'static str {
+        self.0
+    }
+}
+
+/// No language has words this long, and a stemmer's time may grow faster than a word.
+const LONGEST_STEMMED: usize = 128;
+
+pub(crate) struct Normalizer {
+    language: Language,
+    stemmer: Option<Stemmer>,
+}
+
+impl Normalizer {
+    pub fn new(language: Language) -> Self {
+        Self { language, stemmer: language.1.map(Stemmer::create) }
+    }
+
+    pub fn term(&self, word: &[u8]) -> String {
+        let mut word: String = word.chars().map(fold_char).collect();
+        if self.language == Language::default() {
+            word = irregular::singular(&word).unwrap_or(word);
+        }
+        match self.stemmer.as_ref().filter(|_| word.len() <= LONGEST_STEMMED).map(|stemmer| stemmer.stem(&word)) {
+            Some(Cow::Owned(stem)) if !stem.is_empty() => stem,
+            _ => word,
+        }
+    }
+}
+
+/// Remembers what was made of each word's term, since stemming takes far longer than a look-up.
+pub(crate) struct Memo<T> {
+    normalizer: Normalizer,
+    /// Most words fit in a number, which spares hashing and comparing them byte by byte. None holds a zero.
+    short: foldhash::HashMap<u128, T>,
+    long: foldhash::HashMap<Box<[u8]>, T>,
+}
+
+impl<T: Copy> Memo<T> {
+    const MAX_WORDS: usize = 400_000;
+
+    pub fn new(language: Language) -> Self {
+        Self { normalizer: Normalizer::new(language), short: Default::default(), long: Default::default() }
+    }
+
+    /// The value for the word `text[word]`.
+    #[inline]
+    pub fn get(&mut self, text: &[u8], word: std::ops::Range<usize>, make: impl FnOnce(String) -> T) -> T {
+        let window = text[word.start..].first_chunk().filter(|_| word.len() <= 16);
+        let key = window.map(|&window| u128::from_le_bytes(window) & u128::MAX >> (8 * (16 - word.len())));
+        let word = &text[word];
+        if let Some(&value) = key.map_or_else(|| self.long.get(word), |key| self.short.get(&key)) {
+            return value;
+        }
+        if self.short.len() + self.long.len() >= Self::MAX_WORDS {
+            self.short.clear();
+            self.long.clear();
+        }
+        let value = make(self.normalizer.term(word));
+        match key {
+            Some(key) => self.short.insert(key, value),
+            None => self.long.insert(word.into(), value),
+        };
+        value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn term(language: &str, word: &str) -> String {
+        Normalizer::new(Language::all().find(|known| known.name() == language).unwrap()).term(word.as_bytes())
+    }
+
+    #[test]
+    fn forms_of_a_word_share_a_term() {
+        let english =
+            [("Friends", "friend"), ("countrymen", "countryman"), ("MICE", "mouse"), ("specimens", "specimen")];
+        for (a, b) in english.into_iter().chain([("Women", "woman"), ("indices", "indexes"), ("ΟΔΟΣ", "οδος")])
+        {
+            assert_eq!(term("english", a), term("english", b));
+        }
+        assert_eq!(term("russian", "Книгами"), term("russian", "книга"));
+        assert_ne!(term("english", "ramen"), term("english", "Raman"));
+        assert_eq!(term("none", "Countrymen"), "countrymen");
+    }
+}

@@ -1,0 +1,173 @@
+//! Parses a query: words that are all required, `OR`, `-word` and `"a phrase"`.
+
+use bstr::ByteSlice;
+
+use super::{Normalizer, Token, tokenize};
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Malformed {
+    #[error("the query has no word to look for")]
+    NoWord,
+    #[error("the query has a quote that is not closed")]
+    OpenQuote,
+    #[error("the query has a phrase, or a -, with no word")]
+    EmptyItem,
+    #[error("in a query, OR must stand between two words or phrases")]
+    LoneOr,
+    #[error("in a query, OR cannot join a -word")]
+    ExcludedOr,
+}
+
+/// Terms that must follow one another, by their numbers in the query. A word is a phrase of one.
+type Phrase = Vec<usize>;
+
+/// What stands between two spaces. A document must hold all its phrases: `foo_bar` has two.
+type Item = Vec<Phrase>;
+
+#[derive(Debug, Default)]
+pub(crate) struct Query {
+    /// Distinct, in the order of their first use.
+    pub terms: Vec<String>,
+    /// A document must hold one item of each group.
+    required: Vec<Vec<Item>>,
+    excluded: Vec<Item>,
+}
+
+/// Takes a quoted phrase, or all up to a space or a quote, off the front of the text.
+fn split_item(text: &[u8]) -> Result<(&[u8], &[u8]), Malformed> {
+    let end = match text.strip_prefix(b"\"") {
+        Some(inside) => inside.find_byte(b'"').ok_or(Malformed::OpenQuote)? + 2,
+        None => text.char_indices().find(|&(.., c)| c.is_whitespace() || c == '"').map_or(text.len(), |(at, ..)| at),
+    };
+    Ok(text.split_at(end))
+}
+
+impl Query {
+    pub fn parse(mut text: &[u8], normalizer: &Normalizer) -> Result<Self, Malformed> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Last {
+            Nothing,
+            Required,
+            Excluded,
+            Or,
+        }
+        let (mut query, mut last) = (Self::default(), Last::Nothing);
+        loop {
+            text = text.trim_start_with(char::is_whitespace);
+            if text.is_empty() {
+                break;
+            }
+            let is_excluded = text[0] == b'-';
+            let (written, rest) = split_item(&text[usize::from(is_excluded)..])?;
+            text = rest;
+            if written == b"OR" && !is_excluded {
+                last = match last {
+                    Last::Required => Last::Or,
+                    Last::Excluded => return Err(Malformed::ExcludedOr),
+                    Last::Nothing | Last::Or => return Err(Malformed::LoneOr),
+                };
+                continue;
+            }
+            let (terms, is_quoted) = (query.add_terms(written, normalizer), written.starts_with(b"\""));
+            match (terms.is_empty(), is_quoted || is_excluded) {
+                (true, true) => return Err(Malformed::EmptyItem),
+                (true, false) => continue,
+                (false, _) => {}
+            }
+            let item = if is_quoted { vec![terms] } else { terms.into_iter().map(|term| vec![term]).collect() };
+            match (is_excluded, query.required.last_mut().filter(|_| last == Last::Or)) {
+                (true, Some(_)) => return Err(Malformed::ExcludedOr),
+                (true, None) => query.excluded.push(item),
+                (false, Some(group)) => group.push(item),
+                (false, None) => query.required.push(vec![item]),
+            }
+            last = if is_excluded { Last::Excluded } else { Last::Required };
+        }
+        match last {
+            Last::Or => Err(Malformed::LoneOr),
+            _ if query.required.is_empty() => Err(Malformed::NoWord),
+            _ => Ok(query),
+        }
+    }
+
+    /// A query for any of the words of `text`, in which nothing is an operator.
+    pub fn any_word(text: &[u8], normalizer: &Normalizer) -> Result<Self, Malformed> {
+        let mut query = Self::default();
+        let group: Vec<Item> = query.add_terms(text, normalizer).into_iter().map(|term| vec![vec![term]]).collect();
+        if group.is_empty() { Err(Malformed::NoWord) } else { Ok(Self { required: vec![group], ..query }) }
+    }
+
+    fn add_terms(&mut self, text: &[u8], normalizer: &Normalizer) -> Vec<usize> {
+        let mut numbers = Vec::new();
+        tokenize(text, |token| {
+            let Token::Word(word) = token else { return };
+            let term = normalizer.term(&text[word]);
+            numbers.push(self.number_of(&term).unwrap_or_else(|| {
+                self.terms.push(term);
+                self.terms.len() - 1
+            }));
+        });
+        numbers
+    }
+
+    pub fn number_of(&self, term: &str) -> Option<usize> {
+        self.terms.iter().position(|known| known == term)
+    }
+
+    /// Whether a term is asked for, and so adds to a score, rather than only excluded.
+    pub fn wants(&self, term: usize) -> bool {
+        self.required.iter().flatten().flatten().flatten().any(|&wanted| wanted == term)
+    }
+
+    /// Whether a document matches, given the positions of each term in it.
+    pub(super) fn matches(&self, positions: &[&[u64]]) -> bool {
+        let holds_phrase = |phrase: &Phrase| {
+            let follows =
+                |start: u64| (start..).zip(phrase).all(|(at, &term)| positions[term].binary_search(&at).is_ok());
+            positions[phrase[0]].iter().any(|&start| follows(start))
+        };
+        let holds = |item: &Item| item.iter().all(holds_phrase);
+        self.required.iter().all(|group| group.iter().any(holds)) && !self.excluded.iter().any(holds)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::words::Language;
+
+    fn parse(text: &str) -> Result<Query, Malformed> {
+        Query::parse(text.as_bytes(), &Normalizer::new(Language::default()))
+    }
+
+    #[test]
+    fn or_joins_its_neighbours_only() {
+        let query = parse(r#"Ships a_b OR "c ship" -d -"e f" !"#).unwrap();
+        assert_eq!(query.terms, ["ship", "a", "b", "c", "d", "e", "f"]);
+        assert_eq!(query.required, [vec![vec![vec![0]]], vec![vec![vec![1], vec![2]], vec![vec![3, 0]]]]);
+        assert_eq!(query.excluded, [vec![vec![4]], vec![vec![5, 6]]]);
+    }
+
+    #[test]
+    fn malformed_queries_are_named() {
+        use Malformed::*;
+        let cases = [
+            ("", NoWord),
+            ("?!", NoWord),
+            ("-a", NoWord),
+            ("\"a", OpenQuote),
+            ("a \"\"", EmptyItem),
+            ("a -", EmptyItem),
+        ];
+        let with_or = [
+            ("OR a", LoneOr),
+            ("a OR", LoneOr),
+            ("a OR OR b", LoneOr),
+            ("a OR -b", ExcludedOr),
+            ("-a OR b", ExcludedOr),
+        ];
+        for (text, fault) in cases.into_iter().chain(with_or) {
+            assert_eq!(parse(text).unwrap_err(), fault, "{text}");
+        }
+    }
+}
