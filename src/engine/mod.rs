@@ -10,6 +10,8 @@ mod matcher;
 mod naive;
 pub(crate) mod narrow;
 mod needles;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod oracle;
 mod set;
 mod simd;
 #[cfg(test)]

@@ -1,1 +1,139 @@
+//! Every engine and vector width against the oracle.
 
+use std::sync::Arc;
+
+use fastrand::Rng;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use super::oracle::{check, occurrences, recipes};
+use super::set::MAX_FEW;
+use super::{Algorithm, Case, Matcher, Needles, Recipe, Width};
+use crate::sys::Fenced;
+
+fn check_with(recipes: impl Iterator<Item = Recipe>, needles: Needles, case: Case, text: &[u8], seam: usize) -> usize {
+    let (all, needles) = (occurrences(&needles, case, text), Arc::new(needles));
+    recipes.for_each(|recipe| check(&needles, recipe, text, &all, seam));
+    all.len()
+}
+
+fn check_all(list: &[impl AsRef<[u8]>], case: Case, text: &[u8], seam: usize) -> usize {
+    check_with(recipes(case), Needles::from_list(list).unwrap(), case, text, seam)
+}
+
+/// Only `auto` treats a list as more than its needles one by one.
+fn check_auto(list: &[Vec<u8>], text: &[u8]) -> usize {
+    let auto = recipes(Case::Exact).filter(|recipe| recipe.algorithm == Algorithm::Auto);
+    check_with(auto, Needles::from_list(list).unwrap(), Case::Exact, text, text.len() / 3)
+}
+
+fn random(rng: &mut Rng, alphabet: &[u8], len: usize) -> Vec<u8> {
+    (0..len).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
+}
+
+fn pieces(rng: &mut Rng, text: &[u8], count: usize, lengths: std::ops::Range<usize>) -> Vec<Vec<u8>> {
+    (0..count).map(|_| text[rng.usize(..text.len() - lengths.end)..][..rng.usize(lengths.clone())].to_vec()).collect()
+}
+
+const CASED: &[char] = &[
+    'a', 'A', 'k', 'K', '\u{212a}', 's', 'ſ', 'σ', 'ς', 'Σ', 'я', 'Я', 'п', 'П', 'р', 'Р', 'Ⱥ', 'ⱥ', 'ß', 'ẞ', '𐐀',
+    '𐐨', '中', ' ',
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn small_alphabets(
+        list in vec(vec(select(&b"aab"[..]), 1..10), 1..5),
+        text in vec(select(&b"aaaabbb\n"[..]), 0..400),
+        seam: Index,
+    ) {
+        check_all(&list[..1], Case::Exact, &text, seam.index(text.len() + 1));
+        check_all(&list, Case::Exact, &text, seam.index(text.len() + 1));
+    }
+
+    #[test]
+    fn any_case(list in vec(vec(select(CASED), 1..3), 1..4), text in vec(select(CASED), 0..300), seam: Index, stray: Index) {
+        let list: Vec<String> = list.iter().map(String::from_iter).collect();
+        let mut text = String::from_iter(text).into_bytes();
+        text.insert(stray.index(text.len() + 1), 0xd0);
+        check_all(&list, Case::Fold, &text, seam.index(text.len() + 1));
+    }
+
+    #[test]
+    fn wildcards(needle in vec(select(&[Some(0), Some(1), None][..]), 1..8), text in vec(0..2_u8, 0..200), seam: Index) {
+        let mut needles = Needles::default();
+        needles.push_with_wildcards(&needle).unwrap();
+        check_with(recipes(Case::Exact), needles, Case::Exact, &text, seam.index(text.len() + 1));
+    }
+}
+
+#[test]
+fn a_hit_at_every_alignment_and_no_read_outside_the_text() {
+    let (mut rng, mut memory) = (Rng::with_seed(2), Fenced::new(1024));
+    for length in [1, 2, 3, 4, 7, 9, 17, 64, 65, 130] {
+        let needle = random(&mut rng, b"bcdefgh", length);
+        let list = [needle.clone(), [&needle[..], b"zz"].concat()];
+        for before in 0..130 {
+            let text =
+                [&vec![b'a'; before], &needle, &vec![b'a'; if before % 2 == 0 { 0 } else { rng.usize(..70) }][..]]
+                    .concat();
+            let (list, case) = (&list[..1 + before / 2 % 2], if before % 3 == 0 { Case::Fold } else { Case::Exact });
+            assert_eq!(check_all(list, case, memory.before_fence(&text), before), 1);
+            assert_eq!(check_all(list, case, memory.after_fence(&text), text.len()), 1);
+        }
+    }
+}
+
+#[test]
+fn long_texts_on_which_probes_are_sampled_and_corrected() {
+    let mut rng = Rng::with_seed(3);
+    for alphabet in [&b"ab"[..], b"ACGT", b"etaoin shrdlu\nETA"] {
+        let text = random(&mut rng, alphabet, 40_000);
+        for length in [3, 5, 8, 20, 300] {
+            let needle = pieces(&mut rng, &text, 1, length..length + 1);
+            assert!(check_all(&needle, Case::Exact, &text, 17_001) > 0);
+            assert!(check_all(&needle, Case::Fold, &text, 17_001) > 0);
+        }
+    }
+}
+
+#[test]
+fn repetitive_text_goes_to_the_linear_fallback_and_back() {
+    let text = [b"ab".repeat(150_000), b"c".repeat(5000), b"ab".repeat(100)].concat();
+    assert_eq!(check_auto(&[b"ab".repeat(20)], &text), 150_000 - 19 + 100 - 19);
+    assert_eq!(check_auto(&[[b"ab".repeat(20), b"c".to_vec()].concat()], &text), 1);
+    let nested: Vec<Vec<u8>> = (1..50).map(|length| vec![b'c'; length]).collect();
+    assert!(check_auto(&nested, &text[299_000..]) > 200_000);
+    let near_misses: Vec<Vec<u8>> = (0..60).map(|n| [b"ab".repeat(100 + 9 * n), b"c".to_vec()].concat()).collect();
+    assert_eq!(check_auto(&near_misses, &text[296_000..301_000]), 60);
+}
+
+#[test]
+fn lists_on_both_sides_of_each_switch() {
+    let mut rng = Rng::with_seed(4);
+    let text = random(&mut rng, b"abcdefghijklmnop \n", 3000);
+    for count in [2, 8, 9, MAX_FEW, MAX_FEW + 1, 100, 101, 5000, 5001] {
+        for lengths in [1..4, 4..9, 8..9, 15..40] {
+            let mut list = pieces(&mut rng, &text, count, lengths);
+            assert!(check_auto(&list, &text[..if count > 101 { 500 } else { 3000 }]) > 0);
+            list[0] = b"a".to_vec();
+            assert!(check_auto(&list, &text[..500]) > 0);
+        }
+    }
+}
+
+#[test]
+fn the_method_follows_the_list() {
+    let method = |count: usize, between: Option<u8>| {
+        let needles = Arc::new(Needles::from_list((0..count).map(|n| format!("needle {n}"))).unwrap());
+        Matcher::new(&needles, Recipe { between, ..Recipe::new(Algorithm::Auto) }).unwrap().method
+    };
+    assert_eq!(method(1, None), "simd");
+    assert_eq!(method(MAX_FEW, None), if Width::chosen().has_look_up() { "vector filter" } else { "hash filter" });
+    assert_eq!(method(MAX_FEW + 1, None), "hash filter");
+    assert_eq!(method(MAX_FEW + 1, Some(b'\n')), "hash set");
+}

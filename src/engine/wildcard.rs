@@ -22,7 +22,8 @@ impl Engine for Wildcard {
         }
         let mut verify = |piece: Hit| {
             let start = piece.start - lead;
-            if pieces.iter().all(|piece| text[start..][piece.clone()] == needle[piece.clone()]) {
+            // An empty piece also matches at the very end of the text.
+            if start < end && pieces.iter().all(|piece| text[start..][piece.clone()] == needle[piece.clone()]) {
                 sink.report(self.needles.hit(self.id, start));
             }
             Flow::SkipTo(sink.wanted().saturating_add(lead))

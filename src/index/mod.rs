@@ -10,6 +10,8 @@ mod ngram;
 mod plan;
 mod store;
 mod suffix;
+#[cfg(test)]
+mod tests;
 mod words;
 
 pub(crate) use build::{Request, build};

@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+#[cfg(test)]
+mod fenced;
 mod mapping;
 
 use std::ffi::CStr;
@@ -10,6 +12,8 @@ use std::os::fd::AsFd;
 use std::time::Duration;
 
 pub use allocator::Allocator;
+#[cfg(test)]
+pub(crate) use fenced::Fenced;
 pub(crate) use mapping::Mapping;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};

@@ -6,7 +6,7 @@
 mod query;
 mod write;
 
-pub(super) use query::Clauses;
+pub(super) use query::Grams;
 pub(super) use write::write;
 
 /// The section that holds the rows.

@@ -1,65 +1,80 @@
-//! Finds the blocks that have all the grams of a needle.
+//! Finds the blocks that have all the grams of some spelling of a needle.
+//!
+//! A needle in any case has too many spellings to try one by one. But the next gram depends only on
+//! the last few bytes, so spellings that end alike share one set of the blocks that are still alive.
 
 use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
 use crate::index::plan::{Blocks, Step};
 use crate::index::store::{Container, Fault};
 
-/// More grams than this seldom rule out another block.
-const MAX_CLAUSES: usize = 32;
-/// A gram with more spellings than this is in nearly every block.
-const MAX_SPELLINGS: usize = 16;
+/// With more endings than this they are all joined, as at a wildcard.
+const MAX_ENDINGS: usize = 32;
 
-/// For each of some grams of a needle, the rows of its spellings. A block needs a bit in one row of each.
-pub(in crate::index) struct Clauses(Vec<Vec<usize>>);
+/// Takes the blocks of one ending to another, if they have a bit in all these rows.
+struct Edge {
+    from: usize,
+    to: usize,
+    rows: Vec<usize>,
+}
 
-impl Clauses {
-    /// `None` if the needle has no whole gram.
+/// The edges of each step of a needle.
+pub(in crate::index) struct Grams(Vec<Vec<Edge>>);
+
+impl Grams {
+    /// `None` if some spelling of the needle has no whole gram.
     pub fn new(steps: &[Step], gram: usize) -> Option<Self> {
-        let starts = 0..Step::fitting(steps, OVERHANG).len();
-        let mut clauses: Vec<Vec<usize>> = starts.filter_map(|start| rows(&steps[start..], gram)).collect();
-        // Sorting by hash also mixes the grams, so those that are kept come from all over the needle.
-        clauses.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-        clauses.dedup();
-        clauses.truncate(MAX_CLAUSES);
-        (!clauses.is_empty()).then_some(Self(clauses))
+        let row = |bytes: &[u8]| row_of(bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)), gram);
+        let (mut layers, mut endings, mut has_gram) = (Vec::new(), vec![Vec::new()], false);
+        for step in Step::fitting(steps, OVERHANG) {
+            let (mut edges, mut next) = (Vec::new(), Vec::<Vec<u8>>::new());
+            for (from, ending) in endings.iter().enumerate() {
+                let spellings = step.extend(std::slice::from_ref(ending)).filter(|_| endings.len() <= MAX_ENDINGS);
+                let mut spellings = spellings.unwrap_or_else(|| vec![Vec::new()]);
+                spellings.iter_mut().for_each(|bytes| bytes.make_ascii_lowercase());
+                spellings.dedup();
+                for mut bytes in spellings {
+                    let rows = bytes.windows(gram).map(row).collect();
+                    bytes.drain(..bytes.len().saturating_sub(gram - 1));
+                    let to = next.iter().position(|known| *known == bytes).unwrap_or(next.len());
+                    next.extend((to == next.len()).then_some(bytes));
+                    edges.push(Edge { from, to, rows });
+                }
+            }
+            has_gram |= edges.iter().all(|edge| !edge.rows.is_empty());
+            layers.push(edges);
+            endings = next;
+        }
+        has_gram.then_some(Self(layers))
     }
 
     /// Adds the blocks in which the needle may start to `found`.
     pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), Fault> {
         let (table, width) = (segment.section(ROWS)?, found.len().div_ceil(8));
-        if table.len != ROW_COUNT * width {
+        if table.len != ROW_COUNT * width || width == 0 {
             return Err(Fault::Damaged);
         }
-        let (mut alive, mut clause) = (vec![u8::MAX; width], vec![0; width]);
-        for rows in &self.0 {
-            clause.fill(0);
-            for row in rows {
-                clause.iter_mut().zip(table.get(row * width..(row + 1) * width)?).for_each(|(bits, row)| *bits |= row);
+        let is_empty = |blocks: &[u8]| blocks.iter().fold(0, |any, bits| any | bits) == 0;
+        // One set of `width` bytes for each ending.
+        let (mut alive, mut next, mut passing) = (vec![u8::MAX; width], Vec::new(), vec![0; width]);
+        for edges in &self.0 {
+            next.clear();
+            next.resize(edges.iter().map(|edge| (edge.to + 1) * width).max().unwrap_or(0), 0);
+            for Edge { from, to, rows } in edges.iter().filter(|edge| !is_empty(&alive[edge.from * width..][..width])) {
+                passing.copy_from_slice(&alive[from * width..][..width]);
+                for row in rows {
+                    passing
+                        .iter_mut()
+                        .zip(table.get(row * width..(row + 1) * width)?)
+                        .for_each(|(bits, row)| *bits &= row);
+                }
+                next[to * width..].iter_mut().zip(&passing).for_each(|(bits, passing)| *bits |= passing);
             }
-            alive.iter_mut().zip(&clause).for_each(|(bits, clause)| *bits &= clause);
-            if alive.iter().fold(0, |any, bits| any | bits) == 0 {
+            if is_empty(&next) {
                 return Ok(());
             }
+            std::mem::swap(&mut alive, &mut next);
         }
-        found.add_bits(&alive);
+        alive.chunks(width).for_each(|blocks| found.add_bits(blocks));
         Ok(())
     }
-}
-
-/// The rows of every gram that `steps` can begin with, if they are sure to begin with a whole one.
-fn rows(steps: &[Step], gram: usize) -> Option<Vec<usize>> {
-    let (mut steps, mut partial, mut rows) = (steps.iter(), vec![Vec::new()], Vec::new());
-    while !partial.is_empty() {
-        partial = steps.next()?.extend(&partial)?;
-        partial.iter_mut().for_each(|bytes| bytes.make_ascii_lowercase());
-        partial.sort_unstable();
-        partial.dedup();
-        let whole = partial.extract_if(.., |bytes| bytes.len() >= gram);
-        rows.extend(
-            whole.map(|bytes| row_of(bytes[..gram].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)), gram)),
-        );
-    }
-    rows.sort_unstable();
-    rows.dedup();
-    (rows.len() <= MAX_SPELLINGS).then_some(rows)
 }

@@ -52,10 +52,10 @@ impl Advice {
 
 /// Advises on the files of one operand.
 pub(crate) struct Guide {
-    pub(super) scope: Scope,
-    pub(super) lookup: Arc<Lookup>,
-    pub(super) reading: Reading,
-    pub(super) trust: Trust,
+    pub(in crate::index) scope: Scope,
+    pub(in crate::index) lookup: Arc<Lookup>,
+    pub(in crate::index) reading: Reading,
+    pub(in crate::index) trust: Trust,
 }
 
 /// The part of a file that lies in one segment.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Blocks, Policy, Question, Step};
-use crate::index::ngram::Clauses;
+use crate::index::ngram::Grams;
 use crate::index::store::{Container, Fault, Index, SegmentRecord};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::{Design, TAIL};
@@ -36,11 +36,11 @@ pub(super) struct Count {
 }
 
 enum Probes {
-    Grams(Vec<Clauses>),
+    Grams(Vec<Grams>),
     Suffixes { patterns: Vec<Pattern>, counted: Option<Vec<u8>> },
 }
 
-pub(super) struct Lookup {
+pub(in crate::index) struct Lookup {
     pub index: Arc<Index>,
     probes: Probes,
     answers: Vec<OnceLock<Result<Answer, Fault>>>,
@@ -59,8 +59,8 @@ impl Lookup {
                 if !affords(needles.len(), (bytes / NGRAM_NEEDLE_BYTES).clamp(8, MAX_NGRAM_NEEDLES as u64)) {
                     return Err(TOO_MANY);
                 }
-                let clauses: Option<_> = steps.map(|steps| Clauses::new(&steps, gram)).collect();
-                Probes::Grams(clauses.ok_or("a needle is shorter than a gram")?)
+                let grams: Option<_> = steps.map(|steps| Grams::new(&steps, gram)).collect();
+                Probes::Grams(grams.ok_or("a needle is shorter than a gram")?)
             }
             Design::Suffix => {
                 let room =
@@ -82,7 +82,7 @@ impl Lookup {
     }
 
     #[inline]
-    pub fn answer(&self, number: usize) -> Result<&Answer, Fault> {
+    pub(super) fn answer(&self, number: usize) -> Result<&Answer, Fault> {
         let segment = &self.index.catalogue.segments[number];
         let ask = || self.index.with_segment(segment, |container| self.ask(segment, container));
         self.answers[number].get_or_init(ask).as_ref().map_err(Fault::clone)

@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex};
 pub(super) use self::blocks::Blocks;
 pub(crate) use self::finder::{Finder, Policy, Trust};
 pub(crate) use self::guide::{Advice, Content, Guide, Stretch};
-use self::lookup::Lookup;
+pub(super) use self::lookup::Lookup;
 pub(super) use self::scope::Scope;
 pub(super) use self::steps::Step;
 use super::Kind;

@@ -23,8 +23,8 @@ pub(crate) enum Recalled {
 
 /// The words index that covers one operand.
 pub(crate) struct WordIndex {
-    scope: Scope,
-    trust: Trust,
+    pub(in crate::index) scope: Scope,
+    pub(in crate::index) trust: Trust,
 }
 
 impl WordIndex {

@@ -1,0 +1,13 @@
+//! Tests of the `ssearch` command, run as a user runs it.
+
+mod engines;
+mod faults;
+mod files;
+mod grep;
+mod indexes;
+mod limits;
+mod sandbox;
+mod shards;
+mod table;
+mod trees;
+mod words;

@@ -1,0 +1,138 @@
+//! One table of expectations, run over every way of reading and of splitting the work.
+
+use crate::sandbox::{SSEARCH, Sandbox};
+
+struct Case {
+    args: &'static str,
+    input: &'static [u8],
+    output: &'static str,
+}
+
+const fn case(args: &'static str, input: &'static [u8], output: &'static str) -> Case {
+    Case { args, input, output }
+}
+
+const POEM: &[u8] = b"one fish\ntwo fish\nred\nblue fish fish\n\nold\nnew\nfishy";
+
+const LINES: &[Case] = &[
+    case("fish", POEM, "one fish\ntwo fish\nblue fish fish\nfishy\n"),
+    case("-nb ew", POEM, "7:42:new\n"),
+    case("-c fish", POEM, "4\n"),
+    case("-cv fish", POEM, "4\n"),
+    case("-vn e", POEM, "2:two fish\n5:\n6:old\n8:fishy\n"),
+    case("-cw fish", POEM, "3\n"),
+    case("-nx -e red -e fish -e new", POEM, "3:red\n7:new\n"),
+    case("-ob -m3 fish", POEM, "4:fish\n13:fish\n27:fish\n32:fish\n"),
+    case("-o -e sun -e set -e sunset", b"sunset sets\n", "sunset\nset\n"),
+    case("-n -C1 -e red -e fishy", POEM, "2-two fish\n3:red\n4-blue fish fish\n--\n7-new\n8:fishy\n"),
+    case("-m1 -A2 fish", POEM, "one fish\ntwo fish\nred\n"),
+    case("-B1 --group-separator=~ -e two -e new", POEM, "one fish\ntwo fish\n~\nold\nnew\n"),
+    case("-c --regexp=", POEM, "8\n"),
+    case("-z b", b"a\nb\0c\0b", "a\nb\0b\0"),
+    case("-iob -e KEY -e σς", "x\u{212a}ey ΣΣ\n".as_bytes(), "1:\u{212a}ey\n7:ΣΣ\n"),
+    case("-wob é", "éé é_ é\n".as_bytes(), "9:é\n"),
+    case("--color=always ed", POEM, "r\x1b[01;31m\x1b[Ked\x1b[m\x1b[K\n"),
+    case("-c k", b"k1\n\0\nk2\n", "2\n"),
+    case("-a k", b"k\0\n", "k\0\n"),
+    case("-q fish", POEM, ""),
+];
+
+const OCCURRENCES: &[Case] = &[
+    case("-O aba", b"ababa", "0\n2\n"),
+    case("-Oc aa", b"aaaaaaa", "6\n"),
+    case("-O --no-overlap aa", b"aaaaaaa", "0\n2\n4\n"),
+    case("-On -m2 sh", POEM, "1:6\n2:15\n"),
+    case("-Oo -e set -e sunset -e sun -e sun", b"sunset", "0:sun\n0:sunset\n3:set\n"),
+    case("-Ow fish", POEM, "4\n13\n27\n32\n"),
+    case("-o --hex 00??c3", b"A\0\n\xc3B", "1:000ac3\n"),
+    case("-O --window 2 b", b"x\n\tab\x01cd", "4:\\tab\\x01c\n"),
+    case("-O --range 2..4 aa", b"aaaaaa", "2\n3\n"),
+    case("-O --no-overlap --range 1.. aa", b"aaaaaa", "2\n4\n"),
+    case("-O b", b"\xef\xbb\xbfab", "4\n"),
+];
+
+const EXTRAS: &[Case] = &[
+    case("--count-matches fish", POEM, "5\n"),
+    case("--count-matches aa", b"aaaaa\naa", "3\n"),
+    case("fish --and o --not two", POEM, "one fish\n"),
+    case("-c fish --not o", POEM, "2\n"),
+    case("-c --all-match -e red -e old", POEM, "2\n"),
+    case("--window 3 -n fish", b"one fish two\nfish", "1:ne fish tw\n2:fish\n"),
+    case("--window 3 x", "ééxéé".as_bytes(), "éxé\n"),
+    case("--column lue", POEM, "4:2:blue fish fish\n"),
+    case("--vimgrep -h --range 20..40 fish", POEM, "4:6:blue fish fish\n4:11:blue fish fish\n"),
+    case("-nb --range 1..10 fish", POEM, "2:9:two fish\n"),
+    case("-x red", b"\xef\xbb\xbfred\r\nred \r\n", "red\r\n"),
+    case("-nb b", b"\xff\xfea\0\n\0\xe9\0b\0", "2:6:éb\n"),
+    case("-O --encoding latin1 té", b"\xe9t\xe9", "1\n"),
+    case("-c --normalize é", "e\u{301}\né\n".as_bytes(), "2\n"),
+];
+
+fn run_everywhere(cases: &[Case]) {
+    let sandbox = Sandbox::new();
+    let mut algorithms = ssearch::Algorithm::ALL.iter().cycle();
+    for case in cases {
+        sandbox.write("input", case.input);
+        for (source, stdin) in [("input", &b""[..]), ("--no-mmap input", b""), ("-", case.input)] {
+            for split in ["", "-j1 --chunk-size 1", "-j3 --chunk-size 1", "-j2 --chunk-size 3", "-j5 --chunk-size 16"] {
+                let args = format!("{} {split} --algo {} {source}", case.args, algorithms.next().unwrap());
+                let run = sandbox.run(SSEARCH, &args.split_whitespace().collect::<Vec<_>>(), stdin);
+                assert_eq!((&*run.text(), &*run.stderr, run.status), (case.output, "", 0), "ssearch {args}");
+            }
+        }
+    }
+}
+
+#[test]
+fn lines() {
+    run_everywhere(LINES);
+}
+
+#[test]
+fn occurrences() {
+    run_everywhere(OCCURRENCES);
+}
+
+#[test]
+fn more_than_grep() {
+    run_everywhere(EXTRAS);
+}
+
+#[test]
+fn options_parse_as_in_grep() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "K\n-7\nz\n");
+    sandbox.ssearch("k f -i -i --line-n --word -h -H").prints("f:1:K\n");
+    sandbox.ssearch("-e -7 -1n f").prints("1-K\n2:-7\n3-z\n");
+    sandbox.ssearch("--col=never -- -7 f").prints("-7\n");
+    sandbox.ssearch("-L -l --fixed K f").prints("f\n");
+    sandbox.ssearch("-i --no-ignore-case -ce k -ez f").prints("1\n");
+    sandbox.ssearch("-d skip -r -c -m -1 K f").prints("1\n");
+    sandbox.ssearch("--line K f").fails("ambiguous");
+    sandbox.ssearch("--offs K f").fails("unknown option --offs");
+    sandbox.ssearch("K f -m").fails("-m needs a value");
+    sandbox.ssearch("--count=1 K f").fails("takes no value");
+    sandbox.ssearch("").fails("no needle");
+    for flag in ["-E", "-G", "-iP", "--extended-regexp", "--perl"] {
+        sandbox.ssearch(&format!("{flag} K f")).fails("exact strings");
+    }
+    for flag in ["-Ax", "-j0", "--chunk-size=0", "--range=5..1", "--algo=x", "--color=x", "--encoding=x", "--gram=9"] {
+        sandbox.ssearch(&format!("{flag} K f")).fails("invalid value");
+    }
+    for flag in ["-v", "-x", "-C1", "--and=z"] {
+        sandbox.ssearch(&format!("-O {flag} K f")).fails("is for lines");
+    }
+    sandbox.ssearch("-O --regexp= f").fails("empty needle");
+}
+
+#[test]
+fn the_manual_names_the_flags() {
+    let sandbox = Sandbox::new();
+    for args in
+        ["--help", "--generate man", "--generate bash", "--generate zsh", "--generate fish", "--generate powershell"]
+    {
+        assert!(sandbox.ssearch(args).succeeds().text().contains("vimgrep"), "{args}");
+    }
+    sandbox.shell("source <(ssearch --generate bash) && complete -p ssearch | grep -c _ssearch").prints("1\n");
+    sandbox.ssearch("-V").prints(concat!("ssearch ", env!("CARGO_PKG_VERSION"), "\n"));
+}
