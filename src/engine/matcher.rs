@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::bm::BoyerMoore;
-use super::caseless::{Caseless, Folder};
+use super::caseless::{Caseless, Folder, Landmarks};
 use super::dfa::Dfa;
 use super::empty::Empty;
 use super::kmp::{Kmp, failure_table};
@@ -61,7 +61,10 @@ impl Matcher {
         let folder = Folder::new(needles, recipe.width);
         let folded = Self::exact(Arc::new(needles.map(|piece, out| folder.fold_needle(piece, out))?), recipe)?;
         let reach = folded.reach * folder.growth();
-        Ok(Self { engine: Box::new(Caseless { folder, inner: folded.engine, reach }), reach, ..folded })
+        // A named algorithm must see all the text.
+        let is_vector = matches!(recipe.algorithm, Algorithm::Auto | Algorithm::Simd);
+        let landmarks = is_vector.then(|| Landmarks::new(needles, recipe.width)).flatten();
+        Ok(Self { engine: Box::new(Caseless { folder, landmarks, inner: folded.engine, reach }), reach, ..folded })
     }
 
     fn exact(needles: Arc<Needles>, recipe: Recipe) -> Result<Self, Error> {

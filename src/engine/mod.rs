@@ -25,7 +25,7 @@ use std::ops::Range;
 
 pub(crate) use matcher::{Case, Matcher, Recipe};
 pub(crate) use needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, NeedleId, Needles};
-pub(crate) use vector::Width;
+pub(crate) use vector::{ByteMap, Width, prefetch};
 
 /// A way to search. Every algorithm finds the same matches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -136,6 +136,13 @@ impl LineTally {
 
     pub fn total(self) -> u64 {
         self.closed + u64::from(self.open)
+    }
+
+    /// Goes over text that has no hit.
+    fn pass(&mut self, text: &[u8], range: Range<usize>) {
+        if self.open {
+            self.mark(text, range);
+        }
     }
 
     /// Notes a hit at the start of `rest`, and says where the next line begins.

@@ -6,6 +6,7 @@ pub(crate) mod decode;
 mod gitignore;
 mod globs;
 pub(crate) mod hint;
+mod pace;
 mod source;
 mod status;
 mod stream;

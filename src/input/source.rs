@@ -9,10 +9,11 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_mark};
+use super::pace::Pace;
 use super::status::{FileKind, Status};
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
-use crate::sys::{self, Direction};
+use crate::sys::{self, Direction, Relay};
 
 /// A file is binary if this many of its first bytes hold a NUL.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;
@@ -138,7 +139,11 @@ impl Input {
 
     fn reader(&self, skip: u64) -> FileReader {
         let at = self.origin.or((skip > 0).then_some(0)).map(|origin| origin.saturating_add(skip));
-        FileReader { file: Arc::clone(&self.file), at }
+        FileReader {
+            file: Arc::clone(&self.file),
+            at,
+            relay: (self.status.kind == FileKind::Live).then(Relay::default),
+        }
     }
 }
 
@@ -146,13 +151,15 @@ struct FileReader {
     file: Arc<File>,
     /// Where to read next; `None` for where the file stands.
     at: Option<u64>,
+    relay: Option<Relay>,
 }
 
 impl Read for FileReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = sys::patiently(&self.file, Direction::Read, || match self.at {
-            Some(at) => self.file.read_at(out, at),
-            None => (&*self.file).read(out),
+        let count = sys::patiently(&self.file, Direction::Read, || match (self.at, &mut self.relay) {
+            (Some(at), _) => self.file.read_at(out, at),
+            (None, Some(relay)) => relay.read(&self.file, out),
+            (None, None) => Ok(rustix::io::read(&self.file, &mut *out)?),
         })?;
         self.at = self.at.map(|at| at + count as u64);
         Ok(count)
@@ -240,6 +247,8 @@ impl Source {
             stream = open(skip)?;
             (stream.offset, stream.start) = (skip, margins.before);
         }
+        let is_plain_pipe = input.status.kind == FileKind::Live && packing.is_none() && encoding == UTF_8;
+        stream.pace = (is_plain_pipe && reading.chunk_size.is_none()).then(Pace::default);
         let offsets_are_stored = packing.is_none() && Measure::of(encoding).is_some();
         Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored })
     }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::buffer::Buffer;
 use super::chunk::{Chunk, Storage, View};
 use super::decode::Measure;
+use super::pace::Pace;
 use crate::sys::{self, Direction};
 
 const MAX_LINE_BYTES: usize = 1 << 30;
@@ -45,6 +46,8 @@ pub(crate) struct Stream<R> {
     reader: R,
     /// The pipe or terminal underneath, if that is what feeds the reader.
     pub(super) live: Option<Arc<File>>,
+    /// Kept while the thread that reads a pipe has time for the rest of the work too.
+    pub(super) pace: Option<Pace>,
     /// The size of a regular file, which spares the read that would only find its end.
     pub(super) expected: Option<u64>,
     margins: Margins,
@@ -66,6 +69,7 @@ impl<R: Read> Stream<R> {
         Ok(Self {
             reader,
             live: None,
+            pace: None,
             expected: None,
             margins,
             read_size: chunk_size.map_or(READ_BYTES, |size| size.min(READ_BYTES)),
@@ -116,12 +120,23 @@ impl<R: Read> Stream<R> {
         self.margins.whole_lines = None;
     }
 
+    /// Whether another thread should search a chunk while the next one is read.
+    pub fn needs_help(&self) -> bool {
+        self.pace.is_none()
+    }
+
+    /// The whole text, if it has all been read and none of it handed over.
+    pub fn whole_text(&self) -> Option<&[u8]> {
+        (matches!(self.ended, Some(Ok(()))) && self.position == 0 && self.start == 0).then_some(&self.buffer)
+    }
+
     pub(super) fn peeked(&self) -> &[u8] {
         &self.buffer
     }
 
     /// The next chunk, or `None` if that would mean waiting. After the last chunk, see [`Self::finish`].
     pub fn next(&mut self, wait: Wait) -> io::Result<Option<Chunk>> {
+        self.pace.take_if(|pace| !pace.keeps_up());
         loop {
             if self.ended.is_some() {
                 return self.take(self.buffer.len()).map(Some);
@@ -183,6 +198,7 @@ impl<R: Read> Stream<R> {
         let next = if is_last { Buffer::EMPTY } else { Buffer::holding(&self.buffer[kept..])? };
         let buffer = std::mem::replace(&mut self.buffer, next);
         let (own, position, offset) = (self.start.min(end)..end, self.position, self.offset);
+        self.pace.iter_mut().for_each(|pace| pace.chunk_given(own.len()));
         self.position += kept as u64;
         self.offset += self.measure.stored_len(&buffer[..kept]);
         (self.start, self.searched) = (end - kept, self.buffer.len());

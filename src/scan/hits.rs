@@ -2,7 +2,8 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::job::{Job, LineCounter, MAX_RECORDS};
+use super::job::{Job, MAX_RECORDS};
+use super::line_finder::{Counting, LineFinder};
 use super::pattern::Boundary;
 use super::settings::{Overlap, Settings};
 use crate::engine::{Flow, Hit};
@@ -26,8 +27,9 @@ pub(super) struct FoundHits {
     pub stopped_at: Option<usize>,
 }
 
-fn counter<'a>(settings: &Settings, job: &Job, chunk: &'a Chunk) -> LineCounter<'a> {
-    LineCounter::new(chunk, settings.counts_lines(job.goal).then_some(settings.pattern.terminator))
+fn counter<'a>(settings: &Settings, job: &Job, chunk: &'a Chunk) -> LineFinder<'a> {
+    let counting = if settings.counts_lines(job.goal) { Counting::Needed } else { Counting::Skipped };
+    LineFinder::new(chunk, settings.pattern.terminator, counting)
 }
 
 pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundHits {
@@ -46,7 +48,7 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
         }
         Content::Unknown => list(settings, job, text, starts, &mut counter, &mut found),
     }
-    found.newlines = counter.before(found.stopped_at.unwrap_or(own.end));
+    found.newlines = counter.count_to(found.stopped_at.unwrap_or(own.end));
     found
 }
 
@@ -56,7 +58,7 @@ fn list(
     job: &Job,
     text: &[u8],
     starts: Range<usize>,
-    counter: &mut LineCounter,
+    counter: &mut LineFinder,
     found: &mut FoundHits,
 ) {
     let pattern = &settings.pattern;
@@ -74,7 +76,7 @@ fn list(
                     found.stopped_at = Some(hit.start);
                     return ControlFlow::Break(());
                 }
-                _ => found.listed.push(Listed { hit, line: counter.before(hit.start) }),
+                _ => found.listed.push(Listed { hit, line: counter.count_to_hit(hit.start) }),
             }
             ControlFlow::Continue(())
         };
@@ -91,7 +93,7 @@ fn list(
         if found.stopped_at.is_some() {
             break;
         }
-        counter.before(stride.end);
+        counter.count_to(stride.end);
     }
 }
 
@@ -107,7 +109,7 @@ pub(super) fn realign(settings: &Settings, job: &Job, chunk: &Chunk, free_from: 
             meeting = index;
             return ControlFlow::Break(());
         }
-        redone.push(Listed { hit, line: counter.before(hit.start) });
+        redone.push(Listed { hit, line: counter.count_to_hit(hit.start) });
         ControlFlow::Continue(())
     });
     listed.splice(..meeting, redone);

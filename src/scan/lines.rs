@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use super::job::{Job, LineCounter, MAX_RECORDS};
+use super::job::{Job, MAX_RECORDS};
+use super::line_finder::{Counting, LineFinder};
 use super::pattern::{Pattern, Seen};
 use super::settings::Settings;
 use crate::engine::{Flow, LineTally};
@@ -80,9 +81,12 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = pattern.invert != pattern.hits_every_line();
     let counts = (invert || settings.counts_lines(job.goal)) && known_newlines.is_none();
-    let mut counter = LineCounter::new(chunk, counts.then_some(pattern.terminator));
+    let mut finder =
+        LineFinder::new(chunk, pattern.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     if content == Content::Unknown && !lines.is_empty() {
-        let mut selector = Selector { pattern, text, lines, invert, counter: &mut counter, found: &mut found };
+        let joins_lines = settings.format.is_verbatim(&job.subject);
+        let mut selector =
+            Selector { pattern, text, lines, invert, joins_lines, finder: &mut finder, found: &mut found };
         if job.lists() { selector.list(job.limit) } else { selector.count() }
     }
 
@@ -92,7 +96,7 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
     } else if whole.end < own.end && searched.contains(&whole.end) && pattern.starts_line(text, whole.end) {
         found.tail = Some(Tail { start: whole.end, seen: examine(whole.end..own.end) });
     }
-    found.newlines = known_newlines.unwrap_or_else(|| counter.before(found.stopped_at.unwrap_or(own.end)));
+    found.newlines = known_newlines.unwrap_or_else(|| finder.count_to(found.stopped_at.unwrap_or(own.end)));
     found
 }
 
@@ -103,22 +107,13 @@ struct Selector<'a, 't> {
     lines: Range<usize>,
     /// Whether to select the lines in which the search finds nothing.
     invert: bool,
-    counter: &'a mut LineCounter<'t>,
+    /// Whether lines that follow one another become one run, which can be printed in one piece.
+    joins_lines: bool,
+    finder: &'a mut LineFinder<'t>,
     found: &'a mut FoundLines,
 }
 
 impl Selector<'_, '_> {
-    #[inline]
-    fn line_start(&self, floor: usize, at: usize) -> usize {
-        memrchr(self.pattern.terminator, &self.text[floor..at]).map_or(floor, |length| floor + length + 1)
-    }
-
-    #[inline]
-    fn line_end(&self, at: usize) -> usize {
-        let rest = self.text.get(at..self.lines.end).unwrap_or_default();
-        memchr(self.pattern.terminator, rest).map_or(self.lines.end, |length| at + length + 1)
-    }
-
     /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
     /// Unless `exact`, the line may be given from its hit on.
     fn matching_lines(&mut self, exact: bool, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) {
@@ -127,11 +122,11 @@ impl Selector<'_, '_> {
             return;
         }
         let (mut from, mut goes_on) = (self.lines.start, true);
-        for stride in self.counter.strides(self.lines.clone(), pattern.reach()) {
+        for stride in self.finder.strides(self.lines.clone(), pattern.reach()) {
             if from < stride.end {
                 pattern.hits(text, from.max(stride.start)..stride.end, |hit| {
-                    let start = if exact { self.line_start(from, hit.start) } else { hit.start };
-                    from = self.line_end(hit.end);
+                    let start = if exact { self.finder.line_start(from, hit.start) } else { hit.start };
+                    from = self.finder.line_end(hit.end, self.lines.end);
                     goes_on = (!pattern.passes(text, start..from) || visit(self, start..from)) && from < self.lines.end;
                     if goes_on { Flow::SkipTo(from) } else { Flow::Stop }
                 });
@@ -139,21 +134,21 @@ impl Selector<'_, '_> {
             if !goes_on {
                 break;
             }
-            self.counter.before(stride.end);
+            self.finder.count_to(stride.end);
         }
     }
 
     /// How many lines end by the end of the range, or would if the last had a terminator.
     fn lines_to_end(&mut self) -> u64 {
-        self.counter.before(self.lines.end) + u64::from(!self.pattern.starts_line(self.text, self.lines.end))
+        self.finder.count_to(self.lines.end) + u64::from(!self.pattern.starts_line(self.text, self.lines.end))
     }
 
     fn count(&mut self) {
-        let first = self.counter.before(self.lines.start);
+        let first = self.finder.count_to(self.lines.start);
         let mut tally = LineTally::new(self.pattern.terminator);
-        let is_counted = self.counter.strides(self.lines.clone(), self.pattern.reach()).all(|stride| {
+        let is_counted = self.finder.strides(self.lines.clone(), self.pattern.reach()).all(|stride| {
             let is_counted = self.pattern.count_lines(self.text, stride.clone(), &mut tally);
-            self.counter.before(if is_counted { stride.end } else { stride.start });
+            self.finder.count_to(if is_counted { stride.end } else { stride.start });
             is_counted
         });
         if !is_counted {
@@ -168,12 +163,11 @@ impl Selector<'_, '_> {
     }
 
     fn list(&mut self, limit: u64) {
-        let first = self.counter.before(self.lines.start);
+        let first = self.finder.count_to(self.lines.start);
         // The lines since the last one that matched.
         let mut others = Run { start: self.lines.start, end: 0, line: first, count: 0 };
         self.matching_lines(true, |this, Range { start, end }| {
-            let line = this.counter.before(start);
-            this.counter.pass_line(end);
+            let line = this.finder.count_to(start);
             if this.invert {
                 this.add(Run { end: start, count: line - others.line.min(line), ..others });
                 (others.start, others.line) = (end, line + 1);
@@ -195,7 +189,9 @@ impl Selector<'_, '_> {
         self.found.count += run.count;
         match self.found.runs.last_mut() {
             _ if run.count == 0 => {}
-            Some(last) if last.end == run.start => (last.end, last.count) = (run.end, last.count + run.count),
+            Some(last) if last.end == run.start && self.joins_lines => {
+                (last.end, last.count) = (run.end, last.count + run.count)
+            }
             _ => self.found.runs.push(run),
         }
     }

@@ -3,6 +3,7 @@
 mod all_match;
 mod hits;
 mod job;
+mod line_finder;
 mod lines;
 mod merge;
 mod open;

@@ -148,12 +148,22 @@ impl Scan<'_> {
             bar.inc_length(size);
         }
 
+        out.inputs += 1;
+        // Most files of a tree are small and have no hit, which is quicker to see than to set up a job.
+        if let Body::Streamed(stream) = &body
+            && let Some(text) = stream.whole_text().filter(|_| name.is_inside && settings.reading.chunk_size.is_none())
+            && !settings.pattern.may_select_in(text)
+        {
+            out.read += text.len() as u64;
+            self.end(name, Ending::default(), out);
+            return Ok(());
+        }
+
         let is_binary = first_nul.is_some() && settings.stops_at_nul();
         let goal = if is_binary { Goal::Presence } else { settings.goal() };
         let is_mapped = matches!(body, Body::Mapped(_));
         let mut subject = self.subject(name, input.size());
         (subject.first_nul, subject.is_binary) = (first_nul, is_binary);
-        out.inputs += 1;
         let job = Arc::new(Job {
             subject: subject.into(),
             input: (is_mapped || input.origin.is_some()).then_some(input),

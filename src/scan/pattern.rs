@@ -65,12 +65,26 @@ impl Seen {
     }
 }
 
+static IS_WORD_BYTE: [bool; 128] = {
+    let (mut table, mut byte) = ([false; 128], 0_u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 fn is_word(character: Option<char>) -> bool {
     character.is_some_and(|c| c.is_alphanumeric() || c == '_')
 }
 
 #[inline]
 fn is_whole_word(text: &[u8], hit: Hit) -> bool {
+    let byte_at = |at: usize| text.get(at).copied().unwrap_or(b' ');
+    let (before, after) = (byte_at(hit.start.wrapping_sub(1)), byte_at(hit.end));
+    if (before | after).is_ascii() {
+        return !(IS_WORD_BYTE[usize::from(before)] | IS_WORD_BYTE[usize::from(after)]);
+    }
     let splits_character = hit.start == hit.end && text.get(hit.start).is_some_and(|byte| byte & 0xc0 == 0x80);
     !is_word(bstr::decode_last_utf8(&text[..hit.start]).0)
         && !is_word(bstr::decode_utf8(&text[hit.end..]).0)
@@ -195,6 +209,10 @@ impl Pattern {
             if holds { Flow::Stop } else { Flow::Continue }
         });
         holds
+    }
+
+    pub(super) fn may_select_in(&self, text: &[u8]) -> bool {
+        self.invert || self.has_empty || self.holds(&self.matcher, self.boundary, text, 0..text.len())
     }
 
     fn test_holds(&self, test: &Test, text: &[u8], starts: Range<usize>) -> bool {

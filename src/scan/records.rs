@@ -8,9 +8,11 @@ use super::hits::Listed;
 use super::lines::Run;
 use super::merge::{Merged, Records, Trail};
 use super::settings::{Excerpt, NUL_REACH, Settings, Unit};
-use crate::engine::Hit;
+use crate::engine::{Hit, prefetch};
 use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Occurrence, Page, Place, Report, Role, Subject, Tally};
+
+const PREFETCH_RUNS: usize = 16;
 
 /// A record that was due holds a NUL, so the input is binary from there on.
 pub(super) struct Binary;
@@ -63,7 +65,14 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     fn runs(&mut self, first_line: u64, runs: &[Run], mut trail: Option<Trail>, end: usize) -> Result<(), Binary> {
         let Some(context) = self.settings.context else {
-            return runs.iter().try_for_each(|run| self.run(first_line, run));
+            return runs.iter().enumerate().try_for_each(|(number, run)| {
+                // The search has long left these lines behind, and with them the cache.
+                if let Some(later) = runs.get(number + PREFETCH_RUNS) {
+                    prefetch(self.text, later.start);
+                    prefetch(self.text, later.end - 1);
+                }
+                self.run(first_line, run)
+            });
         };
         for run in runs {
             self.pay_context(&mut trail, run.start)?;

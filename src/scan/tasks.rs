@@ -169,7 +169,12 @@ impl Scan<'_> {
                 self.start(span(job, Part { fault: stream.finish().err(), ..Part::new(chunk) }), out);
             }
             Ok(Some(chunk)) => {
-                self.cut(span(Arc::clone(&job), Part::new(chunk)), out);
+                let span = span(Arc::clone(&job), Part::new(chunk));
+                if stream.needs_help() {
+                    self.cut(span, out)
+                } else {
+                    self.start(span, out)
+                }
                 out.tasks.push(Task::Read(job, stream));
             }
             Err(error) => out.pieces.push(Piece::Failed(job, error)),

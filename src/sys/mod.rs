@@ -5,6 +5,7 @@ mod allocator;
 #[cfg(test)]
 mod fenced;
 mod mapping;
+mod relay;
 
 use std::ffi::CStr;
 use std::io;
@@ -15,6 +16,7 @@ pub use allocator::Allocator;
 #[cfg(test)]
 pub(crate) use fenced::Fenced;
 pub(crate) use mapping::Mapping;
+pub(crate) use relay::Relay;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 

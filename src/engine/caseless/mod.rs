@@ -3,6 +3,7 @@
 
 mod classes;
 mod folder;
+mod landmarks;
 
 use std::cell::Cell;
 use std::fmt;
@@ -11,10 +12,17 @@ use std::ops::Range;
 pub(crate) use self::classes::{fold_char, spellings};
 use self::folder::Folded;
 pub(super) use self::folder::Folder;
+pub(super) use self::landmarks::Landmarks;
+use super::vector::Marks;
 use super::{Engine, Flow, Hit, LineTally, Sink};
 
 /// The folded copy stays in the L1 cache for the search that follows.
 const WINDOW: usize = 16 << 10;
+
+/// Going from one landmark to the next pays if they are this far apart.
+const WORTHWHILE_SKIP: usize = 1 << 10;
+/// Where they are not, more and more text is folded without looking for any, up to this much.
+const MAX_BLIND_STRETCH: usize = 16 * WINDOW;
 
 thread_local! {
     static SCRATCH: Cell<Folded> = Cell::default();
@@ -22,29 +30,52 @@ thread_local! {
 
 pub(super) struct Caseless {
     pub folder: Folder,
+    pub landmarks: Option<Landmarks>,
     pub inner: Box<dyn Engine>,
     /// The most bytes of the text that one hit can span.
     pub reach: usize,
 }
 
 impl Caseless {
-    /// Calls `search` with each folded window and the starts in it. It returns where in the text to go on.
-    fn windows(&self, text: &[u8], starts: Range<usize>, mut search: impl FnMut(&Folded, Range<usize>) -> usize) {
-        let mut folded = SCRATCH.take();
-        let mut at = starts.start;
+    /// Calls `search` with each folded window, the starts in it, and the starts before it that were
+    /// passed over for having no hit. It says where in the text to go on. Returns the starts that were passed over last.
+    fn windows(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        mut search: impl FnMut(&Folded, Range<usize>, Range<usize>) -> usize,
+    ) -> Range<usize> {
+        let (mut folded, mut marks) = (SCRATCH.take(), Marks::default());
+        let (mut at, mut blind_to, mut blind_stretch) = (starts.start, starts.start, 0);
         while at < starts.end {
-            let end = starts.end.min(at + WINDOW.max(2 * self.reach));
+            let mut window = at..starts.end.min(at + WINDOW.max(2 * self.reach));
+            if let Some(landmarks) = self.landmarks.as_ref().filter(|_| at >= blind_to) {
+                let Some(found) = landmarks.next(text, at..text.len().min(starts.end + self.reach), &mut marks) else {
+                    break;
+                };
+                let start = found.start.saturating_sub(self.reach).clamp(at, starts.end);
+                let is_dense = start - at < WORTHWHILE_SKIP + 2 * self.reach + found.len();
+                blind_stretch = if is_dense { (2 * blind_stretch + WORTHWHILE_SKIP).min(MAX_BLIND_STRETCH) } else { 0 };
+                blind_to = found.end + blind_stretch;
+                window = start..starts.end.min(blind_to).min(start + WINDOW.max(2 * self.reach));
+            }
             // The margins hold a whole character before the first start, and a line's end after the last hit.
-            self.folder.fold(text, at.saturating_sub(4)..text.len().min(end + self.reach + 4), &mut folded);
-            at = search(&folded, folded.position_of(at)..folded.position_of(end)).max(end);
+            self.folder.fold(
+                text,
+                window.start.saturating_sub(4)..text.len().min(window.end + self.reach + 4),
+                &mut folded,
+            );
+            let folded_starts = folded.position_of(window.start)..folded.position_of(window.end);
+            at = search(&folded, folded_starts, at..window.start).max(window.end);
         }
         SCRATCH.set(folded);
+        at.min(starts.end)..starts.end
     }
 }
 
 impl Engine for Caseless {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
-        self.windows(text, starts, |folded, starts| {
+        self.windows(text, starts, |folded, starts, _| {
             let mut carry_back = |hit: Hit| {
                 sink.report(Hit { start: folded.origin_of(hit.start), end: folded.origin_of(hit.end), ..hit });
                 Flow::SkipTo(folded.position_of(sink.wanted()))
@@ -61,7 +92,7 @@ impl Engine for Caseless {
 
     fn count(&self, text: &[u8], starts: Range<usize>) -> u64 {
         let mut count = 0;
-        self.windows(text, starts, |folded, starts| {
+        self.windows(text, starts, |folded, starts, _| {
             count += self.inner.count(folded.bytes(), starts);
             0
         });
@@ -69,9 +100,11 @@ impl Engine for Caseless {
     }
 
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
-        self.windows(text, starts, |folded, starts| {
+        let passed_last = self.windows(text, starts, |folded, starts, passed| {
+            tally.pass(text, passed);
             self.inner.count_lines(folded.bytes(), starts, tally);
             0
         });
+        tally.pass(text, passed_last);
     }
 }

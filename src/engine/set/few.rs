@@ -1,4 +1,4 @@
-//! A few needles: a vector filter on four bytes of each, then a comparison with those that remain.
+//! A few needles: a vector filter on some bytes of each, then a comparison with those that remain.
 
 use std::fmt;
 use std::ops::Range;
@@ -13,28 +13,17 @@ use crate::engine::{Sink, Width, common_prefix};
 pub(in crate::engine) const MAX_FEW: usize = 32;
 /// The hash filter is the faster one when more than one position in 32 is a false candidate.
 const STEPS_PER_16_BYTES: usize = 1;
-/// Offsets are chosen among this many of the needles' first bytes.
-const MAX_OFFSET: usize = 64;
+/// A hit up to this long costs every method the same, so it is no reason to change.
+const SHORT_HIT: usize = 64;
 
 pub(super) struct Few {
     /// Shortest first, which is the order in which hits are due.
     needles: Vec<Literal>,
-    offsets: [usize; FINGERPRINT],
+    offsets: Vec<usize>,
     nibbles: Nibbles,
     /// For each offset and byte, a bit for each needle that allows it.
     allowed: Box<[[u32; 256]; FINGERPRINT]>,
     width: Width,
-}
-
-/// Offsets spread over the shortest needle, from its end back. Bytes far apart say more than
-/// neighbours do, and needles often begin alike. UTF-8 lead bytes say little and are passed over.
-fn choose_offsets(shortest: &[u8]) -> [usize; FINGERPRINT] {
-    let telling: Vec<usize> = (0..shortest.len().min(MAX_OFFSET)).filter(|&i| shortest[i] < 0xc2).collect();
-    if telling.len() < FINGERPRINT {
-        let start = shortest.len().min(MAX_OFFSET).saturating_sub(FINGERPRINT);
-        return std::array::from_fn(|i| start + i);
-    }
-    std::array::from_fn(|i| telling[i * (telling.len() - 1) / (FINGERPRINT - 1)])
 }
 
 impl Few {
@@ -44,15 +33,13 @@ impl Few {
         needles.sort_by(|a, b| (a.bytes.len(), &a.bytes, a.id).cmp(&(b.bytes.len(), &b.bytes, b.id)));
         needles.dedup_by(|a, b| a.bytes == b.bytes);
 
-        let offsets = choose_offsets(&needles[0].bytes);
-        let (mut nibbles, mut allowed) = (Nibbles::new(offsets), Box::new([[0; 256]; FINGERPRINT]));
+        let offsets = Nibbles::choose_offsets(&needles[0].bytes);
+        let (mut nibbles, mut allowed) = (Nibbles::new(&offsets), Box::new([[0; 256]; FINGERPRINT]));
         for (number, needle) in needles.iter().enumerate() {
-            nibbles.admit(&needle.bytes, number * 8 / needles.len());
-            for (table, &offset) in allowed.iter_mut().zip(&offsets) {
-                match needle.bytes.get(offset) {
-                    Some(&byte) => table[usize::from(byte)] |= 1 << number,
-                    None => table.iter_mut().for_each(|bits| *bits |= 1 << number),
-                }
+            for (i, byte) in offsets.iter().map(|&offset| needle.bytes.get(offset).copied()).enumerate() {
+                nibbles.admit(i, byte, number * 8 / needles.len());
+                byte.map_or(0..=u8::MAX, |byte| byte..=byte)
+                    .for_each(|byte| allowed[i][usize::from(byte)] |= 1 << number);
             }
         }
         Self { needles, offsets, nibbles, allowed, width }
@@ -62,7 +49,7 @@ impl Few {
     #[inline]
     fn suspects(&self, text: &[u8]) -> u32 {
         let byte_at = |offset: usize| usize::from(text.get(offset).copied().unwrap_or(0));
-        self.allowed.iter().zip(self.offsets).fold(u32::MAX, |bits, (table, offset)| bits & table[byte_at(offset)])
+        self.allowed.iter().zip(&self.offsets).fold(u32::MAX, |bits, (table, &offset)| bits & table[byte_at(offset)])
     }
 }
 
@@ -87,8 +74,7 @@ impl Filter for Few {
                     if matched == needle.bytes.len() {
                         sink.report(needle.at(start));
                     }
-                    // A short hit costs every method the same, so it is no reason to change.
-                    if matched < needle.bytes.len() || matched > MAX_OFFSET {
+                    if matched < needle.bytes.len() || matched > SHORT_HIT {
                         budget.charge(matched);
                     }
                 }

@@ -1,6 +1,7 @@
 //! The vector kernels. Each is written once, over [`Vectors`], and runs at the width that the CPU has.
 #![allow(unsafe_code)]
 
+mod byte_map;
 mod fold;
 mod nibbles;
 mod portable;
@@ -11,6 +12,7 @@ mod x86;
 
 use std::sync::LazyLock;
 
+pub(crate) use byte_map::ByteMap;
 pub(super) use fold::{FoldRules, PairRange, Shift};
 pub(super) use nibbles::{FINGERPRINT, Nibbles};
 pub(super) use probes::{MAX_PROBES, Probes, count_byte};
@@ -37,10 +39,16 @@ trait Vectors: Copy {
     fn both(self, a: Self::Mask, b: Self::Mask) -> Self::Mask;
     fn bits(self, mask: Self::Mask) -> u64;
 
-    /// `low[byte & 15] & high[byte >> 4]` for each byte.
+    /// `table[byte & 15]` for each byte.
     #[inline(always)]
-    fn look_up(self, low: &[u8; 16], high: &[u8; 16], bytes: Self::Bytes) -> Self::Bytes {
-        self.load(&self.store(bytes).map(|byte| low[usize::from(byte & 15)] & high[usize::from(byte >> 4)]))
+    fn look_up(self, table: &[u8; 16], bytes: Self::Bytes) -> Self::Bytes {
+        self.load(&self.store(bytes).map(|byte| table[usize::from(byte & 15)]))
+    }
+
+    /// Moves the high half of each byte to its low half, and leaves anything in its high half.
+    #[inline(always)]
+    fn high_halves(self, bytes: Self::Bytes) -> Self::Bytes {
+        self.load(&self.store(bytes).map(|byte| byte >> 4))
     }
 
     /// Asks for the memory that a scan at `at` will soon reach.
@@ -62,6 +70,13 @@ trait Vectors: Copy {
         // SAFETY: the caller keeps the block inside `text`, and bytes need no alignment.
         self.load(unsafe { &*text.as_ptr().add(at).cast() })
     }
+}
+
+/// Asks for the memory at `at`, which is about to be read.
+#[inline(always)]
+pub(crate) fn prefetch(_text: &[u8], _at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(_text, _at);
 }
 
 /// A loop over blocks. `run` must be `#[inline(always)]`, so that it is compiled for each width.

@@ -1,60 +1,85 @@
-//! The kernel for a few needles. Each needle has one of eight bits. Tables indexed by a byte's two
-//! halves say which needles could have that byte at each offset, and a candidate is a position
-//! where some bit survives all the offsets.
+//! The kernel for a few needles. Each needle has one of eight bits. A table indexed by half a byte
+//! says which needles could have that byte at some offset, and a candidate is a position where some
+//! bit survives all the tables.
 
 use std::ops::Range;
 
 use super::sieve::{Marks, Sieve, Test};
 use super::{Vectors, Width};
 
-/// How many bytes of each needle are tested.
-pub(in crate::engine) const FINGERPRINT: usize = 4;
+/// How many bytes of each needle are tested at most.
+pub(in crate::engine) const FINGERPRINT: usize = 6;
+/// If needles have no more bytes to offer than this, both halves of each are tested.
+const SHORT_FINGERPRINT: usize = 4;
+/// Offsets are chosen among this many of the needles' first bytes.
+const MAX_OFFSET: usize = 64;
 
+/// Text differs most in the low halves of its bytes, so six of those tell more than four whole bytes, and cost less.
 #[derive(Clone, Copy)]
 pub(in crate::engine) struct Nibbles {
     offsets: [usize; FINGERPRINT],
+    len: usize,
     low: [[u8; 16]; FINGERPRINT],
     high: [[u8; 16]; FINGERPRINT],
 }
 
 impl Nibbles {
-    /// Tables that test the needle bytes at `offsets`, and let nothing pass yet.
-    pub fn new(offsets: [usize; FINGERPRINT]) -> Self {
-        Self { offsets, low: [[0; 16]; FINGERPRINT], high: [[0; 16]; FINGERPRINT] }
+    /// Offsets spread over the shortest needle. Bytes far apart say more than neighbours do, and
+    /// needles often begin alike. UTF-8 lead bytes say little and are passed over.
+    pub fn choose_offsets(shortest: &[u8]) -> Vec<usize> {
+        let len = shortest.len().min(MAX_OFFSET);
+        let telling: Vec<usize> = (0..len).filter(|&i| shortest[i] < 0xc2).collect();
+        match telling.len().min(FINGERPRINT) {
+            ..SHORT_FINGERPRINT => (len.saturating_sub(SHORT_FINGERPRINT)..).take(SHORT_FINGERPRINT).collect(),
+            count => (0..count).map(|i| telling[i * (telling.len() - 1) / (count - 1)]).collect(),
+        }
     }
 
-    /// Lets `needle` pass, under bit number `bit`.
-    pub fn admit(&mut self, needle: &[u8], bit: usize) {
-        for (i, &offset) in self.offsets.iter().enumerate() {
-            match needle.get(offset) {
-                Some(byte) => {
-                    self.low[i][usize::from(byte & 15)] |= 1 << bit;
-                    self.high[i][usize::from(byte >> 4)] |= 1 << bit;
-                }
-                None => self.low[i].iter_mut().chain(&mut self.high[i]).for_each(|bits| *bits |= 1 << bit),
-            }
+    /// Tables that test the needle bytes at four to six offsets, and let nothing pass yet.
+    pub fn new(offsets: &[usize]) -> Self {
+        let (len, offsets) = (offsets.len(), std::array::from_fn(|i| offsets[i.min(offsets.len() - 1)]));
+        Self { offsets, len, low: [[0; 16]; FINGERPRINT], high: [[0; 16]; FINGERPRINT] }
+    }
+
+    /// Lets `byte`, or any byte, pass at the offset of this number, under bit number `bit`.
+    pub fn admit(&mut self, number: usize, byte: Option<u8>, bit: usize) {
+        for byte in byte.map_or(0..=u8::MAX, |byte| byte..=byte) {
+            self.low[number][usize::from(byte & 15)] |= 1 << bit;
+            self.high[number][usize::from(byte >> 4)] |= 1 << bit;
         }
     }
 
     /// Fills `marks` with the first candidates in `starts`, and returns how far it has looked.
     pub fn sieve(&self, width: Width, text: &[u8], starts: Range<usize>, marks: &mut Marks) -> usize {
-        width.run(Sieve { test: *self, text, starts, marks })
+        match self.len {
+            ..=SHORT_FINGERPRINT => width.run(Sieve { test: Halves::<4, 4>(*self), text, starts, marks }),
+            5 => width.run(Sieve { test: Halves::<5, 0>(*self), text, starts, marks }),
+            _ => width.run(Sieve { test: Halves::<6, 0>(*self), text, starts, marks }),
+        }
     }
 }
 
-impl Test for Nibbles {
+/// Tests the low halves at the first `LOW` offsets, and the high halves at the first `HIGH`.
+#[derive(Clone, Copy)]
+struct Halves<const LOW: usize, const HIGH: usize>(Nibbles);
+
+impl<const LOW: usize, const HIGH: usize> Test for Halves<LOW, HIGH> {
     #[inline(always)]
     fn reach(&self) -> usize {
-        self.offsets.into_iter().fold(0, usize::max)
+        self.0.offsets.into_iter().fold(0, usize::max)
     }
 
     #[inline(always)]
     unsafe fn block<V: Vectors>(&self, vectors: V, text: &[u8], at: usize) -> u64 {
+        let Nibbles { offsets, low, high, .. } = &self.0;
         let mut alive = vectors.splat(u8::MAX);
-        for i in 0..FINGERPRINT {
+        for i in 0..LOW {
             // SAFETY: no offset is greater than the reach, for which the caller has left room.
-            let bytes = unsafe { vectors.load_at(text, at + self.offsets[i]) };
-            alive = vectors.and(alive, vectors.look_up(&self.low[i], &self.high[i], bytes));
+            let bytes = unsafe { vectors.load_at(text, at + offsets[i]) };
+            alive = vectors.and(alive, vectors.look_up(&low[i], bytes));
+            if i < HIGH {
+                alive = vectors.and(alive, vectors.look_up(&high[i], vectors.high_halves(bytes)));
+            }
         }
         !vectors.bits(vectors.equal(alive, vectors.splat(0)))
     }
@@ -62,9 +87,9 @@ impl Test for Nibbles {
     #[inline(always)]
     fn one(&self, text: &[u8], at: usize) -> bool {
         let allowed = |i: usize| {
-            let byte = text.get(at + self.offsets[i]).copied().unwrap_or(0);
-            self.low[i][usize::from(byte & 15)] & self.high[i][usize::from(byte >> 4)]
+            let byte = text.get(at + self.0.offsets[i]).copied().unwrap_or(0);
+            self.0.low[i][usize::from(byte & 15)] & self.0.high[i][usize::from(byte >> 4)]
         };
-        (0..FINGERPRINT).fold(u8::MAX, |alive, i| alive & allowed(i)) != 0
+        (0..LOW).fold(u8::MAX, |alive, i| alive & allowed(i)) != 0
     }
 }

@@ -88,13 +88,13 @@ pub(in crate::engine) fn count_byte(width: Width, text: &[u8], byte: u8) -> u64 
 }
 
 #[derive(Clone, Copy)]
-struct Fixed<const N: usize> {
+pub(super) struct Fixed<const N: usize> {
     offsets: [usize; N],
     bytes: [u8; N],
 }
 
 impl Fixed<1> {
-    fn byte(byte: u8) -> Self {
+    pub fn byte(byte: u8) -> Self {
         Self { offsets: [0], bytes: [byte] }
     }
 }

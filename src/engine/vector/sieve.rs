@@ -67,6 +67,12 @@ impl Default for Marks {
 }
 
 impl Marks {
+    /// From the first candidate to just after the last.
+    pub fn span(&self) -> Option<Range<usize>> {
+        let (first, last) = (self.marks[..self.len].first()?, self.marks[..self.len].last()?);
+        Some(first.at + first.bits.trailing_zeros() as usize..last.at + last.bits.ilog2() as usize + 1)
+    }
+
     pub fn positions(&self) -> Positions<'_> {
         Positions { current: Mark::default(), rest: self.marks[..self.len].iter() }
     }

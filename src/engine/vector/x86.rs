@@ -8,6 +8,12 @@ use super::{BLOCK, Kernel, Vectors};
 /// The CPU's own prefetcher stops at each page's end; this one looks across it.
 const PREFETCH_DISTANCE: usize = 2048;
 
+#[inline(always)]
+pub(super) fn prefetch(text: &[u8], at: usize) {
+    // SAFETY: a prefetch never faults, whatever the address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(text.as_ptr().wrapping_add(at).cast()) }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Avx512(());
 
@@ -71,8 +77,7 @@ macro_rules! operations {
 
         #[inline(always)]
         fn prefetch(self, text: &[u8], at: usize) {
-            // SAFETY: a prefetch never faults, whatever the address.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(text.as_ptr().wrapping_add(at + PREFETCH_DISTANCE).cast()) }
+            prefetch(text, at + PREFETCH_DISTANCE);
         }
     };
 }
@@ -97,14 +102,10 @@ impl Vectors for Avx512 {
         fn at_most(a: __m512i, b: __m512i) -> u64 { _mm512_cmple_epu8_mask(a, b) }
         fn both(a: u64, b: u64) -> u64 { _kand_mask64(a, b) }
         fn bits(mask: u64) -> u64 { _cvtmask64_u64(mask) }
-        fn look_up(low: &[u8; 16], high: &[u8; 16], bytes: __m512i) -> __m512i {
-            let low = _mm512_broadcast_i32x4(transmute::<[u8; 16], __m128i>(*low));
-            let high = _mm512_broadcast_i32x4(transmute::<[u8; 16], __m128i>(*high));
-            let nibble = _mm512_set1_epi8(15);
-            _mm512_and_si512(
-                _mm512_shuffle_epi8(low, _mm512_and_si512(bytes, nibble)),
-                _mm512_shuffle_epi8(high, _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), nibble)),
-            )
+        fn high_halves(bytes: __m512i) -> __m512i { _mm512_srli_epi16::<4>(bytes) }
+        fn look_up(table: &[u8; 16], bytes: __m512i) -> __m512i {
+            let table = _mm512_broadcast_i32x4(transmute::<[u8; 16], __m128i>(*table));
+            _mm512_shuffle_epi8(table, _mm512_and_si512(bytes, _mm512_set1_epi8(15)))
         }
     }
 }
@@ -129,14 +130,10 @@ impl Vectors for Avx2 {
             let [low, high] = registers!(2, |i| u64::from(_mm256_movemask_epi8(mask[i]) as u32));
             low | high << 32
         }
-        fn look_up(low: &[u8; 16], high: &[u8; 16], bytes: Two) -> Two {
-            let low = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(*low));
-            let high = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(*high));
-            let nibble = _mm256_set1_epi8(15);
-            registers!(2, |i| _mm256_and_si256(
-                _mm256_shuffle_epi8(low, _mm256_and_si256(bytes[i], nibble)),
-                _mm256_shuffle_epi8(high, _mm256_and_si256(_mm256_srli_epi16::<4>(bytes[i]), nibble)),
-            ))
+        fn high_halves(bytes: Two) -> Two { registers!(2, |i| _mm256_srli_epi16::<4>(bytes[i])) }
+        fn look_up(table: &[u8; 16], bytes: Two) -> Two {
+            let table = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(*table));
+            registers!(2, |i| _mm256_shuffle_epi8(table, _mm256_and_si256(bytes[i], _mm256_set1_epi8(15))))
         }
     }
 }

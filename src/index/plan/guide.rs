@@ -104,15 +104,32 @@ impl Guide {
         if !self.is_trusted() || !self.scope.can_list(rules) {
             return None;
         }
-        let mut left_out = 0_u64;
+        // Files mostly follow one another in the addresses too, so one look rules out many.
+        let (mut left_out, mut clear) = (0_u64, 0..0);
         let is_wanted = |extent: Extent| {
-            let is_wanted = keeps_all || self.may_match(extent)?;
+            if !clear.contains(&extent.start) {
+                clear = self.clear_from(extent.start)?;
+            }
+            let is_clear = extent.addresses().end <= clear.end && extent.form == Form::Plain;
+            let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
             left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
         };
         let listed = self.scope.index.attempt(|| self.scope.list(rules, is_wanted))?;
         *skipped += left_out;
         Some(listed.iter().map(|path| Entry::known(path, FileKind::Regular)).collect())
+    }
+
+    /// Addresses from `start` on at which no match starts.
+    fn clear_from(&self, start: u64) -> Result<Range<u64>, Fault> {
+        let Some(share) = self.shares(Extent { start, size: 1, form: Form::Plain }).next().transpose()? else {
+            return Ok(0..0);
+        };
+        let clear = (share.blocks().start..share.segment.blocks()).take_while(|&block| !share.answer.blocks.has(block));
+        Ok(start
+            ..clear
+                .last()
+                .map_or(start, |last| share.segment.end().min(share.segment.start + ((last + 1) * BLOCK) as u64)))
     }
 
     fn is_searched_as_stored(&self, form: Form) -> bool {

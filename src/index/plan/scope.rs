@@ -52,8 +52,8 @@ impl Scope {
     ) -> Result<Vec<Vec<u8>>, Fault> {
         let (catalogue, mut listed) = (&self.index.catalogue, Vec::new());
         let below = |file| catalogue.path(file)?.get(self.stored.len()..).ok_or(Fault::Damaged);
-        for file in catalogue.under(&self.stored)? {
-            let extent = catalogue.extent(file)?;
+        let files = catalogue.under(&self.stored)?;
+        for (file, extent) in files.clone().zip(catalogue.extents(files)?) {
             if (!rules.has_globs() || rules.globs_admit(below(file)?)) && is_wanted(extent)? {
                 listed.push([&*self.printed, below(file)?].concat());
             }

@@ -183,10 +183,17 @@ impl Catalogue {
     }
 
     #[inline]
+    pub fn extents(&self, files: Range<usize>) -> Result<impl Iterator<Item = Extent>, Fault> {
+        let numbers = self.container.section(EXTENTS)?.get(16 * files.start..16 * files.end)?.as_chunks::<8>().0;
+        let forms = self.container.section(FORMS)?.get(files)?;
+        Ok(numbers.as_chunks::<2>().0.iter().zip(forms).map(|(numbers, &form)| {
+            let [start, size] = numbers.map(|number| u64::from_le_bytes(number).min(MAX_ADDRESS));
+            Extent { start, size, form: Form::ALL.get(usize::from(form)).copied().unwrap_or(Form::Uncovered) }
+        }))
+    }
+
     pub fn extent(&self, file: usize) -> Result<Extent, Fault> {
-        let [start, size] = self.container.section(EXTENTS)?.row(file)?;
-        let form = Form::ALL.get(usize::from(self.container.section(FORMS)?.get(file..file + 1)?[0]));
-        form.filter(|_| start.max(size) < MAX_ADDRESS).map(|&form| Extent { start, size, form }).ok_or(Fault::Damaged)
+        self.extents(file..file + 1)?.next().ok_or(Fault::Damaged)
     }
 
     pub fn stamp(&self, file: usize) -> Result<Stamp, Fault> {
