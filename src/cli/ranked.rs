@@ -58,6 +58,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         (None, words) => Query::any_word(words.as_deref().unwrap_or_default().as_bytes(), &normalizer)?,
     };
 
+    sys::keep_freed_memory();
     sys::raise_open_file_limit();
     let (rules, reading, finder) = (args.rules()?, args.reading(), args.finder());
     let collector = Collector { query: &query, language, rules: &rules, reading: &reading, finder: &finder };
@@ -78,7 +79,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     has_failed |= !collection.unreadable.is_empty();
 
     let (texts, format) = (&collection.texts[..], args.format());
-    let ranking = Ranking::new(texts, &query, scope);
+    let ranking = Ranking::new(&collection, &query, scope);
     let matches = ranking.matches.len();
     let mut results = Results { args, format, query: &query, normalizer: &normalizer, texts, ranking, has_failed };
     match args.report() {

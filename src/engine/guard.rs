@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Engine, Sink};
 
@@ -13,6 +14,8 @@ const FALLBACK_STRETCH: usize = 256 << 10;
 #[derive(Debug)]
 pub(super) struct GaveUp {
     pub at: usize,
+    /// The steps that it took to get there.
+    pub spent: usize,
 }
 
 /// A search that is fast on most text, and knows when it is not.
@@ -46,7 +49,11 @@ impl Budget {
 
     #[inline]
     pub fn check(&self, at: usize) -> Result<(), GaveUp> {
-        if self.spent > self.advance + (at - self.origin) * self.rate / 16 { Err(GaveUp { at }) } else { Ok(()) }
+        if self.spent > self.advance + (at - self.origin) * self.rate / 16 {
+            Err(GaveUp { at, spent: self.spent })
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -56,20 +63,38 @@ pub(super) struct Guarded<F> {
     pub filter: F,
     /// Built when first needed, which on most text is never.
     fallback: LazyLock<Box<dyn Engine>, Build>,
+    /// The fallback is not built until the filter has wasted as many steps as that would take.
+    price: usize,
+    wasted: AtomicUsize,
     stretch: usize,
 }
 
 impl<F: Filter> Guarded<F> {
-    pub fn new(filter: F, longest: usize, fallback: impl FnOnce() -> Box<dyn Engine> + Send + 'static) -> Self {
+    pub fn new(
+        filter: F,
+        longest: usize,
+        price: usize,
+        fallback: impl FnOnce() -> Box<dyn Engine> + Send + 'static,
+    ) -> Self {
         // Each change of engine may cost a needle's length, so a stretch is several needles long.
-        Self { filter, fallback: LazyLock::new(Box::new(fallback)), stretch: FALLBACK_STRETCH.max(4 * longest) }
+        Self {
+            filter,
+            fallback: LazyLock::new(Box::new(fallback)),
+            price,
+            wasted: 0.into(),
+            stretch: FALLBACK_STRETCH.max(4 * longest),
+        }
     }
 }
 
 impl<F: Filter> Engine for Guarded<F> {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
         let mut from = starts.start;
-        while let Err(GaveUp { at }) = self.filter.try_search(text, from..starts.end, sink) {
+        while let Err(GaveUp { at, spent }) = self.filter.try_search(text, from..starts.end, sink) {
+            if self.wasted.fetch_add(spent, Ordering::Relaxed) < self.price {
+                from = at;
+                continue;
+            }
             let end = starts.end.min(at + self.stretch);
             self.fallback.search(text, at..end, sink);
             from = sink.wanted().max(end);

@@ -89,8 +89,7 @@ impl Matcher {
             method = set.method;
         }
         let longest = needles.longest();
-        let engine = if parts.len() == 1 { parts.remove(0) } else { Box::new(Union { parts, longest }) };
-        Ok(Self { engine, method, reach: longest, searched: needles })
+        Ok(Self { engine: Union::of(parts, longest), method, reach: longest, searched: needles })
     }
 
     /// Calls `receive` with each hit that starts in `starts`, in order.

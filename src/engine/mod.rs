@@ -198,6 +198,16 @@ pub(crate) fn count_byte(text: &[u8], byte: u8) -> u64 {
     vector::count_byte(Width::chosen(), text, byte)
 }
 
+/// The numbers of the bits that are set, ascending.
+#[inline(always)]
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
 /// The eight bytes at `at`, with zeros past the end of the text.
 #[inline(always)]
 pub(crate) fn word_at(text: &[u8], at: usize) -> u64 {

@@ -127,6 +127,31 @@ fn lists_on_both_sides_of_each_switch() {
 }
 
 #[test]
+fn long_lists_on_text_that_is_full_of_them() {
+    let mut rng = Rng::with_seed(5);
+    let any_byte: Vec<u8> = (0..=255).collect();
+    // These reach a small table, a large one, grams of 16 bytes, and an automaton with no table.
+    for (alphabet, count, lengths) in [
+        (&b"abcd\n"[..], 50, 2..9),
+        (b"abcdefghijklmnop", 30_000, 2..9),
+        (b"ACGT", 3000, 32..33),
+        (&any_byte, 9000, 40..41),
+    ] {
+        let text = random(&mut rng, alphabet, 20_000);
+        let list = pieces(&mut rng, &text, count, lengths.clone());
+        let known: foldhash::HashSet<&[u8]> = list.iter().map(Vec::as_slice).collect();
+        let text = text.repeat(10);
+        let places = (0..text.len()).flat_map(|start| lengths.clone().map(move |length| start..start + length));
+        let all: Vec<_> =
+            places.filter(|place| text.get(place.clone()).is_some_and(|piece| known.contains(piece))).collect();
+        let needles = Arc::new(Needles::from_list(&list).unwrap());
+        check(&needles, Recipe::new(Algorithm::Auto), &text, &all, 70_001);
+        let automaton = super::set::fallback_for(&needles);
+        assert_eq!(automaton.count(&text, 0..text.len()), all.len() as u64);
+    }
+}
+
+#[test]
 fn the_method_follows_the_list() {
     let method = |count: usize, between: Option<u8>| {
         let needles = Arc::new(Needles::from_list((0..count).map(|n| format!("needle {n}"))).unwrap());
@@ -136,4 +161,7 @@ fn the_method_follows_the_list() {
     assert_eq!(method(MAX_FEW, None), if Width::chosen().has_look_up() { "vector filter" } else { "hash filter" });
     assert_eq!(method(MAX_FEW + 1, None), "hash filter");
     assert_eq!(method(MAX_FEW + 1, Some(b'\n')), "hash set");
+    let short = |count: usize| Arc::new(Needles::from_list((0..count).map(|n| n.to_string())).unwrap());
+    let methods = [100, 100_000].map(|count| Matcher::new(&short(count), Recipe::new(Algorithm::Auto)).unwrap().method);
+    assert_eq!(methods, ["automaton", "hash filter"]);
 }

@@ -12,8 +12,8 @@ const WINDOW: usize = 64 << 10;
 const FIRST_WINDOW: usize = 4 << 10;
 /// A window that yields more hits than this is cut short, which bounds memory.
 const MAX_HITS: usize = 64 << 10;
-/// More hits than this for each byte mean that needles lie inside each other, and listing them all is not linear.
-const MAX_DENSITY: usize = 16;
+/// Finding, keeping and sorting a hit takes about as long as this many verifications.
+const HIT_STEPS: usize = 4;
 
 pub(super) struct Union {
     pub parts: Vec<Box<dyn Engine>>,
@@ -21,6 +21,10 @@ pub(super) struct Union {
 }
 
 impl Union {
+    pub fn of(mut parts: Vec<Box<dyn Engine>>, longest: usize) -> Box<dyn Engine> {
+        if parts.len() == 1 { parts.remove(0) } else { Box::new(Self { parts, longest }) }
+    }
+
     /// Collects the sorted hits of `starts`, or of a first part of it. Returns where that part ends.
     fn collect(&self, text: &[u8], starts: Range<usize>, hits: &mut Vec<Hit>) -> usize {
         hits.clear();
@@ -48,16 +52,16 @@ impl Union {
         end
     }
 
-    fn run(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink, max_density: usize) -> Result<(), GaveUp> {
+    fn run(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink, allowance: usize) -> Result<(), GaveUp> {
         let (mut at, mut window, mut hits) = (starts.start, FIRST_WINDOW, Vec::new());
         while at < starts.end {
             let end = self.collect(text, at..starts.end.min(at + window.max(self.longest)), &mut hits);
             hits.iter().for_each(|&hit| sink.report(hit));
-            let crowded = hits.len() / (end - at) > max_density;
+            let crowded = 16 * HIT_STEPS * hits.len() / (end - at) > allowance;
             window = WINDOW.min(2 * (end - at));
             at = sink.wanted().max(end);
             if crowded && at < starts.end {
-                return Err(GaveUp { at });
+                return Err(GaveUp { at, spent: HIT_STEPS * hits.len() });
             }
         }
         Ok(())
@@ -78,12 +82,19 @@ impl Engine for Union {
     }
 }
 
-impl Filter for Union {
+/// A union must list even the hits that its receiver would skip. This one gives up where they are dense.
+pub(super) struct Crowded {
+    pub union: Union,
+    /// Steps for every 16 bytes.
+    pub allowance: usize,
+}
+
+impl Filter for Crowded {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Result<(), GaveUp> {
-        self.run(text, starts, sink, MAX_DENSITY)
+        self.union.run(text, starts, sink, self.allowance)
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        Engine::explain(self, out)
+        self.union.explain(out)
     }
 }

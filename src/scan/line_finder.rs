@@ -98,7 +98,13 @@ impl<'a> LineFinder<'a> {
 
     /// Cuts `range` into the parts to search between counts.
     pub fn strides(&self, range: Range<usize>, reach: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let size = if self.counting == Counting::Needed { STRIDE.max(8 * reach) } else { range.len().max(1) };
-        range.clone().step_by(size).map(move |start| start..range.end.min(start + size))
+        let least = if self.counting == Counting::Needed { reach } else { range.len() };
+        strides(range, least)
     }
+}
+
+/// Cuts `range` into parts that stay in the cache, if the `reach` of a needle allows.
+pub(super) fn strides(range: Range<usize>, reach: usize) -> impl Iterator<Item = Range<usize>> {
+    let size = STRIDE.max(8 * reach);
+    range.clone().step_by(size).map(move |start| start..range.end.min(start + size))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use super::job::{Job, MAX_RECORDS};
-use super::line_finder::{Counting, LineFinder};
+use super::line_finder::{Counting, LineFinder, strides};
 use super::pattern::{Pattern, Seen};
 use super::settings::Settings;
 use crate::engine::{Flow, LineTally};
@@ -52,18 +52,27 @@ pub(super) struct FoundLines {
 pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundLines {
     let (pattern, text, own) = (&settings.pattern, chunk.text(), chunk.own.clone());
     let known_newlines = content.newlines().filter(|_| pattern.terminator == b'\n');
-    let line_end = |at: usize| {
-        let terminator = if known_newlines == Some(0) { None } else { memchr(pattern.terminator, &text[at..own.end]) };
-        terminator.map(|length| at + length + 1).or(chunk.is_last.then_some(own.end))
+    let terminator_in = |range: Range<usize>| {
+        let length = if known_newlines == Some(0) { None } else { memchr(pattern.terminator, &text[range.clone()]) };
+        length.map(|length| range.start + length + 1)
     };
-    let examine = |part| pattern.examine(text, part, content == Content::Unknown);
 
     let mut found = FoundLines::default();
     let mut whole = own.clone();
     if !pattern.starts_line(text, own.start) {
-        let end = line_end(own.start);
+        // A line may fill the whole chunk. Looking for its end and for hits by turns reads it from memory once.
+        let (mut seen, mut end) = (pattern.examine(text, own.start..own.start, content == Content::Unknown), None);
+        for stride in strides(own.clone(), pattern.reach()) {
+            end = terminator_in(stride.clone());
+            let may_hit = content == Content::Unknown && !seen.hit;
+            seen.add(&pattern.examine(text, stride.start..end.unwrap_or(stride.end), may_hit));
+            if end.is_some() {
+                break;
+            }
+        }
+        let end = end.or(chunk.is_last.then_some(own.end));
         whole.start = end.unwrap_or(own.end);
-        found.head = Some(Head { seen: examine(own.start..whole.start), end });
+        found.head = Some(Head { seen, end });
     }
     if !chunk.is_last {
         let last = if known_newlines == Some(0) { None } else { memrchr(pattern.terminator, &text[whole.clone()]) };
@@ -76,7 +85,7 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
     let searched = settings.searched(chunk);
     let next_line = |at: usize| match at.clamp(whole.start, whole.end) {
         at if at == whole.start || at == whole.end => at,
-        at => line_end(at - 1).unwrap_or(whole.end).min(whole.end),
+        at => terminator_in(at - 1..whole.end).unwrap_or(whole.end),
     };
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = pattern.invert != pattern.hits_every_line();
@@ -94,7 +103,10 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
     if let Some(at) = found.stopped_at {
         found.complete_end = at;
     } else if whole.end < own.end && searched.contains(&whole.end) && pattern.starts_line(text, whole.end) {
-        found.tail = Some(Tail { start: whole.end, seen: examine(whole.end..own.end) });
+        found.tail = Some(Tail {
+            start: whole.end,
+            seen: pattern.examine(text, whole.end..own.end, content == Content::Unknown),
+        });
     }
     found.newlines = known_newlines.unwrap_or_else(|| finder.count_to(found.stopped_at.unwrap_or(own.end)));
     found

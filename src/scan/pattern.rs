@@ -54,7 +54,7 @@ pub(crate) struct Pattern {
 /// What part of a line holds: a hit, and the needles of each condition.
 #[derive(Clone, Debug)]
 pub(super) struct Seen {
-    hit: bool,
+    pub hit: bool,
     conditions: Vec<bool>,
 }
 

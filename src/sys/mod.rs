@@ -42,14 +42,26 @@ pub(crate) fn keep_freed_memory() {
 }
 
 /// Asks for large pages under a big buffer that is about to be filled, and then read at random.
-pub(crate) fn prefer_huge_pages<T>(_buffer: &mut [std::mem::MaybeUninit<T>]) {
+pub(crate) fn prefer_huge_pages<T>(_buffer: &[T]) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let start = (_buffer.as_ptr() as usize).next_multiple_of(HUGE_PAGE);
         let len = (_buffer.as_ptr_range().end as usize).saturating_sub(start) / HUGE_PAGE * HUGE_PAGE;
+        if len == 0 {
+            return;
+        }
         // SAFETY: the range lies in the buffer, and this advice changes no byte of it.
         unsafe { libc::madvise(start as _, len, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// Starts writing a file's pages to the disk, and does not wait. A later `fsync` reports any failure.
+pub(crate) fn start_writeback(_file: &std::fs::File) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the call takes an open descriptor and no memory.
+    unsafe {
+        libc::sync_file_range(std::os::fd::AsRawFd::as_raw_fd(_file), 0, 0, libc::SYNC_FILE_RANGE_WRITE);
     }
 }
 

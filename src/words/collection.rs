@@ -15,20 +15,22 @@ thread_local! {
     static MEMO: RefCell<Option<Memo<Option<u32>>>> = const { RefCell::new(None) };
 }
 
-/// A file that is searched.
+/// A file that has some term of the query.
 pub(crate) struct Text {
     pub path: Vec<u8>,
     /// A copy, for an input that cannot be opened again.
-    kept: Option<Input>,
+    kept: Option<Box<Input>>,
     pub evidence: Evidence,
 }
 
 impl Text {
     /// The lines with these numbers, which ascend, without their ends.
     pub fn lines(&self, numbers: &[u64], reading: &Reading) -> io::Result<Vec<Vec<u8>>> {
-        let input = self.kept.clone().map_or_else(|| Entry::named(&self.path).open(), Ok)?;
+        let input = self.kept.as_deref().cloned().map_or_else(|| Entry::named(&self.path).open(), Ok)?;
         let (mut lines, mut number) = (Vec::new(), 0);
-        Source::open(&input, &reading.streamed(), Margins::WHOLE_LINES)?.for_each_chunk(|chunk| {
+        // The best line is often near the top.
+        let reading = Reading { chunk_size: Some(32 << 10), ..reading.streamed() };
+        Source::open(&input, &reading, Margins::WHOLE_LINES)?.for_each_chunk(|chunk| {
             for line in bstr::ByteSlice::lines_with_terminator(&chunk.text()[chunk.own.clone()]) {
                 number += 1;
                 if numbers.get(lines.len()) == Some(&number) {
@@ -44,6 +46,10 @@ impl Text {
 #[derive(Default)]
 pub(crate) struct Collection {
     pub texts: Vec<Text>,
+    /// Of all the files, with a term or not.
+    pub files: u64,
+    pub lines: u64,
+    pub words: u64,
     pub unreadable: Vec<Unreadable>,
     pub indexes: Vec<String>,
     pub read_bytes: u64,
@@ -60,7 +66,7 @@ pub(crate) struct Collector<'a> {
 
 /// What reading a file gave.
 struct Read {
-    kept: Option<Input>,
+    kept: Option<Box<Input>>,
     /// `None` for a binary file.
     evidence: Option<Evidence>,
     bytes: u64,
@@ -95,7 +101,7 @@ impl Collector<'_> {
                 Recalled::Binary => {}
                 Recalled::Text { evidence, bytes } => {
                     collection.skipped_bytes += bytes;
-                    collection.texts.push(Text { path, kept: None, evidence });
+                    collection.add_text(Text { path, kept: None, evidence });
                 }
             }
         }
@@ -105,7 +111,7 @@ impl Collector<'_> {
     fn walk(&self, operand: &Entry, unreadable: &mut Vec<Unreadable>) -> Vec<Candidate> {
         let found = walk::all_files(operand, self.rules).into_iter();
         let found = found.filter_map(|found| found.map_err(|problem| unreadable.push(problem)).ok());
-        found.map(|file| Candidate { path: file.path, stamp: Some(file.status.stamp) }).collect()
+        found.map(|file| Candidate { path: file.path, origin: Origin::Walk(file.status.stamp) }).collect()
     }
 
     fn read(&self, input: io::Result<Input>) -> io::Result<Read> {
@@ -115,22 +121,39 @@ impl Collector<'_> {
         let evidence = MEMO.with_borrow_mut(|memo| {
             Evidence::read(&input, self.reading, self.query, memo.get_or_insert_with(|| Memo::new(self.language)))
         })?;
-        Ok(Read { evidence, bytes: input.size().unwrap_or(0), kept: is_fleeting.then_some(input) })
+        Ok(Read { evidence, bytes: input.size().unwrap_or(0), kept: is_fleeting.then(|| input.into()) })
     }
 }
 
-/// A file to search. It has no stamp if it comes from a trusted index.
+/// A file to search.
 pub(crate) struct Candidate {
     pub path: Vec<u8>,
-    pub stamp: Option<Stamp>,
+    pub origin: Origin,
+}
+
+pub(crate) enum Origin {
+    Walk(Stamp),
+    /// The file of this number in a trusted index.
+    Catalogue(usize),
 }
 
 impl Collection {
+    fn add_text(&mut self, text: Text) {
+        self.files += 1;
+        self.lines += text.evidence.lines;
+        self.words += text.evidence.words;
+        if !text.evidence.positions.is_empty() {
+            self.texts.push(text);
+        }
+    }
+
     fn add(&mut self, path: Vec<u8>, read: io::Result<Read>) {
         match read {
             Ok(Read { kept, evidence, bytes }) => {
                 self.read_bytes += bytes;
-                self.texts.extend(evidence.map(|evidence| Text { path, kept, evidence }));
+                if let Some(evidence) = evidence {
+                    self.add_text(Text { path, kept, evidence });
+                }
             }
             Err(error) => self.unreadable.push(Unreadable { path, error }),
         }

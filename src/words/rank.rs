@@ -1,6 +1,6 @@
 //! Scores documents by BM25.
 
-use super::{Query, Text, varint};
+use super::{Collection, Query, Text, varint};
 
 const K1: f64 = 1.2;
 const B: f64 = 0.75;
@@ -32,7 +32,7 @@ impl Scope {
         let evidence = &texts[number].evidence;
         let mut rest: Vec<&[u64]> = evidence.positions.iter().map(Vec::as_slice).collect();
         let whole = Document { text: number, line: None, first_word: 0, words: evidence.words, positions: &[] };
-        if self == Self::File && !rest.is_empty() {
+        if self == Self::File {
             return visit(&Document { positions: &rest, ..whole });
         }
         let (mut lengths, mut in_line) = (&evidence.line_lengths[..], Vec::new());
@@ -77,10 +77,9 @@ pub(crate) struct Ranking<'a> {
 }
 
 impl<'a> Ranking<'a> {
-    pub fn new(texts: &'a [Text], query: &Query, scope: Scope) -> Self {
-        let total = |of: fn(&Text) -> u64| texts.iter().map(|text| of(text) as f64).sum::<f64>();
-        let documents = if scope == Scope::File { texts.len() as f64 } else { total(|text| text.evidence.lines) };
-        let average_words = total(|text| text.evidence.words) / documents;
+    pub fn new(collection: &'a Collection, query: &Query, scope: Scope) -> Self {
+        let documents = if scope == Scope::File { collection.files } else { collection.lines } as f64;
+        let (texts, average_words) = (&collection.texts[..], collection.words as f64 / documents);
 
         let mut frequencies = vec![0; query.terms.len()];
         scope.documents(texts, |document| {

@@ -9,13 +9,12 @@ mod whole;
 
 use std::sync::Arc;
 
-use self::automaton::Automaton;
 use self::few::Few;
 pub(super) use self::few::MAX_FEW;
 use self::sampled::Sampled;
 use self::whole::Whole;
-use super::guard::Guarded;
-use super::union::Union;
+use super::guard::{Filter, Guarded};
+use super::union::{Crowded, Union};
 use super::{Engine, NeedleId, Needles, Recipe, Width};
 
 /// The hash filter's stride is bound by its shortest needle, so needles are filtered in classes
@@ -23,6 +22,14 @@ use super::{Engine, NeedleId, Needles, Recipe, Width};
 const CLASS_STARTS: [usize; 5] = [1, 2, 4, 8, 16];
 /// A class this small goes to the vector filter, where each needle then has a bit of its own.
 const SMALL_CLASS: usize = 8;
+
+/// A table of transitions up to this size is built in a few milliseconds, and mostly stays in the cache.
+const SMALL_TABLE_BYTES: usize = 16 << 20;
+/// The hash filter is slower than such a table unless it can step over some positions.
+const LEAST_SAMPLED: usize = 7;
+
+/// Building the automaton takes about as long, for each byte of the needles, as this many verifications.
+const STEPS_PER_BUILT_BYTE: usize = 8;
 
 pub(super) struct Compiled {
     pub engine: Box<dyn Engine>,
@@ -45,6 +52,24 @@ impl Subset {
         self.ids.iter().map(|&id| self.needles.get(id))
     }
 
+    fn bytes(&self) -> usize {
+        self.texts().map(<[u8]>::len).sum()
+    }
+
+    /// For each byte, whether some needle has it.
+    fn alphabet(&self) -> [bool; 256] {
+        let mut has = [false; 256];
+        self.texts().flatten().for_each(|&byte| has[usize::from(byte)] = true);
+        has
+    }
+
+    /// Makes `filter` hand over to the automaton.
+    fn guard(self, filter: impl Filter + 'static) -> Box<dyn Engine> {
+        Box::new(Guarded::new(filter, self.longest(), STEPS_PER_BUILT_BYTE * self.bytes(), move || {
+            automaton::compile(&self)
+        }))
+    }
+
     fn shortest(&self) -> usize {
         self.texts().map(<[u8]>::len).min().unwrap_or(0)
     }
@@ -60,20 +85,31 @@ pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, recipe: Recipe
     match recipe.between {
         _ if is_few => Compiled { engine: few(set, recipe.width), method: "vector filter" },
         Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
-        None => Compiled { engine: by_length(&set, Some(recipe.width)), method: "hash filter" },
+        None => by_length(&set, Some(recipe.width)),
     }
 }
 
-fn few(set: Subset, width: Width) -> Box<dyn Engine> {
-    Box::new(Guarded::new(Few::new(&set, width), set.longest(), move || by_length(&set, None)))
+#[cfg(test)]
+pub(super) fn fallback_for(needles: &Arc<Needles>) -> Box<dyn Engine> {
+    automaton::compile(&Subset { needles: Arc::clone(needles), ids: needles.ids().collect() })
 }
 
-fn sampled(set: Subset) -> Box<dyn Engine> {
-    Box::new(Guarded::new(Sampled::new(&set), set.longest(), move || Box::new(Automaton::new(&set))))
+fn few(set: Subset, width: Width) -> Box<dyn Engine> {
+    Box::new(Guarded::new(Few::new(&set, width), set.longest(), 0, move || by_length(&set, None).engine))
+}
+
+/// How many verifications for every 16 bytes of text take as long as the automaton would.
+fn allowance(set: &Subset) -> usize {
+    match automaton::table_bytes(set) {
+        Some(..=SMALL_TABLE_BYTES) => 1,
+        Some(_) => 4,
+        // With no table, it misses the cache several times for each byte.
+        None => 256,
+    }
 }
 
 /// A pass for each class of length. Given a width, small classes share a pass of the vector filter.
-fn by_length(set: &Subset, width: Option<Width>) -> Box<dyn Engine> {
+fn by_length(set: &Subset, width: Option<Width>) -> Compiled {
     let mut classes = vec![Vec::new(); CLASS_STARTS.len()];
     for (&id, text) in set.ids.iter().zip(set.texts()) {
         classes[CLASS_STARTS.partition_point(|&start| start <= text.len()) - 1].push(id);
@@ -90,13 +126,21 @@ fn by_length(set: &Subset, width: Option<Width>) -> Box<dyn Engine> {
             _ => large.push(class),
         }
     }
-    let mut parts: Vec<_> = large.into_iter().map(|class| sampled(set.with(class))).collect();
+    let large: Vec<Subset> = large.into_iter().map(|class| set.with(class)).collect();
+    if large.first().is_some_and(|class| class.shortest() < LEAST_SAMPLED)
+        && automaton::table_bytes(set).is_some_and(|bytes| bytes <= SMALL_TABLE_BYTES)
+    {
+        return Compiled { engine: automaton::compile(set), method: "automaton" };
+    }
+
+    let sampled = |class: Subset| class.clone().guard(Sampled::new(&class, allowance(&class)));
+    let mut parts: Vec<_> = large.into_iter().map(sampled).collect();
     if let Some(width) = width.filter(|_| !small.is_empty()) {
         parts.push(few(set.with(small), width));
     }
-    if parts.len() == 1 {
-        return parts.remove(0);
-    }
-    let (set, longest) = (set.clone(), set.longest());
-    Box::new(Guarded::new(Union { parts, longest }, longest, move || Box::new(Automaton::new(&set))))
+    let engine = match parts.len() {
+        1 => parts.remove(0),
+        _ => set.clone().guard(Crowded { union: Union { parts, longest: set.longest() }, allowance: allowance(set) }),
+    };
+    Compiled { engine, method: "hash filter" }
 }

@@ -9,7 +9,7 @@ const FREE_PROBES: usize = 3;
 /// One false candidate in this many bytes costs about as much as one more probe.
 const TOLERATED_GAP: usize = 2048;
 /// So many false candidates are seen before their rate is judged.
-const MISSES_PER_VERDICT: usize = 8;
+const MISSES_PER_VERDICT: usize = 32;
 
 /// Before any data is seen: the first, middle and last byte.
 pub(super) fn spread(needle: &[u8]) -> Probes {

@@ -35,7 +35,7 @@ impl Simd {
     pub fn new(needle: Literal, width: Width) -> Self {
         let (length, copy) = (needle.bytes.len(), needle.clone());
         let prober = Prober { unsampled: choice::spread(&needle.bytes), needle, width, sampled: OnceLock::new() };
-        Self(Guarded::new(prober, length, move || Box::new(Kmp::new(copy))))
+        Self(Guarded::new(prober, length, 0, move || Box::new(Kmp::new(copy))))
     }
 
     /// Probes for the whole needle, if its hits are best counted straight from their masks.

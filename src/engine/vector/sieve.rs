@@ -47,41 +47,40 @@ pub(super) trait Test: Copy {
     }
 }
 
-/// The candidates in one block.
-#[derive(Clone, Copy, Default)]
-struct Mark {
-    at: usize,
-    bits: u64,
-}
-
 /// The candidates of one batch.
 pub(in crate::engine) struct Marks {
-    marks: [Mark; BATCH],
-    len: usize,
+    start: usize,
+    /// A bit for each candidate of each block.
+    blocks: [u64; BATCH],
+    /// A bit for each block that has some.
+    occupied: u64,
 }
 
 impl Default for Marks {
     fn default() -> Self {
-        Self { marks: [Mark::default(); BATCH], len: 0 }
+        Self { start: 0, blocks: [0; BATCH], occupied: 0 }
     }
 }
 
 impl Marks {
     /// From the first candidate to just after the last.
     pub fn span(&self) -> Option<Range<usize>> {
-        let (first, last) = (self.marks[..self.len].first()?, self.marks[..self.len].last()?);
-        Some(first.at + first.bits.trailing_zeros() as usize..last.at + last.bits.ilog2() as usize + 1)
+        let last = self.occupied.checked_ilog2()? as usize;
+        Some(self.positions().next()?..self.start + last * BLOCK + self.blocks[last].ilog2() as usize + 1)
     }
 
     pub fn positions(&self) -> Positions<'_> {
-        Positions { current: Mark::default(), rest: self.marks[..self.len].iter() }
+        Positions { marks: self, later_blocks: self.occupied, at: 0, bits: 0 }
     }
 }
 
 /// Candidate positions, ascending.
 pub(in crate::engine) struct Positions<'a> {
-    current: Mark,
-    rest: std::slice::Iter<'a, Mark>,
+    marks: &'a Marks,
+    later_blocks: u64,
+    /// The current block, and its candidates that are left.
+    at: usize,
+    bits: u64,
 }
 
 impl Positions<'_> {
@@ -89,13 +88,15 @@ impl Positions<'_> {
     #[inline]
     pub fn next_from(&mut self, from: usize) -> Option<usize> {
         loop {
-            let unwanted = from.saturating_sub(self.current.at);
-            let bits = if unwanted < BLOCK { self.current.bits & (u64::MAX << unwanted) } else { 0 };
+            let unwanted = from.saturating_sub(self.at);
+            let bits = if unwanted < BLOCK { self.bits & (u64::MAX << unwanted) } else { 0 };
             if bits != 0 {
-                self.current.bits = bits & (bits - 1);
-                return Some(self.current.at + bits.trailing_zeros() as usize);
+                self.bits = bits & (bits - 1);
+                return Some(self.at + bits.trailing_zeros() as usize);
             }
-            self.current = *self.rest.next()?;
+            let block = self.later_blocks.trailing_zeros() as usize;
+            (self.at, self.bits) = (self.marks.start + block * BLOCK, *self.marks.blocks.get(block)?);
+            self.later_blocks &= self.later_blocks - 1;
         }
     }
 }
@@ -124,26 +125,31 @@ impl<T: Test> Kernel for Sieve<'_, T> {
     fn run<V: Vectors>(self, vectors: V) -> usize {
         let Self { test, text, starts, marks } = self;
         let blocks_end = test.blocks_end(text, &starts);
-        let (mut at, mut len) = (starts.start, 0);
-        while len == 0 && at < blocks_end {
-            let batch_end = blocks_end.min(at + BATCH * BLOCK);
-            while at < batch_end {
+        let (mut at, mut any) = (starts.start, 0);
+        // No branch in the inner loop depends on the text, so none is mispredicted.
+        while any == 0 && at < starts.end {
+            marks.start = at;
+            let whole = (blocks_end.saturating_sub(at) / BLOCK).min(BATCH);
+            for bits in &mut marks.blocks[..whole] {
                 vectors.prefetch(text, at);
                 // SAFETY: the block lies before `blocks_end`.
-                let bits = unsafe { test.block(vectors, text, at) };
-                // Writing always and advancing sometimes leaves no branch to mispredict.
-                marks.marks[len % BATCH] = Mark { at, bits };
-                len += usize::from(bits != 0);
+                *bits = unsafe { test.block(vectors, text, at) };
+                any |= *bits;
                 at += BLOCK;
             }
+            if whole == 0 {
+                any = test.partial(vectors, text, at..starts.end);
+                marks.blocks[0] = any;
+                at = starts.end.min(at + BLOCK);
+            }
         }
-        while len == 0 && at < starts.end {
-            let bits = test.partial(vectors, text, at..starts.end);
-            marks.marks[0] = Mark { at, bits };
-            len = usize::from(bits != 0);
-            at = starts.end.min(at + BLOCK);
+        marks.occupied = 0;
+        if any != 0 {
+            for (block, &bits) in marks.blocks.iter().enumerate() {
+                marks.occupied |= u64::from(bits != 0) << block;
+            }
+            marks.occupied &= u64::MAX >> (BATCH - (at - marks.start).div_ceil(BLOCK));
         }
-        marks.len = len;
         at
     }
 }

@@ -17,6 +17,7 @@ const BAND: usize = 64;
 pub(in crate::index) fn write(feed: &mut Feed, gram: usize, out: &mut ContainerWriter) -> io::Result<()> {
     let size = feed.segment.size as usize;
     let mut columns: Vec<Column> = vec![[0; ROW_COUNT]; size.div_ceil(COLUMN_BYTES)];
+    crate::sys::prefer_huge_pages(&columns);
     // The text runs a tail ahead of the blocks that are being marked.
     let mut text = vec![0; READ_BYTES + TAIL];
     feed.read(0, &mut text[READ_BYTES..]);

@@ -117,7 +117,7 @@ impl Guide {
         };
         let listed = self.scope.index.attempt(|| self.scope.list(rules, is_wanted))?;
         *skipped += left_out;
-        Some(listed.iter().map(|path| Entry::known(path, FileKind::Regular)).collect())
+        Some(listed.iter().map(|file| Entry::known(&file.path, FileKind::Regular)).collect())
     }
 
     /// Addresses from `start` on at which no match starts.

@@ -20,6 +20,12 @@ pub(in crate::index) struct Scope {
     stored: Vec<u8>,
 }
 
+/// A file in the catalogue, with its path as it is printed.
+pub(in crate::index) struct Listed {
+    pub number: usize,
+    pub path: Vec<u8>,
+}
+
 impl Scope {
     /// `below` is the operand's path from the index's root.
     pub fn new(index: Arc<Index>, operand: &Entry, below: &[u8]) -> Self {
@@ -44,18 +50,18 @@ impl Scope {
         self.is_tree && rules.is_plain_walk() && self.index.catalogue.header.coverage == Coverage::Whole
     }
 
-    /// The paths of the files that a walk would have found when the index was built, of those that `is_wanted` lets in.
+    /// The files that a walk would have found when the index was built, of those that `is_wanted` lets in.
     pub fn list(
         &self,
         rules: &Rules,
         mut is_wanted: impl FnMut(Extent) -> Result<bool, Fault>,
-    ) -> Result<Vec<Vec<u8>>, Fault> {
+    ) -> Result<Vec<Listed>, Fault> {
         let (catalogue, mut listed) = (&self.index.catalogue, Vec::new());
         let below = |file| catalogue.path(file)?.get(self.stored.len()..).ok_or(Fault::Damaged);
         let files = catalogue.under(&self.stored)?;
         for (file, extent) in files.clone().zip(catalogue.extents(files)?) {
             if (!rules.has_globs() || rules.globs_admit(below(file)?)) && is_wanted(extent)? {
-                listed.push([&*self.printed, below(file)?].concat());
+                listed.push(Listed { number: file, path: [&*self.printed, below(file)?].concat() });
             }
         }
         Ok(listed)

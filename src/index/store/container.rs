@@ -84,7 +84,7 @@ impl ContainerWriter {
         self.section(&numbers.into_iter().flat_map(u64::to_le_bytes).collect::<Vec<u8>>())
     }
 
-    /// Completes the file, and waits until it is on the disk.
+    /// Completes the file. It then starts on its way to the disk, while other work goes on.
     pub fn finish(mut self) -> io::Result<()> {
         let ends = std::mem::take(&mut self.ends);
         self.numbers(ends.iter().copied())?;
@@ -93,7 +93,8 @@ impl ContainerWriter {
         }
         let foot = [self.written as u64, ends.len() as u64].map(u64::to_le_bytes).concat();
         self.out.write_all(&[&self.checksums[..], &foot, &crc32fast::hash(&foot).to_le_bytes()].concat())?;
-        self.out.into_inner()?.sync_all()
+        crate::sys::start_writeback(&self.out.into_inner()?);
+        Ok(())
     }
 }
 

@@ -127,11 +127,14 @@ impl Locked {
         Ok(disk.f_bavail.saturating_mul(disk.f_frsize))
     }
 
-    /// Makes these segments, which are on the disk, the index. A reader sees all of it or the one before.
+    /// Makes these segments the index, once they are on the disk. A reader sees all of it or the one before.
     pub fn publish(&self, header: &Header, segments: &[SegmentRecord], files: &[FileRecord]) -> io::Result<()> {
         let kind = header.design.kind();
         let draft = self.folder.segment(kind, 0);
         Catalogue::write(ContainerWriter::create(&draft, 0)?, header, segments, files)?;
+        for id in segments.iter().map(|segment| segment.id).chain([0]) {
+            File::open(self.folder.segment(kind, id))?.sync_all()?;
+        }
         self.handle.sync_all()?;
         fs::rename(draft, self.folder.catalogue(kind))?;
         self.handle.sync_all()

@@ -8,15 +8,15 @@ use super::{POSITION_BITS, SAMPLE_BYTES, SAMPLE_EVERY};
 use crate::index::TAIL;
 use crate::index::build::Feed;
 use crate::index::store::ContainerWriter;
+use crate::sys::prefer_huge_pages;
 
 pub(in crate::index) fn write(feed: &mut Feed, out: &mut ContainerWriter) -> io::Result<()> {
     let mut text = vec![0; feed.segment.size as usize + TAIL];
+    prefer_huge_pages(&text);
     let len = feed.read(0, &mut text);
     text.truncate(len);
-    let mut positions = Vec::new();
-    positions.try_reserve_exact(len)?;
-    crate::sys::prefer_huge_pages(positions.spare_capacity_mut());
-    positions.resize(len, 0_i32);
+    let mut positions = vec![0_i32; len];
+    prefer_huge_pages(&positions);
     let sorting = SuffixArrayConstruction::for_text(&text).in_borrowed_buffer(&mut positions).single_threaded();
     sorting.run().map_err(|error| io::Error::other(format!("sorting the suffixes failed ({error:?})")))?;
 

@@ -9,7 +9,7 @@ use crate::index::store::{Container, Extent, Fault, Form, SegmentRecord};
 use crate::index::{Design, Kind};
 use crate::input::Reading;
 use crate::input::walk::{Entry, Rules};
-use crate::words::{Candidate, Evidence, Language, varint};
+use crate::words::{Candidate, Evidence, Language, Origin, varint};
 
 pub(crate) enum Recalled {
     /// The file has to be read.
@@ -45,8 +45,13 @@ impl WordIndex {
 
     pub fn trusted_listing(&self, rules: &Rules) -> Option<Vec<Candidate>> {
         let can_list = self.trust == Trust::Assume && self.scope.can_list(rules);
-        let paths = can_list.then(|| self.scope.index.attempt(|| self.scope.list(rules, |_| Ok(true))))??;
-        Some(paths.into_iter().map(|path| Candidate { path, stamp: None }).collect())
+        let files = can_list.then(|| self.scope.index.attempt(|| self.scope.list(rules, |_| Ok(true))))??;
+        Some(
+            files
+                .into_iter()
+                .map(|file| Candidate { path: file.path, origin: Origin::Catalogue(file.number) })
+                .collect(),
+        )
     }
 
     /// What the index knows of each file. `None` if it cannot be used.
@@ -54,7 +59,8 @@ impl WordIndex {
         let index = &self.scope.index;
         let recall = || {
             let (mut recalled, mut by_address, mut needed) =
-                (Vec::new(), foldhash::HashMap::default(), BTreeSet::new());
+                (Vec::with_capacity(files.len()), foldhash::HashMap::default(), BTreeSet::new());
+            by_address.reserve(files.len());
             for (number, file) in files.iter().enumerate() {
                 recalled.push(match self.fresh_extent(file)? {
                     Some(Extent { form: Form::Binary, .. }) => Recalled::Binary,
@@ -76,12 +82,14 @@ impl WordIndex {
 
     fn fresh_extent(&self, file: &Candidate) -> Result<Option<Extent>, Fault> {
         let catalogue = &self.scope.index.catalogue;
-        match self.scope.find(&file.path)? {
-            Some(number) if file.stamp.is_none() || file.stamp == Some(catalogue.stamp(number)?) => {
-                catalogue.extent(number).map(Some)
-            }
-            _ => Ok(None),
-        }
+        let number = match file.origin {
+            Origin::Catalogue(number) => Some(number),
+            Origin::Walk(stamp) => match self.scope.find(&file.path)? {
+                Some(number) if catalogue.stamp(number)? == stamp => Some(number),
+                _ => None,
+            },
+        };
+        number.map(|number| catalogue.extent(number)).transpose()
     }
 }
 

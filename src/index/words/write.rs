@@ -99,6 +99,7 @@ impl Inverter {
         words.iter().for_each(|&term| bounds[term as usize] += 1);
         (1..bounds.len()).for_each(|term| bounds[term] += bounds[term - 1]);
         let mut occurrences = vec![0; words.len()];
+        crate::sys::prefer_huge_pages(&occurrences);
         for (position, term) in words.into_iter().enumerate().rev() {
             bounds[term as usize] -= 1;
             occurrences[bounds[term as usize] as usize] = position as u32;
