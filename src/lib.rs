@@ -20,6 +20,9 @@ pub mod cli;
 mod engine;
 mod error;
 mod finder;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzz;
 mod index;
 mod input;
 mod output;

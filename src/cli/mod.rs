@@ -2,7 +2,7 @@
 
 mod args;
 mod argv;
-mod hex;
+pub(crate) mod hex;
 mod indexes;
 mod inspect;
 mod lists;

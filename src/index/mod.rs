@@ -5,6 +5,8 @@
 
 mod build;
 mod design;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fixture;
 mod info;
 mod ngram;
 mod plan;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{Evidence, Language, Memo, Query};
 use crate::index::{Finder, Recalled, WordIndex};
 use crate::input::walk::{self, Entry, Rules, Unreadable};
-use crate::input::{FileKind, Input, Margins, Reading, Source, Stamp};
+use crate::input::{FileKind, Input, Margins, Reading, Source};
 
 thread_local! {
     /// Lives as long as the pool's threads do, which is one query.
@@ -24,6 +24,10 @@ pub(crate) struct Text {
 }
 
 impl Text {
+    pub fn new(path: Vec<u8>, evidence: Evidence) -> Self {
+        Self { path, kept: None, evidence }
+    }
+
     /// The lines with these numbers, which ascend, without their ends.
     pub fn lines(&self, numbers: &[u64], reading: &Reading) -> io::Result<Vec<Vec<u8>>> {
         let input = self.kept.as_deref().cloned().map_or_else(|| Entry::named(&self.path).open(), Ok)?;
@@ -43,13 +47,26 @@ impl Text {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Collection {
-    pub texts: Vec<Text>,
-    /// Of all the files, with a term or not.
+/// The size of all the files searched, whether or not they have a term.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Totals {
     pub files: u64,
     pub lines: u64,
     pub words: u64,
+}
+
+impl Totals {
+    pub fn add(&mut self, other: Self) {
+        self.files += other.files;
+        self.lines += other.lines;
+        self.words += other.words;
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Collection {
+    pub texts: Vec<Text>,
+    pub totals: Totals,
     pub unreadable: Vec<Unreadable>,
     pub indexes: Vec<String>,
     pub read_bytes: u64,
@@ -85,33 +102,29 @@ impl Collector<'_> {
         if !operand.is_wanted(self.rules) {
             return Ok(());
         }
-        let index = operand.kind.map(|_| WordIndex::find(self.finder, &operand, self.language)).transpose()?.flatten();
-        let files = index.as_ref().and_then(|index| index.trusted_listing(self.rules));
-        let files = files.unwrap_or_else(|| self.walk(&operand, &mut collection.unreadable));
-        let recalled = index.as_ref().and_then(|index| index.recall(&files, &self.query.terms, self.reading));
-        collection.indexes.extend(index.filter(|_| recalled.is_some()).map(|index| index.description()));
-        let recalled = recalled.unwrap_or_else(|| files.iter().map(|_| Recalled::Unknown).collect());
+        let index = operand.kind.map(|_| WordIndex::find(self.finder, &operand, self.language)).transpose()?;
+        // An index holds the words of the bytes as they are stored.
+        let (index, terms) = (index.flatten().filter(|_| self.reading.encoding.is_none()), &self.query.terms);
+        let recalled = index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)).unwrap_or_else(|| {
+            let found = walk::all_files(&operand, self.rules).into_iter();
+            let found: Vec<_> =
+                found.filter_map(|found| found.map_err(|problem| collection.unreadable.push(problem)).ok()).collect();
+            let recalled = index.as_ref().and_then(|index| index.recall_found(&found, terms));
+            recalled.unwrap_or_else(|| Recalled {
+                unknown: found.into_iter().map(|file| file.path).collect(),
+                ..Recalled::default()
+            })
+        });
+        collection.indexes.extend(index.map(|index| index.description()));
+        collection.totals.add(recalled.totals);
+        collection.skipped_bytes += recalled.bytes;
 
-        let unknown = files.iter().zip(&recalled).filter(|(_, recalled)| matches!(recalled, Recalled::Unknown));
-        let unknown: Vec<Entry> = unknown.map(|(file, _)| Entry::named(&file.path)).collect();
-        let mut read = unknown.par_iter().map(|file| self.read(file.open())).collect::<Vec<_>>().into_iter();
-        for (Candidate { path, .. }, recalled) in files.into_iter().zip(recalled) {
-            match recalled {
-                Recalled::Unknown => collection.add(path, read.next().expect("each unknown file was read")),
-                Recalled::Binary => {}
-                Recalled::Text { evidence, bytes } => {
-                    collection.skipped_bytes += bytes;
-                    collection.add_text(Text { path, kept: None, evidence });
-                }
-            }
-        }
+        let first = collection.texts.len();
+        collection.texts.extend(recalled.texts);
+        let read: Vec<_> = recalled.unknown.par_iter().map(|path| self.read(Entry::named(path).open())).collect();
+        recalled.unknown.into_iter().zip(read).for_each(|(path, read)| collection.add(path, read));
+        collection.texts[first..].sort_by(|a, b| a.path.cmp(&b.path));
         Ok(())
-    }
-
-    fn walk(&self, operand: &Entry, unreadable: &mut Vec<Unreadable>) -> Vec<Candidate> {
-        let found = walk::all_files(operand, self.rules).into_iter();
-        let found = found.filter_map(|found| found.map_err(|problem| unreadable.push(problem)).ok());
-        found.map(|file| Candidate { path: file.path, origin: Origin::Walk(file.status.stamp) }).collect()
     }
 
     fn read(&self, input: io::Result<Input>) -> io::Result<Read> {
@@ -125,36 +138,15 @@ impl Collector<'_> {
     }
 }
 
-/// A file to search.
-pub(crate) struct Candidate {
-    pub path: Vec<u8>,
-    pub origin: Origin,
-}
-
-pub(crate) enum Origin {
-    Walk(Stamp),
-    /// The file of this number in a trusted index.
-    Catalogue(usize),
-}
-
 impl Collection {
-    fn add_text(&mut self, text: Text) {
-        self.files += 1;
-        self.lines += text.evidence.lines;
-        self.words += text.evidence.words;
-        if !text.evidence.positions.is_empty() {
-            self.texts.push(text);
-        }
-    }
-
     fn add(&mut self, path: Vec<u8>, read: io::Result<Read>) {
         match read {
-            Ok(Read { kept, evidence, bytes }) => {
+            Ok(Read { kept, evidence: Some(evidence), bytes }) => {
                 self.read_bytes += bytes;
-                if let Some(evidence) = evidence {
-                    self.add_text(Text { path, kept, evidence });
-                }
+                self.totals.add(Totals { files: 1, lines: evidence.lines, words: evidence.words });
+                self.texts.extend((!evidence.positions.is_empty()).then_some(Text { path, kept, evidence }));
             }
+            Ok(Read { evidence: None, .. }) => {}
             Err(error) => self.unreadable.push(Unreadable { path, error }),
         }
     }

@@ -12,7 +12,7 @@ mod rank;
 mod tokenizer;
 pub(crate) mod varint;
 
-pub(crate) use collection::{Candidate, Collection, Collector, Origin, Text};
+pub(crate) use collection::{Collection, Collector, Text, Totals};
 pub(crate) use evidence::Evidence;
 pub(crate) use normalizer::{Language, Memo, Normalizer};
 pub(crate) use query::Query;

@@ -78,8 +78,8 @@ pub(crate) struct Ranking<'a> {
 
 impl<'a> Ranking<'a> {
     pub fn new(collection: &'a Collection, query: &Query, scope: Scope) -> Self {
-        let documents = if scope == Scope::File { collection.files } else { collection.lines } as f64;
-        let (texts, average_words) = (&collection.texts[..], collection.words as f64 / documents);
+        let documents = if scope == Scope::File { collection.totals.files } else { collection.totals.lines } as f64;
+        let (texts, average_words) = (&collection.texts[..], collection.totals.words as f64 / documents);
 
         let mut frequencies = vec![0; query.terms.len()];
         scope.documents(texts, |document| {

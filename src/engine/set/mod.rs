@@ -29,7 +29,7 @@ const SMALL_TABLE_BYTES: usize = 16 << 20;
 const LEAST_SAMPLED: usize = 7;
 
 /// Building the automaton takes about as long, for each byte of the needles, as this many verifications.
-const STEPS_PER_BUILT_BYTE: usize = 8;
+const STEPS_PER_BUILT_BYTE: usize = 3;
 
 pub(super) struct Compiled {
     pub engine: Box<dyn Engine>,

@@ -115,9 +115,11 @@ impl Guide {
             left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
         };
-        let listed = self.scope.index.attempt(|| self.scope.list(rules, is_wanted))?;
+        let entry = |file: usize| Ok(Entry::known(&self.scope.path(file)?, FileKind::Regular));
+        let entries =
+            self.scope.index.attempt(|| self.scope.list(rules, is_wanted)?.into_iter().map(entry).collect())?;
         *skipped += left_out;
-        Some(listed.iter().map(|file| Entry::known(&file.path, FileKind::Regular)).collect())
+        Some(entries)
     }
 
     /// Addresses from `start` on at which no match starts.

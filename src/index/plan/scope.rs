@@ -20,12 +20,6 @@ pub(in crate::index) struct Scope {
     stored: Vec<u8>,
 }
 
-/// A file in the catalogue, with its path as it is printed.
-pub(in crate::index) struct Listed {
-    pub number: usize,
-    pub path: Vec<u8>,
-}
-
 impl Scope {
     /// `below` is the operand's path from the index's root.
     pub fn new(index: Arc<Index>, operand: &Entry, below: &[u8]) -> Self {
@@ -50,18 +44,25 @@ impl Scope {
         self.is_tree && rules.is_plain_walk() && self.index.catalogue.header.coverage == Coverage::Whole
     }
 
+    fn path_below(&self, file: usize) -> Result<&[u8], Fault> {
+        self.index.catalogue.path(file)?.get(self.stored.len()..).ok_or(Fault::Damaged)
+    }
+
+    /// The path of a file in scope, as it is printed.
+    pub fn path(&self, file: usize) -> Result<Vec<u8>, Fault> {
+        Ok([&*self.printed, self.path_below(file)?].concat())
+    }
+
     /// The files that a walk would have found when the index was built, of those that `is_wanted` lets in.
     pub fn list(
         &self,
         rules: &Rules,
         mut is_wanted: impl FnMut(Extent) -> Result<bool, Fault>,
-    ) -> Result<Vec<Listed>, Fault> {
-        let (catalogue, mut listed) = (&self.index.catalogue, Vec::new());
-        let below = |file| catalogue.path(file)?.get(self.stored.len()..).ok_or(Fault::Damaged);
-        let files = catalogue.under(&self.stored)?;
-        for (file, extent) in files.clone().zip(catalogue.extents(files)?) {
-            if (!rules.has_globs() || rules.globs_admit(below(file)?)) && is_wanted(extent)? {
-                listed.push(Listed { number: file, path: [&*self.printed, below(file)?].concat() });
+    ) -> Result<Vec<usize>, Fault> {
+        let (files, has_globs, mut listed) = (self.index.catalogue.under(&self.stored)?, rules.has_globs(), Vec::new());
+        for (file, extent) in files.clone().zip(self.index.catalogue.extents(files)?) {
+            if (!has_globs || rules.globs_admit(self.path_below(file)?)) && is_wanted(extent)? {
+                listed.push(file);
             }
         }
         Ok(listed)

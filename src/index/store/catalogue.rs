@@ -160,9 +160,8 @@ impl Catalogue {
             root: container.section(ROOT)?.all()?.to_vec(),
             coverage: if container.section(COVERAGE)?.all()? == [1] { Coverage::Whole } else { Coverage::Partial },
         };
-        let (table, mut segments) = (container.section(SEGMENTS)?, Vec::<SegmentRecord>::new());
-        for number in 0..table.len / 24 {
-            let [id, start, size] = table.row(number)?;
+        let mut segments = Vec::<SegmentRecord>::new();
+        for [id, start, size] in container.section(SEGMENTS)?.rows()? {
             let free = segments.last().map_or(0, SegmentRecord::end);
             if !(free..MAX_ADDRESS).contains(&start) || size > header.design.kind().appetite().segment_bytes {
                 return Err(Fault::Damaged);

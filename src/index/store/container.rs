@@ -33,6 +33,17 @@ fn page_hasher(id: u64, page: usize) -> Hasher {
     Hasher::new_with_initial(id as u32 ^ page as u32)
 }
 
+/// Makes the page checksums of a changed file right again, so that a fuzzer gets past them.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn reseal(bytes: &mut [u8], id: u64, checked_len: usize) {
+    let (pages, checksums) = bytes.split_at_mut(checked_len);
+    for (number, (page, checksum)) in pages.chunks(PAGE).zip(checksums.as_chunks_mut().0).enumerate() {
+        let mut hasher = page_hasher(id, number);
+        hasher.update(page);
+        *checksum = hasher.finalize().to_le_bytes();
+    }
+}
+
 pub(in crate::index) struct ContainerWriter {
     out: BufWriter<File>,
     id: u64,
@@ -208,6 +219,11 @@ impl<'a> Section<'a> {
 
     pub fn all(self) -> Result<&'a [u8], Fault> {
         self.get(0..self.len)
+    }
+
+    /// All the rows of a table that has `N` numbers in each.
+    pub fn rows<const N: usize>(self) -> Result<impl Iterator<Item = [u64; N]> + 'a, Fault> {
+        Ok(self.all()?.as_chunks::<8>().0.as_chunks::<N>().0.iter().map(|row| row.map(u64::from_le_bytes)))
     }
 
     /// One row of a table that has `N` numbers in each.

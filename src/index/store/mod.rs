@@ -8,6 +8,8 @@ use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
+#[cfg(any(test, fuzzing))]
+pub(crate) use container::reseal;
 pub(super) use container::{Container, ContainerWriter, Section};
 pub(crate) use home::Home;
 pub(super) use home::{Folder, Locked, resolve};

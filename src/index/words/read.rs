@@ -1,24 +1,24 @@
 //! Recalls from the inverted index the evidence that reading the files would give.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 use super::{DICTIONARY, LINE_LENGTHS, PARTS, POSTINGS, Part, postings};
 use crate::index::plan::{Finder, Scope, Trust};
-use crate::index::store::{Container, Extent, Fault, Form, SegmentRecord};
+use crate::index::store::{Container, Fault, Form, Section, SegmentRecord};
 use crate::index::{Design, Kind};
-use crate::input::Reading;
-use crate::input::walk::{Entry, Rules};
-use crate::words::{Candidate, Evidence, Language, Origin, varint};
+use crate::input::walk::{Entry, Found, Rules};
+use crate::words::{Evidence, Language, Text, Totals, varint};
 
-pub(crate) enum Recalled {
-    /// The file has to be read.
-    Unknown,
-    Binary,
-    Text {
-        evidence: Evidence,
-        bytes: u64,
-    },
+/// What an index knows of some files.
+#[derive(Default)]
+pub(crate) struct Recalled {
+    pub totals: Totals,
+    pub bytes: u64,
+    /// The files that have a term.
+    pub texts: Vec<Text>,
+    /// The paths of the files that have to be read.
+    pub unknown: Vec<Vec<u8>>,
 }
 
 /// The words index that covers one operand.
@@ -43,99 +43,123 @@ impl WordIndex {
         self.scope.index.catalogue.header.to_string()
     }
 
-    pub fn trusted_listing(&self, rules: &Rules) -> Option<Vec<Candidate>> {
-        let can_list = self.trust == Trust::Assume && self.scope.can_list(rules);
-        let files = can_list.then(|| self.scope.index.attempt(|| self.scope.list(rules, |_| Ok(true))))??;
-        Some(
-            files
-                .into_iter()
-                .map(|file| Candidate { path: file.path, origin: Origin::Catalogue(file.number) })
-                .collect(),
-        )
+    /// Recalls all the files in the catalogue, if it is trusted to stand in for a walk.
+    pub fn recall_listed(&self, rules: &Rules, terms: &[String]) -> Option<Recalled> {
+        let recall = || self.recall(&self.scope.list(rules, |_| Ok(true))?, terms);
+        (self.trust == Trust::Assume && self.scope.can_list(rules)).then(|| self.scope.index.attempt(recall))?
     }
 
-    /// What the index knows of each file. `None` if it cannot be used.
-    pub fn recall(&self, files: &[Candidate], terms: &[String], reading: &Reading) -> Option<Vec<Recalled>> {
-        let index = &self.scope.index;
-        let recall = || {
-            let (mut recalled, mut by_address, mut needed) =
-                (Vec::with_capacity(files.len()), foldhash::HashMap::default(), BTreeSet::new());
-            by_address.reserve(files.len());
-            for (number, file) in files.iter().enumerate() {
-                recalled.push(match self.fresh_extent(file)? {
-                    Some(Extent { form: Form::Binary, .. }) => Recalled::Binary,
-                    Some(extent @ Extent { form: Form::Plain | Form::Marked, .. }) => {
-                        by_address.insert(extent.start, number);
-                        needed.extend(SegmentRecord::holding(&index.catalogue.segments, &extent.addresses()));
-                        Recalled::Text { evidence: Evidence::default(), bytes: extent.size }
+    /// Recalls the files that a walk found. `None` if the index cannot be used.
+    pub fn recall_found(&self, files: &[Found], terms: &[String]) -> Option<Recalled> {
+        self.scope.index.attempt(|| {
+            let (mut fresh, mut stale) = (Vec::new(), Vec::new());
+            for file in files {
+                match self.scope.find(&file.path)? {
+                    Some(number) if self.scope.index.catalogue.stamp(number)? == file.status.stamp => {
+                        fresh.push(number)
                     }
-                    _ => Recalled::Unknown,
-                });
+                    _ => stale.push(file.path.clone()),
+                }
             }
-            for segment in needed.into_iter().map(|number| &index.catalogue.segments[number]) {
-                index.with_segment(segment, |segment| add_segment(segment, terms, &by_address, &mut recalled))?;
-            }
+            let mut recalled = self.recall(&fresh, terms)?;
+            recalled.unknown.append(&mut stale);
             Ok(recalled)
-        };
-        reading.encoding.is_none().then(|| index.attempt(recall))?
+        })
     }
 
-    fn fresh_extent(&self, file: &Candidate) -> Result<Option<Extent>, Fault> {
-        let catalogue = &self.scope.index.catalogue;
-        let number = match file.origin {
-            Origin::Catalogue(number) => Some(number),
-            Origin::Walk(stamp) => match self.scope.find(&file.path)? {
-                Some(number) if catalogue.stamp(number)? == stamp => Some(number),
-                _ => None,
-            },
-        };
-        number.map(|number| catalogue.extent(number)).transpose()
+    fn recall(&self, files: &[usize], terms: &[String]) -> Result<Recalled, Fault> {
+        let (index, mut recalled) = (&self.scope.index, Recalled::default());
+        let (mut wanted, mut segments) = (Vec::with_capacity(files.len()), BTreeSet::new());
+        for &file in files {
+            let extent = index.catalogue.extent(file)?;
+            match extent.form {
+                Form::Binary => {}
+                Form::Utf16 | Form::Packed | Form::Uncovered => recalled.unknown.push(self.scope.path(file)?),
+                Form::Plain | Form::Marked => {
+                    wanted.push(Wanted { address: extent.start, file });
+                    segments.extend(SegmentRecord::holding(&index.catalogue.segments, &extent.addresses()));
+                    recalled.bytes = recalled.bytes.saturating_add(extent.size);
+                }
+            }
+        }
+        wanted.sort_unstable_by_key(|wanted| wanted.address);
+
+        let totals = Totals { files: wanted.len() as u64, ..Totals::default() };
+        let mut gatherer = Gatherer { terms, wanted, totals, evidence: BTreeMap::new() };
+        for segment in segments.into_iter().map(|number| &index.catalogue.segments[number]) {
+            index.with_segment(segment, |segment| gatherer.add(segment))?;
+        }
+        for (file, evidence) in gatherer.evidence.into_iter().filter(|(_, evidence)| !evidence.positions.is_empty()) {
+            recalled.texts.push(Text::new(self.scope.path(file)?, evidence));
+        }
+        Ok(Recalled { totals: gatherer.totals, ..recalled })
     }
 }
 
-/// Adds a segment's parts to the evidence of the files that `by_address` numbers.
-fn add_segment(
-    segment: &Container,
-    terms: &[String],
-    by_address: &foldhash::HashMap<u64, usize>,
-    recalled: &mut [Recalled],
-) -> Result<(), Fault> {
-    let table = segment.section(PARTS)?;
-    let part =
-        |row| table.row(row).map(|[address, words, lines, lengths_end]| Part { address, words, lines, lengths_end });
-    let parts: Vec<Part> = (0..table.len / 32).map(part).collect::<Result<_, _>>()?;
-    fn evidence_of<'a>(file: Option<&usize>, recalled: &'a mut [Recalled]) -> Option<&'a mut Evidence> {
-        if let Recalled::Text { evidence, .. } = &mut recalled[*file?] { Some(evidence) } else { None }
-    }
+struct Wanted {
+    address: u64,
+    file: usize,
+}
 
-    let dictionary = fst::Map::new(segment.section(DICTIONARY)?.all()?).map_err(|_| Fault::Damaged)?;
-    let lists = segment.section(POSTINGS)?;
-    for (number, start) in
-        terms.iter().enumerate().filter_map(|(number, term)| Some((number, dictionary.get(term)? as usize)))
-    {
-        let head_end = lists.len.min(start.saturating_add(10));
-        let mut head = lists.get(start..head_end)?;
-        let len = varint::pop(&mut head).ok_or(Fault::Damaged)? as usize;
-        let start = head_end - head.len();
-        postings::decode(lists.get(start..start.saturating_add(len))?, &parts, |part, positions| {
-            if let Some(evidence) = evidence_of(by_address.get(&parts[part].address), recalled) {
-                evidence.positions.resize(terms.len(), Vec::new());
-                evidence.positions[number].extend(positions.iter().map(|position| evidence.words + position));
-            }
-        })?;
-    }
+/// Puts the evidence of files together from their parts, segment by segment.
+struct Gatherer<'a> {
+    terms: &'a [String],
+    /// By address.
+    wanted: Vec<Wanted>,
+    totals: Totals,
+    evidence: BTreeMap<usize, Evidence>,
+}
 
-    let (lengths, mut lengths_start) = (segment.section(LINE_LENGTHS)?, 0);
-    for (number, part) in parts.iter().enumerate() {
-        if let Some(evidence) = evidence_of(by_address.get(&part.address), recalled) {
-            evidence.words += part.words;
-            evidence.lines += part.lines;
-            // The last part's file may go on in another segment, and have a term there.
-            if !evidence.positions.is_empty() || number + 1 == parts.len() {
-                evidence.line_lengths.extend(lengths.get(lengths_start..part.lengths_end as usize)?);
+/// The postings that start at an offset, after their length.
+fn list_at(lists: Section<'_>, start: usize) -> Result<&[u8], Fault> {
+    let head_end = lists.len.min(start.saturating_add(10));
+    let mut head = lists.get(start..head_end)?;
+    let len = varint::pop(&mut head).ok_or(Fault::Damaged)? as usize;
+    let start = head_end - head.len();
+    lists.get(start..start.saturating_add(len))
+}
+
+impl Gatherer<'_> {
+    fn add(&mut self, segment: &Container) -> Result<(), Fault> {
+        let rows = segment.section(PARTS)?.rows()?;
+        let parts: Vec<Part> =
+            rows.map(|[address, words, lines, lengths_end]| Part { address, words, lines, lengths_end }).collect();
+        // Parts are in the order of their addresses too.
+        let first =
+            self.wanted.partition_point(|wanted| parts.first().is_some_and(|part| wanted.address < part.address));
+        let mut wanted = self.wanted[first..].iter().peekable();
+        let file_of = |part: &Part| {
+            while wanted.next_if(|wanted| wanted.address < part.address).is_some() {}
+            wanted.next_if(|wanted| wanted.address == part.address).map(|wanted| wanted.file)
+        };
+        let files: Vec<Option<usize>> = parts.iter().map(file_of).collect();
+
+        let dictionary = fst::Map::new(segment.section(DICTIONARY)?.all()?).map_err(|_| Fault::Damaged)?;
+        for (number, term) in self.terms.iter().enumerate() {
+            let Some(start) = dictionary.get(term) else { continue };
+            postings::decode(list_at(segment.section(POSTINGS)?, start as usize)?, &parts, |part, positions| {
+                if let Some(evidence) = files[part].map(|file| self.evidence.entry(file).or_default()) {
+                    evidence.positions.resize(self.terms.len(), Vec::new());
+                    evidence.positions[number].extend(positions.iter().map(|position| evidence.words + position));
+                }
+            })?;
+        }
+        // The last part's file may go on in another segment, and have a term there.
+        if let Some(&Some(file)) = files.last() {
+            self.evidence.entry(file).or_default();
+        }
+
+        let (lengths, mut lengths_start) = (segment.section(LINE_LENGTHS)?, 0);
+        for (part, file) in parts.iter().zip(files) {
+            let range = std::mem::replace(&mut lengths_start, part.lengths_end) as usize..part.lengths_end as usize;
+            let Some(file) = file else { continue };
+            self.totals.add(Totals { files: 0, lines: part.lines, words: part.words });
+            if let Some(evidence) = self.evidence.get_mut(&file) {
+                evidence.words += part.words;
+                evidence.lines += part.lines;
+                evidence.line_lengths.extend(lengths.get(range)?);
             }
         }
-        lengths_start = part.lengths_end as usize;
+        Ok(())
     }
-    Ok(())
 }

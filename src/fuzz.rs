@@ -1,0 +1,119 @@
+//! What the targets in `fuzz/` run. Each takes any bytes, and panics if it finds a fault.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::engine::{Case, Needles, oracle};
+use crate::index::Kind;
+use crate::index::fixture::{Fixture, reseal};
+use crate::input::walk::Rules;
+use crate::words::{Language, Normalizer, Query};
+
+/// The engines against the oracle. The input is three bytes of options, needles that end with 0xff, and a text.
+pub fn kernels(input: &[u8]) {
+    let Some((&[options, count, seam], rest)) = input.split_first_chunk() else { return };
+    let mut fields: Vec<&[u8]> = rest.splitn(usize::from(count % 40) + 2, |&byte| byte == 0xff).collect();
+    let text = fields.pop().unwrap_or_default().repeat(if options & 6 == 6 { 12 } else { 1 });
+    let case = if options & 1 == 1 { Case::Fold } else { Case::Exact };
+    fields.retain(|needle| !needle.is_empty() && (case == Case::Exact || str::from_utf8(needle).is_ok()));
+    let Some(needles) = Needles::from_list(fields).ok().filter(|needles| !needles.is_empty()) else { return };
+    let (all, needles) = (oracle::occurrences(&needles, case, &text), Arc::new(needles));
+    let recipes: Vec<_> = oracle::recipes(case).collect();
+    oracle::check(
+        &needles,
+        recipes[usize::from(options >> 3) % recipes.len()],
+        &text,
+        &all,
+        text.len() * usize::from(seam) / 255,
+    );
+}
+
+/// All that an index says of a few needles. `None` stands where it says that the file must be read.
+fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
+    if kind == Kind::Words {
+        let recalled = fixture
+            .words()
+            .and_then(|index| index.recall_listed(&Rules::default(), &["ear".into(), "haystack".into()]));
+        let texts =
+            |texts: &[crate::words::Text]| texts.iter().map(|text| format!("{:?}", text.evidence)).collect::<String>();
+        return vec![
+            recalled.map(|recalled| format!("{:?} {:?} {}", recalled.totals, recalled.unknown, texts(&recalled.texts))),
+        ];
+    }
+    let ask = |(needle, case): (&[u8], Case)| {
+        let guide = fixture.guide(kind, needle, case)?;
+        let listed: Vec<_> =
+            guide.trusted_listing(&Rules::default(), false, &mut 0)?.into_iter().map(|entry| entry.path).collect();
+        Some(format!("{listed:?} {:?}", guide.advise(b"root/big")?.stretches))
+    };
+    [(&b"Latecomer"[..], Case::Exact), (b"ROMANS", Case::Fold), (b"stack\nhay", Case::Exact)].map(ask).into()
+}
+
+/// Changes bytes of an index. It must give the same answers or none. If the checksums are forged too, it must not panic.
+pub fn index(input: &[u8]) {
+    let Some((&options, edits)) = input.split_first() else { return };
+    let (kind, original) = (Kind::ALL[usize::from(options & 3) % 3], Fixture::original());
+    let scratch = tempfile::tempdir().expect("there is a temporary directory");
+    let copy = Fixture::at(scratch.path().to_owned());
+    let folder = |fixture: &Fixture| fixture.catalogue(kind).parent().map(Path::to_owned).unwrap_or_default();
+    fs::create_dir(folder(&copy)).expect("the directory is writable");
+
+    let mut is_forged = false;
+    for file in fs::read_dir(folder(&original)).expect("the fixture is there").flatten() {
+        let name = file.file_name().into_string().unwrap_or_default();
+        let Some(extension) = name.strip_prefix(kind.name()) else { continue };
+        let (mut bytes, id) =
+            (fs::read(file.path()).expect("it is readable"), u64::from_str_radix(&extension[1..], 16).unwrap_or(0));
+        if (id == 0) == (options & 4 == 0) {
+            let len = bytes.len();
+            let checked_len = crate::engine::word_at(&bytes, len - 20) as usize;
+            for &[low, middle, high, value] in edits.as_chunks().0 {
+                let at = u32::from_le_bytes([low, middle, high >> 1, 0]) as usize % len;
+                bytes[if high & 1 == 0 { at } else { len - 1 - at }] = value;
+            }
+            // The fst crate trusts its bytes, so a words segment is not forged.
+            is_forged = options & 8 != 0 && (id == 0 || kind != Kind::Words);
+            if is_forged {
+                reseal(&mut bytes, id, checked_len);
+            }
+        }
+        fs::write(folder(&copy).join(&name), bytes).expect("the directory is writable");
+    }
+    for (answer, expected) in answers(&copy, kind).into_iter().zip(answers(&original, kind)) {
+        assert!(expected.is_some() && (is_forged || answer.is_none() || answer == expected));
+    }
+}
+
+/// What the hex parser accepts must come back the same when it is written out and parsed again.
+pub fn hex(input: &[u8]) {
+    if let Ok(bytes) = crate::cli::hex::parse(input) {
+        let written: String =
+            bytes.iter().map(|byte| byte.map_or("?? ".into(), |byte| format!("0x{byte:02X} "))).collect();
+        assert!(2 * bytes.len() <= input.len() && crate::cli::hex::parse(written.as_bytes()) == Ok(bytes));
+    }
+}
+
+/// A query that parses asks for some term, in any language, and no term is empty.
+pub fn query(input: &[u8]) {
+    let Some((&language, text)) = input.split_first() else { return };
+    let language = Language::all().nth(usize::from(language % 32)).unwrap_or_default();
+    if let Ok(query) = Query::parse(text, &Normalizer::new(language)) {
+        assert!(
+            (0..query.terms.len()).any(|term| query.wants(term)) && query.terms.iter().all(|term| !term.is_empty())
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_targets_pass_on_seeded_input() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let mut input = vec![rng.u8(..), rng.u8(..3), rng.u8(..)];
+            input.extend((0..rng.usize(..60)).map(|_| rng.choice(*b"aAb0?x \"-\n\xff\xc3\xa9").unwrap()));
+            [super::kernels, super::index, super::hex, super::query].iter().for_each(|target| target(&input));
+        }
+    }
+}

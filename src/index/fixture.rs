@@ -1,0 +1,48 @@
+//! Opens and questions a copy of the format 1 fixture, for tests and fuzzers.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::plan::{Lookup, Scope};
+pub(crate) use super::store::reseal;
+use super::store::{Fault, Index};
+use super::{Guide, Home, Kind, Policy, Question, Trust, WordIndex};
+use crate::engine::{Case, Needles};
+use crate::input::walk::Entry;
+use crate::input::{FileKind, Reading};
+
+const ROOT: &str = "/srv/fixture";
+
+pub(crate) struct Fixture(pub Home);
+
+impl Fixture {
+    pub fn original() -> Self {
+        Self::at(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"))
+    }
+
+    pub fn at(home: PathBuf) -> Self {
+        Self(Home::new(Some(home)).expect("a directory is given"))
+    }
+
+    pub fn catalogue(&self, kind: Kind) -> PathBuf {
+        self.0.folder(Path::new(ROOT)).catalogue(kind)
+    }
+
+    /// All of an index, as if its root were named `root` on the command line.
+    pub(super) fn scope(&self, kind: Kind) -> Result<Scope, Fault> {
+        let index = Index::open(&self.0.folder(Path::new(ROOT)), kind)?;
+        Ok(Scope::new(Arc::new(index), &Entry::known(b"root", FileKind::Directory), b""))
+    }
+
+    pub fn guide(&self, kind: Kind, needle: &[u8], case: Case) -> Option<Guide> {
+        let (scope, reading) = (self.scope(kind).ok()?, Reading::default());
+        let needles = Arc::new(Needles::from_list([needle]).ok()?);
+        let question = Question { needles, case, reading, is_plain_count: true, obstacle: None };
+        let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &question, Policy::Always, 0).ok()?);
+        Some(Guide { scope, lookup, reading, trust: Trust::Assume })
+    }
+
+    pub fn words(&self) -> Option<WordIndex> {
+        Some(WordIndex { scope: self.scope(Kind::Words).ok()?, trust: Trust::Assume })
+    }
+}
