@@ -31,7 +31,7 @@ fn for_each_path(args: &Args, flag: &str, mut task: impl FnMut(&Path) -> io::Res
 }
 
 fn sizes(files: usize, data_bytes: u64, index_bytes: u64) -> String {
-    let share = if data_bytes == 0 {
+    let share = if data_bytes < 1 << 20 {
         String::new()
     } else {
         format!(" ({:.1}%)", 100.0 * index_bytes as f64 / data_bytes as f64)

@@ -88,6 +88,10 @@ fn report(path: &[u8], error: &io::Error) {
     complain(&[path, describe(error).as_bytes()]);
 }
 
+fn seconds(time: std::time::Duration) -> String {
+    format!("{:.6} s", time.as_secs_f64())
+}
+
 /// Writes `name: value` lines to standard error.
 fn print_statistics(lines: &[(&str, &dyn std::fmt::Display)]) {
     let line = |(name, value): &(&str, _)| {

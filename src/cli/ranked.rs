@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 
 use super::args::Args;
-use super::{Exit, print, print_statistics, report};
+use super::{Exit, print, print_statistics, report, seconds};
 use crate::output::{Format, Messages, Page, Ranked, Report};
 use crate::scan::Operand;
 use crate::words::{Collection, Collector, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
@@ -98,7 +98,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             ("bytes read", &collection.read_bytes),
             ("bytes skipped", &collection.skipped_bytes),
             ("matches", &matches),
-            ("time", &format_args!("{:.6} s", started.elapsed().as_secs_f64())),
+            ("time", &seconds(started.elapsed())),
         ]);
     }
     Ok(Exit::of(matches > 0, results.has_failed))

@@ -8,11 +8,11 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::args::Args;
-use super::{Exit, inspect, print_statistics};
+use super::{Exit, inspect, print_statistics, seconds};
 use crate::Algorithm;
 use crate::engine::Width;
 use crate::index::{Planner, Question};
-use crate::input::hint::{self, Failed};
+use crate::input::hint::{self, Search};
 use crate::output::{Messages, Outcome, Report, Writer, complain, progress};
 use crate::scan::{self, Boundary, Query, Settings, Traffic};
 use crate::sys;
@@ -47,8 +47,8 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     let outcome = scan::search(&settings, &planner, args.operands(), writer, &traffic);
 
     let (has_selected, is_quiet) = (outcome.tally.selected > 0, settings.report == Report::Quiet);
-    if !has_selected && !is_quiet && args.messages() == Messages::Show {
-        give_hint(&args, &settings);
+    if !is_quiet && args.messages() == Messages::Show {
+        give_hint(&args, &settings, &outcome);
     }
     if args.engines.stats {
         statistics(&settings, &planner, &traffic, &outcome, started);
@@ -85,18 +85,24 @@ fn question(args: &Args, settings: &Settings) -> Question {
     }
 }
 
-fn give_hint(args: &Args, settings: &Settings) {
+fn give_hint(args: &Args, settings: &Settings, outcome: &Outcome) {
     let pattern = &settings.pattern;
+    let find_cause = match outcome.tally.selected {
+        0 => hint::likely_cause,
+        // The hits of some needles must not hide that others could not be found.
+        _ if pattern.needles.len() > 1 && !pattern.needles.is_ascii() && !args.matching.hex => hint::missed_needle,
+        _ => return,
+    };
     let accented =
         pattern.needles.iter().filter(|needle| !needle.is_ascii()).filter_map(|needle| str::from_utf8(needle).ok());
-    let search = Failed {
+    let search = Search {
         reading: &settings.reading,
         accented: &accented.filter(|_| !args.matching.hex).take(MAX_HINT_NEEDLES).collect::<Vec<_>>(),
         normalized: args.matching.normalize,
         needs_line_ends: pattern.boundary == Boundary::TextLine,
     };
     let mut paths = args.operands.iter().filter(|&path| path != "-" && !pattern.invert).take(MAX_HINT_FILES);
-    if let Some((path, cause)) = paths.find_map(|path| Some((path, hint::likely_cause(path.as_ref(), &search)?))) {
+    if let Some((path, cause)) = paths.find_map(|path| Some((path, find_cause(path.as_ref(), &search)?))) {
         complain(&[path.as_bytes(), b"hint", cause.as_bytes()]);
     }
 }
@@ -112,6 +118,8 @@ fn statistics(settings: &Settings, planner: &Planner, traffic: &Traffic, outcome
         ("bytes read", &traffic.read.load(Ordering::Relaxed)),
         ("bytes skipped", &traffic.skipped.load(Ordering::Relaxed)),
         ("matches", &matches),
-        ("time", &format_args!("{:.6} s", started.elapsed().as_secs_f64())),
+        ("merge time", &seconds(traffic.merging.total())),
+        ("write time", &seconds(traffic.writing.total())),
+        ("time", &seconds(started.elapsed())),
     ]);
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use bstr::ByteSlice;
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 use super::source::Reading;
@@ -15,8 +15,8 @@ const SAMPLE_BYTES: u64 = 64 << 10;
 /// Enough to show a signature, or UTF-16 in a Latin script.
 const SHORT_SAMPLE_BYTES: u64 = 1 << 10;
 
-/// What is known of the search that found nothing.
-pub(crate) struct Failed<'a> {
+/// What is known of the search.
+pub(crate) struct Search<'a> {
     pub reading: &'a Reading,
     /// The needles that are not ASCII.
     pub accented: &'a [&'a str],
@@ -26,9 +26,12 @@ pub(crate) struct Failed<'a> {
 }
 
 const LONE_RETURNS: &str = "its lines end with CR alone; convert it with tr '\\r' '\\n'";
+const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it with iconv -f UTF-32";
+const NOT_UTF8: &str = "it is not UTF-8; try --encoding with its encoding, such as latin1";
+const OTHER_ACCENTS: &str = "it spells accents in another Unicode form than the needle; try --normalize";
 
-/// A likely cause and the flag that deals with it, if the regular file at `path` shows one.
-pub(crate) fn likely_cause(path: &Path, search: &Failed) -> Option<String> {
+/// The start of a regular file: as much as could show something.
+fn read_head(path: &Path, search: &Search) -> Option<Vec<u8>> {
     let mut file = path.is_file().then(|| File::open(path).ok())??;
     let mut head = Vec::new();
     (&mut file).take(SHORT_SAMPLE_BYTES).read_to_end(&mut head).ok()?;
@@ -38,20 +41,38 @@ pub(crate) fn likely_cause(path: &Path, search: &Failed) -> Option<String> {
     } else if !search.accented.is_empty() || search.needs_line_ends || head.contains(&0) || !head.is_ascii() {
         file.take(SAMPLE_BYTES - SHORT_SAMPLE_BYTES).read_to_end(&mut head).ok()?;
     }
+    Some(head)
+}
 
+/// Why some needle was missed although others may have been found: the file has it, but only in another spelling.
+pub(crate) fn missed_needle(path: &Path, search: &Search) -> Option<String> {
+    let head = read_head(path, search).filter(|head| !head.is_ascii())?;
+    let text = search.reading.encoding.unwrap_or(UTF_8).decode(&head).0;
+    let is_legacy = search.reading.encoding.is_none() && is_not_utf8(&head);
+    let as_latin1 = if is_legacy { WINDOWS_1252.decode(&head).0 } else { "".into() };
+    search.accented.iter().filter(|&needle| !text.contains(needle)).find_map(|needle| {
+        let spellings: [String; 2] = [needle.nfc().collect(), needle.nfd().collect()];
+        let is_respelled = !search.normalized && spellings.iter().any(|other| text.contains(other));
+        (as_latin1.contains(needle).then_some(NOT_UTF8)).or(is_respelled.then_some(OTHER_ACCENTS)).map(String::from)
+    })
+}
+
+/// A likely cause of finding nothing, and the flag that deals with it, if the file at `path` shows one.
+pub(crate) fn likely_cause(path: &Path, search: &Search) -> Option<String> {
+    let head = read_head(path, search)?;
     let encoding = Encoding::for_bom(&head).map(|(encoding, _)| encoding).or(search.reading.encoding);
     if let Some(cause) = foreign_form(&head, encoding) {
         return Some(cause);
     }
     if encoding.is_none() && !search.accented.is_empty() && is_not_utf8(&head) {
-        return Some("it is not UTF-8; try --encoding with its encoding, such as latin1".into());
+        return Some(NOT_UTF8.into());
     }
     if search.needs_line_ends && has_lone_returns(&head) {
         return Some(LONE_RETURNS.into());
     }
     let text = encoding.unwrap_or(UTF_8).decode(&head).0;
     (!search.normalized && search.accented.iter().any(|needle| has_other_accents(&text, needle)))
-        .then(|| "it spells accents in another Unicode form than the needle; try --normalize".into())
+        .then(|| OTHER_ACCENTS.into())
 }
 
 /// Why a list of needles that begins with this text is probably not read as it was meant.
@@ -68,8 +89,6 @@ pub(crate) fn misread_list(text: &[u8]) -> Option<String> {
         cause => cause,
     }
 }
-
-const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it with iconv -f UTF-32";
 
 /// What keeps even ASCII from being found in a file that is read as `encoding`.
 fn foreign_form(head: &[u8], encoding: Option<&Encoding>) -> Option<String> {

@@ -16,6 +16,7 @@ mod tasks;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use self::all_match::Required;
 use self::job::Job;
@@ -30,12 +31,30 @@ use crate::index::Planner;
 use crate::input::{Chunk, FileId, Margins, shrunk};
 use crate::output::{Ending, Event, Outcome, Page, Tally, Writer};
 
-/// How much input a search went through.
+/// How much input a search went through, and how long its serial stages took.
 #[derive(Debug, Default)]
 pub(crate) struct Traffic {
     pub inputs: AtomicU64,
     pub read: AtomicU64,
     pub skipped: AtomicU64,
+    pub merging: Stopwatch,
+    pub writing: Stopwatch,
+}
+
+/// The time spent in a stage that only one thread can be in.
+#[derive(Debug, Default)]
+pub(crate) struct Stopwatch(AtomicU64);
+
+impl Stopwatch {
+    fn time<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (started, result) = (Instant::now(), work());
+        self.0.fetch_add(started.elapsed().as_nanos() as u64, Ordering::Relaxed);
+        result
+    }
+
+    pub fn total(&self) -> Duration {
+        Duration::from_nanos(self.0.load(Ordering::Relaxed))
+    }
 }
 
 struct Scan<'a> {
@@ -102,7 +121,7 @@ impl Stages for Scan<'_> {
     }
 
     fn settle(&self, pieces: Vec<Piece>) -> Vec<Settled> {
-        pieces.into_iter().filter_map(|piece| self.settle_piece(piece)).collect()
+        self.traffic.merging.time(|| pieces.into_iter().filter_map(|piece| self.settle_piece(piece)).collect())
     }
 
     fn render(&self, settled: Vec<Settled>, spill: &mut dyn FnMut(Vec<Event>)) -> Vec<Event> {
@@ -120,7 +139,7 @@ impl Stages for Scan<'_> {
     }
 
     fn write(&self, events: Vec<Event>) -> ControlFlow<()> {
-        self.writer.lock().expect("no worker panics").write(events)
+        self.traffic.writing.time(|| self.writer.lock().expect("no worker panics").write(events))
     }
 
     fn threads(&self) -> usize {

@@ -159,11 +159,21 @@ impl Pattern {
         fits && (hit.start < text.len() || !self.starts_line(text, hit.start))
     }
 
+    /// Where a hit is refused for what comes before it, so are the longer needles that start with it.
+    fn pass_over(&self, boundary: Boundary, text: &[u8], hit: Hit) -> Flow {
+        let is_hopeless = match boundary {
+            _ if self.needles.len() == 1 && self.tests.is_empty() => false,
+            Boundary::Word => is_word(bstr::decode_last_utf8(&text[..hit.start]).0),
+            _ => !self.starts_line(text, hit.start),
+        };
+        if is_hopeless { Flow::SkipTo(hit.start + 1) } else { Flow::Continue }
+    }
+
     /// Calls `receive` with each hit that has the right boundaries. Equal needles may each give one.
     #[inline]
     pub fn hits(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
         self.matcher.search(text, starts, |hit| {
-            if self.accepts(self.boundary, text, hit) { receive(hit) } else { Flow::Continue }
+            if self.accepts(self.boundary, text, hit) { receive(hit) } else { self.pass_over(self.boundary, text, hit) }
         });
     }
 
@@ -206,7 +216,7 @@ impl Pattern {
         let mut holds = false;
         matcher.search(text, starts, |hit| {
             holds = self.accepts(boundary, text, hit);
-            if holds { Flow::Stop } else { Flow::Continue }
+            if holds { Flow::Stop } else { self.pass_over(boundary, text, hit) }
         });
         holds
     }

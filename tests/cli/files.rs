@@ -55,6 +55,9 @@ fn a_text_gives_the_clean_result_or_a_hint() {
         }
     }
     sandbox.write("text", "cafe\u{301}\n").ssearch("café text").says("", "--normalize", 1);
+    sandbox.write("text", "cafe\u{301}\ntea\n").ssearch("-e tea -e café text").says("tea\n", "--normalize", 0);
+    sandbox.write("text", b"caf\xe9\ntea\n").ssearch("-e tea -e café text").says("tea\n", "--encoding", 0);
+    sandbox.write("text", "cafe\u{301}\ncafé\n").ssearch("-e tea -e café text").prints("café\n");
     sandbox.write("text", "tea\rcafé\r").ssearch("-x café text").says("", "CR alone", 1);
 }
 

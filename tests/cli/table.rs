@@ -21,6 +21,7 @@ const LINES: &[Case] = &[
     case("-cv fish", POEM, "4\n"),
     case("-vn e", POEM, "2:two fish\n5:\n6:old\n8:fishy\n"),
     case("-cw fish", POEM, "3\n"),
+    case("-wob -e a -e a-a -e a-ab", b"ba-a a-ab a-abc\n", "3:a\n5:a-ab\n10:a\n"),
     case("-nx -e red -e fish -e new", POEM, "3:red\n7:new\n"),
     case("-ob -m3 fish", POEM, "4:fish\n13:fish\n27:fish\n32:fish\n"),
     case("-o -e sun -e set -e sunset", b"sunset sets\n", "sunset\nset\n"),

@@ -1,0 +1,77 @@
+"""Makes the benchmark's files in the current directory, from Debian packages and a seeded generator."""
+
+import gzip
+import os
+import random
+import shutil
+import subprocess
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+PACKAGES = ["linux-source-6.1", "dict-gcide", "wamerican", "ragout-examples", "fortunes-ru"]
+LOG_LINES = 5_000_000
+
+
+def write(name: str, parts: Iterable[bytes]) -> None:
+    with open(name, "wb") as file:
+        file.writelines(parts)
+
+
+def repeated(name: str, text: bytes, megabytes: int) -> None:
+    write(name, [text] * round(megabytes * 1e6 / len(text)))
+
+
+def request_id(line: int) -> str:
+    """The id on a line of the log. Past the log's end it gives ids that the log lacks."""
+    return f"{(line + 1) ** 3 * 0x9E3779B97F4A7C15F39CC061 % (2**96 - 17):024x}"
+
+
+def log_lines() -> Iterator[bytes]:
+    rng = random.Random(1)
+    pages = ["/search", "/v2/invoices", "/v2/accounts", "/ping", "/assets/site.css"]
+    for line in range(LOG_LINES):
+        level, status = ("ERROR", 500) if rng.random() < 0.001 else ("INFO", 200)
+        yield (
+            f"{1_700_000_000 + line // 50}.{line % 50 * 20:03} {level} id={request_id(line)} "
+            f"client={rng.randrange(70_000)} path={rng.choice(pages)} status={status} took={rng.randrange(900)}ms\n"
+        ).encode()
+
+
+def unpack_packages() -> Path:
+    folder = Path("packages")
+    folder.mkdir(exist_ok=True)
+    subprocess.run(["apt-get", "download", "-qq", *PACKAGES], cwd=folder, check=True)
+    for package in folder.glob("*.deb"):
+        subprocess.run(["dpkg-deb", "--extract", package, folder], check=True)
+    return folder / "usr"
+
+
+def make() -> None:
+    if Path("complete").exists():
+        return
+    usr = unpack_packages()
+    Path("linux").mkdir(exist_ok=True)
+    subprocess.run(["tar", "-xf", usr / "src/linux-source-6.1.tar.xz", "-C", "linux", "--strip-components=1"], check=True)
+    write("code.txt", (path.read_bytes() for path in sorted(Path("linux").rglob("*.[ch]")) if path.is_file()))
+
+    dictionary = gzip.decompress((usr / "share/dictd/gcide.dict.dz").read_bytes())
+    repeated("english.txt", dictionary, 1000)
+    for name, size in [("1mb.txt", 10**6), ("20mb.txt", 20 * 10**6), ("tiny.txt", 12)]:
+        write(name, [dictionary[:size]])
+    fortunes = sorted((usr / "share/games/fortunes/ru").rglob("*.u8"))
+    repeated("russian.txt", b"".join(path.read_bytes() for path in fortunes), 500)
+    genomes = [gzip.decompress(path.read_bytes()) for path in sorted(usr.glob("share/doc/ragout/examples/*/references/*.gz"))]
+    bases = b"".join(line for genome in genomes for line in genome.splitlines() if not line.startswith(b">"))
+    repeated("dna.txt", bases, 500)
+    write("service.log", log_lines())
+    subprocess.run(["gzip", "--keep", "--force", "--fast", "service.log"], check=True)
+
+    rng = random.Random(2)
+    words = [word for word in (usr / "share/dict/american-english").read_bytes().splitlines(True) if word[:-1].isalpha()]
+    write("1000.list", rng.sample([word for word in words if len(word) > 8], 1000))
+    write("all-words.list", [word for word in words if len(word) > 3])
+    write("ids.list", (f"{request_id(line)}\n".encode() for line in rng.sample(range(5 * LOG_LINES), 100_000)))
+    write("32-mers.list", (bases[at : at + 32] + b"\n" for at in rng.sample(range(len(bases) - 32), 100_000)))
+    shutil.rmtree("packages")
+    os.sync()
+    Path("complete").touch()

@@ -1,0 +1,70 @@
+"""Runs commands, and times them only once they have given the right answer."""
+
+import hashlib
+import os
+import shlex
+import shutil
+import subprocess
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import median
+
+BUFFER = bytearray(1 << 20)
+
+
+def run(command: str, output: list[bytes] | None = None) -> float:
+    """The wall seconds of a whole process whose output goes to a pipe."""
+    words = ["sh", "-c", command] if "|" in command else shlex.split(command)
+    words[0] = shutil.which(words[0]) or words[0]
+    start = time.perf_counter()
+    with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
+        assert child.stdout is not None
+        while size := os.readv(child.stdout.fileno(), [BUFFER]):
+            if output is not None:
+                output.append(bytes(BUFFER[:size]))
+    if child.returncode > 1 or child.returncode < 0:
+        raise SystemExit(f"failed: {command}")
+    return time.perf_counter() - start
+
+
+def answer(command: str) -> tuple[bytes, float]:
+    """A digest of the output, and the time it took. Tools walk a tree in different orders, so its lines are sorted."""
+    parts: list[bytes] = []
+    seconds = run(command, parts)
+    output = b"".join(parts)
+    return hashlib.sha256(b"\n".join(sorted(output.split(b"\n"))) if " linux" in command else output).digest(), seconds
+
+
+def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> list[float]:
+    """The median seconds of commands that must agree, run in turns. A slow one runs fewer times."""
+    answers = [answer(command) for command in commands]
+    for command, (digest, _) in zip(commands, answers):
+        if digest != answers[-1][0]:
+            raise SystemExit(f"another answer than `{commands[-1]}` gave: {command}")
+    repeats = [1 if seconds > 3 else 7 if seconds > 0.02 else 101 for _, seconds in answers]
+    times: list[list[float]] = [[] for _ in commands]
+    for turn in range(max(repeats)):
+        for command, wanted, taken in zip(commands, repeats, times):
+            # The turns of a command that runs seldom are spread among the others'.
+            if turn * wanted % max(repeats) < wanted:
+                before()
+                taken.append(run(command))
+    return [median(taken) for taken in times]
+
+
+@dataclass
+class Usage:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    messages: str
+
+
+def usage(command: str) -> Usage:
+    """One run, with its output thrown away."""
+    start = time.perf_counter()
+    words = ["time", "-f", "%U %S %M", *shlex.split(command)]
+    messages = subprocess.run(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=True).stderr
+    user, system, kibibytes = map(float, messages.splitlines()[-1].split())
+    return Usage(time.perf_counter() - start, user + system, kibibytes * 1024 / 1e6, messages)
