@@ -1,5 +1,7 @@
 //! The engines on one thread, by needle length and kind of text, beside `memchr::memmem`.
 
+use std::time::Duration;
+
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use fastrand::Rng;
 use memchr::memmem;
@@ -40,6 +42,7 @@ fn engines(criterion: &mut Criterion) {
     for (kind, text) in &texts {
         let mut group = criterion.benchmark_group(*kind);
         group.throughput(Throughput::Bytes(text.len() as u64)).sample_size(10);
+        group.warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
         for length in NEEDLE_LENGTHS {
             let needle = &text[TEXT_BYTES / 2 - length / 2..][..length];
             let expected = text.windows(length).filter(|&window| window == needle).count() as u64;
@@ -54,9 +57,5 @@ fn engines(criterion: &mut Criterion) {
     }
 }
 
-criterion_group! {
-    name = benches;
-    config = Criterion::default().warm_up_time(std::time::Duration::from_millis(200)).measurement_time(std::time::Duration::from_secs(1));
-    targets = engines
-}
+criterion_group!(benches, engines);
 criterion_main!(benches);

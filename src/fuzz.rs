@@ -50,7 +50,8 @@ fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
     [(&b"Latecomer"[..], Case::Exact), (b"ROMANS", Case::Fold), (b"stack\nhay", Case::Exact)].map(ask).into()
 }
 
-/// Changes bytes of an index. It must give the same answers or none. If the checksums are forged too, it must not panic.
+/// Changes bytes of an index. It must give the same answers or none.
+/// If the checksums are forged too, it must not panic.
 pub fn index(input: &[u8]) {
     let Some((&options, edits)) = input.split_first() else { return };
     let (kind, original) = (Kind::ALL[usize::from(options & 3) % 3], Fixture::original());

@@ -1,6 +1,10 @@
-//! Thread pools for work that does not go through the scan's pipeline.
+//! Thread pools.
 
 use std::io;
+
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
+
+use crate::sys::start_elsewhere;
 
 /// More threads than this only add to the cost of starting them.
 const MAX_THREADS: usize = 512;
@@ -10,8 +14,15 @@ pub(crate) fn count(asked: Option<usize>) -> usize {
     asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(MAX_THREADS)
 }
 
+pub(crate) fn pool(threads: usize) -> io::Result<ThreadPool> {
+    let spawn = |worker: ThreadBuilder| {
+        std::thread::Builder::new().spawn(|| worker.run()).map(|thread| start_elsewhere(&thread))
+    };
+    let pool = ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn).build();
+    pool.map_err(|error| io::Error::other(format!("cannot start threads: {error}")))
+}
+
 /// Runs `work`, and the parallel iterators in it, on this many threads.
 pub(crate) fn run<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    Ok(pool.map_err(|error| io::Error::other(format!("cannot start threads: {error}")))?.install(work))
+    Ok(pool(threads)?.install(work))
 }

@@ -13,9 +13,9 @@ import sys
 from collections.abc import Callable
 
 import data
+import indexes
 import report
 import scans
-import indexes
 
 SECTIONS: dict[str, Callable[[], str]] = {
     "scans": scans.headline,

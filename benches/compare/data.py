@@ -51,7 +51,9 @@ def make() -> None:
         return
     usr = unpack_packages()
     Path("linux").mkdir(exist_ok=True)
-    subprocess.run(["tar", "-xf", usr / "src/linux-source-6.1.tar.xz", "-C", "linux", "--strip-components=1"], check=True)
+    subprocess.run(
+        ["tar", "-xf", usr / "src/linux-source-6.1.tar.xz", "-C", "linux", "--strip-components=1"], check=True
+    )
     write("code.txt", (path.read_bytes() for path in sorted(Path("linux").rglob("*.[ch]")) if path.is_file()))
 
     dictionary = gzip.decompress((usr / "share/dictd/gcide.dict.dz").read_bytes())
@@ -60,14 +62,18 @@ def make() -> None:
         write(name, [dictionary[:size]])
     fortunes = sorted((usr / "share/games/fortunes/ru").rglob("*.u8"))
     repeated("russian.txt", b"".join(path.read_bytes() for path in fortunes), 500)
-    genomes = [gzip.decompress(path.read_bytes()) for path in sorted(usr.glob("share/doc/ragout/examples/*/references/*.gz"))]
+    genomes = [
+        gzip.decompress(path.read_bytes()) for path in sorted(usr.glob("share/doc/ragout/examples/*/references/*.gz"))
+    ]
     bases = b"".join(line for genome in genomes for line in genome.splitlines() if not line.startswith(b">"))
     repeated("dna.txt", bases, 500)
     write("service.log", log_lines())
     subprocess.run(["gzip", "--keep", "--force", "--fast", "service.log"], check=True)
 
     rng = random.Random(2)
-    words = [word for word in (usr / "share/dict/american-english").read_bytes().splitlines(True) if word[:-1].isalpha()]
+    words = [
+        word for word in (usr / "share/dict/american-english").read_bytes().splitlines(True) if word[:-1].isalpha()
+    ]
     write("1000.list", rng.sample([word for word in words if len(word) > 8], 1000))
     write("all-words.list", [word for word in words if len(word) > 3])
     write("ids.list", (f"{request_id(line)}\n".encode() for line in rng.sample(range(5 * LOG_LINES), 100_000)))

@@ -25,7 +25,9 @@ def textbook() -> str:
     rows = []
     sentence = "particular attention was paid to the several editions which had been printed abroad"
     for length, published in [(5, "1.3×"), (10, "2.4×"), (80, "4.7×")]:
-        slow, fast = medians([f"ssearch -j1 --algo {name} -c '{sentence[:length]}' 20mb.txt" for name in ["naive", "bm"]])
+        slow, fast = medians(
+            [f"ssearch -j1 --algo {name} -c '{sentence[:length]}' 20mb.txt" for name in ["naive", "bm"]]
+        )
         rows.append([f"Boyer–Moore, {length} bytes", duration(slow), duration(fast), f"{slow / fast:.1f}×", published])
     usage("ssearch --build-index --gram 2 code.txt")
     for needle in ["kmem_cache_alloc_lru", "PM_RESUME"]:
@@ -53,15 +55,29 @@ def costs() -> str:
             Path(path, "README").touch()
         update = usage(f"ssearch --build-index={kind} {path}")
         speed = f"{size / build.seconds / 1e6:.0f} MB/s"
-        builds.append([kind, path, duration(build.seconds), speed, f"{build.megabytes:.0f} MB", f"{share:.1%}", duration(update.seconds)])
+        builds.append(
+            [
+                kind,
+                path,
+                duration(build.seconds),
+                speed,
+                f"{build.megabytes:.0f} MB",
+                f"{share:.1%}",
+                duration(update.seconds),
+            ]
+        )
         for search in searches:
             indexed, scanned = medians([f"ssearch -a {search} {path}", f"ssearch -a {search} --no-index {path}"])
             payback = str(math.ceil(build.seconds / (scanned - indexed))) if indexed < 0.9 * scanned else "never"
-            queries.append([kind, f"`{search} {path}`", duration(scanned), duration(indexed), f"{scanned / indexed:.1f}×", payback])
-    return "\n".join([
-        table(["index", "of", "build", "speed", "peak memory", "size", "update"], builds),
-        table(["index", "arguments", "scan", "with the index", "gain", "queries to pay back"], queries),
-    ])
+            queries.append(
+                [kind, f"`{search} {path}`", duration(scanned), duration(indexed), f"{scanned / indexed:.1f}×", payback]
+            )
+    return "\n".join(
+        [
+            table(["index", "of", "build", "speed", "peak memory", "size", "update"], builds),
+            table(["index", "arguments", "scan", "with the index", "gain", "queries to pay back"], queries),
+        ]
+    )
 
 
 def build_fts5(tokenizer: str) -> tuple[sqlite3.Connection, list[Path], float]:
@@ -72,7 +88,9 @@ def build_fts5(tokenizer: str) -> tuple[sqlite3.Connection, list[Path], float]:
     database.execute(f"create virtual table documents using fts5(body, content='', tokenize='{tokenizer}')")
     for number, content in enumerate(path.read_bytes() for path in paths):
         if b"\0" not in content[: 32 << 10]:
-            database.execute("insert into documents(rowid, body) values (?, ?)", (number, content.decode(errors="replace")))
+            database.execute(
+                "insert into documents(rowid, body) values (?, ?)", (number, content.decode(errors="replace"))
+            )
     database.commit()
     return database, paths, time.perf_counter() - start
 
@@ -84,7 +102,16 @@ def check_against_fts5() -> None:
     plain = {str(path) for path in paths if path.read_bytes().isascii()}
     for query in ["memory barrier", '"page fault"', "futex OR rwlock", "i2c clock"]:
         rows = database.execute("select rowid from documents where documents match ?", (query,))
-        command = ["ssearch", "--require-index", "--language=none", "-l", "--top=99999", "--words", query, str(DOCUMENTS)]
+        command = [
+            "ssearch",
+            "--require-index",
+            "--language=none",
+            "-l",
+            "--top=99999",
+            "--words",
+            query,
+            str(DOCUMENTS),
+        ]
         ours = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
         if plain & set(ours) != plain & {str(paths[number]) for (number,) in rows}:
             raise SystemExit(f"FTS5 matches other files for {query}")
@@ -100,8 +127,14 @@ def words() -> str:
     query = f"ssearch --words 'memory barrier' {DOCUMENTS}"
     times = medians([f"{query} --trust-index"]) + medians([query, f"{query} --no-index"])
     sizes = [f"{size_of(Path(name)) / 1e6:.1f} MB" for name in ["indexes", "fts5.db"]]
-    return table(["", "ssearch", f"SQLite {sqlite3.sqlite_version} FTS5"], [
-        ["build", duration(median(ours)), duration(median(theirs))],
-        ["size", *sizes],
-        *([f"`memory barrier`, {how}", duration(seconds), ""] for how, seconds in zip(["trusted", "checked", "no index"], times)),
-    ])
+    return table(
+        ["", "ssearch", f"SQLite {sqlite3.sqlite_version} FTS5"],
+        [
+            ["build", duration(median(ours)), duration(median(theirs))],
+            ["size", *sizes],
+            *(
+                [f"`memory barrier`, {how}", duration(seconds), ""]
+                for how, seconds in zip(["trusted", "checked", "no index"], times)
+            ),
+        ],
+    )

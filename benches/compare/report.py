@@ -30,10 +30,12 @@ def replace(section: str, text: str) -> None:
 
 def machine() -> str:
     def says(*command: str) -> str:
-        done = subprocess.run(command, capture_output=True, text=True)
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
         return done.stdout + done.stderr
 
-    versions = [re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep"]]
+    versions = [
+        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep"]
+    ]
     cpu = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
     width = re.findall(r"vector width: (\w+)", says("ssearch", "--stats", "x", "/dev/null"))[0]
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
@@ -52,14 +54,18 @@ def chart(leads: dict[str, float]) -> None:
     def x(lead: float) -> float:
         return round(left + 30 + per_doubling * math.log2(lead), 1)
 
-    shapes = ['<text x="16" y="28" font-size="15" font-weight="bold">Times faster than the best of ripgrep, ugrep and GNU grep</text>']
+    shapes = [
+        '<text x="16" y="28" font-size="15" font-weight="bold">Times faster than the best of ripgrep, ugrep and GNU grep</text>'
+    ]
     for tick in [1, 2, 4, 8, 16]:
         shapes.append(f'<path d="M{x(tick)} {top - 8}V{bottom}" stroke="{"#444" if tick == 1 else "#ddd"}"/>')
         shapes.append(f'<text x="{x(tick)}" y="{bottom + 16}" text-anchor="middle" fill="#555">{tick}×</text>')
     for row, (name, lead) in enumerate(sorted(leads.items(), key=lambda item: -item[1])):
         y, (start, end) = top + step * row, sorted([x(1), x(lead)])
         shapes.append(f'<text x="{left}" y="{y + 12}" text-anchor="end">{escape(name)}</text>')
-        shapes.append(f'<rect x="{start}" y="{y}" width="{end - start:.1f}" height="16" fill="{"#2a6fb0" if lead >= 1 else "#c0504d"}"/>')
+        shapes.append(
+            f'<rect x="{start}" y="{y}" width="{end - start:.1f}" height="16" fill="{"#2a6fb0" if lead >= 1 else "#c0504d"}"/>'
+        )
         shapes.append(f'<text x="{end + 6:.1f}" y="{y + 12}">{lead:.1f}×</text>')
     head = f'<svg xmlns="http://www.w3.org/2000/svg" width="760" height="{bottom + 30}" font-family="sans-serif" font-size="13">'
     background = '<rect width="100%" height="100%" fill="white"/>'

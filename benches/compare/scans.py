@@ -55,7 +55,9 @@ def evict() -> None:
 def conditions() -> str:
     rows = []
 
-    def row(name: str, args: str, ours: str = "ssearch", theirs: str = "", before: Callable[[], None] = lambda: None) -> None:
+    def row(
+        name: str, args: str, ours: str = "ssearch", theirs: str = "", before: Callable[[], None] = lambda: None
+    ) -> None:
         times = medians([f"{ours} -a {args}", f"{RIPGREP} {theirs} {args}"], before)
         rows.append([name, f"`{args}`", *map(duration, times), f"{times[1] / times[0]:.1f}×"])
 
@@ -80,10 +82,19 @@ def conditions() -> str:
 
 def scaling() -> str:
     rows = []
-    for args in ["Sherlock english.txt", "-c the english.txt", "-n struct code.txt", "-O e english.txt", "-r PM_RESUME linux"]:
+    for args in [
+        "Sherlock english.txt",
+        "-c the english.txt",
+        "-n struct code.txt",
+        "-O e english.txt",
+        "-r PM_RESUME linux",
+    ]:
         runs = [usage(f"ssearch --stats -a {args}") for _ in range(4)]
         used = min(runs, key=lambda run: run.seconds)
-        merge, write = (float(re.findall(rf"{stage} time: (\S+)", used.messages)[0]) / used.cpu_seconds for stage in ["merge", "write"])
+        merge, write = (
+            float(re.findall(rf"{stage} time: (\S+)", used.messages)[0]) / used.cpu_seconds
+            for stage in ["merge", "write"]
+        )
         speedups = [f"{1 / (merge + write + (1 - merge - write) / cores):.0f}×" for cores in [16, 64]]
         rows.append([f"`{args}`", duration(used.cpu_seconds), f"{merge:.2%}", f"{write:.2%}", *speedups])
     return table(["arguments", "CPU time", "merge", "write", "bound on 16 cores", "on 64"], rows)

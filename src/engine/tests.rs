@@ -42,8 +42,12 @@ const CASED: &[char] = &[
     '𐐨', '中', ' ',
 ];
 
+fn seeded() -> ProptestConfig {
+    ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn small_alphabets(
@@ -56,7 +60,12 @@ proptest! {
     }
 
     #[test]
-    fn any_case(list in vec(vec(select(CASED), 1..3), 1..4), text in vec(select(CASED), 0..300), seam: Index, stray: Index) {
+    fn any_case(
+        list in vec(vec(select(CASED), 1..4), 1..4),
+        text in vec(select(CASED), 0..300),
+        seam: Index,
+        stray: Index,
+    ) {
         let list: Vec<String> = list.iter().map(String::from_iter).collect();
         let mut text = String::from_iter(text).into_bytes();
         text.insert(stray.index(text.len() + 1), 0xd0);
@@ -64,7 +73,11 @@ proptest! {
     }
 
     #[test]
-    fn wildcards(needle in vec(select(&[Some(0), Some(1), None][..]), 1..8), text in vec(0..2_u8, 0..200), seam: Index) {
+    fn wildcards(
+        needle in vec(select(&[Some(0), Some(1), None][..]), 1..8),
+        text in vec(0..2_u8, 0..200),
+        seam: Index,
+    ) {
         let mut needles = Needles::default();
         needles.push_with_wildcards(&needle).unwrap();
         check_with(recipes(Case::Exact), needles, Case::Exact, &text, seam.index(text.len() + 1));
@@ -97,6 +110,21 @@ fn long_texts_on_which_probes_are_sampled_and_corrected() {
             let needle = pieces(&mut rng, &text, 1, length..length + 1);
             assert!(check_all(&needle, Case::Exact, &text, 17_001) > 0);
             assert!(check_all(&needle, Case::Fold, &text, 17_001) > 0);
+        }
+    }
+}
+
+#[test]
+fn any_case_among_stretches_that_are_skipped() {
+    let mut rng = Rng::with_seed(6);
+    let spellings = ["Sherlock", "ſHERLOC\u{212a}", "herloc", "ПрОгРаМмА", "пр\u{1c82}грамма", "грамм", "\n"];
+    for gap in [10, 3000, 40_000] {
+        let mut piece = |_| "x ".repeat(rng.usize(..gap)) + rng.choice(spellings).unwrap();
+        let text: String = (0..100_000 / gap + 12).map(&mut piece).collect::<String>() + "SHERLOCK программА";
+        for list in [&["sherlock"][..], &["ПРОГРАММА"], &["sherlock", "программа"]] {
+            let vector = recipes(Case::Fold).filter(|recipe| recipe.algorithm == Algorithm::Auto).take(2);
+            let seam = text.find("erloc").unwrap_or(0);
+            assert!(check_with(vector, Needles::from_list(list).unwrap(), Case::Fold, text.as_bytes(), seam) > 0);
         }
     }
 }

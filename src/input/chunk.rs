@@ -8,7 +8,9 @@ use super::decode::Measure;
 use crate::sys::Mapping;
 
 /// Pages of a file smaller than this are not released one chunk at a time.
-const RELEASE_FROM: usize = 32 << 20;
+const RELEASE_FROM: usize = 4 << 20;
+/// Each time a scan has gone this far, it releases what it has left behind once more.
+const SWEEP: usize = 32 << 20;
 
 pub(super) enum Storage {
     /// The text is the mapping from byte `skip` on.
@@ -120,9 +122,9 @@ impl Drop for Lease {
         let (start, end) = (skip + self.range.start, skip + self.range.end);
         mapping.release(start..end);
         // Reading across a seam brings a released neighbour's pages back, so now and then sweep behind.
-        let (first, last) = (start / RELEASE_FROM, end / RELEASE_FROM);
+        let (first, last) = (start / SWEEP, end / SWEEP);
         if last > first && last >= 2 {
-            mapping.release(first.saturating_sub(2) * RELEASE_FROM..(last - 1) * RELEASE_FROM + RELEASE_FROM / 2);
+            mapping.release(first.saturating_sub(2) * SWEEP..(last - 1) * SWEEP + SWEEP / 2);
         }
     }
 }

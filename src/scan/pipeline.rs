@@ -152,7 +152,7 @@ pub(super) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) {
     }
     // If the system will not start threads, this one does all the work.
     let helpers = stages.threads() - 1;
-    let pool = (helpers > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build().ok());
+    let pool = (helpers > 0).then(|| crate::workers::pool(helpers).ok());
     let work = || pipeline.work_until(|_| false);
     let Some(pool) = pool.flatten() else { return work() };
     pipeline.lock().threads += helpers;

@@ -65,6 +65,24 @@ pub(crate) fn start_writeback(_file: &std::fs::File) {
     }
 }
 
+/// Moves a new thread off this thread's core. The kernel may have queued it there, where it would wait
+/// out a time slice, which is most of a short search. It is free to go anywhere afterwards.
+pub(crate) fn start_elsewhere<T>(_thread: &std::thread::JoinHandle<T>) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: a zeroed set is valid, each call gets its true size, and the handle keeps the thread's id valid.
+    unsafe {
+        let (thread, size) =
+            (std::os::unix::thread::JoinHandleExt::as_pthread_t(_thread), size_of::<libc::cpu_set_t>());
+        let (mut allowed, here) = (std::mem::zeroed(), libc::sched_getcpu() as usize);
+        if libc::sched_getaffinity(0, size, &mut allowed) == 0 && here < 8 * size {
+            let mut others = allowed;
+            libc::CPU_CLR(here, &mut others);
+            libc::pthread_setaffinity_np(thread, size, &others);
+            libc::pthread_setaffinity_np(thread, size, &allowed);
+        }
+    }
+}
+
 /// Allows as many open files as the system will, since a walk holds one for each level of a tree.
 pub(crate) fn raise_open_file_limit() {
     let maximum = getrlimit(Resource::Nofile).maximum;

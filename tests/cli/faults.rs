@@ -36,6 +36,14 @@ fn a_hit_shows_before_the_stream_ends() {
 }
 
 #[test]
+fn a_busy_pipe_loses_nothing() {
+    let sandbox = Sandbox::new();
+    let text = numbers(1_000_000);
+    sandbox.write("f", &text).shell("cat f | ssearch -j2 '' | cmp - f").prints("");
+    sandbox.shell("cat f | ssearch -n -B1 1000000").prints("999999-999999\n1000000:1000000\n");
+}
+
+#[test]
 fn inputs_that_are_not_plain_files() {
     let sandbox = Sandbox::new();
     sandbox.shell("ssearch -h k <(sleep 0.1; echo k1) <(echo k2)").prints("k1\nk2\n");

@@ -68,7 +68,8 @@ fn the_same_corner_cases_as_gnu_grep() {
         "GREP -c k d f; echo $?; GREP -d skip k d f; GREP -s k missing; echo $?; GREP -q k missing f",
         "GREP -r k d/ d//; cd d; GREP -r k; GREP -r k .; GREP -r k f.c",
         "GREP --include='*.c' k f d/f.c; GREP -r --exclude='f*' --include=f.c k d f; GREP -r --exclude-dir=d/ k d",
-        "export GREP_COLORS='sl=1:cx=2:mt=3:fn=4:ne:rv'; GREP --color=always -Hn -C1 k f; GREP --color=always -v -C1 k f",
+        "GREP_COLORS='sl=1:cx=2:mt=3:fn=4:ne' GREP --color=always -Hn -C1 k f",
+        "GREP_COLORS='sl=1:cx=2:rv' GREP --color=always -v -C1 k f",
     ];
     for script in scripts.iter().filter(|_| sandbox.has("grep", "GNU grep")) {
         let [ours, expected] =

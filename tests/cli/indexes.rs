@@ -213,7 +213,8 @@ fn a_failed_build_leaves_the_earlier_index_and_no_litter() {
 fn builds_and_searches_at_once() {
     let sandbox = Sandbox::new();
     sandbox.write("d/a", numbers(100_000) + "keyword\n").ssearch("--build-index d").succeeds();
-    let script = "for builder in 1 2 3; do for round in $(seq 8); do touch d/a; ssearch -q --build-index d || echo failed; done & done
+    let script = "build() { for round in $(seq 8); do touch d/a; ssearch -q --build-index d || echo failed; done; }
+                  build & build & build &
                   for round in $(seq 100); do ssearch --require-index -rn keyword d; done | uniq -c | xargs; wait";
     sandbox.shell(script).prints("100 d/a:100001:keyword\n");
 }

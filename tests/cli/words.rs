@@ -113,8 +113,12 @@ fn rank(documents: &[Vec<&str>], phrase: &[&str], either: [&str; 2], without: &s
 
 const WORDS: &[&str] = &["red", "red", "red", "blue", "blue", "green", "grey", "tan"];
 
+fn seeded() -> ProptestConfig {
+    ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn a_brute_force_ranker_agrees(
@@ -124,14 +128,15 @@ proptest! {
     ) {
         let sandbox = Sandbox::new();
         for (number, words) in documents.iter().enumerate() {
-            sandbox.write(&format!("d/{number}"), words.chunks(4).map(|line| line.join(", ") + "\n").collect::<String>());
+            let text: String = words.chunks(4).map(|line| line.join(", ") + "\n").collect();
+            sandbox.write(&format!("d/{number}"), text);
         }
         let query = format!("\"{}\" {} OR {} -tan", phrase.join(" "), either[0], either[1]);
         let expected = rank(&documents, &phrase, either, "tan");
         for step in ["true", "ssearch --build-index=words d", "mv d/1 t; cp t d/1", "ssearch --build-index=words d"] {
             sandbox.shell(step).succeeds();
             let shown = sandbox.words(&query, "d").text();
-            let shown: Vec<String> = shown.lines().map(|line| line.split(':').take(2).collect::<Vec<_>>().join(":")).collect();
+            let shown: Vec<&str> = shown.lines().filter_map(|line| line.rsplitn(3, ':').last()).collect();
             prop_assert_eq!(&shown, &expected, "after {}", step);
         }
     }

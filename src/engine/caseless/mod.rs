@@ -38,7 +38,8 @@ pub(super) struct Caseless {
 
 impl Caseless {
     /// Calls `search` with each folded window, the starts in it, and the starts before it that were
-    /// passed over for having no hit. It says where in the text to go on. Returns the starts that were passed over last.
+    /// passed over for having no hit. It says where in the text to go on.
+    /// Returns the starts that were passed over last.
     fn windows(
         &self,
         text: &[u8],
