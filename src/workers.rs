@@ -1,6 +1,7 @@
 //! Thread pools.
 
 use std::io;
+use std::sync::OnceLock;
 
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
@@ -22,7 +23,23 @@ pub(crate) fn pool(threads: usize) -> io::Result<ThreadPool> {
     pool.map_err(|error| io::Error::other(format!("cannot start threads: {error}")))
 }
 
-/// Runs `work`, and the parallel iterators in it, on this many threads.
-pub(crate) fn run<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    Ok(pool(threads)?.install(work))
+/// A pool that starts when it is first needed.
+pub(crate) struct Workers {
+    pub threads: usize,
+    pool: OnceLock<ThreadPool>,
+}
+
+impl Workers {
+    pub fn new(threads: usize) -> Self {
+        Self { threads, pool: OnceLock::new() }
+    }
+
+    /// Runs `work`, and the parallel iterators in it.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> io::Result<T> {
+        let pool = match self.pool.get() {
+            Some(pool) => pool,
+            None => pool(self.threads).map(|pool| self.pool.get_or_init(|| pool))?,
+        };
+        Ok(pool.install(work))
+    }
 }

@@ -13,6 +13,8 @@ PAGE = PROJECT / "docs/performance.md"
 
 
 def duration(seconds: float) -> str:
+    if seconds == math.inf:
+        return "another answer"
     return f"{seconds:.1f} s" if seconds >= 2 else f"{seconds * 1e3:.{0 if seconds >= 0.02 else 1}f} ms"
 
 

@@ -1,6 +1,7 @@
 """Runs commands, and times them only once they have given the right answer."""
 
 import hashlib
+import math
 import os
 import shlex
 import shutil
@@ -37,12 +38,15 @@ def answer(command: str) -> tuple[bytes, float]:
 
 
 def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> list[float]:
-    """The median seconds of commands that must agree, run in turns. A slow one runs fewer times."""
+    """The median seconds of commands, run in turns. A slow one runs fewer times.
+
+    The first must give the answer of the last. One in between that does not has an infinite time.
+    """
     answers = [answer(command) for command in commands]
-    for command, (digest, _) in zip(commands, answers):
-        if digest != answers[-1][0]:
-            raise SystemExit(f"another answer than `{commands[-1]}` gave: {command}")
-    repeats = [1 if seconds > 3 else 7 if seconds > 0.02 else 101 for _, seconds in answers]
+    right = answers[-1][0]
+    if answers[0][0] != right:
+        raise SystemExit(f"another answer than `{commands[-1]}` gave: {commands[0]}")
+    repeats = [0 if digest != right else 1 if took > 2 else 7 if took > 0.02 else 101 for digest, took in answers]
     times: list[list[float]] = [[] for _ in commands]
     for turn in range(max(repeats)):
         for command, wanted, taken in zip(commands, repeats, times):
@@ -50,7 +54,7 @@ def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> l
             if turn * wanted % max(repeats) < wanted:
                 before()
                 taken.append(run(command))
-    return [median(taken) for taken in times]
+    return [median(taken) if taken else math.inf for taken in times]
 
 
 @dataclass

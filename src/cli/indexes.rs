@@ -79,7 +79,7 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
     let paths: Vec<Option<&Path>> = args.operands.iter().map(|path| Some(path.as_ref())).collect();
     for path in if paths.is_empty() { vec![None] } else { paths } {
         let name = path.unwrap_or(home.path()).as_os_str().as_bytes();
-        let found = workers::run(workers::count(args.engines.threads), || Report::gather(&home, path));
+        let found = workers::Workers::new(workers::count(args.engines.threads)).run(|| Report::gather(&home, path));
         let found = found.flatten().map_err(|error| failure(name, &error))?;
         if found.is_empty() {
             complain(&[name, b"no index"]);

@@ -61,18 +61,16 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     sys::keep_freed_memory();
     sys::raise_open_file_limit();
     let (rules, reading, finder) = (args.rules()?, args.reading(), args.finder());
-    let collector = Collector { query: &query, language, rules: &rules, reading: &reading, finder: &finder };
+    let workers = &workers::Workers::new(workers::count(args.engines.threads));
+    let collector = Collector { query: &query, language, rules: &rules, reading: &reading, finder: &finder, workers };
     let (mut collection, mut has_failed) = (Collection::default(), false);
-    let threads = workers::count(args.engines.threads);
-    workers::run(threads, || {
-        for operand in args.operands() {
-            let (name, added) = match operand {
-                Operand::Stdin => (args.stdin_label(), collector.add_stdin(&args.stdin_label(), &mut collection)),
-                Operand::Entry(entry) => (entry.path.clone(), collector.add_path(entry, &mut collection)),
-            };
-            has_failed |= added.map_err(|error| report(&name, &error)).is_err();
-        }
-    })?;
+    for operand in args.operands() {
+        let (name, added) = match operand {
+            Operand::Stdin => (args.stdin_label(), collector.add_stdin(&args.stdin_label(), &mut collection)),
+            Operand::Entry(entry) => (entry.path.clone(), collector.add_path(entry, &mut collection)),
+        };
+        has_failed |= added.map_err(|error| report(&name, &error)).is_err();
+    }
     for problem in collection.unreadable.iter().filter(|_| args.messages() == Messages::Show) {
         report(&problem.path, &problem.error);
     }
@@ -93,7 +91,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         let index = if collection.indexes.is_empty() { "none".to_owned() } else { collection.indexes.join("; ") };
         print_statistics(&[
             ("engine", &"bm25"),
-            ("threads", &threads),
+            ("threads", &workers.threads),
             ("index", &index),
             ("bytes read", &collection.read_bytes),
             ("bytes skipped", &collection.skipped_bytes),
@@ -101,7 +99,10 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             ("time", &seconds(started.elapsed())),
         ]);
     }
-    Ok(Exit::of(matches > 0, results.has_failed))
+    let exit = Exit::of(matches > 0, results.has_failed);
+    // The process is about to end, which frees thousands of small lists sooner than dropping them would.
+    std::mem::forget(collection);
+    Ok(exit)
 }
 
 impl Results<'_> {

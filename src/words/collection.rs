@@ -9,9 +9,10 @@ use super::{Evidence, Language, Memo, Query};
 use crate::index::{Finder, Recalled, WordIndex};
 use crate::input::walk::{self, Entry, Rules, Unreadable};
 use crate::input::{FileKind, Input, Margins, Reading, Source};
+use crate::workers::Workers;
 
 thread_local! {
-    /// Lives as long as the pool's threads do, which is one query.
+    /// A process has one query, so this never needs clearing.
     static MEMO: RefCell<Option<Memo<Option<u32>>>> = const { RefCell::new(None) };
 }
 
@@ -79,6 +80,7 @@ pub(crate) struct Collector<'a> {
     pub rules: &'a Rules,
     pub reading: &'a Reading,
     pub finder: &'a Finder,
+    pub workers: &'a Workers,
 }
 
 /// What reading a file gave.
@@ -96,7 +98,7 @@ impl Collector<'_> {
         Ok(())
     }
 
-    /// Adds a file, or all the files under a directory. Fails only if an index is required and missing.
+    /// Adds a file, or all the files under a directory. A file that cannot be read is noted, and is no failure here.
     pub fn add_path(&self, mut operand: Entry, collection: &mut Collection) -> io::Result<()> {
         operand.kind = operand.status().ok().map(|status| status.kind);
         if !operand.is_wanted(self.rules) {
@@ -105,23 +107,26 @@ impl Collector<'_> {
         let index = operand.kind.map(|_| WordIndex::find(self.finder, &operand, self.language)).transpose()?;
         // An index holds the words of the bytes as they are stored.
         let (index, terms) = (index.flatten().filter(|_| self.reading.encoding.is_none()), &self.query.terms);
-        let recalled = index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)).unwrap_or_else(|| {
-            let found = walk::all_files(&operand, self.rules).into_iter();
-            let found: Vec<_> =
-                found.filter_map(|found| found.map_err(|problem| collection.unreadable.push(problem)).ok()).collect();
-            let recalled = index.as_ref().and_then(|index| index.recall_found(&found, terms));
-            recalled.unwrap_or_else(|| Recalled {
-                unknown: found.into_iter().map(|file| file.path).collect(),
-                ..Recalled::default()
-            })
-        });
+        let recalled = match index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)) {
+            Some(recalled) => recalled,
+            None => {
+                let found = self.workers.run(|| walk::all_files(&operand, self.rules))?.into_iter();
+                let found: Vec<_> = found
+                    .filter_map(|found| found.map_err(|problem| collection.unreadable.push(problem)).ok())
+                    .collect();
+                let recalled = index.as_ref().and_then(|index| index.recall_found(&found, terms));
+                let unknown = || found.into_iter().map(|file| file.path).collect();
+                recalled.unwrap_or_else(|| Recalled { unknown: unknown(), ..Recalled::default() })
+            }
+        };
         collection.indexes.extend(index.map(|index| index.description()));
         collection.totals.add(recalled.totals);
         collection.skipped_bytes += recalled.bytes;
 
         let first = collection.texts.len();
         collection.texts.extend(recalled.texts);
-        let read: Vec<_> = recalled.unknown.par_iter().map(|path| self.read(Entry::named(path).open())).collect();
+        let read_all = || recalled.unknown.par_iter().map(|path| self.read(Entry::named(path).open())).collect();
+        let read: Vec<_> = if recalled.unknown.is_empty() { Vec::new() } else { self.workers.run(read_all)? };
         recalled.unknown.into_iter().zip(read).for_each(|(path, read)| collection.add(path, read));
         collection.texts[first..].sort_by(|a, b| a.path.cmp(&b.path));
         Ok(())

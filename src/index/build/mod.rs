@@ -20,7 +20,7 @@ use super::store::{ContainerWriter, FileRecord, Form, Header, Home, Index, Locke
 use super::{Design, Kind, ngram, suffix, words};
 use crate::input::walk::{Rules, Unreadable};
 use crate::words::Language;
-use crate::workers;
+use crate::workers::Workers;
 
 /// What to build. A parameter that is left out keeps the value that the index has.
 pub(crate) struct Request<'a> {
@@ -67,7 +67,8 @@ pub(crate) fn build(home: &Home, path: &Path, request: &Request) -> io::Result<S
     let locked = home.folder(&root).lock().map_err(in_home)?;
     locked.sweep();
     let threads = request.threads.min(request.kind.appetite().threads);
-    workers::run(threads, || update(&locked, Tree::walk(&root, request.rules, home), request, threads))?
+    Workers::new(threads)
+        .run(|| update(&locked, Tree::walk(&root, request.rules, home), request, threads))?
         .map_err(in_home)
 }
 

@@ -1,6 +1,5 @@
 //! Recalls from the inverted index the evidence that reading the files would give.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 use super::{DICTIONARY, LINE_LENGTHS, PARTS, POSTINGS, Part, postings};
@@ -69,7 +68,8 @@ impl WordIndex {
 
     fn recall(&self, files: &[usize], terms: &[String]) -> Result<Recalled, Fault> {
         let (index, mut recalled) = (&self.scope.index, Recalled::default());
-        let (mut wanted, mut segments) = (Vec::with_capacity(files.len()), BTreeSet::new());
+        let segments = &index.catalogue.segments;
+        let (mut wanted, mut is_needed) = (Vec::with_capacity(files.len()), vec![false; segments.len()]);
         for &file in files {
             let extent = index.catalogue.extent(file)?;
             match extent.form {
@@ -77,7 +77,7 @@ impl WordIndex {
                 Form::Utf16 | Form::Packed | Form::Uncovered => recalled.unknown.push(self.scope.path(file)?),
                 Form::Plain | Form::Marked => {
                     wanted.push(Wanted { address: extent.start, file });
-                    segments.extend(SegmentRecord::holding(&index.catalogue.segments, &extent.addresses()));
+                    is_needed[SegmentRecord::holding(segments, &extent.addresses())].fill(true);
                     recalled.bytes = recalled.bytes.saturating_add(extent.size);
                 }
             }
@@ -85,13 +85,14 @@ impl WordIndex {
         wanted.sort_unstable_by_key(|wanted| wanted.address);
 
         let totals = Totals { files: wanted.len() as u64, ..Totals::default() };
-        let mut gatherer = Gatherer { terms, wanted, totals, evidence: BTreeMap::new() };
-        for segment in segments.into_iter().map(|number| &index.catalogue.segments[number]) {
+        let mut gatherer = Gatherer { terms, wanted, totals, evidence: Default::default() };
+        for (segment, _) in segments.iter().zip(is_needed).filter(|&(_, is_needed)| is_needed) {
             index.with_segment(segment, |segment| gatherer.add(segment))?;
         }
         for (file, evidence) in gatherer.evidence.into_iter().filter(|(_, evidence)| !evidence.positions.is_empty()) {
             recalled.texts.push(Text::new(self.scope.path(file)?, evidence));
         }
+        recalled.texts.sort_unstable_by(|a, b| a.path.cmp(&b.path));
         Ok(Recalled { totals: gatherer.totals, ..recalled })
     }
 }
@@ -107,7 +108,7 @@ struct Gatherer<'a> {
     /// By address.
     wanted: Vec<Wanted>,
     totals: Totals,
-    evidence: BTreeMap<usize, Evidence>,
+    evidence: foldhash::HashMap<usize, Evidence>,
 }
 
 /// The postings that start at an offset, after their length.
