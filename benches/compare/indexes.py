@@ -48,7 +48,7 @@ def costs() -> str:
     builds, queries = [], []
     for kind, path, searches in cases:
         shutil.rmtree("indexes", ignore_errors=True)
-        usage(f"ssearch -r -c e {path}")
+        usage(f"ssearch -r -c -e e -e A {path}")  # into the cache
         build, size = usage(f"ssearch --build-index={kind} {path}"), size_of(Path(path))
         share = size_of(Path("indexes")) / size
         if Path(path).is_dir():

@@ -1,4 +1,5 @@
-//! Tells whether one thread keeps up with a pipe. If it does, more would only take cores from the writer.
+//! Tells whether one thread keeps up with a stream. If it does, another would only miss the cache for
+//! each chunk, and take a core from a pipe's writer.
 
 use std::time::{Duration, Instant};
 

@@ -247,8 +247,9 @@ impl Source {
             stream = open(skip)?;
             (stream.offset, stream.start) = (skip, margins.before);
         }
-        let is_plain_pipe = input.status.kind == FileKind::Live && packing.is_none() && encoding == UTF_8;
-        stream.pace = (is_plain_pipe && reading.chunk_size.is_none()).then(Pace::default);
+        // Unpacking and decoding are slow enough to be worth a thread of their own.
+        let is_plain = packing.is_none() && encoding == UTF_8;
+        stream.pace = (is_plain && reading.chunk_size.is_none()).then(Pace::default);
         let offsets_are_stored = packing.is_none() && Measure::of(encoding).is_some();
         Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored })
     }

@@ -46,7 +46,7 @@ pub(crate) struct Stream<R> {
     reader: R,
     /// The pipe or terminal underneath, if that is what feeds the reader.
     pub(super) live: Option<Arc<File>>,
-    /// Kept while the thread that reads a pipe has time for the rest of the work too.
+    /// Kept while the thread that reads has time for the rest of the work too.
     pub(super) pace: Option<Pace>,
     /// The size of a regular file, which spares the read that would only find its end.
     pub(super) expected: Option<u64>,

@@ -15,6 +15,7 @@ impl Color {
         self.parameters.is_empty()
     }
 
+    #[inline(never)]
     fn sequence(&self, page: &mut Page, parameters: &str) {
         page.put(b"\x1b[");
         page.put(parameters.as_bytes());

@@ -81,6 +81,11 @@ pub(crate) struct Occurrence<'a, N> {
     pub mark: Range<usize>,
 }
 
+#[cold]
+fn padded(page: &mut Page, number: u64, width: usize) {
+    page.put(format!("{number:width$}").as_bytes());
+}
+
 impl Format {
     pub fn subject(&self, name: &[u8], is_shown: bool, size: Option<u64>) -> Subject {
         // With -T, grep pads to the largest number that the input's size allows.
@@ -116,25 +121,25 @@ impl Format {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn punctuate(&self, page: &mut Page, separator: u8) {
         self.palette.separator.start(page);
         page.push(separator);
         self.palette.separator.end(page);
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(page: &mut Page, color: &Color, number: u64, width: usize) {
         color.start(page);
         if width > 0 {
-            page.put(format!("{number:width$}").as_bytes());
+            padded(page, number, width);
         } else {
             page.number(number);
         }
         color.end(page);
     }
 
-    #[inline]
+    #[inline(always)]
     fn prefix(&self, page: &mut Page, subject: &Subject, role: Role, place: Place, has_text: bool) {
         let separator = if role == Role::Selected { b':' } else { b'-' };
         let field = |page: &mut Page, color: &Color, number: u64| {
@@ -185,7 +190,7 @@ impl Format {
     }
 
     /// The text of a line in colour, with the same sequences as grep writes.
-    #[inline]
+    #[inline(always)]
     pub(super) fn body(&self, page: &mut Page, text: &[u8], line: &Line) {
         let (line_color, match_color) = self.colors(line.role);
         let mut done = 0;

@@ -39,7 +39,7 @@ impl<'a> LineFinder<'a> {
     }
 
     /// The terminators before `at`.
-    #[inline]
+    #[inline(always)]
     pub fn count_to(&mut self, at: usize) -> u64 {
         if self.counting == Counting::Skipped {
             return 0;
@@ -72,6 +72,7 @@ impl<'a> LineFinder<'a> {
         }
     }
 
+    #[inline(never)]
     fn move_map(&mut self, at: usize) {
         let passed = if self.counted_to > self.map.window().end { self.counted_to } else { self.map.window().start };
         let start = at.saturating_sub(LOOK_BACK).max(passed);
@@ -82,7 +83,7 @@ impl<'a> LineFinder<'a> {
     }
 
     /// The start of the line that holds `at`. It is `floor` or later.
-    #[inline]
+    #[inline(always)]
     pub fn line_start(&mut self, floor: usize, at: usize) -> usize {
         self.approach(at);
         let far = || memrchr(self.terminator, &self.text[floor..at]).map(|length| floor + length);
@@ -90,7 +91,7 @@ impl<'a> LineFinder<'a> {
     }
 
     /// The end of the line that holds `at`, after its terminator. It is `ceiling` or earlier.
-    #[inline]
+    #[inline(always)]
     pub fn line_end(&mut self, at: usize, ceiling: usize) -> usize {
         let far = || memchr(self.terminator, self.text.get(at..ceiling)?).map(|length| at + length);
         self.map.next(at).or_else(far).map_or(ceiling, |end| (end + 1).min(ceiling))

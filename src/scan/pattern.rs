@@ -143,7 +143,7 @@ impl Pattern {
         at == 0 || text[at - 1] == self.terminator
     }
 
-    #[inline]
+    #[inline(always)]
     fn accepts(&self, boundary: Boundary, text: &[u8], hit: Hit) -> bool {
         let ends_line = |at: usize| text.get(at).is_none_or(|&byte| byte == self.terminator);
         let fits = match boundary {

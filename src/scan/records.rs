@@ -13,6 +13,8 @@ use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Occurrence, Page, Place, Report, Role, Subject, Tally};
 
 const PREFETCH_RUNS: usize = 16;
+/// A line number or an offset, and its colon.
+const USUAL_PREFIX: usize = 12;
 
 /// A record that was due holds a NUL, so the input is binary from there on.
 pub(super) struct Binary;
@@ -26,6 +28,7 @@ pub(super) struct Recorder<'a, 'p> {
     offsets: Offsets<'a>,
     eligible: Range<usize>,
     stops_at_nul: bool,
+    needs_marks: bool,
     /// No NUL lies within reach of the hits so far, up to here.
     clean_to: usize,
     /// Whether the next line starts a new group.
@@ -45,6 +48,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             offsets: chunk.offsets(),
             eligible: settings.eligible(chunk),
             stops_at_nul: settings.stops_at_nul(),
+            needs_marks: settings.format.needs_marks(),
             clean_to: 0,
             separator_is_due: false,
             marks: Vec::new(),
@@ -64,6 +68,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     fn runs(&mut self, first_line: u64, runs: &[Run], mut trail: Option<Trail>, end: usize) -> Result<(), Binary> {
+        self.page.expect(runs.iter().map(|run| run.end - run.start + USUAL_PREFIX).sum());
         let Some(context) = self.settings.context else {
             return runs.iter().enumerate().try_for_each(|(number, run)| {
                 // The search has long left these lines behind, and with them the cache.
@@ -154,7 +159,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let has_hits = (role == Role::Selected) != pattern.invert;
         let is_whole = *excerpt == Excerpt::Line && *report == Report::Records;
         self.marks.clear();
-        if has_hits && (!is_whole || format.needs_marks()) {
+        if has_hits && (!is_whole || self.needs_marks) {
             pattern.disjoint_hits(text, line.clone(), |hit| {
                 self.tally.matches += u64::from(role == Role::Selected);
                 if is_whole {
