@@ -33,7 +33,7 @@ Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 /// Finds exact strings, with the flags and output of grep -F.
 ///
 /// No PATH, or -, is standard input. With -r, no PATH is the current directory.
-#[derive(Debug, Parser)]
+#[derive(Debug, Default, Parser)]
 #[command(name = "ssearch", version, override_usage = USAGE, after_help = EXAMPLES, max_term_width = 100)]
 #[command(disable_help_flag = true, disable_version_flag = true, args_override_self = true)]
 pub(super) struct Args {
@@ -60,7 +60,7 @@ pub(super) struct Args {
     pub about: About,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Matching {
     /// Look for NEEDLE; repeatable
     #[arg(short = 'e', long, value_name = "NEEDLE")]
@@ -109,7 +109,7 @@ pub(super) struct Matching {
     pub null_data: bool,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Printing {
     /// Print the offset of every occurrence, overlapping ones too
     #[arg(short = 'O', long)]
@@ -153,7 +153,7 @@ pub(super) struct Printing {
     pub line_buffered: bool,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Prefixes {
     /// Print line numbers
     #[arg(short = 'n', long)]
@@ -190,7 +190,7 @@ pub(super) struct Prefixes {
     pub json: bool,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct ContextLines {
     /// Print N lines after each selected line
     #[arg(short = 'A', long, value_name = "N", value_parser = values::number)]
@@ -209,7 +209,7 @@ pub(super) struct ContextLines {
     pub no_group_separator: bool,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Inputs {
     /// Search directories, following only the links that are named
     #[arg(short = 'r', long)]
@@ -270,7 +270,7 @@ pub(super) enum FileGlob {
     ExcludedList(OsString),
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Indexes {
     /// Index each PATH, or update its index
     #[arg(long, value_name = "KIND", group = "task")]
@@ -299,7 +299,7 @@ pub(super) struct Indexes {
     pub trust_index: bool,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Ranked {
     /// Rank documents by QUERY: words, OR, -word and "a phrase"
     #[arg(long, value_name = "QUERY", group = "task")]
@@ -318,7 +318,7 @@ pub(super) struct Ranked {
     pub language: Option<Language>,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Engines {
     /// The search algorithm [default: auto]
     #[arg(long, value_name = "NAME", value_parser = values::algorithm())]
@@ -346,7 +346,7 @@ pub(super) struct Engines {
     pub progress: bool,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct About {
     /// Print the man page, or completions for a shell
     #[arg(long, value_name = "WHAT")]

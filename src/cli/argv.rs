@@ -98,8 +98,13 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
 }
 
 pub(super) fn parse(words: impl Iterator<Item = OsString>) -> Result<Args> {
+    let words: Vec<OsString> = words.collect();
+    // Describing the options to clap takes a fifth of a short search's time.
+    if !words.iter().any(|word| word.as_bytes().starts_with(b"-")) {
+        return Ok(Args { operands: words, ..Args::default() });
+    }
     let mut command = Args::command();
-    let mut rewriter = Rewriter { command: &command, words, options: vec!["ssearch".into()] };
+    let mut rewriter = Rewriter { command: &command, words: words.into_iter(), options: vec!["ssearch".into()] };
     let mut operands = Vec::new();
     while let Some(word) = rewriter.words.next() {
         match word.as_bytes() {

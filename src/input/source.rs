@@ -39,6 +39,8 @@ pub(crate) struct Reading {
     pub encoding: Option<&'static Encoding>,
     /// Whether a byte-order mark names the encoding, or is just bytes.
     pub honour_marks: bool,
+    /// Whether it matters that the head has a NUL.
+    pub detects_binary: bool,
     /// Nothing before this offset is needed, so a file that can seek may skip it.
     pub start: u64,
 }
@@ -51,6 +53,7 @@ impl Default for Reading {
             decompress: false,
             encoding: None,
             honour_marks: true,
+            detects_binary: true,
             start: 0,
         }
     }
@@ -77,6 +80,11 @@ impl Reading {
         let marked = self.honour_marks.then(|| Encoding::for_bom(head)).flatten();
         let (encoding, mark_len) = marked.unwrap_or((self.encoding.unwrap_or(UTF_8), 0));
         Form { encoding, mark_len }
+    }
+
+    fn first_nul(&self, text: &[u8]) -> Option<u64> {
+        let head = &text[..if self.detects_binary { text.len().min(HEAD_BYTES) } else { 0 }];
+        memchr::memchr(0, head).map(|at| at as u64)
     }
 
     fn can_tell(&self, head: &[u8]) -> bool {
@@ -181,10 +189,6 @@ pub(crate) struct Source {
     pub offsets_are_stored: bool,
 }
 
-fn first_nul(text: &[u8]) -> Option<u64> {
-    memchr::memchr(0, &text[..text.len().min(HEAD_BYTES)]).map(|at| at as u64)
-}
-
 impl Source {
     pub fn open(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
         match Self::mapped(input, reading) {
@@ -207,7 +211,7 @@ impl Source {
         if reading.packing(&mapping[origin..]).is_some() || form.encoding != UTF_8 {
             return None;
         }
-        let (first_nul, skip) = (first_nul(&mapping[origin..]), origin + form.mark_len);
+        let (first_nul, skip) = (reading.first_nul(&mapping[origin..]), origin + form.mark_len);
         let (len, offset) = (mapping.len() - skip, form.mark_len as u64);
         let view = View { storage: Storage::Mapped { mapping, skip }, position: 0, offset, measure: Measure::Bytes };
         let mut chunk = Chunk::new(view, 0..len, true);
@@ -231,11 +235,11 @@ impl Source {
             stream.peek(HEAD_BYTES, can_tell);
         }
         let Form { encoding, mark_len } = reading.form(stream.peeked());
-        let mut first_nul = self::first_nul(stream.peeked());
+        let mut first_nul = reading.first_nul(stream.peeked());
         if encoding != UTF_8 {
             stream = stream.layer(mark_len, |encoded| Box::new(Decode::new(encoded, encoding)))?;
             stream.measure = Measure::of(encoding).unwrap_or(Measure::Bytes);
-            first_nul = self::first_nul(stream.peek(HEAD_BYTES, |_| true));
+            first_nul = reading.first_nul(stream.peek(HEAD_BYTES, |_| true));
         } else if mark_len > 0 || reading.chunk_size.is_some() {
             // Reading the head again drops the mark, and cuts the head to the chunk size too.
             stream = stream.layer(mark_len, |plain| plain)?;
