@@ -65,8 +65,15 @@ impl Normalizer {
     }
 
     pub fn term(&self, word: &[u8]) -> String {
-        let mut word: String = word.chars().map(fold_char).collect();
+        let mut word = match word.to_str() {
+            Ok(ascii) if word.is_ascii() => ascii.to_ascii_lowercase(),
+            _ => word.chars().map(fold_char).collect(),
+        };
         if self.language == Language::default() {
+            // No English ending has a digit, and in technical text many distinct words end with one.
+            if word.ends_with(|c: char| c.is_ascii_digit()) {
+                return word;
+            }
             word = irregular::singular(&word).unwrap_or(word);
         }
         match self.stemmer.as_ref().filter(|_| word.len() <= LONGEST_STEMMED).map(|stemmer| stemmer.stem(&word)) {

@@ -12,12 +12,38 @@ fn parameter(range: u64, count: u64) -> u32 {
     (range / count.saturating_add(1).saturating_mul(2)).clamp(1, 1 << 28).ilog2()
 }
 
+/// Tells which part a word of the segment is in.
+pub(super) struct PartFinder {
+    /// The number of each part's first word, and then the total.
+    starts: Vec<u32>,
+    /// The part of every `STEP`th word.
+    landmarks: Vec<u32>,
+}
+
+impl PartFinder {
+    const STEP: usize = 32;
+
+    pub fn new(parts: &[Part]) -> Self {
+        let (mut starts, mut landmarks) = (vec![0], Vec::new());
+        for (number, part) in parts.iter().enumerate() {
+            starts.push(starts[number] + part.words as u32);
+            landmarks.resize((starts[number + 1] as usize).div_ceil(Self::STEP), number as u32);
+        }
+        Self { starts, landmarks }
+    }
+
+    #[inline]
+    fn part_of(&self, word: u32) -> usize {
+        let first = self.landmarks[word as usize / Self::STEP] as usize;
+        first + self.starts[first + 1..].iter().take_while(|&&start| start <= word).count()
+    }
+}
+
 /// Writes the postings of a term that occurs at these word numbers of the segment.
-/// `starts` has the number of each part's first word, and then the total.
-pub(super) fn encode(mut occurrences: &[u32], starts: &[u32], out: &mut BitWriter) {
-    let (mut postings, mut part) = (Vec::new(), 0);
+pub(super) fn encode(mut occurrences: &[u32], parts: &PartFinder, out: &mut BitWriter) {
+    let (mut postings, starts) = (Vec::with_capacity(occurrences.len().min(parts.starts.len())), &parts.starts);
     while let Some(&first) = occurrences.first() {
-        part += starts[part..].partition_point(|&start| start <= first) - 1;
+        let part = parts.part_of(first);
         let (inside, rest) = occurrences.split_at(occurrences.iter().take_while(|&&at| at < starts[part + 1]).count());
         postings.push((part, inside));
         occurrences = rest;

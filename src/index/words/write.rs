@@ -4,6 +4,7 @@ use std::io;
 
 use super::bits::BitWriter;
 use super::{Part, postings};
+use crate::engine::word_at;
 use crate::index::build::{Feed, Piece};
 use crate::index::store::{ContainerWriter, Form};
 use crate::input::HEAD_BYTES;
@@ -24,6 +25,9 @@ struct Inverter {
 pub(in crate::index) fn write(feed: &mut Feed, language: Language, out: &mut ContainerWriter) -> io::Result<()> {
     let (memo, numbers) = (Memo::new(language), Default::default());
     let mut inverter = Inverter { memo, numbers, words: Vec::new(), parts: Vec::new(), line_lengths: Vec::new() };
+    // Words take over four bytes on average. Memory that is never used costs nothing.
+    inverter.words.reserve(feed.segment.size as usize / 4);
+    crate::sys::prefer_huge_pages(inverter.words.spare_capacity_mut());
     let mut text = Vec::new();
     feed.for_each_piece(feed.segment.start..feed.segment.end(), |piece| {
         let form = read_lines(piece, &mut text)?;
@@ -104,16 +108,19 @@ impl Inverter {
             bounds[term as usize] -= 1;
             occurrences[bounds[term as usize] as usize] = position as u32;
         }
-        let mut starts = vec![0];
-        parts.iter().for_each(|part| starts.push(starts[starts.len() - 1] + part.words as u32));
+        let parts = postings::PartFinder::new(&parts);
 
         let mut terms: Vec<(Box<str>, u32)> = numbers.into_iter().collect();
-        terms.sort_unstable();
+        // Most terms differ in their first bytes, which spares the comparison a visit to each string.
+        terms.sort_by_cached_key(|(term, _)| word_at(term.as_bytes(), 0).swap_bytes());
+        terms
+            .chunk_by_mut(|a, b| word_at(a.0.as_bytes(), 0) == word_at(b.0.as_bytes(), 0))
+            .for_each(<[_]>::sort_unstable);
         let (mut dictionary, mut bits, mut lists) = (fst::MapBuilder::memory(), BitWriter::default(), Vec::new());
         for (term, number) in terms {
             dictionary.insert(&*term, lists.len() as u64).map_err(io::Error::other)?;
             let [start, end] = [number, number + 1].map(|number| bounds[number as usize] as usize);
-            postings::encode(&occurrences[start..end], &starts, &mut bits);
+            postings::encode(&occurrences[start..end], &parts, &mut bits);
             bits.drain(|list| {
                 varint::push(&mut lists, list.len() as u64);
                 lists.extend_from_slice(list);
