@@ -20,14 +20,11 @@ const MAX_BYTES: usize = 64;
 /// For each byte of a stretch of a needle, the values that it can have.
 type Landmark = Vec<Vec<u8>>;
 
-/// The longest stretch whose spellings all have one length.
+/// The longest stretch of a UTF-8 needle whose spellings all have one length.
 fn landmark(needle: &[u8]) -> Landmark {
     let mut stretches = vec![Landmark::new()];
     for (start, end, c) in needle.char_indices().take_while(|&(start, ..)| start < MAX_BYTES) {
-        let mut forms: Vec<Vec<u8>> = spellings(c).iter().map(|c| c.to_string().into_bytes()).collect();
-        if forms.len() == 1 {
-            forms[0] = needle[start..end].to_vec();
-        }
+        let forms: Vec<Vec<u8>> = spellings(c).iter().map(|c| c.to_string().into_bytes()).collect();
         match stretches.last_mut().filter(|_| forms.iter().all(|form| form.len() == end - start)) {
             Some(stretch) => stretch.extend((0..end - start).map(|i| forms.iter().map(|form| form[i]).collect())),
             None => stretches.push(Landmark::new()),

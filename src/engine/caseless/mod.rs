@@ -48,8 +48,9 @@ impl Caseless {
     ) -> Range<usize> {
         let (mut folded, mut marks) = (SCRATCH.take(), Marks::default());
         let (mut at, mut blind_to, mut blind_stretch) = (starts.start, starts.start, 0);
+        let size = WINDOW.max(2 * self.reach);
         while at < starts.end {
-            let mut window = at..starts.end.min(at + WINDOW.max(2 * self.reach));
+            let mut window = at..starts.end.min(at + size);
             if let Some(landmarks) = self.landmarks.as_ref().filter(|_| at >= blind_to) {
                 let Some(found) = landmarks.next(text, at..text.len().min(starts.end + self.reach), &mut marks) else {
                     break;
@@ -58,7 +59,7 @@ impl Caseless {
                 let is_dense = start - at < WORTHWHILE_SKIP + 2 * self.reach + found.len();
                 blind_stretch = if is_dense { (2 * blind_stretch + WORTHWHILE_SKIP).min(MAX_BLIND_STRETCH) } else { 0 };
                 blind_to = found.end + blind_stretch;
-                window = start..starts.end.min(blind_to).min(start + WINDOW.max(2 * self.reach));
+                window = start..starts.end.min(blind_to).min(start + size);
             }
             // The margins hold a whole character before the first start, and a line's end after the last hit.
             self.folder.fold(

@@ -4,6 +4,7 @@
 //! the last few bytes, so spellings that end alike share one set of the blocks that are still alive.
 
 use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
+use crate::engine::word_at;
 use crate::index::plan::{Blocks, Step};
 use crate::index::store::{Container, Fault};
 
@@ -23,7 +24,7 @@ pub(in crate::index) struct Grams(Vec<Vec<Edge>>);
 impl Grams {
     /// `None` if some spelling of the needle has no whole gram.
     pub fn new(steps: &[Step], gram: usize) -> Option<Self> {
-        let row = |bytes: &[u8]| row_of(bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)), gram);
+        let row = |bytes: &[u8]| row_of(word_at(bytes, 0), gram);
         let (mut layers, mut endings, mut has_gram) = (Vec::new(), vec![Vec::new()], false);
         for step in Step::fitting(steps, OVERHANG) {
             let (mut edges, mut next) = (Vec::new(), Vec::<Vec<u8>>::new());
