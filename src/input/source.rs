@@ -13,7 +13,7 @@ use super::pace::Pace;
 use super::status::{FileKind, Status};
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
-use crate::sys::{self, Direction, Relay};
+use crate::sys::{self, Direction, PipeWidener};
 
 /// A file is binary if this many of its first bytes hold a NUL.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;
@@ -150,7 +150,7 @@ impl Input {
         FileReader {
             file: Arc::clone(&self.file),
             at,
-            relay: (self.status.kind == FileKind::Live).then(Relay::default),
+            widener: (self.status.kind == FileKind::Live).then(PipeWidener::default),
         }
     }
 }
@@ -159,16 +159,16 @@ struct FileReader {
     file: Arc<File>,
     /// Where to read next; `None` for where the file stands.
     at: Option<u64>,
-    relay: Option<Relay>,
+    widener: Option<PipeWidener>,
 }
 
 impl Read for FileReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = sys::patiently(&self.file, Direction::Read, || match (self.at, &mut self.relay) {
-            (Some(at), _) => self.file.read_at(out, at),
-            (None, Some(relay)) => relay.read(&self.file, out),
-            (None, None) => Ok(rustix::io::read(&self.file, &mut *out)?),
+        let count = sys::patiently(&self.file, Direction::Read, || match self.at {
+            Some(at) => self.file.read_at(out, at),
+            None => Ok(rustix::io::read(&self.file, &mut *out)?),
         })?;
+        self.widener.iter_mut().for_each(|widener| widener.note(&self.file, count));
         self.at = self.at.map(|at| at + count as u64);
         Ok(count)
     }
@@ -224,7 +224,6 @@ impl Source {
         let mut stream = open(0)?;
         stream.expected = input.size().filter(|&size| size > 0);
         if input.status.kind == FileKind::Live {
-            sys::widen_pipe(&input.file);
             stream.live = Some(Arc::clone(&input.file));
         }
 

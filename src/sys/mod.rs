@@ -5,7 +5,6 @@ mod allocator;
 #[cfg(test)]
 mod fenced;
 mod mapping;
-mod relay;
 
 use std::ffi::CStr;
 use std::io;
@@ -16,7 +15,6 @@ pub use allocator::Allocator;
 #[cfg(test)]
 pub(crate) use fenced::Fenced;
 pub(crate) use mapping::Mapping;
-pub(crate) use relay::Relay;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
@@ -90,10 +88,28 @@ pub(crate) fn raise_open_file_limit() {
     let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
 }
 
-/// Enlarges a pipe's buffer, so that its two ends wake each other less often. Other files are left alone.
-pub(crate) fn widen_pipe(_pipe: impl AsFd) {
-    #[cfg(target_os = "linux")]
-    let _ = rustix::pipe::fcntl_setpipe_size(_pipe, 1 << 20);
+/// Enlarges the buffer of a pipe once it has proved busy, so that its two ends wake each other less often.
+#[derive(Default)]
+pub(crate) struct PipeWidener {
+    transferred: usize,
+}
+
+impl PipeWidener {
+    /// Four times the usual capacity. More would spend the user's quota, and so shrink other programs' pipes.
+    const WIDE: usize = 256 << 10;
+
+    /// Notes a transfer. Files that are not pipes are left alone.
+    pub fn note(&mut self, _pipe: impl AsFd, bytes: usize) {
+        if self.transferred < Self::WIDE {
+            self.transferred += bytes;
+            #[cfg(target_os = "linux")]
+            if self.transferred >= Self::WIDE
+                && rustix::pipe::fcntl_getpipe_size(&_pipe).is_ok_and(|size| size < Self::WIDE)
+            {
+                let _ = rustix::pipe::fcntl_setpipe_size(_pipe, Self::WIDE);
+            }
+        }
+    }
 }
 
 /// Which way data is to go through a file.

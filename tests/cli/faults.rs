@@ -69,3 +69,22 @@ fn bytes_that_are_not_utf8() {
     let run = Sandbox::new().shell("printf 'caf\\xe9\\n' >$'n\\xff'; ssearch -H $'f\\xe9' $'n\\xff'");
     assert_eq!(run.stdout, b"n\xff:caf\xe9\n");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_writer_that_lends_its_pages_and_refills_them() {
+    let writer = r#"
+import ctypes, fcntl, mmap, termios
+page = mmap.mmap(-1, 1 << 15)
+lent = (ctypes.c_size_t * 2)(ctypes.addressof(ctypes.c_char.from_buffer(page)), len(page))
+for turn in range(900):
+    page[:] = (b"-\n", b"k\n", b"-\n")[turn % 3] * (1 << 14)
+    ctypes.CDLL(None).vmsplice(1, lent, 1, 0)
+    while fcntl.ioctl(1, termios.FIONREAD, bytes(4)) != bytes(4):
+        pass
+"#;
+    let sandbox = Sandbox::new();
+    if sandbox.has("python3", "Python 3") {
+        sandbox.write("lend.py", writer).shell("python3 lend.py | ssearch -c k").prints("4915200\n");
+    }
+}
