@@ -1,7 +1,6 @@
 //! The `ssearch` command.
 
-#[global_allocator]
-static ALLOCATOR: ssearch::cli::Allocator = ssearch::cli::Allocator;
+ssearch::set_up_process!();
 
 fn main() -> std::process::ExitCode {
     ssearch::cli::main()

@@ -95,6 +95,8 @@ impl List<'_> {
             reading = if is_plain { reading } else { unpacked };
         }
         let source = Source::open(&input, &reading, margins)?;
+        // A shared file is read without being moved, but a list must be used up.
+        input.leave_at(None);
         // Line ends do not count towards the limit.
         if source.is_stored_text()
             && input.size().is_some_and(|size| size > (MAX_LIST_BYTES + 2 * MAX_NEEDLES + 3) as u64)

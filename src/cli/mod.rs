@@ -20,8 +20,8 @@ use anyhow::{Result, anyhow};
 
 use self::args::Args;
 use crate::output::{Stdout, complain};
-pub use crate::sys::Allocator;
 use crate::sys::{self, describe};
+pub use crate::sys::{Allocator, block_closed_streams};
 
 /// The exit status, as grep's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

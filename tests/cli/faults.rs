@@ -88,3 +88,19 @@ for turn in range(900):
         sandbox.write("lend.py", writer).shell("python3 lend.py | ssearch -c k").prints("4915200\n");
     }
 }
+
+#[test]
+fn closed_standard_streams() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "k\n").shell("ssearch k f >&-").fails("write error: Bad file descriptor");
+    sandbox.shell("ssearch k <&-").fails("Bad file descriptor");
+    sandbox.shell("ssearch -f - f <&-").fails("Bad file descriptor");
+    sandbox.shell("ssearch -q k f >&- <&- 2>&-").prints("");
+}
+
+#[test]
+fn a_list_on_standard_input_is_used_up() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "k\n").shell("{ ssearch -f - f; cat; } <f").prints("k\n");
+    sandbox.shell("ssearch -cf - f - <f").prints("f:1\n(standard input):0\n");
+}
