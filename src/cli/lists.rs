@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use super::failure;
 use crate::Error;
 use crate::engine::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
+use crate::input::decode::UTF8_MARK;
 use crate::input::walk::Entry;
 use crate::input::{Input, Margins, Reading, Source, hint};
 use crate::output::{Messages, complain};
@@ -32,6 +33,14 @@ pub(super) fn whole_needle(path: &OsStr) -> Result<Vec<u8>> {
     read().map_err(|error| failure(path.as_bytes(), &error))
 }
 
+/// A line less its CR, and the byte-order marks of the lists that were joined there.
+fn without_marks(mut line: &[u8]) -> &[u8] {
+    while let Some(rest) = line.strip_prefix(UTF8_MARK) {
+        line = rest;
+    }
+    line.strip_suffix(b"\r").unwrap_or(line)
+}
+
 /// A file with an item on each line.
 pub(super) struct List<'a> {
     pub path: &'a OsStr,
@@ -45,7 +54,7 @@ impl List<'_> {
         let (mut number, mut partial, mut outcome) = (0, Vec::new(), Ok(()));
         let mut line = |text: &[u8]| {
             number += 1;
-            let text = text.strip_suffix(b"\r").filter(|_| self.reading.honour_marks).unwrap_or(text);
+            let text = if self.reading.honour_marks { without_marks(text) } else { text };
             visit(number, text).with_context(|| format!("{}: line {number}", self.path.display()))
         };
         let mut add = |text: &[u8], is_last: bool| {
@@ -63,7 +72,9 @@ impl List<'_> {
             if partial.len() > MAX_NEEDLE_BYTES + 1 {
                 return Err(failure(self.path.as_bytes(), &io::Error::other(Error::NeedleTooLong)));
             }
-            if is_last && !partial.is_empty() { line(&partial) } else { Ok(()) }
+            // The mark of an empty list that was joined last is no line.
+            let is_mark = self.reading.honour_marks && partial == UTF8_MARK;
+            if is_last && !partial.is_empty() && !is_mark { line(&partial) } else { Ok(()) }
         };
         let read = self.source().and_then(|source| {
             source.for_each_chunk(|chunk| {

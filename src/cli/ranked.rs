@@ -107,7 +107,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
 
 impl Results<'_> {
     fn top(&self) -> usize {
-        self.args.ranking.top.unwrap_or(DEFAULT_TOP) as usize
+        super::values::in_memory(self.args.ranking.top.unwrap_or(DEFAULT_TOP))
     }
 
     fn print_names(&self) -> Result<()> {

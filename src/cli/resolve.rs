@@ -81,6 +81,7 @@ impl Args {
             decompress: self.inputs.decompress,
             encoding: self.inputs.encoding,
             honour_marks: !self.is_raw(),
+            has_nul_lines: self.matching.null_data,
             detects_binary: true,
             start: 0,
         }
@@ -277,7 +278,8 @@ impl Args {
             stdin_label: self.stdin_label(),
             format,
         };
-        settings.reading.detects_binary = settings.binary != Binary::Text || settings.format.layout == Layout::Json;
+        settings.reading.detects_binary =
+            settings.binary != Binary::Text || settings.format.layout == Layout::Json && binary != Binary::Text;
         settings.reading.start = settings.first_needed_offset();
         Ok(settings)
     }

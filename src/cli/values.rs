@@ -56,16 +56,21 @@ fn bytes(text: &str) -> Parsed<u64> {
     Ok(number.saturating_mul(1 << shift).min(PLENTY))
 }
 
+/// A number as a size in memory. One that is too large stays large, and leaves room for sums.
+pub(super) fn in_memory(number: u64) -> usize {
+    number.min(usize::MAX as u64 / 2) as usize
+}
+
 pub(super) fn chunk_size(text: &str) -> Parsed<usize> {
-    Some(bytes(text)? as usize).filter(|&size| size > 0).ok_or("a chunk has 1 byte or more".into())
+    Some(in_memory(bytes(text)?)).filter(|&size| size > 0).ok_or("a chunk has 1 byte or more".into())
 }
 
 pub(super) fn window(text: &str) -> Parsed<usize> {
-    Some(bytes(text)? as usize).filter(|&size| size <= 1 << 30).ok_or("a window is at most 1 GiB".into())
+    Some(in_memory(bytes(text)?)).filter(|&size| size <= 1 << 30).ok_or("a window is at most 1 GiB".into())
 }
 
 pub(super) fn threads(text: &str) -> Parsed<usize> {
-    Some(number(text)? as usize).filter(|&count| count > 0).ok_or("expected 1 thread or more".into())
+    Some(in_memory(number(text)?)).filter(|&count| count > 0).ok_or("expected 1 thread or more".into())
 }
 
 pub(super) fn gram(text: &str) -> Parsed<usize> {

@@ -39,6 +39,8 @@ pub(crate) struct Reading {
     pub encoding: Option<&'static Encoding>,
     /// Whether a byte-order mark names the encoding, or is just bytes.
     pub honour_marks: bool,
+    /// Whether a NUL ends a line, and so is no sign of a binary file.
+    pub has_nul_lines: bool,
     /// Whether it matters that the head has a NUL.
     pub detects_binary: bool,
     /// Nothing before this offset is needed, so a file that can seek may skip it.
@@ -53,6 +55,7 @@ impl Default for Reading {
             decompress: false,
             encoding: None,
             honour_marks: true,
+            has_nul_lines: false,
             detects_binary: true,
             start: 0,
         }
@@ -77,7 +80,10 @@ impl Reading {
     }
 
     fn form(&self, head: &[u8]) -> Form {
-        let marked = self.honour_marks.then(|| Encoding::for_bom(head)).flatten();
+        // A program may start with the two bytes of UTF-16's mark by chance.
+        let is_text = || self.has_nul_lines || !head[..head.len().min(HEAD_BYTES)].as_chunks().0.contains(&[0, 0]);
+        let marked =
+            Encoding::for_bom(head).filter(|&(encoding, _)| self.honour_marks && (encoding == UTF_8 || is_text()));
         let (encoding, mark_len) = marked.unwrap_or((self.encoding.unwrap_or(UTF_8), 0));
         Form { encoding, mark_len }
     }

@@ -93,7 +93,7 @@ impl<R: Read> Stream<R> {
             let (had, wanted) = (self.position + self.buffer.len() as u64, goal - self.buffer.len());
             // Asking for one byte more than the file has shows whether it has grown.
             let left = self.expected.and_then(|size| size.checked_sub(had));
-            let size = left.map_or(wanted, |left| wanted.min((left as usize).saturating_add(1)));
+            let size = left.map_or(wanted, |left| left.saturating_add(1).min(wanted as u64) as usize);
             match self.buffer.read_from(&mut self.reader, size) {
                 Ok(count) if count == 0 || (left == Some(count as u64) && count < size) => self.ended = Some(Ok(())),
                 Ok(_) if self.buffer.len() < goal && self.is_ready(patience) => {}
@@ -193,7 +193,7 @@ impl<R: Read> Stream<R> {
         let mut kept = if is_last { end } else { end.saturating_sub(self.margins.before) };
         if let (Some(lines @ 1..), Some(barrier), false) = (self.margins.whole_lines, self.margins.barrier, is_last) {
             let mut line_ends = memchr::memrchr_iter(barrier, &self.buffer[..end]);
-            kept = kept.min(line_ends.nth(lines as usize).unwrap_or(0));
+            kept = kept.min(line_ends.nth(lines.try_into().unwrap_or(usize::MAX)).unwrap_or(0));
         }
         let next = if is_last { Buffer::EMPTY } else { Buffer::holding(&self.buffer[kept..])? };
         let buffer = std::mem::replace(&mut self.buffer, next);

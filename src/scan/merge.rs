@@ -152,7 +152,7 @@ impl Merge {
         let Some(trail) = self.trail.as_mut().filter(|trail| trail.owed > 0) else { return };
         let start = chunk.index(trail.position).unwrap_or(0);
         let lines = chunk.text().get(start..complete_end).unwrap_or_default();
-        for length in memchr_iter(terminator, lines).take(trail.owed as usize) {
+        for length in memchr_iter(terminator, lines).take(trail.owed.try_into().unwrap_or(usize::MAX)) {
             *trail = Trail { position: chunk.position(start + length + 1), line: trail.line + 1, owed: trail.owed - 1 };
         }
     }

@@ -153,3 +153,18 @@ fn lines_are_laid_out_as_ripgrep_does() {
         assert_eq!(ours, theirs, "{args}");
     }
 }
+
+#[test]
+fn joined_lists_have_several_marks() {
+    let (sandbox, joined) = (Sandbox::new(), "\u{feff}red\r\n\u{feff}\u{feff}blue\n\u{feff}");
+    for list in [joined.into(), utf16(joined, u16::to_le_bytes)] {
+        sandbox.write("list", list).write("f", "red\nblue\ngreen\n").ssearch("-f list f").prints("red\nblue\n");
+    }
+}
+
+#[test]
+fn json_names_a_nul_unless_the_file_is_taken_as_text() {
+    let sandbox = Sandbox::new();
+    let offset = |args| sandbox.write("f", "k\0\n").ssearch(args).json()[2]["data"]["binary_offset"].clone();
+    assert_eq!([offset("--json k f"), offset("-a --json k f")], [json!(1), json!(null)]);
+}

@@ -49,6 +49,7 @@ const OCCURRENCES: &[Case] = &[
     case("-O --window 2 b", b"x\n\tab\x01cd", "4:\\tab\\x01c\n"),
     case("-O --range 2..4 aa", b"aaaaaa", "2\n3\n"),
     case("-O --no-overlap --range 1.. aa", b"aaaaaa", "2\n4\n"),
+    case("-O key", b"\xff\xfe\x01\x02\0\0 key", "7\n"),
     case("-O b", b"\xef\xbb\xbfab", "4\n"),
 ];
 
@@ -65,6 +66,7 @@ const EXTRAS: &[Case] = &[
     case("-nb --range 1..10 fish", POEM, "2:9:two fish\n"),
     case("-x red", b"\xef\xbb\xbfred\r\nred \r\n", "red\r\n"),
     case("-nb b", b"\xff\xfea\0\n\0\xe9\0b\0", "2:6:éb\n"),
+    case("-zc b", b"\xff\xfeb\0\0\0b\0", "2\n"),
     case("-O --encoding latin1 té", b"\xe9t\xe9", "1\n"),
     case("-c --normalize é", "e\u{301}\né\n".as_bytes(), "2\n"),
 ];
@@ -117,7 +119,17 @@ fn options_parse_as_in_grep() {
     for flag in ["-E", "-G", "-iP", "--extended-regexp", "--perl"] {
         sandbox.ssearch(&format!("{flag} K f")).fails("exact strings");
     }
-    for flag in ["-Ax", "-j0", "--chunk-size=0", "--range=5..1", "--algo=x", "--color=x", "--encoding=x", "--gram=9"] {
+    for flag in [
+        "-Ax",
+        "-j0",
+        "--window=4G",
+        "--chunk-size=0",
+        "--range=5..1",
+        "--algo=x",
+        "--color=x",
+        "--encoding=x",
+        "--gram=9",
+    ] {
         sandbox.ssearch(&format!("{flag} K f")).fails("invalid value");
     }
     for flag in ["-v", "-x", "-C1", "--and=z"] {
