@@ -67,7 +67,7 @@ impl Normalizer {
     pub fn term(&self, word: &[u8]) -> String {
         let mut word = match word.to_str() {
             Ok(ascii) if word.is_ascii() => ascii.to_ascii_lowercase(),
-            _ => word.chars().map(fold_char).collect(),
+            _ => word.chars().map(|c| if c == 'ı' { c } else { fold_char(c) }).collect(),
         };
         if self.language == Language::default() {
             // No English ending has a digit, and in technical text many distinct words end with one.

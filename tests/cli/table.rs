@@ -31,6 +31,8 @@ const LINES: &[Case] = &[
     case("-c --regexp=", POEM, "8\n"),
     case("-z b", b"a\nb\0c\0b", "a\nb\0b\0"),
     case("-iob -e KEY -e σς", "x\u{212a}ey ΣΣ\n".as_bytes(), "1:\u{212a}ey\n7:ΣΣ\n"),
+    case("-ic ışık", "IŞIK\nişik\nİŞİK\n".as_bytes(), "2\n"),
+    case("-iob LIMIT", "lımıt limit".as_bytes(), "0:lımıt\n8:limit\n"),
     case("-wob é", "éé é_ é\n".as_bytes(), "9:é\n"),
     case("--color=always ed", POEM, "r\x1b[01;31m\x1b[Ked\x1b[m\x1b[K\n"),
     case("-c k", b"k1\n\0\nk2\n", "2\n"),

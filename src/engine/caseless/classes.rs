@@ -2,10 +2,21 @@
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
+/// The capital of the dotless ı is I, so grep takes these for one letter, though Unicode does not.
+const DOTLESS: [char; 3] = ['I', 'i', 'ı'];
+
+/// Adds to a class every character that equals one of its own when case is ignored.
+pub(crate) fn add_other_cases(class: &mut ClassUnicode) {
+    class.case_fold_simple();
+    if class.iter().any(|range| DOTLESS.iter().any(|c| (range.start()..=range.end()).contains(c))) {
+        class.union(&ClassUnicode::new(DOTLESS.map(|c| ClassUnicodeRange::new(c, c))));
+    }
+}
+
 /// Every character that equals `c` when case is ignored, `c` among them, in code point order.
 pub(crate) fn spellings(c: char) -> Vec<char> {
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
-    class.case_fold_simple();
+    add_other_cases(&mut class);
     class.iter().flat_map(|range| range.start()..=range.end()).collect()
 }
 

@@ -34,9 +34,9 @@ fn difference(from: char, to: char) -> Option<[u8; 2]> {
 
 /// The distinct characters of the needles that have other cases outside ASCII, or may have.
 fn alphabet(needles: &Needles) -> foldhash::HashSet<char> {
-    // The Kelvin sign and the long s are the only such cases of ASCII letters.
+    // The dotless i, the Kelvin sign and the long s are the only such cases of ASCII letters.
     let holds = |letter: u8| needles.may_hold(letter) || needles.may_hold(letter.to_ascii_uppercase());
-    let mut alphabet: foldhash::HashSet<char> = b"ks".iter().filter(|&&b| holds(b)).map(|&b| char::from(b)).collect();
+    let mut alphabet: foldhash::HashSet<char> = b"iks".iter().filter(|&&b| holds(b)).map(|&b| char::from(b)).collect();
     if !needles.is_ascii() {
         alphabet.extend(needles.iter().flat_map(ByteSlice::chars).filter(|c| !c.is_ascii()));
     }
