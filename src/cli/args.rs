@@ -256,7 +256,7 @@ pub(super) struct Inputs {
     /// Decode inputs with no byte-order mark from LABEL, such as latin1 or utf-16le
     #[arg(long, value_name = "LABEL", value_parser = values::encoding)]
     pub encoding: Option<&'static Encoding>,
-    /// Unpack gzip, zstd, xz and bzip2
+    /// Unpack gzip, zstd, xz, bzip2, lz4 and lzma
     #[arg(long)]
     pub decompress: bool,
     /// Only lines, or occurrences, that start in these bytes, such as 1G..2G

@@ -18,4 +18,4 @@ pub(crate) use globs::Verdict;
 pub(crate) use source::{Body, HEAD_BYTES, Input, Mapping, Reading, Source, shrunk};
 pub(crate) use status::{FileId, FileKind, Stamp, Status};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};
-pub(crate) use unpack::Packing;
+pub(crate) use unpack::{Packing, SIGNATURE_BYTES};

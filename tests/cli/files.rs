@@ -1,25 +1,12 @@
 //! Text as people save it, and the formats that other tools read.
 
-use std::io::Write;
-
 use serde_json::json;
 
-use crate::sandbox::{SSEARCH, Sandbox, numbers};
+use crate::packed::gzip;
+use crate::sandbox::{SSEARCH, Sandbox};
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn packings(bytes: &[u8]) -> [Vec<u8>; 4] {
-    let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
-    bzip2.write_all(bytes).unwrap();
-    [gzip(bytes), zstd::encode_all(bytes, 1).unwrap(), liblzma::encode_all(bytes, 1).unwrap(), bzip2.finish().unwrap()]
 }
 
 /// A way to save a text, and the flag that it takes to read it, if any.
@@ -82,20 +69,6 @@ fn offsets_are_the_files_own_or_refused() {
     sandbox.write("f", b"\x93\xfa\x96\x7b key\n").ssearch("--encoding shift_jis -n 日本 f").prints("1:日本 key\n");
     sandbox.ssearch("--encoding shift_jis -b key f").fails("offsets cannot be exact");
     sandbox.write("f", "\u{feff}red\r\n").ssearch("-Ub red f").prints("0:\u{feff}red\r\n");
-}
-
-#[test]
-fn compressed_members_and_damage() {
-    let (sandbox, text) = (Sandbox::new(), format!("key\n{}", numbers(100_000)));
-    for packed in packings(text.as_bytes()) {
-        sandbox.write("f", packed.repeat(2)).ssearch("--decompress -O key f").prints(&format!("0\n{}\n", text.len()));
-        sandbox.write("f", &packed[..packed.len() - 5]).ssearch("--decompress key f").says("key\n", "cut short", 2);
-        sandbox
-            .write("f", [&packed[..], b"rubbish at the end"].concat())
-            .ssearch("--decompress key f")
-            .says("key\n", "damaged", 2);
-    }
-    sandbox.write("f", "key\n").ssearch("--decompress key f").prints("key\n");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod files;
 mod grep;
 mod indexes;
 mod limits;
+mod packed;
 mod sandbox;
 mod shards;
 mod table;

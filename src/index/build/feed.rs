@@ -15,7 +15,7 @@ use crate::engine::count_byte;
 use crate::index::BLOCK;
 use crate::index::store::{ContainerWriter, FileRecord, Form, SegmentRecord};
 use crate::input::walk::Entry;
-use crate::input::{FileKind, Packing, Status};
+use crate::input::{FileKind, Packing, SIGNATURE_BYTES, Status};
 
 pub(super) fn full_path(root: &Path, file: &FileRecord) -> PathBuf {
     if file.path.is_empty() { root.to_owned() } else { root.join(OsStr::from_bytes(&file.path)) }
@@ -43,7 +43,7 @@ impl Piece<'_> {
 
     /// The file's form, given some of its first bytes.
     pub fn form(&self, known: &[u8]) -> io::Result<Form> {
-        let head = &mut [0; 8][..self.file_size.min(8) as usize];
+        let head = &mut [0; SIGNATURE_BYTES][..self.file_size.min(SIGNATURE_BYTES as u64) as usize];
         match known.get(..head.len()) {
             Some(known) => head.copy_from_slice(known),
             None => self.read(0, head)?,
