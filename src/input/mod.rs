@@ -8,14 +8,13 @@ mod globs;
 pub(crate) mod hint;
 mod pace;
 mod source;
-mod status;
 mod stream;
 mod unpack;
 pub(crate) mod walk;
 
+pub(crate) use crate::sys::{FileId, FileKind, Stamp, Status};
 pub(crate) use chunk::{Chunk, Offsets};
 pub(crate) use globs::Verdict;
 pub(crate) use source::{Body, HEAD_BYTES, Input, Mapping, Reading, Source, shrunk};
-pub(crate) use status::{FileId, FileKind, Stamp, Status};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};
 pub(crate) use unpack::{Packing, SIGNATURE_BYTES};

@@ -10,10 +10,10 @@ use encoding_rs::{Encoding, UTF_8};
 use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_mark};
 use super::pace::Pace;
-use super::status::{FileKind, Status};
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
 use crate::sys::{self, Direction, PipeWidener};
+use crate::sys::{FileKind, Status};
 
 /// A file is binary if this many of its first bytes hold a NUL.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;

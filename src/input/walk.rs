@@ -14,7 +14,7 @@ use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags};
 use super::gitignore::Ignores;
 use super::globs::Globs;
 use super::source::Input;
-use super::status::{FileId, FileKind, Status};
+use crate::sys::{FileId, FileKind, Status};
 
 /// Where a kind of file is accepted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,6 +5,7 @@ mod allocator;
 #[cfg(test)]
 mod fenced;
 mod mapping;
+mod status;
 mod streams;
 
 use std::ffi::CStr;
@@ -18,6 +19,7 @@ pub(crate) use fenced::Fenced;
 pub(crate) use mapping::Mapping;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+pub(crate) use status::{FileId, FileKind, Stamp, Status};
 pub use streams::block_closed_streams;
 
 /// Sets the process up as a filter. A closed pipe ends it at once and quietly, as it does grep, and
