@@ -5,14 +5,15 @@ use std::sync::OnceLock;
 
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
-use crate::sys::start_elsewhere;
+use crate::sys::{affordable_threads, start_elsewhere};
 
 /// More threads than this only add to the cost of starting them.
 const MAX_THREADS: usize = 512;
 
-/// The number of threads that was asked for, or else one for each core.
+/// The number of threads that was asked for, or else one for each core, as far as the process's limits allow.
 pub(crate) fn count(asked: Option<usize>) -> usize {
-    asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(MAX_THREADS)
+    let wanted = asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    wanted.min(MAX_THREADS).min(affordable_threads())
 }
 
 pub(crate) fn pool(threads: usize) -> io::Result<ThreadPool> {
@@ -26,7 +27,7 @@ pub(crate) fn pool(threads: usize) -> io::Result<ThreadPool> {
 /// A pool that starts when it is first needed.
 pub(crate) struct Workers {
     pub threads: usize,
-    pool: OnceLock<ThreadPool>,
+    pool: OnceLock<Option<ThreadPool>>,
 }
 
 impl Workers {
@@ -34,12 +35,16 @@ impl Workers {
         Self { threads, pool: OnceLock::new() }
     }
 
-    /// Runs `work`, and the parallel iterators in it.
-    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> io::Result<T> {
-        let pool = match self.pool.get() {
-            Some(pool) => pool,
-            None => pool(self.threads).map(|pool| self.pool.get_or_init(|| pool))?,
+    /// Runs `work`, and the parallel iterators in it. If no thread can be started, this one does it all.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let start = || {
+            let pool = (self.threads > 1).then(|| pool(self.threads).ok()).flatten();
+            // This fails only if the thread has joined a pool already, which then serves.
+            pool.or_else(|| ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().ok().and(None))
         };
-        Ok(pool.install(work))
+        match self.pool.get_or_init(start) {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
     }
 }

@@ -80,7 +80,7 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
     for path in if paths.is_empty() { vec![None] } else { paths } {
         let name = path.unwrap_or(home.path()).as_os_str().as_bytes();
         let found = workers::Workers::new(workers::count(args.engines.threads)).run(|| Report::gather(&home, path));
-        let found = found.flatten().map_err(|error| failure(name, &error))?;
+        let found = found.map_err(|error| failure(name, &error))?;
         if found.is_empty() {
             complain(&[name, b"no index"]);
         }

@@ -15,6 +15,7 @@ use crate::engine::{Case, Flow, NeedleId, Recipe};
 use crate::input::walk::{self, Entry};
 use crate::input::{Chunk, FileKind, Input, Margins, Source};
 use crate::scan::{Operand, Pattern, Query};
+use crate::workers::Workers;
 
 /// How many of the candidates left after a step are listed.
 const SHOWN_CANDIDATES: usize = 16;
@@ -39,7 +40,7 @@ impl<'a> Inputs<'a> {
                 Operand::Entry(entry) => match entry.status().map_err(|error| failure(&entry.path, &error))?.kind {
                     FileKind::Live => files.push(kept(entry.path.clone(), entry.open())?),
                     FileKind::Directory if args.is_recursive() => {
-                        for found in walk::all_files(&entry, &rules) {
+                        for found in Workers::new(1).run(|| walk::all_files(&entry, &rules)) {
                             files.push((found.map_err(|problem| failure(&problem.path, &problem.error))?.path, None));
                         }
                     }

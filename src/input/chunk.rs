@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::buffer::Buffer;
 use super::decode::Measure;
-use crate::sys::Mapping;
+use crate::sys::{Mapping, Permit};
 
 /// Pages of a file smaller than this are not released one chunk at a time.
 const RELEASE_FROM: usize = 4 << 20;
@@ -17,6 +17,7 @@ pub(super) enum Storage {
     Mapped {
         mapping: Mapping,
         skip: usize,
+        _permit: Permit,
     },
     Read(Buffer),
 }
@@ -53,7 +54,7 @@ impl Chunk {
     #[inline]
     pub fn text(&self) -> &[u8] {
         match &self.view.storage {
-            Storage::Mapped { mapping, skip } => &mapping[*skip..],
+            Storage::Mapped { mapping, skip, .. } => &mapping[*skip..],
             Storage::Read(buffer) => buffer,
         }
     }
@@ -118,7 +119,7 @@ pub(crate) struct Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let Storage::Mapped { mapping, skip } = &self.view.storage else { return };
+        let Storage::Mapped { mapping, skip, .. } = &self.view.storage else { return };
         let (start, end) = (skip + self.range.start, skip + self.range.end);
         mapping.release(start..end);
         // Reading across a seam brings a released neighbour's pages back, so now and then sweep behind.

@@ -12,7 +12,7 @@ use super::decode::{Decode, Measure, may_become_mark};
 use super::pace::Pace;
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
-use crate::sys::{self, Direction, PipeWidener};
+use crate::sys::{self, Direction, Permit, PipeWidener};
 use crate::sys::{FileKind, Status};
 
 /// A file is binary if this many of its first bytes hold a NUL.
@@ -105,11 +105,13 @@ pub(crate) struct Input {
     pub status: Status,
     /// Where a shared file stood, if it can seek. It is then read without being moved.
     pub origin: Option<u64>,
+    /// Held by a file that is opened before its turn.
+    pub permit: Option<Arc<Permit>>,
 }
 
 impl Input {
     pub fn new(file: File) -> io::Result<Self> {
-        Ok(Self { status: Status::of(&file)?, file: Arc::new(file), origin: None })
+        Ok(Self { status: Status::of(&file)?, file: Arc::new(file), origin: None, permit: None })
     }
 
     pub fn stdin() -> io::Result<Self> {
@@ -155,6 +157,7 @@ impl Input {
         let at = self.origin.or((skip > 0).then_some(0)).map(|origin| origin.saturating_add(skip));
         FileReader {
             file: Arc::clone(&self.file),
+            _permit: self.permit.clone(),
             at,
             widener: (self.status.kind == FileKind::Live).then(PipeWidener::default),
         }
@@ -163,6 +166,7 @@ impl Input {
 
 struct FileReader {
     file: Arc<File>,
+    _permit: Option<Arc<Permit>>,
     /// Where to read next; `None` for where the file stands.
     at: Option<u64>,
     widener: Option<PipeWidener>,
@@ -211,6 +215,7 @@ impl Source {
             Mapping::Always => 1,
         };
         input.size().filter(|&size| size >= least)?;
+        let _permit = Permit::for_mapping(input.status.stamp.size)?;
         let mapping = sys::Mapping::new(&input.file, input.status.stamp.size).ok()?;
         let origin = input.origin.unwrap_or(0) as usize;
         let form = reading.form(&mapping[origin..]);
@@ -219,7 +224,8 @@ impl Source {
         }
         let (first_nul, skip) = (reading.first_nul(&mapping[origin..]), origin + form.mark_len);
         let (len, offset) = (mapping.len() - skip, form.mark_len as u64);
-        let view = View { storage: Storage::Mapped { mapping, skip }, position: 0, offset, measure: Measure::Bytes };
+        let view =
+            View { storage: Storage::Mapped { mapping, skip, _permit }, position: 0, offset, measure: Measure::Bytes };
         let mut chunk = Chunk::new(view, 0..len, true);
         chunk.own.start = chunk.index_at_offset(reading.start).min(len);
         Some(Self { body: Body::Mapped(chunk), first_nul, offsets_are_stored: true })

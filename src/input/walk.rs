@@ -1,20 +1,17 @@
 //! Lists directories, one at a time, so that a caller can walk a tree in parallel and in a fixed order.
 
-use std::ffi::OsStr;
-use std::fs::File;
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags};
 
 use super::gitignore::Ignores;
 use super::globs::Globs;
 use super::source::Input;
-use crate::sys::{FileId, FileKind, Status};
+use crate::sys::{self, FileId, FileKind, OpenDirectory, Permit, Place, Status};
 
 /// Where a kind of file is accepted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,12 +49,31 @@ impl Rules {
     }
 }
 
-/// A directory that is being walked. Its entries are opened through it, which spares the kernel their paths.
+/// A directory that is kept open, for those below it to be reached from.
+struct Anchor {
+    directory: OpenDirectory,
+    /// Where, in the paths below it, the part that is relative to it starts.
+    relative_start: usize,
+    _permit: Permit,
+}
+
+/// A directory that is being walked.
 struct Directory {
-    handle: OwnedFd,
-    /// Its own identity and those of the directories above, by which a loop is known.
-    lineage: Vec<FileId>,
+    id: FileId,
+    parent: Option<Arc<Directory>>,
+    /// Itself, or where descriptors are scarce the nearest above it that is open.
+    anchor: Option<Arc<Anchor>>,
     ignores: Option<Ignores>,
+}
+
+impl Drop for Directory {
+    /// A deep tree would overflow the stack if each directory dropped its parent.
+    fn drop(&mut self) {
+        let mut parent = self.parent.take();
+        while let Some(mut last_use) = parent.and_then(Arc::into_inner) {
+            parent = last_use.parent.take();
+        }
+    }
 }
 
 /// A path that was named, or found in a directory.
@@ -65,7 +81,7 @@ struct Directory {
 pub(crate) struct Entry {
     /// As it is printed. Empty for the current directory when no path was given.
     pub path: Vec<u8>,
-    /// Where the part of the path that is relative to `parent` starts.
+    /// Where its own name starts in the path, if it has a parent.
     name_start: usize,
     parent: Option<Arc<Directory>>,
     /// `None` if it takes a system call to tell.
@@ -78,9 +94,9 @@ pub(crate) enum Unlisted {
     Failed(io::Error),
 }
 
-impl<E: Into<io::Error>> From<E> for Unlisted {
-    fn from(error: E) -> Self {
-        Self::Failed(error.into())
+impl From<io::Error> for Unlisted {
+    fn from(error: io::Error) -> Self {
+        Self::Failed(error)
     }
 }
 
@@ -89,6 +105,13 @@ pub(crate) fn join(directory: &[u8], name: &[u8]) -> Vec<u8> {
     let slashes = directory.iter().rev().take_while(|&&byte| byte == b'/').count();
     let separator: &[u8] = if directory.is_empty() { b"" } else { b"/" };
     [&directory[..directory.len() - slashes], separator, name].concat()
+}
+
+/// The order of a walk: by bytes, except that a directory's entries come before a longer name.
+pub(crate) fn order(a: &[u8], b: &[u8]) -> Ordering {
+    let shared = crate::engine::common_prefix(a, b);
+    let rank = |path: &[u8]| path.get(shared).map(|&byte| if byte == b'/' { 0 } else { byte });
+    rank(a).cmp(&rank(b))
 }
 
 impl Entry {
@@ -117,78 +140,71 @@ impl Entry {
         &self.path[self.name_start..]
     }
 
-    /// The path to give the system, relative to the parent if there is one.
-    pub fn system_path(&self) -> &Path {
-        let is_here = self.path.is_empty() && self.kind.is_some();
-        Path::new(OsStr::from_bytes(if is_here { b"." } else { self.name() }))
+    fn place(&self) -> Place<'_> {
+        match self.parent.as_ref().and_then(|parent| parent.anchor.as_ref()) {
+            Some(anchor) => Place { base: Some(&anchor.directory), path: &self.path[anchor.relative_start..] },
+            None if self.path.is_empty() && self.kind.is_some() => Place { base: None, path: b"." },
+            None => Place { base: None, path: &self.path },
+        }
     }
 
-    fn base(&self) -> BorrowedFd<'_> {
-        self.parent.as_ref().map_or(CWD, |parent| parent.handle.as_fd())
+    /// The path of an entry that was named, for the standard library.
+    pub fn system_path(&self) -> Cow<'_, Path> {
+        sys::path_of(self.place().path)
     }
 
     /// The status of the file, or of what it links to.
     pub fn status(&self) -> io::Result<Status> {
-        Ok(rustix::fs::statat(self.base(), self.system_path(), AtFlags::empty())?.into())
-    }
-
-    fn open_with(&self, flags: OFlags) -> rustix::io::Result<OwnedFd> {
-        let flags = flags | OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY;
-        rustix::fs::openat(self.base(), self.system_path(), flags, Mode::empty())
+        self.place().status()
     }
 
     pub fn open(&self) -> io::Result<Input> {
-        // If a FIFO has taken a regular file's place since the listing, opening it must not hang.
-        let flags = if self.kind == Some(FileKind::Regular) { OFlags::NONBLOCK } else { OFlags::empty() };
-        Input::new(File::from(self.open_with(flags)?))
+        Input::new(self.place().open(self.kind)?)
     }
 
     /// The entries of this directory that the rules let in, sorted by their bytes.
     pub fn list(&self, rules: &Rules) -> Result<Vec<Entry>, Unlisted> {
-        let handle = self.open_with(OFlags::DIRECTORY)?;
-        let id = Status::of(&handle)?.id;
-        let above = self.parent.as_ref().map_or(&[][..], |parent| &parent.lineage);
-        if above.contains(&id) {
+        let (directory, parent) = (self.place().open_directory()?, self.parent.clone());
+        let id = directory.status()?.id;
+        if std::iter::successors(parent.as_ref(), |above| above.parent.as_ref()).any(|above| above.id == id) {
             return Err(Unlisted::Loop);
         }
-        let ignores = match &self.parent {
+        let ignores = match &parent {
             Some(parent) => parent.ignores.as_ref().map(|ignores| ignores.enter(self.name())),
-            None => rules.gitignore.then(|| Ignores::for_root(self.system_path())),
+            None => rules.gitignore.then(|| Ignores::for_root(&self.system_path())),
         };
-        let directory = Arc::new(Directory { handle, lineage: [above, &[id]].concat(), ignores });
 
-        let mut entries = Vec::new();
-        read_names(directory.handle.as_fd(), |name, listed| {
-            if name != b"." && name != b".." {
-                let path = join(&self.path, name);
-                let name_start = path.len() - name.len();
-                let entry = Entry { path, name_start, parent: Some(Arc::clone(&directory)), kind: None };
-                entries.extend(entry.admitted(listed, rules, directory.ignores.as_ref()));
-            }
+        let (name_start, mut entries) = (join(&self.path, b"").len(), Vec::new());
+        directory.read_names(|name, kind| {
+            entries.push(Entry { path: join(&self.path, name), name_start, parent: None, kind });
         })?;
+        let anchor = match Permit::for_descriptor() {
+            Some(_permit) => Some(Anchor { directory, relative_start: name_start, _permit }.into()),
+            None => parent.as_ref().and_then(|parent| parent.anchor.clone()),
+        };
+        let directory = Arc::new(Directory { id, parent, anchor, ignores });
+        entries.retain_mut(|entry| {
+            entry.parent = Some(Arc::clone(&directory));
+            entry.admit(rules, directory.ignores.as_ref())
+        });
         entries.sort_unstable_by(|a, b| a.name().cmp(b.name()));
         Ok(entries)
     }
 
-    /// The listed entry with its kind filled in, unless the rules leave it out.
-    fn admitted(mut self, listed: FileType, rules: &Rules, ignores: Option<&Ignores>) -> Option<Self> {
-        self.kind = if listed == FileType::Unknown {
-            let stat = rustix::fs::statat(self.base(), self.system_path(), AtFlags::SYMLINK_NOFOLLOW);
-            stat.ok().map(|stat| Status::from(stat).kind)
-        } else {
-            Some(listed.into())
-        };
+    /// Fills in the kind of a listed entry, and says whether the rules let it in.
+    fn admit(&mut self, rules: &Rules, ignores: Option<&Ignores>) -> bool {
+        self.kind = self.kind.or_else(|| self.place().own_kind().ok());
         if ignores.is_some_and(|ignores| ignores.ignore(self.name(), self.is_directory())) {
-            return None;
+            return false;
         }
         if self.kind == Some(FileKind::Link) {
             if rules.links != Accept::Always {
-                return None;
+                return false;
             }
             // A broken link stays in the list, so that its error is reported in its turn.
             self.kind = self.status().ok().map(|status| status.kind);
         }
-        self.is_wanted(rules).then_some(self)
+        self.is_wanted(rules)
     }
 
     /// Whether the globs, and the rule for devices, let this entry in.
@@ -202,22 +218,6 @@ impl Entry {
     }
 }
 
-#[cfg(target_os = "linux")]
-fn read_names(directory: BorrowedFd, mut visit: impl FnMut(&[u8], FileType)) -> rustix::io::Result<()> {
-    let mut buffer = [std::mem::MaybeUninit::uninit(); 32 << 10];
-    let mut entries = rustix::fs::RawDir::new(directory, &mut buffer);
-    while let Some(entry) = entries.next().transpose()? {
-        visit(entry.file_name().to_bytes(), entry.file_type());
-    }
-    Ok(())
-}
-
-#[cfg(not(target_os = "linux"))]
-fn read_names(directory: BorrowedFd, mut visit: impl FnMut(&[u8], FileType)) -> rustix::io::Result<()> {
-    let mut entries = rustix::fs::Dir::read_from(directory)?;
-    entries.try_for_each(|entry| entry.map(|entry| visit(entry.file_name().to_bytes(), entry.file_type())))
-}
-
 /// A file that a whole walk found.
 pub(crate) struct Found {
     pub path: Vec<u8>,
@@ -229,19 +229,31 @@ pub(crate) struct Unreadable {
     pub error: io::Error,
 }
 
-/// Every file in or under `entry`, in order. Directories are listed in parallel.
+/// Every file in or under `entry`, in order. Each level of the tree is listed in parallel.
 pub(crate) fn all_files(entry: &Entry, rules: &Rules) -> Vec<Result<Found, Unreadable>> {
-    let unreadable = |error| vec![Err(Unreadable { path: entry.path.clone(), error })];
-    if !entry.is_directory() {
-        match entry.status() {
-            Ok(status) if status.kind == FileKind::Directory => {}
-            Ok(status) => return vec![Ok(Found { path: entry.path.clone(), status })],
-            Err(error) => return unreadable(error),
-        }
+    let (mut level, mut files) = (vec![entry.clone()], Vec::new());
+    while !level.is_empty() {
+        let (found, below): (Vec<_>, Vec<_>) = level.into_par_iter().map(|entry| visit(entry, rules)).unzip();
+        files.extend(found.into_iter().flatten());
+        level = below.into_iter().flatten().collect();
     }
-    match entry.list(rules) {
-        Ok(entries) => entries.par_iter().flat_map_iter(|entry| all_files(entry, rules)).collect(),
-        Err(Unlisted::Loop) => Vec::new(),
-        Err(Unlisted::Failed(error)) => unreadable(error),
+    fn path_of(file: &Result<Found, Unreadable>) -> &[u8] {
+        file.as_ref().map_or_else(|problem| &problem.path, |found| &found.path)
     }
+    files.par_sort_by(|a, b| order(path_of(a), path_of(b)));
+    files
+}
+
+/// What there is to say of a file, or the entries of a directory.
+fn visit(entry: Entry, rules: &Rules) -> (Option<Result<Found, Unreadable>>, Vec<Entry>) {
+    let outcome = match (!entry.is_directory()).then(|| entry.status()).transpose() {
+        Ok(Some(status)) if status.kind != FileKind::Directory => Ok(Found { path: entry.path, status }),
+        Ok(_) => match entry.list(rules) {
+            Ok(entries) => return (None, entries),
+            Err(Unlisted::Loop) => return (None, Vec::new()),
+            Err(Unlisted::Failed(error)) => Err(Unreadable { path: entry.path, error }),
+        },
+        Err(error) => Err(Unreadable { path: entry.path, error }),
+    };
+    (Some(outcome), Vec::new())
 }

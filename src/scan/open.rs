@@ -12,6 +12,7 @@ use crate::index::{Advice, Guide};
 use crate::input::walk::{Entry, Unlisted};
 use crate::input::{Body, FileKind, Input, Margins, Source, Status, Wait};
 use crate::output::{Ending, Event, Problem, Subject};
+use crate::sys::Permit;
 
 /// An input as the user knows it.
 #[derive(Clone, Copy)]
@@ -28,7 +29,8 @@ impl Yield {
 }
 
 impl Scan<'_> {
-    /// Opens an operand. Returns false, having done nothing, if that could block and must wait for its turn.
+    /// Opens an operand. Returns false, having done nothing, if that could block or descriptors are scarce,
+    /// so that it must wait for its turn.
     pub(super) fn open(&self, operand: &mut Operand, guide: Option<&Arc<Guide>>, turn: Turn, out: &mut Yield) -> bool {
         let Operand::Entry(entry) = operand else {
             if turn == Turn::Now {
@@ -53,7 +55,8 @@ impl Scan<'_> {
         if entry.is_named() && guide.is_none() && !entry.is_wanted(&self.settings.walk) {
             return true;
         }
-        if entry.kind == Some(FileKind::Live) && turn == Turn::Later {
+        let permit = (turn == Turn::Later).then(Permit::for_descriptor).flatten();
+        if turn == Turn::Later && (entry.kind == Some(FileKind::Live) || permit.is_none()) {
             return false;
         }
         let name =
@@ -69,7 +72,7 @@ impl Scan<'_> {
         match found {
             Err(error) => out.problem(Problem::Refused(entry.path.clone(), error)),
             Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(guide), out),
-            Ok(found) => self.open_file(name, entry, found.as_ref().or(guide), out),
+            Ok(found) => self.open_file(name, entry, permit, found.as_ref().or(guide), out),
         }
         true
     }
@@ -86,7 +89,14 @@ impl Scan<'_> {
         }
     }
 
-    fn open_file(&self, name: Name, entry: &Entry, guide: Option<&Arc<Guide>>, out: &mut Yield) {
+    fn open_file(
+        &self,
+        name: Name,
+        entry: &Entry,
+        permit: Option<Permit>,
+        guide: Option<&Arc<Guide>>,
+        out: &mut Yield,
+    ) {
         let advice = guide.and_then(|guide| guide.advise(&entry.path));
         if let Some(advice) = advice.as_ref().filter(|advice| advice.rules_out_file()) {
             let is_unchanged = |status: Status| status.stamp == advice.stamp && Some(status.id) != self.output;
@@ -95,7 +105,7 @@ impl Scan<'_> {
                 return self.end(name, Ending::default(), out);
             }
         }
-        self.open_input(name, entry.open(), advice, out);
+        self.open_input(name, entry.open().map(|input| Input { permit: permit.map(Arc::new), ..input }), advice, out);
     }
 
     fn open_input(&self, name: Name, input: io::Result<Input>, advice: Option<Advice>, out: &mut Yield) {

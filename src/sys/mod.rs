@@ -4,7 +4,9 @@
 mod allocator;
 #[cfg(test)]
 mod fenced;
+mod limits;
 mod mapping;
+mod place;
 mod status;
 mod streams;
 
@@ -16,9 +18,10 @@ use std::time::Duration;
 pub use allocator::Allocator;
 #[cfg(test)]
 pub(crate) use fenced::Fenced;
+pub(crate) use limits::{Permit, affordable_threads, raise_open_file_limit};
 pub(crate) use mapping::Mapping;
+pub(crate) use place::{OpenDirectory, Place, path_of};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 pub(crate) use status::{FileId, FileKind, Stamp, Status};
 pub use streams::block_closed_streams;
 
@@ -83,13 +86,6 @@ pub(crate) fn start_elsewhere<T>(_thread: &std::thread::JoinHandle<T>) {
             libc::pthread_setaffinity_np(thread, size, &allowed);
         }
     }
-}
-
-/// Allows as many open files as the system will, since a walk holds one for each level of a tree.
-pub(crate) fn raise_open_file_limit() {
-    let maximum = getrlimit(Resource::Nofile).maximum;
-    // If it is refused, the present limit serves all but the deepest trees.
-    let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
 }
 
 /// Enlarges the buffer of a pipe once it has proved busy, so that its two ends wake each other less often.

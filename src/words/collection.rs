@@ -110,7 +110,7 @@ impl Collector<'_> {
         let recalled = match index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)) {
             Some(recalled) => recalled,
             None => {
-                let found = self.workers.run(|| walk::all_files(&operand, self.rules))?.into_iter();
+                let found = self.workers.run(|| walk::all_files(&operand, self.rules)).into_iter();
                 let found: Vec<_> = found
                     .filter_map(|found| found.map_err(|problem| collection.unreadable.push(problem)).ok())
                     .collect();
@@ -126,7 +126,7 @@ impl Collector<'_> {
         let first = collection.texts.len();
         collection.texts.extend(recalled.texts);
         let read_all = || recalled.unknown.par_iter().map(|path| self.read(Entry::named(path).open())).collect();
-        let read: Vec<_> = if recalled.unknown.is_empty() { Vec::new() } else { self.workers.run(read_all)? };
+        let read: Vec<_> = if recalled.unknown.is_empty() { Vec::new() } else { self.workers.run(read_all) };
         recalled.unknown.into_iter().zip(read).for_each(|(path, read)| collection.add(path, read));
         collection.texts[first..].sort_by(|a, b| a.path.cmp(&b.path));
         Ok(())

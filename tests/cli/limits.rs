@@ -50,3 +50,41 @@ fn dense_hits_wait_for_a_slow_reader() {
 fn offsets_past_4_gib() {
     capped(64, "truncate -s 4294967295 f; printf key >>f; ssearch -j2 -O --range 4095M.. key f").prints("4294967295\n");
 }
+
+#[test]
+fn many_threads_and_few_open_files() {
+    let sandbox = Sandbox::new();
+    sandbox.write("one", "filler\n".repeat(50_000) + "key\n");
+    sandbox.shell("mkdir -p d/{1..20}/{1..10}; for below in d/*/*; do ln one $below/f; done").succeeds();
+    for (limit, flags) in [(6, ""), (12, "--no-mmap"), (40, ""), (40, "--no-mmap"), (100, "--gitignore")] {
+        sandbox.shell(&format!("(ulimit -n {limit}; ssearch -j32 {flags} -rl key d) | wc -l")).prints("200\n");
+    }
+}
+
+#[test]
+fn many_threads_and_little_address_space() {
+    let script = "seq 6000000 >f; for limit in 70000 100000 130000 250000; do
+                      (ulimit -v $limit; ssearch -j32 -n 77 f) | cmp - <(ssearch -n 77 f)
+                  done";
+    Sandbox::new().shell(script).prints("");
+}
+
+#[test]
+fn no_thread_can_be_started() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/f", "key\n");
+    for args in ["-r --compare key d", "--words key d", "--build-index d", "--index-info"] {
+        // No stack of this size can be had.
+        sandbox.shell(&format!("RUST_MIN_STACK={} ssearch -j2 {args}", 1_u64 << 60)).succeeds();
+    }
+}
+
+#[test]
+fn a_tree_deeper_than_a_path_can_be_long() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("for _ in {1..70}; do mkdir d$(printf %099d 0); cd d*; done; echo key >f").succeeds();
+    for args in ["-rh key", "-rh --gitignore key", "-q --build-index d*; ssearch --require-index -rh key"] {
+        sandbox.shell(&format!("ulimit -n 16; ssearch {args} d*")).prints("key\n");
+    }
+    sandbox.shell("ssearch --words key d* | cut -d: -f4").prints("key\n");
+}

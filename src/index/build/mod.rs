@@ -68,7 +68,7 @@ pub(crate) fn build(home: &Home, path: &Path, request: &Request) -> io::Result<S
     locked.sweep();
     let threads = request.threads.min(request.kind.appetite().threads);
     Workers::new(threads)
-        .run(|| update(&locked, Tree::walk(&root, request.rules, home), request, threads))?
+        .run(|| update(&locked, Tree::walk(&root, request.rules, home), request, threads))
         .map_err(in_home)
 }
 

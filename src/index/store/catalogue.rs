@@ -1,14 +1,13 @@
 //! An index's list of files and segments. Files are in the order of a walk, and stored by column,
 //! so that a query that needs only their addresses reads nothing else.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 use std::{fmt, io};
 
 use super::{Container, ContainerWriter, Fault};
-use crate::engine::common_prefix;
+
 use crate::index::{BLOCK, Design};
-use crate::input::Stamp;
+use crate::input::{Stamp, walk};
 
 const DESIGN: usize = 0;
 const ROOT: usize = 1;
@@ -114,13 +113,6 @@ impl SegmentRecord {
     }
 }
 
-/// The order of a walk: by bytes, except that a directory's entries come before a longer name.
-fn walk_order(a: &[u8], b: &[u8]) -> Ordering {
-    let shared = common_prefix(a, b);
-    let rank = |path: &[u8]| path.get(shared).map(|&byte| if byte == b'/' { 0 } else { byte });
-    rank(a).cmp(&rank(b))
-}
-
 pub(in crate::index) struct Catalogue {
     pub header: Header,
     pub segments: Vec<SegmentRecord>,
@@ -223,13 +215,13 @@ impl Catalogue {
         if is_at(guess)? {
             return Ok(Some(guess));
         }
-        let file = self.partition(|other| walk_order(other, path).is_lt())?;
+        let file = self.partition(|other| walk::order(other, path).is_lt())?;
         Ok(is_at(file)?.then_some(file))
     }
 
     /// The files whose paths start with `prefix`, which is empty or ends with a slash.
     pub fn under(&self, prefix: &[u8]) -> Result<Range<usize>, Fault> {
-        let is_before = |path: &[u8]| walk_order(path, prefix).is_lt();
+        let is_before = |path: &[u8]| walk::order(path, prefix).is_lt();
         Ok(self.partition(is_before)?..self.partition(|path| is_before(path) || path.starts_with(prefix))?)
     }
 }
