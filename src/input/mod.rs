@@ -3,7 +3,7 @@
 mod buffer;
 mod chunk;
 pub(crate) mod decode;
-mod gitignore;
+mod git;
 mod globs;
 pub(crate) mod hint;
 mod pace;

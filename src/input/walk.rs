@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::gitignore::Ignores;
+use super::git::Ignores;
 use super::globs::Globs;
 use super::source::Input;
 use crate::sys::{self, FileId, FileKind, OpenDirectory, Permit, Place, Status};
@@ -170,9 +170,10 @@ impl Entry {
             return Err(Unlisted::Loop);
         }
         let ignores = match &parent {
-            Some(parent) => parent.ignores.as_ref().map(|ignores| ignores.enter(self.name())),
+            Some(parent) => parent.ignores.as_ref().map(|ignores| ignores.enter(self.name(), &directory)),
             None => rules.gitignore.then(|| Ignores::for_root(&self.system_path())),
-        };
+        }
+        .transpose()?;
 
         let (name_start, mut entries) = (join(&self.path, b"").len(), Vec::new());
         directory.read_names(|name, kind| {

@@ -40,9 +40,10 @@ fn gitignore() {
     sandbox
         .write("d/.gitignore", "*.o\n/build/\n")
         .write("d/src/.gitignore", "!b.o\n")
+        .write("d/.git/HEAD", "ref: refs/heads/main\n")
         .write("d/.git/info/exclude", "mine\n");
     for name in
-        ["d/.git/config", "d/.hidden", "d/a.o", "d/build/x", "d/mine", "d/src/a.o", "d/src/b.o", "d/src/build/x"]
+        ["d/.git/description", "d/.hidden", "d/a.o", "d/build/x", "d/mine", "d/src/a.o", "d/src/b.o", "d/src/build/x"]
     {
         sandbox.write(name, "k");
     }
@@ -56,4 +57,30 @@ fn headings_and_files_with_every_needle() {
     sandbox.write("d/a", "red\nblue\n").write("d/b", "red\n");
     sandbox.ssearch("-rn --heading red d").prints("d/a\n1:red\n\nd/b\n1:red\n");
     sandbox.ssearch("-r --all-match -e red -e blue d").prints("d/a:red\nd/a:blue\n");
+}
+
+#[test]
+fn gitignore_lists_what_git_lists() {
+    let setups = [
+        "printf '*.o\\nout/\\n' >.gitignore; git add -f a.o out/kept",
+        "printf '*.{o,c}\\n[[:upper:]]*\\no**/junk\\n' >.gitignore",
+        "echo '*.C' >~/rules; git config --global core.excludesFile '~/rules'; git config core.ignoreCase true",
+        "echo '*' >.git/info/exclude; git config index.version 4; git add -f out; git update-index --split-index",
+        "seq -f 'x/**/%g/*.o' 20000 >.gitignore; echo B >>.gitignore",
+        "echo '*.c' >.git/info/exclude; git -c user.name=a -c user.email=a@example.org commit -q --allow-empty -m a
+         git worktree add -q ../linked; mv * ../linked; cd ../linked; echo B >~/rules; ln -s ~/rules .gitignore",
+        "rm -r .git; git init -q --object-format=sha256; echo '*.o' >.gitignore; git add -f a.o",
+    ];
+    for setup in setups {
+        let sandbox = Sandbox::new();
+        for name in ["home/none", "r/a.o", "r/b.o", "r/a.c", "r/B", "r/x.{o,c}", "r/out/kept", "r/out/junk"] {
+            sandbox.write(name, "k\n");
+        }
+        let listed = "git ls-files -co --exclude-standard | grep -v gitignore | sort";
+        let script =
+            format!("cd r; git init -q -b main; {setup}; diff <({listed}) <(ssearch -rlx --gitignore k | sort)");
+        if sandbox.has("git", "git version") {
+            sandbox.shell(&script).prints("");
+        }
+    }
 }
