@@ -64,10 +64,11 @@ impl State {
             removed_files: catalogue.files,
         };
         let root = Path::new(OsStr::from_bytes(&catalogue.header.root));
-        for (guess, file) in Tree::walk(root, &Rules::default(), home).files.iter().enumerate() {
+        let tree = Tree::walk(root, &Rules::default(), home);
+        for (guess, file) in tree.files.iter().enumerate() {
             let stamp = catalogue.find(&file.path, guess)?.map(|number| catalogue.stamp(number)).transpose()?;
             state.removed_files -= usize::from(stamp.is_some());
-            if stamp != Some(file.stamp) {
+            if stamp != Some(file.stamp) || tree.undated.contains(&file.path) {
                 state.stale_files += 1;
                 state.stale_bytes += file.stamp.size;
             }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::git::Ignores;
 use super::globs::Globs;
 use super::source::Input;
-use crate::sys::{self, FileId, FileKind, OpenDirectory, Permit, Place, Status};
+use crate::sys::{self, FileId, FileKind, OpenDirectory, Permit, Place, Stamp, Status};
 
 /// Where a kind of file is accepted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -158,6 +158,11 @@ impl Entry {
         self.place().status()
     }
 
+    /// The file's stamp, if other content would give it another.
+    pub fn telling_stamp(&self, status: &Status) -> Option<Stamp> {
+        (status.kind == FileKind::Regular && sys::stamp_tells_changes(self.place(), status)).then_some(status.stamp)
+    }
+
     pub fn open(&self) -> io::Result<Input> {
         Input::new(self.place().open(self.kind)?)
     }
@@ -223,6 +228,8 @@ impl Entry {
 pub(crate) struct Found {
     pub path: Vec<u8>,
     pub status: Status,
+    /// Whether other content would give it another stamp.
+    pub is_stamp_telling: bool,
 }
 
 pub(crate) struct Unreadable {
@@ -248,7 +255,9 @@ pub(crate) fn all_files(entry: &Entry, rules: &Rules) -> Vec<Result<Found, Unrea
 /// What there is to say of a file, or the entries of a directory.
 fn visit(entry: Entry, rules: &Rules) -> (Option<Result<Found, Unreadable>>, Vec<Entry>) {
     let outcome = match (!entry.is_directory()).then(|| entry.status()).transpose() {
-        Ok(Some(status)) if status.kind != FileKind::Directory => Ok(Found { path: entry.path, status }),
+        Ok(Some(status)) if status.kind != FileKind::Directory => {
+            Ok(Found { is_stamp_telling: entry.telling_stamp(&status).is_some(), path: entry.path, status })
+        }
         Ok(_) => match entry.list(rules) {
             Ok(entries) => return (None, entries),
             Err(Unlisted::Loop) => return (None, Vec::new()),

@@ -98,14 +98,20 @@ impl Scan<'_> {
         out: &mut Yield,
     ) {
         let advice = guide.and_then(|guide| guide.advise(&entry.path));
+        let is_trusted = guide.is_some_and(|guide| guide.is_trusted());
         if let Some(advice) = advice.as_ref().filter(|advice| advice.rules_out_file()) {
-            let is_unchanged = |status: Status| status.stamp == advice.stamp && Some(status.id) != self.output;
-            if guide.is_some_and(|guide| guide.is_trusted()) || entry.status().is_ok_and(is_unchanged) {
+            let is_unchanged =
+                |status: Status| entry.telling_stamp(&status) == Some(advice.stamp) && Some(status.id) != self.output;
+            if is_trusted || entry.status().is_ok_and(is_unchanged) {
                 out.skipped += advice.stamp.size;
                 return self.end(name, Ending::default(), out);
             }
         }
-        self.open_input(name, entry.open().map(|input| Input { permit: permit.map(Arc::new), ..input }), advice, out);
+        let input = entry.open().map(|input| Input { permit: permit.map(Arc::new), ..input });
+        let stamp =
+            |input: &Input| if is_trusted { Some(input.status.stamp) } else { entry.telling_stamp(&input.status) };
+        let advice = advice.filter(|advice| input.as_ref().is_ok_and(|input| stamp(input) == Some(advice.stamp)));
+        self.open_input(name, input, advice, out);
     }
 
     fn open_input(&self, name: Name, input: io::Result<Input>, advice: Option<Advice>, out: &mut Yield) {
@@ -116,7 +122,6 @@ impl Scan<'_> {
                 out.problem(unreadable(io::Error::other("input file is also the output")));
             }
             Ok(input) => {
-                let advice = advice.filter(|advice| advice.stamp == input.status.stamp);
                 if let Err(error) = self.start_job(name, input, advice, out) {
                     self.end(name, Ending::failed(error), out);
                 }

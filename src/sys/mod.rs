@@ -7,6 +7,7 @@ mod fenced;
 mod limits;
 mod mapping;
 mod place;
+mod stamps;
 mod status;
 mod streams;
 
@@ -22,6 +23,7 @@ pub(crate) use limits::{Permit, affordable_threads, raise_open_file_limit};
 pub(crate) use mapping::Mapping;
 pub(crate) use place::{OpenDirectory, Place, path_of};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+pub(crate) use stamps::{settle_writes, stamp_tells_changes};
 pub(crate) use status::{FileId, FileKind, Stamp, Status};
 pub use streams::block_closed_streams;
 

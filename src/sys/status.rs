@@ -31,7 +31,7 @@ impl From<FileType> for FileKind {
 /// Tells one file from all others on the machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FileId {
-    device: u64,
+    pub(super) device: u64,
     inode: u64,
 }
 

@@ -233,3 +233,19 @@ fn indexes_are_private_and_can_be_dropped() {
     sandbox.ssearch("--build-index d").fails("No such file");
     sandbox.ssearch("--build-index /dev/null").fails("only regular files");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_store_through_a_mapping_that_was_dirty_at_the_build() {
+    let writer = "import mmap, os
+data = mmap.mmap(os.open('f', os.O_RDWR), 0)
+data[:7] = b'oldword'
+os.system('ssearch -q --build-index f')
+data[:7] = b'newword'";
+    let sandbox = Sandbox::new();
+    let is_on_disk = ["ext2/ext3\n", "xfs\n", "btrfs\n"].contains(&&*sandbox.shell("stat -f -c %T .").text());
+    if sandbox.has("python3", "Python 3") && is_on_disk {
+        sandbox.write("f", numbers(9000)).run("python3", &["-c", writer], b"").succeeds();
+        sandbox.ssearch("--require-index -c newword f").prints("1\n");
+    }
+}

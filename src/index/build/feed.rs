@@ -90,6 +90,8 @@ impl<'a> Feed<'a> {
             let range = addresses.start.saturating_sub(address)..file_size.min(addresses.end - address);
             let entry = Entry::known(full_path(self.root, file).as_os_str().as_bytes(), FileKind::Regular);
             let form = entry.open().and_then(|input| {
+                // Later pieces of the file may be read first, by other threads.
+                crate::sys::settle_writes(&input.file);
                 let form = read(&Piece { file: &input.file, address, file_size, range });
                 let is_unchanged = Status::of(&input.file)?.stamp == file.stamp;
                 if is_unchanged { form } else { Ok(Form::Uncovered) }

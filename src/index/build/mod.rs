@@ -73,17 +73,18 @@ pub(crate) fn build(home: &Home, path: &Path, request: &Request) -> io::Result<S
 }
 
 fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io::Result<Summary> {
-    let Tree { root, files, coverage, mut unreadable } = tree;
+    let Tree { root, files, undated, coverage, mut unreadable } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
     let design = request.design(index.as_ref().map(|index| index.catalogue.header.design));
     let header = Header { design, root: root.as_os_str().as_bytes().to_vec(), coverage };
-    let earlier = index.as_ref().filter(|index| index.catalogue.header.design == design).and_then(Earlier::read);
+    let mut earlier = index.as_ref().filter(|index| index.catalogue.header.design == design).and_then(Earlier::read);
+    earlier.iter_mut().for_each(|earlier| earlier.files.retain(|file| !undated.contains(&file.path)));
     let Layout { mut files, unread, mut segments, planned } =
         Layout::new(files, earlier.as_ref(), &request.kind.appetite(), threads);
 
     let read_bytes = planned.iter().map(|segment| segment.size).sum();
     let (needed, free) = ((read_bytes as f64 * request.kind.appetite().growth) as u64, locked.free_bytes()?);
-    if needed > free {
+    if let Some(free) = free.filter(|&free| needed > free) {
         let (needed, free) = (HumanBytes(needed), HumanBytes(free));
         return Err(io::Error::other(format!("it needs {needed} of disk space, and {free} is free")));
     }

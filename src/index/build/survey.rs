@@ -11,6 +11,8 @@ pub(in crate::index) struct Tree {
     pub root: PathBuf,
     /// In the order of the walk. None is covered yet.
     pub files: Vec<FileRecord>,
+    /// The files whose stamps would not show a change.
+    pub undated: foldhash::HashSet<Vec<u8>>,
     pub coverage: Coverage,
     pub unreadable: Vec<Unreadable>,
 }
@@ -24,21 +26,25 @@ impl Tree {
         let home = home.path().canonicalize().ok().filter(|home| home != root && home.starts_with(root));
         let home = home.as_deref().map(inside);
 
-        let (mut files, mut unreadable) = (Vec::new(), Vec::new());
+        let (mut files, mut unreadable, mut undated) = (Vec::new(), Vec::new(), foldhash::HashSet::default());
         for found in walk::all_files(&Entry::named(root.as_os_str().as_bytes()), rules) {
             match found {
                 Err(problem) => unreadable.push(problem),
                 Ok(file) if home.as_ref().is_some_and(|home| file.path.starts_with(home)) => {}
                 Ok(file) if file.status.kind != FileKind::Regular => {}
-                Ok(file) => files.push(FileRecord {
-                    path: file.path.get(prefix.len()..).unwrap_or_default().to_vec(),
-                    stamp: file.status.stamp,
-                    extent: Extent { start: 0, size: file.status.stamp.size, form: Form::Uncovered },
-                }),
+                Ok(file) => {
+                    let (path, stamp) = (file.path.get(prefix.len()..).unwrap_or_default().to_vec(), file.status.stamp);
+                    undated.extend((!file.is_stamp_telling).then(|| path.clone()));
+                    files.push(FileRecord {
+                        path,
+                        stamp,
+                        extent: Extent { start: 0, size: stamp.size, form: Form::Uncovered },
+                    });
+                }
             }
         }
         let is_whole = unreadable.is_empty() && home.is_none() && rules.is_plain_walk() && !rules.has_globs();
         let coverage = if is_whole { Coverage::Whole } else { Coverage::Partial };
-        Self { root: root.to_owned(), files, coverage, unreadable }
+        Self { root: root.to_owned(), files, undated, coverage, unreadable }
     }
 }

@@ -122,9 +122,10 @@ pub(in crate::index) struct Locked {
 }
 
 impl Locked {
-    pub fn free_bytes(&self) -> io::Result<u64> {
+    /// `None` on a file system that keeps no count, such as ramfs.
+    pub fn free_bytes(&self) -> io::Result<Option<u64>> {
         let disk = rustix::fs::fstatvfs(&self.handle)?;
-        Ok(disk.f_bavail.saturating_mul(disk.f_frsize))
+        Ok((disk.f_blocks > 0).then(|| disk.f_bavail.saturating_mul(disk.f_frsize)))
     }
 
     /// Makes these segments the index, once they are on the disk. A reader sees all of it or the one before.

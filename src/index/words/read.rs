@@ -54,7 +54,10 @@ impl WordIndex {
             let (mut fresh, mut stale) = (Vec::new(), Vec::new());
             for file in files {
                 match self.scope.find(&file.path)? {
-                    Some(number) if self.scope.index.catalogue.stamp(number)? == file.status.stamp => {
+                    Some(number)
+                        if self.scope.index.catalogue.stamp(number)? == file.status.stamp
+                            && (file.is_stamp_telling || self.trust == Trust::Assume) =>
+                    {
                         fresh.push(number)
                     }
                     _ => stale.push(file.path.clone()),

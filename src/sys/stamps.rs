@@ -1,0 +1,79 @@
+//! How far a file's stamp can be believed.
+
+use std::cell::Cell;
+use std::fs::File;
+
+use super::{Place, Status};
+
+/// How a file system keeps the time of a file's last change.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Clock {
+    Kernel,
+    /// It may pass on the times of an image, which are then whole seconds.
+    Doubtful,
+    /// The times are whatever an image's maker chose.
+    Fixed,
+}
+
+#[cfg(target_os = "linux")]
+fn clock(file: &File) -> Clock {
+    const SQUASHFS: u32 = 0x7371_7368;
+    const EROFS: u32 = 0xe0f5_e1e2;
+    const CRAMFS: u32 = 0x28cd_3d45;
+    const ROMFS: u32 = 0x7275;
+    const ISO_9660: u32 = 0x9660;
+    const OVERLAY: u32 = 0x794c_7630;
+    const FUSE: u32 = 0x6573_5546;
+    match rustix::fs::fstatfs(file).map(|system| system.f_type as u32) {
+        Ok(SQUASHFS | EROFS | CRAMFS | ROMFS | ISO_9660) => Clock::Fixed,
+        Ok(OVERLAY | FUSE) | Err(_) => Clock::Doubtful,
+        Ok(_) => clock_by_mode(file),
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+use clock_by_mode as clock;
+
+fn clock_by_mode(file: &File) -> Clock {
+    match rustix::fs::fstatvfs(file) {
+        Ok(system) if !system.f_flag.contains(rustix::fs::StatVfsMountFlags::RDONLY) => Clock::Kernel,
+        _ => Clock::Doubtful,
+    }
+}
+
+impl Clock {
+    fn tells_changes(self, changed: i64) -> bool {
+        self == Self::Kernel || self == Self::Doubtful && changed % 1_000_000_000 != 0
+    }
+}
+
+/// Whether other content would give the file another stamp.
+pub(crate) fn stamp_tells_changes(place: Place, status: &Status) -> bool {
+    thread_local! {
+        static LAST: Cell<Option<(u64, Clock)>> = const { Cell::new(None) };
+    }
+    let known = LAST.get().filter(|&(device, _)| device == status.id.device);
+    let found = known.or_else(|| Some((status.id.device, clock(&place.open(Some(status.kind)).ok()?))));
+    LAST.set(found);
+    found.is_some_and(|(_, clock)| clock.tells_changes(status.stamp.changed))
+}
+
+/// Makes the file's present stamp cover all that is read from it next.
+pub(crate) fn settle_writes(_file: &File) {
+    #[cfg(target_os = "linux")]
+    {
+        // A write stamps the file first, and holds its lock until the bytes have landed. This seek takes that lock.
+        let _ = rustix::fs::seek(_file, rustix::fs::SeekFrom::Data(0));
+        // A store through a mapping stamps the file only if its page is clean, and this cleans them all.
+        let flags = libc::SYNC_FILE_RANGE_WAIT_BEFORE | libc::SYNC_FILE_RANGE_WRITE;
+        // SAFETY: the call takes an open descriptor and no memory.
+        unsafe { libc::sync_file_range(std::os::fd::AsRawFd::as_raw_fd(_file), 0, 0, flags) };
+    }
+}
+
+#[test]
+fn the_times_of_an_image_tell_nothing() {
+    let tells = |changed| [Clock::Kernel, Clock::Doubtful, Clock::Fixed].map(|clock| clock.tells_changes(changed));
+    assert_eq!(tells(1_700_000_000_000_000_000), [true, false, false]);
+    assert_eq!(tells(1_700_000_000_123_456_789), [true, true, false]);
+}
