@@ -17,6 +17,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod contain;
 mod engine;
 mod error;
 mod finder;

@@ -44,6 +44,7 @@ impl Exit {
 /// Runs the command with the process's arguments. This is not part of the library's stable interface.
 pub fn main() -> ExitCode {
     sys::behave_as_filter();
+    crate::contain::abort_on_panic();
     let exit = run().unwrap_or_else(|error| {
         complain(&[format!("{error:#}").as_bytes()]);
         Exit::Failed

@@ -1,11 +1,13 @@
-//! Turns a word into its term: case is folded, and the word is stemmed.
+//! Turns a word into its term: it is brought to NFC, case-folded and stemmed.
 
 use std::borrow::Cow;
 
 use bstr::ByteSlice;
 use rust_stemmers::{Algorithm, Stemmer};
+use unicode_normalization::UnicodeNormalization;
 
 use super::irregular;
+use crate::contain::contain;
 use crate::engine::caseless::fold_char;
 
 /// The name of a Snowball stemmer, or `none`.
@@ -46,6 +48,10 @@ impl Language {
         stemmers.into_iter().map(|(name, stemmer)| Self(name, Some(stemmer))).chain([Self("none", None)])
     }
 
+    pub fn is_turkish(self) -> bool {
+        self.1 == Some(Algorithm::Turkish)
+    }
+
     pub fn name(self) -> &'static str {
         self.0
     }
@@ -64,10 +70,19 @@ impl Normalizer {
         Self { language, stemmer: language.1.map(Stemmer::create) }
     }
 
+    fn fold(&self, c: char) -> char {
+        match c {
+            'ı' => c,
+            'I' if self.language.is_turkish() => 'ı',
+            'İ' if self.language.is_turkish() => 'i',
+            _ => fold_char(c),
+        }
+    }
+
     pub fn term(&self, word: &[u8]) -> String {
         let mut word = match word.to_str() {
-            Ok(ascii) if word.is_ascii() => ascii.to_ascii_lowercase(),
-            _ => word.chars().map(|c| if c == 'ı' { c } else { fold_char(c) }).collect(),
+            Ok(ascii) if word.is_ascii() && !self.language.is_turkish() => ascii.to_ascii_lowercase(),
+            _ => word.chars().nfc().map(|c| self.fold(c)).nfc().collect(),
         };
         if self.language == Language::default() {
             // No English ending has a digit, and in technical text many distinct words end with one.
@@ -76,7 +91,9 @@ impl Normalizer {
             }
             word = irregular::singular(&word).unwrap_or(word);
         }
-        match self.stemmer.as_ref().filter(|_| word.len() <= LONGEST_STEMMED).map(|stemmer| stemmer.stem(&word)) {
+        // The Greek stemmer panics on some words, which then stand for themselves.
+        let stemmer = self.stemmer.as_ref().filter(|_| word.len() <= LONGEST_STEMMED);
+        match stemmer.and_then(|stemmer| contain(|| stemmer.stem(&word))) {
             Some(Cow::Owned(stem)) if !stem.is_empty() => stem,
             _ => word,
         }
@@ -137,6 +154,12 @@ mod tests {
             assert_eq!(term("english", a), term("english", b));
         }
         assert_eq!(term("russian", "Книгами"), term("russian", "книга"));
+        assert_eq!(term("french", "CAFE\u{301}S"), term("french", "cafés"));
+        assert_eq!(
+            [term("turkish", "IŞIK"), term("turkish", "İyi")],
+            [term("turkish", "ışık"), term("turkish", "iyi")]
+        );
+        assert_eq!(term("greek", "αντίθετε"), term("greek", "ΑΝΤΊΘΕΤΕ"));
         assert_ne!(term("english", "ramen"), term("english", "Raman"));
         assert_eq!(term("none", "Countrymen"), "countrymen");
     }

@@ -74,7 +74,7 @@ impl Query {
                 (true, false) => continue,
                 (false, _) => {}
             }
-            let item = if is_quoted { vec![terms] } else { terms.into_iter().map(|term| vec![term]).collect() };
+            let item = if is_quoted { vec![terms.concat()] } else { terms };
             match (is_excluded, query.required.last_mut().filter(|_| last == Last::Or)) {
                 (true, Some(_)) => return Err(Malformed::ExcludedOr),
                 (true, None) => query.excluded.push(item),
@@ -93,21 +93,28 @@ impl Query {
     /// A query for any of the words of `text`, in which nothing is an operator.
     pub fn any_word(text: &[u8], normalizer: &Normalizer) -> Result<Self, Malformed> {
         let mut query = Self::default();
-        let group: Vec<Item> = query.add_terms(text, normalizer).into_iter().map(|term| vec![vec![term]]).collect();
+        let group: Vec<Item> =
+            query.add_terms(text, normalizer).into_iter().flatten().map(|term| vec![vec![term]]).collect();
         if group.is_empty() { Err(Malformed::NoWord) } else { Ok(Self { required: vec![group], ..query }) }
     }
 
-    fn add_terms(&mut self, text: &[u8], normalizer: &Normalizer) -> Vec<usize> {
-        let mut numbers = Vec::new();
+    /// The words of `text`. Those that touch, as in scripts without spaces, are a phrase.
+    fn add_terms(&mut self, text: &[u8], normalizer: &Normalizer) -> Vec<Phrase> {
+        let (mut phrases, mut last_end) = (Vec::<Phrase>::new(), 0);
         tokenize(text, |token| {
             let Token::Word(word) = token else { return };
-            let term = normalizer.term(&text[word]);
-            numbers.push(self.number_of(&term).unwrap_or_else(|| {
+            let term = normalizer.term(&text[word.clone()]);
+            let number = self.number_of(&term).unwrap_or_else(|| {
                 self.terms.push(term);
                 self.terms.len() - 1
-            }));
+            });
+            match phrases.last_mut().filter(|_| word.start == last_end) {
+                Some(phrase) => phrase.push(number),
+                None => phrases.push(vec![number]),
+            }
+            last_end = word.end;
         });
-        numbers
+        phrases
     }
 
     pub fn number_of(&self, term: &str) -> Option<usize> {

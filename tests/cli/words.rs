@@ -141,3 +141,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn scripts_without_spaces_and_either_form_of_accents() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("d/a", "大学の東")
+        .write("d/b", "東大のカ\u{3099}ラス")
+        .write("d/c", "ไปโรงเรียน")
+        .write("d/d", "the\u{301}");
+    for _ in 0..2 {
+        for (query, found) in [("東大", "d/b\n"), ("ガラス", "d/b\n"), ("โรง", "d/c\n"), ("THÉ", "d/d\n")] {
+            sandbox.words(query, "-l d").prints(found);
+        }
+        sandbox.ssearch("--build-index=words d").succeeds();
+    }
+}
