@@ -73,8 +73,7 @@ pub fn index(input: &[u8]) {
                 let at = u32::from_le_bytes([low, middle, high >> 1, 0]) as usize % len;
                 bytes[if high & 1 == 0 { at } else { len - 1 - at }] = value;
             }
-            // The fst crate trusts its bytes, so a words segment is not forged.
-            is_forged = options & 8 != 0 && (id == 0 || kind != Kind::Words);
+            is_forged = options & 8 != 0;
             if is_forged {
                 reseal(&mut bytes, id, checked_len);
             }

@@ -43,6 +43,6 @@ impl Fixture {
     }
 
     pub fn words(&self) -> Option<WordIndex> {
-        Some(WordIndex { scope: self.scope(Kind::Words).ok()?, trust: Trust::Assume })
+        Some(WordIndex { scope: self.scope(Kind::Words).ok()?, trust: Trust::Assume, unpacks: false })
     }
 }

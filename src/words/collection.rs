@@ -59,8 +59,8 @@ pub(crate) struct Totals {
 impl Totals {
     pub fn add(&mut self, other: Self) {
         self.files += other.files;
-        self.lines += other.lines;
-        self.words += other.words;
+        self.lines = self.lines.saturating_add(other.lines);
+        self.words = self.words.saturating_add(other.words);
     }
 }
 
@@ -104,7 +104,8 @@ impl Collector<'_> {
         if !operand.is_wanted(self.rules) {
             return Ok(());
         }
-        let index = operand.kind.map(|_| WordIndex::find(self.finder, &operand, self.language)).transpose()?;
+        let index =
+            operand.kind.map(|_| WordIndex::find(self.finder, &operand, self.language, self.reading)).transpose()?;
         // An index holds the words of the bytes as they are stored.
         let (index, terms) = (index.flatten().filter(|_| self.reading.encoding.is_none()), &self.query.terms);
         let recalled = match index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)) {

@@ -5,6 +5,7 @@
 
 mod collection;
 mod evidence;
+mod fingerprint;
 mod irregular;
 mod normalizer;
 mod query;
@@ -14,6 +15,7 @@ pub(crate) mod varint;
 
 pub(crate) use collection::{Collection, Collector, Text, Totals};
 pub(crate) use evidence::Evidence;
+pub(crate) use fingerprint::{fingerprint, is_still_a_term};
 pub(crate) use normalizer::{Language, Memo, Normalizer};
 pub(crate) use query::Query;
 pub(crate) use rank::{Ranking, Scope};

@@ -186,7 +186,7 @@ fn damage_never_changes_the_answer() {
 fn an_index_from_a_later_version_is_passed_over() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "keyword\n").ssearch("--build-index f").succeeds();
-    fs::File::options().write(true).open(&sandbox.index_files()[0]).unwrap().write_all_at(&[2], 8).unwrap();
+    fs::File::options().write(true).open(&sandbox.index_files()[0]).unwrap().write_all_at(&[99], 8).unwrap();
     sandbox.ssearch("--require-index keyword f").says("keyword\n", "later version", 0);
 }
 
@@ -247,5 +247,28 @@ data[:7] = b'newword'";
     if sandbox.has("python3", "Python 3") && is_on_disk {
         sandbox.write("f", numbers(9000)).run("python3", &["-c", writer], b"").succeeds();
         sandbox.ssearch("--require-index -c newword f").prints("1\n");
+    }
+}
+
+#[test]
+fn a_words_index_with_sound_checksums_and_other_contents() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "keyword\n").ssearch("--build-index=words f").succeeds();
+    for path in sandbox.index_files() {
+        let (sound, id) = (fs::read(&path).unwrap(), path.extension().unwrap().to_str().unwrap());
+        // Each file is one page. The segment's dictionary ends before its table of four sections.
+        let (mut bytes, checked) = (sound.clone(), sound.len() - 24);
+        let revision = bytes.windows(8).position(|word| word == b"revision");
+        bytes[revision.unwrap_or(checked - 44)] ^= 0x40;
+        let mut checksum = crc32fast::Hasher::new_with_initial(u64::from_str_radix(id, 16).unwrap_or(0) as u32);
+        checksum.update(&bytes[..checked]);
+        bytes[checked..][..4].copy_from_slice(&checksum.finalize().to_le_bytes());
+        fs::write(&path, bytes).unwrap();
+        sandbox.ssearch("-l --words keyword f").says(
+            "f\n",
+            if revision.is_some() { "Unicode tables" } else { "damaged" },
+            0,
+        );
+        fs::write(&path, sound).unwrap();
     }
 }

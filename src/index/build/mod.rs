@@ -76,8 +76,8 @@ fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io:
     let Tree { root, files, undated, coverage, mut unreadable } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
     let design = request.design(index.as_ref().map(|index| index.catalogue.header.design));
-    let header = Header { design, root: root.as_os_str().as_bytes().to_vec(), coverage };
-    let mut earlier = index.as_ref().filter(|index| index.catalogue.header.design == design).and_then(Earlier::read);
+    let header = Header::new(design, root.as_os_str().as_bytes().to_vec(), coverage);
+    let mut earlier = index.as_ref().filter(|index| header.continues(&index.catalogue.header)).and_then(Earlier::read);
     earlier.iter_mut().for_each(|earlier| earlier.files.retain(|file| !undated.contains(&file.path)));
     let Layout { mut files, unread, mut segments, planned } =
         Layout::new(files, earlier.as_ref(), &request.kind.appetite(), threads);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::lookup::{Answer, Lookup};
 use super::{Scope, Trust};
 use crate::index::BLOCK;
-use crate::index::store::{Extent, Fault, Form, SegmentRecord};
+use crate::index::store::{Extent, Fault, Form, Format, SegmentRecord};
 use crate::input::walk::{Entry, Rules};
 use crate::input::{FileKind, Reading, Stamp};
 
@@ -110,7 +110,7 @@ impl Guide {
             if !clear.contains(&extent.start) {
                 clear = self.clear_from(extent.start)?;
             }
-            let is_clear = extent.addresses().end <= clear.end && extent.form == Form::Plain;
+            let is_clear = extent.addresses().end <= clear.end && self.is_searched_as_stored(extent.form);
             let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
             left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
@@ -136,6 +136,8 @@ impl Guide {
 
     fn is_searched_as_stored(&self, form: Form) -> bool {
         match form {
+            // Format 1 knew fewer packings, and took the others for plain.
+            Form::Plain if self.reading.decompress => self.scope.index.catalogue.header.format != Format::First,
             Form::Plain | Form::Marked | Form::Binary => true,
             Form::Utf16 => !self.reading.honour_marks,
             Form::Packed => !self.reading.decompress,

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::{fmt, io};
 
-use super::{Container, ContainerWriter, Fault};
+use super::{Container, ContainerWriter, Fault, Format};
 
 use crate::index::{BLOCK, Design};
 use crate::input::{Stamp, walk};
@@ -18,6 +18,7 @@ const PATHS: usize = 5;
 const EXTENTS: usize = 6;
 const FORMS: usize = 7;
 const STAMPS: usize = 8;
+const FINGERPRINT: usize = 9;
 
 /// No address is greater, so sums of a few never overflow.
 const MAX_ADDRESS: u64 = 1 << 60;
@@ -31,10 +32,25 @@ pub(in crate::index) enum Coverage {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::index) struct Header {
+    pub format: Format,
     pub design: Design,
     /// The canonical path of the file or directory.
     pub root: Vec<u8>,
     pub coverage: Coverage,
+    /// What made the terms of a words index. Format 1 does not say.
+    pub fingerprint: Vec<u8>,
+}
+
+impl Header {
+    pub fn new(design: Design, root: Vec<u8>, coverage: Coverage) -> Self {
+        let fingerprint = if let Design::Words { .. } = design { crate::words::fingerprint() } else { Vec::new() };
+        Self { format: Format::Current, design, root, coverage, fingerprint }
+    }
+
+    /// Whether a build can keep segments that were written under the `earlier` header.
+    pub fn continues(&self, earlier: &Self) -> bool {
+        (self.format, self.design, &self.fingerprint) == (earlier.format, earlier.design, &earlier.fingerprint)
+    }
 }
 
 impl fmt::Display for Header {
@@ -143,11 +159,16 @@ impl Catalogue {
         out.section(&files.iter().map(|file| file.extent.form as u8).collect::<Vec<u8>>())?;
         let stamps = files.iter().map(|file| file.stamp);
         out.numbers(stamps.flat_map(|stamp| [stamp.inode, stamp.modified as u64, stamp.changed as u64]))?;
+        out.section(&header.fingerprint)?;
         out.finish()
     }
 
     pub(super) fn read(container: Container) -> Result<Self, Fault> {
+        let added =
+            |section| if container.format == Format::First { Ok(&[][..]) } else { container.section(section)?.all() };
         let header = Header {
+            format: container.format,
+            fingerprint: added(FINGERPRINT)?.to_vec(),
             design: Design::parse(container.section(DESIGN)?.all()?).ok_or(Fault::Damaged)?,
             root: container.section(ROOT)?.all()?.to_vec(),
             coverage: if container.section(COVERAGE)?.all()? == [1] { Coverage::Whole } else { Coverage::Partial },

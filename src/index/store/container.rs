@@ -20,13 +20,20 @@ use super::Fault;
 use crate::sys::Mapping;
 
 const MAGIC: &[u8; 8] = b"ssearch\x1a";
-const VERSION: u32 = 1;
+
 const HEAD: usize = 12;
 /// Two numbers of 8 bytes, and their checksum.
 const FOOT: usize = 20;
 const PAGE: usize = 4096;
 /// How much of a file is in memory while all of it is checked.
 const SWEEP: usize = 8 << 20;
+
+/// The layouts that releases have written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::index) enum Format {
+    First = 1,
+    Current = 2,
+}
 
 /// Starts the checksum of a page. It differs by file and place, so a whole page in the wrong place shows too.
 fn page_hasher(id: u64, page: usize) -> Hasher {
@@ -60,7 +67,7 @@ impl ContainerWriter {
         let mut writer =
             Self { out, id, written: 0, page: page_hasher(id, 0), checksums: Vec::new(), ends: Vec::new() };
         writer.put(MAGIC)?;
-        writer.put(&VERSION.to_le_bytes())?;
+        writer.put(&(Format::Current as u32).to_le_bytes())?;
         Ok(writer)
     }
 
@@ -110,6 +117,7 @@ impl ContainerWriter {
 }
 
 pub(in crate::index) struct Container {
+    pub format: Format,
     bytes: Mapping,
     id: u64,
     checked_len: usize,
@@ -131,11 +139,12 @@ impl Container {
             return Err(Fault::Damaged);
         }
         let bytes = Mapping::new(&file, size)?;
-        match u32::from_le_bytes(number_at(&bytes, MAGIC.len())) {
-            VERSION => {}
-            version if version > VERSION && bytes.starts_with(MAGIC) => return Err(Fault::Later(version)),
+        let format = match u32::from_le_bytes(number_at(&bytes, MAGIC.len())) {
+            1 => Format::First,
+            2 => Format::Current,
+            version @ 3.. if bytes.starts_with(MAGIC) => return Err(Fault::Later(version)),
             _ => return Err(Fault::Damaged),
-        }
+        };
 
         let foot = &bytes[bytes.len() - FOOT..];
         let [checked_len, sections] = [0, 8].map(|at| u64::from_le_bytes(number_at(foot, at)) as usize);
@@ -147,7 +156,7 @@ impl Container {
             return Err(Fault::Damaged);
         }
         let passed = (0..pages.div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
-        let mut container = Self { bytes, id, checked_len, bounds: Vec::new(), passed };
+        let mut container = Self { format, bytes, id, checked_len, bounds: Vec::new(), passed };
         let ends = container.checked(checked_len - 8 * sections..checked_len)?.as_chunks::<8>().0;
         let bounds: Vec<usize> =
             [HEAD].into_iter().chain(ends.iter().map(|&end| u64::from_le_bytes(end) as usize)).collect();
@@ -155,6 +164,7 @@ impl Container {
             return Err(Fault::Damaged);
         }
         container.bounds = bounds;
+        container.checked(0..HEAD)?;
         Ok(container)
     }
 

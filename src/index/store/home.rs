@@ -147,7 +147,7 @@ impl Locked {
             let needed = match Index::open(&self.folder, kind) {
                 Ok(index) => index.catalogue.segments.iter().map(|segment| segment.id).collect(),
                 Err(Fault::Missing | Fault::Damaged) => foldhash::HashSet::default(),
-                Err(Fault::Later(_) | Fault::Unreadable(_)) => continue,
+                Err(Fault::Later(_) | Fault::OtherTerms | Fault::Unreadable(_)) => continue,
             };
             for entry in fs::read_dir(&self.folder.0).into_iter().flatten().flatten() {
                 let name = entry.file_name();

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
 #[cfg(any(test, fuzzing))]
 pub(crate) use container::reseal;
-pub(super) use container::{Container, ContainerWriter, Section};
+pub(super) use container::{Container, ContainerWriter, Format, Section};
 pub(crate) use home::Home;
 pub(super) use home::{Folder, Locked, resolve};
 
@@ -27,6 +27,8 @@ pub(crate) enum Fault {
     Damaged,
     #[error("has format {0}, from a later version")]
     Later(u32),
+    #[error("was built with other Unicode tables or another stemmer")]
+    OtherTerms,
     #[error("cannot be read ({0})")]
     Unreadable(String),
 }

@@ -2,12 +2,16 @@
 
 use std::io;
 
+use fst::Streamer;
+
 use super::{DICTIONARY, LINE_LENGTHS, PARTS, POSTINGS, Part, postings};
+use crate::contain::contain;
 use crate::index::plan::{Finder, Scope, Trust};
-use crate::index::store::{Container, Fault, Form, Section, SegmentRecord};
+use crate::index::store::{Container, Fault, Form, Format, Section, SegmentRecord};
 use crate::index::{Design, Kind};
+use crate::input::Reading;
 use crate::input::walk::{Entry, Found, Rules};
-use crate::words::{Evidence, Language, Text, Totals, varint};
+use crate::words::{Evidence, Language, Text, Totals, fingerprint, is_still_a_term, varint};
 
 /// What an index knows of some files.
 #[derive(Default)]
@@ -24,18 +28,20 @@ pub(crate) struct Recalled {
 pub(crate) struct WordIndex {
     pub(in crate::index) scope: Scope,
     pub(in crate::index) trust: Trust,
+    /// Whether compressed files are searched as their content.
+    pub(in crate::index) unpacks: bool,
 }
 
 impl WordIndex {
     /// Fails if an index is required and there is none for this language.
-    pub fn find(finder: &Finder, operand: &Entry, language: Language) -> io::Result<Option<Self>> {
+    pub fn find(finder: &Finder, operand: &Entry, language: Language, reading: &Reading) -> io::Result<Option<Self>> {
         let found = finder.find(operand, &[Kind::Words]);
         let fits = |scope: &Scope| scope.index.catalogue.header.design == Design::Words { language };
         let scope = found.scopes.into_iter().find(fits);
         if scope.is_none() && !found.has_faulty {
             finder.without_index()?;
         }
-        Ok(scope.map(|scope| Self { scope, trust: finder.trust }))
+        Ok(scope.map(|scope| Self { scope, trust: finder.trust, unpacks: reading.decompress }))
     }
 
     pub fn description(&self) -> String {
@@ -69,14 +75,50 @@ impl WordIndex {
         })
     }
 
+    /// The addresses of the files whose words would now give other terms.
+    fn outdated_files(&self) -> Result<foldhash::HashSet<u64>, Fault> {
+        let (index, mut addresses) = (&self.scope.index, foldhash::HashSet::default());
+        let header = &index.catalogue.header;
+        match (header.format, header.design) {
+            (Format::Current, _) if header.fingerprint == fingerprint() => return Ok(addresses),
+            (Format::First, Design::Words { language }) if !language.is_turkish() => {}
+            _ => return Err(Fault::OtherTerms),
+        }
+        for segment in &index.catalogue.segments {
+            index.with_segment(segment, |segment| {
+                let (parts, lists) = (parts_of(segment)?, segment.section(POSTINGS)?);
+                let starts = with_dictionary(segment, |dictionary| {
+                    // Each term has a list, which bounds the walk of a dictionary that is damaged.
+                    let (mut terms, mut starts) = (dictionary.stream(), Vec::new());
+                    for _ in 0..lists.len {
+                        let Some((term, start)) = terms.next() else { break };
+                        starts.extend((!is_still_a_term(term)).then_some(start));
+                    }
+                    starts
+                })?;
+                starts.into_iter().try_for_each(|start| {
+                    postings::decode(list_at(lists, start as usize)?, &parts, |part, _| {
+                        _ = addresses.insert(parts[part].address)
+                    })
+                })
+            })?;
+        }
+        Ok(addresses)
+    }
+
     fn recall(&self, files: &[usize], terms: &[String]) -> Result<Recalled, Fault> {
         let (index, mut recalled) = (&self.scope.index, Recalled::default());
-        let segments = &index.catalogue.segments;
+        let (segments, outdated) = (&index.catalogue.segments, self.outdated_files()?);
         let (mut wanted, mut is_needed) = (Vec::with_capacity(files.len()), vec![false; segments.len()]);
         for &file in files {
             let extent = index.catalogue.extent(file)?;
             match extent.form {
+                // Format 1 knew fewer packings, and took the others for binary files.
+                Form::Binary if index.catalogue.header.format == Format::First && self.unpacks => {
+                    recalled.unknown.push(self.scope.path(file)?)
+                }
                 Form::Binary => {}
+                _ if outdated.contains(&extent.start) => recalled.unknown.push(self.scope.path(file)?),
                 Form::Utf16 | Form::Packed | Form::Uncovered => recalled.unknown.push(self.scope.path(file)?),
                 Form::Plain | Form::Marked => {
                     wanted.push(Wanted { address: extent.start, file });
@@ -123,11 +165,22 @@ fn list_at(lists: Section<'_>, start: usize) -> Result<&[u8], Fault> {
     lists.get(start..start.saturating_add(len))
 }
 
+fn parts_of(segment: &Container) -> Result<Vec<Part>, Fault> {
+    let rows = segment.section(PARTS)?.rows()?;
+    Ok(rows.map(|[address, words, lines, lengths_end]| Part { address, words, lines, lengths_end }).collect())
+}
+
+/// The crate panics on a dictionary that is not sound.
+fn with_dictionary<T>(segment: &Container, read: impl FnOnce(fst::Map<&[u8]>) -> T) -> Result<T, Fault> {
+    let bytes = segment.section(DICTIONARY)?.all()?;
+    contain(|| fst::Map::new(bytes).ok().filter(|map| map.as_fst().verify().is_ok()).map(read))
+        .flatten()
+        .ok_or(Fault::Damaged)
+}
+
 impl Gatherer<'_> {
     fn add(&mut self, segment: &Container) -> Result<(), Fault> {
-        let rows = segment.section(PARTS)?.rows()?;
-        let parts: Vec<Part> =
-            rows.map(|[address, words, lines, lengths_end]| Part { address, words, lines, lengths_end }).collect();
+        let parts = parts_of(segment)?;
         // Parts are in the order of their addresses too.
         let first =
             self.wanted.partition_point(|wanted| parts.first().is_some_and(|part| wanted.address < part.address));
@@ -138,13 +191,15 @@ impl Gatherer<'_> {
         };
         let files: Vec<Option<usize>> = parts.iter().map(file_of).collect();
 
-        let dictionary = fst::Map::new(segment.section(DICTIONARY)?.all()?).map_err(|_| Fault::Damaged)?;
-        for (number, term) in self.terms.iter().enumerate() {
-            let Some(start) = dictionary.get(term) else { continue };
+        let starts: Vec<_> =
+            with_dictionary(segment, |dictionary| self.terms.iter().map(|term| dictionary.get(term)).collect())?;
+        for (number, start) in starts.into_iter().enumerate() {
+            let Some(start) = start else { continue };
             postings::decode(list_at(segment.section(POSTINGS)?, start as usize)?, &parts, |part, positions| {
                 if let Some(evidence) = files[part].map(|file| self.evidence.entry(file).or_default()) {
                     evidence.positions.resize(self.terms.len(), Vec::new());
-                    evidence.positions[number].extend(positions.iter().map(|position| evidence.words + position));
+                    evidence.positions[number]
+                        .extend(positions.iter().map(|position| evidence.words.saturating_add(*position)));
                 }
             })?;
         }
@@ -159,8 +214,8 @@ impl Gatherer<'_> {
             let Some(file) = file else { continue };
             self.totals.add(Totals { files: 0, lines: part.lines, words: part.words });
             if let Some(evidence) = self.evidence.get_mut(&file) {
-                evidence.words += part.words;
-                evidence.lines += part.lines;
+                evidence.words = evidence.words.saturating_add(part.words);
+                evidence.lines = evidence.lines.saturating_add(part.lines);
                 evidence.line_lengths.extend(lengths.get(range)?);
             }
         }
