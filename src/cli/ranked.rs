@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 
 use super::args::Args;
 use super::{Exit, print, print_statistics, report, seconds};
-use crate::output::{Format, Messages, Page, Ranked, Report};
+use crate::output::{Format, Marks, Messages, Page, Ranked, Report};
 use crate::scan::Operand;
 use crate::words::{Collection, Collector, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
 use crate::{sys, workers};
@@ -134,7 +134,7 @@ impl Results<'_> {
         print(|out| {
             for (found, line) in best {
                 let Some(text) = lines.get(&found.text).map(|lines| &lines[&line]) else { continue };
-                let marks = &if self.format.palette.colors_text() { self.wanted_words(text) } else { Vec::new() };
+                let marks = &if self.format.palette.colors_text() { self.wanted_words(text) } else { Marks::default() };
                 let ranked = Ranked { path: &self.texts[found.text].path, score: found.score, line, text, marks };
                 out.write_all(&Page::collect(|page| self.format.ranked(page, &ranked)))?;
             }
@@ -142,12 +142,12 @@ impl Results<'_> {
         })
     }
 
-    fn wanted_words(&self, line: &[u8]) -> Vec<std::ops::Range<usize>> {
+    fn wanted_words(&self, line: &[u8]) -> Marks {
         let is_wanted =
             |word: &[u8]| self.query.number_of(&self.normalizer.term(word)).is_some_and(|term| self.query.wants(term));
-        let mut words = Vec::new();
+        let mut words = Marks::default();
         tokenize(line, |token| match token {
-            Token::Word(word) if is_wanted(&line[word.clone()]) => words.push(word),
+            Token::Word(word) if is_wanted(&line[word.clone()]) => words.add(word),
             _ => {}
         });
         words

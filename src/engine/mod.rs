@@ -200,7 +200,7 @@ pub(crate) fn count_byte(text: &[u8], byte: u8) -> u64 {
 
 /// The numbers of the bits that are set, ascending.
 #[inline(always)]
-fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::color::{Color, Palette};
 use super::json;
+use super::marks::Marks;
 use super::page::Page;
 use super::text::{escape_controls, hex_digits, printable};
 
@@ -62,13 +63,13 @@ pub(crate) struct Place {
     pub offset: u64,
 }
 
-/// A line with its terminator if it has one, or an excerpt of a line.
+/// A line with its terminator if it has one.
 pub(crate) struct Line<'a> {
     pub role: Role,
     pub place: Place,
     pub text: &'a [u8],
     /// The matches in `text`, if the format needs them.
-    pub marks: &'a [Range<usize>],
+    pub marks: &'a Marks,
 }
 
 pub(crate) struct Occurrence<'a, N> {
@@ -176,14 +177,15 @@ impl Format {
             return json::line(page, subject, line);
         }
         let text = line.text.strip_suffix(&[self.terminator]).unwrap_or(line.text);
-        let repeats = if self.layout == Layout::Vimgrep { line.marks.len().max(1) } else { 1 };
-        for repeat in 0..repeats {
-            let mut place = line.place;
-            if let Some(mark) = line.marks.get(repeat) {
-                place.column = mark.start as u64 + 1;
-                place.offset += if self.layout == Layout::Vimgrep { mark.start as u64 } else { 0 };
-            }
-            self.prefix(page, subject, line.role, place, !text.is_empty());
+        if line.marks.is_empty() {
+            self.prefix(page, subject, line.role, line.place, !text.is_empty());
+            self.body(page, text, line);
+            return page.push(self.terminator);
+        }
+        for mark in line.marks.iter().take(if self.layout == Layout::Vimgrep { usize::MAX } else { 1 }) {
+            let mut place = Place { column: mark.start as u64 + 1, ..line.place };
+            place.offset += if self.layout == Layout::Vimgrep { mark.start as u64 } else { 0 };
+            self.prefix(page, subject, line.role, place, true);
             self.body(page, text, line);
             page.push(self.terminator);
         }
@@ -194,11 +196,13 @@ impl Format {
     pub(super) fn body(&self, page: &mut Page, text: &[u8], line: &Line) {
         let (line_color, match_color) = self.colors(line.role);
         let mut done = 0;
-        for mark in line.marks.iter().filter(|_| !match_color.is_plain()) {
-            line_color.start(page);
-            page.put(&text[done..mark.start]);
-            match_color.paint(page, &text[mark.clone()]);
-            done = mark.end;
+        if !line.marks.is_empty() && !match_color.is_plain() {
+            for mark in line.marks.iter() {
+                line_color.start(page);
+                page.put(&text[done..mark.start]);
+                match_color.paint(page, &text[mark.clone()]);
+                done = mark.end;
+            }
         }
         let rest = &text[done..];
         let colored = if line_color.is_plain() { &[] } else { rest.strip_suffix(b"\r").unwrap_or(rest) };
@@ -209,12 +213,19 @@ impl Format {
     }
 
     /// Part of a line, with one mark.
-    pub fn excerpt(&self, page: &mut Page, subject: &Subject, excerpt: &Line) {
-        let Line { role, place, text, marks } = *excerpt;
+    pub fn excerpt(
+        &self,
+        page: &mut Page,
+        subject: &Subject,
+        role: Role,
+        place: Place,
+        text: &[u8],
+        mark: Range<usize>,
+    ) {
         self.prefix(page, subject, role, place, true);
-        page.put(&text[..marks[0].start]);
-        self.colors(role).1.paint(page, &text[marks[0].clone()]);
-        page.put(&text[marks[0].end..]);
+        page.put(&text[..mark.start]);
+        self.colors(role).1.paint(page, &text[mark.clone()]);
+        page.put(&text[mark.end..]);
         page.push(self.terminator);
     }
 

@@ -3,6 +3,7 @@
 mod color;
 mod format;
 mod json;
+mod marks;
 mod page;
 pub(crate) mod progress;
 mod ranked;
@@ -12,6 +13,7 @@ mod writer;
 
 pub(crate) use color::Palette;
 pub(crate) use format::{Format, Layout, Line, Occurrence, Place, Role, Subject};
+pub(crate) use marks::Marks;
 pub(crate) use page::Page;
 pub(crate) use ranked::Ranked;
 pub(crate) use stdout::Stdout;

@@ -1,9 +1,8 @@
 //! The records of a search by words.
 
-use std::ops::Range;
-
 use super::format::{Format, Layout, Line, Place, Role};
 use super::json::string_or_bytes;
+use super::marks::Marks;
 use super::page::Page;
 
 /// A document, shown by its best line.
@@ -13,7 +12,7 @@ pub(crate) struct Ranked<'a> {
     pub line: u64,
     pub text: &'a [u8],
     /// The words of the query in `text`.
-    pub marks: &'a [Range<usize>],
+    pub marks: &'a Marks,
 }
 
 impl Format {

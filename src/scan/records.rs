@@ -10,7 +10,7 @@ use super::merge::{Merged, Records, Trail};
 use super::settings::{Excerpt, NUL_REACH, Settings, Unit};
 use crate::engine::{Hit, prefetch};
 use crate::input::{Chunk, Offsets};
-use crate::output::{Line, Occurrence, Page, Place, Report, Role, Subject, Tally};
+use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally};
 
 const PREFETCH_RUNS: usize = 16;
 /// A line number or an offset, and its colon.
@@ -33,7 +33,7 @@ pub(super) struct Recorder<'a, 'p> {
     clean_to: usize,
     /// Whether the next line starts a new group.
     separator_is_due: bool,
-    marks: Vec<Range<usize>>,
+    marks: Marks,
     pub tally: Tally,
 }
 
@@ -51,7 +51,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             needs_marks: settings.format.needs_marks(),
             clean_to: 0,
             separator_is_due: false,
-            marks: Vec::new(),
+            marks: Marks::default(),
             tally: Tally::default(),
         }
     }
@@ -163,7 +163,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             pattern.disjoint_hits(text, line.clone(), |hit| {
                 self.tally.matches += u64::from(role == Role::Selected);
                 if is_whole {
-                    self.marks.push(hit.start - line.start..hit.end - line.start);
+                    self.marks.add(hit.start - line.start..hit.end - line.start);
                 } else if *report == Report::Records {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
@@ -185,8 +185,8 @@ impl<'a, 'p> Recorder<'a, 'p> {
     /// Prints a hit of a line search, alone or in its window.
     fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
         let (place, shown) = (Place { line, column, offset: self.offset(hit.start) }, self.shown(hit));
-        let marks = &[hit.start - shown.start..hit.end - shown.start; 1];
-        self.settings.format.excerpt(self.page, self.subject, &Line { role, place, text: &self.text[shown], marks });
+        let mark = hit.start - shown.start..hit.end - shown.start;
+        self.settings.format.excerpt(self.page, self.subject, role, place, &self.text[shown], mark);
     }
 
     #[inline]

@@ -88,3 +88,8 @@ fn a_tree_deeper_than_a_path_can_be_long() {
     }
     sandbox.shell("ssearch --words key d* | cut -d: -f4").prints("key\n");
 }
+
+#[test]
+fn colour_on_a_line_of_matches() {
+    capped(64, "head -c 8M /dev/zero | tr '\\0' a >f; ssearch -j1 --color=always a f | wc -c").prints("150994945\n");
+}
