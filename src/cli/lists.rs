@@ -6,12 +6,12 @@ use std::os::unix::ffi::OsStrExt;
 
 use anyhow::{Context, Result};
 
-use super::failure;
+use super::{failure, hints};
 use crate::Error;
 use crate::engine::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
 use crate::input::decode::UTF8_MARK;
 use crate::input::walk::Entry;
-use crate::input::{Input, Margins, Reading, Source, hint};
+use crate::input::{HeadGatherer, Input, Margins, Reading, Source};
 use crate::output::{Messages, complain};
 
 fn open(path: &OsStr) -> io::Result<Input> {
@@ -76,14 +76,14 @@ impl List<'_> {
             let is_mark = self.reading.honour_marks && partial == UTF8_MARK;
             if is_last && !partial.is_empty() && !is_mark { line(&partial) } else { Ok(()) }
         };
+        let mut head = HeadGatherer::new(self.messages == Messages::Show && self.reading.honour_marks);
         let read = self.source().and_then(|source| {
             source.for_each_chunk(|chunk| {
-                let text = &chunk.text()[chunk.own.clone()];
-                if chunk.position(chunk.own.start) == 0 && self.messages == Messages::Show && self.reading.honour_marks
-                {
-                    self.warn_of_misreading(text);
+                // A list that is misread may still match in part, so its hint does not wait for a search to fail.
+                if let Some(cause) = head.add(chunk, hints::misread_list) {
+                    complain(&[self.path.as_bytes(), b"warning", cause.as_bytes()]);
                 }
-                outcome = add(text, chunk.is_last);
+                outcome = add(&chunk.text()[chunk.own.clone()], chunk.is_last);
                 outcome.is_ok()
             })
         });
@@ -115,12 +115,5 @@ impl List<'_> {
             return Err(io::Error::other(Error::ListTooLong));
         }
         Ok(source)
-    }
-
-    /// A list that is misread may still match in part, so its hint does not wait for a search to fail.
-    fn warn_of_misreading(&self, head: &[u8]) {
-        if let Some(cause) = hint::misread_list(head) {
-            complain(&[self.path.as_bytes(), b"warning", cause.as_bytes()]);
-        }
     }
 }

@@ -3,6 +3,7 @@
 mod args;
 mod argv;
 pub(crate) mod hex;
+mod hints;
 mod indexes;
 mod inspect;
 mod lists;

@@ -89,9 +89,13 @@ impl Args {
             && !needle.is_ascii()
             && let Ok(text) = str::from_utf8(needle)
         {
-            let spellings: [String; 2] = [text.nfc().collect(), text.nfd().collect()];
-            spellings.iter().filter(|&other| other != text).try_for_each(|other| needles.push(other.as_bytes()))?;
+            accent_forms(text).try_for_each(|other| needles.push(other.as_bytes()))?;
         }
         Ok(())
     }
+}
+
+/// The NFC and NFD spellings of a text that differ from it.
+pub(super) fn accent_forms(text: &str) -> impl Iterator<Item = String> {
+    [text.nfc().collect(), text.nfd().collect::<String>()].into_iter().filter(move |other| other != text)
 }

@@ -21,7 +21,7 @@ use crate::scan::{
 use crate::workers;
 
 impl Args {
-    fn has_byte_needles(&self) -> bool {
+    pub(super) fn has_byte_needles(&self) -> bool {
         self.matching.hex || !self.matching.needle_file.is_empty()
     }
 
@@ -30,7 +30,7 @@ impl Args {
     }
 
     /// Whether byte-order marks and carriage returns are bytes like any others.
-    fn is_raw(&self) -> bool {
+    pub(super) fn is_raw(&self) -> bool {
         self.inputs.binary || self.has_byte_needles()
     }
 

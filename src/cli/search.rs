@@ -1,6 +1,5 @@
 //! Runs an ordinary search, and says afterwards what the user asked to know or is likely to need.
 
-use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -8,18 +7,14 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::args::Args;
+use super::hints::Hints;
 use super::{Exit, inspect, print_statistics, seconds};
 use crate::Algorithm;
 use crate::engine::Width;
 use crate::index::{Planner, Question};
-use crate::input::hint::{self, Search};
 use crate::output::{Messages, Outcome, Report, Writer, complain, progress};
-use crate::scan::{self, Boundary, Query, Settings, Traffic};
+use crate::scan::{self, Boundary, Inspector, Query, Settings, Traffic};
 use crate::sys;
-
-/// Looking into more files for a hint would slow a long list down.
-const MAX_HINT_FILES: usize = 1000;
-const MAX_HINT_NEEDLES: usize = 100;
 
 pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();
@@ -40,15 +35,18 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     if args.is_recursive() || args.operands.len() > 1 {
         sys::raise_open_file_limit();
     }
+    let hints =
+        (args.report() != Report::Quiet && args.messages() == Messages::Show).then(|| Hints::new(&args, &query));
     let settings = args.settings(query)?;
     let (planner, traffic) = (Planner::new(args.finder(), question(&args, &settings)), Traffic::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
     let writer = Writer::new(&settings.format, settings.report, args.messages(), bar);
-    let outcome = scan::search(&settings, &planner, args.operands(), writer, &traffic);
+    let inspector = hints.as_ref().map(|hints| hints as &dyn Inspector);
+    let outcome = scan::search(&settings, &planner, inspector, args.operands(), writer, &traffic);
 
     let (has_selected, is_quiet) = (outcome.tally.selected > 0, settings.report == Report::Quiet);
-    if !is_quiet && args.messages() == Messages::Show {
-        give_hint(&args, &settings, &outcome);
+    if let Some(hints) = &hints {
+        give_hint(hints, &outcome);
     }
     if args.engines.stats {
         statistics(&settings, &planner, &traffic, &outcome, started);
@@ -85,25 +83,13 @@ fn question(args: &Args, settings: &Settings) -> Question {
     }
 }
 
-fn give_hint(args: &Args, settings: &Settings, outcome: &Outcome) {
-    let pattern = &settings.pattern;
-    let find_cause = match outcome.tally.selected {
-        0 => hint::likely_cause,
-        // The hits of some needles must not hide that others could not be found.
-        _ if pattern.needles.len() > 1 && !pattern.needles.is_ascii() && !args.matching.hex => hint::missed_needle,
-        _ => return,
-    };
-    let accented =
-        pattern.needles.iter().filter(|needle| !needle.is_ascii()).filter_map(|needle| str::from_utf8(needle).ok());
-    let search = Search {
-        reading: &settings.reading,
-        accented: &accented.filter(|_| !args.matching.hex).take(MAX_HINT_NEEDLES).collect::<Vec<_>>(),
-        normalized: args.matching.normalize,
-        needs_line_ends: pattern.boundary == Boundary::TextLine,
-    };
-    let mut paths = args.operands.iter().filter(|&path| path != "-" && !pattern.invert).take(MAX_HINT_FILES);
-    if let Some((path, cause)) = paths.find_map(|path| Some((path, find_cause(path.as_ref(), &search)?))) {
-        complain(&[path.as_bytes(), b"hint", cause.as_bytes()]);
+fn give_hint(hints: &Hints, outcome: &Outcome) {
+    match (outcome.hint(), hints.about_needles()) {
+        (Some((path, cause)), _) => complain(&[path, b"hint", cause.as_bytes()]),
+        (None, Some(cause)) if outcome.tally.selected == 0 && !outcome.has_failed => {
+            complain(&[b"hint", cause.as_bytes()])
+        }
+        (None, _) => {}
     }
 }
 

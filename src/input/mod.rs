@@ -1,11 +1,12 @@
 //! Paths to bytes: walking, mapping, streaming, unpacking and decoding.
 
+mod archive;
 mod buffer;
 mod chunk;
 pub(crate) mod decode;
 mod git;
 mod globs;
-pub(crate) mod hint;
+mod head;
 mod pace;
 mod source;
 mod stream;
@@ -13,8 +14,10 @@ mod unpack;
 pub(crate) mod walk;
 
 pub(crate) use crate::sys::{FileId, FileKind, Stamp, Status};
+pub(crate) use archive::{is_tar, is_zip};
 pub(crate) use chunk::{Chunk, Offsets};
 pub(crate) use globs::Verdict;
+pub(crate) use head::{Head, HeadGatherer};
 pub(crate) use source::{Body, HEAD_BYTES, Input, Mapping, Reading, Source, shrunk};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};
-pub(crate) use unpack::{Packing, SIGNATURE_BYTES};
+pub(crate) use unpack::Packing;

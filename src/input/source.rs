@@ -9,6 +9,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_mark};
+use super::head::Head;
 use super::pace::Pace;
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
@@ -188,6 +189,16 @@ pub(crate) enum Body {
     /// One chunk that is the whole text.
     Mapped(Chunk),
     Streamed(Box<Stream<AnyReader>>),
+}
+
+impl Body {
+    /// The start of the text, if it is at hand.
+    pub fn head(&self) -> Option<Head<'_>> {
+        match self {
+            Self::Mapped(chunk) => Some(Head::of(chunk.text())),
+            Self::Streamed(stream) => stream.head(),
+        }
+    }
 }
 
 /// An input's text, ready to be cut into chunks.

@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::buffer::Buffer;
 use super::chunk::{Chunk, Storage, View};
 use super::decode::Measure;
+use super::head::Head;
 use super::pace::Pace;
 use crate::sys::{self, Direction};
 
@@ -128,6 +129,10 @@ impl<R: Read> Stream<R> {
     /// The whole text, if it has all been read and none of it handed over.
     pub fn whole_text(&self) -> Option<&[u8]> {
         (matches!(self.ended, Some(Ok(()))) && self.position == 0 && self.start == 0).then_some(&self.buffer)
+    }
+
+    pub(super) fn head(&self) -> Option<Head<'_>> {
+        Some(Head::of(&self.buffer)).filter(|head| !head.is_whole || self.ended.is_some())
     }
 
     pub(super) fn peeked(&self) -> &[u8] {

@@ -40,7 +40,7 @@ pub(crate) struct Format {
 /// An input, as the output knows it.
 #[derive(Debug)]
 pub(crate) struct Subject {
-    pub(super) name: Vec<u8>,
+    pub name: Vec<u8>,
     pub(super) is_shown: bool,
     pub first_nul: Option<u64>,
     /// Whether a notice is to stand for all its lines.

@@ -18,4 +18,4 @@ pub(crate) use page::Page;
 pub(crate) use ranked::Ranked;
 pub(crate) use stdout::Stdout;
 pub(crate) use text::{complain, printable};
-pub(crate) use writer::{Ending, Event, Messages, Outcome, Problem, Report, Tally, Writer};
+pub(crate) use writer::{Due, Ending, Event, Hint, Messages, Outcome, Problem, Report, Tally, Writer};

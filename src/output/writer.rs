@@ -79,7 +79,22 @@ pub(crate) enum Problem {
     Loop(Vec<u8>),
 }
 
+/// When a hint is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Due {
+    IfNothingSelected,
+    Always,
+}
+
+/// A likely cause of missed matches in an input, and its remedy.
+#[derive(Debug)]
+pub(crate) struct Hint {
+    pub cause: String,
+    pub due: Due,
+}
+
 pub(crate) enum Event {
+    Hint(Vec<u8>, Hint),
     Text(Arc<Subject>, Vec<u8>, Tally),
     /// Whatever comes later for the same subject is dropped.
     End(Arc<Subject>, Ending),
@@ -96,6 +111,16 @@ impl Event {
 pub(crate) struct Outcome {
     pub tally: Tally,
     pub has_failed: bool,
+    /// The first of the most pressing hints, and the name of its input.
+    hint: Option<(Vec<u8>, Hint)>,
+}
+
+impl Outcome {
+    /// The name of an input and the hint on it, if one is due.
+    pub fn hint(&self) -> Option<(&[u8], &str)> {
+        let due = self.hint.as_ref().filter(|(_, hint)| hint.due == Due::Always || self.tally.selected == 0);
+        due.map(|(path, hint)| (&path[..], &hint.cause[..]))
+    }
 }
 
 /// The input whose results are being written.
@@ -233,6 +258,12 @@ impl<'a> Writer<'a> {
             Event::Text(subject, ..) | Event::End(subject, _)
                 if self.ended.as_ref().is_some_and(|ended| Arc::ptr_eq(ended, &subject)) =>
             {
+                Ok(())
+            }
+            Event::Hint(path, hint) => {
+                if self.outcome.hint.as_ref().is_none_or(|(_, first)| first.due < hint.due) {
+                    self.outcome.hint = Some((path, hint));
+                }
                 Ok(())
             }
             Event::Text(subject, bytes, tally) => self.text(&subject, &bytes, tally),

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::merge::Merge;
 use super::settings::{Goal, Settings};
-use crate::input::{Chunk, Input};
+use crate::input::{Chunk, HeadGatherer, Input};
 use crate::output::Subject;
 
 /// A chunk with more records than this is cut short, and its rest becomes another chunk.
@@ -16,6 +16,10 @@ pub(super) struct Job {
     pub subject: Arc<Subject>,
     /// Kept only if it must be checked or moved at the end.
     pub input: Option<Input>,
+    /// Whether it was found in a directory.
+    pub is_inside: bool,
+    /// The start of a stream, until it has been inspected.
+    pub head: Mutex<HeadGatherer>,
     pub is_mapped: bool,
     pub offsets_are_stored: bool,
     pub goal: Goal,

@@ -2,6 +2,7 @@
 
 mod all_match;
 mod hits;
+mod inspector;
 mod job;
 mod line_finder;
 mod lines;
@@ -14,11 +15,12 @@ mod settings;
 mod tasks;
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use self::all_match::Required;
+pub(crate) use self::inspector::{Inspector, Sighting};
 use self::job::Job;
 use self::merge::Merged;
 pub(crate) use self::pattern::{Boundary, Condition, Pattern, Query};
@@ -28,7 +30,7 @@ pub(crate) use self::settings::{Binary, Context, Directories, Excerpt, Names, Ov
 pub(crate) use self::tasks::Operand;
 use self::tasks::{Piece, Task};
 use crate::index::Planner;
-use crate::input::{Chunk, FileId, Margins, shrunk};
+use crate::input::{Chunk, FileId, Head, Margins, shrunk};
 use crate::output::{Ending, Event, Outcome, Page, Tally, Writer};
 
 /// How much input a search went through, and how long its serial stages took.
@@ -60,6 +62,8 @@ impl Stopwatch {
 struct Scan<'a> {
     settings: &'a Settings,
     planner: &'a Planner,
+    inspector: Option<&'a dyn Inspector>,
+    has_selected: AtomicBool,
     margins: Margins,
     required: Option<Required>,
     /// The file that standard output goes to, if searching it could feed on its own results.
@@ -73,6 +77,7 @@ struct Scan<'a> {
 pub(crate) fn search<'a>(
     settings: &'a Settings,
     planner: &'a Planner,
+    inspector: Option<&'a dyn Inspector>,
     operands: Vec<Operand>,
     writer: Writer<'a>,
     traffic: &'a Traffic,
@@ -80,6 +85,8 @@ pub(crate) fn search<'a>(
     let scan = Scan {
         settings,
         planner,
+        inspector,
+        has_selected: false.into(),
         margins: settings.margins(),
         required: settings.all_needles.map(|spellings| Required::new(&settings.pattern, spellings)),
         output: writer.file_id().filter(|_| settings.limit.is_none_or(|limit| limit > 1)),
@@ -148,6 +155,12 @@ impl Stages for Scan<'_> {
 }
 
 impl Scan<'_> {
+    fn inspect(&self, path: &[u8], is_inside: bool, head: Head) -> Option<Piece> {
+        let (pattern, has_selected) = (&self.settings.pattern, self.has_selected.load(Ordering::Relaxed));
+        let hint = self.inspector?.inspect(Sighting { head, pattern, is_inside, has_selected })?;
+        Some(Piece::Ready(Event::Hint(path.to_vec(), hint)))
+    }
+
     fn settle_piece(&self, piece: Piece) -> Option<Settled> {
         let (job, chunk, findings, fault) = match piece {
             Piece::Ready(event) => return Some(Settled::Ready(event)),
@@ -157,6 +170,7 @@ impl Scan<'_> {
             }
             Piece::Chunk { job, chunk, findings, fault } => (job, chunk, findings, fault),
         };
+        self.has_selected.fetch_or(findings.count() > 0, Ordering::Relaxed);
         let mut merge = job.merge.lock().expect("no worker panics");
         let merged = merge.add(self.settings, &job, &chunk, findings);
         let ending = (merged.is_satisfied || chunk.is_last).then(|| {

@@ -10,7 +10,7 @@ use super::settings::{Binary, Directories, Goal, Names};
 use super::tasks::{self, Operand, Part, Piece, Span, Yield};
 use crate::index::{Advice, Guide};
 use crate::input::walk::{Entry, Unlisted};
-use crate::input::{Body, FileKind, Input, Margins, Source, Status, Wait};
+use crate::input::{Body, FileKind, HeadGatherer, Input, Margins, Source, Status, Wait};
 use crate::output::{Ending, Event, Problem, Subject};
 use crate::sys::Permit;
 
@@ -154,6 +154,9 @@ impl Scan<'_> {
             is_excluded |= !required.are_all_in(&settings.pattern, source)?;
         }
         let Source { body, first_nul, offsets_are_stored } = Source::open(&input, &settings.reading, self.margins)?;
+        let head = body.head();
+        out.pieces.extend(head.and_then(|head| self.inspect(name.path, name.is_inside, head)));
+        let awaits_head = head.is_none() && self.inspector.is_some() && settings.reading.start == 0;
         let first_nul = first_nul.filter(|_| settings.pattern.terminator != 0);
         if is_excluded || first_nul.is_some() && settings.binary == Binary::Skip {
             self.end(name, Ending::default(), out);
@@ -182,6 +185,8 @@ impl Scan<'_> {
         let job = Arc::new(Job {
             subject: subject.into(),
             input: (is_mapped || input.origin.is_some()).then_some(input),
+            is_inside: name.is_inside,
+            head: HeadGatherer::new(awaits_head).into(),
             is_mapped,
             offsets_are_stored,
             goal,

@@ -221,7 +221,7 @@ impl Pattern {
         holds
     }
 
-    pub(super) fn may_select_in(&self, text: &[u8]) -> bool {
+    pub fn may_select_in(&self, text: &[u8]) -> bool {
         self.invert || self.has_empty || self.holds(&self.matcher, self.boundary, text, 0..text.len())
     }
 

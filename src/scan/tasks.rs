@@ -12,7 +12,7 @@ use super::settings::{Goal, Overlap};
 use super::{Scan, hits, lines};
 use crate::index::{Content, Guide, Stretch};
 use crate::input::walk::Entry;
-use crate::input::{AnyReader, Chunk, Stream, Wait};
+use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
 use crate::output::Event;
 
 /// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
@@ -163,7 +163,12 @@ impl Scan<'_> {
         out: &mut Yield,
     ) -> Option<Task> {
         let span = |job, rest| Span { job, rest, stretches: VecDeque::new() };
-        match stream.next(wait) {
+        let next = stream.next(wait);
+        if let Ok(Some(chunk)) = &next {
+            let inspect = |head: Head| self.inspect(&job.subject.name, job.is_inside, head);
+            out.pieces.extend(job.head.lock().expect("no worker panics").add(chunk, inspect));
+        }
+        match next {
             Ok(None) => return Some(Task::Read(job, stream)),
             Ok(Some(chunk)) if chunk.is_last => {
                 self.start(span(job, Part { fault: stream.finish().err(), ..Part::new(chunk) }), out);

@@ -4,6 +4,7 @@ mod engines;
 mod faults;
 mod files;
 mod grep;
+mod hints;
 mod indexes;
 mod limits;
 mod packed;

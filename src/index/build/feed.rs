@@ -15,7 +15,7 @@ use crate::engine::count_byte;
 use crate::index::BLOCK;
 use crate::index::store::{ContainerWriter, FileRecord, Form, SegmentRecord};
 use crate::input::walk::Entry;
-use crate::input::{FileKind, Packing, SIGNATURE_BYTES, Status};
+use crate::input::{FileKind, Packing, Status, is_tar, is_zip};
 
 pub(super) fn full_path(root: &Path, file: &FileRecord) -> PathBuf {
     if file.path.is_empty() { root.to_owned() } else { root.join(OsStr::from_bytes(&file.path)) }
@@ -43,7 +43,7 @@ impl Piece<'_> {
 
     /// The file's form, given some of its first bytes.
     pub fn form(&self, known: &[u8]) -> io::Result<Form> {
-        let head = &mut [0; SIGNATURE_BYTES][..self.file_size.min(SIGNATURE_BYTES as u64) as usize];
+        let head = &mut [0; 512][..self.file_size.min(512) as usize];
         match known.get(..head.len()) {
             Some(known) => head.copy_from_slice(known),
             None => self.read(0, head)?,
@@ -51,7 +51,7 @@ impl Piece<'_> {
         Ok(match Encoding::for_bom(head) {
             Some((encoding, _)) if encoding == UTF_8 => Form::Marked,
             Some(_) => Form::Utf16,
-            None if Packing::of(head).is_some() => Form::Packed,
+            None if Packing::of(head).is_some() || is_zip(head) || is_tar(head) => Form::Packed,
             None => Form::Plain,
         })
     }

@@ -110,7 +110,9 @@ impl Guide {
             if !clear.contains(&extent.start) {
                 clear = self.clear_from(extent.start)?;
             }
-            let is_clear = extent.addresses().end <= clear.end && self.is_searched_as_stored(extent.form);
+            let is_clear = extent.addresses().end <= clear.end
+                && extent.form == Form::Plain
+                && self.is_searched_as_stored(Form::Plain);
             let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
             left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
@@ -156,7 +158,8 @@ impl Guide {
 
     #[inline]
     fn may_match(&self, extent: Extent) -> Result<bool, Fault> {
-        if !self.is_searched_as_stored(extent.form) {
+        // A packed file is opened even so, since its first bytes earn a hint.
+        if !self.is_searched_as_stored(extent.form) || extent.form == Form::Packed {
             return Ok(true);
         }
         for share in self.shares(extent) {

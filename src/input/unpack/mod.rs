@@ -9,7 +9,8 @@ use std::io::{self, Read};
 
 use self::codec::{Codec, Progress};
 use self::intake::Intake;
-pub(crate) use self::packing::{Packing, SIGNATURE_BYTES};
+pub(crate) use self::packing::Packing;
+use self::packing::SIGNATURE_BYTES;
 
 fn damaged(cause: impl ToString) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.to_string())

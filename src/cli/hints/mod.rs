@@ -1,0 +1,155 @@
+//! No silent miss: names the likely cause of a missed match, and its remedy.
+
+mod signs;
+
+use std::io::IsTerminal;
+use std::sync::OnceLock;
+
+use bstr::ByteSlice;
+use encoding_rs::WINDOWS_1252;
+
+use super::args::Args;
+use super::needles::accent_forms;
+use crate::engine::Needles;
+use crate::input::{Head, Packing, is_zip};
+use crate::output::{Due, Hint};
+use crate::scan::{Inspector, Pattern, Query, Sighting};
+
+/// Only this many of a list's needles are looked into.
+const MAX_NEEDLES: usize = 100;
+
+const LONE_RETURNS: &str = "its lines end with CR alone; convert it with tr '\\r' '\\n'";
+const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it with iconv -f UTF-32";
+const NOT_UTF8: &str = "it is not UTF-8; try --encoding with its encoding, such as latin1";
+const OTHER_ACCENTS: &str = "it spells accents in another Unicode form than the needle; try --normalize";
+
+pub(super) struct Hints<'a> {
+    args: &'a Args,
+    /// The first needles that are not ASCII.
+    accented: Vec<String>,
+    are_bases: bool,
+    has_several: bool,
+    reads_as_pattern: bool,
+    /// The search for the needles that end with blanks, without those.
+    trimmed: Option<(Query, OnceLock<Option<Pattern>>)>,
+    is_on_terminal: OnceLock<bool>,
+}
+
+impl<'a> Hints<'a> {
+    pub fn new(args: &'a Args, query: &Query) -> Self {
+        let needles = || query.needles.iter().filter(|_| !args.has_byte_needles());
+        let accented = needles().filter(|needle| !needle.is_ascii()).filter_map(|needle| needle.to_str().ok());
+        let is_bases = |needle: &[u8]| needle.len() > 1 && needle.find_not_byteset(b"ACGTUNacgtun").is_none();
+        let trimmed =
+            needles().filter(|needle| matches!(needle.last(), Some(b' ' | b'\t'))).map(<[u8]>::trim_ascii_end);
+        let trimmed = Needles::from_list(trimmed.filter(|needle| !needle.is_empty())).ok();
+        let trimmed = trimmed.filter(|needles| !needles.is_empty());
+        Self {
+            args,
+            accented: accented.take(MAX_NEEDLES).map(String::from).collect(),
+            are_bases: !args.has_byte_needles() && needles().take(MAX_NEEDLES).all(is_bases),
+            has_several: query.needles.len() > 1,
+            reads_as_pattern: !args.matching.fixed_strings && needles().take(MAX_NEEDLES).any(signs::reads_as_pattern),
+            trimmed: trimmed
+                .map(|needles| (Query { needles, conditions: query.conditions.clone(), ..*query }, OnceLock::new())),
+            is_on_terminal: OnceLock::new(),
+        }
+    }
+
+    /// What to say of the needles when nothing was selected and no file explains it.
+    pub fn about_needles(&self) -> Option<&'static str> {
+        (self.reads_as_pattern && !self.args.matching.invert_match)
+            .then_some("the needle was taken as an exact string; for a regular expression, give -E")
+    }
+
+    /// Why matches may be missing from a file, whatever is found in it.
+    fn hidden_content(&self, text: &[u8]) -> Option<String> {
+        if self.args.is_raw() {
+            None
+        } else if let Some(packing) = Packing::of(text) {
+            Some(compressed(packing))
+        } else if is_zip(text) {
+            Some("it is a zip archive; try --archives".into())
+        } else if signs::is_tar_of_packed(text) {
+            Some("it is a tar archive with compressed members; try --archives".into())
+        } else if self.are_bases && signs::is_wrapped_fasta(text) {
+            Some("it is FASTA, whose sequences go on across lines; try --fasta".into())
+        } else {
+            (!self.args.matching.null_data && signs::has_lone_returns(text)).then(|| LONE_RETURNS.into())
+        }
+    }
+
+    /// Why nothing may have been found in a file.
+    fn misreading(&self, Head { text, is_whole }: Head, pattern: &Pattern) -> Option<String> {
+        let trimmed =
+            self.trimmed.as_ref().map(|(query, built)| built.get_or_init(|| Pattern::new(query.clone()).ok()));
+        let is_accented = !self.accented.is_empty() && !text.is_ascii();
+        let is_undecoded = !self.args.has_byte_needles();
+        if let Some(cause) = is_undecoded.then(|| wide_form(text)).flatten() {
+            Some(cause)
+        } else if is_accented && signs::is_legacy_text(text, is_whole) {
+            Some(NOT_UTF8.into())
+        } else if is_accented
+            && !self.args.matching.normalize
+            && text.find_byte(0).is_none()
+            && signs::has_other_accents(&text.to_str_lossy(), &self.accented)
+        {
+            Some(OTHER_ACCENTS.into())
+        } else if signs::without_colours(text)
+            .is_some_and(|plain| pattern.may_select_in(&plain) && !pattern.may_select_in(text))
+        {
+            Some(r"terminal colour codes split the match; remove them with sed 's/\x1b\[[0-9;]*[mK]//g'".into())
+        } else {
+            let matches = trimmed?.as_ref()?.may_select_in(text);
+            matches.then(|| "a needle would match without its trailing blanks; remove them".into())
+        }
+    }
+
+    /// Why one needle of several was missed: the file has it, but only in another spelling.
+    fn missed_needle(&self, Head { text, is_whole }: Head) -> Option<String> {
+        let is_legacy = signs::is_legacy_text(text, is_whole);
+        let as_latin1 = if is_legacy { WINDOWS_1252.decode(text).0 } else { "".into() };
+        self.accented.iter().filter(|&needle| !text.contains_str(needle)).find_map(|needle| {
+            let is_respelled =
+                !self.args.matching.normalize && accent_forms(needle).any(|other| text.contains_str(other));
+            (as_latin1.contains(needle).then_some(NOT_UTF8)).or(is_respelled.then_some(OTHER_ACCENTS)).map(String::from)
+        })
+    }
+}
+
+impl Inspector for Hints<'_> {
+    fn inspect(&self, Sighting { head, pattern, is_inside, has_selected }: Sighting) -> Option<Hint> {
+        if let Some(cause) = self.hidden_content(head.text) {
+            // A script that searches a tree should not hear of each packed file in it.
+            let is_heard = !is_inside || *self.is_on_terminal.get_or_init(|| std::io::stderr().is_terminal());
+            return Some(Hint { cause, due: if is_heard { Due::Always } else { Due::IfNothingSelected } });
+        }
+        let may_miss_one = !is_inside && self.has_several && !self.accented.is_empty();
+        let missed =
+            may_miss_one.then(|| self.missed_needle(head)).flatten().map(|cause| Hint { cause, due: Due::Always });
+        let misread = || (!has_selected && !pattern.invert).then(|| self.misreading(head, pattern)).flatten();
+        missed.or_else(|| Some(Hint { cause: misread()?, due: Due::IfNothingSelected }))
+    }
+}
+
+/// Why a list of needles that begins with this text is probably not read as it was meant.
+pub(super) fn misread_list(Head { text, is_whole }: Head) -> Option<String> {
+    let not_utf8 = "it is not UTF-8, so its needles match only the same bytes; try --encoding, or -U";
+    (Packing::of(text).map(compressed))
+        .or_else(|| wide_form(text))
+        .or_else(|| signs::is_legacy_text(text, is_whole).then(|| not_utf8.into()))
+        .or_else(|| signs::has_lone_returns(text).then(|| LONE_RETURNS.into()))
+}
+
+fn compressed(packing: Packing) -> String {
+    format!("it is compressed with {}; try --decompress", packing.name())
+}
+
+/// What keeps even ASCII from being found in a text.
+fn wide_form(text: &[u8]) -> Option<String> {
+    if signs::is_utf32(text) {
+        return Some(UTF32.into());
+    }
+    signs::unmarked_utf16(text)
+        .map(|label| format!("it looks like UTF-16 with no byte-order mark; try --encoding {label}"))
+}

@@ -1,0 +1,97 @@
+//! What the first bytes of a file say of how it was saved.
+
+use bstr::ByteSlice;
+use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
+
+use crate::input::{Packing, is_tar, is_zip};
+
+const TAR_BLOCK: usize = 512;
+/// Enough to show UTF-16 in any script that has spaces or line ends.
+const UTF16_SAMPLE: usize = 1024;
+
+pub(super) fn is_utf32(head: &[u8]) -> bool {
+    let has_mark = head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff");
+    let read = if head.starts_with(b"\xff") { u32::from_le_bytes } else { u32::from_be_bytes };
+    has_mark && head.as_chunks().0.iter().all(|&unit| read(unit) != 0 && char::from_u32(read(unit)).is_some())
+}
+
+/// The label of the encoding. In UTF-16, spaces, digits and line ends have a zero for their high byte in any
+/// script, and hardly any character has a zero for its low byte.
+pub(super) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
+    let is_whole_units = head.len() >= UTF16_SAMPLE || head.len() >= 4 && head.len().is_multiple_of(2);
+    if !is_whole_units || head[..head.len().min(UTF16_SAMPLE)].find_byte(0).is_none() {
+        return None;
+    }
+    let units = head[..head.len().min(8 * UTF16_SAMPLE)].as_chunks::<2>().0;
+    let looks_right = |low: usize| {
+        let is_ascii_text = |unit: &&[u8; 2]| unit[1 - low] == 0 && matches!(unit[low], b'\t'..=b'\r' | b' '..=b'~');
+        let is_control = |unit: &&[u8; 2]| unit[1 - low] == 0 && unit[low] < b'\t';
+        let (text, control) = (units.iter().filter(is_ascii_text).count(), units.iter().filter(is_control).count());
+        let swapped = units.iter().filter(|unit| unit[low] == 0).count();
+        text > 1 && text * 50 > units.len() && control * 100 <= units.len() && swapped * 2 < text
+    };
+    [("utf-16le", 0), ("utf-16be", 1)].into_iter().find(|&(_, low)| looks_right(low)).map(|(label, _)| label)
+}
+
+/// Whether it is text in some other encoding than UTF-8. Unless it `is_whole`, it may end inside a character.
+pub(super) fn is_legacy_text(head: &[u8], is_whole: bool) -> bool {
+    head.to_str().is_err_and(|error| error.error_len().is_some() || is_whole) && head.find_byte(0).is_none()
+}
+
+pub(super) fn has_lone_returns(head: &[u8]) -> bool {
+    head.find_byte(b'\n').is_none() && head.trim_ascii().find_byte(b'\r').is_some() && head.find_byte(0).is_none()
+}
+
+/// Whether the needle has accents in one form, and the text has accents in the other.
+pub(super) fn has_other_accents(text: &str, needles: &[String]) -> bool {
+    let mut accented = needles.iter().filter(|needle| !needle.nfc().eq(needle.nfd()));
+    accented.clone().any(|needle| !is_nfd(needle)) && !is_nfc(text)
+        || accented.any(|needle| !is_nfc(needle)) && !is_nfd(text)
+}
+
+/// The text without its terminal colour codes, if it has any.
+pub(super) fn without_colours(head: &[u8]) -> Option<Vec<u8>> {
+    let mut plain = head[..head.find_byte(0x1b)?].to_vec();
+    for part in head[plain.len()..].split_str(b"\x1b").skip(1) {
+        let code = part.strip_prefix(b"[").and_then(|code| code.find_not_byteset(b"0123456789;:"));
+        plain.extend(&part[code.map_or(0, |parameters| parameters + 2)..]);
+    }
+    Some(plain)
+}
+
+/// Whether it is FASTA in which some sequence goes on in a second line.
+pub(super) fn is_wrapped_fasta(head: &[u8]) -> bool {
+    let is_sequence =
+        |line: &[u8]| !line.is_empty() && line.iter().all(|byte| byte.is_ascii_alphabetic() || b"-*".contains(byte));
+    head.starts_with(b">")
+        && head.lines().all(|line| line.is_empty() || line.starts_with(b">") || is_sequence(line))
+        && head.lines().zip(head.lines().skip(1)).any(|(one, next)| is_sequence(one) && is_sequence(next))
+}
+
+/// Whether it is a tar in which one of the first members is compressed or a zip.
+pub(super) fn is_tar_of_packed(mut head: &[u8]) -> bool {
+    while is_tar(head) {
+        let size = head[124..136].trim_with(|c| c == ' ' || c == '\0').to_str().ok();
+        let size = size.and_then(|size| usize::from_str_radix(size, 8).ok()).unwrap_or(head.len()).min(head.len());
+        let content = &head[TAR_BLOCK..];
+        if size > 0 && (Packing::of(content).is_some() || is_zip(content)) {
+            return true;
+        }
+        head = content.get(size.next_multiple_of(TAR_BLOCK)..).unwrap_or_default();
+    }
+    false
+}
+
+/// Whether an exact string was more likely meant as a regular expression.
+pub(super) fn reads_as_pattern(needle: &[u8]) -> bool {
+    let is_range =
+        |part: &[u8]| matches!(part, [b'[', first, b'-', last] if first.is_ascii_alphanumeric() && first < last);
+    let is_choice = |part: &[u8]| part[1] == b'|' && !b"| ".contains(&part[0]) && !b"| =".contains(&part[2]);
+    let is_anchored = needle.len() > 1 && (needle.starts_with(b"^") || needle.ends_with(b"$"));
+    is_anchored
+        || [".*", ".+", r"\.", r"\b", r"\d", r"\s", r"\w", r"\<", "[^", "]+", "]*", "]{", "[[:"]
+            .iter()
+            .any(|sign| needle.contains_str(sign))
+        || needle.windows(4).any(is_range)
+        || needle.windows(3).any(is_choice)
+}

@@ -1,0 +1,42 @@
+//! The start of an input's text, from which hints are drawn.
+
+use super::chunk::Chunk;
+
+const SAMPLE_BYTES: usize = 64 << 10;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Head<'a> {
+    pub text: &'a [u8],
+    /// Whether the input has no more.
+    pub is_whole: bool,
+}
+
+impl<'a> Head<'a> {
+    pub fn of(whole: &'a [u8]) -> Self {
+        Self { text: &whole[..whole.len().min(SAMPLE_BYTES)], is_whole: whole.len() <= SAMPLE_BYTES }
+    }
+}
+
+/// Puts a head together from chunks, which a slow pipe makes small.
+pub(crate) struct HeadGatherer(Option<Vec<u8>>);
+
+impl HeadGatherer {
+    pub fn new(is_wanted: bool) -> Self {
+        Self(is_wanted.then(Vec::new))
+    }
+
+    /// Takes the next chunk, and calls `inspect` if the head is then complete.
+    pub fn add<T>(&mut self, chunk: &Chunk, inspect: impl FnOnce(Head) -> Option<T>) -> Option<T> {
+        let (mut gathered, mut text) = (self.0.take()?, &chunk.text()[chunk.own.clone()]);
+        let is_complete = chunk.is_last || gathered.len() + text.len() > SAMPLE_BYTES;
+        if !is_complete || !gathered.is_empty() {
+            gathered.extend(&text[..text.len().min(SAMPLE_BYTES + 1)]);
+            text = &gathered;
+        }
+        if is_complete {
+            return inspect(Head::of(text));
+        }
+        self.0 = Some(gathered);
+        None
+    }
+}
