@@ -78,11 +78,14 @@ pub(super) struct Matching {
     #[arg(short = 'F', long, alias = "fixed-regexp")]
     pub fixed_strings: bool,
     /// Ignore case, by Unicode simple folding
-    #[arg(short = 'i', short_alias = 'y', long, overrides_with = "no_ignore_case")]
+    #[arg(short = 'i', short_alias = 'y', long, overrides_with_all = ["no_ignore_case", "smart_case"])]
     pub ignore_case: bool,
     /// Do not ignore case (the default)
-    #[arg(long)]
+    #[arg(long, overrides_with = "smart_case")]
     pub no_ignore_case: bool,
+    /// Ignore case unless a needle has a capital
+    #[arg(short = 'S', long)]
+    pub smart_case: bool,
     /// Match whole words only
     #[arg(short = 'w', long)]
     pub word_regexp: bool,
@@ -180,8 +183,11 @@ pub(super) struct Prefixes {
     #[arg(short = 'T', long)]
     pub initial_tab: bool,
     /// Print each file's name once, above its lines
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_heading")]
     pub heading: bool,
+    /// Print the name on each line (the default)
+    #[arg(long)]
+    pub no_heading: bool,
     /// Print PATH:LINE:COLUMN:TEXT for each match
     #[arg(long)]
     pub vimgrep: bool,
@@ -238,6 +244,18 @@ pub(super) struct Inputs {
     /// Skip directories whose names match GLOB
     #[arg(long, value_name = "GLOB")]
     pub exclude_dir: Vec<OsString>,
+    /// In directories, search only files of TYPE, such as rust; repeatable
+    #[arg(short = 't', long = "type", value_name = "TYPE")]
+    pub types: Vec<String>,
+    /// In directories, skip files of TYPE; repeatable
+    #[arg(long, value_name = "TYPE")]
+    pub type_not: Vec<String>,
+    /// Print the types of files, and their globs
+    #[arg(long, group = "task")]
+    pub type_list: bool,
+    /// Print the files that -r would search
+    #[arg(long, group = "task")]
+    pub files: bool,
     /// Skip what git ignores, and .git
     #[arg(long)]
     pub gitignore: bool,

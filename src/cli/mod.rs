@@ -6,6 +6,7 @@ pub(crate) mod hex;
 mod hints;
 mod indexes;
 mod inspect;
+mod listing;
 mod lists;
 mod manual;
 mod needles;
@@ -55,7 +56,7 @@ pub fn main() -> ExitCode {
 
 fn run() -> Result<Exit> {
     let args = argv::parse(std::env::args_os().skip(1))?;
-    let Args { about, indexes, ranking, .. } = &args;
+    let Args { about, indexes, inputs, ranking, .. } = &args;
     if about.help || about.version || about.generate.is_some() {
         manual::print(about)
     } else if let Some(kind) = indexes.build_index {
@@ -64,6 +65,10 @@ fn run() -> Result<Exit> {
         indexes::describe(&args)
     } else if indexes.drop_index {
         indexes::drop(&args)
+    } else if inputs.type_list {
+        listing::types()
+    } else if inputs.files {
+        listing::files(&args)
     } else if ranking.words.is_some() || ranking.terms.is_some() {
         ranked::run(&args)
     } else {

@@ -4,7 +4,8 @@ use std::io::{self, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::LazyLock;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
+use bstr::ByteSlice;
 
 use super::args::{Args, FileGlob};
 use super::lists::List;
@@ -13,7 +14,7 @@ use crate::engine::{Case, Needles, Recipe, Width};
 use crate::index::{Finder, Home, Policy, Trust};
 use crate::input::decode::{Measure, UTF8_MARK};
 use crate::input::walk::{Accept, Entry, Rules};
-use crate::input::{Mapping, Reading, Verdict};
+use crate::input::{FileTypes, Mapping, Reading, Verdict};
 use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
     Binary, Boundary, Context, Directories, Excerpt, Names, Operand, Overlap, Pattern, Query, Settings, Spellings, Unit,
@@ -56,7 +57,7 @@ impl Args {
     }
 
     pub(super) fn is_recursive(&self) -> bool {
-        self.inputs.directories == Some(Directories::Recurse)
+        self.inputs.directories == Some(Directories::Recurse) || self.inputs.files
     }
 
     pub(super) fn operands(&self) -> Vec<Operand> {
@@ -96,7 +97,9 @@ impl Args {
         let inputs = &self.inputs;
         let links = if inputs.dereference_recursive { Accept::Always } else { Accept::WhenNamed };
         let devices = inputs.devices.unwrap_or(links);
-        let mut rules = Rules { links, devices, gitignore: inputs.gitignore, ..Rules::default() };
+        let types =
+            FileTypes::new(&inputs.types, &inputs.type_not).map_err(|error| anyhow!("{error}; see --type-list"))?;
+        let mut rules = Rules { types, links, devices, gitignore: inputs.gitignore, ..Rules::default() };
         for glob in &inputs.file_globs {
             match glob {
                 FileGlob::One(glob, verdict) => rules.files.push(glob.as_bytes(), *verdict),
@@ -130,8 +133,9 @@ impl Args {
         Finder::new(self.home(), policy, if self.indexes.trust_index { Trust::Assume } else { Trust::Check })
     }
 
-    pub(super) fn case(&self) -> Case {
-        if self.matching.ignore_case { Case::Fold } else { Case::Exact }
+    fn case(&self, needles: &Needles) -> Case {
+        let has_capital = || needles.iter().flat_map(ByteSlice::chars).any(char::is_uppercase);
+        if self.matching.ignore_case || self.matching.smart_case && !has_capital() { Case::Fold } else { Case::Exact }
     }
 
     fn terminator(&self) -> u8 {
@@ -145,10 +149,11 @@ impl Args {
         {
             bail!("SSEARCH_SIMD is '{}'; expected one of {}", cap.display(), Width::NAMES.join(", "));
         }
+        let case = self.case(&needles);
         Ok(Query {
             needles,
             conditions: self.conditions()?,
-            recipe: Recipe { case: self.case(), ..Recipe::new(self.engines.algo.unwrap_or_default()) },
+            recipe: Recipe { case, ..Recipe::new(self.engines.algo.unwrap_or_default()) },
             boundary: match (matching.line_regexp, matching.word_regexp) {
                 (true, _) if self.is_raw() || matching.null_data => Boundary::Line,
                 (true, _) => Boundary::TextLine,

@@ -76,7 +76,7 @@ fn question(args: &Args, settings: &Settings) -> Question {
     ];
     Question {
         needles: Arc::clone(&pattern.needles),
-        case: args.case(),
+        case: pattern.case,
         reading: settings.reading,
         is_plain_count: settings.counts_all_occurrences(),
         obstacle: obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),

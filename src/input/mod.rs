@@ -10,6 +10,7 @@ mod head;
 mod pace;
 mod source;
 mod stream;
+mod types;
 mod unpack;
 pub(crate) mod walk;
 
@@ -20,4 +21,5 @@ pub(crate) use globs::Verdict;
 pub(crate) use head::{Head, HeadGatherer};
 pub(crate) use source::{Body, HEAD_BYTES, Input, Mapping, Reading, Source, shrunk};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};
+pub(crate) use types::FileTypes;
 pub(crate) use unpack::Packing;

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::git::Ignores;
 use super::globs::Globs;
 use super::source::Input;
+use super::types::FileTypes;
 use crate::sys::{self, FileId, FileKind, OpenDirectory, Permit, Place, Stamp, Status};
 
 /// Where a kind of file is accepted.
@@ -28,6 +29,7 @@ pub(crate) struct Rules {
     pub links: Accept,
     pub devices: Accept,
     pub files: Globs,
+    pub types: FileTypes,
     pub directories: Globs,
     pub gitignore: bool,
 }
@@ -39,13 +41,14 @@ impl Rules {
     }
 
     pub fn has_globs(&self) -> bool {
-        !self.files.is_empty() || !self.directories.is_empty()
+        !self.files.is_empty() || !self.types.is_empty() || !self.directories.is_empty()
     }
 
     /// Whether the globs let a walk reach the file at this path below its top.
     pub fn globs_admit(&self, path: &[u8]) -> bool {
         let mut names = path.rsplit(|&byte| byte == b'/');
-        names.next().is_some_and(|name| !self.files.exclude(name)) && !names.any(|name| self.directories.exclude(name))
+        names.next().is_some_and(|name| !self.files.exclude(name) && !self.types.exclude(name))
+            && !names.any(|name| self.directories.exclude(name))
     }
 }
 
@@ -219,7 +222,7 @@ impl Entry {
         match self.kind {
             Some(FileKind::Directory) => self.path.is_empty() || !rules.directories.exclude(self.name()),
             Some(FileKind::Live | FileKind::BlockDevice) if !takes_devices => false,
-            _ => !rules.files.exclude(self.name()),
+            _ => !rules.files.exclude(self.name()) && (self.is_named() || !rules.types.exclude(self.name())),
         }
     }
 }

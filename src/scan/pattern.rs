@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use crate::Error;
-use crate::engine::{Flow, Hit, LineTally, Matcher, Needles, Recipe};
+use crate::engine::{Case, Flow, Hit, LineTally, Matcher, Needles, Recipe};
 
 /// What must lie on each side of a hit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,7 @@ struct Test {
 pub(crate) struct Pattern {
     pub needles: Arc<Needles>,
     pub matcher: Matcher,
+    pub case: Case,
     pub boundary: Boundary,
     pub terminator: u8,
     pub invert: bool,
@@ -102,6 +103,7 @@ impl Pattern {
         Ok(Self {
             matcher: Matcher::new(&needles, Recipe { between, ..recipe })?,
             tests: conditions.into_iter().map(test).collect::<Result<_, Error>>()?,
+            case: recipe.case,
             has_empty: needles.has_empty(),
             may_overlap: OnceLock::new(),
             needles,

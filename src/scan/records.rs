@@ -8,7 +8,7 @@ use super::hits::Listed;
 use super::lines::Run;
 use super::merge::{Merged, Records, Trail};
 use super::settings::{Excerpt, NUL_REACH, Settings, Unit};
-use crate::engine::{Hit, prefetch};
+use crate::engine::{Flow, Hit, prefetch};
 use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally};
 
@@ -171,7 +171,14 @@ impl<'a, 'p> Recorder<'a, 'p> {
             });
         }
         if is_whole {
-            let place = Place { line: number, column: 0, offset: self.offset(line.start) };
+            let mut place = Place { line: number, column: 0, offset: self.offset(line.start) };
+            if format.columns && has_hits && self.marks.is_empty() {
+                // Its matches are all empty.
+                pattern.hits(text, line.clone(), |hit| {
+                    place.column = (hit.start - line.start + 1) as u64;
+                    Flow::Stop
+                });
+            }
             format.line(self.page, self.subject, &Line { role, place, text: &text[line], marks: &self.marks });
         }
         Ok(())

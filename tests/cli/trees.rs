@@ -84,3 +84,19 @@ fn gitignore_lists_what_git_lists() {
         }
     }
 }
+
+#[test]
+fn flags_that_editors_pass() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/a.rs", "Été\nété\n").write("d/b.py", "été\n").write("d/c/Makefile", "été\n");
+    sandbox
+        .ssearch("-r --heading --no-heading -S -t rust -tmake été d")
+        .prints("d/a.rs:Été\nd/a.rs:été\nd/c/Makefile:été\n");
+    sandbox.ssearch("-icS -t py Été d/a.rs").prints("1\n");
+    sandbox.ssearch("-Sic Été d/a.rs").prints("2\n");
+    sandbox.shell("cd d; ssearch --files --type-not rust").prints("b.py\nc/Makefile\n");
+    sandbox.ssearch("--files -Z -t py d missing").says("d/b.py\0", "missing", 2);
+    sandbox.shell("ssearch --type-list | grep ^rust:").prints("rust: *.rs\n");
+    sandbox.ssearch("-r -t none k d").fails("--type-list");
+    sandbox.ssearch("--column --regexp= d/b.py").prints("1:1:été\n");
+}

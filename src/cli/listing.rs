@@ -1,0 +1,39 @@
+//! `--files` and `--type-list`.
+
+use anyhow::Result;
+
+use super::args::Args;
+use super::{Exit, print, report};
+use crate::input::{FileTypes, walk};
+use crate::output::{Messages, Page};
+use crate::scan::Operand;
+use crate::workers::{self, Workers};
+
+pub(super) fn types() -> Result<Exit> {
+    print(|out| FileTypes::all().try_for_each(|(name, globs)| writeln!(out, "{name}: {}", globs.join(", "))))?;
+    Ok(Exit::Selected)
+}
+
+pub(super) fn files(args: &Args) -> Result<Exit> {
+    let (rules, format, workers) = (args.rules()?, args.format(), Workers::new(workers::count(args.engines.threads)));
+    let (mut paths, mut has_failed) = (Vec::new(), false);
+    for operand in args.operands() {
+        let Operand::Entry(mut entry) = operand else {
+            paths.push(args.stdin_label());
+            continue;
+        };
+        entry.kind = entry.status().ok().map(|status| status.kind);
+        let found = entry.is_wanted(&rules).then(|| workers.run(|| walk::all_files(&entry, &rules)));
+        for file in found.into_iter().flatten() {
+            has_failed |= file.is_err();
+            match file {
+                Ok(file) => paths.push(file.path),
+                Err(problem) if args.messages() == Messages::Show => report(&problem.path, &problem.error),
+                Err(_) => {}
+            }
+        }
+    }
+    let mut shown = paths.iter().filter(|_| !args.printing.quiet);
+    print(|out| shown.try_for_each(|path| out.write_all(&Page::collect(|page| format.listed_name(page, path)))))?;
+    Ok(Exit::of(!paths.is_empty(), has_failed))
+}
