@@ -9,12 +9,11 @@ use anyhow::Result;
 use super::args::Args;
 use super::hints::Hints;
 use super::{Exit, inspect, print_statistics, seconds};
-use crate::Algorithm;
 use crate::engine::Width;
 use crate::index::{Planner, Question};
 use crate::output::{Messages, Outcome, Report, Writer, complain, progress};
 use crate::scan::{self, Boundary, Inspector, Query, Settings, Traffic};
-use crate::sys;
+use crate::{Algorithm, sys};
 
 pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();

@@ -13,8 +13,7 @@ use super::head::Head;
 use super::pace::Pace;
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
-use crate::sys::{self, Direction, Permit, PipeWidener};
-use crate::sys::{FileKind, Status};
+use crate::sys::{self, Direction, FileKind, Permit, PipeWidener, Status};
 
 /// A file is binary if this many of its first bytes hold a NUL.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;

@@ -76,7 +76,7 @@ fn gitignore_lists_what_git_lists() {
         for name in ["home/none", "r/a.o", "r/b.o", "r/a.c", "r/B", "r/x.{o,c}", "r/out/kept", "r/out/junk"] {
             sandbox.write(name, "k\n");
         }
-        let listed = "git ls-files -co --exclude-standard | grep -v gitignore | sort";
+        let listed = "git ls-files -co --exclude-standard 2>/dev/null | grep -v gitignore | sort";
         let script =
             format!("cd r; git init -q -b main; {setup}; diff <({listed}) <(ssearch -rlx --gitignore k | sort)");
         if sandbox.has("git", "git version") {

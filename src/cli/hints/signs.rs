@@ -61,8 +61,9 @@ pub(super) fn without_colours(head: &[u8]) -> Option<Vec<u8>> {
 
 /// Whether it is FASTA in which some sequence goes on in a second line.
 pub(super) fn is_wrapped_fasta(head: &[u8]) -> bool {
-    let is_sequence =
-        |line: &[u8]| !line.is_empty() && line.iter().all(|byte| byte.is_ascii_alphabetic() || b"-*".contains(byte));
+    let is_sequence = |line: &[u8]| {
+        !line.is_empty() && line.iter().all(|byte| b"ACGTURYSWKMBDHVNX-".contains(&byte.to_ascii_uppercase()))
+    };
     head.starts_with(b">")
         && head.lines().all(|line| line.is_empty() || line.starts_with(b">") || is_sequence(line))
         && head.lines().zip(head.lines().skip(1)).any(|(one, next)| is_sequence(one) && is_sequence(next))
