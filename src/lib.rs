@@ -29,6 +29,7 @@ mod input;
 mod output;
 mod scan;
 mod sys;
+mod vector;
 mod words;
 mod workers;
 

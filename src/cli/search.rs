@@ -9,10 +9,10 @@ use anyhow::Result;
 use super::args::Args;
 use super::hints::Hints;
 use super::{Exit, inspect, print_statistics, seconds};
-use crate::engine::Width;
 use crate::index::{Planner, Question};
 use crate::output::{Messages, Outcome, Report, Writer, complain, progress};
 use crate::scan::{self, Boundary, Inspector, Query, Settings, Traffic};
+use crate::vector::Width;
 use crate::{Algorithm, sys};
 
 pub(super) fn run(mut args: Args) -> Result<Exit> {

@@ -14,8 +14,9 @@ use super::needles::Literal;
 use super::simd::Simd;
 use super::union::Union;
 use super::wildcard::Wildcard;
-use super::{Algorithm, Engine, Flow, Hit, NeedleId, Needles, Sink, Width, set};
+use super::{Algorithm, Engine, Flow, Hit, NeedleId, Needles, Sink, set};
 use crate::Error;
+use crate::vector::Width;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Case {

@@ -17,7 +17,6 @@ mod simd;
 #[cfg(test)]
 mod tests;
 mod union;
-mod vector;
 mod wildcard;
 
 use std::fmt;
@@ -25,7 +24,8 @@ use std::ops::Range;
 
 pub(crate) use matcher::{Case, Matcher, Recipe};
 pub(crate) use needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, NeedleId, Needles};
-pub(crate) use vector::{ByteMap, Width, prefetch};
+
+use crate::vector::LineTally;
 
 /// A way to search. Every algorithm finds the same matches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -119,41 +119,6 @@ impl<'a> Sink<'a> {
     }
 }
 
-/// A running count of the lines that hold a hit, which may be fed a line in several parts.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct LineTally {
-    pub terminator: u8,
-    /// Lines with a hit whose terminator has been passed.
-    pub closed: u64,
-    /// Whether the line after those has a hit so far.
-    pub open: bool,
-}
-
-impl LineTally {
-    pub fn new(terminator: u8) -> Self {
-        Self { terminator, closed: 0, open: false }
-    }
-
-    pub fn total(self) -> u64 {
-        self.closed + u64::from(self.open)
-    }
-
-    /// Goes over text that has no hit.
-    fn pass(&mut self, text: &[u8], range: Range<usize>) {
-        if self.open {
-            self.mark(text, range);
-        }
-    }
-
-    /// Notes a hit at the start of `rest`, and says where the next line begins.
-    fn mark(&mut self, text: &[u8], rest: Range<usize>) -> Option<usize> {
-        let next = memchr::memchr(self.terminator, &text[rest.clone()]).map(|at| rest.start + at + 1);
-        self.open = next.is_none();
-        self.closed += u64::from(next.is_some());
-        next
-    }
-}
-
 /// A search algorithm with its needles compiled in.
 ///
 /// Each method considers the hits that start in `starts` and end within `text`.
@@ -191,44 +156,4 @@ fn count_lines_one_by_one<E: Engine + ?Sized>(engine: &E, text: &[u8], starts: R
     let Some(from) = from else { return };
     let mut receive = |hit: Hit| tally.mark(text, hit.start..starts.end).map_or(Flow::Stop, Flow::SkipTo);
     engine.search(text, from..starts.end, &mut Sink::new(&mut receive));
-}
-
-/// How many bytes of `text` equal `byte`.
-pub(crate) fn count_byte(text: &[u8], byte: u8) -> u64 {
-    vector::count_byte(Width::chosen(), text, byte)
-}
-
-/// The numbers of the bits that are set, ascending.
-#[inline(always)]
-pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
-}
-
-/// The eight bytes at `at`, with zeros past the end of the text.
-#[inline(always)]
-pub(crate) fn word_at(text: &[u8], at: usize) -> u64 {
-    #[cold]
-    fn padded(rest: &[u8]) -> u64 {
-        rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
-    }
-    let rest = text.get(at..).unwrap_or_default();
-    rest.first_chunk().map_or_else(|| padded(rest), |&word| u64::from_le_bytes(word))
-}
-
-/// How many leading bytes `a` and `b` share.
-#[inline]
-pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let mut shared = 0;
-    for (x, y) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        let difference = u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y);
-        if difference != 0 {
-            return shared + difference.trailing_zeros() as usize / 8;
-        }
-        shared += 8;
-    }
-    shared + a[shared..].iter().zip(&b[shared..]).take_while(|(x, y)| x == y).count()
 }

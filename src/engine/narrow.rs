@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::Range;
 
 use super::needles::Literal;
-use super::vector::{Marks, Probes, Width};
 use super::{Engine, Sink};
+use crate::vector::{Marks, Probes, Width};
 
 /// Candidates are narrowed this many positions at a time, so that they and their text stay in the L1 cache.
 const BATCH: usize = 4096;

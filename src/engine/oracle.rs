@@ -6,7 +6,8 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 
 use super::caseless::spellings;
-use super::{Algorithm, Case, Flow, LineTally, Matcher, NeedleId, Needles, Recipe, Width};
+use super::{Algorithm, Case, Flow, Matcher, NeedleId, Needles, Recipe};
+use crate::vector::{LineTally, Width};
 
 /// How many bytes at the start of `text` match a needle that is UTF-8, in any case.
 fn caseless_length(needle: &[Vec<char>], text: &[u8]) -> Option<usize> {

@@ -10,8 +10,9 @@ use proptest::test_runner::RngSeed;
 
 use super::oracle::{check, occurrences, recipes};
 use super::set::MAX_FEW;
-use super::{Algorithm, Case, Matcher, Needles, Recipe, Width};
+use super::{Algorithm, Case, Matcher, Needles, Recipe};
 use crate::sys::Fenced;
+use crate::vector::Width;
 
 fn check_with(recipes: impl Iterator<Item = Recipe>, needles: Needles, case: Case, text: &[u8], seam: usize) -> usize {
     let (all, needles) = (occurrences(&needles, case, text), Arc::new(needles));

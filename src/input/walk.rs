@@ -112,7 +112,7 @@ pub(crate) fn join(directory: &[u8], name: &[u8]) -> Vec<u8> {
 
 /// The order of a walk: by bytes, except that a directory's entries come before a longer name.
 pub(crate) fn order(a: &[u8], b: &[u8]) -> Ordering {
-    let shared = crate::engine::common_prefix(a, b);
+    let shared = crate::vector::common_prefix(a, b);
     let rank = |path: &[u8]| path.get(shared).map(|&byte| if byte == b'/' { 0 } else { byte });
     rank(a).cmp(&rank(b))
 }

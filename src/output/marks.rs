@@ -18,7 +18,7 @@ fn set(words: &mut Vec<u64>, at: usize) {
 }
 
 fn places(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(word, &bits)| crate::engine::set_bits(bits).map(move |bit| 64 * word + bit))
+    words.iter().enumerate().flat_map(|(word, &bits)| crate::vector::set_bits(bits).map(move |bit| 64 * word + bit))
 }
 
 impl Marks {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use crate::engine::{ByteMap, count_byte};
 use crate::input::Chunk;
+use crate::vector::{ByteMap, count_byte};
 
 /// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
 const STRIDE: usize = 64 << 10;

@@ -4,7 +4,8 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use crate::Error;
-use crate::engine::{Case, Flow, Hit, LineTally, Matcher, Needles, Recipe};
+use crate::engine::{Case, Flow, Hit, Matcher, Needles, Recipe};
+use crate::vector::LineTally;
 
 /// What must lie on each side of a hit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

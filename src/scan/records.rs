@@ -8,9 +8,10 @@ use super::hits::Listed;
 use super::lines::Run;
 use super::merge::{Merged, Records, Trail};
 use super::settings::{Excerpt, NUL_REACH, Settings, Unit};
-use crate::engine::{Flow, Hit, prefetch};
+use crate::engine::{Flow, Hit};
 use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally};
+use crate::vector::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
 /// A line number or an offset, and its colon.

@@ -6,8 +6,8 @@ use std::ops::Range;
 use bstr::ByteSlice;
 
 use super::classes::{fold_char, spellings};
-use crate::engine::vector::{BLOCK, FoldRules, PairRange, Shift};
-use crate::engine::{Needles, Width};
+use crate::engine::Needles;
+use crate::vector::{BLOCK, FoldRules, PairRange, Shift, Width};
 
 /// Each shift costs the kernel ten instructions a block. Greek, the alphabet that needs most, needs about this many.
 const MAX_SHIFTS: usize = 12;
@@ -125,16 +125,6 @@ impl Folder {
             out.anchors.push(Anchor { position: out.len, origin });
         }
         c.len_utf8()
-    }
-}
-
-impl FoldRules {
-    /// Adds an exception. One range for each lead byte keeps the kernel short; a needless stop only costs time.
-    fn except(&mut self, range: PairRange) {
-        match self.exceptions.last_mut() {
-            Some(previous) if previous.lead == range.lead => previous.last = range.last,
-            _ => self.exceptions.push(range),
-        }
     }
 }
 

@@ -9,8 +9,8 @@ use std::ops::Range;
 use bstr::ByteSlice;
 
 use super::spellings;
-use crate::engine::vector::{Marks, Nibbles};
-use crate::engine::{Needles, Width};
+use crate::engine::Needles;
+use crate::vector::{Marks, Nibbles, Width};
 
 /// With more needles than the filter has bits, too much passes.
 const MAX_NEEDLES: usize = 8;

@@ -13,8 +13,8 @@ pub(crate) use self::classes::{fold_char, spellings};
 use self::folder::Folded;
 pub(super) use self::folder::Folder;
 pub(super) use self::landmarks::Landmarks;
-use super::vector::Marks;
-use super::{Engine, Flow, Hit, LineTally, Sink};
+use super::{Engine, Flow, Hit, Sink};
+use crate::vector::{LineTally, Marks};
 
 /// The folded copy stays in the L1 cache for the search that follows.
 const WINDOW: usize = 16 << 10;

@@ -4,10 +4,10 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Subset;
+use crate::engine::Sink;
 use crate::engine::guard::{Budget, Filter, GaveUp};
 use crate::engine::needles::Literal;
-use crate::engine::vector::{FINGERPRINT, Marks, Nibbles};
-use crate::engine::{Sink, Width, common_prefix};
+use crate::vector::{FINGERPRINT, Marks, Nibbles, Width, common_prefix};
 
 /// With more than four needles to each of its eight bits, the filter lets too much pass.
 pub(in crate::engine) const MAX_FEW: usize = 32;

@@ -9,9 +9,10 @@ use std::ops::Range;
 
 use super::Subset;
 use super::dictionary::{Dictionary, Key};
+use crate::engine::Sink;
 use crate::engine::guard::{Budget, Filter, GaveUp};
-use crate::engine::{Sink, prefetch, set_bits, word_at};
 use crate::sys;
+use crate::vector::{prefetch, set_bits, word_at};
 
 /// A batch is 64 groups of 8 samples, so that a `u64` can say which groups passed, and one what a group found.
 const GROUPS: usize = 64;

@@ -1,7 +1,7 @@
 //! Which of a needle's bytes to probe. The data decides, since no one table of byte frequencies
 //! fits English, Russian, DNA and disk images.
 
-use crate::engine::vector::{MAX_PROBES, Probes};
+use crate::vector::{MAX_PROBES, Probes};
 
 pub(super) const SAMPLE_BYTES: usize = 4096;
 /// Up to three probes keep pace with memory, so there is no gain in using fewer.

@@ -11,8 +11,8 @@ use self::choice::{Learner, SAMPLE_BYTES};
 use super::guard::{Budget, Filter, GaveUp, Guarded};
 use super::kmp::Kmp;
 use super::needles::{Literal, shown};
-use super::vector::{MAX_PROBES, Marks, Probes, Width};
-use super::{Engine, LineTally, Sink, common_prefix, count_lines_one_by_one, count_one_by_one};
+use super::{Engine, Sink, count_lines_one_by_one, count_one_by_one};
+use crate::vector::{LineTally, MAX_PROBES, Marks, Probes, Width, common_prefix};
 
 /// Verifying a candidate takes about as long as KMP takes for 4 bytes.
 const STEPS_PER_16_BYTES: usize = 8;

@@ -11,11 +11,11 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8};
 use indicatif::ProgressBar;
 
-use crate::engine::count_byte;
 use crate::index::BLOCK;
 use crate::index::store::{ContainerWriter, FileRecord, Form, SegmentRecord};
 use crate::input::walk::Entry;
 use crate::input::{FileKind, Packing, Status, is_tar, is_zip};
+use crate::vector::count_byte;
 
 pub(super) fn full_path(root: &Path, file: &FileRecord) -> PathBuf {
     if file.path.is_empty() { root.to_owned() } else { root.join(OsStr::from_bytes(&file.path)) }

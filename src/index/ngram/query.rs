@@ -4,9 +4,9 @@
 //! the last few bytes, so spellings that end alike share one set of the blocks that are still alive.
 
 use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
-use crate::engine::word_at;
 use crate::index::plan::{Blocks, Step};
 use crate::index::store::{Container, Fault};
+use crate::vector::word_at;
 
 /// With more endings than this they are all joined, as at a wildcard.
 const MAX_ENDINGS: usize = 32;

@@ -48,7 +48,7 @@ pub(super) trait Test: Copy {
 }
 
 /// The candidates of one batch.
-pub(in crate::engine) struct Marks {
+pub(crate) struct Marks {
     start: usize,
     /// A bit for each candidate of each block.
     blocks: [u64; BATCH],
@@ -75,7 +75,7 @@ impl Marks {
 }
 
 /// Candidate positions, ascending.
-pub(in crate::engine) struct Positions<'a> {
+pub(crate) struct Positions<'a> {
     marks: &'a Marks,
     later_blocks: u64,
     /// The current block, and its candidates that are left.

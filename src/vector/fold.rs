@@ -4,7 +4,7 @@ use super::{BLOCK, Kernel, Vectors, Width};
 
 /// The UTF-8 characters that begin with `lead` and a second byte in `first..=last`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::engine) struct PairRange {
+pub(crate) struct PairRange {
     pub lead: u8,
     pub first: u8,
     pub last: u8,
@@ -12,19 +12,27 @@ pub(in crate::engine) struct PairRange {
 
 /// Two-byte characters that fold by adding a constant to each byte.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::engine) struct Shift {
+pub(crate) struct Shift {
     pub range: PairRange,
     pub add: [u8; 2],
 }
 
 #[derive(Debug, Default)]
-pub(in crate::engine) struct FoldRules {
+pub(crate) struct FoldRules {
     pub shifts: Vec<Shift>,
     /// Where these occur, the kernel stops and leaves the folding to its caller.
     pub exceptions: Vec<PairRange>,
 }
 
 impl FoldRules {
+    /// Adds an exception. One range for each lead byte keeps the kernel short; a needless stop only costs time.
+    pub fn except(&mut self, range: PairRange) {
+        match self.exceptions.last_mut() {
+            Some(previous) if previous.lead == range.lead => previous.last = range.last,
+            _ => self.exceptions.push(range),
+        }
+    }
+
     /// Folds whole blocks of `text`, from `at`, into `out`, up to the first block with an exception.
     /// Returns how many bytes it folded.
     pub fn fold_blocks(&self, width: Width, text: &[u8], at: usize, out: &mut [u8]) -> usize {

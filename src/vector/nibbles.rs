@@ -8,7 +8,7 @@ use super::sieve::{Marks, Sieve, Test};
 use super::{Vectors, Width};
 
 /// How many bytes of each needle are tested at most.
-pub(in crate::engine) const FINGERPRINT: usize = 6;
+pub(crate) const FINGERPRINT: usize = 6;
 /// If needles have no more bytes to offer than this, both halves of each are tested.
 const SHORT_FINGERPRINT: usize = 4;
 /// Offsets are chosen among this many of the needles' first bytes.
@@ -16,7 +16,7 @@ const MAX_OFFSET: usize = 64;
 
 /// Text differs most in the low halves of its bytes, so six of those tell more than four whole bytes, and cost less.
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct Nibbles {
+pub(crate) struct Nibbles {
     offsets: [usize; FINGERPRINT],
     len: usize,
     low: [[u8; 16]; FINGERPRINT],

@@ -1,25 +1,29 @@
 //! The vector kernels. Each is written once, over [`Vectors`], and runs at the width that the CPU has.
 #![allow(unsafe_code)]
 
+mod bits;
 mod byte_map;
 mod fold;
 mod nibbles;
 mod portable;
 mod probes;
 mod sieve;
+mod tally;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 use std::sync::LazyLock;
 
+pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
-pub(super) use fold::{FoldRules, PairRange, Shift};
-pub(super) use nibbles::{FINGERPRINT, Nibbles};
-pub(super) use probes::{MAX_PROBES, Probes, count_byte};
-pub(super) use sieve::Marks;
+pub(crate) use fold::{FoldRules, PairRange, Shift};
+pub(crate) use nibbles::{FINGERPRINT, Nibbles};
+pub(crate) use probes::{MAX_PROBES, Probes, count_byte};
+pub(crate) use sieve::Marks;
+pub(crate) use tally::LineTally;
 
 /// Kernels work on this many bytes a step, whatever the size of a register, so that a comparison gives a `u64`.
-pub(super) const BLOCK: usize = 64;
+pub(crate) const BLOCK: usize = 64;
 
 /// Operations on a block of bytes. A value of an implementing type proves that the CPU has them.
 trait Vectors: Copy {
@@ -141,7 +145,7 @@ impl Width {
     }
 
     /// Whether a table look-up is one instruction.
-    pub(super) fn has_look_up(self) -> bool {
+    pub(crate) fn has_look_up(self) -> bool {
         matches!(self.name(), "avx512" | "avx2")
     }
 

@@ -3,14 +3,13 @@
 use std::ops::Range;
 
 use super::sieve::{Marks, Sieve, Test};
-use super::{BLOCK, Kernel, Vectors, Width};
-use crate::engine::LineTally;
+use super::{BLOCK, Kernel, LineTally, Vectors, Width};
 
-pub(in crate::engine) const MAX_PROBES: usize = 8;
+pub(crate) const MAX_PROBES: usize = 8;
 
 /// Some of a needle's bytes, each with its offset in the needle.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::engine) struct Probes {
+pub(crate) struct Probes {
     offsets: [u32; MAX_PROBES],
     bytes: [u8; MAX_PROBES],
     len: usize,
@@ -83,8 +82,9 @@ impl Probes {
     }
 }
 
-pub(in crate::engine) fn count_byte(width: Width, text: &[u8], byte: u8) -> u64 {
-    width.run(Count { test: Fixed::byte(byte), text, starts: 0..text.len() })
+/// How many bytes of `text` equal `byte`.
+pub(crate) fn count_byte(text: &[u8], byte: u8) -> u64 {
+    Width::chosen().run(Count { test: Fixed::byte(byte), text, starts: 0..text.len() })
 }
 
 #[derive(Clone, Copy)]
