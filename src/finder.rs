@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::engine::{Flow, Hit, Matcher, Needles, Recipe};
 use crate::input::{Margins, Stream};
+use crate::search::exact::{Matcher, Recipe};
+use crate::search::{Flow, Hit, Needles};
 use crate::{Algorithm, Error};
 
 /// How much of a slice one thread searches at a time.

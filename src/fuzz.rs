@@ -4,10 +4,11 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::engine::{Case, Needles, oracle};
 use crate::index::Kind;
 use crate::index::fixture::{Fixture, reseal};
 use crate::input::walk::Rules;
+use crate::search::exact::oracle;
+use crate::search::{Case, Needles};
 use crate::words::{Language, Normalizer, Query};
 
 /// The engines against the oracle. The input is three bytes of options, needles that end with 0xff, and a text.

@@ -18,7 +18,6 @@
 #[doc(hidden)]
 pub mod cli;
 mod contain;
-mod engine;
 mod error;
 mod finder;
 #[cfg(any(test, fuzzing))]
@@ -28,11 +27,12 @@ mod index;
 mod input;
 mod output;
 mod scan;
+mod search;
 mod sys;
 mod vector;
 mod words;
 mod workers;
 
-pub use engine::Algorithm;
 pub use error::Error;
 pub use finder::{Finder, Match, Matches};
+pub use search::Algorithm;

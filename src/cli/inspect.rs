@@ -10,11 +10,12 @@ use anyhow::{Result, bail};
 use super::args::Args;
 use super::{Exit, failure, print};
 use crate::Algorithm;
-use crate::engine::narrow::next_char;
-use crate::engine::{Case, Flow, NeedleId, Recipe};
 use crate::input::walk::{self, Entry};
 use crate::input::{Chunk, FileKind, Input, Margins, Source};
 use crate::scan::{Operand, Pattern, Query};
+use crate::search::exact::Recipe;
+use crate::search::exact::narrow::next_char;
+use crate::search::{Case, Flow, NeedleId};
 use crate::workers::Workers;
 
 /// How many of the candidates left after a step are listed.

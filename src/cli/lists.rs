@@ -8,11 +8,11 @@ use anyhow::{Context, Result};
 
 use super::{failure, hints};
 use crate::Error;
-use crate::engine::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
 use crate::input::decode::UTF8_MARK;
 use crate::input::walk::Entry;
 use crate::input::{HeadGatherer, Input, Margins, Reading, Source};
 use crate::output::{Messages, complain};
+use crate::search::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
 
 fn open(path: &OsStr) -> io::Result<Input> {
     if path == "-" { Input::stdin() } else { Entry::named(path.as_bytes()).open() }

@@ -10,9 +10,9 @@ use super::args::Args;
 use super::hex;
 use super::lists::{self, List};
 use crate::Error;
-use crate::engine::Needles;
 use crate::output::{Messages, complain};
 use crate::scan::Condition;
+use crate::search::Needles;
 
 impl Args {
     /// If no option gives a needle, makes the first operand one.

@@ -10,7 +10,6 @@ use bstr::ByteSlice;
 use super::args::{Args, FileGlob};
 use super::lists::List;
 use super::values::When;
-use crate::engine::{Case, Needles, Recipe};
 use crate::index::{Finder, Home, Policy, Trust};
 use crate::input::decode::{Measure, UTF8_MARK};
 use crate::input::walk::{Accept, Entry, Rules};
@@ -19,6 +18,8 @@ use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
     Binary, Boundary, Context, Directories, Excerpt, Names, Operand, Overlap, Pattern, Query, Settings, Spellings, Unit,
 };
+use crate::search::exact::Recipe;
+use crate::search::{Case, Needles};
 use crate::vector::Width;
 use crate::workers;
 

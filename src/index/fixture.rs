@@ -7,9 +7,9 @@ use super::plan::{Lookup, Scope};
 pub(crate) use super::store::reseal;
 use super::store::{Fault, Index};
 use super::{Guide, Home, Kind, Policy, Question, Trust, WordIndex};
-use crate::engine::{Case, Needles};
 use crate::input::walk::Entry;
 use crate::input::{FileKind, Reading};
+use crate::search::{Case, Needles};
 
 const ROOT: &str = "/srv/fixture";
 

@@ -3,8 +3,8 @@
 use super::fixture::Fixture;
 use super::store::Container;
 use super::{Advice, Content, Kind};
-use crate::engine::Case;
 use crate::input::walk::Rules;
+use crate::search::Case;
 
 #[test]
 fn format_1_opens_whole() {

@@ -8,8 +8,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::pattern::Pattern;
 use super::settings::Spellings;
-use crate::engine::{Flow, NeedleId};
 use crate::input::Source;
+use crate::search::{Flow, NeedleId};
 
 /// The needles in groups, of which a file must hold one each. Equal needles, and the
 /// spellings of one needle, share a group.

@@ -6,9 +6,9 @@ use super::job::{Job, MAX_RECORDS};
 use super::line_finder::{Counting, LineFinder};
 use super::pattern::Boundary;
 use super::settings::{Overlap, Settings};
-use crate::engine::{Flow, Hit};
 use crate::index::Content;
 use crate::input::Chunk;
+use crate::search::{Flow, Hit};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Listed {

@@ -8,9 +8,9 @@ use super::job::{Job, MAX_RECORDS};
 use super::line_finder::{Counting, LineFinder, strides};
 use super::pattern::{Pattern, Seen};
 use super::settings::Settings;
-use crate::engine::Flow;
 use crate::index::Content;
 use crate::input::Chunk;
+use crate::search::Flow;
 use crate::vector::LineTally;
 
 /// Selected lines that follow one another.

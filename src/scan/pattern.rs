@@ -4,7 +4,8 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use crate::Error;
-use crate::engine::{Case, Flow, Hit, Matcher, Needles, Recipe};
+use crate::search::exact::{Matcher, Recipe};
+use crate::search::{Case, Flow, Hit, Needles};
 use crate::vector::LineTally;
 
 /// What must lie on each side of a hit.

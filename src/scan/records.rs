@@ -8,9 +8,9 @@ use super::hits::Listed;
 use super::lines::Run;
 use super::merge::{Merged, Records, Trail};
 use super::settings::{Excerpt, NUL_REACH, Settings, Unit};
-use crate::engine::{Flow, Hit};
 use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally};
+use crate::search::{Flow, Hit};
 use crate::vector::prefetch;
 
 const PREFETCH_RUNS: usize = 16;

@@ -10,10 +10,10 @@ use encoding_rs::WINDOWS_1252;
 
 use super::args::Args;
 use super::needles::accent_forms;
-use crate::engine::Needles;
 use crate::input::{Head, Packing, is_zip};
 use crate::output::{Due, Hint};
 use crate::scan::{Inspector, Pattern, Query, Sighting};
+use crate::search::Needles;
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;

@@ -18,9 +18,9 @@ pub(super) use self::lookup::Lookup;
 pub(super) use self::scope::Scope;
 pub(super) use self::steps::Step;
 use super::Kind;
-use crate::engine::{Case, NeedleId, Needles};
 use crate::input::walk::Entry;
 use crate::input::{Reading, Status};
+use crate::search::{Case, NeedleId, Needles};
 
 /// A smaller file is scanned in less time than it takes to open an index.
 const LEAST_FILE_BYTES: u64 = 1 << 20;

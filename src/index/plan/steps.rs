@@ -2,9 +2,8 @@
 
 use bstr::ByteSlice;
 
-use crate::engine::caseless::spellings;
-use crate::engine::{Case, NeedleId, Needles};
 use crate::index::TAIL;
+use crate::search::{Case, NeedleId, Needles, spellings};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::index) enum Step {

@@ -4,13 +4,13 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Subset;
-use crate::engine::Sink;
-use crate::engine::guard::{Budget, Filter, GaveUp};
-use crate::engine::needles::Literal;
+use crate::search::Sink;
+use crate::search::exact::guard::{Budget, Filter, GaveUp};
+use crate::search::exact::literal::Literal;
 use crate::vector::{FINGERPRINT, Marks, Nibbles, Width, common_prefix};
 
 /// With more than four needles to each of its eight bits, the filter lets too much pass.
-pub(in crate::engine) const MAX_FEW: usize = 32;
+pub(in crate::search::exact) const MAX_FEW: usize = 32;
 /// The hash filter is the faster one when more than one position in 32 is a false candidate.
 const STEPS_PER_16_BYTES: usize = 1;
 /// A hit up to this long costs every method the same, so it is no reason to change.

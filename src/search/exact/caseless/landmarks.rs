@@ -8,8 +8,7 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::spellings;
-use crate::engine::Needles;
+use crate::search::{Needles, spellings};
 use crate::vector::{Marks, Nibbles, Width};
 
 /// With more needles than the filter has bits, too much passes.
@@ -33,7 +32,7 @@ fn landmark(needle: &[u8]) -> Landmark {
     stretches.into_iter().max_by_key(Vec::len).unwrap_or_default()
 }
 
-pub(in crate::engine) struct Landmarks {
+pub(in crate::search::exact) struct Landmarks {
     nibbles: Nibbles,
     width: Width,
 }

@@ -5,14 +5,13 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::classes::{fold_char, spellings};
-use crate::engine::Needles;
+use crate::search::{Needles, fold_char, spellings};
 use crate::vector::{BLOCK, FoldRules, PairRange, Shift, Width};
 
 /// Each shift costs the kernel ten instructions a block. Greek, the alphabet that needs most, needs about this many.
 const MAX_SHIFTS: usize = 12;
 
-pub(in crate::engine) struct Folder {
+pub(in crate::search::exact) struct Folder {
     /// The characters outside ASCII that change, and what each becomes.
     folds: foldhash::HashMap<char, char>,
     /// The same folds, for the kernel.

@@ -9,7 +9,8 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::Subset;
-use crate::engine::{Engine, NeedleId, Needles, Sink};
+use crate::search::exact::Engine;
+use crate::search::{NeedleId, Needles, Sink};
 
 pub(super) struct Whole {
     needles: Arc<Needles>,

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::Subset;
-use crate::engine::guard::Budget;
-use crate::engine::{Hit, NeedleId, Needles};
+use crate::search::exact::guard::Budget;
+use crate::search::{Hit, NeedleId, Needles};
 use crate::vector::{common_prefix, word_at};
 
 /// The bytes that every needle has: the first eight, and the last eight of the shortest needle's length.

@@ -10,7 +10,8 @@ use proptest::test_runner::RngSeed;
 
 use super::oracle::{check, occurrences, recipes};
 use super::set::MAX_FEW;
-use super::{Algorithm, Case, Matcher, Needles, Recipe};
+use super::{Matcher, Recipe};
+use crate::search::{Algorithm, Case, Needles};
 use crate::sys::Fenced;
 use crate::vector::Width;
 

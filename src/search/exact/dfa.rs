@@ -3,9 +3,10 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::needles::{Literal, shown};
-use super::{Engine, Sink};
+use super::Engine;
+use super::literal::{Literal, shown};
 use crate::Error;
+use crate::search::Sink;
 
 const MAX_TABLE_BYTES: usize = 1 << 30;
 

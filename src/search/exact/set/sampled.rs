@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use super::Subset;
 use super::dictionary::{Dictionary, Key};
-use crate::engine::Sink;
-use crate::engine::guard::{Budget, Filter, GaveUp};
+use crate::search::Sink;
+use crate::search::exact::guard::{Budget, Filter, GaveUp};
 use crate::sys;
 use crate::vector::{prefetch, set_bits, word_at};
 

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::Engine;
 use super::guard::{Filter, GaveUp};
-use super::{Engine, Flow, Hit, Sink};
+use crate::search::{Flow, Hit, Sink};
 
 /// Small enough to stay in the L2 cache from one engine to the next.
 const WINDOW: usize = 64 << 10;

@@ -6,8 +6,9 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::needles::{Literal, shown};
-use super::{Engine, Sink};
+use super::Engine;
+use super::literal::{Literal, shown};
+use crate::search::Sink;
 
 pub(super) struct BoyerMoore {
     needle: Literal,

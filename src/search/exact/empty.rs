@@ -3,7 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{Engine, Hit, NeedleId, Sink};
+use super::Engine;
+use crate::search::{Hit, NeedleId, Sink};
 
 pub(super) struct Empty(pub NeedleId);
 

@@ -29,3 +29,11 @@ pub(crate) fn fold_char(c: char) -> char {
     let is_ordinary = |c: char| c.to_uppercase().flat_map(char::to_lowercase).eq([c]);
     spellings(c).into_iter().min_by_key(|&c| (c.len_utf8(), !is_ordinary(c))).unwrap_or(c)
 }
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Case {
+    #[default]
+    Exact,
+    /// Unicode simple case folding.
+    Fold,
+}

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::needles::Literal;
-use super::{Engine, Sink};
+use super::Engine;
+use super::literal::Literal;
+use crate::search::Sink;
 use crate::vector::{Marks, Probes, Width};
 
 /// Candidates are narrowed this many positions at a time, so that they and their text stay in the L1 cache.

@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Engine, Sink};
+use super::Engine;
+use crate::search::Sink;
 
 /// A fallback searches at least this far before the filter gets another try.
 const FALLBACK_STRETCH: usize = 256 << 10;

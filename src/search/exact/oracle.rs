@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use super::caseless::spellings;
-use super::{Algorithm, Case, Flow, Matcher, NeedleId, Needles, Recipe};
+use super::{Matcher, Recipe};
+use crate::search::{Algorithm, Case, Flow, NeedleId, Needles, spellings};
 use crate::vector::{LineTally, Width};
 
 /// How many bytes at the start of `text` match a needle that is UTF-8, in any case.

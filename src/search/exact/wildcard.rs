@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Engine, Flow, Hit, NeedleId, Needles, Sink};
+use super::Engine;
+use crate::search::{Flow, Hit, NeedleId, Needles, Sink};
 
 pub(super) struct Wildcard {
     pub needles: Arc<Needles>,

@@ -8,23 +8,16 @@ use super::caseless::{Caseless, Folder, Landmarks};
 use super::dfa::Dfa;
 use super::empty::Empty;
 use super::kmp::{Kmp, failure_table};
+use super::literal::Literal;
 use super::naive::Naive;
 use super::narrow::Narrow;
-use super::needles::Literal;
 use super::simd::Simd;
 use super::union::Union;
 use super::wildcard::Wildcard;
-use super::{Algorithm, Engine, Flow, Hit, NeedleId, Needles, Sink, set};
+use super::{Engine, set};
 use crate::Error;
+use crate::search::{Algorithm, Case, Flow, Hit, NeedleId, Needles, Sink};
 use crate::vector::Width;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Case {
-    #[default]
-    Exact,
-    /// Unicode simple case folding.
-    Fold,
-}
 
 /// How to compile needles.
 #[derive(Clone, Copy, Debug)]

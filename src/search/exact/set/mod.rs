@@ -15,7 +15,8 @@ use self::sampled::Sampled;
 use self::whole::Whole;
 use super::guard::{Filter, Guarded};
 use super::union::{Crowded, Union};
-use super::{Engine, NeedleId, Needles, Recipe};
+use super::{Engine, Recipe};
+use crate::search::{NeedleId, Needles};
 use crate::vector::Width;
 
 /// The hash filter's stride is bound by its shortest needle, so needles are filtered in classes

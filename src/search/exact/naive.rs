@@ -3,8 +3,9 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::needles::Literal;
-use super::{Engine, Sink};
+use super::Engine;
+use super::literal::Literal;
+use crate::search::Sink;
 
 pub(super) struct Naive(pub Literal);
 

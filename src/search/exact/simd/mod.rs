@@ -10,8 +10,9 @@ use std::sync::OnceLock;
 use self::choice::{Learner, SAMPLE_BYTES};
 use super::guard::{Budget, Filter, GaveUp, Guarded};
 use super::kmp::Kmp;
-use super::needles::{Literal, shown};
-use super::{Engine, Sink, count_lines_one_by_one, count_one_by_one};
+use super::literal::{Literal, shown};
+use super::{Engine, count_lines_one_by_one, count_one_by_one};
+use crate::search::Sink;
 use crate::vector::{LineTally, MAX_PROBES, Marks, Probes, Width, common_prefix};
 
 /// Verifying a candidate takes about as long as KMP takes for 4 bytes.

@@ -1,25 +1,14 @@
 //! The strings to look for, packed so that millions of them stay small.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::ops::Range;
 
-use super::Hit;
+use super::hit::{Hit, NeedleId};
 use crate::Error;
 
 pub(crate) const MAX_NEEDLE_BYTES: usize = 64 << 20;
 pub(crate) const MAX_LIST_BYTES: usize = 1 << 30;
 pub(crate) const MAX_NEEDLES: usize = 10_000_000;
-
-/// A needle's place in its list.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct NeedleId(pub u32);
-
-impl NeedleId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Needles {
@@ -169,44 +158,4 @@ impl Needles {
     pub fn hit(&self, needle: NeedleId, start: usize) -> Hit {
         Hit { start, end: start + self.get(needle).len(), needle }
     }
-}
-
-/// One needle that is not empty and has no wildcard: what the classic algorithms take.
-#[derive(Clone, Debug)]
-pub(super) struct Literal {
-    pub bytes: Box<[u8]>,
-    pub id: NeedleId,
-}
-
-impl Literal {
-    #[inline]
-    pub fn at(&self, start: usize) -> Hit {
-        Hit { start, end: start + self.bytes.len(), needle: self.id }
-    }
-
-    /// `text`, cut so that whatever matches in it starts before `end`.
-    pub fn cut<'t>(&self, text: &'t [u8], end: usize) -> &'t [u8] {
-        &text[..text.len().min(end + self.bytes.len() - 1)]
-    }
-
-    /// The part of `starts` where the whole needle fits in `text`.
-    pub fn fitting(&self, text: &[u8], starts: Range<usize>) -> Range<usize> {
-        starts.start..starts.end.min((text.len() + 1).saturating_sub(self.bytes.len()))
-    }
-
-    /// Prints a table with a row for each of the needle's bytes.
-    pub fn tabulate(&self, out: &mut dyn fmt::Write, title: &str, values: &[u32]) -> fmt::Result {
-        let all: Vec<String> = values.iter().map(u32::to_string).collect();
-        writeln!(out, "{title}: {}", all.join(" "))?;
-        writeln!(out, "  index  byte  value")?;
-        for (index, (&byte, value)) in self.bytes.iter().zip(values).enumerate() {
-            writeln!(out, "  {index:>5}  {:>4}  {value:>5}", shown(byte))?;
-        }
-        Ok(())
-    }
-}
-
-/// A byte as it appears in a table.
-pub(super) fn shown(byte: u8) -> String {
-    if byte == b' ' { "' '".into() } else { byte.escape_ascii().to_string() }
 }

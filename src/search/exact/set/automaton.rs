@@ -15,8 +15,9 @@ use aho_corasick::dfa::DFA;
 use aho_corasick::nfa::contiguous::NFA;
 
 use super::Subset;
-use crate::engine::union::Union;
-use crate::engine::{Engine, NeedleId, Needles, Sink};
+use crate::search::exact::Engine;
+use crate::search::exact::union::Union;
+use crate::search::{NeedleId, Needles, Sink};
 
 const LANES: usize = 8;
 /// How many positions each lane has. A power of two would put all lanes in one cache set.

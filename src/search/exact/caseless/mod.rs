@@ -1,7 +1,6 @@
 //! Ignoring case, for any engine: fold a cache-sized window of the text, search that for the
 //! folded needles, and carry the hits back to the text's own positions.
 
-mod classes;
 mod folder;
 mod landmarks;
 
@@ -9,11 +8,11 @@ use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 
-pub(crate) use self::classes::{fold_char, spellings};
 use self::folder::Folded;
 pub(super) use self::folder::Folder;
 pub(super) use self::landmarks::Landmarks;
-use super::{Engine, Flow, Hit, Sink};
+use super::Engine;
+use crate::search::{Flow, Hit, Sink};
 use crate::vector::{LineTally, Marks};
 
 /// The folded copy stays in the L1 cache for the search that follows.
