@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::input::{Margins, Stream};
-use crate::search::exact::{Matcher, Recipe};
+use crate::search::exact::{Matcher, Options};
 use crate::search::{Flow, Hit, Needles};
 use crate::{Algorithm, Error};
 
@@ -73,7 +73,7 @@ impl Finder {
         if needles.has_empty() {
             return Err(Error::EmptyNeedle);
         }
-        Matcher::new(&Arc::new(needles), Recipe::new(algorithm)).map(Self)
+        Matcher::new(&Arc::new(needles), Options::new(algorithm)).map(Self)
     }
 
     /// Calls `receive` once with each distinct hit that starts in `starts`.

@@ -20,10 +20,10 @@ pub fn kernels(input: &[u8]) {
     fields.retain(|needle| !needle.is_empty() && (case == Case::Exact || str::from_utf8(needle).is_ok()));
     let Some(needles) = Needles::from_list(fields).ok().filter(|needles| !needles.is_empty()) else { return };
     let (all, needles) = (oracle::occurrences(&needles, case, &text), Arc::new(needles));
-    let recipes: Vec<_> = oracle::recipes(case).collect();
+    let variants: Vec<_> = oracle::variants(case).collect();
     oracle::check(
         &needles,
-        recipes[usize::from(options >> 3) % recipes.len()],
+        variants[usize::from(options >> 3) % variants.len()],
         &text,
         &all,
         text.len() * usize::from(seam) / 255,
@@ -43,10 +43,10 @@ fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
         ];
     }
     let ask = |(needle, case): (&[u8], Case)| {
-        let guide = fixture.guide(kind, needle, case)?;
+        let index = fixture.operand_index(kind, needle, case)?;
         let listed: Vec<_> =
-            guide.trusted_listing(&Rules::default(), false, &mut 0)?.into_iter().map(|entry| entry.path).collect();
-        Some(format!("{listed:?} {:?}", guide.advise(b"root/big")?.stretches))
+            index.trusted_listing(&Rules::default(), false, &mut 0)?.into_iter().map(|entry| entry.path).collect();
+        Some(format!("{listed:?} {:?}", index.plan(b"root/big")?.stretches))
     };
     [(&b"Latecomer"[..], Case::Exact), (b"ROMANS", Case::Fold), (b"stack\nhay", Case::Exact)].map(ask).into()
 }

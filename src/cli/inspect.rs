@@ -12,8 +12,8 @@ use super::{Exit, failure, print};
 use crate::Algorithm;
 use crate::input::walk::{self, Entry};
 use crate::input::{Chunk, FileKind, Input, Margins, Source};
-use crate::scan::{Operand, Pattern, Query};
-use crate::search::exact::Recipe;
+use crate::scan::{Operand, Query, Selection};
+use crate::search::exact::Options;
 use crate::search::exact::narrow::next_char;
 use crate::search::{Case, Flow, NeedleId};
 use crate::workers::Workers;
@@ -80,16 +80,16 @@ impl fmt::Write for Forward<'_> {
 }
 
 pub(super) fn explain(args: &Args, query: Query) -> Result<Exit> {
-    if query.recipe.algorithm == Algorithm::Narrow {
-        if query.needles.len() != 1 || query.needles.has_wildcards() || query.recipe.case == Case::Fold {
+    if query.options.algorithm == Algorithm::Narrow {
+        if query.needles.len() != 1 || query.needles.has_wildcards() || query.options.case == Case::Fold {
             bail!("--explain follows narrow for one exact needle: no list, wildcard or -i");
         }
         return explain_narrowing(args, query.needles.get(NeedleId(0)));
     }
-    let pattern = Pattern::new(query)?;
+    let selection = Selection::new(query)?;
     print(|out| {
         let mut forward = Forward(out, Ok(()));
-        pattern.matcher.engine.explain(&mut forward).or(forward.1)
+        selection.matcher.engine.explain(&mut forward).or(forward.1)
     })?;
     Ok(Exit::Selected)
 }
@@ -138,11 +138,11 @@ struct Findings {
     digest: u64,
 }
 
-fn find_all(inputs: &Inputs, pattern: &Pattern) -> Result<Findings> {
+fn find_all(inputs: &Inputs, selection: &Selection) -> Result<Findings> {
     let (mut count, mut hasher) = (0, DefaultHasher::new());
-    inputs.for_each_chunk(pattern.reach(), |chunk| {
+    inputs.for_each_chunk(selection.reach(), |chunk| {
         let mut last = None;
-        pattern.hits(chunk.text(), chunk.own.clone(), |hit| {
+        selection.hits(chunk.text(), chunk.own.clone(), |hit| {
             let place = chunk.position(hit.start)..chunk.position(hit.end);
             if last.as_ref() != Some(&place) {
                 count += 1;
@@ -158,21 +158,21 @@ pub(super) fn compare(args: &Args, query: &Query) -> Result<Exit> {
     // This first pass also brings the files into memory, so that no engine pays for it.
     let (inputs, mut bytes) = (Inputs::new(args)?, 0);
     inputs.for_each_chunk(0, |chunk| bytes += chunk.own.len())?;
-    let expected = find_all(&inputs, &Pattern::new(query.clone())?)?;
+    let expected = find_all(&inputs, &Selection::new(query.clone())?)?;
 
     print(|out| writeln!(out, "engine   set-up ms    search ms         MB/s      matches"))?;
     for &algorithm in Algorithm::ALL {
-        let query = Query { recipe: Recipe { algorithm, ..query.recipe }, ..query.clone() };
+        let query = Query { options: Options { algorithm, ..query.options }, ..query.clone() };
         let started = Instant::now();
-        let pattern = match Pattern::new(query) {
-            Ok(pattern) => pattern,
+        let selection = match Selection::new(query) {
+            Ok(selection) => selection,
             Err(error) => {
                 print(|out| writeln!(out, "{algorithm:6}   {error}"))?;
                 continue;
             }
         };
         let set_up = started.elapsed().as_secs_f64();
-        let findings = find_all(&inputs, &pattern)?;
+        let findings = find_all(&inputs, &selection)?;
         let search = started.elapsed().as_secs_f64() - set_up;
         let (set_up, speed, search) = (set_up * 1e3, bytes as f64 / search / 1e6, search * 1e3);
         print(|out| writeln!(out, "{algorithm:6} {set_up:11.3} {search:12.3} {speed:12.0} {:12}", findings.count))?;

@@ -60,9 +60,9 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
 
     sys::keep_freed_memory();
     sys::raise_open_file_limit();
-    let (rules, reading, finder) = (args.rules()?, args.reading(), args.finder());
+    let (rules, reading, locator) = (args.rules()?, args.reading(), args.locator());
     let workers = &workers::Workers::new(workers::count(args.engines.threads));
-    let collector = Collector { query: &query, language, rules: &rules, reading: &reading, finder: &finder, workers };
+    let collector = Collector { query: &query, language, rules: &rules, reading: &reading, locator: &locator, workers };
     let (mut collection, mut has_failed) = (Collection::default(), false);
     for operand in args.operands() {
         let (name, added) = match operand {

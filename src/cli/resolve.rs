@@ -10,15 +10,16 @@ use bstr::ByteSlice;
 use super::args::{Args, FileGlob};
 use super::lists::List;
 use super::values::When;
-use crate::index::{Finder, Home, Policy, Trust};
+use crate::index::{Home, Locator, Policy, Trust};
 use crate::input::decode::{Measure, UTF8_MARK};
 use crate::input::walk::{Accept, Entry, Rules};
 use crate::input::{FileTypes, Mapping, Reading, Verdict};
 use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
-    Binary, Boundary, Context, Directories, Excerpt, Names, Operand, Overlap, Pattern, Query, Settings, Spellings, Unit,
+    Binary, Boundary, Context, Directories, Excerpt, Names, Operand, Overlap, Query, Selection, Settings, Spellings,
+    Unit,
 };
-use crate::search::exact::Recipe;
+use crate::search::exact::Options;
 use crate::search::{Case, Needles};
 use crate::vector::Width;
 use crate::workers;
@@ -72,7 +73,7 @@ impl Args {
     }
 
     pub(super) fn reading(&self) -> Reading {
-        // A given chunk size, and an index's advice, must hold for small files too.
+        // A given chunk size, and an index's plan, must hold for small files too.
         let must_map = self.engines.chunk_size.is_some() || self.indexes.require_index;
         Reading {
             mapping: match (self.engines.no_mmap, must_map) {
@@ -126,13 +127,13 @@ impl Args {
         Home::new(self.indexes.index_dir.clone())
     }
 
-    pub(super) fn finder(&self) -> Finder {
+    pub(super) fn locator(&self) -> Locator {
         let policy = match (self.indexes.no_index, self.indexes.require_index) {
             (true, _) => Policy::Never,
             (false, true) => Policy::Always,
             (false, false) => Policy::WhenFaster,
         };
-        Finder::new(self.home(), policy, if self.indexes.trust_index { Trust::Assume } else { Trust::Check })
+        Locator::new(self.home(), policy, if self.indexes.trust_index { Trust::Assume } else { Trust::Check })
     }
 
     fn case(&self, needles: &Needles) -> Case {
@@ -155,7 +156,7 @@ impl Args {
         Ok(Query {
             needles,
             conditions: self.conditions()?,
-            recipe: Recipe { case, ..Recipe::new(self.engines.algo.unwrap_or_default()) },
+            options: Options { case, ..Options::new(self.engines.algo.unwrap_or_default()) },
             boundary: match (matching.line_regexp, matching.word_regexp) {
                 (true, _) if self.is_raw() || matching.null_data => Boundary::Line,
                 (true, _) => Boundary::TextLine,
@@ -258,7 +259,7 @@ impl Args {
         let spellings = if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven };
         let binary = if inputs.text { Binary::Text } else { inputs.binary_files.unwrap_or(Binary::Notice) };
         let mut settings = Settings {
-            pattern: Pattern::new(query)?,
+            selection: Selection::new(query)?,
             unit: if format.is_offsets { Unit::Occurrences(overlap) } else { Unit::Lines },
             report,
             excerpt: self.excerpt(&format),

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::args::Args;
 use super::hints::Hints;
 use super::{Exit, inspect, print_statistics, seconds};
-use crate::index::{Planner, Question};
+use crate::index::{IndexQuery, Planner};
 use crate::output::{Messages, Outcome, Report, Writer, complain, progress};
 use crate::scan::{self, Boundary, Inspector, Query, Settings, Traffic};
 use crate::vector::Width;
@@ -37,7 +37,7 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     let hints =
         (args.report() != Report::Quiet && args.messages() == Messages::Show).then(|| Hints::new(&args, &query));
     let settings = args.settings(query)?;
-    let (planner, traffic) = (Planner::new(args.finder(), question(&args, &settings)), Traffic::default());
+    let (planner, traffic) = (Planner::new(args.locator(), index_query(&args, &settings)), Traffic::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
     let writer = Writer::new(&settings.format, settings.report, args.messages(), bar);
     let inspector = hints.as_ref().map(|hints| hints as &dyn Inspector);
@@ -64,18 +64,18 @@ fn is_hopeless(args: &Args, query: &Query) -> bool {
     selects_none && args.report() != Report::FilesWithout && !args.layout.json && !args.engines.stats
 }
 
-fn question(args: &Args, settings: &Settings) -> Question {
-    let pattern = &settings.pattern;
+fn index_query(args: &Args, settings: &Settings) -> IndexQuery {
+    let selection = &settings.selection;
     let is_named_engine = args.engines.algo.is_some_and(|algorithm| algorithm != Algorithm::Auto);
     let obstacles = [
         (is_named_engine && !args.indexes.require_index, "a named engine does all the searching"),
-        (pattern.invert, "-v needs every line"),
-        (pattern.has_empty, "an empty needle matches everywhere"),
+        (selection.invert, "-v needs every line"),
+        (selection.has_empty, "an empty needle matches everywhere"),
         (settings.reading.encoding.is_some(), "an index holds the bytes as they are stored, not decoded"),
     ];
-    Question {
-        needles: Arc::clone(&pattern.needles),
-        case: pattern.case,
+    IndexQuery {
+        needles: Arc::clone(&selection.needles),
+        case: selection.case,
         reading: settings.reading,
         is_plain_count: settings.counts_all_occurrences(),
         obstacle: obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
@@ -95,7 +95,7 @@ fn give_hint(hints: &Hints, outcome: &Outcome) {
 fn statistics(settings: &Settings, planner: &Planner, traffic: &Traffic, outcome: &Outcome, started: Instant) {
     let matches = if settings.report == Report::MatchCount { outcome.tally.matches } else { outcome.tally.selected };
     print_statistics(&[
-        ("engine", &settings.pattern.matcher.method),
+        ("engine", &settings.selection.matcher.method),
         ("vector width", &Width::chosen().name()),
         ("threads", &*settings.threads),
         ("index", &planner.choices()),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::plan::{Lookup, Scope};
 pub(crate) use super::store::reseal;
 use super::store::{Fault, Index};
-use super::{Guide, Home, Kind, Policy, Question, Trust, WordIndex};
+use super::{Home, IndexQuery, Kind, OperandIndex, Policy, Trust, WordIndex};
 use crate::input::walk::Entry;
 use crate::input::{FileKind, Reading};
 use crate::search::{Case, Needles};
@@ -34,12 +34,12 @@ impl Fixture {
         Ok(Scope::new(Arc::new(index), &Entry::known(b"root", FileKind::Directory), b""))
     }
 
-    pub fn guide(&self, kind: Kind, needle: &[u8], case: Case) -> Option<Guide> {
+    pub fn operand_index(&self, kind: Kind, needle: &[u8], case: Case) -> Option<OperandIndex> {
         let (scope, reading) = (self.scope(kind).ok()?, Reading::default());
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
-        let question = Question { needles, case, reading, is_plain_count: true, obstacle: None };
-        let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &question, Policy::Always, 0).ok()?);
-        Some(Guide { scope, lookup, reading, trust: Trust::Assume })
+        let query = IndexQuery { needles, case, reading, is_plain_count: true, obstacle: None };
+        let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &query, Policy::Always, 0).ok()?);
+        Some(OperandIndex { scope, lookup, reading, trust: Trust::Assume })
     }
 
     pub fn words(&self) -> Option<WordIndex> {

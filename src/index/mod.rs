@@ -19,7 +19,7 @@ mod words;
 pub(crate) use build::{Request, build};
 pub(crate) use design::{Design, Kind};
 pub(crate) use info::Report;
-pub(crate) use plan::{Advice, Content, Finder, Guide, Planner, Policy, Question, Stretch, Trust};
+pub(crate) use plan::{Content, FilePlan, IndexQuery, Locator, OperandIndex, Planner, Policy, Stretch, Trust};
 pub(crate) use store::Home;
 pub(crate) use words::{Recalled, WordIndex};
 

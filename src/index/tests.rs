@@ -2,7 +2,7 @@
 
 use super::fixture::Fixture;
 use super::store::Container;
-use super::{Advice, Content, Kind};
+use super::{Content, FilePlan, Kind};
 use crate::input::walk::Rules;
 use crate::search::Case;
 
@@ -18,20 +18,20 @@ fn format_1_opens_whole() {
     }
 }
 
-fn advice(kind: Kind, needle: &str, case: Case, path: &str) -> Advice {
-    Fixture::original().guide(kind, needle.as_bytes(), case).unwrap().advise(path.as_bytes()).unwrap()
+fn plan(kind: Kind, needle: &str, case: Case, path: &str) -> FilePlan {
+    Fixture::original().operand_index(kind, needle.as_bytes(), case).unwrap().plan(path.as_bytes()).unwrap()
 }
 
 #[test]
 fn format_1_rules_out_blocks() {
     for kind in [Kind::Ngram, Kind::Suffix] {
         for (needle, case) in [("Latecomer", Case::Exact), ("lATECOMER", Case::Fold)] {
-            let stretches = advice(kind, needle, case, "root/big").stretches;
+            let stretches = plan(kind, needle, case, "root/big").stretches;
             let stretches: Vec<_> = stretches.iter().map(|stretch| (stretch.end, stretch.content)).collect();
             assert_eq!(stretches, [(32_768, Content::NoHit { newlines: 3640 }), (36_910, Content::Unknown)]);
         }
-        assert!(advice(kind, "Latecomers", Case::Exact, "root/big").rules_out_file());
-        assert!(!advice(kind, "countrymen", Case::Exact, "root/sub/speech").rules_out_file());
+        assert!(plan(kind, "Latecomers", Case::Exact, "root/big").rules_out_file());
+        assert!(!plan(kind, "countrymen", Case::Exact, "root/sub/speech").rules_out_file());
     }
 }
 

@@ -6,7 +6,7 @@ use std::io;
 use bstr::ByteSlice;
 use unicode_normalization::UnicodeNormalization;
 
-use super::pattern::Pattern;
+use super::selection::Selection;
 use super::settings::Spellings;
 use crate::input::Source;
 use crate::search::{Flow, NeedleId};
@@ -19,8 +19,8 @@ pub(super) struct Required {
 }
 
 impl Required {
-    pub fn new(pattern: &Pattern, spellings: Spellings) -> Self {
-        let needles = &pattern.matcher.searched;
+    pub fn new(selection: &Selection, spellings: Spellings) -> Self {
+        let needles = &selection.matcher.searched;
         let mut groups = foldhash::HashMap::default();
         let group_of = |id: NeedleId| {
             let text = match needles.get(id).to_str() {
@@ -36,10 +36,10 @@ impl Required {
         Self { group_of, groups: groups.len() }
     }
 
-    pub fn are_all_in(&self, pattern: &Pattern, source: Source) -> io::Result<bool> {
+    pub fn are_all_in(&self, selection: &Selection, source: Source) -> io::Result<bool> {
         let (mut seen, mut missing) = (vec![false; self.groups], self.groups);
         source.for_each_chunk(|chunk| {
-            pattern.hits(chunk.text(), chunk.own.clone(), |hit| {
+            selection.hits(chunk.text(), chunk.own.clone(), |hit| {
                 let group = self.group_of[hit.needle.index()] as usize;
                 missing -= usize::from(!std::mem::replace(&mut seen[group], true));
                 if missing == 0 { Flow::Stop } else { Flow::Continue }

@@ -3,8 +3,8 @@
 use std::ops::{ControlFlow, Range};
 
 use super::job::{Job, MAX_RECORDS};
-use super::line_finder::{Counting, LineFinder};
-use super::pattern::Boundary;
+use super::line_cursor::{Counting, LineCursor};
+use super::selection::Boundary;
 use super::settings::{Overlap, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
@@ -27,28 +27,28 @@ pub(super) struct FoundHits {
     pub stopped_at: Option<usize>,
 }
 
-fn counter<'a>(settings: &Settings, job: &Job, chunk: &'a Chunk) -> LineFinder<'a> {
+fn cursor_for<'a>(settings: &Settings, job: &Job, chunk: &'a Chunk) -> LineCursor<'a> {
     let counting = if settings.counts_lines(job.goal) { Counting::Needed } else { Counting::Skipped };
-    LineFinder::new(chunk, settings.pattern.terminator, counting)
+    LineCursor::new(chunk, settings.selection.terminator, counting)
 }
 
 pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundHits {
-    let (pattern, text, own, searched) = (&settings.pattern, chunk.text(), &chunk.own, settings.searched(chunk));
+    let (selection, text, own, searched) = (&settings.selection, chunk.text(), &chunk.own, settings.searched(chunk));
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
-    let (mut found, mut counter) = (FoundHits::default(), counter(settings, job, chunk));
+    let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, job, chunk));
     match content {
         Content::Hits(count) => found.unlisted = count,
-        Content::NoHit { newlines } if pattern.terminator == b'\n' => return FoundHits { newlines, ..found },
+        Content::NoHit { newlines } if selection.terminator == b'\n' => return FoundHits { newlines, ..found },
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
         Content::Unknown
-            if !job.lists() && settings.overlap() == Overlap::Keep && pattern.boundary == Boundary::Any =>
+            if !job.lists() && settings.overlap() == Overlap::Keep && selection.boundary == Boundary::Any =>
         {
-            found.unlisted = pattern.matcher.engine.count(text, starts);
+            found.unlisted = selection.matcher.engine.count(text, starts);
         }
-        Content::Unknown => list(settings, job, text, starts, &mut counter, &mut found),
+        Content::Unknown => list(settings, job, text, starts, &mut cursor, &mut found),
     }
-    found.newlines = counter.count_to(found.stopped_at.unwrap_or(own.end));
+    found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
     found
 }
 
@@ -58,16 +58,16 @@ fn list(
     job: &Job,
     text: &[u8],
     starts: Range<usize>,
-    counter: &mut LineFinder,
+    cursor: &mut LineCursor,
     found: &mut FoundHits,
 ) {
-    let pattern = &settings.pattern;
+    let selection = &settings.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
-    let mut room = MAX_RECORDS.max(pattern.reach() / 8);
+    let mut room = MAX_RECORDS.max(selection.reach() / 8);
     if !settings.limits_lines_of_hits() && settings.range.is_none() {
         room = room.min(job.limit.try_into().unwrap_or(usize::MAX));
     }
-    for stride in counter.strides(starts, pattern.reach()) {
+    for stride in cursor.strides(starts, selection.reach()) {
         let free_from = found.listed.last().map_or(0, |last| last.hit.end).clamp(stride.start, stride.end);
         let mut keep = |hit: Hit| {
             match found.listed.last() {
@@ -76,24 +76,24 @@ fn list(
                     found.stopped_at = Some(hit.start);
                     return ControlFlow::Break(());
                 }
-                _ => found.listed.push(Listed { hit, line: counter.count_to_hit(hit.start) }),
+                _ => found.listed.push(Listed { hit, line: cursor.count_to_hit(hit.start) }),
             }
             ControlFlow::Continue(())
         };
         match settings.overlap() {
             Overlap::Keep => {
-                pattern.hits(
+                selection.hits(
                     text,
                     stride.clone(),
                     |hit| if keep(hit).is_break() { Flow::Stop } else { Flow::Continue },
                 );
             }
-            Overlap::Drop => pattern.disjoint_hits(text, free_from..stride.end, keep),
+            Overlap::Drop => selection.disjoint_hits(text, free_from..stride.end, keep),
         }
         if found.stopped_at.is_some() {
             break;
         }
-        counter.count_to(stride.end);
+        cursor.count_to(stride.end);
     }
 }
 
@@ -103,13 +103,13 @@ pub(super) fn realign(settings: &Settings, job: &Job, chunk: &Chunk, free_from: 
     if listed.first().is_none_or(|first| first.hit.start >= free_from) {
         return;
     }
-    let (mut redone, mut counter, mut meeting) = (Vec::new(), counter(settings, job, chunk), listed.len());
-    settings.pattern.disjoint_hits(chunk.text(), free_from.min(chunk.own.end)..chunk.own.end, |hit| {
+    let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, job, chunk), listed.len());
+    settings.selection.disjoint_hits(chunk.text(), free_from.min(chunk.own.end)..chunk.own.end, |hit| {
         if let Ok(index) = listed.binary_search_by_key(&hit.start, |listed| listed.hit.start) {
             meeting = index;
             return ControlFlow::Break(());
         }
-        redone.push(Listed { hit, line: counter.count_to_hit(hit.start) });
+        redone.push(Listed { hit, line: cursor.count_to_hit(hit.start) });
         ControlFlow::Continue(())
     });
     listed.splice(..meeting, redone);

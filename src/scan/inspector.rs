@@ -1,13 +1,13 @@
 //! Lets the caller look at the start of each input, for the causes of missed matches.
 
-use super::pattern::Pattern;
+use super::selection::Selection;
 use crate::input::Head;
 use crate::output::Hint;
 
 /// An input that the scan has begun to read.
 pub(crate) struct Sighting<'a> {
     pub head: Head<'a>,
-    pub pattern: &'a Pattern,
+    pub selection: &'a Selection,
     /// Whether it was found in a directory.
     pub is_inside: bool,
     /// Whether the search has selected something already.

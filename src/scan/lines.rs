@@ -5,8 +5,8 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use super::job::{Job, MAX_RECORDS};
-use super::line_finder::{Counting, LineFinder, strides};
-use super::pattern::{Pattern, Seen};
+use super::line_cursor::{Counting, LineCursor, strides};
+use super::selection::{Seen, Selection};
 use super::settings::Settings;
 use crate::index::Content;
 use crate::input::Chunk;
@@ -51,22 +51,22 @@ pub(super) struct FoundLines {
 }
 
 pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundLines {
-    let (pattern, text, own) = (&settings.pattern, chunk.text(), chunk.own.clone());
-    let known_newlines = content.newlines().filter(|_| pattern.terminator == b'\n');
+    let (selection, text, own) = (&settings.selection, chunk.text(), chunk.own.clone());
+    let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
     let terminator_in = |range: Range<usize>| {
-        let length = if known_newlines == Some(0) { None } else { memchr(pattern.terminator, &text[range.clone()]) };
+        let length = if known_newlines == Some(0) { None } else { memchr(selection.terminator, &text[range.clone()]) };
         length.map(|length| range.start + length + 1)
     };
 
     let mut found = FoundLines::default();
     let mut whole = own.clone();
-    if !pattern.starts_line(text, own.start) {
+    if !selection.starts_line(text, own.start) {
         // A line may fill the whole chunk. Looking for its end and for hits by turns reads it from memory once.
-        let (mut seen, mut end) = (pattern.examine(text, own.start..own.start, content == Content::Unknown), None);
-        for stride in strides(own.clone(), pattern.reach()) {
+        let (mut seen, mut end) = (selection.examine(text, own.start..own.start, content == Content::Unknown), None);
+        for stride in strides(own.clone(), selection.reach()) {
             end = terminator_in(stride.clone());
             let may_hit = content == Content::Unknown && !seen.hit;
-            seen.add(&pattern.examine(text, stride.start..end.unwrap_or(stride.end), may_hit));
+            seen.add(&selection.examine(text, stride.start..end.unwrap_or(stride.end), may_hit));
             if end.is_some() {
                 break;
             }
@@ -76,7 +76,7 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
         found.head = Some(Head { seen, end });
     }
     if !chunk.is_last {
-        let last = if known_newlines == Some(0) { None } else { memrchr(pattern.terminator, &text[whole.clone()]) };
+        let last = if known_newlines == Some(0) { None } else { memrchr(selection.terminator, &text[whole.clone()]) };
         whole.end = last.map_or(whole.start, |length| whole.start + length + 1);
     }
     if found.head.as_ref().is_none_or(|head| head.end.is_some()) {
@@ -89,40 +89,40 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
         at => terminator_in(at - 1..whole.end).unwrap_or(whole.end),
     };
     let lines = next_line(searched.start)..next_line(searched.end);
-    let invert = pattern.invert != pattern.hits_every_line();
+    let invert = selection.invert != selection.hits_every_line();
     let counts = (invert || settings.counts_lines(job.goal)) && known_newlines.is_none();
-    let mut finder =
-        LineFinder::new(chunk, pattern.terminator, if counts { Counting::Needed } else { Counting::Skipped });
+    let mut cursor =
+        LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     if content == Content::Unknown && !lines.is_empty() {
         let joins_lines = settings.format.is_verbatim(&job.subject);
         let mut selector =
-            Selector { pattern, text, lines, invert, joins_lines, finder: &mut finder, found: &mut found };
+            Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
         if job.lists() { selector.list(job.limit) } else { selector.count() }
     }
 
     found.stopped_at = found.stopped_at.filter(|&at| at < own.end);
     if let Some(at) = found.stopped_at {
         found.complete_end = at;
-    } else if whole.end < own.end && searched.contains(&whole.end) && pattern.starts_line(text, whole.end) {
+    } else if whole.end < own.end && searched.contains(&whole.end) && selection.starts_line(text, whole.end) {
         found.tail = Some(Tail {
             start: whole.end,
-            seen: pattern.examine(text, whole.end..own.end, content == Content::Unknown),
+            seen: selection.examine(text, whole.end..own.end, content == Content::Unknown),
         });
     }
-    found.newlines = known_newlines.unwrap_or_else(|| finder.count_to(found.stopped_at.unwrap_or(own.end)));
+    found.newlines = known_newlines.unwrap_or_else(|| cursor.count_to(found.stopped_at.unwrap_or(own.end)));
     found
 }
 
 /// Selects among whole lines.
 struct Selector<'a, 't> {
-    pattern: &'a Pattern,
+    selection: &'a Selection,
     text: &'t [u8],
     lines: Range<usize>,
     /// Whether to select the lines in which the search finds nothing.
     invert: bool,
     /// Whether lines that follow one another become one run, which can be printed in one piece.
     joins_lines: bool,
-    finder: &'a mut LineFinder<'t>,
+    cursor: &'a mut LineCursor<'t>,
     found: &'a mut FoundLines,
 }
 
@@ -130,42 +130,43 @@ impl Selector<'_, '_> {
     /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
     /// Unless `exact`, the line may be given from its hit on.
     fn matching_lines(&mut self, exact: bool, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) {
-        let (pattern, text) = (self.pattern, self.text);
-        if pattern.hits_every_line() {
+        let (selection, text) = (self.selection, self.text);
+        if selection.hits_every_line() {
             return;
         }
         let (mut from, mut goes_on) = (self.lines.start, true);
-        for stride in self.finder.strides(self.lines.clone(), pattern.reach()) {
+        for stride in self.cursor.strides(self.lines.clone(), selection.reach()) {
             if from < stride.end {
-                pattern.hits(text, from.max(stride.start)..stride.end, |hit| {
-                    let start = if exact { self.finder.line_start(from, hit.start) } else { hit.start };
-                    from = self.finder.line_end(hit.end, self.lines.end);
-                    goes_on = (!pattern.passes(text, start..from) || visit(self, start..from)) && from < self.lines.end;
+                selection.hits(text, from.max(stride.start)..stride.end, |hit| {
+                    let start = if exact { self.cursor.line_start(from, hit.start) } else { hit.start };
+                    from = self.cursor.line_end(hit.end, self.lines.end);
+                    goes_on =
+                        (!selection.passes(text, start..from) || visit(self, start..from)) && from < self.lines.end;
                     if goes_on { Flow::SkipTo(from) } else { Flow::Stop }
                 });
             }
             if !goes_on {
                 break;
             }
-            self.finder.count_to(stride.end);
+            self.cursor.count_to(stride.end);
         }
     }
 
     /// How many lines end by the end of the range, or would if the last had a terminator.
     fn lines_to_end(&mut self) -> u64 {
-        self.finder.count_to(self.lines.end) + u64::from(!self.pattern.starts_line(self.text, self.lines.end))
+        self.cursor.count_to(self.lines.end) + u64::from(!self.selection.starts_line(self.text, self.lines.end))
     }
 
     fn count(&mut self) {
-        let first = self.finder.count_to(self.lines.start);
-        let mut tally = LineTally::new(self.pattern.terminator);
-        let is_counted = self.finder.strides(self.lines.clone(), self.pattern.reach()).all(|stride| {
-            let is_counted = self.pattern.count_lines(self.text, stride.clone(), &mut tally);
-            self.finder.count_to(if is_counted { stride.end } else { stride.start });
+        let first = self.cursor.count_to(self.lines.start);
+        let mut tally = LineTally::new(self.selection.terminator);
+        let is_counted = self.cursor.strides(self.lines.clone(), self.selection.reach()).all(|stride| {
+            let is_counted = self.selection.count_lines(self.text, stride.clone(), &mut tally);
+            self.cursor.count_to(if is_counted { stride.end } else { stride.start });
             is_counted
         });
         if !is_counted {
-            self.matching_lines(self.pattern.has_conditions(), |_, _| {
+            self.matching_lines(self.selection.has_conditions(), |_, _| {
                 tally.closed += 1;
                 true
             });
@@ -176,11 +177,11 @@ impl Selector<'_, '_> {
     }
 
     fn list(&mut self, limit: u64) {
-        let first = self.finder.count_to(self.lines.start);
+        let first = self.cursor.count_to(self.lines.start);
         // The lines since the last one that matched.
         let mut others = Run { start: self.lines.start, end: 0, line: first, count: 0 };
         self.matching_lines(true, |this, Range { start, end }| {
-            let line = this.finder.count_to(start);
+            let line = this.cursor.count_to(start);
             if this.invert {
                 this.add(Run { end: start, count: line - others.line.min(line), ..others });
                 (others.start, others.line) = (end, line + 1);

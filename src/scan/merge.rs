@@ -6,7 +6,7 @@ use memchr::memchr_iter;
 use super::hits::{self, FoundHits, Listed};
 use super::job::Job;
 use super::lines::{FoundLines, Run};
-use super::pattern::Seen;
+use super::selection::Seen;
 use super::settings::{Goal, Overlap, Settings};
 use crate::input::Chunk;
 
@@ -100,11 +100,11 @@ impl Merge {
 
     fn add_lines(&mut self, settings: &Settings, job: &Job, chunk: &Chunk, found: FoundLines) -> (Records, bool) {
         let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
-        let pattern = &settings.pattern;
+        let selection = &settings.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
             open.seen.add(&head.seen);
             if let Some(end) = head.end {
-                if pattern.selects(&open.seen) {
+                if selection.selects(&open.seen) {
                     // Only a job that prints needs the line's start, and its chunks can always see it.
                     runs.insert(0, Run { start: chunk.index(open.position).unwrap_or(0), end, line: 0, count: 1 });
                     count += 1;
@@ -115,14 +115,14 @@ impl Merge {
         if let Some(tail) = tail {
             self.open = Some(OpenLine { position: chunk.position(tail.start), seen: tail.seen });
         }
-        if job.goal == Goal::Presence && self.open.as_ref().is_some_and(|open| pattern.selects_already(&open.seen)) {
+        if job.goal == Goal::Presence && self.open.as_ref().is_some_and(|open| selection.selects_already(&open.seen)) {
             count += 1;
         }
 
         let room = job.limit - self.selected;
         if count >= room {
             count = room;
-            keep_first(&mut runs, room, chunk.text(), pattern.terminator);
+            keep_first(&mut runs, room, chunk.text(), selection.terminator);
             self.limit_offset = runs.last().map(|last| chunk.offsets().at(last.end)).or(self.limit_offset);
         }
         self.selected += count;
@@ -133,7 +133,7 @@ impl Merge {
                 let line = self.newlines + 1 + last.line + last.count;
                 self.trail = Some(Trail { position: chunk.position(last.end), line, owed: context.after });
             }
-            self.pay_context(chunk, complete_end, pattern.terminator);
+            self.pay_context(chunk, complete_end, selection.terminator);
         }
         self.newlines += newlines;
 

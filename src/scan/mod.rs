@@ -4,13 +4,13 @@ mod all_match;
 mod hits;
 mod inspector;
 mod job;
-mod line_finder;
+mod line_cursor;
 mod lines;
 mod merge;
 mod open;
-mod pattern;
 mod pipeline;
 mod records;
+mod selection;
 mod settings;
 mod tasks;
 
@@ -23,9 +23,9 @@ use self::all_match::Required;
 pub(crate) use self::inspector::{Inspector, Sighting};
 use self::job::Job;
 use self::merge::Merged;
-pub(crate) use self::pattern::{Boundary, Condition, Pattern, Query};
 use self::pipeline::{Footprint, Stages, Step, Turn};
 use self::records::Recorder;
+pub(crate) use self::selection::{Boundary, Condition, Query, Selection};
 pub(crate) use self::settings::{Binary, Context, Directories, Excerpt, Names, Overlap, Settings, Spellings, Unit};
 pub(crate) use self::tasks::Operand;
 use self::tasks::{Piece, Task};
@@ -88,7 +88,7 @@ pub(crate) fn search<'a>(
         inspector,
         has_selected: false.into(),
         margins: settings.margins(),
-        required: settings.all_needles.map(|spellings| Required::new(&settings.pattern, spellings)),
+        required: settings.all_needles.map(|spellings| Required::new(&settings.selection, spellings)),
         output: writer.file_id().filter(|_| settings.limit.is_none_or(|limit| limit > 1)),
         traffic,
         progress: writer.progress(),
@@ -156,8 +156,8 @@ impl Stages for Scan<'_> {
 
 impl Scan<'_> {
     fn inspect(&self, path: &[u8], is_inside: bool, head: Head) -> Option<Piece> {
-        let (pattern, has_selected) = (&self.settings.pattern, self.has_selected.load(Ordering::Relaxed));
-        let hint = self.inspector?.inspect(Sighting { head, pattern, is_inside, has_selected })?;
+        let (selection, has_selected) = (&self.settings.selection, self.has_selected.load(Ordering::Relaxed));
+        let hint = self.inspector?.inspect(Sighting { head, selection, is_inside, has_selected })?;
         Some(Piece::Ready(Event::Hint(path.to_vec(), hint)))
     }
 

@@ -8,7 +8,7 @@ use super::job::Job;
 use super::pipeline::Turn;
 use super::settings::{Binary, Directories, Goal, Names};
 use super::tasks::{self, Operand, Part, Piece, Span, Yield};
-use crate::index::{Advice, Guide};
+use crate::index::{FilePlan, OperandIndex};
 use crate::input::walk::{Entry, Unlisted};
 use crate::input::{Body, FileKind, HeadGatherer, Input, Margins, Source, Status, Wait};
 use crate::output::{Ending, Event, Problem, Subject};
@@ -31,11 +31,17 @@ impl Yield {
 impl Scan<'_> {
     /// Opens an operand. Returns false, having done nothing, if that could block or descriptors are scarce,
     /// so that it must wait for its turn.
-    pub(super) fn open(&self, operand: &mut Operand, guide: Option<&Arc<Guide>>, turn: Turn, out: &mut Yield) -> bool {
+    pub(super) fn open(
+        &self,
+        operand: &mut Operand,
+        index: Option<&Arc<OperandIndex>>,
+        turn: Turn,
+        out: &mut Yield,
+    ) -> bool {
         let Operand::Entry(entry) = operand else {
             if turn == Turn::Now {
                 let name = Name { path: &self.settings.stdin_label, is_inside: false };
-                match self.planner.finder.without_index() {
+                match self.planner.locator.without_index() {
                     Ok(()) => self.open_input(name, Input::stdin(), None, out),
                     Err(error) => out.problem(Problem::Refused(name.path.to_vec(), error)),
                 }
@@ -52,7 +58,7 @@ impl Scan<'_> {
                 }
             }
         }
-        if entry.is_named() && guide.is_none() && !entry.is_wanted(&self.settings.walk) {
+        if entry.is_named() && index.is_none() && !entry.is_wanted(&self.settings.walk) {
             return true;
         }
         let permit = (turn == Turn::Later).then(Permit::for_descriptor).flatten();
@@ -60,7 +66,7 @@ impl Scan<'_> {
             return false;
         }
         let name =
-            Name { path: &entry.path, is_inside: guide.is_some_and(|guide| guide.is_tree()) || !entry.is_named() };
+            Name { path: &entry.path, is_inside: index.is_some_and(|index| index.is_tree()) || !entry.is_named() };
         if entry.is_directory() && self.settings.directories != Directories::Recurse {
             if self.settings.directories == Directories::Refuse {
                 self.end(name, Ending::failed(io::Error::from_raw_os_error(libc::EISDIR)), out);
@@ -68,22 +74,22 @@ impl Scan<'_> {
             return true;
         }
 
-        let found = if name.is_inside { Ok(None) } else { self.planner.guide(entry, status) };
+        let found = if name.is_inside { Ok(None) } else { self.planner.index_for(entry, status) };
         match found {
             Err(error) => out.problem(Problem::Refused(entry.path.clone(), error)),
-            Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(guide), out),
-            Ok(found) => self.open_file(name, entry, permit, found.as_ref().or(guide), out),
+            Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(index), out),
+            Ok(found) => self.open_file(name, entry, permit, found.as_ref().or(index), out),
         }
         true
     }
 
-    fn list(&self, directory: &Entry, guide: Option<&Arc<Guide>>, out: &mut Yield) {
+    fn list(&self, directory: &Entry, index: Option<&Arc<OperandIndex>>, out: &mut Yield) {
         let settings = self.settings;
-        let trusted = guide.filter(|_| directory.is_named()).and_then(|guide| {
-            guide.trusted_listing(&settings.walk, settings.report.mentions_every_input(), &mut out.skipped)
+        let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
+            index.trusted_listing(&settings.walk, settings.report.mentions_every_input(), &mut out.skipped)
         });
         match trusted.map_or_else(|| directory.list(&settings.walk), Ok) {
-            Ok(entries) => out.tasks = tasks::batches(entries.into_iter().map(Operand::Entry).collect(), guide),
+            Ok(entries) => out.tasks = tasks::batches(entries.into_iter().map(Operand::Entry).collect(), index),
             Err(Unlisted::Loop) => out.problem(Problem::Loop(directory.path.clone())),
             Err(Unlisted::Failed(error)) => out.problem(Problem::Unreadable(directory.path.clone(), error)),
         }
@@ -94,27 +100,27 @@ impl Scan<'_> {
         name: Name,
         entry: &Entry,
         permit: Option<Permit>,
-        guide: Option<&Arc<Guide>>,
+        index: Option<&Arc<OperandIndex>>,
         out: &mut Yield,
     ) {
-        let advice = guide.and_then(|guide| guide.advise(&entry.path));
-        let is_trusted = guide.is_some_and(|guide| guide.is_trusted());
-        if let Some(advice) = advice.as_ref().filter(|advice| advice.rules_out_file()) {
+        let plan = index.and_then(|index| index.plan(&entry.path));
+        let is_trusted = index.is_some_and(|index| index.is_trusted());
+        if let Some(plan) = plan.as_ref().filter(|plan| plan.rules_out_file()) {
             let is_unchanged =
-                |status: Status| entry.telling_stamp(&status) == Some(advice.stamp) && Some(status.id) != self.output;
+                |status: Status| entry.telling_stamp(&status) == Some(plan.stamp) && Some(status.id) != self.output;
             if is_trusted || entry.status().is_ok_and(is_unchanged) {
-                out.skipped += advice.stamp.size;
+                out.skipped += plan.stamp.size;
                 return self.end(name, Ending::default(), out);
             }
         }
         let input = entry.open().map(|input| Input { permit: permit.map(Arc::new), ..input });
         let stamp =
             |input: &Input| if is_trusted { Some(input.status.stamp) } else { entry.telling_stamp(&input.status) };
-        let advice = advice.filter(|advice| input.as_ref().is_ok_and(|input| stamp(input) == Some(advice.stamp)));
-        self.open_input(name, input, advice, out);
+        let plan = plan.filter(|plan| input.as_ref().is_ok_and(|input| stamp(input) == Some(plan.stamp)));
+        self.open_input(name, input, plan, out);
     }
 
-    fn open_input(&self, name: Name, input: io::Result<Input>, advice: Option<Advice>, out: &mut Yield) {
+    fn open_input(&self, name: Name, input: io::Result<Input>, plan: Option<FilePlan>, out: &mut Yield) {
         let unreadable = |error| Problem::Unreadable(name.path.to_vec(), error);
         match input {
             Err(error) => out.problem(unreadable(error)),
@@ -122,7 +128,7 @@ impl Scan<'_> {
                 out.problem(unreadable(io::Error::other("input file is also the output")));
             }
             Ok(input) => {
-                if let Err(error) = self.start_job(name, input, advice, out) {
+                if let Err(error) = self.start_job(name, input, plan, out) {
                     self.end(name, Ending::failed(error), out);
                 }
             }
@@ -145,19 +151,19 @@ impl Scan<'_> {
         }
     }
 
-    fn start_job(&self, name: Name, mut input: Input, advice: Option<Advice>, out: &mut Yield) -> io::Result<()> {
+    fn start_job(&self, name: Name, mut input: Input, plan: Option<FilePlan>, out: &mut Yield) -> io::Result<()> {
         let settings = self.settings;
         let mut is_excluded = settings.limit == Some(0);
         if let Some(required) = &self.required {
             input = input.rereadable()?;
             let source = Source::open(&input, &settings.reading, Margins { whole_lines: None, ..self.margins })?;
-            is_excluded |= !required.are_all_in(&settings.pattern, source)?;
+            is_excluded |= !required.are_all_in(&settings.selection, source)?;
         }
         let Source { body, first_nul, offsets_are_stored } = Source::open(&input, &settings.reading, self.margins)?;
         let head = body.head();
         out.pieces.extend(head.and_then(|head| self.inspect(name.path, name.is_inside, head)));
         let awaits_head = head.is_none() && self.inspector.is_some() && settings.reading.start == 0;
-        let first_nul = first_nul.filter(|_| settings.pattern.terminator != 0);
+        let first_nul = first_nul.filter(|_| settings.selection.terminator != 0);
         if is_excluded || first_nul.is_some() && settings.binary == Binary::Skip {
             self.end(name, Ending::default(), out);
             return Ok(());
@@ -170,7 +176,7 @@ impl Scan<'_> {
         // Most files of a tree are small and have no hit, which is quicker to see than to set up a job.
         if let Body::Streamed(stream) = &body
             && let Some(text) = stream.whole_text().filter(|_| name.is_inside && settings.reading.chunk_size.is_none())
-            && !settings.pattern.may_select_in(text)
+            && !settings.selection.may_select_in(text)
         {
             out.read += text.len() as u64;
             self.end(name, Ending::default(), out);
@@ -196,7 +202,7 @@ impl Scan<'_> {
         });
         match body {
             Body::Mapped(chunk) => {
-                let stretches = advice.map(|advice| advice.stretches.into()).unwrap_or_default();
+                let stretches = plan.map(|plan| plan.stretches.into()).unwrap_or_default();
                 self.start(Span { job, rest: Part::new(chunk), stretches }, out);
             }
             Body::Streamed(mut stream) => {

@@ -108,7 +108,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         else {
             return (lines.end, 0);
         };
-        let starts = memrchr_iter(self.settings.pattern.terminator, earlier).map(|length| lines.start + length + 1);
+        let starts = memrchr_iter(self.settings.selection.terminator, earlier).map(|length| lines.start + length + 1);
         starts.chain([lines.start]).zip(1..=wanted).last().unwrap_or((lines.end, 0))
     }
 
@@ -135,7 +135,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     fn lines(&mut self, lines: Range<usize>, first: u64, role: Role, most: u64) -> Result<usize, Binary> {
         let (mut start, mut done) = (lines.start, 0);
         while start < lines.end && done < most {
-            let length = memchr(self.settings.pattern.terminator, &self.text[start..lines.end]);
+            let length = memchr(self.settings.selection.terminator, &self.text[start..lines.end]);
             let end = length.map_or(lines.end, |length| start + length + 1);
             self.line(start..end, first + done, role)?;
             (start, done) = (end, done + 1);
@@ -144,7 +144,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), Binary> {
-        let (Settings { pattern, format, excerpt, report, .. }, text) = (self.settings, self.text);
+        let (Settings { selection, format, excerpt, report, .. }, text) = (self.settings, self.text);
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
             return Ok(());
@@ -157,11 +157,11 @@ impl<'a, 'p> Recorder<'a, 'p> {
         }
         self.tally.selected += u64::from(role == Role::Selected);
 
-        let has_hits = (role == Role::Selected) != pattern.invert;
+        let has_hits = (role == Role::Selected) != selection.invert;
         let is_whole = *excerpt == Excerpt::Line && *report == Report::Records;
         self.marks.clear();
         if has_hits && (!is_whole || self.needs_marks) {
-            pattern.disjoint_hits(text, line.clone(), |hit| {
+            selection.disjoint_hits(text, line.clone(), |hit| {
                 self.tally.matches += u64::from(role == Role::Selected);
                 if is_whole {
                     self.marks.add(hit.start - line.start..hit.end - line.start);
@@ -175,7 +175,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             let mut place = Place { line: number, column: 0, offset: self.offset(line.start) };
             if format.columns && has_hits && self.marks.is_empty() {
                 // Its matches are all empty.
-                pattern.hits(text, line.clone(), |hit| {
+                selection.hits(text, line.clone(), |hit| {
                     place.column = (hit.start - line.start + 1) as u64;
                     Flow::Stop
                 });
@@ -199,7 +199,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     #[inline]
     fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), Binary> {
-        let Settings { pattern, format, excerpt, unit, .. } = self.settings;
+        let Settings { selection, format, excerpt, unit, .. } = self.settings;
         if *unit == Unit::Lines {
             self.check_near(hit)?;
             self.excerpt(hit, first_line + line, 0, Role::Selected);
@@ -208,7 +208,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             let occurrence = Occurrence {
                 place: Place { line: first_line + line, column: 0, offset },
                 length: self.offsets.at(hit.end) - offset,
-                needle: || pattern.needles.spelled(hit.needle),
+                needle: || selection.needles.spelled(hit.needle),
                 mark: hit.start - shown.start..hit.end - shown.start,
                 text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),
             };
@@ -224,7 +224,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         if !self.stops_at_nul {
             return Ok(());
         }
-        let (text, terminator, shown) = (self.text, self.settings.pattern.terminator, self.shown(hit));
+        let (text, terminator, shown) = (self.text, self.settings.selection.terminator, self.shown(hit));
         // What an earlier hit found clean is not read again, so dense hits stay linear.
         let start = shown.start.saturating_sub(NUL_REACH).max(self.clean_to).min(shown.start);
         let rest = shown.start.max(self.clean_to)..text.len().min(shown.end + NUL_REACH);
@@ -239,7 +239,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     #[inline]
     fn shown(&self, hit: Hit) -> Range<usize> {
         let Excerpt::Window(size) = self.settings.excerpt else { return hit.start..hit.end };
-        let (text, terminator) = (self.text, self.settings.pattern.terminator);
+        let (text, terminator) = (self.text, self.settings.selection.terminator);
         let (mut start, mut end) = (hit.start.saturating_sub(size), text.len().min(hit.end + size));
         // Bytes shown as hex are not text, so they have neither lines nor characters.
         if !self.settings.format.hex {

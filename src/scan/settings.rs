@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::pattern::{Boundary, Pattern};
+use super::selection::{Boundary, Selection};
 use crate::input::walk::Rules;
 use crate::input::{Margins, Reading};
 use crate::output::{Format, Report};
@@ -83,7 +83,7 @@ pub(super) enum Goal {
 }
 
 pub(crate) struct Settings {
-    pub pattern: Pattern,
+    pub selection: Selection,
     pub unit: Unit,
     pub report: Report,
     pub excerpt: Excerpt,
@@ -113,7 +113,7 @@ impl Settings {
             _ => false,
         };
         let needs_lines = self.context.is_some() || self.range.is_some() || self.format.columns;
-        self.unit != Unit::Lines || by_match && !needs_lines && self.pattern.selects_by_hits_alone()
+        self.unit != Unit::Lines || by_match && !needs_lines && self.selection.selects_by_hits_alone()
     }
 
     pub(super) fn goal(&self) -> Goal {
@@ -127,7 +127,7 @@ impl Settings {
     }
 
     pub(super) fn overlap(&self) -> Overlap {
-        if self.unit == Unit::Occurrences(Overlap::Keep) || !self.pattern.may_overlap() {
+        if self.unit == Unit::Occurrences(Overlap::Keep) || !self.selection.may_overlap() {
             Overlap::Keep
         } else {
             Overlap::Drop
@@ -136,7 +136,7 @@ impl Settings {
 
     /// Whether the answer for an input is the number of all its hits, wherever they lie.
     pub fn counts_all_occurrences(&self) -> bool {
-        let is_whole = self.limit.is_none() && self.range.is_none() && self.pattern.boundary == Boundary::Any;
+        let is_whole = self.limit.is_none() && self.range.is_none() && self.selection.boundary == Boundary::Any;
         self.goal() == Goal::Count && self.goes_by_hits() && self.overlap() == Overlap::Keep && is_whole
     }
 
@@ -163,25 +163,25 @@ impl Settings {
 
     /// Whether a NUL keeps a line from being printed.
     pub(super) fn stops_at_nul(&self) -> bool {
-        let is_text_anyway = self.binary == Binary::Text || self.pattern.terminator == 0;
+        let is_text_anyway = self.binary == Binary::Text || self.selection.terminator == 0;
         self.unit == Unit::Lines && self.report == Report::Records && !is_text_anyway
     }
 
     pub(super) fn margins(&self) -> Margins {
         let prints = self.goal() == Goal::Records;
         let by_lines = prints && !self.goes_by_hits();
-        let mut around = if self.pattern.boundary == Boundary::Any { 0 } else { CHARACTER };
+        let mut around = if self.selection.boundary == Boundary::Any { 0 } else { CHARACTER };
         if let (true, false, Excerpt::Window(size)) = (prints, by_lines, self.excerpt) {
             around = size + CHARACTER;
         }
         if !by_lines && self.stops_at_nul() {
             around += NUL_REACH;
         }
-        let crosses_lines = self.pattern.may_cross_lines() || self.format.hex;
+        let crosses_lines = self.selection.may_cross_lines() || self.format.hex;
         Margins {
             before: around.max(CHARACTER),
-            after: around + self.pattern.reach().saturating_sub(1),
-            barrier: (!crosses_lines).then_some(self.pattern.terminator),
+            after: around + self.selection.reach().saturating_sub(1),
+            barrier: (!crosses_lines).then_some(self.selection.terminator),
             whole_lines: by_lines.then(|| self.context.map_or(0, |context| context.before)),
         }
     }

@@ -10,7 +10,7 @@ use super::merge::Findings;
 use super::pipeline::{Footprint, Step, Turn};
 use super::settings::{Goal, Overlap};
 use super::{Scan, hits, lines};
-use crate::index::{Content, Guide, Stretch};
+use crate::index::{Content, OperandIndex, Stretch};
 use crate::input::walk::Entry;
 use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
 use crate::output::Event;
@@ -31,7 +31,7 @@ pub(crate) enum Operand {
 }
 
 pub(super) enum Task {
-    Operands(VecDeque<Operand>, Option<Arc<Guide>>),
+    Operands(VecDeque<Operand>, Option<Arc<OperandIndex>>),
     /// Text at hand, to be cut into chunks.
     Cut(Span),
     Search(Arc<Job>, Vec<Part>),
@@ -98,14 +98,14 @@ pub(super) struct Yield {
 }
 
 /// Groups operands into tasks. A directory ends its group, so that what follows need not wait for it.
-pub(super) fn batches(operands: Vec<Operand>, guide: Option<&Arc<Guide>>) -> Vec<Task> {
+pub(super) fn batches(operands: Vec<Operand>, index: Option<&Arc<OperandIndex>>) -> Vec<Task> {
     let (mut tasks, mut batch) = (Vec::new(), VecDeque::new());
     let last = operands.len();
     for (number, operand) in (1..).zip(operands) {
         let is_directory = matches!(&operand, Operand::Entry(entry) if entry.is_directory());
         batch.push_back(operand);
         if is_directory || batch.len() == BATCH_FILES || number == last {
-            tasks.push(Task::Operands(std::mem::take(&mut batch), guide.cloned()));
+            tasks.push(Task::Operands(std::mem::take(&mut batch), index.cloned()));
         }
     }
     tasks
@@ -115,13 +115,13 @@ impl Scan<'_> {
     pub(super) fn run_task(&self, task: Task, turn: Turn) -> Step<Task, Vec<Piece>> {
         let mut out = Yield::default();
         match task {
-            Task::Operands(mut operands, guide) => {
+            Task::Operands(mut operands, index) => {
                 let count = operands.len();
-                self.open_some(&mut operands, guide.as_ref(), turn, &mut out);
+                self.open_some(&mut operands, index.as_ref(), turn, &mut out);
                 if operands.len() == count {
-                    return Step::NotYet(Task::Operands(operands, guide));
+                    return Step::NotYet(Task::Operands(operands, index));
                 }
-                out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, guide)));
+                out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, index)));
             }
             Task::Cut(Span { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
             Task::Cut(span) => self.cut(span, &mut out),
@@ -143,11 +143,17 @@ impl Scan<'_> {
     }
 
     /// Opens operands in order, until one leaves tasks of its own or must wait for its turn.
-    fn open_some(&self, operands: &mut VecDeque<Operand>, guide: Option<&Arc<Guide>>, turn: Turn, out: &mut Yield) {
+    fn open_some(
+        &self,
+        operands: &mut VecDeque<Operand>,
+        index: Option<&Arc<OperandIndex>>,
+        turn: Turn,
+        out: &mut Yield,
+    ) {
         while out.tasks.is_empty() && out.pieces.footprint() < BATCH_BYTES {
             let Some(mut operand) = operands.pop_front() else { break };
             let turn = if out.pieces.is_empty() { turn } else { Turn::Later };
-            if !self.open(&mut operand, guide, turn, out) {
+            if !self.open(&mut operand, index, turn, out) {
                 operands.push_front(operand);
                 break;
             }
@@ -204,7 +210,7 @@ impl Scan<'_> {
             // Chunks shrink towards the end, so that all threads finish together.
             _ => (rest.own.len() / (2 * *self.settings.threads)).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
         };
-        self.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * self.settings.pattern.reach()))
+        self.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * self.settings.selection.reach()))
     }
 
     fn cut(&self, mut span: Span, out: &mut Yield) {

@@ -6,7 +6,7 @@ use std::io;
 use rayon::prelude::*;
 
 use super::{Evidence, Language, Memo, Query};
-use crate::index::{Finder, Recalled, WordIndex};
+use crate::index::{Locator, Recalled, WordIndex};
 use crate::input::walk::{self, Entry, Rules, Unreadable};
 use crate::input::{FileKind, Input, Margins, Reading, Source};
 use crate::workers::Workers;
@@ -79,7 +79,7 @@ pub(crate) struct Collector<'a> {
     pub language: Language,
     pub rules: &'a Rules,
     pub reading: &'a Reading,
-    pub finder: &'a Finder,
+    pub locator: &'a Locator,
     pub workers: &'a Workers,
 }
 
@@ -93,7 +93,7 @@ struct Read {
 
 impl Collector<'_> {
     pub fn add_stdin(&self, label: &[u8], collection: &mut Collection) -> io::Result<()> {
-        self.finder.without_index()?;
+        self.locator.without_index()?;
         collection.add(label.to_vec(), self.read(Input::stdin()));
         Ok(())
     }
@@ -105,7 +105,7 @@ impl Collector<'_> {
             return Ok(());
         }
         let index =
-            operand.kind.map(|_| WordIndex::find(self.finder, &operand, self.language, self.reading)).transpose()?;
+            operand.kind.map(|_| WordIndex::find(self.locator, &operand, self.language, self.reading)).transpose()?;
         // An index holds the words of the bytes as they are stored.
         let (index, terms) = (index.flatten().filter(|_| self.reading.encoding.is_none()), &self.query.terms);
         let recalled = match index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)) {

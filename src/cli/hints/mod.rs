@@ -12,7 +12,7 @@ use super::args::Args;
 use super::needles::accent_forms;
 use crate::input::{Head, Packing, is_zip};
 use crate::output::{Due, Hint};
-use crate::scan::{Inspector, Pattern, Query, Sighting};
+use crate::scan::{Inspector, Query, Selection, Sighting};
 use crate::search::Needles;
 
 /// Only this many of a list's needles are looked into.
@@ -31,7 +31,7 @@ pub(super) struct Hints<'a> {
     has_several: bool,
     reads_as_pattern: bool,
     /// The search for the needles that end with blanks, without those.
-    trimmed: Option<(Query, OnceLock<Option<Pattern>>)>,
+    trimmed: Option<(Query, OnceLock<Option<Selection>>)>,
     is_on_terminal: OnceLock<bool>,
 }
 
@@ -80,9 +80,9 @@ impl<'a> Hints<'a> {
     }
 
     /// Why nothing may have been found in a file.
-    fn misreading(&self, Head { text, is_whole }: Head, pattern: &Pattern) -> Option<String> {
+    fn misreading(&self, Head { text, is_whole }: Head, selection: &Selection) -> Option<String> {
         let trimmed =
-            self.trimmed.as_ref().map(|(query, built)| built.get_or_init(|| Pattern::new(query.clone()).ok()));
+            self.trimmed.as_ref().map(|(query, built)| built.get_or_init(|| Selection::new(query.clone()).ok()));
         let is_accented = !self.accented.is_empty() && !text.is_ascii();
         let is_undecoded = !self.args.has_byte_needles();
         if let Some(cause) = is_undecoded.then(|| wide_form(text)).flatten() {
@@ -96,7 +96,7 @@ impl<'a> Hints<'a> {
         {
             Some(OTHER_ACCENTS.into())
         } else if signs::without_colours(text)
-            .is_some_and(|plain| pattern.may_select_in(&plain) && !pattern.may_select_in(text))
+            .is_some_and(|plain| selection.may_select_in(&plain) && !selection.may_select_in(text))
         {
             Some(r"terminal colour codes split the match; remove them with sed 's/\x1b\[[0-9;]*[mK]//g'".into())
         } else {
@@ -118,7 +118,7 @@ impl<'a> Hints<'a> {
 }
 
 impl Inspector for Hints<'_> {
-    fn inspect(&self, Sighting { head, pattern, is_inside, has_selected }: Sighting) -> Option<Hint> {
+    fn inspect(&self, Sighting { head, selection, is_inside, has_selected }: Sighting) -> Option<Hint> {
         if let Some(cause) = self.hidden_content(head.text) {
             // A script that searches a tree should not hear of each packed file in it.
             let is_heard = !is_inside || *self.is_on_terminal.get_or_init(|| std::io::stderr().is_terminal());
@@ -127,7 +127,7 @@ impl Inspector for Hints<'_> {
         let may_miss_one = !is_inside && self.has_several && !self.accented.is_empty();
         let missed =
             may_miss_one.then(|| self.missed_needle(head)).flatten().map(|cause| Hint { cause, due: Due::Always });
-        let misread = || (!has_selected && !pattern.invert).then(|| self.misreading(head, pattern)).flatten();
+        let misread = || (!has_selected && !selection.invert).then(|| self.misreading(head, selection)).flatten();
         missed.or_else(|| Some(Hint { cause: misread()?, due: Due::IfNothingSelected }))
     }
 }

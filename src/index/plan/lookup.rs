@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Blocks, Policy, Question, Step};
+use super::{Blocks, IndexQuery, Policy, Step};
 use crate::index::ngram::Grams;
 use crate::index::store::{Container, Fault, Index, SegmentRecord};
 use crate::index::suffix::{Pattern, SuffixArray};
@@ -48,10 +48,10 @@ pub(in crate::index) struct Lookup {
 
 impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
-    pub fn new(index: Arc<Index>, question: &Question, policy: Policy, bytes: u64) -> Result<Self, &'static str> {
+    pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, &'static str> {
         const TOO_MANY: &str = "for so many needles a scan is faster";
-        let (needles, segments) = (&question.needles, &index.catalogue.segments);
-        let steps = needles.ids().map(|id| Step::of(needles, id, question.case));
+        let (needles, segments) = (&query.needles, &index.catalogue.segments);
+        let steps = needles.ids().map(|id| Step::of(needles, id, query.case));
         let affords = |work: usize, room: u64| policy == Policy::Always || work as u64 <= room.max(1);
         let probes = match index.catalogue.header.design {
             _ if needles.len() > MAX_NEEDLES => return Err(TOO_MANY),
@@ -73,7 +73,7 @@ impl Lookup {
                 }
                 Probes::Suffixes {
                     patterns,
-                    counted: question.counted().filter(|needle| needle.len() <= TAIL).map(Vec::from),
+                    counted: query.counted().filter(|needle| needle.len() <= TAIL).map(Vec::from),
                 }
             }
             Design::Words { .. } => return Err("it holds words"),

@@ -1,9 +1,9 @@
 //! Decides whether a search goes through an index, and which.
 
 mod blocks;
-mod finder;
-mod guide;
+mod locator;
 mod lookup;
+mod operand;
 mod scope;
 mod steps;
 
@@ -12,9 +12,9 @@ use std::io;
 use std::sync::{Arc, Mutex};
 
 pub(super) use self::blocks::Blocks;
-pub(crate) use self::finder::{Finder, Policy, Trust};
-pub(crate) use self::guide::{Advice, Content, Guide, Stretch};
+pub(crate) use self::locator::{Locator, Policy, Trust};
 pub(super) use self::lookup::Lookup;
+pub(crate) use self::operand::{Content, FilePlan, OperandIndex, Stretch};
 pub(super) use self::scope::Scope;
 pub(super) use self::steps::Step;
 use super::Kind;
@@ -26,7 +26,7 @@ use crate::search::{Case, NeedleId, Needles};
 const LEAST_FILE_BYTES: u64 = 1 << 20;
 
 /// What an index must know of a search.
-pub(crate) struct Question {
+pub(crate) struct IndexQuery {
     pub needles: Arc<Needles>,
     pub case: Case,
     pub reading: Reading,
@@ -36,7 +36,7 @@ pub(crate) struct Question {
     pub obstacle: Option<&'static str>,
 }
 
-impl Question {
+impl IndexQuery {
     /// The needle, if counting its exact bytes is the whole search.
     fn counted(&self) -> Option<&[u8]> {
         let is_literal = self.needles.len() == 1 && !self.needles.has_wildcards() && self.case == Case::Exact;
@@ -45,16 +45,16 @@ impl Question {
 }
 
 pub(crate) struct Planner {
-    pub finder: Finder,
-    question: Question,
+    pub locator: Locator,
+    query: IndexQuery,
     /// Operands that share an index share its answers.
     lookups: Mutex<Vec<Arc<Lookup>>>,
     choices: Mutex<BTreeSet<String>>,
 }
 
 impl Planner {
-    pub fn new(finder: Finder, question: Question) -> Self {
-        Self { finder, question, lookups: Mutex::default(), choices: Mutex::default() }
+    pub fn new(locator: Locator, query: IndexQuery) -> Self {
+        Self { locator, query, lookups: Mutex::default(), choices: Mutex::default() }
     }
 
     /// What was chosen for the operands, and why.
@@ -63,23 +63,21 @@ impl Planner {
         if choices.is_empty() { "none".into() } else { Vec::from_iter(choices.iter().cloned()).join("; ") }
     }
 
-    /// The guide for a named file or directory, if an index is worth using.
-    pub fn guide(&self, operand: &Entry, status: Option<Status>) -> io::Result<Option<Arc<Guide>>> {
+    /// The index of a named file or directory, if one is worth using.
+    pub fn index_for(&self, operand: &Entry, status: Option<Status>) -> io::Result<Option<Arc<OperandIndex>>> {
         let file = status.filter(|_| !operand.is_directory());
         let is_small = file.is_some_and(|file| file.stamp.size < LEAST_FILE_BYTES);
-        let chosen = match (self.finder.policy, self.question.obstacle) {
+        let chosen = match (self.locator.policy, self.query.obstacle) {
             (Policy::Never, _) => Err("--no-index was given"),
             (Policy::WhenFaster, Some(obstacle)) => Err(obstacle),
             (Policy::WhenFaster, None) if is_small => Err("a file under 1 MiB is scanned sooner"),
             _ => {
                 // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case.
-                let mut found = self.finder.find(operand, &[Kind::Suffix, Kind::Ngram]);
+                let mut found = self.locator.find(operand, &[Kind::Suffix, Kind::Ngram]);
                 if found.scopes.is_empty() && !found.has_faulty {
-                    self.finder.without_index()?;
+                    self.locator.without_index()?;
                 }
-                found
-                    .scopes
-                    .sort_by_key(|scope| self.question.case == Case::Fold && scope.index.kind() == Kind::Suffix);
+                found.scopes.sort_by_key(|scope| self.query.case == Case::Fold && scope.index.kind() == Kind::Suffix);
                 let none = Err(if found.has_faulty { "the index cannot be used" } else { "no index covers the path" });
                 found
                     .scopes
@@ -88,16 +86,16 @@ impl Planner {
             }
         };
         let choice = match &chosen {
-            Ok(guide) => format!("{}, which can rule out blocks", guide.scope.index.catalogue.header),
+            Ok(indexed) => format!("{}, which can rule out blocks", indexed.scope.index.catalogue.header),
             Err(reason) => format!("none ({reason})"),
         };
         self.choices.lock().expect("no worker panics").insert(choice);
         Ok(chosen.ok().map(Arc::new))
     }
 
-    fn consider(&self, scope: Scope, operand: &Entry, file: Option<Status>) -> Result<Guide, &'static str> {
-        self.question.obstacle.map_or(Ok(()), Err)?;
-        let (index, Finder { policy, trust, .. }) = (&scope.index, &self.finder);
+    fn consider(&self, scope: Scope, operand: &Entry, file: Option<Status>) -> Result<OperandIndex, &'static str> {
+        self.query.obstacle.map_or(Ok(()), Err)?;
+        let (index, Locator { policy, trust, .. }) = (&scope.index, &self.locator);
         if let Some(file) = file.filter(|_| *trust == Trust::Check) {
             let stamp =
                 index.attempt(|| scope.find(&operand.path)?.map(|file| index.catalogue.stamp(file)).transpose());
@@ -111,11 +109,11 @@ impl Planner {
             None => {
                 let all = || index.catalogue.segments.iter().map(|segment| segment.size).sum();
                 let bytes = file.map_or_else(all, |file| file.stamp.size);
-                let lookup = Arc::new(Lookup::new(Arc::clone(index), &self.question, *policy, bytes)?);
+                let lookup = Arc::new(Lookup::new(Arc::clone(index), &self.query, *policy, bytes)?);
                 lookups.push(Arc::clone(&lookup));
                 lookup
             }
         };
-        Ok(Guide { scope, lookup, reading: self.question.reading, trust: *trust })
+        Ok(OperandIndex { scope, lookup, reading: self.query.reading, trust: *trust })
     }
 }

@@ -13,14 +13,14 @@ fn parameter(range: u64, count: u64) -> u32 {
 }
 
 /// Tells which part a word of the segment is in.
-pub(super) struct PartFinder {
+pub(super) struct PartTable {
     /// The number of each part's first word, and then the total.
     starts: Vec<u32>,
     /// The part of every `STEP`th word.
     landmarks: Vec<u32>,
 }
 
-impl PartFinder {
+impl PartTable {
     const STEP: usize = 32;
 
     pub fn new(parts: &[Part]) -> Self {
@@ -40,7 +40,7 @@ impl PartFinder {
 }
 
 /// Writes the postings of a term that occurs at these word numbers of the segment.
-pub(super) fn encode(mut occurrences: &[u32], parts: &PartFinder, out: &mut BitWriter) {
+pub(super) fn encode(mut occurrences: &[u32], parts: &PartTable, out: &mut BitWriter) {
     let (mut postings, starts) = (Vec::with_capacity(occurrences.len().min(parts.starts.len())), &parts.starts);
     while let Some(&first) = occurrences.first() {
         let part = parts.part_of(first);

@@ -6,7 +6,7 @@ use fst::Streamer;
 
 use super::{DICTIONARY, LINE_LENGTHS, PARTS, POSTINGS, Part, postings};
 use crate::contain::contain;
-use crate::index::plan::{Finder, Scope, Trust};
+use crate::index::plan::{Locator, Scope, Trust};
 use crate::index::store::{Container, Fault, Form, Format, Section, SegmentRecord};
 use crate::index::{Design, Kind};
 use crate::input::Reading;
@@ -34,14 +34,14 @@ pub(crate) struct WordIndex {
 
 impl WordIndex {
     /// Fails if an index is required and there is none for this language.
-    pub fn find(finder: &Finder, operand: &Entry, language: Language, reading: &Reading) -> io::Result<Option<Self>> {
-        let found = finder.find(operand, &[Kind::Words]);
+    pub fn find(locator: &Locator, operand: &Entry, language: Language, reading: &Reading) -> io::Result<Option<Self>> {
+        let found = locator.find(operand, &[Kind::Words]);
         let fits = |scope: &Scope| scope.index.catalogue.header.design == Design::Words { language };
         let scope = found.scopes.into_iter().find(fits);
         if scope.is_none() && !found.has_faulty {
-            finder.without_index()?;
+            locator.without_index()?;
         }
-        Ok(scope.map(|scope| Self { scope, trust: finder.trust, unpacks: reading.decompress }))
+        Ok(scope.map(|scope| Self { scope, trust: locator.trust, unpacks: reading.decompress }))
     }
 
     pub fn description(&self) -> String {

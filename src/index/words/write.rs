@@ -108,7 +108,7 @@ impl Inverter {
             bounds[term as usize] -= 1;
             occurrences[bounds[term as usize] as usize] = position as u32;
         }
-        let parts = postings::PartFinder::new(&parts);
+        let parts = postings::PartTable::new(&parts);
 
         let mut terms: Vec<(Box<str>, u32)> = numbers.into_iter().collect();
         // Most terms differ in their first bytes, which spares the comparison a visit to each string.

@@ -21,7 +21,7 @@ use crate::vector::Width;
 
 /// How to compile needles.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Recipe {
+pub(crate) struct Options {
     pub algorithm: Algorithm,
     pub case: Case,
     pub width: Width,
@@ -30,7 +30,7 @@ pub(crate) struct Recipe {
     pub between: Option<u8>,
 }
 
-impl Recipe {
+impl Options {
     pub fn new(algorithm: Algorithm) -> Self {
         Self { algorithm, case: Case::Exact, width: Width::chosen(), between: None }
     }
@@ -48,22 +48,22 @@ pub(crate) struct Matcher {
 }
 
 impl Matcher {
-    pub fn new(needles: &Arc<Needles>, recipe: Recipe) -> Result<Self, Error> {
-        if recipe.case == Case::Exact {
-            return Self::exact(Arc::clone(needles), recipe);
+    pub fn new(needles: &Arc<Needles>, options: Options) -> Result<Self, Error> {
+        if options.case == Case::Exact {
+            return Self::exact(Arc::clone(needles), options);
         }
-        let folder = Folder::new(needles, recipe.width);
-        let folded = Self::exact(Arc::new(needles.map(|piece, out| folder.fold_needle(piece, out))?), recipe)?;
+        let folder = Folder::new(needles, options.width);
+        let folded = Self::exact(Arc::new(needles.map(|piece, out| folder.fold_needle(piece, out))?), options)?;
         let reach = folded.reach * folder.growth();
         // A named algorithm must see all the text.
-        let is_vector = matches!(recipe.algorithm, Algorithm::Auto | Algorithm::Simd);
-        let landmarks = is_vector.then(|| Landmarks::new(needles, recipe.width)).flatten();
+        let is_vector = matches!(options.algorithm, Algorithm::Auto | Algorithm::Simd);
+        let landmarks = is_vector.then(|| Landmarks::new(needles, options.width)).flatten();
         Ok(Self { engine: Box::new(Caseless { folder, landmarks, inner: folded.engine, reach }), reach, ..folded })
     }
 
-    fn exact(needles: Arc<Needles>, recipe: Recipe) -> Result<Self, Error> {
+    fn exact(needles: Arc<Needles>, options: Options) -> Result<Self, Error> {
         let is_literal = |&id: &NeedleId| !needles.get(id).is_empty() && needles.pieces(id).is_none();
-        let (mut together, mut apart): (Vec<NeedleId>, Vec<NeedleId>) = match (recipe.algorithm, recipe.between) {
+        let (mut together, mut apart): (Vec<NeedleId>, Vec<NeedleId>) = match (options.algorithm, options.between) {
             (Algorithm::Auto, Some(_)) if needles.len() > 1 => (needles.ids().collect(), Vec::new()),
             (Algorithm::Auto, _) => needles.ids().partition(is_literal),
             _ => (Vec::new(), needles.ids().collect()),
@@ -75,10 +75,10 @@ impl Matcher {
         let mut seen = foldhash::HashSet::default();
         apart.retain(|&id| seen.insert((needles.get(id), needles.pieces(id))));
 
-        let mut parts = apart.iter().map(|&id| single(&needles, id, recipe)).collect::<Result<Vec<_>, _>>()?;
-        let mut method = if recipe.algorithm == Algorithm::Auto { Algorithm::Simd } else { recipe.algorithm }.name();
+        let mut parts = apart.iter().map(|&id| single(&needles, id, options)).collect::<Result<Vec<_>, _>>()?;
+        let mut method = if options.algorithm == Algorithm::Auto { Algorithm::Simd } else { options.algorithm }.name();
         if !together.is_empty() {
-            let set = set::compile(&needles, together, recipe);
+            let set = set::compile(&needles, together, options);
             parts.push(set.engine);
             method = set.method;
         }
@@ -101,12 +101,12 @@ impl Matcher {
 }
 
 /// The engine for one needle.
-fn single(needles: &Arc<Needles>, id: NeedleId, recipe: Recipe) -> Result<Box<dyn Engine>, Error> {
+fn single(needles: &Arc<Needles>, id: NeedleId, options: Options) -> Result<Box<dyn Engine>, Error> {
     let needle = Literal { bytes: needles.get(id)[needles.longest_piece(id)].into(), id };
-    let engine: Box<dyn Engine> = match recipe.algorithm {
+    let engine: Box<dyn Engine> = match options.algorithm {
         _ if needle.bytes.is_empty() => Box::new(Empty(id)),
-        Algorithm::Auto | Algorithm::Simd => Box::new(Simd::new(needle, recipe.width)),
-        Algorithm::Narrow => Box::new(Narrow { needle, width: recipe.width }),
+        Algorithm::Auto | Algorithm::Simd => Box::new(Simd::new(needle, options.width)),
+        Algorithm::Narrow => Box::new(Narrow { needle, width: options.width }),
         Algorithm::BoyerMoore => Box::new(BoyerMoore::new(needle)),
         Algorithm::KnuthMorrisPratt => Box::new(Kmp::new(needle)),
         Algorithm::Dfa => Box::new(Dfa::new(needle)?),

@@ -22,7 +22,7 @@ mod wildcard;
 use std::fmt;
 use std::ops::Range;
 
-pub(crate) use matcher::{Matcher, Recipe};
+pub(crate) use matcher::{Matcher, Options};
 
 use crate::search::{Flow, Hit, Sink};
 use crate::vector::LineTally;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use super::{Matcher, Recipe};
+use super::{Matcher, Options};
 use crate::search::{Algorithm, Case, Flow, NeedleId, Needles, spellings};
 use crate::vector::{LineTally, Width};
 
@@ -34,18 +34,18 @@ pub(crate) fn occurrences(needles: &Needles, case: Case, text: &[u8]) -> Vec<Ran
 }
 
 /// Every algorithm, and for those that use vectors every width.
-pub(crate) fn recipes(case: Case) -> impl Iterator<Item = Recipe> {
+pub(crate) fn variants(case: Case) -> impl Iterator<Item = Options> {
     Algorithm::ALL.iter().flat_map(move |&algorithm| {
         let widths =
             if matches!(algorithm, Algorithm::Auto | Algorithm::Simd | Algorithm::Narrow) { usize::MAX } else { 1 };
-        Width::available().take(widths).map(move |width| Recipe { algorithm, case, width, between: None })
+        Width::available().take(widths).map(move |width| Options { algorithm, case, width, between: None })
     })
 }
 
 /// Panics unless listing, skipping and both ways of counting agree with `all`, when the text is searched in two parts.
-pub(crate) fn check(needles: &Arc<Needles>, recipe: Recipe, text: &[u8], all: &[Range<usize>], seam: usize) {
-    let matcher = Matcher::new(needles, recipe).expect("the needles are within the limits");
-    let about = || format!("{recipe:?}, first needle {:?}, seam {seam}", needles.get(NeedleId(0)).as_bstr());
+pub(crate) fn check(needles: &Arc<Needles>, options: Options, text: &[u8], all: &[Range<usize>], seam: usize) {
+    let matcher = Matcher::new(needles, options).expect("the needles are within the limits");
+    let about = || format!("{options:?}, first needle {:?}, seam {seam}", needles.get(NeedleId(0)).as_bstr());
     let parts = [0..seam, seam..text.len()];
 
     let mut listed = Vec::new();

@@ -8,26 +8,32 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::oracle::{check, occurrences, recipes};
+use super::oracle::{check, occurrences, variants};
 use super::set::MAX_FEW;
-use super::{Matcher, Recipe};
+use super::{Matcher, Options};
 use crate::search::{Algorithm, Case, Needles};
 use crate::sys::Fenced;
 use crate::vector::Width;
 
-fn check_with(recipes: impl Iterator<Item = Recipe>, needles: Needles, case: Case, text: &[u8], seam: usize) -> usize {
+fn check_with(
+    variants: impl Iterator<Item = Options>,
+    needles: Needles,
+    case: Case,
+    text: &[u8],
+    seam: usize,
+) -> usize {
     let (all, needles) = (occurrences(&needles, case, text), Arc::new(needles));
-    recipes.for_each(|recipe| check(&needles, recipe, text, &all, seam));
+    variants.for_each(|options| check(&needles, options, text, &all, seam));
     all.len()
 }
 
 fn check_all(list: &[impl AsRef<[u8]>], case: Case, text: &[u8], seam: usize) -> usize {
-    check_with(recipes(case), Needles::from_list(list).unwrap(), case, text, seam)
+    check_with(variants(case), Needles::from_list(list).unwrap(), case, text, seam)
 }
 
 /// Only `auto` treats a list as more than its needles one by one.
 fn check_auto(list: &[Vec<u8>], text: &[u8]) -> usize {
-    let auto = recipes(Case::Exact).filter(|recipe| recipe.algorithm == Algorithm::Auto);
+    let auto = variants(Case::Exact).filter(|options| options.algorithm == Algorithm::Auto);
     check_with(auto, Needles::from_list(list).unwrap(), Case::Exact, text, text.len() / 3)
 }
 
@@ -82,7 +88,7 @@ proptest! {
     ) {
         let mut needles = Needles::default();
         needles.push_with_wildcards(&needle).unwrap();
-        check_with(recipes(Case::Exact), needles, Case::Exact, &text, seam.index(text.len() + 1));
+        check_with(variants(Case::Exact), needles, Case::Exact, &text, seam.index(text.len() + 1));
     }
 }
 
@@ -124,7 +130,7 @@ fn any_case_among_stretches_that_are_skipped() {
         let mut piece = |_| "x ".repeat(rng.usize(..gap)) + rng.choice(spellings).unwrap();
         let text: String = (0..100_000 / gap + 12).map(&mut piece).collect::<String>() + "SHERLOCK программА";
         for list in [&["sherlock"][..], &["ПРОГРАММА"], &["sherlock", "программа"]] {
-            let vector = recipes(Case::Fold).filter(|recipe| recipe.algorithm == Algorithm::Auto).take(2);
+            let vector = variants(Case::Fold).filter(|options| options.algorithm == Algorithm::Auto).take(2);
             let seam = text.find("erloc").unwrap_or(0);
             assert!(check_with(vector, Needles::from_list(list).unwrap(), Case::Fold, text.as_bytes(), seam) > 0);
         }
@@ -175,7 +181,7 @@ fn long_lists_on_text_that_is_full_of_them() {
         let all: Vec<_> =
             places.filter(|place| text.get(place.clone()).is_some_and(|piece| known.contains(piece))).collect();
         let needles = Arc::new(Needles::from_list(&list).unwrap());
-        check(&needles, Recipe::new(Algorithm::Auto), &text, &all, 70_001);
+        check(&needles, Options::new(Algorithm::Auto), &text, &all, 70_001);
         let automaton = super::set::fallback_for(&needles);
         assert_eq!(automaton.count(&text, 0..text.len()), all.len() as u64);
     }
@@ -185,13 +191,14 @@ fn long_lists_on_text_that_is_full_of_them() {
 fn the_method_follows_the_list() {
     let method = |count: usize, between: Option<u8>| {
         let needles = Arc::new(Needles::from_list((0..count).map(|n| format!("needle {n}"))).unwrap());
-        Matcher::new(&needles, Recipe { between, ..Recipe::new(Algorithm::Auto) }).unwrap().method
+        Matcher::new(&needles, Options { between, ..Options::new(Algorithm::Auto) }).unwrap().method
     };
     assert_eq!(method(1, None), "simd");
     assert_eq!(method(MAX_FEW, None), if Width::chosen().has_look_up() { "vector filter" } else { "hash filter" });
     assert_eq!(method(MAX_FEW + 1, None), "hash filter");
     assert_eq!(method(MAX_FEW + 1, Some(b'\n')), "hash set");
     let short = |count: usize| Arc::new(Needles::from_list((0..count).map(|n| n.to_string())).unwrap());
-    let methods = [100, 100_000].map(|count| Matcher::new(&short(count), Recipe::new(Algorithm::Auto)).unwrap().method);
+    let methods =
+        [100, 100_000].map(|count| Matcher::new(&short(count), Options::new(Algorithm::Auto)).unwrap().method);
     assert_eq!(methods, ["automaton", "hash filter"]);
 }

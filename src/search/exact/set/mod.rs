@@ -15,7 +15,7 @@ use self::sampled::Sampled;
 use self::whole::Whole;
 use super::guard::{Filter, Guarded};
 use super::union::{Crowded, Union};
-use super::{Engine, Recipe};
+use super::{Engine, Options};
 use crate::search::{NeedleId, Needles};
 use crate::vector::Width;
 
@@ -81,13 +81,13 @@ impl Subset {
     }
 }
 
-pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, recipe: Recipe) -> Compiled {
+pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, options: Options) -> Compiled {
     let set = Subset { needles: Arc::clone(needles), ids: ids.into() };
-    let is_few = set.ids.len() <= MAX_FEW && recipe.width.has_look_up() && set.shortest() > 0;
-    match recipe.between {
-        _ if is_few => Compiled { engine: few(set, recipe.width), method: "vector filter" },
+    let is_few = set.ids.len() <= MAX_FEW && options.width.has_look_up() && set.shortest() > 0;
+    match options.between {
+        _ if is_few => Compiled { engine: few(set, options.width), method: "vector filter" },
         Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
-        None => by_length(&set, Some(recipe.width)),
+        None => by_length(&set, Some(options.width)),
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use crate::Error;
-use crate::search::exact::{Matcher, Recipe};
+use crate::search::exact::{Matcher, Options};
 use crate::search::{Case, Flow, Hit, Needles};
 use crate::vector::LineTally;
 
@@ -31,7 +31,7 @@ pub(crate) struct Condition {
 pub(crate) struct Query {
     pub needles: Needles,
     pub conditions: Vec<Condition>,
-    pub recipe: Recipe,
+    pub options: Options,
     pub boundary: Boundary,
     pub terminator: u8,
     pub invert: bool,
@@ -42,7 +42,7 @@ struct Test {
     must_hold: bool,
 }
 
-pub(crate) struct Pattern {
+pub(crate) struct Selection {
     pub needles: Arc<Needles>,
     pub matcher: Matcher,
     pub case: Case,
@@ -94,18 +94,18 @@ fn is_whole_word(text: &[u8], hit: Hit) -> bool {
         && !splits_character
 }
 
-impl Pattern {
+impl Selection {
     pub fn new(query: Query) -> Result<Self, Error> {
-        let Query { needles, conditions, recipe, boundary, terminator, invert } = query;
+        let Query { needles, conditions, options, boundary, terminator, invert } = query;
         let test = |Condition { needles, must_hold }| {
-            Ok(Test { matcher: Matcher::new(&Arc::new(needles), recipe)?, must_hold })
+            Ok(Test { matcher: Matcher::new(&Arc::new(needles), options)?, must_hold })
         };
         let between = matches!(boundary, Boundary::Line | Boundary::TextLine).then_some(terminator);
         let needles = Arc::new(needles);
         Ok(Self {
-            matcher: Matcher::new(&needles, Recipe { between, ..recipe })?,
+            matcher: Matcher::new(&needles, Options { between, ..options })?,
             tests: conditions.into_iter().map(test).collect::<Result<_, Error>>()?,
-            case: recipe.case,
+            case: options.case,
             has_empty: needles.has_empty(),
             may_overlap: OnceLock::new(),
             needles,

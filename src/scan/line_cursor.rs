@@ -20,7 +20,7 @@ pub(super) enum Counting {
 }
 
 /// Moves forwards through a chunk. It may go back only within a line.
-pub(super) struct LineFinder<'a> {
+pub(super) struct LineCursor<'a> {
     /// The view, up to the chunk's end.
     text: &'a [u8],
     terminator: u8,
@@ -32,7 +32,7 @@ pub(super) struct LineFinder<'a> {
     counted_to: usize,
 }
 
-impl<'a> LineFinder<'a> {
+impl<'a> LineCursor<'a> {
     pub fn new(chunk: &'a Chunk, terminator: u8, counting: Counting) -> Self {
         let (text, start) = (&chunk.text()[..chunk.own.end], chunk.own.start);
         Self { text, terminator, counting, map: ByteMap::empty_at(start), before_map: 0, counted: 0, counted_to: start }

@@ -1,4 +1,4 @@
-//! Turns an index's answers into advice on each file: which stretches of it are worth reading.
+//! Turns an index's answers into a plan for each file: which stretches of it are worth reading.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -39,19 +39,19 @@ pub(crate) struct Stretch {
 }
 
 /// What holds for a file as long as it has this stamp.
-pub(crate) struct Advice {
+pub(crate) struct FilePlan {
     pub stamp: Stamp,
     pub stretches: Vec<Stretch>,
 }
 
-impl Advice {
+impl FilePlan {
     pub fn rules_out_file(&self) -> bool {
         self.stretches.is_empty()
     }
 }
 
-/// Advises on the files of one operand.
-pub(crate) struct Guide {
+/// An index, as it serves the files of one operand.
+pub(crate) struct OperandIndex {
     pub(in crate::index) scope: Scope,
     pub(in crate::index) lookup: Arc<Lookup>,
     pub(in crate::index) reading: Reading,
@@ -72,7 +72,7 @@ impl Share<'_> {
     }
 }
 
-impl Guide {
+impl OperandIndex {
     pub fn is_tree(&self) -> bool {
         self.scope.is_tree
     }
@@ -83,9 +83,9 @@ impl Guide {
     }
 
     /// `None` if the file has to be scanned.
-    pub fn advise(&self, path: &[u8]) -> Option<Advice> {
+    pub fn plan(&self, path: &[u8]) -> Option<FilePlan> {
         let index = &self.scope.index;
-        let advise = || {
+        let plan = || {
             let Some(file) = self.scope.find(path)? else { return Ok(None) };
             let extent = index.catalogue.extent(file)?;
             let stretches = match self.may_match(extent)? {
@@ -93,9 +93,9 @@ impl Guide {
                 true if self.is_searched_as_stored(extent.form) => self.stretches(extent)?,
                 true => return Ok(None),
             };
-            Ok(Some(Advice { stamp: index.catalogue.stamp(file)?, stretches }))
+            Ok(Some(FilePlan { stamp: index.catalogue.stamp(file)?, stretches }))
         };
-        index.attempt(advise)?
+        index.attempt(plan)?
     }
 
     /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the

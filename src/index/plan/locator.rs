@@ -35,7 +35,7 @@ pub(in crate::index) struct Found {
 
 type Opened = Result<Arc<Index>, Fault>;
 
-pub(crate) struct Finder {
+pub(crate) struct Locator {
     pub policy: Policy,
     pub trust: Trust,
     home: Option<Home>,
@@ -44,7 +44,7 @@ pub(crate) struct Finder {
     opened: Mutex<foldhash::HashMap<(Folder, Kind), Opened>>,
 }
 
-impl Finder {
+impl Locator {
     pub fn new(home: Option<Home>, policy: Policy, trust: Trust) -> Self {
         Self { policy, trust, home, folders: OnceLock::new(), opened: Mutex::default() }
     }
