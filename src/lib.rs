@@ -25,6 +25,7 @@ mod finder;
 pub mod fuzz;
 mod index;
 mod input;
+mod messages;
 mod output;
 mod scan;
 mod search;

@@ -11,7 +11,8 @@ use indicatif::{HumanBytes, ProgressBar};
 use super::args::Args;
 use super::{Exit, failure, print, report};
 use crate::index::{self, Home, Kind, Report, Request};
-use crate::output::{complain, printable, progress};
+use crate::messages::{complain, printable};
+use crate::output::progress;
 use crate::{sys, workers};
 
 fn home(args: &Args) -> Result<Home> {

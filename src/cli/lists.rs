@@ -11,7 +11,8 @@ use crate::Error;
 use crate::input::decode::UTF8_MARK;
 use crate::input::walk::Entry;
 use crate::input::{HeadGatherer, Input, Margins, Reading, Source};
-use crate::output::{Messages, complain};
+use crate::messages::complain;
+use crate::output::Messages;
 use crate::search::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
 
 fn open(path: &OsStr) -> io::Result<Input> {

@@ -21,7 +21,8 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow};
 
 use self::args::Args;
-use crate::output::{Stdout, complain};
+use crate::messages::complain;
+use crate::output::Stdout;
 use crate::sys::{self, describe};
 pub use crate::sys::{Allocator, block_closed_streams};
 
@@ -102,7 +103,7 @@ fn seconds(time: std::time::Duration) -> String {
 /// Writes `name: value` lines to standard error.
 fn print_statistics(lines: &[(&str, &dyn std::fmt::Display)]) {
     let line = |(name, value): &(&str, _)| {
-        [&crate::output::printable(format!("{name}: {value}").as_bytes()), &b"\n"[..]].concat()
+        [&crate::messages::printable(format!("{name}: {value}").as_bytes()), &b"\n"[..]].concat()
     };
     // They are an aside, so a failure to show them changes nothing.
     let _ = io::stderr().write_all(&lines.iter().flat_map(line).collect::<Vec<u8>>());

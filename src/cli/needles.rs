@@ -10,7 +10,8 @@ use super::args::Args;
 use super::hex;
 use super::lists::{self, List};
 use crate::Error;
-use crate::output::{Messages, complain};
+use crate::messages::complain;
+use crate::output::Messages;
 use crate::scan::Condition;
 use crate::search::Needles;
 

@@ -8,9 +8,10 @@ use anyhow::{Result, bail};
 
 use super::args::Args;
 use super::{Exit, print, print_statistics, report, seconds};
-use crate::output::{Format, Marks, Messages, Page, Ranked, Report};
+use crate::index::Collector;
+use crate::output::{Format, Marks, Messages, Page, Ranked, RankedFormat, Report};
 use crate::scan::Operand;
-use crate::words::{Collection, Collector, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
+use crate::words::{Collection, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
 use crate::{sys, workers};
 
 const DEFAULT_TOP: u64 = 10;
@@ -136,7 +137,7 @@ impl Results<'_> {
                 let Some(text) = lines.get(&found.text).map(|lines| &lines[&line]) else { continue };
                 let marks = &if self.format.palette.colors_text() { self.wanted_words(text) } else { Marks::default() };
                 let ranked = Ranked { path: &self.texts[found.text].path, score: found.score, line, text, marks };
-                out.write_all(&Page::collect(|page| self.format.ranked(page, &ranked)))?;
+                out.write_all(&Page::collect(|page| RankedFormat(&self.format).ranked(page, &ranked)))?;
             }
             Ok(())
         })
@@ -156,7 +157,8 @@ impl Results<'_> {
     fn print_terms(&self, scope: Scope) -> Result<()> {
         print(|out| {
             for (number, term) in self.query.terms.iter().enumerate() {
-                let heading = Page::collect(|page| self.format.term(page, term, self.ranking.frequencies[number]));
+                let heading =
+                    Page::collect(|page| RankedFormat(&self.format).term(page, term, self.ranking.frequencies[number]));
                 let mut written = out.write_all(&heading);
                 scope.documents(self.texts, |document| {
                     let positions: Vec<u64> =
@@ -164,7 +166,7 @@ impl Results<'_> {
                     if written.is_ok() && !positions.is_empty() {
                         let path = &self.texts[document.text].path;
                         written = out.write_all(&Page::collect(|page| {
-                            self.format.posting(page, term, path, document.line, &positions)
+                            RankedFormat(&self.format).posting(page, term, path, document.line, &positions)
                         }));
                     }
                 });

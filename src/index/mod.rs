@@ -3,13 +3,16 @@
 //! An index lays its files end to end in one space of addresses, and cuts that space into segments.
 //! A segment never changes. A file that does is given new addresses, in a new segment.
 
+mod blocks;
 mod build;
 mod design;
+mod feed;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fixture;
 mod info;
 mod ngram;
 mod plan;
+mod steps;
 mod store;
 mod suffix;
 #[cfg(test)]
@@ -21,7 +24,7 @@ pub(crate) use design::{Design, Kind};
 pub(crate) use info::Report;
 pub(crate) use plan::{Content, FilePlan, IndexQuery, Locator, OperandIndex, Planner, Policy, Stretch, Trust};
 pub(crate) use store::Home;
-pub(crate) use words::{Recalled, WordIndex};
+pub(crate) use words::Collector;
 
 /// A search skips, or reads, this many addresses at a time.
 const BLOCK: usize = 16 << 10;

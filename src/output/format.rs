@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::color::{Color, Palette};
 use super::json;
-use super::marks::Marks;
 use super::page::Page;
-use super::text::{escape_controls, hex_digits, printable};
+use super::record::{Line, Occurrence, Place, Role, Subject};
+use crate::messages::{escape_controls, hex_digits, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -37,51 +37,6 @@ pub(crate) struct Format {
     pub separator: Option<Vec<u8>>,
 }
 
-/// An input, as the output knows it.
-#[derive(Debug)]
-pub(crate) struct Subject {
-    pub name: Vec<u8>,
-    pub(super) is_shown: bool,
-    pub first_nul: Option<u64>,
-    /// Whether a notice is to stand for all its lines.
-    pub is_binary: bool,
-    /// The width to which numbers are padded.
-    width: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Selected,
-    Context,
-}
-
-/// Where a record is. A column of 0 is none.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
-    pub line: u64,
-    pub column: u64,
-    pub offset: u64,
-}
-
-/// A line with its terminator if it has one.
-pub(crate) struct Line<'a> {
-    pub role: Role,
-    pub place: Place,
-    pub text: &'a [u8],
-    /// The matches in `text`, if the format needs them.
-    pub marks: &'a Marks,
-}
-
-pub(crate) struct Occurrence<'a, N> {
-    pub place: Place,
-    pub length: u64,
-    /// Gives the needle, with `None` for a wildcard. Few formats ask.
-    pub needle: N,
-    pub text: Option<&'a [u8]>,
-    /// The match in `text`.
-    pub mark: Range<usize>,
-}
-
 #[cold]
 fn padded(page: &mut Page, number: u64, width: usize) {
     page.put(format!("{number:width$}").as_bytes());
@@ -110,6 +65,10 @@ impl Format {
     #[inline]
     fn names_records(&self, subject: &Subject) -> bool {
         subject.is_shown && self.layout != Layout::Heading
+    }
+
+    pub fn listed_name(&self, page: &mut Page, path: &[u8]) {
+        self.name(page, &self.subject(path, true, None), b'\n');
     }
 
     /// A file's name, and then `after` or the NUL that replaces it.
@@ -232,7 +191,12 @@ impl Format {
     #[inline]
     pub fn occurrence(&self, page: &mut Page, subject: &Subject, found: &Occurrence<impl Fn() -> Vec<Option<u8>>>) {
         if self.layout == Layout::Json {
-            return json::occurrence(page, self, subject, found);
+            return json::occurrence(
+                page,
+                json::Fields { line_numbers: self.line_numbers, hex: self.hex },
+                subject,
+                found,
+            );
         }
         if self.names_records(subject) {
             self.name(page, subject, b':');

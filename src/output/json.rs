@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::format::{Format, Line, Occurrence, Role, Subject};
 use super::page::Page;
-use super::text::hex_digits;
+use super::record::{Line, Occurrence, Role, Subject};
+use crate::messages::hex_digits;
 
 /// Writes to a page, which cannot fail.
 macro_rules! put {
@@ -92,20 +92,27 @@ pub(super) fn summary(page: &mut Page, of: &Statistics) {
     page.put(b"}}\n");
 }
 
+/// How an occurrence is shown.
+#[derive(Clone, Copy)]
+pub(super) struct Fields {
+    pub line_numbers: bool,
+    pub hex: bool,
+}
+
 pub(super) fn occurrence(
     page: &mut Page,
-    format: &Format,
+    fields: Fields,
     subject: &Subject,
     found: &Occurrence<impl Fn() -> Vec<Option<u8>>>,
 ) {
     page.put(br#"{"path":"#);
     string_or_bytes(page, &subject.name);
-    if format.line_numbers {
+    if fields.line_numbers {
         put!(page, r#","line":{}"#, found.place.line);
     }
     put!(page, r#","offset":{},"length":{},"needle":"#, found.place.offset, found.length);
     let needle = (found.needle)().into_iter();
-    let needle: Vec<u8> = if format.hex {
+    let needle: Vec<u8> = if fields.hex {
         needle.flat_map(|byte| byte.map_or(*b"??", hex_digits)).collect()
     } else {
         needle.flatten().collect()
@@ -113,7 +120,7 @@ pub(super) fn occurrence(
     string_or_bytes(page, &needle);
     if let Some(text) = found.text {
         page.put(br#","text":"#);
-        let hex = format.hex.then(|| text.iter().flat_map(|&byte| hex_digits(byte)).collect::<Vec<u8>>());
+        let hex = fields.hex.then(|| text.iter().flat_map(|&byte| hex_digits(byte)).collect::<Vec<u8>>());
         string_or_bytes(page, hex.as_deref().unwrap_or(text));
     }
     page.put(b"}\n");

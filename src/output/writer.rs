@@ -8,12 +8,13 @@ use std::time::Instant;
 
 use indicatif::ProgressBar;
 
-use super::format::{Format, Layout, Subject};
+use super::format::{Format, Layout};
 use super::json::{self, Statistics};
 use super::page::Page;
+use super::record::Subject;
 use super::stdout::Stdout;
-use super::text::complain;
 use crate::input::{FileId, FileKind, Status};
+use crate::messages::complain;
 use crate::sys::describe;
 
 /// What is printed of each input.

@@ -17,7 +17,7 @@ pub(crate) struct Evidence {
 
 impl Evidence {
     /// Reads a file. `None` if it is binary.
-    pub(super) fn read(
+    pub fn read(
         input: &Input,
         reading: &Reading,
         query: &Query,

@@ -1,6 +1,5 @@
 //! Builds an index, or brings one up to date.
 
-mod feed;
 mod layout;
 mod survey;
 
@@ -13,9 +12,9 @@ use std::time::{Duration, SystemTime};
 use indicatif::{HumanBytes, ProgressBar};
 use rayon::prelude::*;
 
-pub(super) use self::feed::{Feed, Piece};
 use self::layout::{Earlier, Layout};
 pub(super) use self::survey::Tree;
+use super::feed::{self, Feed};
 use super::store::{ContainerWriter, FileRecord, Form, Header, Home, Index, Locked, SegmentRecord};
 use super::{Design, Kind, ngram, suffix, words};
 use crate::input::walk::{Rules, Unreadable};

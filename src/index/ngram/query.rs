@@ -4,7 +4,8 @@
 //! the last few bytes, so spellings that end alike share one set of the blocks that are still alive.
 
 use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
-use crate::index::plan::{Blocks, Step};
+use crate::index::blocks::Blocks;
+use crate::index::steps::Step;
 use crate::index::store::{Container, Fault};
 use crate::vector::word_at;
 

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{OVERHANG, ROW_COUNT, row_of};
-use crate::index::build::Feed;
+use crate::index::feed::Feed;
 use crate::index::store::ContainerWriter;
 use crate::index::{BLOCK, TAIL};
 

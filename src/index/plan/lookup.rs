@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Blocks, IndexQuery, Policy, Step};
+use super::{IndexQuery, Policy};
+use crate::index::blocks::Blocks;
 use crate::index::ngram::Grams;
+use crate::index::steps::Step;
 use crate::index::store::{Container, Fault, Index, SegmentRecord};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::{Design, TAIL};

@@ -1,22 +1,18 @@
 //! Decides whether a search goes through an index, and which.
 
-mod blocks;
 mod locator;
 mod lookup;
 mod operand;
 mod scope;
-mod steps;
 
 use std::collections::BTreeSet;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-pub(super) use self::blocks::Blocks;
 pub(crate) use self::locator::{Locator, Policy, Trust};
 pub(super) use self::lookup::Lookup;
 pub(crate) use self::operand::{Content, FilePlan, OperandIndex, Stretch};
 pub(super) use self::scope::Scope;
-pub(super) use self::steps::Step;
 use super::Kind;
 use crate::input::walk::Entry;
 use crate::input::{Reading, Status};

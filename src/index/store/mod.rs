@@ -15,7 +15,7 @@ pub(crate) use home::Home;
 pub(super) use home::{Folder, Locked, resolve};
 
 use super::Kind;
-use crate::output::complain;
+use crate::messages::complain;
 use crate::sys::describe;
 
 /// Why an index cannot be used.

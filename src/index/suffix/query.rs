@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::{POSITION_BITS, POSITIONS, SAMPLE_BYTES, SAMPLE_EVERY, SAMPLES, TEXT};
-use crate::index::plan::{Blocks, Step};
+use crate::index::blocks::Blocks;
+use crate::index::steps::Step;
 use crate::index::store::{Container, Fault, Section};
 use crate::index::{BLOCK, TAIL};
 

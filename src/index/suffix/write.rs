@@ -6,7 +6,7 @@ use libsais::SuffixArrayConstruction;
 
 use super::{POSITION_BITS, SAMPLE_BYTES, SAMPLE_EVERY};
 use crate::index::TAIL;
-use crate::index::build::Feed;
+use crate::index::feed::Feed;
 use crate::index::store::ContainerWriter;
 use crate::sys::prefer_huge_pages;
 

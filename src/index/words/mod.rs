@@ -3,11 +3,14 @@
 //! A segment holds the lines that start in it. A part is those of one file, which is usually all of it.
 
 mod bits;
+mod collect;
 mod postings;
 mod read;
 mod write;
 
-pub(crate) use read::{Recalled, WordIndex};
+pub(crate) use collect::Collector;
+#[cfg(any(test, fuzzing))]
+pub(super) use read::WordIndex;
 pub(super) use write::write;
 
 const PARTS: usize = 0;

@@ -4,7 +4,7 @@ use std::io;
 
 use super::bits::BitWriter;
 use super::{Part, postings};
-use crate::index::build::{Feed, Piece};
+use crate::index::feed::{Feed, Piece};
 use crate::index::store::{ContainerWriter, Form};
 use crate::input::HEAD_BYTES;
 use crate::vector::word_at;

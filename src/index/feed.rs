@@ -28,7 +28,7 @@ pub(super) struct Verdict {
 }
 
 /// Part of an open file.
-pub(in crate::index) struct Piece<'a> {
+pub(super) struct Piece<'a> {
     file: &'a File,
     /// The address of the file's first byte.
     pub address: u64,
@@ -57,7 +57,7 @@ impl Piece<'_> {
     }
 }
 
-pub(in crate::index) struct Feed<'a> {
+pub(super) struct Feed<'a> {
     root: &'a Path,
     /// All the files of the build, in the order of their addresses, with no gaps.
     sources: &'a [&'a FileRecord],

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 #[derive(Debug)]
-pub(in crate::index) struct Blocks {
+pub(super) struct Blocks {
     bits: Vec<u8>,
     len: usize,
 }

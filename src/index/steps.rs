@@ -6,7 +6,7 @@ use crate::index::TAIL;
 use crate::search::{Case, NeedleId, Needles, spellings};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in crate::index) enum Step {
+pub(super) enum Step {
     Byte(u8),
     /// Any one of these characters.
     Cases(Vec<char>),

@@ -1,4 +1,4 @@
-//! Keeps users' bytes from acting as control codes.
+//! Writes messages, and keeps users' bytes from acting as control codes.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -6,7 +6,7 @@ use std::io::Write;
 use bstr::ByteSlice;
 
 /// Calls `put` with `text` in parts, each control byte replaced by `\n`, `\t` or `\xNN`.
-pub(super) fn escape_controls(text: &[u8], mut put: impl FnMut(&[u8])) {
+pub(crate) fn escape_controls(text: &[u8], mut put: impl FnMut(&[u8])) {
     for part in text.split_inclusive(u8::is_ascii_control) {
         match part.split_last() {
             Some((&last, plain)) if last.is_ascii_control() => {
@@ -24,7 +24,7 @@ pub(super) fn escape_controls(text: &[u8], mut put: impl FnMut(&[u8])) {
     }
 }
 
-pub(super) fn hex_digits(byte: u8) -> [u8; 2] {
+pub(crate) fn hex_digits(byte: u8) -> [u8; 2] {
     [byte >> 4, byte & 15].map(|digit| b"0123456789abcdef"[usize::from(digit)])
 }
 
