@@ -131,6 +131,11 @@ impl<R: Read> Stream<R> {
         (matches!(self.ended, Some(Ok(()))) && self.position == 0 && self.start == 0).then_some(&self.buffer)
     }
 
+    /// Makes the first chunk start this far into the [`Self::whole_text`].
+    pub fn skip_to(&mut self, start: usize) {
+        self.start = start;
+    }
+
     pub(super) fn head(&self) -> Option<Head<'_>> {
         Some(Head::of(&self.buffer)).filter(|head| !head.is_whole || self.ended.is_some())
     }

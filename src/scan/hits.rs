@@ -2,10 +2,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::job::{Job, MAX_RECORDS};
 use super::line_cursor::{Counting, LineCursor};
 use super::selection::Boundary;
-use super::settings::{Overlap, Settings};
+use super::settings::{MAX_RECORDS, Overlap, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::search::{Flow, Hit};
@@ -27,26 +26,26 @@ pub(super) struct FoundHits {
     pub stopped_at: Option<usize>,
 }
 
-fn cursor_for<'a>(settings: &Settings, job: &Job, chunk: &'a Chunk) -> LineCursor<'a> {
-    let counting = if settings.counts_lines(job.goal) { Counting::Needed } else { Counting::Skipped };
+fn cursor_for<'a>(settings: &Settings, quota: Quota, chunk: &'a Chunk) -> LineCursor<'a> {
+    let counting = if settings.counts_lines(quota.goal) { Counting::Needed } else { Counting::Skipped };
     LineCursor::new(chunk, settings.selection.terminator, counting)
 }
 
-pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundHits {
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> FoundHits {
     let (selection, text, own, searched) = (&settings.selection, chunk.text(), &chunk.own, settings.searched(chunk));
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
-    let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, job, chunk));
+    let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, quota, chunk));
     match content {
         Content::Hits(count) => found.unlisted = count,
         Content::NoHit { newlines } if selection.terminator == b'\n' => return FoundHits { newlines, ..found },
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
         Content::Unknown
-            if !job.lists() && settings.overlap() == Overlap::Keep && selection.boundary == Boundary::Any =>
+            if !quota.lists() && settings.overlap() == Overlap::Keep && selection.boundary == Boundary::Any =>
         {
             found.unlisted = selection.matcher.engine.count(text, starts);
         }
-        Content::Unknown => list(settings, job, text, starts, &mut cursor, &mut found),
+        Content::Unknown => list(settings, quota, text, starts, &mut cursor, &mut found),
     }
     found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
     found
@@ -55,7 +54,7 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
 /// Lists hits as if none reached in from the chunk before.
 fn list(
     settings: &Settings,
-    job: &Job,
+    quota: Quota,
     text: &[u8],
     starts: Range<usize>,
     cursor: &mut LineCursor,
@@ -65,7 +64,7 @@ fn list(
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = MAX_RECORDS.max(selection.reach() / 8);
     if !settings.limits_lines_of_hits() && settings.range.is_none() {
-        room = room.min(job.limit.try_into().unwrap_or(usize::MAX));
+        room = room.min(quota.limit.try_into().unwrap_or(usize::MAX));
     }
     for stride in cursor.strides(starts, selection.reach()) {
         let free_from = found.listed.last().map_or(0, |last| last.hit.end).clamp(stride.start, stride.end);
@@ -99,11 +98,11 @@ fn list(
 
 /// Corrects disjoint hits for one that reaches in from the chunk before, up to `free_from`. The
 /// search is done again from there until it meets a listed hit, after which the two agree.
-pub(super) fn realign(settings: &Settings, job: &Job, chunk: &Chunk, free_from: usize, listed: &mut Vec<Listed>) {
+pub(super) fn realign(settings: &Settings, quota: Quota, chunk: &Chunk, free_from: usize, listed: &mut Vec<Listed>) {
     if listed.first().is_none_or(|first| first.hit.start >= free_from) {
         return;
     }
-    let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, job, chunk), listed.len());
+    let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, quota, chunk), listed.len());
     settings.selection.disjoint_hits(chunk.text(), free_from.min(chunk.own.end)..chunk.own.end, |hit| {
         if let Ok(index) = listed.binary_search_by_key(&hit.start, |listed| listed.hit.start) {
             meeting = index;

@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use super::job::{Job, MAX_RECORDS};
 use super::line_cursor::{Counting, LineCursor, strides};
 use super::selection::{Seen, Selection};
-use super::settings::Settings;
+use super::settings::{MAX_RECORDS, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::search::Flow;
@@ -50,7 +49,7 @@ pub(super) struct FoundLines {
     pub stopped_at: Option<usize>,
 }
 
-pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Content) -> FoundLines {
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> FoundLines {
     let (selection, text, own) = (&settings.selection, chunk.text(), chunk.own.clone());
     let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
     let terminator_in = |range: Range<usize>| {
@@ -90,14 +89,14 @@ pub(super) fn find(settings: &Settings, job: &Job, chunk: &Chunk, content: Conte
     };
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = selection.invert != selection.hits_every_line();
-    let counts = (invert || settings.counts_lines(job.goal)) && known_newlines.is_none();
+    let counts = (invert || settings.counts_lines(quota.goal)) && known_newlines.is_none();
     let mut cursor =
         LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     if content == Content::Unknown && !lines.is_empty() {
-        let joins_lines = settings.format.is_verbatim(&job.subject);
+        let joins_lines = quota.is_verbatim;
         let mut selector =
             Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
-        if job.lists() { selector.list(job.limit) } else { selector.count() }
+        if quota.lists() { selector.list(quota.limit) } else { selector.count() }
     }
 
     found.stopped_at = found.stopped_at.filter(|&at| at < own.end);

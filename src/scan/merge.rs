@@ -4,10 +4,9 @@
 use memchr::memchr_iter;
 
 use super::hits::{self, FoundHits, Listed};
-use super::job::Job;
 use super::lines::{FoundLines, Run};
 use super::selection::Seen;
-use super::settings::{Goal, Overlap, Settings};
+use super::settings::{Goal, Overlap, Quota, Settings};
 use crate::input::Chunk;
 
 pub(super) enum Findings {
@@ -89,16 +88,21 @@ pub(super) struct Merge {
 }
 
 impl Merge {
-    pub fn add(&mut self, settings: &Settings, job: &Job, chunk: &Chunk, findings: Findings) -> Merged {
+    /// For an input whose first `lines` hold nothing, and are passed over.
+    pub fn after(lines: u64) -> Self {
+        Self { newlines: lines, ..Self::default() }
+    }
+
+    pub fn add(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, findings: Findings) -> Merged {
         let first_line = self.newlines + 1;
         let (records, is_satisfied) = match findings {
-            Findings::Lines(found) => self.add_lines(settings, job, chunk, found),
-            Findings::Hits(found) => self.add_hits(settings, job, chunk, found),
+            Findings::Lines(found) => self.add_lines(settings, quota, chunk, found),
+            Findings::Hits(found) => self.add_hits(settings, quota, chunk, found),
         };
         Merged { records, first_line, is_satisfied }
     }
 
-    fn add_lines(&mut self, settings: &Settings, job: &Job, chunk: &Chunk, found: FoundLines) -> (Records, bool) {
+    fn add_lines(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, found: FoundLines) -> (Records, bool) {
         let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
         let selection = &settings.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
@@ -115,11 +119,12 @@ impl Merge {
         if let Some(tail) = tail {
             self.open = Some(OpenLine { position: chunk.position(tail.start), seen: tail.seen });
         }
-        if job.goal == Goal::Presence && self.open.as_ref().is_some_and(|open| selection.selects_already(&open.seen)) {
+        if quota.goal == Goal::Presence && self.open.as_ref().is_some_and(|open| selection.selects_already(&open.seen))
+        {
             count += 1;
         }
 
-        let room = job.limit - self.selected;
+        let room = quota.limit - self.selected;
         if count >= room {
             count = room;
             keep_first(&mut runs, room, chunk.text(), selection.terminator);
@@ -128,7 +133,7 @@ impl Merge {
         self.selected += count;
 
         let trail = self.trail;
-        if let Some(context) = settings.context.filter(|_| job.goal == Goal::Records) {
+        if let Some(context) = settings.context.filter(|_| quota.goal == Goal::Records) {
             if let Some(last) = runs.last() {
                 let line = self.newlines + 1 + last.line + last.count;
                 self.trail = Some(Trail { position: chunk.position(last.end), line, owed: context.after });
@@ -138,8 +143,8 @@ impl Merge {
         self.newlines += newlines;
 
         let is_past_range = chunk.own.end >= settings.searched(chunk).end && self.open.is_none();
-        let has_enough = self.selected == job.limit && self.trail.is_none_or(|trail| trail.owed == 0);
-        let records = if job.goal == Goal::Records {
+        let has_enough = self.selected == quota.limit && self.trail.is_none_or(|trail| trail.owed == 0);
+        let records = if quota.goal == Goal::Records {
             Records::Lines { runs, trail, complete_end }
         } else {
             Records::Counted(count)
@@ -157,11 +162,11 @@ impl Merge {
         }
     }
 
-    fn add_hits(&mut self, settings: &Settings, job: &Job, chunk: &Chunk, found: FoundHits) -> (Records, bool) {
+    fn add_hits(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, found: FoundHits) -> (Records, bool) {
         let FoundHits { mut listed, unlisted, newlines, .. } = found;
         let eligible = settings.eligible(chunk);
         if settings.overlap() == Overlap::Drop {
-            hits::realign(settings, job, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
+            hits::realign(settings, quota, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
             self.free_from = listed.last().map_or(self.free_from, |last| chunk.position(last.hit.end));
             if settings.range.is_some() {
                 listed.retain(|listed| eligible.contains(&listed.hit.start));
@@ -170,20 +175,20 @@ impl Merge {
 
         let first_line = self.newlines + 1;
         self.newlines += newlines;
-        let has_enough = if settings.limits_lines_of_hits() && job.goal != Goal::Presence {
+        let has_enough = if settings.limits_lines_of_hits() && quota.goal != Goal::Presence {
             listed.retain(|listed| {
-                if first_line + listed.line != self.last_line && self.selected < job.limit {
+                if first_line + listed.line != self.last_line && self.selected < quota.limit {
                     (self.last_line, self.selected) = (first_line + listed.line, self.selected + 1);
                 }
                 first_line + listed.line == self.last_line
             });
-            self.selected == job.limit && self.newlines >= self.last_line
+            self.selected == quota.limit && self.newlines >= self.last_line
         } else {
-            listed.truncate((job.limit - self.selected).try_into().unwrap_or(usize::MAX));
+            listed.truncate((quota.limit - self.selected).try_into().unwrap_or(usize::MAX));
             self.selected += unlisted + listed.len() as u64;
-            self.selected == job.limit
+            self.selected == quota.limit
         };
-        let records = match job.goal {
+        let records = match quota.goal {
             Goal::Records => Records::Hits(listed),
             _ => Records::Counted(unlisted + listed.len() as u64),
         };

@@ -1,6 +1,8 @@
 //! One scan for every kind of input: chunks are searched in parallel and merged in order.
 
 mod all_match;
+mod chunks;
+mod finish;
 mod hits;
 mod inspector;
 mod job;
@@ -12,66 +14,27 @@ mod pipeline;
 mod records;
 mod selection;
 mod settings;
+mod shared;
 mod tasks;
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::Mutex;
+use std::sync::atomic::Ordering;
 
 use self::all_match::Required;
+use self::finish::Settled;
 pub(crate) use self::inspector::{Inspector, Sighting};
-use self::job::Job;
-use self::merge::Merged;
-use self::pipeline::{Footprint, Stages, Step, Turn};
-use self::records::Recorder;
+use self::open::Opener;
+use self::pipeline::{Stages, Step, Turn};
 pub(crate) use self::selection::{Boundary, Condition, Query, Selection};
 pub(crate) use self::settings::{Binary, Context, Directories, Excerpt, Names, Overlap, Settings, Spellings, Unit};
+use self::shared::Scan;
+pub(crate) use self::shared::Traffic;
 pub(crate) use self::tasks::Operand;
-use self::tasks::{Piece, Task};
+use self::tasks::{Piece, Span, Task, Yield};
 use crate::index::Planner;
-use crate::input::{Chunk, FileId, Head, Margins, shrunk};
-use crate::output::{Ending, Event, Outcome, Page, Tally, Writer};
-
-/// How much input a search went through, and how long its serial stages took.
-#[derive(Debug, Default)]
-pub(crate) struct Traffic {
-    pub inputs: AtomicU64,
-    pub read: AtomicU64,
-    pub skipped: AtomicU64,
-    pub merging: Stopwatch,
-    pub writing: Stopwatch,
-}
-
-/// The time spent in a stage that only one thread can be in.
-#[derive(Debug, Default)]
-pub(crate) struct Stopwatch(AtomicU64);
-
-impl Stopwatch {
-    fn time<T>(&self, work: impl FnOnce() -> T) -> T {
-        let (started, result) = (Instant::now(), work());
-        self.0.fetch_add(started.elapsed().as_nanos() as u64, Ordering::Relaxed);
-        result
-    }
-
-    pub fn total(&self) -> Duration {
-        Duration::from_nanos(self.0.load(Ordering::Relaxed))
-    }
-}
-
-struct Scan<'a> {
-    settings: &'a Settings,
-    planner: &'a Planner,
-    inspector: Option<&'a dyn Inspector>,
-    has_selected: AtomicBool,
-    margins: Margins,
-    required: Option<Required>,
-    /// The file that standard output goes to, if searching it could feed on its own results.
-    output: Option<FileId>,
-    traffic: &'a Traffic,
-    progress: Option<indicatif::ProgressBar>,
-    writer: Mutex<Writer<'a>>,
-}
+use crate::input::Wait;
+use crate::output::{Event, Outcome, Writer};
 
 /// Searches the operands and writes the results.
 pub(crate) fn search<'a>(
@@ -92,133 +55,71 @@ pub(crate) fn search<'a>(
         output: writer.file_id().filter(|_| settings.limit.is_none_or(|limit| limit > 1)),
         traffic,
         progress: writer.progress(),
-        writer: Mutex::new(writer),
     };
-    pipeline::run(&scan, tasks::batches(operands, None));
+    let stages = ScanStages { scan, writer: writer.into() };
+    pipeline::run(&stages, tasks::batches(operands, None));
     let [inputs, read] = [&traffic.inputs, &traffic.read].map(|count| count.load(Ordering::Relaxed));
-    scan.writer.into_inner().expect("no worker panics").finish(inputs, read)
+    stages.writer.into_inner().expect("no worker panics").finish(inputs, read)
 }
 
-/// A piece whose place in the output is known.
-enum Settled {
-    Ready(Event),
-    Chunk { job: Arc<Job>, chunk: Chunk, merged: Merged, ending: Option<Ending> },
+struct ScanStages<'a> {
+    scan: Scan<'a>,
+    writer: Mutex<Writer<'a>>,
 }
 
-impl Footprint for Vec<Piece> {
-    fn footprint(&self) -> usize {
-        self.iter().map(Piece::footprint).sum()
-    }
-}
-
-impl Footprint for Vec<Event> {
-    fn footprint(&self) -> usize {
-        self.iter().map(Event::footprint).sum()
-    }
-}
-
-impl Stages for Scan<'_> {
+impl Stages for ScanStages<'_> {
     type Task = Task;
     type Found = Vec<Piece>;
     type Settled = Vec<Settled>;
     type Rendered = Vec<Event>;
 
     fn run(&self, task: Task, turn: Turn) -> Step<Task, Vec<Piece>> {
-        self.run_task(task, turn)
-    }
-
-    fn settle(&self, pieces: Vec<Piece>) -> Vec<Settled> {
-        self.traffic.merging.time(|| pieces.into_iter().filter_map(|piece| self.settle_piece(piece)).collect())
-    }
-
-    fn render(&self, settled: Vec<Settled>, spill: &mut dyn FnMut(Vec<Event>)) -> Vec<Event> {
-        let mut events = Vec::new();
-        for settled in settled {
-            match settled {
-                Settled::Ready(event) => events.push(event),
-                Settled::Chunk { job, chunk, merged, ending } => {
-                    let ending = self.render_chunk(&job, &chunk, &merged, &mut events, spill).or(ending);
-                    events.extend(ending.map(|ending| Event::End(Arc::clone(&job.subject), ending)));
+        let scan = &self.scan;
+        let mut out = Yield::default();
+        match task {
+            Task::Operands(mut operands, index) => {
+                let count = operands.len();
+                Opener(scan).open_some(&mut operands, index.as_ref(), turn, &mut out);
+                if operands.len() == count {
+                    return Step::NotYet(Task::Operands(operands, index));
+                }
+                out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, index)));
+            }
+            Task::Cut(Span { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
+            Task::Cut(span) => chunks::cut(scan, span, &mut out),
+            Task::Search(job, parts) => chunks::search(scan, job, parts, &mut out),
+            Task::Read(job, stream) => {
+                let wait = if turn == Turn::Now { Wait::Allowed } else { Wait::Forbidden };
+                if let Some(task) = chunks::read(scan, job, stream, wait, &mut out) {
+                    return Step::NotYet(task);
                 }
             }
         }
-        events
+        scan.traffic.inputs.fetch_add(out.inputs, Ordering::Relaxed);
+        scan.traffic.read.fetch_add(out.read, Ordering::Relaxed);
+        scan.traffic.skipped.fetch_add(out.skipped, Ordering::Relaxed);
+        if let Some(bar) = &scan.progress {
+            bar.inc(out.read + out.skipped);
+        }
+        Step::Done((!out.pieces.is_empty()).then_some(out.pieces), out.tasks)
+    }
+
+    fn settle(&self, pieces: Vec<Piece>) -> Vec<Settled> {
+        self.scan
+            .traffic
+            .merging
+            .time(|| pieces.into_iter().filter_map(|piece| finish::settle(&self.scan, piece)).collect())
+    }
+
+    fn render(&self, settled: Vec<Settled>, spill: &mut dyn FnMut(Vec<Event>)) -> Vec<Event> {
+        finish::render(&self.scan, settled, spill)
     }
 
     fn write(&self, events: Vec<Event>) -> ControlFlow<()> {
-        self.traffic.writing.time(|| self.writer.lock().expect("no worker panics").write(events))
+        self.scan.traffic.writing.time(|| self.writer.lock().expect("no worker panics").write(events))
     }
 
     fn threads(&self) -> usize {
-        *self.settings.threads
-    }
-}
-
-impl Scan<'_> {
-    fn inspect(&self, path: &[u8], is_inside: bool, head: Head) -> Option<Piece> {
-        let (selection, has_selected) = (&self.settings.selection, self.has_selected.load(Ordering::Relaxed));
-        let hint = self.inspector?.inspect(Sighting { head, selection, is_inside, has_selected })?;
-        Some(Piece::Ready(Event::Hint(path.to_vec(), hint)))
-    }
-
-    fn settle_piece(&self, piece: Piece) -> Option<Settled> {
-        let (job, chunk, findings, fault) = match piece {
-            Piece::Ready(event) => return Some(Settled::Ready(event)),
-            Piece::Chunk { job, .. } | Piece::Failed(job, _) if job.is_done() => return None,
-            Piece::Failed(job, fault) => {
-                return Some(Settled::Ready(Event::End(Arc::clone(&job.subject), Ending::failed(fault))));
-            }
-            Piece::Chunk { job, chunk, findings, fault } => (job, chunk, findings, fault),
-        };
-        self.has_selected.fetch_or(findings.count() > 0, Ordering::Relaxed);
-        let mut merge = job.merge.lock().expect("no worker panics");
-        let merged = merge.add(self.settings, &job, &chunk, findings);
-        let ending = (merged.is_satisfied || chunk.is_last).then(|| {
-            job.finish();
-            let mut fault = fault.filter(|_| !merged.is_satisfied);
-            if let Some(input) = &job.input {
-                input.leave_at(merge.limit_offset.filter(|_| job.offsets_are_stored));
-                // A cut within the last page raises no signal.
-                fault = fault.or((job.is_mapped && input.has_shrunk()).then(shrunk));
-            }
-            let stopped_at = merge.limit_offset.filter(|_| self.settings.context.is_none());
-            let searched = stopped_at.unwrap_or_else(|| chunk.offsets().at(chunk.own.end));
-            Ending { is_binary: job.subject.is_binary, searched, fault }
-        });
-        drop(merge);
-        Some(Settled::Chunk { job, chunk, merged, ending })
-    }
-
-    /// Adds the chunk's text to `events`. Returns an ending if the input's output must stop here.
-    fn render_chunk(
-        &self,
-        job: &Job,
-        chunk: &Chunk,
-        merged: &Merged,
-        events: &mut Vec<Event>,
-        spill: &mut dyn FnMut(Vec<Event>),
-    ) -> Option<Ending> {
-        let text = |bytes, tally| Event::Text(Arc::clone(&job.subject), bytes, tally);
-        let mut overflow = |bytes| {
-            // Lost pages read as zeros, which must not be printed.
-            events.extend((!chunk.is_broken()).then(|| text(bytes, Tally::default())));
-            spill(std::mem::take(events));
-        };
-        let mut page = Page::new(&mut overflow);
-        let mut recorder = Recorder::new(self.settings, &job.subject, chunk, &mut page);
-        let is_binary = recorder.record(merged).is_err();
-        let mut tally = recorder.tally;
-        let (bytes, mut ending) = (page.into_bytes(), Ending::default());
-        if chunk.is_broken() {
-            ending.fault = Some(shrunk());
-        } else {
-            ending.is_binary = is_binary && self.settings.binary == Binary::Notice;
-            tally.selected += u64::from(ending.is_binary);
-            events.push(text(bytes, tally));
-        }
-        (is_binary || ending.fault.is_some()).then(|| {
-            job.finish();
-            ending
-        })
+        *self.scan.settings.threads
     }
 }

@@ -1,18 +1,22 @@
 //! From an operand to the job that searches it, or to the entries of a directory.
 
+use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
-use super::Scan;
+use super::chunks;
 use super::job::Job;
-use super::pipeline::Turn;
-use super::settings::{Binary, Directories, Goal, Names};
-use super::tasks::{self, Operand, Part, Piece, Span, Yield};
+use super::merge::Merge;
+use super::pipeline::{Footprint, Turn};
+use super::settings::{Binary, Directories, Goal, Names, Quota};
+use super::shared::Scan;
+use super::tasks::{self, BATCH_BYTES, Operand, Part, Piece, Span, Yield};
 use crate::index::{FilePlan, OperandIndex};
 use crate::input::walk::{Entry, Unlisted};
 use crate::input::{Body, FileKind, HeadGatherer, Input, Margins, Source, Status, Wait};
 use crate::output::{Ending, Event, Problem, Subject};
 use crate::sys::Permit;
+use crate::vector::count_byte;
 
 /// An input as the user knows it.
 #[derive(Clone, Copy)]
@@ -22,26 +26,34 @@ struct Name<'a> {
     is_inside: bool,
 }
 
-impl Yield {
-    fn problem(&mut self, problem: Problem) {
-        self.pieces.push(Piece::Ready(Event::Problem(problem)));
-    }
-}
+pub(super) struct Opener<'a>(pub &'a Scan<'a>);
 
-impl Scan<'_> {
-    /// Opens an operand. Returns false, having done nothing, if that could block or descriptors are scarce,
-    /// so that it must wait for its turn.
-    pub(super) fn open(
+impl Opener<'_> {
+    /// Opens operands in order, until one leaves tasks of its own or must wait for its turn.
+    pub fn open_some(
         &self,
-        operand: &mut Operand,
+        operands: &mut VecDeque<Operand>,
         index: Option<&Arc<OperandIndex>>,
         turn: Turn,
         out: &mut Yield,
-    ) -> bool {
+    ) {
+        while out.tasks.is_empty() && out.pieces.footprint() < BATCH_BYTES {
+            let Some(mut operand) = operands.pop_front() else { break };
+            let turn = if out.pieces.is_empty() { turn } else { Turn::Later };
+            if !self.open(&mut operand, index, turn, out) {
+                operands.push_front(operand);
+                break;
+            }
+        }
+    }
+
+    /// Opens an operand. Returns false, having done nothing, if that could block or descriptors are scarce,
+    /// so that it must wait for its turn.
+    fn open(&self, operand: &mut Operand, index: Option<&Arc<OperandIndex>>, turn: Turn, out: &mut Yield) -> bool {
         let Operand::Entry(entry) = operand else {
             if turn == Turn::Now {
-                let name = Name { path: &self.settings.stdin_label, is_inside: false };
-                match self.planner.locator.without_index() {
+                let name = Name { path: &self.0.settings.stdin_label, is_inside: false };
+                match self.0.planner.locator.without_index() {
                     Ok(()) => self.open_input(name, Input::stdin(), None, out),
                     Err(error) => out.problem(Problem::Refused(name.path.to_vec(), error)),
                 }
@@ -58,7 +70,7 @@ impl Scan<'_> {
                 }
             }
         }
-        if entry.is_named() && index.is_none() && !entry.is_wanted(&self.settings.walk) {
+        if entry.is_named() && index.is_none() && !entry.is_wanted(&self.0.settings.walk) {
             return true;
         }
         let permit = (turn == Turn::Later).then(Permit::for_descriptor).flatten();
@@ -67,14 +79,14 @@ impl Scan<'_> {
         }
         let name =
             Name { path: &entry.path, is_inside: index.is_some_and(|index| index.is_tree()) || !entry.is_named() };
-        if entry.is_directory() && self.settings.directories != Directories::Recurse {
-            if self.settings.directories == Directories::Refuse {
+        if entry.is_directory() && self.0.settings.directories != Directories::Recurse {
+            if self.0.settings.directories == Directories::Refuse {
                 self.end(name, Ending::failed(io::Error::from_raw_os_error(libc::EISDIR)), out);
             }
             return true;
         }
 
-        let found = if name.is_inside { Ok(None) } else { self.planner.index_for(entry, status) };
+        let found = if name.is_inside { Ok(None) } else { self.0.planner.index_for(entry, status) };
         match found {
             Err(error) => out.problem(Problem::Refused(entry.path.clone(), error)),
             Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(index), out),
@@ -84,7 +96,7 @@ impl Scan<'_> {
     }
 
     fn list(&self, directory: &Entry, index: Option<&Arc<OperandIndex>>, out: &mut Yield) {
-        let settings = self.settings;
+        let settings = self.0.settings;
         let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
             index.trusted_listing(&settings.walk, settings.report.mentions_every_input(), &mut out.skipped)
         });
@@ -107,7 +119,7 @@ impl Scan<'_> {
         let is_trusted = index.is_some_and(|index| index.is_trusted());
         if let Some(plan) = plan.as_ref().filter(|plan| plan.rules_out_file()) {
             let is_unchanged =
-                |status: Status| entry.telling_stamp(&status) == Some(plan.stamp) && Some(status.id) != self.output;
+                |status: Status| entry.telling_stamp(&status) == Some(plan.stamp) && Some(status.id) != self.0.output;
             if is_trusted || entry.status().is_ok_and(is_unchanged) {
                 out.skipped += plan.stamp.size;
                 return self.end(name, Ending::default(), out);
@@ -124,7 +136,7 @@ impl Scan<'_> {
         let unreadable = |error| Problem::Unreadable(name.path.to_vec(), error);
         match input {
             Err(error) => out.problem(unreadable(error)),
-            Ok(input) if Some(input.status.id) == self.output => {
+            Ok(input) if Some(input.status.id) == self.0.output => {
                 out.problem(unreadable(io::Error::other("input file is also the output")));
             }
             Ok(input) => {
@@ -136,51 +148,57 @@ impl Scan<'_> {
     }
 
     fn subject(&self, name: Name, size: Option<u64>) -> Subject {
-        let is_shown = match self.settings.names {
+        let is_shown = match self.0.settings.names {
             Names::Always => true,
             Names::Never => false,
             Names::InsideDirectories => name.is_inside,
         };
-        self.settings.format.subject(name.path, is_shown, size)
+        self.0.settings.format.subject(name.path, is_shown, size)
     }
 
     /// Ends an input that needs no job.
     fn end(&self, name: Name, ending: Ending, out: &mut Yield) {
-        if ending.fault.is_some() || self.settings.report.mentions_every_input() {
+        if ending.fault.is_some() || self.0.settings.report.mentions_every_input() {
             out.pieces.push(Piece::Ready(Event::End(self.subject(name, None).into(), ending)));
         }
     }
 
     fn start_job(&self, name: Name, mut input: Input, plan: Option<FilePlan>, out: &mut Yield) -> io::Result<()> {
-        let settings = self.settings;
+        let settings = self.0.settings;
         let mut is_excluded = settings.limit == Some(0);
-        if let Some(required) = &self.required {
+        if let Some(required) = &self.0.required {
             input = input.rereadable()?;
-            let source = Source::open(&input, &settings.reading, Margins { whole_lines: None, ..self.margins })?;
+            let source = Source::open(&input, &settings.reading, Margins { whole_lines: None, ..self.0.margins })?;
             is_excluded |= !required.are_all_in(&settings.selection, source)?;
         }
-        let Source { body, first_nul, offsets_are_stored } = Source::open(&input, &settings.reading, self.margins)?;
+        let Source { mut body, first_nul, offsets_are_stored } =
+            Source::open(&input, &settings.reading, self.0.margins)?;
         let head = body.head();
-        out.pieces.extend(head.and_then(|head| self.inspect(name.path, name.is_inside, head)));
-        let awaits_head = head.is_none() && self.inspector.is_some() && settings.reading.start == 0;
+        out.pieces.extend(head.and_then(|head| self.0.inspect(name.path, name.is_inside, head)));
+        let awaits_head = head.is_none() && self.0.inspector.is_some() && settings.reading.start == 0;
         let first_nul = first_nul.filter(|_| settings.selection.terminator != 0);
         if is_excluded || first_nul.is_some() && settings.binary == Binary::Skip {
             self.end(name, Ending::default(), out);
             return Ok(());
         }
-        if let (Some(bar), Some(size), true) = (&self.progress, input.size(), offsets_are_stored) {
+        if let (Some(bar), Some(size), true) = (&self.0.progress, input.size(), offsets_are_stored) {
             bar.inc_length(size);
         }
 
         out.inputs += 1;
         // Most files of a tree are small and have no hit, which is quicker to see than to set up a job.
-        if let Body::Streamed(stream) = &body
+        let mut merge = Merge::default();
+        if let Body::Streamed(stream) = &mut body
             && let Some(text) = stream.whole_text().filter(|_| name.is_inside && settings.reading.chunk_size.is_none())
-            && !settings.selection.may_select_in(text)
         {
-            out.read += text.len() as u64;
-            self.end(name, Ending::default(), out);
-            return Ok(());
+            let Some(start) = settings.selection.first_candidate(text) else {
+                out.read += text.len() as u64;
+                self.end(name, Ending::default(), out);
+                return Ok(());
+            };
+            out.read += start as u64;
+            merge = Merge::after(count_byte(&text[..start], settings.selection.terminator));
+            stream.skip_to(start);
         }
 
         let is_binary = first_nul.is_some() && settings.stops_at_nul();
@@ -188,28 +206,28 @@ impl Scan<'_> {
         let is_mapped = matches!(body, Body::Mapped(_));
         let mut subject = self.subject(name, input.size());
         (subject.first_nul, subject.is_binary) = (first_nul, is_binary);
+        let limit = if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) };
         let job = Arc::new(Job {
+            quota: Quota { goal, limit, is_verbatim: settings.format.is_verbatim(&subject) },
             subject: subject.into(),
             input: (is_mapped || input.origin.is_some()).then_some(input),
             is_inside: name.is_inside,
             head: HeadGatherer::new(awaits_head).into(),
             is_mapped,
             offsets_are_stored,
-            goal,
-            limit: if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) },
-            merge: Default::default(),
+            merge: merge.into(),
             is_done: false.into(),
         });
         match body {
             Body::Mapped(chunk) => {
                 let stretches = plan.map(|plan| plan.stretches.into()).unwrap_or_default();
-                self.start(Span { job, rest: Part::new(chunk), stretches }, out);
+                chunks::start(self.0, Span { job, rest: Part::new(chunk), stretches }, out);
             }
             Body::Streamed(mut stream) => {
                 if is_binary {
                     stream.drop_whole_lines();
                 }
-                let waiting = self.read(job, stream, Wait::Forbidden, out);
+                let waiting = chunks::read(self.0, job, stream, Wait::Forbidden, out);
                 out.tasks.extend(waiting);
             }
         }

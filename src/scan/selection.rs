@@ -225,8 +225,20 @@ impl Selection {
         holds
     }
 
+    /// The start of the first line that may be selected.
+    pub fn first_candidate(&self, text: &[u8]) -> Option<usize> {
+        let mut first = (self.invert || self.has_empty).then_some(0);
+        if first.is_none() {
+            self.hits(text, 0..text.len(), |hit| {
+                first = Some(hit.start);
+                Flow::Stop
+            });
+        }
+        first.map(|at| memchr::memrchr(self.terminator, &text[..at]).map_or(0, |end| end + 1))
+    }
+
     pub fn may_select_in(&self, text: &[u8]) -> bool {
-        self.invert || self.has_empty || self.holds(&self.matcher, self.boundary, text, 0..text.len())
+        self.first_candidate(text).is_some()
     }
 
     fn test_holds(&self, test: &Test, text: &[u8], starts: Range<usize>) -> bool {

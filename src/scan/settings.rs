@@ -5,11 +5,13 @@ use std::sync::LazyLock;
 
 use super::selection::{Boundary, Selection};
 use crate::input::walk::Rules;
-use crate::input::{Margins, Reading};
+use crate::input::{Chunk, Margins, Reading};
 use crate::output::{Format, Report};
 
 /// When only part of a line is printed, this much of the line on each side is checked for a NUL.
 pub(super) const NUL_REACH: usize = 4096;
+/// A chunk with more records than this is cut short, and its rest becomes another chunk.
+pub(super) const MAX_RECORDS: usize = 32 << 10;
 /// The longest UTF-8 character.
 const CHARACTER: usize = 4;
 
@@ -82,6 +84,23 @@ pub(super) enum Goal {
     Records,
 }
 
+/// What is wanted of one input.
+#[derive(Clone, Copy)]
+pub(super) struct Quota {
+    pub goal: Goal,
+    /// How many lines or occurrences at most.
+    pub limit: u64,
+    /// Whether lines are printed as they are, so that those that follow one another can go in one piece.
+    pub is_verbatim: bool,
+}
+
+impl Quota {
+    /// Whether each line or hit must be listed, or counting them will do.
+    pub fn lists(self) -> bool {
+        self.goal == Goal::Records || self.limit != u64::MAX
+    }
+}
+
 pub(crate) struct Settings {
     pub selection: Selection,
     pub unit: Unit,
@@ -103,6 +122,19 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// The indexes into a chunk's view at which a record may start.
+    pub(super) fn eligible(&self, chunk: &Chunk) -> Range<usize> {
+        match &self.range {
+            Some(range) => chunk.index_at_offset(range.start)..chunk.index_at_offset(range.end),
+            None => 0..usize::MAX,
+        }
+    }
+
+    /// The indexes at which records are looked for.
+    pub(super) fn searched(&self, chunk: &Chunk) -> Range<usize> {
+        if self.range_needs_history() { 0..usize::MAX } else { self.eligible(chunk) }
+    }
+
     /// Whether the scan goes from hit to hit and never needs a line's extent, so that lines may have any length.
     pub(super) fn goes_by_hits(&self) -> bool {
         let by_match = match self.report {

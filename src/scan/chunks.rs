@@ -1,0 +1,145 @@
+//! Reads an input's text, cuts it into chunks and searches them. Each does a bounded amount, and leaves the rest as tasks.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::job::Job;
+use super::merge::Findings;
+use super::settings::{Goal, Overlap};
+use super::shared::Scan;
+use super::tasks::{Part, Piece, Span, Task, Yield};
+use super::{hits, lines};
+use crate::index::Content;
+use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
+
+/// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
+const CHUNK_BYTES: usize = 4 << 20;
+/// The first chunk is small, since an early answer is common and threads start only after it.
+const LEAST_CHUNK_BYTES: usize = 256 << 10;
+/// Going to a new place in a mapping brings in about this much.
+const JUMP_BYTES: usize = 64 << 10;
+
+/// Takes the next chunk of a stream. Gives the task back if that would mean waiting.
+pub(super) fn read(
+    scan: &Scan,
+    job: Arc<Job>,
+    mut stream: Box<Stream<AnyReader>>,
+    wait: Wait,
+    out: &mut Yield,
+) -> Option<Task> {
+    let span = |job, rest| Span { job, rest, stretches: VecDeque::new() };
+    let next = stream.next(wait);
+    if let Ok(Some(chunk)) = &next {
+        let inspect = |head: Head| scan.inspect(&job.subject.name, job.is_inside, head);
+        out.pieces.extend(job.head.lock().expect("no worker panics").add(chunk, inspect));
+    }
+    match next {
+        Ok(None) => return Some(Task::Read(job, stream)),
+        Ok(Some(chunk)) if chunk.is_last => {
+            start(scan, span(job, Part { fault: stream.finish().err(), ..Part::new(chunk) }), out);
+        }
+        Ok(Some(chunk)) => {
+            let span = span(Arc::clone(&job), Part::new(chunk));
+            if stream.needs_help() {
+                cut(scan, span, out)
+            } else {
+                start(scan, span, out)
+            }
+            out.tasks.push(Task::Read(job, stream));
+        }
+        Err(error) => out.pieces.push(Piece::Failed(job, error)),
+    }
+    None
+}
+
+/// Cuts the first chunks off a span, and searches them at once if they are all there is.
+pub(super) fn start(scan: &Scan, span: Span, out: &mut Yield) {
+    cut(scan, span, out);
+    if let [Task::Search(..)] = out.tasks[..]
+        && let Some(Task::Search(job, parts)) = out.tasks.pop()
+    {
+        search(scan, job, parts, out);
+    }
+}
+
+fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
+    let natural = || match rest.own.start {
+        _ if !job.is_mapped => usize::MAX,
+        0 => LEAST_CHUNK_BYTES,
+        // Chunks shrink towards the end, so that all threads finish together.
+        _ => (rest.own.len() / (2 * *scan.settings.threads)).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
+    };
+    scan.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.settings.selection.reach()))
+}
+
+pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
+    let (size, whole) = (chunk_size(scan, &span.job, &span.rest.chunk), span.rest.chunk.clone());
+    let (mut parts, mut cost) = (Vec::new(), 0);
+    loop {
+        let own = span.rest.chunk.own.clone();
+        let stretch = span.stretches.front();
+        let content = stretch.map_or(Content::Unknown, |stretch| stretch.content);
+        let stretch_end = stretch.map_or(own.end, |stretch| whole.index_at_offset(stretch.end));
+        let mut end = stretch_end.clamp(own.start, own.end);
+        if content == Content::Unknown {
+            end = end.min(aligned(own.start, size, scan.settings.reading.chunk_size.is_none()));
+            cost += end - own.start;
+        }
+        if end >= stretch_end {
+            span.stretches.pop_front();
+            cost += JUMP_BYTES;
+        }
+        parts.push(span.rest.split_front(end, content));
+        if end == own.end || end < stretch_end || cost >= size {
+            break;
+        }
+    }
+    let rest = &span.rest.chunk.own;
+    let lease = whole.lease(whole.own.start..rest.start);
+    parts.iter_mut().for_each(|part| part.chunk.hold(lease.clone()));
+    out.tasks.push(Task::Search(Arc::clone(&span.job), parts));
+    out.tasks.extend((!rest.is_empty()).then(|| Task::Cut(span)));
+}
+
+pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yield) {
+    let settings = scan.settings;
+    let mut parts = VecDeque::from(parts);
+    while let Some(mut part) = parts.pop_front() {
+        let findings = if settings.goes_by_hits() {
+            Findings::Hits(hits::find(settings, job.quota, &part.chunk, part.content))
+        } else {
+            Findings::Lines(lines::find(settings, job.quota, &part.chunk, part.content))
+        };
+        let stopped_at = findings.stopped_at();
+        if let Some(at) = stopped_at {
+            let front = part.split_front(at, part.content);
+            parts.push_front(std::mem::replace(&mut part, front));
+        }
+        let Part { mut chunk, content, fault } = part;
+        *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
+
+        let is_whole_input = chunk.is_last && chunk.position(chunk.own.start) == 0;
+        let is_uneventful = findings.count() == 0 && job.input.is_none() && fault.is_none();
+        if is_whole_input && is_uneventful && !settings.report.mentions_every_input() {
+            return;
+        }
+        if findings.count() == 0 || job.quota.goal != Goal::Records {
+            chunk.hold(None);
+        }
+        let is_certain = !settings.goes_by_hits() || settings.overlap() == Overlap::Keep;
+        let is_enough = findings.count() >= job.quota.limit && is_certain && !settings.limits_lines_of_hits();
+        out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, fault });
+        if is_enough && (job.quota.goal != Goal::Records || settings.context.is_none()) {
+            return;
+        }
+        if stopped_at.is_some() {
+            return out.tasks.push(Task::Search(job, parts.into()));
+        }
+    }
+}
+
+/// Where a chunk of about `size` bytes from `start` ends. If it is free to, it ends where a page table does.
+fn aligned(start: usize, size: usize, is_free: bool) -> usize {
+    let end = start.saturating_add(size);
+    if is_free { end - end % (1 << size.ilog2().min(21)) } else { end }
+}
