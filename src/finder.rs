@@ -4,13 +4,11 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Read};
 use std::ops::{ControlFlow, Range};
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use crate::input::{Margins, Stream};
-use crate::search::exact::{Matcher, Options};
-use crate::search::{Flow, Hit, Needles};
+use crate::search::{self, Flow, Hit, Needles, Query, Search, Sink};
 use crate::{Algorithm, Error};
 
 /// How much of a slice one thread searches at a time.
@@ -53,11 +51,11 @@ impl Match {
 }
 
 /// Compiled needles. One finder can serve any number of searches and threads.
-pub struct Finder(Matcher);
+pub struct Finder(Box<dyn Search>);
 
 impl fmt::Debug for Finder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Finder").field("needles", &self.0.searched.len()).field("method", &self.0.method).finish()
+        f.debug_struct("Finder").field("method", &self.0.method()).finish_non_exhaustive()
     }
 }
 
@@ -73,16 +71,17 @@ impl Finder {
         if needles.has_empty() {
             return Err(Error::EmptyNeedle);
         }
-        Matcher::new(&Arc::new(needles), Options::new(algorithm)).map(Self)
+        search::compile(&Query { algorithm, ..Query::new(needles) }).map(Self)
     }
 
     /// Calls `receive` once with each distinct hit that starts in `starts`.
     fn search(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
         let mut last = 0..0;
-        self.0.search(text, starts, |hit| {
+        let mut distinct = |hit: Hit| {
             let is_new = std::mem::replace(&mut last, hit.start..hit.end) != (hit.start..hit.end);
             if is_new { receive(hit) } else { Flow::Continue }
-        });
+        };
+        self.0.matches(text, starts, &mut Sink::new(&mut distinct));
     }
 
     /// The first match.
@@ -110,11 +109,11 @@ impl Finder {
 
     /// How many matches there are.
     pub fn count(&self, haystack: &[u8]) -> u64 {
-        self.0.engine.count(haystack, 0..haystack.len())
+        self.0.count_matches(haystack, 0..haystack.len())
     }
 
     fn chunks(&self, len: usize) -> impl IndexedParallelIterator<Item = Range<usize>> + use<> {
-        let size = PARALLEL_CHUNK.max(4 * self.0.reach);
+        let size = PARALLEL_CHUNK.max(4 * self.0.reach().after);
         (0..len.div_ceil(size)).into_par_iter().map(move |chunk| chunk * size..len.min((chunk + 1) * size))
     }
 
@@ -130,7 +129,7 @@ impl Finder {
 
     /// As [`Self::count`], on the current rayon pool.
     pub fn par_count(&self, haystack: &[u8]) -> u64 {
-        self.chunks(haystack.len()).map(|starts| self.0.engine.count(haystack, starts)).sum()
+        self.chunks(haystack.len()).map(|starts| self.0.count_matches(haystack, starts)).sum()
     }
 
     /// Calls `receive` with every match in what `reader` gives, until it breaks. Memory does not grow with the input.
@@ -151,7 +150,7 @@ impl Finder {
         reader: impl Read,
         mut receive: impl FnMut(Match) -> ControlFlow<()>,
     ) -> io::Result<()> {
-        Stream::new(reader, Margins::for_reach(self.0.reach), None)?.for_each_chunk(|chunk| {
+        Stream::new(reader, Margins::for_reach(self.0.reach().after), None)?.for_each_chunk(|chunk| {
             let mut goes_on = true;
             self.search(chunk.text(), chunk.own.clone(), |hit| {
                 goes_on = receive(Match::new(hit, chunk.position(0))).is_continue();
@@ -188,7 +187,7 @@ impl Iterator for Matches<'_> {
                 self.found.push_back(hit);
                 Flow::Continue
             });
-            self.batch = (2 * self.batch).min(MAX_BATCH.max(self.finder.0.reach / 8));
+            self.batch = (2 * self.batch).min(MAX_BATCH.max(self.finder.0.reach().after / 8));
         }
         self.found.pop_front().map(|hit| Match::new(hit, 0))
     }

@@ -7,8 +7,7 @@ use std::sync::Arc;
 use crate::index::Kind;
 use crate::index::fixture::{Fixture, reseal};
 use crate::input::walk::Rules;
-use crate::search::exact::oracle;
-use crate::search::{Case, Needles};
+use crate::search::{Case, Needles, oracle};
 use crate::words::{Language, Normalizer, Query};
 
 /// The engines against the oracle. The input is three bytes of options, needles that end with 0xff, and a text.

@@ -16,15 +16,25 @@ use crate::input::walk::{Accept, Entry, Rules};
 use crate::input::{FileTypes, Mapping, Reading, Verdict};
 use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
-    Binary, Boundary, Context, Directories, Excerpt, Names, Operand, Overlap, Query, Selection, Settings, Spellings,
-    Unit,
+    Binary, Context, Criteria, Directories, Excerpt, Names, Operand, Overlap, Selection, Settings, Unit,
 };
-use crate::search::exact::Options;
-use crate::search::{Case, Needles};
+use crate::search::{Boundary, Case, Checklist, Needles, Query, Spellings};
 use crate::vector::Width;
 use crate::workers;
 
 impl Args {
+    /// If no option gives a needle, makes the first operand one.
+    pub(super) fn take_needle_operand(&mut self) -> Result<()> {
+        let matching = &mut self.matching;
+        if matching.regexp.is_empty() && matching.file.is_empty() && matching.needle_file.is_empty() {
+            if self.operands.is_empty() {
+                return Err(anyhow!("no needle was given; usage: ssearch [OPTIONS] NEEDLE [PATH...], or see --help"));
+            }
+            matching.regexp.push(self.operands.remove(0));
+        }
+        Ok(())
+    }
+
     pub(super) fn has_byte_needles(&self) -> bool {
         self.matching.hex || !self.matching.needle_file.is_empty()
     }
@@ -154,9 +164,8 @@ impl Args {
         }
         let case = self.case(&needles);
         Ok(Query {
-            needles,
-            conditions: self.conditions()?,
-            options: Options { case, ..Options::new(self.engines.algo.unwrap_or_default()) },
+            case,
+            algorithm: self.engines.algo.unwrap_or_default(),
             boundary: match (matching.line_regexp, matching.word_regexp) {
                 (true, _) if self.is_raw() || matching.null_data => Boundary::Line,
                 (true, _) => Boundary::TextLine,
@@ -164,7 +173,7 @@ impl Args {
                 (false, false) => Boundary::Any,
             },
             terminator: self.terminator(),
-            invert: matching.invert_match,
+            ..Query::new(needles)
         })
     }
 
@@ -249,7 +258,7 @@ impl Args {
         }
     }
 
-    pub(super) fn settings(&self, query: Query) -> Result<Settings> {
+    pub(super) fn settings(&self, criteria: &Criteria) -> Result<Settings> {
         let Self { matching, printing, layout, inputs, .. } = self;
         let (format, report, threads) = (self.format(), self.report(), self.engines.threads);
         let mut reading = self.reading();
@@ -259,14 +268,15 @@ impl Args {
         let spellings = if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven };
         let binary = if inputs.text { Binary::Text } else { inputs.binary_files.unwrap_or(Binary::Notice) };
         let mut settings = Settings {
-            selection: Selection::new(query)?,
+            selection: Selection::new(criteria)?,
+            needles: criteria.query.needles.clone(),
             unit: if format.is_offsets { Unit::Occurrences(overlap) } else { Unit::Lines },
             report,
             excerpt: self.excerpt(&format),
             context: self.context().filter(|_| report == Report::Records),
             limit: printing.max_count.filter(|&limit| limit != u64::MAX),
             range: inputs.range.clone(),
-            all_needles: matching.all_match.then_some(spellings),
+            checklist: matching.all_match.then(|| Checklist::new(&criteria.query, spellings)),
             binary: match binary {
                 _ if format.is_offsets => Binary::Text,
                 _ if inputs.skip_binary => Binary::Skip,

@@ -1,6 +1,5 @@
 //! Runs an ordinary search, and says afterwards what the user asked to know or is likely to need.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
@@ -8,11 +7,12 @@ use anyhow::Result;
 
 use super::args::Args;
 use super::hints::Hints;
-use super::{Exit, inspect, print_statistics, seconds};
+use super::{Exit, inspect, needles, print_statistics, seconds};
 use crate::index::{IndexQuery, Planner};
 use crate::messages::complain;
 use crate::output::{Messages, Outcome, Report, Writer, progress};
-use crate::scan::{self, Boundary, Inspector, Query, Settings, Traffic};
+use crate::scan::{self, Criteria, Inspector, Settings, Traffic};
+use crate::search::{Boundary, Query};
 use crate::vector::Width;
 use crate::{Algorithm, sys};
 
@@ -20,14 +20,16 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();
     args.take_needle_operand()?;
     args.check_search()?;
-    let query = args.query(args.needles()?)?;
+    let query = args.query(needles::gather(&args)?)?;
+    let criteria =
+        Criteria { conditions: needles::conditions(&args, &query)?, query, invert: args.matching.invert_match };
     if args.engines.explain {
-        return inspect::explain(&args, query);
+        return inspect::explain(&args, &criteria.query);
     }
     if args.engines.compare {
-        return inspect::compare(&args, &query);
+        return inspect::compare(&args, &criteria.query);
     }
-    if is_hopeless(&args, &query) {
+    if is_hopeless(&args, &criteria) {
         return Ok(Exit::NothingSelected);
     }
 
@@ -36,8 +38,8 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
         sys::raise_open_file_limit();
     }
     let hints =
-        (args.report() != Report::Quiet && args.messages() == Messages::Show).then(|| Hints::new(&args, &query));
-    let settings = args.settings(query)?;
+        (args.report() != Report::Quiet && args.messages() == Messages::Show).then(|| Hints::new(&args, &criteria));
+    let settings = args.settings(&criteria)?;
     let (planner, traffic) = (Planner::new(args.locator(), index_query(&args, &settings)), Traffic::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
     let writer = Writer::new(&settings.format, settings.report, args.messages(), bar);
@@ -52,13 +54,13 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
         statistics(&settings, &planner, &traffic, &outcome, started);
     }
     // The process is about to end, which frees a large list's tables sooner than dropping them would.
-    std::mem::forget((settings, planner));
+    std::mem::forget((settings, planner, criteria));
     Ok(Exit::of(has_selected, outcome.has_failed && !(is_quiet && has_selected)))
 }
 
 /// Whether grep would see that no line can be selected, and end without opening a file or printing a count.
-fn is_hopeless(args: &Args, query: &Query) -> bool {
-    let Query { needles, conditions, boundary, invert, .. } = query;
+fn is_hopeless(args: &Args, criteria: &Criteria) -> bool {
+    let Criteria { query: Query { needles, boundary, .. }, conditions, invert } = criteria;
     let matches_all =
         !needles.is_empty() && needles.longest() == 0 && *boundary == Boundary::Any && conditions.is_empty();
     let selects_none = args.printing.max_count == Some(0) || if *invert { matches_all } else { needles.is_empty() };
@@ -71,12 +73,10 @@ fn index_query(args: &Args, settings: &Settings) -> IndexQuery {
     let obstacles = [
         (is_named_engine && !args.indexes.require_index, "a named engine does all the searching"),
         (selection.invert, "-v needs every line"),
-        (selection.has_empty, "an empty needle matches everywhere"),
         (settings.reading.encoding.is_some(), "an index holds the bytes as they are stored, not decoded"),
     ];
     IndexQuery {
-        needles: Arc::clone(&selection.needles),
-        case: selection.case,
+        required: selection.search.required(),
         reading: settings.reading,
         is_plain_count: settings.counts_all_occurrences(),
         obstacle: obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
@@ -96,7 +96,7 @@ fn give_hint(hints: &Hints, outcome: &Outcome) {
 fn statistics(settings: &Settings, planner: &Planner, traffic: &Traffic, outcome: &Outcome, started: Instant) {
     let matches = if settings.report == Report::MatchCount { outcome.tally.matches } else { outcome.tally.selected };
     print_statistics(&[
-        ("engine", &settings.selection.matcher.method),
+        ("engine", &settings.selection.search.method()),
         ("vector width", &Width::chosen().name()),
         ("threads", &*settings.threads),
         ("index", &planner.choices()),

@@ -10,7 +10,7 @@ use super::words::WordIndex;
 use super::{Home, IndexQuery, Kind, OperandIndex, Policy, Trust};
 use crate::input::walk::Entry;
 use crate::input::{FileKind, Reading};
-use crate::search::{Case, Needles};
+use crate::search::{Case, Needles, Required, Site};
 
 const ROOT: &str = "/srv/fixture";
 
@@ -38,7 +38,12 @@ impl Fixture {
     pub fn operand_index(&self, kind: Kind, needle: &[u8], case: Case) -> Option<OperandIndex> {
         let (scope, reading) = (self.scope(kind).ok()?, Reading::default());
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
-        let query = IndexQuery { needles, case, reading, is_plain_count: true, obstacle: None };
+        let query = IndexQuery {
+            required: Some(Required { strings: needles, case, site: Site::Match }),
+            reading,
+            is_plain_count: true,
+            obstacle: None,
+        };
         let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &query, Policy::Always, 0).ok()?);
         Some(OperandIndex { scope, lookup, reading, trust: Trust::Assume })
     }

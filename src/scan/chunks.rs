@@ -69,7 +69,7 @@ fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
         // Chunks shrink towards the end, so that all threads finish together.
         _ => (rest.own.len() / (2 * *scan.settings.threads)).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
     };
-    scan.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.settings.selection.reach()))
+    scan.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.settings.selection.reach.after))
 }
 
 pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {

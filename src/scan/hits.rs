@@ -3,7 +3,6 @@
 use std::ops::{ControlFlow, Range};
 
 use super::line_cursor::{Counting, LineCursor};
-use super::selection::Boundary;
 use super::settings::{MAX_RECORDS, Overlap, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
@@ -40,10 +39,8 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
         Content::NoHit { newlines } if selection.terminator == b'\n' => return FoundHits { newlines, ..found },
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
-        Content::Unknown
-            if !quota.lists() && settings.overlap() == Overlap::Keep && selection.boundary == Boundary::Any =>
-        {
-            found.unlisted = selection.matcher.engine.count(text, starts);
+        Content::Unknown if !quota.lists() && settings.overlap() == Overlap::Keep => {
+            found.unlisted = selection.search.count_matches(text, starts);
         }
         Content::Unknown => list(settings, quota, text, starts, &mut cursor, &mut found),
     }
@@ -62,11 +59,11 @@ fn list(
 ) {
     let selection = &settings.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
-    let mut room = MAX_RECORDS.max(selection.reach() / 8);
+    let mut room = MAX_RECORDS.max(selection.reach.after / 8);
     if !settings.limits_lines_of_hits() && settings.range.is_none() {
         room = room.min(quota.limit.try_into().unwrap_or(usize::MAX));
     }
-    for stride in cursor.strides(starts, selection.reach()) {
+    for stride in cursor.strides(starts, selection.reach.after) {
         let free_from = found.listed.last().map_or(0, |last| last.hit.end).clamp(stride.start, stride.end);
         let mut keep = |hit: Hit| {
             match found.listed.last() {

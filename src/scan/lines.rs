@@ -62,7 +62,7 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
     if !selection.starts_line(text, own.start) {
         // A line may fill the whole chunk. Looking for its end and for hits by turns reads it from memory once.
         let (mut seen, mut end) = (selection.examine(text, own.start..own.start, content == Content::Unknown), None);
-        for stride in strides(own.clone(), selection.reach()) {
+        for stride in strides(own.clone(), selection.reach.after) {
             end = terminator_in(stride.clone());
             let may_hit = content == Content::Unknown && !seen.hit;
             seen.add(&selection.examine(text, stride.start..end.unwrap_or(stride.end), may_hit));
@@ -127,17 +127,16 @@ struct Selector<'a, 't> {
 
 impl Selector<'_, '_> {
     /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
-    /// Unless `exact`, the line may be given from its hit on.
-    fn matching_lines(&mut self, exact: bool, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) {
+    fn matching_lines(&mut self, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) {
         let (selection, text) = (self.selection, self.text);
         if selection.hits_every_line() {
             return;
         }
         let (mut from, mut goes_on) = (self.lines.start, true);
-        for stride in self.cursor.strides(self.lines.clone(), selection.reach()) {
+        for stride in self.cursor.strides(self.lines.clone(), selection.reach.after) {
             if from < stride.end {
-                selection.hits(text, from.max(stride.start)..stride.end, |hit| {
-                    let start = if exact { self.cursor.line_start(from, hit.start) } else { hit.start };
+                selection.lines(text, from.max(stride.start)..stride.end, |hit| {
+                    let start = self.cursor.line_start(from, hit.start);
                     from = self.cursor.line_end(hit.end, self.lines.end);
                     goes_on =
                         (!selection.passes(text, start..from) || visit(self, start..from)) && from < self.lines.end;
@@ -159,16 +158,16 @@ impl Selector<'_, '_> {
     fn count(&mut self) {
         let first = self.cursor.count_to(self.lines.start);
         let mut tally = LineTally::new(self.selection.terminator);
-        let is_counted = self.cursor.strides(self.lines.clone(), self.selection.reach()).all(|stride| {
-            let is_counted = self.selection.count_lines(self.text, stride.clone(), &mut tally);
-            self.cursor.count_to(if is_counted { stride.end } else { stride.start });
-            is_counted
-        });
-        if !is_counted {
-            self.matching_lines(self.selection.has_conditions(), |_, _| {
+        if self.selection.has_conditions() {
+            self.matching_lines(|_, _| {
                 tally.closed += 1;
                 true
             });
+        } else if !self.selection.hits_every_line() {
+            for stride in self.cursor.strides(self.lines.clone(), self.selection.reach.after) {
+                self.selection.search.count_lines(self.text, stride.clone(), &mut tally);
+                self.cursor.count_to(stride.end);
+            }
         }
         // The subtraction saturates in case the file changes between the two counts.
         let matching = tally.total();
@@ -179,7 +178,7 @@ impl Selector<'_, '_> {
         let first = self.cursor.count_to(self.lines.start);
         // The lines since the last one that matched.
         let mut others = Run { start: self.lines.start, end: 0, line: first, count: 0 };
-        self.matching_lines(true, |this, Range { start, end }| {
+        self.matching_lines(|this, Range { start, end }| {
             let line = this.cursor.count_to(start);
             if this.invert {
                 this.add(Run { end: start, count: line - others.line.min(line), ..others });

@@ -1,6 +1,5 @@
 //! One scan for every kind of input: chunks are searched in parallel and merged in order.
 
-mod all_match;
 mod chunks;
 mod finish;
 mod hits;
@@ -21,13 +20,12 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 
-use self::all_match::Required;
 use self::finish::Settled;
 pub(crate) use self::inspector::{Inspector, Sighting};
 use self::open::Opener;
 use self::pipeline::{Stages, Step, Turn};
-pub(crate) use self::selection::{Boundary, Condition, Query, Selection};
-pub(crate) use self::settings::{Binary, Context, Directories, Excerpt, Names, Overlap, Settings, Spellings, Unit};
+pub(crate) use self::selection::{Condition, Criteria, Selection};
+pub(crate) use self::settings::{Binary, Context, Directories, Excerpt, Names, Overlap, Settings, Unit};
 use self::shared::Scan;
 pub(crate) use self::shared::Traffic;
 pub(crate) use self::tasks::Operand;
@@ -51,7 +49,6 @@ pub(crate) fn search<'a>(
         inspector,
         has_selected: false.into(),
         margins: settings.margins(),
-        required: settings.all_needles.map(|spellings| Required::new(&settings.selection, spellings)),
         output: writer.file_id().filter(|_| settings.limit.is_none_or(|limit| limit > 1)),
         traffic,
         progress: writer.progress(),

@@ -166,10 +166,15 @@ impl Opener<'_> {
     fn start_job(&self, name: Name, mut input: Input, plan: Option<FilePlan>, out: &mut Yield) -> io::Result<()> {
         let settings = self.0.settings;
         let mut is_excluded = settings.limit == Some(0);
-        if let Some(required) = &self.0.required {
+        if let Some(checklist) = &settings.checklist {
             input = input.rereadable()?;
             let source = Source::open(&input, &settings.reading, Margins { whole_lines: None, ..self.0.margins })?;
-            is_excluded |= !required.are_all_in(&settings.selection, source)?;
+            let mut ticks = checklist.blank();
+            source.for_each_chunk(|chunk| {
+                checklist.tick(&*settings.selection.search, chunk.text(), chunk.own.clone(), &mut ticks);
+                !ticks.is_complete()
+            })?;
+            is_excluded |= !ticks.is_complete();
         }
         let Source { mut body, first_nul, offsets_are_stored } =
             Source::open(&input, &settings.reading, self.0.margins)?;

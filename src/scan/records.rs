@@ -199,7 +199,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     #[inline]
     fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), Binary> {
-        let Settings { selection, format, excerpt, unit, .. } = self.settings;
+        let Settings { format, excerpt, unit, .. } = self.settings;
         if *unit == Unit::Lines {
             self.check_near(hit)?;
             self.excerpt(hit, first_line + line, 0, Role::Selected);
@@ -208,7 +208,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             let occurrence = Occurrence {
                 place: Place { line: first_line + line, column: 0, offset },
                 length: self.offsets.at(hit.end) - offset,
-                needle: || selection.needles.spelled(hit.needle),
+                needle: || self.settings.needles.spelled(hit.needle),
                 mark: hit.start - shown.start..hit.end - shown.start,
                 text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),
             };

@@ -1,12 +1,13 @@
 //! What a search is to do, resolved once.
 
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use super::selection::{Boundary, Selection};
+use super::selection::Selection;
 use crate::input::walk::Rules;
 use crate::input::{Chunk, Margins, Reading};
 use crate::output::{Format, Report};
+use crate::search::{Checklist, Lines, Needles};
 
 /// When only part of a line is printed, this much of the line on each side is checked for a NUL.
 pub(super) const NUL_REACH: usize = 4096;
@@ -69,13 +70,6 @@ pub(crate) enum Names {
     InsideDirectories,
 }
 
-/// Whether the list of needles has been extended by their other Unicode spellings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spellings {
-    AsGiven,
-    Normalized,
-}
-
 /// How much must be found out about an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Goal {
@@ -103,6 +97,8 @@ impl Quota {
 
 pub(crate) struct Settings {
     pub selection: Selection,
+    /// As they were given, for the records that name them.
+    pub needles: Arc<Needles>,
     pub unit: Unit,
     pub report: Report,
     pub excerpt: Excerpt,
@@ -110,7 +106,7 @@ pub(crate) struct Settings {
     pub limit: Option<u64>,
     pub range: Option<Range<u64>>,
     /// If set, only inputs that hold every needle are searched.
-    pub all_needles: Option<Spellings>,
+    pub checklist: Option<Checklist>,
     pub binary: Binary,
     pub directories: Directories,
     pub walk: Rules,
@@ -159,7 +155,7 @@ impl Settings {
     }
 
     pub(super) fn overlap(&self) -> Overlap {
-        if self.unit == Unit::Occurrences(Overlap::Keep) || !self.selection.may_overlap() {
+        if self.unit == Unit::Occurrences(Overlap::Keep) || !self.selection.search.may_overlap() {
             Overlap::Keep
         } else {
             Overlap::Drop
@@ -168,7 +164,7 @@ impl Settings {
 
     /// Whether the answer for an input is the number of all its hits, wherever they lie.
     pub fn counts_all_occurrences(&self) -> bool {
-        let is_whole = self.limit.is_none() && self.range.is_none() && self.selection.boundary == Boundary::Any;
+        let is_whole = self.limit.is_none() && self.range.is_none();
         self.goal() == Goal::Count && self.goes_by_hits() && self.overlap() == Overlap::Keep && is_whole
     }
 
@@ -189,7 +185,7 @@ impl Settings {
 
     /// The first offset that has to be read.
     pub fn first_needed_offset(&self) -> u64 {
-        let can_skip = !self.range_needs_history() && !self.counts_lines(self.goal()) && self.all_needles.is_none();
+        let can_skip = !self.range_needs_history() && !self.counts_lines(self.goal()) && self.checklist.is_none();
         self.range.as_ref().filter(|_| can_skip).map_or(0, |range| range.start)
     }
 
@@ -202,17 +198,17 @@ impl Settings {
     pub(super) fn margins(&self) -> Margins {
         let prints = self.goal() == Goal::Records;
         let by_lines = prints && !self.goes_by_hits();
-        let mut around = if self.selection.boundary == Boundary::Any { 0 } else { CHARACTER };
+        let (reach, mut around) = (self.selection.reach, 0);
         if let (true, false, Excerpt::Window(size)) = (prints, by_lines, self.excerpt) {
             around = size + CHARACTER;
         }
         if !by_lines && self.stops_at_nul() {
             around += NUL_REACH;
         }
-        let crosses_lines = self.selection.may_cross_lines() || self.format.hex;
+        let crosses_lines = reach.lines == Lines::Crossed || self.format.hex;
         Margins {
-            before: around.max(CHARACTER),
-            after: around + self.selection.reach().saturating_sub(1),
+            before: around.max(CHARACTER).max(reach.before),
+            after: around + reach.after.saturating_sub(1),
             barrier: (!crosses_lines).then_some(self.selection.terminator),
             whole_lines: by_lines.then(|| self.context.map_or(0, |context| context.before)),
         }

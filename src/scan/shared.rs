@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use super::all_match::Required;
 use super::inspector::{Inspector, Sighting};
 use super::settings::Settings;
 use super::tasks::Piece;
@@ -43,7 +42,6 @@ pub(super) struct Scan<'a> {
     pub inspector: Option<&'a dyn Inspector>,
     pub has_selected: AtomicBool,
     pub margins: Margins,
-    pub required: Option<Required>,
     /// The file that standard output goes to, if searching it could feed on its own results.
     pub output: Option<FileId>,
     pub traffic: &'a Traffic,

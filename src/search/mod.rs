@@ -1,12 +1,30 @@
-//! Patterns in, positions in a byte slice out.
+//! Patterns in, positions in a byte slice out. Nothing outside knows which kind a [`Search`] is.
 
 mod algorithm;
+mod boundary;
 mod case;
-pub(crate) mod exact;
+mod checklist;
+mod exact;
 mod hit;
 mod needles;
+mod query;
+mod required;
+mod seam;
 
-pub use algorithm::Algorithm;
-pub(crate) use case::{Case, fold_char, spellings};
-pub(crate) use hit::{Flow, Hit, NeedleId, Sink};
-pub(crate) use needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
+pub use self::algorithm::Algorithm;
+pub(crate) use self::boundary::Boundary;
+pub(crate) use self::case::{Case, fold_char, spellings};
+pub(crate) use self::checklist::{Checklist, Spellings};
+pub(crate) use self::exact::Narrowing;
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::exact::oracle;
+pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
+pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
+pub(crate) use self::query::Query;
+pub(crate) use self::required::{Required, Site};
+pub(crate) use self::seam::{Empty, Lines, Reach, Search};
+use crate::Error;
+
+pub(crate) fn compile(query: &Query) -> Result<Box<dyn Search>, Error> {
+    Ok(Box::new(exact::Exact::new(query)?))
+}

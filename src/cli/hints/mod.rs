@@ -12,7 +12,7 @@ use super::args::Args;
 use super::needles::accent_forms;
 use crate::input::{Head, Packing, is_zip};
 use crate::output::{Due, Hint};
-use crate::scan::{Inspector, Query, Selection, Sighting};
+use crate::scan::{Criteria, Inspector, Selection, Sighting};
 use crate::search::Needles;
 
 /// Only this many of a list's needles are looked into.
@@ -31,12 +31,13 @@ pub(super) struct Hints<'a> {
     has_several: bool,
     reads_as_pattern: bool,
     /// The search for the needles that end with blanks, without those.
-    trimmed: Option<(Query, OnceLock<Option<Selection>>)>,
+    trimmed: Option<(Criteria, OnceLock<Option<Selection>>)>,
     is_on_terminal: OnceLock<bool>,
 }
 
 impl<'a> Hints<'a> {
-    pub fn new(args: &'a Args, query: &Query) -> Self {
+    pub fn new(args: &'a Args, criteria: &Criteria) -> Self {
+        let query = &criteria.query;
         let needles = || query.needles.iter().filter(|_| !args.has_byte_needles());
         let accented = needles().filter(|needle| !needle.is_ascii()).filter_map(|needle| needle.to_str().ok());
         let is_bases = |needle: &[u8]| needle.len() > 1 && needle.find_not_byteset(b"ACGTUNacgtun").is_none();
@@ -51,7 +52,7 @@ impl<'a> Hints<'a> {
             has_several: query.needles.len() > 1,
             reads_as_pattern: !args.matching.fixed_strings && needles().take(MAX_NEEDLES).any(signs::reads_as_pattern),
             trimmed: trimmed
-                .map(|needles| (Query { needles, conditions: query.conditions.clone(), ..*query }, OnceLock::new())),
+                .map(|needles| (Criteria { query: query.with(needles), ..criteria.clone() }, OnceLock::new())),
             is_on_terminal: OnceLock::new(),
         }
     }
@@ -82,7 +83,7 @@ impl<'a> Hints<'a> {
     /// Why nothing may have been found in a file.
     fn misreading(&self, Head { text, is_whole }: Head, selection: &Selection) -> Option<String> {
         let trimmed =
-            self.trimmed.as_ref().map(|(query, built)| built.get_or_init(|| Selection::new(query.clone()).ok()));
+            self.trimmed.as_ref().map(|(criteria, built)| built.get_or_init(|| Selection::new(criteria).ok()));
         let is_accented = !self.accented.is_empty() && !text.is_ascii();
         let is_undecoded = !self.args.has_byte_needles();
         if let Some(cause) = is_undecoded.then(|| wide_form(text)).flatten() {

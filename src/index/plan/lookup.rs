@@ -9,6 +9,7 @@ use crate::index::steps::Step;
 use crate::index::store::{Container, Fault, Index, SegmentRecord};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::{Design, TAIL};
+use crate::search::{Case, NeedleId, Required, Site};
 
 /// The section of a segment that counts each block's newlines.
 const NEWLINES: usize = 0;
@@ -52,8 +53,10 @@ impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
     pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, &'static str> {
         const TOO_MANY: &str = "for so many needles a scan is faster";
-        let (needles, segments) = (&query.needles, &index.catalogue.segments);
-        let steps = needles.ids().map(|id| Step::of(needles, id, query.case));
+        let (&Required { strings: ref needles, case, site }, segments) = (query.required()?, &index.catalogue.segments);
+        let is_literal = needles.len() == 1 && !needles.has_wildcards() && case == Case::Exact && site == Site::Match;
+        let counted = (query.is_plain_count && is_literal).then(|| needles.get(NeedleId(0)));
+        let steps = needles.ids().map(|id| Step::of(needles, id, case));
         let affords = |work: usize, room: u64| policy == Policy::Always || work as u64 <= room.max(1);
         let probes = match index.catalogue.header.design {
             _ if needles.len() > MAX_NEEDLES => return Err(TOO_MANY),
@@ -73,10 +76,7 @@ impl Lookup {
                 if !affords(patterns.iter().map(Pattern::cost).sum(), room) {
                     return Err("for so many spellings a scan is faster");
                 }
-                Probes::Suffixes {
-                    patterns,
-                    counted: query.counted().filter(|needle| needle.len() <= TAIL).map(Vec::from),
-                }
+                Probes::Suffixes { patterns, counted: counted.filter(|needle| needle.len() <= TAIL).map(Vec::from) }
             }
             Design::Words { .. } => return Err("it holds words"),
         };

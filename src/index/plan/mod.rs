@@ -16,15 +16,14 @@ pub(super) use self::scope::Scope;
 use super::Kind;
 use crate::input::walk::Entry;
 use crate::input::{Reading, Status};
-use crate::search::{Case, NeedleId, Needles};
+use crate::search::{Case, Required};
 
 /// A smaller file is scanned in less time than it takes to open an index.
 const LEAST_FILE_BYTES: u64 = 1 << 20;
 
 /// What an index must know of a search.
 pub(crate) struct IndexQuery {
-    pub needles: Arc<Needles>,
-    pub case: Case,
+    pub required: Option<Required>,
     pub reading: Reading,
     /// Whether the answer is the number of all occurrences, whatever lies around them.
     pub is_plain_count: bool,
@@ -33,10 +32,9 @@ pub(crate) struct IndexQuery {
 }
 
 impl IndexQuery {
-    /// The needle, if counting its exact bytes is the whole search.
-    fn counted(&self) -> Option<&[u8]> {
-        let is_literal = self.needles.len() == 1 && !self.needles.has_wildcards() && self.case == Case::Exact;
-        (self.is_plain_count && is_literal).then(|| self.needles.get(NeedleId(0)))
+    /// What a match must hold, or why no index can help.
+    fn required(&self) -> Result<&Required, &'static str> {
+        self.obstacle.map_or(self.required.as_ref().ok_or("a match need hold no particular string"), Err)
     }
 }
 
@@ -63,7 +61,7 @@ impl Planner {
     pub fn index_for(&self, operand: &Entry, status: Option<Status>) -> io::Result<Option<Arc<OperandIndex>>> {
         let file = status.filter(|_| !operand.is_directory());
         let is_small = file.is_some_and(|file| file.stamp.size < LEAST_FILE_BYTES);
-        let chosen = match (self.locator.policy, self.query.obstacle) {
+        let chosen = match (self.locator.policy, self.query.required().err()) {
             (Policy::Never, _) => Err("--no-index was given"),
             (Policy::WhenFaster, Some(obstacle)) => Err(obstacle),
             (Policy::WhenFaster, None) if is_small => Err("a file under 1 MiB is scanned sooner"),
@@ -73,7 +71,10 @@ impl Planner {
                 if found.scopes.is_empty() && !found.has_faulty {
                     self.locator.without_index()?;
                 }
-                found.scopes.sort_by_key(|scope| self.query.case == Case::Fold && scope.index.kind() == Kind::Suffix);
+                found.scopes.sort_by_key(|scope| {
+                    self.query.required().is_ok_and(|required| required.case == Case::Fold)
+                        && scope.index.kind() == Kind::Suffix
+                });
                 let none = Err(if found.has_faulty { "the index cannot be used" } else { "no index covers the path" });
                 found
                     .scopes
@@ -90,7 +91,7 @@ impl Planner {
     }
 
     fn consider(&self, scope: Scope, operand: &Entry, file: Option<Status>) -> Result<OperandIndex, &'static str> {
-        self.query.obstacle.map_or(Ok(()), Err)?;
+        self.query.required()?;
         let (index, Locator { policy, trust, .. }) = (&scope.index, &self.locator);
         if let Some(file) = file.filter(|_| *trust == Trust::Check) {
             let stamp =

@@ -1,6 +1,5 @@
 //! Compiles a list of needles into the engine that serves it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::bm::BoyerMoore;
@@ -16,7 +15,7 @@ use super::union::Union;
 use super::wildcard::Wildcard;
 use super::{Engine, set};
 use crate::Error;
-use crate::search::{Algorithm, Case, Flow, Hit, NeedleId, Needles, Sink};
+use crate::search::{Algorithm, Case, NeedleId, Needles};
 use crate::vector::Width;
 
 /// How to compile needles.
@@ -28,12 +27,6 @@ pub(crate) struct Options {
     /// Set when the caller wants only hits that fill the space between two of these bytes,
     /// so that the others may be left out.
     pub between: Option<u8>,
-}
-
-impl Options {
-    pub fn new(algorithm: Algorithm) -> Self {
-        Self { algorithm, case: Case::Exact, width: Width::chosen(), between: None }
-    }
 }
 
 /// Compiled needles.
@@ -84,12 +77,6 @@ impl Matcher {
         }
         let longest = needles.longest();
         Ok(Self { engine: Union::of(parts, longest), method, reach: longest, searched: needles })
-    }
-
-    /// Calls `receive` with each hit that starts in `starts`, in order.
-    #[inline]
-    pub fn search(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
-        self.engine.search(text, starts, &mut Sink::new(&mut receive));
     }
 
     /// Whether two hits can share a byte. It may say yes when they cannot.

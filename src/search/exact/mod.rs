@@ -1,15 +1,18 @@
 //! Exact strings.
 
 mod bm;
+mod bounded;
 mod caseless;
 mod dfa;
 mod empty;
+mod engine;
 mod guard;
 mod kmp;
 mod literal;
 mod matcher;
 mod naive;
-pub(crate) mod narrow;
+mod narrow;
+mod narrowing;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod oracle;
 mod set;
@@ -21,47 +24,75 @@ mod wildcard;
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::OnceLock;
 
-pub(crate) use matcher::{Matcher, Options};
-
-use crate::search::{Flow, Hit, Sink};
+use self::bounded::Bounded;
+use self::engine::Engine;
+pub(crate) use self::matcher::{Matcher, Options};
+pub(crate) use self::narrowing::Narrowing;
+use super::{Boundary, Empty, Lines, Query, Reach, Required, Search, Sink, Site};
+use crate::Error;
 use crate::vector::LineTally;
 
-/// A search algorithm with its needles compiled in.
-///
-/// Each method considers the hits that start in `starts` and end within `text`.
-pub(crate) trait Engine: Send + Sync {
-    /// Reports every hit, overlapping ones too, in [`Hit`]'s order. Of needles that are equal,
-    /// at least the first is reported.
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink);
+pub(super) struct Exact {
+    query: Query,
+    matcher: Matcher,
+    reach: Reach,
+    may_overlap: OnceLock<bool>,
+}
 
-    /// Describes what was built from the needles.
-    fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result;
-
-    /// Counts distinct hits.
-    fn count(&self, text: &[u8], starts: Range<usize>) -> u64 {
-        count_one_by_one(self, text, starts)
+impl Exact {
+    pub fn new(query: &Query) -> Result<Self, Error> {
+        let &Query { ref needles, case, boundary, terminator, algorithm, width } = query;
+        let between = boundary.is_line().then_some(terminator);
+        let mut matcher = Matcher::new(needles, Options { algorithm, case, width, between })?;
+        let empty = match (needles.has_empty(), boundary) {
+            (false, _) => Empty::Nowhere,
+            (true, Boundary::Any) => Empty::InEveryLine,
+            (true, _) => Empty::InSomeLines,
+        };
+        if boundary != Boundary::Any || empty != Empty::Nowhere {
+            matcher.engine =
+                Box::new(Bounded { inner: matcher.engine, boundary, terminator, has_several: needles.len() > 1 });
+        }
+        let lines = if needles.may_hold(terminator) { Lines::Crossed } else { Lines::Kept };
+        let reach = Reach { before: boundary.margin(), after: matcher.reach + boundary.margin(), lines, empty };
+        Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new() })
     }
+}
 
-    /// Counts lines with a hit. No needle may hold the terminator.
+impl Search for Exact {
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
-        count_lines_one_by_one(self, text, starts, tally);
+        self.matcher.engine.count_lines(text, starts, tally);
     }
-}
 
-fn count_one_by_one<E: Engine + ?Sized>(engine: &E, text: &[u8], starts: Range<usize>) -> u64 {
-    let (mut count, mut last) = (0, None);
-    let mut receive = |hit: Hit| {
-        count += u64::from(last.replace(hit.start..hit.end) != Some(hit.start..hit.end));
-        Flow::Continue
-    };
-    engine.search(text, starts, &mut Sink::new(&mut receive));
-    count
-}
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+        self.matcher.engine.search(text, starts, sink);
+    }
 
-fn count_lines_one_by_one<E: Engine + ?Sized>(engine: &E, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
-    let from = if tally.open { tally.mark(text, starts.clone()) } else { Some(starts.start) };
-    let Some(from) = from else { return };
-    let mut receive = |hit: Hit| tally.mark(text, hit.start..starts.end).map_or(Flow::Stop, Flow::SkipTo);
-    engine.search(text, from..starts.end, &mut Sink::new(&mut receive));
+    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> u64 {
+        self.matcher.engine.count(text, starts)
+    }
+
+    fn reach(&self) -> Reach {
+        self.reach
+    }
+
+    fn may_overlap(&self) -> bool {
+        *self.may_overlap.get_or_init(|| self.matcher.may_overlap())
+    }
+
+    fn required(&self) -> Option<Required> {
+        let Query { needles, case, boundary, .. } = self.query.clone();
+        let site = if boundary == Boundary::Any { Site::Match } else { Site::Start };
+        (self.reach.empty == Empty::Nowhere).then_some(Required { strings: needles, case, site })
+    }
+
+    fn method(&self) -> &'static str {
+        self.matcher.method
+    }
+
+    fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        self.matcher.engine.explain(out)
+    }
 }

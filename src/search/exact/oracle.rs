@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 
 use super::{Matcher, Options};
-use crate::search::{Algorithm, Case, Flow, NeedleId, Needles, spellings};
+use crate::search::{Algorithm, Case, Flow, Hit, NeedleId, Needles, Sink, spellings};
 use crate::vector::{LineTally, Width};
 
 /// How many bytes at the start of `text` match a needle that is UTF-8, in any case.
@@ -42,6 +42,10 @@ pub(crate) fn variants(case: Case) -> impl Iterator<Item = Options> {
     })
 }
 
+fn search(matcher: &Matcher, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
+    matcher.engine.search(text, starts, &mut Sink::new(&mut receive));
+}
+
 /// Panics unless listing, skipping and both ways of counting agree with `all`, when the text is searched in two parts.
 pub(crate) fn check(needles: &Arc<Needles>, options: Options, text: &[u8], all: &[Range<usize>], seam: usize) {
     let matcher = Matcher::new(needles, options).expect("the needles are within the limits");
@@ -50,7 +54,7 @@ pub(crate) fn check(needles: &Arc<Needles>, options: Options, text: &[u8], all: 
 
     let mut listed = Vec::new();
     for part in parts.clone() {
-        matcher.search(text, part, |hit| {
+        search(&matcher, text, part, |hit| {
             listed.push(hit.start..hit.end);
             Flow::Continue
         });
@@ -59,7 +63,7 @@ pub(crate) fn check(needles: &Arc<Needles>, options: Options, text: &[u8], all: 
     assert!(listed == all, "listed {} hits for {}: {}", listed.len(), all.len(), about());
 
     let (mut skipping, mut expected) = (Vec::new(), Vec::<Range<usize>>::new());
-    matcher.search(text, 0..text.len(), |hit| {
+    search(&matcher, text, 0..text.len(), |hit| {
         skipping.push(hit.start..hit.end);
         Flow::SkipTo(hit.end + 1)
     });

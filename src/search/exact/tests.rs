@@ -15,6 +15,10 @@ use crate::search::{Algorithm, Case, Needles};
 use crate::sys::Fenced;
 use crate::vector::Width;
 
+fn auto() -> Options {
+    Options { algorithm: Algorithm::Auto, case: Case::Exact, width: Width::chosen(), between: None }
+}
+
 fn check_with(
     variants: impl Iterator<Item = Options>,
     needles: Needles,
@@ -181,7 +185,7 @@ fn long_lists_on_text_that_is_full_of_them() {
         let all: Vec<_> =
             places.filter(|place| text.get(place.clone()).is_some_and(|piece| known.contains(piece))).collect();
         let needles = Arc::new(Needles::from_list(&list).unwrap());
-        check(&needles, Options::new(Algorithm::Auto), &text, &all, 70_001);
+        check(&needles, auto(), &text, &all, 70_001);
         let automaton = super::set::fallback_for(&needles);
         assert_eq!(automaton.count(&text, 0..text.len()), all.len() as u64);
     }
@@ -191,14 +195,13 @@ fn long_lists_on_text_that_is_full_of_them() {
 fn the_method_follows_the_list() {
     let method = |count: usize, between: Option<u8>| {
         let needles = Arc::new(Needles::from_list((0..count).map(|n| format!("needle {n}"))).unwrap());
-        Matcher::new(&needles, Options { between, ..Options::new(Algorithm::Auto) }).unwrap().method
+        Matcher::new(&needles, Options { between, ..auto() }).unwrap().method
     };
     assert_eq!(method(1, None), "simd");
     assert_eq!(method(MAX_FEW, None), if Width::chosen().has_look_up() { "vector filter" } else { "hash filter" });
     assert_eq!(method(MAX_FEW + 1, None), "hash filter");
     assert_eq!(method(MAX_FEW + 1, Some(b'\n')), "hash set");
     let short = |count: usize| Arc::new(Needles::from_list((0..count).map(|n| n.to_string())).unwrap());
-    let methods =
-        [100, 100_000].map(|count| Matcher::new(&short(count), Options::new(Algorithm::Auto)).unwrap().method);
+    let methods = [100, 100_000].map(|count| Matcher::new(&short(count), auto()).unwrap().method);
     assert_eq!(methods, ["automaton", "hash filter"]);
 }

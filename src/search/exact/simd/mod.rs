@@ -8,10 +8,10 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use self::choice::{Learner, SAMPLE_BYTES};
+use super::Engine;
 use super::guard::{Budget, Filter, GaveUp, Guarded};
 use super::kmp::Kmp;
 use super::literal::{Literal, shown};
-use super::{Engine, count_lines_one_by_one, count_one_by_one};
 use crate::search::Sink;
 use crate::vector::{LineTally, MAX_PROBES, Marks, Probes, Width, common_prefix};
 
@@ -63,14 +63,14 @@ impl Engine for Simd {
     fn count(&self, text: &[u8], starts: Range<usize>) -> u64 {
         match self.counting_probes(text, &starts) {
             Some(probes) => probes.count(self.0.filter.width, text, starts),
-            None => count_one_by_one(self, text, starts),
+            None => self.0.count(text, starts),
         }
     }
 
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
         match self.counting_probes(text, &starts) {
             Some(probes) => probes.count_lines(self.0.filter.width, text, starts, tally),
-            None => count_lines_one_by_one(self, text, starts, tally),
+            None => self.0.count_lines(text, starts, tally),
         }
     }
 }

@@ -1,0 +1,75 @@
+//! Tells whether a text holds every needle.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use unicode_normalization::UnicodeNormalization;
+
+use super::case::{Case, fold_char};
+use super::hit::{Flow, Hit, NeedleId, Sink};
+use super::query::Query;
+use super::seam::Search;
+
+/// Whether the list of needles has been extended by their other Unicode spellings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spellings {
+    AsGiven,
+    Normalized,
+}
+
+/// The needles in groups, of which a text must hold one each. Equal needles, and the spellings of one needle, share a group.
+pub(crate) struct Checklist {
+    group_of: Vec<u32>,
+    groups: usize,
+}
+
+/// The groups that have been seen so far.
+pub(crate) struct Ticks {
+    seen: Vec<bool>,
+    missing: usize,
+}
+
+impl Ticks {
+    pub fn is_complete(&self) -> bool {
+        self.missing == 0
+    }
+
+    fn add(&mut self, group: usize) {
+        self.missing -= usize::from(!std::mem::replace(&mut self.seen[group], true));
+    }
+}
+
+impl Checklist {
+    pub fn new(query: &Query, spellings: Spellings) -> Self {
+        let (needles, mut groups) = (&query.needles, foldhash::HashMap::default());
+        let group_of = |id: NeedleId| {
+            let mut text = Cow::Borrowed(needles.get(id));
+            if let (Ok(given), Spellings::Normalized) = (text.to_str(), spellings) {
+                text = given.nfc().collect::<String>().into_bytes().into();
+            }
+            if query.case == Case::Fold {
+                let fold = |part: bstr::Utf8Chunk| {
+                    [part.valid().chars().map(fold_char).collect::<String>().as_bytes(), part.invalid()].concat()
+                };
+                text = ByteSlice::utf8_chunks(&*text).flat_map(fold).collect();
+            }
+            let next = groups.len() as u32;
+            *groups.entry((text, needles.pieces(id))).or_insert(next)
+        };
+        Self { group_of: needles.ids().map(group_of).collect(), groups: groups.len() }
+    }
+
+    pub fn blank(&self) -> Ticks {
+        Ticks { seen: vec![false; self.groups], missing: self.groups }
+    }
+
+    /// Ticks off the needles that start in `starts`. `search` is the compiled query.
+    pub fn tick(&self, search: &dyn Search, text: &[u8], starts: Range<usize>, ticks: &mut Ticks) {
+        let mut receive = |hit: Hit| {
+            ticks.add(self.group_of[hit.needle.index()] as usize);
+            if ticks.is_complete() { Flow::Stop } else { Flow::Continue }
+        };
+        search.matches(text, starts, &mut Sink::new(&mut receive));
+    }
+}
