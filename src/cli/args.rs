@@ -74,6 +74,9 @@ pub(super) struct Matching {
     /// Read needles as hex pairs, with ?? for any byte; implies -O -U
     #[arg(long)]
     pub hex: bool,
+    /// Also find each needle as UTF-16LE, at any offset; implies -O -U
+    #[arg(long, conflicts_with = "hex")]
+    pub wide: bool,
     /// Changes nothing: needles are always exact strings
     #[arg(short = 'F', long, alias = "fixed-regexp")]
     pub fixed_strings: bool,

@@ -18,7 +18,7 @@ use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
     Binary, Context, Criteria, Directories, Excerpt, Names, Operand, Overlap, Selection, Settings, Unit,
 };
-use crate::search::{Boundary, Case, Checklist, Needles, Query, Spellings};
+use crate::search::{Boundary, Case, Checklist, Kind, Needles, Query, Spellings};
 use crate::vector::Width;
 use crate::workers;
 
@@ -40,12 +40,12 @@ impl Args {
     }
 
     pub(super) fn wants_offsets(&self) -> bool {
-        self.printing.offsets || self.has_byte_needles()
+        self.printing.offsets || self.matching.wide || self.has_byte_needles()
     }
 
     /// Whether byte-order marks and carriage returns are bytes like any others.
     pub(super) fn is_raw(&self) -> bool {
-        self.inputs.binary || self.has_byte_needles()
+        self.inputs.binary || self.matching.wide || self.has_byte_needles()
     }
 
     pub(super) fn messages(&self) -> Messages {
@@ -164,6 +164,7 @@ impl Args {
         }
         let case = self.case(&needles);
         Ok(Query {
+            kind: if matching.wide { Kind::Wide } else { Kind::Exact },
             case,
             algorithm: self.engines.algo.unwrap_or_default(),
             boundary: match (matching.line_regexp, matching.word_regexp) {
@@ -196,7 +197,7 @@ impl Args {
             (layout.vimgrep, "--vimgrep"),
         ];
         if let Some((_, flag)) = for_lines.iter().find(|(is_asked, _)| *is_asked && self.wants_offsets()) {
-            bail!("{flag} is for lines, and cannot be used with occurrences (-O, --hex, --needle-file)");
+            bail!("{flag} is for lines, and cannot be used with occurrences (-O, --hex, --needle-file, --wide)");
         }
         if printing.window.is_some() && layout.json && !self.wants_offsets() {
             bail!("--json gives whole lines; with --window it needs -O");

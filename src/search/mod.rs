@@ -20,7 +20,7 @@ pub(crate) use self::exact::Narrowing;
 pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
-pub(crate) use self::query::Query;
+pub(crate) use self::query::{Kind, Query};
 pub(crate) use self::required::{Required, Site};
 pub(crate) use self::seam::{Empty, Lines, Reach, Search};
 use crate::Error;

@@ -8,9 +8,18 @@ use super::case::Case;
 use super::needles::Needles;
 use crate::vector::Width;
 
+/// How the needles are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Exact,
+    /// Exact, and also as UTF-16LE.
+    Wide,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub needles: Arc<Needles>,
+    pub kind: Kind,
     pub case: Case,
     pub boundary: Boundary,
     /// The byte that ends a line.
@@ -23,6 +32,7 @@ impl Query {
     pub fn new(needles: Needles) -> Self {
         Self {
             needles: needles.into(),
+            kind: Kind::Exact,
             case: Case::Exact,
             boundary: Boundary::Any,
             terminator: b'\n',

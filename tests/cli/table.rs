@@ -52,6 +52,8 @@ const OCCURRENCES: &[Case] = &[
     case("-O --range 2..4 aa", b"aaaaaa", "2\n3\n"),
     case("-O --no-overlap --range 1.. aa", b"aaaaaa", "2\n4\n"),
     case("-O key", b"\xff\xfe\x01\x02\0\0 key", "7\n"),
+    case("--wide key", b"xk\0e\0y\0 key", "1\n8\n"),
+    case("--wide -iw яkeys", b"\x2f\x04K\0e\0Y\0s\0 \0O\x04k\0e\0y\0s\0s\0", "0\n"),
     case("-O b", b"\xef\xbb\xbfab", "4\n"),
 ];
 

@@ -85,7 +85,7 @@ impl<'a> Hints<'a> {
         let trimmed =
             self.trimmed.as_ref().map(|(criteria, built)| built.get_or_init(|| Selection::new(criteria).ok()));
         let is_accented = !self.accented.is_empty() && !text.is_ascii();
-        let is_undecoded = !self.args.has_byte_needles();
+        let is_undecoded = !self.args.has_byte_needles() && !self.args.matching.wide;
         if let Some(cause) = is_undecoded.then(|| wide_form(text)).flatten() {
             Some(cause)
         } else if is_accented && signs::is_legacy_text(text, is_whole) {

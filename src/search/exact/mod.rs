@@ -20,6 +20,7 @@ mod simd;
 #[cfg(test)]
 mod tests;
 mod union;
+mod wide;
 mod wildcard;
 
 use std::fmt;
@@ -30,7 +31,9 @@ use self::bounded::Bounded;
 use self::engine::Engine;
 pub(crate) use self::matcher::{Matcher, Options};
 pub(crate) use self::narrowing::Narrowing;
-use super::{Boundary, Empty, Lines, Query, Reach, Required, Search, Sink, Site};
+use self::union::Union;
+use self::wide::Wide;
+use super::{Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Sink, Site};
 use crate::Error;
 use crate::vector::LineTally;
 
@@ -43,7 +46,7 @@ pub(super) struct Exact {
 
 impl Exact {
     pub fn new(query: &Query) -> Result<Self, Error> {
-        let &Query { ref needles, case, boundary, terminator, algorithm, width } = query;
+        let &Query { ref needles, case, boundary, terminator, algorithm, width, .. } = query;
         let between = boundary.is_line().then_some(terminator);
         let mut matcher = Matcher::new(needles, Options { algorithm, case, width, between })?;
         let empty = match (needles.has_empty(), boundary) {
@@ -55,7 +58,12 @@ impl Exact {
             matcher.engine =
                 Box::new(Bounded { inner: matcher.engine, boundary, terminator, has_several: needles.len() > 1 });
         }
-        let lines = if needles.may_hold(terminator) { Lines::Crossed } else { Lines::Kept };
+        if query.kind == Kind::Wide {
+            let wide = Wide::new(query)?;
+            matcher.reach = matcher.reach.max(wide.reach);
+            matcher.engine = Union::of(vec![matcher.engine, Box::new(wide)], matcher.reach);
+        }
+        let lines = if needles.may_hold(terminator) || query.kind == Kind::Wide { Lines::Crossed } else { Lines::Kept };
         let reach = Reach { before: boundary.margin(), after: matcher.reach + boundary.margin(), lines, empty };
         Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new() })
     }
@@ -79,13 +87,13 @@ impl Search for Exact {
     }
 
     fn may_overlap(&self) -> bool {
-        *self.may_overlap.get_or_init(|| self.matcher.may_overlap())
+        *self.may_overlap.get_or_init(|| self.query.kind == Kind::Wide || self.matcher.may_overlap())
     }
 
     fn required(&self) -> Option<Required> {
-        let Query { needles, case, boundary, .. } = self.query.clone();
+        let Query { needles, case, boundary, kind, .. } = self.query.clone();
         let site = if boundary == Boundary::Any { Site::Match } else { Site::Start };
-        (self.reach.empty == Empty::Nowhere).then_some(Required { strings: needles, case, site })
+        (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(Required { strings: needles, case, site })
     }
 
     fn method(&self) -> &'static str {
