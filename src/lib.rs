@@ -12,28 +12,44 @@
 //!
 //! let finder = Finder::compile(["sun", "set", "sunset"], Algorithm::BoyerMoore)?;
 //! assert_eq!(finder.count(b"sunset"), 3);
+//!
+//! let finder = Finder::builder().ignore_case(true).whole_words(true).build(["sun"])?;
+//! assert_eq!(finder.count(b"Sun at sunset"), 1);
 //! # Ok::<(), ssearch::Error>(())
 //! ```
+//!
+//! Depend on it with `default-features = false`, which leaves out the command and all that only it needs.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the command asks more of a search"))]
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
 mod contain;
 mod error;
 mod finder;
-#[cfg(any(test, fuzzing))]
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzz;
+#[cfg(feature = "cli")]
 mod index;
+#[cfg(feature = "cli")]
 mod input;
+#[cfg(feature = "cli")]
 mod messages;
+#[cfg(feature = "cli")]
 mod output;
+#[cfg(feature = "cli")]
 mod scan;
 mod search;
+#[cfg(feature = "cli")]
 mod sys;
 mod vector;
+#[cfg(feature = "cli")]
 mod words;
+#[cfg(feature = "cli")]
 mod workers;
 
 pub use error::Error;
-pub use finder::{Finder, Match, Matches};
+pub use finder::{Finder, FinderBuilder, Match, Matches};
 pub use search::Algorithm;

@@ -66,7 +66,7 @@ pub(crate) struct Stream<R> {
 }
 
 impl<R: Read> Stream<R> {
-    pub fn new(reader: R, margins: Margins, chunk_size: Option<usize>) -> io::Result<Self> {
+    pub(super) fn new(reader: R, margins: Margins, chunk_size: Option<usize>) -> io::Result<Self> {
         Ok(Self {
             reader,
             live: None,

@@ -3,6 +3,7 @@
 mod algorithm;
 mod boundary;
 mod case;
+#[cfg(feature = "cli")]
 mod checklist;
 mod exact;
 mod hit;
@@ -14,6 +15,7 @@ mod seam;
 pub use self::algorithm::Algorithm;
 pub(crate) use self::boundary::Boundary;
 pub(crate) use self::case::{Case, fold_char, spellings};
+#[cfg(feature = "cli")]
 pub(crate) use self::checklist::{Checklist, Spellings};
 pub(crate) use self::exact::Narrowing;
 #[cfg(any(test, fuzzing))]

@@ -2,8 +2,6 @@
 #![allow(unsafe_code)]
 
 mod allocator;
-#[cfg(test)]
-mod fenced;
 mod limits;
 mod mapping;
 mod place;
@@ -17,8 +15,6 @@ use std::os::fd::AsFd;
 use std::time::Duration;
 
 pub use allocator::Allocator;
-#[cfg(test)]
-pub(crate) use fenced::Fenced;
 pub(crate) use limits::{Permit, affordable_threads, raise_open_file_limit};
 pub(crate) use mapping::Mapping;
 pub(crate) use place::{OpenDirectory, Place, path_of};

@@ -3,6 +3,8 @@
 
 mod bits;
 mod byte_map;
+#[cfg(test)]
+mod fenced;
 mod fold;
 mod nibbles;
 mod portable;
@@ -16,6 +18,8 @@ use std::sync::LazyLock;
 
 pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
+#[cfg(test)]
+pub(crate) use fenced::Fenced;
 pub(crate) use fold::{FoldRules, PairRange, Shift};
 pub(crate) use nibbles::{FINGERPRINT, Nibbles};
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};

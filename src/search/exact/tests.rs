@@ -12,8 +12,7 @@ use super::oracle::{check, occurrences, variants};
 use super::set::MAX_FEW;
 use super::{Matcher, Options};
 use crate::search::{Algorithm, Case, Needles};
-use crate::sys::Fenced;
-use crate::vector::Width;
+use crate::vector::{Fenced, Width};
 
 fn auto() -> Options {
     Options { algorithm: Algorithm::Auto, case: Case::Exact, width: Width::chosen(), between: None }

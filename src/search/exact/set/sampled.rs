@@ -11,7 +11,6 @@ use super::Subset;
 use super::dictionary::{Dictionary, Key};
 use crate::search::Sink;
 use crate::search::exact::guard::{Budget, Filter, GaveUp};
-use crate::sys;
 use crate::vector::{prefetch, set_bits, word_at};
 
 /// A batch is 64 groups of 8 samples, so that a `u64` can say which groups passed, and one what a group found.
@@ -48,7 +47,8 @@ impl Table {
     fn new(entries: usize, roomy: usize, tight: usize) -> Self {
         let size = (entries * roomy).clamp(16 << 10, 256 << 10).max(entries * tight).next_power_of_two();
         let cells: Box<[u8]> = vec![0; size].into();
-        sys::prefer_huge_pages(&cells);
+        #[cfg(feature = "cli")]
+        crate::sys::prefer_huge_pages(&cells);
         Self { cells, shift: 64 - size.ilog2() }
     }
 

@@ -1,5 +1,7 @@
 //! The public face of the engines.
 
+mod builder;
+
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Read};
@@ -7,12 +9,14 @@ use std::ops::{ControlFlow, Range};
 
 use rayon::prelude::*;
 
-use crate::input::{Margins, Stream};
-use crate::search::{self, Flow, Hit, Needles, Query, Search, Sink};
+pub use self::builder::FinderBuilder;
+use crate::search::{Flow, Hit, Search, Sink};
 use crate::{Algorithm, Error};
 
 /// How much of a slice one thread searches at a time.
 const PARALLEL_CHUNK: usize = 1 << 20;
+/// How much of a reader is searched at a time.
+const READ_BYTES: usize = 256 << 10;
 /// An iterator finds at most about this many matches ahead of its caller.
 const MAX_BATCH: usize = 1024;
 
@@ -67,11 +71,12 @@ impl Finder {
 
     /// Compiles any number of needles, none of them empty.
     pub fn compile(needles: impl IntoIterator<Item = impl AsRef<[u8]>>, algorithm: Algorithm) -> Result<Self, Error> {
-        let needles = Needles::from_list(needles)?;
-        if needles.has_empty() {
-            return Err(Error::EmptyNeedle);
-        }
-        search::compile(&Query { algorithm, ..Query::new(needles) }).map(Self)
+        Self::builder().algorithm(algorithm).build(needles)
+    }
+
+    /// Starts a finder with more options.
+    pub fn builder() -> FinderBuilder {
+        FinderBuilder::default()
     }
 
     /// Calls `receive` once with each distinct hit that starts in `starts`.
@@ -147,17 +152,37 @@ impl Finder {
     /// ```
     pub fn search_reader(
         &self,
-        reader: impl Read,
+        mut reader: impl Read,
         mut receive: impl FnMut(Match) -> ControlFlow<()>,
     ) -> io::Result<()> {
-        Stream::new(reader, Margins::for_reach(self.0.reach().after), None)?.for_each_chunk(|chunk| {
-            let mut goes_on = true;
-            self.search(chunk.text(), chunk.own.clone(), |hit| {
-                goes_on = receive(Match::new(hit, chunk.position(0))).is_continue();
-                if goes_on { Flow::Continue } else { Flow::Stop }
+        let reach = self.0.reach();
+        let (mut buffer, mut filled, mut start, mut base) = (Vec::new(), 0, 0, 0);
+        loop {
+            buffer.resize(buffer.len().max(filled + READ_BYTES.max(reach.after)), 0);
+            let count = match reader.read(&mut buffer[filled..]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                count => count,
+            };
+            let is_last = !matches!(count, Ok(1..));
+            filled += count.as_ref().unwrap_or(&0);
+            let end = if is_last { filled } else { (filled + 1).saturating_sub(reach.after.max(1)).max(start) };
+            let mut flow = ControlFlow::Continue(());
+            self.search(&buffer[..filled], start..end, |hit| {
+                flow = receive(Match::new(hit, base));
+                if flow.is_continue() { Flow::Continue } else { Flow::Stop }
             });
-            goes_on
-        })
+            if flow.is_break() {
+                return Ok(());
+            } else if is_last {
+                return count.map(drop);
+            }
+            // Moving what is kept must cost no more than reading it did.
+            let done = Some(end.saturating_sub(reach.before)).filter(|&done| done >= filled / 2).unwrap_or(0);
+            if done > 0 {
+                buffer.copy_within(done..filled, 0);
+            }
+            (filled, start, base) = (filled - done, end - done, base + done as u64);
+        }
     }
 }
 

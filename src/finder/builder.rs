@@ -1,0 +1,42 @@
+//! The options of a [`Finder`].
+
+use super::Finder;
+use crate::search::{self, Boundary, Case, Needles, Query};
+use crate::{Algorithm, Error};
+
+/// Sets the options of a [`Finder`]. Each is off, or automatic, unless it is set.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct FinderBuilder(Query);
+
+impl Default for FinderBuilder {
+    fn default() -> Self {
+        Self(Query::new(Needles::default()))
+    }
+}
+
+impl FinderBuilder {
+    /// The algorithm that does the searching.
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self(Query { algorithm, ..self.0 })
+    }
+
+    /// Whether to ignore case, by Unicode simple folding.
+    pub fn ignore_case(self, yes: bool) -> Self {
+        Self(Query { case: if yes { Case::Fold } else { Case::Exact }, ..self.0 })
+    }
+
+    /// Whether a match must have no letter, digit or `_` on either side.
+    pub fn whole_words(self, yes: bool) -> Self {
+        Self(Query { boundary: if yes { Boundary::Word } else { Boundary::Any }, ..self.0 })
+    }
+
+    /// Compiles any number of needles, none of them empty.
+    pub fn build(&self, needles: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Finder, Error> {
+        let needles = Needles::from_list(needles)?;
+        if needles.has_empty() {
+            return Err(Error::EmptyNeedle);
+        }
+        search::compile(&self.0.with(needles)).map(Finder)
+    }
+}
