@@ -89,6 +89,9 @@ pub(super) struct Matching {
     /// Ignore case unless a needle has a capital
     #[arg(short = 'S', long)]
     pub smart_case: bool,
+    /// Take every byte for a character, with classes, case and words as in ASCII
+    #[arg(long)]
+    pub no_unicode: bool,
     /// Match whole words only
     #[arg(short = 'w', long)]
     pub word_regexp: bool,

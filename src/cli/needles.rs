@@ -43,11 +43,14 @@ pub(super) fn gather(args: &Args) -> Result<Needles> {
 
 pub(super) fn conditions(args: &Args, query: &Query) -> Result<Vec<Condition>> {
     let (required, forbidden) = (args.matching.and.iter(), args.matching.not.iter());
-    let boundary = if query.boundary == Boundary::Word { Boundary::Word } else { Boundary::Any };
+    let mut edges = query.edges;
+    if edges.boundary == Boundary::Line {
+        edges.boundary = Boundary::Any;
+    }
     let condition = |(word, must_hold)| {
         let mut needles = Needles::default();
         add_word(args, &mut needles, word)
-            .map(|()| Condition { query: Query { boundary, ..query.with(needles) }, must_hold })
+            .map(|()| Condition { query: Query { edges, ..query.with(needles) }, must_hold })
     };
     required.map(|word| (word, true)).chain(forbidden.map(|word| (word, false))).map(condition).collect()
 }

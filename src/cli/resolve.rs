@@ -18,7 +18,7 @@ use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
     Binary, Context, Criteria, Directories, Excerpt, Names, Operand, Overlap, Selection, Settings, Unit,
 };
-use crate::search::{Boundary, Case, Checklist, Kind, Needles, Query, Spellings};
+use crate::search::{Boundary, Case, Characters, Checklist, Edges, Kind, LineEnd, Needles, Query, Spellings};
 use crate::vector::Width;
 use crate::workers;
 
@@ -151,8 +151,21 @@ impl Args {
         if self.matching.ignore_case || self.matching.smart_case && !has_capital() { Case::Fold } else { Case::Exact }
     }
 
-    fn terminator(&self) -> u8 {
-        if self.matching.null_data { 0 } else { b'\n' }
+    fn edges(&self) -> Edges {
+        let matching = &self.matching;
+        Edges {
+            boundary: match (matching.line_regexp, matching.word_regexp) {
+                (true, _) => Boundary::Line,
+                (false, true) => Boundary::Word,
+                (false, false) => Boundary::Any,
+            },
+            characters: if matching.no_unicode { Characters::Bytes } else { Characters::Utf8 },
+            line_end: match (matching.null_data, self.is_raw()) {
+                (true, _) => LineEnd::Nul,
+                (false, true) => LineEnd::Newline,
+                (false, false) => LineEnd::Text,
+            },
+        }
     }
 
     pub(super) fn query(&self, needles: Needles) -> Result<Query> {
@@ -162,18 +175,13 @@ impl Args {
         {
             bail!("SSEARCH_SIMD is '{}'; expected one of {}", cap.display(), Width::NAMES.join(", "));
         }
-        let case = self.case(&needles);
+        let edges = self.edges();
+        let case = self.case(&needles).among(edges.characters);
         Ok(Query {
             kind: if matching.wide { Kind::Wide } else { Kind::Exact },
             case,
             algorithm: self.engines.algo.unwrap_or_default(),
-            boundary: match (matching.line_regexp, matching.word_regexp) {
-                (true, _) if self.is_raw() || matching.null_data => Boundary::Line,
-                (true, _) => Boundary::TextLine,
-                (false, true) => Boundary::Word,
-                (false, false) => Boundary::Any,
-            },
-            terminator: self.terminator(),
+            edges,
             ..Query::new(needles)
         })
     }
@@ -244,7 +252,7 @@ impl Args {
             null_after_name: layout.null,
             escape_names: is_terminal && !is_json,
             hex: self.matching.hex,
-            terminator: self.terminator(),
+            terminator: self.edges().line_end.terminator(),
             separator: separates.then(|| separator.to_vec()),
         }
     }

@@ -1,7 +1,7 @@
 //! The options of a [`Finder`].
 
 use super::Finder;
-use crate::search::{self, Boundary, Case, Needles, Query};
+use crate::search::{self, Boundary, Case, Characters, Edges, Needles, Query};
 use crate::{Algorithm, Error};
 
 /// Sets the options of a [`Finder`]. Each is off, or automatic, unless it is set.
@@ -28,7 +28,18 @@ impl FinderBuilder {
 
     /// Whether a match must have no letter, digit or `_` on either side.
     pub fn whole_words(self, yes: bool) -> Self {
-        Self(Query { boundary: if yes { Boundary::Word } else { Boundary::Any }, ..self.0 })
+        self.with_edges(|edges| edges.boundary = if yes { Boundary::Word } else { Boundary::Any })
+    }
+
+    /// Whether text is UTF-8, as it is unless this is turned off. Otherwise every byte is a character, and case and
+    /// words are ASCII's.
+    pub fn unicode(self, yes: bool) -> Self {
+        self.with_edges(|edges| edges.characters = if yes { Characters::Utf8 } else { Characters::Bytes })
+    }
+
+    fn with_edges(mut self, change: impl FnOnce(&mut Edges)) -> Self {
+        change(&mut self.0.edges);
+        self
     }
 
     /// Compiles any number of needles, none of them empty.
@@ -37,6 +48,6 @@ impl FinderBuilder {
         if needles.has_empty() {
             return Err(Error::EmptyNeedle);
         }
-        search::compile(&self.0.with(needles)).map(Finder)
+        search::compile(&Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) }).map(Finder)
     }
 }

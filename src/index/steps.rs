@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 
 use crate::index::TAIL;
-use crate::search::{Case, NeedleId, Needles, spellings};
+use crate::search::{Case, NeedleId, Needles};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -25,8 +25,8 @@ impl Step {
             done = piece.end;
             let piece = &needle[piece.start..needle.len().min(piece.end)];
             for (start, end, c) in piece.char_indices() {
-                match (case == Case::Fold).then(|| spellings(c)) {
-                    Some(cases) if cases.len() > 1 => steps.push(Self::Cases(cases)),
+                match case.spellings(c) {
+                    cases if cases.len() > 1 => steps.push(Self::Cases(cases)),
                     _ => steps.extend(piece[start..end].iter().copied().map(Self::Byte)),
                 }
             }

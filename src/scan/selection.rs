@@ -76,7 +76,7 @@ impl Selection {
             lines: if one.lines == Lines::Kept { all.lines } else { one.lines },
             empty: all.empty,
         });
-        Ok(Self { search, reach, terminator: criteria.query.terminator, invert: criteria.invert, tests })
+        Ok(Self { search, reach, terminator: criteria.query.terminator(), invert: criteria.invert, tests })
     }
 
     /// Whether a line is selected exactly when it has a hit that can be printed.

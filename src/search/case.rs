@@ -2,6 +2,8 @@
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
+use super::edges::Characters;
+
 /// The capital of the dotless ı is I, so grep takes these for one letter, though Unicode does not.
 const DOTLESS: [char; 3] = ['I', 'i', 'ı'];
 
@@ -36,4 +38,34 @@ pub(crate) enum Case {
     Exact,
     /// Unicode simple case folding.
     Fold,
+    FoldAscii,
+}
+
+impl Case {
+    /// The same wish, for text made of such characters.
+    pub fn among(self, characters: Characters) -> Self {
+        match (self, characters) {
+            (Self::Exact, _) => self,
+            (_, Characters::Utf8) => Self::Fold,
+            (_, Characters::Bytes) => Self::FoldAscii,
+        }
+    }
+
+    /// Every character that equals `c`, in code point order.
+    pub fn spellings(self, c: char) -> Vec<char> {
+        match self {
+            Self::Fold => spellings(c),
+            Self::FoldAscii if c.is_ascii_alphabetic() => vec![c.to_ascii_uppercase(), c.to_ascii_lowercase()],
+            Self::Exact | Self::FoldAscii => vec![c],
+        }
+    }
+
+    /// The one character that stands for all that equal `c`.
+    pub fn fold(self, c: char) -> char {
+        match self {
+            Self::Exact => c,
+            Self::Fold => fold_char(c),
+            Self::FoldAscii => c.to_ascii_lowercase(),
+        }
+    }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use unicode_normalization::UnicodeNormalization;
 
-use super::case::{Case, fold_char};
+use super::case::Case;
 use super::hit::{Flow, Hit, NeedleId, Sink};
 use super::query::Query;
 use super::seam::Search;
@@ -48,9 +48,10 @@ impl Checklist {
             if let (Ok(given), Spellings::Normalized) = (text.to_str(), spellings) {
                 text = given.nfc().collect::<String>().into_bytes().into();
             }
-            if query.case == Case::Fold {
+            if query.case != Case::Exact {
                 let fold = |part: bstr::Utf8Chunk| {
-                    [part.valid().chars().map(fold_char).collect::<String>().as_bytes(), part.invalid()].concat()
+                    [part.valid().chars().map(|c| query.case.fold(c)).collect::<String>().as_bytes(), part.invalid()]
+                        .concat()
                 };
                 text = ByteSlice::utf8_chunks(&*text).flat_map(fold).collect();
             }

@@ -1,10 +1,10 @@
 //! Patterns in, positions in a byte slice out. Nothing outside knows which kind a [`Search`] is.
 
 mod algorithm;
-mod boundary;
 mod case;
 #[cfg(feature = "cli")]
 mod checklist;
+mod edges;
 mod exact;
 mod hit;
 mod needles;
@@ -13,10 +13,10 @@ mod required;
 mod seam;
 
 pub use self::algorithm::Algorithm;
-pub(crate) use self::boundary::Boundary;
 pub(crate) use self::case::{Case, fold_char, spellings};
 #[cfg(feature = "cli")]
 pub(crate) use self::checklist::{Checklist, Spellings};
+pub(crate) use self::edges::{Boundary, Characters, Edges, LineEnd};
 pub(crate) use self::exact::Narrowing;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::exact::oracle;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::algorithm::Algorithm;
-use super::boundary::Boundary;
 use super::case::Case;
+use super::edges::{Boundary, Characters, Edges, LineEnd};
 use super::needles::Needles;
 use crate::vector::Width;
 
@@ -21,9 +21,7 @@ pub(crate) struct Query {
     pub needles: Arc<Needles>,
     pub kind: Kind,
     pub case: Case,
-    pub boundary: Boundary,
-    /// The byte that ends a line.
-    pub terminator: u8,
+    pub edges: Edges,
     pub algorithm: Algorithm,
     pub width: Width,
 }
@@ -34,11 +32,15 @@ impl Query {
             needles: needles.into(),
             kind: Kind::Exact,
             case: Case::Exact,
-            boundary: Boundary::Any,
-            terminator: b'\n',
+            edges: Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },
             algorithm: Algorithm::Auto,
             width: Width::chosen(),
         }
+    }
+
+    /// The byte that ends a line.
+    pub fn terminator(&self) -> u8 {
+        self.edges.line_end.terminator()
     }
 
     /// The same search for other needles.

@@ -34,6 +34,8 @@ const LINES: &[Case] = &[
     case("-ic ışık", "IŞIK\nişik\nİŞİK\n".as_bytes(), "2\n"),
     case("-iob LIMIT", "lımıt limit".as_bytes(), "0:lımıt\n8:limit\n"),
     case("-wob é", "éé é_ é\n".as_bytes(), "9:é\n"),
+    case("--no-unicode -iob -e key -e é", "\u{212a}ey KEY É é".as_bytes(), "6:KEY\n13:é\n"),
+    case("--no-unicode -wob a", "éa ba".as_bytes(), "2:a\n"),
     case("--color=always ed", POEM, "r\x1b[01;31m\x1b[Ked\x1b[m\x1b[K\n"),
     case("-c k", b"k1\n\0\nk2\n", "2\n"),
     case("-a k", b"k\0\n", "k\0\n"),

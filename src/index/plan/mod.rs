@@ -72,7 +72,7 @@ impl Planner {
                     self.locator.without_index()?;
                 }
                 found.scopes.sort_by_key(|scope| {
-                    self.query.required().is_ok_and(|required| required.case == Case::Fold)
+                    self.query.required().is_ok_and(|required| required.case != Case::Exact)
                         && scope.index.kind() == Kind::Suffix
                 });
                 let none = Err(if found.has_faulty { "the index cannot be used" } else { "no index covers the path" });

@@ -45,7 +45,7 @@ impl Matcher {
         if options.case == Case::Exact {
             return Self::exact(Arc::clone(needles), options);
         }
-        let folder = Folder::new(needles, options.width);
+        let folder = Folder::new(needles, options.case, options.width);
         let folded = Self::exact(Arc::new(needles.map(|piece, out| folder.fold_needle(piece, out))?), options)?;
         let reach = folded.reach * folder.growth();
         // A named algorithm must see all the text.

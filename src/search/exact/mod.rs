@@ -46,8 +46,9 @@ pub(super) struct Exact {
 
 impl Exact {
     pub fn new(query: &Query) -> Result<Self, Error> {
-        let &Query { ref needles, case, boundary, terminator, algorithm, width, .. } = query;
-        let between = boundary.is_line().then_some(terminator);
+        let &Query { ref needles, case, edges, algorithm, width, .. } = query;
+        let (boundary, terminator) = (edges.boundary, query.terminator());
+        let between = (boundary == Boundary::Line).then_some(terminator);
         let mut matcher = Matcher::new(needles, Options { algorithm, case, width, between })?;
         let empty = match (needles.has_empty(), boundary) {
             (false, _) => Empty::Nowhere,
@@ -55,8 +56,7 @@ impl Exact {
             (true, _) => Empty::InSomeLines,
         };
         if boundary != Boundary::Any || empty != Empty::Nowhere {
-            matcher.engine =
-                Box::new(Bounded { inner: matcher.engine, boundary, terminator, has_several: needles.len() > 1 });
+            matcher.engine = Box::new(Bounded { inner: matcher.engine, edges, has_several: needles.len() > 1 });
         }
         if query.kind == Kind::Wide {
             let wide = Wide::new(query)?;
@@ -64,7 +64,7 @@ impl Exact {
             matcher.engine = Union::of(vec![matcher.engine, Box::new(wide)], matcher.reach);
         }
         let lines = if needles.may_hold(terminator) || query.kind == Kind::Wide { Lines::Crossed } else { Lines::Kept };
-        let reach = Reach { before: boundary.margin(), after: matcher.reach + boundary.margin(), lines, empty };
+        let reach = Reach { before: edges.margin(), after: matcher.reach + edges.margin(), lines, empty };
         Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new() })
     }
 }
@@ -91,8 +91,8 @@ impl Search for Exact {
     }
 
     fn required(&self) -> Option<Required> {
-        let Query { needles, case, boundary, kind, .. } = self.query.clone();
-        let site = if boundary == Boundary::Any { Site::Match } else { Site::Start };
+        let Query { needles, case, edges, kind, .. } = self.query.clone();
+        let site = if edges.boundary == Boundary::Any { Site::Match } else { Site::Start };
         (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(Required { strings: needles, case, site })
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 
 use super::{Matcher, Options};
-use crate::search::{Algorithm, Case, Flow, Hit, NeedleId, Needles, Sink, spellings};
+use crate::search::{Algorithm, Case, Flow, Hit, NeedleId, Needles, Sink};
 use crate::vector::{LineTally, Width};
 
 /// How many bytes at the start of `text` match a needle that is UTF-8, in any case.
@@ -20,11 +20,12 @@ fn caseless_length(needle: &[Vec<char>], text: &[u8]) -> Option<usize> {
 pub(crate) fn occurrences(needles: &Needles, case: Case, text: &[u8]) -> Vec<Range<usize>> {
     let mut found = Vec::new();
     for id in needles.ids() {
-        let (bytes, cases): (_, Vec<_>) = (needles.spelled(id), needles.get(id).chars().map(spellings).collect());
+        let (bytes, cases): (_, Vec<_>) =
+            (needles.spelled(id), needles.get(id).chars().map(|c| case.spellings(c)).collect());
         let agrees = |(wanted, byte): (&Option<u8>, &u8)| wanted.is_none_or(|wanted| wanted == *byte);
         let length = |rest: &[u8]| match case {
             Case::Exact => (rest.len() >= bytes.len() && bytes.iter().zip(rest).all(agrees)).then_some(bytes.len()),
-            Case::Fold => caseless_length(&cases, rest),
+            Case::Fold | Case::FoldAscii => caseless_length(&cases, rest),
         };
         found.extend((0..text.len()).filter_map(|start| Some(start..start + length(&text[start..])?)));
     }

@@ -7,8 +7,8 @@ use bstr::ByteSlice;
 
 use super::{Engine, Matcher, Options};
 use crate::Error;
-use crate::search::boundary::is_word;
-use crate::search::{Boundary, Case, Flow, Hit, NeedleId, Needles, Query, Sink, spellings};
+use crate::search::edges::is_word;
+use crate::search::{Boundary, Case, Characters, Edges, Flow, Hit, NeedleId, Needles, Query, Sink};
 
 /// When case is ignored, the beginnings of a needle are spelled out until there are this many.
 const MAX_BEGINNINGS: usize = 8;
@@ -31,7 +31,7 @@ pub(super) struct Wide {
     beginnings: Matcher,
     /// By a beginning's number, the needles that have it.
     needles: Vec<Vec<Needle>>,
-    boundary: Boundary,
+    edges: Edges,
     pub reach: usize,
 }
 
@@ -40,7 +40,7 @@ impl Wide {
     pub fn new(query: &Query) -> Result<Self, Error> {
         let (mut beginnings, mut needles) = (Needles::default(), Vec::<Vec<Needle>>::new());
         let mut numbers = foldhash::HashMap::default();
-        let cases = |c: char| if query.case == Case::Fold { spellings(c) } else { vec![c] };
+        let cases = |c: char| query.case.spellings(c);
         for id in query.needles.ids().filter(|&id| query.needles.pieces(id).is_none()) {
             let Ok(text) = query.needles.get(id).to_str() else { continue };
             let (mut characters, mut spelled) = (text.chars(), vec![Vec::new()]);
@@ -65,7 +65,7 @@ impl Wide {
         }
         let options = Options { algorithm: query.algorithm, case: Case::Exact, width: query.width, between: None };
         let beginnings = Matcher::new(&beginnings.into(), options)?;
-        Ok(Self { beginnings, needles, boundary: query.boundary, reach: 2 * query.needles.longest() })
+        Ok(Self { beginnings, needles, edges: query.edges, reach: 2 * query.needles.longest() })
     }
 
     fn complete(&self, text: &[u8], beginning: Hit, needle: &Needle) -> Option<Hit> {
@@ -74,7 +74,10 @@ impl Wide {
         };
         let end = needle.rest.iter().try_fold(beginning.end, step)?;
         let before = beginning.start.checked_sub(2).and_then(|at| first_character(&text[at..]));
-        let is_apart = self.boundary == Boundary::Any || !is_word(before) && !is_word(first_character(&text[end..]));
+        let is_word =
+            |c: Option<char>| is_word(c.filter(|c| c.is_ascii() || self.edges.characters == Characters::Utf8));
+        let is_apart =
+            self.edges.boundary == Boundary::Any || !is_word(before) && !is_word(first_character(&text[end..]));
         is_apart.then_some(Hit { end, needle: needle.id, ..beginning })
     }
 }

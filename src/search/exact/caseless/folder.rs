@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use crate::search::{Needles, fold_char, spellings};
+use crate::search::{Case, Needles, fold_char, spellings};
 use crate::vector::{BLOCK, FoldRules, PairRange, Shift, Width};
 
 /// Each shift costs the kernel ten instructions a block. Greek, the alphabet that needs most, needs about this many.
@@ -43,9 +43,9 @@ fn alphabet(needles: &Needles) -> foldhash::HashSet<char> {
 }
 
 impl Folder {
-    pub fn new(needles: &Needles, width: Width) -> Self {
+    pub fn new(needles: &Needles, case: Case, width: Width) -> Self {
         let mut folds = BTreeMap::new();
-        for c in alphabet(needles) {
+        for c in alphabet(needles).into_iter().filter(|_| case == Case::Fold) {
             let folded = fold_char(c);
             folds.extend(spellings(c).into_iter().filter(|&c| c != folded && !c.is_ascii()).map(|c| (c, folded)));
         }
