@@ -1,9 +1,8 @@
 //! `--explain` and `--compare`: looking at the engines rather than at the matches.
 
-use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io;
 use std::time::Instant;
+use std::{fmt, io};
 
 use anyhow::{Context, Result, bail};
 
@@ -13,7 +12,7 @@ use crate::Algorithm;
 use crate::input::walk::{self, Entry};
 use crate::input::{Chunk, FileKind, Input, Margins, Source};
 use crate::scan::Operand;
-use crate::search::{self, Flow, Hit, Narrowing, Query, Search, Sink};
+use crate::search::{self, Flow, Hit, Lines, Narrowing, Query, Search, Searched, Sink};
 use crate::workers::Workers;
 
 /// The inputs, in a form that can be read again and again.
@@ -47,14 +46,16 @@ impl<'a> Inputs<'a> {
         Ok(Self { args, files })
     }
 
-    fn for_each_chunk(&self, margins: Margins, mut visit: impl FnMut(&Chunk)) -> Result<()> {
+    fn for_each_chunk(&self, margins: Margins, mut visit: impl FnMut(&Chunk) -> Searched) -> Result<()> {
         for (path, kept) in &self.files {
             let input = kept.clone().map_or_else(|| Entry::named(path).open(), Ok);
             let read = input.and_then(|input| Source::open(&input, &self.args.reading(), margins)).and_then(|source| {
+                let mut searched = Ok(());
                 source.for_each_chunk(|chunk| {
-                    visit(chunk);
-                    true
-                })
+                    searched = visit(chunk);
+                    searched.is_ok()
+                })?;
+                Ok(searched?)
             });
             read.map_err(|error| failure(path, &error))?;
         }
@@ -68,6 +69,7 @@ pub(super) fn explain(args: &Args, query: &Query) -> Result<Exit> {
             Narrowing::new(query).context("--explain follows narrow for one exact needle: no list, wildcard or -i")?;
         Inputs::new(args)?.for_each_chunk(Margins::for_reach(narrowing.needle.len()), |chunk| {
             narrowing.add(chunk.text(), chunk.own.clone(), |at| chunk.offsets().at(at));
+            Ok(())
         })?;
         print(|out| write!(out, "{narrowing}"))?;
     } else {
@@ -84,10 +86,14 @@ struct Findings {
     digest: u64,
 }
 
-fn find_all(inputs: &Inputs, search: &dyn Search) -> Result<Findings> {
+fn find_all(inputs: &Inputs, search: &dyn Search, terminator: u8) -> Result<Findings> {
     let (mut count, mut hasher) = (0, DefaultHasher::new());
     let reach = search.reach();
-    inputs.for_each_chunk(Margins { before: reach.before.max(1), ..Margins::for_reach(reach.after) }, |chunk| {
+    let mut margins = Margins { before: reach.before.max(1), ..Margins::for_reach(reach.after) };
+    if reach.lines == Lines::Whole {
+        (margins.barrier, margins.whole_lines) = (Some(terminator), Some(0));
+    }
+    inputs.for_each_chunk(margins, |chunk| {
         let mut last = None;
         search.matches(
             chunk.text(),
@@ -100,7 +106,7 @@ fn find_all(inputs: &Inputs, search: &dyn Search) -> Result<Findings> {
                 }
                 Flow::Continue
             }),
-        );
+        )
     })?;
     Ok(Findings { count, digest: hasher.finish() })
 }
@@ -108,8 +114,11 @@ fn find_all(inputs: &Inputs, search: &dyn Search) -> Result<Findings> {
 pub(super) fn compare(args: &Args, query: &Query) -> Result<Exit> {
     // This first pass also brings the files into memory, so that no engine pays for it.
     let (inputs, mut bytes) = (Inputs::new(args)?, 0);
-    inputs.for_each_chunk(Margins::for_reach(0), |chunk| bytes += chunk.own.len())?;
-    let expected = find_all(&inputs, &*search::compile(query)?)?;
+    inputs.for_each_chunk(Margins::for_reach(0), |chunk| {
+        bytes += chunk.own.len();
+        Ok(())
+    })?;
+    let expected = find_all(&inputs, &*search::compile(query)?, query.terminator())?;
 
     print(|out| writeln!(out, "engine   set-up ms    search ms         MB/s      matches"))?;
     for &algorithm in Algorithm::ALL {
@@ -123,7 +132,7 @@ pub(super) fn compare(args: &Args, query: &Query) -> Result<Exit> {
             }
         };
         let set_up = started.elapsed().as_secs_f64();
-        let findings = find_all(&inputs, &*search)?;
+        let findings = find_all(&inputs, &*search, query.terminator())?;
         let search = started.elapsed().as_secs_f64() - set_up;
         let (set_up, speed, search) = (set_up * 1e3, bytes as f64 / search / 1e6, search * 1e3);
         print(|out| writeln!(out, "{algorithm:6} {set_up:11.3} {search:12.3} {speed:12.0} {:12}", findings.count))?;

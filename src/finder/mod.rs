@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, Range};
 use rayon::prelude::*;
 
 pub use self::builder::FinderBuilder;
-use crate::search::{Flow, Hit, Search, Sink};
+use crate::search::{Flow, Hit, Lines, Search, Sink, parts};
 use crate::{Algorithm, Error};
 
 /// How much of a slice one thread searches at a time.
@@ -19,6 +19,8 @@ const PARALLEL_CHUNK: usize = 1 << 20;
 const READ_BYTES: usize = 256 << 10;
 /// An iterator finds at most about this many matches ahead of its caller.
 const MAX_BATCH: usize = 1024;
+
+const INFALLIBLE: &str = "only a backtracker fails, and the builder makes none";
 
 /// One occurrence of a needle. Matches are ordered by offset, and then shorter first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -86,7 +88,7 @@ impl Finder {
             let is_new = std::mem::replace(&mut last, hit.start..hit.end) != (hit.start..hit.end);
             if is_new { receive(hit) } else { Flow::Continue }
         };
-        self.0.matches(text, starts, &mut Sink::new(&mut distinct));
+        self.0.matches(text, starts, &mut Sink::new(&mut distinct)).expect(INFALLIBLE);
     }
 
     /// The first match.
@@ -114,27 +116,32 @@ impl Finder {
 
     /// How many matches there are.
     pub fn count(&self, haystack: &[u8]) -> u64 {
-        self.0.count_matches(haystack, 0..haystack.len())
+        self.0.count_matches(haystack, 0..haystack.len()).expect(INFALLIBLE)
     }
 
-    fn chunks(&self, len: usize) -> impl IndexedParallelIterator<Item = Range<usize>> + use<> {
+    /// The byte that ends a line, if a search must not end inside one.
+    fn keeps_whole(&self) -> Option<u8> {
+        (self.0.reach().lines == Lines::Whole).then_some(b'\n')
+    }
+
+    fn chunks(&self, haystack: &[u8]) -> impl IndexedParallelIterator<Item = Range<usize>> + use<> {
         let size = PARALLEL_CHUNK.max(4 * self.0.reach().after);
-        (0..len.div_ceil(size)).into_par_iter().map(move |chunk| chunk * size..len.min((chunk + 1) * size))
+        Vec::from_iter(parts(haystack, 0..haystack.len(), size, self.keeps_whole())).into_par_iter()
     }
 
     /// As [`Self::find`], on the current rayon pool.
     pub fn par_find(&self, haystack: &[u8]) -> Option<Match> {
-        self.chunks(haystack.len()).by_exponential_blocks().find_map_first(|starts| self.find_in(haystack, starts))
+        self.chunks(haystack).by_exponential_blocks().find_map_first(|starts| self.find_in(haystack, starts))
     }
 
     /// Every match, in order, found on the current rayon pool.
     pub fn par_find_all(&self, haystack: &[u8]) -> Vec<Match> {
-        self.chunks(haystack.len()).flat_map_iter(|starts| self.matches(haystack, starts)).collect()
+        self.chunks(haystack).flat_map_iter(|starts| self.matches(haystack, starts)).collect()
     }
 
     /// As [`Self::count`], on the current rayon pool.
     pub fn par_count(&self, haystack: &[u8]) -> u64 {
-        self.chunks(haystack.len()).map(|starts| self.0.count_matches(haystack, starts)).sum()
+        self.chunks(haystack).map(|starts| self.0.count_matches(haystack, starts).expect(INFALLIBLE)).sum()
     }
 
     /// Calls `receive` with every match in what `reader` gives, until it breaks. Memory does not grow with the input.
@@ -164,8 +171,15 @@ impl Finder {
                 count => count,
             };
             let is_last = !matches!(count, Ok(1..));
-            filled += count.as_ref().unwrap_or(&0);
-            let end = if is_last { filled } else { (filled + 1).saturating_sub(reach.after.max(1)).max(start) };
+            let fresh = filled..filled + count.as_ref().unwrap_or(&0);
+            filled = fresh.end;
+            let end = match self.keeps_whole() {
+                _ if is_last => filled,
+                Some(newline) => {
+                    memchr::memrchr(newline, &buffer[fresh.clone()]).map_or(start, |at| fresh.start + at + 1)
+                }
+                None => (filled + 1).saturating_sub(reach.after.max(1)).max(start),
+            };
             let mut flow = ControlFlow::Continue(());
             self.search(&buffer[..filled], start..end, |hit| {
                 flow = receive(Match::new(hit, base));

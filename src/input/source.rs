@@ -207,18 +207,19 @@ pub(crate) struct Source {
     pub first_nul: Option<u64>,
     /// Whether offsets are the file's own, rather than those of unpacked or inexactly decoded text.
     pub offsets_are_stored: bool,
+    margins: Margins,
 }
 
 impl Source {
     pub fn open(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
-        match Self::mapped(input, reading) {
+        match Self::mapped(input, reading, margins) {
             Some(source) => Ok(source),
             None => Self::streamed(input, reading, margins),
         }
     }
 
     /// `None` if the file is better streamed, or has to be.
-    fn mapped(input: &Input, reading: &Reading) -> Option<Self> {
+    fn mapped(input: &Input, reading: &Reading, margins: Margins) -> Option<Self> {
         let least = match reading.mapping {
             Mapping::Never => return None,
             Mapping::WhenLarge => MAP_FROM,
@@ -238,7 +239,7 @@ impl Source {
             View { storage: Storage::Mapped { mapping, skip, _permit }, position: 0, offset, measure: Measure::Bytes };
         let mut chunk = Chunk::new(view, 0..len, true);
         chunk.own.start = chunk.index_at_offset(reading.start).min(len);
-        Some(Self { body: Body::Mapped(chunk), first_nul, offsets_are_stored: true })
+        Some(Self { body: Body::Mapped(chunk), first_nul, offsets_are_stored: true, margins })
     }
 
     fn streamed(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
@@ -276,7 +277,7 @@ impl Source {
         let is_plain = packing.is_none() && encoding == UTF_8;
         stream.pace = (is_plain && reading.chunk_size.is_none()).then(Pace::default);
         let offsets_are_stored = packing.is_none() && Measure::of(encoding).is_some();
-        Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored })
+        Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored, margins })
     }
 
     /// Whether the text is the file's own bytes.
@@ -289,7 +290,11 @@ impl Source {
         match self.body {
             Body::Streamed(stream) => stream.for_each_chunk(visit),
             Body::Mapped(mut rest) => loop {
-                let chunk = rest.split_front(rest.own.end.min(rest.own.start + SERIAL_CHUNK));
+                let mut end = rest.own.end.min(rest.own.start + SERIAL_CHUNK);
+                if let (Some(barrier), Some(_)) = (self.margins.barrier, self.margins.whole_lines) {
+                    end = memchr::memchr(barrier, &rest.text()[end..]).map_or(rest.own.end, |length| end + length + 1);
+                }
+                let chunk = rest.split_front(end);
                 let _lease = chunk.lease(chunk.own.clone());
                 let goes_on = visit(&chunk);
                 if chunk.is_broken() {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::job::Job;
 use super::merge::Findings;
-use super::settings::{Goal, Overlap};
+use super::settings::{Goal, Overlap, Quota, Settings};
 use super::shared::Scan;
 use super::tasks::{Part, Piece, Span, Task, Yield};
 use super::{hits, lines};
-use crate::index::Content;
+use crate::index::{Content, Stretch};
 use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
+use crate::search::next_line_start;
 
 /// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
 const CHUNK_BYTES: usize = 4 << 20;
@@ -83,11 +84,17 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
         let mut end = stretch_end.clamp(own.start, own.end);
         if content == Content::Unknown {
             end = end.min(aligned(own.start, size, scan.settings.reading.chunk_size.is_none()));
+            if let Some(terminator) = scan.settings.selection.keeps_whole() {
+                end = next_line_start(&whole.text()[..own.end], end, terminator);
+            }
             cost += end - own.start;
         }
         if end >= stretch_end {
             span.stretches.pop_front();
             cost += JUMP_BYTES;
+        }
+        if end > stretch_end {
+            take_line_end(&mut span.stretches, whole.offsets().at(end));
         }
         parts.push(span.rest.split_front(end, content));
         if end == own.end || end < stretch_end || cost >= size {
@@ -101,15 +108,40 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
     out.tasks.extend((!rest.is_empty()).then(|| Task::Cut(span)));
 }
 
+/// Takes from the stretches the rest of a line that began before them, and ends at this offset.
+fn take_line_end(stretches: &mut VecDeque<Stretch>, end: u64) {
+    let mut start = 0;
+    while let Some(passed) = stretches.pop_front_if(|stretch| stretch.end <= end) {
+        start = passed.end;
+    }
+    if let Some(Stretch { content: Content::NoHit { newlines }, .. }) = stretches.front_mut().filter(|_| start < end) {
+        *newlines = newlines.saturating_sub(1);
+    }
+}
+
+/// Searches a part. If the search fails, the input ends before the line where it did.
+fn find(settings: &Settings, quota: Quota, part: &mut Part) -> Findings {
+    loop {
+        let found = match settings.goes_by_hits() {
+            true => hits::find(settings, quota, &part.chunk, part.content).map(Findings::Hits),
+            false => lines::find(settings, quota, &part.chunk, part.content).map(Findings::Lines),
+        };
+        match found {
+            Ok(findings) => return findings,
+            Err(failure) => {
+                let own = &mut part.chunk.own;
+                own.end = failure.at.clamp(own.start, own.end - 1);
+                (part.chunk.is_last, part.fault) = (true, Some(failure.into()));
+            }
+        }
+    }
+}
+
 pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yield) {
     let settings = scan.settings;
     let mut parts = VecDeque::from(parts);
     while let Some(mut part) = parts.pop_front() {
-        let findings = if settings.goes_by_hits() {
-            Findings::Hits(hits::find(settings, job.quota, &part.chunk, part.content))
-        } else {
-            Findings::Lines(lines::find(settings, job.quota, &part.chunk, part.content))
-        };
+        let findings = find(settings, job.quota, &mut part);
         let stopped_at = findings.stopped_at();
         if let Some(at) = stopped_at {
             let front = part.split_front(at, part.content);

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use super::job::Job;
 use super::merge::Merged;
-use super::records::Recorder;
+use super::records::{Halt, Recorder};
 use super::settings::Binary;
 use super::shared::Scan;
 use super::tasks::Piece;
@@ -77,7 +77,8 @@ fn render_chunk(
     };
     let mut page = Page::new(&mut overflow);
     let mut recorder = Recorder::new(scan.settings, &job.subject, chunk, &mut page);
-    let is_binary = recorder.record(merged).is_err();
+    let halt = recorder.record(merged).err();
+    let is_binary = matches!(halt, Some(Halt::Binary));
     let mut tally = recorder.tally;
     let (bytes, mut ending) = (page.into_bytes(), Ending::default());
     if chunk.is_broken() {
@@ -86,6 +87,9 @@ fn render_chunk(
         ending.is_binary = is_binary && scan.settings.binary == Binary::Notice;
         tally.selected += u64::from(ending.is_binary);
         events.push(text(bytes, tally));
+        if let Some(Halt::Failed(failure)) = halt {
+            ending.fault = Some(failure.into());
+        }
     }
     (is_binary || ending.fault.is_some()).then(|| {
         job.finish();

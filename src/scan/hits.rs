@@ -6,7 +6,7 @@ use super::line_cursor::{Counting, LineCursor};
 use super::settings::{MAX_RECORDS, Overlap, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
-use crate::search::{Flow, Hit};
+use crate::search::{Flow, Hit, Searched};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Listed {
@@ -30,22 +30,24 @@ fn cursor_for<'a>(settings: &Settings, quota: Quota, chunk: &'a Chunk) -> LineCu
     LineCursor::new(chunk, settings.selection.terminator, counting)
 }
 
-pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> FoundHits {
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> Searched<FoundHits> {
     let (selection, text, own, searched) = (&settings.selection, chunk.text(), &chunk.own, settings.searched(chunk));
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
     let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, quota, chunk));
     match content {
         Content::Hits(count) => found.unlisted = count,
-        Content::NoHit { newlines } if selection.terminator == b'\n' => return FoundHits { newlines, ..found },
+        Content::NoHit { newlines } if selection.terminator == b'\n' => return Ok(FoundHits { newlines, ..found }),
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
-        Content::Unknown if !quota.lists() && settings.overlap() == Overlap::Keep => {
-            found.unlisted = selection.search.count_matches(text, starts);
+        Content::Unknown
+            if !quota.lists() && settings.overlap() == Overlap::Keep && !settings.range_needs_history() =>
+        {
+            found.unlisted = selection.search.count_matches(text, starts)?;
         }
-        Content::Unknown => list(settings, quota, text, starts, &mut cursor, &mut found),
+        Content::Unknown => list(settings, quota, text, starts, &mut cursor, &mut found)?,
     }
     found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
-    found
+    Ok(found)
 }
 
 /// Lists hits as if none reached in from the chunk before.
@@ -56,14 +58,14 @@ fn list(
     starts: Range<usize>,
     cursor: &mut LineCursor,
     found: &mut FoundHits,
-) {
+) -> Searched {
     let selection = &settings.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = MAX_RECORDS.max(selection.reach.after / 8);
     if !settings.limits_lines_of_hits() && settings.range.is_none() {
         room = room.min(quota.limit.try_into().unwrap_or(usize::MAX));
     }
-    for stride in cursor.strides(starts, selection.reach.after) {
+    for stride in cursor.strides(selection, starts) {
         let free_from = found.listed.last().map_or(0, |last| last.hit.end).clamp(stride.start, stride.end);
         let mut keep = |hit: Hit| {
             match found.listed.last() {
@@ -82,15 +84,16 @@ fn list(
                     text,
                     stride.clone(),
                     |hit| if keep(hit).is_break() { Flow::Stop } else { Flow::Continue },
-                );
+                )?;
             }
-            Overlap::Drop => selection.disjoint_hits(text, free_from..stride.end, keep),
+            Overlap::Drop => selection.disjoint_hits(text, free_from..stride.end, keep)?,
         }
         if found.stopped_at.is_some() {
             break;
         }
         cursor.count_to(stride.end);
     }
+    Ok(())
 }
 
 /// Corrects disjoint hits for one that reaches in from the chunk before, up to `free_from`. The
@@ -100,7 +103,8 @@ pub(super) fn realign(settings: &Settings, quota: Quota, chunk: &Chunk, free_fro
         return;
     }
     let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, quota, chunk), listed.len());
-    settings.selection.disjoint_hits(chunk.text(), free_from.min(chunk.own.end)..chunk.own.end, |hit| {
+    // Only a search of whole lines can fail, and none of its hits crosses a seam.
+    let _ = settings.selection.disjoint_hits(chunk.text(), free_from.min(chunk.own.end)..chunk.own.end, |hit| {
         if let Ok(index) = listed.binary_search_by_key(&hit.start, |listed| listed.hit.start) {
             meeting = index;
             return ControlFlow::Break(());

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
+use super::selection::Selection;
 use crate::input::Chunk;
 use crate::vector::{ByteMap, count_byte};
 
-/// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
-const STRIDE: usize = 64 << 10;
 /// The map starts this far before a hit, so as to hold the start of its line.
 const LOOK_BACK: usize = 128;
 
@@ -98,14 +97,10 @@ impl<'a> LineCursor<'a> {
     }
 
     /// Cuts `range` into the parts to search between counts.
-    pub fn strides(&self, range: Range<usize>, reach: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let least = if self.counting == Counting::Needed { reach } else { range.len() };
-        strides(range, least)
+    pub fn strides(&self, selection: &Selection, range: Range<usize>) -> Vec<Range<usize>> {
+        match self.counting {
+            Counting::Needed => selection.strides(self.text, range).collect(),
+            Counting::Skipped => vec![range],
+        }
     }
-}
-
-/// Cuts `range` into parts that stay in the cache, if the `reach` of a needle allows.
-pub(super) fn strides(range: Range<usize>, reach: usize) -> impl Iterator<Item = Range<usize>> {
-    let size = STRIDE.max(8 * reach);
-    range.clone().step_by(size).map(move |start| start..range.end.min(start + size))
 }

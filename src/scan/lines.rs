@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use super::line_cursor::{Counting, LineCursor, strides};
+use super::line_cursor::{Counting, LineCursor};
 use super::selection::{Seen, Selection};
 use super::settings::{MAX_RECORDS, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
-use crate::search::Flow;
+use crate::search::{Flow, Searched};
 use crate::vector::LineTally;
 
 /// Selected lines that follow one another.
@@ -49,7 +49,7 @@ pub(super) struct FoundLines {
     pub stopped_at: Option<usize>,
 }
 
-pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> FoundLines {
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> Searched<FoundLines> {
     let (selection, text, own) = (&settings.selection, chunk.text(), chunk.own.clone());
     let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
     let terminator_in = |range: Range<usize>| {
@@ -61,11 +61,11 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
     let mut whole = own.clone();
     if !selection.starts_line(text, own.start) {
         // A line may fill the whole chunk. Looking for its end and for hits by turns reads it from memory once.
-        let (mut seen, mut end) = (selection.examine(text, own.start..own.start, content == Content::Unknown), None);
-        for stride in strides(own.clone(), selection.reach.after) {
+        let (mut seen, mut end) = (selection.examine(text, own.start..own.start, content == Content::Unknown)?, None);
+        for stride in selection.strides(text, own.clone()) {
             end = terminator_in(stride.clone());
             let may_hit = content == Content::Unknown && !seen.hit;
-            seen.add(&selection.examine(text, stride.start..end.unwrap_or(stride.end), may_hit));
+            seen.add(&selection.examine(text, stride.start..end.unwrap_or(stride.end), may_hit)?);
             if end.is_some() {
                 break;
             }
@@ -96,7 +96,7 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
         let joins_lines = quota.is_verbatim;
         let mut selector =
             Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
-        if quota.lists() { selector.list(quota.limit) } else { selector.count() }
+        if quota.lists() { selector.list(quota.limit)? } else { selector.count()? }
     }
 
     found.stopped_at = found.stopped_at.filter(|&at| at < own.end);
@@ -105,11 +105,11 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
     } else if whole.end < own.end && searched.contains(&whole.end) && selection.starts_line(text, whole.end) {
         found.tail = Some(Tail {
             start: whole.end,
-            seen: selection.examine(text, whole.end..own.end, content == Content::Unknown),
+            seen: selection.examine(text, whole.end..own.end, content == Content::Unknown)?,
         });
     }
     found.newlines = known_newlines.unwrap_or_else(|| cursor.count_to(found.stopped_at.unwrap_or(own.end)));
-    found
+    Ok(found)
 }
 
 /// Selects among whole lines.
@@ -127,27 +127,29 @@ struct Selector<'a, 't> {
 
 impl Selector<'_, '_> {
     /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
-    fn matching_lines(&mut self, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) {
+    fn matching_lines(&mut self, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) -> Searched {
         let (selection, text) = (self.selection, self.text);
         if selection.hits_every_line() {
-            return;
+            return Ok(());
         }
-        let (mut from, mut goes_on) = (self.lines.start, true);
-        for stride in self.cursor.strides(self.lines.clone(), selection.reach.after) {
+        let (mut from, mut goes_on) = (self.lines.start, Ok(true));
+        for stride in self.cursor.strides(selection, self.lines.clone()) {
             if from < stride.end {
                 selection.lines(text, from.max(stride.start)..stride.end, |hit| {
                     let start = self.cursor.line_start(from, hit.start);
                     from = self.cursor.line_end(hit.end, self.lines.end);
-                    goes_on =
-                        (!selection.passes(text, start..from) || visit(self, start..from)) && from < self.lines.end;
-                    if goes_on { Flow::SkipTo(from) } else { Flow::Stop }
-                });
+                    goes_on = selection
+                        .passes(text, start..from)
+                        .map(|passes| (!passes || visit(self, start..from)) && from < self.lines.end);
+                    if matches!(goes_on, Ok(true)) { Flow::SkipTo(from) } else { Flow::Stop }
+                })?;
             }
-            if !goes_on {
+            if !goes_on? {
                 break;
             }
             self.cursor.count_to(stride.end);
         }
+        Ok(())
     }
 
     /// How many lines end by the end of the range, or would if the last had a terminator.
@@ -155,26 +157,27 @@ impl Selector<'_, '_> {
         self.cursor.count_to(self.lines.end) + u64::from(!self.selection.starts_line(self.text, self.lines.end))
     }
 
-    fn count(&mut self) {
+    fn count(&mut self) -> Searched {
         let first = self.cursor.count_to(self.lines.start);
         let mut tally = LineTally::new(self.selection.terminator);
         if self.selection.has_conditions() {
             self.matching_lines(|_, _| {
                 tally.closed += 1;
                 true
-            });
+            })?;
         } else if !self.selection.hits_every_line() {
-            for stride in self.cursor.strides(self.lines.clone(), self.selection.reach.after) {
-                self.selection.search.count_lines(self.text, stride.clone(), &mut tally);
+            for stride in self.cursor.strides(self.selection, self.lines.clone()) {
+                self.selection.search.count_lines(self.text, stride.clone(), &mut tally)?;
                 self.cursor.count_to(stride.end);
             }
         }
         // The subtraction saturates in case the file changes between the two counts.
         let matching = tally.total();
         self.found.count = if self.invert { (self.lines_to_end() - first).saturating_sub(matching) } else { matching };
+        Ok(())
     }
 
-    fn list(&mut self, limit: u64) {
+    fn list(&mut self, limit: u64) -> Searched {
         let first = self.cursor.count_to(self.lines.start);
         // The lines since the last one that matched.
         let mut others = Run { start: self.lines.start, end: 0, line: first, count: 0 };
@@ -189,11 +192,12 @@ impl Selector<'_, '_> {
             let has_enough = this.found.runs.len() >= MAX_RECORDS || this.found.count >= limit;
             this.found.stopped_at = has_enough.then_some(end);
             !has_enough
-        });
+        })?;
         if self.invert && self.found.stopped_at.is_none() {
             let count = self.lines_to_end().saturating_sub(others.line);
             self.add(Run { end: self.lines.end, count, ..others });
         }
+        Ok(())
     }
 
     #[inline]

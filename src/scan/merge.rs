@@ -168,9 +168,9 @@ impl Merge {
         if settings.overlap() == Overlap::Drop {
             hits::realign(settings, quota, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
             self.free_from = listed.last().map_or(self.free_from, |last| chunk.position(last.hit.end));
-            if settings.range.is_some() {
-                listed.retain(|listed| eligible.contains(&listed.hit.start));
-            }
+        }
+        if settings.range_needs_history() {
+            listed.retain(|listed| eligible.contains(&listed.hit.start));
         }
 
         let first_line = self.newlines + 1;

@@ -168,15 +168,17 @@ impl Opener<'_> {
         let mut is_excluded = settings.limit == Some(0);
         if let Some(checklist) = &settings.checklist {
             input = input.rereadable()?;
-            let source = Source::open(&input, &settings.reading, Margins { whole_lines: None, ..self.0.margins })?;
-            let mut ticks = checklist.blank();
+            let whole_lines = settings.selection.keeps_whole().map(|_| 0);
+            let source = Source::open(&input, &settings.reading, Margins { whole_lines, ..self.0.margins })?;
+            let (mut ticks, mut searched) = (checklist.blank(), Ok(()));
             source.for_each_chunk(|chunk| {
-                checklist.tick(&*settings.selection.search, chunk.text(), chunk.own.clone(), &mut ticks);
-                !ticks.is_complete()
+                searched = checklist.tick(&*settings.selection.search, chunk.text(), chunk.own.clone(), &mut ticks);
+                searched.is_ok() && !ticks.is_complete()
             })?;
+            searched?;
             is_excluded |= !ticks.is_complete();
         }
-        let Source { mut body, first_nul, offsets_are_stored } =
+        let Source { mut body, first_nul, offsets_are_stored, .. } =
             Source::open(&input, &settings.reading, self.0.margins)?;
         let head = body.head();
         out.pieces.extend(head.and_then(|head| self.0.inspect(name.path, name.is_inside, head)));
@@ -229,7 +231,7 @@ impl Opener<'_> {
                 chunks::start(self.0, Span { job, rest: Part::new(chunk), stretches }, out);
             }
             Body::Streamed(mut stream) => {
-                if is_binary {
+                if is_binary && settings.selection.keeps_whole().is_none() {
                     stream.drop_whole_lines();
                 }
                 let waiting = chunks::read(self.0, job, stream, Wait::Forbidden, out);

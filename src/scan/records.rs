@@ -10,15 +10,25 @@ use super::merge::{Merged, Records, Trail};
 use super::settings::{Excerpt, NUL_REACH, Settings, Unit};
 use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally};
-use crate::search::{Flow, Hit};
+use crate::search::{Failure, Flow, Hit};
 use crate::vector::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
 /// A line number or an offset, and its colon.
 const USUAL_PREFIX: usize = 12;
 
-/// A record that was due holds a NUL, so the input is binary from there on.
-pub(super) struct Binary;
+/// Why an input's output must stop.
+pub(super) enum Halt {
+    /// A record that was due holds a NUL, so the input is binary from there on.
+    Binary,
+    Failed(Failure),
+}
+
+impl From<Failure> for Halt {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
 
 pub(super) struct Recorder<'a, 'p> {
     settings: &'a Settings,
@@ -57,7 +67,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         }
     }
 
-    pub fn record(&mut self, merged: &Merged) -> Result<(), Binary> {
+    pub fn record(&mut self, merged: &Merged) -> Result<(), Halt> {
         match &merged.records {
             Records::Counted(count) => self.tally = Tally { selected: *count, matches: *count },
             Records::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
@@ -68,7 +78,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         Ok(())
     }
 
-    fn runs(&mut self, first_line: u64, runs: &[Run], mut trail: Option<Trail>, end: usize) -> Result<(), Binary> {
+    fn runs(&mut self, first_line: u64, runs: &[Run], mut trail: Option<Trail>, end: usize) -> Result<(), Halt> {
         self.page.expect(runs.iter().map(|run| run.end - run.start + USUAL_PREFIX).sum());
         let Some(context) = self.settings.context else {
             return runs.iter().enumerate().try_for_each(|(number, run)| {
@@ -94,7 +104,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     /// Prints the context that is owed, as far as `end`.
-    fn pay_context(&mut self, trail: &mut Option<Trail>, end: usize) -> Result<(), Binary> {
+    fn pay_context(&mut self, trail: &mut Option<Trail>, end: usize) -> Result<(), Halt> {
         if let Some(trail) = trail.as_mut().filter(|trail| trail.owed > 0) {
             let start = self.chunk.index(trail.position).unwrap_or(0);
             trail.position = self.chunk.position(self.lines(start..end, trail.line, Role::Context, trail.owed)?);
@@ -113,7 +123,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     #[inline]
-    fn run(&mut self, first_line: u64, run: &Run) -> Result<(), Binary> {
+    fn run(&mut self, first_line: u64, run: &Run) -> Result<(), Halt> {
         let (format, lines) = (&self.settings.format, &self.text[run.start..run.end]);
         if run.count == 1 {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
@@ -132,7 +142,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     /// Records at most `most` lines, and returns where they end.
-    fn lines(&mut self, lines: Range<usize>, first: u64, role: Role, most: u64) -> Result<usize, Binary> {
+    fn lines(&mut self, lines: Range<usize>, first: u64, role: Role, most: u64) -> Result<usize, Halt> {
         let (mut start, mut done) = (lines.start, 0);
         while start < lines.end && done < most {
             let length = memchr(self.settings.selection.terminator, &self.text[start..lines.end]);
@@ -143,14 +153,14 @@ impl<'a, 'p> Recorder<'a, 'p> {
         Ok(start)
     }
 
-    fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), Binary> {
+    fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), Halt> {
         let (Settings { selection, format, excerpt, report, .. }, text) = (self.settings, self.text);
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
             return Ok(());
         }
         if self.stops_at_nul && memchr(0, &text[line.clone()]).is_some() {
-            return Err(Binary);
+            return Err(Halt::Binary);
         }
         if separator_is_due {
             format.group_separator(self.page);
@@ -169,16 +179,17 @@ impl<'a, 'p> Recorder<'a, 'p> {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
                 ControlFlow::Continue(())
-            });
+            })?;
         }
         if is_whole {
             let mut place = Place { line: number, column: 0, offset: self.offset(line.start) };
             if format.columns && has_hits && self.marks.is_empty() {
                 // Its matches are all empty.
+                place.column = 1;
                 selection.hits(text, line.clone(), |hit| {
                     place.column = (hit.start - line.start + 1) as u64;
                     Flow::Stop
-                });
+                })?;
             }
             format.line(self.page, self.subject, &Line { role, place, text: &text[line], marks: &self.marks });
         }
@@ -198,7 +209,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     #[inline]
-    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), Binary> {
+    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), Halt> {
         let Settings { format, excerpt, unit, .. } = self.settings;
         if *unit == Unit::Lines {
             self.check_near(hit)?;
@@ -220,7 +231,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     /// Applies the binary rule to the part of a hit's line that is near it.
-    fn check_near(&mut self, hit: Hit) -> Result<(), Binary> {
+    fn check_near(&mut self, hit: Hit) -> Result<(), Halt> {
         if !self.stops_at_nul {
             return Ok(());
         }
@@ -232,7 +243,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let after =
             memchr2(0, terminator, text.get(rest.clone()).unwrap_or_default()).map(|length| rest.start + length);
         self.clean_to = after.unwrap_or(rest.end.max(rest.start));
-        if [before, after].into_iter().flatten().any(|at| text[at] == 0) { Err(Binary) } else { Ok(()) }
+        if [before, after].into_iter().flatten().any(|at| text[at] == 0) { Err(Halt::Binary) } else { Ok(()) }
     }
 
     /// The bytes that a hit's record shows.

@@ -3,7 +3,10 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::Error;
-use crate::search::{self, Empty, Flow, Hit, Lines, Query, Reach, Search, Sink};
+use crate::search::{self, Empty, Flow, Hit, Lines, Query, Reach, Search, Searched, Sink};
+
+/// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
+const STRIDE: usize = 64 << 10;
 
 /// A further test of a line that has a hit.
 #[derive(Clone)]
@@ -51,7 +54,7 @@ impl Seen {
 }
 
 /// A place in the first line of `starts` that has a match.
-fn first_place(search: &dyn Search, text: &[u8], starts: Range<usize>) -> Option<usize> {
+fn first_place(search: &dyn Search, text: &[u8], starts: Range<usize>) -> Searched<Option<usize>> {
     let mut first = None;
     search.lines(
         text,
@@ -60,8 +63,8 @@ fn first_place(search: &dyn Search, text: &[u8], starts: Range<usize>) -> Option
             first = Some(hit.start);
             Flow::Stop
         }),
-    );
-    first
+    )?;
+    Ok(first)
 }
 
 impl Selection {
@@ -73,7 +76,7 @@ impl Selection {
         let reach = tests.iter().map(|test| test.search.reach()).fold(search.reach(), |all, one| Reach {
             before: all.before.max(one.before),
             after: all.after.max(one.after),
-            lines: if one.lines == Lines::Kept { all.lines } else { one.lines },
+            lines: all.lines.max(one.lines),
             empty: all.empty,
         });
         Ok(Self { search, reach, terminator: criteria.query.terminator(), invert: criteria.invert, tests })
@@ -98,16 +101,39 @@ impl Selection {
         at == 0 || text[at - 1] == self.terminator
     }
 
+    /// The terminator, if a search must not end inside a line.
+    pub(super) fn keeps_whole(&self) -> Option<u8> {
+        (self.reach.lines == Lines::Whole).then_some(self.terminator)
+    }
+
+    /// Cuts `range` into parts that stay in the cache, as far as the search allows.
+    pub(super) fn strides<'t>(
+        &self,
+        text: &'t [u8],
+        range: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> + use<'t> {
+        self.parts(text, range, STRIDE.max(8 * self.reach.after))
+    }
+
+    pub(super) fn parts<'t>(
+        &self,
+        text: &'t [u8],
+        range: Range<usize>,
+        size: usize,
+    ) -> impl Iterator<Item = Range<usize>> + use<'t> {
+        search::parts(text, range, size, self.keeps_whole())
+    }
+
     /// Calls `receive` with a place in each line that has a match, and perhaps with more.
     #[inline]
-    pub(super) fn lines(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
-        self.search.lines(text, starts, &mut Sink::new(&mut receive));
+    pub(super) fn lines(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> Searched {
+        self.search.lines(text, starts, &mut Sink::new(&mut receive))
     }
 
     /// Calls `receive` with each match. Several needles may each give the same bytes.
     #[inline]
-    pub fn hits(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
-        self.search.matches(text, starts, &mut Sink::new(&mut receive));
+    pub fn hits(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> Searched {
+        self.search.matches(text, starts, &mut Sink::new(&mut receive))
     }
 
     /// Calls `receive` with the hits that `grep -o` prints: leftmost, then longest, then on from its end.
@@ -116,10 +142,10 @@ impl Selection {
         text: &[u8],
         starts: Range<usize>,
         mut receive: impl FnMut(Hit) -> ControlFlow<()>,
-    ) {
+    ) -> Searched {
         // A hit is held back until one that starts later shows that there is no longer one.
         let mut held: Option<Hit> = None;
-        self.hits(text, starts, |hit| {
+        let searched = self.hits(text, starts, |hit| {
             if let Some(longest) = held.take_if(|held| held.start < hit.start) {
                 if receive(longest).is_break() {
                     return Flow::Stop;
@@ -134,11 +160,13 @@ impl Selection {
             Flow::Continue
         });
         let _ = held.map(receive);
+        searched
     }
 
     /// The start of the first line that may be selected.
     pub fn first_candidate(&self, text: &[u8]) -> Option<usize> {
-        let first = if self.invert { 0 } else { first_place(&*self.search, text, 0..text.len())? };
+        let first = if self.invert { Ok(Some(0)) } else { first_place(&*self.search, text, 0..text.len()) };
+        let first = first.unwrap_or_else(|failure| Some(failure.at))?;
         Some(memchr::memrchr(self.terminator, &text[..first]).map_or(0, |end| end + 1))
     }
 
@@ -148,17 +176,24 @@ impl Selection {
 
     /// Whether a whole line passes the conditions.
     #[inline]
-    pub(super) fn passes(&self, text: &[u8], line: Range<usize>) -> bool {
-        self.tests.iter().all(|test| first_place(&*test.search, text, line.clone()).is_some() == test.must_hold)
+    pub(super) fn passes(&self, text: &[u8], line: Range<usize>) -> Searched<bool> {
+        for test in &self.tests {
+            if first_place(&*test.search, text, line.clone())?.is_some() != test.must_hold {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Examines part of a line. `may_hit` is false where an index has ruled a hit out.
-    pub(super) fn examine(&self, text: &[u8], part: Range<usize>, may_hit: bool) -> Seen {
-        let holds = |search: &dyn Search| first_place(search, text, part.clone()).is_some();
-        Seen {
-            hit: self.hits_every_line() || may_hit && holds(&*self.search),
-            conditions: self.tests.iter().map(|test| holds(&*test.search)).collect(),
-        }
+    pub(super) fn examine(&self, text: &[u8], part: Range<usize>, may_hit: bool) -> Searched<Seen> {
+        // If lines are kept whole, only one that is ruled out, or out of range, comes in parts.
+        let is_wanted = self.keeps_whole().is_none();
+        let holds = |search: &dyn Search| Ok(is_wanted && first_place(search, text, part.clone())?.is_some());
+        Ok(Seen {
+            hit: self.hits_every_line() || may_hit && holds(&*self.search)?,
+            conditions: self.tests.iter().map(|test| holds(&*test.search)).collect::<Searched<_>>()?,
+        })
     }
 
     /// Whether a line is selected, given all that it holds.

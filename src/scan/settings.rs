@@ -180,7 +180,8 @@ impl Settings {
     /// Whether what is printed in a range depends on matches before it, so that the search must
     /// start at the top and the range only clips its output.
     pub(super) fn range_needs_history(&self) -> bool {
-        self.context.is_some() || self.unit != Unit::Lines && self.overlap() == Overlap::Drop
+        let follow_one_another = || self.overlap() == Overlap::Drop || self.selection.keeps_whole().is_some();
+        self.range.is_some() && (self.context.is_some() || self.unit != Unit::Lines && follow_one_another())
     }
 
     /// The first offset that has to be read.
@@ -210,7 +211,8 @@ impl Settings {
             before: around.max(CHARACTER).max(reach.before),
             after: around + reach.after.saturating_sub(1),
             barrier: (!crosses_lines).then_some(self.selection.terminator),
-            whole_lines: by_lines.then(|| self.context.map_or(0, |context| context.before)),
+            whole_lines: (by_lines || reach.lines == Lines::Whole)
+                .then(|| self.context.map_or(0, |context| context.before)),
         }
     }
 }

@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::case::Case;
 use super::hit::{Flow, Hit, NeedleId, Sink};
 use super::query::Query;
-use super::seam::Search;
+use super::seam::{Search, Searched};
 
 /// Whether the list of needles has been extended by their other Unicode spellings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,11 +66,11 @@ impl Checklist {
     }
 
     /// Ticks off the needles that start in `starts`. `search` is the compiled query.
-    pub fn tick(&self, search: &dyn Search, text: &[u8], starts: Range<usize>, ticks: &mut Ticks) {
+    pub fn tick(&self, search: &dyn Search, text: &[u8], starts: Range<usize>, ticks: &mut Ticks) -> Searched {
         let mut receive = |hit: Hit| {
             ticks.add(self.group_of[hit.needle.index()] as usize);
             if ticks.is_complete() { Flow::Stop } else { Flow::Continue }
         };
-        search.matches(text, starts, &mut Sink::new(&mut receive));
+        search.matches(text, starts, &mut Sink::new(&mut receive))
     }
 }

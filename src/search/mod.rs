@@ -4,6 +4,7 @@ mod algorithm;
 mod case;
 #[cfg(feature = "cli")]
 mod checklist;
+mod cuts;
 mod edges;
 mod exact;
 mod hit;
@@ -16,6 +17,7 @@ pub use self::algorithm::Algorithm;
 pub(crate) use self::case::{Case, fold_char, spellings};
 #[cfg(feature = "cli")]
 pub(crate) use self::checklist::{Checklist, Spellings};
+pub(crate) use self::cuts::{next_line_start, parts};
 pub(crate) use self::edges::{Boundary, Characters, Edges, LineEnd};
 pub(crate) use self::exact::Narrowing;
 #[cfg(any(test, fuzzing))]
@@ -24,7 +26,7 @@ pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub(crate) use self::query::{Kind, Query};
 pub(crate) use self::required::{Required, Site};
-pub(crate) use self::seam::{Empty, Lines, Reach, Search};
+pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched};
 use crate::Error;
 
 pub(crate) fn compile(query: &Query) -> Result<Box<dyn Search>, Error> {

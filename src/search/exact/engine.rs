@@ -20,7 +20,7 @@ pub(crate) trait Engine: Send + Sync {
 
     /// Counts distinct hits.
     fn count(&self, text: &[u8], starts: Range<usize>) -> u64 {
-        count_distinct(|sink| self.search(text, starts, sink))
+        count_distinct(|sink| self.search(text, starts, sink)).0
     }
 
     /// Counts lines with a hit. No needle may hold the terminator.

@@ -33,7 +33,7 @@ pub(crate) use self::matcher::{Matcher, Options};
 pub(crate) use self::narrowing::Narrowing;
 use self::union::Union;
 use self::wide::Wide;
-use super::{Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Sink, Site};
+use super::{Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site};
 use crate::Error;
 use crate::vector::LineTally;
 
@@ -70,16 +70,18 @@ impl Exact {
 }
 
 impl Search for Exact {
-    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
+    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
         self.matcher.engine.count_lines(text, starts, tally);
+        Ok(())
     }
 
-    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
         self.matcher.engine.search(text, starts, sink);
+        Ok(())
     }
 
-    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> u64 {
-        self.matcher.engine.count(text, starts)
+    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> Searched<u64> {
+        Ok(self.matcher.engine.count(text, starts))
     }
 
     fn reach(&self) -> Reach {
