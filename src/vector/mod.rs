@@ -3,6 +3,7 @@
 
 mod bits;
 mod byte_map;
+mod byte_test;
 #[cfg(test)]
 mod fenced;
 mod fold;
@@ -10,6 +11,7 @@ mod nibbles;
 mod portable;
 mod probes;
 mod sieve;
+mod streams;
 mod tally;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -18,13 +20,16 @@ use std::sync::LazyLock;
 
 pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
-#[cfg(test)]
-pub(crate) use fenced::Fenced;
+pub(crate) use byte_test::{ByteSet, ByteTest};
 pub(crate) use fold::{FoldRules, PairRange, Shift};
 pub(crate) use nibbles::{FINGERPRINT, Nibbles};
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};
 pub(crate) use sieve::Marks;
+pub(crate) use streams::{Formula, StreamId, Streams};
 pub(crate) use tally::LineTally;
+
+#[cfg(test)]
+pub(crate) use fenced::Fenced;
 
 /// Kernels work on this many bytes a step, whatever the size of a register, so that a comparison gives a `u64`.
 pub(crate) const BLOCK: usize = 64;

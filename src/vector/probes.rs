@@ -99,6 +99,13 @@ impl Fixed<1> {
     }
 }
 
+impl<const N: usize> Fixed<N> {
+    /// Bytes that follow one another.
+    pub fn run(bytes: [u8; N]) -> Self {
+        Self { offsets: std::array::from_fn(|i| i), bytes }
+    }
+}
+
 impl<const N: usize> Test for Fixed<N> {
     #[inline(always)]
     fn reach(&self) -> usize {

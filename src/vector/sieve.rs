@@ -10,7 +10,10 @@ const BATCH: usize = 64;
 /// A test of whether a match could start at a position.
 pub(super) trait Test: Copy {
     /// How many bytes past a position the test reads.
-    fn reach(&self) -> usize;
+    #[inline(always)]
+    fn reach(&self) -> usize {
+        0
+    }
 
     /// Tests the positions `at..at + BLOCK`, giving a bit for each.
     ///

@@ -1,0 +1,177 @@
+//! Bit streams: a bit for each position of a window of whole lines, and one for its end.
+//!
+//! No mark moves past a line's end, so nothing is carried from one window to the next.
+
+use std::ops::Range;
+
+use super::{BLOCK, ByteTest, Kernel, Vectors, Width};
+
+/// A formula's place in its list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct StreamId(pub usize);
+
+/// How a stream is made from the text, or from streams that come earlier in the list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Formula {
+    Nowhere,
+    Test(ByteTest),
+    /// The places of this terminator, and the end of a last line that has none.
+    LineEnds(u8),
+    Not(StreamId),
+    /// The second is not worked out if the first is empty.
+    And(StreamId, StreamId),
+    Or(StreamId, StreamId),
+    Xor(StreamId, StreamId),
+    /// Each mark, so many positions later.
+    Next(StreamId, usize),
+    /// Each mark, one position earlier.
+    Back(StreamId),
+    /// Where any number of steps over `class` lead from `marks`.
+    Star {
+        marks: StreamId,
+        class: StreamId,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Unknown,
+    Empty,
+    Filled,
+}
+
+/// The streams of one window. Each is worked out when it is first needed.
+#[derive(Default)]
+pub(crate) struct Streams {
+    window: Range<usize>,
+    words: Vec<Vec<u64>>,
+    states: Vec<State>,
+    /// Stands for every empty stream.
+    zeros: Vec<u64>,
+    /// How much of the next window has been asked for.
+    fetched_to: usize,
+}
+
+impl Streams {
+    pub fn move_to(&mut self, window: Range<usize>, formulas: &[Formula]) {
+        self.zeros.resize(window.len() / BLOCK + 1, 0);
+        self.words.resize_with(formulas.len(), Vec::new);
+        self.states.clear();
+        self.states.resize(formulas.len(), State::Unknown);
+        (self.fetched_to, self.window) = (window.end, window);
+    }
+
+    /// The words of a stream, unless it is empty. Bits past the window's end mean nothing, but in `LineEnds`.
+    pub fn get(&mut self, width: Width, formulas: &[Formula], text: &[u8], id: StreamId) -> Option<&[u64]> {
+        self.work_out(width, formulas, text, id).then(|| self.known(id))
+    }
+
+    fn known(&self, id: StreamId) -> &[u64] {
+        if self.states[id.0] == State::Filled { &self.words[id.0] } else { &self.zeros }
+    }
+
+    /// Says whether the stream has any mark.
+    fn work_out(&mut self, width: Width, formulas: &[Formula], text: &[u8], id: StreamId) -> bool {
+        if self.states[id.0] == State::Unknown {
+            let mut has = |id| self.work_out(width, formulas, text, id);
+            let may_have = match formulas[id.0] {
+                Formula::Nowhere => false,
+                Formula::Test(_) | Formula::LineEnds(_) => true,
+                Formula::Not(a) => has(a) | true,
+                Formula::And(a, b) => has(a) && has(b),
+                Formula::Or(a, b) | Formula::Xor(a, b) => has(a) | has(b),
+                Formula::Next(a, _) | Formula::Back(a) => has(a),
+                Formula::Star { marks, class } => has(marks) && has(class) | true,
+            };
+            let is_filled = may_have && self.fill(width, formulas[id.0], text, id);
+            self.states[id.0] = if is_filled { State::Filled } else { State::Empty };
+        }
+        self.states[id.0] == State::Filled
+    }
+
+    fn fill(&mut self, width: Width, formula: Formula, text: &[u8], id: StreamId) -> bool {
+        let mut out = std::mem::take(&mut self.words[id.0]);
+        out.resize(self.zeros.len(), 0);
+        self.fetch_ahead(text);
+        let Range { start, end } = self.window;
+        let has_marks = match formula {
+            Formula::Test(test) => test.mark(width, text, start, &mut out),
+            Formula::LineEnds(terminator) => {
+                ByteTest::Within(terminator, terminator).mark(width, text, start, &mut out);
+                let (last, bit) = (&mut out[(end - start) / BLOCK], 1 << ((end - start) % BLOCK));
+                *last = *last & (bit - 1) | if text[end - 1] == terminator { 0 } else { bit };
+                true
+            }
+            _ => width.run(Combine { formula, streams: self, out: &mut out }),
+        };
+        self.words[id.0] = out;
+        has_marks
+    }
+
+    /// Asks for a little of the next window with each pass, so that memory and the passes work at the same time.
+    fn fetch_ahead(&mut self, text: &[u8]) {
+        const LINES: usize = 12;
+        if self.fetched_to < self.window.end + self.window.len() {
+            (0..LINES).for_each(|line| super::prefetch(text, self.fetched_to + line * BLOCK));
+            self.fetched_to += LINES * BLOCK;
+        }
+    }
+}
+
+/// Plain loops over words, which the compiler turns into vector code of each width.
+struct Combine<'a> {
+    formula: Formula,
+    streams: &'a Streams,
+    out: &'a mut [u64],
+}
+
+#[inline(always)]
+fn pairwise(out: &mut [u64], a: &[u64], b: &[u64], mut combine: impl FnMut(u64, u64) -> u64) -> u64 {
+    let mut any = 0;
+    for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+        *out = combine(a, b);
+        any |= *out;
+    }
+    any
+}
+
+impl Kernel for Combine<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<V: Vectors>(self, _: V) -> bool {
+        let Self { formula, streams, out } = self;
+        let (of, len) = (|id| streams.known(id), out.len());
+        let any = match formula {
+            Formula::Not(a) => pairwise(out, of(a), of(a), |a, _| !a),
+            Formula::And(a, b) => pairwise(out, of(a), of(b), |a, b| a & b),
+            Formula::Or(a, b) => pairwise(out, of(a), of(b), |a, b| a | b),
+            Formula::Xor(a, b) => pairwise(out, of(a), of(b), |a, b| a ^ b),
+            Formula::Next(_, steps) if steps / BLOCK >= len => 0,
+            Formula::Next(a, steps) => {
+                let (a, words, bits) = (of(a), steps / BLOCK, steps % BLOCK);
+                out[..words].fill(0);
+                out[words] = a[0] << bits;
+                out[words]
+                    | pairwise(&mut out[words + 1..], &a[1..], a, |own, before| {
+                        own << bits | before >> 1 >> (63 - bits)
+                    })
+            }
+            Formula::Back(a) => {
+                out[len - 1] = of(a)[len - 1] >> 1;
+                out[len - 1] | pairwise(out, of(a), &of(a)[1..], |own, after| own >> 1 | after << 63)
+            }
+            // Adding a mark to a run of the class sends a carry to the run's end, and flips all that it passes.
+            Formula::Star { marks, class } => {
+                let mut carry = false;
+                pairwise(out, of(marks), of(class), |marks, class| {
+                    let sum;
+                    (sum, carry) = (marks & class).carrying_add(class, carry);
+                    sum ^ class | marks
+                })
+            }
+            Formula::Nowhere | Formula::Test(_) | Formula::LineEnds(_) => unreachable!("it combines no streams"),
+        };
+        any != 0
+    }
+}
