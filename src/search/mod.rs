@@ -10,6 +10,7 @@ mod exact;
 mod hit;
 mod needles;
 mod query;
+mod regex;
 mod required;
 mod seam;
 
@@ -24,6 +25,7 @@ pub(crate) use self::exact::Narrowing;
 pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
+pub use self::query::Syntax;
 pub(crate) use self::query::{Kind, Query};
 pub(crate) use self::required::{Required, Site};
 pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched};

@@ -8,6 +8,16 @@ use super::edges::{Boundary, Characters, Edges, LineEnd};
 use super::needles::Needles;
 use crate::vector::Width;
 
+/// A way of writing regular expressions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// That of `grep -G`, with GNU's extensions.
+    Basic,
+    /// That of `grep -E`, with GNU's extensions.
+    Extended,
+}
+
 /// How the needles are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {

@@ -1,0 +1,6 @@
+//! Regular expressions.
+
+mod brackets;
+mod classes;
+mod parse;
+mod tree;
