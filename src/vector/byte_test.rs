@@ -75,6 +75,15 @@ pub(crate) enum ByteTest {
 }
 
 impl ByteTest {
+    /// The bytes that can stand where it passes.
+    pub fn members(self) -> ByteSet {
+        match self {
+            Self::Within(first, last) => (first..=last).collect(),
+            Self::Table { low, high } => (0..=u8::MAX).filter(|&byte| Table { low, high }.one(&[byte], 0)).collect(),
+            Self::Pair([first, ..]) | Self::Four([first, ..]) => [first].into_iter().collect(),
+        }
+    }
+
     /// Sets a bit of `out` for each position from `start` on that passes. Says whether any did.
     pub fn mark(self, width: Width, text: &[u8], start: usize, out: &mut [u64]) -> bool {
         match self {

@@ -2,5 +2,7 @@
 
 mod brackets;
 mod classes;
+mod formulas;
+mod narrow;
 mod parse;
 mod tree;
