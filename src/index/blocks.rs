@@ -33,6 +33,33 @@ impl Blocks {
         self.bits.iter_mut().zip(bits).for_each(|(old, new)| *old |= new);
     }
 
+    pub fn unite(&mut self, other: &Self) {
+        self.add_bits(&other.bits);
+    }
+
+    pub fn intersect(&mut self, other: &Self) {
+        self.bits.iter_mut().zip(&other.bits).for_each(|(old, new)| *old &= new);
+    }
+
+    /// Adds the blocks in which a line may start that reaches one of these, or the next segment.
+    pub fn reach_back_to_line_starts(&mut self, newlines: &[u16]) {
+        let mut is_reached = true;
+        for block in (0..self.len).rev() {
+            let is_own = self.has(block);
+            if is_reached {
+                self.add(block);
+            }
+            is_reached = is_own || is_reached && newlines[block] == 0;
+        }
+    }
+
+    /// Adds the blocks that are within `reach` blocks of one of these, or of another segment.
+    pub fn widen(&mut self, reach: usize) {
+        let own: Vec<usize> = (0..self.len).filter(|&block| self.has(block)).collect();
+        let near = own.into_iter().flat_map(|block| block.saturating_sub(reach)..=block + reach);
+        near.chain(0..reach).chain(self.len.saturating_sub(reach)..self.len).for_each(|block| self.add(block));
+    }
+
     pub fn fill(&mut self) {
         self.bits.fill(u8::MAX);
     }

@@ -10,7 +10,7 @@ use super::words::WordIndex;
 use super::{Home, IndexQuery, Kind, OperandIndex, Policy, Trust};
 use crate::input::walk::Entry;
 use crate::input::{FileKind, Reading};
-use crate::search::{Case, Needles, Required, Site};
+use crate::search::{Case, Needles, Required, Site, Strings};
 
 const ROOT: &str = "/srv/fixture";
 
@@ -39,7 +39,7 @@ impl Fixture {
         let (scope, reading) = (self.scope(kind).ok()?, Reading::default());
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
         let query = IndexQuery {
-            required: Some(Required { strings: needles, case, site: Site::Match }),
+            required: Some(Required { strings: Strings::OneOf(needles), case, site: Site::Match }),
             reading,
             is_plain_count: true,
             obstacle: None,

@@ -27,7 +27,7 @@ pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
 pub(crate) use self::query::{Kind, Query};
-pub(crate) use self::required::{Required, Site};
+pub(crate) use self::required::{Required, Site, Strings};
 pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched};
 use crate::Error;
 

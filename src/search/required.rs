@@ -1,6 +1,9 @@
 //! What a match must hold, which is all that an index is told of a search.
 
+use std::fmt;
 use std::sync::Arc;
+
+use bstr::ByteSlice;
 
 use super::case::Case;
 use super::needles::Needles;
@@ -12,11 +15,33 @@ pub(crate) enum Site {
     Match,
     /// A match starts with one.
     Start,
+    /// A match lies in a line that holds them.
+    Line,
+    /// A match starts at most this many bytes before one of them, and at most as many after.
+    Near(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Strings {
+    OneOf(Arc<Needles>),
+    All(Vec<Strings>),
+    Any(Vec<Strings>),
+}
+
+impl fmt::Display for Strings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (parts, word): (Vec<String>, _) = match self {
+            Self::OneOf(needles) => (needles.iter().map(|needle| format!("{:?}", needle.as_bstr())).collect(), " or "),
+            Self::All(parts) => (parts.iter().map(Self::to_string).collect(), " and "),
+            Self::Any(parts) => (parts.iter().map(Self::to_string).collect(), " or "),
+        };
+        if parts.len() == 1 { f.write_str(&parts[0]) } else { write!(f, "({})", parts.join(word)) }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Required {
-    pub strings: Arc<Needles>,
+    pub strings: Strings,
     pub case: Case,
     pub site: Site,
 }

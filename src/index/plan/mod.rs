@@ -3,6 +3,7 @@
 mod locator;
 mod lookup;
 mod operand;
+mod probe;
 mod scope;
 
 use std::collections::BTreeSet;

@@ -33,7 +33,7 @@ pub(crate) use self::matcher::{Matcher, Options};
 pub(crate) use self::narrowing::Narrowing;
 use self::union::Union;
 use self::wide::Wide;
-use super::{Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site};
+use super::{Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site, Strings};
 use crate::Error;
 use crate::vector::LineTally;
 
@@ -95,7 +95,11 @@ impl Search for Exact {
     fn required(&self) -> Option<Required> {
         let Query { needles, case, edges, kind, .. } = self.query.clone();
         let site = if edges.boundary == Boundary::Any { Site::Match } else { Site::Start };
-        (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(Required { strings: needles, case, site })
+        (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(Required {
+            strings: Strings::OneOf(needles),
+            case,
+            site,
+        })
     }
 
     fn method(&self) -> &'static str {

@@ -5,4 +5,5 @@ mod classes;
 mod formulas;
 mod narrow;
 mod parse;
+mod strings;
 mod tree;

@@ -1,0 +1,136 @@
+//! The strings of a search, in the form that one kind of index is asked for them.
+
+use super::Policy;
+use crate::index::blocks::Blocks;
+use crate::index::ngram::Grams;
+use crate::index::steps::Step;
+use crate::index::store::{Container, Fault};
+use crate::index::suffix::{Pattern, SuffixArray};
+use crate::index::{BLOCK, Design};
+use crate::search::{Case, Needles, Site, Strings};
+
+/// Preparing more needles than this would take more memory than the search.
+const MAX_NEEDLES: usize = 1 << 17;
+/// Each needle reads a few rows of 16,384, so beyond this many the rows are more work than the data.
+const MAX_NGRAM_NEEDLES: usize = 2048;
+/// Preparing a needle for the n-gram index takes as long as scanning about this many bytes.
+const NGRAM_NEEDLE_BYTES: u64 = 256 << 10;
+/// So does a binary search in a segment whose pages are not mapped yet.
+const BINARY_SEARCH_BYTES: u64 = 256 << 10;
+
+const TOO_MANY: &str = "for so many needles a scan is faster";
+
+pub(super) enum Probe {
+    Grams(Vec<Grams>),
+    Suffixes(Vec<Pattern>),
+    All(Vec<Probe>),
+    Any(Vec<Probe>),
+}
+
+/// Prepares probes for as long as they take less time than a scan.
+pub(super) struct Preparer {
+    design: Design,
+    case: Case,
+    /// How many more needles, or binary searches, are worth it.
+    room: usize,
+}
+
+impl Preparer {
+    pub fn new(design: Design, case: Case, policy: Policy, bytes: u64) -> Self {
+        let room = match design {
+            _ if policy == Policy::Always => u64::MAX,
+            Design::Suffix => (design.kind().appetite().segment_bytes.min(bytes) / BINARY_SEARCH_BYTES).max(1),
+            _ => (bytes / NGRAM_NEEDLE_BYTES).clamp(8, MAX_NGRAM_NEEDLES as u64),
+        };
+        Self { design, case, room: room.try_into().unwrap_or(usize::MAX) }
+    }
+
+    /// Fails with the reason if the index would not help.
+    pub fn prepare(&mut self, strings: &Strings) -> Result<Probe, &'static str> {
+        match strings {
+            Strings::OneOf(needles) => self.one_of(needles),
+            Strings::Any(parts) => {
+                parts.iter().map(|part| self.prepare(part)).collect::<Result<_, _>>().map(Probe::Any)
+            }
+            // Leaving a part out only rules out less.
+            Strings::All(parts) => {
+                let (mut probes, mut reason) = (Vec::new(), TOO_MANY);
+                for part in parts {
+                    probes.extend(self.prepare(part).map_err(|obstacle| reason = obstacle));
+                }
+                if probes.is_empty() { Err(reason) } else { Ok(Probe::All(probes)) }
+            }
+        }
+    }
+
+    fn one_of(&mut self, needles: &Needles) -> Result<Probe, &'static str> {
+        if needles.len() > MAX_NEEDLES.min(self.room) {
+            return Err(TOO_MANY);
+        }
+        let steps = needles.ids().map(|id| Step::of(needles, id, self.case));
+        let (probe, cost) = match self.design {
+            Design::Ngram { gram } => {
+                let grams: Option<_> = steps.map(|steps| Grams::new(&steps, gram)).collect();
+                (Probe::Grams(grams.ok_or("a needle is shorter than a gram")?), needles.len())
+            }
+            Design::Suffix => {
+                let patterns: Option<Vec<_>> = steps.map(|steps| Pattern::new(&steps)).collect();
+                let patterns = patterns.ok_or("a needle starts with too many wildcards")?;
+                let cost = patterns.iter().map(Pattern::cost).sum();
+                (Probe::Suffixes(patterns), cost)
+            }
+            Design::Words { .. } => return Err("it holds words"),
+        };
+        self.room = self.room.checked_sub(cost).ok_or("for so many spellings a scan is faster")?;
+        Ok(probe)
+    }
+}
+
+impl Probe {
+    /// The blocks of a segment in which a match, or for [`Site::Line`] its line, may start.
+    pub fn ask(&self, segment: &Container, newlines: &[u16], site: Site) -> Result<Blocks, Fault> {
+        let mut blocks = Blocks::none(newlines.len());
+        match self {
+            Self::Grams(needles) => search_each(needles, &mut blocks, |needle, found| needle.search(segment, found))?,
+            Self::Suffixes(patterns) => {
+                let array = SuffixArray::new(segment)?;
+                search_each(patterns, &mut blocks, |pattern, found| array.search(pattern, found))?;
+            }
+            Self::All(parts) => {
+                blocks.fill();
+                for part in parts {
+                    blocks.intersect(&part.ask(segment, newlines, site)?);
+                }
+                return Ok(blocks);
+            }
+            Self::Any(parts) => {
+                for part in parts {
+                    blocks.unite(&part.ask(segment, newlines, site)?);
+                }
+                return Ok(blocks);
+            }
+        }
+        match site {
+            Site::Match | Site::Start => {}
+            Site::Line => blocks.reach_back_to_line_starts(newlines),
+            Site::Near(bytes) => blocks.widen(bytes.div_ceil(BLOCK)),
+        }
+        Ok(blocks)
+    }
+}
+
+/// Gathers the blocks of all needles, and gives up on the segment once it is clear that few will be skipped.
+fn search_each<T>(
+    needles: &[T],
+    found: &mut Blocks,
+    search: impl Fn(&T, &mut Blocks) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    for (done, needle) in needles.iter().enumerate() {
+        if done > 0 && done.is_power_of_two() && found.count() * 8 > found.len() * 7 {
+            found.fill();
+            break;
+        }
+        search(needle, found)?;
+    }
+    Ok(())
+}
