@@ -1,5 +1,7 @@
 //! Why needles could not be compiled.
 
+use crate::Algorithm;
+
 /// Why needles could not be compiled.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -16,4 +18,15 @@ pub enum Error {
     /// [`Algorithm::Dfa`](crate::Algorithm::Dfa) would need a table of more than 1 GiB.
     #[error("the dfa table would be over the limit of 1 GiB; choose another algorithm")]
     TableTooLarge,
+    /// A regular expression is malformed, or over a limit.
+    #[error("{cause}")]
+    BadPattern {
+        /// Its index in the list.
+        needle: usize,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The algorithm is for exact strings.
+    #[error("{0} cannot search for regular expressions; auto, simd, narrow and dfa can")]
+    NotForPatterns(Algorithm),
 }

@@ -52,4 +52,4 @@ mod workers;
 
 pub use error::Error;
 pub use finder::{Finder, FinderBuilder, Match, Matches};
-pub use search::Algorithm;
+pub use search::{Algorithm, Syntax};

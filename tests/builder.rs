@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::ops::{ControlFlow, Range};
 
-use ssearch::{Algorithm, Finder};
+use ssearch::{Algorithm, Error, Finder, Syntax};
 
 /// The matches, which every way of searching must agree on.
 fn found(finder: &Finder, text: &str) -> Vec<Range<usize>> {
@@ -31,4 +31,14 @@ fn any_case_and_whole_words() {
         assert_eq!(found(&builder.build(["été"]).unwrap(), "ÉTÉ, éétés été"), [0..5, 9..14, 16..21]);
         assert_eq!(found(&builder.whole_words(true).build(["été"]).unwrap(), "ÉTÉ, éétés été"), [0..5, 16..21]);
     }
+}
+
+#[test]
+fn regular_expressions() {
+    let builder = Finder::builder().syntax(Syntax::Extended);
+    assert_eq!(found(&builder.build(["a|ab+", "^c.*"]).unwrap(), "abb ac\ncab\n\na"), [0..3, 4..5, 7..10, 12..13]);
+    for pattern in ["a(", r"(a)\1"] {
+        assert!(matches!(builder.build(["a", pattern]), Err(Error::BadPattern { needle: 1, .. })));
+    }
+    assert_eq!(builder.algorithm(Algorithm::Naive).build(["a"]).unwrap_err(), Error::NotForPatterns(Algorithm::Naive));
 }

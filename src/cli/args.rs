@@ -77,9 +77,18 @@ pub(super) struct Matching {
     /// Also find each needle as UTF-16LE, at any offset; implies -O -U
     #[arg(long, conflicts_with = "hex")]
     pub wide: bool,
-    /// Changes nothing: needles are always exact strings
+    /// Needles are exact strings (the default)
     #[arg(short = 'F', long, alias = "fixed-regexp")]
     pub fixed_strings: bool,
+    /// Needles are basic regular expressions
+    #[arg(short = 'G', long)]
+    pub basic_regexp: bool,
+    /// Needles are extended regular expressions
+    #[arg(short = 'E', long)]
+    pub extended_regexp: bool,
+    /// Needles are Perl regular expressions
+    #[arg(short = 'P', long)]
+    pub perl_regexp: bool,
     /// Ignore case, by Unicode simple folding
     #[arg(short = 'i', short_alias = 'y', long, overrides_with_all = ["no_ignore_case", "smart_case"])]
     pub ignore_case: bool,

@@ -18,10 +18,6 @@ const GREP_OPTIONS: &str = "after-context basic-regexp before-context binary bin
     no-ignore-case no-messages null null-data only-matching perl-regexp quiet recursive regexp silent text version \
     with-filename word-regexp";
 
-fn refuse_regex(flag: &str) -> anyhow::Error {
-    anyhow!("{flag} is not supported: ssearch looks for exact strings, not regular expressions")
-}
-
 struct Rewriter<'a, I> {
     command: &'a Command,
     words: I,
@@ -46,10 +42,9 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
         meanings.dedup_by_key(|option| self.by_name(option).and_then(Arg::get_long).unwrap_or(option));
         match meanings[..] {
             [] => bail!("unknown option --{name}; see --help"),
-            [option] => match self.by_name(option) {
-                Some(arg) => self.emit(arg, value, &format!("--{option}")),
-                None => Err(refuse_regex(&format!("--{option}"))),
-            },
+            [option] => {
+                self.emit(self.by_name(option).expect("grep's options are ours too"), value, &format!("--{option}"))
+            }
             _ => bail!("option --{name} is ambiguous: --{}", meanings.join(", --")),
         }
     }
@@ -71,7 +66,7 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
                     return self.emit(arg, Some(rest).filter(|rest| !rest.is_empty()), &flag);
                 }
                 Some(arg) => self.emit(arg, None, &flag)?,
-                None if "EGP".contains(letter) => return Err(refuse_regex(&flag)),
+
                 None => bail!("unknown option {flag}; see --help, and put -e before a needle that starts with -"),
             }
             letters = rest;

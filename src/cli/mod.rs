@@ -10,6 +10,7 @@ mod listing;
 mod lists;
 mod manual;
 mod needles;
+mod origins;
 mod ranked;
 mod resolve;
 mod search;

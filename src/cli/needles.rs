@@ -9,18 +9,20 @@ use unicode_normalization::UnicodeNormalization;
 use super::args::Args;
 use super::hex;
 use super::lists::{self, List};
+use super::origins::Origins;
 use crate::Error;
 use crate::messages::complain;
 use crate::output::Messages;
 use crate::scan::Condition;
 use crate::search::{Boundary, Needles, Query};
 
-pub(super) fn gather(args: &Args) -> Result<Needles> {
-    let mut needles = Needles::default();
+pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
+    let (mut needles, mut origins) = (Needles::default(), Origins::default());
     for word in &args.matching.regexp {
         add_word(args, &mut needles, word)?;
     }
     for path in &args.matching.file {
+        origins.add_list(path, needles.len());
         let mut has_warned = args.messages() == Messages::Hide;
         List { path: path.as_os_str(), reading: args.list_reading(), messages: args.messages() }.for_each_line(
             |number, line| {
@@ -38,7 +40,7 @@ pub(super) fn gather(args: &Args) -> Result<Needles> {
         let needle = lists::whole_needle(path.as_os_str())?;
         push(args, &mut needles, &needle).with_context(|| path.display().to_string())?;
     }
-    Ok(needles)
+    Ok((needles, origins))
 }
 
 pub(super) fn conditions(args: &Args, query: &Query) -> Result<Vec<Condition>> {
@@ -79,6 +81,7 @@ fn push(args: &Args, needles: &mut Needles, needle: &[u8]) -> Result<()> {
     }
     needles.push(needle)?;
     if args.matching.normalize
+        && !args.has_patterns()
         && !needle.is_ascii()
         && let Ok(text) = str::from_utf8(needle)
     {

@@ -18,7 +18,7 @@ use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
     Binary, Context, Criteria, Directories, Excerpt, Names, Operand, Overlap, Selection, Settings, Unit,
 };
-use crate::search::{Boundary, Case, Characters, Checklist, Edges, Kind, LineEnd, Needles, Query, Spellings};
+use crate::search::{Boundary, Case, Characters, Checklist, Edges, Kind, LineEnd, Needles, Query, Spellings, Syntax};
 use crate::vector::Width;
 use crate::workers;
 
@@ -147,7 +147,17 @@ impl Args {
     }
 
     fn case(&self, needles: &Needles) -> Case {
-        let has_capital = || needles.iter().flat_map(ByteSlice::chars).any(char::is_uppercase);
+        // In a pattern, the capital of `\W` is no letter.
+        let has_escapes = self.has_patterns();
+        let has_capital = |needle: &[u8]| {
+            let mut is_escaped = false;
+            needle.chars().any(|c| {
+                let is_capital = c.is_uppercase() && !is_escaped;
+                is_escaped = has_escapes && c == '\\' && !is_escaped;
+                is_capital
+            })
+        };
+        let has_capital = || needles.iter().any(has_capital);
         if self.matching.ignore_case || self.matching.smart_case && !has_capital() { Case::Fold } else { Case::Exact }
     }
 
@@ -168,6 +178,31 @@ impl Args {
         }
     }
 
+    /// How the needles are read.
+    pub(super) fn kind(&self) -> Result<Kind> {
+        let matching = &self.matching;
+        let asked = [
+            (matching.fixed_strings, Kind::Exact),
+            (matching.basic_regexp, Kind::Pattern(Syntax::Basic)),
+            (matching.extended_regexp, Kind::Pattern(Syntax::Extended)),
+            (matching.perl_regexp, Kind::Perl),
+        ];
+        let asked: Vec<Kind> = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind)).collect();
+        match asked[..] {
+            [_, _, ..] => bail!("conflicting matchers specified"),
+            [] | [Kind::Exact] => Ok(if matching.wide { Kind::Wide } else { Kind::Exact }),
+            _ if matching.wide || self.has_byte_needles() => {
+                bail!("--hex, --needle-file and --wide are for exact strings, not for -G, -E or -P")
+            }
+            [Kind::Perl] if matching.normalize => bail!("--normalize cannot be used with -P; try -E"),
+            [kind] => Ok(kind),
+        }
+    }
+
+    pub(super) fn has_patterns(&self) -> bool {
+        matches!(self.kind(), Ok(Kind::Pattern(_) | Kind::Perl))
+    }
+
     pub(super) fn query(&self, needles: Needles) -> Result<Query> {
         let matching = &self.matching;
         if let Some(cap) = std::env::var_os("SSEARCH_SIMD").filter(|cap| !cap.is_empty())
@@ -178,7 +213,8 @@ impl Args {
         let edges = self.edges();
         let case = self.case(&needles).among(edges.characters);
         Ok(Query {
-            kind: if matching.wide { Kind::Wide } else { Kind::Exact },
+            kind: self.kind()?,
+            spellings: if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven },
             case,
             algorithm: self.engines.algo.unwrap_or_default(),
             edges,
@@ -273,8 +309,7 @@ impl Args {
         let mut reading = self.reading();
         // Whoever looks for the mark itself wants to find it.
         reading.honour_marks &= !matching.regexp.iter().any(|needle| needle.as_bytes().starts_with(UTF8_MARK));
-        let overlap = if printing.no_overlap { Overlap::Drop } else { Overlap::Keep };
-        let spellings = if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven };
+        let overlap = if printing.no_overlap || self.has_patterns() { Overlap::Drop } else { Overlap::Keep };
         let binary = if inputs.text { Binary::Text } else { inputs.binary_files.unwrap_or(Binary::Notice) };
         let mut settings = Settings {
             selection: Selection::new(criteria)?,
@@ -285,7 +320,7 @@ impl Args {
             context: self.context().filter(|_| report == Report::Records),
             limit: printing.max_count.filter(|&limit| limit != u64::MAX),
             range: inputs.range.clone(),
-            checklist: matching.all_match.then(|| Checklist::new(&criteria.query, spellings)),
+            checklist: matching.all_match.then(|| Checklist::new(&criteria.query)).transpose()?,
             binary: match binary {
                 _ if format.is_offsets => Binary::Text,
                 _ if inputs.skip_binary => Binary::Skip,

@@ -20,16 +20,21 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();
     args.take_needle_operand()?;
     args.check_search()?;
-    let query = args.query(needles::gather(&args)?)?;
+    let (needles, origins) = needles::gather(&args)?;
+    let query = args.query(needles)?;
     let criteria =
         Criteria { conditions: needles::conditions(&args, &query)?, query, invert: args.matching.invert_match };
+    search(&args, criteria.clone(), started).map_err(|error| origins.blame(&criteria, error))
+}
+
+fn search(args: &Args, criteria: Criteria, started: Instant) -> Result<Exit> {
     if args.engines.explain {
-        return inspect::explain(&args, &criteria.query);
+        return inspect::explain(args, &criteria.query);
     }
     if args.engines.compare {
-        return inspect::compare(&args, &criteria.query);
+        return inspect::compare(args, &criteria.query);
     }
-    if is_hopeless(&args, &criteria) {
+    if is_hopeless(args, &criteria) {
         return Ok(Exit::NothingSelected);
     }
 
@@ -38,9 +43,9 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
         sys::raise_open_file_limit();
     }
     let hints =
-        (args.report() != Report::Quiet && args.messages() == Messages::Show).then(|| Hints::new(&args, &criteria));
-    let settings = args.settings(&criteria)?;
-    let (planner, traffic) = (Planner::new(args.locator(), index_query(&args, &settings)), Traffic::default());
+        (args.report() != Report::Quiet && args.messages() == Messages::Show).then(|| Hints::new(args, &criteria));
+    let settings = args.settings(&criteria.clone().simplified())?;
+    let (planner, traffic) = (Planner::new(args.locator(), index_query(args, &settings)), Traffic::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
     let writer = Writer::new(&settings.format, settings.report, args.messages(), bar);
     let inspector = hints.as_ref().map(|hints| hints as &dyn Inspector);

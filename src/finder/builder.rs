@@ -1,8 +1,8 @@
 //! The options of a [`Finder`].
 
 use super::Finder;
-use crate::search::{self, Boundary, Case, Characters, Edges, Needles, Query};
-use crate::{Algorithm, Error};
+use crate::search::{self, Boundary, Case, Characters, Edges, Kind, Needles, Query};
+use crate::{Algorithm, Error, Syntax};
 
 /// Sets the options of a [`Finder`]. Each is off, or automatic, unless it is set.
 #[derive(Clone, Debug)]
@@ -19,6 +19,20 @@ impl FinderBuilder {
     /// The algorithm that does the searching.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
         Self(Query { algorithm, ..self.0 })
+    }
+
+    /// Reads the needles as regular expressions, without back-references. A match then lies within one line, and
+    /// the matches are those of `grep -o`: the leftmost, then the longest, then on from its end, and none is empty.
+    ///
+    /// ```
+    /// use ssearch::{Finder, Syntax};
+    ///
+    /// let finder = Finder::builder().syntax(Syntax::Extended).build(["[0-9]+ ?ms"])?;
+    /// assert_eq!(finder.find(b"took 125 ms").map(|found| found.range()), Some(5..11));
+    /// # Ok::<(), ssearch::Error>(())
+    /// ```
+    pub fn syntax(self, syntax: Syntax) -> Self {
+        Self(Query { kind: Kind::Pattern(syntax), ..self.0 })
     }
 
     /// Whether to ignore case, by Unicode simple folding.
@@ -48,6 +62,7 @@ impl FinderBuilder {
         if needles.has_empty() {
             return Err(Error::EmptyNeedle);
         }
-        search::compile(&Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) }).map(Finder)
+        search::compile_infallible(&Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) })
+            .map(Finder)
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::Error;
-use crate::search::{self, Empty, Flow, Hit, Lines, Query, Reach, Search, Searched, Sink};
+use crate::search::{self, Empty, Flow, Hit, Kind, Lines, Query, Reach, Search, Searched, Sink, first_place};
 
 /// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
 const STRIDE: usize = 64 << 10;
@@ -22,6 +22,18 @@ pub(crate) struct Criteria {
     pub query: Query,
     pub conditions: Vec<Condition>,
     pub invert: bool,
+}
+
+impl Criteria {
+    /// The same with strings for patterns, if none has an operator.
+    pub fn simplified(mut self) -> Self {
+        let mut queries = Vec::from_iter(self.conditions.iter_mut().map(|condition| &mut condition.query));
+        queries.push(&mut self.query);
+        if queries.iter().all(|query| search::has_plain_patterns(query)) {
+            queries.into_iter().for_each(|query| query.kind = Kind::Exact);
+        }
+        self
+    }
 }
 
 struct Test {
@@ -51,20 +63,6 @@ impl Seen {
         self.hit |= other.hit;
         self.conditions.iter_mut().zip(&other.conditions).for_each(|(seen, other)| *seen |= other);
     }
-}
-
-/// A place in the first line of `starts` that has a match.
-fn first_place(search: &dyn Search, text: &[u8], starts: Range<usize>) -> Searched<Option<usize>> {
-    let mut first = None;
-    search.lines(
-        text,
-        starts,
-        &mut Sink::new(&mut |hit: Hit| {
-            first = Some(hit.start);
-            Flow::Stop
-        }),
-    )?;
-    Ok(first)
 }
 
 impl Selection {

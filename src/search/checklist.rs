@@ -8,20 +8,17 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::case::Case;
 use super::hit::{Flow, Hit, NeedleId, Sink};
-use super::query::Query;
-use super::seam::{Search, Searched};
+use super::needles::Needles;
+use super::query::{Query, Spellings};
+use super::seam::{Search, Searched, first_place};
+use crate::Error;
 
-/// Whether the list of needles has been extended by their other Unicode spellings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spellings {
-    AsGiven,
-    Normalized,
-}
-
-/// The needles in groups, of which a text must hold one each. Equal needles, and the spellings of one needle, share a group.
-pub(crate) struct Checklist {
-    group_of: Vec<u32>,
-    groups: usize,
+pub(crate) enum Checklist {
+    /// The needles in groups, of which a text must hold one each. Equal needles, and the spellings of one needle,
+    /// share a group.
+    Groups { group_of: Vec<u32>, groups: usize },
+    /// One pattern's match may hide another's, so each is searched for alone.
+    Searches(Vec<Box<dyn Search>>),
 }
 
 /// The groups that have been seen so far.
@@ -41,11 +38,15 @@ impl Ticks {
 }
 
 impl Checklist {
-    pub fn new(query: &Query, spellings: Spellings) -> Self {
+    pub fn new(query: &Query) -> Result<Self, Error> {
+        if query.has_patterns() {
+            let alone = |pattern| super::compile(&query.with(Needles::from_list([pattern])?));
+            return query.needles.iter().map(alone).collect::<Result<_, _>>().map(Self::Searches);
+        }
         let (needles, mut groups) = (&query.needles, foldhash::HashMap::default());
         let group_of = |id: NeedleId| {
             let mut text = Cow::Borrowed(needles.get(id));
-            if let (Ok(given), Spellings::Normalized) = (text.to_str(), spellings) {
+            if let (Ok(given), Spellings::Normalized) = (text.to_str(), query.spellings) {
                 text = given.nfc().collect::<String>().into_bytes().into();
             }
             if query.case != Case::Exact {
@@ -58,19 +59,33 @@ impl Checklist {
             let next = groups.len() as u32;
             *groups.entry((text, needles.pieces(id))).or_insert(next)
         };
-        Self { group_of: needles.ids().map(group_of).collect(), groups: groups.len() }
+        Ok(Self::Groups { group_of: needles.ids().map(group_of).collect(), groups: groups.len() })
     }
 
     pub fn blank(&self) -> Ticks {
-        Ticks { seen: vec![false; self.groups], missing: self.groups }
+        let missing = match self {
+            Self::Groups { groups, .. } => *groups,
+            Self::Searches(searches) => searches.len(),
+        };
+        Ticks { seen: vec![false; missing], missing }
     }
 
     /// Ticks off the needles that start in `starts`. `search` is the compiled query.
     pub fn tick(&self, search: &dyn Search, text: &[u8], starts: Range<usize>, ticks: &mut Ticks) -> Searched {
-        let mut receive = |hit: Hit| {
-            ticks.add(self.group_of[hit.needle.index()] as usize);
-            if ticks.is_complete() { Flow::Stop } else { Flow::Continue }
-        };
-        search.matches(text, starts, &mut Sink::new(&mut receive))
+        match self {
+            Self::Groups { group_of, .. } => {
+                let mut receive = |hit: Hit| {
+                    ticks.add(group_of[hit.needle.index()] as usize);
+                    if ticks.is_complete() { Flow::Stop } else { Flow::Continue }
+                };
+                search.matches(text, starts, &mut Sink::new(&mut receive))
+            }
+            Self::Searches(searches) => searches.iter().enumerate().try_for_each(|(number, search)| {
+                if !ticks.seen[number] && first_place(&**search, text, starts.clone())?.is_some() {
+                    ticks.add(number);
+                }
+                Ok(())
+            }),
+        }
     }
 }

@@ -17,7 +17,7 @@ mod seam;
 pub use self::algorithm::Algorithm;
 pub(crate) use self::case::{Case, fold_char, spellings};
 #[cfg(feature = "cli")]
-pub(crate) use self::checklist::{Checklist, Spellings};
+pub(crate) use self::checklist::Checklist;
 pub(crate) use self::cuts::{next_line_start, parts};
 pub(crate) use self::edges::{Boundary, Characters, Edges, LineEnd};
 pub(crate) use self::exact::Narrowing;
@@ -26,11 +26,30 @@ pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
-pub(crate) use self::query::{Kind, Query};
+pub(crate) use self::query::{Kind, Query, Spellings};
 pub(crate) use self::required::{Required, Site, Strings};
-pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched};
+pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched, first_place};
 use crate::Error;
 
 pub(crate) fn compile(query: &Query) -> Result<Box<dyn Search>, Error> {
-    Ok(Box::new(exact::Exact::new(query)?))
+    Ok(match query.kind {
+        Kind::Exact | Kind::Wide => Box::new(exact::Exact::new(query)?),
+        Kind::Pattern(_) | Kind::Perl => Box::new(regex::Regex::new(query)?),
+    })
+}
+
+/// The same, but refuses a search that could give a [`Failure`].
+pub(crate) fn compile_infallible(query: &Query) -> Result<Box<dyn Search>, Error> {
+    if query.has_patterns() {
+        regex::check_regular(query)?;
+    }
+    compile(query)
+}
+
+/// Whether the patterns select the same lines as strings, which are quicker to set up.
+pub(crate) fn has_plain_patterns(query: &Query) -> bool {
+    query.has_patterns()
+        && query.algorithm == Algorithm::Auto
+        && query.spellings == Spellings::AsGiven
+        && query.needles.iter().all(regex::is_plain)
 }

@@ -24,6 +24,16 @@ pub(crate) enum Kind {
     Exact,
     /// Exact, and also as UTF-16LE.
     Wide,
+    Pattern(Syntax),
+    Perl,
+}
+
+/// Whether needles also match in their other Unicode spellings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spellings {
+    AsGiven,
+    /// A list of strings has been extended by them. In a pattern, each letter stands for them all.
+    Normalized,
 }
 
 #[derive(Clone, Debug)]
@@ -31,6 +41,7 @@ pub(crate) struct Query {
     pub needles: Arc<Needles>,
     pub kind: Kind,
     pub case: Case,
+    pub spellings: Spellings,
     pub edges: Edges,
     pub algorithm: Algorithm,
     pub width: Width,
@@ -42,6 +53,7 @@ impl Query {
             needles: needles.into(),
             kind: Kind::Exact,
             case: Case::Exact,
+            spellings: Spellings::AsGiven,
             edges: Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },
             algorithm: Algorithm::Auto,
             width: Width::chosen(),
@@ -51,6 +63,14 @@ impl Query {
     /// The byte that ends a line.
     pub fn terminator(&self) -> u8 {
         self.edges.line_end.terminator()
+    }
+
+    pub fn is_perl(&self) -> bool {
+        self.kind == Kind::Perl
+    }
+
+    pub fn has_patterns(&self) -> bool {
+        matches!(self.kind, Kind::Pattern(_) | Kind::Perl)
     }
 
     /// The same search for other needles.

@@ -107,3 +107,17 @@ pub(super) fn tally_lines<T>(
     let mut receive = |hit: Hit| tally.mark(text, hit.start..starts.end).map_or(Flow::Stop, Flow::SkipTo);
     Some(search(from..starts.end, &mut Sink::new(&mut receive)))
 }
+
+/// A place in the first line of `starts` that has a match.
+pub(crate) fn first_place(search: &dyn Search, text: &[u8], starts: Range<usize>) -> Searched<Option<usize>> {
+    let mut first = None;
+    search.lines(
+        text,
+        starts,
+        &mut Sink::new(&mut |hit: Hit| {
+            first = Some(hit.start);
+            Flow::Stop
+        }),
+    )?;
+    Ok(first)
+}

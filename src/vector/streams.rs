@@ -61,17 +61,18 @@ impl Streams {
         (self.fetched_to, self.window) = (window.end, window);
     }
 
-    /// The words of a stream, unless it is empty. Bits past the window's end mean nothing, but in `LineEnds`.
-    pub fn get(&mut self, width: Width, formulas: &[Formula], text: &[u8], id: StreamId) -> Option<&[u64]> {
-        self.work_out(width, formulas, text, id).then(|| self.known(id))
+    /// How many marks a stream has that has been worked out, and has none past the window's end.
+    pub fn count(&self, width: Width, id: StreamId) -> u64 {
+        width.run(CountMarks(self.known(id)))
     }
 
-    fn known(&self, id: StreamId) -> &[u64] {
+    /// The words of a stream that has been worked out. Bits past the window's end mean nothing, but in `LineEnds`.
+    pub fn known(&self, id: StreamId) -> &[u64] {
         if self.states[id.0] == State::Filled { &self.words[id.0] } else { &self.zeros }
     }
 
     /// Says whether the stream has any mark.
-    fn work_out(&mut self, width: Width, formulas: &[Formula], text: &[u8], id: StreamId) -> bool {
+    pub fn work_out(&mut self, width: Width, formulas: &[Formula], text: &[u8], id: StreamId) -> bool {
         if self.states[id.0] == State::Unknown {
             let mut has = |id| self.work_out(width, formulas, text, id);
             let may_have = match formulas[id.0] {
@@ -173,5 +174,16 @@ impl Kernel for Combine<'_> {
             Formula::Nowhere | Formula::Test(_) | Formula::LineEnds(_) => unreachable!("it combines no streams"),
         };
         any != 0
+    }
+}
+
+struct CountMarks<'a>(&'a [u64]);
+
+impl Kernel for CountMarks<'_> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<V: Vectors>(self, _: V) -> u64 {
+        self.0.iter().map(|word| u64::from(word.count_ones())).sum()
     }
 }

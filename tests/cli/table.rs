@@ -1,5 +1,7 @@
 //! One table of expectations, run over every way of reading and of splitting the work.
 
+use ssearch::Algorithm;
+
 use crate::sandbox::{SSEARCH, Sandbox};
 
 struct Case {
@@ -77,9 +79,35 @@ const EXTRAS: &[Case] = &[
     case("-c --normalize é", "e\u{301}\né\n".as_bytes(), "2\n"),
 ];
 
-fn run_everywhere(cases: &[Case]) {
+const PATTERNS: &[Case] = &[
+    case("-En ^(one|red|f.*y)", POEM, "1:one fish\n3:red\n8:fishy\n"),
+    case(r"-Gc fish\|^$", POEM, "5\n"),
+    case("-Evc [a-z]{4}", POEM, "4\n"),
+    case("-Eob -e a|ab -e bc+|c", b"abcc\nbcc", "0:ab\n2:c\n3:c\n5:bcc\n"),
+    case("-Eo x*", b"axxb\n", "xx\n"),
+    case("-EO -n a.a", b"ababa\naaa", "1:0\n2:6\n"),
+    case("-EO aa", b"aaaaa", "0\n2\n"),
+    case("-EO --range 1.. a{2}", b"aaaaa", "2\n"),
+    case("-E --count-matches f[a-z]+", POEM, "5\n"),
+    case("-Ew -ob fis.", POEM, "4:fish\n13:fish\n27:fish\n32:fish\n"),
+    case("-Exi [а-я]+", "ДОМ\r\nдом 1\n".as_bytes(), "ДОМ\r\n"),
+    case("-E -B1 -m1 ^o.d", POEM, "\nold\n"),
+    case("-Ez ^a.b$", b"a\nb\0a\0", "a\nb\0"),
+    case("-E f.sh --and ^. --not ^[ot]", POEM, "blue fish fish\nfishy\n"),
+    case("-Ec --all-match -e fi.h -e f.s", POEM, "4\n"),
+    case("-E --window 2 r.d", b"a fred b", " fred b\n"),
+    case("-Eo --normalize ^é+t", "e\u{301}ét\n".as_bytes(), "e\u{301}ét\n"),
+    case(r"-ESc \WFISH|\Wfish", POEM, "3\n"),
+    case(r"-ESc \Wfish", b"a FISH", "1\n"),
+    case(r"-Eon -e (f.sh).\1 -e b.u", POEM, "4:blu\n4:fish fish\n"),
+    case(r"-Eiwo (\w+)-\1", "Éa-éA xa-a".as_bytes(), "Éa-éA\n"),
+    case(r"-Po -e (?<=o\s)\w+ -e \d+$", "two fish\n٣ 12\r\n".as_bytes(), "fish\n12\n"),
+    case(r"-Pwc é|a", "éé\na é\n".as_bytes(), "1\n"),
+];
+
+fn run_everywhere(cases: &[Case], algorithms: &[Algorithm]) {
     let sandbox = Sandbox::new();
-    let mut algorithms = ssearch::Algorithm::ALL.iter().cycle();
+    let mut algorithms = algorithms.iter().cycle();
     for case in cases {
         sandbox.write("input", case.input);
         for (source, stdin) in [("input", &b""[..]), ("--no-mmap input", b""), ("-", case.input)] {
@@ -94,17 +122,22 @@ fn run_everywhere(cases: &[Case]) {
 
 #[test]
 fn lines() {
-    run_everywhere(LINES);
+    run_everywhere(LINES, Algorithm::ALL);
 }
 
 #[test]
 fn occurrences() {
-    run_everywhere(OCCURRENCES);
+    run_everywhere(OCCURRENCES, Algorithm::ALL);
+}
+
+#[test]
+fn patterns() {
+    run_everywhere(PATTERNS, &[Algorithm::Auto, Algorithm::Auto, Algorithm::Narrow, Algorithm::Dfa]);
 }
 
 #[test]
 fn more_than_grep() {
-    run_everywhere(EXTRAS);
+    run_everywhere(EXTRAS, Algorithm::ALL);
 }
 
 #[test]
@@ -123,7 +156,8 @@ fn options_parse_as_in_grep() {
     sandbox.ssearch("--count=1 K f").fails("takes no value");
     sandbox.ssearch("").fails("no needle");
     for flag in ["-E", "-G", "-iP", "--extended-regexp", "--perl"] {
-        sandbox.ssearch(&format!("{flag} K f")).fails("exact strings");
+        sandbox.ssearch(&format!("{flag} ^K f")).prints("K\n");
+        sandbox.ssearch(&format!("-F {flag} K f")).fails("conflicting matchers");
     }
     for flag in [
         "-Ax",

@@ -13,13 +13,15 @@ use super::needles::accent_forms;
 use crate::input::{Head, Packing, is_zip};
 use crate::output::{Due, Hint};
 use crate::scan::{Criteria, Inspector, Selection, Sighting};
-use crate::search::Needles;
+use crate::search::{Kind, Needles};
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;
 
 const LONE_RETURNS: &str = "its lines end with CR alone; convert it with tr '\\r' '\\n'";
 const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it with iconv -f UTF-32";
+const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give -E";
+const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no \d, (?…) or the like; give -P";
 const NOT_UTF8: &str = "it is not UTF-8; try --encoding with its encoding, such as latin1";
 const OTHER_ACCENTS: &str = "it spells accents in another Unicode form than the needle; try --normalize";
 
@@ -29,7 +31,8 @@ pub(super) struct Hints<'a> {
     accented: Vec<String>,
     are_bases: bool,
     has_several: bool,
-    reads_as_pattern: bool,
+    /// What to say of the needles when nothing was selected and no file explains it.
+    misread_needles: Option<&'static str>,
     /// The search for the needles that end with blanks, without those.
     trimmed: Option<(Criteria, OnceLock<Option<Selection>>)>,
     is_on_terminal: OnceLock<bool>,
@@ -49,18 +52,21 @@ impl<'a> Hints<'a> {
             args,
             accented: accented.take(MAX_NEEDLES).map(String::from).collect(),
             are_bases: !args.has_byte_needles() && needles().take(MAX_NEEDLES).all(is_bases),
-            has_several: query.needles.len() > 1,
-            reads_as_pattern: !args.matching.fixed_strings && needles().take(MAX_NEEDLES).any(signs::reads_as_pattern),
+            has_several: query.needles.len() > 1 && !query.has_patterns(),
+            misread_needles: match query.kind {
+                Kind::Pattern(_) => needles().take(MAX_NEEDLES).any(signs::reads_as_perl).then_some(AS_PERL),
+                Kind::Perl => None,
+                _ if args.matching.fixed_strings => None,
+                _ => needles().take(MAX_NEEDLES).any(signs::reads_as_pattern).then_some(AS_PATTERN),
+            },
             trimmed: trimmed
                 .map(|needles| (Criteria { query: query.with(needles), ..criteria.clone() }, OnceLock::new())),
             is_on_terminal: OnceLock::new(),
         }
     }
 
-    /// What to say of the needles when nothing was selected and no file explains it.
     pub fn about_needles(&self) -> Option<&'static str> {
-        (self.reads_as_pattern && !self.args.matching.invert_match)
-            .then_some("the needle was taken as an exact string; for a regular expression, give -E")
+        self.misread_needles.filter(|_| !self.args.matching.invert_match)
     }
 
     /// Why matches may be missing from a file, whatever is found in it.

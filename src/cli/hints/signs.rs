@@ -96,3 +96,11 @@ pub(super) fn reads_as_pattern(needle: &[u8]) -> bool {
         || needle.windows(4).any(is_range)
         || needle.windows(3).any(is_choice)
 }
+
+/// Whether a basic or extended pattern has syntax that only Perl's has.
+pub(super) fn reads_as_perl(pattern: &[u8]) -> bool {
+    let pattern = pattern.replace(r"\\", "").replace(r"\(?", "");
+    [r"\d", r"\D", r"\t", r"\h", r"\K", r"\p{", r"\x", "(?:", "(?=", "(?!", "(?<", "(?i)", r"[\w", r"[\s"]
+        .iter()
+        .any(|sign| pattern.contains_str(sign))
+}

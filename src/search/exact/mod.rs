@@ -67,6 +67,15 @@ impl Exact {
         let reach = Reach { before: edges.margin(), after: matcher.reach + edges.margin(), lines, empty };
         Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new() })
     }
+
+    /// As [`Search::matches`], for other kinds of search that look for strings first.
+    pub fn find(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+        self.matcher.engine.search(text, starts, sink);
+    }
+
+    pub fn strings(&self) -> Strings {
+        Strings::OneOf(self.query.needles.clone())
+    }
 }
 
 impl Search for Exact {
@@ -76,7 +85,7 @@ impl Search for Exact {
     }
 
     fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
-        self.matcher.engine.search(text, starts, sink);
+        self.find(text, starts, sink);
         Ok(())
     }
 
@@ -93,10 +102,10 @@ impl Search for Exact {
     }
 
     fn required(&self) -> Option<Required> {
-        let Query { needles, case, edges, kind, .. } = self.query.clone();
+        let Query { case, edges, kind, .. } = self.query;
         let site = if edges.boundary == Boundary::Any { Site::Match } else { Site::Start };
         (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(Required {
-            strings: Strings::OneOf(needles),
+            strings: self.strings(),
             case,
             site,
         })

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
 use crate::search::case::add_other_cases;
-use crate::search::{Case, Characters, LineEnd, Query};
+use crate::search::{Case, Characters, LineEnd, Query, Spellings};
 
 /// Each class's name, and its members. Its members in ASCII are POSIX's.
 const NAMED: [(&str, &str); 12] = [
@@ -50,13 +50,19 @@ fn from_tables(members: &str) -> ClassUnicode {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rules {
     pub case: Case,
+    pub spellings: Spellings,
     pub characters: Characters,
     pub line_end: LineEnd,
 }
 
 impl Rules {
     pub fn of(query: &Query) -> Self {
-        Self { case: query.case, characters: query.edges.characters, line_end: query.edges.line_end }
+        Self {
+            case: query.case,
+            spellings: query.spellings,
+            characters: query.edges.characters,
+            line_end: query.edges.line_end,
+        }
     }
 
     /// Where characters are bytes, only those in ASCII belong to a named class.

@@ -115,7 +115,7 @@ impl Narrower<'_> {
             {
                 Some(self.rules.encode(range.start()))
             }
-            Node::Stray(byte) => Some(vec![*byte]),
+
             _ => None,
         }
     }
@@ -151,7 +151,11 @@ impl Narrower<'_> {
         }
         match node {
             Node::Class(class) => self.character(class, marks),
-            Node::Stray(byte) => self.formulas.literal(marks, &[*byte]),
+            Node::Stray(byte) => {
+                // The same byte may be part of a character.
+                self.is_exact = false;
+                self.formulas.literal(marks, &[*byte])
+            }
             Node::Look(look) => {
                 let places = self.look(*look);
                 self.formulas.and(marks, places)

@@ -179,6 +179,11 @@ impl<'a> Parser<'a> {
 
     /// Takes the character that `bytes` start with for itself.
     fn letter(&mut self, bytes: &'a [u8]) -> Node {
+        #[cfg(feature = "cli")]
+        if let Some((node, length)) = super::accents::letter(bytes, self.rules) {
+            self.rest = &bytes[length..];
+            return node;
+        }
         let (c, length) = self.rules.decode(bytes);
         self.rest = &bytes[length..];
         c.map_or(Node::Stray(bytes[0]), |c| Node::Class(self.rules.with_cases(single(c))))

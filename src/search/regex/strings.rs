@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::classes::{Rules, members};
 use super::tree::{Count, Node};
-use crate::search::{Needles, Strings};
+use crate::Error;
+use crate::search::exact::Exact;
+use crate::search::{Algorithm, Boundary, Edges, Kind, Needles, Query, Strings};
 
 /// A class with more members than this says too little to be worth spelling out.
 const MAX_MEMBERS: usize = 4;
@@ -156,4 +158,10 @@ pub(super) fn lists(strings: &Strings) -> Vec<List> {
     lists.sort_by_key(|list| (std::cmp::Reverse(shortest(list).min(8)), list.len()));
     lists.dedup();
     lists
+}
+
+/// A search for the strings wherever they lie, with the query's way with case.
+pub(super) fn search_for(list: &List, query: &Query) -> Result<Exact, Error> {
+    let edges = Edges { boundary: Boundary::Any, ..query.edges };
+    Exact::new(&Query { kind: Kind::Exact, algorithm: Algorithm::Auto, edges, ..query.with(Needles::from_list(list)?) })
 }

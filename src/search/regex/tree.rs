@@ -98,15 +98,14 @@ impl Node {
         }
     }
 
-    /// About how many states an automaton needs for it, if a class takes as many as `weigh` says.
-    pub fn size(&self, weigh: &impl Fn(&ClassUnicode) -> u64) -> u64 {
+    /// About how many states an automaton needs for it.
+    pub fn size(&self) -> u64 {
         match self {
-            Self::Class(class) => weigh(class),
             Self::Repeat(node, Count { least, most }) => {
-                let (copies, branches) = most.map_or((*least.max(&1), 1), |most| (most, most - least));
-                node.size(weigh).saturating_mul(copies.into()).saturating_add(branches.into())
+                let (copies, branches) = most.map_or((*least.max(&1), 1), |most| (most, most.saturating_sub(*least)));
+                node.size().saturating_mul(copies.into()).saturating_add(branches.into())
             }
-            _ => self.children().iter().fold(0, |sum, node| node.size(weigh).saturating_add(sum)).max(1),
+            _ => self.children().iter().fold(0, |sum, node| node.size().saturating_add(sum)).max(1),
         }
     }
 }
