@@ -19,7 +19,8 @@ mod patterns;
 #[cfg(feature = "cli")]
 mod perl;
 mod strings;
-
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::cmp::Reverse;
