@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::Write;
+use std::sync::OnceLock;
 
 use bstr::ByteSlice;
 
@@ -44,9 +45,17 @@ pub(crate) fn printable(name: &[u8]) -> Cow<'_, [u8]> {
     escaped.into()
 }
 
-/// Writes one line to standard error: `ssearch: ` and the parts, with colons between.
+static PROGRAM: OnceLock<&str> = OnceLock::new();
+
+/// Sets the name that messages start with.
+pub(crate) fn speak_as(program: &'static str) {
+    PROGRAM.get_or_init(|| program);
+}
+
+/// Writes one line to standard error: the program's name and the parts, with colons between.
 pub(crate) fn complain(parts: &[&[u8]]) {
-    let line = [b"ssearch: ", &*printable(&parts.join(&b": "[..])), b"\n"].concat();
+    let program = PROGRAM.get().unwrap_or(&"ssearch").as_bytes();
+    let line = [program, b": ", &*printable(&parts.join(&b": "[..])), b"\n"].concat();
     // If standard error fails too, there is nobody left to tell.
     let _ = std::io::stderr().write_all(&line);
 }

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::Parser;
 use encoding_rs::Encoding;
 
+use super::program::Program;
 use super::values::{self, Document, When};
 use crate::Algorithm;
 use crate::index::Kind;
@@ -40,6 +41,8 @@ pub(super) struct Args {
     /// Files and directories, after the needle unless an option gives one
     #[arg(value_name = "PATH", value_hint = clap::ValueHint::AnyPath)]
     pub operands: Vec<OsString>,
+    #[arg(skip)]
+    pub program: Program,
     #[command(flatten, next_help_heading = "Needles")]
     pub matching: Matching,
     #[command(flatten, next_help_heading = "What is printed")]

@@ -5,9 +5,11 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
+use clap::error::ContextKind;
 use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::args::{Args, FileGlob};
+use super::misuse::Misuse;
 use crate::input::Verdict;
 
 /// Grep's long options, which alone may be abbreviated, so that a new option never makes an abbreviation ambiguous.
@@ -41,11 +43,11 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
         let mut meanings: Vec<&str> = GREP_OPTIONS.split(' ').filter(|option| option.starts_with(name)).collect();
         meanings.dedup_by_key(|option| self.by_name(option).and_then(Arg::get_long).unwrap_or(option));
         match meanings[..] {
-            [] => bail!("unknown option --{name}; see --help"),
+            [] => bail!(Misuse::UnknownLong(name.into())),
             [option] => {
                 self.emit(self.by_name(option).expect("grep's options are ours too"), value, &format!("--{option}"))
             }
-            _ => bail!("option --{name} is ambiguous: --{}", meanings.join(", --")),
+            _ => bail!(Misuse::Ambiguous(name.into(), meanings)),
         }
     }
 
@@ -57,7 +59,8 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
                 letters = &letters[digits..];
                 continue;
             }
-            let (letter, flag) = (char::from(letter), format!("-{}", letters.chars().next().unwrap_or_default()));
+            let (letter, shown) = (char::from(letter), letters.chars().next().unwrap_or_default());
+            let flag = format!("-{shown}");
             let is_it = |arg: &&Arg| {
                 arg.get_short() == Some(letter) || arg.get_all_short_aliases().is_some_and(|all| all.contains(&letter))
             };
@@ -67,7 +70,7 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
                 }
                 Some(arg) => self.emit(arg, None, &flag)?,
 
-                None => bail!("unknown option {flag}; see --help, and put -e before a needle that starts with -"),
+                None => bail!(Misuse::UnknownShort(shown)),
             }
             letters = rest;
         }
@@ -77,9 +80,9 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
     fn emit(&mut self, arg: &Arg, value: Option<&[u8]>, flag: &str) -> Result<()> {
         let takes_value = arg.get_action().takes_values();
         let value = match value {
-            Some(_) if !takes_value => bail!("option {flag} takes no value"),
+            Some(_) if !takes_value => bail!(Misuse::NeedlessValue(flag.into())),
             None if takes_value && !arg.is_require_equals_set() => {
-                Some(self.words.next().ok_or_else(|| anyhow!("option {flag} needs a value"))?)
+                Some(self.words.next().ok_or_else(|| Misuse::MissingValue(flag.into()))?)
             }
             value => value.map(|value| OsStr::from_bytes(value).to_owned()),
         };
@@ -147,5 +150,8 @@ fn on_one_line(error: clap::Error) -> anyhow::Error {
     let text = error.to_string();
     let cause: Vec<&str> =
         text.trim_start_matches("error: ").lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
-    anyhow!(cause.join(" "))
+    match [ContextKind::InvalidArg, ContextKind::InvalidValue].map(|kind| error.get(kind)) {
+        [Some(flag), Some(value)] => Misuse::BadValue(flag.to_string(), value.to_string(), cause.join(" ")).into(),
+        _ => anyhow!(cause.join(" ")),
+    }
 }

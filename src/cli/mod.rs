@@ -9,8 +9,10 @@ mod inspect;
 mod listing;
 mod lists;
 mod manual;
+mod misuse;
 mod needles;
 mod origins;
+mod program;
 mod ranked;
 mod resolve;
 mod search;
@@ -22,7 +24,9 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow};
 
 use self::args::Args;
-use crate::messages::complain;
+use self::misuse::{Misuse, Usage};
+use self::program::Program;
+use crate::messages::{complain, speak_as};
 use crate::output::Stdout;
 use crate::sys::{self, describe};
 pub use crate::sys::{Allocator, block_closed_streams};
@@ -49,15 +53,32 @@ impl Exit {
 pub fn main() -> ExitCode {
     sys::behave_as_filter();
     crate::contain::abort_on_panic();
-    let exit = run().unwrap_or_else(|error| {
-        complain(&[format!("{error:#}").as_bytes()]);
+    let mut words = std::env::args_os();
+    let program = Program::started_as(&words.next().unwrap_or_default());
+    speak_as(program.name());
+    let exit = argv::parse(words).and_then(|args| run(args.for_program(program))).unwrap_or_else(|error| {
+        explain_failure(program, &error);
         Exit::Failed
     });
     ExitCode::from(exit as u8)
 }
 
-fn run() -> Result<Exit> {
-    let args = argv::parse(std::env::args_os().skip(1))?;
+fn explain_failure(program: Program, error: &anyhow::Error) {
+    let (message, usage) = match error.downcast_ref::<Misuse>() {
+        Some(misuse) if program.is_grep() => misuse.as_grep(),
+        _ => (Some(format!("{error:#}")), Usage::Omitted),
+    };
+    message.iter().for_each(|message| complain(&[message.as_bytes()]));
+    if usage == Usage::Shown {
+        let name = program.name();
+        let _ = writeln!(
+            io::stderr(),
+            "Usage: {name} [OPTION]... PATTERNS [FILE]...\nTry '{name} --help' for more information."
+        );
+    }
+}
+
+fn run(args: Args) -> Result<Exit> {
     let Args { about, indexes, inputs, ranking, .. } = &args;
     if about.help || about.version || about.generate.is_some() {
         manual::print(about)

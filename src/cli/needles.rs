@@ -23,8 +23,8 @@ pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
     }
     for path in &args.matching.file {
         origins.add_list(path, needles.len());
-        let mut has_warned = args.messages() == Messages::Hide;
-        List { path: path.as_os_str(), reading: args.list_reading(), messages: args.messages() }.for_each_line(
+        let mut has_warned = args.advice() == Messages::Hide;
+        List { path: path.as_os_str(), reading: args.list_reading(), messages: args.advice() }.for_each_line(
             |number, line| {
                 add(args, &mut needles, line)?;
                 if line.is_empty() && !std::mem::replace(&mut has_warned, true) {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 use bstr::ByteSlice;
 
+use super::program::Program;
 use crate::Error;
+use crate::messages::complain;
 use crate::scan::Criteria;
 use crate::search::{self, NeedleId, Needles, Query};
 
@@ -38,8 +40,19 @@ impl Origins {
     }
 
     /// If the error is a bad pattern, says which.
-    pub fn blame(&self, criteria: &Criteria, error: anyhow::Error) -> anyhow::Error {
+    pub fn blame(&self, program: Program, criteria: &Criteria, error: anyhow::Error) -> anyhow::Error {
         let Some(Error::BadPattern { .. }) = error.downcast_ref() else { return error };
+        if program.is_grep() {
+            // Grep names every one.
+            let worded = |(id, cause)| match self.place(id) {
+                Some((path, line)) => format!("{}:{line}: {cause}", path.display()),
+                None => cause,
+            };
+            let mut messages: Vec<String> = faults(&criteria.query).map(worded).collect();
+            let last = messages.pop();
+            messages.iter().for_each(|message| complain(&[message.as_bytes()]));
+            return last.map_or(error, |last| anyhow!(last));
+        }
         let shown = |query: &Query, id, cause| {
             let mut pattern = query.needles.get(id).chars();
             let start: String = pattern.by_ref().take(SHOWN).collect();

@@ -9,26 +9,45 @@ use bstr::ByteSlice;
 
 use super::args::{Args, FileGlob};
 use super::lists::List;
+use super::misuse::Misuse;
+use super::program::Program;
 use super::values::When;
 use crate::index::{Home, Locator, Policy, Trust};
 use crate::input::decode::{Measure, UTF8_MARK};
 use crate::input::walk::{Accept, Entry, Rules};
 use crate::input::{FileTypes, Mapping, Reading, Verdict};
+use crate::messages::complain;
 use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
     Binary, Context, Criteria, Directories, Excerpt, Names, Operand, Overlap, Selection, Settings, Unit,
 };
 use crate::search::{Boundary, Case, Characters, Checklist, Edges, Kind, LineEnd, Needles, Query, Spellings, Syntax};
+use crate::sys;
 use crate::vector::Width;
 use crate::workers;
 
 impl Args {
+    /// Sets what grep's names imply.
+    pub(super) fn for_program(mut self, program: Program) -> Self {
+        if program.is_grep() {
+            self.inputs.binary = true;
+            self.matching.no_unicode |= !sys::is_utf8_locale();
+            self.printing.color.get_or_insert(When::Never);
+        }
+        Self { program, ..self }
+    }
+
+    /// Whether to give hints, and warnings that grep would not.
+    pub(super) fn advice(&self) -> Messages {
+        if self.program.is_grep() { Messages::Hide } else { self.messages() }
+    }
+
     /// If no option gives a needle, makes the first operand one.
     pub(super) fn take_needle_operand(&mut self) -> Result<()> {
         let matching = &mut self.matching;
         if matching.regexp.is_empty() && matching.file.is_empty() && matching.needle_file.is_empty() {
             if self.operands.is_empty() {
-                return Err(anyhow!("no needle was given; usage: ssearch [OPTIONS] NEEDLE [PATH...], or see --help"));
+                bail!(Misuse::NoNeedle);
             }
             matching.regexp.push(self.operands.remove(0));
         }
@@ -187,15 +206,17 @@ impl Args {
             (matching.extended_regexp, Kind::Pattern(Syntax::Extended)),
             (matching.perl_regexp, Kind::Perl),
         ];
-        let asked: Vec<Kind> = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind)).collect();
-        match asked[..] {
-            [_, _, ..] => bail!("conflicting matchers specified"),
-            [] | [Kind::Exact] => Ok(if matching.wide { Kind::Wide } else { Kind::Exact }),
-            _ if matching.wide || self.has_byte_needles() => {
+        let mut asked = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind));
+        let has_bytes = matching.wide || self.has_byte_needles();
+        match (asked.next().unwrap_or(if has_bytes { Kind::Exact } else { self.program.default_kind() }), asked.next())
+        {
+            (_, Some(_)) => bail!("conflicting matchers specified"),
+            (Kind::Exact, _) => Ok(if matching.wide { Kind::Wide } else { Kind::Exact }),
+            _ if has_bytes => {
                 bail!("--hex, --needle-file and --wide are for exact strings, not for -G, -E or -P")
             }
-            [Kind::Perl] if matching.normalize => bail!("--normalize cannot be used with -P; try -E"),
-            [kind] => Ok(kind),
+            (Kind::Perl, _) if matching.normalize => bail!("--normalize cannot be used with -P; try -E"),
+            (kind, _) => Ok(kind),
         }
     }
 
@@ -256,6 +277,19 @@ impl Args {
         Ok(())
     }
 
+    fn palette(&self) -> Palette {
+        let variable = |name| std::env::var(name).unwrap_or_default();
+        let (colors, old) = (variable("GREP_COLORS"), variable("GREP_COLOR"));
+        if !self.program.is_grep() || old.is_empty() || !old.bytes().all(|byte| byte.is_ascii_digit() || byte == b';') {
+            return Palette::new(&colors, self.matching.invert_match);
+        }
+        let sets = |name: &str| colors.split(':').any(|entry| entry.starts_with(name));
+        if !(sets("mt=") || sets("ms=") && sets("mc=")) {
+            complain(&[format!("warning: GREP_COLOR='{old}' is deprecated; use GREP_COLORS='mt={old}'").as_bytes()]);
+        }
+        Palette::new(&format!("mt={old}:{colors}"), self.matching.invert_match)
+    }
+
     pub(super) fn format(&self) -> Format {
         let (layout, prints_records) = (&self.layout, self.report() == Report::Records);
         let is_terminal = io::stdout().is_terminal();
@@ -277,7 +311,7 @@ impl Args {
                 (false, false, false) => Layout::Grep,
             },
             palette: match is_colored && !is_json {
-                true => Palette::new(&variable("GREP_COLORS").to_string_lossy(), self.matching.invert_match),
+                true => self.palette(),
                 false => Palette::default(),
             },
             is_offsets: self.wants_offsets(),
@@ -328,6 +362,7 @@ impl Args {
                 Binary::Notice if format.layout == Layout::Json => Binary::Text,
                 binary => binary,
             },
+            hides_invalid_text: self.program.is_grep() && !matching.no_unicode,
             directories: inputs.directories.unwrap_or(Directories::Refuse),
             walk: self.rules()?,
             reading,

@@ -24,7 +24,7 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     let query = args.query(needles)?;
     let criteria =
         Criteria { conditions: needles::conditions(&args, &query)?, query, invert: args.matching.invert_match };
-    search(&args, criteria.clone(), started).map_err(|error| origins.blame(&criteria, error))
+    search(&args, criteria.clone(), started).map_err(|error| origins.blame(args.program, &criteria, error))
 }
 
 fn search(args: &Args, criteria: Criteria, started: Instant) -> Result<Exit> {
@@ -43,7 +43,7 @@ fn search(args: &Args, criteria: Criteria, started: Instant) -> Result<Exit> {
         sys::raise_open_file_limit();
     }
     let hints =
-        (args.report() != Report::Quiet && args.messages() == Messages::Show).then(|| Hints::new(args, &criteria));
+        (args.report() != Report::Quiet && args.advice() == Messages::Show).then(|| Hints::new(args, &criteria));
     let settings = args.settings(&criteria.clone().simplified())?;
     let (planner, traffic) = (Planner::new(args.locator(), index_query(args, &settings)), Traffic::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));

@@ -48,12 +48,15 @@ pub(crate) struct Tally {
     pub selected: u64,
     /// Matches in the selected lines, where they were looked for.
     pub matches: u64,
+    /// Whether a record was left out for not being text, so that a notice is due.
+    pub has_hidden: bool,
 }
 
 impl Tally {
     fn add(&mut self, other: Self) {
         self.selected += other.selected;
         self.matches += other.matches;
+        self.has_hidden |= other.has_hidden;
     }
 }
 
@@ -203,7 +206,7 @@ impl<'a> Writer<'a> {
 
     pub fn finish(mut self, searches: u64, bytes_searched: u64) -> Outcome {
         if self.frames_json && !self.has_write_failed {
-            let Tally { selected: matched_lines, matches } = self.outcome.tally;
+            let Tally { selected: matched_lines, matches, .. } = self.outcome.tally;
             let totals = Statistics {
                 elapsed: self.started.elapsed(),
                 searches,
@@ -309,7 +312,7 @@ impl<'a> Writer<'a> {
     }
 
     fn end(&mut self, subject: &Subject, ending: Ending) -> io::Result<()> {
-        let (format, Tally { selected, matches }) = (self.format, self.current.tally);
+        let (format, Tally { selected, matches, has_hidden }) = (self.format, self.current.tally);
         if let Some(fault) = &ending.fault {
             self.fail(self.messages, &subject.name, fault)?;
         }
@@ -325,7 +328,7 @@ impl<'a> Writer<'a> {
             (Report::MatchCount, _) => self.put(|page| count(page, matches)),
             (Report::FilesWith, _) if selected > 0 => self.put(|page| format.name(page, subject, b'\n')),
             (Report::FilesWithout, _) if selected == 0 => self.put(|page| format.name(page, subject, b'\n')),
-            (Report::Records, _) if ending.is_binary && selected > 0 => {
+            (Report::Records, _) if has_hidden || ending.is_binary && selected > 0 => {
                 self.has_records |= format.layout == Layout::Grep;
                 self.tell(Messages::Show, &subject.name, "binary file matches")
             }

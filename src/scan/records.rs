@@ -7,7 +7,7 @@ use memchr::{memchr, memchr2, memrchr, memrchr_iter, memrchr2};
 use super::hits::Listed;
 use super::lines::Run;
 use super::merge::{Merged, Records, Trail};
-use super::settings::{Excerpt, NUL_REACH, Settings, Unit};
+use super::settings::{Binary, Excerpt, NUL_REACH, Settings, Unit};
 use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally};
 use crate::search::{Failure, Flow, Hit};
@@ -39,6 +39,7 @@ pub(super) struct Recorder<'a, 'p> {
     offsets: Offsets<'a>,
     eligible: Range<usize>,
     stops_at_nul: bool,
+    checks_text: bool,
     needs_marks: bool,
     /// No NUL lies within reach of the hits so far, up to here.
     clean_to: usize,
@@ -59,6 +60,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             offsets: chunk.offsets(),
             eligible: settings.eligible(chunk),
             stops_at_nul: settings.stops_at_nul(),
+            checks_text: settings.checks_text(),
             needs_marks: settings.format.needs_marks(),
             clean_to: 0,
             separator_is_due: false,
@@ -69,7 +71,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     pub fn record(&mut self, merged: &Merged) -> Result<(), Halt> {
         match &merged.records {
-            Records::Counted(count) => self.tally = Tally { selected: *count, matches: *count },
+            Records::Counted(count) => self.tally = Tally { selected: *count, matches: *count, ..self.tally },
             Records::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
             Records::Lines { runs, trail, complete_end } => {
                 self.runs(merged.first_line, runs, *trail, *complete_end)?
@@ -133,7 +135,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             && self.settings.context.is_none()
             && format.is_verbatim(self.subject)
             && lines.last() == Some(&format.terminator);
-        if is_verbatim && !(self.stops_at_nul && memchr(0, lines).is_some()) {
+        if is_verbatim && !(self.stops_at_nul && memchr(0, lines).is_some()) && !self.hides(lines) {
             self.page.put(lines);
             self.tally.selected += run.count;
             return Ok(());
@@ -181,7 +183,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
                 ControlFlow::Continue(())
             })?;
         }
-        if is_whole {
+        if is_whole && !self.hides(&text[line.clone()]) {
             let mut place = Place { line: number, column: 0, offset: self.offset(line.start) };
             if format.columns && has_hits && self.marks.is_empty() {
                 // Its matches are all empty.
@@ -204,8 +206,18 @@ impl<'a, 'p> Recorder<'a, 'p> {
     /// Prints a hit of a line search, alone or in its window.
     fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
         let (place, shown) = (Place { line, column, offset: self.offset(hit.start) }, self.shown(hit));
-        let mark = hit.start - shown.start..hit.end - shown.start;
-        self.settings.format.excerpt(self.page, self.subject, role, place, &self.text[shown], mark);
+        let (mark, text) = (hit.start - shown.start..hit.end - shown.start, &self.text[shown]);
+        if !self.hides(text) {
+            self.settings.format.excerpt(self.page, self.subject, role, place, text, mark);
+        }
+    }
+
+    /// Whether text that is due must be left out.
+    #[inline]
+    fn hides(&mut self, text: &[u8]) -> bool {
+        let hides = self.checks_text && str::from_utf8(text).is_err();
+        self.tally.has_hidden |= hides && self.settings.binary == Binary::Notice;
+        hides
     }
 
     #[inline]

@@ -108,6 +108,8 @@ pub(crate) struct Settings {
     /// If set, only inputs that hold every needle are searched.
     pub checklist: Option<Checklist>,
     pub binary: Binary,
+    /// Whether text that is not UTF-8 is kept from the output, as binary data is.
+    pub hides_invalid_text: bool,
     pub directories: Directories,
     pub walk: Rules,
     pub reading: Reading,
@@ -194,6 +196,14 @@ impl Settings {
     pub(super) fn stops_at_nul(&self) -> bool {
         let is_text_anyway = self.binary == Binary::Text || self.selection.terminator == 0;
         self.unit == Unit::Lines && self.report == Report::Records && !is_text_anyway
+    }
+
+    /// Whether a record must be UTF-8 to be printed.
+    pub(super) fn checks_text(&self) -> bool {
+        self.hides_invalid_text
+            && self.unit == Unit::Lines
+            && self.report == Report::Records
+            && self.binary != Binary::Text
     }
 
     pub(super) fn margins(&self) -> Margins {

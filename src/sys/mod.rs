@@ -150,6 +150,15 @@ pub(crate) fn use_utf8_globs() {
     unsafe { libc::setlocale(libc::LC_CTYPE, c"C.UTF-8".as_ptr()) };
 }
 
+/// Whether the user's locale has UTF-8 for its encoding.
+pub(crate) fn is_utf8_locale() -> bool {
+    // SAFETY: it is called before any thread starts. The names are C strings, and the result is read at once.
+    unsafe {
+        libc::setlocale(libc::LC_CTYPE, c"".as_ptr());
+        CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8"
+    }
+}
+
 /// Whether `name` matches a shell glob, by the function that grep uses.
 pub(crate) fn glob_matches(glob: &CStr, name: &CStr) -> bool {
     // SAFETY: both are valid C strings.

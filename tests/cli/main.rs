@@ -8,6 +8,7 @@ mod hints;
 mod indexes;
 mod limits;
 mod packed;
+mod patterns;
 mod sandbox;
 mod shards;
 mod table;

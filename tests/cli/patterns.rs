@@ -1,0 +1,78 @@
+//! Regular expressions: bad ones, costly ones, and the command under grep's names.
+
+use crate::sandbox::{SSEARCH, Sandbox, numbers};
+
+#[test]
+fn a_bad_pattern_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "a\n").write("list", "a\nb[\n");
+    for (args, cause) in [
+        ("-E a(", "bad pattern 'a(': Unmatched ("),
+        (r"-G a\{1", r"Unmatched \{"),
+        ("-E a{2,1}", "Invalid content"),
+        ("-E a{32768}", "too big"),
+        ("-E ((a{999}){999}){999}", "too big"),
+        (r"-E (a)\2", "Invalid back reference"),
+        ("-E [z-a]", "Invalid range end"),
+        ("-E -f list", "list: line 2: bad pattern 'b['"),
+        ("-E a --not (", "bad pattern '('"),
+        ("-Pw a)(b", "unmatched closing parenthesis"),
+        ("-E --algo kmp a", "kmp cannot search for regular expressions"),
+        ("-E --hex 61", "exact strings"),
+    ] {
+        sandbox.ssearch(&format!("{args} f")).fails(cause);
+    }
+    sandbox.ssearch(r"-E \d+ f").says("", "give -P", 1);
+}
+
+#[test]
+fn the_limits_of_nesting_and_counts() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", format!("{}\nb\n", "a".repeat(32_767)));
+    let nested = |depth: usize| format!("-Eo {}b{} f", "(c|".repeat(depth), ")+".repeat(depth));
+    sandbox.ssearch(&nested(1000)).prints("b\n");
+    sandbox.ssearch(&nested(1001)).fails("1,000 deep");
+    sandbox.ssearch("-Ec ^a{32767}$ f").prints("1\n");
+}
+
+#[test]
+fn a_backtracker_that_gives_up_says_so_after_the_lines_before() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", format!("aa\n{}b\naa\n", "a".repeat(80)));
+    sandbox.ssearch(r"-Pn ^(a|aa)+(?!.) f").says("1:aa\n", "f: exceeded PCRE's backtracking limit", 2);
+}
+
+#[test]
+fn a_long_list_and_an_index() {
+    let sandbox = Sandbox::new();
+    let list: String = (0..3000).map(|number| format!("^{}[0-9]7$\n", 5000 + number)).collect();
+    sandbox.write("f", numbers(600_000) + "late   comer\n").write("list", list + r"\(e\) .*\1");
+    sandbox.ssearch("-Gc -f list f").prints("10001\n");
+    sandbox.ssearch("--build-index f").succeeds();
+    let run = sandbox.ssearch("--require-index --stats -Ein (EARLY|LATE).+COMER f");
+    assert_eq!(run.text(), "600001:late   comer\n");
+    assert!(run.statistic("bytes skipped") > 3_000_000);
+}
+
+#[cfg(unix)]
+#[test]
+fn under_its_names_it_is_gnu_grep() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("f", b"\xef\xbb\xbfa+\naa\r\n\xc3\xa9\na\xff\naa\n")
+        .write("list", "a\n[\n\\(\n")
+        .write("bin/.keep", "");
+    std::os::unix::fs::symlink(SSEARCH, sandbox.path("bin/grep")).unwrap();
+    let scripts = [
+        r"grep -n 'a\+$' f; grep -c ^a f; grep -Ec 'a+' f; grep -Fc 'a+' f",
+        "grep a f; grep -o a. f; grep -I a f; grep -a a f",
+        "grep -c ^.$ f; LC_ALL=C grep -c ^..$ f; LC_ALL=C grep a f",
+        "grep -f list f; grep -e '[[:foo:]]' f; grep -E -F a f; grep a missing",
+        "grep; grep -A x a f; grep -m x a f; grep --nope; grep -e; grep --count=1 a; grep -Q",
+        "GREP_COLOR=36 grep --color=always aa f",
+    ];
+    for script in scripts.iter().filter(|_| sandbox.has("grep", "(GNU grep) 3.")) {
+        let [ours, theirs] = ["PATH=$PWD/bin:$PATH", ":"].map(|setting| sandbox.shell(&format!("{setting}; {script}")));
+        assert_eq!((ours.text(), ours.stderr, ours.status), (theirs.text(), theirs.stderr, theirs.status), "{script}");
+    }
+}
