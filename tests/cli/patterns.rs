@@ -43,6 +43,14 @@ fn a_backtracker_that_gives_up_says_so_after_the_lines_before() {
 }
 
 #[test]
+fn a_byte_that_is_not_utf8_matches_as_in_a_string() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", b"x\xc3\xa9\n\xc3\xa9\xc3\n\xc3\n").write("plain", b".\xc3").write("hard", b"(.)\\1?\xc3");
+    sandbox.ssearch("-UEc -f plain f").prints("2\n");
+    sandbox.ssearch("-UEc -f hard f").prints("2\n");
+}
+
+#[test]
 fn a_long_list_and_an_index() {
     let sandbox = Sandbox::new();
     let list: String = (0..3000).map(|number| format!("^{}[0-9]7$\n", 5000 + number)).collect();

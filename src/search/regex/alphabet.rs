@@ -17,8 +17,8 @@ pub(super) type Code = [u8; 4];
 
 /// The code of a CR that ends a line. The automaton takes it for a newline, before which `$` matches.
 const LAST_RETURN: Code = [b'\n'; 4];
-/// Bytes that are not UTF-8 are numbered from here, after the code points.
-const STRAYS: u32 = char::MAX as u32 + 1;
+/// The number of any byte that is not UTF-8, which no class holds.
+const STRAY: u32 = char::MAX as u32 + 1;
 /// Characters below this are looked up, not searched for.
 const TABULATED: u32 = 0x800;
 
@@ -33,10 +33,6 @@ pub(super) struct Alphabet {
 
 fn spans(class: &ClassUnicode) -> Vec<Range<u32>> {
     class.iter().map(|range| u32::from(range.start())..u32::from(range.end()) + 1).collect()
-}
-
-fn stray_span(byte: u8) -> Range<u32> {
-    STRAYS + u32::from(byte)..STRAYS + u32::from(byte) + 1
 }
 
 /// The numbers of the stretches that make up a span.
@@ -69,10 +65,10 @@ impl Alphabet {
         let word = trees.iter().any(Node::looks_at_words).then(|| rules.word());
         let mut sets = Vec::from_iter(word.iter().map(spans));
         for tree in trees {
-            tree.walk(&mut |node| match node {
-                Node::Class(class) => sets.push(spans(class)),
-                Node::Stray(byte) => sets.push(vec![stray_span(*byte)]),
-                _ => {}
+            tree.walk(&mut |node| {
+                if let Node::Class(class) = node {
+                    sets.push(spans(class));
+                }
             });
         }
         let (starts, letters) = partition(sets);
@@ -103,9 +99,9 @@ impl Alphabet {
         self.codes[self.starts.partition_point(|&start| start <= number) - 1]
     }
 
-    /// The code and length of a character, or else of the stray `byte`.
-    fn decoded(&self, c: Option<char>, byte: u8) -> (Code, usize) {
-        let Some(c) = c else { return (self.search(stray_span(byte).start), 1) };
+    /// The code and length of a character, or else of a stray byte.
+    fn decoded(&self, c: Option<char>) -> (Code, usize) {
+        let Some(c) = c else { return (self.search(STRAY), 1) };
         (self.table.get(c as usize).copied().unwrap_or_else(|| self.search(c.into())), c.len_utf8())
     }
 
@@ -122,13 +118,13 @@ impl Alphabet {
     /// The code and length of the character that starts at `at`.
     #[inline(always)]
     pub fn after(&self, line: &[u8], at: usize) -> (Code, usize) {
-        self.short(line, at).unwrap_or_else(|| self.decoded(bstr::decode_utf8(&line[at..]).0, line[at]))
+        self.short(line, at).unwrap_or_else(|| self.decoded(bstr::decode_utf8(&line[at..]).0))
     }
 
     /// The same for the one that ends there.
     #[inline(always)]
     pub fn before(&self, line: &[u8], at: usize) -> (Code, usize) {
-        self.short(line, at - 1).unwrap_or_else(|| self.decoded(bstr::decode_last_utf8(&line[..at]).0, line[at - 1]))
+        self.short(line, at - 1).unwrap_or_else(|| self.decoded(bstr::decode_last_utf8(&line[..at]).0))
     }
 
     pub fn any(&self) -> Hir {
@@ -136,14 +132,7 @@ impl Alphabet {
     }
 
     pub fn class(&self, class: &ClassUnicode) -> Hir {
-        self.spell(&spans(class), holds(class, '\r').then_some(LAST_RETURN))
-    }
-
-    pub fn stray(&self, byte: u8) -> Hir {
-        self.spell(&[stray_span(byte)], None)
-    }
-
-    fn spell(&self, spans: &[Range<u32>], other: Option<Code>) -> Hir {
+        let (spans, other) = (spans(class), holds(class, '\r').then_some(LAST_RETURN));
         let codes = spans.iter().flat_map(|span| &self.codes[stretches(&self.starts, span)]);
         let mut codes: Vec<&[u8]> = codes.chain(&other).map(|code| &code[..self.width]).collect();
         codes.sort_unstable();

@@ -48,7 +48,7 @@ fn translate(node: &Node, alphabet: &Alphabet) -> Hir {
     let all = |nodes: &[Node]| nodes.iter().map(|node| translate(node, alphabet)).collect();
     match node {
         Node::Class(class) => alphabet.class(class),
-        Node::Stray(byte) => alphabet.stray(*byte),
+
         Node::Look(look) => Hir::look(match look {
             Look::LineStart => hir::Look::Start,
             Look::LineEnd => hir::Look::EndLF,
@@ -65,7 +65,7 @@ fn translate(node: &Node, alphabet: &Alphabet) -> Hir {
             Hir::repetition(Repetition { min: *least, max: *most, greedy: true, sub: translate(node, alphabet).into() })
         }
         Node::Group(node) => translate(node, alphabet),
-        Node::BackReference(_) | Node::Unknown => unreachable!("it goes to a backtracker"),
+        Node::Stray(_) | Node::BackReference(_) | Node::Unknown => unreachable!("no automaton is given it"),
     }
 }
 

@@ -47,21 +47,15 @@ fn spell(node: &Node, rules: Rules) -> String {
     let all = |nodes: &[Node]| Vec::from_iter(nodes.iter().map(|node| spell(node, rules)));
     match node {
         Node::Class(class) => spell_class(class, rules),
-        Node::Stray(byte) => format!(r"(?-u:\x{byte:02x})"),
+
         Node::Look(look) => spell_look(*look, rules),
         Node::Sequence(nodes) => all(nodes).concat(),
         Node::Choice(nodes) => format!("(?:{})", all(nodes).join("|")),
         // The crate refuses to repeat what has no characters, for which once is as good as often.
         Node::Repeat(node, count)
-            if !node.has(&|node| {
-                matches!(node, Node::Class(_) | Node::Stray(_) | Node::Group(_) | Node::BackReference(_))
-            }) =>
+            if !node.has(&|node| matches!(node, Node::Class(_) | Node::Group(_) | Node::BackReference(_))) =>
         {
-            if count.least == 0 {
-                String::new()
-            } else {
-                spell(node, rules)
-            }
+            if count.least == 0 { String::new() } else { spell(node, rules) }
         }
         Node::Repeat(node, Count { least, most }) => {
             format!("(?:{}){{{least},{}}}", spell(node, rules), most.map(|most| most.to_string()).unwrap_or_default())
@@ -69,7 +63,7 @@ fn spell(node: &Node, rules: Rules) -> String {
         Node::Group(node) => format!("({})", spell(node, rules)),
         Node::BackReference(number) if rules.case == Case::Exact => format!(r"\k<{number}>"),
         Node::BackReference(number) => format!(r"(?i:\k<{number}>)"),
-        Node::Unknown => unreachable!("only an outline has it"),
+        Node::Stray(_) | Node::Unknown => unreachable!("no backtracker is given it"),
     }
 }
 

@@ -152,7 +152,7 @@ impl Narrower<'_> {
         match node {
             Node::Class(class) => self.character(class, marks),
             Node::Stray(byte) => {
-                // The same byte may be part of a character.
+                // Its judge takes the text for bytes, and the streams do not.
                 self.is_exact = false;
                 self.formulas.literal(marks, &[*byte])
             }

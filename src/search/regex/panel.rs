@@ -59,8 +59,8 @@ fn read(query: &Query, empty: &mut Empty) -> Result<Vec<Pattern>, Error> {
         let required = is_keyed.then(|| strings::required(&tree, Rules::of(query))).flatten();
         let mut lists = required.as_ref().map(strings::lists).unwrap_or_default();
         lists.truncate(TRIED_LISTS);
-        let own_judge = (query.is_perl() || tree.refers_back()).then(|| patterns::backtracker(query, id, &tree));
-        all.push(Pattern { id, size: tree.size(), lists, own_judge: own_judge.transpose()? });
+
+        all.push(Pattern { id, size: tree.size(), lists, own_judge: patterns::own_judge(query, id, &tree)? });
     }
     Ok(all)
 }

@@ -8,7 +8,7 @@ use super::judge::Judge;
 use super::parse::{TOO_BIG, parse};
 use super::tree::{Look, Node};
 use crate::Error;
-use crate::search::{Boundary, Kind, NeedleId, Query};
+use crate::search::{Boundary, Characters, Kind, NeedleId, Query};
 
 /// An automaton with this many states takes some tens of megabytes. A longer pattern may have more.
 pub(super) const MAX_STATES: u64 = 1 << 19;
@@ -60,18 +60,19 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyJudge {
     if is_deep { ready(build().finished()) } else { LazyLock::new(Box::new(|| Box::new(build()))) }
 }
 
-/// The judge of a pattern that needs one of its own.
-#[cfg(feature = "cli")]
-pub(super) fn backtracker(query: &Query, id: NeedleId, tree: &Node) -> Result<LazyJudge, Error> {
-    let rules = Rules::of(query);
+/// The judge of a pattern that cannot share one, if this is such a pattern.
+pub(super) fn own_judge(query: &Query, id: NeedleId, tree: &Node) -> Result<Option<LazyJudge>, Error> {
+    let (rules, in_bytes) = (Rules::of(query), tree.has_strays().then(|| tree.in_bytes()));
+    let (tree, rules) =
+        in_bytes.as_ref().map_or((tree, rules), |tree| (tree, Rules { characters: Characters::Bytes, ..rules }));
     let judge = match query.kind {
+        #[cfg(feature = "cli")]
         Kind::Perl => super::perl::Perl::new(query.needles.get(id), id, rules, query.edges.boundary).map(ready),
-        _ => super::backtracker::Backtracker::new(tree, id, rules).map(ready),
+        #[cfg(feature = "cli")]
+        _ if tree.refers_back() => super::backtracker::Backtracker::new(tree, id, rules).map(ready),
+        _ if in_bytes.is_none() => return Ok(None),
+        _ if tree.size() > MAX_STATES => Err(String::from(TOO_BIG)),
+        _ => Ok(ready(Automaton::new(std::slice::from_ref(tree), vec![id], rules).finished())),
     };
-    judge.map_err(|cause| bad(id, cause))
-}
-
-#[cfg(not(feature = "cli"))]
-pub(super) fn backtracker(_: &Query, id: NeedleId, _: &Node) -> Result<LazyJudge, Error> {
-    Err(bad(id, super::NO_BACK_REFERENCES))
+    judge.map(Some).map_err(|cause| bad(id, cause))
 }

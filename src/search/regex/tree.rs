@@ -1,6 +1,9 @@
 //! A parsed pattern.
 
 use regex_syntax::hir::ClassUnicode;
+use regex_syntax::utf8::{Utf8Sequence, Utf8Sequences};
+
+use super::classes::range;
 
 /// A test of the place between two characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +35,7 @@ pub(super) enum Node {
     /// One of these characters, with their other cases if case is ignored. Where characters are bytes, each
     /// stands as the code point of its value.
     Class(ClassUnicode),
-    /// A byte of the pattern that is not UTF-8.
+    /// A byte of the pattern that is not UTF-8. As in a string, it matches that byte wherever it is.
     Stray(u8),
     Look(Look),
     Sequence(Vec<Node>),
@@ -72,6 +75,31 @@ impl Node {
 
     pub fn looks_at_words(&self) -> bool {
         self.has(&|node| matches!(node, Self::Look(look) if !matches!(look, Look::LineStart | Look::LineEnd)))
+    }
+
+    pub fn has_strays(&self) -> bool {
+        self.has(&|node| matches!(node, Self::Stray(_)))
+    }
+
+    /// The same for text in which every byte is a character, so that a stray byte can match part of one.
+    pub fn in_bytes(&self) -> Self {
+        let all = |nodes: &[Self]| nodes.iter().map(Self::in_bytes).collect();
+        let bytes = |first: u8, last: u8| Self::Class(range(first.into(), last.into()));
+        match self {
+            Self::Class(class) => {
+                let forms = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
+                let spell = |form: Utf8Sequence| {
+                    Self::Sequence(form.into_iter().map(|one| bytes(one.start, one.end)).collect())
+                };
+                if class.is_ascii() { self.clone() } else { Self::choice(forms.map(spell).collect()) }
+            }
+            Self::Stray(byte) => bytes(*byte, *byte),
+            Self::Sequence(nodes) => Self::Sequence(all(nodes)),
+            Self::Choice(nodes) => Self::Choice(all(nodes)),
+            Self::Repeat(node, count) => Self::Repeat(node.in_bytes().into(), *count),
+            Self::Group(node) => Self::Group(node.in_bytes().into()),
+            Self::Look(_) | Self::BackReference(_) | Self::Unknown => self.clone(),
+        }
     }
 
     pub fn refers_back(&self) -> bool {
