@@ -19,6 +19,8 @@ const MAX_OFFSET: usize = 64;
 pub(crate) struct Nibbles {
     offsets: [usize; FINGERPRINT],
     len: usize,
+    /// Whether the high halves are tested too.
+    is_short: bool,
     low: [[u8; 16]; FINGERPRINT],
     high: [[u8; 16]; FINGERPRINT],
 }
@@ -38,7 +40,18 @@ impl Nibbles {
     /// Tables that test the needle bytes at four to six offsets, and let nothing pass yet.
     pub fn new(offsets: &[usize]) -> Self {
         let (len, offsets) = (offsets.len(), std::array::from_fn(|i| offsets[i.min(offsets.len() - 1)]));
-        Self { offsets, len, low: [[0; 16]; FINGERPRINT], high: [[0; 16]; FINGERPRINT] }
+        Self {
+            offsets,
+            len,
+            is_short: len <= SHORT_FINGERPRINT,
+            low: [[0; 16]; FINGERPRINT],
+            high: [[0; 16]; FINGERPRINT],
+        }
+    }
+
+    /// Tests only low halves. They tell enough if each needle has a bit of its own, and a byte at every offset.
+    pub fn without_high_halves(self) -> Self {
+        Self { is_short: false, ..self }
     }
 
     /// Lets `byte`, or any byte, pass at the offset of this number, under bit number `bit`.
@@ -52,7 +65,8 @@ impl Nibbles {
     /// Fills `marks` with the first candidates in `starts`, and returns how far it has looked.
     pub fn sieve(&self, width: Width, text: &[u8], starts: Range<usize>, marks: &mut Marks) -> usize {
         match self.len {
-            ..=SHORT_FINGERPRINT => width.run(Sieve { test: Halves::<4, 4>(*self), text, starts, marks }),
+            _ if self.is_short => width.run(Sieve { test: Halves::<4, 4>(*self), text, starts, marks }),
+            4 => width.run(Sieve { test: Halves::<4, 0>(*self), text, starts, marks }),
             5 => width.run(Sieve { test: Halves::<5, 0>(*self), text, starts, marks }),
             _ => width.run(Sieve { test: Halves::<6, 0>(*self), text, starts, marks }),
         }

@@ -42,6 +42,9 @@ impl Few {
                     .for_each(|byte| allowed[i][usize::from(byte)] |= 1 << number);
             }
         }
+        if needles.len() <= 4 && needles[0].bytes.is_ascii() && needles[0].bytes.len() >= offsets.len() {
+            nibbles = nibbles.without_high_halves();
+        }
         Self { needles, offsets, nibbles, allowed, width }
     }
 
