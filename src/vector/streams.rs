@@ -24,6 +24,12 @@ pub(crate) enum Formula {
     Xor(StreamId, StreamId),
     /// Each mark, so many positions later.
     Next(StreamId, usize),
+    /// The marks, moved on by less than a block, that land in `class`: a `Next` and an `And` in one pass.
+    Step {
+        marks: StreamId,
+        steps: usize,
+        class: StreamId,
+    },
     /// Each mark, one position earlier.
     Back(StreamId),
     /// Where any number of steps over `class` lead from `marks`.
@@ -79,7 +85,7 @@ impl Streams {
                 Formula::Nowhere => false,
                 Formula::Test(_) | Formula::LineEnds(_) => true,
                 Formula::Not(a) => has(a) | true,
-                Formula::And(a, b) => has(a) && has(b),
+                Formula::And(a, b) | Formula::Step { marks: a, class: b, .. } => has(a) && has(b),
                 Formula::Or(a, b) | Formula::Xor(a, b) => has(a) | has(b),
                 Formula::Next(a, _) | Formula::Back(a) => has(a),
                 Formula::Star { marks, class } => has(marks) && has(class) | true,
@@ -136,6 +142,33 @@ fn pairwise(out: &mut [u64], a: &[u64], b: &[u64], mut combine: impl FnMut(u64, 
     any
 }
 
+/// Adding a mark to a run of the class sends a carry to the run's end, and flips all that it passes.
+///
+/// A word's carry depends on the one before only if all of it is in the class. That is rare, so each is first worked
+/// out alone, which vectorises.
+#[inline(always)]
+fn star(out: &mut [u64], marks: &[u64], class: &[u64]) -> u64 {
+    let (marks, class) = (&marks[..out.len()], &class[..out.len()]);
+    let own_carry = |marks: u64, class: u64| (marks & class | class & !(marks & class).wrapping_add(class)) >> 63;
+    let through =
+        |marks: u64, class: u64, carry: u64| (marks & class).wrapping_add(class).wrapping_add(carry) ^ class | marks;
+    out[0] = through(marks[0], class[0], 0);
+    let (mut any, mut is_long) = (out[0], false);
+    for word in 1..out.len() {
+        out[word] = through(marks[word], class[word], own_carry(marks[word - 1], class[word - 1]));
+        (any, is_long) = (any | out[word], is_long | (class[word] == u64::MAX));
+    }
+    if !is_long {
+        return any;
+    }
+    let mut carry = false;
+    pairwise(out, marks, class, |marks, class| {
+        let sum;
+        (sum, carry) = (marks & class).carrying_add(class, carry);
+        sum ^ class | marks
+    })
+}
+
 impl Kernel for Combine<'_> {
     type Output = bool;
 
@@ -158,19 +191,22 @@ impl Kernel for Combine<'_> {
                         own << bits | before >> 1 >> (63 - bits)
                     })
             }
+            Formula::Step { marks, steps, class } => {
+                let (marks, class) = (&of(marks)[..len], &of(class)[..len]);
+                out[0] = marks[0] << steps & class[0];
+                let mut any = out[0];
+                for word in 1..len {
+                    out[word] = (marks[word] << steps | marks[word - 1] >> (BLOCK - steps)) & class[word];
+                    any |= out[word];
+                }
+                any
+            }
             Formula::Back(a) => {
                 out[len - 1] = of(a)[len - 1] >> 1;
                 out[len - 1] | pairwise(out, of(a), &of(a)[1..], |own, after| own >> 1 | after << 63)
             }
-            // Adding a mark to a run of the class sends a carry to the run's end, and flips all that it passes.
-            Formula::Star { marks, class } => {
-                let mut carry = false;
-                pairwise(out, of(marks), of(class), |marks, class| {
-                    let sum;
-                    (sum, carry) = (marks & class).carrying_add(class, carry);
-                    sum ^ class | marks
-                })
-            }
+
+            Formula::Star { marks, class } => star(out, of(marks), of(class)),
             Formula::Nowhere | Formula::Test(_) | Formula::LineEnds(_) => unreachable!("it combines no streams"),
         };
         any != 0

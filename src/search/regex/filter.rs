@@ -28,10 +28,10 @@ const SAMPLE: usize = 16 << 10;
 /// Where the strings prove dense, the streams take over for this far.
 const STREAMED_STRETCH: usize = 256 << 10;
 /// About the cycles that it takes to go to a line, and to judge each of its bytes.
-const LINE_CYCLES: usize = 100;
-const BYTE_CYCLES: usize = 5;
+const LINE_CYCLES: usize = 300;
+const BYTE_CYCLES: usize = 8;
 /// The cycles that the strings may waste before they are taken to be dense.
-const GRACE_CYCLES: usize = 8000;
+const GRACE_CYCLES: usize = 12_000;
 
 thread_local! {
     static STREAMS: Cell<Streams> = Cell::default();

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::vector::{ByteSet, ByteTest, Formula, StreamId, Width};
+use crate::vector::{BLOCK, ByteSet, ByteTest, Formula, StreamId, Width};
 
 pub(super) const NOWHERE: StreamId = StreamId(0);
 pub(super) const EVERYWHERE: StreamId = StreamId(1);
@@ -30,6 +30,12 @@ impl Formulas {
                 EVERYWHERE
             }
             Formula::And(a, b) | Formula::Or(a, b) if a == b => a,
+            Formula::And(a, class) if let Formula::Next(marks, steps @ ..BLOCK) = self.list[a.0] => {
+                self.add(Formula::Step { marks, steps, class })
+            }
+            Formula::And(class, b) if let Formula::Next(marks, steps @ ..BLOCK) = self.list[b.0] => {
+                self.add(Formula::Step { marks, steps, class })
+            }
             Formula::Not(a) if let Formula::Not(inner) = self.list[a.0] => inner,
             _ => *self.known.entry(formula).or_insert_with(|| {
                 self.list.push(formula);
@@ -138,7 +144,11 @@ impl Formulas {
                 _ if !is_needed[id] => {}
                 Formula::Nowhere | Formula::Test(_) | Formula::LineEnds(_) => {}
                 Formula::Not(a) | Formula::Next(a, _) | Formula::Back(a) => is_needed[a.0] = true,
-                Formula::And(a, b) | Formula::Or(a, b) | Formula::Xor(a, b) | Formula::Star { marks: a, class: b } => {
+                Formula::And(a, b)
+                | Formula::Or(a, b)
+                | Formula::Xor(a, b)
+                | Formula::Star { marks: a, class: b }
+                | Formula::Step { marks: a, class: b, .. } => {
                     (is_needed[a.0], is_needed[b.0]) = (true, true);
                 }
             }
@@ -175,6 +185,7 @@ impl Formulas {
                 Formula::Or(a, b) => format!("s{} or s{}", a.0, b.0),
                 Formula::Xor(a, b) => format!("s{} xor s{}", a.0, b.0),
                 Formula::Next(a, steps) => format!("s{} moved on by {steps}", a.0),
+                Formula::Step { marks, steps, class } => format!("s{} moved on by {steps}, and s{}", marks.0, class.0),
                 Formula::Back(a) => format!("s{} moved back by 1", a.0),
                 Formula::Star { marks, class } => format!("s{} run on through s{}", marks.0, class.0),
             };
