@@ -29,4 +29,20 @@ pub enum Error {
     /// The algorithm is for exact strings.
     #[error("{0} cannot search for regular expressions; auto, simd, narrow and dfa can")]
     NotForPatterns(Algorithm),
+    /// A needle is so short that any text would be within the errors.
+    #[error(
+        "{errors} errors are too many for a needle of {length} characters; there must be fewer errors than characters"
+    )]
+    TooManyErrors {
+        /// How many were allowed.
+        errors: u8,
+        /// How many characters the needle has.
+        length: usize,
+    },
+    /// An approximate needle has more than 10,000 characters.
+    #[error("an approximate needle is over the limit of 10,000 characters")]
+    NeedleTooLongForErrors,
+    /// Errors were allowed in a search that is not for plain strings.
+    #[error("approximate search is for plain strings, not for regular expressions or UTF-16 forms")]
+    ErrorsNeedStrings,
 }

@@ -42,3 +42,10 @@ fn regular_expressions() {
     }
     assert_eq!(builder.algorithm(Algorithm::Naive).build(["a"]).unwrap_err(), Error::NotForPatterns(Algorithm::Naive));
 }
+
+#[test]
+fn errors_and_mismatches() {
+    let text = "a lantrn, a lantirn\nlan\ntern";
+    assert_eq!(found(&Finder::builder().errors(1).build(["lantern"]).unwrap(), text), [2..8, 12..19]);
+    assert_eq!(found(&Finder::builder().mismatches(1).build(["lantern"]).unwrap(), text), vec![12..19; 1]);
+}

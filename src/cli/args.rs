@@ -92,6 +92,12 @@ pub(super) struct Matching {
     /// Needles are Perl regular expressions
     #[arg(short = 'P', long)]
     pub perl_regexp: bool,
+    /// Allow K insertions, deletions or substitutions
+    #[arg(short = 'k', long, value_name = "K", value_parser = values::errors, overrides_with = "mismatches")]
+    pub errors: Option<u8>,
+    /// Allow K substitutions
+    #[arg(long, value_name = "K", value_parser = values::errors)]
+    pub mismatches: Option<u8>,
     /// Ignore case, by Unicode simple folding
     #[arg(short = 'i', short_alias = 'y', long, overrides_with_all = ["no_ignore_case", "smart_case"])]
     pub ignore_case: bool,

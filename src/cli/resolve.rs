@@ -21,7 +21,10 @@ use crate::output::{Format, Layout, Messages, Palette, Report};
 use crate::scan::{
     Binary, Context, Criteria, Directories, Excerpt, Names, Operand, Overlap, Selection, Settings, Unit,
 };
-use crate::search::{Boundary, Case, Characters, Checklist, Edges, Kind, LineEnd, Needles, Query, Spellings, Syntax};
+use crate::search::{
+    Boundary, Case, Characters, Checklist, Edges, Errors, Kind, Letters, LineEnd, Needles, Query, Spellings, Syntax,
+    Tolerance,
+};
 use crate::sys;
 use crate::vector::Width;
 use crate::workers;
@@ -180,6 +183,12 @@ impl Args {
         if self.matching.ignore_case || self.matching.smart_case && !has_capital() { Case::Fold } else { Case::Exact }
     }
 
+    fn tolerance(&self) -> Option<Tolerance> {
+        let edits = self.matching.errors.map(|most| (most, Errors::Edits));
+        let (most, errors) = edits.or(self.matching.mismatches.map(|most| (most, Errors::Mismatches)))?;
+        Some(Tolerance { most, errors, letters: if self.has_byte_needles() { Letters::Binary } else { Letters::Text } })
+    }
+
     fn edges(&self) -> Edges {
         let matching = &self.matching;
         Edges {
@@ -188,7 +197,11 @@ impl Args {
                 (false, true) => Boundary::Word,
                 (false, false) => Boundary::Any,
             },
-            characters: if matching.no_unicode { Characters::Bytes } else { Characters::Utf8 },
+            characters: if matching.no_unicode || self.has_byte_needles() && self.tolerance().is_some() {
+                Characters::Bytes
+            } else {
+                Characters::Utf8
+            },
             line_end: match (matching.null_data, self.is_raw()) {
                 (true, _) => LineEnd::Nul,
                 (false, true) => LineEnd::Newline,
@@ -208,8 +221,14 @@ impl Args {
         ];
         let mut asked = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind));
         let has_bytes = matching.wide || self.has_byte_needles();
-        match (asked.next().unwrap_or(if has_bytes { Kind::Exact } else { self.program.default_kind() }), asked.next())
-        {
+        match (
+            asked.next().unwrap_or(if has_bytes || self.tolerance().is_some() {
+                Kind::Exact
+            } else {
+                self.program.default_kind()
+            }),
+            asked.next(),
+        ) {
             (_, Some(_)) => bail!("conflicting matchers specified"),
             (Kind::Exact, _) => Ok(if matching.wide { Kind::Wide } else { Kind::Exact }),
             _ if has_bytes => {
@@ -235,6 +254,7 @@ impl Args {
         let case = self.case(&needles).among(edges.characters);
         Ok(Query {
             kind: self.kind()?,
+            tolerance: self.tolerance(),
             spellings: if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven },
             case,
             algorithm: self.engines.algo.unwrap_or_default(),
@@ -322,6 +342,7 @@ impl Args {
             null_after_name: layout.null,
             escape_names: is_terminal && !is_json,
             hex: self.matching.hex,
+            distances: self.tolerance().is_some(),
             terminator: self.edges().line_end.terminator(),
             separator: separates.then(|| separator.to_vec()),
         }

@@ -65,9 +65,12 @@ fn search(args: &Args, criteria: Criteria, started: Instant) -> Result<Exit> {
 
 /// Whether grep would see that no line can be selected, and end without opening a file or printing a count.
 fn is_hopeless(args: &Args, criteria: &Criteria) -> bool {
-    let Criteria { query: Query { needles, edges, .. }, conditions, invert } = criteria;
-    let matches_all =
-        !needles.is_empty() && needles.longest() == 0 && edges.boundary == Boundary::Any && conditions.is_empty();
+    let Criteria { query: Query { needles, edges, tolerance, .. }, conditions, invert } = criteria;
+    let matches_all = !needles.is_empty()
+        && needles.longest() == 0
+        && edges.boundary == Boundary::Any
+        && conditions.is_empty()
+        && tolerance.is_none();
     let selects_none = args.printing.max_count == Some(0) || if *invert { matches_all } else { needles.is_empty() };
     selects_none && args.report() != Report::FilesWithout && !args.layout.json && !args.engines.stats
 }

@@ -73,6 +73,10 @@ pub(super) fn threads(text: &str) -> Parsed<usize> {
     Some(in_memory(number(text)?)).filter(|&count| count > 0).ok_or("expected 1 thread or more".into())
 }
 
+pub(super) fn errors(text: &str) -> Parsed<u8> {
+    number(text)?.try_into().map_err(|_| "it is over the limit of 255".into())
+}
+
 pub(super) fn gram(text: &str) -> Parsed<usize> {
     text.parse().ok().filter(|gram| Design::GRAMS.contains(gram)).ok_or("expected 2 to 8".into())
 }

@@ -1,7 +1,7 @@
 //! The options of a [`Finder`].
 
 use super::Finder;
-use crate::search::{self, Boundary, Case, Characters, Edges, Kind, Needles, Query};
+use crate::search::{self, Boundary, Case, Characters, Edges, Errors, Kind, Letters, Needles, Query, Tolerance};
 use crate::{Algorithm, Error, Syntax};
 
 /// Sets the options of a [`Finder`]. Each is off, or automatic, unless it is set.
@@ -33,6 +33,28 @@ impl FinderBuilder {
     /// ```
     pub fn syntax(self, syntax: Syntax) -> Self {
         Self(Query { kind: Kind::Pattern(syntax), ..self.0 })
+    }
+
+    /// Allows up to `most` insertions, deletions or substitutions of characters. A match then spans no newline, and is
+    /// not reported again with a letter more or less.
+    ///
+    /// ```
+    /// let finder = ssearch::Finder::builder().errors(2).build(["receive"])?;
+    /// let found = finder.find(b"we recieve it").unwrap();
+    /// assert_eq!((found.range(), found.distance()), (3..10, 2));
+    /// # Ok::<(), ssearch::Error>(())
+    /// ```
+    pub fn errors(self, most: u8) -> Self {
+        self.allowing(most, Errors::Edits)
+    }
+
+    /// As [`Self::errors`], but allows only substitutions, and reports every start.
+    pub fn mismatches(self, most: u8) -> Self {
+        self.allowing(most, Errors::Mismatches)
+    }
+
+    fn allowing(self, most: u8, errors: Errors) -> Self {
+        Self(Query { tolerance: Some(Tolerance { most, errors, letters: Letters::Text }), ..self.0 })
     }
 
     /// Whether to ignore case, by Unicode simple folding.

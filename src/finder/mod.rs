@@ -28,11 +28,17 @@ pub struct Match {
     offset: u64,
     length: usize,
     needle: usize,
+    distance: u8,
 }
 
 impl Match {
     fn new(hit: Hit, base: u64) -> Self {
-        Self { offset: base + hit.start as u64, length: hit.end - hit.start, needle: hit.needle.index() }
+        Self {
+            offset: base + hit.start as u64,
+            length: hit.end - hit.start,
+            needle: hit.needle.index(),
+            distance: hit.distance,
+        }
     }
 
     /// How many bytes come before the match.
@@ -48,6 +54,11 @@ impl Match {
     /// The needle's index in the list that was compiled. Of equal needles, it is the first's.
     pub fn needle(&self) -> usize {
         self.needle
+    }
+
+    /// How many errors the match has: 0 unless some were allowed.
+    pub fn distance(&self) -> usize {
+        self.distance.into()
     }
 
     /// Where the match is in the slice that was searched.

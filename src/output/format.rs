@@ -32,6 +32,8 @@ pub(crate) struct Format {
     pub escape_names: bool,
     /// Whether the text of an occurrence is shown as hex.
     pub hex: bool,
+    /// Whether a match comes with its number of errors.
+    pub distances: bool,
     pub terminator: u8,
     /// The line between groups of context, if there are groups and they are to be separated.
     pub separator: Option<Vec<u8>>,
@@ -193,7 +195,7 @@ impl Format {
         if self.layout == Layout::Json {
             return json::occurrence(
                 page,
-                json::Fields { line_numbers: self.line_numbers, hex: self.hex },
+                json::Fields { line_numbers: self.line_numbers, hex: self.hex, distances: self.distances },
                 subject,
                 found,
             );
@@ -206,6 +208,10 @@ impl Format {
             self.punctuate(page, b':');
         }
         Self::number(page, &self.palette.byte_offset, found.place.offset, subject.width);
+        if self.distances {
+            self.punctuate(page, b':');
+            page.number(found.distance.into());
+        }
         if let Some(text) = found.text {
             self.punctuate(page, b':');
             self.on_one_line(page, &text[..found.mark.start]);

@@ -48,7 +48,11 @@ pub(super) fn line(page: &mut Page, subject: &Subject, line: &Line) {
     for (number, mark) in line.marks.iter().enumerate() {
         page.put(if number == 0 { br#"{"match":"# } else { br#",{"match":"# });
         data(page, &line.text[mark.clone()]);
-        put!(page, r#","start":{},"end":{}}}"#, mark.start, mark.end);
+        put!(page, r#","start":{},"end":{}"#, mark.start, mark.end);
+        if let Some(distance) = line.marks.distances.get(number) {
+            put!(page, r#","distance":{distance}"#);
+        }
+        page.push(b'}');
     }
     page.put(b"]}}\n");
 }
@@ -97,6 +101,7 @@ pub(super) fn summary(page: &mut Page, of: &Statistics) {
 pub(super) struct Fields {
     pub line_numbers: bool,
     pub hex: bool,
+    pub distances: bool,
 }
 
 pub(super) fn occurrence(
@@ -118,6 +123,9 @@ pub(super) fn occurrence(
         needle.flatten().collect()
     };
     string_or_bytes(page, &needle);
+    if fields.distances {
+        put!(page, r#","distance":{}"#, found.distance);
+    }
     if let Some(text) = found.text {
         page.put(br#","text":"#);
         let hex = fields.hex.then(|| text.iter().flat_map(|&byte| hex_digits(byte)).collect::<Vec<u8>>());

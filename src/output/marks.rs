@@ -8,6 +8,8 @@ pub(crate) struct Marks {
     /// A bit for the first byte of each match, and one for its last.
     firsts: Vec<u64>,
     lasts: Vec<u64>,
+    /// How many errors each has, if the format shows that.
+    pub distances: Vec<u8>,
 }
 
 fn set(words: &mut Vec<u64>, at: usize) {
@@ -25,6 +27,7 @@ impl Marks {
     pub fn clear(&mut self) {
         self.firsts.clear();
         self.lasts.clear();
+        self.distances.clear();
     }
 
     pub fn add(&mut self, mark: Range<usize>) {

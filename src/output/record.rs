@@ -42,6 +42,7 @@ pub(crate) struct Line<'a> {
 pub(crate) struct Occurrence<'a, N> {
     pub place: Place,
     pub length: u64,
+    pub distance: u8,
     /// Gives the needle, with `None` for a wildcard. Few formats ask.
     pub needle: N,
     pub text: Option<&'a [u8]>,

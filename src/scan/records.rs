@@ -177,6 +177,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
                 self.tally.matches += u64::from(role == Role::Selected);
                 if is_whole {
                     self.marks.add(hit.start - line.start..hit.end - line.start);
+                    self.marks.distances.extend(format.distances.then_some(hit.distance));
                 } else if *report == Report::Records {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
@@ -231,6 +232,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             let occurrence = Occurrence {
                 place: Place { line: first_line + line, column: 0, offset },
                 length: self.offsets.at(hit.end) - offset,
+                distance: hit.distance,
                 needle: || self.settings.needles.spelled(hit.needle),
                 mark: hit.start - shown.start..hit.end - shown.start,
                 text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),

@@ -1,5 +1,7 @@
 //! Hits, and how a search hands them over.
 
+use std::ops::Range;
+
 /// A needle's place in its list.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NeedleId(pub u32);
@@ -10,12 +12,21 @@ impl NeedleId {
     }
 }
 
-/// One occurrence of a needle. The order is by start, then shorter first.
+/// One occurrence of a needle. The order is by start, then shorter first, then nearer first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Hit {
     pub start: usize,
     pub end: usize,
+    /// How many errors it has.
+    pub distance: u8,
     pub needle: NeedleId,
+}
+
+impl Hit {
+    #[inline]
+    pub fn exact(Range { start, end }: Range<usize>, needle: NeedleId) -> Self {
+        Self { start, end, distance: 0, needle }
+    }
 }
 
 /// What the receiver of a hit wants next.

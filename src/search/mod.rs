@@ -1,6 +1,7 @@
 //! Patterns in, positions in a byte slice out. Nothing outside knows which kind a [`Search`] is.
 
 mod algorithm;
+mod bases;
 mod case;
 #[cfg(feature = "cli")]
 mod checklist;
@@ -8,6 +9,7 @@ mod cuts;
 mod edges;
 mod exact;
 mod hit;
+mod near;
 mod needles;
 mod query;
 mod regex;
@@ -26,15 +28,17 @@ pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
-pub(crate) use self::query::{Kind, Query, Spellings};
+pub(crate) use self::query::{Errors, Kind, Letters, Query, Spellings, Tolerance};
 pub(crate) use self::required::{Required, Site, Strings};
 pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched, first_place};
 use crate::Error;
 
 pub(crate) fn compile(query: &Query) -> Result<Box<dyn Search>, Error> {
-    Ok(match query.kind {
-        Kind::Exact | Kind::Wide => Box::new(exact::Exact::new(query)?),
-        Kind::Pattern(_) | Kind::Perl => Box::new(regex::Regex::new(query)?),
+    Ok(match (query.kind, query.tolerance) {
+        (Kind::Exact | Kind::Wide, None) => Box::new(exact::Exact::new(query)?),
+        (Kind::Pattern(_) | Kind::Perl, None) => Box::new(regex::Regex::new(query)?),
+        (Kind::Exact, Some(tolerance)) => Box::new(near::Near::new(query, tolerance)?),
+        (_, Some(_)) => return Err(Error::ErrorsNeedStrings),
     })
 }
 
@@ -49,6 +53,7 @@ pub(crate) fn compile_infallible(query: &Query) -> Result<Box<dyn Search>, Error
 /// Whether the patterns select the same lines as strings, which are quicker to set up.
 pub(crate) fn has_plain_patterns(query: &Query) -> bool {
     query.has_patterns()
+        && query.tolerance.is_none()
         && query.algorithm == Algorithm::Auto
         && query.spellings == Spellings::AsGiven
         && query.needles.iter().all(regex::is_plain)

@@ -156,6 +156,6 @@ impl Needles {
 
     #[inline]
     pub fn hit(&self, needle: NeedleId, start: usize) -> Hit {
-        Hit { start, end: start + self.get(needle).len(), needle }
+        Hit::exact(start..start + self.get(needle).len(), needle)
     }
 }

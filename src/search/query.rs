@@ -6,6 +6,7 @@ use super::algorithm::Algorithm;
 use super::case::Case;
 use super::edges::{Boundary, Characters, Edges, LineEnd};
 use super::needles::Needles;
+use crate::Error;
 use crate::vector::Width;
 
 /// A way of writing regular expressions.
@@ -36,10 +37,36 @@ pub(crate) enum Spellings {
     Normalized,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Errors {
+    /// Insertions, deletions and substitutions.
+    Edits,
+    Mismatches,
+}
+
+/// What the letters of an approximate needle are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Letters {
+    Text,
+    /// Bytes, among which a line's end is like any other.
+    Binary,
+    /// In a needle of IUPAC codes, each stands for its bases.
+    Iupac,
+}
+
+/// How far a match may be from its needle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tolerance {
+    pub most: u8,
+    pub errors: Errors,
+    pub letters: Letters,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub needles: Arc<Needles>,
     pub kind: Kind,
+    pub tolerance: Option<Tolerance>,
     pub case: Case,
     pub spellings: Spellings,
     pub edges: Edges,
@@ -52,6 +79,7 @@ impl Query {
         Self {
             needles: needles.into(),
             kind: Kind::Exact,
+            tolerance: None,
             case: Case::Exact,
             spellings: Spellings::AsGiven,
             edges: Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },
@@ -71,6 +99,12 @@ impl Query {
 
     pub fn has_patterns(&self) -> bool {
         matches!(self.kind, Kind::Pattern(_) | Kind::Perl)
+    }
+
+    /// A search for these strings wherever they lie, with this one's algorithm and way with case.
+    pub(super) fn for_strings(&self, strings: &[Vec<u8>]) -> Result<Self, Error> {
+        let edges = Edges { boundary: Boundary::Any, ..self.edges };
+        Ok(Self { kind: Kind::Exact, tolerance: None, edges, ..self.with(Needles::from_list(strings)?) })
     }
 
     /// The same search for other needles.

@@ -4,6 +4,7 @@
 mod bits;
 mod byte_map;
 mod byte_test;
+mod distance;
 #[cfg(test)]
 mod fenced;
 mod fold;
@@ -21,6 +22,7 @@ use std::sync::LazyLock;
 pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_test::{ByteSet, ByteTest};
+pub(crate) use distance::{Codes, Counters, Deltas, EditLanes, MAX_LANE_ERRORS, MAX_ROWS};
 pub(crate) use fold::{FoldRules, PairRange, Shift};
 pub(crate) use nibbles::{FINGERPRINT, Nibbles};
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};

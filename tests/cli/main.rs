@@ -7,6 +7,7 @@ mod grep;
 mod hints;
 mod indexes;
 mod limits;
+mod near;
 mod packed;
 mod patterns;
 mod sandbox;

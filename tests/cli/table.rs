@@ -79,6 +79,19 @@ const EXTRAS: &[Case] = &[
     case("-c --normalize é", "e\u{301}\né\n".as_bytes(), "2\n"),
 ];
 
+const APPROXIMATE: &[Case] = &[
+    case("-n -k1 dish", POEM, "1:one fish\n2:two fish\n4:blue fish fish\n8:fishy\n"),
+    case("-vc -k1 dish", POEM, "4\n"),
+    case("-Oo -k2 receive", b"we recieve, receive, rceive", "3:2:recieve\n12:0:receive\n21:1:rceive\n"),
+    case("-O --mismatches 1 aab", b"aaab\nab", "0:1\n1:0\n"),
+    case("-O --no-overlap --mismatches 1 aab", b"aaab", "0:1\n"),
+    case("-ob -k1 -i ПРИВЕТ", "о, првет!".as_bytes(), "4:првет\n"),
+    case("-x -k1 reds", b"red\r\nre\r\nred s\n", "red\r\nred s\n"),
+    case("-wo -k1 cat", b"scats cart at", "cart\nat\n"),
+    case("-o -k1 --hex 01??0a04", b"\x01\x02\n\x05", "0:1:01020a05\n"),
+    case("-Oc -k1 abc", b"a\xffc a\xe4\xb8c", "1\n"),
+];
+
 const PATTERNS: &[Case] = &[
     case("-En ^(one|red|f.*y)", POEM, "1:one fish\n3:red\n8:fishy\n"),
     case(r"-Gc fish\|^$", POEM, "5\n"),
@@ -133,6 +146,11 @@ fn occurrences() {
 #[test]
 fn patterns() {
     run_everywhere(PATTERNS, &[Algorithm::Auto, Algorithm::Auto, Algorithm::Narrow, Algorithm::Dfa]);
+}
+
+#[test]
+fn approximate() {
+    run_everywhere(APPROXIMATE, Algorithm::ALL);
 }
 
 #[test]

@@ -14,7 +14,7 @@ impl Engine for Empty {
         let end = starts.end + usize::from(starts.end == text.len());
         let mut at = starts.start;
         while at < end {
-            sink.report(Hit { start: at, end: at, needle: self.0 });
+            sink.report(Hit::exact(at..at, self.0));
             at = sink.wanted().max(at + 1);
         }
     }

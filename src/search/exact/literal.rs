@@ -15,7 +15,7 @@ pub(super) struct Literal {
 impl Literal {
     #[inline]
     pub fn at(&self, start: usize) -> Hit {
-        Hit { start, end: start + self.bytes.len(), needle: self.id }
+        Hit::exact(start..start + self.bytes.len(), self.id)
     }
 
     /// `text`, cut so that whatever matches in it starts before `end`.

@@ -204,6 +204,6 @@ impl Judge for Automaton {
         let Some((end, _)) = self.forwards(Pass::Leftmost, Until::Dead, caches, line, from) else { return Ok(None) };
         let start = self.backwards(caches, line, from, end);
         let longest = self.forwards(Pass::Longest, Until::Dead, caches, line, start);
-        Ok(longest.map(|(end, pattern)| Hit { start, end, needle: self.ids[pattern] }))
+        Ok(longest.map(|(end, pattern)| Hit::exact(start..end, self.ids[pattern])))
     }
 }

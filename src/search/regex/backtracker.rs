@@ -96,6 +96,6 @@ impl Judge for Backtracker {
 
     fn find(&self, line: &[u8], from: usize) -> Judged<Option<Hit>> {
         let found = self.regexes[1].find_from_pos(line, from).map_err(limit)?;
-        Ok(found.map(|found| Hit { start: found.start(), end: found.end(), needle: self.id }))
+        Ok(found.map(|found| Hit::exact(found.start()..found.end(), self.id)))
     }
 }

@@ -203,7 +203,7 @@ impl Search for Regex {
     fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
         self.for_each_line(text, starts.clone(), |suspects| {
             if self.selects(text, suspects)? {
-                sink.report(Hit { start: suspects[0].end, end: suspects[0].end, needle: NeedleId::default() });
+                sink.report(Hit::exact(suspects[0].end..suspects[0].end, NeedleId::default()));
             }
             Ok(sink.wanted() <= starts.end)
         })

@@ -100,7 +100,7 @@ impl Judge for Perl {
         // With `\K` in a look-around, a match may start before `from`, or after its own end.
         Ok(found.map(|found| {
             let start = found.start().max(from);
-            Hit { start, end: found.end().max(start), needle: self.id }
+            Hit::exact(start..found.end().max(start), self.id)
         }))
     }
 }

@@ -6,7 +6,7 @@ use super::classes::{Rules, members};
 use super::tree::{Count, Node};
 use crate::Error;
 use crate::search::exact::Exact;
-use crate::search::{Algorithm, Boundary, Edges, Kind, Needles, Query, Strings};
+use crate::search::{Algorithm, Needles, Query, Strings};
 
 /// A class with more members than this says too little to be worth spelling out.
 const MAX_MEMBERS: usize = 4;
@@ -162,6 +162,5 @@ pub(super) fn lists(strings: &Strings) -> Vec<List> {
 
 /// A search for the strings wherever they lie, with the query's way with case.
 pub(super) fn search_for(list: &List, query: &Query) -> Result<Exact, Error> {
-    let edges = Edges { boundary: Boundary::Any, ..query.edges };
-    Exact::new(&Query { kind: Kind::Exact, algorithm: Algorithm::Auto, edges, ..query.with(Needles::from_list(list)?) })
+    Exact::new(&Query { algorithm: Algorithm::Auto, ..query.for_strings(list)? })
 }

@@ -1,0 +1,241 @@
+//! Approximate search. A filter finds stretches in which a match may start, and those are verified.
+
+mod letters;
+mod needle;
+mod pieces;
+mod sweep;
+
+mod verify;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use self::letters::{align, go_back, letters};
+use self::needle::Needle;
+use self::pieces::{Origin, PieceList, Pieces};
+use self::sweep::{Alphabet, Stretch, Sweep};
+use self::verify::{Goal, Rule};
+use super::{
+    Algorithm, Characters, Empty, Errors, Flow, Hit, Letters, Lines, NeedleId, Query, Reach, Required, Search,
+    Searched, Sink, Site, Tolerance, bases, parts,
+};
+use crate::Error;
+
+const MAX_LETTERS: usize = 10_000;
+/// Hits are gathered and sorted for this many starts at a time, or fewer for a long list.
+const WINDOW: usize = 64 << 10;
+const LEAST_WINDOW: usize = 2 << 10;
+/// After the pieces prove too common, this many windows are swept before they are tried again.
+const SWEPT_WINDOWS: usize = 16;
+/// The cycles for each byte that finding pieces takes.
+const PIECE_COST: f64 = 0.3;
+
+/// A stretch of starts, for one needle.
+type Candidate = (NeedleId, Range<usize>);
+
+pub(super) struct Near {
+    query: Query,
+    rule: Rule,
+    alphabet: Alphabet,
+    /// Built when they are first needed, which for most of a long list is never.
+    needles: Vec<OnceLock<Needle>>,
+    sweeps: OnceLock<Vec<Sweep>>,
+    /// `None` if some needle has too few plain letters.
+    pieces: Option<Pieces>,
+    costs: Costs,
+    reach: Reach,
+}
+
+/// Estimates, in cycles for each byte of text.
+#[derive(Default)]
+struct Costs {
+    pieces: f64,
+    sweeps: f64,
+    /// For each piece that is found.
+    verification: f64,
+}
+
+impl Near {
+    pub fn new(query: &Query, tolerance: Tolerance) -> Result<Self, Error> {
+        let Tolerance { most, errors, .. } = tolerance;
+        let (edges, barrier) = (query.edges, (tolerance.letters != Letters::Binary).then(|| query.terminator()));
+        let rule = Rule { most: most.into(), errors, edges, barrier, is_naive: query.algorithm == Algorithm::Naive };
+        let alphabet = if query.needles.iter().all(bases::are_codes) { Alphabet::Bases } else { Alphabet::Other };
+        let (mut list, mut longest) = (Some(PieceList::default()), 0);
+        let mut costs = Costs { pieces: PIECE_COST, ..Costs::default() };
+        for id in query.needles.ids() {
+            let letters = (query.needles.get(id).len() <= 4 * MAX_LETTERS).then(|| letters(query, id));
+            let letters =
+                letters.filter(|letters| letters.len() <= MAX_LETTERS).ok_or(Error::NeedleTooLongForErrors)?;
+            if letters.len() <= rule.most {
+                return Err(Error::TooManyErrors { errors: most, length: letters.len() });
+            }
+            let steps = letters.len().min(64) + 2 * rule.slack();
+            let verification = 60.0 + steps as f64 * if errors == Errors::Edits { 7.0 } else { 2.0 };
+            (longest, costs.verification) = (longest.max(letters.len()), costs.verification.max(verification));
+            costs.sweeps += sweep::cost(letters.len(), rule, alphabet);
+            list = list.zip(pieces::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
+                for piece in pieces {
+                    costs.pieces += verification * alphabet.odds().powi(piece.len() as i32);
+                    list.add(query, id, &letters, piece);
+                }
+                list
+            });
+        }
+
+        let widest = if edges.characters == Characters::Utf8 { 4 } else { 1 };
+        let reach = Reach {
+            before: widest * (rule.slack() + 1) + edges.margin(),
+            after: widest * (longest + 2 * rule.slack() + 1) + edges.margin(),
+            lines: if barrier.is_some() { Lines::Kept } else { Lines::Crossed },
+            empty: Empty::Nowhere,
+        };
+        let needles = query.needles.ids().map(|_| OnceLock::new()).collect();
+        let pieces = list.map(|list| list.compile(query)).transpose()?;
+        Ok(Self { query: query.clone(), rule, alphabet, needles, sweeps: OnceLock::new(), pieces, costs, reach })
+    }
+
+    #[inline]
+    fn needle(&self, id: NeedleId) -> &Needle {
+        self.needles[id.index()].get_or_init(|| Needle::new(&letters(&self.query, id)))
+    }
+
+    /// The pieces, if they are the filter to start with.
+    fn chosen_pieces(&self) -> Option<&Pieces> {
+        self.pieces.as_ref().filter(|_| match self.query.algorithm {
+            Algorithm::Auto => self.costs.pieces < self.costs.sweeps,
+            Algorithm::Simd | Algorithm::Naive => false,
+            _ => true,
+        })
+    }
+
+    /// Keeps the part of a candidate that is in the window, unless it plainly has no match.
+    #[inline]
+    fn consider(&self, text: &[u8], window: &Range<usize>, (id, starts): Candidate, kept: &mut Vec<Candidate>) {
+        let starts = starts.start.max(window.start)..starts.end.min(window.end);
+        match kept.last_mut() {
+            _ if starts.is_empty() => {}
+            Some((last_id, last)) if *last_id == id && (last.start..=last.end).contains(&starts.start) => {
+                last.end = last.end.max(starts.end);
+            }
+            _ if starts.len() > LEAST_WINDOW || self.rule.may_hold(self.needle(id), text, &starts) => {
+                kept.push((id, starts))
+            }
+            _ => {}
+        }
+    }
+
+    /// Finds candidates around pieces. Gives up, and says so, once a sweep would have been quicker.
+    fn by_pieces(&self, pieces: &Pieces, text: &[u8], window: &Range<usize>, kept: &mut Vec<Candidate>) -> bool {
+        let (slack, characters) = (self.rule.slack(), self.rule.edges.characters);
+        let affordable = self.costs.sweeps * (window.len() + LEAST_WINDOW) as f64 / self.costs.verification;
+        let mut left = if self.query.algorithm == Algorithm::Auto { affordable as usize + 1 } else { usize::MAX };
+        let mut receive = |hit: Hit| {
+            for &Origin { needle, before } in &pieces.origins[hit.needle.index()] {
+                let last = go_back(text, hit.start, before.saturating_sub(slack), characters);
+                let first = go_back(text, last, before.min(slack) + slack, characters);
+                self.consider(text, window, (needle, first..last + 1), kept);
+                left = left.saturating_sub(1);
+            }
+            if left == 0 { Flow::Stop } else { Flow::Continue }
+        };
+        pieces.search.find(
+            text,
+            window.start..text.len().min(window.end + self.reach.after),
+            &mut Sink::new(&mut receive),
+        );
+        left > 0
+    }
+
+    fn by_sweeps(&self, text: &[u8], window: &Range<usize>, kept: &mut Vec<Candidate>) {
+        let sweep = |id| Sweep::new(&letters(&self.query, id), self.rule, self.alphabet);
+        let sweeps = self.sweeps.get_or_init(|| self.query.needles.ids().map(sweep).collect());
+        let stretch =
+            Stretch::new(text, window.start..text.len().min(window.end + self.reach.after), self.rule.edges.characters);
+        for (id, sweep) in self.query.needles.ids().zip(sweeps) {
+            match sweep {
+                Sweep::Everything => kept.push((id, window.clone())),
+                _ => sweep.find(self.query.width, &stretch, |starts| self.consider(text, window, (id, starts), kept)),
+            }
+        }
+    }
+
+    fn search(&self, text: &[u8], starts: Range<usize>, goal: Goal, sink: &mut Sink) -> Searched {
+        let size = (16 * WINDOW / self.needles.len().max(1)).clamp(LEAST_WINDOW, WINDOW).max(4 * self.reach.after);
+        let (mut candidates, mut hits, mut swept) = (Vec::new(), Vec::new(), 0_usize);
+        for window in parts(text, starts, size, None) {
+            let window = window.start.max(sink.wanted())..window.end;
+            if window.is_empty() {
+                continue;
+            }
+            let pieces = self.chosen_pieces().filter(|_| swept.is_multiple_of(SWEPT_WINDOWS));
+            if !pieces.is_some_and(|pieces| self.by_pieces(pieces, text, &window, &mut candidates)) {
+                candidates.clear();
+                self.by_sweeps(text, &window, &mut candidates);
+                swept += 1;
+            }
+
+            // Verifying reads a needle's length past a stretch, so stretches that close are joined.
+            candidates.sort_unstable_by_key(|(id, starts)| (*id, starts.start));
+            candidates.dedup_by(|(id, starts), (kept_id, kept)| {
+                let joins = id == kept_id && starts.start <= kept.end + self.rule.slack().min(1) * self.needle(*id).len;
+                kept.end = if joins { kept.end.max(starts.end) } else { kept.end };
+                joins
+            });
+            for (id, starts) in candidates.drain(..) {
+                let starts = align(text, starts.start, self.rule.edges.characters).min(starts.end)..starts.end;
+                if !starts.is_empty() {
+                    self.rule.verify((id, self.needle(id)), text, starts, goal, &mut hits);
+                }
+            }
+            hits.sort_unstable();
+            hits.drain(..).for_each(|hit| sink.report(hit));
+        }
+        Ok(())
+    }
+}
+
+impl Search for Near {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        self.search(text, starts, Goal::Lines, sink)
+    }
+
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        self.search(text, starts, Goal::Occurrences, sink)
+    }
+
+    fn reach(&self) -> Reach {
+        self.reach
+    }
+
+    fn may_overlap(&self) -> bool {
+        true
+    }
+
+    fn required(&self) -> Option<Required> {
+        let strings = self.pieces.as_ref()?.search.strings();
+        Some(Required { strings, case: self.query.case, site: Site::Near(self.reach.after) })
+    }
+
+    fn method(&self) -> &'static str {
+        match self.rule.errors {
+            _ if self.rule.is_naive => "distance table",
+            _ if self.chosen_pieces().is_some() => "pieces",
+            Errors::Edits => "bit vectors",
+            Errors::Mismatches => "counters",
+        }
+    }
+
+    fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        writeln!(out, "method: {}", self.method())?;
+        let Some(pieces) = &self.pieces else {
+            return writeln!(out, "a needle has too few plain letters for {} pieces", self.rule.most + 1);
+        };
+        writeln!(out, "a match must hold one of these pieces: {}", pieces.search.strings())?;
+        let alphabet = if self.alphabet == Alphabet::Bases { "bases" } else { "text" };
+        writeln!(out, "estimated cycles for each byte of {alphabet}:")?;
+        writeln!(out, "  {:8.2} to find the pieces and check around them", self.costs.pieces)?;
+        writeln!(out, "  {:8.2} to look at every position, in vectors ({})", self.costs.sweeps, self.query.width.name())
+    }
+}
