@@ -4,7 +4,8 @@ mod letters;
 mod needle;
 mod pieces;
 mod sweep;
-
+#[cfg(test)]
+mod tests;
 mod verify;
 
 use std::fmt;
