@@ -14,6 +14,7 @@ use crate::index::Kind;
 use crate::input::Verdict;
 use crate::input::walk::Accept;
 use crate::scan::{Binary, Directories};
+use crate::search::Strands;
 use crate::words::{Language, Scope};
 
 const USAGE: &str = "ssearch [OPTIONS] NEEDLE [PATH...]
@@ -53,6 +54,8 @@ pub(super) struct Args {
     pub context: ContextLines,
     #[command(flatten, next_help_heading = "Inputs")]
     pub inputs: Inputs,
+    #[command(flatten, next_help_heading = "Sequences")]
+    pub sequences: Sequences,
     #[command(flatten, next_help_heading = "Indexes")]
     pub indexes: Indexes,
     #[command(flatten, next_help_heading = "Ranked search by words")]
@@ -310,6 +313,22 @@ pub(super) struct Inputs {
 pub(super) enum FileGlob {
     One(OsString, Verdict),
     ExcludedList(OsString),
+}
+
+#[derive(Debug, Default, clap::Args)]
+pub(super) struct Sequences {
+    /// Search the sequences of FASTA or FASTQ; print records, or with -O rows of BED
+    #[arg(long, visible_alias = "fastq")]
+    pub fasta: bool,
+    /// Which strand to search: both, forward or reverse [default: both]
+    #[arg(long, value_name = "STRAND", value_parser = values::strands, requires = "fasta")]
+    pub strand: Option<Strands>,
+    /// Let codes such as N and R in a needle stand for their bases
+    #[arg(long, requires = "fasta")]
+    pub iupac: bool,
+    /// Select the records whose ID is a needle
+    #[arg(long, requires = "fasta", conflicts_with_all = ["iupac", "strand", "offsets"])]
+    pub by_id: bool,
 }
 
 #[derive(Debug, Default, clap::Args)]

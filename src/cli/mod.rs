@@ -16,6 +16,7 @@ mod program;
 mod ranked;
 mod resolve;
 mod search;
+mod sequences;
 mod values;
 
 use std::io::{self, BufWriter, Write};

@@ -119,6 +119,7 @@ impl Args {
             honour_marks: !self.is_raw(),
             has_nul_lines: self.matching.null_data,
             detects_binary: true,
+            sequences: None,
             start: 0,
         }
     }
@@ -222,7 +223,7 @@ impl Args {
         let mut asked = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind));
         let has_bytes = matching.wide || self.has_byte_needles();
         match (
-            asked.next().unwrap_or(if has_bytes || self.tolerance().is_some() {
+            asked.next().unwrap_or(if has_bytes || self.tolerance().is_some() || self.sequences.fasta {
                 Kind::Exact
             } else {
                 self.program.default_kind()
@@ -263,7 +264,7 @@ impl Args {
         })
     }
 
-    fn context(&self) -> Option<Context> {
+    pub(super) fn context(&self) -> Option<Context> {
         let lines = &self.context;
         let (before, after) = (lines.before_context.or(lines.context), lines.after_context.or(lines.context));
         before.or(after).map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) })

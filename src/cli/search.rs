@@ -1,5 +1,6 @@
 //! Runs an ordinary search, and says afterwards what the user asked to know or is likely to need.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
@@ -7,12 +8,13 @@ use anyhow::Result;
 
 use super::args::Args;
 use super::hints::Hints;
+use super::sequences::{self, Named};
 use super::{Exit, inspect, needles, print_statistics, seconds};
 use crate::index::{IndexQuery, Planner};
 use crate::messages::complain;
 use crate::output::{Messages, Outcome, Report, Writer, progress};
 use crate::scan::{self, Criteria, Inspector, Settings, Traffic};
-use crate::search::{Boundary, Query};
+use crate::search::{Boundary, Needles, Query};
 use crate::vector::Width;
 use crate::{Algorithm, sys};
 
@@ -20,14 +22,23 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();
     args.take_needle_operand()?;
     args.check_search()?;
+    if args.sequences.fasta {
+        sequences::check(&args)?;
+        let Named { needles, names, .. } = Named::gather(&args)?;
+        let mut query = args.query(needles)?;
+        sequences::adapt_query(&args, &mut query);
+        let criteria = Criteria { conditions: Vec::new(), query, invert: args.matching.invert_match };
+        return search(&args, criteria, Some(names.into()), started);
+    }
     let (needles, origins) = needles::gather(&args)?;
     let query = args.query(needles)?;
     let criteria =
         Criteria { conditions: needles::conditions(&args, &query)?, query, invert: args.matching.invert_match };
-    search(&args, criteria.clone(), started).map_err(|error| origins.blame(args.program, &criteria, error))
+    search(&args, criteria.clone(), None, started).map_err(|error| origins.blame(args.program, &criteria, error))
 }
 
-fn search(args: &Args, criteria: Criteria, started: Instant) -> Result<Exit> {
+/// `names` are those of the needles, in a search of sequences.
+fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started: Instant) -> Result<Exit> {
     if args.engines.explain {
         return inspect::explain(args, &criteria.query);
     }
@@ -44,7 +55,10 @@ fn search(args: &Args, criteria: Criteria, started: Instant) -> Result<Exit> {
     }
     let hints =
         (args.report() != Report::Quiet && args.advice() == Messages::Show).then(|| Hints::new(args, &criteria));
-    let settings = args.settings(&criteria.clone().simplified())?;
+    let mut settings = args.settings(&criteria.clone().simplified())?;
+    if let Some(names) = names {
+        sequences::adapt_settings(args, names, &mut settings);
+    }
     let (planner, traffic) = (Planner::new(args.locator(), index_query(args, &settings)), Traffic::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
     let writer = Writer::new(&settings.format, settings.report, args.messages(), bar);
@@ -81,6 +95,7 @@ fn index_query(args: &Args, settings: &Settings) -> IndexQuery {
     let obstacles = [
         (is_named_engine && !args.indexes.require_index, "a named engine does all the searching"),
         (selection.invert, "-v needs every line"),
+        (args.sequences.fasta, "an index holds lines, not sequences"),
         (settings.reading.encoding.is_some(), "an index holds the bytes as they are stored, not decoded"),
     ];
     IndexQuery {

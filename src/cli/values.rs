@@ -10,6 +10,7 @@ use crate::Algorithm;
 use crate::index::Design;
 use crate::input::walk::Accept;
 use crate::scan::{Binary, Directories};
+use crate::search::Strands;
 use crate::words::Language;
 
 /// A number that stands for "more than any input has", and still leaves room for sums.
@@ -104,6 +105,15 @@ pub(super) fn directories(text: &str) -> Parsed<Directories> {
     match actions.iter().filter(|(name, _)| name.starts_with(text)).collect::<Vec<_>>()[..] {
         [&(_, action)] => Ok(action),
         _ => Err("expected read, skip or recurse".into()),
+    }
+}
+
+pub(super) fn strands(text: &str) -> Parsed<Strands> {
+    match text {
+        "both" => Ok(Strands::Both),
+        "forward" => Ok(Strands::Forward),
+        "reverse" => Ok(Strands::Reverse),
+        _ => Err("expected both, forward or reverse".into()),
     }
 }
 

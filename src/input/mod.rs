@@ -8,6 +8,7 @@ mod git;
 mod globs;
 mod head;
 mod pace;
+pub(crate) mod sequences;
 mod source;
 mod stream;
 mod types;

@@ -11,6 +11,7 @@ use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_mark};
 use super::head::Head;
 use super::pace::Pace;
+use super::sequences::{Hold, SequenceFormat};
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
 use crate::sys::{self, Direction, FileKind, Permit, PipeWidener, Status};
@@ -43,6 +44,8 @@ pub(crate) struct Reading {
     pub has_nul_lines: bool,
     /// Whether it matters that the head has a NUL.
     pub detects_binary: bool,
+    /// Set if the text is FASTA or FASTQ.
+    pub sequences: Option<Hold>,
     /// Nothing before this offset is needed, so a file that can seek may skip it.
     pub start: u64,
 }
@@ -57,6 +60,7 @@ impl Default for Reading {
             honour_marks: true,
             has_nul_lines: false,
             detects_binary: true,
+            sequences: None,
             start: 0,
         }
     }
@@ -207,15 +211,24 @@ pub(crate) struct Source {
     pub first_nul: Option<u64>,
     /// Whether offsets are the file's own, rather than those of unpacked or inexactly decoded text.
     pub offsets_are_stored: bool,
+    pub sequences: Option<SequenceFormat>,
     margins: Margins,
 }
 
 impl Source {
     pub fn open(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
-        match Self::mapped(input, reading, margins) {
-            Some(source) => Ok(source),
-            None => Self::streamed(input, reading, margins),
+        let mut source =
+            Self::mapped(input, reading, margins).map_or_else(|| Self::streamed(input, reading, margins), Ok)?;
+        if let Some(hold) = reading.sequences {
+            source.sequences = Some(match &mut source.body {
+                Body::Mapped(chunk) => SequenceFormat::of(Head::of(chunk.text()).text)?,
+                Body::Streamed(stream) => {
+                    let format = SequenceFormat::of(stream.peek(HEAD_BYTES, |head| !head.trim_ascii().is_empty()))?;
+                    stream.sequences.insert((format, hold)).0
+                }
+            });
         }
+        Ok(source)
     }
 
     /// `None` if the file is better streamed, or has to be.
@@ -239,7 +252,7 @@ impl Source {
             View { storage: Storage::Mapped { mapping, skip, _permit }, position: 0, offset, measure: Measure::Bytes };
         let mut chunk = Chunk::new(view, 0..len, true);
         chunk.own.start = chunk.index_at_offset(reading.start).min(len);
-        Some(Self { body: Body::Mapped(chunk), first_nul, offsets_are_stored: true, margins })
+        Some(Self { body: Body::Mapped(chunk), first_nul, offsets_are_stored: true, sequences: None, margins })
     }
 
     fn streamed(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
@@ -277,7 +290,7 @@ impl Source {
         let is_plain = packing.is_none() && encoding == UTF_8;
         stream.pace = (is_plain && reading.chunk_size.is_none()).then(Pace::default);
         let offsets_are_stored = packing.is_none() && Measure::of(encoding).is_some();
-        Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored, margins })
+        Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored, sequences: None, margins })
     }
 
     /// Whether the text is the file's own bytes.

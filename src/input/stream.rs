@@ -10,6 +10,7 @@ use super::chunk::{Chunk, Storage, View};
 use super::decode::Measure;
 use super::head::Head;
 use super::pace::Pace;
+use super::sequences::{Hold, SequenceFormat};
 use crate::sys::{self, Direction};
 
 const MAX_LINE_BYTES: usize = 1 << 30;
@@ -51,6 +52,8 @@ pub(crate) struct Stream<R> {
     pub(super) pace: Option<Pace>,
     /// The size of a regular file, which spares the read that would only find its end.
     pub(super) expected: Option<u64>,
+    /// If set, chunks end where the records allow, and not by the margins.
+    pub(super) sequences: Option<(SequenceFormat, Hold)>,
     margins: Margins,
     read_size: usize,
     buffer: Buffer,
@@ -72,6 +75,7 @@ impl<R: Read> Stream<R> {
             live: None,
             pace: None,
             expected: None,
+            sequences: None,
             margins,
             read_size: chunk_size.map_or(READ_BYTES, |size| size.min(READ_BYTES)),
             buffer: Buffer::holding(&[])?,
@@ -154,8 +158,12 @@ impl<R: Read> Stream<R> {
             if let Some(end) = self.cut() {
                 return self.take(end).map(Some);
             }
-            if self.margins.whole_lines.is_some() && self.buffer.len().saturating_sub(self.start) > MAX_LINE_BYTES {
-                return Err(io::Error::other("a line is over the limit of 1 GiB; try --window, -c or -O"));
+            if self.buffer.len().saturating_sub(self.start) > MAX_LINE_BYTES {
+                if self.sequences.is_some() {
+                    return Err(io::Error::other("a record is over the limit of 1 GiB; for FASTA, try -c or -O"));
+                } else if self.margins.whole_lines.is_some() {
+                    return Err(io::Error::other("a line is over the limit of 1 GiB; try --window, -c or -O"));
+                }
             }
             if wait == Wait::Forbidden && !self.is_ready(Duration::ZERO) {
                 return Ok(None);
@@ -188,6 +196,10 @@ impl<R: Read> Stream<R> {
 
     /// The furthest that a chunk can end with the bytes at hand, if that leaves it any.
     fn cut(&mut self) -> Option<usize> {
+        if let Some((format, hold)) = self.sequences {
+            let searched = std::mem::replace(&mut self.searched, self.buffer.len());
+            return format.last_cut(hold, &self.buffer, self.start, searched);
+        }
         let from = self.searched.max(self.start).min(self.buffer.len());
         let barrier = self.margins.barrier.and_then(|barrier| memchr::memrchr(barrier, &self.buffer[from..]));
         self.searched = self.buffer.len();

@@ -1,5 +1,6 @@
 //! Records to bytes: grep's format, offsets, JSON and colour.
 
+pub(crate) mod bed;
 mod color;
 mod format;
 mod json;

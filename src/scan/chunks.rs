@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::job::Job;
 use super::merge::Findings;
-use super::settings::{Goal, Overlap, Quota, Settings};
+use super::pipeline::Footprint;
+use super::sequences::Seeker;
+use super::settings::{Goal, Overlap, Settings};
 use super::shared::Scan;
 use super::tasks::{Part, Piece, Span, Task, Yield};
 use super::{hits, lines};
@@ -17,6 +19,8 @@ use crate::search::next_line_start;
 const CHUNK_BYTES: usize = 4 << 20;
 /// The first chunk is small, since an early answer is common and threads start only after it.
 const LEAST_CHUNK_BYTES: usize = 256 << 10;
+/// The letters of this much FASTA are still in the cache when they are searched.
+const SEQUENCE_BYTES: usize = 128 << 10;
 /// Going to a new place in a mapping brings in about this much.
 const JUMP_BYTES: usize = 64 << 10;
 
@@ -65,7 +69,7 @@ pub(super) fn start(scan: &Scan, span: Span, out: &mut Yield) {
 
 fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
     let natural = || match rest.own.start {
-        _ if !job.is_mapped => usize::MAX,
+        _ if !job.is_mapped && job.sequences.is_none() => usize::MAX,
         0 => LEAST_CHUNK_BYTES,
         // Chunks shrink towards the end, so that all threads finish together.
         _ => (rest.own.len() / (2 * *scan.settings.threads)).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
@@ -81,11 +85,16 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
         let stretch = span.stretches.front();
         let content = stretch.map_or(Content::Unknown, |stretch| stretch.content);
         let stretch_end = stretch.map_or(own.end, |stretch| whole.index_at_offset(stretch.end));
-        let mut end = stretch_end.clamp(own.start, own.end);
+        let (mut end, mut is_short) = (stretch_end.clamp(own.start, own.end), false);
         if content == Content::Unknown {
             end = end.min(aligned(own.start, size, scan.settings.reading.chunk_size.is_none()));
             if let Some(terminator) = scan.settings.selection.keeps_whole() {
                 end = next_line_start(&whole.text()[..own.end], end, terminator);
+            }
+            if let Some(format) = span.job.sequences {
+                let piece = own.start..end.min(own.start + SEQUENCE_BYTES.max(4 * scan.settings.selection.reach.after));
+                is_short = piece.end < end;
+                end = format.cut_after(&whole.text()[..own.end], piece);
             }
             cost += end - own.start;
         }
@@ -97,7 +106,7 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
             take_line_end(&mut span.stretches, whole.offsets().at(end));
         }
         parts.push(span.rest.split_front(end, content));
-        if end == own.end || end < stretch_end || cost >= size {
+        if end == own.end || end < stretch_end && !is_short || cost >= size {
             break;
         }
     }
@@ -120,11 +129,17 @@ fn take_line_end(stretches: &mut VecDeque<Stretch>, end: u64) {
 }
 
 /// Searches a part. If the search fails, the input ends before the line where it did.
-fn find(settings: &Settings, quota: Quota, part: &mut Part) -> Findings {
+fn find(settings: &Settings, job: &Job, part: &mut Part) -> Findings {
+    let quota = job.quota;
     loop {
-        let found = match settings.goes_by_hits() {
-            true => hits::find(settings, quota, &part.chunk, part.content).map(Findings::Hits),
-            false => lines::find(settings, quota, &part.chunk, part.content).map(Findings::Lines),
+        let found = match job.sequences {
+            Some(format) => {
+                Seeker::new(settings, quota).find(format, &part.chunk).map(|found| Findings::Sequences(found.into()))
+            }
+            None if settings.goes_by_hits() => {
+                hits::find(settings, quota, &part.chunk, part.content).map(Findings::Hits)
+            }
+            None => lines::find(settings, quota, &part.chunk, part.content).map(Findings::Lines),
         };
         match found {
             Ok(findings) => return findings,
@@ -141,7 +156,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yie
     let settings = scan.settings;
     let mut parts = VecDeque::from(parts);
     while let Some(mut part) = parts.pop_front() {
-        let findings = find(settings, job.quota, &mut part);
+        let findings = find(settings, &job, &mut part);
         let stopped_at = findings.stopped_at();
         if let Some(at) = stopped_at {
             let front = part.split_front(at, part.content);
@@ -151,7 +166,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yie
         *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
 
         let is_whole_input = chunk.is_last && chunk.position(chunk.own.start) == 0;
-        let is_uneventful = findings.count() == 0 && job.input.is_none() && fault.is_none();
+        let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && fault.is_none();
         if is_whole_input && is_uneventful && !settings.report.mentions_every_input() {
             return;
         }
@@ -164,7 +179,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yie
         if is_enough && (job.quota.goal != Goal::Records || settings.context.is_none()) {
             return;
         }
-        if stopped_at.is_some() {
+        if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {
             return out.tasks.push(Task::Search(job, parts.into()));
         }
     }

@@ -43,10 +43,10 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
     };
     scan.has_selected.fetch_or(findings.count() > 0, Ordering::Relaxed);
     let mut merge = job.merge.lock().expect("no worker panics");
-    let merged = merge.add(scan.settings, job.quota, &chunk, findings);
-    let ending = (merged.is_satisfied || chunk.is_last).then(|| {
+    let mut merged = merge.add(scan.settings, job.quota, &chunk, findings);
+    let ending = (merged.is_satisfied || chunk.is_last || merged.fault.is_some()).then(|| {
         job.finish();
-        let mut fault = fault.filter(|_| !merged.is_satisfied);
+        let mut fault = fault.or(merged.fault.take()).filter(|_| !merged.is_satisfied);
         if let Some(input) = &job.input {
             input.leave_at(merge.limit_offset.filter(|_| job.offsets_are_stored));
             // A cut within the last page raises no signal.

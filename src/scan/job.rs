@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::merge::Merge;
 use super::settings::Quota;
+use crate::input::sequences::SequenceFormat;
 use crate::input::{HeadGatherer, Input};
 use crate::output::Subject;
 
@@ -17,6 +18,7 @@ pub(super) struct Job {
     /// The start of a stream, until it has been inspected.
     pub head: Mutex<HeadGatherer>,
     pub is_mapped: bool,
+    pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,
     pub quota: Quota,
     pub merge: Mutex<Merge>,

@@ -1,17 +1,21 @@
 //! Settles, chunk by chunk in order, all that crosses a seam: open lines, line numbers, limits,
 //! context and overlap. This is the serial part of a search, so it does little for each record.
 
+use std::io;
+
 use memchr::memchr_iter;
 
 use super::hits::{self, FoundHits, Listed};
 use super::lines::{FoundLines, Run};
 use super::selection::Seen;
+use super::sequences::{FoundSequences, Seams, Seeker, Selected};
 use super::settings::{Goal, Overlap, Quota, Settings};
 use crate::input::Chunk;
 
 pub(super) enum Findings {
     Lines(FoundLines),
     Hits(FoundHits),
+    Sequences(Box<FoundSequences>),
 }
 
 impl Findings {
@@ -19,6 +23,7 @@ impl Findings {
         match self {
             Self::Lines(found) => found.stopped_at,
             Self::Hits(found) => found.stopped_at,
+            Self::Sequences(_) => None,
         }
     }
 
@@ -27,6 +32,7 @@ impl Findings {
         match self {
             Self::Lines(found) => found.count,
             Self::Hits(found) => found.unlisted + found.listed.len() as u64,
+            Self::Sequences(found) => found.selected.count,
         }
     }
 
@@ -34,6 +40,7 @@ impl Findings {
         match self {
             Self::Lines(found) => found.runs.len() * size_of::<Run>(),
             Self::Hits(found) => found.listed.len() * size_of::<Listed>(),
+            Self::Sequences(found) => found.footprint(),
         }
     }
 }
@@ -58,6 +65,7 @@ pub(super) enum Records {
         complete_end: usize,
     },
     Hits(Vec<Listed>),
+    Sequences(Selected),
 }
 
 pub(super) struct Merged {
@@ -66,6 +74,8 @@ pub(super) struct Merged {
     pub first_line: u64,
     /// Whether the input needs no more searching, even if it goes on.
     pub is_satisfied: bool,
+    /// What is wrong with the input here.
+    pub fault: Option<io::Error>,
 }
 
 struct OpenLine {
@@ -78,6 +88,7 @@ pub(super) struct Merge {
     newlines: u64,
     selected: u64,
     open: Option<OpenLine>,
+    seams: Seams,
     trail: Option<Trail>,
     /// The position at which the last disjoint hit ended.
     free_from: u64,
@@ -94,12 +105,26 @@ impl Merge {
     }
 
     pub fn add(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, findings: Findings) -> Merged {
-        let first_line = self.newlines + 1;
+        let (first_line, mut fault) = (self.newlines + 1, None);
         let (records, is_satisfied) = match findings {
             Findings::Lines(found) => self.add_lines(settings, quota, chunk, found),
             Findings::Hits(found) => self.add_hits(settings, quota, chunk, found),
+            Findings::Sequences(found) => {
+                let selected;
+                (selected, fault) = self.seams.add(Seeker::new(settings, quota), chunk, *found);
+                self.add_sequences(quota, selected)
+            }
         };
-        Merged { records, first_line, is_satisfied }
+        Merged { records, first_line, is_satisfied, fault }
+    }
+
+    fn add_sequences(&mut self, quota: Quota, mut selected: Selected) -> (Records, bool) {
+        let count = selected.count.min(quota.limit - self.selected);
+        selected.records.truncate(count as usize);
+        selected.sites.truncate(count as usize);
+        self.selected += count;
+        let records = if quota.goal == Goal::Records { Records::Sequences(selected) } else { Records::Counted(count) };
+        (records, self.selected == quota.limit)
     }
 
     fn add_lines(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, found: FoundLines) -> (Records, bool) {

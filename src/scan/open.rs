@@ -178,7 +178,7 @@ impl Opener<'_> {
             searched?;
             is_excluded |= !ticks.is_complete();
         }
-        let Source { mut body, first_nul, offsets_are_stored, .. } =
+        let Source { mut body, first_nul, offsets_are_stored, sequences, .. } =
             Source::open(&input, &settings.reading, self.0.margins)?;
         let head = body.head();
         out.pieces.extend(head.and_then(|head| self.0.inspect(name.path, name.is_inside, head)));
@@ -196,7 +196,9 @@ impl Opener<'_> {
         // Most files of a tree are small and have no hit, which is quicker to see than to set up a job.
         let mut merge = Merge::default();
         if let Body::Streamed(stream) = &mut body
-            && let Some(text) = stream.whole_text().filter(|_| name.is_inside && settings.reading.chunk_size.is_none())
+            && let Some(text) = stream
+                .whole_text()
+                .filter(|_| name.is_inside && settings.reading.chunk_size.is_none() && sequences.is_none())
         {
             let Some(start) = settings.selection.first_candidate(text) else {
                 out.read += text.len() as u64;
@@ -221,6 +223,7 @@ impl Opener<'_> {
             is_inside: name.is_inside,
             head: HeadGatherer::new(awaits_head).into(),
             is_mapped,
+            sequences,
             offsets_are_stored,
             merge: merge.into(),
             is_done: false.into(),

@@ -7,10 +7,11 @@ use memchr::{memchr, memchr2, memrchr, memrchr_iter, memrchr2};
 use super::hits::Listed;
 use super::lines::Run;
 use super::merge::{Merged, Records, Trail};
+use super::sequences::Selected;
 use super::settings::{Binary, Excerpt, NUL_REACH, Settings, Unit};
 use crate::input::{Chunk, Offsets};
-use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally};
-use crate::search::{Failure, Flow, Hit};
+use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally, bed};
+use crate::search::{Failure, Flow, Hit, Strand};
 use crate::vector::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
@@ -72,12 +73,29 @@ impl<'a, 'p> Recorder<'a, 'p> {
     pub fn record(&mut self, merged: &Merged) -> Result<(), Halt> {
         match &merged.records {
             Records::Counted(count) => self.tally = Tally { selected: *count, matches: *count, ..self.tally },
+            Records::Sequences(selected) => self.sequences(selected),
             Records::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
             Records::Lines { runs, trail, complete_end } => {
                 self.runs(merged.first_line, runs, *trail, *complete_end)?
             }
         }
         Ok(())
+    }
+
+    fn sequences(&mut self, Selected { records, sites, .. }: &Selected) {
+        let Settings { format, needles, excerpt, .. } = self.settings;
+        records.iter().for_each(|record| bed::record(self.page, &self.text[record.clone()]));
+        for site in sites {
+            let ((needle, strand), letters) =
+                (site.needle.stranded(), (*excerpt == Excerpt::Match).then_some(&*site.letters));
+            let (span, sign) =
+                (site.start..site.start + site.length as u64, if strand == Strand::Forward { b'+' } else { b'-' });
+            let row =
+                bed::Row { id: &site.id, span, needle: needles.get(needle), distance: site.distance, sign, letters };
+            bed::row(self.page, format, self.subject, &row);
+        }
+        let count = (records.len() + sites.len()) as u64;
+        self.tally = Tally { selected: count, matches: count, ..self.tally };
     }
 
     fn runs(&mut self, first_line: u64, runs: &[Run], mut trail: Option<Trail>, end: usize) -> Result<(), Halt> {

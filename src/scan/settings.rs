@@ -21,6 +21,16 @@ const CHARACTER: usize = 4;
 pub(crate) enum Unit {
     Lines,
     Occurrences(Overlap),
+    Sequences(Sought),
+}
+
+/// What is selected in FASTA or FASTQ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sought {
+    /// Records, by their letters or by their IDs.
+    Records,
+    Ids,
+    Sites(Excerpt),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,7 +107,7 @@ impl Quota {
 
 pub(crate) struct Settings {
     pub selection: Selection,
-    /// As they were given, for the records that name them.
+    /// As they were given, or their names, for the records that show them.
     pub needles: Arc<Needles>,
     pub unit: Unit,
     pub report: Report,
@@ -157,7 +167,9 @@ impl Settings {
     }
 
     pub(super) fn overlap(&self) -> Overlap {
-        if self.unit == Unit::Occurrences(Overlap::Keep) || !self.selection.search.may_overlap() {
+        if matches!(self.unit, Unit::Occurrences(Overlap::Keep) | Unit::Sequences(_))
+            || !self.selection.search.may_overlap()
+        {
             Overlap::Keep
         } else {
             Overlap::Drop

@@ -1,5 +1,7 @@
 //! The letters of DNA, and IUPAC's codes for sets of them. All are capitals, with T for U.
 
+use crate::vector::normal_letter;
+
 /// Each code, at the index that has a bit for each of its bases: A, C, G and T, from the lowest.
 const CODES: &[u8; 16] = b"\0ACMGRSVTWYHKDBN";
 
@@ -7,21 +9,12 @@ fn bases_of(code: u8) -> Option<u8> {
     CODES.iter().position(|&known| known == code).filter(|&bases| bases > 0).map(|bases| bases as u8)
 }
 
-/// A letter as it is searched for.
-#[inline]
-pub(crate) fn normal(letter: u8) -> u8 {
-    match letter.to_ascii_uppercase() {
-        b'U' => b'T',
-        capital => capital,
-    }
-}
-
 pub(crate) fn are_bases(letters: &[u8]) -> bool {
-    letters.iter().all(|&letter| b"ACGTN".contains(&normal(letter)))
+    letters.iter().all(|&letter| b"ACGTN".contains(&normal_letter(letter)))
 }
 
 pub(crate) fn are_codes(letters: &[u8]) -> bool {
-    letters.iter().all(|&letter| bases_of(normal(letter)).is_some())
+    letters.iter().all(|&letter| bases_of(normal_letter(letter)).is_some())
 }
 
 /// The codes whose bases are all among this one's.

@@ -1,7 +1,7 @@
 //! Patterns in, positions in a byte slice out. Nothing outside knows which kind a [`Search`] is.
 
 mod algorithm;
-mod bases;
+pub(crate) mod bases;
 mod case;
 #[cfg(feature = "cli")]
 mod checklist;
@@ -15,6 +15,7 @@ mod query;
 mod regex;
 mod required;
 mod seam;
+mod strands;
 
 pub use self::algorithm::Algorithm;
 pub(crate) use self::case::{Case, fold_char, spellings};
@@ -28,12 +29,16 @@ pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
-pub(crate) use self::query::{Errors, Kind, Letters, Query, Spellings, Tolerance};
+pub(crate) use self::query::{Errors, Kind, Letters, Query, Spellings, Strands, Tolerance};
 pub(crate) use self::required::{Required, Site, Strings};
 pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched, first_place};
+pub(crate) use self::strands::Strand;
 use crate::Error;
 
 pub(crate) fn compile(query: &Query) -> Result<Box<dyn Search>, Error> {
+    if let Some(strands) = query.strands {
+        return Ok(Box::new(strands::Stranded::new(query, strands, compile)?));
+    }
     Ok(match (query.kind, query.tolerance) {
         (Kind::Exact | Kind::Wide, None) => Box::new(exact::Exact::new(query)?),
         (Kind::Pattern(_) | Kind::Perl, None) => Box::new(regex::Regex::new(query)?),

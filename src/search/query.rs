@@ -62,11 +62,20 @@ pub(crate) struct Tolerance {
     pub letters: Letters,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strands {
+    Both,
+    Forward,
+    Reverse,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub needles: Arc<Needles>,
     pub kind: Kind,
     pub tolerance: Option<Tolerance>,
+    /// Set if the text is the letters of sequences.
+    pub strands: Option<Strands>,
     pub case: Case,
     pub spellings: Spellings,
     pub edges: Edges,
@@ -80,6 +89,7 @@ impl Query {
             needles: needles.into(),
             kind: Kind::Exact,
             tolerance: None,
+            strands: None,
             case: Case::Exact,
             spellings: Spellings::AsGiven,
             edges: Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },

@@ -13,6 +13,7 @@ mod portable;
 mod probes;
 mod sieve;
 mod streams;
+mod strip;
 mod tally;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -28,6 +29,7 @@ pub(crate) use nibbles::{FINGERPRINT, Nibbles};
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};
 pub(crate) use sieve::Marks;
 pub(crate) use streams::{Formula, StreamId, Streams};
+pub(crate) use strip::{STRIP_SLACK, is_letter, normal_letter, strip};
 pub(crate) use tally::LineTally;
 
 #[cfg(test)]

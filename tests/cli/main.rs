@@ -11,6 +11,7 @@ mod near;
 mod packed;
 mod patterns;
 mod sandbox;
+mod sequences;
 mod shards;
 mod table;
 mod trees;

@@ -92,6 +92,25 @@ const APPROXIMATE: &[Case] = &[
     case("-Oc -k1 abc", b"a\xffc a\xe4\xb8c", "1\n"),
 ];
 
+const GENOME: &[u8] = b">c1 GGTCTC\r\nAAGgu\r\n\r\nCTCAA\r\n\r\n>e\n>c2\nttgagacctt\nGAATTC";
+const READS: &[u8] = b"@r1\nTGGACAT\n+\n@IIIIII\n\n@r2 GGACA\n\n+\n\n@r3\nATGTCCA\n+r3\n+GGACAI";
+
+const SEQUENCES: &[Case] = &[
+    case("--fasta -Oo GGTCTC", GENOME, "c1\t2\t8\tGGTCTC\t0\t+\tGguCTC\nc2\t2\t8\tGGTCTC\t0\t-\tgagacc\n"),
+    case("--fasta -O gaattc", GENOME, "c2\t10\t16\tgaattc\t0\t+\nc2\t10\t16\tgaattc\t0\t-\n"),
+    case("--fasta --strand forward GGTCTC", GENOME, ">c1 GGTCTC\r\nAAGgu\r\n\r\nCTCAA\r\n"),
+    case("--fasta -v --strand forward GGTCTC", GENOME, ">e\n>c2\nttgagacctt\nGAATTC\n"),
+    case("--fasta -Oc -m3 T", GENOME, "3\n"),
+    case("--fasta -c --regexp=", GENOME, "3\n"),
+    case("--fasta --by-id -e e -e c", GENOME, ">e\n"),
+    case("--fasta --iupac -O --strand reverse CAAGNY", GENOME, "c2\t5\t11\tCAAGNY\t0\t-\n"),
+    case("--fasta -O -k1 AAGGCTCAA", GENOME, "c1\t0\t10\tAAGGCTCAA\t1\t+\nc2\t0\t10\tAAGGCTCAA\t1\t-\n"),
+    case("--fasta -O KV-L", b">p\nMKv\n-L*", "p\t1\t5\tKV-L\t0\t+\n"),
+    case("--fastq GGACA", READS, "@r1\nTGGACAT\n+\n@IIIIII\n@r3\nATGTCCA\n+r3\n+GGACAI\n"),
+    case("--fastq -v GGACA", READS, "@r2 GGACA\n\n+\n\n"),
+    case("--fastq -O --mismatches 1 GGACT", READS, "r1\t1\t6\tGGACT\t1\t+\nr3\t1\t6\tGGACT\t1\t-\n"),
+];
+
 const PATTERNS: &[Case] = &[
     case("-En ^(one|red|f.*y)", POEM, "1:one fish\n3:red\n8:fishy\n"),
     case(r"-Gc fish\|^$", POEM, "5\n"),
@@ -151,6 +170,11 @@ fn patterns() {
 #[test]
 fn approximate() {
     run_everywhere(APPROXIMATE, Algorithm::ALL);
+}
+
+#[test]
+fn sequences() {
+    run_everywhere(SEQUENCES, Algorithm::ALL);
 }
 
 #[test]

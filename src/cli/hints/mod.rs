@@ -3,7 +3,7 @@
 mod signs;
 
 use std::io::IsTerminal;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use bstr::ByteSlice;
 use encoding_rs::WINDOWS_1252;
@@ -13,7 +13,7 @@ use super::needles::accent_forms;
 use crate::input::{Head, Packing, is_zip};
 use crate::output::{Due, Hint};
 use crate::scan::{Criteria, Inspector, Selection, Sighting};
-use crate::search::{Kind, Needles};
+use crate::search::{Kind, Needles, bases};
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;
@@ -22,6 +22,8 @@ const LONE_RETURNS: &str = "its lines end with CR alone; convert it with tr '\\r
 const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it with iconv -f UTF-32";
 const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give -E";
 const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no \d, (?…) or the like; give -P";
+const AS_CODES: &str = "codes such as N or R in the needle were taken as letters; to match their bases, give --iupac";
+const IN_HEADER: &str = "the needle is in a header, and only sequences were searched; for an ID, give --by-id";
 const NOT_UTF8: &str = "it is not UTF-8; try --encoding with its encoding, such as latin1";
 const OTHER_ACCENTS: &str = "it spells accents in another Unicode form than the needle; try --normalize";
 
@@ -29,6 +31,7 @@ pub(super) struct Hints<'a> {
     args: &'a Args,
     /// The first needles that are not ASCII.
     accented: Vec<String>,
+    needles: Arc<Needles>,
     are_bases: bool,
     has_several: bool,
     /// What to say of the needles when nothing was selected and no file explains it.
@@ -43,7 +46,7 @@ impl<'a> Hints<'a> {
         let query = &criteria.query;
         let needles = || query.needles.iter().filter(|_| !args.has_byte_needles());
         let accented = needles().filter(|needle| !needle.is_ascii()).filter_map(|needle| needle.to_str().ok());
-        let is_bases = |needle: &[u8]| needle.len() > 1 && needle.find_not_byteset(b"ACGTUNacgtun").is_none();
+        let is_bases = |needle: &[u8]| needle.len() > 1 && bases::are_bases(needle);
         let trimmed =
             needles().filter(|needle| matches!(needle.last(), Some(b' ' | b'\t'))).map(<[u8]>::trim_ascii_end);
         let trimmed = Needles::from_list(trimmed.filter(|needle| !needle.is_empty())).ok();
@@ -51,9 +54,16 @@ impl<'a> Hints<'a> {
         Self {
             args,
             accented: accented.take(MAX_NEEDLES).map(String::from).collect(),
+            needles: query.needles.clone(),
             are_bases: !args.has_byte_needles() && needles().take(MAX_NEEDLES).all(is_bases),
             has_several: query.needles.len() > 1 && !query.has_patterns(),
             misread_needles: match query.kind {
+                _ if args.sequences.by_id => None,
+                _ if args.sequences.fasta => {
+                    let has_codes =
+                        |needle: &[u8]| bases::are_codes(needle) && needle.find_not_byteset("ACGTUacgtu").is_some();
+                    (!args.sequences.iupac && needles().take(MAX_NEEDLES).any(has_codes)).then_some(AS_CODES)
+                }
                 Kind::Pattern(_) => needles().take(MAX_NEEDLES).any(signs::reads_as_perl).then_some(AS_PERL),
                 Kind::Perl => None,
                 _ if args.matching.fixed_strings => None,
@@ -126,6 +136,11 @@ impl<'a> Hints<'a> {
 
 impl Inspector for Hints<'_> {
     fn inspect(&self, Sighting { head, selection, is_inside, has_selected }: Sighting) -> Option<Hint> {
+        if self.args.sequences.fasta {
+            let is_wanted = !has_selected && !selection.invert && !self.args.sequences.by_id;
+            let is_in_header = is_wanted && signs::is_in_header(head.text, self.needles.iter().take(MAX_NEEDLES));
+            return is_in_header.then(|| Hint { cause: IN_HEADER.into(), due: Due::IfNothingSelected });
+        }
         if let Some(cause) = self.hidden_content(head.text) {
             // A script that searches a tree should not hear of each packed file in it.
             let is_heard = !is_inside || *self.is_on_terminal.get_or_init(|| std::io::stderr().is_terminal());

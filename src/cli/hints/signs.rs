@@ -104,3 +104,11 @@ pub(super) fn reads_as_perl(pattern: &[u8]) -> bool {
         .iter()
         .any(|sign| pattern.contains_str(sign))
 }
+
+/// Whether a header of FASTA or FASTQ holds one of the needles.
+pub(super) fn is_in_header<'a>(head: &[u8], mut needles: impl Iterator<Item = &'a [u8]>) -> bool {
+    let is_fastq = head.trim_ascii_start().starts_with(b"@");
+    let lines = head.trim_ascii_start().lines().step_by(if is_fastq { 4 } else { 1 });
+    let headers = bstr::join("\n", lines.filter(|line| line.starts_with(if is_fastq { b"@" } else { b">" })));
+    needles.any(|needle| headers.contains_str(needle))
+}

@@ -1,0 +1,63 @@
+//! FASTA and FASTQ: broken records, lists, hints, and sequences longer than a chunk.
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn a_broken_record_names_its_line_after_the_hits_before_it() {
+    let sandbox = Sandbox::new();
+    let good = "@a\nACGT\n+\nIIII\n";
+    for (rest, cause) in [
+        ("@b\nACGT\n+\nII", "line 8: the qualities"),
+        ("@b\nACGT\n", "line 7: the record is cut off"),
+        ("@b\nAC\nGT\n+\nIIII\n", "line 7: a line that starts with +"),
+        ("\nb\nACGT\n+\nIIII\n", "line 6: a FASTQ record must start with @"),
+        ("@b\n@c\nACGT\n+\nIIII\n", "line 6: a sequence must follow"),
+    ] {
+        for split in ["", "--chunk-size 1", "--chunk-size 1 --no-mmap", "--chunk-size 9"] {
+            sandbox.write("f", [good, rest].concat()).ssearch(&format!("--fastq {split} ACG f")).says(good, cause, 2);
+        }
+    }
+    sandbox.write("f", ">a\nACG\nAC>b\nACG\n").ssearch("--fasta -Oc ACG f").says("1\n", "line 3: a >", 2);
+    sandbox.write("f", "\nACGT\n").ssearch("--fasta ACG f").fails("line 2: it is not FASTA or FASTQ");
+    assert_eq!(sandbox.write("f", "").ssearch("--fasta ACG f").status, 1);
+}
+
+#[test]
+fn a_fasta_list_names_its_needles() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", ">c\nAAGGTCTC\n").write("list", ">BsaI site\nGGT\nCTC\n\n>same\nggtctc\n");
+    sandbox.ssearch("--fasta -OH -f list f").prints("c\t2\t8\tBsaI\t0\t+\tf\nc\t2\t8\tsame\t0\t+\tf\n");
+    assert_eq!(sandbox.ssearch("--fasta -O --json -f list f").json()[1]["needle"], "same");
+}
+
+#[test]
+fn mistakes_are_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", ">chr1 human\nACGT\n");
+    sandbox.ssearch("--fasta chr1 f").says("", "--by-id", 1);
+    sandbox.ssearch("--fasta ACNT f").says("", "--iupac", 1);
+    for flag in ["-n", "-b", "-w", "-x", "-C1", "-E"] {
+        sandbox.ssearch(&format!("--fasta {flag} A f")).fails("cannot be used with --fasta");
+    }
+}
+
+#[test]
+fn long_sequences_give_what_their_letters_on_one_line_give() {
+    let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(1));
+    let letters: Vec<u8> = (0..1_500_000).map(|_| *rng.choice(b"ACGT").unwrap()).collect();
+    let wrapped = letters.chunks(61).collect::<Vec<_>>().join(&b'\n');
+    sandbox.write("plain", &letters).write("wrapped", [b">c\n", &wrapped[..], b"\n"].concat());
+    sandbox.write("unwrapped", [b">c\n", &letters[..], b"\n"].concat());
+    for needle in ["ACGT", "-k1 GATTACAGA"] {
+        let expected = sandbox.ssearch(&format!("-O {needle} plain")).text();
+        let expected: Vec<&str> = expected.lines().filter_map(|line| line.split(':').next()).collect();
+        for input in ["wrapped", "unwrapped", "--no-mmap wrapped", "--no-mmap unwrapped"] {
+            let rows = sandbox.ssearch(&format!("--fasta --strand forward -O {needle} {input}")).text();
+            assert!(
+                rows.lines().filter_map(|row| row.split('\t').nth(1)).eq(expected.iter().copied()),
+                "{needle} {input}"
+            );
+            assert!(sandbox.ssearch(&format!("--fasta {needle} {input}")).stdout.len() > letters.len());
+        }
+    }
+}
