@@ -1,20 +1,24 @@
 //! Kernels that find where a needle may lie within some errors.
 //!
-//! They see only the low five bits of each byte. That keeps the letters of one alphabet apart and joins their
-//! cases, and any other bytes that it confuses only let more pass.
+//! A text is cut into eight lanes, whose words are worked on side by side.
+//!
+//! They read codes: the low five bits of each character. That keeps the letters of one alphabet apart and joins their
+//! cases, and any other characters that it confuses only let more pass.
 
 use std::ops::Range;
 
-use super::sieve::{Marks, Sieve, Test};
+use super::myers::Deltas;
+use super::words::{LANES, Word, Words};
 use super::{BLOCK, Kernel, Vectors, Width, set_bits};
 
-const CODE_BITS: usize = 5;
-const CODE_MASK: u8 = (1 << CODE_BITS) - 1;
-/// A text is cut into this many stretches, whose words are worked on side by side.
-const LANES: usize = 8;
 /// Scores must fit in the bytes of a word.
 pub(crate) const MAX_ROWS: usize = 64;
 pub(crate) const MAX_LANE_ERRORS: usize = 31;
+
+#[inline(always)]
+fn code_of(character: u32) -> u8 {
+    character as u8 & 31
+}
 
 /// The codes that a letter of a needle matches, a bit for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,240 +27,208 @@ pub(crate) struct Codes(u32);
 impl Codes {
     pub const ALL: Self = Self(u32::MAX);
 
-    pub fn of(bytes: impl Iterator<Item = u8>) -> Self {
-        Self(bytes.fold(0, |codes, byte| codes | 1 << (byte & CODE_MASK)))
-    }
-
-    fn iter(self) -> impl Iterator<Item = usize> {
-        set_bits(self.0.into())
+    pub fn of(characters: &[u32]) -> Self {
+        Self(characters.iter().fold(0, |codes, &character| codes | 1 << code_of(character)))
     }
 }
 
-/// Differences between neighbouring cells of the distance table, each +1, 0 or −1.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Deltas {
-    pub up: u64,
-    pub down: u64,
+/// A text cut into lanes, with the places of some letters in each.
+#[derive(Default)]
+pub(crate) struct Lanes {
+    /// How far apart the lanes start, and how many words each has. They overlap by the longest match.
+    stride: usize,
+    words: usize,
+    /// For each word, the marks of each letter. One with none comes first.
+    marks: Vec<[u64; LANES]>,
+    letters: usize,
 }
 
-impl Deltas {
-    /// Myers's step: moves 64 cells on by one row or column, in which they match where `equal` says. `edge` is how
-    /// the cell before the first changes, in its lowest bit. Gives how each of the 64 changes.
+/// The first letters of a needle, by their places in the list that was marked, and how many errors they may have.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub rows: &'a [usize],
+    pub most: usize,
+}
+
+/// Takes ranges, in no order, that hold every start of a part within the errors.
+type Found<'a> = &'a mut dyn FnMut(Range<usize>);
+
+impl Lanes {
+    /// Marks `letters` in a text with a byte for each character, for matches of up to `longest`.
+    pub fn fill(&mut self, width: Width, text: &[u8], letters: &[Codes], longest: usize) {
+        self.stride = text.len().saturating_sub(longest).div_ceil(LANES);
+        (self.words, self.letters) = ((self.stride + longest).div_ceil(BLOCK), letters.len());
+        self.marks.resize((self.words + 1) * letters.len(), [0; LANES]);
+        width.run(Mark { lanes: self, text, letters });
+    }
+
+    pub fn find_edits(&self, width: Width, rows: Rows, found: Found) {
+        width.run(Edits { lanes: self, rows, found });
+    }
+
+    pub fn find_mismatches(&self, width: Width, rows: Rows, found: Found) {
+        match rows.most {
+            ..4 => width.run(Mismatches::<2> { lanes: self, rows, found }),
+            _ => width.run(Mismatches::<5> { lanes: self, rows, found }),
+        }
+    }
+
+    /// The marks of the word before this one.
     #[inline(always)]
-    pub fn advance(&mut self, equal: u64, edge: Self) -> Self {
-        let (along, equal) = (equal | self.down, equal | edge.down);
-        let across = (equal & self.up).wrapping_add(self.up) ^ self.up | equal;
-        let change = Self { up: self.down | !(across | self.up), down: self.up & across };
-        let (up, down) = (change.up << 1 | edge.up, change.down << 1 | edge.down);
-        *self = Self { up: down | !(along | up), down: up & along };
-        change
-    }
-
-    /// One of the 64, in the lowest bit.
-    #[inline(always)]
-    pub fn at(self, bit: usize) -> Self {
-        Self { up: self.up >> bit & 1, down: self.down >> bit & 1 }
-    }
-
-    /// The sum of those that `mask` picks.
-    #[inline(always)]
-    pub fn sum(self, mask: u64) -> isize {
-        (self.up & mask).count_ones() as isize - (self.down & mask).count_ones() as isize
+    fn before(&self, word: usize) -> &[[u64; LANES]] {
+        &self.marks[word * self.letters..][..self.letters]
     }
 }
 
-/// The first letters of a needle, for insertions, deletions and substitutions.
-pub(crate) struct EditLanes {
-    letters: Vec<Codes>,
-    /// For each row of the table, its letter's place among those.
-    rows: Vec<usize>,
-    most: usize,
-}
-
-impl EditLanes {
-    pub fn new(rows: &[Codes], most: usize) -> Self {
-        assert!(most < rows.len() && rows.len() <= MAX_ROWS && most <= MAX_LANE_ERRORS);
-        let mut letters = rows.to_vec();
-        letters.sort_by_key(|codes| codes.0);
-        letters.dedup();
-        let rows = rows.iter().map(|row| letters.partition_point(|letter| letter.0 < row.0)).collect();
-        Self { letters, rows, most }
-    }
-
-    /// Calls `found` with ranges, in no order, that hold every start of a part within the errors.
-    pub fn find(&self, width: Width, text: &[u8], found: &mut dyn FnMut(Range<usize>)) {
-        width.run(FindEdits { lanes: self, text, found });
-    }
-}
-
-struct FindEdits<'a> {
-    lanes: &'a EditLanes,
+struct Mark<'a> {
+    lanes: &'a mut Lanes,
     text: &'a [u8],
-    found: &'a mut dyn FnMut(Range<usize>),
+    letters: &'a [Codes],
 }
 
-type Words = [u64; LANES];
-const BYTES: u64 = 0x0101_0101_0101_0101;
+impl Kernel for Mark<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vectors>(self, vectors: V) {
+        let Self { lanes, text, letters } = self;
+        let single: Vec<Option<u8>> =
+            letters.iter().map(|codes| codes.0.is_power_of_two().then(|| codes.0.ilog2() as u8)).collect();
+        let mut padded = [0; BLOCK];
+        for lane in 0..LANES {
+            for (word, marks) in lanes.marks[letters.len()..].chunks_exact_mut(letters.len()).enumerate() {
+                let rest = text.get(lane * lanes.stride + word * BLOCK..).unwrap_or_default();
+                vectors.prefetch(rest, 0);
+                let block = rest.first_chunk().unwrap_or_else(|| {
+                    padded[..rest.len()].copy_from_slice(rest);
+                    &padded
+                });
+                let codes = vectors.and(vectors.load(block), vectors.splat(code_of(u32::MAX)));
+                for ((marks, &letter), &single) in marks.iter_mut().zip(letters).zip(&single) {
+                    marks[lane] = match single {
+                        Some(code) => vectors.bits(vectors.equal(codes, vectors.splat(code))),
+                        None if letter == Codes::ALL => u64::MAX,
+                        None => {
+                            let mut any = 0;
+                            for code in set_bits(letter.0.into()) {
+                                any |= vectors.bits(vectors.equal(codes, vectors.splat(code as u8)));
+                            }
+                            any
+                        }
+                    };
+                }
+            }
+        }
+    }
+}
+
+/// Myers's bit vectors. They lie along the text, so each step takes 64 positions of every lane down one row.
+struct Edits<'a> {
+    lanes: &'a Lanes,
+    rows: Rows<'a>,
+    found: Found<'a>,
+}
 
 /// How many bits are set in each byte.
 #[inline(always)]
-fn count_in_bytes(word: u64) -> u64 {
-    let pairs = word - (word >> 1 & (0x55 * BYTES));
-    let fours = (pairs & (0x33 * BYTES)) + (pairs >> 2 & (0x33 * BYTES));
-    (fours + (fours >> 4)) & (0x0f * BYTES)
+fn count_in_bytes<V: Vectors>(vectors: V, mut words: Words<V>) -> Words<V> {
+    for (shift, mask) in [(1, 0x55), (2, 0x33), (4, 0x0f)] {
+        let mask = Words::of_byte(vectors, mask);
+        words = (words & mask).plus(words >> shift & mask);
+    }
+    words
 }
 
-/// The top bit of each byte of the word in which a score that starts at `score` could fall to `most`.
+/// Follows the scores of the last row over a word. Gives a bit for each byte in which one could fall to `most`.
 #[inline(always)]
-fn low_bytes(deltas: Deltas, score: u64, most: u64) -> u64 {
-    // Each byte's sum is raised by 8, and the last byte's least, so that no byte is ever negative.
-    let falls = count_in_bytes(deltas.down);
-    let mut before = (count_in_bytes(deltas.up) + 8 * BYTES - falls) << 8 | score;
+fn follow_scores<V: Vectors>(vectors: V, deltas: Deltas<Words<V>>, scores: &mut Words<V>, most: u8) -> u64 {
+    // Each byte's sum is raised by 8, so that none is negative, and the bound is raised to match.
+    let not_falling = count_in_bytes(vectors, !deltas.down);
+    let mut sums = count_in_bytes(vectors, deltas.up).plus(not_falling).plus(*scores);
     for shift in [8, 16, 32] {
-        before += before << shift;
+        sums = sums.plus(sums << shift);
     }
-    ((192 + most) * BYTES - (before + 0x0810_1820_2830_3840 - falls)) & (0x80 * BYTES)
+    let least = (sums << 8 | *scores).plus(not_falling);
+    *scores = (sums >> 56).plus(Words::new(vectors, [(BLOCK as u64).wrapping_neg(); LANES]));
+    least.bytes_at_most(Words::new(vectors, [0x4038_3028_2018_1008; LANES]).plus(Words::of_byte(vectors, most)))
 }
 
-/// The first and last of the cells whose score is at most `most`.
-#[inline(always)]
-fn low_cells(deltas: Deltas, score: u64, most: usize, bytes: u64) -> Option<(usize, usize)> {
-    let cells = set_bits(bytes).flat_map(|top| top - 7..=top);
-    let mut low = cells.filter(|cell| score as isize + deltas.sum(u64::MAX >> (63 - cell)) <= most as isize);
-    low.next().map(|first| (first, low.last().unwrap_or(first)))
-}
-
-/// For each bit of a code, where the block at `at` has it. Past the text's end, anything.
-#[inline(always)]
-fn bit_planes<V: Vectors>(vectors: V, text: &[u8], at: usize) -> [u64; CODE_BITS] {
-    let (rest, mut padded) = (text.get(at..).unwrap_or_default(), [0; BLOCK]);
-    let block = vectors.load(rest.first_chunk().unwrap_or_else(|| {
-        padded[..rest.len()].copy_from_slice(rest);
-        &padded
-    }));
-    let mut planes = [0; CODE_BITS];
-    for (bit, plane) in planes.iter_mut().enumerate() {
-        *plane = vectors.bits(vectors.equal(vectors.and(block, vectors.splat(1 << bit)), vectors.splat(1 << bit)));
-    }
-    planes
-}
-
-#[inline(always)]
-fn places_of(codes: Codes, planes: &[Words; CODE_BITS]) -> Words {
-    if codes == Codes::ALL {
-        return [u64::MAX; LANES];
-    }
-    let mut places = [0; LANES];
-    for code in codes.iter() {
-        let mut one = [u64::MAX; LANES];
-        for (bit, plane) in planes.iter().enumerate() {
-            let flip = (code as u64 >> bit & 1).wrapping_sub(1);
-            (0..LANES).for_each(|lane| one[lane] &= plane[lane] ^ flip);
-        }
-        (0..LANES).for_each(|lane| places[lane] |= one[lane]);
-    }
-    places
-}
-
-impl Kernel for FindEdits<'_> {
+impl Kernel for Edits<'_> {
     type Output = ();
 
-    /// The bit vectors lie along the text, so each step takes 64 positions of every lane down one row.
     #[inline(always)]
     fn run<V: Vectors>(self, vectors: V) {
-        let Self { lanes: EditLanes { letters, rows, most }, text, found } = self;
-        let (longest, shortest) = (rows.len() + most, rows.len() - most);
-        let stride = text.len().saturating_sub(longest).div_ceil(LANES);
-        let mut places = vec![[0; LANES]; letters.len()];
-        // For each row, how the last cell of the words before changed: up, and down.
-        let mut edges: Vec<[Words; 2]> = vec![[[1; LANES], [0; LANES]]; rows.len()];
-        let mut scores = [rows.len() as u64; LANES];
+        let Self { lanes, rows: Rows { rows, most }, found } = self;
+        let zero = Words::of_byte(vectors, 0);
 
-        for at in (0..stride + longest).step_by(BLOCK) {
-            let mut planes = [[0; LANES]; CODE_BITS];
-            for lane in 0..LANES {
-                planes
-                    .iter_mut()
-                    .zip(bit_planes(vectors, text, lane * stride + at))
-                    .for_each(|(all, one)| all[lane] = one);
-            }
-            for (places, &codes) in places.iter_mut().zip(letters) {
-                *places = places_of(codes, &planes);
-            }
+        // For each row, how the last cell of the words before changed.
+        let mut edges = vec![Deltas { up: Words::new(vectors, [1; LANES]), down: zero }; rows.len()];
+        let mut scores = Words::new(vectors, [rows.len() as u64; LANES]);
 
-            let (mut ups, mut downs) = ([0; LANES], [0; LANES]);
-            for (&letter, [edge_ups, edge_downs]) in rows.iter().zip(&mut edges) {
-                let equal = places[letter];
-                for lane in 0..LANES {
-                    let mut deltas = Deltas { up: ups[lane], down: downs[lane] };
-                    let edge =
-                        deltas.advance(equal[lane], Deltas { up: edge_ups[lane], down: edge_downs[lane] }).at(63);
-                    (ups[lane], downs[lane], edge_ups[lane], edge_downs[lane]) =
-                        (deltas.up, deltas.down, edge.up, edge.down);
+        for word in 0..lanes.words {
+            let marks = lanes.before(word + 1);
+            let (mut deltas, before) = (Deltas { up: zero, down: zero }, scores);
+            for (&letter, edge) in rows.iter().zip(&mut edges) {
+                *edge = deltas.advance(Words::new(vectors, marks[letter]), *edge).last();
+            }
+            for byte in set_bits(follow_scores(vectors, deltas, &mut scores, most as u8)) {
+                let (lane, first) = (byte / 8, byte % 8 * 8);
+                let own = Deltas { up: deltas.up.to_array()[lane], down: deltas.down.to_array()[lane] };
+                let (room, mut low) = (most as isize - before.to_array()[lane] as isize, 0_u8);
+                for cell in 0..8 {
+                    low |= u8::from(own.sum(u64::MAX >> (63 - first - cell)) <= room) << cell;
+                }
+                if low != 0 {
+                    let end = lane * lanes.stride + word * BLOCK + first + 1;
+                    let ends = end + low.trailing_zeros() as usize..end + low.ilog2() as usize + 1;
+                    found(ends.start.saturating_sub(rows.len() + most)..ends.end.saturating_sub(rows.len() - most));
                 }
             }
+        }
+    }
+}
 
-            let mut low = [0; LANES];
-            for lane in 0..LANES {
-                low[lane] = low_bytes(Deltas { up: ups[lane], down: downs[lane] }, scores[lane], *most as u64);
-            }
-            for lane in 0..LANES {
-                let (deltas, first_end) = (Deltas { up: ups[lane], down: downs[lane] }, lane * stride + at + 1);
-                if low[lane] != 0
-                    && let Some((first, last)) = low_cells(deltas, scores[lane], *most, low[lane])
-                {
-                    found((first_end + first).saturating_sub(longest)..(first_end + last + 1).saturating_sub(shortest));
+/// A counter of `BITS` bits for each position, with each bit in a word of its own.
+struct Mismatches<'a, const BITS: usize> {
+    lanes: &'a Lanes,
+    rows: Rows<'a>,
+    found: Found<'a>,
+}
+
+impl<const BITS: usize> Kernel for Mismatches<'_, BITS> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vectors>(self, vectors: V) {
+        let Self { lanes, rows: Rows { rows, most }, found } = self;
+        let zero = Words::of_byte(vectors, 0);
+
+        // A counter starts so high that one error too many makes it overflow.
+        let mut start = [zero; BITS];
+        for bit in set_bits(((1 << BITS) - 1 - most) as u64) {
+            start[bit] = !zero;
+        }
+
+        for word in 0..lanes.words {
+            let (earlier, marks) = (lanes.before(word), lanes.before(word + 1));
+            let (mut counter, mut overflow) = (start, zero);
+            for (back, &letter) in (0..).zip(rows.iter().rev()) {
+                let mut matches = Words::new(vectors, marks[letter]);
+                if back > 0 {
+                    matches = matches << back | Words::new(vectors, earlier[letter]) >> (64 - back);
                 }
-                scores[lane] = scores[lane].wrapping_add_signed(deltas.sum(u64::MAX) as i64);
+                let mut carry = !matches;
+                for bit in &mut counter {
+                    (*bit, carry) = (*bit ^ carry, *bit & carry);
+                }
+                overflow = overflow | carry;
+            }
+            for byte in set_bits(overflow.bytes_at_most(Words::of_byte(vectors, u8::MAX - 1))) {
+                for bit in set_bits(!overflow.to_array()[byte / 8] & 0xff << (byte % 8 * 8)) {
+                    let end = byte / 8 * lanes.stride + word * BLOCK + bit + 1;
+                    found(end.saturating_sub(rows.len())..(end + 1).saturating_sub(rows.len()));
+                }
             }
         }
-    }
-}
-
-/// The first letters of a needle, for substitutions alone: each position counts those that it matches.
-pub(crate) struct Counters {
-    /// An offset and a code, for each way to match a letter.
-    probes: Vec<(usize, u8)>,
-    least: u8,
-}
-
-impl Counters {
-    pub fn new(rows: &[Codes], most: usize) -> Self {
-        let telling = rows.iter().enumerate().filter(|(_, codes)| **codes != Codes::ALL).take(u8::MAX.into());
-        let probes = telling.clone().flat_map(|(offset, codes)| codes.iter().map(move |code| (offset, code as u8)));
-        Self { probes: probes.collect(), least: telling.count().saturating_sub(most) as u8 }
-    }
-
-    /// Calls `found` with each start, in order, at which a part may be within the errors.
-    pub fn find(&self, width: Width, text: &[u8], found: &mut dyn FnMut(Range<usize>)) {
-        let (mut at, mut marks) = (0, Marks::default());
-        while at < text.len() {
-            at = width.run(Sieve { test: self, text, starts: at..text.len(), marks: &mut marks });
-            marks.positions().for_each(|start| found(start..start + 1));
-        }
-    }
-}
-
-impl Test for &Counters {
-    #[inline(always)]
-    fn reach(&self) -> usize {
-        self.probes.last().map_or(0, |&(offset, _)| offset)
-    }
-
-    #[inline(always)]
-    unsafe fn block<V: Vectors>(&self, vectors: V, text: &[u8], at: usize) -> u64 {
-        let mut counts = vectors.splat(0);
-        for &(offset, code) in &self.probes {
-            // SAFETY: the offsets ascend, so none is greater than the reach, for which the caller has left room.
-            let codes = vectors.and(unsafe { vectors.load_at(text, at + offset) }, vectors.splat(CODE_MASK));
-            counts = vectors.add_where(vectors.equal(codes, vectors.splat(code)), counts, vectors.splat(1));
-        }
-        vectors.bits(vectors.at_most(vectors.splat(self.least), counts))
-    }
-
-    fn one(&self, text: &[u8], at: usize) -> bool {
-        let matches =
-            |&&(offset, code): &&(usize, u8)| text.get(at + offset).is_some_and(|byte| byte & CODE_MASK == code);
-        self.probes.iter().filter(matches).count() >= self.least.into()
     }
 }

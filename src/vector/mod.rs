@@ -8,6 +8,7 @@ mod distance;
 #[cfg(test)]
 mod fenced;
 mod fold;
+mod myers;
 mod nibbles;
 mod portable;
 mod probes;
@@ -15,6 +16,7 @@ mod sieve;
 mod streams;
 mod strip;
 mod tally;
+mod words;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -23,8 +25,9 @@ use std::sync::LazyLock;
 pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_test::{ByteSet, ByteTest};
-pub(crate) use distance::{Codes, Counters, Deltas, EditLanes, MAX_LANE_ERRORS, MAX_ROWS};
+pub(crate) use distance::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows};
 pub(crate) use fold::{FoldRules, PairRange, Shift};
+pub(crate) use myers::Deltas;
 pub(crate) use nibbles::{FINGERPRINT, Nibbles};
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};
 pub(crate) use sieve::Marks;
@@ -49,6 +52,12 @@ trait Vectors: Copy {
     fn splat(self, byte: u8) -> Self::Bytes;
     fn and(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn add(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn or(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn xor(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// These three take the block for eight words. A shift is by less than 64.
+    fn add_words(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn shift_up(self, words: Self::Bytes, bits: u32) -> Self::Bytes;
+    fn shift_down(self, words: Self::Bytes, bits: u32) -> Self::Bytes;
     /// `a + b` where `mask` holds, and `a` elsewhere.
     fn add_where(self, mask: Self::Mask, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn equal(self, a: Self::Bytes, b: Self::Bytes) -> Self::Mask;

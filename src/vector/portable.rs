@@ -15,6 +15,14 @@ fn pairwise(mut a: Block, b: Block, combine: impl Fn(u8, u8) -> u8) -> Block {
     a
 }
 
+#[inline(always)]
+fn wordwise(mut a: Block, b: Block, combine: impl Fn(u64, u64) -> u64) -> Block {
+    for (a, &b) in a.as_chunks_mut().0.iter_mut().zip(b.as_chunks().0) {
+        *a = combine(u64::from_le_bytes(*a), u64::from_le_bytes(b)).to_le_bytes();
+    }
+    a
+}
+
 impl Vectors for Portable {
     type Bytes = Block;
     /// All ones for true, zero for false.
@@ -43,6 +51,31 @@ impl Vectors for Portable {
     #[inline(always)]
     fn add(self, a: Block, b: Block) -> Block {
         pairwise(a, b, u8::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn or(self, a: Block, b: Block) -> Block {
+        pairwise(a, b, |a, b| a | b)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: Block, b: Block) -> Block {
+        pairwise(a, b, |a, b| a ^ b)
+    }
+
+    #[inline(always)]
+    fn add_words(self, a: Block, b: Block) -> Block {
+        wordwise(a, b, u64::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn shift_up(self, words: Block, bits: u32) -> Block {
+        wordwise(words, words, |word, _| word << bits)
+    }
+
+    #[inline(always)]
+    fn shift_down(self, words: Block, bits: u32) -> Block {
+        wordwise(words, words, |word, _| word >> bits)
     }
 
     #[inline(always)]

@@ -97,6 +97,15 @@ impl Vectors for Avx512 {
         fn splat(byte: u8) -> __m512i { _mm512_set1_epi8(byte as i8) }
         fn and(a: __m512i, b: __m512i) -> __m512i { _mm512_and_si512(a, b) }
         fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi8(a, b) }
+        fn or(a: __m512i, b: __m512i) -> __m512i { _mm512_or_si512(a, b) }
+        fn xor(a: __m512i, b: __m512i) -> __m512i { _mm512_xor_si512(a, b) }
+        fn add_words(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi64(a, b) }
+        fn shift_up(words: __m512i, bits: u32) -> __m512i {
+            _mm512_sll_epi64(words, _mm_cvtsi32_si128(bits as i32))
+        }
+        fn shift_down(words: __m512i, bits: u32) -> __m512i {
+            _mm512_srl_epi64(words, _mm_cvtsi32_si128(bits as i32))
+        }
         fn add_where(mask: u64, a: __m512i, b: __m512i) -> __m512i { _mm512_mask_add_epi8(a, mask, a, b) }
         fn equal(a: __m512i, b: __m512i) -> u64 { _mm512_cmpeq_epi8_mask(a, b) }
         fn at_most(a: __m512i, b: __m512i) -> u64 { _mm512_cmple_epu8_mask(a, b) }
@@ -120,6 +129,15 @@ impl Vectors for Avx2 {
         fn splat(byte: u8) -> Two { [_mm256_set1_epi8(byte as i8); 2] }
         fn and(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_and_si256(a[i], b[i])) }
         fn add(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_add_epi8(a[i], b[i])) }
+        fn or(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_or_si256(a[i], b[i])) }
+        fn xor(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_xor_si256(a[i], b[i])) }
+        fn add_words(a: Two, b: Two) -> Two { registers!(2, |i| _mm256_add_epi64(a[i], b[i])) }
+        fn shift_up(words: Two, bits: u32) -> Two {
+            registers!(2, |i| _mm256_sll_epi64(words[i], _mm_cvtsi32_si128(bits as i32)))
+        }
+        fn shift_down(words: Two, bits: u32) -> Two {
+            registers!(2, |i| _mm256_srl_epi64(words[i], _mm_cvtsi32_si128(bits as i32)))
+        }
         fn add_where(mask: Two, a: Two, b: Two) -> Two {
             registers!(2, |i| _mm256_add_epi8(a[i], _mm256_and_si256(mask[i], b[i])))
         }
@@ -148,6 +166,15 @@ impl Vectors for Sse2 {
         fn splat(byte: u8) -> Four { [_mm_set1_epi8(byte as i8); 4] }
         fn and(a: Four, b: Four) -> Four { registers!(4, |i| _mm_and_si128(a[i], b[i])) }
         fn add(a: Four, b: Four) -> Four { registers!(4, |i| _mm_add_epi8(a[i], b[i])) }
+        fn or(a: Four, b: Four) -> Four { registers!(4, |i| _mm_or_si128(a[i], b[i])) }
+        fn xor(a: Four, b: Four) -> Four { registers!(4, |i| _mm_xor_si128(a[i], b[i])) }
+        fn add_words(a: Four, b: Four) -> Four { registers!(4, |i| _mm_add_epi64(a[i], b[i])) }
+        fn shift_up(words: Four, bits: u32) -> Four {
+            registers!(4, |i| _mm_sll_epi64(words[i], _mm_cvtsi32_si128(bits as i32)))
+        }
+        fn shift_down(words: Four, bits: u32) -> Four {
+            registers!(4, |i| _mm_srl_epi64(words[i], _mm_cvtsi32_si128(bits as i32)))
+        }
         fn add_where(mask: Four, a: Four, b: Four) -> Four {
             registers!(4, |i| _mm_add_epi8(a[i], _mm_and_si128(mask[i], b[i])))
         }

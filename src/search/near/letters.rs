@@ -23,14 +23,11 @@ pub(super) struct Letter {
 pub(super) fn decode(bytes: &[u8], characters: Characters) -> (Symbol, usize) {
     match bytes[0] {
         byte if byte.is_ascii() || characters == Characters::Bytes => (byte.into(), 1),
+        byte @ 0xc2..=0xdf if let Some(next @ 0x80..=0xbf) = bytes.get(1) => {
+            (Symbol::from(byte & 0x1f) << 6 | Symbol::from(next & 0x3f), 2)
+        }
         byte => bstr::decode_utf8(bytes).0.map_or((STRAY + Symbol::from(byte), 1), |c| (c.into(), c.len_utf8())),
     }
-}
-
-/// A byte that stands for a character in the vector kernels. It has the low bits of the character's last byte.
-#[inline]
-pub(super) fn code(symbol: Symbol) -> u8 {
-    symbol as u8
 }
 
 /// The first place from `at` on where a character starts.
@@ -76,6 +73,6 @@ impl Letter {
     pub fn codes(&self) -> Codes {
         // One that matches much is not worth testing.
         let symbols = self.symbols.as_ref().filter(|symbols| symbols.len() <= 4);
-        symbols.map_or(Codes::ALL, |symbols| Codes::of(symbols.iter().copied().map(code)))
+        symbols.map_or(Codes::ALL, |symbols| Codes::of(symbols))
     }
 }

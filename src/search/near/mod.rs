@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 use self::letters::{align, go_back, letters};
 use self::needle::Needle;
 use self::pieces::{Origin, PieceList, Pieces};
-use self::sweep::{Alphabet, Stretch, Sweep};
+use self::sweep::{Alphabet, Scratch, Sweep};
 use self::verify::{Goal, Rule};
 use super::{
     Algorithm, Characters, Empty, Errors, Flow, Hit, Letters, Lines, NeedleId, Query, Reach, Required, Search,
@@ -25,12 +25,13 @@ use crate::Error;
 
 const MAX_LETTERS: usize = 10_000;
 /// Hits are gathered and sorted for this many starts at a time, or fewer for a long list.
-const WINDOW: usize = 64 << 10;
+const WINDOW: usize = 32 << 10;
 const LEAST_WINDOW: usize = 2 << 10;
 /// After the pieces prove too common, this many windows are swept before they are tried again.
 const SWEPT_WINDOWS: usize = 16;
-/// The cycles for each byte that finding pieces takes.
+/// The cycles for each byte that it takes to find pieces, and to mark the letters for a sweep.
 const PIECE_COST: f64 = 0.3;
+const MARKING_COST: f64 = 0.25;
 
 /// A stretch of starts, for one needle.
 type Candidate = (NeedleId, Range<usize>);
@@ -41,7 +42,7 @@ pub(super) struct Near {
     alphabet: Alphabet,
     /// Built when they are first needed, which for most of a long list is never.
     needles: Vec<OnceLock<Needle>>,
-    sweeps: OnceLock<Vec<Sweep>>,
+    sweep: OnceLock<Option<Sweep>>,
     /// `None` if some needle has too few plain letters.
     pieces: Option<Pieces>,
     costs: Costs,
@@ -64,7 +65,7 @@ impl Near {
         let rule = Rule { most: most.into(), errors, edges, barrier, is_naive: query.algorithm == Algorithm::Naive };
         let alphabet = if query.needles.iter().all(bases::are_codes) { Alphabet::Bases } else { Alphabet::Other };
         let (mut list, mut longest) = (Some(PieceList::default()), 0);
-        let mut costs = Costs { pieces: PIECE_COST, ..Costs::default() };
+        let mut costs = Costs { pieces: PIECE_COST, sweeps: MARKING_COST, ..Costs::default() };
         for id in query.needles.ids() {
             let letters = (query.needles.get(id).len() <= 4 * MAX_LETTERS).then(|| letters(query, id));
             let letters =
@@ -73,7 +74,7 @@ impl Near {
                 return Err(Error::TooManyErrors { errors: most, length: letters.len() });
             }
             let steps = letters.len().min(64) + 2 * rule.slack();
-            let verification = 60.0 + steps as f64 * if errors == Errors::Edits { 7.0 } else { 2.0 };
+            let verification = 60.0 + steps as f64 * if errors == Errors::Edits { 7.0 } else { 4.0 };
             (longest, costs.verification) = (longest.max(letters.len()), costs.verification.max(verification));
             costs.sweeps += sweep::cost(letters.len(), rule, alphabet);
             list = list.zip(pieces::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
@@ -94,7 +95,7 @@ impl Near {
         };
         let needles = query.needles.ids().map(|_| OnceLock::new()).collect();
         let pieces = list.map(|list| list.compile(query)).transpose()?;
-        Ok(Self { query: query.clone(), rule, alphabet, needles, sweeps: OnceLock::new(), pieces, costs, reach })
+        Ok(Self { query: query.clone(), rule, alphabet, needles, sweep: OnceLock::new(), pieces, costs, reach })
     }
 
     #[inline]
@@ -149,22 +150,27 @@ impl Near {
         left > 0
     }
 
-    fn by_sweeps(&self, text: &[u8], window: &Range<usize>, kept: &mut Vec<Candidate>) {
-        let sweep = |id| Sweep::new(&letters(&self.query, id), self.rule, self.alphabet);
-        let sweeps = self.sweeps.get_or_init(|| self.query.needles.ids().map(sweep).collect());
-        let stretch =
-            Stretch::new(text, window.start..text.len().min(window.end + self.reach.after), self.rule.edges.characters);
-        for (id, sweep) in self.query.needles.ids().zip(sweeps) {
-            match sweep {
-                Sweep::Everything => kept.push((id, window.clone())),
-                _ => sweep.find(self.query.width, &stretch, |starts| self.consider(text, window, (id, starts), kept)),
-            }
-        }
+    fn by_sweep(&self, text: &[u8], window: &Range<usize>, scratch: &mut Scratch, kept: &mut Vec<Candidate>) {
+        let needles = self.query.needles.ids();
+        let Some(sweep) =
+            self.sweep.get_or_init(|| Sweep::new(needles.map(|id| letters(&self.query, id)), self.rule, self.alphabet))
+        else {
+            return kept.extend(self.query.needles.ids().map(|id| (id, window.clone())));
+        };
+        sweep.find(
+            self.query.width,
+            &text[window.start..text.len().min(window.end + self.reach.after)],
+            scratch,
+            |id, starts| {
+                self.consider(text, window, (id, window.start + starts.start..window.start + starts.end), kept);
+            },
+        );
     }
 
     fn search(&self, text: &[u8], starts: Range<usize>, goal: Goal, sink: &mut Sink) -> Searched {
         let size = (16 * WINDOW / self.needles.len().max(1)).clamp(LEAST_WINDOW, WINDOW).max(4 * self.reach.after);
         let (mut candidates, mut hits, mut swept) = (Vec::new(), Vec::new(), 0_usize);
+        let mut scratch = Scratch::default();
         for window in parts(text, starts, size, None) {
             let window = window.start.max(sink.wanted())..window.end;
             if window.is_empty() {
@@ -173,7 +179,7 @@ impl Near {
             let pieces = self.chosen_pieces().filter(|_| swept.is_multiple_of(SWEPT_WINDOWS));
             if !pieces.is_some_and(|pieces| self.by_pieces(pieces, text, &window, &mut candidates)) {
                 candidates.clear();
-                self.by_sweeps(text, &window, &mut candidates);
+                self.by_sweep(text, &window, &mut scratch, &mut candidates);
                 swept += 1;
             }
 

@@ -81,6 +81,7 @@ impl Needle {
         mut visit: impl FnMut(usize, usize),
     ) {
         const FRESH: Deltas = Deltas { up: u64::MAX, down: 0 };
+        let top = 1 << ((self.len - 1) % 64);
         let (mut first, mut later, mut distance) = (FRESH, vec![FRESH; self.words - 1], self.len);
         for (start, symbol) in text.iter().map(|&symbol| symbol.into()).enumerate().rev() {
             if Some(symbol) == barrier {
@@ -91,10 +92,9 @@ impl Needle {
             let mask = self.number(symbol) * self.words;
             let mut change = first.advance(self.masks[mask], Deltas::default());
             for (word, deltas) in later.iter_mut().enumerate() {
-                change = deltas.advance(self.masks[mask + 1 + word], change.at(63));
+                change = deltas.advance(self.masks[mask + 1 + word], change.last());
             }
-            let last = change.at((self.len - 1) % 64);
-            distance = distance + last.up as usize - last.down as usize;
+            distance = distance + usize::from(change.up & top != 0) - usize::from(change.down & top != 0);
             if distance <= most {
                 visit(start, distance);
             }

@@ -1,18 +1,11 @@
-//! Looks at every position for one needle, where its pieces would be too common.
+//! Looks at every position for the needles, where their pieces would be too common.
 
 use std::ops::Range;
 
-use super::letters::{Letter, code, decode};
+use super::letters::{Letter, decode};
 use super::verify::Rule;
-use crate::search::{Characters, Errors};
-use crate::vector::{Codes, Counters, EditLanes, MAX_LANE_ERRORS, MAX_ROWS, Width};
-
-pub(super) enum Sweep {
-    Lanes(EditLanes),
-    Counters(Counters),
-    /// Every start is verified.
-    Everything,
-}
+use crate::search::{Characters, Errors, NeedleId};
+use crate::vector::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows, Width};
 
 /// What kind of text a needle is likely to be sought in.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,71 +35,81 @@ impl Alphabet {
 pub(super) fn cost(length: usize, rule: Rule, alphabet: Alphabet) -> f64 {
     let rows = length.min(alphabet.telling_letters(rule)) as f64;
     match rule.errors {
-        Errors::Mismatches => 0.1 + 0.04 * rows,
-        Errors::Edits if rule.most <= MAX_LANE_ERRORS => 0.4 + 0.03 * rows,
+        Errors::Mismatches if rule.most <= MAX_LANE_ERRORS => 0.01 * rows,
+        Errors::Edits if rule.most <= MAX_LANE_ERRORS => 0.1 + 0.025 * rows,
+        Errors::Mismatches => 3.0 * rule.most as f64,
         Errors::Edits => 7.0 * length.div_ceil(64) as f64,
     }
 }
 
-impl Sweep {
-    pub fn new(letters: &[Letter], rule: Rule, alphabet: Alphabet) -> Self {
-        // A letter that matches anything tells nothing, so more are taken for each.
-        let mut telling = 0;
-        let is_needed = |codes: &Codes| {
-            telling += usize::from(*codes != Codes::ALL);
-            telling <= alphabet.telling_letters(rule)
-        };
-        let rows: Vec<Codes> = letters.iter().map(Letter::codes).take_while(is_needed).collect();
-        match rule.errors {
-            _ if rule.is_naive => Self::Everything,
-            Errors::Mismatches => Self::Counters(Counters::new(&rows, rule.most)),
-            Errors::Edits if rule.most > MAX_LANE_ERRORS => Self::Everything,
-            Errors::Edits => Self::Lanes(EditLanes::new(&rows[..rows.len().min(MAX_ROWS)], rule.most)),
-        }
-    }
-
-    /// Calls `found` with ranges of the stretch's bytes that hold every start of a match.
-    pub fn find(&self, width: Width, stretch: &Stretch, mut found: impl FnMut(Range<usize>)) {
-        let (codes, offset) = (stretch.codes(), |index: usize| stretch.offset(index));
-        let mut found = |range: Range<usize>| found(offset(range.start)..offset(range.end));
-        match self {
-            Self::Lanes(lanes) => lanes.find(width, codes, &mut found),
-            Self::Counters(counters) => counters.find(width, codes, &mut found),
-            Self::Everything => found(0..codes.len()),
-        }
-    }
+/// The first letters of each needle.
+pub(super) struct Sweep {
+    rule: Rule,
+    letters: Vec<Codes>,
+    needles: Vec<Vec<usize>>,
 }
 
-/// Part of a text, with one byte for each character.
-pub(super) struct Stretch<'a> {
-    bytes: &'a [u8],
-    base: usize,
-    /// Both are empty if the bytes are the characters.
-    codes: Vec<u8>,
+/// What a sweep needs for each stretch of text.
+#[derive(Default)]
+pub(super) struct Scratch {
+    lanes: Lanes,
+    /// If the stretch has characters of several bytes: a byte for each, and where it starts.
+    characters: Vec<u8>,
     offsets: Vec<u32>,
 }
 
-impl<'a> Stretch<'a> {
-    pub fn new(text: &'a [u8], range: Range<usize>, characters: Characters) -> Self {
-        let mut stretch = Self { base: range.start, bytes: &text[range], codes: Vec::new(), offsets: Vec::new() };
-        if characters == Characters::Utf8 && !stretch.bytes.is_ascii() {
-            let mut at = 0;
-            while at < stretch.bytes.len() {
-                let (symbol, length) = decode(&stretch.bytes[at..], characters);
-                stretch.codes.push(code(symbol));
-                stretch.offsets.push(at as u32);
-                at += length;
+impl Sweep {
+    /// `None` if every start must be verified.
+    pub fn new(needles: impl Iterator<Item = Vec<Letter>>, rule: Rule, alphabet: Alphabet) -> Option<Self> {
+        let mut letters = Vec::new();
+        let rows = |needle: Vec<Letter>| {
+            // A letter that matches anything tells nothing, so more are taken for each.
+            let mut telling = 0;
+            let is_needed = |codes: &Codes| {
+                telling += usize::from(*codes != Codes::ALL);
+                telling <= alphabet.telling_letters(rule)
+            };
+            let place = |codes: Codes| {
+                letters.iter().position(|&known| known == codes).unwrap_or_else(|| {
+                    letters.push(codes);
+                    letters.len() - 1
+                })
+            };
+            needle.iter().map(Letter::codes).take_while(is_needed).take(MAX_ROWS).map(place).collect()
+        };
+        let needles = (!rule.is_naive && rule.most <= MAX_LANE_ERRORS).then(|| needles.map(rows).collect())?;
+        (!letters.is_empty()).then_some(Self { rule, letters, needles })
+    }
+
+    /// Calls `found` with ranges of `text` that hold every start of a match, each with its needle.
+    pub fn find(
+        &self,
+        width: Width,
+        text: &[u8],
+        scratch: &mut Scratch,
+        mut found: impl FnMut(NeedleId, Range<usize>),
+    ) {
+        let (Scratch { lanes, characters, offsets }, Rule { most, errors, edges, .. }) = (scratch, self.rule);
+        characters.clear();
+        offsets.clear();
+        let mut at = if edges.characters == Characters::Bytes || text.is_ascii() { text.len() } else { 0 };
+        while at < text.len() {
+            let (symbol, length) = decode(&text[at..], edges.characters);
+            characters.push(symbol as u8);
+            offsets.push(at as u32);
+            at += length;
+        }
+        lanes.fill(width, if offsets.is_empty() { text } else { characters }, &self.letters, MAX_ROWS + most);
+
+        let offset = |index: usize| {
+            if offsets.is_empty() { index } else { offsets.get(index).map_or(text.len(), |&at| at as usize) }
+        };
+        for (id, rows) in (0..).map(NeedleId).zip(&self.needles) {
+            let found = &mut |range: Range<usize>| found(id, offset(range.start)..offset(range.end));
+            match errors {
+                Errors::Edits => lanes.find_edits(width, Rows { rows, most }, found),
+                Errors::Mismatches => lanes.find_mismatches(width, Rows { rows, most }, found),
             }
         }
-        stretch
-    }
-
-    fn codes(&self) -> &[u8] {
-        if self.codes.is_empty() { self.bytes } else { &self.codes }
-    }
-
-    fn offset(&self, index: usize) -> usize {
-        let offset = if self.codes.is_empty() { Some(index) } else { self.offsets.get(index).map(|&at| at as usize) };
-        self.base + offset.unwrap_or(self.bytes.len())
     }
 }

@@ -81,7 +81,9 @@ impl Rule {
                 .find(goal, &mut keep);
         }
 
-        let (mut symbols, mut offsets, mut at, mut beyond) = (Vec::new(), vec![base], base, 0);
+        let (mut symbols, mut offsets) = (Vec::with_capacity(bytes.len()), Vec::with_capacity(bytes.len() + 1));
+        let (mut at, mut beyond) = (base, 0);
+        offsets.push(base);
         while at < text.len() && beyond < ahead {
             let (symbol, length) = decode(&text[at..], characters);
             (beyond, at) = (beyond + usize::from(at >= starts.end), at + length);
