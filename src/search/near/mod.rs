@@ -32,6 +32,8 @@ const SWEPT_WINDOWS: usize = 16;
 /// The cycles for each byte that it takes to find pieces, and to mark the letters for a sweep.
 const PIECE_COST: f64 = 0.3;
 const MARKING_COST: f64 = 0.25;
+/// The cycles for each piece that is found, before it is verified.
+const FOUND_COST: f64 = 80.0;
 
 /// A stretch of starts, for one needle.
 type Candidate = (NeedleId, Range<usize>);
@@ -78,10 +80,12 @@ impl Near {
             (longest, costs.verification) = (longest.max(letters.len()), costs.verification.max(verification));
             costs.sweeps += sweep::cost(letters.len(), rule, alphabet);
             list = list.zip(pieces::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
-                for piece in pieces {
-                    costs.pieces += verification * alphabet.odds().powi(piece.len() as i32);
-                    list.add(query, id, &letters, piece);
+                for (number, piece) in pieces.iter().enumerate() {
+                    let is_paired = number ^ 1 < pieces.len() && piece.len() >= 4;
+                    costs.pieces += (FOUND_COST + if is_paired { 0.1 } else { 1.0 } * verification)
+                        * alphabet.odds().powi(piece.len() as i32);
                 }
+                list.add(query, id, &letters, &pieces);
                 list
             });
         }
@@ -131,23 +135,27 @@ impl Near {
     /// Finds candidates around pieces. Gives up, and says so, once a sweep would have been quicker.
     fn by_pieces(&self, pieces: &Pieces, text: &[u8], window: &Range<usize>, kept: &mut Vec<Candidate>) -> bool {
         let (slack, characters) = (self.rule.slack(), self.rule.edges.characters);
-        let affordable = self.costs.sweeps * (window.len() + LEAST_WINDOW) as f64 / self.costs.verification;
-        let mut left = if self.query.algorithm == Algorithm::Auto { affordable as usize + 1 } else { usize::MAX };
+        let affordable = self.costs.sweeps * (window.len() + LEAST_WINDOW) as f64;
+        let mut left = if self.query.algorithm == Algorithm::Auto { affordable } else { f64::INFINITY };
         let mut receive = |hit: Hit| {
-            for &Origin { needle, before } in &pieces.origins[hit.needle.index()] {
+            for &Origin { needle, before, partner } in &pieces.origins[hit.needle.index()] {
+                left -= FOUND_COST;
+                if partner.is_some_and(|partner| !partner.may_be_beside(text, hit.start..hit.end)) {
+                    continue;
+                }
                 let last = go_back(text, hit.start, before.saturating_sub(slack), characters);
                 let first = go_back(text, last, before.min(slack) + slack, characters);
                 self.consider(text, window, (needle, first..last + 1), kept);
-                left = left.saturating_sub(1);
+                left -= self.costs.verification;
             }
-            if left == 0 { Flow::Stop } else { Flow::Continue }
+            if left <= 0.0 { Flow::Stop } else { Flow::Continue }
         };
         pieces.search.find(
             text,
             window.start..text.len().min(window.end + self.reach.after),
             &mut Sink::new(&mut receive),
         );
-        left > 0
+        left > 0.0
     }
 
     fn by_sweep(&self, text: &[u8], window: &Range<usize>, scratch: &mut Scratch, kept: &mut Vec<Candidate>) {
