@@ -115,6 +115,7 @@ impl Args {
             },
             chunk_size: self.engines.chunk_size,
             decompress: self.inputs.decompress,
+            threads: self.engines.threads,
             encoding: self.inputs.encoding,
             honour_marks: !self.is_raw(),
             has_nul_lines: self.matching.null_data,

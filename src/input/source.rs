@@ -36,6 +36,8 @@ pub(crate) struct Reading {
     pub mapping: Mapping,
     pub chunk_size: Option<usize>,
     pub decompress: bool,
+    /// How many threads were asked for, which may then also unpack.
+    pub threads: Option<usize>,
     /// The encoding of a text that has no byte-order mark.
     pub encoding: Option<&'static Encoding>,
     /// Whether a byte-order mark names the encoding, or is just bytes.
@@ -56,6 +58,7 @@ impl Default for Reading {
             mapping: Mapping::WhenLarge,
             chunk_size: None,
             decompress: false,
+            threads: Some(1),
             encoding: None,
             honour_marks: true,
             has_nul_lines: false,
@@ -266,7 +269,9 @@ impl Source {
         let can_tell = |head: &[u8]| reading.can_tell(head);
         let packing = reading.packing(stream.peek(HEAD_BYTES, can_tell));
         if let Some(packing) = packing {
-            stream = stream.layer(0, |packed| Box::new(Unpack::new(packed, packing)))?;
+            // Reading ahead in a pipe would hold back the hits that have arrived.
+            let threads = if stream.live.is_some() { 1 } else { crate::workers::count(reading.threads) };
+            stream = stream.layer(0, |packed| Box::new(Unpack::new(packed, packing).on_threads(threads)))?;
             stream.peek(HEAD_BYTES, can_tell);
         }
         let Form { encoding, mark_len } = reading.form(stream.peeked());

@@ -4,6 +4,8 @@ use std::io;
 
 use zstd::stream::raw::{DParameter, InBuffer, Operation, OutBuffer};
 
+use crate::sys::Permit;
+
 /// What one call of a decompressor did. The libraries' own readers drop the output of a call that
 /// fails; this keeps it, so that no hit before the damage is lost.
 pub(super) struct Progress {
@@ -34,7 +36,6 @@ macro_rules! zlib_like {
     };
 }
 
-zlib_like!(flate2::Decompress, decompress(flate2::FlushDecompress::None), flate2::Status::StreamEnd);
 zlib_like!(liblzma::stream::Stream, process(liblzma::stream::Action::Run), liblzma::stream::Status::StreamEnd);
 zlib_like!(bzip2::Decompress, decompress(), bzip2::Status::StreamEnd);
 
@@ -58,4 +59,34 @@ pub(super) fn zstd() -> io::Result<zstd::stream::raw::Decoder<'static>> {
     let mut decoder = zstd::stream::raw::Decoder::new()?;
     decoder.set_parameter(DParameter::WindowLogMax(if usize::BITS == 32 { 30 } else { 31 }))?;
     Ok(decoder)
+}
+
+/// An xz decoder. Blocks that say how large they are go to several threads.
+pub(super) fn xz(threads: usize) -> io::Result<Box<dyn Codec>> {
+    /// Past this much for the blocks under way, it uses fewer.
+    const MEMORY_BYTES: u64 = 256 << 20;
+    match Permit::for_mapping(MEMORY_BYTES).filter(|_| threads > 1) {
+        Some(_memory) => {
+            let mut builder = liblzma::stream::MtStreamBuilder::new();
+            let stream =
+                builder.threads(threads as u32).memlimit_threading(MEMORY_BYTES).memlimit_stop(u64::MAX).decoder()?;
+            Ok(Box::new(ThreadedXz { stream, _memory }))
+        }
+        None => Ok(Box::new(liblzma::stream::Stream::new_stream_decoder(u64::MAX, 0)?)),
+    }
+}
+
+struct ThreadedXz {
+    stream: liblzma::stream::Stream,
+    _memory: Permit,
+}
+
+impl Codec for ThreadedXz {
+    /// Just after it has filled the output, it does not wait for its threads, so one idle call proves nothing.
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
+        match self.stream.step(input, output) {
+            Progress { read: 0, written: 0, ended: Ok(false) } => self.stream.step(input, output),
+            progress => progress,
+        }
+    }
 }

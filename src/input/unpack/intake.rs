@@ -4,16 +4,18 @@ use std::io::{self, Read};
 
 const CAPACITY: usize = 128 << 10;
 
-/// A buffered reader that can look a few bytes ahead.
+/// A buffered reader that can look ahead.
 pub(super) struct Intake<R> {
     reader: R,
-    buffer: Box<[u8]>,
+    buffer: Vec<u8>,
+    /// How many bytes have been taken.
+    pub taken: u64,
     unread: std::ops::Range<usize>,
 }
 
 impl<R: Read> Intake<R> {
     pub fn new(reader: R) -> Self {
-        Self { reader, buffer: vec![0; CAPACITY].into(), unread: 0..0 }
+        Self { reader, buffer: vec![0; CAPACITY], taken: 0, unread: 0..0 }
     }
 
     pub fn at_hand(&self) -> &[u8] {
@@ -22,6 +24,7 @@ impl<R: Read> Intake<R> {
 
     pub fn consume(&mut self, count: usize) {
         self.unread.start += count;
+        self.taken += count as u64;
     }
 
     /// Adds to the bytes at hand. False at the end of the input.
@@ -35,6 +38,9 @@ impl<R: Read> Intake<R> {
 
     /// The bytes at hand: at least `count`, unless the input ends first.
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
+        if count > self.buffer.len() {
+            self.buffer.resize(count + CAPACITY, 0);
+        }
         while self.unread.len() < count && self.read_more()? {}
         Ok(self.at_hand())
     }

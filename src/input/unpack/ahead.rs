@@ -1,0 +1,145 @@
+//! Unpacks on other threads the members whose ends can be told without unpacking: BGZF's, and zstd's frames.
+
+use std::collections::VecDeque;
+use std::io::{self, Cursor, Read};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{OnceLock, mpsc};
+
+use rayon::ThreadPool;
+
+use super::intake::Intake;
+use super::{Packing, gzip};
+use crate::input::AnyReader;
+use crate::sys::Permit;
+
+/// Small members go to a thread this many packed bytes at a time.
+const BATCH_BYTES: usize = 256 << 10;
+/// A larger frame is unpacked as it is read.
+const MAX_FRAME_BYTES: usize = 8 << 20;
+/// What a batch has beyond this is unpacked as it is read.
+const MAX_OUTPUT_BYTES: usize = 12 << 20;
+
+/// Shared by all inputs, as is the limit of one batch for each of its threads and one to spare.
+static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
+static BATCHES: AtomicUsize = AtomicUsize::new(0);
+
+/// The right to have a batch under way.
+struct Slot {
+    _memory: Permit,
+}
+
+impl Slot {
+    fn take(threads: usize) -> Option<Self> {
+        let _memory = Permit::for_mapping((2 * MAX_FRAME_BYTES + MAX_OUTPUT_BYTES) as u64)?;
+        BATCHES
+            .try_update(Relaxed, Relaxed, |count| (count <= threads).then_some(count + 1))
+            .ok()
+            .map(|_| Self { _memory })
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        BATCHES.fetch_sub(1, Relaxed);
+    }
+}
+
+/// Some members: what has been unpacked of them, and then the rest or the error that ended them.
+struct Batch {
+    unpacked: Cursor<Vec<u8>>,
+    rest: io::Result<Option<AnyReader>>,
+    _slot: Slot,
+}
+
+/// Makes the reader of some whole members.
+pub(super) type Unpacker = fn(Vec<u8>) -> AnyReader;
+
+pub(super) struct Ahead {
+    threads: usize,
+    unpacker: Unpacker,
+    current: Option<Batch>,
+    later: VecDeque<mpsc::Receiver<Batch>>,
+    spares: Vec<Vec<u8>>,
+    /// An error in reading ahead waits until what came before it has been handed over.
+    fault: Option<io::Error>,
+}
+
+/// The size of the member that starts `skip` bytes on, if it can be told and all of it is at hand.
+fn member_size(intake: &mut Intake<impl Read>, skip: usize) -> io::Result<Option<usize>> {
+    let head = &intake.peek(skip + gzip::BGZF_HEADER)?[skip..];
+    if let Some(size) = gzip::bgzf_size(head) {
+        return Ok((intake.peek(skip + size)?.len() >= skip + size).then_some(size));
+    }
+    let is_frame = matches!(Packing::of(head), Some(Packing::Zstd | Packing::Skippable));
+    for wanted in [0, MAX_FRAME_BYTES / 8, MAX_FRAME_BYTES / 3, MAX_FRAME_BYTES].into_iter().filter(|_| is_frame) {
+        if let Ok(size) = zstd::zstd_safe::find_frame_compressed_size(&intake.peek(skip + wanted)?[skip..]) {
+            return Ok(Some(size));
+        }
+    }
+    Ok(None)
+}
+
+fn unpack(packed: Vec<u8>, mut buffer: Vec<u8>, unpacker: Unpacker, _slot: Slot) -> Batch {
+    buffer.clear();
+    // In one call, zstd writes straight to the buffer. If that fails, the reader keeps what comes before the fault.
+    if gzip::bgzf_size(&packed).is_none() {
+        buffer.reserve(MAX_OUTPUT_BYTES);
+        if zstd::zstd_safe::decompress(&mut buffer, &packed).is_ok() {
+            return Batch { unpacked: Cursor::new(buffer), rest: Ok(None), _slot };
+        }
+    }
+    let mut reader = unpacker(packed);
+    let read = reader.by_ref().take(MAX_OUTPUT_BYTES as u64).read_to_end(&mut buffer);
+    Batch { unpacked: Cursor::new(buffer), rest: read.map(|_| Some(reader)), _slot }
+}
+
+impl Ahead {
+    pub fn new(threads: usize, unpacker: Unpacker) -> Self {
+        Self { threads, unpacker, current: None, later: VecDeque::new(), spares: Vec::new(), fault: None }
+    }
+
+    /// Starts on the next members, for as long as there are slots.
+    fn launch(&mut self, intake: &mut Intake<impl Read>) -> io::Result<()> {
+        while let Some(slot) = Slot::take(self.threads) {
+            let mut size = 0;
+            while size < BATCH_BYTES
+                && let Some(member) = member_size(intake, size)?
+            {
+                size += member;
+            }
+            // A small file is not worth starting threads for.
+            let is_worth_it = size >= BATCH_BYTES || size > 0 && !self.later.is_empty();
+            let pool = is_worth_it.then(|| POOL.get_or_init(|| crate::workers::pool(self.threads).ok()));
+            let Some(Some(pool)) = pool else { break };
+
+            let (packed, buffer) = (intake.at_hand()[..size].to_vec(), self.spares.pop().unwrap_or_default());
+            let ((sender, receiver), unpacker) = (mpsc::channel(), self.unpacker);
+            intake.consume(size);
+            pool.spawn(move || drop(sender.send(unpack(packed, buffer, unpacker, slot))));
+            self.later.push_back(receiver);
+        }
+        Ok(())
+    }
+
+    /// Reads between two members. Gives 0 if the next one must be unpacked by the caller.
+    pub fn read(&mut self, intake: &mut Intake<impl Read>, out: &mut [u8]) -> io::Result<usize> {
+        loop {
+            if let Some(Batch { unpacked, rest, .. }) = &mut self.current {
+                let count = match (unpacked.read(out)?, rest) {
+                    (0, Ok(Some(rest))) => rest.read(out)?,
+                    (0, rest) => std::mem::replace(rest, Ok(None)).map(|_| 0)?,
+                    (count, _) => count,
+                };
+                if count > 0 {
+                    return Ok(count);
+                }
+                self.spares.extend(self.current.take().map(|batch| batch.unpacked.into_inner()));
+            }
+            if self.fault.is_none() {
+                self.fault = self.launch(intake).err();
+            }
+            let Some(next) = self.later.pop_front() else { return self.fault.take().map_or(Ok(0), Err) };
+            self.current = Some(next.recv().map_err(io::Error::other)?);
+        }
+    }
+}
