@@ -62,7 +62,8 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
     if !selection.starts_line(text, own.start) {
         // A line may fill the whole chunk. Looking for its end and for hits by turns reads it from memory once.
         let (mut seen, mut end) = (selection.examine(text, own.start..own.start, content == Content::Unknown)?, None);
-        for stride in selection.strides(text, own.clone()) {
+        let is_known = known_newlines == Some(0) && !selection.has_conditions();
+        for stride in selection.strides(text, if is_known { 0..0 } else { own.clone() }) {
             end = terminator_in(stride.clone());
             let may_hit = content == Content::Unknown && !seen.hit;
             seen.add(&selection.examine(text, stride.start..end.unwrap_or(stride.end), may_hit)?);

@@ -3,6 +3,7 @@
 mod chunks;
 mod finish;
 mod hits;
+mod holes;
 mod inspector;
 mod job;
 mod line_cursor;

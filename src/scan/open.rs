@@ -5,6 +5,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::chunks;
+use super::holes;
 use super::job::Job;
 use super::merge::Merge;
 use super::pipeline::{Footprint, Turn};
@@ -216,6 +217,11 @@ impl Opener<'_> {
         let mut subject = self.subject(name, input.size());
         (subject.first_nul, subject.is_binary) = (first_nul, is_binary);
         let limit = if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) };
+        let stretches = match plan {
+            Some(plan) => plan.stretches,
+            None if is_mapped && sequences.is_none() => holes::stretches(&settings.selection, &input),
+            None => Vec::new(),
+        };
         let job = Arc::new(Job {
             quota: Quota { goal, limit, is_verbatim: settings.format.is_verbatim(&subject) },
             subject: subject.into(),
@@ -230,8 +236,7 @@ impl Opener<'_> {
         });
         match body {
             Body::Mapped(chunk) => {
-                let stretches = plan.map(|plan| plan.stretches.into()).unwrap_or_default();
-                chunks::start(self.0, Span { job, rest: Part::new(chunk), stretches }, out);
+                chunks::start(self.0, Span { job, rest: Part::new(chunk), stretches: stretches.into() }, out);
             }
             Body::Streamed(mut stream) => {
                 if is_binary && settings.selection.keeps_whole().is_none() {

@@ -170,3 +170,17 @@ pub(crate) fn describe(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error ").next().unwrap_or_default().to_owned()
 }
+
+/// The holes of a sparse file, in order. They read as zeros. This moves the file's position.
+pub(crate) fn holes(file: &std::fs::File, size: u64) -> impl Iterator<Item = std::ops::Range<u64>> {
+    use rustix::fs::{SeekFrom, seek};
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let start = seek(file, SeekFrom::Hole(at)).ok().filter(|&start| start < size)?;
+        at = match seek(file, SeekFrom::Data(start)) {
+            Err(rustix::io::Errno::NXIO) => size,
+            data => data.ok().filter(|&data| data > start)?.min(size),
+        };
+        Some(start..at)
+    })
+}

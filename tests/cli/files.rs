@@ -141,3 +141,16 @@ fn json_names_a_nul_unless_the_file_is_taken_as_text() {
     let offset = |args| sandbox.write("f", "k\0\n").ssearch(args).json()[2]["data"]["binary_offset"].clone();
     assert_eq!([offset("--json k f"), offset("-a --json k f")], [json!(1), json!(null)]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn holes_are_passed_over_unless_zeros_could_match() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(r"printf 'key\n' >f; truncate -s 40M f; printf 'key\nkey' >>f; truncate -s 80M f").succeeds();
+    let run = sandbox.ssearch("--stats -On key f");
+    assert_eq!(run.text(), "1:0\n2:41943040\n3:41943044\n");
+    assert!(run.statistic("bytes skipped") > 70 << 20);
+    sandbox.ssearch("-c key f").prints("3\n");
+    sandbox.ssearch("--hex 00006b f").prints("41943038\n");
+    sandbox.ssearch("-c --hex 0000 f").prints("83886067\n");
+}
