@@ -304,6 +304,9 @@ pub(super) struct Inputs {
     /// Unpack gzip, zstd, xz, bzip2, lz4 and lzma
     #[arg(long)]
     pub decompress: bool,
+    /// Also search the files in tar and zip archives; implies --decompress
+    #[arg(long, conflicts_with_all = ["all_match", "words", "terms"])]
+    pub archives: bool,
     /// Only lines, or occurrences, that start in these bytes, such as 1G..2G
     #[arg(long, value_name = "START..END", value_parser = values::range)]
     pub range: Option<Range<u64>>,

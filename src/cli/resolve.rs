@@ -114,7 +114,8 @@ impl Args {
                 (false, false) => Mapping::WhenLarge,
             },
             chunk_size: self.engines.chunk_size,
-            decompress: self.inputs.decompress,
+            decompress: self.inputs.decompress || self.inputs.archives,
+            archives: self.inputs.archives,
             threads: self.engines.threads,
             encoding: self.inputs.encoding,
             honour_marks: !self.is_raw(),
@@ -387,7 +388,7 @@ impl Args {
             },
             hides_invalid_text: self.program.is_grep() && !matching.no_unicode,
             directories: inputs.directories.unwrap_or(Directories::Refuse),
-            walk: self.rules()?,
+            walk: Rules { opens_archives: inputs.archives, ..self.rules()? }.into(),
             reading,
             threads: LazyLock::new(Box::new(move || workers::count(threads))),
             names: match self.operands.len() {

@@ -10,6 +10,15 @@ pub(crate) enum Verdict {
     Exclude,
 }
 
+/// What the name filters say of a file, from the least against it to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Choice {
+    Included,
+    /// Only other names were asked for.
+    PassedOver,
+    Excluded,
+}
+
 /// Globs in the order given.
 #[derive(Debug, Default)]
 pub(crate) struct Globs(Vec<(CString, Verdict)>);
@@ -27,16 +36,21 @@ impl Globs {
         self.0.is_empty()
     }
 
-    /// Whether a path is left out. A glob may match all of it, or any part of it that follows a slash.
-    /// The last glob that matches decides. If none does, a list that starts by including excludes.
     pub fn exclude(&self, path: &[u8]) -> bool {
-        let Some((_, first)) = self.0.first() else { return false };
-        let Ok(path) = CString::new(path) else { return false };
+        self.choose(path) != Choice::Included
+    }
+
+    /// A glob may match all of a path, or any part of it that follows a slash. The last glob that matches decides.
+    /// If none does, a list that starts by including passes the path over.
+    pub fn choose(&self, path: &[u8]) -> Choice {
+        let Some((_, first)) = self.0.first() else { return Choice::Included };
+        let Ok(path) = CString::new(path) else { return Choice::Included };
         let starts = || [0].into_iter().chain(memchr::memchr_iter(b'/', path.as_bytes()).map(|slash| slash + 1));
         let matches = |glob: &CString| starts().any(|start| sys::glob_matches(glob, &path.as_c_str()[start..]));
         match self.0.iter().rev().find(|(glob, _)| matches(glob)) {
-            Some((_, verdict)) => *verdict == Verdict::Exclude,
-            None => *first == Verdict::Include,
+            Some((_, Verdict::Exclude)) => Choice::Excluded,
+            None if *first == Verdict::Include => Choice::PassedOver,
+            _ => Choice::Included,
         }
     }
 }

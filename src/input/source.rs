@@ -1,20 +1,20 @@
 //! Decides how an open file is read: mapped or streamed, unpacked, decoded.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::os::unix::fs::FileExt;
+use std::io::{self, Read};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8};
 
+use super::archive::{self, Archive, is_tar, is_zip};
 use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_mark};
+use super::file::Input;
 use super::head::Head;
 use super::pace::Pace;
 use super::sequences::{Hold, SequenceFormat};
 use super::stream::{AnyReader, Margins, Stream};
 use super::unpack::{Packing, Unpack};
-use crate::sys::{self, Direction, FileKind, Permit, PipeWidener, Status};
+use crate::sys::{self, FileKind, Permit};
 
 /// A file is binary if this many of its first bytes hold a NUL.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;
@@ -36,6 +36,8 @@ pub(crate) struct Reading {
     pub mapping: Mapping,
     pub chunk_size: Option<usize>,
     pub decompress: bool,
+    /// Whether an archive is opened, rather than read as text.
+    pub archives: bool,
     /// How many threads were asked for, which may then also unpack.
     pub threads: Option<usize>,
     /// The encoding of a text that has no byte-order mark.
@@ -58,6 +60,7 @@ impl Default for Reading {
             mapping: Mapping::WhenLarge,
             chunk_size: None,
             decompress: false,
+            archives: false,
             threads: Some(1),
             encoding: None,
             honour_marks: true,
@@ -86,6 +89,10 @@ impl Reading {
         self.decompress.then(|| Packing::of(head)).flatten()
     }
 
+    fn opens(&self, head: &[u8]) -> bool {
+        self.archives && (is_tar(head) || is_zip(head))
+    }
+
     fn form(&self, head: &[u8]) -> Form {
         // A program may start with the two bytes of UTF-16's mark by chance.
         let is_text = || self.has_nul_lines || !head[..head.len().min(HEAD_BYTES)].as_chunks().0.contains(&[0, 0]);
@@ -101,93 +108,11 @@ impl Reading {
     }
 
     fn can_tell(&self, head: &[u8]) -> bool {
-        !(self.honour_marks && may_become_mark(head) || self.decompress && Packing::is_undecided(head))
-    }
-}
-
-/// An open file.
-#[derive(Clone)]
-pub(crate) struct Input {
-    pub file: Arc<File>,
-    pub status: Status,
-    /// Where a shared file stood, if it can seek. It is then read without being moved.
-    pub origin: Option<u64>,
-    /// Held by a file that is opened before its turn.
-    pub permit: Option<Arc<Permit>>,
-}
-
-impl Input {
-    pub fn new(file: File) -> io::Result<Self> {
-        Ok(Self { status: Status::of(&file)?, file: Arc::new(file), origin: None, permit: None })
-    }
-
-    pub fn stdin() -> io::Result<Self> {
-        Self::new(rustix::stdio::stdin().try_clone_to_owned()?.into()).map(Self::pinned)
-    }
-
-    fn pinned(self) -> Self {
-        let can_seek = matches!(self.status.kind, FileKind::Regular | FileKind::BlockDevice);
-        Self { origin: can_seek.then(|| (&*self.file).stream_position().ok()).flatten(), ..self }
-    }
-
-    /// The same bytes in a form that can be read more than once: a pipe is copied to a temporary file.
-    pub fn rereadable(self) -> io::Result<Self> {
-        let pinned = self.pinned();
-        if pinned.origin.is_some() {
-            return Ok(pinned);
-        }
-        let mut copy = tempfile::tempfile()?;
-        io::copy(&mut pinned.reader(0), &mut copy)?;
-        Ok(Self { origin: Some(0), ..Self::new(copy)? })
-    }
-
-    /// How many bytes a regular file has left.
-    pub fn size(&self) -> Option<u64> {
-        let size = self.status.stamp.size;
-        (self.status.kind == FileKind::Regular).then(|| size.saturating_sub(self.origin.unwrap_or(0)))
-    }
-
-    /// Moves a shared file to `offset`, or to its end, for whoever reads it next.
-    pub fn leave_at(&self, offset: Option<u64>) {
-        if let Some(origin) = self.origin {
-            // The search's own answer is the same whether or not this works.
-            let _ = (&*self.file).seek(offset.map_or(SeekFrom::End(0), |offset| SeekFrom::Start(origin + offset)));
-        }
-    }
-
-    /// Whether the file is now shorter than when it was opened.
-    pub fn has_shrunk(&self) -> bool {
-        Status::of(&self.file).is_ok_and(|now| now.stamp.size < self.status.stamp.size)
-    }
-
-    fn reader(&self, skip: u64) -> FileReader {
-        let at = self.origin.or((skip > 0).then_some(0)).map(|origin| origin.saturating_add(skip));
-        FileReader {
-            file: Arc::clone(&self.file),
-            _permit: self.permit.clone(),
-            at,
-            widener: (self.status.kind == FileKind::Live).then(PipeWidener::default),
-        }
-    }
-}
-
-struct FileReader {
-    file: Arc<File>,
-    _permit: Option<Arc<Permit>>,
-    /// Where to read next; `None` for where the file stands.
-    at: Option<u64>,
-    widener: Option<PipeWidener>,
-}
-
-impl Read for FileReader {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = sys::patiently(&self.file, Direction::Read, || match self.at {
-            Some(at) => self.file.read_at(out, at),
-            None => Ok(rustix::io::read(&self.file, &mut *out)?),
-        })?;
-        self.widener.iter_mut().for_each(|widener| widener.note(&self.file, count));
-        self.at = self.at.map(|at| at + count as u64);
-        Ok(count)
+        // A tar's first line end, if it has one, comes after the NUL that ends a name.
+        let may_be_archive = head.len() < archive::SIGNATURE_BYTES && (head.contains(&0) || !head.contains(&b'\n'));
+        !(self.archives && may_be_archive
+            || self.honour_marks && may_become_mark(head)
+            || self.decompress && Packing::is_undecided(head))
     }
 }
 
@@ -218,12 +143,44 @@ pub(crate) struct Source {
     margins: Margins,
 }
 
+/// What a stream's bytes are.
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    Stored(&'a Input),
+    Unpacked,
+}
+
+pub(crate) enum Opened {
+    Text(Source),
+    Archive(Archive),
+}
+
 impl Source {
+    /// The input as text, whatever it is.
     pub fn open(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
-        let mut source =
-            Self::mapped(input, reading, margins).map_or_else(|| Self::streamed(input, reading, margins), Ok)?;
+        match Self::open_any(input, &Reading { archives: false, ..*reading }, margins)? {
+            Opened::Text(source) => Ok(source),
+            Opened::Archive(_) => unreachable!("archives are not opened"),
+        }
+    }
+
+    pub fn open_any(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Opened> {
+        match Self::mapped(input, reading, margins) {
+            Some(source) => source.with_sequences(reading).map(Opened::Text),
+            None => Self::streamed(input, reading, margins),
+        }
+    }
+
+    /// The text of an archive's member, which is unpacked already.
+    pub fn of_member(content: impl Read + Send + 'static, reading: &Reading, margins: Margins) -> io::Result<Self> {
+        let mut stream = Stream::<AnyReader>::new(Box::new(content), margins, reading.chunk_size)?;
+        stream.peek(HEAD_BYTES, |_| false);
+        Self::decoded(stream, reading, margins, Origin::Unpacked)?.with_sequences(reading)
+    }
+
+    fn with_sequences(mut self, reading: &Reading) -> io::Result<Self> {
         if let Some(hold) = reading.sequences {
-            source.sequences = Some(match &mut source.body {
+            self.sequences = Some(match &mut self.body {
                 Body::Mapped(chunk) => SequenceFormat::of(Head::of(chunk.text()).text)?,
                 Body::Streamed(stream) => {
                     let format = SequenceFormat::of(stream.peek(HEAD_BYTES, |head| !head.trim_ascii().is_empty()))?;
@@ -231,7 +188,7 @@ impl Source {
                 }
             });
         }
-        Ok(source)
+        Ok(self)
     }
 
     /// `None` if the file is better streamed, or has to be.
@@ -246,7 +203,8 @@ impl Source {
         let mapping = sys::Mapping::new(&input.file, input.status.stamp.size).ok()?;
         let origin = input.origin.unwrap_or(0) as usize;
         let form = reading.form(&mapping[origin..]);
-        if reading.packing(&mapping[origin..]).is_some() || form.encoding != UTF_8 {
+        if reading.packing(&mapping[origin..]).is_some() || reading.opens(&mapping[origin..]) || form.encoding != UTF_8
+        {
             return None;
         }
         let (first_nul, skip) = (reading.first_nul(&mapping[origin..]), origin + form.mark_len);
@@ -258,9 +216,8 @@ impl Source {
         Some(Self { body: Body::Mapped(chunk), first_nul, offsets_are_stored: true, sequences: None, margins })
     }
 
-    fn streamed(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
-        let open = |skip: u64| Stream::<AnyReader>::new(Box::new(input.reader(skip)), margins, reading.chunk_size);
-        let mut stream = open(0)?;
+    fn streamed(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Opened> {
+        let mut stream = Stream::<AnyReader>::new(Box::new(input.reader(0)), margins, reading.chunk_size)?;
         stream.expected = input.size().filter(|&size| size > 0);
         if input.status.kind == FileKind::Live {
             stream.live = Some(Arc::clone(&input.file));
@@ -274,6 +231,20 @@ impl Source {
             stream = stream.layer(0, |packed| Box::new(Unpack::new(packed, packing).on_threads(threads)))?;
             stream.peek(HEAD_BYTES, can_tell);
         }
+        if reading.opens(stream.peeked()) {
+            let is_zip_file = is_zip(stream.peeked())
+                && packing.is_none()
+                && input.size().is_some()
+                && input.origin.is_none_or(|origin| origin == 0);
+            let file = || Archive::ZipFile(Box::new(Input { origin: Some(0), ..input.clone() }.reader(0)));
+            return Ok(Opened::Archive(if is_zip_file { file() } else { Archive::Stream(stream.into_reader(0)) }));
+        }
+        let origin = if packing.is_some() { Origin::Unpacked } else { Origin::Stored(input) };
+        Self::decoded(stream, reading, margins, origin)?.with_sequences(reading).map(Opened::Text)
+    }
+
+    /// Goes on from a stream whose head has been read.
+    fn decoded(mut stream: Stream<AnyReader>, reading: &Reading, margins: Margins, origin: Origin) -> io::Result<Self> {
         let Form { encoding, mark_len } = reading.form(stream.peeked());
         let mut first_nul = reading.first_nul(stream.peeked());
         if encoding != UTF_8 {
@@ -285,16 +256,19 @@ impl Source {
             stream = stream.layer(mark_len, |plain| plain)?;
         }
 
-        let skip = reading.start.saturating_sub(margins.before as u64);
-        let can_seek = input.status.kind == FileKind::BlockDevice || input.size().is_some_and(|size| size > skip);
-        if skip > HEAD_BYTES as u64 && can_seek && packing.is_none() && encoding == UTF_8 {
-            stream = open(skip)?;
-            (stream.offset, stream.start) = (skip, margins.before);
-        }
         // Unpacking and decoding are slow enough to be worth a thread of their own.
-        let is_plain = packing.is_none() && encoding == UTF_8;
-        stream.pace = (is_plain && reading.chunk_size.is_none()).then(Pace::default);
-        let offsets_are_stored = packing.is_none() && Measure::of(encoding).is_some();
+        if let Origin::Stored(input) = origin
+            && encoding == UTF_8
+        {
+            let skip = reading.start.saturating_sub(margins.before as u64);
+            let can_seek = input.status.kind == FileKind::BlockDevice || input.size().is_some_and(|size| size > skip);
+            if skip > HEAD_BYTES as u64 && can_seek {
+                stream = Stream::<AnyReader>::new(Box::new(input.reader(skip)), margins, reading.chunk_size)?;
+                (stream.offset, stream.start) = (skip, margins.before);
+            }
+            stream.pace = reading.chunk_size.is_none().then(Pace::default);
+        }
+        let offsets_are_stored = matches!(origin, Origin::Stored(_)) && Measure::of(encoding).is_some();
         Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored, sequences: None, margins })
     }
 

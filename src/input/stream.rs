@@ -229,7 +229,7 @@ impl<R: Read> Stream<R> {
 }
 
 /// Gives the error that ended a reader to the reader that takes its place.
-struct Ended(Option<io::Result<()>>);
+pub(super) struct Ended(pub Option<io::Result<()>>);
 
 impl Read for Ended {
     fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
@@ -242,9 +242,15 @@ pub(crate) type AnyReader = Box<dyn Read + Send>;
 impl Stream<AnyReader> {
     /// Starts again with `layer` on top of all that has not been handed over, less its first `skip` bytes.
     pub(super) fn layer(self, skip: usize, layer: impl FnOnce(AnyReader) -> AnyReader) -> io::Result<Self> {
-        let peeked = Cursor::new(self.buffer[skip..].to_vec());
+        let (margins, read_size, live, offset, measure) =
+            (self.margins, self.read_size, self.live.clone(), self.offset, self.measure);
+        let stream = Self::new(layer(self.into_reader(skip)), margins, Some(read_size))?;
+        Ok(Self { live, offset: offset + skip as u64, measure, ..stream })
+    }
+
+    /// All that has not been handed over, less its first `skip` bytes.
+    pub(super) fn into_reader(self, skip: usize) -> AnyReader {
         let rest = if self.ended.is_some() { Box::new(Ended(self.ended)) } else { self.reader };
-        let stream = Self::new(layer(Box::new(peeked.chain(rest))), self.margins, Some(self.read_size))?;
-        Ok(Self { live: self.live, offset: self.offset + skip as u64, measure: self.measure, ..stream })
+        Box::new(Cursor::new(self.buffer[skip..].to_vec()).chain(rest))
     }
 }

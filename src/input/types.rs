@@ -1,6 +1,9 @@
 //! `--type` and `--type-not`, with ripgrep's names for the types of files.
 
+use ignore::Match;
 use ignore::types::{Types, TypesBuilder};
+
+use super::globs::Choice;
 
 #[derive(Debug, Default)]
 pub(crate) struct FileTypes(Option<Types>);
@@ -27,7 +30,11 @@ impl FileTypes {
         self.0.is_none()
     }
 
-    pub fn exclude(&self, name: &[u8]) -> bool {
-        self.0.as_ref().is_some_and(|types| types.matched(crate::sys::path_of(name), false).is_ignore())
+    pub fn choose(&self, name: &[u8]) -> Choice {
+        match self.0.as_ref().map(|types| types.matched(crate::sys::path_of(name), false)) {
+            Some(Match::Ignore(glob)) if glob.file_type_def().is_some() => Choice::Excluded,
+            Some(Match::Ignore(_)) => Choice::PassedOver,
+            _ => Choice::Included,
+        }
     }
 }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::file::Input;
 use super::git::Ignores;
-use super::globs::Globs;
-use super::source::Input;
+use super::globs::{Choice, Globs};
 use super::types::FileTypes;
 use crate::sys::{self, FileId, FileKind, OpenDirectory, Permit, Place, Stamp, Status};
 
@@ -32,6 +32,8 @@ pub(crate) struct Rules {
     pub types: FileTypes,
     pub directories: Globs,
     pub gitignore: bool,
+    /// Whether a file that is passed over is let in even so, in case it is an archive.
+    pub opens_archives: bool,
 }
 
 impl Rules {
@@ -46,9 +48,18 @@ impl Rules {
 
     /// Whether the globs let a walk reach the file at this path below its top.
     pub fn globs_admit(&self, path: &[u8]) -> bool {
+        self.admits(self.choose_below(path))
+    }
+
+    /// What the globs say of the file at this path below the top of a walk, or of an archive.
+    pub fn choose_below(&self, path: &[u8]) -> Choice {
         let mut names = path.rsplit(|&byte| byte == b'/');
-        names.next().is_some_and(|name| !self.files.exclude(name) && !self.types.exclude(name))
-            && !names.any(|name| self.directories.exclude(name))
+        let choice = names.next().map_or(Choice::Included, |name| self.files.choose(name).max(self.types.choose(name)));
+        if names.any(|name| self.directories.exclude(name)) { Choice::Excluded } else { choice }
+    }
+
+    fn admits(&self, choice: Choice) -> bool {
+        choice == Choice::Included || choice == Choice::PassedOver && self.opens_archives
     }
 }
 
@@ -222,8 +233,17 @@ impl Entry {
         match self.kind {
             Some(FileKind::Directory) => self.path.is_empty() || !rules.directories.exclude(self.name()),
             Some(FileKind::Live | FileKind::BlockDevice) if !takes_devices => false,
-            _ => !rules.files.exclude(self.name()) && (self.is_named() || !rules.types.exclude(self.name())),
+            _ => rules.admits(self.choice(rules)),
         }
+    }
+
+    /// What the globs say of this file.
+    pub fn choice(&self, rules: &Rules) -> Choice {
+        rules.files.choose(self.name()).max(if self.is_named() {
+            Choice::Included
+        } else {
+            rules.types.choose(self.name())
+        })
     }
 }
 

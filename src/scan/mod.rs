@@ -84,6 +84,11 @@ impl Stages for ScanStages<'_> {
                 }
                 out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, index)));
             }
+            Task::Members(members) => {
+                if let Some(members) = Opener(scan).open_members(members, turn, &mut out) {
+                    return Step::NotYet(Task::Members(members));
+                }
+            }
             Task::Cut(Span { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
             Task::Cut(span) => chunks::cut(scan, span, &mut out),
             Task::Search(job, parts) => chunks::search(scan, job, parts, &mut out),

@@ -11,10 +11,12 @@ use super::merge::Merge;
 use super::pipeline::{Footprint, Turn};
 use super::settings::{Binary, Directories, Goal, Names, Quota};
 use super::shared::Scan;
-use super::tasks::{self, BATCH_BYTES, Operand, Part, Piece, Span, Yield};
+use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Part, Piece, Span, Task, Yield};
 use crate::index::{FilePlan, OperandIndex};
 use crate::input::walk::{Entry, Unlisted};
-use crate::input::{Body, FileKind, HeadGatherer, Input, Margins, Source, Status, Wait};
+use crate::input::{
+    Body, Choice, FileKind, HeadGatherer, Input, Margins, Member, Members, Next, Opened, Source, Status, Wait,
+};
 use crate::output::{Ending, Event, Problem, Subject};
 use crate::sys::Permit;
 use crate::vector::count_byte;
@@ -25,6 +27,18 @@ struct Name<'a> {
     path: &'a [u8],
     /// Whether it was found in a directory.
     is_inside: bool,
+    /// Whether it is wanted only if it is an archive.
+    is_passed_over: bool,
+}
+
+/// What a job starts from.
+struct Start {
+    source: Source,
+    /// `None` for a member of an archive.
+    input: Option<Input>,
+    plan: Option<FilePlan>,
+    /// Whether it lacks a needle that it must hold.
+    is_excluded: bool,
 }
 
 pub(super) struct Opener<'a>(pub &'a Scan<'a>);
@@ -53,7 +67,7 @@ impl Opener<'_> {
     fn open(&self, operand: &mut Operand, index: Option<&Arc<OperandIndex>>, turn: Turn, out: &mut Yield) -> bool {
         let Operand::Entry(entry) = operand else {
             if turn == Turn::Now {
-                let name = Name { path: &self.0.settings.stdin_label, is_inside: false };
+                let name = Name { path: &self.0.settings.stdin_label, is_inside: false, is_passed_over: false };
                 match self.0.planner.locator.without_index() {
                     Ok(()) => self.open_input(name, Input::stdin(), None, out),
                     Err(error) => out.problem(Problem::Refused(name.path.to_vec(), error)),
@@ -78,8 +92,12 @@ impl Opener<'_> {
         if turn == Turn::Later && (entry.kind == Some(FileKind::Live) || permit.is_none()) {
             return false;
         }
-        let name =
-            Name { path: &entry.path, is_inside: index.is_some_and(|index| index.is_tree()) || !entry.is_named() };
+        let walk = &self.0.settings.walk;
+        let name = Name {
+            path: &entry.path,
+            is_inside: index.is_some_and(|index| index.is_tree()) || !entry.is_named(),
+            is_passed_over: walk.opens_archives && !entry.is_directory() && entry.choice(walk) == Choice::PassedOver,
+        };
         if entry.is_directory() && self.0.settings.directories != Directories::Recurse {
             if self.0.settings.directories == Directories::Refuse {
                 self.end(name, Ending::failed(io::Error::from_raw_os_error(libc::EISDIR)), out);
@@ -141,7 +159,7 @@ impl Opener<'_> {
                 out.problem(unreadable(io::Error::other("input file is also the output")));
             }
             Ok(input) => {
-                if let Err(error) = self.start_job(name, input, plan, out) {
+                if let Err(error) = self.open_source(name, input, plan, out) {
                     self.end(name, Ending::failed(error), out);
                 }
             }
@@ -159,14 +177,14 @@ impl Opener<'_> {
 
     /// Ends an input that needs no job.
     fn end(&self, name: Name, ending: Ending, out: &mut Yield) {
-        if ending.fault.is_some() || self.0.settings.report.mentions_every_input() {
+        if ending.fault.is_some() || self.0.settings.report.mentions_every_input() && !name.is_passed_over {
             out.pieces.push(Piece::Ready(Event::End(self.subject(name, None).into(), ending)));
         }
     }
 
-    fn start_job(&self, name: Name, mut input: Input, plan: Option<FilePlan>, out: &mut Yield) -> io::Result<()> {
+    fn open_source(&self, name: Name, mut input: Input, plan: Option<FilePlan>, out: &mut Yield) -> io::Result<()> {
         let settings = self.0.settings;
-        let mut is_excluded = settings.limit == Some(0);
+        let mut is_excluded = false;
         if let Some(checklist) = &settings.checklist {
             input = input.rereadable()?;
             let whole_lines = settings.selection.keeps_whole().map(|_| 0);
@@ -177,19 +195,59 @@ impl Opener<'_> {
                 searched.is_ok() && !ticks.is_complete()
             })?;
             searched?;
-            is_excluded |= !ticks.is_complete();
+            is_excluded = !ticks.is_complete();
         }
-        let Source { mut body, first_nul, offsets_are_stored, sequences, .. } =
-            Source::open(&input, &settings.reading, self.0.margins)?;
+        match Source::open_any(&input, &settings.reading, self.0.margins)? {
+            Opened::Archive(archive) => {
+                let rules = Arc::clone(&settings.walk);
+                out.tasks.push(Task::Members(Members::new(
+                    name.path,
+                    archive,
+                    Arc::new(move |path| rules.choose_below(path)),
+                )));
+            }
+            Opened::Text(_) if name.is_passed_over => {}
+            Opened::Text(source) => self.start_job(name, Start { source, input: Some(input), plan, is_excluded }, out),
+        }
+        Ok(())
+    }
+
+    /// Starts on an archive's next members. Gives the rest back if it has none at hand, and may not wait.
+    pub fn open_members(&self, mut members: Members, turn: Turn, out: &mut Yield) -> Option<Members> {
+        let settings = self.0.settings;
+        for count in 0..BATCH_FILES {
+            // Waiting for the next member before the last one has been read would be waiting for ever.
+            let wait = if turn == Turn::Now && count == 0 { Wait::Allowed } else { Wait::Forbidden };
+            let Member { name, content } = match members.next(wait, *settings.threads) {
+                Next::Member(member) => member,
+                Next::NotYet if count == 0 => return Some(members),
+                Next::NotYet => break,
+                Next::End => return None,
+            };
+            let name = Name { path: &name, is_inside: true, is_passed_over: false };
+            match content.and_then(|content| Source::of_member(content, &settings.reading, self.0.margins)) {
+                Ok(source) => self.start_job(name, Start { source, input: None, plan: None, is_excluded: false }, out),
+                Err(error) => out.problem(Problem::Unreadable(name.path.to_vec(), error)),
+            }
+            if !out.tasks.is_empty() || out.pieces.footprint() >= BATCH_BYTES {
+                break;
+            }
+        }
+        out.tasks.push(Task::Members(members));
+        None
+    }
+
+    fn start_job(&self, name: Name, Start { source, input, plan, is_excluded }: Start, out: &mut Yield) {
+        let (settings, size) = (self.0.settings, input.as_ref().and_then(Input::size));
+        let Source { mut body, first_nul, offsets_are_stored, sequences, .. } = source;
         let head = body.head();
         out.pieces.extend(head.and_then(|head| self.0.inspect(name.path, name.is_inside, head)));
         let awaits_head = head.is_none() && self.0.inspector.is_some() && settings.reading.start == 0;
         let first_nul = first_nul.filter(|_| settings.selection.terminator != 0);
-        if is_excluded || first_nul.is_some() && settings.binary == Binary::Skip {
-            self.end(name, Ending::default(), out);
-            return Ok(());
+        if is_excluded || settings.limit == Some(0) || first_nul.is_some() && settings.binary == Binary::Skip {
+            return self.end(name, Ending::default(), out);
         }
-        if let (Some(bar), Some(size), true) = (&self.0.progress, input.size(), offsets_are_stored) {
+        if let (Some(bar), Some(size), true) = (&self.0.progress, size, offsets_are_stored) {
             bar.inc_length(size);
         }
 
@@ -203,8 +261,7 @@ impl Opener<'_> {
         {
             let Some(start) = settings.selection.first_candidate(text) else {
                 out.read += text.len() as u64;
-                self.end(name, Ending::default(), out);
-                return Ok(());
+                return self.end(name, Ending::default(), out);
             };
             out.read += start as u64;
             merge = Merge::after(count_byte(&text[..start], settings.selection.terminator));
@@ -214,18 +271,18 @@ impl Opener<'_> {
         let is_binary = first_nul.is_some() && settings.stops_at_nul();
         let goal = if is_binary { Goal::Presence } else { settings.goal() };
         let is_mapped = matches!(body, Body::Mapped(_));
-        let mut subject = self.subject(name, input.size());
+        let mut subject = self.subject(name, size);
         (subject.first_nul, subject.is_binary) = (first_nul, is_binary);
         let limit = if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) };
-        let stretches = match plan {
-            Some(plan) => plan.stretches,
-            None if is_mapped && sequences.is_none() => holes::stretches(&settings.selection, &input),
-            None => Vec::new(),
+        let stretches = match (plan, &input) {
+            (Some(plan), _) => plan.stretches,
+            (None, Some(input)) if is_mapped && sequences.is_none() => holes::stretches(&settings.selection, input),
+            (None, _) => Vec::new(),
         };
         let job = Arc::new(Job {
             quota: Quota { goal, limit, is_verbatim: settings.format.is_verbatim(&subject) },
             subject: subject.into(),
-            input: (is_mapped || input.origin.is_some()).then_some(input),
+            input: input.filter(|input| is_mapped || input.origin.is_some()),
             is_inside: name.is_inside,
             head: HeadGatherer::new(awaits_head).into(),
             is_mapped,
@@ -246,6 +303,5 @@ impl Opener<'_> {
                 out.tasks.extend(waiting);
             }
         }
-        Ok(())
     }
 }

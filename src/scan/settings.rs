@@ -121,7 +121,7 @@ pub(crate) struct Settings {
     /// Whether text that is not UTF-8 is kept from the output, as binary data is.
     pub hides_invalid_text: bool,
     pub directories: Directories,
-    pub walk: Rules,
+    pub walk: Arc<Rules>,
     pub reading: Reading,
     pub threads: LazyLock<usize, Box<dyn FnOnce() -> usize + Send>>,
     pub names: Names,

@@ -9,11 +9,11 @@ use super::merge::Findings;
 use super::pipeline::Footprint;
 use crate::index::{Content, OperandIndex, Stretch};
 use crate::input::walk::Entry;
-use crate::input::{AnyReader, Chunk, Stream};
+use crate::input::{AnyReader, Chunk, Members, Stream};
 use crate::output::{Event, Problem};
 
 /// Small files are searched this many to a task, unless their results take more than `BATCH_BYTES`.
-const BATCH_FILES: usize = 32;
+pub(super) const BATCH_FILES: usize = 32;
 pub(super) const BATCH_BYTES: usize = 1 << 20;
 
 pub(crate) enum Operand {
@@ -23,6 +23,8 @@ pub(crate) enum Operand {
 
 pub(super) enum Task {
     Operands(VecDeque<Operand>, Option<Arc<OperandIndex>>),
+    /// What is left of an archive.
+    Members(Members),
     /// Text at hand, to be cut into chunks.
     Cut(Span),
     Search(Arc<Job>, Vec<Part>),

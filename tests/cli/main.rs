@@ -1,5 +1,6 @@
 //! Tests of the `ssearch` command, run as a user runs it.
 
+mod archives;
 mod engines;
 mod faults;
 mod files;

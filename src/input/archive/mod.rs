@@ -1,9 +1,192 @@
-//! Archives: tar and zip.
+//! Archives: tar and zip. A thread walks one, and those inside it, and hands each file over as it is unpacked.
+
+mod member;
+mod tar;
+mod zip;
+
+use std::io::{self, Cursor, Read, Seek};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, TryRecvError, sync_channel};
+
+pub(crate) use self::member::Member;
+use self::member::{Abandoned, Outlet};
+use super::globs::Choice;
+use super::stream::{AnyReader, Ended, Wait};
+use super::unpack::{Packing, Unpack};
+
+const MAX_DEPTH: usize = 3;
+/// This many members may wait to be searched.
+const WAITING_MEMBERS: usize = 16;
+/// Enough to tell an archive by.
+pub(super) const SIGNATURE_BYTES: usize = 512;
+
+/// How many archives are being walked.
+static WALKS: AtomicUsize = AtomicUsize::new(0);
 
 pub(crate) fn is_zip(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04")
 }
 
 pub(crate) fn is_tar(head: &[u8]) -> bool {
-    head.len() >= 512 && head[257..].starts_with(b"ustar")
+    head.len() >= SIGNATURE_BYTES && head[257..].starts_with(b"ustar")
+}
+
+pub(crate) trait Seekable: Read + Seek + Send {}
+impl<T: Read + Seek + Send> Seekable for T {}
+
+pub(crate) enum Archive {
+    Stream(AnyReader),
+    ZipFile(Box<dyn Seekable>),
+}
+
+/// Takes each file of an archive: its name, and its stored bytes or why they cannot be read.
+type Visit<'a> = &'a mut dyn FnMut(&[u8], io::Result<&mut dyn Read>) -> Result<(), Abandoned>;
+
+/// Why a walk ended early.
+enum Stop {
+    Failed(io::Error),
+    Abandoned,
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl From<Abandoned> for Stop {
+    fn from(_: Abandoned) -> Self {
+        Self::Abandoned
+    }
+}
+
+/// What the name filters say of a member's path.
+pub(crate) type Chooser = Arc<dyn Fn(&[u8]) -> Choice + Send + Sync>;
+
+struct Walker {
+    outlet: Outlet,
+    chooser: Chooser,
+}
+
+/// A reader's first bytes, and all that it gives. An error among the first comes again in its place.
+fn peek<'a>(mut reader: impl Read + 'a) -> (Vec<u8>, Box<dyn Read + 'a>) {
+    let mut head = Vec::new();
+    let rest: Box<dyn Read> = match reader.by_ref().take(SIGNATURE_BYTES as u64).read_to_end(&mut head) {
+        Ok(_) => Box::new(reader),
+        Err(error) => Box::new(Ended(Some(Err(error)))),
+    };
+    (head.clone(), Box::new(Cursor::new(head).chain(rest)))
+}
+
+impl Walker {
+    /// Hands over the files of the archive that `walk` goes through, which lies inside `depth` others.
+    fn archive(
+        &self,
+        name: &[u8],
+        depth: usize,
+        walk: impl FnOnce(Visit) -> Result<(), Stop>,
+    ) -> Result<(), Abandoned> {
+        if depth == MAX_DEPTH {
+            return self.outlet.fail(name, io::Error::other("archives nest over the limit of 3 deep"));
+        }
+        let walked = walk(&mut |path, content| {
+            let name = [name, b"{", path, b"}"].concat();
+            match ((self.chooser)(path), content) {
+                (Choice::Excluded, _) => Ok(()),
+                (_, Err(error)) => self.outlet.fail(&name, error),
+                (choice, Ok(content)) => self.file(&name, depth + 1, choice, content),
+            }
+        });
+        match walked {
+            Ok(()) => Ok(()),
+            Err(Stop::Failed(error)) => self.outlet.fail(name, error),
+            Err(Stop::Abandoned) => Err(Abandoned),
+        }
+    }
+
+    fn file(&self, name: &[u8], depth: usize, choice: Choice, stored: &mut dyn Read) -> Result<(), Abandoned> {
+        let (mut head, mut content) = peek(stored);
+        if let Some(packing) = Packing::of(&head) {
+            (head, content) = peek(Unpack::new(content, packing));
+        }
+        if is_tar(&head) {
+            // A compressed stream's checksum comes after the tar's end.
+            self.archive(name, depth, |visit| {
+                tar::walk(&mut content, visit).and_then(|()| Ok(io::copy(&mut content, &mut io::sink()).map(drop)?))
+            })
+        } else if is_zip(&head) {
+            self.archive(name, depth, |visit| zip::walk(content, visit))
+        } else if choice == Choice::Included {
+            self.outlet.send(name, content)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+enum State {
+    Unstarted(Archive, Chooser),
+    Walking(Receiver<Member>),
+    Ended,
+}
+
+/// The files of an archive, in their stored order.
+pub(crate) struct Members {
+    name: Vec<u8>,
+    state: State,
+}
+
+pub(crate) enum Next {
+    Member(Member),
+    /// Going on would mean waiting.
+    NotYet,
+    End,
+}
+
+impl Members {
+    pub fn new(name: &[u8], archive: Archive, chooser: Chooser) -> Self {
+        Self { name: name.into(), state: State::Unstarted(archive, chooser) }
+    }
+
+    fn start(&mut self) -> io::Result<()> {
+        let State::Unstarted(archive, chooser) = std::mem::replace(&mut self.state, State::Ended) else {
+            return Ok(());
+        };
+        let ((sender, receiver), name) = (sync_channel(WAITING_MEMBERS), self.name.clone());
+        let walker = Walker { outlet: Outlet(sender), chooser };
+        let walk = move || {
+            let _ = match archive {
+                Archive::Stream(mut reader) => walker.file(&name, 0, Choice::Included, &mut reader),
+                Archive::ZipFile(file) => {
+                    walker.archive(&name, 0, |visit| zip::walk_file(io::BufReader::new(file), visit))
+                }
+            };
+            WALKS.fetch_sub(1, Relaxed);
+        };
+        WALKS.fetch_add(1, Relaxed);
+        std::thread::Builder::new().spawn(walk)?;
+        self.state = State::Walking(receiver);
+        Ok(())
+    }
+
+    /// Unless it may wait, it starts its walk only if fewer than `threads` are under way.
+    pub fn next(&mut self, wait: Wait, threads: usize) -> Next {
+        if matches!(self.state, State::Unstarted(..))
+            && (wait == Wait::Allowed || WALKS.load(Relaxed) < threads)
+            && let Err(error) = self.start()
+        {
+            return Next::Member(Member { name: self.name.clone(), content: Err(error) });
+        }
+        match &self.state {
+            State::Unstarted(..) => Next::NotYet,
+            State::Walking(members) if wait == Wait::Allowed => members.recv().map_or(Next::End, Next::Member),
+            State::Walking(members) => match members.try_recv() {
+                Ok(member) => Next::Member(member),
+                Err(TryRecvError::Empty) => Next::NotYet,
+                Err(TryRecvError::Disconnected) => Next::End,
+            },
+            State::Ended => Next::End,
+        }
+    }
 }
