@@ -1,0 +1,102 @@
+//! Reads some stretches of a compressed file, each from the restart point before it.
+
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use super::file::Input;
+use super::stream::{AnyReader, Margins, Stream};
+use super::unpack::{Restart, resume};
+
+/// Unpacked bytes that can be searched as if they were all the text.
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    pub offsets: Range<u64>,
+    pub lines_before: u64,
+}
+
+/// All that is worth unpacking of a file.
+#[derive(Clone, Debug)]
+pub(crate) struct Unpacking {
+    pub regions: VecDeque<Region>,
+    /// Every point from the last at or before each region to its end.
+    pub restarts: VecDeque<Restart>,
+    pub skipped: u64,
+}
+
+/// Moves forwards through the unpacked bytes.
+struct Unpacker {
+    input: Input,
+    restarts: VecDeque<Restart>,
+    reader: AnyReader,
+    at: u64,
+}
+
+impl Unpacker {
+    fn read_at(&mut self, offset: u64, out: &mut [u8]) -> io::Result<usize> {
+        if let Some(restart) =
+            std::iter::from_fn(|| self.restarts.pop_front_if(|restart| restart.unpacked <= offset)).last()
+        {
+            (self.reader, self.at) = (resume(&restart, self.input.reader(restart.packed))?, restart.unpacked);
+        }
+        self.at += io::copy(&mut self.reader.by_ref().take(offset - self.at), &mut io::sink())?;
+        let served = self.restarts.front().map_or(u64::MAX, |next| next.unpacked - offset);
+        match self.reader.by_ref().take(served).read(out)? {
+            0 if !out.is_empty() => Err(io::Error::other("it is not as it was indexed; build its index again")),
+            count => {
+                self.at += count as u64;
+                Ok(count)
+            }
+        }
+    }
+}
+
+struct RegionReader(Arc<Mutex<Unpacker>>, Range<u64>);
+
+impl Read for RegionReader {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let Self(unpacker, rest) = self;
+        let wanted = (rest.end - rest.start).min(out.len() as u64) as usize;
+        let count = if wanted == 0 {
+            0
+        } else {
+            unpacker.lock().expect("no worker panics").read_at(rest.start, &mut out[..wanted])?
+        };
+        rest.start += count as u64;
+        Ok(count)
+    }
+}
+
+/// A stream for each region, which must be read in turn.
+pub(crate) struct Regions {
+    unpacker: Arc<Mutex<Unpacker>>,
+    regions: VecDeque<Region>,
+    margins: Margins,
+    chunk_size: Option<usize>,
+}
+
+impl Regions {
+    pub fn new(
+        input: &Input,
+        Unpacking { regions, restarts, .. }: Unpacking,
+        margins: Margins,
+        chunk_size: Option<usize>,
+    ) -> Self {
+        let unpacker = Unpacker {
+            input: Input { origin: Some(0), ..input.clone() },
+            restarts,
+            reader: Box::new(io::empty()),
+            at: 0,
+        };
+        Self { unpacker: Arc::new(unpacker.into()), regions, margins, chunk_size }
+    }
+
+    pub fn next(&mut self) -> io::Result<Option<Box<Stream<AnyReader>>>> {
+        let Some(Region { offsets, lines_before }) = self.regions.pop_front() else { return Ok(None) };
+        let reader = RegionReader(Arc::clone(&self.unpacker), offsets.clone());
+        let mut stream = Stream::<AnyReader>::new(Box::new(reader), self.margins, self.chunk_size)?;
+        (stream.position, stream.offset, stream.lines_before) = (offsets.start, offsets.start, Some(lines_before));
+        Ok(Some(stream.into()))
+    }
+}
