@@ -1,0 +1,86 @@
+//! Files that only grow. Each has segments of its own and room after them, so an update adds just its new bytes.
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::layout::Earlier;
+use crate::index::feed::open;
+use crate::index::ngram::COLUMN_BYTES;
+use crate::index::store::{Extent, FileRecord, Form, Mark, SegmentRecord};
+use crate::index::{Kind, TAIL};
+
+const COLUMN: u64 = COLUMN_BYTES as u64;
+/// A smaller file is read again whole when it changes.
+pub(super) const LEAST_BYTES: u64 = 2 * COLUMN;
+/// The addresses that are kept free after a file.
+const ROOM: u64 = 1 << 40;
+
+/// A segment to build, and the earlier ones at its start whose tables it takes over.
+pub(super) struct Planned {
+    pub addresses: Range<u64>,
+    pub absorbed: Vec<SegmentRecord>,
+}
+
+/// Where a file's room ends.
+pub(super) fn room_end(extent: Extent) -> u64 {
+    extent.addresses().end + if extent.form == Form::Growing { ROOM } else { 0 }
+}
+
+/// How much of a file is covered: whole columns of a table, each with the tail that follows it.
+pub(super) fn covered(size: u64) -> u64 {
+    (size - TAIL as u64) / COLUMN * COLUMN
+}
+
+/// Gives each earlier record that has a mark to the file that it still fits, whatever that is now called.
+pub(super) fn follow(root: &Path, files: &[FileRecord], earlier: &mut Earlier) {
+    let (marked, others): (Vec<FileRecord>, _) = earlier.files.drain(..).partition(|file| file.extent.form.has_mark());
+    let mut by_inode: foldhash::HashMap<u64, FileRecord> =
+        marked.into_iter().map(|file| (file.stamp.inode, file)).collect();
+    earlier.files = others;
+    for file in files {
+        let Some(known) = by_inode.remove(&file.stamp.inode) else { continue };
+        let fits = || {
+            let input = open(root, file).ok().filter(|input| input.status.stamp.inode == file.stamp.inode)?;
+            let may_differ = known.extent.form == Form::Growing && file.stamp.size > known.stamp.size;
+            let mark = Mark::of(&input, file.stamp.size).ok()?;
+            ((may_differ || file.stamp.size == known.stamp.size) && known.mark.fits(&input, known.stamp.size))
+                .then_some(mark)
+        };
+        if let Some(mark) = if file.stamp == known.stamp { Some(known.mark) } else { fits() } {
+            earlier.files.push(FileRecord { extent: known.extent, mark, ..file.clone() });
+        }
+    }
+}
+
+/// Extends a file's extent over its new bytes. Takes from `segments`, which are in order, those that the plan replaces.
+pub(super) fn extend(
+    file: &mut FileRecord,
+    segments: &mut Vec<SegmentRecord>,
+    kind: Kind,
+    threads: usize,
+) -> Vec<Planned> {
+    let most = kind.appetite().segment_bytes / COLUMN * COLUMN;
+    let (mut start, end) = (file.extent.addresses().end, file.extent.start + covered(file.stamp.size));
+    file.extent.size = end - file.extent.start;
+
+    // A segment joins those after it once they are as large, so their number grows as the logarithm of the updates.
+    let mut absorbed = Vec::new();
+    while let Ok(last) = segments.binary_search_by_key(&start, SegmentRecord::end)
+        && start > file.extent.start
+        && segments[last].size <= end - start
+        && end - segments[last].start <= most
+    {
+        absorbed.insert(0, segments.remove(last));
+        start = absorbed[0].start;
+    }
+    if !absorbed.is_empty() {
+        // A suffix array cannot be joined to another, so its bytes are read again.
+        absorbed.retain(|_| kind == Kind::Ngram);
+        return vec![Planned { addresses: start..end, absorbed }];
+    }
+    let size = (end - start).div_ceil(threads as u64).next_multiple_of(COLUMN).clamp(16 * COLUMN, most);
+    (start..end)
+        .step_by(size as usize)
+        .map(|start| Planned { addresses: start..end.min(start + size), absorbed: Vec::new() })
+        .collect()
+}

@@ -1,0 +1,174 @@
+//! Indexes compressed files by their unpacked bytes, in one pass, since their sizes are not known before it.
+
+use std::collections::VecDeque;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use indicatif::ProgressBar;
+
+use crate::index::feed::open;
+use crate::index::ngram::Table;
+use crate::index::store::{Extent, FileRecord, Form, Locked, Mark, SegmentRecord, restarts};
+use crate::index::{BLOCK, Kind, TAIL, newlines};
+use crate::input::{FileReader, Input, Packing, Restart, Status, Unpack, xz_restarts};
+
+/// A restart point inside gzip takes 32 KiB, so this many unpacked bytes for each add 3% to the index.
+const SPACING: u64 = 1 << 20;
+/// A file this large is a run of its own.
+const RUN_BYTES: u64 = 4 << 20;
+
+/// Groups files, by their numbers, into runs that each go to one thread.
+pub(super) fn runs(files: &[FileRecord], packed: &[usize]) -> Vec<Vec<usize>> {
+    let (large, small): (Vec<usize>, Vec<usize>) =
+        packed.iter().partition(|&&file| files[file].stamp.size >= RUN_BYTES);
+    let mut bytes = 0;
+    let small = small.chunk_by(|&file, _| {
+        bytes += files[file].stamp.size;
+        bytes < 4 * RUN_BYTES || std::mem::take(&mut bytes) == 0
+    });
+    large.chunks(1).chain(small).map(Vec::from).collect()
+}
+
+/// What a run has made, with addresses from 0.
+#[derive(Default)]
+pub(super) struct Built {
+    pub segments: Vec<SegmentRecord>,
+    /// Each file that was unpacked to its end, by its number.
+    pub files: Vec<(usize, Extent, Mark)>,
+}
+
+struct Current {
+    number: usize,
+    input: Input,
+    start: u64,
+    content: io::Chain<Cursor<Vec<u8>>, Unpack<FileReader>>,
+}
+
+/// Some files' unpacked bytes, end to end.
+pub(super) struct Run<'a> {
+    root: &'a Path,
+    files: &'a [FileRecord],
+    waiting: std::slice::Iter<'a, usize>,
+    progress: &'a ProgressBar,
+    current: Option<Current>,
+    /// How many bytes have been read, and the last of them, which the next segment starts with.
+    address: u64,
+    tail: Vec<u8>,
+    newlines: Vec<u16>,
+    /// Those that are in no segment yet, by their addresses.
+    restarts: VecDeque<Restart>,
+    built: Built,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(root: &'a Path, files: &'a [FileRecord], numbers: &'a [usize], progress: &'a ProgressBar) -> Self {
+        let (tail, newlines, restarts, built) = Default::default();
+        Self {
+            root,
+            files,
+            waiting: numbers.iter(),
+            progress,
+            current: None,
+            address: 0,
+            tail,
+            newlines,
+            restarts,
+            built,
+        }
+    }
+
+    /// `None` if its content is not plain text, or cannot be read. It is then indexed as it is stored.
+    fn start(&mut self, number: usize) -> Option<Current> {
+        let (input, mut head) = (open(self.root, &self.files[number]).ok()?, Vec::new());
+        crate::sys::settle_writes(&input.file);
+        let pinned = Input { origin: Some(0), ..input };
+        pinned.reader(0).take(512).read_to_end(&mut head).ok()?;
+        let packing = Packing::of(&head)?;
+        let blocks = (packing == Packing::Xz)
+            .then(|| xz_restarts(pinned.status.stamp.size, SPACING, |at, out| pinned.read_exact_at(at, out)));
+        let (blocks, mut unpack) = (blocks.flatten(), Unpack::new(pinned.reader(0), packing));
+        if blocks.is_none() {
+            unpack = unpack.noting_restarts(SPACING);
+        }
+        head.clear();
+        unpack
+            .by_ref()
+            .take(512)
+            .read_to_end(&mut head)
+            .ok()
+            .filter(|&size| size > 0 && Form::of(&head) == Form::Plain)?;
+        self.note(self.address, blocks.unwrap_or_default());
+        Some(Current { number, input: pinned, start: self.address, content: Cursor::new(head).chain(unpack) })
+    }
+
+    fn note(&mut self, start: u64, restarts: Vec<Restart>) {
+        self.restarts.extend(
+            restarts.into_iter().map(|restart| Restart { unpacked: start.saturating_add(restart.unpacked), ..restart }),
+        );
+    }
+
+    fn finish(&mut self, Current { number, input, start, .. }: Current, has_ended_well: bool) {
+        // A point at the very end would be taken for the next file's.
+        while self.restarts.pop_back_if(|restart| restart.unpacked >= self.address).is_some() {}
+        let stamp = self.files[number].stamp;
+        if let Ok(mark) = Mark::of(&input, stamp.size)
+            && has_ended_well
+            && Status::of(&input.file).is_ok_and(|now| now.stamp == stamp)
+        {
+            self.built.files.push((number, Extent { start, size: self.address - start, form: Form::Unpacked }, mark));
+        }
+        self.progress.inc(stamp.size);
+    }
+
+    /// Fills `out` from an address that is at most a tail behind, as far as there are bytes.
+    fn read(&mut self, address: u64, out: &mut [u8]) -> usize {
+        let again = &self.tail[self.tail.len() - self.address.saturating_sub(address) as usize..];
+        let mut filled = again.len();
+        out[..filled].copy_from_slice(again);
+        while filled < out.len() {
+            let Some(mut current) = self.current.take() else {
+                let Some(&number) = self.waiting.next() else { break };
+                self.current = self.start(number);
+                continue;
+            };
+            let read = current.content.read(&mut out[filled..]);
+            self.note(current.start, current.content.get_mut().1.take_restarts());
+            let Ok(count @ 1..) = read else {
+                self.finish(current, read.is_ok());
+                continue;
+            };
+            let (at, bytes) = (self.address as usize, &out[filled..filled + count]);
+            self.newlines.resize((at + count).div_ceil(BLOCK), 0);
+            newlines::count(&mut self.newlines, at, bytes, self.address == current.start);
+            self.tail.extend(&bytes[count.saturating_sub(TAIL)..]);
+            self.tail.drain(..self.tail.len().saturating_sub(TAIL));
+            (filled, self.address, self.current) = (filled + count, self.address + count as u64, Some(current));
+        }
+        filled
+    }
+
+    pub fn build(mut self, locked: &Locked, gram: usize) -> io::Result<Built> {
+        let most = Kind::Ngram.appetite().segment_bytes;
+        for start in (0..).map(|number| number * most) {
+            let mut table = Table::default();
+            let size = table.gather(most as usize, gram, |offset, out| self.read(start + offset as u64, out)) as u64;
+            if size == 0 {
+                break;
+            }
+            let (segment, mut out) = locked.create_segment(Kind::Ngram, start..start + size)?;
+            newlines::write(&self.newlines[start as usize / BLOCK..][..segment.blocks()], &mut out)?;
+            table.write(&mut out)?;
+            let own = std::iter::from_fn(|| self.restarts.pop_front_if(|restart| restart.unpacked < segment.end()));
+            restarts::write(
+                &Vec::from_iter(own.map(|restart| Restart { unpacked: restart.unpacked - start, ..restart })),
+                &mut out,
+            )?;
+            out.finish()?;
+            self.built.segments.push(segment);
+            if size < most {
+                break;
+            }
+        }
+        Ok(self.built)
+    }
+}
