@@ -343,6 +343,9 @@ pub(super) struct Indexes {
     /// The length of an n-gram, 2 to 8 [default: 4]
     #[arg(long, value_name = "N", value_parser = values::gram)]
     pub gram: Option<usize>,
+    /// With --build-index: files only grow or are rotated, so their indexed bytes stay covered
+    #[arg(long, requires = "build_index")]
+    pub append_only: bool,
     /// Describe the indexes of each PATH, or all of them
     #[arg(long, group = "task")]
     pub index_info: bool,

@@ -10,7 +10,7 @@ use indicatif::{HumanBytes, ProgressBar};
 
 use super::args::Args;
 use super::{Exit, failure, print, report};
-use crate::index::{self, Home, Kind, Report, Request};
+use crate::index::{self, Home, Kind, Report, Request, Upkeep};
 use crate::messages::{complain, printable};
 use crate::output::progress;
 use crate::{sys, workers};
@@ -48,6 +48,12 @@ pub(super) fn build(args: &Args, kind: Kind) -> Result<Exit> {
     if args.indexes.gram.is_some() && kind != Kind::Ngram {
         bail!("--gram is for an ngram index");
     }
+    if args.indexes.append_only && kind == Kind::Words {
+        bail!("--append-only is for an ngram or suffix index");
+    }
+    // The other kinds hold what is stored, and leave compressed files to the scan.
+    let upkeep =
+        Upkeep { is_append_only: args.indexes.append_only, unpacks: args.reading().decompress && kind == Kind::Ngram };
     sys::raise_open_file_limit();
     let (home, rules) = (home(args)?, args.rules()?);
     let shows_progress = args.engines.progress || io::stderr().is_terminal() && !args.printing.quiet;
@@ -56,6 +62,7 @@ pub(super) fn build(args: &Args, kind: Kind) -> Result<Exit> {
             kind,
             gram: args.indexes.gram,
             language: args.ranking.language,
+            upkeep,
             rules: &rules,
             threads: workers::count(args.engines.threads),
             progress: if shows_progress { progress::bar("indexing", 0) } else { ProgressBar::hidden() },

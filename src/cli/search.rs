@@ -102,6 +102,7 @@ fn index_query(args: &Args, settings: &Settings) -> IndexQuery {
         required: selection.search.required(),
         reading: settings.reading,
         is_plain_count: settings.counts_all_occurrences(),
+        padding: settings.padding(),
         obstacle: obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
     }
 }

@@ -1,4 +1,4 @@
-//! Opens and questions a copy of the format 1 fixture, for tests and fuzzers.
+//! Opens and questions a copy of a fixture, for tests and fuzzers.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use super::plan::{Lookup, Scope};
 pub(crate) use super::store::reseal;
 use super::store::{Fault, Index};
 use super::words::WordIndex;
-use super::{Home, IndexQuery, Kind, OperandIndex, Policy, Trust};
+use super::{Home, IndexQuery, Kind, OperandIndex, Padding, Policy, Trust};
 use crate::input::walk::Entry;
 use crate::input::{FileKind, Reading};
 use crate::search::{Case, Needles, Required, Site, Strings};
@@ -17,8 +17,8 @@ const ROOT: &str = "/srv/fixture";
 pub(crate) struct Fixture(pub Home);
 
 impl Fixture {
-    pub fn original() -> Self {
-        Self::at(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"))
+    pub fn original(format: u8) -> Self {
+        Self::at(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{format}")))
     }
 
     pub fn at(home: PathBuf) -> Self {
@@ -36,16 +36,24 @@ impl Fixture {
     }
 
     pub fn operand_index(&self, kind: Kind, needle: &[u8], case: Case) -> Option<OperandIndex> {
-        let (scope, reading) = (self.scope(kind).ok()?, Reading::default());
+        let scope = self.scope(kind).ok()?;
+        let reading = Reading { decompress: scope.index.catalogue.header.upkeep.unpacks, ..Reading::default() };
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
         let query = IndexQuery {
             required: Some(Required { strings: Strings::OneOf(needles), case, site: Site::Match }),
             reading,
             is_plain_count: true,
             obstacle: None,
+            padding: None,
         };
         let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &query, Policy::Always, 0).ok()?);
-        Some(OperandIndex { scope, lookup, reading, trust: Trust::Assume })
+        Some(OperandIndex {
+            scope,
+            lookup,
+            reading,
+            trust: Trust::Assume,
+            padding: Some(Padding { bytes: 0, lines: 1 }),
+        })
     }
 
     pub fn words(&self) -> Option<WordIndex> {

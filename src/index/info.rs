@@ -6,6 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::build::Tree;
+use super::feed::open;
 use super::store::{Container, Fault, Home, Index, resolve};
 use super::{Design, Kind};
 use crate::input::walk::Rules;
@@ -57,7 +58,7 @@ impl State {
         let mut state = Self {
             design: catalogue.header.design,
             files: catalogue.files,
-            data_bytes: catalogue.records()?.iter().fold(0, |sum, file| file.stamp.size.saturating_add(sum)),
+            data_bytes: catalogue.records()?.iter().fold(0, |sum, file| file.text_size().saturating_add(sum)),
             index_bytes: index.size(),
             stale_files: 0,
             stale_bytes: 0,
@@ -69,8 +70,10 @@ impl State {
             let stamp = catalogue.find(&file.path, guess)?.map(|number| catalogue.stamp(number)).transpose()?;
             state.removed_files -= usize::from(stamp.is_some());
             if stamp != Some(file.stamp) || tree.undated.contains(&file.path) {
+                let followed = open(root, file).ok().map(|input| index.follow(&input)).transpose()?.flatten();
+                let known = followed.map(|number| catalogue.stamp(number)).transpose()?.map_or(0, |stamp| stamp.size);
                 state.stale_files += 1;
-                state.stale_bytes += file.stamp.size;
+                state.stale_bytes += file.stamp.size.saturating_sub(known);
             }
         }
         Ok(state)

@@ -10,6 +10,7 @@ mod feed;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fixture;
 mod info;
+mod newlines;
 mod ngram;
 mod plan;
 mod steps;
@@ -22,8 +23,10 @@ mod words;
 pub(crate) use build::{Request, build};
 pub(crate) use design::{Design, Kind};
 pub(crate) use info::Report;
-pub(crate) use plan::{Content, FilePlan, IndexQuery, Locator, OperandIndex, Planner, Policy, Stretch, Trust};
-pub(crate) use store::Home;
+pub(crate) use plan::{
+    Content, FilePlan, IndexQuery, Locator, OperandIndex, Padding, Planner, Policy, Stretch, Trust, Worth,
+};
+pub(crate) use store::{Home, Upkeep};
 pub(crate) use words::Collector;
 
 /// A search skips, or reads, this many addresses at a time.

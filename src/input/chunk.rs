@@ -42,12 +42,14 @@ pub(crate) struct Chunk {
     pub own: Range<usize>,
     /// Whether the input ends with this chunk.
     pub is_last: bool,
+    /// How many lines end before it, if some of the text before it is in no chunk.
+    pub lines_before: Option<u64>,
     lease: Option<Arc<Lease>>,
 }
 
 impl Chunk {
     pub(super) fn new(view: View, own: Range<usize>, is_last: bool) -> Self {
-        Self { view: Arc::new(view), own, is_last, lease: None }
+        Self { view: Arc::new(view), own, is_last, lines_before: None, lease: None }
     }
 
     /// The whole view, which `own` indexes.
@@ -62,7 +64,7 @@ impl Chunk {
     /// Cuts the chunk at `at`, keeping the part after it and returning the part before.
     pub fn split_front(&mut self, at: usize) -> Self {
         let front = Self { own: self.own.start..at, is_last: self.is_last && at == self.own.end, ..self.clone() };
-        self.own.start = at;
+        (self.own.start, self.lines_before) = (at, None);
         front
     }
 

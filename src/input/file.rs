@@ -61,7 +61,12 @@ impl Input {
         Status::of(&self.file).is_ok_and(|now| now.stamp.size < self.status.stamp.size)
     }
 
-    pub(super) fn reader(&self, skip: u64) -> FileReader {
+    pub fn read_exact_at(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
+        self.file.read_exact_at(out, offset)
+    }
+
+    /// Reads from `skip` bytes on. If that is not 0, or the file is shared, the file is not moved.
+    pub fn reader(&self, skip: u64) -> FileReader {
         let at = self.origin.or((skip > 0).then_some(0)).map(|origin| origin.saturating_add(skip));
         FileReader {
             file: Arc::clone(&self.file),
@@ -72,7 +77,7 @@ impl Input {
     }
 }
 
-pub(super) struct FileReader {
+pub(crate) struct FileReader {
     file: Arc<File>,
     _permit: Option<Arc<Permit>>,
     /// Where to read next; `None` for where the file stands.

@@ -61,7 +61,9 @@ pub(crate) struct Stream<R> {
     pub(super) start: usize,
     /// No barrier lies between `start` and here.
     searched: usize,
-    position: u64,
+    /// For the first chunk, if the text before it is passed over.
+    pub(super) lines_before: Option<u64>,
+    pub(super) position: u64,
     pub(super) offset: u64,
     pub(super) measure: Measure,
     /// Set once the reader has ended, well or badly.
@@ -81,6 +83,7 @@ impl<R: Read> Stream<R> {
             buffer: Buffer::holding(&[])?,
             start: 0,
             searched: 0,
+            lines_before: None,
             position: 0,
             offset: 0,
             measure: Measure::Bytes,
@@ -224,7 +227,10 @@ impl<R: Read> Stream<R> {
         self.position += kept as u64;
         self.offset += self.measure.stored_len(&buffer[..kept]);
         (self.start, self.searched) = (end - kept, self.buffer.len());
-        Ok(Chunk::new(View { storage: Storage::Read(buffer), position, offset, measure: self.measure }, own, is_last))
+        let mut chunk =
+            Chunk::new(View { storage: Storage::Read(buffer), position, offset, measure: self.measure }, own, is_last);
+        chunk.lines_before = self.lines_before.take();
+        Ok(chunk)
     }
 }
 

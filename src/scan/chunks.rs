@@ -40,8 +40,16 @@ pub(super) fn read(
     }
     match next {
         Ok(None) => return Some(Task::Read(job, stream)),
-        Ok(Some(chunk)) if chunk.is_last => {
-            start(scan, span(job, Part { fault: stream.finish().err(), ..Part::new(chunk) }), out);
+        Ok(Some(mut chunk)) if chunk.is_last => {
+            let next_region =
+                || job.regions.as_ref().map_or(Ok(None), |regions| regions.lock().expect("no worker panics").next());
+            let (next, fault) = stream
+                .finish()
+                .and_then(|()| next_region())
+                .map_or_else(|error| (None, Some(error)), |next| (next, None));
+            chunk.is_last = next.is_none();
+            start(scan, span(Arc::clone(&job), Part { fault, ..Part::new(chunk) }), out);
+            out.tasks.extend(next.map(|stream| Task::Read(job, stream)));
         }
         Ok(Some(chunk)) => {
             let span = span(Arc::clone(&job), Part::new(chunk));

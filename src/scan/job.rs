@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::merge::Merge;
 use super::settings::Quota;
 use crate::input::sequences::SequenceFormat;
-use crate::input::{HeadGatherer, Input};
+use crate::input::{HeadGatherer, Input, Regions};
 use crate::output::Subject;
 
 pub(super) struct Job {
@@ -17,6 +17,8 @@ pub(super) struct Job {
     pub is_inside: bool,
     /// The start of a stream, until it has been inspected.
     pub head: Mutex<HeadGatherer>,
+    /// The stretches of a compressed file that are still to be read, if it is not read whole.
+    pub regions: Option<Mutex<Regions>>,
     pub is_mapped: bool,
     pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,

@@ -105,6 +105,9 @@ impl Merge {
     }
 
     pub fn add(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, findings: Findings) -> Merged {
+        if let Some(lines) = chunk.lines_before {
+            (self.newlines, self.open) = (lines, None);
+        }
         let (first_line, mut fault) = (self.newlines + 1, None);
         let (records, is_satisfied) = match findings {
             Findings::Lines(found) => self.add_lines(settings, quota, chunk, found),

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::chunks;
 use super::holes;
@@ -12,10 +12,10 @@ use super::pipeline::{Footprint, Turn};
 use super::settings::{Binary, Directories, Goal, Names, Quota};
 use super::shared::Scan;
 use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Part, Piece, Span, Task, Yield};
-use crate::index::{FilePlan, OperandIndex};
+use crate::index::{FilePlan, OperandIndex, Stretch, Worth};
 use crate::input::walk::{Entry, Unlisted};
 use crate::input::{
-    Body, Choice, FileKind, HeadGatherer, Input, Margins, Member, Members, Next, Opened, Source, Status, Wait,
+    Body, Choice, FileKind, HeadGatherer, Input, Margins, Member, Members, Next, Opened, Regions, Source, Status, Wait,
 };
 use crate::output::{Ending, Event, Problem, Subject};
 use crate::sys::Permit;
@@ -36,7 +36,9 @@ struct Start {
     source: Source,
     /// `None` for a member of an archive.
     input: Option<Input>,
-    plan: Option<FilePlan>,
+    /// What is known of a mapped file, and what is worth unpacking of a compressed one.
+    stretches: Vec<Stretch>,
+    regions: Option<Regions>,
     /// Whether it lacks a needle that it must hold.
     is_excluded: bool,
 }
@@ -140,7 +142,7 @@ impl Opener<'_> {
             let is_unchanged =
                 |status: Status| entry.telling_stamp(&status) == Some(plan.stamp) && Some(status.id) != self.0.output;
             if is_trusted || entry.status().is_ok_and(is_unchanged) {
-                out.skipped += plan.stamp.size;
+                out.skipped += plan.size;
                 return self.end(name, Ending::default(), out);
             }
         }
@@ -148,7 +150,15 @@ impl Opener<'_> {
         let stamp =
             |input: &Input| if is_trusted { Some(input.status.stamp) } else { entry.telling_stamp(&input.status) };
         let plan = plan.filter(|plan| input.as_ref().is_ok_and(|input| stamp(input) == Some(plan.stamp)));
-        self.open_input(name, input, plan, out);
+        match plan.or_else(|| {
+            index?.plan_by_mark(input.as_ref().ok().filter(|input| Some(input.status.id) != self.0.output)?)
+        }) {
+            Some(plan) if plan.rules_out_file() => {
+                out.skipped += plan.size;
+                self.end(name, Ending::default(), out);
+            }
+            plan => self.open_input(name, input, plan, out),
+        }
     }
 
     fn open_input(&self, name: Name, input: io::Result<Input>, plan: Option<FilePlan>, out: &mut Yield) {
@@ -207,7 +217,22 @@ impl Opener<'_> {
                 )));
             }
             Opened::Text(_) if name.is_passed_over => {}
-            Opened::Text(source) => self.start_job(name, Start { source, input: Some(input), plan, is_excluded }, out),
+            Opened::Text(source) => {
+                let mut start = Start { source, input: None, stretches: Vec::new(), regions: None, is_excluded };
+                match plan.map(|plan| plan.worth_reading) {
+                    Some(Worth::Stretches(stretches)) => start.stretches = stretches,
+                    Some(Worth::Regions(unpacking)) => {
+                        out.skipped += unpacking.skipped;
+                        start.regions =
+                            Some(Regions::new(&input, unpacking, self.0.margins, settings.reading.chunk_size));
+                    }
+                    None if matches!(start.source.body, Body::Mapped(_)) && start.source.sequences.is_none() => {
+                        start.stretches = holes::stretches(&settings.selection, &input)
+                    }
+                    None => {}
+                }
+                self.start_job(name, Start { input: Some(input), ..start }, out);
+            }
         }
         Ok(())
     }
@@ -226,7 +251,11 @@ impl Opener<'_> {
             };
             let name = Name { path: &name, is_inside: true, is_passed_over: false };
             match content.and_then(|content| Source::of_member(content, &settings.reading, self.0.margins)) {
-                Ok(source) => self.start_job(name, Start { source, input: None, plan: None, is_excluded: false }, out),
+                Ok(source) => self.start_job(
+                    name,
+                    Start { source, input: None, stretches: Vec::new(), regions: None, is_excluded: false },
+                    out,
+                ),
                 Err(error) => out.problem(Problem::Unreadable(name.path.to_vec(), error)),
             }
             if !out.tasks.is_empty() || out.pieces.footprint() >= BATCH_BYTES {
@@ -237,12 +266,18 @@ impl Opener<'_> {
         None
     }
 
-    fn start_job(&self, name: Name, Start { source, input, plan, is_excluded }: Start, out: &mut Yield) {
+    fn start_job(
+        &self,
+        name: Name,
+        Start { source, input, stretches, mut regions, is_excluded }: Start,
+        out: &mut Yield,
+    ) {
         let (settings, size) = (self.0.settings, input.as_ref().and_then(Input::size));
         let Source { mut body, first_nul, offsets_are_stored, sequences, .. } = source;
         let head = body.head();
         out.pieces.extend(head.and_then(|head| self.0.inspect(name.path, name.is_inside, head)));
-        let awaits_head = head.is_none() && self.0.inspector.is_some() && settings.reading.start == 0;
+        let awaits_head =
+            head.is_none() && regions.is_none() && self.0.inspector.is_some() && settings.reading.start == 0;
         let first_nul = first_nul.filter(|_| settings.selection.terminator != 0);
         if is_excluded || settings.limit == Some(0) || first_nul.is_some() && settings.binary == Binary::Skip {
             return self.end(name, Ending::default(), out);
@@ -254,7 +289,12 @@ impl Opener<'_> {
         out.inputs += 1;
         // Most files of a tree are small and have no hit, which is quicker to see than to set up a job.
         let mut merge = Merge::default();
-        if let Body::Streamed(stream) = &mut body
+        if let Some(first) = regions.as_mut().and_then(|regions| regions.next().transpose()) {
+            match first {
+                Ok(stream) => body = Body::Streamed(stream),
+                Err(error) => return self.end(name, Ending::failed(error), out),
+            }
+        } else if let Body::Streamed(stream) = &mut body
             && let Some(text) = stream
                 .whole_text()
                 .filter(|_| name.is_inside && settings.reading.chunk_size.is_none() && sequences.is_none())
@@ -274,17 +314,13 @@ impl Opener<'_> {
         let mut subject = self.subject(name, size);
         (subject.first_nul, subject.is_binary) = (first_nul, is_binary);
         let limit = if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) };
-        let stretches = match (plan, &input) {
-            (Some(plan), _) => plan.stretches,
-            (None, Some(input)) if is_mapped && sequences.is_none() => holes::stretches(&settings.selection, input),
-            (None, _) => Vec::new(),
-        };
         let job = Arc::new(Job {
             quota: Quota { goal, limit, is_verbatim: settings.format.is_verbatim(&subject) },
             subject: subject.into(),
             input: input.filter(|input| is_mapped || input.origin.is_some()),
             is_inside: name.is_inside,
             head: HeadGatherer::new(awaits_head).into(),
+            regions: regions.map(Mutex::new),
             is_mapped,
             sequences,
             offsets_are_stored,

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use super::selection::Selection;
+use crate::index::Padding;
 use crate::input::walk::Rules;
 use crate::input::{Chunk, Margins, Reading};
 use crate::output::{Format, Report};
@@ -208,6 +209,13 @@ impl Settings {
     pub(super) fn stops_at_nul(&self) -> bool {
         let is_text_anyway = self.binary == Binary::Text || self.selection.terminator == 0;
         self.unit == Unit::Lines && self.report == Report::Records && !is_text_anyway
+    }
+
+    /// What must be unpacked around a match. An index knows no other line end than a newline.
+    pub fn padding(&self) -> Option<Padding> {
+        let (margins, context) = (self.margins(), self.context.map_or(0, |context| context.before.max(context.after)));
+        let lines = if self.unit == Unit::Lines || margins.whole_lines.is_some() { context + 1 } else { 0 };
+        (self.selection.terminator == b'\n').then_some(Padding { bytes: margins.before.max(margins.after), lines })
     }
 
     /// Whether a record must be UTF-8 to be printed.

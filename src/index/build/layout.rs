@@ -1,12 +1,13 @@
 //! Decides which segments to keep, and lays the files that they do not cover into new ones.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use crate::index::BLOCK;
 use crate::index::design::Appetite;
-use crate::index::store::{Container, FileRecord, Form, Index, SegmentRecord};
+use crate::index::store::{Container, Extent, FileRecord, Form, Index, SegmentRecord};
 
 /// Less data than this is not worth a thread and a segment of its own.
 const LEAST_SPLIT: u64 = 2 << 20;
@@ -28,48 +29,44 @@ impl Earlier {
     }
 }
 
-pub(super) struct Layout {
-    pub files: Vec<FileRecord>,
-    /// The numbers of the files to read, in the order of their addresses.
-    pub unread: Vec<usize>,
-    /// The segments to keep.
-    pub segments: Vec<SegmentRecord>,
-    /// The segments to build, which have no ids yet.
-    pub planned: Vec<SegmentRecord>,
-}
-
-impl Layout {
-    pub fn new(mut files: Vec<FileRecord>, earlier: Option<&Earlier>, appetite: &Appetite, threads: usize) -> Self {
-        let segments = earlier.map(|earlier| reuse(&mut files, earlier, appetite)).unwrap_or_default();
-        let start = segments.last().map_or(0, SegmentRecord::end).next_multiple_of(BLOCK as u64);
-        let (mut end, mut unread) = (start, Vec::new());
-        for (number, file) in files.iter_mut().enumerate() {
-            if file.extent.form == Form::Uncovered && file.extent.size > 0 {
-                (file.extent.start, file.extent.form) = (end, Form::Plain);
-                end += file.extent.size;
-                unread.push(number);
-            }
-        }
-
-        // Equal segments, the same number for each thread.
-        let count = (end - start).div_ceil(appetite.segment_bytes).next_multiple_of(threads as u64).max(1);
-        let size = (end - start).div_ceil(count).max(LEAST_SPLIT).next_multiple_of(BLOCK as u64);
-        let segment = |start: u64| SegmentRecord { id: 0, start, size: size.min(end - start) };
-        Self { files, unread, segments, planned: (start..end).step_by(size as usize).map(segment).collect() }
+/// Gives the files of these numbers addresses from `start` on. Returns the segments to build for them.
+pub(super) fn lay_out(
+    files: &mut [FileRecord],
+    numbers: &[usize],
+    start: u64,
+    appetite: &Appetite,
+    threads: usize,
+) -> Vec<Range<u64>> {
+    let mut end = start;
+    for &number in numbers {
+        files[number].extent = Extent { start: end, size: files[number].stamp.size, form: Form::Plain };
+        end += files[number].stamp.size;
     }
+    // Equal segments, the same number for each thread.
+    let count = (end - start).div_ceil(appetite.segment_bytes).next_multiple_of(threads as u64).max(1);
+    let size = (end - start).div_ceil(count).max(LEAST_SPLIT).next_multiple_of(BLOCK as u64);
+    (start..end).step_by(size as usize).map(|start| start..end.min(start + size)).collect()
 }
 
 /// Gives unchanged files their earlier addresses, if the segments there are worth keeping. Returns those segments.
-fn reuse(files: &mut [FileRecord], earlier: &Earlier, appetite: &Appetite) -> Vec<SegmentRecord> {
+pub(super) fn reuse(files: &mut [FileRecord], earlier: &Earlier, appetite: &Appetite) -> Vec<SegmentRecord> {
     let by_path: foldhash::HashMap<&[u8], &FileRecord> = earlier.files.iter().map(|file| (&*file.path, file)).collect();
     for file in files.iter_mut() {
         if let Some(same) = by_path.get(&*file.path).filter(|same| same.stamp == file.stamp) {
-            file.extent = same.extent;
+            (file.extent, file.mark) = (same.extent, same.mark);
         }
     }
 
     let mut segments = earlier.segments.clone();
-    let is_small = |segment: &SegmentRecord| segment.size < LEAST_SPLIT;
+    // Joining a small segment to others would mean reading all of a large file that reaches into it.
+    let is_large =
+        |extent: &Extent| extent.form == Form::Growing || extent.form != Form::Uncovered && extent.size >= LEAST_SPLIT;
+    let large = files.iter().map(|file| file.extent).filter(is_large);
+    let held: foldhash::HashSet<u64> = large
+        .flat_map(|extent| &segments[SegmentRecord::holding(&segments, &extent.addresses())])
+        .map(|segment| segment.id)
+        .collect();
+    let is_small = |segment: &SegmentRecord| segment.size < LEAST_SPLIT && !held.contains(&segment.id);
     if segments.iter().filter(|segment| is_small(segment)).count() > MAX_SMALL_SEGMENTS {
         segments.retain(|segment| !is_small(segment));
     }

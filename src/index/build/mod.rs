@@ -1,22 +1,22 @@
 //! Builds an index, or brings one up to date.
 
+mod growth;
 mod layout;
+mod packed;
 mod survey;
+mod update;
 
-use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-use std::time::{Duration, SystemTime};
 
-use indicatif::{HumanBytes, ProgressBar};
-use rayon::prelude::*;
+use indicatif::ProgressBar;
 
-use self::layout::{Earlier, Layout};
+use self::layout::Earlier;
 pub(super) use self::survey::Tree;
-use super::feed::{self, Feed};
-use super::store::{ContainerWriter, FileRecord, Form, Header, Home, Index, Locked, SegmentRecord};
-use super::{Design, Kind, ngram, suffix, words};
+use self::update::Update;
+use super::store::{FileRecord, Header, Home, Index, Locked, Upkeep};
+use super::{Design, Kind};
 use crate::input::walk::{Rules, Unreadable};
 use crate::words::Language;
 use crate::workers::Workers;
@@ -26,6 +26,7 @@ pub(crate) struct Request<'a> {
     pub kind: Kind,
     pub gram: Option<usize>,
     pub language: Option<Language>,
+    pub upkeep: Upkeep,
     pub rules: &'a Rules,
     pub threads: usize,
     pub progress: ProgressBar,
@@ -72,78 +73,52 @@ pub(crate) fn build(home: &Home, path: &Path, request: &Request) -> io::Result<S
 }
 
 fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io::Result<Summary> {
-    let Tree { root, files, undated, coverage, mut unreadable } = tree;
+    let Tree { root, mut files, undated, coverage, unreadable } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
-    let design = request.design(index.as_ref().map(|index| index.catalogue.header.design));
-    let header = Header::new(design, root.as_os_str().as_bytes().to_vec(), coverage);
-    let mut earlier = index.as_ref().filter(|index| header.continues(&index.catalogue.header)).and_then(Earlier::read);
-    earlier.iter_mut().for_each(|earlier| earlier.files.retain(|file| !undated.contains(&file.path)));
-    let Layout { mut files, unread, mut segments, planned } =
-        Layout::new(files, earlier.as_ref(), &request.kind.appetite(), threads);
-
-    let read_bytes = planned.iter().map(|segment| segment.size).sum();
-    let (needed, free) = ((read_bytes as f64 * request.kind.appetite().growth) as u64, locked.free_bytes()?);
-    if let Some(free) = free.filter(|&free| needed > free) {
-        let (needed, free) = (HumanBytes(needed), HumanBytes(free));
-        return Err(io::Error::other(format!("it needs {needed} of disk space, and {free} is free")));
-    }
-    request.progress.set_length(read_bytes);
-    let sources: Vec<&FileRecord> = unread.iter().map(|&file| &files[file]).collect();
-    wait_out_tick(&sources);
-
-    let build_segment = |planned: &SegmentRecord| {
-        // 0 is the catalogue's.
-        let segment = SegmentRecord { id: RandomState::new().hash_one(planned.start).max(1), ..*planned };
-        let mut out = ContainerWriter::create(&locked.folder.segment(request.kind, segment.id), segment.id)?;
-        let mut feed = Feed::new(&root, &sources, segment, &request.progress);
-        match design {
-            Design::Ngram { gram } => ngram::write(&mut feed, gram, &mut out)?,
-            Design::Suffix => suffix::write(&mut feed, &mut out)?,
-            Design::Words { language } => words::write(&mut feed, language, &mut out)?,
-        }
-        out.finish().map(|()| (segment, feed.verdicts))
+    let known = index.as_ref().map(|index| &index.catalogue.header);
+    let (design, kept) =
+        (request.design(known.map(|header| header.design)), known.map(|header| header.upkeep).unwrap_or_default());
+    let upkeep = Upkeep {
+        is_append_only: request.upkeep.is_append_only || kept.is_append_only,
+        unpacks: request.upkeep.unpacks || kept.unpacks,
     };
-    let built: Vec<_> = planned.par_iter().with_max_len(1).map(build_segment).collect::<io::Result<_>>()?;
-    for (segment, verdicts) in built {
-        segments.push(segment);
-        for verdict in verdicts {
-            let file = &mut files[unread[verdict.source]];
-            let is_news = file.extent.form != Form::Uncovered;
-            file.extent.form = file.extent.form.max(*verdict.form.as_ref().unwrap_or(&Form::Uncovered));
-            if let (Err(error), true) = (verdict.form, is_news) {
-                unreadable.push(Unreadable {
-                    path: feed::full_path(&root, file).into_os_string().into_encoded_bytes(),
-                    error,
-                });
-            }
+    let header = Header::new(design, root.as_os_str().as_bytes().to_vec(), coverage, upkeep);
+
+    let mut earlier = index.as_ref().filter(|index| header.continues(&index.catalogue.header)).and_then(Earlier::read);
+    let (earlier_files, mut segments) = (earlier.as_ref().map(|earlier| earlier.files.clone()), Vec::new());
+    if let Some(earlier) = &mut earlier {
+        if upkeep.is_append_only {
+            growth::follow(&root, &files, earlier);
         }
+        earlier.files.retain(|file| !undated.contains(&file.path));
+        segments = layout::reuse(&mut files, earlier, &request.kind.appetite());
     }
 
+    let mut update = Update {
+        locked,
+        root: &root,
+        header: &header,
+        earlier: index.as_ref(),
+        progress: &request.progress,
+        threads,
+        files,
+        segments,
+        unreadable,
+    };
+    let read_bytes = update.run()?;
+    let Update { files, segments, unreadable, .. } = update;
     let is_same = index
         .as_ref()
         .is_some_and(|index| (&index.catalogue.header, &index.catalogue.segments) == (&header, &segments));
-    if !is_same || earlier.is_none_or(|earlier| earlier.files != files) {
+    if !is_same || earlier_files.is_none_or(|earlier| earlier != files) {
         locked.publish(&header, &segments, &files)?;
     }
     Ok(Summary {
         design,
         files: files.len(),
-        data_bytes: files.iter().map(|file| file.stamp.size).sum(),
+        data_bytes: files.iter().map(FileRecord::text_size).sum(),
         read_bytes,
         index_bytes: Index::open(&locked.folder, request.kind).map_or(0, |index| index.size()),
         unreadable,
     })
-}
-
-/// Waits until a change to any of these files would give it another ctime. Whatever was written
-/// within the tick of its stamp is then there to be read.
-fn wait_out_tick(files: &[&FileRecord]) {
-    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    let wait = |file: &&FileRecord| {
-        let changed = Duration::from_nanos(file.stamp.changed.max(0) as u64);
-        // Some file systems count in seconds, or pairs of them. The rest follow the kernel's tick, 10 ms at most.
-        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 { 2020 } else { 20 });
-        (changed + tick).saturating_sub(now).min(tick)
-    };
-    std::thread::sleep(files.iter().map(wait).max().unwrap_or_default());
 }

@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use crate::index::store::{Coverage, Extent, FileRecord, Form, Home};
+use crate::index::store::{Coverage, Extent, FileRecord, Form, Home, Mark};
 use crate::input::FileKind;
 use crate::input::walk::{self, Entry, Rules, Unreadable};
 
@@ -39,6 +39,7 @@ impl Tree {
                         path,
                         stamp,
                         extent: Extent { start: 0, size: stamp.size, form: Form::Uncovered },
+                        mark: Mark::default(),
                     });
                 }
             }

@@ -7,7 +7,7 @@ mod query;
 mod write;
 
 pub(super) use query::Grams;
-pub(super) use write::write;
+pub(super) use write::{COLUMN_BYTES, Table};
 
 /// The section that holds the rows.
 const ROWS: usize = 1;

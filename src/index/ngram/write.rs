@@ -2,48 +2,73 @@
 
 use std::io;
 
-use super::{OVERHANG, ROW_COUNT, row_of};
-use crate::index::feed::Feed;
-use crate::index::store::ContainerWriter;
+use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
+
+use crate::index::store::{Container, ContainerWriter, Fault};
 use crate::index::{BLOCK, TAIL};
 
 /// Eight blocks give one byte of every row: a column, which fits the L1 cache.
 type Column = [u8; ROW_COUNT];
-const COLUMN_BYTES: usize = 8 * BLOCK;
+pub(in crate::index) const COLUMN_BYTES: usize = 8 * BLOCK;
 const READ_BYTES: usize = 4 * COLUMN_BYTES;
 /// Rows are gathered from the columns this many at a time, which is a cache line of each.
 const BAND: usize = 64;
 
-pub(in crate::index) fn write(feed: &mut Feed, gram: usize, out: &mut ContainerWriter) -> io::Result<()> {
-    let size = feed.segment.size as usize;
-    let mut columns: Vec<Column> = vec![[0; ROW_COUNT]; size.div_ceil(COLUMN_BYTES)];
-    crate::sys::prefer_huge_pages(&columns);
-    // The text runs a tail ahead of the blocks that are being marked.
-    let mut text = vec![0; READ_BYTES + TAIL];
-    feed.read(0, &mut text[READ_BYTES..]);
-    for (offset, columns) in (0..size).step_by(READ_BYTES).zip(columns.chunks_mut(READ_BYTES / COLUMN_BYTES)) {
-        text.copy_within(READ_BYTES.., 0);
-        let wanted = READ_BYTES.min(size - offset);
-        let filled = TAIL + feed.read(offset + TAIL, &mut text[TAIL..][..wanted]);
-        text[filled..].fill(0);
-        text.make_ascii_lowercase();
-        for block in 0..wanted.div_ceil(BLOCK) {
-            mark(&text[block * BLOCK..][..BLOCK + OVERHANG + 7], gram, 1 << (block % 8), &mut columns[block / 8]);
+/// The table of a segment, by columns.
+#[derive(Default)]
+pub(in crate::index) struct Table(Vec<Column>);
+
+impl Table {
+    /// Adds the columns of a segment that was built before.
+    pub fn absorb(&mut self, segment: &Container) -> Result<(), Fault> {
+        let (rows, first) = (segment.section(ROWS)?.all()?, self.0.len());
+        let width = rows.len() / ROW_COUNT;
+        self.0.resize(first + width, [0; ROW_COUNT]);
+        for (row, bytes) in rows.chunks_exact(width.max(1)).take(ROW_COUNT).enumerate() {
+            self.0[first..].iter_mut().zip(bytes).for_each(|(column, &byte)| column[row] = byte);
         }
+        Ok(())
     }
 
-    feed.write_newlines(out)?;
-    let mut band = vec![0; BAND * columns.len()];
-    for first in (0..ROW_COUNT).step_by(BAND) {
-        for (number, column) in columns.iter().enumerate() {
-            for (row, &byte) in column[first..first + BAND].iter().enumerate() {
-                band[row * columns.len() + number] = byte;
+    /// Adds columns for up to `most` bytes, and says how many there were. `read` fills a buffer from an offset, as
+    /// far as there are bytes, and is asked for each once, in order, and for a tail past `most`.
+    pub fn gather(&mut self, most: usize, gram: usize, mut read: impl FnMut(usize, &mut [u8]) -> usize) -> usize {
+        self.0.reserve(most.div_ceil(COLUMN_BYTES));
+        crate::sys::prefer_huge_pages(self.0.spare_capacity_mut());
+        // The text runs a tail ahead of the blocks that are being marked.
+        let mut text = vec![0; READ_BYTES + TAIL];
+        let (mut known, mut offset) = (read(0, &mut text[READ_BYTES..]), 0);
+        while offset < known.min(most) {
+            text.copy_within(READ_BYTES.., 0);
+            known += read(offset + TAIL, &mut text[TAIL..][..READ_BYTES.min(most - offset)]);
+            text[known - offset..].fill(0);
+            text.make_ascii_lowercase();
+            for block in 0..READ_BYTES.min(known.min(most) - offset).div_ceil(BLOCK) {
+                if block % 8 == 0 {
+                    self.0.push([0; ROW_COUNT]);
+                }
+                let column = self.0.last_mut().expect("it was just added");
+                mark(&text[block * BLOCK..][..BLOCK + OVERHANG + 7], gram, 1 << (block % 8), column);
             }
+            offset += READ_BYTES;
         }
-        out.put(&band)?;
+        known.min(most)
     }
-    out.end_section();
-    Ok(())
+
+    pub fn write(&self, out: &mut ContainerWriter) -> io::Result<()> {
+        let columns = &self.0;
+        let mut band = vec![0; BAND * columns.len()];
+        for first in (0..ROW_COUNT).step_by(BAND) {
+            for (number, column) in columns.iter().enumerate() {
+                for (row, &byte) in column[first..first + BAND].iter().enumerate() {
+                    band[row * columns.len() + number] = byte;
+                }
+            }
+            out.put(&band)?;
+        }
+        out.end_section();
+        Ok(())
+    }
 }
 
 fn mark(text: &[u8], gram: usize, bit: u8, column: &mut Column) {

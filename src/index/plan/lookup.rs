@@ -7,11 +7,9 @@ use super::{IndexQuery, Policy};
 use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Fault, Index, SegmentRecord};
 use crate::index::suffix::SuffixArray;
-use crate::index::{Design, TAIL};
+use crate::index::{Design, TAIL, newlines};
 use crate::search::{Case, NeedleId, Required, Site, Strings};
 
-/// The section of a segment that counts each block's newlines.
-const NEWLINES: usize = 0;
 /// What a segment knows of the needles.
 pub(super) struct Answer {
     /// Where a match may start.
@@ -61,8 +59,7 @@ impl Lookup {
     }
 
     fn ask(&self, segment: &SegmentRecord, container: &Container) -> Result<Answer, Fault> {
-        let newlines = container.section(NEWLINES)?.get(0..2 * segment.blocks())?;
-        let newlines: Vec<u16> = newlines.as_chunks().0.iter().map(|&count| u16::from_le_bytes(count)).collect();
+        let newlines = newlines::read(container, segment.blocks())?;
         let (blocks, mut count) = (self.probe.ask(container, &newlines, self.site)?, None);
         if let Some(needle) = &self.counted {
             let array = SuffixArray::new(container)?;

@@ -4,6 +4,7 @@ mod locator;
 mod lookup;
 mod operand;
 mod probe;
+mod regions;
 mod scope;
 
 use std::collections::BTreeSet;
@@ -12,7 +13,8 @@ use std::sync::{Arc, Mutex};
 
 pub(crate) use self::locator::{Locator, Policy, Trust};
 pub(super) use self::lookup::Lookup;
-pub(crate) use self::operand::{Content, FilePlan, OperandIndex, Stretch};
+pub(crate) use self::operand::{Content, FilePlan, OperandIndex, Stretch, Worth};
+pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
 use super::Kind;
 use crate::input::walk::Entry;
@@ -22,12 +24,17 @@ use crate::search::{Case, Required};
 /// A smaller file is scanned in less time than it takes to open an index.
 const LEAST_FILE_BYTES: u64 = 1 << 20;
 
+/// So is a smaller one unpacked.
+const LEAST_PACKED_BYTES: u64 = 64 << 10;
+
 /// What an index must know of a search.
 pub(crate) struct IndexQuery {
     pub required: Option<Required>,
     pub reading: Reading,
     /// Whether the answer is the number of all occurrences, whatever lies around them.
     pub is_plain_count: bool,
+    /// `None` if a compressed file that may match must be read whole.
+    pub padding: Option<Padding>,
     /// Why no index can help, if none can.
     pub obstacle: Option<&'static str>,
 }
@@ -61,20 +68,22 @@ impl Planner {
     /// The index of a named file or directory, if one is worth using.
     pub fn index_for(&self, operand: &Entry, status: Option<Status>) -> io::Result<Option<Arc<OperandIndex>>> {
         let file = status.filter(|_| !operand.is_directory());
-        let is_small = file.is_some_and(|file| file.stamp.size < LEAST_FILE_BYTES);
+        let is_small = file.is_some_and(|file| {
+            file.stamp.size < if self.query.reading.decompress { LEAST_PACKED_BYTES } else { LEAST_FILE_BYTES }
+        });
         let chosen = match (self.locator.policy, self.query.required().err()) {
             (Policy::Never, _) => Err("--no-index was given"),
             (Policy::WhenFaster, Some(obstacle)) => Err(obstacle),
-            (Policy::WhenFaster, None) if is_small => Err("a file under 1 MiB is scanned sooner"),
+            (Policy::WhenFaster, None) if is_small => Err("so small a file is scanned sooner"),
             _ => {
-                // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case.
+                // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case, and unpack nothing.
                 let mut found = self.locator.find(operand, &[Kind::Suffix, Kind::Ngram]);
                 if found.scopes.is_empty() && !found.has_faulty {
                     self.locator.without_index()?;
                 }
                 found.scopes.sort_by_key(|scope| {
-                    self.query.required().is_ok_and(|required| required.case != Case::Exact)
-                        && scope.index.kind() == Kind::Suffix
+                    let folds = self.query.required().is_ok_and(|required| required.case != Case::Exact);
+                    (folds || self.query.reading.decompress) && scope.index.kind() == Kind::Suffix
                 });
                 let none = Err(if found.has_faulty { "the index cannot be used" } else { "no index covers the path" });
                 found
@@ -94,7 +103,7 @@ impl Planner {
     fn consider(&self, scope: Scope, operand: &Entry, file: Option<Status>) -> Result<OperandIndex, &'static str> {
         self.query.required()?;
         let (index, Locator { policy, trust, .. }) = (&scope.index, &self.locator);
-        if let Some(file) = file.filter(|_| *trust == Trust::Check) {
+        if let Some(file) = file.filter(|_| *trust == Trust::Check && !index.catalogue.header.upkeep.is_append_only) {
             let stamp =
                 index.attempt(|| scope.find(&operand.path)?.map(|file| index.catalogue.stamp(file)).transpose());
             if stamp.ok_or("the index cannot be used")? != Some(file.stamp) {
@@ -112,6 +121,6 @@ impl Planner {
                 lookup
             }
         };
-        Ok(OperandIndex { scope, lookup, reading: self.query.reading, trust: *trust })
+        Ok(OperandIndex { scope, lookup, reading: self.query.reading, trust: *trust, padding: self.query.padding })
     }
 }

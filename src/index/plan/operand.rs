@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::lookup::{Answer, Lookup};
+use super::regions::{self, Block, Padding};
 use super::{Scope, Trust};
 use crate::index::BLOCK;
 use crate::index::store::{Extent, Fault, Form, Format, SegmentRecord};
 use crate::input::walk::{Entry, Rules};
-use crate::input::{FileKind, Reading, Stamp};
+use crate::input::{FileKind, Input, Reading, Stamp, Unpacking};
 
 /// Skipping fewer bytes than this costs more than scanning them.
 const LEAST_SKIP: u64 = 64 << 10;
@@ -41,12 +42,21 @@ pub(crate) struct Stretch {
 /// What holds for a file as long as it has this stamp.
 pub(crate) struct FilePlan {
     pub stamp: Stamp,
-    pub stretches: Vec<Stretch>,
+    /// How many bytes a scan would go through.
+    pub size: u64,
+    pub worth_reading: Worth,
+}
+
+#[derive(Debug)]
+pub(crate) enum Worth {
+    /// Whatever follows the last is unknown, unless there are none.
+    Stretches(Vec<Stretch>),
+    Regions(Unpacking),
 }
 
 impl FilePlan {
     pub fn rules_out_file(&self) -> bool {
-        self.stretches.is_empty()
+        matches!(&self.worth_reading, Worth::Stretches(stretches) if stretches.is_empty())
     }
 }
 
@@ -56,6 +66,7 @@ pub(crate) struct OperandIndex {
     pub(in crate::index) lookup: Arc<Lookup>,
     pub(in crate::index) reading: Reading,
     pub(in crate::index) trust: Trust,
+    pub(in crate::index) padding: Option<Padding>,
 }
 
 /// The part of a file that lies in one segment.
@@ -84,18 +95,40 @@ impl OperandIndex {
 
     /// `None` if the file has to be scanned.
     pub fn plan(&self, path: &[u8]) -> Option<FilePlan> {
+        self.scope.index.attempt(|| self.scope.find(path)?.map_or(Ok(None), |file| self.plan_file(file)))?
+    }
+
+    /// The same for a file that has grown or been renamed, if the index has the user's word that it has done no more.
+    pub fn plan_by_mark(&self, input: &Input) -> Option<FilePlan> {
         let index = &self.scope.index;
-        let plan = || {
-            let Some(file) = self.scope.find(path)? else { return Ok(None) };
-            let extent = index.catalogue.extent(file)?;
-            let stretches = match self.may_match(extent)? {
-                false => Vec::new(),
-                true if self.is_searched_as_stored(extent.form) => self.stretches(extent)?,
-                true => return Ok(None),
-            };
-            Ok(Some(FilePlan { stamp: index.catalogue.stamp(file)?, stretches }))
+        index.attempt(|| index.follow(input)?.map_or(Ok(None), |file| self.plan_file(file)))?
+    }
+
+    fn plan_file(&self, file: usize) -> Result<Option<FilePlan>, Fault> {
+        let catalogue = &self.scope.index.catalogue;
+        let extent = catalogue.extent(file)?;
+        let worth_reading = match self.may_match(extent)? {
+            false => Worth::Stretches(Vec::new()),
+            true if !self.is_searched_as_indexed(extent.form) => return Ok(None),
+            true if extent.form != Form::Unpacked => Worth::Stretches(self.stretches(extent)?),
+            true if let Some(unpacking) = self.unpacking(extent)? => Worth::Regions(unpacking),
+            true => return Ok(None),
         };
-        index.attempt(plan)?
+        Ok(Some(FilePlan { stamp: catalogue.stamp(file)?, size: extent.size, worth_reading }))
+    }
+
+    fn unpacking(&self, extent: Extent) -> Result<Option<Unpacking>, Fault> {
+        let Some(padding) = self.padding else { return Ok(None) };
+        let mut blocks = Vec::new();
+        for share in self.shares(extent) {
+            let share = share?;
+            blocks.extend(share.blocks().map(|block| Block {
+                end: extent.size.min(share.segment.start + ((block + 1) * BLOCK) as u64 - extent.start),
+                newlines: share.answer.newlines[block].into(),
+                may_match: share.answer.blocks.has(block),
+            }));
+        }
+        regions::plan(&self.scope.index, extent, &blocks, padding)
     }
 
     /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the
@@ -112,7 +145,7 @@ impl OperandIndex {
             }
             let is_clear = extent.addresses().end <= clear.end
                 && extent.form == Form::Plain
-                && self.is_searched_as_stored(Form::Plain);
+                && self.is_searched_as_indexed(Form::Plain);
             let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
             left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
@@ -136,11 +169,12 @@ impl OperandIndex {
                 .map_or(start, |last| share.segment.end().min(share.segment.start + ((last + 1) * BLOCK) as u64)))
     }
 
-    fn is_searched_as_stored(&self, form: Form) -> bool {
+    fn is_searched_as_indexed(&self, form: Form) -> bool {
         match form {
             // Format 1 knew fewer packings, and took the others for plain.
             Form::Plain if self.reading.decompress => self.scope.index.catalogue.header.format != Format::First,
-            Form::Plain | Form::Marked | Form::Binary => true,
+            Form::Plain | Form::Marked | Form::Binary | Form::Growing => true,
+            Form::Unpacked => self.reading.decompress,
             Form::Utf16 => !self.reading.honour_marks,
             Form::Packed => !self.reading.decompress,
             Form::Uncovered => false,
@@ -158,8 +192,8 @@ impl OperandIndex {
 
     #[inline]
     fn may_match(&self, extent: Extent) -> Result<bool, Fault> {
-        // A packed file is opened even so, since its first bytes earn a hint.
-        if !self.is_searched_as_stored(extent.form) || extent.form == Form::Packed {
+        // A packed file is opened even so, since its first bytes earn a hint, and a growing one for its tail.
+        if !self.is_searched_as_indexed(extent.form) || matches!(extent.form, Form::Packed | Form::Growing) {
             return Ok(true);
         }
         for share in self.shares(extent) {
@@ -177,7 +211,7 @@ impl OperandIndex {
             let share = share?;
             let Share { answer, segment, .. } = share;
             // A count is the file's own only if the segment has no other file's bytes, and no mark.
-            let is_own = file.start <= segment.start && extent.form != Form::Marked;
+            let is_own = file.start <= segment.start && !matches!(extent.form, Form::Marked | Form::Growing);
             if let Some(count) = answer.count.filter(|count| is_own && count.reach <= file.end) {
                 stretches.push(share.addresses.end - file.start, Content::Hits(count.hits));
                 continue;

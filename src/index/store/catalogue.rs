@@ -4,10 +4,12 @@
 use std::ops::Range;
 use std::{fmt, io};
 
-use super::{Container, ContainerWriter, Fault, Format};
+use encoding_rs::{Encoding, UTF_8};
+
+use super::{Container, ContainerWriter, Fault, Format, Mark};
 
 use crate::index::{BLOCK, Design};
-use crate::input::{Stamp, walk};
+use crate::input::{Packing, Stamp, is_tar, is_zip, walk};
 
 const DESIGN: usize = 0;
 const ROOT: usize = 1;
@@ -19,6 +21,8 @@ const EXTENTS: usize = 6;
 const FORMS: usize = 7;
 const STAMPS: usize = 8;
 const FINGERPRINT: usize = 9;
+const UPKEEP: usize = 10;
+const MARKS: usize = 11;
 
 /// No address is greater, so sums of a few never overflow.
 const MAX_ADDRESS: u64 = 1 << 60;
@@ -30,6 +34,15 @@ pub(in crate::index) enum Coverage {
     Whole = 1,
 }
 
+/// How an index is kept, which later builds go on with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Upkeep {
+    /// Whether files only grow, or are rotated.
+    pub is_append_only: bool,
+    /// Whether compressed files are indexed by their unpacked bytes.
+    pub unpacks: bool,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::index) struct Header {
     pub format: Format,
@@ -39,17 +52,19 @@ pub(in crate::index) struct Header {
     pub coverage: Coverage,
     /// What made the terms of a words index. Format 1 does not say.
     pub fingerprint: Vec<u8>,
+    pub upkeep: Upkeep,
 }
 
 impl Header {
-    pub fn new(design: Design, root: Vec<u8>, coverage: Coverage) -> Self {
+    pub fn new(design: Design, root: Vec<u8>, coverage: Coverage, upkeep: Upkeep) -> Self {
         let fingerprint = if let Design::Words { .. } = design { crate::words::fingerprint() } else { Vec::new() };
-        Self { format: Format::Current, design, root, coverage, fingerprint }
+        Self { format: Format::Current, design, root, coverage, fingerprint, upkeep }
     }
 
     /// Whether a build can keep segments that were written under the `earlier` header.
     pub fn continues(&self, earlier: &Self) -> bool {
-        (self.format, self.design, &self.fingerprint) == (earlier.format, earlier.design, &earlier.fingerprint)
+        (self.format, self.design, &self.fingerprint, self.upkeep)
+            == (earlier.format, earlier.design, &earlier.fingerprint, earlier.upkeep)
     }
 }
 
@@ -72,10 +87,38 @@ pub(in crate::index) enum Form {
     Packed = 4,
     /// It could not be read, changed while it was, or claims to be empty. A search always reads it.
     Uncovered = 5,
+    /// Its first bytes are covered, and it has room to grow among the addresses.
+    Growing = 6,
+    /// It is compressed, and its addresses are those of its unpacked bytes.
+    Unpacked = 7,
 }
 
 impl Form {
-    const ALL: [Self; 6] = [Self::Plain, Self::Marked, Self::Binary, Self::Utf16, Self::Packed, Self::Uncovered];
+    const ALL: [Self; 8] = [
+        Self::Plain,
+        Self::Marked,
+        Self::Binary,
+        Self::Utf16,
+        Self::Packed,
+        Self::Uncovered,
+        Self::Growing,
+        Self::Unpacked,
+    ];
+
+    /// The form of a file that starts with up to 512 bytes.
+    pub fn of(head: &[u8]) -> Self {
+        match Encoding::for_bom(head) {
+            Some((encoding, _)) if encoding == UTF_8 => Self::Marked,
+            Some(_) => Self::Utf16,
+            None if Packing::of(head).is_some() || is_zip(head) || is_tar(head) => Self::Packed,
+            None => Self::Plain,
+        }
+    }
+
+    /// Whether such a file has a size of its own, and a [`Mark`].
+    pub fn has_mark(self) -> bool {
+        matches!(self, Self::Growing | Self::Unpacked)
+    }
 }
 
 /// Where a file lies among the addresses.
@@ -98,6 +141,15 @@ pub(in crate::index) struct FileRecord {
     pub path: Vec<u8>,
     pub stamp: Stamp,
     pub extent: Extent,
+    /// It means nothing unless the form has one.
+    pub mark: Mark,
+}
+
+impl FileRecord {
+    /// How many bytes a search of it goes through.
+    pub fn text_size(&self) -> u64 {
+        if self.extent.form == Form::Unpacked { self.extent.size } else { self.stamp.size }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +185,8 @@ pub(in crate::index) struct Catalogue {
     pub header: Header,
     pub segments: Vec<SegmentRecord>,
     pub files: usize,
+    /// By their numbers, the stored size and the mark of the files that have one.
+    pub marks: foldhash::HashMap<usize, (u64, Mark)>,
     container: Container,
 }
 
@@ -160,13 +214,20 @@ impl Catalogue {
         let stamps = files.iter().map(|file| file.stamp);
         out.numbers(stamps.flat_map(|stamp| [stamp.inode, stamp.modified as u64, stamp.changed as u64]))?;
         out.section(&header.fingerprint)?;
+        out.section(&[u8::from(header.upkeep.is_append_only) | u8::from(header.upkeep.unpacks) << 1])?;
+        let marked = (0..).zip(files).filter(|(_, file)| file.extent.form.has_mark());
+        out.numbers(marked.flat_map(|(number, file)| [number, file.stamp.size, file.mark.0]))?;
         out.finish()
     }
 
     pub(super) fn read(container: Container) -> Result<Self, Fault> {
         let added =
             |section| if container.format == Format::First { Ok(&[][..]) } else { container.section(section)?.all() };
+        let upkeep = added(UPKEEP)?.first().copied().unwrap_or(0);
+        let marks = added(MARKS)?.as_chunks::<8>().0.as_chunks::<3>().0.iter().map(|row| row.map(u64::from_le_bytes));
+        let marks = marks.map(|[file, size, mark]| (file as usize, (size, Mark(mark)))).collect();
         let header = Header {
+            upkeep: Upkeep { is_append_only: upkeep & 1 != 0, unpacks: upkeep & 2 != 0 },
             format: container.format,
             fingerprint: added(FINGERPRINT)?.to_vec(),
             design: Design::parse(container.section(DESIGN)?.all()?).ok_or(Fault::Damaged)?,
@@ -181,7 +242,7 @@ impl Catalogue {
             }
             segments.push(SegmentRecord { id, start, size });
         }
-        Ok(Self { header, segments, files: container.section(FORMS)?.len, container })
+        Ok(Self { header, segments, files: container.section(FORMS)?.len, marks, container })
     }
 
     pub(super) fn check_mapping(&self) -> Result<(), Fault> {
@@ -210,12 +271,20 @@ impl Catalogue {
 
     pub fn stamp(&self, file: usize) -> Result<Stamp, Fault> {
         let [inode, modified, changed] = self.container.section(STAMPS)?.row(file)?;
-        Ok(Stamp { size: self.extent(file)?.size, inode, modified: modified as i64, changed: changed as i64 })
+        let extent = self.extent(file)?;
+        let size = if extent.form.has_mark() { self.marks.get(&file).ok_or(Fault::Damaged)?.0 } else { extent.size };
+        Ok(Stamp { size, inode, modified: modified as i64, changed: changed as i64 })
     }
 
     pub fn records(&self) -> Result<Vec<FileRecord>, Fault> {
         let record = |file| {
-            Ok(FileRecord { path: self.path(file)?.to_vec(), stamp: self.stamp(file)?, extent: self.extent(file)? })
+            let mark = self.marks.get(&file).map(|&(_, mark)| mark).unwrap_or_default();
+            Ok(FileRecord {
+                path: self.path(file)?.to_vec(),
+                stamp: self.stamp(file)?,
+                extent: self.extent(file)?,
+                mark,
+            })
         };
         (0..self.files).map(record).collect()
     }

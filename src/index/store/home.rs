@@ -1,7 +1,9 @@
 //! The directory of indexes. Each indexed path has a folder in it, named by a hash of that path.
 
 use std::fs::{self, DirBuilder, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io;
+use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -126,6 +128,14 @@ impl Locked {
     pub fn free_bytes(&self) -> io::Result<Option<u64>> {
         let disk = rustix::fs::fstatvfs(&self.handle)?;
         Ok((disk.f_blocks > 0).then(|| disk.f_bavail.saturating_mul(disk.f_frsize)))
+    }
+
+    /// Starts the file of a new segment.
+    pub fn create_segment(&self, kind: Kind, addresses: Range<u64>) -> io::Result<(SegmentRecord, ContainerWriter)> {
+        // 0 is the catalogue's.
+        let id = RandomState::new().hash_one(addresses.start).max(1);
+        let out = ContainerWriter::create(&self.folder.segment(kind, id), id)?;
+        Ok((SegmentRecord { id, start: addresses.start, size: addresses.end - addresses.start }, out))
     }
 
     /// Makes these segments the index, once they are on the disk. A reader sees all of it or the one before.

@@ -3,18 +3,24 @@
 mod catalogue;
 mod container;
 mod home;
+mod mark;
+pub(super) mod restarts;
 
 use std::io;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub(crate) use catalogue::Upkeep;
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
 #[cfg(any(test, fuzzing))]
 pub(crate) use container::reseal;
 pub(super) use container::{Container, ContainerWriter, Format, Section};
 pub(crate) use home::Home;
 pub(super) use home::{Folder, Locked, resolve};
+pub(super) use mark::Mark;
 
 use super::Kind;
+use crate::input::Input;
 use crate::messages::complain;
 use crate::sys::describe;
 
@@ -53,6 +59,8 @@ pub(super) struct Index {
     pub catalogue: Catalogue,
     folder: Folder,
     is_abandoned: AtomicBool,
+    /// The files that have marks.
+    by_inode: OnceLock<Result<foldhash::HashMap<u64, usize>, Fault>>,
 }
 
 impl Index {
@@ -61,7 +69,7 @@ impl Index {
         if catalogue.header.design.kind() != kind {
             return Err(Fault::Damaged);
         }
-        Ok(Self { catalogue, folder: folder.clone(), is_abandoned: false.into() })
+        Ok(Self { catalogue, folder: folder.clone(), is_abandoned: false.into(), by_inode: OnceLock::new() })
     }
 
     pub fn kind(&self) -> Kind {
@@ -76,6 +84,16 @@ impl Index {
     ) -> Result<T, Fault> {
         let container = Container::open(&self.folder.segment(self.kind(), segment.id), segment.id)?;
         read(&container).and_then(|value| container.check_mapping().map(|()| value))
+    }
+
+    /// The number of the file whose covered bytes this one still starts with, under any name, if files only grow.
+    pub fn follow(&self, input: &Input) -> Result<Option<usize>, Fault> {
+        let (catalogue, stamp) = (&self.catalogue, input.status.stamp);
+        let by_inode = || catalogue.marks.keys().map(|&file| Ok((catalogue.stamp(file)?.inode, file))).collect();
+        let known = self.by_inode.get_or_init(by_inode).as_ref().map_err(Fault::clone)?.get(&stamp.inode);
+        let Some(&file) = known.filter(|_| catalogue.header.upkeep.is_append_only) else { return Ok(None) };
+        let ((size, mark), may_grow) = (catalogue.marks[&file], catalogue.extent(file)?.form == Form::Growing);
+        Ok(((may_grow || stamp.size == size) && mark.fits(input, size)).then_some(file))
     }
 
     /// The bytes that the index takes on disk.

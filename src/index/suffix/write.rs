@@ -5,9 +5,9 @@ use std::io;
 use libsais::SuffixArrayConstruction;
 
 use super::{POSITION_BITS, SAMPLE_BYTES, SAMPLE_EVERY};
-use crate::index::TAIL;
 use crate::index::feed::Feed;
 use crate::index::store::ContainerWriter;
+use crate::index::{TAIL, newlines};
 use crate::sys::prefer_huge_pages;
 
 pub(in crate::index) fn write(feed: &mut Feed, out: &mut ContainerWriter) -> io::Result<()> {
@@ -20,7 +20,7 @@ pub(in crate::index) fn write(feed: &mut Feed, out: &mut ContainerWriter) -> io:
     let sorting = SuffixArrayConstruction::for_text(&text).in_borrowed_buffer(&mut positions).single_threaded();
     sorting.run().map_err(|error| io::Error::other(format!("sorting the suffixes failed ({error:?})")))?;
 
-    feed.write_newlines(out)?;
+    newlines::write(&feed.newlines, out)?;
     out.section(&text)?;
     // Eight positions fill a whole number of bytes.
     let mut packed = Vec::new();

@@ -119,7 +119,9 @@ impl WordIndex {
                 }
                 Form::Binary => {}
                 _ if outdated.contains(&extent.start) => recalled.unknown.push(self.scope.path(file)?),
-                Form::Utf16 | Form::Packed | Form::Uncovered => recalled.unknown.push(self.scope.path(file)?),
+                Form::Utf16 | Form::Packed | Form::Uncovered | Form::Growing | Form::Unpacked => {
+                    recalled.unknown.push(self.scope.path(file)?)
+                }
                 Form::Plain | Form::Marked => {
                     wanted.push(Wanted { address: extent.start, file });
                     is_needed[SegmentRecord::holding(segments, &extent.addresses())].fill(true);

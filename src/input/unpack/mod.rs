@@ -22,7 +22,7 @@ use self::intake::Intake;
 pub(crate) use self::packing::Packing;
 use self::packing::SIGNATURE_BYTES;
 use self::restart::Restarts;
-pub(crate) use self::restart::{Restart, Start};
+pub(crate) use self::restart::{Restart, Start, xz_restarts};
 use super::stream::AnyReader;
 
 fn damaged(cause: impl ToString) -> io::Error {
