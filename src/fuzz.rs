@@ -45,7 +45,11 @@ fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
         let index = fixture.operand_index(kind, needle, case)?;
         let listed: Vec<_> =
             index.trusted_listing(&Rules::default(), false, &mut 0)?.into_iter().map(|entry| entry.path).collect();
-        Some(format!("{listed:?} {:?}", index.plan(b"root/big")?.stretches))
+        let plans =
+            listed.iter().map(|path| Some(format!("{path:?} {:?}", index.plan(path).map(|plan| plan.worth_reading))));
+        let plans: Option<String> = plans.collect();
+        // An index that has been found damaged plans nothing more.
+        index.plan(b"root/big").and(plans)
     };
     [(&b"Latecomer"[..], Case::Exact), (b"ROMANS", Case::Fold), (b"stack\nhay", Case::Exact)].map(ask).into()
 }
@@ -54,7 +58,7 @@ fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
 /// If the checksums are forged too, it must not panic.
 pub fn index(input: &[u8]) {
     let Some((&options, edits)) = input.split_first() else { return };
-    let (kind, original) = (Kind::ALL[usize::from(options & 3) % 3], Fixture::original());
+    let (kind, original) = (Kind::ALL[usize::from(options & 3) % 3], Fixture::original(1 + (options >> 4 & 1)));
     let scratch = tempfile::tempdir().expect("there is a temporary directory");
     let copy = Fixture::at(scratch.path().to_owned());
     let folder = |fixture: &Fixture| fixture.catalogue(kind).parent().map(Path::to_owned).unwrap_or_default();

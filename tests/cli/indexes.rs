@@ -13,14 +13,14 @@ const KINDS: [&str; 2] = ["ngram", "suffix"];
 impl Sandbox {
     /// Searches through the index, and checks the answer against a scan.
     #[track_caller]
-    fn indexed(&self, args: &str) -> Run {
+    pub fn indexed(&self, args: &str) -> Run {
         let [indexed, scanned] =
             ["--require-index", "--no-index"].map(|flag| self.ssearch(&format!("--stats {flag} {args}")));
         assert!((&indexed.stdout, indexed.status) == (&scanned.stdout, scanned.status), "{args}: {}", indexed.stderr);
         indexed
     }
 
-    fn index_files(&self) -> Vec<PathBuf> {
+    pub fn index_files(&self) -> Vec<PathBuf> {
         let inside = |path: PathBuf| fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
         let mut files: Vec<PathBuf> = inside(self.path("indexes")).flat_map(inside).collect();
         files.sort_by_key(|path| (path.metadata().unwrap().len(), path.clone()));

@@ -8,6 +8,7 @@ mod grep;
 mod hints;
 mod indexes;
 mod limits;
+mod logs;
 mod near;
 mod packed;
 mod patterns;
