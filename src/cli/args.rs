@@ -8,6 +8,7 @@ use clap::Parser;
 use encoding_rs::Encoding;
 
 use super::program::Program;
+use super::shards::Shard;
 use super::values::{self, Document, When};
 use crate::Algorithm;
 use crate::index::Kind;
@@ -310,6 +311,9 @@ pub(super) struct Inputs {
     /// Only lines, or occurrences, that start in these bytes, such as 1G..2G
     #[arg(long, value_name = "START..END", value_parser = values::range)]
     pub range: Option<Range<u64>>,
+    /// Only part I of N of the whole search; the parts' outputs, joined, are the whole's
+    #[arg(long, value_name = "I/N", value_parser = values::shard, conflicts_with = "task")]
+    pub shard: Option<Shard>,
 }
 
 #[derive(Debug)]

@@ -17,6 +17,7 @@ mod ranked;
 mod resolve;
 mod search;
 mod sequences;
+mod shards;
 mod values;
 
 use std::io::{self, BufWriter, Write};

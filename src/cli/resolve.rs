@@ -14,7 +14,7 @@ use super::program::Program;
 use super::values::When;
 use crate::index::{Home, Locator, Policy, Trust};
 use crate::input::decode::{Measure, UTF8_MARK};
-use crate::input::walk::{Accept, Entry, Rules};
+use crate::input::walk::{Accept, Entry, PathSpan, Rules};
 use crate::input::{FileTypes, Mapping, Reading, Verdict};
 use crate::messages::complain;
 use crate::output::{Format, Layout, Messages, Palette, Report};
@@ -377,7 +377,8 @@ impl Args {
             excerpt: self.excerpt(&format),
             context: self.context().filter(|_| report == Report::Records),
             limit: printing.max_count.filter(|&limit| limit != u64::MAX),
-            range: inputs.range.clone(),
+            range: None,
+            paths: PathSpan::default(),
             checklist: matching.all_match.then(|| Checklist::new(&criteria.query)).transpose()?,
             binary: match binary {
                 _ if format.is_offsets => Binary::Text,
@@ -397,11 +398,11 @@ impl Args {
                 _ => Names::Always,
             },
             stdin_label: self.stdin_label(),
-            format,
+            format: format.into(),
         };
         settings.reading.detects_binary =
             settings.binary != Binary::Text || settings.format.layout == Layout::Json && binary != Binary::Text;
-        settings.reading.start = settings.first_needed_offset();
+        settings.set_range(inputs.range.clone());
         Ok(settings)
     }
 }

@@ -1,5 +1,6 @@
 //! Runs an ordinary search, and says afterwards what the user asked to know or is likely to need.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -9,10 +10,12 @@ use anyhow::Result;
 use super::args::Args;
 use super::hints::Hints;
 use super::sequences::{self, Named};
+use super::shards::{self, Plan, Share};
 use super::{Exit, inspect, needles, print_statistics, seconds};
 use crate::index::{IndexQuery, Planner};
+use crate::input::walk::PathSpan;
 use crate::messages::complain;
-use crate::output::{Messages, Outcome, Report, Writer, progress};
+use crate::output::{Due, Messages, Outcome, Report, Writer, progress};
 use crate::scan::{self, Criteria, Inspector, Settings, Traffic};
 use crate::search::{Boundary, Needles, Query};
 use crate::vector::Width;
@@ -45,8 +48,10 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
     if args.engines.compare {
         return inspect::compare(args, &criteria.query);
     }
+    // A shard with no match has not failed.
+    let is_shard = args.inputs.shard.is_some();
     if is_hopeless(args, &criteria) {
-        return Ok(Exit::NothingSelected);
+        return Ok(Exit::of(is_shard, false));
     }
 
     sys::keep_freed_memory();
@@ -61,20 +66,35 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
     }
     let (planner, traffic) = (Planner::new(args.locator(), index_query(args, &settings)), Traffic::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
-    let writer = Writer::new(&settings.format, settings.report, args.messages(), bar);
+    let mut writer = Writer::new(Arc::clone(&settings.format), settings.report, args.messages(), bar);
     let inspector = hints.as_ref().map(|hints| hints as &dyn Inspector);
-    let outcome = scan::search(&settings, &planner, inspector, args.operands(), writer, &traffic);
+    let mut shard = args.inputs.shard.map(|shard| shards::plan(shard, &settings, args.operands())).transpose()?;
+    let whole = || vec![Share { operands: args.operands(), paths: PathSpan::default(), range: None }];
+    for Share { operands, paths, range } in shard.as_mut().map_or_else(whole, |plan| std::mem::take(&mut plan.shares)) {
+        let overlap = |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
+        settings.set_range(range.into_iter().chain(args.inputs.range.clone()).reduce(overlap));
+        settings.paths = paths;
+        scan::search(&settings, &planner, inspector, operands, &mut writer, &traffic);
+    }
+    let outcome = writer.finish(traffic.inputs.load(Ordering::Relaxed), traffic.read.load(Ordering::Relaxed));
 
     let (has_selected, is_quiet) = (outcome.tally.selected > 0, settings.report == Report::Quiet);
     if let Some(hints) = &hints {
-        give_hint(hints, &outcome);
+        give_hint(hints, &outcome, if has_selected || is_shard { Due::Always } else { Due::IfNothingSelected });
     }
     if args.engines.stats {
         statistics(&settings, &planner, &traffic, &outcome, started);
+        if let Some(Plan { listing, continues_file, .. }) = shard {
+            let continues_count = continues_file && settings.report != Report::Records;
+            print_statistics(&[
+                ("listing", &format!("{listing:016x}")),
+                ("continues a count", &if continues_count { "yes" } else { "no" }),
+            ]);
+        }
     }
     // The process is about to end, which frees a large list's tables sooner than dropping them would.
     std::mem::forget((settings, planner, criteria));
-    Ok(Exit::of(has_selected, outcome.has_failed && !(is_quiet && has_selected)))
+    Ok(Exit::of(has_selected || is_shard, outcome.has_failed && !(is_quiet && has_selected)))
 }
 
 /// Whether grep would see that no line can be selected, and end without opening a file or printing a count.
@@ -101,16 +121,16 @@ fn index_query(args: &Args, settings: &Settings) -> IndexQuery {
     IndexQuery {
         required: selection.search.required(),
         reading: settings.reading,
-        is_plain_count: settings.counts_all_occurrences(),
+        is_plain_count: settings.counts_all_occurrences() && args.inputs.shard.is_none(),
         padding: settings.padding(),
         obstacle: obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
     }
 }
 
-fn give_hint(hints: &Hints, outcome: &Outcome) {
-    match (outcome.hint(), hints.about_needles()) {
+fn give_hint(hints: &Hints, outcome: &Outcome, least: Due) {
+    match (outcome.hint(least), hints.about_needles()) {
         (Some((path, cause)), _) => complain(&[path, b"hint", cause.as_bytes()]),
-        (None, Some(cause)) if outcome.tally.selected == 0 && !outcome.has_failed => {
+        (None, Some(cause)) if least == Due::IfNothingSelected && !outcome.has_failed => {
             complain(&[b"hint", cause.as_bytes()])
         }
         (None, _) => {}

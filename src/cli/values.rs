@@ -6,6 +6,7 @@ use std::ops::Range;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 
+use super::shards::Shard;
 use crate::Algorithm;
 use crate::index::Design;
 use crate::input::walk::Accept;
@@ -88,6 +89,13 @@ pub(super) fn range(text: &str) -> Parsed<Range<u64>> {
     Some(bound(start, 0)?..bound(end, PLENTY)?)
         .filter(|range| range.start <= range.end)
         .ok_or("it ends before it starts".into())
+}
+
+pub(super) fn shard(text: &str) -> Parsed<Shard> {
+    let numbers = text
+        .split_once('/')
+        .and_then(|(number, count)| Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? }));
+    numbers.filter(|shard| (1..=shard.count).contains(&shard.number)).ok_or("expected I/N, with I from 1 to N".into())
 }
 
 pub(super) fn when(text: &str) -> Parsed<When> {

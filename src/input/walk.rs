@@ -128,6 +128,22 @@ pub(crate) fn order(a: &[u8], b: &[u8]) -> Ordering {
     rank(a).cmp(&rank(b))
 }
 
+/// Part of a walk: from one path on, and up to another.
+#[derive(Default)]
+pub(crate) struct PathSpan {
+    pub from: Option<Vec<u8>>,
+    pub to: Option<Vec<u8>>,
+}
+
+impl PathSpan {
+    /// Whether an entry is in it, or is a directory that leads into it.
+    pub fn reaches(&self, Entry { path, .. }: &Entry) -> bool {
+        let leads_to = |from: &[u8]| from.strip_prefix(&path[..]).is_some_and(|rest| rest.starts_with(b"/"));
+        self.from.as_ref().is_none_or(|from| order(path, from).is_ge() || leads_to(from))
+            && self.to.as_ref().is_none_or(|to| order(path, to).is_lt())
+    }
+}
+
 impl Entry {
     pub fn named(path: &[u8]) -> Self {
         Self { path: path.to_vec(), name_start: 0, parent: None, kind: None }

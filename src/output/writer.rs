@@ -120,9 +120,9 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    /// The name of an input and the hint on it, if one is due.
-    pub fn hint(&self) -> Option<(&[u8], &str)> {
-        let due = self.hint.as_ref().filter(|(_, hint)| hint.due == Due::Always || self.tally.selected == 0);
+    /// The name of an input and the hint on it, if it is at least as pressing as `least`.
+    pub fn hint(&self, least: Due) -> Option<(&[u8], &str)> {
+        let due = self.hint.as_ref().filter(|(_, hint)| hint.due >= least);
         due.map(|(path, hint)| (&path[..], &hint.cause[..]))
     }
 }
@@ -136,8 +136,8 @@ struct Current {
     printed: u64,
 }
 
-pub(crate) struct Writer<'a> {
-    format: &'a Format,
+pub(crate) struct Writer {
+    format: Arc<Format>,
     report: Report,
     messages: Messages,
     /// Whether ripgrep's messages stand around each file's records, and after them all.
@@ -154,13 +154,13 @@ pub(crate) struct Writer<'a> {
     outcome: Outcome,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(format: &'a Format, report: Report, messages: Messages, progress: Option<ProgressBar>) -> Self {
+impl Writer {
+    pub fn new(format: Arc<Format>, report: Report, messages: Messages, progress: Option<ProgressBar>) -> Self {
         Self {
+            frames_json: format.layout == Layout::Json && !format.is_offsets && report == Report::Records,
             format,
             report,
             messages,
-            frames_json: format.layout == Layout::Json && !format.is_offsets && report == Report::Records,
             progress,
             out: BufWriter::with_capacity(32 << 10, Stdout::default()),
             has_write_failed: false,
@@ -298,7 +298,7 @@ impl<'a> Writer<'a> {
     /// Writes what stands before an input's first record.
     fn open(&mut self, subject: &Subject) -> io::Result<()> {
         self.current.opened = Some(Instant::now());
-        let (format, frames_json, is_later) = (self.format, self.frames_json, self.has_records);
+        let (format, frames_json, is_later) = (Arc::clone(&self.format), self.frames_json, self.has_records);
         self.has_records = true;
         self.put(|page| match format.layout {
             Layout::Json if frames_json => json::begin(page, subject),
@@ -312,7 +312,7 @@ impl<'a> Writer<'a> {
     }
 
     fn end(&mut self, subject: &Subject, ending: Ending) -> io::Result<()> {
-        let (format, Tally { selected, matches, has_hidden }) = (self.format, self.current.tally);
+        let (format, Tally { selected, matches, has_hidden }) = (Arc::clone(&self.format), self.current.tally);
         if let Some(fault) = &ending.fault {
             self.fail(self.messages, &subject.name, fault)?;
         }

@@ -34,17 +34,17 @@ pub(crate) use self::tasks::Operand;
 use self::tasks::{Piece, Span, Task, Yield};
 use crate::index::Planner;
 use crate::input::Wait;
-use crate::output::{Event, Outcome, Writer};
+use crate::output::{Event, Writer};
 
 /// Searches the operands and writes the results.
-pub(crate) fn search<'a>(
-    settings: &'a Settings,
-    planner: &'a Planner,
-    inspector: Option<&'a dyn Inspector>,
+pub(crate) fn search(
+    settings: &Settings,
+    planner: &Planner,
+    inspector: Option<&dyn Inspector>,
     operands: Vec<Operand>,
-    writer: Writer<'a>,
-    traffic: &'a Traffic,
-) -> Outcome {
+    writer: &mut Writer,
+    traffic: &Traffic,
+) {
     let scan = Scan {
         settings,
         planner,
@@ -57,13 +57,11 @@ pub(crate) fn search<'a>(
     };
     let stages = ScanStages { scan, writer: writer.into() };
     pipeline::run(&stages, tasks::batches(operands, None));
-    let [inputs, read] = [&traffic.inputs, &traffic.read].map(|count| count.load(Ordering::Relaxed));
-    stages.writer.into_inner().expect("no worker panics").finish(inputs, read)
 }
 
 struct ScanStages<'a> {
     scan: Scan<'a>,
-    writer: Mutex<Writer<'a>>,
+    writer: Mutex<&'a mut Writer>,
 }
 
 impl Stages for ScanStages<'_> {

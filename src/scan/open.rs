@@ -122,7 +122,10 @@ impl Opener<'_> {
             index.trusted_listing(&settings.walk, settings.report.mentions_every_input(), &mut out.skipped)
         });
         match trusted.map_or_else(|| directory.list(&settings.walk), Ok) {
-            Ok(entries) => out.tasks = tasks::batches(entries.into_iter().map(Operand::Entry).collect(), index),
+            Ok(entries) => {
+                let entries = entries.into_iter().filter(|entry| settings.paths.reaches(entry));
+                out.tasks = tasks::batches(entries.map(Operand::Entry).collect(), index);
+            }
             Err(Unlisted::Loop) => out.problem(Problem::Loop(directory.path.clone())),
             Err(Unlisted::Failed(error)) => out.problem(Problem::Unreadable(directory.path.clone(), error)),
         }

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::selection::Selection;
 use crate::index::Padding;
-use crate::input::walk::Rules;
+use crate::input::walk::{PathSpan, Rules};
 use crate::input::{Chunk, Margins, Reading};
 use crate::output::{Format, Report};
 use crate::search::{Checklist, Lines, Needles};
@@ -123,11 +123,13 @@ pub(crate) struct Settings {
     pub hides_invalid_text: bool,
     pub directories: Directories,
     pub walk: Arc<Rules>,
+    /// The part of each directory to search.
+    pub paths: PathSpan,
     pub reading: Reading,
     pub threads: LazyLock<usize, Box<dyn FnOnce() -> usize + Send>>,
     pub names: Names,
     pub stdin_label: Vec<u8>,
-    pub format: Format,
+    pub format: Arc<Format>,
 }
 
 impl Settings {
@@ -199,14 +201,20 @@ impl Settings {
         self.range.is_some() && (self.context.is_some() || self.unit != Unit::Lines && follow_one_another())
     }
 
+    /// Limits the search to the lines, or occurrences, that start in a range.
+    pub fn set_range(&mut self, range: Option<Range<u64>>) {
+        self.range = range;
+        self.reading.start = self.first_needed_offset();
+    }
+
     /// The first offset that has to be read.
-    pub fn first_needed_offset(&self) -> u64 {
+    fn first_needed_offset(&self) -> u64 {
         let can_skip = !self.range_needs_history() && !self.counts_lines(self.goal()) && self.checklist.is_none();
         self.range.as_ref().filter(|_| can_skip).map_or(0, |range| range.start)
     }
 
     /// Whether a NUL keeps a line from being printed.
-    pub(super) fn stops_at_nul(&self) -> bool {
+    pub fn stops_at_nul(&self) -> bool {
         let is_text_anyway = self.binary == Binary::Text || self.selection.terminator == 0;
         self.unit == Unit::Lines && self.report == Report::Records && !is_text_anyway
     }

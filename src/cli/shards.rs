@@ -1,0 +1,153 @@
+//! `--shard`: cuts all the inputs, in order, into spans of about equal bytes, and finds the scans that cover one.
+
+use std::ops::Range;
+
+use anyhow::{Result, bail};
+
+use crate::input::walk::{self, Entry, PathSpan};
+use crate::input::{FileKind, Margins, Opened, Source, Status};
+use crate::output::{Layout, Report};
+use crate::scan::{Directories, Operand, Settings};
+use crate::workers::Workers;
+
+/// Part `number`, from 1, of `count`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shard {
+    pub number: u64,
+    pub count: u64,
+}
+
+/// One scan.
+pub(super) struct Share {
+    pub operands: Vec<Operand>,
+    pub paths: PathSpan,
+    /// If set, the share is part of one file.
+    pub range: Option<Range<u64>>,
+}
+
+pub(super) struct Plan {
+    pub shares: Vec<Share>,
+    /// A hash of every input's name and size.
+    pub listing: u64,
+    /// Whether its first file starts in an earlier shard.
+    pub continues_file: bool,
+}
+
+/// An operand, or a file under one.
+struct File {
+    operand: usize,
+    path: Vec<u8>,
+    size: u64,
+}
+
+/// A place among the inputs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Cut {
+    file: usize,
+    offset: u64,
+}
+
+struct Listing<'a> {
+    settings: &'a Settings,
+    operands: Vec<Entry>,
+    files: Vec<File>,
+}
+
+impl<'a> Listing<'a> {
+    fn new(settings: &'a Settings, operands: Vec<Entry>) -> Self {
+        let (workers, mut files) = (Workers::new(*settings.threads), Vec::new());
+        for (operand, named) in operands.iter().enumerate() {
+            let (status, mut entry) = (named.status().ok(), named.clone());
+            entry.kind = status.map(|status| status.kind);
+            let is_wanted = entry.is_wanted(&settings.walk);
+            let size = |status: Status| if status.kind == FileKind::Regular { status.stamp.size } else { 0 };
+            files.push(File { operand, path: entry.path.clone(), size: status.filter(|_| is_wanted).map_or(0, size) });
+            if is_wanted && entry.is_directory() && settings.directories == Directories::Recurse {
+                let found = workers.run(|| walk::all_files(&entry, &settings.walk)).into_iter().flatten();
+                files.extend(found.map(|found| File { operand, path: found.path, size: size(found.status) }));
+            }
+        }
+        Self { settings, operands, files }
+    }
+
+    /// Whether the outputs for two parts of the file are the output for the whole.
+    fn can_cut(&self, file: &File) -> bool {
+        let Settings { report, limit, checklist, format, reading, .. } = self.settings;
+        let is_framed = format.layout == Layout::Heading || format.layout == Layout::Json && !format.is_offsets;
+        let is_stateless = matches!(report, Report::Records | Report::Count | Report::MatchCount)
+            && limit.is_none()
+            && checklist.is_none()
+            && reading.sequences.is_none()
+            && !is_framed;
+        let opened =
+            || Source::open_any(&Entry::known(&file.path, FileKind::Regular).open()?, reading, Margins::for_reach(0));
+        is_stateless
+            && matches!(opened(), Ok(Opened::Text(source)) if source.is_stored_text() && !(source.first_nul.is_some() && self.settings.stops_at_nul()))
+    }
+
+    /// Where the shard after the first `number` starts.
+    fn cut(&self, number: u64, count: u64) -> Cut {
+        let total: u128 = self.files.iter().map(|file| u128::from(file.size)).sum();
+        let mut left = total * u128::from(number) / u128::from(count);
+        let holder =
+            self.files.iter().position(|file| left.checked_sub(file.size.into()).map(|rest| left = rest).is_none());
+        match (holder, left as u64) {
+            _ if number == 0 => Cut { file: 0, offset: 0 },
+            (None, _) => Cut { file: self.files.len(), offset: 0 },
+            (Some(file), offset) if offset == 0 || self.can_cut(&self.files[file]) => Cut { file, offset },
+            (Some(file), offset) => Cut { file: file + usize::from(offset > self.files[file].size / 2), offset: 0 },
+        }
+    }
+
+    /// The scans of some whole files. An operand that is searched in part has one of its own.
+    fn whole(&self, files: Range<usize>) -> Vec<Share> {
+        let own = self.files.get(files.clone()).unwrap_or_default();
+        let Some((first, last)) = own.first().zip(own.last()) else { return Vec::new() };
+        let inside =
+            |file: usize| self.files.get(file).filter(|one| file > 0 && self.files[file - 1].operand == one.operand);
+        let (from, to) =
+            (inside(files.start).map(|file| file.path.clone()), inside(files.end).map(|file| file.path.clone()));
+        let share = |operands: Range<usize>, from, to| Share {
+            operands: self.operands[operands].iter().cloned().map(Operand::Entry).collect(),
+            paths: PathSpan { from, to },
+            range: None,
+        };
+        match (first.operand, last.operand) {
+            (first, last) if first == last => vec![share(first..last + 1, from, to)],
+            (first, last) => vec![
+                share(first..first + 1, from, None),
+                share(first + 1..last, None, None),
+                share(last..last + 1, None, to),
+            ],
+        }
+    }
+
+    fn part(&self, file: usize, range: Range<u64>) -> impl Iterator<Item = Share> {
+        self.whole(file..file + 1).into_iter().map(move |share| Share { range: Some(range.clone()), ..share })
+    }
+
+    fn hash(&self) -> u64 {
+        let bytes =
+            self.files.iter().flat_map(|file| file.path.iter().copied().chain([0]).chain(file.size.to_le_bytes()));
+        bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    }
+}
+
+pub(super) fn plan(shard: Shard, settings: &Settings, operands: Vec<Operand>) -> Result<Plan> {
+    let entry = |operand| if let Operand::Entry(entry) = operand { Some(entry) } else { None };
+    let Some(operands) = operands.into_iter().map(entry).collect() else {
+        bail!("--shard needs files, and cannot cut standard input")
+    };
+    let listing = Listing::new(settings, operands);
+    let [start, end] = [shard.number - 1, shard.number].map(|number| listing.cut(number, shard.count));
+
+    let mut shares = Vec::new();
+    if start.file == end.file {
+        shares.extend(listing.part(start.file, start.offset..end.offset).filter(|_| start != end));
+    } else {
+        shares.extend(listing.part(start.file, start.offset..u64::MAX / 2).filter(|_| start.offset > 0));
+        shares.extend(listing.whole(start.file + usize::from(start.offset > 0)..end.file));
+        shares.extend(listing.part(end.file, 0..end.offset).filter(|_| end.offset > 0));
+    }
+    Ok(Plan { shares, listing: listing.hash(), continues_file: start.offset > 0 && start != end })
+}
