@@ -8,7 +8,11 @@ mod distance;
 #[cfg(test)]
 mod fenced;
 mod fold;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod macros;
 mod myers;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod nibbles;
 mod portable;
 mod probes;
@@ -103,6 +107,8 @@ trait Vectors: Copy {
 pub(crate) fn prefetch(_text: &[u8], _at: usize) {
     #[cfg(target_arch = "x86_64")]
     x86::prefetch(_text, _at);
+    #[cfg(target_arch = "aarch64")]
+    neon::prefetch(_text, _at);
 }
 
 /// A loop over blocks. `run` must be `#[inline(always)]`, so that it is compiled for each width.
@@ -123,12 +129,14 @@ enum Set {
     Avx2(x86::Avx2),
     #[cfg(target_arch = "x86_64")]
     Sse2(x86::Sse2),
+    #[cfg(target_arch = "aarch64")]
+    Neon,
     Portable,
 }
 
 impl Width {
     /// The values of `SSEARCH_SIMD`, widest first.
-    pub const NAMES: [&str; 4] = ["avx512", "avx2", "sse2", "portable"];
+    pub const NAMES: [&str; 5] = ["avx512", "avx2", "sse2", "neon", "portable"];
 
     /// Every width that this CPU has, widest first.
     pub fn available() -> impl Iterator<Item = Self> {
@@ -139,6 +147,8 @@ impl Width {
             x86::Avx2::detect().map(Set::Avx2),
             #[cfg(target_arch = "x86_64")]
             Some(Set::Sse2(x86::Sse2)),
+            #[cfg(target_arch = "aarch64")]
+            Some(Set::Neon),
             Some(Set::Portable),
         ];
         sets.into_iter().flatten().map(Self)
@@ -162,13 +172,15 @@ impl Width {
             Set::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
             Set::Sse2(_) => "sse2",
+            #[cfg(target_arch = "aarch64")]
+            Set::Neon => "neon",
             Set::Portable => "portable",
         }
     }
 
     /// Whether a table look-up is one instruction.
     pub(crate) fn has_look_up(self) -> bool {
-        matches!(self.name(), "avx512" | "avx2")
+        matches!(self.name(), "avx512" | "avx2" | "neon")
     }
 
     #[inline]
@@ -180,6 +192,8 @@ impl Width {
             Set::Avx2(vectors) => vectors.run(kernel),
             #[cfg(target_arch = "x86_64")]
             Set::Sse2(vectors) => run_plain(vectors, kernel),
+            #[cfg(target_arch = "aarch64")]
+            Set::Neon => run_plain(neon::Neon, kernel),
             Set::Portable => run_plain(portable::Portable, kernel),
         }
     }
