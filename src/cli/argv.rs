@@ -1,7 +1,6 @@
 //! Grep's habits of parsing. Each option is rewritten as `--name` or `--name=value`, which clap cannot misread.
 
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::ffi::OsString;
 
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
@@ -11,6 +10,7 @@ use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
 use super::args::{Args, FileGlob};
 use super::misuse::Misuse;
 use crate::input::Verdict;
+use crate::sys::os_string;
 
 /// Grep's long options, which alone may be abbreviated, so that a new option never makes an abbreviation ambiguous.
 const GREP_OPTIONS: &str = "after-context basic-regexp before-context binary binary-files byte-offset color colour \
@@ -55,7 +55,7 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
         while let Some((&letter, rest)) = letters.split_first() {
             let digits = letters.iter().take_while(|byte| byte.is_ascii_digit()).count();
             if digits > 0 {
-                self.options.push(OsString::from_vec([b"--context=", &letters[..digits]].concat()));
+                self.options.push(os_string(&[b"--context=", &letters[..digits]].concat()).into_owned());
                 letters = &letters[digits..];
                 continue;
             }
@@ -84,7 +84,7 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
             None if takes_value && !arg.is_require_equals_set() => {
                 Some(self.words.next().ok_or_else(|| Misuse::MissingValue(flag.into()))?)
             }
-            value => value.map(|value| OsStr::from_bytes(value).to_owned()),
+            value => value.map(|value| os_string(value).into_owned()),
         };
         let mut option = OsString::from(arg.get_long().map_or(flag.to_owned(), |long| format!("--{long}")));
         if let Some(value) = value {
@@ -98,14 +98,14 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
 pub(super) fn parse(words: impl Iterator<Item = OsString>) -> Result<Args> {
     let words: Vec<OsString> = words.collect();
     // Describing the options to clap takes a fifth of a short search's time.
-    if !words.iter().any(|word| word.as_bytes().starts_with(b"-")) {
+    if !words.iter().any(|word| word.as_encoded_bytes().starts_with(b"-")) {
         return Ok(Args { operands: words, ..Args::default() });
     }
     let mut command = Args::command();
     let mut rewriter = Rewriter { command: &command, words: words.into_iter(), options: vec!["ssearch".into()] };
     let mut operands = Vec::new();
     while let Some(word) = rewriter.words.next() {
-        match word.as_bytes() {
+        match word.as_encoded_bytes() {
             b"--" => break,
             [b'-', b'-', long @ ..] => rewriter.long(long)?,
             [b'-', letters @ ..] if !letters.is_empty() => rewriter.bundle(letters)?,

@@ -1,7 +1,6 @@
 //! `--build-index`, `--index-info` and `--drop-index`.
 
 use std::io::{self, IsTerminal};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::Instant;
 
@@ -26,7 +25,8 @@ fn for_each_path(args: &Args, flag: &str, mut task: impl FnMut(&Path) -> io::Res
     }
     let mut has_failed = false;
     for path in &args.operands {
-        has_failed |= task(path.as_ref()).map_err(|error| report(path.as_bytes(), &error)) != Ok(Exit::Selected);
+        has_failed |=
+            task(path.as_ref()).map_err(|error| report(path.as_encoded_bytes(), &error)) != Ok(Exit::Selected);
     }
     Ok(Exit::of(true, has_failed))
 }
@@ -76,7 +76,7 @@ pub(super) fn build(args: &Args, kind: Kind) -> Result<Exit> {
             let sizes = sizes(summary.files, summary.data_bytes, summary.index_bytes);
             let (read, seconds) = (HumanBytes(summary.read_bytes), started.elapsed().as_secs_f64());
             let line = format!("{} index of {sizes}; read {read} in {seconds:.2} s", summary.design);
-            complain(&[path.as_os_str().as_bytes(), line.as_bytes()]);
+            complain(&[path.as_os_str().as_encoded_bytes(), line.as_bytes()]);
         }
         Ok(Exit::of(true, !summary.unreadable.is_empty()))
     })
@@ -86,7 +86,7 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
     let (home, mut reports) = (home(args)?, Vec::new());
     let paths: Vec<Option<&Path>> = args.operands.iter().map(|path| Some(path.as_ref())).collect();
     for path in if paths.is_empty() { vec![None] } else { paths } {
-        let name = path.unwrap_or(home.path()).as_os_str().as_bytes();
+        let name = path.unwrap_or(home.path()).as_os_str().as_encoded_bytes();
         let found = workers::Workers::new(workers::count(args.engines.threads)).run(|| Report::gather(&home, path));
         let found = found.map_err(|error| failure(name, &error))?;
         if found.is_empty() {

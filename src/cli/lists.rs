@@ -2,7 +2,6 @@
 
 use std::ffi::OsStr;
 use std::io::{self, Read};
-use std::os::unix::ffi::OsStrExt;
 
 use anyhow::{Context, Result};
 
@@ -16,7 +15,7 @@ use crate::output::Messages;
 use crate::search::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
 
 fn open(path: &OsStr) -> io::Result<Input> {
-    if path == "-" { Input::stdin() } else { Entry::named(path.as_bytes()).open() }
+    if path == "-" { Input::stdin() } else { Entry::named(path.as_encoded_bytes()).open() }
 }
 
 /// The content of a file, if it is no longer than a needle may be.
@@ -31,7 +30,7 @@ pub(super) fn whole_needle(path: &OsStr) -> Result<Vec<u8>> {
         }
         Ok(needle)
     };
-    read().map_err(|error| failure(path.as_bytes(), &error))
+    read().map_err(|error| failure(path.as_encoded_bytes(), &error))
 }
 
 /// A line less its CR, and the byte-order marks of the lists that were joined there.
@@ -71,7 +70,7 @@ impl List<'_> {
             }
             partial.extend(&text[start..]);
             if partial.len() > MAX_NEEDLE_BYTES + 1 {
-                return Err(failure(self.path.as_bytes(), &io::Error::other(Error::NeedleTooLong)));
+                return Err(failure(self.path.as_encoded_bytes(), &io::Error::other(Error::NeedleTooLong)));
             }
             // The mark of an empty list that was joined last is no line.
             let is_mark = self.reading.honour_marks && partial == UTF8_MARK;
@@ -82,13 +81,13 @@ impl List<'_> {
             source.for_each_chunk(|chunk| {
                 // A list that is misread may still match in part, so its hint does not wait for a search to fail.
                 if let Some(cause) = head.add(chunk, hints::misread_list) {
-                    complain(&[self.path.as_bytes(), b"warning", cause.as_bytes()]);
+                    complain(&[self.path.as_encoded_bytes(), b"warning", cause.as_bytes()]);
                 }
                 outcome = add(&chunk.text()[chunk.own.clone()], chunk.is_last);
                 outcome.is_ok()
             })
         });
-        read.map_err(|error| failure(self.path.as_bytes(), &error)).and(outcome)
+        read.map_err(|error| failure(self.path.as_encoded_bytes(), &error)).and(outcome)
     }
 
     fn source(&self) -> io::Result<Source> {

@@ -9,6 +9,7 @@ use clap_complete::Shell;
 use super::Exit;
 use super::args::{About, Args};
 use super::values::Document;
+use crate::vector::Width;
 
 pub(super) fn print(about: &About) -> Result<Exit> {
     let (mut command, mut text) = (Args::command(), Vec::new());
@@ -19,8 +20,9 @@ pub(super) fn print(about: &About) -> Result<Exit> {
         Some(Document::Fish) => complete(Shell::Fish),
         Some(Document::Powershell) => complete(Shell::PowerShell),
         Some(Document::Man) => clap_mangen::Man::new(command).render(&mut text)?,
-        None if about.version => text = command.render_version().into(),
+        None if about.version => text = version().into(),
         None if std::io::stdout().is_terminal()
+            && crate::sys::enable_color()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) =>
         {
             text = command.render_help().ansi().to_string().into();
@@ -29,4 +31,10 @@ pub(super) fn print(about: &About) -> Result<Exit> {
     }
     super::print(|out| out.write_all(&text))?;
     Ok(Exit::Selected)
+}
+
+fn version() -> String {
+    let (widths, (major, minor)) = (Vec::from_iter(Width::available().map(Width::name)).join(" "), pcre2::version());
+    let jit = if pcre2::is_jit_available() { "with" } else { "without" };
+    format!("ssearch {}\nvector widths: {widths}\nPCRE2 {major}.{minor}, {jit} JIT\n", env!("CARGO_PKG_VERSION"))
 }

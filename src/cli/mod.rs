@@ -29,8 +29,8 @@ use self::args::Args;
 use self::misuse::{Misuse, Usage};
 use self::program::Program;
 use crate::messages::{complain, speak_as};
-use crate::output::Stdout;
-use crate::sys::{self, describe};
+
+use crate::sys::{self, Stdout, describe};
 pub use crate::sys::{Allocator, block_closed_streams};
 
 /// The exit status, as grep's.
@@ -80,7 +80,10 @@ fn explain_failure(program: Program, error: &anyhow::Error) {
     }
 }
 
-fn run(args: Args) -> Result<Exit> {
+fn run(mut args: Args) -> Result<Exit> {
+    if !args.is_search() {
+        args.expand_wildcards();
+    }
     let Args { about, indexes, inputs, ranking, .. } = &args;
     if about.help || about.version || about.generate.is_some() {
         manual::print(about)

@@ -1,7 +1,6 @@
 //! Gathers the needles from the command line and from files.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 
 use anyhow::{Context, Result, anyhow};
 use unicode_normalization::UnicodeNormalization;
@@ -30,7 +29,7 @@ pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
                 if line.is_empty() && !std::mem::replace(&mut has_warned, true) {
                     let selected = if args.matching.line_regexp { "every blank line" } else { "every line" };
                     let warning = format!("warning: line {number} is blank, and a blank needle matches {selected}");
-                    complain(&[path.as_os_str().as_bytes(), warning.as_bytes()]);
+                    complain(&[path.as_os_str().as_encoded_bytes(), warning.as_bytes()]);
                 }
                 Ok(())
             },
@@ -59,7 +58,7 @@ pub(super) fn conditions(args: &Args, query: &Query) -> Result<Vec<Condition>> {
 
 /// As in grep, a newline in an argument separates needles.
 fn add_word(args: &Args, needles: &mut Needles, word: &OsString) -> Result<()> {
-    let mut lines = word.as_bytes().split(|&byte| byte == b'\n' && !args.matching.hex);
+    let mut lines = word.as_encoded_bytes().split(|&byte| byte == b'\n' && !args.matching.hex);
     lines.try_for_each(|line| add(args, needles, line))
 }
 

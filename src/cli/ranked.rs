@@ -1,7 +1,6 @@
 //! `--words` and `--terms`.
 
 use std::collections::BTreeMap;
-use std::os::unix::ffi::OsStrExt;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
@@ -55,8 +54,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let (language, scope) = (args.ranking.language.unwrap_or_default(), args.ranking.document.unwrap_or_default());
     let normalizer = Normalizer::new(language);
     let query = match (&args.ranking.words, &args.ranking.terms) {
-        (Some(query), _) => Query::parse(query.as_bytes(), &normalizer)?,
-        (None, words) => Query::any_word(words.as_deref().unwrap_or_default().as_bytes(), &normalizer)?,
+        (Some(query), _) => Query::parse(query.as_encoded_bytes(), &normalizer)?,
+        (None, words) => Query::any_word(words.as_deref().unwrap_or_default().as_encoded_bytes(), &normalizer)?,
     };
 
     sys::keep_freed_memory();

@@ -1,7 +1,6 @@
 //! Turns flags into the settings of a search.
 
 use std::io::{self, IsTerminal};
-use std::os::unix::ffi::OsStrExt;
 use std::sync::LazyLock;
 
 use anyhow::{Result, anyhow, bail};
@@ -57,6 +56,19 @@ impl Args {
         Ok(())
     }
 
+    /// Whether the first operand may be a needle.
+    pub(super) fn is_search(&self) -> bool {
+        let Self { indexes, inputs, ranking, .. } = self;
+        !(indexes.build_index.is_some() || indexes.index_info || indexes.drop_index || inputs.files)
+            && ranking.words.is_none()
+            && ranking.terms.is_none()
+    }
+
+    /// Call it once the operands are all paths.
+    pub(super) fn expand_wildcards(&mut self) {
+        self.operands = std::mem::take(&mut self.operands).into_iter().flat_map(sys::expand_wildcards).collect();
+    }
+
     pub(super) fn has_byte_needles(&self) -> bool {
         self.matching.hex || !self.matching.needle_file.is_empty()
     }
@@ -88,7 +100,7 @@ impl Args {
 
     pub(super) fn stdin_label(&self) -> Vec<u8> {
         let default = if self.layout.json { "<stdin>" } else { "(standard input)" };
-        self.layout.label.as_deref().unwrap_or(default.as_ref()).as_bytes().to_vec()
+        self.layout.label.as_deref().unwrap_or(default.as_ref()).as_encoded_bytes().to_vec()
     }
 
     pub(super) fn is_recursive(&self) -> bool {
@@ -100,7 +112,7 @@ impl Args {
         match &self.operands[..] {
             [] if self.is_recursive() => vec![Operand::Entry(Entry::here())],
             [] => vec![Operand::Stdin],
-            paths => paths.iter().map(|path| named(path.as_bytes())).collect(),
+            paths => paths.iter().map(|path| named(&sys::bytes_of(path.as_ref()))).collect(),
         }
     }
 
@@ -140,7 +152,7 @@ impl Args {
         let mut rules = Rules { types, links, devices, gitignore: inputs.gitignore, ..Rules::default() };
         for glob in &inputs.file_globs {
             match glob {
-                FileGlob::One(glob, verdict) => rules.files.push(glob.as_bytes(), *verdict),
+                FileGlob::One(glob, verdict) => rules.files.push(glob.as_encoded_bytes(), *verdict),
                 FileGlob::ExcludedList(path) => {
                     List { path, reading: Reading::default(), messages: Messages::Hide }.for_each_line(|_, glob| {
                         if !glob.trim_ascii_end().is_empty() {
@@ -151,7 +163,7 @@ impl Args {
                 }
             }
         }
-        for glob in inputs.exclude_dir.iter().map(|glob| glob.as_bytes()) {
+        for glob in inputs.exclude_dir.iter().map(|glob| glob.as_encoded_bytes()) {
             let end = glob.iter().rposition(|&byte| byte != b'/').map_or(glob.len(), |last| last + 1);
             rules.directories.push(&glob[..end], Verdict::Exclude);
         }
@@ -318,13 +330,19 @@ impl Args {
         let is_terminal = io::stdout().is_terminal();
         let variable = |name| std::env::var_os(name).unwrap_or_default();
         let is_colored = match self.printing.color.unwrap_or(When::Auto) {
-            When::Auto => is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
-            when => when == When::Always,
+            When::Auto => {
+                is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb" && sys::enable_color()
+            }
+            When::Always => {
+                sys::enable_color();
+                true
+            }
+            When::Never => false,
         };
         let is_json = layout.json && prints_records;
         let is_json_lines = is_json && !self.wants_offsets();
         let columns = (layout.column || layout.vimgrep) && prints_records;
-        let separator = self.context.group_separator.as_deref().unwrap_or("--".as_ref()).as_bytes();
+        let separator = self.context.group_separator.as_deref().unwrap_or("--".as_ref()).as_encoded_bytes();
         let separates = self.context().is_some() && !self.context.no_group_separator && !is_json;
         Format {
             layout: match (is_json, layout.vimgrep, layout.heading) {
@@ -366,7 +384,7 @@ impl Args {
         let (format, report, threads) = (self.format(), self.report(), self.engines.threads);
         let mut reading = self.reading();
         // Whoever looks for the mark itself wants to find it.
-        reading.honour_marks &= !matching.regexp.iter().any(|needle| needle.as_bytes().starts_with(UTF8_MARK));
+        reading.honour_marks &= !matching.regexp.iter().any(|needle| needle.as_encoded_bytes().starts_with(UTF8_MARK));
         let overlap = if printing.no_overlap || self.has_patterns() { Overlap::Drop } else { Overlap::Keep };
         let binary = if inputs.text { Binary::Text } else { inputs.binary_files.unwrap_or(Binary::Notice) };
         let mut settings = Settings {

@@ -24,6 +24,7 @@ use crate::{Algorithm, sys};
 pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();
     args.take_needle_operand()?;
+    args.expand_wildcards();
     args.check_search()?;
     if args.sequences.fasta {
         sequences::check(&args)?;

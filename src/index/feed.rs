@@ -1,9 +1,7 @@
 //! Reads the files of one segment, and notes those that were not as the walk found them.
 
-use std::ffi::OsStr;
 use std::io;
 use std::ops::Range;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
@@ -12,13 +10,14 @@ use crate::index::newlines;
 use crate::index::store::{FileRecord, Form, SegmentRecord};
 use crate::input::walk::Entry;
 use crate::input::{FileKind, Input, Status};
+use crate::sys::{bytes_of, path_of};
 
 pub(super) fn full_path(root: &Path, file: &FileRecord) -> PathBuf {
-    if file.path.is_empty() { root.to_owned() } else { root.join(OsStr::from_bytes(&file.path)) }
+    if file.path.is_empty() { root.to_owned() } else { root.join(path_of(&file.path)) }
 }
 
 pub(super) fn open(root: &Path, file: &FileRecord) -> io::Result<Input> {
-    Entry::known(full_path(root, file).as_os_str().as_bytes(), FileKind::Regular).open()
+    Entry::known(&bytes_of(&full_path(root, file)), FileKind::Regular).open()
 }
 
 /// The address after a file's last byte. That of a growing file lies past what is covered.

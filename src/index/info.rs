@@ -1,8 +1,6 @@
 //! What `--index-info` tells of an index.
 
-use std::ffi::OsStr;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::build::Tree;
@@ -10,6 +8,7 @@ use super::feed::open;
 use super::store::{Container, Fault, Home, Index, resolve};
 use super::{Design, Kind};
 use crate::input::walk::Rules;
+use crate::sys::path_of;
 
 pub(crate) struct Report {
     /// The indexed path, or the catalogue's own if that cannot be read.
@@ -64,7 +63,7 @@ impl State {
             stale_bytes: 0,
             removed_files: catalogue.files,
         };
-        let root = Path::new(OsStr::from_bytes(&catalogue.header.root));
+        let root = &path_of(&catalogue.header.root);
         let tree = Tree::walk(root, &Rules::default(), home);
         for (guess, file) in tree.files.iter().enumerate() {
             let stamp = catalogue.find(&file.path, guess)?.map(|number| catalogue.stamp(number)).transpose()?;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::os::unix::fs::FileExt;
+
 use std::sync::Arc;
 
 use crate::sys::{self, Direction, FileKind, Permit, PipeWidener, Status};
@@ -23,7 +23,7 @@ impl Input {
     }
 
     pub fn stdin() -> io::Result<Self> {
-        Self::new(rustix::stdio::stdin().try_clone_to_owned()?.into()).map(Self::pinned)
+        Self::new(sys::standard_input()?).map(Self::pinned)
     }
 
     fn pinned(self) -> Self {
@@ -62,7 +62,7 @@ impl Input {
     }
 
     pub fn read_exact_at(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
-        self.file.read_exact_at(out, offset)
+        Self { origin: Some(0), ..self.clone() }.reader(offset).read_exact(out)
     }
 
     /// Reads from `skip` bytes on. If that is not 0, or the file is shared, the file is not moved.
@@ -88,8 +88,8 @@ pub(crate) struct FileReader {
 impl Read for FileReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = sys::patiently(&self.file, Direction::Read, || match self.at {
-            Some(at) => self.file.read_at(out, at),
-            None => Ok(rustix::io::read(&self.file, &mut *out)?),
+            Some(at) => sys::read_at(&self.file, at, out),
+            None => (&*self.file).read(out),
         })?;
         self.widener.iter_mut().for_each(|widener| widener.note(&self.file, count));
         self.at = self.at.map(|at| at + count as u64);

@@ -9,7 +9,7 @@ mod page;
 pub(crate) mod progress;
 mod ranked;
 mod record;
-mod stdout;
+
 mod writer;
 
 pub(crate) use color::Palette;
@@ -18,5 +18,5 @@ pub(crate) use marks::Marks;
 pub(crate) use page::Page;
 pub(crate) use ranked::{Ranked, RankedFormat};
 pub(crate) use record::{Line, Occurrence, Place, Role, Subject};
-pub(crate) use stdout::Stdout;
+
 pub(crate) use writer::{Due, Ending, Event, Hint, Messages, Outcome, Problem, Report, Tally, Writer};

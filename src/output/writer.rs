@@ -12,10 +12,10 @@ use super::format::{Format, Layout};
 use super::json::{self, Statistics};
 use super::page::Page;
 use super::record::Subject;
-use super::stdout::Stdout;
+
 use crate::input::{FileId, FileKind, Status};
 use crate::messages::complain;
-use crate::sys::describe;
+use crate::sys::{Stdout, describe};
 
 /// What is printed of each input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -102,7 +102,7 @@ impl Opener<'_> {
         };
         if entry.is_directory() && self.0.settings.directories != Directories::Recurse {
             if self.0.settings.directories == Directories::Refuse {
-                self.end(name, Ending::failed(io::Error::from_raw_os_error(libc::EISDIR)), out);
+                self.end(name, Ending::failed(io::Error::new(io::ErrorKind::IsADirectory, "Is a directory")), out);
             }
             return true;
         }

@@ -8,9 +8,7 @@ pub struct Allocator;
 #[inline]
 fn or_exit(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
-        let _ = rustix::io::write(rustix::stdio::stderr(), b"ssearch: out of memory\n");
-        // SAFETY: `_exit` runs no code of the process, so nothing allocates again.
-        unsafe { libc::_exit(2) }
+        super::system::exit_at_once(b"ssearch: out of memory\n");
     }
     memory
 }

@@ -2,15 +2,21 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+mod permit;
 mod status;
-mod unix;
+#[cfg_attr(unix, path = "unix/mod.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
+mod system;
 
+use std::borrow::Cow;
 use std::io;
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 pub use self::allocator::Allocator;
+pub(crate) use self::permit::Permit;
 pub(crate) use self::status::{FileId, FileKind, Stamp, Status};
-pub use self::unix::block_closed_streams;
-pub(crate) use self::unix::*;
+pub use self::system::block_closed_streams;
+pub(crate) use self::system::*;
 
 /// Which way data is to go through a file.
 #[derive(Clone, Copy)]
@@ -23,4 +29,32 @@ pub(crate) enum Direction {
 pub(crate) fn describe(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error ").next().unwrap_or_default().to_owned()
+}
+
+/// The reverse of [`bytes_of`].
+pub(crate) fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
+    match os_string(bytes) {
+        Cow::Borrowed(path) if MAIN_SEPARATOR == '/' => Path::new(path).into(),
+        _ => {
+            PathBuf::from(os_string(&bstr::ByteSlice::replace(bytes, "/", [MAIN_SEPARATOR as u8])).into_owned()).into()
+        }
+    }
+}
+
+/// Installs what the command needs before `main`. It is a macro so that the library's users get none of it.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! set_up_process {
+    () => {
+        #[global_allocator]
+        static ALLOCATOR: $crate::cli::Allocator = $crate::cli::Allocator;
+
+        // SAFETY: the loader calls each pointer in this section once, and the function needs no runtime.
+        #[cfg(unix)]
+        #[used]
+        #[allow(unsafe_code)]
+        #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+        #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+        static BLOCK_CLOSED_STREAMS: extern "C" fn() = $crate::cli::block_closed_streams;
+    };
 }

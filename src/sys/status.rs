@@ -1,10 +1,5 @@
 //! What the file system says of a file.
 
-use std::io;
-use std::os::fd::AsFd;
-
-use rustix::fs::{FileType, Stat};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileKind {
     Regular,
@@ -16,23 +11,11 @@ pub(crate) enum FileKind {
     Live,
 }
 
-impl From<FileType> for FileKind {
-    fn from(kind: FileType) -> Self {
-        match kind {
-            FileType::RegularFile => Self::Regular,
-            FileType::Directory => Self::Directory,
-            FileType::Symlink => Self::Link,
-            FileType::BlockDevice => Self::BlockDevice,
-            _ => Self::Live,
-        }
-    }
-}
-
 /// Tells one file from all others on the machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FileId {
     pub(super) device: u64,
-    inode: u64,
+    pub(super) inode: u64,
 }
 
 /// Changes whenever a file's content does. Times are nanoseconds since 1970.
@@ -49,27 +32,4 @@ pub(crate) struct Status {
     pub kind: FileKind,
     pub id: FileId,
     pub stamp: Stamp,
-}
-
-impl Status {
-    pub fn of(file: impl AsFd) -> io::Result<Self> {
-        Ok(rustix::fs::fstat(file)?.into())
-    }
-}
-
-impl From<Stat> for Status {
-    #[allow(clippy::unnecessary_cast, reason = "the fields' types differ between platforms")]
-    fn from(stat: Stat) -> Self {
-        let nanoseconds = |seconds: i64, rest: i64| seconds.wrapping_mul(1_000_000_000).wrapping_add(rest);
-        Self {
-            kind: FileType::from_raw_mode(stat.st_mode).into(),
-            id: FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 },
-            stamp: Stamp {
-                size: stat.st_size as u64,
-                inode: stat.st_ino as u64,
-                modified: nanoseconds(stat.st_mtime as i64, stat.st_mtime_nsec as i64),
-                changed: nanoseconds(stat.st_ctime as i64, stat.st_ctime_nsec as i64),
-            },
-        }
-    }
 }

@@ -9,7 +9,9 @@ pub(crate) struct Fenced(MmapMut);
 
 impl Fenced {
     pub fn new(room: usize) -> Self {
+        #[cfg_attr(not(unix), expect(unused_mut, reason = "only Unix gets the fences"))]
         let mut map = MmapMut::map_anon(room.next_multiple_of(FENCE) + 2 * FENCE).expect("there is memory");
+        #[cfg(unix)]
         for start in [0, map.len() - FENCE] {
             // SAFETY: the pages belong to the mapping, and the methods here hand out no reference to them.
             assert_eq!(unsafe { libc::mprotect(map[start..].as_mut_ptr().cast(), FENCE, libc::PROT_NONE) }, 0);

@@ -29,6 +29,7 @@ fn narrowing() {
     );
 }
 
+#[cfg(unix)]
 #[test]
 fn compare_runs_every_engine_on_a_pipe() {
     let text = Sandbox::new().shell("printf ababababa | ssearch --compare aba").succeeds().text();
@@ -37,6 +38,7 @@ fn compare_runs_every_engine_on_a_pipe() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn statistics_name_the_engine_and_the_work() {
     let (sandbox, text) = (Sandbox::new(), numbers(1000));
@@ -46,6 +48,7 @@ fn statistics_name_the_engine_and_the_work() {
     sandbox.shell("SSEARCH_SIMD=mmx ssearch 1 f").fails("SSEARCH_SIMD");
 }
 
+#[cfg(unix)]
 #[test]
 fn an_early_answer_ends_the_reading() {
     let sandbox = Sandbox::new();

@@ -26,6 +26,7 @@ fn savings(text: &str) -> Vec<(Vec<u8>, &'static str)> {
     ]
 }
 
+#[cfg(unix)]
 #[test]
 fn a_text_gives_the_clean_result_or_a_hint() {
     let sandbox = Sandbox::new();
@@ -98,6 +99,7 @@ fn json_is_ripgreps() {
     assert_eq!(["searches", "matched_lines", "matches", "bytes_searched"].map(|name| &statistics[name]), [1, 1, 2, 8]);
 }
 
+#[cfg(unix)]
 #[test]
 fn lines_are_laid_out_as_ripgrep_does() {
     let sandbox = Sandbox::new();

@@ -3,6 +3,7 @@
 use crate::packed::gzip;
 use crate::sandbox::{Sandbox, numbers};
 
+#[cfg(unix)]
 #[test]
 fn files_pipes_and_trees_earn_a_hint_when_nothing_is_selected() {
     let cases: [(&[u8], &str, &str); 8] = [
@@ -25,6 +26,7 @@ fn files_pipes_and_trees_earn_a_hint_when_nothing_is_selected() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn hidden_content_earns_a_hint_whatever_is_selected() {
     let sandbox = Sandbox::new();
@@ -40,6 +42,7 @@ fn hidden_content_earns_a_hint_whatever_is_selected() {
     sandbox.write("d/f", packed).shell("ssearch -q --build-index d; ssearch -r absent d").says("", "--decompress", 1);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_file_that_is_fine_earns_none() {
     let sandbox = Sandbox::new();

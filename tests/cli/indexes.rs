@@ -1,6 +1,7 @@
 //! An index spares reading, and never changes the answer.
 
 use std::fs;
+#[cfg(unix)]
 use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::PathBuf;
 
@@ -22,7 +23,8 @@ impl Sandbox {
 
     pub fn index_files(&self) -> Vec<PathBuf> {
         let inside = |path: PathBuf| fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
-        let mut files: Vec<PathBuf> = inside(self.path("indexes")).flat_map(inside).collect();
+        let mut files: Vec<PathBuf> =
+            inside(self.path("indexes")).filter(|path| path.is_dir()).flat_map(inside).collect();
         files.sort_by_key(|path| (path.metadata().unwrap().len(), path.clone()));
         files
     }
@@ -87,6 +89,7 @@ fn matches_cross_blocks_and_segments_but_not_files() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn every_kind_of_change_is_seen() {
     let changes = [
@@ -128,6 +131,7 @@ fn an_update_reads_only_what_changed_and_stays_small() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_trusted_index_lists_the_files() {
     let sandbox = Sandbox::new();
@@ -182,6 +186,7 @@ fn damage_never_changes_the_answer() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn an_index_from_a_later_version_is_passed_over() {
     let sandbox = Sandbox::new();
@@ -190,6 +195,7 @@ fn an_index_from_a_later_version_is_passed_over() {
     sandbox.ssearch("--require-index keyword f").says("keyword\n", "later version", 0);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_failed_build_leaves_the_earlier_index_and_no_litter() {
     let sandbox = Sandbox::new();
@@ -209,6 +215,7 @@ fn a_failed_build_leaves_the_earlier_index_and_no_litter() {
     assert!(!litter.exists());
 }
 
+#[cfg(unix)]
 #[test]
 fn builds_and_searches_at_once() {
     let sandbox = Sandbox::new();
@@ -219,6 +226,7 @@ fn builds_and_searches_at_once() {
     sandbox.shell(script).prints("100 d/a:100001:keyword\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn indexes_are_private_and_can_be_dropped() {
     let sandbox = Sandbox::new();

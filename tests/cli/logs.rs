@@ -59,6 +59,7 @@ fn many_updates_leave_few_segments() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn only_the_stretches_that_may_match_are_unpacked() {
     let sandbox = Sandbox::new();
@@ -89,6 +90,7 @@ fn only_the_stretches_that_may_match_are_unpacked() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn frames_on_several_threads_keep_the_hits_before_a_fault() {
     let sandbox = Sandbox::new();

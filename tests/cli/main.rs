@@ -1,12 +1,17 @@
 //! Tests of the `ssearch` command, run as a user runs it.
+#![cfg_attr(not(unix), allow(dead_code, unused_imports, reason = "the tests that need a shell are left out"))]
 
+#[cfg(unix)]
 mod archives;
 mod engines;
+#[cfg(unix)]
 mod faults;
 mod files;
+#[cfg(unix)]
 mod grep;
 mod hints;
 mod indexes;
+#[cfg(target_os = "linux")]
 mod limits;
 mod logs;
 mod near;
@@ -17,4 +22,6 @@ mod sequences;
 mod shards;
 mod table;
 mod trees;
+#[cfg(windows)]
+mod windows;
 mod words;

@@ -1,8 +1,8 @@
 //! A directory of a test's own, and commands that run in it.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{env, fs};
 
 use assert_cmd::Command;
 use tempfile::TempDir;
@@ -34,12 +34,13 @@ impl Sandbox {
     }
 
     pub fn run(&self, program: &str, args: &[impl AsRef<str>], stdin: &[u8]) -> Run {
-        let binaries = Path::new(SSEARCH).parent().unwrap().display();
+        let (ours, others) = (Path::new(SSEARCH).parent().unwrap().to_owned(), env::var_os("PATH").unwrap());
         let output = Command::new(program)
             .args(args.iter().map(AsRef::as_ref))
             .current_dir(self.0.path())
             .env_clear()
-            .env("PATH", format!("{binaries}:{}", std::env::var("PATH").unwrap()))
+            .env("PATH", env::join_paths([ours].into_iter().chain(env::split_paths(&others))).unwrap())
+            .envs(env::vars_os().filter(|(name, _)| cfg!(windows) && name.eq_ignore_ascii_case("SystemRoot")))
             .env("HOME", self.path("home"))
             .env("LC_ALL", "C.UTF-8")
             .env("SSEARCH_INDEX_DIR", self.path("indexes"))
@@ -63,7 +64,7 @@ impl Sandbox {
     /// Whether another program, which a test compares with, is installed. CI installs them all.
     pub fn has(&self, program: &str, version: &str) -> bool {
         let is_there = self.shell(&format!("{program} --version")).text().contains(version);
-        assert!(is_there || std::env::var_os("SSEARCH_TEST_ALL_PEERS").is_none(), "{program} is missing");
+        assert!(is_there || env::var_os("SSEARCH_TEST_ALL_PEERS").is_none(), "{program} is missing");
         if !is_there {
             eprintln!("skipped: {version} is not installed");
         }

@@ -220,6 +220,7 @@ fn options_parse_as_in_grep() {
     sandbox.ssearch("-O --regexp= f").fails("empty needle");
 }
 
+#[cfg(unix)]
 #[test]
 fn the_manual_names_the_flags() {
     let sandbox = Sandbox::new();
@@ -229,5 +230,9 @@ fn the_manual_names_the_flags() {
         assert!(sandbox.ssearch(args).succeeds().text().contains("vimgrep"), "{args}");
     }
     sandbox.shell("source <(ssearch --generate bash) && complete -p ssearch | grep -c _ssearch").prints("1\n");
-    sandbox.ssearch("-V").prints(concat!("ssearch ", env!("CARGO_PKG_VERSION"), "\n"));
+    let version = sandbox.ssearch("-V").succeeds().text();
+    assert!(
+        version.starts_with(concat!("ssearch ", env!("CARGO_PKG_VERSION"), "\n"))
+            && version.contains("portable\nPCRE2 10.")
+    );
 }

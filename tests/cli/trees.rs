@@ -15,6 +15,7 @@ fn the_order_is_depth_first_by_bytes() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn links_pipes_and_loops() {
     let sandbox = Sandbox::new();
@@ -59,6 +60,7 @@ fn headings_and_files_with_every_needle() {
     sandbox.ssearch("-r --all-match -e red -e blue d").prints("d/a:red\nd/a:blue\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn gitignore_lists_what_git_lists() {
     let setups = [
@@ -85,6 +87,7 @@ fn gitignore_lists_what_git_lists() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn flags_that_editors_pass() {
     let sandbox = Sandbox::new();

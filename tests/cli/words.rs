@@ -40,6 +40,7 @@ fn scores_worked_out_by_hand() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn operators_and_reports() {
     let sandbox = harbour();

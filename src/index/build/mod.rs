@@ -7,7 +7,6 @@ mod survey;
 mod update;
 
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use indicatif::ProgressBar;
@@ -18,6 +17,7 @@ use self::update::Update;
 use super::store::{FileRecord, Header, Home, Index, Locked, Upkeep};
 use super::{Design, Kind};
 use crate::input::walk::{Rules, Unreadable};
+use crate::sys::bytes_of;
 use crate::words::Language;
 use crate::workers::Workers;
 
@@ -82,7 +82,7 @@ fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io:
         is_append_only: request.upkeep.is_append_only || kept.is_append_only,
         unpacks: request.upkeep.unpacks || kept.unpacks,
     };
-    let header = Header::new(design, root.as_os_str().as_bytes().to_vec(), coverage, upkeep);
+    let header = Header::new(design, bytes_of(&root).into_owned(), coverage, upkeep);
 
     let mut earlier = index.as_ref().filter(|index| header.continues(&index.catalogue.header)).and_then(Earlier::read);
     let (earlier_files, mut segments) = (earlier.as_ref().map(|earlier| earlier.files.clone()), Vec::new());

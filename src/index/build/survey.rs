@@ -1,11 +1,11 @@
 //! The files that an index of a path should hold now.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::index::store::{Coverage, Extent, FileRecord, Form, Home, Mark};
 use crate::input::FileKind;
 use crate::input::walk::{self, Entry, Rules, Unreadable};
+use crate::sys::bytes_of;
 
 pub(in crate::index) struct Tree {
     pub root: PathBuf,
@@ -20,14 +20,14 @@ pub(in crate::index) struct Tree {
 impl Tree {
     /// `root` is canonical.
     pub fn walk(root: &Path, rules: &Rules, home: &Home) -> Self {
-        let inside = |directory: &Path| walk::join(directory.as_os_str().as_bytes(), b"");
+        let inside = |directory: &Path| walk::join(&bytes_of(directory), b"");
         let prefix = inside(root);
         // An index of the indexes would be stale as soon as it was written.
         let home = home.path().canonicalize().ok().filter(|home| home != root && home.starts_with(root));
         let home = home.as_deref().map(inside);
 
         let (mut files, mut unreadable, mut undated) = (Vec::new(), Vec::new(), foldhash::HashSet::default());
-        for found in walk::all_files(&Entry::named(root.as_os_str().as_bytes()), rules) {
+        for found in walk::all_files(&Entry::named(&bytes_of(root)), rules) {
             match found {
                 Err(problem) => unreadable.push(problem),
                 Ok(file) if home.as_ref().is_some_and(|home| file.path.starts_with(home)) => {}

@@ -1,13 +1,13 @@
 //! Finds the indexes that cover a path.
 
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::scope::Scope;
 use crate::index::Kind;
 use crate::index::store::{Fault, Folder, Home, Index};
 use crate::input::walk::Entry;
+use crate::sys::bytes_of;
 
 /// When a search goes through an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,8 +63,8 @@ impl Locator {
         let folders = self.folders.get_or_init(|| home.folders().into_iter().collect());
         let Some(Ok(path)) = (!folders.is_empty()).then(|| entry.system_path().canonicalize()) else { return found };
         for root in path.ancestors() {
-            let (folder, root_bytes) = (home.folder(root), root.as_os_str().as_bytes());
-            let below = path.strip_prefix(root).unwrap_or(&path).as_os_str().as_bytes();
+            let (folder, root_bytes) = (home.folder(root), &bytes_of(root));
+            let below = &bytes_of(path.strip_prefix(root).unwrap_or(&path));
             for &kind in kinds.iter().filter(|_| folders.contains(&folder)) {
                 match self.open(&folder, kind, root_bytes) {
                     Ok(index) => found.scopes.push(Scope::new(index, entry, below)),

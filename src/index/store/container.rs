@@ -10,7 +10,6 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::ops::Range;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -62,7 +61,7 @@ pub(in crate::index) struct ContainerWriter {
 
 impl ContainerWriter {
     pub fn create(path: &Path, id: u64) -> io::Result<Self> {
-        let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
+        let file = crate::sys::create_private_file(path)?;
         let out = BufWriter::with_capacity(2 << 20, file);
         let mut writer =
             Self { out, id, written: 0, page: page_hasher(id, 0), checksums: Vec::new(), ends: Vec::new() };

@@ -1,15 +1,14 @@
 //! The directory of indexes. Each indexed path has a folder in it, named by a hash of that path.
 
-use std::fs::{self, DirBuilder, File};
+use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::ops::Range;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use super::{Catalogue, ContainerWriter, Fault, FileRecord, Header, Index, SegmentRecord};
 use crate::index::Kind;
+use crate::sys::{self, Status, bytes_of};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Home(PathBuf);
@@ -23,7 +22,7 @@ impl Home {
     /// The directory that was asked for, or else the one that the environment names.
     pub fn new(asked: Option<PathBuf>) -> Option<Self> {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let cache = || variable("XDG_CACHE_HOME").or_else(|| Some(std::env::home_dir()?.join(".cache")));
+        let cache = || variable("XDG_CACHE_HOME").or_else(sys::cache_directory);
         asked.or_else(|| variable("SSEARCH_INDEX_DIR")).or_else(|| Some(cache()?.join("ssearch"))).map(Self)
     }
 
@@ -34,7 +33,7 @@ impl Home {
     /// The folder for a canonical path. The hash is FNV-1a.
     pub(in crate::index) fn folder(&self, root: &Path) -> Folder {
         let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        Folder(self.0.join(format!("{:016x}", root.as_os_str().as_bytes().iter().fold(0xcbf2_9ce4_8422_2325, mix))))
+        Folder(self.0.join(format!("{:016x}", bytes_of(root).iter().fold(0xcbf2_9ce4_8422_2325, mix))))
     }
 
     pub(in crate::index) fn folders(&self) -> Vec<Folder> {
@@ -48,11 +47,11 @@ impl Home {
     /// Removes what killed builds have left, in every folder that no build is using.
     pub(in crate::index) fn sweep(&self) {
         for folder in self.folders() {
-            if let Ok(handle) = File::open(&folder.0)
+            if let Ok(handle) = sys::open_lock(&folder.0)
                 && handle.try_lock().is_ok()
                 && folder.is_open_as(&handle)
             {
-                drop(Locked { folder, handle });
+                drop(Locked { folder, _handle: handle });
             }
         }
     }
@@ -96,44 +95,47 @@ impl Folder {
     }
 
     fn is_open_as(&self, handle: &File) -> bool {
-        let inode = |metadata: io::Result<fs::Metadata>| metadata.map(|metadata| metadata.ino()).ok();
-        inode(self.0.metadata()).is_some_and(|named| Some(named) == inode(handle.metadata()))
+        let id = |file: &File| Status::of(file).ok().map(|status| status.id);
+        sys::open_lock(&self.0).is_ok_and(|named| id(&named).is_some_and(|named| Some(named) == id(handle)))
     }
 
     /// Creates the folder if need be, and waits until no other process is changing it.
     pub fn lock(self) -> io::Result<Locked> {
         // Another process may remove an empty folder at any moment until the lock is held.
         loop {
-            DirBuilder::new().recursive(true).mode(0o700).create(&self.0)?;
-            let handle = match File::open(&self.0) {
+            sys::create_private_directory(&self.0)?;
+            let handle = match sys::open_lock(&self.0) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
                 opened => opened?,
             };
             handle.lock()?;
             if self.is_open_as(&handle) {
-                return Ok(Locked { folder: self, handle });
+                return Ok(Locked { folder: self, _handle: handle });
             }
         }
     }
 }
 
+/// A random ID for a segment. 0 is the catalogue's.
+fn new_id() -> u64 {
+    RandomState::new().hash_one(0).max(1)
+}
+
 /// The right to change a folder. Giving it up removes every file that no catalogue needs.
 pub(in crate::index) struct Locked {
     pub folder: Folder,
-    handle: File,
+    _handle: File,
 }
 
 impl Locked {
     /// `None` on a file system that keeps no count, such as ramfs.
     pub fn free_bytes(&self) -> io::Result<Option<u64>> {
-        let disk = rustix::fs::fstatvfs(&self.handle)?;
-        Ok((disk.f_blocks > 0).then(|| disk.f_bavail.saturating_mul(disk.f_frsize)))
+        sys::free_disk_bytes(&self.folder.0)
     }
 
     /// Starts the file of a new segment.
     pub fn create_segment(&self, kind: Kind, addresses: Range<u64>) -> io::Result<(SegmentRecord, ContainerWriter)> {
-        // 0 is the catalogue's.
-        let id = RandomState::new().hash_one(addresses.start).max(1);
+        let id = new_id();
         let out = ContainerWriter::create(&self.folder.segment(kind, id), id)?;
         Ok((SegmentRecord { id, start: addresses.start, size: addresses.end - addresses.start }, out))
     }
@@ -144,11 +146,11 @@ impl Locked {
         let draft = self.folder.segment(kind, 0);
         Catalogue::write(ContainerWriter::create(&draft, 0)?, header, segments, files)?;
         for id in segments.iter().map(|segment| segment.id).chain([0]) {
-            File::open(self.folder.segment(kind, id))?.sync_all()?;
+            sys::sync(&self.folder.segment(kind, id))?;
         }
-        self.handle.sync_all()?;
-        fs::rename(draft, self.folder.catalogue(kind))?;
-        self.handle.sync_all()
+        sys::sync(&self.folder.0)?;
+        sys::replace(&draft, &self.folder.catalogue(kind), &self.folder.segment(kind, new_id()))?;
+        sys::sync(&self.folder.0)
     }
 
     /// What cannot be removed now is tried again by the next build.

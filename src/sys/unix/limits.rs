@@ -1,7 +1,6 @@
-//! Shares out open files and address space, so that a search that works on one thread works on many.
+//! The limits on open files and on memory.
 
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
@@ -12,11 +11,6 @@ const THREAD_BYTES: u64 = 24 << 20;
 /// Under a higher limit, the descriptors that were inherited are not worth counting.
 const ROOMY_DESCRIPTORS: u64 = 4096;
 
-/// Half of the free descriptors can be held. The threads have the rest.
-static DESCRIPTORS: LazyLock<AtomicU64> = LazyLock::new(|| (FREE_DESCRIPTORS.saturating_sub(8) / 2).into());
-/// A quarter of the free address space can be mapped. The threads have half.
-static ADDRESSES: LazyLock<AtomicU64> = LazyLock::new(|| (free_bytes(Memory::Addresses) / 4).into());
-
 static FREE_DESCRIPTORS: LazyLock<u64> = LazyLock::new(|| {
     let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
     // SAFETY: the call only asks, and takes any number.
@@ -24,32 +18,14 @@ static FREE_DESCRIPTORS: LazyLock<u64> = LazyLock::new(|| {
     if limit < ROOMY_DESCRIPTORS { (0..limit).filter(is_free).count() as u64 } else { limit / 2 }
 });
 
-/// The right to hold something that is scarce. Dropping it gives that back.
-#[derive(Debug)]
-pub(crate) struct Permit {
-    pool: &'static AtomicU64,
-    amount: u64,
+/// How many descriptors can be held: half of those that are free. The threads have the rest.
+pub(in crate::sys) fn spare_descriptors() -> u64 {
+    FREE_DESCRIPTORS.saturating_sub(8) / 2
 }
 
-impl Permit {
-    fn take(pool: &'static AtomicU64, amount: u64) -> Option<Self> {
-        pool.try_update(Relaxed, Relaxed, |left| left.checked_sub(amount)).ok().map(|_| Self { pool, amount })
-    }
-
-    /// To keep a file open while other work goes on.
-    pub fn for_descriptor() -> Option<Self> {
-        Self::take(&DESCRIPTORS, 1)
-    }
-
-    pub fn for_mapping(bytes: u64) -> Option<Self> {
-        Self::take(&ADDRESSES, bytes)
-    }
-}
-
-impl Drop for Permit {
-    fn drop(&mut self) {
-        self.pool.fetch_add(self.amount, Relaxed);
-    }
+/// How much can be mapped: a quarter of the free address space. The threads have half.
+pub(in crate::sys) fn spare_addresses() -> u64 {
+    free_bytes(Memory::Addresses) / 4
 }
 
 #[derive(Clone, Copy)]

@@ -4,21 +4,21 @@ mod limits;
 mod mapping;
 mod place;
 mod stamps;
-
+mod status;
+mod store;
 mod streams;
+mod transfer;
 
-use std::ffi::CStr;
-use std::io;
-use std::os::fd::AsFd;
-use std::time::Duration;
+use std::ffi::{CStr, OsString};
 
-use super::{Direction, FileKind, Status};
-pub(crate) use limits::{Permit, affordable_threads, raise_open_file_limit};
-pub(crate) use mapping::Mapping;
-pub(crate) use place::{OpenDirectory, Place, path_of};
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-pub(crate) use stamps::{settle_writes, stamp_tells_changes};
-pub use streams::block_closed_streams;
+pub(crate) use self::limits::{affordable_threads, raise_open_file_limit};
+pub(super) use self::limits::{spare_addresses, spare_descriptors};
+pub(crate) use self::mapping::Mapping;
+pub(crate) use self::place::{OpenDirectory, Place, bytes_of, os_string};
+pub(crate) use self::stamps::{settle_writes, stamp_tells_changes};
+pub(crate) use self::store::*;
+pub use self::streams::block_closed_streams;
+pub(crate) use self::transfer::*;
 
 /// Sets the process up as a filter. A closed pipe ends it at once and quietly, as it does grep, and
 /// a file size limit is a write error like any other.
@@ -83,57 +83,6 @@ pub(crate) fn start_elsewhere<T>(_thread: &std::thread::JoinHandle<T>) {
     }
 }
 
-/// Enlarges the buffer of a pipe once it has proved busy, so that its two ends wake each other less often.
-#[derive(Default)]
-pub(crate) struct PipeWidener {
-    transferred: usize,
-}
-
-impl PipeWidener {
-    /// Four times the usual capacity. More would spend the user's quota, and so shrink other programs' pipes.
-    const WIDE: usize = 256 << 10;
-
-    /// Notes a transfer. Files that are not pipes are left alone.
-    pub fn note(&mut self, _pipe: impl AsFd, bytes: usize) {
-        if self.transferred < Self::WIDE {
-            self.transferred += bytes;
-            #[cfg(target_os = "linux")]
-            if self.transferred >= Self::WIDE
-                && rustix::pipe::fcntl_getpipe_size(&_pipe).is_ok_and(|size| size < Self::WIDE)
-            {
-                let _ = rustix::pipe::fcntl_setpipe_size(_pipe, Self::WIDE);
-            }
-        }
-    }
-}
-
-/// Waits up to `patience`, or for ever, until a transfer would not block. Says whether that is so.
-pub(crate) fn is_ready(file: impl AsFd, direction: Direction, patience: Option<Duration>) -> bool {
-    let flags = match direction {
-        Direction::Read => PollFlags::IN,
-        Direction::Write => PollFlags::OUT,
-    };
-    let timeout = patience.and_then(|patience| Timespec::try_from(patience).ok());
-    // After an error the transfer is tried, and reports it.
-    poll(&mut [PollFd::new(&file, flags)], timeout.as_ref()) != Ok(0)
-}
-
-/// Repeats a transfer that a signal interrupted, or that found a non-blocking file not ready.
-pub(crate) fn patiently<T>(
-    file: impl AsFd,
-    direction: Direction,
-    mut transfer: impl FnMut() -> io::Result<T>,
-) -> io::Result<T> {
-    loop {
-        match transfer() {
-            Err(error) if matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => {
-                is_ready(&file, direction, None);
-            }
-            result => return result,
-        }
-    }
-}
-
 /// Makes `?` and `[…]` in [`glob_matches`] match characters rather than bytes. Call it before any thread starts.
 pub(crate) fn use_utf8_globs() {
     // SAFETY: the name is a valid C string, and no other thread is using the locale yet.
@@ -155,16 +104,19 @@ pub(crate) fn glob_matches(glob: &CStr, name: &CStr) -> bool {
     unsafe { libc::fnmatch(glob.as_ptr(), name.as_ptr(), 0) == 0 }
 }
 
-/// The holes of a sparse file, in order. They read as zeros. This moves the file's position.
-pub(crate) fn holes(file: &std::fs::File, size: u64) -> impl Iterator<Item = std::ops::Range<u64>> {
-    use rustix::fs::{SeekFrom, seek};
-    let mut at = 0;
-    std::iter::from_fn(move || {
-        let start = seek(file, SeekFrom::Hole(at)).ok().filter(|&start| start < size)?;
-        at = match seek(file, SeekFrom::Data(start)) {
-            Err(rustix::io::Errno::NXIO) => size,
-            data => data.ok().filter(|&data| data > start)?.min(size),
-        };
-        Some(start..at)
-    })
+/// The paths that an operand stands for. The shell has seen to that.
+pub(crate) fn expand_wildcards(operand: OsString) -> Vec<OsString> {
+    vec![operand]
+}
+
+/// Whether the terminal on standard output takes colour codes.
+pub(crate) fn enable_color() -> bool {
+    true
+}
+
+/// Writes a message and ends the process with status 2, without allocating.
+pub(super) fn exit_at_once(message: &[u8]) -> ! {
+    let _ = rustix::io::write(rustix::stdio::stderr(), message);
+    // SAFETY: `_exit` runs no code of the process, so nothing allocates again.
+    unsafe { libc::_exit(2) }
 }

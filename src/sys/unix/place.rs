@@ -10,14 +10,19 @@ use std::path::Path;
 
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
 
-use super::{FileKind, Status};
+use crate::sys::{FileKind, Status};
 
 /// Every system takes a path this long in one call.
 const LONGEST_PATH: usize = 1000;
 
-/// The path that some bytes spell.
-pub(crate) fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
-    Path::new(OsStr::from_bytes(bytes)).into()
+/// The argument or path that some bytes spell.
+pub(crate) fn os_string(bytes: &[u8]) -> Cow<'_, OsStr> {
+    OsStr::from_bytes(bytes).into()
+}
+
+/// A path as bytes, with `/` between its names.
+pub(crate) fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
+    path.as_os_str().as_bytes().into()
 }
 
 /// An open directory. Opening its entries through it spares the kernel their paths.

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::fs::File;
 
-use super::{Place, Status};
+use super::Place;
+use crate::sys::Status;
 
 /// How a file system keeps the time of a file's last change.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,7 +13,8 @@ enum Clock {
     /// It may pass on the times of an image, which are then whole seconds.
     Doubtful,
     /// The times are whatever an image's maker chose.
-    Fixed,
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux names its file systems"))]
+Fixed,
 }
 
 #[cfg(target_os = "linux")]

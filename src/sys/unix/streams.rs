@@ -12,21 +12,3 @@ pub extern "C" fn block_closed_streams() {
         }
     }
 }
-
-/// Installs what the command needs before `main`. It is a macro so that the library's users get none of it.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! set_up_process {
-    () => {
-        #[global_allocator]
-        static ALLOCATOR: $crate::cli::Allocator = $crate::cli::Allocator;
-
-        // SAFETY: the loader calls each pointer in this section once, and the function needs no runtime.
-        #[cfg(unix)]
-        #[used]
-        #[allow(unsafe_code)]
-        #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
-        #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-        static BLOCK_CLOSED_STREAMS: extern "C" fn() = $crate::cli::block_closed_streams;
-    };
-}
