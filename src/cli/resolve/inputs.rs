@@ -1,0 +1,104 @@
+//! What is read, and how.
+
+use anyhow::{Result, anyhow};
+
+use crate::cli::args::{Args, FileGlob};
+use crate::cli::lists::List;
+use crate::index::{Home, Locator, Policy, Trust};
+use crate::input::walk::{Accept, Entry, Rules};
+use crate::input::{FileTypes, Mapping, Reading, Verdict};
+use crate::output::Messages;
+use crate::scan::{Directories, Operand};
+use crate::sys;
+
+impl Args {
+    /// Call it once the operands are all paths.
+    pub(in crate::cli) fn expand_wildcards(&mut self) {
+        self.operands = std::mem::take(&mut self.operands).into_iter().flat_map(sys::expand_wildcards).collect();
+    }
+
+    pub(in crate::cli) fn stdin_label(&self) -> Vec<u8> {
+        let default = if self.layout.json { "<stdin>" } else { "(standard input)" };
+        self.layout.label.as_deref().unwrap_or(default.as_ref()).as_encoded_bytes().to_vec()
+    }
+
+    pub(in crate::cli) fn is_recursive(&self) -> bool {
+        self.inputs.directories == Some(Directories::Recurse) || self.inputs.files
+    }
+
+    pub(in crate::cli) fn operands(&self) -> Vec<Operand> {
+        let named = |path: &[u8]| if path == b"-" { Operand::Stdin } else { Operand::Entry(Entry::named(path)) };
+        match &self.operands[..] {
+            [] if self.is_recursive() => vec![Operand::Entry(Entry::here())],
+            [] => vec![Operand::Stdin],
+            paths => paths.iter().map(|path| named(&sys::bytes_of(path.as_ref()))).collect(),
+        }
+    }
+
+    pub(in crate::cli) fn reading(&self) -> Reading {
+        // A given chunk size, and an index's plan, must hold for small files too.
+        let must_map = self.engines.chunk_size.is_some() || self.indexes.require_index;
+        Reading {
+            mapping: match (self.engines.no_mmap, must_map) {
+                (true, _) => Mapping::Never,
+                (false, true) => Mapping::Always,
+                (false, false) => Mapping::WhenLarge,
+            },
+            chunk_size: self.engines.chunk_size,
+            decompress: self.inputs.decompress || self.inputs.archives,
+            archives: self.inputs.archives,
+            threads: self.engines.threads,
+            encoding: self.inputs.encoding,
+            honour_marks: !self.is_raw(),
+            has_nul_lines: self.matching.null_data,
+            detects_binary: true,
+            sequences: None,
+            start: 0,
+        }
+    }
+
+    /// A list is text even where its needles are bytes.
+    pub(in crate::cli) fn list_reading(&self) -> Reading {
+        Reading { honour_marks: !self.inputs.binary, ..self.reading() }
+    }
+
+    pub(in crate::cli) fn rules(&self) -> Result<Rules> {
+        let inputs = &self.inputs;
+        let links = if inputs.dereference_recursive { Accept::Always } else { Accept::WhenNamed };
+        let devices = inputs.devices.unwrap_or(links);
+        let types =
+            FileTypes::new(&inputs.types, &inputs.type_not).map_err(|error| anyhow!("{error}; see --type-list"))?;
+        let mut rules = Rules { types, links, devices, gitignore: inputs.gitignore, ..Rules::default() };
+        for glob in &inputs.file_globs {
+            match glob {
+                FileGlob::One(glob, verdict) => rules.files.push(glob.as_encoded_bytes(), *verdict),
+                FileGlob::ExcludedList(path) => {
+                    List { path, reading: Reading::default(), messages: Messages::Hide }.for_each_line(|_, glob| {
+                        if !glob.trim_ascii_end().is_empty() {
+                            rules.files.push(glob.trim_ascii_end(), Verdict::Exclude);
+                        }
+                        Ok(())
+                    })?;
+                }
+            }
+        }
+        for glob in inputs.exclude_dir.iter().map(|glob| glob.as_encoded_bytes()) {
+            let end = glob.iter().rposition(|&byte| byte != b'/').map_or(glob.len(), |last| last + 1);
+            rules.directories.push(&glob[..end], Verdict::Exclude);
+        }
+        Ok(rules)
+    }
+
+    pub(in crate::cli) fn home(&self) -> Option<Home> {
+        Home::new(self.indexes.index_dir.clone())
+    }
+
+    pub(in crate::cli) fn locator(&self) -> Locator {
+        let policy = match (self.indexes.no_index, self.indexes.require_index) {
+            (true, _) => Policy::Never,
+            (false, true) => Policy::Always,
+            (false, false) => Policy::WhenFaster,
+        };
+        Locator::new(self.home(), policy, if self.indexes.trust_index { Trust::Assume } else { Trust::Check })
+    }
+}

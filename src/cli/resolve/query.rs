@@ -1,0 +1,107 @@
+//! What is looked for.
+
+use anyhow::{Result, bail};
+use bstr::ByteSlice;
+
+use crate::cli::args::Args;
+use crate::search::{
+    Boundary, Case, Characters, Edges, Errors, Kind, Letters, LineEnd, Needles, Query, Spellings, Syntax, Tolerance,
+};
+use crate::vector::Width;
+
+impl Args {
+    fn case(&self, needles: &Needles) -> Case {
+        // In a pattern, the capital of `\W` is no letter.
+        let has_escapes = self.has_patterns();
+        let has_capital = |needle: &[u8]| {
+            let mut is_escaped = false;
+            needle.chars().any(|c| {
+                let is_capital = c.is_uppercase() && !is_escaped;
+                is_escaped = has_escapes && c == '\\' && !is_escaped;
+                is_capital
+            })
+        };
+        let has_capital = || needles.iter().any(has_capital);
+        if self.matching.ignore_case || self.matching.smart_case && !has_capital() { Case::Fold } else { Case::Exact }
+    }
+
+    pub(super) fn tolerance(&self) -> Option<Tolerance> {
+        let edits = self.matching.errors.map(|most| (most, Errors::Edits));
+        let (most, errors) = edits.or(self.matching.mismatches.map(|most| (most, Errors::Mismatches)))?;
+        Some(Tolerance { most, errors, letters: if self.has_byte_needles() { Letters::Binary } else { Letters::Text } })
+    }
+
+    pub(super) fn edges(&self) -> Edges {
+        let matching = &self.matching;
+        Edges {
+            boundary: match (matching.line_regexp, matching.word_regexp) {
+                (true, _) => Boundary::Line,
+                (false, true) => Boundary::Word,
+                (false, false) => Boundary::Any,
+            },
+            characters: if matching.no_unicode || self.has_byte_needles() && self.tolerance().is_some() {
+                Characters::Bytes
+            } else {
+                Characters::Utf8
+            },
+            line_end: match (matching.null_data, self.is_raw()) {
+                (true, _) => LineEnd::Nul,
+                (false, true) => LineEnd::Newline,
+                (false, false) => LineEnd::Text,
+            },
+        }
+    }
+
+    /// How the needles are read.
+    pub(in crate::cli) fn kind(&self) -> Result<Kind> {
+        let matching = &self.matching;
+        let asked = [
+            (matching.fixed_strings, Kind::Exact),
+            (matching.basic_regexp, Kind::Pattern(Syntax::Basic)),
+            (matching.extended_regexp, Kind::Pattern(Syntax::Extended)),
+            (matching.perl_regexp, Kind::Perl),
+        ];
+        let mut asked = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind));
+        let has_bytes = matching.wide || self.has_byte_needles();
+        match (
+            asked.next().unwrap_or(if has_bytes || self.tolerance().is_some() || self.sequences.fasta {
+                Kind::Exact
+            } else {
+                self.program.default_kind()
+            }),
+            asked.next(),
+        ) {
+            (_, Some(_)) => bail!("conflicting matchers specified"),
+            (Kind::Exact, _) => Ok(if matching.wide { Kind::Wide } else { Kind::Exact }),
+            _ if has_bytes => {
+                bail!("--hex, --needle-file and --wide are for exact strings, not for -G, -E or -P")
+            }
+            (Kind::Perl, _) if matching.normalize => bail!("--normalize cannot be used with -P; try -E"),
+            (kind, _) => Ok(kind),
+        }
+    }
+
+    pub(in crate::cli) fn has_patterns(&self) -> bool {
+        matches!(self.kind(), Ok(Kind::Pattern(_) | Kind::Perl))
+    }
+
+    pub(in crate::cli) fn query(&self, needles: Needles) -> Result<Query> {
+        let matching = &self.matching;
+        if let Some(cap) = std::env::var_os("SSEARCH_SIMD").filter(|cap| !cap.is_empty())
+            && !Width::NAMES.iter().any(|&name| cap == name)
+        {
+            bail!("SSEARCH_SIMD is '{}'; expected one of {}", cap.display(), Width::NAMES.join(", "));
+        }
+        let edges = self.edges();
+        let case = self.case(&needles).among(edges.characters);
+        Ok(Query {
+            kind: self.kind()?,
+            tolerance: self.tolerance(),
+            spellings: if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven },
+            case,
+            algorithm: self.engines.algo.unwrap_or_default(),
+            edges,
+            ..Query::new(needles)
+        })
+    }
+}
