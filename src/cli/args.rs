@@ -26,14 +26,17 @@ const EXAMPLES: &str = "Examples:
   ssearch -n ERROR service.log          lines that hold ERROR, numbered
   ssearch -rl --gitignore TODO .        files of a source tree that hold TODO
   ssearch -cw -f ids.txt service.log    how many lines hold one of a list of words
-  ssearch -O GATC genome.txt            the offset of every occurrence
+  ssearch -Eo 'took=[0-9]+ms' app.log   the matches of a regular expression
+  ssearch -k2 Tchaikovsky notes.txt     a name, with up to two errors
+  ssearch --fasta -O GGTCTC genome.fa   every site, on both strands, as BED
+  ssearch --archives ERROR bundle.tgz   inside archives and compressed files
   ssearch --hex '7f 45 ?? 46' disk.img  bytes, with a wildcard
   ssearch --build-index logs/           later searches of logs/ skip most of it
   ssearch --words 'page fault' docs/    the ten most relevant files
 
 Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
-/// Finds exact strings, with the flags and output of grep -F.
+/// Finds strings, regular expressions, near matches and sequences, with the flags and output of grep.
 ///
 /// No PATH, or -, is standard input. With -r, no PATH is the current directory.
 #[derive(Debug, Default, Parser)]

@@ -95,8 +95,7 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
     }
 }
 
-pub(super) fn parse(words: impl Iterator<Item = OsString>) -> Result<Args> {
-    let words: Vec<OsString> = words.collect();
+pub(super) fn parse(words: Vec<OsString>) -> Result<Args> {
     // Describing the options to clap takes a fifth of a short search's time.
     if !words.iter().any(|word| word.as_encoded_bytes().starts_with(b"-")) {
         return Ok(Args { operands: words, ..Args::default() });

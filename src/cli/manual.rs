@@ -1,6 +1,6 @@
 //! What the program says of itself: help, version, man page and completions.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 
 use anyhow::Result;
 use clap::CommandFactory;
@@ -37,4 +37,10 @@ fn version() -> String {
     let (widths, (major, minor)) = (Vec::from_iter(Width::available().map(Width::name)).join(" "), pcre2::version());
     let jit = if pcre2::is_jit_available() { "with" } else { "without" };
     format!("ssearch {}\nvector widths: {widths}\nPCRE2 {major}.{minor}, {jit} JIT\n", env!("CARGO_PKG_VERSION"))
+}
+
+/// What a lone `-h` earns. To grep that flag means something else, so the search still fails for want of a needle.
+pub(super) fn summarise() -> Exit {
+    let _ = std::io::stderr().write_all(include_bytes!("summary.txt"));
+    Exit::Failed
 }

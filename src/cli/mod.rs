@@ -58,6 +58,10 @@ pub fn main() -> ExitCode {
     let mut words = std::env::args_os();
     let program = Program::started_as(&words.next().unwrap_or_default());
     speak_as(program.name());
+    let words: Vec<_> = words.collect();
+    if words == ["-h"] && !program.is_grep() {
+        return ExitCode::from(manual::summarise() as u8);
+    }
     let exit = argv::parse(words).and_then(|args| run(args.for_program(program))).unwrap_or_else(|error| {
         explain_failure(program, &error);
         Exit::Failed
