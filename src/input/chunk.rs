@@ -52,6 +52,13 @@ impl Chunk {
         Self { view: Arc::new(view), own, is_last, lines_before: None, lease: None }
     }
 
+    /// An input that is all in one chunk.
+    #[cfg(any(test, fuzzing))]
+    pub fn of(text: &[u8]) -> Self {
+        let storage = Storage::Read(Buffer::holding(text).expect("there is memory"));
+        Self::new(View { storage, position: 0, offset: 0, measure: Measure::Bytes }, 0..text.len(), true)
+    }
+
     /// The whole view, which `own` indexes.
     #[inline]
     pub fn text(&self) -> &[u8] {

@@ -27,4 +27,6 @@ pub(crate) use regions::{Region, Regions, Unpacking};
 pub(crate) use source::{Body, HEAD_BYTES, Mapping, Opened, Reading, Source, shrunk};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};
 pub(crate) use types::FileTypes;
+#[cfg(any(test, fuzzing))]
+pub(crate) use unpack::resume;
 pub(crate) use unpack::{Packing, Restart, Start, Unpack, xz_restarts};

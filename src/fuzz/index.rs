@@ -1,33 +1,12 @@
-//! What the targets in `fuzz/` run. Each takes any bytes, and panics if it finds a fault.
+//! Damaged and forged indexes.
 
 use std::fs;
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::index::Kind;
 use crate::index::fixture::{Fixture, reseal};
 use crate::input::walk::Rules;
-use crate::search::{Case, Needles, oracle};
-use crate::words::{Language, Normalizer, Query};
-
-/// The engines against the oracle. The input is three bytes of options, needles that end with 0xff, and a text.
-pub fn kernels(input: &[u8]) {
-    let Some((&[options, count, seam], rest)) = input.split_first_chunk() else { return };
-    let mut fields: Vec<&[u8]> = rest.splitn(usize::from(count % 40) + 2, |&byte| byte == 0xff).collect();
-    let text = fields.pop().unwrap_or_default().repeat(if options & 6 == 6 { 12 } else { 1 });
-    let case = if options & 1 == 1 { Case::Fold } else { Case::Exact };
-    fields.retain(|needle| !needle.is_empty() && (case == Case::Exact || str::from_utf8(needle).is_ok()));
-    let Some(needles) = Needles::from_list(fields).ok().filter(|needles| !needles.is_empty()) else { return };
-    let (all, needles) = (oracle::occurrences(&needles, case, &text), Arc::new(needles));
-    let variants: Vec<_> = oracle::variants(case).collect();
-    oracle::check(
-        &needles,
-        variants[usize::from(options >> 3) % variants.len()],
-        &text,
-        &all,
-        text.len() * usize::from(seam) / 255,
-    );
-}
+use crate::search::Case;
 
 /// All that an index says of a few needles. `None` stands where it says that the file must be read.
 fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
@@ -86,38 +65,5 @@ pub fn index(input: &[u8]) {
     }
     for (answer, expected) in answers(&copy, kind).into_iter().zip(answers(&original, kind)) {
         assert!(expected.is_some() && (is_forged || answer.is_none() || answer == expected));
-    }
-}
-
-/// What the hex parser accepts must come back the same when it is written out and parsed again.
-pub fn hex(input: &[u8]) {
-    if let Ok(bytes) = crate::cli::hex::parse(input) {
-        let written: String =
-            bytes.iter().map(|byte| byte.map_or("?? ".into(), |byte| format!("0x{byte:02X} "))).collect();
-        assert!(2 * bytes.len() <= input.len() && crate::cli::hex::parse(written.as_bytes()) == Ok(bytes));
-    }
-}
-
-/// A query that parses asks for some term, in any language, and no term is empty.
-pub fn query(input: &[u8]) {
-    let Some((&language, text)) = input.split_first() else { return };
-    let language = Language::all().nth(usize::from(language % 32)).unwrap_or_default();
-    if let Ok(query) = Query::parse(text, &Normalizer::new(language)) {
-        assert!(
-            (0..query.terms.len()).any(|term| query.wants(term)) && query.terms.iter().all(|term| !term.is_empty())
-        );
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_targets_pass_on_seeded_input() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for _ in 0..200 {
-            let mut input = vec![rng.u8(..), rng.u8(..3), rng.u8(..)];
-            input.extend((0..rng.usize(..60)).map(|_| rng.choice(*b"aAb0?x \"-\n\xff\xc3\xa9").unwrap()));
-            [super::kernels, super::index, super::hex, super::query].iter().for_each(|target| target(&input));
-        }
     }
 }

@@ -1,0 +1,45 @@
+//! What the targets in `fuzz/` run. Each takes any bytes, and panics if it finds a fault.
+
+mod index;
+mod inputs;
+mod searches;
+
+pub use self::index::index;
+pub use self::inputs::{sequences, unpack};
+pub use self::searches::{kernels, near, patterns};
+use crate::words::{Language, Normalizer, Query};
+
+/// What the hex parser accepts must come back the same when it is written out and parsed again.
+pub fn hex(input: &[u8]) {
+    if let Ok(bytes) = crate::cli::hex::parse(input) {
+        let written: String =
+            bytes.iter().map(|byte| byte.map_or("?? ".into(), |byte| format!("0x{byte:02X} "))).collect();
+        assert!(2 * bytes.len() <= input.len() && crate::cli::hex::parse(written.as_bytes()) == Ok(bytes));
+    }
+}
+
+/// A query that parses asks for some term, in any language, and no term is empty.
+pub fn query(input: &[u8]) {
+    let Some((&language, text)) = input.split_first() else { return };
+    let language = Language::all().nth(usize::from(language % 32)).unwrap_or_default();
+    if let Ok(query) = Query::parse(text, &Normalizer::new(language)) {
+        assert!(
+            (0..query.terms.len()).any(|term| query.wants(term)) && query.terms.iter().all(|term| !term.is_empty())
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_targets_pass_on_seeded_input() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let mut input = vec![rng.u8(..), rng.u8(..3), rng.u8(..)];
+            input.extend((0..rng.usize(..60)).map(|_| rng.choice(*b"aAb0?x \"->@+*\n\xfe\xff\xc3\xa9").unwrap()));
+            [kernels, patterns, near, sequences, unpack, index, hex, query].iter().for_each(|target| target(&input));
+        }
+    }
+}
