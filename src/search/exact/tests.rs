@@ -156,7 +156,7 @@ fn lists_on_both_sides_of_each_switch() {
     let mut rng = Rng::with_seed(4);
     let text = random(&mut rng, b"abcdefghijklmnop \n", 3000);
     for count in [2, 8, 9, MAX_FEW, MAX_FEW + 1, 100, 101, 5000, 5001] {
-        for lengths in [1..4, 4..9, 8..9, 15..40] {
+        for lengths in [1..4, 4..9, 8..9, 7..30, 16..40] {
             let mut list = pieces(&mut rng, &text, count, lengths);
             assert!(check_auto(&list, &text[..if count > 101 { 500 } else { 3000 }]) > 0);
             list[0] = b"a".to_vec();
@@ -197,10 +197,10 @@ fn the_method_follows_the_list() {
         Matcher::new(&needles, Options { between, ..auto() }).unwrap().method
     };
     assert_eq!(method(1, None), "simd");
-    assert_eq!(method(MAX_FEW, None), if Width::chosen().has_look_up() { "vector filter" } else { "hash filter" });
-    assert_eq!(method(MAX_FEW + 1, None), "hash filter");
+    assert_eq!(method(MAX_FEW, None), if Width::chosen().has_look_up() { "vector filter" } else { "gram chains" });
+    assert_eq!(method(MAX_FEW + 1, None), "gram chains");
     assert_eq!(method(MAX_FEW + 1, Some(b'\n')), "hash set");
     let short = |count: usize| Arc::new(Needles::from_list((0..count).map(|n| n.to_string())).unwrap());
-    let methods = [100, 100_000].map(|count| Matcher::new(&short(count), auto()).unwrap().method);
-    assert_eq!(methods, ["automaton", "hash filter"]);
+    let methods = [100, 200_000].map(|count| Matcher::new(&short(count), auto()).unwrap().method);
+    assert_eq!(methods, ["gram chains", "hash filter"]);
 }

@@ -20,11 +20,42 @@ impl Key {
         Self { mask: u64::MAX >> (8 * (8 - shortest.min(8))), second: shortest.saturating_sub(8) }
     }
 
+    #[inline(always)]
+    fn words(self, text: &[u8], at: usize) -> (u64, u64) {
+        (word_at(text, at) & self.mask, word_at(text, at + self.second) & self.mask)
+    }
+
     /// Hashes the key at `at`. The top bits are the good ones.
     #[inline(always)]
     pub fn hash(self, text: &[u8], at: usize) -> u64 {
-        let (a, b) = (word_at(text, at) & self.mask, word_at(text, at + self.second) & self.mask);
+        let (a, b) = self.words(text, at);
         a.wrapping_mul(0xd6e8_feb8_6659_fd93).wrapping_add(b.rotate_left(29).wrapping_mul(0xa076_1d64_78bd_642f))
+    }
+}
+
+/// Needles of one length, whose keys are all their bytes. They need no comparing.
+pub(super) struct Keys {
+    key: Key,
+    length: usize,
+    ids: foldhash::HashMap<(u64, u64), NeedleId>,
+}
+
+impl Keys {
+    /// `set` has no needle twice.
+    pub fn new(set: &Subset) -> Option<Self> {
+        let length = Some(set.shortest()).filter(|&length| length <= 16 && length == set.longest())?;
+        let key = Key::new(length);
+        Some(Self {
+            key,
+            length,
+            ids: set.texts().map(|needle| key.words(needle, 0)).zip(set.ids.iter().copied()).collect(),
+        })
+    }
+
+    #[inline]
+    pub fn find(&self, text: &[u8], start: usize) -> Option<Hit> {
+        let (id, end) = (self.ids.get(&self.key.words(text, start))?, start + self.length);
+        (end <= text.len()).then(|| Hit::exact(start..end, *id))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Many needles in one pass. Each method hands over to the next when the text defeats it:
-//! the vector filter to the hash filter, and that to Aho–Corasick, which is linear.
+//! the vector filter to gram chains or the hash filter, and those to Aho–Corasick, which is linear.
 
 mod automaton;
+mod chains;
 mod dictionary;
 mod few;
 mod sampled;
@@ -9,6 +10,7 @@ mod whole;
 
 use std::sync::Arc;
 
+use self::chains::Chains;
 use self::few::Few;
 pub(super) use self::few::MAX_FEW;
 use self::sampled::Sampled;
@@ -27,8 +29,8 @@ const SMALL_CLASS: usize = 8;
 
 /// A table of transitions up to this size is built in a few milliseconds, and mostly stays in the cache.
 const SMALL_TABLE_BYTES: usize = 16 << 20;
-/// The hash filter is slower than such a table unless it can step over some positions.
-const LEAST_SAMPLED: usize = 7;
+/// The hash filter is slower than gram chains unless it can step over many positions.
+const LEAST_SAMPLED: usize = 16;
 
 /// Building the automaton takes about as long, for each byte of the needles, as this many verifications.
 const STEPS_PER_BUILT_BYTE: usize = 3;
@@ -65,6 +67,11 @@ impl Subset {
         has
     }
 
+    /// About what a byte tells. A letter of prose carries four bits, and a base of DNA two.
+    fn bits_per_byte(&self) -> u32 {
+        self.alphabet().iter().filter(|&&has| has).count().max(2).ilog2().min(4)
+    }
+
     /// Makes `filter` hand over to the automaton.
     fn guard(self, filter: impl Filter + 'static) -> Box<dyn Engine> {
         Box::new(Guarded::new(filter, self.longest(), STEPS_PER_BUILT_BYTE * self.bytes(), move || {
@@ -87,7 +94,7 @@ pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, options: Optio
     match options.between {
         _ if is_few => Compiled { engine: few(set, options.width), method: "vector filter" },
         Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
-        None => by_length(&set, Some(options.width)),
+        None => many(&set, options.width, if options.width.has_look_up() { SMALL_CLASS } else { 0 }),
     }
 }
 
@@ -97,7 +104,7 @@ pub(super) fn fallback_for(needles: &Arc<Needles>) -> Box<dyn Engine> {
 }
 
 fn few(set: Subset, width: Width) -> Box<dyn Engine> {
-    Box::new(Guarded::new(Few::new(&set, width), set.longest(), 0, move || by_length(&set, None).engine))
+    Box::new(Guarded::new(Few::new(&set, width), set.longest(), 0, move || many(&set, width, 0).engine))
 }
 
 /// How many verifications for every 16 bytes of text take as long as the automaton would.
@@ -110,39 +117,38 @@ fn allowance(set: &Subset) -> usize {
     }
 }
 
-/// A pass for each class of length. Given a width, small classes share a pass of the vector filter.
-fn by_length(set: &Subset, width: Option<Width>) -> Compiled {
+/// `room` says how many needles may go to the vector filter.
+fn many(set: &Subset, width: Width, room: usize) -> Compiled {
+    match (set.shortest() < LEAST_SAMPLED).then(|| Chains::new(set, 2 * allowance(set), width)).flatten() {
+        Some(chains) => Compiled { engine: set.clone().guard(chains), method: "gram chains" },
+        None => Compiled { engine: by_length(set, width, room), method: "hash filter" },
+    }
+}
+
+/// A pass for each class of length. Small classes share a pass of the vector filter.
+fn by_length(set: &Subset, width: Width, room: usize) -> Box<dyn Engine> {
     let mut classes = vec![Vec::new(); CLASS_STARTS.len()];
     for (&id, text) in set.ids.iter().zip(set.texts()) {
         classes[CLASS_STARTS.partition_point(|&start| start <= text.len()) - 1].push(id);
     }
     classes.retain(|class| !class.is_empty());
 
-    let width = width.filter(|width| width.has_look_up());
     let (mut small, mut large) = (Vec::new(), Vec::<Vec<NeedleId>>::new());
     for class in classes {
         match large.last_mut() {
             // Needles of 8 bytes are selective enough to take the longer ones along, unless those are most.
             Some(last) if set.needles.get(last[0]).len() >= 8 && class.len() <= last.len() => last.extend(class),
-            _ if width.is_some() && small.len() + class.len() <= SMALL_CLASS => small.extend(class),
+            _ if small.len() + class.len() <= room => small.extend(class),
             _ => large.push(class),
         }
     }
-    let large: Vec<Subset> = large.into_iter().map(|class| set.with(class)).collect();
-    if large.first().is_some_and(|class| class.shortest() < LEAST_SAMPLED)
-        && automaton::table_bytes(set).is_some_and(|bytes| bytes <= SMALL_TABLE_BYTES)
-    {
-        return Compiled { engine: automaton::compile(set), method: "automaton" };
-    }
-
     let sampled = |class: Subset| class.clone().guard(Sampled::new(&class, allowance(&class)));
-    let mut parts: Vec<_> = large.into_iter().map(sampled).collect();
-    if let Some(width) = width.filter(|_| !small.is_empty()) {
+    let mut parts: Vec<_> = large.into_iter().map(|class| sampled(set.with(class))).collect();
+    if !small.is_empty() {
         parts.push(few(set.with(small), width));
     }
-    let engine = match parts.len() {
+    match parts.len() {
         1 => parts.remove(0),
         _ => set.clone().guard(Crowded { union: Union { parts, longest: set.longest() }, allowance: allowance(set) }),
-    };
-    Compiled { engine, method: "hash filter" }
+    }
 }

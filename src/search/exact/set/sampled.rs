@@ -94,10 +94,7 @@ fn key_bits(hash: u64) -> u8 {
 
 /// A gram long enough to tell the needles' grams from most others.
 fn choose_gram(set: &Subset, shortest: usize) -> usize {
-    let letters = set.alphabet().iter().filter(|&&has| has).count();
-    // A letter of prose carries about four bits, and a base of DNA two.
-    let bits_per_byte = letters.max(2).ilog2().min(4);
-    let wanted = (set.ids.len().ilog2() + 10).div_ceil(bits_per_byte) as usize;
+    let wanted = (set.ids.len().ilog2() + 10).div_ceil(set.bits_per_byte()) as usize;
     let most = if wanted > 8 { 16 } else { 8 };
     // The rest of the length goes to the stride.
     wanted.max(shortest * 2 / 3).min(most).min(shortest)
