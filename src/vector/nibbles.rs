@@ -8,7 +8,9 @@ use super::sieve::{Marks, Sieve, Test};
 use super::{Vectors, Width};
 
 /// How many bytes of each needle are tested at most.
-pub(crate) const FINGERPRINT: usize = 6;
+pub(crate) const FINGERPRINT: usize = 8;
+/// This many do for needles that are few.
+const LIGHT_FINGERPRINT: usize = 6;
 /// If needles have no more bytes to offer than this, both halves of each are tested.
 const SHORT_FINGERPRINT: usize = 4;
 /// Offsets are chosen among this many of the needles' first bytes.
@@ -20,38 +22,51 @@ pub(crate) struct Nibbles {
     offsets: [usize; FINGERPRINT],
     len: usize,
     /// Whether the high halves are tested too.
-    is_short: bool,
+    has_high: bool,
     low: [[u8; 16]; FINGERPRINT],
     high: [[u8; 16]; FINGERPRINT],
 }
 
+/// The offsets of a needle that are worth testing. UTF-8 lead bytes say little.
+fn telling(needle: &[u8]) -> impl Iterator<Item = usize> {
+    (0..needle.len().min(MAX_OFFSET)).filter(|&i| needle[i] < 0xc2)
+}
+
+fn spread(offsets: &[usize], count: usize) -> Vec<usize> {
+    (0..count).map(|i| offsets[i * (offsets.len() - 1) / (count - 1)]).collect()
+}
+
 impl Nibbles {
     /// Offsets spread over the shortest needle. Bytes far apart say more than neighbours do, and
-    /// needles often begin alike. UTF-8 lead bytes say little and are passed over.
+    /// needles often begin alike.
     pub fn choose_offsets(shortest: &[u8]) -> Vec<usize> {
-        let len = shortest.len().min(MAX_OFFSET);
-        let telling: Vec<usize> = (0..len).filter(|&i| shortest[i] < 0xc2).collect();
-        match telling.len().min(FINGERPRINT) {
+        let (len, telling) = (shortest.len().min(MAX_OFFSET), Vec::from_iter(telling(shortest)));
+        match telling.len().min(LIGHT_FINGERPRINT) {
             ..SHORT_FINGERPRINT => (len.saturating_sub(SHORT_FINGERPRINT)..).take(SHORT_FINGERPRINT).collect(),
-            count => (0..count).map(|i| telling[i * (telling.len() - 1) / (count - 1)]).collect(),
+            count => spread(&telling, count),
         }
     }
 
-    /// Tables that test the needle bytes at four to six offsets, and let nothing pass yet.
+    /// Offsets for many needles. They go past the end of the shortest if it has too few.
+    pub fn choose_all_offsets(shortest: &[u8], longest: &[u8]) -> Vec<usize> {
+        match Vec::from_iter(telling(shortest)) {
+            own if own.len() >= FINGERPRINT => spread(&own, FINGERPRINT),
+            _ if telling(longest).count() > LIGHT_FINGERPRINT => telling(longest).take(FINGERPRINT).collect(),
+            _ => Self::choose_offsets(shortest),
+        }
+    }
+
+    /// Tables that test the needle bytes at four to eight offsets, and let nothing pass yet.
     pub fn new(offsets: &[usize]) -> Self {
         let (len, offsets) = (offsets.len(), std::array::from_fn(|i| offsets[i.min(offsets.len() - 1)]));
-        Self {
-            offsets,
-            len,
-            is_short: len <= SHORT_FINGERPRINT,
-            low: [[0; 16]; FINGERPRINT],
-            high: [[0; 16]; FINGERPRINT],
-        }
+        // An offset that is not used lets every byte pass.
+        let table = std::array::from_fn(|i| [if i < len { 0 } else { u8::MAX }; 16]);
+        Self { offsets, len, has_high: len <= SHORT_FINGERPRINT || len > LIGHT_FINGERPRINT, low: table, high: table }
     }
 
-    /// Tests only low halves. They tell enough if each needle has a bit of its own, and a byte at every offset.
+    /// Tests only low halves. They tell enough if the needles are few for the offsets.
     pub fn without_high_halves(self) -> Self {
-        Self { is_short: false, ..self }
+        Self { has_high: false, ..self }
     }
 
     /// Lets `byte`, or any byte, pass at the offset of this number, under bit number `bit`.
@@ -65,10 +80,12 @@ impl Nibbles {
     /// Fills `marks` with the first candidates in `starts`, and returns how far it has looked.
     pub fn sieve(&self, width: Width, text: &[u8], starts: Range<usize>, marks: &mut Marks) -> usize {
         match self.len {
-            _ if self.is_short => width.run(Sieve { test: Halves::<4, 4>(*self), text, starts, marks }),
+            4 if self.has_high => width.run(Sieve { test: Halves::<4, 4>(*self), text, starts, marks }),
             4 => width.run(Sieve { test: Halves::<4, 0>(*self), text, starts, marks }),
             5 => width.run(Sieve { test: Halves::<5, 0>(*self), text, starts, marks }),
-            _ => width.run(Sieve { test: Halves::<6, 0>(*self), text, starts, marks }),
+            6 => width.run(Sieve { test: Halves::<6, 0>(*self), text, starts, marks }),
+            _ if self.has_high => width.run(Sieve { test: Halves::<8, 8>(*self), text, starts, marks }),
+            _ => width.run(Sieve { test: Halves::<8, 0>(*self), text, starts, marks }),
         }
     }
 }

@@ -9,9 +9,13 @@ use crate::search::exact::guard::{Budget, Filter, GaveUp};
 use crate::search::exact::literal::Literal;
 use crate::vector::{FINGERPRINT, Marks, Nibbles, Width, common_prefix};
 
-/// With more than four needles to each of its eight bits, the filter lets too much pass.
-pub(in crate::search::exact) const MAX_FEW: usize = 32;
-/// The hash filter is the faster one when more than one position in 32 is a false candidate.
+/// With more than eight needles to each of its eight bits, the filter lets too much pass.
+pub(in crate::search::exact) const MAX_FEW: usize = 64;
+/// More needles than this are worth testing at every offset that the filter has.
+const MAX_LIGHT: usize = 16;
+/// And for more than this, the high halves of the bytes repay their cost.
+const MAX_LOW_HALVES: usize = 40;
+/// Gram chains are faster when more than one position in 16 is a false candidate.
 const STEPS_PER_16_BYTES: usize = 1;
 /// A hit up to this long costs every method the same, so it is no reason to change.
 const SHORT_HIT: usize = 64;
@@ -22,7 +26,7 @@ pub(super) struct Few {
     offsets: Vec<usize>,
     nibbles: Nibbles,
     /// For each offset and byte, a bit for each needle that allows it.
-    allowed: Box<[[u32; 256]; FINGERPRINT]>,
+    allowed: Box<[[u64; 256]; FINGERPRINT]>,
     width: Width,
 }
 
@@ -33,16 +37,26 @@ impl Few {
         needles.sort_by(|a, b| (a.bytes.len(), &a.bytes, a.id).cmp(&(b.bytes.len(), &b.bytes, b.id)));
         needles.dedup_by(|a, b| a.bytes == b.bytes);
 
-        let offsets = Nibbles::choose_offsets(&needles[0].bytes);
+        let offsets = match needles.len() {
+            ..=MAX_LIGHT => Nibbles::choose_offsets(&needles[0].bytes),
+            count => Nibbles::choose_all_offsets(&needles[0].bytes, &needles[count - 1].bytes),
+        };
+        // Needles that are tested at few offsets must be few to a bit.
+        let weight =
+            |needle: &Literal| 60 / (offsets.partition_point(|&offset| offset < needle.bytes.len()).max(3) - 2);
+        let (total, mut before) = (needles.iter().map(weight).sum::<usize>(), 0);
         let (mut nibbles, mut allowed) = (Nibbles::new(&offsets), Box::new([[0; 256]; FINGERPRINT]));
         for (number, needle) in needles.iter().enumerate() {
+            let bit = if needles.len() <= 8 { number } else { 8 * before / total };
+            before += weight(needle);
             for (i, byte) in offsets.iter().map(|&offset| needle.bytes.get(offset).copied()).enumerate() {
-                nibbles.admit(i, byte, number * 8 / needles.len());
+                nibbles.admit(i, byte, bit);
                 byte.map_or(0..=u8::MAX, |byte| byte..=byte)
                     .for_each(|byte| allowed[i][usize::from(byte)] |= 1 << number);
             }
         }
-        if needles.len() <= 4 && needles[0].bytes.is_ascii() && needles[0].bytes.len() >= offsets.len() {
+        let are_apart = needles.len() <= 4 && needles[0].bytes.is_ascii() && needles[0].bytes.len() >= offsets.len();
+        if are_apart || offsets.len() == FINGERPRINT && needles.len() <= MAX_LOW_HALVES {
             nibbles = nibbles.without_high_halves();
         }
         Self { needles, offsets, nibbles, allowed, width }
@@ -50,9 +64,9 @@ impl Few {
 
     /// A bit for each needle whose fingerprint `text` starts with.
     #[inline]
-    fn suspects(&self, text: &[u8]) -> u32 {
+    fn suspects(&self, text: &[u8]) -> u64 {
         let byte_at = |offset: usize| usize::from(text.get(offset).copied().unwrap_or(0));
-        self.allowed.iter().zip(&self.offsets).fold(u32::MAX, |bits, (table, &offset)| bits & table[byte_at(offset)])
+        self.allowed.iter().zip(&self.offsets).fold(u64::MAX, |bits, (table, &offset)| bits & table[byte_at(offset)])
     }
 }
 
