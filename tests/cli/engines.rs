@@ -58,3 +58,18 @@ fn an_early_answer_ends_the_reading() {
         sandbox.shell(&format!("yes 77 | ssearch {flag} 77")).succeeds();
     }
 }
+
+#[test]
+fn blank_lines_are_the_same_to_every_algorithm() {
+    let sandbox = Sandbox::new();
+    for text in ["\n", "\r", "\r\n\n\r\r\na\n\n\n\0\0\r\n\r", "a\n\r\nb\n", "\0a\0\0"] {
+        sandbox.write("f", text);
+        for flags in ["-c", "-nb", "-Uc", "-zc", "-vn", "-c --chunk-size 1", "-n --chunk-size 2 --no-mmap"] {
+            let output = |algorithm| {
+                let args = format!("-ax --regexp= {flags} --algo {algorithm} f");
+                sandbox.ssearch(&args).stdout
+            };
+            assert_eq!(output("auto"), output("naive"), "{flags} in {text:?}");
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! Exact strings.
 
+mod blank;
 mod bm;
 mod bounded;
 mod caseless;
@@ -27,13 +28,14 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use self::blank::Blank;
 use self::bounded::Bounded;
 use self::engine::Engine;
 pub(crate) use self::matcher::{Matcher, Options};
 pub(crate) use self::narrowing::Narrowing;
 use self::union::Union;
 use self::wide::Wide;
-use super::{Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site, Strings};
+use super::{Algorithm, Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site, Strings};
 use crate::Error;
 use crate::vector::LineTally;
 
@@ -55,7 +57,9 @@ impl Exact {
             (true, Boundary::Any) => Empty::InEveryLine,
             (true, _) => Empty::InSomeLines,
         };
-        if boundary != Boundary::Any || empty != Empty::Nowhere {
+        if boundary == Boundary::Line && algorithm == Algorithm::Auto && needles.has_empty() && needles.longest() == 0 {
+            matcher.engine = Box::new(Blank::new(edges, width));
+        } else if boundary != Boundary::Any || empty != Empty::Nowhere {
             matcher.engine = Box::new(Bounded { inner: matcher.engine, edges, has_several: needles.len() > 1 });
         }
         if query.kind == Kind::Wide {
