@@ -22,6 +22,7 @@ pub(crate) use self::system::*;
 #[derive(Clone, Copy)]
 pub(crate) enum Direction {
     Read,
+    #[cfg(unix)]
     Write,
 }
 

@@ -35,7 +35,8 @@ impl Sandbox {
 
     pub fn run(&self, program: &str, args: &[impl AsRef<str>], stdin: &[u8]) -> Run {
         let (ours, others) = (Path::new(SSEARCH).parent().unwrap().to_owned(), env::var_os("PATH").unwrap());
-        let output = Command::new(program)
+        let mut command = Command::new(program);
+        command
             .args(args.iter().map(AsRef::as_ref))
             .current_dir(self.0.path())
             .env_clear()
@@ -45,8 +46,11 @@ impl Sandbox {
             .env("LC_ALL", "C.UTF-8")
             .env("SSEARCH_INDEX_DIR", self.path("indexes"))
             .write_stdin(stdin)
-            .timeout(Duration::from_secs(120))
+            .timeout(Duration::from_secs(120));
+        // Wine now and then fails to create a process, with ERROR_INTERNAL_ERROR.
+        let output = command
             .output()
+            .or_else(|error| if error.raw_os_error() == Some(1359) { command.output() } else { Err(error) })
             .unwrap();
         let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
         Run { stdout: output.stdout, stderr, status: output.status.code().unwrap_or(-1) }

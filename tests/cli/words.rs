@@ -134,11 +134,15 @@ proptest! {
         }
         let query = format!("\"{}\" {} OR {} -tan", phrase.join(" "), either[0], either[1]);
         let expected = rank(&documents, &phrase, either, "tan");
-        for step in ["true", "ssearch --build-index=words d", "mv d/1 t; cp t d/1", "ssearch --build-index=words d"] {
-            sandbox.shell(step).succeeds();
+        for step in 0..4 {
+            match step {
+                1 | 3 => _ = sandbox.ssearch("--build-index=words d").succeeds(),
+                2 => _ = sandbox.write("d/1", std::fs::read(sandbox.path("d/1")).unwrap()),
+                _ => {}
+            }
             let shown = sandbox.words(&query, "d").text();
             let shown: Vec<&str> = shown.lines().filter_map(|line| line.rsplitn(3, ':').last()).collect();
-            prop_assert_eq!(&shown, &expected, "after {}", step);
+            prop_assert_eq!(&shown, &expected, "after step {}", step);
         }
     }
 }

@@ -14,7 +14,7 @@ enum Clock {
     Doubtful,
     /// The times are whatever an image's maker chose.
     #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux names its file systems"))]
-Fixed,
+    Fixed,
 }
 
 #[cfg(target_os = "linux")]

@@ -1,0 +1,75 @@
+//! Windows.
+
+mod mapping;
+mod names;
+mod place;
+mod status;
+mod store;
+mod transfer;
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::windows::io::AsRawHandle;
+use std::thread::JoinHandle;
+
+use windows_sys::Win32::System::Console::{ENABLE_VIRTUAL_TERMINAL_PROCESSING, GetConsoleMode, SetConsoleMode};
+use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
+
+pub(crate) use self::mapping::Mapping;
+pub(crate) use self::names::*;
+pub(crate) use self::place::{OpenDirectory, Place};
+pub(crate) use self::status::stamp_tells_changes;
+pub(crate) use self::store::*;
+pub(crate) use self::transfer::*;
+
+/// Makes the console on standard output take colour codes, and says whether it does.
+pub(crate) fn enable_color() -> bool {
+    let (console, mut mode) = (io::stdout().as_raw_handle(), 0);
+    // SAFETY: the handle is the process's own, and the mode is written to a live number.
+    unsafe {
+        GetConsoleMode(console, &mut mode) != 0
+            && SetConsoleMode(console, mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING) != 0
+    }
+}
+
+/// Windows has no such locales, so text is UTF-8 unless a script asks for the C locale.
+pub(crate) fn is_utf8_locale() -> bool {
+    let locale =
+        ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().filter_map(std::env::var_os).find(|value| !value.is_empty());
+    locale.is_none_or(|locale| locale != "C" && locale != "POSIX")
+}
+
+/// Writes a message and ends the process with status 2, without allocating.
+pub(super) fn exit_at_once(message: &[u8]) -> ! {
+    let _ = io::stderr().write_all(message);
+    // SAFETY: it takes no memory, and runs no code of the process, so nothing allocates again.
+    unsafe { TerminateProcess(GetCurrentProcess(), 2) };
+    std::process::abort()
+}
+
+// A process has no limits of its own to share out.
+
+pub(crate) fn affordable_threads() -> usize {
+    usize::MAX
+}
+
+pub(super) fn spare_descriptors() -> u64 {
+    1 << 20
+}
+
+pub(super) fn spare_addresses() -> u64 {
+    usize::MAX as u64 / 4
+}
+
+// What Unix needs, or Linux is tuned by, and Windows has no use for.
+
+/// A closed stream has no handle here, and using it fails.
+pub extern "C" fn block_closed_streams() {}
+pub(crate) fn behave_as_filter() {}
+pub(crate) fn keep_freed_memory() {}
+pub(crate) fn raise_open_file_limit() {}
+pub(crate) fn use_utf8_globs() {}
+pub(crate) fn prefer_huge_pages<T>(_: &[T]) {}
+pub(crate) fn settle_writes(_: &File) {}
+pub(crate) fn start_writeback(_: &File) {}
+pub(crate) fn start_elsewhere<T>(_: &JoinHandle<T>) {}
