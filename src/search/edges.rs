@@ -48,7 +48,8 @@ static IS_WORD_BYTE: [bool; 128] = {
 };
 
 pub(super) fn is_word(character: Option<char>) -> bool {
-    character.is_some_and(|c| c.is_alphanumeric() || c == '_')
+    // Of the numbers, only decimal digits count: not ² or ½.
+    character.is_some_and(|c| c.is_alphabetic() || c == '_' || c.is_numeric() && regex_syntax::is_word_character(c))
 }
 
 impl Edges {

@@ -35,6 +35,7 @@ const LINES: &[Case] = &[
     case("-iob -e KEY -e σς", "x\u{212a}ey ΣΣ\n".as_bytes(), "1:\u{212a}ey\n7:ΣΣ\n"),
     case("-ic ışık", "IŞIK\nişik\nİŞİK\n".as_bytes(), "2\n"),
     case("-iob LIMIT", "lımıt limit".as_bytes(), "0:lımıt\n8:limit\n"),
+    case("-wob m", "m² m٣ ½m".as_bytes(), "0:m\n10:m\n"),
     case("-wob é", "éé é_ é\n".as_bytes(), "9:é\n"),
     case("--no-unicode -iob -e key -e é", "\u{212a}ey KEY É é".as_bytes(), "6:KEY\n13:é\n"),
     case("--no-unicode -wob a", "éa ba".as_bytes(), "2:a\n"),
@@ -112,6 +113,7 @@ const SEQUENCES: &[Case] = &[
 ];
 
 const PATTERNS: &[Case] = &[
+    case(r"-Eo \w+", "m² m٣".as_bytes(), "m\nm٣\n"),
     case("-En ^(one|red|f.*y)", POEM, "1:one fish\n3:red\n8:fishy\n"),
     case(r"-Gc fish\|^$", POEM, "5\n"),
     case("-Evc [a-z]{4}", POEM, "4\n"),

@@ -11,12 +11,12 @@ use crate::search::{Case, Characters, LineEnd, Query, Spellings};
 const NAMED: [(&str, &str); 12] = [
     ("alpha", r"\p{Alphabetic}"),
     ("digit", "[0-9]"),
-    ("alnum", r"[\p{Alphabetic}\p{N}]"),
+    ("alnum", r"[\p{Alphabetic}\p{Nd}]"),
     ("upper", r"\p{Uppercase}"),
     ("lower", r"\p{Lowercase}"),
     ("space", r"\p{White_Space}"),
     ("blank", r"[\t\p{Zs}]"),
-    ("punct", r"[\p{P}\p{S}--\p{Alphabetic}]"),
+    ("punct", r"[\p{P}\p{S}\p{No}--\p{Alphabetic}]"),
     ("print", r"[^\p{Cc}\p{Cn}\p{Zl}\p{Zp}]"),
     ("graph", r"[^\p{Cc}\p{Cn}\p{White_Space}]"),
     ("cntrl", r"\p{Cc}"),
@@ -79,7 +79,7 @@ impl Rules {
     }
 
     pub fn word(self) -> ClassUnicode {
-        static WORD: LazyLock<ClassUnicode> = LazyLock::new(|| from_tables(r"[\p{Alphabetic}\p{N}_]"));
+        static WORD: LazyLock<ClassUnicode> = LazyLock::new(|| from_tables(r"[\p{Alphabetic}\p{Nd}_]"));
         self.restrict(WORD.clone())
     }
 
