@@ -1,6 +1,7 @@
 //! Judges lines by lazy DFAs, in linear time and bounded memory.
 //!
-//! One reads on to the end of some leftmost match, one back to its start, and one on to its furthest end.
+//! One reads on to the end of some leftmost match, one back to its start, and one on to its furthest end. Where the
+//! opening of the patterns soon shows the start, the last is enough.
 
 use std::sync::OnceLock;
 
@@ -15,10 +16,14 @@ use regex_syntax::hir::{self, Hir, Repetition};
 use super::alphabet::Alphabet;
 use super::classes::Rules;
 use super::judge::{Judge, Judged};
+use super::opening::Opening;
 use super::tree::{Count, Look, Node};
 use crate::search::{Hit, NeedleId};
 
 const NEVER_GIVES_UP: &str = "a lazy DFA with no limits and no quit bytes always goes on";
+
+/// How many starts are tried by the last pass alone. Each may read the rest of the line, so they must be few.
+const GUESSES: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Pass {
@@ -37,6 +42,7 @@ type Caches = [Option<Cache>; 3];
 
 pub(super) struct Automaton {
     alphabet: Alphabet,
+    opening: Option<Box<Opening>>,
     patterns: Vec<Hir>,
     ids: Vec<NeedleId>,
     /// By [`Pass`]. Most searches need only the first.
@@ -73,7 +79,8 @@ impl Automaton {
     pub fn new(trees: &[Node], ids: Vec<NeedleId>, rules: Rules) -> Self {
         let alphabet = Alphabet::new(trees, rules);
         let patterns = trees.iter().map(|tree| translate(tree, &alphabet)).collect();
-        Self { alphabet, patterns, ids, machines: Default::default(), caches: Pool::new(Caches::default) }
+        let opening = Opening::new(trees, rules).map(Box::new);
+        Self { alphabet, opening, patterns, ids, machines: Default::default(), caches: Pool::new(Caches::default) }
     }
 
     /// Builds now, on this thread's stack, what would otherwise wait until it is needed.
@@ -106,8 +113,34 @@ impl Automaton {
         })
     }
 
-    /// Starts a pass next to a character whose code has the byte `behind`.
+    /// The first place, from `from` on, at which a match may start.
     #[inline]
+    fn skip(&self, line: &[u8], from: usize) -> Option<usize> {
+        self.opening.as_ref().map_or(Some(from), |opening| opening.find(line, from))
+    }
+
+    #[inline(always)]
+    fn longest(&self, caches: &mut Caches, line: &[u8], start: usize) -> Option<Hit> {
+        let (end, pattern) = self.forwards(Pass::Longest, Until::Dead, caches, line, start)?;
+        Some(Hit::exact(start..end, self.ids[pattern]))
+    }
+
+    #[inline(always)]
+    fn leftmost(&self, line: &[u8], from: usize) -> Option<Hit> {
+        let (mut from, caches) = (self.skip(line, from)?, &mut self.caches.get());
+        for _ in 0..if self.opening.is_some() { GUESSES } else { 0 } {
+            match self.longest(caches, line, from) {
+                None => from = self.skip(line, from + 1)?,
+                found => return found,
+            }
+        }
+        let (end, _) = self.forwards(Pass::Leftmost, Until::Dead, caches, line, from)?;
+        let start = self.backwards(caches, line, from, end);
+        self.longest(caches, line, start)
+    }
+
+    /// Starts a pass next to a character whose code has the byte `behind`.
+    #[inline(always)]
     fn start<'a>(&'a self, pass: Pass, caches: &'a mut Caches, behind: Option<u8>) -> Walk<'a> {
         let dfa = self.machine(pass);
         let cache = caches[pass as usize].get_or_insert_with(|| dfa.create_cache());
@@ -132,12 +165,16 @@ impl Automaton {
             // A match shows one byte late.
             walk.step(code[0]);
             if walk.state.is_tagged() {
-                found = walk.pattern().map(|pattern| (at, pattern)).or(found);
+                if let Some(pattern) = walk.pattern() {
+                    found = Some((at, pattern));
+                }
                 if walk.state.is_dead() || until == Until::FirstMatch {
                     return found;
                 }
             }
-            code[1..alphabet.width].iter().for_each(|&byte| walk.step(byte));
+            if alphabet.width > 1 {
+                code[1..alphabet.width].iter().for_each(|&byte| walk.step(byte));
+            }
             at += length;
         }
         walk.end();
@@ -183,27 +220,26 @@ impl Walk<'_> {
     }
 
     /// The first of the patterns that have just matched.
-    #[inline]
+    #[inline(always)]
     fn pattern(&self) -> Option<usize> {
         let Self { dfa, cache, state } = self;
-        state.is_match().then_some(())?;
-        if dfa.pattern_len() == 1 {
-            return Some(0);
+        match dfa.pattern_len() {
+            _ if !state.is_match() => None,
+            1 => Some(0),
+            _ => (0..dfa.match_len(cache, *state))
+                .map(|number| dfa.match_pattern(cache, *state, number).as_usize())
+                .min(),
         }
-        (0..dfa.match_len(cache, *state)).map(|number| dfa.match_pattern(cache, *state, number).as_usize()).min()
     }
 }
 
 impl Judge for Automaton {
     fn selects(&self, line: &[u8]) -> Judged<bool> {
-        Ok(self.forwards(Pass::Leftmost, Until::FirstMatch, &mut self.caches.get(), line, 0).is_some())
+        let search = |from| self.forwards(Pass::Leftmost, Until::FirstMatch, &mut self.caches.get(), line, from);
+        Ok(self.skip(line, 0).and_then(search).is_some())
     }
 
     fn find(&self, line: &[u8], from: usize) -> Judged<Option<Hit>> {
-        let caches = &mut self.caches.get();
-        let Some((end, _)) = self.forwards(Pass::Leftmost, Until::Dead, caches, line, from) else { return Ok(None) };
-        let start = self.backwards(caches, line, from, end);
-        let longest = self.forwards(Pass::Longest, Until::Dead, caches, line, start);
-        Ok(longest.map(|(end, pattern)| Hit::exact(start..end, self.ids[pattern])))
+        Ok(self.leftmost(line, from))
     }
 }

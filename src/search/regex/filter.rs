@@ -14,7 +14,7 @@ use super::strings::{self, List};
 use super::tree::Node;
 use crate::search::exact::Exact;
 use crate::search::{Algorithm, Characters, Flow, Hit, Query, Search, Sink, parts};
-use crate::vector::{BLOCK, LineTally, StreamId, Streams, Width, set_bits};
+use crate::vector::{BLOCK, LineTally, StreamId, Streams, Width, prefetch, set_bits};
 
 /// The text and its streams stay in the L1 cache.
 const WINDOW: usize = 8 << 10;
@@ -216,6 +216,8 @@ impl Filter {
         receiver: &mut impl Receiver,
     ) -> ControlFlow<()> {
         streams.move_to(window.clone(), &program.formulas.list);
+        // The end of the next window is sought before any pass reads that far.
+        (0..2).for_each(|line| prefetch(text, window.end + WINDOW + line * BLOCK));
         let mut has_marks = |id| streams.work_out(self.width, &program.formulas.list, text, id);
         let verdicts =
             if program.any == program.narrow || has_marks(program.not_ascii) { program.any } else { program.narrow };

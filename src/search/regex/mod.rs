@@ -12,6 +12,7 @@ mod filter;
 mod formulas;
 mod judge;
 mod narrow;
+mod opening;
 mod outline;
 mod panel;
 mod parse;
@@ -166,6 +167,7 @@ impl Regex {
     }
 
     /// One judge's first match that is not empty, from `from` on.
+    #[inline(always)]
     fn next_match(&self, seat: Seat, line: &[u8], mut from: usize) -> Judged<Option<Hit>> {
         while from < line.len() {
             match self.panel.judges[seat].find(line, from)? {
