@@ -19,6 +19,7 @@ fn a_broken_record_names_its_line_after_the_hits_before_it() {
     }
     sandbox.write("f", ">a\nACG\nAC>b\nACG\n").ssearch("--fasta -Oc ACG f").says("1\n", "line 3: a >", 2);
     sandbox.write("f", "\nACGT\n").ssearch("--fasta ACG f").fails("line 2: it is not FASTA or FASTQ");
+    sandbox.write("f", ">a\rACGT\r").ssearch("--fasta ACG f").fails("line 1: its lines end with CR alone");
     assert_eq!(sandbox.write("f", "").ssearch("--fasta ACG f").status, 1);
 }
 

@@ -106,6 +106,9 @@ impl Parsed {
                 return Err(STRAY_HEADER);
             }
             let header = at..memchr(b'\n', &text[at..end]).map_or(end, |length| at + length);
+            if memchr(b'\r', text[header.clone()].trim_ascii_end()).is_some() {
+                return Err(r"its lines end with CR alone; convert it with tr '\r' '\n'");
+            }
             (start, at, id) = (at, header.end, Some(id_in(text, header)));
         }
     }
