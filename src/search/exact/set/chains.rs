@@ -18,6 +18,8 @@ const OFFSETS: usize = 8;
 /// Starts are judged this many at a time. A verdict comes `LAG` starts late.
 const BATCH: usize = 8 * BLOCK;
 const LAG: usize = OFFSETS - 2;
+/// The loop over a batch is unrolled for this many starts.
+const STEP: usize = 16;
 /// The bits of a table's index, for one that stays in the L1 cache and for one that stays in the L2.
 const SMALL: u32 = 12;
 const LARGE: u32 = 15;
@@ -129,15 +131,32 @@ impl Pass {
         count: usize,
         verdicts: &mut Verdicts,
     ) {
-        let (table, multiplier, mut state) = (&self.table[..1 << BITS], self.multiplier, 0);
-        let word = |at: usize| table[(word_at(text, at).wrapping_mul(multiplier) >> (64 - BITS)) as usize];
-        let mut judge_pair = |at: usize| {
-            state = state >> 16 | word(at + 1) | if STRIDE == 1 { word(at) >> 8 } else { 0 };
-            verdicts[at..at + 2].copy_from_slice(&(state as u16).to_le_bytes());
-        };
-        (0..LAG / 2).for_each(|pair| judge_pair(2 * pair));
-        for step in 0..count.min(BATCH).div_ceil(16) {
-            (0..8).for_each(|pair| judge_pair(LAG + 16 * step + 2 * pair));
+        let (table, mut state) = (&self.table[..1 << BITS], 0);
+        Self::judge_step::<BITS, STRIDE, LAG>(table, self.multiplier, text, &mut state, verdicts);
+        for at in (0..count.min(BATCH).div_ceil(STEP)).map(|step| LAG + STEP * step) {
+            Self::judge_step::<BITS, STRIDE, STEP>(
+                table,
+                self.multiplier,
+                &text[at..at + STEP + 8],
+                &mut state,
+                &mut verdicts[at..at + STEP],
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn judge_step<const BITS: u32, const STRIDE: usize, const STARTS: usize>(
+        table: &[u64],
+        multiplier: u64,
+        text: &[u8],
+        state: &mut u64,
+        verdicts: &mut [u8],
+    ) {
+        let cell = |word: u64| (word.wrapping_mul(multiplier) >> (64 - BITS)) as usize;
+        for pair in 0..STARTS / 2 {
+            let earlier = if STRIDE == 1 { table[cell(word_at(text, 2 * pair))] >> 8 } else { 0 };
+            *state = *state >> 16 | table[cell(word_at(text, 2 * pair + 1))] | earlier;
+            verdicts[2 * pair..][..2].copy_from_slice(&(*state as u16).to_le_bytes());
         }
     }
 }
