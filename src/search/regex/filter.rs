@@ -8,13 +8,12 @@ use std::sync::OnceLock;
 use memchr::{memchr, memrchr};
 
 use super::classes::Rules;
-use super::formulas::Formulas;
-use super::narrow::{Text, Verdicts, narrow};
+use super::program::Program;
 use super::strings::{self, List};
 use super::tree::Node;
 use crate::search::exact::Exact;
-use crate::search::{Algorithm, Characters, Flow, Hit, Query, Search, Sink, parts};
-use crate::vector::{BLOCK, LineTally, StreamId, Streams, Width, prefetch, set_bits};
+use crate::search::{Algorithm, Flow, Hit, Query, Search, Sink, parts};
+use crate::vector::{BLOCK, LineTally, Streams, Width, prefetch, set_bits};
 
 /// The text and its streams stay in the L1 cache.
 const WINDOW: usize = 8 << 10;
@@ -68,31 +67,6 @@ pub(super) struct Filter {
     program: Option<Program>,
 }
 
-struct Program {
-    formulas: Formulas,
-    /// For windows in which every character is one byte, and for any other.
-    narrow: Verdicts,
-    any: Verdicts,
-    line_ends: StreamId,
-    not_ascii: StreamId,
-    /// Cycles for each block.
-    cost: usize,
-}
-
-impl Program {
-    fn new(tree: &Node, query: &Query, is_outline: bool) -> Self {
-        let (rules, mut formulas) = (Rules::of(query), Formulas::new(query.terminator(), query.width));
-        let mut verdicts = |text| {
-            let verdicts = narrow(tree, rules, text, &mut formulas);
-            Verdicts { is_exact: verdicts.is_exact && !is_outline, ..verdicts }
-        };
-        let narrow = verdicts(Text::Narrow);
-        let any = if rules.characters == Characters::Utf8 { verdicts(Text::Any) } else { narrow };
-        let (line_ends, not_ascii) = (formulas.line_ends(), formulas.class((0x80..=0xff).collect()));
-        Self { cost: formulas.cost(narrow.stream), formulas, narrow, any, line_ends, not_ascii }
-    }
-}
-
 /// The line that holds `at`, among the whole lines of `range`.
 pub(super) fn line_around(text: &[u8], range: Range<usize>, at: usize, terminator: u8) -> Range<usize> {
     let start = memrchr(terminator, &text[range.start..at]).map_or(range.start, |length| range.start + length + 1);
@@ -122,7 +96,7 @@ impl Filter {
                 .filter_map(|list: &List| strings::search_for(list, query).ok())
                 .collect(),
             rarest: OnceLock::new(),
-            program: (query.algorithm != Algorithm::Dfa).then(|| Program::new(tree, query, query.is_perl())),
+            program: (query.algorithm != Algorithm::Dfa).then(|| Program::new(tree, query)),
         }
     }
 
@@ -215,17 +189,12 @@ impl Filter {
         window: Range<usize>,
         receiver: &mut impl Receiver,
     ) -> ControlFlow<()> {
-        streams.move_to(window.clone(), &program.formulas.list);
         // The end of the next window is sought before any pass reads that far.
         (0..2).for_each(|line| prefetch(text, window.end + WINDOW + line * BLOCK));
-        let mut has_marks = |id| streams.work_out(self.width, &program.formulas.list, text, id);
-        let verdicts =
-            if program.any == program.narrow || has_marks(program.not_ascii) { program.any } else { program.narrow };
-        if !has_marks(verdicts.stream) {
+        let Some((verdicts, ends)) = program.run(streams, text, window.clone()) else {
             return ControlFlow::Continue(());
-        }
-        has_marks(program.line_ends);
-        let (passed, ends) = (streams.known(verdicts.stream), streams.known(program.line_ends));
+        };
+        let (passed, ends) = (streams.known(verdicts.stream), streams.known(ends));
         if let Some(counter) = receiver.counter().filter(|_| verdicts.is_exact) {
             *counter += streams.count(self.width, verdicts.stream);
             return ControlFlow::Continue(());
@@ -240,16 +209,9 @@ impl Filter {
     }
 
     pub fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        let Some(Program { formulas, narrow, any, .. }) = &self.program else {
-            return writeln!(out, "no narrowing: every line is judged");
-        };
-        let texts = [("", narrow), (" where the text is not ASCII", any)];
-        for (text, verdicts) in texts.into_iter().take(if narrow == any { 1 } else { 2 }) {
-            writeln!(out, "narrowing steps{text} ({}):", self.width.name())?;
-            formulas.explain(verdicts.stream, out)?;
-            let odds = if verdicts.is_exact { "match" } else { "may match, and are then judged" };
-            writeln!(out, "  s{} marks the lines that {odds}", verdicts.stream.0)?;
+        match &self.program {
+            Some(program) => program.explain(out),
+            None => writeln!(out, "no narrowing: every line is judged"),
         }
-        Ok(())
     }
 }

@@ -19,6 +19,7 @@ mod parse;
 mod patterns;
 #[cfg(feature = "cli")]
 mod perl;
+mod program;
 mod strings;
 #[cfg(test)]
 mod tests;

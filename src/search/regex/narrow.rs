@@ -28,6 +28,13 @@ pub(super) enum Text {
     Any,
 }
 
+/// Whether the edges of words are tested. They cost many steps, and seldom rule out much.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    Rough,
+    Full,
+}
+
 /// The stream that marks the end of each line that may match.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Verdicts {
@@ -36,9 +43,9 @@ pub(super) struct Verdicts {
     pub is_exact: bool,
 }
 
-pub(super) fn narrow(node: &Node, rules: Rules, text: Text, formulas: &mut Formulas) -> Verdicts {
+pub(super) fn narrow(node: &Node, rules: Rules, text: Text, detail: Detail, formulas: &mut Formulas) -> Verdicts {
     let room = formulas.list.len() + MAX_FORMULAS;
-    let mut narrower = Narrower { formulas, rules, text, room, is_exact: true };
+    let mut narrower = Narrower { formulas, rules, text, detail, room, is_exact: true };
     let marks = narrower.node(node, EVERYWHERE, Place::Last);
     let marks = narrower.run_on(marks, ByteSet::default().complement());
     let ends = narrower.formulas.line_ends();
@@ -56,6 +63,7 @@ struct Narrower<'a> {
     formulas: &'a mut Formulas,
     rules: Rules,
     text: Text,
+    detail: Detail,
     room: usize,
     is_exact: bool,
 }
@@ -155,6 +163,10 @@ impl Narrower<'_> {
                 // Its judge takes the text for bytes, and the streams do not.
                 self.is_exact = false;
                 self.formulas.literal(marks, &[*byte])
+            }
+            Node::Look(_) if self.detail == Detail::Rough && node.looks_at_words() => {
+                self.is_exact = false;
+                marks
             }
             Node::Look(look) => {
                 let places = self.look(*look);
