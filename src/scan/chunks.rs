@@ -171,7 +171,10 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yie
             parts.push_front(std::mem::replace(&mut part, front));
         }
         let Part { mut chunk, content, fault } = part;
-        *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
+        // Workers may run ahead of the end of a range, where there is nothing to search.
+        if chunk.own.start < settings.searched(&chunk).end {
+            *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
+        }
 
         let is_whole_input = chunk.is_last && chunk.position(chunk.own.start) == 0;
         let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && fault.is_none();
