@@ -14,6 +14,18 @@ pub(super) fn prefetch(text: &[u8], at: usize) {
     }
 }
 
+/// The sums of neighbours in `a`, then in `b`. Given the intrinsic, the compiler sees that the bits are disjoint, and
+/// makes three instructions of this one.
+#[inline(always)]
+fn add_pairs(a: uint8x16_t, b: uint8x16_t) -> uint8x16_t {
+    let sums;
+    // SAFETY: the instruction is NEON's, and touches only these registers.
+    unsafe {
+        std::arch::asm!("addp {0:v}.16b, {1:v}.16b, {2:v}.16b", lateout(vreg) sums, in(vreg) a, in(vreg) b, options(pure, nomem, nostack, preserves_flags));
+    }
+    sums
+}
+
 /// Every 64-bit ARM CPU that runs a general system has it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Neon;
@@ -48,8 +60,8 @@ impl Vectors for Neon {
             // NEON has no movemask. Each byte keeps the bit of its place, and three rounds add up neighbours.
             let places = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
             let [a, b, c, d] = registers!(4, |i| vandq_u8(mask[i], places));
-            let fours = vpaddq_u8(vpaddq_u8(a, b), vpaddq_u8(c, d));
-            vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours)))
+            let fours = add_pairs(add_pairs(a, b), add_pairs(c, d));
+            vgetq_lane_u64::<0>(vreinterpretq_u64_u8(add_pairs(fours, fours)))
         }
         fn high_halves(bytes: Four) -> Four { registers!(4, |i| vshrq_n_u8::<4>(bytes[i])) }
         fn look_up(table: &[u8; 16], bytes: Four) -> Four {
