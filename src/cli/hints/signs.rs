@@ -109,6 +109,10 @@ pub(super) fn reads_as_perl(pattern: &[u8]) -> bool {
 pub(super) fn is_in_header<'a>(head: &[u8], mut needles: impl Iterator<Item = &'a [u8]>) -> bool {
     let is_fastq = head.trim_ascii_start().starts_with(b"@");
     let lines = head.trim_ascii_start().lines().step_by(if is_fastq { 4 } else { 1 });
-    let headers = bstr::join("\n", lines.filter(|line| line.starts_with(if is_fastq { b"@" } else { b">" })));
+    // A header that goes on past a CR is an error, which says more.
+    let headers = bstr::join(
+        "\n",
+        lines.filter(|line| !line.contains(&b'\r')).filter(|line| line.starts_with(if is_fastq { b"@" } else { b">" })),
+    );
     needles.any(|needle| headers.contains_str(needle))
 }
