@@ -2,8 +2,8 @@
 
     python3 benches/compare [SECTION...]
 
-Sections: scans conditions textbook indexes words scaling (default: all). It needs Debian or Ubuntu,
-rg, ugrep, GNU grep and GNU time, and 25 GB free under target/.
+Sections: scans conditions near logs textbook indexes words growth shards scaling (default: all).
+It needs Debian or Ubuntu, the programs in TOOLS, and 30 GB free under target/.
 """
 
 import os
@@ -14,15 +14,21 @@ from collections.abc import Callable
 
 import data
 import indexes
+import kinds
 import report
 import scans
 
+TOOLS = ["rg", "ugrep", "grep", "time", "apt-get", "seqkit", "sassy", "igzip", "bgzip"]
 SECTIONS: dict[str, Callable[[], str]] = {
     "scans": scans.headline,
     "conditions": scans.conditions,
+    "near": kinds.near,
+    "logs": kinds.logs,
     "textbook": indexes.textbook,
     "indexes": indexes.costs,
     "words": indexes.words,
+    "growth": kinds.growth,
+    "shards": kinds.shards,
     "scaling": scans.scaling,
 }
 
@@ -30,7 +36,7 @@ SECTIONS: dict[str, Callable[[], str]] = {
 def main(wanted: list[str]) -> None:
     if not set(wanted) <= set(SECTIONS):
         sys.exit(__doc__)
-    if missing := [tool for tool in ["rg", "ugrep", "grep", "time", "apt-get"] if not shutil.which(tool)]:
+    if missing := [tool for tool in TOOLS if not shutil.which(tool)]:
         sys.exit(f"not installed: {' '.join(missing)}")
     subprocess.run(["cargo", "build", "--release"], cwd=report.PROJECT, check=True)
     target = report.PROJECT / os.environ.get("CARGO_TARGET_DIR", "target")

@@ -67,14 +67,18 @@ def make() -> None:
     ]
     bases = b"".join(line for genome in genomes for line in genome.splitlines() if not line.startswith(b">"))
     repeated("dna.txt", bases, 500)
+    repeated("genomes.fa", b"".join(genome.rstrip() + b"\n" for genome in genomes), 500)
     write("service.log", log_lines())
     subprocess.run(["gzip", "--keep", "--force", "--fast", "service.log"], check=True)
+    subprocess.run(["bgzip -c service.log >service.log.bgz"], shell=True, check=True)
+    subprocess.run(["tar", "-cf", "linux.tar", "linux"], check=True)
 
     rng = random.Random(2)
     words = [
         word for word in (usr / "share/dict/american-english").read_bytes().splitlines(True) if word[:-1].isalpha()
     ]
     write("1000.list", rng.sample([word for word in words if len(word) > 8], 1000))
+    write("50.list", rng.sample([word for word in words if len(word) > 3], 50))
     write("all-words.list", [word for word in words if len(word) > 3])
     write("ids.list", (f"{request_id(line)}\n".encode() for line in rng.sample(range(5 * LOG_LINES), 100_000)))
     write("32-mers.list", (bases[at : at + 32] + b"\n" for at in rng.sample(range(len(bases) - 32), 100_000)))

@@ -36,8 +36,8 @@ def machine() -> str:
         return done.stdout + done.stderr
 
     versions = [
-        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep"]
-    ]
+        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep", "sassy"]
+    ] + [says("seqkit", "version").strip()]
     cpu = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
     width = re.findall(r"vector width: (\w+)", says("ssearch", "--stats", "x", "/dev/null"))[0]
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
@@ -50,7 +50,7 @@ def machine() -> str:
 
 def chart(leads: dict[str, float]) -> None:
     """Bars on a logarithmic scale, since leads are ratios."""
-    left, per_doubling, step, top = 230, 100, 24, 60
+    left, per_doubling, step, top = 230, 90, 24, 60
     bottom = top + step * len(leads)
 
     def x(lead: float) -> float:

@@ -27,6 +27,10 @@ SEARCHES = {
     "a DNA 20-mer": f"{{}} -o -b {DNA} dna.txt",
     "5 needles": f"{{}} -c {NAMES} english.txt",
     "1,000 needles": "{} -c -f 1000.list english.txt",
+    "50 words": "{} -c -f 50.list english.txt",
+    "a pattern with no literal": "{} -E -c '[A-Za-z]{{24}}' english.txt",
+    "a pattern for addresses": r"{} -E -n '([0-9]{{1,3}}\.){{3}}[0-9]{{1,3}}' code.txt",
+    "a pattern with a literal": "{} -E -n 'status=5[0-9]{{2}} took=[0-9]{{3}}ms$' service.log",
     "a pipe": "cat english.txt | {} -c the",
     "a source tree": "{} -r PM_RESUME linux",
     "a 12-byte file": "{} -c hello tiny.txt",
@@ -39,6 +43,9 @@ def headline() -> str:
         commands = [search.format(tool) for tool in ["ssearch -a", *RIVALS.values()]]
         # To ripgrep -r means something else, and ugrep needs to be told of hidden files.
         commands[1:3] = commands[1].replace(" -r ", " "), commands[2].replace(" -r ", " -r. ")
+        if " -E " in search:
+            commands[1:] = [commands[1].replace(" -E ", " "), *commands[2:]]
+            commands = [command.replace(" -F ", " ") for command in commands]
         ours, *theirs = medians(commands)
         leads[name] = min(theirs) / ours
         shown = search.format("…").replace("|", "\\|").replace(NAMES, "-e Sherlock -e …").replace(DNA, "ATTG…")
@@ -74,7 +81,6 @@ def conditions() -> str:
     os.sync()
     row("10 GB", "-c Sherlock 10gb.txt")
     os.remove("10gb.txt")
-    row("gzip", "-c ERROR service.log.gz", "ssearch --decompress", "-z")
     row("100,000 ids", "-c -f ids.list service.log")
     row("a whole dictionary as the list", "-c -f all-words.list 20mb.txt")
     return table(["condition", "arguments", "ssearch", "ripgrep", "lead"], rows)

@@ -16,7 +16,7 @@ BUFFER = bytearray(1 << 20)
 
 def run(command: str, output: list[bytes] | None = None) -> float:
     """The wall seconds of a whole process whose output goes to a pipe."""
-    words = ["sh", "-c", command] if "|" in command else shlex.split(command)
+    words = ["sh", "-c", command] if " | " in command else shlex.split(command)
     words[0] = shutil.which(words[0]) or words[0]
     start = time.perf_counter()
     with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
