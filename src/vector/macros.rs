@@ -1,7 +1,7 @@
 //! What the implementations of [`Vectors`](super::Vectors) share.
 
 /// The CPU's own prefetcher stops at each page's end; ours looks across it.
-pub(super) const PREFETCH_DISTANCE: usize = 2048;
+pub(super) const PREFETCH_DISTANCE: usize = 4096;
 
 /// Defines methods of the trait by the intrinsics they call, and adds those that all widths share.
 macro_rules! operations {
