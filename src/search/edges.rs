@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::vector::ByteSet;
+
 /// What counts as one character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Characters {
@@ -50,6 +52,10 @@ static IS_WORD_BYTE: [bool; 128] = {
 pub(super) fn is_word(character: Option<char>) -> bool {
     // Of the numbers, only decimal digits count: not ² or ½.
     character.is_some_and(|c| c.is_alphabetic() || c == '_' || c.is_numeric() && regex_syntax::is_word_character(c))
+}
+
+pub(super) fn ascii_word_bytes() -> ByteSet {
+    (0..0x80).filter(|&byte| Edges::is_word_byte(byte)).collect()
 }
 
 impl Edges {

@@ -51,10 +51,10 @@ impl ByteSet {
         let table = |rows: &[u16]| {
             let bits =
                 |holds: &dyn Fn(u16) -> bool| rows.iter().rfold(0, |bits, &row| bits << 1 | u8::from(holds(row)));
-            ByteTest::Table {
+            ByteTest::Table(Table {
                 low: std::array::from_fn(|low| bits(&|row| row >> low & 1 == 1)),
                 high: self.0.map(|own| bits(&|row| row == own)),
-            }
+            })
         };
         rows.chunks(8).map(table).collect()
     }
@@ -64,11 +64,7 @@ impl ByteSet {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ByteTest {
     Within(u8, u8),
-    /// The entries for the two halves of the byte share a bit.
-    Table {
-        low: [u8; 16],
-        high: [u8; 16],
-    },
+    Table(Table),
     /// These bytes start there.
     Pair([u8; 2]),
     Four([u8; 4]),
@@ -79,7 +75,7 @@ impl ByteTest {
     pub fn members(self) -> ByteSet {
         match self {
             Self::Within(first, last) => (first..=last).collect(),
-            Self::Table { low, high } => (0..=u8::MAX).filter(|&byte| Table { low, high }.one(&[byte], 0)).collect(),
+            Self::Table(table) => (0..=u8::MAX).filter(|&byte| table.one(&[byte], 0)).collect(),
             Self::Pair([first, ..]) | Self::Four([first, ..]) => [first].into_iter().collect(),
         }
     }
@@ -91,7 +87,7 @@ impl ByteTest {
                 width.run(Mark { test: Fixed::byte(first), text, start, out })
             }
             Self::Within(first, last) => width.run(Mark { test: Within(first, last), text, start, out }),
-            Self::Table { low, high } => width.run(Mark { test: Table { low, high }, text, start, out }),
+            Self::Table(test) => width.run(Mark { test, text, start, out }),
             Self::Pair(bytes) => width.run(Mark { test: Fixed::run(bytes), text, start, out }),
             Self::Four(bytes) => width.run(Mark { test: Fixed::run(bytes), text, start, out }),
         }
@@ -113,8 +109,9 @@ impl Test for Within {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Table {
+/// A byte passes if the entries for its two halves share a bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Table {
     low: [u8; 16],
     high: [u8; 16],
 }

@@ -1,6 +1,7 @@
 //! The vector kernels. Each is written once, over [`Vectors`], and runs at the width that the CPU has.
 #![allow(unsafe_code)]
 
+mod apart;
 mod bits;
 mod byte_map;
 mod byte_test;
@@ -26,6 +27,7 @@ mod x86;
 
 use std::sync::LazyLock;
 
+pub(crate) use apart::Letters;
 pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_test::{ByteSet, ByteTest};

@@ -21,7 +21,7 @@ macro_rules! run_fixed {
         run_fixed!($width, $probes, |$test| $kernel, 0 | 1 => 1, 2 => 2, 3 => 3, 4 => 4, 5 | 6 => 6, _ => MAX_PROBES)
     };
     ($width:expr, $probes:expr, |$test:ident| $kernel:expr, $($len:pat => $fixed:tt),*) => {
-        match $probes.len {
+        match $probes.len() {
             $($len => {
                 let $test = $probes.fixed::<$fixed>();
                 $width.run($kernel)
@@ -29,6 +29,7 @@ macro_rules! run_fixed {
         }
     };
 }
+pub(super) use run_fixed;
 
 impl Probes {
     pub fn new(needle: &[u8], offsets: impl IntoIterator<Item = usize>) -> Self {
@@ -73,7 +74,7 @@ impl Probes {
 
     /// Exactly `N` probes: the last is repeated as need be.
     #[inline(always)]
-    fn fixed<const N: usize>(&self) -> Fixed<N> {
+    pub(super) fn fixed<const N: usize>(&self) -> Fixed<N> {
         let probe = |i: usize| i.min(self.len - 1);
         Fixed {
             offsets: std::array::from_fn(|i| self.offsets[probe(i)] as usize),
@@ -159,11 +160,11 @@ impl<T: Test> Kernel for Count<'_, T> {
     }
 }
 
-struct CountLines<'a, T> {
-    test: T,
-    text: &'a [u8],
-    starts: Range<usize>,
-    tally: LineTally,
+pub(super) struct CountLines<'a, T> {
+    pub test: T,
+    pub text: &'a [u8],
+    pub starts: Range<usize>,
+    pub tally: LineTally,
 }
 
 /// Adds a block to the tally, with no branch. In `!ends` a line is a run of ones, so adding a hit

@@ -4,13 +4,28 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Engine;
-use crate::search::{Edges, Flow, Hit, Sink};
+use crate::search::edges::ascii_word_bytes;
+use crate::search::seam::tally_lines;
+use crate::search::{Boundary, Edges, Flow, Hit, Query, Sink, parts};
+use crate::vector::{Letters, LineTally};
+
+/// Hits come in bursts, so their density is judged anew after this many bytes.
+const JUDGED_STRETCH: usize = 64 << 10;
 
 pub(super) struct Bounded {
-    pub inner: Box<dyn Engine>,
-    pub edges: Edges,
+    inner: Box<dyn Engine>,
+    edges: Edges,
     /// Whether several needles may start at one place.
-    pub has_several: bool,
+    has_several: bool,
+    /// Set if whole words can be told from parts of words in vectors.
+    letters: Option<Letters>,
+}
+
+impl Bounded {
+    pub fn new(inner: Box<dyn Engine>, &Query { ref needles, edges, width, .. }: &Query) -> Self {
+        let letters = Letters::new(ascii_word_bytes(), width).filter(|_| edges.boundary == Boundary::Word);
+        Self { inner, edges, has_several: needles.len() > 1, letters }
+    }
 }
 
 impl Engine for Bounded {
@@ -27,6 +42,24 @@ impl Engine for Bounded {
             Flow::SkipTo(sink.wanted())
         };
         self.inner.search(text, starts, &mut Sink::new(&mut receive));
+    }
+
+    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
+        let one_by_one = |starts, tally: &mut LineTally| {
+            tally_lines(text, starts, tally, |starts, sink| self.search(text, starts, sink));
+        };
+        let Some(letters) = &self.letters else { return one_by_one(starts, tally) };
+        for part in parts(text, starts.clone(), JUDGED_STRETCH, None) {
+            let Some(probes) = self.inner.dense_probes(text, &part) else {
+                one_by_one(part, tally);
+                continue;
+            };
+            match letters.count_lines(probes, text, part.clone(), *tally) {
+                Some(counted) => *tally = counted,
+                // Text that has other letters will have more.
+                None => return one_by_one(part.start..starts.end, tally),
+            }
+        }
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::search::Sink;
 use crate::search::seam::{count_distinct, tally_lines};
-use crate::vector::LineTally;
+use crate::vector::{LineTally, Probes};
 
 /// A search algorithm with its needles compiled in.
 ///
@@ -17,6 +17,11 @@ pub(crate) trait Engine: Send + Sync {
 
     /// Describes what was built from the needles.
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result;
+
+    /// Probes that find just its hits, if those are so dense that they are best counted from masks.
+    fn dense_probes(&self, _text: &[u8], _starts: &Range<usize>) -> Option<Probes> {
+        None
+    }
 
     /// Counts distinct hits.
     fn count(&self, text: &[u8], starts: Range<usize>) -> u64 {

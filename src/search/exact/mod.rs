@@ -60,7 +60,7 @@ impl Exact {
         if boundary == Boundary::Line && algorithm == Algorithm::Auto && needles.has_empty() && needles.longest() == 0 {
             matcher.engine = Box::new(Blank::new(edges, width));
         } else if boundary != Boundary::Any || empty != Empty::Nowhere {
-            matcher.engine = Box::new(Bounded { inner: matcher.engine, edges, has_several: needles.len() > 1 });
+            matcher.engine = Box::new(Bounded::new(matcher.engine, query));
         }
         if query.kind == Kind::Wide {
             let wide = Wide::new(query)?;

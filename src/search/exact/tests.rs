@@ -1,5 +1,7 @@
 //! Every engine and vector width against the oracle.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -10,9 +12,9 @@ use proptest::test_runner::RngSeed;
 
 use super::oracle::{check, occurrences, variants};
 use super::set::MAX_FEW;
-use super::{Matcher, Options};
-use crate::search::{Algorithm, Case, Needles};
-use crate::vector::{Fenced, Width};
+use super::{Exact, Matcher, Options};
+use crate::search::{Algorithm, Boundary, Case, Flow, Hit, Needles, Query, Search, Sink};
+use crate::vector::{Fenced, LineTally, Width};
 
 fn auto() -> Options {
     Options { algorithm: Algorithm::Auto, case: Case::Exact, width: Width::chosen(), between: None }
@@ -44,7 +46,7 @@ fn random(rng: &mut Rng, alphabet: &[u8], len: usize) -> Vec<u8> {
     (0..len).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
 }
 
-fn pieces(rng: &mut Rng, text: &[u8], count: usize, lengths: std::ops::Range<usize>) -> Vec<Vec<u8>> {
+fn pieces(rng: &mut Rng, text: &[u8], count: usize, lengths: Range<usize>) -> Vec<Vec<u8>> {
     (0..count).map(|_| text[rng.usize(..text.len() - lengths.end)..][..rng.usize(lengths.clone())].to_vec()).collect()
 }
 
@@ -203,4 +205,47 @@ fn the_method_follows_the_list() {
     let short = |count: usize| Arc::new(Needles::from_list((0..count).map(|n| n.to_string())).unwrap());
     let methods = [100, 200_000].map(|count| Matcher::new(&short(count), auto()).unwrap().method);
     assert_eq!(methods, ["gram chains", "hash filter"]);
+}
+
+/// Checks which lines `query` selects, and how many, with the text searched in two parts.
+fn check_lines(query: &Query, text: &[u8], seam: usize) {
+    let mut hits = occurrences(&query.needles, query.case, text);
+    hits.retain(|hit| query.edges.admit(text, hit));
+    let ends = Vec::from_iter(memchr::memchr_iter(b'\n', text));
+    let line_of = |at: usize| ends.partition_point(|&end| end < at);
+    let expected = |part: &Range<usize>| {
+        BTreeSet::from_iter(hits.iter().filter(|hit| part.contains(&hit.start)).map(|hit| line_of(hit.start)))
+    };
+    for width in Width::available() {
+        let (search, mut tally) = (Exact::new(&Query { width, ..query.clone() }).unwrap(), LineTally::new(b'\n'));
+        for part in [0..seam, seam..text.len()] {
+            let mut found = BTreeSet::new();
+            let mut receive = |hit: Hit| {
+                found.insert(line_of(hit.start));
+                Flow::Continue
+            };
+            search.lines(text, part.clone(), &mut Sink::new(&mut receive)).unwrap();
+            assert!(found == expected(&part), "{width:?}, {part:?}");
+            search.count_lines(text, part, &mut tally).unwrap();
+        }
+        assert_eq!(tally.total(), expected(&(0..text.len())).len() as u64, "{width:?}, seam {seam}");
+    }
+}
+
+#[test]
+fn common_whole_words_beside_any_neighbour() {
+    let (mut rng, mut memory) = (Rng::with_seed(7), Fenced::new(256 << 10));
+    for word in ["a", "the", "struct", "abcdefgh", "-x", "да"] {
+        let mut query = Query::new(Needles::from_list([word]).unwrap());
+        query.edges.boundary = Boundary::Word;
+        for (count, late) in [(500, ""), (500, "é"), (500, "—"), (30_000, ""), (30_000, "é")] {
+            let mut piece = |at| {
+                *rng.choice(&[word, word, "\n", " ", "_", "7", "Z", if at > count * 3 / 4 { late } else { "." }])
+                    .unwrap()
+            };
+            let text = format!("{word}\n{}\n{word}", String::from_iter((0..count).map(&mut piece)));
+            check_lines(&query, memory.before_fence(text.as_bytes()), rng.usize(..text.len()));
+            check_lines(&query, memory.after_fence(text.as_bytes()), text.len());
+        }
+    }
 }

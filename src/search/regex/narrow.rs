@@ -9,7 +9,7 @@ use regex_syntax::utf8::Utf8Sequences;
 use super::classes::{Rules, members};
 use super::formulas::{EVERYWHERE, Formulas, NOWHERE};
 use super::tree::{Count, Look, Node};
-use crate::search::edges::is_word;
+use crate::search::edges::ascii_word_bytes;
 use crate::search::{Characters, LineEnd};
 use crate::vector::{ByteSet, Formula, StreamId};
 
@@ -249,9 +249,8 @@ impl Narrower<'_> {
     }
 
     fn look(&mut self, look: Look) -> StreamId {
-        let word = (0..0x80).filter(|&byte| is_word(Some(char::from(byte)))).collect();
         let formulas = &mut *self.formulas;
-        let (ends, after) = (formulas.line_ends(), formulas.class(word));
+        let (ends, after) = (formulas.line_ends(), formulas.class(ascii_word_bytes()));
         let before = formulas.next(after, 1);
         let places = match look {
             Look::LineStart => {

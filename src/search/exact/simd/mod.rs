@@ -41,17 +41,19 @@ impl Simd {
 
     /// Probes for the whole needle, if its hits are best counted straight from their masks.
     fn counting_probes(&self, text: &[u8], starts: &Range<usize>) -> Option<Probes> {
-        let Prober { needle, width, unsampled, .. } = &self.0.filter;
-        if unsampled.len() == needle.bytes.len() {
-            return Some(*unsampled);
-        }
-        let all = (needle.bytes.len() <= MAX_PROBES).then(|| Probes::new(&needle.bytes, 0..needle.bytes.len()))?;
-        let sample = starts.start..starts.end.min(starts.start + DENSITY_SAMPLE);
-        (all.count(*width, text, sample) as usize >= DENSITY_SAMPLE / DENSE_GAP).then_some(all)
+        let Prober { needle, unsampled, .. } = &self.0.filter;
+        if unsampled.len() == needle.bytes.len() { Some(*unsampled) } else { self.dense_probes(text, starts) }
     }
 }
 
 impl Engine for Simd {
+    fn dense_probes(&self, text: &[u8], starts: &Range<usize>) -> Option<Probes> {
+        let Prober { needle, width, .. } = &self.0.filter;
+        let all = (needle.bytes.len() <= MAX_PROBES).then(|| Probes::new(&needle.bytes, 0..needle.bytes.len()))?;
+        let sample = starts.start..starts.end.min(starts.start + DENSITY_SAMPLE);
+        (all.count(*width, text, sample) as usize >= DENSITY_SAMPLE / DENSE_GAP).then_some(all)
+    }
+
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
         self.0.search(text, starts, sink);
     }
