@@ -7,6 +7,7 @@ mod caseless;
 mod dfa;
 mod empty;
 mod engine;
+mod essential;
 mod guard;
 mod kmp;
 mod literal;
@@ -31,10 +32,12 @@ use std::sync::OnceLock;
 use self::blank::Blank;
 use self::bounded::Bounded;
 use self::engine::Engine;
+use self::essential::Essential;
 pub(crate) use self::matcher::{Matcher, Options};
 pub(crate) use self::narrowing::Narrowing;
 use self::union::Union;
 use self::wide::Wide;
+use super::seam::tally_lines;
 use super::{Algorithm, Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site, Strings};
 use crate::Error;
 use crate::vector::LineTally;
@@ -44,6 +47,7 @@ pub(super) struct Exact {
     matcher: Matcher,
     reach: Reach,
     may_overlap: OnceLock<bool>,
+    essential: OnceLock<Option<Essential>>,
 }
 
 impl Exact {
@@ -69,7 +73,7 @@ impl Exact {
         }
         let lines = if needles.may_hold(terminator) || query.kind == Kind::Wide { Lines::Crossed } else { Lines::Kept };
         let reach = Reach { before: edges.margin(), after: matcher.reach + edges.margin(), lines, empty };
-        Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new() })
+        Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new(), essential: OnceLock::new() })
     }
 
     /// As [`Search::matches`], for other kinds of search that look for strings first.
@@ -80,10 +84,30 @@ impl Exact {
     pub fn strings(&self) -> Strings {
         Strings::OneOf(self.query.needles.clone())
     }
+
+    /// A shorter list that selects the same lines, if there is one.
+    fn essential(&self) -> Option<&Essential> {
+        let Query { ref needles, case, edges, algorithm, width, .. } = self.query;
+        let is_plain = (algorithm, edges.boundary, self.reach.lines, self.reach.empty)
+            == (Algorithm::Auto, Boundary::Any, Lines::Kept, Empty::Nowhere);
+        let options = Options { algorithm, case, width, between: None };
+        self.essential.get_or_init(|| is_plain.then(|| Essential::new(needles, options))?).as_ref()
+    }
 }
 
 impl Search for Exact {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        match self.essential() {
+            Some(essential) => essential.lines(&self.matcher, text, starts, sink),
+            None => self.find(text, starts, sink),
+        }
+        Ok(())
+    }
+
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
+        if self.essential().is_some() {
+            return tally_lines(text, starts, tally, |starts, sink| self.lines(text, starts, sink)).unwrap_or(Ok(()));
+        }
         self.matcher.engine.count_lines(text, starts, tally);
         Ok(())
     }

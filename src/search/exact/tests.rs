@@ -249,3 +249,22 @@ fn common_whole_words_beside_any_neighbour() {
         }
     }
 }
+
+#[test]
+fn a_list_whose_needles_hold_each_other_selects_the_same_lines() {
+    let mut rng = Rng::with_seed(8);
+    let letters = ["a", "b", "c", "d", "e", "K", "k", "\u{212a}", "é", "É"];
+    for round in 0..60 {
+        let mut word = |len: Range<usize>| String::from_iter((0..rng.usize(len)).map(|_| letters[rng.usize(..10)]));
+        let mut list = vec!["a".to_owned(), "ke".to_owned(), "é".to_owned()];
+        list.extend((0..2 * MAX_FEW).map(|_| word(4..12)));
+        let text = String::from_iter(
+            (0..200)
+                .flat_map(|line| [word(0..3), list[line % list.len()].clone(), "\n".into(), word(0..4), "\n".into()]),
+        );
+        let mut query = Query::new(Needles::from_list(&list).unwrap());
+        query.case = [Case::Exact, Case::Fold, Case::FoldAscii][round % 3];
+        assert!(Exact::new(&query).unwrap().essential().is_some());
+        check_lines(&query, text.as_bytes(), rng.usize(..text.len()));
+    }
+}
