@@ -16,14 +16,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crc32fast::Hasher;
 
 use super::Fault;
-use crate::sys::Mapping;
+use super::pages::{PAGE, Pages};
 
 const MAGIC: &[u8; 8] = b"ssearch\x1a";
 
 const HEAD: usize = 12;
 /// Two numbers of 8 bytes, and their checksum.
 const FOOT: usize = 20;
-const PAGE: usize = 4096;
 /// How much of a file is in memory while all of it is checked.
 const SWEEP: usize = 8 << 20;
 
@@ -117,7 +116,7 @@ impl ContainerWriter {
 
 pub(in crate::index) struct Container {
     pub format: Format,
-    bytes: Mapping,
+    bytes: Pages,
     id: u64,
     checked_len: usize,
     /// Section `i` is `bounds[i]..bounds[i + 1]`.
@@ -137,19 +136,20 @@ impl Container {
         if size < (HEAD + FOOT) as u64 {
             return Err(Fault::Damaged);
         }
-        let bytes = Mapping::new(&file, size)?;
-        let format = match u32::from_le_bytes(number_at(&bytes, MAGIC.len())) {
+        let bytes = Pages::new(file, size)?;
+        let (head, size) = (bytes.get(0..HEAD), bytes.mapping.len());
+        let format = match u32::from_le_bytes(number_at(head, MAGIC.len())) {
             1 => Format::First,
             2 => Format::Current,
-            version @ 3.. if bytes.starts_with(MAGIC) => return Err(Fault::Later(version)),
+            version @ 3.. if head.starts_with(MAGIC) => return Err(Fault::Later(version)),
             _ => return Err(Fault::Damaged),
         };
 
-        let foot = &bytes[bytes.len() - FOOT..];
+        let foot = bytes.get(size - FOOT..size);
         let [checked_len, sections] = [0, 8].map(|at| u64::from_le_bytes(number_at(foot, at)) as usize);
         let pages = checked_len.div_ceil(PAGE);
         let is_whole = crc32fast::hash(&foot[..16]).to_le_bytes() == foot[16..]
-            && checked_len.checked_add(4 * pages + FOOT) == Some(bytes.len())
+            && checked_len.checked_add(4 * pages + FOOT) == Some(size)
             && sections <= checked_len / 8;
         if !is_whole {
             return Err(Fault::Damaged);
@@ -167,6 +167,12 @@ impl Container {
         Ok(container)
     }
 
+    /// Closes the file, for a container that is kept.
+    pub fn closed(mut self) -> Self {
+        self.bytes.close();
+        self
+    }
+
     pub fn section(&self, number: usize) -> Result<Section<'_>, Fault> {
         match self.bounds.get(number..number + 2) {
             Some(&[start, end]) => Ok(Section { container: self, start, len: end - start }),
@@ -176,18 +182,25 @@ impl Container {
 
     #[inline]
     fn checked(&self, range: Range<usize>) -> Result<&[u8], Fault> {
-        for page in range.start / PAGE..range.end.div_ceil(PAGE) {
+        let pages = range.start / PAGE..range.end.div_ceil(PAGE);
+        for page in pages.clone() {
             if self.passed[page / 64].load(Ordering::Relaxed) & 1 << (page % 64) == 0 {
-                self.check_page(page)?;
+                // What spans pages is read from the mapping, and so is checked there.
+                let whole = page * PAGE..self.checked_len.min((page + 1) * PAGE);
+                self.check_page(
+                    page,
+                    if pages.len() == 1 { self.bytes.get(whole) } else { &self.bytes.mapping[whole] },
+                )?;
             }
         }
-        Ok(&self.bytes[range])
+        Ok(self.bytes.get(range))
     }
 
-    fn check_page(&self, page: usize) -> Result<(), Fault> {
+    fn check_page(&self, page: usize, bytes: &[u8]) -> Result<(), Fault> {
         let mut hasher = page_hasher(self.id, page);
-        hasher.update(&self.bytes[page * PAGE..self.checked_len.min((page + 1) * PAGE)]);
-        if hasher.finalize().to_le_bytes() != number_at(&self.bytes, self.checked_len + 4 * page) {
+        hasher.update(bytes);
+        let checksum = self.checked_len + 4 * page;
+        if hasher.finalize().to_le_bytes() != self.bytes.get(checksum..checksum + 4) {
             return Err(Fault::Damaged);
         }
         self.passed[page / 64].fetch_or(1 << (page % 64), Ordering::Relaxed);
@@ -198,14 +211,14 @@ impl Container {
         for start in (0..self.checked_len).step_by(SWEEP) {
             let part = start..self.checked_len.min(start + SWEEP);
             self.checked(part.clone())?;
-            self.bytes.release(part);
+            self.bytes.mapping.release(part);
         }
         Ok(())
     }
 
     /// Fails if the file was cut while it was mapped, which may have zeroed pages that had passed.
     pub fn check_mapping(&self) -> Result<(), Fault> {
-        if self.bytes.is_broken() { Err(Fault::Damaged) } else { Ok(()) }
+        if self.bytes.mapping.is_broken() { Err(Fault::Damaged) } else { Ok(()) }
     }
 }
 

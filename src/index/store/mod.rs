@@ -4,6 +4,7 @@ mod catalogue;
 mod container;
 mod home;
 mod mark;
+mod pages;
 pub(super) mod restarts;
 
 use std::io;
@@ -65,7 +66,7 @@ pub(super) struct Index {
 
 impl Index {
     pub fn open(folder: &Folder, kind: Kind) -> Result<Self, Fault> {
-        let catalogue = Catalogue::read(Container::open(&folder.catalogue(kind), 0)?)?;
+        let catalogue = Catalogue::read(Container::open(&folder.catalogue(kind), 0)?.closed())?;
         if catalogue.header.design.kind() != kind {
             return Err(Fault::Damaged);
         }
