@@ -3,15 +3,16 @@
 //! One reads on to the end of some leftmost match, one back to its start, and one on to its furthest end. Where the
 //! opening of the patterns soon shows the start, the last is enough.
 
+use std::cell::{RefCell, RefMut};
 use std::sync::OnceLock;
 
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
-use regex_automata::util::pool::Pool;
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::{self, Hir, Repetition};
+use thread_local::ThreadLocal;
 
 use super::alphabet::Alphabet;
 use super::classes::Rules;
@@ -47,7 +48,8 @@ pub(super) struct Automaton {
     ids: Vec<NeedleId>,
     /// By [`Pass`]. Most searches need only the first.
     machines: [OnceLock<DFA>; 3],
-    caches: Pool<Caches>,
+    /// Boxed, so that no two threads write to one cache line.
+    caches: ThreadLocal<Box<RefCell<Caches>>>,
 }
 
 fn translate(node: &Node, alphabet: &Alphabet) -> Hir {
@@ -80,7 +82,7 @@ impl Automaton {
         let alphabet = Alphabet::new(trees, rules);
         let patterns = trees.iter().map(|tree| translate(tree, &alphabet)).collect();
         let opening = Opening::new(trees, rules).map(Box::new);
-        Self { alphabet, opening, patterns, ids, machines: Default::default(), caches: Pool::new(Caches::default) }
+        Self { alphabet, opening, patterns, ids, machines: Default::default(), caches: ThreadLocal::new() }
     }
 
     /// Builds now, on this thread's stack, what would otherwise wait until it is needed.
@@ -113,6 +115,11 @@ impl Automaton {
         })
     }
 
+    #[inline]
+    fn caches(&self) -> RefMut<'_, Caches> {
+        self.caches.get_or_default().borrow_mut()
+    }
+
     /// The first place, from `from` on, at which a match may start.
     #[inline]
     fn skip(&self, line: &[u8], from: usize) -> Option<usize> {
@@ -127,7 +134,7 @@ impl Automaton {
 
     #[inline(always)]
     fn leftmost(&self, line: &[u8], from: usize) -> Option<Hit> {
-        let (mut from, caches) = (self.skip(line, from)?, &mut self.caches.get());
+        let (mut from, caches) = (self.skip(line, from)?, &mut self.caches());
         for _ in 0..if self.opening.is_some() { GUESSES } else { 0 } {
             match self.longest(caches, line, from) {
                 None => from = self.skip(line, from + 1)?,
@@ -235,7 +242,7 @@ impl Walk<'_> {
 
 impl Judge for Automaton {
     fn selects(&self, line: &[u8]) -> Judged<bool> {
-        let search = |from| self.forwards(Pass::Leftmost, Until::FirstMatch, &mut self.caches.get(), line, from);
+        let search = |from| self.forwards(Pass::Leftmost, Until::FirstMatch, &mut self.caches(), line, from);
         Ok(self.skip(line, 0).and_then(search).is_some())
     }
 
