@@ -10,11 +10,15 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
 PAGE = PROJECT / "docs/performance.md"
+# The seconds after which a timed command is stopped.
+LIMIT = 60
 
 
 def duration(seconds: float) -> str:
     if seconds == math.inf:
         return "another answer"
+    if seconds >= LIMIT:
+        return f"over {LIMIT} s"
     return f"{seconds:.1f} s" if seconds >= 2 else f"{seconds * 1e3:.{0 if seconds >= 0.02 else 1}f} ms"
 
 

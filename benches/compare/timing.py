@@ -6,27 +6,34 @@ import os
 import shlex
 import shutil
 import subprocess
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median
 
+from report import LIMIT
+
 BUFFER = bytearray(1 << 20)
 
 
 def run(command: str, output: list[bytes] | None = None) -> float:
-    """The wall seconds of a whole process whose output goes to a pipe."""
+    """The wall seconds of a whole process whose output goes to a pipe. It is stopped at the limit."""
     words = ["sh", "-c", command] if " | " in command else shlex.split(command)
     words[0] = shutil.which(words[0]) or words[0]
     start = time.perf_counter()
     with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
         assert child.stdout is not None
+        timer = threading.Timer(LIMIT, child.kill)
+        timer.start()
         while size := os.readv(child.stdout.fileno(), [BUFFER]):
             if output is not None:
                 output.append(bytes(BUFFER[:size]))
-    if child.returncode > 1 or child.returncode < 0:
+    seconds = time.perf_counter() - start
+    timer.cancel()
+    if child.returncode not in (0, 1) and seconds < LIMIT:
         raise SystemExit(f"failed: {command}")
-    return time.perf_counter() - start
+    return seconds
 
 
 def answer(command: str) -> tuple[bytes, float]:
@@ -40,12 +47,12 @@ def answer(command: str) -> tuple[bytes, float]:
 def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> list[float]:
     """The median seconds of commands, run in turns. A slow one runs fewer times.
 
-    The first must give the answer of the last. One in between that does not has an infinite time.
+    The first must give the answer of the last to end in time. Another that does not has an infinite time.
     """
     answers = [answer(command) for command in commands]
-    right = answers[-1][0]
+    right = next((digest for digest, took in reversed(answers[1:]) if took < LIMIT), None)
     if answers[0][0] != right:
-        raise SystemExit(f"another answer than `{commands[-1]}` gave: {commands[0]}")
+        raise SystemExit(f"no rival confirms the answer of: {commands[0]}")
     repeats = [0 if digest != right else 1 if took > 2 else 7 if took > 0.02 else 101 for digest, took in answers]
     times: list[list[float]] = [[] for _ in commands]
     for turn in range(max(repeats)):
@@ -54,7 +61,7 @@ def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> l
             if turn * wanted % max(repeats) < wanted:
                 before()
                 taken.append(run(command))
-    return [median(taken) if taken else math.inf for taken in times]
+    return [median(taken) if taken else took if took >= LIMIT else math.inf for taken, (_, took) in zip(times, answers)]
 
 
 @dataclass
