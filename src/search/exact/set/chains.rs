@@ -28,6 +28,8 @@ const MAX_SMALL_NEEDLES: usize = 400;
 const MAX_NEEDLES: usize = 150_000;
 /// If a larger share of starts would pass in vain, the shortest needles get a pass of their own.
 const MAX_FALSE_SHARE: f64 = 0.02;
+/// A pass over 16 bytes takes about as long as this many verifications.
+const PASS_STEPS: usize = 2;
 
 pub(super) struct Chains {
     /// Shortest needles first, as hits are due.
@@ -185,6 +187,8 @@ impl Chains {
             passes.push(pass);
             ids = later;
         }
+        // What the further passes cost is not left for verifying.
+        let allowance = allowance.saturating_sub(PASS_STEPS * passes.len().saturating_sub(1));
         Some(Self { passes, longest: set.longest(), allowance, width })
     }
 }
