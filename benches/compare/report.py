@@ -54,11 +54,13 @@ def machine() -> str:
 
 def chart(leads: dict[str, float]) -> None:
     """Bars on a logarithmic scale, since leads are ratios."""
-    left, per_doubling, step, top = 230, 90, 24, 60
+    left, span, step, top = 230, 460, 24, 60
     bottom = top + step * len(leads)
+    # The axis starts at the worst loss, whose bar would otherwise cover its label.
+    least, most = min(1, *leads.values()), max(16, *leads.values())
 
     def x(lead: float) -> float:
-        return round(left + 30 + per_doubling * math.log2(lead), 1)
+        return round(left + 10 + span * math.log(lead / least, most / least), 1)
 
     shapes = [
         '<text x="16" y="28" font-size="15" font-weight="bold">Times faster than the best of ripgrep, ugrep and GNU grep</text>'
