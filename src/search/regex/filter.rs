@@ -24,7 +24,7 @@ const SHORT_LINE: usize = 1 << 10;
 /// Of a pattern's required strings, this many are tried on a sample of this size.
 const TRIED_LISTS: usize = 3;
 const SAMPLE: usize = 16 << 10;
-/// Where the strings prove dense, the streams take over for this far.
+/// Where the strings prove dense, the streams take over for this far, and further each time that they soon do so again.
 const STREAMED_STRETCH: usize = 256 << 10;
 /// About the cycles that it takes to go to a line, and to judge each of its bytes.
 const LINE_CYCLES: usize = 300;
@@ -124,12 +124,15 @@ impl Filter {
         };
         let (strings, mut streams) = (self.rarest(text, &range), STREAMS.take());
         let mut run = || {
+            let mut stretch = 0_usize;
             while !range.is_empty() {
+                let from = range.start;
                 if let Some(strings) = strings {
                     range.start = self.by_strings(strings, program.cost, text, range.clone(), receiver)?;
                 }
-                for window in parts(text, range.clone(), WINDOW, Some(self.terminator)).take(STREAMED_STRETCH / WINDOW)
-                {
+                let is_soon = range.start - from < STREAMED_STRETCH;
+                stretch = STREAMED_STRETCH.max(if is_soon { stretch.saturating_mul(4) } else { 0 });
+                for window in parts(text, range.clone(), WINDOW, Some(self.terminator)).take(stretch / WINDOW) {
                     range.start = window.end;
                     match window.len() {
                         ..=MAX_WINDOW => self.by_streams(program, &mut streams, text, window, receiver)?,
