@@ -47,10 +47,11 @@ def answer(command: str) -> tuple[bytes, float]:
 def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> list[float]:
     """The median seconds of commands, run in turns. A slow one runs fewer times.
 
-    The first must give the answer of the last to end in time. Another that does not has an infinite time.
+    The first must give the answer of the last rival to end in time. Another that does not has an infinite time.
+    The answer of a lone command is for the caller to check.
     """
     answers = [answer(command) for command in commands]
-    right = next((digest for digest, took in reversed(answers[1:]) if took < LIMIT), None)
+    right = next((digest for digest, took in reversed(answers[1:] or answers) if took < LIMIT), None)
     if answers[0][0] != right:
         raise SystemExit(f"no rival confirms the answer of: {commands[0]}")
     repeats = [0 if digest != right else 1 if took > 2 else 7 if took > 0.02 else 101 for digest, took in answers]
