@@ -5,8 +5,8 @@ import math
 import os
 import shlex
 import shutil
+import signal
 import subprocess
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,13 +24,14 @@ def run(command: str, output: list[bytes] | None = None) -> float:
     start = time.perf_counter()
     with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
         assert child.stdout is not None
-        timer = threading.Timer(LIMIT, child.kill)
-        timer.start()
+        # A timer thread would take a core from the shortest commands.
+        signal.signal(signal.SIGALRM, lambda *_: child.kill())
+        signal.alarm(LIMIT)
         while size := os.readv(child.stdout.fileno(), [BUFFER]):
             if output is not None:
                 output.append(bytes(BUFFER[:size]))
     seconds = time.perf_counter() - start
-    timer.cancel()
+    signal.alarm(0)
     if child.returncode not in (0, 1) and seconds < LIMIT:
         raise SystemExit(f"failed: {command}")
     return seconds
