@@ -125,7 +125,7 @@ def words() -> str:
         theirs.append(build_fts5("porter")[2])
         ours.append(usage(f"ssearch --build-index=words {DOCUMENTS}").seconds)
     query = f"ssearch --words 'memory barrier' {DOCUMENTS}"
-    times = medians([f"{query} --trust-index"]) + medians([query, f"{query} --no-index"])
+    checked, trusted, unindexed = medians([query, f"{query} --trust-index", f"{query} --no-index"])
     sizes = [f"{size_of(Path(name)) / 1e6:.1f} MB" for name in ["indexes", "fts5.db"]]
     return table(
         ["", "ssearch", f"SQLite {sqlite3.sqlite_version} FTS5"],
@@ -134,7 +134,7 @@ def words() -> str:
             ["size", *sizes],
             *(
                 [f"`memory barrier`, {how}", duration(seconds), ""]
-                for how, seconds in zip(["trusted", "checked", "no index"], times)
+                for how, seconds in [("trusted", trusted), ("checked", checked), ("no index", unindexed)]
             ),
         ],
     )
