@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{OnceLock, mpsc};
+use std::sync::{Arc, OnceLock, mpsc};
 
 use rayon::ThreadPool;
 
@@ -52,13 +52,21 @@ struct Batch {
 }
 
 /// Makes the reader of some whole members.
-pub(super) type Unpacker = fn(Vec<u8>) -> AnyReader;
+pub(super) type Unpacker = fn(Arc<[u8]>) -> AnyReader;
+
+/// A batch that a thread is working on, with its input in case it has to be read again.
+struct Pending {
+    packed: Arc<[u8]>,
+    result: mpsc::Receiver<Batch>,
+}
 
 pub(super) struct Ahead {
     threads: usize,
     unpacker: Unpacker,
     current: Option<Batch>,
-    later: VecDeque<mpsc::Receiver<Batch>>,
+    later: VecDeque<Pending>,
+    /// Input before this offset has failed as a batch, and is left to the caller.
+    serial_until: u64,
     spares: Vec<Vec<u8>>,
     /// An error in reading ahead waits until what came before it has been handed over.
     fault: Option<io::Error>,
@@ -79,7 +87,7 @@ fn member_size(intake: &mut Intake<impl Read>, skip: usize) -> io::Result<Option
     Ok(None)
 }
 
-fn unpack(packed: Vec<u8>, mut buffer: Vec<u8>, unpacker: Unpacker, _slot: Slot) -> Batch {
+fn unpack(packed: Arc<[u8]>, mut buffer: Vec<u8>, unpacker: Unpacker, _slot: Slot) -> Batch {
     buffer.clear();
     // In one call, zstd writes straight to the buffer. If that fails, the reader keeps what comes before the fault.
     if gzip::bgzf_size(&packed).is_none() {
@@ -90,19 +98,35 @@ fn unpack(packed: Vec<u8>, mut buffer: Vec<u8>, unpacker: Unpacker, _slot: Slot)
     }
     let mut reader = unpacker(packed);
     let read = reader.by_ref().take(MAX_OUTPUT_BYTES as u64).read_to_end(&mut buffer);
-    Batch { unpacked: Cursor::new(buffer), rest: read.map(|_| Some(reader)), _slot }
+    Batch {
+        unpacked: Cursor::new(buffer),
+        rest: read.map(|count| (count == MAX_OUTPUT_BYTES).then_some(reader)),
+        _slot,
+    }
 }
 
 impl Ahead {
     pub fn new(threads: usize, unpacker: Unpacker) -> Self {
-        Self { threads, unpacker, current: None, later: VecDeque::new(), spares: Vec::new(), fault: None }
+        Self {
+            threads,
+            unpacker,
+            current: None,
+            later: VecDeque::new(),
+            serial_until: 0,
+            spares: Vec::new(),
+            fault: None,
+        }
     }
 
     /// Starts on the next members, for as long as there are slots.
     fn launch(&mut self, intake: &mut Intake<impl Read>) -> io::Result<()> {
-        while let Some(slot) = Slot::take(self.threads) {
+        while intake.taken >= self.serial_until
+            && let Some(slot) = Slot::take(self.threads)
+        {
             let mut size = 0;
+            // A batch holds one format, so that its first member says whether its sizes can be trusted.
             while size < BATCH_BYTES
+                && intake.peek(size + 1)?.get(size).copied() == intake.at_hand().first().copied()
                 && let Some(member) = member_size(intake, size)?
             {
                 size += member;
@@ -112,11 +136,13 @@ impl Ahead {
             let pool = is_worth_it.then(|| POOL.get_or_init(|| crate::workers::pool(self.threads).ok()));
             let Some(Some(pool)) = pool else { break };
 
-            let (packed, buffer) = (intake.at_hand()[..size].to_vec(), self.spares.pop().unwrap_or_default());
-            let ((sender, receiver), unpacker) = (mpsc::channel(), self.unpacker);
+            let packed = Arc::<[u8]>::from(&intake.at_hand()[..size]);
+            let buffer = self.spares.pop().unwrap_or_default();
+            let (sender, result) = mpsc::channel();
+            let unpacker = self.unpacker;
             intake.consume(size);
+            self.later.push_back(Pending { packed: Arc::clone(&packed), result });
             pool.spawn(move || drop(sender.send(unpack(packed, buffer, unpacker, slot))));
-            self.later.push_back(receiver);
         }
         Ok(())
     }
@@ -139,7 +165,17 @@ impl Ahead {
                 self.fault = self.launch(intake).err();
             }
             let Some(next) = self.later.pop_front() else { return self.fault.take().map_or(Ok(0), Err) };
-            self.current = Some(next.recv().map_err(io::Error::other)?);
+            let batch = next.result.recv().map_err(io::Error::other)?;
+            // Gzip itself ignores BGZF's size field, so a wrong one may have cut a sound member in two. Only a batch
+            // that was read to its end proves its sizes; any other is read again in order.
+            if gzip::bgzf_size(&next.packed).is_some() && !matches!(batch.rest, Ok(None)) {
+                let mut packed = next.packed.to_vec();
+                self.later.drain(..).for_each(|pending| packed.extend(&*pending.packed));
+                self.serial_until = intake.taken;
+                intake.unread(packed);
+                return Ok(0);
+            }
+            self.current = Some(batch);
         }
     }
 }

@@ -48,10 +48,27 @@ impl Codec for zstd::stream::raw::Decoder<'static> {
         let mut hint = self.run(&mut InBuffer::around(&[]), &mut output);
         if output.pos() == 0 && hint.as_ref().is_ok_and(|&wanted| wanted != 0) && !input.src.is_empty() {
             hint = self.run(&mut input, &mut OutBuffer::around(&mut [][..]));
+            // Until the last block has been handed over, zstd leaves the frame's last byte unread.
+            if hint.as_ref().is_ok_and(|&wanted| wanted != 0) {
+                hint = self.run(&mut InBuffer::around(&[]), &mut output);
+            }
         }
         let ended = hint.map(|wanted| wanted == 0).map_err(|error| error.to_string());
         Progress { read: input.pos(), written: output.pos(), ended }
     }
+}
+
+/// Sorts a decompressor's message by its cause, since the libraries give no common error codes.
+pub(super) fn error_from(message: &str) -> io::Error {
+    let mentions = |words: &[&str]| words.iter().any(|word| message.to_ascii_lowercase().contains(word));
+    let kind = if mentions(&["requires too much memory", "dictionary mismatch", "invalid options", "unsupported"]) {
+        io::ErrorKind::Unsupported
+    } else if mentions(&["memory"]) {
+        io::ErrorKind::OutOfMemory
+    } else {
+        io::ErrorKind::InvalidData
+    };
+    io::Error::new(kind, message)
 }
 
 /// A decoder that takes every window that `zstd --long` can write.

@@ -27,6 +27,15 @@ impl<R: Read> Intake<R> {
         self.taken += count as u64;
     }
 
+    /// Puts back the bytes that were taken last.
+    pub fn unread(&mut self, mut bytes: Vec<u8>) {
+        self.taken -= bytes.len() as u64;
+        bytes.extend(self.at_hand());
+        self.unread = 0..bytes.len();
+        bytes.resize(bytes.len() + CAPACITY, 0);
+        self.buffer = bytes;
+    }
+
     /// Adds to the bytes at hand. False at the end of the input.
     pub fn read_more(&mut self) -> io::Result<bool> {
         self.buffer.copy_within(self.unread.clone(), 0);

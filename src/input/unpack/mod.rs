@@ -141,7 +141,7 @@ impl<R: Read> Unpack<R> {
                 self.member = self.start_member()?;
                 (0, false)
             }
-            Some(Member::Damaged(cause)) => return Err(damaged(cause)),
+            Some(Member::Damaged(cause)) => return Err(codec::error_from(cause)),
             Some(Member::Lz4(frame)) => frame.read(&mut self.intake, out).map(|written| (written, written == 0))?,
             Some(Member::Gzip(gzip)) => {
                 let progress = gzip.step(self.intake.at_hand(), out);
@@ -173,6 +173,10 @@ impl<R: Read> Unpack<R> {
         match error.kind() {
             io::ErrorKind::UnexpectedEof => io::Error::other(format!("the {name} data is cut short")),
             io::ErrorKind::InvalidData => io::Error::other(format!("the {name} data is damaged ({error})")),
+            io::ErrorKind::OutOfMemory => io::Error::other(format!("out of memory for the window of the {name} data")),
+            io::ErrorKind::Unsupported => io::Error::other(format!(
+                "the {name} data needs a dictionary, window or filter that is not supported ({error})"
+            )),
             _ => error,
         }
     }

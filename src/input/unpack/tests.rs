@@ -86,3 +86,68 @@ fn each_restart_point_gives_the_bytes_up_to_the_next() {
     }
     assert!(inside > 100);
 }
+
+/// The same text in every format, with and without the optional checksums.
+fn every_format(text: &[u8]) -> Vec<Vec<u8>> {
+    fn encoded<W: Write>(mut encoder: W, text: &[u8], finish: impl FnOnce(W) -> Vec<u8>) -> Vec<u8> {
+        encoder.write_all(text).unwrap();
+        finish(encoder)
+    }
+    let zstd = |has_checksum| {
+        let mut encoder = zstd::Encoder::new(Vec::new(), 3).unwrap();
+        encoder.include_checksum(has_checksum).unwrap();
+        encoded(encoder, text, |encoder| encoder.finish().unwrap())
+    };
+    let lzma = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+    let lzma = liblzma::stream::Stream::new_lzma_encoder(&lzma).unwrap();
+    vec![
+        gzip(&mut Rng::with_seed(1), text),
+        zstd(false),
+        zstd(true),
+        zstd::bulk::compress(text, 3).unwrap(),
+        encoded(liblzma::write::XzEncoder::new(Vec::new(), 0), text, |encoder| encoder.finish().unwrap()),
+        encoded(liblzma::write::XzEncoder::new_stream(Vec::new(), lzma), text, |encoder| encoder.finish().unwrap()),
+        encoded(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast()), text, |encoder| {
+            encoder.finish().unwrap()
+        }),
+        encoded(lz4_flex::frame::FrameEncoder::new(Vec::new()), text, |encoder| encoder.finish().unwrap()),
+    ]
+}
+
+#[test]
+fn every_decoder_takes_its_input_cut_at_every_position() {
+    let text: Vec<u8> = (0..150).flat_map(|number| format!("{number}\n").into_bytes()).collect();
+    for packed in every_format(&text) {
+        let packing = Packing::of(&packed).unwrap();
+        for at in 1..packed.len() {
+            let (first, rest) = packed.split_at(at);
+            let mut out = Vec::new();
+            let read = Unpack::new(first.chain(rest), packing).read_to_end(&mut out);
+            assert!(read.is_ok() && out == text, "{packing:?} in two parts at {at}: {read:?}");
+            out.clear();
+            let read = Unpack::new(first, packing).read_to_end(&mut out);
+            let is_recognised = Packing::of(first).is_some();
+            assert!(!is_recognised || read.is_err() && text.starts_with(&out), "{packing:?} truncated at {at}");
+        }
+    }
+}
+
+#[test]
+fn a_wrong_bgzf_size_changes_nothing_on_any_number_of_threads() {
+    let mut rng = Rng::with_seed(1);
+    let texts: Vec<Vec<u8>> = (0..30).map(|_| (0..20_000).map(|_| rng.u8(..)).collect()).collect();
+    for (wrong_block, error) in [(0, -1), (20, -1), (13, 7), (29, -300)] {
+        let block = |(number, text): (usize, &Vec<u8>)| {
+            let mut encoder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), Compression::fast());
+            encoder.write_all(text).unwrap();
+            let mut block = encoder.finish().unwrap();
+            let size = block.len() as i32 - 1 + if number == wrong_block { error } else { 0 };
+            block[16..18].copy_from_slice(&(size as u16).to_le_bytes());
+            block
+        };
+        let packed: Vec<u8> = texts.iter().enumerate().flat_map(block).collect();
+        let mut out = Vec::new();
+        Unpack::new(&packed[..], Packing::Gzip).on_threads(3).read_to_end(&mut out).unwrap();
+        assert!(out == texts.concat(), "block {wrong_block}");
+    }
+}
