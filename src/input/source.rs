@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::archive::{self, Archive, is_tar, is_zip};
+use super::archive::{self, Archive, Probed, is_tar, is_zip};
 use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_mark};
 use super::file::Input;
@@ -86,10 +86,11 @@ impl Reading {
     }
 
     fn packing(&self, head: &[u8]) -> Option<Packing> {
-        self.decompress.then(|| Packing::of(head)).flatten()
+        self.decompress.then(|| Packing::of(head)).flatten().filter(|_| !is_tar(head))
     }
 
     fn opens(&self, head: &[u8]) -> bool {
+        let head = &head[..head.len().min(HEAD_BYTES)];
         self.archives && (is_tar(head) || is_zip(head))
     }
 
@@ -203,7 +204,12 @@ impl Source {
         let mapping = sys::Mapping::new(&input.file, input.status.stamp.size).ok()?;
         let origin = input.origin.unwrap_or(0) as usize;
         let form = reading.form(&mapping[origin..]);
-        if reading.packing(&mapping[origin..]).is_some() || reading.opens(&mapping[origin..]) || form.encoding != UTF_8
+        let may_be_zip = reading.archives
+            && archive::ends_with_end_record(&mapping[mapping.len().saturating_sub(archive::TAIL_BYTES)..]);
+        if reading.packing(&mapping[origin..]).is_some()
+            || reading.opens(&mapping[origin..])
+            || form.encoding != UTF_8
+            || may_be_zip
         {
             return None;
         }
@@ -231,13 +237,21 @@ impl Source {
             stream = stream.layer(0, |packed| Box::new(Unpack::new(packed, packing).on_threads(threads)))?;
             stream.peek(HEAD_BYTES, can_tell);
         }
-        if reading.opens(stream.peeked()) {
-            let is_zip_file = is_zip(stream.peeked())
-                && packing.is_none()
-                && input.size().is_some()
-                && input.origin.is_none_or(|origin| origin == 0);
-            let file = || Archive::ZipFile(Box::new(Input { origin: Some(0), ..input.clone() }.reader(0)));
-            return Ok(Opened::Archive(if is_zip_file { file() } else { Archive::Stream(stream.into_reader(0)) }));
+        if reading.archives {
+            let head = &stream.peeked()[..stream.peeked().len().min(HEAD_BYTES)];
+            let is_stored_file =
+                packing.is_none() && input.size().is_some() && input.origin.is_none_or(|origin| origin == 0);
+            if let Some(zip) = is_stored_file.then(|| archive::zip_file(input, head)).flatten() {
+                return Ok(Opened::Archive(zip));
+            } else if reading.opens(head) {
+                return Ok(Opened::Archive(Archive::Stream(stream.into_reader(0))));
+            } else if !is_stored_file && archive::needs_probe(head) {
+                match archive::probe(stream.into_reader(0)) {
+                    Probed::Zip(bytes, outcome) => return outcome.map(|()| Opened::Archive(Archive::ZipFile(bytes))),
+                    Probed::Other(reader) => stream = Stream::new(reader, margins, reading.chunk_size)?,
+                }
+                stream.peek(HEAD_BYTES, |_| false);
+            }
         }
         let origin = if packing.is_some() { Origin::Unpacked } else { Origin::Stored(input) };
         Self::decoded(stream, reading, margins, origin)?.with_sequences(reading).map(Opened::Text)

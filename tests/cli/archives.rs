@@ -81,13 +81,105 @@ fn a_member_that_cannot_be_read_is_named_and_the_others_are_searched() {
 }
 
 #[test]
-fn a_zip_too_large_to_hold_is_streamed() {
+fn a_large_zip_is_the_same_in_a_pipe() {
     let Some(sandbox) = sandbox() else { return };
     sandbox
-        .shell("cd s; head -c 33M /dev/zero >zeros; zip -q -0 ../f.zip zeros; zip -q - big a.ini | cat >../g.zip")
+        .shell("cd s; head -c 33M /dev/zero >zeros; ln -s key link; zip -qy -0 - zeros big link a.ini | cat >../f.zip")
         .succeeds();
-    // The second zip's files have their sizes after them.
+    for search in [
+        "ssearch --archives -h key f.zip",
+        "cat f.zip | ssearch --archives -h key",
+        "cat f.zip | TMPDIR=/nowhere ssearch --archives -h key",
+    ] {
+        sandbox.shell(search).prints("key 3\nkey 1\n");
+    }
+}
+
+#[test]
+fn zips_that_are_joined_truncated_or_behind_a_prefix() {
+    let Some(sandbox) = sandbox() else { return };
     sandbox
-        .shell("(head -c $(ssearch -m1 --hex 504b0102 f.zip) f.zip; cat g.zip) | ssearch --archives -h key")
-        .prints("key 3\nkey 1\n");
+        .shell("cd s; zip -q ../a.zip a.ini; zip -q ../b.zip big; zip -qj0 ../outer.zip d/* ../a.zip big")
+        .succeeds();
+    sandbox.shell("cat a.zip b.zip a.zip | ssearch --archives -h key").prints("key 1\nkey 3\nkey 1\n");
+    sandbox.shell("(printf '#!/bin/sh\n'; seq 9999; cat b.zip) >run.jar; tar cf t run.jar").succeeds();
+    sandbox.ssearch("--archives key run.jar t").prints("run.jar{big}:key 3\nt{run.jar}{big}:key 3\n");
+    sandbox.shell("cat run.jar | ssearch --archives -h key").prints("key 3\n");
+    let cut = sandbox.shell("head -c 5000 outer.zip >cut; ssearch --archives -h key cut");
+    assert!(
+        cut.text() == "key 2\nkey 1\n" && cut.stderr.contains("cut: the zip is cut short") && cut.status == 2,
+        "{cut:?}"
+    );
+}
+
+#[test]
+fn a_tar_is_told_by_its_checksum_and_read_past_its_end() {
+    let Some(sandbox) = sandbox() else { return };
+    sandbox
+        .write("text", format!("{:255}\nmustard\n{:300}\nkey\n", "", ""))
+        .ssearch("--archives key text")
+        .prints("key\n");
+    sandbox
+        .shell("cd s; (tar c -V label a.ini; tar c --format=v7 big) | ssearch --archives -h key")
+        .prints("key 1\nkey 3\n");
+    sandbox.shell("cd s; (tar c a.ini; seq 999) | ssearch --archives -h key").says("key 1\n", "other bytes follow", 2);
+    let noted = "cd s; tar c --format=pax --pax-option=$'comment:=a\\n\\nb' d/* | ssearch --archives -hc --include='*name-' key";
+    sandbox.shell(noted).prints("1\n");
+}
+
+/// Commands that write the archive `../f` of the files `$@`, and options to pick from.
+const WRITERS: [(&str, &[&str]); 6] = [
+    ("tar -cf ../f", &["--format=gnu", "--format=oldgnu", "--format=pax", "-S", "-b1", "-z", "--zstd", "-Vlabel"]),
+    ("bsdtar -cf ../f", &["--format=pax", "--format=gnutar", "-J", "-j"]),
+    ("zip -q ../f.", &["-0", "-9", "-fz", "-fd", "-Zbzip2"]),
+    ("bsdtar --format=zip -cf ../f", &["--options=zip:compression=store", "--options=zip:zip64", "-b1"]),
+    ("7z a -bso0 -tzip ../f.", &["-mm=Deflate64", "-mm=LZMA", "-mm=BZip2", "-mm=LZMA:eos=0"]),
+    ("python3 -m zipfile -c ../f", &[""]),
+];
+
+#[test]
+fn seeded_archives_from_several_tools_give_the_lines_of_their_files() {
+    let Some(sandbox) = sandbox() else { return };
+    let are_installed =
+        sandbox.has("bsdtar", "bsdtar") && sandbox.has("7z i #", "7-Zip") && sandbox.has("python3", "Python");
+    for seed in (0..60).filter(|_| are_installed) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut names: Vec<String> =
+            (0..rng.usize(1..5)).map(|number| format!("{number}é{}", "n".repeat(rng.usize(..130)))).collect();
+        names.sort();
+        for name in &names {
+            let lines = (0..rng.choice([0, 1, 70, 9000]).unwrap()).map(|_| format!("{}\n", rng.u16(..)));
+            sandbox.write(&format!("s/{name}"), String::from_iter(lines));
+        }
+        let (writer, options) = WRITERS[seed as usize % WRITERS.len()];
+        let write = format!("{writer} {} {}", rng.choice(options).unwrap(), names.join(" "));
+        sandbox.shell(&format!("rm -f f f.*; cd s; {write} && (mv ../f.* ../f 2>/dev/null; true)")).succeeds();
+        let expected = sandbox.shell(&format!("cd s; grep -hn 77 {}", names.join(" "))).text();
+        // Unzip reads neither LZMA nor xz.
+        let extract = if writer.contains("zip") { "unzip -p f" } else { "tar -xOf f" };
+        let extracted = sandbox.shell(&format!("set -o pipefail; {extract} | (grep -c 77; true)"));
+        assert!(extracted.status != 0 || extracted.text().trim() == expected.lines().count().to_string(), "{write}");
+        for search in ["ssearch --archives -hn 77 f", "cat f | ssearch --archives -hn 77"] {
+            let ours = sandbox.shell(search);
+            assert_eq!((ours.text(), &*ours.stderr), (expected.clone(), ""), "{write}; {search}");
+        }
+    }
+}
+
+#[test]
+fn formats_that_are_not_read_earn_a_hint() {
+    let sandbox = Sandbox::new();
+    let cpio = [&b"070701"[..], &[b'0'; 104], b"a\0"].concat();
+    let formats: [(&[u8], &str); 7] = [
+        (b"7z\xbc\xaf\x27\x1c", "7z x"),
+        (b"Rar!\x1a\x07\0", "unrar"),
+        (b"\x1f\x9d\x90", "zcat"),
+        (b"LZIP\x01", "lzip"),
+        (b"!<arch>\ndebian-binary", "dpkg-deb"),
+        (b"\xed\xab\xee\xdb", "rpm"),
+        (&cpio, "cpio"),
+    ];
+    for (content, hint) in formats {
+        sandbox.write("f", content).ssearch("--archives key f").says("", hint, 1);
+    }
 }

@@ -84,8 +84,20 @@ impl<'a> Hints<'a> {
         if self.args.is_raw() {
             None
         } else if let Some(packing) = Packing::of(text) {
-            Some(compressed(packing))
-        } else if is_zip(text) {
+            let is_second_layer = self.args.reading().decompress;
+            Some(if is_second_layer {
+                format!(
+                    "it is compressed twice, the second time with {}; decompress it once and pipe it in",
+                    packing.name()
+                )
+            } else {
+                compressed(packing)
+            })
+        } else if let Some(signs::ForeignFormat { name, opener }) = signs::foreign_format(text) {
+            Some(format!("it is {name}, which is not read; pipe it in through {opener}"))
+        } else if is_zip(text)
+            || !self.args.inputs.archives && text.starts_with(b"#!") && text.contains_str(b"\nPK\x03\x04")
+        {
             Some("it is a zip archive; try --archives".into())
         } else if signs::is_tar_of_packed(text) {
             Some("it is a tar archive with compressed members; try --archives".into())

@@ -69,9 +69,37 @@ pub(super) fn is_wrapped_fasta(head: &[u8]) -> bool {
         && head.lines().zip(head.lines().skip(1)).any(|(one, next)| is_sequence(one) && is_sequence(next))
 }
 
+/// A format that is recognised but not read.
+pub(super) struct ForeignFormat {
+    pub name: &'static str,
+    /// A command that writes its content to standard output.
+    pub opener: &'static str,
+}
+
+pub(super) fn foreign_format(head: &[u8]) -> Option<ForeignFormat> {
+    let is_cpio_text = |digits: usize| {
+        head.get(..digits).is_some_and(|header| header.iter().all(u8::is_ascii_hexdigit)) && head.contains(&0)
+    };
+    let (name, opener) = match head {
+        [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => ("a 7z archive", "7z x -so"),
+        [b'R', b'a', b'r', b'!', 0x1a, 7, ..] => ("a RAR archive", "unrar p"),
+        [0x1f, 0x9d, ..] => ("compressed with compress (.Z)", "zcat"),
+        [b'L', b'Z', b'I', b'P', 0 | 1, ..] => ("compressed with lzip", "lzip -dc"),
+        [0x89, b'L', b'Z', b'O', 0, ..] => ("compressed with lzop", "lzop -dc"),
+        [b'M', b'S', b'C', b'F', 0, 0, 0, 0, ..] => ("a cabinet archive", "cabextract -p"),
+        [0xed, 0xab, 0xee, 0xdb, ..] => ("an rpm package", "bsdtar -xOf"),
+        _ if head.starts_with(b"!<arch>\ndebian-binary") => ("a Debian package (ar)", "dpkg-deb --fsys-tarfile"),
+        _ if head.starts_with(b"!<arch>\n") => ("an ar archive", "ar p"),
+        [b'0', b'7', b'0', b'7', b'0', b'1' | b'2' | b'7', ..] if is_cpio_text(76) => ("a cpio archive", "bsdtar -xOf"),
+        [0xc7, 0x71, ..] | [0x71, 0xc7, ..] if head.contains(&0) => ("a cpio archive", "bsdtar -xOf"),
+        _ => return None,
+    };
+    Some(ForeignFormat { name, opener })
+}
+
 /// Whether it is a tar in which one of the first members is compressed or a zip.
 pub(super) fn is_tar_of_packed(mut head: &[u8]) -> bool {
-    while is_tar(head) {
+    while is_tar(&head[..head.len().min(TAR_BLOCK)]) {
         let size = head[124..136].trim_with(|c| c == ' ' || c == '\0').to_str().ok();
         let size = size.and_then(|size| usize::from_str_radix(size, 8).ok()).unwrap_or(head.len()).min(head.len());
         let content = &head[TAR_BLOCK..];

@@ -171,6 +171,8 @@ impl OperandIndex {
 
     fn is_searched_as_indexed(&self, form: Form) -> bool {
         match form {
+            // An index does not record which files are V7 tars, or zips behind a prefix.
+            _ if self.reading.archives && form != Form::Growing && form != Form::Unpacked => false,
             // Format 1 knew fewer packings, and took the others for plain.
             Form::Plain if self.reading.decompress => self.scope.index.catalogue.header.format != Format::First,
             Form::Plain | Form::Marked | Form::Binary | Form::Growing => true,

@@ -1,8 +1,11 @@
 //! Archives: tar and zip. A thread walks one, and those inside it, and hands each file over as it is unpacked.
 
 mod member;
+mod sparse;
+mod spool;
 mod tar;
 mod zip;
+mod zip_directory;
 
 use std::io::{self, Cursor, Read, Seek};
 use std::sync::Arc;
@@ -11,6 +14,11 @@ use std::sync::mpsc::{Receiver, TryRecvError, sync_channel};
 
 pub(crate) use self::member::Member;
 use self::member::{Abandoned, Outlet};
+use self::spool::{Seekable, Spooled, spool};
+pub(crate) use self::tar::is_tar;
+pub(crate) use self::zip::is_zip;
+pub(crate) use self::zip_directory::{TAIL_BYTES, ends_with_end_record};
+use super::file::Input;
 use super::globs::Choice;
 use super::stream::{AnyReader, Ended, Wait};
 use super::unpack::{Packing, Unpack};
@@ -18,26 +26,43 @@ use super::unpack::{Packing, Unpack};
 const MAX_DEPTH: usize = 3;
 /// This many members may wait to be searched.
 const WAITING_MEMBERS: usize = 16;
-/// Enough to tell an archive by.
+/// Enough to tell most archives by.
 pub(super) const SIGNATURE_BYTES: usize = 512;
+/// How much of a member is looked at to tell whether it is an archive.
+const PEEK_BYTES: u64 = 32 << 10;
 
 /// How many archives are being walked.
 static WALKS: AtomicUsize = AtomicUsize::new(0);
 
-pub(crate) fn is_zip(head: &[u8]) -> bool {
-    head.starts_with(b"PK\x03\x04")
-}
-
-pub(crate) fn is_tar(head: &[u8]) -> bool {
-    head.len() >= SIGNATURE_BYTES && head[257..].starts_with(b"ustar")
-}
-
-pub(crate) trait Seekable: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Seekable for T {}
-
 pub(crate) enum Archive {
     Stream(AnyReader),
     ZipFile(Box<dyn Seekable>),
+}
+
+/// A stream that has been read to its end, to see whether it is a zip.
+pub(super) enum Probed {
+    Zip(Box<dyn Seekable>, io::Result<()>),
+    Other(AnyReader),
+}
+
+/// Whether a stream that starts so, and is no tar, has to be [`probe`]d.
+pub(super) fn needs_probe(head: &[u8]) -> bool {
+    !is_tar(head) && !is_zip(head) && zip::may_have_prefix(head)
+}
+
+pub(super) fn probe(reader: impl Read) -> Probed {
+    let Spooled { mut bytes, outcome } = spool(reader);
+    if zip::ends_with_zip(&mut bytes) {
+        return Probed::Zip(bytes, outcome);
+    }
+    let outcome = bytes.rewind().and(outcome);
+    Probed::Other(Box::new(bytes.chain(Ended(Some(outcome)))))
+}
+
+/// The archive, if a regular file that starts with `head` is a zip.
+pub(super) fn zip_file(input: &Input, head: &[u8]) -> Option<Archive> {
+    let mut file = (!is_tar(head)).then(|| Input { origin: Some(0), ..input.clone() }.reader(0))?;
+    (is_zip(head) || zip::ends_with_zip(&mut file)).then(|| Archive::ZipFile(Box::new(file)))
 }
 
 /// Takes each file of an archive: its name, and its stored bytes or why they cannot be read.
@@ -72,7 +97,7 @@ struct Walker {
 /// A reader's first bytes, and all that it gives. An error among the first comes again in its place.
 fn peek<'a>(mut reader: impl Read + 'a) -> (Vec<u8>, Box<dyn Read + 'a>) {
     let mut head = Vec::new();
-    let rest: Box<dyn Read> = match reader.by_ref().take(SIGNATURE_BYTES as u64).read_to_end(&mut head) {
+    let rest: Box<dyn Read> = match reader.by_ref().take(PEEK_BYTES).read_to_end(&mut head) {
         Ok(_) => Box::new(reader),
         Err(error) => Box::new(Ended(Some(Err(error)))),
     };
@@ -107,21 +132,28 @@ impl Walker {
 
     fn file(&self, name: &[u8], depth: usize, choice: Choice, stored: &mut dyn Read) -> Result<(), Abandoned> {
         let (mut head, mut content) = peek(stored);
-        if let Some(packing) = Packing::of(&head) {
+        if let Some(packing) = Packing::of(&head).filter(|_| !is_tar(&head)) {
             (head, content) = peek(Unpack::new(content, packing));
         }
-        if is_tar(&head) {
-            // A compressed stream's checksum comes after the tar's end.
-            self.archive(name, depth, |visit| {
-                tar::walk(&mut content, visit).and_then(|()| Ok(io::copy(&mut content, &mut io::sink()).map(drop)?))
+        let walk_zip = |bytes, outcome: io::Result<()>| {
+            // The error that cut the stream short says more than the zip's own.
+            self.archive(name, depth, |visit| match zip::walk(bytes, visit) {
+                Err(Stop::Abandoned) => Err(Stop::Abandoned),
+                walked => outcome.map_err(Stop::from).and(walked),
             })
+        };
+        if is_tar(&head) {
+            return self.archive(name, depth, |visit| tar::walk(content, visit));
         } else if is_zip(&head) {
-            self.archive(name, depth, |visit| zip::walk(content, visit))
-        } else if choice == Choice::Included {
-            self.outlet.send(name, content)
-        } else {
-            Ok(())
+            let Spooled { bytes, outcome } = spool(content);
+            return walk_zip(bytes, outcome);
+        } else if needs_probe(&head) {
+            match probe(content) {
+                Probed::Zip(bytes, outcome) => return walk_zip(bytes, outcome),
+                Probed::Other(reader) => content = reader,
+            }
         }
+        if choice == Choice::Included { self.outlet.send(name, content) } else { Ok(()) }
     }
 }
 
@@ -158,9 +190,7 @@ impl Members {
         let walk = move || {
             let _ = match archive {
                 Archive::Stream(mut reader) => walker.file(&name, 0, Choice::Included, &mut reader),
-                Archive::ZipFile(file) => {
-                    walker.archive(&name, 0, |visit| zip::walk_file(io::BufReader::new(file), visit))
-                }
+                Archive::ZipFile(file) => walker.archive(&name, 0, |visit| zip::walk(file, visit)),
             };
             WALKS.fetch_sub(1, Relaxed);
         };

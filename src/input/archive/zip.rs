@@ -1,127 +1,192 @@
-//! The files of a zip.
+//! Reads the members of a zip: by its central directory, or by their local headers where that is lost.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 
-use flate2::CrcReader;
 use flate2::bufread::DeflateDecoder;
-use zip::ZipArchive;
 
+use super::zip_directory::{
+    CENTRAL_HEADER, Header, LOCAL_HEADER, damaged, ends_with_end_record, number, read_bytes, read_directory, read_tail,
+};
 use super::{Stop, Visit};
+use crate::input::unpack::{Packing, Unpack};
 
-/// A zip that cannot seek is held in memory if it is no larger than this, since its directory is at its end.
-const MAX_HELD_BYTES: u64 = 32 << 20;
-
-const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
-const DIRECTORY: &[u8] = b"PK\x01\x02";
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
-const IS_ENCRYPTED: u64 = 1;
-const HAS_DESCRIPTOR: u64 = 8;
-const STORED: u64 = 0;
-const DEFLATED: u64 = 8;
 
-fn encrypted() -> io::Error {
-    io::Error::other("it is encrypted")
+const STORED: u64 = 0;
+const DEFLATE: u64 = 8;
+const DEFLATE64: u64 = 9;
+const BZIP2: u64 = 12;
+const LZMA: u64 = 14;
+const OLD_ZSTD: u64 = 20;
+const ZSTD: u64 = 93;
+const XZ: u64 = 95;
+
+pub(crate) fn is_zip(head: &[u8]) -> bool {
+    head.starts_with(LOCAL_HEADER)
 }
 
-/// Goes by the directory.
-pub(super) fn walk_file(reader: impl Read + Seek, visit: Visit) -> Result<(), Stop> {
-    let mut archive = ZipArchive::new(reader).map_err(io::Error::other)?;
-    let mut files = Vec::new();
-    for index in 0..archive.len() {
-        let entry = archive.by_index_data(index).map_err(io::Error::other)?;
-        if entry.is_file() {
-            files.push((entry.header_start(), index, entry.name_raw().to_vec(), entry.encrypted()));
+/// Whether a stream that starts so is worth reading to its end, to see whether it is a zip behind a prefix.
+pub(super) fn may_have_prefix(head: &[u8]) -> bool {
+    [&b"#!"[..], b"MZ", b"\x7fELF"].iter().any(|start| head.starts_with(start))
+        || memchr::memmem::find(head, LOCAL_HEADER).is_some()
+}
+
+/// Whether the file ends with a zip, as an executable jar or a self-extracting archive does.
+pub(super) fn ends_with_zip(file: &mut (impl Read + Seek)) -> bool {
+    read_tail(file).is_ok_and(|tail| ends_with_end_record(&tail))
+        && read_directory(&mut BufReader::new(file))
+            .is_ok_and(|members| members.is_some_and(|members| !members.is_empty()))
+}
+
+fn decoder<'a>(header: &Header, mut data: impl BufRead + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    Ok(match header.method {
+        _ if header.is_encrypted() => return Err(io::Error::other("it is encrypted")),
+        STORED => Box::new(data),
+        DEFLATE => Box::new(DeflateDecoder::new(data)),
+        DEFLATE64 => Box::new(deflate64::Deflate64Decoder::with_buffer(data)),
+        BZIP2 => Box::new(Unpack::new(data, Packing::Bzip2)),
+        ZSTD | OLD_ZSTD => Box::new(Unpack::new(data, Packing::Zstd)),
+        XZ => Box::new(Unpack::new(data, Packing::Xz)),
+        LZMA => {
+            // A version, a length and five bytes of settings, which with a size make the header of a `.lzma` file.
+            let settings = [&read_bytes(&mut data, 9)?[4..], &[u8::MAX; 8]].concat();
+            let stream = liblzma::stream::Stream::new_lzma_decoder(u64::MAX)?;
+            Box::new(
+                liblzma::bufread::XzDecoder::new_stream(Cursor::new(settings).chain(data), stream).take(header.size),
+            )
+        }
+        method => return Err(io::Error::other(format!("its compression method ({method}) is not supported"))),
+    })
+}
+
+/// Fails at the end of a member whose checksum is not the expected one.
+struct Checked<R> {
+    reader: R,
+    hasher: crc32fast::Hasher,
+    expected: Option<u64>,
+}
+
+impl<R> Checked<R> {
+    fn new(reader: R, expected: Option<u64>) -> Self {
+        Self { reader, hasher: crc32fast::Hasher::new(), expected }
+    }
+
+    fn checksum(&self) -> u64 {
+        self.hasher.clone().finalize().into()
+    }
+}
+
+fn wrong_checksum() -> io::Error {
+    io::Error::other("its checksum is wrong")
+}
+
+impl<R: Read> Read for Checked<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.reader.read(out)?;
+        self.hasher.update(&out[..count]);
+        let is_end = count == 0 && !out.is_empty();
+        if is_end && self.expected.is_some_and(|expected| expected != self.checksum()) {
+            Err(wrong_checksum())
+        } else {
+            Ok(count)
         }
     }
-    files.sort_unstable();
-    for (_, index, name, is_encrypted) in files {
-        match if is_encrypted { Err(encrypted()) } else { archive.by_index(index).map_err(io::Error::other) } {
-            Ok(mut file) => visit(&name, Ok(&mut file))?,
-            Err(error) => visit(&name, Err(error))?,
+}
+
+fn visit_member(header: &Header, data: impl BufRead, visit: Visit) -> Result<(), Stop> {
+    match decoder(header, data) {
+        _ if !header.is_file() => {}
+        Ok(reader) => visit(&header.name, Ok(&mut Checked::new(reader, Some(header.checksum))))?,
+        Err(error) => visit(&header.name, Err(error))?,
+    }
+    Ok(())
+}
+
+pub(super) fn walk(file: impl Read + Seek, visit: Visit) -> Result<(), Stop> {
+    let mut file = BufReader::new(file);
+    let members = read_directory(&mut file)?;
+    file.rewind()?;
+    let starts_as_zip = is_zip(file.fill_buf()?);
+    // A directory that leaves out the first member belongs to a later zip: one that was joined to this one, or one
+    // that is stored in it and is followed by the point where the file was truncated.
+    if starts_as_zip && members.as_ref().is_none_or(|members| members.first().is_none_or(|first| first.offset > 0)) {
+        let listed_from = members.as_ref().and_then(|members| Some(members.first()?.offset));
+        walk_local_headers(&mut file, listed_from, visit)?;
+    }
+    let members = members.ok_or_else(|| io::Error::other("the zip's directory is cut short or damaged"))?;
+    let mut data_end = 0;
+    for header in members.iter().filter(|header| header.is_file()) {
+        let mut find_data = || {
+            // Members that overlap are how a zip bomb multiplies its data.
+            file.seek(SeekFrom::Start(Some(header.offset).filter(|&offset| offset >= data_end).ok_or_else(damaged)?))?;
+            if read_bytes(&mut file, 4)? != LOCAL_HEADER {
+                return Err(damaged());
+            }
+            Header::read_local(&mut file)?;
+            data_end = file.stream_position()?.saturating_add(header.compressed_size);
+            Ok(())
+        };
+        match find_data() {
+            Ok(()) => visit_member(header, file.by_ref().take(header.compressed_size), visit)?,
+            Err(error) => visit(&header.name, Err(error))?,
         }
     }
     Ok(())
 }
 
-pub(super) fn walk(mut reader: impl Read, visit: Visit) -> Result<(), Stop> {
-    let mut held = Vec::new();
-    let read = reader.by_ref().take(MAX_HELD_BYTES).read_to_end(&mut held);
-    if read.as_ref().is_ok_and(|&size| (size as u64) < MAX_HELD_BYTES) {
-        return walk_file(Cursor::new(held), visit);
-    }
-    let walked = walk_stream(BufReader::new(Cursor::new(held).chain(reader)), visit);
-    read.map_err(Stop::from).and(walked)
-}
-
-fn take(reader: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = vec![0; count as usize];
-    reader.read_exact(&mut bytes).map(|()| bytes).map_err(|_| io::Error::other("the zip is cut short"))
-}
-
-fn number(bytes: &[u8]) -> u64 {
-    bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte))
-}
-
-/// The packed size in a header's zip64 field, if it has one.
-fn zip64_size(mut extra: &[u8]) -> Option<u64> {
-    loop {
-        let (head, rest) = extra.split_at_checked(4)?;
-        if head[..2] == [1, 0] {
-            return rest.get(8..16).map(number);
-        }
-        extra = rest.get(number(&head[2..]) as usize..)?;
-    }
-}
-
-/// Goes by the header before each file. The crate's reader of streams takes no file whose size follows it.
-fn walk_stream(mut reader: impl BufRead, visit: Visit) -> Result<(), Stop> {
-    loop {
-        match &take(&mut reader, 4)?[..] {
+/// Visits members from the start of the file, up to a central directory or to the offset `listed_from`.
+fn walk_local_headers(file: &mut (impl BufRead + Seek), listed_from: Option<u64>, visit: Visit) -> Result<(), Stop> {
+    while Some(file.stream_position()?) != listed_from {
+        match &read_bytes(file, 4)?[..] {
             LOCAL_HEADER => {}
-            DIRECTORY => return Ok(()),
-            _ => return Err(io::Error::other("the zip is damaged").into()),
+            CENTRAL_HEADER if skip_to_next_zip(file)? => continue,
+            CENTRAL_HEADER => return Ok(()),
+            _ => return Err(damaged().into()),
         }
-        let header = take(&mut reader, 26)?;
-        let [flags, method, mut checksum, size, name, extra] =
-            [2..4, 4..6, 10..14, 14..18, 22..24, 24..26].map(|at| number(&header[at]));
-        let (name, long_size) = (take(&mut reader, name)?, zip64_size(&take(&mut reader, extra)?));
-        let has_descriptor = flags & HAS_DESCRIPTOR != 0;
-        let is_readable = flags & IS_ENCRYPTED == 0 && matches!(method, STORED | DEFLATED);
-        let size = long_size.filter(|_| size == u64::from(u32::MAX)).unwrap_or(size);
-        let ends_itself = has_descriptor && is_readable && method == DEFLATED;
-        if has_descriptor && !ends_itself && size == 0 && !name.ends_with(b"/") {
-            visit(&name, Err(io::Error::other("its end cannot be told in a zip this large that is nested or piped")))?;
-            return Err(io::Error::other("the files after that one were not searched").into());
-        }
-
-        let mut packed = reader.by_ref().take(if ends_itself { u64::MAX } else { size });
-        let mut found = None;
-        if is_readable {
-            let unpacked: Box<dyn Read> =
-                if method == DEFLATED { Box::new(DeflateDecoder::new(&mut packed)) } else { Box::new(&mut packed) };
-            let mut unpacked = CrcReader::new(unpacked);
-            if !name.ends_with(b"/") {
-                visit(&name, Ok(&mut unpacked))?;
-            }
-            found = io::copy(&mut unpacked, &mut io::sink()).ok().map(|_| unpacked.crc().sum());
+        let header = Header::read_local(file)?;
+        if header.has_descriptor() && (header.method == DEFLATE && !header.is_encrypted()) {
+            visit_deflated_of_unknown_size(file, &header, visit)?;
+        } else if header.has_descriptor() {
+            return Err(io::Error::other(
+                "the zip's directory is cut short or damaged, so its members' ends are unknown",
+            )
+            .into());
         } else {
-            let unknown = || io::Error::other(format!("its compression method ({method}) is not known here"));
-            visit(&name, Err(if flags & IS_ENCRYPTED == 0 { unknown() } else { encrypted() }))?;
-        }
-
-        let is_long = long_size.is_some() || ends_itself && u64::MAX - packed.limit() >= u32::MAX.into();
-        if !ends_itself {
-            io::copy(&mut packed, &mut io::sink())?;
-        } else if found.is_none() {
-            return Err(io::Error::other("the files after a damaged one were not searched").into());
-        }
-        if has_descriptor {
-            let first = take(&mut reader, 4)?;
-            checksum = number(&if first == DESCRIPTOR { take(&mut reader, 4)? } else { first });
-            take(&mut reader, if is_long { 16 } else { 8 })?;
-        }
-        if found.is_some_and(|found| u64::from(found) != checksum) {
-            visit(&name, Err(io::Error::other("its checksum is wrong")))?;
+            let end = file.stream_position()?.saturating_add(header.compressed_size);
+            visit_member(&header, file.by_ref().take(header.compressed_size), visit)?;
+            file.seek(SeekFrom::Start(end))?;
         }
     }
+    Ok(())
+}
+
+/// Moves to the next local header, and says whether there is one.
+fn skip_to_next_zip(file: &mut (impl BufRead + Seek)) -> io::Result<bool> {
+    while file.skip_until(LOCAL_HEADER[0])? > 0 {
+        let mut rest = Vec::new();
+        file.by_ref().take(3).read_to_end(&mut rest)?;
+        let is_header = rest == LOCAL_HEADER[1..];
+        file.seek_relative(-(rest.len() as i64) - i64::from(is_header))?;
+        if is_header {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn visit_deflated_of_unknown_size(file: &mut impl BufRead, header: &Header, visit: Visit) -> Result<(), Stop> {
+    let mut content = Checked::new(DeflateDecoder::new(file.by_ref()), None);
+    if header.is_file() {
+        visit(&header.name, Ok(&mut content))?;
+    }
+    io::copy(&mut content, &mut io::sink()).map_err(|_| io::Error::other("the zip is cut short or damaged"))?;
+    let found = content.checksum();
+    let is_large = content.reader.total_in().max(content.reader.total_out()) >= u32::MAX.into();
+    let first = read_bytes(file, 4)?;
+    let checksum = number(&if first == DESCRIPTOR { read_bytes(file, 4)? } else { first });
+    read_bytes(file, if header.is_zip64 || is_large { 16 } else { 8 })?;
+    if found != checksum {
+        visit(&header.name, Err(wrong_checksum()))?;
+    }
+    Ok(())
 }
