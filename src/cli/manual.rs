@@ -9,6 +9,7 @@ use clap_complete::Shell;
 use super::Exit;
 use super::args::{About, Args};
 use super::values::Document;
+use crate::sys::pcre2;
 use crate::vector::Width;
 
 pub(super) fn print(about: &About) -> Result<Exit> {
@@ -34,9 +35,9 @@ pub(super) fn print(about: &About) -> Result<Exit> {
 }
 
 fn version() -> String {
-    let (widths, (major, minor)) = (Vec::from_iter(Width::available().map(Width::name)).join(" "), pcre2::version());
-    let jit = if pcre2::is_jit_available() { "with" } else { "without" };
-    format!("ssearch {}\nvector widths: {widths}\nPCRE2 {major}.{minor}, {jit} JIT\n", env!("CARGO_PKG_VERSION"))
+    let widths = Vec::from_iter(Width::available().map(Width::name)).join(" ");
+    let jit = if pcre2::has_jit() { "with" } else { "without" };
+    format!("ssearch {}\nvector widths: {widths}\nPCRE2 {}, {jit} JIT\n", env!("CARGO_PKG_VERSION"), pcre2::version())
 }
 
 /// What a lone `-h` earns. To grep that flag means something else, so the search still fails for want of a needle.

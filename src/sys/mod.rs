@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+pub(crate) mod pcre2;
 mod permit;
 mod status;
 #[cfg_attr(unix, path = "unix/mod.rs")]
