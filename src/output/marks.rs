@@ -1,13 +1,14 @@
-//! The matches in one line.
+//! The spans of the matches in one line.
 
 use std::ops::Range;
 
-/// Matches that are not empty and do not overlap, in two bits for each byte however many there are.
+/// Matches that do not overlap, in three bits for each byte however many there are.
 #[derive(Default)]
 pub(crate) struct Marks {
-    /// A bit for the first byte of each match, and one for its last.
-    firsts: Vec<u64>,
-    lasts: Vec<u64>,
+    /// A bit for the start of each match, one for its end, and one if those are the same.
+    starts: Vec<u64>,
+    ends: Vec<u64>,
+    empties: Vec<u64>,
     /// How many errors each has, if the format shows that.
     pub distances: Vec<u8>,
 }
@@ -25,21 +26,27 @@ fn places(words: &[u64]) -> impl Iterator<Item = usize> {
 
 impl Marks {
     pub fn clear(&mut self) {
-        self.firsts.clear();
-        self.lasts.clear();
+        self.starts.clear();
+        self.ends.clear();
+        self.empties.clear();
         self.distances.clear();
     }
 
-    pub fn add(&mut self, mark: Range<usize>) {
-        set(&mut self.firsts, mark.start);
-        set(&mut self.lasts, mark.end - 1);
+    /// The span starts after the last one does, and not before that ends.
+    pub fn add(&mut self, span: Range<usize>) {
+        set(&mut self.starts, span.start);
+        set(if span.is_empty() { &mut self.empties } else { &mut self.ends }, span.end);
     }
 
     pub fn is_empty(&self) -> bool {
-        self.firsts.is_empty()
+        self.starts.is_empty()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Range<usize>> {
-        places(&self.firsts).zip(places(&self.lasts)).map(|(first, last)| first..last + 1)
+        let mut ends = places(&self.ends);
+        places(&self.starts).map(move |start| {
+            let is_empty = self.empties.get(start / 64).is_some_and(|bits| bits >> (start % 64) & 1 == 1);
+            start..if is_empty { start } else { ends.next().unwrap_or(start) }
+        })
     }
 }

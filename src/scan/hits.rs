@@ -6,7 +6,7 @@ use super::line_cursor::{Counting, LineCursor};
 use super::settings::{MAX_RECORDS, Overlap, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
-use crate::search::{Flow, Hit, Searched};
+use crate::search::{Empties, Flow, Hit, Searched};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Listed {
@@ -86,7 +86,7 @@ fn list(
                     |hit| if keep(hit).is_break() { Flow::Stop } else { Flow::Continue },
                 )?;
             }
-            Overlap::Drop => selection.disjoint_hits(text, free_from..stride.end, keep)?,
+            Overlap::Drop => selection.disjoint_hits(text, free_from..stride.end, Empties::Skip, keep)?,
         }
         if found.stopped_at.is_some() {
             break;
@@ -104,13 +104,18 @@ pub(super) fn realign(settings: &Settings, quota: Quota, chunk: &Chunk, free_fro
     }
     let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, quota, chunk), listed.len());
     // Only a search of whole lines can fail, and none of its hits crosses a seam.
-    let _ = settings.selection.disjoint_hits(chunk.text(), free_from.min(chunk.own.end)..chunk.own.end, |hit| {
-        if let Ok(index) = listed.binary_search_by_key(&hit.start, |listed| listed.hit.start) {
-            meeting = index;
-            return ControlFlow::Break(());
-        }
-        redone.push(Listed { hit, line: cursor.count_to_hit(hit.start) });
-        ControlFlow::Continue(())
-    });
+    let _ = settings.selection.disjoint_hits(
+        chunk.text(),
+        free_from.min(chunk.own.end)..chunk.own.end,
+        Empties::Skip,
+        |hit| {
+            if let Ok(index) = listed.binary_search_by_key(&hit.start, |listed| listed.hit.start) {
+                meeting = index;
+                return ControlFlow::Break(());
+            }
+            redone.push(Listed { hit, line: cursor.count_to_hit(hit.start) });
+            ControlFlow::Continue(())
+        },
+    );
     listed.splice(..meeting, redone);
 }

@@ -11,7 +11,7 @@ use super::sequences::Selected;
 use super::settings::{Binary, Excerpt, NUL_REACH, Settings, Unit};
 use crate::input::{Chunk, Offsets};
 use crate::output::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally, bed};
-use crate::search::{Failure, Flow, Hit, Strand};
+use crate::search::{Empties, Failure, Hit, Strand};
 use crate::vector::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
@@ -191,7 +191,8 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let is_whole = *excerpt == Excerpt::Line && *report == Report::Records;
         self.marks.clear();
         if has_hits && (!is_whole || self.needs_marks) {
-            selection.disjoint_hits(text, line.clone(), |hit| {
+            let empties = if is_whole { Empties::Keep } else { Empties::Skip };
+            selection.disjoint_hits(text, line.clone(), empties, |hit| {
                 self.tally.matches += u64::from(role == Role::Selected);
                 if is_whole {
                     self.marks.add(hit.start - line.start..hit.end - line.start);
@@ -203,15 +204,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             })?;
         }
         if is_whole && !self.hides(&text[line.clone()]) {
-            let mut place = Place { line: number, column: 0, offset: self.offset(line.start) };
-            if format.columns && has_hits && self.marks.is_empty() {
-                // Its matches are all empty.
-                place.column = 1;
-                selection.hits(text, line.clone(), |hit| {
-                    place.column = (hit.start - line.start + 1) as u64;
-                    Flow::Stop
-                })?;
-            }
+            let place = Place { line: number, column: 0, offset: self.offset(line.start) };
             format.line(self.page, self.subject, &Line { role, place, text: &text[line], marks: &self.marks });
         }
         Ok(())

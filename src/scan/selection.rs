@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::Error;
-use crate::search::{self, Empty, Flow, Hit, Kind, Lines, Query, Reach, Search, Searched, Sink, first_place};
+use crate::search::{self, Empties, Empty, Flow, Hit, Kind, Lines, Query, Reach, Search, Searched, Sink, first_place};
 
 /// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
 const STRIDE: usize = 64 << 10;
@@ -139,24 +139,32 @@ impl Selection {
         &self,
         text: &[u8],
         starts: Range<usize>,
+        empties: Empties,
         mut receive: impl FnMut(Hit) -> ControlFlow<()>,
     ) -> Searched {
         // A hit is held back until one that starts later shows that there is no longer one.
         let mut held: Option<Hit> = None;
-        let searched = self.hits(text, starts, |hit| {
+        let mut last_end = None;
+        let mut hold = |hit: Hit| {
             if let Some(longest) = held.take_if(|held| held.start < hit.start) {
                 if receive(longest).is_break() {
                     return Flow::Stop;
                 }
+                last_end = Some(longest.end);
                 if hit.start < longest.end {
                     return Flow::SkipTo(longest.end);
                 }
             }
-            if hit.end > held.map_or(hit.start, |held| held.end) {
+            let is_wanted = hit.start < hit.end || empties == Empties::Keep && last_end != Some(hit.start);
+            if is_wanted && held.is_none_or(|held| hit.end > held.end) {
                 held = Some(hit);
             }
             Flow::Continue
-        });
+        };
+        let searched = match empties {
+            Empties::Skip => self.search.matches(text, starts, &mut Sink::new(&mut hold)),
+            Empties::Keep => self.search.matches_with_empty(text, starts, &mut Sink::new(&mut hold)),
+        };
         let _ = held.map(receive);
         searched
     }

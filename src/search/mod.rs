@@ -30,8 +30,10 @@ pub(crate) use self::hit::{Flow, Hit, NeedleId, Sink};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
 pub(crate) use self::query::{Errors, Kind, Letters, Query, Spellings, Strands, Tolerance};
+#[cfg(feature = "cli")]
+pub(crate) use self::regex::smart_case::is_all_lowercase;
 pub(crate) use self::required::{Required, Site, Strings};
-pub(crate) use self::seam::{Empty, Failure, Lines, Reach, Search, Searched, first_place};
+pub(crate) use self::seam::{Empties, Empty, Failure, Lines, Reach, Search, Searched, first_place};
 pub(crate) use self::strands::Strand;
 use crate::Error;
 

@@ -32,6 +32,13 @@ impl From<Failure> for io::Error {
 
 pub(crate) type Searched<T = ()> = Result<T, Failure>;
 
+/// Whether empty matches are reported. One that starts where the match before it ends never is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Empties {
+    Skip,
+    Keep,
+}
+
 /// Where a match of no bytes may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Empty {
@@ -64,6 +71,11 @@ pub(crate) trait Search: Send + Sync {
 
     /// Reports the matches in [`Hit`]'s order. Several needles may each give the same bytes.
     fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched;
+
+    /// The same with the empty matches too, for a search whose [`Self::matches`] leaves those out.
+    fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        self.matches(text, starts, sink)
+    }
 
     /// Counts the matches, the same bytes once.
     fn count_matches(&self, text: &[u8], starts: Range<usize>) -> Searched<u64> {

@@ -77,3 +77,45 @@ fn the_same_corner_cases_as_gnu_grep() {
         assert_eq!((ours.text(), ours.status), (expected.text(), expected.status), "{script}");
     }
 }
+
+/// A pattern in the extended syntax, which with `\(`, `\|` and so on is also one in the basic.
+fn pattern(rng: &mut Rng, has_group: &mut bool, depth: u32) -> String {
+    let mut part = |rng: &mut Rng| {
+        let atom: String = match rng.u8(..12) {
+            0 if depth > 0 && !*has_group => {
+                let group = format!("({}|{})", pattern(rng, &mut false, 0), pattern(rng, &mut false, 0));
+                *has_group = true;
+                // Grep's answers for a reference to a repeated group depend on the path that it takes.
+                return group;
+            }
+            1 | 2 if *has_group => return r"\1".into(),
+            _ => rng.choice(["a", "a", "b", "é", " ", ".", "[ab]", "[^a]", "[[:upper:]]"]).unwrap().into(),
+        };
+        atom + rng.choice(["", "", "", "*", "+", "?", "{2}"]).unwrap()
+    };
+    let parts: String = (0..rng.usize(1..5)).map(|_| part(rng)).collect();
+    let mut anchor = |anchor| if depth > 0 && rng.u8(..6) == 0 { anchor } else { "" };
+    format!("{}{parts}{}", anchor("^"), anchor("$"))
+}
+
+#[test]
+fn patterns_in_every_syntax_on_text_that_is_not_all_utf8() {
+    let sandbox = Sandbox::new();
+    let letters: [&[u8]; 10] = [b"a", b"a", b"b", b"b", b"A", b" ", "é".as_bytes(), b"\x93", b"\xff", b"\n"];
+    for seed in (0..if sandbox.has("grep", "GNU grep") { 450 } else { 0 }).map(Rng::with_seed) {
+        let rng = &mut seed.clone();
+        let text: Vec<u8> = (0..200).flat_map(|_| rng.choice(letters).unwrap()).copied().collect();
+        let syntax = rng.choice(["-G", "-E", "-P"]).unwrap();
+        let mut pattern = pattern(rng, &mut false, 1);
+        if syntax == "-G" {
+            pattern =
+                pattern.chars().map(|c| if "(|)+?{}".contains(c) { format!("\\{c}") } else { c.into() }).collect();
+        } else if syntax == "-P" {
+            // Grep 3.8 has ASCII classes for -P, and anchors a leading `.*` as PCRE2 does by default.
+            pattern = format!("(*NO_DOTSTAR_ANCHOR){}", pattern.replace("[:upper:]", "A"));
+        }
+        let args = [syntax, "-aU", rng.choice(["-n", "-c", "-vn", "-ob"]).unwrap(), "-e", &pattern];
+        let [ours, theirs] = [SSEARCH, "grep"].map(|program| sandbox.run(program, &args, &text));
+        assert_eq!((ours.text(), ours.status), (theirs.text(), theirs.status), "{args:?} on {}", text.escape_ascii());
+    }
+}

@@ -51,6 +51,60 @@ fn a_byte_that_is_not_utf8_matches_as_in_a_string() {
 }
 
 #[test]
+fn back_references_on_costly_lines() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", b"\x93the the\x94\n").ssearch(r"-Ec \b(\w+)\s\1\b f").prints("1\n");
+    sandbox.write("f", "alpha,bravo,charlie,delta,echo,foxtrot,golf,hotel\nkilo,lima,lima\n");
+    sandbox.ssearch(r"-Eo ^([a-z]+,?)+,\1$ f").prints("kilo,lima,lima\n");
+    sandbox.write("f", format!("x='{}'\n", "QUJD".repeat(300_000))).ssearch(r#"-EO (["']).*\1 f"#).prints("2\n");
+}
+
+#[test]
+fn a_perl_pattern_means_what_it_means_to_pcre2() {
+    let sandbox = Sandbox::new();
+    let long = format!("\"{}\"\n", "QUJD".repeat(400_000));
+    let cases: [(&str, &str, &[u8]); 12] = [
+        ("-P", r"[\x9\d]", b"5\n"),
+        ("-Px", r"(*UCP)\w+", b"word\ntwo words\n"),
+        ("-Pw", r"(*UCP)(?x) a # note", b"a b\nab\n"),
+        ("-Px", r"(?x) a # note", b"a\r\nab\n"),
+        ("-Pw", r"\Q-a", b"-a\n-ab\n"),
+        ("-Pz", "(?^m)a$", b"a\nb\0"),
+        ("-Pi", "=[[:upper:]]$", "=é\n=1\n".as_bytes()),
+        ("-Pi", r"\Q[:upper:]", b"[:UPPER:]\na\n"),
+        ("-P", "a[[:^digit:]]", "a٣\na3\n".as_bytes()),
+        ("-P", ".*error", b"\xbb error\n"),
+        ("-P", "^a.$", b"a\r\nabc\r\n"),
+        ("-P", r#""(?:[^"\\]|\\.)*""#, long.as_bytes()),
+    ];
+    for (flags, pattern, text) in cases {
+        assert_eq!(sandbox.run(SSEARCH, &[flags, "-c", "--", pattern], text).text(), "1\n", "{flags} {pattern}");
+    }
+}
+
+#[test]
+fn an_empty_match_has_a_place() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "abc\n").ssearch("--column -E ;?$ f").prints("1:4:abc\n");
+    let spans = sandbox.ssearch("--json -E b* f").json()[1]["data"]["submatches"].clone();
+    let spans = spans.as_array().unwrap().iter().map(|span| format!("{}-{}", span["start"], span["end"]));
+    assert_eq!(Vec::from_iter(spans), ["0-0", "1-2", "3-3"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_keeps_a_matched_cr_outside_the_colour_and_gets_no_c1_control() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "ab\r\n").write("g", "a\u{9b}m");
+    if sandbox.has("script", "util-linux") {
+        sandbox
+            .shell("script -qec 'ssearch --color -E b.* f' /dev/null")
+            .prints("a\x1b[01;31m\x1b[Kb\x1b[m\x1b[K\r\r\n");
+        sandbox.shell("NO_COLOR=1 script -qec 'ssearch -O --window 9 a g' /dev/null").prints("0:a\\xc2\\x9bm\r\n");
+    }
+}
+
+#[test]
 fn a_long_list_and_an_index() {
     let sandbox = Sandbox::new();
     let list: String = (0..3000).map(|number| format!("^{}[0-9]7$\n", 5000 + number)).collect();

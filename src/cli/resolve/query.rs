@@ -1,28 +1,18 @@
 //! What is looked for.
 
 use anyhow::{Result, bail};
-use bstr::ByteSlice;
 
 use crate::cli::args::Args;
 use crate::search::{
     Boundary, Case, Characters, Edges, Errors, Kind, Letters, LineEnd, Needles, Query, Spellings, Syntax, Tolerance,
+    is_all_lowercase,
 };
 use crate::vector::Width;
 
 impl Args {
     fn case(&self, needles: &Needles) -> Case {
-        // In a pattern, the capital of `\W` is no letter.
-        let has_escapes = self.has_patterns();
-        let has_capital = |needle: &[u8]| {
-            let mut is_escaped = false;
-            needle.chars().any(|c| {
-                let is_capital = c.is_uppercase() && !is_escaped;
-                is_escaped = has_escapes && c == '\\' && !is_escaped;
-                is_capital
-            })
-        };
-        let has_capital = || needles.iter().any(has_capital);
-        if self.matching.ignore_case || self.matching.smart_case && !has_capital() { Case::Fold } else { Case::Exact }
+        let is_lowercase = || is_all_lowercase(needles.iter(), self.kind().unwrap_or(Kind::Exact));
+        if self.matching.ignore_case || self.matching.smart_case && is_lowercase() { Case::Fold } else { Case::Exact }
     }
 
     pub(super) fn tolerance(&self) -> Option<Tolerance> {

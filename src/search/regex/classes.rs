@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
+use super::tree::Look;
 use crate::search::case::add_other_cases;
+use crate::search::edges::is_word;
 use crate::search::{Case, Characters, LineEnd, Query, Spellings};
 
 /// Each class's name, and its members. Its members in ASCII are POSIX's.
@@ -112,6 +114,28 @@ impl Rules {
         match self.characters {
             Characters::Bytes => (Some(char::from(bytes[0])), 1),
             Characters::Utf8 => bstr::decode_utf8(bytes).0.map_or((None, 1), |c| (Some(c), c.len_utf8())),
+        }
+    }
+
+    /// Whether an assertion holds at an offset of a line.
+    #[inline]
+    pub fn look_holds(self, look: Look, line: &[u8], at: usize) -> bool {
+        let is_word = |byte: Option<&u8>, decode: &dyn Fn() -> Option<char>| match byte {
+            Some(byte @ ..0x80) => byte.is_ascii_alphanumeric() || *byte == b'_',
+            Some(_) => self.characters == Characters::Utf8 && is_word(decode()),
+            None => false,
+        };
+        let before = || is_word(line[..at].last(), &|| bstr::decode_last_utf8(&line[..at]).0);
+        let after = || is_word(line.get(at), &|| bstr::decode_utf8(&line[at..]).0);
+        match look {
+            Look::LineStart => at == 0,
+            Look::LineEnd => at == line.len() || self.line_end == LineEnd::Text && line[at..] == *b"\r",
+            Look::WordStart => !before() && after(),
+            Look::WordEnd => before() && !after(),
+            Look::WordEdge => before() != after(),
+            Look::NoWordEdge => before() == after(),
+            Look::NoWordBefore => !before(),
+            Look::NoWordAfter => !after(),
         }
     }
 

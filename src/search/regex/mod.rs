@@ -7,6 +7,8 @@ mod automaton;
 #[cfg(feature = "cli")]
 mod backtracker;
 mod brackets;
+#[cfg(feature = "cli")]
+mod bytecode;
 mod classes;
 mod filter;
 mod formulas;
@@ -20,6 +22,8 @@ mod patterns;
 #[cfg(feature = "cli")]
 mod perl;
 mod program;
+#[cfg(feature = "cli")]
+pub(super) mod smart_case;
 mod strings;
 #[cfg(test)]
 mod tests;
@@ -34,8 +38,8 @@ use self::filter::{Odds, Receiver, line_around};
 use self::judge::Judged;
 use self::panel::{Panel, Seat};
 use super::{
-    Algorithm, Failure, Flow, Hit, LineEnd, Lines, NeedleId, Query, Reach, Required, Search, Searched, Sink, Site,
-    parts,
+    Algorithm, Empties, Failure, Flow, Hit, LineEnd, Lines, NeedleId, Query, Reach, Required, Search, Searched, Sink,
+    Site, parts,
 };
 use crate::Error;
 use crate::vector::LineTally;
@@ -167,17 +171,55 @@ impl Regex {
         Ok(false)
     }
 
-    /// One judge's first match that is not empty, from `from` on.
+    /// One verifier's first match from `from` on. `last_end` is where the match before it ended.
     #[inline(always)]
-    fn next_match(&self, seat: Seat, line: &[u8], mut from: usize) -> Judged<Option<Hit>> {
-        while from < line.len() {
+    fn next_match(
+        &self,
+        seat: Seat,
+        line: &[u8],
+        mut from: usize,
+        last_end: Option<usize>,
+        empties: Empties,
+    ) -> Judged<Option<Hit>> {
+        while from < line.len() + usize::from(empties == Empties::Keep) {
             match self.panel.judges[seat].find(line, from)? {
-                Some(hit) if hit.start == line.len() => break,
-                Some(hit) if hit.start == hit.end => from = hit.end + self.rules.decode(&line[hit.end..]).1,
-                found => return Ok(found),
+                Some(hit) if hit.start < hit.end || empties == Empties::Keep && Some(hit.start) != last_end => {
+                    return Ok(Some(hit));
+                }
+                Some(hit) if hit.start < line.len() => from = hit.end + self.rules.decode(&line[hit.end..]).1,
+                _ => break,
             }
         }
         Ok(None)
+    }
+
+    /// The leftmost, then longest, and on from its end. If `starts` begins inside a line, so does the search.
+    #[inline(always)]
+    fn report_matches(&self, text: &[u8], starts: Range<usize>, empties: Empties, sink: &mut Sink) -> Searched {
+        let mut upcoming = Vec::<(Seat, Hit)>::new();
+        self.for_each_line(text, starts.clone(), |suspects| {
+            let Suspect { start, end, .. } = suspects[0];
+            let line = &text[start..end];
+            let from = starts.start.saturating_sub(start);
+            for &Suspect { seat, .. } in suspects {
+                upcoming.extend(self.next_match(seat, line, from, None, empties)?.map(|hit| (seat, hit)));
+            }
+            while let Some(&(_, hit)) = upcoming.iter().min_by_key(|(_, hit)| (hit.start, Reverse(hit.end), hit.needle))
+            {
+                sink.report(Hit { start: start + hit.start, end: start + hit.end, ..hit });
+                if sink.wanted() > starts.end {
+                    return Ok(false);
+                }
+                while let Some(passed) =
+                    upcoming.iter().position(|(_, other)| other.start < hit.end || other.end == hit.end)
+                {
+                    let (seat, _) = upcoming.swap_remove(passed);
+                    upcoming
+                        .extend(self.next_match(seat, line, hit.end, Some(hit.end), empties)?.map(|hit| (seat, hit)));
+                }
+            }
+            Ok(true)
+        })
     }
 }
 
@@ -225,28 +267,12 @@ impl Search for Regex {
         })
     }
 
-    /// The leftmost, then longest, and on from its end. If `starts` begins inside a line, so does the search.
     fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
-        let mut upcoming = Vec::<(Seat, Hit)>::new();
-        self.for_each_line(text, starts.clone(), |suspects| {
-            let Suspect { start, end, .. } = suspects[0];
-            let (line, from) = (&text[start..end], starts.start.saturating_sub(start));
-            for &Suspect { seat, .. } in suspects {
-                upcoming.extend(self.next_match(seat, line, from)?.map(|hit| (seat, hit)));
-            }
-            while let Some(&(_, hit)) = upcoming.iter().min_by_key(|(_, hit)| (hit.start, Reverse(hit.end), hit.needle))
-            {
-                sink.report(Hit { start: start + hit.start, end: start + hit.end, ..hit });
-                if sink.wanted() >= starts.end {
-                    return Ok(false);
-                }
-                while let Some(passed) = upcoming.iter().position(|(_, other)| other.start < hit.end) {
-                    let (seat, _) = upcoming.swap_remove(passed);
-                    upcoming.extend(self.next_match(seat, line, hit.end)?.map(|hit| (seat, hit)));
-                }
-            }
-            Ok(true)
-        })
+        self.report_matches(text, starts, Empties::Skip, sink)
+    }
+
+    fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        self.report_matches(text, starts, Empties::Keep, sink)
     }
 
     fn reach(&self) -> Reach {

@@ -69,7 +69,10 @@ pub(super) fn own_judge(query: &Query, id: NeedleId, tree: &Node) -> Result<Opti
         #[cfg(feature = "cli")]
         Kind::Perl => super::perl::Perl::new(query.needles.get(id), id, rules, query.edges.boundary).map(ready),
         #[cfg(feature = "cli")]
-        _ if tree.refers_back() => super::backtracker::Backtracker::new(tree, id, rules).map(ready),
+        _ if tree.refers_back() && tree.size() <= MAX_STATES => {
+            Ok(ready(super::backtracker::Backtracker::new(tree, id, rules)))
+        }
+        _ if tree.refers_back() => Err(String::from(TOO_BIG)),
         _ if in_bytes.is_none() => return Ok(None),
         _ if tree.size() > MAX_STATES => Err(String::from(TOO_BIG)),
         _ => Ok(ready(Automaton::new(std::slice::from_ref(tree), vec![id], rules).finished())),
