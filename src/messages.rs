@@ -31,12 +31,16 @@ pub(crate) fn hex_digits(byte: u8) -> [u8; 2] {
 
 /// A name that is safe to show on a terminal, and is one line.
 pub(crate) fn printable(name: &[u8]) -> Cow<'_, [u8]> {
-    if !name.chars().any(char::is_control) {
+    // A terminal that is not set to UTF-8 takes a lone byte from 0x80 to 0x9f for a C1 control.
+    let is_c1 = |(start, end, c): (usize, usize, char)| {
+        c.is_control() && !c.is_ascii() || end == start + 1 && (0x80..0xa0).contains(&name[start])
+    };
+    if !name.char_indices().any(|character| character.2.is_ascii_control() || is_c1(character)) {
         return name.into();
     }
     let mut escaped = Vec::new();
     for (start, end, c) in name.char_indices() {
-        if c.is_control() && !c.is_ascii() {
+        if is_c1((start, end, c)) {
             escaped.extend(name[start..end].escape_ascii());
         } else {
             escape_controls(&name[start..end], |part| escaped.extend(part));

@@ -7,7 +7,7 @@ use super::format::{Format, Layout};
 use super::json::string_or_bytes;
 use super::page::Page;
 use super::record::Subject;
-use crate::messages::escape_controls;
+use crate::messages::{escape_controls, printable};
 
 pub(crate) struct Row<'a> {
     pub id: &'a [u8],
@@ -35,19 +35,21 @@ pub(crate) fn row(page: &mut Page, format: &Format, subject: &Subject, row: &Row
     if format.layout == Layout::Json {
         return object(page, subject, row);
     }
-    page.put(row.id);
+    let put_name =
+        |page: &mut Page, name: &[u8]| if format.escape_names { page.put(&printable(name)) } else { page.put(name) };
+    put_name(page, row.id);
     for number in [row.span.start, row.span.end] {
         page.push(b'\t');
         page.number(number);
     }
     page.push(b'\t');
-    page.put(row.needle);
+    put_name(page, row.needle);
     page.push(b'\t');
     page.number(row.distance.into());
     page.put(&[b'\t', row.sign]);
     for column in row.letters.into_iter().chain(subject.is_shown.then_some(&*subject.name)) {
         page.push(b'\t');
-        escape_controls(column, |part| page.put(part));
+        escape_controls(column, |part| put_name(page, part));
     }
     page.push(b'\n');
 }

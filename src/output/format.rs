@@ -29,6 +29,7 @@ pub(crate) struct Format {
     pub byte_offsets: bool,
     pub initial_tab: bool,
     pub null_after_name: bool,
+    /// Whether the output is a terminal, on which control characters in names and in `-O` text are escaped.
     pub escape_names: bool,
     /// Whether the text of an occurrence is shown as hex.
     pub hex: bool,
@@ -158,10 +159,10 @@ impl Format {
         let (line_color, match_color) = self.colors(line.role);
         let mut done = 0;
         if !line.marks.is_empty() && !match_color.is_plain() {
-            for mark in line.marks.iter() {
+            for mark in line.marks.iter().filter(|mark| !mark.is_empty()) {
                 line_color.start(page);
                 page.put(&text[done..mark.start]);
-                match_color.paint(page, &text[mark.clone()]);
+                self.paint_match(page, match_color, &text[mark.clone()]);
                 done = mark.end;
             }
         }
@@ -171,6 +172,18 @@ impl Format {
             line_color.paint(page, colored);
         }
         page.put(&rest[colored.len()..]);
+    }
+
+    /// A colour's code erases the rest of the row, which after a CR is all of it. So on a terminal no code follows one.
+    #[inline(always)]
+    fn paint_match(&self, page: &mut Page, color: &Color, text: &[u8]) {
+        match text.strip_suffix(b"\r").filter(|_| self.escape_names) {
+            Some(visible) => {
+                color.paint(page, visible);
+                page.push(b'\r');
+            }
+            None => color.paint(page, text),
+        }
     }
 
     /// Part of a line, with one mark.
@@ -185,7 +198,7 @@ impl Format {
     ) {
         self.prefix(page, subject, role, place, true);
         page.put(&text[..mark.start]);
-        self.colors(role).1.paint(page, &text[mark.clone()]);
+        self.paint_match(page, self.colors(role).1, &text[mark.clone()]);
         page.put(&text[mark.end..]);
         page.push(self.terminator);
     }
@@ -226,6 +239,8 @@ impl Format {
     fn on_one_line(&self, page: &mut Page, text: &[u8]) {
         if self.hex {
             text.iter().for_each(|&byte| page.put(&hex_digits(byte)));
+        } else if self.escape_names {
+            page.put(&printable(text));
         } else {
             escape_controls(text, |part| page.put(part));
         }
