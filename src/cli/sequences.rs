@@ -59,13 +59,14 @@ impl Named {
             let mut record: Option<(Vec<u8>, Vec<u8>)> = None;
             List { path: path.as_os_str(), reading: args.list_reading(), messages: args.advice() }.for_each_line(
                 |_, line| match (line.trim_ascii(), &mut record) {
-                    ([], _) => Ok(()),
+                    ([] | [b';', ..], _) => Ok(()),
                     ([b'>', header @ ..], _) => {
-                        let id = header.iter().copied().take_while(|&byte| is_letter(byte)).collect();
+                        let id =
+                            header.trim_ascii_start().iter().copied().take_while(|&byte| is_letter(byte)).collect();
                         named.add_record(args, record.replace((id, Vec::new())))
                     }
                     (line, Some((_, letters))) => {
-                        letters.extend(line);
+                        letters.extend(line.iter().filter(|&&byte| is_letter(byte) && !byte.is_ascii_digit()));
                         Ok(())
                     }
                     (line, None) => named.add(args, line, line),
@@ -88,6 +89,13 @@ impl Named {
     fn add(&mut self, args: &Args, name: &[u8], needle: &[u8]) -> Result<()> {
         if needle.is_empty() && args.printing.offsets {
             bail!(Error::EmptyNeedle);
+        }
+        // An ID may be given as its header has it, and may also itself start with such a sign.
+        if let [b'>' | b'@', id @ ..] = needle
+            && args.sequences.by_id
+            && !id.trim_ascii().is_empty()
+        {
+            self.add(args, name, id.trim_ascii_start().split(|&byte| !is_letter(byte)).next().unwrap_or(id))?;
         }
         if self.seen.insert((name.into(), needle.into())) {
             self.needles.push(needle)?;

@@ -1,6 +1,6 @@
 //! Takes the line ends out of a sequence, and makes its letters capitals with T for U.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::{BLOCK, Kernel, Vectors, Width, set_bits};
 
@@ -9,7 +9,7 @@ pub(crate) const STRIP_SLACK: usize = 2 * BLOCK;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Stripped {
-    /// Where it stopped: at the first `>`, or at the end.
+    /// Where it stopped: at the first byte from `0` to `>`, or at the end.
     pub end: usize,
     pub letters: usize,
     pub newlines: u64,
@@ -21,6 +21,9 @@ pub(crate) fn is_letter(byte: u8) -> bool {
     byte > b' '
 }
 
+/// Digits, `;` and `>` may be position numbers, comments and headers, so the kernel leaves their range to its caller.
+const STOPS: RangeInclusive<u8> = b'0'..=b'>';
+
 /// A letter as it is searched for.
 #[inline]
 pub(crate) fn normal_letter(letter: u8) -> u8 {
@@ -30,7 +33,7 @@ pub(crate) fn normal_letter(letter: u8) -> u8 {
     }
 }
 
-/// Copies the letters of `range`, up to a `>`. `out` must have room for all of it, and for [`STRIP_SLACK`].
+/// Copies the letters of `range`, up to a byte from `0` to `>`. `out` must have room for all of it, and for [`STRIP_SLACK`].
 pub(crate) fn strip(width: Width, text: &[u8], range: Range<usize>, out: &mut [u8]) -> Stripped {
     width.run(Strip { text, range, out })
 }
@@ -62,7 +65,7 @@ impl Kernel for Strip<'_> {
         {
             vectors.prefetch(text, at);
             let block = vectors.load(&ahead.as_chunks().0[0]);
-            let stops = vectors.bits(vectors.equal(block, vectors.splat(b'>')))
+            let stops = vectors.bits(vectors.within(block, *STOPS.start(), *STOPS.end()))
                 | u64::MAX.unbounded_shl((end - at).min(BLOCK) as u32);
             let (length, mut from) = (stops.trailing_zeros() as usize, 0);
             copy_block(vectors, ahead, &mut out[letters..]);
@@ -78,7 +81,7 @@ impl Kernel for Strip<'_> {
             }
             at += BLOCK;
         }
-        while at < end && text[at] != b'>' {
+        while at < end && !STOPS.contains(&text[at]) {
             out[letters] = normal_letter(text[at]);
             letters += usize::from(is_letter(text[at]));
             newlines += u64::from(text[at] == b'\n');

@@ -9,7 +9,8 @@ fn a_broken_record_names_its_line_after_the_hits_before_it() {
     for (rest, cause) in [
         ("@b\nACGT\n+\nII", "line 8: the qualities"),
         ("@b\nACGT\n", "line 7: the record is cut off"),
-        ("@b\nAC\nGT\n+\nIIII\n", "line 7: a line that starts with +"),
+        ("@b\nAC\n@c\nGT\n+\nII\n", "line 7: a line that starts with +"),
+        ("@b\nAC\nGT\n+\nIII\n", "line 9: the record is cut off"),
         ("\nb\nACGT\n+\nIIII\n", "line 6: a FASTQ record must start with @"),
         ("@b\n@c\nACGT\n+\nIIII\n", "line 6: a sequence must follow"),
     ] {
@@ -21,6 +22,20 @@ fn a_broken_record_names_its_line_after_the_hits_before_it() {
     sandbox.write("f", "\nACGT\n").ssearch("--fasta ACG f").fails("line 2: it is not FASTA or FASTQ");
     sandbox.write("f", ">a\rACGT\r").ssearch("--fasta ACG f").fails("line 1: its lines end with CR alone");
     assert_eq!(sandbox.write("f", "").ssearch("--fasta ACG f").status, 1);
+}
+
+#[test]
+fn records_as_other_tools_write_them() {
+    let sandbox = Sandbox::new();
+    sandbox.write("fa", ";old style\n> s1 first\n;a > note\n  1 aaaa ggt\n 8 ctca\n");
+    sandbox.write("fq", "@r1 x\nAGGT\nCTCA\nA\n+\n@III\n+III\n@\n@r2\nGGT\nCTC\n+r2\n+@@\n@++\n");
+    for split in ["", "--chunk-size 1", "--chunk-size 1 --no-mmap", "--chunk-size 9"] {
+        sandbox.ssearch(&format!("--fasta {split} -Oo GGTCTC fa")).prints("s1\t4\t10\tGGTCTC\t0\t+\tggtctc\n");
+        sandbox
+            .ssearch(&format!("--fastq {split} -O GGTCTC fq"))
+            .prints("r1\t1\t7\tGGTCTC\t0\t+\nr2\t0\t6\tGGTCTC\t0\t+\n");
+        sandbox.ssearch(&format!("--fastq {split} --by-id @r2 fq")).prints("@r2\nGGT\nCTC\n+r2\n+@@\n@++\n");
+    }
 }
 
 #[test]

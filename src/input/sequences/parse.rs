@@ -5,14 +5,13 @@ use std::ops::Range;
 
 use memchr::memchr;
 
-use super::{SequenceFormat, starts_line};
+use super::{SequenceFormat, fastq, starts_line};
 use crate::input::Chunk;
 use crate::vector::{STRIP_SLACK, Width, is_letter, strip};
 
 /// A thread keeps its buffer of letters for the next piece, unless it is larger than this.
 const MAX_SPARE_BYTES: usize = 2 << 20;
 const STRAY_HEADER: &str = "a > stands inside a sequence";
-const CUT_OFF: &str = "the record is cut off";
 
 thread_local! {
     static SPARE: Cell<Vec<u8>> = Cell::default();
@@ -57,7 +56,24 @@ impl Drop for Parsed {
 
 /// The ID in a header's line.
 fn id_in(text: &[u8], line: Range<usize>) -> Range<usize> {
-    line.start + 1..line.start + 1 + text[line.start + 1..line.end].iter().take_while(|&&byte| is_letter(byte)).count()
+    let start = line.end - text[line.start + 1..line.end].trim_ascii_start().len();
+    start..start + text[start..line.end].iter().take_while(|&&byte| is_letter(byte)).count()
+}
+
+/// The letters of a record as they are stored, and in FASTQ whatever follows them.
+pub(crate) fn stored_letters<'a>(
+    format: SequenceFormat,
+    text: &'a [u8],
+    record: &Record,
+) -> impl Iterator<Item = u8> + use<'a> {
+    let is_fasta = format == SequenceFormat::Fasta;
+    let mut at = record.stored.start;
+    let lines = text[record.stored.clone()].split_inclusive(|&byte| byte == b'\n').filter(move |line| {
+        at += line.len();
+        !(is_fasta && line[0] == b';' && starts_line(text, at - line.len()))
+    });
+    let bytes = lines.skip(usize::from(record.id.is_some())).flatten().copied();
+    bytes.filter(move |&byte| is_letter(byte) && !(is_fasta && byte.is_ascii_digit()))
 }
 
 impl Parsed {
@@ -79,15 +95,37 @@ impl Parsed {
 
     /// Adds the letters of `range`, up to a `>`. Says where they are, and where it stopped.
     #[inline]
-    fn add_letters(&mut self, text: &[u8], range: Range<usize>) -> (Range<usize>, usize) {
+    fn add_letters(
+        &mut self,
+        format: SequenceFormat,
+        text: &[u8],
+        Range { start: mut at, end }: Range<usize>,
+    ) -> (Range<usize>, usize) {
         let start = self.filled;
-        if self.buffer.len() < start + range.len() + STRIP_SLACK {
-            self.buffer.resize(start + range.len() + STRIP_SLACK, 0);
+        if self.buffer.len() < start + end - at + STRIP_SLACK {
+            self.buffer.resize(start + end - at + STRIP_SLACK, 0);
         }
-        let stripped = strip(Width::chosen(), text, range, &mut self.buffer[start..]);
-        self.buffer[start + stripped.letters] = b'\n';
-        (self.filled, self.newlines) = (start + stripped.letters + 1, self.newlines + stripped.newlines);
-        (start..self.filled - 1, stripped.end)
+        loop {
+            let stripped = strip(Width::chosen(), text, at..end, &mut self.buffer[self.filled..]);
+            self.filled += stripped.letters;
+            self.newlines += stripped.newlines;
+            at = stripped.end;
+            match (text[..end].get(at), format) {
+                (None | Some(b'>'), _) => break,
+                (Some(b';'), SequenceFormat::Fasta) if starts_line(text, at) => {
+                    at = memchr(b'\n', &text[at..end]).map_or(end, |length| at + length)
+                }
+                (Some(b'0'..=b'9'), SequenceFormat::Fasta) => at += 1,
+                (Some(&letter), _) => {
+                    self.buffer[self.filled] = letter;
+                    self.filled += 1;
+                    at += 1;
+                }
+            }
+        }
+        self.buffer[self.filled] = b'\n';
+        self.filled += 1;
+        (start..self.filled - 1, at)
     }
 
     fn fasta(&mut self, chunk: &Chunk) -> Result<(), &'static str> {
@@ -95,7 +133,7 @@ impl Parsed {
         let (mut start, mut id) = (at, None);
         loop {
             let letters;
-            (letters, at) = self.add_letters(text, at..end);
+            (letters, at) = self.add_letters(SequenceFormat::Fasta, text, at..end);
             self.records.push(Record { stored: start..at, id, letters });
             let is_header = text.get(at) == Some(&b'>') && starts_line(text, at);
             if at == end {
@@ -113,52 +151,31 @@ impl Parsed {
         }
     }
 
-    /// A piece ends inside a record only if the text is broken within sight of there, so this then reads on to the fault.
     fn fastq(&mut self, chunk: &Chunk) -> Result<(), &'static str> {
-        let (text, Range { start: mut at, end }) = (chunk.text(), chunk.own.clone());
-        let line_from = |at: usize| at..memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
-        while at != end && at < text.len() {
-            let header = line_from(at);
-            if text[at] != b'@' {
-                text[header.clone()].trim_ascii().is_empty().then_some(()).ok_or("a FASTQ record must start with @")?;
-                (at, self.newlines) = (header.end + 1, self.newlines + 1);
-                continue;
+        let text = &chunk.text()[..chunk.own.end];
+        let mut at = chunk.own.start;
+        while at < text.len() {
+            let record = fastq::layout(text, at).map_err(|malformed| {
+                self.newlines += malformed.line;
+                malformed.cause
+            })?;
+            let newlines = self.newlines;
+            if !record.header.is_empty() {
+                let (letters, stopped_at) = self.add_letters(SequenceFormat::Fastq, text, record.sequence.clone());
+                if stopped_at < record.sequence.end {
+                    self.filled = letters.start;
+                    self.newlines += 1;
+                    return Err(STRAY_HEADER);
+                }
+                self.records.push(Record {
+                    stored: at..text.len().min(record.end + 1),
+                    id: Some(id_in(text, record.header)),
+                    letters,
+                });
             }
-            let filled = self.filled;
-            let (letters, record_end) = self.read(text, header.end).inspect_err(|_| self.filled = filled)?;
-            self.records.push(Record { stored: at..record_end, id: Some(id_in(text, header)), letters });
-            at = record_end;
+            self.newlines = newlines + record.lines;
+            at = record.end + 1;
         }
         Ok(())
-    }
-
-    /// The three lines after a header that ends at `end`. Gives their letters, and where they end.
-    #[inline]
-    fn read(&mut self, text: &[u8], mut end: usize) -> Result<(Range<usize>, usize), &'static str> {
-        let mut next_line = |newlines: &mut u64| {
-            let (start, rest) = (end + 1, text.get(end + 1..).ok_or(CUT_OFF)?);
-            end = start + memchr(b'\n', rest).unwrap_or(rest.len());
-            *newlines += 1;
-            Ok::<_, &str>(start..end)
-        };
-        let sequence = next_line(&mut self.newlines)?;
-        if matches!(text.get(sequence.start), Some(b'@' | b'+')) {
-            return Err("a sequence must follow the header");
-        }
-        let (letters, stopped_at) = self.add_letters(text, sequence.clone());
-        if stopped_at < sequence.end {
-            return Err(STRAY_HEADER);
-        }
-        match text.get(next_line(&mut self.newlines)?.start) {
-            Some(b'+') => {}
-            Some(_) => return Err("a line that starts with + must follow the sequence, which may not be wrapped"),
-            None => return Err(CUT_OFF),
-        }
-        let qualities = next_line(&mut self.newlines)?;
-        if text[qualities.clone()].trim_ascii_end().len() != letters.len() {
-            return Err("the qualities are not as many as the letters");
-        }
-        self.newlines += 1;
-        Ok((letters, text.len().min(qualities.end + 1)))
     }
 }

@@ -9,9 +9,8 @@ pub(super) use self::seam::Seams;
 use super::selection::Selection;
 use super::settings::{Excerpt, Goal, Quota, Settings, Sought, Unit};
 use crate::input::Chunk;
-use crate::input::sequences::{Broken, Parsed, Record, SequenceFormat};
+use crate::input::sequences::{Broken, Parsed, Record, SequenceFormat, stored_letters};
 use crate::search::{Flow, Hit, NeedleId, Reach, Searched};
-use crate::vector::is_letter;
 
 /// A match in a sequence.
 pub(super) struct Site {
@@ -148,12 +147,10 @@ impl<'a> Seeker<'a> {
     }
 
     /// The letters of the records as they are stored, each at the place of the one that is searched.
-    fn stored_letters(self, text: &[u8], records: &[Record]) -> Vec<u8> {
+    fn stored_letters(self, format: SequenceFormat, text: &[u8], records: &[Record]) -> Vec<u8> {
         let mut stored = Vec::new();
         for record in records.iter().filter(|_| self.sought == Sought::Sites(Excerpt::Match)) {
-            let bytes = &text[record.stored.clone()];
-            let header = if record.id.is_some() { memchr::memchr(b'\n', bytes).unwrap_or(bytes.len()) } else { 0 };
-            stored.extend(bytes[header..].iter().filter(|&&byte| is_letter(byte)).take(record.letters.len()));
+            stored.extend(stored_letters(format, text, record).take(record.letters.len()));
             stored.resize(record.letters.end + 1, b'\n');
         }
         stored
@@ -163,7 +160,7 @@ impl<'a> Seeker<'a> {
         let (parsed, text, Reach { before, after, .. }) =
             (Parsed::new(format, chunk), chunk.text(), self.selection.reach);
         let (letters, records, span) = (parsed.letters(), &parsed.records[..], self.span());
-        let stored = self.stored_letters(text, records);
+        let stored = self.stored_letters(format, text, records);
         let copy = |range: Range<usize>| Letters {
             searched: letters[range.clone()].into(),
             stored: stored.get(range).unwrap_or_default().into(),
