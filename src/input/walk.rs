@@ -178,6 +178,11 @@ impl Entry {
         }
     }
 
+    /// Its name in a message, which for the current directory is not empty.
+    pub fn shown_path(&self) -> Vec<u8> {
+        if self.path.is_empty() && self.kind.is_some() { b".".into() } else { self.path.clone() }
+    }
+
     /// The path of an entry that was named, for the standard library.
     pub fn system_path(&self) -> Cow<'_, Path> {
         sys::path_of(self.place().path)
@@ -300,7 +305,7 @@ fn visit(entry: Entry, rules: &Rules) -> (Option<Result<Found, Unreadable>>, Vec
         Ok(_) => match entry.list(rules) {
             Ok(entries) => return (None, entries),
             Err(Unlisted::Loop) => return (None, Vec::new()),
-            Err(Unlisted::Failed(error)) => Err(Unreadable { path: entry.path, error }),
+            Err(Unlisted::Failed(error)) => Err(Unreadable { path: entry.shown_path(), error }),
         },
         Err(error) => Err(Unreadable { path: entry.path, error }),
     };

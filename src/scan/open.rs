@@ -109,7 +109,7 @@ impl Opener<'_> {
 
         let found = if name.is_inside { Ok(None) } else { self.0.planner.index_for(entry, status) };
         match found {
-            Err(error) => out.problem(Problem::Refused(entry.path.clone(), error)),
+            Err(error) => out.problem(Problem::Refused(entry.shown_path(), error)),
             Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(index), out),
             Ok(found) => self.open_file(name, entry, permit, found.as_ref().or(index), out),
         }
@@ -127,7 +127,7 @@ impl Opener<'_> {
                 out.tasks = tasks::batches(entries.map(Operand::Entry).collect(), index);
             }
             Err(Unlisted::Loop) => out.problem(Problem::Loop(directory.path.clone())),
-            Err(Unlisted::Failed(error)) => out.problem(Problem::Unreadable(directory.path.clone(), error)),
+            Err(Unlisted::Failed(error)) => out.problem(Problem::Unreadable(directory.shown_path(), error)),
         }
     }
 

@@ -103,3 +103,31 @@ fn flags_that_editors_pass() {
     sandbox.ssearch("-r -t none k d").fails("--type-list");
     sandbox.ssearch("--column --regexp= d/b.py").prints("1:1:été\n");
 }
+
+#[cfg(unix)]
+#[test]
+fn gitignore_follows_git_in_sparse_checkouts_and_through_its_settings() {
+    let settings = r"echo '*.tmp' >~/ignore; printf '[core]\nexcludesFile=~/ignore\n' >~/work";
+    for set_up in [
+        "git sparse-checkout set --sparse-index app; mkdir lib; touch lib/keep.log lib/new.log",
+        "git sparse-checkout set --no-cone /app/; touch app/new.log",
+        r#"git remote add o https://example.com/r; printf '[includeIf "hasconfig:remote.*.url:https://*/r"]\npath=work' >~/.gitconfig"#,
+        "export XDG_CONFIG_HOME=; mkdir -p ~/.config/git; cp ~/work ~/.config/git/config",
+        "cp ~/work .git/config.worktree",
+        "cp ~/work .git/config.worktree; git config extensions.worktreeConfig true",
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox
+            .write("home/.keep", "")
+            .write("r/.gitignore", "*.log\n")
+            .write("r/app/a", "")
+            .write("r/lib/keep.log", "");
+        if sandbox.has("git", "git version") {
+            let commit = "git init -q; git add -f .; git -c user.name=a -c user.email=a@b commit -qm1";
+            let compare =
+                "diff <(ssearch --files --gitignore) <(ls -d $(git ls-files -co --exclude-standard) 2>/dev/null)";
+            let run = sandbox.shell(&format!("{settings}; cd r; {commit}; {set_up}; touch app/b.tmp; {compare}"));
+            assert_eq!((&*run.text(), run.status), ("", 0), "{set_up}");
+        }
+    }
+}

@@ -2,6 +2,8 @@
 
 mod repository;
 mod rules;
+mod settings;
+mod tracked;
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -10,6 +12,10 @@ use std::sync::Arc;
 use self::repository::{Repository, Tracking};
 use self::rules::Rules;
 use crate::sys::{self, FileKind, OpenDirectory, Place};
+
+fn unreadable(what: &'static str) -> impl Fn(&dyn std::fmt::Display) -> io::Error {
+    move |cause| io::Error::other(format!("git's {what} cannot be read ({cause})"))
+}
 
 /// What holds in one directory.
 #[derive(Clone)]
@@ -66,6 +72,8 @@ impl Ignores {
             && file.open(Some(FileKind::Regular)).and_then(|mut file| file.read_to_end(&mut text)).is_ok()
         {
             self.rules.push(Rules::parse(&text, self.prefix.len()).into());
+        } else if let Some(text) = self.repository.tracked.absent_rules(&[&self.prefix[..], b".gitignore"].concat()) {
+            self.rules.push(Rules::parse(text, self.prefix.len()).into());
         }
     }
 
