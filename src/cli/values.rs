@@ -143,11 +143,8 @@ pub(super) fn binary_files(text: &str) -> Parsed<Binary> {
 }
 
 pub(super) fn encoding(label: &str) -> Parsed<&'static Encoding> {
-    // People write latin-1 and utf16le, which the standard does not list.
-    let spellings =
-        [label.to_owned(), label.replace(['-', '_'], ""), label.to_ascii_lowercase().replace("utf", "utf-")];
-    let known = spellings.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
-    known.ok_or("expected a WHATWG encoding label, such as latin1, utf-16le or shift_jis".into())
+    let known = crate::input::encoding_labels::encoding_for(label);
+    known.ok_or("expected the name of an encoding, such as latin1, utf-16le, shift_jis or cp1251".into())
 }
 
 pub(super) fn language(name: &str) -> Parsed<Language> {

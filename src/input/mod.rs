@@ -4,6 +4,7 @@ mod archive;
 mod buffer;
 mod chunk;
 pub(crate) mod decode;
+pub(crate) mod encoding_labels;
 mod file;
 mod git;
 mod globs;
