@@ -14,6 +14,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,6 +24,8 @@ from pyspark import SparkConf, SparkContext, SparkFiles
 MAX_DRIVER_BYTES = 256 << 20
 # A count's line is a path and a number, and fits in this.
 MAX_COUNT_LINE = 1 << 20
+# If no executor has registered for this long, all are taken to be there.
+REGISTRATION_SECONDS = 3
 
 
 class Failure(Exception):
@@ -44,6 +47,7 @@ class Job:
     shards: int
     directory: Path
     output: Path | None
+    mode: int  # of the parts: what the driver's umask gives a new file
 
     def search(self, shard: int) -> Result:
         """Runs on an executor. A part gets its name only when it is whole, so a task can be tried again."""
@@ -55,6 +59,7 @@ class Job:
                 raise RuntimeError(f"shard {shard} ended with status {run.returncode}")
             output = None
             if self.output:
+                os.fchmod(draft.fileno(), self.mode)
                 os.fsync(draft.fileno())
                 os.replace(draft.name, self.part(self.output, shard))
             elif os.path.getsize(draft.name) <= MAX_DRIVER_BYTES // self.shards:
@@ -101,6 +106,16 @@ def gather(job: Job, results: list[Result], folder: Path) -> list[Path]:
     return parts
 
 
+def settled_parallelism(spark: SparkContext) -> int:
+    """The cluster's cores. Executors register over some seconds, and until then Spark reports two."""
+    spark.parallelize([0], 1).count()
+    cores = 0
+    while cores != spark.defaultParallelism:
+        cores = spark.defaultParallelism
+        time.sleep(0 if spark.master.startswith("local") else REGISTRATION_SECONDS)
+    return cores
+
+
 def run(options: argparse.Namespace) -> int:
     binary = shutil.which(options.binary)
     if binary is None:
@@ -108,11 +123,14 @@ def run(options: argparse.Namespace) -> int:
     output = options.output.resolve() if options.output else None
     if output:
         output.mkdir(parents=True)
+    umask = os.umask(0)
+    os.umask(umask)
     settings = SparkConf().setAppName("ssearch").set("spark.ui.showConsoleProgress", "false")
     with SparkContext(options.master, conf=settings) as spark:
         spark.addFile(os.path.abspath(binary))
         arguments = [os.fsencode(argument) for argument in options.arguments]
-        job = Job(Path(binary).name, arguments, max(options.shards or spark.defaultParallelism, 1), Path.cwd(), output)
+        shards = max(options.shards or settled_parallelism(spark), 1)
+        job = Job(Path(binary).name, arguments, shards, Path.cwd(), output, 0o666 & ~umask)
         results = spark.parallelize(range(1, job.shards + 1), job.shards).map(job.search).collect()
 
     sys.stderr.buffer.writelines(dict.fromkeys(line for result in results for line in result.messages))
@@ -123,11 +141,14 @@ def run(options: argparse.Namespace) -> int:
     else:
         with tempfile.TemporaryDirectory() as folder:
             sys.stdout.buffer.writelines(part.read_bytes() for part in gather(job, results, Path(folder)))
-    if any(result.status for result in results):
+    matched = [result for result in results if int(result.statistics.get(b"matches", 0))]
+    # As in the plain search, -q with a match succeeds whatever else failed.
+    is_answered = any(result.statistics.get(b"quiet") == b"yes" for result in matched)
+    if any(result.status for result in results) and not is_answered:
         return 2
     if output:
         (output / "_SUCCESS").touch()
-    return 0 if any(int(result.statistics.get(b"matches", 0)) for result in results) else 1
+    return 0 if matched else 1
 
 
 def main() -> int:

@@ -90,6 +90,7 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
             print_statistics(&[
                 ("listing", &format!("{listing:016x}")),
                 ("continues a count", &if continues_count { "yes" } else { "no" }),
+                ("quiet", &if is_quiet { "yes" } else { "no" }),
             ]);
         }
     }
