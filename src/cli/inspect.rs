@@ -64,7 +64,7 @@ impl<'a> Inputs<'a> {
 }
 
 pub(super) fn explain(args: &Args, query: &Query) -> Result<Exit> {
-    if query.algorithm == Algorithm::Narrow {
+    if query.algorithm == Algorithm::Narrow && !query.has_patterns() && query.tolerance.is_none() {
         let mut narrowing =
             Narrowing::new(query).context("--explain follows narrow for one exact needle: no list, wildcard or -i")?;
         Inputs::new(args)?.for_each_chunk(Margins::for_reach(narrowing.needle.len()), |chunk| {

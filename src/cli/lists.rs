@@ -24,10 +24,11 @@ pub(super) fn whole_needle(path: &OsStr) -> Result<Vec<u8>> {
         let (input, mut needle) = (open(path)?, Vec::new());
         let is_too_long = |size: u64| size > MAX_NEEDLE_BYTES as u64;
         if input.size().is_some_and(is_too_long)
-            || is_too_long((&*input.file).take(MAX_NEEDLE_BYTES as u64 + 1).read_to_end(&mut needle)? as u64)
+            || is_too_long(input.reader(0).take(MAX_NEEDLE_BYTES as u64 + 1).read_to_end(&mut needle)? as u64)
         {
             return Err(io::Error::other(Error::NeedleTooLong));
         }
+        input.leave_at(None);
         Ok(needle)
     };
     read().map_err(|error| failure(path.as_encoded_bytes(), &error))

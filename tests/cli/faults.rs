@@ -104,3 +104,15 @@ fn a_list_on_standard_input_is_used_up() {
     sandbox.write("f", "k\n").shell("{ ssearch -f - f; cat; } <f").prints("k\n");
     sandbox.shell("ssearch -cf - f - <f").prints("f:1\n(standard input):0\n");
 }
+
+#[test]
+fn a_needle_file_waits_for_a_non_blocking_pipe() {
+    let sandbox = Sandbox::new();
+    let unblock = "python3 -c 'import os, sys; os.set_blocking(0, False); os.execvp(sys.argv[1], sys.argv[1:])'";
+    if sandbox.has("python3", "Python") {
+        sandbox
+            .write("f", "a key")
+            .shell(&format!("(sleep 0.5; printf key) | {unblock} ssearch --needle-file - f"))
+            .prints("2\n");
+    }
+}

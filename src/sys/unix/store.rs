@@ -26,7 +26,14 @@ pub(crate) fn open_lock(directory: &Path) -> io::Result<File> {
 
 /// Waits until a file, or a directory's list of them, is on the disk.
 pub(crate) fn sync(path: &Path) -> io::Result<()> {
-    File::open(path)?.sync_all()
+    use rustix::io::Errno;
+    match File::open(path)?.sync_all() {
+        // Some file systems cannot, most often for a directory. The checksums still catch a torn file.
+        Err(error) if [Errno::INVAL, Errno::NOSYS, Errno::NOTSUP].map(Some).contains(&Errno::from_io_error(&error)) => {
+            Ok(())
+        }
+        result => result,
+    }
 }
 
 /// Puts a file in the place of one that other processes may have mapped. `_aside` is a free name.
@@ -34,8 +41,8 @@ pub(crate) fn replace(new: &Path, old: &Path, _aside: &Path) -> io::Result<()> {
     std::fs::rename(new, old)
 }
 
-/// `None` on a file system that keeps no count, such as ramfs.
+/// `None` on a file system that keeps no count, such as ramfs, or will not say.
 pub(crate) fn free_disk_bytes(directory: &Path) -> io::Result<Option<u64>> {
-    let disk = rustix::fs::statvfs(directory)?;
-    Ok((disk.f_blocks > 0).then(|| disk.f_bavail.saturating_mul(disk.f_frsize)))
+    let disk = rustix::fs::statvfs(directory).ok().filter(|disk| disk.f_blocks > 0);
+    Ok(disk.map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize)))
 }
