@@ -35,16 +35,18 @@ pub mod fuzz;
 mod index;
 #[cfg(feature = "cli")]
 mod input;
+mod matcher;
 #[cfg(feature = "cli")]
 mod messages;
 #[cfg(feature = "cli")]
-mod output;
+mod printer;
 #[cfg(feature = "cli")]
-mod scan;
-mod search;
+mod searcher;
+mod simd;
 #[cfg(feature = "cli")]
 mod sys;
-mod vector;
+#[cfg(feature = "cli")]
+mod walk;
 #[cfg(feature = "cli")]
 mod words;
 #[cfg(feature = "cli")]
@@ -52,4 +54,4 @@ mod workers;
 
 pub use error::Error;
 pub use finder::{Finder, FinderBuilder, Match, Matches};
-pub use search::{Algorithm, Syntax};
+pub use matcher::{Algorithm, Syntax};

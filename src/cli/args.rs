@@ -12,10 +12,9 @@ use super::shards::Shard;
 use super::values::{self, Document, When};
 use crate::Algorithm;
 use crate::index::Kind;
-use crate::input::Verdict;
-use crate::input::walk::Accept;
-use crate::scan::{Binary, Directories};
-use crate::search::Strands;
+use crate::matcher::Strands;
+use crate::searcher::{Binary, Directories};
+use crate::walk::{Accept, Verdict};
 use crate::words::{Language, Scope};
 
 const USAGE: &str = "ssearch [OPTIONS] NEEDLE [PATH...]

@@ -9,8 +9,8 @@ use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::args::{Args, FileGlob};
 use super::misuse::Misuse;
-use crate::input::Verdict;
 use crate::sys::os_string;
+use crate::walk::Verdict;
 
 /// Grep's long options, which alone may be abbreviated, so that a new option never makes an abbreviation ambiguous.
 const GREP_OPTIONS: &str = "after-context basic-regexp before-context binary binary-files byte-offset color colour \
@@ -126,7 +126,7 @@ pub(super) fn parse(words: Vec<OsString>) -> Result<Args> {
     // Of -d and the two kinds of -r, the last says what to do with a directory.
     let place = |id: &str| matches.index_of(id).filter(|_| matches.get_flag(id));
     if matches.index_of("directories") < place("recursive").max(place("dereference_recursive")) {
-        args.inputs.directories = Some(crate::scan::Directories::Recurse);
+        args.inputs.directories = Some(crate::searcher::Directories::Recurse);
     }
     // Dropping a hundred arguments' descriptions would only slow the start.
     std::mem::forget((command, matches));

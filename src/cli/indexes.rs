@@ -11,7 +11,7 @@ use super::args::Args;
 use super::{Exit, failure, print, report};
 use crate::index::{self, Home, Kind, Report, Request, Upkeep};
 use crate::messages::{complain, printable};
-use crate::output::progress;
+use crate::printer::progress;
 use crate::{sys, workers};
 
 fn home(args: &Args) -> Result<Home> {

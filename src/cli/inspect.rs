@@ -9,10 +9,10 @@ use anyhow::{Context, Result, bail};
 use super::args::Args;
 use super::{Exit, failure, print};
 use crate::Algorithm;
-use crate::input::walk::{self, Entry};
 use crate::input::{Chunk, FileKind, Input, Margins, Source};
-use crate::scan::Operand;
-use crate::search::{self, Flow, Hit, Lines, Narrowing, Query, Search, Searched, Sink};
+use crate::matcher::{self, Flow, Hit, Lines, Narrowing, Query, Search, Searched, Sink};
+use crate::searcher::Operand;
+use crate::walk::{self, Entry};
 use crate::workers::Workers;
 
 /// The inputs, in a form that can be read again and again.
@@ -73,7 +73,7 @@ pub(super) fn explain(args: &Args, query: &Query) -> Result<Exit> {
         })?;
         print(|out| write!(out, "{narrowing}"))?;
     } else {
-        let search = search::compile(query)?;
+        let search = matcher::compile(query)?;
         print(|out| write!(out, "{}", fmt::from_fn(|table| search.explain(table))))?;
     }
     Ok(Exit::Selected)
@@ -118,13 +118,13 @@ pub(super) fn compare(args: &Args, query: &Query) -> Result<Exit> {
         bytes += chunk.own.len();
         Ok(())
     })?;
-    let expected = find_all(&inputs, &*search::compile(query)?, query.terminator())?;
+    let expected = find_all(&inputs, &*matcher::compile(query)?, query.terminator())?;
 
     print(|out| writeln!(out, "engine   set-up ms    search ms         MB/s      matches"))?;
     for &algorithm in Algorithm::ALL {
         let query = Query { algorithm, ..query.clone() };
         let started = Instant::now();
-        let search = match search::compile(&query) {
+        let search = match matcher::compile(&query) {
             Ok(search) => search,
             Err(error) => {
                 print(|out| writeln!(out, "{algorithm:6}   {error}"))?;

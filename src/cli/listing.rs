@@ -4,9 +4,9 @@ use anyhow::Result;
 
 use super::args::Args;
 use super::{Exit, print, report};
-use crate::input::{FileTypes, walk};
-use crate::output::{Messages, Page};
-use crate::scan::Operand;
+use crate::printer::{Messages, Page};
+use crate::searcher::Operand;
+use crate::walk::{self, FileTypes};
 use crate::workers::{self, Workers};
 
 pub(super) fn types() -> Result<Exit> {

@@ -8,11 +8,11 @@ use anyhow::{Context, Result};
 use super::{failure, hints};
 use crate::Error;
 use crate::input::decode::UTF8_MARK;
-use crate::input::walk::Entry;
 use crate::input::{HeadGatherer, Input, Margins, Reading, Source};
+use crate::matcher::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
 use crate::messages::complain;
-use crate::output::Messages;
-use crate::search::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
+use crate::printer::Messages;
+use crate::walk::Entry;
 
 fn open(path: &OsStr) -> io::Result<Input> {
     if path == "-" { Input::stdin() } else { Entry::named(path.as_encoded_bytes()).open() }

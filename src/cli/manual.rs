@@ -9,8 +9,8 @@ use clap_complete::Shell;
 use super::Exit;
 use super::args::{About, Args};
 use super::values::Document;
+use crate::simd::Width;
 use crate::sys::pcre2;
-use crate::vector::Width;
 
 pub(super) fn print(about: &About) -> Result<Exit> {
     let (mut command, mut text) = (Args::command(), Vec::new());

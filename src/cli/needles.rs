@@ -10,10 +10,10 @@ use super::hex;
 use super::lists::{self, List};
 use super::origins::Origins;
 use crate::Error;
+use crate::matcher::{Boundary, Needles, Query};
 use crate::messages::complain;
-use crate::output::Messages;
-use crate::scan::Condition;
-use crate::search::{Boundary, Needles, Query};
+use crate::printer::Messages;
+use crate::searcher::Condition;
 
 pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
     let (mut needles, mut origins) = (Needles::default(), Origins::default());

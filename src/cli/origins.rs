@@ -7,9 +7,9 @@ use bstr::ByteSlice;
 
 use super::program::Program;
 use crate::Error;
+use crate::matcher::{self, NeedleId, Needles, Query};
 use crate::messages::complain;
-use crate::scan::Criteria;
-use crate::search::{self, NeedleId, Needles, Query};
+use crate::searcher::Criteria;
 
 /// A message shows this many characters of a pattern.
 const SHOWN: usize = 60;
@@ -22,7 +22,7 @@ pub(super) struct Origins(Vec<(PathBuf, usize)>);
 fn faults(query: &Query) -> impl Iterator<Item = (NeedleId, String)> {
     let mut seen = foldhash::HashSet::default();
     query.needles.ids().filter(move |&id| seen.insert(query.needles.get(id))).filter_map(|id| {
-        match search::compile(&query.with(Needles::from_list([query.needles.get(id)]).ok()?)) {
+        match matcher::compile(&query.with(Needles::from_list([query.needles.get(id)]).ok()?)) {
             Err(Error::BadPattern { cause, .. }) => Some((id, cause)),
             _ => None,
         }

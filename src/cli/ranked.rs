@@ -8,8 +8,8 @@ use anyhow::{Result, bail};
 use super::args::Args;
 use super::{Exit, print, print_statistics, report, seconds};
 use crate::index::Collector;
-use crate::output::{Format, Marks, Messages, Page, Ranked, RankedFormat, Report};
-use crate::scan::Operand;
+use crate::printer::{Format, Marks, Messages, Page, Ranked, RankedFormat, Report};
+use crate::searcher::Operand;
 use crate::words::{Collection, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
 use crate::{sys, workers};
 

@@ -13,12 +13,12 @@ use super::sequences::{self, Named};
 use super::shards::{self, Plan, Share};
 use super::{Exit, inspect, needles, print_statistics, seconds};
 use crate::index::{IndexQuery, Planner};
-use crate::input::walk::PathSpan;
+use crate::matcher::{Boundary, Needles, Query};
 use crate::messages::complain;
-use crate::output::{Due, Messages, Outcome, Report, Writer, progress};
-use crate::scan::{self, Criteria, Inspector, Settings, Traffic};
-use crate::search::{Boundary, Needles, Query};
-use crate::vector::Width;
+use crate::printer::{Due, Messages, Outcome, Report, Writer, progress};
+use crate::searcher::{self, Criteria, Inspector, Settings, Traffic};
+use crate::simd::Width;
+use crate::walk::PathSpan;
 use crate::{Algorithm, sys};
 
 pub(super) fn run(mut args: Args) -> Result<Exit> {
@@ -75,7 +75,7 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
         let overlap = |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
         settings.set_range(range.into_iter().chain(args.inputs.range.clone()).reduce(overlap));
         settings.paths = paths;
-        scan::search(&settings, &planner, inspector, operands, &mut writer, &traffic);
+        searcher::search(&settings, &planner, inspector, operands, &mut writer, &traffic);
     }
     let outcome = writer.finish(traffic.inputs.load(Ordering::Relaxed), traffic.read.load(Ordering::Relaxed));
 

@@ -8,10 +8,10 @@ use super::args::Args;
 use super::lists::List;
 use crate::Error;
 use crate::input::sequences::Hold;
-use crate::output::Report;
-use crate::scan::{Binary, Names, Settings, Sought, Unit};
-use crate::search::{Boundary, Case, Characters, Errors, Letters, LineEnd, Needles, Query, Strands, Tolerance};
-use crate::vector::is_letter;
+use crate::matcher::{Boundary, Case, Characters, Errors, Letters, LineEnd, Needles, Query, Strands, Tolerance};
+use crate::printer::Report;
+use crate::searcher::{Binary, Names, Settings, Sought, Unit};
+use crate::simd::is_letter;
 
 pub(super) fn check(args: &Args) -> Result<()> {
     let Args { matching, printing, layout, .. } = args;

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use anyhow::{Result, bail};
 
-use crate::input::walk::{self, Entry, PathSpan};
 use crate::input::{FileKind, Margins, Opened, Source, Status};
-use crate::output::{Layout, Report};
-use crate::scan::{Directories, Operand, Settings};
+use crate::printer::{Layout, Report};
+use crate::searcher::{Directories, Operand, Settings};
+use crate::walk::{self, Entry, PathSpan};
 use crate::workers::Workers;
 
 /// Part `number`, from 1, of `count`.

@@ -9,9 +9,9 @@ use encoding_rs::Encoding;
 use super::shards::Shard;
 use crate::Algorithm;
 use crate::index::Design;
-use crate::input::walk::Accept;
-use crate::scan::{Binary, Directories};
-use crate::search::Strands;
+use crate::matcher::Strands;
+use crate::searcher::{Binary, Directories};
+use crate::walk::Accept;
 use crate::words::Language;
 
 /// A number that stands for "more than any input has", and still leaves room for sums.

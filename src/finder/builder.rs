@@ -1,7 +1,7 @@
 //! The options of a [`Finder`].
 
 use super::Finder;
-use crate::search::{self, Boundary, Case, Characters, Edges, Errors, Kind, Letters, Needles, Query, Tolerance};
+use crate::matcher::{self, Boundary, Case, Characters, Edges, Errors, Kind, Letters, Needles, Query, Tolerance};
 use crate::{Algorithm, Error, Syntax};
 
 /// Sets the options of a [`Finder`]. Each is off, or automatic, unless it is set.
@@ -84,7 +84,7 @@ impl FinderBuilder {
         if needles.has_empty() {
             return Err(Error::EmptyNeedle);
         }
-        search::compile_infallible(&Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) })
+        matcher::compile_infallible(&Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) })
             .map(Finder)
     }
 }

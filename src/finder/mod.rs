@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, Range};
 use rayon::prelude::*;
 
 pub use self::builder::FinderBuilder;
-use crate::search::{Flow, Hit, Lines, Search, Sink, parts};
+use crate::matcher::{Flow, Hit, Lines, Search, Sink, parts};
 use crate::{Algorithm, Error};
 
 /// How much of a slice one thread searches at a time.

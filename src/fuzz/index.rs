@@ -5,8 +5,8 @@ use std::path::Path;
 
 use crate::index::Kind;
 use crate::index::fixture::{Fixture, reseal};
-use crate::input::walk::Rules;
-use crate::search::Case;
+use crate::matcher::Case;
+use crate::walk::Rules;
 
 /// All that an index says of a few needles. `None` stands where it says that the file must be read.
 fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
@@ -51,7 +51,7 @@ pub fn index(input: &[u8]) {
             (fs::read(file.path()).expect("it is readable"), u64::from_str_radix(&extension[1..], 16).unwrap_or(0));
         if (id == 0) == (options & 4 == 0) {
             let len = bytes.len();
-            let checked_len = crate::vector::word_at(&bytes, len - 20) as usize;
+            let checked_len = crate::simd::word_at(&bytes, len - 20) as usize;
             for &[low, middle, high, value] in edits.as_chunks().0 {
                 let at = u32::from_le_bytes([low, middle, high >> 1, 0]) as usize % len;
                 bytes[if high & 1 == 0 { at } else { len - 1 - at }] = value;

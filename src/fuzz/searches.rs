@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::search::*;
-use crate::vector::{LineTally, Width};
+use crate::matcher::*;
+use crate::simd::{LineTally, Width};
 
 /// Longer patterns would spend the time on building automata.
 const MAX_PATTERN_BYTES: usize = 48;

@@ -8,9 +8,9 @@ use indicatif::ProgressBar;
 
 use crate::index::newlines;
 use crate::index::store::{FileRecord, Form, SegmentRecord};
-use crate::input::walk::Entry;
 use crate::input::{FileKind, Input, Status};
 use crate::sys::{bytes_of, path_of};
+use crate::walk::Entry;
 
 pub(super) fn full_path(root: &Path, file: &FileRecord) -> PathBuf {
     if file.path.is_empty() { root.to_owned() } else { root.join(path_of(&file.path)) }

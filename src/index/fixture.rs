@@ -8,9 +8,9 @@ pub(crate) use super::store::reseal;
 use super::store::{Fault, Index};
 use super::words::WordIndex;
 use super::{Home, IndexQuery, Kind, OperandIndex, Padding, Policy, Trust};
-use crate::input::walk::Entry;
 use crate::input::{FileKind, Reading};
-use crate::search::{Case, Needles, Required, Site, Strings};
+use crate::matcher::{Case, Needles, Required, Site, Strings};
+use crate::walk::Entry;
 
 const ROOT: &str = "/srv/fixture";
 

@@ -7,8 +7,8 @@ use super::build::Tree;
 use super::feed::open;
 use super::store::{Container, Fault, Home, Index, resolve};
 use super::{Design, Kind};
-use crate::input::walk::Rules;
 use crate::sys::path_of;
+use crate::walk::Rules;
 
 pub(crate) struct Report {
     /// The indexed path, or the catalogue's own if that cannot be read.

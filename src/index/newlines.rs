@@ -4,7 +4,7 @@ use std::io;
 
 use super::BLOCK;
 use super::store::{Container, ContainerWriter, Fault};
-use crate::vector::count_byte;
+use crate::simd::count_byte;
 
 /// The section of a segment that holds them.
 const SECTION: usize = 0;

@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 
 use crate::index::TAIL;
-use crate::search::{Case, NeedleId, Needles};
+use crate::matcher::{Case, NeedleId, Needles};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Step {

@@ -3,8 +3,8 @@
 use super::fixture::Fixture;
 use super::store::Container;
 use super::{Content, FilePlan, Kind, Worth};
-use crate::input::walk::Rules;
-use crate::search::Case;
+use crate::matcher::Case;
+use crate::walk::Rules;
 
 #[test]
 fn format_1_opens_whole() {

@@ -5,9 +5,9 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
+use super::decompress::{Restart, resume};
 use super::file::Input;
 use super::stream::{AnyReader, Margins, Stream};
-use super::unpack::{Restart, resume};
 
 /// Unpacked bytes that can be searched as if they were all the text.
 #[derive(Clone, Debug)]

@@ -8,12 +8,12 @@ use encoding_rs::{Encoding, UTF_8};
 use super::archive::{self, Archive, Probed, is_tar, is_zip};
 use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_mark};
+use super::decompress::{Packing, Unpack};
 use super::file::Input;
 use super::head::Head;
 use super::pace::Pace;
 use super::sequences::{Hold, SequenceFormat};
 use super::stream::{AnyReader, Margins, Stream};
-use super::unpack::{Packing, Unpack};
 use crate::sys::{self, FileKind, Permit};
 
 /// A file is binary if this many of its first bytes hold a NUL.

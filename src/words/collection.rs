@@ -3,8 +3,8 @@
 use std::io;
 
 use super::Evidence;
-use crate::input::walk::{Entry, Unreadable};
 use crate::input::{Input, Margins, Reading, Source};
+use crate::walk::{Entry, Unreadable};
 
 /// A file that has some term of the query.
 pub(crate) struct Text {

@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::irregular;
 use crate::contain::contain;
-use crate::search::fold_char;
+use crate::matcher::fold_char;
 
 /// The name of a Snowball stemmer, or `none`.
 #[derive(Clone, Copy, Debug, PartialEq)]

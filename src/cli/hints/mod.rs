@@ -11,9 +11,9 @@ use encoding_rs::WINDOWS_1252;
 use super::args::Args;
 use super::needles::accent_forms;
 use crate::input::{Head, Packing, is_zip};
-use crate::output::{Due, Hint};
-use crate::scan::{Criteria, Inspector, Selection, Sighting};
-use crate::search::{Kind, Needles, bases};
+use crate::matcher::{Kind, Needles, bases};
+use crate::printer::{Due, Hint};
+use crate::searcher::{Criteria, Inspector, Selection, Sighting};
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;

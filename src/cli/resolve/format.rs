@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal};
 use crate::cli::args::Args;
 use crate::cli::values::When;
 use crate::messages::complain;
-use crate::output::{Format, Layout, Palette, Report};
-use crate::scan::Excerpt;
+use crate::printer::{Format, Layout, Palette, Report};
+use crate::searcher::Excerpt;
 use crate::sys;
 
 impl Args {

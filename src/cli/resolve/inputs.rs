@@ -5,11 +5,11 @@ use anyhow::{Result, anyhow};
 use crate::cli::args::{Args, FileGlob};
 use crate::cli::lists::List;
 use crate::index::{Home, Locator, Policy, Trust};
-use crate::input::walk::{Accept, Entry, Rules};
-use crate::input::{FileTypes, Mapping, Reading, Verdict};
-use crate::output::Messages;
-use crate::scan::{Directories, Operand};
+use crate::input::{Mapping, Reading};
+use crate::printer::Messages;
+use crate::searcher::{Directories, Operand};
 use crate::sys;
+use crate::walk::{Accept, Entry, FileTypes, Rules, Verdict};
 
 impl Args {
     /// Call it once the operands are all paths.

@@ -13,10 +13,10 @@ use super::misuse::Misuse;
 use super::program::Program;
 use super::values::When;
 use crate::input::decode::{Measure, UTF8_MARK};
-use crate::input::walk::{PathSpan, Rules};
-use crate::output::{Layout, Messages, Report};
-use crate::scan::{Binary, Context, Criteria, Directories, Names, Overlap, Selection, Settings, Unit};
-use crate::search::Checklist;
+use crate::matcher::Checklist;
+use crate::printer::{Layout, Messages, Report};
+use crate::searcher::{Binary, Context, Criteria, Directories, Names, Overlap, Selection, Settings, Unit};
+use crate::walk::{PathSpan, Rules};
 use crate::{sys, workers};
 
 impl Args {

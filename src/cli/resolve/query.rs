@@ -3,11 +3,11 @@
 use anyhow::{Result, bail};
 
 use crate::cli::args::Args;
-use crate::search::{
+use crate::matcher::{
     Boundary, Case, Characters, Edges, Errors, Kind, Letters, LineEnd, Needles, Query, Spellings, Syntax, Tolerance,
     is_all_lowercase,
 };
-use crate::vector::Width;
+use crate::simd::Width;
 
 impl Args {
     fn case(&self, needles: &Needles) -> Case {

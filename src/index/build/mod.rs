@@ -16,8 +16,8 @@ pub(super) use self::survey::Tree;
 use self::update::Update;
 use super::store::{FileRecord, Header, Home, Index, Locked, Upkeep};
 use super::{Design, Kind};
-use crate::input::walk::{Rules, Unreadable};
 use crate::sys::bytes_of;
+use crate::walk::{Rules, Unreadable};
 use crate::words::Language;
 use crate::workers::Workers;
 

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::index::store::{Coverage, Extent, FileRecord, Form, Home, Mark};
 use crate::input::FileKind;
-use crate::input::walk::{self, Entry, Rules, Unreadable};
 use crate::sys::bytes_of;
+use crate::walk::{self, Entry, Rules, Unreadable};
 
 pub(in crate::index) struct Tree {
     pub root: PathBuf,

@@ -14,7 +14,7 @@ use crate::index::feed::{self, Feed, Verdict};
 use crate::index::store::{Container, Extent, FileRecord, Form, Header, Index, Locked, Mark, SegmentRecord};
 use crate::index::{BLOCK, Design, newlines, ngram, suffix, words};
 use crate::input::Packing;
-use crate::input::walk::Unreadable;
+use crate::walk::Unreadable;
 
 /// Past this address an index starts again from 0, so that the rooms of growing files never use them up.
 const LAST_ADDRESS: u64 = 1 << 59;

@@ -7,7 +7,7 @@ use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
 use crate::index::blocks::Blocks;
 use crate::index::steps::Step;
 use crate::index::store::{Container, Fault};
-use crate::vector::word_at;
+use crate::simd::word_at;
 
 /// With more endings than this they are all joined, as at a wildcard.
 const MAX_ENDINGS: usize = 32;

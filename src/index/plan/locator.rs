@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::scope::Scope;
 use crate::index::Kind;
 use crate::index::store::{Fault, Folder, Home, Index};
-use crate::input::walk::Entry;
 use crate::sys::bytes_of;
+use crate::walk::Entry;
 
 /// When a search goes through an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Fault, Index, SegmentRecord};
 use crate::index::suffix::SuffixArray;
 use crate::index::{Design, TAIL, newlines};
-use crate::search::{Case, NeedleId, Required, Site, Strings};
+use crate::matcher::{Case, NeedleId, Required, Site, Strings};
 
 /// What a segment knows of the needles.
 pub(super) struct Answer {

@@ -17,9 +17,9 @@ pub(crate) use self::operand::{Content, FilePlan, OperandIndex, Stretch, Worth};
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
 use super::Kind;
-use crate::input::walk::Entry;
 use crate::input::{Reading, Status};
-use crate::search::{Case, Required};
+use crate::matcher::{Case, Required};
+use crate::walk::Entry;
 
 /// A smaller file is scanned in less time than it takes to open an index.
 const LEAST_FILE_BYTES: u64 = 1 << 20;

@@ -8,8 +8,8 @@ use super::regions::{self, Block, Padding};
 use super::{Scope, Trust};
 use crate::index::BLOCK;
 use crate::index::store::{Extent, Fault, Form, Format, SegmentRecord};
-use crate::input::walk::{Entry, Rules};
 use crate::input::{FileKind, Input, Reading, Stamp, Unpacking};
+use crate::walk::{Entry, Rules};
 
 /// Skipping fewer bytes than this costs more than scanning them.
 const LEAST_SKIP: u64 = 64 << 10;

@@ -7,7 +7,7 @@ use crate::index::steps::Step;
 use crate::index::store::{Container, Fault};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::{BLOCK, Design};
-use crate::search::{Case, Needles, Site, Strings};
+use crate::matcher::{Case, Needles, Site, Strings};
 
 /// Preparing more needles than this would take more memory than the search.
 const MAX_NEEDLES: usize = 1 << 17;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use crate::index::store::{Coverage, Extent, Fault, Index};
-use crate::input::walk::{Entry, Rules, join};
+use crate::walk::{Entry, Rules, join};
 
 thread_local! {
     /// A thread usually asks next for the file after the one it last asked for.

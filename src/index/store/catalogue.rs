@@ -9,7 +9,8 @@ use encoding_rs::{Encoding, UTF_8};
 use super::{Container, ContainerWriter, Fault, Format, Mark};
 
 use crate::index::{BLOCK, Design};
-use crate::input::{Packing, Stamp, is_tar, is_zip, walk};
+use crate::input::{Packing, Stamp, is_tar, is_zip};
+use crate::walk;
 
 const DESIGN: usize = 0;
 const ROOT: usize = 1;

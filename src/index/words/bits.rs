@@ -47,7 +47,7 @@ impl BitReader<'_> {
     /// The next 57 bits or more, with zeros after the end.
     #[inline]
     fn peek(&self) -> u64 {
-        crate::vector::word_at(self.bytes, self.at / 8) >> (self.at % 8)
+        crate::simd::word_at(self.bytes, self.at / 8) >> (self.at % 8)
     }
 
     /// `None` past the end.

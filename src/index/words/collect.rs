@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::read::{Recalled, WordIndex};
 use crate::index::plan::Locator;
-use crate::input::walk::{self, Entry, Rules, Unreadable};
 use crate::input::{FileKind, Input, Reading};
+use crate::walk::{self, Entry, Rules, Unreadable};
 use crate::words::{Collection, Evidence, Language, Memo, Query, Text, Totals};
 use crate::workers::Workers;
 

@@ -10,7 +10,7 @@ use crate::index::plan::{Locator, Scope, Trust};
 use crate::index::store::{Container, Fault, Form, Format, Section, SegmentRecord};
 use crate::index::{Design, Kind};
 use crate::input::Reading;
-use crate::input::walk::{Entry, Found, Rules};
+use crate::walk::{Entry, Found, Rules};
 use crate::words::{Evidence, Language, Text, Totals, fingerprint, is_still_a_term, varint};
 
 /// What an index knows of some files.

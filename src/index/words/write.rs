@@ -7,7 +7,7 @@ use super::{Part, postings};
 use crate::index::feed::{Feed, Piece};
 use crate::index::store::{ContainerWriter, Form};
 use crate::input::HEAD_BYTES;
-use crate::vector::word_at;
+use crate::simd::word_at;
 use crate::words::{Language, Memo, Token, tokenize, varint};
 
 /// A file with a line that runs this far past a segment is left for each query to read, which bounds memory.

@@ -18,10 +18,9 @@ use self::spool::{Seekable, Spooled, spool};
 pub(crate) use self::tar::is_tar;
 pub(crate) use self::zip::is_zip;
 pub(crate) use self::zip_directory::{TAIL_BYTES, ends_with_end_record};
+use super::decompress::{Packing, Unpack};
 use super::file::Input;
-use super::globs::Choice;
 use super::stream::{AnyReader, Ended, Wait};
-use super::unpack::{Packing, Unpack};
 
 const MAX_DEPTH: usize = 3;
 /// This many members may wait to be searched.
@@ -84,6 +83,15 @@ impl From<Abandoned> for Stop {
     fn from(_: Abandoned) -> Self {
         Self::Abandoned
     }
+}
+
+/// What the name filters say of a file, from the least against it to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Choice {
+    Included,
+    /// Only other names were asked for, so it is opened only if it is an archive.
+    PassedOver,
+    Excluded,
 }
 
 /// What the name filters say of a member's path.

@@ -8,7 +8,7 @@ use super::zip_directory::{
     CENTRAL_HEADER, Header, LOCAL_HEADER, damaged, ends_with_end_record, number, read_bytes, read_directory, read_tail,
 };
 use super::{Stop, Visit};
-use crate::input::unpack::{Packing, Unpack};
+use crate::input::decompress::{Packing, Unpack};
 
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 use memchr::{memchr, memmem, memrchr};
 
 pub(crate) use self::parse::{Broken, Parsed, Record, stored_letters};
-use crate::vector::{count_byte, is_letter};
+use crate::simd::{count_byte, is_letter};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SequenceFormat {

@@ -7,7 +7,7 @@ use memchr::memchr;
 
 use super::{SequenceFormat, fastq, starts_line};
 use crate::input::Chunk;
-use crate::vector::{STRIP_SLACK, Width, is_letter, strip};
+use crate::simd::{STRIP_SLACK, Width, is_letter, strip};
 
 /// A thread keeps its buffer of letters for the next piece, unless it is larger than this.
 const MAX_SPARE_BYTES: usize = 2 << 20;

@@ -1,0 +1,70 @@
+//! Finds, without folding, the places near which a few needles may match in any case.
+//!
+//! Some letters have a spelling of another length, such as k and the Kelvin sign. But in a stretch
+//! of a needle that has none of those, each byte has a few values and a fixed place, so the vector
+//! filter can look for it.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+
+use crate::matcher::{Needles, spellings};
+use crate::simd::{Marks, Nibbles, Width};
+
+/// With more needles than the filter has bits, too much passes.
+const MAX_NEEDLES: usize = 8;
+/// A landmark is taken from this many of a needle's first bytes.
+const MAX_BYTES: usize = 64;
+
+/// For each byte of a stretch of a needle, the values that it can have.
+type Landmark = Vec<Vec<u8>>;
+
+/// The longest stretch of a UTF-8 needle whose spellings all have one length.
+fn landmark(needle: &[u8]) -> Landmark {
+    let mut stretches = vec![Landmark::new()];
+    for (start, end, c) in needle.char_indices().take_while(|&(start, ..)| start < MAX_BYTES) {
+        let forms: Vec<Vec<u8>> = spellings(c).iter().map(|c| c.to_string().into_bytes()).collect();
+        match stretches.last_mut().filter(|_| forms.iter().all(|form| form.len() == end - start)) {
+            Some(stretch) => stretch.extend((0..end - start).map(|i| forms.iter().map(|form| form[i]).collect())),
+            None => stretches.push(Landmark::new()),
+        }
+    }
+    stretches.into_iter().max_by_key(Vec::len).unwrap_or_default()
+}
+
+pub(in crate::matcher::exact) struct Landmarks {
+    nibbles: Nibbles,
+    width: Width,
+}
+
+impl Landmarks {
+    pub fn new(needles: &Needles, width: Width) -> Option<Self> {
+        // The stray bytes of a needle that is not UTF-8 could match part of a character that is folded.
+        if needles.len() > MAX_NEEDLES
+            || needles.has_wildcards()
+            || !width.has_look_up()
+            || !needles.iter().all(|needle| needle.is_utf8())
+        {
+            return None;
+        }
+        let landmarks: Vec<Landmark> = needles.iter().map(landmark).collect();
+        let shortest = landmarks.iter().min_by_key(|landmark| landmark.len()).filter(|shortest| shortest.len() > 1)?;
+        let offsets = Nibbles::choose_offsets(&shortest.iter().map(|values| values[0]).collect::<Vec<u8>>());
+        let mut nibbles = Nibbles::new(&offsets);
+        for (bit, landmark) in landmarks.iter().enumerate() {
+            for (number, &offset) in offsets.iter().enumerate() {
+                match landmark.get(offset) {
+                    Some(values) => values.iter().for_each(|&byte| nibbles.admit(number, Some(byte), bit)),
+                    None => nibbles.admit(number, None, bit),
+                }
+            }
+        }
+        Some(Self { nibbles, width })
+    }
+
+    /// The first and the last place, among the first few in `range`, where a landmark may start.
+    pub fn next(&self, text: &[u8], range: Range<usize>, marks: &mut Marks) -> Option<Range<usize>> {
+        self.nibbles.sieve(self.width, text, range, marks);
+        marks.span()
+    }
+}

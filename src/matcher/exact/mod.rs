@@ -1,0 +1,149 @@
+//! Exact strings.
+
+mod blank;
+mod bm;
+mod bounded;
+mod caseless;
+mod compile;
+mod dfa;
+mod empty;
+mod engine;
+mod essential;
+mod guard;
+mod kmp;
+mod literal;
+mod naive;
+mod narrow;
+mod narrowing;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod oracle;
+mod set;
+mod simd;
+#[cfg(test)]
+mod tests;
+mod union;
+mod wide;
+mod wildcard;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use self::blank::Blank;
+use self::bounded::Bounded;
+pub(crate) use self::compile::{CompiledNeedles, Options};
+use self::engine::Engine;
+use self::essential::Essential;
+pub(crate) use self::narrowing::Narrowing;
+use self::union::Union;
+use self::wide::Wide;
+use super::traits::tally_lines;
+use super::{Algorithm, Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site, Strings};
+use crate::Error;
+use crate::simd::LineTally;
+
+pub(super) struct Exact {
+    query: Query,
+    matcher: CompiledNeedles,
+    reach: Reach,
+    may_overlap: OnceLock<bool>,
+    essential: OnceLock<Option<Essential>>,
+}
+
+impl Exact {
+    pub fn new(query: &Query) -> Result<Self, Error> {
+        let &Query { ref needles, case, edges, algorithm, width, .. } = query;
+        let (boundary, terminator) = (edges.boundary, query.terminator());
+        let between = (boundary == Boundary::Line).then_some(terminator);
+        let mut matcher = CompiledNeedles::new(needles, Options { algorithm, case, width, between })?;
+        let empty = match (needles.has_empty(), boundary) {
+            (false, _) => Empty::Nowhere,
+            (true, Boundary::Any) => Empty::InEveryLine,
+            (true, _) => Empty::InSomeLines,
+        };
+        if boundary == Boundary::Line && algorithm == Algorithm::Auto && needles.has_empty() && needles.longest() == 0 {
+            matcher.engine = Box::new(Blank::new(edges, width));
+        } else if boundary != Boundary::Any || empty != Empty::Nowhere {
+            matcher.engine = Box::new(Bounded::new(matcher.engine, query));
+        }
+        if query.kind == Kind::Wide {
+            let wide = Wide::new(query)?;
+            matcher.reach = matcher.reach.max(wide.reach);
+            matcher.engine = Union::of(vec![matcher.engine, Box::new(wide)], matcher.reach);
+        }
+        let lines = if needles.may_hold(terminator) || query.kind == Kind::Wide { Lines::Crossed } else { Lines::Kept };
+        let reach = Reach { before: edges.margin(), after: matcher.reach + edges.margin(), lines, empty };
+        Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new(), essential: OnceLock::new() })
+    }
+
+    /// As [`Search::matches`], for other kinds of search that look for strings first.
+    pub fn find(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+        self.matcher.engine.search(text, starts, sink);
+    }
+
+    pub fn strings(&self) -> Strings {
+        Strings::OneOf(self.query.needles.clone())
+    }
+
+    /// A shorter list that selects the same lines, if there is one.
+    fn essential(&self) -> Option<&Essential> {
+        let Query { ref needles, case, edges, algorithm, width, .. } = self.query;
+        let is_plain = (algorithm, edges.boundary, self.reach.lines, self.reach.empty)
+            == (Algorithm::Auto, Boundary::Any, Lines::Kept, Empty::Nowhere);
+        let options = Options { algorithm, case, width, between: None };
+        self.essential.get_or_init(|| is_plain.then(|| Essential::new(needles, options))?).as_ref()
+    }
+}
+
+impl Search for Exact {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        match self.essential() {
+            Some(essential) => essential.lines(&self.matcher, text, starts, sink),
+            None => self.find(text, starts, sink),
+        }
+        Ok(())
+    }
+
+    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
+        if self.essential().is_some() {
+            return tally_lines(text, starts, tally, |starts, sink| self.lines(text, starts, sink)).unwrap_or(Ok(()));
+        }
+        self.matcher.engine.count_lines(text, starts, tally);
+        Ok(())
+    }
+
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        self.find(text, starts, sink);
+        Ok(())
+    }
+
+    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> Searched<u64> {
+        Ok(self.matcher.engine.count(text, starts))
+    }
+
+    fn reach(&self) -> Reach {
+        self.reach
+    }
+
+    fn may_overlap(&self) -> bool {
+        *self.may_overlap.get_or_init(|| self.query.kind == Kind::Wide || self.matcher.may_overlap())
+    }
+
+    fn required(&self) -> Option<Required> {
+        let Query { case, edges, kind, .. } = self.query;
+        let site = if edges.boundary == Boundary::Any { Site::Match } else { Site::Start };
+        (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(Required {
+            strings: self.strings(),
+            case,
+            site,
+        })
+    }
+
+    fn method(&self) -> &'static str {
+        self.matcher.method
+    }
+
+    fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        self.matcher.engine.explain(out)
+    }
+}

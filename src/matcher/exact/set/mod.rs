@@ -1,0 +1,154 @@
+//! Many needles in one pass. Each method hands over to the next when the text defeats it:
+//! the vector filter to gram chains or the hash filter, and those to Aho–Corasick, which is linear.
+
+mod automaton;
+mod chains;
+mod dictionary;
+mod few;
+mod sampled;
+mod whole;
+
+use std::sync::Arc;
+
+use self::chains::Chains;
+use self::few::Few;
+pub(super) use self::few::MAX_FEW;
+use self::sampled::Sampled;
+use self::whole::Whole;
+use super::guard::{Filter, Guarded};
+use super::union::{Crowded, Union};
+use super::{Engine, Options};
+use crate::matcher::{NeedleId, Needles};
+use crate::simd::Width;
+
+/// The hash filter's stride is bound by its shortest needle, so needles are filtered in classes
+/// of length, each starting at one of these.
+const CLASS_STARTS: [usize; 5] = [1, 2, 4, 8, 16];
+/// A class this small goes to the vector filter, where each needle then has a bit of its own.
+const SMALL_CLASS: usize = 8;
+
+/// A table of transitions up to this size is built in a few milliseconds, and mostly stays in the cache.
+const SMALL_TABLE_BYTES: usize = 16 << 20;
+/// The hash filter is slower than gram chains unless it can step over many positions.
+const LEAST_SAMPLED: usize = 16;
+
+/// Building the automaton takes about as long, for each byte of the needles, as this many verifications.
+const STEPS_PER_BUILT_BYTE: usize = 3;
+
+pub(super) struct Compiled {
+    pub engine: Box<dyn Engine>,
+    pub method: &'static str,
+}
+
+/// The needles that one engine looks for.
+#[derive(Clone)]
+struct Subset {
+    needles: Arc<Needles>,
+    ids: Arc<[NeedleId]>,
+}
+
+impl Subset {
+    fn with(&self, ids: Vec<NeedleId>) -> Self {
+        Self { needles: Arc::clone(&self.needles), ids: ids.into() }
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &[u8]> {
+        self.ids.iter().map(|&id| self.needles.get(id))
+    }
+
+    fn bytes(&self) -> usize {
+        self.texts().map(<[u8]>::len).sum()
+    }
+
+    /// For each byte, whether some needle has it.
+    fn alphabet(&self) -> [bool; 256] {
+        let mut has = [false; 256];
+        self.texts().flatten().for_each(|&byte| has[usize::from(byte)] = true);
+        has
+    }
+
+    /// About what a byte tells. A letter of prose carries four bits, and a base of DNA two.
+    fn bits_per_byte(&self) -> u32 {
+        self.alphabet().iter().filter(|&&has| has).count().max(2).ilog2().min(4)
+    }
+
+    /// Makes `filter` hand over to the automaton.
+    fn guard(self, filter: impl Filter + 'static) -> Box<dyn Engine> {
+        Box::new(Guarded::new(filter, self.longest(), STEPS_PER_BUILT_BYTE * self.bytes(), move || {
+            automaton::compile(&self)
+        }))
+    }
+
+    fn shortest(&self) -> usize {
+        self.texts().map(<[u8]>::len).min().unwrap_or(0)
+    }
+
+    fn longest(&self) -> usize {
+        self.texts().map(<[u8]>::len).max().unwrap_or(0)
+    }
+}
+
+pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, options: Options) -> Compiled {
+    let set = Subset { needles: Arc::clone(needles), ids: ids.into() };
+    let is_few = set.ids.len() <= MAX_FEW && options.width.has_look_up() && set.shortest() > 0;
+    match options.between {
+        _ if is_few => Compiled { engine: few(set, options.width), method: "vector filter" },
+        Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
+        None => many(&set, options.width, if options.width.has_look_up() { SMALL_CLASS } else { 0 }),
+    }
+}
+
+#[cfg(test)]
+pub(super) fn fallback_for(needles: &Arc<Needles>) -> Box<dyn Engine> {
+    automaton::compile(&Subset { needles: Arc::clone(needles), ids: needles.ids().collect() })
+}
+
+fn few(set: Subset, width: Width) -> Box<dyn Engine> {
+    Box::new(Guarded::new(Few::new(&set, width), set.longest(), 0, move || many(&set, width, 0).engine))
+}
+
+/// How many verifications for every 16 bytes of text take as long as the automaton would.
+fn allowance(set: &Subset) -> usize {
+    match automaton::table_bytes(set) {
+        Some(..=SMALL_TABLE_BYTES) => 1,
+        Some(_) => 4,
+        // With no table, it misses the cache several times for each byte.
+        None => 256,
+    }
+}
+
+/// `room` says how many needles may go to the vector filter.
+fn many(set: &Subset, width: Width, room: usize) -> Compiled {
+    match (set.shortest() < LEAST_SAMPLED).then(|| Chains::new(set, 2 * allowance(set), width)).flatten() {
+        Some(chains) => Compiled { engine: set.clone().guard(chains), method: "gram chains" },
+        None => Compiled { engine: by_length(set, width, room), method: "hash filter" },
+    }
+}
+
+/// A pass for each class of length. Small classes share a pass of the vector filter.
+fn by_length(set: &Subset, width: Width, room: usize) -> Box<dyn Engine> {
+    let mut classes = vec![Vec::new(); CLASS_STARTS.len()];
+    for (&id, text) in set.ids.iter().zip(set.texts()) {
+        classes[CLASS_STARTS.partition_point(|&start| start <= text.len()) - 1].push(id);
+    }
+    classes.retain(|class| !class.is_empty());
+
+    let (mut small, mut large) = (Vec::new(), Vec::<Vec<NeedleId>>::new());
+    for class in classes {
+        match large.last_mut() {
+            // Needles of 8 bytes are selective enough to take the longer ones along, unless those are most.
+            Some(last) if set.needles.get(last[0]).len() >= 8 && class.len() <= last.len() => last.extend(class),
+            _ if small.len() + class.len() <= room => small.extend(class),
+            _ => large.push(class),
+        }
+    }
+    let sampled = |class: Subset| class.clone().guard(Sampled::new(&class, allowance(&class)));
+    let mut parts: Vec<_> = large.into_iter().map(|class| sampled(set.with(class))).collect();
+    if !small.is_empty() {
+        parts.push(few(set.with(small), width));
+    }
+    match parts.len() {
+        1 => parts.remove(0),
+        _ => set.clone().guard(Crowded { union: Union { parts, longest: set.longest() }, allowance: allowance(set) }),
+    }
+}

@@ -1,0 +1,124 @@
+//! What to look for.
+
+use std::sync::Arc;
+
+use super::algorithm::Algorithm;
+use super::case::Case;
+use super::edges::{Boundary, Characters, Edges, LineEnd};
+use super::needles::Needles;
+use crate::Error;
+use crate::simd::Width;
+
+/// A way of writing regular expressions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// That of `grep -G`, with GNU's extensions.
+    Basic,
+    /// That of `grep -E`, with GNU's extensions.
+    Extended,
+}
+
+/// How the needles are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Exact,
+    /// Exact, and also as UTF-16LE.
+    Wide,
+    Pattern(Syntax),
+    Perl,
+}
+
+/// Whether needles also match in their other Unicode spellings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spellings {
+    AsGiven,
+    /// A list of strings has been extended by them. In a pattern, each letter stands for them all.
+    Normalized,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Errors {
+    /// Insertions, deletions and substitutions.
+    Edits,
+    Mismatches,
+}
+
+/// What the letters of an approximate needle are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Letters {
+    Text,
+    /// Bytes, among which a line's end is like any other.
+    Binary,
+    /// In a needle of IUPAC codes, each stands for its bases.
+    Iupac,
+}
+
+/// How far a match may be from its needle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tolerance {
+    pub most: u8,
+    pub errors: Errors,
+    pub letters: Letters,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strands {
+    Both,
+    Forward,
+    Reverse,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub needles: Arc<Needles>,
+    pub kind: Kind,
+    pub tolerance: Option<Tolerance>,
+    /// Set if the text is the letters of sequences.
+    pub strands: Option<Strands>,
+    pub case: Case,
+    pub spellings: Spellings,
+    pub edges: Edges,
+    pub algorithm: Algorithm,
+    pub width: Width,
+}
+
+impl Query {
+    pub fn new(needles: Needles) -> Self {
+        Self {
+            needles: needles.into(),
+            kind: Kind::Exact,
+            tolerance: None,
+            strands: None,
+            case: Case::Exact,
+            spellings: Spellings::AsGiven,
+            edges: Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },
+            algorithm: Algorithm::Auto,
+            width: Width::chosen(),
+        }
+    }
+
+    /// The byte that ends a line.
+    pub fn terminator(&self) -> u8 {
+        self.edges.line_end.terminator()
+    }
+
+    pub fn is_perl(&self) -> bool {
+        self.kind == Kind::Perl
+    }
+
+    pub fn has_patterns(&self) -> bool {
+        matches!(self.kind, Kind::Pattern(_) | Kind::Perl)
+    }
+
+    /// A search for these strings wherever they lie, with this one's algorithm and way with case.
+    pub(super) fn for_strings(&self, strings: &[Vec<u8>]) -> Result<Self, Error> {
+        let edges = Edges { boundary: Boundary::Any, ..self.edges };
+        Ok(Self { kind: Kind::Exact, tolerance: None, edges, ..self.with(Needles::from_list(strings)?) })
+    }
+
+    /// The same search for other needles.
+    pub fn with(&self, needles: Needles) -> Self {
+        Self { needles: needles.into(), ..*self }
+    }
+}

@@ -1,0 +1,152 @@
+//! Gives each character a short code, the same for all that no pattern tells apart.
+//!
+//! An automaton over codes has one state for a class, however many forms its members take in UTF-8. Codes of word
+//! characters are made of ASCII word bytes, and no others are, so its ASCII word tests serve every script.
+
+use std::ops::Range;
+
+use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, Hir};
+
+use super::classes::{Rules, holds};
+use super::tree::Node;
+use crate::matcher::edges::is_word;
+use crate::matcher::{Characters, LineEnd};
+
+/// Its first [`Alphabet::width`] bytes count.
+pub(super) type Code = [u8; 4];
+
+/// The code of a CR that ends a line. The automaton takes it for a newline, before which `$` matches.
+const LAST_RETURN: Code = [b'\n'; 4];
+/// The number of any byte that is not UTF-8, which no class holds.
+const STRAY: u32 = char::MAX as u32 + 1;
+/// Characters below this are looked up, not searched for.
+const TABULATED: u32 = 0x800;
+
+pub(super) struct Alphabet {
+    rules: Rules,
+    pub width: usize,
+    /// Where each stretch of characters with one code starts, and its code.
+    starts: Vec<u32>,
+    codes: Vec<Code>,
+    table: Vec<Code>,
+}
+
+fn spans(class: &ClassUnicode) -> Vec<Range<u32>> {
+    class.iter().map(|range| u32::from(range.start())..u32::from(range.end()) + 1).collect()
+}
+
+/// The numbers of the stretches that make up a span.
+fn stretches(starts: &[u32], span: &Range<u32>) -> Range<usize> {
+    starts.partition_point(|&start| start < span.start)..starts.partition_point(|&start| start < span.end)
+}
+
+/// Cuts the characters into stretches, and numbers those so that two are equal if they are in the same sets.
+fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
+    let mut seen = foldhash::HashSet::default();
+    sets.retain(|set| seen.insert(set.clone()));
+    let mut starts: Vec<u32> = sets.iter().flatten().flat_map(|span| [span.start, span.end]).chain([0]).collect();
+    starts.sort_unstable();
+    starts.dedup();
+
+    let (mut letters, mut count) = (vec![0; starts.len()], 1);
+    for set in &sets {
+        let mut split = foldhash::HashMap::default();
+        for stretch in set.iter().flat_map(|span| stretches(&starts, span)) {
+            let next = count + split.len();
+            letters[stretch] = *split.entry(letters[stretch]).or_insert(next);
+        }
+        count += split.len();
+    }
+    (starts, letters)
+}
+
+impl Alphabet {
+    pub fn new(trees: &[Node], rules: Rules) -> Self {
+        let word = trees.iter().any(Node::looks_at_words).then(|| rules.word());
+        let mut sets = Vec::from_iter(word.iter().map(spans));
+        for tree in trees {
+            tree.walk(&mut |node| {
+                if let Node::Class(class) = node {
+                    sets.push(spans(class));
+                }
+            });
+        }
+        let (starts, letters) = partition(sets);
+
+        // Word characters and the others are numbered apart, each in digits of their own.
+        let side = |c: Option<char>| usize::from(word.as_ref().zip(c).is_some_and(|(word, c)| holds(word, c)));
+        let mut digits = [Vec::new(), Vec::new()];
+        for byte in (0..=u8::MAX).filter(|&byte| byte != LAST_RETURN[0]) {
+            digits[usize::from(word.is_some() && byte.is_ascii() && is_word(Some(byte.into())))].push(byte);
+        }
+        let mut numbers = [foldhash::HashMap::default(), foldhash::HashMap::default()];
+        let code = |(&start, letter): (&u32, usize)| {
+            let side = side(char::from_u32(start));
+            let (next, base) = (numbers[side].len(), digits[side].len());
+            let number = *numbers[side].entry(letter).or_insert(next);
+            std::array::from_fn(|place| digits[side][number / base.pow(place as u32) % base])
+        };
+        let codes = starts.iter().zip(letters).map(code).collect();
+        let fits = |width: &usize| (0..2).all(|side| numbers[side].len() <= digits[side].len().pow(*width as u32));
+
+        let mut alphabet = Self { rules, width: (1..4).find(fits).unwrap_or(4), starts, codes, table: Vec::new() };
+        let tabulated = if alphabet.starts.len() > 256 { TABULATED } else { 0x100 };
+        alphabet.table = (0..tabulated).map(|number| alphabet.search(number)).collect();
+        alphabet
+    }
+
+    fn search(&self, number: u32) -> Code {
+        self.codes[self.starts.partition_point(|&start| start <= number) - 1]
+    }
+
+    /// The code and length of a character, or else of a stray byte.
+    fn decoded(&self, c: Option<char>) -> (Code, usize) {
+        let Some(c) = c else { return (self.search(STRAY), 1) };
+        (self.table.get(c as usize).copied().unwrap_or_else(|| self.search(c.into())), c.len_utf8())
+    }
+
+    /// The code of the byte at `at`, if it is a whole character.
+    #[inline(always)]
+    fn short(&self, line: &[u8], at: usize) -> Option<(Code, usize)> {
+        match line[at] {
+            b'\r' if at + 1 == line.len() && self.rules.line_end == LineEnd::Text => Some((LAST_RETURN, 1)),
+            0x80.. if self.rules.characters == Characters::Utf8 => None,
+            byte => Some((self.table[usize::from(byte)], 1)),
+        }
+    }
+
+    /// The code and length of the character that starts at `at`.
+    #[inline(always)]
+    pub fn after(&self, line: &[u8], at: usize) -> (Code, usize) {
+        self.short(line, at).unwrap_or_else(|| self.decoded(bstr::decode_utf8(&line[at..]).0))
+    }
+
+    /// The same for the one that ends there.
+    #[inline(always)]
+    pub fn before(&self, line: &[u8], at: usize) -> (Code, usize) {
+        self.short(line, at - 1).unwrap_or_else(|| self.decoded(bstr::decode_last_utf8(&line[..at]).0))
+    }
+
+    pub fn any(&self) -> Hir {
+        Hir::concat(vec![Hir::dot(regex_syntax::hir::Dot::AnyByte); self.width])
+    }
+
+    pub fn class(&self, class: &ClassUnicode) -> Hir {
+        let (spans, other) = (spans(class), holds(class, '\r').then_some(LAST_RETURN));
+        let codes = spans.iter().flat_map(|span| &self.codes[stretches(&self.starts, span)]);
+        let mut codes: Vec<&[u8]> = codes.chain(&other).map(|code| &code[..self.width]).collect();
+        codes.sort_unstable();
+        codes.dedup();
+        one_of(&codes, 0)
+    }
+}
+
+/// Matches any of some sorted codes, from their byte `place` on.
+fn one_of(codes: &[&[u8]], place: usize) -> Hir {
+    if codes.first().is_none_or(|code| place + 1 == code.len()) {
+        let bytes = codes.iter().map(|code| ClassBytesRange::new(code[place], code[place]));
+        return Hir::class(Class::Bytes(ClassBytes::new(bytes)));
+    }
+    let branch = |codes: &[&[u8]]| Hir::concat(vec![Hir::literal([codes[0][place]]), one_of(codes, place + 1)]);
+    Hir::alternation(codes.chunk_by(|a, b| a[place] == b[place]).map(branch).collect())
+}

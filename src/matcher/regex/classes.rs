@@ -1,0 +1,145 @@
+//! The sets of characters that a pattern can name.
+
+use std::sync::LazyLock;
+
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+
+use super::tree::Look;
+use crate::matcher::case::add_other_cases;
+use crate::matcher::edges::is_word;
+use crate::matcher::{Case, Characters, LineEnd, Query, Spellings};
+
+/// Each class's name, and its members. Its members in ASCII are POSIX's.
+const NAMED: [(&str, &str); 12] = [
+    ("alpha", r"\p{Alphabetic}"),
+    ("digit", "[0-9]"),
+    ("alnum", r"[\p{Alphabetic}\p{Nd}]"),
+    ("upper", r"\p{Uppercase}"),
+    ("lower", r"\p{Lowercase}"),
+    ("space", r"\p{White_Space}"),
+    ("blank", r"[\t\p{Zs}]"),
+    ("punct", r"[\p{P}\p{S}\p{No}--\p{Alphabetic}]"),
+    ("print", r"[^\p{Cc}\p{Cn}\p{Zl}\p{Zp}]"),
+    ("graph", r"[^\p{Cc}\p{Cn}\p{White_Space}]"),
+    ("cntrl", r"\p{Cc}"),
+    ("xdigit", "[0-9A-Fa-f]"),
+];
+
+pub(super) fn range(first: char, last: char) -> ClassUnicode {
+    ClassUnicode::new([ClassUnicodeRange::new(first, last)])
+}
+
+pub(super) fn single(c: char) -> ClassUnicode {
+    range(c, c)
+}
+
+pub(super) fn members(class: &ClassUnicode) -> impl Iterator<Item = char> {
+    class.iter().flat_map(|range| range.start()..=range.end())
+}
+
+pub(super) fn holds(class: &ClassUnicode, c: char) -> bool {
+    class.ranges().get(class.ranges().partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
+}
+
+fn from_tables(members: &str) -> ClassUnicode {
+    match regex_syntax::parse(members).map(|hir| hir.into_kind()) {
+        Ok(HirKind::Class(Class::Unicode(class))) => class,
+        _ => unreachable!("{members} is a class"),
+    }
+}
+
+/// How patterns and text are read.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rules {
+    pub case: Case,
+    pub spellings: Spellings,
+    pub characters: Characters,
+    pub line_end: LineEnd,
+}
+
+impl Rules {
+    pub fn of(query: &Query) -> Self {
+        Self {
+            case: query.case,
+            spellings: query.spellings,
+            characters: query.edges.characters,
+            line_end: query.edges.line_end,
+        }
+    }
+
+    /// Where characters are bytes, only those in ASCII belong to a named class.
+    fn restrict(self, mut class: ClassUnicode) -> ClassUnicode {
+        if self.characters == Characters::Bytes {
+            class.intersect(&range('\0', '\x7f'));
+        }
+        class
+    }
+
+    pub fn named(self, name: &[u8]) -> Option<ClassUnicode> {
+        let name = if self.case != Case::Exact && matches!(name, b"upper" | b"lower") { b"alpha" } else { name };
+        NAMED.iter().find(|(known, _)| known.as_bytes() == name).map(|(_, members)| self.restrict(from_tables(members)))
+    }
+
+    pub fn word(self) -> ClassUnicode {
+        static WORD: LazyLock<ClassUnicode> = LazyLock::new(|| from_tables(r"[\p{Alphabetic}\p{Nd}_]"));
+        self.restrict(WORD.clone())
+    }
+
+    pub fn space(self) -> ClassUnicode {
+        self.restrict(from_tables(r"\p{White_Space}"))
+    }
+
+    /// The class with the other cases of its members, if case is ignored.
+    pub fn with_cases(self, mut class: ClassUnicode) -> ClassUnicode {
+        match self.case {
+            Case::Exact => {}
+            Case::Fold => add_other_cases(&mut class),
+            Case::FoldAscii => {
+                let letters = members(&class).take_while(char::is_ascii).flat_map(|c| self.case.spellings(c));
+                class.union(&ClassUnicode::new(Vec::from_iter(letters.map(|c| ClassUnicodeRange::new(c, c)))));
+            }
+        }
+        class
+    }
+
+    /// Every other character.
+    pub fn all_but(self, class: &ClassUnicode) -> ClassUnicode {
+        let mut all = range('\0', if self.characters == Characters::Bytes { '\u{ff}' } else { char::MAX });
+        all.difference(class);
+        all
+    }
+
+    /// The character that `bytes` start with, unless that is a stray byte, and its length.
+    pub fn decode(self, bytes: &[u8]) -> (Option<char>, usize) {
+        match self.characters {
+            Characters::Bytes => (Some(char::from(bytes[0])), 1),
+            Characters::Utf8 => bstr::decode_utf8(bytes).0.map_or((None, 1), |c| (Some(c), c.len_utf8())),
+        }
+    }
+
+    /// Whether an assertion holds at an offset of a line.
+    #[inline]
+    pub fn look_holds(self, look: Look, line: &[u8], at: usize) -> bool {
+        let is_word = |byte: Option<&u8>, decode: &dyn Fn() -> Option<char>| match byte {
+            Some(byte @ ..0x80) => byte.is_ascii_alphanumeric() || *byte == b'_',
+            Some(_) => self.characters == Characters::Utf8 && is_word(decode()),
+            None => false,
+        };
+        let before = || is_word(line[..at].last(), &|| bstr::decode_last_utf8(&line[..at]).0);
+        let after = || is_word(line.get(at), &|| bstr::decode_utf8(&line[at..]).0);
+        match look {
+            Look::LineStart => at == 0,
+            Look::LineEnd => at == line.len() || self.line_end == LineEnd::Text && line[at..] == *b"\r",
+            Look::WordStart => !before() && after(),
+            Look::WordEnd => before() && !after(),
+            Look::WordEdge => before() != after(),
+            Look::NoWordEdge => before() == after(),
+            Look::NoWordBefore => !before(),
+            Look::NoWordAfter => !after(),
+        }
+    }
+
+    pub fn encode(self, c: char) -> Vec<u8> {
+        if self.characters == Characters::Bytes { vec![c as u8] } else { c.to_string().into_bytes() }
+    }
+}

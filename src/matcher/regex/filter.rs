@@ -1,0 +1,220 @@
+//! Finds the lines in which a pattern may match: by a string that it needs where that is rare, or else by bit streams.
+
+use std::cell::Cell;
+use std::fmt;
+use std::ops::{ControlFlow, Range};
+use std::sync::OnceLock;
+
+use memchr::{memchr, memrchr};
+
+use super::classes::Rules;
+use super::program::Program;
+use super::strings::{self, List};
+use super::tree::Node;
+use crate::matcher::exact::Exact;
+use crate::matcher::{Algorithm, Flow, Hit, Query, Search, Sink, parts};
+use crate::simd::{BLOCK, LineTally, Streams, Width, prefetch, set_bits};
+
+/// The text and its streams stay in the L1 cache.
+const WINDOW: usize = 8 << 10;
+/// A window that a long line draws out further than this goes to the judge as it is.
+const MAX_WINDOW: usize = 256 << 10;
+/// A lone line shorter than this is judged sooner than it is filtered.
+const SHORT_LINE: usize = 1 << 10;
+/// Of a pattern's required strings, this many are tried on a sample of this size.
+const TRIED_LISTS: usize = 3;
+const SAMPLE: usize = 16 << 10;
+/// Where the strings prove dense, the streams take over for this far, and further each time that they soon do so again.
+const STREAMED_STRETCH: usize = 256 << 10;
+/// About the cycles that it takes to go to a line, and to judge each of its bytes.
+const LINE_CYCLES: usize = 300;
+const BYTE_CYCLES: usize = 8;
+/// The cycles that the strings may waste before they are taken to be dense.
+const GRACE_CYCLES: usize = 12_000;
+
+thread_local! {
+    static STREAMS: Cell<Streams> = Cell::default();
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Odds {
+    Matches,
+    MayMatch,
+}
+
+/// What takes the lines that pass, each without its terminator.
+pub(super) trait Receiver {
+    fn line(&mut self, line: Range<usize>, odds: Odds) -> ControlFlow<()>;
+
+    /// Where to add lines that match, if their number is all that is wanted of them.
+    fn counter(&mut self) -> Option<&mut u64> {
+        None
+    }
+}
+
+impl<F: FnMut(Range<usize>, Odds) -> ControlFlow<()>> Receiver for F {
+    fn line(&mut self, line: Range<usize>, odds: Odds) -> ControlFlow<()> {
+        self(line, odds)
+    }
+}
+
+pub(super) struct Filter {
+    terminator: u8,
+    width: Width,
+    /// Searches of which each must find something in a line, and the one that finds least.
+    strings: Vec<Exact>,
+    rarest: OnceLock<usize>,
+    program: Option<Program>,
+}
+
+/// The line that holds `at`, among the whole lines of `range`.
+pub(super) fn line_around(text: &[u8], range: Range<usize>, at: usize, terminator: u8) -> Range<usize> {
+    let start = memrchr(terminator, &text[range.start..at]).map_or(range.start, |length| range.start + length + 1);
+    start..memchr(terminator, &text[at..range.end]).map_or(range.end, |length| at + length)
+}
+
+/// Just after the last mark before `at`, or 0.
+fn after_previous(marks: &[u64], at: usize) -> usize {
+    let (mut word, mut earlier) = (at / BLOCK, marks[at / BLOCK] & !(u64::MAX << (at % BLOCK)));
+    while earlier == 0 && word > 0 {
+        word -= 1;
+        earlier = marks[word];
+    }
+    (word + 1) * BLOCK - earlier.leading_zeros() as usize
+}
+
+impl Filter {
+    pub fn new(tree: &Node, query: &Query) -> Self {
+        let required = strings::required(tree, Rules::of(query)).filter(|_| query.algorithm == Algorithm::Auto);
+        let lists = required.as_ref().map(strings::lists).unwrap_or_default();
+        Self {
+            terminator: query.terminator(),
+            width: query.width,
+            strings: lists
+                .iter()
+                .take(TRIED_LISTS)
+                .filter_map(|list: &List| strings::search_for(list, query).ok())
+                .collect(),
+            rarest: OnceLock::new(),
+            program: (query.algorithm != Algorithm::Dfa).then(|| Program::new(tree, query)),
+        }
+    }
+
+    fn rarest(&self, text: &[u8], range: &Range<usize>) -> Option<&Exact> {
+        let lines_with = |&number: &usize| {
+            let mut tally = LineTally::new(self.terminator);
+            self.strings[number]
+                .count_lines(text, range.start..range.start + SAMPLE, &mut tally)
+                .map(|()| tally.total())
+                .ok()
+        };
+        let number = match self.rarest.get() {
+            None if range.len() < SAMPLE || self.strings.len() < 2 => 0,
+            _ => *self.rarest.get_or_init(|| (0..self.strings.len()).min_by_key(lines_with).unwrap_or(0)),
+        };
+        self.strings.get(number)
+    }
+
+    /// Passes on, in order, each of the whole lines in `range` that may match.
+    pub fn run(&self, text: &[u8], mut range: Range<usize>, receiver: &mut impl Receiver) -> ControlFlow<()> {
+        let is_short_line =
+            || range.len() < SHORT_LINE && memchr(self.terminator, &text[range.start..range.end - 1]).is_none();
+        let Some(program) = self.program.as_ref().filter(|_| !range.is_empty() && !is_short_line()) else {
+            return self.every_line(text, range, receiver);
+        };
+        let (strings, mut streams) = (self.rarest(text, &range), STREAMS.take());
+        let mut run = || {
+            let mut stretch = 0_usize;
+            while !range.is_empty() {
+                let from = range.start;
+                if let Some(strings) = strings {
+                    range.start = self.by_strings(strings, program.cost, text, range.clone(), receiver)?;
+                }
+                let is_soon = range.start - from < STREAMED_STRETCH;
+                stretch = STREAMED_STRETCH.max(if is_soon { stretch.saturating_mul(4) } else { 0 });
+                for window in parts(text, range.clone(), WINDOW, Some(self.terminator)).take(stretch / WINDOW) {
+                    range.start = window.end;
+                    match window.len() {
+                        ..=MAX_WINDOW => self.by_streams(program, &mut streams, text, window, receiver)?,
+                        _ => self.every_line(text, window, receiver)?,
+                    }
+                }
+            }
+            ControlFlow::Continue(())
+        };
+        let flow = run();
+        STREAMS.set(streams);
+        flow
+    }
+
+    fn every_line(&self, text: &[u8], mut range: Range<usize>, receiver: &mut impl Receiver) -> ControlFlow<()> {
+        while !range.is_empty() {
+            let line = line_around(text, range.clone(), range.start, self.terminator);
+            range.start = line.end + 1;
+            receiver.line(line, Odds::MayMatch)?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Goes from string to string until streams of this `cost` would be quicker, and says where that is.
+    fn by_strings(
+        &self,
+        strings: &Exact,
+        cost: usize,
+        text: &[u8],
+        range: Range<usize>,
+        receiver: &mut impl Receiver,
+    ) -> ControlFlow<(), usize> {
+        let (mut next, mut debt, mut outcome) = (range.start, 0_usize, ControlFlow::Continue(range.end));
+        let mut receive = |hit: Hit| {
+            let line = line_around(text, next..range.end, hit.start, self.terminator);
+            debt = (debt + LINE_CYCLES + BYTE_CYCLES * line.len()).saturating_sub((line.end - next) * cost / BLOCK);
+            if debt > GRACE_CYCLES {
+                outcome = ControlFlow::Continue(line.start);
+                return Flow::Stop;
+            }
+            next = line.end + 1;
+            if receiver.line(line, Odds::MayMatch).is_break() {
+                outcome = ControlFlow::Break(());
+                return Flow::Stop;
+            }
+            Flow::SkipTo(next)
+        };
+        strings.find(text, range.clone(), &mut Sink::new(&mut receive));
+        outcome
+    }
+
+    fn by_streams(
+        &self,
+        program: &Program,
+        streams: &mut Streams,
+        text: &[u8],
+        window: Range<usize>,
+        receiver: &mut impl Receiver,
+    ) -> ControlFlow<()> {
+        // The end of the next window is sought before any pass reads that far.
+        (0..2).for_each(|line| prefetch(text, window.end + WINDOW + line * BLOCK));
+        let Some((verdicts, ends)) = program.run(streams, text, window.clone()) else {
+            return ControlFlow::Continue(());
+        };
+        let (passed, ends) = (streams.known(verdicts.stream), streams.known(ends));
+        if let Some(counter) = receiver.counter().filter(|_| verdicts.is_exact) {
+            *counter += streams.count(self.width, verdicts.stream);
+            return ControlFlow::Continue(());
+        }
+        let odds = if verdicts.is_exact { Odds::Matches } else { Odds::MayMatch };
+        for (word, &bits) in passed.iter().enumerate() {
+            for end in set_bits(bits).map(|bit| word * BLOCK + bit) {
+                receiver.line(window.start + after_previous(ends, end)..window.start + end, odds)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    pub fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        match &self.program {
+            Some(program) => program.explain(out),
+            None => writeln!(out, "no narrowing: every line is judged"),
+        }
+    }
+}

@@ -1,0 +1,290 @@
+//! Turns a pattern into formulas that mark the ends of the lines in which it matches.
+//!
+//! A mark says that the pattern so far matches up to there. Whatever is too hard is widened: it then keeps too many
+//! marks, never too few.
+
+use regex_syntax::hir::ClassUnicode;
+use regex_syntax::utf8::Utf8Sequences;
+
+use super::classes::{Rules, members};
+use super::formulas::{EVERYWHERE, Formulas, NOWHERE};
+use super::tree::{Count, Look, Node};
+use crate::matcher::edges::ascii_word_bytes;
+use crate::matcher::{Characters, LineEnd};
+use crate::simd::{ByteSet, Formula, StreamId};
+
+/// Past this many formulas, the automaton alone would be as fast, and the rest of a pattern is widened.
+const MAX_FORMULAS: usize = 400;
+/// A class whose UTF-8 has more forms than this is told by its first bytes alone.
+const MAX_FORMS: usize = 4;
+/// A repeat that cannot double is spelled out this many times at most.
+const MAX_COPIES: u32 = 32;
+
+/// What a window may hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Text {
+    /// Only characters of one byte.
+    Narrow,
+    Any,
+}
+
+/// Whether the edges of words are tested. They cost many steps, and seldom rule out much.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    Rough,
+    Full,
+}
+
+/// The stream that marks the end of each line that may match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Verdicts {
+    pub stream: StreamId,
+    /// Whether each of those lines does.
+    pub is_exact: bool,
+}
+
+pub(super) fn narrow(node: &Node, rules: Rules, text: Text, detail: Detail, formulas: &mut Formulas) -> Verdicts {
+    let room = formulas.list.len() + MAX_FORMULAS;
+    let mut narrower = Narrower { formulas, rules, text, detail, room, is_exact: true };
+    let marks = narrower.node(node, EVERYWHERE, Place::Last);
+    let marks = narrower.run_on(marks, ByteSet::default().complement());
+    let ends = narrower.formulas.line_ends();
+    Verdicts { stream: narrower.formulas.and(marks, ends), is_exact: narrower.is_exact }
+}
+
+/// Whether more of the pattern follows. If not, one way to match is as good as all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Inside,
+    Last,
+}
+
+struct Narrower<'a> {
+    formulas: &'a mut Formulas,
+    rules: Rules,
+    text: Text,
+    detail: Detail,
+    room: usize,
+    is_exact: bool,
+}
+
+fn continuations() -> ByteSet {
+    (0x80..=0xbf).collect()
+}
+
+impl Narrower<'_> {
+    /// The members of a class that are one byte.
+    fn short(&self, class: &ClassUnicode) -> ByteSet {
+        let is_short = |c: &char| c.is_ascii() || self.rules.characters == Characters::Bytes;
+        members(class).take_while(is_short).map(|c| c as u8).collect()
+    }
+
+    /// The forms that its other members take in the text: a set for each byte.
+    fn long(&self, class: &ClassUnicode) -> Vec<Vec<ByteSet>> {
+        let ranges = class.iter().filter(|range| self.text == Text::Any && !range.end().is_ascii());
+        let forms = ranges.flat_map(|range| Utf8Sequences::new(range.start().max('\u{80}'), range.end()));
+        forms.map(|form| form.as_slice().iter().map(|bytes| (bytes.start..=bytes.end).collect()).collect()).collect()
+    }
+
+    /// Every byte that a match of the node may hold.
+    fn bytes_of(&self, node: &Node) -> ByteSet {
+        let mut all = ByteSet::default();
+        node.walk(&mut |node| {
+            all = match node {
+                Node::Class(class) => {
+                    self.long(class).into_iter().flatten().fold(all.union(self.short(class)), ByteSet::union)
+                }
+                Node::Stray(byte) => all.union([*byte].into_iter().collect()),
+                Node::BackReference(_) | Node::Unknown => ByteSet::default().complement(),
+                _ => all,
+            }
+        });
+        all
+    }
+
+    /// The bytes that a node matches, if it always matches just one.
+    fn one_byte(&self, node: &Node) -> Option<ByteSet> {
+        match node {
+            Node::Class(class) if self.text == Text::Narrow || class.is_ascii() => Some(self.short(class)),
+            Node::Group(node) => self.one_byte(node),
+            Node::Choice(nodes) => {
+                nodes.iter().try_fold(ByteSet::default(), |all, node| Some(all.union(self.one_byte(node)?)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The bytes of a node that matches only those.
+    fn spelling(&self, node: &Node) -> Option<Vec<u8>> {
+        match node {
+            Node::Class(class)
+                if let [range] = class.ranges()
+                    && range.len() == 1 =>
+            {
+                Some(self.rules.encode(range.start()))
+            }
+
+            _ => None,
+        }
+    }
+
+    fn class_of(&mut self, mut set: ByteSet) -> StreamId {
+        // Bytes that are not in the text may as well be members, if the set is then everything.
+        if self.text == Text::Narrow && self.rules.characters == Characters::Utf8 && (0..0x80).all(|byte| set.has(byte))
+        {
+            set = ByteSet::default().complement();
+        }
+        self.formulas.class(set)
+    }
+
+    fn run_on(&mut self, marks: StreamId, set: ByteSet) -> StreamId {
+        let class = self.class_of(set);
+        self.formulas.add(Formula::Star { marks, class })
+    }
+
+    /// Takes a node for any run of its bytes.
+    fn widen(&mut self, node: &Node, marks: StreamId) -> StreamId {
+        self.is_exact = false;
+        self.run_on(marks, self.bytes_of(node))
+    }
+
+    fn is_full(&self) -> bool {
+        self.formulas.list.len() > self.room
+    }
+
+    fn node(&mut self, node: &Node, marks: StreamId, place: Place) -> StreamId {
+        if let Some(set) = self.one_byte(node) {
+            let class = self.class_of(set);
+            return self.formulas.step(marks, class);
+        }
+        match node {
+            Node::Class(class) => self.character(class, marks),
+            Node::Stray(byte) => {
+                // Its judge takes the text for bytes, and the streams do not.
+                self.is_exact = false;
+                self.formulas.literal(marks, &[*byte])
+            }
+            Node::Look(_) if self.detail == Detail::Rough && node.looks_at_words() => {
+                self.is_exact = false;
+                marks
+            }
+            Node::Look(look) => {
+                let places = self.look(*look);
+                self.formulas.and(marks, places)
+            }
+            Node::Sequence(nodes) => self.sequence(nodes, marks, place),
+            Node::Choice(nodes) => {
+                let mut all = NOWHERE;
+                for branch in nodes {
+                    if self.is_full() {
+                        return self.widen(node, marks);
+                    }
+                    let one = self.node(branch, marks, place);
+                    all = self.formulas.or(all, one);
+                }
+                all
+            }
+            // At either end of a pattern, further copies select no further line.
+            Node::Repeat(node, Count { least, .. }) if marks == EVERYWHERE || place == Place::Last => {
+                self.repeat(node, Count { least: *least, most: Some(*least) }, marks)
+            }
+            Node::Repeat(node, count) => self.repeat(node, *count, marks),
+            Node::Group(node) => self.node(node, marks, place),
+            Node::BackReference(_) | Node::Unknown => self.widen(node, marks),
+        }
+    }
+
+    fn sequence(&mut self, mut nodes: &[Node], mut marks: StreamId, place: Place) -> StreamId {
+        while let [first, rest @ ..] = nodes {
+            if self.is_full() {
+                return self.widen(&Node::Unknown, marks);
+            }
+            let letters: Vec<Vec<u8>> = nodes.iter().take(16).map_while(|node| self.spelling(node)).collect();
+            (marks, nodes) = match letters.len() {
+                0 => (self.node(first, marks, if rest.is_empty() { place } else { Place::Inside }), rest),
+                count => (self.formulas.literal(marks, &letters.concat()), &nodes[count..]),
+            };
+        }
+        marks
+    }
+
+    /// A step over a class that has members of several bytes.
+    fn character(&mut self, class: &ClassUnicode, marks: StreamId) -> StreamId {
+        let (short, forms) = (self.short(class), self.long(class));
+        if forms.len() > MAX_FORMS {
+            self.is_exact = false;
+            let first = self.formulas.class(forms.iter().fold(short, |all, form| all.union(form[0])));
+            let (inside, rest) = (self.formulas.step(marks, first), self.formulas.class(continuations()));
+
+            // A stray byte may follow, so marks inside a character are kept too. No class starts there.
+            return self.formulas.add(Formula::Star { marks: inside, class: rest });
+        }
+        forms.iter().map(Vec::as_slice).chain([&[short][..]]).fold(NOWHERE, |others, form| {
+            let one = form.iter().fold(marks, |marks, &set| {
+                let class = self.formulas.class(set);
+                self.formulas.step(marks, class)
+            });
+            self.formulas.or(others, one)
+        })
+    }
+
+    fn repeat(&mut self, node: &Node, Count { least, most }: Count, mut marks: StreamId) -> StreamId {
+        if let Some(set) = self.one_byte(node) {
+            let class = self.class_of(set);
+            let marks = self.formulas.steps(marks, class, least as usize);
+            return match most {
+                Some(most) => self.formulas.steps_up_to(marks, class, (most - least) as usize),
+                None => self.formulas.add(Formula::Star { marks, class }),
+            };
+        }
+        for copy in 0..most.unwrap_or(u32::MAX) {
+            let is_endless = copy >= least && most.is_none_or(|most| most > MAX_COPIES);
+            if is_endless || copy == MAX_COPIES || self.is_full() {
+                return self.widen(node, marks);
+            }
+            let further = self.node(node, marks, Place::Inside);
+            marks = if copy < least { further } else { self.formulas.or(marks, further) };
+        }
+        marks
+    }
+
+    fn look(&mut self, look: Look) -> StreamId {
+        let formulas = &mut *self.formulas;
+        let (ends, after) = (formulas.line_ends(), formulas.class(ascii_word_bytes()));
+        let before = formulas.next(after, 1);
+        let places = match look {
+            Look::LineStart => {
+                let inside = formulas.not(ends);
+                let later = formulas.next(inside, 1);
+                return formulas.not(later);
+            }
+            Look::LineEnd if self.rules.line_end == LineEnd::Text => {
+                let (returns, last) =
+                    (formulas.class([b'\r'].into_iter().collect()), formulas.add(Formula::Back(ends)));
+                let last_returns = formulas.and(returns, last);
+                return formulas.or(ends, last_returns);
+            }
+            Look::LineEnd => return ends,
+            Look::NoWordBefore => formulas.not(before),
+            Look::NoWordAfter => formulas.not(after),
+            _ => {
+                let edges = formulas.add(Formula::Xor(before, after));
+                match look {
+                    Look::WordStart => formulas.and(edges, after),
+                    Look::WordEnd => formulas.and(edges, before),
+                    Look::NoWordEdge => formulas.not(edges),
+                    _ => edges,
+                }
+            }
+        };
+        if self.text == Text::Narrow {
+            return places;
+        }
+        // Next to a character outside ASCII, anything may hold.
+        self.is_exact = false;
+        let unknown = formulas.class((0x80..=0xff).collect());
+        let after_unknown = formulas.next(unknown, 1);
+        let near_unknown = formulas.or(unknown, after_unknown);
+        formulas.or(places, near_unknown)
+    }
+}

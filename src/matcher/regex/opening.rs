@@ -1,0 +1,90 @@
+//! The bytes that a match can have at each of its first positions. They lead an automaton to where it is needed.
+
+use regex_syntax::hir::ClassUnicode;
+
+use super::classes::{Rules, members};
+use super::tree::{Count, Node};
+use crate::matcher::Characters;
+
+/// A bit for each of the first positions of a match.
+type Positions = u16;
+
+/// Nested repeats could take any number of visits, so a pattern that needs more than these has no opening.
+const MAX_VISITS: usize = 4000;
+
+pub(super) struct Opening {
+    /// For each byte, where it can stand.
+    table: [Positions; 256],
+    /// No match is shorter.
+    length: usize,
+}
+
+struct Tracer {
+    table: [Positions; 256],
+    rules: Rules,
+    visits_left: usize,
+}
+
+impl Tracer {
+    /// Notes the bytes of a node that starts at any of `at`, and says where it can end.
+    fn trace(&mut self, node: &Node, mut at: Positions) -> Option<Positions> {
+        self.visits_left = self.visits_left.checked_sub(1)?;
+        match node {
+            _ if at == 0 => Some(0),
+            Node::Class(class) => Some(self.class(class, at)),
+            Node::Look(_) => Some(at),
+            Node::Group(node) => self.trace(node, at),
+            Node::Sequence(nodes) => nodes.iter().try_fold(at, |at, node| self.trace(node, at)),
+            Node::Choice(nodes) => nodes.iter().try_fold(0, |all, node| Some(all | self.trace(node, at)?)),
+            Node::Repeat(node, Count { least, most }) => {
+                // Each copy moves the positions on or adds to them, so more copies than positions change nothing.
+                for _ in 0..Positions::BITS.min(*least) {
+                    at = self.trace(node, at)?;
+                }
+                for _ in 0..Positions::BITS.min(most.map_or(u32::MAX, |most| most - least)) {
+                    let further = at | self.trace(node, at)?;
+                    if std::mem::replace(&mut at, further) == further {
+                        break;
+                    }
+                }
+                Some(at)
+            }
+            Node::Stray(_) | Node::BackReference(_) | Node::Unknown => None,
+        }
+    }
+
+    fn class(&mut self, class: &ClassUnicode, at: Positions) -> Positions {
+        let are_bytes = self.rules.characters == Characters::Bytes;
+        members(class)
+            .map_while(|c| u8::try_from(c).ok().filter(|byte| are_bytes || byte.is_ascii()))
+            .for_each(|byte| self.table[usize::from(byte)] |= at);
+        if are_bytes || class.is_ascii() {
+            return at << 1;
+        }
+        // Any character outside ASCII is let in.
+        let inside = at << 1 | at << 2 | at << 3;
+        self.table[0x80..0xc0].iter_mut().for_each(|positions| *positions |= inside);
+        self.table[0xc0..].iter_mut().for_each(|positions| *positions |= at);
+        inside | at << 4
+    }
+}
+
+impl Opening {
+    /// `None` if a match may be empty.
+    pub fn new(trees: &[Node], rules: Rules) -> Option<Self> {
+        let mut tracer = Tracer { table: [0; 256], rules, visits_left: MAX_VISITS };
+        let ends = trees.iter().try_fold(0, |all, tree| Some(all | tracer.trace(tree, 1)?))?;
+        Some(Self { table: tracer.table, length: ends.trailing_zeros() as usize }).filter(|opening| opening.length > 0)
+    }
+
+    /// The first place, from `from` on, at which a match may start.
+    #[inline]
+    pub fn find(&self, line: &[u8], from: usize) -> Option<usize> {
+        let (last, mut alive) = (1 << (self.length - 1), 0_u32);
+        let completes = |&byte: &u8| {
+            alive = (2 * alive + 1) & u32::from(self.table[usize::from(byte)]);
+            alive & last != 0
+        };
+        line[from..].iter().position(completes).map(|end| from + end + 1 - self.length)
+    }
+}

@@ -1,0 +1,191 @@
+//! Grep's basic and extended syntax. The errors are worded as grep's, since scripts look for them.
+
+use regex_syntax::hir::ClassUnicode;
+
+use super::brackets;
+use super::classes::{Rules, single};
+use super::tree::{Count, Look, Node};
+use crate::matcher::Syntax;
+
+pub(super) const MAX_COUNT: u32 = 32_767;
+pub(super) const MAX_DEPTH: usize = 1000;
+pub(super) const TOO_BIG: &str = "Regular expression too big";
+const TOO_DEEP: &str = "the regular expression nests over the limit of 1,000 deep";
+
+type Parsed<T> = Result<T, &'static str>;
+
+pub(super) fn parse(pattern: &[u8], syntax: Syntax, rules: Rules) -> Parsed<Node> {
+    let mut parser = Parser { rest: pattern, syntax, rules, depth: 0, groups: 0, closed: 0, stacked: 0 };
+    let node = parser.choice()?;
+    if parser.rest.is_empty() { Ok(node) } else { Err(r"Unmatched ) or \)") }
+}
+
+struct Parser<'a> {
+    rest: &'a [u8],
+    syntax: Syntax,
+    rules: Rules,
+    /// How many groups are open, and how many have been opened.
+    depth: usize,
+    groups: u32,
+    /// A bit for each group that can be referred to from here.
+    closed: u16,
+    /// How many repeats apply to another repeat.
+    stacked: usize,
+}
+
+impl<'a> Parser<'a> {
+    /// What follows an operator, if that comes next. In the basic syntax it has a backslash.
+    fn after(&self, operator: u8) -> Option<&'a [u8]> {
+        let rest = if self.syntax == Syntax::Basic { self.rest.strip_prefix(b"\\")? } else { self.rest };
+        rest.strip_prefix(&[operator])
+    }
+
+    fn take(&mut self, operator: u8) -> bool {
+        self.after(operator).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn ends_branch(&self) -> bool {
+        let may_close = self.depth > 0 || self.syntax == Syntax::Basic;
+        self.rest.is_empty() || self.after(b'|').is_some() || may_close && self.after(b')').is_some()
+    }
+
+    fn choice(&mut self) -> Parsed<Node> {
+        let (before, mut after, mut branches) = (self.closed, 0, Vec::new());
+        loop {
+            branches.push(self.sequence()?);
+            after |= std::mem::replace(&mut self.closed, before);
+            if !self.take(b'|') {
+                self.closed = after;
+                return Ok(Node::choice(branches));
+            }
+        }
+    }
+
+    fn sequence(&mut self) -> Parsed<Node> {
+        let (mut nodes, mut has_operand) = (Vec::new(), self.syntax == Syntax::Extended);
+        while !self.ends_branch() {
+            // In the basic syntax, a repeat that has nothing to repeat is a letter.
+            if has_operand && let Some(count) = self.count()? {
+                let node = nodes.pop().unwrap_or(Node::EMPTY);
+                nodes.push(self.repeat(node, count)?);
+            } else {
+                let node = self.atom(nodes.is_empty())?;
+                has_operand |= !matches!(node, Node::Look(_));
+                nodes.push(node);
+            }
+        }
+        Ok(if nodes.len() == 1 { nodes.remove(0) } else { Node::Sequence(nodes) })
+    }
+
+    fn repeat(&mut self, node: Node, count: Count) -> Parsed<Node> {
+        let is_simple = |count| [Count::ANY, Count::SOME, Count::MAYBE].contains(&count);
+        match node {
+            Node::Repeat(node, inner) if is_simple(inner) && is_simple(count) => {
+                Ok(Node::Repeat(node, if inner == count { count } else { Count::ANY }))
+            }
+            Node::Repeat(..) if self.stacked == MAX_DEPTH => Err(TOO_DEEP),
+            node => {
+                self.stacked += usize::from(matches!(node, Node::Repeat(..)));
+                Ok(Node::Repeat(node.into(), count))
+            }
+        }
+    }
+
+    fn count(&mut self) -> Parsed<Option<Count>> {
+        if let Some(rest) = self.rest.strip_prefix(b"*") {
+            self.rest = rest;
+            Ok(Some(Count::ANY))
+        } else if self.take(b'+') {
+            Ok(Some(Count::SOME))
+        } else if self.take(b'?') {
+            Ok(Some(Count::MAYBE))
+        } else {
+            self.after(b'{').map_or(Ok(None), |inside| self.interval(inside))
+        }
+    }
+
+    fn interval(&mut self, inside: &'a [u8]) -> Parsed<Option<Count>> {
+        const BAD_COUNT: &str = r"Invalid content of \{\}";
+        let closing: &[u8] = if self.syntax == Syntax::Basic { br"\}" } else { b"}" };
+        let (numbers, rest) =
+            inside.split_at(inside.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b',')).count());
+        let Some(rest) = rest.strip_prefix(closing) else {
+            return match self.syntax {
+                Syntax::Extended => Ok(None),
+                Syntax::Basic if rest.windows(2).any(|pair| pair == closing) => Err(BAD_COUNT),
+                Syntax::Basic => Err(r"Unmatched \{"),
+            };
+        };
+        let number = |digits: &[u8]| {
+            let value = digits.iter().fold(0, |value, digit| (10 * value + u32::from(digit - b'0')).min(MAX_COUNT + 1));
+            (!digits.is_empty()).then_some(value)
+        };
+        let (least, most) = match numbers.split(|&byte| byte == b',').map(number).collect::<Vec<_>>()[..] {
+            [Some(count)] => (count, Some(count)),
+            [least, most] if most.is_none() || least <= most => (least.unwrap_or(0), most),
+            _ => return Err(BAD_COUNT),
+        };
+        self.rest = rest;
+        if most.unwrap_or(least) > MAX_COUNT { Err(TOO_BIG) } else { Ok(Some(Count { least, most })) }
+    }
+
+    fn atom(&mut self, is_first: bool) -> Parsed<Node> {
+        if self.take(b'(') {
+            return self.group();
+        }
+        let (whole, is_extended) = (self.rest, self.syntax == Syntax::Extended);
+        self.rest = &whole[1..];
+        Ok(match whole[0] {
+            b'^' if is_extended || is_first => Node::Look(Look::LineStart),
+            b'$' if is_extended || self.ends_branch() => Node::Look(Look::LineEnd),
+            b'.' => Node::Class(self.rules.all_but(&ClassUnicode::empty())),
+            b'[' => Node::Class(brackets::parse(&mut self.rest, self.rules)?),
+            b'\\' => self.escape()?,
+            _ => self.letter(whole),
+        })
+    }
+
+    fn group(&mut self) -> Parsed<Node> {
+        if self.depth == MAX_DEPTH {
+            return Err(TOO_DEEP);
+        }
+        (self.depth, self.groups) = (self.depth + 1, self.groups + 1);
+        let (number, node) = (self.groups, self.choice()?);
+        self.depth -= 1;
+        self.closed |= 1_u16.unbounded_shl(number);
+        if self.take(b')') { Ok(Node::Group(node.into())) } else { Err(r"Unmatched ( or \(") }
+    }
+
+    fn escape(&mut self) -> Parsed<Node> {
+        let (whole, rules) = (self.rest, self.rules);
+        Ok(match *self.rest.split_off_first().ok_or("Trailing backslash")? {
+            digit @ b'1'..=b'9' if self.closed >> (digit - b'0') & 1 == 1 => {
+                Node::BackReference(u32::from(digit - b'0'))
+            }
+            b'1'..=b'9' => return Err("Invalid back reference"),
+            b'`' => Node::Look(Look::LineStart),
+            b'\'' => Node::Look(Look::LineEnd),
+            b'<' => Node::Look(Look::WordStart),
+            b'>' => Node::Look(Look::WordEnd),
+            b'b' => Node::Look(Look::WordEdge),
+            b'B' => Node::Look(Look::NoWordEdge),
+            b'w' => Node::Class(rules.word()),
+            b'W' => Node::Class(rules.all_but(&rules.word())),
+            b's' => Node::Class(rules.space()),
+            b'S' => Node::Class(rules.all_but(&rules.space())),
+            _ => self.letter(whole),
+        })
+    }
+
+    /// Takes the character that `bytes` start with for itself.
+    fn letter(&mut self, bytes: &'a [u8]) -> Node {
+        #[cfg(feature = "cli")]
+        if let Some((node, length)) = super::accents::letter(bytes, self.rules) {
+            self.rest = &bytes[length..];
+            return node;
+        }
+        let (c, length) = self.rules.decode(bytes);
+        self.rest = &bytes[length..];
+        c.map_or(Node::Stray(bytes[0]), |c| Node::Class(self.rules.with_cases(single(c))))
+    }
+}

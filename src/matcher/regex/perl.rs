@@ -1,0 +1,119 @@
+//! Verifies lines for a Perl pattern, with PCRE2.
+
+use std::sync::OnceLock;
+
+use bstr::ByteSlice;
+use pcre2_sys::*;
+
+use super::classes::Rules;
+use super::judge::{Judge, Judged};
+use crate::matcher::{Boundary, Case, Characters, Hit, LineEnd, NeedleId};
+use crate::sys::pcre2::{Code, CompileError, MatchError, Options};
+
+/// The settings that PCRE2 takes only at the very start of a pattern, as `(*UCP)` or `(*LIMIT_MATCH=9)`.
+const LEADING_SETTINGS: [&str; 9] = ["UTF", "UCP", "NO", "CR", "LF", "ANY", "NUL)", "BSR_", "LIMIT_"];
+
+pub(super) struct Perl {
+    pattern: Vec<u8>,
+    options: Options,
+    /// Compiled to machine code when first needed, which for most patterns of a long list is never.
+    code: OnceLock<Result<Code, CompileError>>,
+    /// For lines that end with a CR, if `$` is to match before that.
+    code_for_crlf: Option<OnceLock<Result<Code, CompileError>>>,
+    id: NeedleId,
+}
+
+fn options(rules: Rules, boundary: Boundary) -> Options {
+    let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
+    Options {
+        // A pattern that starts with `.*` would be tried at the start of the line only, and `.` stops at a byte that
+        // is not UTF-8.
+        flags: PCRE2_NO_DOTSTAR_ANCHOR
+            | flag(rules.case != Case::Exact, PCRE2_CASELESS)
+            | flag(rules.characters == Characters::Utf8, PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF)
+            | flag(rules.line_end == LineEnd::Nul, PCRE2_DOLLAR_ENDONLY),
+        extra_flags: PCRE2_EXTRA_ASCII_BSD
+            | PCRE2_EXTRA_ASCII_DIGIT
+            | flag(boundary == Boundary::Line, PCRE2_EXTRA_MATCH_LINE),
+        newline: PCRE2_NEWLINE_LF,
+    }
+}
+
+/// Puts the pattern between two tests for word characters. PCRE2's own option for words uses `\b`, which unlike
+/// grep's `-w` refuses a match that starts or ends with punctuation.
+fn as_whole_word(pattern: &[u8], options: Options) -> Vec<u8> {
+    let mut body = pattern;
+    while let Some(setting) = body.strip_prefix(b"(*")
+        && LEADING_SETTINGS.iter().any(|name| setting.starts_with(name.as_bytes()))
+        && let Some((_, rest)) = setting.split_once_str(")")
+    {
+        body = rest;
+    }
+    let settings = &pattern[..pattern.len() - body.len()];
+    let wrap = |closing: &[u8]| [settings, br"(?<!\w)(?:", body, closing, br")(?!\w)"].concat();
+    // If the pattern ends inside a comment, only a line break closes that.
+    Some(wrap(br"\E")).filter(|wrapped| Code::new(wrapped, options).is_ok()).unwrap_or_else(|| wrap(b"\r\n"))
+}
+
+/// With Unicode classes, PCRE2 ignores case for `\p{Lu}` but not for its synonym `[:upper:]`. PCRE2 itself says
+/// which occurrences are classes: those for which it refuses a misspelt name.
+fn with_caseless_posix_classes(mut pattern: Vec<u8>, options: Options) -> Vec<u8> {
+    for (class, synonym) in
+        [("[:upper:]", r"\p{Lu}"), ("[:lower:]", r"\p{Ll}"), ("[:^upper:]", r"\P{Lu}"), ("[:^lower:]", r"\P{Ll}")]
+    {
+        for at in Vec::from_iter(pattern.rfind_iter(class)) {
+            let replaced = |text: &str| [&pattern[..at], text.as_bytes(), &pattern[at + class.len()..]].concat();
+            if Code::new(&replaced("[:unknown:]"), options).is_err_and(|error| error.is_unknown_posix_class()) {
+                pattern = replaced(synonym);
+            }
+        }
+    }
+    pattern
+}
+
+impl Perl {
+    pub fn new(pattern: &[u8], id: NeedleId, rules: Rules, boundary: Boundary) -> Result<Self, String> {
+        let options = options(rules, boundary);
+        let is_unicode = rules.characters == Characters::Utf8;
+        if is_unicode && !pattern.is_utf8() {
+            return Err("a Perl pattern must be UTF-8, unless --no-unicode is given".into());
+        }
+        Code::new(pattern, options).map_err(|error| error.message())?;
+        let mut pattern =
+            if is_unicode { with_caseless_posix_classes(pattern.into(), options) } else { pattern.into() };
+        if boundary == Boundary::Word {
+            pattern = as_whole_word(&pattern, options);
+            Code::new(&pattern, options).map_err(|error| error.message())?;
+        }
+        let code_for_crlf = (rules.line_end == LineEnd::Text).then(OnceLock::new);
+        Ok(Self { pattern, options, code: OnceLock::new(), code_for_crlf, id })
+    }
+
+    #[inline]
+    fn code_for(&self, line: &[u8]) -> Judged<&Code> {
+        let compile = |options| Code::new(&self.pattern, options).map(Code::with_jit);
+        let code = match &self.code_for_crlf {
+            // With CR for the newline, `$` matches before the last one, and `.` needs telling that it matches one.
+            Some(code) if line.ends_with(b"\r") => code.get_or_init(|| {
+                compile(Options { flags: self.options.flags | PCRE2_DOTALL, newline: PCRE2_NEWLINE_CR, ..self.options })
+            }),
+            _ => self.code.get_or_init(|| compile(self.options)),
+        };
+        code.as_ref().map_err(|_| "PCRE2 could not compile the pattern for this line")
+    }
+}
+
+impl Judge for Perl {
+    fn selects(&self, line: &[u8]) -> Judged<bool> {
+        Ok(self.code_for(line)?.find(line, 0, |_| ()).map_err(MatchError::message)?.is_some())
+    }
+
+    fn find(&self, line: &[u8], from: usize) -> Judged<Option<Hit>> {
+        let found = self.code_for(line)?.find(line, from, |groups| groups.iter().next().flatten());
+        // With `\K` in a look-around, a match may start before `from`, or after its own end.
+        Ok(found.map_err(MatchError::message)?.flatten().map(|found| {
+            let start = found.start.max(from);
+            Hit::exact(start..found.end.max(start), self.id)
+        }))
+    }
+}

@@ -1,0 +1,208 @@
+//! The filters and judges against a plain reading of the tree, on seeded random patterns.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use fastrand::Rng;
+
+use super::classes::{Rules, holds};
+use super::tree::{Look, Node};
+use super::{Regex, patterns};
+use crate::matcher::edges::is_word;
+use crate::matcher::*;
+use crate::simd::{LineTally, Width};
+
+const LETTERS: [&str; 12] = ["a", "a", "b", "b", "c", "A", " ", "1", "é", "Я", "中", "\r"];
+const ATOMS: [&str; 10] = [".", "[ab]", "[^a]", "[a-cé]", r"\w", r"\W", r"\s", "[[:upper:]]", "ab", "abca"];
+const LOOKS: [&str; 6] = ["^", "$", r"\b", r"\B", r"\<", r"\>"];
+const COUNTS: [&str; 8] = ["*", "+", "?", "{2}", "{1,3}", "{2,}", "{0,70}", "{9}"];
+
+fn pattern(rng: &mut Rng, depth: u32, looks: &[&str]) -> String {
+    let part = |rng: &mut Rng| {
+        let atom = match rng.u8(..10) {
+            0 => return rng.choice(looks).unwrap().to_string(),
+            1 if depth > 0 => format!("({}|{})", pattern(rng, depth - 1, looks), pattern(rng, depth - 1, looks)),
+            1..=4 => rng.choice(ATOMS).unwrap().into(),
+            _ => rng.choice(LETTERS).unwrap().to_owned(),
+        };
+        atom + if rng.u8(..3) == 0 { COUNTS[rng.usize(..if depth == 2 { 8 } else { 6 })] } else { "" }
+    };
+    (0..rng.usize(1..5)).map(|_| part(rng)).collect()
+}
+
+fn text(rng: &mut Rng) -> Vec<u8> {
+    let (letters, breaks) = (rng.choice([4, 8, 12]).unwrap(), rng.choice([3, 10, 80]).unwrap());
+    let letter = |rng: &mut Rng| match rng.u8(..) {
+        0 if letters == 12 => &b"\xd0"[..],
+        _ if rng.u8(..breaks) == 0 => b"\n",
+        _ => LETTERS[rng.usize(..letters)].as_bytes(),
+    };
+    (0..rng.choice([0, 5, 64, 400]).unwrap()).flat_map(|_| letter(rng)).copied().collect()
+}
+
+struct Model<'a> {
+    rules: Rules,
+    line: &'a [u8],
+}
+
+impl Model<'_> {
+    fn holds(&self, look: Look, at: usize) -> bool {
+        let (before, after) = match self.rules.characters {
+            Characters::Utf8 => (bstr::decode_last_utf8(&self.line[..at]).0, bstr::decode_utf8(&self.line[at..]).0),
+            Characters::Bytes => {
+                let letter = |at: usize| self.line.get(at).filter(|byte| byte.is_ascii()).map(|&byte| char::from(byte));
+                (letter(at.wrapping_sub(1)), letter(at))
+            }
+        };
+        let (before, after) = (is_word(before), is_word(after));
+        match look {
+            Look::LineStart => at == 0,
+            Look::LineEnd => at == self.line.len() || self.rules.line_end == LineEnd::Text && &self.line[at..] == b"\r",
+            Look::WordStart => !before && after,
+            Look::WordEnd => before && !after,
+            Look::WordEdge => before != after,
+            Look::NoWordEdge => before == after,
+            Look::NoWordBefore => !before,
+            Look::NoWordAfter => !after,
+        }
+    }
+
+    fn ends(&self, node: &Node, starts: BTreeSet<usize>) -> BTreeSet<usize> {
+        let next = |at: usize| (at < self.line.len()).then(|| self.rules.decode(&self.line[at..]));
+        match node {
+            Node::Class(class) => {
+                let step =
+                    |at| next(at).filter(|(c, _)| c.is_some_and(|c| holds(class, c))).map(|(_, length)| at + length);
+                starts.into_iter().filter_map(step).collect()
+            }
+            Node::Look(look) => starts.into_iter().filter(|&at| self.holds(*look, at)).collect(),
+            Node::Choice(nodes) => nodes.iter().flat_map(|node| self.ends(node, starts.clone())).collect(),
+            Node::Repeat(node, count) => {
+                let mut fresh = (0..count.least).fold(starts, |starts, _| self.ends(node, starts));
+                let (mut all, mut copies) = (fresh.clone(), count.least);
+                while !fresh.is_empty() && Some(copies) != count.most {
+                    (fresh, copies) = (&self.ends(node, fresh) - &all, copies + 1);
+                    all.extend(&fresh);
+                }
+                all
+            }
+            _ => node.children().iter().fold(starts, |starts, node| self.ends(node, starts)),
+        }
+    }
+
+    /// The leftmost, then longest, matches, empty ones among them.
+    fn matches(&self, tree: &Node) -> Vec<Range<usize>> {
+        let (mut found, mut at) = (Vec::new(), 0);
+        while at <= self.line.len() {
+            let end = self.ends(tree, [at].into()).pop_last();
+            found.extend(end.map(|end| at..end));
+            let step = if at < self.line.len() { self.rules.decode(&self.line[at..]).1 } else { 1 };
+            at = end.unwrap_or(0).max(at + step);
+        }
+        found
+    }
+}
+
+/// How many lines are selected, where they end, and the matches.
+type Answer = (u64, Vec<usize>, Vec<Range<usize>>);
+
+fn expected(query: &Query, text: &[u8]) -> Answer {
+    let tree = Node::Choice(patterns::trees(query, &Vec::from_iter(query.needles.ids())));
+    let (mut ends, mut matches, mut start) = (Vec::new(), Vec::new(), 0);
+    for line in text.lines_with_terminator().map(|line| line.strip_suffix(b"\n").unwrap_or(line)) {
+        let found = Model { rules: Rules::of(query), line }.matches(&tree);
+        ends.extend((!found.is_empty()).then_some(start + line.len()));
+        matches.extend(found.into_iter().filter(|one| !one.is_empty()).map(|one| start + one.start..start + one.end));
+        start += line.len() + 1;
+    }
+    (ends.len() as u64, ends, matches)
+}
+
+fn answer(query: &Query, text: &[u8]) -> Answer {
+    let (regex, mut tally) = (Regex::new(query).unwrap(), LineTally::new(b'\n'));
+    let listed = |search: &dyn Fn(&mut Sink) -> Searched| {
+        let mut hits = Vec::new();
+        let mut keep = |hit: Hit| {
+            hits.push(hit.start..hit.end);
+            Flow::Continue
+        };
+        search(&mut Sink::new(&mut keep)).unwrap();
+        hits
+    };
+    regex.count_lines(text, 0..text.len(), &mut tally).unwrap();
+    let ends = listed(&|sink| regex.lines(text, 0..text.len(), sink)).into_iter().map(|place| place.end);
+    (tally.total(), ends.collect(), listed(&|sink| regex.matches(text, 0..text.len(), sink)))
+}
+
+fn query(rng: &mut Rng, patterns: &[String]) -> Query {
+    let characters = rng.choice([Characters::Utf8, Characters::Utf8, Characters::Bytes]).unwrap();
+    let boundary = rng.choice([Boundary::Any, Boundary::Any, Boundary::Any, Boundary::Word, Boundary::Line]).unwrap();
+    Query {
+        kind: Kind::Pattern(Syntax::Extended),
+        case: rng.choice([Case::Exact, Case::Exact, Case::Fold]).unwrap().among(characters),
+        edges: Edges { boundary, characters, line_end: rng.choice([LineEnd::Newline, LineEnd::Text]).unwrap() },
+        ..Query::new(Needles::from_list(patterns).unwrap())
+    }
+}
+
+#[test]
+fn every_filter_and_width_agrees_with_the_model() {
+    for seed in 0..700 {
+        let rng = &mut Rng::with_seed(seed);
+        let list: Vec<String> =
+            (0..rng.choice([1, 1, 1, 1, 3, 20]).unwrap()).map(|_| pattern(rng, 2, &LOOKS)).collect();
+        let (query, text) = (query(rng, &list), text(rng));
+        let expected = expected(&query, &text);
+        let streams = Width::available().map(|width| (Algorithm::Narrow, width));
+        for (algorithm, width) in streams.chain([Algorithm::Auto, Algorithm::Dfa].map(|one| (one, query.width))) {
+            let query = Query { algorithm, width, ..query.clone() };
+            assert_eq!(
+                answer(&query, &text),
+                expected,
+                "seed {seed}, {algorithm} {width:?}: {list:?} in {:?}",
+                text.as_bstr()
+            );
+        }
+    }
+}
+
+#[test]
+fn windows_and_changes_of_filter_lose_no_line() {
+    for seed in 0..25 {
+        let rng = &mut Rng::with_seed(seed);
+        let list = [format!("abca{}", pattern(rng, 1, &LOOKS))];
+        let long_line = [&b"b".repeat(300_000)[..], b"abcaab\n"].concat();
+        let text: Vec<u8> = (0..900).flat_map(|part| if part == 500 { long_line.clone() } else { text(rng) }).collect();
+        let query = query(rng, &list);
+        assert!(answer(&query, &text) == answer(&Query { algorithm: Algorithm::Dfa, ..query }, &text), "seed {seed}");
+    }
+}
+
+#[test]
+fn more_letters_than_one_byte_can_tell_apart() {
+    let letters: Vec<char> = ('一'..).take(400).collect();
+    let pairs: Vec<String> = letters.chunks(2).map(String::from_iter).collect();
+    let rng = &mut Rng::with_seed(1);
+    let text: String =
+        (0..600).map(|_| rng.choice([" ", "\n", "\r", "x", &pairs[0], &pairs[199], &pairs[77]]).unwrap()).collect();
+    for list in [format!(r"\<({})+\B.", pairs.join("|")), format!("({}).?$", pairs.join("|"))] {
+        let query = Query { algorithm: Algorithm::Dfa, ..query(&mut Rng::with_seed(0), &[list]) };
+        let edges = Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Text };
+        let query = Query { edges, case: Case::Exact, ..query };
+        assert_eq!(answer(&query, text.as_bytes()), expected(&query, text.as_bytes()));
+    }
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn an_outline_loses_no_line_of_a_perl_pattern() {
+    let looks = ["^", "$", r"\b", r"(?<=a)", r"(?!b)", r"\K", r"[^\d ]", r"[]\Wa-c]", r"\D", "(?i)"];
+    for seed in 0..500 {
+        let rng = &mut Rng::with_seed(seed);
+        let list = [pattern(rng, 1, &looks)];
+        let (query, text) = (Query { kind: Kind::Perl, ..query(rng, &list) }, text(rng));
+        let unfiltered = answer(&Query { algorithm: Algorithm::Dfa, ..query.clone() }, &text);
+        assert_eq!(answer(&query, &text), unfiltered, "seed {seed}: {list:?} in {:?}", text.as_bstr());
+    }
+}

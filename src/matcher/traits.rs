@@ -1,0 +1,135 @@
+//! All that is ever asked of a compiled search, whatever its kind.
+
+use std::ops::Range;
+use std::{fmt, io};
+
+use super::hit::{Flow, Hit, Sink};
+use super::required::Required;
+use crate::simd::LineTally;
+
+/// How matches lie to lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Lines {
+    Kept,
+    /// A match may hold a line's end.
+    Crossed,
+    /// A match depends on all of its line, so a search must end where a line does.
+    Whole,
+}
+
+/// Why a search could not go on. All that lies before the line at `at` has been reported.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Failure {
+    pub at: usize,
+    pub cause: &'static str,
+}
+
+impl From<Failure> for io::Error {
+    fn from(failure: Failure) -> Self {
+        Self::other(failure.cause)
+    }
+}
+
+pub(crate) type Searched<T = ()> = Result<T, Failure>;
+
+/// Whether empty matches are reported. One that starts where the match before it ends never is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Empties {
+    Skip,
+    Keep,
+}
+
+/// Where a match of no bytes may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Empty {
+    Nowhere,
+    InSomeLines,
+    InEveryLine,
+}
+
+/// What the text must show for a search to be right, and what kinds of match it can give.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reach {
+    /// How many bytes before a match's start decide on it, and how many from there on.
+    pub before: usize,
+    pub after: usize,
+    pub lines: Lines,
+    pub empty: Empty,
+}
+
+/// Each method considers the matches that start in `starts`, and takes the ends of `text` for those of the input.
+pub(crate) trait Search: Send + Sync {
+    /// Reports, in order, at least one place in each line that has a match.
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        self.matches(text, starts, sink)
+    }
+
+    /// Counts the lines that have a match.
+    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
+        tally_lines(text, starts, tally, |starts, sink| self.lines(text, starts, sink)).unwrap_or(Ok(()))
+    }
+
+    /// Reports the matches in [`Hit`]'s order. Several needles may each give the same bytes.
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched;
+
+    /// The same with the empty matches too, for a search whose [`Self::matches`] leaves those out.
+    fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+        self.matches(text, starts, sink)
+    }
+
+    /// Counts the matches, the same bytes once.
+    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> Searched<u64> {
+        let (count, searched) = count_distinct(|sink| self.matches(text, starts, sink));
+        searched.map(|()| count)
+    }
+
+    fn reach(&self) -> Reach;
+
+    /// Whether two matches can share a byte. It may say yes when they cannot.
+    fn may_overlap(&self) -> bool;
+
+    /// `None` if any text may match.
+    fn required(&self) -> Option<Required>;
+
+    /// What does the searching, in a word or two.
+    fn method(&self) -> &'static str;
+
+    /// Describes what was built from the needles.
+    fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result;
+}
+
+/// Counts what a search reports, and gives the search's own result too.
+pub(super) fn count_distinct<T>(search: impl FnOnce(&mut Sink) -> T) -> (u64, T) {
+    let (mut count, mut last) = (0, None);
+    let result = search(&mut Sink::new(&mut |hit: Hit| {
+        count += u64::from(last.replace(hit.start..hit.end) != Some(hit.start..hit.end));
+        Flow::Continue
+    }));
+    (count, result)
+}
+
+/// Counts the lines in which a search reports something. Gives the search's own result, if it was needed.
+pub(super) fn tally_lines<T>(
+    text: &[u8],
+    starts: Range<usize>,
+    tally: &mut LineTally,
+    search: impl FnOnce(Range<usize>, &mut Sink) -> T,
+) -> Option<T> {
+    let from = if tally.open { tally.mark(text, starts.clone())? } else { starts.start };
+    let mut receive = |hit: Hit| tally.mark(text, hit.start..starts.end).map_or(Flow::Stop, Flow::SkipTo);
+    Some(search(from..starts.end, &mut Sink::new(&mut receive)))
+}
+
+/// A place in the first line of `starts` that has a match.
+pub(crate) fn first_place(search: &dyn Search, text: &[u8], starts: Range<usize>) -> Searched<Option<usize>> {
+    let mut first = None;
+    search.lines(
+        text,
+        starts,
+        &mut Sink::new(&mut |hit: Hit| {
+            first = Some(hit.start);
+            Flow::Stop
+        }),
+    )?;
+    Ok(first)
+}

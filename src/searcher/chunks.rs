@@ -1,0 +1,203 @@
+//! Reads an input's text, cuts it into chunks and searches them. Each does a bounded amount, and leaves the rest as tasks.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::job::Job;
+use super::merge::Findings;
+use super::pipeline::Footprint;
+use super::sequences::Seeker;
+use super::settings::{Goal, Overlap, Settings};
+use super::shared::Scan;
+use super::tasks::{Part, Piece, Span, Task, Yield};
+use super::{hits, lines};
+use crate::index::{Content, Stretch};
+use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
+use crate::matcher::next_line_start;
+
+/// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
+const CHUNK_BYTES: usize = 4 << 20;
+/// The first chunk is small, since an early answer is common and threads start only after it.
+const LEAST_CHUNK_BYTES: usize = 256 << 10;
+/// The letters of this much FASTA are still in the cache when they are searched.
+const SEQUENCE_BYTES: usize = 128 << 10;
+/// Going to a new place in a mapping brings in about this much.
+const JUMP_BYTES: usize = 64 << 10;
+
+/// Takes the next chunk of a stream. Gives the task back if that would mean waiting.
+pub(super) fn read(
+    scan: &Scan,
+    job: Arc<Job>,
+    mut stream: Box<Stream<AnyReader>>,
+    wait: Wait,
+    out: &mut Yield,
+) -> Option<Task> {
+    let span = |job, rest| Span { job, rest, stretches: VecDeque::new() };
+    let next = stream.next(wait);
+    if let Ok(Some(chunk)) = &next {
+        let inspect = |head: Head| scan.inspect(&job.subject.name, job.is_inside, head);
+        out.pieces.extend(job.head.lock().expect("no worker panics").add(chunk, inspect));
+    }
+    match next {
+        Ok(None) => return Some(Task::Read(job, stream)),
+        Ok(Some(mut chunk)) if chunk.is_last => {
+            let next_region =
+                || job.regions.as_ref().map_or(Ok(None), |regions| regions.lock().expect("no worker panics").next());
+            let (next, fault) = stream
+                .finish()
+                .and_then(|()| next_region())
+                .map_or_else(|error| (None, Some(error)), |next| (next, None));
+            chunk.is_last = next.is_none();
+            start(scan, span(Arc::clone(&job), Part { fault, ..Part::new(chunk) }), out);
+            out.tasks.extend(next.map(|stream| Task::Read(job, stream)));
+        }
+        Ok(Some(chunk)) => {
+            let span = span(Arc::clone(&job), Part::new(chunk));
+            if stream.needs_help() {
+                cut(scan, span, out)
+            } else {
+                start(scan, span, out)
+            }
+            out.tasks.push(Task::Read(job, stream));
+        }
+        Err(error) => out.pieces.push(Piece::Failed(job, error)),
+    }
+    None
+}
+
+/// Cuts the first chunks off a span, and searches them at once if they are all there is.
+pub(super) fn start(scan: &Scan, span: Span, out: &mut Yield) {
+    cut(scan, span, out);
+    if let [Task::Search(..)] = out.tasks[..]
+        && let Some(Task::Search(job, parts)) = out.tasks.pop()
+    {
+        search(scan, job, parts, out);
+    }
+}
+
+fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
+    let natural = || match rest.own.start {
+        _ if !job.is_mapped && job.sequences.is_none() => usize::MAX,
+        0 => LEAST_CHUNK_BYTES,
+        // Chunks shrink towards the end, so that all threads finish together.
+        _ => (rest.own.len() / (2 * *scan.settings.threads)).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
+    };
+    scan.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.settings.selection.reach.after))
+}
+
+pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
+    let (size, whole) = (chunk_size(scan, &span.job, &span.rest.chunk), span.rest.chunk.clone());
+    let (mut parts, mut cost) = (Vec::new(), 0);
+    loop {
+        let own = span.rest.chunk.own.clone();
+        let stretch = span.stretches.front();
+        let content = stretch.map_or(Content::Unknown, |stretch| stretch.content);
+        let stretch_end = stretch.map_or(own.end, |stretch| whole.index_at_offset(stretch.end));
+        let (mut end, mut is_short) = (stretch_end.clamp(own.start, own.end), false);
+        if content == Content::Unknown {
+            end = end.min(aligned(own.start, size, scan.settings.reading.chunk_size.is_none()));
+            if let Some(terminator) = scan.settings.selection.keeps_whole() {
+                end = next_line_start(&whole.text()[..own.end], end, terminator);
+            }
+            if let Some(format) = span.job.sequences {
+                let piece = own.start..end.min(own.start + SEQUENCE_BYTES.max(4 * scan.settings.selection.reach.after));
+                is_short = piece.end < end;
+                end = format.cut_after(&whole.text()[..own.end], piece);
+            }
+            cost += end - own.start;
+        }
+        if end >= stretch_end {
+            span.stretches.pop_front();
+            cost += JUMP_BYTES;
+        }
+        if end > stretch_end {
+            take_line_end(&mut span.stretches, whole.offsets().at(end));
+        }
+        parts.push(span.rest.split_front(end, content));
+        if end == own.end || end < stretch_end && !is_short || cost >= size {
+            break;
+        }
+    }
+    let rest = &span.rest.chunk.own;
+    let lease = whole.lease(whole.own.start..rest.start);
+    parts.iter_mut().for_each(|part| part.chunk.hold(lease.clone()));
+    out.tasks.push(Task::Search(Arc::clone(&span.job), parts));
+    out.tasks.extend((!rest.is_empty()).then(|| Task::Cut(span)));
+}
+
+/// Takes from the stretches the rest of a line that began before them, and ends at this offset.
+fn take_line_end(stretches: &mut VecDeque<Stretch>, end: u64) {
+    let mut start = 0;
+    while let Some(passed) = stretches.pop_front_if(|stretch| stretch.end <= end) {
+        start = passed.end;
+    }
+    if let Some(Stretch { content: Content::NoHit { newlines }, .. }) = stretches.front_mut().filter(|_| start < end) {
+        *newlines = newlines.saturating_sub(1);
+    }
+}
+
+/// Searches a part. If the search fails, the input ends before the line where it did.
+fn find(settings: &Settings, job: &Job, part: &mut Part) -> Findings {
+    let quota = job.quota;
+    loop {
+        let found = match job.sequences {
+            Some(format) => {
+                Seeker::new(settings, quota).find(format, &part.chunk).map(|found| Findings::Sequences(found.into()))
+            }
+            None if settings.goes_by_hits() => {
+                hits::find(settings, quota, &part.chunk, part.content).map(Findings::Hits)
+            }
+            None => lines::find(settings, quota, &part.chunk, part.content).map(Findings::Lines),
+        };
+        match found {
+            Ok(findings) => return findings,
+            Err(failure) => {
+                let own = &mut part.chunk.own;
+                own.end = failure.at.clamp(own.start, own.end - 1);
+                (part.chunk.is_last, part.fault) = (true, Some(failure.into()));
+            }
+        }
+    }
+}
+
+pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yield) {
+    let settings = scan.settings;
+    let mut parts = VecDeque::from(parts);
+    while let Some(mut part) = parts.pop_front() {
+        let findings = find(settings, &job, &mut part);
+        let stopped_at = findings.stopped_at();
+        if let Some(at) = stopped_at {
+            let front = part.split_front(at, part.content);
+            parts.push_front(std::mem::replace(&mut part, front));
+        }
+        let Part { mut chunk, content, fault } = part;
+        // Workers may run ahead of the end of a range, where there is nothing to search.
+        if chunk.own.start < settings.searched(&chunk).end {
+            *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
+        }
+
+        let is_whole_input = chunk.is_last && chunk.position(chunk.own.start) == 0;
+        let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && fault.is_none();
+        if is_whole_input && is_uneventful && !settings.report.mentions_every_input() {
+            return;
+        }
+        if findings.count() == 0 || job.quota.goal != Goal::Records {
+            chunk.hold(None);
+        }
+        let is_certain = !settings.goes_by_hits() || settings.overlap() == Overlap::Keep;
+        let is_enough = findings.count() >= job.quota.limit && is_certain && !settings.limits_lines_of_hits();
+        out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, fault });
+        if is_enough && (job.quota.goal != Goal::Records || settings.context.is_none()) {
+            return;
+        }
+        if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {
+            return out.tasks.push(Task::Search(job, parts.into()));
+        }
+    }
+}
+
+/// Where a chunk of about `size` bytes from `start` ends. If it is free to, it ends where a page table does.
+fn aligned(start: usize, size: usize, is_free: bool) -> usize {
+    let end = start.saturating_add(size);
+    if is_free { end - end % (1 << size.ilog2().min(21)) } else { end }
+}

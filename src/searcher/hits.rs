@@ -1,0 +1,121 @@
+//! Finds the hits of one chunk, for searches that need no lines.
+
+use std::ops::{ControlFlow, Range};
+
+use super::line_cursor::{Counting, LineCursor};
+use super::settings::{MAX_RECORDS, Overlap, Quota, Settings};
+use crate::index::Content;
+use crate::input::Chunk;
+use crate::matcher::{Empties, Flow, Hit, Searched};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Listed {
+    pub hit: Hit,
+    /// How many lines end in the chunk before the hit.
+    pub line: u64,
+}
+
+#[derive(Default)]
+pub(super) struct FoundHits {
+    pub listed: Vec<Listed>,
+    /// Hits that were counted and not listed.
+    pub unlisted: u64,
+    pub newlines: u64,
+    /// Where the search stopped, if it had enough before the chunk's end.
+    pub stopped_at: Option<usize>,
+}
+
+fn cursor_for<'a>(settings: &Settings, quota: Quota, chunk: &'a Chunk) -> LineCursor<'a> {
+    let counting = if settings.counts_lines(quota.goal) { Counting::Needed } else { Counting::Skipped };
+    LineCursor::new(chunk, settings.selection.terminator, counting)
+}
+
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> Searched<FoundHits> {
+    let (selection, text, own, searched) = (&settings.selection, chunk.text(), &chunk.own, settings.searched(chunk));
+    let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
+    let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, quota, chunk));
+    match content {
+        Content::Hits(count) => found.unlisted = count,
+        Content::NoHit { newlines } if selection.terminator == b'\n' => return Ok(FoundHits { newlines, ..found }),
+        Content::NoHit { .. } => {}
+        Content::Unknown if starts.is_empty() => {}
+        Content::Unknown
+            if !quota.lists() && settings.overlap() == Overlap::Keep && !settings.range_needs_history() =>
+        {
+            found.unlisted = selection.search.count_matches(text, starts)?;
+        }
+        Content::Unknown => list(settings, quota, text, starts, &mut cursor, &mut found)?,
+    }
+    found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
+    Ok(found)
+}
+
+/// Lists hits as if none reached in from the chunk before.
+fn list(
+    settings: &Settings,
+    quota: Quota,
+    text: &[u8],
+    starts: Range<usize>,
+    cursor: &mut LineCursor,
+    found: &mut FoundHits,
+) -> Searched {
+    let selection = &settings.selection;
+    // Starting again costs a needle's length, so a long needle gets more hits for each start.
+    let mut room = MAX_RECORDS.max(selection.reach.after / 8);
+    if !settings.limits_lines_of_hits() && settings.range.is_none() {
+        room = room.min(quota.limit.try_into().unwrap_or(usize::MAX));
+    }
+    for stride in cursor.strides(selection, starts) {
+        let free_from = found.listed.last().map_or(0, |last| last.hit.end).clamp(stride.start, stride.end);
+        let mut keep = |hit: Hit| {
+            match found.listed.last() {
+                Some(last) if (last.hit.start, last.hit.end) == (hit.start, hit.end) => {}
+                Some(last) if last.hit.start < hit.start && found.listed.len() >= room => {
+                    found.stopped_at = Some(hit.start);
+                    return ControlFlow::Break(());
+                }
+                _ => found.listed.push(Listed { hit, line: cursor.count_to_hit(hit.start) }),
+            }
+            ControlFlow::Continue(())
+        };
+        match settings.overlap() {
+            Overlap::Keep => {
+                selection.hits(
+                    text,
+                    stride.clone(),
+                    |hit| if keep(hit).is_break() { Flow::Stop } else { Flow::Continue },
+                )?;
+            }
+            Overlap::Drop => selection.disjoint_hits(text, free_from..stride.end, Empties::Skip, keep)?,
+        }
+        if found.stopped_at.is_some() {
+            break;
+        }
+        cursor.count_to(stride.end);
+    }
+    Ok(())
+}
+
+/// Corrects disjoint hits for one that reaches in from the chunk before, up to `free_from`. The
+/// search is done again from there until it meets a listed hit, after which the two agree.
+pub(super) fn realign(settings: &Settings, quota: Quota, chunk: &Chunk, free_from: usize, listed: &mut Vec<Listed>) {
+    if listed.first().is_none_or(|first| first.hit.start >= free_from) {
+        return;
+    }
+    let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, quota, chunk), listed.len());
+    // Only a search of whole lines can fail, and none of its hits crosses a seam.
+    let _ = settings.selection.disjoint_hits(
+        chunk.text(),
+        free_from.min(chunk.own.end)..chunk.own.end,
+        Empties::Skip,
+        |hit| {
+            if let Ok(index) = listed.binary_search_by_key(&hit.start, |listed| listed.hit.start) {
+                meeting = index;
+                return ControlFlow::Break(());
+            }
+            redone.push(Listed { hit, line: cursor.count_to_hit(hit.start) });
+            ControlFlow::Continue(())
+        },
+    );
+    listed.splice(..meeting, redone);
+}

@@ -1,0 +1,215 @@
+//! Finds the selected lines of one chunk. Lines that cross its seams are left for the merge.
+
+use std::ops::Range;
+
+use memchr::{memchr, memrchr};
+
+use super::line_cursor::{Counting, LineCursor};
+use super::selection::{Seen, Selection};
+use super::settings::{MAX_RECORDS, Quota, Settings};
+use crate::index::Content;
+use crate::input::Chunk;
+use crate::matcher::{Flow, Searched};
+use crate::simd::LineTally;
+
+/// Selected lines that follow one another.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    pub start: usize,
+    pub end: usize,
+    /// How many lines end in the chunk before this run starts.
+    pub line: u64,
+    pub count: u64,
+}
+
+/// The chunk's part of a line that began earlier.
+pub(super) struct Head {
+    pub seen: Seen,
+    /// Where the line ends, if it does in this chunk.
+    pub end: Option<usize>,
+}
+
+/// The chunk's part of a line that ends later.
+pub(super) struct Tail {
+    pub start: usize,
+    pub seen: Seen,
+}
+
+#[derive(Default)]
+pub(super) struct FoundLines {
+    pub head: Option<Head>,
+    /// The selected lines that lie wholly in the chunk: how many, and, if the job lists them, where.
+    pub count: u64,
+    pub runs: Vec<Run>,
+    pub tail: Option<Tail>,
+    /// Where the last line that ends in the chunk does so; 0 if none does.
+    pub complete_end: usize,
+    pub newlines: u64,
+    /// Where the search stopped, if it had enough before the chunk's end.
+    pub stopped_at: Option<usize>,
+}
+
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> Searched<FoundLines> {
+    let (selection, text, own) = (&settings.selection, chunk.text(), chunk.own.clone());
+    let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
+    let terminator_in = |range: Range<usize>| {
+        let length = if known_newlines == Some(0) { None } else { memchr(selection.terminator, &text[range.clone()]) };
+        length.map(|length| range.start + length + 1)
+    };
+
+    let mut found = FoundLines::default();
+    let mut whole = own.clone();
+    if !selection.starts_line(text, own.start) {
+        // A line may fill the whole chunk. Looking for its end and for hits by turns reads it from memory once.
+        let (mut seen, mut end) = (selection.examine(text, own.start..own.start, content == Content::Unknown)?, None);
+        let is_known = known_newlines == Some(0) && !selection.has_conditions();
+        for stride in selection.strides(text, if is_known { 0..0 } else { own.clone() }) {
+            end = terminator_in(stride.clone());
+            let may_hit = content == Content::Unknown && !seen.hit;
+            seen.add(&selection.examine(text, stride.start..end.unwrap_or(stride.end), may_hit)?);
+            if end.is_some() {
+                break;
+            }
+        }
+        let end = end.or(chunk.is_last.then_some(own.end));
+        whole.start = end.unwrap_or(own.end);
+        found.head = Some(Head { seen, end });
+    }
+    if !chunk.is_last {
+        let last = if known_newlines == Some(0) { None } else { memrchr(selection.terminator, &text[whole.clone()]) };
+        whole.end = last.map_or(whole.start, |length| whole.start + length + 1);
+    }
+    if found.head.as_ref().is_none_or(|head| head.end.is_some()) {
+        found.complete_end = whole.end;
+    }
+
+    let searched = settings.searched(chunk);
+    let next_line = |at: usize| match at.clamp(whole.start, whole.end) {
+        at if at == whole.start || at == whole.end => at,
+        at => terminator_in(at - 1..whole.end).unwrap_or(whole.end),
+    };
+    let lines = next_line(searched.start)..next_line(searched.end);
+    let invert = selection.invert != selection.hits_every_line();
+    let counts = (invert || settings.counts_lines(quota.goal)) && known_newlines.is_none();
+    let mut cursor =
+        LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
+    if content == Content::Unknown && !lines.is_empty() {
+        let joins_lines = quota.is_verbatim;
+        let mut selector =
+            Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
+        if quota.lists() { selector.list(quota.limit)? } else { selector.count()? }
+    }
+
+    found.stopped_at = found.stopped_at.filter(|&at| at < own.end);
+    if let Some(at) = found.stopped_at {
+        found.complete_end = at;
+    } else if whole.end < own.end && searched.contains(&whole.end) && selection.starts_line(text, whole.end) {
+        found.tail = Some(Tail {
+            start: whole.end,
+            seen: selection.examine(text, whole.end..own.end, content == Content::Unknown)?,
+        });
+    }
+    found.newlines = known_newlines.unwrap_or_else(|| cursor.count_to(found.stopped_at.unwrap_or(own.end)));
+    Ok(found)
+}
+
+/// Selects among whole lines.
+struct Selector<'a, 't> {
+    selection: &'a Selection,
+    text: &'t [u8],
+    lines: Range<usize>,
+    /// Whether to select the lines in which the search finds nothing.
+    invert: bool,
+    /// Whether lines that follow one another become one run, which can be printed in one piece.
+    joins_lines: bool,
+    cursor: &'a mut LineCursor<'t>,
+    found: &'a mut FoundLines,
+}
+
+impl Selector<'_, '_> {
+    /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
+    fn matching_lines(&mut self, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) -> Searched {
+        let (selection, text) = (self.selection, self.text);
+        if selection.hits_every_line() {
+            return Ok(());
+        }
+        let (mut from, mut goes_on) = (self.lines.start, Ok(true));
+        for stride in self.cursor.strides(selection, self.lines.clone()) {
+            if from < stride.end {
+                selection.lines(text, from.max(stride.start)..stride.end, |hit| {
+                    let start = self.cursor.line_start(from, hit.start);
+                    from = self.cursor.line_end(hit.end, self.lines.end);
+                    goes_on = selection
+                        .passes(text, start..from)
+                        .map(|passes| (!passes || visit(self, start..from)) && from < self.lines.end);
+                    if matches!(goes_on, Ok(true)) { Flow::SkipTo(from) } else { Flow::Stop }
+                })?;
+            }
+            if !goes_on? {
+                break;
+            }
+            self.cursor.count_to(stride.end);
+        }
+        Ok(())
+    }
+
+    /// How many lines end by the end of the range, or would if the last had a terminator.
+    fn lines_to_end(&mut self) -> u64 {
+        self.cursor.count_to(self.lines.end) + u64::from(!self.selection.starts_line(self.text, self.lines.end))
+    }
+
+    fn count(&mut self) -> Searched {
+        let first = self.cursor.count_to(self.lines.start);
+        let mut tally = LineTally::new(self.selection.terminator);
+        if self.selection.has_conditions() {
+            self.matching_lines(|_, _| {
+                tally.closed += 1;
+                true
+            })?;
+        } else if !self.selection.hits_every_line() {
+            for stride in self.cursor.strides(self.selection, self.lines.clone()) {
+                self.selection.search.count_lines(self.text, stride.clone(), &mut tally)?;
+                self.cursor.count_to(stride.end);
+            }
+        }
+        // The subtraction saturates in case the file changes between the two counts.
+        let matching = tally.total();
+        self.found.count = if self.invert { (self.lines_to_end() - first).saturating_sub(matching) } else { matching };
+        Ok(())
+    }
+
+    fn list(&mut self, limit: u64) -> Searched {
+        let first = self.cursor.count_to(self.lines.start);
+        // The lines since the last one that matched.
+        let mut others = Run { start: self.lines.start, end: 0, line: first, count: 0 };
+        self.matching_lines(|this, Range { start, end }| {
+            let line = this.cursor.count_to(start);
+            if this.invert {
+                this.add(Run { end: start, count: line - others.line.min(line), ..others });
+                (others.start, others.line) = (end, line + 1);
+            } else {
+                this.add(Run { start, end, line, count: 1 });
+            }
+            let has_enough = this.found.runs.len() >= MAX_RECORDS || this.found.count >= limit;
+            this.found.stopped_at = has_enough.then_some(end);
+            !has_enough
+        })?;
+        if self.invert && self.found.stopped_at.is_none() {
+            let count = self.lines_to_end().saturating_sub(others.line);
+            self.add(Run { end: self.lines.end, count, ..others });
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add(&mut self, run: Run) {
+        self.found.count += run.count;
+        match self.found.runs.last_mut() {
+            _ if run.count == 0 => {}
+            Some(last) if last.end == run.start && self.joins_lines => {
+                (last.end, last.count) = (run.end, last.count + run.count)
+            }
+            _ => self.found.runs.push(run),
+        }
+    }
+}

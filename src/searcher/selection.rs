@@ -1,0 +1,215 @@
+//! Which lines are selected: a search, further conditions, and whether to invert.
+
+use std::ops::{ControlFlow, Range};
+
+use crate::Error;
+use crate::matcher::{self, Empties, Empty, Flow, Hit, Kind, Lines, Query, Reach, Search, Searched, Sink, first_place};
+
+/// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
+const STRIDE: usize = 64 << 10;
+
+/// A further test of a line that has a hit.
+#[derive(Clone)]
+pub(crate) struct Condition {
+    pub query: Query,
+    /// Whether the line must hold a match, or must hold none.
+    pub must_hold: bool,
+}
+
+/// All that decides what is selected.
+#[derive(Clone)]
+pub(crate) struct Criteria {
+    pub query: Query,
+    pub conditions: Vec<Condition>,
+    pub invert: bool,
+}
+
+impl Criteria {
+    /// The same with strings for patterns, if none has an operator.
+    pub fn simplified(mut self) -> Self {
+        let mut queries = Vec::from_iter(self.conditions.iter_mut().map(|condition| &mut condition.query));
+        queries.push(&mut self.query);
+        if queries.iter().all(|query| matcher::has_plain_patterns(query)) {
+            queries.into_iter().for_each(|query| query.kind = Kind::Exact);
+        }
+        self
+    }
+}
+
+struct Test {
+    search: Box<dyn Search>,
+    must_hold: bool,
+}
+
+/// Compiled criteria.
+pub(crate) struct Selection {
+    pub search: Box<dyn Search>,
+    /// Enough for the conditions too.
+    pub reach: Reach,
+    pub terminator: u8,
+    pub invert: bool,
+    tests: Vec<Test>,
+}
+
+/// What part of a line holds: a hit, and the needles of each condition.
+#[derive(Clone, Debug)]
+pub(super) struct Seen {
+    pub hit: bool,
+    conditions: Vec<bool>,
+}
+
+impl Seen {
+    pub fn add(&mut self, other: &Self) {
+        self.hit |= other.hit;
+        self.conditions.iter_mut().zip(&other.conditions).for_each(|(seen, other)| *seen |= other);
+    }
+}
+
+impl Selection {
+    pub fn new(criteria: &Criteria) -> Result<Self, Error> {
+        let test =
+            |Condition { query, must_hold }: &_| Ok(Test { search: matcher::compile(query)?, must_hold: *must_hold });
+        let (search, tests) = (matcher::compile(&criteria.query)?, criteria.conditions.iter().map(test));
+        let tests: Vec<Test> = tests.collect::<Result<_, Error>>()?;
+        let reach = tests.iter().map(|test| test.search.reach()).fold(search.reach(), |all, one| Reach {
+            before: all.before.max(one.before),
+            after: all.after.max(one.after),
+            lines: all.lines.max(one.lines),
+            empty: all.empty,
+        });
+        Ok(Self { search, reach, terminator: criteria.query.terminator(), invert: criteria.invert, tests })
+    }
+
+    /// Whether a line is selected exactly when it has a hit that can be printed.
+    pub fn selects_by_hits_alone(&self) -> bool {
+        !self.invert && self.tests.is_empty() && self.reach.empty == Empty::Nowhere
+    }
+
+    pub(super) fn has_conditions(&self) -> bool {
+        !self.tests.is_empty()
+    }
+
+    /// Whether every line has a hit, so that none need be searched.
+    pub(super) fn hits_every_line(&self) -> bool {
+        self.reach.empty == Empty::InEveryLine && self.tests.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn starts_line(&self, text: &[u8], at: usize) -> bool {
+        at == 0 || text[at - 1] == self.terminator
+    }
+
+    /// The terminator, if a search must not end inside a line.
+    pub(super) fn keeps_whole(&self) -> Option<u8> {
+        (self.reach.lines == Lines::Whole).then_some(self.terminator)
+    }
+
+    /// Cuts `range` into parts that stay in the cache, as far as the search allows.
+    pub(super) fn strides<'t>(
+        &self,
+        text: &'t [u8],
+        range: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> + use<'t> {
+        self.parts(text, range, STRIDE.max(8 * self.reach.after))
+    }
+
+    pub(super) fn parts<'t>(
+        &self,
+        text: &'t [u8],
+        range: Range<usize>,
+        size: usize,
+    ) -> impl Iterator<Item = Range<usize>> + use<'t> {
+        matcher::parts(text, range, size, self.keeps_whole())
+    }
+
+    /// Calls `receive` with a place in each line that has a match, and perhaps with more.
+    #[inline]
+    pub(super) fn lines(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> Searched {
+        self.search.lines(text, starts, &mut Sink::new(&mut receive))
+    }
+
+    /// Calls `receive` with each match. Several needles may each give the same bytes.
+    #[inline]
+    pub fn hits(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> Searched {
+        self.search.matches(text, starts, &mut Sink::new(&mut receive))
+    }
+
+    /// Calls `receive` with the hits that `grep -o` prints: leftmost, then longest, then on from its end.
+    pub(super) fn disjoint_hits(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        empties: Empties,
+        mut receive: impl FnMut(Hit) -> ControlFlow<()>,
+    ) -> Searched {
+        // A hit is held back until one that starts later shows that there is no longer one.
+        let mut held: Option<Hit> = None;
+        let mut last_end = None;
+        let mut hold = |hit: Hit| {
+            if let Some(longest) = held.take_if(|held| held.start < hit.start) {
+                if receive(longest).is_break() {
+                    return Flow::Stop;
+                }
+                last_end = Some(longest.end);
+                if hit.start < longest.end {
+                    return Flow::SkipTo(longest.end);
+                }
+            }
+            let is_wanted = hit.start < hit.end || empties == Empties::Keep && last_end != Some(hit.start);
+            if is_wanted && held.is_none_or(|held| hit.end > held.end) {
+                held = Some(hit);
+            }
+            Flow::Continue
+        };
+        let searched = match empties {
+            Empties::Skip => self.search.matches(text, starts, &mut Sink::new(&mut hold)),
+            Empties::Keep => self.search.matches_with_empty(text, starts, &mut Sink::new(&mut hold)),
+        };
+        let _ = held.map(receive);
+        searched
+    }
+
+    /// The start of the first line that may be selected.
+    pub fn first_candidate(&self, text: &[u8]) -> Option<usize> {
+        let first = if self.invert { Ok(Some(0)) } else { first_place(&*self.search, text, 0..text.len()) };
+        let first = first.unwrap_or_else(|failure| Some(failure.at))?;
+        Some(memchr::memrchr(self.terminator, &text[..first]).map_or(0, |end| end + 1))
+    }
+
+    pub fn may_select_in(&self, text: &[u8]) -> bool {
+        self.first_candidate(text).is_some()
+    }
+
+    /// Whether a whole line passes the conditions.
+    #[inline]
+    pub(super) fn passes(&self, text: &[u8], line: Range<usize>) -> Searched<bool> {
+        for test in &self.tests {
+            if first_place(&*test.search, text, line.clone())?.is_some() != test.must_hold {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Examines part of a line. `may_hit` is false where an index has ruled a hit out.
+    pub(super) fn examine(&self, text: &[u8], part: Range<usize>, may_hit: bool) -> Searched<Seen> {
+        // If lines are kept whole, only one that is ruled out, or out of range, comes in parts.
+        let is_wanted = self.keeps_whole().is_none();
+        let holds = |search: &dyn Search| Ok(is_wanted && first_place(search, text, part.clone())?.is_some());
+        Ok(Seen {
+            hit: self.hits_every_line() || may_hit && holds(&*self.search)?,
+            conditions: self.tests.iter().map(|test| holds(&*test.search)).collect::<Searched<_>>()?,
+        })
+    }
+
+    /// Whether a line is selected, given all that it holds.
+    pub(super) fn selects(&self, seen: &Seen) -> bool {
+        let passes = self.tests.iter().zip(&seen.conditions).all(|(test, &holds)| holds == test.must_hold);
+        (seen.hit && passes) != self.invert
+    }
+
+    /// Whether a line is selected whatever the rest of it holds.
+    pub(super) fn selects_already(&self, seen: &Seen) -> bool {
+        !self.invert && self.tests.iter().all(|test| test.must_hold) && self.selects(seen)
+    }
+}

@@ -1,0 +1,219 @@
+//! Finds the records, or sites, of one chunk of sequences. A record that crosses a seam is left for the merge.
+
+mod seam;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(super) use self::seam::Seams;
+use super::selection::Selection;
+use super::settings::{Excerpt, Goal, Quota, Settings, Sought, Unit};
+use crate::input::Chunk;
+use crate::input::sequences::{Broken, Parsed, Record, SequenceFormat, stored_letters};
+use crate::matcher::{Flow, Hit, NeedleId, Reach, Searched};
+
+/// A match in a sequence.
+pub(super) struct Site {
+    pub id: Arc<[u8]>,
+    pub start: u64,
+    pub length: usize,
+    pub distance: u8,
+    pub needle: NeedleId,
+    /// Its letters as they are stored, if they are to be shown.
+    pub letters: Box<[u8]>,
+}
+
+/// Selected records, or sites: how many, and if they are to be printed, which.
+#[derive(Default)]
+pub(super) struct Selected {
+    pub count: u64,
+    pub records: Vec<Range<usize>>,
+    pub sites: Vec<Site>,
+}
+
+/// Some letters of a sequence.
+#[derive(Clone, Default)]
+struct Letters {
+    searched: Vec<u8>,
+    /// Empty unless they are to be shown.
+    stored: Vec<u8>,
+}
+
+/// The chunk's part of a record that began earlier. Its sites count from the chunk's first letter.
+struct Lead {
+    /// As many as it takes to search across the seam.
+    first: Letters,
+    length: usize,
+    selected: Selected,
+    /// Where the record ends, if it does in this chunk.
+    end: Option<usize>,
+}
+
+/// A record that starts in the chunk and may go on.
+struct Opening {
+    id: Arc<[u8]>,
+    start: usize,
+    length: usize,
+    has_hit: bool,
+}
+
+#[derive(Default)]
+pub(super) struct FoundSequences {
+    lead: Option<Lead>,
+    pub selected: Selected,
+    opening: Option<Opening>,
+    /// The last letters of the lead or the opening, whichever is open.
+    last: Letters,
+    newlines: u64,
+    pub broken: Option<Broken>,
+}
+
+impl FoundSequences {
+    pub fn footprint(&self) -> usize {
+        let size = |selected: &Selected| size_of_val(&selected.records[..]) + size_of_val(&selected.sites[..]);
+        size(&self.selected) + self.lead.as_ref().map_or(0, |lead| size(&lead.selected))
+    }
+}
+
+/// What a search of sequences is to find.
+#[derive(Clone, Copy)]
+pub(super) struct Seeker<'a> {
+    selection: &'a Selection,
+    sought: Sought,
+    quota: Quota,
+}
+
+impl<'a> Seeker<'a> {
+    pub fn new(settings: &'a Settings, quota: Quota) -> Self {
+        let Unit::Sequences(sought) = settings.unit else { unreachable!("only a search of sequences reads them") };
+        Self { selection: &settings.selection, sought, quota }
+    }
+
+    /// How many letters it takes to search one start.
+    fn span(self) -> usize {
+        self.selection.reach.before + self.selection.reach.after
+    }
+
+    /// Adds the sites in `starts` to `found`. `place` gives a hit's record, and its start there.
+    fn sites(
+        self,
+        (letters, stored): (&[u8], &[u8]),
+        starts: Range<usize>,
+        found: &mut Selected,
+        mut place: impl FnMut(usize) -> (Arc<[u8]>, u64),
+    ) -> Searched {
+        self.selection.hits(letters, starts, |Hit { start, end, distance, needle }| {
+            found.count += 1;
+            if self.quota.goal == Goal::Records {
+                let ((id, at), letters) = (place(start), stored.get(start..end).unwrap_or_default().into());
+                found.sites.push(Site { id, start: at, length: end - start, distance, needle, letters });
+            }
+            if found.count < self.quota.limit { Flow::Continue } else { Flow::Stop }
+        })
+    }
+
+    /// For each record, whether it has a hit in `starts`. `ends` has where each ends in the text.
+    fn hits_by_record(self, text: &[u8], starts: Range<usize>, ends: &[usize]) -> Searched<Vec<bool>> {
+        let (mut has_hit, mut record) = (vec![self.selection.hits_every_line(); ends.len()], 0);
+        if !self.selection.hits_every_line() {
+            self.selection.lines(text, starts, |hit| {
+                record += ends[record..].iter().take_while(|&&end| end < hit.start).count();
+                has_hit.get_mut(record).map_or(Flow::Stop, |has_hit| {
+                    *has_hit = true;
+                    Flow::SkipTo(ends[record] + 1)
+                })
+            })?;
+        }
+        Ok(has_hit)
+    }
+
+    fn hits_by_id(self, text: &[u8], records: &[Record]) -> Searched<Vec<bool>> {
+        let (mut ids, mut ends) = (Vec::new(), Vec::new());
+        for record in records {
+            ids.extend(record.id.iter().flat_map(|id| &text[id.clone()]));
+            ends.push(ids.len());
+            ids.push(b'\n');
+        }
+        let has_hit = self.hits_by_record(&ids, 0..ids.len(), &ends)?;
+        Ok(has_hit.into_iter().zip(records).map(|(has_hit, record)| has_hit && record.id.is_some()).collect())
+    }
+
+    /// Adds a whole record, if it is selected.
+    fn select(self, has_hit: bool, stored: Range<usize>, selected: &mut Selected) {
+        if has_hit != self.selection.invert && !matches!(self.sought, Sought::Sites(_)) {
+            selected.count += 1;
+            selected.records.extend((self.quota.goal == Goal::Records).then_some(stored));
+        }
+    }
+
+    /// The letters of the records as they are stored, each at the place of the one that is searched.
+    fn stored_letters(self, format: SequenceFormat, text: &[u8], records: &[Record]) -> Vec<u8> {
+        let mut stored = Vec::new();
+        for record in records.iter().filter(|_| self.sought == Sought::Sites(Excerpt::Match)) {
+            stored.extend(stored_letters(format, text, record).take(record.letters.len()));
+            stored.resize(record.letters.end + 1, b'\n');
+        }
+        stored
+    }
+
+    pub fn find(self, format: SequenceFormat, chunk: &Chunk) -> Searched<FoundSequences> {
+        let (parsed, text, Reach { before, after, .. }) =
+            (Parsed::new(format, chunk), chunk.text(), self.selection.reach);
+        let (letters, records, span) = (parsed.letters(), &parsed.records[..], self.span());
+        let stored = self.stored_letters(format, text, records);
+        let copy = |range: Range<usize>| Letters {
+            searched: letters[range.clone()].into(),
+            stored: stored.get(range).unwrap_or_default().into(),
+        };
+        let mut found =
+            FoundSequences { newlines: parsed.newlines, broken: parsed.broken, ..FoundSequences::default() };
+
+        // The merge searches the starts that cannot see enough from here.
+        let (lead, open) =
+            (records.first().filter(|first| first.id.is_none()), records.last().filter(|_| parsed.is_open));
+        let end = open.map_or(letters.len(), |open| open.letters.end.saturating_sub(after).max(open.letters.start));
+        let lead_end = lead.map_or(0, |lead| lead.letters.end + 1).min(end);
+        let start = if lead.is_some_and(|lead| lead.letters.len() >= span) { before } else { lead_end };
+
+        let mut lead_sites = Selected::default();
+        let has_hit = match self.sought {
+            Sought::Ids => self.hits_by_id(text, records)?,
+            Sought::Records => {
+                self.hits_by_record(letters, start..end, &Vec::from_iter(records.iter().map(|one| one.letters.end)))?
+            }
+            Sought::Sites(_) => {
+                let (unnamed, mut current) = (Arc::<[u8]>::default(), None::<(&Record, Arc<[u8]>)>);
+                self.sites((letters, &stored), start..lead_end, &mut lead_sites, |at| (unnamed.clone(), at as u64))?;
+                self.sites((letters, &stored), lead_end..end, &mut found.selected, |at| {
+                    current.take_if(|(record, _)| record.letters.end < at);
+                    let (record, id) = current.get_or_insert_with(|| {
+                        let record = &records[records.partition_point(|record| record.letters.end < at)];
+                        (record, text[record.id.clone().unwrap_or_default()].into())
+                    });
+                    (id.clone(), (at - record.letters.start) as u64)
+                })?;
+                vec![false; records.len()]
+            }
+        };
+
+        for (number, (record, has_hit)) in (1..).zip(records.iter().zip(has_hit)) {
+            let (is_open, length) = (parsed.is_open && number == records.len(), record.letters.len());
+            match record.id.clone() {
+                None => {
+                    let mut selected = std::mem::take(&mut lead_sites);
+                    selected.count += u64::from(has_hit);
+                    let end = (!is_open).then_some(record.stored.end);
+                    found.lead = Some(Lead { first: copy(0..length.min(span)), length, selected, end });
+                }
+                Some(id) if is_open => {
+                    found.opening = Some(Opening { id: text[id].into(), start: record.stored.start, length, has_hit })
+                }
+                Some(_) => self.select(has_hit, record.stored.clone(), &mut found.selected),
+            }
+        }
+        found.last = open
+            .map(|open| copy(open.letters.end - open.letters.len().min(span)..open.letters.end))
+            .unwrap_or_default();
+        Ok(found)
+    }
+}

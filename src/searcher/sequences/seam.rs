@@ -1,0 +1,106 @@
+//! Follows a record from chunk to chunk, and searches the few letters around each seam.
+
+use std::io;
+use std::sync::Arc;
+
+use super::{FoundSequences, Lead, Letters, Seeker, Selected};
+use crate::input::Chunk;
+use crate::input::sequences::{NO_SEQUENCES, broken_at};
+use crate::matcher::first_place;
+use crate::searcher::settings::Sought;
+
+/// The record that the last chunk ended in.
+struct Open {
+    id: Arc<[u8]>,
+    /// The position of its header.
+    position: u64,
+    /// How many letters it has had, and the last of them. Their last `after` starts are still to be searched.
+    length: u64,
+    last: Letters,
+    has_hit: bool,
+}
+
+#[derive(Default)]
+pub(in crate::searcher) struct Seams {
+    open: Option<Open>,
+    newlines: u64,
+}
+
+impl Open {
+    /// Takes the next part of the record, and adds its sites to `selected`.
+    fn extend(&mut self, seeker: Seeker, lead: Lead, last: &Letters, selected: &mut Selected) -> io::Result<()> {
+        let (reach, span, had) = (seeker.selection.reach, seeker.span(), self.last.searched.len());
+        let Letters { searched, stored } = &mut self.last;
+        searched.extend(lead.first.searched);
+        stored.extend(lead.first.stored);
+        let starts = had.saturating_sub(reach.after)..match lead.end {
+            _ if lead.length >= span => had + reach.before,
+            Some(_) => searched.len(),
+            None => searched.len().saturating_sub(reach.after),
+        };
+
+        let (id, base) = (&self.id, self.length - had as u64);
+        match seeker.sought {
+            Sought::Ids => {}
+            Sought::Records => {
+                self.has_hit |=
+                    lead.selected.count > 0 || first_place(&*seeker.selection.search, searched, starts)?.is_some()
+            }
+            Sought::Sites(_) => {
+                seeker.sites((searched, stored), starts, selected, |at| (id.clone(), base + at as u64))?;
+                selected.count += lead.selected.count;
+                for mut site in lead.selected.sites {
+                    (site.id, site.start) = (id.clone(), self.length + site.start);
+                    selected.sites.push(site);
+                }
+            }
+        }
+
+        self.length += lead.length as u64;
+        if lead.length >= span {
+            self.last = last.clone();
+        } else {
+            [searched, stored]
+                .into_iter()
+                .for_each(|letters| drop(letters.drain(..letters.len().saturating_sub(span))));
+        }
+        Ok(())
+    }
+}
+
+impl Seams {
+    /// All that is selected up to the end of this chunk, and the error if the input ends there with one.
+    pub fn add(&mut self, seeker: Seeker, chunk: &Chunk, found: FoundSequences) -> (Selected, Option<io::Error>) {
+        let FoundSequences { lead, selected: own, opening, last, newlines, broken } = found;
+        let (mut selected, mut fault) =
+            (Selected::default(), broken.map(|broken| broken_at(self.newlines + broken.line + 1, broken.cause)));
+        match (lead, &mut self.open) {
+            (Some(lead), Some(open)) => {
+                let end = lead.end;
+                fault = open.extend(seeker, lead, &last, &mut selected).err().or(fault);
+                if let Some(end) = end {
+                    // Only a job that prints needs the record's start, and its chunks can always see it.
+                    seeker.select(open.has_hit, chunk.index(open.position).unwrap_or(0)..end, &mut selected);
+                    self.open = None;
+                }
+            }
+            (Some(lead), None) if lead.length > 0 => {
+                let blank = chunk.text()[chunk.own.clone()].iter().take_while(|byte| byte.is_ascii_whitespace());
+                let line = self.newlines + blank.filter(|&&byte| byte == b'\n').count() as u64 + 1;
+                return (selected, Some(broken_at(line, NO_SEQUENCES)));
+            }
+            _ => {}
+        }
+
+        selected.count += own.count;
+        selected.records.extend(own.records);
+        selected.sites.extend(own.sites);
+        if let Some(opening) = opening {
+            let position = chunk.position(opening.start);
+            self.open =
+                Some(Open { id: opening.id, position, length: opening.length as u64, last, has_hit: opening.has_hit });
+        }
+        self.newlines += newlines;
+        (selected, fault)
+    }
+}

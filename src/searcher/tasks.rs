@@ -1,0 +1,123 @@
+//! The parallel work of a scan, and its results.
+
+use std::collections::VecDeque;
+use std::io;
+use std::sync::Arc;
+
+use super::job::Job;
+use super::merge::Findings;
+use super::pipeline::Footprint;
+use crate::index::{Content, OperandIndex, Stretch};
+use crate::input::{AnyReader, Chunk, Members, Stream};
+use crate::printer::{Event, Problem};
+use crate::walk::Entry;
+
+/// Small files are searched this many to a task, unless their results take more than `BATCH_BYTES`.
+pub(super) const BATCH_FILES: usize = 32;
+pub(super) const BATCH_BYTES: usize = 1 << 20;
+
+pub(crate) enum Operand {
+    Stdin,
+    Entry(Entry),
+}
+
+pub(super) enum Task {
+    Operands(VecDeque<Operand>, Option<Arc<OperandIndex>>),
+    /// What is left of an archive.
+    Members(Members),
+    /// Text at hand, to be cut into chunks.
+    Cut(Span),
+    Search(Arc<Job>, Vec<Part>),
+    Read(Arc<Job>, Box<Stream<AnyReader>>),
+}
+
+pub(super) struct Span {
+    pub job: Arc<Job>,
+    pub rest: Part,
+    /// What an index knows of the text, if one was asked.
+    pub stretches: VecDeque<Stretch>,
+}
+
+pub(super) struct Part {
+    pub chunk: Chunk,
+    pub content: Content,
+    /// The error that ended the input after this chunk.
+    pub fault: Option<io::Error>,
+}
+
+impl Part {
+    pub fn new(chunk: Chunk) -> Self {
+        Self { chunk, content: Content::Unknown, fault: None }
+    }
+
+    /// Cuts the part at `at`, keeping what comes after and returning what comes before.
+    pub fn split_front(&mut self, at: usize, content: Content) -> Self {
+        let fault = self.fault.take_if(|_| at == self.chunk.own.end);
+        Self { chunk: self.chunk.split_front(at), content, fault }
+    }
+}
+
+/// A result that waits for its turn in the merge.
+pub(super) enum Piece {
+    Ready(Event),
+    /// The input cannot be read on.
+    Failed(Arc<Job>, io::Error),
+    Chunk {
+        job: Arc<Job>,
+        chunk: Chunk,
+        findings: Findings,
+        fault: Option<io::Error>,
+    },
+}
+
+impl Piece {
+    pub fn footprint(&self) -> usize {
+        match self {
+            Self::Ready(event) => event.footprint(),
+            Self::Failed(..) => size_of::<Self>(),
+            Self::Chunk { chunk, findings, .. } => size_of::<Self>() + chunk.footprint() + findings.footprint(),
+        }
+    }
+}
+
+impl Footprint for Vec<Piece> {
+    fn footprint(&self) -> usize {
+        self.iter().map(Piece::footprint).sum()
+    }
+}
+
+impl Footprint for Vec<Event> {
+    fn footprint(&self) -> usize {
+        self.iter().map(Event::footprint).sum()
+    }
+}
+
+/// What a task has produced. Its pieces come before its tasks in the order.
+#[derive(Default)]
+pub(super) struct Yield {
+    pub pieces: Vec<Piece>,
+    pub tasks: Vec<Task>,
+    pub inputs: u64,
+    pub read: u64,
+    pub skipped: u64,
+}
+
+impl Yield {
+    pub fn problem(&mut self, problem: Problem) {
+        self.pieces.push(Piece::Ready(Event::Problem(problem)));
+    }
+}
+
+/// Groups operands into tasks. A directory ends its group, so that what follows need not wait for it.
+pub(super) fn batches(operands: Vec<Operand>, index: Option<&Arc<OperandIndex>>) -> Vec<Task> {
+    let (mut tasks, mut batch) = (Vec::new(), VecDeque::new());
+    let last = operands.len();
+    for (number, operand) in (1..).zip(operands) {
+        let is_directory = matches!(&operand, Operand::Entry(entry) if entry.is_directory());
+        batch.push_back(operand);
+        if is_directory || batch.len() == BATCH_FILES || number == last {
+            tasks.push(Task::Operands(std::mem::take(&mut batch), index.cloned()));
+        }
+    }
+    tasks
+}
