@@ -3,13 +3,13 @@
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{compose, is_combining_mark};
 
-use super::classes::{Rules, single};
-use super::tree::Node;
+use super::ast::Node;
+use super::classes::{Semantics, single};
 use crate::matcher::Spellings;
 
 /// The letter that `bytes` start with and its length, with its marks, if it is to have several spellings.
-pub(super) fn letter(bytes: &[u8], rules: Rules) -> Option<(Node, usize)> {
-    if rules.spellings == Spellings::AsGiven {
+pub(super) fn letter(bytes: &[u8], semantics: Semantics) -> Option<(Node, usize)> {
+    if semantics.spellings == Spellings::AsGiven {
         return None;
     }
     let mut given = String::from(bstr::decode_utf8(bytes).0?);
@@ -23,11 +23,11 @@ pub(super) fn letter(bytes: &[u8], rules: Rules) -> Option<(Node, usize)> {
     let spell = |form: &String| {
         let mut rest = form.as_bytes();
         let characters = std::iter::from_fn(|| {
-            let (c, length) = (!rest.is_empty()).then(|| rules.decode(rest))?;
+            let (c, length) = (!rest.is_empty()).then(|| semantics.decode(rest))?;
             rest = &rest[length..];
-            Some(Node::Class(rules.with_cases(single(c?))))
+            Some(Node::Class(semantics.with_cases(single(c?))))
         });
-        Node::Sequence(characters.collect())
+        Node::Concatenation(characters.collect())
     };
-    (forms.len() > 1).then(|| (Node::Choice(forms.iter().map(spell).collect()), given.len()))
+    (forms.len() > 1).then(|| (Node::Alternation(forms.iter().map(spell).collect()), given.len()))
 }

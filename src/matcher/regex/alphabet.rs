@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, Hir};
 
-use super::classes::{Rules, holds};
-use super::tree::Node;
+use super::ast::Node;
+use super::classes::{Semantics, holds};
 use crate::matcher::edges::is_word;
 use crate::matcher::{Characters, LineEnd};
 
@@ -18,12 +18,12 @@ pub(super) type Code = [u8; 4];
 /// The code of a CR that ends a line. The automaton takes it for a newline, before which `$` matches.
 const LAST_RETURN: Code = [b'\n'; 4];
 /// The number of any byte that is not UTF-8, which no class holds.
-const STRAY: u32 = char::MAX as u32 + 1;
+const INVALID_BYTE: u32 = char::MAX as u32 + 1;
 /// Characters below this are looked up, not searched for.
 const TABULATED: u32 = 0x800;
 
 pub(super) struct Alphabet {
-    rules: Rules,
+    semantics: Semantics,
     pub width: usize,
     /// Where each stretch of characters with one code starts, and its code.
     starts: Vec<u32>,
@@ -36,7 +36,7 @@ fn spans(class: &ClassUnicode) -> Vec<Range<u32>> {
 }
 
 /// The numbers of the stretches that make up a span.
-fn stretches(starts: &[u32], span: &Range<u32>) -> Range<usize> {
+fn ranges(starts: &[u32], span: &Range<u32>) -> Range<usize> {
     starts.partition_point(|&start| start < span.start)..starts.partition_point(|&start| start < span.end)
 }
 
@@ -51,9 +51,9 @@ fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
     let (mut letters, mut count) = (vec![0; starts.len()], 1);
     for set in &sets {
         let mut split = foldhash::HashMap::default();
-        for stretch in set.iter().flat_map(|span| stretches(&starts, span)) {
+        for stride in set.iter().flat_map(|span| ranges(&starts, span)) {
             let next = count + split.len();
-            letters[stretch] = *split.entry(letters[stretch]).or_insert(next);
+            letters[stride] = *split.entry(letters[stride]).or_insert(next);
         }
         count += split.len();
     }
@@ -61,8 +61,8 @@ fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
 }
 
 impl Alphabet {
-    pub fn new(trees: &[Node], rules: Rules) -> Self {
-        let word = trees.iter().any(Node::looks_at_words).then(|| rules.word());
+    pub fn new(trees: &[Node], semantics: Semantics) -> Self {
+        let word = trees.iter().any(Node::has_word_assertion).then(|| semantics.word());
         let mut sets = Vec::from_iter(word.iter().map(spans));
         for tree in trees {
             tree.walk(&mut |node| {
@@ -89,7 +89,7 @@ impl Alphabet {
         let codes = starts.iter().zip(letters).map(code).collect();
         let fits = |width: &usize| (0..2).all(|side| numbers[side].len() <= digits[side].len().pow(*width as u32));
 
-        let mut alphabet = Self { rules, width: (1..4).find(fits).unwrap_or(4), starts, codes, table: Vec::new() };
+        let mut alphabet = Self { semantics, width: (1..4).find(fits).unwrap_or(4), starts, codes, table: Vec::new() };
         let tabulated = if alphabet.starts.len() > 256 { TABULATED } else { 0x100 };
         alphabet.table = (0..tabulated).map(|number| alphabet.search(number)).collect();
         alphabet
@@ -99,9 +99,9 @@ impl Alphabet {
         self.codes[self.starts.partition_point(|&start| start <= number) - 1]
     }
 
-    /// The code and length of a character, or else of a stray byte.
+    /// The code and length of a character, or else of an invalid byte.
     fn decoded(&self, c: Option<char>) -> (Code, usize) {
-        let Some(c) = c else { return (self.search(STRAY), 1) };
+        let Some(c) = c else { return (self.search(INVALID_BYTE), 1) };
         (self.table.get(c as usize).copied().unwrap_or_else(|| self.search(c.into())), c.len_utf8())
     }
 
@@ -109,8 +109,8 @@ impl Alphabet {
     #[inline(always)]
     fn short(&self, line: &[u8], at: usize) -> Option<(Code, usize)> {
         match line[at] {
-            b'\r' if at + 1 == line.len() && self.rules.line_end == LineEnd::Text => Some((LAST_RETURN, 1)),
-            0x80.. if self.rules.characters == Characters::Utf8 => None,
+            b'\r' if at + 1 == line.len() && self.semantics.line_end == LineEnd::Text => Some((LAST_RETURN, 1)),
+            0x80.. if self.semantics.characters == Characters::Utf8 => None,
             byte => Some((self.table[usize::from(byte)], 1)),
         }
     }
@@ -133,7 +133,7 @@ impl Alphabet {
 
     pub fn class(&self, class: &ClassUnicode) -> Hir {
         let (spans, other) = (spans(class), holds(class, '\r').then_some(LAST_RETURN));
-        let codes = spans.iter().flat_map(|span| &self.codes[stretches(&self.starts, span)]);
+        let codes = spans.iter().flat_map(|span| &self.codes[ranges(&self.starts, span)]);
         let mut codes: Vec<&[u8]> = codes.chain(&other).map(|code| &code[..self.width]).collect();
         codes.sort_unstable();
         codes.dedup();

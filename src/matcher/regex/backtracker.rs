@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use hashbrown::HashTable;
 
+use super::ast::Node;
 use super::bytecode::{Bytecode, Instruction, Slot, capture_slots, open_slot};
-use super::classes::{Rules, holds};
-use super::judge::{Judge, Judged};
-use super::tree::Node;
+use super::classes::{Semantics, holds};
+use super::verifier::{Verified, Verifier};
 use crate::matcher::{Case, Hit, NeedleId};
 
 /// Some seconds of work on one line.
@@ -27,7 +27,7 @@ const UNSET: usize = usize::MAX;
 
 pub(super) struct Backtracker {
     code: Bytecode,
-    rules: Rules,
+    semantics: Semantics,
     id: NeedleId,
 }
 
@@ -77,7 +77,7 @@ impl Memo {
 /// The search of one line.
 struct Attempt<'a> {
     code: &'a Bytecode,
-    rules: Rules,
+    semantics: Semantics,
     line: &'a [u8],
     slots: Vec<usize>,
     stack: Vec<Frame>,
@@ -103,7 +103,7 @@ impl Attempt<'_> {
         match *self.line.get(at)? {
             byte @ ..0x80 => (class.ascii >> byte & 1 == 1).then_some(at + 1),
             _ => {
-                let (c, length) = self.rules.decode(&self.line[at..]);
+                let (c, length) = self.semantics.decode(&self.line[at..]);
                 holds(&class.all, c?).then_some(at + length)
             }
         }
@@ -112,15 +112,15 @@ impl Attempt<'_> {
     /// Where a copy of the group's text that starts at `at` ends.
     fn after_copy(&mut self, group: usize, mut at: usize) -> Option<usize> {
         let mut wanted = &self.line[self.capture(group)?];
-        if self.rules.case == Case::Exact {
+        if self.semantics.case == Case::Exact {
             let shared = crate::simd::common_prefix(wanted, &self.line[at..]);
             self.steps += shared as u64 / 16;
             return (shared == wanted.len()).then_some(at + shared);
         }
         while !wanted.is_empty() {
-            let (expected, expected_length) = self.rules.decode(wanted);
-            let (found, length) = (at < self.line.len()).then(|| self.rules.decode(&self.line[at..]))?;
-            if found != expected && self.rules.case.fold(found?) != self.rules.case.fold(expected?) {
+            let (expected, expected_length) = self.semantics.decode(wanted);
+            let (found, length) = (at < self.line.len()).then(|| self.semantics.decode(&self.line[at..]))?;
+            if found != expected && self.semantics.case.fold(found?) != self.semantics.case.fold(expected?) {
                 return None;
             }
             wanted = &wanted[expected_length..];
@@ -149,7 +149,7 @@ impl Attempt<'_> {
             next += 1;
             match self.code.instructions[next - 1] {
                 Instruction::Class(class) => at = self.after_class(class, at)?,
-                Instruction::Look(look) => self.rules.look_holds(look, self.line, at).then_some(())?,
+                Instruction::Look(look) => self.semantics.look_holds(look, self.line, at).then_some(())?,
                 Instruction::Split(other) => {
                     self.is_new_state(next - 1, at).then_some(())?;
                     self.stack.push(Frame::Branch { instruction: other as u32, at });
@@ -170,7 +170,7 @@ impl Attempt<'_> {
     }
 
     /// Where the wanted match from `start` ends.
-    fn match_at(&mut self, start: usize, wanted: Wanted) -> Judged<Option<usize>> {
+    fn match_at(&mut self, start: usize, wanted: Wanted) -> Verified<Option<usize>> {
         let mut longest = None;
         self.stack.push(Frame::Branch { instruction: 0, at: start });
         while let Some(frame) = self.stack.pop() {
@@ -195,40 +195,48 @@ impl Attempt<'_> {
 }
 
 impl Backtracker {
-    pub fn new(tree: &Node, id: NeedleId, rules: Rules) -> Self {
-        Self { code: Bytecode::new(tree), rules, id }
+    pub fn new(tree: &Node, id: NeedleId, semantics: Semantics) -> Self {
+        Self { code: Bytecode::new(tree), semantics, id }
     }
 
     fn attempt<'a>(&'a self, line: &'a [u8]) -> Attempt<'a> {
         let slots = vec![UNSET; self.code.slots];
-        Attempt { code: &self.code, rules: self.rules, line, slots, stack: Vec::new(), memo: Memo::default(), steps: 0 }
+        Attempt {
+            code: &self.code,
+            semantics: self.semantics,
+            line,
+            slots,
+            stack: Vec::new(),
+            memo: Memo::default(),
+            steps: 0,
+        }
     }
 
-    fn leftmost(&self, line: &[u8], mut start: usize, wanted: Wanted) -> Judged<Option<Hit>> {
+    fn leftmost(&self, line: &[u8], mut start: usize, wanted: Wanted) -> Verified<Option<Hit>> {
         let mut attempt = self.attempt(line);
         loop {
             match attempt.match_at(start, wanted)? {
                 Some(end) => return Ok(Some(Hit::exact(start..end, self.id))),
                 None if start == line.len() => return Ok(None),
-                None => start += self.rules.decode(&line[start..]).1,
+                None => start += self.semantics.decode(&line[start..]).1,
             }
         }
     }
 
     /// The groups of a match, from the first on, as Perl would set them for one of that extent.
-    pub fn groups(&self, line: &[u8], found: Range<usize>) -> Judged<Vec<Option<Range<usize>>>> {
+    pub fn groups(&self, line: &[u8], found: Range<usize>) -> Verified<Vec<Option<Range<usize>>>> {
         let mut attempt = self.attempt(line);
         attempt.match_at(found.start, Wanted::EndingAt(found.end))?;
         Ok((1..=self.code.groups).map(|group| attempt.capture(group)).collect())
     }
 }
 
-impl Judge for Backtracker {
-    fn selects(&self, line: &[u8]) -> Judged<bool> {
+impl Verifier for Backtracker {
+    fn selects(&self, line: &[u8]) -> Verified<bool> {
         Ok(self.leftmost(line, 0, Wanted::Any)?.is_some())
     }
 
-    fn find(&self, line: &[u8], from: usize) -> Judged<Option<Hit>> {
+    fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
         self.leftmost(line, from, Wanted::Longest)
     }
 }

@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 use regex_syntax::hir::ClassUnicode;
 
-use super::classes::{Rules, range, single};
+use super::classes::{Semantics, range, single};
 
 const UNMATCHED: &str = "Unmatched [, [^, [:, [., or [=";
 const BAD_RANGE: &str = "Invalid range end";
@@ -14,16 +14,16 @@ enum Member {
     Class(ClassUnicode),
 }
 
-fn member(rest: &mut &[u8], rules: Rules) -> Result<Member, &'static str> {
+fn member(rest: &mut &[u8], semantics: Semantics) -> Result<Member, &'static str> {
     let [b'[', kind @ (b':' | b'.' | b'='), after @ ..] = *rest else {
-        let (c, length) = (!rest.is_empty()).then(|| rules.decode(rest)).ok_or(UNMATCHED)?;
+        let (c, length) = (!rest.is_empty()).then(|| semantics.decode(rest)).ok_or(UNMATCHED)?;
         *rest = &rest[length..];
         return Ok(Member::Character(c));
     };
     let name;
     (name, *rest) = after.split_once_str(&[*kind, b']']).ok_or(UNMATCHED)?;
-    match (kind, (!name.is_empty()).then(|| rules.decode(name))) {
-        (b':', _) => rules.named(name).map(Member::Class).ok_or("Invalid character class name"),
+    match (kind, (!name.is_empty()).then(|| semantics.decode(name))) {
+        (b':', _) => semantics.named(name).map(Member::Class).ok_or("Invalid character class name"),
         (b'.', Some((c, length))) if length == name.len() => Ok(Member::Character(c)),
         (b'=', Some((Some(c), length))) if length == name.len() => Ok(Member::Class(single(c))),
         _ => Err("Invalid collation character"),
@@ -31,7 +31,7 @@ fn member(rest: &mut &[u8], rules: Rules) -> Result<Member, &'static str> {
 }
 
 /// Takes a bracket expression, less its `[`, from the front of `rest`.
-pub(super) fn parse(rest: &mut &[u8], rules: Rules) -> Result<ClassUnicode, &'static str> {
+pub(super) fn parse(rest: &mut &[u8], semantics: Semantics) -> Result<ClassUnicode, &'static str> {
     let is_negated = rest.split_off(..usize::from(rest.starts_with(b"^"))) == Some(b"^");
     if rest.is_empty() {
         return Err("Invalid regular expression");
@@ -39,9 +39,10 @@ pub(super) fn parse(rest: &mut &[u8], rules: Rules) -> Result<ClassUnicode, &'st
     let (whole, mut class, mut is_plain) = (*rest, ClassUnicode::empty(), true);
     let goes_on = |rest: &[u8]| matches!(rest, [b'-', next, ..] if *next != b']');
     while rest.len() == whole.len() || !rest.starts_with(b"]") {
-        let first = member(rest, rules)?;
+        let first = member(rest, semantics)?;
         is_plain &= matches!(first, Member::Character(_)) && !goes_on(rest);
-        let last = if goes_on(rest) { rest.split_off_first().map(|_| member(rest, rules)).transpose()? } else { None };
+        let last =
+            if goes_on(rest) { rest.split_off_first().map(|_| member(rest, semantics)).transpose()? } else { None };
         match (first, last) {
             (Member::Character(c), None) => c.into_iter().for_each(|c| class.union(&single(c))),
             (Member::Class(named), None) => class.union(&named),
@@ -58,6 +59,6 @@ pub(super) fn parse(rest: &mut &[u8], rules: Rules) -> Result<ClassUnicode, &'st
         return Err("character class syntax is [[:space:]], not [:space:]");
     }
     rest.split_off_first();
-    let class = rules.with_cases(class);
-    Ok(if is_negated { rules.all_but(&class) } else { class })
+    let class = semantics.with_cases(class);
+    Ok(if is_negated { semantics.all_but(&class) } else { class })
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use regex_syntax::hir::ClassUnicode;
 
+use super::ast::{Bounds, Look, Node};
 use super::classes::members;
-use super::tree::{Count, Look, Node};
 
 /// A place that holds an offset while a match is tried.
 pub(super) type Slot = usize;
@@ -103,13 +103,13 @@ impl Compiler {
                 self.node(node, opened + 1);
                 self.push(Instruction::Close(opened + 1));
             }
-            Node::Sequence(nodes) => {
+            Node::Concatenation(nodes) => {
                 for node in nodes {
                     self.node(node, opened);
                     opened += count_groups(node);
                 }
             }
-            Node::Choice(nodes) => {
+            Node::Alternation(nodes) => {
                 let mut jumps = Vec::new();
                 for (number, node) in (1..).zip(nodes) {
                     let split = (number < nodes.len()).then(|| self.push(Instruction::Split(0)));
@@ -120,25 +120,25 @@ impl Compiler {
                 }
                 self.land(jumps);
             }
-            Node::Repeat(node, count) => self.repetition(node, *count, opened),
-            Node::Stray(_) | Node::Unknown => unreachable!("the backtracker is given neither"),
+            Node::Repetition(node, count) => self.repetition(node, *count, opened),
+            Node::InvalidByte(_) | Node::Unknown => unreachable!("the backtracker is given neither"),
         }
     }
 
-    fn repetition(&mut self, node: &Node, Count { least, most }: Count, opened: usize) {
-        (0..least).for_each(|_| self.node(node, opened));
+    fn repetition(&mut self, node: &Node, Bounds { min, max }: Bounds, opened: usize) {
+        (0..min).for_each(|_| self.node(node, opened));
         let mut exits = Vec::new();
-        for _ in least..most.unwrap_or(least + 1) {
+        for _ in min..max.unwrap_or(min + 1) {
             let split = self.push(Instruction::Split(0));
             exits.push(split);
-            let slot = (most.is_none() && node.may_be_empty()).then_some(self.code.slots);
+            let slot = (max.is_none() && node.may_be_empty()).then_some(self.code.slots);
             if let Some(slot) = slot {
                 self.code.slots += 1;
                 self.push(Instruction::Save(slot));
             }
             self.node(node, opened);
             exits.extend(slot.map(|slot| self.push(Instruction::ExitIfEmpty { slot, exit: 0 })));
-            if most.is_none() {
+            if max.is_none() {
                 self.push(Instruction::Jump(split));
             }
         }

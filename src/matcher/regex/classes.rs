@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
-use super::tree::Look;
+use super::ast::Look;
 use crate::matcher::case::add_other_cases;
 use crate::matcher::edges::is_word;
 use crate::matcher::{Case, Characters, LineEnd, Query, Spellings};
@@ -50,14 +50,14 @@ fn from_tables(members: &str) -> ClassUnicode {
 
 /// How patterns and text are read.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rules {
+pub(super) struct Semantics {
     pub case: Case,
     pub spellings: Spellings,
     pub characters: Characters,
     pub line_end: LineEnd,
 }
 
-impl Rules {
+impl Semantics {
     pub fn of(query: &Query) -> Self {
         Self {
             case: query.case,
@@ -109,7 +109,7 @@ impl Rules {
         all
     }
 
-    /// The character that `bytes` start with, unless that is a stray byte, and its length.
+    /// The character that `bytes` start with, unless that is an invalid byte, and its length.
     pub fn decode(self, bytes: &[u8]) -> (Option<char>, usize) {
         match self.characters {
             Characters::Bytes => (Some(char::from(bytes[0])), 1),
@@ -132,8 +132,8 @@ impl Rules {
             Look::LineEnd => at == line.len() || self.line_end == LineEnd::Text && line[at..] == *b"\r",
             Look::WordStart => !before() && after(),
             Look::WordEnd => before() && !after(),
-            Look::WordEdge => before() != after(),
-            Look::NoWordEdge => before() == after(),
+            Look::WordBoundary => before() != after(),
+            Look::NotWordBoundary => before() == after(),
             Look::NoWordBefore => !before(),
             Look::NoWordAfter => !after(),
         }

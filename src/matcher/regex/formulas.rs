@@ -124,11 +124,11 @@ impl Formulas {
         self.and(moved, after_run)
     }
 
-    /// Takes up to `most` steps over `class`. Each round doubles how far the marks have spread.
-    pub fn steps_up_to(&mut self, mut marks: StreamId, class: StreamId, most: usize) -> StreamId {
+    /// Takes up to `max` steps over `class`. Each round doubles how far the marks have spread.
+    pub fn steps_up_to(&mut self, mut marks: StreamId, class: StreamId, max: usize) -> StreamId {
         let mut done = 0;
-        while done < most && marks != EVERYWHERE {
-            let count = (done + 1).min(most - done);
+        while done < max && marks != EVERYWHERE {
+            let count = (done + 1).min(max - done);
             let further = self.steps(marks, class, count);
             (marks, done) = (self.or(marks, further), done + count);
         }

@@ -1,42 +1,42 @@
-//! Regular expressions. Filters find the lines that may match, and judges have the last word on those.
+//! Regular expressions. Prefilters find the lines that may match, and verifiers have the last word on those.
 
 #[cfg(feature = "cli")]
 mod accents;
 mod alphabet;
-mod automaton;
+mod ast;
 #[cfg(feature = "cli")]
 mod backtracker;
+mod bit_streams;
 mod brackets;
 #[cfg(feature = "cli")]
 mod bytecode;
 mod classes;
-mod filter;
 mod formulas;
-mod judge;
-mod narrow;
-mod opening;
+mod lazy_dfa;
+mod literals;
 mod outline;
-mod panel;
 mod parse;
 mod patterns;
 #[cfg(feature = "cli")]
 mod perl;
+mod prefilter;
+mod prefix;
 mod program;
+mod set;
 #[cfg(feature = "cli")]
 pub(super) mod smart_case;
-mod strings;
 #[cfg(test)]
 mod tests;
-mod tree;
+mod verifier;
 
 use std::cmp::Reverse;
 use std::fmt;
 use std::ops::{ControlFlow, Range};
 
-use self::classes::Rules;
-use self::filter::{Odds, Receiver, line_around};
-use self::judge::Judged;
-use self::panel::{Panel, Seat};
+use self::classes::Semantics;
+use self::prefilter::{CandidateSink, Certainty, line_around};
+use self::set::{RegexSet, VerifierId};
+use self::verifier::Verified;
 use super::{
     Algorithm, Empties, Failure, Flow, Hit, LineEnd, Lines, NeedleId, Query, Reach, Required, Search, Searched, Sink,
     Site, parts,
@@ -44,26 +44,26 @@ use super::{
 use crate::Error;
 use crate::simd::LineTally;
 
-/// Several filters take turns over this much text, which stays in the cache.
+/// Several prefilters take turns over this much text, which stays in the cache.
 const SHARED_WINDOW: usize = 32 << 10;
 /// Enough for the deepest pattern that is allowed.
 const DEEP_STACK: usize = 32 << 20;
 const NO_BACK_REFERENCES: &str = "back-references are not available in the library";
 
 pub(super) struct Regex {
-    panel: Panel,
-    rules: Rules,
+    set: RegexSet,
+    semantics: Semantics,
     terminator: u8,
     method: &'static str,
 }
 
-/// A line, and a judge whose filter it has passed.
+/// A line, and a verifier whose prefilter it has passed.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Suspect {
+struct Candidate {
     start: usize,
     end: usize,
-    odds: Odds,
-    seat: Seat,
+    certainty: Certainty,
+    verifier_id: VerifierId,
 }
 
 /// Whether a pattern stands for its own bytes in every syntax, so that it can be searched for as a string.
@@ -74,10 +74,10 @@ pub(super) fn is_plain(pattern: &[u8]) -> bool {
 
 /// Refuses patterns on which a search could fail.
 pub(super) fn check_regular(query: &Query) -> Result<(), Error> {
-    let refers_back =
-        |&id: &NeedleId| on_deep_stack(query, || patterns::tree(query, id).is_ok_and(|tree| tree.refers_back()));
+    let has_back_reference =
+        |&id: &NeedleId| on_deep_stack(query, || patterns::tree(query, id).is_ok_and(|tree| tree.has_back_reference()));
     let may_refer = |&id: &NeedleId| query.needles.get(id).windows(2).any(|pair| matches!(pair, [b'\\', b'1'..=b'9']));
-    match query.needles.ids().filter(may_refer).find(refers_back) {
+    match query.needles.ids().filter(may_refer).find(has_back_reference) {
         Some(id) => Err(Error::BadPattern { needle: id.index(), cause: NO_BACK_REFERENCES.into() }),
         None => Ok(()),
     }
@@ -101,70 +101,73 @@ impl Regex {
             Algorithm::Dfa => "dfa",
             algorithm => return Err(Error::NotForPatterns(algorithm)),
         };
-        let panel = on_deep_stack(query, || Panel::new(query))?;
-        Ok(Self { panel, rules: Rules::of(query), terminator: query.terminator(), method })
+        let set = on_deep_stack(query, || RegexSet::new(query))?;
+        Ok(Self { set, semantics: Semantics::of(query), terminator: query.terminator(), method })
     }
 
-    /// Calls `visit` with all the suspects of each line in `starts` that has some. It says whether to go on.
+    /// Calls `visit` with all the candidates of each line in `starts` that has some. It says whether to go on.
     #[inline]
     fn for_each_line(
         &self,
         text: &[u8],
         starts: Range<usize>,
-        mut visit: impl FnMut(&[Suspect]) -> Judged<bool>,
+        mut visit: impl FnMut(&[Candidate]) -> Verified<bool>,
     ) -> Searched {
         let range = memchr::memrchr(self.terminator, &text[..starts.start]).map_or(0, |end| end + 1)..starts.end;
         let mut searched = Ok(());
-        let mut visit = |suspects: &[Suspect]| {
-            let goes_on = visit(suspects).map_err(|cause| searched = Err(Failure { at: suspects[0].start, cause }));
+        let mut visit = |candidates: &[Candidate]| {
+            let goes_on = visit(candidates).map_err(|cause| searched = Err(Failure { at: candidates[0].start, cause }));
             if goes_on == Ok(true) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let _ = match (&self.panel.filters[..], &self.panel.keys) {
+        let _ = match (&self.set.prefilters[..], &self.set.keys) {
             _ if starts.is_empty() => ControlFlow::Continue(()),
-            (&[(seat, ref filter)], None) => {
-                filter.run(text, range, &mut |Range { start, end }, odds| visit(&[Suspect { start, end, odds, seat }]))
+            (&[(verifier_id, ref prefilter)], None) => {
+                prefilter.run(text, range, &mut |Range { start, end }, certainty| {
+                    visit(&[Candidate { start, end, certainty, verifier_id }])
+                })
             }
             _ => parts(text, range, SHARED_WINDOW, Some(self.terminator)).try_for_each(|window| {
-                self.suspects(text, window).chunk_by(|a, b| a.start == b.start).try_for_each(&mut visit)
+                self.candidates(text, window).chunk_by(|a, b| a.start == b.start).try_for_each(&mut visit)
             }),
         };
         searched
     }
 
-    fn suspects(&self, text: &[u8], window: Range<usize>) -> Vec<Suspect> {
-        let mut suspects = Vec::new();
-        for &(seat, ref filter) in &self.panel.filters {
-            let _ = filter.run(text, window.clone(), &mut |Range { start, end }, odds| {
-                suspects.push(Suspect { start, end, odds, seat });
+    fn candidates(&self, text: &[u8], window: Range<usize>) -> Vec<Candidate> {
+        let mut candidates = Vec::new();
+        for &(verifier_id, ref prefilter) in &self.set.prefilters {
+            let _ = prefilter.run(text, window.clone(), &mut |Range { start, end }, certainty| {
+                candidates.push(Candidate { start, end, certainty, verifier_id });
                 ControlFlow::Continue(())
             });
         }
-        if let Some(keys) = &self.panel.keys {
+        if let Some(keys) = &self.set.keys {
             let (mut line, mut seen) = (0..0, foldhash::HashSet::default());
             let mut receive = |hit: Hit| {
                 if !line.contains(&hit.start) {
                     line = line_around(text, window.clone(), hit.start, self.terminator);
                     seen.clear();
                 }
-                let seats = keys.seats[hit.needle.index()].iter().filter(|&&seat| seen.insert(seat));
-                suspects.extend(seats.map(|&seat| Suspect {
+                let verifier_ids =
+                    keys.verifier_ids[hit.needle.index()].iter().filter(|&&verifier_id| seen.insert(verifier_id));
+                candidates.extend(verifier_ids.map(|&verifier_id| Candidate {
                     start: line.start,
                     end: line.end,
-                    odds: Odds::MayMatch,
-                    seat,
+                    certainty: Certainty::MayMatch,
+                    verifier_id,
                 }));
                 Flow::Continue
             };
             keys.search.find(text, window.clone(), &mut Sink::new(&mut receive));
         }
-        suspects.sort();
-        suspects
+        candidates.sort();
+        candidates
     }
 
     #[inline]
-    fn selects(&self, text: &[u8], suspects: &[Suspect]) -> Judged<bool> {
-        for &Suspect { start, end, odds, seat } in suspects {
-            if odds == Odds::Matches || self.panel.judges[seat].selects(&text[start..end])? {
+    fn selects(&self, text: &[u8], candidates: &[Candidate]) -> Verified<bool> {
+        for &Candidate { start, end, certainty, verifier_id } in candidates {
+            if certainty == Certainty::Matches || self.set.verifiers[verifier_id].selects(&text[start..end])? {
                 return Ok(true);
             }
         }
@@ -175,18 +178,18 @@ impl Regex {
     #[inline(always)]
     fn next_match(
         &self,
-        seat: Seat,
+        verifier_id: VerifierId,
         line: &[u8],
         mut from: usize,
         last_end: Option<usize>,
         empties: Empties,
-    ) -> Judged<Option<Hit>> {
+    ) -> Verified<Option<Hit>> {
         while from < line.len() + usize::from(empties == Empties::Keep) {
-            match self.panel.judges[seat].find(line, from)? {
+            match self.set.verifiers[verifier_id].find(line, from)? {
                 Some(hit) if hit.start < hit.end || empties == Empties::Keep && Some(hit.start) != last_end => {
                     return Ok(Some(hit));
                 }
-                Some(hit) if hit.start < line.len() => from = hit.end + self.rules.decode(&line[hit.end..]).1,
+                Some(hit) if hit.start < line.len() => from = hit.end + self.semantics.decode(&line[hit.end..]).1,
                 _ => break,
             }
         }
@@ -196,13 +199,13 @@ impl Regex {
     /// The leftmost, then longest, and on from its end. If `starts` begins inside a line, so does the search.
     #[inline(always)]
     fn report_matches(&self, text: &[u8], starts: Range<usize>, empties: Empties, sink: &mut Sink) -> Searched {
-        let mut upcoming = Vec::<(Seat, Hit)>::new();
-        self.for_each_line(text, starts.clone(), |suspects| {
-            let Suspect { start, end, .. } = suspects[0];
+        let mut upcoming = Vec::<(VerifierId, Hit)>::new();
+        self.for_each_line(text, starts.clone(), |candidates| {
+            let Candidate { start, end, .. } = candidates[0];
             let line = &text[start..end];
             let from = starts.start.saturating_sub(start);
-            for &Suspect { seat, .. } in suspects {
-                upcoming.extend(self.next_match(seat, line, from, None, empties)?.map(|hit| (seat, hit)));
+            for &Candidate { verifier_id, .. } in candidates {
+                upcoming.extend(self.next_match(verifier_id, line, from, None, empties)?.map(|hit| (verifier_id, hit)));
             }
             while let Some(&(_, hit)) = upcoming.iter().min_by_key(|(_, hit)| (hit.start, Reverse(hit.end), hit.needle))
             {
@@ -213,9 +216,11 @@ impl Regex {
                 while let Some(passed) =
                     upcoming.iter().position(|(_, other)| other.start < hit.end || other.end == hit.end)
                 {
-                    let (seat, _) = upcoming.swap_remove(passed);
-                    upcoming
-                        .extend(self.next_match(seat, line, hit.end, Some(hit.end), empties)?.map(|hit| (seat, hit)));
+                    let (verifier_id, _) = upcoming.swap_remove(passed);
+                    upcoming.extend(
+                        self.next_match(verifier_id, line, hit.end, Some(hit.end), empties)?
+                            .map(|hit| (verifier_id, hit)),
+                    );
                 }
             }
             Ok(true)
@@ -223,17 +228,17 @@ impl Regex {
     }
 }
 
-/// Counts the lines that one filter and its judge select.
+/// Counts the lines that one prefilter and its verifier select.
 struct Counter<'a> {
-    judge: &'a patterns::LazyJudge,
+    verifier: &'a patterns::LazyVerifier,
     text: &'a [u8],
     count: &'a mut u64,
     searched: Searched,
 }
 
-impl Receiver for Counter<'_> {
-    fn line(&mut self, line: Range<usize>, _: Odds) -> ControlFlow<()> {
-        let selects = self.judge.selects(&self.text[line.clone()]);
+impl CandidateSink for Counter<'_> {
+    fn line(&mut self, line: Range<usize>, _: Certainty) -> ControlFlow<()> {
+        let selects = self.verifier.selects(&self.text[line.clone()]);
         self.searched =
             selects.map(|selects| *self.count += u64::from(selects)).map_err(|cause| Failure { at: line.start, cause });
         if self.searched.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -246,9 +251,9 @@ impl Receiver for Counter<'_> {
 
 impl Search for Regex {
     fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
-        self.for_each_line(text, starts.clone(), |suspects| {
-            if self.selects(text, suspects)? {
-                sink.report(Hit::exact(suspects[0].end..suspects[0].end, NeedleId::default()));
+        self.for_each_line(text, starts.clone(), |candidates| {
+            if self.selects(text, candidates)? {
+                sink.report(Hit::exact(candidates[0].end..candidates[0].end, NeedleId::default()));
             }
             Ok(sink.wanted() <= starts.end)
         })
@@ -256,13 +261,13 @@ impl Search for Regex {
 
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
         let count = &mut tally.closed;
-        if let ([(seat, filter)], None) = (&self.panel.filters[..], &self.panel.keys) {
-            let mut counter = Counter { judge: &self.panel.judges[*seat], text, count, searched: Ok(()) };
-            let _ = filter.run(text, starts, &mut counter);
+        if let ([(verifier_id, prefilter)], None) = (&self.set.prefilters[..], &self.set.keys) {
+            let mut counter = Counter { verifier: &self.set.verifiers[*verifier_id], text, count, searched: Ok(()) };
+            let _ = prefilter.run(text, starts, &mut counter);
             return counter.searched;
         }
-        self.for_each_line(text, starts, |suspects| {
-            *count += u64::from(self.selects(text, suspects)?);
+        self.for_each_line(text, starts, |candidates| {
+            *count += u64::from(self.selects(text, candidates)?);
             Ok(true)
         })
     }
@@ -276,7 +281,7 @@ impl Search for Regex {
     }
 
     fn reach(&self) -> Reach {
-        Reach { before: 0, after: 0, lines: Lines::Whole, empty: self.panel.empty }
+        Reach { before: 0, after: 0, lines: Lines::Whole, empty: self.set.empty }
     }
 
     fn may_overlap(&self) -> bool {
@@ -285,8 +290,8 @@ impl Search for Regex {
 
     fn required(&self) -> Option<Required> {
         // An index knows where newlines are, and no other line end.
-        let strings = self.panel.required.clone().filter(|_| self.rules.line_end != LineEnd::Nul)?;
-        Some(Required { strings, case: self.rules.case, site: Site::Line })
+        let strings = self.set.required.clone().filter(|_| self.semantics.line_end != LineEnd::Nul)?;
+        Some(Required { strings, case: self.semantics.case, site: Site::Line })
     }
 
     fn method(&self) -> &'static str {
@@ -294,14 +299,19 @@ impl Search for Regex {
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        match &self.panel.required {
+        match &self.set.required {
             Some(strings) => writeln!(out, "a match must hold: {strings}")?,
             None => writeln!(out, "a match must hold no particular string")?,
         }
-        if let Some(keys) = &self.panel.keys {
-            writeln!(out, "{} strings choose among {} groups of patterns", keys.seats.len(), self.panel.judges.len())?;
+        if let Some(keys) = &self.set.keys {
+            writeln!(
+                out,
+                "{} strings choose among {} groups of patterns",
+                keys.verifier_ids.len(),
+                self.set.verifiers.len()
+            )?;
         }
-        self.panel.filters.iter().try_for_each(|(_, filter)| filter.explain(out))?;
+        self.set.prefilters.iter().try_for_each(|(_, prefilter)| prefilter.explain(out))?;
         match self.required() {
             Some(required) => writeln!(out, "an index would be asked for the lines with: {}", required.strings),
             None => writeln!(out, "an index would not be asked"),

@@ -1,22 +1,22 @@
-//! Reads enough of a Perl pattern to filter lines for it.
+//! Reads enough of a Perl pattern to prefilter lines for it.
 //!
 //! An outline matches wherever its pattern does, and perhaps elsewhere. If the pattern has anything but the
 //! commonest syntax, the outline says nothing. PCRE2 has accepted the pattern, so no error need be noticed here.
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::classes::{Rules, range, single};
-use super::tree::{Count, Look, Node};
+use super::ast::{Bounds, Look, Node};
+use super::classes::{Semantics, range, single};
 use crate::matcher::LineEnd;
 
-pub(super) fn outline(pattern: &[u8], rules: Rules) -> Node {
-    let mut reader = Reader { rest: pattern, rules };
-    reader.choice().filter(|_| reader.rest.is_empty()).unwrap_or(Node::Unknown)
+pub(super) fn outline(pattern: &[u8], semantics: Semantics) -> Node {
+    let mut reader = Reader { rest: pattern, semantics };
+    reader.alternation().filter(|_| reader.rest.is_empty()).unwrap_or(Node::Unknown)
 }
 
 struct Reader<'a> {
     rest: &'a [u8],
-    rules: Rules,
+    semantics: Semantics,
 }
 
 enum Member {
@@ -35,40 +35,37 @@ impl Reader<'_> {
         self.rest.strip_prefix(start.as_bytes()).map(|rest| self.rest = rest).is_some()
     }
 
-    fn choice(&mut self) -> Option<Node> {
-        let mut branches = vec![self.sequence()?];
+    fn alternation(&mut self) -> Option<Node> {
+        let mut branches = vec![self.concatenation()?];
         while self.take("|") {
-            branches.push(self.sequence()?);
+            branches.push(self.concatenation()?);
         }
-        Some(Node::choice(branches))
+        Some(Node::alternation(branches))
     }
 
-    fn sequence(&mut self) -> Option<Node> {
+    fn concatenation(&mut self) -> Option<Node> {
         let mut nodes = Vec::new();
         while !matches!(self.rest, [] | [b'|' | b')', ..]) {
             let node = self.atom()?;
             nodes.push(if matches!(self.rest, [b'*' | b'+' | b'?' | b'{', ..]) {
-                Node::Repeat(node.into(), self.count()?)
+                Node::Repetition(node.into(), self.count()?)
             } else {
                 node
             });
         }
-        Some(Node::Sequence(nodes))
+        Some(Node::Concatenation(nodes))
     }
 
-    fn count(&mut self) -> Option<Count> {
+    fn count(&mut self) -> Option<Bounds> {
         let count = match self.rest.split_off_first()? {
-            b'*' => Count::ANY,
-            b'+' => Count::SOME,
-            b'?' => Count::MAYBE,
+            b'*' => Bounds::ANY,
+            b'+' => Bounds::SOME,
+            b'?' => Bounds::MAYBE,
             _ => {
                 let inside = self.rest.split_off(..self.rest.iter().position(|&byte| byte == b'}')?)?;
                 let inside = str::from_utf8(inside).ok().filter(|inside| !inside.contains('+') && self.take("}"))?;
-                let (least, most) = inside.split_once(',').unwrap_or((inside, inside));
-                Count {
-                    least: least.parse().ok()?,
-                    most: if most.is_empty() { None } else { Some(most.parse().ok()?) },
-                }
+                let (min, max) = inside.split_once(',').unwrap_or((inside, inside));
+                Bounds { min: min.parse().ok()?, max: if max.is_empty() { None } else { Some(max.parse().ok()?) } }
             }
         };
         // A lazy or possessive repeat matches in no more places than a greedy one.
@@ -79,7 +76,7 @@ impl Reader<'_> {
     fn atom(&mut self) -> Option<Node> {
         let looks_around = ["(?=", "(?!", "(?<=", "(?<!"].iter().any(|start| self.take(start));
         if looks_around || self.take("(?:") || self.take("(?>") || self.take("(") {
-            let inside = self.choice().filter(|_| self.take(")"))?;
+            let inside = self.alternation().filter(|_| self.take(")"))?;
             return Some(if looks_around { Node::EMPTY } else { inside });
         }
         if [r"\b", r"\B", r"\K"].iter().any(|escape| self.take(escape)) {
@@ -89,16 +86,16 @@ impl Reader<'_> {
             b'*' | b'+' | b'?' | b'{' => return None,
             _ if self.take("^") => Node::Look(Look::LineStart),
             _ if self.take("$") => {
-                if self.rules.line_end == LineEnd::Nul {
+                if self.semantics.line_end == LineEnd::Nul {
                     Node::EMPTY
                 } else {
                     Node::Look(Look::LineEnd)
                 }
             }
-            _ if self.take(".") => Node::Class(self.rules.all_but(&ClassUnicode::empty())),
+            _ if self.take(".") => Node::Class(self.semantics.all_but(&ClassUnicode::empty())),
             _ if self.take("[") => Node::Class(self.brackets()?),
             _ => Node::Class(match self.member()? {
-                Member::Character(c) => self.rules.with_cases(single(c)),
+                Member::Character(c) => self.semantics.with_cases(single(c)),
                 Member::Named(class) => self.with_all_others(class),
             }),
         })
@@ -106,25 +103,25 @@ impl Reader<'_> {
 
     /// The class with every character outside ASCII.
     fn with_all_others(&self, mut class: ClassUnicode) -> ClassUnicode {
-        class.union(&self.rules.all_but(&range('\0', '\x7f')));
+        class.union(&self.semantics.all_but(&range('\0', '\x7f')));
         class
     }
 
     fn member(&mut self) -> Option<Member> {
         if !self.take(r"\") {
-            let (c, length) = (!self.rest.is_empty()).then(|| self.rules.decode(self.rest))?;
+            let (c, length) = (!self.rest.is_empty()).then(|| self.semantics.decode(self.rest))?;
             self.rest = &self.rest[length..];
             return c.map(Member::Character);
         }
         let letter = *self.rest.split_off_first()?;
         let class = match letter.to_ascii_lowercase() {
             b'd' => range('0', '9'),
-            b'w' => self.rules.word(),
-            b's' => self.rules.space(),
+            b'w' => self.semantics.word(),
+            b's' => self.semantics.space(),
             _ if letter == b't' => return Some(Member::Character('\t')),
             _ => return (letter.is_ascii_punctuation() || letter == b' ').then_some(Member::Character(letter.into())),
         };
-        Some(Member::Named(ascii(if letter.is_ascii_uppercase() { self.rules.all_but(&class) } else { class })))
+        Some(Member::Named(ascii(if letter.is_ascii_uppercase() { self.semantics.all_but(&class) } else { class })))
     }
 
     fn brackets(&mut self) -> Option<ClassUnicode> {
@@ -144,9 +141,9 @@ impl Reader<'_> {
             });
         }
         Some(match (is_negated, has_named) {
-            (true, _) => self.rules.all_but(&ascii(class)),
-            (false, true) => self.with_all_others(self.rules.with_cases(class)),
-            (false, false) => self.rules.with_cases(class),
+            (true, _) => self.semantics.all_but(&ascii(class)),
+            (false, true) => self.with_all_others(self.semantics.with_cases(class)),
+            (false, false) => self.semantics.with_cases(class),
         })
     }
 }

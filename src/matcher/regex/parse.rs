@@ -2,9 +2,9 @@
 
 use regex_syntax::hir::ClassUnicode;
 
+use super::ast::{Bounds, Look, Node};
 use super::brackets;
-use super::classes::{Rules, single};
-use super::tree::{Count, Look, Node};
+use super::classes::{Semantics, single};
 use crate::matcher::Syntax;
 
 pub(super) const MAX_COUNT: u32 = 32_767;
@@ -14,22 +14,22 @@ const TOO_DEEP: &str = "the regular expression nests over the limit of 1,000 dee
 
 type Parsed<T> = Result<T, &'static str>;
 
-pub(super) fn parse(pattern: &[u8], syntax: Syntax, rules: Rules) -> Parsed<Node> {
-    let mut parser = Parser { rest: pattern, syntax, rules, depth: 0, groups: 0, closed: 0, stacked: 0 };
-    let node = parser.choice()?;
+pub(super) fn parse(pattern: &[u8], syntax: Syntax, semantics: Semantics) -> Parsed<Node> {
+    let mut parser = Parser { rest: pattern, syntax, semantics, depth: 0, groups: 0, closed: 0, stacked: 0 };
+    let node = parser.alternation()?;
     if parser.rest.is_empty() { Ok(node) } else { Err(r"Unmatched ) or \)") }
 }
 
 struct Parser<'a> {
     rest: &'a [u8],
     syntax: Syntax,
-    rules: Rules,
+    semantics: Semantics,
     /// How many groups are open, and how many have been opened.
     depth: usize,
     groups: u32,
     /// A bit for each group that can be referred to from here.
     closed: u16,
-    /// How many repeats apply to another repeat.
+    /// How many repetitions apply to another repeat.
     stacked: usize,
 }
 
@@ -49,22 +49,22 @@ impl<'a> Parser<'a> {
         self.rest.is_empty() || self.after(b'|').is_some() || may_close && self.after(b')').is_some()
     }
 
-    fn choice(&mut self) -> Parsed<Node> {
+    fn alternation(&mut self) -> Parsed<Node> {
         let (before, mut after, mut branches) = (self.closed, 0, Vec::new());
         loop {
-            branches.push(self.sequence()?);
+            branches.push(self.concatenation()?);
             after |= std::mem::replace(&mut self.closed, before);
             if !self.take(b'|') {
                 self.closed = after;
-                return Ok(Node::choice(branches));
+                return Ok(Node::alternation(branches));
             }
         }
     }
 
-    fn sequence(&mut self) -> Parsed<Node> {
+    fn concatenation(&mut self) -> Parsed<Node> {
         let (mut nodes, mut has_operand) = (Vec::new(), self.syntax == Syntax::Extended);
         while !self.ends_branch() {
-            // In the basic syntax, a repeat that has nothing to repeat is a letter.
+            // In the basic syntax, a repetition that has nothing to repeat is a letter.
             if has_operand && let Some(count) = self.count()? {
                 let node = nodes.pop().unwrap_or(Node::EMPTY);
                 nodes.push(self.repeat(node, count)?);
@@ -74,37 +74,37 @@ impl<'a> Parser<'a> {
                 nodes.push(node);
             }
         }
-        Ok(if nodes.len() == 1 { nodes.remove(0) } else { Node::Sequence(nodes) })
+        Ok(if nodes.len() == 1 { nodes.remove(0) } else { Node::Concatenation(nodes) })
     }
 
-    fn repeat(&mut self, node: Node, count: Count) -> Parsed<Node> {
-        let is_simple = |count| [Count::ANY, Count::SOME, Count::MAYBE].contains(&count);
+    fn repeat(&mut self, node: Node, count: Bounds) -> Parsed<Node> {
+        let is_simple = |count| [Bounds::ANY, Bounds::SOME, Bounds::MAYBE].contains(&count);
         match node {
-            Node::Repeat(node, inner) if is_simple(inner) && is_simple(count) => {
-                Ok(Node::Repeat(node, if inner == count { count } else { Count::ANY }))
+            Node::Repetition(node, inner) if is_simple(inner) && is_simple(count) => {
+                Ok(Node::Repetition(node, if inner == count { count } else { Bounds::ANY }))
             }
-            Node::Repeat(..) if self.stacked == MAX_DEPTH => Err(TOO_DEEP),
+            Node::Repetition(..) if self.stacked == MAX_DEPTH => Err(TOO_DEEP),
             node => {
-                self.stacked += usize::from(matches!(node, Node::Repeat(..)));
-                Ok(Node::Repeat(node.into(), count))
+                self.stacked += usize::from(matches!(node, Node::Repetition(..)));
+                Ok(Node::Repetition(node.into(), count))
             }
         }
     }
 
-    fn count(&mut self) -> Parsed<Option<Count>> {
+    fn count(&mut self) -> Parsed<Option<Bounds>> {
         if let Some(rest) = self.rest.strip_prefix(b"*") {
             self.rest = rest;
-            Ok(Some(Count::ANY))
+            Ok(Some(Bounds::ANY))
         } else if self.take(b'+') {
-            Ok(Some(Count::SOME))
+            Ok(Some(Bounds::SOME))
         } else if self.take(b'?') {
-            Ok(Some(Count::MAYBE))
+            Ok(Some(Bounds::MAYBE))
         } else {
             self.after(b'{').map_or(Ok(None), |inside| self.interval(inside))
         }
     }
 
-    fn interval(&mut self, inside: &'a [u8]) -> Parsed<Option<Count>> {
+    fn interval(&mut self, inside: &'a [u8]) -> Parsed<Option<Bounds>> {
         const BAD_COUNT: &str = r"Invalid content of \{\}";
         let closing: &[u8] = if self.syntax == Syntax::Basic { br"\}" } else { b"}" };
         let (numbers, rest) =
@@ -120,13 +120,13 @@ impl<'a> Parser<'a> {
             let value = digits.iter().fold(0, |value, digit| (10 * value + u32::from(digit - b'0')).min(MAX_COUNT + 1));
             (!digits.is_empty()).then_some(value)
         };
-        let (least, most) = match numbers.split(|&byte| byte == b',').map(number).collect::<Vec<_>>()[..] {
+        let (min, max) = match numbers.split(|&byte| byte == b',').map(number).collect::<Vec<_>>()[..] {
             [Some(count)] => (count, Some(count)),
-            [least, most] if most.is_none() || least <= most => (least.unwrap_or(0), most),
+            [min, max] if max.is_none() || min <= max => (min.unwrap_or(0), max),
             _ => return Err(BAD_COUNT),
         };
         self.rest = rest;
-        if most.unwrap_or(least) > MAX_COUNT { Err(TOO_BIG) } else { Ok(Some(Count { least, most })) }
+        if max.unwrap_or(min) > MAX_COUNT { Err(TOO_BIG) } else { Ok(Some(Bounds { min, max })) }
     }
 
     fn atom(&mut self, is_first: bool) -> Parsed<Node> {
@@ -138,8 +138,8 @@ impl<'a> Parser<'a> {
         Ok(match whole[0] {
             b'^' if is_extended || is_first => Node::Look(Look::LineStart),
             b'$' if is_extended || self.ends_branch() => Node::Look(Look::LineEnd),
-            b'.' => Node::Class(self.rules.all_but(&ClassUnicode::empty())),
-            b'[' => Node::Class(brackets::parse(&mut self.rest, self.rules)?),
+            b'.' => Node::Class(self.semantics.all_but(&ClassUnicode::empty())),
+            b'[' => Node::Class(brackets::parse(&mut self.rest, self.semantics)?),
             b'\\' => self.escape()?,
             _ => self.letter(whole),
         })
@@ -150,14 +150,14 @@ impl<'a> Parser<'a> {
             return Err(TOO_DEEP);
         }
         (self.depth, self.groups) = (self.depth + 1, self.groups + 1);
-        let (number, node) = (self.groups, self.choice()?);
+        let (number, node) = (self.groups, self.alternation()?);
         self.depth -= 1;
         self.closed |= 1_u16.unbounded_shl(number);
         if self.take(b')') { Ok(Node::Group(node.into())) } else { Err(r"Unmatched ( or \(") }
     }
 
     fn escape(&mut self) -> Parsed<Node> {
-        let (whole, rules) = (self.rest, self.rules);
+        let (whole, semantics) = (self.rest, self.semantics);
         Ok(match *self.rest.split_off_first().ok_or("Trailing backslash")? {
             digit @ b'1'..=b'9' if self.closed >> (digit - b'0') & 1 == 1 => {
                 Node::BackReference(u32::from(digit - b'0'))
@@ -167,12 +167,12 @@ impl<'a> Parser<'a> {
             b'\'' => Node::Look(Look::LineEnd),
             b'<' => Node::Look(Look::WordStart),
             b'>' => Node::Look(Look::WordEnd),
-            b'b' => Node::Look(Look::WordEdge),
-            b'B' => Node::Look(Look::NoWordEdge),
-            b'w' => Node::Class(rules.word()),
-            b'W' => Node::Class(rules.all_but(&rules.word())),
-            b's' => Node::Class(rules.space()),
-            b'S' => Node::Class(rules.all_but(&rules.space())),
+            b'b' => Node::Look(Look::WordBoundary),
+            b'B' => Node::Look(Look::NotWordBoundary),
+            b'w' => Node::Class(semantics.word()),
+            b'W' => Node::Class(semantics.all_but(&semantics.word())),
+            b's' => Node::Class(semantics.space()),
+            b'S' => Node::Class(semantics.all_but(&semantics.space())),
             _ => self.letter(whole),
         })
     }
@@ -180,12 +180,12 @@ impl<'a> Parser<'a> {
     /// Takes the character that `bytes` start with for itself.
     fn letter(&mut self, bytes: &'a [u8]) -> Node {
         #[cfg(feature = "cli")]
-        if let Some((node, length)) = super::accents::letter(bytes, self.rules) {
+        if let Some((node, length)) = super::accents::letter(bytes, self.semantics) {
             self.rest = &bytes[length..];
             return node;
         }
-        let (c, length) = self.rules.decode(bytes);
+        let (c, length) = self.semantics.decode(bytes);
         self.rest = &bytes[length..];
-        c.map_or(Node::Stray(bytes[0]), |c| Node::Class(self.rules.with_cases(single(c))))
+        c.map_or(Node::InvalidByte(bytes[0]), |c| Node::Class(self.semantics.with_cases(single(c))))
     }
 }

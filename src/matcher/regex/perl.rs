@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use bstr::ByteSlice;
 use pcre2_sys::*;
 
-use super::classes::Rules;
-use super::judge::{Judge, Judged};
+use super::classes::Semantics;
+use super::verifier::{Verified, Verifier};
 use crate::matcher::{Boundary, Case, Characters, Hit, LineEnd, NeedleId};
 use crate::sys::pcre2::{Code, CompileError, MatchError, Options};
 
@@ -23,15 +23,15 @@ pub(super) struct Perl {
     id: NeedleId,
 }
 
-fn options(rules: Rules, boundary: Boundary) -> Options {
+fn options(semantics: Semantics, boundary: Boundary) -> Options {
     let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
     Options {
         // A pattern that starts with `.*` would be tried at the start of the line only, and `.` stops at a byte that
         // is not UTF-8.
         flags: PCRE2_NO_DOTSTAR_ANCHOR
-            | flag(rules.case != Case::Exact, PCRE2_CASELESS)
-            | flag(rules.characters == Characters::Utf8, PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF)
-            | flag(rules.line_end == LineEnd::Nul, PCRE2_DOLLAR_ENDONLY),
+            | flag(semantics.case != Case::Exact, PCRE2_CASELESS)
+            | flag(semantics.characters == Characters::Utf8, PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF)
+            | flag(semantics.line_end == LineEnd::Nul, PCRE2_DOLLAR_ENDONLY),
         extra_flags: PCRE2_EXTRA_ASCII_BSD
             | PCRE2_EXTRA_ASCII_DIGIT
             | flag(boundary == Boundary::Line, PCRE2_EXTRA_MATCH_LINE),
@@ -72,9 +72,9 @@ fn with_caseless_posix_classes(mut pattern: Vec<u8>, options: Options) -> Vec<u8
 }
 
 impl Perl {
-    pub fn new(pattern: &[u8], id: NeedleId, rules: Rules, boundary: Boundary) -> Result<Self, String> {
-        let options = options(rules, boundary);
-        let is_unicode = rules.characters == Characters::Utf8;
+    pub fn new(pattern: &[u8], id: NeedleId, semantics: Semantics, boundary: Boundary) -> Result<Self, String> {
+        let options = options(semantics, boundary);
+        let is_unicode = semantics.characters == Characters::Utf8;
         if is_unicode && !pattern.is_utf8() {
             return Err("a Perl pattern must be UTF-8, unless --no-unicode is given".into());
         }
@@ -85,12 +85,12 @@ impl Perl {
             pattern = as_whole_word(&pattern, options);
             Code::new(&pattern, options).map_err(|error| error.message())?;
         }
-        let code_for_crlf = (rules.line_end == LineEnd::Text).then(OnceLock::new);
+        let code_for_crlf = (semantics.line_end == LineEnd::Text).then(OnceLock::new);
         Ok(Self { pattern, options, code: OnceLock::new(), code_for_crlf, id })
     }
 
     #[inline]
-    fn code_for(&self, line: &[u8]) -> Judged<&Code> {
+    fn code_for(&self, line: &[u8]) -> Verified<&Code> {
         let compile = |options| Code::new(&self.pattern, options).map(Code::with_jit);
         let code = match &self.code_for_crlf {
             // With CR for the newline, `$` matches before the last one, and `.` needs telling that it matches one.
@@ -103,12 +103,12 @@ impl Perl {
     }
 }
 
-impl Judge for Perl {
-    fn selects(&self, line: &[u8]) -> Judged<bool> {
+impl Verifier for Perl {
+    fn selects(&self, line: &[u8]) -> Verified<bool> {
         Ok(self.code_for(line)?.find(line, 0, |_| ()).map_err(MatchError::message)?.is_some())
     }
 
-    fn find(&self, line: &[u8], from: usize) -> Judged<Option<Hit>> {
+    fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
         let found = self.code_for(line)?.find(line, from, |groups| groups.iter().next().flatten());
         // With `\K` in a look-around, a match may start before `from`, or after its own end.
         Ok(found.map_err(MatchError::message)?.flatten().map(|found| {

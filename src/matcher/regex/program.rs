@@ -3,17 +3,17 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::classes::Rules;
+use super::ast::Node;
+use super::bit_streams::{Detail, LineStream, Text, narrow};
+use super::classes::Semantics;
 use super::formulas::Formulas;
-use super::narrow::{Detail, Text, Verdicts, narrow};
-use super::tree::Node;
 use crate::matcher::{Characters, Query};
 use crate::simd::{StreamId, Streams, Width};
 
-/// Judging this many lines of a window takes about as long as testing the edges of all its words.
+/// Verifying this many lines of a window takes about as long as testing the edges of all its words.
 const FEW_LINES: u64 = 3;
 
-pub(super) struct Program {
+pub(super) struct StreamProgram {
     formulas: Formulas,
     /// Tried first, if the pattern looks at words.
     rough: Option<Steps>,
@@ -28,35 +28,38 @@ pub(super) struct Program {
 /// For windows in which every character is one byte, and for any other.
 #[derive(Clone, Copy)]
 struct Steps {
-    narrow: Verdicts,
-    any: Verdicts,
+    narrow: LineStream,
+    any: LineStream,
 }
 
-impl Program {
+impl StreamProgram {
     pub fn new(tree: &Node, query: &Query) -> Self {
-        let (rules, mut formulas) = (Rules::of(query), Formulas::new(query.terminator(), query.width));
+        let (semantics, mut formulas) = (Semantics::of(query), Formulas::new(query.terminator(), query.width));
         let mut steps = |detail| {
-            let mut verdicts = |text| {
-                let verdicts = narrow(tree, rules, text, detail, &mut formulas);
+            let mut line_stream = |text| {
+                let line_stream = narrow(tree, semantics, text, detail, &mut formulas);
                 // Of a Perl pattern, the tree is only an outline.
-                Verdicts { is_exact: verdicts.is_exact && !query.is_perl(), ..verdicts }
+                LineStream { is_exact: line_stream.is_exact && !query.is_perl(), ..line_stream }
             };
-            let narrow = verdicts(Text::Narrow);
-            Steps { narrow, any: if rules.characters == Characters::Utf8 { verdicts(Text::Any) } else { narrow } }
+            let narrow = line_stream(Text::Narrow);
+            Steps {
+                narrow,
+                any: if semantics.characters == Characters::Utf8 { line_stream(Text::Any) } else { narrow },
+            }
         };
-        let (full, rough) = (steps(Detail::Full), tree.looks_at_words().then(|| steps(Detail::Rough)));
+        let (full, rough) = (steps(Detail::Full), tree.has_word_assertion().then(|| steps(Detail::Rough)));
         let (line_ends, not_ascii) = (formulas.line_ends(), formulas.class((0x80..=0xff).collect()));
         let cost = formulas.cost(rough.unwrap_or(full).narrow.stream);
         Self { formulas, rough, full, line_ends, not_ascii, width: query.width, cost }
     }
 
     /// Works out which lines of a window pass, and gives that stream and the one of line ends. `None` if no line does.
-    pub fn run(&self, streams: &mut Streams, text: &[u8], window: Range<usize>) -> Option<(Verdicts, StreamId)> {
+    pub fn run(&self, streams: &mut Streams, text: &[u8], window: Range<usize>) -> Option<(LineStream, StreamId)> {
         streams.move_to(window, &self.formulas.list);
         let passed = |streams: &mut Streams, Steps { narrow, any }| {
             let mut has_marks = |id| streams.work_out(self.width, &self.formulas.list, text, id);
-            let verdicts = if any == narrow || has_marks(self.not_ascii) { any } else { narrow };
-            (has_marks(verdicts.stream) && has_marks(self.line_ends)).then_some(verdicts)
+            let line_stream = if any == narrow || has_marks(self.not_ascii) { any } else { narrow };
+            (has_marks(line_stream.stream) && has_marks(self.line_ends)).then_some(line_stream)
         };
         let first = passed(streams, self.rough.unwrap_or(self.full))?;
         let is_enough = self.rough.is_none() || streams.count(self.width, first.stream) <= FEW_LINES;
@@ -66,11 +69,11 @@ impl Program {
     pub fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
         let Steps { narrow, any } = self.full;
         let texts = [("", narrow), (" where the text is not ASCII", any)];
-        for (text, verdicts) in texts.into_iter().take(if narrow == any { 1 } else { 2 }) {
+        for (text, line_stream) in texts.into_iter().take(if narrow == any { 1 } else { 2 }) {
             writeln!(out, "narrowing steps{text} ({}):", self.width.name())?;
-            self.formulas.explain(verdicts.stream, out)?;
-            let odds = if verdicts.is_exact { "match" } else { "may match, and are then judged" };
-            writeln!(out, "  s{} marks the lines that {odds}", verdicts.stream.0)?;
+            self.formulas.explain(line_stream.stream, out)?;
+            let certainty = if line_stream.is_exact { "match" } else { "may match, and are then judged" };
+            writeln!(out, "  s{} marks the lines that {certainty}", line_stream.stream.0)?;
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! The filters and judges against a plain reading of the tree, on seeded random patterns.
+//! The prefilters and verifiers against a plain reading of the tree, on seeded random patterns.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -6,8 +6,8 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use fastrand::Rng;
 
-use super::classes::{Rules, holds};
-use super::tree::{Look, Node};
+use super::ast::{Look, Node};
+use super::classes::{Semantics, holds};
 use super::{Regex, patterns};
 use crate::matcher::edges::is_word;
 use crate::matcher::*;
@@ -42,13 +42,13 @@ fn text(rng: &mut Rng) -> Vec<u8> {
 }
 
 struct Model<'a> {
-    rules: Rules,
+    semantics: Semantics,
     line: &'a [u8],
 }
 
 impl Model<'_> {
     fn holds(&self, look: Look, at: usize) -> bool {
-        let (before, after) = match self.rules.characters {
+        let (before, after) = match self.semantics.characters {
             Characters::Utf8 => (bstr::decode_last_utf8(&self.line[..at]).0, bstr::decode_utf8(&self.line[at..]).0),
             Characters::Bytes => {
                 let letter = |at: usize| self.line.get(at).filter(|byte| byte.is_ascii()).map(|&byte| char::from(byte));
@@ -58,18 +58,20 @@ impl Model<'_> {
         let (before, after) = (is_word(before), is_word(after));
         match look {
             Look::LineStart => at == 0,
-            Look::LineEnd => at == self.line.len() || self.rules.line_end == LineEnd::Text && &self.line[at..] == b"\r",
+            Look::LineEnd => {
+                at == self.line.len() || self.semantics.line_end == LineEnd::Text && &self.line[at..] == b"\r"
+            }
             Look::WordStart => !before && after,
             Look::WordEnd => before && !after,
-            Look::WordEdge => before != after,
-            Look::NoWordEdge => before == after,
+            Look::WordBoundary => before != after,
+            Look::NotWordBoundary => before == after,
             Look::NoWordBefore => !before,
             Look::NoWordAfter => !after,
         }
     }
 
     fn ends(&self, node: &Node, starts: BTreeSet<usize>) -> BTreeSet<usize> {
-        let next = |at: usize| (at < self.line.len()).then(|| self.rules.decode(&self.line[at..]));
+        let next = |at: usize| (at < self.line.len()).then(|| self.semantics.decode(&self.line[at..]));
         match node {
             Node::Class(class) => {
                 let step =
@@ -77,11 +79,11 @@ impl Model<'_> {
                 starts.into_iter().filter_map(step).collect()
             }
             Node::Look(look) => starts.into_iter().filter(|&at| self.holds(*look, at)).collect(),
-            Node::Choice(nodes) => nodes.iter().flat_map(|node| self.ends(node, starts.clone())).collect(),
-            Node::Repeat(node, count) => {
-                let mut fresh = (0..count.least).fold(starts, |starts, _| self.ends(node, starts));
-                let (mut all, mut copies) = (fresh.clone(), count.least);
-                while !fresh.is_empty() && Some(copies) != count.most {
+            Node::Alternation(nodes) => nodes.iter().flat_map(|node| self.ends(node, starts.clone())).collect(),
+            Node::Repetition(node, count) => {
+                let mut fresh = (0..count.min).fold(starts, |starts, _| self.ends(node, starts));
+                let (mut all, mut copies) = (fresh.clone(), count.min);
+                while !fresh.is_empty() && Some(copies) != count.max {
                     (fresh, copies) = (&self.ends(node, fresh) - &all, copies + 1);
                     all.extend(&fresh);
                 }
@@ -97,7 +99,7 @@ impl Model<'_> {
         while at <= self.line.len() {
             let end = self.ends(tree, [at].into()).pop_last();
             found.extend(end.map(|end| at..end));
-            let step = if at < self.line.len() { self.rules.decode(&self.line[at..]).1 } else { 1 };
+            let step = if at < self.line.len() { self.semantics.decode(&self.line[at..]).1 } else { 1 };
             at = end.unwrap_or(0).max(at + step);
         }
         found
@@ -108,10 +110,10 @@ impl Model<'_> {
 type Answer = (u64, Vec<usize>, Vec<Range<usize>>);
 
 fn expected(query: &Query, text: &[u8]) -> Answer {
-    let tree = Node::Choice(patterns::trees(query, &Vec::from_iter(query.needles.ids())));
+    let tree = Node::Alternation(patterns::trees(query, &Vec::from_iter(query.needles.ids())));
     let (mut ends, mut matches, mut start) = (Vec::new(), Vec::new(), 0);
     for line in text.lines_with_terminator().map(|line| line.strip_suffix(b"\n").unwrap_or(line)) {
-        let found = Model { rules: Rules::of(query), line }.matches(&tree);
+        let found = Model { semantics: Semantics::of(query), line }.matches(&tree);
         ends.extend((!found.is_empty()).then_some(start + line.len()));
         matches.extend(found.into_iter().filter(|one| !one.is_empty()).map(|one| start + one.start..start + one.end));
         start += line.len() + 1;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::classes::{Rules, members};
-use super::tree::{Count, Node};
+use super::ast::{Bounds, Node};
+use super::classes::{Semantics, members};
 use crate::Error;
 use crate::matcher::exact::Exact;
 use crate::matcher::{Algorithm, Needles, Query, Strings};
@@ -18,48 +18,52 @@ const MAX_LENGTH: usize = 256;
 pub(super) type List = Vec<Vec<u8>>;
 
 /// What is known of a node's matches.
-enum Known {
+enum Literals {
     /// They are just these.
     Exactly(List),
     /// They hold all of this.
-    Holding(Vec<Strings>),
+    Containing(Vec<Strings>),
 }
 
-impl Known {
+impl Literals {
     fn requirements(self) -> Vec<Strings> {
         match self {
             Self::Exactly(list) if list.is_empty() || list.iter().any(Vec::is_empty) => Vec::new(),
             Self::Exactly(list) => Needles::from_list(list).map(Arc::new).map(Strings::OneOf).into_iter().collect(),
-            Self::Holding(all) => all,
+            Self::Containing(all) => all,
         }
     }
 }
 
 /// `None` if any line may match.
-pub(super) fn required(node: &Node, rules: Rules) -> Option<Strings> {
-    all_of(know(node, rules).requirements())
+pub(super) fn required(node: &Node, semantics: Semantics) -> Option<Strings> {
+    all_of(know(node, semantics).requirements())
 }
 
 fn all_of(mut parts: Vec<Strings>) -> Option<Strings> {
     if parts.len() > 1 { Some(Strings::All(parts)) } else { parts.pop() }
 }
 
-fn know(node: &Node, rules: Rules) -> Known {
+fn know(node: &Node, semantics: Semantics) -> Literals {
     match node {
         Node::Class(class) if members(class).nth(4 * MAX_MEMBERS).is_none() => {
-            let list = distinct(members(class).map(|c| rules.encode(rules.case.fold(c))).collect());
-            if list.len() <= MAX_MEMBERS { Known::Exactly(list) } else { Known::Holding(Vec::new()) }
+            let list = distinct(members(class).map(|c| semantics.encode(semantics.case.fold(c))).collect());
+            if list.len() <= MAX_MEMBERS { Literals::Exactly(list) } else { Literals::Containing(Vec::new()) }
         }
-        Node::Look(_) => Known::Exactly(vec![Vec::new()]),
-        Node::Group(node) => know(node, rules),
-        Node::Choice(nodes) => either(nodes.iter().map(|node| know(node, rules)).collect()),
-        Node::Repeat(node, Count::MAYBE) => either(vec![know(node, rules), Known::Exactly(vec![Vec::new()])]),
-        Node::Sequence(_) | Node::Repeat(..) => {
-            let mut speller = Speller { rules, done: Vec::new(), run: vec![Vec::new()], is_whole: true };
-            speller.add(node);
-            speller.finish()
+        Node::Look(_) => Literals::Exactly(vec![Vec::new()]),
+        Node::Group(node) => know(node, semantics),
+        Node::Alternation(nodes) => either(nodes.iter().map(|node| know(node, semantics)).collect()),
+        Node::Repetition(node, Bounds::MAYBE) => {
+            either(vec![know(node, semantics), Literals::Exactly(vec![Vec::new()])])
         }
-        Node::Class(_) | Node::Stray(_) | Node::BackReference(_) | Node::Unknown => Known::Holding(Vec::new()),
+        Node::Concatenation(_) | Node::Repetition(..) => {
+            let mut extractor = LiteralExtractor { semantics, done: Vec::new(), run: vec![Vec::new()], is_whole: true };
+            extractor.add(node);
+            extractor.finish()
+        }
+        Node::Class(_) | Node::InvalidByte(_) | Node::BackReference(_) | Node::Unknown => {
+            Literals::Containing(Vec::new())
+        }
     }
 }
 
@@ -69,52 +73,52 @@ pub(super) fn distinct(mut list: List) -> List {
     list
 }
 
-fn either(branches: Vec<Known>) -> Known {
-    let lists = branches.iter().map(|branch| if let Known::Exactly(list) = branch { Some(&list[..]) } else { None });
+fn either(branches: Vec<Literals>) -> Literals {
+    let lists = branches.iter().map(|branch| if let Literals::Exactly(list) = branch { Some(&list[..]) } else { None });
     if let Some(lists) = lists.collect::<Option<Vec<_>>>() {
-        return Known::Exactly(distinct(lists.concat()));
+        return Literals::Exactly(distinct(lists.concat()));
     }
     let each: Option<_> = branches.into_iter().map(|branch| all_of(branch.requirements())).collect();
-    Known::Holding(each.map(Strings::Any).into_iter().collect())
+    Literals::Containing(each.map(Strings::Any).into_iter().collect())
 }
 
 /// Spells a sequence out, in runs that end wherever too much is possible.
-struct Speller {
-    rules: Rules,
+struct LiteralExtractor {
+    semantics: Semantics,
     done: Vec<Strings>,
     run: List,
     is_whole: bool,
 }
 
-impl Speller {
+impl LiteralExtractor {
     fn add(&mut self, node: &Node) {
         match node {
-            Node::Sequence(nodes) => nodes.iter().for_each(|node| self.add(node)),
+            Node::Concatenation(nodes) => nodes.iter().for_each(|node| self.add(node)),
             Node::Group(node) => self.add(node),
-            Node::Repeat(node, count) if *count != Count::MAYBE => self.repeat(node, *count),
-            _ => self.append(know(node, self.rules)),
+            Node::Repetition(node, count) if *count != Bounds::MAYBE => self.repeat(node, *count),
+            _ => self.append(know(node, self.semantics)),
         }
     }
 
     /// The copies that must be there follow what comes before, and also lead what comes after.
-    fn repeat(&mut self, node: &Node, Count { least, most }: Count) {
-        match (least > 0).then(|| know(node, self.rules)) {
-            Some(Known::Exactly(list)) => {
-                let copies = (least as usize).min(if list.len() == 1 { MAX_LENGTH } else { 1 });
-                (0..copies).for_each(|_| self.append(Known::Exactly(list.clone())));
-                if most != Some(copies as u32) {
+    fn repeat(&mut self, node: &Node, Bounds { min, max }: Bounds) {
+        match (min > 0).then(|| know(node, self.semantics)) {
+            Some(Literals::Exactly(list)) => {
+                let copies = (min as usize).min(if list.len() == 1 { MAX_LENGTH } else { 1 });
+                (0..copies).for_each(|_| self.append(Literals::Exactly(list.clone())));
+                if max != Some(copies as u32) {
                     self.end_run();
-                    (0..copies).for_each(|_| self.append(Known::Exactly(list.clone())));
+                    (0..copies).for_each(|_| self.append(Literals::Exactly(list.clone())));
                 }
             }
-            known => self.append(known.unwrap_or(Known::Holding(Vec::new()))),
+            known => self.append(known.unwrap_or(Literals::Containing(Vec::new()))),
         }
     }
 
-    fn append(&mut self, known: Known) {
+    fn append(&mut self, known: Literals) {
         let longest = |list: &List| list.iter().map(Vec::len).max().unwrap_or(0);
         match known {
-            Known::Exactly(list) => {
+            Literals::Exactly(list) => {
                 let is_many = self.run.len() * list.len() > MAX_SPELLINGS.max(self.run.len()).max(list.len());
                 if is_many || longest(&self.run) + longest(&list) > MAX_LENGTH {
                     self.end_run();
@@ -122,7 +126,7 @@ impl Speller {
                 self.run =
                     self.run.iter().flat_map(|start| list.iter().map(move |end| [&start[..], end].concat())).collect();
             }
-            Known::Holding(parts) => {
+            Literals::Containing(parts) => {
                 self.end_run();
                 self.done.extend(parts);
             }
@@ -130,16 +134,17 @@ impl Speller {
     }
 
     fn end_run(&mut self) {
-        self.done.extend(Known::Exactly(distinct(std::mem::replace(&mut self.run, vec![Vec::new()]))).requirements());
+        self.done
+            .extend(Literals::Exactly(distinct(std::mem::replace(&mut self.run, vec![Vec::new()]))).requirements());
         self.is_whole = false;
     }
 
-    fn finish(mut self) -> Known {
+    fn finish(mut self) -> Literals {
         if self.is_whole {
-            return Known::Exactly(distinct(self.run));
+            return Literals::Exactly(distinct(self.run));
         }
         self.end_run();
-        Known::Holding(self.done)
+        Literals::Containing(self.done)
     }
 }
 

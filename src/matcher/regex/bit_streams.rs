@@ -6,9 +6,9 @@
 use regex_syntax::hir::ClassUnicode;
 use regex_syntax::utf8::Utf8Sequences;
 
-use super::classes::{Rules, members};
+use super::ast::{Bounds, Look, Node};
+use super::classes::{Semantics, members};
 use super::formulas::{EVERYWHERE, Formulas, NOWHERE};
-use super::tree::{Count, Look, Node};
 use crate::matcher::edges::ascii_word_bytes;
 use crate::matcher::{Characters, LineEnd};
 use crate::simd::{ByteSet, Formula, StreamId};
@@ -17,7 +17,7 @@ use crate::simd::{ByteSet, Formula, StreamId};
 const MAX_FORMULAS: usize = 400;
 /// A class whose UTF-8 has more forms than this is told by its first bytes alone.
 const MAX_FORMS: usize = 4;
-/// A repeat that cannot double is spelled out this many times at most.
+/// A repetition that cannot double is spelled out this many times at most.
 const MAX_COPIES: u32 = 32;
 
 /// What a window may hold.
@@ -37,19 +37,25 @@ pub(super) enum Detail {
 
 /// The stream that marks the end of each line that may match.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Verdicts {
+pub(super) struct LineStream {
     pub stream: StreamId,
     /// Whether each of those lines does.
     pub is_exact: bool,
 }
 
-pub(super) fn narrow(node: &Node, rules: Rules, text: Text, detail: Detail, formulas: &mut Formulas) -> Verdicts {
+pub(super) fn narrow(
+    node: &Node,
+    semantics: Semantics,
+    text: Text,
+    detail: Detail,
+    formulas: &mut Formulas,
+) -> LineStream {
     let room = formulas.list.len() + MAX_FORMULAS;
-    let mut narrower = Narrower { formulas, rules, text, detail, room, is_exact: true };
-    let marks = narrower.node(node, EVERYWHERE, Place::Last);
-    let marks = narrower.run_on(marks, ByteSet::default().complement());
-    let ends = narrower.formulas.line_ends();
-    Verdicts { stream: narrower.formulas.and(marks, ends), is_exact: narrower.is_exact }
+    let mut compiler = StreamCompiler { formulas, semantics, text, detail, room, is_exact: true };
+    let marks = compiler.node(node, EVERYWHERE, Place::Last);
+    let marks = compiler.run_on(marks, ByteSet::default().complement());
+    let ends = compiler.formulas.line_ends();
+    LineStream { stream: compiler.formulas.and(marks, ends), is_exact: compiler.is_exact }
 }
 
 /// Whether more of the pattern follows. If not, one way to match is as good as all.
@@ -59,9 +65,9 @@ enum Place {
     Last,
 }
 
-struct Narrower<'a> {
+struct StreamCompiler<'a> {
     formulas: &'a mut Formulas,
-    rules: Rules,
+    semantics: Semantics,
     text: Text,
     detail: Detail,
     room: usize,
@@ -72,10 +78,10 @@ fn continuations() -> ByteSet {
     (0x80..=0xbf).collect()
 }
 
-impl Narrower<'_> {
+impl StreamCompiler<'_> {
     /// The members of a class that are one byte.
     fn short(&self, class: &ClassUnicode) -> ByteSet {
-        let is_short = |c: &char| c.is_ascii() || self.rules.characters == Characters::Bytes;
+        let is_short = |c: &char| c.is_ascii() || self.semantics.characters == Characters::Bytes;
         members(class).take_while(is_short).map(|c| c as u8).collect()
     }
 
@@ -94,7 +100,7 @@ impl Narrower<'_> {
                 Node::Class(class) => {
                     self.long(class).into_iter().flatten().fold(all.union(self.short(class)), ByteSet::union)
                 }
-                Node::Stray(byte) => all.union([*byte].into_iter().collect()),
+                Node::InvalidByte(byte) => all.union([*byte].into_iter().collect()),
                 Node::BackReference(_) | Node::Unknown => ByteSet::default().complement(),
                 _ => all,
             }
@@ -107,7 +113,7 @@ impl Narrower<'_> {
         match node {
             Node::Class(class) if self.text == Text::Narrow || class.is_ascii() => Some(self.short(class)),
             Node::Group(node) => self.one_byte(node),
-            Node::Choice(nodes) => {
+            Node::Alternation(nodes) => {
                 nodes.iter().try_fold(ByteSet::default(), |all, node| Some(all.union(self.one_byte(node)?)))
             }
             _ => None,
@@ -121,7 +127,7 @@ impl Narrower<'_> {
                 if let [range] = class.ranges()
                     && range.len() == 1 =>
             {
-                Some(self.rules.encode(range.start()))
+                Some(self.semantics.encode(range.start()))
             }
 
             _ => None,
@@ -130,7 +136,9 @@ impl Narrower<'_> {
 
     fn class_of(&mut self, mut set: ByteSet) -> StreamId {
         // Bytes that are not in the text may as well be members, if the set is then everything.
-        if self.text == Text::Narrow && self.rules.characters == Characters::Utf8 && (0..0x80).all(|byte| set.has(byte))
+        if self.text == Text::Narrow
+            && self.semantics.characters == Characters::Utf8
+            && (0..0x80).all(|byte| set.has(byte))
         {
             set = ByteSet::default().complement();
         }
@@ -159,12 +167,12 @@ impl Narrower<'_> {
         }
         match node {
             Node::Class(class) => self.character(class, marks),
-            Node::Stray(byte) => {
-                // Its judge takes the text for bytes, and the streams do not.
+            Node::InvalidByte(byte) => {
+                // Its verifier takes the text for bytes, and the streams do not.
                 self.is_exact = false;
                 self.formulas.literal(marks, &[*byte])
             }
-            Node::Look(_) if self.detail == Detail::Rough && node.looks_at_words() => {
+            Node::Look(_) if self.detail == Detail::Rough && node.has_word_assertion() => {
                 self.is_exact = false;
                 marks
             }
@@ -172,8 +180,8 @@ impl Narrower<'_> {
                 let places = self.look(*look);
                 self.formulas.and(marks, places)
             }
-            Node::Sequence(nodes) => self.sequence(nodes, marks, place),
-            Node::Choice(nodes) => {
+            Node::Concatenation(nodes) => self.concatenation(nodes, marks, place),
+            Node::Alternation(nodes) => {
                 let mut all = NOWHERE;
                 for branch in nodes {
                     if self.is_full() {
@@ -185,16 +193,16 @@ impl Narrower<'_> {
                 all
             }
             // At either end of a pattern, further copies select no further line.
-            Node::Repeat(node, Count { least, .. }) if marks == EVERYWHERE || place == Place::Last => {
-                self.repeat(node, Count { least: *least, most: Some(*least) }, marks)
+            Node::Repetition(node, Bounds { min, .. }) if marks == EVERYWHERE || place == Place::Last => {
+                self.repeat(node, Bounds { min: *min, max: Some(*min) }, marks)
             }
-            Node::Repeat(node, count) => self.repeat(node, *count, marks),
+            Node::Repetition(node, count) => self.repeat(node, *count, marks),
             Node::Group(node) => self.node(node, marks, place),
             Node::BackReference(_) | Node::Unknown => self.widen(node, marks),
         }
     }
 
-    fn sequence(&mut self, mut nodes: &[Node], mut marks: StreamId, place: Place) -> StreamId {
+    fn concatenation(&mut self, mut nodes: &[Node], mut marks: StreamId, place: Place) -> StreamId {
         while let [first, rest @ ..] = nodes {
             if self.is_full() {
                 return self.widen(&Node::Unknown, marks);
@@ -216,7 +224,7 @@ impl Narrower<'_> {
             let first = self.formulas.class(forms.iter().fold(short, |all, form| all.union(form[0])));
             let (inside, rest) = (self.formulas.step(marks, first), self.formulas.class(continuations()));
 
-            // A stray byte may follow, so marks inside a character are kept too. No class starts there.
+            // An invalid byte may follow, so marks inside a character are kept too. No class starts there.
             return self.formulas.add(Formula::Star { marks: inside, class: rest });
         }
         forms.iter().map(Vec::as_slice).chain([&[short][..]]).fold(NOWHERE, |others, form| {
@@ -228,22 +236,22 @@ impl Narrower<'_> {
         })
     }
 
-    fn repeat(&mut self, node: &Node, Count { least, most }: Count, mut marks: StreamId) -> StreamId {
+    fn repeat(&mut self, node: &Node, Bounds { min, max }: Bounds, mut marks: StreamId) -> StreamId {
         if let Some(set) = self.one_byte(node) {
             let class = self.class_of(set);
-            let marks = self.formulas.steps(marks, class, least as usize);
-            return match most {
-                Some(most) => self.formulas.steps_up_to(marks, class, (most - least) as usize),
+            let marks = self.formulas.steps(marks, class, min as usize);
+            return match max {
+                Some(max) => self.formulas.steps_up_to(marks, class, (max - min) as usize),
                 None => self.formulas.add(Formula::Star { marks, class }),
             };
         }
-        for copy in 0..most.unwrap_or(u32::MAX) {
-            let is_endless = copy >= least && most.is_none_or(|most| most > MAX_COPIES);
+        for copy in 0..max.unwrap_or(u32::MAX) {
+            let is_endless = copy >= min && max.is_none_or(|max| max > MAX_COPIES);
             if is_endless || copy == MAX_COPIES || self.is_full() {
                 return self.widen(node, marks);
             }
             let further = self.node(node, marks, Place::Inside);
-            marks = if copy < least { further } else { self.formulas.or(marks, further) };
+            marks = if copy < min { further } else { self.formulas.or(marks, further) };
         }
         marks
     }
@@ -258,7 +266,7 @@ impl Narrower<'_> {
                 let later = formulas.next(inside, 1);
                 return formulas.not(later);
             }
-            Look::LineEnd if self.rules.line_end == LineEnd::Text => {
+            Look::LineEnd if self.semantics.line_end == LineEnd::Text => {
                 let (returns, last) =
                     (formulas.class([b'\r'].into_iter().collect()), formulas.add(Formula::Back(ends)));
                 let last_returns = formulas.and(returns, last);
@@ -272,7 +280,7 @@ impl Narrower<'_> {
                 match look {
                     Look::WordStart => formulas.and(edges, after),
                     Look::WordEnd => formulas.and(edges, before),
-                    Look::NoWordEdge => formulas.not(edges),
+                    Look::NotWordBoundary => formulas.not(edges),
                     _ => edges,
                 }
             }

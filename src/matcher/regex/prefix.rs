@@ -2,17 +2,17 @@
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::classes::{Rules, members};
-use super::tree::{Count, Node};
+use super::ast::{Bounds, Node};
+use super::classes::{Semantics, members};
 use crate::matcher::Characters;
 
 /// A bit for each of the first positions of a match.
 type Positions = u16;
 
-/// Nested repeats could take any number of visits, so a pattern that needs more than these has no opening.
+/// Nested repetitions could take any number of visits, so a pattern that needs more than these has no prefix prefilter.
 const MAX_VISITS: usize = 4000;
 
-pub(super) struct Opening {
+pub(super) struct PrefixPrefilter {
     /// For each byte, where it can stand.
     table: [Positions; 256],
     /// No match is shorter.
@@ -21,7 +21,7 @@ pub(super) struct Opening {
 
 struct Tracer {
     table: [Positions; 256],
-    rules: Rules,
+    semantics: Semantics,
     visits_left: usize,
 }
 
@@ -34,14 +34,14 @@ impl Tracer {
             Node::Class(class) => Some(self.class(class, at)),
             Node::Look(_) => Some(at),
             Node::Group(node) => self.trace(node, at),
-            Node::Sequence(nodes) => nodes.iter().try_fold(at, |at, node| self.trace(node, at)),
-            Node::Choice(nodes) => nodes.iter().try_fold(0, |all, node| Some(all | self.trace(node, at)?)),
-            Node::Repeat(node, Count { least, most }) => {
+            Node::Concatenation(nodes) => nodes.iter().try_fold(at, |at, node| self.trace(node, at)),
+            Node::Alternation(nodes) => nodes.iter().try_fold(0, |all, node| Some(all | self.trace(node, at)?)),
+            Node::Repetition(node, Bounds { min, max }) => {
                 // Each copy moves the positions on or adds to them, so more copies than positions change nothing.
-                for _ in 0..Positions::BITS.min(*least) {
+                for _ in 0..Positions::BITS.min(*min) {
                     at = self.trace(node, at)?;
                 }
-                for _ in 0..Positions::BITS.min(most.map_or(u32::MAX, |most| most - least)) {
+                for _ in 0..Positions::BITS.min(max.map_or(u32::MAX, |max| max - min)) {
                     let further = at | self.trace(node, at)?;
                     if std::mem::replace(&mut at, further) == further {
                         break;
@@ -49,12 +49,12 @@ impl Tracer {
                 }
                 Some(at)
             }
-            Node::Stray(_) | Node::BackReference(_) | Node::Unknown => None,
+            Node::InvalidByte(_) | Node::BackReference(_) | Node::Unknown => None,
         }
     }
 
     fn class(&mut self, class: &ClassUnicode, at: Positions) -> Positions {
-        let are_bytes = self.rules.characters == Characters::Bytes;
+        let are_bytes = self.semantics.characters == Characters::Bytes;
         members(class)
             .map_while(|c| u8::try_from(c).ok().filter(|byte| are_bytes || byte.is_ascii()))
             .for_each(|byte| self.table[usize::from(byte)] |= at);
@@ -69,12 +69,12 @@ impl Tracer {
     }
 }
 
-impl Opening {
+impl PrefixPrefilter {
     /// `None` if a match may be empty.
-    pub fn new(trees: &[Node], rules: Rules) -> Option<Self> {
-        let mut tracer = Tracer { table: [0; 256], rules, visits_left: MAX_VISITS };
+    pub fn new(trees: &[Node], semantics: Semantics) -> Option<Self> {
+        let mut tracer = Tracer { table: [0; 256], semantics, visits_left: MAX_VISITS };
         let ends = trees.iter().try_fold(0, |all, tree| Some(all | tracer.trace(tree, 1)?))?;
-        Some(Self { table: tracer.table, length: ends.trailing_zeros() as usize }).filter(|opening| opening.length > 0)
+        Some(Self { table: tracer.table, length: ends.trailing_zeros() as usize }).filter(|prefix| prefix.length > 0)
     }
 
     /// The first place, from `from` on, at which a match may start.

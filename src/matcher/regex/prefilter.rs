@@ -7,26 +7,26 @@ use std::sync::OnceLock;
 
 use memchr::{memchr, memrchr};
 
-use super::classes::Rules;
-use super::program::Program;
-use super::strings::{self, List};
-use super::tree::Node;
+use super::ast::Node;
+use super::classes::Semantics;
+use super::literals::{self, List};
+use super::program::StreamProgram;
 use crate::matcher::exact::Exact;
 use crate::matcher::{Algorithm, Flow, Hit, Query, Search, Sink, parts};
 use crate::simd::{BLOCK, LineTally, Streams, Width, prefetch, set_bits};
 
 /// The text and its streams stay in the L1 cache.
 const WINDOW: usize = 8 << 10;
-/// A window that a long line draws out further than this goes to the judge as it is.
+/// A window that a long line draws out further than this goes to the verifier as it is.
 const MAX_WINDOW: usize = 256 << 10;
-/// A lone line shorter than this is judged sooner than it is filtered.
+/// A lone line shorter than this is verified sooner than it is filtered.
 const SHORT_LINE: usize = 1 << 10;
 /// Of a pattern's required strings, this many are tried on a sample of this size.
 const TRIED_LISTS: usize = 3;
 const SAMPLE: usize = 16 << 10;
 /// Where the strings prove dense, the streams take over for this far, and further each time that they soon do so again.
-const STREAMED_STRETCH: usize = 256 << 10;
-/// About the cycles that it takes to go to a line, and to judge each of its bytes.
+const STREAMED_BYTES: usize = 256 << 10;
+/// About the cycles that it takes to go to a line, and to verifier each of its bytes.
 const LINE_CYCLES: usize = 300;
 const BYTE_CYCLES: usize = 8;
 /// The cycles that the strings may waste before they are taken to be dense.
@@ -37,14 +37,14 @@ thread_local! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Odds {
+pub(super) enum Certainty {
     Matches,
     MayMatch,
 }
 
 /// What takes the lines that pass, each without its terminator.
-pub(super) trait Receiver {
-    fn line(&mut self, line: Range<usize>, odds: Odds) -> ControlFlow<()>;
+pub(super) trait CandidateSink {
+    fn line(&mut self, line: Range<usize>, certainty: Certainty) -> ControlFlow<()>;
 
     /// Where to add lines that match, if their number is all that is wanted of them.
     fn counter(&mut self) -> Option<&mut u64> {
@@ -52,19 +52,19 @@ pub(super) trait Receiver {
     }
 }
 
-impl<F: FnMut(Range<usize>, Odds) -> ControlFlow<()>> Receiver for F {
-    fn line(&mut self, line: Range<usize>, odds: Odds) -> ControlFlow<()> {
-        self(line, odds)
+impl<F: FnMut(Range<usize>, Certainty) -> ControlFlow<()>> CandidateSink for F {
+    fn line(&mut self, line: Range<usize>, certainty: Certainty) -> ControlFlow<()> {
+        self(line, certainty)
     }
 }
 
-pub(super) struct Filter {
+pub(super) struct Prefilter {
     terminator: u8,
     width: Width,
     /// Searches of which each must find something in a line, and the one that finds least.
     strings: Vec<Exact>,
     rarest: OnceLock<usize>,
-    program: Option<Program>,
+    program: Option<StreamProgram>,
 }
 
 /// The line that holds `at`, among the whole lines of `range`.
@@ -83,20 +83,20 @@ fn after_previous(marks: &[u64], at: usize) -> usize {
     (word + 1) * BLOCK - earlier.leading_zeros() as usize
 }
 
-impl Filter {
+impl Prefilter {
     pub fn new(tree: &Node, query: &Query) -> Self {
-        let required = strings::required(tree, Rules::of(query)).filter(|_| query.algorithm == Algorithm::Auto);
-        let lists = required.as_ref().map(strings::lists).unwrap_or_default();
+        let required = literals::required(tree, Semantics::of(query)).filter(|_| query.algorithm == Algorithm::Auto);
+        let lists = required.as_ref().map(literals::lists).unwrap_or_default();
         Self {
             terminator: query.terminator(),
             width: query.width,
             strings: lists
                 .iter()
                 .take(TRIED_LISTS)
-                .filter_map(|list: &List| strings::search_for(list, query).ok())
+                .filter_map(|list: &List| literals::search_for(list, query).ok())
                 .collect(),
             rarest: OnceLock::new(),
-            program: (query.algorithm != Algorithm::Dfa).then(|| Program::new(tree, query)),
+            program: (query.algorithm != Algorithm::Dfa).then(|| StreamProgram::new(tree, query)),
         }
     }
 
@@ -116,7 +116,7 @@ impl Filter {
     }
 
     /// Passes on, in order, each of the whole lines in `range` that may match.
-    pub fn run(&self, text: &[u8], mut range: Range<usize>, receiver: &mut impl Receiver) -> ControlFlow<()> {
+    pub fn run(&self, text: &[u8], mut range: Range<usize>, receiver: &mut impl CandidateSink) -> ControlFlow<()> {
         let is_short_line =
             || range.len() < SHORT_LINE && memchr(self.terminator, &text[range.start..range.end - 1]).is_none();
         let Some(program) = self.program.as_ref().filter(|_| !range.is_empty() && !is_short_line()) else {
@@ -124,15 +124,15 @@ impl Filter {
         };
         let (strings, mut streams) = (self.rarest(text, &range), STREAMS.take());
         let mut run = || {
-            let mut stretch = 0_usize;
+            let mut stride = 0_usize;
             while !range.is_empty() {
                 let from = range.start;
                 if let Some(strings) = strings {
                     range.start = self.by_strings(strings, program.cost, text, range.clone(), receiver)?;
                 }
-                let is_soon = range.start - from < STREAMED_STRETCH;
-                stretch = STREAMED_STRETCH.max(if is_soon { stretch.saturating_mul(4) } else { 0 });
-                for window in parts(text, range.clone(), WINDOW, Some(self.terminator)).take(stretch / WINDOW) {
+                let is_soon = range.start - from < STREAMED_BYTES;
+                stride = STREAMED_BYTES.max(if is_soon { stride.saturating_mul(4) } else { 0 });
+                for window in parts(text, range.clone(), WINDOW, Some(self.terminator)).take(stride / WINDOW) {
                     range.start = window.end;
                     match window.len() {
                         ..=MAX_WINDOW => self.by_streams(program, &mut streams, text, window, receiver)?,
@@ -147,11 +147,11 @@ impl Filter {
         flow
     }
 
-    fn every_line(&self, text: &[u8], mut range: Range<usize>, receiver: &mut impl Receiver) -> ControlFlow<()> {
+    fn every_line(&self, text: &[u8], mut range: Range<usize>, receiver: &mut impl CandidateSink) -> ControlFlow<()> {
         while !range.is_empty() {
             let line = line_around(text, range.clone(), range.start, self.terminator);
             range.start = line.end + 1;
-            receiver.line(line, Odds::MayMatch)?;
+            receiver.line(line, Certainty::MayMatch)?;
         }
         ControlFlow::Continue(())
     }
@@ -163,7 +163,7 @@ impl Filter {
         cost: usize,
         text: &[u8],
         range: Range<usize>,
-        receiver: &mut impl Receiver,
+        receiver: &mut impl CandidateSink,
     ) -> ControlFlow<(), usize> {
         let (mut next, mut debt, mut outcome) = (range.start, 0_usize, ControlFlow::Continue(range.end));
         let mut receive = |hit: Hit| {
@@ -174,7 +174,7 @@ impl Filter {
                 return Flow::Stop;
             }
             next = line.end + 1;
-            if receiver.line(line, Odds::MayMatch).is_break() {
+            if receiver.line(line, Certainty::MayMatch).is_break() {
                 outcome = ControlFlow::Break(());
                 return Flow::Stop;
             }
@@ -186,26 +186,26 @@ impl Filter {
 
     fn by_streams(
         &self,
-        program: &Program,
+        program: &StreamProgram,
         streams: &mut Streams,
         text: &[u8],
         window: Range<usize>,
-        receiver: &mut impl Receiver,
+        receiver: &mut impl CandidateSink,
     ) -> ControlFlow<()> {
         // The end of the next window is sought before any pass reads that far.
         (0..2).for_each(|line| prefetch(text, window.end + WINDOW + line * BLOCK));
-        let Some((verdicts, ends)) = program.run(streams, text, window.clone()) else {
+        let Some((line_stream, ends)) = program.run(streams, text, window.clone()) else {
             return ControlFlow::Continue(());
         };
-        let (passed, ends) = (streams.known(verdicts.stream), streams.known(ends));
-        if let Some(counter) = receiver.counter().filter(|_| verdicts.is_exact) {
-            *counter += streams.count(self.width, verdicts.stream);
+        let (passed, ends) = (streams.known(line_stream.stream), streams.known(ends));
+        if let Some(counter) = receiver.counter().filter(|_| line_stream.is_exact) {
+            *counter += streams.count(self.width, line_stream.stream);
             return ControlFlow::Continue(());
         }
-        let odds = if verdicts.is_exact { Odds::Matches } else { Odds::MayMatch };
+        let certainty = if line_stream.is_exact { Certainty::Matches } else { Certainty::MayMatch };
         for (word, &bits) in passed.iter().enumerate() {
             for end in set_bits(bits).map(|bit| word * BLOCK + bit) {
-                receiver.line(window.start + after_previous(ends, end)..window.start + end, odds)?;
+                receiver.line(window.start + after_previous(ends, end)..window.start + end, certainty)?;
             }
         }
         ControlFlow::Continue(())

@@ -12,22 +12,22 @@ pub(super) enum Look {
     LineEnd,
     WordStart,
     WordEnd,
-    WordEdge,
-    NoWordEdge,
+    WordBoundary,
+    NotWordBoundary,
     NoWordBefore,
     NoWordAfter,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Count {
-    pub least: u32,
-    pub most: Option<u32>,
+pub(super) struct Bounds {
+    pub min: u32,
+    pub max: Option<u32>,
 }
 
-impl Count {
-    pub const ANY: Self = Self { least: 0, most: None };
-    pub const SOME: Self = Self { least: 1, most: None };
-    pub const MAYBE: Self = Self { least: 0, most: Some(1) };
+impl Bounds {
+    pub const ANY: Self = Self { min: 0, max: None };
+    pub const SOME: Self = Self { min: 1, max: None };
+    pub const MAYBE: Self = Self { min: 0, max: Some(1) };
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,11 +36,11 @@ pub(super) enum Node {
     /// stands as the code point of its value.
     Class(ClassUnicode),
     /// A byte of the pattern that is not UTF-8. As in a string, it matches that byte wherever it is.
-    Stray(u8),
+    InvalidByte(u8),
     Look(Look),
-    Sequence(Vec<Node>),
-    Choice(Vec<Node>),
-    Repeat(Box<Node>, Count),
+    Concatenation(Vec<Node>),
+    Alternation(Vec<Node>),
+    Repetition(Box<Node>, Bounds),
     /// Groups are numbered from 1, as they open.
     Group(Box<Node>),
     BackReference(u32),
@@ -49,16 +49,16 @@ pub(super) enum Node {
 }
 
 impl Node {
-    pub const EMPTY: Self = Self::Sequence(Vec::new());
+    pub const EMPTY: Self = Self::Concatenation(Vec::new());
 
-    pub fn choice(mut branches: Vec<Self>) -> Self {
-        if branches.len() == 1 { branches.remove(0) } else { Self::Choice(branches) }
+    pub fn alternation(mut branches: Vec<Self>) -> Self {
+        if branches.len() == 1 { branches.remove(0) } else { Self::Alternation(branches) }
     }
 
     pub fn children(&self) -> &[Self] {
         match self {
-            Self::Sequence(nodes) | Self::Choice(nodes) => nodes,
-            Self::Repeat(node, _) | Self::Group(node) => std::slice::from_ref(node),
+            Self::Concatenation(nodes) | Self::Alternation(nodes) => nodes,
+            Self::Repetition(node, _) | Self::Group(node) => std::slice::from_ref(node),
             _ => &[],
         }
     }
@@ -73,15 +73,15 @@ impl Node {
         is_it(self) || self.children().iter().any(|child| child.has(is_it))
     }
 
-    pub fn looks_at_words(&self) -> bool {
+    pub fn has_word_assertion(&self) -> bool {
         self.has(&|node| matches!(node, Self::Look(look) if !matches!(look, Look::LineStart | Look::LineEnd)))
     }
 
-    pub fn has_strays(&self) -> bool {
-        self.has(&|node| matches!(node, Self::Stray(_)))
+    pub fn has_invalid_bytes(&self) -> bool {
+        self.has(&|node| matches!(node, Self::InvalidByte(_)))
     }
 
-    /// The same for text in which every byte is a character, so that a stray byte can match part of one.
+    /// The same for text in which every byte is a character, so that an invalid byte can match part of one.
     pub fn in_bytes(&self) -> Self {
         let all = |nodes: &[Self]| nodes.iter().map(Self::in_bytes).collect();
         let bytes = |first: u8, last: u8| Self::Class(range(first.into(), last.into()));
@@ -89,20 +89,20 @@ impl Node {
             Self::Class(class) => {
                 let forms = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
                 let spell = |form: Utf8Sequence| {
-                    Self::Sequence(form.into_iter().map(|one| bytes(one.start, one.end)).collect())
+                    Self::Concatenation(form.into_iter().map(|one| bytes(one.start, one.end)).collect())
                 };
-                if class.is_ascii() { self.clone() } else { Self::choice(forms.map(spell).collect()) }
+                if class.is_ascii() { self.clone() } else { Self::alternation(forms.map(spell).collect()) }
             }
-            Self::Stray(byte) => bytes(*byte, *byte),
-            Self::Sequence(nodes) => Self::Sequence(all(nodes)),
-            Self::Choice(nodes) => Self::Choice(all(nodes)),
-            Self::Repeat(node, count) => Self::Repeat(node.in_bytes().into(), *count),
+            Self::InvalidByte(byte) => bytes(*byte, *byte),
+            Self::Concatenation(nodes) => Self::Concatenation(all(nodes)),
+            Self::Alternation(nodes) => Self::Alternation(all(nodes)),
+            Self::Repetition(node, count) => Self::Repetition(node.in_bytes().into(), *count),
             Self::Group(node) => Self::Group(node.in_bytes().into()),
             Self::Look(_) | Self::BackReference(_) | Self::Unknown => self.clone(),
         }
     }
 
-    pub fn refers_back(&self) -> bool {
+    pub fn has_back_reference(&self) -> bool {
         self.has(&|node| matches!(node, Self::BackReference(_)))
     }
 
@@ -118,10 +118,10 @@ impl Node {
 
     fn is_empty_if(&self, doubtful: bool) -> bool {
         match self {
-            Self::Class(_) | Self::Stray(_) => false,
+            Self::Class(_) | Self::InvalidByte(_) => false,
             Self::Look(_) | Self::BackReference(_) | Self::Unknown => doubtful,
-            Self::Choice(nodes) => nodes.iter().any(|node| node.is_empty_if(doubtful)),
-            Self::Repeat(_, Count { least: 0, .. }) => true,
+            Self::Alternation(nodes) => nodes.iter().any(|node| node.is_empty_if(doubtful)),
+            Self::Repetition(_, Bounds { min: 0, .. }) => true,
             _ => self.children().iter().all(|node| node.is_empty_if(doubtful)),
         }
     }
@@ -129,8 +129,8 @@ impl Node {
     /// About how many states an automaton needs for it.
     pub fn size(&self) -> u64 {
         match self {
-            Self::Repeat(node, Count { least, most }) => {
-                let (copies, branches) = most.map_or((*least.max(&1), 1), |most| (most, most.saturating_sub(*least)));
+            Self::Repetition(node, Bounds { min, max }) => {
+                let (copies, branches) = max.map_or((*min.max(&1), 1), |max| (max, max.saturating_sub(*min)));
                 node.size().saturating_mul(copies.into()).saturating_add(branches.into())
             }
             _ => self.children().iter().fold(0, |sum, node| node.size().saturating_add(sum)).max(1),

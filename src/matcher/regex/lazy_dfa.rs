@@ -1,7 +1,7 @@
-//! Judges lines by lazy DFAs, in linear time and bounded memory.
+//! Verifies lines by lazy DFAs, in linear time and bounded memory.
 //!
 //! One reads on to the end of some leftmost match, one back to its start, and one on to its furthest end. Where the
-//! opening of the patterns soon shows the start, the last is enough.
+//! prefix prefilter of the patterns soon shows the start, the last is enough.
 
 use std::cell::{RefCell, RefMut};
 use std::sync::OnceLock;
@@ -11,14 +11,14 @@ use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
-use regex_syntax::hir::{self, Hir, Repetition};
+use regex_syntax::hir::{self, Hir};
 use thread_local::ThreadLocal;
 
 use super::alphabet::Alphabet;
-use super::classes::Rules;
-use super::judge::{Judge, Judged};
-use super::opening::Opening;
-use super::tree::{Count, Look, Node};
+use super::ast::{Bounds, Look, Node};
+use super::classes::Semantics;
+use super::prefix::PrefixPrefilter;
+use super::verifier::{Verified, Verifier};
 use crate::matcher::{Hit, NeedleId};
 
 const NEVER_GIVES_UP: &str = "a lazy DFA with no limits and no quit bytes always goes on";
@@ -41,9 +41,9 @@ enum Until {
 
 type Caches = [Option<Cache>; 3];
 
-pub(super) struct Automaton {
+pub(super) struct LazyDfa {
     alphabet: Alphabet,
-    opening: Option<Box<Opening>>,
+    prefix: Option<Box<PrefixPrefilter>>,
     patterns: Vec<Hir>,
     ids: Vec<NeedleId>,
     /// By [`Pass`]. Most searches need only the first.
@@ -62,27 +62,30 @@ fn translate(node: &Node, alphabet: &Alphabet) -> Hir {
             Look::LineEnd => hir::Look::EndLF,
             Look::WordStart => hir::Look::WordStartAscii,
             Look::WordEnd => hir::Look::WordEndAscii,
-            Look::WordEdge => hir::Look::WordAscii,
-            Look::NoWordEdge => hir::Look::WordAsciiNegate,
+            Look::WordBoundary => hir::Look::WordAscii,
+            Look::NotWordBoundary => hir::Look::WordAsciiNegate,
             Look::NoWordBefore => hir::Look::WordStartHalfAscii,
             Look::NoWordAfter => hir::Look::WordEndHalfAscii,
         }),
-        Node::Sequence(nodes) => Hir::concat(all(nodes)),
-        Node::Choice(nodes) => Hir::alternation(all(nodes)),
-        Node::Repeat(node, Count { least, most }) => {
-            Hir::repetition(Repetition { min: *least, max: *most, greedy: true, sub: translate(node, alphabet).into() })
-        }
+        Node::Concatenation(nodes) => Hir::concat(all(nodes)),
+        Node::Alternation(nodes) => Hir::alternation(all(nodes)),
+        Node::Repetition(node, Bounds { min, max }) => Hir::repetition(hir::Repetition {
+            min: *min,
+            max: *max,
+            greedy: true,
+            sub: translate(node, alphabet).into(),
+        }),
         Node::Group(node) => translate(node, alphabet),
-        Node::Stray(_) | Node::BackReference(_) | Node::Unknown => unreachable!("no automaton is given it"),
+        Node::InvalidByte(_) | Node::BackReference(_) | Node::Unknown => unreachable!("no automaton is given it"),
     }
 }
 
-impl Automaton {
-    pub fn new(trees: &[Node], ids: Vec<NeedleId>, rules: Rules) -> Self {
-        let alphabet = Alphabet::new(trees, rules);
+impl LazyDfa {
+    pub fn new(trees: &[Node], ids: Vec<NeedleId>, semantics: Semantics) -> Self {
+        let alphabet = Alphabet::new(trees, semantics);
         let patterns = trees.iter().map(|tree| translate(tree, &alphabet)).collect();
-        let opening = Opening::new(trees, rules).map(Box::new);
-        Self { alphabet, opening, patterns, ids, machines: Default::default(), caches: ThreadLocal::new() }
+        let prefix = PrefixPrefilter::new(trees, semantics).map(Box::new);
+        Self { alphabet, prefix, patterns, ids, machines: Default::default(), caches: ThreadLocal::new() }
     }
 
     /// Builds now, on this thread's stack, what would otherwise wait until it is needed.
@@ -99,7 +102,7 @@ impl Automaton {
             let is_anchored = |pattern: &Hir| pattern.properties().look_set_prefix().contains(hir::Look::Start);
             let patterns = match pass {
                 Pass::Leftmost if !self.patterns.iter().all(is_anchored) => {
-                    let skip = Repetition { min: 0, max: None, greedy: false, sub: self.alphabet.any().into() };
+                    let skip = hir::Repetition { min: 0, max: None, greedy: false, sub: self.alphabet.any().into() };
                     &[Hir::concat(vec![Hir::repetition(skip), either()])]
                 }
                 Pass::Leftmost | Pass::Back => &[either()],
@@ -123,7 +126,7 @@ impl Automaton {
     /// The first place, from `from` on, at which a match may start.
     #[inline]
     fn skip(&self, line: &[u8], from: usize) -> Option<usize> {
-        self.opening.as_ref().map_or(Some(from), |opening| opening.find(line, from))
+        self.prefix.as_ref().map_or(Some(from), |prefix| prefix.find(line, from))
     }
 
     #[inline(always)]
@@ -135,7 +138,7 @@ impl Automaton {
     #[inline(always)]
     fn leftmost(&self, line: &[u8], from: usize) -> Option<Hit> {
         let (mut from, caches) = (self.skip(line, from)?, &mut self.caches());
-        for _ in 0..if self.opening.is_some() { GUESSES } else { 0 } {
+        for _ in 0..if self.prefix.is_some() { GUESSES } else { 0 } {
             match self.longest(caches, line, from) {
                 None => from = self.skip(line, from + 1)?,
                 found => return found,
@@ -240,13 +243,13 @@ impl Walk<'_> {
     }
 }
 
-impl Judge for Automaton {
-    fn selects(&self, line: &[u8]) -> Judged<bool> {
+impl Verifier for LazyDfa {
+    fn selects(&self, line: &[u8]) -> Verified<bool> {
         let search = |from| self.forwards(Pass::Leftmost, Until::FirstMatch, &mut self.caches(), line, from);
         Ok(self.skip(line, 0).and_then(search).is_some())
     }
 
-    fn find(&self, line: &[u8], from: usize) -> Judged<Option<Hit>> {
+    fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
         Ok(self.leftmost(line, from))
     }
 }
