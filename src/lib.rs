@@ -1,4 +1,4 @@
-//! Finds strings, regular expressions and near matches at memory speed.
+//! Finds strings, regular expressions and fuzzy matches at memory speed.
 //!
 //! A [`Finder`] holds needles compiled for an [`Algorithm`]. It reports every occurrence,
 //! overlapping ones too, in a slice or in a reader.

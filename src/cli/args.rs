@@ -35,7 +35,7 @@ const EXAMPLES: &str = "Examples:
 
 Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
-/// Finds strings, regular expressions, near matches and sequences, with the flags and output of grep.
+/// Finds strings, regular expressions, fuzzy matches and sequences, with the flags and output of grep.
 /// No PATH, or -, is standard input. With -r, no PATH is the current directory.
 #[derive(Debug, Default, Parser)]
 #[command(name = "ssearch", version, override_usage = USAGE, after_help = EXAMPLES, max_term_width = 100)]

@@ -10,7 +10,7 @@ use super::args::Args;
 use super::{Exit, failure, print};
 use crate::Algorithm;
 use crate::input::{Chunk, FileKind, Input, Margins, Source};
-use crate::matcher::{self, Flow, Hit, Lines, Narrowing, Query, Search, Searched, Sink};
+use crate::matcher::{self, Flow, Hit, HitSink, Lines, MatchResult, Matcher, Narrowing, Query};
 use crate::searcher::Operand;
 use crate::walk::{self, Entry};
 use crate::workers::Workers;
@@ -46,7 +46,7 @@ impl<'a> Inputs<'a> {
         Ok(Self { args, files })
     }
 
-    fn for_each_chunk(&self, margins: Margins, mut visit: impl FnMut(&Chunk) -> Searched) -> Result<()> {
+    fn for_each_chunk(&self, margins: Margins, mut visit: impl FnMut(&Chunk) -> MatchResult) -> Result<()> {
         for (path, kept) in &self.files {
             let input = kept.clone().map_or_else(|| Entry::named(path).open(), Ok);
             let read = input.and_then(|input| Source::open(&input, &self.args.reading(), margins)).and_then(|source| {
@@ -64,7 +64,7 @@ impl<'a> Inputs<'a> {
 }
 
 pub(super) fn explain(args: &Args, query: &Query) -> Result<Exit> {
-    if query.algorithm == Algorithm::Narrow && !query.has_patterns() && query.tolerance.is_none() {
+    if query.algorithm == Algorithm::Narrow && !query.has_patterns() && query.max_distance.is_none() {
         let mut narrowing =
             Narrowing::new(query).context("--explain follows narrow for one exact needle: no list, wildcard or -i")?;
         Inputs::new(args)?.for_each_chunk(Margins::for_reach(narrowing.needle.len()), |chunk| {
@@ -86,7 +86,7 @@ struct Findings {
     digest: u64,
 }
 
-fn find_all(inputs: &Inputs, search: &dyn Search, terminator: u8) -> Result<Findings> {
+fn find_all(inputs: &Inputs, search: &dyn Matcher, terminator: u8) -> Result<Findings> {
     let (mut count, mut hasher) = (0, DefaultHasher::new());
     let reach = search.reach();
     let mut margins = Margins { before: reach.before.max(1), ..Margins::for_reach(reach.after) };
@@ -98,7 +98,7 @@ fn find_all(inputs: &Inputs, search: &dyn Search, terminator: u8) -> Result<Find
         search.matches(
             chunk.text(),
             chunk.own.clone(),
-            &mut Sink::new(&mut |hit: Hit| {
+            &mut HitSink::new(&mut |hit: Hit| {
                 let place = chunk.position(hit.start)..chunk.position(hit.end);
                 if last.as_ref() != Some(&place) {
                     count += 1;

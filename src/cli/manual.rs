@@ -9,7 +9,7 @@ use clap_complete::Shell;
 use super::Exit;
 use super::args::{About, Args};
 use super::values::Document;
-use crate::simd::Width;
+use crate::simd::SimdLevel;
 use crate::sys::pcre2;
 
 pub(super) fn print(about: &About) -> Result<Exit> {
@@ -35,7 +35,7 @@ pub(super) fn print(about: &About) -> Result<Exit> {
 }
 
 fn version() -> String {
-    let widths = Vec::from_iter(Width::available().map(Width::name)).join(" ");
+    let widths = Vec::from_iter(SimdLevel::available().map(SimdLevel::name)).join(" ");
     let jit = if pcre2::has_jit() { "with" } else { "without" };
     format!("ssearch {}\nvector widths: {widths}\nPCRE2 {}, {jit} JIT\n", env!("CARGO_PKG_VERSION"), pcre2::version())
 }

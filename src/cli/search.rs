@@ -17,7 +17,7 @@ use crate::matcher::{Boundary, Needles, Query};
 use crate::messages::complain;
 use crate::printer::{Due, Messages, Outcome, Report, Writer, progress};
 use crate::searcher::{self, Criteria, Inspector, Settings, Traffic};
-use crate::simd::Width;
+use crate::simd::SimdLevel;
 use crate::walk::PathSpan;
 use crate::{Algorithm, sys};
 
@@ -101,12 +101,12 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
 
 /// Whether grep would see that no line can be selected, and end without opening a file or printing a count.
 fn is_hopeless(args: &Args, criteria: &Criteria) -> bool {
-    let Criteria { query: Query { needles, edges, tolerance, .. }, conditions, invert } = criteria;
+    let Criteria { query: Query { needles, edges, max_distance, .. }, conditions, invert } = criteria;
     let matches_all = !needles.is_empty()
         && needles.longest() == 0
         && edges.boundary == Boundary::Any
         && conditions.is_empty()
-        && tolerance.is_none();
+        && max_distance.is_none();
     let selects_none = args.printing.max_count == Some(0) || if *invert { matches_all } else { needles.is_empty() };
     selects_none && args.report() != Report::FilesWithout && !args.layout.json && !args.engines.stats
 }
@@ -143,7 +143,7 @@ fn statistics(settings: &Settings, planner: &Planner, traffic: &Traffic, outcome
     let matches = if settings.report == Report::MatchCount { outcome.tally.matches } else { outcome.tally.selected };
     print_statistics(&[
         ("engine", &settings.selection.search.method()),
-        ("vector width", &Width::chosen().name()),
+        ("vector width", &SimdLevel::chosen().name()),
         ("threads", &*settings.threads),
         ("index", &planner.choices()),
         ("files read", &traffic.inputs.load(Ordering::Relaxed)),

@@ -8,7 +8,7 @@ use super::args::Args;
 use super::lists::List;
 use crate::Error;
 use crate::input::sequences::Hold;
-use crate::matcher::{Boundary, Case, Characters, Errors, Letters, LineEnd, Needles, Query, Strands, Tolerance};
+use crate::matcher::{Boundary, Case, Characters, Letters, LineEnd, MaxDistance, Metric, Needles, Query, Strands};
 use crate::printer::Report;
 use crate::searcher::{Binary, Names, Settings, Sought, Unit};
 use crate::simd::is_letter;
@@ -114,8 +114,8 @@ pub(super) fn adapt_query(args: &Args, query: &mut Query) {
     (query.case, query.strands) = (Case::Exact, Some(args.sequences.strand.unwrap_or(Strands::Both)));
     query.edges.characters = Characters::Bytes;
     if args.sequences.iupac {
-        let exact = Tolerance { most: 0, errors: Errors::Mismatches, letters: Letters::Iupac };
-        query.tolerance = Some(Tolerance { letters: Letters::Iupac, ..query.tolerance.unwrap_or(exact) });
+        let exact = MaxDistance { most: 0, errors: Metric::Mismatches, letters: Letters::Iupac };
+        query.max_distance = Some(MaxDistance { letters: Letters::Iupac, ..query.max_distance.unwrap_or(exact) });
     }
 }
 

@@ -72,11 +72,11 @@ impl<'a> Listing<'a> {
 
     /// Whether the outputs for two parts of the file are the output for the whole.
     fn can_cut(&self, file: &File) -> bool {
-        let Settings { report, limit, checklist, format, reading, .. } = self.settings;
+        let Settings { report, limit, all_needles, format, reading, .. } = self.settings;
         let is_framed = format.layout == Layout::Heading || format.layout == Layout::Json && !format.is_offsets;
         let is_stateless = matches!(report, Report::Records | Report::Count | Report::MatchCount)
             && limit.is_none()
-            && checklist.is_none()
+            && all_needles.is_none()
             && reading.sequences.is_none()
             && !is_framed;
         let opened =

@@ -1,7 +1,9 @@
 //! The options of a [`Finder`].
 
 use super::Finder;
-use crate::matcher::{self, Boundary, Case, Characters, Edges, Errors, Kind, Letters, Needles, Query, Tolerance};
+use crate::matcher::{
+    self, Boundaries, Boundary, Case, Characters, Kind, Letters, MaxDistance, Metric, Needles, Query,
+};
 use crate::{Algorithm, Error, Syntax};
 
 /// Sets the options of a [`Finder`]. Each is off, or automatic, unless it is set.
@@ -45,16 +47,16 @@ impl FinderBuilder {
     /// # Ok::<(), ssearch::Error>(())
     /// ```
     pub fn errors(self, most: u8) -> Self {
-        self.allowing(most, Errors::Edits)
+        self.allowing(most, Metric::Edits)
     }
 
     /// As [`Self::errors`], but allows only substitutions, and reports every start.
     pub fn mismatches(self, most: u8) -> Self {
-        self.allowing(most, Errors::Mismatches)
+        self.allowing(most, Metric::Mismatches)
     }
 
-    fn allowing(self, most: u8, errors: Errors) -> Self {
-        Self(Query { tolerance: Some(Tolerance { most, errors, letters: Letters::Text }), ..self.0 })
+    fn allowing(self, most: u8, errors: Metric) -> Self {
+        Self(Query { max_distance: Some(MaxDistance { most, errors, letters: Letters::Text }), ..self.0 })
     }
 
     /// Whether to ignore case, by Unicode simple folding.
@@ -73,7 +75,7 @@ impl FinderBuilder {
         self.with_edges(|edges| edges.characters = if yes { Characters::Utf8 } else { Characters::Bytes })
     }
 
-    fn with_edges(mut self, change: impl FnOnce(&mut Edges)) -> Self {
+    fn with_edges(mut self, change: impl FnOnce(&mut Boundaries)) -> Self {
         change(&mut self.0.edges);
         self
     }

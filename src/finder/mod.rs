@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, Range};
 use rayon::prelude::*;
 
 pub use self::builder::FinderBuilder;
-use crate::matcher::{Flow, Hit, Lines, Search, Sink, parts};
+use crate::matcher::{Flow, Hit, HitSink, Lines, Matcher, parts};
 use crate::{Algorithm, Error};
 
 /// How much of a slice one thread searches at a time.
@@ -68,7 +68,7 @@ impl Match {
 }
 
 /// Compiled needles. One finder can serve any number of searches and threads.
-pub struct Finder(Box<dyn Search>);
+pub struct Finder(Box<dyn Matcher>);
 
 impl fmt::Debug for Finder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -99,7 +99,7 @@ impl Finder {
             let is_new = std::mem::replace(&mut last, hit.start..hit.end) != (hit.start..hit.end);
             if is_new { receive(hit) } else { Flow::Continue }
         };
-        self.0.matches(text, starts, &mut Sink::new(&mut distinct)).expect(INFALLIBLE);
+        self.0.matches(text, starts, &mut HitSink::new(&mut distinct)).expect(INFALLIBLE);
     }
 
     /// The first match.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::matcher::*;
-use crate::simd::{LineTally, Width};
+use crate::simd::{LineTally, SimdLevel};
 
 /// Longer patterns would spend the time on building automata.
 const MAX_PATTERN_BYTES: usize = 48;
@@ -32,15 +32,15 @@ fn query(options: u8, input: &[u8]) -> Option<(Query, &[u8])> {
     let mut fields: Vec<&[u8]> = input.splitn(4, |&byte| byte == 0xfe).collect();
     let text = fields.pop()?;
     let bits = |at: u8, count: u8| usize::from(options >> at) % (1 << count);
-    let edges = Edges {
+    let edges = Boundaries {
         boundary: [Boundary::Any, Boundary::Any, Boundary::Word, Boundary::Line][bits(0, 2)],
         characters: [Characters::Utf8, Characters::Bytes][bits(2, 1)],
         line_end: [LineEnd::Newline, LineEnd::Text][bits(3, 1)],
     };
     let case = [Case::Exact, Case::Fold][bits(4, 1)].among(edges.characters);
-    let width = Width::available().take(1 + bits(5, 2)).last()?;
+    let simd = SimdLevel::available().take(1 + bits(5, 2)).last()?;
     let needles = Needles::from_list(fields).ok().filter(|needles| !needles.is_empty() && !needles.may_hold(b'\n'))?;
-    Some((Query { edges, case, width, ..Query::new(needles) }, text))
+    Some((Query { edges, case, simd, ..Query::new(needles) }, text))
 }
 
 /// How many lines are selected, and the matches. `None` if the query is refused, or runs out of steps.
@@ -52,7 +52,7 @@ fn answer(query: &Query, algorithm: Algorithm, text: &[u8]) -> Option<(u64, Vec<
         Flow::Continue
     };
     search.count_lines(text, 0..text.len(), &mut tally).ok()?;
-    search.matches(text, 0..text.len(), &mut Sink::new(&mut keep)).ok()?;
+    search.matches(text, 0..text.len(), &mut HitSink::new(&mut keep)).ok()?;
     Some((tally.total(), hits))
 }
 
@@ -78,7 +78,7 @@ pub fn patterns(input: &[u8]) {
 pub fn near(input: &[u8]) {
     let Some((&[options, most], rest)) = input.split_first_chunk() else { return };
     let Some((query, text)) = query(options, rest) else { return };
-    let errors = if options < 0x80 { Errors::Edits } else { Errors::Mismatches };
-    let query = Query { tolerance: Some(Tolerance { most: most % 40, errors, letters: Letters::Text }), ..query };
+    let errors = if options < 0x80 { Metric::Edits } else { Metric::Mismatches };
+    let query = Query { max_distance: Some(MaxDistance { most: most % 40, errors, letters: Letters::Text }), ..query };
     compare(&query, Algorithm::Naive, &[Algorithm::Auto, Algorithm::Simd, Algorithm::BoyerMoore], text);
 }

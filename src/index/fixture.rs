@@ -9,7 +9,7 @@ use super::store::{Fault, Index};
 use super::words::WordIndex;
 use super::{Home, IndexQuery, Kind, OperandIndex, Padding, Policy, Trust};
 use crate::input::{FileKind, Reading};
-use crate::matcher::{Case, Needles, Required, Site, Strings};
+use crate::matcher::{Case, Needles, RequiredLiterals, Site, Strings};
 use crate::walk::Entry;
 
 const ROOT: &str = "/srv/fixture";
@@ -40,7 +40,7 @@ impl Fixture {
         let reading = Reading { decompress: scope.index.catalogue.header.upkeep.unpacks, ..Reading::default() };
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
         let query = IndexQuery {
-            required: Some(Required { strings: Strings::OneOf(needles), case, site: Site::Match }),
+            required: Some(RequiredLiterals { strings: Strings::OneOf(needles), case, site: Site::Match }),
             reading,
             is_plain_count: true,
             obstacle: None,

@@ -34,7 +34,7 @@ pub(crate) enum Boundary {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Edges {
+pub(crate) struct Boundaries {
     pub boundary: Boundary,
     pub characters: Characters,
     pub line_end: LineEnd,
@@ -55,10 +55,10 @@ pub(super) fn is_word(character: Option<char>) -> bool {
 }
 
 pub(super) fn ascii_word_bytes() -> ByteSet {
-    (0..0x80).filter(|&byte| Edges::is_word_byte(byte)).collect()
+    (0..0x80).filter(|&byte| Boundaries::is_word_byte(byte)).collect()
 }
 
-impl Edges {
+impl Boundaries {
     #[inline]
     fn is_word_byte(byte: u8) -> bool {
         IS_WORD_BYTE.get(usize::from(byte)).is_some_and(|&is_word| is_word)

@@ -39,12 +39,12 @@ pub(crate) enum Flow {
 }
 
 /// Passes hits to a callback, and remembers how far the callback asked to skip.
-pub(crate) struct Sink<'a> {
+pub(crate) struct HitSink<'a> {
     wanted: usize,
     receive: &'a mut dyn FnMut(Hit) -> Flow,
 }
 
-impl<'a> Sink<'a> {
+impl<'a> HitSink<'a> {
     pub fn new(receive: &'a mut dyn FnMut(Hit) -> Flow) -> Self {
         Self { wanted: 0, receive }
     }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::algorithm::Algorithm;
 use super::case::Case;
-use super::edges::{Boundary, Characters, Edges, LineEnd};
+use super::edges::{Boundaries, Boundary, Characters, LineEnd};
 use super::needles::Needles;
 use crate::Error;
-use crate::simd::Width;
+use crate::simd::SimdLevel;
 
 /// A way of writing regular expressions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,14 +31,14 @@ pub(crate) enum Kind {
 
 /// Whether needles also match in their other Unicode spellings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spellings {
+pub(crate) enum Normalization {
     AsGiven,
     /// A list of strings has been extended by them. In a pattern, each letter stands for them all.
     Normalized,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Errors {
+pub(crate) enum Metric {
     /// Insertions, deletions and substitutions.
     Edits,
     Mismatches,
@@ -56,9 +56,9 @@ pub(crate) enum Letters {
 
 /// How far a match may be from its needle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tolerance {
+pub(crate) struct MaxDistance {
     pub most: u8,
-    pub errors: Errors,
+    pub errors: Metric,
     pub letters: Letters,
 }
 
@@ -73,14 +73,14 @@ pub(crate) enum Strands {
 pub(crate) struct Query {
     pub needles: Arc<Needles>,
     pub kind: Kind,
-    pub tolerance: Option<Tolerance>,
+    pub max_distance: Option<MaxDistance>,
     /// Set if the text is the letters of sequences.
     pub strands: Option<Strands>,
     pub case: Case,
-    pub spellings: Spellings,
-    pub edges: Edges,
+    pub spellings: Normalization,
+    pub edges: Boundaries,
     pub algorithm: Algorithm,
-    pub width: Width,
+    pub simd: SimdLevel,
 }
 
 impl Query {
@@ -88,13 +88,13 @@ impl Query {
         Self {
             needles: needles.into(),
             kind: Kind::Exact,
-            tolerance: None,
+            max_distance: None,
             strands: None,
             case: Case::Exact,
-            spellings: Spellings::AsGiven,
-            edges: Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },
+            spellings: Normalization::AsGiven,
+            edges: Boundaries { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },
             algorithm: Algorithm::Auto,
-            width: Width::chosen(),
+            simd: SimdLevel::chosen(),
         }
     }
 
@@ -113,8 +113,8 @@ impl Query {
 
     /// A search for these strings wherever they lie, with this one's algorithm and way with case.
     pub(super) fn for_strings(&self, strings: &[Vec<u8>]) -> Result<Self, Error> {
-        let edges = Edges { boundary: Boundary::Any, ..self.edges };
-        Ok(Self { kind: Kind::Exact, tolerance: None, edges, ..self.with(Needles::from_list(strings)?) })
+        let edges = Boundaries { boundary: Boundary::Any, ..self.edges };
+        Ok(Self { kind: Kind::Exact, max_distance: None, edges, ..self.with(Needles::from_list(strings)?) })
     }
 
     /// The same search for other needles.

@@ -40,7 +40,7 @@ impl fmt::Display for Strings {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Required {
+pub(crate) struct RequiredLiterals {
     pub strings: Strings,
     pub case: Case,
     pub site: Site,

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{Flow, Hit, Letters, NeedleId, Needles, Query, Reach, Required, Search, Searched, Sink, Strands, bases};
+use super::{
+    Flow, Hit, HitSink, Letters, Lookaround, MatchResult, Matcher, NeedleId, Needles, Query, RequiredLiterals, Strands,
+    bases,
+};
 use crate::Error;
 use crate::simd::normal_letter;
 
@@ -22,7 +25,7 @@ impl NeedleId {
 
 /// Reports each needle and strand that matches, even of the same bytes, by start, end, needle and strand.
 pub(super) struct Stranded {
-    inner: Box<dyn Search>,
+    inner: Box<dyn Matcher>,
     /// For each needle of the inner search, the numbers that it is reported by.
     owners: Vec<Vec<NeedleId>>,
 }
@@ -31,9 +34,9 @@ impl Stranded {
     pub fn new(
         query: &Query,
         strands: Strands,
-        compile: fn(&Query) -> Result<Box<dyn Search>, Error>,
+        compile: fn(&Query) -> Result<Box<dyn Matcher>, Error>,
     ) -> Result<Self, Error> {
-        let has_codes = query.tolerance.is_some_and(|tolerance| tolerance.letters == Letters::Iupac);
+        let has_codes = query.max_distance.is_some_and(|max_distance| max_distance.letters == Letters::Iupac);
         let (mut needles, mut owners) = (Needles::default(), Vec::<Vec<NeedleId>>::new());
         let mut numbers = foldhash::HashMap::default();
         for id in query.needles.ids() {
@@ -55,14 +58,14 @@ impl Stranded {
     }
 }
 
-impl Search for Stranded {
-    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+impl Matcher for Stranded {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.inner.lines(text, starts, sink)
     }
 
-    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         let mut held = Vec::<Hit>::new();
-        let release = |held: &mut Vec<Hit>, sink: &mut Sink| {
+        let release = |held: &mut Vec<Hit>, sink: &mut HitSink| {
             held.sort_unstable_by_key(|hit| (hit.end, hit.needle));
             held.drain(..).for_each(|hit| sink.report(hit));
         };
@@ -73,12 +76,12 @@ impl Search for Stranded {
             held.extend(self.owners[hit.needle.index()].iter().map(|&needle| Hit { needle, ..hit }));
             Flow::SkipTo(sink.wanted())
         };
-        let searched = self.inner.matches(text, starts, &mut Sink::new(&mut receive));
+        let searched = self.inner.matches(text, starts, &mut HitSink::new(&mut receive));
         release(&mut held, sink);
         searched
     }
 
-    fn reach(&self) -> Reach {
+    fn reach(&self) -> Lookaround {
         self.inner.reach()
     }
 
@@ -87,7 +90,7 @@ impl Search for Stranded {
     }
 
     /// An index knows the stored bytes, in which line ends may split any string.
-    fn required(&self) -> Option<Required> {
+    fn required(&self) -> Option<RequiredLiterals> {
         None
     }
 

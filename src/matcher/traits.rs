@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::{fmt, io};
 
-use super::hit::{Flow, Hit, Sink};
-use super::required::Required;
+use super::hit::{Flow, Hit, HitSink};
+use super::required::RequiredLiterals;
 use crate::simd::LineTally;
 
 /// How matches lie to lines.
@@ -19,18 +19,18 @@ pub(crate) enum Lines {
 
 /// Why a search could not go on. All that lies before the line at `at` has been reported.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Failure {
+pub(crate) struct MatchError {
     pub at: usize,
     pub cause: &'static str,
 }
 
-impl From<Failure> for io::Error {
-    fn from(failure: Failure) -> Self {
+impl From<MatchError> for io::Error {
+    fn from(failure: MatchError) -> Self {
         Self::other(failure.cause)
     }
 }
 
-pub(crate) type Searched<T = ()> = Result<T, Failure>;
+pub(crate) type MatchResult<T = ()> = Result<T, MatchError>;
 
 /// Whether empty matches are reported. One that starts where the match before it ends never is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub(crate) enum Empty {
 
 /// What the text must show for a search to be right, and what kinds of match it can give.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Reach {
+pub(crate) struct Lookaround {
     /// How many bytes before a match's start decide on it, and how many from there on.
     pub before: usize,
     pub after: usize,
@@ -58,38 +58,38 @@ pub(crate) struct Reach {
 }
 
 /// Each method considers the matches that start in `starts`, and takes the ends of `text` for those of the input.
-pub(crate) trait Search: Send + Sync {
+pub(crate) trait Matcher: Send + Sync {
     /// Reports, in order, at least one place in each line that has a match.
-    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.matches(text, starts, sink)
     }
 
     /// Counts the lines that have a match.
-    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
+    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> MatchResult {
         tally_lines(text, starts, tally, |starts, sink| self.lines(text, starts, sink)).unwrap_or(Ok(()))
     }
 
     /// Reports the matches in [`Hit`]'s order. Several needles may each give the same bytes.
-    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched;
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult;
 
     /// The same with the empty matches too, for a search whose [`Self::matches`] leaves those out.
-    fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+    fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.matches(text, starts, sink)
     }
 
     /// Counts the matches, the same bytes once.
-    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> Searched<u64> {
+    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> MatchResult<u64> {
         let (count, searched) = count_distinct(|sink| self.matches(text, starts, sink));
         searched.map(|()| count)
     }
 
-    fn reach(&self) -> Reach;
+    fn reach(&self) -> Lookaround;
 
     /// Whether two matches can share a byte. It may say yes when they cannot.
     fn may_overlap(&self) -> bool;
 
     /// `None` if any text may match.
-    fn required(&self) -> Option<Required>;
+    fn required(&self) -> Option<RequiredLiterals>;
 
     /// What does the searching, in a word or two.
     fn method(&self) -> &'static str;
@@ -99,9 +99,9 @@ pub(crate) trait Search: Send + Sync {
 }
 
 /// Counts what a search reports, and gives the search's own result too.
-pub(super) fn count_distinct<T>(search: impl FnOnce(&mut Sink) -> T) -> (u64, T) {
+pub(super) fn count_distinct<T>(search: impl FnOnce(&mut HitSink) -> T) -> (u64, T) {
     let (mut count, mut last) = (0, None);
-    let result = search(&mut Sink::new(&mut |hit: Hit| {
+    let result = search(&mut HitSink::new(&mut |hit: Hit| {
         count += u64::from(last.replace(hit.start..hit.end) != Some(hit.start..hit.end));
         Flow::Continue
     }));
@@ -113,20 +113,24 @@ pub(super) fn tally_lines<T>(
     text: &[u8],
     starts: Range<usize>,
     tally: &mut LineTally,
-    search: impl FnOnce(Range<usize>, &mut Sink) -> T,
+    search: impl FnOnce(Range<usize>, &mut HitSink) -> T,
 ) -> Option<T> {
     let from = if tally.open { tally.mark(text, starts.clone())? } else { starts.start };
     let mut receive = |hit: Hit| tally.mark(text, hit.start..starts.end).map_or(Flow::Stop, Flow::SkipTo);
-    Some(search(from..starts.end, &mut Sink::new(&mut receive)))
+    Some(search(from..starts.end, &mut HitSink::new(&mut receive)))
 }
 
 /// A place in the first line of `starts` that has a match.
-pub(crate) fn first_place(search: &dyn Search, text: &[u8], starts: Range<usize>) -> Searched<Option<usize>> {
+pub(crate) fn first_match_position(
+    search: &dyn Matcher,
+    text: &[u8],
+    starts: Range<usize>,
+) -> MatchResult<Option<usize>> {
     let mut first = None;
     search.lines(
         text,
         starts,
-        &mut Sink::new(&mut |hit: Hit| {
+        &mut HitSink::new(&mut |hit: Hit| {
             first = Some(hit.start);
             Flow::Stop
         }),

@@ -6,7 +6,7 @@ use super::line_cursor::{Counting, LineCursor};
 use super::settings::{MAX_RECORDS, Overlap, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
-use crate::matcher::{Empties, Flow, Hit, Searched};
+use crate::matcher::{Empties, Flow, Hit, MatchResult};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Listed {
@@ -30,7 +30,7 @@ fn cursor_for<'a>(settings: &Settings, quota: Quota, chunk: &'a Chunk) -> LineCu
     LineCursor::new(chunk, settings.selection.terminator, counting)
 }
 
-pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> Searched<FoundHits> {
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> MatchResult<FoundHits> {
     let (selection, text, own, searched) = (&settings.selection, chunk.text(), &chunk.own, settings.searched(chunk));
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
     let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, quota, chunk));
@@ -58,7 +58,7 @@ fn list(
     starts: Range<usize>,
     cursor: &mut LineCursor,
     found: &mut FoundHits,
-) -> Searched {
+) -> MatchResult {
     let selection = &settings.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = MAX_RECORDS.max(selection.reach.after / 8);

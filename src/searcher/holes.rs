@@ -3,7 +3,7 @@
 use super::selection::Selection;
 use crate::index::{Content, Stretch};
 use crate::input::Input;
-use crate::matcher::{Empty, first_place};
+use crate::matcher::{Empty, first_match_position};
 
 /// A smaller hole is read sooner than it is passed over.
 const LEAST_HOLE: u64 = 1 << 20;
@@ -24,7 +24,7 @@ pub(super) fn stretches(selection: &Selection, input: &Input) -> Vec<Stretch> {
     }
     let may_match_zeros = || {
         let zeros = vec![0; reach.before + reach.after + 1];
-        !matches!(first_place(&*selection.search, &zeros, reach.before..reach.before + 1), Ok(None))
+        !matches!(first_match_position(&*selection.search, &zeros, reach.before..reach.before + 1), Ok(None))
     };
     if stretches.is_empty() || may_match_zeros() { Vec::new() } else { stretches }
 }

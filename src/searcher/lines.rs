@@ -9,7 +9,7 @@ use super::selection::{Seen, Selection};
 use super::settings::{MAX_RECORDS, Quota, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
-use crate::matcher::{Flow, Searched};
+use crate::matcher::{Flow, MatchResult};
 use crate::simd::LineTally;
 
 /// Selected lines that follow one another.
@@ -49,7 +49,7 @@ pub(super) struct FoundLines {
     pub stopped_at: Option<usize>,
 }
 
-pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> Searched<FoundLines> {
+pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
     let (selection, text, own) = (&settings.selection, chunk.text(), chunk.own.clone());
     let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
     let terminator_in = |range: Range<usize>| {
@@ -128,7 +128,7 @@ struct Selector<'a, 't> {
 
 impl Selector<'_, '_> {
     /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
-    fn matching_lines(&mut self, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) -> Searched {
+    fn matching_lines(&mut self, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) -> MatchResult {
         let (selection, text) = (self.selection, self.text);
         if selection.hits_every_line() {
             return Ok(());
@@ -158,7 +158,7 @@ impl Selector<'_, '_> {
         self.cursor.count_to(self.lines.end) + u64::from(!self.selection.starts_line(self.text, self.lines.end))
     }
 
-    fn count(&mut self) -> Searched {
+    fn count(&mut self) -> MatchResult {
         let first = self.cursor.count_to(self.lines.start);
         let mut tally = LineTally::new(self.selection.terminator);
         if self.selection.has_conditions() {
@@ -178,7 +178,7 @@ impl Selector<'_, '_> {
         Ok(())
     }
 
-    fn list(&mut self, limit: u64) -> Searched {
+    fn list(&mut self, limit: u64) -> MatchResult {
         let first = self.cursor.count_to(self.lines.start);
         // The lines since the last one that matched.
         let mut others = Run { start: self.lines.start, end: 0, line: first, count: 0 };

@@ -198,17 +198,18 @@ impl Opener<'_> {
     fn open_source(&self, name: Name, mut input: Input, plan: Option<FilePlan>, out: &mut Yield) -> io::Result<()> {
         let settings = self.0.settings;
         let mut is_excluded = false;
-        if let Some(checklist) = &settings.checklist {
+        if let Some(all_needles) = &settings.all_needles {
             input = input.rereadable()?;
             let whole_lines = settings.selection.keeps_whole().map(|_| 0);
             let source = Source::open(&input, &settings.reading, Margins { whole_lines, ..self.0.margins })?;
-            let (mut ticks, mut searched) = (checklist.blank(), Ok(()));
+            let (mut seen, mut searched) = (all_needles.blank(), Ok(()));
             source.for_each_chunk(|chunk| {
-                searched = checklist.tick(&*settings.selection.search, chunk.text(), chunk.own.clone(), &mut ticks);
-                searched.is_ok() && !ticks.is_complete()
+                searched =
+                    all_needles.note_matches(&*settings.selection.search, chunk.text(), chunk.own.clone(), &mut seen);
+                searched.is_ok() && !seen.is_complete()
             })?;
             searched?;
-            is_excluded = !ticks.is_complete();
+            is_excluded = !seen.is_complete();
         }
         match Source::open_any(&input, &settings.reading, self.0.margins)? {
             Opened::Archive(archive) => {

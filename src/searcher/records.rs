@@ -10,7 +10,7 @@ use super::merge::{Merged, Records, Trail};
 use super::sequences::Selected;
 use super::settings::{Binary, Excerpt, NUL_REACH, Settings, Unit};
 use crate::input::{Chunk, Offsets};
-use crate::matcher::{Empties, Failure, Hit, Strand};
+use crate::matcher::{Empties, Hit, MatchError, Strand};
 use crate::printer::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally, bed};
 use crate::simd::prefetch;
 
@@ -22,11 +22,11 @@ const USUAL_PREFIX: usize = 12;
 pub(super) enum Halt {
     /// A record that was due holds a NUL, so the input is binary from there on.
     Binary,
-    Failed(Failure),
+    Failed(MatchError),
 }
 
-impl From<Failure> for Halt {
-    fn from(failure: Failure) -> Self {
+impl From<MatchError> for Halt {
+    fn from(failure: MatchError) -> Self {
         Self::Failed(failure)
     }
 }

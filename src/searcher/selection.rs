@@ -3,7 +3,10 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::Error;
-use crate::matcher::{self, Empties, Empty, Flow, Hit, Kind, Lines, Query, Reach, Search, Searched, Sink, first_place};
+use crate::matcher::{
+    self, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
+    first_match_position,
+};
 
 /// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
 const STRIDE: usize = 64 << 10;
@@ -37,15 +40,15 @@ impl Criteria {
 }
 
 struct Test {
-    search: Box<dyn Search>,
+    search: Box<dyn Matcher>,
     must_hold: bool,
 }
 
 /// Compiled criteria.
 pub(crate) struct Selection {
-    pub search: Box<dyn Search>,
+    pub search: Box<dyn Matcher>,
     /// Enough for the conditions too.
-    pub reach: Reach,
+    pub reach: Lookaround,
     pub terminator: u8,
     pub invert: bool,
     tests: Vec<Test>,
@@ -71,7 +74,7 @@ impl Selection {
             |Condition { query, must_hold }: &_| Ok(Test { search: matcher::compile(query)?, must_hold: *must_hold });
         let (search, tests) = (matcher::compile(&criteria.query)?, criteria.conditions.iter().map(test));
         let tests: Vec<Test> = tests.collect::<Result<_, Error>>()?;
-        let reach = tests.iter().map(|test| test.search.reach()).fold(search.reach(), |all, one| Reach {
+        let reach = tests.iter().map(|test| test.search.reach()).fold(search.reach(), |all, one| Lookaround {
             before: all.before.max(one.before),
             after: all.after.max(one.after),
             lines: all.lines.max(one.lines),
@@ -124,14 +127,14 @@ impl Selection {
 
     /// Calls `receive` with a place in each line that has a match, and perhaps with more.
     #[inline]
-    pub(super) fn lines(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> Searched {
-        self.search.lines(text, starts, &mut Sink::new(&mut receive))
+    pub(super) fn lines(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> MatchResult {
+        self.search.lines(text, starts, &mut HitSink::new(&mut receive))
     }
 
     /// Calls `receive` with each match. Several needles may each give the same bytes.
     #[inline]
-    pub fn hits(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> Searched {
-        self.search.matches(text, starts, &mut Sink::new(&mut receive))
+    pub fn hits(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> MatchResult {
+        self.search.matches(text, starts, &mut HitSink::new(&mut receive))
     }
 
     /// Calls `receive` with the hits that `grep -o` prints: leftmost, then longest, then on from its end.
@@ -141,7 +144,7 @@ impl Selection {
         starts: Range<usize>,
         empties: Empties,
         mut receive: impl FnMut(Hit) -> ControlFlow<()>,
-    ) -> Searched {
+    ) -> MatchResult {
         // A hit is held back until one that starts later shows that there is no longer one.
         let mut held: Option<Hit> = None;
         let mut last_end = None;
@@ -162,8 +165,8 @@ impl Selection {
             Flow::Continue
         };
         let searched = match empties {
-            Empties::Skip => self.search.matches(text, starts, &mut Sink::new(&mut hold)),
-            Empties::Keep => self.search.matches_with_empty(text, starts, &mut Sink::new(&mut hold)),
+            Empties::Skip => self.search.matches(text, starts, &mut HitSink::new(&mut hold)),
+            Empties::Keep => self.search.matches_with_empty(text, starts, &mut HitSink::new(&mut hold)),
         };
         let _ = held.map(receive);
         searched
@@ -171,7 +174,7 @@ impl Selection {
 
     /// The start of the first line that may be selected.
     pub fn first_candidate(&self, text: &[u8]) -> Option<usize> {
-        let first = if self.invert { Ok(Some(0)) } else { first_place(&*self.search, text, 0..text.len()) };
+        let first = if self.invert { Ok(Some(0)) } else { first_match_position(&*self.search, text, 0..text.len()) };
         let first = first.unwrap_or_else(|failure| Some(failure.at))?;
         Some(memchr::memrchr(self.terminator, &text[..first]).map_or(0, |end| end + 1))
     }
@@ -182,9 +185,9 @@ impl Selection {
 
     /// Whether a whole line passes the conditions.
     #[inline]
-    pub(super) fn passes(&self, text: &[u8], line: Range<usize>) -> Searched<bool> {
+    pub(super) fn passes(&self, text: &[u8], line: Range<usize>) -> MatchResult<bool> {
         for test in &self.tests {
-            if first_place(&*test.search, text, line.clone())?.is_some() != test.must_hold {
+            if first_match_position(&*test.search, text, line.clone())?.is_some() != test.must_hold {
                 return Ok(false);
             }
         }
@@ -192,13 +195,13 @@ impl Selection {
     }
 
     /// Examines part of a line. `may_hit` is false where an index has ruled a hit out.
-    pub(super) fn examine(&self, text: &[u8], part: Range<usize>, may_hit: bool) -> Searched<Seen> {
+    pub(super) fn examine(&self, text: &[u8], part: Range<usize>, may_hit: bool) -> MatchResult<Seen> {
         // If lines are kept whole, only one that is ruled out, or out of range, comes in parts.
         let is_wanted = self.keeps_whole().is_none();
-        let holds = |search: &dyn Search| Ok(is_wanted && first_place(search, text, part.clone())?.is_some());
+        let holds = |search: &dyn Matcher| Ok(is_wanted && first_match_position(search, text, part.clone())?.is_some());
         Ok(Seen {
             hit: self.hits_every_line() || may_hit && holds(&*self.search)?,
-            conditions: self.tests.iter().map(|test| holds(&*test.search)).collect::<Searched<_>>()?,
+            conditions: self.tests.iter().map(|test| holds(&*test.search)).collect::<MatchResult<_>>()?,
         })
     }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use super::selection::Selection;
 use crate::index::Padding;
 use crate::input::{Chunk, Margins, Reading};
-use crate::matcher::{Checklist, Lines, Needles};
+use crate::matcher::{AllNeedles, Lines, Needles};
 use crate::printer::{Format, Report};
 use crate::walk::{PathSpan, Rules};
 
@@ -117,7 +117,7 @@ pub(crate) struct Settings {
     pub limit: Option<u64>,
     pub range: Option<Range<u64>>,
     /// If set, only inputs that hold every needle are searched.
-    pub checklist: Option<Checklist>,
+    pub all_needles: Option<AllNeedles>,
     pub binary: Binary,
     /// Whether text that is not UTF-8 is kept from the output, as binary data is.
     pub hides_invalid_text: bool,
@@ -209,7 +209,7 @@ impl Settings {
 
     /// The first offset that has to be read.
     fn first_needed_offset(&self) -> u64 {
-        let can_skip = !self.range_needs_history() && !self.counts_lines(self.goal()) && self.checklist.is_none();
+        let can_skip = !self.range_needs_history() && !self.counts_lines(self.goal()) && self.all_needles.is_none();
         self.range.as_ref().filter(|_| can_skip).map_or(0, |range| range.start)
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::probes::Fixed;
 use super::sieve::Test;
-use super::{BLOCK, Kernel, Vectors, Width};
+use super::{BLOCK, Kernel, SimdLevel, Vectors};
 
 const BLOCKS: usize = 32;
 /// Empty blocks on each side of the window, so that a look around any place in it stays in the array.
@@ -32,7 +32,7 @@ impl ByteMap {
     /// Maps the bytes of `text` from `start` on, as many as fit.
     pub fn fill(&mut self, text: &[u8], start: usize, byte: u8) {
         self.window = start..text.len().min(start + Self::WINDOW);
-        Width::chosen().run(Fill { map: self, text, byte });
+        SimdLevel::chosen().run(Fill { map: self, text, byte });
     }
 
     /// The marks of 120 places or more, from this bit of the array on.

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::probes::Fixed;
 use super::sieve::Test;
-use super::{BLOCK, Kernel, Vectors, Width};
+use super::{BLOCK, Kernel, SimdLevel, Vectors};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct ByteSet([u16; 16]);
@@ -39,9 +39,9 @@ impl ByteSet {
     }
 
     /// The fewest tests of which a byte passes one exactly if it is a member.
-    pub fn tests(self, width: Width) -> Vec<ByteTest> {
+    pub fn tests(self, simd: SimdLevel) -> Vec<ByteTest> {
         let ranges = self.ranges();
-        if ranges.len() <= 1 || !width.has_look_up() {
+        if ranges.len() <= 1 || !simd.has_look_up() {
             return ranges.into_iter().map(|range| ByteTest::Within(*range.start(), *range.end())).collect();
         }
         // The members with one high half are a row. A table has a bit for each of eight different rows.
@@ -81,15 +81,13 @@ impl ByteTest {
     }
 
     /// Sets a bit of `out` for each position from `start` on that passes. Says whether any did.
-    pub fn mark(self, width: Width, text: &[u8], start: usize, out: &mut [u64]) -> bool {
+    pub fn mark(self, simd: SimdLevel, text: &[u8], start: usize, out: &mut [u64]) -> bool {
         match self {
-            Self::Within(first, last) if first == last => {
-                width.run(Mark { test: Fixed::byte(first), text, start, out })
-            }
-            Self::Within(first, last) => width.run(Mark { test: Within(first, last), text, start, out }),
-            Self::Table(test) => width.run(Mark { test, text, start, out }),
-            Self::Pair(bytes) => width.run(Mark { test: Fixed::run(bytes), text, start, out }),
-            Self::Four(bytes) => width.run(Mark { test: Fixed::run(bytes), text, start, out }),
+            Self::Within(first, last) if first == last => simd.run(Mark { test: Fixed::byte(first), text, start, out }),
+            Self::Within(first, last) => simd.run(Mark { test: Within(first, last), text, start, out }),
+            Self::Table(test) => simd.run(Mark { test, text, start, out }),
+            Self::Pair(bytes) => simd.run(Mark { test: Fixed::run(bytes), text, start, out }),
+            Self::Four(bytes) => simd.run(Mark { test: Fixed::run(bytes), text, start, out }),
         }
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::myers::Deltas;
 use super::words::{LANES, Word, Words};
-use super::{BLOCK, Kernel, Vectors, Width, set_bits};
+use super::{BLOCK, Kernel, SimdLevel, Vectors, set_bits};
 
 /// Scores must fit in the bytes of a word.
 pub(crate) const MAX_ROWS: usize = 64;
@@ -55,21 +55,21 @@ type Found<'a> = &'a mut dyn FnMut(Range<usize>);
 
 impl Lanes {
     /// Marks `letters` in a text with a byte for each character, for matches of up to `longest`.
-    pub fn fill(&mut self, width: Width, text: &[u8], letters: &[Codes], longest: usize) {
+    pub fn fill(&mut self, simd: SimdLevel, text: &[u8], letters: &[Codes], longest: usize) {
         self.stride = text.len().saturating_sub(longest).div_ceil(LANES);
         (self.words, self.letters) = ((self.stride + longest).div_ceil(BLOCK), letters.len());
         self.marks.resize((self.words + 1) * letters.len(), [0; LANES]);
-        width.run(Mark { lanes: self, text, letters });
+        simd.run(Mark { lanes: self, text, letters });
     }
 
-    pub fn find_edits(&self, width: Width, rows: Rows, found: Found) {
-        width.run(Edits { lanes: self, rows, found });
+    pub fn find_edits(&self, simd: SimdLevel, rows: Rows, found: Found) {
+        simd.run(Edits { lanes: self, rows, found });
     }
 
-    pub fn find_mismatches(&self, width: Width, rows: Rows, found: Found) {
+    pub fn find_mismatches(&self, simd: SimdLevel, rows: Rows, found: Found) {
         match rows.most {
-            ..4 => width.run(Mismatches::<2> { lanes: self, rows, found }),
-            _ => width.run(Mismatches::<5> { lanes: self, rows, found }),
+            ..4 => simd.run(Mismatches::<2> { lanes: self, rows, found }),
+            _ => simd.run(Mismatches::<5> { lanes: self, rows, found }),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The kernel that folds case: ASCII, and the two-byte alphabets whose capitals lie in ranges.
 
-use super::{BLOCK, Kernel, Vectors, Width};
+use super::{BLOCK, Kernel, SimdLevel, Vectors};
 
 /// The UTF-8 characters that begin with `lead` and a second byte in `first..=last`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,9 +35,9 @@ impl FoldRules {
 
     /// Folds whole blocks of `text`, from `at`, into `out`, up to the first block with an exception.
     /// Returns how many bytes it folded.
-    pub fn fold_blocks(&self, width: Width, text: &[u8], at: usize, out: &mut [u8]) -> usize {
+    pub fn fold_blocks(&self, simd: SimdLevel, text: &[u8], at: usize, out: &mut [u8]) -> usize {
         // A character's second byte is known by the byte before it, so there must be one.
-        if at == 0 { 0 } else { width.run(Fold { rules: self, text, at, out }) }
+        if at == 0 { 0 } else { simd.run(Fold { rules: self, text, at, out }) }
     }
 }
 

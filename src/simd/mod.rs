@@ -1,7 +1,7 @@
 //! The vector kernels. Each is written once, over [`Vectors`], and runs at the width that the CPU has.
 #![allow(unsafe_code)]
 
-mod apart;
+mod bit_streams;
 mod bits;
 mod byte_map;
 mod byte_test;
@@ -14,32 +14,32 @@ mod macros;
 mod myers;
 #[cfg(target_arch = "aarch64")]
 mod neon;
-mod nibbles;
 mod portable;
 mod probes;
 mod sieve;
-mod streams;
 mod strip;
 mod tally;
+mod teddy;
+mod whole_word;
 mod words;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 use std::sync::LazyLock;
 
-pub(crate) use apart::Letters;
+pub(crate) use bit_streams::{BitStreams, Formula, StreamId};
 pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_test::{ByteSet, ByteTest};
 pub(crate) use distance::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows};
 pub(crate) use fold::{FoldRules, PairRange, Shift};
 pub(crate) use myers::Deltas;
-pub(crate) use nibbles::{FINGERPRINT, Nibbles};
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};
-pub(crate) use sieve::Marks;
-pub(crate) use streams::{Formula, StreamId, Streams};
+pub(crate) use sieve::CandidateBits;
 pub(crate) use strip::{STRIP_SLACK, is_letter, normal_letter, strip};
 pub(crate) use tally::LineTally;
+pub(crate) use teddy::{FINGERPRINT, TeddyMasks};
+pub(crate) use whole_word::Letters;
 
 #[cfg(test)]
 pub(crate) use fenced::Fenced;
@@ -121,7 +121,7 @@ trait Kernel {
 
 /// A vector instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Width(Set);
+pub(crate) struct SimdLevel(Set);
 
 #[derive(Clone, Copy, Debug)]
 enum Set {
@@ -136,7 +136,7 @@ enum Set {
     Portable,
 }
 
-impl Width {
+impl SimdLevel {
     /// The values of `SSEARCH_SIMD`, widest first.
     pub const NAMES: [&str; 5] = ["avx512", "avx2", "sse2", "neon", "portable"];
 
@@ -158,10 +158,10 @@ impl Width {
 
     /// The widest that the CPU has and `SSEARCH_SIMD` allows.
     pub fn chosen() -> Self {
-        static CHOSEN: LazyLock<Width> = LazyLock::new(|| {
+        static CHOSEN: LazyLock<SimdLevel> = LazyLock::new(|| {
             let cap = std::env::var("SSEARCH_SIMD").unwrap_or_default();
-            let allowed = &Width::NAMES[Width::NAMES.iter().position(|&name| name == cap).unwrap_or(0)..];
-            Width::available().find(|width| allowed.contains(&width.name())).unwrap_or(Width(Set::Portable))
+            let allowed = &SimdLevel::NAMES[SimdLevel::NAMES.iter().position(|&name| name == cap).unwrap_or(0)..];
+            SimdLevel::available().find(|simd| allowed.contains(&simd.name())).unwrap_or(SimdLevel(Set::Portable))
         });
         *CHOSEN
     }

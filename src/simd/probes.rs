@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::sieve::{Marks, Sieve, Test};
-use super::{BLOCK, Kernel, LineTally, Vectors, Width};
+use super::sieve::{CandidateBits, Sieve, Test};
+use super::{BLOCK, Kernel, LineTally, SimdLevel, Vectors};
 
 pub(crate) const MAX_PROBES: usize = 8;
 
@@ -17,14 +17,14 @@ pub(crate) struct Probes {
 
 /// Runs a kernel over the probes as a [`Fixed`], whose loop the compiler can unroll.
 macro_rules! run_fixed {
-    ($width:expr, $probes:expr, |$test:ident| $kernel:expr) => {
-        run_fixed!($width, $probes, |$test| $kernel, 0 | 1 => 1, 2 => 2, 3 => 3, 4 => 4, 5 | 6 => 6, _ => MAX_PROBES)
+    ($simd:expr, $probes:expr, |$test:ident| $kernel:expr) => {
+        run_fixed!($simd, $probes, |$test| $kernel, 0 | 1 => 1, 2 => 2, 3 => 3, 4 => 4, 5 | 6 => 6, _ => MAX_PROBES)
     };
-    ($width:expr, $probes:expr, |$test:ident| $kernel:expr, $($len:pat => $fixed:tt),*) => {
+    ($simd:expr, $probes:expr, |$test:ident| $kernel:expr, $($len:pat => $fixed:tt),*) => {
         match $probes.len() {
             $($len => {
                 let $test = $probes.fixed::<$fixed>();
-                $width.run($kernel)
+                $simd.run($kernel)
             })*
         }
     };
@@ -58,18 +58,18 @@ impl Probes {
     }
 
     /// Fills `marks` with the first candidates in `starts`, and returns how far it has looked.
-    pub fn sieve(&self, width: Width, text: &[u8], starts: Range<usize>, marks: &mut Marks) -> usize {
-        run_fixed!(width, self, |test| Sieve { test, text, starts, marks })
+    pub fn sieve(&self, simd: SimdLevel, text: &[u8], starts: Range<usize>, marks: &mut CandidateBits) -> usize {
+        run_fixed!(simd, self, |test| Sieve { test, text, starts, marks })
     }
 
     /// Counts the candidates in `starts`.
-    pub fn count(&self, width: Width, text: &[u8], starts: Range<usize>) -> u64 {
-        run_fixed!(width, self, |test| Count { test, text, starts })
+    pub fn count(&self, simd: SimdLevel, text: &[u8], starts: Range<usize>) -> u64 {
+        run_fixed!(simd, self, |test| Count { test, text, starts })
     }
 
     /// Counts the lines in `starts` that hold a candidate.
-    pub fn count_lines(&self, width: Width, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
-        *tally = run_fixed!(width, self, |test| CountLines { test, text, starts, tally: *tally });
+    pub fn count_lines(&self, simd: SimdLevel, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
+        *tally = run_fixed!(simd, self, |test| CountLines { test, text, starts, tally: *tally });
     }
 
     /// Exactly `N` probes: the last is repeated as need be.
@@ -85,7 +85,7 @@ impl Probes {
 
 /// How many bytes of `text` equal `byte`.
 pub(crate) fn count_byte(text: &[u8], byte: u8) -> u64 {
-    Width::chosen().run(Count { test: Fixed::byte(byte), text, starts: 0..text.len() })
+    SimdLevel::chosen().run(Count { test: Fixed::byte(byte), text, starts: 0..text.len() })
 }
 
 #[derive(Clone, Copy)]

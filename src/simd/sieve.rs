@@ -51,7 +51,7 @@ pub(super) trait Test: Copy {
 }
 
 /// The candidates of one batch.
-pub(crate) struct Marks {
+pub(crate) struct CandidateBits {
     start: usize,
     /// A bit for each candidate of each block.
     blocks: [u64; BATCH],
@@ -59,13 +59,13 @@ pub(crate) struct Marks {
     occupied: u64,
 }
 
-impl Default for Marks {
+impl Default for CandidateBits {
     fn default() -> Self {
         Self { start: 0, blocks: [0; BATCH], occupied: 0 }
     }
 }
 
-impl Marks {
+impl CandidateBits {
     /// From the first candidate to just after the last.
     pub fn span(&self) -> Option<Range<usize>> {
         let last = self.occupied.checked_ilog2()? as usize;
@@ -79,7 +79,7 @@ impl Marks {
 
 /// Candidate positions, ascending.
 pub(crate) struct Positions<'a> {
-    marks: &'a Marks,
+    marks: &'a CandidateBits,
     later_blocks: u64,
     /// The current block, and its candidates that are left.
     at: usize,
@@ -118,7 +118,7 @@ pub(super) struct Sieve<'a, T> {
     pub test: T,
     pub text: &'a [u8],
     pub starts: Range<usize>,
-    pub marks: &'a mut Marks,
+    pub marks: &'a mut CandidateBits,
 }
 
 impl<T: Test> Kernel for Sieve<'_, T> {

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{BLOCK, Kernel, Vectors, Width, set_bits};
+use super::{BLOCK, Kernel, SimdLevel, Vectors, set_bits};
 
 /// Copying may write this far past the letters.
 pub(crate) const STRIP_SLACK: usize = 2 * BLOCK;
@@ -34,8 +34,8 @@ pub(crate) fn normal_letter(letter: u8) -> u8 {
 }
 
 /// Copies the letters of `range`, up to a byte from `0` to `>`. `out` must have room for all of it, and for [`STRIP_SLACK`].
-pub(crate) fn strip(width: Width, text: &[u8], range: Range<usize>, out: &mut [u8]) -> Stripped {
-    width.run(Strip { text, range, out })
+pub(crate) fn strip(simd: SimdLevel, text: &[u8], range: Range<usize>, out: &mut [u8]) -> Stripped {
+    simd.run(Strip { text, range, out })
 }
 
 struct Strip<'a> {
@@ -101,9 +101,9 @@ fn every_width_keeps_just_the_letters() {
         let range = start..rng.usize(start..=text.len());
         let own = text[range.clone()].split(|&byte| byte == b'>').next().unwrap();
         let letters: Vec<u8> = own.iter().copied().filter(|&byte| is_letter(byte)).map(normal_letter).collect();
-        for width in Width::available() {
+        for simd in SimdLevel::available() {
             let mut out = vec![0; range.len() + STRIP_SLACK];
-            let stripped = strip(width, &text, range.clone(), &mut out);
+            let stripped = strip(simd, &text, range.clone(), &mut out);
             let newlines = super::count_byte(own, b'\n');
             assert_eq!(stripped, Stripped { end: start + own.len(), letters: letters.len(), newlines });
             assert_eq!(out[..letters.len()], letters);

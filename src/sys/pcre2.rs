@@ -38,9 +38,9 @@ impl CompileError {
 
 /// Why a match could not be decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct MatchError(c_int);
+pub(crate) struct Pcre2Error(c_int);
 
-impl MatchError {
+impl Pcre2Error {
     pub fn message(self) -> &'static str {
         match self.0 {
             PCRE2_ERROR_MATCHLIMIT => "exceeded PCRE's backtracking limit",
@@ -73,7 +73,7 @@ static SCRATCH: RefCell<Scratch> = const { RefCell::new(Scratch { data: null_mut
 
 impl Scratch {
     #[inline]
-    fn reserve(&mut self, groups: u32) -> Result<(), MatchError> {
+    fn reserve(&mut self, groups: u32) -> Result<(), Pcre2Error> {
         if self.groups < groups {
             // SAFETY: the old data, which may be null, is not used again. Null asks for the default allocator.
             unsafe {
@@ -82,13 +82,13 @@ impl Scratch {
             }
             self.groups = if self.data.is_null() { 0 } else { groups };
         }
-        if self.data.is_null() { Err(MatchError(PCRE2_ERROR_NOMEMORY)) } else { Ok(()) }
+        if self.data.is_null() { Err(Pcre2Error(PCRE2_ERROR_NOMEMORY)) } else { Ok(()) }
     }
 
-    fn grow_stack(&mut self) -> Result<(), MatchError> {
+    fn grow_stack(&mut self) -> Result<(), Pcre2Error> {
         let bytes = FIRST_STACK_BYTES.max(self.stack_bytes.saturating_mul(4));
         if bytes > MAX_STACK_BYTES {
-            return Err(MatchError(PCRE2_ERROR_JIT_STACKLIMIT));
+            return Err(Pcre2Error(PCRE2_ERROR_JIT_STACKLIMIT));
         }
         // SAFETY: no match is running on this thread, and the context never keeps a stack that has been freed.
         unsafe {
@@ -101,7 +101,7 @@ impl Scratch {
         }
         let is_ready = !self.stack.is_null() && !self.context.is_null();
         self.stack_bytes = if is_ready { bytes } else { 0 };
-        if is_ready { Ok(()) } else { Err(MatchError(PCRE2_ERROR_NOMEMORY)) }
+        if is_ready { Ok(()) } else { Err(Pcre2Error(PCRE2_ERROR_NOMEMORY)) }
     }
 }
 
@@ -203,7 +203,7 @@ impl Code {
         subject: &[u8],
         from: usize,
         read: impl FnOnce(Groups) -> T,
-    ) -> Result<Option<T>, MatchError> {
+    ) -> Result<Option<T>, Pcre2Error> {
         assert!(from <= subject.len());
         let search = if self.takes_fast_path { pcre2_jit_match_8 } else { pcre2_match_8 };
         // The pointer of an empty slice dangles, and the JIT's vector code may read around it.
@@ -218,7 +218,7 @@ impl Code {
                 } {
                     PCRE2_ERROR_NOMATCH => return Ok(None),
                     PCRE2_ERROR_JIT_STACKLIMIT => scratch.grow_stack()?,
-                    error @ ..0 => return Err(MatchError(error)),
+                    error @ ..0 => return Err(Pcre2Error(error)),
                     count => {
                         // SAFETY: the match data has room for every group, and the first `count` have been set.
                         let groups = unsafe {

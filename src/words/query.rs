@@ -47,7 +47,7 @@ impl Query {
         #[derive(Clone, Copy, PartialEq)]
         enum Last {
             Nothing,
-            Required,
+            RequiredLiterals,
             Excluded,
             Or,
         }
@@ -62,7 +62,7 @@ impl Query {
             text = rest;
             if written == b"OR" && !is_excluded {
                 last = match last {
-                    Last::Required => Last::Or,
+                    Last::RequiredLiterals => Last::Or,
                     Last::Excluded => return Err(Malformed::ExcludedOr),
                     Last::Nothing | Last::Or => return Err(Malformed::LoneOr),
                 };
@@ -81,7 +81,7 @@ impl Query {
                 (false, Some(group)) => group.push(item),
                 (false, None) => query.required.push(vec![item]),
             }
-            last = if is_excluded { Last::Excluded } else { Last::Required };
+            last = if is_excluded { Last::Excluded } else { Last::RequiredLiterals };
         }
         match last {
             Last::Or => Err(Malformed::LoneOr),

@@ -61,7 +61,7 @@ impl Args {
             null_after_name: layout.null,
             escape_names: is_terminal && !is_json,
             hex: self.matching.hex,
-            distances: self.tolerance().is_some(),
+            distances: self.max_distance().is_some(),
             terminator: self.edges().line_end.terminator(),
             separator: separates.then(|| separator.to_vec()),
         }

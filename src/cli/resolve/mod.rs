@@ -13,7 +13,7 @@ use super::misuse::Misuse;
 use super::program::Program;
 use super::values::When;
 use crate::input::decode::{Measure, UTF8_MARK};
-use crate::matcher::Checklist;
+use crate::matcher::AllNeedles;
 use crate::printer::{Layout, Messages, Report};
 use crate::searcher::{Binary, Context, Criteria, Directories, Names, Overlap, Selection, Settings, Unit};
 use crate::walk::{PathSpan, Rules};
@@ -136,7 +136,7 @@ impl Args {
             limit: printing.max_count.filter(|&limit| limit != u64::MAX),
             range: None,
             paths: PathSpan::default(),
-            checklist: matching.all_match.then(|| Checklist::new(&criteria.query)).transpose()?,
+            all_needles: matching.all_match.then(|| AllNeedles::new(&criteria.query)).transpose()?,
             binary: match binary {
                 _ if format.is_offsets => Binary::Text,
                 _ if inputs.skip_binary => Binary::Skip,

@@ -4,10 +4,10 @@ use anyhow::{Result, bail};
 
 use crate::cli::args::Args;
 use crate::matcher::{
-    Boundary, Case, Characters, Edges, Errors, Kind, Letters, LineEnd, Needles, Query, Spellings, Syntax, Tolerance,
-    is_all_lowercase,
+    Boundaries, Boundary, Case, Characters, Kind, Letters, LineEnd, MaxDistance, Metric, Needles, Normalization, Query,
+    Syntax, is_all_lowercase,
 };
-use crate::simd::Width;
+use crate::simd::SimdLevel;
 
 impl Args {
     fn case(&self, needles: &Needles) -> Case {
@@ -15,21 +15,25 @@ impl Args {
         if self.matching.ignore_case || self.matching.smart_case && is_lowercase() { Case::Fold } else { Case::Exact }
     }
 
-    pub(super) fn tolerance(&self) -> Option<Tolerance> {
-        let edits = self.matching.errors.map(|most| (most, Errors::Edits));
-        let (most, errors) = edits.or(self.matching.mismatches.map(|most| (most, Errors::Mismatches)))?;
-        Some(Tolerance { most, errors, letters: if self.has_byte_needles() { Letters::Binary } else { Letters::Text } })
+    pub(super) fn max_distance(&self) -> Option<MaxDistance> {
+        let edits = self.matching.errors.map(|most| (most, Metric::Edits));
+        let (most, errors) = edits.or(self.matching.mismatches.map(|most| (most, Metric::Mismatches)))?;
+        Some(MaxDistance {
+            most,
+            errors,
+            letters: if self.has_byte_needles() { Letters::Binary } else { Letters::Text },
+        })
     }
 
-    pub(super) fn edges(&self) -> Edges {
+    pub(super) fn edges(&self) -> Boundaries {
         let matching = &self.matching;
-        Edges {
+        Boundaries {
             boundary: match (matching.line_regexp, matching.word_regexp) {
                 (true, _) => Boundary::Line,
                 (false, true) => Boundary::Word,
                 (false, false) => Boundary::Any,
             },
-            characters: if matching.no_unicode || self.has_byte_needles() && self.tolerance().is_some() {
+            characters: if matching.no_unicode || self.has_byte_needles() && self.max_distance().is_some() {
                 Characters::Bytes
             } else {
                 Characters::Utf8
@@ -54,7 +58,7 @@ impl Args {
         let mut asked = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind));
         let has_bytes = matching.wide || self.has_byte_needles();
         match (
-            asked.next().unwrap_or(if has_bytes || self.tolerance().is_some() || self.sequences.fasta {
+            asked.next().unwrap_or(if has_bytes || self.max_distance().is_some() || self.sequences.fasta {
                 Kind::Exact
             } else {
                 self.program.default_kind()
@@ -78,16 +82,16 @@ impl Args {
     pub(in crate::cli) fn query(&self, needles: Needles) -> Result<Query> {
         let matching = &self.matching;
         if let Some(cap) = std::env::var_os("SSEARCH_SIMD").filter(|cap| !cap.is_empty())
-            && !Width::NAMES.iter().any(|&name| cap == name)
+            && !SimdLevel::NAMES.iter().any(|&name| cap == name)
         {
-            bail!("SSEARCH_SIMD is '{}'; expected one of {}", cap.display(), Width::NAMES.join(", "));
+            bail!("SSEARCH_SIMD is '{}'; expected one of {}", cap.display(), SimdLevel::NAMES.join(", "));
         }
         let edges = self.edges();
         let case = self.case(&needles).among(edges.characters);
         Ok(Query {
             kind: self.kind()?,
-            tolerance: self.tolerance(),
-            spellings: if matching.normalize { Spellings::Normalized } else { Spellings::AsGiven },
+            max_distance: self.max_distance(),
+            spellings: if matching.normalize { Normalization::Normalized } else { Normalization::AsGiven },
             case,
             algorithm: self.engines.algo.unwrap_or_default(),
             edges,

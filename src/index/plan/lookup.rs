@@ -8,7 +8,7 @@ use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Fault, Index, SegmentRecord};
 use crate::index::suffix::SuffixArray;
 use crate::index::{Design, TAIL, newlines};
-use crate::matcher::{Case, NeedleId, Required, Site, Strings};
+use crate::matcher::{Case, NeedleId, RequiredLiterals, Site, Strings};
 
 /// What a segment knows of the needles.
 pub(super) struct Answer {
@@ -38,7 +38,7 @@ pub(in crate::index) struct Lookup {
 impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
     pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, &'static str> {
-        let (&Required { ref strings, case, site }, catalogue) = (query.required()?, &index.catalogue);
+        let (&RequiredLiterals { ref strings, case, site }, catalogue) = (query.required()?, &index.catalogue);
         let design = catalogue.header.design;
         let can_count = query.is_plain_count && (design, case, site) == (Design::Suffix, Case::Exact, Site::Match);
         let counted = match strings {

@@ -18,7 +18,7 @@ pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
 use super::Kind;
 use crate::input::{Reading, Status};
-use crate::matcher::{Case, Required};
+use crate::matcher::{Case, RequiredLiterals};
 use crate::walk::Entry;
 
 /// A smaller file is scanned in less time than it takes to open an index.
@@ -29,7 +29,7 @@ const LEAST_PACKED_BYTES: u64 = 64 << 10;
 
 /// What an index must know of a search.
 pub(crate) struct IndexQuery {
-    pub required: Option<Required>,
+    pub required: Option<RequiredLiterals>,
     pub reading: Reading,
     /// Whether the answer is the number of all occurrences, whatever lies around them.
     pub is_plain_count: bool,
@@ -41,7 +41,7 @@ pub(crate) struct IndexQuery {
 
 impl IndexQuery {
     /// What a match must hold, or why no index can help.
-    fn required(&self) -> Result<&Required, &'static str> {
+    fn required(&self) -> Result<&RequiredLiterals, &'static str> {
         self.obstacle.map_or(self.required.as_ref().ok_or("a match need hold no particular string"), Err)
     }
 }

@@ -7,7 +7,7 @@ use memchr::memchr;
 
 use super::{SequenceFormat, fastq, starts_line};
 use crate::input::Chunk;
-use crate::simd::{STRIP_SLACK, Width, is_letter, strip};
+use crate::simd::{STRIP_SLACK, SimdLevel, is_letter, strip};
 
 /// A thread keeps its buffer of letters for the next piece, unless it is larger than this.
 const MAX_SPARE_BYTES: usize = 2 << 20;
@@ -106,7 +106,7 @@ impl Parsed {
             self.buffer.resize(start + end - at + STRIP_SLACK, 0);
         }
         loop {
-            let stripped = strip(Width::chosen(), text, at..end, &mut self.buffer[self.filled..]);
+            let stripped = strip(SimdLevel::chosen(), text, at..end, &mut self.buffer[self.filled..]);
             self.filled += stripped.letters;
             self.newlines += stripped.newlines;
             at = stripped.end;

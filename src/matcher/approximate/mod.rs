@@ -1,9 +1,9 @@
 //! Approximate search. A filter finds stretches in which a match may start, and those are verified.
 
 mod letters;
+mod myers_filter;
 mod needle;
-mod pieces;
-mod sweep;
+mod pigeonhole;
 #[cfg(test)]
 mod tests;
 mod verify;
@@ -13,13 +13,13 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use self::letters::{align, go_back, letters};
+use self::myers_filter::{Alphabet, MyersFilter, Scratch};
 use self::needle::Needle;
-use self::pieces::{Origin, PieceList, Pieces};
-use self::sweep::{Alphabet, Scratch, Sweep};
+use self::pigeonhole::{Origin, PieceList, Pieces};
 use self::verify::{Goal, Rule};
 use super::{
-    Algorithm, Characters, Empty, Errors, Flow, Hit, Letters, Lines, NeedleId, Query, Reach, Required, Search,
-    Searched, Sink, Site, Tolerance, bases, parts,
+    Algorithm, Characters, Empty, Flow, Hit, HitSink, Letters, Lines, Lookaround, MatchResult, Matcher, MaxDistance,
+    Metric, NeedleId, Query, RequiredLiterals, Site, bases, parts,
 };
 use crate::Error;
 
@@ -38,17 +38,17 @@ const FOUND_COST: f64 = 80.0;
 /// A stretch of starts, for one needle.
 type Candidate = (NeedleId, Range<usize>);
 
-pub(super) struct Near {
+pub(super) struct Approximate {
     query: Query,
     rule: Rule,
     alphabet: Alphabet,
     /// Built when they are first needed, which for most of a long list is never.
     needles: Vec<OnceLock<Needle>>,
-    sweep: OnceLock<Option<Sweep>>,
+    myers_filter: OnceLock<Option<MyersFilter>>,
     /// `None` if some needle has too few plain letters.
     pieces: Option<Pieces>,
     costs: Costs,
-    reach: Reach,
+    reach: Lookaround,
 }
 
 /// Estimates, in cycles for each byte of text.
@@ -60,10 +60,10 @@ struct Costs {
     verification: f64,
 }
 
-impl Near {
-    pub fn new(query: &Query, tolerance: Tolerance) -> Result<Self, Error> {
-        let Tolerance { most, errors, .. } = tolerance;
-        let (edges, barrier) = (query.edges, (tolerance.letters != Letters::Binary).then(|| query.terminator()));
+impl Approximate {
+    pub fn new(query: &Query, max_distance: MaxDistance) -> Result<Self, Error> {
+        let MaxDistance { most, errors, .. } = max_distance;
+        let (edges, barrier) = (query.edges, (max_distance.letters != Letters::Binary).then(|| query.terminator()));
         let rule = Rule { most: most.into(), errors, edges, barrier, is_naive: query.algorithm == Algorithm::Naive };
         let alphabet = if query.needles.iter().all(bases::are_codes) { Alphabet::Bases } else { Alphabet::Other };
         let (mut list, mut longest) = (Some(PieceList::default()), 0);
@@ -76,10 +76,10 @@ impl Near {
                 return Err(Error::TooManyErrors { errors: most, length: letters.len() });
             }
             let steps = letters.len().min(64) + 2 * rule.slack();
-            let verification = 60.0 + steps as f64 * if errors == Errors::Edits { 7.0 } else { 4.0 };
+            let verification = 60.0 + steps as f64 * if errors == Metric::Edits { 7.0 } else { 4.0 };
             (longest, costs.verification) = (longest.max(letters.len()), costs.verification.max(verification));
-            costs.sweeps += sweep::cost(letters.len(), rule, alphabet);
-            list = list.zip(pieces::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
+            costs.sweeps += myers_filter::cost(letters.len(), rule, alphabet);
+            list = list.zip(pigeonhole::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
                 for (number, piece) in pieces.iter().enumerate() {
                     let is_paired = number ^ 1 < pieces.len() && piece.len() >= 4;
                     costs.pieces += (FOUND_COST + if is_paired { 0.1 } else { 1.0 } * verification)
@@ -91,7 +91,7 @@ impl Near {
         }
 
         let widest = if edges.characters == Characters::Utf8 { 4 } else { 1 };
-        let reach = Reach {
+        let reach = Lookaround {
             before: widest * (rule.slack() + 1) + edges.margin(),
             after: widest * (longest + 2 * rule.slack() + 1) + edges.margin(),
             lines: if barrier.is_some() { Lines::Kept } else { Lines::Crossed },
@@ -99,7 +99,7 @@ impl Near {
         };
         let needles = query.needles.ids().map(|_| OnceLock::new()).collect();
         let pieces = list.map(|list| list.compile(query)).transpose()?;
-        Ok(Self { query: query.clone(), rule, alphabet, needles, sweep: OnceLock::new(), pieces, costs, reach })
+        Ok(Self { query: query.clone(), rule, alphabet, needles, myers_filter: OnceLock::new(), pieces, costs, reach })
     }
 
     #[inline]
@@ -153,20 +153,21 @@ impl Near {
         pieces.search.find(
             text,
             window.start..text.len().min(window.end + self.reach.after),
-            &mut Sink::new(&mut receive),
+            &mut HitSink::new(&mut receive),
         );
         left > 0.0
     }
 
     fn by_sweep(&self, text: &[u8], window: &Range<usize>, scratch: &mut Scratch, kept: &mut Vec<Candidate>) {
         let needles = self.query.needles.ids();
-        let Some(sweep) =
-            self.sweep.get_or_init(|| Sweep::new(needles.map(|id| letters(&self.query, id)), self.rule, self.alphabet))
+        let Some(myers_filter) = self
+            .myers_filter
+            .get_or_init(|| MyersFilter::new(needles.map(|id| letters(&self.query, id)), self.rule, self.alphabet))
         else {
             return kept.extend(self.query.needles.ids().map(|id| (id, window.clone())));
         };
-        sweep.find(
-            self.query.width,
+        myers_filter.find(
+            self.query.simd,
             &text[window.start..text.len().min(window.end + self.reach.after)],
             scratch,
             |id, starts| {
@@ -175,7 +176,7 @@ impl Near {
         );
     }
 
-    fn search(&self, text: &[u8], starts: Range<usize>, goal: Goal, sink: &mut Sink) -> Searched {
+    fn search(&self, text: &[u8], starts: Range<usize>, goal: Goal, sink: &mut HitSink) -> MatchResult {
         let size = (16 * WINDOW / self.needles.len().max(1)).clamp(LEAST_WINDOW, WINDOW).max(4 * self.reach.after);
         let (mut candidates, mut hits, mut swept) = (Vec::new(), Vec::new(), 0_usize);
         let mut scratch = Scratch::default();
@@ -211,16 +212,16 @@ impl Near {
     }
 }
 
-impl Search for Near {
-    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+impl Matcher for Approximate {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.search(text, starts, Goal::Lines, sink)
     }
 
-    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.search(text, starts, Goal::Occurrences, sink)
     }
 
-    fn reach(&self) -> Reach {
+    fn reach(&self) -> Lookaround {
         self.reach
     }
 
@@ -228,17 +229,17 @@ impl Search for Near {
         true
     }
 
-    fn required(&self) -> Option<Required> {
+    fn required(&self) -> Option<RequiredLiterals> {
         let strings = self.pieces.as_ref()?.search.strings();
-        Some(Required { strings, case: self.query.case, site: Site::Near(self.reach.after) })
+        Some(RequiredLiterals { strings, case: self.query.case, site: Site::Near(self.reach.after) })
     }
 
     fn method(&self) -> &'static str {
         match self.rule.errors {
             _ if self.rule.is_naive => "distance table",
             _ if self.chosen_pieces().is_some() => "pieces",
-            Errors::Edits => "bit vectors",
-            Errors::Mismatches => "counters",
+            Metric::Edits => "bit vectors",
+            Metric::Mismatches => "counters",
         }
     }
 
@@ -251,6 +252,6 @@ impl Search for Near {
         let alphabet = if self.alphabet == Alphabet::Bases { "bases" } else { "text" };
         writeln!(out, "estimated cycles for each byte of {alphabet}:")?;
         writeln!(out, "  {:8.2} to find the pieces and check around them", self.costs.pieces)?;
-        writeln!(out, "  {:8.2} to look at every position, in vectors ({})", self.costs.sweeps, self.query.width.name())
+        writeln!(out, "  {:8.2} to look at every position, in vectors ({})", self.costs.sweeps, self.query.simd.name())
     }
 }

@@ -6,14 +6,14 @@ use fastrand::Rng;
 
 use crate::matcher::edges::is_word;
 use crate::matcher::*;
-use crate::simd::{LineTally, Width};
+use crate::simd::{LineTally, SimdLevel};
 
 const ALPHABETS: [&str; 4] = ["ab", "ACGT", "abAq _", "aéÉяЯ中k\u{212a} "];
 
 /// The distance from the needle to each prefix of the text.
 fn distances(query: &Query, needle: &[char], text: &[char]) -> Vec<usize> {
     let differs = |a: char, b: char| usize::from(query.case.fold(a) != query.case.fold(b));
-    if query.tolerance.unwrap().errors == Errors::Mismatches {
+    if query.max_distance.unwrap().errors == Metric::Mismatches {
         let count = needle.iter().zip(text).map(|(&a, &b)| differs(a, b)).sum();
         return (0..=text.len()).map(|length| if length == needle.len() { count } else { 999 }).collect();
     }
@@ -26,7 +26,7 @@ fn distances(query: &Query, needle: &[char], text: &[char]) -> Vec<usize> {
 }
 
 fn occurrences(query: &Query, needle: &[char], line: &[char]) -> Vec<(Range<usize>, u8)> {
-    let Tolerance { most, errors, .. } = query.tolerance.unwrap();
+    let MaxDistance { most, errors, .. } = query.max_distance.unwrap();
     let is_allowed = |start: usize, end: usize| match query.edges.boundary {
         Boundary::Any => true,
         Boundary::Word => !is_word(line[..start].last().copied()) && !is_word(line.get(end).copied()),
@@ -45,7 +45,7 @@ fn occurrences(query: &Query, needle: &[char], line: &[char]) -> Vec<(Range<usiz
     let is_kept = |&(start, &(distance, gap, _)): &(usize, &(usize, usize, usize))| {
         let mut rivals = best[start.saturating_sub(distance)..line.len().min(start + distance + 1)].iter();
         distance <= most.into()
-            && (errors == Errors::Mismatches || rivals.all(|rival| (rival.0, rival.1) >= (distance, gap)))
+            && (errors == Metric::Mismatches || rivals.all(|rival| (rival.0, rival.1) >= (distance, gap)))
     };
     best.iter()
         .enumerate()
@@ -80,9 +80,9 @@ fn every_filter_and_width_follows_the_rule() {
         let most = rng.choice([0, 1, 1, 2, 3, 6, 31, 33]).unwrap().min(length - 1);
         let needle = |rng: &mut Rng| (0..length).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
         let needles: Vec<Vec<char>> = (0..rng.usize(1..3)).map(|_| needle(rng)).collect();
-        let errors = rng.choice([Errors::Edits, Errors::Edits, Errors::Mismatches]).unwrap();
+        let errors = rng.choice([Metric::Edits, Metric::Edits, Metric::Mismatches]).unwrap();
         let mut query = Query::new(Needles::from_list(needles.iter().map(String::from_iter)).unwrap());
-        query.tolerance = Some(Tolerance { most: most as u8, errors, letters: Letters::Text });
+        query.max_distance = Some(MaxDistance { most: most as u8, errors, letters: Letters::Text });
         query.case = if length < 20 && rng.bool() { Case::Fold } else { Case::Exact };
         query.edges.boundary = rng.choice([Boundary::Any, Boundary::Any, Boundary::Word, Boundary::Line]).unwrap();
 
@@ -102,21 +102,21 @@ fn every_filter_and_width_follows_the_rule() {
         expected.sort();
 
         let (text, seam) = (text.as_bytes(), rng.usize(..=text.len()));
-        let sweeps = Width::available().map(|width| (Algorithm::Simd, width));
-        for (algorithm, width) in
-            sweeps.chain([Algorithm::Auto, Algorithm::BoyerMoore, Algorithm::Naive].map(|one| (one, query.width)))
+        let sweeps = SimdLevel::available().map(|simd| (Algorithm::Simd, simd));
+        for (algorithm, simd) in
+            sweeps.chain([Algorithm::Auto, Algorithm::BoyerMoore, Algorithm::Naive].map(|one| (one, query.simd)))
         {
-            let search = compile(&Query { algorithm, width, ..query.clone() }).unwrap();
+            let search = compile(&Query { algorithm, simd, ..query.clone() }).unwrap();
             let (mut hits, mut tally) = (Vec::new(), LineTally::new(b'\n'));
             for part in [0..seam, seam..text.len()] {
                 let mut keep = |hit| {
                     hits.push(hit);
                     Flow::Continue
                 };
-                search.matches(text, part.clone(), &mut Sink::new(&mut keep)).unwrap();
+                search.matches(text, part.clone(), &mut HitSink::new(&mut keep)).unwrap();
                 search.count_lines(text, part, &mut tally).unwrap();
             }
-            assert_eq!((hits, tally.total()), (expected.clone(), lines), "seed {seed}, {algorithm} {width:?}");
+            assert_eq!((hits, tally.total()), (expected.clone(), lines), "seed {seed}, {algorithm} {simd:?}");
         }
     }
 }
@@ -126,8 +126,8 @@ fn pieces_that_prove_common_give_way_and_lose_nothing() {
     let rng = &mut Rng::with_seed(1);
     let word = |rng: &mut Rng| rng.choice(["encycl", "encycl", "opedia", "opedi", " ", "é", "\n"]).unwrap();
     let text: String = (0..300_000).map(|number| if number / 20_000 % 3 == 0 { word(rng) } else { "filler" }).collect();
-    let tolerance = Some(Tolerance { most: 1, errors: Errors::Edits, letters: Letters::Text });
-    let query = Query { tolerance, ..Query::new(Needles::from_list(["encyclopedia"]).unwrap()) };
+    let max_distance = Some(MaxDistance { most: 1, errors: Metric::Edits, letters: Letters::Text });
+    let query = Query { max_distance, ..Query::new(Needles::from_list(["encyclopedia"]).unwrap()) };
     let count = |algorithm| {
         compile(&Query { algorithm, ..query.clone() })?
             .count_matches(text.as_bytes(), 0..text.len())

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::letters::{Symbol, decode, go_back};
 use super::needle::{Fit, Needle};
-use crate::matcher::{Boundary, Characters, Edges, Errors, Hit, LineEnd, NeedleId};
+use crate::matcher::{Boundaries, Boundary, Characters, Hit, LineEnd, Metric, NeedleId};
 
 /// How much is wanted of a stretch.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,8 +17,8 @@ pub(super) enum Goal {
 #[derive(Clone, Copy)]
 pub(super) struct Rule {
     pub most: usize,
-    pub errors: Errors,
-    pub edges: Edges,
+    pub errors: Metric,
+    pub edges: Boundaries,
     /// The byte that no match may hold.
     pub barrier: Option<u8>,
     /// Whether to fill in the table from every start.
@@ -40,7 +40,7 @@ struct Window<'a, S> {
 impl Rule {
     /// How many characters a match may be longer than its needle, and a rival may lie from it.
     pub fn slack(self) -> usize {
-        if self.errors == Errors::Edits { self.most } else { 0 }
+        if self.errors == Metric::Edits { self.most } else { 0 }
     }
 
     /// Whether some part that starts in `starts` may be near enough. It is quick where that is easy to tell.
@@ -51,10 +51,10 @@ impl Rule {
             return true;
         }
         match self.errors {
-            Errors::Mismatches => {
+            Metric::Mismatches => {
                 (0..starts.len()).any(|start| needle.mismatches(&bytes[start..], self.most).is_some())
             }
-            Errors::Edits => {
+            Metric::Edits => {
                 let mut is_near = false;
                 needle.near_starts(bytes, None, self.most, |_, _| is_near = true);
                 is_near
@@ -156,7 +156,7 @@ impl<S: Copy + Into<Symbol>> Window<'_, S> {
     }
 
     fn find(&self, goal: Goal, keep: &mut impl FnMut(Range<usize>, usize)) {
-        if self.rule.errors == Errors::Mismatches {
+        if self.rule.errors == Metric::Mismatches {
             for start in self.starts.clone().filter(|&start| self.may_start(start)) {
                 if let Some(distance) = self.substituted(start, self.rule.most) {
                     keep(self.offset(start)..self.offset(start + self.needle.len), distance);

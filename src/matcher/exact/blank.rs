@@ -7,21 +7,21 @@ use super::Engine;
 use super::literal::Literal;
 use super::simd::Simd;
 use super::union::Union;
-use crate::matcher::{Edges, Flow, Hit, LineEnd, NeedleId, Sink};
-use crate::simd::{LineTally, Width};
+use crate::matcher::{Boundaries, Flow, Hit, HitSink, LineEnd, NeedleId};
+use crate::simd::{LineTally, SimdLevel};
 
 pub(super) struct Blank {
-    edges: Edges,
+    edges: Boundaries,
     /// Each finds the terminator before a blank line.
     markers: Union,
 }
 
 impl Blank {
-    pub fn new(edges: Edges, width: Width) -> Self {
+    pub fn new(edges: Boundaries, simd: SimdLevel) -> Self {
         let pair = [edges.line_end.terminator(); 2];
         let markers = [&pair[..], b"\n\r\n"].into_iter().take(if edges.line_end == LineEnd::Text { 2 } else { 1 });
         let engine = |bytes: &[u8]| -> Box<dyn Engine> {
-            Box::new(Simd::new(Literal { bytes: bytes.into(), id: NeedleId::default() }, width))
+            Box::new(Simd::new(Literal { bytes: bytes.into(), id: NeedleId::default() }, simd))
         };
         Self { edges, markers: Union { parts: markers.map(engine).collect(), longest: 3 } }
     }
@@ -38,14 +38,14 @@ fn one_before(starts: &Range<usize>) -> Range<usize> {
 }
 
 impl Engine for Blank {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let ([first, last], hit) = (self.unmarked(text, &starts), |at| Hit::exact(at..at, NeedleId::default()));
         first.into_iter().for_each(|at| sink.report(hit(at)));
         let mut receive = |marker: Hit| {
             sink.report(hit(marker.start + 1));
             if sink.wanted() < starts.end { Flow::Continue } else { Flow::Stop }
         };
-        self.markers.search(text, one_before(&starts), &mut Sink::new(&mut receive));
+        self.markers.search(text, one_before(&starts), &mut HitSink::new(&mut receive));
         last.into_iter().for_each(|at| sink.report(hit(at)));
     }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Engine;
 use super::literal::{Literal, shown};
-use crate::matcher::Sink;
+use crate::matcher::HitSink;
 
 pub(super) struct BoyerMoore {
     needle: Literal,
@@ -81,7 +81,7 @@ fn agreement_by_shift(needle: &[u8]) -> Vec<u32> {
 }
 
 impl Engine for BoyerMoore {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let (needle, text) = (&*self.needle.bytes, self.needle.cut(text, starts.end));
         let last = needle.len() - 1;
         let mut at = starts.start + last;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Engine;
 use crate::matcher::edges::ascii_word_bytes;
 use crate::matcher::traits::tally_lines;
-use crate::matcher::{Boundary, Edges, Flow, Hit, Query, Sink, parts};
+use crate::matcher::{Boundaries, Boundary, Flow, Hit, HitSink, Query, parts};
 use crate::simd::{Letters, LineTally};
 
 /// Hits come in bursts, so their density is judged anew after this many bytes.
@@ -14,7 +14,7 @@ const JUDGED_STRETCH: usize = 64 << 10;
 
 pub(super) struct Bounded {
     inner: Box<dyn Engine>,
-    edges: Edges,
+    edges: Boundaries,
     /// Whether several needles may start at one place.
     has_several: bool,
     /// Set if whole words can be told from parts of words in vectors.
@@ -22,14 +22,14 @@ pub(super) struct Bounded {
 }
 
 impl Bounded {
-    pub fn new(inner: Box<dyn Engine>, &Query { ref needles, edges, width, .. }: &Query) -> Self {
-        let letters = Letters::new(ascii_word_bytes(), width).filter(|_| edges.boundary == Boundary::Word);
+    pub fn new(inner: Box<dyn Engine>, &Query { ref needles, edges, simd, .. }: &Query) -> Self {
+        let letters = Letters::new(ascii_word_bytes(), simd).filter(|_| edges.boundary == Boundary::Word);
         Self { inner, edges, has_several: needles.len() > 1, letters }
     }
 }
 
 impl Engine for Bounded {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let (edges, terminator) = (self.edges, self.edges.line_end.terminator());
         let mut receive = |hit: Hit| {
             // The empty needle also matches after the last terminator, where there is no line.
@@ -41,7 +41,7 @@ impl Engine for Bounded {
             }
             Flow::SkipTo(sink.wanted())
         };
-        self.inner.search(text, starts, &mut Sink::new(&mut receive));
+        self.inner.search(text, starts, &mut HitSink::new(&mut receive));
     }
 
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {

@@ -16,14 +16,14 @@ use super::wildcard::Wildcard;
 use super::{Engine, set};
 use crate::Error;
 use crate::matcher::{Algorithm, Case, NeedleId, Needles};
-use crate::simd::Width;
+use crate::simd::SimdLevel;
 
 /// How to compile needles.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     pub algorithm: Algorithm,
     pub case: Case,
-    pub width: Width,
+    pub simd: SimdLevel,
     /// Set when the caller wants only hits that fill the space between two of these bytes,
     /// so that the others may be left out.
     pub between: Option<u8>,
@@ -45,12 +45,12 @@ impl CompiledNeedles {
         if options.case == Case::Exact {
             return Self::exact(Arc::clone(needles), options);
         }
-        let folder = Folder::new(needles, options.case, options.width);
+        let folder = Folder::new(needles, options.case, options.simd);
         let folded = Self::exact(Arc::new(needles.map(|piece, out| folder.fold_needle(piece, out))?), options)?;
         let reach = folded.reach * folder.growth();
         // A named algorithm must see all the text.
         let is_vector = matches!(options.algorithm, Algorithm::Auto | Algorithm::Simd);
-        let landmarks = is_vector.then(|| Landmarks::new(needles, options.width)).flatten();
+        let landmarks = is_vector.then(|| Landmarks::new(needles, options.simd)).flatten();
         Ok(Self { engine: Box::new(Caseless { folder, landmarks, inner: folded.engine, reach }), reach, ..folded })
     }
 
@@ -92,8 +92,8 @@ fn single(needles: &Arc<Needles>, id: NeedleId, options: Options) -> Result<Box<
     let needle = Literal { bytes: needles.get(id)[needles.longest_piece(id)].into(), id };
     let engine: Box<dyn Engine> = match options.algorithm {
         _ if needle.bytes.is_empty() => Box::new(Empty(id)),
-        Algorithm::Auto | Algorithm::Simd => Box::new(Simd::new(needle, options.width)),
-        Algorithm::Narrow => Box::new(Narrow { needle, width: options.width }),
+        Algorithm::Auto | Algorithm::Simd => Box::new(Simd::new(needle, options.simd)),
+        Algorithm::Narrow => Box::new(Narrow { needle, simd: options.simd }),
         Algorithm::BoyerMoore => Box::new(BoyerMoore::new(needle)),
         Algorithm::KnuthMorrisPratt => Box::new(Kmp::new(needle)),
         Algorithm::Dfa => Box::new(Dfa::new(needle)?),

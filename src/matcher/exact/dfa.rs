@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Engine;
 use super::literal::{Literal, shown};
 use crate::Error;
-use crate::matcher::Sink;
+use crate::matcher::HitSink;
 
 const MAX_TABLE_BYTES: usize = 1 << 30;
 
@@ -51,7 +51,7 @@ impl Dfa {
 }
 
 impl Engine for Dfa {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let text = self.needle.cut(text, starts.end);
         let accepting = self.table.len() - self.classes;
         let (mut at, mut state) = (starts.start, 0);

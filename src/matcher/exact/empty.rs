@@ -4,13 +4,13 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Engine;
-use crate::matcher::{Hit, NeedleId, Sink};
+use crate::matcher::{Hit, HitSink, NeedleId};
 
 pub(super) struct Empty(pub NeedleId);
 
 impl Engine for Empty {
     /// A search that reaches the end of the text also matches there, as a last line may need.
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let end = starts.end + usize::from(starts.end == text.len());
         let mut at = starts.start;
         while at < end {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::matcher::Sink;
+use crate::matcher::HitSink;
 use crate::matcher::traits::{count_distinct, tally_lines};
 use crate::simd::{LineTally, Probes};
 
@@ -13,7 +13,7 @@ use crate::simd::{LineTally, Probes};
 pub(crate) trait Engine: Send + Sync {
     /// Reports every hit, overlapping ones too, in order. Of needles that are equal,
     /// at least the first is reported.
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink);
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink);
 
     /// Describes what was built from the needles.
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::set::MAX_FEW;
+use super::set::MAX_TEDDY;
 use super::{CompiledNeedles, Options};
-use crate::matcher::{Needles, Sink};
+use crate::matcher::{HitSink, Needles};
 
 /// Only needles this short are looked for in the others. They are in the most, and cost the fewest look-ups.
 const LONGEST_PART: usize = 3;
@@ -20,7 +20,7 @@ pub(super) struct Essential(CompiledNeedles);
 impl Essential {
     /// `None` unless the list gets much shorter. No needle is empty or has a wildcard.
     pub fn new(needles: &Needles, options: Options) -> Option<Self> {
-        if !(MAX_FEW..MAX_NEEDLES).contains(&needles.len()) {
+        if !(MAX_TEDDY..MAX_NEEDLES).contains(&needles.len()) {
             return None;
         }
         // Half a character is folded otherwise than it is inside the whole one.
@@ -36,7 +36,7 @@ impl Essential {
     }
 
     /// Reports a place in each line where `all` has a hit in `starts`.
-    pub fn lines(&self, all: &CompiledNeedles, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    pub fn lines(&self, all: &CompiledNeedles, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         // Near the end, the part that stands for a needle may start outside `starts`.
         let cut = starts.end.saturating_sub(all.reach).max(starts.start);
         self.0.engine.search(text, starts.start..cut, sink);

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Engine;
-use crate::matcher::Sink;
+use crate::matcher::HitSink;
 
 /// A fallback searches at least this far before the filter gets another try.
 const FALLBACK_STRETCH: usize = 256 << 10;
@@ -20,9 +20,9 @@ pub(super) struct GaveUp {
 }
 
 /// A search that is fast on most text, and knows when it is not.
-pub(super) trait Filter: Send + Sync {
+pub(super) trait Prefilter: Send + Sync {
     /// As [`Engine::search`], until it has spent more than its [`Budget`].
-    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Result<(), GaveUp>;
+    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp>;
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result;
 }
@@ -70,7 +70,7 @@ pub(super) struct Guarded<F> {
     stretch: usize,
 }
 
-impl<F: Filter> Guarded<F> {
+impl<F: Prefilter> Guarded<F> {
     pub fn new(
         filter: F,
         longest: usize,
@@ -88,8 +88,8 @@ impl<F: Filter> Guarded<F> {
     }
 }
 
-impl<F: Filter> Engine for Guarded<F> {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+impl<F: Prefilter> Engine for Guarded<F> {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let mut from = starts.start;
         while let Err(GaveUp { at, spent }) = self.filter.try_search(text, from..starts.end, sink) {
             if self.wasted.fetch_add(spent, Ordering::Relaxed) < self.price {

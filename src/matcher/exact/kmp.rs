@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Engine;
 use super::literal::Literal;
-use crate::matcher::Sink;
+use crate::matcher::HitSink;
 
 pub(super) struct Kmp {
     needle: Literal,
@@ -44,7 +44,7 @@ impl Kmp {
 }
 
 impl Engine for Kmp {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let (needle, text) = (&*self.needle.bytes, self.needle.cut(text, starts.end));
         let (mut at, mut matched) = (starts.start, 0);
         while at < text.len() {

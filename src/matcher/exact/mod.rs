@@ -38,31 +38,34 @@ pub(crate) use self::narrowing::Narrowing;
 use self::union::Union;
 use self::wide::Wide;
 use super::traits::tally_lines;
-use super::{Algorithm, Boundary, Empty, Kind, Lines, Query, Reach, Required, Search, Searched, Sink, Site, Strings};
+use super::{
+    Algorithm, Boundary, Empty, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query, RequiredLiterals, Site,
+    Strings,
+};
 use crate::Error;
 use crate::simd::LineTally;
 
 pub(super) struct Exact {
     query: Query,
     matcher: CompiledNeedles,
-    reach: Reach,
+    reach: Lookaround,
     may_overlap: OnceLock<bool>,
     essential: OnceLock<Option<Essential>>,
 }
 
 impl Exact {
     pub fn new(query: &Query) -> Result<Self, Error> {
-        let &Query { ref needles, case, edges, algorithm, width, .. } = query;
+        let &Query { ref needles, case, edges, algorithm, simd, .. } = query;
         let (boundary, terminator) = (edges.boundary, query.terminator());
         let between = (boundary == Boundary::Line).then_some(terminator);
-        let mut matcher = CompiledNeedles::new(needles, Options { algorithm, case, width, between })?;
+        let mut matcher = CompiledNeedles::new(needles, Options { algorithm, case, simd, between })?;
         let empty = match (needles.has_empty(), boundary) {
             (false, _) => Empty::Nowhere,
             (true, Boundary::Any) => Empty::InEveryLine,
             (true, _) => Empty::InSomeLines,
         };
         if boundary == Boundary::Line && algorithm == Algorithm::Auto && needles.has_empty() && needles.longest() == 0 {
-            matcher.engine = Box::new(Blank::new(edges, width));
+            matcher.engine = Box::new(Blank::new(edges, simd));
         } else if boundary != Boundary::Any || empty != Empty::Nowhere {
             matcher.engine = Box::new(Bounded::new(matcher.engine, query));
         }
@@ -72,12 +75,12 @@ impl Exact {
             matcher.engine = Union::of(vec![matcher.engine, Box::new(wide)], matcher.reach);
         }
         let lines = if needles.may_hold(terminator) || query.kind == Kind::Wide { Lines::Crossed } else { Lines::Kept };
-        let reach = Reach { before: edges.margin(), after: matcher.reach + edges.margin(), lines, empty };
+        let reach = Lookaround { before: edges.margin(), after: matcher.reach + edges.margin(), lines, empty };
         Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new(), essential: OnceLock::new() })
     }
 
-    /// As [`Search::matches`], for other kinds of search that look for strings first.
-    pub fn find(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    /// As [`Matcher::matches`], for other kinds of search that look for strings first.
+    pub fn find(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         self.matcher.engine.search(text, starts, sink);
     }
 
@@ -87,16 +90,16 @@ impl Exact {
 
     /// A shorter list that selects the same lines, if there is one.
     fn essential(&self) -> Option<&Essential> {
-        let Query { ref needles, case, edges, algorithm, width, .. } = self.query;
+        let Query { ref needles, case, edges, algorithm, simd, .. } = self.query;
         let is_plain = (algorithm, edges.boundary, self.reach.lines, self.reach.empty)
             == (Algorithm::Auto, Boundary::Any, Lines::Kept, Empty::Nowhere);
-        let options = Options { algorithm, case, width, between: None };
+        let options = Options { algorithm, case, simd, between: None };
         self.essential.get_or_init(|| is_plain.then(|| Essential::new(needles, options))?).as_ref()
     }
 }
 
-impl Search for Exact {
-    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+impl Matcher for Exact {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         match self.essential() {
             Some(essential) => essential.lines(&self.matcher, text, starts, sink),
             None => self.find(text, starts, sink),
@@ -104,7 +107,7 @@ impl Search for Exact {
         Ok(())
     }
 
-    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
+    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> MatchResult {
         if self.essential().is_some() {
             return tally_lines(text, starts, tally, |starts, sink| self.lines(text, starts, sink)).unwrap_or(Ok(()));
         }
@@ -112,16 +115,16 @@ impl Search for Exact {
         Ok(())
     }
 
-    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.find(text, starts, sink);
         Ok(())
     }
 
-    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> Searched<u64> {
+    fn count_matches(&self, text: &[u8], starts: Range<usize>) -> MatchResult<u64> {
         Ok(self.matcher.engine.count(text, starts))
     }
 
-    fn reach(&self) -> Reach {
+    fn reach(&self) -> Lookaround {
         self.reach
     }
 
@@ -129,10 +132,10 @@ impl Search for Exact {
         *self.may_overlap.get_or_init(|| self.query.kind == Kind::Wide || self.matcher.may_overlap())
     }
 
-    fn required(&self) -> Option<Required> {
+    fn required(&self) -> Option<RequiredLiterals> {
         let Query { case, edges, kind, .. } = self.query;
         let site = if edges.boundary == Boundary::Any { Site::Match } else { Site::Start };
-        (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(Required {
+        (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(RequiredLiterals {
             strings: self.strings(),
             case,
             site,

@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::Engine;
 use super::literal::Literal;
-use crate::matcher::Sink;
+use crate::matcher::HitSink;
 
 pub(super) struct Naive(pub Literal);
 
 impl Engine for Naive {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let needle = &*self.0.bytes;
         let Range { start: mut at, end } = self.0.fitting(text, starts);
         while at < end {

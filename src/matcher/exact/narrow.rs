@@ -5,15 +5,15 @@ use std::ops::Range;
 
 use super::Engine;
 use super::literal::Literal;
-use crate::matcher::Sink;
-use crate::simd::{Marks, Probes, Width};
+use crate::matcher::HitSink;
+use crate::simd::{CandidateBits, Probes, SimdLevel};
 
 /// Candidates are narrowed this many positions at a time, so that they and their text stay in the L1 cache.
 const BATCH: usize = 4096;
 
 pub(super) struct Narrow {
     pub needle: Literal,
-    pub width: Width,
+    pub simd: SimdLevel,
 }
 
 /// Keeps the candidates that have `byte` at distance `step`, and packs them to the front.
@@ -29,13 +29,13 @@ pub(crate) fn next_char(candidates: &mut Vec<usize>, text: &[u8], step: usize, b
 }
 
 impl Engine for Narrow {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let needle = &*self.needle.bytes;
         let Range { start: mut at, end } = self.needle.fitting(text, starts);
-        let (first_byte, mut marks, mut candidates) = (Probes::new(needle, [0]), Marks::default(), Vec::new());
+        let (first_byte, mut marks, mut candidates) = (Probes::new(needle, [0]), CandidateBits::default(), Vec::new());
         while at < end {
             // Step 0 has consecutive candidates, so it compares them in vectors and lists only the survivors.
-            at = first_byte.sieve(self.width, text, at..end.min(at + BATCH), &mut marks);
+            at = first_byte.sieve(self.simd, text, at..end.min(at + BATCH), &mut marks);
             candidates.clear();
             candidates.extend(marks.positions());
             for (step, &byte) in needle.iter().enumerate().skip(1) {

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 
 use super::{CompiledNeedles, Options};
-use crate::matcher::{Algorithm, Case, Flow, Hit, NeedleId, Needles, Sink};
-use crate::simd::{LineTally, Width};
+use crate::matcher::{Algorithm, Case, Flow, Hit, HitSink, NeedleId, Needles};
+use crate::simd::{LineTally, SimdLevel};
 
 /// How many bytes at the start of `text` match a needle that is UTF-8, in any case.
 fn caseless_length(needle: &[Vec<char>], text: &[u8]) -> Option<usize> {
@@ -37,14 +37,14 @@ pub(crate) fn occurrences(needles: &Needles, case: Case, text: &[u8]) -> Vec<Ran
 /// Every algorithm, and for those that use vectors every width.
 pub(crate) fn variants(case: Case) -> impl Iterator<Item = Options> {
     Algorithm::ALL.iter().flat_map(move |&algorithm| {
-        let widths =
+        let simd_levels =
             if matches!(algorithm, Algorithm::Auto | Algorithm::Simd | Algorithm::Narrow) { usize::MAX } else { 1 };
-        Width::available().take(widths).map(move |width| Options { algorithm, case, width, between: None })
+        SimdLevel::available().take(simd_levels).map(move |simd| Options { algorithm, case, simd, between: None })
     })
 }
 
 fn search(matcher: &CompiledNeedles, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) {
-    matcher.engine.search(text, starts, &mut Sink::new(&mut receive));
+    matcher.engine.search(text, starts, &mut HitSink::new(&mut receive));
 }
 
 /// Panics unless listing, skipping and both ways of counting agree with `all`, when the text is searched in two parts.

@@ -1,4 +1,4 @@
-//! Every engine and vector width against the oracle.
+//! Every engine and SIMD level against the oracle.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -11,13 +11,13 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::oracle::{check, occurrences, variants};
-use super::set::MAX_FEW;
+use super::set::MAX_TEDDY;
 use super::{CompiledNeedles, Exact, Options};
-use crate::matcher::{Algorithm, Boundary, Case, Flow, Hit, Needles, Query, Search, Sink};
-use crate::simd::{Fenced, LineTally, Width};
+use crate::matcher::{Algorithm, Boundary, Case, Flow, Hit, HitSink, Matcher, Needles, Query};
+use crate::simd::{Fenced, LineTally, SimdLevel};
 
 fn auto() -> Options {
-    Options { algorithm: Algorithm::Auto, case: Case::Exact, width: Width::chosen(), between: None }
+    Options { algorithm: Algorithm::Auto, case: Case::Exact, simd: SimdLevel::chosen(), between: None }
 }
 
 fn check_with(
@@ -157,7 +157,7 @@ fn repetitive_text_goes_to_the_linear_fallback_and_back() {
 fn lists_on_both_sides_of_each_switch() {
     let mut rng = Rng::with_seed(4);
     let text = random(&mut rng, b"abcdefghijklmnop \n", 3000);
-    for count in [2, 8, 9, MAX_FEW, MAX_FEW + 1, 100, 101, 5000, 5001] {
+    for count in [2, 8, 9, MAX_TEDDY, MAX_TEDDY + 1, 100, 101, 5000, 5001] {
         for lengths in [1..4, 4..9, 8..9, 7..30, 16..40] {
             let mut list = pieces(&mut rng, &text, count, lengths);
             assert!(check_auto(&list, &text[..if count > 101 { 500 } else { 3000 }]) > 0);
@@ -199,9 +199,12 @@ fn the_method_follows_the_list() {
         CompiledNeedles::new(&needles, Options { between, ..auto() }).unwrap().method
     };
     assert_eq!(method(1, None), "simd");
-    assert_eq!(method(MAX_FEW, None), if Width::chosen().has_look_up() { "vector filter" } else { "gram chains" });
-    assert_eq!(method(MAX_FEW + 1, None), "gram chains");
-    assert_eq!(method(MAX_FEW + 1, Some(b'\n')), "hash set");
+    assert_eq!(
+        method(MAX_TEDDY, None),
+        if SimdLevel::chosen().has_look_up() { "vector filter" } else { "gram chains" }
+    );
+    assert_eq!(method(MAX_TEDDY + 1, None), "gram chains");
+    assert_eq!(method(MAX_TEDDY + 1, Some(b'\n')), "hash set");
     let short = |count: usize| Arc::new(Needles::from_list((0..count).map(|n| n.to_string())).unwrap());
     let methods = [100, 200_000].map(|count| CompiledNeedles::new(&short(count), auto()).unwrap().method);
     assert_eq!(methods, ["gram chains", "hash filter"]);
@@ -216,19 +219,19 @@ fn check_lines(query: &Query, text: &[u8], seam: usize) {
     let expected = |part: &Range<usize>| {
         BTreeSet::from_iter(hits.iter().filter(|hit| part.contains(&hit.start)).map(|hit| line_of(hit.start)))
     };
-    for width in Width::available() {
-        let (search, mut tally) = (Exact::new(&Query { width, ..query.clone() }).unwrap(), LineTally::new(b'\n'));
+    for simd in SimdLevel::available() {
+        let (search, mut tally) = (Exact::new(&Query { simd, ..query.clone() }).unwrap(), LineTally::new(b'\n'));
         for part in [0..seam, seam..text.len()] {
             let mut found = BTreeSet::new();
             let mut receive = |hit: Hit| {
                 found.insert(line_of(hit.start));
                 Flow::Continue
             };
-            search.lines(text, part.clone(), &mut Sink::new(&mut receive)).unwrap();
-            assert!(found == expected(&part), "{width:?}, {part:?}");
+            search.lines(text, part.clone(), &mut HitSink::new(&mut receive)).unwrap();
+            assert!(found == expected(&part), "{simd:?}, {part:?}");
             search.count_lines(text, part, &mut tally).unwrap();
         }
-        assert_eq!(tally.total(), expected(&(0..text.len())).len() as u64, "{width:?}, seam {seam}");
+        assert_eq!(tally.total(), expected(&(0..text.len())).len() as u64, "{simd:?}, seam {seam}");
     }
 }
 
@@ -257,7 +260,7 @@ fn a_list_whose_needles_hold_each_other_selects_the_same_lines() {
     for round in 0..60 {
         let mut word = |len: Range<usize>| String::from_iter((0..rng.usize(len)).map(|_| letters[rng.usize(..10)]));
         let mut list = vec!["a".to_owned(), "ke".to_owned(), "é".to_owned()];
-        list.extend((0..2 * MAX_FEW).map(|_| word(4..12)));
+        list.extend((0..2 * MAX_TEDDY).map(|_| word(4..12)));
         let text = String::from_iter(
             (0..200)
                 .flat_map(|line| [word(0..3), list[line % list.len()].clone(), "\n".into(), word(0..4), "\n".into()]),

@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Engine;
-use super::guard::{Filter, GaveUp};
-use crate::matcher::{Flow, Hit, Sink};
+use super::guard::{GaveUp, Prefilter};
+use crate::matcher::{Flow, Hit, HitSink};
 
 /// Small enough to stay in the L2 cache from one engine to the next.
 const WINDOW: usize = 64 << 10;
@@ -46,14 +46,14 @@ impl Union {
                 }
                 Flow::Continue
             };
-            part.search(text, range, &mut Sink::new(&mut keep));
+            part.search(text, range, &mut HitSink::new(&mut keep));
         }
         // The hits of each part are a sorted run, which this sort merges.
         hits.sort();
         end
     }
 
-    fn run(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink, allowance: usize) -> Result<(), GaveUp> {
+    fn run(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink, allowance: usize) -> Result<(), GaveUp> {
         let (mut at, mut window, mut hits) = (starts.start, FIRST_WINDOW, Vec::new());
         while at < starts.end {
             let end = self.collect(text, at..starts.end.min(at + window.max(self.longest)), &mut hits);
@@ -70,7 +70,7 @@ impl Union {
 }
 
 impl Engine for Union {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         self.run(text, starts, sink, usize::MAX).expect("no density is too high");
     }
 
@@ -90,8 +90,8 @@ pub(super) struct Crowded {
     pub allowance: usize,
 }
 
-impl Filter for Crowded {
-    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Result<(), GaveUp> {
+impl Prefilter for Crowded {
+    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         self.union.run(text, starts, sink, self.allowance)
     }
 

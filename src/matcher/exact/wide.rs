@@ -8,7 +8,7 @@ use bstr::ByteSlice;
 use super::{CompiledNeedles, Engine, Options};
 use crate::Error;
 use crate::matcher::edges::is_word;
-use crate::matcher::{Boundary, Case, Characters, Edges, Flow, Hit, NeedleId, Needles, Query, Sink};
+use crate::matcher::{Boundaries, Boundary, Case, Characters, Flow, Hit, HitSink, NeedleId, Needles, Query};
 
 /// When case is ignored, the beginnings of a needle are spelled out until there are this many.
 const MAX_BEGINNINGS: usize = 8;
@@ -31,7 +31,7 @@ pub(super) struct Wide {
     beginnings: CompiledNeedles,
     /// By a beginning's number, the needles that have it.
     needles: Vec<Vec<Needle>>,
-    edges: Edges,
+    edges: Boundaries,
     pub reach: usize,
 }
 
@@ -63,7 +63,7 @@ impl Wide {
                 needles[number].push(Needle { id, rest: characters.clone().map(cases).collect() });
             }
         }
-        let options = Options { algorithm: query.algorithm, case: Case::Exact, width: query.width, between: None };
+        let options = Options { algorithm: query.algorithm, case: Case::Exact, simd: query.simd, between: None };
         let beginnings = CompiledNeedles::new(&beginnings.into(), options)?;
         Ok(Self { beginnings, needles, edges: query.edges, reach: 2 * query.needles.longest() })
     }
@@ -83,7 +83,7 @@ impl Wide {
 }
 
 impl Engine for Wide {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         // Hits that start together are held back, since a longer beginning may give a shorter hit.
         let mut held = Vec::<Hit>::new();
         let mut receive = |beginning: Hit| {
@@ -98,7 +98,7 @@ impl Engine for Wide {
             held.sort_unstable();
             Flow::SkipTo(sink.wanted())
         };
-        self.beginnings.engine.search(text, starts, &mut Sink::new(&mut receive));
+        self.beginnings.engine.search(text, starts, &mut HitSink::new(&mut receive));
         held.into_iter().for_each(|hit| sink.report(hit));
     }
 

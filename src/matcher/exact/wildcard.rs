@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Engine;
-use crate::matcher::{Flow, Hit, NeedleId, Needles, Sink};
+use crate::matcher::{Flow, Hit, HitSink, NeedleId, Needles};
 
 pub(super) struct Wildcard {
     pub needles: Arc<Needles>,
@@ -14,7 +14,7 @@ pub(super) struct Wildcard {
 }
 
 impl Engine for Wildcard {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let (needle, pieces) = (self.needles.get(self.id), self.needles.pieces(self.id).unwrap_or_default());
         let lead = self.needles.longest_piece(self.id).start;
         let end = starts.end.min((text.len() + 1).saturating_sub(needle.len()));
@@ -29,7 +29,7 @@ impl Engine for Wildcard {
             }
             Flow::SkipTo(sink.wanted().saturating_add(lead))
         };
-        self.longest_piece.search(text, starts.start + lead..end + lead, &mut Sink::new(&mut verify));
+        self.longest_piece.search(text, starts.start + lead..end + lead, &mut HitSink::new(&mut verify));
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {

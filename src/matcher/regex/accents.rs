@@ -5,11 +5,11 @@ use unicode_normalization::char::{compose, is_combining_mark};
 
 use super::ast::Node;
 use super::classes::{Semantics, single};
-use crate::matcher::Spellings;
+use crate::matcher::Normalization;
 
 /// The letter that `bytes` start with and its length, with its marks, if it is to have several spellings.
 pub(super) fn letter(bytes: &[u8], semantics: Semantics) -> Option<(Node, usize)> {
-    if semantics.spellings == Spellings::AsGiven {
+    if semantics.spellings == Normalization::AsGiven {
         return None;
     }
     let mut given = String::from(bstr::decode_utf8(bytes).0?);

@@ -1,6 +1,6 @@
 //! Turns a pattern into formulas that mark the ends of the lines in which it matches.
 //!
-//! A mark says that the pattern so far matches up to there. Whatever is too hard is widened: it then keeps too many
+//! A marker says that the pattern so far matches up to there. Whatever is too hard is widened: it then keeps too many
 //! marks, never too few.
 
 use regex_syntax::hir::ClassUnicode;
@@ -52,10 +52,10 @@ pub(super) fn narrow(
 ) -> LineStream {
     let room = formulas.list.len() + MAX_FORMULAS;
     let mut compiler = StreamCompiler { formulas, semantics, text, detail, room, is_exact: true };
-    let marks = compiler.node(node, EVERYWHERE, Place::Last);
-    let marks = compiler.run_on(marks, ByteSet::default().complement());
+    let markers = compiler.node(node, EVERYWHERE, Place::Last);
+    let markers = compiler.run_on(markers, ByteSet::default().complement());
     let ends = compiler.formulas.line_ends();
-    LineStream { stream: compiler.formulas.and(marks, ends), is_exact: compiler.is_exact }
+    LineStream { stream: compiler.formulas.and(markers, ends), is_exact: compiler.is_exact }
 }
 
 /// Whether more of the pattern follows. If not, one way to match is as good as all.
@@ -145,115 +145,115 @@ impl StreamCompiler<'_> {
         self.formulas.class(set)
     }
 
-    fn run_on(&mut self, marks: StreamId, set: ByteSet) -> StreamId {
+    fn run_on(&mut self, markers: StreamId, set: ByteSet) -> StreamId {
         let class = self.class_of(set);
-        self.formulas.add(Formula::Star { marks, class })
+        self.formulas.add(Formula::Star { markers, class })
     }
 
     /// Takes a node for any run of its bytes.
-    fn widen(&mut self, node: &Node, marks: StreamId) -> StreamId {
+    fn widen(&mut self, node: &Node, markers: StreamId) -> StreamId {
         self.is_exact = false;
-        self.run_on(marks, self.bytes_of(node))
+        self.run_on(markers, self.bytes_of(node))
     }
 
     fn is_full(&self) -> bool {
         self.formulas.list.len() > self.room
     }
 
-    fn node(&mut self, node: &Node, marks: StreamId, place: Place) -> StreamId {
+    fn node(&mut self, node: &Node, markers: StreamId, place: Place) -> StreamId {
         if let Some(set) = self.one_byte(node) {
             let class = self.class_of(set);
-            return self.formulas.step(marks, class);
+            return self.formulas.step(markers, class);
         }
         match node {
-            Node::Class(class) => self.character(class, marks),
+            Node::Class(class) => self.character(class, markers),
             Node::InvalidByte(byte) => {
                 // Its verifier takes the text for bytes, and the streams do not.
                 self.is_exact = false;
-                self.formulas.literal(marks, &[*byte])
+                self.formulas.literal(markers, &[*byte])
             }
             Node::Look(_) if self.detail == Detail::Rough && node.has_word_assertion() => {
                 self.is_exact = false;
-                marks
+                markers
             }
             Node::Look(look) => {
                 let places = self.look(*look);
-                self.formulas.and(marks, places)
+                self.formulas.and(markers, places)
             }
-            Node::Concatenation(nodes) => self.concatenation(nodes, marks, place),
+            Node::Concatenation(nodes) => self.concatenation(nodes, markers, place),
             Node::Alternation(nodes) => {
                 let mut all = NOWHERE;
                 for branch in nodes {
                     if self.is_full() {
-                        return self.widen(node, marks);
+                        return self.widen(node, markers);
                     }
-                    let one = self.node(branch, marks, place);
+                    let one = self.node(branch, markers, place);
                     all = self.formulas.or(all, one);
                 }
                 all
             }
             // At either end of a pattern, further copies select no further line.
-            Node::Repetition(node, Bounds { min, .. }) if marks == EVERYWHERE || place == Place::Last => {
-                self.repeat(node, Bounds { min: *min, max: Some(*min) }, marks)
+            Node::Repetition(node, Bounds { min, .. }) if markers == EVERYWHERE || place == Place::Last => {
+                self.repeat(node, Bounds { min: *min, max: Some(*min) }, markers)
             }
-            Node::Repetition(node, count) => self.repeat(node, *count, marks),
-            Node::Group(node) => self.node(node, marks, place),
-            Node::BackReference(_) | Node::Unknown => self.widen(node, marks),
+            Node::Repetition(node, count) => self.repeat(node, *count, markers),
+            Node::Group(node) => self.node(node, markers, place),
+            Node::BackReference(_) | Node::Unknown => self.widen(node, markers),
         }
     }
 
-    fn concatenation(&mut self, mut nodes: &[Node], mut marks: StreamId, place: Place) -> StreamId {
+    fn concatenation(&mut self, mut nodes: &[Node], mut markers: StreamId, place: Place) -> StreamId {
         while let [first, rest @ ..] = nodes {
             if self.is_full() {
-                return self.widen(&Node::Unknown, marks);
+                return self.widen(&Node::Unknown, markers);
             }
             let letters: Vec<Vec<u8>> = nodes.iter().take(16).map_while(|node| self.spelling(node)).collect();
-            (marks, nodes) = match letters.len() {
-                0 => (self.node(first, marks, if rest.is_empty() { place } else { Place::Inside }), rest),
-                count => (self.formulas.literal(marks, &letters.concat()), &nodes[count..]),
+            (markers, nodes) = match letters.len() {
+                0 => (self.node(first, markers, if rest.is_empty() { place } else { Place::Inside }), rest),
+                count => (self.formulas.literal(markers, &letters.concat()), &nodes[count..]),
             };
         }
-        marks
+        markers
     }
 
     /// A step over a class that has members of several bytes.
-    fn character(&mut self, class: &ClassUnicode, marks: StreamId) -> StreamId {
+    fn character(&mut self, class: &ClassUnicode, markers: StreamId) -> StreamId {
         let (short, forms) = (self.short(class), self.long(class));
         if forms.len() > MAX_FORMS {
             self.is_exact = false;
             let first = self.formulas.class(forms.iter().fold(short, |all, form| all.union(form[0])));
-            let (inside, rest) = (self.formulas.step(marks, first), self.formulas.class(continuations()));
+            let (inside, rest) = (self.formulas.step(markers, first), self.formulas.class(continuations()));
 
             // An invalid byte may follow, so marks inside a character are kept too. No class starts there.
-            return self.formulas.add(Formula::Star { marks: inside, class: rest });
+            return self.formulas.add(Formula::Star { markers: inside, class: rest });
         }
         forms.iter().map(Vec::as_slice).chain([&[short][..]]).fold(NOWHERE, |others, form| {
-            let one = form.iter().fold(marks, |marks, &set| {
+            let one = form.iter().fold(markers, |markers, &set| {
                 let class = self.formulas.class(set);
-                self.formulas.step(marks, class)
+                self.formulas.step(markers, class)
             });
             self.formulas.or(others, one)
         })
     }
 
-    fn repeat(&mut self, node: &Node, Bounds { min, max }: Bounds, mut marks: StreamId) -> StreamId {
+    fn repeat(&mut self, node: &Node, Bounds { min, max }: Bounds, mut markers: StreamId) -> StreamId {
         if let Some(set) = self.one_byte(node) {
             let class = self.class_of(set);
-            let marks = self.formulas.steps(marks, class, min as usize);
+            let markers = self.formulas.steps(markers, class, min as usize);
             return match max {
-                Some(max) => self.formulas.steps_up_to(marks, class, (max - min) as usize),
-                None => self.formulas.add(Formula::Star { marks, class }),
+                Some(max) => self.formulas.steps_up_to(markers, class, (max - min) as usize),
+                None => self.formulas.add(Formula::Star { markers, class }),
             };
         }
         for copy in 0..max.unwrap_or(u32::MAX) {
             let is_endless = copy >= min && max.is_none_or(|max| max > MAX_COPIES);
             if is_endless || copy == MAX_COPIES || self.is_full() {
-                return self.widen(node, marks);
+                return self.widen(node, markers);
             }
-            let further = self.node(node, marks, Place::Inside);
-            marks = if copy < min { further } else { self.formulas.or(marks, further) };
+            let further = self.node(node, markers, Place::Inside);
+            markers = if copy < min { further } else { self.formulas.or(markers, further) };
         }
-        marks
+        markers
     }
 
     fn look(&mut self, look: Look) -> StreamId {

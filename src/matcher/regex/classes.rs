@@ -7,7 +7,7 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use super::ast::Look;
 use crate::matcher::case::add_other_cases;
 use crate::matcher::edges::is_word;
-use crate::matcher::{Case, Characters, LineEnd, Query, Spellings};
+use crate::matcher::{Case, Characters, LineEnd, Normalization, Query};
 
 /// Each class's name, and its members. Its members in ASCII are POSIX's.
 const NAMED: [(&str, &str); 12] = [
@@ -52,7 +52,7 @@ fn from_tables(members: &str) -> ClassUnicode {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Semantics {
     pub case: Case,
-    pub spellings: Spellings,
+    pub spellings: Normalization,
     pub characters: Characters,
     pub line_end: LineEnd,
 }

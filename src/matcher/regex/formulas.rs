@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::simd::{BLOCK, ByteSet, ByteTest, Formula, StreamId, Width};
+use crate::simd::{BLOCK, ByteSet, ByteTest, Formula, SimdLevel, StreamId};
 
 pub(super) const NOWHERE: StreamId = StreamId(0);
 pub(super) const EVERYWHERE: StreamId = StreamId(1);
@@ -11,12 +11,12 @@ pub(super) struct Formulas {
     pub list: Vec<Formula>,
     known: foldhash::HashMap<Formula, StreamId>,
     terminator: u8,
-    width: Width,
+    simd: SimdLevel,
 }
 
 impl Formulas {
-    pub fn new(terminator: u8, width: Width) -> Self {
-        let mut formulas = Self { list: Vec::new(), known: Default::default(), terminator, width };
+    pub fn new(terminator: u8, simd: SimdLevel) -> Self {
+        let mut formulas = Self { list: Vec::new(), known: Default::default(), terminator, simd };
         formulas.add(Formula::Nowhere);
         formulas.add(Formula::Not(NOWHERE));
         formulas
@@ -26,15 +26,15 @@ impl Formulas {
         match formula {
             Formula::And(EVERYWHERE, a) | Formula::And(a, EVERYWHERE) | Formula::Next(a, 0) => a,
             Formula::Or(NOWHERE, a) | Formula::Or(a, NOWHERE) => a,
-            Formula::Or(EVERYWHERE, _) | Formula::Or(_, EVERYWHERE) | Formula::Star { marks: EVERYWHERE, .. } => {
+            Formula::Or(EVERYWHERE, _) | Formula::Or(_, EVERYWHERE) | Formula::Star { markers: EVERYWHERE, .. } => {
                 EVERYWHERE
             }
             Formula::And(a, b) | Formula::Or(a, b) if a == b => a,
-            Formula::And(a, class) if let Formula::Next(marks, steps @ ..BLOCK) = self.list[a.0] => {
-                self.add(Formula::Step { marks, steps, class })
+            Formula::And(a, class) if let Formula::Next(markers, steps @ ..BLOCK) = self.list[a.0] => {
+                self.add(Formula::Step { markers, steps, class })
             }
-            Formula::And(class, b) if let Formula::Next(marks, steps @ ..BLOCK) = self.list[b.0] => {
-                self.add(Formula::Step { marks, steps, class })
+            Formula::And(class, b) if let Formula::Next(markers, steps @ ..BLOCK) = self.list[b.0] => {
+                self.add(Formula::Step { markers, steps, class })
             }
             Formula::Not(a) if let Formula::Not(inner) = self.list[a.0] => inner,
             _ => *self.known.entry(formula).or_insert_with(|| {
@@ -71,33 +71,33 @@ impl Formulas {
             let ends = self.line_ends();
             return self.not(ends);
         }
-        inside.tests(self.width).into_iter().fold(NOWHERE, |others, test| {
+        inside.tests(self.simd).into_iter().fold(NOWHERE, |others, test| {
             let one = self.add(Formula::Test(test));
             self.or(others, one)
         })
     }
 
-    /// Keeps the marks at which a byte of `class` stands, and moves them past it.
-    pub fn step(&mut self, marks: StreamId, class: StreamId) -> StreamId {
-        let kept = self.and(marks, class);
+    /// Keeps the markers at which a byte of `class` stands, and moves them past it.
+    pub fn step(&mut self, markers: StreamId, class: StreamId) -> StreamId {
+        let kept = self.and(markers, class);
         self.next(kept, 1)
     }
 
     /// The same for some bytes that follow one another.
-    pub fn literal(&mut self, mut marks: StreamId, mut bytes: &[u8]) -> StreamId {
+    pub fn literal(&mut self, mut markers: StreamId, mut bytes: &[u8]) -> StreamId {
         if bytes.contains(&self.terminator) {
             return NOWHERE;
         }
         loop {
             let (test, length) = match *bytes {
-                [] => return marks,
+                [] => return markers,
                 [a, b, c, d, ..] => (ByteTest::Four([a, b, c, d]), 4),
                 [a, b, ..] => (ByteTest::Pair([a, b]), 2),
                 [a] => (ByteTest::Within(a, a), 1),
             };
             let starts = self.add(Formula::Test(test));
-            let kept = self.and(marks, starts);
-            (marks, bytes) = (self.next(kept, length), &bytes[length..]);
+            let kept = self.and(markers, starts);
+            (markers, bytes) = (self.next(kept, length), &bytes[length..]);
         }
     }
 
@@ -115,24 +115,24 @@ impl Formulas {
     }
 
     /// Takes exactly `count` steps over `class`.
-    pub fn steps(&mut self, marks: StreamId, class: StreamId, count: usize) -> StreamId {
+    pub fn steps(&mut self, markers: StreamId, class: StreamId, count: usize) -> StreamId {
         if count == 1 {
-            return self.step(marks, class);
+            return self.step(markers, class);
         }
-        let moved = if marks == EVERYWHERE { marks } else { self.next(marks, count) };
+        let moved = if markers == EVERYWHERE { markers } else { self.next(markers, count) };
         let after_run = self.after_run(class, count);
         self.and(moved, after_run)
     }
 
-    /// Takes up to `max` steps over `class`. Each round doubles how far the marks have spread.
-    pub fn steps_up_to(&mut self, mut marks: StreamId, class: StreamId, max: usize) -> StreamId {
+    /// Takes up to `max` steps over `class`. Each round doubles how far the markers have spread.
+    pub fn steps_up_to(&mut self, mut markers: StreamId, class: StreamId, max: usize) -> StreamId {
         let mut done = 0;
-        while done < max && marks != EVERYWHERE {
+        while done < max && markers != EVERYWHERE {
             let count = (done + 1).min(max - done);
-            let further = self.steps(marks, class, count);
-            (marks, done) = (self.or(marks, further), done + count);
+            let further = self.steps(markers, class, count);
+            (markers, done) = (self.or(markers, further), done + count);
         }
-        marks
+        markers
     }
 
     /// The streams that `root` is made from, itself last.
@@ -147,8 +147,8 @@ impl Formulas {
                 Formula::And(a, b)
                 | Formula::Or(a, b)
                 | Formula::Xor(a, b)
-                | Formula::Star { marks: a, class: b }
-                | Formula::Step { marks: a, class: b, .. } => {
+                | Formula::Star { markers: a, class: b }
+                | Formula::Step { markers: a, class: b, .. } => {
                     (is_needed[a.0], is_needed[b.0]) = (true, true);
                 }
             }
@@ -185,9 +185,11 @@ impl Formulas {
                 Formula::Or(a, b) => format!("s{} or s{}", a.0, b.0),
                 Formula::Xor(a, b) => format!("s{} xor s{}", a.0, b.0),
                 Formula::Next(a, steps) => format!("s{} moved on by {steps}", a.0),
-                Formula::Step { marks, steps, class } => format!("s{} moved on by {steps}, and s{}", marks.0, class.0),
+                Formula::Step { markers, steps, class } => {
+                    format!("s{} moved on by {steps}, and s{}", markers.0, class.0)
+                }
                 Formula::Back(a) => format!("s{} moved back by 1", a.0),
-                Formula::Star { marks, class } => format!("s{} run on through s{}", marks.0, class.0),
+                Formula::Star { markers, class } => format!("s{} run on through s{}", markers.0, class.0),
             };
             writeln!(out, "  s{} = {formula}", id.0)?;
         }

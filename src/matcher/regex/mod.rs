@@ -38,8 +38,8 @@ use self::prefilter::{CandidateSink, Certainty, line_around};
 use self::set::{RegexSet, VerifierId};
 use self::verifier::Verified;
 use super::{
-    Algorithm, Empties, Failure, Flow, Hit, LineEnd, Lines, NeedleId, Query, Reach, Required, Search, Searched, Sink,
-    Site, parts,
+    Algorithm, Empties, Flow, Hit, HitSink, LineEnd, Lines, Lookaround, MatchError, MatchResult, Matcher, NeedleId,
+    Query, RequiredLiterals, Site, parts,
 };
 use crate::Error;
 use crate::simd::LineTally;
@@ -112,11 +112,12 @@ impl Regex {
         text: &[u8],
         starts: Range<usize>,
         mut visit: impl FnMut(&[Candidate]) -> Verified<bool>,
-    ) -> Searched {
+    ) -> MatchResult {
         let range = memchr::memrchr(self.terminator, &text[..starts.start]).map_or(0, |end| end + 1)..starts.end;
         let mut searched = Ok(());
         let mut visit = |candidates: &[Candidate]| {
-            let goes_on = visit(candidates).map_err(|cause| searched = Err(Failure { at: candidates[0].start, cause }));
+            let goes_on =
+                visit(candidates).map_err(|cause| searched = Err(MatchError { at: candidates[0].start, cause }));
             if goes_on == Ok(true) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let _ = match (&self.set.prefilters[..], &self.set.keys) {
@@ -158,7 +159,7 @@ impl Regex {
                 }));
                 Flow::Continue
             };
-            keys.search.find(text, window.clone(), &mut Sink::new(&mut receive));
+            keys.search.find(text, window.clone(), &mut HitSink::new(&mut receive));
         }
         candidates.sort();
         candidates
@@ -198,7 +199,7 @@ impl Regex {
 
     /// The leftmost, then longest, and on from its end. If `starts` begins inside a line, so does the search.
     #[inline(always)]
-    fn report_matches(&self, text: &[u8], starts: Range<usize>, empties: Empties, sink: &mut Sink) -> Searched {
+    fn report_matches(&self, text: &[u8], starts: Range<usize>, empties: Empties, sink: &mut HitSink) -> MatchResult {
         let mut upcoming = Vec::<(VerifierId, Hit)>::new();
         self.for_each_line(text, starts.clone(), |candidates| {
             let Candidate { start, end, .. } = candidates[0];
@@ -233,14 +234,15 @@ struct Counter<'a> {
     verifier: &'a patterns::LazyVerifier,
     text: &'a [u8],
     count: &'a mut u64,
-    searched: Searched,
+    searched: MatchResult,
 }
 
 impl CandidateSink for Counter<'_> {
     fn line(&mut self, line: Range<usize>, _: Certainty) -> ControlFlow<()> {
         let selects = self.verifier.selects(&self.text[line.clone()]);
-        self.searched =
-            selects.map(|selects| *self.count += u64::from(selects)).map_err(|cause| Failure { at: line.start, cause });
+        self.searched = selects
+            .map(|selects| *self.count += u64::from(selects))
+            .map_err(|cause| MatchError { at: line.start, cause });
         if self.searched.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
@@ -249,8 +251,8 @@ impl CandidateSink for Counter<'_> {
     }
 }
 
-impl Search for Regex {
-    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+impl Matcher for Regex {
+    fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.for_each_line(text, starts.clone(), |candidates| {
             if self.selects(text, candidates)? {
                 sink.report(Hit::exact(candidates[0].end..candidates[0].end, NeedleId::default()));
@@ -259,7 +261,7 @@ impl Search for Regex {
         })
     }
 
-    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> Searched {
+    fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> MatchResult {
         let count = &mut tally.closed;
         if let ([(verifier_id, prefilter)], None) = (&self.set.prefilters[..], &self.set.keys) {
             let mut counter = Counter { verifier: &self.set.verifiers[*verifier_id], text, count, searched: Ok(()) };
@@ -272,26 +274,26 @@ impl Search for Regex {
         })
     }
 
-    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+    fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.report_matches(text, starts, Empties::Skip, sink)
     }
 
-    fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Searched {
+    fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.report_matches(text, starts, Empties::Keep, sink)
     }
 
-    fn reach(&self) -> Reach {
-        Reach { before: 0, after: 0, lines: Lines::Whole, empty: self.set.empty }
+    fn reach(&self) -> Lookaround {
+        Lookaround { before: 0, after: 0, lines: Lines::Whole, empty: self.set.empty }
     }
 
     fn may_overlap(&self) -> bool {
         false
     }
 
-    fn required(&self) -> Option<Required> {
+    fn required(&self) -> Option<RequiredLiterals> {
         // An index knows where newlines are, and no other line end.
         let strings = self.set.required.clone().filter(|_| self.semantics.line_end != LineEnd::Nul)?;
-        Some(Required { strings, case: self.semantics.case, site: Site::Line })
+        Some(RequiredLiterals { strings, case: self.semantics.case, site: Site::Line })
     }
 
     fn method(&self) -> &'static str {

@@ -8,7 +8,7 @@ use pcre2_sys::*;
 use super::classes::Semantics;
 use super::verifier::{Verified, Verifier};
 use crate::matcher::{Boundary, Case, Characters, Hit, LineEnd, NeedleId};
-use crate::sys::pcre2::{Code, CompileError, MatchError, Options};
+use crate::sys::pcre2::{Code, CompileError, Options, Pcre2Error};
 
 /// The settings that PCRE2 takes only at the very start of a pattern, as `(*UCP)` or `(*LIMIT_MATCH=9)`.
 const LEADING_SETTINGS: [&str; 9] = ["UTF", "UCP", "NO", "CR", "LF", "ANY", "NUL)", "BSR_", "LIMIT_"];
@@ -105,13 +105,13 @@ impl Perl {
 
 impl Verifier for Perl {
     fn selects(&self, line: &[u8]) -> Verified<bool> {
-        Ok(self.code_for(line)?.find(line, 0, |_| ()).map_err(MatchError::message)?.is_some())
+        Ok(self.code_for(line)?.find(line, 0, |_| ()).map_err(Pcre2Error::message)?.is_some())
     }
 
     fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
         let found = self.code_for(line)?.find(line, from, |groups| groups.iter().next().flatten());
         // With `\K` in a look-around, a match may start before `from`, or after its own end.
-        Ok(found.map_err(MatchError::message)?.flatten().map(|found| {
+        Ok(found.map_err(Pcre2Error::message)?.flatten().map(|found| {
             let start = found.start.max(from);
             Hit::exact(start..found.end.max(start), self.id)
         }))

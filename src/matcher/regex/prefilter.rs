@@ -12,8 +12,8 @@ use super::classes::Semantics;
 use super::literals::{self, List};
 use super::program::StreamProgram;
 use crate::matcher::exact::Exact;
-use crate::matcher::{Algorithm, Flow, Hit, Query, Search, Sink, parts};
-use crate::simd::{BLOCK, LineTally, Streams, Width, prefetch, set_bits};
+use crate::matcher::{Algorithm, Flow, Hit, HitSink, Matcher, Query, parts};
+use crate::simd::{BLOCK, BitStreams, LineTally, SimdLevel, prefetch, set_bits};
 
 /// The text and its streams stay in the L1 cache.
 const WINDOW: usize = 8 << 10;
@@ -33,7 +33,7 @@ const BYTE_CYCLES: usize = 8;
 const GRACE_CYCLES: usize = 12_000;
 
 thread_local! {
-    static STREAMS: Cell<Streams> = Cell::default();
+    static STREAMS: Cell<BitStreams> = Cell::default();
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +60,7 @@ impl<F: FnMut(Range<usize>, Certainty) -> ControlFlow<()>> CandidateSink for F {
 
 pub(super) struct Prefilter {
     terminator: u8,
-    width: Width,
+    simd: SimdLevel,
     /// Searches of which each must find something in a line, and the one that finds least.
     strings: Vec<Exact>,
     rarest: OnceLock<usize>,
@@ -89,7 +89,7 @@ impl Prefilter {
         let lists = required.as_ref().map(literals::lists).unwrap_or_default();
         Self {
             terminator: query.terminator(),
-            width: query.width,
+            simd: query.simd,
             strings: lists
                 .iter()
                 .take(TRIED_LISTS)
@@ -180,14 +180,14 @@ impl Prefilter {
             }
             Flow::SkipTo(next)
         };
-        strings.find(text, range.clone(), &mut Sink::new(&mut receive));
+        strings.find(text, range.clone(), &mut HitSink::new(&mut receive));
         outcome
     }
 
     fn by_streams(
         &self,
         program: &StreamProgram,
-        streams: &mut Streams,
+        streams: &mut BitStreams,
         text: &[u8],
         window: Range<usize>,
         receiver: &mut impl CandidateSink,
@@ -199,7 +199,7 @@ impl Prefilter {
         };
         let (passed, ends) = (streams.known(line_stream.stream), streams.known(ends));
         if let Some(counter) = receiver.counter().filter(|_| line_stream.is_exact) {
-            *counter += streams.count(self.width, line_stream.stream);
+            *counter += streams.count(self.simd, line_stream.stream);
             return ControlFlow::Continue(());
         }
         let certainty = if line_stream.is_exact { Certainty::Matches } else { Certainty::MayMatch };

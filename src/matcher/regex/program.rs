@@ -8,7 +8,7 @@ use super::bit_streams::{Detail, LineStream, Text, narrow};
 use super::classes::Semantics;
 use super::formulas::Formulas;
 use crate::matcher::{Characters, Query};
-use crate::simd::{StreamId, Streams, Width};
+use crate::simd::{BitStreams, SimdLevel, StreamId};
 
 /// Verifying this many lines of a window takes about as long as testing the edges of all its words.
 const FEW_LINES: u64 = 3;
@@ -20,7 +20,7 @@ pub(super) struct StreamProgram {
     full: Steps,
     line_ends: StreamId,
     not_ascii: StreamId,
-    width: Width,
+    simd: SimdLevel,
     /// Cycles for each block.
     pub cost: usize,
 }
@@ -34,7 +34,7 @@ struct Steps {
 
 impl StreamProgram {
     pub fn new(tree: &Node, query: &Query) -> Self {
-        let (semantics, mut formulas) = (Semantics::of(query), Formulas::new(query.terminator(), query.width));
+        let (semantics, mut formulas) = (Semantics::of(query), Formulas::new(query.terminator(), query.simd));
         let mut steps = |detail| {
             let mut line_stream = |text| {
                 let line_stream = narrow(tree, semantics, text, detail, &mut formulas);
@@ -50,19 +50,19 @@ impl StreamProgram {
         let (full, rough) = (steps(Detail::Full), tree.has_word_assertion().then(|| steps(Detail::Rough)));
         let (line_ends, not_ascii) = (formulas.line_ends(), formulas.class((0x80..=0xff).collect()));
         let cost = formulas.cost(rough.unwrap_or(full).narrow.stream);
-        Self { formulas, rough, full, line_ends, not_ascii, width: query.width, cost }
+        Self { formulas, rough, full, line_ends, not_ascii, simd: query.simd, cost }
     }
 
     /// Works out which lines of a window pass, and gives that stream and the one of line ends. `None` if no line does.
-    pub fn run(&self, streams: &mut Streams, text: &[u8], window: Range<usize>) -> Option<(LineStream, StreamId)> {
+    pub fn run(&self, streams: &mut BitStreams, text: &[u8], window: Range<usize>) -> Option<(LineStream, StreamId)> {
         streams.move_to(window, &self.formulas.list);
-        let passed = |streams: &mut Streams, Steps { narrow, any }| {
-            let mut has_marks = |id| streams.work_out(self.width, &self.formulas.list, text, id);
+        let passed = |streams: &mut BitStreams, Steps { narrow, any }| {
+            let mut has_marks = |id| streams.work_out(self.simd, &self.formulas.list, text, id);
             let line_stream = if any == narrow || has_marks(self.not_ascii) { any } else { narrow };
             (has_marks(line_stream.stream) && has_marks(self.line_ends)).then_some(line_stream)
         };
         let first = passed(streams, self.rough.unwrap_or(self.full))?;
-        let is_enough = self.rough.is_none() || streams.count(self.width, first.stream) <= FEW_LINES;
+        let is_enough = self.rough.is_none() || streams.count(self.simd, first.stream) <= FEW_LINES;
         Some((if is_enough { first } else { passed(streams, self.full)? }, self.line_ends))
     }
 
@@ -70,7 +70,7 @@ impl StreamProgram {
         let Steps { narrow, any } = self.full;
         let texts = [("", narrow), (" where the text is not ASCII", any)];
         for (text, line_stream) in texts.into_iter().take(if narrow == any { 1 } else { 2 }) {
-            writeln!(out, "narrowing steps{text} ({}):", self.width.name())?;
+            writeln!(out, "narrowing steps{text} ({}):", self.simd.name())?;
             self.formulas.explain(line_stream.stream, out)?;
             let certainty = if line_stream.is_exact { "match" } else { "may match, and are then judged" };
             writeln!(out, "  s{} marks the lines that {certainty}", line_stream.stream.0)?;

@@ -11,7 +11,7 @@ use super::classes::{Semantics, holds};
 use super::{Regex, patterns};
 use crate::matcher::edges::is_word;
 use crate::matcher::*;
-use crate::simd::{LineTally, Width};
+use crate::simd::{LineTally, SimdLevel};
 
 const LETTERS: [&str; 12] = ["a", "a", "b", "b", "c", "A", " ", "1", "é", "Я", "中", "\r"];
 const ATOMS: [&str; 10] = [".", "[ab]", "[^a]", "[a-cé]", r"\w", r"\W", r"\s", "[[:upper:]]", "ab", "abca"];
@@ -123,13 +123,13 @@ fn expected(query: &Query, text: &[u8]) -> Answer {
 
 fn answer(query: &Query, text: &[u8]) -> Answer {
     let (regex, mut tally) = (Regex::new(query).unwrap(), LineTally::new(b'\n'));
-    let listed = |search: &dyn Fn(&mut Sink) -> Searched| {
+    let listed = |search: &dyn Fn(&mut HitSink) -> MatchResult| {
         let mut hits = Vec::new();
         let mut keep = |hit: Hit| {
             hits.push(hit.start..hit.end);
             Flow::Continue
         };
-        search(&mut Sink::new(&mut keep)).unwrap();
+        search(&mut HitSink::new(&mut keep)).unwrap();
         hits
     };
     regex.count_lines(text, 0..text.len(), &mut tally).unwrap();
@@ -143,7 +143,7 @@ fn query(rng: &mut Rng, patterns: &[String]) -> Query {
     Query {
         kind: Kind::Pattern(Syntax::Extended),
         case: rng.choice([Case::Exact, Case::Exact, Case::Fold]).unwrap().among(characters),
-        edges: Edges { boundary, characters, line_end: rng.choice([LineEnd::Newline, LineEnd::Text]).unwrap() },
+        edges: Boundaries { boundary, characters, line_end: rng.choice([LineEnd::Newline, LineEnd::Text]).unwrap() },
         ..Query::new(Needles::from_list(patterns).unwrap())
     }
 }
@@ -156,13 +156,13 @@ fn every_filter_and_width_agrees_with_the_model() {
             (0..rng.choice([1, 1, 1, 1, 3, 20]).unwrap()).map(|_| pattern(rng, 2, &LOOKS)).collect();
         let (query, text) = (query(rng, &list), text(rng));
         let expected = expected(&query, &text);
-        let streams = Width::available().map(|width| (Algorithm::Narrow, width));
-        for (algorithm, width) in streams.chain([Algorithm::Auto, Algorithm::Dfa].map(|one| (one, query.width))) {
-            let query = Query { algorithm, width, ..query.clone() };
+        let streams = SimdLevel::available().map(|simd| (Algorithm::Narrow, simd));
+        for (algorithm, simd) in streams.chain([Algorithm::Auto, Algorithm::Dfa].map(|one| (one, query.simd))) {
+            let query = Query { algorithm, simd, ..query.clone() };
             assert_eq!(
                 answer(&query, &text),
                 expected,
-                "seed {seed}, {algorithm} {width:?}: {list:?} in {:?}",
+                "seed {seed}, {algorithm} {simd:?}: {list:?} in {:?}",
                 text.as_bstr()
             );
         }
@@ -190,7 +190,7 @@ fn more_letters_than_one_byte_can_tell_apart() {
         (0..600).map(|_| rng.choice([" ", "\n", "\r", "x", &pairs[0], &pairs[199], &pairs[77]]).unwrap()).collect();
     for list in [format!(r"\<({})+\B.", pairs.join("|")), format!("({}).?$", pairs.join("|"))] {
         let query = Query { algorithm: Algorithm::Dfa, ..query(&mut Rng::with_seed(0), &[list]) };
-        let edges = Edges { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Text };
+        let edges = Boundaries { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Text };
         let query = Query { edges, case: Case::Exact, ..query };
         assert_eq!(answer(&query, text.as_bytes()), expected(&query, text.as_bytes()));
     }

@@ -10,7 +10,7 @@ use super::selection::Selection;
 use super::settings::{Excerpt, Goal, Quota, Settings, Sought, Unit};
 use crate::input::Chunk;
 use crate::input::sequences::{Broken, Parsed, Record, SequenceFormat, stored_letters};
-use crate::matcher::{Flow, Hit, NeedleId, Reach, Searched};
+use crate::matcher::{Flow, Hit, Lookaround, MatchResult, NeedleId};
 
 /// A match in a sequence.
 pub(super) struct Site {
@@ -101,7 +101,7 @@ impl<'a> Seeker<'a> {
         starts: Range<usize>,
         found: &mut Selected,
         mut place: impl FnMut(usize) -> (Arc<[u8]>, u64),
-    ) -> Searched {
+    ) -> MatchResult {
         self.selection.hits(letters, starts, |Hit { start, end, distance, needle }| {
             found.count += 1;
             if self.quota.goal == Goal::Records {
@@ -113,7 +113,7 @@ impl<'a> Seeker<'a> {
     }
 
     /// For each record, whether it has a hit in `starts`. `ends` has where each ends in the text.
-    fn hits_by_record(self, text: &[u8], starts: Range<usize>, ends: &[usize]) -> Searched<Vec<bool>> {
+    fn hits_by_record(self, text: &[u8], starts: Range<usize>, ends: &[usize]) -> MatchResult<Vec<bool>> {
         let (mut has_hit, mut record) = (vec![self.selection.hits_every_line(); ends.len()], 0);
         if !self.selection.hits_every_line() {
             self.selection.lines(text, starts, |hit| {
@@ -127,7 +127,7 @@ impl<'a> Seeker<'a> {
         Ok(has_hit)
     }
 
-    fn hits_by_id(self, text: &[u8], records: &[Record]) -> Searched<Vec<bool>> {
+    fn hits_by_id(self, text: &[u8], records: &[Record]) -> MatchResult<Vec<bool>> {
         let (mut ids, mut ends) = (Vec::new(), Vec::new());
         for record in records {
             ids.extend(record.id.iter().flat_map(|id| &text[id.clone()]));
@@ -156,8 +156,8 @@ impl<'a> Seeker<'a> {
         stored
     }
 
-    pub fn find(self, format: SequenceFormat, chunk: &Chunk) -> Searched<FoundSequences> {
-        let (parsed, text, Reach { before, after, .. }) =
+    pub fn find(self, format: SequenceFormat, chunk: &Chunk) -> MatchResult<FoundSequences> {
+        let (parsed, text, Lookaround { before, after, .. }) =
             (Parsed::new(format, chunk), chunk.text(), self.selection.reach);
         let (letters, records, span) = (parsed.letters(), &parsed.records[..], self.span());
         let stored = self.stored_letters(format, text, records);

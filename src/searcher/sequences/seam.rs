@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{FoundSequences, Lead, Letters, Seeker, Selected};
 use crate::input::Chunk;
 use crate::input::sequences::{NO_SEQUENCES, broken_at};
-use crate::matcher::first_place;
+use crate::matcher::first_match_position;
 use crate::searcher::settings::Sought;
 
 /// The record that the last chunk ended in.
@@ -43,8 +43,8 @@ impl Open {
         match seeker.sought {
             Sought::Ids => {}
             Sought::Records => {
-                self.has_hit |=
-                    lead.selected.count > 0 || first_place(&*seeker.selection.search, searched, starts)?.is_some()
+                self.has_hit |= lead.selected.count > 0
+                    || first_match_position(&*seeker.selection.search, searched, starts)?.is_some()
             }
             Sought::Sites(_) => {
                 seeker.sites((searched, stored), starts, selected, |at| (id.clone(), base + at as u64))?;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 
 use crate::matcher::{Case, Needles, fold_char, spellings};
-use crate::simd::{BLOCK, FoldRules, PairRange, Shift, Width};
+use crate::simd::{BLOCK, FoldRules, PairRange, Shift, SimdLevel};
 
 /// Each shift costs the kernel ten instructions a block. Greek, the alphabet that needs most, needs about this many.
 const MAX_SHIFTS: usize = 12;
@@ -16,7 +16,7 @@ pub(in crate::matcher::exact) struct Folder {
     folds: foldhash::HashMap<char, char>,
     /// The same folds, for the kernel.
     rules: FoldRules,
-    width: Width,
+    simd: SimdLevel,
 }
 
 fn leading_pair(c: char) -> [u8; 2] {
@@ -43,7 +43,7 @@ fn alphabet(needles: &Needles) -> foldhash::HashSet<char> {
 }
 
 impl Folder {
-    pub fn new(needles: &Needles, case: Case, width: Width) -> Self {
+    pub fn new(needles: &Needles, case: Case, simd: SimdLevel) -> Self {
         let mut folds = BTreeMap::new();
         for c in alphabet(needles).into_iter().filter(|_| case == Case::Fold) {
             let folded = fold_char(c);
@@ -72,7 +72,7 @@ impl Folder {
             }
             if room { rules.shifts.push(Shift { range, add }) } else { rules.except(range) }
         }
-        Self { folds: folds.into_iter().collect(), rules, width }
+        Self { folds: folds.into_iter().collect(), rules, simd }
     }
 
     /// The most times longer a text can be than its folded form.
@@ -95,7 +95,7 @@ impl Folder {
         let mut at = range.start;
         while at < range.end {
             let room = (range.end - at).next_multiple_of(BLOCK);
-            let mut done = self.rules.fold_blocks(self.width, text, at, &mut out.buffer[out.len..][..room]);
+            let mut done = self.rules.fold_blocks(self.simd, text, at, &mut out.buffer[out.len..][..room]);
             // If the kernel stopped inside a two-byte character, that one is done again.
             done -= usize::from(done > 0 && matches!(text[at + done - 1], 0xc2..=0xdf));
             at += done;

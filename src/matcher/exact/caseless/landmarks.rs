@@ -9,7 +9,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 
 use crate::matcher::{Needles, spellings};
-use crate::simd::{Marks, Nibbles, Width};
+use crate::simd::{CandidateBits, SimdLevel, TeddyMasks};
 
 /// With more needles than the filter has bits, too much passes.
 const MAX_NEEDLES: usize = 8;
@@ -33,38 +33,38 @@ fn landmark(needle: &[u8]) -> Landmark {
 }
 
 pub(in crate::matcher::exact) struct Landmarks {
-    nibbles: Nibbles,
-    width: Width,
+    masks: TeddyMasks,
+    simd: SimdLevel,
 }
 
 impl Landmarks {
-    pub fn new(needles: &Needles, width: Width) -> Option<Self> {
+    pub fn new(needles: &Needles, simd: SimdLevel) -> Option<Self> {
         // The stray bytes of a needle that is not UTF-8 could match part of a character that is folded.
         if needles.len() > MAX_NEEDLES
             || needles.has_wildcards()
-            || !width.has_look_up()
+            || !simd.has_look_up()
             || !needles.iter().all(|needle| needle.is_utf8())
         {
             return None;
         }
         let landmarks: Vec<Landmark> = needles.iter().map(landmark).collect();
         let shortest = landmarks.iter().min_by_key(|landmark| landmark.len()).filter(|shortest| shortest.len() > 1)?;
-        let offsets = Nibbles::choose_offsets(&shortest.iter().map(|values| values[0]).collect::<Vec<u8>>());
-        let mut nibbles = Nibbles::new(&offsets);
+        let offsets = TeddyMasks::choose_offsets(&shortest.iter().map(|values| values[0]).collect::<Vec<u8>>());
+        let mut masks = TeddyMasks::new(&offsets);
         for (bit, landmark) in landmarks.iter().enumerate() {
             for (number, &offset) in offsets.iter().enumerate() {
                 match landmark.get(offset) {
-                    Some(values) => values.iter().for_each(|&byte| nibbles.admit(number, Some(byte), bit)),
-                    None => nibbles.admit(number, None, bit),
+                    Some(values) => values.iter().for_each(|&byte| masks.admit(number, Some(byte), bit)),
+                    None => masks.admit(number, None, bit),
                 }
             }
         }
-        Some(Self { nibbles, width })
+        Some(Self { masks, simd })
     }
 
     /// The first and the last place, among the first few in `range`, where a landmark may start.
-    pub fn next(&self, text: &[u8], range: Range<usize>, marks: &mut Marks) -> Option<Range<usize>> {
-        self.nibbles.sieve(self.width, text, range, marks);
+    pub fn next(&self, text: &[u8], range: Range<usize>, marks: &mut CandidateBits) -> Option<Range<usize>> {
+        self.masks.sieve(self.simd, text, range, marks);
         marks.span()
     }
 }

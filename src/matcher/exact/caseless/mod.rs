@@ -12,8 +12,8 @@ use self::folder::Folded;
 pub(super) use self::folder::Folder;
 pub(super) use self::landmarks::Landmarks;
 use super::Engine;
-use crate::matcher::{Flow, Hit, Sink};
-use crate::simd::{LineTally, Marks};
+use crate::matcher::{Flow, Hit, HitSink};
+use crate::simd::{CandidateBits, LineTally};
 
 /// The folded copy stays in the L1 cache for the search that follows.
 const WINDOW: usize = 16 << 10;
@@ -45,7 +45,7 @@ impl Caseless {
         starts: Range<usize>,
         mut search: impl FnMut(&Folded, Range<usize>, Range<usize>) -> usize,
     ) -> Range<usize> {
-        let (mut folded, mut marks) = (SCRATCH.take(), Marks::default());
+        let (mut folded, mut marks) = (SCRATCH.take(), CandidateBits::default());
         let (mut at, mut blind_to, mut blind_stretch) = (starts.start, starts.start, 0);
         let size = WINDOW.max(2 * self.reach);
         while at < starts.end {
@@ -75,13 +75,13 @@ impl Caseless {
 }
 
 impl Engine for Caseless {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         self.windows(text, starts, |folded, starts, _| {
             let mut carry_back = |hit: Hit| {
                 sink.report(Hit { start: folded.origin_of(hit.start), end: folded.origin_of(hit.end), ..hit });
                 Flow::SkipTo(folded.position_of(sink.wanted()))
             };
-            self.inner.search(folded.bytes(), starts, &mut Sink::new(&mut carry_back));
+            self.inner.search(folded.bytes(), starts, &mut HitSink::new(&mut carry_back));
             sink.wanted()
         });
     }

@@ -1,35 +1,35 @@
 //! Many needles in one pass. Each method hands over to the next when the text defeats it:
-//! the vector filter to gram chains or the hash filter, and those to Aho–Corasick, which is linear.
+//! Teddy to the shift-or filter or the hash filter, and those to Aho–Corasick, which is linear.
 
-mod automaton;
-mod chains;
+mod aho_corasick;
 mod dictionary;
-mod few;
 mod sampled;
+mod shift_or;
+mod teddy;
 mod whole;
 
 use std::sync::Arc;
 
-use self::chains::Chains;
-use self::few::Few;
-pub(super) use self::few::MAX_FEW;
 use self::sampled::Sampled;
+use self::shift_or::ShiftOr;
+pub(super) use self::teddy::MAX_TEDDY;
+use self::teddy::Teddy;
 use self::whole::Whole;
-use super::guard::{Filter, Guarded};
+use super::guard::{Guarded, Prefilter};
 use super::union::{Crowded, Union};
 use super::{Engine, Options};
 use crate::matcher::{NeedleId, Needles};
-use crate::simd::Width;
+use crate::simd::SimdLevel;
 
 /// The hash filter's stride is bound by its shortest needle, so needles are filtered in classes
 /// of length, each starting at one of these.
 const CLASS_STARTS: [usize; 5] = [1, 2, 4, 8, 16];
-/// A class this small goes to the vector filter, where each needle then has a bit of its own.
+/// A class this small goes to Teddy, where each needle then has a bit of its own.
 const SMALL_CLASS: usize = 8;
 
 /// A table of transitions up to this size is built in a few milliseconds, and mostly stays in the cache.
 const SMALL_TABLE_BYTES: usize = 16 << 20;
-/// The hash filter is slower than gram chains unless it can step over many positions.
+/// The hash filter is slower than the shift-or filter unless it can step over many positions.
 const LEAST_SAMPLED: usize = 16;
 
 /// Building the automaton takes about as long, for each byte of the needles, as this many verifications.
@@ -73,9 +73,9 @@ impl Subset {
     }
 
     /// Makes `filter` hand over to the automaton.
-    fn guard(self, filter: impl Filter + 'static) -> Box<dyn Engine> {
+    fn guard(self, filter: impl Prefilter + 'static) -> Box<dyn Engine> {
         Box::new(Guarded::new(filter, self.longest(), STEPS_PER_BUILT_BYTE * self.bytes(), move || {
-            automaton::compile(&self)
+            self::aho_corasick::compile(&self)
         }))
     }
 
@@ -90,26 +90,26 @@ impl Subset {
 
 pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, options: Options) -> Compiled {
     let set = Subset { needles: Arc::clone(needles), ids: ids.into() };
-    let is_few = set.ids.len() <= MAX_FEW && options.width.has_look_up() && set.shortest() > 0;
+    let fits_teddy = set.ids.len() <= MAX_TEDDY && options.simd.has_look_up() && set.shortest() > 0;
     match options.between {
-        _ if is_few => Compiled { engine: few(set, options.width), method: "vector filter" },
+        _ if fits_teddy => Compiled { engine: teddy(set, options.simd), method: "vector filter" },
         Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
-        None => many(&set, options.width, if options.width.has_look_up() { SMALL_CLASS } else { 0 }),
+        None => many(&set, options.simd, if options.simd.has_look_up() { SMALL_CLASS } else { 0 }),
     }
 }
 
 #[cfg(test)]
 pub(super) fn fallback_for(needles: &Arc<Needles>) -> Box<dyn Engine> {
-    automaton::compile(&Subset { needles: Arc::clone(needles), ids: needles.ids().collect() })
+    self::aho_corasick::compile(&Subset { needles: Arc::clone(needles), ids: needles.ids().collect() })
 }
 
-fn few(set: Subset, width: Width) -> Box<dyn Engine> {
-    Box::new(Guarded::new(Few::new(&set, width), set.longest(), 0, move || many(&set, width, 0).engine))
+fn teddy(set: Subset, simd: SimdLevel) -> Box<dyn Engine> {
+    Box::new(Guarded::new(Teddy::new(&set, simd), set.longest(), 0, move || many(&set, simd, 0).engine))
 }
 
 /// How many verifications for every 16 bytes of text take as long as the automaton would.
 fn allowance(set: &Subset) -> usize {
-    match automaton::table_bytes(set) {
+    match self::aho_corasick::table_bytes(set) {
         Some(..=SMALL_TABLE_BYTES) => 1,
         Some(_) => 4,
         // With no table, it misses the cache several times for each byte.
@@ -117,16 +117,16 @@ fn allowance(set: &Subset) -> usize {
     }
 }
 
-/// `room` says how many needles may go to the vector filter.
-fn many(set: &Subset, width: Width, room: usize) -> Compiled {
-    match (set.shortest() < LEAST_SAMPLED).then(|| Chains::new(set, 2 * allowance(set), width)).flatten() {
-        Some(chains) => Compiled { engine: set.clone().guard(chains), method: "gram chains" },
-        None => Compiled { engine: by_length(set, width, room), method: "hash filter" },
+/// `room` says how many needles may go to Teddy.
+fn many(set: &Subset, simd: SimdLevel, room: usize) -> Compiled {
+    match (set.shortest() < LEAST_SAMPLED).then(|| ShiftOr::new(set, 2 * allowance(set), simd)).flatten() {
+        Some(shift_or) => Compiled { engine: set.clone().guard(shift_or), method: "gram chains" },
+        None => Compiled { engine: by_length(set, simd, room), method: "hash filter" },
     }
 }
 
-/// A pass for each class of length. Small classes share a pass of the vector filter.
-fn by_length(set: &Subset, width: Width, room: usize) -> Box<dyn Engine> {
+/// A pass for each class of length. Small classes share a pass of Teddy.
+fn by_length(set: &Subset, simd: SimdLevel, room: usize) -> Box<dyn Engine> {
     let mut classes = vec![Vec::new(); CLASS_STARTS.len()];
     for (&id, text) in set.ids.iter().zip(set.texts()) {
         classes[CLASS_STARTS.partition_point(|&start| start <= text.len()) - 1].push(id);
@@ -145,7 +145,7 @@ fn by_length(set: &Subset, width: Width, room: usize) -> Box<dyn Engine> {
     let sampled = |class: Subset| class.clone().guard(Sampled::new(&class, allowance(&class)));
     let mut parts: Vec<_> = large.into_iter().map(|class| sampled(set.with(class))).collect();
     if !small.is_empty() {
-        parts.push(few(set.with(small), width));
+        parts.push(teddy(set.with(small), simd));
     }
     match parts.len() {
         1 => parts.remove(0),

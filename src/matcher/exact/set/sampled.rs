@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use super::Subset;
 use super::dictionary::{Dictionary, Key};
-use crate::matcher::Sink;
-use crate::matcher::exact::guard::{Budget, Filter, GaveUp};
+use crate::matcher::HitSink;
+use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
 use crate::simd::{prefetch, set_bits, word_at};
 
 /// A batch is 64 groups of 8 samples, so that a `u64` can say which groups passed, and one what a group found.
@@ -189,8 +189,8 @@ struct Batch {
     passed: u64,
 }
 
-impl Filter for Sampled {
-    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Result<(), GaveUp> {
+impl Prefilter for Sampled {
+    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let mut budget = Budget::new(starts.start, self.allowance, 16 * self.longest);
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
         let (mut batch, mut candidates, mut found) =

@@ -10,7 +10,7 @@ use hashbrown::HashTable;
 
 use super::Subset;
 use crate::matcher::exact::Engine;
-use crate::matcher::{NeedleId, Needles, Sink};
+use crate::matcher::{HitSink, NeedleId, Needles};
 
 pub(super) struct Whole {
     needles: Arc<Needles>,
@@ -32,7 +32,7 @@ impl Whole {
     }
 
     #[inline]
-    fn look_up(&self, piece: &[u8], start: usize, sink: &mut Sink) {
+    fn look_up(&self, piece: &[u8], start: usize, sink: &mut HitSink) {
         if self.lengths.contains(&piece.len())
             && let Some(&id) = self.table.find(self.hasher.hash_one(piece), |&id| self.needles.get(id) == piece)
         {
@@ -42,7 +42,7 @@ impl Whole {
 }
 
 impl Engine for Whole {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let text = &text[..text.len().min(starts.end + self.lengths.end + 1)];
         let mut start = starts.start;
         let mut is_whole = start == 0 || text[start - 1] == self.terminator;

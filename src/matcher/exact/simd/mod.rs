@@ -9,11 +9,11 @@ use std::sync::OnceLock;
 
 use self::choice::{Learner, SAMPLE_BYTES};
 use super::Engine;
-use super::guard::{Budget, Filter, GaveUp, Guarded};
+use super::guard::{Budget, GaveUp, Guarded, Prefilter};
 use super::kmp::Kmp;
 use super::literal::{Literal, shown};
-use crate::matcher::Sink;
-use crate::simd::{LineTally, MAX_PROBES, Marks, Probes, Width, common_prefix};
+use crate::matcher::HitSink;
+use crate::simd::{CandidateBits, LineTally, MAX_PROBES, Probes, SimdLevel, common_prefix};
 
 /// Verifying a candidate takes about as long as KMP takes for 4 bytes.
 const STEPS_PER_16_BYTES: usize = 8;
@@ -26,16 +26,16 @@ pub(super) struct Simd(Guarded<Prober>);
 
 struct Prober {
     needle: Literal,
-    width: Width,
+    simd: SimdLevel,
     /// The probes to start from, chosen once from the first text that is long enough to sample.
     sampled: OnceLock<Probes>,
     unsampled: Probes,
 }
 
 impl Simd {
-    pub fn new(needle: Literal, width: Width) -> Self {
+    pub fn new(needle: Literal, simd: SimdLevel) -> Self {
         let (length, copy) = (needle.bytes.len(), needle.clone());
-        let prober = Prober { unsampled: choice::spread(&needle.bytes), needle, width, sampled: OnceLock::new() };
+        let prober = Prober { unsampled: choice::spread(&needle.bytes), needle, simd, sampled: OnceLock::new() };
         Self(Guarded::new(prober, length, 0, move || Box::new(Kmp::new(copy))))
     }
 
@@ -48,13 +48,13 @@ impl Simd {
 
 impl Engine for Simd {
     fn dense_probes(&self, text: &[u8], starts: &Range<usize>) -> Option<Probes> {
-        let Prober { needle, width, .. } = &self.0.filter;
+        let Prober { needle, simd, .. } = &self.0.filter;
         let all = (needle.bytes.len() <= MAX_PROBES).then(|| Probes::new(&needle.bytes, 0..needle.bytes.len()))?;
         let sample = starts.start..starts.end.min(starts.start + DENSITY_SAMPLE);
-        (all.count(*width, text, sample) as usize >= DENSITY_SAMPLE / DENSE_GAP).then_some(all)
+        (all.count(*simd, text, sample) as usize >= DENSITY_SAMPLE / DENSE_GAP).then_some(all)
     }
 
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         self.0.search(text, starts, sink);
     }
 
@@ -64,14 +64,14 @@ impl Engine for Simd {
 
     fn count(&self, text: &[u8], starts: Range<usize>) -> u64 {
         match self.counting_probes(text, &starts) {
-            Some(probes) => probes.count(self.0.filter.width, text, starts),
+            Some(probes) => probes.count(self.0.filter.simd, text, starts),
             None => self.0.count(text, starts),
         }
     }
 
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) {
         match self.counting_probes(text, &starts) {
-            Some(probes) => probes.count_lines(self.0.filter.width, text, starts, tally),
+            Some(probes) => probes.count_lines(self.0.filter.simd, text, starts, tally),
             None => self.0.count_lines(text, starts, tally),
         }
     }
@@ -87,16 +87,16 @@ impl Prober {
     }
 }
 
-impl Filter for Prober {
-    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Result<(), GaveUp> {
+impl Prefilter for Prober {
+    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let needle = &*self.needle.bytes;
         let mut learner = Learner::new(self.first_probes(&text[starts.clone()]), starts.start);
         let mut budget = Budget::new(starts.start, STEPS_PER_16_BYTES, needle.len());
         let Range { start: mut at, end } = self.needle.fitting(text, starts);
-        let mut marks = Marks::default();
+        let mut marks = CandidateBits::default();
         while at < end {
             let probes = learner.probes;
-            at = probes.sieve(self.width, text, at..end, &mut marks);
+            at = probes.sieve(self.simd, text, at..end, &mut marks);
             let mut candidates = marks.positions();
             while let Some(start) = candidates.next_from(sink.wanted()) {
                 if probes.len() == needle.len() {
@@ -119,7 +119,7 @@ impl Filter for Prober {
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        writeln!(out, "vector width: {}", self.width.name())?;
+        writeln!(out, "vector width: {}", self.simd.name())?;
         writeln!(out, "probes (until a sample of the data shows rarer bytes):\n  index  byte")?;
         for &index in self.unsampled.offsets() {
             writeln!(out, "  {index:>5}  {:>4}", shown(self.needle.bytes[index as usize]))?;

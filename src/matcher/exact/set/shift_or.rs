@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use super::Subset;
 use super::dictionary::{Dictionary, Key, Keys};
-use crate::matcher::exact::guard::{Budget, Filter, GaveUp};
-use crate::matcher::{NeedleId, Sink};
-use crate::simd::{BLOCK, ByteTest, Width, prefetch, set_bits, word_at};
+use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
+use crate::matcher::{HitSink, NeedleId};
+use crate::simd::{BLOCK, ByteTest, SimdLevel, prefetch, set_bits, word_at};
 
 const GROUPS: usize = 8;
 /// A table's word has a byte for each offset, the first in its highest.
@@ -31,13 +31,13 @@ const MAX_FALSE_SHARE: f64 = 0.02;
 /// A pass over 16 bytes takes about as long as this many verifications.
 const PASS_STEPS: usize = 2;
 
-pub(super) struct Chains {
+pub(super) struct ShiftOr {
     /// Shortest needles first, as hits are due.
     passes: Vec<Pass>,
     longest: usize,
     /// Steps of verification for every 16 bytes.
     allowance: usize,
-    width: Width,
+    simd: SimdLevel,
 }
 
 struct Pass {
@@ -163,9 +163,9 @@ impl Pass {
     }
 }
 
-impl Chains {
+impl ShiftOr {
     /// `None` if the needles are too many for it.
-    pub fn new(set: &Subset, allowance: usize, width: Width) -> Option<Self> {
+    pub fn new(set: &Subset, allowance: usize, simd: SimdLevel) -> Option<Self> {
         let mut ids = (set.ids.len() <= MAX_NEEDLES).then(|| set.ids.to_vec())?;
         ids.sort_by_key(|&id| (set.needles.get(id).len(), set.needles.get(id)));
         ids.dedup_by_key(|id| set.needles.get(*id));
@@ -189,12 +189,12 @@ impl Chains {
         }
         // What the further passes cost is not left for verifying.
         let allowance = allowance.saturating_sub(PASS_STEPS * passes.len().saturating_sub(1));
-        Some(Self { passes, longest: set.longest(), allowance, width })
+        Some(Self { passes, longest: set.longest(), allowance, simd })
     }
 }
 
-impl Filter for Chains {
-    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) -> Result<(), GaveUp> {
+impl Prefilter for ShiftOr {
+    fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let mut budget = Budget::new(starts.start, self.allowance, 16 * self.longest);
         let (mut verdicts, mut found) = (vec![[u8::MAX; LAG + BATCH]; self.passes.len()], Vec::new());
         let mut at = starts.start;
@@ -204,7 +204,7 @@ impl Filter for Chains {
             for (pass, verdicts) in self.passes.iter().zip(&mut verdicts) {
                 let mut passed = [0; BATCH / BLOCK];
                 pass.judge(&text[at..], end - at, verdicts);
-                ByteTest::Within(0, u8::MAX - 1).mark(self.width, verdicts, LAG, &mut passed);
+                ByteTest::Within(0, u8::MAX - 1).mark(self.simd, verdicts, LAG, &mut passed);
                 candidates.iter_mut().zip(passed).for_each(|(all, own)| *all |= own);
             }
             let mut blocks =

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::sieve::{Marks, Sieve, Test};
-use super::{Vectors, Width};
+use super::sieve::{CandidateBits, Sieve, Test};
+use super::{SimdLevel, Vectors};
 
 /// How many bytes of each needle are tested at most.
 pub(crate) const FINGERPRINT: usize = 8;
@@ -18,7 +18,7 @@ const MAX_OFFSET: usize = 64;
 
 /// Text differs most in the low halves of its bytes, so six of those tell more than four whole bytes, and cost less.
 #[derive(Clone, Copy)]
-pub(crate) struct Nibbles {
+pub(crate) struct TeddyMasks {
     offsets: [usize; FINGERPRINT],
     len: usize,
     /// Whether the high halves are tested too.
@@ -36,7 +36,7 @@ fn spread(offsets: &[usize], count: usize) -> Vec<usize> {
     (0..count).map(|i| offsets[i * (offsets.len() - 1) / (count - 1)]).collect()
 }
 
-impl Nibbles {
+impl TeddyMasks {
     /// Offsets spread over the shortest needle. Bytes far apart say more than neighbours do, and
     /// needles often begin alike.
     pub fn choose_offsets(shortest: &[u8]) -> Vec<usize> {
@@ -78,21 +78,21 @@ impl Nibbles {
     }
 
     /// Fills `marks` with the first candidates in `starts`, and returns how far it has looked.
-    pub fn sieve(&self, width: Width, text: &[u8], starts: Range<usize>, marks: &mut Marks) -> usize {
+    pub fn sieve(&self, simd: SimdLevel, text: &[u8], starts: Range<usize>, marks: &mut CandidateBits) -> usize {
         match self.len {
-            4 if self.has_high => width.run(Sieve { test: Halves::<4, 4>(*self), text, starts, marks }),
-            4 => width.run(Sieve { test: Halves::<4, 0>(*self), text, starts, marks }),
-            5 => width.run(Sieve { test: Halves::<5, 0>(*self), text, starts, marks }),
-            6 => width.run(Sieve { test: Halves::<6, 0>(*self), text, starts, marks }),
-            _ if self.has_high => width.run(Sieve { test: Halves::<8, 8>(*self), text, starts, marks }),
-            _ => width.run(Sieve { test: Halves::<8, 0>(*self), text, starts, marks }),
+            4 if self.has_high => simd.run(Sieve { test: Halves::<4, 4>(*self), text, starts, marks }),
+            4 => simd.run(Sieve { test: Halves::<4, 0>(*self), text, starts, marks }),
+            5 => simd.run(Sieve { test: Halves::<5, 0>(*self), text, starts, marks }),
+            6 => simd.run(Sieve { test: Halves::<6, 0>(*self), text, starts, marks }),
+            _ if self.has_high => simd.run(Sieve { test: Halves::<8, 8>(*self), text, starts, marks }),
+            _ => simd.run(Sieve { test: Halves::<8, 0>(*self), text, starts, marks }),
         }
     }
 }
 
 /// Tests the low halves at the first `LOW` offsets, and the high halves at the first `HIGH`.
 #[derive(Clone, Copy)]
-struct Halves<const LOW: usize, const HIGH: usize>(Nibbles);
+struct Halves<const LOW: usize, const HIGH: usize>(TeddyMasks);
 
 impl<const LOW: usize, const HIGH: usize> Test for Halves<LOW, HIGH> {
     #[inline(always)]
@@ -102,7 +102,7 @@ impl<const LOW: usize, const HIGH: usize> Test for Halves<LOW, HIGH> {
 
     #[inline(always)]
     unsafe fn block<V: Vectors>(&self, vectors: V, text: &[u8], at: usize) -> u64 {
-        let Nibbles { offsets, low, high, .. } = &self.0;
+        let TeddyMasks { offsets, low, high, .. } = &self.0;
         let mut alive = vectors.splat(u8::MAX);
         for i in 0..LOW {
             // SAFETY: no offset is greater than the reach, for which the caller has left room.

@@ -1,10 +1,10 @@
 //! Bit streams: a bit for each position of a window of whole lines, and one for its end.
 //!
-//! No mark moves past a line's end, so nothing is carried from one window to the next.
+//! No marker moves past a line's end, so nothing is carried from one window to the next.
 
 use std::ops::Range;
 
-use super::{BLOCK, ByteTest, Kernel, Vectors, Width};
+use super::{BLOCK, ByteTest, Kernel, SimdLevel, Vectors};
 
 /// A formula's place in its list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,19 +22,19 @@ pub(crate) enum Formula {
     And(StreamId, StreamId),
     Or(StreamId, StreamId),
     Xor(StreamId, StreamId),
-    /// Each mark, so many positions later.
+    /// Each marker, so many positions later.
     Next(StreamId, usize),
-    /// The marks, moved on by less than a block, that land in `class`: a `Next` and an `And` in one pass.
+    /// The markers, moved on by less than a block, that land in `class`: a `Next` and an `And` in one pass.
     Step {
-        marks: StreamId,
+        markers: StreamId,
         steps: usize,
         class: StreamId,
     },
-    /// Each mark, one position earlier.
+    /// Each marker, one position earlier.
     Back(StreamId),
-    /// Where any number of steps over `class` lead from `marks`.
+    /// Where any number of steps over `class` lead from `markers`.
     Star {
-        marks: StreamId,
+        markers: StreamId,
         class: StreamId,
     },
 }
@@ -48,7 +48,7 @@ enum State {
 
 /// The streams of one window. Each is worked out when it is first needed.
 #[derive(Default)]
-pub(crate) struct Streams {
+pub(crate) struct BitStreams {
     window: Range<usize>,
     words: Vec<Vec<u64>>,
     states: Vec<State>,
@@ -58,7 +58,7 @@ pub(crate) struct Streams {
     fetched_to: usize,
 }
 
-impl Streams {
+impl BitStreams {
     pub fn move_to(&mut self, window: Range<usize>, formulas: &[Formula]) {
         self.zeros.resize(window.len() / BLOCK + 1, 0);
         self.words.resize_with(formulas.len(), Vec::new);
@@ -67,9 +67,9 @@ impl Streams {
         (self.fetched_to, self.window) = (window.end, window);
     }
 
-    /// How many marks a stream has that has been worked out, and has none past the window's end.
-    pub fn count(&self, width: Width, id: StreamId) -> u64 {
-        width.run(CountMarks(self.known(id)))
+    /// How many markers a stream has that has been worked out, and has none past the window's end.
+    pub fn count(&self, simd: SimdLevel, id: StreamId) -> u64 {
+        simd.run(CountMarkers(self.known(id)))
     }
 
     /// The words of a stream that has been worked out. Bits past the window's end mean nothing, but in `LineEnds`.
@@ -77,42 +77,42 @@ impl Streams {
         if self.states[id.0] == State::Filled { &self.words[id.0] } else { &self.zeros }
     }
 
-    /// Says whether the stream has any mark.
-    pub fn work_out(&mut self, width: Width, formulas: &[Formula], text: &[u8], id: StreamId) -> bool {
+    /// Says whether the stream has any marker.
+    pub fn work_out(&mut self, simd: SimdLevel, formulas: &[Formula], text: &[u8], id: StreamId) -> bool {
         if self.states[id.0] == State::Unknown {
-            let mut has = |id| self.work_out(width, formulas, text, id);
+            let mut has = |id| self.work_out(simd, formulas, text, id);
             let may_have = match formulas[id.0] {
                 Formula::Nowhere => false,
                 Formula::Test(_) | Formula::LineEnds(_) => true,
                 Formula::Not(a) => has(a) | true,
-                Formula::And(a, b) | Formula::Step { marks: a, class: b, .. } => has(a) && has(b),
+                Formula::And(a, b) | Formula::Step { markers: a, class: b, .. } => has(a) && has(b),
                 Formula::Or(a, b) | Formula::Xor(a, b) => has(a) | has(b),
                 Formula::Next(a, _) | Formula::Back(a) => has(a),
-                Formula::Star { marks, class } => has(marks) && has(class) | true,
+                Formula::Star { markers, class } => has(markers) && has(class) | true,
             };
-            let is_filled = may_have && self.fill(width, formulas[id.0], text, id);
+            let is_filled = may_have && self.fill(simd, formulas[id.0], text, id);
             self.states[id.0] = if is_filled { State::Filled } else { State::Empty };
         }
         self.states[id.0] == State::Filled
     }
 
-    fn fill(&mut self, width: Width, formula: Formula, text: &[u8], id: StreamId) -> bool {
+    fn fill(&mut self, simd: SimdLevel, formula: Formula, text: &[u8], id: StreamId) -> bool {
         let mut out = std::mem::take(&mut self.words[id.0]);
         out.resize(self.zeros.len(), 0);
         self.fetch_ahead(text);
         let Range { start, end } = self.window;
-        let has_marks = match formula {
-            Formula::Test(test) => test.mark(width, text, start, &mut out),
+        let has_markers = match formula {
+            Formula::Test(test) => test.mark(simd, text, start, &mut out),
             Formula::LineEnds(terminator) => {
-                ByteTest::Within(terminator, terminator).mark(width, text, start, &mut out);
+                ByteTest::Within(terminator, terminator).mark(simd, text, start, &mut out);
                 let (last, bit) = (&mut out[(end - start) / BLOCK], 1 << ((end - start) % BLOCK));
                 *last = *last & (bit - 1) | if text[end - 1] == terminator { 0 } else { bit };
                 true
             }
-            _ => width.run(Combine { formula, streams: self, out: &mut out }),
+            _ => simd.run(Combine { formula, streams: self, out: &mut out }),
         };
         self.words[id.0] = out;
-        has_marks
+        has_markers
     }
 
     /// Asks for a little of the next window with each pass, so that memory and the passes work at the same time.
@@ -128,7 +128,7 @@ impl Streams {
 /// Plain loops over words, which the compiler turns into vector code of each width.
 struct Combine<'a> {
     formula: Formula,
-    streams: &'a Streams,
+    streams: &'a BitStreams,
     out: &'a mut [u64],
 }
 
@@ -142,30 +142,31 @@ fn pairwise(out: &mut [u64], a: &[u64], b: &[u64], mut combine: impl FnMut(u64, 
     any
 }
 
-/// Adding a mark to a run of the class sends a carry to the run's end, and flips all that it passes.
+/// Adding a marker to a run of the class sends a carry to the run's end, and flips all that it passes.
 ///
 /// A word's carry depends on the one before only if all of it is in the class. That is rare, so each is first worked
 /// out alone, which vectorises.
 #[inline(always)]
-fn star(out: &mut [u64], marks: &[u64], class: &[u64]) -> u64 {
-    let (marks, class) = (&marks[..out.len()], &class[..out.len()]);
-    let own_carry = |marks: u64, class: u64| (marks & class | class & !(marks & class).wrapping_add(class)) >> 63;
-    let through =
-        |marks: u64, class: u64, carry: u64| (marks & class).wrapping_add(class).wrapping_add(carry) ^ class | marks;
-    out[0] = through(marks[0], class[0], 0);
+fn star(out: &mut [u64], markers: &[u64], class: &[u64]) -> u64 {
+    let (markers, class) = (&markers[..out.len()], &class[..out.len()]);
+    let own_carry = |markers: u64, class: u64| (markers & class | class & !(markers & class).wrapping_add(class)) >> 63;
+    let through = |markers: u64, class: u64, carry: u64| {
+        (markers & class).wrapping_add(class).wrapping_add(carry) ^ class | markers
+    };
+    out[0] = through(markers[0], class[0], 0);
     let (mut any, mut is_long) = (out[0], false);
     for word in 1..out.len() {
-        out[word] = through(marks[word], class[word], own_carry(marks[word - 1], class[word - 1]));
+        out[word] = through(markers[word], class[word], own_carry(markers[word - 1], class[word - 1]));
         (any, is_long) = (any | out[word], is_long | (class[word] == u64::MAX));
     }
     if !is_long {
         return any;
     }
     let mut carry = false;
-    pairwise(out, marks, class, |marks, class| {
+    pairwise(out, markers, class, |markers, class| {
         let sum;
-        (sum, carry) = (marks & class).carrying_add(class, carry);
-        sum ^ class | marks
+        (sum, carry) = (markers & class).carrying_add(class, carry);
+        sum ^ class | markers
     })
 }
 
@@ -191,12 +192,12 @@ impl Kernel for Combine<'_> {
                         own << bits | before >> 1 >> (63 - bits)
                     })
             }
-            Formula::Step { marks, steps, class } => {
-                let (marks, class) = (&of(marks)[..len], &of(class)[..len]);
-                out[0] = marks[0] << steps & class[0];
+            Formula::Step { markers, steps, class } => {
+                let (markers, class) = (&of(markers)[..len], &of(class)[..len]);
+                out[0] = markers[0] << steps & class[0];
                 let mut any = out[0];
                 for word in 1..len {
-                    out[word] = (marks[word] << steps | marks[word - 1] >> (BLOCK - steps)) & class[word];
+                    out[word] = (markers[word] << steps | markers[word - 1] >> (BLOCK - steps)) & class[word];
                     any |= out[word];
                 }
                 any
@@ -206,16 +207,16 @@ impl Kernel for Combine<'_> {
                 out[len - 1] | pairwise(out, of(a), &of(a)[1..], |own, after| own >> 1 | after << 63)
             }
 
-            Formula::Star { marks, class } => star(out, of(marks), of(class)),
+            Formula::Star { markers, class } => star(out, of(markers), of(class)),
             Formula::Nowhere | Formula::Test(_) | Formula::LineEnds(_) => unreachable!("it combines no streams"),
         };
         any != 0
     }
 }
 
-struct CountMarks<'a>(&'a [u64]);
+struct CountMarkers<'a>(&'a [u64]);
 
-impl Kernel for CountMarks<'_> {
+impl Kernel for CountMarkers<'_> {
     type Output = u64;
 
     #[inline(always)]

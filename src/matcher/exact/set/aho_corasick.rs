@@ -17,7 +17,7 @@ use aho_corasick::nfa::contiguous::NFA;
 use super::Subset;
 use crate::matcher::exact::Engine;
 use crate::matcher::exact::union::Union;
-use crate::matcher::{NeedleId, Needles, Sink};
+use crate::matcher::{HitSink, NeedleId, Needles};
 
 const LANES: usize = 8;
 /// How many positions each lane has. A power of two would put all lanes in one cache set.
@@ -115,7 +115,7 @@ impl<M: Machine> Automaton<M> {
 }
 
 impl<M: Machine + Send + Sync> Engine for Automaton<M> {
-    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut Sink) {
+    fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let (mut at, mut states) = (starts.start, Vec::new());
         while at < starts.end {
             self.read_window(text, at..starts.end, &mut states);

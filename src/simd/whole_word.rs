@@ -6,19 +6,19 @@ use std::ops::Range;
 use super::byte_test::{ByteSet, ByteTest, Table};
 use super::probes::{CountLines, MAX_PROBES, Probes, run_fixed};
 use super::sieve::Test;
-use super::{BLOCK, LineTally, Vectors, Width};
+use super::{BLOCK, LineTally, SimdLevel, Vectors};
 
 /// The ASCII bytes that words are made of.
 pub(crate) struct Letters {
     table: Table,
-    width: Width,
+    simd: SimdLevel,
 }
 
 impl Letters {
     /// `None` if this width cannot test for them in one step.
-    pub fn new(letters: ByteSet, width: Width) -> Option<Self> {
-        let [ByteTest::Table(table)] = letters.tests(width)[..] else { return None };
-        Some(Self { table, width })
+    pub fn new(letters: ByteSet, simd: SimdLevel) -> Option<Self> {
+        let [ByteTest::Table(table)] = letters.tests(simd)[..] else { return None };
+        Some(Self { table, simd })
     }
 
     /// Counts the lines in which a whole `needle` stands apart. `None` if a hit has a neighbour outside ASCII.
@@ -30,7 +30,7 @@ impl Letters {
         tally: LineTally,
     ) -> Option<LineTally> {
         let (letters, doubts) = (self.table, &Cell::new(0));
-        let tally = run_fixed!(self.width, needle, |needle| CountLines {
+        let tally = run_fixed!(self.simd, needle, |needle| CountLines {
             test: Apart { needle, letters, doubts },
             text,
             starts,

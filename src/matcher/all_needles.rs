@@ -7,27 +7,27 @@ use bstr::ByteSlice;
 use unicode_normalization::UnicodeNormalization;
 
 use super::case::Case;
-use super::hit::{Flow, Hit, NeedleId, Sink};
+use super::hit::{Flow, Hit, HitSink, NeedleId};
 use super::needles::Needles;
-use super::query::{Query, Spellings};
-use super::traits::{Search, Searched, first_place};
+use super::query::{Normalization, Query};
+use super::traits::{MatchResult, Matcher, first_match_position};
 use crate::Error;
 
-pub(crate) enum Checklist {
+pub(crate) enum AllNeedles {
     /// The needles in groups, of which a text must hold one each. Equal needles, and the spellings of one needle,
     /// share a group.
     Groups { group_of: Vec<u32>, groups: usize },
     /// One pattern's match may hide another's, so each is searched for alone.
-    Searches(Vec<Box<dyn Search>>),
+    Searches(Vec<Box<dyn Matcher>>),
 }
 
 /// The groups that have been seen so far.
-pub(crate) struct Ticks {
+pub(crate) struct NeedlesSeen {
     seen: Vec<bool>,
     missing: usize,
 }
 
-impl Ticks {
+impl NeedlesSeen {
     pub fn is_complete(&self) -> bool {
         self.missing == 0
     }
@@ -37,7 +37,7 @@ impl Ticks {
     }
 }
 
-impl Checklist {
+impl AllNeedles {
     pub fn new(query: &Query) -> Result<Self, Error> {
         if query.has_patterns() {
             let alone = |pattern| super::compile(&query.with(Needles::from_list([pattern])?));
@@ -46,7 +46,7 @@ impl Checklist {
         let (needles, mut groups) = (&query.needles, foldhash::HashMap::default());
         let group_of = |id: NeedleId| {
             let mut text = Cow::Borrowed(needles.get(id));
-            if let (Ok(given), Spellings::Normalized) = (text.to_str(), query.spellings) {
+            if let (Ok(given), Normalization::Normalized) = (text.to_str(), query.spellings) {
                 text = given.nfc().collect::<String>().into_bytes().into();
             }
             if query.case != Case::Exact {
@@ -62,27 +62,33 @@ impl Checklist {
         Ok(Self::Groups { group_of: needles.ids().map(group_of).collect(), groups: groups.len() })
     }
 
-    pub fn blank(&self) -> Ticks {
+    pub fn blank(&self) -> NeedlesSeen {
         let missing = match self {
             Self::Groups { groups, .. } => *groups,
             Self::Searches(searches) => searches.len(),
         };
-        Ticks { seen: vec![false; missing], missing }
+        NeedlesSeen { seen: vec![false; missing], missing }
     }
 
     /// Ticks off the needles that start in `starts`. `search` is the compiled query.
-    pub fn tick(&self, search: &dyn Search, text: &[u8], starts: Range<usize>, ticks: &mut Ticks) -> Searched {
+    pub fn note_matches(
+        &self,
+        search: &dyn Matcher,
+        text: &[u8],
+        starts: Range<usize>,
+        seen: &mut NeedlesSeen,
+    ) -> MatchResult {
         match self {
             Self::Groups { group_of, .. } => {
                 let mut receive = |hit: Hit| {
-                    ticks.add(group_of[hit.needle.index()] as usize);
-                    if ticks.is_complete() { Flow::Stop } else { Flow::Continue }
+                    seen.add(group_of[hit.needle.index()] as usize);
+                    if seen.is_complete() { Flow::Stop } else { Flow::Continue }
                 };
-                search.matches(text, starts, &mut Sink::new(&mut receive))
+                search.matches(text, starts, &mut HitSink::new(&mut receive))
             }
             Self::Searches(searches) => searches.iter().enumerate().try_for_each(|(number, search)| {
-                if !ticks.seen[number] && first_place(&**search, text, starts.clone())?.is_some() {
-                    ticks.add(number);
+                if !seen.seen[number] && first_match_position(&**search, text, starts.clone())?.is_some() {
+                    seen.add(number);
                 }
                 Ok(())
             }),

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::letters::{Letter, decode};
 use super::verify::Rule;
-use crate::matcher::{Characters, Errors, NeedleId};
-use crate::simd::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows, Width};
+use crate::matcher::{Characters, Metric, NeedleId};
+use crate::simd::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows, SimdLevel};
 
 /// What kind of text a needle is likely to be sought in.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,10 +23,10 @@ impl Alphabet {
     /// How many of a needle's letters it takes to reject nearly every position.
     fn telling_letters(self, rule: Rule) -> usize {
         match (self, rule.errors) {
-            (Self::Bases, Errors::Edits) => 9 + 13 * rule.most / 5,
-            (Self::Bases, Errors::Mismatches) => 7 + 2 * rule.most,
-            (Self::Other, Errors::Edits) => 5 + 5 * rule.most / 3,
-            (Self::Other, Errors::Mismatches) => 4 + 3 * rule.most / 2,
+            (Self::Bases, Metric::Edits) => 9 + 13 * rule.most / 5,
+            (Self::Bases, Metric::Mismatches) => 7 + 2 * rule.most,
+            (Self::Other, Metric::Edits) => 5 + 5 * rule.most / 3,
+            (Self::Other, Metric::Mismatches) => 4 + 3 * rule.most / 2,
         }
     }
 }
@@ -35,15 +35,15 @@ impl Alphabet {
 pub(super) fn cost(length: usize, rule: Rule, alphabet: Alphabet) -> f64 {
     let rows = length.min(alphabet.telling_letters(rule)) as f64;
     match rule.errors {
-        Errors::Mismatches if rule.most <= MAX_LANE_ERRORS => 0.01 * rows,
-        Errors::Edits if rule.most <= MAX_LANE_ERRORS => 0.1 + 0.025 * rows,
-        Errors::Mismatches => 3.0 * rule.most as f64,
-        Errors::Edits => 7.0 * length.div_ceil(64) as f64,
+        Metric::Mismatches if rule.most <= MAX_LANE_ERRORS => 0.01 * rows,
+        Metric::Edits if rule.most <= MAX_LANE_ERRORS => 0.1 + 0.025 * rows,
+        Metric::Mismatches => 3.0 * rule.most as f64,
+        Metric::Edits => 7.0 * length.div_ceil(64) as f64,
     }
 }
 
 /// The first letters of each needle.
-pub(super) struct Sweep {
+pub(super) struct MyersFilter {
     rule: Rule,
     letters: Vec<Codes>,
     needles: Vec<Vec<usize>>,
@@ -58,7 +58,7 @@ pub(super) struct Scratch {
     offsets: Vec<u32>,
 }
 
-impl Sweep {
+impl MyersFilter {
     /// `None` if every start must be verified.
     pub fn new(needles: impl Iterator<Item = Vec<Letter>>, rule: Rule, alphabet: Alphabet) -> Option<Self> {
         let mut letters = Vec::new();
@@ -84,7 +84,7 @@ impl Sweep {
     /// Calls `found` with ranges of `text` that hold every start of a match, each with its needle.
     pub fn find(
         &self,
-        width: Width,
+        simd: SimdLevel,
         text: &[u8],
         scratch: &mut Scratch,
         mut found: impl FnMut(NeedleId, Range<usize>),
@@ -99,7 +99,7 @@ impl Sweep {
             offsets.push(at as u32);
             at += length;
         }
-        lanes.fill(width, if offsets.is_empty() { text } else { characters }, &self.letters, MAX_ROWS + most);
+        lanes.fill(simd, if offsets.is_empty() { text } else { characters }, &self.letters, MAX_ROWS + most);
 
         let offset = |index: usize| {
             if offsets.is_empty() { index } else { offsets.get(index).map_or(text.len(), |&at| at as usize) }
@@ -107,8 +107,8 @@ impl Sweep {
         for (id, rows) in (0..).map(NeedleId).zip(&self.needles) {
             let found = &mut |range: Range<usize>| found(id, offset(range.start)..offset(range.end));
             match errors {
-                Errors::Edits => lanes.find_edits(width, Rows { rows, most }, found),
-                Errors::Mismatches => lanes.find_mismatches(width, Rows { rows, most }, found),
+                Metric::Edits => lanes.find_edits(simd, Rows { rows, most }, found),
+                Metric::Mismatches => lanes.find_mismatches(simd, Rows { rows, most }, found),
             }
         }
     }
