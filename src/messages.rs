@@ -52,12 +52,12 @@ pub(crate) fn printable(name: &[u8]) -> Cow<'_, [u8]> {
 static PROGRAM: OnceLock<&str> = OnceLock::new();
 
 /// Sets the name that messages start with.
-pub(crate) fn speak_as(program: &'static str) {
+pub(crate) fn set_program_name(program: &'static str) {
     PROGRAM.get_or_init(|| program);
 }
 
 /// Writes one line to standard error: the program's name and the parts, with colons between.
-pub(crate) fn complain(parts: &[&[u8]]) {
+pub(crate) fn print_error(parts: &[&[u8]]) {
     let program = PROGRAM.get().unwrap_or(&"ssearch").as_bytes();
     let line = [program, b": ", &*printable(&parts.join(&b": "[..])), b"\n"].concat();
     // If standard error fails too, there is nobody left to tell.

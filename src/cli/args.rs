@@ -11,10 +11,10 @@ use super::program::Program;
 use super::shards::Shard;
 use super::values::{self, Document, When};
 use crate::Algorithm;
-use crate::index::Kind;
+use crate::index::IndexKind;
 use crate::matcher::Strands;
 use crate::searcher::{Binary, Directories};
-use crate::walk::{Accept, Verdict};
+use crate::walk::{Acceptance, Verdict};
 use crate::words::{Language, Scope};
 
 const USAGE: &str = "ssearch [OPTIONS] NEEDLE [PATH...]
@@ -257,7 +257,7 @@ pub(super) struct Inputs {
     pub directories: Option<Directories>,
     /// What to do with a device, FIFO or socket: read or skip
     #[arg(short = 'D', long, value_name = "ACTION", value_parser = values::devices)]
-    pub devices: Option<Accept>,
+    pub devices: Option<Acceptance>,
     /// Search only files whose names match GLOB
     #[arg(long, value_name = "GLOB")]
     include: Vec<OsString>,
@@ -303,7 +303,7 @@ pub(super) struct Inputs {
     /// Decode inputs with no byte-order mark from LABEL, such as latin1 or utf-16le
     #[arg(long, value_name = "LABEL", value_parser = values::encoding)]
     pub encoding: Option<&'static Encoding>,
-    /// Unpack gzip, zstd, xz, bzip2, lz4 and lzma
+    /// Decompress gzip, zstd, xz, bzip2, lz4 and lzma
     #[arg(long)]
     pub decompress: bool,
     /// Also search the files in tar and zip archives; implies --decompress
@@ -344,7 +344,7 @@ pub(super) struct Indexes {
     /// Index each PATH, or update its index
     #[arg(long, value_name = "KIND", group = "task")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "ngram")]
-    pub build_index: Option<Kind>,
+    pub build_index: Option<IndexKind>,
     /// The length of an n-gram, 2 to 8 [default: 4]
     #[arg(long, value_name = "N", value_parser = values::gram)]
     pub gram: Option<usize>,

@@ -8,7 +8,7 @@ use clap::error::ContextKind;
 use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::args::{Args, FileGlob};
-use super::misuse::Misuse;
+use super::usage_error::UsageError;
 use crate::sys::os_string;
 use crate::walk::Verdict;
 
@@ -43,11 +43,11 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
         let mut meanings: Vec<&str> = GREP_OPTIONS.split(' ').filter(|option| option.starts_with(name)).collect();
         meanings.dedup_by_key(|option| self.by_name(option).and_then(Arg::get_long).unwrap_or(option));
         match meanings[..] {
-            [] => bail!(Misuse::UnknownLong(name.into())),
+            [] => bail!(UsageError::UnknownLong(name.into())),
             [option] => {
                 self.emit(self.by_name(option).expect("grep's options are ours too"), value, &format!("--{option}"))
             }
-            _ => bail!(Misuse::Ambiguous(name.into(), meanings)),
+            _ => bail!(UsageError::Ambiguous(name.into(), meanings)),
         }
     }
 
@@ -70,7 +70,7 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
                 }
                 Some(arg) => self.emit(arg, None, &flag)?,
 
-                None => bail!(Misuse::UnknownShort(shown)),
+                None => bail!(UsageError::UnknownShort(shown)),
             }
             letters = rest;
         }
@@ -80,9 +80,9 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
     fn emit(&mut self, arg: &Arg, value: Option<&[u8]>, flag: &str) -> Result<()> {
         let takes_value = arg.get_action().takes_values();
         let value = match value {
-            Some(_) if !takes_value => bail!(Misuse::NeedlessValue(flag.into())),
+            Some(_) if !takes_value => bail!(UsageError::NeedlessValue(flag.into())),
             None if takes_value && !arg.is_require_equals_set() => {
-                Some(self.words.next().ok_or_else(|| Misuse::MissingValue(flag.into()))?)
+                Some(self.words.next().ok_or_else(|| UsageError::MissingValue(flag.into()))?)
             }
             value => value.map(|value| os_string(value).into_owned()),
         };
@@ -150,7 +150,7 @@ fn on_one_line(error: clap::Error) -> anyhow::Error {
     let cause: Vec<&str> =
         text.trim_start_matches("error: ").lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
     match [ContextKind::InvalidArg, ContextKind::InvalidValue].map(|kind| error.get(kind)) {
-        [Some(flag), Some(value)] => Misuse::BadValue(flag.to_string(), value.to_string(), cause.join(" ")).into(),
+        [Some(flag), Some(value)] => UsageError::BadValue(flag.to_string(), value.to_string(), cause.join(" ")).into(),
         _ => anyhow!(cause.join(" ")),
     }
 }

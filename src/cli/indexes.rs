@@ -9,13 +9,13 @@ use indicatif::{HumanBytes, ProgressBar};
 
 use super::args::Args;
 use super::{Exit, failure, print, report};
-use crate::index::{self, Home, Kind, Report, Request, Upkeep};
-use crate::messages::{complain, printable};
+use crate::index::{self, IndexDirectory, IndexInfo, IndexKind, Request, UpdatePolicy};
+use crate::messages::{print_error, printable};
 use crate::printer::progress;
 use crate::{sys, workers};
 
-fn home(args: &Args) -> Result<Home> {
-    args.home().context("there is no cache directory for indexes; give --index-dir or set SSEARCH_INDEX_DIR")
+fn index_directory(args: &Args) -> Result<IndexDirectory> {
+    args.index_directory().context("there is no cache directory for indexes; give --index-dir or set SSEARCH_INDEX_DIR")
 }
 
 /// Does a task for each operand, whether or not it fails for another.
@@ -44,71 +44,74 @@ fn count_files(count: usize) -> String {
     format!("{count} file{}", if count == 1 { "" } else { "s" })
 }
 
-pub(super) fn build(args: &Args, kind: Kind) -> Result<Exit> {
-    if args.indexes.gram.is_some() && kind != Kind::Ngram {
+pub(super) fn build(args: &Args, kind: IndexKind) -> Result<Exit> {
+    if args.indexes.gram.is_some() && kind != IndexKind::Ngram {
         bail!("--gram is for an ngram index");
     }
-    if args.indexes.append_only && kind == Kind::Words {
+    if args.indexes.append_only && kind == IndexKind::Words {
         bail!("--append-only is for an ngram or suffix index");
     }
     // The other kinds hold what is stored, and leave compressed files to the scan.
-    let upkeep =
-        Upkeep { is_append_only: args.indexes.append_only, unpacks: args.reading().decompress && kind == Kind::Ngram };
+    let update_policy = UpdatePolicy {
+        is_append_only: args.indexes.append_only,
+        decompresses: args.reading().decompress && kind == IndexKind::Ngram,
+    };
     sys::raise_open_file_limit();
-    let (home, rules) = (home(args)?, args.rules()?);
+    let (index_directory, rules) = (index_directory(args)?, args.rules()?);
     let shows_progress = args.engines.progress || io::stderr().is_terminal() && !args.printing.quiet;
     for_each_path(args, "--build-index", |path| {
         let request = Request {
             kind,
             gram: args.indexes.gram,
             language: args.ranking.language,
-            upkeep,
+            update_policy,
             rules: &rules,
             threads: workers::count(args.engines.threads),
             progress: if shows_progress { progress::bar("indexing", 0) } else { ProgressBar::hidden() },
         };
         let started = Instant::now();
-        let summary = index::build(&home, path, &request);
+        let summary = index::build(&index_directory, path, &request);
         request.progress.finish_and_clear();
         let summary = summary?;
         summary.unreadable.iter().for_each(|problem| report(&problem.path, &problem.error));
         if !args.printing.quiet {
             let sizes = sizes(summary.files, summary.data_bytes, summary.index_bytes);
             let (read, seconds) = (HumanBytes(summary.read_bytes), started.elapsed().as_secs_f64());
-            let line = format!("{} index of {sizes}; read {read} in {seconds:.2} s", summary.design);
-            complain(&[path.as_os_str().as_encoded_bytes(), line.as_bytes()]);
+            let line = format!("{} index of {sizes}; read {read} in {seconds:.2} s", summary.spec);
+            print_error(&[path.as_os_str().as_encoded_bytes(), line.as_bytes()]);
         }
         Ok(Exit::of(true, !summary.unreadable.is_empty()))
     })
 }
 
 pub(super) fn describe(args: &Args) -> Result<Exit> {
-    let (home, mut reports) = (home(args)?, Vec::new());
+    let (index_directory, mut reports) = (index_directory(args)?, Vec::new());
     let paths: Vec<Option<&Path>> = args.operands.iter().map(|path| Some(path.as_ref())).collect();
     for path in if paths.is_empty() { vec![None] } else { paths } {
-        let name = path.unwrap_or(home.path()).as_os_str().as_encoded_bytes();
-        let found = workers::Workers::new(workers::count(args.engines.threads)).run(|| Report::gather(&home, path));
+        let name = path.unwrap_or(index_directory.path()).as_os_str().as_encoded_bytes();
+        let found = workers::Workers::new(workers::count(args.engines.threads))
+            .run(|| IndexInfo::gather(&index_directory, path));
         let found = found.map_err(|error| failure(name, &error))?;
         if found.is_empty() {
-            complain(&[name, b"no index"]);
+            print_error(&[name, b"no index"]);
         }
         reports.extend(found);
     }
     print(|out| {
-        for Report { path, kind, state } in &reports {
+        for IndexInfo { path, kind, state } in &reports {
             out.write_all(&printable(path))?;
             match state {
                 Ok(state) => {
                     write!(
                         out,
                         ": {} index of {}; ",
-                        state.design,
+                        state.spec,
                         sizes(state.files, state.data_bytes, state.index_bytes)
                     )?;
                     let (stale, bytes) = (count_files(state.stale_files), HumanBytes(state.stale_bytes));
                     writeln!(out, "stale: {stale} ({bytes}) new or changed, {} removed", state.removed_files)?;
                 }
-                Err(fault) => writeln!(out, ": the {} index {fault}", kind.name())?,
+                Err(error) => writeln!(out, ": the {} index {error}", kind.name())?,
             }
         }
         Ok(())
@@ -117,8 +120,8 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
 }
 
 pub(super) fn drop(args: &Args) -> Result<Exit> {
-    let home = home(args)?;
-    for_each_path(args, "--drop-index", |path| match home.drop_indexes(path)? {
+    let index_directory = index_directory(args)?;
+    for_each_path(args, "--drop-index", |path| match index_directory.drop_indexes(path)? {
         true => Ok(Exit::Selected),
         false => Err(io::Error::other("no index was built for this path; --index-info lists those that were")),
     })

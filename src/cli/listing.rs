@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::args::Args;
 use super::{Exit, print, report};
-use crate::printer::{Messages, Page};
+use crate::printer::{Messages, OutputBuffer};
 use crate::searcher::Operand;
 use crate::walk::{self, FileTypes};
 use crate::workers::{self, Workers};
@@ -22,7 +22,7 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
             paths.push(args.stdin_label());
             continue;
         };
-        entry.kind = entry.status().ok().map(|status| status.kind);
+        entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
         let found = entry.is_wanted(&rules).then(|| workers.run(|| walk::all_files(&entry, &rules)));
         for file in found.into_iter().flatten() {
             has_failed |= file.is_err();
@@ -34,6 +34,6 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
         }
     }
     let mut shown = paths.iter().filter(|_| !args.printing.quiet);
-    print(|out| shown.try_for_each(|path| out.write_all(&Page::collect(|page| format.listed_name(page, path)))))?;
+    print(|out| shown.try_for_each(|path| out.write_all(&OutputBuffer::collect(|out| format.listed_name(out, path)))))?;
     Ok(Exit::of(!paths.is_empty(), has_failed))
 }

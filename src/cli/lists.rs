@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 
 use super::{failure, hints};
 use crate::Error;
-use crate::input::decode::UTF8_MARK;
-use crate::input::{HeadGatherer, Input, Margins, Reading, Source};
+use crate::input::decode::UTF8_BOM;
+use crate::input::{HeadGatherer, Input, Margins, ReadOptions, Source};
 use crate::matcher::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
-use crate::messages::complain;
+use crate::messages::print_error;
 use crate::printer::Messages;
 use crate::walk::Entry;
 
@@ -35,8 +35,8 @@ pub(super) fn whole_needle(path: &OsStr) -> Result<Vec<u8>> {
 }
 
 /// A line less its CR, and the byte-order marks of the lists that were joined there.
-fn without_marks(mut line: &[u8]) -> &[u8] {
-    while let Some(rest) = line.strip_prefix(UTF8_MARK) {
+fn without_boms(mut line: &[u8]) -> &[u8] {
+    while let Some(rest) = line.strip_prefix(UTF8_BOM) {
         line = rest;
     }
     line.strip_suffix(b"\r").unwrap_or(line)
@@ -45,7 +45,7 @@ fn without_marks(mut line: &[u8]) -> &[u8] {
 /// A file with an item on each line.
 pub(super) struct List<'a> {
     pub path: &'a OsStr,
-    pub reading: Reading,
+    pub reading: ReadOptions,
     pub messages: Messages,
 }
 
@@ -55,7 +55,7 @@ impl List<'_> {
         let (mut number, mut partial, mut outcome) = (0, Vec::new(), Ok(()));
         let mut line = |text: &[u8]| {
             number += 1;
-            let text = if self.reading.honour_marks { without_marks(text) } else { text };
+            let text = if self.reading.honours_bom { without_boms(text) } else { text };
             visit(number, text).with_context(|| format!("{}: line {number}", self.path.display()))
         };
         let mut add = |text: &[u8], is_last: bool| {
@@ -74,15 +74,15 @@ impl List<'_> {
                 return Err(failure(self.path.as_encoded_bytes(), &io::Error::other(Error::NeedleTooLong)));
             }
             // The mark of an empty list that was joined last is no line.
-            let is_mark = self.reading.honour_marks && partial == UTF8_MARK;
+            let is_mark = self.reading.honours_bom && partial == UTF8_BOM;
             if is_last && !partial.is_empty() && !is_mark { line(&partial) } else { Ok(()) }
         };
-        let mut head = HeadGatherer::new(self.messages == Messages::Show && self.reading.honour_marks);
+        let mut head = HeadGatherer::new(self.messages == Messages::Show && self.reading.honours_bom);
         let read = self.source().and_then(|source| {
             source.for_each_chunk(|chunk| {
                 // A list that is misread may still match in part, so its hint does not wait for a search to fail.
                 if let Some(cause) = head.add(chunk, hints::misread_list) {
-                    complain(&[self.path.as_encoded_bytes(), b"warning", cause.as_bytes()]);
+                    print_error(&[self.path.as_encoded_bytes(), b"warning", cause.as_bytes()]);
                 }
                 outcome = add(&chunk.text()[chunk.own.clone()], chunk.is_last);
                 outcome.is_ok()
@@ -93,9 +93,9 @@ impl List<'_> {
 
     fn source(&self) -> io::Result<Source> {
         let (mut input, margins) = (open(self.path)?, Margins::for_reach(0));
-        let unpacked = Reading { chunk_size: None, start: 0, ..self.reading.streamed() };
-        let mut reading = Reading { encoding: None, ..unpacked };
-        if unpacked.encoding.is_some() {
+        let decompressed = ReadOptions { chunk_size: None, start: 0, ..self.reading.streamed() };
+        let mut reading = ReadOptions { encoding: None, ..decompressed };
+        if decompressed.encoding.is_some() {
             // The encoding is the inputs'. A list that is plainly UTF-8 was saved by someone else.
             input = input.rereadable()?;
             let mut is_plain = true;
@@ -104,7 +104,7 @@ impl List<'_> {
                 is_plain = str::from_utf8(text).is_ok() && memchr::memchr2(0, 0x1b, text).is_none();
                 is_plain
             })?;
-            reading = if is_plain { reading } else { unpacked };
+            reading = if is_plain { reading } else { decompressed };
         }
         let source = Source::open(&input, &reading, margins)?;
         // A shared file is read without being moved, but a list must be used up.

@@ -9,7 +9,6 @@ mod inspect;
 mod listing;
 mod lists;
 mod manual;
-mod misuse;
 mod needles;
 mod origins;
 mod program;
@@ -18,6 +17,7 @@ mod resolve;
 mod search;
 mod sequences;
 mod shards;
+mod usage_error;
 mod values;
 
 use std::io::{self, BufWriter, Write};
@@ -26,9 +26,9 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow};
 
 use self::args::Args;
-use self::misuse::{Misuse, Usage};
 use self::program::Program;
-use crate::messages::{complain, speak_as};
+use self::usage_error::{Usage, UsageError};
+use crate::messages::{print_error, set_program_name};
 
 use crate::sys::{self, Stdout, describe};
 pub use crate::sys::{Allocator, block_closed_streams};
@@ -57,7 +57,7 @@ pub fn main() -> ExitCode {
     crate::contain::abort_on_panic();
     let mut words = std::env::args_os();
     let program = Program::started_as(&words.next().unwrap_or_default());
-    speak_as(program.name());
+    set_program_name(program.name());
     let words: Vec<_> = words.collect();
     if words == ["-h"] && !program.is_grep() {
         return ExitCode::from(manual::summarise() as u8);
@@ -70,11 +70,11 @@ pub fn main() -> ExitCode {
 }
 
 fn explain_failure(program: Program, error: &anyhow::Error) {
-    let (message, usage) = match error.downcast_ref::<Misuse>() {
-        Some(misuse) if program.is_grep() => misuse.as_grep(),
+    let (message, usage) = match error.downcast_ref::<UsageError>() {
+        Some(usage_error) if program.is_grep() => usage_error.as_grep(),
         _ => (Some(format!("{error:#}")), Usage::Omitted),
     };
-    message.iter().for_each(|message| complain(&[message.as_bytes()]));
+    message.iter().for_each(|message| print_error(&[message.as_bytes()]));
     if usage == Usage::Shown {
         let name = program.name();
         let _ = writeln!(
@@ -124,7 +124,7 @@ fn failure(path: &[u8], error: &io::Error) -> anyhow::Error {
 
 /// Reports an error that does not end the run.
 fn report(path: &[u8], error: &io::Error) {
-    complain(&[path, describe(error).as_bytes()]);
+    print_error(&[path, describe(error).as_bytes()]);
 }
 
 fn seconds(time: std::time::Duration) -> String {

@@ -11,7 +11,7 @@ use super::lists::{self, List};
 use super::origins::Origins;
 use crate::Error;
 use crate::matcher::{Boundary, Needles, Query};
-use crate::messages::complain;
+use crate::messages::print_error;
 use crate::printer::Messages;
 use crate::searcher::Condition;
 
@@ -29,7 +29,7 @@ pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
                 if line.is_empty() && !std::mem::replace(&mut has_warned, true) {
                     let selected = if args.matching.line_regexp { "every blank line" } else { "every line" };
                     let warning = format!("warning: line {number} is blank, and a blank needle matches {selected}");
-                    complain(&[path.as_os_str().as_encoded_bytes(), warning.as_bytes()]);
+                    print_error(&[path.as_os_str().as_encoded_bytes(), warning.as_bytes()]);
                 }
                 Ok(())
             },

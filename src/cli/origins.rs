@@ -8,8 +8,8 @@ use bstr::ByteSlice;
 use super::program::Program;
 use crate::Error;
 use crate::matcher::{self, NeedleId, Needles, Query};
-use crate::messages::complain;
-use crate::searcher::Criteria;
+use crate::messages::print_error;
+use crate::searcher::LineCriteria;
 
 /// A message shows this many characters of a pattern.
 const SHOWN: usize = 60;
@@ -19,7 +19,7 @@ const SHOWN: usize = 60;
 pub(super) struct Origins(Vec<(PathBuf, usize)>);
 
 /// The patterns that cannot be compiled, each with the cause.
-fn faults(query: &Query) -> impl Iterator<Item = (NeedleId, String)> {
+fn errors(query: &Query) -> impl Iterator<Item = (NeedleId, String)> {
     let mut seen = foldhash::HashSet::default();
     query.needles.ids().filter(move |&id| seen.insert(query.needles.get(id))).filter_map(|id| {
         match matcher::compile(&query.with(Needles::from_list([query.needles.get(id)]).ok()?)) {
@@ -40,7 +40,7 @@ impl Origins {
     }
 
     /// If the error is a bad pattern, says which.
-    pub fn blame(&self, program: Program, criteria: &Criteria, error: anyhow::Error) -> anyhow::Error {
+    pub fn blame(&self, program: Program, criteria: &LineCriteria, error: anyhow::Error) -> anyhow::Error {
         let Some(Error::BadPattern { .. }) = error.downcast_ref() else { return error };
         if program.is_grep() {
             // Grep names every one.
@@ -48,9 +48,9 @@ impl Origins {
                 Some((path, line)) => format!("{}:{line}: {cause}", path.display()),
                 None => cause,
             };
-            let mut messages: Vec<String> = faults(&criteria.query).map(worded).collect();
+            let mut messages: Vec<String> = errors(&criteria.query).map(worded).collect();
             let last = messages.pop();
-            messages.iter().for_each(|message| complain(&[message.as_bytes()]));
+            messages.iter().for_each(|message| print_error(&[message.as_bytes()]));
             return last.map_or(error, |last| anyhow!(last));
         }
         let shown = |query: &Query, id, cause| {
@@ -58,13 +58,13 @@ impl Origins {
             let start: String = pattern.by_ref().take(SHOWN).collect();
             format!("bad pattern '{start}{}': {cause}", if pattern.next().is_some() { "…" } else { "" })
         };
-        if let Some((id, cause)) = faults(&criteria.query).next() {
+        if let Some((id, cause)) = errors(&criteria.query).next() {
             let place = self.place(id).map(|(path, line)| format!("{}: line {line}: ", path.display()));
             return anyhow!("{}{}", place.unwrap_or_default(), shown(&criteria.query, id, cause));
         }
         let mut conditions = criteria.conditions.iter().map(|condition| &condition.query);
         conditions
-            .find_map(|query| faults(query).next().map(|(id, cause)| anyhow!(shown(query, id, cause))))
+            .find_map(|query| errors(query).next().map(|(id, cause)| anyhow!(shown(query, id, cause))))
             .unwrap_or(error)
     }
 }

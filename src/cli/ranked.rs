@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use super::args::Args;
 use super::{Exit, print, print_statistics, report, seconds};
 use crate::index::Collector;
-use crate::printer::{Format, Marks, Messages, Page, Ranked, RankedFormat, Report};
+use crate::printer::{Format, MatchSpans, Messages, OutputBuffer, Ranked, RankedFormat, Report};
 use crate::searcher::Operand;
 use crate::words::{Collection, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
 use crate::{sys, workers};
@@ -116,7 +116,7 @@ impl Results<'_> {
     fn print_names(&self) -> Result<()> {
         let mut seen = foldhash::HashSet::default();
         let files = self.ranking.matches.iter().map(|found| found.text).filter(|&text| seen.insert(text));
-        let name = |text: usize| Page::collect(|page| self.format.listed_name(page, &self.texts[text].path));
+        let name = |text: usize| OutputBuffer::collect(|out| self.format.listed_name(out, &self.texts[text].path));
         print(|out| files.take(self.top()).try_for_each(|text| out.write_all(&name(text))))
     }
 
@@ -137,18 +137,19 @@ impl Results<'_> {
         print(|out| {
             for (found, line) in best {
                 let Some(text) = lines.get(&found.text).map(|lines| &lines[&line]) else { continue };
-                let marks = &if self.format.palette.colors_text() { self.wanted_words(text) } else { Marks::default() };
-                let ranked = Ranked { path: &self.texts[found.text].path, score: found.score, line, text, marks };
-                out.write_all(&Page::collect(|page| RankedFormat(&self.format).ranked(page, &ranked)))?;
+                let spans =
+                    &if self.format.palette.colors_text() { self.wanted_words(text) } else { MatchSpans::default() };
+                let ranked = Ranked { path: &self.texts[found.text].path, score: found.score, line, text, spans };
+                out.write_all(&OutputBuffer::collect(|out| RankedFormat(&self.format).ranked(out, &ranked)))?;
             }
             Ok(())
         })
     }
 
-    fn wanted_words(&self, line: &[u8]) -> Marks {
+    fn wanted_words(&self, line: &[u8]) -> MatchSpans {
         let is_wanted =
             |word: &[u8]| self.query.number_of(&self.normalizer.term(word)).is_some_and(|term| self.query.wants(term));
-        let mut words = Marks::default();
+        let mut words = MatchSpans::default();
         tokenize(line, |token| match token {
             Token::Word(word) if is_wanted(&line[word.clone()]) => words.add(word),
             _ => {}
@@ -159,16 +160,17 @@ impl Results<'_> {
     fn print_terms(&self, scope: Scope) -> Result<()> {
         print(|out| {
             for (number, term) in self.query.terms.iter().enumerate() {
-                let heading =
-                    Page::collect(|page| RankedFormat(&self.format).term(page, term, self.ranking.frequencies[number]));
+                let heading = OutputBuffer::collect(|out| {
+                    RankedFormat(&self.format).term(out, term, self.ranking.frequencies[number])
+                });
                 let mut written = out.write_all(&heading);
                 scope.documents(self.texts, |document| {
                     let positions: Vec<u64> =
                         document.positions[number].iter().map(|at| at - document.first_word).collect();
                     if written.is_ok() && !positions.is_empty() {
                         let path = &self.texts[document.text].path;
-                        written = out.write_all(&Page::collect(|page| {
-                            RankedFormat(&self.format).posting(page, term, path, document.line, &positions)
+                        written = out.write_all(&OutputBuffer::collect(|out| {
+                            RankedFormat(&self.format).posting(out, term, path, document.line, &positions)
                         }));
                     }
                 });

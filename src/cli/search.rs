@@ -14,9 +14,9 @@ use super::shards::{self, Plan, Share};
 use super::{Exit, inspect, needles, print_statistics, seconds};
 use crate::index::{IndexQuery, Planner};
 use crate::matcher::{Boundary, Needles, Query};
-use crate::messages::complain;
-use crate::printer::{Due, Messages, Outcome, Report, Writer, progress};
-use crate::searcher::{self, Criteria, Inspector, Settings, Traffic};
+use crate::messages::print_error;
+use crate::printer::{HintUrgency, Messages, Outcome, Report, Writer, progress};
+use crate::searcher::{self, Inspector, LineCriteria, Settings, Stats};
 use crate::simd::SimdLevel;
 use crate::walk::PathSpan;
 use crate::{Algorithm, sys};
@@ -31,18 +31,18 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
         let Named { needles, names, .. } = Named::gather(&args)?;
         let mut query = args.query(needles)?;
         sequences::adapt_query(&args, &mut query);
-        let criteria = Criteria { conditions: Vec::new(), query, invert: args.matching.invert_match };
+        let criteria = LineCriteria { conditions: Vec::new(), query, invert: args.matching.invert_match };
         return search(&args, criteria, Some(names.into()), started);
     }
     let (needles, origins) = needles::gather(&args)?;
     let query = args.query(needles)?;
     let criteria =
-        Criteria { conditions: needles::conditions(&args, &query)?, query, invert: args.matching.invert_match };
+        LineCriteria { conditions: needles::conditions(&args, &query)?, query, invert: args.matching.invert_match };
     search(&args, criteria.clone(), None, started).map_err(|error| origins.blame(args.program, &criteria, error))
 }
 
 /// `names` are those of the needles, in a search of sequences.
-fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started: Instant) -> Result<Exit> {
+fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, started: Instant) -> Result<Exit> {
     if args.engines.explain {
         return inspect::explain(args, &criteria.query);
     }
@@ -51,7 +51,7 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
     }
     // A shard with no match has not failed.
     let is_shard = args.inputs.shard.is_some();
-    if is_hopeless(args, &criteria) {
+    if cannot_select(args, &criteria) {
         return Ok(Exit::of(is_shard, false));
     }
 
@@ -65,7 +65,7 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
     if let Some(names) = names {
         sequences::adapt_settings(args, names, &mut settings);
     }
-    let (planner, traffic) = (Planner::new(args.locator(), index_query(args, &settings)), Traffic::default());
+    let (planner, stats) = (Planner::new(args.locator(), index_query(args, &settings)), Stats::default());
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
     let mut writer = Writer::new(Arc::clone(&settings.format), settings.report, args.messages(), bar);
     let inspector = hints.as_ref().map(|hints| hints as &dyn Inspector);
@@ -75,16 +75,20 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
         let overlap = |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
         settings.set_range(range.into_iter().chain(args.inputs.range.clone()).reduce(overlap));
         settings.paths = paths;
-        searcher::search(&settings, &planner, inspector, operands, &mut writer, &traffic);
+        searcher::search(&settings, &planner, inspector, operands, &mut writer, &stats);
     }
-    let outcome = writer.finish(traffic.inputs.load(Ordering::Relaxed), traffic.read.load(Ordering::Relaxed));
+    let outcome = writer.finish(stats.inputs.load(Ordering::Relaxed), stats.read.load(Ordering::Relaxed));
 
     let (has_selected, is_quiet) = (outcome.tally.selected > 0, settings.report == Report::Quiet);
     if let Some(hints) = &hints {
-        give_hint(hints, &outcome, if has_selected || is_shard { Due::Always } else { Due::IfNothingSelected });
+        give_hint(
+            hints,
+            &outcome,
+            if has_selected || is_shard { HintUrgency::Always } else { HintUrgency::IfNothingSelected },
+        );
     }
     if args.engines.stats {
-        statistics(&settings, &planner, &traffic, &outcome, started);
+        statistics(&settings, &planner, &stats, &outcome, started);
         if let Some(Plan { listing, continues_file, .. }) = shard {
             let continues_count = continues_file && settings.report != Report::Records;
             print_statistics(&[
@@ -100,8 +104,8 @@ fn search(args: &Args, criteria: Criteria, names: Option<Arc<Needles>>, started:
 }
 
 /// Whether grep would see that no line can be selected, and end without opening a file or printing a count.
-fn is_hopeless(args: &Args, criteria: &Criteria) -> bool {
-    let Criteria { query: Query { needles, edges, max_distance, .. }, conditions, invert } = criteria;
+fn cannot_select(args: &Args, criteria: &LineCriteria) -> bool {
+    let LineCriteria { query: Query { needles, edges, max_distance, .. }, conditions, invert } = criteria;
     let matches_all = !needles.is_empty()
         && needles.longest() == 0
         && edges.boundary == Boundary::Any
@@ -129,29 +133,29 @@ fn index_query(args: &Args, settings: &Settings) -> IndexQuery {
     }
 }
 
-fn give_hint(hints: &Hints, outcome: &Outcome, least: Due) {
+fn give_hint(hints: &Hints, outcome: &Outcome, least: HintUrgency) {
     match (outcome.hint(least), hints.about_needles()) {
-        (Some((path, cause)), _) => complain(&[path, b"hint", cause.as_bytes()]),
-        (None, Some(cause)) if least == Due::IfNothingSelected && !outcome.has_failed => {
-            complain(&[b"hint", cause.as_bytes()])
+        (Some((path, cause)), _) => print_error(&[path, b"hint", cause.as_bytes()]),
+        (None, Some(cause)) if least == HintUrgency::IfNothingSelected && !outcome.has_failed => {
+            print_error(&[b"hint", cause.as_bytes()])
         }
         (None, _) => {}
     }
 }
 
-fn statistics(settings: &Settings, planner: &Planner, traffic: &Traffic, outcome: &Outcome, started: Instant) {
+fn statistics(settings: &Settings, planner: &Planner, stats: &Stats, outcome: &Outcome, started: Instant) {
     let matches = if settings.report == Report::MatchCount { outcome.tally.matches } else { outcome.tally.selected };
     print_statistics(&[
         ("engine", &settings.selection.search.method()),
         ("vector width", &SimdLevel::chosen().name()),
         ("threads", &*settings.threads),
         ("index", &planner.choices()),
-        ("files read", &traffic.inputs.load(Ordering::Relaxed)),
-        ("bytes read", &traffic.read.load(Ordering::Relaxed)),
-        ("bytes skipped", &traffic.skipped.load(Ordering::Relaxed)),
+        ("files read", &stats.inputs.load(Ordering::Relaxed)),
+        ("bytes read", &stats.read.load(Ordering::Relaxed)),
+        ("bytes skipped", &stats.skipped.load(Ordering::Relaxed)),
         ("matches", &matches),
-        ("merge time", &seconds(traffic.merging.total())),
-        ("write time", &seconds(traffic.writing.total())),
+        ("merge time", &seconds(stats.merging.total())),
+        ("write time", &seconds(stats.writing.total())),
         ("time", &seconds(started.elapsed())),
     ]);
 }

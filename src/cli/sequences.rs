@@ -10,7 +10,7 @@ use crate::Error;
 use crate::input::sequences::Hold;
 use crate::matcher::{Boundary, Case, Characters, Letters, LineEnd, MaxDistance, Metric, Needles, Query, Strands};
 use crate::printer::Report;
-use crate::searcher::{Binary, Names, Settings, Sought, Unit};
+use crate::searcher::{Binary, Names, SequenceTarget, Settings, Unit};
 use crate::simd::is_letter;
 
 pub(super) fn check(args: &Args) -> Result<()> {
@@ -120,13 +120,13 @@ pub(super) fn adapt_query(args: &Args, query: &mut Query) {
 }
 
 pub(super) fn adapt_settings(args: &Args, names: Arc<Needles>, settings: &mut Settings) {
-    let sought = match (args.printing.offsets, args.sequences.by_id) {
-        (true, _) => Sought::Sites(settings.excerpt),
-        (false, true) => Sought::Ids,
-        (false, false) => Sought::Records,
+    let target = match (args.printing.offsets, args.sequences.by_id) {
+        (true, _) => SequenceTarget::Sites(settings.excerpt),
+        (false, true) => SequenceTarget::Ids,
+        (false, false) => SequenceTarget::Records,
     };
     let prints = settings.report == Report::Records;
-    (settings.unit, settings.needles, settings.binary) = (Unit::Sequences(sought), names, Binary::Text);
+    (settings.unit, settings.needles, settings.binary) = (Unit::Sequences(target), names, Binary::Text);
     settings.reading.decompress = true;
     settings.reading.sequences = Some(if prints && !args.printing.offsets { Hold::Records } else { Hold::Headers });
     // A seventh column is no longer BED6, so it must be asked for.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail};
 
-use crate::input::{FileKind, Margins, Opened, Source, Status};
+use crate::input::{FileKind, Margins, Metadata, Opened, Source};
 use crate::printer::{Layout, Report};
 use crate::searcher::{Directories, Operand, Settings};
 use crate::walk::{self, Entry, PathSpan};
@@ -57,14 +57,18 @@ impl<'a> Listing<'a> {
     fn new(settings: &'a Settings, operands: Vec<Entry>) -> Self {
         let (workers, mut files) = (Workers::new(*settings.threads), Vec::new());
         for (operand, named) in operands.iter().enumerate() {
-            let (status, mut entry) = (named.status().ok(), named.clone());
-            entry.kind = status.map(|status| status.kind);
+            let (metadata, mut entry) = (named.metadata().ok(), named.clone());
+            entry.kind = metadata.map(|metadata| metadata.kind);
             let is_wanted = entry.is_wanted(&settings.walk);
-            let size = |status: Status| if status.kind == FileKind::Regular { status.stamp.size } else { 0 };
-            files.push(File { operand, path: entry.path.clone(), size: status.filter(|_| is_wanted).map_or(0, size) });
+            let size = |metadata: Metadata| if metadata.kind == FileKind::Regular { metadata.version.size } else { 0 };
+            files.push(File {
+                operand,
+                path: entry.path.clone(),
+                size: metadata.filter(|_| is_wanted).map_or(0, size),
+            });
             if is_wanted && entry.is_directory() && settings.directories == Directories::Recurse {
                 let found = workers.run(|| walk::all_files(&entry, &settings.walk)).into_iter().flatten();
-                files.extend(found.map(|found| File { operand, path: found.path, size: size(found.status) }));
+                files.extend(found.map(|found| File { operand, path: found.path, size: size(found.metadata) }));
             }
         }
         Self { settings, operands, files }

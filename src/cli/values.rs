@@ -8,10 +8,10 @@ use encoding_rs::Encoding;
 
 use super::shards::Shard;
 use crate::Algorithm;
-use crate::index::Design;
+use crate::index::IndexSpec;
 use crate::matcher::Strands;
 use crate::searcher::{Binary, Directories};
-use crate::walk::Accept;
+use crate::walk::Acceptance;
 use crate::words::Language;
 
 /// A number that stands for "more than any input has", and still leaves room for sums.
@@ -80,7 +80,7 @@ pub(super) fn errors(text: &str) -> Parsed<u8> {
 }
 
 pub(super) fn gram(text: &str) -> Parsed<usize> {
-    text.parse().ok().filter(|gram| Design::GRAMS.contains(gram)).ok_or("expected 2 to 8".into())
+    text.parse().ok().filter(|gram| IndexSpec::GRAMS.contains(gram)).ok_or("expected 2 to 8".into())
 }
 
 pub(super) fn range(text: &str) -> Parsed<Range<u64>> {
@@ -125,10 +125,10 @@ pub(super) fn strands(text: &str) -> Parsed<Strands> {
     }
 }
 
-pub(super) fn devices(text: &str) -> Parsed<Accept> {
+pub(super) fn devices(text: &str) -> Parsed<Acceptance> {
     match text {
-        "read" => Ok(Accept::Always),
-        "skip" => Ok(Accept::Never),
+        "read" => Ok(Acceptance::Always),
+        "skip" => Ok(Acceptance::Never),
         _ => Err("expected read or skip".into()),
     }
 }

@@ -3,14 +3,14 @@
 use std::fs;
 use std::path::Path;
 
-use crate::index::Kind;
+use crate::index::IndexKind;
 use crate::index::fixture::{Fixture, reseal};
 use crate::matcher::Case;
 use crate::walk::Rules;
 
 /// All that an index says of a few needles. `None` stands where it says that the file must be read.
-fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
-    if kind == Kind::Words {
+fn answers(fixture: &Fixture, kind: IndexKind) -> Vec<Option<String>> {
+    if kind == IndexKind::Words {
         let recalled = fixture
             .words()
             .and_then(|index| index.recall_listed(&Rules::default(), &["ear".into(), "haystack".into()]));
@@ -25,7 +25,7 @@ fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
         let listed: Vec<_> =
             index.trusted_listing(&Rules::default(), false, &mut 0)?.into_iter().map(|entry| entry.path).collect();
         let plans =
-            listed.iter().map(|path| Some(format!("{path:?} {:?}", index.plan(path).map(|plan| plan.worth_reading))));
+            listed.iter().map(|path| Some(format!("{path:?} {:?}", index.plan(path).map(|plan| plan.read_plan))));
         let plans: Option<String> = plans.collect();
         // An index that has been found damaged plans nothing more.
         index.plan(b"root/big").and(plans)
@@ -37,7 +37,7 @@ fn answers(fixture: &Fixture, kind: Kind) -> Vec<Option<String>> {
 /// If the checksums are forged too, it must not panic.
 pub fn index(input: &[u8]) {
     let Some((&options, edits)) = input.split_first() else { return };
-    let (kind, original) = (Kind::ALL[usize::from(options & 3) % 3], Fixture::original(1 + (options >> 4 & 1)));
+    let (kind, original) = (IndexKind::ALL[usize::from(options & 3) % 3], Fixture::original(1 + (options >> 4 & 1)));
     let scratch = tempfile::tempdir().expect("there is a temporary directory");
     let copy = Fixture::at(scratch.path().to_owned());
     let folder = |fixture: &Fixture| fixture.catalogue(kind).parent().map(Path::to_owned).unwrap_or_default();

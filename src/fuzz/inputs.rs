@@ -3,9 +3,9 @@
 use std::io::{self, Cursor, Read};
 
 use crate::input::sequences::{Parsed, SequenceFormat};
-use crate::input::{Chunk, Packing, Restart, Start, Unpack, resume, xz_restarts};
+use crate::input::{Checkpoint, Chunk, Compression, Decompressor, Start, resume, xz_checkpoints};
 
-const MAX_UNPACKED_BYTES: u64 = 1 << 20;
+const MAX_DECOMPRESSED_BYTES: u64 = 1 << 20;
 
 /// The letters of a text that is cut about every `size` bytes, and the line at which it is broken.
 fn letters(format: SequenceFormat, text: &[u8], size: usize) -> (Vec<u8>, Option<u64>) {
@@ -35,24 +35,24 @@ pub fn sequences(input: &[u8]) {
 
 fn read(reader: impl Read) -> (Vec<u8>, io::Result<usize>) {
     let mut bytes = Vec::new();
-    let result = reader.take(MAX_UNPACKED_BYTES).read_to_end(&mut bytes);
+    let result = reader.take(MAX_DECOMPRESSED_BYTES).read_to_end(&mut bytes);
     (bytes, result)
 }
 
-/// The inflater gives what another gives, and no restart point, however forged, makes a reader panic.
-pub fn unpack(input: &[u8]) {
-    let Some((&[start, state], packed)) = input.split_first_chunk() else { return };
-    let mut other = flate2::bufread::DeflateDecoder::new(packed);
+/// The inflater gives what another gives, and no checkpoint, however forged, makes a reader panic.
+pub fn decompress(input: &[u8]) {
+    let Some((&[start, state], compressed)) = input.split_first_chunk() else { return };
+    let mut other = flate2::bufread::DeflateDecoder::new(compressed);
     let (expected, outcome) = read(&mut other);
-    let mut member = [&[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0], &packed[..other.total_in() as usize]].concat();
+    let mut member = [&[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0], &compressed[..other.total_in() as usize]].concat();
     member.extend([crc32fast::hash(&expected), expected.len() as u32].map(u32::to_le_bytes).as_flattened());
-    let (bytes, own) = read(Unpack::new(&member[..], Packing::Gzip));
+    let (bytes, own) = read(Decompressor::new(&member[..], Compression::Gzip));
     assert!(outcome.is_err() || own.is_ok() && bytes == expected, "{own:?}");
 
-    let fetch = |at: u64, out: &mut [u8]| packed.get(at as usize..).unwrap_or_default().read_exact(out);
-    xz_restarts(packed.len() as u64, 64, fetch);
-    let (state, packed) = packed.split_at(packed.len().min(state.into()));
+    let fetch = |at: u64, out: &mut [u8]| compressed.get(at as usize..).unwrap_or_default().read_exact(out);
+    xz_checkpoints(compressed.len() as u64, 64, fetch);
+    let (state, compressed) = compressed.split_at(compressed.len().min(state.into()));
     let start = Start::from_number((start % 10).into()).expect("there are ten kinds");
-    let restart = Restart { unpacked: 0, packed: 0, start, state: state.into() };
-    let _ = resume(&restart, Cursor::new(packed.to_vec())).map(read);
+    let checkpoint = Checkpoint { decompressed: 0, compressed: 0, start, state: state.into() };
+    let _ = resume(&checkpoint, Cursor::new(compressed.to_vec())).map(read);
 }

@@ -5,7 +5,7 @@ mod inputs;
 mod searches;
 
 pub use self::index::index;
-pub use self::inputs::{sequences, unpack};
+pub use self::inputs::{decompress, sequences};
 pub use self::searches::{kernels, near, patterns};
 use crate::words::{Language, Normalizer, Query};
 
@@ -39,7 +39,9 @@ mod tests {
         for _ in 0..200 {
             let mut input = vec![rng.u8(..), rng.u8(..3), rng.u8(..)];
             input.extend((0..rng.usize(..60)).map(|_| rng.choice(*b"aAb0?x \"->@+*\n\xfe\xff\xc3\xa9").unwrap()));
-            [kernels, patterns, near, sequences, unpack, index, hex, query].iter().for_each(|target| target(&input));
+            [kernels, patterns, near, sequences, decompress, index, hex, query]
+                .iter()
+                .for_each(|target| target(&input));
         }
     }
 }

@@ -5,39 +5,42 @@ use std::sync::Arc;
 
 use super::plan::{Lookup, Scope};
 pub(crate) use super::store::reseal;
-use super::store::{Fault, Index};
+use super::store::{Index, IndexError};
 use super::words::WordIndex;
-use super::{Home, IndexQuery, Kind, OperandIndex, Padding, Policy, Trust};
-use crate::input::{FileKind, Reading};
+use super::{IndexDirectory, IndexKind, IndexQuery, OperandIndex, Padding, Policy, Trust};
+use crate::input::{FileKind, ReadOptions};
 use crate::matcher::{Case, Needles, RequiredLiterals, Site, Strings};
 use crate::walk::Entry;
 
 const ROOT: &str = "/srv/fixture";
 
-pub(crate) struct Fixture(pub Home);
+pub(crate) struct Fixture(pub IndexDirectory);
 
 impl Fixture {
     pub fn original(format: u8) -> Self {
         Self::at(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{format}")))
     }
 
-    pub fn at(home: PathBuf) -> Self {
-        Self(Home::new(Some(home)).expect("a directory is given"))
+    pub fn at(index_directory: PathBuf) -> Self {
+        Self(IndexDirectory::new(Some(index_directory)).expect("a directory is given"))
     }
 
-    pub fn catalogue(&self, kind: Kind) -> PathBuf {
+    pub fn catalogue(&self, kind: IndexKind) -> PathBuf {
         self.0.folder(Path::new(ROOT)).catalogue(kind)
     }
 
     /// All of an index, as if its root were named `root` on the command line.
-    pub(super) fn scope(&self, kind: Kind) -> Result<Scope, Fault> {
+    pub(super) fn scope(&self, kind: IndexKind) -> Result<Scope, IndexError> {
         let index = Index::open(&self.0.folder(Path::new(ROOT)), kind)?;
         Ok(Scope::new(Arc::new(index), &Entry::known(b"root", FileKind::Directory), b""))
     }
 
-    pub fn operand_index(&self, kind: Kind, needle: &[u8], case: Case) -> Option<OperandIndex> {
+    pub fn operand_index(&self, kind: IndexKind, needle: &[u8], case: Case) -> Option<OperandIndex> {
         let scope = self.scope(kind).ok()?;
-        let reading = Reading { decompress: scope.index.catalogue.header.upkeep.unpacks, ..Reading::default() };
+        let reading = ReadOptions {
+            decompress: scope.index.catalogue.header.update_policy.decompresses,
+            ..ReadOptions::default()
+        };
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
         let query = IndexQuery {
             required: Some(RequiredLiterals { strings: Strings::OneOf(needles), case, site: Site::Match }),
@@ -57,6 +60,6 @@ impl Fixture {
     }
 
     pub fn words(&self) -> Option<WordIndex> {
-        Some(WordIndex { scope: self.scope(Kind::Words).ok()?, trust: Trust::Assume, unpacks: false })
+        Some(WordIndex { scope: self.scope(IndexKind::Words).ok()?, trust: Trust::Assume, decompresses: false })
     }
 }

@@ -5,14 +5,14 @@
 
 mod blocks;
 mod build;
-mod design;
-mod feed;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fixture;
 mod info;
 mod newlines;
 mod ngram;
 mod plan;
+mod segment_reader;
+mod spec;
 mod steps;
 mod store;
 mod suffix;
@@ -21,12 +21,12 @@ mod tests;
 mod words;
 
 pub(crate) use build::{Request, build};
-pub(crate) use design::{Design, Kind};
-pub(crate) use info::Report;
+pub(crate) use info::IndexInfo;
 pub(crate) use plan::{
-    Content, FilePlan, IndexQuery, Locator, OperandIndex, Padding, Planner, Policy, Stretch, Trust, Worth,
+    Content, FilePlan, IndexQuery, IndexedRange, Locator, OperandIndex, Padding, Planner, Policy, ReadPlan, Trust,
 };
-pub(crate) use store::{Home, Upkeep};
+pub(crate) use spec::{IndexKind, IndexSpec};
+pub(crate) use store::{IndexDirectory, UpdatePolicy};
 pub(crate) use words::Collector;
 
 /// A search skips, or reads, this many addresses at a time.

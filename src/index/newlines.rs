@@ -3,7 +3,7 @@
 use std::io;
 
 use super::BLOCK;
-use super::store::{Container, ContainerWriter, Fault};
+use super::store::{Container, ContainerWriter, IndexError};
 use crate::simd::count_byte;
 
 /// The section of a segment that holds them.
@@ -24,7 +24,7 @@ pub(super) fn write(blocks: &[u16], out: &mut ContainerWriter) -> io::Result<()>
     out.section(&blocks.iter().flat_map(|count| count.to_le_bytes()).collect::<Vec<u8>>())
 }
 
-pub(super) fn read(segment: &Container, blocks: usize) -> Result<Vec<u16>, Fault> {
+pub(super) fn read(segment: &Container, blocks: usize) -> Result<Vec<u16>, IndexError> {
     Ok(segment
         .section(SECTION)?
         .get(0..2 * blocks)?

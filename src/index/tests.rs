@@ -2,33 +2,33 @@
 
 use super::fixture::Fixture;
 use super::store::Container;
-use super::{Content, FilePlan, Kind, Worth};
+use super::{Content, FilePlan, IndexKind, ReadPlan};
 use crate::matcher::Case;
 use crate::walk::Rules;
 
 #[test]
 fn format_1_opens_whole() {
-    for index in Kind::ALL.map(|kind| Fixture::original(1).scope(kind).unwrap().index) {
+    for index in IndexKind::ALL.map(|kind| Fixture::original(1).scope(kind).unwrap().index) {
         for segment in &index.catalogue.segments {
             index.with_segment(segment, Container::check_all).unwrap();
         }
         let files = index.catalogue.records().unwrap();
-        let files: Vec<_> = files.iter().map(|file| (&file.path[..], file.stamp.size)).collect();
+        let files: Vec<_> = files.iter().map(|file| (&file.path[..], file.version.size)).collect();
         assert_eq!(files, [(&b"big"[..], 36_910), (b"empty", 0), (b"sub/speech", 48)]);
     }
 }
 
-fn plan(kind: Kind, needle: &str, case: Case, path: &str) -> FilePlan {
+fn plan(kind: IndexKind, needle: &str, case: Case, path: &str) -> FilePlan {
     Fixture::original(1).operand_index(kind, needle.as_bytes(), case).unwrap().plan(path.as_bytes()).unwrap()
 }
 
 #[test]
 fn format_1_rules_out_blocks() {
-    for kind in [Kind::Ngram, Kind::Suffix] {
+    for kind in [IndexKind::Ngram, IndexKind::Suffix] {
         for (needle, case) in [("Latecomer", Case::Exact), ("lATECOMER", Case::Fold)] {
-            let Worth::Stretches(stretches) = plan(kind, needle, case, "root/big").worth_reading else { panic!() };
-            let stretches: Vec<_> = stretches.iter().map(|stretch| (stretch.end, stretch.content)).collect();
-            assert_eq!(stretches, [(32_768, Content::NoHit { newlines: 3640 }), (36_910, Content::Unknown)]);
+            let ReadPlan::IndexedRanges(ranges) = plan(kind, needle, case, "root/big").read_plan else { panic!() };
+            let ranges: Vec<_> = ranges.iter().map(|range| (range.end, range.content)).collect();
+            assert_eq!(ranges, [(32_768, Content::NoHit { newlines: 3640 }), (36_910, Content::Unknown)]);
         }
         assert!(plan(kind, "Latecomers", Case::Exact, "root/big").rules_out_file());
         assert!(!plan(kind, "countrymen", Case::Exact, "root/sub/speech").rules_out_file());
@@ -47,17 +47,17 @@ fn format_1_recalls_words() {
 
 #[test]
 fn format_2_opens_whole() {
-    for index in Kind::ALL.map(|kind| Fixture::original(2).scope(kind).unwrap().index) {
+    for index in IndexKind::ALL.map(|kind| Fixture::original(2).scope(kind).unwrap().index) {
         for segment in &index.catalogue.segments {
             index.with_segment(segment, Container::check_all).unwrap();
         }
-        assert_eq!(index.catalogue.records().unwrap().len(), if index.kind() == Kind::Ngram { 5 } else { 3 });
+        assert_eq!(index.catalogue.records().unwrap().len(), if index.kind() == IndexKind::Ngram { 5 } else { 3 });
     }
     let recalled = Fixture::original(2).words().unwrap().recall_listed(&Rules::default(), &["latecom".into()]).unwrap();
     assert_eq!(recalled.texts[0].evidence.positions, [[4100]]);
     assert!(
         Fixture::original(2)
-            .operand_index(Kind::Suffix, b"Latecomers", Case::Exact)
+            .operand_index(IndexKind::Suffix, b"Latecomers", Case::Exact)
             .unwrap()
             .plan(b"root/big")
             .unwrap()
@@ -67,14 +67,14 @@ fn format_2_opens_whole() {
 
 #[test]
 fn format_2_serves_growing_and_compressed_files() {
-    let index = Fixture::original(2).operand_index(Kind::Ngram, b"Latecomer", Case::Exact).unwrap();
-    let Worth::Stretches(stretches) = index.plan(b"root/log").unwrap().worth_reading else { panic!() };
-    assert_eq!(
-        (stretches.len(), stretches[0].end, stretches[0].content),
-        (1, 262_144, Content::NoHit { newlines: 29_127 })
-    );
+    let index = Fixture::original(2).operand_index(IndexKind::Ngram, b"Latecomer", Case::Exact).unwrap();
+    let ReadPlan::IndexedRanges(ranges) = index.plan(b"root/log").unwrap().read_plan else { panic!() };
+    assert_eq!((ranges.len(), ranges[0].end, ranges[0].content), (1, 262_144, Content::NoHit { newlines: 29_127 }));
 
-    let Worth::Regions(unpacking) = index.plan(b"root/old.gz").unwrap().worth_reading else { panic!() };
-    assert_eq!((unpacking.regions.len(), unpacking.regions[0].offsets.end), (1, 1_288_905));
-    assert!(unpacking.restarts[0].unpacked >= 1 << 20 && unpacking.restarts[0].state.len() == 32 << 10);
+    let ReadPlan::Regions(decompression_plan) = index.plan(b"root/old.gz").unwrap().read_plan else { panic!() };
+    assert_eq!((decompression_plan.regions.len(), decompression_plan.regions[0].offsets.end), (1, 1_288_905));
+    assert!(
+        decompression_plan.checkpoints[0].decompressed >= 1 << 20
+            && decompression_plan.checkpoints[0].state.len() == 32 << 10
+    );
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::buffer::Buffer;
 use super::decode::Measure;
-use crate::sys::{Mapping, Permit};
+use crate::sys::{Mapping, Reservation};
 
 /// Pages of a file smaller than this are not released one chunk at a time.
 const RELEASE_FROM: usize = 4 << 20;
@@ -17,7 +17,7 @@ pub(super) enum Storage {
     Mapped {
         mapping: Mapping,
         skip: usize,
-        _permit: Permit,
+        _permit: Reservation,
     },
     Read(Buffer),
 }
@@ -44,7 +44,7 @@ pub(crate) struct Chunk {
     pub is_last: bool,
     /// How many lines end before it, if some of the text before it is in no chunk.
     pub lines_before: Option<u64>,
-    lease: Option<Arc<Lease>>,
+    lease: Option<Arc<PageRelease>>,
 }
 
 impl Chunk {
@@ -100,13 +100,13 @@ impl Chunk {
     }
 
     /// A lease on part of a large mapping, whose pages leave memory when it is dropped.
-    pub fn lease(&self, range: Range<usize>) -> Option<Arc<Lease>> {
+    pub fn lease(&self, range: Range<usize>) -> Option<Arc<PageRelease>> {
         let is_large = matches!(self.view.storage, Storage::Mapped { .. }) && self.text().len() >= RELEASE_FROM;
-        is_large.then(|| Arc::new(Lease { view: Arc::clone(&self.view), range }))
+        is_large.then(|| Arc::new(PageRelease { view: Arc::clone(&self.view), range }))
     }
 
     /// Keeps a lease for as long as the chunk, or a part cut from it, lives.
-    pub fn hold(&mut self, lease: Option<Arc<Lease>>) {
+    pub fn hold(&mut self, lease: Option<Arc<PageRelease>>) {
         self.lease = lease;
     }
 
@@ -121,17 +121,17 @@ impl Chunk {
 }
 
 /// Releases mapped pages when dropped. Workers thus share the page-table work, which is half of a scan's time.
-pub(crate) struct Lease {
+pub(crate) struct PageRelease {
     view: Arc<View>,
     range: Range<usize>,
 }
 
-impl Drop for Lease {
+impl Drop for PageRelease {
     fn drop(&mut self) {
         let Storage::Mapped { mapping, skip, .. } = &self.view.storage else { return };
         let (start, end) = (skip + self.range.start, skip + self.range.end);
         mapping.release(start..end);
-        // Reading across a seam brings a released neighbour's pages back, so now and then sweep behind.
+        // Reading across a chunk boundary brings a released neighbour's pages back, so now and then sweep behind.
         let (first, last) = (start / SWEEP, end / SWEEP);
         if last > first && last >= 2 {
             mapping.release(first.saturating_sub(2) * SWEEP..(last - 1) * SWEEP + SWEEP / 2);

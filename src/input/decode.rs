@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-pub(crate) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+pub(crate) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// How many bytes of the file a piece of its decoded text stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,8 +65,8 @@ impl Measure {
 }
 
 /// Whether more bytes could make `head` a byte-order mark.
-pub(super) fn may_become_mark(head: &[u8]) -> bool {
-    [UTF8_MARK, b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| mark.len() > head.len() && mark.starts_with(head))
+pub(super) fn may_become_bom(head: &[u8]) -> bool {
+    [UTF8_BOM, b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| mark.len() > head.len() && mark.starts_with(head))
 }
 
 /// Reads text in some encoding as UTF-8. Bytes that are not valid become U+FFFD.

@@ -5,21 +5,21 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use std::sync::Arc;
 
-use crate::sys::{self, Direction, FileKind, Permit, PipeWidener, Status};
+use crate::sys::{self, Direction, FileKind, Metadata, PipeWidener, Reservation};
 
 #[derive(Clone)]
 pub(crate) struct Input {
     pub file: Arc<File>,
-    pub status: Status,
+    pub metadata: Metadata,
     /// Where a shared file stood, if it can seek. It is then read without being moved.
     pub origin: Option<u64>,
     /// Held by a file that is opened before its turn.
-    pub permit: Option<Arc<Permit>>,
+    pub permit: Option<Arc<Reservation>>,
 }
 
 impl Input {
     pub fn new(file: File) -> io::Result<Self> {
-        Ok(Self { status: Status::of(&file)?, file: Arc::new(file), origin: None, permit: None })
+        Ok(Self { metadata: Metadata::of(&file)?, file: Arc::new(file), origin: None, permit: None })
     }
 
     pub fn stdin() -> io::Result<Self> {
@@ -27,7 +27,7 @@ impl Input {
     }
 
     fn pinned(self) -> Self {
-        let can_seek = matches!(self.status.kind, FileKind::Regular | FileKind::BlockDevice);
+        let can_seek = matches!(self.metadata.kind, FileKind::Regular | FileKind::BlockDevice);
         Self { origin: can_seek.then(|| (&*self.file).stream_position().ok()).flatten(), ..self }
     }
 
@@ -44,8 +44,8 @@ impl Input {
 
     /// How many bytes a regular file has left.
     pub fn size(&self) -> Option<u64> {
-        let size = self.status.stamp.size;
-        (self.status.kind == FileKind::Regular).then(|| size.saturating_sub(self.origin.unwrap_or(0)))
+        let size = self.metadata.version.size;
+        (self.metadata.kind == FileKind::Regular).then(|| size.saturating_sub(self.origin.unwrap_or(0)))
     }
 
     /// Moves a shared file to `offset`, or to its end, for whoever reads it next.
@@ -58,7 +58,7 @@ impl Input {
 
     /// Whether the file is now shorter than when it was opened.
     pub fn has_shrunk(&self) -> bool {
-        Status::of(&self.file).is_ok_and(|now| now.stamp.size < self.status.stamp.size)
+        Metadata::of(&self.file).is_ok_and(|now| now.version.size < self.metadata.version.size)
     }
 
     pub fn read_exact_at(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
@@ -72,14 +72,14 @@ impl Input {
             file: Arc::clone(&self.file),
             _permit: self.permit.clone(),
             at,
-            widener: (self.status.kind == FileKind::Live).then(PipeWidener::default),
+            widener: (self.metadata.kind == FileKind::Live).then(PipeWidener::default),
         }
     }
 }
 
 pub(crate) struct FileReader {
     file: Arc<File>,
-    _permit: Option<Arc<Permit>>,
+    _permit: Option<Arc<Reservation>>,
     /// Where to read next; `None` for where the file stands.
     at: Option<u64>,
     widener: Option<PipeWidener>,
@@ -103,7 +103,7 @@ impl Seek for FileReader {
         let at = match to {
             SeekFrom::Start(at) => Some(at),
             SeekFrom::Current(by) => self.at.unwrap_or(0).checked_add_signed(by),
-            SeekFrom::End(by) => Status::of(&self.file)?.stamp.size.checked_add_signed(by),
+            SeekFrom::End(by) => Metadata::of(&self.file)?.version.size.checked_add_signed(by),
         };
         Ok(*self.at.insert(at.ok_or(io::ErrorKind::InvalidInput)?))
     }

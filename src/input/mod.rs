@@ -1,4 +1,4 @@
-//! Paths to bytes: mapping, streaming, unpacking and decoding.
+//! Paths to bytes: mapping, streaming, decompressing and decoding.
 
 mod archive;
 mod buffer;
@@ -14,14 +14,14 @@ pub(crate) mod sequences;
 mod source;
 mod stream;
 
-pub(crate) use crate::sys::{FileId, FileKind, Stamp, Status};
+pub(crate) use crate::sys::{FileId, FileKind, FileVersion, Metadata};
 pub(crate) use archive::{Choice, Member, Members, Next, is_tar, is_zip};
 pub(crate) use chunk::{Chunk, Offsets};
 #[cfg(any(test, fuzzing))]
 pub(crate) use decompress::resume;
-pub(crate) use decompress::{Packing, Restart, Start, Unpack, xz_restarts};
+pub(crate) use decompress::{Checkpoint, Compression, Decompressor, Start, xz_checkpoints};
 pub(crate) use file::{FileReader, Input};
 pub(crate) use head::{Head, HeadGatherer};
-pub(crate) use regions::{Region, Regions, Unpacking};
-pub(crate) use source::{Body, HEAD_BYTES, Mapping, Opened, Reading, Source, shrunk};
+pub(crate) use regions::{DecompressionPlan, Region, Regions};
+pub(crate) use source::{Body, HEAD_BYTES, Mapping, Opened, ReadOptions, Source, shrunk};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};

@@ -9,14 +9,14 @@ const PIPE_SPEED: u64 = 4;
 const TOLERATED_LAG: Duration = Duration::from_millis(10);
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct ReadPace {
     /// How much longer the work between reads has lately taken than a pipe needs for the same bytes.
     lag: Duration,
     /// When a pipe could have delivered as much again as the last chunk.
     due: Option<Instant>,
 }
 
-impl Pace {
+impl ReadPace {
     pub fn chunk_given(&mut self, bytes: usize) {
         self.due = Some(Instant::now() + Duration::from_nanos(bytes as u64 / PIPE_SPEED));
     }

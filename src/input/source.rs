@@ -1,4 +1,4 @@
-//! Decides how an open file is read: mapped or streamed, unpacked, decoded.
+//! Decides how an open file is read: mapped or streamed, decompressed, decoded.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -7,14 +7,14 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::archive::{self, Archive, Probed, is_tar, is_zip};
 use super::chunk::{Chunk, Storage, View};
-use super::decode::{Decode, Measure, may_become_mark};
-use super::decompress::{Packing, Unpack};
+use super::decode::{Decode, Measure, may_become_bom};
+use super::decompress::{Compression, Decompressor};
 use super::file::Input;
 use super::head::Head;
-use super::pace::Pace;
+use super::pace::ReadPace;
 use super::sequences::{Hold, SequenceFormat};
 use super::stream::{AnyReader, Margins, Stream};
-use crate::sys::{self, FileKind, Permit};
+use crate::sys::{self, FileKind, Reservation};
 
 /// A file is binary if this many of its first bytes hold a NUL.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;
@@ -32,18 +32,18 @@ pub(crate) enum Mapping {
 
 /// How inputs are to be read.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Reading {
+pub(crate) struct ReadOptions {
     pub mapping: Mapping,
     pub chunk_size: Option<usize>,
     pub decompress: bool,
     /// Whether an archive is opened, rather than read as text.
     pub archives: bool,
-    /// How many threads were asked for, which may then also unpack.
+    /// How many threads were asked for, which may then also decompress.
     pub threads: Option<usize>,
     /// The encoding of a text that has no byte-order mark.
     pub encoding: Option<&'static Encoding>,
     /// Whether a byte-order mark names the encoding, or is just bytes.
-    pub honour_marks: bool,
+    pub honours_bom: bool,
     /// Whether a NUL ends a line, and so is no sign of a binary file.
     pub has_nul_lines: bool,
     /// Whether it matters that the head has a NUL.
@@ -54,7 +54,7 @@ pub(crate) struct Reading {
     pub start: u64,
 }
 
-impl Default for Reading {
+impl Default for ReadOptions {
     fn default() -> Self {
         Self {
             mapping: Mapping::WhenLarge,
@@ -63,7 +63,7 @@ impl Default for Reading {
             archives: false,
             threads: Some(1),
             encoding: None,
-            honour_marks: true,
+            honours_bom: true,
             has_nul_lines: false,
             detects_binary: true,
             sequences: None,
@@ -76,17 +76,17 @@ impl Default for Reading {
 #[derive(Clone, Copy)]
 struct Form {
     encoding: &'static Encoding,
-    mark_len: usize,
+    bom_len: usize,
 }
 
-impl Reading {
+impl ReadOptions {
     /// The same with no mapping, so that chunks end where their margins say.
     pub fn streamed(self) -> Self {
         Self { mapping: Mapping::Never, ..self }
     }
 
-    fn packing(&self, head: &[u8]) -> Option<Packing> {
-        self.decompress.then(|| Packing::of(head)).flatten().filter(|_| !is_tar(head))
+    fn compression(&self, head: &[u8]) -> Option<Compression> {
+        self.decompress.then(|| Compression::of(head)).flatten().filter(|_| !is_tar(head))
     }
 
     fn opens(&self, head: &[u8]) -> bool {
@@ -98,9 +98,9 @@ impl Reading {
         // A program may start with the two bytes of UTF-16's mark by chance.
         let is_text = || self.has_nul_lines || !head[..head.len().min(HEAD_BYTES)].as_chunks().0.contains(&[0, 0]);
         let marked =
-            Encoding::for_bom(head).filter(|&(encoding, _)| self.honour_marks && (encoding == UTF_8 || is_text()));
-        let (encoding, mark_len) = marked.unwrap_or((self.encoding.unwrap_or(UTF_8), 0));
-        Form { encoding, mark_len }
+            Encoding::for_bom(head).filter(|&(encoding, _)| self.honours_bom && (encoding == UTF_8 || is_text()));
+        let (encoding, bom_len) = marked.unwrap_or((self.encoding.unwrap_or(UTF_8), 0));
+        Form { encoding, bom_len }
     }
 
     fn first_nul(&self, text: &[u8]) -> Option<u64> {
@@ -112,8 +112,8 @@ impl Reading {
         // A tar's first line end, if it has one, comes after the NUL that ends a name.
         let may_be_archive = head.len() < archive::SIGNATURE_BYTES && (head.contains(&0) || !head.contains(&b'\n'));
         !(self.archives && may_be_archive
-            || self.honour_marks && may_become_mark(head)
-            || self.decompress && Packing::is_undecided(head))
+            || self.honours_bom && may_become_bom(head)
+            || self.decompress && Compression::is_undecided(head))
     }
 }
 
@@ -138,7 +138,7 @@ pub(crate) struct Source {
     pub body: Body,
     /// Where the first NUL is, if the text's head has one.
     pub first_nul: Option<u64>,
-    /// Whether offsets are the file's own, rather than those of unpacked or inexactly decoded text.
+    /// Whether offsets are the file's own, rather than those of decompressed or inexactly decoded text.
     pub offsets_are_stored: bool,
     pub sequences: Option<SequenceFormat>,
     margins: Margins,
@@ -148,7 +148,7 @@ pub(crate) struct Source {
 #[derive(Clone, Copy)]
 enum Origin<'a> {
     Stored(&'a Input),
-    Unpacked,
+    Decompressed,
 }
 
 pub(crate) enum Opened {
@@ -158,28 +158,28 @@ pub(crate) enum Opened {
 
 impl Source {
     /// The input as text, whatever it is.
-    pub fn open(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Self> {
-        match Self::open_any(input, &Reading { archives: false, ..*reading }, margins)? {
+    pub fn open(input: &Input, reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
+        match Self::open_any(input, &ReadOptions { archives: false, ..*reading }, margins)? {
             Opened::Text(source) => Ok(source),
             Opened::Archive(_) => unreachable!("archives are not opened"),
         }
     }
 
-    pub fn open_any(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Opened> {
+    pub fn open_any(input: &Input, reading: &ReadOptions, margins: Margins) -> io::Result<Opened> {
         match Self::mapped(input, reading, margins) {
             Some(source) => source.with_sequences(reading).map(Opened::Text),
             None => Self::streamed(input, reading, margins),
         }
     }
 
-    /// The text of an archive's member, which is unpacked already.
-    pub fn of_member(content: impl Read + Send + 'static, reading: &Reading, margins: Margins) -> io::Result<Self> {
+    /// The text of an archive's member, which is decompressed already.
+    pub fn of_member(content: impl Read + Send + 'static, reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
         let mut stream = Stream::<AnyReader>::new(Box::new(content), margins, reading.chunk_size)?;
         stream.peek(HEAD_BYTES, |_| false);
-        Self::decoded(stream, reading, margins, Origin::Unpacked)?.with_sequences(reading)
+        Self::decoded(stream, reading, margins, Origin::Decompressed)?.with_sequences(reading)
     }
 
-    fn with_sequences(mut self, reading: &Reading) -> io::Result<Self> {
+    fn with_sequences(mut self, reading: &ReadOptions) -> io::Result<Self> {
         if let Some(hold) = reading.sequences {
             self.sequences = Some(match &mut self.body {
                 Body::Mapped(chunk) => SequenceFormat::of(Head::of(chunk.text()).text)?,
@@ -193,28 +193,28 @@ impl Source {
     }
 
     /// `None` if the file is better streamed, or has to be.
-    fn mapped(input: &Input, reading: &Reading, margins: Margins) -> Option<Self> {
+    fn mapped(input: &Input, reading: &ReadOptions, margins: Margins) -> Option<Self> {
         let least = match reading.mapping {
             Mapping::Never => return None,
             Mapping::WhenLarge => MAP_FROM,
             Mapping::Always => 1,
         };
         input.size().filter(|&size| size >= least)?;
-        let _permit = Permit::for_mapping(input.status.stamp.size)?;
-        let mapping = sys::Mapping::new(&input.file, input.status.stamp.size).ok()?;
+        let _permit = Reservation::for_mapping(input.metadata.version.size)?;
+        let mapping = sys::Mapping::new(&input.file, input.metadata.version.size).ok()?;
         let origin = input.origin.unwrap_or(0) as usize;
         let form = reading.form(&mapping[origin..]);
         let may_be_zip = reading.archives
             && archive::ends_with_end_record(&mapping[mapping.len().saturating_sub(archive::TAIL_BYTES)..]);
-        if reading.packing(&mapping[origin..]).is_some()
+        if reading.compression(&mapping[origin..]).is_some()
             || reading.opens(&mapping[origin..])
             || form.encoding != UTF_8
             || may_be_zip
         {
             return None;
         }
-        let (first_nul, skip) = (reading.first_nul(&mapping[origin..]), origin + form.mark_len);
-        let (len, offset) = (mapping.len() - skip, form.mark_len as u64);
+        let (first_nul, skip) = (reading.first_nul(&mapping[origin..]), origin + form.bom_len);
+        let (len, offset) = (mapping.len() - skip, form.bom_len as u64);
         let view =
             View { storage: Storage::Mapped { mapping, skip, _permit }, position: 0, offset, measure: Measure::Bytes };
         let mut chunk = Chunk::new(view, 0..len, true);
@@ -222,25 +222,26 @@ impl Source {
         Some(Self { body: Body::Mapped(chunk), first_nul, offsets_are_stored: true, sequences: None, margins })
     }
 
-    fn streamed(input: &Input, reading: &Reading, margins: Margins) -> io::Result<Opened> {
+    fn streamed(input: &Input, reading: &ReadOptions, margins: Margins) -> io::Result<Opened> {
         let mut stream = Stream::<AnyReader>::new(Box::new(input.reader(0)), margins, reading.chunk_size)?;
         stream.expected = input.size().filter(|&size| size > 0);
-        if input.status.kind == FileKind::Live {
+        if input.metadata.kind == FileKind::Live {
             stream.live = Some(Arc::clone(&input.file));
         }
 
         let can_tell = |head: &[u8]| reading.can_tell(head);
-        let packing = reading.packing(stream.peek(HEAD_BYTES, can_tell));
-        if let Some(packing) = packing {
+        let compression = reading.compression(stream.peek(HEAD_BYTES, can_tell));
+        if let Some(compression) = compression {
             // Reading ahead in a pipe would hold back the hits that have arrived.
             let threads = if stream.live.is_some() { 1 } else { crate::workers::count(reading.threads) };
-            stream = stream.layer(0, |packed| Box::new(Unpack::new(packed, packing).on_threads(threads)))?;
+            stream = stream
+                .layer(0, |compressed| Box::new(Decompressor::new(compressed, compression).on_threads(threads)))?;
             stream.peek(HEAD_BYTES, can_tell);
         }
         if reading.archives {
             let head = &stream.peeked()[..stream.peeked().len().min(HEAD_BYTES)];
             let is_stored_file =
-                packing.is_none() && input.size().is_some() && input.origin.is_none_or(|origin| origin == 0);
+                compression.is_none() && input.size().is_some() && input.origin.is_none_or(|origin| origin == 0);
             if let Some(zip) = is_stored_file.then(|| archive::zip_file(input, head)).flatten() {
                 return Ok(Opened::Archive(zip));
             } else if reading.opens(head) {
@@ -253,34 +254,39 @@ impl Source {
                 stream.peek(HEAD_BYTES, |_| false);
             }
         }
-        let origin = if packing.is_some() { Origin::Unpacked } else { Origin::Stored(input) };
+        let origin = if compression.is_some() { Origin::Decompressed } else { Origin::Stored(input) };
         Self::decoded(stream, reading, margins, origin)?.with_sequences(reading).map(Opened::Text)
     }
 
     /// Goes on from a stream whose head has been read.
-    fn decoded(mut stream: Stream<AnyReader>, reading: &Reading, margins: Margins, origin: Origin) -> io::Result<Self> {
-        let Form { encoding, mark_len } = reading.form(stream.peeked());
+    fn decoded(
+        mut stream: Stream<AnyReader>,
+        reading: &ReadOptions,
+        margins: Margins,
+        origin: Origin,
+    ) -> io::Result<Self> {
+        let Form { encoding, bom_len } = reading.form(stream.peeked());
         let mut first_nul = reading.first_nul(stream.peeked());
         if encoding != UTF_8 {
-            stream = stream.layer(mark_len, |encoded| Box::new(Decode::new(encoded, encoding)))?;
+            stream = stream.layer(bom_len, |encoded| Box::new(Decode::new(encoded, encoding)))?;
             stream.measure = Measure::of(encoding).unwrap_or(Measure::Bytes);
             first_nul = reading.first_nul(stream.peek(HEAD_BYTES, |_| true));
-        } else if mark_len > 0 || reading.chunk_size.is_some() {
+        } else if bom_len > 0 || reading.chunk_size.is_some() {
             // Reading the head again drops the mark, and cuts the head to the chunk size too.
-            stream = stream.layer(mark_len, |plain| plain)?;
+            stream = stream.layer(bom_len, |plain| plain)?;
         }
 
-        // Unpacking and decoding are slow enough to be worth a thread of their own.
+        // Decompressing and decoding are slow enough to be worth a thread of their own.
         if let Origin::Stored(input) = origin
             && encoding == UTF_8
         {
             let skip = reading.start.saturating_sub(margins.before as u64);
-            let can_seek = input.status.kind == FileKind::BlockDevice || input.size().is_some_and(|size| size > skip);
+            let can_seek = input.metadata.kind == FileKind::BlockDevice || input.size().is_some_and(|size| size > skip);
             if skip > HEAD_BYTES as u64 && can_seek {
                 stream = Stream::<AnyReader>::new(Box::new(input.reader(skip)), margins, reading.chunk_size)?;
                 (stream.offset, stream.start) = (skip, margins.before);
             }
-            stream.pace = reading.chunk_size.is_none().then(Pace::default);
+            stream.pace = reading.chunk_size.is_none().then(ReadPace::default);
         }
         let offsets_are_stored = matches!(origin, Origin::Stored(_)) && Measure::of(encoding).is_some();
         Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored, sequences: None, margins })

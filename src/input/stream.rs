@@ -9,7 +9,7 @@ use super::buffer::Buffer;
 use super::chunk::{Chunk, Storage, View};
 use super::decode::Measure;
 use super::head::Head;
-use super::pace::Pace;
+use super::pace::ReadPace;
 use super::sequences::{Hold, SequenceFormat};
 use crate::sys::{self, Direction};
 
@@ -49,7 +49,7 @@ pub(crate) struct Stream<R> {
     /// The pipe or terminal underneath, if that is what feeds the reader.
     pub(super) live: Option<Arc<File>>,
     /// Kept while the thread that reads has time for the rest of the work too.
-    pub(super) pace: Option<Pace>,
+    pub(super) pace: Option<ReadPace>,
     /// The size of a regular file, which spares the read that would only find its end.
     pub(super) expected: Option<u64>,
     /// If set, chunks end where the records allow, and not by the margins.

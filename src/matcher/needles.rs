@@ -129,7 +129,7 @@ impl Needles {
         self.pieces.get(&id).map(Vec::as_slice)
     }
 
-    /// The longest stretch of a needle that has no wildcard.
+    /// The longest range of a needle that has no wildcard.
     pub fn longest_piece(&self, id: NeedleId) -> Range<usize> {
         match self.pieces(id) {
             None => 0..self.get(id).len(),

@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::ops::Range;
 
+use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
 use super::json::string_or_bytes;
-use super::page::Page;
-use super::record::Subject;
+use super::record::InputLabel;
 use crate::messages::{escape_controls, printable};
 
 pub(crate) struct Row<'a> {
@@ -20,47 +20,48 @@ pub(crate) struct Row<'a> {
 }
 
 /// A record as it is stored, less the blank lines after FASTA, and with a newline if its file ends without one.
-pub(crate) fn record(page: &mut Page, mut stored: &[u8]) {
+pub(crate) fn record(out: &mut OutputBuffer, mut stored: &[u8]) {
     if stored.starts_with(b">") {
         let filled = stored.trim_ascii_end().len();
         stored = &stored[..memchr::memchr(b'\n', &stored[filled..]).map_or(stored.len(), |end| filled + end + 1)];
     }
-    page.put(stored);
+    out.put(stored);
     if !stored.ends_with(b"\n") {
-        page.push(b'\n');
+        out.push(b'\n');
     }
 }
 
-pub(crate) fn row(page: &mut Page, format: &Format, subject: &Subject, row: &Row) {
+pub(crate) fn row(out: &mut OutputBuffer, format: &Format, label: &InputLabel, row: &Row) {
     if format.layout == Layout::Json {
-        return object(page, subject, row);
+        return object(out, label, row);
     }
-    let put_name =
-        |page: &mut Page, name: &[u8]| if format.escape_names { page.put(&printable(name)) } else { page.put(name) };
-    put_name(page, row.id);
+    let put_name = |out: &mut OutputBuffer, name: &[u8]| {
+        if format.escape_names { out.put(&printable(name)) } else { out.put(name) }
+    };
+    put_name(out, row.id);
     for number in [row.span.start, row.span.end] {
-        page.push(b'\t');
-        page.number(number);
+        out.push(b'\t');
+        out.number(number);
     }
-    page.push(b'\t');
-    put_name(page, row.needle);
-    page.push(b'\t');
-    page.number(row.distance.into());
-    page.put(&[b'\t', row.sign]);
-    for column in row.letters.into_iter().chain(subject.is_shown.then_some(&*subject.name)) {
-        page.push(b'\t');
-        escape_controls(column, |part| put_name(page, part));
+    out.push(b'\t');
+    put_name(out, row.needle);
+    out.push(b'\t');
+    out.number(row.distance.into());
+    out.put(&[b'\t', row.sign]);
+    for column in row.letters.into_iter().chain(label.is_shown.then_some(&*label.name)) {
+        out.push(b'\t');
+        escape_controls(column, |part| put_name(out, part));
     }
-    page.push(b'\n');
+    out.push(b'\n');
 }
 
-fn object(page: &mut Page, subject: &Subject, Row { id, span, needle, distance, sign, letters }: &Row) {
-    let texts = [(r#"{"path":"#, &*subject.name), (r#","id":"#, id), (r#","needle":"#, needle)];
+fn object(out: &mut OutputBuffer, label: &InputLabel, Row { id, span, needle, distance, sign, letters }: &Row) {
+    let texts = [(r#"{"path":"#, &*label.name), (r#","id":"#, id), (r#","needle":"#, needle)];
     for (key, text) in texts.into_iter().chain(letters.map(|letters| (r#","text":"#, letters))) {
-        page.put(key.as_bytes());
-        string_or_bytes(page, text);
+        out.put(key.as_bytes());
+        string_or_bytes(out, text);
     }
     let (offset, length, strand) = (span.start, span.end - span.start, char::from(*sign));
-    writeln!(page, r#","offset":{offset},"length":{length},"distance":{distance},"strand":"{strand}"}}"#)
+    writeln!(out, r#","offset":{offset},"length":{length},"distance":{distance},"strand":"{strand}"}}"#)
         .expect("a page takes any bytes");
 }

@@ -1,6 +1,6 @@
 //! Colours, as grep reads them from `GREP_COLORS` and writes them.
 
-use super::page::Page;
+use super::buffer::OutputBuffer;
 
 /// The parameters of an SGR escape sequence, such as `01;31`. If there are none, nothing is written.
 #[derive(Clone, Debug, Default)]
@@ -16,31 +16,31 @@ impl Color {
     }
 
     #[inline(never)]
-    fn sequence(&self, page: &mut Page, parameters: &str) {
-        page.put(b"\x1b[");
-        page.put(parameters.as_bytes());
-        page.put(if self.erases { b"m\x1b[K" } else { b"m" });
+    fn sequence(&self, out: &mut OutputBuffer, parameters: &str) {
+        out.put(b"\x1b[");
+        out.put(parameters.as_bytes());
+        out.put(if self.erases { b"m\x1b[K" } else { b"m" });
     }
 
     #[inline]
-    pub fn start(&self, page: &mut Page) {
+    pub fn start(&self, out: &mut OutputBuffer) {
         if !self.is_plain() {
-            self.sequence(page, &self.parameters);
+            self.sequence(out, &self.parameters);
         }
     }
 
     #[inline]
-    pub fn end(&self, page: &mut Page) {
+    pub fn end(&self, out: &mut OutputBuffer) {
         if !self.is_plain() {
-            self.sequence(page, "");
+            self.sequence(out, "");
         }
     }
 
     #[inline]
-    pub fn paint(&self, page: &mut Page, text: &[u8]) {
-        self.start(page);
-        page.put(text);
-        self.end(page);
+    pub fn paint(&self, out: &mut OutputBuffer, text: &[u8]) {
+        self.start(out);
+        out.put(text);
+        self.end(out);
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::buffer::OutputBuffer;
 use super::color::{Color, Palette};
 use super::json;
-use super::page::Page;
-use super::record::{Line, Occurrence, Place, Role, Subject};
+use super::record::{InputLabel, Line, Occurrence, Place, Role};
 use crate::messages::{escape_controls, hex_digits, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,88 +41,88 @@ pub(crate) struct Format {
 }
 
 #[cold]
-fn padded(page: &mut Page, number: u64, width: usize) {
-    page.put(format!("{number:width$}").as_bytes());
+fn padded(out: &mut OutputBuffer, number: u64, width: usize) {
+    out.put(format!("{number:width$}").as_bytes());
 }
 
 impl Format {
-    pub fn subject(&self, name: &[u8], is_shown: bool, size: Option<u64>) -> Subject {
+    pub fn label(&self, name: &[u8], is_shown: bool, size: Option<u64>) -> InputLabel {
         // With -T, grep pads to the largest number that the input's size allows.
         let largest = size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
         let width = if self.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 };
         let name = if self.escape_names { printable(name).into_owned() } else { name.to_vec() };
-        Subject { name, is_shown, first_nul: None, is_binary: false, width }
+        InputLabel { name, is_shown, first_nul: None, is_binary: false, width }
     }
 
     /// Whether lines must come with their matches.
     #[inline]
-    pub fn needs_marks(&self) -> bool {
+    pub fn needs_spans(&self) -> bool {
         self.layout == Layout::Json || self.columns || self.palette.colors_text()
     }
 
     /// Whether a line is printed as it is, with nothing added.
-    pub fn is_verbatim(&self, subject: &Subject) -> bool {
-        !(self.names_records(subject) || self.line_numbers || self.byte_offsets || self.needs_marks())
+    pub fn is_verbatim(&self, label: &InputLabel) -> bool {
+        !(self.names_records(label) || self.line_numbers || self.byte_offsets || self.needs_spans())
     }
 
     #[inline]
-    fn names_records(&self, subject: &Subject) -> bool {
-        subject.is_shown && self.layout != Layout::Heading
+    fn names_records(&self, label: &InputLabel) -> bool {
+        label.is_shown && self.layout != Layout::Heading
     }
 
-    pub fn listed_name(&self, page: &mut Page, path: &[u8]) {
-        self.name(page, &self.subject(path, true, None), b'\n');
+    pub fn listed_name(&self, out: &mut OutputBuffer, path: &[u8]) {
+        self.name(out, &self.label(path, true, None), b'\n');
     }
 
     /// A file's name, and then `after` or the NUL that replaces it.
-    pub(super) fn name(&self, page: &mut Page, subject: &Subject, after: u8) {
-        self.palette.file_name.paint(page, &subject.name);
+    pub(super) fn name(&self, out: &mut OutputBuffer, label: &InputLabel, after: u8) {
+        self.palette.file_name.paint(out, &label.name);
         match after {
-            _ if self.null_after_name => page.push(0),
-            b'\n' => page.push(after),
-            _ => self.punctuate(page, after),
+            _ if self.null_after_name => out.push(0),
+            b'\n' => out.push(after),
+            _ => self.punctuate(out, after),
         }
     }
 
     #[inline(always)]
-    pub(super) fn punctuate(&self, page: &mut Page, separator: u8) {
-        self.palette.separator.start(page);
-        page.push(separator);
-        self.palette.separator.end(page);
+    pub(super) fn punctuate(&self, out: &mut OutputBuffer, separator: u8) {
+        self.palette.separator.start(out);
+        out.push(separator);
+        self.palette.separator.end(out);
     }
 
     #[inline(always)]
-    fn number(page: &mut Page, color: &Color, number: u64, width: usize) {
-        color.start(page);
+    fn number(out: &mut OutputBuffer, color: &Color, number: u64, width: usize) {
+        color.start(out);
         if width > 0 {
-            padded(page, number, width);
+            padded(out, number, width);
         } else {
-            page.number(number);
+            out.number(number);
         }
-        color.end(page);
+        color.end(out);
     }
 
     #[inline(always)]
-    fn prefix(&self, page: &mut Page, subject: &Subject, role: Role, place: Place, has_text: bool) {
+    fn prefix(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
         let separator = if role == Role::Selected { b':' } else { b'-' };
-        let field = |page: &mut Page, color: &Color, number: u64| {
-            Self::number(page, color, number, subject.width);
-            self.punctuate(page, separator);
+        let field = |out: &mut OutputBuffer, color: &Color, number: u64| {
+            Self::number(out, color, number, label.width);
+            self.punctuate(out, separator);
         };
-        if self.names_records(subject) {
-            self.name(page, subject, separator);
+        if self.names_records(label) {
+            self.name(out, label, separator);
         }
         if self.line_numbers {
-            field(page, &self.palette.line_number, place.line);
+            field(out, &self.palette.line_number, place.line);
         }
         if self.columns && place.column > 0 {
-            field(page, &self.palette.line_number, place.column);
+            field(out, &self.palette.line_number, place.column);
         }
         if self.byte_offsets {
-            field(page, &self.palette.byte_offset, place.offset);
+            field(out, &self.palette.byte_offset, place.offset);
         }
-        if self.initial_tab && has_text && (self.names_records(subject) || self.line_numbers || self.byte_offsets) {
-            page.push(b'\t');
+        if self.initial_tab && has_text && (self.names_records(label) || self.line_numbers || self.byte_offsets) {
+            out.push(b'\t');
         }
     }
 
@@ -134,122 +134,127 @@ impl Format {
     }
 
     #[inline]
-    pub fn line(&self, page: &mut Page, subject: &Subject, line: &Line) {
+    pub fn line(&self, out: &mut OutputBuffer, label: &InputLabel, line: &Line) {
         if self.layout == Layout::Json {
-            return json::line(page, subject, line);
+            return json::line(out, label, line);
         }
         let text = line.text.strip_suffix(&[self.terminator]).unwrap_or(line.text);
-        if line.marks.is_empty() {
-            self.prefix(page, subject, line.role, line.place, !text.is_empty());
-            self.body(page, text, line);
-            return page.push(self.terminator);
+        if line.spans.is_empty() {
+            self.prefix(out, label, line.role, line.place, !text.is_empty());
+            self.body(out, text, line);
+            return out.push(self.terminator);
         }
-        for mark in line.marks.iter().take(if self.layout == Layout::Vimgrep { usize::MAX } else { 1 }) {
-            let mut place = Place { column: mark.start as u64 + 1, ..line.place };
-            place.offset += if self.layout == Layout::Vimgrep { mark.start as u64 } else { 0 };
-            self.prefix(page, subject, line.role, place, true);
-            self.body(page, text, line);
-            page.push(self.terminator);
+        for span in line.spans.iter().take(if self.layout == Layout::Vimgrep { usize::MAX } else { 1 }) {
+            let mut place = Place { column: span.start as u64 + 1, ..line.place };
+            place.offset += if self.layout == Layout::Vimgrep { span.start as u64 } else { 0 };
+            self.prefix(out, label, line.role, place, true);
+            self.body(out, text, line);
+            out.push(self.terminator);
         }
     }
 
     /// The text of a line in colour, with the same sequences as grep writes.
     #[inline(always)]
-    pub(super) fn body(&self, page: &mut Page, text: &[u8], line: &Line) {
+    pub(super) fn body(&self, out: &mut OutputBuffer, text: &[u8], line: &Line) {
         let (line_color, match_color) = self.colors(line.role);
         let mut done = 0;
-        if !line.marks.is_empty() && !match_color.is_plain() {
-            for mark in line.marks.iter().filter(|mark| !mark.is_empty()) {
-                line_color.start(page);
-                page.put(&text[done..mark.start]);
-                self.paint_match(page, match_color, &text[mark.clone()]);
-                done = mark.end;
+        if !line.spans.is_empty() && !match_color.is_plain() {
+            for span in line.spans.iter().filter(|span| !span.is_empty()) {
+                line_color.start(out);
+                out.put(&text[done..span.start]);
+                self.paint_match(out, match_color, &text[span.clone()]);
+                done = span.end;
             }
         }
         let rest = &text[done..];
         let colored = if line_color.is_plain() { &[] } else { rest.strip_suffix(b"\r").unwrap_or(rest) };
         if !colored.is_empty() {
-            line_color.paint(page, colored);
+            line_color.paint(out, colored);
         }
-        page.put(&rest[colored.len()..]);
+        out.put(&rest[colored.len()..]);
     }
 
     /// A colour's code erases the rest of the row, which after a CR is all of it. So on a terminal no code follows one.
     #[inline(always)]
-    fn paint_match(&self, page: &mut Page, color: &Color, text: &[u8]) {
+    fn paint_match(&self, out: &mut OutputBuffer, color: &Color, text: &[u8]) {
         match text.strip_suffix(b"\r").filter(|_| self.escape_names) {
             Some(visible) => {
-                color.paint(page, visible);
-                page.push(b'\r');
+                color.paint(out, visible);
+                out.push(b'\r');
             }
-            None => color.paint(page, text),
+            None => color.paint(out, text),
         }
     }
 
     /// Part of a line, with one mark.
     pub fn excerpt(
         &self,
-        page: &mut Page,
-        subject: &Subject,
+        out: &mut OutputBuffer,
+        label: &InputLabel,
         role: Role,
         place: Place,
         text: &[u8],
-        mark: Range<usize>,
+        span: Range<usize>,
     ) {
-        self.prefix(page, subject, role, place, true);
-        page.put(&text[..mark.start]);
-        self.paint_match(page, self.colors(role).1, &text[mark.clone()]);
-        page.put(&text[mark.end..]);
-        page.push(self.terminator);
+        self.prefix(out, label, role, place, true);
+        out.put(&text[..span.start]);
+        self.paint_match(out, self.colors(role).1, &text[span.clone()]);
+        out.put(&text[span.end..]);
+        out.push(self.terminator);
     }
 
     #[inline]
-    pub fn occurrence(&self, page: &mut Page, subject: &Subject, found: &Occurrence<impl Fn() -> Vec<Option<u8>>>) {
+    pub fn occurrence(
+        &self,
+        out: &mut OutputBuffer,
+        label: &InputLabel,
+        found: &Occurrence<impl Fn() -> Vec<Option<u8>>>,
+    ) {
         if self.layout == Layout::Json {
             return json::occurrence(
-                page,
+                out,
                 json::Fields { line_numbers: self.line_numbers, hex: self.hex, distances: self.distances },
-                subject,
+                label,
                 found,
             );
         }
-        if self.names_records(subject) {
-            self.name(page, subject, b':');
+        if self.names_records(label) {
+            self.name(out, label, b':');
         }
         if self.line_numbers {
-            Self::number(page, &self.palette.line_number, found.place.line, subject.width);
-            self.punctuate(page, b':');
+            Self::number(out, &self.palette.line_number, found.place.line, label.width);
+            self.punctuate(out, b':');
         }
-        Self::number(page, &self.palette.byte_offset, found.place.offset, subject.width);
+        Self::number(out, &self.palette.byte_offset, found.place.offset, label.width);
         if self.distances {
-            self.punctuate(page, b':');
-            page.number(found.distance.into());
+            self.punctuate(out, b':');
+            out.number(found.distance.into());
         }
         if let Some(text) = found.text {
-            self.punctuate(page, b':');
-            self.on_one_line(page, &text[..found.mark.start]);
-            self.palette.selected_match.start(page);
-            self.on_one_line(page, &text[found.mark.clone()]);
-            self.palette.selected_match.end(page);
-            self.on_one_line(page, &text[found.mark.end..]);
+            self.punctuate(out, b':');
+            self.on_one_line(out, &text[..found.span.start]);
+            self.palette.selected_match.start(out);
+            self.on_one_line(out, &text[found.span.clone()]);
+            self.palette.selected_match.end(out);
+            self.on_one_line(out, &text[found.span.end..]);
         }
-        page.push(b'\n');
+        out.push(b'\n');
     }
 
-    fn on_one_line(&self, page: &mut Page, text: &[u8]) {
+    fn on_one_line(&self, out: &mut OutputBuffer, text: &[u8]) {
         if self.hex {
-            text.iter().for_each(|&byte| page.put(&hex_digits(byte)));
+            text.iter().for_each(|&byte| out.put(&hex_digits(byte)));
         } else if self.escape_names {
-            page.put(&printable(text));
+            out.put(&printable(text));
         } else {
-            escape_controls(text, |part| page.put(part));
+            escape_controls(text, |part| out.put(part));
         }
     }
 
-    pub fn group_separator(&self, page: &mut Page) {
+    pub fn group_separator(&self, out: &mut OutputBuffer) {
         if let Some(separator) = &self.separator {
-            self.palette.separator.paint(page, separator);
-            page.push(b'\n');
+            self.palette.separator.paint(out, separator);
+            out.push(b'\n');
         }
     }
 }

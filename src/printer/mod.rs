@@ -1,22 +1,22 @@
 //! Records to bytes: grep's format, offsets, JSON and colour.
 
 pub(crate) mod bed;
+mod buffer;
 mod color;
 mod format;
 mod json;
-mod marks;
-mod page;
 pub(crate) mod progress;
 mod ranked;
 mod record;
+mod spans;
 
 mod writer;
 
+pub(crate) use buffer::OutputBuffer;
 pub(crate) use color::Palette;
 pub(crate) use format::{Format, Layout};
-pub(crate) use marks::Marks;
-pub(crate) use page::Page;
 pub(crate) use ranked::{Ranked, RankedFormat};
-pub(crate) use record::{Line, Occurrence, Place, Role, Subject};
+pub(crate) use record::{InputLabel, Line, Occurrence, Place, Role};
+pub(crate) use spans::MatchSpans;
 
-pub(crate) use writer::{Due, Ending, Event, Hint, Messages, Outcome, Problem, Report, Tally, Writer};
+pub(crate) use writer::{Counts, Event, Hint, HintUrgency, InputEnd, Messages, Outcome, Report, SkipReason, Writer};

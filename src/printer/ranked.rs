@@ -1,10 +1,10 @@
 //! The records of a search by words.
 
+use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
 use super::json::string_or_bytes;
-use super::marks::Marks;
-use super::page::Page;
 use super::record::{Line, Place, Role};
+use super::spans::MatchSpans;
 
 /// A document, shown by its best line.
 pub(crate) struct Ranked<'a> {
@@ -13,55 +13,55 @@ pub(crate) struct Ranked<'a> {
     pub line: u64,
     pub text: &'a [u8],
     /// The words of the query in `text`.
-    pub marks: &'a Marks,
+    pub spans: &'a MatchSpans,
 }
 
 pub(crate) struct RankedFormat<'a>(pub &'a Format);
 
 impl RankedFormat<'_> {
-    pub fn ranked(&self, page: &mut Page, ranked: &Ranked) {
-        let Ranked { path, score, line, text, marks } = *ranked;
+    pub fn ranked(&self, out: &mut OutputBuffer, ranked: &Ranked) {
+        let Ranked { path, score, line, text, spans } = *ranked;
         if self.0.layout == Layout::Json {
-            page.put(br#"{"path":"#);
-            string_or_bytes(page, path);
-            page.put(format!(r#","score":{score:.3},"line":{line},"text":"#).as_bytes());
-            string_or_bytes(page, text);
-            return page.put(b"}\n");
+            out.put(br#"{"path":"#);
+            string_or_bytes(out, path);
+            out.put(format!(r#","score":{score:.3},"line":{line},"text":"#).as_bytes());
+            string_or_bytes(out, text);
+            return out.put(b"}\n");
         }
-        self.0.name(page, &self.0.subject(path, true, None), b':');
-        self.0.palette.byte_offset.paint(page, format!("{score:.3}").as_bytes());
-        self.0.punctuate(page, b':');
-        self.0.palette.line_number.paint(page, line.to_string().as_bytes());
-        self.0.punctuate(page, b':');
+        self.0.name(out, &self.0.label(path, true, None), b':');
+        self.0.palette.byte_offset.paint(out, format!("{score:.3}").as_bytes());
+        self.0.punctuate(out, b':');
+        self.0.palette.line_number.paint(out, line.to_string().as_bytes());
+        self.0.punctuate(out, b':');
         self.0.body(
-            page,
+            out,
             text,
-            &Line { role: Role::Selected, place: Place { line, column: 0, offset: 0 }, text, marks },
+            &Line { role: Role::Selected, place: Place { line, column: 0, offset: 0 }, text, spans },
         );
-        page.push(b'\n');
+        out.push(b'\n');
     }
 
-    pub fn term(&self, page: &mut Page, term: &str, frequency: u64) {
+    pub fn term(&self, out: &mut OutputBuffer, term: &str, frequency: u64) {
         // A term is letters and digits, so it needs no escapes.
         let record = match self.0.layout {
             Layout::Json => format!("{{\"term\":\"{term}\",\"df\":{frequency}}}\n"),
             _ => format!("{term}: df {frequency}\n"),
         };
-        page.put(record.as_bytes());
+        out.put(record.as_bytes());
     }
 
-    pub fn posting(&self, page: &mut Page, term: &str, path: &[u8], line: Option<u64>, positions: &[u64]) {
+    pub fn posting(&self, out: &mut OutputBuffer, term: &str, path: &[u8], line: Option<u64>, positions: &[u64]) {
         let listed = |separator: &str| positions.iter().map(u64::to_string).collect::<Vec<_>>().join(separator);
         let frequency = positions.len();
         if self.0.layout == Layout::Json {
-            page.put(format!(r#"{{"term":"{term}","path":"#).as_bytes());
-            string_or_bytes(page, path);
+            out.put(format!(r#"{{"term":"{term}","path":"#).as_bytes());
+            string_or_bytes(out, path);
             let line = line.map(|line| format!(r#","line":{line}"#)).unwrap_or_default();
-            return page.put(format!("{line},\"tf\":{frequency},\"positions\":[{}]}}\n", listed(",")).as_bytes());
+            return out.put(format!("{line},\"tf\":{frequency},\"positions\":[{}]}}\n", listed(",")).as_bytes());
         }
-        page.put(b"  ");
-        self.0.name(page, &self.0.subject(path, true, None), b':');
+        out.put(b"  ");
+        self.0.name(out, &self.0.label(path, true, None), b':');
         let line = line.map(|line| format!("{line}:")).unwrap_or_default();
-        page.put(format!("{line} tf {frequency}, positions {}\n", listed(" ")).as_bytes());
+        out.put(format!("{line} tf {frequency}, positions {}\n", listed(" ")).as_bytes());
     }
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::marks::Marks;
+use super::spans::MatchSpans;
 
 /// An input, as the output knows it.
 #[derive(Debug)]
-pub(crate) struct Subject {
+pub(crate) struct InputLabel {
     pub name: Vec<u8>,
     pub(super) is_shown: bool,
     pub first_nul: Option<u64>,
@@ -36,7 +36,7 @@ pub(crate) struct Line<'a> {
     pub place: Place,
     pub text: &'a [u8],
     /// The matches in `text`, if the format needs them.
-    pub marks: &'a Marks,
+    pub spans: &'a MatchSpans,
 }
 
 pub(crate) struct Occurrence<'a, N> {
@@ -47,5 +47,5 @@ pub(crate) struct Occurrence<'a, N> {
     pub needle: N,
     pub text: Option<&'a [u8]>,
     /// The match in `text`.
-    pub mark: Range<usize>,
+    pub span: Range<usize>,
 }

@@ -8,13 +8,13 @@ use std::time::Instant;
 
 use indicatif::ProgressBar;
 
+use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
 use super::json::{self, Statistics};
-use super::page::Page;
-use super::record::Subject;
+use super::record::InputLabel;
 
-use crate::input::{FileId, FileKind, Status};
-use crate::messages::complain;
+use crate::input::{FileId, FileKind, Metadata};
+use crate::messages::print_error;
 use crate::sys::{Stdout, describe};
 
 /// What is printed of each input.
@@ -43,7 +43,7 @@ pub(crate) enum Messages {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tally {
+pub(crate) struct Counts {
     /// Lines, or occurrences.
     pub selected: u64,
     /// Matches in the selected lines, where they were looked for.
@@ -52,7 +52,7 @@ pub(crate) struct Tally {
     pub has_hidden: bool,
 }
 
-impl Tally {
+impl Counts {
     fn add(&mut self, other: Self) {
         self.selected += other.selected;
         self.matches += other.matches;
@@ -62,21 +62,21 @@ impl Tally {
 
 /// How the search of an input ended.
 #[derive(Debug, Default)]
-pub(crate) struct Ending {
+pub(crate) struct InputEnd {
     /// Whether a notice must stand for selected lines that were not printed.
     pub is_binary: bool,
     pub searched: u64,
-    pub fault: Option<io::Error>,
+    pub error: Option<io::Error>,
 }
 
-impl Ending {
-    pub fn failed(fault: io::Error) -> Self {
-        Self { fault: Some(fault), ..Self::default() }
+impl InputEnd {
+    pub fn failed(error: io::Error) -> Self {
+        Self { error: Some(error), ..Self::default() }
     }
 }
 
 /// Why a path was not searched.
-pub(crate) enum Problem {
+pub(crate) enum SkipReason {
     Unreadable(Vec<u8>, io::Error),
     /// The options rule it out, which `-s` does not hide.
     Refused(Vec<u8>, io::Error),
@@ -85,7 +85,7 @@ pub(crate) enum Problem {
 
 /// When a hint is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Due {
+pub(crate) enum HintUrgency {
     IfNothingSelected,
     Always,
 }
@@ -94,15 +94,15 @@ pub(crate) enum Due {
 #[derive(Debug)]
 pub(crate) struct Hint {
     pub cause: String,
-    pub due: Due,
+    pub due: HintUrgency,
 }
 
 pub(crate) enum Event {
     Hint(Vec<u8>, Hint),
-    Text(Arc<Subject>, Vec<u8>, Tally),
+    Text(Arc<InputLabel>, Vec<u8>, Counts),
     /// Whatever comes later for the same subject is dropped.
-    End(Arc<Subject>, Ending),
-    Problem(Problem),
+    End(Arc<InputLabel>, InputEnd),
+    SkipReason(SkipReason),
 }
 
 impl Event {
@@ -113,7 +113,7 @@ impl Event {
 
 #[derive(Debug, Default)]
 pub(crate) struct Outcome {
-    pub tally: Tally,
+    pub tally: Counts,
     pub has_failed: bool,
     /// The first of the most pressing hints, and the name of its input.
     hint: Option<(Vec<u8>, Hint)>,
@@ -121,7 +121,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     /// The name of an input and the hint on it, if it is at least as pressing as `least`.
-    pub fn hint(&self, least: Due) -> Option<(&[u8], &str)> {
+    pub fn hint(&self, least: HintUrgency) -> Option<(&[u8], &str)> {
         let due = self.hint.as_ref().filter(|(_, hint)| hint.due >= least);
         due.map(|(path, hint)| (&path[..], &hint.cause[..]))
     }
@@ -130,7 +130,7 @@ impl Outcome {
 /// The input whose results are being written.
 #[derive(Default)]
 struct Current {
-    tally: Tally,
+    tally: Counts,
     /// When its first record was written.
     opened: Option<Instant>,
     printed: u64,
@@ -146,7 +146,7 @@ pub(crate) struct Writer {
     out: BufWriter<Stdout>,
     has_write_failed: bool,
     current: Current,
-    ended: Option<Arc<Subject>>,
+    ended: Option<Arc<InputLabel>>,
     /// Whether an earlier input had records, so that the next one's need a separator.
     has_records: bool,
     started: Instant,
@@ -179,8 +179,8 @@ impl Writer {
 
     /// The regular file that records go to, if they do.
     pub fn file_id(&self) -> Option<FileId> {
-        let status = Status::of(io::stdout()).ok()?;
-        (status.kind == FileKind::Regular && self.report == Report::Records).then_some(status.id)
+        let metadata = Metadata::of(io::stdout()).ok()?;
+        (metadata.kind == FileKind::Regular && self.report == Report::Records).then_some(metadata.id)
     }
 
     /// Writes and flushes, so that a hit shows as soon as it is found. Breaks when the search should stop.
@@ -206,7 +206,7 @@ impl Writer {
 
     pub fn finish(mut self, searches: u64, bytes_searched: u64) -> Outcome {
         if self.frames_json && !self.has_write_failed {
-            let Tally { selected: matched_lines, matches, .. } = self.outcome.tally;
+            let Counts { selected: matched_lines, matches, .. } = self.outcome.tally;
             let totals = Statistics {
                 elapsed: self.started.elapsed(),
                 searches,
@@ -215,7 +215,7 @@ impl Writer {
                 matches,
                 ..self.totals
             };
-            let result = self.put(|page| json::summary(page, &totals)).and_then(|()| self.out.flush());
+            let result = self.put(|out| json::summary(out, &totals)).and_then(|()| self.out.flush());
             self.note_failure(result);
         }
         if let Some(bar) = &self.progress {
@@ -232,13 +232,13 @@ impl Writer {
 
     fn note_failure(&mut self, result: io::Result<()>) {
         if let Err(error) = result {
-            complain(&[b"write error", describe(&error).as_bytes()]);
+            print_error(&[b"write error", describe(&error).as_bytes()]);
             (self.has_write_failed, self.outcome.has_failed) = (true, true);
         }
     }
 
-    fn put(&mut self, fill: impl FnOnce(&mut Page)) -> io::Result<()> {
-        let bytes = Page::collect(fill);
+    fn put(&mut self, fill: impl FnOnce(&mut OutputBuffer)) -> io::Result<()> {
+        let bytes = OutputBuffer::collect(fill);
         self.current.printed += bytes.len() as u64;
         self.out.write_all(&bytes)
     }
@@ -247,7 +247,7 @@ impl Writer {
     fn tell(&mut self, messages: Messages, path: &[u8], cause: &str) -> io::Result<()> {
         self.out.flush()?;
         if messages == Messages::Show {
-            complain(&[path, cause.as_bytes()]);
+            print_error(&[path, cause.as_bytes()]);
         }
         Ok(())
     }
@@ -259,8 +259,8 @@ impl Writer {
 
     fn event(&mut self, event: Event) -> io::Result<()> {
         match event {
-            Event::Text(subject, ..) | Event::End(subject, _)
-                if self.ended.as_ref().is_some_and(|ended| Arc::ptr_eq(ended, &subject)) =>
+            Event::Text(label, ..) | Event::End(label, _)
+                if self.ended.as_ref().is_some_and(|ended| Arc::ptr_eq(ended, &label)) =>
             {
                 Ok(())
             }
@@ -270,67 +270,69 @@ impl Writer {
                 }
                 Ok(())
             }
-            Event::Text(subject, bytes, tally) => self.text(&subject, &bytes, tally),
-            Event::End(subject, ending) => {
-                let result = self.end(&subject, ending);
-                (self.ended, self.current) = (Some(subject), Current::default());
+            Event::Text(label, bytes, tally) => self.text(&label, &bytes, tally),
+            Event::End(label, ending) => {
+                let result = self.end(&label, ending);
+                (self.ended, self.current) = (Some(label), Current::default());
                 result
             }
-            Event::Problem(Problem::Unreadable(path, error)) => self.fail(self.messages, &path, &error),
-            Event::Problem(Problem::Refused(path, error)) => self.fail(Messages::Show, &path, &error),
-            Event::Problem(Problem::Loop(path)) => self.tell(self.messages, &path, "warning: recursive directory loop"),
+            Event::SkipReason(SkipReason::Unreadable(path, error)) => self.fail(self.messages, &path, &error),
+            Event::SkipReason(SkipReason::Refused(path, error)) => self.fail(Messages::Show, &path, &error),
+            Event::SkipReason(SkipReason::Loop(path)) => {
+                self.tell(self.messages, &path, "warning: recursive directory loop")
+            }
         }
     }
 
-    fn text(&mut self, subject: &Subject, bytes: &[u8], tally: Tally) -> io::Result<()> {
+    fn text(&mut self, label: &InputLabel, bytes: &[u8], tally: Counts) -> io::Result<()> {
         self.current.tally.add(tally);
         self.outcome.tally.add(tally);
         // With -o, a selected line may have no text to print, and still opens a group as it does in grep.
-        let opens_group = tally.selected > 0 && !subject.is_binary && self.format.layout == Layout::Grep;
+        let opens_group = tally.selected > 0 && !label.is_binary && self.format.layout == Layout::Grep;
         let has_records = !bytes.is_empty() || opens_group;
         if has_records && self.report == Report::Records && self.current.opened.is_none() {
-            self.open(subject)?;
+            self.open(label)?;
         }
         self.current.printed += bytes.len() as u64;
         self.out.write_all(bytes)
     }
 
     /// Writes what stands before an input's first record.
-    fn open(&mut self, subject: &Subject) -> io::Result<()> {
+    fn open(&mut self, label: &InputLabel) -> io::Result<()> {
         self.current.opened = Some(Instant::now());
         let (format, frames_json, is_later) = (Arc::clone(&self.format), self.frames_json, self.has_records);
         self.has_records = true;
-        self.put(|page| match format.layout {
-            Layout::Json if frames_json => json::begin(page, subject),
-            Layout::Heading if subject.is_shown => {
-                page.put(if is_later { b"\n" } else { b"" });
-                format.name(page, subject, b'\n');
+        self.put(|out| match format.layout {
+            Layout::Json if frames_json => json::begin(out, label),
+            Layout::Heading if label.is_shown => {
+                out.put(if is_later { b"\n" } else { b"" });
+                format.name(out, label, b'\n');
             }
-            _ if is_later => format.group_separator(page),
+            _ if is_later => format.group_separator(out),
             _ => {}
         })
     }
 
-    fn end(&mut self, subject: &Subject, ending: Ending) -> io::Result<()> {
-        let (format, Tally { selected, matches, has_hidden }) = (Arc::clone(&self.format), self.current.tally);
-        if let Some(fault) = &ending.fault {
-            self.fail(self.messages, &subject.name, fault)?;
+    fn end(&mut self, label: &InputLabel, ending: InputEnd) -> io::Result<()> {
+        let (format, Counts { selected, matches, has_hidden }) = (Arc::clone(&self.format), self.current.tally);
+        if let Some(error) = &ending.error {
+            self.fail(self.messages, &label.name, error)?;
         }
-        let count = |page: &mut Page, count: u64| {
-            if subject.is_shown {
-                format.name(page, subject, b':');
+        let count = |out: &mut OutputBuffer, count: u64| {
+            if label.is_shown {
+                format.name(out, label, b':');
             }
-            page.number(count);
-            page.push(b'\n');
+            out.number(count);
+            out.push(b'\n');
         };
         match (self.report, self.current.opened) {
-            (Report::Count, _) => self.put(|page| count(page, selected)),
-            (Report::MatchCount, _) => self.put(|page| count(page, matches)),
-            (Report::FilesWith, _) if selected > 0 => self.put(|page| format.name(page, subject, b'\n')),
-            (Report::FilesWithout, _) if selected == 0 => self.put(|page| format.name(page, subject, b'\n')),
+            (Report::Count, _) => self.put(|out| count(out, selected)),
+            (Report::MatchCount, _) => self.put(|out| count(out, matches)),
+            (Report::FilesWith, _) if selected > 0 => self.put(|out| format.name(out, label, b'\n')),
+            (Report::FilesWithout, _) if selected == 0 => self.put(|out| format.name(out, label, b'\n')),
             (Report::Records, _) if has_hidden || ending.is_binary && selected > 0 => {
                 self.has_records |= format.layout == Layout::Grep;
-                self.tell(Messages::Show, &subject.name, "binary file matches")
+                self.tell(Messages::Show, &label.name, "binary file matches")
             }
             (Report::Records, Some(opened)) if self.frames_json => {
                 let statistics = Statistics {
@@ -344,7 +346,7 @@ impl Writer {
                 };
                 self.totals.searches_with_match += statistics.searches_with_match;
                 self.totals.bytes_printed += statistics.bytes_printed;
-                self.put(|page| json::end(page, subject, &statistics))
+                self.put(|out| json::end(out, label, &statistics))
             }
             _ => Ok(()),
         }

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::job::Job;
 use super::merge::Findings;
 use super::pipeline::Footprint;
-use super::sequences::Seeker;
+use super::sequences::SequenceSearcher;
 use super::settings::{Goal, Overlap, Settings};
 use super::shared::Scan;
-use super::tasks::{Part, Piece, Span, Task, Yield};
+use super::tasks::{Part, Piece, Span, Task, TaskOutput};
 use super::{hits, lines};
-use crate::index::{Content, Stretch};
+use crate::index::{Content, IndexedRange};
 use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
 use crate::matcher::next_line_start;
 
@@ -30,12 +30,12 @@ pub(super) fn read(
     job: Arc<Job>,
     mut stream: Box<Stream<AnyReader>>,
     wait: Wait,
-    out: &mut Yield,
+    out: &mut TaskOutput,
 ) -> Option<Task> {
-    let span = |job, rest| Span { job, rest, stretches: VecDeque::new() };
+    let span = |job, rest| Span { job, rest, ranges: VecDeque::new() };
     let next = stream.next(wait);
     if let Ok(Some(chunk)) = &next {
-        let inspect = |head: Head| scan.inspect(&job.subject.name, job.is_inside, head);
+        let inspect = |head: Head| scan.inspect(&job.label.name, job.is_inside, head);
         out.pieces.extend(job.head.lock().expect("no worker panics").add(chunk, inspect));
     }
     match next {
@@ -43,12 +43,12 @@ pub(super) fn read(
         Ok(Some(mut chunk)) if chunk.is_last => {
             let next_region =
                 || job.regions.as_ref().map_or(Ok(None), |regions| regions.lock().expect("no worker panics").next());
-            let (next, fault) = stream
+            let (next, error) = stream
                 .finish()
                 .and_then(|()| next_region())
                 .map_or_else(|error| (None, Some(error)), |next| (next, None));
             chunk.is_last = next.is_none();
-            start(scan, span(Arc::clone(&job), Part { fault, ..Part::new(chunk) }), out);
+            start(scan, span(Arc::clone(&job), Part { error, ..Part::new(chunk) }), out);
             out.tasks.extend(next.map(|stream| Task::Read(job, stream)));
         }
         Ok(Some(chunk)) => {
@@ -66,7 +66,7 @@ pub(super) fn read(
 }
 
 /// Cuts the first chunks off a span, and searches them at once if they are all there is.
-pub(super) fn start(scan: &Scan, span: Span, out: &mut Yield) {
+pub(super) fn start(scan: &Scan, span: Span, out: &mut TaskOutput) {
     cut(scan, span, out);
     if let [Task::Search(..)] = out.tasks[..]
         && let Some(Task::Search(job, parts)) = out.tasks.pop()
@@ -85,15 +85,15 @@ fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
     scan.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.settings.selection.reach.after))
 }
 
-pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
+pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
     let (size, whole) = (chunk_size(scan, &span.job, &span.rest.chunk), span.rest.chunk.clone());
     let (mut parts, mut cost) = (Vec::new(), 0);
     loop {
         let own = span.rest.chunk.own.clone();
-        let stretch = span.stretches.front();
-        let content = stretch.map_or(Content::Unknown, |stretch| stretch.content);
-        let stretch_end = stretch.map_or(own.end, |stretch| whole.index_at_offset(stretch.end));
-        let (mut end, mut is_short) = (stretch_end.clamp(own.start, own.end), false);
+        let range = span.ranges.front();
+        let content = range.map_or(Content::Unknown, |range| range.content);
+        let range_end = range.map_or(own.end, |range| whole.index_at_offset(range.end));
+        let (mut end, mut is_short) = (range_end.clamp(own.start, own.end), false);
         if content == Content::Unknown {
             end = end.min(aligned(own.start, size, scan.settings.reading.chunk_size.is_none()));
             if let Some(terminator) = scan.settings.selection.keeps_whole() {
@@ -106,15 +106,15 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
             }
             cost += end - own.start;
         }
-        if end >= stretch_end {
-            span.stretches.pop_front();
+        if end >= range_end {
+            span.ranges.pop_front();
             cost += JUMP_BYTES;
         }
-        if end > stretch_end {
-            take_line_end(&mut span.stretches, whole.offsets().at(end));
+        if end > range_end {
+            take_line_end(&mut span.ranges, whole.offsets().at(end));
         }
         parts.push(span.rest.split_front(end, content));
-        if end == own.end || end < stretch_end && !is_short || cost >= size {
+        if end == own.end || end < range_end && !is_short || cost >= size {
             break;
         }
     }
@@ -125,42 +125,43 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut Yield) {
     out.tasks.extend((!rest.is_empty()).then(|| Task::Cut(span)));
 }
 
-/// Takes from the stretches the rest of a line that began before them, and ends at this offset.
-fn take_line_end(stretches: &mut VecDeque<Stretch>, end: u64) {
+/// Takes from the ranges the rest of a line that began before them, and ends at this offset.
+fn take_line_end(ranges: &mut VecDeque<IndexedRange>, end: u64) {
     let mut start = 0;
-    while let Some(passed) = stretches.pop_front_if(|stretch| stretch.end <= end) {
+    while let Some(passed) = ranges.pop_front_if(|range| range.end <= end) {
         start = passed.end;
     }
-    if let Some(Stretch { content: Content::NoHit { newlines }, .. }) = stretches.front_mut().filter(|_| start < end) {
+    if let Some(IndexedRange { content: Content::NoHit { newlines }, .. }) = ranges.front_mut().filter(|_| start < end)
+    {
         *newlines = newlines.saturating_sub(1);
     }
 }
 
 /// Searches a part. If the search fails, the input ends before the line where it did.
 fn find(settings: &Settings, job: &Job, part: &mut Part) -> Findings {
-    let quota = job.quota;
+    let input_goal = job.input_goal;
     loop {
         let found = match job.sequences {
-            Some(format) => {
-                Seeker::new(settings, quota).find(format, &part.chunk).map(|found| Findings::Sequences(found.into()))
-            }
+            Some(format) => SequenceSearcher::new(settings, input_goal)
+                .find(format, &part.chunk)
+                .map(|found| Findings::Sequences(found.into())),
             None if settings.goes_by_hits() => {
-                hits::find(settings, quota, &part.chunk, part.content).map(Findings::Hits)
+                hits::find(settings, input_goal, &part.chunk, part.content).map(Findings::Hits)
             }
-            None => lines::find(settings, quota, &part.chunk, part.content).map(Findings::Lines),
+            None => lines::find(settings, input_goal, &part.chunk, part.content).map(Findings::Lines),
         };
         match found {
             Ok(findings) => return findings,
             Err(failure) => {
                 let own = &mut part.chunk.own;
                 own.end = failure.at.clamp(own.start, own.end - 1);
-                (part.chunk.is_last, part.fault) = (true, Some(failure.into()));
+                (part.chunk.is_last, part.error) = (true, Some(failure.into()));
             }
         }
     }
 }
 
-pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yield) {
+pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut TaskOutput) {
     let settings = scan.settings;
     let mut parts = VecDeque::from(parts);
     while let Some(mut part) = parts.pop_front() {
@@ -170,24 +171,24 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Yie
             let front = part.split_front(at, part.content);
             parts.push_front(std::mem::replace(&mut part, front));
         }
-        let Part { mut chunk, content, fault } = part;
+        let Part { mut chunk, content, error } = part;
         // Workers may run ahead of the end of a range, where there is nothing to search.
         if chunk.own.start < settings.searched(&chunk).end {
             *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
         }
 
         let is_whole_input = chunk.is_last && chunk.position(chunk.own.start) == 0;
-        let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && fault.is_none();
+        let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && error.is_none();
         if is_whole_input && is_uneventful && !settings.report.mentions_every_input() {
             return;
         }
-        if findings.count() == 0 || job.quota.goal != Goal::Records {
+        if findings.count() == 0 || job.input_goal.goal != Goal::Records {
             chunk.hold(None);
         }
         let is_certain = !settings.goes_by_hits() || settings.overlap() == Overlap::Keep;
-        let is_enough = findings.count() >= job.quota.limit && is_certain && !settings.limits_lines_of_hits();
-        out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, fault });
-        if is_enough && (job.quota.goal != Goal::Records || settings.context.is_none()) {
+        let is_enough = findings.count() >= job.input_goal.limit && is_certain && !settings.limits_lines_of_hits();
+        out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, error });
+        if is_enough && (job.input_goal.goal != Goal::Records || settings.context.is_none()) {
             return;
         }
         if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::line_cursor::{Counting, LineCursor};
-use super::settings::{MAX_RECORDS, Overlap, Quota, Settings};
+use super::settings::{InputGoal, MAX_RECORDS, Overlap, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Empties, Flow, Hit, MatchResult};
@@ -25,26 +25,31 @@ pub(super) struct FoundHits {
     pub stopped_at: Option<usize>,
 }
 
-fn cursor_for<'a>(settings: &Settings, quota: Quota, chunk: &'a Chunk) -> LineCursor<'a> {
-    let counting = if settings.counts_lines(quota.goal) { Counting::Needed } else { Counting::Skipped };
+fn cursor_for<'a>(settings: &Settings, input_goal: InputGoal, chunk: &'a Chunk) -> LineCursor<'a> {
+    let counting = if settings.counts_lines(input_goal.goal) { Counting::Needed } else { Counting::Skipped };
     LineCursor::new(chunk, settings.selection.terminator, counting)
 }
 
-pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> MatchResult<FoundHits> {
+pub(super) fn find(
+    settings: &Settings,
+    input_goal: InputGoal,
+    chunk: &Chunk,
+    content: Content,
+) -> MatchResult<FoundHits> {
     let (selection, text, own, searched) = (&settings.selection, chunk.text(), &chunk.own, settings.searched(chunk));
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
-    let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, quota, chunk));
+    let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, input_goal, chunk));
     match content {
         Content::Hits(count) => found.unlisted = count,
         Content::NoHit { newlines } if selection.terminator == b'\n' => return Ok(FoundHits { newlines, ..found }),
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
         Content::Unknown
-            if !quota.lists() && settings.overlap() == Overlap::Keep && !settings.range_needs_history() =>
+            if !input_goal.lists() && settings.overlap() == Overlap::Keep && !settings.range_needs_history() =>
         {
             found.unlisted = selection.search.count_matches(text, starts)?;
         }
-        Content::Unknown => list(settings, quota, text, starts, &mut cursor, &mut found)?,
+        Content::Unknown => list(settings, input_goal, text, starts, &mut cursor, &mut found)?,
     }
     found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
     Ok(found)
@@ -53,7 +58,7 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
 /// Lists hits as if none reached in from the chunk before.
 fn list(
     settings: &Settings,
-    quota: Quota,
+    input_goal: InputGoal,
     text: &[u8],
     starts: Range<usize>,
     cursor: &mut LineCursor,
@@ -63,7 +68,7 @@ fn list(
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = MAX_RECORDS.max(selection.reach.after / 8);
     if !settings.limits_lines_of_hits() && settings.range.is_none() {
-        room = room.min(quota.limit.try_into().unwrap_or(usize::MAX));
+        room = room.min(input_goal.limit.try_into().unwrap_or(usize::MAX));
     }
     for stride in cursor.strides(selection, starts) {
         let free_from = found.listed.last().map_or(0, |last| last.hit.end).clamp(stride.start, stride.end);
@@ -98,12 +103,18 @@ fn list(
 
 /// Corrects disjoint hits for one that reaches in from the chunk before, up to `free_from`. The
 /// search is done again from there until it meets a listed hit, after which the two agree.
-pub(super) fn realign(settings: &Settings, quota: Quota, chunk: &Chunk, free_from: usize, listed: &mut Vec<Listed>) {
+pub(super) fn realign(
+    settings: &Settings,
+    input_goal: InputGoal,
+    chunk: &Chunk,
+    free_from: usize,
+    listed: &mut Vec<Listed>,
+) {
     if listed.first().is_none_or(|first| first.hit.start >= free_from) {
         return;
     }
-    let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, quota, chunk), listed.len());
-    // Only a search of whole lines can fail, and none of its hits crosses a seam.
+    let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, input_goal, chunk), listed.len());
+    // Only a search of whole lines can fail, and none of its hits crosses a chunk boundary.
     let _ = settings.selection.disjoint_hits(
         chunk.text(),
         free_from.min(chunk.own.end)..chunk.own.end,

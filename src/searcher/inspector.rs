@@ -5,7 +5,7 @@ use crate::input::Head;
 use crate::printer::Hint;
 
 /// An input that the scan has begun to read.
-pub(crate) struct Sighting<'a> {
+pub(crate) struct InputHead<'a> {
     pub head: Head<'a>,
     pub selection: &'a Selection,
     /// Whether it was found in a directory.
@@ -15,5 +15,5 @@ pub(crate) struct Sighting<'a> {
 }
 
 pub(crate) trait Inspector: Sync {
-    fn inspect(&self, sighting: Sighting) -> Option<Hint>;
+    fn inspect(&self, sighting: InputHead) -> Option<Hint>;
 }

@@ -1,4 +1,4 @@
-//! Finds the selected lines of one chunk. Lines that cross its seams are left for the merge.
+//! Finds the selected lines of one chunk. Lines that cross its boundaries are left for the merge.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use memchr::{memchr, memrchr};
 
 use super::line_cursor::{Counting, LineCursor};
 use super::selection::{Seen, Selection};
-use super::settings::{MAX_RECORDS, Quota, Settings};
+use super::settings::{InputGoal, MAX_RECORDS, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Flow, MatchResult};
@@ -49,7 +49,12 @@ pub(super) struct FoundLines {
     pub stopped_at: Option<usize>,
 }
 
-pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
+pub(super) fn find(
+    settings: &Settings,
+    input_goal: InputGoal,
+    chunk: &Chunk,
+    content: Content,
+) -> MatchResult<FoundLines> {
     let (selection, text, own) = (&settings.selection, chunk.text(), chunk.own.clone());
     let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
     let terminator_in = |range: Range<usize>| {
@@ -90,14 +95,14 @@ pub(super) fn find(settings: &Settings, quota: Quota, chunk: &Chunk, content: Co
     };
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = selection.invert != selection.hits_every_line();
-    let counts = (invert || settings.counts_lines(quota.goal)) && known_newlines.is_none();
+    let counts = (invert || settings.counts_lines(input_goal.goal)) && known_newlines.is_none();
     let mut cursor =
         LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     if content == Content::Unknown && !lines.is_empty() {
-        let joins_lines = quota.is_verbatim;
+        let joins_lines = input_goal.is_verbatim;
         let mut selector =
             Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
-        if quota.lists() { selector.list(quota.limit)? } else { selector.count()? }
+        if input_goal.lists() { selector.list(input_goal.limit)? } else { selector.count()? }
     }
 
     found.stopped_at = found.stopped_at.filter(|&at| at < own.end);

@@ -1,4 +1,4 @@
-//! Settles, chunk by chunk in order, all that crosses a seam: open lines, line numbers, limits,
+//! Settles, chunk by chunk in order, all that crosses a chunk boundary: open lines, line numbers, limits,
 //! context and overlap. This is the serial part of a search, so it does little for each record.
 
 use std::io;
@@ -8,8 +8,8 @@ use memchr::memchr_iter;
 use super::hits::{self, FoundHits, Listed};
 use super::lines::{FoundLines, Run};
 use super::selection::Seen;
-use super::sequences::{FoundSequences, Seams, Seeker, Selected};
-use super::settings::{Goal, Overlap, Quota, Settings};
+use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
+use super::settings::{Goal, InputGoal, Overlap, Settings};
 use crate::input::Chunk;
 
 pub(super) enum Findings {
@@ -27,7 +27,7 @@ impl Findings {
         }
     }
 
-    /// How many lines or hits were found, apart from those on the seams.
+    /// How many lines or hits were found, apart from those on the chunk boundaries.
     pub fn count(&self) -> u64 {
         match self {
             Self::Lines(found) => found.count,
@@ -47,12 +47,12 @@ impl Findings {
 
 /// The end of what has been printed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Trail {
+pub(super) struct ContextState {
     pub position: u64,
     /// The number of the line that starts there.
     pub line: u64,
     /// How many lines of context are still to follow.
-    pub owed: u64,
+    pub after_left: u64,
 }
 
 /// What a chunk is to print.
@@ -61,7 +61,7 @@ pub(super) enum Records {
     Counted(u64),
     Lines {
         runs: Vec<Run>,
-        trail: Option<Trail>,
+        context_state: Option<ContextState>,
         complete_end: usize,
     },
     Hits(Vec<Listed>),
@@ -75,7 +75,7 @@ pub(super) struct Merged {
     /// Whether the input needs no more searching, even if it goes on.
     pub is_satisfied: bool,
     /// What is wrong with the input here.
-    pub fault: Option<io::Error>,
+    pub error: Option<io::Error>,
 }
 
 struct OpenLine {
@@ -88,8 +88,8 @@ pub(super) struct Merge {
     newlines: u64,
     selected: u64,
     open: Option<OpenLine>,
-    seams: Seams,
-    trail: Option<Trail>,
+    open_record: OpenRecord,
+    context_state: Option<ContextState>,
     /// The position at which the last disjoint hit ended.
     free_from: u64,
     /// The last line in which a hit was kept.
@@ -104,33 +104,40 @@ impl Merge {
         Self { newlines: lines, ..Self::default() }
     }
 
-    pub fn add(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, findings: Findings) -> Merged {
+    pub fn add(&mut self, settings: &Settings, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
         if let Some(lines) = chunk.lines_before {
             (self.newlines, self.open) = (lines, None);
         }
-        let (first_line, mut fault) = (self.newlines + 1, None);
+        let (first_line, mut error) = (self.newlines + 1, None);
         let (records, is_satisfied) = match findings {
-            Findings::Lines(found) => self.add_lines(settings, quota, chunk, found),
-            Findings::Hits(found) => self.add_hits(settings, quota, chunk, found),
+            Findings::Lines(found) => self.add_lines(settings, input_goal, chunk, found),
+            Findings::Hits(found) => self.add_hits(settings, input_goal, chunk, found),
             Findings::Sequences(found) => {
                 let selected;
-                (selected, fault) = self.seams.add(Seeker::new(settings, quota), chunk, *found);
-                self.add_sequences(quota, selected)
+                (selected, error) = self.open_record.add(SequenceSearcher::new(settings, input_goal), chunk, *found);
+                self.add_sequences(input_goal, selected)
             }
         };
-        Merged { records, first_line, is_satisfied, fault }
+        Merged { records, first_line, is_satisfied, error }
     }
 
-    fn add_sequences(&mut self, quota: Quota, mut selected: Selected) -> (Records, bool) {
-        let count = selected.count.min(quota.limit - self.selected);
+    fn add_sequences(&mut self, input_goal: InputGoal, mut selected: Selected) -> (Records, bool) {
+        let count = selected.count.min(input_goal.limit - self.selected);
         selected.records.truncate(count as usize);
         selected.sites.truncate(count as usize);
         self.selected += count;
-        let records = if quota.goal == Goal::Records { Records::Sequences(selected) } else { Records::Counted(count) };
-        (records, self.selected == quota.limit)
+        let records =
+            if input_goal.goal == Goal::Records { Records::Sequences(selected) } else { Records::Counted(count) };
+        (records, self.selected == input_goal.limit)
     }
 
-    fn add_lines(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, found: FoundLines) -> (Records, bool) {
+    fn add_lines(
+        &mut self,
+        settings: &Settings,
+        input_goal: InputGoal,
+        chunk: &Chunk,
+        found: FoundLines,
+    ) -> (Records, bool) {
         let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
         let selection = &settings.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
@@ -147,12 +154,13 @@ impl Merge {
         if let Some(tail) = tail {
             self.open = Some(OpenLine { position: chunk.position(tail.start), seen: tail.seen });
         }
-        if quota.goal == Goal::Presence && self.open.as_ref().is_some_and(|open| selection.selects_already(&open.seen))
+        if input_goal.goal == Goal::Presence
+            && self.open.as_ref().is_some_and(|open| selection.selects_already(&open.seen))
         {
             count += 1;
         }
 
-        let room = quota.limit - self.selected;
+        let room = input_goal.limit - self.selected;
         if count >= room {
             count = room;
             keep_first(&mut runs, room, chunk.text(), selection.terminator);
@@ -160,20 +168,22 @@ impl Merge {
         }
         self.selected += count;
 
-        let trail = self.trail;
-        if let Some(context) = settings.context.filter(|_| quota.goal == Goal::Records) {
+        let context_state = self.context_state;
+        if let Some(context) = settings.context.filter(|_| input_goal.goal == Goal::Records) {
             if let Some(last) = runs.last() {
                 let line = self.newlines + 1 + last.line + last.count;
-                self.trail = Some(Trail { position: chunk.position(last.end), line, owed: context.after });
+                self.context_state =
+                    Some(ContextState { position: chunk.position(last.end), line, after_left: context.after });
             }
-            self.pay_context(chunk, complete_end, selection.terminator);
+            self.after_context(chunk, complete_end, selection.terminator);
         }
         self.newlines += newlines;
 
         let is_past_range = chunk.own.end >= settings.searched(chunk).end && self.open.is_none();
-        let has_enough = self.selected == quota.limit && self.trail.is_none_or(|trail| trail.owed == 0);
-        let records = if quota.goal == Goal::Records {
-            Records::Lines { runs, trail, complete_end }
+        let has_enough = self.selected == input_goal.limit
+            && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
+        let records = if input_goal.goal == Goal::Records {
+            Records::Lines { runs, context_state, complete_end }
         } else {
             Records::Counted(count)
         };
@@ -181,20 +191,33 @@ impl Merge {
     }
 
     /// Moves the trail over the lines of context that this chunk will print last.
-    fn pay_context(&mut self, chunk: &Chunk, complete_end: usize, terminator: u8) {
-        let Some(trail) = self.trail.as_mut().filter(|trail| trail.owed > 0) else { return };
-        let start = chunk.index(trail.position).unwrap_or(0);
+    fn after_context(&mut self, chunk: &Chunk, complete_end: usize, terminator: u8) {
+        let Some(context_state) = self.context_state.as_mut().filter(|context_state| context_state.after_left > 0)
+        else {
+            return;
+        };
+        let start = chunk.index(context_state.position).unwrap_or(0);
         let lines = chunk.text().get(start..complete_end).unwrap_or_default();
-        for length in memchr_iter(terminator, lines).take(trail.owed.try_into().unwrap_or(usize::MAX)) {
-            *trail = Trail { position: chunk.position(start + length + 1), line: trail.line + 1, owed: trail.owed - 1 };
+        for length in memchr_iter(terminator, lines).take(context_state.after_left.try_into().unwrap_or(usize::MAX)) {
+            *context_state = ContextState {
+                position: chunk.position(start + length + 1),
+                line: context_state.line + 1,
+                after_left: context_state.after_left - 1,
+            };
         }
     }
 
-    fn add_hits(&mut self, settings: &Settings, quota: Quota, chunk: &Chunk, found: FoundHits) -> (Records, bool) {
+    fn add_hits(
+        &mut self,
+        settings: &Settings,
+        input_goal: InputGoal,
+        chunk: &Chunk,
+        found: FoundHits,
+    ) -> (Records, bool) {
         let FoundHits { mut listed, unlisted, newlines, .. } = found;
         let eligible = settings.eligible(chunk);
         if settings.overlap() == Overlap::Drop {
-            hits::realign(settings, quota, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
+            hits::realign(settings, input_goal, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
             self.free_from = listed.last().map_or(self.free_from, |last| chunk.position(last.hit.end));
         }
         if settings.range_needs_history() {
@@ -203,20 +226,20 @@ impl Merge {
 
         let first_line = self.newlines + 1;
         self.newlines += newlines;
-        let has_enough = if settings.limits_lines_of_hits() && quota.goal != Goal::Presence {
+        let has_enough = if settings.limits_lines_of_hits() && input_goal.goal != Goal::Presence {
             listed.retain(|listed| {
-                if first_line + listed.line != self.last_line && self.selected < quota.limit {
+                if first_line + listed.line != self.last_line && self.selected < input_goal.limit {
                     (self.last_line, self.selected) = (first_line + listed.line, self.selected + 1);
                 }
                 first_line + listed.line == self.last_line
             });
-            self.selected == quota.limit && self.newlines >= self.last_line
+            self.selected == input_goal.limit && self.newlines >= self.last_line
         } else {
-            listed.truncate((quota.limit - self.selected).try_into().unwrap_or(usize::MAX));
+            listed.truncate((input_goal.limit - self.selected).try_into().unwrap_or(usize::MAX));
             self.selected += unlisted + listed.len() as u64;
-            self.selected == quota.limit
+            self.selected == input_goal.limit
         };
-        let records = match quota.goal {
+        let records = match input_goal.goal {
             Goal::Records => Records::Hits(listed),
             _ => Records::Counted(unlisted + listed.len() as u64),
         };

@@ -23,15 +23,17 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 
 use self::finish::Settled;
-pub(crate) use self::inspector::{Inspector, Sighting};
+pub(crate) use self::inspector::{InputHead, Inspector};
 use self::open::Opener;
 use self::pipeline::{Stages, Step, Turn};
-pub(crate) use self::selection::{Condition, Criteria, Selection};
-pub(crate) use self::settings::{Binary, Context, Directories, Excerpt, Names, Overlap, Settings, Sought, Unit};
+pub(crate) use self::selection::{Condition, LineCriteria, Selection};
+pub(crate) use self::settings::{
+    Binary, Context, Directories, Excerpt, Names, Overlap, SequenceTarget, Settings, Unit,
+};
 use self::shared::Scan;
-pub(crate) use self::shared::Traffic;
+pub(crate) use self::shared::Stats;
 pub(crate) use self::tasks::Operand;
-use self::tasks::{Piece, Span, Task, Yield};
+use self::tasks::{Piece, Span, Task, TaskOutput};
 use crate::index::Planner;
 use crate::input::Wait;
 use crate::printer::{Event, Writer};
@@ -43,7 +45,7 @@ pub(crate) fn search(
     inspector: Option<&dyn Inspector>,
     operands: Vec<Operand>,
     writer: &mut Writer,
-    traffic: &Traffic,
+    stats: &Stats,
 ) {
     let scan = Scan {
         settings,
@@ -52,7 +54,7 @@ pub(crate) fn search(
         has_selected: false.into(),
         margins: settings.margins(),
         output: writer.file_id().filter(|_| settings.limit.is_none_or(|limit| limit > 1)),
-        traffic,
+        stats,
         progress: writer.progress(),
     };
     let stages = ScanStages { scan, writer: writer.into() };
@@ -72,7 +74,7 @@ impl Stages for ScanStages<'_> {
 
     fn run(&self, task: Task, turn: Turn) -> Step<Task, Vec<Piece>> {
         let scan = &self.scan;
-        let mut out = Yield::default();
+        let mut out = TaskOutput::default();
         match task {
             Task::Operands(mut operands, index) => {
                 let count = operands.len();
@@ -97,9 +99,9 @@ impl Stages for ScanStages<'_> {
                 }
             }
         }
-        scan.traffic.inputs.fetch_add(out.inputs, Ordering::Relaxed);
-        scan.traffic.read.fetch_add(out.read, Ordering::Relaxed);
-        scan.traffic.skipped.fetch_add(out.skipped, Ordering::Relaxed);
+        scan.stats.inputs.fetch_add(out.inputs, Ordering::Relaxed);
+        scan.stats.read.fetch_add(out.read, Ordering::Relaxed);
+        scan.stats.skipped.fetch_add(out.skipped, Ordering::Relaxed);
         if let Some(bar) = &scan.progress {
             bar.inc(out.read + out.skipped);
         }
@@ -108,7 +110,7 @@ impl Stages for ScanStages<'_> {
 
     fn settle(&self, pieces: Vec<Piece>) -> Vec<Settled> {
         self.scan
-            .traffic
+            .stats
             .merging
             .time(|| pieces.into_iter().filter_map(|piece| finish::settle(&self.scan, piece)).collect())
     }
@@ -118,7 +120,7 @@ impl Stages for ScanStages<'_> {
     }
 
     fn write(&self, events: Vec<Event>) -> ControlFlow<()> {
-        self.scan.traffic.writing.time(|| self.writer.lock().expect("no worker panics").write(events))
+        self.scan.stats.writing.time(|| self.writer.lock().expect("no worker panics").write(events))
     }
 
     fn threads(&self) -> usize {

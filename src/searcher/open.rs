@@ -9,16 +9,16 @@ use super::holes;
 use super::job::Job;
 use super::merge::Merge;
 use super::pipeline::{Footprint, Turn};
-use super::settings::{Binary, Directories, Goal, Names, Quota};
+use super::settings::{Binary, Directories, Goal, InputGoal, Names};
 use super::shared::Scan;
-use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Part, Piece, Span, Task, Yield};
-use crate::index::{FilePlan, OperandIndex, Stretch, Worth};
+use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Part, Piece, Span, Task, TaskOutput};
+use crate::index::{FilePlan, IndexedRange, OperandIndex, ReadPlan};
 use crate::input::{
-    Body, FileKind, HeadGatherer, Input, Margins, Member, Members, Next, Opened, Regions, Source, Status, Wait,
+    Body, FileKind, HeadGatherer, Input, Margins, Member, Members, Metadata, Next, Opened, Regions, Source, Wait,
 };
-use crate::printer::{Ending, Event, Problem, Subject};
+use crate::printer::{Event, InputEnd, InputLabel, SkipReason};
 use crate::simd::count_byte;
-use crate::sys::Permit;
+use crate::sys::Reservation;
 use crate::walk::{Choice, Entry, Unlisted};
 
 /// An input as the user knows it.
@@ -36,8 +36,8 @@ struct Start {
     source: Source,
     /// `None` for a member of an archive.
     input: Option<Input>,
-    /// What is known of a mapped file, and what is worth unpacking of a compressed one.
-    stretches: Vec<Stretch>,
+    /// What is known of a mapped file, and what is worth decompressing of a compressed one.
+    ranges: Vec<IndexedRange>,
     regions: Option<Regions>,
     /// Whether it lacks a needle that it must hold.
     is_excluded: bool,
@@ -52,7 +52,7 @@ impl Opener<'_> {
         operands: &mut VecDeque<Operand>,
         index: Option<&Arc<OperandIndex>>,
         turn: Turn,
-        out: &mut Yield,
+        out: &mut TaskOutput,
     ) {
         while out.tasks.is_empty() && out.pieces.footprint() < BATCH_BYTES {
             let Some(mut operand) = operands.pop_front() else { break };
@@ -66,23 +66,23 @@ impl Opener<'_> {
 
     /// Opens an operand. Returns false, having done nothing, if that could block or descriptors are scarce,
     /// so that it must wait for its turn.
-    fn open(&self, operand: &mut Operand, index: Option<&Arc<OperandIndex>>, turn: Turn, out: &mut Yield) -> bool {
+    fn open(&self, operand: &mut Operand, index: Option<&Arc<OperandIndex>>, turn: Turn, out: &mut TaskOutput) -> bool {
         let Operand::Entry(entry) = operand else {
             if turn == Turn::Now {
                 let name = Name { path: &self.0.settings.stdin_label, is_inside: false, is_passed_over: false };
                 match self.0.planner.locator.without_index() {
                     Ok(()) => self.open_input(name, Input::stdin(), None, out),
-                    Err(error) => out.problem(Problem::Refused(name.path.to_vec(), error)),
+                    Err(error) => out.problem(SkipReason::Refused(name.path.to_vec(), error)),
                 }
             }
             return turn == Turn::Now;
         };
-        let mut status = None;
+        let mut metadata = None;
         if entry.kind.is_none() {
-            match entry.status() {
-                Ok(found) => (entry.kind, status) = (Some(found.kind), Some(found)),
+            match entry.metadata() {
+                Ok(found) => (entry.kind, metadata) = (Some(found.kind), Some(found)),
                 Err(error) => {
-                    out.problem(Problem::Unreadable(entry.path.clone(), error));
+                    out.problem(SkipReason::Unreadable(entry.path.clone(), error));
                     return true;
                 }
             }
@@ -90,7 +90,7 @@ impl Opener<'_> {
         if entry.is_named() && index.is_none() && !entry.is_wanted(&self.0.settings.walk) {
             return true;
         }
-        let permit = (turn == Turn::Later).then(Permit::for_descriptor).flatten();
+        let permit = (turn == Turn::Later).then(Reservation::for_descriptor).flatten();
         if turn == Turn::Later && (entry.kind == Some(FileKind::Live) || permit.is_none()) {
             return false;
         }
@@ -102,21 +102,21 @@ impl Opener<'_> {
         };
         if entry.is_directory() && self.0.settings.directories != Directories::Recurse {
             if self.0.settings.directories == Directories::Refuse {
-                self.end(name, Ending::failed(io::Error::new(io::ErrorKind::IsADirectory, "Is a directory")), out);
+                self.end(name, InputEnd::failed(io::Error::new(io::ErrorKind::IsADirectory, "Is a directory")), out);
             }
             return true;
         }
 
-        let found = if name.is_inside { Ok(None) } else { self.0.planner.index_for(entry, status) };
+        let found = if name.is_inside { Ok(None) } else { self.0.planner.index_for(entry, metadata) };
         match found {
-            Err(error) => out.problem(Problem::Refused(entry.shown_path(), error)),
+            Err(error) => out.problem(SkipReason::Refused(entry.shown_path(), error)),
             Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(index), out),
             Ok(found) => self.open_file(name, entry, permit, found.as_ref().or(index), out),
         }
         true
     }
 
-    fn list(&self, directory: &Entry, index: Option<&Arc<OperandIndex>>, out: &mut Yield) {
+    fn list(&self, directory: &Entry, index: Option<&Arc<OperandIndex>>, out: &mut TaskOutput) {
         let settings = self.0.settings;
         let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
             index.trusted_listing(&settings.walk, settings.report.mentions_every_input(), &mut out.skipped)
@@ -126,8 +126,8 @@ impl Opener<'_> {
                 let entries = entries.into_iter().filter(|entry| settings.paths.reaches(entry));
                 out.tasks = tasks::batches(entries.map(Operand::Entry).collect(), index);
             }
-            Err(Unlisted::Loop) => out.problem(Problem::Loop(directory.path.clone())),
-            Err(Unlisted::Failed(error)) => out.problem(Problem::Unreadable(directory.shown_path(), error)),
+            Err(Unlisted::Loop) => out.problem(SkipReason::Loop(directory.path.clone())),
+            Err(Unlisted::Failed(error)) => out.problem(SkipReason::Unreadable(directory.shown_path(), error)),
         }
     }
 
@@ -135,67 +135,75 @@ impl Opener<'_> {
         &self,
         name: Name,
         entry: &Entry,
-        permit: Option<Permit>,
+        permit: Option<Reservation>,
         index: Option<&Arc<OperandIndex>>,
-        out: &mut Yield,
+        out: &mut TaskOutput,
     ) {
         let plan = index.and_then(|index| index.plan(&entry.path));
         let is_trusted = index.is_some_and(|index| index.is_trusted());
         if let Some(plan) = plan.as_ref().filter(|plan| plan.rules_out_file()) {
-            let is_unchanged =
-                |status: Status| entry.telling_stamp(&status) == Some(plan.stamp) && Some(status.id) != self.0.output;
-            if is_trusted || entry.status().is_ok_and(is_unchanged) {
+            let is_unchanged = |metadata: Metadata| {
+                entry.reliable_version(&metadata) == Some(plan.version) && Some(metadata.id) != self.0.output
+            };
+            if is_trusted || entry.metadata().is_ok_and(is_unchanged) {
                 out.skipped += plan.size;
-                return self.end(name, Ending::default(), out);
+                return self.end(name, InputEnd::default(), out);
             }
         }
         let input = entry.open().map(|input| Input { permit: permit.map(Arc::new), ..input });
-        let stamp =
-            |input: &Input| if is_trusted { Some(input.status.stamp) } else { entry.telling_stamp(&input.status) };
-        let plan = plan.filter(|plan| input.as_ref().is_ok_and(|input| stamp(input) == Some(plan.stamp)));
+        let version = |input: &Input| {
+            if is_trusted { Some(input.metadata.version) } else { entry.reliable_version(&input.metadata) }
+        };
+        let plan = plan.filter(|plan| input.as_ref().is_ok_and(|input| version(input) == Some(plan.version)));
         match plan.or_else(|| {
-            index?.plan_by_mark(input.as_ref().ok().filter(|input| Some(input.status.id) != self.0.output)?)
+            index?.plan_by_fingerprint(input.as_ref().ok().filter(|input| Some(input.metadata.id) != self.0.output)?)
         }) {
             Some(plan) if plan.rules_out_file() => {
                 out.skipped += plan.size;
-                self.end(name, Ending::default(), out);
+                self.end(name, InputEnd::default(), out);
             }
             plan => self.open_input(name, input, plan, out),
         }
     }
 
-    fn open_input(&self, name: Name, input: io::Result<Input>, plan: Option<FilePlan>, out: &mut Yield) {
-        let unreadable = |error| Problem::Unreadable(name.path.to_vec(), error);
+    fn open_input(&self, name: Name, input: io::Result<Input>, plan: Option<FilePlan>, out: &mut TaskOutput) {
+        let unreadable = |error| SkipReason::Unreadable(name.path.to_vec(), error);
         match input {
             Err(error) => out.problem(unreadable(error)),
-            Ok(input) if Some(input.status.id) == self.0.output => {
+            Ok(input) if Some(input.metadata.id) == self.0.output => {
                 out.problem(unreadable(io::Error::other("input file is also the output")));
             }
             Ok(input) => {
                 if let Err(error) = self.open_source(name, input, plan, out) {
-                    self.end(name, Ending::failed(error), out);
+                    self.end(name, InputEnd::failed(error), out);
                 }
             }
         }
     }
 
-    fn subject(&self, name: Name, size: Option<u64>) -> Subject {
+    fn label(&self, name: Name, size: Option<u64>) -> InputLabel {
         let is_shown = match self.0.settings.names {
             Names::Always => true,
             Names::Never => false,
             Names::InsideDirectories => name.is_inside,
         };
-        self.0.settings.format.subject(name.path, is_shown, size)
+        self.0.settings.format.label(name.path, is_shown, size)
     }
 
     /// Ends an input that needs no job.
-    fn end(&self, name: Name, ending: Ending, out: &mut Yield) {
-        if ending.fault.is_some() || self.0.settings.report.mentions_every_input() && !name.is_passed_over {
-            out.pieces.push(Piece::Ready(Event::End(self.subject(name, None).into(), ending)));
+    fn end(&self, name: Name, ending: InputEnd, out: &mut TaskOutput) {
+        if ending.error.is_some() || self.0.settings.report.mentions_every_input() && !name.is_passed_over {
+            out.pieces.push(Piece::Ready(Event::End(self.label(name, None).into(), ending)));
         }
     }
 
-    fn open_source(&self, name: Name, mut input: Input, plan: Option<FilePlan>, out: &mut Yield) -> io::Result<()> {
+    fn open_source(
+        &self,
+        name: Name,
+        mut input: Input,
+        plan: Option<FilePlan>,
+        out: &mut TaskOutput,
+    ) -> io::Result<()> {
         let settings = self.0.settings;
         let mut is_excluded = false;
         if let Some(all_needles) = &settings.all_needles {
@@ -222,16 +230,16 @@ impl Opener<'_> {
             }
             Opened::Text(_) if name.is_passed_over => {}
             Opened::Text(source) => {
-                let mut start = Start { source, input: None, stretches: Vec::new(), regions: None, is_excluded };
-                match plan.map(|plan| plan.worth_reading) {
-                    Some(Worth::Stretches(stretches)) => start.stretches = stretches,
-                    Some(Worth::Regions(unpacking)) => {
-                        out.skipped += unpacking.skipped;
+                let mut start = Start { source, input: None, ranges: Vec::new(), regions: None, is_excluded };
+                match plan.map(|plan| plan.read_plan) {
+                    Some(ReadPlan::IndexedRanges(ranges)) => start.ranges = ranges,
+                    Some(ReadPlan::Regions(decompression_plan)) => {
+                        out.skipped += decompression_plan.skipped;
                         start.regions =
-                            Some(Regions::new(&input, unpacking, self.0.margins, settings.reading.chunk_size));
+                            Some(Regions::new(&input, decompression_plan, self.0.margins, settings.reading.chunk_size));
                     }
                     None if matches!(start.source.body, Body::Mapped(_)) && start.source.sequences.is_none() => {
-                        start.stretches = holes::stretches(&settings.selection, &input)
+                        start.ranges = holes::ranges(&settings.selection, &input)
                     }
                     None => {}
                 }
@@ -242,7 +250,7 @@ impl Opener<'_> {
     }
 
     /// Starts on an archive's next members. Gives the rest back if it has none at hand, and may not wait.
-    pub fn open_members(&self, mut members: Members, turn: Turn, out: &mut Yield) -> Option<Members> {
+    pub fn open_members(&self, mut members: Members, turn: Turn, out: &mut TaskOutput) -> Option<Members> {
         let settings = self.0.settings;
         for count in 0..BATCH_FILES {
             // Waiting for the next member before the last one has been read would be waiting for ever.
@@ -257,10 +265,10 @@ impl Opener<'_> {
             match content.and_then(|content| Source::of_member(content, &settings.reading, self.0.margins)) {
                 Ok(source) => self.start_job(
                     name,
-                    Start { source, input: None, stretches: Vec::new(), regions: None, is_excluded: false },
+                    Start { source, input: None, ranges: Vec::new(), regions: None, is_excluded: false },
                     out,
                 ),
-                Err(error) => out.problem(Problem::Unreadable(name.path.to_vec(), error)),
+                Err(error) => out.problem(SkipReason::Unreadable(name.path.to_vec(), error)),
             }
             if !out.tasks.is_empty() || out.pieces.footprint() >= BATCH_BYTES {
                 break;
@@ -273,8 +281,8 @@ impl Opener<'_> {
     fn start_job(
         &self,
         name: Name,
-        Start { source, input, stretches, mut regions, is_excluded }: Start,
-        out: &mut Yield,
+        Start { source, input, ranges, mut regions, is_excluded }: Start,
+        out: &mut TaskOutput,
     ) {
         let (settings, size) = (self.0.settings, input.as_ref().and_then(Input::size));
         let Source { mut body, first_nul, offsets_are_stored, sequences, .. } = source;
@@ -284,7 +292,7 @@ impl Opener<'_> {
             head.is_none() && regions.is_none() && self.0.inspector.is_some() && settings.reading.start == 0;
         let first_nul = first_nul.filter(|_| settings.selection.terminator != 0);
         if is_excluded || settings.limit == Some(0) || first_nul.is_some() && settings.binary == Binary::Skip {
-            return self.end(name, Ending::default(), out);
+            return self.end(name, InputEnd::default(), out);
         }
         if let (Some(bar), Some(size), true) = (&self.0.progress, size, offsets_are_stored) {
             bar.inc_length(size);
@@ -296,7 +304,7 @@ impl Opener<'_> {
         if let Some(first) = regions.as_mut().and_then(|regions| regions.next().transpose()) {
             match first {
                 Ok(stream) => body = Body::Streamed(stream),
-                Err(error) => return self.end(name, Ending::failed(error), out),
+                Err(error) => return self.end(name, InputEnd::failed(error), out),
             }
         } else if let Body::Streamed(stream) = &mut body
             && let Some(text) = stream
@@ -305,7 +313,7 @@ impl Opener<'_> {
         {
             let Some(start) = settings.selection.first_candidate(text) else {
                 out.read += text.len() as u64;
-                return self.end(name, Ending::default(), out);
+                return self.end(name, InputEnd::default(), out);
             };
             out.read += start as u64;
             merge = Merge::after(count_byte(&text[..start], settings.selection.terminator));
@@ -315,12 +323,12 @@ impl Opener<'_> {
         let is_binary = first_nul.is_some() && settings.stops_at_nul();
         let goal = if is_binary { Goal::Presence } else { settings.goal() };
         let is_mapped = matches!(body, Body::Mapped(_));
-        let mut subject = self.subject(name, size);
-        (subject.first_nul, subject.is_binary) = (first_nul, is_binary);
+        let mut label = self.label(name, size);
+        (label.first_nul, label.is_binary) = (first_nul, is_binary);
         let limit = if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) };
         let job = Arc::new(Job {
-            quota: Quota { goal, limit, is_verbatim: settings.format.is_verbatim(&subject) },
-            subject: subject.into(),
+            input_goal: InputGoal { goal, limit, is_verbatim: settings.format.is_verbatim(&label) },
+            label: label.into(),
             input: input.filter(|input| is_mapped || input.origin.is_some()),
             is_inside: name.is_inside,
             head: HeadGatherer::new(awaits_head).into(),
@@ -333,7 +341,7 @@ impl Opener<'_> {
         });
         match body {
             Body::Mapped(chunk) => {
-                chunks::start(self.0, Span { job, rest: Part::new(chunk), stretches: stretches.into() }, out);
+                chunks::start(self.0, Span { job, rest: Part::new(chunk), ranges: ranges.into() }, out);
             }
             Body::Streamed(mut stream) => {
                 if is_binary && settings.selection.keeps_whole().is_none() {

@@ -6,12 +6,12 @@ use memchr::{memchr, memchr2, memrchr, memrchr_iter, memrchr2};
 
 use super::hits::Listed;
 use super::lines::Run;
-use super::merge::{Merged, Records, Trail};
+use super::merge::{ContextState, Merged, Records};
 use super::sequences::Selected;
 use super::settings::{Binary, Excerpt, NUL_REACH, Settings, Unit};
 use crate::input::{Chunk, Offsets};
 use crate::matcher::{Empties, Hit, MatchError, Strand};
-use crate::printer::{Line, Marks, Occurrence, Page, Place, Report, Role, Subject, Tally, bed};
+use crate::printer::{Counts, InputLabel, Line, MatchSpans, Occurrence, OutputBuffer, Place, Report, Role, bed};
 use crate::simd::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
@@ -19,13 +19,13 @@ const PREFETCH_RUNS: usize = 16;
 const USUAL_PREFIX: usize = 12;
 
 /// Why an input's output must stop.
-pub(super) enum Halt {
+pub(super) enum StopReason {
     /// A record that was due holds a NUL, so the input is binary from there on.
     Binary,
     Failed(MatchError),
 }
 
-impl From<MatchError> for Halt {
+impl From<MatchError> for StopReason {
     fn from(failure: MatchError) -> Self {
         Self::Failed(failure)
     }
@@ -33,50 +33,50 @@ impl From<MatchError> for Halt {
 
 pub(super) struct Recorder<'a, 'p> {
     settings: &'a Settings,
-    subject: &'a Subject,
+    label: &'a InputLabel,
     chunk: &'a Chunk,
     text: &'a [u8],
-    page: &'a mut Page<'p>,
+    out: &'a mut OutputBuffer<'p>,
     offsets: Offsets<'a>,
     eligible: Range<usize>,
     stops_at_nul: bool,
     checks_text: bool,
-    needs_marks: bool,
+    needs_spans: bool,
     /// No NUL lies within reach of the hits so far, up to here.
     clean_to: usize,
     /// Whether the next line starts a new group.
     separator_is_due: bool,
-    marks: Marks,
-    pub tally: Tally,
+    spans: MatchSpans,
+    pub tally: Counts,
 }
 
 impl<'a, 'p> Recorder<'a, 'p> {
-    pub fn new(settings: &'a Settings, subject: &'a Subject, chunk: &'a Chunk, page: &'a mut Page<'p>) -> Self {
+    pub fn new(settings: &'a Settings, label: &'a InputLabel, chunk: &'a Chunk, out: &'a mut OutputBuffer<'p>) -> Self {
         Self {
             settings,
-            subject,
+            label,
             chunk,
             text: chunk.text(),
-            page,
+            out,
             offsets: chunk.offsets(),
             eligible: settings.eligible(chunk),
             stops_at_nul: settings.stops_at_nul(),
             checks_text: settings.checks_text(),
-            needs_marks: settings.format.needs_marks(),
+            needs_spans: settings.format.needs_spans(),
             clean_to: 0,
             separator_is_due: false,
-            marks: Marks::default(),
-            tally: Tally::default(),
+            spans: MatchSpans::default(),
+            tally: Counts::default(),
         }
     }
 
-    pub fn record(&mut self, merged: &Merged) -> Result<(), Halt> {
+    pub fn record(&mut self, merged: &Merged) -> Result<(), StopReason> {
         match &merged.records {
-            Records::Counted(count) => self.tally = Tally { selected: *count, matches: *count, ..self.tally },
+            Records::Counted(count) => self.tally = Counts { selected: *count, matches: *count, ..self.tally },
             Records::Sequences(selected) => self.sequences(selected),
             Records::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
-            Records::Lines { runs, trail, complete_end } => {
-                self.runs(merged.first_line, runs, *trail, *complete_end)?
+            Records::Lines { runs, context_state, complete_end } => {
+                self.runs(merged.first_line, runs, *context_state, *complete_end)?
             }
         }
         Ok(())
@@ -84,7 +84,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     fn sequences(&mut self, Selected { records, sites, .. }: &Selected) {
         let Settings { format, needles, excerpt, .. } = self.settings;
-        records.iter().for_each(|record| bed::record(self.page, &self.text[record.clone()]));
+        records.iter().for_each(|record| bed::record(self.out, &self.text[record.clone()]));
         for site in sites {
             let ((needle, strand), letters) =
                 (site.needle.stranded(), (*excerpt == Excerpt::Match).then_some(&*site.letters));
@@ -92,14 +92,20 @@ impl<'a, 'p> Recorder<'a, 'p> {
                 (site.start..site.start + site.length as u64, if strand == Strand::Forward { b'+' } else { b'-' });
             let row =
                 bed::Row { id: &site.id, span, needle: needles.get(needle), distance: site.distance, sign, letters };
-            bed::row(self.page, format, self.subject, &row);
+            bed::row(self.out, format, self.label, &row);
         }
         let count = (records.len() + sites.len()) as u64;
-        self.tally = Tally { selected: count, matches: count, ..self.tally };
+        self.tally = Counts { selected: count, matches: count, ..self.tally };
     }
 
-    fn runs(&mut self, first_line: u64, runs: &[Run], mut trail: Option<Trail>, end: usize) -> Result<(), Halt> {
-        self.page.expect(runs.iter().map(|run| run.end - run.start + USUAL_PREFIX).sum());
+    fn runs(
+        &mut self,
+        first_line: u64,
+        runs: &[Run],
+        mut context_state: Option<ContextState>,
+        end: usize,
+    ) -> Result<(), StopReason> {
+        self.out.expect(runs.iter().map(|run| run.end - run.start + USUAL_PREFIX).sum());
         let Some(context) = self.settings.context else {
             return runs.iter().enumerate().try_for_each(|(number, run)| {
                 // The search has long left these lines behind, and with them the cache.
@@ -111,23 +117,32 @@ impl<'a, 'p> Recorder<'a, 'p> {
             });
         };
         for run in runs {
-            self.pay_context(&mut trail, run.start)?;
-            let printed_to = trail.and_then(|trail| self.chunk.index(trail.position));
+            self.after_context(&mut context_state, run.start)?;
+            let printed_to = context_state.and_then(|context_state| self.chunk.index(context_state.position));
             let (start, before) = self.go_back(printed_to.unwrap_or(0)..run.start, context.before);
-            self.separator_is_due = trail.is_some() && printed_to != Some(start);
+            self.separator_is_due = context_state.is_some() && printed_to != Some(start);
             let line = first_line + run.line;
             self.lines(start..run.start, line.saturating_sub(before), Role::Context, u64::MAX)?;
             self.run(first_line, run)?;
-            trail = Some(Trail { position: self.chunk.position(run.end), line: line + run.count, owed: context.after });
+            context_state = Some(ContextState {
+                position: self.chunk.position(run.end),
+                line: line + run.count,
+                after_left: context.after,
+            });
         }
-        self.pay_context(&mut trail, end)
+        self.after_context(&mut context_state, end)
     }
 
     /// Prints the context that is owed, as far as `end`.
-    fn pay_context(&mut self, trail: &mut Option<Trail>, end: usize) -> Result<(), Halt> {
-        if let Some(trail) = trail.as_mut().filter(|trail| trail.owed > 0) {
-            let start = self.chunk.index(trail.position).unwrap_or(0);
-            trail.position = self.chunk.position(self.lines(start..end, trail.line, Role::Context, trail.owed)?);
+    fn after_context(&mut self, context_state: &mut Option<ContextState>, end: usize) -> Result<(), StopReason> {
+        if let Some(context_state) = context_state.as_mut().filter(|context_state| context_state.after_left > 0) {
+            let start = self.chunk.index(context_state.position).unwrap_or(0);
+            context_state.position = self.chunk.position(self.lines(
+                start..end,
+                context_state.line,
+                Role::Context,
+                context_state.after_left,
+            )?);
         }
         Ok(())
     }
@@ -143,7 +158,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     #[inline]
-    fn run(&mut self, first_line: u64, run: &Run) -> Result<(), Halt> {
+    fn run(&mut self, first_line: u64, run: &Run) -> Result<(), StopReason> {
         let (format, lines) = (&self.settings.format, &self.text[run.start..run.end]);
         if run.count == 1 {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
@@ -151,10 +166,10 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let is_verbatim = self.settings.excerpt == Excerpt::Line
             && self.settings.report == Report::Records
             && self.settings.context.is_none()
-            && format.is_verbatim(self.subject)
+            && format.is_verbatim(self.label)
             && lines.last() == Some(&format.terminator);
         if is_verbatim && !(self.stops_at_nul && memchr(0, lines).is_some()) && !self.hides(lines) {
-            self.page.put(lines);
+            self.out.put(lines);
             self.tally.selected += run.count;
             return Ok(());
         }
@@ -162,7 +177,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     /// Records at most `most` lines, and returns where they end.
-    fn lines(&mut self, lines: Range<usize>, first: u64, role: Role, most: u64) -> Result<usize, Halt> {
+    fn lines(&mut self, lines: Range<usize>, first: u64, role: Role, most: u64) -> Result<usize, StopReason> {
         let (mut start, mut done) = (lines.start, 0);
         while start < lines.end && done < most {
             let length = memchr(self.settings.selection.terminator, &self.text[start..lines.end]);
@@ -173,30 +188,30 @@ impl<'a, 'p> Recorder<'a, 'p> {
         Ok(start)
     }
 
-    fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), Halt> {
+    fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
         let (Settings { selection, format, excerpt, report, .. }, text) = (self.settings, self.text);
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
             return Ok(());
         }
         if self.stops_at_nul && memchr(0, &text[line.clone()]).is_some() {
-            return Err(Halt::Binary);
+            return Err(StopReason::Binary);
         }
         if separator_is_due {
-            format.group_separator(self.page);
+            format.group_separator(self.out);
         }
         self.tally.selected += u64::from(role == Role::Selected);
 
         let has_hits = (role == Role::Selected) != selection.invert;
         let is_whole = *excerpt == Excerpt::Line && *report == Report::Records;
-        self.marks.clear();
-        if has_hits && (!is_whole || self.needs_marks) {
+        self.spans.clear();
+        if has_hits && (!is_whole || self.needs_spans) {
             let empties = if is_whole { Empties::Keep } else { Empties::Skip };
             selection.disjoint_hits(text, line.clone(), empties, |hit| {
                 self.tally.matches += u64::from(role == Role::Selected);
                 if is_whole {
-                    self.marks.add(hit.start - line.start..hit.end - line.start);
-                    self.marks.distances.extend(format.distances.then_some(hit.distance));
+                    self.spans.add(hit.start - line.start..hit.end - line.start);
+                    self.spans.distances.extend(format.distances.then_some(hit.distance));
                 } else if *report == Report::Records {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
@@ -205,7 +220,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         }
         if is_whole && !self.hides(&text[line.clone()]) {
             let place = Place { line: number, column: 0, offset: self.offset(line.start) };
-            format.line(self.page, self.subject, &Line { role, place, text: &text[line], marks: &self.marks });
+            format.line(self.out, self.label, &Line { role, place, text: &text[line], spans: &self.spans });
         }
         Ok(())
     }
@@ -218,9 +233,9 @@ impl<'a, 'p> Recorder<'a, 'p> {
     /// Prints a hit of a line search, alone or in its window.
     fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
         let (place, shown) = (Place { line, column, offset: self.offset(hit.start) }, self.shown(hit));
-        let (mark, text) = (hit.start - shown.start..hit.end - shown.start, &self.text[shown]);
+        let (span, text) = (hit.start - shown.start..hit.end - shown.start, &self.text[shown]);
         if !self.hides(text) {
-            self.settings.format.excerpt(self.page, self.subject, role, place, text, mark);
+            self.settings.format.excerpt(self.out, self.label, role, place, text, span);
         }
     }
 
@@ -233,7 +248,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     #[inline]
-    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), Halt> {
+    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
         let Settings { format, excerpt, unit, .. } = self.settings;
         if *unit == Unit::Lines {
             self.check_near(hit)?;
@@ -245,10 +260,10 @@ impl<'a, 'p> Recorder<'a, 'p> {
                 length: self.offsets.at(hit.end) - offset,
                 distance: hit.distance,
                 needle: || self.settings.needles.spelled(hit.needle),
-                mark: hit.start - shown.start..hit.end - shown.start,
+                span: hit.start - shown.start..hit.end - shown.start,
                 text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),
             };
-            format.occurrence(self.page, self.subject, &occurrence);
+            format.occurrence(self.out, self.label, &occurrence);
         }
         self.tally.selected += 1;
         self.tally.matches += 1;
@@ -256,7 +271,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     /// Applies the binary rule to the part of a hit's line that is near it.
-    fn check_near(&mut self, hit: Hit) -> Result<(), Halt> {
+    fn check_near(&mut self, hit: Hit) -> Result<(), StopReason> {
         if !self.stops_at_nul {
             return Ok(());
         }
@@ -268,7 +283,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let after =
             memchr2(0, terminator, text.get(rest.clone()).unwrap_or_default()).map(|length| rest.start + length);
         self.clean_to = after.unwrap_or(rest.end.max(rest.start));
-        if [before, after].into_iter().flatten().any(|at| text[at] == 0) { Err(Halt::Binary) } else { Ok(()) }
+        if [before, after].into_iter().flatten().any(|at| text[at] == 0) { Err(StopReason::Binary) } else { Ok(()) }
     }
 
     /// The bytes that a hit's record shows.

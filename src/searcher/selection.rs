@@ -21,13 +21,13 @@ pub(crate) struct Condition {
 
 /// All that decides what is selected.
 #[derive(Clone)]
-pub(crate) struct Criteria {
+pub(crate) struct LineCriteria {
     pub query: Query,
     pub conditions: Vec<Condition>,
     pub invert: bool,
 }
 
-impl Criteria {
+impl LineCriteria {
     /// The same with strings for patterns, if none has an operator.
     pub fn simplified(mut self) -> Self {
         let mut queries = Vec::from_iter(self.conditions.iter_mut().map(|condition| &mut condition.query));
@@ -69,7 +69,7 @@ impl Seen {
 }
 
 impl Selection {
-    pub fn new(criteria: &Criteria) -> Result<Self, Error> {
+    pub fn new(criteria: &LineCriteria) -> Result<Self, Error> {
         let test =
             |Condition { query, must_hold }: &_| Ok(Test { search: matcher::compile(query)?, must_hold: *must_hold });
         let (search, tests) = (matcher::compile(&criteria.query)?, criteria.conditions.iter().map(test));

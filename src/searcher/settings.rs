@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::selection::Selection;
 use crate::index::Padding;
-use crate::input::{Chunk, Margins, Reading};
+use crate::input::{Chunk, Margins, ReadOptions};
 use crate::matcher::{AllNeedles, Lines, Needles};
 use crate::printer::{Format, Report};
 use crate::walk::{PathSpan, Rules};
@@ -22,12 +22,12 @@ const CHARACTER: usize = 4;
 pub(crate) enum Unit {
     Lines,
     Occurrences(Overlap),
-    Sequences(Sought),
+    Sequences(SequenceTarget),
 }
 
 /// What is selected in FASTA or FASTQ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sought {
+pub(crate) enum SequenceTarget {
     /// Records, by their letters or by their IDs.
     Records,
     Ids,
@@ -91,7 +91,7 @@ pub(super) enum Goal {
 
 /// What is wanted of one input.
 #[derive(Clone, Copy)]
-pub(super) struct Quota {
+pub(super) struct InputGoal {
     pub goal: Goal,
     /// How many lines or occurrences at most.
     pub limit: u64,
@@ -99,7 +99,7 @@ pub(super) struct Quota {
     pub is_verbatim: bool,
 }
 
-impl Quota {
+impl InputGoal {
     /// Whether each line or hit must be listed, or counting them will do.
     pub fn lists(self) -> bool {
         self.goal == Goal::Records || self.limit != u64::MAX
@@ -125,7 +125,7 @@ pub(crate) struct Settings {
     pub walk: Arc<Rules>,
     /// The part of each directory to search.
     pub paths: PathSpan,
-    pub reading: Reading,
+    pub reading: ReadOptions,
     pub threads: LazyLock<usize, Box<dyn FnOnce() -> usize + Send>>,
     pub names: Names,
     pub stdin_label: Vec<u8>,
@@ -219,7 +219,7 @@ impl Settings {
         self.unit == Unit::Lines && self.report == Report::Records && !is_text_anyway
     }
 
-    /// What must be unpacked around a match. An index knows no other line end than a newline.
+    /// What must be decompressed around a match. An index knows no other line end than a newline.
     pub fn padding(&self) -> Option<Padding> {
         let (margins, context) = (self.margins(), self.context.map_or(0, |context| context.before.max(context.after)));
         let lines = if self.unit == Unit::Lines || margins.whole_lines.is_some() { context + 1 } else { 0 };

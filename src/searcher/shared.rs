@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use super::inspector::{Inspector, Sighting};
+use super::inspector::{InputHead, Inspector};
 use super::settings::Settings;
 use super::tasks::Piece;
 use crate::index::Planner;
@@ -12,7 +12,7 @@ use crate::printer::Event;
 
 /// How much input a search went through, and how long its serial stages took.
 #[derive(Debug, Default)]
-pub(crate) struct Traffic {
+pub(crate) struct Stats {
     pub inputs: AtomicU64,
     pub read: AtomicU64,
     pub skipped: AtomicU64,
@@ -44,14 +44,14 @@ pub(super) struct Scan<'a> {
     pub margins: Margins,
     /// The file that standard output goes to, if searching it could feed on its own results.
     pub output: Option<FileId>,
-    pub traffic: &'a Traffic,
+    pub stats: &'a Stats,
     pub progress: Option<indicatif::ProgressBar>,
 }
 
 impl Scan<'_> {
     pub fn inspect(&self, path: &[u8], is_inside: bool, head: Head) -> Option<Piece> {
         let (selection, has_selected) = (&self.settings.selection, self.has_selected.load(Ordering::Relaxed));
-        let hint = self.inspector?.inspect(Sighting { head, selection, is_inside, has_selected })?;
+        let hint = self.inspector?.inspect(InputHead { head, selection, is_inside, has_selected })?;
         Some(Piece::Ready(Event::Hint(path.to_vec(), hint)))
     }
 }

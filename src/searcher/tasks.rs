@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::job::Job;
 use super::merge::Findings;
 use super::pipeline::Footprint;
-use crate::index::{Content, OperandIndex, Stretch};
+use crate::index::{Content, IndexedRange, OperandIndex};
 use crate::input::{AnyReader, Chunk, Members, Stream};
-use crate::printer::{Event, Problem};
+use crate::printer::{Event, SkipReason};
 use crate::walk::Entry;
 
 /// Small files are searched this many to a task, unless their results take more than `BATCH_BYTES`.
@@ -35,25 +35,25 @@ pub(super) struct Span {
     pub job: Arc<Job>,
     pub rest: Part,
     /// What an index knows of the text, if one was asked.
-    pub stretches: VecDeque<Stretch>,
+    pub ranges: VecDeque<IndexedRange>,
 }
 
 pub(super) struct Part {
     pub chunk: Chunk,
     pub content: Content,
     /// The error that ended the input after this chunk.
-    pub fault: Option<io::Error>,
+    pub error: Option<io::Error>,
 }
 
 impl Part {
     pub fn new(chunk: Chunk) -> Self {
-        Self { chunk, content: Content::Unknown, fault: None }
+        Self { chunk, content: Content::Unknown, error: None }
     }
 
     /// Cuts the part at `at`, keeping what comes after and returning what comes before.
     pub fn split_front(&mut self, at: usize, content: Content) -> Self {
-        let fault = self.fault.take_if(|_| at == self.chunk.own.end);
-        Self { chunk: self.chunk.split_front(at), content, fault }
+        let error = self.error.take_if(|_| at == self.chunk.own.end);
+        Self { chunk: self.chunk.split_front(at), content, error }
     }
 }
 
@@ -66,7 +66,7 @@ pub(super) enum Piece {
         job: Arc<Job>,
         chunk: Chunk,
         findings: Findings,
-        fault: Option<io::Error>,
+        error: Option<io::Error>,
     },
 }
 
@@ -94,7 +94,7 @@ impl Footprint for Vec<Event> {
 
 /// What a task has produced. Its pieces come before its tasks in the order.
 #[derive(Default)]
-pub(super) struct Yield {
+pub(super) struct TaskOutput {
     pub pieces: Vec<Piece>,
     pub tasks: Vec<Task>,
     pub inputs: u64,
@@ -102,9 +102,9 @@ pub(super) struct Yield {
     pub skipped: u64,
 }
 
-impl Yield {
-    pub fn problem(&mut self, problem: Problem) {
-        self.pieces.push(Piece::Ready(Event::Problem(problem)));
+impl TaskOutput {
+    pub fn problem(&mut self, problem: SkipReason) {
+        self.pieces.push(Piece::Ready(Event::SkipReason(problem)));
     }
 }
 

@@ -2,9 +2,9 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+mod metadata;
 pub(crate) mod pcre2;
 mod permit;
-mod status;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod system;
@@ -14,8 +14,8 @@ use std::io;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 pub use self::allocator::Allocator;
-pub(crate) use self::permit::Permit;
-pub(crate) use self::status::{FileId, FileKind, Stamp, Status};
+pub(crate) use self::metadata::{FileId, FileKind, FileVersion, Metadata};
+pub(crate) use self::permit::Reservation;
 pub use self::system::block_closed_streams;
 pub(crate) use self::system::*;
 

@@ -10,12 +10,12 @@ static ADDRESSES: LazyLock<AtomicU64> = LazyLock::new(|| spare_addresses().into(
 
 /// The right to hold something that is scarce. Dropping it gives that back.
 #[derive(Debug)]
-pub(crate) struct Permit {
+pub(crate) struct Reservation {
     pool: &'static AtomicU64,
     amount: u64,
 }
 
-impl Permit {
+impl Reservation {
     fn take(pool: &'static AtomicU64, amount: u64) -> Option<Self> {
         pool.try_update(Relaxed, Relaxed, |left| left.checked_sub(amount)).ok().map(|_| Self { pool, amount })
     }
@@ -31,7 +31,7 @@ impl Permit {
     }
 }
 
-impl Drop for Permit {
+impl Drop for Reservation {
     fn drop(&mut self) {
         self.pool.fetch_add(self.amount, Relaxed);
     }

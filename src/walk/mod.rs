@@ -18,11 +18,11 @@ pub(crate) use self::globs::Verdict;
 pub(crate) use self::types::FileTypes;
 pub(crate) use crate::input::Choice;
 use crate::input::Input;
-use crate::sys::{self, FileId, FileKind, OpenDirectory, Permit, Place, Stamp, Status};
+use crate::sys::{self, FileId, FileKind, FileVersion, Metadata, OpenDirectory, Place, Reservation};
 
 /// Where a kind of file is accepted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Accept {
+pub(crate) enum Acceptance {
     Never,
     #[default]
     WhenNamed,
@@ -32,8 +32,8 @@ pub(crate) enum Accept {
 /// Which files a walk takes.
 #[derive(Debug, Default)]
 pub(crate) struct Rules {
-    pub links: Accept,
-    pub devices: Accept,
+    pub links: Acceptance,
+    pub devices: Acceptance,
     pub files: Globs,
     pub types: FileTypes,
     pub directories: Globs,
@@ -45,7 +45,7 @@ pub(crate) struct Rules {
 impl Rules {
     /// Whether a walk takes the regular files, and only them, if the globs do.
     pub fn is_plain_walk(&self) -> bool {
-        self.links != Accept::Always && self.devices != Accept::Always && !self.gitignore
+        self.links != Acceptance::Always && self.devices != Acceptance::Always && !self.gitignore
     }
 
     pub fn has_globs(&self) -> bool {
@@ -74,7 +74,7 @@ struct Anchor {
     directory: OpenDirectory,
     /// Where, in the paths below it, the part that is relative to it starts.
     relative_start: usize,
-    _permit: Permit,
+    _permit: Reservation,
 }
 
 /// A directory that is being walked.
@@ -195,13 +195,14 @@ impl Entry {
     }
 
     /// The status of the file, or of what it links to.
-    pub fn status(&self) -> io::Result<Status> {
-        self.place().status()
+    pub fn metadata(&self) -> io::Result<Metadata> {
+        self.place().metadata()
     }
 
-    /// The file's stamp, if other content would give it another.
-    pub fn telling_stamp(&self, status: &Status) -> Option<Stamp> {
-        (status.kind == FileKind::Regular && sys::stamp_tells_changes(self.place(), status)).then_some(status.stamp)
+    /// The file's version, if other content would give it another.
+    pub fn reliable_version(&self, metadata: &Metadata) -> Option<FileVersion> {
+        (metadata.kind == FileKind::Regular && sys::is_version_reliable(self.place(), metadata))
+            .then_some(metadata.version)
     }
 
     pub fn open(&self) -> io::Result<Input> {
@@ -211,7 +212,7 @@ impl Entry {
     /// The entries of this directory that the rules let in, sorted by their bytes.
     pub fn list(&self, rules: &Rules) -> Result<Vec<Entry>, Unlisted> {
         let (directory, parent) = (self.place().open_directory()?, self.parent.clone());
-        let id = directory.status()?.id;
+        let id = directory.metadata()?.id;
         if std::iter::successors(parent.as_ref(), |above| above.parent.as_ref()).any(|above| above.id == id) {
             return Err(Unlisted::Loop);
         }
@@ -225,7 +226,7 @@ impl Entry {
         directory.read_names(|name, kind| {
             entries.push(Entry { path: join(&self.path, name), name_start, parent: None, kind });
         })?;
-        let anchor = match Permit::for_descriptor() {
+        let anchor = match Reservation::for_descriptor() {
             Some(_permit) => Some(Anchor { directory, relative_start: name_start, _permit }.into()),
             None => parent.as_ref().and_then(|parent| parent.anchor.clone()),
         };
@@ -245,18 +246,19 @@ impl Entry {
             return false;
         }
         if self.kind == Some(FileKind::Link) {
-            if rules.links != Accept::Always {
+            if rules.links != Acceptance::Always {
                 return false;
             }
             // A broken link stays in the list, so that its error is reported in its turn.
-            self.kind = self.status().ok().map(|status| status.kind);
+            self.kind = self.metadata().ok().map(|metadata| metadata.kind);
         }
         self.is_wanted(rules)
     }
 
     /// Whether the globs, and the rule for devices, let this entry in.
     pub fn is_wanted(&self, rules: &Rules) -> bool {
-        let takes_devices = rules.devices == Accept::Always || rules.devices == Accept::WhenNamed && self.is_named();
+        let takes_devices =
+            rules.devices == Acceptance::Always || rules.devices == Acceptance::WhenNamed && self.is_named();
         match self.kind {
             Some(FileKind::Directory) => self.path.is_empty() || !rules.directories.exclude(self.name()),
             Some(FileKind::Live | FileKind::BlockDevice) if !takes_devices => false,
@@ -277,9 +279,9 @@ impl Entry {
 /// A file that a whole walk found.
 pub(crate) struct Found {
     pub path: Vec<u8>,
-    pub status: Status,
-    /// Whether other content would give it another stamp.
-    pub is_stamp_telling: bool,
+    pub metadata: Metadata,
+    /// Whether other content would give it another version.
+    pub has_reliable_version: bool,
 }
 
 pub(crate) struct Unreadable {
@@ -304,9 +306,9 @@ pub(crate) fn all_files(entry: &Entry, rules: &Rules) -> Vec<Result<Found, Unrea
 
 /// What there is to say of a file, or the entries of a directory.
 fn visit(entry: Entry, rules: &Rules) -> (Option<Result<Found, Unreadable>>, Vec<Entry>) {
-    let outcome = match (!entry.is_directory()).then(|| entry.status()).transpose() {
-        Ok(Some(status)) if status.kind != FileKind::Directory => {
-            Ok(Found { is_stamp_telling: entry.telling_stamp(&status).is_some(), path: entry.path, status })
+    let outcome = match (!entry.is_directory()).then(|| entry.metadata()).transpose() {
+        Ok(Some(metadata)) if metadata.kind != FileKind::Directory => {
+            Ok(Found { has_reliable_version: entry.reliable_version(&metadata).is_some(), path: entry.path, metadata })
         }
         Ok(_) => match entry.list(rules) {
             Ok(entries) => return (None, entries),

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::Evidence;
-use crate::input::{Input, Margins, Reading, Source};
+use crate::input::{Input, Margins, ReadOptions, Source};
 use crate::walk::{Entry, Unreadable};
 
 /// A file that has some term of the query.
@@ -20,11 +20,11 @@ impl Text {
     }
 
     /// The lines with these numbers, which ascend, without their ends.
-    pub fn lines(&self, numbers: &[u64], reading: &Reading) -> io::Result<Vec<Vec<u8>>> {
+    pub fn lines(&self, numbers: &[u64], reading: &ReadOptions) -> io::Result<Vec<Vec<u8>>> {
         let input = self.kept.as_deref().cloned().map_or_else(|| Entry::named(&self.path).open(), Ok)?;
         let (mut lines, mut number) = (Vec::new(), 0);
         // The best line is often near the top.
-        let reading = Reading { chunk_size: Some(32 << 10), ..reading.streamed() };
+        let reading = ReadOptions { chunk_size: Some(32 << 10), ..reading.streamed() };
         Source::open(&input, &reading, Margins::WHOLE_LINES)?.for_each_chunk(|chunk| {
             for line in bstr::ByteSlice::lines_with_terminator(&chunk.text()[chunk.own.clone()]) {
                 number += 1;

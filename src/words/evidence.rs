@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{Memo, Query, Token, tokenize, varint};
-use crate::input::{Input, Margins, Reading, Source};
+use crate::input::{Input, Margins, ReadOptions, Source};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Evidence {
@@ -19,7 +19,7 @@ impl Evidence {
     /// Reads a file. `None` if it is binary.
     pub fn read(
         input: &Input,
-        reading: &Reading,
+        reading: &ReadOptions,
         query: &Query,
         memo: &mut Memo<Option<u32>>,
     ) -> io::Result<Option<Self>> {

@@ -173,8 +173,8 @@ mod tests {
             ("a OR -b", ExcludedOr),
             ("-a OR b", ExcludedOr),
         ];
-        for (text, fault) in cases.into_iter().chain(with_or) {
-            assert_eq!(parse(text).unwrap_err(), fault, "{text}");
+        for (text, error) in cases.into_iter().chain(with_or) {
+            assert_eq!(parse(text).unwrap_err(), error, "{text}");
         }
     }
 }

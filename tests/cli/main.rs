@@ -3,10 +3,12 @@
 
 #[cfg(unix)]
 mod archives;
+mod compressed;
 mod engines;
 #[cfg(unix)]
 mod faults;
 mod files;
+mod fuzzy;
 #[cfg(unix)]
 mod grep;
 mod hints;
@@ -14,8 +16,6 @@ mod indexes;
 #[cfg(target_os = "linux")]
 mod limits;
 mod logs;
-mod near;
-mod packed;
 mod patterns;
 mod sandbox;
 mod sequences;

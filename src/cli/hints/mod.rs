@@ -10,10 +10,10 @@ use encoding_rs::WINDOWS_1252;
 
 use super::args::Args;
 use super::needles::accent_forms;
-use crate::input::{Head, Packing, is_zip};
+use crate::input::{Compression, Head, is_zip};
 use crate::matcher::{Kind, Needles, bases};
-use crate::printer::{Due, Hint};
-use crate::searcher::{Criteria, Inspector, Selection, Sighting};
+use crate::printer::{Hint, HintUrgency};
+use crate::searcher::{InputHead, Inspector, LineCriteria, Selection};
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;
@@ -37,12 +37,12 @@ pub(super) struct Hints<'a> {
     /// What to say of the needles when nothing was selected and no file explains it.
     misread_needles: Option<&'static str>,
     /// The search for the needles that end with blanks, without those.
-    trimmed: Option<(Criteria, OnceLock<Option<Selection>>)>,
+    trimmed: Option<(LineCriteria, OnceLock<Option<Selection>>)>,
     is_on_terminal: OnceLock<bool>,
 }
 
 impl<'a> Hints<'a> {
-    pub fn new(args: &'a Args, criteria: &Criteria) -> Self {
+    pub fn new(args: &'a Args, criteria: &LineCriteria) -> Self {
         let query = &criteria.query;
         let needles = || query.needles.iter().filter(|_| !args.has_byte_needles());
         let accented = needles().filter(|needle| !needle.is_ascii()).filter_map(|needle| needle.to_str().ok());
@@ -70,7 +70,7 @@ impl<'a> Hints<'a> {
                 _ => needles().take(MAX_NEEDLES).any(signs::reads_as_pattern).then_some(AS_PATTERN),
             },
             trimmed: trimmed
-                .map(|needles| (Criteria { query: query.with(needles), ..criteria.clone() }, OnceLock::new())),
+                .map(|needles| (LineCriteria { query: query.with(needles), ..criteria.clone() }, OnceLock::new())),
             is_on_terminal: OnceLock::new(),
         }
     }
@@ -83,15 +83,15 @@ impl<'a> Hints<'a> {
     fn hidden_content(&self, text: &[u8]) -> Option<String> {
         if self.args.is_raw() {
             None
-        } else if let Some(packing) = Packing::of(text) {
+        } else if let Some(compression) = Compression::of(text) {
             let is_second_layer = self.args.reading().decompress;
             Some(if is_second_layer {
                 format!(
                     "it is compressed twice, the second time with {}; decompress it once and pipe it in",
-                    packing.name()
+                    compression.name()
                 )
             } else {
-                compressed(packing)
+                compressed(compression)
             })
         } else if let Some(signs::ForeignFormat { name, opener }) = signs::foreign_format(text) {
             Some(format!("it is {name}, which is not read; pipe it in through {opener}"))
@@ -99,7 +99,7 @@ impl<'a> Hints<'a> {
             || !self.args.inputs.archives && text.starts_with(b"#!") && text.contains_str(b"\nPK\x03\x04")
         {
             Some("it is a zip archive; try --archives".into())
-        } else if signs::is_tar_of_packed(text) {
+        } else if signs::is_tar_of_compressed(text) {
             Some("it is a tar archive with compressed members; try --archives".into())
         } else if self.are_bases && signs::is_wrapped_fasta(text) {
             Some("it is FASTA, whose sequences go on across lines; try --fasta".into())
@@ -147,36 +147,41 @@ impl<'a> Hints<'a> {
 }
 
 impl Inspector for Hints<'_> {
-    fn inspect(&self, Sighting { head, selection, is_inside, has_selected }: Sighting) -> Option<Hint> {
+    fn inspect(&self, InputHead { head, selection, is_inside, has_selected }: InputHead) -> Option<Hint> {
         if self.args.sequences.fasta {
             let is_wanted = !has_selected && !selection.invert && !self.args.sequences.by_id;
             let is_in_header = is_wanted && signs::is_in_header(head.text, self.needles.iter().take(MAX_NEEDLES));
-            return is_in_header.then(|| Hint { cause: IN_HEADER.into(), due: Due::IfNothingSelected });
+            return is_in_header.then(|| Hint { cause: IN_HEADER.into(), due: HintUrgency::IfNothingSelected });
         }
         if let Some(cause) = self.hidden_content(head.text) {
-            // A script that searches a tree should not hear of each packed file in it.
+            // A script that searches a tree should not hear of each compressed file in it.
             let is_heard = !is_inside || *self.is_on_terminal.get_or_init(|| std::io::stderr().is_terminal());
-            return Some(Hint { cause, due: if is_heard { Due::Always } else { Due::IfNothingSelected } });
+            return Some(Hint {
+                cause,
+                due: if is_heard { HintUrgency::Always } else { HintUrgency::IfNothingSelected },
+            });
         }
         let may_miss_one = !is_inside && self.has_several && !self.accented.is_empty();
-        let missed =
-            may_miss_one.then(|| self.missed_needle(head)).flatten().map(|cause| Hint { cause, due: Due::Always });
+        let missed = may_miss_one
+            .then(|| self.missed_needle(head))
+            .flatten()
+            .map(|cause| Hint { cause, due: HintUrgency::Always });
         let misread = || (!has_selected && !selection.invert).then(|| self.misreading(head, selection)).flatten();
-        missed.or_else(|| Some(Hint { cause: misread()?, due: Due::IfNothingSelected }))
+        missed.or_else(|| Some(Hint { cause: misread()?, due: HintUrgency::IfNothingSelected }))
     }
 }
 
 /// Why a list of needles that begins with this text is probably not read as it was meant.
 pub(super) fn misread_list(Head { text, is_whole }: Head) -> Option<String> {
     let not_utf8 = "it is not UTF-8, so its needles match only the same bytes; try --encoding, or -U";
-    (Packing::of(text).map(compressed))
+    (Compression::of(text).map(compressed))
         .or_else(|| wide_form(text))
         .or_else(|| signs::is_legacy_text(text, is_whole).then(|| not_utf8.into()))
         .or_else(|| signs::has_lone_returns(text).then(|| LONE_RETURNS.into()))
 }
 
-fn compressed(packing: Packing) -> String {
-    format!("it is compressed with {}; try --decompress", packing.name())
+fn compressed(compression: Compression) -> String {
+    format!("it is compressed with {}; try --decompress", compression.name())
 }
 
 /// What keeps even ASCII from being found in a text.

@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
-use crate::input::{Packing, is_tar, is_zip};
+use crate::input::{Compression, is_tar, is_zip};
 
 const TAR_BLOCK: usize = 512;
 /// Enough to show UTF-16 in any script that has spaces or line ends.
@@ -98,12 +98,12 @@ pub(super) fn foreign_format(head: &[u8]) -> Option<ForeignFormat> {
 }
 
 /// Whether it is a tar in which one of the first members is compressed or a zip.
-pub(super) fn is_tar_of_packed(mut head: &[u8]) -> bool {
+pub(super) fn is_tar_of_compressed(mut head: &[u8]) -> bool {
     while is_tar(&head[..head.len().min(TAR_BLOCK)]) {
         let size = head[124..136].trim_with(|c| c == ' ' || c == '\0').to_str().ok();
         let size = size.and_then(|size| usize::from_str_radix(size, 8).ok()).unwrap_or(head.len()).min(head.len());
         let content = &head[TAR_BLOCK..];
-        if size > 0 && (Packing::of(content).is_some() || is_zip(content)) {
+        if size > 0 && (Compression::of(content).is_some() || is_zip(content)) {
             return true;
         }
         head = content.get(size.next_multiple_of(TAR_BLOCK)..).unwrap_or_default();

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use crate::cli::args::Args;
 use crate::cli::values::When;
-use crate::messages::complain;
+use crate::messages::print_error;
 use crate::printer::{Format, Layout, Palette, Report};
 use crate::searcher::Excerpt;
 use crate::sys;
@@ -18,7 +18,7 @@ impl Args {
         }
         let sets = |name: &str| colors.split(':').any(|entry| entry.starts_with(name));
         if !(sets("mt=") || sets("ms=") && sets("mc=")) {
-            complain(&[format!("warning: GREP_COLOR='{old}' is deprecated; use GREP_COLORS='mt={old}'").as_bytes()]);
+            print_error(&[format!("warning: GREP_COLOR='{old}' is deprecated; use GREP_COLORS='mt={old}'").as_bytes()]);
         }
         Palette::new(&format!("mt={old}:{colors}"), self.matching.invert_match)
     }

@@ -4,12 +4,12 @@ use anyhow::{Result, anyhow};
 
 use crate::cli::args::{Args, FileGlob};
 use crate::cli::lists::List;
-use crate::index::{Home, Locator, Policy, Trust};
-use crate::input::{Mapping, Reading};
+use crate::index::{IndexDirectory, Locator, Policy, Trust};
+use crate::input::{Mapping, ReadOptions};
 use crate::printer::Messages;
 use crate::searcher::{Directories, Operand};
 use crate::sys;
-use crate::walk::{Accept, Entry, FileTypes, Rules, Verdict};
+use crate::walk::{Acceptance, Entry, FileTypes, Rules, Verdict};
 
 impl Args {
     /// Call it once the operands are all paths.
@@ -35,10 +35,10 @@ impl Args {
         }
     }
 
-    pub(in crate::cli) fn reading(&self) -> Reading {
+    pub(in crate::cli) fn reading(&self) -> ReadOptions {
         // A given chunk size, and an index's plan, must hold for small files too.
         let must_map = self.engines.chunk_size.is_some() || self.indexes.require_index;
-        Reading {
+        ReadOptions {
             mapping: match (self.engines.no_mmap, must_map) {
                 (true, _) => Mapping::Never,
                 (false, true) => Mapping::Always,
@@ -49,7 +49,7 @@ impl Args {
             archives: self.inputs.archives,
             threads: self.engines.threads,
             encoding: self.inputs.encoding,
-            honour_marks: !self.is_raw(),
+            honours_bom: !self.is_raw(),
             has_nul_lines: self.matching.null_data,
             detects_binary: true,
             sequences: None,
@@ -58,13 +58,13 @@ impl Args {
     }
 
     /// A list is text even where its needles are bytes.
-    pub(in crate::cli) fn list_reading(&self) -> Reading {
-        Reading { honour_marks: !self.inputs.binary, ..self.reading() }
+    pub(in crate::cli) fn list_reading(&self) -> ReadOptions {
+        ReadOptions { honours_bom: !self.inputs.binary, ..self.reading() }
     }
 
     pub(in crate::cli) fn rules(&self) -> Result<Rules> {
         let inputs = &self.inputs;
-        let links = if inputs.dereference_recursive { Accept::Always } else { Accept::WhenNamed };
+        let links = if inputs.dereference_recursive { Acceptance::Always } else { Acceptance::WhenNamed };
         let devices = inputs.devices.unwrap_or(links);
         let types =
             FileTypes::new(&inputs.types, &inputs.type_not).map_err(|error| anyhow!("{error}; see --type-list"))?;
@@ -73,12 +73,14 @@ impl Args {
             match glob {
                 FileGlob::One(glob, verdict) => rules.files.push(glob.as_encoded_bytes(), *verdict),
                 FileGlob::ExcludedList(path) => {
-                    List { path, reading: Reading::default(), messages: Messages::Hide }.for_each_line(|_, glob| {
-                        if !glob.trim_ascii_end().is_empty() {
-                            rules.files.push(glob.trim_ascii_end(), Verdict::Exclude);
-                        }
-                        Ok(())
-                    })?;
+                    List { path, reading: ReadOptions::default(), messages: Messages::Hide }.for_each_line(
+                        |_, glob| {
+                            if !glob.trim_ascii_end().is_empty() {
+                                rules.files.push(glob.trim_ascii_end(), Verdict::Exclude);
+                            }
+                            Ok(())
+                        },
+                    )?;
                 }
             }
         }
@@ -89,8 +91,8 @@ impl Args {
         Ok(rules)
     }
 
-    pub(in crate::cli) fn home(&self) -> Option<Home> {
-        Home::new(self.indexes.index_dir.clone())
+    pub(in crate::cli) fn index_directory(&self) -> Option<IndexDirectory> {
+        IndexDirectory::new(self.indexes.index_dir.clone())
     }
 
     pub(in crate::cli) fn locator(&self) -> Locator {
@@ -99,6 +101,10 @@ impl Args {
             (false, true) => Policy::Always,
             (false, false) => Policy::WhenFaster,
         };
-        Locator::new(self.home(), policy, if self.indexes.trust_index { Trust::Assume } else { Trust::Check })
+        Locator::new(
+            self.index_directory(),
+            policy,
+            if self.indexes.trust_index { Trust::Assume } else { Trust::Check },
+        )
     }
 }

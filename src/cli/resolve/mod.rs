@@ -9,13 +9,13 @@ use std::sync::LazyLock;
 use anyhow::{Result, bail};
 
 use super::args::Args;
-use super::misuse::Misuse;
 use super::program::Program;
+use super::usage_error::UsageError;
 use super::values::When;
-use crate::input::decode::{Measure, UTF8_MARK};
+use crate::input::decode::{Measure, UTF8_BOM};
 use crate::matcher::AllNeedles;
 use crate::printer::{Layout, Messages, Report};
-use crate::searcher::{Binary, Context, Criteria, Directories, Names, Overlap, Selection, Settings, Unit};
+use crate::searcher::{Binary, Context, Directories, LineCriteria, Names, Overlap, Selection, Settings, Unit};
 use crate::walk::{PathSpan, Rules};
 use crate::{sys, workers};
 
@@ -40,7 +40,7 @@ impl Args {
         let matching = &mut self.matching;
         if matching.regexp.is_empty() && matching.file.is_empty() && matching.needle_file.is_empty() {
             if self.operands.is_empty() {
-                bail!(Misuse::NoNeedle);
+                bail!(UsageError::NoNeedle);
             }
             matching.regexp.push(self.operands.remove(0));
         }
@@ -118,12 +118,12 @@ impl Args {
         Ok(())
     }
 
-    pub(super) fn settings(&self, criteria: &Criteria) -> Result<Settings> {
+    pub(super) fn settings(&self, criteria: &LineCriteria) -> Result<Settings> {
         let Self { matching, printing, layout, inputs, .. } = self;
         let (format, report, threads) = (self.format(), self.report(), self.engines.threads);
         let mut reading = self.reading();
         // Whoever looks for the mark itself wants to find it.
-        reading.honour_marks &= !matching.regexp.iter().any(|needle| needle.as_encoded_bytes().starts_with(UTF8_MARK));
+        reading.honours_bom &= !matching.regexp.iter().any(|needle| needle.as_encoded_bytes().starts_with(UTF8_BOM));
         let overlap = if printing.no_overlap || self.has_patterns() { Overlap::Drop } else { Overlap::Keep };
         let binary = if inputs.text { Binary::Text } else { inputs.binary_files.unwrap_or(Binary::Notice) };
         let mut settings = Settings {

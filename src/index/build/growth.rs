@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::layout::Earlier;
-use crate::index::feed::open;
 use crate::index::ngram::COLUMN_BYTES;
-use crate::index::store::{Extent, FileRecord, Form, Mark, SegmentRecord};
-use crate::index::{Kind, TAIL};
+use crate::index::segment_reader::open;
+use crate::index::store::{Extent, FileRecord, Fingerprint, Form, SegmentRecord};
+use crate::index::{IndexKind, TAIL};
 
 const COLUMN: u64 = COLUMN_BYTES as u64;
 /// A smaller file is read again whole when it changes.
@@ -31,23 +31,25 @@ pub(super) fn covered(size: u64) -> u64 {
     (size - TAIL as u64) / COLUMN * COLUMN
 }
 
-/// Gives each earlier record that has a mark to the file that it still fits, whatever that is now called.
+/// Gives each earlier record that has a fingerprint to the file that it still fits, whatever that is now called.
 pub(super) fn follow(root: &Path, files: &[FileRecord], earlier: &mut Earlier) {
-    let (marked, others): (Vec<FileRecord>, _) = earlier.files.drain(..).partition(|file| file.extent.form.has_mark());
+    let (fingerprinted, others): (Vec<FileRecord>, _) =
+        earlier.files.drain(..).partition(|file| file.extent.form.has_fingerprint());
     let mut by_inode: foldhash::HashMap<u64, FileRecord> =
-        marked.into_iter().map(|file| (file.stamp.inode, file)).collect();
+        fingerprinted.into_iter().map(|file| (file.version.inode, file)).collect();
     earlier.files = others;
     for file in files {
-        let Some(known) = by_inode.remove(&file.stamp.inode) else { continue };
+        let Some(known) = by_inode.remove(&file.version.inode) else { continue };
         let fits = || {
-            let input = open(root, file).ok().filter(|input| input.status.stamp.inode == file.stamp.inode)?;
-            let may_differ = known.extent.form == Form::Growing && file.stamp.size > known.stamp.size;
-            let mark = Mark::of(&input, file.stamp.size).ok()?;
-            ((may_differ || file.stamp.size == known.stamp.size) && known.mark.fits(&input, known.stamp.size))
-                .then_some(mark)
+            let input = open(root, file).ok().filter(|input| input.metadata.version.inode == file.version.inode)?;
+            let may_differ = known.extent.form == Form::Growing && file.version.size > known.version.size;
+            let fingerprint = Fingerprint::of(&input, file.version.size).ok()?;
+            ((may_differ || file.version.size == known.version.size)
+                && known.fingerprint.fits(&input, known.version.size))
+            .then_some(fingerprint)
         };
-        if let Some(mark) = if file.stamp == known.stamp { Some(known.mark) } else { fits() } {
-            earlier.files.push(FileRecord { extent: known.extent, mark, ..file.clone() });
+        if let Some(fingerprint) = if file.version == known.version { Some(known.fingerprint) } else { fits() } {
+            earlier.files.push(FileRecord { extent: known.extent, fingerprint, ..file.clone() });
         }
     }
 }
@@ -56,11 +58,11 @@ pub(super) fn follow(root: &Path, files: &[FileRecord], earlier: &mut Earlier) {
 pub(super) fn extend(
     file: &mut FileRecord,
     segments: &mut Vec<SegmentRecord>,
-    kind: Kind,
+    kind: IndexKind,
     threads: usize,
 ) -> Vec<Planned> {
-    let most = kind.appetite().segment_bytes / COLUMN * COLUMN;
-    let (mut start, end) = (file.extent.addresses().end, file.extent.start + covered(file.stamp.size));
+    let most = kind.build_limits().segment_bytes / COLUMN * COLUMN;
+    let (mut start, end) = (file.extent.addresses().end, file.extent.start + covered(file.version.size));
     file.extent.size = end - file.extent.start;
 
     // A segment joins those after it once they are as large, so their number grows as the logarithm of the updates.
@@ -75,7 +77,7 @@ pub(super) fn extend(
     }
     if !absorbed.is_empty() {
         // A suffix array cannot be joined to another, so its bytes are read again.
-        absorbed.retain(|_| kind == Kind::Ngram);
+        absorbed.retain(|_| kind == IndexKind::Ngram);
         return vec![Planned { addresses: start..end, absorbed }];
     }
     let size = (end - start).div_ceil(threads as u64).next_multiple_of(COLUMN).clamp(16 * COLUMN, most);

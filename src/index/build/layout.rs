@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::index::BLOCK;
-use crate::index::design::Appetite;
+use crate::index::spec::BuildLimits;
 use crate::index::store::{Container, Extent, FileRecord, Form, Index, SegmentRecord};
 
 /// Less data than this is not worth a thread and a segment of its own.
@@ -34,26 +34,26 @@ pub(super) fn lay_out(
     files: &mut [FileRecord],
     numbers: &[usize],
     start: u64,
-    appetite: &Appetite,
+    build_limits: &BuildLimits,
     threads: usize,
 ) -> Vec<Range<u64>> {
     let mut end = start;
     for &number in numbers {
-        files[number].extent = Extent { start: end, size: files[number].stamp.size, form: Form::Plain };
-        end += files[number].stamp.size;
+        files[number].extent = Extent { start: end, size: files[number].version.size, form: Form::Plain };
+        end += files[number].version.size;
     }
     // Equal segments, the same number for each thread.
-    let count = (end - start).div_ceil(appetite.segment_bytes).next_multiple_of(threads as u64).max(1);
+    let count = (end - start).div_ceil(build_limits.segment_bytes).next_multiple_of(threads as u64).max(1);
     let size = (end - start).div_ceil(count).max(LEAST_SPLIT).next_multiple_of(BLOCK as u64);
     (start..end).step_by(size as usize).map(|start| start..end.min(start + size)).collect()
 }
 
 /// Gives unchanged files their earlier addresses, if the segments there are worth keeping. Returns those segments.
-pub(super) fn reuse(files: &mut [FileRecord], earlier: &Earlier, appetite: &Appetite) -> Vec<SegmentRecord> {
+pub(super) fn reuse(files: &mut [FileRecord], earlier: &Earlier, build_limits: &BuildLimits) -> Vec<SegmentRecord> {
     let by_path: foldhash::HashMap<&[u8], &FileRecord> = earlier.files.iter().map(|file| (&*file.path, file)).collect();
     for file in files.iter_mut() {
-        if let Some(same) = by_path.get(&*file.path).filter(|same| same.stamp == file.stamp) {
-            (file.extent, file.mark) = (same.extent, same.mark);
+        if let Some(same) = by_path.get(&*file.path).filter(|same| same.version == file.version) {
+            (file.extent, file.fingerprint) = (same.extent, same.fingerprint);
         }
     }
 
@@ -70,7 +70,8 @@ pub(super) fn reuse(files: &mut [FileRecord], earlier: &Earlier, appetite: &Appe
     if segments.iter().filter(|segment| is_small(segment)).count() > MAX_SMALL_SEGMENTS {
         segments.retain(|segment| !is_small(segment));
     }
-    let tolerated = (files.iter().map(|file| file.extent.size).sum::<u64>() as f64 * appetite.tolerated_waste) as u64;
+    let tolerated =
+        (files.iter().map(|file| file.extent.size).sum::<u64>() as f64 * build_limits.tolerated_waste) as u64;
     // Dropping a segment uncovers the files that reach into it, which adds to its neighbours' waste.
     loop {
         let mut usage = measure_usage(files, &segments);

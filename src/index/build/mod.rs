@@ -1,9 +1,9 @@
 //! Builds an index, or brings one up to date.
 
+mod compressed;
 mod growth;
 mod layout;
-mod packed;
-mod survey;
+mod listing;
 mod update;
 
 use std::io;
@@ -12,10 +12,10 @@ use std::path::Path;
 use indicatif::ProgressBar;
 
 use self::layout::Earlier;
-pub(super) use self::survey::Tree;
+pub(super) use self::listing::Tree;
 use self::update::Update;
-use super::store::{FileRecord, Header, Home, Index, Locked, Upkeep};
-use super::{Design, Kind};
+use super::store::{FileRecord, Header, Index, IndexDirectory, Locked, UpdatePolicy};
+use super::{IndexKind, IndexSpec};
 use crate::sys::bytes_of;
 use crate::walk::{Rules, Unreadable};
 use crate::words::Language;
@@ -23,17 +23,17 @@ use crate::workers::Workers;
 
 /// What to build. A parameter that is left out keeps the value that the index has.
 pub(crate) struct Request<'a> {
-    pub kind: Kind,
+    pub kind: IndexKind,
     pub gram: Option<usize>,
     pub language: Option<Language>,
-    pub upkeep: Upkeep,
+    pub update_policy: UpdatePolicy,
     pub rules: &'a Rules,
     pub threads: usize,
     pub progress: ProgressBar,
 }
 
 pub(crate) struct Summary {
-    pub design: Design,
+    pub spec: IndexSpec,
     pub files: usize,
     pub data_bytes: u64,
     pub read_bytes: u64,
@@ -43,55 +43,57 @@ pub(crate) struct Summary {
 }
 
 impl Request<'_> {
-    fn design(&self, earlier: Option<Design>) -> Design {
+    fn spec(&self, earlier: Option<IndexSpec>) -> IndexSpec {
         match (self.kind, earlier) {
-            (_, Some(Design::Ngram { gram })) => Design::Ngram { gram: self.gram.unwrap_or(gram) },
-            (_, Some(Design::Words { language })) => Design::Words { language: self.language.unwrap_or(language) },
-            (Kind::Ngram, _) => Design::Ngram { gram: self.gram.unwrap_or(Design::DEFAULT_GRAM) },
-            (Kind::Suffix, _) => Design::Suffix,
-            (Kind::Words, _) => Design::Words { language: self.language.unwrap_or_default() },
+            (_, Some(IndexSpec::Ngram { gram })) => IndexSpec::Ngram { gram: self.gram.unwrap_or(gram) },
+            (_, Some(IndexSpec::Words { language })) => {
+                IndexSpec::Words { language: self.language.unwrap_or(language) }
+            }
+            (IndexKind::Ngram, _) => IndexSpec::Ngram { gram: self.gram.unwrap_or(IndexSpec::DEFAULT_GRAM) },
+            (IndexKind::Suffix, _) => IndexSpec::Suffix,
+            (IndexKind::Words, _) => IndexSpec::Words { language: self.language.unwrap_or_default() },
         }
     }
 }
 
-pub(crate) fn build(home: &Home, path: &Path, request: &Request) -> io::Result<Summary> {
+pub(crate) fn build(index_directory: &IndexDirectory, path: &Path, request: &Request) -> io::Result<Summary> {
     let root = path.canonicalize()?;
     if !root.is_dir() && !root.is_file() {
         return Err(io::Error::other("only regular files and directories can be indexed"));
     }
-    let in_home = |error: io::Error| {
+    let in_index_directory = |error: io::Error| {
         let cause = crate::sys::describe(&error);
-        io::Error::other(format!("cannot write the index in {}: {cause}", home.path().display()))
+        io::Error::other(format!("cannot write the index in {}: {cause}", index_directory.path().display()))
     };
-    home.sweep();
-    let locked = home.folder(&root).lock().map_err(in_home)?;
+    index_directory.sweep();
+    let locked = index_directory.folder(&root).lock().map_err(in_index_directory)?;
     locked.sweep();
-    let threads = request.threads.min(request.kind.appetite().threads);
+    let threads = request.threads.min(request.kind.build_limits().threads);
     Workers::new(threads)
-        .run(|| update(&locked, Tree::walk(&root, request.rules, home), request, threads))
-        .map_err(in_home)
+        .run(|| update(&locked, Tree::walk(&root, request.rules, index_directory), request, threads))
+        .map_err(in_index_directory)
 }
 
 fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io::Result<Summary> {
     let Tree { root, mut files, undated, coverage, unreadable } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
     let known = index.as_ref().map(|index| &index.catalogue.header);
-    let (design, kept) =
-        (request.design(known.map(|header| header.design)), known.map(|header| header.upkeep).unwrap_or_default());
-    let upkeep = Upkeep {
-        is_append_only: request.upkeep.is_append_only || kept.is_append_only,
-        unpacks: request.upkeep.unpacks || kept.unpacks,
+    let (spec, kept) =
+        (request.spec(known.map(|header| header.spec)), known.map(|header| header.update_policy).unwrap_or_default());
+    let update_policy = UpdatePolicy {
+        is_append_only: request.update_policy.is_append_only || kept.is_append_only,
+        decompresses: request.update_policy.decompresses || kept.decompresses,
     };
-    let header = Header::new(design, bytes_of(&root).into_owned(), coverage, upkeep);
+    let header = Header::new(spec, bytes_of(&root).into_owned(), coverage, update_policy);
 
     let mut earlier = index.as_ref().filter(|index| header.continues(&index.catalogue.header)).and_then(Earlier::read);
     let (earlier_files, mut segments) = (earlier.as_ref().map(|earlier| earlier.files.clone()), Vec::new());
     if let Some(earlier) = &mut earlier {
-        if upkeep.is_append_only {
+        if update_policy.is_append_only {
             growth::follow(&root, &files, earlier);
         }
         earlier.files.retain(|file| !undated.contains(&file.path));
-        segments = layout::reuse(&mut files, earlier, &request.kind.appetite());
+        segments = layout::reuse(&mut files, earlier, &request.kind.build_limits());
     }
 
     let mut update = Update {
@@ -114,7 +116,7 @@ fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io:
         locked.publish(&header, &segments, &files)?;
     }
     Ok(Summary {
-        design,
+        spec,
         files: files.len(),
         data_bytes: files.iter().map(FileRecord::text_size).sum(),
         read_bytes,

@@ -7,13 +7,13 @@ use std::time::{Duration, SystemTime};
 use indicatif::{HumanBytes, ProgressBar};
 use rayon::prelude::*;
 
+use super::compressed::{self, Run};
 use super::growth::{self, Planned};
 use super::layout::lay_out;
-use super::packed::{self, Run};
-use crate::index::feed::{self, Feed, Verdict};
-use crate::index::store::{Container, Extent, FileRecord, Form, Header, Index, Locked, Mark, SegmentRecord};
-use crate::index::{BLOCK, Design, newlines, ngram, suffix, words};
-use crate::input::Packing;
+use crate::index::segment_reader::{self, ReadOutcome, SegmentReader};
+use crate::index::store::{Container, Extent, FileRecord, Fingerprint, Form, Header, Index, Locked, SegmentRecord};
+use crate::index::{BLOCK, IndexSpec, newlines, ngram, suffix, words};
+use crate::input::Compression;
 use crate::walk::Unreadable;
 
 /// Past this address an index starts again from 0, so that the rooms of growing files never use them up.
@@ -36,8 +36,8 @@ pub(super) struct Update<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Treatment {
     AsStored,
-    Unpacked,
-    Growing(Mark),
+    Decompressed,
+    Growing(Fingerprint),
 }
 
 /// A segment to build, and the numbers of the files that feed it.
@@ -45,15 +45,17 @@ type Work<'a> = (Planned, &'a [usize]);
 
 impl Update<'_> {
     fn treatment(&self, file: &FileRecord) -> io::Result<Treatment> {
-        let may_grow = self.header.upkeep.is_append_only && file.stamp.size >= growth::LEAST_BYTES;
-        if !may_grow && !self.header.upkeep.unpacks {
+        let may_grow = self.header.update_policy.is_append_only && file.version.size >= growth::LEAST_BYTES;
+        if !may_grow && !self.header.update_policy.decompresses {
             return Ok(Treatment::AsStored);
         }
-        let (input, mut head) = (feed::open(self.root, file)?, Vec::new());
+        let (input, mut head) = (segment_reader::open(self.root, file)?, Vec::new());
         input.reader(0).take(512).read_to_end(&mut head)?;
         Ok(match Form::of(&head) {
-            Form::Packed if self.header.upkeep.unpacks && Packing::of(&head).is_some() => Treatment::Unpacked,
-            Form::Plain | Form::Marked if may_grow => Treatment::Growing(Mark::of(&input, file.stamp.size)?),
+            Form::Compressed if self.header.update_policy.decompresses && Compression::of(&head).is_some() => {
+                Treatment::Decompressed
+            }
+            Form::Plain | Form::WithBom if may_grow => Treatment::Growing(Fingerprint::of(&input, file.version.size)?),
             _ => Treatment::AsStored,
         })
     }
@@ -73,8 +75,10 @@ impl Update<'_> {
             self.segments.clear();
             self.files.iter_mut().for_each(|file| file.extent.form = Form::Uncovered);
         }
-        for FileRecord { extent, stamp, .. } in self.files.iter_mut().filter(|file| file.extent.form == Form::Growing) {
-            if !SegmentRecord::holding(&self.segments, &(extent.addresses().end..extent.start + stamp.size)).is_empty()
+        for FileRecord { extent, version, .. } in self.files.iter_mut().filter(|file| file.extent.form == Form::Growing)
+        {
+            if !SegmentRecord::holding(&self.segments, &(extent.addresses().end..extent.start + version.size))
+                .is_empty()
             {
                 extent.form = Form::Uncovered;
             }
@@ -85,32 +89,32 @@ impl Update<'_> {
     pub fn run(&mut self) -> io::Result<u64> {
         self.make_room();
         let is_unread =
-            |&number: &usize| self.files[number].extent.form == Form::Uncovered && self.files[number].stamp.size > 0;
+            |&number: &usize| self.files[number].extent.form == Form::Uncovered && self.files[number].version.size > 0;
         let unread: Vec<usize> = (0..self.files.len()).filter(is_unread).collect();
         wait_out_tick(&Vec::from_iter(unread.iter().map(|&number| &self.files[number])));
         // An error here comes again when the file is read, and is reported then.
         let treat = |&number: &usize| (number, self.treatment(&self.files[number]).unwrap_or(Treatment::AsStored));
         let treated: Vec<(usize, Treatment)> = unread.par_iter().map(treat).collect();
-        self.progress.set_length(unread.iter().map(|&number| self.files[number].stamp.size).sum());
+        self.progress.set_length(unread.iter().map(|&number| self.files[number].version.size).sum());
 
-        let packed: Vec<usize> =
-            treated.iter().filter(|(_, how)| *how == Treatment::Unpacked).map(|&(number, _)| number).collect();
-        let unpacked_bytes = self.unpack(&packed)?;
+        let compressed: Vec<usize> =
+            treated.iter().filter(|(_, how)| *how == Treatment::Decompressed).map(|&(number, _)| number).collect();
+        let decompressed_bytes = self.decompress(&compressed)?;
 
-        let (kind, mut free) = (self.header.design.kind(), self.free_address());
+        let (kind, mut free) = (self.header.spec.kind(), self.free_address());
         let is_stored = |&&(number, how): &&(usize, Treatment)| {
             !matches!(how, Treatment::Growing(_)) && self.files[number].extent.form == Form::Uncovered
         };
         let stored: Vec<usize> = treated.iter().filter(is_stored).map(|&(number, _)| number).collect();
-        let laid_out = lay_out(&mut self.files, &stored, free, &kind.appetite(), self.threads);
+        let laid_out = lay_out(&mut self.files, &stored, free, &kind.build_limits(), self.threads);
         free = laid_out.last().map_or(free, |last| last.end.next_multiple_of(BLOCK as u64));
         let mut work: Vec<Work> =
             laid_out.into_iter().map(|addresses| (Planned { addresses, absorbed: Vec::new() }, &stored[..])).collect();
 
         for &(number, how) in &treated {
-            if let (Treatment::Growing(mark), file) = (how, &mut self.files[number]) {
-                (file.extent, file.mark) = (Extent { start: free, size: 0, form: Form::Growing }, mark);
-                free = growth::room_end(file.extent) + growth::covered(file.stamp.size);
+            if let (Treatment::Growing(fingerprint), file) = (how, &mut self.files[number]) {
+                (file.extent, file.fingerprint) = (Extent { start: free, size: 0, form: Form::Growing }, fingerprint);
+                free = growth::room_end(file.extent) + growth::covered(file.version.size);
             }
         }
         let growing: Vec<usize> =
@@ -119,19 +123,22 @@ impl Update<'_> {
             let planned = growth::extend(&mut self.files[number[0]], &mut self.segments, kind, self.threads);
             work.extend(planned.into_iter().map(|planned| (planned, number)));
         }
-        Ok(unpacked_bytes + self.build(&work)?)
+        Ok(decompressed_bytes + self.build(&work)?)
     }
 
-    fn unpack(&mut self, packed: &[usize]) -> io::Result<u64> {
-        let Design::Ngram { gram } = self.header.design else { return Ok(0) };
+    fn decompress(&mut self, compressed: &[usize]) -> io::Result<u64> {
+        let IndexSpec::Ngram { gram } = self.header.spec else { return Ok(0) };
         let build = |run: &Vec<usize>| Run::new(self.root, &self.files, run, self.progress).build(self.locked, gram);
-        let runs: Vec<_> =
-            packed::runs(&self.files, packed).par_iter().with_max_len(1).map(build).collect::<io::Result<_>>()?;
+        let runs: Vec<_> = compressed::runs(&self.files, compressed)
+            .par_iter()
+            .with_max_len(1)
+            .map(build)
+            .collect::<io::Result<_>>()?;
         let (mut base, mut bytes) = (self.free_address(), 0);
         for run in runs {
-            for (number, extent, mark) in run.files {
+            for (number, extent, fingerprint) in run.files {
                 let file = &mut self.files[number];
-                (file.extent, file.mark) = (Extent { start: base + extent.start, ..extent }, mark);
+                (file.extent, file.fingerprint) = (Extent { start: base + extent.start, ..extent }, fingerprint);
             }
             let size = run.segments.last().map_or(0, SegmentRecord::end);
             self.segments.extend(
@@ -147,7 +154,7 @@ impl Update<'_> {
             planned.addresses.end - planned.absorbed.last().map_or(planned.addresses.start, SegmentRecord::end)
         };
         let bytes = work.iter().map(|(planned, _)| fresh(planned)).sum();
-        let needed = (bytes as f64 * self.header.design.kind().appetite().growth) as u64;
+        let needed = (bytes as f64 * self.header.spec.kind().build_limits().growth) as u64;
         if let Some(free) = self.locked.free_bytes()?.filter(|&free| needed > free) {
             let (needed, free) = (HumanBytes(needed), HumanBytes(free));
             return Err(io::Error::other(format!("it needs {needed} of disk space, and {free} is free")));
@@ -155,24 +162,24 @@ impl Update<'_> {
 
         let built: Vec<_> =
             work.par_iter().with_max_len(1).map(|work| self.build_segment(work)).collect::<io::Result<_>>()?;
-        for ((segment, verdicts), (_, numbers)) in built.into_iter().zip(work) {
+        for ((segment, outcomes), (_, numbers)) in built.into_iter().zip(work) {
             self.segments.push(segment);
-            for Verdict { source, form } in verdicts {
+            for ReadOutcome { source, form } in outcomes {
                 let file = &mut self.files[numbers[source]];
                 let (had, found) = (file.extent.form, *form.as_ref().unwrap_or(&Form::Uncovered));
                 file.extent.form =
                     if had == Form::Uncovered || found == Form::Uncovered { Form::Uncovered } else { had.max(found) };
                 if let (Err(error), true) = (form, had != Form::Uncovered) {
-                    let path = feed::full_path(self.root, file).into_os_string().into_encoded_bytes();
+                    let path = segment_reader::full_path(self.root, file).into_os_string().into_encoded_bytes();
                     self.unreadable.push(Unreadable { path, error });
                 }
             }
         }
-        // Only a file with a mark has a size apart from its extent's.
+        // Only a file with a fingerprint has a size apart from its extent's.
         self.files
             .iter_mut()
-            .filter(|file| !file.extent.form.has_mark())
-            .for_each(|file| file.extent.size = file.stamp.size);
+            .filter(|file| !file.extent.form.has_fingerprint())
+            .for_each(|file| file.extent.size = file.version.size);
         self.segments.sort_by_key(|segment| segment.start);
         Ok(bytes)
     }
@@ -180,18 +187,18 @@ impl Update<'_> {
     fn build_segment(
         &self,
         (Planned { addresses, absorbed }, numbers): &Work,
-    ) -> io::Result<(SegmentRecord, Vec<Verdict>)> {
-        let (segment, mut out) = self.locked.create_segment(self.header.design.kind(), addresses.clone())?;
+    ) -> io::Result<(SegmentRecord, Vec<ReadOutcome>)> {
+        let (segment, mut out) = self.locked.create_segment(self.header.spec.kind(), addresses.clone())?;
         let start = absorbed.last().map_or(segment.start, SegmentRecord::end);
         let sources: Vec<&FileRecord> = numbers.iter().map(|&number| &self.files[number]).collect();
-        let mut feed = Feed::new(
+        let mut reader = SegmentReader::new(
             self.root,
             &sources,
             SegmentRecord { start, size: segment.end() - start, ..segment },
             self.progress,
         );
-        match self.header.design {
-            Design::Ngram { gram } => {
+        match self.header.spec {
+            IndexSpec::Ngram { gram } => {
                 let (mut table, mut counts) = (ngram::Table::default(), Vec::new());
                 for (earlier, index) in absorbed.iter().zip(self.earlier.iter().cycle()) {
                     let absorb = |container: &Container| {
@@ -199,23 +206,23 @@ impl Update<'_> {
                     };
                     counts.extend(index.with_segment(earlier, absorb).map_err(io::Error::other)?);
                 }
-                table.gather(feed.segment.size as usize, gram, |offset, out| feed.read(offset, out));
-                counts.extend(&feed.newlines);
+                table.gather(reader.segment.size as usize, gram, |offset, out| reader.read(offset, out));
+                counts.extend(&reader.newlines);
                 newlines::write(&counts, &mut out).and_then(|()| table.write(&mut out))?;
             }
-            Design::Suffix => suffix::write(&mut feed, &mut out)?,
-            Design::Words { language } => words::write(&mut feed, language, &mut out)?,
+            IndexSpec::Suffix => suffix::write(&mut reader, &mut out)?,
+            IndexSpec::Words { language } => words::write(&mut reader, language, &mut out)?,
         }
-        out.finish().map(|()| (segment, feed.verdicts))
+        out.finish().map(|()| (segment, reader.outcomes))
     }
 }
 
 /// Waits until a change to any of these files would give it another ctime. Whatever was written
-/// within the tick of its stamp is then there to be read.
+/// within the tick of its version is then there to be read.
 fn wait_out_tick(files: &[&FileRecord]) {
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     let wait = |file: &&FileRecord| {
-        let changed = Duration::from_nanos(file.stamp.changed.max(0) as u64);
+        let changed = Duration::from_nanos(file.version.changed.max(0) as u64);
         // Some file systems count in seconds, or pairs of them. The rest follow the kernel's tick, 10 ms at most.
         let note_matches = Duration::from_millis(if changed.subsec_nanos() == 0 { 2020 } else { 20 });
         (changed + note_matches).saturating_sub(now).min(note_matches)

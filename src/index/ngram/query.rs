@@ -6,7 +6,7 @@
 use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
 use crate::index::blocks::Blocks;
 use crate::index::steps::Step;
-use crate::index::store::{Container, Fault};
+use crate::index::store::{Container, IndexError};
 use crate::simd::word_at;
 
 /// With more endings than this they are all joined, as at a wildcard.
@@ -50,10 +50,10 @@ impl Grams {
     }
 
     /// Adds the blocks in which the needle may start to `found`.
-    pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), Fault> {
+    pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), IndexError> {
         let (table, width) = (segment.section(ROWS)?, found.len().div_ceil(8));
         if table.len != ROW_COUNT * width || width == 0 {
-            return Err(Fault::Damaged);
+            return Err(IndexError::Damaged);
         }
         let is_empty = |blocks: &[u8]| blocks.iter().fold(0, |any, bits| any | bits) == 0;
         // One set of `width` bytes for each ending.

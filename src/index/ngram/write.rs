@@ -4,7 +4,7 @@ use std::io;
 
 use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
 
-use crate::index::store::{Container, ContainerWriter, Fault};
+use crate::index::store::{Container, ContainerWriter, IndexError};
 use crate::index::{BLOCK, TAIL};
 
 /// Eight blocks give one byte of every row: a column, which fits the L1 cache.
@@ -20,7 +20,7 @@ pub(in crate::index) struct Table(Vec<Column>);
 
 impl Table {
     /// Adds the columns of a segment that was built before.
-    pub fn absorb(&mut self, segment: &Container) -> Result<(), Fault> {
+    pub fn absorb(&mut self, segment: &Container) -> Result<(), IndexError> {
         let (rows, first) = (segment.section(ROWS)?.all()?, self.0.len());
         let width = rows.len() / ROW_COUNT;
         self.0.resize(first + width, [0; ROW_COUNT]);

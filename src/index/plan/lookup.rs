@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 use super::probe::{Preparer, Probe};
 use super::{IndexQuery, Policy};
 use crate::index::blocks::Blocks;
-use crate::index::store::{Container, Fault, Index, SegmentRecord};
+use crate::index::store::{Container, Index, IndexError, SegmentRecord};
 use crate::index::suffix::SuffixArray;
-use crate::index::{Design, TAIL, newlines};
+use crate::index::{IndexSpec, TAIL, newlines};
 use crate::matcher::{Case, NeedleId, RequiredLiterals, Site, Strings};
 
 /// What a segment knows of the needles.
@@ -32,33 +32,33 @@ pub(in crate::index) struct Lookup {
     site: Site,
     /// The one needle, if the index can count it.
     counted: Option<Vec<u8>>,
-    answers: Vec<OnceLock<Result<Answer, Fault>>>,
+    answers: Vec<OnceLock<Result<Answer, IndexError>>>,
 }
 
 impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
     pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, &'static str> {
         let (&RequiredLiterals { ref strings, case, site }, catalogue) = (query.required()?, &index.catalogue);
-        let design = catalogue.header.design;
-        let can_count = query.is_plain_count && (design, case, site) == (Design::Suffix, Case::Exact, Site::Match);
+        let spec = catalogue.header.spec;
+        let can_count = query.is_plain_count && (spec, case, site) == (IndexSpec::Suffix, Case::Exact, Site::Match);
         let counted = match strings {
             Strings::OneOf(needles) if can_count && needles.len() == 1 && !needles.has_wildcards() => {
                 Some(needles.get(NeedleId(0))).filter(|needle| needle.len() <= TAIL).map(Vec::from)
             }
             _ => None,
         };
-        let probe = Preparer::new(design, case, policy, bytes).prepare(strings)?;
+        let probe = Preparer::new(spec, case, policy, bytes).prepare(strings)?;
         Ok(Self { probe, site, counted, answers: catalogue.segments.iter().map(|_| OnceLock::new()).collect(), index })
     }
 
     #[inline]
-    pub(super) fn answer(&self, number: usize) -> Result<&Answer, Fault> {
+    pub(super) fn answer(&self, number: usize) -> Result<&Answer, IndexError> {
         let segment = &self.index.catalogue.segments[number];
         let ask = || self.index.with_segment(segment, |container| self.ask(segment, container));
-        self.answers[number].get_or_init(ask).as_ref().map_err(Fault::clone)
+        self.answers[number].get_or_init(ask).as_ref().map_err(IndexError::clone)
     }
 
-    fn ask(&self, segment: &SegmentRecord, container: &Container) -> Result<Answer, Fault> {
+    fn ask(&self, segment: &SegmentRecord, container: &Container) -> Result<Answer, IndexError> {
         let newlines = newlines::read(container, segment.blocks())?;
         let (blocks, mut count) = (self.probe.ask(container, &newlines, self.site)?, None);
         if let Some(needle) = &self.counted {

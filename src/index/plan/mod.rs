@@ -13,24 +13,24 @@ use std::sync::{Arc, Mutex};
 
 pub(crate) use self::locator::{Locator, Policy, Trust};
 pub(super) use self::lookup::Lookup;
-pub(crate) use self::operand::{Content, FilePlan, OperandIndex, Stretch, Worth};
+pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, ReadPlan};
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
-use super::Kind;
-use crate::input::{Reading, Status};
+use super::IndexKind;
+use crate::input::{Metadata, ReadOptions};
 use crate::matcher::{Case, RequiredLiterals};
 use crate::walk::Entry;
 
 /// A smaller file is scanned in less time than it takes to open an index.
 const LEAST_FILE_BYTES: u64 = 1 << 20;
 
-/// So is a smaller one unpacked.
-const LEAST_PACKED_BYTES: u64 = 64 << 10;
+/// So is a smaller one decompressed.
+const LEAST_COMPRESSED_BYTES: u64 = 64 << 10;
 
 /// What an index must know of a search.
 pub(crate) struct IndexQuery {
     pub required: Option<RequiredLiterals>,
-    pub reading: Reading,
+    pub reading: ReadOptions,
     /// Whether the answer is the number of all occurrences, whatever lies around them.
     pub is_plain_count: bool,
     /// `None` if a compressed file that may match must be read whole.
@@ -66,26 +66,26 @@ impl Planner {
     }
 
     /// The index of a named file or directory, if one is worth using.
-    pub fn index_for(&self, operand: &Entry, status: Option<Status>) -> io::Result<Option<Arc<OperandIndex>>> {
-        let file = status.filter(|_| !operand.is_directory());
+    pub fn index_for(&self, operand: &Entry, metadata: Option<Metadata>) -> io::Result<Option<Arc<OperandIndex>>> {
+        let file = metadata.filter(|_| !operand.is_directory());
         let is_small = file.is_some_and(|file| {
-            file.stamp.size < if self.query.reading.decompress { LEAST_PACKED_BYTES } else { LEAST_FILE_BYTES }
+            file.version.size < if self.query.reading.decompress { LEAST_COMPRESSED_BYTES } else { LEAST_FILE_BYTES }
         });
         let chosen = match (self.locator.policy, self.query.required().err()) {
             (Policy::Never, _) => Err("--no-index was given"),
             (Policy::WhenFaster, Some(obstacle)) => Err(obstacle),
             (Policy::WhenFaster, None) if is_small => Err("so small a file is scanned sooner"),
             _ => {
-                // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case, and unpack nothing.
-                let mut found = self.locator.find(operand, &[Kind::Suffix, Kind::Ngram]);
-                if found.scopes.is_empty() && !found.has_faulty {
+                // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case, and decompress nothing.
+                let mut found = self.locator.find(operand, &[IndexKind::Suffix, IndexKind::Ngram]);
+                if found.scopes.is_empty() && !found.has_broken {
                     self.locator.without_index()?;
                 }
                 found.scopes.sort_by_key(|scope| {
                     let folds = self.query.required().is_ok_and(|required| required.case != Case::Exact);
-                    (folds || self.query.reading.decompress) && scope.index.kind() == Kind::Suffix
+                    (folds || self.query.reading.decompress) && scope.index.kind() == IndexKind::Suffix
                 });
-                let none = Err(if found.has_faulty { "the index cannot be used" } else { "no index covers the path" });
+                let none = Err(if found.has_broken { "the index cannot be used" } else { "no index covers the path" });
                 found
                     .scopes
                     .into_iter()
@@ -100,13 +100,15 @@ impl Planner {
         Ok(chosen.ok().map(Arc::new))
     }
 
-    fn consider(&self, scope: Scope, operand: &Entry, file: Option<Status>) -> Result<OperandIndex, &'static str> {
+    fn consider(&self, scope: Scope, operand: &Entry, file: Option<Metadata>) -> Result<OperandIndex, &'static str> {
         self.query.required()?;
         let (index, Locator { policy, trust, .. }) = (&scope.index, &self.locator);
-        if let Some(file) = file.filter(|_| *trust == Trust::Check && !index.catalogue.header.upkeep.is_append_only) {
-            let stamp =
-                index.attempt(|| scope.find(&operand.path)?.map(|file| index.catalogue.stamp(file)).transpose());
-            if stamp.ok_or("the index cannot be used")? != Some(file.stamp) {
+        if let Some(file) =
+            file.filter(|_| *trust == Trust::Check && !index.catalogue.header.update_policy.is_append_only)
+        {
+            let version =
+                index.attempt(|| scope.find(&operand.path)?.map(|file| index.catalogue.version(file)).transpose());
+            if version.ok_or("the index cannot be used")? != Some(file.version) {
                 return Err("the file is new or has changed");
             }
         }
@@ -115,7 +117,7 @@ impl Planner {
             Some(lookup) => Arc::clone(lookup),
             None => {
                 let all = || index.catalogue.segments.iter().map(|segment| segment.size).sum();
-                let bytes = file.map_or_else(all, |file| file.stamp.size);
+                let bytes = file.map_or_else(all, |file| file.version.size);
                 let lookup = Arc::new(Lookup::new(Arc::clone(index), &self.query, *policy, bytes)?);
                 lookups.push(Arc::clone(&lookup));
                 lookup

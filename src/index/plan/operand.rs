@@ -1,4 +1,4 @@
-//! Turns an index's answers into a plan for each file: which stretches of it are worth reading.
+//! Turns an index's answers into a plan for each file: which ranges of it are worth reading.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,8 +7,8 @@ use super::lookup::{Answer, Lookup};
 use super::regions::{self, Block, Padding};
 use super::{Scope, Trust};
 use crate::index::BLOCK;
-use crate::index::store::{Extent, Fault, Form, Format, SegmentRecord};
-use crate::input::{FileKind, Input, Reading, Stamp, Unpacking};
+use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
+use crate::input::{DecompressionPlan, FileKind, FileVersion, Input, ReadOptions};
 use crate::walk::{Entry, Rules};
 
 /// Skipping fewer bytes than this costs more than scanning them.
@@ -32,31 +32,31 @@ impl Content {
     }
 }
 
-/// The bytes of a file from the stretch before, up to `end`.
+/// The bytes of a file from the range before, up to `end`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Stretch {
+pub(crate) struct IndexedRange {
     pub end: u64,
     pub content: Content,
 }
 
-/// What holds for a file as long as it has this stamp.
+/// What holds for a file as long as it has this version.
 pub(crate) struct FilePlan {
-    pub stamp: Stamp,
+    pub version: FileVersion,
     /// How many bytes a scan would go through.
     pub size: u64,
-    pub worth_reading: Worth,
+    pub read_plan: ReadPlan,
 }
 
 #[derive(Debug)]
-pub(crate) enum Worth {
+pub(crate) enum ReadPlan {
     /// Whatever follows the last is unknown, unless there are none.
-    Stretches(Vec<Stretch>),
-    Regions(Unpacking),
+    IndexedRanges(Vec<IndexedRange>),
+    Regions(DecompressionPlan),
 }
 
 impl FilePlan {
     pub fn rules_out_file(&self) -> bool {
-        matches!(&self.worth_reading, Worth::Stretches(stretches) if stretches.is_empty())
+        matches!(&self.read_plan, ReadPlan::IndexedRanges(ranges) if ranges.is_empty())
     }
 }
 
@@ -64,7 +64,7 @@ impl FilePlan {
 pub(crate) struct OperandIndex {
     pub(in crate::index) scope: Scope,
     pub(in crate::index) lookup: Arc<Lookup>,
-    pub(in crate::index) reading: Reading,
+    pub(in crate::index) reading: ReadOptions,
     pub(in crate::index) trust: Trust,
     pub(in crate::index) padding: Option<Padding>,
 }
@@ -99,25 +99,27 @@ impl OperandIndex {
     }
 
     /// The same for a file that has grown or been renamed, if the index has the user's word that it has done no more.
-    pub fn plan_by_mark(&self, input: &Input) -> Option<FilePlan> {
+    pub fn plan_by_fingerprint(&self, input: &Input) -> Option<FilePlan> {
         let index = &self.scope.index;
         index.attempt(|| index.follow(input)?.map_or(Ok(None), |file| self.plan_file(file)))?
     }
 
-    fn plan_file(&self, file: usize) -> Result<Option<FilePlan>, Fault> {
+    fn plan_file(&self, file: usize) -> Result<Option<FilePlan>, IndexError> {
         let catalogue = &self.scope.index.catalogue;
         let extent = catalogue.extent(file)?;
-        let worth_reading = match self.may_match(extent)? {
-            false => Worth::Stretches(Vec::new()),
+        let read_plan = match self.may_match(extent)? {
+            false => ReadPlan::IndexedRanges(Vec::new()),
             true if !self.is_searched_as_indexed(extent.form) => return Ok(None),
-            true if extent.form != Form::Unpacked => Worth::Stretches(self.stretches(extent)?),
-            true if let Some(unpacking) = self.unpacking(extent)? => Worth::Regions(unpacking),
+            true if extent.form != Form::Decompressed => ReadPlan::IndexedRanges(self.ranges(extent)?),
+            true if let Some(decompression_plan) = self.decompression_plan(extent)? => {
+                ReadPlan::Regions(decompression_plan)
+            }
             true => return Ok(None),
         };
-        Ok(Some(FilePlan { stamp: catalogue.stamp(file)?, size: extent.size, worth_reading }))
+        Ok(Some(FilePlan { version: catalogue.version(file)?, size: extent.size, read_plan }))
     }
 
-    fn unpacking(&self, extent: Extent) -> Result<Option<Unpacking>, Fault> {
+    fn decompression_plan(&self, extent: Extent) -> Result<Option<DecompressionPlan>, IndexError> {
         let Some(padding) = self.padding else { return Ok(None) };
         let mut blocks = Vec::new();
         for share in self.shares(extent) {
@@ -158,7 +160,7 @@ impl OperandIndex {
     }
 
     /// Addresses from `start` on at which no match starts.
-    fn clear_from(&self, start: u64) -> Result<Range<u64>, Fault> {
+    fn clear_from(&self, start: u64) -> Result<Range<u64>, IndexError> {
         let Some(share) = self.shares(Extent { start, size: 1, form: Form::Plain }).next().transpose()? else {
             return Ok(0..0);
         };
@@ -172,19 +174,19 @@ impl OperandIndex {
     fn is_searched_as_indexed(&self, form: Form) -> bool {
         match form {
             // An index does not record which files are V7 tars, or zips behind a prefix.
-            _ if self.reading.archives && form != Form::Growing && form != Form::Unpacked => false,
-            // Format 1 knew fewer packings, and took the others for plain.
+            _ if self.reading.archives && form != Form::Growing && form != Form::Decompressed => false,
+            // Format 1 knew fewer compressed formats, and took the others for plain.
             Form::Plain if self.reading.decompress => self.scope.index.catalogue.header.format != Format::First,
-            Form::Plain | Form::Marked | Form::Binary | Form::Growing => true,
-            Form::Unpacked => self.reading.decompress,
-            Form::Utf16 => !self.reading.honour_marks,
-            Form::Packed => !self.reading.decompress,
+            Form::Plain | Form::WithBom | Form::Binary | Form::Growing => true,
+            Form::Decompressed => self.reading.decompress,
+            Form::Utf16 => !self.reading.honours_bom,
+            Form::Compressed => !self.reading.decompress,
             Form::Uncovered => false,
         }
     }
 
     #[inline]
-    fn shares(&self, extent: Extent) -> impl Iterator<Item = Result<Share<'_>, Fault>> {
+    fn shares(&self, extent: Extent) -> impl Iterator<Item = Result<Share<'_>, IndexError>> {
         let segments = &self.scope.index.catalogue.segments;
         SegmentRecord::holding(segments, &extent.addresses()).map(move |number| {
             let segment = &segments[number];
@@ -193,9 +195,9 @@ impl OperandIndex {
     }
 
     #[inline]
-    fn may_match(&self, extent: Extent) -> Result<bool, Fault> {
-        // A packed file is opened even so, since its first bytes earn a hint, and a growing one for its tail.
-        if !self.is_searched_as_indexed(extent.form) || matches!(extent.form, Form::Packed | Form::Growing) {
+    fn may_match(&self, extent: Extent) -> Result<bool, IndexError> {
+        // A compressed file is opened even so, since its first bytes earn a hint, and a growing one for its tail.
+        if !self.is_searched_as_indexed(extent.form) || matches!(extent.form, Form::Compressed | Form::Growing) {
             return Ok(true);
         }
         for share in self.shares(extent) {
@@ -207,15 +209,15 @@ impl OperandIndex {
         Ok(false)
     }
 
-    fn stretches(&self, extent: Extent) -> Result<Vec<Stretch>, Fault> {
-        let (file, mut stretches) = (extent.addresses(), Stretches::default());
+    fn ranges(&self, extent: Extent) -> Result<Vec<IndexedRange>, IndexError> {
+        let (file, mut ranges) = (extent.addresses(), IndexedRanges::default());
         for share in self.shares(extent) {
             let share = share?;
             let Share { answer, segment, .. } = share;
             // A count is the file's own only if the segment has no other file's bytes, and no mark.
-            let is_own = file.start <= segment.start && !matches!(extent.form, Form::Marked | Form::Growing);
+            let is_own = file.start <= segment.start && !matches!(extent.form, Form::WithBom | Form::Growing);
             if let Some(count) = answer.count.filter(|count| is_own && count.reach <= file.end) {
-                stretches.push(share.addresses.end - file.start, Content::Hits(count.hits));
+                ranges.push(share.addresses.end - file.start, Content::Hits(count.hits));
                 continue;
             }
             for block in share.blocks() {
@@ -224,18 +226,18 @@ impl OperandIndex {
                 let is_known = !answer.blocks.has(block) && end <= file.end;
                 let newlines = u64::from(answer.newlines[block]);
                 let content = if is_known { Content::NoHit { newlines } } else { Content::Unknown };
-                stretches.push(end.min(file.end) - file.start, content);
+                ranges.push(end.min(file.end) - file.start, content);
             }
         }
-        Ok(stretches.0)
+        Ok(ranges.0)
     }
 }
 
-/// Joins stretches as they are added.
+/// Joins ranges as they are added.
 #[derive(Default)]
-struct Stretches(Vec<Stretch>);
+struct IndexedRanges(Vec<IndexedRange>);
 
-impl Stretches {
+impl IndexedRanges {
     #[inline]
     fn push(&mut self, end: u64, content: Content) {
         if let [.., before, last] = self.0[..]
@@ -253,6 +255,6 @@ impl Stretches {
             _ => None,
         });
         self.0.truncate(self.0.len() - usize::from(joined.is_some()));
-        self.0.push(Stretch { end, content: joined.unwrap_or(content) });
+        self.0.push(IndexedRange { end, content: joined.unwrap_or(content) });
     }
 }

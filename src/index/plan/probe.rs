@@ -4,9 +4,9 @@ use super::Policy;
 use crate::index::blocks::Blocks;
 use crate::index::ngram::Grams;
 use crate::index::steps::Step;
-use crate::index::store::{Container, Fault};
+use crate::index::store::{Container, IndexError};
 use crate::index::suffix::{Pattern, SuffixArray};
-use crate::index::{BLOCK, Design};
+use crate::index::{BLOCK, IndexSpec};
 use crate::matcher::{Case, Needles, Site, Strings};
 
 /// Preparing more needles than this would take more memory than the search.
@@ -29,20 +29,20 @@ pub(super) enum Probe {
 
 /// Prepares probes for as long as they take less time than a scan.
 pub(super) struct Preparer {
-    design: Design,
+    spec: IndexSpec,
     case: Case,
     /// How many more needles, or binary searches, are worth it.
     room: usize,
 }
 
 impl Preparer {
-    pub fn new(design: Design, case: Case, policy: Policy, bytes: u64) -> Self {
-        let room = match design {
+    pub fn new(spec: IndexSpec, case: Case, policy: Policy, bytes: u64) -> Self {
+        let room = match spec {
             _ if policy == Policy::Always => u64::MAX,
-            Design::Suffix => (design.kind().appetite().segment_bytes.min(bytes) / BINARY_SEARCH_BYTES).max(1),
+            IndexSpec::Suffix => (spec.kind().build_limits().segment_bytes.min(bytes) / BINARY_SEARCH_BYTES).max(1),
             _ => (bytes / NGRAM_NEEDLE_BYTES).clamp(8, MAX_NGRAM_NEEDLES as u64),
         };
-        Self { design, case, room: room.try_into().unwrap_or(usize::MAX) }
+        Self { spec, case, room: room.try_into().unwrap_or(usize::MAX) }
     }
 
     /// Fails with the reason if the index would not help.
@@ -68,18 +68,18 @@ impl Preparer {
             return Err(TOO_MANY);
         }
         let steps = needles.ids().map(|id| Step::of(needles, id, self.case));
-        let (probe, cost) = match self.design {
-            Design::Ngram { gram } => {
+        let (probe, cost) = match self.spec {
+            IndexSpec::Ngram { gram } => {
                 let grams: Option<_> = steps.map(|steps| Grams::new(&steps, gram)).collect();
                 (Probe::Grams(grams.ok_or("a needle is shorter than a gram")?), needles.len())
             }
-            Design::Suffix => {
+            IndexSpec::Suffix => {
                 let patterns: Option<Vec<_>> = steps.map(|steps| Pattern::new(&steps)).collect();
                 let patterns = patterns.ok_or("a needle starts with too many wildcards")?;
                 let cost = patterns.iter().map(Pattern::cost).sum();
                 (Probe::Suffixes(patterns), cost)
             }
-            Design::Words { .. } => return Err("it holds words"),
+            IndexSpec::Words { .. } => return Err("it holds words"),
         };
         self.room = self.room.checked_sub(cost).ok_or("for so many spellings a scan is faster")?;
         Ok(probe)
@@ -88,7 +88,7 @@ impl Preparer {
 
 impl Probe {
     /// The blocks of a segment in which a match, or for [`Site::Line`] its line, may start.
-    pub fn ask(&self, segment: &Container, newlines: &[u16], site: Site) -> Result<Blocks, Fault> {
+    pub fn ask(&self, segment: &Container, newlines: &[u16], site: Site) -> Result<Blocks, IndexError> {
         let mut blocks = Blocks::none(newlines.len());
         match self {
             Self::Grams(needles) => search_each(needles, &mut blocks, |needle, found| needle.search(segment, found))?,
@@ -123,8 +123,8 @@ impl Probe {
 fn search_each<T>(
     needles: &[T],
     found: &mut Blocks,
-    search: impl Fn(&T, &mut Blocks) -> Result<(), Fault>,
-) -> Result<(), Fault> {
+    search: impl Fn(&T, &mut Blocks) -> Result<(), IndexError>,
+) -> Result<(), IndexError> {
     for (done, needle) in needles.iter().enumerate() {
         if done > 0 && done.is_power_of_two() && found.count() * 8 > found.len() * 7 {
             found.fill();

@@ -1,11 +1,11 @@
-//! Decides which stretches of a compressed file to unpack.
+//! Decides which ranges of a compressed file to decompress.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::index::BLOCK;
-use crate::index::store::{Extent, Fault, Index, SegmentRecord, restarts};
-use crate::input::{Region, Restart, Unpacking};
+use crate::index::store::{Extent, Index, IndexError, SegmentRecord, checkpoints};
+use crate::input::{Checkpoint, DecompressionPlan, Region};
 
 /// What a search must see on each side of a match.
 #[derive(Clone, Copy, Debug)]
@@ -49,13 +49,13 @@ fn runs(blocks: &[Block], padding: Padding) -> Vec<Range<usize>> {
     is_wanted.chunk_by(bool::eq).filter_map(run).collect()
 }
 
-/// `None` if unpacking the whole file, which can use all cores and checks its checksums, would cost little more.
+/// `None` if decompressing the whole file, which can use all cores and checks its checksums, would cost little more.
 pub(super) fn plan(
     index: &Index,
     extent: Extent,
     blocks: &[Block],
     padding: Padding,
-) -> Result<Option<Unpacking>, Fault> {
+) -> Result<Option<DecompressionPlan>, IndexError> {
     let (mut regions, mut counted, mut lines_before) = (VecDeque::new(), 0, 0);
     for run in runs(blocks, padding) {
         lines_before += blocks[counted..run.start].iter().map(|block| block.newlines).sum::<u64>();
@@ -70,14 +70,14 @@ pub(super) fn plan(
     let (segments, mut points) = (&index.catalogue.segments, Vec::new());
     for segment in &segments[SegmentRecord::holding(segments, &extent.addresses())] {
         let addresses = index
-            .with_segment(segment, restarts::addresses)?
+            .with_segment(segment, checkpoints::addresses)?
             .into_iter()
             .map(|address| segment.start.saturating_add(address));
         let own = addresses.enumerate().filter(|(_, address)| extent.addresses().contains(address));
         points.extend(own.map(|(number, address)| (address - extent.start, segment, number)));
     }
     if !points.is_sorted_by_key(|point| point.0) || points.first().is_none_or(|first| first.0 > 0) {
-        return Err(Fault::Damaged);
+        return Err(IndexError::Damaged);
     }
 
     let (mut needed, mut cost, mut reached) = (Vec::new(), 0, 0);
@@ -91,15 +91,15 @@ pub(super) fn plan(
         return Ok(None);
     }
 
-    let mut restarts = VecDeque::new();
+    let mut checkpoints = VecDeque::new();
     for group in needed.chunk_by(|&a, &b| points[a].1 == points[b].1) {
         index.with_segment(points[group[0]].1, |container| {
-            for &(unpacked, _, number) in group.iter().map(|&point| &points[point]) {
-                restarts.push_back(Restart { unpacked, ..restarts::read(container, number)? });
+            for &(decompressed, _, number) in group.iter().map(|&point| &points[point]) {
+                checkpoints.push_back(Checkpoint { decompressed, ..checkpoints::read(container, number)? });
             }
             Ok(())
         })?;
     }
     let read: u64 = regions.iter().map(|region| region.offsets.end - region.offsets.start).sum();
-    Ok(Some(Unpacking { regions, restarts, skipped: extent.size - read }))
+    Ok(Some(DecompressionPlan { regions, checkpoints, skipped: extent.size - read }))
 }

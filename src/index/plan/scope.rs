@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use crate::index::store::{Coverage, Extent, Fault, Index};
+use crate::index::store::{Coverage, Extent, Index, IndexError};
 use crate::walk::{Entry, Rules, join};
 
 thread_local! {
@@ -29,7 +29,7 @@ impl Scope {
     }
 
     /// The number in the catalogue of a file in scope.
-    pub fn find(&self, printed: &[u8]) -> Result<Option<usize>, Fault> {
+    pub fn find(&self, printed: &[u8]) -> Result<Option<usize>, IndexError> {
         let Some(rest) = printed.strip_prefix(&*self.printed) else { return Ok(None) };
         let file = match &*self.stored {
             [] => self.index.catalogue.find(rest, NEXT_FILE.get())?,
@@ -44,12 +44,12 @@ impl Scope {
         self.is_tree && rules.is_plain_walk() && self.index.catalogue.header.coverage == Coverage::Whole
     }
 
-    fn path_below(&self, file: usize) -> Result<&[u8], Fault> {
-        self.index.catalogue.path(file)?.get(self.stored.len()..).ok_or(Fault::Damaged)
+    fn path_below(&self, file: usize) -> Result<&[u8], IndexError> {
+        self.index.catalogue.path(file)?.get(self.stored.len()..).ok_or(IndexError::Damaged)
     }
 
     /// The path of a file in scope, as it is printed.
-    pub fn path(&self, file: usize) -> Result<Vec<u8>, Fault> {
+    pub fn path(&self, file: usize) -> Result<Vec<u8>, IndexError> {
         Ok([&*self.printed, self.path_below(file)?].concat())
     }
 
@@ -57,8 +57,8 @@ impl Scope {
     pub fn list(
         &self,
         rules: &Rules,
-        mut is_wanted: impl FnMut(Extent) -> Result<bool, Fault>,
-    ) -> Result<Vec<usize>, Fault> {
+        mut is_wanted: impl FnMut(Extent) -> Result<bool, IndexError>,
+    ) -> Result<Vec<usize>, IndexError> {
         let (files, has_globs, mut listed) = (self.index.catalogue.under(&self.stored)?, rules.has_globs(), Vec::new());
         for (file, extent) in files.clone().zip(self.index.catalogue.extents(files)?) {
             if (!has_globs || rules.globs_admit(self.path_below(file)?)) && is_wanted(extent)? {

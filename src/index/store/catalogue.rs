@@ -6,13 +6,13 @@ use std::{fmt, io};
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{Container, ContainerWriter, Fault, Format, Mark};
+use super::{Container, ContainerWriter, Fingerprint, Format, IndexError};
 
-use crate::index::{BLOCK, Design};
-use crate::input::{Packing, Stamp, is_tar, is_zip};
+use crate::index::{BLOCK, IndexSpec};
+use crate::input::{Compression, FileVersion, is_tar, is_zip};
 use crate::walk;
 
-const DESIGN: usize = 0;
+const SPEC: usize = 0;
 const ROOT: usize = 1;
 const COVERAGE: usize = 2;
 const SEGMENTS: usize = 3;
@@ -20,10 +20,10 @@ const PATH_ENDS: usize = 4;
 const PATHS: usize = 5;
 const EXTENTS: usize = 6;
 const FORMS: usize = 7;
-const STAMPS: usize = 8;
-const FINGERPRINT: usize = 9;
-const UPKEEP: usize = 10;
-const MARKS: usize = 11;
+const VERSIONS: usize = 8;
+const TERMS_FINGERPRINT: usize = 9;
+const UPDATE_POLICY: usize = 10;
+const FINGERPRINTS: usize = 11;
 
 /// No address is greater, so sums of a few never overflow.
 const MAX_ADDRESS: u64 = 1 << 60;
@@ -37,41 +37,42 @@ pub(in crate::index) enum Coverage {
 
 /// How an index is kept, which later builds go on with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Upkeep {
+pub(crate) struct UpdatePolicy {
     /// Whether files only grow, or are rotated.
     pub is_append_only: bool,
-    /// Whether compressed files are indexed by their unpacked bytes.
-    pub unpacks: bool,
+    /// Whether compressed files are indexed by their decompressed bytes.
+    pub decompresses: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::index) struct Header {
     pub format: Format,
-    pub design: Design,
+    pub spec: IndexSpec,
     /// The canonical path of the file or directory.
     pub root: Vec<u8>,
     pub coverage: Coverage,
     /// What made the terms of a words index. Format 1 does not say.
-    pub fingerprint: Vec<u8>,
-    pub upkeep: Upkeep,
+    pub terms_fingerprint: Vec<u8>,
+    pub update_policy: UpdatePolicy,
 }
 
 impl Header {
-    pub fn new(design: Design, root: Vec<u8>, coverage: Coverage, upkeep: Upkeep) -> Self {
-        let fingerprint = if let Design::Words { .. } = design { crate::words::fingerprint() } else { Vec::new() };
-        Self { format: Format::Current, design, root, coverage, fingerprint, upkeep }
+    pub fn new(spec: IndexSpec, root: Vec<u8>, coverage: Coverage, update_policy: UpdatePolicy) -> Self {
+        let terms_fingerprint =
+            if let IndexSpec::Words { .. } = spec { crate::words::fingerprint() } else { Vec::new() };
+        Self { format: Format::Current, spec, root, coverage, terms_fingerprint, update_policy }
     }
 
     /// Whether a build can keep segments that were written under the `earlier` header.
     pub fn continues(&self, earlier: &Self) -> bool {
-        (self.format, self.design, &self.fingerprint, self.upkeep)
-            == (earlier.format, earlier.design, &earlier.fingerprint, earlier.upkeep)
+        (self.format, self.spec, &self.terms_fingerprint, self.update_policy)
+            == (earlier.format, earlier.spec, &earlier.terms_fingerprint, earlier.update_policy)
     }
 }
 
 impl fmt::Display for Header {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} of {}", self.design, String::from_utf8_lossy(&self.root))
+        write!(f, "{} of {}", self.spec, String::from_utf8_lossy(&self.root))
     }
 }
 
@@ -81,44 +82,44 @@ impl fmt::Display for Header {
 pub(in crate::index) enum Form {
     Plain = 0,
     /// It starts with UTF-8's byte-order mark.
-    Marked = 1,
+    WithBom = 1,
     /// It has no words, by the rule for binary files.
     Binary = 2,
     Utf16 = 3,
-    Packed = 4,
+    Compressed = 4,
     /// It could not be read, changed while it was, or claims to be empty. A search always reads it.
     Uncovered = 5,
     /// Its first bytes are covered, and it has room to grow among the addresses.
     Growing = 6,
-    /// It is compressed, and its addresses are those of its unpacked bytes.
-    Unpacked = 7,
+    /// It is compressed, and its addresses are those of its decompressed bytes.
+    Decompressed = 7,
 }
 
 impl Form {
     const ALL: [Self; 8] = [
         Self::Plain,
-        Self::Marked,
+        Self::WithBom,
         Self::Binary,
         Self::Utf16,
-        Self::Packed,
+        Self::Compressed,
         Self::Uncovered,
         Self::Growing,
-        Self::Unpacked,
+        Self::Decompressed,
     ];
 
     /// The form of a file that starts with up to 512 bytes.
     pub fn of(head: &[u8]) -> Self {
         match Encoding::for_bom(head) {
-            Some((encoding, _)) if encoding == UTF_8 => Self::Marked,
+            Some((encoding, _)) if encoding == UTF_8 => Self::WithBom,
             Some(_) => Self::Utf16,
-            None if Packing::of(head).is_some() || is_zip(head) || is_tar(head) => Self::Packed,
+            None if Compression::of(head).is_some() || is_zip(head) || is_tar(head) => Self::Compressed,
             None => Self::Plain,
         }
     }
 
-    /// Whether such a file has a size of its own, and a [`Mark`].
-    pub fn has_mark(self) -> bool {
-        matches!(self, Self::Growing | Self::Unpacked)
+    /// Whether such a file has a size of its own, and a [`Fingerprint`].
+    pub fn has_fingerprint(self) -> bool {
+        matches!(self, Self::Growing | Self::Decompressed)
     }
 }
 
@@ -140,16 +141,16 @@ impl Extent {
 pub(in crate::index) struct FileRecord {
     /// Relative to the root; empty if the root is the file.
     pub path: Vec<u8>,
-    pub stamp: Stamp,
+    pub version: FileVersion,
     pub extent: Extent,
     /// It means nothing unless the form has one.
-    pub mark: Mark,
+    pub fingerprint: Fingerprint,
 }
 
 impl FileRecord {
     /// How many bytes a search of it goes through.
     pub fn text_size(&self) -> u64 {
-        if self.extent.form == Form::Unpacked { self.extent.size } else { self.stamp.size }
+        if self.extent.form == Form::Decompressed { self.extent.size } else { self.version.size }
     }
 }
 
@@ -186,8 +187,8 @@ pub(in crate::index) struct Catalogue {
     pub header: Header,
     pub segments: Vec<SegmentRecord>,
     pub files: usize,
-    /// By their numbers, the stored size and the mark of the files that have one.
-    pub marks: foldhash::HashMap<usize, (u64, Mark)>,
+    /// By their numbers, the stored size and the fingerprint of the files that have one.
+    pub fingerprints: foldhash::HashMap<usize, (u64, Fingerprint)>,
     container: Container,
 }
 
@@ -198,7 +199,7 @@ impl Catalogue {
         segments: &[SegmentRecord],
         files: &[FileRecord],
     ) -> io::Result<()> {
-        out.section(header.design.to_string().as_bytes())?;
+        out.section(header.spec.to_string().as_bytes())?;
         out.section(&header.root)?;
         out.section(&[header.coverage as u8])?;
         out.numbers(segments.iter().flat_map(|segment| [segment.id, segment.start, segment.size]))?;
@@ -212,52 +213,59 @@ impl Catalogue {
         out.end_section();
         out.numbers(files.iter().flat_map(|file| [file.extent.start, file.extent.size]))?;
         out.section(&files.iter().map(|file| file.extent.form as u8).collect::<Vec<u8>>())?;
-        let stamps = files.iter().map(|file| file.stamp);
-        out.numbers(stamps.flat_map(|stamp| [stamp.inode, stamp.modified as u64, stamp.changed as u64]))?;
-        out.section(&header.fingerprint)?;
-        out.section(&[u8::from(header.upkeep.is_append_only) | u8::from(header.upkeep.unpacks) << 1])?;
-        let marked = (0..).zip(files).filter(|(_, file)| file.extent.form.has_mark());
-        out.numbers(marked.flat_map(|(number, file)| [number, file.stamp.size, file.mark.0]))?;
+        let versions = files.iter().map(|file| file.version);
+        out.numbers(versions.flat_map(|version| [version.inode, version.modified as u64, version.changed as u64]))?;
+        out.section(&header.terms_fingerprint)?;
+        out.section(&[
+            u8::from(header.update_policy.is_append_only) | u8::from(header.update_policy.decompresses) << 1
+        ])?;
+        let fingerprinted = (0..).zip(files).filter(|(_, file)| file.extent.form.has_fingerprint());
+        out.numbers(fingerprinted.flat_map(|(number, file)| [number, file.version.size, file.fingerprint.0]))?;
         out.finish()
     }
 
-    pub(super) fn read(container: Container) -> Result<Self, Fault> {
+    pub(super) fn read(container: Container) -> Result<Self, IndexError> {
         let added =
             |section| if container.format == Format::First { Ok(&[][..]) } else { container.section(section)?.all() };
-        let upkeep = added(UPKEEP)?.first().copied().unwrap_or(0);
-        let marks = added(MARKS)?.as_chunks::<8>().0.as_chunks::<3>().0.iter().map(|row| row.map(u64::from_le_bytes));
-        let marks = marks.map(|[file, size, mark]| (file as usize, (size, Mark(mark)))).collect();
+        let update_policy = added(UPDATE_POLICY)?.first().copied().unwrap_or(0);
+        let fingerprints =
+            added(FINGERPRINTS)?.as_chunks::<8>().0.as_chunks::<3>().0.iter().map(|row| row.map(u64::from_le_bytes));
+        let fingerprints =
+            fingerprints.map(|[file, size, fingerprint]| (file as usize, (size, Fingerprint(fingerprint)))).collect();
         let header = Header {
-            upkeep: Upkeep { is_append_only: upkeep & 1 != 0, unpacks: upkeep & 2 != 0 },
+            update_policy: UpdatePolicy {
+                is_append_only: update_policy & 1 != 0,
+                decompresses: update_policy & 2 != 0,
+            },
             format: container.format,
-            fingerprint: added(FINGERPRINT)?.to_vec(),
-            design: Design::parse(container.section(DESIGN)?.all()?).ok_or(Fault::Damaged)?,
+            terms_fingerprint: added(TERMS_FINGERPRINT)?.to_vec(),
+            spec: IndexSpec::parse(container.section(SPEC)?.all()?).ok_or(IndexError::Damaged)?,
             root: container.section(ROOT)?.all()?.to_vec(),
             coverage: if container.section(COVERAGE)?.all()? == [1] { Coverage::Whole } else { Coverage::Partial },
         };
         let mut segments = Vec::<SegmentRecord>::new();
         for [id, start, size] in container.section(SEGMENTS)?.rows()? {
             let free = segments.last().map_or(0, SegmentRecord::end);
-            if !(free..MAX_ADDRESS).contains(&start) || size > header.design.kind().appetite().segment_bytes {
-                return Err(Fault::Damaged);
+            if !(free..MAX_ADDRESS).contains(&start) || size > header.spec.kind().build_limits().segment_bytes {
+                return Err(IndexError::Damaged);
             }
             segments.push(SegmentRecord { id, start, size });
         }
-        Ok(Self { header, segments, files: container.section(FORMS)?.len, marks, container })
+        Ok(Self { header, segments, files: container.section(FORMS)?.len, fingerprints, container })
     }
 
-    pub(super) fn check_mapping(&self) -> Result<(), Fault> {
+    pub(super) fn check_mapping(&self) -> Result<(), IndexError> {
         self.container.check_mapping()
     }
 
-    pub fn path(&self, file: usize) -> Result<&[u8], Fault> {
+    pub fn path(&self, file: usize) -> Result<&[u8], IndexError> {
         let ends = self.container.section(PATH_ENDS)?;
         let ([start], [end]) = (if file == 0 { [0] } else { ends.row(file - 1)? }, ends.row(file)?);
         self.container.section(PATHS)?.get(start as usize..end as usize)
     }
 
     #[inline]
-    pub fn extents(&self, files: Range<usize>) -> Result<impl Iterator<Item = Extent>, Fault> {
+    pub fn extents(&self, files: Range<usize>) -> Result<impl Iterator<Item = Extent>, IndexError> {
         let numbers = self.container.section(EXTENTS)?.get(16 * files.start..16 * files.end)?.as_chunks::<8>().0;
         let forms = self.container.section(FORMS)?.get(files)?;
         Ok(numbers.as_chunks::<2>().0.iter().zip(forms).map(|(numbers, &form)| {
@@ -266,32 +274,36 @@ impl Catalogue {
         }))
     }
 
-    pub fn extent(&self, file: usize) -> Result<Extent, Fault> {
-        self.extents(file..file + 1)?.next().ok_or(Fault::Damaged)
+    pub fn extent(&self, file: usize) -> Result<Extent, IndexError> {
+        self.extents(file..file + 1)?.next().ok_or(IndexError::Damaged)
     }
 
-    pub fn stamp(&self, file: usize) -> Result<Stamp, Fault> {
-        let [inode, modified, changed] = self.container.section(STAMPS)?.row(file)?;
+    pub fn version(&self, file: usize) -> Result<FileVersion, IndexError> {
+        let [inode, modified, changed] = self.container.section(VERSIONS)?.row(file)?;
         let extent = self.extent(file)?;
-        let size = if extent.form.has_mark() { self.marks.get(&file).ok_or(Fault::Damaged)?.0 } else { extent.size };
-        Ok(Stamp { size, inode, modified: modified as i64, changed: changed as i64 })
+        let size = if extent.form.has_fingerprint() {
+            self.fingerprints.get(&file).ok_or(IndexError::Damaged)?.0
+        } else {
+            extent.size
+        };
+        Ok(FileVersion { size, inode, modified: modified as i64, changed: changed as i64 })
     }
 
-    pub fn records(&self) -> Result<Vec<FileRecord>, Fault> {
+    pub fn records(&self) -> Result<Vec<FileRecord>, IndexError> {
         let record = |file| {
-            let mark = self.marks.get(&file).map(|&(_, mark)| mark).unwrap_or_default();
+            let fingerprint = self.fingerprints.get(&file).map(|&(_, fingerprint)| fingerprint).unwrap_or_default();
             Ok(FileRecord {
                 path: self.path(file)?.to_vec(),
-                stamp: self.stamp(file)?,
+                version: self.version(file)?,
                 extent: self.extent(file)?,
-                mark,
+                fingerprint,
             })
         };
         (0..self.files).map(record).collect()
     }
 
     /// The first file for whose path `is_before` is false.
-    fn partition(&self, is_before: impl Fn(&[u8]) -> bool) -> Result<usize, Fault> {
+    fn partition(&self, is_before: impl Fn(&[u8]) -> bool) -> Result<usize, IndexError> {
         let Range { mut start, mut end } = 0..self.files;
         while start < end {
             let middle = start.midpoint(end);
@@ -301,8 +313,8 @@ impl Catalogue {
     }
 
     /// The number of the file with this path. A walk can usually `guess` it.
-    pub fn find(&self, path: &[u8], guess: usize) -> Result<Option<usize>, Fault> {
-        let is_at = |file: usize| Ok::<_, Fault>(file < self.files && self.path(file)? == path);
+    pub fn find(&self, path: &[u8], guess: usize) -> Result<Option<usize>, IndexError> {
+        let is_at = |file: usize| Ok::<_, IndexError>(file < self.files && self.path(file)? == path);
         if is_at(guess)? {
             return Ok(Some(guess));
         }
@@ -311,7 +323,7 @@ impl Catalogue {
     }
 
     /// The files whose paths start with `prefix`, which is empty or ends with a slash.
-    pub fn under(&self, prefix: &[u8]) -> Result<Range<usize>, Fault> {
+    pub fn under(&self, prefix: &[u8]) -> Result<Range<usize>, IndexError> {
         let is_before = |path: &[u8]| walk::order(path, prefix).is_lt();
         Ok(self.partition(is_before)?..self.partition(|path| is_before(path) || path.starts_with(prefix))?)
     }

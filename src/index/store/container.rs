@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crc32fast::Hasher;
 
-use super::Fault;
+use super::IndexError;
 use super::pages::{PAGE, Pages};
 
 const MAGIC: &[u8; 8] = b"ssearch\x1a";
@@ -130,19 +130,19 @@ fn number_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
 }
 
 impl Container {
-    pub fn open(path: &Path, id: u64) -> Result<Self, Fault> {
+    pub fn open(path: &Path, id: u64) -> Result<Self, IndexError> {
         let file = File::open(path)?;
         let size = file.metadata()?.len();
         if size < (HEAD + FOOT) as u64 {
-            return Err(Fault::Damaged);
+            return Err(IndexError::Damaged);
         }
         let bytes = Pages::new(file, size)?;
         let (head, size) = (bytes.get(0..HEAD), bytes.mapping.len());
         let format = match u32::from_le_bytes(number_at(head, MAGIC.len())) {
             1 => Format::First,
             2 => Format::Current,
-            version @ 3.. if head.starts_with(MAGIC) => return Err(Fault::Later(version)),
-            _ => return Err(Fault::Damaged),
+            version @ 3.. if head.starts_with(MAGIC) => return Err(IndexError::Later(version)),
+            _ => return Err(IndexError::Damaged),
         };
 
         let foot = bytes.get(size - FOOT..size);
@@ -152,7 +152,7 @@ impl Container {
             && checked_len.checked_add(4 * pages + FOOT) == Some(size)
             && sections <= checked_len / 8;
         if !is_whole {
-            return Err(Fault::Damaged);
+            return Err(IndexError::Damaged);
         }
         let passed = (0..pages.div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
         let mut container = Self { format, bytes, id, checked_len, bounds: Vec::new(), passed };
@@ -160,7 +160,7 @@ impl Container {
         let bounds: Vec<usize> =
             [HEAD].into_iter().chain(ends.iter().map(|&end| u64::from_le_bytes(end) as usize)).collect();
         if !bounds.is_sorted() || bounds[sections] > checked_len {
-            return Err(Fault::Damaged);
+            return Err(IndexError::Damaged);
         }
         container.bounds = bounds;
         container.checked(0..HEAD)?;
@@ -173,15 +173,15 @@ impl Container {
         self
     }
 
-    pub fn section(&self, number: usize) -> Result<Section<'_>, Fault> {
+    pub fn section(&self, number: usize) -> Result<Section<'_>, IndexError> {
         match self.bounds.get(number..number + 2) {
             Some(&[start, end]) => Ok(Section { container: self, start, len: end - start }),
-            _ => Err(Fault::Damaged),
+            _ => Err(IndexError::Damaged),
         }
     }
 
     #[inline]
-    fn checked(&self, range: Range<usize>) -> Result<&[u8], Fault> {
+    fn checked(&self, range: Range<usize>) -> Result<&[u8], IndexError> {
         let pages = range.start / PAGE..range.end.div_ceil(PAGE);
         for page in pages.clone() {
             if self.passed[page / 64].load(Ordering::Relaxed) & 1 << (page % 64) == 0 {
@@ -196,18 +196,18 @@ impl Container {
         Ok(self.bytes.get(range))
     }
 
-    fn check_page(&self, page: usize, bytes: &[u8]) -> Result<(), Fault> {
+    fn check_page(&self, page: usize, bytes: &[u8]) -> Result<(), IndexError> {
         let mut hasher = page_hasher(self.id, page);
         hasher.update(bytes);
         let checksum = self.checked_len + 4 * page;
         if hasher.finalize().to_le_bytes() != self.bytes.get(checksum..checksum + 4) {
-            return Err(Fault::Damaged);
+            return Err(IndexError::Damaged);
         }
         self.passed[page / 64].fetch_or(1 << (page % 64), Ordering::Relaxed);
         Ok(())
     }
 
-    pub fn check_all(&self) -> Result<(), Fault> {
+    pub fn check_all(&self) -> Result<(), IndexError> {
         for start in (0..self.checked_len).step_by(SWEEP) {
             let part = start..self.checked_len.min(start + SWEEP);
             self.checked(part.clone())?;
@@ -217,8 +217,8 @@ impl Container {
     }
 
     /// Fails if the file was cut while it was mapped, which may have zeroed pages that had passed.
-    pub fn check_mapping(&self) -> Result<(), Fault> {
-        if self.bytes.mapping.is_broken() { Err(Fault::Damaged) } else { Ok(()) }
+    pub fn check_mapping(&self) -> Result<(), IndexError> {
+        if self.bytes.mapping.is_broken() { Err(IndexError::Damaged) } else { Ok(()) }
     }
 }
 
@@ -232,26 +232,26 @@ pub(in crate::index) struct Section<'a> {
 
 impl<'a> Section<'a> {
     #[inline]
-    pub fn get(self, range: Range<usize>) -> Result<&'a [u8], Fault> {
+    pub fn get(self, range: Range<usize>) -> Result<&'a [u8], IndexError> {
         if range.start > range.end || range.end > self.len {
-            return Err(Fault::Damaged);
+            return Err(IndexError::Damaged);
         }
         self.container.checked(self.start + range.start..self.start + range.end)
     }
 
-    pub fn all(self) -> Result<&'a [u8], Fault> {
+    pub fn all(self) -> Result<&'a [u8], IndexError> {
         self.get(0..self.len)
     }
 
     /// All the rows of a table that has `N` numbers in each.
-    pub fn rows<const N: usize>(self) -> Result<impl Iterator<Item = [u64; N]> + 'a, Fault> {
+    pub fn rows<const N: usize>(self) -> Result<impl Iterator<Item = [u64; N]> + 'a, IndexError> {
         Ok(self.all()?.as_chunks::<8>().0.as_chunks::<N>().0.iter().map(|row| row.map(u64::from_le_bytes)))
     }
 
     /// One row of a table that has `N` numbers in each.
     #[inline]
-    pub fn row<const N: usize>(self, index: usize) -> Result<[u64; N], Fault> {
-        let start = index.checked_mul(8 * N).filter(|&start| start <= self.len).ok_or(Fault::Damaged)?;
+    pub fn row<const N: usize>(self, index: usize) -> Result<[u64; N], IndexError> {
+        let start = index.checked_mul(8 * N).filter(|&start| start <= self.len).ok_or(IndexError::Damaged)?;
         let bytes = self.get(start..start + 8 * N)?;
         Ok(std::array::from_fn(|i| u64::from_le_bytes(number_at(bytes, 8 * i))))
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{POSITION_BITS, POSITIONS, SAMPLE_BYTES, SAMPLE_EVERY, SAMPLES, TEXT};
 use crate::index::blocks::Blocks;
 use crate::index::steps::Step;
-use crate::index::store::{Container, Fault, Section};
+use crate::index::store::{Container, IndexError, Section};
 use crate::index::{BLOCK, TAIL};
 
 /// When case is ignored, a needle is followed until it has more spellings in the text than this,
@@ -14,7 +14,7 @@ const MAX_SPELLINGS: usize = 32;
 /// or fewer occurrences than this.
 const FEW_OCCURRENCES: usize = 4;
 
-/// The part of a needle that is looked up: the longest stretch with no wildcard that a segment is sure to hold.
+/// The part of a needle that is looked up: the longest range with no wildcard that a segment is sure to hold.
 pub(in crate::index) struct Pattern {
     /// How many bytes of the needle come before it.
     lead: usize,
@@ -50,7 +50,10 @@ pub(in crate::index) struct SuffixArray<'a> {
 }
 
 /// The first index in `range` for which `is_before` is false.
-fn partition(mut range: Range<usize>, is_before: impl Fn(usize) -> Result<bool, Fault>) -> Result<usize, Fault> {
+fn partition(
+    mut range: Range<usize>,
+    is_before: impl Fn(usize) -> Result<bool, IndexError>,
+) -> Result<usize, IndexError> {
     while !range.is_empty() {
         let middle = range.start.midpoint(range.end);
         if is_before(middle)? { range.start = middle + 1 } else { range.end = middle }
@@ -59,7 +62,7 @@ fn partition(mut range: Range<usize>, is_before: impl Fn(usize) -> Result<bool, 
 }
 
 impl<'a> SuffixArray<'a> {
-    pub fn new(segment: &'a Container) -> Result<Self, Fault> {
+    pub fn new(segment: &'a Container) -> Result<Self, IndexError> {
         Ok(Self {
             text: segment.section(TEXT)?,
             positions: segment.section(POSITIONS)?,
@@ -72,20 +75,20 @@ impl<'a> SuffixArray<'a> {
         self.text.len
     }
 
-    fn position(&self, rank: usize) -> Result<usize, Fault> {
+    fn position(&self, rank: usize) -> Result<usize, IndexError> {
         let (at, shift) = (rank * POSITION_BITS / 8, rank * POSITION_BITS % 8);
         let word = self.positions.get(at..at + 4)?.iter().rfold(0, |word, &byte| word << 8 | usize::from(byte));
         Ok(word >> shift & ((1 << POSITION_BITS) - 1))
     }
 
     /// Compares the suffix of some rank, cut to the needle's length, with the needle.
-    fn compare(&self, rank: usize, needle: &[u8]) -> Result<Ordering, Fault> {
+    fn compare(&self, rank: usize, needle: &[u8]) -> Result<Ordering, IndexError> {
         let position = self.position(rank)?;
         Ok(self.text.get(position..self.len().min(position + needle.len()))?.cmp(needle))
     }
 
     /// The same for a sample, from its stored bytes if they can tell.
-    fn compare_sample(&self, sample: usize, needle: &[u8]) -> Result<Ordering, Fault> {
+    fn compare_sample(&self, sample: usize, needle: &[u8]) -> Result<Ordering, IndexError> {
         let known = needle.len().min(SAMPLE_BYTES);
         let stored = self.samples.get(sample * SAMPLE_BYTES..sample * SAMPLE_BYTES + known)?;
         match stored.cmp(&needle[..known]) {
@@ -98,7 +101,7 @@ impl<'a> SuffixArray<'a> {
     }
 
     /// The ranks of the suffixes that start with `needle`.
-    fn find(&self, needle: &[u8]) -> Result<Range<usize>, Fault> {
+    fn find(&self, needle: &[u8]) -> Result<Range<usize>, IndexError> {
         let bound = |is_before: fn(Ordering) -> bool| {
             let samples = 0..self.len().div_ceil(SAMPLE_EVERY);
             let sample = partition(samples, |sample| self.compare_sample(sample, needle).map(is_before))?;
@@ -111,13 +114,13 @@ impl<'a> SuffixArray<'a> {
     }
 
     /// How many occurrences start in the first `size` bytes. The needle is no longer than a tail.
-    pub fn count(&self, needle: &[u8], size: usize) -> Result<u64, Fault> {
+    pub fn count(&self, needle: &[u8], size: usize) -> Result<u64, IndexError> {
         let in_tail = self.text.get(size..self.len())?.windows(needle.len()).filter(|&window| window == needle).count();
         Ok(self.find(needle)?.len().saturating_sub(in_tail) as u64)
     }
 
     /// Adds the blocks in which the needle may start to `found`.
-    pub fn search(&self, pattern: &Pattern, found: &mut Blocks) -> Result<(), Fault> {
+    pub fn search(&self, pattern: &Pattern, found: &mut Blocks) -> Result<(), IndexError> {
         let (mut spellings, mut runs) = (vec![Vec::new()], Vec::new());
         for (number, step) in pattern.steps.iter().enumerate() {
             spellings = step.extend(&spellings).unwrap_or_default();

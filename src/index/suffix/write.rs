@@ -5,22 +5,22 @@ use std::io;
 use libsais::SuffixArrayConstruction;
 
 use super::{POSITION_BITS, SAMPLE_BYTES, SAMPLE_EVERY};
-use crate::index::feed::Feed;
+use crate::index::segment_reader::SegmentReader;
 use crate::index::store::ContainerWriter;
 use crate::index::{TAIL, newlines};
 use crate::sys::prefer_huge_pages;
 
-pub(in crate::index) fn write(feed: &mut Feed, out: &mut ContainerWriter) -> io::Result<()> {
-    let mut text = vec![0; feed.segment.size as usize + TAIL];
+pub(in crate::index) fn write(reader: &mut SegmentReader, out: &mut ContainerWriter) -> io::Result<()> {
+    let mut text = vec![0; reader.segment.size as usize + TAIL];
     prefer_huge_pages(&text);
-    let len = feed.read(0, &mut text);
+    let len = reader.read(0, &mut text);
     text.truncate(len);
     let mut positions = vec![0_i32; len];
     prefer_huge_pages(&positions);
     let sorting = SuffixArrayConstruction::for_text(&text).in_borrowed_buffer(&mut positions).single_threaded();
     sorting.run().map_err(|error| io::Error::other(format!("sorting the suffixes failed ({error:?})")))?;
 
-    newlines::write(&feed.newlines, out)?;
+    newlines::write(&reader.newlines, out)?;
     out.section(&text)?;
     // Eight positions fill a whole number of bytes.
     let mut packed = Vec::new();

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::read::{Recalled, WordIndex};
 use crate::index::plan::Locator;
-use crate::input::{FileKind, Input, Reading};
+use crate::input::{FileKind, Input, ReadOptions};
 use crate::walk::{self, Entry, Rules, Unreadable};
 use crate::words::{Collection, Evidence, Language, Memo, Query, Text, Totals};
 use crate::workers::Workers;
@@ -21,7 +21,7 @@ pub(crate) struct Collector<'a> {
     pub query: &'a Query,
     pub language: Language,
     pub rules: &'a Rules,
-    pub reading: &'a Reading,
+    pub reading: &'a ReadOptions,
     pub locator: &'a Locator,
     pub workers: &'a Workers,
 }
@@ -43,7 +43,7 @@ impl Collector<'_> {
 
     /// Adds a file, or all the files under a directory. A file that cannot be read is noted, and is no failure here.
     pub fn add_path(&self, mut operand: Entry, collection: &mut Collection) -> io::Result<()> {
-        operand.kind = operand.status().ok().map(|status| status.kind);
+        operand.kind = operand.metadata().ok().map(|metadata| metadata.kind);
         if !operand.is_wanted(self.rules) {
             return Ok(());
         }
@@ -78,7 +78,7 @@ impl Collector<'_> {
 
     fn read(&self, input: io::Result<Input>) -> io::Result<Read> {
         let input = input?;
-        let is_fleeting = input.status.kind == FileKind::Live || input.origin.is_some();
+        let is_fleeting = input.metadata.kind == FileKind::Live || input.origin.is_some();
         let input = if is_fleeting { input.rereadable()? } else { input };
         let evidence = MEMO.with_borrow_mut(|memo| {
             Evidence::read(&input, self.reading, self.query, memo.get_or_insert_with(|| Memo::new(self.language)))

@@ -3,7 +3,7 @@
 
 use super::Part;
 use super::bits::{BitReader, BitWriter};
-use crate::index::store::Fault;
+use crate::index::store::IndexError;
 
 /// The parameter for the gaps between `count` numbers below `range`.
 #[inline]
@@ -64,15 +64,15 @@ pub(super) fn encode(mut occurrences: &[u32], parts: &PartTable, out: &mut BitWr
 }
 
 /// Calls `visit` with each part's number and the positions in it.
-pub(super) fn decode(bytes: &[u8], parts: &[Part], mut visit: impl FnMut(usize, &[u64])) -> Result<(), Fault> {
+pub(super) fn decode(bytes: &[u8], parts: &[Part], mut visit: impl FnMut(usize, &[u64])) -> Result<(), IndexError> {
     let mut reader = BitReader { bytes, at: 0 };
-    let mut code = |k: u32| reader.code(k).ok_or(Fault::Damaged);
+    let mut code = |k: u32| reader.code(k).ok_or(IndexError::Damaged);
     let frequency = code(0)? + 1;
     let (part_parameter, mut part, mut positions) = (parameter(parts.len() as u64, frequency), 0, Vec::new());
     for _ in 0..frequency {
         part += code(part_parameter)? as usize;
         let count = code(0)? + 1;
-        let (k, mut next) = (parameter(parts.get(part).ok_or(Fault::Damaged)?.words, count), 0);
+        let (k, mut next) = (parameter(parts.get(part).ok_or(IndexError::Damaged)?.words, count), 0);
         positions.clear();
         for _ in 0..count {
             next += code(k)? + 1;

@@ -7,9 +7,9 @@ use fst::Streamer;
 use super::{DICTIONARY, LINE_LENGTHS, PARTS, POSTINGS, Part, postings};
 use crate::contain::contain;
 use crate::index::plan::{Locator, Scope, Trust};
-use crate::index::store::{Container, Fault, Form, Format, Section, SegmentRecord};
-use crate::index::{Design, Kind};
-use crate::input::Reading;
+use crate::index::store::{Container, Form, Format, IndexError, Section, SegmentRecord};
+use crate::index::{IndexKind, IndexSpec};
+use crate::input::ReadOptions;
 use crate::walk::{Entry, Found, Rules};
 use crate::words::{Evidence, Language, Text, Totals, fingerprint, is_still_a_term, varint};
 
@@ -29,19 +29,24 @@ pub(crate) struct WordIndex {
     pub(in crate::index) scope: Scope,
     pub(in crate::index) trust: Trust,
     /// Whether compressed files are searched as their content.
-    pub(in crate::index) unpacks: bool,
+    pub(in crate::index) decompresses: bool,
 }
 
 impl WordIndex {
     /// Fails if an index is required and there is none for this language.
-    pub fn find(locator: &Locator, operand: &Entry, language: Language, reading: &Reading) -> io::Result<Option<Self>> {
-        let found = locator.find(operand, &[Kind::Words]);
-        let fits = |scope: &Scope| scope.index.catalogue.header.design == Design::Words { language };
+    pub fn find(
+        locator: &Locator,
+        operand: &Entry,
+        language: Language,
+        reading: &ReadOptions,
+    ) -> io::Result<Option<Self>> {
+        let found = locator.find(operand, &[IndexKind::Words]);
+        let fits = |scope: &Scope| scope.index.catalogue.header.spec == IndexSpec::Words { language };
         let scope = found.scopes.into_iter().find(fits);
-        if scope.is_none() && !found.has_faulty {
+        if scope.is_none() && !found.has_broken {
             locator.without_index()?;
         }
-        Ok(scope.map(|scope| Self { scope, trust: locator.trust, unpacks: reading.decompress }))
+        Ok(scope.map(|scope| Self { scope, trust: locator.trust, decompresses: reading.decompress }))
     }
 
     pub fn description(&self) -> String {
@@ -61,8 +66,8 @@ impl WordIndex {
             for file in files {
                 match self.scope.find(&file.path)? {
                     Some(number)
-                        if self.scope.index.catalogue.stamp(number)? == file.status.stamp
-                            && (file.is_stamp_telling || self.trust == Trust::Assume) =>
+                        if self.scope.index.catalogue.version(number)? == file.metadata.version
+                            && (file.has_reliable_version || self.trust == Trust::Assume) =>
                     {
                         fresh.push(number)
                     }
@@ -76,13 +81,13 @@ impl WordIndex {
     }
 
     /// The addresses of the files whose words would now give other terms.
-    fn outdated_files(&self) -> Result<foldhash::HashSet<u64>, Fault> {
+    fn outdated_files(&self) -> Result<foldhash::HashSet<u64>, IndexError> {
         let (index, mut addresses) = (&self.scope.index, foldhash::HashSet::default());
         let header = &index.catalogue.header;
-        match (header.format, header.design) {
-            (Format::Current, _) if header.fingerprint == fingerprint() => return Ok(addresses),
-            (Format::First, Design::Words { language }) if !language.is_turkish() => {}
-            _ => return Err(Fault::OtherTerms),
+        match (header.format, header.spec) {
+            (Format::Current, _) if header.terms_fingerprint == fingerprint() => return Ok(addresses),
+            (Format::First, IndexSpec::Words { language }) if !language.is_turkish() => {}
+            _ => return Err(IndexError::OtherTerms),
         }
         for segment in &index.catalogue.segments {
             index.with_segment(segment, |segment| {
@@ -106,23 +111,23 @@ impl WordIndex {
         Ok(addresses)
     }
 
-    fn recall(&self, files: &[usize], terms: &[String]) -> Result<Recalled, Fault> {
+    fn recall(&self, files: &[usize], terms: &[String]) -> Result<Recalled, IndexError> {
         let (index, mut recalled) = (&self.scope.index, Recalled::default());
         let (segments, outdated) = (&index.catalogue.segments, self.outdated_files()?);
         let (mut wanted, mut is_needed) = (Vec::with_capacity(files.len()), vec![false; segments.len()]);
         for &file in files {
             let extent = index.catalogue.extent(file)?;
             match extent.form {
-                // Format 1 knew fewer packings, and took the others for binary files.
-                Form::Binary if index.catalogue.header.format == Format::First && self.unpacks => {
+                // Format 1 knew fewer compressed formats, and took the others for binary files.
+                Form::Binary if index.catalogue.header.format == Format::First && self.decompresses => {
                     recalled.unknown.push(self.scope.path(file)?)
                 }
                 Form::Binary => {}
                 _ if outdated.contains(&extent.start) => recalled.unknown.push(self.scope.path(file)?),
-                Form::Utf16 | Form::Packed | Form::Uncovered | Form::Growing | Form::Unpacked => {
+                Form::Utf16 | Form::Compressed | Form::Uncovered | Form::Growing | Form::Decompressed => {
                     recalled.unknown.push(self.scope.path(file)?)
                 }
-                Form::Plain | Form::Marked => {
+                Form::Plain | Form::WithBom => {
                     wanted.push(Wanted { address: extent.start, file });
                     is_needed[SegmentRecord::holding(segments, &extent.addresses())].fill(true);
                     recalled.bytes = recalled.bytes.saturating_add(extent.size);
@@ -159,29 +164,29 @@ struct Gatherer<'a> {
 }
 
 /// The postings that start at an offset, after their length.
-fn list_at(lists: Section<'_>, start: usize) -> Result<&[u8], Fault> {
+fn list_at(lists: Section<'_>, start: usize) -> Result<&[u8], IndexError> {
     let head_end = lists.len.min(start.saturating_add(10));
     let mut head = lists.get(start..head_end)?;
-    let len = varint::pop(&mut head).ok_or(Fault::Damaged)? as usize;
+    let len = varint::pop(&mut head).ok_or(IndexError::Damaged)? as usize;
     let start = head_end - head.len();
     lists.get(start..start.saturating_add(len))
 }
 
-fn parts_of(segment: &Container) -> Result<Vec<Part>, Fault> {
+fn parts_of(segment: &Container) -> Result<Vec<Part>, IndexError> {
     let rows = segment.section(PARTS)?.rows()?;
     Ok(rows.map(|[address, words, lines, lengths_end]| Part { address, words, lines, lengths_end }).collect())
 }
 
 /// The crate panics on a dictionary that is not sound.
-fn with_dictionary<T>(segment: &Container, read: impl FnOnce(fst::Map<&[u8]>) -> T) -> Result<T, Fault> {
+fn with_dictionary<T>(segment: &Container, read: impl FnOnce(fst::Map<&[u8]>) -> T) -> Result<T, IndexError> {
     let bytes = segment.section(DICTIONARY)?.all()?;
     contain(|| fst::Map::new(bytes).ok().filter(|map| map.as_fst().verify().is_ok()).map(read))
         .flatten()
-        .ok_or(Fault::Damaged)
+        .ok_or(IndexError::Damaged)
 }
 
 impl Gatherer<'_> {
-    fn add(&mut self, segment: &Container) -> Result<(), Fault> {
+    fn add(&mut self, segment: &Container) -> Result<(), IndexError> {
         let parts = parts_of(segment)?;
         // Parts are in the order of their addresses too.
         let first =

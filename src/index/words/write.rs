@@ -4,7 +4,7 @@ use std::io;
 
 use super::bits::BitWriter;
 use super::{Part, postings};
-use crate::index::feed::{Feed, Piece};
+use crate::index::segment_reader::{Piece, SegmentReader};
 use crate::index::store::{ContainerWriter, Form};
 use crate::input::HEAD_BYTES;
 use crate::simd::word_at;
@@ -22,16 +22,20 @@ struct Inverter {
     line_lengths: Vec<u8>,
 }
 
-pub(in crate::index) fn write(feed: &mut Feed, language: Language, out: &mut ContainerWriter) -> io::Result<()> {
+pub(in crate::index) fn write(
+    reader: &mut SegmentReader,
+    language: Language,
+    out: &mut ContainerWriter,
+) -> io::Result<()> {
     let (memo, numbers) = (Memo::new(language), Default::default());
     let mut inverter = Inverter { memo, numbers, words: Vec::new(), parts: Vec::new(), line_lengths: Vec::new() };
     // Words take over four bytes on average. Memory that is never used costs nothing.
-    inverter.words.reserve(feed.segment.size as usize / 4);
+    inverter.words.reserve(reader.segment.size as usize / 4);
     crate::sys::prefer_huge_pages(inverter.words.spare_capacity_mut());
     let mut text = Vec::new();
-    feed.for_each_piece(feed.segment.start..feed.segment.end(), |piece| {
+    reader.for_each_piece(reader.segment.start..reader.segment.end(), |piece| {
         let form = read_lines(piece, &mut text)?;
-        if form <= Form::Marked {
+        if form <= Form::WithBom {
             inverter.add(piece.address, &text);
         }
         Ok(form)
@@ -50,8 +54,8 @@ fn read_lines(piece: &Piece, text: &mut Vec<u8>) -> io::Result<Form> {
     text.clear();
     append(text, 0, HEAD_BYTES as u64)?;
     match piece.form(text)? {
-        Form::Plain | Form::Marked if memchr::memchr(0, text).is_some() => return Ok(Form::Binary),
-        Form::Plain | Form::Marked => {}
+        Form::Plain | Form::WithBom if memchr::memchr(0, text).is_some() => return Ok(Form::Binary),
+        Form::Plain | Form::WithBom => {}
         other => return Ok(other),
     }
 

@@ -13,7 +13,7 @@ pub(crate) struct Member {
     pub content: io::Result<Content>,
 }
 
-/// A member's unpacked bytes. Dropping it makes the walk go on to the next.
+/// A member's decompressed bytes. Dropping it makes the walk go on to the next.
 pub(crate) struct Content {
     piece: Cursor<Vec<u8>>,
     later: Receiver<io::Result<Vec<u8>>>,
@@ -37,9 +37,9 @@ impl Read for Content {
 /// Nobody takes the members any more.
 pub(super) struct Abandoned;
 
-pub(super) struct Outlet(pub SyncSender<Member>);
+pub(super) struct MemberSender(pub SyncSender<Member>);
 
-impl Outlet {
+impl MemberSender {
     pub fn fail(&self, name: &[u8], error: io::Error) -> Result<(), Abandoned> {
         self.0.send(Member { name: name.into(), content: Err(error) }).map_err(|_| Abandoned)
     }

@@ -1,4 +1,4 @@
-//! Archives: tar and zip. A thread walks one, and those inside it, and hands each file over as it is unpacked.
+//! Archives: tar and zip. A thread walks one, and those inside it, and hands each file over as it is decompressed.
 
 mod member;
 mod sparse;
@@ -13,12 +13,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, TryRecvError, sync_channel};
 
 pub(crate) use self::member::Member;
-use self::member::{Abandoned, Outlet};
+use self::member::{Abandoned, MemberSender};
 use self::spool::{Seekable, Spooled, spool};
 pub(crate) use self::tar::is_tar;
 pub(crate) use self::zip::is_zip;
 pub(crate) use self::zip_directory::{TAIL_BYTES, ends_with_end_record};
-use super::decompress::{Packing, Unpack};
+use super::decompress::{Compression, Decompressor};
 use super::file::Input;
 use super::stream::{AnyReader, Ended, Wait};
 
@@ -98,7 +98,7 @@ pub(crate) enum Choice {
 pub(crate) type Chooser = Arc<dyn Fn(&[u8]) -> Choice + Send + Sync>;
 
 struct Walker {
-    outlet: Outlet,
+    sender: MemberSender,
     chooser: Chooser,
 }
 
@@ -121,27 +121,27 @@ impl Walker {
         walk: impl FnOnce(Visit) -> Result<(), Stop>,
     ) -> Result<(), Abandoned> {
         if depth == MAX_DEPTH {
-            return self.outlet.fail(name, io::Error::other("archives nest over the limit of 3 deep"));
+            return self.sender.fail(name, io::Error::other("archives nest over the limit of 3 deep"));
         }
         let walked = walk(&mut |path, content| {
             let name = [name, b"{", path, b"}"].concat();
             match ((self.chooser)(path), content) {
                 (Choice::Excluded, _) => Ok(()),
-                (_, Err(error)) => self.outlet.fail(&name, error),
+                (_, Err(error)) => self.sender.fail(&name, error),
                 (choice, Ok(content)) => self.file(&name, depth + 1, choice, content),
             }
         });
         match walked {
             Ok(()) => Ok(()),
-            Err(Stop::Failed(error)) => self.outlet.fail(name, error),
+            Err(Stop::Failed(error)) => self.sender.fail(name, error),
             Err(Stop::Abandoned) => Err(Abandoned),
         }
     }
 
     fn file(&self, name: &[u8], depth: usize, choice: Choice, stored: &mut dyn Read) -> Result<(), Abandoned> {
         let (mut head, mut content) = peek(stored);
-        if let Some(packing) = Packing::of(&head).filter(|_| !is_tar(&head)) {
-            (head, content) = peek(Unpack::new(content, packing));
+        if let Some(compression) = Compression::of(&head).filter(|_| !is_tar(&head)) {
+            (head, content) = peek(Decompressor::new(content, compression));
         }
         let walk_zip = |bytes, outcome: io::Result<()>| {
             // The error that cut the stream short says more than the zip's own.
@@ -161,7 +161,7 @@ impl Walker {
                 Probed::Other(reader) => content = reader,
             }
         }
-        if choice == Choice::Included { self.outlet.send(name, content) } else { Ok(()) }
+        if choice == Choice::Included { self.sender.send(name, content) } else { Ok(()) }
     }
 }
 
@@ -194,7 +194,7 @@ impl Members {
             return Ok(());
         };
         let ((sender, receiver), name) = (sync_channel(WAITING_MEMBERS), self.name.clone());
-        let walker = Walker { outlet: Outlet(sender), chooser };
+        let walker = Walker { sender: MemberSender(sender), chooser };
         let walk = move || {
             let _ = match archive {
                 Archive::Stream(mut reader) => walker.file(&name, 0, Choice::Included, &mut reader),

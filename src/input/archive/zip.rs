@@ -8,7 +8,7 @@ use super::zip_directory::{
     CENTRAL_HEADER, Header, LOCAL_HEADER, damaged, ends_with_end_record, number, read_bytes, read_directory, read_tail,
 };
 use super::{Stop, Visit};
-use crate::input::decompress::{Packing, Unpack};
+use crate::input::decompress::{Compression, Decompressor};
 
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
 
@@ -44,9 +44,9 @@ fn decoder<'a>(header: &Header, mut data: impl BufRead + 'a) -> io::Result<Box<d
         STORED => Box::new(data),
         DEFLATE => Box::new(DeflateDecoder::new(data)),
         DEFLATE64 => Box::new(deflate64::Deflate64Decoder::with_buffer(data)),
-        BZIP2 => Box::new(Unpack::new(data, Packing::Bzip2)),
-        ZSTD | OLD_ZSTD => Box::new(Unpack::new(data, Packing::Zstd)),
-        XZ => Box::new(Unpack::new(data, Packing::Xz)),
+        BZIP2 => Box::new(Decompressor::new(data, Compression::Bzip2)),
+        ZSTD | OLD_ZSTD => Box::new(Decompressor::new(data, Compression::Zstd)),
+        XZ => Box::new(Decompressor::new(data, Compression::Xz)),
         LZMA => {
             // A version, a length and five bytes of settings, which with a size make the header of a `.lzma` file.
             let settings = [&read_bytes(&mut data, 9)?[4..], &[u8::MAX; 8]].concat();

@@ -1,4 +1,4 @@
-//! Unpacks on other threads the members whose ends can be told without unpacking: BGZF's, and zstd's frames.
+//! Decompresses on other threads the members whose ends can be told without decompressing: BGZF's, and zstd's frames.
 
 use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
@@ -7,16 +7,16 @@ use std::sync::{Arc, OnceLock, mpsc};
 
 use rayon::ThreadPool;
 
-use super::intake::Intake;
-use super::{Packing, gzip};
+use super::peek_reader::PeekReader;
+use super::{Compression, gzip};
 use crate::input::AnyReader;
-use crate::sys::Permit;
+use crate::sys::Reservation;
 
-/// Small members go to a thread this many packed bytes at a time.
+/// Small members go to a thread this many compressed bytes at a time.
 const BATCH_BYTES: usize = 256 << 10;
-/// A larger frame is unpacked as it is read.
+/// A larger frame is decompressed as it is read.
 const MAX_FRAME_BYTES: usize = 8 << 20;
-/// What a batch has beyond this is unpacked as it is read.
+/// What a batch has beyond this is decompressed as it is read.
 const MAX_OUTPUT_BYTES: usize = 12 << 20;
 
 /// Shared by all inputs, as is the limit of one batch for each of its threads and one to spare.
@@ -25,12 +25,12 @@ static BATCHES: AtomicUsize = AtomicUsize::new(0);
 
 /// The right to have a batch under way.
 struct Slot {
-    _memory: Permit,
+    _memory: Reservation,
 }
 
 impl Slot {
     fn take(threads: usize) -> Option<Self> {
-        let _memory = Permit::for_mapping((2 * MAX_FRAME_BYTES + MAX_OUTPUT_BYTES) as u64)?;
+        let _memory = Reservation::for_mapping((2 * MAX_FRAME_BYTES + MAX_OUTPUT_BYTES) as u64)?;
         BATCHES
             .try_update(Relaxed, Relaxed, |count| (count <= threads).then_some(count + 1))
             .ok()
@@ -44,90 +44,90 @@ impl Drop for Slot {
     }
 }
 
-/// Some members: what has been unpacked of them, and then the rest or the error that ended them.
+/// Some members: what has been decompressed of them, and then the rest or the error that ended them.
 struct Batch {
-    unpacked: Cursor<Vec<u8>>,
+    decompressed: Cursor<Vec<u8>>,
     rest: io::Result<Option<AnyReader>>,
     _slot: Slot,
 }
 
 /// Makes the reader of some whole members.
-pub(super) type Unpacker = fn(Arc<[u8]>) -> AnyReader;
+pub(super) type Decompressor = fn(Arc<[u8]>) -> AnyReader;
 
 /// A batch that a thread is working on, with its input in case it has to be read again.
 struct Pending {
-    packed: Arc<[u8]>,
+    compressed: Arc<[u8]>,
     result: mpsc::Receiver<Batch>,
 }
 
 pub(super) struct Ahead {
     threads: usize,
-    unpacker: Unpacker,
+    decompressor: Decompressor,
     current: Option<Batch>,
     later: VecDeque<Pending>,
     /// Input before this offset has failed as a batch, and is left to the caller.
     serial_until: u64,
     spares: Vec<Vec<u8>>,
     /// An error in reading ahead waits until what came before it has been handed over.
-    fault: Option<io::Error>,
+    error: Option<io::Error>,
 }
 
 /// The size of the member that starts `skip` bytes on, if it can be told and all of it is at hand.
-fn member_size(intake: &mut Intake<impl Read>, skip: usize) -> io::Result<Option<usize>> {
-    let head = &intake.peek(skip + gzip::BGZF_HEADER)?[skip..];
+fn member_size(input: &mut PeekReader<impl Read>, skip: usize) -> io::Result<Option<usize>> {
+    let head = &input.peek(skip + gzip::BGZF_HEADER)?[skip..];
     if let Some(size) = gzip::bgzf_size(head) {
-        return Ok((intake.peek(skip + size)?.len() >= skip + size).then_some(size));
+        return Ok((input.peek(skip + size)?.len() >= skip + size).then_some(size));
     }
-    let is_frame = matches!(Packing::of(head), Some(Packing::Zstd | Packing::Skippable));
+    let is_frame = matches!(Compression::of(head), Some(Compression::Zstd | Compression::Skippable));
     for wanted in [0, MAX_FRAME_BYTES / 8, MAX_FRAME_BYTES / 3, MAX_FRAME_BYTES].into_iter().filter(|_| is_frame) {
-        if let Ok(size) = zstd::zstd_safe::find_frame_compressed_size(&intake.peek(skip + wanted)?[skip..]) {
+        if let Ok(size) = zstd::zstd_safe::find_frame_compressed_size(&input.peek(skip + wanted)?[skip..]) {
             return Ok(Some(size));
         }
     }
     Ok(None)
 }
 
-fn unpack(packed: Arc<[u8]>, mut buffer: Vec<u8>, unpacker: Unpacker, _slot: Slot) -> Batch {
+fn decompress(compressed: Arc<[u8]>, mut buffer: Vec<u8>, decompressor: Decompressor, _slot: Slot) -> Batch {
     buffer.clear();
     // In one call, zstd writes straight to the buffer. If that fails, the reader keeps what comes before the fault.
-    if gzip::bgzf_size(&packed).is_none() {
+    if gzip::bgzf_size(&compressed).is_none() {
         buffer.reserve(MAX_OUTPUT_BYTES);
-        if zstd::zstd_safe::decompress(&mut buffer, &packed).is_ok() {
-            return Batch { unpacked: Cursor::new(buffer), rest: Ok(None), _slot };
+        if zstd::zstd_safe::decompress(&mut buffer, &compressed).is_ok() {
+            return Batch { decompressed: Cursor::new(buffer), rest: Ok(None), _slot };
         }
     }
-    let mut reader = unpacker(packed);
+    let mut reader = decompressor(compressed);
     let read = reader.by_ref().take(MAX_OUTPUT_BYTES as u64).read_to_end(&mut buffer);
     Batch {
-        unpacked: Cursor::new(buffer),
+        decompressed: Cursor::new(buffer),
         rest: read.map(|count| (count == MAX_OUTPUT_BYTES).then_some(reader)),
         _slot,
     }
 }
 
 impl Ahead {
-    pub fn new(threads: usize, unpacker: Unpacker) -> Self {
+    pub fn new(threads: usize, decompressor: Decompressor) -> Self {
         Self {
             threads,
-            unpacker,
+            decompressor,
             current: None,
             later: VecDeque::new(),
             serial_until: 0,
             spares: Vec::new(),
-            fault: None,
+            error: None,
         }
     }
 
     /// Starts on the next members, for as long as there are slots.
-    fn launch(&mut self, intake: &mut Intake<impl Read>) -> io::Result<()> {
-        while intake.taken >= self.serial_until
+    fn launch(&mut self, input: &mut PeekReader<impl Read>) -> io::Result<()> {
+        while input.taken >= self.serial_until
             && let Some(slot) = Slot::take(self.threads)
         {
             let mut size = 0;
             // A batch holds one format, so that its first member says whether its sizes can be trusted.
             while size < BATCH_BYTES
-                && intake.peek(size + 1)?.get(size).copied() == intake.at_hand().first().copied()
-                && let Some(member) = member_size(intake, size)?
+                && input.peek(size + 1)?.get(size).copied() == input.at_hand().first().copied()
+                && let Some(member) = member_size(input, size)?
             {
                 size += member;
             }
@@ -136,22 +136,22 @@ impl Ahead {
             let pool = is_worth_it.then(|| POOL.get_or_init(|| crate::workers::pool(self.threads).ok()));
             let Some(Some(pool)) = pool else { break };
 
-            let packed = Arc::<[u8]>::from(&intake.at_hand()[..size]);
+            let compressed = Arc::<[u8]>::from(&input.at_hand()[..size]);
             let buffer = self.spares.pop().unwrap_or_default();
             let (sender, result) = mpsc::channel();
-            let unpacker = self.unpacker;
-            intake.consume(size);
-            self.later.push_back(Pending { packed: Arc::clone(&packed), result });
-            pool.spawn(move || drop(sender.send(unpack(packed, buffer, unpacker, slot))));
+            let decompressor = self.decompressor;
+            input.consume(size);
+            self.later.push_back(Pending { compressed: Arc::clone(&compressed), result });
+            pool.spawn(move || drop(sender.send(decompress(compressed, buffer, decompressor, slot))));
         }
         Ok(())
     }
 
-    /// Reads between two members. Gives 0 if the next one must be unpacked by the caller.
-    pub fn read(&mut self, intake: &mut Intake<impl Read>, out: &mut [u8]) -> io::Result<usize> {
+    /// Reads between two members. Gives 0 if the next one must be decompressed by the caller.
+    pub fn read(&mut self, input: &mut PeekReader<impl Read>, out: &mut [u8]) -> io::Result<usize> {
         loop {
-            if let Some(Batch { unpacked, rest, .. }) = &mut self.current {
-                let count = match (unpacked.read(out)?, rest) {
+            if let Some(Batch { decompressed, rest, .. }) = &mut self.current {
+                let count = match (decompressed.read(out)?, rest) {
                     (0, Ok(Some(rest))) => rest.read(out)?,
                     (0, rest) => std::mem::replace(rest, Ok(None)).map(|_| 0)?,
                     (count, _) => count,
@@ -159,20 +159,20 @@ impl Ahead {
                 if count > 0 {
                     return Ok(count);
                 }
-                self.spares.extend(self.current.take().map(|batch| batch.unpacked.into_inner()));
+                self.spares.extend(self.current.take().map(|batch| batch.decompressed.into_inner()));
             }
-            if self.fault.is_none() {
-                self.fault = self.launch(intake).err();
+            if self.error.is_none() {
+                self.error = self.launch(input).err();
             }
-            let Some(next) = self.later.pop_front() else { return self.fault.take().map_or(Ok(0), Err) };
+            let Some(next) = self.later.pop_front() else { return self.error.take().map_or(Ok(0), Err) };
             let batch = next.result.recv().map_err(io::Error::other)?;
             // Gzip itself ignores BGZF's size field, so a wrong one may have cut a sound member in two. Only a batch
             // that was read to its end proves its sizes; any other is read again in order.
-            if gzip::bgzf_size(&next.packed).is_some() && !matches!(batch.rest, Ok(None)) {
-                let mut packed = next.packed.to_vec();
-                self.later.drain(..).for_each(|pending| packed.extend(&*pending.packed));
-                self.serial_until = intake.taken;
-                intake.unread(packed);
+            if gzip::bgzf_size(&next.compressed).is_some() && !matches!(batch.rest, Ok(None)) {
+                let mut compressed = next.compressed.to_vec();
+                self.later.drain(..).for_each(|pending| compressed.extend(&*pending.compressed));
+                self.serial_until = input.taken;
+                input.unread(compressed);
                 return Ok(0);
             }
             self.current = Some(batch);

@@ -4,7 +4,7 @@ use std::io;
 
 use zstd::stream::raw::{DParameter, InBuffer, Operation, OutBuffer};
 
-use crate::sys::Permit;
+use crate::sys::Reservation;
 
 /// What one call of a decompressor did. The libraries' own readers drop the output of a call that
 /// fails; this keeps it, so that no hit before the damage is lost.
@@ -82,7 +82,7 @@ pub(super) fn zstd() -> io::Result<zstd::stream::raw::Decoder<'static>> {
 pub(super) fn xz(threads: usize) -> io::Result<Box<dyn Codec>> {
     /// Past this much for the blocks under way, it uses fewer.
     const MEMORY_BYTES: u64 = 256 << 20;
-    match Permit::for_mapping(MEMORY_BYTES).filter(|_| threads > 1) {
+    match Reservation::for_mapping(MEMORY_BYTES).filter(|_| threads > 1) {
         Some(_memory) => {
             let mut builder = liblzma::stream::MtStreamBuilder::new();
             let stream =
@@ -95,7 +95,7 @@ pub(super) fn xz(threads: usize) -> io::Result<Box<dyn Codec>> {
 
 struct ThreadedXz {
     stream: liblzma::stream::Stream,
-    _memory: Permit,
+    _memory: Reservation,
 }
 
 impl Codec for ThreadedXz {

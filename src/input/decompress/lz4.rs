@@ -6,7 +6,7 @@ use std::io::{self, BufRead, Read};
 
 use lz4_flex::frame::FrameDecoder;
 
-use super::intake::Intake;
+use super::peek_reader::PeekReader;
 
 /// Starts the format that the Linux kernel uses, which has no flags and no mark at its end.
 pub(super) const LEGACY_SIGNATURE: &[u8] = b"\x02\x21\x4c\x18";
@@ -26,21 +26,21 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub fn start(intake: &mut Intake<impl Read>) -> io::Result<Self> {
-        let head = intake.peek(5)?;
+    pub fn start(input: &mut PeekReader<impl Read>) -> io::Result<Self> {
+        let head = input.peek(5)?;
         let flags = (!head.starts_with(LEGACY_SIGNATURE)).then(|| head.get(4).copied().unwrap_or(0));
         let mut header = VecDeque::new();
-        intake.take(flags.map_or(4, |flags| 7 + usize::from(flags & HAS_SIZE)), |part| header.extend(part))?;
+        input.take(flags.map_or(4, |flags| 7 + usize::from(flags & HAS_SIZE)), |part| header.extend(part))?;
         Ok(Self { decoder: FrameDecoder::new(header), flags, unread: 0, has_ended: false })
     }
 
     /// Gives 0 at the end of the frame.
-    pub fn read(&mut self, intake: &mut Intake<impl Read>, out: &mut [u8]) -> io::Result<usize> {
+    pub fn read(&mut self, input: &mut PeekReader<impl Read>, out: &mut [u8]) -> io::Result<usize> {
         while self.unread == 0 {
             if self.has_ended {
                 return Ok(0);
             }
-            self.take_block(intake)?;
+            self.take_block(input)?;
             self.unread = self.decoder.fill_buf().map_err(super::damaged)?.len();
         }
         let count = self.decoder.read(out)?;
@@ -48,23 +48,23 @@ impl Frame {
         Ok(count)
     }
 
-    fn take_block(&mut self, intake: &mut Intake<impl Read>) -> io::Result<()> {
+    fn take_block(&mut self, input: &mut PeekReader<impl Read>) -> io::Result<()> {
         if self.flags.is_none() {
-            let next = intake.peek(4)?;
+            let next = input.peek(4)?;
             self.has_ended =
                 next.is_empty() || next.first_chunk().is_some_and(|&size| u32::from_le_bytes(size) > MAX_BLOCK);
             if self.has_ended {
                 return Ok(());
             }
         }
-        let header = intake.number()?;
+        let header = input.number()?;
         self.has_ended = header == 0;
         let checksum = if self.has_ended { HAS_CHECKSUM } else { HAS_BLOCK_CHECKSUMS };
         let has_checksum = self.flags.is_some_and(|flags| flags & checksum != 0);
         // The top bit says that the block is stored as it is.
         let size = (header & u32::MAX >> 1).min(MAX_BLOCK) as usize + 4 * usize::from(has_checksum);
-        let packed = self.decoder.get_mut();
-        packed.extend(header.to_le_bytes());
-        intake.take(size, |part| packed.extend(part))
+        let compressed = self.decoder.get_mut();
+        compressed.extend(header.to_le_bytes());
+        input.take(size, |part| compressed.extend(part))
     }
 }

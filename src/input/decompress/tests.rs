@@ -1,12 +1,11 @@
-//! The inflater against another, and reading on from restart points.
+//! The inflater against another, and reading on from checkpoints.
 
 use std::io::{self, Read, Write};
 
 use fastrand::Rng;
-use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::{Packing, Unpack};
+use super::{Compression, Decompressor};
 
 /// Gives a few bytes at a time.
 struct Trickle<'a>(&'a [u8], Rng);
@@ -35,7 +34,7 @@ fn sample(rng: &mut Rng) -> Vec<u8> {
 }
 
 fn gzip(rng: &mut Rng, data: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::new(rng.u32(..=9)));
+    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::new(rng.u32(..=9)));
     for part in data.chunks(rng.choice([999, 1 << 20]).unwrap()) {
         encoder.write_all(part).and_then(|()| encoder.flush()).unwrap();
     }
@@ -47,41 +46,45 @@ fn it_inflates_what_was_deflated_and_refuses_what_is_damaged() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
         let data = sample(rng);
-        let (mut packed, mut out) = (gzip(rng, &data), Vec::new());
-        Unpack::new(Trickle(&packed, rng.fork()), Packing::Gzip).read_to_end(&mut out).unwrap();
+        let (mut compressed, mut out) = (gzip(rng, &data), Vec::new());
+        Decompressor::new(Trickle(&compressed, rng.fork()), Compression::Gzip).read_to_end(&mut out).unwrap();
         assert!(out == data, "seed {seed}");
 
-        let (at, mut out) = (rng.usize(10..packed.len()), Vec::new());
+        let (at, mut out) = (rng.usize(10..compressed.len()), Vec::new());
         assert!(
-            Unpack::new(&packed[..at], Packing::Gzip).read_to_end(&mut out).is_err() && data.starts_with(&out),
+            Decompressor::new(&compressed[..at], Compression::Gzip).read_to_end(&mut out).is_err()
+                && data.starts_with(&out),
             "seed {seed}"
         );
-        packed[at] ^= 1 << rng.u8(..8);
+        compressed[at] ^= 1 << rng.u8(..8);
         out.clear();
-        assert!(Unpack::new(&packed[..], Packing::Gzip).read_to_end(&mut out).is_err() || out == data, "seed {seed}");
+        assert!(
+            Decompressor::new(&compressed[..], Compression::Gzip).read_to_end(&mut out).is_err() || out == data,
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
-fn each_restart_point_gives_the_bytes_up_to_the_next() {
+fn each_checkpoint_point_gives_the_bytes_up_to_the_next() {
     let mut inside = 0;
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
         let members = [sample(rng), sample(rng), sample(rng)];
-        let (packed, data): (Vec<u8>, _) =
+        let (compressed, data): (Vec<u8>, _) =
             (members.iter().flat_map(|member| gzip(rng, member)).collect(), members.concat());
-        let mut unpack = Unpack::new(&packed[..], Packing::Gzip).noting_restarts(20_000);
-        io::copy(&mut unpack, &mut io::sink()).unwrap();
-        let restarts = unpack.take_restarts();
-        for (number, restart) in restarts.iter().enumerate() {
-            let end = restarts.get(number + 1).map_or(data.len(), |next| next.unpacked as usize);
-            let mut out = vec![0; end - restart.unpacked as usize];
-            super::resume(restart, io::Cursor::new(packed[restart.packed as usize..].to_vec()))
+        let mut decompress = Decompressor::new(&compressed[..], Compression::Gzip).noting_checkpoints(20_000);
+        io::copy(&mut decompress, &mut io::sink()).unwrap();
+        let checkpoints = decompress.take_checkpoints();
+        for (number, checkpoint) in checkpoints.iter().enumerate() {
+            let end = checkpoints.get(number + 1).map_or(data.len(), |next| next.decompressed as usize);
+            let mut out = vec![0; end - checkpoint.decompressed as usize];
+            super::resume(checkpoint, io::Cursor::new(compressed[checkpoint.compressed as usize..].to_vec()))
                 .unwrap()
                 .read_exact(&mut out)
                 .unwrap();
             assert!(data[..end].ends_with(&out), "seed {seed}");
-            inside += usize::from(!restart.state.is_empty());
+            inside += usize::from(!checkpoint.state.is_empty());
         }
     }
     assert!(inside > 100);
@@ -117,17 +120,17 @@ fn every_format(text: &[u8]) -> Vec<Vec<u8>> {
 #[test]
 fn every_decoder_takes_its_input_cut_at_every_position() {
     let text: Vec<u8> = (0..150).flat_map(|number| format!("{number}\n").into_bytes()).collect();
-    for packed in every_format(&text) {
-        let packing = Packing::of(&packed).unwrap();
-        for at in 1..packed.len() {
-            let (first, rest) = packed.split_at(at);
+    for compressed in every_format(&text) {
+        let compression = Compression::of(&compressed).unwrap();
+        for at in 1..compressed.len() {
+            let (first, rest) = compressed.split_at(at);
             let mut out = Vec::new();
-            let read = Unpack::new(first.chain(rest), packing).read_to_end(&mut out);
-            assert!(read.is_ok() && out == text, "{packing:?} in two parts at {at}: {read:?}");
+            let read = Decompressor::new(first.chain(rest), compression).read_to_end(&mut out);
+            assert!(read.is_ok() && out == text, "{compression:?} in two parts at {at}: {read:?}");
             out.clear();
-            let read = Unpack::new(first, packing).read_to_end(&mut out);
-            let is_recognised = Packing::of(first).is_some();
-            assert!(!is_recognised || read.is_err() && text.starts_with(&out), "{packing:?} truncated at {at}");
+            let read = Decompressor::new(first, compression).read_to_end(&mut out);
+            let is_recognised = Compression::of(first).is_some();
+            assert!(!is_recognised || read.is_err() && text.starts_with(&out), "{compression:?} truncated at {at}");
         }
     }
 }
@@ -138,16 +141,17 @@ fn a_wrong_bgzf_size_changes_nothing_on_any_number_of_threads() {
     let texts: Vec<Vec<u8>> = (0..30).map(|_| (0..20_000).map(|_| rng.u8(..)).collect()).collect();
     for (wrong_block, error) in [(0, -1), (20, -1), (13, 7), (29, -300)] {
         let block = |(number, text): (usize, &Vec<u8>)| {
-            let mut encoder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), Compression::fast());
+            let mut encoder =
+                flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), flate2::Compression::fast());
             encoder.write_all(text).unwrap();
             let mut block = encoder.finish().unwrap();
             let size = block.len() as i32 - 1 + if number == wrong_block { error } else { 0 };
             block[16..18].copy_from_slice(&(size as u16).to_le_bytes());
             block
         };
-        let packed: Vec<u8> = texts.iter().enumerate().flat_map(block).collect();
+        let compressed: Vec<u8> = texts.iter().enumerate().flat_map(block).collect();
         let mut out = Vec::new();
-        Unpack::new(&packed[..], Packing::Gzip).on_threads(3).read_to_end(&mut out).unwrap();
+        Decompressor::new(&compressed[..], Compression::Gzip).on_threads(3).read_to_end(&mut out).unwrap();
         assert!(out == texts.concat(), "block {wrong_block}");
     }
 }

@@ -1,4 +1,4 @@
-//! Approximate search. A filter finds stretches in which a match may start, and those are verified.
+//! Approximate search. A filter finds ranges in which a match may start, and those are verified.
 
 mod letters;
 mod myers_filter;
@@ -35,7 +35,7 @@ const MARKING_COST: f64 = 0.25;
 /// The cycles for each piece that is found, before it is verified.
 const FOUND_COST: f64 = 80.0;
 
-/// A stretch of starts, for one needle.
+/// A range of starts, for one needle.
 type Candidate = (NeedleId, Range<usize>);
 
 pub(super) struct Approximate {
@@ -192,7 +192,7 @@ impl Approximate {
                 swept += 1;
             }
 
-            // Verifying reads a needle's length past a stretch, so stretches that close are joined.
+            // Verifying reads a needle's length past a range, so ranges that close are joined.
             candidates.sort_unstable_by_key(|(id, starts)| (*id, starts.start));
             candidates.dedup_by(|(id, starts), (kept_id, kept)| {
                 let joins = id == kept_id && starts.start <= kept.end + self.rule.slack().min(1) * self.needle(*id).len;

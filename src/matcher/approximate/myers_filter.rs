@@ -49,11 +49,11 @@ pub(super) struct MyersFilter {
     needles: Vec<Vec<usize>>,
 }
 
-/// What a sweep needs for each stretch of text.
+/// What a sweep needs for each range of text.
 #[derive(Default)]
 pub(super) struct Scratch {
     lanes: Lanes,
-    /// If the stretch has characters of several bytes: a byte for each, and where it starts.
+    /// If the range has characters of several bytes: a byte for each, and where it starts.
     characters: Vec<u8>,
     offsets: Vec<u32>,
 }

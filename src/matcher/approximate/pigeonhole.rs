@@ -66,7 +66,7 @@ impl Partner {
     }
 }
 
-/// `count` stretches of plain letters that do not overlap, with the shortest as long as can be.
+/// `count` ranges of plain letters that do not overlap, with the shortest as long as can be.
 pub(super) fn cut(letters: &[Letter], count: usize) -> Option<Vec<Range<usize>>> {
     let mut at = 0;
     let runs = letters.split(|letter| letter.plain.is_none()).map(|run| {

@@ -1,4 +1,4 @@
-//! Decides which starts in a stretch of text are occurrences of a needle.
+//! Decides which starts in a range of text are occurrences of a needle.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use super::letters::{Symbol, decode, go_back};
 use super::needle::{Fit, Needle};
 use crate::matcher::{Boundaries, Boundary, Characters, Hit, LineEnd, Metric, NeedleId};
 
-/// How much is wanted of a stretch.
+/// How much is wanted of a range.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Goal {
     /// A place in each line that has an occurrence.
@@ -25,7 +25,7 @@ pub(super) struct Rule {
     pub is_naive: bool,
 }
 
-/// A stretch as characters, with enough around it for the rule.
+/// A range as characters, with enough around it for the rule.
 struct Window<'a, S> {
     rule: Rule,
     needle: &'a Needle,

@@ -10,7 +10,7 @@ use crate::matcher::{Boundaries, Boundary, Flow, Hit, HitSink, Query, parts};
 use crate::simd::{Letters, LineTally};
 
 /// Hits come in bursts, so their density is judged anew after this many bytes.
-const JUDGED_STRETCH: usize = 64 << 10;
+const JUDGED_RANGE: usize = 64 << 10;
 
 pub(super) struct Bounded {
     inner: Box<dyn Engine>,
@@ -49,7 +49,7 @@ impl Engine for Bounded {
             tally_lines(text, starts, tally, |starts, sink| self.search(text, starts, sink));
         };
         let Some(letters) = &self.letters else { return one_by_one(starts, tally) };
-        for part in parts(text, starts.clone(), JUDGED_STRETCH, None) {
+        for part in parts(text, starts.clone(), JUDGED_RANGE, None) {
             let Some(probes) = self.inner.dense_probes(text, &part) else {
                 one_by_one(part, tally);
                 continue;

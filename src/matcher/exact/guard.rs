@@ -9,7 +9,7 @@ use super::Engine;
 use crate::matcher::HitSink;
 
 /// A fallback searches at least this far before the filter gets another try.
-const FALLBACK_STRETCH: usize = 256 << 10;
+const FALLBACK_RANGE: usize = 256 << 10;
 
 /// Every hit before `at` has been reported, and none from there on.
 #[derive(Debug)]
@@ -67,7 +67,7 @@ pub(super) struct Guarded<F> {
     /// The fallback is not built until the filter has wasted as many steps as that would take.
     price: usize,
     wasted: AtomicUsize,
-    stretch: usize,
+    range: usize,
 }
 
 impl<F: Prefilter> Guarded<F> {
@@ -77,13 +77,13 @@ impl<F: Prefilter> Guarded<F> {
         price: usize,
         fallback: impl FnOnce() -> Box<dyn Engine> + Send + 'static,
     ) -> Self {
-        // Each change of engine may cost a needle's length, so a stretch is several needles long.
+        // Each change of engine may cost a needle's length, so a range is several needles long.
         Self {
             filter,
             fallback: LazyLock::new(Box::new(fallback)),
             price,
             wasted: 0.into(),
-            stretch: FALLBACK_STRETCH.max(4 * longest),
+            range: FALLBACK_RANGE.max(4 * longest),
         }
     }
 }
@@ -96,7 +96,7 @@ impl<F: Prefilter> Engine for Guarded<F> {
                 from = at;
                 continue;
             }
-            let end = starts.end.min(at + self.stretch);
+            let end = starts.end.min(at + self.range);
             self.fallback.search(text, at..end, sink);
             from = sink.wanted().max(end);
             if from >= starts.end {

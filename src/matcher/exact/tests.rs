@@ -128,7 +128,7 @@ fn long_texts_on_which_probes_are_sampled_and_corrected() {
 }
 
 #[test]
-fn any_case_among_stretches_that_are_skipped() {
+fn any_case_among_ranges_that_are_skipped() {
     let mut rng = Rng::with_seed(6);
     let spellings = ["Sherlock", "ſHERLOC\u{212a}", "herloc", "ПрОгРаМмА", "пр\u{1c82}грамма", "грамм", "\n"];
     for gap in [10, 3000, 40_000] {

@@ -25,7 +25,7 @@ const TABULATED: u32 = 0x800;
 pub(super) struct Alphabet {
     semantics: Semantics,
     pub width: usize,
-    /// Where each stretch of characters with one code starts, and its code.
+    /// Where each range of characters with one code starts, and its code.
     starts: Vec<u32>,
     codes: Vec<Code>,
     table: Vec<Code>,
@@ -35,12 +35,12 @@ fn spans(class: &ClassUnicode) -> Vec<Range<u32>> {
     class.iter().map(|range| u32::from(range.start())..u32::from(range.end()) + 1).collect()
 }
 
-/// The numbers of the stretches that make up a span.
+/// The numbers of the ranges that make up a span.
 fn ranges(starts: &[u32], span: &Range<u32>) -> Range<usize> {
     starts.partition_point(|&start| start < span.start)..starts.partition_point(|&start| start < span.end)
 }
 
-/// Cuts the characters into stretches, and numbers those so that two are equal if they are in the same sets.
+/// Cuts the characters into ranges, and numbers those so that two are equal if they are in the same sets.
 fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
     let mut seen = foldhash::HashSet::default();
     sets.retain(|set| seen.insert(set.clone()));

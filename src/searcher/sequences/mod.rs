@@ -1,13 +1,13 @@
-//! Finds the records, or sites, of one chunk of sequences. A record that crosses a seam is left for the merge.
+//! Finds the records, or sites, of one chunk of sequences. A record that crosses a chunk boundary is left for the merge.
 
-mod seam;
+mod boundary;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(super) use self::seam::Seams;
+pub(super) use self::boundary::OpenRecord;
 use super::selection::Selection;
-use super::settings::{Excerpt, Goal, Quota, Settings, Sought, Unit};
+use super::settings::{Excerpt, Goal, InputGoal, SequenceTarget, Settings, Unit};
 use crate::input::Chunk;
 use crate::input::sequences::{Broken, Parsed, Record, SequenceFormat, stored_letters};
 use crate::matcher::{Flow, Hit, Lookaround, MatchResult, NeedleId};
@@ -41,7 +41,7 @@ struct Letters {
 
 /// The chunk's part of a record that began earlier. Its sites count from the chunk's first letter.
 struct Lead {
-    /// As many as it takes to search across the seam.
+    /// As many as it takes to search across the chunk boundary.
     first: Letters,
     length: usize,
     selected: Selected,
@@ -77,16 +77,16 @@ impl FoundSequences {
 
 /// What a search of sequences is to find.
 #[derive(Clone, Copy)]
-pub(super) struct Seeker<'a> {
+pub(super) struct SequenceSearcher<'a> {
     selection: &'a Selection,
-    sought: Sought,
-    quota: Quota,
+    target: SequenceTarget,
+    input_goal: InputGoal,
 }
 
-impl<'a> Seeker<'a> {
-    pub fn new(settings: &'a Settings, quota: Quota) -> Self {
-        let Unit::Sequences(sought) = settings.unit else { unreachable!("only a search of sequences reads them") };
-        Self { selection: &settings.selection, sought, quota }
+impl<'a> SequenceSearcher<'a> {
+    pub fn new(settings: &'a Settings, input_goal: InputGoal) -> Self {
+        let Unit::Sequences(target) = settings.unit else { unreachable!("only a search of sequences reads them") };
+        Self { selection: &settings.selection, target, input_goal }
     }
 
     /// How many letters it takes to search one start.
@@ -104,11 +104,11 @@ impl<'a> Seeker<'a> {
     ) -> MatchResult {
         self.selection.hits(letters, starts, |Hit { start, end, distance, needle }| {
             found.count += 1;
-            if self.quota.goal == Goal::Records {
+            if self.input_goal.goal == Goal::Records {
                 let ((id, at), letters) = (place(start), stored.get(start..end).unwrap_or_default().into());
                 found.sites.push(Site { id, start: at, length: end - start, distance, needle, letters });
             }
-            if found.count < self.quota.limit { Flow::Continue } else { Flow::Stop }
+            if found.count < self.input_goal.limit { Flow::Continue } else { Flow::Stop }
         })
     }
 
@@ -140,16 +140,16 @@ impl<'a> Seeker<'a> {
 
     /// Adds a whole record, if it is selected.
     fn select(self, has_hit: bool, stored: Range<usize>, selected: &mut Selected) {
-        if has_hit != self.selection.invert && !matches!(self.sought, Sought::Sites(_)) {
+        if has_hit != self.selection.invert && !matches!(self.target, SequenceTarget::Sites(_)) {
             selected.count += 1;
-            selected.records.extend((self.quota.goal == Goal::Records).then_some(stored));
+            selected.records.extend((self.input_goal.goal == Goal::Records).then_some(stored));
         }
     }
 
     /// The letters of the records as they are stored, each at the place of the one that is searched.
     fn stored_letters(self, format: SequenceFormat, text: &[u8], records: &[Record]) -> Vec<u8> {
         let mut stored = Vec::new();
-        for record in records.iter().filter(|_| self.sought == Sought::Sites(Excerpt::Match)) {
+        for record in records.iter().filter(|_| self.target == SequenceTarget::Sites(Excerpt::Match)) {
             stored.extend(stored_letters(format, text, record).take(record.letters.len()));
             stored.resize(record.letters.end + 1, b'\n');
         }
@@ -176,12 +176,12 @@ impl<'a> Seeker<'a> {
         let start = if lead.is_some_and(|lead| lead.letters.len() >= span) { before } else { lead_end };
 
         let mut lead_sites = Selected::default();
-        let has_hit = match self.sought {
-            Sought::Ids => self.hits_by_id(text, records)?,
-            Sought::Records => {
+        let has_hit = match self.target {
+            SequenceTarget::Ids => self.hits_by_id(text, records)?,
+            SequenceTarget::Records => {
                 self.hits_by_record(letters, start..end, &Vec::from_iter(records.iter().map(|one| one.letters.end)))?
             }
-            Sought::Sites(_) => {
+            SequenceTarget::Sites(_) => {
                 let (unnamed, mut current) = (Arc::<[u8]>::default(), None::<(&Record, Arc<[u8]>)>);
                 self.sites((letters, &stored), start..lead_end, &mut lead_sites, |at| (unnamed.clone(), at as u64))?;
                 self.sites((letters, &stored), lead_end..end, &mut found.selected, |at| {

@@ -2,12 +2,12 @@
 
 mod limits;
 mod mapping;
+mod metadata;
 mod place;
-mod stamps;
-mod status;
 mod store;
 mod streams;
 mod transfer;
+mod versions;
 
 use std::ffi::{CStr, OsString};
 
@@ -15,10 +15,10 @@ pub(crate) use self::limits::{affordable_threads, raise_open_file_limit};
 pub(super) use self::limits::{spare_addresses, spare_descriptors};
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::place::{OpenDirectory, Place, bytes_of, os_string};
-pub(crate) use self::stamps::{settle_writes, stamp_tells_changes};
 pub(crate) use self::store::*;
 pub use self::streams::block_closed_streams;
 pub(crate) use self::transfer::*;
+pub(crate) use self::versions::{is_version_reliable, settle_writes};
 
 /// Sets the process up as a filter. A closed pipe ends it at once and quietly, as it does grep, and
 /// a file size limit is a write error like any other.

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
 
-use crate::sys::{FileKind, Status};
+use crate::sys::{FileKind, Metadata};
 
 /// Every system takes a path this long in one call.
 const LONGEST_PATH: usize = 1000;
@@ -51,13 +51,13 @@ impl Place<'_> {
     }
 
     /// The status of the file, or of what it links to.
-    pub fn status(self) -> io::Result<Status> {
-        self.reach(|base, path| statat(base, path, AtFlags::empty())).map(Status::from)
+    pub fn metadata(self) -> io::Result<Metadata> {
+        self.reach(|base, path| statat(base, path, AtFlags::empty())).map(Metadata::from)
     }
 
     /// The kind of the file itself, which may be a link.
     pub fn own_kind(self) -> io::Result<FileKind> {
-        self.reach(|base, path| statat(base, path, AtFlags::SYMLINK_NOFOLLOW)).map(|stat| Status::from(stat).kind)
+        self.reach(|base, path| statat(base, path, AtFlags::SYMLINK_NOFOLLOW)).map(|stat| Metadata::from(stat).kind)
     }
 
     fn open_with(self, flags: OFlags) -> io::Result<OwnedFd> {
@@ -83,8 +83,8 @@ impl Place<'_> {
 }
 
 impl OpenDirectory {
-    pub fn status(&self) -> io::Result<Status> {
-        Status::of(&self.0)
+    pub fn metadata(&self) -> io::Result<Metadata> {
+        Metadata::of(&self.0)
     }
 
     /// Calls `visit` with the name of each entry, and its kind if the listing tells.

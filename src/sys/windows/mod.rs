@@ -1,9 +1,9 @@
 //! Windows.
 
 mod mapping;
+mod metadata;
 mod names;
 mod place;
-mod status;
 mod store;
 mod transfer;
 
@@ -16,9 +16,9 @@ use windows_sys::Win32::System::Console::{ENABLE_VIRTUAL_TERMINAL_PROCESSING, Ge
 use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
 
 pub(crate) use self::mapping::Mapping;
+pub(crate) use self::metadata::is_version_reliable;
 pub(crate) use self::names::*;
 pub(crate) use self::place::{OpenDirectory, Place};
-pub(crate) use self::status::stamp_tells_changes;
 pub(crate) use self::store::*;
 pub(crate) use self::transfer::*;
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use windows_sys::Win32::Storage::FileSystem::{FILE_FLAG_BACKUP_SEMANTICS, FILE_READ_ATTRIBUTES};
 
-use crate::sys::{FileKind, Status, path_of};
+use crate::sys::{FileKind, Metadata, path_of};
 
 pub(crate) struct OpenDirectory(PathBuf);
 
@@ -25,9 +25,9 @@ fn kind_of(kind: FileType) -> FileKind {
     }
 }
 
-fn status_of(path: &Path) -> io::Result<Status> {
+fn status_of(path: &Path) -> io::Result<Metadata> {
     // A directory opens only with this flag.
-    Status::of(File::options().access_mode(FILE_READ_ATTRIBUTES).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path)?)
+    Metadata::of(File::options().access_mode(FILE_READ_ATTRIBUTES).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path)?)
 }
 
 impl Place<'_> {
@@ -36,7 +36,7 @@ impl Place<'_> {
     }
 
     /// The status of the file, or of what it links to.
-    pub fn status(self) -> io::Result<Status> {
+    pub fn metadata(self) -> io::Result<Metadata> {
         status_of(&self.whole())
     }
 
@@ -55,7 +55,7 @@ impl Place<'_> {
 }
 
 impl OpenDirectory {
-    pub fn status(&self) -> io::Result<Status> {
+    pub fn metadata(&self) -> io::Result<Metadata> {
         status_of(&self.0)
     }
 

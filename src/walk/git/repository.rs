@@ -64,7 +64,7 @@ impl Repository {
     pub fn tracking(&self, path: &[u8]) -> Tracking {
         let id = |path: &[u8]| {
             let path = self.top.join(sys::path_of(path));
-            Place { base: None, path: path.as_os_str().as_encoded_bytes() }.status().ok().map(|status| status.id)
+            Place { base: None, path: path.as_os_str().as_encoded_bytes() }.metadata().ok().map(|metadata| metadata.id)
         };
         let alike =
             self.tracked.from(path, self.case).iter().take_while(|other| compare(self.case, other, path).is_eq());

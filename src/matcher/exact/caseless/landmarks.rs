@@ -1,6 +1,6 @@
 //! Finds, without folding, the places near which a few needles may match in any case.
 //!
-//! Some letters have a spelling of another length, such as k and the Kelvin sign. But in a stretch
+//! Some letters have a spelling of another length, such as k and the Kelvin sign. But in a range
 //! of a needle that has none of those, each byte has a few values and a fixed place, so the vector
 //! filter can look for it.
 
@@ -16,20 +16,20 @@ const MAX_NEEDLES: usize = 8;
 /// A landmark is taken from this many of a needle's first bytes.
 const MAX_BYTES: usize = 64;
 
-/// For each byte of a stretch of a needle, the values that it can have.
+/// For each byte of a range of a needle, the values that it can have.
 type Landmark = Vec<Vec<u8>>;
 
-/// The longest stretch of a UTF-8 needle whose spellings all have one length.
+/// The longest range of a UTF-8 needle whose spellings all have one length.
 fn landmark(needle: &[u8]) -> Landmark {
-    let mut stretches = vec![Landmark::new()];
+    let mut ranges = vec![Landmark::new()];
     for (start, end, c) in needle.char_indices().take_while(|&(start, ..)| start < MAX_BYTES) {
         let forms: Vec<Vec<u8>> = spellings(c).iter().map(|c| c.to_string().into_bytes()).collect();
-        match stretches.last_mut().filter(|_| forms.iter().all(|form| form.len() == end - start)) {
-            Some(stretch) => stretch.extend((0..end - start).map(|i| forms.iter().map(|form| form[i]).collect())),
-            None => stretches.push(Landmark::new()),
+        match ranges.last_mut().filter(|_| forms.iter().all(|form| form.len() == end - start)) {
+            Some(stride) => stride.extend((0..end - start).map(|i| forms.iter().map(|form| form[i]).collect())),
+            None => ranges.push(Landmark::new()),
         }
     }
-    stretches.into_iter().max_by_key(Vec::len).unwrap_or_default()
+    ranges.into_iter().max_by_key(Vec::len).unwrap_or_default()
 }
 
 pub(in crate::matcher::exact) struct Landmarks {

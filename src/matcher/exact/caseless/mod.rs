@@ -21,7 +21,7 @@ const WINDOW: usize = 16 << 10;
 /// Going from one landmark to the next pays if they are this far apart.
 const WORTHWHILE_SKIP: usize = 1 << 10;
 /// Where they are not, more and more text is folded without looking for any, up to this much.
-const MAX_BLIND_STRETCH: usize = 16 * WINDOW;
+const MAX_BLIND_RANGE: usize = 16 * WINDOW;
 
 thread_local! {
     static SCRATCH: Cell<Folded> = Cell::default();
@@ -46,7 +46,7 @@ impl Caseless {
         mut search: impl FnMut(&Folded, Range<usize>, Range<usize>) -> usize,
     ) -> Range<usize> {
         let (mut folded, mut marks) = (SCRATCH.take(), CandidateBits::default());
-        let (mut at, mut blind_to, mut blind_stretch) = (starts.start, starts.start, 0);
+        let (mut at, mut blind_to, mut blind_range) = (starts.start, starts.start, 0);
         let size = WINDOW.max(2 * self.reach);
         while at < starts.end {
             let mut window = at..starts.end.min(at + size);
@@ -56,8 +56,8 @@ impl Caseless {
                 };
                 let start = found.start.saturating_sub(self.reach).clamp(at, starts.end);
                 let is_dense = start - at < WORTHWHILE_SKIP + 2 * self.reach + found.len();
-                blind_stretch = if is_dense { (2 * blind_stretch + WORTHWHILE_SKIP).min(MAX_BLIND_STRETCH) } else { 0 };
-                blind_to = found.end + blind_stretch;
+                blind_range = if is_dense { (2 * blind_range + WORTHWHILE_SKIP).min(MAX_BLIND_RANGE) } else { 0 };
+                blind_to = found.end + blind_range;
                 window = start..starts.end.min(blind_to).min(start + size);
             }
             // The margins hold a whole character before the first start, and a line's end after the last hit.

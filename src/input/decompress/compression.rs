@@ -1,7 +1,7 @@
 //! The compressed formats, and how each is known by its first bytes.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Packing {
+pub(crate) enum Compression {
     Gzip,
     Zstd,
     Xz,
@@ -15,30 +15,30 @@ pub(crate) enum Packing {
 /// The most bytes that it takes to tell a format.
 pub(crate) const SIGNATURE_BYTES: usize = 14;
 
-/// How each format begins. A `?` is a byte that [`Packing::has_sound_header`] looks at.
-const SIGNATURES: [(Packing, &[u8]); 9] = [
-    (Packing::Gzip, b"\x1f\x8b\x08"),
-    (Packing::Zstd, b"\x28\xb5\x2f\xfd"),
-    (Packing::Skippable, b"?\x2a\x4d\x18"),
-    (Packing::Xz, b"\xfd7zXZ\0"),
+/// How each format begins. A `?` is a byte that [`Compression::has_sound_header`] looks at.
+const SIGNATURES: [(Compression, &[u8]); 9] = [
+    (Compression::Gzip, b"\x1f\x8b\x08"),
+    (Compression::Zstd, b"\x28\xb5\x2f\xfd"),
+    (Compression::Skippable, b"?\x2a\x4d\x18"),
+    (Compression::Xz, b"\xfd7zXZ\0"),
     // "BZh" alone could be text, so the start of a first block, or of the end, is required too.
-    (Packing::Bzip2, b"BZh?1AY&"),
-    (Packing::Bzip2, b"BZh?\x17\x72\x45\x38"),
-    (Packing::Lz4, b"\x04\x22\x4d\x18"),
-    (Packing::Lz4, super::lz4::LEGACY_SIGNATURE),
-    (Packing::Lzma, b"?\0???????????\0"),
+    (Compression::Bzip2, b"BZh?1AY&"),
+    (Compression::Bzip2, b"BZh?\x17\x72\x45\x38"),
+    (Compression::Lz4, b"\x04\x22\x4d\x18"),
+    (Compression::Lz4, super::lz4::LEGACY_SIGNATURE),
+    (Compression::Lzma, b"?\0???????????\0"),
 ];
 
 fn agrees(signature: &[u8], head: &[u8]) -> bool {
     signature.iter().zip(head).all(|(&expected, &byte)| expected == b'?' || expected == byte)
 }
 
-impl Packing {
+impl Compression {
     pub fn of(head: &[u8]) -> Option<Self> {
-        let fits = |&(packing, signature): &(Self, &[u8])| {
-            head.len() >= signature.len() && agrees(signature, head) && packing.has_sound_header(head)
+        let fits = |&(compression, signature): &(Self, &[u8])| {
+            head.len() >= signature.len() && agrees(signature, head) && compression.has_sound_header(head)
         };
-        SIGNATURES.into_iter().find(fits).map(|(packing, _)| packing)
+        SIGNATURES.into_iter().find(fits).map(|(compression, _)| compression)
     }
 
     fn has_sound_header(self, head: &[u8]) -> bool {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// Matches that do not overlap, in three bits for each byte however many there are.
 #[derive(Default)]
-pub(crate) struct Marks {
+pub(crate) struct MatchSpans {
     /// A bit for the start of each match, one for its end, and one if those are the same.
     starts: Vec<u64>,
     ends: Vec<u64>,
@@ -24,7 +24,7 @@ fn places(words: &[u64]) -> impl Iterator<Item = usize> {
     words.iter().enumerate().flat_map(|(word, &bits)| crate::simd::set_bits(bits).map(move |bit| 64 * word + bit))
 }
 
-impl Marks {
+impl MatchSpans {
     pub fn clear(&mut self) {
         self.starts.clear();
         self.ends.clear();

@@ -1,10 +1,10 @@
-//! How far a file's stamp can be believed.
+//! How far a file's version can be believed.
 
 use std::cell::Cell;
 use std::fs::File;
 
 use super::Place;
-use crate::sys::Status;
+use crate::sys::Metadata;
 
 /// How a file system keeps the time of a file's last change.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,24 +49,24 @@ impl Clock {
     }
 }
 
-/// Whether other content would give the file another stamp.
-pub(crate) fn stamp_tells_changes(place: Place, status: &Status) -> bool {
+/// Whether other content would give the file another version.
+pub(crate) fn is_version_reliable(place: Place, metadata: &Metadata) -> bool {
     thread_local! {
         static LAST: Cell<Option<(u64, Clock)>> = const { Cell::new(None) };
     }
-    let known = LAST.get().filter(|&(device, _)| device == status.id.device);
-    let found = known.or_else(|| Some((status.id.device, clock(&place.open(Some(status.kind)).ok()?))));
+    let known = LAST.get().filter(|&(device, _)| device == metadata.id.device);
+    let found = known.or_else(|| Some((metadata.id.device, clock(&place.open(Some(metadata.kind)).ok()?))));
     LAST.set(found);
-    found.is_some_and(|(_, clock)| clock.tells_changes(status.stamp.changed))
+    found.is_some_and(|(_, clock)| clock.tells_changes(metadata.version.changed))
 }
 
-/// Makes the file's present stamp cover all that is read from it next.
+/// Makes the file's present version cover all that is read from it next.
 pub(crate) fn settle_writes(_file: &File) {
     #[cfg(target_os = "linux")]
     {
-        // A write stamps the file first, and holds its lock until the bytes have landed. This seek takes that lock.
+        // A write versions the file first, and holds its lock until the bytes have landed. This seek takes that lock.
         let _ = rustix::fs::seek(_file, rustix::fs::SeekFrom::Data(0));
-        // A store through a mapping stamps the file only if its page is clean, and this cleans them all.
+        // A store through a mapping versions the file only if its page is clean, and this cleans them all.
         let flags = libc::SYNC_FILE_RANGE_WAIT_BEFORE | libc::SYNC_FILE_RANGE_WRITE;
         // SAFETY: the call takes an open descriptor and no memory.
         unsafe { libc::sync_file_range(std::os::fd::AsRawFd::as_raw_fd(_file), 0, 0, flags) };

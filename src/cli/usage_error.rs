@@ -1,7 +1,7 @@
 //! Mistakes in the use of options, in our words and in grep's.
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Misuse {
+pub(super) enum UsageError {
     #[error("no needle was given; usage: ssearch [OPTIONS] NEEDLE [PATH...], or see --help")]
     NoNeedle,
     #[error("unknown option --{0}; see --help")]
@@ -19,7 +19,7 @@ pub(super) enum Misuse {
     BadValue(String, String, String),
 }
 
-impl Misuse {
+impl UsageError {
     /// Grep's message, if it has one, and whether its lines on usage follow.
     pub fn as_grep(&self) -> (Option<String>, Usage) {
         let message = match self {

@@ -1,13 +1,13 @@
-//! Follows a record from chunk to chunk, and searches the few letters around each seam.
+//! Follows a record from chunk to chunk, and searches the few letters around each chunk boundary.
 
 use std::io;
 use std::sync::Arc;
 
-use super::{FoundSequences, Lead, Letters, Seeker, Selected};
+use super::{FoundSequences, Lead, Letters, Selected, SequenceSearcher};
 use crate::input::Chunk;
 use crate::input::sequences::{NO_SEQUENCES, broken_at};
 use crate::matcher::first_match_position;
-use crate::searcher::settings::Sought;
+use crate::searcher::settings::SequenceTarget;
 
 /// The record that the last chunk ended in.
 struct Open {
@@ -21,15 +21,21 @@ struct Open {
 }
 
 #[derive(Default)]
-pub(in crate::searcher) struct Seams {
+pub(in crate::searcher) struct OpenRecord {
     open: Option<Open>,
     newlines: u64,
 }
 
 impl Open {
     /// Takes the next part of the record, and adds its sites to `selected`.
-    fn extend(&mut self, seeker: Seeker, lead: Lead, last: &Letters, selected: &mut Selected) -> io::Result<()> {
-        let (reach, span, had) = (seeker.selection.reach, seeker.span(), self.last.searched.len());
+    fn extend(
+        &mut self,
+        searcher: SequenceSearcher,
+        lead: Lead,
+        last: &Letters,
+        selected: &mut Selected,
+    ) -> io::Result<()> {
+        let (reach, span, had) = (searcher.selection.reach, searcher.span(), self.last.searched.len());
         let Letters { searched, stored } = &mut self.last;
         searched.extend(lead.first.searched);
         stored.extend(lead.first.stored);
@@ -40,14 +46,14 @@ impl Open {
         };
 
         let (id, base) = (&self.id, self.length - had as u64);
-        match seeker.sought {
-            Sought::Ids => {}
-            Sought::Records => {
+        match searcher.target {
+            SequenceTarget::Ids => {}
+            SequenceTarget::Records => {
                 self.has_hit |= lead.selected.count > 0
-                    || first_match_position(&*seeker.selection.search, searched, starts)?.is_some()
+                    || first_match_position(&*searcher.selection.search, searched, starts)?.is_some()
             }
-            Sought::Sites(_) => {
-                seeker.sites((searched, stored), starts, selected, |at| (id.clone(), base + at as u64))?;
+            SequenceTarget::Sites(_) => {
+                searcher.sites((searched, stored), starts, selected, |at| (id.clone(), base + at as u64))?;
                 selected.count += lead.selected.count;
                 for mut site in lead.selected.sites {
                     (site.id, site.start) = (id.clone(), self.length + site.start);
@@ -68,19 +74,24 @@ impl Open {
     }
 }
 
-impl Seams {
+impl OpenRecord {
     /// All that is selected up to the end of this chunk, and the error if the input ends there with one.
-    pub fn add(&mut self, seeker: Seeker, chunk: &Chunk, found: FoundSequences) -> (Selected, Option<io::Error>) {
+    pub fn add(
+        &mut self,
+        searcher: SequenceSearcher,
+        chunk: &Chunk,
+        found: FoundSequences,
+    ) -> (Selected, Option<io::Error>) {
         let FoundSequences { lead, selected: own, opening, last, newlines, broken } = found;
-        let (mut selected, mut fault) =
+        let (mut selected, mut error) =
             (Selected::default(), broken.map(|broken| broken_at(self.newlines + broken.line + 1, broken.cause)));
         match (lead, &mut self.open) {
             (Some(lead), Some(open)) => {
                 let end = lead.end;
-                fault = open.extend(seeker, lead, &last, &mut selected).err().or(fault);
+                error = open.extend(searcher, lead, &last, &mut selected).err().or(error);
                 if let Some(end) = end {
                     // Only a job that prints needs the record's start, and its chunks can always see it.
-                    seeker.select(open.has_hit, chunk.index(open.position).unwrap_or(0)..end, &mut selected);
+                    searcher.select(open.has_hit, chunk.index(open.position).unwrap_or(0)..end, &mut selected);
                     self.open = None;
                 }
             }
@@ -101,6 +112,6 @@ impl Seams {
                 Some(Open { id: opening.id, position, length: opening.length as u64, last, has_hit: opening.has_hit });
         }
         self.newlines += newlines;
-        (selected, fault)
+        (selected, error)
     }
 }

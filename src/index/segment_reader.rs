@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 
 use crate::index::newlines;
 use crate::index::store::{FileRecord, Form, SegmentRecord};
-use crate::input::{FileKind, Input, Status};
+use crate::input::{FileKind, Input, Metadata};
 use crate::sys::{bytes_of, path_of};
 use crate::walk::Entry;
 
@@ -22,11 +22,11 @@ pub(super) fn open(root: &Path, file: &FileRecord) -> io::Result<Input> {
 
 /// The address after a file's last byte. That of a growing file lies past what is covered.
 fn stored_end(file: &FileRecord) -> u64 {
-    file.extent.start + file.stamp.size
+    file.extent.start + file.version.size
 }
 
 /// What reading a file, or part of it, showed.
-pub(super) struct Verdict {
+pub(super) struct ReadOutcome {
     pub source: usize,
     pub form: io::Result<Form>,
 }
@@ -56,7 +56,7 @@ impl Piece<'_> {
     }
 }
 
-pub(super) struct Feed<'a> {
+pub(super) struct SegmentReader<'a> {
     root: &'a Path,
     /// All the files of the build, in the order of their addresses, with no gaps.
     sources: &'a [&'a FileRecord],
@@ -64,24 +64,24 @@ pub(super) struct Feed<'a> {
     progress: &'a ProgressBar,
     pub newlines: Vec<u16>,
     /// Those that are not `Plain`.
-    pub(super) verdicts: Vec<Verdict>,
+    pub(super) outcomes: Vec<ReadOutcome>,
 }
 
-impl<'a> Feed<'a> {
+impl<'a> SegmentReader<'a> {
     pub(super) fn new(
         root: &'a Path,
         sources: &'a [&'a FileRecord],
         segment: SegmentRecord,
         progress: &'a ProgressBar,
     ) -> Self {
-        Self { root, sources, segment, progress, newlines: vec![0; segment.blocks()], verdicts: Vec::new() }
+        Self { root, sources, segment, progress, newlines: vec![0; segment.blocks()], outcomes: Vec::new() }
     }
 
     /// Calls `read` with the piece of each file that lies in `addresses`.
     pub fn for_each_piece(&mut self, addresses: Range<u64>, mut read: impl FnMut(&Piece) -> io::Result<Form>) {
         let first = self.sources.partition_point(|file| stored_end(file) <= addresses.start);
         for (source, file) in self.sources.iter().enumerate().skip(first) {
-            let (address, file_size) = (file.extent.start, file.stamp.size);
+            let (address, file_size) = (file.extent.start, file.version.size);
             if address >= addresses.end {
                 break;
             }
@@ -90,10 +90,10 @@ impl<'a> Feed<'a> {
                 // Later pieces of the file may be read first, by other threads.
                 crate::sys::settle_writes(&input.file);
                 let form = read(&Piece { input: &input, address, file_size, range });
-                // A file that only grows is checked by its mark, at each search.
-                let now = Status::of(&input.file)?.stamp;
+                // A file that only grows is checked by its fingerprint, at each search.
+                let now = Metadata::of(&input.file)?.version;
                 let is_unchanged =
-                    now == file.stamp || file.extent.form == Form::Growing && now.inode == file.stamp.inode;
+                    now == file.version || file.extent.form == Form::Growing && now.inode == file.version.inode;
                 if is_unchanged { form } else { Ok(Form::Uncovered) }
             });
             // A file that has gone, or is shorter than it claims to be, is no error: searches will read it.
@@ -102,7 +102,7 @@ impl<'a> Feed<'a> {
                 _ => Err(error),
             });
             if !matches!(form, Ok(Form::Plain)) {
-                self.verdicts.push(Verdict { source, form });
+                self.outcomes.push(ReadOutcome { source, form });
             }
         }
         self.progress.inc(self.segment.clip(&addresses).count() as u64);

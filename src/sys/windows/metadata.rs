@@ -9,12 +9,12 @@ use windows_sys::Win32::Storage::FileSystem::{
 };
 
 use super::Place;
-use crate::sys::{FileId, FileKind, Stamp, Status};
+use crate::sys::{FileId, FileKind, FileVersion, Metadata};
 
 /// Windows counts time from 1601 in steps of 100 ns, and this many lie before 1970.
 const STEPS_TO_1970: i64 = 116_444_736_000_000_000;
 
-impl Status {
+impl Metadata {
     pub fn of(file: impl AsHandle) -> io::Result<Self> {
         let handle = file.as_handle().as_raw_handle();
         let (mut file, mut times) = (BY_HANDLE_FILE_INFORMATION::default(), FILE_BASIC_INFO::default());
@@ -23,7 +23,7 @@ impl Status {
             return Ok(Self {
                 kind: FileKind::Live,
                 id: FileId { device: 0, inode: handle as u64 },
-                stamp: Stamp::default(),
+                version: FileVersion::default(),
             });
         }
         // SAFETY: the handle is open, and each call gets the structure that it fills, with its size.
@@ -50,7 +50,7 @@ impl Status {
                 FileKind::Directory
             },
             id: FileId { device: file.dwVolumeSerialNumber.into(), inode },
-            stamp: Stamp {
+            version: FileVersion {
                 size,
                 inode,
                 modified: nanoseconds(times.LastWriteTime),
@@ -60,7 +60,7 @@ impl Status {
     }
 }
 
-/// Whether other content would give the file another stamp. FAT and images keep no time of change, or whole seconds.
-pub(crate) fn stamp_tells_changes(_: Place, status: &Status) -> bool {
-    status.stamp.changed % 1_000_000_000 != 0
+/// Whether other content would give the file another version. FAT and images keep no time of change, or whole seconds.
+pub(crate) fn is_version_reliable(_: Place, metadata: &Metadata) -> bool {
+    metadata.version.changed % 1_000_000_000 != 0
 }

@@ -20,7 +20,7 @@ pub(crate) struct FileId {
 
 /// Changes whenever a file's content does. Times are nanoseconds since 1970.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Stamp {
+pub(crate) struct FileVersion {
     pub size: u64,
     pub inode: u64,
     pub modified: i64,
@@ -28,8 +28,8 @@ pub(crate) struct Stamp {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Status {
+pub(crate) struct Metadata {
     pub kind: FileKind,
     pub id: FileId,
-    pub stamp: Stamp,
+    pub version: FileVersion,
 }

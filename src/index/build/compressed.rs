@@ -1,4 +1,4 @@
-//! Indexes compressed files by their unpacked bytes, in one pass, since their sizes are not known before it.
+//! Indexes compressed files by their decompressed bytes, in one pass, since their sizes are not known before it.
 
 use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
@@ -6,24 +6,24 @@ use std::path::Path;
 
 use indicatif::ProgressBar;
 
-use crate::index::feed::open;
 use crate::index::ngram::Table;
-use crate::index::store::{Extent, FileRecord, Form, Locked, Mark, SegmentRecord, restarts};
-use crate::index::{BLOCK, Kind, TAIL, newlines};
-use crate::input::{FileReader, Input, Packing, Restart, Status, Unpack, xz_restarts};
+use crate::index::segment_reader::open;
+use crate::index::store::{Extent, FileRecord, Fingerprint, Form, Locked, SegmentRecord, checkpoints};
+use crate::index::{BLOCK, IndexKind, TAIL, newlines};
+use crate::input::{Checkpoint, Compression, Decompressor, FileReader, Input, Metadata, xz_checkpoints};
 
-/// A restart point inside gzip takes 32 KiB, so this many unpacked bytes for each add 3% to the index.
+/// A checkpoint inside gzip takes 32 KiB, so this many decompressed bytes for each add 3% to the index.
 const SPACING: u64 = 1 << 20;
 /// A file this large is a run of its own.
 const RUN_BYTES: u64 = 4 << 20;
 
 /// Groups files, by their numbers, into runs that each go to one thread.
-pub(super) fn runs(files: &[FileRecord], packed: &[usize]) -> Vec<Vec<usize>> {
+pub(super) fn runs(files: &[FileRecord], compressed: &[usize]) -> Vec<Vec<usize>> {
     let (large, small): (Vec<usize>, Vec<usize>) =
-        packed.iter().partition(|&&file| files[file].stamp.size >= RUN_BYTES);
+        compressed.iter().partition(|&&file| files[file].version.size >= RUN_BYTES);
     let mut bytes = 0;
     let small = small.chunk_by(|&file, _| {
-        bytes += files[file].stamp.size;
+        bytes += files[file].version.size;
         bytes < 4 * RUN_BYTES || std::mem::take(&mut bytes) == 0
     });
     large.chunks(1).chain(small).map(Vec::from).collect()
@@ -33,18 +33,18 @@ pub(super) fn runs(files: &[FileRecord], packed: &[usize]) -> Vec<Vec<usize>> {
 #[derive(Default)]
 pub(super) struct Built {
     pub segments: Vec<SegmentRecord>,
-    /// Each file that was unpacked to its end, by its number.
-    pub files: Vec<(usize, Extent, Mark)>,
+    /// Each file that was decompressed to its end, by its number.
+    pub files: Vec<(usize, Extent, Fingerprint)>,
 }
 
 struct Current {
     number: usize,
     input: Input,
     start: u64,
-    content: io::Chain<Cursor<Vec<u8>>, Unpack<FileReader>>,
+    content: io::Chain<Cursor<Vec<u8>>, Decompressor<FileReader>>,
 }
 
-/// Some files' unpacked bytes, end to end.
+/// Some files' decompressed bytes, end to end.
 pub(super) struct Run<'a> {
     root: &'a Path,
     files: &'a [FileRecord],
@@ -56,13 +56,13 @@ pub(super) struct Run<'a> {
     tail: Vec<u8>,
     newlines: Vec<u16>,
     /// Those that are in no segment yet, by their addresses.
-    restarts: VecDeque<Restart>,
+    checkpoints: VecDeque<Checkpoint>,
     built: Built,
 }
 
 impl<'a> Run<'a> {
     pub fn new(root: &'a Path, files: &'a [FileRecord], numbers: &'a [usize], progress: &'a ProgressBar) -> Self {
-        let (tail, newlines, restarts, built) = Default::default();
+        let (tail, newlines, checkpoints, built) = Default::default();
         Self {
             root,
             files,
@@ -72,7 +72,7 @@ impl<'a> Run<'a> {
             address: 0,
             tail,
             newlines,
-            restarts,
+            checkpoints,
             built,
         }
     }
@@ -83,41 +83,46 @@ impl<'a> Run<'a> {
         crate::sys::settle_writes(&input.file);
         let pinned = Input { origin: Some(0), ..input };
         pinned.reader(0).take(512).read_to_end(&mut head).ok()?;
-        let packing = Packing::of(&head)?;
-        let blocks = (packing == Packing::Xz)
-            .then(|| xz_restarts(pinned.status.stamp.size, SPACING, |at, out| pinned.read_exact_at(at, out)));
-        let (blocks, mut unpack) = (blocks.flatten(), Unpack::new(pinned.reader(0), packing));
+        let compression = Compression::of(&head)?;
+        let blocks = (compression == Compression::Xz)
+            .then(|| xz_checkpoints(pinned.metadata.version.size, SPACING, |at, out| pinned.read_exact_at(at, out)));
+        let (blocks, mut decompress) = (blocks.flatten(), Decompressor::new(pinned.reader(0), compression));
         if blocks.is_none() {
-            unpack = unpack.noting_restarts(SPACING);
+            decompress = decompress.noting_checkpoints(SPACING);
         }
         head.clear();
-        unpack
+        decompress
             .by_ref()
             .take(512)
             .read_to_end(&mut head)
             .ok()
             .filter(|&size| size > 0 && Form::of(&head) == Form::Plain)?;
         self.note(self.address, blocks.unwrap_or_default());
-        Some(Current { number, input: pinned, start: self.address, content: Cursor::new(head).chain(unpack) })
+        Some(Current { number, input: pinned, start: self.address, content: Cursor::new(head).chain(decompress) })
     }
 
-    fn note(&mut self, start: u64, restarts: Vec<Restart>) {
-        self.restarts.extend(
-            restarts.into_iter().map(|restart| Restart { unpacked: start.saturating_add(restart.unpacked), ..restart }),
-        );
+    fn note(&mut self, start: u64, checkpoints: Vec<Checkpoint>) {
+        self.checkpoints.extend(checkpoints.into_iter().map(|checkpoint| Checkpoint {
+            decompressed: start.saturating_add(checkpoint.decompressed),
+            ..checkpoint
+        }));
     }
 
     fn finish(&mut self, Current { number, input, start, .. }: Current, has_ended_well: bool) {
         // A point at the very end would be taken for the next file's.
-        while self.restarts.pop_back_if(|restart| restart.unpacked >= self.address).is_some() {}
-        let stamp = self.files[number].stamp;
-        if let Ok(mark) = Mark::of(&input, stamp.size)
+        while self.checkpoints.pop_back_if(|checkpoint| checkpoint.decompressed >= self.address).is_some() {}
+        let version = self.files[number].version;
+        if let Ok(fingerprint) = Fingerprint::of(&input, version.size)
             && has_ended_well
-            && Status::of(&input.file).is_ok_and(|now| now.stamp == stamp)
+            && Metadata::of(&input.file).is_ok_and(|now| now.version == version)
         {
-            self.built.files.push((number, Extent { start, size: self.address - start, form: Form::Unpacked }, mark));
+            self.built.files.push((
+                number,
+                Extent { start, size: self.address - start, form: Form::Decompressed },
+                fingerprint,
+            ));
         }
-        self.progress.inc(stamp.size);
+        self.progress.inc(version.size);
     }
 
     /// Fills `out` from an address that is at most a tail behind, as far as there are bytes.
@@ -132,7 +137,7 @@ impl<'a> Run<'a> {
                 continue;
             };
             let read = current.content.read(&mut out[filled..]);
-            self.note(current.start, current.content.get_mut().1.take_restarts());
+            self.note(current.start, current.content.get_mut().1.take_checkpoints());
             let Ok(count @ 1..) = read else {
                 self.finish(current, read.is_ok());
                 continue;
@@ -148,19 +153,23 @@ impl<'a> Run<'a> {
     }
 
     pub fn build(mut self, locked: &Locked, gram: usize) -> io::Result<Built> {
-        let most = Kind::Ngram.appetite().segment_bytes;
+        let most = IndexKind::Ngram.build_limits().segment_bytes;
         for start in (0..).map(|number| number * most) {
             let mut table = Table::default();
             let size = table.gather(most as usize, gram, |offset, out| self.read(start + offset as u64, out)) as u64;
             if size == 0 {
                 break;
             }
-            let (segment, mut out) = locked.create_segment(Kind::Ngram, start..start + size)?;
+            let (segment, mut out) = locked.create_segment(IndexKind::Ngram, start..start + size)?;
             newlines::write(&self.newlines[start as usize / BLOCK..][..segment.blocks()], &mut out)?;
             table.write(&mut out)?;
-            let own = std::iter::from_fn(|| self.restarts.pop_front_if(|restart| restart.unpacked < segment.end()));
-            restarts::write(
-                &Vec::from_iter(own.map(|restart| Restart { unpacked: restart.unpacked - start, ..restart })),
+            let own = std::iter::from_fn(|| {
+                self.checkpoints.pop_front_if(|checkpoint| checkpoint.decompressed < segment.end())
+            });
+            checkpoints::write(
+                &Vec::from_iter(
+                    own.map(|checkpoint| Checkpoint { decompressed: checkpoint.decompressed - start, ..checkpoint }),
+                ),
                 &mut out,
             )?;
             out.finish()?;

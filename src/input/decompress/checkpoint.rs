@@ -1,15 +1,15 @@
-//! Places in a compressed file from which unpacking can start.
+//! Places in a compressed file from which decompressing can start.
 
 use std::io;
 
-use super::Packing;
+use super::Compression;
 
 /// An xz stream's header and its footer each have this many bytes.
 const XZ_FRAME: usize = 12;
 /// A larger list of blocks is not read.
 const MAX_XZ_INDEX: u64 = 16 << 20;
 
-/// What starts at a restart point. An index stores these numbers.
+/// What starts at a checkpoint. An index stores these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Start {
     /// A member or frame of any format.
@@ -34,38 +34,38 @@ impl Start {
     }
 }
 
-/// It serves the bytes up to the next restart point.
+/// It serves the bytes up to the next checkpoint.
 #[derive(Clone, Debug)]
-pub(crate) struct Restart {
-    pub unpacked: u64,
-    pub packed: u64,
+pub(crate) struct Checkpoint {
+    pub decompressed: u64,
+    pub compressed: u64,
     pub start: Start,
     pub state: Vec<u8>,
 }
 
-/// Picks restart points as they come by.
-pub(super) struct Restarts {
-    pub noted: Vec<Restart>,
+/// Picks checkpoints as they come by.
+pub(super) struct Checkpoints {
+    pub noted: Vec<Checkpoint>,
     spacing: u64,
     last: Option<(u64, Start)>,
 }
 
-impl Restarts {
+impl Checkpoints {
     /// A point that has a state takes room, so they are `spacing` apart. The others may be closer.
     pub fn new(spacing: u64) -> Self {
         Self { noted: Vec::new(), spacing, last: None }
     }
 
-    pub fn offer(&mut self, unpacked: u64, packed: u64, start: Start, state: &[u8]) {
+    pub fn offer(&mut self, decompressed: u64, compressed: u64, start: Start, state: &[u8]) {
         let is_due = self.last.is_none_or(|(last, last_start)| match start {
             // A point inside a member serves no further than that member's end.
-            Start::Member => last_start != Start::Member || unpacked - last >= self.spacing / 16,
-            Start::XzBlock => unpacked - last >= self.spacing / 16,
-            Start::DeflateBlock(_) => unpacked - last >= self.spacing,
+            Start::Member => last_start != Start::Member || decompressed - last >= self.spacing / 16,
+            Start::XzBlock => decompressed - last >= self.spacing / 16,
+            Start::DeflateBlock(_) => decompressed - last >= self.spacing,
         });
         if is_due {
-            self.last = Some((unpacked, start));
-            self.noted.push(Restart { unpacked, packed, start, state: state.into() });
+            self.last = Some((decompressed, start));
+            self.noted.push(Checkpoint { decompressed, compressed, start, state: state.into() });
         }
     }
 }
@@ -75,13 +75,13 @@ fn varint(bytes: &mut &[u8]) -> Option<u64> {
     Some(digits.iter().rfold(0, |number, &digit| number << 7 | u64::from(digit & 0x7f)))
 }
 
-/// The restart points of a file that is xz streams alone, from the list of blocks at the end of each.
+/// The checkpoints of a file that is xz streams alone, from the list of blocks at the end of each.
 /// `read` fills a buffer from an offset.
-pub(crate) fn xz_restarts(
+pub(crate) fn xz_checkpoints(
     mut end: u64,
     spacing: u64,
     read: impl Fn(u64, &mut [u8]) -> io::Result<()>,
-) -> Option<Vec<Restart>> {
+) -> Option<Vec<Checkpoint>> {
     let before = |end: u64, size: u64| {
         let mut bytes = vec![0; size as usize];
         read(end.checked_sub(size)?, &mut bytes).ok().map(|()| bytes)
@@ -99,20 +99,22 @@ pub(crate) fn xz_restarts(
         let rest = &mut index.strip_prefix(&[0])?;
         let blocks = (0..varint(rest)?).map(|_| Some([varint(rest)?.next_multiple_of(4), varint(rest)?]));
         let blocks: Vec<[u64; 2]> = blocks.collect::<Option<_>>()?;
-        let first = blocks.iter().try_fold(end - XZ_FRAME as u64 - size, |at, [packed, _]| at.checked_sub(*packed))?;
-        let header = before(first, XZ_FRAME as u64).filter(|header| Packing::of(header) == Some(Packing::Xz))?;
+        let first =
+            blocks.iter().try_fold(end - XZ_FRAME as u64 - size, |at, [compressed, _]| at.checked_sub(*compressed))?;
+        let header =
+            before(first, XZ_FRAME as u64).filter(|header| Compression::of(header) == Some(Compression::Xz))?;
         end = first - XZ_FRAME as u64;
         streams.push((end, header, blocks));
     }
 
-    let (mut restarts, mut unpacked) = (Restarts::new(spacing), 0_u64);
+    let (mut checkpoints, mut decompressed) = (Checkpoints::new(spacing), 0_u64);
     for (start, header, blocks) in streams.into_iter().rev() {
-        restarts.offer(unpacked, start, Start::Member, &[]);
-        let mut packed = start + XZ_FRAME as u64;
-        for [packed_size, size] in blocks {
-            restarts.offer(unpacked, packed, Start::XzBlock, &header);
-            (packed, unpacked) = (packed + packed_size, unpacked.checked_add(size)?);
+        checkpoints.offer(decompressed, start, Start::Member, &[]);
+        let mut compressed = start + XZ_FRAME as u64;
+        for [compressed_size, size] in blocks {
+            checkpoints.offer(decompressed, compressed, Start::XzBlock, &header);
+            (compressed, decompressed) = (compressed + compressed_size, decompressed.checked_add(size)?);
         }
     }
-    Some(restarts.noted)
+    Some(checkpoints.noted)
 }

@@ -6,14 +6,14 @@ use super::BLOCK;
 use crate::words::Language;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
-pub(crate) enum Kind {
+pub(crate) enum IndexKind {
     Ngram,
     Suffix,
     Words,
 }
 
 /// What a build of some kind needs and produces.
-pub(super) struct Appetite {
+pub(super) struct BuildLimits {
     /// The most data in one segment.
     pub segment_bytes: u64,
     /// How many segments may be built at once within the kind's memory limit.
@@ -24,7 +24,7 @@ pub(super) struct Appetite {
     pub tolerated_waste: f64,
 }
 
-impl Kind {
+impl IndexKind {
     pub const ALL: [Self; 3] = [Self::Ngram, Self::Suffix, Self::Words];
 
     pub fn name(self) -> &'static str {
@@ -35,35 +35,35 @@ impl Kind {
         }
     }
 
-    pub(super) fn appetite(self) -> Appetite {
+    pub(super) fn build_limits(self) -> BuildLimits {
         let (segment_bytes, threads, growth, tolerated_waste) = match self {
             Self::Ngram => (128 << 20, 16, 0.13, 0.1),
             // The tail must fit too, in positions of 25 bits.
             Self::Suffix => ((32 << 20) - BLOCK as u64, 10, 4.15, 0.01),
             Self::Words => (16 << 20, 6, 0.4, 0.1),
         };
-        Appetite { segment_bytes, threads, growth, tolerated_waste }
+        BuildLimits { segment_bytes, threads, growth, tolerated_waste }
     }
 }
 
 /// A kind with its parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Design {
+pub(crate) enum IndexSpec {
     Ngram { gram: usize },
     Suffix,
     Words { language: Language },
 }
 
-impl Design {
+impl IndexSpec {
     pub const GRAMS: std::ops::RangeInclusive<usize> = 2..=8;
     /// Trigrams leave most blocks of English; longer grams leave short needles unserved.
     pub const DEFAULT_GRAM: usize = 4;
 
-    pub fn kind(self) -> Kind {
+    pub fn kind(self) -> IndexKind {
         match self {
-            Self::Ngram { .. } => Kind::Ngram,
-            Self::Suffix => Kind::Suffix,
-            Self::Words { .. } => Kind::Words,
+            Self::Ngram { .. } => IndexKind::Ngram,
+            Self::Suffix => IndexKind::Suffix,
+            Self::Words { .. } => IndexKind::Words,
         }
     }
 
@@ -71,12 +71,12 @@ impl Design {
     pub(super) fn parse(text: &[u8]) -> Option<Self> {
         let ngrams = Self::GRAMS.map(|gram| Self::Ngram { gram });
         let words = Language::all().map(|language| Self::Words { language });
-        ngrams.chain([Self::Suffix]).chain(words).find(|design| design.to_string().as_bytes() == text)
+        ngrams.chain([Self::Suffix]).chain(words).find(|spec| spec.to_string().as_bytes() == text)
     }
 }
 
 /// Catalogues store this text.
-impl fmt::Display for Design {
+impl fmt::Display for IndexSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Ngram { gram } => write!(f, "ngram (gram {gram})"),

@@ -3,23 +3,23 @@
 /// A page that has this many bytes is handed over before it takes more.
 const FULL: usize = 2 << 20;
 
-pub(crate) struct Page<'a> {
+pub(crate) struct OutputBuffer<'a> {
     bytes: Vec<u8>,
     overflow: &'a mut dyn FnMut(Vec<u8>),
 }
 
-impl<'a> Page<'a> {
+impl<'a> OutputBuffer<'a> {
     pub fn new(overflow: &'a mut dyn FnMut(Vec<u8>)) -> Self {
         Self { bytes: Vec::new(), overflow }
     }
 
     /// Formats a little output on its own.
-    pub fn collect(fill: impl FnOnce(&mut Page)) -> Vec<u8> {
+    pub fn collect(fill: impl FnOnce(&mut OutputBuffer)) -> Vec<u8> {
         let mut all = Vec::new();
         let mut overflow = |bytes| all.extend(bytes);
-        let mut page = Page::new(&mut overflow);
-        fill(&mut page);
-        let rest = page.into_bytes();
+        let mut out = OutputBuffer::new(&mut overflow);
+        fill(&mut out);
+        let rest = out.into_bytes();
         all.extend(rest);
         all
     }
@@ -80,7 +80,7 @@ fn short_digits(number: u64) -> Option<u64> {
     Some(tens | (twos - 10 * tens) << 8)
 }
 
-impl std::io::Write for Page<'_> {
+impl std::io::Write for OutputBuffer<'_> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.put(bytes);
         Ok(bytes.len())
@@ -95,6 +95,6 @@ impl std::io::Write for Page<'_> {
 fn numbers_of_every_length() {
     let near_powers = (0..20).flat_map(|power| [10_u64.pow(power) - 1, 10_u64.pow(power)]);
     for number in (0..10_000).map(|half| half * 10_001).chain(0..10_000).chain(near_powers) {
-        assert_eq!(Page::collect(|page| page.number(number)), number.to_string().as_bytes());
+        assert_eq!(OutputBuffer::collect(|out| out.number(number)), number.to_string().as_bytes());
     }
 }

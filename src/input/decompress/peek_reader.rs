@@ -1,11 +1,11 @@
-//! The packed bytes that a decompressor has yet to take.
+//! The compressed bytes that a decompressor has yet to take.
 
 use std::io::{self, Read};
 
 const CAPACITY: usize = 128 << 10;
 
 /// A buffered reader that can look ahead.
-pub(super) struct Intake<R> {
+pub(super) struct PeekReader<R> {
     reader: R,
     buffer: Vec<u8>,
     /// How many bytes have been taken.
@@ -13,7 +13,7 @@ pub(super) struct Intake<R> {
     unread: std::ops::Range<usize>,
 }
 
-impl<R: Read> Intake<R> {
+impl<R: Read> PeekReader<R> {
     pub fn new(reader: R) -> Self {
         Self { reader, buffer: vec![0; CAPACITY], taken: 0, unread: 0..0 }
     }

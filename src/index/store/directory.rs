@@ -6,19 +6,19 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{Catalogue, ContainerWriter, Fault, FileRecord, Header, Index, SegmentRecord};
-use crate::index::Kind;
-use crate::sys::{self, Status, bytes_of};
+use super::{Catalogue, ContainerWriter, FileRecord, Header, Index, IndexError, SegmentRecord};
+use crate::index::IndexKind;
+use crate::sys::{self, Metadata, bytes_of};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Home(PathBuf);
+pub(crate) struct IndexDirectory(PathBuf);
 
 /// Whether a name could be one that this module made. The directory may hold a user's own files too.
 fn is_hash(name: &str) -> bool {
     name.len() == 16 && name.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
-impl Home {
+impl IndexDirectory {
     /// The directory that was asked for, or else the one that the environment names.
     pub fn new(asked: Option<PathBuf>) -> Option<Self> {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
@@ -31,16 +31,16 @@ impl Home {
     }
 
     /// The folder for a canonical path. The hash is FNV-1a.
-    pub(in crate::index) fn folder(&self, root: &Path) -> Folder {
+    pub(in crate::index) fn folder(&self, root: &Path) -> RootFolder {
         let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        Folder(self.0.join(format!("{:016x}", bytes_of(root).iter().fold(0xcbf2_9ce4_8422_2325, mix))))
+        RootFolder(self.0.join(format!("{:016x}", bytes_of(root).iter().fold(0xcbf2_9ce4_8422_2325, mix))))
     }
 
-    pub(in crate::index) fn folders(&self) -> Vec<Folder> {
+    pub(in crate::index) fn folders(&self) -> Vec<RootFolder> {
         let entries = fs::read_dir(&self.0).into_iter().flatten().flatten();
         entries
             .filter(|entry| entry.file_name().to_str().is_some_and(is_hash))
-            .map(|entry| Folder(entry.path()))
+            .map(|entry| RootFolder(entry.path()))
             .collect()
     }
 
@@ -64,7 +64,7 @@ impl Home {
         }
         let locked = folder.lock()?;
         let mut had_one = false;
-        for path in Kind::ALL.map(|kind| locked.folder.catalogue(kind)).iter().filter(|path| path.exists()) {
+        for path in IndexKind::ALL.map(|kind| locked.folder.catalogue(kind)).iter().filter(|path| path.exists()) {
             fs::remove_file(path)?;
             had_one = true;
         }
@@ -83,19 +83,19 @@ pub(in crate::index) fn resolve(path: &Path) -> io::Result<PathBuf> {
 
 /// Holds the indexes of one path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::index) struct Folder(PathBuf);
+pub(in crate::index) struct RootFolder(PathBuf);
 
-impl Folder {
-    pub fn catalogue(&self, kind: Kind) -> PathBuf {
+impl RootFolder {
+    pub fn catalogue(&self, kind: IndexKind) -> PathBuf {
         self.0.join(format!("{}.catalogue", kind.name()))
     }
 
-    pub fn segment(&self, kind: Kind, id: u64) -> PathBuf {
+    pub fn segment(&self, kind: IndexKind, id: u64) -> PathBuf {
         self.0.join(format!("{}.{id:016x}", kind.name()))
     }
 
     fn is_open_as(&self, handle: &File) -> bool {
-        let id = |file: &File| Status::of(file).ok().map(|status| status.id);
+        let id = |file: &File| Metadata::of(file).ok().map(|metadata| metadata.id);
         sys::open_lock(&self.0).is_ok_and(|named| id(&named).is_some_and(|named| Some(named) == id(handle)))
     }
 
@@ -123,7 +123,7 @@ fn new_id() -> u64 {
 
 /// The right to change a folder. Giving it up removes every file that no catalogue needs.
 pub(in crate::index) struct Locked {
-    pub folder: Folder,
+    pub folder: RootFolder,
     _handle: File,
 }
 
@@ -134,7 +134,11 @@ impl Locked {
     }
 
     /// Starts the file of a new segment.
-    pub fn create_segment(&self, kind: Kind, addresses: Range<u64>) -> io::Result<(SegmentRecord, ContainerWriter)> {
+    pub fn create_segment(
+        &self,
+        kind: IndexKind,
+        addresses: Range<u64>,
+    ) -> io::Result<(SegmentRecord, ContainerWriter)> {
         let id = new_id();
         let out = ContainerWriter::create(&self.folder.segment(kind, id), id)?;
         Ok((SegmentRecord { id, start: addresses.start, size: addresses.end - addresses.start }, out))
@@ -142,7 +146,7 @@ impl Locked {
 
     /// Makes these segments the index, once they are on the disk. A reader sees all of it or the one before.
     pub fn publish(&self, header: &Header, segments: &[SegmentRecord], files: &[FileRecord]) -> io::Result<()> {
-        let kind = header.design.kind();
+        let kind = header.spec.kind();
         let draft = self.folder.segment(kind, 0);
         Catalogue::write(ContainerWriter::create(&draft, 0)?, header, segments, files)?;
         for id in segments.iter().map(|segment| segment.id).chain([0]) {
@@ -155,11 +159,11 @@ impl Locked {
 
     /// What cannot be removed now is tried again by the next build.
     pub fn sweep(&self) {
-        for kind in Kind::ALL {
+        for kind in IndexKind::ALL {
             let needed = match Index::open(&self.folder, kind) {
                 Ok(index) => index.catalogue.segments.iter().map(|segment| segment.id).collect(),
-                Err(Fault::Missing | Fault::Damaged) => foldhash::HashSet::default(),
-                Err(Fault::Later(_) | Fault::OtherTerms | Fault::Unreadable(_)) => continue,
+                Err(IndexError::Missing | IndexError::Damaged) => foldhash::HashSet::default(),
+                Err(IndexError::Later(_) | IndexError::OtherTerms | IndexError::Unreadable(_)) => continue,
             };
             for entry in fs::read_dir(&self.folder.0).into_iter().flatten().flatten() {
                 let name = entry.file_name();

@@ -1,0 +1,35 @@
+//! The checkpoints of the compressed files in a segment.
+
+use std::io;
+
+use super::{Container, ContainerWriter, IndexError};
+use crate::input::{Checkpoint, Start};
+
+/// For each point: its address in the segment, its offset in the stored file, what starts there, and where its state ends.
+const POINTS: usize = 2;
+const STATES: usize = 3;
+
+/// Writes points whose `decompressed` is their address in the segment.
+pub(in crate::index) fn write(checkpoints: &[Checkpoint], out: &mut ContainerWriter) -> io::Result<()> {
+    let mut end = 0;
+    out.numbers(checkpoints.iter().flat_map(|checkpoint| {
+        end += checkpoint.state.len() as u64;
+        [checkpoint.decompressed, checkpoint.compressed, checkpoint.start.to_number(), end]
+    }))?;
+    checkpoints.iter().try_for_each(|checkpoint| out.put(&checkpoint.state))?;
+    out.end_section();
+    Ok(())
+}
+
+/// The address in the segment of each point.
+pub(in crate::index) fn addresses(segment: &Container) -> Result<Vec<u64>, IndexError> {
+    Ok(segment.section(POINTS)?.rows::<4>()?.map(|[address, ..]| address).collect())
+}
+
+pub(in crate::index) fn read(segment: &Container, number: usize) -> Result<Checkpoint, IndexError> {
+    let points = segment.section(POINTS)?;
+    let [decompressed, compressed, start, end] = points.row(number)?;
+    let [.., state_start] = if number == 0 { [0; 4] } else { points.row(number - 1)? };
+    let state = segment.section(STATES)?.get(state_start as usize..end as usize)?.to_vec();
+    Ok(Checkpoint { decompressed, compressed, start: Start::from_number(start).ok_or(IndexError::Damaged)?, state })
+}
