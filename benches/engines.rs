@@ -51,7 +51,8 @@ fn engines(criterion: &mut Criterion) {
                 let id = BenchmarkId::new(algorithm.name(), length);
                 group.bench_function(id, |bencher| bencher.iter(|| assert_eq!(finder.count(text), expected)));
             }
-            let (finder, id) = (memmem::Finder::new(needle), BenchmarkId::new("memmem", length));
+            let finder = memmem::Finder::new(needle);
+            let id = BenchmarkId::new("memmem", length);
             group.bench_function(id, |bencher| bencher.iter(|| assert_eq!(count_with_memmem(&finder, text), expected)));
         }
     }

@@ -59,7 +59,8 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
                 letters = &letters[digits..];
                 continue;
             }
-            let (letter, shown) = (char::from(letter), letters.chars().next().unwrap_or_default());
+            let letter = char::from(letter);
+            let shown = letters.chars().next().unwrap_or_default();
             let flag = format!("-{shown}");
             let is_it = |arg: &&Arg| {
                 arg.get_short() == Some(letter) || arg.get_all_short_aliases().is_some_and(|all| all.contains(&letter))

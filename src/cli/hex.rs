@@ -10,7 +10,8 @@ pub(crate) enum BadHex {
 
 /// The bytes of a needle, with `None` for `??`.
 pub(crate) fn parse(text: &[u8]) -> Result<Vec<Option<u8>>, BadHex> {
-    let (mut digits, mut bytes) = (text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()), Vec::new());
+    let mut digits = text.iter().copied().filter(|byte| !byte.is_ascii_whitespace());
+    let mut bytes = Vec::new();
     while let Some(high) = digits.next() {
         let pair = [high, digits.next().ok_or(BadHex::HalfByte)?];
         match (&pair, pair.map(|digit| char::from(digit).to_digit(16))) {

@@ -57,7 +57,8 @@ pub(super) fn build(args: &Args, kind: IndexKind) -> Result<Exit> {
         decompresses: args.reading().decompress && kind == IndexKind::Ngram,
     };
     sys::raise_open_file_limit();
-    let (index_directory, rules) = (index_directory(args)?, args.rules()?);
+    let index_directory = index_directory(args)?;
+    let rules = args.rules()?;
     let shows_progress = args.engines.progress || io::stderr().is_terminal() && !args.printing.quiet;
     for_each_path(args, "--build-index", |path| {
         let request = Request {
@@ -76,7 +77,8 @@ pub(super) fn build(args: &Args, kind: IndexKind) -> Result<Exit> {
         summary.unreadable.iter().for_each(|problem| report(&problem.path, &problem.error));
         if !args.printing.quiet {
             let sizes = sizes(summary.files, summary.data_bytes, summary.index_bytes);
-            let (read, seconds) = (HumanBytes(summary.read_bytes), started.elapsed().as_secs_f64());
+            let read = HumanBytes(summary.read_bytes);
+            let seconds = started.elapsed().as_secs_f64();
             let line = format!("{} index of {sizes}; read {read} in {seconds:.2} s", summary.spec);
             print_error(&[path.as_os_str().as_encoded_bytes(), line.as_bytes()]);
         }
@@ -85,7 +87,8 @@ pub(super) fn build(args: &Args, kind: IndexKind) -> Result<Exit> {
 }
 
 pub(super) fn describe(args: &Args) -> Result<Exit> {
-    let (index_directory, mut reports) = (index_directory(args)?, Vec::new());
+    let index_directory = index_directory(args)?;
+    let mut reports = Vec::new();
     let paths: Vec<Option<&Path>> = args.operands.iter().map(|path| Some(path.as_ref())).collect();
     for path in if paths.is_empty() { vec![None] } else { paths } {
         let name = path.unwrap_or(index_directory.path()).as_os_str().as_encoded_bytes();
@@ -108,7 +111,8 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
                         state.spec,
                         sizes(state.files, state.data_bytes, state.index_bytes)
                     )?;
-                    let (stale, bytes) = (count_files(state.stale_files), HumanBytes(state.stale_bytes));
+                    let stale = count_files(state.stale_files);
+                    let bytes = HumanBytes(state.stale_bytes);
                     writeln!(out, "stale: {stale} ({bytes}) new or changed, {} removed", state.removed_files)?;
                 }
                 Err(error) => writeln!(out, ": the {} index {error}", kind.name())?,

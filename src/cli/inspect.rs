@@ -24,7 +24,8 @@ struct Inputs<'a> {
 
 impl<'a> Inputs<'a> {
     fn new(args: &'a Args) -> Result<Self> {
-        let (rules, mut files) = (args.rules()?, Vec::new());
+        let rules = args.rules()?;
+        let mut files = Vec::new();
         let kept = |path: Vec<u8>, input: io::Result<Input>| match input.and_then(Input::rereadable) {
             Ok(input) => Ok((path, Some(input))),
             Err(error) => Err(failure(&path, &error)),
@@ -87,11 +88,13 @@ struct Findings {
 }
 
 fn find_all(inputs: &Inputs, search: &dyn Matcher, terminator: u8) -> Result<Findings> {
-    let (mut count, mut hasher) = (0, DefaultHasher::new());
+    let mut count = 0;
+    let mut hasher = DefaultHasher::new();
     let reach = search.reach();
     let mut margins = Margins { before: reach.before.max(1), ..Margins::for_reach(reach.after) };
     if reach.lines == Lines::Whole {
-        (margins.barrier, margins.whole_lines) = (Some(terminator), Some(0));
+        margins.barrier = Some(terminator);
+        margins.whole_lines = Some(0);
     }
     inputs.for_each_chunk(margins, |chunk| {
         let mut last = None;
@@ -113,7 +116,8 @@ fn find_all(inputs: &Inputs, search: &dyn Matcher, terminator: u8) -> Result<Fin
 
 pub(super) fn compare(args: &Args, query: &Query) -> Result<Exit> {
     // This first pass also brings the files into memory, so that no engine pays for it.
-    let (inputs, mut bytes) = (Inputs::new(args)?, 0);
+    let inputs = Inputs::new(args)?;
+    let mut bytes = 0;
     inputs.for_each_chunk(Margins::for_reach(0), |chunk| {
         bytes += chunk.own.len();
         Ok(())
@@ -134,7 +138,9 @@ pub(super) fn compare(args: &Args, query: &Query) -> Result<Exit> {
         let set_up = started.elapsed().as_secs_f64();
         let findings = find_all(&inputs, &*search, query.terminator())?;
         let search = started.elapsed().as_secs_f64() - set_up;
-        let (set_up, speed, search) = (set_up * 1e3, bytes as f64 / search / 1e6, search * 1e3);
+        let set_up = set_up * 1e3;
+        let speed = bytes as f64 / search / 1e6;
+        let search = search * 1e3;
         print(|out| writeln!(out, "{algorithm:6} {set_up:11.3} {search:12.3} {speed:12.0} {:12}", findings.count))?;
         if findings != expected {
             bail!("the engines disagree: {algorithm} found other matches than the first pass");

@@ -15,8 +15,11 @@ pub(super) fn types() -> Result<Exit> {
 }
 
 pub(super) fn files(args: &Args) -> Result<Exit> {
-    let (rules, format, workers) = (args.rules()?, args.format(), Workers::new(workers::count(args.engines.threads)));
-    let (mut paths, mut has_failed) = (Vec::new(), false);
+    let rules = args.rules()?;
+    let format = args.format();
+    let workers = Workers::new(workers::count(args.engines.threads));
+    let mut paths = Vec::new();
+    let mut has_failed = false;
     for operand in args.operands() {
         let Operand::Entry(mut entry) = operand else {
             paths.push(args.stdin_label());

@@ -21,7 +21,8 @@ fn open(path: &OsStr) -> io::Result<Input> {
 /// The content of a file, if it is no longer than a needle may be.
 pub(super) fn whole_needle(path: &OsStr) -> Result<Vec<u8>> {
     let read = || {
-        let (input, mut needle) = (open(path)?, Vec::new());
+        let input = open(path)?;
+        let mut needle = Vec::new();
         let is_too_long = |size: u64| size > MAX_NEEDLE_BYTES as u64;
         if input.size().is_some_and(is_too_long)
             || is_too_long(input.reader(0).take(MAX_NEEDLE_BYTES as u64 + 1).read_to_end(&mut needle)? as u64)
@@ -52,7 +53,9 @@ pub(super) struct List<'a> {
 impl List<'_> {
     /// Calls `visit` with each line's number and text.
     pub fn for_each_line(&self, mut visit: impl FnMut(u64, &[u8]) -> Result<()>) -> Result<()> {
-        let (mut number, mut partial, mut outcome) = (0, Vec::new(), Ok(()));
+        let mut number = 0;
+        let mut partial = Vec::new();
+        let mut outcome = Ok(());
         let mut line = |text: &[u8]| {
             number += 1;
             let text = if self.reading.honours_bom { without_boms(text) } else { text };
@@ -92,7 +95,8 @@ impl List<'_> {
     }
 
     fn source(&self) -> io::Result<Source> {
-        let (mut input, margins) = (open(self.path)?, Margins::for_reach(0));
+        let mut input = open(self.path)?;
+        let margins = Margins::for_reach(0);
         let decompressed = ReadOptions { chunk_size: None, start: 0, ..self.reading.streamed() };
         let mut reading = ReadOptions { encoding: None, ..decompressed };
         if decompressed.encoding.is_some() {

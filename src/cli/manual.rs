@@ -13,7 +13,8 @@ use crate::simd::SimdLevel;
 use crate::sys::pcre2;
 
 pub(super) fn print(about: &About) -> Result<Exit> {
-    let (mut command, mut text) = (Args::command(), Vec::new());
+    let mut command = Args::command();
+    let mut text = Vec::new();
     let mut complete = |shell| clap_complete::generate(shell, &mut Args::command(), "ssearch", &mut text);
     match about.generate {
         Some(Document::Bash) => complete(Shell::Bash),

@@ -16,7 +16,8 @@ use crate::printer::Messages;
 use crate::searcher::Condition;
 
 pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
-    let (mut needles, mut origins) = (Needles::default(), Origins::default());
+    let mut needles = Needles::default();
+    let mut origins = Origins::default();
     for word in &args.matching.regexp {
         add_word(args, &mut needles, word)?;
     }
@@ -43,7 +44,8 @@ pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
 }
 
 pub(super) fn conditions(args: &Args, query: &Query) -> Result<Vec<Condition>> {
-    let (required, forbidden) = (args.matching.and.iter(), args.matching.not.iter());
+    let required = args.matching.and.iter();
+    let forbidden = args.matching.not.iter();
     let mut edges = query.edges;
     if edges.boundary == Boundary::Line {
         edges.boundary = Boundary::Any;

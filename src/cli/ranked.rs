@@ -54,7 +54,8 @@ struct Results<'a> {
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let started = Instant::now();
     check(args)?;
-    let (language, scope) = (args.ranking.language.unwrap_or_default(), args.ranking.document.unwrap_or_default());
+    let language = args.ranking.language.unwrap_or_default();
+    let scope = args.ranking.document.unwrap_or_default();
     let normalizer = Normalizer::new(language);
     let query = match (&args.ranking.words, &args.ranking.terms) {
         (Some(query), _) => Query::parse(query.as_encoded_bytes(), &normalizer)?,
@@ -63,10 +64,13 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
 
     sys::keep_freed_memory();
     sys::raise_open_file_limit();
-    let (rules, reading, locator) = (args.rules()?, args.reading(), args.locator());
+    let rules = args.rules()?;
+    let reading = args.reading();
+    let locator = args.locator();
     let workers = &workers::Workers::new(workers::count(args.engines.threads));
     let collector = Collector { query: &query, language, rules: &rules, reading: &reading, locator: &locator, workers };
-    let (mut collection, mut has_failed) = (Collection::default(), false);
+    let mut collection = Collection::default();
+    let mut has_failed = false;
     for operand in args.operands() {
         let (name, added) = match operand {
             Operand::Stdin => (args.stdin_label(), collector.add_stdin(&args.stdin_label(), &mut collection)),
@@ -79,7 +83,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     }
     has_failed |= !collection.unreadable.is_empty();
 
-    let (texts, format) = (&collection.texts[..], args.format());
+    let texts = &collection.texts[..];
+    let format = args.format();
     let ranking = Ranking::new(&collection, &query, scope);
     let matches = ranking.matches.len();
     let mut results = Results { args, format, query: &query, normalizer: &normalizer, texts, ranking, has_failed };
@@ -129,7 +134,8 @@ impl Results<'_> {
             lines.entry(found.text).or_default().insert(*number, Vec::new());
         }
         lines.retain(|&text, lines| {
-            let (text, numbers) = (&self.texts[text], lines.keys().copied().collect::<Vec<_>>());
+            let text = &self.texts[text];
+            let numbers = lines.keys().copied().collect::<Vec<_>>();
             let read = text.lines(&numbers, &self.args.reading()).map_err(|error| report(&text.path, &error));
             self.has_failed |= read.is_err();
             read.map(|read| *lines = numbers.into_iter().zip(read).collect()).is_ok()

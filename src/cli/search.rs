@@ -65,7 +65,8 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
     if let Some(names) = names {
         sequences::adapt_settings(args, names, &mut settings);
     }
-    let (planner, stats) = (Planner::new(args.locator(), index_query(args, &settings)), Stats::default());
+    let planner = Planner::new(args.locator(), index_query(args, &settings));
+    let stats = Stats::default();
     let bar = args.engines.progress.then(|| progress::bar("searching", 0));
     let mut writer = Writer::new(Arc::clone(&settings.format), settings.report, args.messages(), bar);
     let inspector = hints.as_ref().map(|hints| hints as &dyn Inspector);
@@ -79,7 +80,8 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
     }
     let outcome = writer.finish(stats.inputs.load(Ordering::Relaxed), stats.read.load(Ordering::Relaxed));
 
-    let (has_selected, is_quiet) = (outcome.tally.selected > 0, settings.report == Report::Quiet);
+    let has_selected = outcome.tally.selected > 0;
+    let is_quiet = settings.report == Report::Quiet;
     if let Some(hints) = &hints {
         give_hint(
             hints,

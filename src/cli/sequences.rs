@@ -111,7 +111,8 @@ pub(super) fn adapt_query(args: &Args, query: &mut Query) {
         query.edges.boundary = Boundary::Line;
         return;
     }
-    (query.case, query.strands) = (Case::Exact, Some(args.sequences.strand.unwrap_or(Strands::Both)));
+    query.case = Case::Exact;
+    query.strands = Some(args.sequences.strand.unwrap_or(Strands::Both));
     query.edges.characters = Characters::Bytes;
     if args.sequences.iupac {
         let exact = MaxDistance { most: 0, errors: Metric::Mismatches, letters: Letters::Iupac };
@@ -126,7 +127,9 @@ pub(super) fn adapt_settings(args: &Args, names: Arc<Needles>, settings: &mut Se
         (false, false) => SequenceTarget::Records,
     };
     let prints = settings.report == Report::Records;
-    (settings.unit, settings.needles, settings.binary) = (Unit::Sequences(target), names, Binary::Text);
+    settings.unit = Unit::Sequences(target);
+    settings.needles = names;
+    settings.binary = Binary::Text;
     settings.reading.decompress = true;
     settings.reading.sequences = Some(if prints && !args.printing.offsets { Hold::Records } else { Hold::Headers });
     // A seventh column is no longer BED6, so it must be asked for.

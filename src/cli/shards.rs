@@ -55,9 +55,11 @@ struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     fn new(settings: &'a Settings, operands: Vec<Entry>) -> Self {
-        let (workers, mut files) = (Workers::new(*settings.threads), Vec::new());
+        let workers = Workers::new(*settings.threads);
+        let mut files = Vec::new();
         for (operand, named) in operands.iter().enumerate() {
-            let (metadata, mut entry) = (named.metadata().ok(), named.clone());
+            let metadata = named.metadata().ok();
+            let mut entry = named.clone();
             entry.kind = metadata.map(|metadata| metadata.kind);
             let is_wanted = entry.is_wanted(&settings.walk);
             let size = |metadata: Metadata| if metadata.kind == FileKind::Regular { metadata.version.size } else { 0 };
@@ -109,8 +111,8 @@ impl<'a> Listing<'a> {
         let Some((first, last)) = own.first().zip(own.last()) else { return Vec::new() };
         let inside =
             |file: usize| self.files.get(file).filter(|one| file > 0 && self.files[file - 1].operand == one.operand);
-        let (from, to) =
-            (inside(files.start).map(|file| file.path.clone()), inside(files.end).map(|file| file.path.clone()));
+        let from = inside(files.start).map(|file| file.path.clone());
+        let to = inside(files.end).map(|file| file.path.clone());
         let share = |operands: Range<usize>, from, to| Share {
             operands: self.operands[operands].iter().cloned().map(Operand::Entry).collect(),
             paths: PathSpan { from, to },

@@ -174,7 +174,10 @@ impl Finder {
         mut receive: impl FnMut(Match) -> ControlFlow<()>,
     ) -> io::Result<()> {
         let reach = self.0.reach();
-        let (mut buffer, mut filled, mut start, mut base) = (Vec::new(), 0, 0, 0);
+        let mut buffer = Vec::new();
+        let mut filled = 0;
+        let mut start = 0;
+        let mut base = 0;
         loop {
             buffer.resize(buffer.len().max(filled + READ_BYTES.max(reach.after)), 0);
             let count = match reader.read(&mut buffer[filled..]) {
@@ -206,7 +209,9 @@ impl Finder {
             if done > 0 {
                 buffer.copy_within(done..filled, 0);
             }
-            (filled, start, base) = (filled - done, end - done, base + done as u64);
+            filled = filled - done;
+            start = end - done;
+            base = base + done as u64;
         }
     }
 }

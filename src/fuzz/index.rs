@@ -37,7 +37,8 @@ fn answers(fixture: &Fixture, kind: IndexKind) -> Vec<Option<String>> {
 /// If the checksums are forged too, it must not panic.
 pub fn index(input: &[u8]) {
     let Some((&options, edits)) = input.split_first() else { return };
-    let (kind, original) = (IndexKind::ALL[usize::from(options & 3) % 3], Fixture::original(1 + (options >> 4 & 1)));
+    let kind = IndexKind::ALL[usize::from(options & 3) % 3];
+    let original = Fixture::original(1 + (options >> 4 & 1));
     let scratch = tempfile::tempdir().expect("there is a temporary directory");
     let copy = Fixture::at(scratch.path().to_owned());
     let folder = |fixture: &Fixture| fixture.catalogue(kind).parent().map(Path::to_owned).unwrap_or_default();
@@ -47,8 +48,8 @@ pub fn index(input: &[u8]) {
     for file in fs::read_dir(folder(&original)).expect("the fixture is there").flatten() {
         let name = file.file_name().into_string().unwrap_or_default();
         let Some(extension) = name.strip_prefix(kind.name()) else { continue };
-        let (mut bytes, id) =
-            (fs::read(file.path()).expect("it is readable"), u64::from_str_radix(&extension[1..], 16).unwrap_or(0));
+        let mut bytes = fs::read(file.path()).expect("it is readable");
+        let id = u64::from_str_radix(&extension[1..], 16).unwrap_or(0);
         if (id == 0) == (options & 4 == 0) {
             let len = bytes.len();
             let checked_len = crate::simd::word_at(&bytes, len - 20) as usize;

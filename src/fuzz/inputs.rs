@@ -9,7 +9,9 @@ const MAX_DECOMPRESSED_BYTES: u64 = 1 << 20;
 
 /// The letters of a text that is cut about every `size` bytes, and the line at which it is broken.
 fn letters(format: SequenceFormat, text: &[u8], size: usize) -> (Vec<u8>, Option<u64>) {
-    let (mut rest, mut letters, mut lines) = (Chunk::of(text), Vec::new(), 0);
+    let mut rest = Chunk::of(text);
+    let mut letters = Vec::new();
+    let mut lines = 0;
     while !rest.own.is_empty() {
         let piece = rest.own.start..rest.own.end.min(rest.own.start + size);
         let parsed = Parsed::new(format, &rest.split_front(format.cut_after(text, piece)));

@@ -16,7 +16,8 @@ pub fn kernels(input: &[u8]) {
     let case = if options & 1 == 1 { Case::Fold } else { Case::Exact };
     fields.retain(|needle| !needle.is_empty() && (case == Case::Exact || str::from_utf8(needle).is_ok()));
     let Some(needles) = Needles::from_list(fields).ok().filter(|needles| !needles.is_empty()) else { return };
-    let (all, needles) = (oracle::occurrences(&needles, case, &text), Arc::new(needles));
+    let all = oracle::occurrences(&needles, case, &text);
+    let needles = Arc::new(needles);
     let variants: Vec<_> = oracle::variants(case).collect();
     oracle::check(
         &needles,
@@ -46,7 +47,8 @@ fn query(options: u8, input: &[u8]) -> Option<(Query, &[u8])> {
 /// How many lines are selected, and the matches. `None` if the query is refused, or runs out of steps.
 fn answer(query: &Query, algorithm: Algorithm, text: &[u8]) -> Option<(u64, Vec<Hit>)> {
     let search = compile(&Query { algorithm, ..query.clone() }).ok()?;
-    let (mut tally, mut hits) = (LineTally::new(b'\n'), Vec::new());
+    let mut tally = LineTally::new(b'\n');
+    let mut hits = Vec::new();
     let mut keep = |hit| {
         hits.push(hit);
         Flow::Continue

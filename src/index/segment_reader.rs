@@ -81,7 +81,8 @@ impl<'a> SegmentReader<'a> {
     pub fn for_each_piece(&mut self, addresses: Range<u64>, mut read: impl FnMut(&Piece) -> io::Result<Form>) {
         let first = self.sources.partition_point(|file| stored_end(file) <= addresses.start);
         for (source, file) in self.sources.iter().enumerate().skip(first) {
-            let (address, file_size) = (file.extent.start, file.version.size);
+            let address = file.extent.start;
+            let file_size = file.version.size;
             if address >= addresses.end {
                 break;
             }

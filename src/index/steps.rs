@@ -19,7 +19,8 @@ impl Step {
         let needle = needles.get(id);
         let needle = &needle[..needle.len().min(TAIL + 4)];
         let whole = [0..needle.len(); 1];
-        let (mut steps, mut done) = (Vec::new(), 0);
+        let mut steps = Vec::new();
+        let mut done = 0;
         for piece in needles.pieces(id).unwrap_or(&whole).iter().take_while(|piece| piece.start < needle.len()) {
             steps.extend((done..piece.start).map(|_| Self::Any));
             done = piece.end;

@@ -71,7 +71,8 @@ impl Chunk {
     /// Cuts the chunk at `at`, keeping the part after it and returning the part before.
     pub fn split_front(&mut self, at: usize) -> Self {
         let front = Self { own: self.own.start..at, is_last: self.is_last && at == self.own.end, ..self.clone() };
-        (self.own.start, self.lines_before) = (at, None);
+        self.own.start = at;
+        self.lines_before = None;
         front
     }
 
@@ -129,10 +130,12 @@ pub(crate) struct PageRelease {
 impl Drop for PageRelease {
     fn drop(&mut self) {
         let Storage::Mapped { mapping, skip, .. } = &self.view.storage else { return };
-        let (start, end) = (skip + self.range.start, skip + self.range.end);
+        let start = skip + self.range.start;
+        let end = skip + self.range.end;
         mapping.release(start..end);
         // Reading across a chunk boundary brings a released neighbour's pages back, so now and then sweep behind.
-        let (first, last) = (start / SWEEP, end / SWEEP);
+        let first = start / SWEEP;
+        let last = end / SWEEP;
         if last > first && last >= 2 {
             mapping.release(first.saturating_sub(2) * SWEEP..(last - 1) * SWEEP + SWEEP / 2);
         }

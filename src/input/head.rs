@@ -27,7 +27,8 @@ impl HeadGatherer {
 
     /// Takes the next chunk, and calls `inspect` if the head is then complete.
     pub fn add<T>(&mut self, chunk: &Chunk, inspect: impl FnOnce(Head) -> Option<T>) -> Option<T> {
-        let (mut gathered, mut text) = (self.0.take()?, &chunk.text()[chunk.own.clone()]);
+        let mut gathered = self.0.take()?;
+        let mut text = &chunk.text()[chunk.own.clone()];
         let is_complete = chunk.is_last || gathered.len() + text.len() > SAMPLE_BYTES;
         if !is_complete || !gathered.is_empty() {
             gathered.extend(&text[..text.len().min(SAMPLE_BYTES + 1)]);

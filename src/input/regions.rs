@@ -38,8 +38,8 @@ impl Decompressor {
         if let Some(checkpoint) =
             std::iter::from_fn(|| self.checkpoints.pop_front_if(|checkpoint| checkpoint.decompressed <= offset)).last()
         {
-            (self.reader, self.at) =
-                (resume(&checkpoint, self.input.reader(checkpoint.compressed))?, checkpoint.decompressed);
+            self.reader = resume(&checkpoint, self.input.reader(checkpoint.compressed))?;
+            self.at = checkpoint.decompressed;
         }
         self.at += io::copy(&mut self.reader.by_ref().take(offset - self.at), &mut io::sink())?;
         let served = self.checkpoints.front().map_or(u64::MAX, |next| next.decompressed - offset);
@@ -97,7 +97,9 @@ impl Regions {
         let Some(Region { offsets, lines_before }) = self.regions.pop_front() else { return Ok(None) };
         let reader = RegionReader(Arc::clone(&self.decompressor), offsets.clone());
         let mut stream = Stream::<AnyReader>::new(Box::new(reader), self.margins, self.chunk_size)?;
-        (stream.position, stream.offset, stream.lines_before) = (offsets.start, offsets.start, Some(lines_before));
+        stream.position = offsets.start;
+        stream.offset = offsets.start;
+        stream.lines_before = Some(lines_before);
         Ok(Some(stream.into()))
     }
 }

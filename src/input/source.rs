@@ -213,8 +213,10 @@ impl Source {
         {
             return None;
         }
-        let (first_nul, skip) = (reading.first_nul(&mapping[origin..]), origin + form.bom_len);
-        let (len, offset) = (mapping.len() - skip, form.bom_len as u64);
+        let first_nul = reading.first_nul(&mapping[origin..]);
+        let skip = origin + form.bom_len;
+        let len = mapping.len() - skip;
+        let offset = form.bom_len as u64;
         let view =
             View { storage: Storage::Mapped { mapping, skip, _permit }, position: 0, offset, measure: Measure::Bytes };
         let mut chunk = Chunk::new(view, 0..len, true);
@@ -284,7 +286,8 @@ impl Source {
             let can_seek = input.metadata.kind == FileKind::BlockDevice || input.size().is_some_and(|size| size > skip);
             if skip > HEAD_BYTES as u64 && can_seek {
                 stream = Stream::<AnyReader>::new(Box::new(input.reader(skip)), margins, reading.chunk_size)?;
-                (stream.offset, stream.start) = (skip, margins.before);
+                stream.offset = skip;
+                stream.start = margins.before;
             }
             stream.pace = reading.chunk_size.is_none().then(ReadPace::default);
         }

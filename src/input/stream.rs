@@ -98,7 +98,8 @@ impl<R: Read> Stream<R> {
     /// Reads once, and then on up to `goal` bytes for as long as they come within `patience`.
     fn fill(&mut self, goal: usize, patience: Duration) {
         while self.ended.is_none() {
-            let (had, wanted) = (self.position + self.buffer.len() as u64, goal - self.buffer.len());
+            let had = self.position + self.buffer.len() as u64;
+            let wanted = goal - self.buffer.len();
             // Asking for one byte more than the file has shows whether it has grown.
             let left = self.expected.and_then(|size| size.checked_sub(had));
             let size = left.map_or(wanted, |left| left.saturating_add(1).min(wanted as u64) as usize);
@@ -222,11 +223,14 @@ impl<R: Read> Stream<R> {
         }
         let next = if is_last { Buffer::EMPTY } else { Buffer::holding(&self.buffer[kept..])? };
         let buffer = std::mem::replace(&mut self.buffer, next);
-        let (own, position, offset) = (self.start.min(end)..end, self.position, self.offset);
+        let own = self.start.min(end)..end;
+        let position = self.position;
+        let offset = self.offset;
         self.pace.iter_mut().for_each(|pace| pace.chunk_given(own.len()));
         self.position += kept as u64;
         self.offset += self.measure.stored_len(&buffer[..kept]);
-        (self.start, self.searched) = (end - kept, self.buffer.len());
+        self.start = end - kept;
+        self.searched = self.buffer.len();
         let mut chunk =
             Chunk::new(View { storage: Storage::Read(buffer), position, offset, measure: self.measure }, own, is_last);
         chunk.lines_before = self.lines_before.take();
@@ -248,8 +252,11 @@ pub(crate) type AnyReader = Box<dyn Read + Send>;
 impl Stream<AnyReader> {
     /// Starts again with `layer` on top of all that has not been handed over, less its first `skip` bytes.
     pub(super) fn layer(self, skip: usize, layer: impl FnOnce(AnyReader) -> AnyReader) -> io::Result<Self> {
-        let (margins, read_size, live, offset, measure) =
-            (self.margins, self.read_size, self.live.clone(), self.offset, self.measure);
+        let margins = self.margins;
+        let read_size = self.read_size;
+        let live = self.live.clone();
+        let offset = self.offset;
+        let measure = self.measure;
         let stream = Self::new(layer(self.into_reader(skip)), margins, Some(read_size))?;
         Ok(Self { live, offset: offset + skip as u64, measure, ..stream })
     }

@@ -43,7 +43,8 @@ impl AllNeedles {
             let alone = |pattern| super::compile(&query.with(Needles::from_list([pattern])?));
             return query.needles.iter().map(alone).collect::<Result<_, _>>().map(Self::Searches);
         }
-        let (needles, mut groups) = (&query.needles, foldhash::HashMap::default());
+        let needles = &query.needles;
+        let mut groups = foldhash::HashMap::default();
         let group_of = |id: NeedleId| {
             let mut text = Cow::Borrowed(needles.get(id));
             if let (Ok(given), Normalization::Normalized) = (text.to_str(), query.spellings) {

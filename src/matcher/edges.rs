@@ -41,7 +41,8 @@ pub(crate) struct Boundaries {
 }
 
 static IS_WORD_BYTE: [bool; 128] = {
-    let (mut table, mut byte) = ([false; 128], 0_u8);
+    let mut table = [false; 128];
+    let mut byte = 0_u8;
     while byte < 128 {
         table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
         byte += 1;

@@ -66,7 +66,8 @@ impl Needles {
 
     /// The same list with `rewrite` applied to each literal piece.
     pub fn map(&self, rewrite: impl Fn(&[u8], &mut Vec<u8>)) -> Result<Self, Error> {
-        let (mut mapped, mut bytes) = (Self::default(), Vec::new());
+        let mut mapped = Self::default();
+        let mut bytes = Vec::new();
         for id in self.ids() {
             let needle = self.get(id);
             let Some(pieces) = self.pieces(id) else {
@@ -75,7 +76,8 @@ impl Needles {
                 mapped.push(&bytes)?;
                 continue;
             };
-            let (mut pattern, mut done) = (Vec::new(), 0);
+            let mut pattern = Vec::new();
+            let mut done = 0;
             for piece in pieces {
                 bytes.clear();
                 rewrite(&needle[piece.clone()], &mut bytes);

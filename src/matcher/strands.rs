@@ -37,7 +37,8 @@ impl Stranded {
         compile: fn(&Query) -> Result<Box<dyn Matcher>, Error>,
     ) -> Result<Self, Error> {
         let has_codes = query.max_distance.is_some_and(|max_distance| max_distance.letters == Letters::Iupac);
-        let (mut needles, mut owners) = (Needles::default(), Vec::<Vec<NeedleId>>::new());
+        let mut needles = Needles::default();
+        let mut owners = Vec::<Vec<NeedleId>>::new();
         let mut numbers = foldhash::HashMap::default();
         for id in query.needles.ids() {
             let forward: Vec<u8> = query.needles.get(id).iter().copied().map(normal_letter).collect();

@@ -100,7 +100,8 @@ pub(crate) trait Matcher: Send + Sync {
 
 /// Counts what a search reports, and gives the search's own result too.
 pub(super) fn count_distinct<T>(search: impl FnOnce(&mut HitSink) -> T) -> (u64, T) {
-    let (mut count, mut last) = (0, None);
+    let mut count = 0;
+    let mut last = None;
     let result = search(&mut HitSink::new(&mut |hit: Hit| {
         count += u64::from(last.replace(hit.start..hit.end) != Some(hit.start..hit.end));
         Flow::Continue

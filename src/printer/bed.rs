@@ -61,7 +61,9 @@ fn object(out: &mut OutputBuffer, label: &InputLabel, Row { id, span, needle, di
         out.put(key.as_bytes());
         string_or_bytes(out, text);
     }
-    let (offset, length, strand) = (span.start, span.end - span.start, char::from(*sign));
+    let offset = span.start;
+    let length = span.end - span.start;
+    let strand = char::from(*sign);
     writeln!(out, r#","offset":{offset},"length":{length},"distance":{distance},"strand":"{strand}"}}"#)
         .expect("a page takes any bytes");
 }

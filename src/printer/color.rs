@@ -70,7 +70,8 @@ impl Palette {
             ("bn", "32"),
             ("se", "36"),
         ];
-        let (mut erases, mut reverses) = (true, false);
+        let mut erases = true;
+        let mut reverses = false;
         for entry in grep_colors.split(':') {
             let (name, value) = entry.split_once('=').map_or((entry, None), |(name, value)| (name, Some(value)));
             if value.is_some_and(|value| name.is_empty() || !value.bytes().all(|b| b.is_ascii_digit() || b == b';')) {

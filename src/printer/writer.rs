@@ -233,7 +233,8 @@ impl Writer {
     fn note_failure(&mut self, result: io::Result<()>) {
         if let Err(error) = result {
             print_error(&[b"write error", describe(&error).as_bytes()]);
-            (self.has_write_failed, self.outcome.has_failed) = (true, true);
+            self.has_write_failed = true;
+            self.outcome.has_failed = true;
         }
     }
 
@@ -273,7 +274,8 @@ impl Writer {
             Event::Text(label, bytes, tally) => self.text(&label, &bytes, tally),
             Event::End(label, ending) => {
                 let result = self.end(&label, ending);
-                (self.ended, self.current) = (Some(label), Current::default());
+                self.ended = Some(label);
+                self.current = Current::default();
                 result
             }
             Event::SkipReason(SkipReason::Unreadable(path, error)) => self.fail(self.messages, &path, &error),
@@ -300,7 +302,9 @@ impl Writer {
     /// Writes what stands before an input's first record.
     fn open(&mut self, label: &InputLabel) -> io::Result<()> {
         self.current.opened = Some(Instant::now());
-        let (format, frames_json, is_later) = (Arc::clone(&self.format), self.frames_json, self.has_records);
+        let format = Arc::clone(&self.format);
+        let frames_json = self.frames_json;
+        let is_later = self.has_records;
         self.has_records = true;
         self.put(|out| match format.layout {
             Layout::Json if frames_json => json::begin(out, label),
@@ -314,7 +318,8 @@ impl Writer {
     }
 
     fn end(&mut self, label: &InputLabel, ending: InputEnd) -> io::Result<()> {
-        let (format, Counts { selected, matches, has_hidden }) = (Arc::clone(&self.format), self.current.tally);
+        let format = Arc::clone(&self.format);
+        let Counts { selected, matches, has_hidden } = self.current.tally;
         if let Some(error) = &ending.error {
             self.fail(self.messages, &label.name, error)?;
         }

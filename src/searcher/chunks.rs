@@ -86,14 +86,17 @@ fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
 }
 
 pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
-    let (size, whole) = (chunk_size(scan, &span.job, &span.rest.chunk), span.rest.chunk.clone());
-    let (mut parts, mut cost) = (Vec::new(), 0);
+    let size = chunk_size(scan, &span.job, &span.rest.chunk);
+    let whole = span.rest.chunk.clone();
+    let mut parts = Vec::new();
+    let mut cost = 0;
     loop {
         let own = span.rest.chunk.own.clone();
         let range = span.ranges.front();
         let content = range.map_or(Content::Unknown, |range| range.content);
         let range_end = range.map_or(own.end, |range| whole.index_at_offset(range.end));
-        let (mut end, mut is_short) = (range_end.clamp(own.start, own.end), false);
+        let mut end = range_end.clamp(own.start, own.end);
+        let mut is_short = false;
         if content == Content::Unknown {
             end = end.min(aligned(own.start, size, scan.settings.reading.chunk_size.is_none()));
             if let Some(terminator) = scan.settings.selection.keeps_whole() {
@@ -155,7 +158,8 @@ fn find(settings: &Settings, job: &Job, part: &mut Part) -> Findings {
             Err(failure) => {
                 let own = &mut part.chunk.own;
                 own.end = failure.at.clamp(own.start, own.end - 1);
-                (part.chunk.is_last, part.error) = (true, Some(failure.into()));
+                part.chunk.is_last = true;
+                part.error = Some(failure.into());
             }
         }
     }

@@ -80,7 +80,8 @@ fn render_chunk(
     let halt = recorder.record(merged).err();
     let is_binary = matches!(halt, Some(StopReason::Binary));
     let mut tally = recorder.tally;
-    let (bytes, mut ending) = (out.into_bytes(), InputEnd::default());
+    let bytes = out.into_bytes();
+    let mut ending = InputEnd::default();
     if chunk.is_broken() {
         ending.error = Some(shrunk());
     } else {

@@ -36,9 +36,13 @@ pub(super) fn find(
     chunk: &Chunk,
     content: Content,
 ) -> MatchResult<FoundHits> {
-    let (selection, text, own, searched) = (&settings.selection, chunk.text(), &chunk.own, settings.searched(chunk));
+    let selection = &settings.selection;
+    let text = chunk.text();
+    let own = &chunk.own;
+    let searched = settings.searched(chunk);
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
-    let (mut found, mut cursor) = (FoundHits::default(), cursor_for(settings, input_goal, chunk));
+    let mut found = FoundHits::default();
+    let mut cursor = cursor_for(settings, input_goal, chunk);
     match content {
         Content::Hits(count) => found.unlisted = count,
         Content::NoHit { newlines } if selection.terminator == b'\n' => return Ok(FoundHits { newlines, ..found }),
@@ -113,7 +117,9 @@ pub(super) fn realign(
     if listed.first().is_none_or(|first| first.hit.start >= free_from) {
         return;
     }
-    let (mut redone, mut cursor, mut meeting) = (Vec::new(), cursor_for(settings, input_goal, chunk), listed.len());
+    let mut redone = Vec::new();
+    let mut cursor = cursor_for(settings, input_goal, chunk);
+    let mut meeting = listed.len();
     // Only a search of whole lines can fail, and none of its hits crosses a chunk boundary.
     let _ = settings.selection.disjoint_hits(
         chunk.text(),

@@ -9,7 +9,8 @@ use crate::matcher::{Empty, first_match_position};
 const LEAST_HOLE: u64 = 1 << 20;
 
 pub(super) fn ranges(selection: &Selection, input: &Input) -> Vec<IndexedRange> {
-    let (reach, mut ranges) = (selection.reach, Vec::new());
+    let reach = selection.reach;
+    let mut ranges = Vec::new();
     let may_skip = selection.terminator != 0 && selection.keeps_whole().is_none() && reach.empty == Empty::Nowhere;
     // A file that is shared must not be moved.
     let Some(size) = input.size().filter(|&size| may_skip && size > LEAST_HOLE && input.origin.is_none()) else {

@@ -33,7 +33,8 @@ pub(super) struct LineCursor<'a> {
 
 impl<'a> LineCursor<'a> {
     pub fn new(chunk: &'a Chunk, terminator: u8, counting: Counting) -> Self {
-        let (text, start) = (&chunk.text()[..chunk.own.end], chunk.own.start);
+        let text = &chunk.text()[..chunk.own.end];
+        let start = chunk.own.start;
         Self { text, terminator, counting, map: ByteMap::empty_at(start), before_map: 0, counted: 0, counted_to: start }
     }
 

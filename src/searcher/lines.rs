@@ -55,7 +55,9 @@ pub(super) fn find(
     chunk: &Chunk,
     content: Content,
 ) -> MatchResult<FoundLines> {
-    let (selection, text, own) = (&settings.selection, chunk.text(), chunk.own.clone());
+    let selection = &settings.selection;
+    let text = chunk.text();
+    let own = chunk.own.clone();
     let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
     let terminator_in = |range: Range<usize>| {
         let length = if known_newlines == Some(0) { None } else { memchr(selection.terminator, &text[range.clone()]) };
@@ -66,7 +68,8 @@ pub(super) fn find(
     let mut whole = own.clone();
     if !selection.starts_line(text, own.start) {
         // A line may fill the whole chunk. Looking for its end and for hits by turns reads it from memory once.
-        let (mut seen, mut end) = (selection.examine(text, own.start..own.start, content == Content::Unknown)?, None);
+        let mut seen = selection.examine(text, own.start..own.start, content == Content::Unknown)?;
+        let mut end = None;
         let is_known = known_newlines == Some(0) && !selection.has_conditions();
         for stride in selection.strides(text, if is_known { 0..0 } else { own.clone() }) {
             end = terminator_in(stride.clone());
@@ -134,11 +137,13 @@ struct Selector<'a, 't> {
 impl Selector<'_, '_> {
     /// Calls `visit` with each line that has a hit and passes the conditions, until it returns false.
     fn matching_lines(&mut self, mut visit: impl FnMut(&mut Self, Range<usize>) -> bool) -> MatchResult {
-        let (selection, text) = (self.selection, self.text);
+        let selection = self.selection;
+        let text = self.text;
         if selection.hits_every_line() {
             return Ok(());
         }
-        let (mut from, mut goes_on) = (self.lines.start, Ok(true));
+        let mut from = self.lines.start;
+        let mut goes_on = Ok(true);
         for stride in self.cursor.strides(selection, self.lines.clone()) {
             if from < stride.end {
                 selection.lines(text, from.max(stride.start)..stride.end, |hit| {
@@ -191,7 +196,8 @@ impl Selector<'_, '_> {
             let line = this.cursor.count_to(start);
             if this.invert {
                 this.add(Run { end: start, count: line - others.line.min(line), ..others });
-                (others.start, others.line) = (end, line + 1);
+                others.start = end;
+                others.line = line + 1;
             } else {
                 this.add(Run { start, end, line, count: 1 });
             }

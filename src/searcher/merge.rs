@@ -106,9 +106,11 @@ impl Merge {
 
     pub fn add(&mut self, settings: &Settings, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
         if let Some(lines) = chunk.lines_before {
-            (self.newlines, self.open) = (lines, None);
+            self.newlines = lines;
+            self.open = None;
         }
-        let (first_line, mut error) = (self.newlines + 1, None);
+        let first_line = self.newlines + 1;
+        let mut error = None;
         let (records, is_satisfied) = match findings {
             Findings::Lines(found) => self.add_lines(settings, input_goal, chunk, found),
             Findings::Hits(found) => self.add_hits(settings, input_goal, chunk, found),
@@ -229,7 +231,8 @@ impl Merge {
         let has_enough = if settings.limits_lines_of_hits() && input_goal.goal != Goal::Presence {
             listed.retain(|listed| {
                 if first_line + listed.line != self.last_line && self.selected < input_goal.limit {
-                    (self.last_line, self.selected) = (first_line + listed.line, self.selected + 1);
+                    self.last_line = first_line + listed.line;
+                    self.selected = self.selected + 1;
                 }
                 first_line + listed.line == self.last_line
             });
@@ -252,7 +255,8 @@ fn keep_first(runs: &mut Vec<Run>, mut count: u64, text: &[u8], terminator: u8) 
     runs.retain_mut(|run| {
         if count > 0 && run.count > count {
             let last = memchr_iter(terminator, &text[run.start..run.end]).nth(count as usize - 1);
-            (run.end, run.count) = (last.map_or(run.end, |length| run.start + length + 1), count);
+            run.end = last.map_or(run.end, |length| run.start + length + 1);
+            run.count = count;
         }
         let is_kept = count > 0;
         count -= run.count.min(count);

@@ -210,7 +210,8 @@ impl Opener<'_> {
             input = input.rereadable()?;
             let whole_lines = settings.selection.keeps_whole().map(|_| 0);
             let source = Source::open(&input, &settings.reading, Margins { whole_lines, ..self.0.margins })?;
-            let (mut seen, mut searched) = (all_needles.blank(), Ok(()));
+            let mut seen = all_needles.blank();
+            let mut searched = Ok(());
             source.for_each_chunk(|chunk| {
                 searched =
                     all_needles.note_matches(&*settings.selection.search, chunk.text(), chunk.own.clone(), &mut seen);
@@ -284,7 +285,8 @@ impl Opener<'_> {
         Start { source, input, ranges, mut regions, is_excluded }: Start,
         out: &mut TaskOutput,
     ) {
-        let (settings, size) = (self.0.settings, input.as_ref().and_then(Input::size));
+        let settings = self.0.settings;
+        let size = input.as_ref().and_then(Input::size);
         let Source { mut body, first_nul, offsets_are_stored, sequences, .. } = source;
         let head = body.head();
         out.pieces.extend(head.and_then(|head| self.0.inspect(name.path, name.is_inside, head)));
@@ -324,7 +326,8 @@ impl Opener<'_> {
         let goal = if is_binary { Goal::Presence } else { settings.goal() };
         let is_mapped = matches!(body, Body::Mapped(_));
         let mut label = self.label(name, size);
-        (label.first_nul, label.is_binary) = (first_nul, is_binary);
+        label.first_nul = first_nul;
+        label.is_binary = is_binary;
         let limit = if goal == Goal::Presence { 1 } else { settings.limit.unwrap_or(u64::MAX) };
         let job = Arc::new(Job {
             input_goal: InputGoal { goal, limit, is_verbatim: settings.format.is_verbatim(&label) },

@@ -202,7 +202,8 @@ impl<S: Stages> Pipeline<'_, S> {
 
     fn run_task<'q>(&'q self, mut queue: Guard<'q, S>, index: usize) -> Guard<'q, S> {
         queue.tickets += 1;
-        let (ticket, turn) = (queue.tickets, if index == 0 && queue.is_drained() { Turn::Now } else { Turn::Later });
+        let ticket = queue.tickets;
+        let turn = if index == 0 && queue.is_drained() { Turn::Now } else { Turn::Later };
         let slot = std::mem::replace(&mut queue.back[index], Slot::Running(ticket));
         let (Slot::Ready(task) | Slot::AwaitingTurn(task)) = slot else { unreachable!("the job was to run a task") };
         let (mut queue, step) = self.unlocked(queue, || self.stages.run(task, turn));

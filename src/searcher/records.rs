@@ -86,10 +86,10 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let Settings { format, needles, excerpt, .. } = self.settings;
         records.iter().for_each(|record| bed::record(self.out, &self.text[record.clone()]));
         for site in sites {
-            let ((needle, strand), letters) =
-                (site.needle.stranded(), (*excerpt == Excerpt::Match).then_some(&*site.letters));
-            let (span, sign) =
-                (site.start..site.start + site.length as u64, if strand == Strand::Forward { b'+' } else { b'-' });
+            let (needle, strand) = site.needle.stranded();
+            let letters = (*excerpt == Excerpt::Match).then_some(&*site.letters);
+            let span = site.start..site.start + site.length as u64;
+            let sign = if strand == Strand::Forward { b'+' } else { b'-' };
             let row =
                 bed::Row { id: &site.id, span, needle: needles.get(needle), distance: site.distance, sign, letters };
             bed::row(self.out, format, self.label, &row);
@@ -159,7 +159,8 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     #[inline]
     fn run(&mut self, first_line: u64, run: &Run) -> Result<(), StopReason> {
-        let (format, lines) = (&self.settings.format, &self.text[run.start..run.end]);
+        let format = &self.settings.format;
+        let lines = &self.text[run.start..run.end];
         if run.count == 1 {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
         }
@@ -178,18 +179,21 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     /// Records at most `most` lines, and returns where they end.
     fn lines(&mut self, lines: Range<usize>, first: u64, role: Role, most: u64) -> Result<usize, StopReason> {
-        let (mut start, mut done) = (lines.start, 0);
+        let mut start = lines.start;
+        let mut done = 0;
         while start < lines.end && done < most {
             let length = memchr(self.settings.selection.terminator, &self.text[start..lines.end]);
             let end = length.map_or(lines.end, |length| start + length + 1);
             self.line(start..end, first + done, role)?;
-            (start, done) = (end, done + 1);
+            start = end;
+            done = done + 1;
         }
         Ok(start)
     }
 
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
-        let (Settings { selection, format, excerpt, report, .. }, text) = (self.settings, self.text);
+        let Settings { selection, format, excerpt, report, .. } = self.settings;
+        let text = self.text;
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
             return Ok(());
@@ -232,8 +236,10 @@ impl<'a, 'p> Recorder<'a, 'p> {
 
     /// Prints a hit of a line search, alone or in its window.
     fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
-        let (place, shown) = (Place { line, column, offset: self.offset(hit.start) }, self.shown(hit));
-        let (span, text) = (hit.start - shown.start..hit.end - shown.start, &self.text[shown]);
+        let place = Place { line, column, offset: self.offset(hit.start) };
+        let shown = self.shown(hit);
+        let span = hit.start - shown.start..hit.end - shown.start;
+        let text = &self.text[shown];
         if !self.hides(text) {
             self.settings.format.excerpt(self.out, self.label, role, place, text, span);
         }
@@ -254,7 +260,8 @@ impl<'a, 'p> Recorder<'a, 'p> {
             self.check_near(hit)?;
             self.excerpt(hit, first_line + line, 0, Role::Selected);
         } else {
-            let (offset, shown) = (self.offsets.at(hit.start), self.shown(hit));
+            let offset = self.offsets.at(hit.start);
+            let shown = self.shown(hit);
             let occurrence = Occurrence {
                 place: Place { line: first_line + line, column: 0, offset },
                 length: self.offsets.at(hit.end) - offset,
@@ -275,7 +282,9 @@ impl<'a, 'p> Recorder<'a, 'p> {
         if !self.stops_at_nul {
             return Ok(());
         }
-        let (text, terminator, shown) = (self.text, self.settings.selection.terminator, self.shown(hit));
+        let text = self.text;
+        let terminator = self.settings.selection.terminator;
+        let shown = self.shown(hit);
         // What an earlier hit found clean is not read again, so dense hits stay linear.
         let start = shown.start.saturating_sub(NUL_REACH).max(self.clean_to).min(shown.start);
         let rest = shown.start.max(self.clean_to)..text.len().min(shown.end + NUL_REACH);
@@ -290,8 +299,10 @@ impl<'a, 'p> Recorder<'a, 'p> {
     #[inline]
     fn shown(&self, hit: Hit) -> Range<usize> {
         let Excerpt::Window(size) = self.settings.excerpt else { return hit.start..hit.end };
-        let (text, terminator) = (self.text, self.settings.selection.terminator);
-        let (mut start, mut end) = (hit.start.saturating_sub(size), text.len().min(hit.end + size));
+        let text = self.text;
+        let terminator = self.settings.selection.terminator;
+        let mut start = hit.start.saturating_sub(size);
+        let mut end = text.len().min(hit.end + size);
         // Bytes shown as hex are not text, so they have neither lines nor characters.
         if !self.settings.format.hex {
             start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);

@@ -72,7 +72,8 @@ impl Selection {
     pub fn new(criteria: &LineCriteria) -> Result<Self, Error> {
         let test =
             |Condition { query, must_hold }: &_| Ok(Test { search: matcher::compile(query)?, must_hold: *must_hold });
-        let (search, tests) = (matcher::compile(&criteria.query)?, criteria.conditions.iter().map(test));
+        let search = matcher::compile(&criteria.query)?;
+        let tests = criteria.conditions.iter().map(test);
         let tests: Vec<Test> = tests.collect::<Result<_, Error>>()?;
         let reach = tests.iter().map(|test| test.search.reach()).fold(search.reach(), |all, one| Lookaround {
             before: all.before.max(one.before),

@@ -221,7 +221,8 @@ impl Settings {
 
     /// What must be decompressed around a match. An index knows no other line end than a newline.
     pub fn padding(&self) -> Option<Padding> {
-        let (margins, context) = (self.margins(), self.context.map_or(0, |context| context.before.max(context.after)));
+        let margins = self.margins();
+        let context = self.context.map_or(0, |context| context.before.max(context.after));
         let lines = if self.unit == Unit::Lines || margins.whole_lines.is_some() { context + 1 } else { 0 };
         (self.selection.terminator == b'\n').then_some(Padding { bytes: margins.before.max(margins.after), lines })
     }
@@ -237,7 +238,8 @@ impl Settings {
     pub(super) fn margins(&self) -> Margins {
         let prints = self.goal() == Goal::Records;
         let by_lines = prints && !self.goes_by_hits();
-        let (reach, mut around) = (self.selection.reach, 0);
+        let reach = self.selection.reach;
+        let mut around = 0;
         if let (true, false, Excerpt::Window(size)) = (prints, by_lines, self.excerpt) {
             around = size + CHARACTER;
         }

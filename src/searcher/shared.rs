@@ -26,7 +26,8 @@ pub(crate) struct Stopwatch(AtomicU64);
 
 impl Stopwatch {
     pub(super) fn time<T>(&self, work: impl FnOnce() -> T) -> T {
-        let (started, result) = (Instant::now(), work());
+        let started = Instant::now();
+        let result = work();
         self.0.fetch_add(started.elapsed().as_nanos() as u64, Ordering::Relaxed);
         result
     }
@@ -50,7 +51,8 @@ pub(super) struct Scan<'a> {
 
 impl Scan<'_> {
     pub fn inspect(&self, path: &[u8], is_inside: bool, head: Head) -> Option<Piece> {
-        let (selection, has_selected) = (&self.settings.selection, self.has_selected.load(Ordering::Relaxed));
+        let selection = &self.settings.selection;
+        let has_selected = self.has_selected.load(Ordering::Relaxed);
         let hint = self.inspector?.inspect(InputHead { head, selection, is_inside, has_selected })?;
         Some(Piece::Ready(Event::Hint(path.to_vec(), hint)))
     }

@@ -110,7 +110,8 @@ impl TaskOutput {
 
 /// Groups operands into tasks. A directory ends its group, so that what follows need not wait for it.
 pub(super) fn batches(operands: Vec<Operand>, index: Option<&Arc<OperandIndex>>) -> Vec<Task> {
-    let (mut tasks, mut batch) = (Vec::new(), VecDeque::new());
+    let mut tasks = Vec::new();
+    let mut batch = VecDeque::new();
     let last = operands.len();
     for (number, operand) in (1..).zip(operands) {
         let is_directory = matches!(&operand, Operand::Entry(entry) if entry.is_directory());

@@ -64,7 +64,8 @@ impl BitStreams {
         self.words.resize_with(formulas.len(), Vec::new);
         self.states.clear();
         self.states.resize(formulas.len(), State::Unknown);
-        (self.fetched_to, self.window) = (window.end, window);
+        self.fetched_to = window.end;
+        self.window = window;
     }
 
     /// How many markers a stream has that has been worked out, and has none past the window's end.
@@ -105,7 +106,8 @@ impl BitStreams {
             Formula::Test(test) => test.mark(simd, text, start, &mut out),
             Formula::LineEnds(terminator) => {
                 ByteTest::Within(terminator, terminator).mark(simd, text, start, &mut out);
-                let (last, bit) = (&mut out[(end - start) / BLOCK], 1 << ((end - start) % BLOCK));
+                let last = &mut out[(end - start) / BLOCK];
+                let bit = 1 << ((end - start) % BLOCK);
                 *last = *last & (bit - 1) | if text[end - 1] == terminator { 0 } else { bit };
                 true
             }
@@ -148,16 +150,19 @@ fn pairwise(out: &mut [u64], a: &[u64], b: &[u64], mut combine: impl FnMut(u64, 
 /// out alone, which vectorises.
 #[inline(always)]
 fn star(out: &mut [u64], markers: &[u64], class: &[u64]) -> u64 {
-    let (markers, class) = (&markers[..out.len()], &class[..out.len()]);
+    let markers = &markers[..out.len()];
+    let class = &class[..out.len()];
     let own_carry = |markers: u64, class: u64| (markers & class | class & !(markers & class).wrapping_add(class)) >> 63;
     let through = |markers: u64, class: u64, carry: u64| {
         (markers & class).wrapping_add(class).wrapping_add(carry) ^ class | markers
     };
     out[0] = through(markers[0], class[0], 0);
-    let (mut any, mut is_long) = (out[0], false);
+    let mut any = out[0];
+    let mut is_long = false;
     for word in 1..out.len() {
         out[word] = through(markers[word], class[word], own_carry(markers[word - 1], class[word - 1]));
-        (any, is_long) = (any | out[word], is_long | (class[word] == u64::MAX));
+        any = any | out[word];
+        is_long = is_long | (class[word] == u64::MAX);
     }
     if !is_long {
         return any;
@@ -176,7 +181,8 @@ impl Kernel for Combine<'_> {
     #[inline(always)]
     fn run<V: Vectors>(self, _: V) -> bool {
         let Self { formula, streams, out } = self;
-        let (of, len) = (|id| streams.known(id), out.len());
+        let of = |id| streams.known(id);
+        let len = out.len();
         let any = match formula {
             Formula::Not(a) => pairwise(out, of(a), of(a), |a, _| !a),
             Formula::And(a, b) => pairwise(out, of(a), of(b), |a, b| a & b),
@@ -184,7 +190,9 @@ impl Kernel for Combine<'_> {
             Formula::Xor(a, b) => pairwise(out, of(a), of(b), |a, b| a ^ b),
             Formula::Next(_, steps) if steps / BLOCK >= len => 0,
             Formula::Next(a, steps) => {
-                let (a, words, bits) = (of(a), steps / BLOCK, steps % BLOCK);
+                let a = of(a);
+                let words = steps / BLOCK;
+                let bits = steps % BLOCK;
                 out[..words].fill(0);
                 out[words] = a[0] << bits;
                 out[words]
@@ -193,7 +201,8 @@ impl Kernel for Combine<'_> {
                     })
             }
             Formula::Step { markers, steps, class } => {
-                let (markers, class) = (&of(markers)[..len], &of(class)[..len]);
+                let markers = &of(markers)[..len];
+                let class = &of(class)[..len];
                 out[0] = markers[0] << steps & class[0];
                 let mut any = out[0];
                 for word in 1..len {

@@ -77,7 +77,9 @@ impl Kernel for Fill<'_> {
     #[inline(always)]
     fn run<V: Vectors>(self, vectors: V) {
         let Self { map, text, byte } = self;
-        let (test, Range { start, end }, mut rank) = (Fixed::byte(byte), map.window.clone(), 0);
+        let test = Fixed::byte(byte);
+        let Range { start, end } = map.window.clone();
+        let mut rank = 0;
         let whole = text[start..].first_chunk::<{ ByteMap::WINDOW }>();
         for block in 0..BLOCKS {
             let at = start + block * BLOCK;
@@ -89,7 +91,8 @@ impl Kernel for Fill<'_> {
                 None => test.partial(vectors, text, at..end),
             };
             rank += bits.count_ones() as u16;
-            (map.bits[MARGIN + block], map.ranks[block + 1]) = (bits.to_le_bytes(), rank);
+            map.bits[MARGIN + block] = bits.to_le_bytes();
+            map.ranks[block + 1] = rank;
         }
     }
 }

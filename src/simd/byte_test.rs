@@ -143,15 +143,19 @@ impl<T: Test> Kernel for Mark<'_, T> {
     fn run<V: Vectors>(self, vectors: V) -> bool {
         let Self { test, text, start, out } = self;
         let whole = (test.blocks_end(text, &(start..start + out.len() * BLOCK)) - start) / BLOCK;
-        let ((whole, rest), mut at, mut any) = (out.split_at_mut(whole), start, 0);
+        let (whole, rest) = out.split_at_mut(whole);
+        let mut at = start;
+        let mut any = 0;
         for bits in whole {
             // SAFETY: the block lies before `blocks_end`.
             *bits = unsafe { test.block(vectors, text, at) };
-            (any, at) = (any | *bits, at + BLOCK);
+            any = any | *bits;
+            at = at + BLOCK;
         }
         for bits in rest {
             *bits = test.partial(vectors, text, at..text.len());
-            (any, at) = (any | *bits, at + BLOCK);
+            any = any | *bits;
+            at = at + BLOCK;
         }
         any != 0
     }

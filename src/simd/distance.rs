@@ -57,7 +57,8 @@ impl Lanes {
     /// Marks `letters` in a text with a byte for each character, for matches of up to `longest`.
     pub fn fill(&mut self, simd: SimdLevel, text: &[u8], letters: &[Codes], longest: usize) {
         self.stride = text.len().saturating_sub(longest).div_ceil(LANES);
-        (self.words, self.letters) = ((self.stride + longest).div_ceil(BLOCK), letters.len());
+        self.words = (self.stride + longest).div_ceil(BLOCK);
+        self.letters = letters.len();
         self.marks.resize((self.words + 1) * letters.len(), [0; LANES]);
         simd.run(Mark { lanes: self, text, letters });
     }
@@ -167,14 +168,17 @@ impl Kernel for Edits<'_> {
 
         for word in 0..lanes.words {
             let marks = lanes.before(word + 1);
-            let (mut deltas, before) = (Deltas { up: zero, down: zero }, scores);
+            let mut deltas = Deltas { up: zero, down: zero };
+            let before = scores;
             for (&letter, edge) in rows.iter().zip(&mut edges) {
                 *edge = deltas.advance(Words::new(vectors, marks[letter]), *edge).last();
             }
             for byte in set_bits(follow_scores(vectors, deltas, &mut scores, most as u8)) {
-                let (lane, first) = (byte / 8, byte % 8 * 8);
+                let lane = byte / 8;
+                let first = byte % 8 * 8;
                 let own = Deltas { up: deltas.up.to_array()[lane], down: deltas.down.to_array()[lane] };
-                let (room, mut low) = (most as isize - before.to_array()[lane] as isize, 0_u8);
+                let room = most as isize - before.to_array()[lane] as isize;
+                let mut low = 0_u8;
                 for cell in 0..8 {
                     low |= u8::from(own.sum(u64::MAX >> (63 - first - cell)) <= room) << cell;
                 }
@@ -210,8 +214,10 @@ impl<const BITS: usize> Kernel for Mismatches<'_, BITS> {
         }
 
         for word in 0..lanes.words {
-            let (earlier, marks) = (lanes.before(word), lanes.before(word + 1));
-            let (mut counter, mut overflow) = (start, zero);
+            let earlier = lanes.before(word);
+            let marks = lanes.before(word + 1);
+            let mut counter = start;
+            let mut overflow = zero;
             for (back, &letter) in (0..).zip(rows.iter().rev()) {
                 let mut matches = Words::new(vectors, marks[letter]);
                 if back > 0 {

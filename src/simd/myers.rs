@@ -14,10 +14,12 @@ impl<W: Word> Deltas<W> {
     /// the first changes, in its lowest bit. Gives how each of the 64 changes.
     #[inline(always)]
     pub fn advance(&mut self, equal: W, edge: Self) -> Self {
-        let (along, equal) = (equal | self.down, equal | edge.down);
+        let along = equal | self.down;
+        let equal = equal | edge.down;
         let across = (equal & self.up).plus(self.up) ^ self.up | equal;
         let change = Self { up: self.down | !(across | self.up), down: self.up & across };
-        let (up, down) = (change.up << 1 | edge.up, change.down << 1 | edge.down);
+        let up = change.up << 1 | edge.up;
+        let down = change.down << 1 | edge.down;
         *self = Self { up: down | !(along | up), down: up & along };
         change
     }

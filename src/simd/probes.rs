@@ -40,7 +40,8 @@ impl Probes {
 
     pub fn add(&mut self, needle: &[u8], offset: usize) {
         if !self.has(offset) {
-            (self.offsets[self.len], self.bytes[self.len]) = (offset as u32, needle[offset]);
+            self.offsets[self.len] = offset as u32;
+            self.bytes[self.len] = needle[offset];
             self.len += 1;
         }
     }
@@ -145,7 +146,8 @@ impl<T: Test> Kernel for Count<'_, T> {
     fn run<V: Vectors>(self, vectors: V) -> u64 {
         let Self { test, text, starts } = self;
         let blocks_end = test.blocks_end(text, &starts);
-        let (mut at, mut count) = (starts.start, 0);
+        let mut at = starts.start;
+        let mut count = 0;
         while at < blocks_end {
             vectors.prefetch(text, at);
             // SAFETY: the block lies before `blocks_end`.
@@ -182,7 +184,8 @@ impl<T: Test> Kernel for CountLines<'_, T> {
     #[inline(always)]
     fn run<V: Vectors>(self, vectors: V) -> LineTally {
         let Self { test, text, starts, mut tally } = self;
-        let (ends, blocks_end) = (Fixed::byte(tally.terminator), test.blocks_end(text, &starts));
+        let ends = Fixed::byte(tally.terminator);
+        let blocks_end = test.blocks_end(text, &starts);
         let mut at = starts.start;
         while at < blocks_end {
             vectors.prefetch(text, at);

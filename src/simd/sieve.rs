@@ -98,7 +98,8 @@ impl Positions<'_> {
                 return Some(self.at + bits.trailing_zeros() as usize);
             }
             let block = self.later_blocks.trailing_zeros() as usize;
-            (self.at, self.bits) = (self.marks.start + block * BLOCK, *self.marks.blocks.get(block)?);
+            self.at = self.marks.start + block * BLOCK;
+            self.bits = *self.marks.blocks.get(block)?;
             self.later_blocks &= self.later_blocks - 1;
         }
     }
@@ -128,7 +129,8 @@ impl<T: Test> Kernel for Sieve<'_, T> {
     fn run<V: Vectors>(self, vectors: V) -> usize {
         let Self { test, text, starts, marks } = self;
         let blocks_end = test.blocks_end(text, &starts);
-        let (mut at, mut any) = (starts.start, 0);
+        let mut at = starts.start;
+        let mut any = 0;
         // No branch in the inner loop depends on the text, so none is mispredicted.
         while any == 0 && at < starts.end {
             marks.start = at;

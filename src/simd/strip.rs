@@ -59,7 +59,8 @@ impl Kernel for Strip<'_> {
     #[inline(always)]
     fn run<V: Vectors>(self, vectors: V) -> Stripped {
         let Self { text, range: Range { start: mut at, end }, out } = self;
-        let (mut letters, mut newlines) = (0, 0);
+        let mut letters = 0;
+        let mut newlines = 0;
         while at < end
             && let Some(ahead) = text[at..].first_chunk::<{ 2 * BLOCK }>()
         {
@@ -67,7 +68,8 @@ impl Kernel for Strip<'_> {
             let block = vectors.load(&ahead.as_chunks().0[0]);
             let stops = vectors.bits(vectors.within(block, *STOPS.start(), *STOPS.end()))
                 | u64::MAX.unbounded_shl((end - at).min(BLOCK) as u32);
-            let (length, mut from) = (stops.trailing_zeros() as usize, 0);
+            let length = stops.trailing_zeros() as usize;
+            let mut from = 0;
             copy_block(vectors, ahead, &mut out[letters..]);
             for gap in
                 set_bits(vectors.bits(vectors.at_most(block, vectors.splat(b' '))) & !stops & stops.wrapping_sub(1))

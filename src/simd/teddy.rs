@@ -40,7 +40,8 @@ impl TeddyMasks {
     /// Offsets spread over the shortest needle. Bytes far apart say more than neighbours do, and
     /// needles often begin alike.
     pub fn choose_offsets(shortest: &[u8]) -> Vec<usize> {
-        let (len, telling) = (shortest.len().min(MAX_OFFSET), Vec::from_iter(telling(shortest)));
+        let len = shortest.len().min(MAX_OFFSET);
+        let telling = Vec::from_iter(telling(shortest));
         match telling.len().min(LIGHT_FINGERPRINT) {
             ..SHORT_FINGERPRINT => (len.saturating_sub(SHORT_FINGERPRINT)..).take(SHORT_FINGERPRINT).collect(),
             count => spread(&telling, count),
@@ -58,7 +59,8 @@ impl TeddyMasks {
 
     /// Tables that test the needle bytes at four to eight offsets, and let nothing pass yet.
     pub fn new(offsets: &[usize]) -> Self {
-        let (len, offsets) = (offsets.len(), std::array::from_fn(|i| offsets[i.min(offsets.len() - 1)]));
+        let len = offsets.len();
+        let offsets = std::array::from_fn(|i| offsets[i.min(offsets.len() - 1)]);
         // An offset that is not used lets every byte pass.
         let table = std::array::from_fn(|i| [if i < len { 0 } else { u8::MAX }; 16]);
         Self { offsets, len, has_high: len <= SHORT_FINGERPRINT || len > LIGHT_FINGERPRINT, low: table, high: table }

@@ -29,7 +29,8 @@ impl Letters {
         starts: Range<usize>,
         tally: LineTally,
     ) -> Option<LineTally> {
-        let (letters, doubts) = (self.table, &Cell::new(0));
+        let letters = self.table;
+        let doubts = &Cell::new(0);
         let tally = run_fixed!(self.simd, needle, |needle| CountLines {
             test: Apart { needle, letters, doubts },
             text,

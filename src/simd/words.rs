@@ -46,7 +46,8 @@ impl<V: Vectors> Words<V> {
 
     #[inline(always)]
     pub fn to_array(self) -> [u64; LANES] {
-        let (bytes, mut words) = (self.0.store(self.1), [0; LANES]);
+        let bytes = self.0.store(self.1);
+        let mut words = [0; LANES];
         for (word, &bytes) in words.iter_mut().zip(bytes.as_chunks().0) {
             *word = u64::from_le_bytes(bytes);
         }

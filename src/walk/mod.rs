@@ -211,7 +211,8 @@ impl Entry {
 
     /// The entries of this directory that the rules let in, sorted by their bytes.
     pub fn list(&self, rules: &Rules) -> Result<Vec<Entry>, Unlisted> {
-        let (directory, parent) = (self.place().open_directory()?, self.parent.clone());
+        let directory = self.place().open_directory()?;
+        let parent = self.parent.clone();
         let id = directory.metadata()?.id;
         if std::iter::successors(parent.as_ref(), |above| above.parent.as_ref()).any(|above| above.id == id) {
             return Err(Unlisted::Loop);
@@ -222,7 +223,8 @@ impl Entry {
         }
         .transpose()?;
 
-        let (name_start, mut entries) = (join(&self.path, b"").len(), Vec::new());
+        let name_start = join(&self.path, b"").len();
+        let mut entries = Vec::new();
         directory.read_names(|name, kind| {
             entries.push(Entry { path: join(&self.path, name), name_start, parent: None, kind });
         })?;
@@ -291,7 +293,8 @@ pub(crate) struct Unreadable {
 
 /// Every file in or under `entry`, in order. Each level of the tree is listed in parallel.
 pub(crate) fn all_files(entry: &Entry, rules: &Rules) -> Vec<Result<Found, Unreadable>> {
-    let (mut level, mut files) = (vec![entry.clone()], Vec::new());
+    let mut level = vec![entry.clone()];
+    let mut files = Vec::new();
     while !level.is_empty() {
         let (found, below): (Vec<_>, Vec<_>) = level.into_par_iter().map(|entry| visit(entry, rules)).unzip();
         files.extend(found.into_iter().flatten());

@@ -22,7 +22,8 @@ impl Text {
     /// The lines with these numbers, which ascend, without their ends.
     pub fn lines(&self, numbers: &[u64], reading: &ReadOptions) -> io::Result<Vec<Vec<u8>>> {
         let input = self.kept.as_deref().cloned().map_or_else(|| Entry::named(&self.path).open(), Ok)?;
-        let (mut lines, mut number) = (Vec::new(), 0);
+        let mut lines = Vec::new();
+        let mut number = 0;
         // The best line is often near the top.
         let reading = ReadOptions { chunk_size: Some(32 << 10), ..reading.streamed() };
         Source::open(&input, &reading, Margins::WHOLE_LINES)?.for_each_chunk(|chunk| {

@@ -27,7 +27,8 @@ impl Evidence {
         if source.first_nul.is_some() {
             return Ok(None);
         }
-        let (mut evidence, mut line_start) = (Self::default(), 0);
+        let mut evidence = Self::default();
+        let mut line_start = 0;
         source.for_each_chunk(|chunk| {
             let text = &chunk.text()[chunk.own.clone()];
             tokenize(text, |token| match token {
@@ -40,7 +41,8 @@ impl Evidence {
                 }
                 Token::LineEnd => {
                     varint::push(&mut evidence.line_lengths, evidence.words - line_start);
-                    (evidence.lines, line_start) = (evidence.lines + 1, evidence.words);
+                    evidence.lines = evidence.lines + 1;
+                    line_start = evidence.words;
                 }
             });
             true

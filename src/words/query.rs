@@ -51,7 +51,8 @@ impl Query {
             Excluded,
             Or,
         }
-        let (mut query, mut last) = (Self::default(), Last::Nothing);
+        let mut query = Self::default();
+        let mut last = Last::Nothing;
         loop {
             text = text.trim_start_with(char::is_whitespace);
             if text.is_empty() {
@@ -68,7 +69,8 @@ impl Query {
                 };
                 continue;
             }
-            let (terms, is_quoted) = (query.add_terms(written, normalizer), written.starts_with(b"\""));
+            let terms = query.add_terms(written, normalizer);
+            let is_quoted = written.starts_with(b"\"");
             match (terms.is_empty(), is_quoted || is_excluded) {
                 (true, true) => return Err(Malformed::EmptyItem),
                 (true, false) => continue,
@@ -100,7 +102,8 @@ impl Query {
 
     /// The words of `text`. Those that touch, as in scripts without spaces, are a phrase.
     fn add_terms(&mut self, text: &[u8], normalizer: &Normalizer) -> Vec<Phrase> {
-        let (mut phrases, mut last_end) = (Vec::<Phrase>::new(), 0);
+        let mut phrases = Vec::<Phrase>::new();
+        let mut last_end = 0;
         tokenize(text, |token| {
             let Token::Word(word) = token else { return };
             let term = normalizer.term(&text[word.clone()]);

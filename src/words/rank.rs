@@ -35,13 +35,17 @@ impl Scope {
         if self == Self::File {
             return visit(&Document { positions: &rest, ..whole });
         }
-        let (mut lengths, mut in_line) = (&evidence.line_lengths[..], Vec::new());
-        let (mut line, mut end) = (0, 0_u64);
+        let mut lengths = &evidence.line_lengths[..];
+        let mut in_line = Vec::new();
+        let mut line = 0;
+        let mut end = 0_u64;
         while let Some(&next) = rest.iter().filter_map(|positions| positions.first()).min() {
             let mut words = 0;
             while end <= next {
                 let Some(length) = varint::pop(&mut lengths) else { return };
-                (line, words, end) = (line + 1, length, end.saturating_add(length));
+                line = line + 1;
+                words = length;
+                end = end.saturating_add(length);
             }
             in_line.clear();
             for positions in &mut rest {
@@ -79,7 +83,8 @@ pub(crate) struct Ranking<'a> {
 impl<'a> Ranking<'a> {
     pub fn new(collection: &'a Collection, query: &Query, scope: Scope) -> Self {
         let documents = if scope == Scope::File { collection.totals.files } else { collection.totals.lines } as f64;
-        let (texts, average_words) = (&collection.texts[..], collection.totals.words as f64 / documents);
+        let texts = &collection.texts[..];
+        let average_words = collection.totals.words as f64 / documents;
 
         let mut frequencies = vec![0; query.terms.len()];
         scope.documents(texts, |document| {
@@ -109,12 +114,14 @@ impl<'a> Ranking<'a> {
     /// The line to show: the one whose terms weigh most, then the one with most of them, then the first.
     pub fn best_line(&self, found: &Scored) -> u64 {
         found.line.unwrap_or_else(|| {
-            let (mut best, mut best_merit) = (1, (0.0, 0));
+            let mut best = 1;
+            let mut best_merit = (0.0, 0);
             Scope::Line.documents_of(self.texts, found.text, |line| {
                 let wanted = line.positions.iter().zip(&self.weights).filter(|&(at, &idf)| !at.is_empty() && idf > 0.0);
                 let merit = wanted.fold((0.0, 0), |(weight, count), (at, idf)| (weight + idf, count + at.len()));
                 if merit > best_merit {
-                    (best, best_merit) = (line.line.unwrap_or(1), merit);
+                    best = line.line.unwrap_or(1);
+                    best_merit = merit;
                 }
             });
             best

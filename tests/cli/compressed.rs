@@ -58,7 +58,8 @@ pub fn packings(bytes: &[u8]) -> Vec<Vec<u8>> {
 
 #[test]
 fn members_and_padding() {
-    let (sandbox, text) = (Sandbox::new(), format!("key\n{}", numbers(100_000)));
+    let sandbox = Sandbox::new();
+    let text = format!("key\n{}", numbers(100_000));
     for packed in packings(text.as_bytes()) {
         sandbox.write("f", [packed.repeat(2), vec![0; 512]].concat());
         sandbox.ssearch("--decompress -O key f").prints(&format!("0\n{}\n", text.len()));
@@ -69,7 +70,8 @@ fn members_and_padding() {
 
 #[test]
 fn damage_is_an_error_after_the_hits_before_it() {
-    let (sandbox, text) = (Sandbox::new(), format!("key\n{}", numbers(100_000)));
+    let sandbox = Sandbox::new();
+    let text = format!("key\n{}", numbers(100_000));
     for packed in &packings(text.as_bytes())[..8] {
         for cut in [4, 5] {
             sandbox.write("f", &packed[..packed.len() - cut]).ssearch("--decompress key f").says(

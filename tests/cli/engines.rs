@@ -41,7 +41,8 @@ fn compare_runs_every_engine_on_a_pipe() {
 #[cfg(unix)]
 #[test]
 fn statistics_name_the_engine_and_the_work() {
-    let (sandbox, text) = (Sandbox::new(), numbers(1000));
+    let sandbox = Sandbox::new();
+    let text = numbers(1000);
     let run = sandbox.write("f", &text).shell("SSEARCH_SIMD=portable ssearch --stats --algo kmp -j3 -c 99 f");
     assert!(run.stderr.starts_with("engine: kmp\nvector width: portable\nthreads: 3\nindex: none"), "{}", run.stderr);
     assert_eq!(["bytes read", "bytes skipped", "matches"].map(|name| run.statistic(name)), [text.len() as u64, 0, 19]);

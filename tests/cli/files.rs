@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::packed::gzip;
+use crate::compressed::gzip;
 use crate::sandbox::{SSEARCH, Sandbox};
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -87,7 +87,8 @@ fn json_is_ripgreps() {
     let sandbox = Sandbox::new();
     sandbox.write("f", b"z\nk\"\xff k\n");
     let messages = sandbox.ssearch("--json -B1 k f").json();
-    let (path, k) = (json!({"text": "f"}), json!({"text": "k"}));
+    let path = json!({"text": "f"});
+    let k = json!({"text": "k"});
     let kinds: Vec<_> = messages.iter().map(|message| &message["type"]).collect();
     assert_eq!(kinds, ["begin", "context", "match", "end", "summary"]);
     let context =
@@ -131,7 +132,8 @@ fn lines_are_laid_out_as_ripgrep_does() {
 
 #[test]
 fn joined_lists_have_several_marks() {
-    let (sandbox, joined) = (Sandbox::new(), "\u{feff}red\r\n\u{feff}\u{feff}blue\n\u{feff}");
+    let sandbox = Sandbox::new();
+    let joined = "\u{feff}red\r\n\u{feff}\u{feff}blue\n\u{feff}";
     for list in [joined.into(), utf16(joined, u16::to_le_bytes)] {
         sandbox.write("list", list).write("f", "red\nblue\ngreen\n").ssearch("-f list f").prints("red\nblue\n");
     }

@@ -14,7 +14,8 @@ fn what_cannot_be_searched_for() {
 
 #[test]
 fn the_longest_needle_with_the_most_errors() {
-    let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(1));
+    let sandbox = Sandbox::new();
+    let mut rng = fastrand::Rng::with_seed(1);
     let needle: String = (0..10_000).map(|_| rng.lowercase()).collect();
     let spoil = |count: usize| {
         needle.char_indices().filter(|(at, _)| at % 30 != 15 || at / 30 >= count).map(|(_, c)| c).collect::<String>()

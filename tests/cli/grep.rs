@@ -15,7 +15,8 @@ fn text(rng: &mut Rng, alphabet: &[char], len: usize, breaks: f32) -> String {
 fn compare(sandbox: &Sandbox, rng: &mut Rng) {
     let alphabet: Vec<char> = rng.choice(ALPHABETS).unwrap().chars().collect();
     let texts = [(); 2].map(|()| {
-        let (len, breaks) = (rng.choice([0, 1, 64, 300, 3000]).unwrap(), rng.choice([0.01, 0.1, 0.4]).unwrap());
+        let len = rng.choice([0, 1, 64, 300, 3000]).unwrap();
+        let breaks = rng.choice([0.01, 0.1, 0.4]).unwrap();
         text(rng, &alphabet, len, breaks)
     });
     sandbox.write("a", &texts[0]).write("b", &texts[1]);

@@ -1,6 +1,6 @@
 //! No silent miss.
 
-use crate::packed::gzip;
+use crate::compressed::gzip;
 use crate::sandbox::{Sandbox, numbers};
 
 #[cfg(unix)]

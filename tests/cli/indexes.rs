@@ -160,11 +160,13 @@ fn damage_never_changes_the_answer() {
         let args = if kind == "words" { "--words keyword d" } else { "-rn keyword d" };
         let expected = sandbox.ssearch(args).text();
         sandbox.ssearch(&format!("--build-index={kind} d")).succeeds();
-        let (files, mut warnings) = (sandbox.index_files(), 0);
+        let files = sandbox.index_files();
+        let mut warnings = 0;
         for round in 0..80 {
             let path = &files[round % files.len()];
             let sound = fs::read(path).unwrap();
-            let (mut bytes, at) = (sound.clone(), rng.usize(..sound.len()));
+            let mut bytes = sound.clone();
+            let at = rng.usize(..sound.len());
             match rng.u8(..4) {
                 0 => bytes.truncate(at),
                 1 => bytes[at..].iter_mut().take(4096).for_each(|byte| *byte = 0),
@@ -263,9 +265,11 @@ fn a_words_index_with_sound_checksums_and_other_contents() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "keyword\n").ssearch("--build-index=words f").succeeds();
     for path in sandbox.index_files() {
-        let (sound, id) = (fs::read(&path).unwrap(), path.extension().unwrap().to_str().unwrap());
+        let sound = fs::read(&path).unwrap();
+        let id = path.extension().unwrap().to_str().unwrap();
         // Each file is one page. The segment's dictionary ends before its table of four sections.
-        let (mut bytes, checked) = (sound.clone(), sound.len() - 24);
+        let mut bytes = sound.clone();
+        let checked = sound.len() - 24;
         let revision = bytes.windows(8).position(|word| word == b"revision");
         bytes[revision.unwrap_or(checked - 44)] ^= 0x40;
         let mut checksum = crc32fast::Hasher::new_with_initial(u64::from_str_radix(id, 16).unwrap_or(0) as u32);

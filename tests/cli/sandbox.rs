@@ -34,7 +34,8 @@ impl Sandbox {
     }
 
     pub fn run(&self, program: &str, args: &[impl AsRef<str>], stdin: &[u8]) -> Run {
-        let (ours, others) = (Path::new(SSEARCH).parent().unwrap().to_owned(), env::var_os("PATH").unwrap());
+        let ours = Path::new(SSEARCH).parent().unwrap().to_owned();
+        let others = env::var_os("PATH").unwrap();
         let mut command = Command::new(program);
         command
             .args(args.iter().map(AsRef::as_ref))

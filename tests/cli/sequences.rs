@@ -59,7 +59,8 @@ fn mistakes_are_named() {
 
 #[test]
 fn long_sequences_give_what_their_letters_on_one_line_give() {
-    let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(1));
+    let sandbox = Sandbox::new();
+    let mut rng = fastrand::Rng::with_seed(1);
     let letters: Vec<u8> = (0..1_500_000).map(|_| *rng.choice(b"ACGT").unwrap()).collect();
     let wrapped = letters.chunks(61).collect::<Vec<_>>().join(&b'\n');
     sandbox.write("plain", &letters).write("wrapped", [b">c\n", &wrapped[..], b"\n"].concat());

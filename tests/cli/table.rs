@@ -242,7 +242,8 @@ fn the_manual_names_the_flags() {
 #[test]
 fn a_lone_h_gives_a_summary_whose_options_all_exist() {
     let sandbox = Sandbox::new();
-    let (summary, help) = (sandbox.ssearch("-h"), sandbox.ssearch("--help").text());
+    let summary = sandbox.ssearch("-h");
+    let help = sandbox.ssearch("--help").text();
     assert_eq!((summary.status, &*summary.text()), (2, ""));
     let options: Vec<&str> = summary.stderr.split([' ', ',']).filter(|word| word.starts_with('-')).collect();
     assert!(options.len() > 30 && options.iter().all(|option| help.contains(option)), "{options:?}");

@@ -4,7 +4,8 @@ use crate::sandbox::{Sandbox, numbers};
 
 #[test]
 fn the_order_is_depth_first_by_bytes() {
-    let (sandbox, mut expected) = (Sandbox::new(), String::new());
+    let sandbox = Sandbox::new();
+    let mut expected = String::new();
     for name in (100..200).flat_map(|n| ["B", "a/x", "a.c", "z"].map(|rest| format!("d/{n}/{rest}"))) {
         let count = if name == "d/150/a.c" { 200_000 } else { 7 };
         sandbox.write(&name, numbers(count));

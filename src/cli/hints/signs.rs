@@ -26,7 +26,8 @@ pub(super) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
     let looks_right = |low: usize| {
         let is_ascii_text = |unit: &&[u8; 2]| unit[1 - low] == 0 && matches!(unit[low], b'\t'..=b'\r' | b' '..=b'~');
         let is_control = |unit: &&[u8; 2]| unit[1 - low] == 0 && unit[low] < b'\t';
-        let (text, control) = (units.iter().filter(is_ascii_text).count(), units.iter().filter(is_control).count());
+        let text = units.iter().filter(is_ascii_text).count();
+        let control = units.iter().filter(is_control).count();
         let swapped = units.iter().filter(|unit| unit[low] == 0).count();
         text > 1 && text * 50 > units.len() && control * 100 <= units.len() && swapped * 2 < text
     };

@@ -12,7 +12,8 @@ use crate::sys;
 impl Args {
     fn palette(&self) -> Palette {
         let variable = |name| std::env::var(name).unwrap_or_default();
-        let (colors, old) = (variable("GREP_COLORS"), variable("GREP_COLOR"));
+        let colors = variable("GREP_COLORS");
+        let old = variable("GREP_COLOR");
         if !self.program.is_grep() || old.is_empty() || !old.bytes().all(|byte| byte.is_ascii_digit() || byte == b';') {
             return Palette::new(&colors, self.matching.invert_match);
         }
@@ -24,7 +25,8 @@ impl Args {
     }
 
     pub(in crate::cli) fn format(&self) -> Format {
-        let (layout, prints_records) = (&self.layout, self.report() == Report::Records);
+        let layout = &self.layout;
+        let prints_records = self.report() == Report::Records;
         let is_terminal = io::stdout().is_terminal();
         let variable = |name| std::env::var_os(name).unwrap_or_default();
         let is_colored = match self.printing.color.unwrap_or(When::Auto) {

@@ -86,7 +86,8 @@ impl Args {
 
     pub(super) fn context(&self) -> Option<Context> {
         let lines = &self.context;
-        let (before, after) = (lines.before_context.or(lines.context), lines.after_context.or(lines.context));
+        let before = lines.before_context.or(lines.context);
+        let after = lines.after_context.or(lines.context);
         before.or(after).map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) })
     }
 
@@ -120,7 +121,9 @@ impl Args {
 
     pub(super) fn settings(&self, criteria: &LineCriteria) -> Result<Settings> {
         let Self { matching, printing, layout, inputs, .. } = self;
-        let (format, report, threads) = (self.format(), self.report(), self.engines.threads);
+        let format = self.format();
+        let report = self.report();
+        let threads = self.engines.threads;
         let mut reading = self.reading();
         // Whoever looks for the mark itself wants to find it.
         reading.honours_bom &= !matching.regexp.iter().any(|needle| needle.as_encoded_bytes().starts_with(UTF8_BOM));

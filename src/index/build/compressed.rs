@@ -79,14 +79,16 @@ impl<'a> Run<'a> {
 
     /// `None` if its content is not plain text, or cannot be read. It is then indexed as it is stored.
     fn start(&mut self, number: usize) -> Option<Current> {
-        let (input, mut head) = (open(self.root, &self.files[number]).ok()?, Vec::new());
+        let input = open(self.root, &self.files[number]).ok()?;
+        let mut head = Vec::new();
         crate::sys::settle_writes(&input.file);
         let pinned = Input { origin: Some(0), ..input };
         pinned.reader(0).take(512).read_to_end(&mut head).ok()?;
         let compression = Compression::of(&head)?;
         let blocks = (compression == Compression::Xz)
             .then(|| xz_checkpoints(pinned.metadata.version.size, SPACING, |at, out| pinned.read_exact_at(at, out)));
-        let (blocks, mut decompress) = (blocks.flatten(), Decompressor::new(pinned.reader(0), compression));
+        let blocks = blocks.flatten();
+        let mut decompress = Decompressor::new(pinned.reader(0), compression);
         if blocks.is_none() {
             decompress = decompress.noting_checkpoints(SPACING);
         }
@@ -142,12 +144,15 @@ impl<'a> Run<'a> {
                 self.finish(current, read.is_ok());
                 continue;
             };
-            let (at, bytes) = (self.address as usize, &out[filled..filled + count]);
+            let at = self.address as usize;
+            let bytes = &out[filled..filled + count];
             self.newlines.resize((at + count).div_ceil(BLOCK), 0);
             newlines::count(&mut self.newlines, at, bytes, self.address == current.start);
             self.tail.extend(&bytes[count.saturating_sub(TAIL)..]);
             self.tail.drain(..self.tail.len().saturating_sub(TAIL));
-            (filled, self.address, self.current) = (filled + count, self.address + count as u64, Some(current));
+            filled = filled + count;
+            self.address = self.address + count as u64;
+            self.current = Some(current);
         }
         filled
     }

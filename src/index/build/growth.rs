@@ -62,7 +62,8 @@ pub(super) fn extend(
     threads: usize,
 ) -> Vec<Planned> {
     let most = kind.build_limits().segment_bytes / COLUMN * COLUMN;
-    let (mut start, end) = (file.extent.addresses().end, file.extent.start + covered(file.version.size));
+    let mut start = file.extent.addresses().end;
+    let end = file.extent.start + covered(file.version.size);
     file.extent.size = end - file.extent.start;
 
     // A segment joins those after it once they are as large, so their number grows as the logarithm of the updates.

@@ -53,7 +53,8 @@ pub(super) fn reuse(files: &mut [FileRecord], earlier: &Earlier, build_limits: &
     let by_path: foldhash::HashMap<&[u8], &FileRecord> = earlier.files.iter().map(|file| (&*file.path, file)).collect();
     for file in files.iter_mut() {
         if let Some(same) = by_path.get(&*file.path).filter(|same| same.version == file.version) {
-            (file.extent, file.fingerprint) = (same.extent, same.fingerprint);
+            file.extent = same.extent;
+            file.fingerprint = same.fingerprint;
         }
     }
 

@@ -30,7 +30,9 @@ impl Tree {
             .filter(|index_directory| index_directory != root && index_directory.starts_with(root));
         let index_directory = index_directory.as_deref().map(inside);
 
-        let (mut files, mut unreadable, mut undated) = (Vec::new(), Vec::new(), foldhash::HashSet::default());
+        let mut files = Vec::new();
+        let mut unreadable = Vec::new();
+        let mut undated = foldhash::HashSet::default();
         for found in walk::all_files(&Entry::named(&bytes_of(root)), rules) {
             match found {
                 Err(problem) => unreadable.push(problem),
@@ -40,8 +42,8 @@ impl Tree {
                         .is_some_and(|index_directory| file.path.starts_with(index_directory)) => {}
                 Ok(file) if file.metadata.kind != FileKind::Regular => {}
                 Ok(file) => {
-                    let (path, version) =
-                        (file.path.get(prefix.len()..).unwrap_or_default().to_vec(), file.metadata.version);
+                    let path = file.path.get(prefix.len()..).unwrap_or_default().to_vec();
+                    let version = file.metadata.version;
                     undated.extend((!file.has_reliable_version).then(|| path.clone()));
                     files.push(FileRecord {
                         path,

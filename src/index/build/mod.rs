@@ -78,8 +78,8 @@ fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io:
     let Tree { root, mut files, undated, coverage, unreadable } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
     let known = index.as_ref().map(|index| &index.catalogue.header);
-    let (spec, kept) =
-        (request.spec(known.map(|header| header.spec)), known.map(|header| header.update_policy).unwrap_or_default());
+    let spec = request.spec(known.map(|header| header.spec));
+    let kept = known.map(|header| header.update_policy).unwrap_or_default();
     let update_policy = UpdatePolicy {
         is_append_only: request.update_policy.is_append_only || kept.is_append_only,
         decompresses: request.update_policy.decompresses || kept.decompresses,
@@ -87,7 +87,8 @@ fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io:
     let header = Header::new(spec, bytes_of(&root).into_owned(), coverage, update_policy);
 
     let mut earlier = index.as_ref().filter(|index| header.continues(&index.catalogue.header)).and_then(Earlier::read);
-    let (earlier_files, mut segments) = (earlier.as_ref().map(|earlier| earlier.files.clone()), Vec::new());
+    let earlier_files = earlier.as_ref().map(|earlier| earlier.files.clone());
+    let mut segments = Vec::new();
     if let Some(earlier) = &mut earlier {
         if update_policy.is_append_only {
             growth::follow(&root, &files, earlier);

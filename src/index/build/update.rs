@@ -49,7 +49,8 @@ impl Update<'_> {
         if !may_grow && !self.header.update_policy.decompresses {
             return Ok(Treatment::AsStored);
         }
-        let (input, mut head) = (segment_reader::open(self.root, file)?, Vec::new());
+        let input = segment_reader::open(self.root, file)?;
+        let mut head = Vec::new();
         input.reader(0).take(512).read_to_end(&mut head)?;
         Ok(match Form::of(&head) {
             Form::Compressed if self.header.update_policy.decompresses && Compression::of(&head).is_some() => {
@@ -101,7 +102,8 @@ impl Update<'_> {
             treated.iter().filter(|(_, how)| *how == Treatment::Decompressed).map(|&(number, _)| number).collect();
         let decompressed_bytes = self.decompress(&compressed)?;
 
-        let (kind, mut free) = (self.header.spec.kind(), self.free_address());
+        let kind = self.header.spec.kind();
+        let mut free = self.free_address();
         let is_stored = |&&(number, how): &&(usize, Treatment)| {
             !matches!(how, Treatment::Growing(_)) && self.files[number].extent.form == Form::Uncovered
         };
@@ -113,7 +115,8 @@ impl Update<'_> {
 
         for &(number, how) in &treated {
             if let (Treatment::Growing(fingerprint), file) = (how, &mut self.files[number]) {
-                (file.extent, file.fingerprint) = (Extent { start: free, size: 0, form: Form::Growing }, fingerprint);
+                file.extent = Extent { start: free, size: 0, form: Form::Growing };
+                file.fingerprint = fingerprint;
                 free = growth::room_end(file.extent) + growth::covered(file.version.size);
             }
         }
@@ -134,17 +137,20 @@ impl Update<'_> {
             .with_max_len(1)
             .map(build)
             .collect::<io::Result<_>>()?;
-        let (mut base, mut bytes) = (self.free_address(), 0);
+        let mut base = self.free_address();
+        let mut bytes = 0;
         for run in runs {
             for (number, extent, fingerprint) in run.files {
                 let file = &mut self.files[number];
-                (file.extent, file.fingerprint) = (Extent { start: base + extent.start, ..extent }, fingerprint);
+                file.extent = Extent { start: base + extent.start, ..extent };
+                file.fingerprint = fingerprint;
             }
             let size = run.segments.last().map_or(0, SegmentRecord::end);
             self.segments.extend(
                 run.segments.into_iter().map(|segment| SegmentRecord { start: base + segment.start, ..segment }),
             );
-            (base, bytes) = (base + size.next_multiple_of(BLOCK as u64), bytes + size);
+            base = base + size.next_multiple_of(BLOCK as u64);
+            bytes = bytes + size;
         }
         Ok(bytes)
     }
@@ -156,7 +162,8 @@ impl Update<'_> {
         let bytes = work.iter().map(|(planned, _)| fresh(planned)).sum();
         let needed = (bytes as f64 * self.header.spec.kind().build_limits().growth) as u64;
         if let Some(free) = self.locked.free_bytes()?.filter(|&free| needed > free) {
-            let (needed, free) = (HumanBytes(needed), HumanBytes(free));
+            let needed = HumanBytes(needed);
+            let free = HumanBytes(free);
             return Err(io::Error::other(format!("it needs {needed} of disk space, and {free} is free")));
         }
 
@@ -166,7 +173,8 @@ impl Update<'_> {
             self.segments.push(segment);
             for ReadOutcome { source, form } in outcomes {
                 let file = &mut self.files[numbers[source]];
-                let (had, found) = (file.extent.form, *form.as_ref().unwrap_or(&Form::Uncovered));
+                let had = file.extent.form;
+                let found = *form.as_ref().unwrap_or(&Form::Uncovered);
                 file.extent.form =
                     if had == Form::Uncovered || found == Form::Uncovered { Form::Uncovered } else { had.max(found) };
                 if let (Err(error), true) = (form, had != Form::Uncovered) {
@@ -199,7 +207,8 @@ impl Update<'_> {
         );
         match self.header.spec {
             IndexSpec::Ngram { gram } => {
-                let (mut table, mut counts) = (ngram::Table::default(), Vec::new());
+                let mut table = ngram::Table::default();
+                let mut counts = Vec::new();
                 for (earlier, index) in absorbed.iter().zip(self.earlier.iter().cycle()) {
                     let absorb = |container: &Container| {
                         table.absorb(container).and_then(|()| newlines::read(container, earlier.blocks()))

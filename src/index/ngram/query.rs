@@ -26,9 +26,12 @@ impl Grams {
     /// `None` if some spelling of the needle has no whole gram.
     pub fn new(steps: &[Step], gram: usize) -> Option<Self> {
         let row = |bytes: &[u8]| row_of(word_at(bytes, 0), gram);
-        let (mut layers, mut endings, mut has_gram) = (Vec::new(), vec![Vec::new()], false);
+        let mut layers = Vec::new();
+        let mut endings = vec![Vec::new()];
+        let mut has_gram = false;
         for step in Step::fitting(steps, OVERHANG) {
-            let (mut edges, mut next) = (Vec::new(), Vec::<Vec<u8>>::new());
+            let mut edges = Vec::new();
+            let mut next = Vec::<Vec<u8>>::new();
             for (from, ending) in endings.iter().enumerate() {
                 let spellings = step.extend(std::slice::from_ref(ending)).filter(|_| endings.len() <= MAX_ENDINGS);
                 let mut spellings = spellings.unwrap_or_else(|| vec![Vec::new()]);
@@ -51,13 +54,16 @@ impl Grams {
 
     /// Adds the blocks in which the needle may start to `found`.
     pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), IndexError> {
-        let (table, width) = (segment.section(ROWS)?, found.len().div_ceil(8));
+        let table = segment.section(ROWS)?;
+        let width = found.len().div_ceil(8);
         if table.len != ROW_COUNT * width || width == 0 {
             return Err(IndexError::Damaged);
         }
         let is_empty = |blocks: &[u8]| blocks.iter().fold(0, |any, bits| any | bits) == 0;
         // One set of `width` bytes for each ending.
-        let (mut alive, mut next, mut passing) = (vec![u8::MAX; width], Vec::new(), vec![0; width]);
+        let mut alive = vec![u8::MAX; width];
+        let mut next = Vec::new();
+        let mut passing = vec![0; width];
         for edges in &self.0 {
             next.clear();
             next.resize(edges.iter().map(|edge| (edge.to + 1) * width).max().unwrap_or(0), 0);

@@ -21,7 +21,8 @@ pub(in crate::index) struct Table(Vec<Column>);
 impl Table {
     /// Adds the columns of a segment that was built before.
     pub fn absorb(&mut self, segment: &Container) -> Result<(), IndexError> {
-        let (rows, first) = (segment.section(ROWS)?.all()?, self.0.len());
+        let rows = segment.section(ROWS)?.all()?;
+        let first = self.0.len();
         let width = rows.len() / ROW_COUNT;
         self.0.resize(first + width, [0; ROW_COUNT]);
         for (row, bytes) in rows.chunks_exact(width.max(1)).take(ROW_COUNT).enumerate() {
@@ -37,7 +38,8 @@ impl Table {
         crate::sys::prefer_huge_pages(self.0.spare_capacity_mut());
         // The text runs a tail ahead of the blocks that are being marked.
         let mut text = vec![0; READ_BYTES + TAIL];
-        let (mut known, mut offset) = (read(0, &mut text[READ_BYTES..]), 0);
+        let mut known = read(0, &mut text[READ_BYTES..]);
+        let mut offset = 0;
         while offset < known.min(most) {
             text.copy_within(READ_BYTES.., 0);
             known += read(offset + TAIL, &mut text[TAIL..][..READ_BYTES.min(most - offset)]);

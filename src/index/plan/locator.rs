@@ -65,7 +65,8 @@ impl Locator {
         let folders = self.folders.get_or_init(|| index_directory.folders().into_iter().collect());
         let Some(Ok(path)) = (!folders.is_empty()).then(|| entry.system_path().canonicalize()) else { return found };
         for root in path.ancestors() {
-            let (folder, root_bytes) = (index_directory.folder(root), &bytes_of(root));
+            let folder = index_directory.folder(root);
+            let root_bytes = &bytes_of(root);
             let below = &bytes_of(path.strip_prefix(root).unwrap_or(&path));
             for &kind in kinds.iter().filter(|_| folders.contains(&folder)) {
                 match self.open(&folder, kind, root_bytes) {

@@ -38,7 +38,8 @@ pub(in crate::index) struct Lookup {
 impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
     pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, &'static str> {
-        let (&RequiredLiterals { ref strings, case, site }, catalogue) = (query.required()?, &index.catalogue);
+        let &RequiredLiterals { ref strings, case, site } = query.required()?;
+        let catalogue = &index.catalogue;
         let spec = catalogue.header.spec;
         let can_count = query.is_plain_count && (spec, case, site) == (IndexSpec::Suffix, Case::Exact, Site::Match);
         let counted = match strings {
@@ -60,7 +61,8 @@ impl Lookup {
 
     fn ask(&self, segment: &SegmentRecord, container: &Container) -> Result<Answer, IndexError> {
         let newlines = newlines::read(container, segment.blocks())?;
-        let (blocks, mut count) = (self.probe.ask(container, &newlines, self.site)?, None);
+        let blocks = self.probe.ask(container, &newlines, self.site)?;
+        let mut count = None;
         if let Some(needle) = &self.counted {
             let array = SuffixArray::new(container)?;
             count = Some(Count {

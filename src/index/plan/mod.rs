@@ -102,7 +102,8 @@ impl Planner {
 
     fn consider(&self, scope: Scope, operand: &Entry, file: Option<Metadata>) -> Result<OperandIndex, &'static str> {
         self.query.required()?;
-        let (index, Locator { policy, trust, .. }) = (&scope.index, &self.locator);
+        let index = &scope.index;
+        let Locator { policy, trust, .. } = &self.locator;
         if let Some(file) =
             file.filter(|_| *trust == Trust::Check && !index.catalogue.header.update_policy.is_append_only)
         {

@@ -140,7 +140,8 @@ impl OperandIndex {
             return None;
         }
         // Files mostly follow one another in the addresses too, so one look rules out many.
-        let (mut left_out, mut clear) = (0_u64, 0..0);
+        let mut left_out = 0_u64;
+        let mut clear = 0..0;
         let is_wanted = |extent: Extent| {
             if !clear.contains(&extent.start) {
                 clear = self.clear_from(extent.start)?;
@@ -210,7 +211,8 @@ impl OperandIndex {
     }
 
     fn ranges(&self, extent: Extent) -> Result<Vec<IndexedRange>, IndexError> {
-        let (file, mut ranges) = (extent.addresses(), IndexedRanges::default());
+        let file = extent.addresses();
+        let mut ranges = IndexedRanges::default();
         for share in self.shares(extent) {
             let share = share?;
             let Share { answer, segment, .. } = share;

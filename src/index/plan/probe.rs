@@ -54,7 +54,8 @@ impl Preparer {
             }
             // Leaving a part out only rules out less.
             Strings::All(parts) => {
-                let (mut probes, mut reason) = (Vec::new(), TOO_MANY);
+                let mut probes = Vec::new();
+                let mut reason = TOO_MANY;
                 for part in parts {
                     probes.extend(self.prepare(part).map_err(|obstacle| reason = obstacle));
                 }

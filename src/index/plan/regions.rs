@@ -29,7 +29,8 @@ fn runs(blocks: &[Block], padding: Padding) -> Vec<Range<usize>> {
     let least = padding.bytes.div_ceil(BLOCK) + 1;
     let mut is_wanted = vec![false; blocks.len()];
     let mut spread = |order: &mut dyn Iterator<Item = usize>| {
-        let (mut blocks_owed, mut lines_owed) = (0_usize, 0_u64);
+        let mut blocks_owed = 0_usize;
+        let mut lines_owed = 0_u64;
         for number in order {
             is_wanted[number] |= blocks[number].may_match || blocks_owed > 0 || lines_owed > 0;
             (blocks_owed, lines_owed) = match blocks[number].may_match {
@@ -56,7 +57,9 @@ pub(super) fn plan(
     blocks: &[Block],
     padding: Padding,
 ) -> Result<Option<DecompressionPlan>, IndexError> {
-    let (mut regions, mut counted, mut lines_before) = (VecDeque::new(), 0, 0);
+    let mut regions = VecDeque::new();
+    let mut counted = 0;
+    let mut lines_before = 0;
     for run in runs(blocks, padding) {
         lines_before += blocks[counted..run.start].iter().map(|block| block.newlines).sum::<u64>();
         counted = run.start;
@@ -67,7 +70,8 @@ pub(super) fn plan(
     }
 
     // Each point's offset in the file, its segment and its number there.
-    let (segments, mut points) = (&index.catalogue.segments, Vec::new());
+    let segments = &index.catalogue.segments;
+    let mut points = Vec::new();
     for segment in &segments[SegmentRecord::holding(segments, &extent.addresses())] {
         let addresses = index
             .with_segment(segment, checkpoints::addresses)?
@@ -80,11 +84,14 @@ pub(super) fn plan(
         return Err(IndexError::Damaged);
     }
 
-    let (mut needed, mut cost, mut reached) = (Vec::new(), 0, 0);
+    let mut needed = Vec::new();
+    let mut cost = 0;
+    let mut reached = 0;
     for Region { offsets, .. } in &regions {
         let first = points.partition_point(|point| point.0 <= offsets.start) - 1;
         needed.extend(first..points.partition_point(|point| point.0 < offsets.end));
-        (cost, reached) = (cost + offsets.end - points[first].0.max(reached), offsets.end);
+        cost = cost + offsets.end - points[first].0.max(reached);
+        reached = offsets.end;
     }
     needed.dedup();
     if cost > extent.size / 4 * 3 {

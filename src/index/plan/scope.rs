@@ -59,7 +59,9 @@ impl Scope {
         rules: &Rules,
         mut is_wanted: impl FnMut(Extent) -> Result<bool, IndexError>,
     ) -> Result<Vec<usize>, IndexError> {
-        let (files, has_globs, mut listed) = (self.index.catalogue.under(&self.stored)?, rules.has_globs(), Vec::new());
+        let files = self.index.catalogue.under(&self.stored)?;
+        let has_globs = rules.has_globs();
+        let mut listed = Vec::new();
         for (file, extent) in files.clone().zip(self.index.catalogue.extents(files)?) {
             if (!has_globs || rules.globs_admit(self.path_below(file)?)) && is_wanted(extent)? {
                 listed.push(file);

@@ -260,7 +260,8 @@ impl Catalogue {
 
     pub fn path(&self, file: usize) -> Result<&[u8], IndexError> {
         let ends = self.container.section(PATH_ENDS)?;
-        let ([start], [end]) = (if file == 0 { [0] } else { ends.row(file - 1)? }, ends.row(file)?);
+        let [start] = if file == 0 { [0] } else { ends.row(file - 1)? };
+        let [end] = ends.row(file)?;
         self.container.section(PATHS)?.get(start as usize..end as usize)
     }
 

@@ -75,7 +75,8 @@ impl ContainerWriter {
         while !bytes.is_empty() {
             let (part, rest) = bytes.split_at(bytes.len().min(PAGE - self.written % PAGE));
             self.page.update(part);
-            (self.written, bytes) = (self.written + part.len(), rest);
+            self.written = self.written + part.len();
+            bytes = rest;
             if self.written.is_multiple_of(PAGE) {
                 self.end_page();
             }
@@ -137,7 +138,8 @@ impl Container {
             return Err(IndexError::Damaged);
         }
         let bytes = Pages::new(file, size)?;
-        let (head, size) = (bytes.get(0..HEAD), bytes.mapping.len());
+        let head = bytes.get(0..HEAD);
+        let size = bytes.mapping.len();
         let format = match u32::from_le_bytes(number_at(head, MAGIC.len())) {
             1 => Format::First,
             2 => Format::Current,

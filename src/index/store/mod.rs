@@ -89,13 +89,14 @@ impl Index {
 
     /// The number of the file whose covered bytes this one still starts with, under any name, if files only grow.
     pub fn follow(&self, input: &Input) -> Result<Option<usize>, IndexError> {
-        let (catalogue, version) = (&self.catalogue, input.metadata.version);
+        let catalogue = &self.catalogue;
+        let version = input.metadata.version;
         let by_inode =
             || catalogue.fingerprints.keys().map(|&file| Ok((catalogue.version(file)?.inode, file))).collect();
         let known = self.by_inode.get_or_init(by_inode).as_ref().map_err(IndexError::clone)?.get(&version.inode);
         let Some(&file) = known.filter(|_| catalogue.header.update_policy.is_append_only) else { return Ok(None) };
-        let ((size, fingerprint), may_grow) =
-            (catalogue.fingerprints[&file], catalogue.extent(file)?.form == Form::Growing);
+        let (size, fingerprint) = catalogue.fingerprints[&file];
+        let may_grow = catalogue.extent(file)?.form == Form::Growing;
         Ok(((may_grow || version.size == size) && fingerprint.fits(input, size)).then_some(file))
     }
 

@@ -23,7 +23,8 @@ pub(in crate::index) struct Pattern {
 
 impl Pattern {
     pub fn new(steps: &[Step]) -> Option<Self> {
-        let (mut best, mut lead): (Option<Self>, _) = (None, 0);
+        let mut best: Option<Self> = None;
+        let mut lead = 0;
         for run in Step::fitting(steps, TAIL).split(|step| *step == Step::Any) {
             if run.len() > best.as_ref().map_or(0, |best| best.steps.len()) {
                 best = Some(Self { lead, steps: run.to_vec() });
@@ -76,7 +77,8 @@ impl<'a> SuffixArray<'a> {
     }
 
     fn position(&self, rank: usize) -> Result<usize, IndexError> {
-        let (at, shift) = (rank * POSITION_BITS / 8, rank * POSITION_BITS % 8);
+        let at = rank * POSITION_BITS / 8;
+        let shift = rank * POSITION_BITS % 8;
         let word = self.positions.get(at..at + 4)?.iter().rfold(0, |word, &byte| word << 8 | usize::from(byte));
         Ok(word >> shift & ((1 << POSITION_BITS) - 1))
     }
@@ -121,7 +123,8 @@ impl<'a> SuffixArray<'a> {
 
     /// Adds the blocks in which the needle may start to `found`.
     pub fn search(&self, pattern: &Pattern, found: &mut Blocks) -> Result<(), IndexError> {
-        let (mut spellings, mut runs) = (vec![Vec::new()], Vec::new());
+        let mut spellings = vec![Vec::new()];
+        let mut runs = Vec::new();
         for (number, step) in pattern.steps.iter().enumerate() {
             spellings = step.extend(&spellings).unwrap_or_default();
             // Only a step that branches, or the last, is worth a look.

@@ -29,7 +29,8 @@ pub(in crate::index) fn write(reader: &mut SegmentReader, out: &mut ContainerWri
         packed.resize(positions.len().div_ceil(8) * POSITION_BITS + 4, 0);
         let mut pending = 0_u32;
         for (number, &position) in positions.iter().enumerate() {
-            let (at, shift) = (number * POSITION_BITS / 8, number * POSITION_BITS % 8);
+            let at = number * POSITION_BITS / 8;
+            let shift = number * POSITION_BITS % 8;
             let word = pending & ((1 << shift) - 1) | (position as u32) << shift;
             packed[at..at + 4].copy_from_slice(&word.to_le_bytes());
             pending = word >> 24;

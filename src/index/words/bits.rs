@@ -16,7 +16,8 @@ impl BitWriter {
         self.len += count;
         if self.len >= 32 {
             self.bytes.extend((self.pending as u32).to_le_bytes());
-            (self.pending, self.len) = (self.pending >> 32, self.len - 32);
+            self.pending = self.pending >> 32;
+            self.len = self.len - 32;
         }
     }
 
@@ -34,7 +35,8 @@ impl BitWriter {
         self.bytes.extend(&self.pending.to_le_bytes()[..self.len.div_ceil(8) as usize]);
         use_bytes(&self.bytes);
         self.bytes.clear();
-        (self.pending, self.len) = (0, 0);
+        self.pending = 0;
+        self.len = 0;
     }
 }
 

@@ -50,7 +50,8 @@ impl Collector<'_> {
         let index =
             operand.kind.map(|_| WordIndex::find(self.locator, &operand, self.language, self.reading)).transpose()?;
         // An index holds the words of the bytes as they are stored.
-        let (index, terms) = (index.flatten().filter(|_| self.reading.encoding.is_none()), &self.query.terms);
+        let index = index.flatten().filter(|_| self.reading.encoding.is_none());
+        let terms = &self.query.terms;
         let recalled = match index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)) {
             Some(recalled) => recalled,
             None => {

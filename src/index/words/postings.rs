@@ -24,7 +24,8 @@ impl PartTable {
     const STEP: usize = 32;
 
     pub fn new(parts: &[Part]) -> Self {
-        let (mut starts, mut landmarks) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut landmarks = Vec::new();
         for (number, part) in parts.iter().enumerate() {
             starts.push(starts[number] + part.words as u32);
             landmarks.resize((starts[number + 1] as usize).div_ceil(Self::STEP), number as u32);
@@ -41,7 +42,8 @@ impl PartTable {
 
 /// Writes the postings of a term that occurs at these word numbers of the segment.
 pub(super) fn encode(mut occurrences: &[u32], parts: &PartTable, out: &mut BitWriter) {
-    let (mut postings, starts) = (Vec::with_capacity(occurrences.len().min(parts.starts.len())), &parts.starts);
+    let mut postings = Vec::with_capacity(occurrences.len().min(parts.starts.len()));
+    let starts = &parts.starts;
     while let Some(&first) = occurrences.first() {
         let part = parts.part_of(first);
         let (inside, rest) = occurrences.split_at(occurrences.iter().take_while(|&&at| at < starts[part + 1]).count());
@@ -49,13 +51,14 @@ pub(super) fn encode(mut occurrences: &[u32], parts: &PartTable, out: &mut BitWr
         occurrences = rest;
     }
     out.code(postings.len() as u32 - 1, 0);
-    let (part_parameter, mut next_part) = (parameter(starts.len() as u64 - 1, postings.len() as u64), 0);
+    let part_parameter = parameter(starts.len() as u64 - 1, postings.len() as u64);
+    let mut next_part = 0;
     for (part, positions) in postings {
         out.code((part - next_part) as u32, part_parameter);
         next_part = part + 1;
         out.code(positions.len() as u32 - 1, 0);
-        let (k, mut next) =
-            (parameter(u64::from(starts[part + 1] - starts[part]), positions.len() as u64), starts[part]);
+        let k = parameter(u64::from(starts[part + 1] - starts[part]), positions.len() as u64);
+        let mut next = starts[part];
         for &position in positions {
             out.code(position - next, k);
             next = position + 1;
@@ -68,11 +71,14 @@ pub(super) fn decode(bytes: &[u8], parts: &[Part], mut visit: impl FnMut(usize, 
     let mut reader = BitReader { bytes, at: 0 };
     let mut code = |k: u32| reader.code(k).ok_or(IndexError::Damaged);
     let frequency = code(0)? + 1;
-    let (part_parameter, mut part, mut positions) = (parameter(parts.len() as u64, frequency), 0, Vec::new());
+    let part_parameter = parameter(parts.len() as u64, frequency);
+    let mut part = 0;
+    let mut positions = Vec::new();
     for _ in 0..frequency {
         part += code(part_parameter)? as usize;
         let count = code(0)? + 1;
-        let (k, mut next) = (parameter(parts.get(part).ok_or(IndexError::Damaged)?.words, count), 0);
+        let k = parameter(parts.get(part).ok_or(IndexError::Damaged)?.words, count);
+        let mut next = 0;
         positions.clear();
         for _ in 0..count {
             next += code(k)? + 1;

@@ -62,7 +62,8 @@ impl WordIndex {
     /// Recalls the files that a walk found. `None` if the index cannot be used.
     pub fn recall_found(&self, files: &[Found], terms: &[String]) -> Option<Recalled> {
         self.scope.index.attempt(|| {
-            let (mut fresh, mut stale) = (Vec::new(), Vec::new());
+            let mut fresh = Vec::new();
+            let mut stale = Vec::new();
             for file in files {
                 match self.scope.find(&file.path)? {
                     Some(number)
@@ -82,7 +83,8 @@ impl WordIndex {
 
     /// The addresses of the files whose words would now give other terms.
     fn outdated_files(&self) -> Result<foldhash::HashSet<u64>, IndexError> {
-        let (index, mut addresses) = (&self.scope.index, foldhash::HashSet::default());
+        let index = &self.scope.index;
+        let mut addresses = foldhash::HashSet::default();
         let header = &index.catalogue.header;
         match (header.format, header.spec) {
             (Format::Current, _) if header.terms_fingerprint == fingerprint() => return Ok(addresses),
@@ -91,10 +93,12 @@ impl WordIndex {
         }
         for segment in &index.catalogue.segments {
             index.with_segment(segment, |segment| {
-                let (parts, lists) = (parts_of(segment)?, segment.section(POSTINGS)?);
+                let parts = parts_of(segment)?;
+                let lists = segment.section(POSTINGS)?;
                 let starts = with_dictionary(segment, |dictionary| {
                     // Each term has a list, which bounds the walk of a dictionary that is damaged.
-                    let (mut terms, mut starts) = (dictionary.stream(), Vec::new());
+                    let mut terms = dictionary.stream();
+                    let mut starts = Vec::new();
                     for _ in 0..lists.len {
                         let Some((term, start)) = terms.next() else { break };
                         starts.extend((!is_still_a_term(term)).then_some(start));
@@ -112,9 +116,12 @@ impl WordIndex {
     }
 
     fn recall(&self, files: &[usize], terms: &[String]) -> Result<Recalled, IndexError> {
-        let (index, mut recalled) = (&self.scope.index, Recalled::default());
-        let (segments, outdated) = (&index.catalogue.segments, self.outdated_files()?);
-        let (mut wanted, mut is_needed) = (Vec::with_capacity(files.len()), vec![false; segments.len()]);
+        let index = &self.scope.index;
+        let mut recalled = Recalled::default();
+        let segments = &index.catalogue.segments;
+        let outdated = self.outdated_files()?;
+        let mut wanted = Vec::with_capacity(files.len());
+        let mut is_needed = vec![false; segments.len()];
         for &file in files {
             let extent = index.catalogue.extent(file)?;
             match extent.form {
@@ -215,7 +222,8 @@ impl Gatherer<'_> {
             self.evidence.entry(file).or_default();
         }
 
-        let (lengths, mut lengths_start) = (segment.section(LINE_LENGTHS)?, 0);
+        let lengths = segment.section(LINE_LENGTHS)?;
+        let mut lengths_start = 0;
         for (part, file) in parts.iter().zip(files) {
             let range = std::mem::replace(&mut lengths_start, part.lengths_end) as usize..part.lengths_end as usize;
             let Some(file) = file else { continue };

@@ -27,7 +27,8 @@ pub(in crate::index) fn write(
     language: Language,
     out: &mut ContainerWriter,
 ) -> io::Result<()> {
-    let (memo, numbers) = (Memo::new(language), Default::default());
+    let memo = Memo::new(language);
+    let numbers = Default::default();
     let mut inverter = Inverter { memo, numbers, words: Vec::new(), parts: Vec::new(), line_lengths: Vec::new() };
     // Words take over four bytes on average. Memory that is never used costs nothing.
     inverter.words.reserve(reader.segment.size as usize / 4);
@@ -63,7 +64,8 @@ fn read_lines(piece: &Piece, text: &mut Vec<u8>) -> io::Result<Form> {
     let start = piece.range.start.saturating_sub(1);
     text.truncate(if start == 0 { piece.range.end as usize } else { 0 });
     append(text, start + text.len() as u64, piece.range.end)?;
-    let (own, mut end) = (text.len(), piece.range.end);
+    let own = text.len();
+    let mut end = piece.range.end;
     let first = if piece.range.start == 0 { 0 } else { memchr::memchr(b'\n', text).map_or(own, |at| at + 1) };
     while first < own && text.last() != Some(&b'\n') && end < piece.file_size {
         let old = text.len();
@@ -81,7 +83,8 @@ fn read_lines(piece: &Piece, text: &mut Vec<u8>) -> io::Result<Form> {
 impl Inverter {
     fn add(&mut self, address: u64, text: &[u8]) {
         let first = self.words.len();
-        let (mut line_start, mut lines) = (first, 0);
+        let mut line_start = first;
+        let mut lines = 0;
         tokenize(text, |token| match token {
             Token::Word(word) => self.words.push(self.memo.get(text, word, |term| {
                 let next = self.numbers.len() as u32;
@@ -89,10 +92,12 @@ impl Inverter {
             })),
             Token::LineEnd => {
                 varint::push(&mut self.line_lengths, (self.words.len() - line_start) as u64);
-                (line_start, lines) = (self.words.len(), lines + 1);
+                line_start = self.words.len();
+                lines = lines + 1;
             }
         });
-        let (words, lengths_end) = ((self.words.len() - first) as u64, self.line_lengths.len() as u64);
+        let words = (self.words.len() - first) as u64;
+        let lengths_end = self.line_lengths.len() as u64;
         self.parts.push(Part { address, words, lines, lengths_end });
     }
 
@@ -120,7 +125,9 @@ impl Inverter {
         terms
             .chunk_by_mut(|a, b| word_at(a.0.as_bytes(), 0) == word_at(b.0.as_bytes(), 0))
             .for_each(<[_]>::sort_unstable);
-        let (mut dictionary, mut bits, mut lists) = (fst::MapBuilder::memory(), BitWriter::default(), Vec::new());
+        let mut dictionary = fst::MapBuilder::memory();
+        let mut bits = BitWriter::default();
+        let mut lists = Vec::new();
         for (term, number) in terms {
             dictionary.insert(&*term, lists.len() as u64).map_err(io::Error::other)?;
             let [start, end] = [number, number + 1].map(|number| bounds[number as usize] as usize);

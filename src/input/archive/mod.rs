@@ -193,7 +193,8 @@ impl Members {
         let State::Unstarted(archive, chooser) = std::mem::replace(&mut self.state, State::Ended) else {
             return Ok(());
         };
-        let ((sender, receiver), name) = (sync_channel(WAITING_MEMBERS), self.name.clone());
+        let (sender, receiver) = sync_channel(WAITING_MEMBERS);
+        let name = self.name.clone();
         let walker = Walker { sender: MemberSender(sender), chooser };
         let walk = move || {
             let _ = match archive {

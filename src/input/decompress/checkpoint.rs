@@ -107,13 +107,15 @@ pub(crate) fn xz_checkpoints(
         streams.push((end, header, blocks));
     }
 
-    let (mut checkpoints, mut decompressed) = (Checkpoints::new(spacing), 0_u64);
+    let mut checkpoints = Checkpoints::new(spacing);
+    let mut decompressed = 0_u64;
     for (start, header, blocks) in streams.into_iter().rev() {
         checkpoints.offer(decompressed, start, Start::Member, &[]);
         let mut compressed = start + XZ_FRAME as u64;
         for [compressed_size, size] in blocks {
             checkpoints.offer(decompressed, compressed, Start::XzBlock, &header);
-            (compressed, decompressed) = (compressed + compressed_size, decompressed.checked_add(size)?);
+            compressed = compressed + compressed_size;
+            decompressed = decompressed.checked_add(size)?;
         }
     }
     Some(checkpoints.noted)

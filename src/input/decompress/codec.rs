@@ -24,7 +24,8 @@ macro_rules! zlib_like {
     ($type:ty, $method:ident($($flag:expr)?), $end:pat) => {
         impl Codec for $type {
             fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
-                let (read, written) = (self.total_in(), self.total_out());
+                let read = self.total_in();
+let written = self.total_out();
                 let status = self.$method(input, output, $($flag)?);
                 Progress {
                     read: (self.total_in() - read) as usize,

@@ -47,7 +47,9 @@ impl Compression {
             // It has no signature, so its settings must be ones that the tools write.
             Self::Lzma => {
                 let number = |bytes: &[u8]| bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte));
-                let (settings, window, size) = (head[0], number(&head[1..5]), number(&head[5..13]));
+                let settings = head[0];
+                let window = number(&head[1..5]);
+                let size = number(&head[5..13]);
                 let is_round = window >= 4096 && (matches!(window >> window.trailing_zeros(), 1 | 3));
                 let is_usual = settings == 0x5d && size < 1 << 38;
                 settings < 225 && settings % 9 + settings / 9 % 5 <= 4 && is_round && (size == u64::MAX || is_usual)

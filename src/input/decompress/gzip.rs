@@ -37,7 +37,8 @@ pub(super) fn bgzf_size(head: &[u8]) -> Option<usize> {
 
 /// `None` if more of the header is to come.
 fn header_size(input: &[u8]) -> Option<usize> {
-    let (flags, mut size) = (*input.get(3)?, 10);
+    let flags = *input.get(3)?;
+    let mut size = 10;
     if flags & HAS_EXTRA != 0 {
         size += 2 + usize::from(u16::from_le_bytes(*input.get(size..)?.first_chunk()?));
     }

@@ -82,7 +82,8 @@ impl<const SIZE: usize> Code<SIZE> {
         self.counts = [0; _];
         lengths.iter().for_each(|&length| self.counts[usize::from(length)] += 1);
         self.counts[0] = 0;
-        let (mut places, mut room) = ([0; MAX_LENGTH + 2], 1_i32);
+        let mut places = [0; MAX_LENGTH + 2];
+        let mut room = 1_i32;
         for length in 1..=MAX_LENGTH {
             places[length + 1] = places[length] + usize::from(self.counts[length]);
             room = 2 * room - i32::from(self.counts[length]);
@@ -96,18 +97,22 @@ impl<const SIZE: usize> Code<SIZE> {
         }
 
         // The table for one more bit is the table so far twice, with the codes of that length added.
-        let (mut code, mut entries) = (0_u16, self.entries.iter());
+        let mut code = 0_u16;
+        let mut entries = self.entries.iter();
         // The literals so far, each with its index, and where those of each length end.
-        let (mut literals, mut ends) = ([(0, Entry::MISSING); 256], [0; MAX_LENGTH + 1]);
+        let mut literals = [(0, Entry::MISSING); 256];
+        let mut ends = [0; MAX_LENGTH + 1];
         self.table[0] = Entry::MISSING;
         for length in 1..=SIZE.ilog2() as usize {
             self.table.copy_within(..1 << (length - 1), 1 << (length - 1));
             ends[length] = ends[length - 1];
             for &entry in entries.by_ref().take(self.counts[length].into()) {
                 let index = code.reverse_bits() >> (16 - length);
-                (self.table[usize::from(index)], code) = (entry, code + 1);
+                self.table[usize::from(index)] = entry;
+                code = code + 1;
                 if entry.is_literal() {
-                    (literals[ends[length]], ends[length]) = ((index, entry), ends[length] + 1);
+                    literals[ends[length]] = (index, entry);
+                    ends[length] = ends[length] + 1;
                 }
             }
             code <<= 1;
@@ -139,13 +144,15 @@ impl<const SIZE: usize> Code<SIZE> {
     /// Goes through the lengths, a bit at a time. No code at all is taken to have the greatest.
     #[cold]
     fn long(&self, bits: u64) -> Entry {
-        let (mut rank, mut earlier) = (0, 0);
+        let mut rank = 0;
+        let mut earlier = 0;
         for (bit, &count) in self.counts[1..].iter().enumerate() {
             rank = 2 * rank + (bits >> bit & 1) as usize;
             if rank < count.into() {
                 return self.entries[earlier + rank];
             }
-            (rank, earlier) = (rank - usize::from(count), earlier + usize::from(count));
+            rank = rank - usize::from(count);
+            earlier = earlier + usize::from(count);
         }
         Entry(Entry::UNKNOWN | MAX_LENGTH as u32)
     }

@@ -71,7 +71,8 @@ impl<'a> Bits<'a> {
 
     #[inline(always)]
     fn skip(&mut self, count: u32) {
-        (self.next, self.count) = (self.next >> count, self.count - count);
+        self.next = self.next >> count;
+        self.count = self.count - count;
     }
 
     #[inline(always)]
@@ -156,7 +157,10 @@ impl Inflater {
     /// Starts on a block that begins at this bit, after this output.
     pub fn restart(&mut self, bit: u8, history: &[u8]) {
         self.window[..history.len()].copy_from_slice(history);
-        (self.filled, self.given, self.bit, self.stage) = (history.len(), history.len(), bit, Stage::Header);
+        self.filled = history.len();
+        self.given = history.len();
+        self.bit = bit;
+        self.stage = Stage::Header;
     }
 
     /// What [`Self::restart`] needs to go on from here, if this is between blocks.
@@ -186,7 +190,8 @@ impl Inflater {
     pub fn inflate(&mut self, input: &[u8]) -> Inflated<usize> {
         if self.filled > FULL - HISTORY / 2 {
             self.window.copy_within(self.filled - HISTORY..self.filled, 0);
-            (self.filled, self.given) = (HISTORY, HISTORY);
+            self.filled = HISTORY;
+            self.given = HISTORY;
         }
         let mut bits = Bits::new(input, self.bit.into());
         if self.stage == Stage::Header {
@@ -201,8 +206,9 @@ impl Inflater {
                 let start = bits.position() / 8;
                 let count = left.min(input.len() - start).min(FULL - self.filled);
                 self.window[self.filled..][..count].copy_from_slice(&input[start..][..count]);
-                (self.filled, self.stage, bits) =
-                    (self.filled + count, Stage::Stored(left - count), Bits::new(input, 8 * (start + count)));
+                self.filled = self.filled + count;
+                self.stage = Stage::Stored(left - count);
+                bits = Bits::new(input, 8 * (start + count));
                 count == left
             }
             Stage::Coded => self.symbols(&mut bits)?,
@@ -222,7 +228,8 @@ impl Inflater {
         let (literals, distances) = match bits.take(2) {
             0 => {
                 bits.take(bits.position().wrapping_neg() as u32 % 8);
-                let (size, check) = (bits.take(16), bits.take(16));
+                let size = bits.take(16);
+                let check = bits.take(16);
                 return if size == check ^ 0xffff {
                     Ok(Stage::Stored(size))
                 } else {
@@ -249,7 +256,9 @@ impl Inflater {
     }
 
     fn read_lengths(bits: &mut Bits, lengths: &mut [u8]) -> Inflated {
-        let (mut own_lengths, mut code, mut at) = ([0; 19], Code::<128>::NONE, 0);
+        let mut own_lengths = [0; 19];
+        let mut code = Code::<128>::NONE;
+        let mut at = 0;
         ORDER[..4 + bits.take(4)].iter().for_each(|&symbol| own_lengths[symbol] = bits.take(3) as u8);
         code.assign(&own_lengths, |symbol| Entry::literal(symbol as u8)).then_some(()).ok_or(BAD_CODE)?;
         while at < lengths.len() {
@@ -301,7 +310,8 @@ impl Inflater {
     #[inline(never)]
     fn common_symbols(&mut self, shared: &mut Bits) {
         let Self { window, lengths, distances, .. } = self;
-        let (mut bits, mut at) = (*shared, self.filled);
+        let mut bits = *shared;
+        let mut at = self.filled;
         bits.refill();
         let mut entry = lengths.short(bits.next);
         // A refill is good for three entries of literals, or for a match, and then for a look at the next code.
@@ -330,11 +340,13 @@ impl Inflater {
             if !entry.is_number() || !far.is_number() || distance > at {
                 break;
             }
-            (bits, entry) = (ahead, lengths.short(ahead.next));
+            bits = ahead;
+            entry = lengths.short(ahead.next);
             bits.refill_from(word);
             copy_match(window, at, distance, length);
             at += length;
         }
-        (*shared, self.filled) = (bits, at);
+        *shared = bits;
+        self.filled = at;
     }
 }

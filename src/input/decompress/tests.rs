@@ -21,7 +21,8 @@ impl Read for Trickle<'_> {
 fn sample(rng: &mut Rng) -> Vec<u8> {
     let mut data = Vec::new();
     for _ in 0..rng.usize(..12) {
-        let (length, period) = (rng.choice([1, 300, 40_000]).unwrap(), rng.usize(1..70));
+        let length = rng.choice([1, 300, 40_000]).unwrap();
+        let period = rng.usize(1..70);
         let part: Vec<u8> = match rng.u8(..4) {
             0 => (0..length).map(|_| rng.u8(..)).collect(),
             1 => (0..length).map(|_| rng.u64(..).trailing_zeros() as u8 * 9).collect(),
@@ -46,11 +47,13 @@ fn it_inflates_what_was_deflated_and_refuses_what_is_damaged() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
         let data = sample(rng);
-        let (mut compressed, mut out) = (gzip(rng, &data), Vec::new());
+        let mut compressed = gzip(rng, &data);
+        let mut out = Vec::new();
         Decompressor::new(Trickle(&compressed, rng.fork()), Compression::Gzip).read_to_end(&mut out).unwrap();
         assert!(out == data, "seed {seed}");
 
-        let (at, mut out) = (rng.usize(10..compressed.len()), Vec::new());
+        let at = rng.usize(10..compressed.len());
+        let mut out = Vec::new();
         assert!(
             Decompressor::new(&compressed[..at], Compression::Gzip).read_to_end(&mut out).is_err()
                 && data.starts_with(&out),
@@ -71,8 +74,8 @@ fn each_checkpoint_point_gives_the_bytes_up_to_the_next() {
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
         let members = [sample(rng), sample(rng), sample(rng)];
-        let (compressed, data): (Vec<u8>, _) =
-            (members.iter().flat_map(|member| gzip(rng, member)).collect(), members.concat());
+        let compressed: Vec<u8> = members.iter().flat_map(|member| gzip(rng, member)).collect();
+        let data = members.concat();
         let mut decompress = Decompressor::new(&compressed[..], Compression::Gzip).noting_checkpoints(20_000);
         io::copy(&mut decompress, &mut io::sink()).unwrap();
         let checkpoints = decompress.take_checkpoints();

@@ -129,8 +129,10 @@ impl Parsed {
     }
 
     fn fasta(&mut self, chunk: &Chunk) -> Result<(), &'static str> {
-        let (text, Range { start: mut at, end }) = (chunk.text(), chunk.own.clone());
-        let (mut start, mut id) = (at, None);
+        let text = chunk.text();
+        let Range { start: mut at, end } = chunk.own.clone();
+        let mut start = at;
+        let mut id = None;
         loop {
             let letters;
             (letters, at) = self.add_letters(SequenceFormat::Fasta, text, at..end);
@@ -147,7 +149,9 @@ impl Parsed {
             if memchr(b'\r', text[header.clone()].trim_ascii_end()).is_some() {
                 return Err(r"its lines end with CR alone; convert it with tr '\r' '\n'");
             }
-            (start, at, id) = (at, header.end, Some(id_in(text, header)));
+            start = at;
+            at = header.end;
+            id = Some(id_in(text, header));
         }
     }
 

@@ -48,10 +48,12 @@ pub(super) fn go_back(text: &[u8], at: usize, count: usize, characters: Characte
 }
 
 pub(super) fn letters(query: &Query, id: NeedleId) -> Vec<Letter> {
-    let (needle, spelled) = (query.needles.get(id), query.needles.spelled(id));
+    let needle = query.needles.get(id);
+    let spelled = query.needles.spelled(id);
     let has_codes = query.max_distance.is_some_and(|max_distance| max_distance.letters == Letters::Iupac)
         && bases::are_codes(needle);
-    let (mut letters, mut at) = (Vec::new(), 0);
+    let mut letters = Vec::new();
+    let mut at = 0;
     while at < needle.len() {
         let (symbol, length) = decode(&needle[at..], query.edges.characters);
         letters.push(match char::from_u32(symbol) {

@@ -63,10 +63,12 @@ struct Costs {
 impl Approximate {
     pub fn new(query: &Query, max_distance: MaxDistance) -> Result<Self, Error> {
         let MaxDistance { most, errors, .. } = max_distance;
-        let (edges, barrier) = (query.edges, (max_distance.letters != Letters::Binary).then(|| query.terminator()));
+        let edges = query.edges;
+        let barrier = (max_distance.letters != Letters::Binary).then(|| query.terminator());
         let rule = Rule { most: most.into(), errors, edges, barrier, is_naive: query.algorithm == Algorithm::Naive };
         let alphabet = if query.needles.iter().all(bases::are_codes) { Alphabet::Bases } else { Alphabet::Other };
-        let (mut list, mut longest) = (Some(PieceList::default()), 0);
+        let mut list = Some(PieceList::default());
+        let mut longest = 0;
         let mut costs = Costs { pieces: PIECE_COST, sweeps: MARKING_COST, ..Costs::default() };
         for id in query.needles.ids() {
             let letters = (query.needles.get(id).len() <= 4 * MAX_LETTERS).then(|| letters(query, id));
@@ -77,7 +79,8 @@ impl Approximate {
             }
             let steps = letters.len().min(64) + 2 * rule.slack();
             let verification = 60.0 + steps as f64 * if errors == Metric::Edits { 7.0 } else { 4.0 };
-            (longest, costs.verification) = (longest.max(letters.len()), costs.verification.max(verification));
+            longest = longest.max(letters.len());
+            costs.verification = costs.verification.max(verification);
             costs.sweeps += myers_filter::cost(letters.len(), rule, alphabet);
             list = list.zip(pigeonhole::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
                 for (number, piece) in pieces.iter().enumerate() {
@@ -134,7 +137,8 @@ impl Approximate {
 
     /// Finds candidates around pieces. Gives up, and says so, once a sweep would have been quicker.
     fn by_pieces(&self, pieces: &Pieces, text: &[u8], window: &Range<usize>, kept: &mut Vec<Candidate>) -> bool {
-        let (slack, characters) = (self.rule.slack(), self.rule.edges.characters);
+        let slack = self.rule.slack();
+        let characters = self.rule.edges.characters;
         let affordable = self.costs.sweeps * (window.len() + LEAST_WINDOW) as f64;
         let mut left = if self.query.algorithm == Algorithm::Auto { affordable } else { f64::INFINITY };
         let mut receive = |hit: Hit| {
@@ -178,7 +182,9 @@ impl Approximate {
 
     fn search(&self, text: &[u8], starts: Range<usize>, goal: Goal, sink: &mut HitSink) -> MatchResult {
         let size = (16 * WINDOW / self.needles.len().max(1)).clamp(LEAST_WINDOW, WINDOW).max(4 * self.reach.after);
-        let (mut candidates, mut hits, mut swept) = (Vec::new(), Vec::new(), 0_usize);
+        let mut candidates = Vec::new();
+        let mut hits = Vec::new();
+        let mut swept = 0_usize;
         let mut scratch = Scratch::default();
         for window in parts(text, starts, size, None) {
             let window = window.start.max(sink.wanted())..window.end;

@@ -89,7 +89,8 @@ impl MyersFilter {
         scratch: &mut Scratch,
         mut found: impl FnMut(NeedleId, Range<usize>),
     ) {
-        let (Scratch { lanes, characters, offsets }, Rule { most, errors, edges, .. }) = (scratch, self.rule);
+        let Scratch { lanes, characters, offsets } = scratch;
+        let Rule { most, errors, edges, .. } = self.rule;
         characters.clear();
         offsets.clear();
         let mut at = if edges.characters == Characters::Bytes || text.is_ascii() { text.len() } else { 0 };

@@ -26,7 +26,8 @@ pub(super) struct Needle {
 
 impl Needle {
     pub fn new(letters: &[Letter]) -> Self {
-        let (words, mut numbers) = (letters.len().div_ceil(64), BTreeMap::new());
+        let words = letters.len().div_ceil(64);
+        let mut numbers = BTreeMap::new();
         for &symbol in letters.iter().filter_map(|letter| letter.symbols.as_ref()).flatten() {
             let next = numbers.len() as u16 + 1;
             numbers.entry(symbol).or_insert(next);
@@ -82,10 +83,13 @@ impl Needle {
     ) {
         const FRESH: Deltas = Deltas { up: u64::MAX, down: 0 };
         let top = 1 << ((self.len - 1) % 64);
-        let (mut first, mut later, mut distance) = (FRESH, vec![FRESH; self.words - 1], self.len);
+        let mut first = FRESH;
+        let mut later = vec![FRESH; self.words - 1];
+        let mut distance = self.len;
         for (start, symbol) in text.iter().map(|&symbol| symbol.into()).enumerate().rev() {
             if Some(symbol) == barrier {
-                (first, distance) = (FRESH, self.len);
+                first = FRESH;
+                distance = self.len;
                 later.fill(FRESH);
                 continue;
             }
@@ -115,7 +119,8 @@ impl Needle {
         let mut row: Vec<usize> = (0..=2 * most + 1).map(|cell| length(0, cell).unwrap_or(far)).collect();
         row[2 * most + 1] = far;
         for letter in 0..self.len {
-            let (mut left, mut least) = (far, far);
+            let mut left = far;
+            let mut least = far;
             for cell in 0..=2 * most {
                 left = match length(letter + 1, cell) {
                     None => far,
@@ -124,7 +129,8 @@ impl Needle {
                         .min(row[cell + 1] + 1)
                         .min(left + 1),
                 };
-                (row[cell], least) = (left, least.min(left));
+                row[cell] = left;
+                least = least.min(left);
             }
             if least > most {
                 return None;

@@ -40,8 +40,8 @@ fn occurrences(query: &Query, needle: &[char], line: &[char]) -> Vec<(Range<usiz
             .filter(|&(length, _)| is_allowed(start, start + length));
         parts.map(|(length, distance)| (distance, length.abs_diff(needle.len()), length)).min().unwrap_or((999, 0, 0))
     };
-    let (best, offset): (Vec<_>, _) =
-        ((0..line.len()).map(best).collect(), |at: usize| String::from_iter(&line[..at]).len());
+    let best: Vec<_> = (0..line.len()).map(best).collect();
+    let offset = |at: usize| String::from_iter(&line[..at]).len();
     let is_kept = |&(start, &(distance, gap, _)): &(usize, &(usize, usize, usize))| {
         let mut rivals = best[start.saturating_sub(distance)..line.len().min(start + distance + 1)].iter();
         distance <= most.into()
@@ -86,9 +86,12 @@ fn every_filter_and_width_follows_the_rule() {
         query.case = if length < 20 && rng.bool() { Case::Fold } else { Case::Exact };
         query.edges.boundary = rng.choice([Boundary::Any, Boundary::Any, Boundary::Word, Boundary::Line]).unwrap();
 
-        let (mut text, mut expected, mut lines) = (String::new(), Vec::new(), 0);
+        let mut text = String::new();
+        let mut expected = Vec::new();
+        let mut lines = 0;
         for _ in 0..rng.usize(1..8) {
-            let (line, before) = (line(rng, &alphabet, &needles, most), expected.len());
+            let line = line(rng, &alphabet, &needles, most);
+            let before = expected.len();
             for (id, needle) in query.needles.ids().zip(&needles) {
                 let hit = |(at, distance): (Range<usize>, u8)| Hit {
                     distance,
@@ -107,7 +110,8 @@ fn every_filter_and_width_follows_the_rule() {
             sweeps.chain([Algorithm::Auto, Algorithm::BoyerMoore, Algorithm::Naive].map(|one| (one, query.simd)))
         {
             let search = compile(&Query { algorithm, simd, ..query.clone() }).unwrap();
-            let (mut hits, mut tally) = (Vec::new(), LineTally::new(b'\n'));
+            let mut hits = Vec::new();
+            let mut tally = LineTally::new(b'\n');
             for part in [0..seam, seam..text.len()] {
                 let mut keep = |hit| {
                     hits.push(hit);

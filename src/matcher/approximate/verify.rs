@@ -71,7 +71,8 @@ impl Rule {
         goal: Goal,
         hits: &mut Vec<Hit>,
     ) {
-        let (characters, ahead) = (self.edges.characters, needle.len + 2 * self.slack());
+        let characters = self.edges.characters;
+        let ahead = needle.len + 2 * self.slack();
         let base = go_back(text, starts.start, self.slack(), characters);
         let mut keep = |range, distance: usize| hits.push(Hit { distance: distance as u8, ..Hit::exact(range, id) });
         let bytes = &text[base..text.len().min(starts.end + ahead)];
@@ -81,12 +82,15 @@ impl Rule {
                 .find(goal, &mut keep);
         }
 
-        let (mut symbols, mut offsets) = (Vec::with_capacity(bytes.len()), Vec::with_capacity(bytes.len() + 1));
-        let (mut at, mut beyond) = (base, 0);
+        let mut symbols = Vec::with_capacity(bytes.len());
+        let mut offsets = Vec::with_capacity(bytes.len() + 1);
+        let mut at = base;
+        let mut beyond = 0;
         offsets.push(base);
         while at < text.len() && beyond < ahead {
             let (symbol, length) = decode(&text[at..], characters);
-            (beyond, at) = (beyond + usize::from(at >= starts.end), at + length);
+            beyond = beyond + usize::from(at >= starts.end);
+            at = at + length;
             symbols.push(symbol);
             offsets.push(at);
         }
@@ -112,7 +116,8 @@ impl<S: Copy + Into<Symbol>> Window<'_, S> {
     }
 
     fn may_end(&self, end: usize) -> bool {
-        let (edges, end) = (self.rule.edges, self.offset(end));
+        let edges = self.rule.edges;
+        let end = self.offset(end);
         let ignores_return = (edges.boundary, edges.line_end) == (Boundary::Line, LineEnd::Text);
         edges.admit_end(self.text, end)
             && !(ignores_return && self.text[..end].ends_with(b"\r") && self.text.get(end) != Some(&b'\r'))
@@ -127,7 +132,8 @@ impl<S: Copy + Into<Symbol>> Window<'_, S> {
     /// The distance of the part that is as long as the needle, if that is allowed and within `most`.
     #[inline]
     fn substituted(&self, start: usize, most: usize) -> Option<usize> {
-        let (rest, len) = (&self.symbols[start..], self.needle.len);
+        let rest = &self.symbols[start..];
+        let len = self.needle.len;
         self.needle.mismatches(rest, most).filter(|_| self.in_line(&rest[..len]) == len && self.may_end(start + len))
     }
 
@@ -139,7 +145,8 @@ impl<S: Copy + Into<Symbol>> Window<'_, S> {
 
     /// Each start that has a part within the errors, in order, and its distance.
     fn near_starts(&self) -> Vec<(usize, usize)> {
-        let (Rule { most, edges, barrier, is_naive, .. }, mut near) = (self.rule, Vec::new());
+        let Rule { most, edges, barrier, is_naive, .. } = self.rule;
+        let mut near = Vec::new();
         if is_naive {
             near.extend((0..self.symbols.len().min(self.starts.end + most)).map(|start| (start, 0)));
         } else {
@@ -165,7 +172,8 @@ impl<S: Copy + Into<Symbol>> Window<'_, S> {
             return;
         }
 
-        let (near, mut line_end) = (self.near_starts(), 0);
+        let near = self.near_starts();
+        let mut line_end = 0;
         for &(start, distance) in near.iter().filter(|(start, _)| self.starts.contains(start)) {
             if goal == Goal::Occurrences {
                 let fit = self.unrivalled(&near, (start, distance));

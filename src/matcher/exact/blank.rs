@@ -39,7 +39,8 @@ fn one_before(starts: &Range<usize>) -> Range<usize> {
 
 impl Engine for Blank {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        let ([first, last], hit) = (self.unmarked(text, &starts), |at| Hit::exact(at..at, NeedleId::default()));
+        let [first, last] = self.unmarked(text, &starts);
+        let hit = |at| Hit::exact(at..at, NeedleId::default());
         first.into_iter().for_each(|at| sink.report(hit(at)));
         let mut receive = |marker: Hit| {
             sink.report(hit(marker.start + 1));

@@ -33,7 +33,8 @@ impl BoyerMoore {
         let period = (1..length).find(|&shift| fits_whole(shift)).unwrap_or(length);
 
         // Failing all else, shift until a prefix of the needle lies on the matched suffix.
-        let (mut good_suffix, mut prefix_shift) = (vec![0; length], length);
+        let mut good_suffix = vec![0; length];
+        let mut prefix_shift = length;
         for i in (0..length).rev() {
             if i + 1 < length && fits_whole(i + 1) {
                 prefix_shift = i + 1;
@@ -82,7 +83,8 @@ fn agreement_by_shift(needle: &[u8]) -> Vec<u32> {
 
 impl Engine for BoyerMoore {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        let (needle, text) = (&*self.needle.bytes, self.needle.cut(text, starts.end));
+        let needle = &*self.needle.bytes;
+        let text = self.needle.cut(text, starts.end);
         let last = needle.len() - 1;
         let mut at = starts.start + last;
         // Galil's rule: right after a match, the needle's first `proven` bytes need no comparing.
@@ -94,7 +96,8 @@ impl Engine for BoyerMoore {
             let start = end - last;
             if let Some(i) = (proven..last).rev().find(|&i| text[start + i] != needle[i]) {
                 let jump = self.bad_character[usize::from(text[start + i])].max(self.good_suffix[i]);
-                (at, proven) = (start + i + jump as usize, 0);
+                at = start + i + jump as usize;
+                proven = 0;
                 continue;
             }
             sink.report(self.needle.at(start));

@@ -30,7 +30,8 @@ impl Bounded {
 
 impl Engine for Bounded {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        let (edges, terminator) = (self.edges, self.edges.line_end.terminator());
+        let edges = self.edges;
+        let terminator = self.edges.line_end.terminator();
         let mut receive = |hit: Hit| {
             // The empty needle also matches after the last terminator, where there is no line.
             let is_in_line = hit.start < text.len() || text.last().is_some_and(|&last| last != terminator);

@@ -40,7 +40,8 @@ impl Dfa {
         let mut table = vec![0; cells];
         let mut restart = 0;
         for (matched, &byte) in needle.bytes.iter().enumerate() {
-            let (state, class) = (matched * classes, usize::from(class_of[usize::from(byte)]));
+            let state = matched * classes;
+            let class = usize::from(class_of[usize::from(byte)]);
             table.copy_within(restart..restart + classes, state);
             restart = table[restart + class] as usize;
             table[state + class] = (state + classes) as u32;
@@ -54,14 +55,16 @@ impl Engine for Dfa {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let text = self.needle.cut(text, starts.end);
         let accepting = self.table.len() - self.classes;
-        let (mut at, mut state) = (starts.start, 0);
+        let mut at = starts.start;
+        let mut state = 0;
         while at < text.len() {
             state = self.table[state + usize::from(self.class_of[usize::from(text[at])])] as usize;
             at += 1;
             if state == accepting {
                 sink.report(self.needle.at(at - self.needle.bytes.len()));
                 if sink.wanted() >= at {
-                    (at, state) = (sink.wanted(), 0);
+                    at = sink.wanted();
+                    state = 0;
                 }
             }
         }

@@ -45,8 +45,10 @@ impl Kmp {
 
 impl Engine for Kmp {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        let (needle, text) = (&*self.needle.bytes, self.needle.cut(text, starts.end));
-        let (mut at, mut matched) = (starts.start, 0);
+        let needle = &*self.needle.bytes;
+        let text = self.needle.cut(text, starts.end);
+        let mut at = starts.start;
+        let mut matched = 0;
         while at < text.len() {
             matched = advance(needle, &self.failure, matched, text[at]);
             at += 1;
@@ -54,7 +56,8 @@ impl Engine for Kmp {
                 sink.report(self.needle.at(at - matched));
                 matched = self.failure[matched - 1] as usize;
                 if sink.wanted() >= at {
-                    (at, matched) = (sink.wanted(), 0);
+                    at = sink.wanted();
+                    matched = 0;
                 }
             }
         }

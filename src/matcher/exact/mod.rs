@@ -56,7 +56,8 @@ pub(super) struct Exact {
 impl Exact {
     pub fn new(query: &Query) -> Result<Self, Error> {
         let &Query { ref needles, case, edges, algorithm, simd, .. } = query;
-        let (boundary, terminator) = (edges.boundary, query.terminator());
+        let boundary = edges.boundary;
+        let terminator = query.terminator();
         let between = (boundary == Boundary::Line).then_some(terminator);
         let mut matcher = CompiledNeedles::new(needles, Options { algorithm, case, simd, between })?;
         let empty = match (needles.has_empty(), boundary) {

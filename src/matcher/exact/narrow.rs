@@ -32,7 +32,9 @@ impl Engine for Narrow {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let needle = &*self.needle.bytes;
         let Range { start: mut at, end } = self.needle.fitting(text, starts);
-        let (first_byte, mut marks, mut candidates) = (Probes::new(needle, [0]), CandidateBits::default(), Vec::new());
+        let first_byte = Probes::new(needle, [0]);
+        let mut marks = CandidateBits::default();
+        let mut candidates = Vec::new();
         while at < end {
             // Step 0 has consecutive candidates, so it compares them in vectors and lists only the survivors.
             at = first_byte.sieve(self.simd, text, at..end.min(at + BATCH), &mut marks);

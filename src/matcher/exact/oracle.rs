@@ -20,8 +20,8 @@ fn caseless_length(needle: &[Vec<char>], text: &[u8]) -> Option<usize> {
 pub(crate) fn occurrences(needles: &Needles, case: Case, text: &[u8]) -> Vec<Range<usize>> {
     let mut found = Vec::new();
     for id in needles.ids() {
-        let (bytes, cases): (_, Vec<_>) =
-            (needles.spelled(id), needles.get(id).chars().map(|c| case.spellings(c)).collect());
+        let bytes = needles.spelled(id);
+        let cases: Vec<_> = needles.get(id).chars().map(|c| case.spellings(c)).collect();
         let agrees = |(wanted, byte): (&Option<u8>, &u8)| wanted.is_none_or(|wanted| wanted == *byte);
         let length = |rest: &[u8]| match case {
             Case::Exact => (rest.len() >= bytes.len() && bytes.iter().zip(rest).all(agrees)).then_some(bytes.len()),
@@ -63,7 +63,8 @@ pub(crate) fn check(needles: &Arc<Needles>, options: Options, text: &[u8], all: 
     listed.dedup();
     assert!(listed == all, "listed {} hits for {}: {}", listed.len(), all.len(), about());
 
-    let (mut skipping, mut expected) = (Vec::new(), Vec::<Range<usize>>::new());
+    let mut skipping = Vec::new();
+    let mut expected = Vec::<Range<usize>>::new();
     search(&matcher, text, 0..text.len(), |hit| {
         skipping.push(hit.start..hit.end);
         Flow::SkipTo(hit.end + 1)

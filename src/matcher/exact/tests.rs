@@ -27,7 +27,8 @@ fn check_with(
     text: &[u8],
     seam: usize,
 ) -> usize {
-    let (all, needles) = (occurrences(&needles, case, text), Arc::new(needles));
+    let all = occurrences(&needles, case, text);
+    let needles = Arc::new(needles);
     variants.for_each(|options| check(&needles, options, text, &all, seam));
     all.len()
 }
@@ -99,7 +100,8 @@ proptest! {
 
 #[test]
 fn a_hit_at_every_alignment_and_no_read_outside_the_text() {
-    let (mut rng, mut memory) = (Rng::with_seed(2), Fenced::new(1024));
+    let mut rng = Rng::with_seed(2);
+    let mut memory = Fenced::new(1024);
     for length in [1, 2, 3, 4, 7, 9, 17, 64, 65, 130] {
         let needle = random(&mut rng, b"bcdefgh", length);
         let list = [needle.clone(), [&needle[..], b"zz"].concat()];
@@ -107,7 +109,8 @@ fn a_hit_at_every_alignment_and_no_read_outside_the_text() {
             let text =
                 [&vec![b'a'; before], &needle, &vec![b'a'; if before % 2 == 0 { 0 } else { rng.usize(..70) }][..]]
                     .concat();
-            let (list, case) = (&list[..1 + before / 2 % 2], if before % 3 == 0 { Case::Fold } else { Case::Exact });
+            let list = &list[..1 + before / 2 % 2];
+            let case = if before % 3 == 0 { Case::Fold } else { Case::Exact };
             assert_eq!(check_all(list, case, memory.before_fence(&text), before), 1);
             assert_eq!(check_all(list, case, memory.after_fence(&text), text.len()), 1);
         }
@@ -220,7 +223,8 @@ fn check_lines(query: &Query, text: &[u8], seam: usize) {
         BTreeSet::from_iter(hits.iter().filter(|hit| part.contains(&hit.start)).map(|hit| line_of(hit.start)))
     };
     for simd in SimdLevel::available() {
-        let (search, mut tally) = (Exact::new(&Query { simd, ..query.clone() }).unwrap(), LineTally::new(b'\n'));
+        let search = Exact::new(&Query { simd, ..query.clone() }).unwrap();
+        let mut tally = LineTally::new(b'\n');
         for part in [0..seam, seam..text.len()] {
             let mut found = BTreeSet::new();
             let mut receive = |hit: Hit| {
@@ -237,7 +241,8 @@ fn check_lines(query: &Query, text: &[u8], seam: usize) {
 
 #[test]
 fn common_whole_words_beside_any_neighbour() {
-    let (mut rng, mut memory) = (Rng::with_seed(7), Fenced::new(256 << 10));
+    let mut rng = Rng::with_seed(7);
+    let mut memory = Fenced::new(256 << 10);
     for word in ["a", "the", "struct", "abcdefgh", "-x", "да"] {
         let mut query = Query::new(Needles::from_list([word]).unwrap());
         query.edges.boundary = Boundary::Word;

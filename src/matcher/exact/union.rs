@@ -54,7 +54,9 @@ impl Union {
     }
 
     fn run(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink, allowance: usize) -> Result<(), GaveUp> {
-        let (mut at, mut window, mut hits) = (starts.start, FIRST_WINDOW, Vec::new());
+        let mut at = starts.start;
+        let mut window = FIRST_WINDOW;
+        let mut hits = Vec::new();
         while at < starts.end {
             let end = self.collect(text, at..starts.end.min(at + window.max(self.longest)), &mut hits);
             hits.iter().for_each(|&hit| sink.report(hit));

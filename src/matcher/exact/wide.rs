@@ -38,12 +38,14 @@ pub(super) struct Wide {
 impl Wide {
     /// A needle that is not UTF-8 has no wide form.
     pub fn new(query: &Query) -> Result<Self, Error> {
-        let (mut beginnings, mut needles) = (Needles::default(), Vec::<Vec<Needle>>::new());
+        let mut beginnings = Needles::default();
+        let mut needles = Vec::<Vec<Needle>>::new();
         let mut numbers = foldhash::HashMap::default();
         let cases = |c: char| query.case.spellings(c);
         for id in query.needles.ids().filter(|&id| query.needles.pieces(id).is_none()) {
             let Ok(text) = query.needles.get(id).to_str() else { continue };
-            let (mut characters, mut spelled) = (text.chars(), vec![Vec::new()]);
+            let mut characters = text.chars();
+            let mut spelled = vec![Vec::new()];
             while spelled.len() < MAX_BEGINNINGS
                 && let Some(cases) = characters.next().map(cases)
             {

@@ -15,7 +15,8 @@ pub(super) struct Wildcard {
 
 impl Engine for Wildcard {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        let (needle, pieces) = (self.needles.get(self.id), self.needles.pieces(self.id).unwrap_or_default());
+        let needle = self.needles.get(self.id);
+        let pieces = self.needles.pieces(self.id).unwrap_or_default();
         let lead = self.needles.longest_piece(self.id).start;
         let end = starts.end.min((text.len() + 1).saturating_sub(needle.len()));
         if starts.start >= end {

@@ -48,7 +48,8 @@ fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
     starts.sort_unstable();
     starts.dedup();
 
-    let (mut letters, mut count) = (vec![0; starts.len()], 1);
+    let mut letters = vec![0; starts.len()];
+    let mut count = 1;
     for set in &sets {
         let mut split = foldhash::HashMap::default();
         for stride in set.iter().flat_map(|span| ranges(&starts, span)) {
@@ -82,7 +83,8 @@ impl Alphabet {
         let mut numbers = [foldhash::HashMap::default(), foldhash::HashMap::default()];
         let code = |(&start, letter): (&u32, usize)| {
             let side = side(char::from_u32(start));
-            let (next, base) = (numbers[side].len(), digits[side].len());
+            let next = numbers[side].len();
+            let base = digits[side].len();
             let number = *numbers[side].entry(letter).or_insert(next);
             std::array::from_fn(|place| digits[side][number / base.pow(place as u32) % base])
         };
@@ -132,7 +134,8 @@ impl Alphabet {
     }
 
     pub fn class(&self, class: &ClassUnicode) -> Hir {
-        let (spans, other) = (spans(class), holds(class, '\r').then_some(LAST_RETURN));
+        let spans = spans(class);
+        let other = holds(class, '\r').then_some(LAST_RETURN);
         let codes = spans.iter().flat_map(|span| &self.codes[ranges(&self.starts, span)]);
         let mut codes: Vec<&[u8]> = codes.chain(&other).map(|code| &code[..self.width]).collect();
         codes.sort_unstable();

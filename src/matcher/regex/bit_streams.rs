@@ -218,11 +218,13 @@ impl StreamCompiler<'_> {
 
     /// A step over a class that has members of several bytes.
     fn character(&mut self, class: &ClassUnicode, markers: StreamId) -> StreamId {
-        let (short, forms) = (self.short(class), self.long(class));
+        let short = self.short(class);
+        let forms = self.long(class);
         if forms.len() > MAX_FORMS {
             self.is_exact = false;
             let first = self.formulas.class(forms.iter().fold(short, |all, form| all.union(form[0])));
-            let (inside, rest) = (self.formulas.step(markers, first), self.formulas.class(continuations()));
+            let inside = self.formulas.step(markers, first);
+            let rest = self.formulas.class(continuations());
 
             // An invalid byte may follow, so marks inside a character are kept too. No class starts there.
             return self.formulas.add(Formula::Star { markers: inside, class: rest });
@@ -258,7 +260,8 @@ impl StreamCompiler<'_> {
 
     fn look(&mut self, look: Look) -> StreamId {
         let formulas = &mut *self.formulas;
-        let (ends, after) = (formulas.line_ends(), formulas.class(ascii_word_bytes()));
+        let ends = formulas.line_ends();
+        let after = formulas.class(ascii_word_bytes());
         let before = formulas.next(after, 1);
         let places = match look {
             Look::LineStart => {
@@ -267,8 +270,8 @@ impl StreamCompiler<'_> {
                 return formulas.not(later);
             }
             Look::LineEnd if self.semantics.line_end == LineEnd::Text => {
-                let (returns, last) =
-                    (formulas.class([b'\r'].into_iter().collect()), formulas.add(Formula::Back(ends)));
+                let returns = formulas.class([b'\r'].into_iter().collect());
+                let last = formulas.add(Formula::Back(ends));
                 let last_returns = formulas.and(returns, last);
                 return formulas.or(ends, last_returns);
             }

@@ -36,7 +36,9 @@ pub(super) fn parse(rest: &mut &[u8], semantics: Semantics) -> Result<ClassUnico
     if rest.is_empty() {
         return Err("Invalid regular expression");
     }
-    let (whole, mut class, mut is_plain) = (*rest, ClassUnicode::empty(), true);
+    let whole = *rest;
+    let mut class = ClassUnicode::empty();
+    let mut is_plain = true;
     let goes_on = |rest: &[u8]| matches!(rest, [b'-', next, ..] if *next != b']');
     while rest.len() == whole.len() || !rest.starts_with(b"]") {
         let first = member(rest, semantics)?;

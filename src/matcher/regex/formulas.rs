@@ -97,7 +97,8 @@ impl Formulas {
             };
             let starts = self.add(Formula::Test(test));
             let kept = self.and(markers, starts);
-            (markers, bytes) = (self.next(kept, length), &bytes[length..]);
+            markers = self.next(kept, length);
+            bytes = &bytes[length..];
         }
     }
 
@@ -130,7 +131,8 @@ impl Formulas {
         while done < max && markers != EVERYWHERE {
             let count = (done + 1).min(max - done);
             let further = self.steps(markers, class, count);
-            (markers, done) = (self.or(markers, further), done + count);
+            markers = self.or(markers, further);
+            done = done + count;
         }
         markers
     }

@@ -137,7 +137,8 @@ impl LazyDfa {
 
     #[inline(always)]
     fn leftmost(&self, line: &[u8], from: usize) -> Option<Hit> {
-        let (mut from, caches) = (self.skip(line, from)?, &mut self.caches());
+        let mut from = self.skip(line, from)?;
+        let caches = &mut self.caches();
         for _ in 0..if self.prefix.is_some() { GUESSES } else { 0 } {
             match self.longest(caches, line, from) {
                 None => from = self.skip(line, from + 1)?,
@@ -168,7 +169,8 @@ impl LazyDfa {
         line: &[u8],
         mut at: usize,
     ) -> Option<(usize, usize)> {
-        let (alphabet, mut found) = (&self.alphabet, None);
+        let alphabet = &self.alphabet;
+        let mut found = None;
         let mut walk = self.start(pass, caches, (at > 0).then(|| alphabet.before(line, at).0[0]));
         while at < line.len() {
             let (code, length) = alphabet.after(line, at);
@@ -193,7 +195,8 @@ impl LazyDfa {
 
     /// The first start, from `from` on, of a match that ends at `at`.
     fn backwards(&self, caches: &mut Caches, line: &[u8], from: usize, mut at: usize) -> usize {
-        let (alphabet, mut found) = (&self.alphabet, at);
+        let alphabet = &self.alphabet;
+        let mut found = at;
         let mut walk = self.start(Pass::Back, caches, (at < line.len()).then(|| alphabet.after(line, at).0[0]));
         while at > 0 {
             let (code, length) = alphabet.before(line, at);

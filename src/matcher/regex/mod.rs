@@ -143,7 +143,8 @@ impl Regex {
             });
         }
         if let Some(keys) = &self.set.keys {
-            let (mut line, mut seen) = (0..0, foldhash::HashSet::default());
+            let mut line = 0..0;
+            let mut seen = foldhash::HashSet::default();
             let mut receive = |hit: Hit| {
                 if !line.contains(&hit.start) {
                     line = line_around(text, window.clone(), hit.start, self.terminator);

@@ -125,7 +125,9 @@ impl Reader<'_> {
     }
 
     fn brackets(&mut self) -> Option<ClassUnicode> {
-        let (is_negated, mut class, mut has_named) = (self.take("^"), ClassUnicode::empty(), false);
+        let is_negated = self.take("^");
+        let mut class = ClassUnicode::empty();
+        let mut has_named = false;
         while class.ranges().is_empty() || !self.take("]") {
             if self.rest.starts_with(b"[") {
                 return None;

@@ -50,7 +50,9 @@ impl<'a> Parser<'a> {
     }
 
     fn alternation(&mut self) -> Parsed<Node> {
-        let (before, mut after, mut branches) = (self.closed, 0, Vec::new());
+        let before = self.closed;
+        let mut after = 0;
+        let mut branches = Vec::new();
         loop {
             branches.push(self.concatenation()?);
             after |= std::mem::replace(&mut self.closed, before);
@@ -62,7 +64,8 @@ impl<'a> Parser<'a> {
     }
 
     fn concatenation(&mut self) -> Parsed<Node> {
-        let (mut nodes, mut has_operand) = (Vec::new(), self.syntax == Syntax::Extended);
+        let mut nodes = Vec::new();
+        let mut has_operand = self.syntax == Syntax::Extended;
         while !self.ends_branch() {
             // In the basic syntax, a repetition that has nothing to repeat is a letter.
             if has_operand && let Some(count) = self.count()? {
@@ -133,7 +136,8 @@ impl<'a> Parser<'a> {
         if self.take(b'(') {
             return self.group();
         }
-        let (whole, is_extended) = (self.rest, self.syntax == Syntax::Extended);
+        let whole = self.rest;
+        let is_extended = self.syntax == Syntax::Extended;
         self.rest = &whole[1..];
         Ok(match whole[0] {
             b'^' if is_extended || is_first => Node::Look(Look::LineStart),
@@ -149,15 +153,18 @@ impl<'a> Parser<'a> {
         if self.depth == MAX_DEPTH {
             return Err(TOO_DEEP);
         }
-        (self.depth, self.groups) = (self.depth + 1, self.groups + 1);
-        let (number, node) = (self.groups, self.alternation()?);
+        self.depth = self.depth + 1;
+        self.groups = self.groups + 1;
+        let number = self.groups;
+        let node = self.alternation()?;
         self.depth -= 1;
         self.closed |= 1_u16.unbounded_shl(number);
         if self.take(b')') { Ok(Node::Group(node.into())) } else { Err(r"Unmatched ( or \(") }
     }
 
     fn escape(&mut self) -> Parsed<Node> {
-        let (whole, semantics) = (self.rest, self.semantics);
+        let whole = self.rest;
+        let semantics = self.semantics;
         Ok(match *self.rest.split_off_first().ok_or("Trailing backslash")? {
             digit @ b'1'..=b'9' if self.closed >> (digit - b'0') & 1 == 1 => {
                 Node::BackReference(u32::from(digit - b'0'))

@@ -28,7 +28,8 @@ pub(super) fn may_be_deep(pattern: &[u8]) -> bool {
 
 /// A pattern with what `-w` or `-x` ask around it. Of a Perl pattern, only the outline.
 pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
-    let (pattern, semantics) = (query.needles.get(id), Semantics::of(query));
+    let pattern = query.needles.get(id);
+    let semantics = Semantics::of(query);
     let tree = match query.kind {
         Kind::Pattern(syntax) => parse(pattern, syntax, semantics).map_err(|cause| bad(id, cause))?,
         _ if may_be_deep(pattern) => return Ok(Node::Unknown),
@@ -57,14 +58,16 @@ fn ready(verifier: impl Verifier + 'static) -> LazyVerifier {
 
 /// The verifier of regular patterns.
 pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
-    let (is_deep, query) = (ids.iter().any(|&id| may_be_deep(query.needles.get(id))), query.clone());
+    let is_deep = ids.iter().any(|&id| may_be_deep(query.needles.get(id)));
+    let query = query.clone();
     let build = move || LazyDfa::new(&trees(&query, &ids), ids, Semantics::of(&query));
     if is_deep { ready(build().finished()) } else { LazyLock::new(Box::new(|| Box::new(build()))) }
 }
 
 /// The verifier of a pattern that cannot share one, if this is such a pattern.
 pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<Option<LazyVerifier>, Error> {
-    let (semantics, in_bytes) = (Semantics::of(query), tree.has_invalid_bytes().then(|| tree.in_bytes()));
+    let semantics = Semantics::of(query);
+    let in_bytes = tree.has_invalid_bytes().then(|| tree.in_bytes());
     let (tree, semantics) = in_bytes
         .as_ref()
         .map_or((tree, semantics), |tree| (tree, Semantics { characters: Characters::Bytes, ..semantics }));

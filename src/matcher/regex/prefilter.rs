@@ -75,7 +75,8 @@ pub(super) fn line_around(text: &[u8], range: Range<usize>, at: usize, terminato
 
 /// Just after the last mark before `at`, or 0.
 fn after_previous(marks: &[u64], at: usize) -> usize {
-    let (mut word, mut earlier) = (at / BLOCK, marks[at / BLOCK] & !(u64::MAX << (at % BLOCK)));
+    let mut word = at / BLOCK;
+    let mut earlier = marks[at / BLOCK] & !(u64::MAX << (at % BLOCK));
     while earlier == 0 && word > 0 {
         word -= 1;
         earlier = marks[word];
@@ -122,7 +123,8 @@ impl Prefilter {
         let Some(program) = self.program.as_ref().filter(|_| !range.is_empty() && !is_short_line()) else {
             return self.every_line(text, range, receiver);
         };
-        let (strings, mut streams) = (self.rarest(text, &range), STREAMS.take());
+        let strings = self.rarest(text, &range);
+        let mut streams = STREAMS.take();
         let mut run = || {
             let mut stride = 0_usize;
             while !range.is_empty() {
@@ -165,7 +167,9 @@ impl Prefilter {
         range: Range<usize>,
         receiver: &mut impl CandidateSink,
     ) -> ControlFlow<(), usize> {
-        let (mut next, mut debt, mut outcome) = (range.start, 0_usize, ControlFlow::Continue(range.end));
+        let mut next = range.start;
+        let mut debt = 0_usize;
+        let mut outcome = ControlFlow::Continue(range.end);
         let mut receive = |hit: Hit| {
             let line = line_around(text, next..range.end, hit.start, self.terminator);
             debt = (debt + LINE_CYCLES + BYTE_CYCLES * line.len()).saturating_sub((line.end - next) * cost / BLOCK);
@@ -197,7 +201,8 @@ impl Prefilter {
         let Some((line_stream, ends)) = program.run(streams, text, window.clone()) else {
             return ControlFlow::Continue(());
         };
-        let (passed, ends) = (streams.known(line_stream.stream), streams.known(ends));
+        let passed = streams.known(line_stream.stream);
+        let ends = streams.known(ends);
         if let Some(counter) = receiver.counter().filter(|_| line_stream.is_exact) {
             *counter += streams.count(self.simd, line_stream.stream);
             return ControlFlow::Continue(());

@@ -80,7 +80,8 @@ impl PrefixPrefilter {
     /// The first place, from `from` on, at which a match may start.
     #[inline]
     pub fn find(&self, line: &[u8], from: usize) -> Option<usize> {
-        let (last, mut alive) = (1 << (self.length - 1), 0_u32);
+        let last = 1 << (self.length - 1);
+        let mut alive = 0_u32;
         let completes = |&byte: &u8| {
             alive = (2 * alive + 1) & u32::from(self.table[usize::from(byte)]);
             alive & last != 0

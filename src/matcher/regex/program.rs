@@ -34,7 +34,8 @@ struct Steps {
 
 impl StreamProgram {
     pub fn new(tree: &Node, query: &Query) -> Self {
-        let (semantics, mut formulas) = (Semantics::of(query), Formulas::new(query.terminator(), query.simd));
+        let semantics = Semantics::of(query);
+        let mut formulas = Formulas::new(query.terminator(), query.simd);
         let mut steps = |detail| {
             let mut line_stream = |text| {
                 let line_stream = narrow(tree, semantics, text, detail, &mut formulas);
@@ -47,8 +48,10 @@ impl StreamProgram {
                 any: if semantics.characters == Characters::Utf8 { line_stream(Text::Any) } else { narrow },
             }
         };
-        let (full, rough) = (steps(Detail::Full), tree.has_word_assertion().then(|| steps(Detail::Rough)));
-        let (line_ends, not_ascii) = (formulas.line_ends(), formulas.class((0x80..=0xff).collect()));
+        let full = steps(Detail::Full);
+        let rough = tree.has_word_assertion().then(|| steps(Detail::Rough));
+        let line_ends = formulas.line_ends();
+        let not_ascii = formulas.class((0x80..=0xff).collect());
         let cost = formulas.cost(rough.unwrap_or(full).narrow.stream);
         Self { formulas, rough, full, line_ends, not_ascii, simd: query.simd, cost }
     }

@@ -48,7 +48,8 @@ struct Pattern {
 
 fn read(query: &Query, empty: &mut Empty) -> Result<Vec<Pattern>, Error> {
     let is_keyed = query.needles.len() > FEW_PATTERNS && query.algorithm != Algorithm::Dfa;
-    let (mut all, mut seen) = (Vec::new(), foldhash::HashSet::default());
+    let mut all = Vec::new();
+    let mut seen = foldhash::HashSet::default();
     for id in query.needles.ids().filter(|&id| seen.insert(query.needles.get(id))) {
         let tree = patterns::tree(query, id)?;
         if tree.matches_everywhere() && !query.is_perl() {
@@ -82,7 +83,9 @@ fn group(patterns: Vec<Pattern>) -> BTreeMap<List, Vec<Pattern>> {
 
 /// Verifiers for a group, each with its patterns.
 fn verifiers(query: &Query, group: Vec<Pattern>) -> Vec<(LazyVerifier, Vec<NeedleId>)> {
-    let (mut verifiers, mut batches, mut size) = (Vec::new(), Vec::<Vec<NeedleId>>::new(), 0);
+    let mut verifiers = Vec::new();
+    let mut batches = Vec::<Vec<NeedleId>>::new();
+    let mut size = 0;
     for pattern in group {
         match (pattern.own_verifier, batches.last_mut()) {
             (Some(verifier), _) => verifiers.push((verifier, vec![pattern.id])),
@@ -103,7 +106,8 @@ impl RegexSet {
     pub fn new(query: &Query) -> Result<Self, Error> {
         let mut set =
             Self { verifiers: Vec::new(), prefilters: Vec::new(), keys: None, required: None, empty: Empty::Nowhere };
-        let (mut verifier_ids, mut required) = (BTreeMap::<Vec<u8>, Vec<VerifierId>>::new(), Vec::new());
+        let mut verifier_ids = BTreeMap::<Vec<u8>, Vec<VerifierId>>::new();
+        let mut required = Vec::new();
         for (key, group) in group(read(query, &mut set.empty)?) {
             for (verifier, ids) in verifiers(query, group) {
                 let verifier_id = set.verifiers.len();

@@ -32,7 +32,8 @@ fn pattern(rng: &mut Rng, depth: u32, looks: &[&str]) -> String {
 }
 
 fn text(rng: &mut Rng) -> Vec<u8> {
-    let (letters, breaks) = (rng.choice([4, 8, 12]).unwrap(), rng.choice([3, 10, 80]).unwrap());
+    let letters = rng.choice([4, 8, 12]).unwrap();
+    let breaks = rng.choice([3, 10, 80]).unwrap();
     let letter = |rng: &mut Rng| match rng.u8(..) {
         0 if letters == 12 => &b"\xd0"[..],
         _ if rng.u8(..breaks) == 0 => b"\n",
@@ -55,7 +56,8 @@ impl Model<'_> {
                 (letter(at.wrapping_sub(1)), letter(at))
             }
         };
-        let (before, after) = (is_word(before), is_word(after));
+        let before = is_word(before);
+        let after = is_word(after);
         match look {
             Look::LineStart => at == 0,
             Look::LineEnd => {
@@ -82,9 +84,11 @@ impl Model<'_> {
             Node::Alternation(nodes) => nodes.iter().flat_map(|node| self.ends(node, starts.clone())).collect(),
             Node::Repetition(node, count) => {
                 let mut fresh = (0..count.min).fold(starts, |starts, _| self.ends(node, starts));
-                let (mut all, mut copies) = (fresh.clone(), count.min);
+                let mut all = fresh.clone();
+                let mut copies = count.min;
                 while !fresh.is_empty() && Some(copies) != count.max {
-                    (fresh, copies) = (&self.ends(node, fresh) - &all, copies + 1);
+                    fresh = &self.ends(node, fresh) - &all;
+                    copies = copies + 1;
                     all.extend(&fresh);
                 }
                 all
@@ -95,7 +99,8 @@ impl Model<'_> {
 
     /// The leftmost, then longest, matches, empty ones among them.
     fn matches(&self, tree: &Node) -> Vec<Range<usize>> {
-        let (mut found, mut at) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut at = 0;
         while at <= self.line.len() {
             let end = self.ends(tree, [at].into()).pop_last();
             found.extend(end.map(|end| at..end));
@@ -111,7 +116,9 @@ type Answer = (u64, Vec<usize>, Vec<Range<usize>>);
 
 fn expected(query: &Query, text: &[u8]) -> Answer {
     let tree = Node::Alternation(patterns::trees(query, &Vec::from_iter(query.needles.ids())));
-    let (mut ends, mut matches, mut start) = (Vec::new(), Vec::new(), 0);
+    let mut ends = Vec::new();
+    let mut matches = Vec::new();
+    let mut start = 0;
     for line in text.lines_with_terminator().map(|line| line.strip_suffix(b"\n").unwrap_or(line)) {
         let found = Model { semantics: Semantics::of(query), line }.matches(&tree);
         ends.extend((!found.is_empty()).then_some(start + line.len()));
@@ -122,7 +129,8 @@ fn expected(query: &Query, text: &[u8]) -> Answer {
 }
 
 fn answer(query: &Query, text: &[u8]) -> Answer {
-    let (regex, mut tally) = (Regex::new(query).unwrap(), LineTally::new(b'\n'));
+    let regex = Regex::new(query).unwrap();
+    let mut tally = LineTally::new(b'\n');
     let listed = |search: &dyn Fn(&mut HitSink) -> MatchResult| {
         let mut hits = Vec::new();
         let mut keep = |hit: Hit| {
@@ -154,7 +162,8 @@ fn every_filter_and_width_agrees_with_the_model() {
         let rng = &mut Rng::with_seed(seed);
         let list: Vec<String> =
             (0..rng.choice([1, 1, 1, 1, 3, 20]).unwrap()).map(|_| pattern(rng, 2, &LOOKS)).collect();
-        let (query, text) = (query(rng, &list), text(rng));
+        let query = query(rng, &list);
+        let text = text(rng);
         let expected = expected(&query, &text);
         let streams = SimdLevel::available().map(|simd| (Algorithm::Narrow, simd));
         for (algorithm, simd) in streams.chain([Algorithm::Auto, Algorithm::Dfa].map(|one| (one, query.simd))) {
@@ -203,7 +212,8 @@ fn an_outline_loses_no_line_of_a_perl_pattern() {
     for seed in 0..500 {
         let rng = &mut Rng::with_seed(seed);
         let list = [pattern(rng, 1, &looks)];
-        let (query, text) = (Query { kind: Kind::Perl, ..query(rng, &list) }, text(rng));
+        let query = Query { kind: Kind::Perl, ..query(rng, &list) };
+        let text = text(rng);
         let unfiltered = answer(&Query { algorithm: Algorithm::Dfa, ..query.clone() }, &text);
         assert_eq!(answer(&query, &text), unfiltered, "seed {seed}: {list:?} in {:?}", text.as_bstr());
     }

@@ -35,7 +35,9 @@ impl Open {
         last: &Letters,
         selected: &mut Selected,
     ) -> io::Result<()> {
-        let (reach, span, had) = (searcher.selection.reach, searcher.span(), self.last.searched.len());
+        let reach = searcher.selection.reach;
+        let span = searcher.span();
+        let had = self.last.searched.len();
         let Letters { searched, stored } = &mut self.last;
         searched.extend(lead.first.searched);
         stored.extend(lead.first.stored);
@@ -45,7 +47,8 @@ impl Open {
             None => searched.len().saturating_sub(reach.after),
         };
 
-        let (id, base) = (&self.id, self.length - had as u64);
+        let id = &self.id;
+        let base = self.length - had as u64;
         match searcher.target {
             SequenceTarget::Ids => {}
             SequenceTarget::Records => {
@@ -56,7 +59,8 @@ impl Open {
                 searcher.sites((searched, stored), starts, selected, |at| (id.clone(), base + at as u64))?;
                 selected.count += lead.selected.count;
                 for mut site in lead.selected.sites {
-                    (site.id, site.start) = (id.clone(), self.length + site.start);
+                    site.id = id.clone();
+                    site.start = self.length + site.start;
                     selected.sites.push(site);
                 }
             }
@@ -83,8 +87,8 @@ impl OpenRecord {
         found: FoundSequences,
     ) -> (Selected, Option<io::Error>) {
         let FoundSequences { lead, selected: own, opening, last, newlines, broken } = found;
-        let (mut selected, mut error) =
-            (Selected::default(), broken.map(|broken| broken_at(self.newlines + broken.line + 1, broken.cause)));
+        let mut selected = Selected::default();
+        let mut error = broken.map(|broken| broken_at(self.newlines + broken.line + 1, broken.cause));
         match (lead, &mut self.open) {
             (Some(lead), Some(open)) => {
                 let end = lead.end;

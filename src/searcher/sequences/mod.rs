@@ -105,7 +105,8 @@ impl<'a> SequenceSearcher<'a> {
         self.selection.hits(letters, starts, |Hit { start, end, distance, needle }| {
             found.count += 1;
             if self.input_goal.goal == Goal::Records {
-                let ((id, at), letters) = (place(start), stored.get(start..end).unwrap_or_default().into());
+                let (id, at) = place(start);
+                let letters = stored.get(start..end).unwrap_or_default().into();
                 found.sites.push(Site { id, start: at, length: end - start, distance, needle, letters });
             }
             if found.count < self.input_goal.limit { Flow::Continue } else { Flow::Stop }
@@ -114,7 +115,8 @@ impl<'a> SequenceSearcher<'a> {
 
     /// For each record, whether it has a hit in `starts`. `ends` has where each ends in the text.
     fn hits_by_record(self, text: &[u8], starts: Range<usize>, ends: &[usize]) -> MatchResult<Vec<bool>> {
-        let (mut has_hit, mut record) = (vec![self.selection.hits_every_line(); ends.len()], 0);
+        let mut has_hit = vec![self.selection.hits_every_line(); ends.len()];
+        let mut record = 0;
         if !self.selection.hits_every_line() {
             self.selection.lines(text, starts, |hit| {
                 record += ends[record..].iter().take_while(|&&end| end < hit.start).count();
@@ -128,7 +130,8 @@ impl<'a> SequenceSearcher<'a> {
     }
 
     fn hits_by_id(self, text: &[u8], records: &[Record]) -> MatchResult<Vec<bool>> {
-        let (mut ids, mut ends) = (Vec::new(), Vec::new());
+        let mut ids = Vec::new();
+        let mut ends = Vec::new();
         for record in records {
             ids.extend(record.id.iter().flat_map(|id| &text[id.clone()]));
             ends.push(ids.len());
@@ -157,9 +160,12 @@ impl<'a> SequenceSearcher<'a> {
     }
 
     pub fn find(self, format: SequenceFormat, chunk: &Chunk) -> MatchResult<FoundSequences> {
-        let (parsed, text, Lookaround { before, after, .. }) =
-            (Parsed::new(format, chunk), chunk.text(), self.selection.reach);
-        let (letters, records, span) = (parsed.letters(), &parsed.records[..], self.span());
+        let parsed = Parsed::new(format, chunk);
+        let text = chunk.text();
+        let Lookaround { before, after, .. } = self.selection.reach;
+        let letters = parsed.letters();
+        let records = &parsed.records[..];
+        let span = self.span();
         let stored = self.stored_letters(format, text, records);
         let copy = |range: Range<usize>| Letters {
             searched: letters[range.clone()].into(),
@@ -169,8 +175,8 @@ impl<'a> SequenceSearcher<'a> {
             FoundSequences { newlines: parsed.newlines, broken: parsed.broken, ..FoundSequences::default() };
 
         // The merge searches the starts that cannot see enough from here.
-        let (lead, open) =
-            (records.first().filter(|first| first.id.is_none()), records.last().filter(|_| parsed.is_open));
+        let lead = records.first().filter(|first| first.id.is_none());
+        let open = records.last().filter(|_| parsed.is_open);
         let end = open.map_or(letters.len(), |open| open.letters.end.saturating_sub(after).max(open.letters.start));
         let lead_end = lead.map_or(0, |lead| lead.letters.end + 1).min(end);
         let start = if lead.is_some_and(|lead| lead.letters.len() >= span) { before } else { lead_end };
@@ -182,7 +188,8 @@ impl<'a> SequenceSearcher<'a> {
                 self.hits_by_record(letters, start..end, &Vec::from_iter(records.iter().map(|one| one.letters.end)))?
             }
             SequenceTarget::Sites(_) => {
-                let (unnamed, mut current) = (Arc::<[u8]>::default(), None::<(&Record, Arc<[u8]>)>);
+                let unnamed = Arc::<[u8]>::default();
+                let mut current = None::<(&Record, Arc<[u8]>)>;
                 self.sites((letters, &stored), start..lead_end, &mut lead_sites, |at| (unnamed.clone(), at as u64))?;
                 self.sites((letters, &stored), lead_end..end, &mut found.selected, |at| {
                     current.take_if(|(record, _)| record.letters.end < at);
@@ -197,7 +204,8 @@ impl<'a> SequenceSearcher<'a> {
         };
 
         for (number, (record, has_hit)) in (1..).zip(records.iter().zip(has_hit)) {
-            let (is_open, length) = (parsed.is_open && number == records.len(), record.letters.len());
+            let is_open = parsed.is_open && number == records.len();
+            let length = record.letters.len();
             match record.id.clone() {
                 None => {
                     let mut selected = std::mem::take(&mut lead_sites);

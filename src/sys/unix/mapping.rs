@@ -95,7 +95,8 @@ extern "C" fn on_bus_error(_: c_int, info: *mut libc::siginfo_t, _: *mut c_void)
     // SAFETY: the kernel passes a valid `siginfo_t` to an `SA_SIGINFO` handler.
     let address = unsafe { (*info).si_addr() } as usize;
     let owner = SLOTS.iter().find(|slot| {
-        let (start, end) = (slot.start.load(SeqCst), slot.end.load(SeqCst));
+        let start = slot.start.load(SeqCst);
+        let end = slot.end.load(SeqCst);
         // Reading the start again rules out a slot that changed hands in between.
         start != 0 && (start..end).contains(&address) && slot.start.load(SeqCst) == start
     });

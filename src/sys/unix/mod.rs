@@ -71,9 +71,10 @@ pub(crate) fn start_elsewhere<T>(_thread: &std::thread::JoinHandle<T>) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: a zeroed set is valid, each call gets its true size, and the handle keeps the thread's id valid.
     unsafe {
-        let (thread, size) =
-            (std::os::unix::thread::JoinHandleExt::as_pthread_t(_thread), size_of::<libc::cpu_set_t>());
-        let (mut allowed, here) = (std::mem::zeroed(), libc::sched_getcpu() as usize);
+        let thread = std::os::unix::thread::JoinHandleExt::as_pthread_t(_thread);
+        let size = size_of::<libc::cpu_set_t>();
+        let mut allowed = std::mem::zeroed();
+        let here = libc::sched_getcpu() as usize;
         if libc::sched_getaffinity(0, size, &mut allowed) == 0 && here < 8 * size {
             let mut others = allowed;
             libc::CPU_CLR(here, &mut others);

@@ -42,7 +42,9 @@ impl Place<'_> {
         #[cfg(not(target_os = "linux"))]
         const PASSING: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 
-        let (base, mut path, mut nearer) = (self.base.map_or(CWD, |base| base.0.as_fd()), self.path, None::<OwnedFd>);
+        let base = self.base.map_or(CWD, |base| base.0.as_fd());
+        let mut path = self.path;
+        let mut nearer = None::<OwnedFd>;
         while let Some(slash) = path.get(..LONGEST_PATH).and_then(|start| memchr::memrchr(b'/', start)) {
             nearer = Some(openat(nearer.as_ref().map_or(base, AsFd::as_fd), &path[..=slash], PASSING, Mode::empty())?);
             path = path[slash..].iter().position(|&byte| byte != b'/').map_or(b".", |name| &path[slash + name..]);
@@ -97,7 +99,8 @@ impl OpenDirectory {
         let mut entries = rustix::fs::Dir::read_from(&self.0)?;
 
         while let Some(entry) = entries.next().transpose()? {
-            let (name, kind) = (entry.file_name().to_bytes(), entry.file_type());
+            let name = entry.file_name().to_bytes();
+            let kind = entry.file_type();
             if name != b"." && name != b".." {
                 visit(name, (kind != FileType::Unknown).then(|| kind.into()));
             }

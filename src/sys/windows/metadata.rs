@@ -17,7 +17,8 @@ const STEPS_TO_1970: i64 = 116_444_736_000_000_000;
 impl Metadata {
     pub fn of(file: impl AsHandle) -> io::Result<Self> {
         let handle = file.as_handle().as_raw_handle();
-        let (mut file, mut times) = (BY_HANDLE_FILE_INFORMATION::default(), FILE_BASIC_INFO::default());
+        let mut file = BY_HANDLE_FILE_INFORMATION::default();
+        let mut times = FILE_BASIC_INFO::default();
         // SAFETY: the handle is open.
         if unsafe { GetFileType(handle) } != FILE_TYPE_DISK {
             return Ok(Self {
@@ -41,8 +42,8 @@ impl Metadata {
         }
         let join = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
         let nanoseconds = |steps: i64| if steps == 0 { 0 } else { steps.wrapping_sub(STEPS_TO_1970).wrapping_mul(100) };
-        let (size, inode) =
-            (join(file.nFileSizeHigh, file.nFileSizeLow), join(file.nFileIndexHigh, file.nFileIndexLow));
+        let size = join(file.nFileSizeHigh, file.nFileSizeLow);
+        let inode = join(file.nFileIndexHigh, file.nFileIndexLow);
         Ok(Self {
             kind: if file.dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY == 0 {
                 FileKind::Regular

@@ -24,7 +24,8 @@ pub(crate) use self::transfer::*;
 
 /// Makes the console on standard output take colour codes, and says whether it does.
 pub(crate) fn enable_color() -> bool {
-    let (console, mut mode) = (io::stdout().as_raw_handle(), 0);
+    let console = io::stdout().as_raw_handle();
+    let mut mode = 0;
     // SAFETY: the handle is the process's own, and the mode is written to a live number.
     unsafe {
         GetConsoleMode(console, &mut mode) != 0

@@ -42,7 +42,8 @@ pub(crate) fn replace(new: &Path, old: &Path, aside: &Path) -> io::Result<()> {
 }
 
 pub(crate) fn free_disk_bytes(directory: &Path) -> io::Result<Option<u64>> {
-    let (path, mut free): (Vec<u16>, _) = (directory.as_os_str().encode_wide().chain([0]).collect(), 0);
+    let path: Vec<u16> = directory.as_os_str().encode_wide().chain([0]).collect();
+    let mut free = 0;
     // SAFETY: the path ends with a NUL, and the totals that are not wanted may be null.
     let is_known = unsafe { GetDiskFreeSpaceExW(path.as_ptr(), &mut free, null_mut(), null_mut()) } != 0;
     Ok(is_known.then_some(free))

@@ -25,7 +25,8 @@ impl PipeWidener {
 
 /// Waits up to `patience` until a read would not block. Says whether that is so. Of a console, it cannot tell.
 pub(crate) fn is_ready(file: &File, _: Direction, patience: Option<Duration>) -> bool {
-    let (started, mut waiting) = (Instant::now(), 0);
+    let started = Instant::now();
+    let mut waiting = 0;
     // SAFETY: the handle is open, and all but the count of bytes waiting may be null.
     while unsafe { PeekNamedPipe(file.as_raw_handle(), null_mut(), 0, null_mut(), &mut waiting, null_mut()) } != 0 {
         if waiting > 0 || patience.is_some_and(|patience| started.elapsed() >= patience) {

@@ -27,7 +27,8 @@ fn leading_pair(c: char) -> [u8; 2] {
 
 /// What to add to each byte of `from` to make it `to`, if both have two bytes.
 fn difference(from: char, to: char) -> Option<[u8; 2]> {
-    let (a, b) = (leading_pair(from), leading_pair(to));
+    let a = leading_pair(from);
+    let b = leading_pair(to);
     (from.len_utf8() == 2 && to.len_utf8() == 2).then(|| [b[0].wrapping_sub(a[0]), b[1].wrapping_sub(a[1])])
 }
 
@@ -59,7 +60,8 @@ impl Folder {
                 continue;
             };
             // One shift serves two letters if all between them fold the same way, needed or not.
-            let (room, previous) = (rules.shifts.len() < MAX_SHIFTS, rules.shifts.last_mut());
+            let room = rules.shifts.len() < MAX_SHIFTS;
+            let previous = rules.shifts.last_mut();
             if let Some(shift) = previous.filter(|shift| shift.range.lead == lead && shift.add == add) {
                 let between =
                     (1..second - shift.range.last).filter_map(|back| char::from_u32(from as u32 - back as u32));

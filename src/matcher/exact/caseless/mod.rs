@@ -45,8 +45,11 @@ impl Caseless {
         starts: Range<usize>,
         mut search: impl FnMut(&Folded, Range<usize>, Range<usize>) -> usize,
     ) -> Range<usize> {
-        let (mut folded, mut marks) = (SCRATCH.take(), CandidateBits::default());
-        let (mut at, mut blind_to, mut blind_range) = (starts.start, starts.start, 0);
+        let mut folded = SCRATCH.take();
+        let mut marks = CandidateBits::default();
+        let mut at = starts.start;
+        let mut blind_to = starts.start;
+        let mut blind_range = 0;
         let size = WINDOW.max(2 * self.reach);
         while at < starts.end {
             let mut window = at..starts.end.min(at + size);

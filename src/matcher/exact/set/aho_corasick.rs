@@ -37,7 +37,8 @@ pub(super) fn table_bytes(set: &Subset) -> Option<usize> {
 
 pub(super) fn compile(set: &Subset) -> Box<dyn Engine> {
     const FITS: &str = "a shard has few enough states";
-    let (needles, longest) = (&set.needles, set.longest());
+    let needles = &set.needles;
+    let longest = set.longest();
     let mut ids = set.ids.to_vec();
     ids.sort_unstable_by_key(|&id| (needles.get(id), id));
     ids.dedup_by_key(|id| needles.get(*id));
@@ -116,12 +117,14 @@ impl<M: Machine> Automaton<M> {
 
 impl<M: Machine + Send + Sync> Engine for Automaton<M> {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        let (mut at, mut states) = (starts.start, Vec::new());
+        let mut at = starts.start;
+        let mut states = Vec::new();
         while at < starts.end {
             self.read_window(text, at..starts.end, &mut states);
             let mut from = 0;
             while let Some(index) = self.next_match(&states, from) {
-                let (start, state) = (at + index, states[index]);
+                let start = at + index;
+                let state = states[index];
                 // A state lists its longest needle first.
                 for number in (0..self.machine.match_len(state)).rev() {
                     sink.report(

@@ -54,7 +54,8 @@ impl Keys {
 
     #[inline]
     pub fn find(&self, text: &[u8], start: usize) -> Option<Hit> {
-        let (id, end) = (self.ids.get(&self.key.words(text, start))?, start + self.length);
+        let id = self.ids.get(&self.key.words(text, start))?;
+        let end = start + self.length;
         (end <= text.len()).then(|| Hit::exact(start..end, *id))
     }
 }
@@ -122,7 +123,8 @@ impl Dictionary {
                 found.push(self.needles.hit(id, start));
                 shared -= 1;
             }
-            (rest, text) = (before, &text[..shared]);
+            rest = before;
+            text = &text[..shared];
         }
     }
 }

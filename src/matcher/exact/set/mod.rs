@@ -133,7 +133,8 @@ fn by_length(set: &Subset, simd: SimdLevel, room: usize) -> Box<dyn Engine> {
     }
     classes.retain(|class| !class.is_empty());
 
-    let (mut small, mut large) = (Vec::new(), Vec::<Vec<NeedleId>>::new());
+    let mut small = Vec::new();
+    let mut large = Vec::<Vec<NeedleId>>::new();
     for class in classes {
         match large.last_mut() {
             // Needles of 8 bytes are selective enough to take the longer ones along, unless those are most.

@@ -102,13 +102,16 @@ fn choose_gram(set: &Subset, shortest: usize) -> usize {
 
 impl Sampled {
     pub fn new(set: &Subset, allowance: usize) -> Self {
-        let (count, shortest) = (set.ids.len(), set.shortest());
+        let count = set.ids.len();
+        let shortest = set.shortest();
         let gram = choose_gram(set, shortest);
         let most = (shortest - gram + 1).min((MAX_GRAMS / count).max(4));
         let stride = STRIDES.into_iter().rfind(|&stride| stride <= most).unwrap_or(1);
 
-        let (dictionary, gram_hash) = (Dictionary::new(set, Key::new(shortest)), GramHash::new(gram));
-        let (mut grams, mut keys) = (Table::new(count * stride, 64, 2), Table::new(count, 16, 3));
+        let dictionary = Dictionary::new(set, Key::new(shortest));
+        let gram_hash = GramHash::new(gram);
+        let mut grams = Table::new(count * stride, 64, 2);
+        let mut keys = Table::new(count, 16, 3);
         for needle in set.texts() {
             for index in 0..stride {
                 grams.set(
@@ -193,8 +196,9 @@ impl Prefilter for Sampled {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let mut budget = Budget::new(starts.start, self.allowance, 16 * self.longest);
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
-        let (mut batch, mut candidates, mut found) =
-            (Batch { len: 0, groups: [0; GROUPS], passed: 0 }, Vec::new(), Vec::new());
+        let mut batch = Batch { len: 0, groups: [0; GROUPS], passed: 0 };
+        let mut candidates = Vec::new();
+        let mut found = Vec::new();
         let mut at = starts.start;
         while at < end {
             batch.len = (end - at).div_ceil(GROUP * self.stride).min(GROUPS);

@@ -77,18 +77,25 @@ fn group<'a>(set: &Subset, ids: &'a [NeedleId], gram: usize) -> Vec<&'a [NeedleI
 impl Pass {
     /// `set` is in order of length.
     fn new(set: &Subset) -> Self {
-        let (count, shortest, bits_per_byte) = (set.ids.len(), set.shortest(), set.bits_per_byte());
+        let count = set.ids.len();
+        let shortest = set.shortest();
+        let bits_per_byte = set.bits_per_byte();
         let wanted = ((count.ilog2() + 8).div_ceil(bits_per_byte) as usize).clamp(4, 8);
-        let (gram, stride) = (wanted.min(shortest), if shortest >= wanted + 2 { 2 } else { 1 });
+        let gram = wanted.min(shortest);
+        let stride = if shortest >= wanted + 2 { 2 } else { 1 };
         let multiplier = 0x9e37_79b9_7f4a_7c15 << (8 * (8 - gram));
         let bits = if count <= MAX_SMALL_NEEDLES { SMALL } else { LARGE };
         let likely_grams = f64::from(1 << bits.min(bits_per_byte * gram as u32));
 
-        let (mut table, mut groups, mut false_share) = (vec![u64::MAX; 1 << bits], Vec::new(), 0.0);
+        let mut table = vec![u64::MAX; 1 << bits];
+        let mut groups = Vec::new();
+        let mut false_share = 0.0;
         let mut untested = 0;
         for (number, ids) in group(set, &set.ids, gram).into_iter().enumerate() {
-            let (group, bit) = (set.with(ids.to_vec()), |offset: usize| 1 << (8 * (OFFSETS - 1 - offset) + number));
-            let (offsets, mut share) = ((group.shortest() + 1 - gram).min(OFFSETS), 1.0_f64);
+            let group = set.with(ids.to_vec());
+            let bit = |offset: usize| 1 << (8 * (OFFSETS - 1 - offset) + number);
+            let offsets = (group.shortest() + 1 - gram).min(OFFSETS);
+            let mut share = 1.0_f64;
             for offset in 0..offsets {
                 let mut distinct = 0;
                 for needle in group.texts() {
@@ -133,7 +140,8 @@ impl Pass {
         count: usize,
         verdicts: &mut Verdicts,
     ) {
-        let (table, mut state) = (&self.table[..1 << BITS], 0);
+        let table = &self.table[..1 << BITS];
+        let mut state = 0;
         Self::judge_step::<BITS, STRIDE, LAG>(table, self.multiplier, text, &mut state, verdicts);
         for at in (0..count.min(BATCH).div_ceil(STEP)).map(|step| LAG + STEP * step) {
             Self::judge_step::<BITS, STRIDE, STEP>(
@@ -196,10 +204,12 @@ impl ShiftOr {
 impl Prefilter for ShiftOr {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let mut budget = Budget::new(starts.start, self.allowance, 16 * self.longest);
-        let (mut verdicts, mut found) = (vec![[u8::MAX; LAG + BATCH]; self.passes.len()], Vec::new());
+        let mut verdicts = vec![[u8::MAX; LAG + BATCH]; self.passes.len()];
+        let mut found = Vec::new();
         let mut at = starts.start;
         while at < starts.end {
-            let (end, mut candidates) = (starts.end.min(at + BATCH), [0; BATCH / BLOCK]);
+            let end = starts.end.min(at + BATCH);
+            let mut candidates = [0; BATCH / BLOCK];
             (0..BATCH / BLOCK).for_each(|block| prefetch(text, at + 4 * BATCH + block * BLOCK));
             for (pass, verdicts) in self.passes.iter().zip(&mut verdicts) {
                 let mut passed = [0; BATCH / BLOCK];
@@ -210,7 +220,8 @@ impl Prefilter for ShiftOr {
             let mut blocks =
                 (0..).zip(candidates).fold(0, |blocks, (block, bits)| blocks | u64::from(bits != 0) << block);
             while let Some(block) = set_bits(blocks).next() {
-                let (first, bits) = (at + block * BLOCK, &mut candidates[block]);
+                let first = at + block * BLOCK;
+                let bits = &mut candidates[block];
                 *bits &= u64::MAX.unbounded_shl(sink.wanted().saturating_sub(first).min(BLOCK) as u32);
                 let Some(start) = set_bits(*bits).next().map(|bit| first + bit).filter(|&start| start < end) else {
                     blocks &= blocks - 1;

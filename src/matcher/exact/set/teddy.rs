@@ -44,8 +44,10 @@ impl Teddy {
         // Needles that are tested at few offsets must be few to a bit.
         let weight =
             |needle: &Literal| 60 / (offsets.partition_point(|&offset| offset < needle.bytes.len()).max(3) - 2);
-        let (total, mut before) = (needles.iter().map(weight).sum::<usize>(), 0);
-        let (mut masks, mut allowed) = (TeddyMasks::new(&offsets), Box::new([[0; 256]; FINGERPRINT]));
+        let total = needles.iter().map(weight).sum::<usize>();
+        let mut before = 0;
+        let mut masks = TeddyMasks::new(&offsets);
+        let mut allowed = Box::new([[0; 256]; FINGERPRINT]);
         for (number, needle) in needles.iter().enumerate() {
             let bit = if needles.len() <= 8 { number } else { 8 * before / total };
             before += weight(needle);
@@ -74,7 +76,8 @@ impl Prefilter for Teddy {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let longest = self.needles.last().map_or(0, |needle| needle.bytes.len());
         let mut budget = Budget::new(starts.start, STEPS_PER_16_BYTES, longest);
-        let (mut at, mut marks) = (starts.start, CandidateBits::default());
+        let mut at = starts.start;
+        let mut marks = CandidateBits::default();
         while at < starts.end {
             at = self.masks.sieve(self.simd, text, at..starts.end, &mut marks);
             let mut candidates = marks.positions();
@@ -102,7 +105,8 @@ impl Prefilter for Teddy {
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        let (count, simd) = (self.needles.len(), self.simd.name());
+        let count = self.needles.len();
+        let simd = self.simd.name();
         writeln!(out, "vector filter ({simd}): {count} needles, probed at indexes {:?}", self.offsets)
     }
 }

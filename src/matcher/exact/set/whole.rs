@@ -22,7 +22,8 @@ pub(super) struct Whole {
 
 impl Whole {
     pub fn new(set: &Subset, terminator: u8) -> Self {
-        let (needles, hasher) = (Arc::clone(&set.needles), RandomState::default());
+        let needles = Arc::clone(&set.needles);
+        let hasher = RandomState::default();
         let mut table = HashTable::with_capacity(set.ids.len());
         for (&id, text) in set.ids.iter().zip(set.texts()) {
             let rehash = |&other: &NeedleId| hasher.hash_one(needles.get(other));
@@ -58,7 +59,8 @@ impl Engine for Whole {
                 }
                 self.look_up(&text[start..end], start, sink);
             }
-            (start, is_whole) = (end + 1, true);
+            start = end + 1;
+            is_whole = true;
         }
     }
 

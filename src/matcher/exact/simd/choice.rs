@@ -61,7 +61,8 @@ impl Learner {
             return false;
         }
         let too_often = at - self.since < self.misses * TOLERATED_GAP;
-        (self.since, self.misses) = (at, 0);
+        self.since = at;
+        self.misses = 0;
         let changes = too_often && self.probes.len() < MAX_PROBES;
         if changes {
             self.probes.add(needle, index);

@@ -34,7 +34,8 @@ struct Prober {
 
 impl Simd {
     pub fn new(needle: Literal, simd: SimdLevel) -> Self {
-        let (length, copy) = (needle.bytes.len(), needle.clone());
+        let length = needle.bytes.len();
+        let copy = needle.clone();
         let prober = Prober { unsampled: choice::spread(&needle.bytes), needle, simd, sampled: OnceLock::new() };
         Self(Guarded::new(prober, length, 0, move || Box::new(Kmp::new(copy))))
     }
