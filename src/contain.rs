@@ -2,34 +2,20 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 thread_local! {
-    static IS_EXPECTED: Cell<bool> = const { Cell::new(false) };
+static IS_EXPECTED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The result of `work`, or `None` if it panicked, which then prints nothing.
+/// The result of `work`, or `None` if it panicked.
 pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !IS_EXPECTED.get() {
-                report(panic);
-            }
-        }));
-    });
     let was_expected = IS_EXPECTED.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(work));
     IS_EXPECTED.set(was_expected);
     result.ok()
 }
 
-/// Makes any other panic end the process, since threads would wait for ever for the one that died.
-pub(crate) fn abort_on_panic() {
-    let report = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        std::process::abort();
-    }));
+/// Whether a panic on this thread would be contained, so that a panic hook need not report it.
+pub(crate) fn is_containing() -> bool {
+    IS_EXPECTED.get()
 }

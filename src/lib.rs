@@ -18,40 +18,41 @@
 //! # Ok::<(), ssearch::Error>(())
 //! ```
 //!
-//! Depend on it with `default-features = false`, which leaves out the command and all that only it needs.
+//! With the feature `fs`, a `Searcher` searches files, trees and readers for lines, on all cores and through indexes.
+//! Depend on the crate with `default-features = false`, which leaves out the command and all that only it needs.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the command asks more of a search"))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod contain;
 mod error;
 mod finder;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzz;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod index;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod input;
 mod matcher;
 #[cfg(feature = "cli")]
-mod messages;
-#[cfg(feature = "cli")]
 mod printer;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod searcher;
 mod simd;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod sys;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod walk;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod words;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod workers;
 
 pub use error::Error;
 pub use finder::{Finder, FinderBuilder, Match, Matches};
 pub use matcher::{Algorithm, Syntax};
+#[cfg(feature = "fs")]
+pub use searcher::{CancelToken, LineMatch, SearchError, Searcher, SearcherBuilder, Sink, Summary};

@@ -307,7 +307,7 @@ pub(super) struct Inputs {
     #[arg(long)]
     pub decompress: bool,
     /// Also search the files in tar and zip archives; implies --decompress
-    #[arg(long, conflicts_with_all = ["all_match", "words", "terms"])]
+    #[arg(long)]
     pub archives: bool,
     /// Only lines, or occurrences, that start in these bytes, such as 1G..2G
     #[arg(long, value_name = "START..END", value_parser = values::range)]
@@ -413,6 +413,9 @@ pub(super) struct Engines {
     /// Print statistics on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Say on standard error why each file was skipped, and why an index was not used
+    #[arg(long)]
+    pub debug: bool,
     /// Show a progress bar on standard error
     #[arg(long)]
     pub progress: bool,

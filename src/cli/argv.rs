@@ -8,7 +8,7 @@ use clap::error::ContextKind;
 use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::args::{Args, FileGlob};
-use super::usage_error::UsageError;
+use super::usage_error::{UsageError, most_similar};
 use crate::sys::os_string;
 use crate::walk::Verdict;
 
@@ -43,7 +43,10 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
         let mut meanings: Vec<&str> = GREP_OPTIONS.split(' ').filter(|option| option.starts_with(name)).collect();
         meanings.dedup_by_key(|option| self.by_name(option).and_then(Arg::get_long).unwrap_or(option));
         match meanings[..] {
-            [] => bail!(UsageError::UnknownLong(name.into())),
+            [] => bail!(UsageError::UnknownLong {
+                name: name.into(),
+                similar: most_similar(name, self.command.get_arguments().filter_map(Arg::get_long))
+            }),
             [option] => {
                 self.emit(self.by_name(option).expect("grep's options are ours too"), value, &format!("--{option}"))
             }

@@ -8,10 +8,11 @@ use anyhow::{Context, Result, bail};
 use indicatif::{HumanBytes, ProgressBar};
 
 use super::args::Args;
+use super::messages::print_error;
+use super::progress;
 use super::{Exit, failure, print, report};
 use crate::index::{self, IndexDirectory, IndexInfo, IndexKind, Request, UpdatePolicy};
-use crate::messages::{print_error, printable};
-use crate::printer::progress;
+use crate::printer::printable;
 use crate::{sys, workers};
 
 fn index_directory(args: &Args) -> Result<IndexDirectory> {

@@ -32,7 +32,7 @@ impl<'a> Inputs<'a> {
         };
         for operand in args.operands() {
             match operand {
-                Operand::Stdin => files.push(kept(args.stdin_label(), Input::stdin())?),
+                Operand::Stdin(label) | Operand::Reader(label, _) => files.push(kept(label, Input::stdin())?),
                 Operand::Entry(entry) => match entry.metadata().map_err(|error| failure(&entry.path, &error))?.kind {
                     FileKind::Live => files.push(kept(entry.path.clone(), entry.open())?),
                     FileKind::Directory if args.is_recursive() => {

@@ -5,12 +5,13 @@ use std::io::{self, Read};
 
 use anyhow::{Context, Result};
 
-use super::{failure, hints};
+use super::messages::failure;
+use super::misread::misread_list;
 use crate::Error;
+use crate::cli::messages::print_error;
 use crate::input::decode::UTF8_BOM;
 use crate::input::{HeadGatherer, Input, Margins, ReadOptions, Source};
 use crate::matcher::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
-use crate::messages::print_error;
 use crate::printer::Messages;
 use crate::walk::Entry;
 
@@ -84,7 +85,7 @@ impl List<'_> {
         let read = self.source().and_then(|source| {
             source.for_each_chunk(|chunk| {
                 // A list that is misread may still match in part, so its hint does not wait for a search to fail.
-                if let Some(cause) = head.add(chunk, hints::misread_list) {
+                if let Some(cause) = head.add(chunk, misread_list) {
                     print_error(&[self.path.as_encoded_bytes(), b"warning", cause.as_bytes()]);
                 }
                 outcome = add(&chunk.text()[chunk.own.clone()], chunk.is_last);

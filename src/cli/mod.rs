@@ -1,7 +1,9 @@
 //! The command line: flags are resolved once into plain settings, and the outcome into an exit status.
 
+mod accents;
 mod args;
 mod argv;
+mod conflicts;
 pub(crate) mod hex;
 mod hints;
 mod indexes;
@@ -9,9 +11,12 @@ mod inspect;
 mod listing;
 mod lists;
 mod manual;
+mod messages;
+mod misread;
 mod needles;
 mod origins;
 mod program;
+mod progress;
 mod ranked;
 mod resolve;
 mod search;
@@ -23,14 +28,14 @@ mod values;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 
 use self::args::Args;
+use self::messages::{failure, print_error, report, set_program_name};
 use self::program::Program;
 use self::usage_error::{Usage, UsageError};
-use crate::messages::{print_error, set_program_name};
 
-use crate::sys::{self, Stdout, describe};
+use crate::sys::{self, Stdout};
 pub use crate::sys::{Allocator, block_closed_streams};
 
 /// The exit status, as grep's.
@@ -54,7 +59,9 @@ impl Exit {
 /// Runs the command with the process's arguments. This is not part of the library's stable interface.
 pub fn main() -> ExitCode {
     sys::behave_as_filter();
-    crate::contain::abort_on_panic();
+    sys::guard_mappings();
+    sys::limit_arenas();
+    messages::exit_on_panic();
     let mut words = std::env::args_os();
     let program = Program::started_as(&words.next().unwrap_or_default());
     set_program_name(program.name());
@@ -117,16 +124,6 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     result.map_err(|error| failure(b"write error", &error))
 }
 
-/// The error `PATH: cause`.
-fn failure(path: &[u8], error: &io::Error) -> anyhow::Error {
-    anyhow!("{}: {}", String::from_utf8_lossy(path), describe(error))
-}
-
-/// Reports an error that does not end the run.
-fn report(path: &[u8], error: &io::Error) {
-    print_error(&[path, describe(error).as_bytes()]);
-}
-
 fn seconds(time: std::time::Duration) -> String {
     format!("{:.6} s", time.as_secs_f64())
 }
@@ -134,7 +131,7 @@ fn seconds(time: std::time::Duration) -> String {
 /// Writes `name: value` lines to standard error.
 fn print_statistics(lines: &[(&str, &dyn std::fmt::Display)]) {
     let line = |(name, value): &(&str, _)| {
-        [&crate::messages::printable(format!("{name}: {value}").as_bytes()), &b"\n"[..]].concat()
+        [&crate::printer::printable(format!("{name}: {value}").as_bytes()), &b"\n"[..]].concat()
     };
     // They are an aside, so a failure to show them changes nothing.
     let _ = io::stderr().write_all(&lines.iter().flat_map(line).collect::<Vec<u8>>());

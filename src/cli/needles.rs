@@ -3,15 +3,15 @@
 use std::ffi::OsString;
 
 use anyhow::{Context, Result, anyhow};
-use unicode_normalization::UnicodeNormalization;
 
+use super::accents::accent_forms;
 use super::args::Args;
 use super::hex;
 use super::lists::{self, List};
 use super::origins::Origins;
 use crate::Error;
+use crate::cli::messages::print_error;
 use crate::matcher::{Boundary, Needles, Query};
-use crate::messages::print_error;
 use crate::printer::Messages;
 use crate::searcher::Condition;
 
@@ -89,9 +89,4 @@ fn push(args: &Args, needles: &mut Needles, needle: &[u8]) -> Result<()> {
         accent_forms(text).try_for_each(|other| needles.push(other.as_bytes()))?;
     }
     Ok(())
-}
-
-/// The NFC and NFD spellings of a text that differ from it.
-pub(super) fn accent_forms(text: &str) -> impl Iterator<Item = String> {
-    [text.nfc().collect(), text.nfd().collect::<String>()].into_iter().filter(move |other| other != text)
 }

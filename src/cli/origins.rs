@@ -7,8 +7,8 @@ use bstr::ByteSlice;
 
 use super::program::Program;
 use crate::Error;
+use crate::cli::messages::print_error;
 use crate::matcher::{self, NeedleId, Needles, Query};
-use crate::messages::print_error;
 use crate::searcher::LineCriteria;
 
 /// A message shows this many characters of a pattern.

@@ -3,42 +3,17 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::args::Args;
 use super::{Exit, print, print_statistics, report, seconds};
-use crate::index::Collector;
-use crate::printer::{Format, MatchSpans, Messages, OutputBuffer, Ranked, RankedFormat, Report};
-use crate::searcher::Operand;
+use crate::index::{Collector, Locator};
+use crate::printer::{Format, Messages, OutputBuffer, Ranked, RankedFormat};
+use crate::searcher::{MatchSpans, Operand, Report};
 use crate::words::{Collection, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
 use crate::{sys, workers};
 
 const DEFAULT_TOP: u64 = 10;
-
-fn check(args: &Args) -> Result<()> {
-    let Args { matching, printing, context, .. } = args;
-    let unfit = [
-        (!matching.regexp.is_empty() || !matching.file.is_empty(), "another needle"),
-        (!matching.and.is_empty() || !matching.not.is_empty(), "--and or --not"),
-        (args.wants_offsets(), "-O"),
-        (matching.invert_match, "-v"),
-        (matching.errors.is_some() || matching.mismatches.is_some(), "-k or --mismatches"),
-        (matching.basic_regexp || matching.extended_regexp || matching.perl_regexp, "a regular expression"),
-        (args.sequences.fasta, "--fasta"),
-        (matching.line_regexp, "-x"),
-        (matching.null_data, "-z"),
-        (printing.only_matching || printing.window.is_some(), "-o or --window"),
-        (printing.files_without_match, "-L"),
-        (printing.count_matches, "--count-matches"),
-        (printing.max_count.is_some(), "-m; see --top"),
-        (context.context.or(context.before_context).or(context.after_context).is_some(), "context"),
-        (args.inputs.range.is_some(), "--range"),
-    ];
-    match unfit.iter().find(|(is_asked, _)| *is_asked) {
-        Some((_, flag)) => bail!("a search by words cannot be used with {flag}"),
-        None => Ok(()),
-    }
-}
 
 /// A finished search, and what is needed to show it.
 struct Results<'a> {
@@ -53,7 +28,7 @@ struct Results<'a> {
 
 pub(super) fn run(args: &Args) -> Result<Exit> {
     let started = Instant::now();
-    check(args)?;
+    super::conflicts::check(args)?;
     let language = args.ranking.language.unwrap_or_default();
     let scope = args.ranking.document.unwrap_or_default();
     let normalizer = Normalizer::new(language);
@@ -66,14 +41,16 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     sys::raise_open_file_limit();
     let rules = args.rules()?;
     let reading = args.reading();
-    let locator = args.locator();
+    let locator = Locator::new(args.index_options());
     let workers = &workers::Workers::new(workers::count(args.engines.threads));
     let collector = Collector { query: &query, language, rules: &rules, reading: &reading, locator: &locator, workers };
     let mut collection = Collection::default();
     let mut has_failed = false;
     for operand in args.operands() {
         let (name, added) = match operand {
-            Operand::Stdin => (args.stdin_label(), collector.add_stdin(&args.stdin_label(), &mut collection)),
+            Operand::Stdin(label) | Operand::Reader(label, _) => {
+                (label.clone(), collector.add_stdin(&label, &mut collection))
+            }
             Operand::Entry(entry) => (entry.path.clone(), collector.add_path(entry, &mut collection)),
         };
         has_failed |= added.map_err(|error| report(&name, &error)).is_err();

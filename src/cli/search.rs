@@ -9,35 +9,33 @@ use anyhow::Result;
 
 use super::args::Args;
 use super::hints::Hints;
+use super::messages::{self, DIAGNOSTICS, print_error};
 use super::sequences::{self, Named};
 use super::shards::{self, Plan, Share};
-use super::{Exit, inspect, needles, print_statistics, seconds};
-use crate::index::{IndexQuery, Planner};
+use super::{Exit, conflicts, inspect, needles, print_statistics, progress, seconds};
+use crate::index::{IndexChoice, Obstacle};
 use crate::matcher::{Boundary, Needles, Query};
-use crate::messages::print_error;
-use crate::printer::{HintUrgency, Messages, Outcome, Report, Writer, progress};
-use crate::searcher::{self, Inspector, LineCriteria, Settings, Stats};
+use crate::printer::{Messages, Outcome, Printer, Writer};
+use crate::searcher::{HintUrgency, Inspector, LineCriteria, Observers, Report, Searcher, Stats};
 use crate::simd::SimdLevel;
+use crate::sys::{self, Stdout};
 use crate::walk::PathSpan;
-use crate::{Algorithm, sys};
 
 pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();
     args.take_needle_operand()?;
     args.expand_wildcards();
-    args.check_search()?;
+    conflicts::check(&args)?;
+    let invert = args.matching.invert_match;
     if args.sequences.fasta {
-        sequences::check(&args)?;
         let Named { needles, names, .. } = Named::gather(&args)?;
         let mut query = args.query(needles)?;
         sequences::adapt_query(&args, &mut query);
-        let criteria = LineCriteria { conditions: Vec::new(), query, invert: args.matching.invert_match };
-        return search(&args, criteria, Some(names.into()), started);
+        return search(&args, LineCriteria { conditions: Vec::new(), query, invert }, Some(names.into()), started);
     }
     let (needles, origins) = needles::gather(&args)?;
     let query = args.query(needles)?;
-    let criteria =
-        LineCriteria { conditions: needles::conditions(&args, &query)?, query, invert: args.matching.invert_match };
+    let criteria = LineCriteria { conditions: needles::conditions(&args, &query)?, query, invert };
     search(&args, criteria.clone(), None, started).map_err(|error| origins.blame(args.program, &criteria, error))
 }
 
@@ -54,34 +52,39 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
     if cannot_select(args, &criteria) {
         return Ok(Exit::of(is_shard, false));
     }
-
     sys::keep_freed_memory();
     if args.is_recursive() || args.operands.len() > 1 {
         sys::raise_open_file_limit();
     }
-    let hints =
-        (args.report() != Report::Quiet && args.advice() == Messages::Show).then(|| Hints::new(args, &criteria));
-    let mut settings = args.settings(&criteria.clone().simplified())?;
-    if let Some(names) = names {
-        sequences::adapt_settings(args, names, &mut settings);
-    }
-    let planner = Planner::new(args.locator(), index_query(args, &settings));
-    let stats = Stats::default();
-    let bar = args.engines.progress.then(|| progress::bar("searching", 0));
-    let mut writer = Writer::new(Arc::clone(&settings.format), settings.report, args.messages(), bar);
-    let inspector = hints.as_ref().map(|hints| hints as &dyn Inspector);
-    let mut shard = args.inputs.shard.map(|shard| shards::plan(shard, &settings, args.operands())).transpose()?;
+    let report = args.report();
+    let hints = (report != Report::Quiet && args.advice() == Messages::Show).then(|| Hints::new(args, &criteria));
+    let format = args.format();
+    let mut searcher = Searcher::new(args.config(criteria, names, &format)?)?;
+    let observers = Observers {
+        inspector: hints.as_ref().map(|hints| hints as &dyn Inspector),
+        progress: args.engines.progress.then(|| progress::bar("searching", 0)),
+        ..Observers::default()
+    };
+    let writer =
+        Writer::new(Stdout::default(), &format, report, args.messages(), DIAGNOSTICS, observers.progress.clone());
+    let printer = Printer::new(&format, writer);
+
+    let mut shard =
+        args.inputs.shard.map(|shard| shards::plan(shard, &searcher, &format, args.operands())).transpose()?;
     let whole = || vec![Share { operands: args.operands(), paths: PathSpan::default(), range: None }];
     for Share { operands, paths, range } in shard.as_mut().map_or_else(whole, |plan| std::mem::take(&mut plan.shares)) {
         let overlap = |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
-        settings.set_range(range.into_iter().chain(args.inputs.range.clone()).reduce(overlap));
-        settings.paths = paths;
-        searcher::search(&settings, &planner, inspector, operands, &mut writer, &stats);
+        if is_shard {
+            searcher.set_range(range.into_iter().chain(args.inputs.range.clone()).reduce(overlap));
+        }
+        searcher.run(operands, &paths, &printer, &observers)?;
     }
-    let outcome = writer.finish(stats.inputs.load(Ordering::Relaxed), stats.read.load(Ordering::Relaxed));
+    let stats = &observers.stats;
+    let outcome =
+        printer.into_writer().finish(stats.inputs.load(Ordering::Relaxed), stats.read.load(Ordering::Relaxed));
 
-    let has_selected = outcome.tally.selected > 0;
-    let is_quiet = settings.report == Report::Quiet;
+    let has_selected = outcome.counts.selected > 0;
+    let is_quiet = report == Report::Quiet;
     if let Some(hints) = &hints {
         give_hint(
             hints,
@@ -89,19 +92,22 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
             if has_selected || is_shard { HintUrgency::Always } else { HintUrgency::IfNothingSelected },
         );
     }
+    if args.engines.debug {
+        messages::debug(b"index", &describe_index_choices(stats));
+    }
     if args.engines.stats {
-        statistics(&settings, &planner, &stats, &outcome, started);
+        statistics(&searcher, stats, &outcome, started);
         if let Some(Plan { listing, continues_file, .. }) = shard {
-            let continues_count = continues_file && settings.report != Report::Records;
+            let yes_or_no = |is_so: bool| if is_so { "yes" } else { "no" };
             print_statistics(&[
                 ("listing", &format!("{listing:016x}")),
-                ("continues a count", &if continues_count { "yes" } else { "no" }),
-                ("quiet", &if is_quiet { "yes" } else { "no" }),
+                ("continues a count", &yes_or_no(continues_file && report != Report::Records)),
+                ("quiet", &yes_or_no(is_quiet)),
             ]);
         }
     }
     // The process is about to end, which frees a large list's tables sooner than dropping them would.
-    std::mem::forget((settings, planner, criteria));
+    std::mem::forget(searcher);
     Ok(Exit::of(has_selected || is_shard, outcome.has_failed && !(is_quiet && has_selected)))
 }
 
@@ -117,24 +123,6 @@ fn cannot_select(args: &Args, criteria: &LineCriteria) -> bool {
     selects_none && args.report() != Report::FilesWithout && !args.layout.json && !args.engines.stats
 }
 
-fn index_query(args: &Args, settings: &Settings) -> IndexQuery {
-    let selection = &settings.selection;
-    let is_named_engine = args.engines.algo.is_some_and(|algorithm| algorithm != Algorithm::Auto);
-    let obstacles = [
-        (is_named_engine && !args.indexes.require_index, "a named engine does all the searching"),
-        (selection.invert, "-v needs every line"),
-        (args.sequences.fasta, "an index holds lines, not sequences"),
-        (settings.reading.encoding.is_some(), "an index holds the bytes as they are stored, not decoded"),
-    ];
-    IndexQuery {
-        required: selection.search.required(),
-        reading: settings.reading,
-        is_plain_count: settings.counts_all_occurrences() && args.inputs.shard.is_none(),
-        padding: settings.padding(),
-        obstacle: obstacles.into_iter().find(|&(is_there, _)| is_there).map(|(_, obstacle)| obstacle),
-    }
-}
-
 fn give_hint(hints: &Hints, outcome: &Outcome, least: HintUrgency) {
     match (outcome.hint(least), hints.about_needles()) {
         (Some((path, cause)), _) => print_error(&[path, b"hint", cause.as_bytes()]),
@@ -145,17 +133,27 @@ fn give_hint(hints: &Hints, outcome: &Outcome, least: HintUrgency) {
     }
 }
 
-fn statistics(settings: &Settings, planner: &Planner, stats: &Stats, outcome: &Outcome, started: Instant) {
-    let matches = if settings.report == Report::MatchCount { outcome.tally.matches } else { outcome.tally.selected };
+fn describe_index_choices(stats: &Stats) -> String {
+    let describe = |choice: &IndexChoice| match choice {
+        Ok(index) => format!("{index}, which can rule out blocks"),
+        Err(Obstacle::Disabled) => "none (--no-index was given)".into(),
+        Err(obstacle) => format!("none ({obstacle})"),
+    };
+    let choices = stats.index_choices.lock().expect("the search is over");
+    if choices.is_empty() { "none".into() } else { Vec::from_iter(choices.iter().map(describe)).join("; ") }
+}
+
+fn statistics(searcher: &Searcher, stats: &Stats, outcome: &Outcome, started: Instant) {
+    let counts_matches = searcher.config().report == Report::MatchCount;
     print_statistics(&[
-        ("engine", &settings.selection.search.method()),
+        ("engine", &searcher.method()),
         ("vector width", &SimdLevel::chosen().name()),
-        ("threads", &*settings.threads),
-        ("index", &planner.choices()),
+        ("threads", &searcher.threads()),
+        ("index", &describe_index_choices(stats)),
         ("files read", &stats.inputs.load(Ordering::Relaxed)),
         ("bytes read", &stats.read.load(Ordering::Relaxed)),
         ("bytes skipped", &stats.skipped.load(Ordering::Relaxed)),
-        ("matches", &matches),
+        ("matches", &if counts_matches { outcome.counts.matches } else { outcome.counts.selected }),
         ("merge time", &seconds(stats.merging.total())),
         ("write time", &seconds(stats.writing.total())),
         ("time", &seconds(started.elapsed())),

@@ -1,43 +1,14 @@
 //! What `--fasta` changes in a search.
 
-use std::sync::Arc;
-
 use anyhow::{Result, bail};
 
 use super::args::Args;
 use super::lists::List;
 use crate::Error;
-use crate::input::sequences::Hold;
-use crate::matcher::{Boundary, Case, Characters, Letters, LineEnd, MaxDistance, Metric, Needles, Query, Strands};
-use crate::printer::Report;
-use crate::searcher::{Binary, Names, SequenceTarget, Settings, Unit};
-use crate::simd::is_letter;
 
-pub(super) fn check(args: &Args) -> Result<()> {
-    let Args { matching, printing, layout, .. } = args;
-    let meaningless = [
-        (layout.line_number, "-n"),
-        (layout.byte_offset, "-b"),
-        (matching.word_regexp, "-w"),
-        (matching.line_regexp, "-x"),
-        (matching.null_data, "-z"),
-        (args.context().is_some(), "context (-A, -B, -C)"),
-        (args.has_patterns(), "a regular expression"),
-        (!matching.and.is_empty() || !matching.not.is_empty(), "--and or --not"),
-        (matching.all_match, "--all-match"),
-        (args.has_byte_needles() || matching.wide, "--hex, --needle-file or --wide"),
-        (layout.column || layout.vimgrep || layout.heading, "--column, --vimgrep or --heading"),
-        (printing.window.is_some(), "--window"),
-        (printing.no_overlap || printing.count_matches, "--no-overlap or --count-matches"),
-        (args.inputs.range.is_some(), "--range"),
-        (args.engines.compare, "--compare"),
-        (!printing.offsets && (printing.only_matching || layout.json), "without -O, -o or --json"),
-    ];
-    match meaningless.iter().find(|(is_asked, _)| *is_asked) {
-        Some((_, what)) => bail!("{what} cannot be used with --fasta, which searches records and not lines"),
-        None => Ok(()),
-    }
-}
+use crate::matcher::{Boundary, Case, Characters, Letters, LineEnd, MaxDistance, Metric, Needles, Query, Strands};
+
+use crate::simd::is_letter;
 
 /// Needles, each with the name that its sites are given.
 #[derive(Default)]
@@ -117,23 +88,5 @@ pub(super) fn adapt_query(args: &Args, query: &mut Query) {
     if args.sequences.iupac {
         let exact = MaxDistance { most: 0, errors: Metric::Mismatches, letters: Letters::Iupac };
         query.max_distance = Some(MaxDistance { letters: Letters::Iupac, ..query.max_distance.unwrap_or(exact) });
-    }
-}
-
-pub(super) fn adapt_settings(args: &Args, names: Arc<Needles>, settings: &mut Settings) {
-    let target = match (args.printing.offsets, args.sequences.by_id) {
-        (true, _) => SequenceTarget::Sites(settings.excerpt),
-        (false, true) => SequenceTarget::Ids,
-        (false, false) => SequenceTarget::Records,
-    };
-    let prints = settings.report == Report::Records;
-    settings.unit = Unit::Sequences(target);
-    settings.needles = names;
-    settings.binary = Binary::Text;
-    settings.reading.decompress = true;
-    settings.reading.sequences = Some(if prints && !args.printing.offsets { Hold::Records } else { Hold::Headers });
-    // A seventh column is no longer BED6, so it must be asked for.
-    if prints && !args.layout.with_filename {
-        settings.names = Names::Never;
     }
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use anyhow::{Result, bail};
 
 use crate::input::{FileKind, Margins, Metadata, Opened, Source};
-use crate::printer::{Layout, Report};
-use crate::searcher::{Directories, Operand, Settings};
+use crate::printer::{Format, Layout};
+use crate::searcher::{Config, Directories, Operand, Report, Searcher};
 use crate::walk::{self, Entry, PathSpan};
 use crate::workers::Workers;
 
@@ -48,14 +48,16 @@ struct Cut {
 }
 
 struct Listing<'a> {
-    settings: &'a Settings,
+    searcher: &'a Searcher,
+    format: &'a Format,
     operands: Vec<Entry>,
     files: Vec<File>,
 }
 
 impl<'a> Listing<'a> {
-    fn new(settings: &'a Settings, operands: Vec<Entry>) -> Self {
-        let workers = Workers::new(*settings.threads);
+    fn new(searcher: &'a Searcher, format: &'a Format, operands: Vec<Entry>) -> Self {
+        let settings = searcher.config();
+        let workers = Workers::new(searcher.threads());
         let mut files = Vec::new();
         for (operand, named) in operands.iter().enumerate() {
             let metadata = named.metadata().ok();
@@ -73,22 +75,23 @@ impl<'a> Listing<'a> {
                 files.extend(found.map(|found| File { operand, path: found.path, size: size(found.metadata) }));
             }
         }
-        Self { settings, operands, files }
+        Self { searcher, format, operands, files }
     }
 
     /// Whether the outputs for two parts of the file are the output for the whole.
     fn can_cut(&self, file: &File) -> bool {
-        let Settings { report, limit, all_needles, format, reading, .. } = self.settings;
+        let Config { report, limit, requires_all_needles, reading, .. } = self.searcher.config();
+        let format = self.format;
         let is_framed = format.layout == Layout::Heading || format.layout == Layout::Json && !format.is_offsets;
         let is_stateless = matches!(report, Report::Records | Report::Count | Report::MatchCount)
             && limit.is_none()
-            && all_needles.is_none()
+            && !requires_all_needles
             && reading.sequences.is_none()
             && !is_framed;
         let opened =
             || Source::open_any(&Entry::known(&file.path, FileKind::Regular).open()?, reading, Margins::for_reach(0));
         is_stateless
-            && matches!(opened(), Ok(Opened::Text(source)) if source.is_stored_text() && !(source.first_nul.is_some() && self.settings.stops_at_nul()))
+            && matches!(opened(), Ok(Opened::Text(source)) if source.is_stored_text() && !(source.first_nul.is_some() && self.searcher.stops_at_nul()))
     }
 
     /// Where the shard after the first `number` starts.
@@ -139,12 +142,12 @@ impl<'a> Listing<'a> {
     }
 }
 
-pub(super) fn plan(shard: Shard, settings: &Settings, operands: Vec<Operand>) -> Result<Plan> {
+pub(super) fn plan(shard: Shard, searcher: &Searcher, format: &Format, operands: Vec<Operand>) -> Result<Plan> {
     let entry = |operand| if let Operand::Entry(entry) = operand { Some(entry) } else { None };
     let Some(operands) = operands.into_iter().map(entry).collect() else {
         bail!("--shard needs files, and cannot cut standard input")
     };
-    let listing = Listing::new(settings, operands);
+    let listing = Listing::new(searcher, format, operands);
     let [start, end] = [shard.number - 1, shard.number].map(|number| listing.cut(number, shard.count));
 
     let mut shares = Vec::new();

@@ -4,8 +4,8 @@
 pub(super) enum UsageError {
     #[error("no needle was given; usage: ssearch [OPTIONS] NEEDLE [PATH...], or see --help")]
     NoNeedle,
-    #[error("unknown option --{0}; see --help")]
-    UnknownLong(String),
+    #[error("unknown option --{name}; {}see --help", similar.as_ref().map(|flag| format!("did you mean --{flag}? Otherwise ")).unwrap_or_default())]
+    UnknownLong { name: String, similar: Option<String> },
     #[error("unknown option -{0}; see --help, and put -e before a needle that starts with -")]
     UnknownShort(char),
     #[error("option --{} is ambiguous: --{}", .0, .1.join(", --"))]
@@ -19,12 +19,18 @@ pub(super) enum UsageError {
     BadValue(String, String, String),
 }
 
+/// The flag that a misspelt name most likely stands for.
+pub(super) fn most_similar<'a>(name: &str, flags: impl Iterator<Item = &'a str>) -> Option<String> {
+    let scored = flags.map(|flag| (strsim::jaro_winkler(name, flag), flag)).filter(|&(score, _)| score > 0.85);
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, flag)| flag.into())
+}
+
 impl UsageError {
     /// Grep's message, if it has one, and whether its lines on usage follow.
     pub fn as_grep(&self) -> (Option<String>, Usage) {
         let message = match self {
             Self::NoNeedle => return (None, Usage::Shown),
-            Self::UnknownLong(name) => format!("unrecognized option '--{name}'"),
+            Self::UnknownLong { name, .. } => format!("unrecognized option '--{name}'"),
             Self::UnknownShort(letter) => format!("invalid option -- '{letter}'"),
             Self::Ambiguous(name, all) => {
                 format!("option '--{name}' is ambiguous; possibilities: '--{}'", all.join("' '--"))

@@ -86,7 +86,10 @@ impl FinderBuilder {
         if needles.has_empty() {
             return Err(Error::EmptyNeedle);
         }
-        matcher::compile_infallible(&Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) })
-            .map(Finder)
+        matcher::compile_infallible(&self.query(needles)).map(|matcher| Finder(matcher.into()))
+    }
+
+    pub(crate) fn query(&self, needles: Needles) -> Query {
+        Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) }
     }
 }

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Read};
 use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -67,8 +68,9 @@ impl Match {
     }
 }
 
-/// Compiled needles. One finder can serve any number of searches and threads.
-pub struct Finder(Box<dyn Matcher>);
+/// Compiled needles. One finder can serve any number of searches and threads, and a clone shares its tables.
+#[derive(Clone)]
+pub struct Finder(Arc<dyn Matcher>);
 
 impl fmt::Debug for Finder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

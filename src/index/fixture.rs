@@ -7,7 +7,7 @@ use super::plan::{Lookup, Scope};
 pub(crate) use super::store::reseal;
 use super::store::{Index, IndexError};
 use super::words::WordIndex;
-use super::{IndexDirectory, IndexKind, IndexQuery, OperandIndex, Padding, Policy, Trust};
+use super::{Freshness, IndexDirectory, IndexKind, IndexQuery, OperandIndex, Padding, Policy};
 use crate::input::{FileKind, ReadOptions};
 use crate::matcher::{Case, Needles, RequiredLiterals, Site, Strings};
 use crate::walk::Entry;
@@ -54,12 +54,12 @@ impl Fixture {
             scope,
             lookup,
             reading,
-            trust: Trust::Assume,
+            freshness: Freshness::Assume,
             padding: Some(Padding { bytes: 0, lines: 1 }),
         })
     }
 
     pub fn words(&self) -> Option<WordIndex> {
-        Some(WordIndex { scope: self.scope(IndexKind::Words).ok()?, trust: Trust::Assume, decompresses: false })
+        Some(WordIndex { scope: self.scope(IndexKind::Words).ok()?, freshness: Freshness::Assume, decompresses: false })
     }
 }

@@ -7,6 +7,7 @@ mod blocks;
 mod build;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fixture;
+mod freshness;
 mod info;
 mod newlines;
 mod ngram;
@@ -21,12 +22,14 @@ mod tests;
 mod words;
 
 pub(crate) use build::{Request, build};
+pub(crate) use freshness::{Consulted, Freshness};
 pub(crate) use info::IndexInfo;
 pub(crate) use plan::{
-    Content, FilePlan, IndexQuery, IndexedRange, Locator, OperandIndex, Padding, Planner, Policy, ReadPlan, Trust,
+    Content, FilePlan, IndexChoice, IndexOptions, IndexQuery, IndexedRange, Locator, NoIndex, Obstacle, OperandIndex,
+    Padding, Planner, Policy, ReadPlan,
 };
 pub(crate) use spec::{IndexKind, IndexSpec};
-pub(crate) use store::{IndexDirectory, UpdatePolicy};
+pub(crate) use store::{IndexDirectory, IndexError, UpdatePolicy};
 pub(crate) use words::Collector;
 
 /// A search skips, or reads, this many addresses at a time.

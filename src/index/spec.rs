@@ -5,7 +5,8 @@ use std::fmt;
 use super::BLOCK;
 use crate::words::Language;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum IndexKind {
     Ngram,
     Suffix,

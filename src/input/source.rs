@@ -179,6 +179,18 @@ impl Source {
         Self::decoded(stream, reading, margins, Origin::Decompressed)?.with_sequences(reading)
     }
 
+    /// The text of a caller's reader, whose matches must not wait for more than one read.
+    pub fn of_reader(reader: AnyReader, reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
+        let mut stream = Stream::new(reader, margins, reading.chunk_size)?;
+        stream.may_block = true;
+        stream.peek(HEAD_BYTES, |head| reading.can_tell(head));
+        if let Some(compression) = reading.compression(stream.peeked()) {
+            stream = stream.layer(0, |compressed| Box::new(Decompressor::new(compressed, compression)))?;
+            stream.peek(HEAD_BYTES, |head| reading.can_tell(head));
+        }
+        Self::decoded(stream, reading, margins, Origin::Decompressed)
+    }
+
     fn with_sequences(mut self, reading: &ReadOptions) -> io::Result<Self> {
         if let Some(hold) = reading.sequences {
             self.sequences = Some(match &mut self.body {

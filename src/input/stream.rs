@@ -17,6 +17,15 @@ const MAX_LINE_BYTES: usize = 1 << 30;
 /// Small enough to be in the L2 cache still when it is searched.
 const READ_BYTES: usize = 256 << 10;
 
+/// What a stream cannot hold whole.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub(crate) enum TooLong {
+    #[error("a line is over the limit of 1 GiB")]
+    Line,
+    #[error("a record is over the limit of 1 GiB")]
+    Record,
+}
+
 /// What a chunk must see besides its own bytes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Margins {
@@ -48,6 +57,8 @@ pub(crate) struct Stream<R> {
     reader: R,
     /// The pipe or terminal underneath, if that is what feeds the reader.
     pub(super) live: Option<Arc<File>>,
+    /// Whether any read may block, with no way to ask first.
+    pub(super) may_block: bool,
     /// Kept while the thread that reads has time for the rest of the work too.
     pub(super) pace: Option<ReadPace>,
     /// The size of a regular file, which spares the read that would only find its end.
@@ -75,6 +86,7 @@ impl<R: Read> Stream<R> {
         Ok(Self {
             reader,
             live: None,
+            may_block: false,
             pace: None,
             expected: None,
             sequences: None,
@@ -92,7 +104,7 @@ impl<R: Read> Stream<R> {
     }
 
     fn is_ready(&self, patience: Duration) -> bool {
-        self.live.as_ref().is_none_or(|file| sys::is_ready(file, Direction::Read, Some(patience)))
+        !self.may_block && self.live.as_ref().is_none_or(|file| sys::is_ready(file, Direction::Read, Some(patience)))
     }
 
     /// Reads once, and then on up to `goal` bytes for as long as they come within `patience`.
@@ -164,9 +176,9 @@ impl<R: Read> Stream<R> {
             }
             if self.buffer.len().saturating_sub(self.start) > MAX_LINE_BYTES {
                 if self.sequences.is_some() {
-                    return Err(io::Error::other("a record is over the limit of 1 GiB; for FASTA, try -c or -O"));
+                    return Err(io::Error::other(TooLong::Record));
                 } else if self.margins.whole_lines.is_some() {
-                    return Err(io::Error::other("a line is over the limit of 1 GiB; try --window, -c or -O"));
+                    return Err(io::Error::other(TooLong::Line));
                 }
             }
             if wait == Wait::Forbidden && !self.is_ready(Duration::ZERO) {
@@ -257,8 +269,9 @@ impl Stream<AnyReader> {
         let live = self.live.clone();
         let offset = self.offset;
         let measure = self.measure;
+        let may_block = self.may_block;
         let stream = Self::new(layer(self.into_reader(skip)), margins, Some(read_size))?;
-        Ok(Self { live, offset: offset + skip as u64, measure, ..stream })
+        Ok(Self { live, may_block, offset: offset + skip as u64, measure, ..stream })
     }
 
     /// All that has not been handed over, less its first `skip` bytes.

@@ -1,7 +1,7 @@
 //! Patterns in, positions in a byte slice out. Nothing outside knows which kind a [`Matcher`] is.
 
 mod algorithm;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod all_needles;
 mod approximate;
 pub(crate) mod bases;
@@ -18,7 +18,7 @@ mod strands;
 mod traits;
 
 pub use self::algorithm::Algorithm;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 pub(crate) use self::all_needles::AllNeedles;
 pub(crate) use self::case::{Case, fold_char, spellings};
 pub(crate) use self::cuts::{next_line_start, parts};
@@ -30,7 +30,7 @@ pub(crate) use self::hit::{Flow, Hit, HitSink, NeedleId};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
 pub(crate) use self::query::{Kind, Letters, MaxDistance, Metric, Normalization, Query, Strands};
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 pub(crate) use self::regex::smart_case::is_all_lowercase;
 pub(crate) use self::required::{RequiredLiterals, Site, Strings};
 pub(crate) use self::strands::Strand;

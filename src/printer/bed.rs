@@ -1,22 +1,18 @@
 //! What a search of sequences prints: whole records, or a row of BED for each site.
 
 use std::io::Write;
-use std::ops::Range;
 
 use super::buffer::OutputBuffer;
+use super::escape::{escape_controls, printable};
 use super::format::{Format, Layout};
 use super::json::string_or_bytes;
-use super::record::InputLabel;
-use crate::messages::{escape_controls, printable};
+use super::label::InputLabel;
 
-pub(crate) struct Row<'a> {
-    pub id: &'a [u8],
-    pub span: Range<u64>,
-    pub needle: &'a [u8],
-    pub distance: u8,
-    /// `+` or `-`.
-    pub sign: u8,
-    pub letters: Option<&'a [u8]>,
+use crate::matcher::Strand;
+use crate::searcher::SequenceSite;
+
+fn sign(strand: Strand) -> u8 {
+    if strand == Strand::Forward { b'+' } else { b'-' }
 }
 
 /// A record as it is stored, less the blank lines after FASTA, and with a newline if its file ends without one.
@@ -31,7 +27,7 @@ pub(crate) fn record(out: &mut OutputBuffer, mut stored: &[u8]) {
     }
 }
 
-pub(crate) fn row(out: &mut OutputBuffer, format: &Format, label: &InputLabel, row: &Row) {
+pub(crate) fn row(out: &mut OutputBuffer, format: &Format, label: &InputLabel, row: &SequenceSite) {
     if format.layout == Layout::Json {
         return object(out, label, row);
     }
@@ -47,7 +43,7 @@ pub(crate) fn row(out: &mut OutputBuffer, format: &Format, label: &InputLabel, r
     put_name(out, row.needle);
     out.push(b'\t');
     out.number(row.distance.into());
-    out.put(&[b'\t', row.sign]);
+    out.put(&[b'\t', sign(row.strand)]);
     for column in row.letters.into_iter().chain(label.is_shown.then_some(&*label.name)) {
         out.push(b'\t');
         escape_controls(column, |part| put_name(out, part));
@@ -55,7 +51,11 @@ pub(crate) fn row(out: &mut OutputBuffer, format: &Format, label: &InputLabel, r
     out.push(b'\n');
 }
 
-fn object(out: &mut OutputBuffer, label: &InputLabel, Row { id, span, needle, distance, sign, letters }: &Row) {
+fn object(
+    out: &mut OutputBuffer,
+    label: &InputLabel,
+    SequenceSite { id, span, needle, distance, strand, letters }: &SequenceSite,
+) {
     let texts = [(r#"{"path":"#, &*label.name), (r#","id":"#, id), (r#","needle":"#, needle)];
     for (key, text) in texts.into_iter().chain(letters.map(|letters| (r#","text":"#, letters))) {
         out.put(key.as_bytes());
@@ -63,7 +63,7 @@ fn object(out: &mut OutputBuffer, label: &InputLabel, Row { id, span, needle, di
     }
     let offset = span.start;
     let length = span.end - span.start;
-    let strand = char::from(*sign);
+    let strand = char::from(sign(*strand));
     writeln!(out, r#","offset":{offset},"length":{length},"distance":{distance},"strand":"{strand}"}}"#)
         .expect("a page takes any bytes");
 }

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::buffer::OutputBuffer;
 use super::color::{Color, Palette};
+use super::escape::{escape_controls, hex_digits, printable};
 use super::json;
-use super::record::{InputLabel, Line, Occurrence, Place, Role};
-use crate::messages::{escape_controls, hex_digits, printable};
+use super::label::{InputLabel, Names};
+use crate::searcher::{Details, InputInfo, JoinLines, Line, Occurrence, Place, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -21,6 +22,7 @@ pub(crate) enum Layout {
 #[derive(Debug)]
 pub(crate) struct Format {
     pub layout: Layout,
+    pub names: Names,
     pub palette: Palette,
     /// Whether the records are occurrences rather than lines.
     pub is_offsets: bool,
@@ -46,23 +48,39 @@ fn padded(out: &mut OutputBuffer, number: u64, width: usize) {
 }
 
 impl Format {
-    pub fn label(&self, name: &[u8], is_shown: bool, size: Option<u64>) -> InputLabel {
+    pub fn label<'a>(&self, name: &'a [u8], is_shown: bool, size: Option<u64>) -> InputLabel<'a> {
         // With -T, grep pads to the largest number that the input's size allows.
         let largest = size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
         let width = if self.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 };
-        let name = if self.escape_names { printable(name).into_owned() } else { name.to_vec() };
-        InputLabel { name, is_shown, first_nul: None, is_binary: false, width }
+        InputLabel { name: if self.escape_names { printable(name) } else { name.into() }, is_shown, width }
     }
 
-    /// Whether lines must come with their matches.
-    #[inline]
-    pub fn needs_spans(&self) -> bool {
-        self.layout == Layout::Json || self.columns || self.palette.colors_text()
+    pub(super) fn label_for<'a>(&self, input: &'a InputInfo) -> InputLabel<'a> {
+        self.label(
+            &input.path,
+            self.names == Names::Always || self.names == Names::InsideDirectories && input.is_inside,
+            input.size,
+        )
     }
 
-    /// Whether a line is printed as it is, with nothing added.
-    pub fn is_verbatim(&self, label: &InputLabel) -> bool {
-        !(self.names_records(label) || self.line_numbers || self.byte_offsets || self.needs_spans())
+    /// What a search must find out for this format.
+    pub fn details(&self) -> Details {
+        let spans = self.layout == Layout::Json || self.columns || self.palette.colors_text();
+        Details {
+            line_numbers: self.line_numbers,
+            byte_offsets: self.byte_offsets,
+            columns: self.columns,
+            spans,
+            distances: self.distances,
+            raw_windows: self.hex,
+            join_lines: match self.names {
+                _ if self.line_numbers || self.byte_offsets || spans => JoinLines::Never,
+                _ if self.layout == Layout::Heading => JoinLines::Always,
+                Names::Always => JoinLines::Never,
+                Names::InsideDirectories => JoinLines::InNamedFiles,
+                Names::Never => JoinLines::Always,
+            },
+        }
     }
 
     #[inline]
@@ -204,12 +222,7 @@ impl Format {
     }
 
     #[inline]
-    pub fn occurrence(
-        &self,
-        out: &mut OutputBuffer,
-        label: &InputLabel,
-        found: &Occurrence<impl Fn() -> Vec<Option<u8>>>,
-    ) {
+    pub fn occurrence(&self, out: &mut OutputBuffer, label: &InputLabel, found: &Occurrence) {
         if self.layout == Layout::Json {
             return json::occurrence(
                 out,

@@ -6,8 +6,9 @@ use std::time::Duration;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::buffer::OutputBuffer;
-use super::record::{InputLabel, Line, Occurrence, Role};
-use crate::messages::hex_digits;
+use super::escape::hex_digits;
+use super::label::InputLabel;
+use crate::searcher::{Line, Occurrence, Role};
 
 /// Writes to a page, which cannot fail.
 macro_rules! put {
@@ -81,9 +82,9 @@ fn statistics(out: &mut OutputBuffer, of: &Statistics) {
     put!(out, r#","matched_lines":{},"matches":{}}}"#, of.matched_lines, of.matches);
 }
 
-pub(super) fn end(out: &mut OutputBuffer, label: &InputLabel, of: &Statistics) {
+pub(super) fn end(out: &mut OutputBuffer, label: &InputLabel, first_nul: Option<u64>, of: &Statistics) {
     open_message(out, "end", label);
-    put!(out, r#","binary_offset":{},"#, serde_json::Value::from(label.first_nul));
+    put!(out, r#","binary_offset":{},"#, serde_json::Value::from(first_nul));
     statistics(out, of);
     out.put(b"}}\n");
 }
@@ -104,19 +105,14 @@ pub(super) struct Fields {
     pub distances: bool,
 }
 
-pub(super) fn occurrence(
-    out: &mut OutputBuffer,
-    fields: Fields,
-    label: &InputLabel,
-    found: &Occurrence<impl Fn() -> Vec<Option<u8>>>,
-) {
+pub(super) fn occurrence(out: &mut OutputBuffer, fields: Fields, label: &InputLabel, found: &Occurrence) {
     out.put(br#"{"path":"#);
     string_or_bytes(out, &label.name);
     if fields.line_numbers {
         put!(out, r#","line":{}"#, found.place.line);
     }
     put!(out, r#","offset":{},"length":{},"needle":"#, found.place.offset, found.length);
-    let needle = (found.needle)().into_iter();
+    let needle = found.needles.spelled(found.needle).into_iter();
     let needle: Vec<u8> = if fields.hex {
         needle.flat_map(|byte| byte.map_or(*b"??", hex_digits)).collect()
     } else {

@@ -1,22 +1,65 @@
-//! Records to bytes: grep's format, offsets, JSON and colour.
+//! Results to bytes: grep's format, offsets, JSON, BED and colour.
 
-pub(crate) mod bed;
+mod bed;
 mod buffer;
 mod color;
+mod escape;
 mod format;
 mod json;
-pub(crate) mod progress;
+mod label;
 mod ranked;
-mod record;
-mod spans;
-
+mod render;
 mod writer;
+
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
 
 pub(crate) use buffer::OutputBuffer;
 pub(crate) use color::Palette;
+pub(crate) use escape::printable;
 pub(crate) use format::{Format, Layout};
+pub(crate) use label::Names;
 pub(crate) use ranked::{Ranked, RankedFormat};
-pub(crate) use record::{InputLabel, Line, Occurrence, Place, Role};
-pub(crate) use spans::MatchSpans;
+use render::Renderer;
+pub(crate) use writer::{Diagnostics, Messages, Outcome, Writer};
 
-pub(crate) use writer::{Counts, Event, Hint, HintUrgency, InputEnd, Messages, Outcome, Report, SkipReason, Writer};
+use crate::searcher::{ChunkResults, ChunkSink, Event};
+
+/// The sink that prints. Workers format chunks side by side, and one writer puts them out in order.
+pub(crate) struct Printer<'a, W: Write> {
+    format: &'a Format,
+    writer: Mutex<Writer<'a, W>>,
+}
+
+impl<'a, W: Write> Printer<'a, W> {
+    pub fn new(format: &'a Format, writer: Writer<'a, W>) -> Self {
+        Self { format, writer: writer.into() }
+    }
+
+    pub fn into_writer(self) -> Writer<'a, W> {
+        self.writer.into_inner().expect("no worker has panicked")
+    }
+}
+
+impl<W: Write + Send> ChunkSink for Printer<'_, W> {
+    type Batch = Vec<u8>;
+
+    fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(Vec<u8>)) -> Vec<u8> {
+        let mut renderer = Renderer {
+            format: self.format,
+            label: self.format.label_for(results.input()),
+            out: OutputBuffer::new(spill),
+        };
+        results.visit(&mut renderer);
+        renderer.out.into_bytes()
+    }
+
+    fn footprint(batch: &Vec<u8>) -> usize {
+        batch.capacity()
+    }
+
+    fn commit(&self, events: Vec<Event<Vec<u8>>>) -> ControlFlow<()> {
+        self.writer.lock().expect("no worker panics").write(events)
+    }
+}

@@ -3,8 +3,8 @@
 use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
 use super::json::string_or_bytes;
-use super::record::{Line, Place, Role};
-use super::spans::MatchSpans;
+use crate::searcher::MatchSpans;
+use crate::searcher::{Line, Place, Role};
 
 /// A document, shown by its best line.
 pub(crate) struct Ranked<'a> {

@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::Searcher;
+use super::config::Overlap;
 use super::job::Job;
 use super::merge::Findings;
 use super::pipeline::Footprint;
+use super::plan::Goal;
+use super::scan::Scan;
 use super::sequences::SequenceSearcher;
-use super::settings::{Goal, Overlap, Settings};
-use super::shared::Scan;
 use super::tasks::{Part, Piece, Span, Task, TaskOutput};
 use super::{hits, lines};
 use crate::index::{Content, IndexedRange};
@@ -35,7 +37,7 @@ pub(super) fn read(
     let span = |job, rest| Span { job, rest, ranges: VecDeque::new() };
     let next = stream.next(wait);
     if let Ok(Some(chunk)) = &next {
-        let inspect = |head: Head| scan.inspect(&job.label.name, job.is_inside, head);
+        let inspect = |head: Head| scan.inspect(&job.info.path, job.info.is_inside, head);
         out.pieces.extend(job.head.lock().expect("no worker panics").add(chunk, inspect));
     }
     match next {
@@ -80,9 +82,9 @@ fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
         _ if !job.is_mapped && job.sequences.is_none() => usize::MAX,
         0 => LEAST_CHUNK_BYTES,
         // Chunks shrink towards the end, so that all threads finish together.
-        _ => (rest.own.len() / (2 * *scan.settings.threads)).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
+        _ => (rest.own.len() / (2 * scan.searcher.threads())).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
     };
-    scan.settings.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.settings.selection.reach.after))
+    scan.searcher.config.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.searcher.selection.reach.after))
 }
 
 pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
@@ -98,12 +100,12 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
         let mut end = range_end.clamp(own.start, own.end);
         let mut is_short = false;
         if content == Content::Unknown {
-            end = end.min(aligned(own.start, size, scan.settings.reading.chunk_size.is_none()));
-            if let Some(terminator) = scan.settings.selection.keeps_whole() {
+            end = end.min(aligned(own.start, size, scan.searcher.config.reading.chunk_size.is_none()));
+            if let Some(terminator) = scan.searcher.selection.keeps_whole() {
                 end = next_line_start(&whole.text()[..own.end], end, terminator);
             }
             if let Some(format) = span.job.sequences {
-                let piece = own.start..end.min(own.start + SEQUENCE_BYTES.max(4 * scan.settings.selection.reach.after));
+                let piece = own.start..end.min(own.start + SEQUENCE_BYTES.max(4 * scan.searcher.selection.reach.after));
                 is_short = piece.end < end;
                 end = format.cut_after(&whole.text()[..own.end], piece);
             }
@@ -141,17 +143,17 @@ fn take_line_end(ranges: &mut VecDeque<IndexedRange>, end: u64) {
 }
 
 /// Searches a part. If the search fails, the input ends before the line where it did.
-fn find(settings: &Settings, job: &Job, part: &mut Part) -> Findings {
+fn find(searcher: &Searcher, job: &Job, part: &mut Part) -> Findings {
     let input_goal = job.input_goal;
     loop {
         let found = match job.sequences {
-            Some(format) => SequenceSearcher::new(settings, input_goal)
+            Some(format) => SequenceSearcher::new(searcher, input_goal)
                 .find(format, &part.chunk)
                 .map(|found| Findings::Sequences(found.into())),
-            None if settings.goes_by_hits() => {
-                hits::find(settings, input_goal, &part.chunk, part.content).map(Findings::Hits)
+            None if searcher.plan.lists_matches() => {
+                hits::find(searcher, input_goal, &part.chunk, part.content).map(Findings::Hits)
             }
-            None => lines::find(settings, input_goal, &part.chunk, part.content).map(Findings::Lines),
+            None => lines::find(searcher, input_goal, &part.chunk, part.content).map(Findings::Lines),
         };
         match found {
             Ok(findings) => return findings,
@@ -166,10 +168,10 @@ fn find(settings: &Settings, job: &Job, part: &mut Part) -> Findings {
 }
 
 pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut TaskOutput) {
-    let settings = scan.settings;
+    let searcher = scan.searcher;
     let mut parts = VecDeque::from(parts);
     while let Some(mut part) = parts.pop_front() {
-        let findings = find(settings, &job, &mut part);
+        let findings = find(searcher, &job, &mut part);
         let stopped_at = findings.stopped_at();
         if let Some(at) = stopped_at {
             let front = part.split_front(at, part.content);
@@ -177,22 +179,22 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         }
         let Part { mut chunk, content, error } = part;
         // Workers may run ahead of the end of a range, where there is nothing to search.
-        if chunk.own.start < settings.searched(&chunk).end {
+        if chunk.own.start < searcher.plan.searched(&chunk).end {
             *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
         }
 
         let is_whole_input = chunk.is_last && chunk.position(chunk.own.start) == 0;
         let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && error.is_none();
-        if is_whole_input && is_uneventful && !settings.report.mentions_every_input() {
+        if is_whole_input && is_uneventful && !searcher.config.report.mentions_every_input() {
             return;
         }
         if findings.count() == 0 || job.input_goal.goal != Goal::Records {
             chunk.hold(None);
         }
-        let is_certain = !settings.goes_by_hits() || settings.overlap() == Overlap::Keep;
-        let is_enough = findings.count() >= job.input_goal.limit && is_certain && !settings.limits_lines_of_hits();
+        let is_certain = !searcher.plan.lists_matches() || searcher.plan.overlap() == Overlap::Keep;
+        let is_enough = findings.count() >= job.input_goal.limit && is_certain && !searcher.plan.limit_counts_lines();
         out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, error });
-        if is_enough && (job.input_goal.goal != Goal::Records || settings.context.is_none()) {
+        if is_enough && (job.input_goal.goal != Goal::Records || searcher.config.context.is_none()) {
             return;
         }
         if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {

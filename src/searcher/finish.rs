@@ -3,29 +3,38 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::Searcher;
+use super::config::Binary;
 use super::job::Job;
 use super::merge::Merged;
-use super::records::{Recorder, StopReason};
-use super::settings::Binary;
-use super::shared::Scan;
+use super::results::{ChunkResults, StopReason};
+use super::scan::Scan;
+use super::sink::{ChunkSink, Counts, Event, InputEnd, Notice};
 use super::tasks::Piece;
 use crate::input::{Chunk, shrunk};
-use crate::printer::{Counts, Event, InputEnd, OutputBuffer};
 
 /// A piece whose place in the output is known.
 pub(super) enum Settled {
-    Ready(Event),
+    Ready(Notice),
     Chunk { job: Arc<Job>, chunk: Chunk, merged: Merged, ending: Option<InputEnd> },
 }
 
-pub(super) fn render(scan: &Scan, settled: Vec<Settled>, spill: &mut dyn FnMut(Vec<Event>)) -> Vec<Event> {
+type Events<S> = Vec<Event<<S as ChunkSink>::Batch>>;
+
+pub(super) fn render<S: ChunkSink>(
+    searcher: &Searcher,
+    sink: &S,
+    settled: Vec<Settled>,
+    spill: &mut dyn FnMut(Events<S>),
+) -> Events<S> {
     let mut events = Vec::new();
     for settled in settled {
         match settled {
-            Settled::Ready(event) => events.push(event),
+            Settled::Ready(notice) => events.push(Event::Notice(notice)),
             Settled::Chunk { job, chunk, merged, ending } => {
-                let ending = render_chunk(scan, &job, &chunk, &merged, &mut events, spill).or(ending);
-                events.extend(ending.map(|ending| Event::End(Arc::clone(&job.label), ending)));
+                let results = ChunkResults::new(searcher, &job, &chunk, &merged);
+                let ending = render_chunk(sink, results, &mut events, spill).or(ending);
+                events.extend(ending.map(|ending| Event::Notice(Notice::End(Arc::clone(&job.info), ending))));
             }
         }
     }
@@ -37,13 +46,13 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
         Piece::Ready(event) => return Some(Settled::Ready(event)),
         Piece::Chunk { job, .. } | Piece::Failed(job, _) if job.is_done() => return None,
         Piece::Failed(job, error) => {
-            return Some(Settled::Ready(Event::End(Arc::clone(&job.label), InputEnd::failed(error))));
+            return Some(Settled::Ready(Notice::End(Arc::clone(&job.info), InputEnd::failed(error))));
         }
         Piece::Chunk { job, chunk, findings, error } => (job, chunk, findings, error),
     };
     scan.has_selected.fetch_or(findings.count() > 0, Ordering::Relaxed);
     let mut merge = job.merge.lock().expect("no worker panics");
-    let mut merged = merge.add(scan.settings, job.input_goal, &chunk, findings);
+    let mut merged = merge.add(scan.searcher, job.input_goal, &chunk, findings);
     let ending = (merged.is_satisfied || chunk.is_last || merged.error.is_some()).then(|| {
         job.finish();
         let mut error = error.or(merged.error.take()).filter(|_| !merged.is_satisfied);
@@ -52,43 +61,38 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
             // A cut within the last page raises no signal.
             error = error.or((job.is_mapped && input.has_shrunk()).then(shrunk));
         }
-        let stopped_at = merge.limit_offset.filter(|_| scan.settings.context.is_none());
+        let stopped_at = merge.limit_offset.filter(|_| scan.searcher.config.context.is_none());
         let searched = stopped_at.unwrap_or_else(|| chunk.offsets().at(chunk.own.end));
-        InputEnd { is_binary: job.label.is_binary, searched, error }
+        InputEnd { is_binary: job.info.is_binary, searched, error }
     });
     drop(merge);
     Some(Settled::Chunk { job, chunk, merged, ending })
 }
 
-/// Adds the chunk's text to `events`. Returns an ending if the input's output must stop here.
-fn render_chunk(
-    scan: &Scan,
-    job: &Job,
-    chunk: &Chunk,
-    merged: &Merged,
-    events: &mut Vec<Event>,
-    spill: &mut dyn FnMut(Vec<Event>),
+/// Adds the chunk's batch to `events`. Returns an ending if the input's results must stop here.
+fn render_chunk<S: ChunkSink>(
+    sink: &S,
+    mut results: ChunkResults,
+    events: &mut Events<S>,
+    spill: &mut dyn FnMut(Events<S>),
 ) -> Option<InputEnd> {
-    let text = |bytes, tally| Event::Text(Arc::clone(&job.label), bytes, tally);
-    let mut overflow = |bytes| {
-        // Lost pages read as zeros, which must not be printed.
-        events.extend((!chunk.is_broken()).then(|| text(bytes, Counts::default())));
+    let ChunkResults { searcher, job, chunk, .. } = results;
+    let event = |batch, counts| Event::Results(Arc::clone(&job.info), batch, counts);
+    let batch = sink.render(&mut results, &mut |batch| {
+        // Lost pages read as zeros, which must not be reported.
+        events.extend((!chunk.is_broken()).then(|| event(batch, Counts::default())));
         spill(std::mem::take(events));
-    };
-    let mut out = OutputBuffer::new(&mut overflow);
-    let mut recorder = Recorder::new(scan.settings, &job.label, chunk, &mut out);
-    let halt = recorder.record(merged).err();
-    let is_binary = matches!(halt, Some(StopReason::Binary));
-    let mut tally = recorder.tally;
-    let bytes = out.into_bytes();
+    });
+    let ChunkResults { mut counts, stop, .. } = results;
+    let is_binary = matches!(stop, Some(StopReason::Binary));
     let mut ending = InputEnd::default();
     if chunk.is_broken() {
         ending.error = Some(shrunk());
     } else {
-        ending.is_binary = is_binary && scan.settings.binary == Binary::Notice;
-        tally.selected += u64::from(ending.is_binary);
-        events.push(text(bytes, tally));
-        if let Some(StopReason::Failed(failure)) = halt {
+        ending.is_binary = is_binary && searcher.config.binary == Binary::Notice;
+        counts.selected += u64::from(ending.is_binary);
+        events.push(event(batch, counts));
+        if let Some(StopReason::Failed(failure)) = stop {
             ending.error = Some(failure.into());
         }
     }

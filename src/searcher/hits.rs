@@ -2,8 +2,10 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::Searcher;
+use super::config::Overlap;
 use super::line_cursor::{Counting, LineCursor};
-use super::settings::{InputGoal, MAX_RECORDS, Overlap, Settings};
+use super::plan::{InputGoal, MAX_RECORDS};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Empties, Flow, Hit, MatchResult};
@@ -25,35 +27,35 @@ pub(super) struct FoundHits {
     pub stopped_at: Option<usize>,
 }
 
-fn cursor_for<'a>(settings: &Settings, input_goal: InputGoal, chunk: &'a Chunk) -> LineCursor<'a> {
-    let counting = if settings.counts_lines(input_goal.goal) { Counting::Needed } else { Counting::Skipped };
-    LineCursor::new(chunk, settings.selection.terminator, counting)
+fn cursor_for<'a>(searcher: &Searcher, input_goal: InputGoal, chunk: &'a Chunk) -> LineCursor<'a> {
+    let counting = if searcher.plan.counts_lines(input_goal.goal) { Counting::Needed } else { Counting::Skipped };
+    LineCursor::new(chunk, searcher.selection.terminator, counting)
 }
 
 pub(super) fn find(
-    settings: &Settings,
+    searcher: &Searcher,
     input_goal: InputGoal,
     chunk: &Chunk,
     content: Content,
 ) -> MatchResult<FoundHits> {
-    let selection = &settings.selection;
+    let selection = &searcher.selection;
     let text = chunk.text();
     let own = &chunk.own;
-    let searched = settings.searched(chunk);
+    let searched = searcher.plan.searched(chunk);
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
     let mut found = FoundHits::default();
-    let mut cursor = cursor_for(settings, input_goal, chunk);
+    let mut cursor = cursor_for(searcher, input_goal, chunk);
     match content {
         Content::Hits(count) => found.unlisted = count,
         Content::NoHit { newlines } if selection.terminator == b'\n' => return Ok(FoundHits { newlines, ..found }),
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
         Content::Unknown
-            if !input_goal.lists() && settings.overlap() == Overlap::Keep && !settings.range_needs_history() =>
+            if !input_goal.lists() && searcher.plan.overlap() == Overlap::Keep && !searcher.plan.clips_output() =>
         {
             found.unlisted = selection.search.count_matches(text, starts)?;
         }
-        Content::Unknown => list(settings, input_goal, text, starts, &mut cursor, &mut found)?,
+        Content::Unknown => list(searcher, input_goal, text, starts, &mut cursor, &mut found)?,
     }
     found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
     Ok(found)
@@ -61,17 +63,17 @@ pub(super) fn find(
 
 /// Lists hits as if none reached in from the chunk before.
 fn list(
-    settings: &Settings,
+    searcher: &Searcher,
     input_goal: InputGoal,
     text: &[u8],
     starts: Range<usize>,
     cursor: &mut LineCursor,
     found: &mut FoundHits,
 ) -> MatchResult {
-    let selection = &settings.selection;
+    let selection = &searcher.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = MAX_RECORDS.max(selection.reach.after / 8);
-    if !settings.limits_lines_of_hits() && settings.range.is_none() {
+    if !searcher.plan.limit_counts_lines() && searcher.config.range.is_none() {
         room = room.min(input_goal.limit.try_into().unwrap_or(usize::MAX));
     }
     for stride in cursor.strides(selection, starts) {
@@ -87,7 +89,7 @@ fn list(
             }
             ControlFlow::Continue(())
         };
-        match settings.overlap() {
+        match searcher.plan.overlap() {
             Overlap::Keep => {
                 selection.hits(
                     text,
@@ -108,7 +110,7 @@ fn list(
 /// Corrects disjoint hits for one that reaches in from the chunk before, up to `free_from`. The
 /// search is done again from there until it meets a listed hit, after which the two agree.
 pub(super) fn realign(
-    settings: &Settings,
+    searcher: &Searcher,
     input_goal: InputGoal,
     chunk: &Chunk,
     free_from: usize,
@@ -118,10 +120,10 @@ pub(super) fn realign(
         return;
     }
     let mut redone = Vec::new();
-    let mut cursor = cursor_for(settings, input_goal, chunk);
+    let mut cursor = cursor_for(searcher, input_goal, chunk);
     let mut meeting = listed.len();
     // Only a search of whole lines can fail, and none of its hits crosses a chunk boundary.
-    let _ = settings.selection.disjoint_hits(
+    let _ = searcher.selection.disjoint_hits(
         chunk.text(),
         free_from.min(chunk.own.end)..chunk.own.end,
         Empties::Skip,

@@ -1,8 +1,8 @@
 //! Lets the caller look at the start of each input, for the causes of missed matches.
 
 use super::selection::Selection;
+use super::sink::Hint;
 use crate::input::Head;
-use crate::printer::Hint;
 
 /// An input that the scan has begun to read.
 pub(crate) struct InputHead<'a> {

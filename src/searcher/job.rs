@@ -4,17 +4,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::merge::Merge;
-use super::settings::InputGoal;
+use super::plan::InputGoal;
+use super::sink::InputInfo;
 use crate::input::sequences::SequenceFormat;
 use crate::input::{HeadGatherer, Input, Regions};
-use crate::printer::InputLabel;
 
 pub(super) struct Job {
-    pub label: Arc<InputLabel>,
+    pub info: Arc<InputInfo>,
     /// Kept only if it must be checked or moved at the end.
     pub input: Option<Input>,
-    /// Whether it was found in a directory.
-    pub is_inside: bool,
+
     /// The start of a stream, until it has been inspected.
     pub head: Mutex<HeadGatherer>,
     /// The ranges of a compressed file that are still to be read, if it is not read whole.

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
+use super::Searcher;
 use super::line_cursor::{Counting, LineCursor};
+use super::plan::{InputGoal, MAX_RECORDS};
 use super::selection::{Seen, Selection};
-use super::settings::{InputGoal, MAX_RECORDS, Settings};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Flow, MatchResult};
@@ -50,12 +51,12 @@ pub(super) struct FoundLines {
 }
 
 pub(super) fn find(
-    settings: &Settings,
+    searcher: &Searcher,
     input_goal: InputGoal,
     chunk: &Chunk,
     content: Content,
 ) -> MatchResult<FoundLines> {
-    let selection = &settings.selection;
+    let selection = &searcher.selection;
     let text = chunk.text();
     let own = chunk.own.clone();
     let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
@@ -91,14 +92,14 @@ pub(super) fn find(
         found.complete_end = whole.end;
     }
 
-    let searched = settings.searched(chunk);
+    let searched = searcher.plan.searched(chunk);
     let next_line = |at: usize| match at.clamp(whole.start, whole.end) {
         at if at == whole.start || at == whole.end => at,
         at => terminator_in(at - 1..whole.end).unwrap_or(whole.end),
     };
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = selection.invert != selection.hits_every_line();
-    let counts = (invert || settings.counts_lines(input_goal.goal)) && known_newlines.is_none();
+    let counts = (invert || searcher.plan.counts_lines(input_goal.goal)) && known_newlines.is_none();
     let mut cursor =
         LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     if content == Content::Unknown && !lines.is_empty() {

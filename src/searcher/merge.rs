@@ -5,11 +5,13 @@ use std::io;
 
 use memchr::memchr_iter;
 
+use super::Searcher;
+use super::config::Overlap;
 use super::hits::{self, FoundHits, Listed};
 use super::lines::{FoundLines, Run};
+use super::plan::{Goal, InputGoal};
 use super::selection::Seen;
 use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
-use super::settings::{Goal, InputGoal, Overlap, Settings};
 use crate::input::Chunk;
 
 pub(super) enum Findings {
@@ -104,7 +106,7 @@ impl Merge {
         Self { newlines: lines, ..Self::default() }
     }
 
-    pub fn add(&mut self, settings: &Settings, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
+    pub fn add(&mut self, searcher: &Searcher, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
         if let Some(lines) = chunk.lines_before {
             self.newlines = lines;
             self.open = None;
@@ -112,11 +114,11 @@ impl Merge {
         let first_line = self.newlines + 1;
         let mut error = None;
         let (records, is_satisfied) = match findings {
-            Findings::Lines(found) => self.add_lines(settings, input_goal, chunk, found),
-            Findings::Hits(found) => self.add_hits(settings, input_goal, chunk, found),
+            Findings::Lines(found) => self.add_lines(searcher, input_goal, chunk, found),
+            Findings::Hits(found) => self.add_hits(searcher, input_goal, chunk, found),
             Findings::Sequences(found) => {
                 let selected;
-                (selected, error) = self.open_record.add(SequenceSearcher::new(settings, input_goal), chunk, *found);
+                (selected, error) = self.open_record.add(SequenceSearcher::new(searcher, input_goal), chunk, *found);
                 self.add_sequences(input_goal, selected)
             }
         };
@@ -135,13 +137,13 @@ impl Merge {
 
     fn add_lines(
         &mut self,
-        settings: &Settings,
+        searcher: &Searcher,
         input_goal: InputGoal,
         chunk: &Chunk,
         found: FoundLines,
     ) -> (Records, bool) {
         let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
-        let selection = &settings.selection;
+        let selection = &searcher.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
             open.seen.add(&head.seen);
             if let Some(end) = head.end {
@@ -171,7 +173,7 @@ impl Merge {
         self.selected += count;
 
         let context_state = self.context_state;
-        if let Some(context) = settings.context.filter(|_| input_goal.goal == Goal::Records) {
+        if let Some(context) = searcher.config.context.filter(|_| input_goal.goal == Goal::Records) {
             if let Some(last) = runs.last() {
                 let line = self.newlines + 1 + last.line + last.count;
                 self.context_state =
@@ -181,7 +183,7 @@ impl Merge {
         }
         self.newlines += newlines;
 
-        let is_past_range = chunk.own.end >= settings.searched(chunk).end && self.open.is_none();
+        let is_past_range = chunk.own.end >= searcher.plan.searched(chunk).end && self.open.is_none();
         let has_enough = self.selected == input_goal.limit
             && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
         let records = if input_goal.goal == Goal::Records {
@@ -211,24 +213,24 @@ impl Merge {
 
     fn add_hits(
         &mut self,
-        settings: &Settings,
+        searcher: &Searcher,
         input_goal: InputGoal,
         chunk: &Chunk,
         found: FoundHits,
     ) -> (Records, bool) {
         let FoundHits { mut listed, unlisted, newlines, .. } = found;
-        let eligible = settings.eligible(chunk);
-        if settings.overlap() == Overlap::Drop {
-            hits::realign(settings, input_goal, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
+        let eligible = searcher.plan.eligible(chunk);
+        if searcher.plan.overlap() == Overlap::Drop {
+            hits::realign(searcher, input_goal, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
             self.free_from = listed.last().map_or(self.free_from, |last| chunk.position(last.hit.end));
         }
-        if settings.range_needs_history() {
+        if searcher.plan.clips_output() {
             listed.retain(|listed| eligible.contains(&listed.hit.start));
         }
 
         let first_line = self.newlines + 1;
         self.newlines += newlines;
-        let has_enough = if settings.limits_lines_of_hits() && input_goal.goal != Goal::Presence {
+        let has_enough = if searcher.plan.limit_counts_lines() && input_goal.goal != Goal::Presence {
             listed.retain(|listed| {
                 if first_line + listed.line != self.last_line && self.selected < input_goal.limit {
                     self.last_line = first_line + listed.line;

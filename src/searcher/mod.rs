@@ -1,6 +1,9 @@
-//! One scan for every kind of input: chunks are searched in parallel and merged in order.
+//! Searches files, trees and streams. Every input becomes chunks, which are searched in parallel and merged in order.
 
+mod builder;
+mod cancel;
 mod chunks;
+mod config;
 mod finish;
 mod hits;
 mod holes;
@@ -11,119 +14,113 @@ mod lines;
 mod merge;
 mod open;
 mod pipeline;
-mod records;
+mod plan;
+mod public;
+mod results;
+mod scan;
 mod selection;
 mod sequences;
-mod settings;
-mod shared;
+mod sink;
+mod spans;
+mod start;
 mod tasks;
 
-use std::ops::ControlFlow;
-use std::sync::Mutex;
-use std::sync::atomic::Ordering;
+use std::fmt;
+use std::ops::Range;
+use std::sync::OnceLock;
 
-use self::finish::Settled;
+pub use self::builder::SearcherBuilder;
+pub use self::cancel::CancelToken;
+pub(crate) use self::config::*;
 pub(crate) use self::inspector::{InputHead, Inspector};
-use self::open::Opener;
-use self::pipeline::{Stages, Step, Turn};
+pub(crate) use self::pipeline::WorkerPanicked;
+use self::plan::ScanPlan;
+pub use self::public::{LineMatch, SearchError, Sink, Summary};
+pub(crate) use self::results::ChunkResults;
+pub(crate) use self::scan::{Observers, Stats};
 pub(crate) use self::selection::{Condition, LineCriteria, Selection};
-pub(crate) use self::settings::{
-    Binary, Context, Directories, Excerpt, Names, Overlap, SequenceTarget, Settings, Unit,
-};
-use self::shared::Scan;
-pub(crate) use self::shared::Stats;
+pub(crate) use self::sink::*;
+pub(crate) use self::spans::MatchSpans;
 pub(crate) use self::tasks::Operand;
-use self::tasks::{Piece, Span, Task, TaskOutput};
-use crate::index::Planner;
-use crate::input::Wait;
-use crate::printer::{Event, Writer};
+use crate::Error;
+use crate::matcher::AllNeedles;
+use crate::walk::PathSpan;
 
-/// Searches the operands and writes the results.
-pub(crate) fn search(
-    settings: &Settings,
-    planner: &Planner,
-    inspector: Option<&dyn Inspector>,
-    operands: Vec<Operand>,
-    writer: &mut Writer,
-    stats: &Stats,
-) {
-    let scan = Scan {
-        settings,
-        planner,
-        inspector,
-        has_selected: false.into(),
-        margins: settings.margins(),
-        output: writer.file_id().filter(|_| settings.limit.is_none_or(|limit| limit > 1)),
-        stats,
-        progress: writer.progress(),
-    };
-    let stages = ScanStages { scan, writer: writer.into() };
-    pipeline::run(&stages, tasks::batches(operands, None));
+/// Searches files, directory trees and readers for lines, on all cores and through any index that covers them.
+///
+/// Results come in order: each directory's entries sorted by their bytes, and each file's lines from the top.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use ssearch::{LineMatch, Searcher, Syntax};
+///
+/// let searcher = Searcher::builder().syntax(Syntax::Extended).build(["^name = |^edition = "])?;
+/// let mut numbers = Vec::new();
+/// searcher.search(["Cargo.toml"], |found: &LineMatch| {
+///     numbers.push(found.line_number());
+///     ControlFlow::Break(())
+/// })?;
+/// assert_eq!(numbers.len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Searcher {
+    config: Config,
+    selection: Selection,
+    plan: ScanPlan,
+    all_needles: Option<AllNeedles>,
+    threads: OnceLock<usize>,
 }
 
-struct ScanStages<'a> {
-    scan: Scan<'a>,
-    writer: Mutex<&'a mut Writer>,
+impl fmt::Debug for Searcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Searcher").field("method", &self.method()).finish_non_exhaustive()
+    }
 }
 
-impl Stages for ScanStages<'_> {
-    type Task = Task;
-    type Found = Vec<Piece>;
-    type Settled = Vec<Settled>;
-    type Rendered = Vec<Event>;
-
-    fn run(&self, task: Task, turn: Turn) -> Step<Task, Vec<Piece>> {
-        let scan = &self.scan;
-        let mut out = TaskOutput::default();
-        match task {
-            Task::Operands(mut operands, index) => {
-                let count = operands.len();
-                Opener(scan).open_some(&mut operands, index.as_ref(), turn, &mut out);
-                if operands.len() == count {
-                    return Step::NotYet(Task::Operands(operands, index));
-                }
-                out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, index)));
-            }
-            Task::Members(members) => {
-                if let Some(members) = Opener(scan).open_members(members, turn, &mut out) {
-                    return Step::NotYet(Task::Members(members));
-                }
-            }
-            Task::Cut(Span { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
-            Task::Cut(span) => chunks::cut(scan, span, &mut out),
-            Task::Search(job, parts) => chunks::search(scan, job, parts, &mut out),
-            Task::Read(job, stream) => {
-                let wait = if turn == Turn::Now { Wait::Allowed } else { Wait::Forbidden };
-                if let Some(task) = chunks::read(scan, job, stream, wait, &mut out) {
-                    return Step::NotYet(task);
-                }
-            }
-        }
-        scan.stats.inputs.fetch_add(out.inputs, Ordering::Relaxed);
-        scan.stats.read.fetch_add(out.read, Ordering::Relaxed);
-        scan.stats.skipped.fetch_add(out.skipped, Ordering::Relaxed);
-        if let Some(bar) = &scan.progress {
-            bar.inc(out.read + out.skipped);
-        }
-        Step::Done((!out.pieces.is_empty()).then_some(out.pieces), out.tasks)
+impl Searcher {
+    pub(crate) fn new(mut config: Config) -> Result<Self, Error> {
+        config.criteria = config.criteria.simplified();
+        let selection = Selection::new(&config.criteria)?;
+        let all_needles = config.requires_all_needles.then(|| AllNeedles::new(&config.criteria.query)).transpose()?;
+        let plan = ScanPlan::new(&config, &selection);
+        config.reading.start = plan.first_offset(&config);
+        Ok(Self { config, selection, plan, all_needles, threads: OnceLock::new() })
     }
 
-    fn settle(&self, pieces: Vec<Piece>) -> Vec<Settled> {
-        self.scan
-            .stats
-            .merging
-            .time(|| pieces.into_iter().filter_map(|piece| finish::settle(&self.scan, piece)).collect())
+    pub(crate) fn config(&self) -> &Config {
+        &self.config
     }
 
-    fn render(&self, settled: Vec<Settled>, spill: &mut dyn FnMut(Vec<Event>)) -> Vec<Event> {
-        finish::render(&self.scan, settled, spill)
+    /// What does the matching, in a word or two.
+    pub(crate) fn method(&self) -> &'static str {
+        self.selection.search.method()
     }
 
-    fn write(&self, events: Vec<Event>) -> ControlFlow<()> {
-        self.scan.stats.writing.time(|| self.writer.lock().expect("no worker panics").write(events))
+    /// Asking the system takes time, which a search that stays on one thread saves.
+    pub(crate) fn threads(&self) -> usize {
+        *self.threads.get_or_init(|| crate::workers::count(self.config.threads))
     }
 
-    fn threads(&self) -> usize {
-        *self.scan.settings.threads
+    /// Whether a NUL keeps a line from being reported.
+    pub(crate) fn stops_at_nul(&self) -> bool {
+        self.plan.stops_at_nul
+    }
+
+    /// Limits later searches to the results that start in a range.
+    pub(crate) fn set_range(&mut self, range: Option<Range<u64>>) {
+        self.config.range = range;
+        self.plan = ScanPlan::new(&self.config, &self.selection);
+        self.config.reading.start = self.plan.first_offset(&self.config);
+    }
+
+    /// Searches the operands, and in directories the part `paths`. Every kind of search goes through here.
+    pub(crate) fn run(
+        &self,
+        operands: Vec<Operand>,
+        paths: &PathSpan,
+        sink: &impl ChunkSink,
+        observers: &Observers,
+    ) -> Result<(), WorkerPanicked> {
+        scan::run(self, operands, paths, sink, observers)
     }
 }

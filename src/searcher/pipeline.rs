@@ -8,9 +8,13 @@
 //! There is no reader, merger or writer thread. Each worker takes the job furthest downstream that
 //! is ready, so a result waits in the queue rather than on a thread.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, MutexGuard};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// A search shorter than this is over before threads could help it.
@@ -51,7 +55,12 @@ pub(super) trait Stages: Sync {
     fn write(&self, rendered: Self::Rendered) -> ControlFlow<()>;
     /// How many threads may work. It is asked only when there is work for several.
     fn threads(&self) -> usize;
+    fn is_cancelled(&self) -> bool;
 }
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a worker thread panicked, so the search is incomplete")]
+pub(crate) struct WorkerPanicked;
 
 enum Slot<S: Stages> {
     Ready(S::Task),
@@ -76,6 +85,7 @@ struct Queue<S: Stages> {
     is_settling: bool,
     is_writing: bool,
     is_stopped: bool,
+    has_panicked: bool,
 }
 
 enum Job {
@@ -129,8 +139,8 @@ struct Pipeline<'s, S: Stages> {
 
 type Guard<'q, S> = MutexGuard<'q, Queue<S>>;
 
-/// Runs the tasks, and all that follow from them, until they are done or the writer stops.
-pub(super) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) {
+/// Runs the tasks, and all that follow from them, until they are done, the writer stops, or the search is cancelled.
+pub(super) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) -> Result<(), WorkerPanicked> {
     let queue = Queue {
         front: VecDeque::new(),
         written: 0,
@@ -143,33 +153,38 @@ pub(super) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) {
         is_settling: false,
         is_writing: false,
         is_stopped: false,
+        has_panicked: false,
     };
     let pipeline = Pipeline { stages, queue: Mutex::new(queue), changed: Condvar::new() };
     let started = Instant::now();
     pipeline.work_until(|queue| queue.has_work_to_share() && started.elapsed() > SOLO_TIME);
-    if pipeline.lock().is_over() {
-        return;
+    if !pipeline.lock().is_over() {
+        pipeline.work_on_all_threads();
     }
-    // If the system will not start threads, this one does all the work.
-    let helpers = stages.threads() - 1;
-    let pool = (helpers > 0).then(|| crate::workers::pool(helpers).ok());
-    let work = || pipeline.work_until(|_| false);
-    let Some(pool) = pool.flatten() else { return work() };
-    pipeline.lock().threads += helpers;
-    pool.in_place_scope(|scope| {
-        scope.spawn_broadcast(|_, _| work());
-        work();
-    });
+    if pipeline.lock().has_panicked { Err(WorkerPanicked) } else { Ok(()) }
 }
 
 impl<S: Stages> Pipeline<'_, S> {
+    fn work_on_all_threads(&self) {
+        // If the system will not start threads, this one does all the work.
+        let helpers = self.stages.threads() - 1;
+        let pool = (helpers > 0).then(|| crate::workers::pool(helpers).ok());
+        let work = || self.work_until(|_| false);
+        let Some(pool) = pool.flatten() else { return work() };
+        self.lock().threads += helpers;
+        pool.in_place_scope(|scope| {
+            scope.spawn_broadcast(|_, _| work());
+            work();
+        });
+    }
+
     fn lock(&self) -> Guard<'_, S> {
-        self.queue.lock().expect("no worker panics")
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn sleep<'q>(&'q self, mut queue: Guard<'q, S>) -> Guard<'q, S> {
         queue.sleepers += 1;
-        queue = self.changed.wait(queue).expect("no worker panics");
+        queue = self.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
         queue.sleepers -= 1;
         queue
     }
@@ -185,10 +200,24 @@ impl<S: Stages> Pipeline<'_, S> {
         (self.lock(), result)
     }
 
+    /// A panic stops all the workers, which would otherwise wait for ever for the result that it lost.
     fn work_until(&self, pause: impl Fn(&Queue<S>) -> bool) {
+        if catch_unwind(AssertUnwindSafe(|| self.take_jobs(pause))).is_err() {
+            let mut queue = self.lock();
+            queue.is_stopped = true;
+            queue.has_panicked = true;
+            self.changed.notify_all();
+        }
+    }
+
+    fn take_jobs(&self, pause: impl Fn(&Queue<S>) -> bool) {
         let mut queue = self.lock();
         while !queue.is_over() && !pause(&queue) {
             queue = match queue.next_job() {
+                _ if self.stages.is_cancelled() => {
+                    queue.is_stopped = true;
+                    queue
+                }
                 Some(Job::Write) => self.write_first(queue),
                 Some(Job::Settle) => self.settle_and_render(queue),
                 Some(Job::Run(index)) => self.run_task(queue, index),

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::job::Job;
 use super::merge::Findings;
 use super::pipeline::Footprint;
+use super::sink::{Notice, SkipReason};
 use crate::index::{Content, IndexedRange, OperandIndex};
 use crate::input::{AnyReader, Chunk, Members, Stream};
-use crate::printer::{Event, SkipReason};
 use crate::walk::Entry;
 
 /// Small files are searched this many to a task, unless their results take more than `BATCH_BYTES`.
@@ -17,7 +17,10 @@ pub(super) const BATCH_FILES: usize = 32;
 pub(super) const BATCH_BYTES: usize = 1 << 20;
 
 pub(crate) enum Operand {
-    Stdin,
+    /// Standard input, and what results call it.
+    Stdin(Vec<u8>),
+    /// A caller's reader, and what results call it.
+    Reader(Vec<u8>, AnyReader),
     Entry(Entry),
 }
 
@@ -59,7 +62,7 @@ impl Part {
 
 /// A result that waits for its turn in the merge.
 pub(super) enum Piece {
-    Ready(Event),
+    Ready(Notice),
     /// The input cannot be read on.
     Failed(Arc<Job>, io::Error),
     Chunk {
@@ -73,8 +76,7 @@ pub(super) enum Piece {
 impl Piece {
     pub fn footprint(&self) -> usize {
         match self {
-            Self::Ready(event) => event.footprint(),
-            Self::Failed(..) => size_of::<Self>(),
+            Self::Ready(_) | Self::Failed(..) => size_of::<Self>(),
             Self::Chunk { chunk, findings, .. } => size_of::<Self>() + chunk.footprint() + findings.footprint(),
         }
     }
@@ -83,12 +85,6 @@ impl Piece {
 impl Footprint for Vec<Piece> {
     fn footprint(&self) -> usize {
         self.iter().map(Piece::footprint).sum()
-    }
-}
-
-impl Footprint for Vec<Event> {
-    fn footprint(&self) -> usize {
-        self.iter().map(Event::footprint).sum()
     }
 }
 
@@ -103,8 +99,8 @@ pub(super) struct TaskOutput {
 }
 
 impl TaskOutput {
-    pub fn problem(&mut self, problem: SkipReason) {
-        self.pieces.push(Piece::Ready(Event::SkipReason(problem)));
+    pub fn skip(&mut self, path: &[u8], reason: SkipReason) {
+        self.pieces.push(Piece::Ready(Notice::Skipped(path.into(), reason)));
     }
 }
 

@@ -17,11 +17,13 @@ pub(crate) struct Globs(Vec<(CString, Verdict)>);
 
 impl Globs {
     pub fn push(&mut self, glob: &[u8], verdict: Verdict) {
-        if glob.iter().any(|byte| matches!(byte, b'?' | b'[')) {
-            sys::use_utf8_globs();
-        }
         // No name holds a NUL, so a glob that does matches none.
         self.0.extend(CString::new(glob).map(|glob| (glob, verdict)));
+    }
+
+    /// Whether some glob matches single characters, which the C library does by the process's locale.
+    pub fn depends_on_locale(&self) -> bool {
+        self.0.iter().any(|(glob, _)| glob.as_bytes().iter().any(|byte| matches!(byte, b'?' | b'[')))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -6,7 +6,8 @@ const K1: f64 = 1.2;
 const B: f64 = 0.75;
 
 /// What a document is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Scope {
     #[default]
     File,

@@ -3,10 +3,10 @@
 use std::io::{self, IsTerminal};
 
 use crate::cli::args::Args;
+use crate::cli::messages::print_error;
 use crate::cli::values::When;
-use crate::messages::print_error;
-use crate::printer::{Format, Layout, Palette, Report};
-use crate::searcher::Excerpt;
+use crate::printer::{Format, Layout, Names, Palette};
+use crate::searcher::{Excerpt, Report};
 use crate::sys;
 
 impl Args {
@@ -50,6 +50,13 @@ impl Args {
                 (false, true, _) => Layout::Vimgrep,
                 (false, false, true) => Layout::Heading,
                 (false, false, false) => Layout::Grep,
+            },
+            names: match self.operands.len() {
+                _ if layout.no_filename => Names::Never,
+                // A seventh column is no longer BED6, so it must be asked for.
+                _ if self.sequences.fasta && prints_records && !layout.with_filename => Names::Never,
+                0 | 1 if !layout.with_filename && !layout.vimgrep => Names::InsideDirectories,
+                _ => Names::Always,
             },
             palette: match is_colored && !is_json {
                 true => self.palette(),

@@ -4,7 +4,8 @@ use anyhow::{Result, anyhow};
 
 use crate::cli::args::{Args, FileGlob};
 use crate::cli::lists::List;
-use crate::index::{IndexDirectory, Locator, Policy, Trust};
+use crate::cli::messages;
+use crate::index::{Freshness, IndexDirectory, IndexOptions, Policy};
 use crate::input::{Mapping, ReadOptions};
 use crate::printer::Messages;
 use crate::searcher::{Directories, Operand};
@@ -27,10 +28,12 @@ impl Args {
     }
 
     pub(in crate::cli) fn operands(&self) -> Vec<Operand> {
-        let named = |path: &[u8]| if path == b"-" { Operand::Stdin } else { Operand::Entry(Entry::named(path)) };
+        let named = |path: &[u8]| {
+            if path == b"-" { Operand::Stdin(self.stdin_label()) } else { Operand::Entry(Entry::named(path)) }
+        };
         match &self.operands[..] {
             [] if self.is_recursive() => vec![Operand::Entry(Entry::here())],
-            [] => vec![Operand::Stdin],
+            [] => vec![Operand::Stdin(self.stdin_label())],
             paths => paths.iter().map(|path| named(&sys::bytes_of(path.as_ref()))).collect(),
         }
     }
@@ -88,6 +91,9 @@ impl Args {
             let end = glob.iter().rposition(|&byte| byte != b'/').map_or(glob.len(), |last| last + 1);
             rules.directories.push(&glob[..end], Verdict::Exclude);
         }
+        if rules.files.depends_on_locale() || rules.directories.depends_on_locale() {
+            sys::use_utf8_globs();
+        }
         Ok(rules)
     }
 
@@ -95,16 +101,18 @@ impl Args {
         IndexDirectory::new(self.indexes.index_dir.clone())
     }
 
-    pub(in crate::cli) fn locator(&self) -> Locator {
+    pub(in crate::cli) fn index_options(&self) -> IndexOptions {
         let policy = match (self.indexes.no_index, self.indexes.require_index) {
             (true, _) => Policy::Never,
             (false, true) => Policy::Always,
             (false, false) => Policy::WhenFaster,
         };
-        Locator::new(
-            self.index_directory(),
+        let freshness = if self.indexes.trust_index { Freshness::Assume } else { Freshness::Check };
+        IndexOptions {
+            directory: self.index_directory(),
             policy,
-            if self.indexes.trust_index { Trust::Assume } else { Trust::Check },
-        )
+            freshness,
+            on_broken: Some(messages::warn_of_broken_index),
+        }
     }
 }

@@ -4,7 +4,8 @@ mod format;
 mod inputs;
 mod query;
 
-use std::sync::LazyLock;
+use std::io;
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
@@ -12,12 +13,14 @@ use super::args::Args;
 use super::program::Program;
 use super::usage_error::UsageError;
 use super::values::When;
-use crate::input::decode::{Measure, UTF8_BOM};
-use crate::matcher::AllNeedles;
-use crate::printer::{Layout, Messages, Report};
-use crate::searcher::{Binary, Context, Directories, LineCriteria, Names, Overlap, Selection, Settings, Unit};
-use crate::walk::{PathSpan, Rules};
-use crate::{sys, workers};
+use crate::input::decode::UTF8_BOM;
+use crate::input::sequences::Hold;
+use crate::input::{FileId, FileKind, Metadata, ReadOptions};
+use crate::matcher::Needles;
+use crate::printer::{Format, Layout, Messages};
+use crate::searcher::{Binary, Config, Context, Directories, LineCriteria, Mode, Overlap, Report, SequenceTarget};
+use crate::sys;
+use crate::walk::Rules;
 
 impl Args {
     /// Sets what grep's names imply.
@@ -91,78 +94,78 @@ impl Args {
         before.or(after).map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) })
     }
 
-    /// Refuses flags that have no meaning together.
-    pub(super) fn check_search(&self) -> Result<()> {
-        let Self { matching, printing, layout, inputs, .. } = self;
-        let for_lines = [
-            (matching.invert_match, "-v"),
-            (matching.line_regexp, "-x"),
-            (self.context().is_some(), "context (-A, -B, -C)"),
-            (!matching.and.is_empty(), "--and"),
-            (!matching.not.is_empty(), "--not"),
-            (layout.column, "--column"),
-            (layout.vimgrep, "--vimgrep"),
-        ];
-        if let Some((_, flag)) = for_lines.iter().find(|(is_asked, _)| *is_asked && self.wants_offsets()) {
-            bail!("{flag} is for lines, and cannot be used with occurrences (-O, --hex, --needle-file, --wide)");
+    fn mode(&self, format: &Format) -> Mode {
+        match (self.sequences.fasta, self.sequences.by_id) {
+            (true, _) if self.printing.offsets => Mode::Sequences(SequenceTarget::Sites(self.excerpt(format))),
+            (true, true) => Mode::Sequences(SequenceTarget::Ids),
+            (true, false) => Mode::Sequences(SequenceTarget::Records),
+            _ if !self.wants_offsets() => Mode::Lines,
+            _ if self.printing.no_overlap || self.has_patterns() => Mode::Occurrences(Overlap::Drop),
+            _ => Mode::Occurrences(Overlap::Keep),
         }
-        if printing.window.is_some() && layout.json && !self.wants_offsets() {
-            bail!("--json gives whole lines; with --window it needs -O");
-        }
-        let shows_offsets =
-            self.report() == Report::Records && (self.wants_offsets() || layout.byte_offset || layout.json);
-        if let Some(encoding) = inputs.encoding.filter(|&encoding| Measure::of(encoding).is_none())
-            && (shows_offsets || inputs.range.is_some())
-        {
-            bail!("offsets cannot be exact in {}, so -O, -b, --json and --range cannot be used", encoding.name());
-        }
-        Ok(())
     }
 
-    pub(super) fn settings(&self, criteria: &LineCriteria) -> Result<Settings> {
-        let Self { matching, printing, layout, inputs, .. } = self;
-        let format = self.format();
+    fn binary(&self, format: &Format) -> Binary {
+        match self.inputs.binary_files.unwrap_or(Binary::Notice) {
+            _ if format.is_offsets || self.sequences.fasta || self.inputs.text => Binary::Text,
+            _ if self.inputs.skip_binary => Binary::Skip,
+            // JSON can hold any line, and a tool that reads it would miss a notice.
+            Binary::Notice if format.layout == Layout::Json => Binary::Text,
+            binary => binary,
+        }
+    }
+
+    fn search_reading(&self, format: &Format) -> ReadOptions {
+        let reading = self.reading();
+        // Whoever looks for the byte-order mark itself wants to find it.
+        let seeks_bom = self.matching.regexp.iter().any(|needle| needle.as_encoded_bytes().starts_with(UTF8_BOM));
+        let is_text = self.inputs.text || self.inputs.binary_files == Some(Binary::Text);
+        let prints_sequences = self.report() == Report::Records && !self.printing.offsets;
+        ReadOptions {
+            honours_bom: reading.honours_bom && !seeks_bom,
+            detects_binary: self.binary(format) != Binary::Text || format.layout == Layout::Json && !is_text,
+            decompress: reading.decompress || self.sequences.fasta,
+            sequences: self.sequences.fasta.then_some(if prints_sequences { Hold::Records } else { Hold::Headers }),
+            ..reading
+        }
+    }
+
+    /// The regular file that records go to, if searching it could go on for ever.
+    fn output_file(&self) -> Option<FileId> {
+        let may_feed = self.report() == Report::Records && self.printing.max_count.is_none_or(|limit| limit > 1);
+        Metadata::of(io::stdout())
+            .ok()
+            .filter(|output| may_feed && output.kind == FileKind::Regular)
+            .map(|output| output.id)
+    }
+
+    /// `needle_names` are those of the needles in a search of sequences.
+    pub(super) fn config(
+        &self,
+        criteria: LineCriteria,
+        needle_names: Option<Arc<Needles>>,
+        format: &Format,
+    ) -> Result<Config> {
         let report = self.report();
-        let threads = self.engines.threads;
-        let mut reading = self.reading();
-        // Whoever looks for the mark itself wants to find it.
-        reading.honours_bom &= !matching.regexp.iter().any(|needle| needle.as_encoded_bytes().starts_with(UTF8_BOM));
-        let overlap = if printing.no_overlap || self.has_patterns() { Overlap::Drop } else { Overlap::Keep };
-        let binary = if inputs.text { Binary::Text } else { inputs.binary_files.unwrap_or(Binary::Notice) };
-        let mut settings = Settings {
-            selection: Selection::new(criteria)?,
-            needles: criteria.query.needles.clone(),
-            unit: if format.is_offsets { Unit::Occurrences(overlap) } else { Unit::Lines },
+        Ok(Config {
+            criteria,
+            mode: self.mode(format),
+            needle_names,
             report,
-            excerpt: self.excerpt(&format),
+            excerpt: self.excerpt(format),
+            details: format.details(),
             context: self.context().filter(|_| report == Report::Records),
-            limit: printing.max_count.filter(|&limit| limit != u64::MAX),
-            range: None,
-            paths: PathSpan::default(),
-            all_needles: matching.all_match.then(|| AllNeedles::new(&criteria.query)).transpose()?,
-            binary: match binary {
-                _ if format.is_offsets => Binary::Text,
-                _ if inputs.skip_binary => Binary::Skip,
-                // JSON can hold any line, and a tool that reads it would miss a notice.
-                Binary::Notice if format.layout == Layout::Json => Binary::Text,
-                binary => binary,
-            },
-            hides_invalid_text: self.program.is_grep() && !matching.no_unicode,
-            directories: inputs.directories.unwrap_or(Directories::Refuse),
-            walk: Rules { opens_archives: inputs.archives, ..self.rules()? }.into(),
-            reading,
-            threads: LazyLock::new(Box::new(move || workers::count(threads))),
-            names: match self.operands.len() {
-                _ if layout.no_filename => Names::Never,
-                0 | 1 if !layout.with_filename && !layout.vimgrep => Names::InsideDirectories,
-                _ => Names::Always,
-            },
-            stdin_label: self.stdin_label(),
-            format: format.into(),
-        };
-        settings.reading.detects_binary =
-            settings.binary != Binary::Text || settings.format.layout == Layout::Json && binary != Binary::Text;
-        settings.set_range(inputs.range.clone());
-        Ok(settings)
+            limit: self.printing.max_count.filter(|&limit| limit != u64::MAX),
+            range: self.inputs.range.clone(),
+            requires_all_needles: self.matching.all_match,
+            binary: self.binary(format),
+            hides_invalid_text: self.program.is_grep() && !self.matching.no_unicode,
+            directories: self.inputs.directories.unwrap_or(Directories::Refuse),
+            walk: Rules { opens_archives: self.inputs.archives, ..self.rules()? }.into(),
+            reading: self.search_reading(format),
+            index: self.index_options(),
+            threads: self.engines.threads,
+            output: self.output_file(),
+        })
     }
 }

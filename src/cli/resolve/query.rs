@@ -15,7 +15,7 @@ impl Args {
         if self.matching.ignore_case || self.matching.smart_case && is_lowercase() { Case::Fold } else { Case::Exact }
     }
 
-    pub(super) fn max_distance(&self) -> Option<MaxDistance> {
+    pub(in crate::cli) fn max_distance(&self) -> Option<MaxDistance> {
         let edits = self.matching.errors.map(|most| (most, Metric::Edits));
         let (most, errors) = edits.or(self.matching.mismatches.map(|most| (most, Metric::Mismatches)))?;
         Some(MaxDistance {

@@ -4,24 +4,28 @@ use std::io;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::scope::Scope;
-use crate::index::IndexKind;
-use crate::index::store::{Index, IndexDirectory, IndexError, RootFolder};
+use crate::index::store::{BrokenIndexHandler, Index, IndexDirectory, IndexError, RootFolder};
+use crate::index::{Freshness, IndexKind};
 use crate::sys::bytes_of;
 use crate::walk::Entry;
 
 /// When a search goes through an index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Policy {
+    #[default]
     Never,
     WhenFaster,
     Always,
 }
 
-/// Whether files are compared with what the index remembers of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Trust {
-    Check,
-    Assume,
+/// Where a search looks for indexes, and how far it relies on them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct IndexOptions {
+    pub directory: Option<IndexDirectory>,
+    pub policy: Policy,
+    pub freshness: Freshness,
+    /// Is told of each index that cannot be used, which costs only time.
+    pub on_broken: Option<BrokenIndexHandler>,
 }
 
 /// The indexes of one path.
@@ -37,7 +41,8 @@ type Opened = Result<Arc<Index>, IndexError>;
 
 pub(crate) struct Locator {
     pub policy: Policy,
-    pub trust: Trust,
+    pub freshness: Freshness,
+    on_broken: Option<BrokenIndexHandler>,
     index_directory: Option<IndexDirectory>,
     /// One listing tells that most paths have no index.
     folders: OnceLock<foldhash::HashSet<RootFolder>>,
@@ -45,14 +50,14 @@ pub(crate) struct Locator {
 }
 
 impl Locator {
-    pub fn new(index_directory: Option<IndexDirectory>, policy: Policy, trust: Trust) -> Self {
-        Self { policy, trust, index_directory, folders: OnceLock::new(), opened: Mutex::default() }
+    pub fn new(IndexOptions { directory: index_directory, policy, freshness, on_broken }: IndexOptions) -> Self {
+        Self { policy, freshness, on_broken, index_directory, folders: OnceLock::new(), opened: Mutex::default() }
     }
 
     /// Fails if an index is required, for an input that has none.
     pub fn without_index(&self) -> io::Result<()> {
         match self.policy {
-            Policy::Always => Err(io::Error::other("no index covers it; build one with --build-index")),
+            Policy::Always => Err(io::Error::other(super::NoIndex)),
             Policy::Never | Policy::WhenFaster => Ok(()),
         }
     }
@@ -80,9 +85,9 @@ impl Locator {
 
     fn open(&self, folder: &RootFolder, kind: IndexKind, root: &[u8]) -> Opened {
         let open = || {
-            let opened = Index::open(folder, kind);
+            let opened = Index::open(folder, kind).map(|index| index.reporting_to(self.on_broken));
             if let Some(error) = opened.as_ref().err().filter(|&error| *error != IndexError::Missing) {
-                error.warn(root, kind);
+                self.on_broken.inspect(|report| report(root, kind, error));
             }
             // Two paths can have one hash.
             opened.and_then(|index| {

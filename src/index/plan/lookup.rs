@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::probe::{Preparer, Probe};
-use super::{IndexQuery, Policy};
+use super::{IndexQuery, Obstacle, Policy};
 use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Index, IndexError, SegmentRecord};
 use crate::index::suffix::SuffixArray;
@@ -37,7 +37,7 @@ pub(in crate::index) struct Lookup {
 
 impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
-    pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, &'static str> {
+    pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, Obstacle> {
         let &RequiredLiterals { ref strings, case, site } = query.required()?;
         let catalogue = &index.catalogue;
         let spec = catalogue.header.spec;

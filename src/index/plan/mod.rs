@@ -1,5 +1,6 @@
 //! Decides whether a search goes through an index, and which.
 
+mod choice;
 mod locator;
 mod lookup;
 mod operand;
@@ -11,11 +12,13 @@ use std::collections::BTreeSet;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-pub(crate) use self::locator::{Locator, Policy, Trust};
+pub(crate) use self::choice::{IndexChoice, NoIndex, Obstacle};
+pub(crate) use self::locator::{IndexOptions, Locator, Policy};
 pub(super) use self::lookup::Lookup;
 pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, ReadPlan};
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
+use super::Freshness;
 use super::IndexKind;
 use crate::input::{Metadata, ReadOptions};
 use crate::matcher::{Case, RequiredLiterals};
@@ -36,13 +39,13 @@ pub(crate) struct IndexQuery {
     /// `None` if a compressed file that may match must be read whole.
     pub padding: Option<Padding>,
     /// Why no index can help, if none can.
-    pub obstacle: Option<&'static str>,
+    pub obstacle: Option<Obstacle>,
 }
 
 impl IndexQuery {
     /// What a match must hold, or why no index can help.
-    fn required(&self) -> Result<&RequiredLiterals, &'static str> {
-        self.obstacle.map_or(self.required.as_ref().ok_or("a match need hold no particular string"), Err)
+    fn required(&self) -> Result<&RequiredLiterals, Obstacle> {
+        self.obstacle.map_or(self.required.as_ref().ok_or(Obstacle::NoRequiredLiteral), Err)
     }
 }
 
@@ -51,18 +54,17 @@ pub(crate) struct Planner {
     query: IndexQuery,
     /// Operands that share an index share its answers.
     lookups: Mutex<Vec<Arc<Lookup>>>,
-    choices: Mutex<BTreeSet<String>>,
+    choices: Mutex<BTreeSet<IndexChoice>>,
 }
 
 impl Planner {
-    pub fn new(locator: Locator, query: IndexQuery) -> Self {
-        Self { locator, query, lookups: Mutex::default(), choices: Mutex::default() }
+    pub fn new(options: IndexOptions, query: IndexQuery) -> Self {
+        Self { locator: Locator::new(options), query, lookups: Mutex::default(), choices: Mutex::default() }
     }
 
     /// What was chosen for the operands, and why.
-    pub fn choices(&self) -> String {
-        let choices = self.choices.lock().expect("no worker panics");
-        if choices.is_empty() { "none".into() } else { Vec::from_iter(choices.iter().cloned()).join("; ") }
+    pub fn into_choices(self) -> BTreeSet<IndexChoice> {
+        self.choices.into_inner().unwrap_or_default()
     }
 
     /// The index of a named file or directory, if one is worth using.
@@ -72,9 +74,9 @@ impl Planner {
             file.version.size < if self.query.reading.decompress { LEAST_COMPRESSED_BYTES } else { LEAST_FILE_BYTES }
         });
         let chosen = match (self.locator.policy, self.query.required().err()) {
-            (Policy::Never, _) => Err("--no-index was given"),
+            (Policy::Never, _) => Err(Obstacle::Disabled),
             (Policy::WhenFaster, Some(obstacle)) => Err(obstacle),
-            (Policy::WhenFaster, None) if is_small => Err("so small a file is scanned sooner"),
+            (Policy::WhenFaster, None) if is_small => Err(Obstacle::SmallFile),
             _ => {
                 // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case, and decompress nothing.
                 let mut found = self.locator.find(operand, &[IndexKind::Suffix, IndexKind::Ngram]);
@@ -85,32 +87,32 @@ impl Planner {
                     let folds = self.query.required().is_ok_and(|required| required.case != Case::Exact);
                     (folds || self.query.reading.decompress) && scope.index.kind() == IndexKind::Suffix
                 });
-                let none = Err(if found.has_broken { "the index cannot be used" } else { "no index covers the path" });
+                let none = Err(if found.has_broken { Obstacle::Unusable } else { Obstacle::NotIndexed });
                 found
                     .scopes
                     .into_iter()
                     .fold(none, |chosen, scope| chosen.or_else(|_| self.consider(scope, operand, file)))
             }
         };
-        let choice = match &chosen {
-            Ok(indexed) => format!("{}, which can rule out blocks", indexed.scope.index.catalogue.header),
-            Err(reason) => format!("none ({reason})"),
-        };
+        let choice = chosen
+            .as_ref()
+            .map(|indexed| indexed.scope.index.catalogue.header.to_string())
+            .map_err(|&obstacle| obstacle);
         self.choices.lock().expect("no worker panics").insert(choice);
         Ok(chosen.ok().map(Arc::new))
     }
 
-    fn consider(&self, scope: Scope, operand: &Entry, file: Option<Metadata>) -> Result<OperandIndex, &'static str> {
+    fn consider(&self, scope: Scope, operand: &Entry, file: Option<Metadata>) -> Result<OperandIndex, Obstacle> {
         self.query.required()?;
         let index = &scope.index;
-        let Locator { policy, trust, .. } = &self.locator;
+        let Locator { policy, freshness, .. } = &self.locator;
         if let Some(file) =
-            file.filter(|_| *trust == Trust::Check && !index.catalogue.header.update_policy.is_append_only)
+            file.filter(|_| *freshness == Freshness::Check && !index.catalogue.header.update_policy.is_append_only)
         {
             let version =
                 index.attempt(|| scope.find(&operand.path)?.map(|file| index.catalogue.version(file)).transpose());
-            if version.ok_or("the index cannot be used")? != Some(file.version) {
-                return Err("the file is new or has changed");
+            if version.ok_or(Obstacle::Unusable)? != Some(file.version) {
+                return Err(Obstacle::Changed);
             }
         }
         let mut lookups = self.lookups.lock().expect("no worker panics");
@@ -124,6 +126,12 @@ impl Planner {
                 lookup
             }
         };
-        Ok(OperandIndex { scope, lookup, reading: self.query.reading, trust: *trust, padding: self.query.padding })
+        Ok(OperandIndex {
+            scope,
+            lookup,
+            reading: self.query.reading,
+            freshness: *freshness,
+            padding: self.query.padding,
+        })
     }
 }

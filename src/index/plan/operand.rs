@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Scope;
 use super::lookup::{Answer, Lookup};
 use super::regions::{self, Block, Padding};
-use super::{Scope, Trust};
-use crate::index::BLOCK;
 use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
+use crate::index::{BLOCK, Freshness};
 use crate::input::{DecompressionPlan, FileKind, FileVersion, Input, ReadOptions};
 use crate::walk::{Entry, Rules};
 
@@ -65,7 +65,7 @@ pub(crate) struct OperandIndex {
     pub(in crate::index) scope: Scope,
     pub(in crate::index) lookup: Arc<Lookup>,
     pub(in crate::index) reading: ReadOptions,
-    pub(in crate::index) trust: Trust,
+    pub(in crate::index) freshness: Freshness,
     pub(in crate::index) padding: Option<Padding>,
 }
 
@@ -86,11 +86,6 @@ impl Share<'_> {
 impl OperandIndex {
     pub fn is_tree(&self) -> bool {
         self.scope.is_tree
-    }
-
-    /// Whether a file that is ruled out need not be looked at.
-    pub fn is_trusted(&self) -> bool {
-        self.trust == Trust::Assume
     }
 
     /// `None` if the file has to be scanned.
@@ -136,7 +131,7 @@ impl OperandIndex {
     /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the
     /// files that are ruled out are left out, and their sizes added to `skipped`.
     pub fn trusted_listing(&self, rules: &Rules, keeps_all: bool, skipped: &mut u64) -> Option<Vec<Entry>> {
-        if !self.is_trusted() || !self.scope.can_list(rules) {
+        if self.freshness != Freshness::Assume || !self.scope.can_list(rules) {
             return None;
         }
         // Files mostly follow one another in the addresses too, so one look rules out many.

@@ -1,6 +1,6 @@
 //! The strings of a search, in the form that one kind of index is asked for them.
 
-use super::Policy;
+use super::{Obstacle, Policy};
 use crate::index::blocks::Blocks;
 use crate::index::ngram::Grams;
 use crate::index::steps::Step;
@@ -17,8 +17,6 @@ const MAX_NGRAM_NEEDLES: usize = 2048;
 const NGRAM_NEEDLE_BYTES: u64 = 256 << 10;
 /// So does a binary search in a segment whose pages are not mapped yet.
 const BINARY_SEARCH_BYTES: u64 = 256 << 10;
-
-const TOO_MANY: &str = "for so many needles a scan is faster";
 
 pub(super) enum Probe {
     Grams(Vec<Grams>),
@@ -46,7 +44,7 @@ impl Preparer {
     }
 
     /// Fails with the reason if the index would not help.
-    pub fn prepare(&mut self, strings: &Strings) -> Result<Probe, &'static str> {
+    pub fn prepare(&mut self, strings: &Strings) -> Result<Probe, Obstacle> {
         match strings {
             Strings::OneOf(needles) => self.one_of(needles),
             Strings::Any(parts) => {
@@ -55,7 +53,7 @@ impl Preparer {
             // Leaving a part out only rules out less.
             Strings::All(parts) => {
                 let mut probes = Vec::new();
-                let mut reason = TOO_MANY;
+                let mut reason = Obstacle::ManyNeedles;
                 for part in parts {
                     probes.extend(self.prepare(part).map_err(|obstacle| reason = obstacle));
                 }
@@ -64,25 +62,25 @@ impl Preparer {
         }
     }
 
-    fn one_of(&mut self, needles: &Needles) -> Result<Probe, &'static str> {
+    fn one_of(&mut self, needles: &Needles) -> Result<Probe, Obstacle> {
         if needles.len() > MAX_NEEDLES.min(self.room) {
-            return Err(TOO_MANY);
+            return Err(Obstacle::ManyNeedles);
         }
         let steps = needles.ids().map(|id| Step::of(needles, id, self.case));
         let (probe, cost) = match self.spec {
             IndexSpec::Ngram { gram } => {
                 let grams: Option<_> = steps.map(|steps| Grams::new(&steps, gram)).collect();
-                (Probe::Grams(grams.ok_or("a needle is shorter than a gram")?), needles.len())
+                (Probe::Grams(grams.ok_or(Obstacle::ShortNeedle)?), needles.len())
             }
             IndexSpec::Suffix => {
                 let patterns: Option<Vec<_>> = steps.map(|steps| Pattern::new(&steps)).collect();
-                let patterns = patterns.ok_or("a needle starts with too many wildcards")?;
+                let patterns = patterns.ok_or(Obstacle::LeadingWildcards)?;
                 let cost = patterns.iter().map(Pattern::cost).sum();
                 (Probe::Suffixes(patterns), cost)
             }
-            IndexSpec::Words { .. } => return Err("it holds words"),
+            IndexSpec::Words { .. } => return Err(Obstacle::HoldsWords),
         };
-        self.room = self.room.checked_sub(cost).ok_or("for so many spellings a scan is faster")?;
+        self.room = self.room.checked_sub(cost).ok_or(Obstacle::ManySpellings)?;
         Ok(probe)
     }
 }

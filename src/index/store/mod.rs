@@ -22,7 +22,7 @@ pub(super) use fingerprint::Fingerprint;
 
 use super::IndexKind;
 use crate::input::Input;
-use crate::messages::print_error;
+
 use crate::sys::describe;
 
 /// Why an index cannot be used.
@@ -46,20 +46,15 @@ impl From<io::Error> for IndexError {
     }
 }
 
-impl IndexError {
-    pub(super) fn warn(&self, root: &[u8], kind: IndexKind) {
-        let kind = kind.name();
-        let message =
-            format!("warning: its {kind} index {self}, so the files are read; --build-index={kind} renews it");
-        print_error(&[root, message.as_bytes()]);
-    }
-}
+/// Takes an index's root, its kind, and why it cannot be used.
+pub(crate) type BrokenIndexHandler = fn(&[u8], IndexKind, &IndexError);
 
 /// An index that is open for reading.
 pub(super) struct Index {
     pub catalogue: Catalogue,
     folder: RootFolder,
     is_abandoned: AtomicBool,
+    on_broken: Option<BrokenIndexHandler>,
     /// The files that have fingerprints.
     by_inode: OnceLock<Result<foldhash::HashMap<u64, usize>, IndexError>>,
 }
@@ -70,7 +65,17 @@ impl Index {
         if catalogue.header.spec.kind() != kind {
             return Err(IndexError::Damaged);
         }
-        Ok(Self { catalogue, folder: folder.clone(), is_abandoned: false.into(), by_inode: OnceLock::new() })
+        Ok(Self {
+            catalogue,
+            folder: folder.clone(),
+            is_abandoned: false.into(),
+            on_broken: None,
+            by_inode: OnceLock::new(),
+        })
+    }
+
+    pub fn reporting_to(self, on_broken: Option<BrokenIndexHandler>) -> Self {
+        Self { on_broken, ..self }
     }
 
     pub fn kind(&self) -> IndexKind {
@@ -122,7 +127,7 @@ impl Index {
             || Self::open(&self.folder, self.kind()).is_ok_and(|now| now.catalogue.segments == self.catalogue.segments);
         if !self.is_abandoned.swap(true, Ordering::Relaxed) && (error != IndexError::Missing || is_current()) {
             let error = if error == IndexError::Missing { IndexError::Damaged } else { error };
-            error.warn(&self.catalogue.header.root, self.kind());
+            self.on_broken.inspect(|report| report(&self.catalogue.header.root, self.kind(), &error));
         }
     }
 }

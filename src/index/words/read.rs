@@ -6,7 +6,8 @@ use fst::Streamer;
 
 use super::{DICTIONARY, LINE_LENGTHS, PARTS, POSTINGS, Part, postings};
 use crate::contain::contain;
-use crate::index::plan::{Locator, Scope, Trust};
+use crate::index::Freshness;
+use crate::index::plan::{Locator, Scope};
 use crate::index::store::{Container, Form, Format, IndexError, Section, SegmentRecord};
 use crate::index::{IndexKind, IndexSpec};
 use crate::input::ReadOptions;
@@ -27,7 +28,7 @@ pub(crate) struct Recalled {
 /// The words index that covers one operand.
 pub(crate) struct WordIndex {
     pub(in crate::index) scope: Scope,
-    pub(in crate::index) trust: Trust,
+    pub(in crate::index) freshness: Freshness,
     /// Whether compressed files are searched as their content.
     pub(in crate::index) decompresses: bool,
 }
@@ -46,7 +47,7 @@ impl WordIndex {
         if scope.is_none() && !found.has_broken {
             locator.without_index()?;
         }
-        Ok(scope.map(|scope| Self { scope, trust: locator.trust, decompresses: reading.decompress }))
+        Ok(scope.map(|scope| Self { scope, freshness: locator.freshness, decompresses: reading.decompress }))
     }
 
     pub fn description(&self) -> String {
@@ -56,7 +57,7 @@ impl WordIndex {
     /// Recalls all the files in the catalogue, if it is trusted to stand in for a walk.
     pub fn recall_listed(&self, rules: &Rules, terms: &[String]) -> Option<Recalled> {
         let recall = || self.recall(&self.scope.list(rules, |_| Ok(true))?, terms);
-        (self.trust == Trust::Assume && self.scope.can_list(rules)).then(|| self.scope.index.attempt(recall))?
+        (self.freshness == Freshness::Assume && self.scope.can_list(rules)).then(|| self.scope.index.attempt(recall))?
     }
 
     /// Recalls the files that a walk found. `None` if the index cannot be used.
@@ -68,7 +69,7 @@ impl WordIndex {
                 match self.scope.find(&file.path)? {
                     Some(number)
                         if self.scope.index.catalogue.version(number)? == file.metadata.version
-                            && (file.has_reliable_version || self.trust == Trust::Assume) =>
+                            && (file.has_reliable_version || self.freshness == Freshness::Assume) =>
                     {
                         fresh.push(number)
                     }

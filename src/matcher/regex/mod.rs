@@ -1,14 +1,14 @@
 //! Regular expressions. Prefilters find the lines that may match, and verifiers have the last word on those.
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod accents;
 mod alphabet;
 mod ast;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod backtracker;
 mod bit_streams;
 mod brackets;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod bytecode;
 mod classes;
 mod formulas;
@@ -17,13 +17,13 @@ mod literals;
 mod outline;
 mod parse;
 mod patterns;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 mod perl;
 mod prefilter;
 mod prefix;
 mod program;
 mod set;
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 pub(super) mod smart_case;
 #[cfg(test)]
 mod tests;

@@ -186,7 +186,7 @@ impl<'a> Parser<'a> {
 
     /// Takes the character that `bytes` start with for itself.
     fn letter(&mut self, bytes: &'a [u8]) -> Node {
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "fs")]
         if let Some((node, length)) = super::accents::letter(bytes, self.semantics) {
             self.rest = &bytes[length..];
             return node;

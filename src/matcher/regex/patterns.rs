@@ -72,9 +72,9 @@ pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<O
         .as_ref()
         .map_or((tree, semantics), |tree| (tree, Semantics { characters: Characters::Bytes, ..semantics }));
     let verifier = match query.kind {
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "fs")]
         Kind::Perl => super::perl::Perl::new(query.needles.get(id), id, semantics, query.edges.boundary).map(ready),
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "fs")]
         _ if tree.has_back_reference() && tree.size() <= MAX_STATES => {
             Ok(ready(super::backtracker::Backtracker::new(tree, id, semantics)))
         }

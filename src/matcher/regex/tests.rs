@@ -205,7 +205,7 @@ fn more_letters_than_one_byte_can_tell_apart() {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "fs")]
 #[test]
 fn an_outline_loses_no_line_of_a_perl_pattern() {
     let looks = ["^", "$", r"\b", r"(?<=a)", r"(?!b)", r"\K", r"[^\d ]", r"[]\Wa-c]", r"\D", "(?i)"];

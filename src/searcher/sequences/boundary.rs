@@ -7,7 +7,7 @@ use super::{FoundSequences, Lead, Letters, Selected, SequenceSearcher};
 use crate::input::Chunk;
 use crate::input::sequences::{NO_SEQUENCES, broken_at};
 use crate::matcher::first_match_position;
-use crate::searcher::settings::SequenceTarget;
+use crate::searcher::config::SequenceTarget;
 
 /// The record that the last chunk ended in.
 struct Open {

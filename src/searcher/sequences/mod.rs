@@ -7,10 +7,12 @@ use std::sync::Arc;
 
 pub(super) use self::boundary::OpenRecord;
 use super::selection::Selection;
-use super::settings::{Excerpt, Goal, InputGoal, SequenceTarget, Settings, Unit};
 use crate::input::Chunk;
 use crate::input::sequences::{Broken, Parsed, Record, SequenceFormat, stored_letters};
 use crate::matcher::{Flow, Hit, Lookaround, MatchResult, NeedleId};
+use crate::searcher::Searcher;
+use crate::searcher::config::{Excerpt, SequenceTarget};
+use crate::searcher::plan::{Goal, InputGoal, Strategy};
 
 /// A match in a sequence.
 pub(super) struct Site {
@@ -84,9 +86,11 @@ pub(super) struct SequenceSearcher<'a> {
 }
 
 impl<'a> SequenceSearcher<'a> {
-    pub fn new(settings: &'a Settings, input_goal: InputGoal) -> Self {
-        let Unit::Sequences(target) = settings.unit else { unreachable!("only a search of sequences reads them") };
-        Self { selection: &settings.selection, target, input_goal }
+    pub fn new(searcher: &'a Searcher, input_goal: InputGoal) -> Self {
+        let Strategy::Sequences(target) = searcher.plan.strategy else {
+            unreachable!("only a search of sequences reads them")
+        };
+        Self { selection: &searcher.selection, target, input_goal }
     }
 
     /// How many letters it takes to search one start.

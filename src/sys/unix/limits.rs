@@ -48,13 +48,17 @@ fn free_bytes(memory: Memory) -> u64 {
 /// How many threads the limits leave room for. Call it before any is started.
 pub(crate) fn affordable_threads() -> usize {
     let addresses = free_bytes(Memory::Addresses);
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if addresses != u64::MAX {
-        // SAFETY: `mallopt` only sets a tuning parameter. Each further arena would reserve 64 MiB.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
-    }
     let by_memory = (addresses / 2).min(free_bytes(Memory::Data)) / THREAD_BYTES;
     by_memory.min(*FREE_DESCRIPTORS / 2 / THREAD_DESCRIPTORS).clamp(1, u32::MAX.into()) as usize
+}
+
+/// Under a limit on address space, keeps the allocator from reserving 64 MiB for each thread.
+pub(crate) fn limit_arenas() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if getrlimit(Resource::As).current.is_some() {
+        // SAFETY: `mallopt` only sets a tuning parameter.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
 }
 
 /// Allows as many open files as the system will, so that a walk can hold one for each level of a tree.

@@ -33,9 +33,6 @@ pub(crate) struct Mapping {
 impl Mapping {
     /// Maps the first `len` bytes of `file`.
     pub fn new(file: &File, len: u64) -> io::Result<Self> {
-        static HANDLER: Once = Once::new();
-        HANDLER.call_once(install_handler);
-
         let len = usize::try_from(len).map_err(io::Error::other)?;
         // SAFETY: another process may change or truncate the file. No unchecked access depends on the
         // bytes' values, and the handler keeps every page of the mapping readable.
@@ -79,6 +76,12 @@ impl Drop for Mapping {
 }
 
 static PAGE_SIZE: AtomicUsize = AtomicUsize::new(0);
+
+/// Installs the handler, in the whole process. Without it, reading a mapped file that has been truncated kills that.
+pub(crate) fn guard_mappings() {
+    static HANDLER: Once = Once::new();
+    HANDLER.call_once(install_handler);
+}
 
 fn install_handler() {
     // SAFETY: an all-zero `sigaction` is valid, and the handler has the signature that `SA_SIGINFO` asks for.

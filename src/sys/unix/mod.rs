@@ -11,9 +11,9 @@ mod versions;
 
 use std::ffi::{CStr, OsString};
 
-pub(crate) use self::limits::{affordable_threads, raise_open_file_limit};
+pub(crate) use self::limits::{affordable_threads, limit_arenas, raise_open_file_limit};
 pub(super) use self::limits::{spare_addresses, spare_descriptors};
-pub(crate) use self::mapping::Mapping;
+pub(crate) use self::mapping::{Mapping, guard_mappings};
 pub(crate) use self::place::{OpenDirectory, Place, bytes_of, os_string};
 pub(crate) use self::store::*;
 pub use self::streams::block_closed_streams;

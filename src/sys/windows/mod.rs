@@ -74,3 +74,8 @@ pub(crate) fn prefer_huge_pages<T>(_: &[T]) {}
 pub(crate) fn settle_writes(_: &File) {}
 pub(crate) fn start_writeback(_: &File) {}
 pub(crate) fn start_elsewhere<T>(_: &JoinHandle<T>) {}
+
+/// A mapped file cannot be truncated here.
+pub(crate) fn guard_mappings() {}
+
+pub(crate) fn limit_arenas() {}

@@ -47,7 +47,7 @@ impl Table {
     fn new(entries: usize, roomy: usize, tight: usize) -> Self {
         let size = (entries * roomy).clamp(16 << 10, 256 << 10).max(entries * tight).next_power_of_two();
         let cells: Box<[u8]> = vec![0; size].into();
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "fs")]
         crate::sys::prefer_huge_pages(&cells);
         Self { cells, shift: 64 - size.ilog2() }
     }

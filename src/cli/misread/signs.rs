@@ -9,7 +9,7 @@ const TAR_BLOCK: usize = 512;
 /// Enough to show UTF-16 in any script that has spaces or line ends.
 const UTF16_SAMPLE: usize = 1024;
 
-pub(super) fn is_utf32(head: &[u8]) -> bool {
+pub(in crate::cli) fn is_utf32(head: &[u8]) -> bool {
     let has_mark = head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff");
     let read = if head.starts_with(b"\xff") { u32::from_le_bytes } else { u32::from_be_bytes };
     has_mark && head.as_chunks().0.iter().all(|&unit| read(unit) != 0 && char::from_u32(read(unit)).is_some())
@@ -17,7 +17,7 @@ pub(super) fn is_utf32(head: &[u8]) -> bool {
 
 /// The label of the encoding. In UTF-16, spaces, digits and line ends have a zero for their high byte in any
 /// script, and hardly any character has a zero for its low byte.
-pub(super) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
+pub(in crate::cli) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
     let is_whole_units = head.len() >= UTF16_SAMPLE || head.len() >= 4 && head.len().is_multiple_of(2);
     if !is_whole_units || head[..head.len().min(UTF16_SAMPLE)].find_byte(0).is_none() {
         return None;
@@ -35,23 +35,23 @@ pub(super) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
 }
 
 /// Whether it is text in some other encoding than UTF-8. Unless it `is_whole`, it may end inside a character.
-pub(super) fn is_legacy_text(head: &[u8], is_whole: bool) -> bool {
+pub(in crate::cli) fn is_legacy_text(head: &[u8], is_whole: bool) -> bool {
     head.to_str().is_err_and(|error| error.error_len().is_some() || is_whole) && head.find_byte(0).is_none()
 }
 
-pub(super) fn has_lone_returns(head: &[u8]) -> bool {
+pub(in crate::cli) fn has_lone_returns(head: &[u8]) -> bool {
     head.find_byte(b'\n').is_none() && head.trim_ascii().find_byte(b'\r').is_some() && head.find_byte(0).is_none()
 }
 
 /// Whether the needle has accents in one form, and the text has accents in the other.
-pub(super) fn has_other_accents(text: &str, needles: &[String]) -> bool {
+pub(in crate::cli) fn has_other_accents(text: &str, needles: &[String]) -> bool {
     let mut accented = needles.iter().filter(|needle| !needle.nfc().eq(needle.nfd()));
     accented.clone().any(|needle| !is_nfd(needle)) && !is_nfc(text)
         || accented.any(|needle| !is_nfc(needle)) && !is_nfd(text)
 }
 
 /// The text without its terminal colour codes, if it has any.
-pub(super) fn without_colours(head: &[u8]) -> Option<Vec<u8>> {
+pub(in crate::cli) fn without_colours(head: &[u8]) -> Option<Vec<u8>> {
     let mut plain = head[..head.find_byte(0x1b)?].to_vec();
     for part in head[plain.len()..].split_str(b"\x1b").skip(1) {
         let code = part.strip_prefix(b"[").and_then(|code| code.find_not_byteset(b"0123456789;:"));
@@ -61,7 +61,7 @@ pub(super) fn without_colours(head: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// Whether it is FASTA in which some sequence goes on in a second line.
-pub(super) fn is_wrapped_fasta(head: &[u8]) -> bool {
+pub(in crate::cli) fn is_wrapped_fasta(head: &[u8]) -> bool {
     let is_sequence = |line: &[u8]| {
         !line.is_empty() && line.iter().all(|byte| b"ACGTURYSWKMBDHVNX-".contains(&byte.to_ascii_uppercase()))
     };
@@ -71,13 +71,13 @@ pub(super) fn is_wrapped_fasta(head: &[u8]) -> bool {
 }
 
 /// A format that is recognised but not read.
-pub(super) struct ForeignFormat {
+pub(in crate::cli) struct ForeignFormat {
     pub name: &'static str,
     /// A command that writes its content to standard output.
     pub opener: &'static str,
 }
 
-pub(super) fn foreign_format(head: &[u8]) -> Option<ForeignFormat> {
+pub(in crate::cli) fn foreign_format(head: &[u8]) -> Option<ForeignFormat> {
     let is_cpio_text = |digits: usize| {
         head.get(..digits).is_some_and(|header| header.iter().all(u8::is_ascii_hexdigit)) && head.contains(&0)
     };
@@ -99,7 +99,7 @@ pub(super) fn foreign_format(head: &[u8]) -> Option<ForeignFormat> {
 }
 
 /// Whether it is a tar in which one of the first members is compressed or a zip.
-pub(super) fn is_tar_of_compressed(mut head: &[u8]) -> bool {
+pub(in crate::cli) fn is_tar_of_compressed(mut head: &[u8]) -> bool {
     while is_tar(&head[..head.len().min(TAR_BLOCK)]) {
         let size = head[124..136].trim_with(|c| c == ' ' || c == '\0').to_str().ok();
         let size = size.and_then(|size| usize::from_str_radix(size, 8).ok()).unwrap_or(head.len()).min(head.len());
@@ -113,7 +113,7 @@ pub(super) fn is_tar_of_compressed(mut head: &[u8]) -> bool {
 }
 
 /// Whether an exact string was more likely meant as a regular expression.
-pub(super) fn reads_as_pattern(needle: &[u8]) -> bool {
+pub(in crate::cli) fn reads_as_pattern(needle: &[u8]) -> bool {
     let is_range =
         |part: &[u8]| matches!(part, [b'[', first, b'-', last] if first.is_ascii_alphanumeric() && first < last);
     let is_choice = |part: &[u8]| part[1] == b'|' && !b"| ".contains(&part[0]) && !b"| =".contains(&part[2]);
@@ -127,7 +127,7 @@ pub(super) fn reads_as_pattern(needle: &[u8]) -> bool {
 }
 
 /// Whether a basic or extended pattern has syntax that only Perl's has.
-pub(super) fn reads_as_perl(pattern: &[u8]) -> bool {
+pub(in crate::cli) fn reads_as_perl(pattern: &[u8]) -> bool {
     let pattern = pattern.replace(r"\\", "").replace(r"\(?", "");
     [r"\d", r"\D", r"\t", r"\h", r"\K", r"\p{", r"\x", "(?:", "(?=", "(?!", "(?<", "(?i)", r"[\w", r"[\s"]
         .iter()
@@ -135,7 +135,7 @@ pub(super) fn reads_as_perl(pattern: &[u8]) -> bool {
 }
 
 /// Whether a header of FASTA or FASTQ holds one of the needles.
-pub(super) fn is_in_header<'a>(head: &[u8], mut needles: impl Iterator<Item = &'a [u8]>) -> bool {
+pub(in crate::cli) fn is_in_header<'a>(head: &[u8], mut needles: impl Iterator<Item = &'a [u8]>) -> bool {
     let is_fastq = head.trim_ascii_start().starts_with(b"@");
     let lines = head.trim_ascii_start().lines().step_by(if is_fastq { 4 } else { 1 });
     // A header that goes on past a CR is an error, which says more.

@@ -1,8 +1,6 @@
-//! Writes messages, and keeps users' bytes from acting as control codes.
+//! Keeps users' bytes from acting as control codes.
 
 use std::borrow::Cow;
-use std::io::Write;
-use std::sync::OnceLock;
 
 use bstr::ByteSlice;
 
@@ -47,19 +45,4 @@ pub(crate) fn printable(name: &[u8]) -> Cow<'_, [u8]> {
         }
     }
     escaped.into()
-}
-
-static PROGRAM: OnceLock<&str> = OnceLock::new();
-
-/// Sets the name that messages start with.
-pub(crate) fn set_program_name(program: &'static str) {
-    PROGRAM.get_or_init(|| program);
-}
-
-/// Writes one line to standard error: the program's name and the parts, with colons between.
-pub(crate) fn print_error(parts: &[&[u8]]) {
-    let program = PROGRAM.get().unwrap_or(&"ssearch").as_bytes();
-    let line = [program, b": ", &*printable(&parts.join(&b": "[..])), b"\n"].concat();
-    // If standard error fails too, there is nobody left to tell.
-    let _ = std::io::stderr().write_all(&line);
 }

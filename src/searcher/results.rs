@@ -1,22 +1,24 @@
-//! Turns a chunk's settled lines and hits into records for the output.
+//! Turns a chunk's merged lines and matches into typed results for a sink.
 
 use std::ops::{ControlFlow, Range};
 
 use memchr::{memchr, memchr2, memrchr, memrchr_iter, memrchr2};
 
+use super::Searcher;
+use super::config::{Binary, Config, Excerpt, Mode, Report};
 use super::hits::Listed;
+use super::job::Job;
 use super::lines::Run;
 use super::merge::{ContextState, Merged, Records};
+use super::plan::NUL_REACH;
 use super::sequences::Selected;
-use super::settings::{Binary, Excerpt, NUL_REACH, Settings, Unit};
+use super::sink::{Counts, InputInfo, Line, Occurrence, Place, Role, SequenceSite, Visitor};
+use super::spans::MatchSpans;
 use crate::input::{Chunk, Offsets};
-use crate::matcher::{Empties, Hit, MatchError, Strand};
-use crate::printer::{Counts, InputLabel, Line, MatchSpans, Occurrence, OutputBuffer, Place, Report, Role, bed};
+use crate::matcher::{Empties, Hit, MatchError, Needles};
 use crate::simd::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
-/// A line number or an offset, and its colon.
-const USUAL_PREFIX: usize = 12;
 
 /// Why an input's output must stop.
 pub(super) enum StopReason {
@@ -31,12 +33,38 @@ impl From<MatchError> for StopReason {
     }
 }
 
-pub(super) struct Recorder<'a, 'p> {
-    settings: &'a Settings,
-    label: &'a InputLabel,
+/// The results of one chunk, which are worked out in detail only as they are visited.
+pub(crate) struct ChunkResults<'a> {
+    pub(super) searcher: &'a Searcher,
+    pub(super) job: &'a Job,
+    pub(super) chunk: &'a Chunk,
+    merged: &'a Merged,
+    pub(super) counts: Counts,
+    pub(super) stop: Option<StopReason>,
+}
+
+impl<'a> ChunkResults<'a> {
+    pub(super) fn new(searcher: &'a Searcher, job: &'a Job, chunk: &'a Chunk, merged: &'a Merged) -> Self {
+        Self { searcher, job, chunk, merged, counts: Counts::default(), stop: None }
+    }
+
+    pub fn input(&self) -> &'a InputInfo {
+        &self.job.info
+    }
+
+    pub fn visit(&mut self, visitor: &mut impl Visitor) {
+        let mut recorder = Recorder::new(self.searcher, self.job, self.chunk, visitor);
+        self.stop = recorder.record(self.merged).err();
+        self.counts = recorder.counts;
+    }
+}
+
+struct Recorder<'a, V> {
+    searcher: &'a Searcher,
+    job: &'a Job,
     chunk: &'a Chunk,
     text: &'a [u8],
-    out: &'a mut OutputBuffer<'p>,
+    visitor: &'a mut V,
     offsets: Offsets<'a>,
     eligible: Range<usize>,
     stops_at_nul: bool,
@@ -47,32 +75,32 @@ pub(super) struct Recorder<'a, 'p> {
     /// Whether the next line starts a new group.
     separator_is_due: bool,
     spans: MatchSpans,
-    pub tally: Counts,
+    pub counts: Counts,
 }
 
-impl<'a, 'p> Recorder<'a, 'p> {
-    pub fn new(settings: &'a Settings, label: &'a InputLabel, chunk: &'a Chunk, out: &'a mut OutputBuffer<'p>) -> Self {
+impl<'a, V: Visitor> Recorder<'a, V> {
+    fn new(searcher: &'a Searcher, job: &'a Job, chunk: &'a Chunk, visitor: &'a mut V) -> Self {
         Self {
-            settings,
-            label,
+            searcher,
+            job,
             chunk,
             text: chunk.text(),
-            out,
+            visitor,
             offsets: chunk.offsets(),
-            eligible: settings.eligible(chunk),
-            stops_at_nul: settings.stops_at_nul(),
-            checks_text: settings.checks_text(),
-            needs_spans: settings.format.needs_spans(),
+            eligible: searcher.plan.eligible(chunk),
+            stops_at_nul: searcher.plan.stops_at_nul,
+            checks_text: searcher.plan.checks_text,
+            needs_spans: searcher.config.details.spans,
             clean_to: 0,
             separator_is_due: false,
             spans: MatchSpans::default(),
-            tally: Counts::default(),
+            counts: Counts::default(),
         }
     }
 
     pub fn record(&mut self, merged: &Merged) -> Result<(), StopReason> {
         match &merged.records {
-            Records::Counted(count) => self.tally = Counts { selected: *count, matches: *count, ..self.tally },
+            Records::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
             Records::Sequences(selected) => self.sequences(selected),
             Records::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
             Records::Lines { runs, context_state, complete_end } => {
@@ -82,20 +110,26 @@ impl<'a, 'p> Recorder<'a, 'p> {
         Ok(())
     }
 
+    fn needles(&self) -> &'a Needles {
+        let config = &self.searcher.config;
+        config.needle_names.as_ref().unwrap_or(&config.criteria.query.needles)
+    }
+
     fn sequences(&mut self, Selected { records, sites, .. }: &Selected) {
-        let Settings { format, needles, excerpt, .. } = self.settings;
-        records.iter().for_each(|record| bed::record(self.out, &self.text[record.clone()]));
+        records.iter().for_each(|record| self.visitor.sequence(&self.text[record.clone()]));
         for site in sites {
             let (needle, strand) = site.needle.stranded();
-            let letters = (*excerpt == Excerpt::Match).then_some(&*site.letters);
-            let span = site.start..site.start + site.length as u64;
-            let sign = if strand == Strand::Forward { b'+' } else { b'-' };
-            let row =
-                bed::Row { id: &site.id, span, needle: needles.get(needle), distance: site.distance, sign, letters };
-            bed::row(self.out, format, self.label, &row);
+            self.visitor.site(&SequenceSite {
+                id: &site.id,
+                span: site.start..site.start + site.length as u64,
+                needle: self.needles().get(needle),
+                distance: site.distance,
+                strand,
+                letters: (self.searcher.config.excerpt == Excerpt::Match).then_some(&*site.letters),
+            });
         }
         let count = (records.len() + sites.len()) as u64;
-        self.tally = Counts { selected: count, matches: count, ..self.tally };
+        self.counts = Counts { selected: count, matches: count, ..self.counts };
     }
 
     fn runs(
@@ -105,8 +139,8 @@ impl<'a, 'p> Recorder<'a, 'p> {
         mut context_state: Option<ContextState>,
         end: usize,
     ) -> Result<(), StopReason> {
-        self.out.expect(runs.iter().map(|run| run.end - run.start + USUAL_PREFIX).sum());
-        let Some(context) = self.settings.context else {
+        self.visitor.reserve(runs.len(), runs.iter().map(|run| run.end - run.start).sum());
+        let Some(context) = self.searcher.config.context else {
             return runs.iter().enumerate().try_for_each(|(number, run)| {
                 // The search has long left these lines behind, and with them the cache.
                 if let Some(later) = runs.get(number + PREFETCH_RUNS) {
@@ -153,25 +187,24 @@ impl<'a, 'p> Recorder<'a, 'p> {
         else {
             return (lines.end, 0);
         };
-        let starts = memrchr_iter(self.settings.selection.terminator, earlier).map(|length| lines.start + length + 1);
+        let starts = memrchr_iter(self.searcher.selection.terminator, earlier).map(|length| lines.start + length + 1);
         starts.chain([lines.start]).zip(1..=wanted).last().unwrap_or((lines.end, 0))
     }
 
     #[inline]
     fn run(&mut self, first_line: u64, run: &Run) -> Result<(), StopReason> {
-        let format = &self.settings.format;
         let lines = &self.text[run.start..run.end];
         if run.count == 1 {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
         }
-        let is_verbatim = self.settings.excerpt == Excerpt::Line
-            && self.settings.report == Report::Records
-            && self.settings.context.is_none()
-            && format.is_verbatim(self.label)
-            && lines.last() == Some(&format.terminator);
+        let is_verbatim = self.searcher.config.excerpt == Excerpt::Line
+            && self.searcher.config.report == Report::Records
+            && self.searcher.config.context.is_none()
+            && self.job.input_goal.is_verbatim
+            && lines.last() == Some(&self.searcher.selection.terminator);
         if is_verbatim && !(self.stops_at_nul && memchr(0, lines).is_some()) && !self.hides(lines) {
-            self.out.put(lines);
-            self.tally.selected += run.count;
+            self.visitor.joined_lines(lines);
+            self.counts.selected += run.count;
             return Ok(());
         }
         self.lines(run.start..run.end, first_line + run.line, Role::Selected, u64::MAX).map(drop)
@@ -182,7 +215,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let mut start = lines.start;
         let mut done = 0;
         while start < lines.end && done < most {
-            let length = memchr(self.settings.selection.terminator, &self.text[start..lines.end]);
+            let length = memchr(self.searcher.selection.terminator, &self.text[start..lines.end]);
             let end = length.map_or(lines.end, |length| start + length + 1);
             self.line(start..end, first + done, role)?;
             start = end;
@@ -192,7 +225,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
     }
 
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
-        let Settings { selection, format, excerpt, report, .. } = self.settings;
+        let Searcher { selection, config: Config { excerpt, report, details, .. }, .. } = self.searcher;
         let text = self.text;
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
@@ -202,9 +235,9 @@ impl<'a, 'p> Recorder<'a, 'p> {
             return Err(StopReason::Binary);
         }
         if separator_is_due {
-            format.group_separator(self.out);
+            self.visitor.group_break();
         }
-        self.tally.selected += u64::from(role == Role::Selected);
+        self.counts.selected += u64::from(role == Role::Selected);
 
         let has_hits = (role == Role::Selected) != selection.invert;
         let is_whole = *excerpt == Excerpt::Line && *report == Report::Records;
@@ -212,10 +245,10 @@ impl<'a, 'p> Recorder<'a, 'p> {
         if has_hits && (!is_whole || self.needs_spans) {
             let empties = if is_whole { Empties::Keep } else { Empties::Skip };
             selection.disjoint_hits(text, line.clone(), empties, |hit| {
-                self.tally.matches += u64::from(role == Role::Selected);
+                self.counts.matches += u64::from(role == Role::Selected);
                 if is_whole {
                     self.spans.add(hit.start - line.start..hit.end - line.start);
-                    self.spans.distances.extend(format.distances.then_some(hit.distance));
+                    self.spans.distances.extend(details.distances.then_some(hit.distance));
                 } else if *report == Report::Records {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
@@ -224,14 +257,14 @@ impl<'a, 'p> Recorder<'a, 'p> {
         }
         if is_whole && !self.hides(&text[line.clone()]) {
             let place = Place { line: number, column: 0, offset: self.offset(line.start) };
-            format.line(self.out, self.label, &Line { role, place, text: &text[line], spans: &self.spans });
+            self.visitor.line(&Line { role, place, text: &text[line], spans: &self.spans });
         }
         Ok(())
     }
 
     #[inline]
     fn offset(&mut self, index: usize) -> u64 {
-        if self.settings.format.byte_offsets { self.offsets.at(index) } else { 0 }
+        if self.searcher.config.details.byte_offsets { self.offsets.at(index) } else { 0 }
     }
 
     /// Prints a hit of a line search, alone or in its window.
@@ -241,7 +274,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
         let span = hit.start - shown.start..hit.end - shown.start;
         let text = &self.text[shown];
         if !self.hides(text) {
-            self.settings.format.excerpt(self.out, self.label, role, place, text, span);
+            self.visitor.excerpt(role, place, text, span);
         }
     }
 
@@ -249,14 +282,14 @@ impl<'a, 'p> Recorder<'a, 'p> {
     #[inline]
     fn hides(&mut self, text: &[u8]) -> bool {
         let hides = self.checks_text && str::from_utf8(text).is_err();
-        self.tally.has_hidden |= hides && self.settings.binary == Binary::Notice;
+        self.counts.has_hidden |= hides && self.searcher.config.binary == Binary::Notice;
         hides
     }
 
     #[inline]
     fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
-        let Settings { format, excerpt, unit, .. } = self.settings;
-        if *unit == Unit::Lines {
+        let Config { excerpt, mode, .. } = &self.searcher.config;
+        if *mode == Mode::Lines {
             self.check_near(hit)?;
             self.excerpt(hit, first_line + line, 0, Role::Selected);
         } else {
@@ -266,14 +299,15 @@ impl<'a, 'p> Recorder<'a, 'p> {
                 place: Place { line: first_line + line, column: 0, offset },
                 length: self.offsets.at(hit.end) - offset,
                 distance: hit.distance,
-                needle: || self.settings.needles.spelled(hit.needle),
+                needles: self.needles(),
+                needle: hit.needle,
                 span: hit.start - shown.start..hit.end - shown.start,
                 text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),
             };
-            format.occurrence(self.out, self.label, &occurrence);
+            self.visitor.occurrence(&occurrence);
         }
-        self.tally.selected += 1;
-        self.tally.matches += 1;
+        self.counts.selected += 1;
+        self.counts.matches += 1;
         Ok(())
     }
 
@@ -283,7 +317,7 @@ impl<'a, 'p> Recorder<'a, 'p> {
             return Ok(());
         }
         let text = self.text;
-        let terminator = self.settings.selection.terminator;
+        let terminator = self.searcher.selection.terminator;
         let shown = self.shown(hit);
         // What an earlier hit found clean is not read again, so dense hits stay linear.
         let start = shown.start.saturating_sub(NUL_REACH).max(self.clean_to).min(shown.start);
@@ -298,13 +332,13 @@ impl<'a, 'p> Recorder<'a, 'p> {
     /// The bytes that a hit's record shows.
     #[inline]
     fn shown(&self, hit: Hit) -> Range<usize> {
-        let Excerpt::Window(size) = self.settings.excerpt else { return hit.start..hit.end };
+        let Excerpt::Window(size) = self.searcher.config.excerpt else { return hit.start..hit.end };
         let text = self.text;
-        let terminator = self.settings.selection.terminator;
+        let terminator = self.searcher.selection.terminator;
         let mut start = hit.start.saturating_sub(size);
         let mut end = text.len().min(hit.end + size);
         // Bytes shown as hex are not text, so they have neither lines nor characters.
-        if !self.settings.format.hex {
+        if !self.searcher.config.details.raw_windows {
             start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);
             end = memchr(terminator, &text[hit.end..end]).map_or(end, |length| hit.end + length);
             let is_inside_character = |at: usize| self.text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);

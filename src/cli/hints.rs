@@ -1,25 +1,21 @@
 //! No silent miss: names the likely cause of a missed match, and its remedy.
 
-mod signs;
-
 use std::io::IsTerminal;
 use std::sync::{Arc, OnceLock};
 
 use bstr::ByteSlice;
 use encoding_rs::WINDOWS_1252;
 
+use super::accents::accent_forms;
 use super::args::Args;
-use super::needles::accent_forms;
+use super::misread::{LONE_RETURNS, compressed, signs, wide_form};
 use crate::input::{Compression, Head, is_zip};
 use crate::matcher::{Kind, Needles, bases};
-use crate::printer::{Hint, HintUrgency};
-use crate::searcher::{InputHead, Inspector, LineCriteria, Selection};
+use crate::searcher::{Hint, HintUrgency, InputHead, Inspector, LineCriteria, Selection};
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;
 
-const LONE_RETURNS: &str = "its lines end with CR alone; convert it with tr '\\r' '\\n'";
-const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it with iconv -f UTF-32";
 const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give -E";
 const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no \d, (?…) or the like; give -P";
 const AS_CODES: &str = "codes such as N or R in the needle were taken as letters; to match their bases, give --iupac";
@@ -151,44 +147,22 @@ impl Inspector for Hints<'_> {
         if self.args.sequences.fasta {
             let is_wanted = !has_selected && !selection.invert && !self.args.sequences.by_id;
             let is_in_header = is_wanted && signs::is_in_header(head.text, self.needles.iter().take(MAX_NEEDLES));
-            return is_in_header.then(|| Hint { cause: IN_HEADER.into(), due: HintUrgency::IfNothingSelected });
+            return is_in_header.then(|| Hint { cause: IN_HEADER.into(), urgency: HintUrgency::IfNothingSelected });
         }
         if let Some(cause) = self.hidden_content(head.text) {
             // A script that searches a tree should not hear of each compressed file in it.
             let is_heard = !is_inside || *self.is_on_terminal.get_or_init(|| std::io::stderr().is_terminal());
             return Some(Hint {
                 cause,
-                due: if is_heard { HintUrgency::Always } else { HintUrgency::IfNothingSelected },
+                urgency: if is_heard { HintUrgency::Always } else { HintUrgency::IfNothingSelected },
             });
         }
         let may_miss_one = !is_inside && self.has_several && !self.accented.is_empty();
         let missed = may_miss_one
             .then(|| self.missed_needle(head))
             .flatten()
-            .map(|cause| Hint { cause, due: HintUrgency::Always });
+            .map(|cause| Hint { cause, urgency: HintUrgency::Always });
         let misread = || (!has_selected && !selection.invert).then(|| self.misreading(head, selection)).flatten();
-        missed.or_else(|| Some(Hint { cause: misread()?, due: HintUrgency::IfNothingSelected }))
+        missed.or_else(|| Some(Hint { cause: misread()?, urgency: HintUrgency::IfNothingSelected }))
     }
-}
-
-/// Why a list of needles that begins with this text is probably not read as it was meant.
-pub(super) fn misread_list(Head { text, is_whole }: Head) -> Option<String> {
-    let not_utf8 = "it is not UTF-8, so its needles match only the same bytes; try --encoding, or -U";
-    (Compression::of(text).map(compressed))
-        .or_else(|| wide_form(text))
-        .or_else(|| signs::is_legacy_text(text, is_whole).then(|| not_utf8.into()))
-        .or_else(|| signs::has_lone_returns(text).then(|| LONE_RETURNS.into()))
-}
-
-fn compressed(compression: Compression) -> String {
-    format!("it is compressed with {}; try --decompress", compression.name())
-}
-
-/// What keeps even ASCII from being found in a text.
-fn wide_form(text: &[u8]) -> Option<String> {
-    if signs::is_utf32(text) {
-        return Some(UTF32.into());
-    }
-    signs::unmarked_utf16(text)
-        .map(|label| format!("it looks like UTF-16 with no byte-order mark; try --encoding {label}"))
 }

@@ -1,0 +1,54 @@
+//! Answers which files are still as an index knows them, and so need not be read.
+
+use std::io;
+
+use super::plan::{FilePlan, OperandIndex};
+use crate::input::{FileId, FileVersion, Input, Metadata};
+use crate::walk::Entry;
+
+/// How a search learns that a file has not changed since it was indexed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Freshness {
+    /// Each file's size, inode and times are compared with the catalogue's.
+    #[default]
+    Check,
+    /// The user has said that no file has.
+    Assume,
+}
+
+/// A file, after its index has been consulted.
+pub(crate) enum Consulted {
+    /// It is unchanged, and cannot match.
+    RuledOut { size: u64 },
+    /// It must be read: the parts in the plan, or else all of it.
+    Opened(io::Result<Input>, Option<FilePlan>),
+}
+
+impl OperandIndex {
+    /// The file's version, if equal versions mean equal content.
+    fn comparable_version(&self, entry: &Entry, metadata: &Metadata) -> Option<FileVersion> {
+        if self.freshness == Freshness::Assume { Some(metadata.version) } else { entry.reliable_version(metadata) }
+    }
+
+    /// `output` is the file that results go to, which is opened in any case so that it can be refused.
+    pub fn open_if_needed(&self, entry: &Entry, output: Option<FileId>) -> Consulted {
+        let plan = self.plan(&entry.path);
+        if let Some(plan) = plan.as_ref().filter(|plan| plan.rules_out_file()) {
+            let is_unchanged = |metadata: Metadata| {
+                self.comparable_version(entry, &metadata) == Some(plan.version) && Some(metadata.id) != output
+            };
+            if self.freshness == Freshness::Assume || entry.metadata().is_ok_and(is_unchanged) {
+                return Consulted::RuledOut { size: plan.size };
+            }
+        }
+        let input = entry.open();
+        let plan = input.as_ref().ok().filter(|input| Some(input.metadata.id) != output).and_then(|input| {
+            plan.filter(|plan| self.comparable_version(entry, &input.metadata) == Some(plan.version))
+                .or_else(|| self.plan_by_fingerprint(input))
+        });
+        match plan {
+            Some(plan) if plan.rules_out_file() => Consulted::RuledOut { size: plan.size },
+            plan => Consulted::Opened(input, plan),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! How an input is named in the output.
+
+use std::borrow::Cow;
+
+/// Which results name their input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Names {
+    Always,
+    Never,
+    InsideDirectories,
+}
+
+#[derive(Debug)]
+pub(crate) struct InputLabel<'a> {
+    /// The path, escaped if the output is a terminal.
+    pub name: Cow<'a, [u8]>,
+    pub is_shown: bool,
+    /// The width to which numbers are padded.
+    pub width: usize,
+}

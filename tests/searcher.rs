@@ -1,0 +1,126 @@
+//! The library's `Searcher`, as another program uses it.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::{fs, io};
+
+use ssearch::{CancelToken, LineMatch, SearchError, Searcher, Sink, Syntax};
+use tempfile::TempDir;
+
+fn tree() -> TempDir {
+    let root = TempDir::new().unwrap();
+    fs::create_dir(root.path().join("sub")).unwrap();
+    let large = "filler\n".repeat(400_000) + "a key\n";
+    for (name, text) in
+        [(".gitignore", "*.log"), ("a", "one\nkey key\nthree\n"), ("b.log", "key"), ("bin", "\0key"), ("sub/c", &large)]
+    {
+        fs::write(root.path().join(name), text).unwrap();
+    }
+    root
+}
+
+/// Writes down every call.
+#[derive(Default)]
+struct Log {
+    calls: Vec<String>,
+    cancel: CancelToken,
+}
+
+impl Log {
+    fn note(&mut self, path: &Path, what: String) -> ControlFlow<()> {
+        self.calls.push(format!("{} {what}", path.file_name().unwrap().display()));
+        ControlFlow::Continue(())
+    }
+}
+
+impl Sink for Log {
+    fn line(&mut self, found: &LineMatch) -> ControlFlow<()> {
+        let separator = if found.is_context() { '-' } else { ':' };
+        self.note(
+            found.path(),
+            format!(
+                "{}{separator}{} {} {:?}",
+                found.line_number(),
+                found.offset(),
+                found.line().escape_ascii(),
+                found.matches()
+            ),
+        )
+    }
+
+    fn file_end(&mut self, path: &Path) -> ControlFlow<()> {
+        self.note(path, "end".into())
+    }
+
+    fn binary_match(&mut self, path: &Path) -> ControlFlow<()> {
+        self.note(path, "binary".into())
+    }
+
+    fn cancel_token(&self) -> CancelToken {
+        self.cancel.clone()
+    }
+}
+
+#[test]
+fn a_tree_is_reported_in_order_with_context() {
+    let root = tree();
+    for (threads, maps) in [(1, false), (4, false), (4, true)] {
+        let builder = Searcher::builder()
+            .syntax(Syntax::Extended)
+            .gitignore(true)
+            .context(1, 0)
+            .threads(threads)
+            .memory_map(maps);
+        let mut log = Log::default();
+        let summary = builder.build(["k.y"]).unwrap().search_with([root.path()], &mut log).unwrap();
+        let expected = [
+            "a 1-0 one []",
+            "a 2:4 key key [0..3, 4..7]",
+            "a end",
+            "bin binary",
+            "c 400000-2799993 filler []",
+            "c 400001:2800000 a key [2..5]",
+            "c end",
+        ];
+        assert_eq!((log.calls, summary.selected_lines), (expected.map(String::from).into(), 2));
+    }
+}
+
+#[test]
+fn an_error_is_returned_after_the_other_inputs_are_searched() {
+    let root = tree();
+    let mut log = Log::default();
+    let result = Searcher::builder()
+        .build(["one"])
+        .unwrap()
+        .search_with([root.path().join("none"), root.path().join("a")], &mut log);
+    assert!(
+        matches!(result, Err(SearchError::Input { path, source }) if path.ends_with("none") && source.kind() == io::ErrorKind::NotFound)
+    );
+    assert_eq!(log.calls.len(), 2);
+}
+
+#[test]
+fn an_endless_reader_is_stopped_by_a_break() {
+    let mut seen = 0;
+    let result = Searcher::builder().build([""]).unwrap().search_reader(io::repeat(b'\n'), |found: &LineMatch| {
+        seen = found.line_number();
+        if seen < 500_000 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    assert_eq!((result.unwrap().selected_lines, seen), (500_000, 500_000));
+}
+
+#[test]
+fn cancelling_and_panicking_are_errors() {
+    let root = tree();
+    let searcher = Searcher::builder().build(["key"]).unwrap();
+    let mut log = Log::default();
+    log.cancel.cancel();
+    assert!(
+        matches!(searcher.search_with([root.path()], &mut log), Err(SearchError::Cancelled)) && log.calls.is_empty()
+    );
+    assert!(matches!(
+        searcher.search([root.path()], |_: &LineMatch| panic!("the test's own")),
+        Err(SearchError::Panicked)
+    ));
+}
