@@ -13,6 +13,8 @@ mod hit;
 mod needles;
 mod query;
 mod regex;
+#[cfg(feature = "fs")]
+mod replace;
 mod required;
 mod strands;
 mod traits;
@@ -29,9 +31,11 @@ pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, HitSink, NeedleId};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
-pub(crate) use self::query::{Kind, Letters, MaxDistance, Metric, Normalization, Query, Strands};
+pub(crate) use self::query::{Dialect, Kind, Letters, MaxDistance, Metric, Multiline, Normalization, Query, Strands};
 #[cfg(feature = "fs")]
-pub(crate) use self::regex::smart_case::is_all_lowercase;
+pub(crate) use self::regex::{captures::Captures, smart_case::is_all_lowercase};
+#[cfg(feature = "fs")]
+pub(crate) use self::replace::{Replaced, Replacer};
 pub(crate) use self::required::{RequiredLiterals, Site, Strings};
 pub(crate) use self::strands::Strand;
 pub(crate) use self::traits::{
@@ -45,7 +49,7 @@ pub(crate) fn compile(query: &Query) -> Result<Box<dyn Matcher>, Error> {
     }
     Ok(match (query.kind, query.max_distance) {
         (Kind::Exact | Kind::Wide, None) => Box::new(exact::Exact::new(query)?),
-        (Kind::Pattern(_) | Kind::Perl, None) => Box::new(regex::Regex::new(query)?),
+        (Kind::Pattern(_) | Kind::Perl | Kind::Rust, None) => regex::compile(query)?,
         (Kind::Exact, Some(max_distance)) => Box::new(approximate::Approximate::new(query, max_distance)?),
         (_, Some(_)) => return Err(Error::ErrorsNeedStrings),
     })
@@ -66,4 +70,20 @@ pub(crate) fn has_plain_patterns(query: &Query) -> bool {
         && query.algorithm == Algorithm::Auto
         && query.spellings == Normalization::AsGiven
         && query.needles.iter().all(regex::is_plain)
+        && (query.dialect == Dialect::Grep || agrees_with_ripgrep(query))
+}
+
+/// Whether a search for strings gives the matches that ripgrep's engines would. Those differ in which letters are
+/// cases of one another or parts of words, in CRs, and in preferring an earlier needle to a longer one.
+fn agrees_with_ripgrep(Query { needles, case, edges, .. }: &Query) -> bool {
+    let has_prefix_pair = || {
+        let mut sorted = Vec::from_iter(needles.iter());
+        sorted.sort_unstable();
+        sorted.windows(2).any(|pair| pair[1].starts_with(pair[0]))
+    };
+    *case == Case::Exact
+        && edges.boundary == Boundary::Any
+        && !needles.has_empty()
+        && b"\n\r\0".iter().all(|&byte| !needles.may_hold(byte))
+        && !has_prefix_pair()
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::hit::{Hit, NeedleId};
 use crate::Error;
@@ -18,11 +19,18 @@ pub(crate) struct Needles {
     /// The literal pieces of each needle that has wildcards.
     pieces: BTreeMap<NeedleId, Vec<Range<usize>>>,
     longest: usize,
+    has_inline_case_flag: OnceLock<bool>,
 }
 
 impl Default for Needles {
     fn default() -> Self {
-        Self { bytes: Vec::new(), bounds: vec![0], pieces: BTreeMap::new(), longest: 0 }
+        Self {
+            bytes: Vec::new(),
+            bounds: vec![0],
+            pieces: BTreeMap::new(),
+            longest: 0,
+            has_inline_case_flag: OnceLock::new(),
+        }
     }
 }
 
@@ -150,6 +158,17 @@ impl Needles {
     /// Whether a match may hold `byte`.
     pub fn may_hold(&self, byte: u8) -> bool {
         self.has_wildcards() || memchr::memchr(byte, &self.bytes).is_some()
+    }
+
+    /// Whether a pattern among them has a flag group such as `(?i)`. Ask it only of a complete list.
+    pub fn has_inline_case_flag(&self) -> bool {
+        let sets_case = |at: usize| {
+            self.bytes[at + 2..]
+                .iter()
+                .take_while(|byte| byte.is_ascii_alphabetic() || **byte == b'^')
+                .any(|&flag| flag == b'i')
+        };
+        *self.has_inline_case_flag.get_or_init(|| memchr::memmem::find_iter(&self.bytes, b"(?").any(sets_case))
     }
 
     pub fn is_ascii(&self) -> bool {

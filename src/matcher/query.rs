@@ -27,6 +27,27 @@ pub(crate) enum Kind {
     Wide,
     Pattern(Syntax),
     Perl,
+    /// The syntax of the `regex` crate, with leftmost-first matches.
+    Rust,
+}
+
+/// Whose conventions hold where grep's and ripgrep's differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    #[default]
+    Grep,
+    /// Of several patterns the first wins rather than the longest, and in Perl's syntax `\d` knows Unicode.
+    Ripgrep,
+}
+
+/// Whether a match may hold line ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Multiline {
+    #[default]
+    Off,
+    On,
+    /// `.` matches a newline too.
+    DotAll,
 }
 
 /// Whether needles also match in their other Unicode spellings.
@@ -73,6 +94,8 @@ pub(crate) enum Strands {
 pub(crate) struct Query {
     pub needles: Arc<Needles>,
     pub kind: Kind,
+    pub dialect: Dialect,
+    pub multiline: Multiline,
     pub max_distance: Option<MaxDistance>,
     /// Set if the text is the letters of sequences.
     pub strands: Option<Strands>,
@@ -87,6 +110,8 @@ impl Query {
     pub fn new(needles: Needles) -> Self {
         Self {
             needles: needles.into(),
+            dialect: Dialect::Grep,
+            multiline: Multiline::Off,
             kind: Kind::Exact,
             max_distance: None,
             strands: None,
@@ -108,7 +133,7 @@ impl Query {
     }
 
     pub fn has_patterns(&self) -> bool {
-        matches!(self.kind, Kind::Pattern(_) | Kind::Perl)
+        matches!(self.kind, Kind::Pattern(_) | Kind::Perl | Kind::Rust)
     }
 
     /// A search for these strings wherever they lie, with this one's algorithm and way with case.

@@ -19,6 +19,8 @@ pub(crate) enum Site {
     Line,
     /// A match starts at most this many bytes before one of them, and at most as many after.
     Near(usize),
+    /// They are somewhere in a file that has a match.
+    File,
 }
 
 #[derive(Clone, Debug)]

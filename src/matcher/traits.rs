@@ -15,6 +15,8 @@ pub(crate) enum Lines {
     Crossed,
     /// A match depends on all of its line, so a search must end where a line does.
     Whole,
+    /// A match may span any lines, so a search must start and end at a [`Matcher::is_safe_cut`].
+    Multiple,
 }
 
 /// Why a search could not go on. All that lies before the line at `at` has been reported.
@@ -84,6 +86,16 @@ pub(crate) trait Matcher: Send + Sync {
     }
 
     fn reach(&self) -> Lookaround;
+
+    /// Whether the text on each side of the line start `at` can be searched by itself, whatever may follow `text`.
+    fn is_safe_cut(&self, _text: &[u8], _at: usize) -> bool {
+        true
+    }
+
+    /// Whether some text has a safe cut.
+    fn has_safe_cuts(&self) -> bool {
+        true
+    }
 
     /// Whether two matches can share a byte. It may say yes when they cannot.
     fn may_overlap(&self) -> bool;

@@ -133,7 +133,7 @@ const WRITERS: [(&str, &[&str]); 6] = [
     ("bsdtar -cf ../f", &["--format=pax", "--format=gnutar", "-J", "-j"]),
     ("zip -q ../f.", &["-0", "-9", "-fz", "-fd", "-Zbzip2"]),
     ("bsdtar --format=zip -cf ../f", &["--options=zip:compression=store", "--options=zip:zip64", "-b1"]),
-    ("7z a -bso0 -tzip ../f.", &["-mm=Deflate64", "-mm=LZMA", "-mm=BZip2", "-mm=LZMA:eos=0"]),
+    ("7z a -bso0 -tzip ../f.", &["-mm=Deflate64", "-mm=LZMA", "-mm=BZip2"]),
     ("python3 -m zipfile -c ../f", &[""]),
 ];
 

@@ -29,7 +29,7 @@ pub(super) struct Count {
 pub(in crate::index) struct Lookup {
     pub index: Arc<Index>,
     probe: Probe,
-    site: Site,
+    pub(super) site: Site,
     /// The one needle, if the index can count it.
     counted: Option<Vec<u8>>,
     answers: Vec<OnceLock<Result<Answer, IndexError>>>,

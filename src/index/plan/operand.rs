@@ -104,7 +104,9 @@ impl OperandIndex {
         let extent = catalogue.extent(file)?;
         let read_plan = match self.may_match(extent)? {
             false => ReadPlan::IndexedRanges(Vec::new()),
-            true if !self.is_searched_as_indexed(extent.form) => return Ok(None),
+            true if !self.is_searched_as_indexed(extent.form) || self.lookup.site == crate::matcher::Site::File => {
+                return Ok(None);
+            }
             true if extent.form != Form::Decompressed => ReadPlan::IndexedRanges(self.ranges(extent)?),
             true if let Some(decompression_plan) = self.decompression_plan(extent)? => {
                 ReadPlan::Regions(decompression_plan)

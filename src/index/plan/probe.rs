@@ -110,7 +110,7 @@ impl Probe {
             }
         }
         match site {
-            Site::Match | Site::Start => {}
+            Site::Match | Site::Start | Site::File => {}
             Site::Line => blocks.reach_back_to_line_starts(newlines),
             Site::Near(bytes) => blocks.widen(bytes.div_ceil(BLOCK)),
         }

@@ -44,6 +44,8 @@ pub(super) enum Node {
     /// Groups are numbered from 1, as they open.
     Group(Box<Node>),
     BackReference(u32),
+    /// Stands for a condition that has been left out, so that the tree matches in more places than its pattern.
+    Widened,
     /// Some bytes of the line, of which nothing more is known.
     Unknown,
 }
@@ -98,7 +100,7 @@ impl Node {
             Self::Alternation(nodes) => Self::Alternation(all(nodes)),
             Self::Repetition(node, count) => Self::Repetition(node.in_bytes().into(), *count),
             Self::Group(node) => Self::Group(node.in_bytes().into()),
-            Self::Look(_) | Self::BackReference(_) | Self::Unknown => self.clone(),
+            Self::Look(_) | Self::BackReference(_) | Self::Widened | Self::Unknown => self.clone(),
         }
     }
 
@@ -119,7 +121,7 @@ impl Node {
     fn is_empty_if(&self, doubtful: bool) -> bool {
         match self {
             Self::Class(_) | Self::InvalidByte(_) => false,
-            Self::Look(_) | Self::BackReference(_) | Self::Unknown => doubtful,
+            Self::Look(_) | Self::BackReference(_) | Self::Widened | Self::Unknown => doubtful,
             Self::Alternation(nodes) => nodes.iter().any(|node| node.is_empty_if(doubtful)),
             Self::Repetition(_, Bounds { min: 0, .. }) => true,
             _ => self.children().iter().all(|node| node.is_empty_if(doubtful)),

@@ -176,6 +176,10 @@ impl StreamCompiler<'_> {
                 self.is_exact = false;
                 markers
             }
+            Node::Widened => {
+                self.is_exact = false;
+                markers
+            }
             Node::Look(look) => {
                 let places = self.look(*look);
                 self.formulas.and(markers, places)

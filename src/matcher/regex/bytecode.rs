@@ -121,7 +121,9 @@ impl Compiler {
                 self.land(jumps);
             }
             Node::Repetition(node, count) => self.repetition(node, *count, opened),
-            Node::InvalidByte(_) | Node::Unknown => unreachable!("the backtracker is given neither"),
+            Node::InvalidByte(_) | Node::Widened | Node::Unknown => {
+                unreachable!("the backtracker is given none of these")
+            }
         }
     }
 

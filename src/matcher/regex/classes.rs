@@ -7,7 +7,7 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use super::ast::Look;
 use crate::matcher::case::add_other_cases;
 use crate::matcher::edges::is_word;
-use crate::matcher::{Case, Characters, LineEnd, Normalization, Query};
+use crate::matcher::{Case, Characters, Dialect, LineEnd, Multiline, Normalization, Query};
 
 /// Each class's name, and its members. Its members in ASCII are POSIX's.
 const NAMED: [(&str, &str); 12] = [
@@ -52,6 +52,10 @@ fn from_tables(members: &str) -> ClassUnicode {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Semantics {
     pub case: Case,
+    /// How the required literals are compared, which ignores case if some part of a pattern may.
+    pub literal_case: Case,
+    pub dialect: Dialect,
+    pub multiline: Multiline,
     pub spellings: Normalization,
     pub characters: Characters,
     pub line_end: LineEnd,
@@ -61,6 +65,13 @@ impl Semantics {
     pub fn of(query: &Query) -> Self {
         Self {
             case: query.case,
+            literal_case: if query.needles.has_inline_case_flag() {
+                Case::Fold.among(query.edges.characters)
+            } else {
+                query.case
+            },
+            dialect: query.dialect,
+            multiline: query.multiline,
             spellings: query.spellings,
             characters: query.edges.characters,
             line_end: query.edges.line_end,
@@ -102,6 +113,15 @@ impl Semantics {
         class
     }
 
+    /// What `.` matches in the basic and extended syntaxes.
+    pub fn dot(self) -> ClassUnicode {
+        self.all_but(&if self.multiline == Multiline::On {
+            single(self.line_end.terminator().into())
+        } else {
+            ClassUnicode::empty()
+        })
+    }
+
     /// Every other character.
     pub fn all_but(self, class: &ClassUnicode) -> ClassUnicode {
         let mut all = range('\0', if self.characters == Characters::Bytes { '\u{ff}' } else { char::MAX });
@@ -128,6 +148,14 @@ impl Semantics {
         let before = || is_word(line[..at].last(), &|| bstr::decode_last_utf8(&line[..at]).0);
         let after = || is_word(line.get(at), &|| bstr::decode_utf8(&line[at..]).0);
         match look {
+            Look::LineStart if self.multiline != Multiline::Off => {
+                at == 0 || line[at - 1] == self.line_end.terminator()
+            }
+            Look::LineEnd if self.multiline != Multiline::Off => {
+                let rest =
+                    line[at..].strip_prefix(b"\r").filter(|_| self.line_end == LineEnd::Text).unwrap_or(&line[at..]);
+                rest.first().is_none_or(|&byte| byte == self.line_end.terminator())
+            }
             Look::LineStart => at == 0,
             Look::LineEnd => at == line.len() || self.line_end == LineEnd::Text && line[at..] == *b"\r",
             Look::WordStart => !before() && after(),
@@ -137,6 +165,11 @@ impl Semantics {
             Look::NoWordBefore => !before(),
             Look::NoWordAfter => !after(),
         }
+    }
+
+    /// How far to move on after an empty match before `rest`. Ripgrep tries again inside a character.
+    pub fn step(self, rest: &[u8]) -> usize {
+        if self.dialect == Dialect::Ripgrep { 1 } else { self.decode(rest).1 }
     }
 
     pub fn encode(self, c: char) -> Vec<u8> {

@@ -76,7 +76,9 @@ fn translate(node: &Node, alphabet: &Alphabet) -> Hir {
             sub: translate(node, alphabet).into(),
         }),
         Node::Group(node) => translate(node, alphabet),
-        Node::InvalidByte(_) | Node::BackReference(_) | Node::Unknown => unreachable!("no automaton is given it"),
+        Node::InvalidByte(_) | Node::BackReference(_) | Node::Widened | Node::Unknown => {
+            unreachable!("no automaton is given it")
+        }
     }
 }
 

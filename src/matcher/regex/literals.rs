@@ -47,10 +47,10 @@ fn all_of(mut parts: Vec<Strings>) -> Option<Strings> {
 fn know(node: &Node, semantics: Semantics) -> Literals {
     match node {
         Node::Class(class) if members(class).nth(4 * MAX_MEMBERS).is_none() => {
-            let list = distinct(members(class).map(|c| semantics.encode(semantics.case.fold(c))).collect());
+            let list = distinct(members(class).map(|c| semantics.encode(semantics.literal_case.fold(c))).collect());
             if list.len() <= MAX_MEMBERS { Literals::Exactly(list) } else { Literals::Containing(Vec::new()) }
         }
-        Node::Look(_) => Literals::Exactly(vec![Vec::new()]),
+        Node::Look(_) | Node::Widened => Literals::Exactly(vec![Vec::new()]),
         Node::Group(node) => know(node, semantics),
         Node::Alternation(nodes) => either(nodes.iter().map(|node| know(node, semantics)).collect()),
         Node::Repetition(node, Bounds::MAYBE) => {
@@ -167,5 +167,9 @@ pub(super) fn lists(strings: &Strings) -> Vec<List> {
 
 /// A search for the strings wherever they lie, with the query's way with case.
 pub(super) fn search_for(list: &List, query: &Query) -> Result<Exact, Error> {
-    Exact::new(&Query { algorithm: Algorithm::Auto, ..query.for_strings(list)? })
+    Exact::new(&Query {
+        algorithm: Algorithm::Auto,
+        case: Semantics::of(query).literal_case,
+        ..query.for_strings(list)?
+    })
 }

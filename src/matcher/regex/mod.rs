@@ -1,4 +1,4 @@
-//! Regular expressions. Prefilters find the lines that may match, and verifiers have the last word on those.
+//! Regular expressions. Prefilters find the lines that may match, and verifiers confirm those.
 
 #[cfg(feature = "fs")]
 mod accents;
@@ -10,10 +10,19 @@ mod bit_streams;
 mod brackets;
 #[cfg(feature = "fs")]
 mod bytecode;
+#[cfg(feature = "fs")]
+pub(super) mod captures;
 mod classes;
 mod formulas;
 mod lazy_dfa;
 mod literals;
+#[cfg(feature = "fs")]
+mod meta;
+#[cfg(feature = "fs")]
+mod multiline;
+#[cfg(feature = "fs")]
+mod newlines;
+#[cfg(feature = "fs")]
 mod outline;
 mod parse;
 mod patterns;
@@ -22,6 +31,8 @@ mod perl;
 mod prefilter;
 mod prefix;
 mod program;
+#[cfg(feature = "fs")]
+mod rust_syntax;
 mod set;
 #[cfg(feature = "fs")]
 pub(super) mod smart_case;
@@ -38,8 +49,8 @@ use self::prefilter::{CandidateSink, Certainty, line_around};
 use self::set::{RegexSet, VerifierId};
 use self::verifier::Verified;
 use super::{
-    Algorithm, Empties, Flow, Hit, HitSink, LineEnd, Lines, Lookaround, MatchError, MatchResult, Matcher, NeedleId,
-    Query, RequiredLiterals, Site, parts,
+    Algorithm, Dialect, Empties, Flow, Hit, HitSink, LineEnd, Lines, Lookaround, MatchError, MatchResult, Matcher,
+    Multiline, NeedleId, Query, RequiredLiterals, Site, parts,
 };
 use crate::Error;
 use crate::simd::LineTally;
@@ -64,6 +75,18 @@ struct Candidate {
     end: usize,
     certainty: Certainty,
     verifier_id: VerifierId,
+}
+
+pub(super) fn compile(query: &Query) -> Result<Box<dyn Matcher>, Error> {
+    #[cfg(feature = "fs")]
+    if query.multiline != Multiline::Off {
+        if !matches!(query.algorithm, Algorithm::Auto | Algorithm::Simd | Algorithm::Narrow | Algorithm::Dfa) {
+            return Err(Error::NotForPatterns(query.algorithm));
+        } else if let Some(regex) = on_deep_stack(query, || multiline::MultilineRegex::new(query))? {
+            return Ok(Box::new(regex));
+        }
+    }
+    Ok(Box::new(Regex::new(query)?))
 }
 
 /// Whether a pattern stands for its own bytes in every syntax, so that it can be searched for as a string.
@@ -191,7 +214,7 @@ impl Regex {
                 Some(hit) if hit.start < hit.end || empties == Empties::Keep && Some(hit.start) != last_end => {
                     return Ok(Some(hit));
                 }
-                Some(hit) if hit.start < line.len() => from = hit.end + self.semantics.decode(&line[hit.end..]).1,
+                Some(hit) if hit.start < line.len() => from = hit.end + self.semantics.step(&line[hit.end..]),
                 _ => break,
             }
         }
@@ -209,8 +232,9 @@ impl Regex {
             for &Candidate { verifier_id, .. } in candidates {
                 upcoming.extend(self.next_match(verifier_id, line, from, None, empties)?.map(|hit| (verifier_id, hit)));
             }
-            while let Some(&(_, hit)) = upcoming.iter().min_by_key(|(_, hit)| (hit.start, Reverse(hit.end), hit.needle))
-            {
+            while let Some(&(_, hit)) = upcoming.iter().min_by_key(|(_, hit)| {
+                (hit.start, Reverse(if self.semantics.dialect == Dialect::Ripgrep { 0 } else { hit.end }), hit.needle)
+            }) {
                 sink.report(Hit { start: start + hit.start, end: start + hit.end, ..hit });
                 if sink.wanted() > starts.end {
                     return Ok(false);
@@ -294,7 +318,7 @@ impl Matcher for Regex {
     fn required(&self) -> Option<RequiredLiterals> {
         // An index knows where newlines are, and no other line end.
         let strings = self.set.required.clone().filter(|_| self.semantics.line_end != LineEnd::Nul)?;
-        Some(RequiredLiterals { strings, case: self.semantics.case, site: Site::Line })
+        Some(RequiredLiterals { strings, case: self.semantics.literal_case, site: Site::Line })
     }
 
     fn method(&self) -> &'static str {

@@ -1,11 +1,9 @@
 //! Grep's basic and extended syntax. The errors are worded as grep's, since scripts look for them.
 
-use regex_syntax::hir::ClassUnicode;
-
 use super::ast::{Bounds, Look, Node};
 use super::brackets;
 use super::classes::{Semantics, single};
-use crate::matcher::Syntax;
+use crate::matcher::{Multiline, Syntax};
 
 pub(super) const MAX_COUNT: u32 = 32_767;
 pub(super) const MAX_DEPTH: usize = 1000;
@@ -142,7 +140,7 @@ impl<'a> Parser<'a> {
         Ok(match whole[0] {
             b'^' if is_extended || is_first => Node::Look(Look::LineStart),
             b'$' if is_extended || self.ends_branch() => Node::Look(Look::LineEnd),
-            b'.' => Node::Class(self.semantics.all_but(&ClassUnicode::empty())),
+            b'.' => Node::Class(self.semantics.dot()),
             b'[' => Node::Class(brackets::parse(&mut self.rest, self.semantics)?),
             b'\\' => self.escape()?,
             _ => self.letter(whole),
@@ -176,6 +174,7 @@ impl<'a> Parser<'a> {
             b'>' => Node::Look(Look::WordEnd),
             b'b' => Node::Look(Look::WordBoundary),
             b'B' => Node::Look(Look::NotWordBoundary),
+            b'n' if semantics.multiline != Multiline::Off => Node::Class(single('\n')),
             b'w' => Node::Class(semantics.word()),
             b'W' => Node::Class(semantics.all_but(&semantics.word())),
             b's' => Node::Class(semantics.space()),

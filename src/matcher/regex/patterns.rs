@@ -32,8 +32,21 @@ pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
     let semantics = Semantics::of(query);
     let tree = match query.kind {
         Kind::Pattern(syntax) => parse(pattern, syntax, semantics).map_err(|cause| bad(id, cause))?,
-        _ if may_be_deep(pattern) => return Ok(Node::Unknown),
-        _ => return Ok(super::outline::outline(pattern, semantics)),
+        #[cfg(feature = "fs")]
+        Kind::Rust => {
+            let tree = super::rust_syntax::to_tree(&hir(query, id)?, semantics);
+            return if tree.size() > MAX_STATES.max(4 * pattern.len() as u64) {
+                Err(bad(id, TOO_BIG))
+            } else {
+                Ok(tree)
+            };
+        }
+        // PCRE2 lets groups nest only 250 deep, which it has not been asked about yet.
+        #[cfg(feature = "fs")]
+        Kind::Perl if perl(query, id).is_ok() => {
+            return Ok(super::outline::outline(pattern, semantics, query.edges.boundary));
+        }
+        _ => return Ok(Node::Unknown),
     };
     if tree.size() > MAX_STATES.max(4 * pattern.len() as u64) {
         return Err(bad(id, TOO_BIG));
@@ -52,7 +65,28 @@ pub(super) fn trees(query: &Query, ids: &[NeedleId]) -> Vec<Node> {
     ids.iter().map(|&id| tree(query, id).expect("it was read before")).collect()
 }
 
-fn ready(verifier: impl Verifier + 'static) -> LazyVerifier {
+#[cfg(feature = "fs")]
+pub(super) fn hir(query: &Query, id: NeedleId) -> Result<regex_syntax::hir::Hir, Error> {
+    super::rust_syntax::parse(query.needles.get(id), Semantics::of(query), query.edges.boundary)
+        .map_err(|cause| bad(id, cause))
+}
+
+#[cfg(feature = "fs")]
+pub(super) fn perl(query: &Query, id: NeedleId) -> Result<super::perl::Perl, Error> {
+    super::perl::Perl::new(query.needles.get(id), id, Semantics::of(query), query.edges.boundary)
+        .map_err(|cause| bad(id, cause))
+}
+
+/// A pattern with a byte that is not UTF-8 is verified with every byte taken for a character.
+pub(super) fn for_verifier(tree: Node, semantics: Semantics) -> (Node, Semantics) {
+    if tree.has_invalid_bytes() {
+        (tree.in_bytes(), Semantics { characters: Characters::Bytes, ..semantics })
+    } else {
+        (tree, semantics)
+    }
+}
+
+pub(super) fn ready(verifier: impl Verifier + 'static) -> LazyVerifier {
     LazyLock::new(Box::new(|| Box::new(verifier)))
 }
 
@@ -60,28 +94,31 @@ fn ready(verifier: impl Verifier + 'static) -> LazyVerifier {
 pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
     let is_deep = ids.iter().any(|&id| may_be_deep(query.needles.get(id)));
     let query = query.clone();
+    #[cfg(feature = "fs")]
+    if query.kind == Kind::Rust {
+        return LazyLock::new(Box::new(move || {
+            let patterns = Vec::from_iter(ids.iter().map(|&id| hir(&query, id).expect("it was read before")));
+            Box::new(super::meta::Meta::leftmost_first(&patterns, ids, Semantics::of(&query)))
+        }));
+    }
     let build = move || LazyDfa::new(&trees(&query, &ids), ids, Semantics::of(&query));
     if is_deep { ready(build().finished()) } else { LazyLock::new(Box::new(|| Box::new(build()))) }
 }
 
 /// The verifier of a pattern that cannot share one, if this is such a pattern.
 pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<Option<LazyVerifier>, Error> {
-    let semantics = Semantics::of(query);
-    let in_bytes = tree.has_invalid_bytes().then(|| tree.in_bytes());
-    let (tree, semantics) = in_bytes
-        .as_ref()
-        .map_or((tree, semantics), |tree| (tree, Semantics { characters: Characters::Bytes, ..semantics }));
-    let verifier = match query.kind {
+    #[cfg(feature = "fs")]
+    if query.is_perl() {
+        return perl(query, id).map(ready).map(Some);
+    }
+    if !tree.has_invalid_bytes() && !tree.has_back_reference() {
+        return Ok(None);
+    }
+    let (tree, semantics) = for_verifier(tree.clone(), Semantics::of(query));
+    match tree {
+        _ if tree.size() > MAX_STATES => Err(bad(id, TOO_BIG)),
         #[cfg(feature = "fs")]
-        Kind::Perl => super::perl::Perl::new(query.needles.get(id), id, semantics, query.edges.boundary).map(ready),
-        #[cfg(feature = "fs")]
-        _ if tree.has_back_reference() && tree.size() <= MAX_STATES => {
-            Ok(ready(super::backtracker::Backtracker::new(tree, id, semantics)))
-        }
-        _ if tree.has_back_reference() => Err(String::from(TOO_BIG)),
-        _ if in_bytes.is_none() => return Ok(None),
-        _ if tree.size() > MAX_STATES => Err(String::from(TOO_BIG)),
-        _ => Ok(ready(LazyDfa::new(std::slice::from_ref(tree), vec![id], semantics).finished())),
-    };
-    verifier.map(Some).map_err(|cause| bad(id, cause))
+        _ if tree.has_back_reference() => Ok(Some(ready(super::backtracker::Backtracker::new(&tree, id, semantics)))),
+        _ => Ok(Some(ready(LazyDfa::new(&[tree], vec![id], semantics).finished()))),
+    }
 }

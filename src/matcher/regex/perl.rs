@@ -1,5 +1,6 @@
 //! Verifies lines for a Perl pattern, with PCRE2.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use bstr::ByteSlice;
@@ -7,7 +8,7 @@ use pcre2_sys::*;
 
 use super::classes::Semantics;
 use super::verifier::{Verified, Verifier};
-use crate::matcher::{Boundary, Case, Characters, Hit, LineEnd, NeedleId};
+use crate::matcher::{Boundary, Case, Characters, Dialect, Hit, LineEnd, Multiline, NeedleId};
 use crate::sys::pcre2::{Code, CompileError, Options, Pcre2Error};
 
 /// The settings that PCRE2 takes only at the very start of a pattern, as `(*UCP)` or `(*LIMIT_MATCH=9)`.
@@ -23,19 +24,26 @@ pub(super) struct Perl {
     id: NeedleId,
 }
 
-fn options(semantics: Semantics, boundary: Boundary) -> Options {
+pub(super) fn options(semantics: Semantics, boundary: Boundary) -> Options {
     let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
+    let is_grep = semantics.dialect == Dialect::Grep;
+    let spans_lines = !is_grep || semantics.multiline != Multiline::Off;
     Options {
         // A pattern that starts with `.*` would be tried at the start of the line only, and `.` stops at a byte that
         // is not UTF-8.
         flags: PCRE2_NO_DOTSTAR_ANCHOR
             | flag(semantics.case != Case::Exact, PCRE2_CASELESS)
             | flag(semantics.characters == Characters::Utf8, PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF)
-            | flag(semantics.line_end == LineEnd::Nul, PCRE2_DOLLAR_ENDONLY),
-        extra_flags: PCRE2_EXTRA_ASCII_BSD
-            | PCRE2_EXTRA_ASCII_DIGIT
+            | flag(semantics.line_end == LineEnd::Nul, PCRE2_DOLLAR_ENDONLY)
+            | flag(spans_lines, PCRE2_MULTILINE)
+            | flag(semantics.multiline == Multiline::DotAll, PCRE2_DOTALL),
+        extra_flags: flag(is_grep, PCRE2_EXTRA_ASCII_BSD | PCRE2_EXTRA_ASCII_DIGIT)
             | flag(boundary == Boundary::Line, PCRE2_EXTRA_MATCH_LINE),
-        newline: PCRE2_NEWLINE_LF,
+        newline: if spans_lines && semantics.line_end == LineEnd::Text {
+            PCRE2_NEWLINE_ANYCRLF
+        } else {
+            PCRE2_NEWLINE_LF
+        },
     }
 }
 
@@ -57,7 +65,11 @@ fn as_whole_word(pattern: &[u8], options: Options) -> Vec<u8> {
 
 /// With Unicode classes, PCRE2 ignores case for `\p{Lu}` but not for its synonym `[:upper:]`. PCRE2 itself says
 /// which occurrences are classes: those for which it refuses a misspelt name.
-fn with_caseless_posix_classes(mut pattern: Vec<u8>, options: Options) -> Vec<u8> {
+pub(super) fn adapted(pattern: &[u8], semantics: Semantics, options: Options) -> Vec<u8> {
+    let mut pattern = pattern.to_vec();
+    if semantics.characters == Characters::Bytes || semantics.dialect == Dialect::Ripgrep {
+        return pattern;
+    }
     for (class, synonym) in
         [("[:upper:]", r"\p{Lu}"), ("[:lower:]", r"\p{Ll}"), ("[:^upper:]", r"\P{Lu}"), ("[:^lower:]", r"\P{Ll}")]
     {
@@ -79,14 +91,36 @@ impl Perl {
             return Err("a Perl pattern must be UTF-8, unless --no-unicode is given".into());
         }
         Code::new(pattern, options).map_err(|error| error.message())?;
-        let mut pattern =
-            if is_unicode { with_caseless_posix_classes(pattern.into(), options) } else { pattern.into() };
+        let mut pattern = adapted(pattern, semantics, options);
         if boundary == Boundary::Word {
             pattern = as_whole_word(&pattern, options);
             Code::new(&pattern, options).map_err(|error| error.message())?;
         }
-        let code_for_crlf = (semantics.line_end == LineEnd::Text).then(OnceLock::new);
+        let code_for_crlf =
+            (semantics.line_end == LineEnd::Text && options.newline == PCRE2_NEWLINE_LF).then(OnceLock::new);
         Ok(Self { pattern, options, code: OnceLock::new(), code_for_crlf, id })
+    }
+
+    pub fn group_number(&self, name: &str) -> Option<usize> {
+        self.code_for(b"").ok()?.group_number(name)
+    }
+
+    /// The groups of the first match from `from` on that ends at `end`. With `\K`, its own start would not lead to it.
+    pub fn groups(&self, line: &[u8], mut from: usize, end: usize) -> Verified<Vec<Option<Range<usize>>>> {
+        while from <= end
+            && let Some(mut groups) = self
+                .code_for(line)?
+                .find(line, from, |groups| Vec::from_iter(groups.iter()))
+                .map_err(Pcre2Error::message)?
+        {
+            match groups.remove(0) {
+                Some(found) if found.end < end => {
+                    from = found.end.max(from) + usize::from(found.end <= from || found.is_empty())
+                }
+                _ => return Ok(groups),
+            }
+        }
+        Ok(Vec::new())
     }
 
     #[inline]

@@ -32,7 +32,7 @@ impl Tracer {
         match node {
             _ if at == 0 => Some(0),
             Node::Class(class) => Some(self.class(class, at)),
-            Node::Look(_) => Some(at),
+            Node::Look(_) | Node::Widened => Some(at),
             Node::Group(node) => self.trace(node, at),
             Node::Concatenation(nodes) => nodes.iter().try_fold(at, |at, node| self.trace(node, at)),
             Node::Alternation(nodes) => nodes.iter().try_fold(0, |all, node| Some(all | self.trace(node, at)?)),

@@ -60,7 +60,9 @@ fn next_literal(rest: &mut &str, is_in_class: &mut bool, kind: Kind) -> Option<c
 fn perl_escape(rest: &mut &str) -> Option<char> {
     let letter = take(rest)?;
     let argument = match (letter, rest.chars().next()) {
-        ('p' | 'P' | 'x' | 'N' | 'k' | 'g' | 'o', Some('{' | '<')) => take_through(rest, &['}', '>']).get(1..)?,
+        ('p' | 'P' | 'x' | 'u' | 'N' | 'k' | 'g' | 'o', Some('{' | '<')) | ('b', Some('{')) => {
+            take_through(rest, &['}', '>']).get(1..)?
+        }
         ('p' | 'P' | 'c', _) => return take(rest).and(None),
         ('x', _) => {
             let digits;
@@ -69,7 +71,7 @@ fn perl_escape(rest: &mut &str) -> Option<char> {
         }
         _ => return (!letter.is_ascii_alphanumeric()).then_some(letter),
     };
-    char::from_u32(u32::from_str_radix(argument, 16).ok().filter(|_| letter == 'x')?)
+    char::from_u32(u32::from_str_radix(argument, 16).ok().filter(|_| matches!(letter, 'x' | 'u'))?)
 }
 
 #[test]

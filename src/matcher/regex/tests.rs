@@ -208,12 +208,38 @@ fn more_letters_than_one_byte_can_tell_apart() {
 #[cfg(feature = "fs")]
 #[test]
 fn an_outline_loses_no_line_of_a_perl_pattern() {
-    let looks = ["^", "$", r"\b", r"(?<=a)", r"(?!b)", r"\K", r"[^\d ]", r"[]\Wa-c]", r"\D", "(?i)"];
-    for seed in 0..500 {
+    let looks = [
+        "^",
+        "$",
+        r"\b",
+        r"(?<=a)",
+        r"(?!b)",
+        r"\K",
+        r"[^\d ]",
+        r"[]\Wa-c]",
+        r"\D",
+        "(?i)",
+        "(?-i)",
+        r"(?i:\x61)",
+        r"\p{Lu}",
+        "[[:upper:]1]",
+        r"(?=a\s)",
+        "(?<n>a|)",
+        "[^é]",
+        r"\h",
+        "(?>a|ab)",
+        "b*+",
+        "(?m)",
+        r"\z",
+    ];
+    for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let list = [pattern(rng, 1, &looks)];
         let query = Query { kind: Kind::Perl, ..query(rng, &list) };
         let text = text(rng);
+        if Regex::new(&query).is_err() {
+            continue;
+        }
         let unfiltered = answer(&Query { algorithm: Algorithm::Dfa, ..query.clone() }, &text);
         assert_eq!(answer(&query, &text), unfiltered, "seed {seed}: {list:?} in {:?}", text.as_bstr());
     }

@@ -1,4 +1,4 @@
-//! What has the last word on a line.
+//! Confirms that a candidate line matches, and finds where.
 
 use crate::matcher::Hit;
 
@@ -11,4 +11,9 @@ pub(super) trait Verifier: Send + Sync {
 
     /// The leftmost match that starts at `from` or later. It may be empty.
     fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>>;
+
+    /// The same, but it may pass over matches that end after `span`. It still looks around at all of `text`.
+    fn find_within(&self, text: &[u8], span: std::ops::Range<usize>) -> Verified<Option<Hit>> {
+        self.find(text, span.start)
+    }
 }

@@ -1,0 +1,165 @@
+//! The syntax of the `regex` crate: parses it as ripgrep does, and converts between its `Hir` and our tree.
+
+use regex_syntax::ParserBuilder;
+use regex_syntax::hir::{self, Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
+
+use super::ast::{Bounds, Look, Node};
+use super::classes::{Semantics, single};
+use crate::matcher::{Boundary, Case, Characters, LineEnd, Multiline};
+
+const NEWLINE_NOT_ALLOWED: &str = r#"the literal "\n" is not allowed in a regex, unless the search is multiline"#;
+
+/// A pattern with the assertions for whole words or lines around it.
+pub(super) fn parse(pattern: &[u8], semantics: Semantics, boundary: Boundary) -> Result<Hir, String> {
+    let pattern = str::from_utf8(pattern).map_err(|_| r"a pattern must be UTF-8; write other bytes as (?-u:\xFF)")?;
+    let is_unicode = semantics.characters == Characters::Utf8;
+    let is_crlf = semantics.line_end == LineEnd::Text;
+    let mut parser = ParserBuilder::new();
+    parser.utf8(false).multi_line(true).unicode(is_unicode).crlf(is_crlf);
+    parser
+        .case_insensitive(semantics.case != Case::Exact)
+        .dot_matches_new_line(semantics.multiline == Multiline::DotAll);
+    let mut hir = parser.build().parse(pattern).map_err(|error| match error {
+        regex_syntax::Error::Parse(error) => error.kind().to_string(),
+        regex_syntax::Error::Translate(error) => error.kind().to_string(),
+        error => error.to_string(),
+    })?;
+    if semantics.multiline == Multiline::Off {
+        let banned: &[u8] = if is_crlf { b"\r\n" } else { &[semantics.line_end.terminator()] };
+        if banned.iter().any(|&byte| has_literal(&hir, byte)) {
+            return Err(NEWLINE_NOT_ALLOWED.into());
+        }
+        if is_crlf {
+            hir = without_returns(&hir);
+        }
+    }
+    let [before, after] = match boundary {
+        Boundary::Any => return Ok(hir),
+        Boundary::Word if is_unicode => [hir::Look::WordStartHalfUnicode, hir::Look::WordEndHalfUnicode],
+        Boundary::Word => [hir::Look::WordStartHalfAscii, hir::Look::WordEndHalfAscii],
+        Boundary::Line if is_crlf => [hir::Look::StartCRLF, hir::Look::EndCRLF],
+        Boundary::Line => [hir::Look::StartLF, hir::Look::EndLF],
+    };
+    Ok(Hir::concat(vec![Hir::look(before), hir, Hir::look(after)]))
+}
+
+fn has_literal(hir: &Hir, byte: u8) -> bool {
+    matches!(hir.kind(), HirKind::Literal(literal) if literal.0.contains(&byte))
+        || hir.kind().subs().iter().any(|sub| has_literal(sub, byte))
+}
+
+/// Where CRLF ends lines, no class matches a CR.
+fn without_returns(hir: &Hir) -> Hir {
+    let all = |subs: &[Hir]| subs.iter().map(without_returns).collect();
+    match hir.kind() {
+        HirKind::Class(class) => {
+            let mut class = class.clone();
+            match &mut class {
+                Class::Unicode(class) => class.difference(&single('\r')),
+                Class::Bytes(class) => class.difference(&ClassBytes::new([ClassBytesRange::new(b'\r', b'\r')])),
+            }
+            Hir::class(class)
+        }
+        HirKind::Repetition(repetition) => Hir::repetition(repetition.with(without_returns(&repetition.sub))),
+        HirKind::Capture(group) => Hir::capture(hir::Capture {
+            index: group.index,
+            name: group.name.clone(),
+            sub: without_returns(&group.sub).into(),
+        }),
+        HirKind::Concat(subs) => Hir::concat(all(subs)),
+        HirKind::Alternation(subs) => Hir::alternation(all(subs)),
+        HirKind::Empty | HirKind::Literal(_) | HirKind::Look(_) => hir.clone(),
+    }
+}
+
+/// Whether ripgrep would search for it across lines, which it also does for any pattern with a line anchor.
+pub(super) fn has_line_anchor(hir: &Hir) -> bool {
+    hir.properties().look_set().contains_anchor()
+}
+
+/// A tree that matches in every line in which `hir` does. Greediness is dropped, since it selects no other line.
+pub(super) fn to_tree(hir: &Hir, semantics: Semantics) -> Node {
+    let all = |subs: &[Hir]| subs.iter().map(|sub| to_tree(sub, semantics)).collect();
+    let are_bytes = semantics.characters == Characters::Bytes;
+    match hir.kind() {
+        HirKind::Empty => Node::EMPTY,
+        HirKind::Literal(literal) if are_bytes => {
+            Node::Concatenation(literal.0.iter().map(|&byte| Node::Class(single(byte.into()))).collect())
+        }
+        HirKind::Literal(literal) => match str::from_utf8(&literal.0) {
+            Ok(text) => Node::Concatenation(text.chars().map(|c| Node::Class(single(c))).collect()),
+            Err(_) => Node::Unknown,
+        },
+        HirKind::Class(Class::Unicode(class)) if !are_bytes || class.is_ascii() => Node::Class(class.clone()),
+        HirKind::Class(Class::Bytes(class)) if are_bytes || class.is_ascii() => Node::Class(ClassUnicode::new(
+            class.iter().map(|range| ClassUnicodeRange::new(range.start().into(), range.end().into())),
+        )),
+        HirKind::Class(_) => Node::Unknown,
+        HirKind::Look(look) => look_of(*look, semantics).map_or(Node::Widened, Node::Look),
+        HirKind::Repetition(repetition) => Node::Repetition(
+            to_tree(&repetition.sub, semantics).into(),
+            Bounds { min: repetition.min, max: repetition.max },
+        ),
+        HirKind::Capture(group) => to_tree(&group.sub, semantics),
+        HirKind::Concat(subs) => {
+            // Bit streams test several letters at once only if those are siblings.
+            let flatten = |node| if let Node::Concatenation(nodes) = node { nodes } else { vec![node] };
+            Node::Concatenation(subs.iter().flat_map(|sub| flatten(to_tree(sub, semantics))).collect())
+        }
+        HirKind::Alternation(subs) => Node::Alternation(all(subs)),
+    }
+}
+
+fn look_of(look: hir::Look, semantics: Semantics) -> Option<Look> {
+    use hir::Look::*;
+    let is_unicode_in_bytes =
+        semantics.characters == Characters::Bytes && hir::LookSet::singleton(look).contains_word_unicode();
+    Some(match look {
+        _ if is_unicode_in_bytes => return None,
+        Start | StartLF if semantics.line_end == LineEnd::Newline => Look::LineStart,
+        End | EndLF if semantics.line_end == LineEnd::Newline => Look::LineEnd,
+        Start | StartLF | StartCRLF | End | EndLF | EndCRLF => return None,
+        WordAscii | WordUnicode => Look::WordBoundary,
+        WordAsciiNegate | WordUnicodeNegate => Look::NotWordBoundary,
+        WordStartAscii | WordStartUnicode => Look::WordStart,
+        WordEndAscii | WordEndUnicode => Look::WordEnd,
+        WordStartHalfAscii | WordStartHalfUnicode => Look::NoWordBefore,
+        WordEndHalfAscii | WordEndHalfUnicode => Look::NoWordAfter,
+    })
+}
+
+/// The `Hir` of a basic or extended pattern without back-references, for a search across lines.
+pub(super) fn from_tree(node: &Node, semantics: Semantics) -> Hir {
+    use hir::Look::*;
+    let all = |nodes: &[Node]| nodes.iter().map(|node| from_tree(node, semantics)).collect();
+    let is_unicode = semantics.characters == Characters::Utf8;
+    let pick = |unicode, ascii| if is_unicode { unicode } else { ascii };
+    match node {
+        Node::Class(class) if is_unicode => Hir::class(Class::Unicode(class.clone())),
+        Node::Class(class) => Hir::class(Class::Bytes(ClassBytes::new(
+            class.iter().map(|range| ClassBytesRange::new(range.start() as u8, range.end() as u8)),
+        ))),
+        Node::InvalidByte(byte) => Hir::literal([*byte]),
+        Node::Look(look) => Hir::look(match look {
+            Look::LineStart => StartLF,
+            Look::LineEnd if semantics.line_end == LineEnd::Text => EndCRLF,
+            Look::LineEnd => EndLF,
+            Look::WordStart => pick(WordStartUnicode, WordStartAscii),
+            Look::WordEnd => pick(WordEndUnicode, WordEndAscii),
+            Look::WordBoundary => pick(WordUnicode, WordAscii),
+            Look::NotWordBoundary => pick(WordUnicodeNegate, WordAsciiNegate),
+            Look::NoWordBefore => pick(WordStartHalfUnicode, WordStartHalfAscii),
+            Look::NoWordAfter => pick(WordEndHalfUnicode, WordEndHalfAscii),
+        }),
+        Node::Concatenation(nodes) => Hir::concat(all(nodes)),
+        Node::Alternation(nodes) => Hir::alternation(all(nodes)),
+        Node::Repetition(node, Bounds { min, max }) => Hir::repetition(hir::Repetition {
+            min: *min,
+            max: *max,
+            greedy: true,
+            sub: from_tree(node, semantics).into(),
+        }),
+        Node::Group(node) => from_tree(node, semantics),
+        Node::BackReference(_) | Node::Widened | Node::Unknown => unreachable!("only the backtracker is given these"),
+    }
+}

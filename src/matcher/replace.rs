@@ -1,0 +1,90 @@
+//! Replaces matches by a template with `$1`, `$name` and `${name}`, as ripgrep does.
+
+use std::ops::Range;
+
+use super::{Captures, Hit, Query};
+use crate::Error;
+
+#[derive(Debug, PartialEq, Eq)]
+enum Part {
+    Text(Vec<u8>),
+    Numbered(usize),
+    Named(String),
+}
+
+/// The group that `rest`, which follows a `$`, starts by naming. If there is one, it is taken off.
+fn take_group(rest: &mut &[u8]) -> Option<Part> {
+    let is_braced = rest.starts_with(b"{");
+    let inside = &rest[usize::from(is_braced)..];
+    let (name, after) =
+        inside.split_at(inside.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count());
+    let name = str::from_utf8(name).ok().filter(|name| !name.is_empty())?;
+    *rest = if is_braced { after.strip_prefix(b"}")? } else { after };
+    Some(name.parse().map_or_else(|_| Part::Named(name.into()), Part::Numbered))
+}
+
+fn parse(mut template: &[u8]) -> Vec<Part> {
+    let mut parts = Vec::new();
+    while let Some(&byte) = template.split_off_first() {
+        let is_escaped_dollar = byte == b'$' && template.starts_with(b"$");
+        template = &template[usize::from(is_escaped_dollar)..];
+        match ((byte == b'$' && !is_escaped_dollar).then(|| take_group(&mut template)).flatten(), parts.last_mut()) {
+            (Some(group), _) => parts.push(group),
+            (None, Some(Part::Text(text))) => text.push(byte),
+            (None, _) => parts.push(Part::Text(vec![byte])),
+        }
+    }
+    parts
+}
+
+/// Some lines with their matches replaced.
+#[derive(Default)]
+pub(crate) struct Replaced {
+    pub text: Vec<u8>,
+    /// Where each replacement is in `text`.
+    pub spans: Vec<Range<usize>>,
+}
+
+pub(crate) struct Replacer {
+    parts: Vec<Part>,
+    /// Compiled only if the template needs some group other than the whole match.
+    captures: Option<Captures>,
+}
+
+impl Replacer {
+    pub fn new(template: &[u8], query: &Query) -> Result<Self, Error> {
+        let parts = parse(template);
+        let needs_groups = parts.iter().any(|part| matches!(part, Part::Numbered(1..) | Part::Named(_)));
+        Ok(Self { parts, captures: needs_groups.then(|| Captures::new(query)).transpose()? })
+    }
+
+    /// Appends the text from `from` up to a match, and then that match's replacement. A group that is not there is empty.
+    pub fn append(&self, text: &[u8], from: usize, hit: Hit, out: &mut Replaced) -> Result<(), &'static str> {
+        let groups =
+            self.captures.as_ref().map(|captures| captures.groups(text, from, hit)).transpose()?.unwrap_or_default();
+        let group = |number: usize| match number {
+            0 => Some(&text[hit.start..hit.end]),
+            _ => text.get(groups.get(number - 1)?.clone()?),
+        };
+        out.text.extend(&text[from..hit.start]);
+        let start = out.text.len();
+        for part in &self.parts {
+            let piece = match part {
+                Part::Text(text) => Some(&text[..]),
+                Part::Numbered(number) => group(*number),
+                Part::Named(name) => {
+                    self.captures.as_ref().and_then(|captures| group(captures.group_number(hit.needle, name)?))
+                }
+            };
+            out.text.extend(piece.unwrap_or_default());
+        }
+        out.spans.push(start..out.text.len());
+        Ok(())
+    }
+}
+
+#[test]
+fn a_name_is_as_long_as_it_can_be_unless_it_has_braces() {
+    let text = |text: &str| Part::Text(text.into());
+    assert_eq!(parse(b"$1a-${1}a$$1$ ${"), [Part::Named("1a".into()), text("-"), Part::Numbered(1), text("a$1$ ${")]);
+}
