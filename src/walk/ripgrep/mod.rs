@@ -1,0 +1,249 @@
+//! Ripgrep's ignore rules. Unlike git it reads no index, and the kind of an ignore file counts before its depth.
+
+mod glob;
+mod overrides;
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+use bstr::ByteSlice;
+
+use self::glob::RipgrepGlob;
+pub(crate) use self::overrides::Overrides;
+use super::Verdict;
+use super::entry::{Entry, join};
+use super::filter::{self, Filter, Listed};
+use super::rule_set::{Glob, RuleSet};
+use crate::sys::{self, Place, bytes_of};
+
+/// The kinds of ignore file, weakest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    Explicit,
+    Global,
+    GitExclude,
+    GitIgnore,
+    Ignore,
+    RgIgnore,
+}
+
+/// Which ignore files count.
+#[derive(Clone, Debug)]
+pub(crate) struct IgnoreOptions {
+    /// `.ignore` and `.rgignore`.
+    pub dot: bool,
+    /// `.gitignore`, and with it the next two.
+    pub vcs: bool,
+    pub exclude: bool,
+    pub global: bool,
+    /// Whether the directories above a walk's root have a say.
+    pub parents: bool,
+    /// Whether git's files count only in a repository.
+    pub requires_git: bool,
+    pub ignores_case: bool,
+    pub files: Vec<PathBuf>,
+    /// Takes the name of an ignore file and what is wrong with it, which does not stop the walk.
+    pub on_problem: Option<fn(&[u8], &str)>,
+}
+
+impl Default for IgnoreOptions {
+    fn default() -> Self {
+        Self {
+            dot: true,
+            vcs: true,
+            exclude: true,
+            global: true,
+            parents: true,
+            requires_git: true,
+            ignores_case: false,
+            files: Vec::new(),
+            on_problem: None,
+        }
+    }
+}
+
+/// The current directory, to which the globs that belong to no directory are anchored.
+struct WorkingDirectory(Vec<u8>);
+
+impl WorkingDirectory {
+    fn get() -> Self {
+        Self(std::env::current_dir().map(|path| join(&bytes_of(&path), b"")).unwrap_or_default())
+    }
+
+    fn relative<'a>(&self, path: &'a [u8]) -> &'a [u8] {
+        let path = path.strip_prefix(b"./").unwrap_or(path);
+        path.strip_prefix(&self.0[..]).unwrap_or(path)
+    }
+}
+
+/// How an entry's printed path becomes its path from the directory that some rules belong to.
+enum Base {
+    /// Put `prefix` in the place of its first `skip` bytes.
+    Directory {
+        prefix: Vec<u8>,
+        skip: usize,
+    },
+    Working(WorkingDirectory),
+}
+
+struct RuleFile {
+    source: Source,
+    name: Vec<u8>,
+    globs: RuleSet<RipgrepGlob>,
+    base: Base,
+}
+
+impl IgnoreOptions {
+    fn complain(&self, file: &[u8], problem: &str) {
+        self.on_problem.inspect(|report| report(file, problem));
+    }
+
+    /// `None` if the file has no rules.
+    fn read(&self, source: Source, place: Place, name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
+        let text = filter::read(place)
+            .map_err(|error| (source == Source::Explicit).then(|| self.complain(name, &sys::describe(&error))))
+            .ok()?;
+        let lines = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text).lines();
+        let globs = (1..).zip(lines).filter_map(|(number, line)| {
+            let parsed = line
+                .to_str()
+                .map_err(|_| "it is not UTF-8".into())
+                .and_then(|line| RipgrepGlob::parse(line, Verdict::Exclude, self.ignores_case));
+            parsed.map_err(|cause| self.complain(name, &format!("line {number}: {cause}"))).ok().flatten()
+        });
+        let globs = RuleSet::new(globs.collect(), self.ignores_case);
+        (!globs.is_empty()).then(|| RuleFile { source, name: name.into(), globs, base }.into())
+    }
+
+    fn read_path(&self, source: Source, path: &Path, base: Base) -> Option<Arc<RuleFile>> {
+        let path = &bytes_of(path);
+        self.read(source, Place { base: None, path }, path, base)
+    }
+
+    fn names(&self) -> impl Iterator<Item = (Source, &'static str)> {
+        let all = [
+            (self.vcs, Source::GitIgnore, ".gitignore"),
+            (self.dot, Source::Ignore, ".ignore"),
+            (self.dot, Source::RgIgnore, ".rgignore"),
+        ];
+        all.into_iter().filter_map(|(counts, source, name)| counts.then_some((source, name)))
+    }
+}
+
+/// The directory that has a work tree's `info/exclude`. In a linked work tree, `.git` is a file that leads there.
+fn common_git_directory(top: &Path) -> PathBuf {
+    let follow = |directory: &Path, file: &str, label: &str| {
+        let file = Some(directory.join(file)).filter(|file| file.is_file())?;
+        Some(directory.join(sys::path_of(fs::read(file).ok()?.lines().next()?.strip_prefix(label.as_bytes())?)))
+    };
+    follow(top, ".git", "gitdir: ").and_then(|own| follow(&own, "commondir", "")).unwrap_or_else(|| top.join(".git"))
+}
+
+/// What holds in one directory.
+#[derive(Clone)]
+pub(super) struct RipgrepFilter {
+    options: Arc<IgnoreOptions>,
+    /// Weakest first.
+    files: Vec<Arc<RuleFile>>,
+    is_in_repository: bool,
+}
+
+impl RipgrepFilter {
+    pub fn for_root(options: &Arc<IgnoreOptions>, root: &Listed) -> io::Result<Arc<dyn Filter>> {
+        let working = || Base::Working(WorkingDirectory::get());
+        let mut files = Vec::from_iter(
+            options.files.iter().filter_map(|path| options.read_path(Source::Explicit, path, working())),
+        );
+        let global = (options.vcs && options.global).then(ignore::gitignore::gitconfig_excludes_path).flatten();
+        files.extend(global.and_then(|path| options.read_path(Source::Global, &path, working())));
+        let mut filter = Self { options: Arc::clone(options), files, is_in_repository: !options.requires_git };
+
+        let absolute = root.directory.system_path().canonicalize()?;
+        let skip = join(&root.directory.path, b"").len();
+        let above = absolute.ancestors().skip(1).filter(|_| options.vcs || options.dot && options.parents);
+        for directory in Vec::from_iter(above).into_iter().rev() {
+            let base = || Base::Directory {
+                prefix: join(&bytes_of(absolute.strip_prefix(directory).unwrap_or(&absolute)), b""),
+                skip,
+            };
+            let has = |name: &str| options.vcs && directory.join(name).exists();
+            filter.note_repository(
+                has(".git").then_some(directory).filter(|_| options.parents),
+                has(".git") || has(".jj"),
+                base,
+            );
+            for (source, name) in options.names().filter(|_| options.parents) {
+                filter.add(options.read_path(source, &directory.join(name), base()));
+            }
+        }
+        Arc::new(filter).enter(root)
+    }
+
+    fn add(&mut self, file: Option<Arc<RuleFile>>) {
+        self.files.extend(file);
+        self.files.sort_by_key(|file| file.source);
+    }
+
+    /// The git rules of one repository do not reach into another inside it.
+    fn note_repository(&mut self, git_top: Option<&Path>, is_top: bool, base: impl Fn() -> Base) {
+        if is_top && self.options.requires_git {
+            self.files.retain(|file| !matches!(file.source, Source::GitExclude | Source::GitIgnore));
+            self.is_in_repository = true;
+        }
+        if let Some(top) = git_top.filter(|_| self.options.exclude) {
+            self.add(self.options.read_path(
+                Source::GitExclude,
+                &common_git_directory(top).join("info/exclude"),
+                base(),
+            ));
+        }
+    }
+
+    fn last_match(&self, entry: &Entry) -> Option<(&RuleFile, &RipgrepGlob, Verdict)> {
+        let is_git = |file: &RuleFile| matches!(file.source, Source::Global | Source::GitExclude | Source::GitIgnore);
+        self.files.iter().rev().filter(|file| self.is_in_repository || !is_git(file)).find_map(|file| {
+            let path = || match &file.base {
+                Base::Directory { prefix, skip } if prefix.is_empty() => Cow::Borrowed(&entry.path[*skip..]),
+                Base::Directory { prefix, skip } => Cow::Owned([prefix, &entry.path[*skip..]].concat()),
+                Base::Working(here) => Cow::Borrowed(here.relative(&entry.path)),
+            };
+            file.globs
+                .last_match(entry.name(), &path, entry.is_directory())
+                .map(|(glob, verdict)| (&**file, glob, verdict))
+        })
+    }
+}
+
+impl Filter for RipgrepFilter {
+    fn enter(self: Arc<Self>, listed: &Listed) -> io::Result<Arc<dyn Filter>> {
+        let options = &self.options;
+        let has = |name| options.vcs && listed.entry(name).is_some();
+        let found = || options.names().filter_map(|(source, name)| Some((source, listed.entry(name)?)));
+        if !has(".git") && !has(".jj") && found().next().is_none() {
+            return Ok(self);
+        }
+        let mut entered = Self::clone(&self);
+        let base = || Base::Directory { prefix: Vec::new(), skip: join(&listed.directory.path, b"").len() };
+        entered.note_repository(
+            has(".git").then_some(&listed.directory.system_path()),
+            has(".git") || has(".jj"),
+            base,
+        );
+        for (source, file) in found() {
+            entered.add(options.read(source, file.place(), &file.path, base()));
+        }
+        Ok(Arc::new(entered))
+    }
+
+    fn verdict(&self, entry: &Entry, _: bool) -> io::Result<Option<Verdict>> {
+        Ok(self.last_match(entry).map(|(.., verdict)| verdict))
+    }
+
+    fn explain(&self, entry: &Entry) -> String {
+        self.last_match(entry)
+            .map(|(file, glob, _)| format!("the rule {} in {}", glob.text().as_bstr(), file.name.as_bstr()))
+            .unwrap_or_default()
+    }
+}
