@@ -1,0 +1,84 @@
+//! The trait behind which git's and ripgrep's ignore rules stand, and how a walk reports what it leaves out.
+
+use std::sync::Arc;
+use std::{fmt, io};
+
+use super::entry::Entry;
+use super::globs::Verdict;
+use crate::sys::{FileKind, OpenDirectory, Place};
+
+/// A directory that a walk has just listed.
+pub(super) struct Listed<'a> {
+    pub directory: &'a Entry,
+    pub entries: &'a [Entry],
+}
+
+impl Listed<'_> {
+    /// The listing spares a system call for each ignore file that is not there.
+    pub fn entry(&self, name: &str) -> Option<&Entry> {
+        self.entries.binary_search_by(|entry| entry.name().cmp(name.as_bytes())).ok().map(|at| &self.entries[at])
+    }
+}
+
+pub(super) fn read(place: Place) -> io::Result<Vec<u8>> {
+    let mut text = Vec::new();
+    let mut file = place.open(Some(FileKind::Regular))?;
+    // A link may lead to a device that never ends.
+    if file.metadata()?.is_file() {
+        io::Read::read_to_end(&mut file, &mut text)?;
+    }
+    Ok(text)
+}
+
+/// The ignore rules that hold in one directory.
+pub(super) trait Filter: Send + Sync {
+    /// The rules for a directory in this one.
+    fn enter(self: Arc<Self>, listed: &Listed) -> io::Result<Arc<dyn Filter>>;
+
+    /// What the rules say of an entry, if anything. `is_link` is whether it is a link that has been followed.
+    fn verdict(&self, entry: &Entry, is_link: bool) -> io::Result<Option<Verdict>>;
+
+    /// The rule that excludes an entry, for a message.
+    fn explain(&self, entry: &Entry) -> String;
+}
+
+/// Why an entry is not searched.
+#[derive(Clone, Copy)]
+pub(crate) enum Skip<'a> {
+    Ignored(&'a dyn Fn() -> String),
+    Glob,
+    FileType,
+    Hidden,
+    Link,
+    Device,
+    TooLarge,
+    TooDeep,
+    OtherFileSystem,
+    Binary,
+}
+
+impl fmt::Display for Skip<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Ignored(rule) => return write!(f, "it is ignored by {}", rule()),
+            Self::Glob => "a glob excludes it, or none includes it",
+            Self::FileType => "it is not of a wanted type",
+            Self::Hidden => "it is hidden",
+            Self::Link => "it is a symbolic link",
+            Self::Device => "it is a device, a FIFO or a socket",
+            Self::TooLarge => "it is over the size limit",
+            Self::TooDeep => "its entries are past the depth limit",
+            Self::OtherFileSystem => "it is on another file system",
+            Self::Binary => "it is binary",
+        })
+    }
+}
+
+/// Follows a walk, on any of its threads.
+pub(crate) trait Observer: Send + Sync {
+    /// Called when a directory has been opened, before it is listed.
+    fn entering(&self, _path: &[u8], _directory: &OpenDirectory) {}
+
+    /// `kind` is that of the entry itself, if it was found in a directory.
+    fn skipped(&self, path: &[u8], kind: Option<FileKind>, reason: Skip);
+}

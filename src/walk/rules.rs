@@ -1,0 +1,159 @@
+//! Which entries a walk takes.
+
+use std::io;
+use std::sync::Arc;
+
+use super::entry::Entry;
+use super::filter::{Filter, Observer, Skip};
+use super::globs::{Globs, Verdict};
+use super::ripgrep::{IgnoreOptions, Overrides};
+use super::types::FileTypes;
+use crate::input::Choice;
+use crate::sys::FileKind;
+
+/// Where a kind of file is accepted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Acceptance {
+    Never,
+    #[default]
+    WhenNamed,
+    Always,
+}
+
+/// Whose ignore rules hold.
+#[derive(Clone, Default)]
+pub(crate) enum Ignore {
+    #[default]
+    Nothing,
+    Git,
+    Ripgrep(Arc<IgnoreOptions>),
+}
+
+#[derive(Default)]
+pub(crate) struct Rules {
+    pub links: Acceptance,
+    pub devices: Acceptance,
+    /// Grep's globs, for the names of files and of directories.
+    pub files: Globs,
+    pub directories: Globs,
+    pub overrides: Overrides,
+    pub types: FileTypes,
+    pub ignore: Ignore,
+    pub skips_hidden: bool,
+    /// How many directories down from a named one an entry may lie.
+    pub max_depth: Option<usize>,
+    pub max_file_size: Option<u64>,
+    pub stays_on_file_system: bool,
+    /// Whether a file that is passed over is let in even so, in case it is an archive.
+    pub opens_archives: bool,
+    pub observer: Option<Arc<dyn Observer>>,
+}
+
+impl Rules {
+    /// Whether a walk takes the regular files, and only them, if grep's globs and the types do.
+    pub fn is_plain_walk(&self) -> bool {
+        let has_limits = self.max_depth.is_some() || self.max_file_size.is_some() || self.stays_on_file_system;
+        let has_filters = !matches!(self.ignore, Ignore::Nothing) || self.skips_hidden || !self.overrides.is_empty();
+        self.links != Acceptance::Always && self.devices != Acceptance::Always && !has_limits && !has_filters
+    }
+
+    pub fn has_globs(&self) -> bool {
+        !self.files.is_empty() || !self.types.is_empty() || !self.directories.is_empty()
+    }
+
+    /// Whether the globs let a walk reach the file at this path below its top.
+    pub fn globs_admit(&self, path: &[u8]) -> bool {
+        self.admits(self.choose_below(path))
+    }
+
+    /// What the globs say of the file at this path below the top of a walk, or of an archive.
+    pub fn choose_below(&self, path: &[u8]) -> Choice {
+        let mut names = path.rsplit(|&byte| byte == b'/');
+        let choice = names.next().map_or(Choice::Included, |name| {
+            self.files.choose(name).max(self.types.choose(name).unwrap_or(Choice::Included))
+        });
+        if names.any(|name| self.directories.exclude(name)) { Choice::Excluded } else { choice }
+    }
+
+    fn admits(&self, choice: Choice) -> bool {
+        choice == Choice::Included || choice == Choice::PassedOver && self.opens_archives
+    }
+
+    /// What grep's globs and the types say of a file.
+    pub fn choice(&self, entry: &Entry) -> Choice {
+        let is_overridden = entry.is_named() || self.overrides.verdict(entry.name(), &entry.path, false).is_some();
+        self.files
+            .choose(entry.name())
+            .max(self.types.choose(entry.name()).filter(|_| !is_overridden).unwrap_or(Choice::Included))
+    }
+
+    pub fn note_skip(&self, path: &[u8], reason: Skip) {
+        self.observer.iter().for_each(|observer| observer.skipped(path, None, reason));
+    }
+
+    /// The checks that also apply to an entry that is named.
+    fn refuses(&self, entry: &Entry) -> Option<Skip<'static>> {
+        let takes_devices =
+            self.devices == Acceptance::Always || self.devices == Acceptance::WhenNamed && entry.is_named();
+        match entry.kind {
+            Some(FileKind::Directory) => {
+                (!entry.path.is_empty() && self.directories.exclude(entry.name())).then_some(Skip::Glob)
+            }
+            Some(FileKind::Live | FileKind::BlockDevice) if !takes_devices => Some(Skip::Device),
+            _ => (!self.admits(self.files.choose(entry.name()))).then_some(Skip::Glob),
+        }
+    }
+
+    pub fn takes_named(&self, entry: &Entry) -> bool {
+        self.refuses(entry).inspect(|&reason| self.note_skip(&entry.path, reason)).is_none()
+    }
+
+    /// Says whether a listed entry is let in. If it is a link that is followed, its kind becomes its target's.
+    #[inline]
+    pub(super) fn takes_listed(&self, entry: &mut Entry, filter: Option<&dyn Filter>) -> io::Result<bool> {
+        entry.kind = entry.kind.or_else(|| entry.place().own_kind().ok());
+        let own_kind = entry.kind;
+        let is_link = own_kind == Some(FileKind::Link);
+        if is_link && self.links == Acceptance::Always {
+            // A broken link stays in the list, so that its error is reported in its turn.
+            entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
+        }
+        let entry = &*entry;
+        let skip = |reason| {
+            self.observer.iter().for_each(|observer| observer.skipped(&entry.path, own_kind, reason));
+            Ok(false)
+        };
+        if entry.kind == Some(FileKind::Link) {
+            return skip(Skip::Link);
+        }
+        // As in ripgrep, a glob beats every rule, and a rule or a type that includes an entry beats its being hidden.
+        match self.overrides.verdict(entry.name(), &entry.path, entry.is_directory()) {
+            Some(Verdict::Exclude) => return skip(Skip::Glob),
+            Some(Verdict::Include) => {}
+            None => {
+                let verdict = filter.map(|filter| filter.verdict(entry, is_link)).transpose()?.flatten();
+                if let (Some(Verdict::Exclude), Some(filter)) = (verdict, filter) {
+                    return skip(Skip::Ignored(&|| filter.explain(entry)));
+                }
+                let by_type = (!entry.is_directory()).then(|| self.types.choose(entry.name())).flatten();
+                if by_type.is_some_and(|choice| !self.admits(choice)) {
+                    return skip(Skip::FileType);
+                }
+                if self.skips_hidden
+                    && entry.name().starts_with(b".")
+                    && verdict.is_none()
+                    && by_type != Some(Choice::Included)
+                {
+                    return skip(Skip::Hidden);
+                }
+            }
+        }
+        let is_too_large =
+            |limit| !entry.is_directory() && entry.metadata().is_ok_and(|metadata| metadata.version.size > limit);
+        match self.refuses(entry) {
+            Some(reason) => skip(reason),
+            None if self.max_file_size.is_some_and(is_too_large) => skip(Skip::TooLarge),
+            None => Ok(true),
+        }
+    }
+}
