@@ -1,0 +1,48 @@
+//! Builds the replaced text of one result, match by match.
+
+use std::ops::Range;
+
+use super::selection::Selection;
+use crate::matcher::{Hit, MatchError, MatchResult, Replaced, Replacer};
+
+pub(super) struct Replacing<'a> {
+    replacer: &'a Replacer,
+    text: &'a [u8],
+    /// What the matcher saw, in which the groups are found again: the line without its terminator, or all the text.
+    haystack: Range<usize>,
+    /// What is still to be copied.
+    rest: Range<usize>,
+    out: Replaced,
+    outcome: MatchResult,
+}
+
+impl<'a> Replacing<'a> {
+    /// `spare` lends its memory.
+    pub fn new(
+        replacer: &'a Replacer,
+        selection: &Selection,
+        text: &'a [u8],
+        lines: &Range<usize>,
+        mut spare: Replaced,
+    ) -> Self {
+        spare.text.clear();
+        spare.spans.clear();
+        let content = lines.start..lines.end - usize::from(text[lines.end - 1] == selection.terminator);
+        let haystack = if selection.is_multiline() { 0..text.len() } else { content };
+        Self { replacer, text, haystack, rest: lines.clone(), out: spare, outcome: Ok(()) }
+    }
+
+    pub fn add(&mut self, hit: Hit) {
+        let base = self.haystack.start;
+        let inside = Hit { start: hit.start - base, end: hit.end - base, ..hit };
+        let appended =
+            self.replacer.append(&self.text[self.haystack.clone()], self.rest.start - base, inside, &mut self.out);
+        self.outcome = self.outcome.and(appended.map_err(|cause| MatchError { at: hit.start, cause }));
+        self.rest.start = hit.end;
+    }
+
+    pub fn finish(mut self) -> MatchResult<Replaced> {
+        self.out.text.extend(&self.text[self.rest]);
+        self.outcome.map(|()| self.out)
+    }
+}
