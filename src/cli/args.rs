@@ -8,11 +8,13 @@ use clap::Parser;
 use encoding_rs::Encoding;
 
 use super::program::Program;
+use super::ripgrep_args::RipgrepArgs;
 use super::shards::Shard;
 use super::values::{self, Document, When};
 use crate::Algorithm;
 use crate::index::IndexKind;
 use crate::matcher::Strands;
+use crate::printer::SortKey;
 use crate::searcher::{Binary, Directories};
 use crate::walk::{Acceptance, Verdict};
 use crate::words::{Language, Scope};
@@ -46,6 +48,9 @@ pub(super) struct Args {
     pub operands: Vec<OsString>,
     #[arg(skip)]
     pub program: Program,
+    /// Set under ripgrep's name, with what only that program's flags say.
+    #[arg(skip)]
+    pub ripgrep: Option<RipgrepArgs>,
     #[command(flatten, next_help_heading = "Needles")]
     pub matching: Matching,
     #[command(flatten, next_help_heading = "What is printed")]
@@ -136,6 +141,12 @@ pub(super) struct Matching {
     /// Also match each needle's NFC and NFD spellings
     #[arg(long)]
     pub normalize: bool,
+    /// Let a match of a regular expression span lines
+    #[arg(long)]
+    pub multiline: bool,
+    /// With --multiline, let . match a newline
+    #[arg(long)]
+    pub multiline_dotall: bool,
     /// Lines end with NUL, not newline
     #[arg(short = 'z', long)]
     pub null_data: bool,
@@ -152,6 +163,27 @@ pub(super) struct Printing {
     /// Print only the matching part of a line
     #[arg(short = 'o', long)]
     pub only_matching: bool,
+    /// Print each match as TEXT, in which $1 and ${name} are its groups; no file is changed
+    #[arg(long, value_name = "TEXT")]
+    pub replace: Option<OsString>,
+    /// Print the lines that are not selected too
+    #[arg(long, alias = "passthrough")]
+    pub passthru: bool,
+    /// Print a notice for each line of more than N bytes
+    #[arg(short = 'M', long, value_name = "N", value_parser = values::number)]
+    pub max_columns: Option<u64>,
+    /// With -M, print the start of each long line
+    #[arg(long)]
+    pub max_columns_preview: bool,
+    /// Leave out the blanks at the start of each line
+    #[arg(long)]
+    pub trim: bool,
+    /// Order files by KEY: path, modified, accessed, created or none
+    #[arg(long, value_name = "KEY", value_parser = values::sort_key, overrides_with = "sortr")]
+    pub sort: Option<std::option::Option<SortKey>>,
+    /// The same in reverse
+    #[arg(long, value_name = "KEY", value_parser = values::sort_key)]
+    pub sortr: Option<std::option::Option<SortKey>>,
     /// Print each match with N bytes on each side
     #[arg(long, value_name = "N", value_parser = values::window)]
     pub window: Option<usize>,
@@ -279,6 +311,30 @@ pub(super) struct Inputs {
     /// In directories, skip files of TYPE; repeatable
     #[arg(long, value_name = "TYPE")]
     pub type_not: Vec<String>,
+    /// Define a type as NAME:GLOB, or as NAME:include:TYPE,TYPE; repeatable
+    #[arg(long, value_name = "DEFINITION")]
+    pub type_add: Vec<String>,
+    /// In directories, search only paths that match GLOB, or skip those that match !GLOB; repeatable
+    #[arg(short = 'g', long, value_name = "GLOB")]
+    pub glob: Vec<String>,
+    /// The same, ignoring case
+    #[arg(long, value_name = "GLOB")]
+    pub iglob: Vec<String>,
+    /// Go at most N directories down
+    #[arg(long, value_name = "N", value_parser = values::number)]
+    pub max_depth: Option<u64>,
+    /// In directories, skip files of more than BYTES, such as 10M
+    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
+    pub max_filesize: Option<u64>,
+    /// Enter no directory on another file system
+    #[arg(long)]
+    pub one_file_system: bool,
+    /// Search what COMMAND prints when it is given each file's path
+    #[arg(long, value_name = "COMMAND", value_hint = clap::ValueHint::CommandName)]
+    pub pre: Option<OsString>,
+    /// Run --pre only for files that match GLOB; repeatable
+    #[arg(long, value_name = "GLOB")]
+    pub pre_glob: Vec<String>,
     /// Print the types of files, and their globs
     #[arg(long, group = "task")]
     pub type_list: bool,

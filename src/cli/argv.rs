@@ -137,6 +137,15 @@ pub(super) fn parse(words: Vec<OsString>) -> Result<Args> {
     Ok(args)
 }
 
+/// Whether our long option of this name must be followed by a value. `None` if there is no such option.
+pub(super) fn needs_value(name: &str) -> Option<bool> {
+    static COMMAND: std::sync::LazyLock<Command> = std::sync::LazyLock::new(Args::command);
+    let is_it = |arg: &&Arg| {
+        arg.get_long() == Some(name) || arg.get_all_aliases().is_some_and(|aliases| aliases.contains(&name))
+    };
+    COMMAND.get_arguments().find(is_it).map(|arg| arg.get_action().takes_values() && !arg.is_require_equals_set())
+}
+
 fn file_globs(matches: &ArgMatches) -> Vec<FileGlob> {
     let placed = |id: &str| {
         let values = matches.get_many::<OsString>(id).into_iter().flatten().cloned();

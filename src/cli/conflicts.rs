@@ -13,9 +13,13 @@ enum Search {
     Words,
     /// In the members of archives, which can be read only once.
     Archives,
+    Preprocessed,
+    Windows,
+    AllMatch,
+    Shards,
 }
 
-use Search::{Archives, Occurrences, Sequences, Words};
+use Search::*;
 
 /// How a message names some flags, whether one was given, and the searches that refuse it.
 type Conflict = (&'static str, fn(&Args) -> bool, &'static [Search]);
@@ -58,7 +62,16 @@ const CONFLICTS: &[Conflict] = &[
     ("--range", |args| args.inputs.range.is_some(), &[Sequences, Words]),
     ("--compare", |args| args.engines.compare, &[Sequences]),
     ("--fasta", |args| args.sequences.fasta, &[Words]),
-    ("--archives", |args| args.inputs.archives, &[Words]),
+    ("--archives", |args| args.inputs.archives, &[Words, Preprocessed]),
+    ("--replace", |args| args.printing.replace.is_some(), &[Occurrences, Sequences, Words, Windows]),
+    ("--multiline", |args| args.matching.multiline, &[Sequences, Words, AllMatch]),
+    (
+        "--trim or --max-columns",
+        |args| args.printing.trim || args.printing.max_columns.is_some(),
+        &[Occurrences, Sequences, Words, Windows],
+    ),
+    ("--pre", |args| args.inputs.pre.is_some(), &[Words, AllMatch, Shards]),
+    ("--sort or --sortr", |args| args.sort().is_some(), &[Words, Shards]),
 ];
 
 impl Search {
@@ -68,6 +81,10 @@ impl Search {
             Sequences => args.sequences.fasta && !Words.is_asked(args),
             Words => args.ranking.words.is_some() || args.ranking.terms.is_some(),
             Archives => args.inputs.archives,
+            Preprocessed => args.inputs.pre.is_some(),
+            Windows => args.printing.window.is_some(),
+            AllMatch => args.matching.all_match,
+            Shards => args.inputs.shard.is_some(),
         }
     }
 
@@ -79,6 +96,10 @@ impl Search {
             Sequences => format!("{flag} cannot be used with --fasta, which searches records and not lines"),
             Words => format!("a search by words cannot be used with {flag}"),
             Archives => format!("{flag} cannot be used with --archives"),
+            Preprocessed => format!("{flag} cannot be used with --pre"),
+            Windows => format!("{flag} cannot be used with --window"),
+            AllMatch => format!("{flag} cannot be used with --all-match"),
+            Shards => format!("{flag} cannot be used with --shard"),
         }
     }
 }
@@ -93,6 +114,14 @@ pub(super) fn check(args: &Args) -> Result<()> {
     let Args { printing, layout, inputs, .. } = args;
     if printing.window.is_some() && layout.json && !args.wants_offsets() {
         bail!("--json gives whole lines; with --window it needs -O");
+    }
+    // Ripgrep takes flags that have no effect, and its offsets are those of the decoded text.
+    if args.ripgrep.is_some() {
+        return Ok(());
+    } else if args.matching.multiline_dotall && !args.matching.multiline {
+        bail!("--multiline-dotall needs --multiline");
+    } else if args.matching.multiline && args.max_distance().is_some() {
+        bail!("--multiline cannot be used with -k or --mismatches");
     }
     let shows_offsets = args.report() == Report::Records
         && (args.wants_offsets() || layout.byte_offset || layout.json)

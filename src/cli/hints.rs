@@ -7,11 +7,12 @@ use bstr::ByteSlice;
 use encoding_rs::WINDOWS_1252;
 
 use super::accents::accent_forms;
-use super::args::Args;
+use super::args::{Args, FileGlob};
 use super::misread::{LONE_RETURNS, compressed, signs, wide_form};
 use crate::input::{Compression, Head, is_zip};
 use crate::matcher::{Kind, Needles, bases};
 use crate::searcher::{Hint, HintUrgency, InputHead, Inspector, LineCriteria, Selection};
+use crate::walk::Verdict;
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;
@@ -20,6 +21,7 @@ const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular
 const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no \d, (?…) or the like; give -P";
 const AS_CODES: &str = "codes such as N or R in the needle were taken as letters; to match their bases, give --iupac";
 const IN_HEADER: &str = "the needle is in a header, and only sequences were searched; for an ID, give --by-id";
+const AS_GLOB: &str = "--include matches a file's name alone, and has no braces; for a path or {a,b}, give --glob";
 const NOT_UTF8: &str = "it is not UTF-8; try --encoding with its encoding, such as latin1";
 const OTHER_ACCENTS: &str = "it spells accents in another Unicode form than the needle; try --normalize";
 
@@ -61,7 +63,7 @@ impl<'a> Hints<'a> {
                     (!args.sequences.iupac && needles().take(MAX_NEEDLES).any(has_codes)).then_some(AS_CODES)
                 }
                 Kind::Pattern(_) => needles().take(MAX_NEEDLES).any(signs::reads_as_perl).then_some(AS_PERL),
-                Kind::Perl => None,
+                Kind::Perl | Kind::Rust => None,
                 _ if args.matching.fixed_strings => None,
                 _ => needles().take(MAX_NEEDLES).any(signs::reads_as_pattern).then_some(AS_PATTERN),
             },
@@ -72,7 +74,9 @@ impl<'a> Hints<'a> {
     }
 
     pub fn about_needles(&self) -> Option<&'static str> {
-        self.misread_needles.filter(|_| !self.args.matching.invert_match)
+        let is_for_paths = |glob: &FileGlob| matches!(glob, FileGlob::One(glob, Verdict::Include) if glob.as_encoded_bytes().find_byteset("/{").is_some());
+        let has_path_glob = self.args.inputs.file_globs.iter().any(is_for_paths);
+        has_path_glob.then_some(AS_GLOB).or(self.misread_needles.filter(|_| !self.args.matching.invert_match))
     }
 
     /// Why matches may be missing from a file, whatever is found in it.

@@ -4,39 +4,74 @@ use anyhow::Result;
 
 use super::args::Args;
 use super::{Exit, print, report};
-use crate::printer::{Messages, OutputBuffer};
+use crate::printer::{Format, Messages, OutputBuffer};
 use crate::searcher::Operand;
-use crate::walk::{self, FileTypes};
+use crate::walk::{self, Entry, FileTypes};
 use crate::workers::{self, Workers};
 
-pub(super) fn types() -> Result<Exit> {
-    print(|out| FileTypes::all().try_for_each(|(name, globs)| writeln!(out, "{name}: {}", globs.join(", "))))?;
+pub(super) fn types(args: &Args) -> Result<Exit> {
+    let mut types = FileTypes::all(&args.type_changes())?;
+    print(|out| types.try_for_each(|(name, globs)| writeln!(out, "{name}: {}", globs.join(", "))))?;
     Ok(Exit::Selected)
+}
+
+/// Some files, as they are printed, or by their paths if they have yet to be sorted.
+enum Files {
+    Printed(Vec<u8>),
+    Unsorted(Vec<Vec<u8>>),
+}
+
+fn printed<'a>(format: &Format, paths: impl Iterator<Item = &'a [u8]> + Clone) -> Vec<u8> {
+    OutputBuffer::collect(|out| {
+        out.expect(paths.clone().map(|path| path.len() + 1).sum());
+        paths.for_each(|path| format.listed_name(out, path));
+    })
 }
 
 pub(super) fn files(args: &Args) -> Result<Exit> {
     let rules = args.rules()?;
-    let format = args.format();
+    // A list of files ends its lines with newlines, whatever ends those of the files.
+    let format = Format { terminator: b'\n', is_crlf: false, ..args.format()? };
+    let sort = args.sort();
+    let keep = |files: &[Entry]| match sort {
+        Some(_) => Files::Unsorted(files.iter().map(|file| file.path.clone()).collect()),
+        None => Files::Printed(printed(&format, files.iter().map(|file| &file.path[..]))),
+    };
+    crate::sys::keep_freed_memory();
+    crate::sys::raise_open_file_limit();
     let workers = Workers::new(workers::count(args.engines.threads));
-    let mut paths = Vec::new();
-    let mut has_failed = false;
+    let mut runs = Vec::new();
     for operand in args.operands() {
-        let Operand::Entry(mut entry) = operand else {
-            paths.push(args.stdin_label());
-            continue;
-        };
-        entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
-        let found = entry.is_wanted(&rules).then(|| workers.run(|| walk::all_files(&entry, &rules)));
-        for file in found.into_iter().flatten() {
-            has_failed |= file.is_err();
-            match file {
-                Ok(file) => paths.push(file.path),
-                Err(problem) if args.messages() == Messages::Show => report(&problem.path, &problem.error),
-                Err(_) => {}
+        match operand {
+            Operand::Stdin(label) | Operand::Reader(label, _) => runs.push(Ok(keep(&[Entry::named(&label)]))),
+            Operand::Entry(mut entry) => {
+                entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
+                if rules.takes_named(&entry) {
+                    runs.extend(workers.run(|| walk::map_files(&entry, &rules, args.ripgrep.is_some(), keep)));
+                }
             }
         }
     }
-    let mut shown = paths.iter().filter(|_| !args.printing.quiet);
-    print(|out| shown.try_for_each(|path| out.write_all(&OutputBuffer::collect(|out| format.listed_name(out, path)))))?;
-    Ok(Exit::of(!paths.is_empty(), has_failed))
+
+    let mut text = Vec::new();
+    let mut unsorted = Vec::new();
+    let mut has_failed = false;
+    for run in runs {
+        match run {
+            Ok(Files::Printed(bytes)) => text.push(bytes),
+            Ok(Files::Unsorted(paths)) => unsorted.extend(paths),
+            Err(problem) => {
+                has_failed = true;
+                if args.messages() == Messages::Show {
+                    report(&problem.path, &problem.error);
+                }
+            }
+        }
+    }
+    if let Some(sort) = sort.filter(|_| !unsorted.is_empty()) {
+        text.push(printed(&format, Vec::from_iter(sort.apply(unsorted, |path| path)).iter().map(Vec::as_slice)));
+    }
+    let is_quiet = args.printing.quiet;
+    print(|out| text.iter().filter(|_| !is_quiet).try_for_each(|bytes| out.write_all(bytes)))?;
+    Ok(Exit::of(!text.is_empty(), has_failed && !(is_quiet && args.ripgrep.is_some() && !text.is_empty())))
 }

@@ -7,21 +7,28 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::Exit;
-use super::args::{About, Args};
+use super::args::Args;
+use super::ripgrep;
 use super::values::Document;
 use crate::simd::SimdLevel;
 use crate::sys::pcre2;
 
-pub(super) fn print(about: &About) -> Result<Exit> {
-    let mut command = Args::command();
+pub(super) fn print(args: &Args) -> Result<Exit> {
+    let about = &args.about;
+    let mut command = if args.ripgrep.is_some() { ripgrep::manual::command() } else { Args::command() };
     let mut text = Vec::new();
-    let mut complete = |shell| clap_complete::generate(shell, &mut Args::command(), "ssearch", &mut text);
+    let mut complete =
+        |shell| clap_complete::generate(shell, &mut command.clone(), command.get_name().to_owned(), &mut text);
     match about.generate {
         Some(Document::Bash) => complete(Shell::Bash),
         Some(Document::Zsh) => complete(Shell::Zsh),
         Some(Document::Fish) => complete(Shell::Fish),
         Some(Document::Powershell) => complete(Shell::PowerShell),
         Some(Document::Man) => clap_mangen::Man::new(command).render(&mut text)?,
+        None if args.ripgrep.as_ref().is_some_and(|own| own.prints_pcre2_version) => {
+            text = ripgrep::manual::pcre2_version().into()
+        }
+        None if about.version && args.ripgrep.is_some() => text = ripgrep::manual::version().into(),
         None if about.version => text = version().into(),
         None if std::io::stdout().is_terminal()
             && crate::sys::enable_color()

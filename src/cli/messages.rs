@@ -8,7 +8,8 @@ use anyhow::anyhow;
 use crate::index::{IndexError, IndexKind, NoIndex};
 use crate::input::TooLong;
 use crate::printer::{Diagnostics, printable};
-use crate::sys::describe;
+use crate::sys::{FileKind, describe};
+use crate::walk::{Observer, Skip};
 
 static PROGRAM: OnceLock<&str> = OnceLock::new();
 
@@ -31,7 +32,7 @@ fn explain(error: &io::Error) -> String {
         Some(cause) => match cause.downcast_ref() {
             Some(TooLong::Line) => "; try --window, -c or -O",
             Some(TooLong::Record) => "; for FASTA, try -c or -O",
-            None => "",
+            Some(TooLong::Lines) | None => "",
         },
         None => "",
     };
@@ -59,6 +60,15 @@ pub(super) fn warn_of_broken_index(root: &[u8], kind: IndexKind, error: &IndexEr
 /// A line of `--debug`.
 pub(super) fn debug(path: &[u8], reason: &dyn std::fmt::Display) {
     print_error(&[b"debug", path, reason.to_string().as_bytes()]);
+}
+
+/// Says why each entry is skipped, for `--debug`.
+pub(super) struct SkipLog;
+
+impl Observer for SkipLog {
+    fn skipped(&self, path: &[u8], _: Option<FileKind>, reason: Skip) {
+        debug(path, &format_args!("skipped: {reason}"));
+    }
 }
 
 pub(super) const DIAGNOSTICS: Diagnostics =

@@ -19,6 +19,8 @@ mod program;
 mod progress;
 mod ranked;
 mod resolve;
+mod ripgrep;
+mod ripgrep_args;
 mod search;
 mod sequences;
 mod shards;
@@ -66,10 +68,15 @@ pub fn main() -> ExitCode {
     let program = Program::started_as(&words.next().unwrap_or_default());
     set_program_name(program.name());
     let words: Vec<_> = words.collect();
-    if words == ["-h"] && !program.is_grep() {
+    if words == ["-h"] && program == Program::Ssearch {
         return ExitCode::from(manual::summarise() as u8);
     }
-    let exit = argv::parse(words).and_then(|args| run(args.for_program(program))).unwrap_or_else(|error| {
+    let args = if program == Program::Ripgrep {
+        ripgrep::parse(words)
+    } else {
+        argv::parse(words).map(|args| args.for_program(program))
+    };
+    let exit = args.and_then(run).unwrap_or_else(|error| {
         explain_failure(program, &error);
         Exit::Failed
     });
@@ -96,8 +103,12 @@ fn run(mut args: Args) -> Result<Exit> {
         args.expand_wildcards();
     }
     let Args { about, indexes, inputs, ranking, .. } = &args;
-    if about.help || about.version || about.generate.is_some() {
-        manual::print(about)
+    if about.help
+        || about.version
+        || about.generate.is_some()
+        || args.ripgrep.as_ref().is_some_and(|own| own.prints_pcre2_version)
+    {
+        manual::print(&args)
     } else if let Some(kind) = indexes.build_index {
         indexes::build(&args, kind)
     } else if indexes.index_info {
@@ -105,7 +116,7 @@ fn run(mut args: Args) -> Result<Exit> {
     } else if indexes.drop_index {
         indexes::drop(&args)
     } else if inputs.type_list {
-        listing::types()
+        listing::types(&args)
     } else if inputs.files {
         listing::files(&args)
     } else if ranking.words.is_some() || ranking.terms.is_some() {
@@ -117,7 +128,7 @@ fn run(mut args: Args) -> Result<Exit> {
 
 /// Writes to standard output.
 fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::new(Stdout::default());
+    let mut out = BufWriter::with_capacity(64 << 10, Stdout::default());
     let result = write(&mut out).and_then(|()| out.flush());
     // After a failure, what is left in the buffer must not be tried again.
     drop(out.into_parts());

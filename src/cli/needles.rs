@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::accents::accent_forms;
 use super::args::Args;
@@ -11,7 +11,7 @@ use super::lists::{self, List};
 use super::origins::Origins;
 use crate::Error;
 use crate::cli::messages::print_error;
-use crate::matcher::{Boundary, Needles, Query};
+use crate::matcher::{Boundary, Multiline, Needles, Query};
 use crate::printer::Messages;
 use crate::searcher::Condition;
 
@@ -22,6 +22,9 @@ pub(super) fn gather(args: &Args) -> Result<(Needles, Origins)> {
         add_word(args, &mut needles, word)?;
     }
     for path in &args.matching.file {
+        if args.ripgrep.is_some() && path == "-" && args.operands.iter().any(|operand| operand == "-") {
+            bail!("standard input cannot give the patterns and be searched too");
+        }
         origins.add_list(path, needles.len());
         let mut has_warned = args.advice() == Messages::Hide;
         List { path: path.as_os_str(), reading: args.list_reading(), messages: args.advice() }.for_each_line(
@@ -53,26 +56,35 @@ pub(super) fn conditions(args: &Args, query: &Query) -> Result<Vec<Condition>> {
     let condition = |(word, must_hold)| {
         let mut needles = Needles::default();
         add_word(args, &mut needles, word)
-            .map(|()| Condition { query: Query { edges, ..query.with(needles) }, must_hold })
+            .map(|()| Condition { query: Query { edges, multiline: Multiline::Off, ..query.with(needles) }, must_hold })
     };
     required.map(|word| (word, true)).chain(forbidden.map(|word| (word, false))).map(condition).collect()
 }
 
 /// As in grep, a newline in an argument separates needles.
 fn add_word(args: &Args, needles: &mut Needles, word: &OsString) -> Result<()> {
-    let mut lines = word.as_encoded_bytes().split(|&byte| byte == b'\n' && !args.matching.hex);
+    let mut lines =
+        word.as_encoded_bytes().split(|&byte| byte == b'\n' && !args.matching.hex && args.ripgrep.is_none());
     lines.try_for_each(|line| add(args, needles, line))
 }
 
 #[inline]
 fn add(args: &Args, needles: &mut Needles, text: &[u8]) -> Result<()> {
-    if !args.matching.hex {
+    if args.ripgrep.is_some() && args.matching.fixed_strings && args.has_patterns() {
+        return push(args, needles, &escaped(text));
+    } else if !args.matching.hex {
         return push(args, needles, text);
     }
     match &hex::parse(text)?[..] {
         [] => Err(anyhow!("a hex needle has no digits")),
         bytes => Ok(needles.push_with_wildcards(bytes)?),
     }
+}
+
+/// A pattern, in Rust's syntax and in Perl's, that matches just this string.
+fn escaped(text: &[u8]) -> Vec<u8> {
+    let escape = |&byte: &u8| br"\.+*?()|[]{}^$".contains(&byte).then_some(b'\\').into_iter().chain([byte]);
+    text.iter().flat_map(escape).collect()
 }
 
 #[inline]

@@ -56,7 +56,8 @@ impl Origins {
         let shown = |query: &Query, id, cause| {
             let mut pattern = query.needles.get(id).chars();
             let start: String = pattern.by_ref().take(SHOWN).collect();
-            format!("bad pattern '{start}{}': {cause}", if pattern.next().is_some() { "…" } else { "" })
+            let heading = if program == Program::Ripgrep { "regex parse error: " } else { "" };
+            format!("{heading}bad pattern '{start}{}': {cause}", if pattern.next().is_some() { "…" } else { "" })
         };
         if let Some((id, cause)) = errors(&criteria.query).next() {
             let place = self.place(id).map(|(path, line)| format!("{}: line {line}: ", path.display()));

@@ -1,4 +1,4 @@
-//! Under one of grep's names, the command is that program.
+//! Under ripgrep's name or one of grep's, the command is that program.
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -12,6 +12,7 @@ pub(super) enum Program {
     Grep,
     Egrep,
     Fgrep,
+    Ripgrep,
 }
 
 impl Program {
@@ -19,7 +20,10 @@ impl Program {
     pub fn started_as(path: &OsStr) -> Self {
         let name = Path::new(path).file_name().and_then(OsStr::to_str).unwrap_or_default();
         let name = name.strip_suffix(std::env::consts::EXE_SUFFIX).unwrap_or(name);
-        [Self::Grep, Self::Egrep, Self::Fgrep].into_iter().find(|program| program.name() == name).unwrap_or_default()
+        [Self::Grep, Self::Egrep, Self::Fgrep, Self::Ripgrep]
+            .into_iter()
+            .find(|program| program.name() == name)
+            .unwrap_or_default()
     }
 
     pub fn name(self) -> &'static str {
@@ -28,17 +32,19 @@ impl Program {
             Self::Grep => "grep",
             Self::Egrep => "egrep",
             Self::Fgrep => "fgrep",
+            Self::Ripgrep => "rg",
         }
     }
 
     pub fn is_grep(self) -> bool {
-        self != Self::Ssearch
+        matches!(self, Self::Grep | Self::Egrep | Self::Fgrep)
     }
 
     /// How needles are read if no flag says.
     pub fn default_kind(self) -> Kind {
         match self {
             Self::Ssearch | Self::Fgrep => Kind::Exact,
+            Self::Ripgrep => Kind::Rust,
             Self::Grep => Kind::Pattern(Syntax::Basic),
             Self::Egrep => Kind::Pattern(Syntax::Extended),
         }

@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     has_failed |= !collection.unreadable.is_empty();
 
     let texts = &collection.texts[..];
-    let format = args.format();
+    let format = args.format()?;
     let ranking = Ranking::new(&collection, &query, scope);
     let matches = ranking.matches.len();
     let mut results = Results { args, format, query: &query, normalizer: &normalizer, texts, ranking, has_failed };

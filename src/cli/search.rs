@@ -19,7 +19,7 @@ use crate::printer::{Messages, Outcome, Printer, Writer};
 use crate::searcher::{HintUrgency, Inspector, LineCriteria, Observers, Report, Searcher, Stats};
 use crate::simd::SimdLevel;
 use crate::sys::{self, Stdout};
-use crate::walk::PathSpan;
+use crate::walk::{self, Entry, Ignore, PathSpan, Rules};
 
 pub(super) fn run(mut args: Args) -> Result<Exit> {
     let started = Instant::now();
@@ -58,7 +58,7 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
     }
     let report = args.report();
     let hints = (report != Report::Quiet && args.advice() == Messages::Show).then(|| Hints::new(args, &criteria));
-    let format = args.format();
+    let format = args.format()?;
     let mut searcher = Searcher::new(args.config(criteria, names, &format)?)?;
     let observers = Observers {
         inspector: hints.as_ref().map(|hints| hints as &dyn Inspector),
@@ -67,7 +67,7 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
     };
     let writer =
         Writer::new(Stdout::default(), &format, report, args.messages(), DIAGNOSTICS, observers.progress.clone());
-    let printer = Printer::new(&format, writer);
+    let printer = Printer::new(&format, writer.silenced(args.printing.quiet && report != Report::Quiet), args.sort());
 
     let mut shard =
         args.inputs.shard.map(|shard| shards::plan(shard, &searcher, &format, args.operands())).transpose()?;
@@ -80,11 +80,22 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
         searcher.run(operands, &paths, &printer, &observers)?;
     }
     let stats = &observers.stats;
-    let outcome =
+    let mut outcome =
         printer.into_writer().finish(stats.inputs.load(Ordering::Relaxed), stats.read.load(Ordering::Relaxed));
 
-    let has_selected = outcome.counts.selected > 0;
-    let is_quiet = report == Report::Quiet;
+    let is_ripgrep = args.ripgrep.is_some();
+    let has_selected = if is_ripgrep && report == Report::FilesWithout {
+        outcome.has_input_without_match
+    } else {
+        outcome.counts.selected > 0
+    };
+    let is_quiet = args.printing.quiet;
+    if is_ripgrep && stats.inputs.load(Ordering::Relaxed) == 0 && filters_leave_nothing(args)? {
+        outcome.has_failed = true;
+        if args.messages() == Messages::Show {
+            print_error(&[b"No files were searched: the filters left out all of them, and --debug says why"]);
+        }
+    }
     if let Some(hints) = &hints {
         give_hint(
             hints,
@@ -111,9 +122,25 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
     Ok(Exit::of(has_selected || is_shard, outcome.has_failed && !(is_quiet && has_selected)))
 }
 
+/// Whether no path was given, and the current directory has no file that is let in. An index may have ruled out
+/// every file unseen, so this looks for itself.
+fn filters_leave_nothing(args: &Args) -> Result<bool> {
+    if !args.operands.is_empty() || args.reads_only_stdin() {
+        return Ok(false);
+    }
+    let mut rules = Rules { observer: None, ..args.rules()? };
+    if let Ignore::Ripgrep(options) = &mut rules.ignore {
+        Arc::make_mut(options).on_problem = None;
+    }
+    Ok(!walk::has_any_file(&Entry::here(), &rules))
+}
+
 /// Whether grep would see that no line can be selected, and end without opening a file or printing a count.
 fn cannot_select(args: &Args, criteria: &LineCriteria) -> bool {
     let LineCriteria { query: Query { needles, edges, max_distance, .. }, conditions, invert } = criteria;
+    if args.ripgrep.is_some() {
+        return args.printing.max_count == Some(0) || needles.is_empty() && !invert;
+    }
     let matches_all = !needles.is_empty()
         && needles.longest() == 0
         && edges.boundary == Boundary::Any

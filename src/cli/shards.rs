@@ -63,7 +63,7 @@ impl<'a> Listing<'a> {
             let metadata = named.metadata().ok();
             let mut entry = named.clone();
             entry.kind = metadata.map(|metadata| metadata.kind);
-            let is_wanted = entry.is_wanted(&settings.walk);
+            let is_wanted = settings.walk.takes_named(&entry);
             let size = |metadata: Metadata| if metadata.kind == FileKind::Regular { metadata.version.size } else { 0 };
             files.push(File {
                 operand,

@@ -10,6 +10,7 @@ use super::shards::Shard;
 use crate::Algorithm;
 use crate::index::IndexSpec;
 use crate::matcher::Strands;
+use crate::printer::SortKey;
 use crate::searcher::{Binary, Directories};
 use crate::walk::Acceptance;
 use crate::words::Language;
@@ -51,7 +52,7 @@ pub(super) fn limit(text: &str) -> Parsed<u64> {
     }
 }
 
-fn bytes(text: &str) -> Parsed<u64> {
+pub(super) fn bytes(text: &str) -> Parsed<u64> {
     let unit = "KMGT".chars().position(|unit| text.ends_with([unit, unit.to_ascii_lowercase()]));
     let (digits, shift) = unit.map_or((text, 0), |unit| (&text[..text.len() - 1], 10 * (unit + 1)));
     let number = number(digits).map_err(|_| "expected a number of bytes, such as 4096 or 16M")?;
@@ -113,6 +114,17 @@ pub(super) fn directories(text: &str) -> Parsed<Directories> {
     match actions.iter().filter(|(name, _)| name.starts_with(text)).collect::<Vec<_>>()[..] {
         [&(_, action)] => Ok(action),
         _ => Err("expected read, skip or recurse".into()),
+    }
+}
+
+pub(super) fn sort_key(text: &str) -> Parsed<Option<SortKey>> {
+    match text {
+        "none" => Ok(None),
+        "path" => Ok(Some(SortKey::Path)),
+        "modified" => Ok(Some(SortKey::Modified)),
+        "accessed" => Ok(Some(SortKey::Accessed)),
+        "created" => Ok(Some(SortKey::Created)),
+        _ => Err("expected path, modified, accessed, created or none".into()),
     }
 }
 

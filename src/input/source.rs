@@ -48,6 +48,12 @@ pub(crate) struct ReadOptions {
     pub has_nul_lines: bool,
     /// Whether it matters that the head has a NUL.
     pub detects_binary: bool,
+    /// How many bytes the head has.
+    pub head_bytes: usize,
+    /// Whether each NUL is read as a newline, if the head has one.
+    pub splits_binary_at_nul: bool,
+    /// Whether offsets count the decoded text, with no byte-order mark, rather than the file's bytes.
+    pub has_text_offsets: bool,
     /// Set if the text is FASTA or FASTQ.
     pub sequences: Option<Hold>,
     /// Nothing before this offset is needed, so a file that can seek may skip it.
@@ -66,6 +72,9 @@ impl Default for ReadOptions {
             honours_bom: true,
             has_nul_lines: false,
             detects_binary: true,
+            head_bytes: HEAD_BYTES,
+            splits_binary_at_nul: false,
+            has_text_offsets: false,
             sequences: None,
             start: 0,
         }
@@ -104,7 +113,7 @@ impl ReadOptions {
     }
 
     fn first_nul(&self, text: &[u8]) -> Option<u64> {
-        let head = &text[..if self.detects_binary { text.len().min(HEAD_BYTES) } else { 0 }];
+        let head = &text[..if self.detects_binary { text.len().min(self.head_bytes) } else { 0 }];
         memchr::memchr(0, head).map(|at| at as u64)
     }
 
@@ -226,6 +235,9 @@ impl Source {
             return None;
         }
         let first_nul = reading.first_nul(&mapping[origin..]);
+        if first_nul.is_some() && reading.splits_binary_at_nul || reading.has_text_offsets && form.bom_len > 0 {
+            return None;
+        }
         let skip = origin + form.bom_len;
         let len = mapping.len() - skip;
         let offset = form.bom_len as u64;
@@ -290,9 +302,18 @@ impl Source {
             stream = stream.layer(bom_len, |plain| plain)?;
         }
 
+        if reading.has_text_offsets {
+            stream.offset = 0;
+            stream.measure = Measure::Bytes;
+        }
+        let is_split = first_nul.is_some() && reading.splits_binary_at_nul;
+        if is_split {
+            stream = stream.layer(0, |text| Box::new(NulsAsNewlines(text)))?;
+        }
         // Decompressing and decoding are slow enough to be worth a thread of their own.
         if let Origin::Stored(input) = origin
             && encoding == UTF_8
+            && !is_split
         {
             let skip = reading.start.saturating_sub(margins.before as u64);
             let can_seek = input.metadata.kind == FileKind::BlockDevice || input.size().is_some_and(|size| size > skip);
@@ -303,7 +324,9 @@ impl Source {
             }
             stream.pace = reading.chunk_size.is_none().then(ReadPace::default);
         }
-        let offsets_are_stored = matches!(origin, Origin::Stored(_)) && Measure::of(encoding).is_some();
+        let offsets_are_stored = matches!(origin, Origin::Stored(_))
+            && Measure::of(encoding).is_some()
+            && !(reading.has_text_offsets && (bom_len > 0 || encoding != UTF_8));
         Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored, sequences: None, margins })
     }
 
@@ -332,6 +355,16 @@ impl Source {
                 }
             },
         }
+    }
+}
+
+struct NulsAsNewlines(AnyReader);
+
+impl Read for NulsAsNewlines {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(out)?;
+        out[..count].iter_mut().for_each(|byte| *byte = if *byte == 0 { b'\n' } else { *byte });
+        Ok(count)
     }
 }
 

@@ -24,6 +24,8 @@ pub(crate) enum TooLong {
     Line,
     #[error("a record is over the limit of 1 GiB")]
     Record,
+    #[error("a match across lines could span more than the limit of 1 GiB for a stream")]
+    Lines,
 }
 
 /// What a chunk must see besides its own bytes.
@@ -53,6 +55,8 @@ pub(crate) enum Wait {
     Forbidden,
 }
 
+type CutTest = Box<dyn Fn(&[u8], usize) -> bool + Send>;
+
 pub(crate) struct Stream<R> {
     reader: R,
     /// The pipe or terminal underneath, if that is what feeds the reader.
@@ -65,6 +69,8 @@ pub(crate) struct Stream<R> {
     pub(super) expected: Option<u64>,
     /// If set, chunks end where the records allow, and not by the margins.
     pub(super) sequences: Option<(SequenceFormat, Hold)>,
+    /// If set, a chunk ends only at a line start that this accepts.
+    cut_test: Option<CutTest>,
     margins: Margins,
     read_size: usize,
     buffer: Buffer,
@@ -90,6 +96,7 @@ impl<R: Read> Stream<R> {
             pace: None,
             expected: None,
             sequences: None,
+            cut_test: None,
             margins,
             read_size: chunk_size.map_or(READ_BYTES, |size| size.min(READ_BYTES)),
             buffer: Buffer::holding(&[])?,
@@ -141,6 +148,10 @@ impl<R: Read> Stream<R> {
         self.margins.whole_lines = None;
     }
 
+    pub fn cut_only_where(&mut self, test: CutTest) {
+        self.cut_test = Some(test);
+    }
+
     /// Whether another thread should search a chunk while the next one is read.
     pub fn needs_help(&self) -> bool {
         self.pace.is_none()
@@ -177,6 +188,8 @@ impl<R: Read> Stream<R> {
             if self.buffer.len().saturating_sub(self.start) > MAX_LINE_BYTES {
                 if self.sequences.is_some() {
                     return Err(io::Error::other(TooLong::Record));
+                } else if self.cut_test.is_some() {
+                    return Err(io::Error::other(TooLong::Lines));
                 } else if self.margins.whole_lines.is_some() {
                     return Err(io::Error::other(TooLong::Line));
                 }
@@ -215,6 +228,14 @@ impl<R: Read> Stream<R> {
         if let Some((format, hold)) = self.sequences {
             let searched = std::mem::replace(&mut self.searched, self.buffer.len());
             return format.last_cut(hold, &self.buffer, self.start, searched);
+        }
+        if let (Some(test), Some(barrier)) = (&self.cut_test, self.margins.barrier) {
+            /// How many of the last line starts are tried after each read.
+            const TRIES: usize = 128;
+            let has_new_line = memchr::memchr(barrier, self.buffer.get(self.searched..)?).is_some();
+            self.searched = self.buffer.len();
+            let ends = memchr::memrchr_iter(barrier, &self.buffer[self.start..]).map(|length| self.start + length + 1);
+            return ends.take(if has_new_line { TRIES } else { 0 }).find(|&end| test(&self.buffer, end));
         }
         let from = self.searched.max(self.start).min(self.buffer.len());
         let barrier = self.margins.barrier.and_then(|barrier| memchr::memrchr(barrier, &self.buffer[from..]));

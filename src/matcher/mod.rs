@@ -55,6 +55,11 @@ pub(crate) fn compile(query: &Query) -> Result<Box<dyn Matcher>, Error> {
     })
 }
 
+/// Whether each of the patterns can be parsed.
+pub(crate) fn is_valid(query: &Query) -> bool {
+    regex::can_parse(query)
+}
+
 /// The same, but refuses a search that could give a [`MatchError`].
 pub(crate) fn compile_infallible(query: &Query) -> Result<Box<dyn Matcher>, Error> {
     if query.has_patterns() {

@@ -2,37 +2,44 @@
 
 use super::buffer::OutputBuffer;
 
-/// The parameters of an SGR escape sequence, such as `01;31`. If there are none, nothing is written.
+/// The escape sequences before and after some text. By default there are none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Color {
-    parameters: String,
-    /// Whether to clear to the end of the line, so that a background colour does not run on.
-    erases: bool,
+    start: Box<str>,
+    end: Box<str>,
 }
 
 impl Color {
-    pub fn is_plain(&self) -> bool {
-        self.parameters.is_empty()
+    pub(super) fn new(start: String, end: &str) -> Self {
+        Self { start: start.into(), end: end.into() }
     }
 
-    #[inline(never)]
-    fn sequence(&self, out: &mut OutputBuffer, parameters: &str) {
-        out.put(b"\x1b[");
-        out.put(parameters.as_bytes());
-        out.put(if self.erases { b"m\x1b[K" } else { b"m" });
+    /// `parameters` are those of an SGR sequence, such as `01;31`. Erasing the rest of the row keeps a background
+    /// colour from running on.
+    fn as_grep(parameters: &str, erases: bool) -> Self {
+        let erase = if erases { "\x1b[K" } else { "" };
+        if parameters.is_empty() {
+            Self::default()
+        } else {
+            Self::new(format!("\x1b[{parameters}m{erase}"), &format!("\x1b[m{erase}"))
+        }
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.start.is_empty()
     }
 
     #[inline]
     pub fn start(&self, out: &mut OutputBuffer) {
         if !self.is_plain() {
-            self.sequence(out, &self.parameters);
+            put_sequence(out, &self.start);
         }
     }
 
     #[inline]
     pub fn end(&self, out: &mut OutputBuffer) {
         if !self.is_plain() {
-            self.sequence(out, "");
+            put_sequence(out, &self.end);
         }
     }
 
@@ -42,6 +49,11 @@ impl Color {
         out.put(text);
         self.end(out);
     }
+}
+
+#[inline(never)]
+fn put_sequence(out: &mut OutputBuffer, sequence: &str) {
+    out.put(sequence.as_bytes());
 }
 
 /// The default palette has no colours.
@@ -94,7 +106,7 @@ impl Palette {
             line_number,
             byte_offset,
             separator,
-        ] = values.map(|(_, parameters)| Color { parameters: parameters.to_owned(), erases });
+        ] = values.map(|(_, parameters)| Color::as_grep(parameters, erases));
         if reverses && invert {
             std::mem::swap(&mut selected_line, &mut context_line);
         }

@@ -7,7 +7,9 @@ use super::color::{Color, Palette};
 use super::escape::{escape_controls, hex_digits, printable};
 use super::json;
 use super::label::{InputLabel, Names};
-use crate::searcher::{Details, InputInfo, JoinLines, Line, Occurrence, Place, Role};
+use super::ripgrep::{RipgrepStyle, target_of};
+use super::shaped::Shaping;
+use crate::searcher::{Details, InputInfo, JoinLines, Line, Occurrence, Place, Report, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -23,6 +25,13 @@ pub(crate) enum Layout {
 pub(crate) struct Format {
     pub layout: Layout,
     pub names: Names,
+    /// Set if lines are printed by ripgrep's rules, and if all else is too.
+    pub shaping: Option<Shaping>,
+    pub ripgrep: Option<RipgrepStyle>,
+    /// Whether matches are replaced.
+    pub replaces: bool,
+    /// What ends the lines that the printer makes up, where that is not just the terminator.
+    pub is_crlf: bool,
     pub palette: Palette,
     /// Whether the records are occurrences rather than lines.
     pub is_offsets: bool,
@@ -40,6 +49,8 @@ pub(crate) struct Format {
     pub terminator: u8,
     /// The line between groups of context, if there are groups and they are to be separated.
     pub separator: Option<Vec<u8>>,
+    /// Whether that line also stands between the groups of two inputs.
+    pub separates_files: bool,
 }
 
 #[cold]
@@ -52,7 +63,13 @@ impl Format {
         // With -T, grep pads to the largest number that the input's size allows.
         let largest = size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
         let width = if self.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 };
-        InputLabel { name: if self.escape_names { printable(name) } else { name.into() }, is_shown, width }
+        let style = self.ripgrep.as_ref();
+        let link = style.and_then(|style| style.hyperlink.as_ref()).and_then(|_| target_of(name));
+        let mut name = if self.escape_names { printable(name) } else { name.into() };
+        if let Some(separator) = style.and_then(|style| style.path_separator).filter(|_| self.layout != Layout::Json) {
+            name.to_mut().iter_mut().filter(|byte| **byte == b'/').for_each(|slash| *slash = separator);
+        }
+        InputLabel { name, is_shown, link, width }
     }
 
     pub(super) fn label_for<'a>(&self, input: &'a InputInfo) -> InputLabel<'a> {
@@ -64,8 +81,20 @@ impl Format {
     }
 
     /// What a search must find out for this format.
-    pub fn details(&self) -> Details {
-        let spans = self.layout == Layout::Json || self.columns || self.palette.colors_text();
+    pub fn details(&self, report: Report) -> Details {
+        let style = self.ripgrep.as_ref();
+        let shaping = self.shaping.unwrap_or_default();
+        let has_statistics = style.is_some_and(|style| style.prints_statistics);
+        let colors_text =
+            if style.is_some() { !self.palette.selected_match.is_plain() } else { self.palette.colors_text() };
+        let spans = self.layout == Layout::Json
+            || self.layout == Layout::Vimgrep
+            || self.columns
+            || colors_text
+            || self.replaces
+            || shaping.only_matching
+            || has_statistics;
+        let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
         Details {
             line_numbers: self.line_numbers,
             byte_offsets: self.byte_offsets,
@@ -73,8 +102,21 @@ impl Format {
             spans,
             distances: self.distances,
             raw_windows: self.hex,
+            counts_matches: has_statistics || style.is_some() && report == Report::MatchCount,
+            binary_lines: style.is_some() && self.layout == Layout::Json,
+            every_input: has_statistics
+                || report == Report::FilesWithout
+                || matches!(report, Report::Count | Report::MatchCount) && prints_zeros,
             join_lines: match self.names {
-                _ if self.line_numbers || self.byte_offsets || spans => JoinLines::Never,
+                _ if self.line_numbers
+                    || self.byte_offsets
+                    || spans
+                    || shaping.trims
+                    || shaping.max_columns.is_some()
+                    || style.is_some_and(|style| style.hyperlink.is_some()) =>
+                {
+                    JoinLines::Never
+                }
                 _ if self.layout == Layout::Heading => JoinLines::Always,
                 Names::Always => JoinLines::Never,
                 Names::InsideDirectories => JoinLines::InNamedFiles,
@@ -92,12 +134,29 @@ impl Format {
         self.name(out, &self.label(path, true, None), b'\n');
     }
 
+    /// Ends a line that has no terminator of its own.
+    #[inline]
+    pub(super) fn end_line(&self, out: &mut OutputBuffer) {
+        if self.is_crlf {
+            out.push(b'\r');
+        }
+        out.push(self.terminator);
+    }
+
+    /// Ends a count, a name or a separator, which grep does with a newline whatever ends its lines.
+    pub(super) fn end_report(&self, out: &mut OutputBuffer) {
+        if self.ripgrep.is_some() { self.end_line(out) } else { out.push(b'\n') }
+    }
+
     /// A file's name, and then `after` or the NUL that replaces it.
     pub(super) fn name(&self, out: &mut OutputBuffer, label: &InputLabel, after: u8) {
-        self.palette.file_name.paint(out, &label.name);
+        match &self.ripgrep {
+            Some(style) => style.path(out, self, label),
+            None => self.palette.file_name.paint(out, &label.name),
+        }
         match after {
             _ if self.null_after_name => out.push(0),
-            b'\n' => out.push(after),
+            b'\n' => self.end_report(out),
             _ => self.punctuate(out, after),
         }
     }
@@ -121,7 +180,10 @@ impl Format {
     }
 
     #[inline(always)]
-    fn prefix(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
+    pub(super) fn prefix(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
+        if let Some(style) = &self.ripgrep {
+            return style.prefix(out, self, label, role, place);
+        }
         let separator = if role == Role::Selected { b':' } else { b'-' };
         let field = |out: &mut OutputBuffer, color: &Color, number: u64| {
             Self::number(out, color, number, label.width);
@@ -144,7 +206,7 @@ impl Format {
         }
     }
 
-    fn colors(&self, role: Role) -> (&Color, &Color) {
+    pub(super) fn colors(&self, role: Role) -> (&Color, &Color) {
         match role {
             Role::Selected => (&self.palette.selected_line, &self.palette.selected_match),
             Role::Context => (&self.palette.context_line, &self.palette.context_match),
@@ -154,7 +216,7 @@ impl Format {
     #[inline]
     pub fn line(&self, out: &mut OutputBuffer, label: &InputLabel, line: &Line) {
         if self.layout == Layout::Json {
-            return json::line(out, label, line);
+            return json::line(out, label, line, self.line_numbers);
         }
         let text = line.text.strip_suffix(&[self.terminator]).unwrap_or(line.text);
         if line.spans.is_empty() {
@@ -194,8 +256,8 @@ impl Format {
 
     /// A colour's code erases the rest of the row, which after a CR is all of it. So on a terminal no code follows one.
     #[inline(always)]
-    fn paint_match(&self, out: &mut OutputBuffer, color: &Color, text: &[u8]) {
-        match text.strip_suffix(b"\r").filter(|_| self.escape_names) {
+    pub(super) fn paint_match(&self, out: &mut OutputBuffer, color: &Color, text: &[u8]) {
+        match text.strip_suffix(b"\r").filter(|_| self.escape_names && self.ripgrep.is_none()) {
             Some(visible) => {
                 color.paint(out, visible);
                 out.push(b'\r');
@@ -267,7 +329,7 @@ impl Format {
     pub fn group_separator(&self, out: &mut OutputBuffer) {
         if let Some(separator) = &self.separator {
             self.palette.separator.paint(out, separator);
-            out.push(b'\n');
+            self.end_report(out);
         }
     }
 }

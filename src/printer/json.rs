@@ -32,7 +32,7 @@ fn data(out: &mut OutputBuffer, bytes: &[u8]) {
 }
 
 fn open_message(out: &mut OutputBuffer, kind: &str, label: &InputLabel) {
-    put!(out, r#"{{"type":"{kind}","data":{{"path":"#);
+    [r#"{"type":""#, kind, r#"","data":{"path":"#].iter().for_each(|part| out.put(part.as_bytes()));
     data(out, &label.name);
 }
 
@@ -41,15 +41,31 @@ pub(super) fn begin(out: &mut OutputBuffer, label: &InputLabel) {
     out.put(b"}}\n");
 }
 
-pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line) {
+fn field(out: &mut OutputBuffer, key: &str, number: u64) {
+    out.put(key.as_bytes());
+    out.number(number);
+}
+
+pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, is_numbered: bool) {
     open_message(out, if line.role == Role::Selected { "match" } else { "context" }, label);
     out.put(br#","lines":"#);
     data(out, line.text);
-    put!(out, r#","line_number":{},"absolute_offset":{},"submatches":["#, line.place.line, line.place.offset);
+    if is_numbered {
+        field(out, r#","line_number":"#, line.place.line)
+    } else {
+        out.put(br#","line_number":null"#)
+    }
+    field(out, r#","absolute_offset":"#, line.place.offset);
+    out.put(br#","submatches":["#);
     for (number, span) in line.spans.iter().enumerate() {
         out.put(if number == 0 { br#"{"match":"# } else { br#",{"match":"# });
         data(out, &line.text[span.clone()]);
-        put!(out, r#","start":{},"end":{}"#, span.start, span.end);
+        if let Some(replaced) = line.replaced {
+            out.put(br#","replacement":"#);
+            data(out, &replaced.text[replaced.spans[number].clone()]);
+        }
+        field(out, r#","start":"#, span.start as u64);
+        field(out, r#","end":"#, span.end as u64);
         if let Some(distance) = line.spans.distances.get(number) {
             put!(out, r#","distance":{distance}"#);
         }
@@ -95,6 +111,13 @@ pub(super) fn summary(out: &mut OutputBuffer, of: &Statistics) {
     out.push(b',');
     statistics(out, of);
     out.put(b"}}\n");
+}
+
+/// The same with its keys in alphabetical order, as ripgrep has them in this one message.
+pub(super) fn sorted_summary(out: &mut OutputBuffer, of: &Statistics) {
+    let message: serde_json::Value =
+        serde_json::from_slice(&OutputBuffer::collect(|out| summary(out, of))).expect("it has just been written");
+    put!(out, "{message}\n");
 }
 
 /// How an occurrence is shown.

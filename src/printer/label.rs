@@ -15,6 +15,8 @@ pub(crate) struct InputLabel<'a> {
     /// The path, escaped if the output is a terminal.
     pub name: Cow<'a, [u8]>,
     pub is_shown: bool,
+    /// Its absolute path for a URL, if paths are hyperlinks.
+    pub link: Option<Vec<u8>>,
     /// The width to which numbers are padded.
     pub width: usize,
 }

@@ -1,4 +1,4 @@
-//! Results to bytes: grep's format, offsets, JSON, BED and colour.
+//! Results to bytes: grep's format, ripgrep's, offsets, JSON, BED and colour.
 
 mod bed;
 mod buffer;
@@ -9,6 +9,9 @@ mod json;
 mod label;
 mod ranked;
 mod render;
+pub(crate) mod ripgrep;
+mod shaped;
+mod sort;
 mod writer;
 
 use std::io::Write;
@@ -22,6 +25,9 @@ pub(crate) use format::{Format, Layout};
 pub(crate) use label::Names;
 pub(crate) use ranked::{Ranked, RankedFormat};
 use render::Renderer;
+pub(crate) use shaped::Shaping;
+use sort::Sorter;
+pub(crate) use sort::{Sort, SortKey};
 pub(crate) use writer::{Diagnostics, Messages, Outcome, Writer};
 
 use crate::searcher::{ChunkResults, ChunkSink, Event};
@@ -30,15 +36,21 @@ use crate::searcher::{ChunkResults, ChunkSink, Event};
 pub(crate) struct Printer<'a, W: Write> {
     format: &'a Format,
     writer: Mutex<Writer<'a, W>>,
+    sorter: Option<Mutex<Sorter>>,
 }
 
 impl<'a, W: Write> Printer<'a, W> {
-    pub fn new(format: &'a Format, writer: Writer<'a, W>) -> Self {
-        Self { format, writer: writer.into() }
+    pub fn new(format: &'a Format, writer: Writer<'a, W>, sort: Option<Sort>) -> Self {
+        Self { format, writer: writer.into(), sorter: sort.map(|sort| Sorter::new(sort).into()) }
     }
 
     pub fn into_writer(self) -> Writer<'a, W> {
-        self.writer.into_inner().expect("no worker has panicked")
+        let mut writer = self.writer.into_inner().expect("no worker has panicked");
+        if let Some(sorter) = self.sorter {
+            // A failed write is noted in the writer's outcome.
+            let _ = writer.write(sorter.into_inner().expect("no worker has panicked").into_sorted());
+        }
+        writer
     }
 }
 
@@ -50,6 +62,7 @@ impl<W: Write + Send> ChunkSink for Printer<'_, W> {
             format: self.format,
             label: self.format.label_for(results.input()),
             out: OutputBuffer::new(spill),
+            spans: Vec::new(),
         };
         results.visit(&mut renderer);
         renderer.out.into_bytes()
@@ -59,7 +72,10 @@ impl<W: Write + Send> ChunkSink for Printer<'_, W> {
         batch.capacity()
     }
 
-    fn commit(&self, events: Vec<Event<Vec<u8>>>) -> ControlFlow<()> {
+    fn commit(&self, mut events: Vec<Event<Vec<u8>>>) -> ControlFlow<()> {
+        if let Some(sorter) = &self.sorter {
+            events = sorter.lock().expect("no worker panics").hold(events);
+        }
         self.writer.lock().expect("no worker panics").write(events)
     }
 }

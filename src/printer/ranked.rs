@@ -36,7 +36,14 @@ impl RankedFormat<'_> {
         self.0.body(
             out,
             text,
-            &Line { role: Role::Selected, place: Place { line, column: 0, offset: 0 }, text, spans },
+            &Line {
+                role: Role::Selected,
+                place: Place { line, column: 0, offset: 0 },
+                text,
+                spans,
+                replaced: None,
+                is_multiline: false,
+            },
         );
         out.push(b'\n');
     }

@@ -15,16 +15,23 @@ pub(super) struct Renderer<'a> {
     pub format: &'a Format,
     pub label: InputLabel<'a>,
     pub out: OutputBuffer<'a>,
+    /// Memory for the spans of one line.
+    pub spans: Vec<Range<usize>>,
 }
 
 impl Visitor for Renderer<'_> {
     #[inline]
     fn line(&mut self, line: &Line) {
-        self.format.line(&mut self.out, &self.label, line);
+        match self.format.shaping {
+            Some(shaping) => {
+                super::shaped::print(self.format, shaping, &self.label, &mut self.out, line, &mut self.spans)
+            }
+            None => self.format.line(&mut self.out, &self.label, line),
+        }
     }
 
     fn reserve(&mut self, lines: usize, bytes: usize) {
-        self.out.expect(bytes + lines * USUAL_PREFIX);
+        self.out.expect(bytes + lines * (USUAL_PREFIX + if self.label.is_shown { self.label.name.len() } else { 0 }));
     }
 
     fn joined_lines(&mut self, text: &[u8]) {

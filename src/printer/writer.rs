@@ -31,6 +31,8 @@ pub(crate) struct Diagnostics {
 pub(crate) struct Outcome {
     pub counts: Counts,
     pub has_failed: bool,
+    /// Whether the name of an input with no match was due.
+    pub has_input_without_match: bool,
     /// The first of the most urgent hints, and the name of its input.
     hint: Option<(Vec<u8>, Hint)>,
 }
@@ -59,6 +61,7 @@ pub(crate) struct Writer<'a, W: Write> {
     diagnostics: Diagnostics,
     /// Whether ripgrep's messages stand around each file's records, and after them all.
     frames_json: bool,
+    is_silent: bool,
     progress: Option<ProgressBar>,
     out: BufWriter<W>,
     has_write_failed: bool,
@@ -81,6 +84,7 @@ impl<'a, W: Write> Writer<'a, W> {
     ) -> Self {
         Self {
             frames_json: format.layout == Layout::Json && !format.is_offsets && report == Report::Records,
+            is_silent: false,
             format,
             report,
             messages,
@@ -94,6 +98,15 @@ impl<'a, W: Write> Writer<'a, W> {
             totals: Statistics::default(),
             outcome: Outcome::default(),
         }
+    }
+
+    /// Makes it print nothing for each input, while it still works out the outcome of its report.
+    pub fn silenced(self, is_silent: bool) -> Self {
+        Self { is_silent, ..self }
+    }
+
+    fn prints_statistics(&self) -> bool {
+        self.format.ripgrep.as_ref().is_some_and(|style| style.prints_statistics)
     }
 
     /// Writes and flushes, so that a match shows as soon as it is found. Breaks when the search should stop.
@@ -118,7 +131,9 @@ impl<'a, W: Write> Writer<'a, W> {
     }
 
     pub fn finish(mut self, searches: u64, bytes_searched: u64) -> Outcome {
-        if self.frames_json && !self.has_write_failed {
+        if (self.frames_json || self.prints_statistics()) && !self.has_write_failed {
+            // Where every input is reported, those that an index ruled out have been counted too.
+            let searches = if self.prints_statistics() { self.totals.searches } else { searches };
             let Counts { selected: matched_lines, matches, .. } = self.outcome.counts;
             let totals = Statistics {
                 elapsed: self.started.elapsed(),
@@ -128,7 +143,13 @@ impl<'a, W: Write> Writer<'a, W> {
                 matches,
                 ..self.totals
             };
-            let result = self.put(|out| json::summary(out, &totals)).and_then(|()| self.out.flush());
+            let summary = match (&self.format.ripgrep, self.format.layout) {
+                (None, _) => json::summary,
+                (Some(_), Layout::Json) => json::sorted_summary,
+                (Some(_), _) => super::ripgrep::statistics,
+            };
+            let result =
+                self.out.write_all(&OutputBuffer::collect(|out| summary(out, &totals))).and_then(|()| self.out.flush());
             self.note_failure(result);
         }
         if let Some(bar) = &self.progress {
@@ -140,7 +161,8 @@ impl<'a, W: Write> Writer<'a, W> {
     }
 
     fn is_answered(&self) -> bool {
-        self.report == Report::Quiet && self.outcome.counts.selected > 0
+        let is_quiet_answer = self.report == Report::Quiet && self.outcome.counts.selected > 0;
+        (is_quiet_answer || self.is_silent && self.outcome.has_input_without_match) && !self.prints_statistics()
     }
 
     fn note_failure(&mut self, result: io::Result<()>) {
@@ -152,7 +174,7 @@ impl<'a, W: Write> Writer<'a, W> {
     }
 
     fn put(&mut self, fill: impl FnOnce(&mut OutputBuffer)) -> io::Result<()> {
-        let bytes = OutputBuffer::collect(fill);
+        let bytes = if self.is_silent { Vec::new() } else { OutputBuffer::collect(fill) };
         self.current.printed += bytes.len() as u64;
         self.out.write_all(&bytes)
     }
@@ -192,6 +214,9 @@ impl<'a, W: Write> Writer<'a, W> {
             Event::Notice(Notice::Skipped(path, reason)) => match reason {
                 SkipReason::Unreadable(error) => self.fail(self.messages, &path, &error),
                 SkipReason::Refused(error) => self.fail(Messages::Show, &path, &error),
+                SkipReason::Loop if self.format.ripgrep.is_some() => {
+                    self.fail(self.messages, &path, &crate::walk::loop_error())
+                }
                 SkipReason::Loop => self.warn(self.messages, &path, "warning: recursive directory loop"),
             },
         }
@@ -201,7 +226,10 @@ impl<'a, W: Write> Writer<'a, W> {
         self.current.counts.add(counts);
         self.outcome.counts.add(counts);
         // With -o, a selected line may have no text to print, and still opens a group as it does in grep.
-        let opens_group = counts.selected > 0 && !input.is_binary && self.format.layout == Layout::Grep;
+        let opens_group = counts.selected > 0
+            && !input.is_binary
+            && self.format.layout == Layout::Grep
+            && self.format.shaping.is_none();
         let has_records = !bytes.is_empty() || opens_group;
         if has_records && self.report == Report::Records && self.current.opened.is_none() {
             self.open(&self.format.label_for(input))?;
@@ -219,9 +247,13 @@ impl<'a, W: Write> Writer<'a, W> {
         self.put(|out| match format.layout {
             Layout::Json if frames_json => json::begin(out, label),
             Layout::Heading if label.is_shown => {
-                out.put(if is_later { b"\n" } else { b"" });
+                if is_later {
+                    format.end_report(out);
+                }
                 format.name(out, label, b'\n');
             }
+            Layout::Heading if is_later && format.ripgrep.is_some() => format.end_report(out),
+            _ if !format.separates_files => {}
             _ if is_later => format.group_separator(out),
             _ => {}
         })
@@ -231,6 +263,20 @@ impl<'a, W: Write> Writer<'a, W> {
         let format = self.format;
         let label = &format.label_for(input);
         let Counts { selected, matches, has_hidden } = self.current.counts;
+        let style = format.ripgrep.as_ref();
+        let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
+        self.totals.searches += 1;
+        self.totals.searches_with_match += u64::from(selected > 0);
+        if self.report == Report::Records && !self.frames_json {
+            self.totals.bytes_printed += self.current.printed;
+        }
+        // Ripgrep reports nothing of a file that it gave up for binary, since its count would be too low.
+        if style.is_some() && ending.stopped_at_nul && !matches!(self.report, Report::Records | Report::Quiet) {
+            self.outcome.counts.selected -= selected;
+            self.outcome.has_input_without_match = true;
+            return Ok(());
+        }
+        self.outcome.has_input_without_match |= selected == 0 && ending.error.is_none();
         if let Some(error) = &ending.error {
             self.fail(self.messages, &label.name, error)?;
         }
@@ -239,13 +285,27 @@ impl<'a, W: Write> Writer<'a, W> {
                 format.name(out, label, b':');
             }
             out.number(count);
-            out.push(b'\n');
+            format.end_report(out);
         };
         match (self.report, self.current.opened) {
+            (Report::Count | Report::MatchCount, _) if selected == 0 && !prints_zeros => Ok(()),
+            (Report::Count | Report::MatchCount | Report::FilesWithout, _)
+                if style.is_some() && ending.error.is_some() =>
+            {
+                Ok(())
+            }
             (Report::Count, _) => self.put(|out| count(out, selected)),
             (Report::MatchCount, _) => self.put(|out| count(out, matches)),
             (Report::FilesWith, _) if selected > 0 => self.put(|out| format.name(out, label, b'\n')),
             (Report::FilesWithout, _) if selected == 0 => self.put(|out| format.name(out, label, b'\n')),
+            (Report::Records, _)
+                if let (Some(style), Some(offset)) = (style, ending.first_nul)
+                    && selected > 0
+                    && !self.frames_json =>
+            {
+                self.has_records = true;
+                self.put(|out| style.binary_notice(out, format, label, offset, ending.stopped_at_nul))
+            }
             (Report::Records, _) if has_hidden || ending.is_binary && selected > 0 => {
                 self.has_records |= format.layout == Layout::Grep;
                 self.warn(Messages::Show, &label.name, "binary file matches")
@@ -260,9 +320,9 @@ impl<'a, W: Write> Writer<'a, W> {
                     matched_lines: selected,
                     matches,
                 };
-                self.totals.searches_with_match += statistics.searches_with_match;
+
                 self.totals.bytes_printed += statistics.bytes_printed;
-                self.put(|out| json::end(out, label, input.first_nul, &statistics))
+                self.put(|out| json::end(out, label, ending.first_nul, &statistics))
             }
             _ => Ok(()),
         }

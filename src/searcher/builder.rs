@@ -7,7 +7,7 @@ use super::{LineCriteria, Searcher};
 use crate::index::{IndexDirectory, IndexOptions, Policy};
 use crate::input::{Mapping, ReadOptions};
 use crate::matcher::{LineEnd, Needles};
-use crate::walk::{Acceptance, Rules, Verdict};
+use crate::walk::{Acceptance, Ignore, Rules, Verdict};
 use crate::{Error, FinderBuilder, Syntax};
 
 /// Sets the options of a [`Searcher`]. Each is off, or automatic, unless it is set.
@@ -142,7 +142,12 @@ impl SearcherBuilder {
         let mut query = self.matching.query(needles);
         query.edges.line_end = LineEnd::Text;
         let links = if self.follow_links { Acceptance::Always } else { Acceptance::WhenNamed };
-        let mut walk = Rules { links, gitignore: self.gitignore, opens_archives: self.archives, ..Rules::default() };
+        let mut walk = Rules {
+            links,
+            ignore: if self.gitignore { Ignore::Git } else { Ignore::Nothing },
+            opens_archives: self.archives,
+            ..Rules::default()
+        };
         self.globs.iter().for_each(|(glob, verdict)| walk.files.push(glob.as_bytes(), *verdict));
         if self.memory_map {
             crate::sys::guard_mappings();

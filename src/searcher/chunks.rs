@@ -4,18 +4,17 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::Searcher;
-use super::config::Overlap;
+use super::config::{Context, Overlap};
 use super::job::Job;
 use super::merge::Findings;
 use super::pipeline::Footprint;
-use super::plan::Goal;
+use super::plan::{Goal, OnNul};
 use super::scan::Scan;
 use super::sequences::SequenceSearcher;
 use super::tasks::{Part, Piece, Span, Task, TaskOutput};
 use super::{hits, lines};
 use crate::index::{Content, IndexedRange};
 use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
-use crate::matcher::next_line_start;
 
 /// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
 const CHUNK_BYTES: usize = 4 << 20;
@@ -101,9 +100,7 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
         let mut is_short = false;
         if content == Content::Unknown {
             end = end.min(aligned(own.start, size, scan.searcher.config.reading.chunk_size.is_none()));
-            if let Some(terminator) = scan.searcher.selection.keeps_whole() {
-                end = next_line_start(&whole.text()[..own.end], end, terminator);
-            }
+            end = scan.searcher.selection.next_cut(&whole.text()[..own.end], end);
             if let Some(format) = span.job.sequences {
                 let piece = own.start..end.min(own.start + SEQUENCE_BYTES.max(4 * scan.searcher.selection.reach.after));
                 is_short = piece.end < end;
@@ -167,17 +164,41 @@ fn find(searcher: &Searcher, job: &Job, part: &mut Part) -> Findings {
     }
 }
 
+/// Looks for the first NUL. If that is past the part's first line, cuts the part there and gives what follows.
+fn split_at_nul(part: &mut Part) -> Option<Part> {
+    let Part { chunk, content, .. } = part;
+    let own = &chunk.text()[chunk.own.clone()];
+    let nul = memchr::memchr(0, own)?;
+    let offset = Some(chunk.offsets().at(chunk.own.start + nul));
+    let Some(line_end) = memchr::memrchr(b'\n', &own[..nul]) else {
+        part.nul = offset;
+        return None;
+    };
+    let at = chunk.own.start + line_end + 1;
+    let count = |text| Content::NoHit { newlines: crate::simd::count_byte(text, b'\n') };
+    let [before, after] = [&own[..=line_end], &own[line_end + 1..]]
+        .map(|text| if content.newlines().is_some() { count(text) } else { *content });
+    let front = part.split_front(at, before);
+    Some(Part { nul: offset, content: after, ..std::mem::replace(part, front) })
+}
+
 pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut TaskOutput) {
     let searcher = scan.searcher;
     let mut parts = VecDeque::from(parts);
     while let Some(mut part) = parts.pop_front() {
+        if job.input_goal.on_nul != OnNul::Nothing
+            && part.nul.is_none()
+            && let Some(rest) = split_at_nul(&mut part)
+        {
+            parts.push_front(rest);
+        }
         let findings = find(searcher, &job, &mut part);
         let stopped_at = findings.stopped_at();
         if let Some(at) = stopped_at {
             let front = part.split_front(at, part.content);
             parts.push_front(std::mem::replace(&mut part, front));
         }
-        let Part { mut chunk, content, error } = part;
+        let Part { mut chunk, content, nul, error } = part;
         // Workers may run ahead of the end of a range, where there is nothing to search.
         if chunk.own.start < searcher.plan.searched(&chunk).end {
             *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
@@ -185,7 +206,11 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
 
         let is_whole_input = chunk.is_last && chunk.position(chunk.own.start) == 0;
         let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && error.is_none();
-        if is_whole_input && is_uneventful && !searcher.config.report.mentions_every_input() {
+        if is_whole_input
+            && is_uneventful
+            && !searcher.config.details.every_input
+            && searcher.config.context != Some(Context::PASSTHRU)
+        {
             return;
         }
         if findings.count() == 0 || job.input_goal.goal != Goal::Records {
@@ -193,7 +218,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         }
         let is_certain = !searcher.plan.lists_matches() || searcher.plan.overlap() == Overlap::Keep;
         let is_enough = findings.count() >= job.input_goal.limit && is_certain && !searcher.plan.limit_counts_lines();
-        out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, error });
+        out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, nul, error });
         if is_enough && (job.input_goal.goal != Goal::Records || searcher.config.context.is_none()) {
             return;
         }

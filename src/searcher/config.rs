@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::preprocess::Preprocessors;
 use super::selection::LineCriteria;
 use crate::index::IndexOptions;
 use crate::input::{FileId, ReadOptions};
@@ -48,13 +49,6 @@ pub(crate) enum Report {
     Quiet,
 }
 
-impl Report {
-    /// Whether an input in which nothing is selected is still reported.
-    pub fn mentions_every_input(self) -> bool {
-        matches!(self, Self::Count | Self::MatchCount | Self::FilesWithout)
-    }
-}
-
 /// The text that a result comes with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Excerpt {
@@ -72,12 +66,18 @@ pub(crate) struct Context {
     pub after: u64,
 }
 
-/// What to do with a binary file.
+impl Context {
+    /// Every line that is not selected, from the first on.
+    pub const PASSTHRU: Self = Self { before: 0, after: u64::MAX };
+}
+
+/// What to do with a binary file. In ripgrep's dialect, a NUL anywhere makes the rest of it binary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Binary {
     /// Report that it matches, and none of its lines.
     Notice,
     Text,
+    /// In ripgrep's dialect, a file that is named still gets a notice.
     Skip,
 }
 
@@ -110,6 +110,12 @@ pub(crate) struct Details {
     /// Whether a window is plain bytes, and so stops at no line end or character boundary.
     pub raw_windows: bool,
     pub join_lines: JoinLines,
+    /// Whether matches are counted, the empty ones too, even if no lines are reported.
+    pub counts_matches: bool,
+    /// Whether the sink can take the lines of a binary file.
+    pub binary_lines: bool,
+    /// Whether the end of an input is reported even if nothing in it is selected.
+    pub every_input: bool,
 }
 
 pub(crate) struct Config {
@@ -123,6 +129,11 @@ pub(crate) struct Config {
     pub context: Option<Context>,
     /// How many lines or occurrences to select in each input at most.
     pub limit: Option<u64>,
+    /// Whether an input ends at the first line that is not selected, after one that is.
+    pub stops_on_nonmatch: bool,
+    /// The template that each match is replaced by in the lines that are reported.
+    pub replacement: Option<Vec<u8>>,
+    pub preprocessors: Preprocessors,
     /// The offsets at which a result may start.
     pub range: Option<Range<u64>>,
     /// Whether only inputs that hold every needle are searched.
@@ -152,6 +163,9 @@ impl Config {
             details: Details::default(),
             context: None,
             limit: None,
+            stops_on_nonmatch: false,
+            replacement: None,
+            preprocessors: Preprocessors::default(),
             range: None,
             requires_all_needles: false,
             binary: Binary::Notice,

@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::Searcher;
-use super::config::Binary;
+
 use super::job::Job;
 use super::merge::Merged;
+use super::plan::OnNul;
 use super::results::{ChunkResults, StopReason};
 use super::scan::Scan;
 use super::sink::{ChunkSink, Counts, Event, InputEnd, Notice};
@@ -42,16 +43,17 @@ pub(super) fn render<S: ChunkSink>(
 }
 
 pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
-    let (job, chunk, findings, error) = match piece {
+    let (job, chunk, findings, nul, error) = match piece {
         Piece::Ready(event) => return Some(Settled::Ready(event)),
         Piece::Chunk { job, .. } | Piece::Failed(job, _) if job.is_done() => return None,
         Piece::Failed(job, error) => {
             return Some(Settled::Ready(Notice::End(Arc::clone(&job.info), InputEnd::failed(error))));
         }
-        Piece::Chunk { job, chunk, findings, error } => (job, chunk, findings, error),
+        Piece::Chunk { job, chunk, findings, nul, error } => (job, chunk, findings, nul, error),
     };
     scan.has_selected.fetch_or(findings.count() > 0, Ordering::Relaxed);
     let mut merge = job.merge.lock().expect("no worker panics");
+    merge.first_nul = merge.first_nul.or(nul);
     let mut merged = merge.add(scan.searcher, job.input_goal, &chunk, findings);
     let ending = (merged.is_satisfied || chunk.is_last || merged.error.is_some()).then(|| {
         job.finish();
@@ -63,7 +65,14 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
         }
         let stopped_at = merge.limit_offset.filter(|_| scan.searcher.config.context.is_none());
         let searched = stopped_at.unwrap_or_else(|| chunk.offsets().at(chunk.own.end));
-        InputEnd { is_binary: job.info.is_binary, searched, error }
+        let met_nul = |action| merge.first_nul.is_some() && job.input_goal.on_nul == action;
+        InputEnd {
+            is_binary: job.info.is_binary || met_nul(OnNul::Withhold),
+            searched,
+            first_nul: job.info.first_nul.or(merge.first_nul),
+            stopped_at_nul: met_nul(OnNul::Quit),
+            error,
+        }
     });
     drop(merge);
     Some(Settled::Chunk { job, chunk, merged, ending })
@@ -84,12 +93,14 @@ fn render_chunk<S: ChunkSink>(
         spill(std::mem::take(events));
     });
     let ChunkResults { mut counts, stop, .. } = results;
-    let is_binary = matches!(stop, Some(StopReason::Binary));
-    let mut ending = InputEnd::default();
+    let first_nul = if let Some(StopReason::Binary(offset)) = stop { Some(offset) } else { None };
+    let is_binary = first_nul.is_some();
+    let quits = searcher.quits_at_nul(job.info.is_inside);
+    let mut ending = InputEnd { first_nul, stopped_at_nul: is_binary && quits, ..InputEnd::default() };
     if chunk.is_broken() {
         ending.error = Some(shrunk());
     } else {
-        ending.is_binary = is_binary && searcher.config.binary == Binary::Notice;
+        ending.is_binary = is_binary && !quits;
         counts.selected += u64::from(ending.is_binary);
         events.push(event(batch, counts));
         if let Some(StopReason::Failed(failure)) = stop {

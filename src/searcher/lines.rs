@@ -11,9 +11,9 @@ use super::selection::{Seen, Selection};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Flow, MatchResult};
-use crate::simd::LineTally;
+use crate::simd::{LineTally, count_byte};
 
-/// Selected lines that follow one another.
+/// Selected lines that follow one another. In a search across lines, the lines of one match, which count as one.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
     pub start: usize,
@@ -21,6 +21,12 @@ pub(super) struct Run {
     /// How many lines end in the chunk before this run starts.
     pub line: u64,
     pub count: u64,
+}
+
+impl Run {
+    pub fn lines(&self, text: &[u8], terminator: u8) -> u64 {
+        count_byte(&text[self.start..self.end - 1], terminator) + 1
+    }
 }
 
 /// The chunk's part of a line that began earlier.
@@ -106,7 +112,13 @@ pub(super) fn find(
         let joins_lines = input_goal.is_verbatim;
         let mut selector =
             Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
-        if input_goal.lists() { selector.list(input_goal.limit)? } else { selector.count()? }
+        if selection.is_multiline() {
+            selector.list_across_lines(input_goal.limit)?
+        } else if input_goal.lists() {
+            selector.list(input_goal.limit)?
+        } else {
+            selector.count()?
+        }
     }
 
     found.stopped_at = found.stopped_at.filter(|&at| at < own.end);
@@ -211,6 +223,51 @@ impl Selector<'_, '_> {
             self.add(Run { end: self.lines.end, count, ..others });
         }
         Ok(())
+    }
+
+    fn list_across_lines(&mut self, limit: u64) -> MatchResult {
+        let Self { selection, text, .. } = *self;
+        let terminator = selection.terminator;
+        let mut last = self.lines.start..self.lines.start;
+        let mut others = Run { start: last.end, end: 0, line: self.cursor.count_to(last.end), count: 0 };
+        let mut outcome = Ok(());
+        selection.lines(text, self.lines.clone(), |hit| {
+            let start =
+                memrchr(terminator, &text[last.start..hit.start]).map_or(last.start, |length| last.start + length + 1);
+            // The search may be taken up again only at a line that no match reaches or is adjacent to.
+            if start > last.end && (self.found.runs.len() >= MAX_RECORDS || self.found.count >= limit) {
+                self.found.stopped_at = Some(if self.invert { others.start } else { start });
+                return Flow::Stop;
+            }
+            let last_byte = hit.start.max(hit.end.saturating_sub(1));
+            if last_byte >= last.end {
+                last.end = memchr(terminator, &text[last_byte..self.lines.end])
+                    .map_or(self.lines.end, |length| last_byte + length + 1);
+            }
+            last.start = start;
+            match selection.passes(text, last.clone()) {
+                Ok(true) => {}
+                passes => {
+                    outcome = passes.map(drop);
+                    return if outcome.is_ok() { Flow::Continue } else { Flow::Stop };
+                }
+            }
+            if !self.invert {
+                self.found.count += 1;
+                self.found.runs.push(Run { start, end: last.end, line: self.cursor.count_to(start), count: 1 });
+                return Flow::Continue;
+            }
+            let count = count_byte(&text[others.start..start], terminator);
+            self.add(Run { end: start, count, ..others });
+            others.line += count + count_byte(&text[start..last.end], terminator);
+            others.start = last.end;
+            Flow::SkipTo(last.end)
+        })?;
+        if self.invert && self.found.stopped_at.is_none() && others.start < self.lines.end {
+            let rest = Run { end: self.lines.end, ..others };
+            self.add(Run { count: rest.lines(text, terminator), ..rest });
+        }
+        outcome
     }
 
     #[inline]

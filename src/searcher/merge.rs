@@ -9,7 +9,7 @@ use super::Searcher;
 use super::config::Overlap;
 use super::hits::{self, FoundHits, Listed};
 use super::lines::{FoundLines, Run};
-use super::plan::{Goal, InputGoal};
+use super::plan::{Goal, InputGoal, OnNul};
 use super::selection::Seen;
 use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
 use crate::input::Chunk;
@@ -98,12 +98,22 @@ pub(super) struct Merge {
     last_line: u64,
     /// The offset just after the line that reached the limit.
     pub limit_offset: Option<u64>,
+    /// The offset of the first NUL, where the input's goal looks for one.
+    pub first_nul: Option<u64>,
+    /// Where the selected lines have ended so far, and their number once they have stopped following one another.
+    adjacent_to: Option<u64>,
+    adjacent_count: Option<u64>,
 }
 
 impl Merge {
     /// For an input whose first `lines` hold nothing, and are passed over.
     pub fn after(lines: u64) -> Self {
         Self { newlines: lines, ..Self::default() }
+    }
+
+    /// For an input of which every line is reported.
+    pub fn passing_through() -> Self {
+        Self { context_state: Some(ContextState { position: 0, line: 1, after_left: u64::MAX }), ..Self::default() }
     }
 
     pub fn add(&mut self, searcher: &Searcher, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
@@ -114,6 +124,12 @@ impl Merge {
         let first_line = self.newlines + 1;
         let mut error = None;
         let (records, is_satisfied) = match findings {
+            _ if self.first_nul.is_some() && input_goal.on_nul == OnNul::Quit => (Records::Counted(0), true),
+            // One selected line, before or after the NUL, is enough for the notice.
+            _ if self.first_nul.is_some() && input_goal.on_nul == OnNul::Withhold => {
+                let count = u64::from(self.selected == 0 && findings.count() > 0);
+                (Records::Counted(count), self.selected + count > 0)
+            }
             Findings::Lines(found) => self.add_lines(searcher, input_goal, chunk, found),
             Findings::Hits(found) => self.add_hits(searcher, input_goal, chunk, found),
             Findings::Sequences(found) => {
@@ -164,7 +180,11 @@ impl Merge {
             count += 1;
         }
 
-        let room = input_goal.limit - self.selected;
+        if searcher.config.stops_on_nonmatch && self.adjacent_count.is_none() {
+            self.note_adjacent(chunk, &runs, complete_end);
+        }
+        let limit = input_goal.limit.min(self.adjacent_count.unwrap_or(u64::MAX));
+        let room = limit - self.selected;
         if count >= room {
             count = room;
             keep_first(&mut runs, room, chunk.text(), selection.terminator);
@@ -175,7 +195,9 @@ impl Merge {
         let context_state = self.context_state;
         if let Some(context) = searcher.config.context.filter(|_| input_goal.goal == Goal::Records) {
             if let Some(last) = runs.last() {
-                let line = self.newlines + 1 + last.line + last.count;
+                let lines =
+                    if selection.is_multiline() { last.lines(chunk.text(), selection.terminator) } else { last.count };
+                let line = self.newlines + 1 + last.line + lines;
                 self.context_state =
                     Some(ContextState { position: chunk.position(last.end), line, after_left: context.after });
             }
@@ -184,14 +206,27 @@ impl Merge {
         self.newlines += newlines;
 
         let is_past_range = chunk.own.end >= searcher.plan.searched(chunk).end && self.open.is_none();
-        let has_enough = self.selected == input_goal.limit
-            && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
+        let has_enough =
+            self.selected == limit && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
         let records = if input_goal.goal == Goal::Records {
             Records::Lines { runs, context_state, complete_end }
         } else {
             Records::Counted(count)
         };
         (records, has_enough || is_past_range)
+    }
+
+    /// Follows the selected lines for as long as each is next to the one before.
+    fn note_adjacent(&mut self, chunk: &Chunk, runs: &[Run], complete_end: usize) {
+        let mut count = self.selected;
+        for run in runs {
+            if self.adjacent_to.is_some_and(|end| end != chunk.position(run.start)) {
+                break;
+            }
+            self.adjacent_to = Some(chunk.position(run.end));
+            count += run.count;
+        }
+        self.adjacent_count = self.adjacent_to.filter(|&end| end < chunk.position(complete_end)).map(|_| count);
     }
 
     /// Moves the trail over the lines of context that this chunk will print last.

@@ -4,6 +4,7 @@ mod builder;
 mod cancel;
 mod chunks;
 mod config;
+mod disk;
 mod finish;
 mod hits;
 mod holes;
@@ -15,7 +16,9 @@ mod merge;
 mod open;
 mod pipeline;
 mod plan;
+mod preprocess;
 mod public;
+mod replacing;
 mod results;
 mod scan;
 mod selection;
@@ -35,6 +38,7 @@ pub(crate) use self::config::*;
 pub(crate) use self::inspector::{InputHead, Inspector};
 pub(crate) use self::pipeline::WorkerPanicked;
 use self::plan::ScanPlan;
+pub(crate) use self::preprocess::Preprocessors;
 pub use self::public::{LineMatch, SearchError, Sink, Summary};
 pub(crate) use self::results::ChunkResults;
 pub(crate) use self::scan::{Observers, Stats};
@@ -43,7 +47,8 @@ pub(crate) use self::sink::*;
 pub(crate) use self::spans::MatchSpans;
 pub(crate) use self::tasks::Operand;
 use crate::Error;
-use crate::matcher::AllNeedles;
+use crate::input::ReadOptions;
+use crate::matcher::{AllNeedles, Dialect, Replacer};
 use crate::walk::PathSpan;
 
 /// Searches files, directory trees and readers for lines, on all cores and through any index that covers them.
@@ -68,6 +73,7 @@ pub struct Searcher {
     selection: Selection,
     plan: ScanPlan,
     all_needles: Option<AllNeedles>,
+    replacer: Option<Replacer>,
     threads: OnceLock<usize>,
 }
 
@@ -82,9 +88,11 @@ impl Searcher {
         config.criteria = config.criteria.simplified();
         let selection = Selection::new(&config.criteria)?;
         let all_needles = config.requires_all_needles.then(|| AllNeedles::new(&config.criteria.query)).transpose()?;
+        let replacer =
+            config.replacement.as_ref().map(|template| Replacer::new(template, &config.criteria.query)).transpose()?;
         let plan = ScanPlan::new(&config, &selection);
         config.reading.start = plan.first_offset(&config);
-        Ok(Self { config, selection, plan, all_needles, threads: OnceLock::new() })
+        Ok(Self { config, selection, plan, all_needles, replacer, threads: OnceLock::new() })
     }
 
     pub(crate) fn config(&self) -> &Config {
@@ -104,6 +112,19 @@ impl Searcher {
     /// Whether a NUL keeps a line from being reported.
     pub(crate) fn stops_at_nul(&self) -> bool {
         self.plan.stops_at_nul
+    }
+
+    /// Whether a NUL ends the search of an input that was found in a directory, or else named.
+    fn quits_at_nul(&self, is_inside: bool) -> bool {
+        self.config.binary == Binary::Skip && (is_inside || self.config.criteria.query.dialect == Dialect::Grep)
+    }
+
+    /// How such an input is read. Where ripgrep goes on in a binary file, it takes each NUL for a line end.
+    fn reading(&self, is_inside: bool) -> ReadOptions {
+        let splits = self.config.criteria.query.dialect == Dialect::Ripgrep
+            && !self.quits_at_nul(is_inside)
+            && !self.selection.is_multiline();
+        ReadOptions { splits_binary_at_nul: splits && self.selection.terminator == b'\n', ..self.config.reading }
     }
 
     /// Limits later searches to the results that start in a range.

@@ -13,7 +13,7 @@ use super::start::{Name, OpenInput};
 use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Task, TaskOutput};
 use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan};
 use crate::input::{Body, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
-use crate::matcher::AllNeedles;
+use crate::matcher::{AllNeedles, Dialect};
 use crate::sys::Reservation;
 use crate::walk::{Choice, Entry, Unlisted};
 
@@ -45,7 +45,7 @@ impl Opener<'_> {
                 Err(error) => out.skip(&label, SkipReason::Refused(error)),
             },
             Operand::Reader(label, reader) => {
-                match Source::of_reader(reader, &searcher.config.reading, searcher.plan.margins) {
+                match Source::of_reader(reader, &searcher.reading(false), searcher.plan.margins) {
                     Ok(source) => self.0.start(Name::given(&label), OpenInput::new(source), out),
                     Err(error) => out.skip(&label, SkipReason::Unreadable(error)),
                 }
@@ -64,7 +64,7 @@ impl Opener<'_> {
             }
         };
         entry.kind = entry.kind.or(metadata.map(|metadata| metadata.kind));
-        if entry.is_named() && index.is_none() && !entry.is_wanted(&config.walk) {
+        if entry.is_named() && index.is_none() && !config.walk.takes_named(&entry) {
             return None;
         }
         let permit = (turn == Turn::Later).then(Reservation::for_descriptor).flatten();
@@ -76,7 +76,7 @@ impl Opener<'_> {
             is_inside: index.is_some_and(|index| index.is_tree()) || !entry.is_named(),
             is_passed_over: config.walk.opens_archives
                 && !entry.is_directory()
-                && entry.choice(&config.walk) == Choice::PassedOver,
+                && config.walk.choice(&entry) == Choice::PassedOver,
         };
         if entry.is_directory() && config.directories != Directories::Recurse {
             if config.directories == Directories::Refuse {
@@ -96,7 +96,11 @@ impl Opener<'_> {
     fn list(&self, directory: &Entry, index: Index, out: &mut TaskOutput) {
         let config = &self.0.searcher.config;
         let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
-            index.trusted_listing(&config.walk, config.report.mentions_every_input(), &mut out.skipped)
+            index.trusted_listing(
+                &config.walk,
+                config.details.every_input || !config.preprocessors.is_empty(),
+                &mut out.skipped,
+            )
         });
         match trusted.map_or_else(|| directory.list(&config.walk), Ok) {
             Ok(entries) => {
@@ -109,6 +113,17 @@ impl Opener<'_> {
     }
 
     fn open_file(&self, name: Name, entry: &Entry, permit: Option<Reservation>, index: Index, out: &mut TaskOutput) {
+        let searcher = self.0.searcher;
+        let preprocessors = &searcher.config.preprocessors;
+        if let Some(command) = preprocessors.command_for(&entry.path) {
+            let output = entry.open().and_then(|input| preprocessors.run(command, &input.file));
+            let source = |reader| Source::of_member(reader, &searcher.reading(name.is_inside), searcher.plan.margins);
+            match output.and_then(|reader| reader.map(source).transpose()) {
+                Ok(Some(source)) => return self.0.start(name, OpenInput::new(source), out),
+                Ok(None) => {}
+                Err(error) => return out.skip(name.path, SkipReason::Unreadable(error)),
+            }
+        }
         let consulted = match index {
             Some(index) => index.open_if_needed(entry, self.0.searcher.config.output),
             None => Consulted::Opened(entry.open(), None),
@@ -128,7 +143,10 @@ impl Opener<'_> {
         match input {
             Err(error) => out.skip(name.path, SkipReason::Unreadable(error)),
             Ok(input) if Some(input.metadata.id) == self.0.searcher.config.output => {
-                out.skip(name.path, SkipReason::Unreadable(io::Error::other("input file is also the output")));
+                // Ripgrep passes over it in silence.
+                if self.0.searcher.config.criteria.query.dialect == Dialect::Grep || !name.is_inside {
+                    out.skip(name.path, SkipReason::Unreadable(io::Error::other("input file is also the output")));
+                }
             }
             Ok(input) => {
                 if let Err(error) = self.open_source(name, input, plan, out) {
@@ -162,7 +180,7 @@ impl Opener<'_> {
         out: &mut TaskOutput,
     ) -> io::Result<()> {
         let searcher = self.0.searcher;
-        let reading = &searcher.config.reading;
+        let reading = &searcher.reading(name.is_inside);
         let mut is_excluded = false;
         if let Some(all_needles) = &searcher.all_needles {
             input = input.rereadable()?;
@@ -209,8 +227,7 @@ impl Opener<'_> {
                 Next::NotYet => break,
                 Next::End => return None,
             };
-            match content
-                .and_then(|content| Source::of_member(content, &searcher.config.reading, searcher.plan.margins))
+            match content.and_then(|content| Source::of_member(content, &searcher.reading(true), searcher.plan.margins))
             {
                 Ok(source) => self.0.start(Name { is_inside: true, ..Name::given(&name) }, OpenInput::new(source), out),
                 Err(error) => out.skip(&name, SkipReason::Unreadable(error)),

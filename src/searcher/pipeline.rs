@@ -11,11 +11,14 @@
 #[cfg(test)]
 mod tests;
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
+
+use super::disk::DiskWatch;
 
 /// A search shorter than this is over before threads could help it.
 const SOLO_TIME: Duration = Duration::from_micros(150);
@@ -56,6 +59,10 @@ pub(super) trait Stages: Sync {
     /// How many threads may work. It is asked only when there is work for several.
     fn threads(&self) -> usize;
     fn is_cancelled(&self) -> bool;
+    /// How many threads may work while most of them wait for a disk.
+    fn threads_for_disk(&self) -> usize {
+        0
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -174,7 +181,23 @@ impl<S: Stages> Pipeline<'_, S> {
         self.lock().threads += helpers;
         pool.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, _| work());
-            work();
+            let disk = RefCell::new(DiskWatch::new(helpers + 1));
+            self.work_until(|_| disk.borrow_mut().is_bottleneck());
+            self.work_with_more_readers();
+        });
+    }
+
+    /// A disk serves many reads at once, so where workers wait for one, more workers get more done.
+    fn work_with_more_readers(&self) {
+        let extra = Some(self.lock())
+            .filter(|queue| !queue.is_over())
+            .map_or(0, |queue| self.stages.threads_for_disk().saturating_sub(queue.threads));
+        std::thread::scope(|scope| {
+            let start =
+                |_: &usize| std::thread::Builder::new().spawn_scoped(scope, || self.work_until(|_| false)).is_ok();
+            let started = (0..extra).take_while(start).count();
+            self.lock().threads += started;
+            self.work_until(|_| false);
         });
     }
 

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::config::{Binary, Config, Excerpt, Mode, Overlap, Report, SequenceTarget};
+use super::config::{Binary, Config, Context, Excerpt, Mode, Overlap, Report, SequenceTarget};
 use super::selection::Selection;
 use crate::index::{IndexQuery, Obstacle, Padding, Policy};
 use crate::input::{Chunk, Margins};
-use crate::matcher::{Algorithm, Lines};
+use crate::matcher::{Algorithm, Dialect, Lines, RequiredLiterals, Site};
 
 /// When only part of a line is reported, this much of the line on each side is checked for a NUL.
 pub(super) const NUL_REACH: usize = 4096;
@@ -45,6 +45,19 @@ pub(super) enum Goal {
     Records,
 }
 
+/// What a NUL does in ripgrep's dialect, wherever it lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum OnNul {
+    /// It is not looked for.
+    Nothing,
+    /// Its offset is reported.
+    Note,
+    /// The lines from there on are withheld.
+    Withhold,
+    /// The input ends before its line.
+    Quit,
+}
+
 /// What is wanted of one input, which for a binary file may be less than the plan's goal.
 #[derive(Clone, Copy)]
 pub(super) struct InputGoal {
@@ -53,6 +66,7 @@ pub(super) struct InputGoal {
     pub limit: u64,
     /// Whether adjacent selected lines are reported as one piece of text.
     pub is_verbatim: bool,
+    pub on_nul: OnNul,
 }
 
 impl InputGoal {
@@ -84,7 +98,11 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
         Report::Records => config.excerpt != Excerpt::Line,
         _ => false,
     };
-    let needs_lines = config.context.is_some() || config.range.is_some() || config.details.columns;
+    let needs_lines = config.context.is_some()
+        || config.range.is_some()
+        || config.details.columns
+        || config.details.counts_matches
+        || config.stops_on_nonmatch;
     match config.mode {
         Mode::Sequences(target) => Strategy::Sequences(target),
         Mode::Occurrences(wanted) => Strategy::Matches(overlap(wanted)),
@@ -108,7 +126,7 @@ fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at
         before: around.max(CHARACTER).max(reach.before),
         after: around + reach.after.saturating_sub(1),
         barrier: (!crosses_lines).then_some(selection.terminator),
-        whole_lines: (reports_lines || reach.lines == Lines::Whole).then(|| config.context.unwrap_or_default().before),
+        whole_lines: (reports_lines || reach.lines >= Lines::Whole).then(|| config.context.unwrap_or_default().before),
     }
 }
 
@@ -118,6 +136,7 @@ impl ScanPlan {
         let goal = match config.report {
             Report::Records => Goal::Records,
             // Matches are counted line by line, as if to report them.
+            _ if config.details.counts_matches && strategy == Strategy::Lines => Goal::Records,
             Report::MatchCount if strategy == Strategy::Lines => Goal::Records,
             Report::Count | Report::MatchCount => Goal::Count,
             Report::FilesWith | Report::FilesWithout | Report::Quiet => Goal::Presence,
@@ -125,12 +144,19 @@ impl ScanPlan {
         let follows_earlier_matches = strategy == Strategy::Matches(Overlap::Drop) || selection.keeps_whole().is_some();
         let range = match config.range.clone() {
             None => RangePlan::Whole,
-            Some(range) if config.context.is_some() || config.mode != Mode::Lines && follows_earlier_matches => {
+            Some(range)
+                if config.context.is_some()
+                    || selection.is_multiline()
+                    || config.mode != Mode::Lines && follows_earlier_matches =>
+            {
                 RangePlan::ClipOutput(range)
             }
             Some(range) => RangePlan::Search(range),
         };
-        let withholds = config.mode == Mode::Lines && config.report == Report::Records && config.binary != Binary::Text;
+        let withholds = config.mode == Mode::Lines
+            && config.report == Report::Records
+            && config.binary != Binary::Text
+            && !config.details.binary_lines;
         let stops_at_nul = withholds && selection.terminator != 0;
         Self {
             strategy,
@@ -194,7 +220,8 @@ impl ScanPlan {
         let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
         let obstacles = [
             (is_named_engine && config.index.policy != Policy::Always, Obstacle::NamedEngine),
-            (selection.invert, Obstacle::NeedsEveryLine),
+            (selection.invert || config.context == Some(Context::PASSTHRU), Obstacle::NeedsEveryLine),
+            (config.preprocessors.command.is_some(), Obstacle::Decoded),
             (matches!(config.mode, Mode::Sequences(_)), Obstacle::Sequences),
             (config.reading.encoding.is_some(), Obstacle::Decoded),
         ];
@@ -203,14 +230,28 @@ impl ScanPlan {
         let needs_lines = config.mode == Mode::Lines || whole_lines.is_some();
         let lines = if needs_lines { context.before.max(context.after).saturating_add(1) } else { 0 };
         IndexQuery {
-            required: selection.search.required(),
+            // Chunks that keep lines whole must start where the line of a match does.
+            required: selection
+                .search
+                .required()
+                .map(|required| match required.site {
+                    Site::Match | Site::Start if selection.keeps_whole().is_some() => {
+                        RequiredLiterals { site: Site::Line, ..required }
+                    }
+                    Site::Near(_) if selection.keeps_whole().is_some() => {
+                        RequiredLiterals { site: Site::File, ..required }
+                    }
+                    _ => required,
+                })
+                .filter(|required| required.site != Site::Line || selection.terminator == b'\n'),
             reading: config.reading,
             is_plain_count: self.goal == Goal::Count
                 && self.strategy == Strategy::Matches(Overlap::Keep)
                 && config.limit.is_none()
                 && config.range.is_none(),
             // An index knows no other line end than a newline.
-            padding: (selection.terminator == b'\n').then_some(Padding { bytes: before.max(after), lines }),
+            padding: (selection.terminator == b'\n' && config.criteria.query.dialect == Dialect::Grep)
+                .then_some(Padding { bytes: before.max(after), lines }),
             obstacle: obstacles.into_iter().find(|&(applies, _)| applies).map(|(_, obstacle)| obstacle),
         }
     }

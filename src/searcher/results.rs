@@ -5,25 +5,26 @@ use std::ops::{ControlFlow, Range};
 use memchr::{memchr, memchr2, memrchr, memrchr_iter, memrchr2};
 
 use super::Searcher;
-use super::config::{Binary, Config, Excerpt, Mode, Report};
+use super::config::{Binary, Config, Context, Excerpt, Mode, Report};
 use super::hits::Listed;
 use super::job::Job;
 use super::lines::Run;
 use super::merge::{ContextState, Merged, Records};
 use super::plan::NUL_REACH;
+use super::replacing::Replacing;
 use super::sequences::Selected;
 use super::sink::{Counts, InputInfo, Line, Occurrence, Place, Role, SequenceSite, Visitor};
 use super::spans::MatchSpans;
 use crate::input::{Chunk, Offsets};
-use crate::matcher::{Empties, Hit, MatchError, Needles};
+use crate::matcher::{Dialect, Empties, Hit, MatchError, Needles, Replaced, first_match_position};
 use crate::simd::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
 
 /// Why an input's output must stop.
 pub(super) enum StopReason {
-    /// A record that was due holds a NUL, so the input is binary from there on.
-    Binary,
+    /// A record that was due holds a NUL, at this offset, so the input is binary from there on.
+    Binary(u64),
     Failed(MatchError),
 }
 
@@ -75,6 +76,7 @@ struct Recorder<'a, V> {
     /// Whether the next line starts a new group.
     separator_is_due: bool,
     spans: MatchSpans,
+    replaced: Replaced,
     pub counts: Counts,
 }
 
@@ -94,6 +96,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
             clean_to: 0,
             separator_is_due: false,
             spans: MatchSpans::default(),
+            replaced: Replaced::default(),
             counts: Counts::default(),
         }
     }
@@ -103,11 +106,28 @@ impl<'a, V: Visitor> Recorder<'a, V> {
             Records::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
             Records::Sequences(selected) => self.sequences(selected),
             Records::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
+            Records::Lines { runs, context_state, complete_end } if self.reports_blocks() => {
+                self.runs(merged.first_line, &self.blocks(runs), *context_state, *complete_end)?
+            }
             Records::Lines { runs, context_state, complete_end } => {
                 self.runs(merged.first_line, runs, *context_state, *complete_end)?
             }
         }
         Ok(())
+    }
+
+    /// Whether a result is all the lines of some matches, rather than one line.
+    fn reports_blocks(&self) -> bool {
+        self.searcher.selection.is_multiline() && !self.searcher.selection.invert
+    }
+
+    /// Joins the lines of matches that overlap or are adjacent.
+    fn blocks(&self, runs: &[Run]) -> Vec<Run> {
+        let block = |runs: &[Run]| {
+            let block = Run { end: runs[runs.len() - 1].end, ..runs[0] };
+            Run { count: block.lines(self.text, self.searcher.selection.terminator), ..block }
+        };
+        runs.chunk_by(|a, b| a.end >= b.start).map(block).collect()
     }
 
     fn needles(&self) -> &'a Needles {
@@ -194,7 +214,11 @@ impl<'a, V: Visitor> Recorder<'a, V> {
     #[inline]
     fn run(&mut self, first_line: u64, run: &Run) -> Result<(), StopReason> {
         let lines = &self.text[run.start..run.end];
-        if run.count == 1 {
+        if run.count > 1 && self.reports_blocks() {
+            return self
+                .line(run.start..run.end, first_line + run.line, Role::Selected)
+                .map(|()| self.counts.selected += run.count - 1);
+        } else if run.count == 1 {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
         }
         let is_verbatim = self.searcher.config.excerpt == Excerpt::Line
@@ -224,15 +248,32 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         Ok(start)
     }
 
+    /// Past its limit, ripgrep still shows a line of context that matches as selected.
+    fn role_past_limit(&self, line: &Range<usize>) -> Result<Role, MatchError> {
+        let Searcher { selection, config, .. } = self.searcher;
+        if config.limit.is_none()
+            || config.criteria.query.dialect == Dialect::Grep
+            || selection.is_multiline()
+            || config.context == Some(Context::PASSTHRU)
+        {
+            return Ok(Role::Context);
+        }
+        let matches = first_match_position(&*selection.search, self.text, line.clone())?.is_some();
+        Ok(if matches != selection.invert { Role::Selected } else { Role::Context })
+    }
+
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
+        let role = if role == Role::Context { self.role_past_limit(&line)? } else { role };
         let Searcher { selection, config: Config { excerpt, report, details, .. }, .. } = self.searcher;
         let text = self.text;
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
             return Ok(());
         }
-        if self.stops_at_nul && memchr(0, &text[line.clone()]).is_some() {
-            return Err(StopReason::Binary);
+        if self.stops_at_nul
+            && let Some(nul) = memchr(0, &text[line.clone()])
+        {
+            return Err(StopReason::Binary(self.offsets.at(line.start + nul)));
         }
         if separator_is_due {
             self.visitor.group_break();
@@ -243,8 +284,15 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         let is_whole = *excerpt == Excerpt::Line && *report == Report::Records;
         self.spans.clear();
         if has_hits && (!is_whole || self.needs_spans) {
-            let empties = if is_whole { Empties::Keep } else { Empties::Skip };
+            let empties = if is_whole || details.counts_matches { Empties::Keep } else { Empties::Skip };
+            let mut replacing =
+                self.searcher.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
+                    Replacing::new(replacer, selection, text, &line, std::mem::take(&mut self.replaced))
+                });
             selection.disjoint_hits(text, line.clone(), empties, |hit| {
+                // A Perl pattern's look-around may have ended the lines that it selected sooner.
+                let hit = Hit { end: hit.end.min(line.end), ..hit };
+                replacing.iter_mut().for_each(|replacing| replacing.add(hit));
                 self.counts.matches += u64::from(role == Role::Selected);
                 if is_whole {
                     self.spans.add(hit.start - line.start..hit.end - line.start);
@@ -254,10 +302,20 @@ impl<'a, V: Visitor> Recorder<'a, V> {
                 }
                 ControlFlow::Continue(())
             })?;
+            if let Some(replacing) = replacing {
+                self.replaced = replacing.finish()?;
+            }
         }
         if is_whole && !self.hides(&text[line.clone()]) {
             let place = Place { line: number, column: 0, offset: self.offset(line.start) };
-            self.visitor.line(&Line { role, place, text: &text[line], spans: &self.spans });
+            self.visitor.line(&Line {
+                role,
+                place,
+                text: &text[line],
+                spans: &self.spans,
+                replaced: Some(&self.replaced).filter(|replaced| !self.spans.is_empty() && !replaced.spans.is_empty()),
+                is_multiline: selection.is_multiline(),
+            });
         }
         Ok(())
     }
@@ -326,7 +384,11 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         let after =
             memchr2(0, terminator, text.get(rest.clone()).unwrap_or_default()).map(|length| rest.start + length);
         self.clean_to = after.unwrap_or(rest.end.max(rest.start));
-        if [before, after].into_iter().flatten().any(|at| text[at] == 0) { Err(StopReason::Binary) } else { Ok(()) }
+        [before, after]
+            .into_iter()
+            .flatten()
+            .find(|&at| text[at] == 0)
+            .map_or(Ok(()), |nul| Err(StopReason::Binary(self.offsets.at(nul))))
     }
 
     /// The bytes that a hit's record shows.

@@ -182,6 +182,18 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         self.scan.searcher.threads()
     }
 
+    fn threads_for_disk(&self) -> usize {
+        /// On Linux's tree with nothing cached, more than this were no faster.
+        const READERS: usize = 24;
+        // Large files are read ahead by the kernel, and a number of threads that was asked for is kept.
+        let reads_many_files = self.scan.observers.stats.inputs.load(Ordering::Relaxed) > 1;
+        if reads_many_files && self.scan.searcher.config.threads.is_none() {
+            crate::workers::count(Some(READERS))
+        } else {
+            0
+        }
+    }
+
     fn is_cancelled(&self) -> bool {
         self.scan.observers.cancel.is_cancelled()
     }

@@ -1,10 +1,11 @@
 //! Which lines are selected: a search, further conditions, and whether to invert.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 
 use crate::Error;
 use crate::matcher::{
-    self, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
+    self, Dialect, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
     first_match_position,
 };
 
@@ -46,7 +47,7 @@ struct Test {
 
 /// Compiled criteria.
 pub(crate) struct Selection {
-    pub search: Box<dyn Matcher>,
+    pub search: Arc<dyn Matcher>,
     /// Enough for the conditions too.
     pub reach: Lookaround,
     pub terminator: u8,
@@ -75,13 +76,23 @@ impl Selection {
         let search = matcher::compile(&criteria.query)?;
         let tests = criteria.conditions.iter().map(test);
         let tests: Vec<Test> = tests.collect::<Result<_, Error>>()?;
-        let reach = tests.iter().map(|test| test.search.reach()).fold(search.reach(), |all, one| Lookaround {
+        let mut reach = tests.iter().map(|test| test.search.reach()).fold(search.reach(), |all, one| Lookaround {
             before: all.before.max(one.before),
             after: all.after.max(one.after),
             lines: all.lines.max(one.lines),
             empty: all.empty,
         });
-        Ok(Self { search, reach, terminator: criteria.query.terminator(), invert: criteria.invert, tests })
+        // Ripgrep's rule for binary files cuts a chunk at the start of the line with the first NUL.
+        if criteria.query.dialect == Dialect::Ripgrep && reach.lines == Lines::Kept {
+            reach.lines = Lines::Whole;
+        }
+        Ok(Self {
+            search: search.into(),
+            reach,
+            terminator: criteria.query.terminator(),
+            invert: criteria.invert,
+            tests,
+        })
     }
 
     /// Whether a line is selected exactly when it has a hit that can be printed.
@@ -105,7 +116,24 @@ impl Selection {
 
     /// The terminator, if a search must not end inside a line.
     pub(super) fn keeps_whole(&self) -> Option<u8> {
-        (self.reach.lines == Lines::Whole).then_some(self.terminator)
+        (self.reach.lines >= Lines::Whole).then_some(self.terminator)
+    }
+
+    pub fn is_multiline(&self) -> bool {
+        self.reach.lines == Lines::Multiple
+    }
+
+    /// The first place from `at` on where a chunk may end, or else the end of `text`.
+    pub(super) fn next_cut(&self, text: &[u8], mut at: usize) -> usize {
+        let Some(terminator) = self.keeps_whole() else { return at };
+        // Where matches are dense, ever longer steps keep the tests from costing as much as the search.
+        for step in (0..).map(|tries| tries * tries).take_while(|_| self.search.has_safe_cuts()) {
+            at = matcher::next_line_start(text, at.saturating_add(step).min(text.len()), terminator);
+            if at == text.len() || self.search.is_safe_cut(text, at) {
+                return at;
+            }
+        }
+        text.len()
     }
 
     /// Cuts `range` into parts that stay in the cache, as far as the search allows.
@@ -123,7 +151,7 @@ impl Selection {
         range: Range<usize>,
         size: usize,
     ) -> impl Iterator<Item = Range<usize>> + use<'t> {
-        matcher::parts(text, range, size, self.keeps_whole())
+        matcher::parts(text, range, if self.is_multiline() { usize::MAX } else { size }, self.keeps_whole())
     }
 
     /// Calls `receive` with a place in each line that has a match, and perhaps with more.

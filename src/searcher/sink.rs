@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::results::ChunkResults;
 use super::spans::MatchSpans;
-use crate::matcher::{NeedleId, Needles, Strand};
+use crate::matcher::{NeedleId, Needles, Replaced, Strand};
 
 /// An input whose search has begun.
 #[derive(Debug)]
@@ -34,13 +34,16 @@ pub(crate) struct Place {
     pub offset: u64,
 }
 
-/// A line with its terminator if it has one.
+/// A line with its terminator if it has one. In a search across lines, all the lines of some adjacent matches.
 pub(crate) struct Line<'a> {
     pub role: Role,
     pub place: Place,
     pub text: &'a [u8],
     /// The matches in `text`, if they were asked for.
     pub spans: &'a MatchSpans,
+    pub replaced: Option<&'a Replaced>,
+    /// Whether it comes from a search across lines.
+    pub is_multiline: bool,
 }
 
 pub(crate) struct Occurrence<'a> {
@@ -105,6 +108,9 @@ pub(crate) struct InputEnd {
     /// Whether selected lines were withheld because the input is binary.
     pub is_binary: bool,
     pub searched: u64,
+    /// The offset of the first NUL that was seen, and whether the search stopped there.
+    pub first_nul: Option<u64>,
+    pub stopped_at_nul: bool,
     pub error: Option<io::Error>,
 }
 

@@ -3,17 +3,20 @@
 use std::io;
 use std::sync::{Arc, Mutex};
 
+use super::Searcher;
 use super::chunks;
-use super::config::{Binary, JoinLines};
+use super::config::{Binary, Context, JoinLines, Mode};
 use super::job::Job;
 use super::merge::Merge;
-use super::plan::{Goal, InputGoal};
+use super::plan::{Goal, InputGoal, OnNul};
 use super::scan::Scan;
 use super::sink::{InputEnd, InputInfo, Notice};
 use super::tasks::{Part, Piece, Span, TaskOutput};
 use crate::index::IndexedRange;
 use crate::input::{Body, HeadGatherer, Input, Regions, Source, Wait};
+use crate::matcher::Dialect;
 use crate::simd::count_byte;
+use crate::walk::Skip;
 
 /// An input as the user knows it.
 #[derive(Clone, Copy)]
@@ -55,7 +58,7 @@ impl OpenInput {
 impl Scan<'_> {
     /// Ends an input that needs no job.
     pub fn end(&self, name: Name, ending: InputEnd, out: &mut TaskOutput) {
-        if ending.error.is_some() || self.searcher.config.report.mentions_every_input() && !name.is_passed_over {
+        if ending.error.is_some() || self.searcher.config.details.every_input && !name.is_passed_over {
             out.pieces.push(Piece::Ready(Notice::End(name.info().into(), ending)));
         }
     }
@@ -67,16 +70,22 @@ impl Scan<'_> {
         let awaits_head =
             head.is_none() && open.regions.is_none() && self.observers.inspector.is_some() && config.reading.start == 0;
         open.source.first_nul.take_if(|_| self.searcher.selection.terminator == 0);
-        if open.is_excluded
-            || config.limit == Some(0)
-            || open.source.first_nul.is_some() && config.binary == Binary::Skip
-        {
-            return self.end(name, InputEnd::default(), out);
+        let is_skipped = open.source.first_nul.is_some() && self.searcher.quits_at_nul(name.is_inside);
+        if is_skipped {
+            config.walk.note_skip(name.path, Skip::Binary);
+        }
+        if open.is_excluded || config.limit == Some(0) || is_skipped {
+            let ending =
+                InputEnd { first_nul: open.source.first_nul, stopped_at_nul: is_skipped, ..InputEnd::default() };
+            return self.end(name, ending, out);
         }
         if let Some(bar) = self.observers.progress.as_ref().filter(|_| open.source.offsets_are_stored) {
             bar.inc_length(open.input.as_ref().and_then(Input::size).unwrap_or(0));
         }
         out.inputs += 1;
+        if config.context == Some(Context::PASSTHRU) {
+            return self.start_job(name, open, Merge::passing_through(), HeadGatherer::new(awaits_head), out);
+        }
         match self.skip_to_first_candidate(name, &mut open, out) {
             Ok(Some(lines)) => self.start_job(name, open, Merge::after(lines), HeadGatherer::new(awaits_head), out),
             Ok(None) => self.end(name, InputEnd::default(), out),
@@ -103,9 +112,30 @@ impl Scan<'_> {
         let Some(text) = stream.whole_text().filter(|_| may_skip) else { return Ok(Some(0)) };
         let start = selection.first_candidate(text);
         out.read += start.unwrap_or(text.len()) as u64;
+        // A NUL before the first candidate has to be seen, and a match across lines must be sought in the same text again.
+        let must_see_all = |start: usize| {
+            selection.is_multiline()
+                || self.on_nul(name.is_inside, None) != OnNul::Nothing && memchr::memchr(0, &text[..start]).is_some()
+        };
+        let start = start.map(|start| if must_see_all(start) { 0 } else { start });
         let lines = start.map(|start| count_byte(&text[..start], selection.terminator));
         stream.skip_to(start.unwrap_or(0));
         Ok(lines)
+    }
+
+    fn on_nul(&self, is_inside: bool, nul_in_head: Option<u64>) -> OnNul {
+        let Searcher { config, selection, plan, .. } = self.searcher;
+        let is_ripgrep = config.criteria.query.dialect == Dialect::Ripgrep && config.mode == Mode::Lines;
+        match config.binary {
+            _ if !is_ripgrep || selection.terminator == 0 || selection.is_multiline() || nul_in_head.is_some() => {
+                OnNul::Nothing
+            }
+            Binary::Text => OnNul::Nothing,
+            _ if self.searcher.quits_at_nul(is_inside) => OnNul::Quit,
+            _ if plan.stops_at_nul => OnNul::Withhold,
+            _ if config.details.binary_lines => OnNul::Note,
+            _ => OnNul::Nothing,
+        }
     }
 
     fn input_goal(&self, info: &InputInfo) -> InputGoal {
@@ -113,7 +143,13 @@ impl Scan<'_> {
         let goal = if info.is_binary { Goal::Presence } else { self.searcher.plan.goal };
         InputGoal {
             goal,
-            limit: if goal == Goal::Presence { 1 } else { config.limit.unwrap_or(u64::MAX) },
+            limit: if goal == Goal::Presence {
+                1
+            } else {
+                // Any limit makes the scan list the lines, as stopping at a gap needs.
+                config.limit.unwrap_or(u64::MAX - u64::from(config.stops_on_nonmatch))
+            },
+            on_nul: self.on_nul(info.is_inside, info.first_nul),
             is_verbatim: match config.details.join_lines {
                 JoinLines::Never => false,
                 JoinLines::InNamedFiles => !info.is_inside,
@@ -152,6 +188,10 @@ impl Scan<'_> {
             Body::Streamed(mut stream) => {
                 if is_binary && self.searcher.selection.keeps_whole().is_none() {
                     stream.drop_whole_lines();
+                }
+                if self.searcher.selection.is_multiline() {
+                    let matcher = Arc::clone(&self.searcher.selection.search);
+                    stream.cut_only_where(Box::new(move |text, at| matcher.is_safe_cut(text, at)));
                 }
                 let waiting = chunks::read(self, job, stream, Wait::Forbidden, out);
                 out.tasks.extend(waiting);

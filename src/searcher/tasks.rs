@@ -44,19 +44,21 @@ pub(super) struct Span {
 pub(super) struct Part {
     pub chunk: Chunk,
     pub content: Content,
+    /// The offset of a NUL in the chunk's first line, once that has been found.
+    pub nul: Option<u64>,
     /// The error that ended the input after this chunk.
     pub error: Option<io::Error>,
 }
 
 impl Part {
     pub fn new(chunk: Chunk) -> Self {
-        Self { chunk, content: Content::Unknown, error: None }
+        Self { chunk, content: Content::Unknown, nul: None, error: None }
     }
 
     /// Cuts the part at `at`, keeping what comes after and returning what comes before.
     pub fn split_front(&mut self, at: usize, content: Content) -> Self {
         let error = self.error.take_if(|_| at == self.chunk.own.end);
-        Self { chunk: self.chunk.split_front(at), content, error }
+        Self { chunk: self.chunk.split_front(at), content, nul: self.nul, error }
     }
 }
 
@@ -69,6 +71,7 @@ pub(super) enum Piece {
         job: Arc<Job>,
         chunk: Chunk,
         findings: Findings,
+        nul: Option<u64>,
         error: Option<io::Error>,
     },
 }

@@ -18,6 +18,12 @@ pub(crate) struct FileId {
     pub(super) inode: u64,
 }
 
+impl FileId {
+    pub fn is_on_device_of(self, other: Self) -> bool {
+        self.device == other.device
+    }
+}
+
 /// Changes whenever a file's content does. Times are nanoseconds since 1970.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct FileVersion {

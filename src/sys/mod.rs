@@ -27,6 +27,15 @@ pub(crate) enum Direction {
     Write,
 }
 
+/// What the process has used so far.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Usage {
+    pub cpu_time: std::time::Duration,
+    pub blocks_read: u64,
+    /// How often a thread has given up its core to wait.
+    pub sleeps: u64,
+}
+
 /// An error's cause in words, without the number that the standard library appends.
 pub(crate) fn describe(error: &io::Error) -> String {
     let text = error.to_string();

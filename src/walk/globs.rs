@@ -36,6 +36,7 @@ impl Globs {
 
     /// A glob may match all of a path, or any part of it that follows a slash. The last glob that matches decides.
     /// If none does, a list that starts by including passes the path over.
+    #[inline]
     pub fn choose(&self, path: &[u8]) -> Choice {
         let Some((_, first)) = self.0.first() else { return Choice::Included };
         let Ok(path) = CString::new(path) else { return Choice::Included };

@@ -1,16 +1,18 @@
 //! What is read, and how.
 
+use std::sync::Arc;
+
 use anyhow::{Result, anyhow};
 
 use crate::cli::args::{Args, FileGlob};
 use crate::cli::lists::List;
-use crate::cli::messages;
+use crate::cli::{messages, values};
 use crate::index::{Freshness, IndexDirectory, IndexOptions, Policy};
-use crate::input::{Mapping, ReadOptions};
+use crate::input::{HEAD_BYTES, Mapping, ReadOptions};
 use crate::printer::Messages;
-use crate::searcher::{Directories, Operand};
+use crate::searcher::{Directories, Operand, Preprocessors};
 use crate::sys;
-use crate::walk::{Acceptance, Entry, FileTypes, Rules, Verdict};
+use crate::walk::{Acceptance, Entry, FileTypes, Ignore, Overrides, Rules, TypeChange, Verdict};
 
 impl Args {
     /// Call it once the operands are all paths.
@@ -19,7 +21,7 @@ impl Args {
     }
 
     pub(in crate::cli) fn stdin_label(&self) -> Vec<u8> {
-        let default = if self.layout.json { "<stdin>" } else { "(standard input)" };
+        let default = if self.layout.json || self.ripgrep.is_some() { "<stdin>" } else { "(standard input)" };
         self.layout.label.as_deref().unwrap_or(default.as_ref()).as_encoded_bytes().to_vec()
     }
 
@@ -27,12 +29,42 @@ impl Args {
         self.inputs.directories == Some(Directories::Recurse) || self.inputs.files
     }
 
+    /// With no path, ripgrep reads standard input if that is a pipe, a file or a socket.
+    pub(in crate::cli) fn reads_only_stdin(&self) -> bool {
+        let is_free = || self.is_search() && !self.matching.file.iter().any(|list| list == "-");
+        match &self.operands[..] {
+            [] if self.ripgrep.is_some() => is_free() && sys::is_stdin_readable(),
+            [] => !self.is_recursive(),
+            paths => paths == ["-"],
+        }
+    }
+
+    pub(in crate::cli) fn type_changes(&self) -> Vec<TypeChange> {
+        let inputs = &self.inputs;
+        let added = inputs.type_add.iter().cloned().map(TypeChange::Add);
+        let chosen = inputs
+            .types
+            .iter()
+            .cloned()
+            .map(TypeChange::Select)
+            .chain(inputs.type_not.iter().cloned().map(TypeChange::Negate));
+        added.chain(chosen).chain(self.ripgrep.iter().flat_map(|own| own.type_changes.clone())).collect()
+    }
+
+    pub(super) fn preprocessors(&self) -> Result<Preprocessors> {
+        let globs = Overrides::new(&self.inputs.pre_glob, &[]).map_err(|cause| anyhow!(cause))?;
+        Ok(Preprocessors {
+            command: self.inputs.pre.clone().map(|command| (command, globs)),
+            runs_decompressors: self.ripgrep.as_ref().is_some_and(|own| own.searches_zip),
+        })
+    }
+
     pub(in crate::cli) fn operands(&self) -> Vec<Operand> {
         let named = |path: &[u8]| {
             if path == b"-" { Operand::Stdin(self.stdin_label()) } else { Operand::Entry(Entry::named(path)) }
         };
         match &self.operands[..] {
-            [] if self.is_recursive() => vec![Operand::Entry(Entry::here())],
+            [] if self.is_recursive() && !self.reads_only_stdin() => vec![Operand::Entry(Entry::here())],
             [] => vec![Operand::Stdin(self.stdin_label())],
             paths => paths.iter().map(|path| named(&sys::bytes_of(path.as_ref()))).collect(),
         }
@@ -54,9 +86,10 @@ impl Args {
             encoding: self.inputs.encoding,
             honours_bom: !self.is_raw(),
             has_nul_lines: self.matching.null_data,
-            detects_binary: true,
-            sequences: None,
-            start: 0,
+            // Ripgrep looks at its whole first buffer.
+            head_bytes: if self.ripgrep.is_some() { 64 << 10 } else { HEAD_BYTES },
+            has_text_offsets: self.ripgrep.is_some(),
+            ..ReadOptions::default()
         }
     }
 
@@ -68,10 +101,23 @@ impl Args {
     pub(in crate::cli) fn rules(&self) -> Result<Rules> {
         let inputs = &self.inputs;
         let links = if inputs.dereference_recursive { Acceptance::Always } else { Acceptance::WhenNamed };
-        let devices = inputs.devices.unwrap_or(links);
-        let types =
-            FileTypes::new(&inputs.types, &inputs.type_not).map_err(|error| anyhow!("{error}; see --type-list"))?;
-        let mut rules = Rules { types, links, devices, gitignore: inputs.gitignore, ..Rules::default() };
+        let mut rules = Rules {
+            links,
+            devices: inputs.devices.unwrap_or(if self.ripgrep.is_some() { Acceptance::WhenNamed } else { links }),
+            types: FileTypes::new(&self.type_changes()).map_err(|error| anyhow!("{error}; see --type-list"))?,
+            overrides: Overrides::new(&inputs.glob, &inputs.iglob).map_err(|cause| anyhow!(cause))?,
+            ignore: match &self.ripgrep {
+                _ if inputs.gitignore => Ignore::Git,
+                Some(own) => Ignore::Ripgrep(own.ignore.clone().into()),
+                None => Ignore::Nothing,
+            },
+            skips_hidden: self.ripgrep.as_ref().is_some_and(|own| !own.searches_hidden),
+            max_depth: inputs.max_depth.map(values::in_memory),
+            max_file_size: inputs.max_filesize,
+            stays_on_file_system: inputs.one_file_system,
+            observer: self.engines.debug.then(|| Arc::new(messages::SkipLog) as _),
+            ..Rules::default()
+        };
         for glob in &inputs.file_globs {
             match glob {
                 FileGlob::One(glob, verdict) => rules.files.push(glob.as_encoded_bytes(), *verdict),

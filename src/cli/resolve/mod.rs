@@ -35,7 +35,11 @@ impl Args {
 
     /// Whether to give hints, and warnings that grep would not.
     pub(super) fn advice(&self) -> Messages {
-        if self.program.is_grep() { Messages::Hide } else { self.messages() }
+        if self.program == Program::Ssearch { self.messages() } else { Messages::Hide }
+    }
+
+    pub(super) fn is_crlf(&self) -> bool {
+        self.ripgrep.as_ref().is_some_and(|own| own.is_crlf)
     }
 
     /// If no option gives a needle, makes the first operand one.
@@ -78,6 +82,8 @@ impl Args {
     pub(super) fn report(&self) -> Report {
         let printing = &self.printing;
         let rivals = [
+            // Ripgrep's exit status then says whether some file has no match.
+            (printing.files_without_match && self.ripgrep.is_some(), Report::FilesWithout),
             (printing.quiet, Report::Quiet),
             (printing.files_with_matches, Report::FilesWith),
             (printing.files_without_match, Report::FilesWithout),
@@ -91,7 +97,15 @@ impl Args {
         let lines = &self.context;
         let before = lines.before_context.or(lines.context);
         let after = lines.after_context.or(lines.context);
-        before.or(after).map(|_| Context { before: before.unwrap_or(0), after: after.unwrap_or(0) })
+        let context = Context { before: before.unwrap_or(0), after: after.unwrap_or(0) };
+        match &self.ripgrep {
+            _ if self.printing.passthru => Some(Context::PASSTHRU),
+            // Ripgrep separates no groups unless there is some context.
+            Some(_) if context == Context::default() => None,
+            // The line that ends the search is the last one that ripgrep reads.
+            Some(own) if own.stops_on_nonmatch => Some(Context { after: context.after.min(1), ..context }),
+            _ => before.or(after).map(|_| context),
+        }
     }
 
     fn mode(&self, format: &Format) -> Mode {
@@ -109,6 +123,13 @@ impl Args {
         match self.inputs.binary_files.unwrap_or(Binary::Notice) {
             _ if format.is_offsets || self.sequences.fasta || self.inputs.text => Binary::Text,
             _ if self.inputs.skip_binary => Binary::Skip,
+            _ if let Some(own) = &self.ripgrep => {
+                if own.searches_binary {
+                    Binary::Notice
+                } else {
+                    Binary::Skip
+                }
+            }
             // JSON can hold any line, and a tool that reads it would miss a notice.
             Binary::Notice if format.layout == Layout::Json => Binary::Text,
             binary => binary,
@@ -132,7 +153,8 @@ impl Args {
 
     /// The regular file that records go to, if searching it could go on for ever.
     fn output_file(&self) -> Option<FileId> {
-        let may_feed = self.report() == Report::Records && self.printing.max_count.is_none_or(|limit| limit > 1);
+        let may_feed = self.ripgrep.is_some()
+            || self.report() == Report::Records && self.printing.max_count.is_none_or(|limit| limit > 1);
         Metadata::of(io::stdout())
             .ok()
             .filter(|output| may_feed && output.kind == FileKind::Regular)
@@ -153,7 +175,10 @@ impl Args {
             needle_names,
             report,
             excerpt: self.excerpt(format),
-            details: format.details(),
+            details: format.details(report),
+            stops_on_nonmatch: self.ripgrep.as_ref().is_some_and(|own| own.stops_on_nonmatch),
+            replacement: self.printing.replace.as_ref().map(|text| text.as_encoded_bytes().into()),
+            preprocessors: self.preprocessors()?,
             context: self.context().filter(|_| report == Report::Records),
             limit: self.printing.max_count.filter(|&limit| limit != u64::MAX),
             range: self.inputs.range.clone(),

@@ -3,9 +3,10 @@
 use anyhow::{Result, bail};
 
 use crate::cli::args::Args;
+use crate::cli::ripgrep_args::Engine;
 use crate::matcher::{
-    Boundaries, Boundary, Case, Characters, Kind, Letters, LineEnd, MaxDistance, Metric, Needles, Normalization, Query,
-    Syntax, is_all_lowercase,
+    self, Algorithm, Boundaries, Boundary, Case, Characters, Dialect, Kind, Letters, LineEnd, MaxDistance, Metric,
+    Multiline, Needles, Normalization, Query, Syntax, is_all_lowercase,
 };
 use crate::simd::SimdLevel;
 
@@ -40,6 +41,8 @@ impl Args {
             },
             line_end: match (matching.null_data, self.is_raw()) {
                 (true, _) => LineEnd::Nul,
+                _ if self.is_crlf() => LineEnd::Text,
+                _ if self.ripgrep.is_some() => LineEnd::Newline,
                 (false, true) => LineEnd::Newline,
                 (false, false) => LineEnd::Text,
             },
@@ -49,6 +52,12 @@ impl Args {
     /// How the needles are read.
     pub(in crate::cli) fn kind(&self) -> Result<Kind> {
         let matching = &self.matching;
+        let has_bytes = matching.wide || self.has_byte_needles();
+        let needs_strings = has_bytes || self.max_distance().is_some() || self.sequences.fasta;
+        // Ripgrep's fixed strings are escaped, since it has its own rules for case and words.
+        if let Some(own) = self.ripgrep.as_ref().filter(|_| !needs_strings && !self.has_algorithm_for_strings()) {
+            return Ok(if own.engine == Engine::Pcre2 { Kind::Perl } else { Kind::Rust });
+        }
         let asked = [
             (matching.fixed_strings, Kind::Exact),
             (matching.basic_regexp, Kind::Pattern(Syntax::Basic)),
@@ -56,13 +65,8 @@ impl Args {
             (matching.perl_regexp, Kind::Perl),
         ];
         let mut asked = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind));
-        let has_bytes = matching.wide || self.has_byte_needles();
         match (
-            asked.next().unwrap_or(if has_bytes || self.max_distance().is_some() || self.sequences.fasta {
-                Kind::Exact
-            } else {
-                self.program.default_kind()
-            }),
+            asked.next().unwrap_or(if needs_strings { Kind::Exact } else { self.program.default_kind() }),
             asked.next(),
         ) {
             (_, Some(_)) => bail!("conflicting matchers specified"),
@@ -75,8 +79,12 @@ impl Args {
         }
     }
 
+    fn has_algorithm_for_strings(&self) -> bool {
+        self.matching.fixed_strings && self.engines.algo.is_some_and(|algorithm| algorithm != Algorithm::Auto)
+    }
+
     pub(in crate::cli) fn has_patterns(&self) -> bool {
-        matches!(self.kind(), Ok(Kind::Pattern(_) | Kind::Perl))
+        matches!(self.kind(), Ok(Kind::Pattern(_) | Kind::Perl | Kind::Rust))
     }
 
     pub(in crate::cli) fn query(&self, needles: Needles) -> Result<Query> {
@@ -88,14 +96,34 @@ impl Args {
         }
         let edges = self.edges();
         let case = self.case(&needles).among(edges.characters);
-        Ok(Query {
+        let mut query = Query {
             kind: self.kind()?,
+            dialect: if self.ripgrep.is_some() { Dialect::Ripgrep } else { Dialect::Grep },
+            multiline: match (matching.multiline, matching.multiline_dotall) {
+                (false, _) => Multiline::Off,
+                (true, false) => Multiline::On,
+                (true, true) => Multiline::DotAll,
+            },
             max_distance: self.max_distance(),
             spellings: if matching.normalize { Normalization::Normalized } else { Normalization::AsGiven },
             case,
             algorithm: self.engines.algo.unwrap_or_default(),
             edges,
             ..Query::new(needles)
-        })
+        };
+        if self.ripgrep.as_ref().is_some_and(|own| own.engine == Engine::Auto)
+            && query.kind == Kind::Rust
+            && !matcher::is_valid(&query)
+        {
+            query.kind = Kind::Perl;
+        }
+        // In ripgrep's replacements, the numbers of groups run on from one pattern to the next.
+        if self.ripgrep.is_some() && query.is_perl() && self.printing.replace.is_some() && query.needles.len() > 1 {
+            query = query.with(Needles::from_list([bstr::join(
+                "|",
+                query.needles.iter().map(|pattern| [b"(?:", pattern, b")"].concat()),
+            )])?);
+        }
+        Ok(query)
     }
 }

@@ -44,7 +44,7 @@ impl Collector<'_> {
     /// Adds a file, or all the files under a directory. A file that cannot be read is noted, and is no failure here.
     pub fn add_path(&self, mut operand: Entry, collection: &mut Collection) -> io::Result<()> {
         operand.kind = operand.metadata().ok().map(|metadata| metadata.kind);
-        if !operand.is_wanted(self.rules) {
+        if !self.rules.takes_named(&operand) {
             return Ok(());
         }
         let index =

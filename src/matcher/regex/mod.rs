@@ -95,6 +95,10 @@ pub(super) fn is_plain(pattern: &[u8]) -> bool {
         .is_ok_and(|text| !text.contains(['\\', '.', '[', '*', '^', '$', '+', '?', '{', '(', ')', '|']))
 }
 
+pub(super) fn can_parse(query: &Query) -> bool {
+    on_deep_stack(query, || query.needles.ids().all(|id| patterns::tree(query, id).is_ok()))
+}
+
 /// Refuses patterns on which a search could fail.
 pub(super) fn check_regular(query: &Query) -> Result<(), Error> {
     let has_back_reference =

@@ -121,3 +121,30 @@ pub(super) fn exit_at_once(message: &[u8]) -> ! {
     // SAFETY: `_exit` runs no code of the process, so nothing allocates again.
     unsafe { libc::_exit(2) }
 }
+
+/// Whether standard input is a pipe, a file or a socket, rather than a terminal or `/dev/null`.
+pub(crate) fn is_stdin_readable() -> bool {
+    use rustix::fs::FileType;
+    rustix::fs::fstat(rustix::stdio::stdin()).is_ok_and(|stat| {
+        matches!(FileType::from_raw_mode(stat.st_mode), FileType::Fifo | FileType::RegularFile | FileType::Socket)
+    })
+}
+
+pub(crate) fn hostname() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
+}
+
+pub(crate) fn usage() -> super::Usage {
+    // SAFETY: a zeroed `rusage` is valid, and the call writes only that.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    let duration = |time: libc::timeval| std::time::Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
+    super::Usage {
+        cpu_time: duration(usage.ru_utime) + duration(usage.ru_stime),
+        blocks_read: usage.ru_inblock as u64,
+        sleeps: usage.ru_nvcsw as u64,
+    }
+}

@@ -79,3 +79,20 @@ pub(crate) fn start_elsewhere<T>(_: &JoinHandle<T>) {}
 pub(crate) fn guard_mappings() {}
 
 pub(crate) fn limit_arenas() {}
+
+/// Whether standard input is a pipe or a file, rather than a console or `NUL`.
+pub(crate) fn is_stdin_readable() -> bool {
+    use std::os::windows::io::AsRawHandle;
+    use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, FILE_TYPE_PIPE, GetFileType};
+    // SAFETY: the call only asks, and takes any handle.
+    matches!(unsafe { GetFileType(std::io::stdin().as_raw_handle()) }, FILE_TYPE_DISK | FILE_TYPE_PIPE)
+}
+
+pub(crate) fn hostname() -> String {
+    std::env::var("COMPUTERNAME").unwrap_or_default()
+}
+
+/// Waits for a disk are not counted here.
+pub(crate) fn usage() -> super::Usage {
+    super::Usage::default()
+}

@@ -5,13 +5,21 @@ mod rules;
 mod settings;
 mod tracked;
 
-use std::io::{self, Read};
+use std::borrow::Cow;
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use bstr::ByteSlice;
+use gix_glob::pattern::Case;
+
 use self::repository::{Repository, Tracking};
-use self::rules::Rules;
-use crate::sys::{self, FileKind, OpenDirectory, Place};
+use self::rules::{GitGlob, Rules};
+use super::Verdict;
+use super::entry::Entry;
+use super::filter::{self, Filter, Listed};
+use super::rule_set::Glob;
+use crate::sys::{self, FileKind, Place};
 
 fn unreadable(what: &'static str) -> impl Fn(&dyn std::fmt::Display) -> io::Error {
     move |cause| io::Error::other(format!("git's {what} cannot be read ({cause})"))
@@ -19,7 +27,7 @@ fn unreadable(what: &'static str) -> impl Fn(&dyn std::fmt::Display) -> io::Erro
 
 /// What holds in one directory.
 #[derive(Clone)]
-pub(super) struct Ignores {
+pub(super) struct GitFilter {
     repository: Arc<Repository>,
     /// The directory's path from the top of the work tree: empty, or with a slash at its end.
     prefix: Vec<u8>,
@@ -29,68 +37,99 @@ pub(super) struct Ignores {
     is_ignored: bool,
 }
 
-impl Ignores {
+impl GitFilter {
     /// For the top of a walk, which is entered even if it is ignored.
-    pub fn for_root(path: &Path) -> io::Result<Self> {
+    pub fn for_root(path: &Path) -> io::Result<Arc<dyn Filter>> {
         let path = path.canonicalize()?;
         let found = path.ancestors().find_map(|above| Repository::at(above).transpose()).transpose()?;
-        let mut ignores = Self::at_top(found.unwrap_or_else(|| Repository::none(&path)));
-        let mut reached = ignores.repository.top.clone();
-        for name in path.iter().skip(reached.iter().count()) {
-            ignores.read_rules(Place { base: None, path: reached.join(".gitignore").as_os_str().as_encoded_bytes() });
-            ignores.prefix.extend([name.as_encoded_bytes(), b"/"].concat());
+        let mut filter = Self::at_top(found.unwrap_or_else(|| Repository::none(&path)));
+        let mut reached = filter.repository.top.clone();
+        let mut names = path.iter().skip(reached.iter().count());
+        loop {
+            let file = reached.join(".gitignore");
+            let place = Place { base: None, path: file.as_os_str().as_encoded_bytes() };
+            filter.add_rules(place.own_kind().is_ok_and(|kind| kind == FileKind::Regular).then_some(place))?;
+            let Some(name) = names.next() else { return Ok(Arc::new(filter)) };
+            filter.prefix.extend([name.as_encoded_bytes(), b"/"].concat());
             reached.push(name);
         }
-        ignores.read_rules(Place { base: None, path: reached.join(".gitignore").as_os_str().as_encoded_bytes() });
-        Ok(ignores)
     }
 
     fn at_top(repository: Repository) -> Self {
-        let rules = repository.excludes.iter().map(|text| Rules::parse(text, 0).into()).collect();
-        Self { repository: repository.into(), prefix: Vec::new(), rules, is_ignored: false }
-    }
-
-    /// For a directory in this one.
-    pub fn enter(&self, name: &[u8], directory: &OpenDirectory) -> io::Result<Self> {
-        let (path, inside) = ([&self.prefix, name].concat(), |path| Place { base: Some(directory), path });
-        let may_be_repository = inside(b".git").own_kind().is_ok() && !self.repository.tracks_below(&path);
-        let nested = may_be_repository.then(|| Repository::at(&self.repository.top.join(sys::path_of(&path))));
-        let mut entered = match nested.transpose()?.flatten() {
-            Some(repository) => Self::at_top(repository),
-            None => {
-                Self { is_ignored: self.is_ruled_out(&path, true), prefix: [&path[..], b"/"].concat(), ..self.clone() }
-            }
-        };
-        entered.read_rules(inside(b".gitignore"));
-        Ok(entered)
-    }
-
-    /// Like git, this passes over a file that cannot be read, and does not follow a link.
-    fn read_rules(&mut self, file: Place) {
-        let mut text = Vec::new();
-        if file.own_kind().is_ok_and(|kind| kind == FileKind::Regular)
-            && file.open(Some(FileKind::Regular)).and_then(|mut file| file.read_to_end(&mut text)).is_ok()
-        {
-            self.rules.push(Rules::parse(&text, self.prefix.len()).into());
-        } else if let Some(text) = self.repository.tracked.absent_rules(&[&self.prefix[..], b".gitignore"].concat()) {
-            self.rules.push(Rules::parse(text, self.prefix.len()).into());
+        let rules = repository.excludes.iter().map(|text| Rules::parse(text, 0, repository.case));
+        Self {
+            rules: rules.filter(|rules| !rules.globs.is_empty()).map(Arc::new).collect(),
+            repository: repository.into(),
+            prefix: Vec::new(),
+            is_ignored: false,
         }
     }
 
-    fn is_ruled_out(&self, path: &[u8], is_directory: bool) -> bool {
-        let verdict = |rules: &Arc<Rules>| rules.ignore(path, is_directory, self.repository.case);
-        self.is_ignored || self.rules.iter().rev().find_map(verdict).unwrap_or(false)
+    /// Takes the directory's `.gitignore`, if it is a regular file. Like git, this passes over one that cannot be read.
+    fn add_rules(&mut self, file: Option<Place>) -> io::Result<()> {
+        let text = match file.and_then(|file| filter::read(file).ok()) {
+            None if self.repository.is_sparse => {
+                self.repository.tracked()?.absent_rules(&[&self.prefix[..], b".gitignore"].concat()).map(Vec::from)
+            }
+            text => text,
+        };
+        self.rules.extend(text.map(|text| Rules::parse(&text, self.prefix.len(), self.repository.case).into()));
+        Ok(())
     }
 
-    /// Whether an entry of the directory is left out.
-    pub fn ignore(&self, name: &[u8], is_directory: bool) -> bool {
+    fn last_match(&self, name: &[u8], is_directory: bool) -> Option<(&GitGlob, Verdict)> {
+        self.rules.iter().rev().find_map(|rules| {
+            rules.globs.last_match(name, &|| Cow::Owned([&self.prefix[rules.base..], name].concat()), is_directory)
+        })
+    }
+
+    fn is_ruled_out(&self, name: &[u8], is_directory: bool) -> bool {
+        self.is_ignored || matches!(self.last_match(name, is_directory), Some((_, Verdict::Exclude)))
+    }
+}
+
+impl Filter for GitFilter {
+    fn enter(self: Arc<Self>, listed: &Listed) -> io::Result<Arc<dyn Filter>> {
+        let name = listed.directory.name();
         let path = [&self.prefix, name].concat();
-        match self.repository.tracking(&path) {
-            _ if name == b".git" => true,
-            _ if is_directory && self.repository.tracks_below(&path) => false,
+        let may_be_repository = listed.entry(".git").is_some() && !self.repository.tracks_below(&path)?;
+        let nested = may_be_repository.then(|| Repository::at(&self.repository.top.join(sys::path_of(&path))));
+        let mut entered = match nested.transpose()?.flatten() {
+            Some(repository) => Self::at_top(repository),
+            None => Self {
+                is_ignored: self.is_ruled_out(name, true),
+                prefix: [&path[..], b"/"].concat(),
+                ..Self::clone(&self)
+            },
+        };
+        entered.add_rules(
+            listed.entry(".gitignore").filter(|file| file.kind == Some(FileKind::Regular)).map(Entry::place),
+        )?;
+        Ok(Arc::new(entered))
+    }
+
+    fn verdict(&self, entry: &Entry, is_link: bool) -> io::Result<Option<Verdict>> {
+        let name = entry.name();
+        let is_directory = entry.is_directory() && !is_link;
+        let is_ruled_out = self.is_ruled_out(name, is_directory);
+        // Git's index takes longer to read than a small tree does to search, and most entries do not depend on it.
+        if name == b".git" || !is_ruled_out && self.repository.case == Case::Sensitive {
+            return Ok((name == b".git").then_some(Verdict::Exclude));
+        }
+        let path = [&self.prefix, name].concat();
+        let is_excluded = match self.repository.tracking(&path)? {
+            _ if is_directory && self.repository.tracks_below(&path)? => false,
             Tracking::Tracked => false,
             Tracking::Shadowed if !is_directory => true,
-            Tracking::Shadowed | Tracking::Untracked => self.is_ruled_out(&path, is_directory),
+            Tracking::Shadowed | Tracking::Untracked => is_ruled_out,
+        };
+        Ok(is_excluded.then_some(Verdict::Exclude))
+    }
+
+    fn explain(&self, entry: &Entry) -> String {
+        match self.last_match(entry.name(), entry.is_directory()) {
+            Some((glob, Verdict::Exclude)) => format!("git's rule {}", glob.text().as_bstr()),
+            _ => "git".into(),
         }
     }
 }

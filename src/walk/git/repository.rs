@@ -1,6 +1,7 @@
 //! What a git repository says of its work tree: its settings, and the files that it tracks.
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 use std::{fs, io};
 
 use gix_glob::pattern::Case;
@@ -23,7 +24,9 @@ pub(super) struct Repository {
     pub case: Case,
     /// The user's ignore file, and then the repository's own.
     pub excludes: Vec<Vec<u8>>,
-    pub tracked: Tracked,
+    pub is_sparse: bool,
+    /// Read when it is first needed.
+    tracked: LazyLock<io::Result<Tracked>, Box<dyn FnOnce() -> io::Result<Tracked> + Send>>,
 }
 
 /// The path that a small file holds after `label`, which is relative to the file's directory.
@@ -35,7 +38,13 @@ fn pointer(directory: &Path, file: &str, label: &str) -> Option<PathBuf> {
 impl Repository {
     /// Stands in where there is no repository, so that only `.gitignore` files count.
     pub fn none(top: &Path) -> Self {
-        Self { top: top.to_owned(), case: Case::Sensitive, excludes: Vec::new(), tracked: Tracked::default() }
+        Self {
+            top: top.to_owned(),
+            case: Case::Sensitive,
+            excludes: Vec::new(),
+            is_sparse: false,
+            tracked: LazyLock::new(Box::new(|| Ok(Tracked::default()))),
+        }
     }
 
     /// The repository whose work tree starts at `top`, if there is one.
@@ -51,24 +60,39 @@ impl Repository {
             settings.excludes_file(top).into_iter().chain([common.join("info/exclude")]).filter(|path| path.is_file());
         let excludes = excludes.flat_map(fs::read).collect();
         let case = if settings.is_on("core.ignoreCase") { Case::Fold } else { Case::Sensitive };
-        let tracked = Tracked::read(&own.join("index"), &common.join("objects"), settings.object_hash(), case)?;
-        Ok(Some(Self { top: top.to_owned(), case, excludes, tracked }))
+        let index = own.join("index");
+        let hash = settings.object_hash();
+        let mut signature = [0; 4];
+        let is_suspect = fs::File::open(&index)
+            .is_ok_and(|mut file| io::Read::read_exact(&mut file, &mut signature).is_err() || &signature != b"DIRC");
+        let tracked =
+            LazyLock::new(Box::new(move || Tracked::read(&index, &common.join("objects"), hash, case)) as Box<_>);
+        let repository =
+            Self { top: top.to_owned(), case, excludes, is_sparse: settings.is_on("core.sparseCheckout"), tracked };
+        if is_suspect {
+            repository.tracked()?;
+        }
+        Ok(Some(repository))
     }
 
-    pub fn tracks_below(&self, directory: &[u8]) -> bool {
+    pub fn tracked(&self) -> io::Result<&Tracked> {
+        self.tracked.as_ref().map_err(|error| io::Error::other(error.to_string()))
+    }
+
+    pub fn tracks_below(&self, directory: &[u8]) -> io::Result<bool> {
         let prefix = [directory, b"/"].concat();
-        let start = self.tracked.from(&prefix, self.case).first().and_then(|first| first.get(..prefix.len()));
-        start.is_some_and(|start| compare(self.case, start, &prefix).is_eq())
+        let start = self.tracked()?.from(&prefix, self.case).first().and_then(|first| first.get(..prefix.len()));
+        Ok(start.is_some_and(|start| compare(self.case, start, &prefix).is_eq()))
     }
 
-    pub fn tracking(&self, path: &[u8]) -> Tracking {
+    pub fn tracking(&self, path: &[u8]) -> io::Result<Tracking> {
         let id = |path: &[u8]| {
             let path = self.top.join(sys::path_of(path));
             Place { base: None, path: path.as_os_str().as_encoded_bytes() }.metadata().ok().map(|metadata| metadata.id)
         };
         let alike =
-            self.tracked.from(path, self.case).iter().take_while(|other| compare(self.case, other, path).is_eq());
+            self.tracked()?.from(path, self.case).iter().take_while(|other| compare(self.case, other, path).is_eq());
         let same = alike.map(|other| **other == *path || id(other) == id(path)).max();
-        same.map_or(Tracking::Untracked, |is_same| if is_same { Tracking::Tracked } else { Tracking::Shadowed })
+        Ok(same.map_or(Tracking::Untracked, |is_same| if is_same { Tracking::Tracked } else { Tracking::Shadowed }))
     }
 }
