@@ -4,15 +4,35 @@ use anyhow::Result;
 
 use super::args::Args;
 use super::{Exit, print, report};
-use crate::printer::{Format, Messages, OutputBuffer};
+use crate::printer::{Format, Messages, OutputBuffer, Sort};
 use crate::searcher::Operand;
-use crate::walk::{self, Entry, FileTypes};
+use crate::walk::{self, Entry, FileTypes, Unreadable};
 use crate::workers::{self, Workers};
 
 pub(super) fn types(args: &Args) -> Result<Exit> {
     let mut types = FileTypes::all(&args.type_changes())?;
     print(|out| types.try_for_each(|(name, globs)| writeln!(out, "{name}: {}", globs.join(", "))))?;
     Ok(Exit::Selected)
+}
+
+/// The operands, with each directory replaced by its files, in another order than the walk's.
+pub(super) fn sorted_operands(args: &Args, sort: Sort) -> Result<Vec<Operand>> {
+    let rules = args.rules()?;
+    let workers = Workers::new(workers::count(args.engines.threads));
+    let mut operands = Vec::new();
+    for operand in args.operands() {
+        match operand {
+            Operand::Entry(entry) if args.is_recursive() && entry.system_path().is_dir() => {
+                // What cannot be read stays in the list, for the search to report.
+                let files =
+                    |run: Result<_, Unreadable>| run.unwrap_or_else(|problem| vec![Entry::named(&problem.path)]);
+                let runs = workers.run(|| walk::map_files(&entry, &rules, false, <[Entry]>::to_vec));
+                operands.extend(runs.into_iter().flat_map(files).map(Operand::Entry));
+            }
+            other => operands.push(other),
+        }
+    }
+    Ok(sort.apply(operands, |operand| if let Operand::Entry(entry) = operand { &entry.path } else { b"" }).collect())
 }
 
 /// Some files, as they are printed, or by their paths if they have yet to be sorted.

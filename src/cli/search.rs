@@ -12,10 +12,10 @@ use super::hints::Hints;
 use super::messages::{self, DIAGNOSTICS, print_error};
 use super::sequences::{self, Named};
 use super::shards::{self, Plan, Share};
-use super::{Exit, conflicts, inspect, needles, print_statistics, progress, seconds};
+use super::{Exit, conflicts, inspect, listing, needles, print_statistics, progress, seconds};
 use crate::index::{IndexChoice, Obstacle};
 use crate::matcher::{Boundary, Needles, Query};
-use crate::printer::{Messages, Outcome, Printer, Writer};
+use crate::printer::{Messages, Outcome, Printer, SortKey, Writer};
 use crate::searcher::{HintUrgency, Inspector, LineCriteria, Observers, Report, Searcher, Stats};
 use crate::simd::SimdLevel;
 use crate::sys::{self, Stdout};
@@ -67,11 +67,21 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
     };
     let writer =
         Writer::new(Stdout::default(), &format, report, args.messages(), DIAGNOSTICS, observers.progress.clone());
-    let printer = Printer::new(&format, writer.silenced(args.printing.quiet && report != Report::Quiet), args.sort());
+    // A search changes the times of access, so that order is settled before it. The others are applied to its output.
+    let sort_first = args.sort().filter(|sort| sort.key == SortKey::Accessed);
+    let printer = Printer::new(
+        &format,
+        writer.silenced(args.printing.quiet && report != Report::Quiet),
+        args.sort().filter(|_| sort_first.is_none()),
+    );
+    let operands = match sort_first {
+        Some(sort) => listing::sorted_operands(args, sort)?,
+        None => args.operands(),
+    };
 
     let mut shard =
         args.inputs.shard.map(|shard| shards::plan(shard, &searcher, &format, args.operands())).transpose()?;
-    let whole = || vec![Share { operands: args.operands(), paths: PathSpan::default(), range: None }];
+    let whole = || vec![Share { operands, paths: PathSpan::default(), range: None }];
     for Share { operands, paths, range } in shard.as_mut().map_or_else(whole, |plan| std::mem::take(&mut plan.shares)) {
         let overlap = |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
         if is_shard {

@@ -1,6 +1,7 @@
 //! Reads an input's text, cuts it into chunks and searches them. Each does a bounded amount, and leaves the rest as tasks.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Searcher;
@@ -24,6 +25,8 @@ const LEAST_CHUNK_BYTES: usize = 256 << 10;
 const SEQUENCE_BYTES: usize = 128 << 10;
 /// Going to a new place in a mapping brings in about this much.
 const JUMP_BYTES: usize = 64 << 10;
+/// Ripgrep reads a file this much at a time, and prints no line of a read that holds a NUL.
+pub(super) const NUL_WINDOW: u64 = 64 << 10;
 
 /// Takes the next chunk of a stream. Gives the task back if that would mean waiting.
 pub(super) fn read(
@@ -164,13 +167,38 @@ fn find(searcher: &Searcher, job: &Job, part: &mut Part) -> Findings {
     }
 }
 
-/// Looks for the first NUL. If that is past the part's first line, cuts the part there and gives what follows.
-fn split_at_nul(part: &mut Part) -> Option<Part> {
+/// The offset of the first NUL in a chunk, or in a file also after the chunk, up to the end of its last window.
+fn first_nul(job: &Job, chunk: &Chunk) -> Option<u64> {
+    let own = &chunk.own;
+    let find =
+        |range: Range<usize>| Some(chunk.offsets().at(range.start + memchr::memchr(0, chunk.text().get(range)?)?));
+    find(own.clone()).or_else(|| {
+        let file = job.file()?;
+        let end = chunk.offsets().at(own.end);
+        let ahead = end.next_multiple_of(NUL_WINDOW).min(file.size()?).saturating_sub(end) as usize;
+        if own.end + ahead <= chunk.text().len() {
+            return find(own.end..own.end + ahead);
+        }
+        let mut bytes = vec![0; ahead];
+        file.read_exact_at(end, &mut bytes).ok()?;
+        Some(end + memchr::memchr(0, &bytes)? as u64)
+    })
+}
+
+/// Looks for the first NUL. If lines of the part end before it, or in a file before its window, cuts the part after
+/// them and gives what follows.
+fn split_at_nul(job: &Job, part: &mut Part) -> Option<Part> {
     let Part { chunk, content, .. } = part;
     let own = &chunk.text()[chunk.own.clone()];
-    let nul = memchr::memchr(0, own)?;
-    let offset = Some(chunk.offsets().at(chunk.own.start + nul));
-    let Some(line_end) = memchr::memrchr(b'\n', &own[..nul]) else {
+    let nul = first_nul(job, chunk)?;
+    let offset = Some(nul);
+    let clear = match job.file() {
+        Some(_) => {
+            ((nul - nul % NUL_WINDOW).saturating_sub(chunk.offsets().at(chunk.own.start)) as usize).min(own.len())
+        }
+        None => memchr::memchr(0, own)?,
+    };
+    let Some(line_end) = memchr::memrchr(b'\n', &own[..clear]) else {
         part.nul = offset;
         return None;
     };
@@ -188,7 +216,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
     while let Some(mut part) = parts.pop_front() {
         if job.input_goal.on_nul != OnNul::Nothing
             && part.nul.is_none()
-            && let Some(rest) = split_at_nul(&mut part)
+            && let Some(rest) = split_at_nul(&job, &mut part)
         {
             parts.push_front(rest);
         }

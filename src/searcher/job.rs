@@ -11,7 +11,7 @@ use crate::input::{HeadGatherer, Input, Regions};
 
 pub(super) struct Job {
     pub info: Arc<InputInfo>,
-    /// Kept only if it must be checked or moved at the end.
+    /// Kept only if it must be checked or moved at the end, or read ahead for a NUL.
     pub input: Option<Input>,
 
     /// The start of a stream, until it has been inspected.
@@ -27,6 +27,10 @@ pub(super) struct Job {
 }
 
 impl Job {
+    /// The input, if the text's offsets are those of a file.
+    pub fn file(&self) -> Option<&Input> {
+        self.input.as_ref().filter(|input| self.offsets_are_stored && input.origin.is_none() && input.size().is_some())
+    }
     pub fn is_done(&self) -> bool {
         self.is_done.load(Ordering::Relaxed)
     }

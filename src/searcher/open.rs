@@ -1,7 +1,7 @@
 //! From an operand to an open input, or to the entries of a directory.
 
 use std::collections::VecDeque;
-use std::io;
+use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::config::Directories;
@@ -12,12 +12,20 @@ use super::sink::{InputEnd, SkipReason};
 use super::start::{Name, OpenInput};
 use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Task, TaskOutput};
 use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan};
-use crate::input::{Body, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
+use crate::input::{Body, Compression, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
 use crate::matcher::{AllNeedles, Dialect};
 use crate::sys::Reservation;
 use crate::walk::{Choice, Entry, Unlisted};
 
 type Index<'a> = Option<&'a Arc<OperandIndex>>;
+
+/// Whether a regular file can be read, and starts as no compressed format does.
+fn is_plain_file(entry: &Entry) -> bool {
+    let mut head = Vec::new();
+    entry.kind == Some(FileKind::Regular)
+        && entry.open().and_then(|input| input.reader(0).take(512).read_to_end(&mut head)).is_ok()
+        && Compression::of(&head).is_none()
+}
 
 pub(super) struct Opener<'a>(pub &'a Scan<'a>);
 
@@ -123,6 +131,10 @@ impl Opener<'_> {
                 Ok(None) => {}
                 Err(error) => return out.skip(name.path, SkipReason::Unreadable(error)),
             }
+        }
+        if preprocessors.expects_compression(&entry.path) && is_plain_file(entry) {
+            return out
+                .skip(name.path, SkipReason::Unreadable(io::Error::other("not compressed, in spite of its name")));
         }
         let consulted = match index {
             Some(index) => index.open_if_needed(entry, self.0.searcher.config.output),

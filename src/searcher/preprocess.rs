@@ -15,6 +15,8 @@ use crate::walk::Overrides;
 /// By the end of a file's name, the commands for the formats that are not decompressed in process.
 const DECOMPRESSORS: [(&str, &str, &[&str]); 2] =
     [(".br", "brotli", &["-d", "-c", "--"]), (".Z", "uncompress", &["-c", "--"])];
+/// The ends of the names that ripgrep hands to a decompressor, of the formats that are decompressed in process.
+const COMPRESSED_ENDS: [&str; 10] = [".gz", ".tgz", ".bz2", ".tbz2", ".xz", ".txz", ".lz4", ".lzma", ".zst", ".zstd"];
 /// This much of what a failed command wrote to standard error is shown.
 const MAX_MESSAGE_BYTES: u64 = 4096;
 
@@ -28,6 +30,11 @@ pub(crate) struct Preprocessors {
 impl Preprocessors {
     pub fn is_empty(&self) -> bool {
         self.command.is_none() && !self.runs_decompressors
+    }
+
+    /// Whether it is an error if the file turns out not to be compressed.
+    pub fn expects_compression(&self, path: &[u8]) -> bool {
+        self.runs_decompressors && COMPRESSED_ENDS.iter().any(|end| path.ends_with(end.as_bytes()))
     }
 
     /// The command for a file, whose path is its last argument. No shell ever sees that.

@@ -169,10 +169,12 @@ impl Scan<'_> {
         let is_binary = first_nul.is_some() && self.searcher.plan.stops_at_nul;
         let is_mapped = matches!(body, Body::Mapped(_));
         let info = InputInfo { size: input.as_ref().and_then(Input::size), first_nul, is_binary, ..name.info() };
+        let input_goal = self.input_goal(&info);
+        let reads_ahead = input_goal.on_nul != OnNul::Nothing && info.size > Some(chunks::NUL_WINDOW);
         let job = Arc::new(Job {
-            input_goal: self.input_goal(&info),
+            input_goal,
             info: info.into(),
-            input: input.filter(|input| is_mapped || input.origin.is_some()),
+            input: input.filter(|input| is_mapped || reads_ahead || input.origin.is_some()),
             head: head.into(),
             regions: regions.map(Mutex::new),
             is_mapped,

@@ -19,7 +19,9 @@ pub(super) fn parse(pattern: &[u8], semantics: Semantics, boundary: Boundary) ->
     parser
         .case_insensitive(semantics.case != Case::Exact)
         .dot_matches_new_line(semantics.multiline == Multiline::DotAll);
-    let mut hir = parser.build().parse(pattern).map_err(|error| match error {
+    // Ripgrep puts each pattern in a group, and so takes `a)(b`.
+    let in_group = |error| parser.build().parse(&format!("(?:{pattern})")).or(Err(error));
+    let mut hir = parser.build().parse(pattern).or_else(in_group).map_err(|error| match error {
         regex_syntax::Error::Parse(error) => error.kind().to_string(),
         regex_syntax::Error::Translate(error) => error.kind().to_string(),
         error => error.to_string(),

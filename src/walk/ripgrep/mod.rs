@@ -134,11 +134,13 @@ impl IgnoreOptions {
 
 /// The directory that has a work tree's `info/exclude`. In a linked work tree, `.git` is a file that leads there.
 fn common_git_directory(top: &Path) -> PathBuf {
-    let follow = |directory: &Path, file: &str, label: &str| {
-        let file = Some(directory.join(file)).filter(|file| file.is_file())?;
-        Some(directory.join(sys::path_of(fs::read(file).ok()?.lines().next()?.strip_prefix(label.as_bytes())?)))
+    let follow = |file: PathBuf, label: &str| {
+        let text = fs::read(Some(file).filter(|file| file.is_file())?).ok()?;
+        Some(sys::path_of(text.lines().next()?.strip_prefix(label.as_bytes())?).into_owned())
     };
-    follow(top, ".git", "gitdir: ").and_then(|own| follow(&own, "commondir", "")).unwrap_or_else(|| top.join(".git"))
+    // Git takes a relative path from the work tree, and ripgrep from the current directory.
+    let own = follow(top.join(".git"), "gitdir: ").into_iter().flat_map(|own| [top.join(&own), own]);
+    own.filter_map(|own| Some(own.join(follow(own.join("commondir"), "")?))).next().unwrap_or_else(|| top.join(".git"))
 }
 
 /// What holds in one directory.
