@@ -90,7 +90,13 @@ impl Perl {
         if is_unicode && !pattern.is_utf8() {
             return Err("a Perl pattern must be UTF-8, unless --no-unicode is given".into());
         }
-        Code::new(pattern, options).map_err(|error| error.message())?;
+        // Ripgrep puts each pattern in a group, and so takes `a)(b`.
+        let grouped = [b"(?:", pattern, b")"].concat();
+        let pattern = match Code::new(pattern, options) {
+            Ok(_) => pattern,
+            Err(_) if semantics.dialect == Dialect::Ripgrep && Code::new(&grouped, options).is_ok() => &grouped,
+            Err(error) => return Err(error.message()),
+        };
         let mut pattern = adapted(pattern, semantics, options);
         if boundary == Boundary::Word {
             pattern = as_whole_word(&pattern, options);
