@@ -8,7 +8,8 @@ use std::sync::Arc;
 use super::filter::{Filter, Listed, Skip};
 use super::git::GitFilter;
 use super::ripgrep::RipgrepFilter;
-use super::rules::{Ignore, Rules};
+use super::rules::{Acceptance, Ignore, Rules};
+use super::shortlist::{Named, Shortlist, Subtree};
 use crate::input::Input;
 use crate::sys::{self, FileId, FileKind, FileVersion, Metadata, OpenDirectory, Place, Reservation};
 
@@ -51,6 +52,8 @@ pub(crate) struct Entry {
     parent: Option<Arc<Directory>>,
     /// `None` if it takes a system call to tell.
     pub kind: Option<FileKind>,
+    /// For a directory that need not be read, what to visit in it.
+    subtree: Option<Arc<Subtree>>,
 }
 
 /// Why a directory has no listing.
@@ -74,7 +77,7 @@ pub(crate) fn join(directory: &[u8], name: &[u8]) -> Vec<u8> {
 
 impl Entry {
     pub fn named(path: &[u8]) -> Self {
-        Self { path: path.to_vec(), name_start: 0, parent: None, kind: None }
+        Self { path: path.to_vec(), name_start: 0, parent: None, kind: None, subtree: None }
     }
 
     pub fn known(path: &[u8], kind: FileKind) -> Self {
@@ -84,6 +87,11 @@ impl Entry {
     /// The current directory, whose entries are printed with no `./`.
     pub fn here() -> Self {
         Self::known(b"", FileKind::Directory)
+    }
+
+    /// Makes a walk of this directory visit only these paths.
+    pub fn restrict_to(&mut self, shortlist: Shortlist) {
+        self.subtree = Some(Subtree::whole(shortlist).into());
     }
 
     pub fn is_named(&self) -> bool {
@@ -142,6 +150,9 @@ impl Entry {
             rules.note_skip(&self.path, Skip::TooDeep);
             return Ok(Vec::new());
         }
+        if let Some(subtree) = &self.subtree {
+            return Ok(self.list_subtree(subtree, rules)?);
+        }
         let opened = self.place().open_directory()?;
         let id = opened.metadata()?.id;
         if self.ancestors().any(|above| above.id == Some(id)) {
@@ -161,20 +172,43 @@ impl Entry {
         let anchor = Reservation::for_descriptor().map(|reservation| {
             Anchor { directory: opened, relative_start: prefix.len(), _reservation: reservation }.into()
         });
-        Ok(self.filtered(entries, Some(id), anchor, rules)?)
+        Ok(self.filtered(entries, Vec::new(), Some(id), anchor, rules)?)
+    }
+
+    fn list_subtree(&self, subtree: &Subtree, rules: &Rules) -> io::Result<Vec<Entry>> {
+        let prefix = join(&self.path, b"");
+        let existing = |Named { name, kind }: Named| {
+            let mut entry = Self::child(&prefix, name, kind);
+            match kind.map_or_else(|| entry.place().own_kind(), Ok) {
+                Ok(kind) => entry.kind = Some(kind),
+                Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+                    return None;
+                }
+                Err(_) => {}
+            }
+            Some(entry)
+        };
+        let mut entries = Vec::new();
+        subtree.for_each_entry(|named, subtree| {
+            entries.extend(existing(named).map(|entry| Self { subtree: subtree.map(Arc::new), ..entry }))
+        });
+        let needs_id = rules.links == Acceptance::Always || rules.stays_on_file_system;
+        let id = needs_id.then(|| self.metadata().ok()).flatten().map(|metadata| metadata.id);
+        self.filtered(entries, subtree.rule_files().filter_map(existing).collect(), id, None, rules)
     }
 
     fn child(prefix: &[u8], name: &[u8], kind: Option<FileKind>) -> Self {
         let mut path = Vec::with_capacity(prefix.len() + name.len());
         path.extend_from_slice(prefix);
         path.extend_from_slice(name);
-        Self { path, name_start: prefix.len(), parent: None, kind }
+        Self { path, name_start: prefix.len(), parent: None, kind, subtree: None }
     }
 
     /// Makes sorted entries this directory's, and keeps those that the rules let in.
     fn filtered(
         &self,
         mut entries: Vec<Entry>,
+        rule_files: Vec<Entry>,
         id: Option<FileId>,
         anchor: Option<Arc<Anchor>>,
         rules: &Rules,
@@ -188,7 +222,7 @@ impl Entry {
             filter: Default::default(),
         });
         entries.iter_mut().for_each(|entry| entry.parent = Some(Arc::clone(&directory)));
-        let listed = Listed { directory: self, entries: &entries };
+        let listed = Listed { directory: self, entries: &entries, rule_files: &rule_files };
         let filter = match (&self.parent, &rules.ignore) {
             (Some(parent), _) => parent.filter.get().map(|filter| Arc::clone(filter).enter(&listed)),
             (None, Ignore::Nothing) => None,

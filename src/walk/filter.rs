@@ -11,12 +11,15 @@ use crate::sys::{FileKind, OpenDirectory, Place};
 pub(super) struct Listed<'a> {
     pub directory: &'a Entry,
     pub entries: &'a [Entry],
+    /// Entries that are not to be visited, but may hold rules.
+    pub rule_files: &'a [Entry],
 }
 
 impl Listed<'_> {
     /// The listing spares a system call for each ignore file that is not there.
     pub fn entry(&self, name: &str) -> Option<&Entry> {
-        self.entries.binary_search_by(|entry| entry.name().cmp(name.as_bytes())).ok().map(|at| &self.entries[at])
+        let at = self.entries.binary_search_by(|entry| entry.name().cmp(name.as_bytes())).ok();
+        at.map(|at| &self.entries[at]).or_else(|| self.rule_files.iter().find(|entry| entry.name() == name.as_bytes()))
     }
 }
 

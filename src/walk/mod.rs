@@ -9,6 +9,7 @@ mod order;
 mod ripgrep;
 mod rule_set;
 mod rules;
+mod shortlist;
 mod tree;
 mod types;
 
@@ -18,6 +19,7 @@ pub(crate) use self::globs::Verdict;
 pub(crate) use self::order::{PathSpan, order};
 pub(crate) use self::ripgrep::{IgnoreOptions, Overrides};
 pub(crate) use self::rules::{Acceptance, Ignore, Rules};
+pub(crate) use self::shortlist::{Shortlist, affects_rules};
 pub(crate) use self::tree::{Found, Unreadable, all_files, has_any_file, loop_error, map_files};
 pub(crate) use self::types::{FileTypes, TypeChange};
 pub(crate) use crate::input::Choice;
