@@ -19,6 +19,13 @@ pub(crate) struct FileId {
 }
 
 impl FileId {
+    pub fn inode(self) -> u64 {
+        self.inode
+    }
+
+    pub fn to_le_bytes(self) -> [u8; 16] {
+        (u128::from(self.device) << 64 | u128::from(self.inode)).to_le_bytes()
+    }
     pub fn is_on_device_of(self, other: Self) -> bool {
         self.device == other.device
     }
@@ -38,4 +45,6 @@ pub(crate) struct Metadata {
     pub kind: FileKind,
     pub id: FileId,
     pub version: FileVersion,
+    /// Whether it has more than one name, through any of which it can be written.
+    pub has_hard_links: bool,
 }

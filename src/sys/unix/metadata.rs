@@ -32,6 +32,7 @@ impl From<Stat> for Metadata {
         Self {
             kind: FileType::from_raw_mode(stat.st_mode).into(),
             id: FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 },
+            has_hard_links: stat.st_nlink > 1,
             version: FileVersion {
                 size: stat.st_size as u64,
                 inode: stat.st_ino as u64,

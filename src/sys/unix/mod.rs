@@ -1,9 +1,17 @@
 //! Linux and macOS.
 
+#[cfg(target_os = "linux")]
+pub(crate) mod daemon;
+#[cfg(target_os = "linux")]
+pub(crate) mod inotify;
 mod limits;
 mod mapping;
 mod metadata;
+#[cfg(target_os = "linux")]
+pub(crate) mod mounts;
 mod place;
+#[cfg(target_os = "linux")]
+pub(crate) mod socket;
 mod store;
 mod streams;
 mod transfer;

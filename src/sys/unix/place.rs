@@ -26,7 +26,7 @@ pub(crate) fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
 }
 
 /// An open directory. Opening its entries through it spares the kernel their paths.
-pub(crate) struct OpenDirectory(OwnedFd);
+pub(crate) struct OpenDirectory(pub(super) OwnedFd);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Place<'a> {

@@ -25,6 +25,7 @@ impl Metadata {
                 kind: FileKind::Live,
                 id: FileId { device: 0, inode: handle as u64 },
                 version: FileVersion::default(),
+                has_hard_links: false,
             });
         }
         // SAFETY: the handle is open, and each call gets the structure that it fills, with its size.
@@ -51,6 +52,7 @@ impl Metadata {
                 FileKind::Directory
             },
             id: FileId { device: file.dwVolumeSerialNumber.into(), inode },
+            has_hard_links: file.nNumberOfLinks > 1,
             version: FileVersion {
                 size,
                 inode,
