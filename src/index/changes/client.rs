@@ -1,0 +1,113 @@
+//! A search's side of the watcher's socket.
+
+use std::io::{self, Read};
+use std::os::unix::net::UnixStream;
+use std::time::{Duration, Instant};
+
+use super::protocol::{Reply, Request};
+use super::{Changes, Doubt, Suspect, WatcherStatus};
+use crate::index::store::{Index, RootFolder};
+use crate::sys::socket::{self, Peer, PollFd, PollFlags};
+use crate::sys::{Place, mounts};
+use crate::walk::join;
+
+/// A search waits no longer than this for a watcher.
+const SEARCH_TIMEOUT: Duration = Duration::from_millis(100);
+/// A person can wait longer.
+const COMMAND_TIMEOUT: Duration = Duration::from_secs(1);
+
+/// A request that has been sent.
+struct Call {
+    stream: UnixStream,
+    peer: Peer,
+}
+
+impl Call {
+    fn new(folder: &RootFolder, request: Request) -> io::Result<Self> {
+        let stream = socket::connect(&folder.socket())?;
+        let peer = Peer::of(&stream)?;
+        socket::send(&stream, &request.encode())?;
+        Ok(Self { stream, peer })
+    }
+
+    /// Reads a whole reply, or all that comes before the watcher hangs up. `None` if the time runs out.
+    fn receive(&self, timeout: Duration) -> Option<Vec<u8>> {
+        let deadline = Instant::now() + timeout;
+        let mut bytes = Vec::with_capacity(16 << 10);
+        loop {
+            let left = deadline.checked_duration_since(Instant::now())?;
+            socket::poll(&mut [PollFd::new(&self.stream, PollFlags::IN)], left).ok()?;
+            let has_more =
+                (&self.stream).read_to_end(&mut bytes).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock);
+            if !has_more || Reply::is_complete(&bytes) {
+                return Some(bytes);
+            }
+        }
+    }
+}
+
+/// The mount points under a directory. What lies there may not be what was watched, and may raise no events.
+pub fn mounts_under(root: &[u8]) -> io::Result<Vec<Suspect>> {
+    let prefix = join(root, b"");
+    let below = |point: &Vec<u8>| {
+        Some(Suspect { path: point.strip_prefix(&prefix[..]).filter(|path| !path.is_empty())?.into(), kind: None })
+    };
+    Ok(mounts::mount_points()?.iter().filter_map(below).collect())
+}
+
+/// All that may differ from the index, as of a moment after this call began.
+pub fn changes(folder: &RootFolder, index: &Index) -> Result<Changes, Doubt> {
+    let root = &index.catalogue.header.root;
+    let call = Call::new(folder, Request::Changes(index.catalogue.generation()));
+    let call =
+        call.map_err(|error| if error.kind() == io::ErrorKind::WouldBlock { Doubt::Slow } else { Doubt::NoWatcher })?;
+    // This process may be in a sandbox, or a directory above the root may have been renamed.
+    let mounts = mounts_under(root).map_err(|_| Doubt::UnknownMounts)?;
+    let own_root = Place { base: None, path: root }.metadata().map_err(|_| Doubt::OtherRoot)?.id;
+    match Reply::decode(&call.receive(SEARCH_TIMEOUT).ok_or(Doubt::Slow)?) {
+        Some(Reply::Changes { root, changes }) if root == own_root.to_le_bytes() => Ok(changes.with(mounts)),
+        Some(Reply::Changes { .. }) => Err(Doubt::OtherRoot),
+        Some(Reply::Doubt(doubt)) => Err(doubt),
+        Some(Reply::Status(_)) | None => Err(Doubt::NoWatcher),
+    }
+}
+
+/// `None` if no watcher is running.
+pub fn status(folder: &RootFolder) -> Option<WatcherStatus> {
+    let call = Call::new(folder, Request::Status).ok()?;
+    let description = match call.receive(COMMAND_TIMEOUT).map(|bytes| Reply::decode(&bytes)) {
+        Some(Some(Reply::Status(description))) => description,
+        Some(Some(_)) => "of another version, so not used".into(),
+        Some(None) => return None,
+        None => "not answering".into(),
+    };
+    Some(WatcherStatus { pid: call.peer.pid, description })
+}
+
+pub fn is_listening(folder: &RootFolder) -> bool {
+    socket::connect(&folder.socket()).map_or_else(|error| error.kind() == io::ErrorKind::WouldBlock, |_| true)
+}
+
+/// Whether the watcher answers, and is of this version.
+pub fn is_serving(folder: &RootFolder) -> bool {
+    let reply = Call::new(folder, Request::Status).ok().and_then(|call| Reply::decode(&call.receive(COMMAND_TIMEOUT)?));
+    matches!(reply, Some(Reply::Status(_)))
+}
+
+/// Stops the watcher, by force if it does not answer. Says whether there was one.
+pub fn stop(folder: &RootFolder) -> io::Result<bool> {
+    let call = match Call::new(folder, Request::Stop) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
+        Err(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
+            return std::fs::remove_file(folder.socket()).map(|()| false);
+        }
+        call => call?,
+    };
+    if call.receive(COMMAND_TIMEOUT).is_none() {
+        call.peer.kill()?;
+        call.receive(COMMAND_TIMEOUT);
+        std::fs::remove_file(folder.socket())
+            .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })?;
+    }
+    Ok(true)
+}
