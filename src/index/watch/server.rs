@@ -1,0 +1,356 @@
+//! The watcher's loop: it reads events, answers searches and schedules updates.
+
+use std::collections::VecDeque;
+use std::io::{self, PipeReader, Read};
+use std::os::fd::BorrowedFd;
+use std::os::unix::net::UnixListener;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+
+use super::connection::Connection;
+use super::journal::{Journal, Started};
+use super::updater::{Finished, Updater};
+use super::watches::Watches;
+use crate::index::build::{self, Summary};
+use crate::index::changes::protocol::{Reply, Request};
+use crate::index::changes::{Doubt, client};
+use crate::index::store::{Index, IndexDirectory, RootFolder};
+use crate::index::{IndexKind, UpdatePolicy};
+use crate::sys::inotify::{Change, Event, WatchId};
+use crate::sys::socket::{self, PollFd, PollFlags};
+use crate::sys::{FileId, FileKind, Metadata, Place, bytes_of, mounts};
+use crate::walk::{self, Acceptance, Rules};
+
+/// A new client beyond this many takes the place of the oldest.
+const MAX_CONNECTIONS: usize = 64;
+
+pub(crate) struct WatchOptions {
+    pub rules: Rules,
+    pub gram: Option<usize>,
+    pub update_policy: UpdatePolicy,
+    pub threads: usize,
+    /// For the first build.
+    pub progress: ProgressBar,
+    /// The watcher ends after this long with no search.
+    pub idle_limit: Option<Duration>,
+}
+
+/// What is watched.
+enum Root {
+    Directory(FileId),
+    /// A file is watched through its directory, since a log that is rotated becomes another file.
+    File {
+        directory: WatchId,
+    },
+}
+
+/// The listening socket, whose name is removed with it.
+struct Socket {
+    listener: UnixListener,
+    path: PathBuf,
+    id: FileId,
+}
+
+fn metadata(path: &Path) -> io::Result<Metadata> {
+    Place { base: None, path: &bytes_of(path) }.metadata()
+}
+
+impl Socket {
+    fn has_its_name(&self) -> bool {
+        metadata(&self.path).is_ok_and(|named| named.id == self.id)
+    }
+}
+
+impl Drop for Socket {
+    fn drop(&mut self) {
+        if self.has_its_name() {
+            let _ = std::fs::remove_file(&self.path);
+        }
+    }
+}
+
+pub(crate) struct Watcher {
+    /// First, so that it has gone by the time a client that asked to stop sees its connection close.
+    socket: Socket,
+    socket_watch: WatchId,
+    connections: VecDeque<Connection>,
+    path: PathBuf,
+    root: Root,
+    folder: RootFolder,
+    watches: Arc<Watches>,
+    journal: Journal,
+    update_requests: Sender<Started>,
+    update_outcomes: Receiver<Finished>,
+    update_wake: PipeReader,
+    is_updating: bool,
+    last_failure: Option<String>,
+    idle_limit: Option<Duration>,
+    last_search: Instant,
+    is_over: bool,
+}
+
+impl Watcher {
+    /// `None` if the path has a watcher already. One of another version, or that does not answer, is replaced.
+    pub fn new(index_directory: &IndexDirectory, path: &Path, options: WatchOptions) -> io::Result<Option<Self>> {
+        let WatchOptions { rules, gram, update_policy, threads, progress, idle_limit } = options;
+        let path = build::root_of(path)?;
+        if !mounts::reports_all_changes(&path)? {
+            return Err(io::Error::other(
+                "its file system can change without notice; use --build-index, or move it to a local disk",
+            ));
+        }
+        let index_directory = index_directory.resolved()?;
+        if path.starts_with(index_directory.path()) {
+            return Err(io::Error::other("it is in the directory of indexes; give another with --index-dir"));
+        }
+        let watches = Arc::new(Watches::new(&bytes_of(&path), &bytes_of(index_directory.path()))?);
+        let watch = |path: &Path| {
+            watches.inotify.watch(path).map_err(|error| {
+                if error.kind() == io::ErrorKind::StorageFull { io::Error::other(Self::OUT_OF_WATCHES) } else { error }
+            })
+        };
+        let root = match metadata(&path)? {
+            Metadata { kind: FileKind::Directory, id, .. } => Root::Directory(id),
+            _ => Root::File { directory: watch(path.parent().unwrap_or(&path))? },
+        };
+
+        let locked = build::lock(&index_directory, &path)?;
+        let folder = locked.folder.clone();
+        if client::is_serving(&folder) {
+            return Ok(None);
+        }
+        client::stop(&folder)?;
+        let socket = Socket {
+            listener: socket::listen(&folder.socket())?,
+            id: metadata(&folder.socket())?.id,
+            path: folder.socket(),
+        };
+        drop(locked);
+
+        // What a link leads to can change without an event, so searches follow links for themselves.
+        let rules = Rules {
+            observer: Some(Arc::clone(&watches) as _),
+            links: Acceptance::WhenNamed,
+            devices: Acceptance::Never,
+            opens_archives: false,
+            ..rules
+        };
+        let updater = Updater {
+            root: path.clone(),
+            index_directory,
+            watches: Arc::clone(&watches),
+            rules,
+            gram,
+            update_policy,
+            threads,
+            progress,
+        };
+        let (update_requests, requests) = mpsc::channel();
+        let (outcomes, update_outcomes) = mpsc::channel();
+        let (update_wake, wake) = io::pipe()?;
+        std::thread::Builder::new().spawn(move || updater.serve(&requests, &outcomes, wake))?;
+        let now = Instant::now();
+        Ok(Some(Self {
+            socket_watch: watch(&socket.path)?,
+            socket,
+            connections: VecDeque::new(),
+            path,
+            root,
+            folder,
+            watches,
+            journal: Journal::new(now),
+            update_requests,
+            update_outcomes,
+            update_wake,
+            is_updating: false,
+            last_failure: None,
+            idle_limit,
+            last_search: now,
+            is_over: false,
+        }))
+    }
+
+    pub const OUT_OF_WATCHES: &str = "too few inotify watches are left; raise fs.inotify.max_user_watches with sysctl";
+
+    pub fn is_out_of_watches(&self) -> bool {
+        self.watches.table().is_out_of_watches()
+    }
+
+    /// Runs until searches can use the index. `None` if the watcher was stopped first.
+    pub fn build(&mut self, termination: BorrowedFd) -> io::Result<Option<Summary>> {
+        while !self.is_over {
+            if let Some(outcome) = self.step(termination)? {
+                return outcome.map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Runs until it is asked to stop, `termination` is readable, or the path is gone.
+    pub fn serve(mut self, termination: BorrowedFd) -> io::Result<()> {
+        while !self.is_over {
+            if let Some(outcome) = self.step(termination)? {
+                self.last_failure = outcome.err().map(|error| crate::sys::describe(&error));
+            }
+        }
+        Ok(())
+    }
+
+    /// Waits for something to do, and does it. Gives the outcome of an update, if one has ended.
+    fn step(&mut self, termination: BorrowedFd) -> io::Result<Option<io::Result<Summary>>> {
+        let now = Instant::now();
+        let next_update = (!self.is_updating).then(|| self.journal.next_update(now));
+        let idle_end = self.idle_limit.map(|limit| self.last_search + limit);
+        let wake_at =
+            [next_update, idle_end, self.connections.front().map(|oldest| oldest.deadline)].into_iter().flatten().min();
+        let mut waiting = vec![
+            PollFd::new(&termination, PollFlags::IN),
+            PollFd::new(&self.update_wake, PollFlags::IN),
+            PollFd::new(&self.watches.inotify, PollFlags::IN),
+            PollFd::new(&self.socket.listener, PollFlags::IN),
+        ];
+        waiting.extend(self.connections.iter().map(Connection::poll_fd));
+        socket::poll(&mut waiting, wake_at.map_or(Duration::from_secs(3600), |at| at.saturating_duration_since(now)))?;
+        let [is_terminated, has_updated] = [0, 1].map(|at| !waiting[at].revents().is_empty());
+        self.is_over |= is_terminated || idle_end.is_some_and(|end| end <= now);
+
+        self.read_events();
+        let outcome = has_updated.then(|| self.finish_update()).transpose()?;
+        self.answer_clients();
+        let now = Instant::now();
+        if !self.is_updating && !self.is_over && self.journal.next_update(now) <= now {
+            self.is_over = !self.has_its_root();
+            self.is_updating = !self.is_over && self.update_requests.send(self.journal.start_update(now)).is_ok();
+        }
+        Ok(outcome)
+    }
+
+    fn has_its_root(&self) -> bool {
+        metadata(&self.path).is_ok_and(|now| match self.root {
+            Root::Directory(id) => now.id == id,
+            Root::File { .. } => now.kind == FileKind::Regular,
+        })
+    }
+
+    fn finish_update(&mut self) -> io::Result<io::Result<Summary>> {
+        self.update_wake.read_exact(&mut [0])?;
+        let Finished { started, outcome } = self.update_outcomes.recv().map_err(io::Error::other)?;
+        self.is_updating = false;
+        let now = Instant::now();
+        Ok(outcome.inspect_err(|_| self.journal.fail_update(now)).map(|(baseline, summary)| {
+            self.journal.finish_update(&started, baseline, now);
+            self.watches.remove_unvisited();
+            summary
+        }))
+    }
+
+    /// The kernel queues an event before the call that caused it returns. So once this has returned, the journal
+    /// holds every change that was complete when it was called.
+    fn read_events(&mut self) {
+        let now = Instant::now();
+        let mut appeared = Vec::new();
+        let mut may_have_lost_root = false;
+        let table = self.watches.table();
+        let journal = &mut self.journal;
+        let drained = self.watches.inotify.drain(|event| match (event, &self.root) {
+            (Event::Overflow, _) => journal.lose_events(now),
+            (Event::Own { watch }, _) if watch == self.socket_watch => self.is_over |= !self.socket.has_its_name(),
+            (Event::Entry { watch, name, .. }, Root::File { directory }) => {
+                if watch == *directory && self.path.file_name().is_some_and(|own| own.as_encoded_bytes() == name) {
+                    journal.record(Vec::new(), now);
+                }
+            }
+            (Event::Own { .. }, Root::File { .. }) => journal.request_update(now),
+            (Event::Own { watch }, _) => {
+                let path = table.path_of(watch);
+                may_have_lost_root |= path.is_some_and(<[u8]>::is_empty);
+                path.into_iter().for_each(|path| journal.record(path.into(), now));
+            }
+            (Event::Entry { watch, name, change }, _) => {
+                let Some(path) = table.path_of(watch).map(|directory| walk::join(directory, name)) else { return };
+                appeared.extend((change == Change::Appeared).then(|| path.clone()));
+                // A running update may be about to index what the last one left out.
+                if change != Change::Modified || self.is_updating || !journal.is_unindexed(&path) {
+                    journal.record(path, now);
+                }
+            }
+        });
+        drop(table);
+        if drained.is_err() || self.record_hard_links(&appeared, now).is_none() {
+            self.journal.lose_events(now);
+        }
+        self.is_over |= may_have_lost_root && !self.has_its_root();
+    }
+
+    /// A new hard link raises no event for the file's other names, and nor does a write through it. `None` if those
+    /// names cannot be found.
+    fn record_hard_links(&mut self, appeared: &[Vec<u8>], now: Instant) -> Option<()> {
+        let linked = appeared.iter().filter_map(|path| metadata(&self.path.join(crate::sys::path_of(path))).ok());
+        let inodes: foldhash::HashSet<u64> = linked
+            .filter(|file| file.kind == FileKind::Regular && file.has_hard_links)
+            .map(|file| file.id.inode())
+            .collect();
+        if !inodes.is_empty() {
+            // A running update may have seen a file with one name that the published catalogue does not have yet.
+            let catalogue = Index::open(&self.folder, IndexKind::Ngram).ok().filter(|_| !self.is_updating)?.catalogue;
+            catalogue
+                .paths_of_inodes(|inode| inodes.contains(&inode))
+                .ok()?
+                .into_iter()
+                .for_each(|path| self.journal.record(path, now));
+        }
+        Some(())
+    }
+
+    fn answer_clients(&mut self) {
+        let mut connections = std::mem::take(&mut self.connections);
+        connections.retain_mut(|connection| connection.advance(|request| self.answer(request)));
+        for _ in 0..MAX_CONNECTIONS {
+            let Ok((stream, _)) = self.socket.listener.accept() else { break };
+            let Ok(mut connection) = Connection::new(stream) else { continue };
+            if connection.advance(|request| self.answer(request)) {
+                connections.drain(..connections.len().saturating_sub(MAX_CONNECTIONS - 1));
+                connections.push_back(connection);
+            }
+        }
+        self.connections = connections;
+    }
+
+    fn answer(&mut self, request: Option<Request>) -> Option<Reply> {
+        match (request, &self.root) {
+            (None, _) => Some(Reply::Doubt(Doubt::OtherVersion)),
+            (Some(Request::Stop), _) => {
+                self.is_over = true;
+                None
+            }
+            (Some(Request::Status), _) => Some(Reply::Status(self.describe())),
+            (Some(Request::Changes(_)), Root::File { .. }) => Some(Reply::Doubt(Doubt::OtherGeneration)),
+            (Some(Request::Changes(generation)), &Root::Directory(id)) => {
+                self.last_search = Instant::now();
+                self.read_events();
+                let changes = self.journal.changes_since(generation);
+                // Someone else has built the index.
+                if changes == Err(Doubt::OtherGeneration) && !self.is_updating {
+                    self.journal.request_update(self.last_search);
+                }
+                Some(changes.map_or_else(Reply::Doubt, |changes| Reply::Changes { root: id.to_le_bytes(), changes }))
+            }
+        }
+    }
+
+    fn describe(&self) -> String {
+        let directories = self.watches.table().directory_count();
+        let counts = format!("directories watched: {directories}, paths changed: {}", self.journal.changed_count());
+        let notes = [
+            Some(counts),
+            self.is_updating.then(|| "updating".into()),
+            self.is_out_of_watches().then(|| Self::OUT_OF_WATCHES.into()),
+            self.last_failure.as_ref().map(|cause| format!("the last update failed: {cause}")),
+        ];
+        Vec::from_iter(notes.into_iter().flatten()).join(", ")
+    }
+}
