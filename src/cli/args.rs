@@ -398,15 +398,24 @@ pub(super) struct Sequences {
 #[derive(Debug, Default, clap::Args)]
 pub(super) struct Indexes {
     /// Index each PATH, or update its index
-    #[arg(long, value_name = "KIND", group = "task")]
+    #[arg(long, value_name = "KIND", groups = ["task", "indexing"])]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "ngram")]
     pub build_index: Option<IndexKind>,
     /// The length of an n-gram, 2 to 8 [default: 4]
     #[arg(long, value_name = "N", value_parser = values::gram)]
     pub gram: Option<usize>,
-    /// With --build-index: files only grow or are rotated, so their indexed bytes stay covered
-    #[arg(long, requires = "build_index")]
+    /// With --build-index or --watch: files only grow or are rotated, so their indexed bytes stay covered
+    #[arg(long, requires = "indexing")]
     pub append_only: bool,
+    /// Index each PATH and follow its changes, so that searches need not walk it
+    #[arg(long, groups = ["task", "indexing"])]
+    pub watch: bool,
+    /// With --watch: stay attached, and print "watching PATH" when ready
+    #[arg(long, requires = "watch")]
+    pub foreground: bool,
+    /// Stop the watcher of each PATH
+    #[arg(long, group = "task")]
+    pub unwatch: bool,
     /// Describe the indexes of each PATH, or all of them
     #[arg(long, group = "task")]
     pub index_info: bool,

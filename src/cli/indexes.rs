@@ -11,16 +11,16 @@ use super::args::Args;
 use super::messages::print_error;
 use super::progress;
 use super::{Exit, failure, print, report};
-use crate::index::{self, IndexDirectory, IndexInfo, IndexKind, Request, UpdatePolicy};
+use crate::index::{self, IndexDirectory, IndexInfo, IndexKind, Request, Summary, UpdatePolicy};
 use crate::printer::printable;
 use crate::{sys, workers};
 
-fn index_directory(args: &Args) -> Result<IndexDirectory> {
+pub(super) fn index_directory(args: &Args) -> Result<IndexDirectory> {
     args.index_directory().context("there is no cache directory for indexes; give --index-dir or set SSEARCH_INDEX_DIR")
 }
 
 /// Does a task for each operand, whether or not it fails for another.
-fn for_each_path(args: &Args, flag: &str, mut task: impl FnMut(&Path) -> io::Result<Exit>) -> Result<Exit> {
+pub(super) fn for_each_path(args: &Args, flag: &str, mut task: impl FnMut(&Path) -> io::Result<Exit>) -> Result<Exit> {
     if args.operands.is_empty() {
         bail!("{flag} needs the path of a file or a directory");
     }
@@ -45,6 +45,29 @@ fn count_files(count: usize) -> String {
     format!("{count} file{}", if count == 1 { "" } else { "s" })
 }
 
+pub(super) fn update_policy(args: &Args, kind: IndexKind) -> UpdatePolicy {
+    // The other kinds hold what is stored, and leave compressed files to the scan.
+    UpdatePolicy {
+        is_append_only: args.indexes.append_only,
+        decompresses: args.reading().decompress && kind == IndexKind::Ngram,
+    }
+}
+
+pub(super) fn progress_bar(args: &Args) -> ProgressBar {
+    let is_shown = args.engines.progress || io::stderr().is_terminal() && !args.printing.quiet;
+    if is_shown { progress::bar("indexing", 0) } else { ProgressBar::hidden() }
+}
+
+pub(super) fn summarise(args: &Args, path: &Path, summary: &Summary, started: Instant) {
+    if !args.printing.quiet {
+        let sizes = sizes(summary.files, summary.data_bytes, summary.index_bytes);
+        let read = HumanBytes(summary.read_bytes);
+        let seconds = started.elapsed().as_secs_f64();
+        let line = format!("{} index of {sizes}; read {read} in {seconds:.2} s", summary.spec);
+        print_error(&[path.as_os_str().as_encoded_bytes(), line.as_bytes()]);
+    }
+}
+
 pub(super) fn build(args: &Args, kind: IndexKind) -> Result<Exit> {
     if args.indexes.gram.is_some() && kind != IndexKind::Ngram {
         bail!("--gram is for an ngram index");
@@ -52,37 +75,27 @@ pub(super) fn build(args: &Args, kind: IndexKind) -> Result<Exit> {
     if args.indexes.append_only && kind == IndexKind::Words {
         bail!("--append-only is for an ngram or suffix index");
     }
-    // The other kinds hold what is stored, and leave compressed files to the scan.
-    let update_policy = UpdatePolicy {
-        is_append_only: args.indexes.append_only,
-        decompresses: args.reading().decompress && kind == IndexKind::Ngram,
-    };
     sys::raise_open_file_limit();
     let index_directory = index_directory(args)?;
     let rules = args.rules()?;
-    let shows_progress = args.engines.progress || io::stderr().is_terminal() && !args.printing.quiet;
+
     for_each_path(args, "--build-index", |path| {
         let request = Request {
             kind,
             gram: args.indexes.gram,
             language: args.ranking.language,
-            update_policy,
+            update_policy: update_policy(args, kind),
+            postponed: &Default::default(),
             rules: &rules,
             threads: workers::count(args.engines.threads),
-            progress: if shows_progress { progress::bar("indexing", 0) } else { ProgressBar::hidden() },
+            progress: progress_bar(args),
         };
         let started = Instant::now();
         let summary = index::build(&index_directory, path, &request);
         request.progress.finish_and_clear();
         let summary = summary?;
         summary.unreadable.iter().for_each(|problem| report(&problem.path, &problem.error));
-        if !args.printing.quiet {
-            let sizes = sizes(summary.files, summary.data_bytes, summary.index_bytes);
-            let read = HumanBytes(summary.read_bytes);
-            let seconds = started.elapsed().as_secs_f64();
-            let line = format!("{} index of {sizes}; read {read} in {seconds:.2} s", summary.spec);
-            print_error(&[path.as_os_str().as_encoded_bytes(), line.as_bytes()]);
-        }
+        summarise(args, path, &summary, started);
         Ok(Exit::of(true, !summary.unreadable.is_empty()))
     })
 }
@@ -102,7 +115,7 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
         reports.extend(found);
     }
     print(|out| {
-        for IndexInfo { path, kind, state } in &reports {
+        for IndexInfo { path, kind, state, watcher } in &reports {
             out.write_all(&printable(path))?;
             match state {
                 Ok(state) => {
@@ -118,6 +131,9 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
                 }
                 Err(error) => writeln!(out, ": the {} index {error}", kind.name())?,
             }
+            if let Some(watcher) = watcher {
+                writeln!(out, "  watcher: pid {}, {}", watcher.pid, watcher.description)?;
+            }
         }
         Ok(())
     })?;
@@ -126,8 +142,18 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
 
 pub(super) fn drop(args: &Args) -> Result<Exit> {
     let index_directory = index_directory(args)?;
-    for_each_path(args, "--drop-index", |path| match index_directory.drop_indexes(path)? {
+    for_each_path(args, "--drop-index", |path| {
+        match index::stop_watcher(&index_directory, path)? | index_directory.drop_indexes(path)? {
+            true => Ok(Exit::Selected),
+            false => Err(io::Error::other("no index was built for this path; --index-info lists those that were")),
+        }
+    })
+}
+
+pub(super) fn unwatch(args: &Args) -> Result<Exit> {
+    let index_directory = index_directory(args)?;
+    for_each_path(args, "--unwatch", |path| match index::stop_watcher(&index_directory, path)? {
         true => Ok(Exit::Selected),
-        false => Err(io::Error::other("no index was built for this path; --index-info lists those that were")),
+        false => Err(io::Error::other("no watcher is running for this path; --index-info lists those that are")),
     })
 }

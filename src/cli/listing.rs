@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::args::Args;
-use super::{Exit, print, report};
+use super::{Exit, print, report, watch};
+use crate::index::{Locator, Wanted};
 use crate::printer::{Format, Messages, OutputBuffer, Sort};
 use crate::searcher::Operand;
 use crate::walk::{self, Entry, FileTypes, Unreadable};
@@ -61,11 +62,16 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
     crate::sys::raise_open_file_limit();
     let workers = Workers::new(workers::count(args.engines.threads));
     let mut runs = Vec::new();
+    let locator = Locator::new(args.index_options());
     for operand in args.operands() {
         match operand {
             Operand::Stdin(label) | Operand::Reader(label, _) => runs.push(Ok(keep(&[Entry::named(&label)]))),
             Operand::Entry(mut entry) => {
                 entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
+                if entry.is_directory() {
+                    // Without a watcher's word, the walk finds the same files.
+                    let _ = locator.skip_unchanged(&mut entry, &rules, Wanted::All);
+                }
                 if rules.takes_named(&entry) {
                     runs.extend(workers.run(|| walk::map_files(&entry, &rules, args.ripgrep.is_some(), keep)));
                 }
@@ -93,5 +99,6 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
     }
     let is_quiet = args.printing.quiet;
     print(|out| text.iter().filter(|_| !is_quiet).try_for_each(|bytes| out.write_all(bytes)))?;
+    watch::start_automatically(args);
     Ok(Exit::of(!text.is_empty(), has_failed && !(is_quiet && args.ripgrep.is_some() && !text.is_empty())))
 }

@@ -26,6 +26,8 @@ mod sequences;
 mod shards;
 mod usage_error;
 mod values;
+#[cfg_attr(not(target_os = "linux"), path = "watch_elsewhere.rs")]
+mod watch;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -111,6 +113,10 @@ fn run(mut args: Args) -> Result<Exit> {
         manual::print(&args)
     } else if let Some(kind) = indexes.build_index {
         indexes::build(&args, kind)
+    } else if indexes.watch {
+        watch::run(&args)
+    } else if indexes.unwatch {
+        indexes::unwatch(&args)
     } else if indexes.index_info {
         indexes::describe(&args)
     } else if indexes.drop_index {

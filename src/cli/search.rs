@@ -12,8 +12,8 @@ use super::hints::Hints;
 use super::messages::{self, DIAGNOSTICS, print_error};
 use super::sequences::{self, Named};
 use super::shards::{self, Plan, Share};
-use super::{Exit, conflicts, inspect, listing, needles, print_statistics, progress, seconds};
-use crate::index::{IndexChoice, Obstacle};
+use super::{Exit, conflicts, inspect, listing, needles, print_statistics, progress, seconds, watch};
+use crate::index::{Doubt, IndexChoice, Obstacle};
 use crate::matcher::{Boundary, Needles, Query};
 use crate::printer::{Messages, Outcome, Printer, SortKey, Writer};
 use crate::searcher::{HintUrgency, Inspector, LineCriteria, Observers, Report, Searcher, Stats};
@@ -127,6 +127,7 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
             ]);
         }
     }
+    watch::start_automatically(args);
     // The process is about to end, which frees a large list's tables sooner than dropping them would.
     std::mem::forget(searcher);
     Ok(Exit::of(has_selected || is_shard, outcome.has_failed && !(is_quiet && has_selected)))
@@ -180,6 +181,16 @@ fn describe_index_choices(stats: &Stats) -> String {
     if choices.is_empty() { "none".into() } else { Vec::from_iter(choices.iter().map(describe)).join("; ") }
 }
 
+fn describe_watcher_use(stats: &Stats) -> String {
+    let doubts = stats.watcher_doubts.lock().expect("the search is over");
+    let describe = |doubt: &Option<Doubt>| doubt.map_or("used".into(), |doubt| format!("not used ({doubt})"));
+    if doubts.is_empty() {
+        "not used (no directory was walked)".into()
+    } else {
+        Vec::from_iter(doubts.iter().map(describe)).join("; ")
+    }
+}
+
 fn statistics(searcher: &Searcher, stats: &Stats, outcome: &Outcome, started: Instant) {
     let counts_matches = searcher.config().report == Report::MatchCount;
     print_statistics(&[
@@ -187,6 +198,7 @@ fn statistics(searcher: &Searcher, stats: &Stats, outcome: &Outcome, started: In
         ("vector width", &SimdLevel::chosen().name()),
         ("threads", &searcher.threads()),
         ("index", &describe_index_choices(stats)),
+        ("watcher", &describe_watcher_use(stats)),
         ("files read", &stats.inputs.load(Ordering::Relaxed)),
         ("bytes read", &stats.read.load(Ordering::Relaxed)),
         ("bytes skipped", &stats.skipped.load(Ordering::Relaxed)),

@@ -9,7 +9,7 @@ use crate::walk::Entry;
 /// How a search learns that a file has not changed since it was indexed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Freshness {
-    /// Each file's size, inode and times are compared with the catalogue's.
+    /// A watcher says so, or else the file's size, inode and times are compared with the catalogue's.
     #[default]
     Check,
     /// The user has said that no file has.
@@ -37,7 +37,8 @@ impl OperandIndex {
             let is_unchanged = |metadata: Metadata| {
                 self.comparable_version(entry, &metadata) == Some(plan.version) && Some(metadata.id) != output
             };
-            if self.freshness == Freshness::Assume || entry.metadata().is_ok_and(is_unchanged) {
+            let is_vouched_for = || output.is_none() && self.scope.is_vouched_for(&entry.path);
+            if self.freshness == Freshness::Assume || is_vouched_for() || entry.metadata().is_ok_and(is_unchanged) {
                 return Consulted::RuledOut { size: plan.size };
             }
         }

@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::build::Tree;
+use super::changes::{WatcherStatus, client};
 use super::segment_reader::open;
 use super::store::{Container, Index, IndexDirectory, IndexError, resolve};
 use super::{IndexKind, IndexSpec};
@@ -15,6 +16,7 @@ pub(crate) struct IndexInfo {
     pub path: Vec<u8>,
     pub kind: IndexKind,
     pub state: Result<State, IndexError>,
+    pub watcher: Option<WatcherStatus>,
 }
 
 pub(crate) struct State {
@@ -42,7 +44,8 @@ impl IndexInfo {
                 Err(IndexError::Missing) => continue,
                 Err(error) => (folder.catalogue(kind).into_os_string().into_encoded_bytes(), Err(error)),
             };
-            reports.push(Self { path, kind, state });
+            let watcher = (kind == IndexKind::Ngram).then(|| client::status(folder)).flatten();
+            reports.push(Self { path, kind, state, watcher });
         }
         reports.sort_by(|a, b| a.path.cmp(&b.path));
         Ok(reports)

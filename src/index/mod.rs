@@ -5,6 +5,7 @@
 
 mod blocks;
 mod build;
+pub(crate) mod changes;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fixture;
 mod freshness;
@@ -19,17 +20,21 @@ mod store;
 mod suffix;
 #[cfg(test)]
 mod tests;
+mod watch;
 mod words;
 
-pub(crate) use build::{Request, build};
+pub(crate) use build::{Request, Summary, build};
+pub(crate) use changes::{Doubt, has_watcher, stop_watcher};
 pub(crate) use freshness::{Consulted, Freshness};
 pub(crate) use info::IndexInfo;
 pub(crate) use plan::{
     Content, FilePlan, IndexChoice, IndexOptions, IndexQuery, IndexedRange, Locator, NoIndex, Obstacle, OperandIndex,
-    Padding, Planner, Policy, ReadPlan,
+    Padding, Planner, Policy, ReadPlan, Wanted,
 };
 pub(crate) use spec::{IndexKind, IndexSpec};
 pub(crate) use store::{IndexDirectory, IndexError, UpdatePolicy};
+#[cfg(target_os = "linux")]
+pub(crate) use watch::{WatchOptions, Watcher};
 pub(crate) use words::Collector;
 
 /// A search skips, or reads, this many addresses at a time.

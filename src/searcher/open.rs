@@ -11,7 +11,7 @@ use super::scan::Scan;
 use super::sink::{InputEnd, SkipReason};
 use super::start::{Name, OpenInput};
 use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Task, TaskOutput};
-use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan};
+use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan, Wanted};
 use crate::input::{Body, Compression, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
 use crate::matcher::{AllNeedles, Dialect};
 use crate::sys::Reservation;
@@ -95,21 +95,27 @@ impl Opener<'_> {
         let found = if name.is_inside { Ok(None) } else { self.0.planner.index_for(&entry, metadata) };
         match found {
             Err(error) => out.skip(&entry.shown_path(), SkipReason::Refused(error)),
-            Ok(found) if entry.is_directory() => self.list(&entry, found.as_ref().or(index), out),
+            Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(index), out),
             Ok(found) => self.open_file(name, &entry, permit, found.as_ref().or(index), out),
         }
         None
     }
 
-    fn list(&self, directory: &Entry, index: Index, out: &mut TaskOutput) {
+    fn list(&self, mut directory: Entry, index: Index, out: &mut TaskOutput) {
         let config = &self.0.searcher.config;
-        let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
-            index.trusted_listing(
-                &config.walk,
-                config.details.every_input || !config.preprocessors.is_empty(),
-                &mut out.skipped,
-            )
-        });
+        // What a command prints for a file is not what an index holds.
+        let keeps_all = config.details.every_input || !config.preprocessors.is_empty();
+        let trusted = index
+            .filter(|_| directory.is_named())
+            .and_then(|index| index.trusted_listing(&config.walk, keeps_all, &mut out.skipped));
+        if directory.is_named() && trusted.is_none() {
+            let wanted = index
+                .filter(|_| !keeps_all)
+                .map_or(Wanted::All, |index| Wanted::Candidates { index, output: config.output });
+            let skipped = self.0.planner.locator.skip_unchanged(&mut directory, &config.walk, wanted);
+            out.skipped += skipped.unwrap_or(0);
+            self.0.observers.stats.watcher_doubts.lock().expect("no worker panics").insert(skipped.err());
+        }
         match trusted.map_or_else(|| directory.list(&config.walk), Ok) {
             Ok(entries) => {
                 let entries = entries.into_iter().filter(|entry| self.0.paths.reaches(entry));

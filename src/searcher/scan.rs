@@ -14,7 +14,7 @@ use super::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
 use super::sink::{ChunkSink, Event, InputInfo, Notice};
 use super::tasks::{self, Operand, Piece, Span, Task, TaskOutput};
 use super::{CancelToken, Searcher, chunks};
-use crate::index::{IndexChoice, Planner};
+use crate::index::{Doubt, IndexChoice, Planner};
 use crate::input::{Head, Wait};
 use crate::walk::PathSpan;
 
@@ -28,6 +28,8 @@ pub(crate) struct Stats {
     pub writing: Stopwatch,
     /// Which indexes were used for the operands, or why none was.
     pub index_choices: Mutex<BTreeSet<IndexChoice>>,
+    /// For the directories that were named, why no watcher was used, or `None` if one was.
+    pub watcher_doubts: Mutex<BTreeSet<Option<Doubt>>>,
 }
 
 /// The time spent in a stage that only one thread can be in.

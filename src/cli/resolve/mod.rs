@@ -58,6 +58,7 @@ impl Args {
     pub(super) fn is_search(&self) -> bool {
         let Self { indexes, inputs, ranking, .. } = self;
         !(indexes.build_index.is_some() || indexes.index_info || indexes.drop_index || inputs.files)
+            && !(indexes.watch || indexes.unwatch)
             && ranking.words.is_none()
             && ranking.terms.is_none()
     }

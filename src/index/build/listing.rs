@@ -13,6 +13,9 @@ pub(in crate::index) struct Tree {
     pub files: Vec<FileRecord>,
     /// The files whose versions would not show a change.
     pub undated: foldhash::HashSet<Vec<u8>>,
+    /// The files that have other hard links.
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only the watcher needs them"))]
+    pub linked: Vec<Vec<u8>>,
     pub coverage: Coverage,
     pub unreadable: Vec<Unreadable>,
 }
@@ -32,6 +35,7 @@ impl Tree {
 
         let mut files = Vec::new();
         let mut unreadable = Vec::new();
+        let mut linked = Vec::new();
         let mut undated = foldhash::HashSet::default();
         for found in walk::all_files(&Entry::named(&bytes_of(root)), rules) {
             match found {
@@ -45,6 +49,7 @@ impl Tree {
                     let path = file.path.get(prefix.len()..).unwrap_or_default().to_vec();
                     let version = file.metadata.version;
                     undated.extend((!file.has_reliable_version).then(|| path.clone()));
+                    linked.extend(file.metadata.has_hard_links.then(|| path.clone()));
                     files.push(FileRecord {
                         path,
                         version,
@@ -57,6 +62,6 @@ impl Tree {
         let is_whole =
             unreadable.is_empty() && index_directory.is_none() && rules.is_plain_walk() && !rules.has_globs();
         let coverage = if is_whole { Coverage::Whole } else { Coverage::Partial };
-        Self { root: root.to_owned(), files, undated, coverage, unreadable }
+        Self { root: root.to_owned(), files, undated, linked, coverage, unreadable }
     }
 }

@@ -7,7 +7,7 @@ mod listing;
 mod update;
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
 
@@ -30,6 +30,8 @@ pub(crate) struct Request<'a> {
     pub rules: &'a Rules,
     pub threads: usize,
     pub progress: ProgressBar,
+    /// Files that are still being written. If they have changed, they are left for searches to read.
+    pub postponed: &'a foldhash::HashSet<Vec<u8>>,
 }
 
 pub(crate) struct Summary {
@@ -57,25 +59,54 @@ impl Request<'_> {
 }
 
 pub(crate) fn build(index_directory: &IndexDirectory, path: &Path, request: &Request) -> io::Result<Summary> {
+    let root = root_of(path)?;
+    build_locked(index_directory, &lock(index_directory, &root)?, &root, request, |_| {})
+}
+
+/// The canonical form of a path, if it can be indexed.
+pub(super) fn root_of(path: &Path) -> io::Result<PathBuf> {
     let root = path.canonicalize()?;
-    if !root.is_dir() && !root.is_file() {
-        return Err(io::Error::other("only regular files and directories can be indexed"));
+    if root.is_dir() || root.is_file() {
+        Ok(root)
+    } else {
+        Err(io::Error::other("only regular files and directories can be indexed"))
     }
-    let in_index_directory = |error: io::Error| {
-        let cause = crate::sys::describe(&error);
-        io::Error::other(format!("cannot write the index in {}: {cause}", index_directory.path().display()))
-    };
+}
+
+fn write_error(index_directory: &IndexDirectory, error: &io::Error) -> io::Error {
+    io::Error::other(format!(
+        "cannot write the index in {}: {}",
+        index_directory.path().display(),
+        crate::sys::describe(error)
+    ))
+}
+
+pub(super) fn lock(index_directory: &IndexDirectory, root: &Path) -> io::Result<Locked> {
     index_directory.sweep();
-    let locked = index_directory.folder(&root).lock().map_err(in_index_directory)?;
+    let locked = index_directory.folder(root).lock().map_err(|error| write_error(index_directory, &error))?;
     locked.sweep();
+    Ok(locked)
+}
+
+/// `on_listed` sees the tree before any of its files is read.
+pub(super) fn build_locked(
+    index_directory: &IndexDirectory,
+    locked: &Locked,
+    root: &Path,
+    request: &Request,
+    on_listed: impl FnOnce(&Tree) + Send,
+) -> io::Result<Summary> {
     let threads = request.threads.min(request.kind.build_limits().threads);
-    Workers::new(threads)
-        .run(|| update(&locked, Tree::walk(&root, request.rules, index_directory), request, threads))
-        .map_err(in_index_directory)
+    let build = || {
+        let tree = Tree::walk(root, request.rules, index_directory);
+        on_listed(&tree);
+        update(locked, tree, request, threads)
+    };
+    Workers::new(threads).run(build).map_err(|error| write_error(index_directory, &error))
 }
 
 fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io::Result<Summary> {
-    let Tree { root, mut files, undated, coverage, unreadable } = tree;
+    let Tree { root, mut files, undated, coverage, unreadable, .. } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
     let known = index.as_ref().map(|index| &index.catalogue.header);
     let spec = request.spec(known.map(|header| header.spec));
@@ -103,6 +134,7 @@ fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io:
         header: &header,
         earlier: index.as_ref(),
         progress: &request.progress,
+        postponed: request.postponed,
         threads,
         files,
         segments,

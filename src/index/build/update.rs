@@ -25,6 +25,7 @@ pub(super) struct Update<'a> {
     pub header: &'a Header,
     pub earlier: Option<&'a Index>,
     pub progress: &'a ProgressBar,
+    pub postponed: &'a foldhash::HashSet<Vec<u8>>,
     pub threads: usize,
     pub files: Vec<FileRecord>,
     /// In order.
@@ -89,8 +90,12 @@ impl Update<'_> {
     /// Says how many bytes it read.
     pub fn run(&mut self) -> io::Result<u64> {
         self.make_room();
-        let is_unread =
-            |&number: &usize| self.files[number].extent.form == Form::Uncovered && self.files[number].version.size > 0;
+        let is_unread = |&number: &usize| {
+            let file = &self.files[number];
+            // A log that only grows would never be covered if it waited for a quiet moment.
+            let is_postponed = !self.header.update_policy.is_append_only && self.postponed.contains(&file.path);
+            file.extent.form == Form::Uncovered && file.version.size > 0 && !is_postponed
+        };
         let unread: Vec<usize> = (0..self.files.len()).filter(is_unread).collect();
         wait_out_tick(&Vec::from_iter(unread.iter().map(|&number| &self.files[number])));
         // An error here comes again when the file is read, and is reported then.

@@ -4,6 +4,7 @@ use std::io;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::scope::Scope;
+use crate::index::changes::{Changes, Doubt, client};
 use crate::index::store::{BrokenIndexHandler, Index, IndexDirectory, IndexError, RootFolder};
 use crate::index::{Freshness, IndexKind};
 use crate::sys::bytes_of;
@@ -47,11 +48,20 @@ pub(crate) struct Locator {
     /// One listing tells that most paths have no index.
     folders: OnceLock<foldhash::HashSet<RootFolder>>,
     opened: Mutex<foldhash::HashMap<(RootFolder, IndexKind), Opened>>,
+    changes: Mutex<foldhash::HashMap<RootFolder, Result<Arc<Changes>, Doubt>>>,
 }
 
 impl Locator {
     pub fn new(IndexOptions { directory: index_directory, policy, freshness, on_broken }: IndexOptions) -> Self {
-        Self { policy, freshness, on_broken, index_directory, folders: OnceLock::new(), opened: Mutex::default() }
+        Self {
+            policy,
+            freshness,
+            on_broken,
+            index_directory,
+            folders: OnceLock::new(),
+            opened: Mutex::default(),
+            changes: Mutex::default(),
+        }
     }
 
     /// Fails if an index is required, for an input that has none.
@@ -75,12 +85,24 @@ impl Locator {
             let below = &bytes_of(path.strip_prefix(root).unwrap_or(&path));
             for &kind in kinds.iter().filter(|_| folders.contains(&folder)) {
                 match self.open(&folder, kind, root_bytes) {
-                    Ok(index) => found.scopes.push(Scope::new(index, entry, below)),
+                    Ok(index) => {
+                        let mut scope = Scope::new(index, entry, below);
+                        // One file is checked sooner than a watcher is asked.
+                        if kind == IndexKind::Ngram && scope.is_tree {
+                            scope.changes = self.ask_watcher(&folder, &scope.index);
+                        }
+                        found.scopes.push(scope);
+                    }
                     Err(error) => found.has_broken |= error != IndexError::Missing,
                 }
             }
         }
         found
+    }
+
+    fn ask_watcher(&self, folder: &RootFolder, index: &Index) -> Result<Arc<Changes>, Doubt> {
+        let mut changes = self.changes.lock().expect("no worker panics");
+        changes.entry(folder.clone()).or_insert_with(|| client::changes(folder, index).map(Arc::new)).clone()
     }
 
     fn open(&self, folder: &RootFolder, kind: IndexKind, root: &[u8]) -> Opened {

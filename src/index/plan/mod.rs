@@ -7,6 +7,7 @@ mod operand;
 mod probe;
 mod regions;
 mod scope;
+mod watched;
 
 use std::collections::BTreeSet;
 use std::io;
@@ -18,6 +19,7 @@ pub(super) use self::lookup::Lookup;
 pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, ReadPlan};
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
+pub(crate) use self::watched::Wanted;
 use super::Freshness;
 use super::IndexKind;
 use crate::input::{Metadata, ReadOptions};
@@ -85,7 +87,10 @@ impl Planner {
                 }
                 found.scopes.sort_by_key(|scope| {
                     let folds = self.query.required().is_ok_and(|required| required.case != Case::Exact);
-                    (folds || self.query.reading.decompress) && scope.index.kind() == IndexKind::Suffix
+                    (
+                        scope.changes.is_err(),
+                        (folds || self.query.reading.decompress) && scope.index.kind() == IndexKind::Suffix,
+                    )
                 });
                 let none = Err(if found.has_broken { Obstacle::Unusable } else { Obstacle::NotIndexed });
                 found

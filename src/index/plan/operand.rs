@@ -136,10 +136,24 @@ impl OperandIndex {
         if self.freshness != Freshness::Assume || !self.scope.can_list(rules) {
             return None;
         }
+        let mut left_out = 0;
+        let is_wanted = self.candidate_test(keeps_all, &mut left_out);
+        let entry = |file: usize| Ok(Entry::known(&self.scope.path(file)?, FileKind::Regular));
+        let entries =
+            self.scope.index.attempt(|| self.scope.list(rules, is_wanted)?.into_iter().map(entry).collect())?;
+        *skipped += left_out;
+        Some(entries)
+    }
+
+    /// Tells whether a file may match. The sizes of those that cannot are added to `left_out`.
+    pub(super) fn candidate_test(
+        &self,
+        keeps_all: bool,
+        left_out: &mut u64,
+    ) -> impl FnMut(Extent) -> Result<bool, IndexError> {
         // Files mostly follow one another in the addresses too, so one look rules out many.
-        let mut left_out = 0_u64;
         let mut clear = 0..0;
-        let is_wanted = |extent: Extent| {
+        move |extent: Extent| {
             if !clear.contains(&extent.start) {
                 clear = self.clear_from(extent.start)?;
             }
@@ -147,14 +161,9 @@ impl OperandIndex {
                 && extent.form == Form::Plain
                 && self.is_searched_as_indexed(Form::Plain);
             let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
-            left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
+            *left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
-        };
-        let entry = |file: usize| Ok(Entry::known(&self.scope.path(file)?, FileKind::Regular));
-        let entries =
-            self.scope.index.attempt(|| self.scope.list(rules, is_wanted)?.into_iter().map(entry).collect())?;
-        *skipped += left_out;
-        Some(entries)
+        }
     }
 
     /// Addresses from `start` on at which no match starts.

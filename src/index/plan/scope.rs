@@ -3,21 +3,26 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+use crate::index::changes::{Changes, Doubt, Suspect, is_within};
 use crate::index::store::{Coverage, Extent, Index, IndexError};
-use crate::walk::{Entry, Rules, join};
+use crate::sys::FileKind;
+use crate::walk::{self, Acceptance, Entry, Rules, Shortlist, join};
 
 thread_local! {
     /// A thread usually asks next for the file after the one it last asked for.
     static NEXT_FILE: Cell<usize> = const { Cell::new(0) };
 }
 
+#[derive(Clone)]
 pub(in crate::index) struct Scope {
     pub index: Arc<Index>,
     pub is_tree: bool,
+    /// What a watcher says of the index's tree, if one was asked.
+    pub changes: Result<Arc<Changes>, Doubt>,
     /// How the paths in scope begin when they are printed,
     printed: Vec<u8>,
     /// and how they begin in the catalogue.
-    stored: Vec<u8>,
+    pub stored: Vec<u8>,
 }
 
 impl Scope {
@@ -25,7 +30,7 @@ impl Scope {
     pub fn new(index: Arc<Index>, operand: &Entry, below: &[u8]) -> Self {
         let is_tree = operand.is_directory();
         let prefix = |path: &[u8]| if is_tree { join(path, b"") } else { path.to_vec() };
-        Self { index, is_tree, printed: prefix(&operand.path), stored: prefix(below) }
+        Self { index, is_tree, changes: Err(Doubt::NoWatcher), printed: prefix(&operand.path), stored: prefix(below) }
     }
 
     /// The number in the catalogue of a file in scope.
@@ -37,6 +42,37 @@ impl Scope {
         };
         NEXT_FILE.set(file.map_or(0, |file| file + 1));
         Ok(file)
+    }
+
+    /// Whether a watcher says that a file in scope is as the catalogue has it.
+    pub fn is_vouched_for(&self, printed: &[u8]) -> bool {
+        let changes = self.changes.as_ref().ok().zip(printed.strip_prefix(&*self.printed));
+        changes.is_some_and(|(changes, rest)| changes.suspect_of(&[&self.stored, rest].concat()).is_none())
+    }
+
+    /// The files of `candidates`, which are in order, and all else in scope that a walk may find to have changed.
+    pub fn shortlist(&self, changes: &Changes, candidates: &[usize], rules: &Rules) -> Result<Shortlist, IndexError> {
+        let mut list = Shortlist::default();
+        let in_scope = |suspect: &&Suspect| suspect.path.starts_with(&self.stored);
+        let is_followed =
+            |suspect: &&Suspect| suspect.kind != Some(FileKind::Link) || rules.links == Acceptance::Always;
+        let mut suspects = changes.suspects().iter().filter(in_scope).filter(is_followed).peekable();
+        let mut last_suspect = None;
+        for &file in candidates {
+            let path = self.index.catalogue.path(file)?;
+            while let Some(suspect) = suspects.next_if(|suspect| walk::order(&suspect.path, path).is_le()) {
+                list.push(&suspect.path[self.stored.len()..], suspect.kind);
+                last_suspect = Some(&suspect.path);
+            }
+            if last_suspect.is_none_or(|suspect| !is_within(path, suspect)) {
+                list.push(path.get(self.stored.len()..).ok_or(IndexError::Damaged)?, Some(FileKind::Regular));
+            }
+        }
+        suspects.for_each(|suspect| list.push(&suspect.path[self.stored.len()..], suspect.kind));
+        for Suspect { path, kind } in changes.rule_files.iter().filter(in_scope) {
+            list.add_rule_file(&path[self.stored.len()..], kind.filter(|_| changes.suspect_of(path).is_none()));
+        }
+        Ok(list)
     }
 
     /// Whether the catalogue can stand in for a walk by these rules.
@@ -51,6 +87,19 @@ impl Scope {
     /// The path of a file in scope, as it is printed.
     pub fn path(&self, file: usize) -> Result<Vec<u8>, IndexError> {
         Ok([&*self.printed, self.path_below(file)?].concat())
+    }
+
+    /// The files in scope, of those that `is_wanted` lets in.
+    pub fn files(
+        &self,
+        mut is_wanted: impl FnMut(Extent) -> Result<bool, IndexError>,
+    ) -> Result<Vec<usize>, IndexError> {
+        let files = self.index.catalogue.under(&self.stored)?;
+        let mut wanted = Vec::new();
+        for (file, extent) in files.clone().zip(self.index.catalogue.extents(files)?) {
+            wanted.extend(is_wanted(extent)?.then_some(file));
+        }
+        Ok(wanted)
     }
 
     /// The files that a walk would have found when the index was built, of those that `is_wanted` lets in.

@@ -183,6 +183,10 @@ impl SegmentRecord {
     }
 }
 
+/// Tells one catalogue from all that have other content.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Generation(pub u64);
+
 pub(in crate::index) struct Catalogue {
     pub header: Header,
     pub segments: Vec<SegmentRecord>,
@@ -252,6 +256,15 @@ impl Catalogue {
             segments.push(SegmentRecord { id, start, size });
         }
         Ok(Self { header, segments, files: container.section(FORMS)?.len, fingerprints, container })
+    }
+
+    pub fn generation(&self) -> Generation {
+        Generation(self.container.digest())
+    }
+
+    pub fn paths_of_inodes(&self, is_wanted: impl Fn(u64) -> bool) -> Result<Vec<Vec<u8>>, IndexError> {
+        let versions = self.container.section(VERSIONS)?.rows::<3>()?.into_iter().enumerate();
+        versions.filter(|(_, [inode, ..])| is_wanted(*inode)).map(|(file, _)| self.path(file).map(Vec::from)).collect()
     }
 
     pub(super) fn check_mapping(&self) -> Result<(), IndexError> {

@@ -169,6 +169,15 @@ impl Container {
         Ok(container)
     }
 
+    /// A hash of the whole content, made from the checksums of its pages.
+    pub fn digest(&self) -> u64 {
+        let checksums =
+            self.bytes.mapping[self.checked_len..].as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
+        checksums.fold(0, |hash: u64, checksum| {
+            (hash.rotate_left(29) ^ u64::from(checksum)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        })
+    }
+
     /// Closes the file, for a container that is kept.
     pub fn closed(mut self) -> Self {
         self.bytes.close();

@@ -26,6 +26,11 @@ impl IndexDirectory {
         asked.or_else(|| variable("SSEARCH_INDEX_DIR")).or_else(|| Some(cache()?.join("ssearch"))).map(Self)
     }
 
+    /// The same directory by a path that does not depend on the current one.
+    pub fn resolved(&self) -> io::Result<Self> {
+        resolve(&self.0).map(Self)
+    }
+
     pub fn path(&self) -> &Path {
         &self.0
     }
@@ -92,6 +97,12 @@ impl RootFolder {
 
     pub fn segment(&self, kind: IndexKind, id: u64) -> PathBuf {
         self.0.join(format!("{}.{id:016x}", kind.name()))
+    }
+
+    /// Where the path's watcher listens.
+    #[cfg(target_os = "linux")]
+    pub fn socket(&self) -> PathBuf {
+        self.0.join("watcher")
     }
 
     fn is_open_as(&self, handle: &File) -> bool {

@@ -11,8 +11,8 @@ use std::io;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) use catalogue::UpdatePolicy;
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
+pub(crate) use catalogue::{Generation, UpdatePolicy};
 #[cfg(any(test, fuzzing))]
 pub(crate) use container::reseal;
 pub(super) use container::{Container, ContainerWriter, Format, Section};
