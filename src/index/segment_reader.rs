@@ -58,7 +58,7 @@ impl Piece<'_> {
 
 pub(super) struct SegmentReader<'a> {
     root: &'a Path,
-    /// All the files of the build, in the order of their addresses, with no gaps.
+    /// All the files of the build, in the order of their addresses. A gap after a small one reads as zeros.
     sources: &'a [&'a FileRecord],
     pub segment: SegmentRecord,
     progress: &'a ProgressBar,
@@ -115,13 +115,18 @@ impl<'a> SegmentReader<'a> {
         let start = base + offset as u64;
         let end = self.sources.last().map_or(0, |last| stored_end(last)).clamp(start, start + out.len() as u64);
         let mut newlines = std::mem::take(&mut self.newlines);
+        let mut filled = 0;
         self.for_each_piece(start..end, |piece| {
             let at = piece.address + piece.range.start;
-            let bytes = &mut out[(at - start) as usize..][..piece.range.clone().count()];
+            let place = (at - start) as usize;
+            out[filled..place].fill(0);
+            filled = place + piece.range.clone().count();
+            let bytes = &mut out[place..filled];
             piece.read(piece.range.start, bytes)?;
             newlines::count(&mut newlines, (at - base) as usize, bytes, piece.range.start == 0);
             if piece.range.start == 0 { piece.form(bytes) } else { Ok(Form::Plain) }
         });
+        out[filled..(end - start) as usize].fill(0);
         self.newlines = newlines;
         (end - start) as usize
     }

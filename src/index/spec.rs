@@ -23,6 +23,8 @@ pub(super) struct BuildLimits {
     pub growth: f64,
     /// Segments are built again once they describe this much old data for each byte of current data.
     pub tolerated_waste: f64,
+    /// A smaller file takes this many addresses even so, which limits how many files one block makes a search open.
+    pub least_file_bytes: u64,
 }
 
 impl IndexKind {
@@ -38,12 +40,18 @@ impl IndexKind {
 
     pub(super) fn build_limits(self) -> BuildLimits {
         let (segment_bytes, threads, growth, tolerated_waste) = match self {
-            Self::Ngram => (128 << 20, 16, 0.13, 0.1),
+            Self::Ngram => (128 << 20, 7, 0.15, 0.1),
             // The tail must fit too, in positions of 25 bits.
             Self::Suffix => ((32 << 20) - BLOCK as u64, 10, 4.15, 0.01),
             Self::Words => (16 << 20, 6, 0.4, 0.1),
         };
-        BuildLimits { segment_bytes, threads, growth, tolerated_waste }
+        BuildLimits {
+            segment_bytes,
+            threads,
+            growth,
+            tolerated_waste,
+            least_file_bytes: if self == Self::Ngram { 1 << 10 } else { 0 },
+        }
     }
 }
 

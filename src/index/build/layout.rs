@@ -38,9 +38,12 @@ pub(super) fn lay_out(
     threads: usize,
 ) -> Vec<Range<u64>> {
     let mut end = start;
+    let mut next = start;
     for &number in numbers {
-        files[number].extent = Extent { start: end, size: files[number].version.size, form: Form::Plain };
-        end += files[number].version.size;
+        let size = files[number].version.size;
+        files[number].extent = Extent { start: next, size, form: Form::Plain };
+        end = next + size;
+        next += size.max(build_limits.least_file_bytes);
     }
     // Equal segments, the same number for each thread.
     let count = (end - start).div_ceil(build_limits.segment_bytes).next_multiple_of(threads as u64).max(1);
@@ -75,7 +78,7 @@ pub(super) fn reuse(files: &mut [FileRecord], earlier: &Earlier, build_limits: &
         (files.iter().map(|file| file.extent.size).sum::<u64>() as f64 * build_limits.tolerated_waste) as u64;
     // Dropping a segment uncovers the files that reach into it, which adds to its neighbours' waste.
     loop {
-        let mut usage = measure_usage(files, &segments);
+        let mut usage = measure_usage(files, &segments, build_limits.least_file_bytes);
         usage.retain(|usage| usage.waste < usage.segment.size);
         let mut waste: u64 = usage.iter().map(|usage| usage.waste).sum();
         let is_settled = waste <= tolerated;
@@ -100,14 +103,16 @@ struct Usage {
 }
 
 /// Uncovers the files that are not wholly in `segments`, and measures what the others use.
-fn measure_usage(files: &mut [FileRecord], segments: &[SegmentRecord]) -> Vec<Usage> {
+fn measure_usage(files: &mut [FileRecord], segments: &[SegmentRecord], least_file_bytes: u64) -> Vec<Usage> {
     let mut usage: Vec<Usage> = segments.iter().map(|&segment| Usage { segment, waste: segment.size }).collect();
     for extent in files.iter_mut().map(|file| &mut file.extent).filter(|extent| extent.form != Form::Uncovered) {
         let addresses = extent.addresses();
         let share = |usage: &Usage| usage.segment.clip(&addresses).count() as u64;
-        let holders = &mut usage[SegmentRecord::holding(segments, &addresses)];
-        if holders.iter().map(share).sum::<u64>() == extent.size {
-            holders.iter_mut().for_each(|usage| usage.waste = usage.waste.saturating_sub(share(usage)));
+        let taken = extent.start..extent.start + extent.size.max(least_file_bytes);
+        if usage[SegmentRecord::holding(segments, &addresses)].iter().map(share).sum::<u64>() == extent.size {
+            for usage in &mut usage[SegmentRecord::holding(segments, &taken)] {
+                usage.waste = usage.waste.saturating_sub(usage.segment.clip(&taken).count() as u64);
+            }
         } else {
             extent.form = Form::Uncovered;
         }
