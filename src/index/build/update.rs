@@ -216,7 +216,9 @@ impl Update<'_> {
                 let mut counts = Vec::new();
                 for (earlier, index) in absorbed.iter().zip(self.earlier.iter().cycle()) {
                     let absorb = |container: &Container| {
-                        table.absorb(container).and_then(|()| newlines::read(container, earlier.blocks()))
+                        table
+                            .absorb(container, earlier.blocks(), gram)
+                            .and_then(|()| newlines::read(container, earlier.blocks()))
                     };
                     counts.extend(index.with_segment(earlier, absorb).map_err(io::Error::other)?);
                 }

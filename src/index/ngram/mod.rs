@@ -4,13 +4,16 @@
 //! taken with ASCII letters in lower case, so one index serves searches with and without `-i`.
 
 mod query;
+mod rows;
+mod trigrams;
 mod write;
 
-pub(super) use query::Grams;
+pub(super) use query::NeedleGrams;
 pub(super) use write::{COLUMN_BYTES, Table};
 
 /// The section that holds the rows.
 const ROWS: usize = 1;
+const TRIGRAMS: usize = 2;
 /// One bit for every byte of a block, so the index is an eighth of the data.
 const ROW_COUNT: usize = 1 << 14;
 /// A block also answers for the grams that start within this many bytes after it.

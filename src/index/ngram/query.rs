@@ -3,10 +3,11 @@
 //! A needle in any case has too many spellings to try one by one. But the next gram depends only on
 //! the last few bytes, so spellings that end alike share one set of the blocks that are still alive.
 
-use super::{OVERHANG, ROW_COUNT, ROWS, row_of};
+use super::rows::Rows;
+use super::{OVERHANG, row_of, trigrams};
 use crate::index::blocks::Blocks;
 use crate::index::steps::Step;
-use crate::index::store::{Container, IndexError};
+use crate::index::store::{Container, Format, IndexError};
 use crate::simd::word_at;
 
 /// With more endings than this they are all joined, as at a wildcard.
@@ -19,13 +20,48 @@ struct Edge {
     rows: Vec<usize>,
 }
 
+/// A needle with this many grams is rare enough without its trigrams.
+const ENOUGH_GRAMS: usize = 12;
+
+/// What to look up for one needle in each of a segment's tables.
+pub(in crate::index) struct NeedleGrams {
+    grams: Option<Grams>,
+    trigrams: Option<Grams>,
+}
+
+impl NeedleGrams {
+    /// `None` if the needle is too short for either table.
+    pub fn new(steps: &[Step], gram: usize, format: Format) -> Option<Self> {
+        let grams = Grams::new(steps, gram, |bytes| row_of(word_at(bytes, 0), gram));
+        let wants_trigrams =
+            gram > 3 && format >= Format::Third && (grams.is_none() || steps.len() < gram + ENOUGH_GRAMS);
+        let trigrams = wants_trigrams.then(|| Grams::new(steps, 3, trigrams::row_of)).flatten();
+        (grams.is_some() || trigrams.is_some()).then_some(Self { grams, trigrams })
+    }
+
+    /// Adds the blocks in which the needle may start to `found`.
+    pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), IndexError> {
+        let mut blocks = vec![u8::MAX; found.len().div_ceil(8)];
+        let rows = Rows::of_grams(segment, blocks.len())?;
+        if let Some(grams) = &self.grams {
+            grams.narrow(rows, &mut blocks)?;
+        }
+        if let Some(trigrams) = &self.trigrams
+            && let Some(rows) = Rows::of_trigrams(segment)?
+        {
+            trigrams.narrow(rows, &mut blocks)?;
+        }
+        found.add_bits(&blocks);
+        Ok(())
+    }
+}
+
 /// The edges of each step of a needle.
-pub(in crate::index) struct Grams(Vec<Vec<Edge>>);
+struct Grams(Vec<Vec<Edge>>);
 
 impl Grams {
     /// `None` if some spelling of the needle has no whole gram.
-    pub fn new(steps: &[Step], gram: usize) -> Option<Self> {
-        let row = |bytes: &[u8]| row_of(word_at(bytes, 0), gram);
+    fn new(steps: &[Step], gram: usize, row: impl Fn(&[u8]) -> usize) -> Option<Self> {
         let mut layers = Vec::new();
         let mut endings = vec![Vec::new()];
         let mut has_gram = false;
@@ -38,7 +74,7 @@ impl Grams {
                 spellings.iter_mut().for_each(|bytes| bytes.make_ascii_lowercase());
                 spellings.dedup();
                 for mut bytes in spellings {
-                    let rows = bytes.windows(gram).map(row).collect();
+                    let rows = bytes.windows(gram).map(&row).collect();
                     bytes.drain(..bytes.len().saturating_sub(gram - 1));
                     let to = next.iter().position(|known| *known == bytes).unwrap_or(next.len());
                     next.extend((to == next.len()).then_some(bytes));
@@ -52,16 +88,14 @@ impl Grams {
         has_gram.then_some(Self(layers))
     }
 
-    /// Adds the blocks in which the needle may start to `found`.
-    pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), IndexError> {
-        let table = segment.section(ROWS)?;
-        let width = found.len().div_ceil(8);
-        if table.len != ROW_COUNT * width || width == 0 {
-            return Err(IndexError::Damaged);
-        }
+    /// Removes the blocks in which the needle cannot start.
+    fn narrow(&self, table: Rows, blocks: &mut [u8]) -> Result<(), IndexError> {
+        let width = blocks.len();
+        let mut buffer = vec![0; width];
         let is_empty = |blocks: &[u8]| blocks.iter().fold(0, |any, bits| any | bits) == 0;
         // One set of `width` bytes for each ending.
-        let mut alive = vec![u8::MAX; width];
+        let mut alive = blocks.to_vec();
+        blocks.fill(0);
         let mut next = Vec::new();
         let mut passing = vec![0; width];
         for edges in &self.0 {
@@ -70,10 +104,7 @@ impl Grams {
             for Edge { from, to, rows } in edges.iter().filter(|edge| !is_empty(&alive[edge.from * width..][..width])) {
                 passing.copy_from_slice(&alive[from * width..][..width]);
                 for row in rows {
-                    passing
-                        .iter_mut()
-                        .zip(table.get(row * width..(row + 1) * width)?)
-                        .for_each(|(bits, row)| *bits &= row);
+                    passing.iter_mut().zip(table.get(*row, &mut buffer)?).for_each(|(bits, row)| *bits &= row);
                 }
                 next[to * width..].iter_mut().zip(&passing).for_each(|(bits, passing)| *bits |= passing);
             }
@@ -82,7 +113,7 @@ impl Grams {
             }
             std::mem::swap(&mut alive, &mut next);
         }
-        alive.chunks(width).for_each(|blocks| found.add_bits(blocks));
+        alive.chunks(width).for_each(|ending| blocks.iter_mut().zip(ending).for_each(|(bits, alive)| *bits |= alive));
         Ok(())
     }
 }

@@ -27,7 +27,7 @@ pub(crate) enum Obstacle {
     ManyNeedles,
     #[error("for so many spellings a scan is faster")]
     ManySpellings,
-    #[error("a needle is shorter than a gram")]
+    #[error("a needle is too short for it")]
     ShortNeedle,
     #[error("a needle starts with too many wildcards")]
     LeadingWildcards,

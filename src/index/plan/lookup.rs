@@ -48,7 +48,7 @@ impl Lookup {
             }
             _ => None,
         };
-        let probe = Preparer::new(spec, case, policy, bytes).prepare(strings)?;
+        let probe = Preparer::new(&catalogue.header, case, policy, bytes).prepare(strings)?;
         Ok(Self { probe, site, counted, answers: catalogue.segments.iter().map(|_| OnceLock::new()).collect(), index })
     }
 

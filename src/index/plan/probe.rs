@@ -2,9 +2,9 @@
 
 use super::{Obstacle, Policy};
 use crate::index::blocks::Blocks;
-use crate::index::ngram::Grams;
+use crate::index::ngram::NeedleGrams;
 use crate::index::steps::Step;
-use crate::index::store::{Container, IndexError};
+use crate::index::store::{Container, Format, Header, IndexError};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::{BLOCK, IndexSpec};
 use crate::matcher::{Case, Needles, Site, Strings};
@@ -19,7 +19,7 @@ const NGRAM_NEEDLE_BYTES: u64 = 256 << 10;
 const BINARY_SEARCH_BYTES: u64 = 256 << 10;
 
 pub(super) enum Probe {
-    Grams(Vec<Grams>),
+    Grams(Vec<NeedleGrams>),
     Suffixes(Vec<Pattern>),
     All(Vec<Probe>),
     Any(Vec<Probe>),
@@ -28,19 +28,20 @@ pub(super) enum Probe {
 /// Prepares probes for as long as they take less time than a scan.
 pub(super) struct Preparer {
     spec: IndexSpec,
+    format: Format,
     case: Case,
     /// How many more needles, or binary searches, are worth it.
     room: usize,
 }
 
 impl Preparer {
-    pub fn new(spec: IndexSpec, case: Case, policy: Policy, bytes: u64) -> Self {
+    pub fn new(&Header { spec, format, .. }: &Header, case: Case, policy: Policy, bytes: u64) -> Self {
         let room = match spec {
             _ if policy == Policy::Always => u64::MAX,
             IndexSpec::Suffix => (spec.kind().build_limits().segment_bytes.min(bytes) / BINARY_SEARCH_BYTES).max(1),
             _ => (bytes / NGRAM_NEEDLE_BYTES).clamp(8, MAX_NGRAM_NEEDLES as u64),
         };
-        Self { spec, case, room: room.try_into().unwrap_or(usize::MAX) }
+        Self { spec, format, case, room: room.try_into().unwrap_or(usize::MAX) }
     }
 
     /// Fails with the reason if the index would not help.
@@ -69,7 +70,7 @@ impl Preparer {
         let steps = needles.ids().map(|id| Step::of(needles, id, self.case));
         let (probe, cost) = match self.spec {
             IndexSpec::Ngram { gram } => {
-                let grams: Option<_> = steps.map(|steps| Grams::new(&steps, gram)).collect();
+                let grams: Option<_> = steps.map(|steps| NeedleGrams::new(&steps, gram, self.format)).collect();
                 (Probe::Grams(grams.ok_or(Obstacle::ShortNeedle)?), needles.len())
             }
             IndexSpec::Suffix => {

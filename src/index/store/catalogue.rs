@@ -60,7 +60,7 @@ impl Header {
     pub fn new(spec: IndexSpec, root: Vec<u8>, coverage: Coverage, update_policy: UpdatePolicy) -> Self {
         let terms_fingerprint =
             if let IndexSpec::Words { .. } = spec { crate::words::fingerprint() } else { Vec::new() };
-        Self { format: Format::Current, spec, root, coverage, terms_fingerprint, update_policy }
+        Self { format: Format::CURRENT, spec, root, coverage, terms_fingerprint, update_policy }
     }
 
     /// Whether a build can keep segments that were written under the `earlier` header.

@@ -2,12 +2,14 @@
 
 use std::io;
 
-use super::{Container, ContainerWriter, IndexError};
+use super::{Container, ContainerWriter, Format, IndexError};
 use crate::input::{Checkpoint, Start};
 
-/// For each point: its address in the segment, its offset in the stored file, what starts there, and where its state ends.
-const POINTS: usize = 2;
-const STATES: usize = 3;
+/// The section that has, for each point: its address in the segment, its offset in the stored file, what starts
+/// there, and where its state ends. The states are in the next.
+fn points_section(segment: &Container) -> usize {
+    if segment.format >= Format::Third { 3 } else { 2 }
+}
 
 /// Writes points whose `decompressed` is their address in the segment.
 pub(in crate::index) fn write(checkpoints: &[Checkpoint], out: &mut ContainerWriter) -> io::Result<()> {
@@ -23,13 +25,13 @@ pub(in crate::index) fn write(checkpoints: &[Checkpoint], out: &mut ContainerWri
 
 /// The address in the segment of each point.
 pub(in crate::index) fn addresses(segment: &Container) -> Result<Vec<u64>, IndexError> {
-    Ok(segment.section(POINTS)?.rows::<4>()?.map(|[address, ..]| address).collect())
+    Ok(segment.section(points_section(segment))?.rows::<4>()?.map(|[address, ..]| address).collect())
 }
 
 pub(in crate::index) fn read(segment: &Container, number: usize) -> Result<Checkpoint, IndexError> {
-    let points = segment.section(POINTS)?;
+    let points = segment.section(points_section(segment))?;
     let [decompressed, compressed, start, end] = points.row(number)?;
     let [.., state_start] = if number == 0 { [0; 4] } else { points.row(number - 1)? };
-    let state = segment.section(STATES)?.get(state_start as usize..end as usize)?.to_vec();
+    let state = segment.section(points_section(segment) + 1)?.get(state_start as usize..end as usize)?.to_vec();
     Ok(Checkpoint { decompressed, compressed, start: Start::from_number(start).ok_or(IndexError::Damaged)?, state })
 }

@@ -27,10 +27,15 @@ const FOOT: usize = 20;
 const SWEEP: usize = 8 << 20;
 
 /// The layouts that releases have written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::index) enum Format {
     First = 1,
-    Current = 2,
+    Second = 2,
+    Third = 3,
+}
+
+impl Format {
+    pub const CURRENT: Self = Self::Third;
 }
 
 /// Starts the checksum of a page. It differs by file and place, so a whole page in the wrong place shows too.
@@ -65,7 +70,7 @@ impl ContainerWriter {
         let mut writer =
             Self { out, id, written: 0, page: page_hasher(id, 0), checksums: Vec::new(), ends: Vec::new() };
         writer.put(MAGIC)?;
-        writer.put(&(Format::Current as u32).to_le_bytes())?;
+        writer.put(&(Format::CURRENT as u32).to_le_bytes())?;
         Ok(writer)
     }
 
@@ -142,8 +147,9 @@ impl Container {
         let size = bytes.mapping.len();
         let format = match u32::from_le_bytes(number_at(head, MAGIC.len())) {
             1 => Format::First,
-            2 => Format::Current,
-            version @ 3.. if head.starts_with(MAGIC) => return Err(IndexError::Later(version)),
+            2 => Format::Second,
+            3 => Format::Third,
+            version @ 4.. if head.starts_with(MAGIC) => return Err(IndexError::Later(version)),
             _ => return Err(IndexError::Damaged),
         };
 

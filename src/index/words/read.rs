@@ -88,7 +88,7 @@ impl WordIndex {
         let mut addresses = foldhash::HashSet::default();
         let header = &index.catalogue.header;
         match (header.format, header.spec) {
-            (Format::Current, _) if header.terms_fingerprint == fingerprint() => return Ok(addresses),
+            (Format::Second | Format::Third, _) if header.terms_fingerprint == fingerprint() => return Ok(addresses),
             (Format::First, IndexSpec::Words { language }) if !language.is_turkish() => {}
             _ => return Err(IndexError::OtherTerms),
         }
