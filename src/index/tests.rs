@@ -78,3 +78,24 @@ fn format_2_serves_growing_and_compressed_files() {
             && decompression_plan.checkpoints[0].state.len() == 32 << 10
     );
 }
+
+#[test]
+fn format_3_opens_whole_and_serves_three_bytes() {
+    for index in IndexKind::ALL.map(|kind| Fixture::original(3).scope(kind).unwrap().index) {
+        for segment in &index.catalogue.segments {
+            index.with_segment(segment, Container::check_all).unwrap();
+        }
+        assert_eq!(index.catalogue.records().unwrap().len(), if index.kind() == IndexKind::Ngram { 5 } else { 3 });
+    }
+    let plan = |needle: &str, path: &str| {
+        Fixture::original(3)
+            .operand_index(IndexKind::Ngram, needle.as_bytes(), Case::Fold)
+            .unwrap()
+            .plan(path.as_bytes())
+            .unwrap()
+    };
+    assert!(plan("tsk", "root/big").rules_out_file() && !plan("ATE", "root/big").rules_out_file());
+    assert!(
+        matches!(plan("Latecomer", "root/old.gz").read_plan, ReadPlan::Regions(regions) if regions.checkpoints[0].state.len() == 32 << 10)
+    );
+}

@@ -284,3 +284,15 @@ fn a_words_index_with_sound_checksums_and_other_contents() {
         fs::write(&path, sound).unwrap();
     }
 }
+
+#[test]
+fn three_bytes_are_enough_to_skip_blocks() {
+    let sandbox = Sandbox::new();
+    let filler = "task desk its ask\n".repeat(40_000);
+    sandbox.write("f", format!("{filler}a tsk\n{filler}")).ssearch("-q --build-index f").succeeds();
+    for flags in ["-n", "-nw", "-ni"] {
+        let run = sandbox.ssearch(&format!("--stats {flags} tsk f"));
+        assert_eq!(run.text(), "40001:a tsk\n");
+        assert!(run.statistic("bytes read") < 100_000, "{}", run.stderr);
+    }
+}

@@ -17,8 +17,8 @@ const BAND: usize = 64;
 
 /// Both tables together take at most this many bytes for each column, which keeps an index within 15% of its data.
 const MAX_STORED_BYTES: usize = COLUMN_BYTES * 142 / 1000;
-/// A small segment may exceed that by this much, since a table of trigrams is never very small.
-const ALLOWANCE: usize = 48 << 10;
+/// A small segment may take this much even so, since a table of trigrams is never very small.
+const LEAST_BUDGET: usize = 96 << 10;
 
 /// The tables of a segment, by columns.
 #[derive(Default)]
@@ -103,7 +103,7 @@ impl Table {
     /// if that is too little, as for random bytes, they are left out.
     pub fn write(mut self, out: &mut ContainerWriter) -> io::Result<()> {
         let width = self.grams.len();
-        let budget = MAX_STORED_BYTES * width + ALLOWANCE;
+        let budget = LEAST_BUDGET.max(MAX_STORED_BYTES * width);
         let mut encoder = (!self.trigrams.is_empty()).then(trigrams::Encoder::new);
         for_each_band(&self.trigrams, trigrams::ROW_COUNT, |band| {
             encoder.iter_mut().for_each(|encoder| band.chunks(width).for_each(|row| encoder.push(row)));
