@@ -1,5 +1,6 @@
 //! Which files git would list: those that it tracks, and those that no rule ignores.
 
+mod plain_index;
 mod repository;
 mod rules;
 mod settings;
@@ -41,7 +42,7 @@ impl GitFilter {
     /// For the top of a walk, which is entered even if it is ignored.
     pub fn for_root(path: &Path) -> io::Result<Arc<dyn Filter>> {
         let path = path.canonicalize()?;
-        let found = path.ancestors().find_map(|above| Repository::at(above).transpose()).transpose()?;
+        let found = path.ancestors().find_map(|above| Repository::at(above, &path).transpose()).transpose()?;
         let mut filter = Self::at_top(found.unwrap_or_else(|| Repository::none(&path)));
         let mut reached = filter.repository.top.clone();
         let mut names = path.iter().skip(reached.iter().count());
@@ -93,7 +94,9 @@ impl Filter for GitFilter {
         let name = listed.directory.name();
         let path = [&self.prefix, name].concat();
         let may_be_repository = listed.entry(".git").is_some() && !self.repository.tracks_below(&path)?;
-        let nested = may_be_repository.then(|| Repository::at(&self.repository.top.join(sys::path_of(&path))));
+        let nested = may_be_repository
+            .then(|| self.repository.top.join(sys::path_of(&path)))
+            .map(|top| Repository::at(&top, &top));
         let mut entered = match nested.transpose()?.flatten() {
             Some(repository) => Self::at_top(repository),
             None => Self {

@@ -47,8 +47,8 @@ impl Repository {
         }
     }
 
-    /// The repository whose work tree starts at `top`, if there is one.
-    pub fn at(top: &Path) -> io::Result<Option<Self>> {
+    /// The repository whose work tree starts at `top`, if there is one. It will be asked only about paths under `walked`.
+    pub fn at(top: &Path, walked: &Path) -> io::Result<Option<Self>> {
         // Linked work trees and submodules have a file that points to their directory.
         let own = pointer(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"));
         if !own.join("HEAD").is_file() {
@@ -65,8 +65,11 @@ impl Repository {
         let mut signature = [0; 4];
         let is_suspect = fs::File::open(&index)
             .is_ok_and(|mut file| io::Read::read_exact(&mut file, &mut signature).is_err() || &signature != b"DIRC");
+        let prefix = sys::bytes_of(walked.strip_prefix(top).unwrap_or(Path::new(""))).into_owned();
         let tracked =
-            LazyLock::new(Box::new(move || Tracked::read(&index, &common.join("objects"), hash, case)) as Box<_>);
+            LazyLock::new(
+                Box::new(move || Tracked::read(&index, &common.join("objects"), hash, case, &prefix)) as Box<_>
+            );
         let repository =
             Self { top: top.to_owned(), case, excludes, is_sparse: settings.is_on("core.sparseCheckout"), tracked };
         if is_suspect {

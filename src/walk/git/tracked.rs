@@ -10,7 +10,7 @@ use gix_hash::ObjectId;
 use gix_index::entry::Flags;
 use gix_object::FindExt;
 
-use super::unreadable;
+use super::{plain_index, unreadable};
 
 #[derive(Default)]
 pub(super) struct Tracked {
@@ -28,7 +28,14 @@ pub(super) fn compare(case: Case, a: &[u8], b: &[u8]) -> Ordering {
 }
 
 impl Tracked {
-    pub fn read(index: &Path, objects: &Path, hash: gix_hash::Kind, case: Case) -> io::Result<Self> {
+    /// Paths that do not start with `prefix` may be left out.
+    pub fn read(index: &Path, objects: &Path, hash: gix_hash::Kind, case: Case, prefix: &[u8]) -> io::Result<Self> {
+        if let Some(mut paths) =
+            plain_index::paths(index, hash.len_in_bytes(), if case == Case::Sensitive { prefix } else { b"" })
+        {
+            paths.sort_by(|a, b| compare(case, a, b));
+            return Ok(Self { paths, ..Self::default() });
+        }
         let options = gix_index::decode::Options { thread_limit: Some(1), ..Default::default() };
         let index = gix_index::File::at_or_default(index, hash, true, options)
             .map_err(|error| unreadable("list of tracked files")(&error))?;
