@@ -25,10 +25,13 @@ impl Listed<'_> {
 
 pub(super) fn read(place: Place) -> io::Result<Vec<u8>> {
     let mut text = Vec::new();
-    let mut file = place.open(Some(FileKind::Regular))?;
+    let file = place.open(Some(FileKind::Regular))?;
+    let metadata = file.metadata()?;
     // A link may lead to a device that never ends.
-    if file.metadata()?.is_file() {
-        io::Read::read_to_end(&mut file, &mut text)?;
+    if metadata.is_file() {
+        text.try_reserve(metadata.len() as usize + 1)?;
+        // A `File` itself would ask for its size and position again.
+        io::Read::read_to_end(&mut io::Read::take(file, u64::MAX), &mut text)?;
     }
     Ok(text)
 }

@@ -22,6 +22,8 @@ struct Unkeyed {
     number: usize,
     literal: Box<[u8]>,
     signature: u64,
+    /// The byte that every matching name starts with, if there is one.
+    first: Option<u8>,
 }
 
 pub(super) struct RuleSet<G> {
@@ -81,7 +83,11 @@ impl<G: Glob> RuleSet<G> {
                 set.by_extension.entry(extension.into()).or_default().push(number);
             } else {
                 let literal = required_literal(glob);
-                set.unkeyed.push(Unkeyed { number, literal: literal.into(), signature: signature(literal) });
+                // A glob with no slash is matched against a name, or is anchored and so matches only a path that is a name.
+                let first = glob.first().copied().filter(|byte| {
+                    !is_special(byte) && glob.find_byteset(b"/{[").is_none() && !glob.contains_str("**")
+                });
+                set.unkeyed.push(Unkeyed { number, literal: literal.into(), signature: signature(literal), first });
             }
         }
         Self { rules, ..set }
@@ -117,8 +123,9 @@ impl<G: Glob> RuleSet<G> {
             .chain(extension(key).and_then(|extension| self.by_extension.get(extension)));
         keyed.for_each(|numbers| numbers.iter().rev().copied().for_each(&mut consider));
         let bytes = if self.unkeyed.is_empty() { 0 } else { signature(key) };
-        for Unkeyed { number, literal, signature } in self.unkeyed.iter().rev() {
+        for Unkeyed { number, literal, signature, first } in self.unkeyed.iter().rev() {
             if signature & !bytes == 0
+                && (first.is_none() || first.as_ref() == key.first())
                 && (literal.len() < 2
                     || key.windows(literal.len()).any(|window| window[0] == literal[0] && *window == **literal))
             {

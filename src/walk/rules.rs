@@ -46,6 +46,8 @@ pub(crate) struct Rules {
     pub stays_on_file_system: bool,
     /// Whether a file that is passed over is let in even so, in case it is an archive.
     pub opens_archives: bool,
+    /// Whether ignore files are let in whatever the other rules say.
+    pub keeps_ignore_files: bool,
     pub observer: Option<Arc<dyn Observer>>,
 }
 
@@ -125,6 +127,8 @@ impl Rules {
         };
         if entry.kind == Some(FileKind::Link) {
             return skip(Skip::Link);
+        } else if self.keeps_ignore_files && own_kind == Some(FileKind::Regular) && super::affects_rules(entry.name()) {
+            return Ok(true);
         }
         // As in ripgrep, a glob beats every rule, and a rule or a type that includes an entry beats its being hidden.
         match self.overrides.verdict(entry.name(), &entry.path, entry.is_directory()) {

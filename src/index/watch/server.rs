@@ -137,6 +137,8 @@ impl Watcher {
             links: Acceptance::WhenNamed,
             devices: Acceptance::Never,
             opens_archives: false,
+            // Every search would otherwise visit each directory that has an ignored one.
+            keeps_ignore_files: true,
             ..rules
         };
         let updater = Updater {

@@ -23,8 +23,9 @@ pub(in crate::walk) struct RipgrepGlob {
 /// Whether it has no more than `*`, `?` and classes of plain ASCII.
 fn is_simple(glob: &str) -> bool {
     let is_plain_class = |part: &str| {
-        part.split_once(']')
-            .is_some_and(|(class, _)| !class.is_empty() && class.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+        let class = part.split_once(']').map_or("", |(class, _)| class);
+        let class = ["0-9", "a-z", "A-Z"].iter().fold(class.to_owned(), |class, range| class.replace(range, "0"));
+        !class.is_empty() && class.bytes().all(|byte| byte.is_ascii_alphanumeric())
     };
     !glob.contains(['{', '}', '\\']) && !glob.contains("**") && glob.split('[').skip(1).all(is_plain_class)
 }
