@@ -78,6 +78,21 @@ pub(crate) fn has_plain_patterns(query: &Query) -> bool {
         && (query.dialect == Dialect::Grep || agrees_with_ripgrep(query))
 }
 
+/// The words of a long alternation of plain words, if as a list they give the same matches.
+pub(crate) fn plain_alternatives(query: &Query) -> Option<Needles> {
+    /// An automaton for fewer is small enough to be as quick.
+    const LEAST_WORDS: usize = 17;
+    let separator = match query.kind {
+        Kind::Pattern(Syntax::Basic) => r"\|",
+        Kind::Pattern(Syntax::Extended) | Kind::Rust => "|",
+        _ => return None,
+    };
+    let words = || query.needles.iter().flat_map(|pattern| bstr::ByteSlice::split_str(pattern, separator));
+    let is_list = words().count() >= query.needles.len() + LEAST_WORDS - 1
+        && words().all(|word| !word.is_empty() && regex::is_plain(word));
+    is_list.then(|| Needles::from_list(words()).ok()).flatten()
+}
+
 /// Whether a search for strings gives the matches that ripgrep's engines would. Those differ in which letters are
 /// cases of one another or parts of words, in CRs, and in preferring an earlier needle to a longer one.
 fn agrees_with_ripgrep(Query { needles, case, edges, .. }: &Query) -> bool {

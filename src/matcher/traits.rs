@@ -1,4 +1,4 @@
-//! All that is ever asked of a compiled search, whatever its kind.
+//! The `Matcher` trait, which exact, regular and fuzzy searches all implement.
 
 use std::ops::Range;
 use std::{fmt, io};
@@ -7,9 +7,10 @@ use super::hit::{Flow, Hit, HitSink};
 use super::required::RequiredLiterals;
 use crate::simd::LineTally;
 
-/// How matches lie to lines.
+/// Whether a match can cross a line's end, and so where a text may be cut into chunks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Lines {
+    /// A match lies within one line.
     Kept,
     /// A match may hold a line's end.
     Crossed,
@@ -49,7 +50,7 @@ pub(crate) enum Empty {
     InEveryLine,
 }
 
-/// What the text must show for a search to be right, and what kinds of match it can give.
+/// How much text a matcher must see around a chunk, and what kinds of match it can give.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lookaround {
     /// How many bytes before a match's start decide on it, and how many from there on.

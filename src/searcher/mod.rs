@@ -85,6 +85,13 @@ impl fmt::Debug for Searcher {
 
 impl Searcher {
     pub(crate) fn new(mut config: Config) -> Result<Self, Error> {
+        // The other searches tell needles apart, and would see more of them.
+        if config.mode == Mode::Lines
+            && !config.requires_all_needles
+            && let Some(words) = crate::matcher::plain_alternatives(&config.criteria.query)
+        {
+            config.criteria.query.needles = words.into();
+        }
         config.criteria = config.criteria.simplified();
         let selection = Selection::new(&config.criteria)?;
         let all_needles = config.requires_all_needles.then(|| AllNeedles::new(&config.criteria.query)).transpose()?;

@@ -138,3 +138,38 @@ fn under_its_names_it_is_gnu_grep() {
         assert_eq!((ours.text(), ours.stderr, ours.status), (theirs.text(), theirs.stderr, theirs.status), "{script}");
     }
 }
+
+/// `--algo dfa` takes none of the shortcuts, so it is the reference for each.
+#[test]
+fn snippets_back_references_and_long_alternations_agree_with_the_plain_engines() {
+    let sandbox = Sandbox::new();
+    let mut rng = fastrand::Rng::with_seed(5);
+    let pieces: [&[u8]; 14] = [
+        b"ab",
+        b"ab",
+        b"a",
+        b"b",
+        b"B",
+        b" ",
+        b" ",
+        b"cc",
+        b"--------",
+        "é".as_bytes(),
+        b"\xff",
+        b"\n",
+        b"\n",
+        b"\r\n",
+    ];
+    sandbox.write("f", Vec::from_iter((0..6000).flat_map(|_| rng.choice(pieces).unwrap().to_vec())));
+    let words =
+        Vec::from_iter((1..30).map(|number| format!("{number:b}").replace('0', "a").replace('1', "b") + "c")).join("|");
+    let snippets = [".{0,9}(a|abc).{0,8}", "[^c]{0,12}b+", r"\bab[^-]{0,20}", r"\w{0,8}(c|c a)\W{0,8}", ".{0,30}é$"];
+    let back_references = [r"\b([a-z]+) \1\b", r"^(a|b)+ ?\1", r"(a)?(b|c)\2\1$", r"\<(.)\1\B", r"(a*)*c\1"];
+    for pattern in snippets.into_iter().chain(back_references).chain([&*words]) {
+        for flags in ["-nob", "-nobi", "-cw", "-cU"] {
+            let [quick, plain] = ["auto", "dfa"]
+                .map(|algorithm| sandbox.run(SSEARCH, &["-E", flags, "--algo", algorithm, pattern, "f"], b""));
+            assert_eq!((quick.text(), quick.status), (plain.text(), plain.status), "{flags} {pattern}");
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! Every filter against the spec's rule, worked out with whole tables.
+//! Every filter against the rule in `docs/approximate.md`, worked out with whole tables.
 
 use std::ops::Range;
 

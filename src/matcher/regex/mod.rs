@@ -3,6 +3,8 @@
 #[cfg(feature = "fs")]
 mod accents;
 mod alphabet;
+#[cfg(feature = "fs")]
+mod ascii_jit;
 mod ast;
 #[cfg(feature = "fs")]
 mod backtracker;
@@ -24,6 +26,7 @@ mod multiline;
 mod newlines;
 #[cfg(feature = "fs")]
 mod outline;
+mod padded;
 mod parse;
 mod patterns;
 #[cfg(feature = "fs")]

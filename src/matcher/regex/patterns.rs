@@ -5,10 +5,11 @@ use std::sync::LazyLock;
 use super::ast::{Look, Node};
 use super::classes::Semantics;
 use super::lazy_dfa::LazyDfa;
+use super::padded::{Padded, Paddings, Preference};
 use super::parse::{TOO_BIG, parse};
 use super::verifier::Verifier;
 use crate::Error;
-use crate::matcher::{Boundary, Characters, Kind, NeedleId, Query};
+use crate::matcher::{Algorithm, Boundary, Characters, Kind, NeedleId, Query};
 
 /// An automaton with this many states takes some tens of megabytes. A longer pattern may have more.
 pub(super) const MAX_STATES: u64 = 1 << 19;
@@ -93,13 +94,37 @@ pub(super) fn ready(verifier: impl Verifier + 'static) -> LazyVerifier {
 /// The verifier of regular patterns.
 pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
     let is_deep = ids.iter().any(|&id| may_be_deep(query.needles.get(id)));
+    // Looking for a padding means parsing again, which a long list must not pay for each of its patterns.
+    let may_split =
+        ids.len() == 1 && query.needles.get(ids[0]).contains(&b'{') && !is_deep && query.algorithm != Algorithm::Dfa;
     let query = query.clone();
     #[cfg(feature = "fs")]
     if query.kind == Kind::Rust {
         return LazyLock::new(Box::new(move || {
             let patterns = Vec::from_iter(ids.iter().map(|&id| hir(&query, id).expect("it was read before")));
-            Box::new(super::meta::Meta::leftmost_first(&patterns, ids, Semantics::of(&query)))
+            let semantics = Semantics::of(&query);
+            let meta = |patterns: &[_]| super::meta::Meta::leftmost_first(patterns, ids, semantics);
+            match patterns
+                .first()
+                .filter(|_| may_split && semantics.characters == Characters::Utf8)
+                .and_then(Paddings::of_hir)
+            {
+                Some((paddings, middle)) => {
+                    Box::new(Padded { paddings, middle: meta(&[middle]), preference: Preference::Greedy, semantics })
+                }
+                None => Box::new(meta(&patterns)),
+            }
         }));
+    }
+    if let Some((paddings, middle)) = may_split.then(|| Paddings::of_tree(&trees(&query, &ids)[0])).flatten() {
+        let semantics = Semantics::of(&query);
+        let padded = move || Padded {
+            paddings,
+            middle: LazyDfa::new(&[middle], ids, semantics),
+            preference: Preference::Longest,
+            semantics,
+        };
+        return LazyLock::new(Box::new(|| Box::new(padded())));
     }
     let build = move || LazyDfa::new(&trees(&query, &ids), ids, Semantics::of(&query));
     if is_deep { ready(build().finished()) } else { LazyLock::new(Box::new(|| Box::new(build()))) }
@@ -118,7 +143,14 @@ pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<O
     match tree {
         _ if tree.size() > MAX_STATES => Err(bad(id, TOO_BIG)),
         #[cfg(feature = "fs")]
-        _ if tree.has_back_reference() => Ok(Some(ready(super::backtracker::Backtracker::new(&tree, id, semantics)))),
+        _ if tree.has_back_reference() => {
+            let backtracker = super::backtracker::Backtracker::new(&tree, id, semantics);
+            Ok(Some(if query.algorithm == Algorithm::Dfa {
+                ready(backtracker)
+            } else {
+                ready(super::ascii_jit::AsciiJit::new(backtracker, &tree, semantics))
+            }))
+        }
         _ => Ok(Some(ready(LazyDfa::new(&[tree], vec![id], semantics).finished()))),
     }
 }

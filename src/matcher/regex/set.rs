@@ -1,4 +1,4 @@
-//! Shares patterns out among verifiers, and says how the lines for each are found.
+//! Splits the patterns into groups, each with one verifier and one prefilter.
 //!
 //! A few patterns share one automaton. One for thousands would have too many states to keep, so those are grouped
 //! by strings that they need, and a line comes only before the verifiers whose keys it holds.

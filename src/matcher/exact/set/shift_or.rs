@@ -1,4 +1,5 @@
-//! Short needles by the hundred or thousand: a filter that tests a chain of grams from every start.
+//! Short needles by the hundred or thousand: a shift-or prefilter, like Hyperscan's FDR (Wang et al., 2019), that tests
+//! a chain of grams from every start.
 //!
 //! The needles are in eight groups, by length. For each gram, a table says which groups have no needle with that gram
 //! at offset 0, 1, and so on. Shifting those words together leaves, for each start, the groups that no gram ruled out.
