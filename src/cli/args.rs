@@ -23,7 +23,7 @@ const USAGE: &str = "ssearch [OPTIONS] NEEDLE [PATH...]
        ssearch [OPTIONS] (-e NEEDLE | -f LIST | --needle-file FILE)... [PATH...]
        ssearch --build-index[=ngram|suffix|words] PATH...";
 
-const EXAMPLES: &str = "Examples:
+pub(super) const EXAMPLES: &str = "Examples:
   ssearch -n ERROR service.log          lines that hold ERROR, numbered
   ssearch -rl --gitignore TODO .        files of a source tree that hold TODO
   ssearch -cw -f ids.txt service.log    how many lines hold one of a list of words
@@ -33,7 +33,8 @@ const EXAMPLES: &str = "Examples:
   ssearch --archives ERROR bundle.tgz   inside archives and compressed files
   ssearch --hex '7f 45 ?? 46' disk.img  bytes, with a wildcard
   ssearch --build-index logs/           later searches of logs/ skip most of it
-  ssearch --words 'page fault' docs/    the ten most relevant files
+  ssearch --watch --gitignore .         later searches of this tree take milliseconds
+  ssearch --words 'page fault' docs/     the ten most relevant files
 
 Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 

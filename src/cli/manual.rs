@@ -24,7 +24,8 @@ pub(super) fn print(args: &Args) -> Result<Exit> {
         Some(Document::Zsh) => complete(Shell::Zsh),
         Some(Document::Fish) => complete(Shell::Fish),
         Some(Document::Powershell) => complete(Shell::PowerShell),
-        Some(Document::Man) => clap_mangen::Man::new(command).render(&mut text)?,
+        Some(Document::Man) if args.ripgrep.is_some() => clap_mangen::Man::new(command).render(&mut text)?,
+        Some(Document::Man) => super::man::render(command, &mut text)?,
         None if args.ripgrep.as_ref().is_some_and(|own| own.prints_pcre2_version) => {
             text = ripgrep::manual::pcre2_version().into()
         }

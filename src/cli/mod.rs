@@ -10,6 +10,7 @@ mod indexes;
 mod inspect;
 mod listing;
 mod lists;
+mod man;
 mod manual;
 mod messages;
 mod misread;
