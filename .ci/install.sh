@@ -21,3 +21,12 @@ install_python_packages() {
     "$environment/bin/pip" install --quiet --disable-pip-version-check "$@"
     PATH=$environment/bin:$PATH
 }
+
+# Puts ripgrep 15 first on PATH, unless it is there. Debian's is older, and prints some things otherwise.
+install_ripgrep() {
+    local root
+    root=$(realpath -m "${CARGO_TARGET_DIR:-target}/ripgrep")
+    PATH=$root/bin:$PATH
+    [[ $(rg --version 2>/dev/null) == 'ripgrep 15.'*+pcre2* && $(rg --version) != *ssearch* ]] ||
+        cargo install --quiet --locked --debug --features pcre2 --root "$root" ripgrep@15.2.0
+}

@@ -17,11 +17,15 @@ mod indexes;
 mod limits;
 mod logs;
 mod patterns;
+#[cfg(unix)]
+mod ripgrep;
 mod sandbox;
 mod sequences;
 mod shards;
 mod table;
 mod trees;
+#[cfg(target_os = "linux")]
+mod watch;
 #[cfg(windows)]
 mod windows;
 mod words;

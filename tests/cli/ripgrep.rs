@@ -1,0 +1,145 @@
+//! Under the name `rg`, beside ripgrep itself.
+
+use fastrand::Rng;
+
+use crate::sandbox::{SSEARCH, Sandbox};
+
+fn linked() -> (Sandbox, String) {
+    let sandbox = Sandbox::new();
+    sandbox.shell("mkdir bin; ln -s $(which ssearch) bin/rg").succeeds();
+    let link = sandbox.path("bin/rg").to_str().unwrap().to_owned();
+    (sandbox, link)
+}
+
+fn text(rng: &mut Rng, pieces: &[&[u8]]) -> Vec<u8> {
+    (0..rng.usize(..60)).flat_map(|_| rng.choice(pieces).unwrap().to_vec()).collect()
+}
+
+const PIECES: &[&[u8]] = &[b"ant", b"Bee", b"b", b" ", b"  ", b"\n", b"\n", b"12", b"_", "é".as_bytes()];
+const PATTERNS: &[&str] =
+    &["ant", "a|ant", r"(\w+) (\d+)", "^b", "e+$", r"\bb\b", "(?i)bee", r"\p{L}{4}", "t.*?1", ".{0,9}(b|b ).{0,8}"];
+
+#[test]
+fn seeded_trees_and_flags_give_ripgreps_bytes() {
+    const NAMES: &[&str] = &["a.rs", "b.c", ".hidden", "x/a.rs", "x/y/c.md", "x/.h/b.c", "z/b.c", "z/n.log"];
+    const RULES: &[&[u8]] =
+        &[b"*.c\n", b"!b.c\n", b"/x\n", b"y/\n", b"!.hidden\n", b"**/a.*\n", b"", b"", b"", b"", b"", b"", b"", b""];
+    const FLAGS: &[&str] = &[
+        "-n",
+        "-i",
+        "-S",
+        "-w",
+        "-o",
+        "-c",
+        "-l",
+        "-b",
+        "-C1",
+        "-m2",
+        "-u",
+        "-uu",
+        "-.",
+        "-trust",
+        "-Tc",
+        "-g*.c",
+        "-g!x",
+        "-d2",
+        "-r<$1>",
+        "-M20",
+        "-P",
+        "--column",
+        "--heading",
+        "--trim",
+        "--vimgrep",
+        "--color=always",
+        "--no-require-git",
+        "--count-matches",
+        "--files-without-match",
+    ];
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..12 {
+        let (sandbox, link) = linked();
+        if !sandbox.has("rg", "ripgrep 15.") {
+            return;
+        }
+        for name in NAMES {
+            sandbox.write(&format!("t/{name}"), text(&mut rng, PIECES));
+        }
+        for name in ["t/.gitignore", "t/x/.ignore", "t/z/.rgignore"] {
+            sandbox.write(name, (0..3).flat_map(|_| rng.choice(RULES).unwrap().to_vec()).collect::<Vec<_>>());
+        }
+        if rng.bool() {
+            sandbox.write("t/.git/HEAD", "");
+        }
+        for _ in 0..20 {
+            let mut args = rng.choose_multiple(FLAGS.iter().copied(), 3);
+            args.extend(["--sort=path", rng.choice(PATTERNS).unwrap(), "t"]);
+            let [ours, theirs] = [&link, "rg"].map(|program| sandbox.run(program, &args, b""));
+            assert_eq!(
+                (ours.text(), ours.stderr, ours.status),
+                (theirs.text(), theirs.stderr, theirs.status),
+                "{args:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn replacing_each_match_by_itself_gives_the_input_back() {
+    let (sandbox, link) = linked();
+    let mut rng = Rng::with_seed(2);
+    let pieces = [PIECES, &[b"\r\n", b"\xff", b"\0", b"$1"]].concat();
+    for round in 0..150 {
+        let input = [text(&mut rng, &pieces), b"\n".into()].concat();
+        let pattern = rng.choice([PATTERNS, &["b*", "", "$", r"\s+"]].concat()).unwrap();
+        let chunk_size = format!("--chunk-size={}", rng.choice([1, 7, 4096]).unwrap());
+        let source = if rng.bool() { "-" } else { "f" };
+        let args = [
+            "-a",
+            "--passthru",
+            "-r",
+            "$0",
+            rng.choice(["-N", "-U", "-P", "-i"]).unwrap(),
+            &chunk_size,
+            "-e",
+            pattern,
+            source,
+        ];
+        assert_eq!(sandbox.write("f", &input).run(&link, &args, &input).stdout, input, "round {round}: {args:?}");
+    }
+}
+
+#[test]
+fn a_match_across_the_blocks_of_an_index_is_found() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("t/f", format!("opening\n{}closing\n", "x\n".repeat(40_000)))
+        .ssearch("-q --build-index t")
+        .succeeds();
+    sandbox.ssearch(r"--require-index --multiline -rc -E opening\n(x\n)*closing t").prints("t/f:1\n");
+}
+
+#[test]
+fn a_nul_withholds_the_lines_of_its_window_for_every_chunk_size() {
+    let (sandbox, link) = linked();
+    sandbox.write("f", format!("key 1\n{}key 2\n{}\0", "-\n".repeat(40_000), "-\n".repeat(4000)));
+    for flags in [&[][..], &["--chunk-size=100"], &["--chunk-size=100", "--no-mmap"]] {
+        sandbox
+            .run(&link, &[&["key", "f"], flags].concat(), b"")
+            .prints("key 1\nbinary file matches (found \"\\0\" byte around offset 88012)\n");
+    }
+}
+
+#[test]
+fn a_preprocessor_gets_the_path_untouched_and_its_failure_names_the_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a; $(b) c", "key\n").run(SSEARCH, &["--pre", "rev", "yek", "a; $(b) c"], b"").prints("yek\n");
+    sandbox.write("f", "key\n").ssearch("--pre false key f").fails("f: the command false failed");
+}
+
+#[test]
+fn debug_says_why_a_file_was_skipped_and_why_no_index_was_used() {
+    let (sandbox, link) = linked();
+    sandbox.write("t/.ignore", "*.log\n").write("t/a.log", "key\n").write("t/b", "key\n");
+    let said = sandbox.run(&link, &["--debug", "key", "t"], b"").stderr;
+    assert!(said.contains("the rule *.log in t/.ignore") && said.contains("no index covers the path"), "{said}");
+}
