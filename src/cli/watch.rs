@@ -124,7 +124,7 @@ pub(super) fn start_automatically(args: &Args) {
     let (Some(index_directory), Ok(program)) = (args.index_directory(), std::env::current_exe()) else { return };
     let top = |operand| if let Operand::Entry(entry) = operand { large_work_tree(&entry.system_path()) } else { None };
     for top in std::collections::BTreeSet::from_iter(args.operands().into_iter().filter_map(top)) {
-        if !index::has_watcher(&index_directory, &top) {
+        if !index::changes::has_watcher(&index_directory, &top) {
             let mut command = Command::new(&program);
             command
                 .arg0("ssearch")

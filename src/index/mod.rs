@@ -24,7 +24,7 @@ mod watch;
 mod words;
 
 pub(crate) use build::{Request, Summary, build};
-pub(crate) use changes::{Doubt, has_watcher, stop_watcher};
+pub(crate) use changes::{Doubt, stop_watcher};
 pub(crate) use freshness::{Consulted, Freshness};
 pub(crate) use info::IndexInfo;
 pub(crate) use plan::{

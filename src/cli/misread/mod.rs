@@ -1,4 +1,4 @@
-//! Words the ways in which a file is read otherwise than it was meant, for hints about inputs and about lists.
+//! Detects a file whose encoding or format was not what the search assumed, for hints about inputs and lists.
 
 pub(super) mod signs;
 

@@ -8,6 +8,8 @@ pub(crate) mod protocol;
 use std::io;
 use std::path::Path;
 
+#[cfg(not(target_os = "linux"))]
+pub(crate) use self::client::Registration;
 use super::store::{IndexDirectory, resolve};
 use crate::sys::FileKind;
 use crate::walk;
@@ -50,6 +52,7 @@ pub(crate) fn stop_watcher(index_directory: &IndexDirectory, path: &Path) -> io:
 }
 
 /// Whether a watcher is running for a canonical path, or for a directory above it. This never waits.
+#[cfg(target_os = "linux")]
 pub(crate) fn has_watcher(index_directory: &IndexDirectory, path: &Path) -> bool {
     path.ancestors().any(|root| client::is_listening(&index_directory.folder(root)))
 }

@@ -100,7 +100,6 @@ impl RootFolder {
     }
 
     /// Where the path's watcher listens.
-    #[cfg(target_os = "linux")]
     pub fn socket(&self) -> PathBuf {
         self.0.join("watcher")
     }
