@@ -1,4 +1,4 @@
-//! Bit streams: a bit for each position of a window of whole lines, and one for its end.
+//! Bit streams, as in Parabix (Cameron et al., 2014): a bit for each position of a window of whole lines, and one for its end.
 //!
 //! No marker moves past a line's end, so nothing is carried from one window to the next.
 

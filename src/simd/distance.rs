@@ -1,4 +1,4 @@
-//! Kernels that find where a needle may lie within some errors.
+//! Kernels that find where a needle may lie within some errors, by Myers's bit-parallel method.
 //!
 //! A text is cut into eight lanes, whose words are worked on side by side.
 //!

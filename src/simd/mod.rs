@@ -1,4 +1,4 @@
-//! The vector kernels. Each is written once, over [`Vectors`], and runs at the width that the CPU has.
+//! The vector kernels. Each is written once, over [`Vectors`], and runs at the CPU's SIMD level.
 #![allow(unsafe_code)]
 
 mod bit_streams;

@@ -1,4 +1,4 @@
-//! The loop that all filters share: test a block of positions a step, and note those that pass.
+//! The loop that all SIMD prefilters share: test a block of positions a step, and note those that pass.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The kernel for a few needles. Each needle has one of eight bits. A table indexed by half a byte
+//! Teddy, from Hyperscan, for a few needles. Each needle has one of eight bits. A table indexed by half a byte
 //! says which needles could have that byte at some offset, and a candidate is a position where some
 //! bit survives all the tables.
 

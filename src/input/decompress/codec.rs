@@ -1,4 +1,4 @@
-//! One face for the decompressors that take their input in any pieces.
+//! One trait for the streaming decompressors.
 
 use std::io;
 

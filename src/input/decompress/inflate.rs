@@ -1,7 +1,7 @@
 //! Deflate (RFC 1951).
 //!
 //! An index must stop at a block's end and start there again, at any bit, and the inflater is all that a search of a
-//! gzip file waits for. No crate does both at this speed: see `docs/logs.md`.
+//! gzip file waits for. No crate does both at this speed: see "Dependencies" in `docs/architecture.md`.
 
 use super::huffman::{Code, Entry};
 use crate::simd::word_at;
