@@ -24,17 +24,17 @@ def size_of(path: Path) -> int:
 def textbook() -> str:
     rows = []
     sentence = "particular attention was paid to the several editions which had been printed abroad"
-    for length, published in [(5, "1.3×"), (10, "2.4×"), (80, "4.7×")]:
+    for length in [5, 10, 80]:
         slow, fast = medians(
             [f"ssearch -j1 --algo {name} -c '{sentence[:length]}' 20mb.txt" for name in ["naive", "bm"]]
         )
-        rows.append([f"Boyer–Moore, {length} bytes", duration(slow), duration(fast), f"{slow / fast:.1f}×", published])
+        rows.append([f"Boyer–Moore, {length} bytes", duration(slow), duration(fast), f"{slow / fast:.1f}×"])
     usage("ssearch --build-index --gram 2 code.txt")
     for needle in ["kmem_cache_alloc_lru", "PM_RESUME"]:
         search = f"ssearch -j1 -c {needle} code.txt"
         slow, fast = medians([f"{search} --algo naive", f"{search} --algo naive --require-index"])
-        rows.append([f"bigram index, `{needle}`", duration(slow), duration(fast), f"{slow / fast:.1f}×", "17–36×"])
-    return table(["method", "brute force", "with it", "gain", "published"], rows)
+        rows.append([f"bigram index, `{needle}`", duration(slow), duration(fast), f"{slow / fast:.1f}×"])
+    return table(["method", "brute force", "with it", "gain"], rows)
 
 
 def costs() -> str:

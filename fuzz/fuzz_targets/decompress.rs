@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| ssearch::fuzz::unpack(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| ssearch::fuzz::decompress(input));
