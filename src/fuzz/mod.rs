@@ -29,6 +29,18 @@ pub fn query(input: &[u8]) {
     }
 }
 
+/// Any bytes are a watcher's message or are refused, and a message comes back the same when it is encoded again.
+#[cfg(target_os = "linux")]
+pub fn messages(input: &[u8]) {
+    use crate::index::changes::protocol::{Reply, Request};
+    if let Some(request) = input.first_chunk().and_then(Request::decode) {
+        assert_eq!(Request::decode(&request.encode()), Some(request));
+    }
+    if let Some(reply) = Reply::decode(&[&(input.len() as u64).to_le_bytes(), input].concat()) {
+        assert_eq!(Reply::decode(&reply.encode()), Some(reply));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -42,6 +54,8 @@ mod tests {
             [kernels, patterns, near, sequences, decompress, index, hex, query]
                 .iter()
                 .for_each(|target| target(&input));
+            #[cfg(target_os = "linux")]
+            messages(&[b"c0123456789abcdef\x01", &input[3..], b"\0\0\0"].concat());
         }
     }
 }
