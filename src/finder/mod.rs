@@ -211,9 +211,9 @@ impl Finder {
             if done > 0 {
                 buffer.copy_within(done..filled, 0);
             }
-            filled = filled - done;
+            filled -= done;
             start = end - done;
-            base = base + done as u64;
+            base += done as u64;
         }
     }
 }

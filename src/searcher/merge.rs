@@ -269,7 +269,7 @@ impl Merge {
             listed.retain(|listed| {
                 if first_line + listed.line != self.last_line && self.selected < input_goal.limit {
                     self.last_line = first_line + listed.line;
-                    self.selected = self.selected + 1;
+                    self.selected += 1;
                 }
                 first_line + listed.line == self.last_line
             });

@@ -243,7 +243,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
             let end = length.map_or(lines.end, |length| start + length + 1);
             self.line(start..end, first + done, role)?;
             start = end;
-            done = done + 1;
+            done += 1;
         }
         Ok(start)
     }

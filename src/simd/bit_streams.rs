@@ -161,8 +161,8 @@ fn star(out: &mut [u64], markers: &[u64], class: &[u64]) -> u64 {
     let mut is_long = false;
     for word in 1..out.len() {
         out[word] = through(markers[word], class[word], own_carry(markers[word - 1], class[word - 1]));
-        any = any | out[word];
-        is_long = is_long | (class[word] == u64::MAX);
+        any |= out[word];
+        is_long |= class[word] == u64::MAX;
     }
     if !is_long {
         return any;

@@ -149,13 +149,13 @@ impl<T: Test> Kernel for Mark<'_, T> {
         for bits in whole {
             // SAFETY: the block lies before `blocks_end`.
             *bits = unsafe { test.block(vectors, text, at) };
-            any = any | *bits;
-            at = at + BLOCK;
+            any |= *bits;
+            at += BLOCK;
         }
         for bits in rest {
             *bits = test.partial(vectors, text, at..text.len());
-            any = any | *bits;
-            at = at + BLOCK;
+            any |= *bits;
+            at += BLOCK;
         }
         any != 0
     }

@@ -41,7 +41,7 @@ impl Evidence {
                 }
                 Token::LineEnd => {
                     varint::push(&mut evidence.line_lengths, evidence.words - line_start);
-                    evidence.lines = evidence.lines + 1;
+                    evidence.lines += 1;
                     line_start = evidence.words;
                 }
             });

@@ -44,7 +44,7 @@ impl Scope {
             let mut words = 0;
             while end <= next {
                 let Some(length) = varint::pop(&mut lengths) else { return };
-                line = line + 1;
+                line += 1;
                 words = length;
                 end = end.saturating_add(length);
             }

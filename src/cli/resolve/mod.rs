@@ -57,10 +57,12 @@ impl Args {
     /// Whether the first operand may be a needle.
     pub(super) fn is_search(&self) -> bool {
         let Self { indexes, inputs, ranking, .. } = self;
-        !(indexes.build_index.is_some() || indexes.index_info || indexes.drop_index || inputs.files)
-            && !(indexes.watch || indexes.unwatch)
-            && ranking.words.is_none()
-            && ranking.terms.is_none()
+        let manages_index = indexes.build_index.is_some()
+            || indexes.index_info
+            || indexes.drop_index
+            || indexes.watch
+            || indexes.unwatch;
+        !manages_index && !inputs.files && ranking.words.is_none() && ranking.terms.is_none()
     }
 
     pub(super) fn has_byte_needles(&self) -> bool {

@@ -150,8 +150,8 @@ impl<'a> Run<'a> {
             newlines::count(&mut self.newlines, at, bytes, self.address == current.start);
             self.tail.extend(&bytes[count.saturating_sub(TAIL)..]);
             self.tail.drain(..self.tail.len().saturating_sub(TAIL));
-            filled = filled + count;
-            self.address = self.address + count as u64;
+            filled += count;
+            self.address += count as u64;
             self.current = Some(current);
         }
         filled

@@ -154,8 +154,8 @@ impl Update<'_> {
             self.segments.extend(
                 run.segments.into_iter().map(|segment| SegmentRecord { start: base + segment.start, ..segment }),
             );
-            base = base + size.next_multiple_of(BLOCK as u64);
-            bytes = bytes + size;
+            base += size.next_multiple_of(BLOCK as u64);
+            bytes += size;
         }
         Ok(bytes)
     }

@@ -263,7 +263,7 @@ impl Catalogue {
     }
 
     pub fn paths_of_inodes(&self, is_wanted: impl Fn(u64) -> bool) -> Result<Vec<Vec<u8>>, IndexError> {
-        let versions = self.container.section(VERSIONS)?.rows::<3>()?.into_iter().enumerate();
+        let versions = self.container.section(VERSIONS)?.rows::<3>()?.enumerate();
         versions.filter(|(_, [inode, ..])| is_wanted(*inode)).map(|(file, _)| self.path(file).map(Vec::from)).collect()
     }
 

@@ -80,7 +80,7 @@ impl ContainerWriter {
         while !bytes.is_empty() {
             let (part, rest) = bytes.split_at(bytes.len().min(PAGE - self.written % PAGE));
             self.page.update(part);
-            self.written = self.written + part.len();
+            self.written += part.len();
             bytes = rest;
             if self.written.is_multiple_of(PAGE) {
                 self.end_page();

@@ -16,8 +16,8 @@ impl BitWriter {
         self.len += count;
         if self.len >= 32 {
             self.bytes.extend((self.pending as u32).to_le_bytes());
-            self.pending = self.pending >> 32;
-            self.len = self.len - 32;
+            self.pending >>= 32;
+            self.len -= 32;
         }
     }
 

@@ -93,7 +93,7 @@ impl Inverter {
             Token::LineEnd => {
                 varint::push(&mut self.line_lengths, (self.words.len() - line_start) as u64);
                 line_start = self.words.len();
-                lines = lines + 1;
+                lines += 1;
             }
         });
         let words = (self.words.len() - first) as u64;

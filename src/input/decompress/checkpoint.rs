@@ -114,7 +114,7 @@ pub(crate) fn xz_checkpoints(
         let mut compressed = start + XZ_FRAME as u64;
         for [compressed_size, size] in blocks {
             checkpoints.offer(decompressed, compressed, Start::XzBlock, &header);
-            compressed = compressed + compressed_size;
+            compressed += compressed_size;
             decompressed = decompressed.checked_add(size)?;
         }
     }

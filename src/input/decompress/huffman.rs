@@ -109,10 +109,10 @@ impl<const SIZE: usize> Code<SIZE> {
             for &entry in entries.by_ref().take(self.counts[length].into()) {
                 let index = code.reverse_bits() >> (16 - length);
                 self.table[usize::from(index)] = entry;
-                code = code + 1;
+                code += 1;
                 if entry.is_literal() {
                     literals[ends[length]] = (index, entry);
-                    ends[length] = ends[length] + 1;
+                    ends[length] += 1;
                 }
             }
             code <<= 1;
@@ -151,8 +151,8 @@ impl<const SIZE: usize> Code<SIZE> {
             if rank < count.into() {
                 return self.entries[earlier + rank];
             }
-            rank = rank - usize::from(count);
-            earlier = earlier + usize::from(count);
+            rank -= usize::from(count);
+            earlier += usize::from(count);
         }
         Entry(Entry::UNKNOWN | MAX_LENGTH as u32)
     }

@@ -71,8 +71,8 @@ impl<'a> Bits<'a> {
 
     #[inline(always)]
     fn skip(&mut self, count: u32) {
-        self.next = self.next >> count;
-        self.count = self.count - count;
+        self.next >>= count;
+        self.count -= count;
     }
 
     #[inline(always)]
@@ -206,7 +206,7 @@ impl Inflater {
                 let start = bits.position() / 8;
                 let count = left.min(input.len() - start).min(FULL - self.filled);
                 self.window[self.filled..][..count].copy_from_slice(&input[start..][..count]);
-                self.filled = self.filled + count;
+                self.filled += count;
                 self.stage = Stage::Stored(left - count);
                 bits = Bits::new(input, 8 * (start + count));
                 count == left

@@ -89,8 +89,8 @@ impl Rule {
         offsets.push(base);
         while at < text.len() && beyond < ahead {
             let (symbol, length) = decode(&text[at..], characters);
-            beyond = beyond + usize::from(at >= starts.end);
-            at = at + length;
+            beyond += usize::from(at >= starts.end);
+            at += length;
             symbols.push(symbol);
             offsets.push(at);
         }

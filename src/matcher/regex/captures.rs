@@ -19,7 +19,7 @@ enum Engine {
     Posix(Vec<Backtracker>),
     Perl(Vec<Perl>),
     /// All the patterns as one alternation, through which the numbers run on.
-    Rust(CachedRegex),
+    Rust(Box<CachedRegex>),
 }
 
 pub(crate) struct Captures(Engine);
@@ -45,7 +45,7 @@ impl Captures {
                     _ => bstr::join("|", query.needles.iter().map(|pattern| [b"(?:", pattern, b")"].concat())),
                 };
                 let hir = patterns::hir(&query.with(Needles::from_list([joined])?), NeedleId(0))?;
-                Ok(Engine::Rust(CachedRegex::new(&[hir], meta::Config::new().auto_prefilter(false))))
+                Ok(Engine::Rust(CachedRegex::new(&[hir], meta::Config::new().auto_prefilter(false)).into()))
             }
         };
         on_deep_stack(query, engine).map(Self)

@@ -132,7 +132,7 @@ impl Formulas {
             let count = (done + 1).min(max - done);
             let further = self.steps(markers, class, count);
             markers = self.or(markers, further);
-            done = done + count;
+            done += count;
         }
         markers
     }

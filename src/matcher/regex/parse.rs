@@ -151,8 +151,8 @@ impl<'a> Parser<'a> {
         if self.depth == MAX_DEPTH {
             return Err(TOO_DEEP);
         }
-        self.depth = self.depth + 1;
-        self.groups = self.groups + 1;
+        self.depth += 1;
+        self.groups += 1;
         let number = self.groups;
         let node = self.alternation()?;
         self.depth -= 1;

@@ -20,12 +20,13 @@ pub(super) fn parse(pattern: &[u8], semantics: Semantics, boundary: Boundary) ->
         .case_insensitive(semantics.case != Case::Exact)
         .dot_matches_new_line(semantics.multiline == Multiline::DotAll);
     // Ripgrep puts each pattern in a group, and so takes `a)(b`.
-    let in_group = |error| parser.build().parse(&format!("(?:{pattern})")).or(Err(error));
-    let mut hir = parser.build().parse(pattern).or_else(in_group).map_err(|error| match error {
-        regex_syntax::Error::Parse(error) => error.kind().to_string(),
-        regex_syntax::Error::Translate(error) => error.kind().to_string(),
-        error => error.to_string(),
-    })?;
+    let mut hir = match parser.build().parse(pattern) {
+        Ok(hir) => hir,
+        Err(_) if let Ok(hir) = parser.build().parse(&format!("(?:{pattern})")) => hir,
+        Err(regex_syntax::Error::Parse(error)) => return Err(error.kind().to_string()),
+        Err(regex_syntax::Error::Translate(error)) => return Err(error.kind().to_string()),
+        Err(error) => return Err(error.to_string()),
+    };
     if semantics.multiline == Multiline::Off {
         let banned: &[u8] = if is_crlf { b"\r\n" } else { &[semantics.line_end.terminator()] };
         if banned.iter().any(|&byte| has_literal(&hir, byte)) {

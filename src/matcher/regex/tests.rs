@@ -88,7 +88,7 @@ impl Model<'_> {
                 let mut copies = count.min;
                 while !fresh.is_empty() && Some(copies) != count.max {
                     fresh = &self.ends(node, fresh) - &all;
-                    copies = copies + 1;
+                    copies += 1;
                     all.extend(&fresh);
                 }
                 all
