@@ -60,7 +60,7 @@ impl Open {
                 selected.count += lead.selected.count;
                 for mut site in lead.selected.sites {
                     site.id = id.clone();
-                    site.start = self.length + site.start;
+                    site.start += self.length;
                     selected.sites.push(site);
                 }
             }
