@@ -2,11 +2,12 @@
 
     python3 benches/compare [SECTION...]
 
-Sections: scans conditions near logs textbook indexes words growth shards scaling (default: all).
+Sections: scans trees conditions near logs textbook indexes words growth shards scaling (default: all).
 It needs Debian or Ubuntu, the programs in TOOLS, and 30 GB free under target/.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,10 +18,14 @@ import indexes
 import kinds
 import report
 import scans
+import trees
 
 TOOLS = ["rg", "ugrep", "grep", "time", "apt-get", "seqkit", "sassy", "igzip", "bgzip"]
+# A lead over an older rival would say nothing to someone who can install a newer one.
+LEAST_MAJOR_VERSIONS = {"rg": 15, "ugrep": 7}
 SECTIONS: dict[str, Callable[[], str]] = {
     "scans": scans.headline,
+    "trees": trees.as_ripgrep,
     "conditions": scans.conditions,
     "near": kinds.near,
     "logs": kinds.logs,
@@ -33,11 +38,19 @@ SECTIONS: dict[str, Callable[[], str]] = {
 }
 
 
+def refuse_old_rivals() -> None:
+    for tool, least in LEAST_MAJOR_VERSIONS.items():
+        version = subprocess.run([tool, "--version"], capture_output=True, text=True, check=True).stdout.splitlines()[0]
+        if "ssearch" in version or int(re.findall(r"\d+", version)[0]) < least:
+            sys.exit(f"{tool} must be the rival itself, version {least} or later, and is: {version}")
+
+
 def main(wanted: list[str]) -> None:
     if not set(wanted) <= set(SECTIONS):
         sys.exit(__doc__)
     if missing := [tool for tool in TOOLS if not shutil.which(tool)]:
         sys.exit(f"not installed: {' '.join(missing)}")
+    refuse_old_rivals()
     subprocess.run(["cargo", "build", "--release"], cwd=report.PROJECT, check=True)
     target = report.PROJECT / os.environ.get("CARGO_TARGET_DIR", "target")
     folder = target / "compare"
