@@ -22,6 +22,11 @@ def as_ripgrep() -> str:
     link.parent.mkdir(exist_ok=True)
     link.unlink(missing_ok=True)
     link.symlink_to(shutil.which("ssearch") or "ssearch")
+    # Debian adds a rule that ignores the whole tree.
+    rules = Path("linux/.gitignore")
+    rules.write_text(rules.read_text().replace("\n/*\n", "\n"))
+    if subprocess.run(["rg", "--files", "linux"], capture_output=True, check=True).stdout.count(b"\n") < 70_000:
+        raise SystemExit("ignore rules hide most of the tree")
     subprocess.run(["ssearch", "-q", "--watch", "linux"], check=True)
     rows = []
     try:
