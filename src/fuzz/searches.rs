@@ -10,7 +10,7 @@ const MAX_PATTERN_BYTES: usize = 48;
 
 /// The engines against the oracle. The input is three bytes of options, needles that end with 0xff, and a text.
 pub fn kernels(input: &[u8]) {
-    let Some((&[options, count, seam], rest)) = input.split_first_chunk() else { return };
+    let Some((&[options, count, chunk_end], rest)) = input.split_first_chunk() else { return };
     let mut fields: Vec<&[u8]> = rest.splitn(usize::from(count % 40) + 2, |&byte| byte == 0xff).collect();
     let text = fields.pop().unwrap_or_default().repeat(if options & 6 == 6 { 12 } else { 1 });
     let case = if options & 1 == 1 { Case::Fold } else { Case::Exact };
@@ -24,7 +24,7 @@ pub fn kernels(input: &[u8]) {
         variants[usize::from(options >> 3) % variants.len()],
         &text,
         &all,
-        text.len() * usize::from(seam) / 255,
+        text.len() * usize::from(chunk_end) / 255,
     );
 }
 

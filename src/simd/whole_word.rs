@@ -45,7 +45,7 @@ impl Letters {
 struct Apart<'a, T> {
     needle: T,
     letters: Table,
-    /// Not 0 once a hit has passed that has a neighbour outside ASCII. A call to judge it would spill every register.
+    /// Not 0 once a hit has passed that has a neighbour outside ASCII. A call to verify it would spill every register.
     doubts: &'a Cell<u64>,
 }
 

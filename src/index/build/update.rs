@@ -240,8 +240,8 @@ fn wait_out_tick(files: &[&FileRecord]) {
     let wait = |file: &&FileRecord| {
         let changed = Duration::from_nanos(file.version.changed.max(0) as u64);
         // Some file systems count in seconds, or pairs of them. The rest follow the kernel's tick, 10 ms at most.
-        let note_matches = Duration::from_millis(if changed.subsec_nanos() == 0 { 2020 } else { 20 });
-        (changed + note_matches).saturating_sub(now).min(note_matches)
+        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 { 2020 } else { 20 });
+        (changed + tick).saturating_sub(now).min(tick)
     };
     std::thread::sleep(files.iter().map(wait).max().unwrap_or_default());
 }

@@ -104,7 +104,7 @@ fn every_filter_and_width_follows_the_rule() {
         }
         expected.sort();
 
-        let (text, seam) = (text.as_bytes(), rng.usize(..=text.len()));
+        let (text, chunk_end) = (text.as_bytes(), rng.usize(..=text.len()));
         let sweeps = SimdLevel::available().map(|simd| (Algorithm::Simd, simd));
         for (algorithm, simd) in
             sweeps.chain([Algorithm::Auto, Algorithm::BoyerMoore, Algorithm::Naive].map(|one| (one, query.simd)))
@@ -112,7 +112,7 @@ fn every_filter_and_width_follows_the_rule() {
             let search = compile(&Query { algorithm, simd, ..query.clone() }).unwrap();
             let mut hits = Vec::new();
             let mut tally = LineTally::new(b'\n');
-            for part in [0..seam, seam..text.len()] {
+            for part in [0..chunk_end, chunk_end..text.len()] {
                 let mut keep = |hit| {
                     hits.push(hit);
                     Flow::Continue

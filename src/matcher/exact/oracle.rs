@@ -48,10 +48,10 @@ fn search(matcher: &CompiledNeedles, text: &[u8], starts: Range<usize>, mut rece
 }
 
 /// Panics unless listing, skipping and both ways of counting agree with `all`, when the text is searched in two parts.
-pub(crate) fn check(needles: &Arc<Needles>, options: Options, text: &[u8], all: &[Range<usize>], seam: usize) {
+pub(crate) fn check(needles: &Arc<Needles>, options: Options, text: &[u8], all: &[Range<usize>], chunk_end: usize) {
     let matcher = CompiledNeedles::new(needles, options).expect("the needles are within the limits");
-    let about = || format!("{options:?}, first needle {:?}, seam {seam}", needles.get(NeedleId(0)).as_bstr());
-    let parts = [0..seam, seam..text.len()];
+    let about = || format!("{options:?}, first needle {:?}, chunk_end {chunk_end}", needles.get(NeedleId(0)).as_bstr());
+    let parts = [0..chunk_end, chunk_end..text.len()];
 
     let mut listed = Vec::new();
     for part in parts.clone() {

@@ -25,16 +25,16 @@ fn check_with(
     needles: Needles,
     case: Case,
     text: &[u8],
-    seam: usize,
+    chunk_end: usize,
 ) -> usize {
     let all = occurrences(&needles, case, text);
     let needles = Arc::new(needles);
-    variants.for_each(|options| check(&needles, options, text, &all, seam));
+    variants.for_each(|options| check(&needles, options, text, &all, chunk_end));
     all.len()
 }
 
-fn check_all(list: &[impl AsRef<[u8]>], case: Case, text: &[u8], seam: usize) -> usize {
-    check_with(variants(case), Needles::from_list(list).unwrap(), case, text, seam)
+fn check_all(list: &[impl AsRef<[u8]>], case: Case, text: &[u8], chunk_end: usize) -> usize {
+    check_with(variants(case), Needles::from_list(list).unwrap(), case, text, chunk_end)
 }
 
 /// Only `auto` treats a list as more than its needles one by one.
@@ -67,34 +67,34 @@ proptest! {
     fn small_alphabets(
         list in vec(vec(select(&b"aab"[..]), 1..10), 1..5),
         text in vec(select(&b"aaaabbb\n"[..]), 0..400),
-        seam: Index,
+        chunk_end: Index,
     ) {
-        check_all(&list[..1], Case::Exact, &text, seam.index(text.len() + 1));
-        check_all(&list, Case::Exact, &text, seam.index(text.len() + 1));
+        check_all(&list[..1], Case::Exact, &text, chunk_end.index(text.len() + 1));
+        check_all(&list, Case::Exact, &text, chunk_end.index(text.len() + 1));
     }
 
     #[test]
     fn any_case(
         list in vec(vec(select(CASED), 1..4), 1..4),
         text in vec(select(CASED), 0..300),
-        seam: Index,
+        chunk_end: Index,
         stray: Index,
     ) {
         let list: Vec<String> = list.iter().map(String::from_iter).collect();
         let mut text = String::from_iter(text).into_bytes();
         text.insert(stray.index(text.len() + 1), 0xd0);
-        check_all(&list, Case::Fold, &text, seam.index(text.len() + 1));
+        check_all(&list, Case::Fold, &text, chunk_end.index(text.len() + 1));
     }
 
     #[test]
     fn wildcards(
         needle in vec(select(&[Some(0), Some(1), None][..]), 1..8),
         text in vec(0..2_u8, 0..200),
-        seam: Index,
+        chunk_end: Index,
     ) {
         let mut needles = Needles::default();
         needles.push_with_wildcards(&needle).unwrap();
-        check_with(variants(Case::Exact), needles, Case::Exact, &text, seam.index(text.len() + 1));
+        check_with(variants(Case::Exact), needles, Case::Exact, &text, chunk_end.index(text.len() + 1));
     }
 }
 
@@ -139,8 +139,8 @@ fn any_case_among_ranges_that_are_skipped() {
         let text: String = (0..100_000 / gap + 12).map(&mut piece).collect::<String>() + "SHERLOCK программА";
         for list in [&["sherlock"][..], &["ПРОГРАММА"], &["sherlock", "программа"]] {
             let vector = variants(Case::Fold).filter(|options| options.algorithm == Algorithm::Auto).take(2);
-            let seam = text.find("erloc").unwrap_or(0);
-            assert!(check_with(vector, Needles::from_list(list).unwrap(), Case::Fold, text.as_bytes(), seam) > 0);
+            let chunk_end = text.find("erloc").unwrap_or(0);
+            assert!(check_with(vector, Needles::from_list(list).unwrap(), Case::Fold, text.as_bytes(), chunk_end) > 0);
         }
     }
 }
@@ -214,7 +214,7 @@ fn the_method_follows_the_list() {
 }
 
 /// Checks which lines `query` selects, and how many, with the text searched in two parts.
-fn check_lines(query: &Query, text: &[u8], seam: usize) {
+fn check_lines(query: &Query, text: &[u8], chunk_end: usize) {
     let mut hits = occurrences(&query.needles, query.case, text);
     hits.retain(|hit| query.edges.admit(text, hit));
     let ends = Vec::from_iter(memchr::memchr_iter(b'\n', text));
@@ -225,7 +225,7 @@ fn check_lines(query: &Query, text: &[u8], seam: usize) {
     for simd in SimdLevel::available() {
         let search = Exact::new(&Query { simd, ..query.clone() }).unwrap();
         let mut tally = LineTally::new(b'\n');
-        for part in [0..seam, seam..text.len()] {
+        for part in [0..chunk_end, chunk_end..text.len()] {
             let mut found = BTreeSet::new();
             let mut receive = |hit: Hit| {
                 found.insert(line_of(hit.start));
@@ -235,7 +235,7 @@ fn check_lines(query: &Query, text: &[u8], seam: usize) {
             assert!(found == expected(&part), "{simd:?}, {part:?}");
             search.count_lines(text, part, &mut tally).unwrap();
         }
-        assert_eq!(tally.total(), expected(&(0..text.len())).len() as u64, "{simd:?}, seam {seam}");
+        assert_eq!(tally.total(), expected(&(0..text.len())).len() as u64, "{simd:?}, chunk_end {chunk_end}");
     }
 }
 

@@ -20,7 +20,7 @@ const TRIED_LISTS: usize = 4;
 /// Shorter strings are in too many lines to be keys, if there is any other.
 const GOOD_KEY: usize = 3;
 
-/// A verifier's place in the panel.
+/// An index into [`RegexSet::verifiers`].
 pub(super) type VerifierId = usize;
 
 pub(super) struct LiteralDispatch {
