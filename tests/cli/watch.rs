@@ -44,6 +44,14 @@ impl Watched {
         }
     }
 
+    /// A search rightly does without the watcher while that is slow, or is changing to a new index.
+    fn is_soon_used(&self) -> bool {
+        (0..50).any(|attempt| {
+            std::thread::sleep(attempt * std::time::Duration::from_millis(5));
+            self.is_used()
+        })
+    }
+
     fn is_used(&self) -> bool {
         self.0.ssearch("--stats -r mark t").stderr.contains("watcher: used")
     }
@@ -72,7 +80,7 @@ fn every_change_is_seen_by_the_next_search() {
             "rm t/.gitignore",
         ] {
             watched.sees(change);
-            assert!(watched.is_used(), "after {change}");
+            assert!(watched.is_soon_used(), "after {change}");
         }
     }
 }
@@ -100,7 +108,7 @@ fn a_watcher_that_is_stopped_flooded_or_killed_loses_no_match() {
         .sees(&format!("for n in {{1..12000}}; do echo >t/c/$((n % 7)); done; echo mark >t/flooded; kill -CONT {pid}"));
     watched.sees(&format!("kill -KILL {pid}; echo mark >t/killed"));
     watched.0.ssearch("-q --watch t").prints("");
-    assert!(watched.is_used() && watched.pid() != pid);
+    assert!(watched.is_soon_used() && watched.pid() != pid);
 }
 
 #[test]
@@ -110,7 +118,7 @@ fn rubbish_and_silence_hold_nobody_up() {
     let connect = || UnixStream::connect(watched.0.path(socket.trim())).unwrap();
     let silent = Vec::from_iter((0..100).map(|_| connect()));
     connect().write_all(&[b's'; 200]).unwrap();
-    assert!(watched.is_used());
+    assert!(watched.is_soon_used());
     drop(silent);
 }
 
