@@ -10,7 +10,6 @@ pub(crate) mod changes;
 pub(crate) mod fixture;
 mod freshness;
 mod info;
-mod newlines;
 mod ngram;
 mod plan;
 mod segment_reader;
@@ -18,6 +17,7 @@ mod spec;
 mod steps;
 mod store;
 mod suffix;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod watch;

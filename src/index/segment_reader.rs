@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
 
-use crate::index::newlines;
 use crate::index::store::{FileRecord, Form, SegmentRecord};
+use crate::index::summary;
 use crate::input::{FileKind, Input, Metadata};
 use crate::sys::{bytes_of, path_of};
 use crate::walk::Entry;
@@ -123,7 +123,7 @@ impl<'a> SegmentReader<'a> {
             filled = place + piece.range.clone().count();
             let bytes = &mut out[place..filled];
             piece.read(piece.range.start, bytes)?;
-            newlines::count(&mut newlines, (at - base) as usize, bytes, piece.range.start == 0);
+            summary::count(&mut newlines, (at - base) as usize, bytes, piece.range.start == 0);
             if piece.range.start == 0 { piece.form(bytes) } else { Ok(Form::Plain) }
         });
         out[filled..(end - start) as usize].fill(0);

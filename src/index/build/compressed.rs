@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use crate::index::ngram::Table;
 use crate::index::segment_reader::open;
 use crate::index::store::{Extent, FileRecord, Fingerprint, Form, Locked, SegmentRecord, checkpoints};
-use crate::index::{BLOCK, IndexKind, TAIL, newlines};
+use crate::index::{BLOCK, IndexKind, TAIL, summary};
 use crate::input::{Checkpoint, Compression, Decompressor, FileReader, Input, Metadata, xz_checkpoints};
 
 /// A checkpoint inside gzip takes 32 KiB, so this many decompressed bytes for each add 3% to the index.
@@ -147,7 +147,7 @@ impl<'a> Run<'a> {
             let at = self.address as usize;
             let bytes = &out[filled..filled + count];
             self.newlines.resize((at + count).div_ceil(BLOCK), 0);
-            newlines::count(&mut self.newlines, at, bytes, self.address == current.start);
+            summary::count(&mut self.newlines, at, bytes, self.address == current.start);
             self.tail.extend(&bytes[count.saturating_sub(TAIL)..]);
             self.tail.drain(..self.tail.len().saturating_sub(TAIL));
             filled += count;
@@ -166,7 +166,7 @@ impl<'a> Run<'a> {
                 break;
             }
             let (segment, mut out) = locked.create_segment(IndexKind::Ngram, start..start + size)?;
-            newlines::write(&self.newlines[start as usize / BLOCK..][..segment.blocks()], &mut out)?;
+            summary::write(&self.newlines[start as usize / BLOCK..][..segment.blocks()], &mut out)?;
             table.write(&mut out)?;
             let own = std::iter::from_fn(|| {
                 self.checkpoints.pop_front_if(|checkpoint| checkpoint.decompressed < segment.end())

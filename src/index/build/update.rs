@@ -12,7 +12,7 @@ use super::growth::{self, Planned};
 use super::layout::lay_out;
 use crate::index::segment_reader::{self, ReadOutcome, SegmentReader};
 use crate::index::store::{Container, Extent, FileRecord, Fingerprint, Form, Header, Index, Locked, SegmentRecord};
-use crate::index::{BLOCK, IndexSpec, newlines, ngram, suffix, words};
+use crate::index::{BLOCK, IndexSpec, ngram, suffix, summary, words};
 use crate::input::Compression;
 use crate::walk::Unreadable;
 
@@ -218,13 +218,13 @@ impl Update<'_> {
                     let absorb = |container: &Container| {
                         table
                             .absorb(container, earlier.blocks(), gram)
-                            .and_then(|()| newlines::read(container, earlier.blocks()))
+                            .and_then(|()| summary::read(container, earlier.blocks()))
                     };
                     counts.extend(index.with_segment(earlier, absorb).map_err(io::Error::other)?);
                 }
                 table.gather(reader.segment.size as usize, gram, |offset, out| reader.read(offset, out));
                 counts.extend(&reader.newlines);
-                newlines::write(&counts, &mut out).and_then(|()| table.write(&mut out))?;
+                summary::write(&counts, &mut out).and_then(|()| table.write(&mut out))?;
             }
             IndexSpec::Suffix => suffix::write(&mut reader, &mut out)?,
             IndexSpec::Words { language } => words::write(&mut reader, language, &mut out)?,

@@ -7,7 +7,7 @@ use super::{IndexQuery, Obstacle, Policy};
 use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Index, IndexError, SegmentRecord};
 use crate::index::suffix::SuffixArray;
-use crate::index::{IndexSpec, TAIL, newlines};
+use crate::index::{IndexSpec, TAIL, summary};
 use crate::matcher::{Case, NeedleId, RequiredLiterals, Site, Strings};
 
 /// What a segment knows of the needles.
@@ -60,7 +60,7 @@ impl Lookup {
     }
 
     fn ask(&self, segment: &SegmentRecord, container: &Container) -> Result<Answer, IndexError> {
-        let newlines = newlines::read(container, segment.blocks())?;
+        let newlines = summary::read(container, segment.blocks())?;
         let blocks = self.probe.ask(container, &newlines, self.site)?;
         let mut count = None;
         if let Some(needle) = &self.counted {

@@ -7,7 +7,7 @@ use libsais::SuffixArrayConstruction;
 use super::{POSITION_BITS, SAMPLE_BYTES, SAMPLE_EVERY};
 use crate::index::segment_reader::SegmentReader;
 use crate::index::store::ContainerWriter;
-use crate::index::{TAIL, newlines};
+use crate::index::{TAIL, summary};
 use crate::sys::prefer_huge_pages;
 
 pub(in crate::index) fn write(reader: &mut SegmentReader, out: &mut ContainerWriter) -> io::Result<()> {
@@ -20,7 +20,7 @@ pub(in crate::index) fn write(reader: &mut SegmentReader, out: &mut ContainerWri
     let sorting = SuffixArrayConstruction::for_text(&text).in_borrowed_buffer(&mut positions).single_threaded();
     sorting.run().map_err(|error| io::Error::other(format!("sorting the suffixes failed ({error:?})")))?;
 
-    newlines::write(&reader.newlines, out)?;
+    summary::write(&reader.newlines, out)?;
     out.section(&text)?;
     // Eight positions fill a whole number of bytes.
     let mut packed = Vec::new();
