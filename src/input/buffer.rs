@@ -4,9 +4,12 @@ use std::cell::RefCell;
 use std::io::{self, Read};
 use std::ops::Deref;
 
-/// Each thread keeps this many spare buffers, none larger than `MAX_SPARE_BYTES`.
-const MAX_SPARES: usize = 4;
+/// Each thread keeps this many spare buffers, which is as many small files as one task searches.
+const MAX_SPARES: usize = 32;
+/// A larger buffer is not kept.
 const MAX_SPARE_BYTES: usize = 2 << 20;
+/// Nor is one that would bring a thread's spares over this.
+const MAX_TOTAL_BYTES: usize = 8 << 20;
 
 thread_local! {
     static SPARES: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
@@ -70,7 +73,7 @@ impl Drop for Buffer {
             // While a thread is ending it has no spares, and the buffer is simply freed.
             let _ = SPARES.try_with(|spares| {
                 let mut spares = spares.borrow_mut();
-                if spares.len() < MAX_SPARES {
+                if spares.len() < MAX_SPARES && spares.iter().chain([&space]).map(Vec::len).sum::<usize>() <= MAX_TOTAL_BYTES {
                     spares.push(space);
                 }
             });
