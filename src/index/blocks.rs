@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::summary::BlockSummary;
+
 #[derive(Debug)]
 pub(super) struct Blocks {
     bits: Vec<u8>,
@@ -42,14 +44,14 @@ impl Blocks {
     }
 
     /// Adds the blocks in which a line may start that reaches one of these, or the next segment.
-    pub fn reach_back_to_line_starts(&mut self, newlines: &[u16]) {
+    pub fn reach_back_to_line_starts(&mut self, summaries: &[BlockSummary]) {
         let mut is_reached = true;
         for block in (0..self.len).rev() {
             let is_own = self.has(block);
             if is_reached {
                 self.add(block);
             }
-            is_reached = is_own || is_reached && newlines[block] == 0;
+            is_reached = is_own || is_reached && summaries[block].newlines == 0;
         }
     }
 

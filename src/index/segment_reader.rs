@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 
 use crate::index::store::{FileRecord, Form, SegmentRecord};
-use crate::index::summary;
+use crate::index::summary::{self, BlockSummary};
 use crate::input::{FileKind, Input, Metadata};
 use crate::sys::{bytes_of, path_of};
 use crate::walk::Entry;
@@ -62,7 +62,7 @@ pub(super) struct SegmentReader<'a> {
     sources: &'a [&'a FileRecord],
     pub segment: SegmentRecord,
     progress: &'a ProgressBar,
-    pub newlines: Vec<u16>,
+    pub summaries: Vec<BlockSummary>,
     /// Those that are not `Plain`.
     pub(super) outcomes: Vec<ReadOutcome>,
 }
@@ -74,7 +74,14 @@ impl<'a> SegmentReader<'a> {
         segment: SegmentRecord,
         progress: &'a ProgressBar,
     ) -> Self {
-        Self { root, sources, segment, progress, newlines: vec![0; segment.blocks()], outcomes: Vec::new() }
+        Self {
+            root,
+            sources,
+            segment,
+            progress,
+            summaries: vec![BlockSummary::default(); segment.blocks()],
+            outcomes: Vec::new(),
+        }
     }
 
     /// Calls `read` with the piece of each file that lies in `addresses`.
@@ -114,7 +121,7 @@ impl<'a> SegmentReader<'a> {
         let base = self.segment.start;
         let start = base + offset as u64;
         let end = self.sources.last().map_or(0, |last| stored_end(last)).clamp(start, start + out.len() as u64);
-        let mut newlines = std::mem::take(&mut self.newlines);
+        let mut summaries = std::mem::take(&mut self.summaries);
         let mut filled = 0;
         self.for_each_piece(start..end, |piece| {
             let at = piece.address + piece.range.start;
@@ -123,11 +130,11 @@ impl<'a> SegmentReader<'a> {
             filled = place + piece.range.clone().count();
             let bytes = &mut out[place..filled];
             piece.read(piece.range.start, bytes)?;
-            summary::count(&mut newlines, (at - base) as usize, bytes, piece.range.start == 0);
+            summary::note(&mut summaries, (at - base) as usize, bytes, piece.range.start == 0);
             if piece.range.start == 0 { piece.form(bytes) } else { Ok(Form::Plain) }
         });
         out[filled..(end - start) as usize].fill(0);
-        self.newlines = newlines;
+        self.summaries = summaries;
         (end - start) as usize
     }
 }

@@ -73,7 +73,9 @@ impl Drop for Buffer {
             // While a thread is ending it has no spares, and the buffer is simply freed.
             let _ = SPARES.try_with(|spares| {
                 let mut spares = spares.borrow_mut();
-                if spares.len() < MAX_SPARES && spares.iter().chain([&space]).map(Vec::len).sum::<usize>() <= MAX_TOTAL_BYTES {
+                if spares.len() < MAX_SPARES
+                    && spares.iter().chain([&space]).map(Vec::len).sum::<usize>() <= MAX_TOTAL_BYTES
+                {
                     spares.push(space);
                 }
             });

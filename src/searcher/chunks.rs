@@ -170,8 +170,11 @@ fn find(searcher: &Searcher, job: &Job, part: &mut Part) -> Findings {
 /// The offset of the first NUL in a chunk, or in a file also after the chunk, up to the end of its last window.
 fn first_nul(job: &Job, chunk: &Chunk) -> Option<u64> {
     let own = &chunk.own;
-    let find =
-        |range: Range<usize>| Some(chunk.offsets().at(range.start + memchr::memchr(0, chunk.text().get(range)?)?));
+    let unknown_from = chunk.index_at_offset(job.nul_free);
+    let find = |range: Range<usize>| {
+        let start = range.start.max(unknown_from);
+        Some(chunk.offsets().at(start + memchr::memchr(0, chunk.text().get(start..range.end)?)?))
+    };
     find(own.clone()).or_else(|| {
         let file = job.file()?;
         let end = chunk.offsets().at(own.end);

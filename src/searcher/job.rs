@@ -21,6 +21,8 @@ pub(super) struct Job {
     pub is_mapped: bool,
     pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,
+    /// An index says that this many of the file's first bytes hold no NUL.
+    pub nul_free: u64,
     pub input_goal: InputGoal,
     pub merge: Mutex<Merge>,
     pub is_done: AtomicBool,

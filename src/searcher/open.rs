@@ -198,7 +198,10 @@ impl Opener<'_> {
         out: &mut TaskOutput,
     ) -> io::Result<()> {
         let searcher = self.0.searcher;
-        let reading = &searcher.reading(name.is_inside);
+        let nul_free = plan.as_ref().map_or(0, |plan| plan.nul_free);
+        let mut reading = searcher.reading(name.is_inside);
+        reading.detects_binary &= nul_free == 0 || input.size() != Some(nul_free);
+        let reading = &reading;
         let mut is_excluded = false;
         if let Some(all_needles) = &searcher.all_needles {
             input = input.rereadable()?;
@@ -215,7 +218,7 @@ impl Opener<'_> {
             }
             Opened::Text(_) if name.is_passed_over => {}
             Opened::Text(source) => {
-                let mut open = OpenInput { is_excluded, ..OpenInput::new(source) };
+                let mut open = OpenInput { is_excluded, nul_free, ..OpenInput::new(source) };
                 match plan.map(|plan| plan.read_plan) {
                     Some(ReadPlan::IndexedRanges(ranges)) => open.ranges = ranges,
                     Some(ReadPlan::Regions(plan)) => {

@@ -45,13 +45,19 @@ pub(super) struct OpenInput {
     /// What an index knows of a mapped file, and which parts it leaves of a compressed one.
     pub ranges: Vec<IndexedRange>,
     pub regions: Option<Regions>,
+    /// An index says that this many of the file's first bytes hold no NUL.
+    pub nul_free: u64,
     /// Whether it lacks a needle that it must hold.
     pub is_excluded: bool,
 }
 
 impl OpenInput {
     pub fn new(source: Source) -> Self {
-        Self { source, input: None, ranges: Vec::new(), regions: None, is_excluded: false }
+        Self { source, input: None, ranges: Vec::new(), regions: None, nul_free: 0, is_excluded: false }
+    }
+
+    fn may_have_nul(&self) -> bool {
+        self.input.as_ref().and_then(Input::size).is_none_or(|size| size == 0 || self.nul_free < size)
     }
 }
 
@@ -108,15 +114,14 @@ impl Scan<'_> {
         }
         let may_skip =
             name.is_inside && self.searcher.config.reading.chunk_size.is_none() && open.source.sequences.is_none();
+        let looks_for_nul = open.may_have_nul() && self.on_nul(name.is_inside, None) != OnNul::Nothing;
         let Body::Streamed(stream) = &mut open.source.body else { return Ok(Some(0)) };
         let Some(text) = stream.whole_text().filter(|_| may_skip) else { return Ok(Some(0)) };
         let start = selection.first_candidate(text);
         out.read += start.unwrap_or(text.len()) as u64;
         // A NUL before the first candidate has to be seen, and a match across lines must be sought in the same text again.
-        let must_see_all = |start: usize| {
-            selection.is_multiline()
-                || self.on_nul(name.is_inside, None) != OnNul::Nothing && memchr::memchr(0, &text[..start]).is_some()
-        };
+        let must_see_all =
+            |start: usize| selection.is_multiline() || looks_for_nul && memchr::memchr(0, &text[..start]).is_some();
         let start = start.map(|start| if must_see_all(start) { 0 } else { start });
         let lines = start.map(|start| count_byte(&text[..start], selection.terminator));
         stream.skip_to(start.unwrap_or(0));
@@ -164,6 +169,7 @@ impl Scan<'_> {
             input,
             ranges,
             regions,
+            nul_free,
             ..
         } = open;
         let is_binary = first_nul.is_some() && self.searcher.plan.stops_at_nul;
@@ -171,6 +177,7 @@ impl Scan<'_> {
         let info = InputInfo { size: input.as_ref().and_then(Input::size), first_nul, is_binary, ..name.info() };
         let input_goal = self.input_goal(&info);
         let reads_ahead = input_goal.on_nul != OnNul::Nothing && info.size > Some(chunks::NUL_WINDOW);
+        let nul_free = if offsets_are_stored { nul_free } else { 0 };
         let job = Arc::new(Job {
             input_goal,
             info: info.into(),
@@ -179,6 +186,7 @@ impl Scan<'_> {
             regions: regions.map(Mutex::new),
             is_mapped,
             sequences,
+            nul_free,
             offsets_are_stored,
             merge: merge.into(),
             is_done: false.into(),

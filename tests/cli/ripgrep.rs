@@ -130,6 +130,24 @@ fn a_nul_withholds_the_lines_of_its_window_for_every_chunk_size() {
 }
 
 #[test]
+fn an_index_moves_no_nul() {
+    let (sandbox, link) = linked();
+    let filler = |lines| "-\n".repeat(lines);
+    for (number, before) in [10, 8189, 40_000, 300_000].into_iter().enumerate() {
+        sandbox.write(&format!("d/{number}a"), format!("key 1\n{}\0{}key 2\n", filler(before), filler(90_000)));
+        sandbox.write(&format!("d/{number}b"), format!("{}key 3\n{}", filler(before), filler(200_000)));
+    }
+    for kind in ["ngram", "suffix"] {
+        sandbox.shell(&format!("rm -rf indexes; ssearch --build-index={kind} d")).succeeds();
+        for path in ["d", "d/0a", "d/2a", "d/3a", "d/3b"] {
+            let [indexed, scanned] =
+                ["--require-index", "--no-index"].map(|flag| sandbox.run(&link, &[flag, "-n", "key ", path], b""));
+            assert_eq!(indexed.text(), scanned.succeeds().text(), "{kind}, {path}");
+        }
+    }
+}
+
+#[test]
 fn a_preprocessor_gets_the_path_untouched_and_its_failure_names_the_file() {
     let sandbox = Sandbox::new();
     sandbox.write("a; $(b) c", "key\n").run(SSEARCH, &["--pre", "rev", "yek", "a; $(b) c"], b"").prints("yek\n");

@@ -9,7 +9,8 @@ use indicatif::ProgressBar;
 use crate::index::ngram::Table;
 use crate::index::segment_reader::open;
 use crate::index::store::{Extent, FileRecord, Fingerprint, Form, Locked, SegmentRecord, checkpoints};
-use crate::index::{BLOCK, IndexKind, TAIL, summary};
+use crate::index::summary::{self, BlockSummary};
+use crate::index::{BLOCK, IndexKind, TAIL};
 use crate::input::{Checkpoint, Compression, Decompressor, FileReader, Input, Metadata, xz_checkpoints};
 
 /// A checkpoint inside gzip takes 32 KiB, so this many decompressed bytes for each add 3% to the index.
@@ -54,7 +55,7 @@ pub(super) struct Run<'a> {
     /// How many bytes have been read, and the last of them, which the next segment starts with.
     address: u64,
     tail: Vec<u8>,
-    newlines: Vec<u16>,
+    summaries: Vec<BlockSummary>,
     /// Those that are in no segment yet, by their addresses.
     checkpoints: VecDeque<Checkpoint>,
     built: Built,
@@ -62,7 +63,6 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(root: &'a Path, files: &'a [FileRecord], numbers: &'a [usize], progress: &'a ProgressBar) -> Self {
-        let (tail, newlines, checkpoints, built) = Default::default();
         Self {
             root,
             files,
@@ -70,10 +70,10 @@ impl<'a> Run<'a> {
             progress,
             current: None,
             address: 0,
-            tail,
-            newlines,
-            checkpoints,
-            built,
+            tail: Vec::new(),
+            summaries: Vec::new(),
+            checkpoints: Default::default(),
+            built: Built::default(),
         }
     }
 
@@ -146,8 +146,8 @@ impl<'a> Run<'a> {
             };
             let at = self.address as usize;
             let bytes = &out[filled..filled + count];
-            self.newlines.resize((at + count).div_ceil(BLOCK), 0);
-            summary::count(&mut self.newlines, at, bytes, self.address == current.start);
+            self.summaries.resize((at + count).div_ceil(BLOCK), BlockSummary::default());
+            summary::note(&mut self.summaries, at, bytes, self.address == current.start);
             self.tail.extend(&bytes[count.saturating_sub(TAIL)..]);
             self.tail.drain(..self.tail.len().saturating_sub(TAIL));
             filled += count;
@@ -166,7 +166,7 @@ impl<'a> Run<'a> {
                 break;
             }
             let (segment, mut out) = locked.create_segment(IndexKind::Ngram, start..start + size)?;
-            summary::write(&self.newlines[start as usize / BLOCK..][..segment.blocks()], &mut out)?;
+            summary::write(&self.summaries[start as usize / BLOCK..][..segment.blocks()], &mut out)?;
             table.write(&mut out)?;
             let own = std::iter::from_fn(|| {
                 self.checkpoints.pop_front_if(|checkpoint| checkpoint.decompressed < segment.end())

@@ -213,18 +213,18 @@ impl Update<'_> {
         match self.header.spec {
             IndexSpec::Ngram { gram } => {
                 let mut table = ngram::Table::default();
-                let mut counts = Vec::new();
+                let mut summaries = Vec::new();
                 for (earlier, index) in absorbed.iter().zip(self.earlier.iter().cycle()) {
                     let absorb = |container: &Container| {
                         table
                             .absorb(container, earlier.blocks(), gram)
                             .and_then(|()| summary::read(container, earlier.blocks()))
                     };
-                    counts.extend(index.with_segment(earlier, absorb).map_err(io::Error::other)?);
+                    summaries.extend(index.with_segment(earlier, absorb).map_err(io::Error::other)?);
                 }
                 table.gather(reader.segment.size as usize, gram, |offset, out| reader.read(offset, out));
-                counts.extend(&reader.newlines);
-                summary::write(&counts, &mut out).and_then(|()| table.write(&mut out))?;
+                summaries.extend(&reader.summaries);
+                summary::write(&summaries, &mut out).and_then(|()| table.write(&mut out))?;
             }
             IndexSpec::Suffix => suffix::write(&mut reader, &mut out)?,
             IndexSpec::Words { language } => words::write(&mut reader, language, &mut out)?,

@@ -7,14 +7,15 @@ use super::{IndexQuery, Obstacle, Policy};
 use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Index, IndexError, SegmentRecord};
 use crate::index::suffix::SuffixArray;
-use crate::index::{IndexSpec, TAIL, summary};
+use crate::index::summary::{self, BlockSummary};
+use crate::index::{IndexSpec, TAIL};
 use crate::matcher::{Case, NeedleId, RequiredLiterals, Site, Strings};
 
 /// What a segment knows of the needles.
 pub(super) struct Answer {
     /// Where a match may start.
     pub blocks: Blocks,
-    pub newlines: Vec<u16>,
+    pub summaries: Vec<BlockSummary>,
     pub count: Option<Count>,
 }
 
@@ -60,8 +61,8 @@ impl Lookup {
     }
 
     fn ask(&self, segment: &SegmentRecord, container: &Container) -> Result<Answer, IndexError> {
-        let newlines = summary::read(container, segment.blocks())?;
-        let blocks = self.probe.ask(container, &newlines, self.site)?;
+        let summaries = summary::read(container, segment.blocks())?;
+        let blocks = self.probe.ask(container, &summaries, self.site)?;
         let mut count = None;
         if let Some(needle) = &self.counted {
             let array = SuffixArray::new(container)?;
@@ -70,6 +71,6 @@ impl Lookup {
                 reach: segment.start + array.len() as u64,
             });
         }
-        Ok(Answer { blocks, newlines, count })
+        Ok(Answer { blocks, summaries, count })
     }
 }

@@ -45,6 +45,8 @@ pub(crate) struct FilePlan {
     /// How many bytes a scan would go through.
     pub size: u64,
     pub read_plan: ReadPlan,
+    /// This many of the file's first bytes are known to hold no NUL.
+    pub nul_free: u64,
 }
 
 #[derive(Debug)]
@@ -113,7 +115,21 @@ impl OperandIndex {
             }
             true => return Ok(None),
         };
-        Ok(Some(FilePlan { version: catalogue.version(file)?, size: extent.size, read_plan }))
+        let is_read_in_ranges = matches!(&read_plan, ReadPlan::IndexedRanges(ranges) if !ranges.is_empty());
+        let nul_free = if is_read_in_ranges { self.nul_free(extent)? } else { 0 };
+        Ok(Some(FilePlan { version: catalogue.version(file)?, size: extent.size, read_plan, nul_free }))
+    }
+
+    fn nul_free(&self, extent: Extent) -> Result<u64, IndexError> {
+        let mut known_end = extent.start;
+        for share in self.shares(extent) {
+            let share = share?;
+            if let Some(block) = share.blocks().find(|&block| share.answer.summaries[block].may_have_nul) {
+                return Ok((share.segment.start + (block * BLOCK) as u64).saturating_sub(extent.start));
+            }
+            known_end = share.addresses.end;
+        }
+        Ok(known_end - extent.start)
     }
 
     fn decompression_plan(&self, extent: Extent) -> Result<Option<DecompressionPlan>, IndexError> {
@@ -123,7 +139,7 @@ impl OperandIndex {
             let share = share?;
             blocks.extend(share.blocks().map(|block| Block {
                 end: extent.size.min(share.segment.start + ((block + 1) * BLOCK) as u64 - extent.start),
-                newlines: share.answer.newlines[block].into(),
+                newlines: share.answer.summaries[block].newlines.into(),
                 may_match: share.answer.blocks.has(block),
             }));
         }
@@ -232,7 +248,7 @@ impl OperandIndex {
                 let end = segment.start + ((block + 1) * BLOCK) as u64;
                 // The newlines of the block that a file ends in are those of another file.
                 let is_known = !answer.blocks.has(block) && end <= file.end;
-                let newlines = u64::from(answer.newlines[block]);
+                let newlines = u64::from(answer.summaries[block].newlines);
                 let content = if is_known { Content::NoHit { newlines } } else { Content::Unknown };
                 ranges.push(end.min(file.end) - file.start, content);
             }

@@ -6,6 +6,7 @@ use crate::index::ngram::NeedleGrams;
 use crate::index::steps::Step;
 use crate::index::store::{Container, Format, Header, IndexError};
 use crate::index::suffix::{Pattern, SuffixArray};
+use crate::index::summary::BlockSummary;
 use crate::index::{BLOCK, IndexSpec};
 use crate::matcher::{Case, Needles, Site, Strings};
 
@@ -88,8 +89,8 @@ impl Preparer {
 
 impl Probe {
     /// The blocks of a segment in which a match, or for [`Site::Line`] its line, may start.
-    pub fn ask(&self, segment: &Container, newlines: &[u16], site: Site) -> Result<Blocks, IndexError> {
-        let mut blocks = Blocks::none(newlines.len());
+    pub fn ask(&self, segment: &Container, summaries: &[BlockSummary], site: Site) -> Result<Blocks, IndexError> {
+        let mut blocks = Blocks::none(summaries.len());
         match self {
             Self::Grams(needles) => search_each(needles, &mut blocks, |needle, found| needle.search(segment, found))?,
             Self::Suffixes(patterns) => {
@@ -99,20 +100,20 @@ impl Probe {
             Self::All(parts) => {
                 blocks.fill();
                 for part in parts {
-                    blocks.intersect(&part.ask(segment, newlines, site)?);
+                    blocks.intersect(&part.ask(segment, summaries, site)?);
                 }
                 return Ok(blocks);
             }
             Self::Any(parts) => {
                 for part in parts {
-                    blocks.unite(&part.ask(segment, newlines, site)?);
+                    blocks.unite(&part.ask(segment, summaries, site)?);
                 }
                 return Ok(blocks);
             }
         }
         match site {
             Site::Match | Site::Start | Site::File => {}
-            Site::Line => blocks.reach_back_to_line_starts(newlines),
+            Site::Line => blocks.reach_back_to_line_starts(summaries),
             Site::Near(bytes) => blocks.widen(bytes.div_ceil(BLOCK)),
         }
         Ok(blocks)

@@ -20,7 +20,7 @@ pub(in crate::index) fn write(reader: &mut SegmentReader, out: &mut ContainerWri
     let sorting = SuffixArrayConstruction::for_text(&text).in_borrowed_buffer(&mut positions).single_threaded();
     sorting.run().map_err(|error| io::Error::other(format!("sorting the suffixes failed ({error:?})")))?;
 
-    summary::write(&reader.newlines, out)?;
+    summary::write(&reader.summaries, out)?;
     out.section(&text)?;
     // Eight positions fill a whole number of bytes.
     let mut packed = Vec::new();
