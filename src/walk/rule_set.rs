@@ -17,28 +17,57 @@ pub(super) trait Glob {
     fn verdict<'p>(&self, name: &[u8], path: &dyn Fn() -> Cow<'p, [u8]>, is_directory: bool) -> Option<Verdict>;
 }
 
-/// A rule that is in neither table, and a part that every name it matches must have.
-struct Unkeyed {
+/// A rule's number, and what every name that it matches must have.
+struct Prefilter {
     number: usize,
-    literal: Box<[u8]>,
-    signature: u64,
-    /// The byte that every matching name starts with, if there is one.
+    /// The byte that the name starts with, if that is known.
     first: Option<u8>,
+    suffix: Box<[u8]>,
+    literal: Box<[u8]>,
+}
+
+impl Prefilter {
+    fn new(number: usize, glob: &[u8]) -> Self {
+        // A glob with no slash is matched against a name, or is anchored and so matches only a path that is a name.
+        let first = glob
+            .first()
+            .copied()
+            .filter(|byte| !is_special(byte) && glob.find_byteset(b"/{[").is_none() && !glob.contains_str("**"));
+        Self { number, first, suffix: plain_suffix(glob).into(), literal: required_literal(glob).into() }
+    }
+
+    /// Names and literals are so short that plain loops beat calls to `memcmp`.
+    #[inline]
+    fn admits(&self, name: &[u8]) -> bool {
+        let holds_literal =
+            || name.windows(self.literal.len()).any(|window| window.iter().zip(&self.literal).all(|(a, b)| a == b));
+        (self.first.is_none() || self.first.as_ref() == name.first())
+            && self.suffix.iter().rev().zip(name.iter().rev()).all(|(a, b)| a == b)
+            && (self.literal.len() == self.suffix.len() || holds_literal())
+    }
 }
 
 pub(super) struct RuleSet<G> {
     rules: Vec<G>,
     ignores_case: bool,
-    /// Rule numbers, in ascending order.
-    by_name: foldhash::HashMap<Box<[u8]>, Vec<usize>>,
-    by_extension: foldhash::HashMap<Box<[u8]>, Vec<usize>>,
-    unkeyed: Vec<Unkeyed>,
+    /// Each list is in the order of the rules.
+    by_name: foldhash::HashMap<Box<[u8]>, Vec<Prefilter>>,
+    by_extension: foldhash::HashMap<Box<[u8]>, Vec<Prefilter>>,
+    /// The other rules, each with the signature of its literal.
+    unkeyed: Vec<(u64, Prefilter)>,
+    /// The signatures of the last two bytes of the keys in `by_name`, which spare most names that look-up.
+    name_endings: u64,
 }
 
-/// A bit for each byte that occurs, some of which share one.
+/// A bit for each pair of adjacent bytes, some of which share one.
 #[inline]
 fn signature(text: &[u8]) -> u64 {
-    text.iter().fold(0, |bits, byte| bits | 1 << (byte % 64))
+    text.array_windows().fold(0, |bits, [a, b]| bits | 1 << (a.wrapping_mul(29).wrapping_add(*b) % 64))
+}
+
+#[inline]
+fn ending_signature(name: &[u8]) -> u64 {
+    name.last_chunk::<2>().map_or(1, |ending| signature(ending))
 }
 
 fn is_special(byte: &u8) -> bool {
@@ -50,10 +79,14 @@ fn extension(name: &[u8]) -> Option<&[u8]> {
     name.iter().rposition(|&byte| byte == b'.').map(|dot| &name[dot..])
 }
 
+fn plain_suffix(glob: &[u8]) -> &[u8] {
+    glob.rsplit(is_special).next().unwrap_or_default()
+}
+
 /// The longest run of plain bytes that a matching name must hold.
 fn required_literal(glob: &[u8]) -> &[u8] {
     let last = glob.rsplit_str("/").next().unwrap_or(glob);
-    let suffix = last.rsplit(is_special).next().unwrap_or_default();
+    let suffix = plain_suffix(glob);
     // Braces and escapes may hide slashes, and a negated class may match one.
     if glob.find_byteset(b"{}\\").is_some()
         || ["[!", "[^", "**"].iter().any(|sign| last.contains_str(sign))
@@ -73,21 +106,19 @@ impl<G: Glob> RuleSet<G> {
             by_name: Default::default(),
             by_extension: Default::default(),
             unkeyed: Vec::new(),
+            name_endings: 0,
         };
         for (number, rule) in rules.iter().enumerate() {
             let glob = &*set.folded(rule.text());
-            let suffix = glob.rsplit(is_special).next().unwrap_or_default();
+            let suffix = plain_suffix(glob);
+            let prefilter = Prefilter::new(number, glob);
             if suffix.len() == glob.len() || glob[..glob.len() - suffix.len()].ends_with(b"/") {
-                set.by_name.entry(suffix.into()).or_default().push(number);
+                set.name_endings |= ending_signature(suffix);
+                set.by_name.entry(suffix.into()).or_default().push(prefilter);
             } else if let Some(extension) = extension(suffix) {
-                set.by_extension.entry(extension.into()).or_default().push(number);
+                set.by_extension.entry(extension.into()).or_default().push(prefilter);
             } else {
-                let literal = required_literal(glob);
-                // A glob with no slash is matched against a name, or is anchored and so matches only a path that is a name.
-                let first = glob.first().copied().filter(|byte| {
-                    !is_special(byte) && glob.find_byteset(b"/{[").is_none() && !glob.contains_str("**")
-                });
-                set.unkeyed.push(Unkeyed { number, literal: literal.into(), signature: signature(literal), first });
+                set.unkeyed.push((signature(&prefilter.literal), prefilter));
             }
         }
         Self { rules, ..set }
@@ -111,26 +142,20 @@ impl<G: Glob> RuleSet<G> {
     ) -> Option<(&G, Verdict)> {
         let key = &*self.folded(name);
         let mut best: Option<(usize, Verdict)> = None;
-        let mut consider = |number: usize| {
-            if best.is_none_or(|(later, _)| later < number) {
+        let mut consider = |prefilter: &Prefilter| {
+            let number = prefilter.number;
+            if prefilter.admits(key) && best.is_none_or(|(later, _)| later < number) {
                 best = self.rules[number].verdict(name, path, is_directory).map(|verdict| (number, verdict)).or(best);
             }
         };
-        let keyed = self
-            .by_name
-            .get(key)
-            .into_iter()
-            .chain(extension(key).and_then(|extension| self.by_extension.get(extension)));
-        keyed.for_each(|numbers| numbers.iter().rev().copied().for_each(&mut consider));
-        let bytes = if self.unkeyed.is_empty() { 0 } else { signature(key) };
-        for Unkeyed { number, literal, signature, first } in self.unkeyed.iter().rev() {
-            if signature & !bytes == 0
-                && (first.is_none() || first.as_ref() == key.first())
-                && (literal.len() < 2
-                    || key.windows(literal.len()).any(|window| window[0] == literal[0] && *window == **literal))
-            {
-                consider(*number);
-            }
+        let named = (self.name_endings & ending_signature(key) != 0).then(|| self.by_name.get(key)).flatten();
+        let by_extension = extension(key).and_then(|extension| self.by_extension.get(extension));
+        for prefilters in [named, by_extension].into_iter().flatten() {
+            prefilters.iter().rev().for_each(&mut consider);
+        }
+        let pairs = if self.unkeyed.is_empty() { 0 } else { signature(key) };
+        for (_, prefilter) in self.unkeyed.iter().rev().filter(|(needed, _)| needed & !pairs == 0) {
+            consider(prefilter);
         }
         best.map(|(number, verdict)| (&self.rules[number], verdict))
     }
