@@ -20,8 +20,7 @@ impl<'a> OutputBuffer<'a> {
         let mut out = OutputBuffer::new(&mut overflow);
         fill(&mut out);
         let rest = out.into_bytes();
-        all.extend(rest);
-        all
+        if all.is_empty() { rest } else { [all, rest].concat() }
     }
 
     pub fn into_bytes(self) -> Vec<u8> {

@@ -25,8 +25,8 @@ pub(super) struct Named<'a> {
     pub kind: Option<FileKind>,
 }
 
-struct Item {
-    span: Range<usize>,
+struct RuleFile {
+    name: Box<[u8]>,
     kind: Option<FileKind>,
 }
 
@@ -35,34 +35,47 @@ struct Item {
 #[derive(Default)]
 pub(crate) struct Shortlist {
     text: Vec<u8>,
-    /// In the order of a walk.
-    items: Vec<Item>,
+    /// For each path, in the order of a walk: where it ends in the text, and its kind.
+    ends: Vec<usize>,
+    kinds: Vec<Option<FileKind>>,
     /// By the directory that they are in.
-    rule_files: foldhash::HashMap<Vec<u8>, Vec<Item>>,
+    rule_files: foldhash::HashMap<Vec<u8>, Vec<RuleFile>>,
 }
 
 impl Shortlist {
-    fn store(&mut self, bytes: &[u8], kind: Option<FileKind>) -> Item {
-        let start = self.text.len();
-        self.text.extend_from_slice(bytes);
-        Item { span: start..self.text.len(), kind }
+    /// `count` paths will take about `bytes` together.
+    pub fn with_capacity(count: usize, bytes: usize) -> Self {
+        let mut text = Vec::with_capacity(bytes);
+        crate::sys::prefer_huge_pages(text.spare_capacity_mut());
+        Self { text, ends: Vec::with_capacity(count), kinds: Vec::with_capacity(count), ..Self::default() }
     }
 
     /// Adds a path that comes after all the others in a walk.
+    #[inline]
     pub fn push(&mut self, path: &[u8], kind: Option<FileKind>) {
-        let item = self.store(path, kind);
-        self.items.push(item);
+        self.text.extend_from_slice(path);
+        self.ends.push(self.text.len());
+        self.kinds.push(kind);
     }
 
     /// Adds an entry that [`affects_rules`]. It is read only if its directory is visited for another path.
     pub fn add_rule_file(&mut self, path: &[u8], kind: Option<FileKind>) {
         let (directory, name) = path.split_at(name_start(path));
-        let item = self.store(name, kind);
-        self.rule_files.entry(directory.into()).or_default().push(item);
+        self.rule_files.entry(directory.into()).or_default().push(RuleFile { name: name.into(), kind });
     }
 
-    fn bytes(&self, item: &Item) -> &[u8] {
-        &self.text[item.span.clone()]
+    #[inline]
+    fn path(&self, number: usize) -> &[u8] {
+        &self.text[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
+    }
+
+    /// The first of these paths that does not start with `prefix`.
+    fn end_of(&self, prefix: &[u8], mut numbers: Range<usize>) -> usize {
+        while !numbers.is_empty() {
+            let middle = numbers.start.midpoint(numbers.end);
+            if self.path(middle).starts_with(prefix) { numbers.start = middle + 1 } else { numbers.end = middle }
+        }
+        numbers.start
     }
 }
 
@@ -76,7 +89,7 @@ pub(super) struct Subtree {
 
 impl Subtree {
     pub fn whole(list: Shortlist) -> Self {
-        Self { items: 0..list.items.len(), list: list.into(), prefix_len: 0 }
+        Self { items: 0..list.ends.len(), list: list.into(), prefix_len: 0 }
     }
 
     /// Calls `visit` with each entry in order, and with its own subtree if it only leads to other paths.
@@ -84,30 +97,28 @@ impl Subtree {
         let Self { list, items, prefix_len } = self;
         let mut next = items.start;
         while next < items.end {
-            let item = &list.items[next];
-            let path = list.bytes(item);
+            let path = list.path(next);
             let rest = &path[*prefix_len..];
             let Some(slash) = memchr::memchr(b'/', rest) else {
-                visit(Named { name: rest, kind: item.kind }, None);
+                visit(Named { name: rest, kind: list.kinds[next] }, None);
                 next += 1;
                 continue;
             };
             let prefix = &path[..=prefix_len + slash];
-            let count = list.items[next..items.end].partition_point(|item| list.bytes(item).starts_with(prefix));
-            let subtree = Self { list: Arc::clone(list), items: next..next + count, prefix_len: prefix.len() };
+            let end = list.end_of(prefix, next..items.end);
+            let subtree = Self { list: Arc::clone(list), items: next..end, prefix_len: prefix.len() };
             visit(Named { name: &rest[..slash], kind: Some(FileKind::Directory) }, Some(subtree));
-            next += count;
+            next = end;
         }
     }
 
     pub fn rule_files(&self) -> impl Iterator<Item = Named<'_>> {
-        let list = &self.list;
-        let directory =
-            list.items[self.items.clone()].first().map_or(&[][..], |item| &list.bytes(item)[..self.prefix_len]);
-        list.rule_files
+        let directory = self.items.clone().next().map_or(&[][..], |first| &self.list.path(first)[..self.prefix_len]);
+        self.list
+            .rule_files
             .get(directory)
             .into_iter()
             .flatten()
-            .map(|item| Named { name: list.bytes(item), kind: item.kind })
+            .map(|file| Named { name: &file.name, kind: file.kind })
     }
 }

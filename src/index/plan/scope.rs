@@ -1,6 +1,7 @@
 //! The part of an index that an operand names, and the translation between its paths and the user's.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::index::changes::{Changes, Doubt, Suspect, is_within};
@@ -51,15 +52,23 @@ impl Scope {
     }
 
     /// The files of `candidates`, which are in order, and all else in scope that a walk may find to have changed.
-    pub fn shortlist(&self, changes: &Changes, candidates: &[usize], rules: &Rules) -> Result<Shortlist, IndexError> {
-        let mut list = Shortlist::default();
+    pub fn shortlist(
+        &self,
+        changes: &Changes,
+        candidates: &[Range<usize>],
+        rules: &Rules,
+    ) -> Result<Shortlist, IndexError> {
+        let catalogue = &self.index.catalogue;
+        let count = candidates.iter().map(Range::len).sum::<usize>() + changes.suspects().len();
+        let mut list = Shortlist::with_capacity(count, 2 * count * catalogue.mean_path_bytes()?);
         let in_scope = |suspect: &&Suspect| suspect.path.starts_with(&self.stored);
         let is_followed =
             |suspect: &&Suspect| suspect.kind != Some(FileKind::Link) || rules.links == Acceptance::Always;
         let mut suspects = changes.suspects().iter().filter(in_scope).filter(is_followed).peekable();
         let mut last_suspect = None;
-        for &file in candidates {
-            let path = self.index.catalogue.path(file)?;
+        let runs: Vec<_> = candidates.iter().map(|files| catalogue.paths(files.clone())).collect::<Result<_, _>>()?;
+        for path in runs.into_iter().flatten() {
+            let path = path?;
             while let Some(suspect) = suspects.next_if(|suspect| walk::order(&suspect.path, path).is_le()) {
                 list.push(&suspect.path[self.stored.len()..], suspect.kind);
                 last_suspect = Some(&suspect.path);
@@ -89,17 +98,21 @@ impl Scope {
         Ok([&*self.printed, self.path_below(file)?].concat())
     }
 
-    /// The files in scope, of those that `is_wanted` lets in.
+    /// The files in scope that `is_wanted` lets in, as runs of numbers.
     pub fn files(
         &self,
-        mut is_wanted: impl FnMut(Extent) -> Result<bool, IndexError>,
-    ) -> Result<Vec<usize>, IndexError> {
+        mut is_wanted: impl FnMut(usize, Extent) -> Result<bool, IndexError>,
+    ) -> Result<Vec<Range<usize>>, IndexError> {
         let files = self.index.catalogue.under(&self.stored)?;
-        let mut wanted = Vec::new();
+        let mut runs = Vec::<Range<usize>>::new();
         for (file, extent) in files.clone().zip(self.index.catalogue.extents(files)?) {
-            wanted.extend(is_wanted(extent)?.then_some(file));
+            match runs.last_mut() {
+                _ if !is_wanted(file, extent)? => {}
+                Some(run) if run.end == file => run.end += 1,
+                _ => runs.push(file..file + 1),
+            }
         }
-        Ok(wanted)
+        Ok(runs)
     }
 
     /// The files that a walk would have found when the index was built, of those that `is_wanted` lets in.
@@ -108,14 +121,9 @@ impl Scope {
         rules: &Rules,
         mut is_wanted: impl FnMut(Extent) -> Result<bool, IndexError>,
     ) -> Result<Vec<usize>, IndexError> {
-        let files = self.index.catalogue.under(&self.stored)?;
         let has_globs = rules.has_globs();
-        let mut listed = Vec::new();
-        for (file, extent) in files.clone().zip(self.index.catalogue.extents(files)?) {
-            if (!has_globs || rules.globs_admit(self.path_below(file)?)) && is_wanted(extent)? {
-                listed.push(file);
-            }
-        }
-        Ok(listed)
+        let is_listed =
+            |file, extent| Ok((!has_globs || rules.globs_admit(self.path_below(file)?)) && is_wanted(extent)?);
+        Ok(self.files(is_listed)?.into_iter().flatten().collect())
     }
 }

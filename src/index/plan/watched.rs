@@ -33,11 +33,11 @@ impl Locator {
     /// Restricts the walk of a named directory to what is wanted or may have changed, if a watcher vouches for the
     /// rest. Says how many bytes that leaves out.
     pub fn skip_unchanged(&self, directory: &mut Entry, rules: &Rules, wanted: Wanted) -> Result<u64, Doubt> {
-        let scope = watched_scope(self, directory, wanted)?;
-        let mut changes = scope.changes.clone()?;
         if rules.observer.is_some() {
             return Err(Doubt::Debugging);
         }
+        let scope = watched_scope(self, directory, wanted)?;
+        let mut changes = scope.changes.clone()?;
         if changes.suspect_of(scope.stored.strip_suffix(b"/").unwrap_or_default()).is_some() {
             return Err(Doubt::NotWatched);
         }
@@ -52,9 +52,10 @@ impl Locator {
                         changes =
                             (*changes).clone().with(names.into_iter().map(|path| Suspect { path, kind: None })).into();
                     }
-                    scope.files(index.candidate_test(false, &mut left_out))?
+                    let mut may_match = index.candidate_test(false, &mut left_out);
+                    scope.files(|_, extent| may_match(extent))?
                 }
-                _ => scope.index.catalogue.under(&scope.stored)?.collect(),
+                _ => vec![scope.index.catalogue.under(&scope.stored)?],
             };
             scope.shortlist(&changes, &candidates, rules)
         });

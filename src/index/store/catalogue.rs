@@ -278,6 +278,26 @@ impl Catalogue {
         self.container.section(PATHS)?.get(start as usize..end as usize)
     }
 
+    /// The paths of files that follow one another, which this checks in one go.
+    #[inline]
+    pub fn paths(&self, files: Range<usize>) -> Result<impl Iterator<Item = Result<&[u8], IndexError>>, IndexError> {
+        let all_ends = self.container.section(PATH_ENDS)?;
+        let [first] = if files.start == 0 { [0] } else { all_ends.row(files.start - 1)? };
+        let ends = all_ends.get(8 * files.start..8 * files.end)?.as_chunks().0;
+        let last = ends.last().map_or(first, |&end| u64::from_le_bytes(end));
+        let text = self.container.section(PATHS)?.get(first as usize..last as usize)?;
+        let mut start = 0;
+        Ok(ends.iter().map(move |&end| {
+            let end = u64::from_le_bytes(end).wrapping_sub(first) as usize;
+            text.get(std::mem::replace(&mut start, end)..end).ok_or(IndexError::Damaged)
+        }))
+    }
+
+    /// How long a path is on average, rounded up.
+    pub fn mean_path_bytes(&self) -> Result<usize, IndexError> {
+        Ok(self.container.section(PATHS)?.len.div_ceil(self.files.max(1)))
+    }
+
     #[inline]
     pub fn extents(&self, files: Range<usize>) -> Result<impl Iterator<Item = Extent>, IndexError> {
         let numbers = self.container.section(EXTENTS)?.get(16 * files.start..16 * files.end)?.as_chunks::<8>().0;
