@@ -1,33 +1,57 @@
-//! A set of the blocks of one segment.
+//! A set of the blocks of one segment, for each tag that it tells apart.
 
 use std::ops::Range;
 
 use super::summary::BlockSummary;
+use super::tags::{Tag, Tagging};
 
 #[derive(Debug)]
 pub(super) struct Blocks {
+    /// A row of bits for each tag in turn.
     bits: Vec<u8>,
     len: usize,
+    tagging: Tagging,
+}
+
+#[inline]
+fn has(row: &[u8], block: usize) -> bool {
+    row[block / 8] >> (block % 8) & 1 == 1
+}
+
+fn add(row: &mut [u8], block: usize) {
+    row[block / 8] |= 1 << (block % 8);
 }
 
 impl Blocks {
-    pub fn none(len: usize) -> Self {
-        Self { bits: vec![0; len.div_ceil(8)], len }
+    pub fn none(len: usize, tagging: Tagging) -> Self {
+        Self { bits: vec![0; tagging.count() * len.div_ceil(8)], len, tagging }
     }
 
-    /// How many blocks the segment has.
-    pub fn len(&self) -> usize {
+    pub fn segment_blocks(&self) -> usize {
         self.len
     }
 
-    pub fn count(&self) -> usize {
-        self.bits.iter().map(|bits| bits.count_ones() as usize).sum()
+    /// How many bytes the row of one tag has.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.len.div_ceil(8)
     }
 
-    /// Adds a block, if the segment has it.
+    /// Whether so few blocks are left out that skipping them would save nothing.
+    pub fn is_nearly_full(&self) -> bool {
+        let count: usize = self.bits.iter().map(|bits| bits.count_ones() as usize).sum();
+        count * 8 > self.tagging.count() * self.len * 7
+    }
+
+    fn rows(&mut self) -> impl Iterator<Item = &mut [u8]> {
+        let width = self.width();
+        self.bits.chunks_mut(width.max(1))
+    }
+
+    /// Adds a block for every tag, if the segment has it.
     pub fn add(&mut self, block: usize) {
         if block < self.len {
-            self.bits[block / 8] |= 1 << (block % 8);
+            self.rows().for_each(|row| add(row, block));
         }
     }
 
@@ -45,21 +69,27 @@ impl Blocks {
 
     /// Adds the blocks in which a line may start that reaches one of these, or the next segment.
     pub fn reach_back_to_line_starts(&mut self, summaries: &[BlockSummary]) {
-        let mut is_reached = true;
-        for block in (0..self.len).rev() {
-            let is_own = self.has(block);
-            if is_reached {
-                self.add(block);
+        for row in self.rows() {
+            let mut is_reached = true;
+            for (block, summary) in summaries.iter().enumerate().rev() {
+                let is_own = has(row, block);
+                if is_reached {
+                    add(row, block);
+                }
+                is_reached = is_own || is_reached && summary.newlines == 0;
             }
-            is_reached = is_own || is_reached && summaries[block].newlines == 0;
         }
     }
 
     /// Adds the blocks that are within `reach` blocks of one of these, or of another segment.
     pub fn widen(&mut self, reach: usize) {
-        let own: Vec<usize> = (0..self.len).filter(|&block| self.has(block)).collect();
-        let near = own.into_iter().flat_map(|block| block.saturating_sub(reach)..=block + reach);
-        near.chain(0..reach).chain(self.len.saturating_sub(reach)..self.len).for_each(|block| self.add(block));
+        let len = self.len;
+        for row in self.rows() {
+            let own: Vec<usize> = (0..len).filter(|&block| has(row, block)).collect();
+            let near = own.into_iter().flat_map(|block| block.saturating_sub(reach)..=block + reach);
+            let ends = (0..reach).chain(len.saturating_sub(reach)..len);
+            near.chain(ends).filter(|&block| block < len).for_each(|block| add(row, block));
+        }
     }
 
     pub fn fill(&mut self) {
@@ -67,12 +97,18 @@ impl Blocks {
     }
 
     #[inline]
-    pub fn has(&self, block: usize) -> bool {
-        self.bits[block / 8] >> (block % 8) & 1 == 1
+    fn row(&self, tag: Tag) -> &[u8] {
+        &self.bits[if self.tagging == Tagging::On { tag.index() * self.width() } else { 0 }..]
     }
 
     #[inline]
-    pub fn has_any(&self, mut blocks: Range<usize>) -> bool {
-        blocks.any(|block| self.has(block))
+    pub fn has(&self, tag: Tag, block: usize) -> bool {
+        has(self.row(tag), block)
+    }
+
+    #[inline]
+    pub fn has_any(&self, tag: Tag, mut blocks: Range<usize>) -> bool {
+        let row = self.row(tag);
+        blocks.any(|block| has(row, block))
     }
 }

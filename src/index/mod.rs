@@ -18,6 +18,7 @@ mod steps;
 mod store;
 mod suffix;
 mod summary;
+mod tags;
 #[cfg(test)]
 mod tests;
 mod watch;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::BLOCK;
+use super::tags::Tagging;
 use crate::words::Language;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +26,8 @@ pub(super) struct BuildLimits {
     pub tolerated_waste: f64,
     /// A smaller file takes this many addresses even so, which limits how many files one block makes a search open.
     pub least_file_bytes: u64,
+    /// Whether files that follow one another get different tags.
+    pub tagging: Tagging,
 }
 
 impl IndexKind {
@@ -51,6 +54,7 @@ impl IndexKind {
             growth,
             tolerated_waste,
             least_file_bytes: if self == Self::Ngram { 1 << 10 } else { 0 },
+            tagging: if self == Self::Ngram { Tagging::On } else { Tagging::Off },
         }
     }
 }

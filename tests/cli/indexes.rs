@@ -286,6 +286,20 @@ fn a_words_index_with_sound_checksums_and_other_contents() {
 }
 
 #[test]
+fn the_files_of_one_block_are_told_apart() {
+    let sandbox = Sandbox::new();
+    let word = |name: usize| format!("{:x}", (name as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    for name in 0..200 {
+        sandbox.write(&format!("d/{name:03}"), format!("{0}\n{1}{0}", word(name), "filler\n".repeat(600 + name)));
+    }
+    sandbox.ssearch("--build-index d").succeeds();
+    for name in 0..200 {
+        let run = sandbox.indexed(&format!("-rh {} d", word(name)));
+        assert_eq!((run.text().lines().count(), run.statistic("files read")), (2, 1), "{name}");
+    }
+}
+
+#[test]
 fn three_bytes_are_enough_to_skip_blocks() {
     let sandbox = Sandbox::new();
     let filler = "task desk its ask\n".repeat(40_000);

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::index::BLOCK;
 use crate::index::spec::BuildLimits;
 use crate::index::store::{Container, Extent, FileRecord, Form, Index, SegmentRecord};
+use crate::index::tags::{Tag, Tagging};
 
 /// Less data than this is not worth a thread and a segment of its own.
 const LEAST_SPLIT: u64 = 2 << 20;
@@ -39,7 +40,10 @@ pub(super) fn lay_out(
 ) -> Vec<Range<u64>> {
     let mut end = start;
     let mut next = start;
-    for &number in numbers {
+    for (place, &number) in numbers.iter().enumerate() {
+        if build_limits.tagging == Tagging::On {
+            next = Tag::address_for(place, next);
+        }
         let size = files[number].version.size;
         files[number].extent = Extent { start: next, size, form: Form::Plain };
         end = next + size;

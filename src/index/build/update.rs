@@ -12,6 +12,7 @@ use super::growth::{self, Planned};
 use super::layout::lay_out;
 use crate::index::segment_reader::{self, ReadOutcome, SegmentReader};
 use crate::index::store::{Container, Extent, FileRecord, Fingerprint, Form, Header, Index, Locked, SegmentRecord};
+use crate::index::tags::TagMap;
 use crate::index::{BLOCK, IndexSpec, ngram, suffix, summary, words};
 use crate::input::Compression;
 use crate::walk::Unreadable;
@@ -114,6 +115,9 @@ impl Update<'_> {
         };
         let stored: Vec<usize> = treated.iter().filter(is_stored).map(|&(number, _)| number).collect();
         let laid_out = lay_out(&mut self.files, &stored, free, &kind.build_limits(), self.threads);
+        let laid_out_bytes = laid_out.last().map_or(0, |last| last.end - free);
+        let gap_bytes = laid_out_bytes - stored.iter().map(|&number| self.files[number].version.size).sum::<u64>();
+        self.progress.inc_length(gap_bytes);
         free = laid_out.last().map_or(free, |last| last.end.next_multiple_of(BLOCK as u64));
         let mut work: Vec<Work> =
             laid_out.into_iter().map(|addresses| (Planned { addresses, absorbed: Vec::new() }, &stored[..])).collect();
@@ -131,7 +135,7 @@ impl Update<'_> {
             let planned = growth::extend(&mut self.files[number[0]], &mut self.segments, kind, self.threads);
             work.extend(planned.into_iter().map(|planned| (planned, number)));
         }
-        Ok(decompressed_bytes + self.build(&work)?)
+        Ok(decompressed_bytes + self.build(&work)? - gap_bytes)
     }
 
     fn decompress(&mut self, compressed: &[usize]) -> io::Result<u64> {
@@ -212,7 +216,8 @@ impl Update<'_> {
         );
         match self.header.spec {
             IndexSpec::Ngram { gram } => {
-                let mut table = ngram::Table::default();
+                let files = sources.iter().map(|file| file.extent.start..file.extent.start + file.version.size);
+                let mut table = ngram::Table::new(TagMap::new(start..segment.end(), files));
                 let mut summaries = Vec::new();
                 for (earlier, index) in absorbed.iter().zip(self.earlier.iter().cycle()) {
                     let absorb = |container: &Container| {

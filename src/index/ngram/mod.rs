@@ -9,6 +9,7 @@ mod trigrams;
 mod write;
 
 pub(super) use query::NeedleGrams;
+pub(super) use rows::tagging;
 pub(super) use write::{COLUMN_BYTES, Table};
 
 /// The section that holds the rows.

@@ -41,15 +41,16 @@ impl NeedleGrams {
 
     /// Adds the blocks in which the needle may start to `found`.
     pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), IndexError> {
-        let mut blocks = vec![u8::MAX; found.len().div_ceil(8)];
+        let mut blocks = vec![u8::MAX; found.width()];
         let rows = Rows::of_grams(segment, blocks.len())?;
-        if let Some(grams) = &self.grams {
-            grams.narrow(rows, &mut blocks)?;
-        }
         if let Some(trigrams) = &self.trigrams
             && let Some(rows) = Rows::of_trigrams(segment)?
         {
             trigrams.narrow(rows, &mut blocks)?;
+        }
+        let mut blocks = blocks.repeat(rows.tagging().count());
+        if let Some(grams) = &self.grams {
+            grams.narrow(rows, &mut blocks)?;
         }
         found.add_bits(&blocks);
         Ok(())
@@ -104,7 +105,8 @@ impl Grams {
             for Edge { from, to, rows } in edges.iter().filter(|edge| !is_empty(&alive[edge.from * width..][..width])) {
                 passing.copy_from_slice(&alive[from * width..][..width]);
                 for row in rows {
-                    passing.iter_mut().zip(table.get(*row, &mut buffer)?).for_each(|(bits, row)| *bits &= row);
+                    table.read(*row, &mut buffer)?;
+                    passing.iter_mut().zip(&buffer).for_each(|(bits, row)| *bits &= row);
                 }
                 next[to * width..].iter_mut().zip(&passing).for_each(|(bits, passing)| *bits |= passing);
             }

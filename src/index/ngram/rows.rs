@@ -2,6 +2,7 @@
 
 use super::{ROW_COUNT, ROWS, TRIGRAMS, trigrams};
 use crate::index::store::{Container, Format, IndexError, Section};
+use crate::index::tags::{TAG_COUNT, Tagging};
 
 #[derive(Clone, Copy)]
 pub(super) enum Rows<'a> {
@@ -9,16 +10,28 @@ pub(super) enum Rows<'a> {
     Grams {
         table: Section<'a>,
         count: usize,
+        tagging: Tagging,
     },
     Trigrams(Section<'a>),
+}
+
+/// A table whose rows depend on tags has one byte after them, which is the number of tags.
+pub(in crate::index) fn tagging(segment: &Container) -> Result<Tagging, IndexError> {
+    let table = segment.section(ROWS)?;
+    match table.get(table.len - table.len % 2..table.len)? {
+        [] => Ok(Tagging::Off),
+        &[count] if usize::from(count) == TAG_COUNT => Ok(Tagging::On),
+        _ => Err(IndexError::Damaged),
+    }
 }
 
 impl<'a> Rows<'a> {
     /// `width` is the number of bytes in a row.
     pub fn of_grams(segment: &'a Container, width: usize) -> Result<Self, IndexError> {
         let table = segment.section(ROWS)?;
-        let count = [ROW_COUNT, ROW_COUNT / 2].into_iter().find(|count| width > 0 && table.len == count * width);
-        Ok(Self::Grams { table, count: count.ok_or(IndexError::Damaged)? })
+        let fits = |count: &usize| width > 0 && table.len - table.len % 2 == count * width;
+        let count = [ROW_COUNT, ROW_COUNT / 2].into_iter().find(fits).ok_or(IndexError::Damaged)?;
+        Ok(Self::Grams { table, count, tagging: tagging(segment)? })
     }
 
     /// `None` if the segment has no such table.
@@ -27,15 +40,24 @@ impl<'a> Rows<'a> {
         Ok(table.filter(|table| table.len > 0).map(Self::Trigrams))
     }
 
-    /// One row. `buffer` is as wide, and is used if the row has to be decoded.
-    #[inline]
-    pub fn get<'b>(self, row: usize, buffer: &'b mut [u8]) -> Result<&'b [u8], IndexError>
-    where
-        'a: 'b,
-    {
+    pub fn tagging(self) -> Tagging {
         match self {
-            Self::Grams { table, count } => table.get(row % count * buffer.len()..(row % count + 1) * buffer.len()),
-            Self::Trigrams(table) => trigrams::decode(table, row, buffer).map(|()| &*buffer),
+            Self::Grams { tagging, .. } => tagging,
+            Self::Trigrams(_) => Tagging::Off,
+        }
+    }
+
+    /// Fills `out` with a gram's row for each tag in turn.
+    #[inline]
+    pub fn read(self, row: usize, out: &mut [u8]) -> Result<(), IndexError> {
+        match self {
+            Self::Grams { table, count, tagging } => {
+                let width = out.len() / tagging.count();
+                out.chunks_mut(width)
+                    .enumerate()
+                    .try_for_each(|(tag, out)| table.read((row ^ tag) % count * width, out))
+            }
+            Self::Trigrams(table) => trigrams::decode(table, row, out),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::rows::Rows;
 use super::{OVERHANG, ROW_COUNT, row_of, trigrams};
 
 use crate::index::store::{Container, ContainerWriter, IndexError};
+use crate::index::tags::{TAG_COUNT, Tag, TagMap, Tagging};
 use crate::index::{BLOCK, TAIL};
 
 /// Eight blocks give one byte of every row: a column, which fits the L1 cache.
@@ -26,6 +27,7 @@ pub(in crate::index) struct Table {
     grams: Vec<Column>,
     /// Empty if grams are no longer than three bytes.
     trigrams: Vec<[u8; trigrams::ROW_COUNT]>,
+    tags: TagMap,
 }
 
 /// Adds `width` columns. If there are no rows to read, any block may have any gram.
@@ -35,7 +37,8 @@ fn absorb_rows<const N: usize>(columns: &mut Vec<[u8; N]>, rows: Option<Rows>, w
     let Some(rows) = rows else { return Ok(()) };
     let mut buffer = vec![0; width];
     for row in 0..N {
-        columns[first..].iter_mut().zip(rows.get(row, &mut buffer)?).for_each(|(column, &byte)| column[row] = byte);
+        rows.read(row, &mut buffer)?;
+        columns[first..].iter_mut().zip(&buffer).for_each(|(column, &byte)| column[row] = byte);
     }
     Ok(())
 }
@@ -59,10 +62,15 @@ fn for_each_band<const N: usize>(
 }
 
 impl Table {
-    /// Adds the columns of a segment of so many blocks that was built before.
+    pub fn new(tags: TagMap) -> Self {
+        Self { tags, ..Self::default() }
+    }
+
+    /// Adds the columns of a segment of so many blocks that was built before, for one file.
     pub fn absorb(&mut self, segment: &Container, blocks: usize, gram: usize) -> Result<(), IndexError> {
         let width = blocks.div_ceil(8);
-        absorb_rows(&mut self.grams, Some(Rows::of_grams(segment, width)?), width)?;
+        let grams = Some(Rows::of_grams(segment, width)?).filter(|rows| rows.tagging() == Tagging::Off);
+        absorb_rows(&mut self.grams, grams, width)?;
         absorb_rows(&mut self.trigrams, Rows::of_trigrams(segment)?, if gram > 3 { width } else { 0 })
     }
 
@@ -85,13 +93,16 @@ impl Table {
             text.make_ascii_lowercase();
             let blocks = READ_BYTES.min(known.min(most) - offset).div_ceil(BLOCK);
             for first in (0..blocks).step_by(8) {
-                let texts = (0..8.min(blocks - first))
-                    .map(|bit| (&text[(first + bit) * BLOCK..][..BLOCK + OVERHANG + 7], 1 << bit));
+                let starts = (0..8.min(blocks - first)).map(|bit| ((first + bit) * BLOCK, 1 << bit));
                 let column = self.grams.push_mut([0; ROW_COUNT]);
-                texts.clone().for_each(|(text, bit)| mark(text, gram, bit, column));
+                for (start, bit) in starts.clone() {
+                    for (piece, tag) in self.tags.pieces(offset + start..offset + start + BLOCK + OVERHANG) {
+                        mark(&text[piece.start - offset..piece.end - offset + 7], gram, tag, bit, column);
+                    }
+                }
                 if has_trigrams {
                     let column = self.trigrams.push_mut([0; trigrams::ROW_COUNT]);
-                    texts.for_each(|(text, bit)| mark_trigrams(text, bit, column));
+                    starts.for_each(|(start, bit)| mark_trigrams(&text[start..][..BLOCK + OVERHANG + 7], bit, column));
                 }
             }
             offset += READ_BYTES;
@@ -116,6 +127,9 @@ impl Table {
             low.iter_mut().zip(high).for_each(|(low, high)| *low |= *high);
         }
         for_each_band(&self.grams, count, |band| out.put(band))?;
+        if self.tags.tagging() == Tagging::On {
+            out.put(&[TAG_COUNT as u8])?;
+        }
         out.end_section();
         out.section(&trigrams)
     }
@@ -129,8 +143,9 @@ fn mark_trigrams(text: &[u8], bit: u8, column: &mut [u8; trigrams::ROW_COUNT]) {
     }
 }
 
-fn mark(text: &[u8], gram: usize, bit: u8, column: &mut Column) {
-    for word in text.windows(8) {
-        column[row_of(u64::from_le_bytes(word.try_into().expect("a window has 8 bytes")), gram)] |= bit;
+fn mark(text: &[u8], gram: usize, tag: Tag, bit: u8, column: &mut Column) {
+    let tag = tag.index() % TAG_COUNT;
+    for &word in text.array_windows() {
+        column[row_of(u64::from_le_bytes(word), gram) ^ tag] |= bit;
     }
 }

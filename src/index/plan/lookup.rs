@@ -8,7 +8,8 @@ use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Index, IndexError, SegmentRecord};
 use crate::index::suffix::SuffixArray;
 use crate::index::summary::{self, BlockSummary};
-use crate::index::{IndexSpec, TAIL};
+use crate::index::tags::Tagging;
+use crate::index::{IndexKind, IndexSpec, TAIL, ngram};
 use crate::matcher::{Case, NeedleId, RequiredLiterals, Site, Strings};
 
 /// What a segment knows of the needles.
@@ -62,7 +63,8 @@ impl Lookup {
 
     fn ask(&self, segment: &SegmentRecord, container: &Container) -> Result<Answer, IndexError> {
         let summaries = summary::read(container, segment.blocks())?;
-        let blocks = self.probe.ask(container, &summaries, self.site)?;
+        let tagging = if self.index.kind() == IndexKind::Ngram { ngram::tagging(container)? } else { Tagging::Off };
+        let blocks = self.probe.ask(container, &summaries, tagging, self.site)?;
         let mut count = None;
         if let Some(needle) = &self.counted {
             let array = SuffixArray::new(container)?;

@@ -7,6 +7,7 @@ use super::Scope;
 use super::lookup::{Answer, Lookup};
 use super::regions::{self, Block, Padding};
 use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
+use crate::index::tags::Tag;
 use crate::index::{BLOCK, Freshness};
 use crate::input::{DecompressionPlan, FileKind, FileVersion, Input, ReadOptions};
 use crate::walk::{Entry, Rules};
@@ -76,9 +77,20 @@ struct Share<'a> {
     answer: &'a Answer,
     segment: &'a SegmentRecord,
     addresses: Range<u64>,
+    tag: Tag,
 }
 
 impl Share<'_> {
+    #[inline]
+    fn may_match(&self) -> bool {
+        self.answer.blocks.has_any(self.tag, self.blocks())
+    }
+
+    fn may_match_in(&self, block: usize) -> bool {
+        self.answer.blocks.has(self.tag, block)
+    }
+
+    #[inline]
     fn blocks(&self) -> Range<usize> {
         let offset = |address: u64| (address - self.segment.start) as usize;
         offset(self.addresses.start) / BLOCK..offset(self.addresses.end).div_ceil(BLOCK)
@@ -140,7 +152,7 @@ impl OperandIndex {
             blocks.extend(share.blocks().map(|block| Block {
                 end: extent.size.min(share.segment.start + ((block + 1) * BLOCK) as u64 - extent.start),
                 newlines: share.answer.summaries[block].newlines.into(),
-                may_match: share.answer.blocks.has(block),
+                may_match: share.may_match_in(block),
             }));
         }
         regions::plan(&self.scope.index, extent, &blocks, padding)
@@ -167,31 +179,29 @@ impl OperandIndex {
         keeps_all: bool,
         left_out: &mut u64,
     ) -> impl FnMut(Extent) -> Result<bool, IndexError> {
-        // Files mostly follow one another in the addresses too, so one look rules out many.
-        let mut clear = 0..0;
+        // Most files are plain, and lie wholly in the same segment as the one before, which spares looking for that.
+        let takes_plain = self.is_searched_as_indexed(Form::Plain);
+        let mut last: Option<Share> = None;
         move |extent: Extent| {
-            if !clear.contains(&extent.start) {
-                clear = self.clear_from(extent.start)?;
-            }
-            let is_clear = extent.addresses().end <= clear.end
-                && extent.form == Form::Plain
-                && self.is_searched_as_indexed(Form::Plain);
-            let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
+            let addresses = extent.addresses();
+            let is_wanted = match &last {
+                _ if keeps_all => true,
+                Some(last)
+                    if takes_plain
+                        && extent.form == Form::Plain
+                        && last.segment.start <= addresses.start
+                        && addresses.end <= last.segment.end() =>
+                {
+                    Share { addresses, tag: Tag::of_file_at(extent.start), ..*last }.may_match()
+                }
+                _ => {
+                    last = self.shares(extent).last().transpose()?;
+                    self.may_match(extent)?
+                }
+            };
             *left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
         }
-    }
-
-    /// Addresses from `start` on at which no match starts.
-    fn clear_from(&self, start: u64) -> Result<Range<u64>, IndexError> {
-        let Some(share) = self.shares(Extent { start, size: 1, form: Form::Plain }).next().transpose()? else {
-            return Ok(0..0);
-        };
-        let clear = (share.blocks().start..share.segment.blocks()).take_while(|&block| !share.answer.blocks.has(block));
-        Ok(start
-            ..clear
-                .last()
-                .map_or(start, |last| share.segment.end().min(share.segment.start + ((last + 1) * BLOCK) as u64)))
     }
 
     fn is_searched_as_indexed(&self, form: Form) -> bool {
@@ -213,7 +223,12 @@ impl OperandIndex {
         let segments = &self.scope.index.catalogue.segments;
         SegmentRecord::holding(segments, &extent.addresses()).map(move |number| {
             let segment = &segments[number];
-            Ok(Share { answer: self.lookup.answer(number)?, segment, addresses: segment.clip(&extent.addresses()) })
+            Ok(Share {
+                answer: self.lookup.answer(number)?,
+                segment,
+                addresses: segment.clip(&extent.addresses()),
+                tag: Tag::of_file_at(extent.start),
+            })
         })
     }
 
@@ -224,8 +239,7 @@ impl OperandIndex {
             return Ok(true);
         }
         for share in self.shares(extent) {
-            let share = share?;
-            if share.answer.blocks.has_any(share.blocks()) {
+            if share?.may_match() {
                 return Ok(true);
             }
         }
@@ -247,7 +261,7 @@ impl OperandIndex {
             for block in share.blocks() {
                 let end = segment.start + ((block + 1) * BLOCK) as u64;
                 // The newlines of the block that a file ends in are those of another file.
-                let is_known = !answer.blocks.has(block) && end <= file.end;
+                let is_known = !share.may_match_in(block) && end <= file.end;
                 let newlines = u64::from(answer.summaries[block].newlines);
                 let content = if is_known { Content::NoHit { newlines } } else { Content::Unknown };
                 ranges.push(end.min(file.end) - file.start, content);

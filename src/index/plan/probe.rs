@@ -7,6 +7,7 @@ use crate::index::steps::Step;
 use crate::index::store::{Container, Format, Header, IndexError};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::summary::BlockSummary;
+use crate::index::tags::Tagging;
 use crate::index::{BLOCK, IndexSpec};
 use crate::matcher::{Case, Needles, Site, Strings};
 
@@ -89,8 +90,14 @@ impl Preparer {
 
 impl Probe {
     /// The blocks of a segment in which a match, or for [`Site::Line`] its line, may start.
-    pub fn ask(&self, segment: &Container, summaries: &[BlockSummary], site: Site) -> Result<Blocks, IndexError> {
-        let mut blocks = Blocks::none(summaries.len());
+    pub fn ask(
+        &self,
+        segment: &Container,
+        summaries: &[BlockSummary],
+        tagging: Tagging,
+        site: Site,
+    ) -> Result<Blocks, IndexError> {
+        let mut blocks = Blocks::none(summaries.len(), tagging);
         match self {
             Self::Grams(needles) => search_each(needles, &mut blocks, |needle, found| needle.search(segment, found))?,
             Self::Suffixes(patterns) => {
@@ -100,13 +107,13 @@ impl Probe {
             Self::All(parts) => {
                 blocks.fill();
                 for part in parts {
-                    blocks.intersect(&part.ask(segment, summaries, site)?);
+                    blocks.intersect(&part.ask(segment, summaries, tagging, site)?);
                 }
                 return Ok(blocks);
             }
             Self::Any(parts) => {
                 for part in parts {
-                    blocks.unite(&part.ask(segment, summaries, site)?);
+                    blocks.unite(&part.ask(segment, summaries, tagging, site)?);
                 }
                 return Ok(blocks);
             }
@@ -127,7 +134,7 @@ fn search_each<T>(
     search: impl Fn(&T, &mut Blocks) -> Result<(), IndexError>,
 ) -> Result<(), IndexError> {
     for (done, needle) in needles.iter().enumerate() {
-        if done > 0 && done.is_power_of_two() && found.count() * 8 > found.len() * 7 {
+        if done > 0 && done.is_power_of_two() && found.is_nearly_full() {
             found.fill();
             break;
         }

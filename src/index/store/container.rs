@@ -256,6 +256,17 @@ impl<'a> Section<'a> {
         self.container.checked(self.start + range.start..self.start + range.end)
     }
 
+    /// Fills `out` from `start` on, a page at a time, so that no page has to be mapped.
+    pub fn read(self, mut start: usize, mut out: &mut [u8]) -> Result<(), IndexError> {
+        while !out.is_empty() {
+            let (part, rest) = out.split_at_mut(out.len().min(PAGE - (self.start + start) % PAGE));
+            part.copy_from_slice(self.get(start..start + part.len())?);
+            start += part.len();
+            out = rest;
+        }
+        Ok(())
+    }
+
     pub fn all(self) -> Result<&'a [u8], IndexError> {
         self.get(0..self.len)
     }

@@ -139,7 +139,7 @@ impl<'a> SuffixArray<'a> {
             }
         }
         // So many occurrences leave few blocks without one, unless they cluster, and take long to list.
-        if runs.iter().map(Range::len).sum::<usize>() > 8 * found.len() {
+        if runs.iter().map(Range::len).sum::<usize>() > 8 * found.segment_blocks() {
             found.fill();
             return Ok(());
         }
