@@ -8,8 +8,10 @@ use std::ops::Deref;
 const MAX_SPARES: usize = 32;
 /// A larger buffer is not kept.
 const MAX_SPARE_BYTES: usize = 2 << 20;
-/// Nor is one that would bring a thread's spares over this.
+/// Past this, for one thread, the oldest are freed.
 const MAX_TOTAL_BYTES: usize = 8 << 20;
+
+const LEAST_BYTES: usize = 4 << 10;
 
 thread_local! {
     static SPARES: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
@@ -25,7 +27,7 @@ impl Buffer {
     pub const EMPTY: Self = Self { space: Vec::new(), len: 0 };
 
     pub fn holding(content: &[u8]) -> io::Result<Self> {
-        let mut buffer = Self { space: SPARES.with_borrow_mut(Vec::pop).unwrap_or_default(), len: 0 };
+        let mut buffer = Self::EMPTY;
         buffer.spare(content.len())?.copy_from_slice(content);
         buffer.len = content.len();
         Ok(buffer)
@@ -33,6 +35,19 @@ impl Buffer {
 
     fn spare(&mut self, size: usize) -> io::Result<&mut [u8]> {
         let needed = self.len + size;
+        if self.len == 0 && needed > self.space.len() {
+            // The spare that was used last is the likeliest to be in the cache.
+            let take = |spares: &mut Vec<Vec<u8>>| {
+                spares.iter().rposition(|spare| spare.len() >= needed).map(|at| spares.remove(at))
+            };
+            *self = Self { space: SPARES.with_borrow_mut(take).unwrap_or_default(), len: 0 };
+        }
+        // Few sizes let few spares serve all the files of a tree.
+        let needed = if self.space.is_empty() && (1..=MAX_SPARE_BYTES).contains(&needed) {
+            needed.next_power_of_two().max(LEAST_BYTES)
+        } else {
+            needed
+        };
         if needed > self.space.capacity() {
             // Growing by a quarter keeps a very long line near its own size.
             let capacity = needed.max(self.space.capacity() + self.space.capacity() / 4);
@@ -41,7 +56,7 @@ impl Buffer {
         if needed > self.space.len() {
             self.space.resize(needed, 0);
         }
-        Ok(&mut self.space[self.len..needed])
+        Ok(&mut self.space[self.len..][..size])
     }
 
     /// Appends what one read of at most `size` bytes gives.
@@ -73,10 +88,9 @@ impl Drop for Buffer {
             // While a thread is ending it has no spares, and the buffer is simply freed.
             let _ = SPARES.try_with(|spares| {
                 let mut spares = spares.borrow_mut();
-                if spares.len() < MAX_SPARES
-                    && spares.iter().chain([&space]).map(Vec::len).sum::<usize>() <= MAX_TOTAL_BYTES
-                {
-                    spares.push(space);
+                spares.push(space);
+                while spares.len() > MAX_SPARES || spares.iter().map(Vec::len).sum::<usize>() > MAX_TOTAL_BYTES {
+                    spares.remove(0);
                 }
             });
         }
