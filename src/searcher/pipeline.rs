@@ -25,6 +25,10 @@ const SOLO_TIME: Duration = Duration::from_micros(150);
 /// For each thread: the bytes of results that may wait, and how far down the queue work may start.
 const BYTES_AHEAD: usize = 6 << 20;
 const TASKS_AHEAD: usize = 64;
+/// Each write wakes the reader of a pipe. So while there is other work, results smaller than this wait for more to
+/// join them, until so long after the last write.
+const SMALL_RESULT_BYTES: usize = 16 << 10;
+const WRITE_INTERVAL: Duration = Duration::from_millis(2);
 
 /// Whether everything before a task has been written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,7 +59,7 @@ pub(super) trait Stages: Sync {
     fn settle(&self, found: Self::Found) -> Self::Settled;
     /// Output too large to hold goes to `spill`, which waits for its turn and writes it.
     fn render(&self, settled: Self::Settled, spill: &mut dyn FnMut(Self::Rendered)) -> Self::Rendered;
-    fn write(&self, rendered: Self::Rendered) -> ControlFlow<()>;
+    fn write(&self, rendered: Vec<Self::Rendered>) -> ControlFlow<()>;
     /// How many threads may work. It is asked only when there is work for several.
     fn threads(&self) -> usize;
     fn is_cancelled(&self) -> bool;
@@ -81,6 +85,7 @@ struct Queue<S: Stages> {
     front: VecDeque<Option<S::Rendered>>,
     /// How many results have left `front`.
     written: usize,
+    last_write: Option<Instant>,
     /// Everything later, in order.
     back: VecDeque<Slot<S>>,
     tickets: u64,
@@ -120,10 +125,21 @@ impl<S: Stages> Queue<S> {
         ahead < self.threads || self.held < BYTES_AHEAD * self.threads && ahead < TASKS_AHEAD * self.threads
     }
 
+    fn is_write_urgent(&self) -> bool {
+        let is_large =
+            self.front.iter().map_while(Option::as_ref).any(|result| result.footprint() >= SMALL_RESULT_BYTES);
+        is_large || self.last_write.is_none_or(|last| last.elapsed() >= WRITE_INTERVAL)
+    }
+
     fn next_job(&self) -> Option<Job> {
-        if self.can_write() {
-            return Some(Job::Write);
+        match self.can_write() {
+            true if self.is_write_urgent() => Some(Job::Write),
+            true => self.next_upstream_job().or(Some(Job::Write)),
+            false => self.next_upstream_job(),
         }
+    }
+
+    fn next_upstream_job(&self) -> Option<Job> {
         match self.back.front()? {
             Slot::Found(_) if !self.is_settling && self.has_room(0) => return Some(Job::Settle),
             Slot::AwaitingTurn(_) if self.is_drained() => return Some(Job::Run(0)),
@@ -151,6 +167,7 @@ pub(super) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) -> Result<(), Work
     let queue = Queue {
         front: VecDeque::new(),
         written: 0,
+        last_write: None,
         back: tasks.into_iter().map(Slot::Ready).collect(),
         tickets: 0,
         held: 0,
@@ -301,19 +318,20 @@ impl<S: Stages> Pipeline<'_, S> {
         }
         queue.spillers -= 1;
         if !queue.is_stopped {
-            drop(self.write(queue, rendered));
+            drop(self.write(queue, vec![rendered]));
         }
     }
 
     fn write_first<'q>(&'q self, mut queue: Guard<'q, S>) -> Guard<'q, S> {
-        let rendered = queue.front.pop_front().flatten().expect("the job was to write a result");
-        queue.written += 1;
-        queue.held -= rendered.footprint();
+        let rendered = Vec::from_iter(std::iter::from_fn(|| queue.front.pop_front_if(|result| result.is_some())?));
+        queue.written += rendered.len();
+        queue.held -= rendered.iter().map(Footprint::footprint).sum::<usize>();
         self.write(queue, rendered)
     }
 
-    fn write<'q>(&'q self, mut queue: Guard<'q, S>, rendered: S::Rendered) -> Guard<'q, S> {
+    fn write<'q>(&'q self, mut queue: Guard<'q, S>, rendered: Vec<S::Rendered>) -> Guard<'q, S> {
         queue.is_writing = true;
+        queue.last_write = Some(Instant::now());
         let (mut queue, flow) = self.unlocked(queue, || self.stages.write(rendered));
         queue.is_writing = false;
         queue.is_stopped |= flow.is_break();

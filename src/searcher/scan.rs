@@ -168,7 +168,8 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         rendered(finish::render(self.scan.searcher, self.sink, settled, &mut |events| spill(rendered(events))))
     }
 
-    fn write(&self, Rendered(mut events, _): Rendered<S>) -> ControlFlow<()> {
+    fn write(&self, rendered: Vec<Rendered<S>>) -> ControlFlow<()> {
+        let mut events = Vec::from_iter(rendered.into_iter().flat_map(|Rendered(events, _)| events));
         let mut last_ended = self.last_ended.lock().expect("no worker panics");
         events.retain(|event| match event {
             Event::Results(input, ..) => last_ended.as_ref().is_none_or(|ended| !Arc::ptr_eq(ended, input)),

@@ -52,12 +52,14 @@ impl Stages for Counter {
         settled
     }
 
-    fn write(&self, Number(number): Number) -> ControlFlow<()> {
-        if number % 500 == 100 {
-            std::thread::sleep(Duration::from_millis(20));
+    fn write(&self, numbers: Vec<Number>) -> ControlFlow<()> {
+        for Number(number) in numbers {
+            if number % 500 == 100 {
+                std::thread::sleep(Duration::from_millis(20));
+            }
+            self.greatest_lead.fetch_max(self.started.load(SeqCst) - number, SeqCst);
+            self.written.lock().unwrap().push(number);
         }
-        self.greatest_lead.fetch_max(self.started.load(SeqCst) - number, SeqCst);
-        self.written.lock().unwrap().push(number);
         ControlFlow::Continue(())
     }
 
