@@ -1,6 +1,7 @@
 //! Ripgrep's ignore rules. Unlike git it reads no index, and the kind of an ignore file counts before its depth.
 
 mod glob;
+mod global;
 mod overrides;
 
 use std::borrow::Cow;
@@ -158,7 +159,7 @@ impl RipgrepFilter {
         let mut files = Vec::from_iter(
             options.files.iter().filter_map(|path| options.read_path(Source::Explicit, path, working())),
         );
-        let global = (options.vcs && options.global).then(ignore::gitignore::gitconfig_excludes_path).flatten();
+        let global = (options.vcs && options.global).then(global::ignore_file).flatten();
         files.extend(global.and_then(|path| options.read_path(Source::Global, &path, working())));
         let mut filter = Self { options: Arc::clone(options), files, is_in_repository: !options.requires_git };
 
