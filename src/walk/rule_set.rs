@@ -55,8 +55,8 @@ pub(super) struct RuleSet<G> {
     by_extension: foldhash::HashMap<Box<[u8]>, Vec<Prefilter>>,
     /// The other rules, each with the signature of its literal.
     unkeyed: Vec<(u64, Prefilter)>,
-    /// The signatures of the last two bytes of the keys in `by_name`, which spare most names that look-up.
-    name_endings: u64,
+    /// Of the rules in the two tables. It spares most names both look-ups.
+    endings: Endings,
 }
 
 /// A bit for each pair of adjacent bytes, some of which share one.
@@ -65,9 +65,28 @@ fn signature(text: &[u8]) -> u64 {
     text.array_windows().fold(0, |bits, [a, b]| bits | 1 << (a.wrapping_mul(29).wrapping_add(*b) % 64))
 }
 
-#[inline]
-fn ending_signature(name: &[u8]) -> u64 {
-    name.last_chunk::<2>().map_or(1, |ending| signature(ending))
+/// A Bloom filter for the last three bytes of some suffixes, or all of a shorter one.
+#[derive(Default)]
+struct Endings([u64; 32]);
+
+impl Endings {
+    #[inline]
+    fn place(text: &[u8], length: usize) -> (usize, u64) {
+        let ending = text.iter().rev().take(length).fold(1, |ending: u32, &byte| ending << 8 | u32::from(byte));
+        let hash = ending.wrapping_mul(0x9e37_79b1) >> 21;
+        (hash as usize / 64, 1 << (hash % 64))
+    }
+
+    fn add(&mut self, suffix: &[u8]) {
+        let (word, bit) = Self::place(suffix, 3);
+        self.0[word] |= bit;
+    }
+
+    #[inline]
+    fn may_end(&self, name: &[u8]) -> bool {
+        [1, 2, 3].map(|length| Self::place(name, length)).iter().fold(0, |any, &(word, bit)| any | self.0[word] & bit)
+            != 0
+    }
 }
 
 fn is_special(byte: &u8) -> bool {
@@ -106,16 +125,17 @@ impl<G: Glob> RuleSet<G> {
             by_name: Default::default(),
             by_extension: Default::default(),
             unkeyed: Vec::new(),
-            name_endings: 0,
+            endings: Endings::default(),
         };
         for (number, rule) in rules.iter().enumerate() {
             let glob = &*set.folded(rule.text());
             let suffix = plain_suffix(glob);
             let prefilter = Prefilter::new(number, glob);
             if suffix.len() == glob.len() || glob[..glob.len() - suffix.len()].ends_with(b"/") {
-                set.name_endings |= ending_signature(suffix);
+                set.endings.add(suffix);
                 set.by_name.entry(suffix.into()).or_default().push(prefilter);
             } else if let Some(extension) = extension(suffix) {
+                set.endings.add(suffix);
                 set.by_extension.entry(extension.into()).or_default().push(prefilter);
             } else {
                 set.unkeyed.push((signature(&prefilter.literal), prefilter));
@@ -142,20 +162,22 @@ impl<G: Glob> RuleSet<G> {
     ) -> Option<(&G, Verdict)> {
         let key = &*self.folded(name);
         let mut best: Option<(usize, Verdict)> = None;
-        let mut consider = |prefilter: &Prefilter| {
-            let number = prefilter.number;
-            if prefilter.admits(key) && best.is_none_or(|(later, _)| later < number) {
+        let mut consider = |&Prefilter { number, .. }: &Prefilter| {
+            if best.is_none_or(|(later, _)| later < number) {
                 best = self.rules[number].verdict(name, path, is_directory).map(|verdict| (number, verdict)).or(best);
             }
         };
-        let named = (self.name_endings & ending_signature(key) != 0).then(|| self.by_name.get(key)).flatten();
-        let by_extension = extension(key).and_then(|extension| self.by_extension.get(extension));
-        for prefilters in [named, by_extension].into_iter().flatten() {
-            prefilters.iter().rev().for_each(&mut consider);
+        if self.endings.may_end(key) {
+            let by_extension = extension(key).and_then(|extension| self.by_extension.get(extension));
+            for prefilters in [self.by_name.get(key), by_extension].into_iter().flatten() {
+                prefilters.iter().rev().filter(|prefilter| prefilter.admits(key)).for_each(&mut consider);
+            }
         }
         let pairs = if self.unkeyed.is_empty() { 0 } else { signature(key) };
-        for (_, prefilter) in self.unkeyed.iter().rev().filter(|(needed, _)| needed & !pairs == 0) {
-            consider(prefilter);
+        for (needed, prefilter) in self.unkeyed.iter().rev() {
+            if needed & !pairs == 0 && prefilter.admits(key) {
+                consider(prefilter);
+            }
         }
         best.map(|(number, verdict)| (&self.rules[number], verdict))
     }
