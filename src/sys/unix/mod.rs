@@ -39,13 +39,14 @@ pub(crate) fn behave_as_filter() {
 }
 
 /// Makes the allocator keep freed buffers of a few megabytes. By default it returns them to the
-/// kernel, and each chunk's output then pays for fresh page faults.
+/// kernel, and each chunk's output then pays for fresh page faults. It also grows its heaps in large steps, since each step is a system call.
 pub(crate) fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: `mallopt` only sets tuning parameters.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 8 << 20);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_TOP_PAD, 2 << 20);
     }
 }
 
