@@ -18,6 +18,17 @@ fn has(row: &[u8], block: usize) -> bool {
     row[block / 8] >> (block % 8) & 1 == 1
 }
 
+/// The first block of a row from `from` on, or else a number past the last.
+fn next_in(row: &[u8], from: usize) -> usize {
+    let Some((first, rest)) = row.get(from / 8..).and_then(<[u8]>::split_first) else { return from };
+    if first >> (from % 8) != 0 {
+        return from + (first >> (from % 8)).trailing_zeros() as usize;
+    }
+    let empty_words = rest.as_chunks::<8>().0.iter().take_while(|word| **word == [0; 8]).count();
+    let found = (from / 8 + 1 + 8 * empty_words..row.len()).find(|&at| row[at] != 0);
+    found.map_or(8 * row.len(), |at| 8 * at + row[at].trailing_zeros() as usize)
+}
+
 fn add(row: &mut [u8], block: usize) {
     row[block / 8] |= 1 << (block % 8);
 }
@@ -70,13 +81,19 @@ impl Blocks {
     /// Adds the blocks in which a line may start that reaches one of these, or the next segment.
     pub fn reach_back_to_line_starts(&mut self, summaries: &[BlockSummary]) {
         for row in self.rows() {
-            let mut is_reached = true;
-            for (block, summary) in summaries.iter().enumerate().rev() {
-                let is_own = has(row, block);
-                if is_reached {
+            // Going upwards, only blocks that have been passed are added, so none of them is taken for a candidate.
+            let mut reached = 0;
+            let mut from = 0;
+            while from <= summaries.len() {
+                let own = next_in(row, from).min(summaries.len());
+                for block in (reached..own).rev() {
                     add(row, block);
+                    if summaries[block].newlines > 0 {
+                        break;
+                    }
                 }
-                is_reached = is_own || is_reached && summary.newlines == 0;
+                reached = own;
+                from = own + 1;
             }
         }
     }
@@ -99,6 +116,12 @@ impl Blocks {
     #[inline]
     fn row(&self, tag: Tag) -> &[u8] {
         &self.bits[if self.tagging == Tagging::On { tag.index() * self.width() } else { 0 }..]
+    }
+
+    /// The first block from `from` on that is there for any tag, or else a number past the last.
+    pub fn next_from(&self, from: usize) -> usize {
+        let rows = self.bits.chunks(self.width().max(1));
+        rows.fold(self.len, |first, row| first.min(next_in(&row[..first.div_ceil(8)], from)))
     }
 
     #[inline]

@@ -179,29 +179,27 @@ impl OperandIndex {
         keeps_all: bool,
         left_out: &mut u64,
     ) -> impl FnMut(Extent) -> Result<bool, IndexError> {
-        // Most files are plain, and lie wholly in the same segment as the one before, which spares looking for that.
+        // Files mostly follow one another in the addresses too, so one look rules out many.
+        let mut clear = 0..0;
         let takes_plain = self.is_searched_as_indexed(Form::Plain);
-        let mut last: Option<Share> = None;
         move |extent: Extent| {
-            let addresses = extent.addresses();
-            let is_wanted = match &last {
-                _ if keeps_all => true,
-                Some(last)
-                    if takes_plain
-                        && extent.form == Form::Plain
-                        && last.segment.start <= addresses.start
-                        && addresses.end <= last.segment.end() =>
-                {
-                    Share { addresses, tag: Tag::of_file_at(extent.start), ..*last }.may_match()
-                }
-                _ => {
-                    last = self.shares(extent).last().transpose()?;
-                    self.may_match(extent)?
-                }
-            };
+            if !clear.contains(&extent.start) {
+                clear = self.clear_from(extent.start)?;
+            }
+            let is_clear = extent.addresses().end <= clear.end && extent.form == Form::Plain && takes_plain;
+            let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
             *left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
         }
+    }
+
+    /// Addresses from `start` on at which no match starts.
+    fn clear_from(&self, start: u64) -> Result<Range<u64>, IndexError> {
+        let Some(share) = self.shares(Extent { start, size: 1, form: Form::Plain }).next().transpose()? else {
+            return Ok(0..0);
+        };
+        let end = share.segment.start + (share.answer.blocks.next_from(share.blocks().start) * BLOCK) as u64;
+        Ok(start..end.min(share.segment.end()))
     }
 
     fn is_searched_as_indexed(&self, form: Form) -> bool {

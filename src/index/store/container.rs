@@ -131,8 +131,9 @@ pub(in crate::index) struct Container {
     passed: Box<[AtomicU64]>,
 }
 
+#[inline]
 fn number_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    std::array::from_fn(|i| bytes[at + i])
+    *bytes[at..].first_chunk().expect("the caller has that many bytes")
 }
 
 impl Container {
@@ -213,6 +214,7 @@ impl Container {
         Ok(self.bytes.get(range))
     }
 
+    #[cold]
     fn check_page(&self, page: usize, bytes: &[u8]) -> Result<(), IndexError> {
         let mut hasher = page_hasher(self.id, page);
         hasher.update(bytes);
