@@ -24,6 +24,15 @@ pub(crate) fn pool(threads: usize) -> io::Result<ThreadPool> {
     pool.map_err(|error| io::Error::other(format!("cannot start threads: {error}")))
 }
 
+/// Runs `work` on this thread, and at the same time on others up to that number, as far as they can be started.
+pub(crate) fn run_on_each(threads: usize, work: impl Fn() + Sync) {
+    let Some(Ok(helpers)) = (threads > 1).then(|| pool(threads - 1)) else { return work() };
+    helpers.in_place_scope(|scope| {
+        scope.spawn_broadcast(|_, _| work());
+        work();
+    });
+}
+
 /// A pool that starts when it is first needed.
 pub(crate) struct Workers {
     pub threads: usize,

@@ -34,13 +34,13 @@ impl<'a> Inputs<'a> {
             match operand {
                 Operand::Stdin(label) | Operand::Reader(label, _) => files.push(kept(label, Input::stdin())?),
                 Operand::Entry(entry) => match entry.metadata().map_err(|error| failure(&entry.path, &error))?.kind {
-                    FileKind::Live => files.push(kept(entry.path.clone(), entry.open())?),
+                    FileKind::Live => files.push(kept(entry.path.to_vec(), entry.open())?),
                     FileKind::Directory if args.is_recursive() => {
                         for found in Workers::new(1).run(|| walk::all_files(&entry, &rules)) {
                             files.push((found.map_err(|problem| failure(&problem.path, &problem.error))?.path, None));
                         }
                     }
-                    _ => files.push((entry.path, None)),
+                    _ => files.push((entry.path.into_vec(), None)),
                 },
             }
         }

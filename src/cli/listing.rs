@@ -55,7 +55,7 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
     let format = Format { terminator: b'\n', is_crlf: false, ..args.format()? };
     let sort = args.sort();
     let keep = |files: &[Entry]| match sort {
-        Some(_) => Files::Unsorted(files.iter().map(|file| file.path.clone()).collect()),
+        Some(_) => Files::Unsorted(files.iter().map(|file| file.path.to_vec()).collect()),
         None => Files::Printed(printed(&format, files.iter().map(|file| &file.path[..]))),
     };
     crate::sys::keep_freed_memory();
@@ -100,5 +100,8 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
     let is_quiet = args.printing.quiet;
     print(|out| text.iter().filter(|_| !is_quiet).try_for_each(|bytes| out.write_all(bytes)))?;
     watch::start_automatically(args);
-    Ok(Exit::of(!text.is_empty(), has_failed && !(is_quiet && args.ripgrep.is_some() && !text.is_empty())))
+    let has_files = !text.is_empty();
+    // The process is about to end, which frees it sooner.
+    std::mem::forget(text);
+    Ok(Exit::of(has_files, has_failed && !(is_quiet && args.ripgrep.is_some() && has_files)))
 }

@@ -51,7 +51,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
             Operand::Stdin(label) | Operand::Reader(label, _) => {
                 (label.clone(), collector.add_stdin(&label, &mut collection))
             }
-            Operand::Entry(entry) => (entry.path.clone(), collector.add_path(entry, &mut collection)),
+            Operand::Entry(entry) => (entry.path.to_vec(), collector.add_path(entry, &mut collection)),
         };
         has_failed |= added.map_err(|error| report(&name, &error)).is_err();
     }

@@ -67,7 +67,7 @@ impl<'a> Listing<'a> {
             let size = |metadata: Metadata| if metadata.kind == FileKind::Regular { metadata.version.size } else { 0 };
             files.push(File {
                 operand,
-                path: entry.path.clone(),
+                path: entry.path.to_vec(),
                 size: metadata.filter(|_| is_wanted).map_or(0, size),
             });
             if is_wanted && entry.is_directory() && settings.directories == Directories::Recurse {

@@ -109,9 +109,11 @@ impl Opener<'_> {
             .filter(|_| directory.is_named())
             .and_then(|index| index.trusted_listing(&config.walk, keeps_all, &mut out.skipped));
         if directory.is_named() && trusted.is_none() {
-            let wanted = index
-                .filter(|_| !keeps_all)
-                .map_or(Wanted::All, |index| Wanted::Candidates { index, output: config.output });
+            let wanted = index.filter(|_| !keeps_all).map_or(Wanted::All, |index| Wanted::Candidates {
+                index,
+                output: config.output,
+                threads: config.threads,
+            });
             let skipped = self.0.planner.locator.skip_unchanged(&mut directory, &config.walk, wanted);
             out.skipped += skipped.unwrap_or(0);
             self.0.observers.stats.watcher_doubts.lock().expect("no worker panics").insert(skipped.err());

@@ -5,6 +5,8 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::filter::{Filter, Listed, Skip};
 use super::git::GitFilter;
 use super::ripgrep::RipgrepFilter;
@@ -42,11 +44,14 @@ impl Drop for Directory {
     }
 }
 
+/// Nine in ten paths of a source tree fit in this, which spares a walk an allocation for each.
+type PathBytes = SmallVec<[u8; 80]>;
+
 /// A path that was named, or found in a directory.
 #[derive(Clone)]
 pub(crate) struct Entry {
     /// As it is printed. Empty for the current directory when no path was given.
-    pub path: Vec<u8>,
+    pub path: PathBytes,
     /// Where its own name starts in the path, if it has a parent.
     name_start: usize,
     parent: Option<Arc<Directory>>,
@@ -77,7 +82,7 @@ pub(crate) fn join(directory: &[u8], name: &[u8]) -> Vec<u8> {
 
 impl Entry {
     pub fn named(path: &[u8]) -> Self {
-        Self { path: path.to_vec(), name_start: 0, parent: None, kind: None, subtree: None }
+        Self { path: PathBytes::from_slice(path), name_start: 0, parent: None, kind: None, subtree: None }
     }
 
     pub fn known(path: &[u8], kind: FileKind) -> Self {
@@ -116,7 +121,7 @@ impl Entry {
 
     /// Its name in a message, which for the current directory is not empty.
     pub fn shown_path(&self) -> Vec<u8> {
-        if self.path.is_empty() && self.kind.is_some() { b".".into() } else { self.path.clone() }
+        if self.path.is_empty() && self.kind.is_some() { b".".into() } else { self.path.to_vec() }
     }
 
     /// Its path for the standard library.
@@ -188,7 +193,7 @@ impl Entry {
             }
             Some(entry)
         };
-        let mut entries = Vec::new();
+        let mut entries = Vec::with_capacity(subtree.path_count().min(256));
         subtree.for_each_entry(|named, subtree| {
             entries.extend(existing(named).map(|entry| Self { subtree: subtree.map(Arc::new), ..entry }))
         });
@@ -197,8 +202,9 @@ impl Entry {
         self.filtered(entries, subtree.rule_files().filter_map(existing).collect(), id, None, rules)
     }
 
+    #[inline]
     fn child(prefix: &[u8], name: &[u8], kind: Option<FileKind>) -> Self {
-        let mut path = Vec::with_capacity(prefix.len() + name.len());
+        let mut path = PathBytes::with_capacity(prefix.len() + name.len());
         path.extend_from_slice(prefix);
         path.extend_from_slice(name);
         Self { path, name_start: prefix.len(), parent: None, kind, subtree: None }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::paths::Paths;
 use crate::sys::FileKind;
 
 /// The names that a directory's ignore rules depend on.
@@ -31,51 +32,44 @@ struct RuleFile {
 }
 
 /// A walk visits the directories that lead to these paths without reading them. A path that is itself a directory
-/// is walked in full. All are relative to the top.
-#[derive(Default)]
+/// is walked in full.
 pub(crate) struct Shortlist {
-    text: Vec<u8>,
-    /// For each path, in the order of a walk: where it ends in the text, and its kind.
-    ends: Vec<usize>,
+    /// In the order of a walk, each with its kind.
+    paths: Paths<'static>,
     kinds: Vec<Option<FileKind>>,
+    /// The length of the top's own path, with its slash, which all the paths start with.
+    top_len: usize,
     /// By the directory that they are in.
     rule_files: foldhash::HashMap<Vec<u8>, Vec<RuleFile>>,
 }
 
 impl Shortlist {
-    /// `count` paths will take about `bytes` together.
-    pub fn with_capacity(count: usize, bytes: usize) -> Self {
-        let mut text = Vec::with_capacity(bytes);
-        crate::sys::prefer_huge_pages(text.spare_capacity_mut());
-        Self { text, ends: Vec::with_capacity(count), kinds: Vec::with_capacity(count), ..Self::default() }
+    /// `count` paths will take no more than about `bytes` together.
+    pub fn new(top_len: usize, count: usize, bytes: usize) -> Self {
+        Self {
+            paths: Paths::with_capacity(count, bytes),
+            kinds: Vec::with_capacity(count),
+            top_len,
+            rule_files: Default::default(),
+        }
     }
 
     /// Adds a path that comes after all the others in a walk.
-    #[inline]
     pub fn push(&mut self, path: &[u8], kind: Option<FileKind>) {
-        self.text.extend_from_slice(path);
-        self.ends.push(self.text.len());
+        self.paths.push(path);
         self.kinds.push(kind);
+    }
+
+    /// The same for some regular files.
+    pub fn push_files(&mut self, files: &Paths, numbers: Range<usize>) {
+        self.paths.extend_from(files, numbers);
+        self.kinds.resize(self.paths.len(), Some(FileKind::Regular));
     }
 
     /// Adds an entry that [`affects_rules`]. It is read only if its directory is visited for another path.
     pub fn add_rule_file(&mut self, path: &[u8], kind: Option<FileKind>) {
         let (directory, name) = path.split_at(name_start(path));
         self.rule_files.entry(directory.into()).or_default().push(RuleFile { name: name.into(), kind });
-    }
-
-    #[inline]
-    fn path(&self, number: usize) -> &[u8] {
-        &self.text[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
-    }
-
-    /// The first of these paths that does not start with `prefix`.
-    fn end_of(&self, prefix: &[u8], mut numbers: Range<usize>) -> usize {
-        while !numbers.is_empty() {
-            let middle = numbers.start.midpoint(numbers.end);
-            if self.path(middle).starts_with(prefix) { numbers.start = middle + 1 } else { numbers.end = middle }
-        }
-        numbers.start
     }
 }
 
@@ -89,7 +83,12 @@ pub(super) struct Subtree {
 
 impl Subtree {
     pub fn whole(list: Shortlist) -> Self {
-        Self { items: 0..list.ends.len(), list: list.into(), prefix_len: 0 }
+        Self { items: 0..list.paths.len(), prefix_len: list.top_len, list: list.into() }
+    }
+
+    /// No fewer than its own entries.
+    pub fn path_count(&self) -> usize {
+        self.items.len()
     }
 
     /// Calls `visit` with each entry in order, and with its own subtree if it only leads to other paths.
@@ -97,15 +96,15 @@ impl Subtree {
         let Self { list, items, prefix_len } = self;
         let mut next = items.start;
         while next < items.end {
-            let path = list.path(next);
-            let rest = &path[*prefix_len..];
+            let path = list.paths.get(next);
+            let rest = path.get(*prefix_len..).unwrap_or_default();
             let Some(slash) = memchr::memchr(b'/', rest) else {
                 visit(Named { name: rest, kind: list.kinds[next] }, None);
                 next += 1;
                 continue;
             };
             let prefix = &path[..=prefix_len + slash];
-            let end = list.end_of(prefix, next..items.end);
+            let end = list.paths.partition_point(next + 1..items.end, |path| path.starts_with(prefix));
             let subtree = Self { list: Arc::clone(list), items: next..end, prefix_len: prefix.len() };
             visit(Named { name: &rest[..slash], kind: Some(FileKind::Directory) }, Some(subtree));
             next = end;
@@ -113,7 +112,12 @@ impl Subtree {
     }
 
     pub fn rule_files(&self) -> impl Iterator<Item = Named<'_>> {
-        let directory = self.items.clone().next().map_or(&[][..], |first| &self.list.path(first)[..self.prefix_len]);
+        let directory = self
+            .items
+            .clone()
+            .next()
+            .and_then(|first| self.list.paths.get(first).get(..self.prefix_len))
+            .unwrap_or_default();
         self.list
             .rule_files
             .get(directory)

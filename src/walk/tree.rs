@@ -118,7 +118,7 @@ pub(crate) fn all_files(root: &Entry, rules: &Rules) -> Vec<Result<Found, Unread
     let examine = |entry: &Entry| match entry.metadata() {
         Ok(metadata) => Ok(Found {
             has_reliable_version: entry.reliable_version(&metadata).is_some(),
-            path: entry.path.clone(),
+            path: entry.path.to_vec(),
             metadata,
         }),
         Err(error) => Err(Unreadable::new(entry, error)),

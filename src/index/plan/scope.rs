@@ -60,26 +60,34 @@ impl Scope {
     ) -> Result<Shortlist, IndexError> {
         let catalogue = &self.index.catalogue;
         let count = candidates.iter().map(Range::len).sum::<usize>() + changes.suspects().len();
-        let mut list = Shortlist::with_capacity(count, 2 * count * catalogue.mean_path_bytes()?);
+        let mut list = Shortlist::new(self.stored.len(), count, 2 * count * catalogue.mean_path_bytes()?);
         let in_scope = |suspect: &&Suspect| suspect.path.starts_with(&self.stored);
         let is_followed =
             |suspect: &&Suspect| suspect.kind != Some(FileKind::Link) || rules.links == Acceptance::Always;
-        let mut suspects = changes.suspects().iter().filter(in_scope).filter(is_followed).peekable();
-        let mut last_suspect = None;
-        let runs: Vec<_> = candidates.iter().map(|files| catalogue.paths(files.clone())).collect::<Result<_, _>>()?;
-        for path in runs.into_iter().flatten() {
-            let path = path?;
-            while let Some(suspect) = suspects.next_if(|suspect| walk::order(&suspect.path, path).is_le()) {
-                list.push(&suspect.path[self.stored.len()..], suspect.kind);
-                last_suspect = Some(&suspect.path);
-            }
-            if last_suspect.is_none_or(|suspect| !is_within(path, suspect)) {
-                list.push(path.get(self.stored.len()..).ok_or(IndexError::Damaged)?, Some(FileKind::Regular));
+        let mut suspects = Vec::from_iter(changes.suspects().iter().filter(in_scope).filter(is_followed)).into_iter();
+        let mut last_suspect: Option<&Suspect> = None;
+        for files in candidates {
+            let paths = catalogue.paths(files.clone())?;
+            let mut next = 0;
+            while next < paths.len() {
+                // A suspect stands for all the files under it.
+                if let Some(suspect) = last_suspect {
+                    next = paths.partition_point(next..paths.len(), |path| is_within(path, &suspect.path));
+                }
+                let is_before_next_suspect = |path: &[u8]| {
+                    suspects.as_slice().first().is_none_or(|suspect| walk::order(path, &suspect.path).is_lt())
+                };
+                let end = paths.partition_point(next..paths.len(), is_before_next_suspect);
+                list.push_files(&paths, next..end);
+                next = end;
+                if next < paths.len() {
+                    last_suspect = suspects.next().inspect(|suspect| list.push(&suspect.path, suspect.kind));
+                }
             }
         }
-        suspects.for_each(|suspect| list.push(&suspect.path[self.stored.len()..], suspect.kind));
+        suspects.for_each(|suspect| list.push(&suspect.path, suspect.kind));
         for Suspect { path, kind } in changes.rule_files.iter().filter(in_scope) {
-            list.add_rule_file(&path[self.stored.len()..], kind.filter(|_| changes.suspect_of(path).is_none()));
+            list.add_rule_file(path, kind.filter(|_| changes.suspect_of(path).is_none()));
         }
         Ok(list)
     }
@@ -98,12 +106,16 @@ impl Scope {
         Ok([&*self.printed, self.path_below(file)?].concat())
     }
 
-    /// The files in scope that `is_wanted` lets in, as runs of numbers.
-    pub fn files(
+    pub fn all_files(&self) -> Result<Range<usize>, IndexError> {
+        self.index.catalogue.under(&self.stored)
+    }
+
+    /// Those of some files that `is_wanted` lets in, as runs of numbers.
+    pub fn select(
         &self,
+        files: Range<usize>,
         mut is_wanted: impl FnMut(usize, Extent) -> Result<bool, IndexError>,
     ) -> Result<Vec<Range<usize>>, IndexError> {
-        let files = self.index.catalogue.under(&self.stored)?;
         let mut runs = Vec::<Range<usize>>::new();
         for (file, extent) in files.clone().zip(self.index.catalogue.extents(files)?) {
             match runs.last_mut() {
@@ -124,6 +136,6 @@ impl Scope {
         let has_globs = rules.has_globs();
         let is_listed =
             |file, extent| Ok((!has_globs || rules.globs_admit(self.path_below(file)?)) && is_wanted(extent)?);
-        Ok(self.files(is_listed)?.into_iter().flatten().collect())
+        Ok(self.select(self.all_files()?, is_listed)?.into_iter().flatten().collect())
     }
 }

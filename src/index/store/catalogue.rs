@@ -10,7 +10,7 @@ use super::{Container, ContainerWriter, Fingerprint, Format, IndexError};
 
 use crate::index::{BLOCK, IndexSpec};
 use crate::input::{Compression, FileVersion, is_tar, is_zip};
-use crate::walk;
+use crate::walk::{self, Paths};
 
 const SPEC: usize = 0;
 const ROOT: usize = 1;
@@ -279,18 +279,14 @@ impl Catalogue {
     }
 
     /// The paths of files that follow one another, which this checks in one go.
-    #[inline]
-    pub fn paths(&self, files: Range<usize>) -> Result<impl Iterator<Item = Result<&[u8], IndexError>>, IndexError> {
+    pub fn paths(&self, files: Range<usize>) -> Result<Paths<'_>, IndexError> {
         let all_ends = self.container.section(PATH_ENDS)?;
-        let [first] = if files.start == 0 { [0] } else { all_ends.row(files.start - 1)? };
+        let [start] = if files.start == 0 { [0] } else { all_ends.row(files.start - 1)? };
         let ends = all_ends.get(8 * files.start..8 * files.end)?.as_chunks().0;
-        let last = ends.last().map_or(first, |&end| u64::from_le_bytes(end));
-        let text = self.container.section(PATHS)?.get(first as usize..last as usize)?;
-        let mut start = 0;
-        Ok(ends.iter().map(move |&end| {
-            let end = u64::from_le_bytes(end).wrapping_sub(first) as usize;
-            text.get(std::mem::replace(&mut start, end)..end).ok_or(IndexError::Damaged)
-        }))
+        let ends = Vec::from_iter(ends.iter().map(|&end| u64::from_le_bytes(end).wrapping_sub(start) as usize));
+        let end = (start as usize).wrapping_add(ends.last().copied().unwrap_or(0));
+        let text = self.container.section(PATHS)?.get(start as usize..end)?;
+        Paths::new(text, ends).ok_or(IndexError::Damaged)
     }
 
     /// How long a path is on average, rounded up.
@@ -336,9 +332,9 @@ impl Catalogue {
         (0..self.files).map(record).collect()
     }
 
-    /// The first file for whose path `is_before` is false.
-    fn partition(&self, is_before: impl Fn(&[u8]) -> bool) -> Result<usize, IndexError> {
-        let Range { mut start, mut end } = 0..self.files;
+    /// The first of these files for whose path `is_before` is false.
+    fn partition(&self, files: Range<usize>, is_before: impl Fn(&[u8]) -> bool) -> Result<usize, IndexError> {
+        let Range { mut start, mut end } = files;
         while start < end {
             let middle = start.midpoint(end);
             if is_before(self.path(middle)?) { start = middle + 1 } else { end = middle }
@@ -346,19 +342,23 @@ impl Catalogue {
         Ok(start)
     }
 
-    /// The number of the file with this path. A walk can usually `guess` it.
+    /// The number of the file with this path. A walk can usually `guess` it, or one a little before it.
     pub fn find(&self, path: &[u8], guess: usize) -> Result<Option<usize>, IndexError> {
         let is_at = |file: usize| Ok::<_, IndexError>(file < self.files && self.path(file)? == path);
         if is_at(guess)? {
             return Ok(Some(guess));
         }
-        let file = self.partition(|other| walk::order(other, path).is_lt())?;
+        const NEAR: usize = 32;
+        let is_before = |other: &[u8]| walk::order(other, path).is_lt();
+        let is_near = guess + NEAR < self.files && is_before(self.path(guess)?) && !is_before(self.path(guess + NEAR)?);
+        let file = self.partition(if is_near { guess..guess + NEAR } else { 0..self.files }, is_before)?;
         Ok(is_at(file)?.then_some(file))
     }
 
     /// The files whose paths start with `prefix`, which is empty or ends with a slash.
     pub fn under(&self, prefix: &[u8]) -> Result<Range<usize>, IndexError> {
         let is_before = |path: &[u8]| walk::order(path, prefix).is_lt();
-        Ok(self.partition(is_before)?..self.partition(|path| is_before(path) || path.starts_with(prefix))?)
+        let start = self.partition(0..self.files, is_before)?;
+        Ok(start..self.partition(start..self.files, |path| is_before(path) || path.starts_with(prefix))?)
     }
 }
