@@ -38,7 +38,7 @@ fn answers(fixture: &Fixture, kind: IndexKind) -> Vec<Option<String>> {
 pub fn index(input: &[u8]) {
     let Some((&options, edits)) = input.split_first() else { return };
     let kind = IndexKind::ALL[usize::from(options & 3) % 3];
-    let original = Fixture::original(1 + (options >> 4 & 1));
+    let original = Fixture::original(["1", "2", "3", "3-tagged"][usize::from(options >> 4 & 3)]);
     let scratch = tempfile::tempdir().expect("there is a temporary directory");
     let copy = Fixture::at(scratch.path().to_owned());
     let folder = |fixture: &Fixture| fixture.catalogue(kind).parent().map(Path::to_owned).unwrap_or_default();

@@ -2,11 +2,13 @@
 
 mod index;
 mod inputs;
+mod searcher;
 mod searches;
 
 pub use self::index::index;
 pub use self::inputs::{decompress, sequences};
-pub use self::searches::{kernels, near, patterns};
+pub use self::searcher::{archives, multiline, replace};
+pub use self::searches::{kernels, near, patterns, translations};
 use crate::words::{Language, Normalizer, Query};
 
 /// What the hex parser accepts must come back the same when it is written out and parsed again.
@@ -51,9 +53,22 @@ mod tests {
         for _ in 0..200 {
             let mut input = vec![rng.u8(..), rng.u8(..3), rng.u8(..)];
             input.extend((0..rng.usize(..60)).map(|_| rng.choice(*b"aAb0?x \"->@+*\n\xfe\xff\xc3\xa9").unwrap()));
-            [kernels, patterns, near, sequences, decompress, index, hex, query]
-                .iter()
-                .for_each(|target| target(&input));
+            [
+                kernels,
+                patterns,
+                translations,
+                multiline,
+                replace,
+                archives,
+                near,
+                sequences,
+                decompress,
+                index,
+                hex,
+                query,
+            ]
+            .iter()
+            .for_each(|target| target(&input));
             #[cfg(target_os = "linux")]
             messages(&[b"c0123456789abcdef\x01", &input[3..], b"\0\0\0"].concat());
         }

@@ -6,7 +6,7 @@ use crate::matcher::*;
 use crate::simd::{LineTally, SimdLevel};
 
 /// Longer patterns would spend the time on building automata.
-const MAX_PATTERN_BYTES: usize = 48;
+pub(super) const MAX_PATTERN_BYTES: usize = 48;
 
 /// The engines against the oracle. The input is three bytes of options, needles that end with 0xff, and a text.
 pub fn kernels(input: &[u8]) {
@@ -29,7 +29,7 @@ pub fn kernels(input: &[u8]) {
 }
 
 /// A query with needles that end with 0xfe, and the text that follows them.
-fn query(options: u8, input: &[u8]) -> Option<(Query, &[u8])> {
+pub(super) fn query(options: u8, input: &[u8]) -> Option<(Query, &[u8])> {
     let mut fields: Vec<&[u8]> = input.splitn(4, |&byte| byte == 0xfe).collect();
     let text = fields.pop()?;
     let bits = |at: u8, count: u8| usize::from(options >> at) % (1 << count);
@@ -73,6 +73,18 @@ pub fn patterns(input: &[u8]) {
         // A lone line would go straight to the automaton.
         let text = [b"\n", text].concat();
         compare(&Query { kind, ..query }, Algorithm::Dfa, &[Algorithm::Auto, Algorithm::Narrow], &text);
+    }
+}
+
+/// Rust's and Perl's syntaxes: what is translated for the prefilters, against the syntax's own engine on every line.
+pub fn translations(input: &[u8]) {
+    let Some((query, text)) = input.split_first().and_then(|(&options, rest)| query(options, rest)) else { return };
+    let query = match input[0] < 0x80 {
+        true => Query { kind: Kind::Rust, dialect: Dialect::Ripgrep, ..query },
+        false => Query { kind: Kind::Perl, ..query },
+    };
+    if query.needles.longest() <= MAX_PATTERN_BYTES {
+        compare(&query, Algorithm::Dfa, &[Algorithm::Auto, Algorithm::Narrow], &[b"\n", text].concat());
     }
 }
 

@@ -17,7 +17,7 @@ const ROOT: &str = "/srv/fixture";
 pub(crate) struct Fixture(pub IndexDirectory);
 
 impl Fixture {
-    pub fn original(format: u8) -> Self {
+    pub fn original(format: impl std::fmt::Display) -> Self {
         Self::at(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{format}")))
     }
 

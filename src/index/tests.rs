@@ -80,6 +80,21 @@ fn format_2_serves_growing_and_compressed_files() {
 }
 
 #[test]
+fn format_3_tells_apart_the_files_of_a_tagged_segment() {
+    let fixture = Fixture::original("3-tagged");
+    let index = fixture.scope(IndexKind::Ngram).unwrap().index;
+    for segment in &index.catalogue.segments {
+        index.with_segment(segment, Container::check_all).unwrap();
+    }
+    let plans = |needle: &str| {
+        let index = fixture.operand_index(IndexKind::Ngram, needle.as_bytes(), Case::Exact).unwrap();
+        ["root/big", "root/sub/speech"].map(|path| index.plan(path.as_bytes()).unwrap())
+    };
+    assert_eq!(plans("Latecomer").map(|plan| (plan.rules_out_file(), plan.nul_free)), [(false, 36_910), (true, 0)]);
+    assert_eq!(plans("countrymen").map(|plan| plan.rules_out_file()), [true, false]);
+}
+
+#[test]
 fn format_3_opens_whole_and_serves_three_bytes() {
     for index in IndexKind::ALL.map(|kind| Fixture::original(3).scope(kind).unwrap().index) {
         for segment in &index.catalogue.segments {
