@@ -198,18 +198,24 @@ impl Code {
 
     /// Calls `read` with the first match from `from` on.
     #[inline]
-    pub fn find<T>(&self, label: &[u8], from: usize, read: impl FnOnce(Groups) -> T) -> Result<Option<T>, Pcre2Error> {
-        assert!(from <= label.len());
+    pub fn find<T>(
+        &self,
+        subject: &[u8],
+        from: usize,
+        read: impl FnOnce(Groups) -> T,
+    ) -> Result<Option<T>, Pcre2Error> {
+        assert!(from <= subject.len());
         let search = if self.takes_fast_path { pcre2_jit_match_8 } else { pcre2_match_8 };
         // The pointer of an empty slice dangles, and the JIT's vector code may read around it.
-        let start = if label.is_empty() { c"".as_ptr().cast() } else { label.as_ptr() };
+        let start = if subject.is_empty() { c"".as_ptr().cast() } else { subject.as_ptr() };
         SCRATCH.with_borrow_mut(|scratch| {
             scratch.reserve(self.groups)?;
             loop {
                 // SAFETY: the subject's pointer and length agree, `from` is inside it, and the scratch is this
                 // thread's own. Unless the code takes invalid UTF-8, `pcre2_match` checks the subject.
-                match unsafe { search(self.code.as_ptr(), start, label.len(), from, 0, scratch.data, scratch.context) }
-                {
+                match unsafe {
+                    search(self.code.as_ptr(), start, subject.len(), from, 0, scratch.data, scratch.context)
+                } {
                     PCRE2_ERROR_NOMATCH => return Ok(None),
                     PCRE2_ERROR_JIT_STACKLIMIT => scratch.grow_stack()?,
                     error @ ..0 => return Err(Pcre2Error(error)),

@@ -64,9 +64,9 @@ pub(crate) fn is_version_reliable(place: Place, metadata: &Metadata) -> bool {
 pub(crate) fn settle_writes(_file: &File) {
     #[cfg(target_os = "linux")]
     {
-        // A write versions the file first, and holds its lock until the bytes have landed. This seek takes that lock.
+        // A write sets the times of the file first, and holds its lock until the bytes have landed. This seek takes that lock.
         let _ = rustix::fs::seek(_file, rustix::fs::SeekFrom::Data(0));
-        // A store through a mapping versions the file only if its page is clean, and this cleans them all.
+        // A store through a mapping sets them only if its page is clean, and this cleans them all.
         let flags = libc::SYNC_FILE_RANGE_WAIT_BEFORE | libc::SYNC_FILE_RANGE_WRITE;
         // SAFETY: the call takes an open descriptor and no memory.
         unsafe { libc::sync_file_range(std::os::fd::AsRawFd::as_raw_fd(_file), 0, 0, flags) };

@@ -25,7 +25,7 @@ fn landmark(needle: &[u8]) -> Landmark {
     for (start, end, c) in needle.char_indices().take_while(|&(start, ..)| start < MAX_BYTES) {
         let forms: Vec<Vec<u8>> = spellings(c).iter().map(|c| c.to_string().into_bytes()).collect();
         match ranges.last_mut().filter(|_| forms.iter().all(|form| form.len() == end - start)) {
-            Some(stride) => stride.extend((0..end - start).map(|i| forms.iter().map(|form| form[i]).collect())),
+            Some(range) => range.extend((0..end - start).map(|i| forms.iter().map(|form| form[i]).collect())),
             None => ranges.push(Landmark::new()),
         }
     }

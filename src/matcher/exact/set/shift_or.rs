@@ -16,7 +16,7 @@ use crate::simd::{BLOCK, ByteTest, SimdLevel, prefetch, set_bits, word_at};
 const GROUPS: usize = 8;
 /// A table's word has a byte for each offset, the first in its highest.
 const OFFSETS: usize = 8;
-/// Starts are judged this many at a time. A verdict comes `LAG` starts late.
+/// Starts are tested this many at a time. A verdict comes `LAG` starts late.
 const BATCH: usize = 8 * BLOCK;
 const LAG: usize = OFFSETS - 2;
 /// The loop over a batch is unrolled for this many starts.
@@ -115,8 +115,8 @@ impl Pass {
         Self { gram, stride, multiplier, table, needles: count, groups, false_share }
     }
 
-    /// Judges the first `count` starts of `text`.
-    fn judge(&self, text: &[u8], count: usize, verdicts: &mut Verdicts) {
+    /// Tests the first `count` starts of `text`.
+    fn test_starts(&self, text: &[u8], count: usize, verdicts: &mut Verdicts) {
         let mut padded;
         let text = match text.first_chunk() {
             Some(text) => text,
@@ -127,15 +127,15 @@ impl Pass {
             }
         };
         match (self.table.len().ilog2(), self.stride) {
-            (SMALL, 1) => self.judge_pairs::<SMALL, 1>(text, count, verdicts),
-            (SMALL, _) => self.judge_pairs::<SMALL, 2>(text, count, verdicts),
-            (_, 1) => self.judge_pairs::<LARGE, 1>(text, count, verdicts),
-            (_, _) => self.judge_pairs::<LARGE, 2>(text, count, verdicts),
+            (SMALL, 1) => self.test_pairs::<SMALL, 1>(text, count, verdicts),
+            (SMALL, _) => self.test_pairs::<SMALL, 2>(text, count, verdicts),
+            (_, 1) => self.test_pairs::<LARGE, 1>(text, count, verdicts),
+            (_, _) => self.test_pairs::<LARGE, 2>(text, count, verdicts),
         }
     }
 
     #[inline(never)]
-    fn judge_pairs<const BITS: u32, const STRIDE: usize>(
+    fn test_pairs<const BITS: u32, const STRIDE: usize>(
         &self,
         text: &[u8; LAG + BATCH + 8],
         count: usize,
@@ -143,9 +143,9 @@ impl Pass {
     ) {
         let table = &self.table[..1 << BITS];
         let mut state = 0;
-        Self::judge_step::<BITS, STRIDE, LAG>(table, self.multiplier, text, &mut state, verdicts);
+        Self::test_step::<BITS, STRIDE, LAG>(table, self.multiplier, text, &mut state, verdicts);
         for at in (0..count.min(BATCH).div_ceil(STEP)).map(|step| LAG + STEP * step) {
-            Self::judge_step::<BITS, STRIDE, STEP>(
+            Self::test_step::<BITS, STRIDE, STEP>(
                 table,
                 self.multiplier,
                 &text[at..at + STEP + 8],
@@ -156,7 +156,7 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn judge_step<const BITS: u32, const STRIDE: usize, const STARTS: usize>(
+    fn test_step<const BITS: u32, const STRIDE: usize, const STARTS: usize>(
         table: &[u64],
         multiplier: u64,
         text: &[u8],
@@ -214,7 +214,7 @@ impl Prefilter for ShiftOr {
             (0..BATCH / BLOCK).for_each(|block| prefetch(text, at + 4 * BATCH + block * BLOCK));
             for (pass, verdicts) in self.passes.iter().zip(&mut verdicts) {
                 let mut passed = [0; BATCH / BLOCK];
-                pass.judge(&text[at..], end - at, verdicts);
+                pass.test_starts(&text[at..], end - at, verdicts);
                 ByteTest::Within(0, u8::MAX - 1).mark(self.simd, verdicts, LAG, &mut passed);
                 candidates.iter_mut().zip(passed).for_each(|(all, own)| *all |= own);
             }
