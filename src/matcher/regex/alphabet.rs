@@ -52,9 +52,9 @@ fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
     let mut count = 1;
     for set in &sets {
         let mut split = foldhash::HashMap::default();
-        for stride in set.iter().flat_map(|span| ranges(&starts, span)) {
+        for range in set.iter().flat_map(|span| ranges(&starts, span)) {
             let next = count + split.len();
-            letters[stride] = *split.entry(letters[stride]).or_insert(next);
+            letters[range] = *split.entry(letters[range]).or_insert(next);
         }
         count += split.len();
     }
@@ -92,8 +92,13 @@ impl Alphabet {
         let fits = |width: &usize| (0..2).all(|side| numbers[side].len() <= digits[side].len().pow(*width as u32));
 
         let mut alphabet = Self { semantics, width: (1..4).find(fits).unwrap_or(4), starts, codes, table: Vec::new() };
-        let tabulated = if alphabet.starts.len() > 256 { TABULATED } else { 0x100 };
-        alphabet.table = (0..tabulated).map(|number| alphabet.search(number)).collect();
+        // A long list has many alphabets, so only one that tells such characters apart has the larger table.
+        let is_wide = alphabet.starts.iter().any(|start| (0x100..TABULATED).contains(start));
+        let tabulated = if is_wide { TABULATED } else { 0x100 };
+        for (number, &code) in alphabet.codes.iter().enumerate() {
+            let end = alphabet.starts.get(number + 1).map_or(tabulated, |&next| next.min(tabulated));
+            alphabet.table.resize(end as usize, code);
+        }
         alphabet
     }
 
@@ -117,16 +122,25 @@ impl Alphabet {
         }
     }
 
+    /// The code of two bytes, if they are one character and that is in the table.
+    #[inline(always)]
+    fn two_bytes(&self, bytes: [u8; 2]) -> Option<(Code, usize)> {
+        let [first @ 0xc2..=0xdf, second @ 0x80..=0xbf] = bytes else { return None };
+        Some((*self.table.get(usize::from(first & 0x1f) << 6 | usize::from(second & 0x3f))?, 2))
+    }
+
     /// The code and length of the character that starts at `at`.
     #[inline(always)]
     pub fn after(&self, line: &[u8], at: usize) -> (Code, usize) {
-        self.short(line, at).unwrap_or_else(|| self.decoded(bstr::decode_utf8(&line[at..]).0))
+        let known = self.short(line, at).or_else(|| self.two_bytes(*line[at..].first_chunk()?));
+        known.unwrap_or_else(|| self.decoded(bstr::decode_utf8(&line[at..]).0))
     }
 
     /// The same for the one that ends there.
     #[inline(always)]
     pub fn before(&self, line: &[u8], at: usize) -> (Code, usize) {
-        self.short(line, at - 1).unwrap_or_else(|| self.decoded(bstr::decode_last_utf8(&line[..at]).0))
+        let known = self.short(line, at - 1).or_else(|| self.two_bytes(*line[..at].last_chunk()?));
+        known.unwrap_or_else(|| self.decoded(bstr::decode_last_utf8(&line[..at]).0))
     }
 
     pub fn any(&self) -> Hir {
