@@ -107,6 +107,11 @@ impl Format {
             every_input: has_statistics
                 || report == Report::FilesWithout
                 || matches!(report, Report::Count | Report::MatchCount) && prints_zeros,
+            takes_matches: style.is_some()
+                && shaping.keeps_matches_as_they_are()
+                && !self.replaces
+                && self.layout != Layout::Vimgrep
+                && self.palette.selected_line.is_plain(),
             join_lines: match self.names {
                 _ if self.line_numbers
                     || self.byte_offsets

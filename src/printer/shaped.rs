@@ -22,6 +22,13 @@ pub(crate) struct Shaping {
     pub is_crlf: bool,
 }
 
+impl Shaping {
+    /// Whether it prints each match on a line of its own, and does no more.
+    pub fn keeps_matches_as_they_are(self) -> bool {
+        self.only_matching && !self.trims && self.max_columns.is_none() && !self.is_crlf
+    }
+}
+
 type Span = Range<usize>;
 
 /// One result as it is printed.

@@ -110,6 +110,8 @@ pub(crate) struct Details {
     /// Whether a window is plain bytes, and so stops at no line end or character boundary.
     pub raw_windows: bool,
     pub join_lines: JoinLines,
+    /// Whether the sink shows only the matches of a selected line, so that it can be given those instead if none is empty.
+    pub takes_matches: bool,
     /// Whether matches are counted, the empty ones too, even if no lines are reported.
     pub counts_matches: bool,
     /// Whether the sink can take the lines of a binary file.

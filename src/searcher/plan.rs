@@ -94,7 +94,11 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
     let reports_only_matches = match config.report {
         Report::MatchCount => true,
         // With a limit, a shared input must be left at the end of the last line.
-        Report::Records if config.excerpt == Excerpt::Match => config.limit.is_none(),
+        Report::Records
+            if config.excerpt == Excerpt::Match || config.details.takes_matches && !selection.is_multiline() =>
+        {
+            config.limit.is_none()
+        }
         Report::Records => config.excerpt != Excerpt::Line,
         _ => false,
     };

@@ -10,7 +10,7 @@ use super::hits::Listed;
 use super::job::Job;
 use super::lines::Run;
 use super::merge::{ContextState, Merged, Records};
-use super::plan::NUL_REACH;
+use super::plan::{NUL_REACH, OnNul};
 use super::replacing::Replacing;
 use super::sequences::Selected;
 use super::sink::{Counts, InputInfo, Line, Occurrence, Place, Role, SequenceSite, Visitor};
@@ -371,7 +371,8 @@ impl<'a, V: Visitor> Recorder<'a, V> {
 
     /// Applies the binary rule to the part of a hit's line that is near it.
     fn check_near(&mut self, hit: Hit) -> Result<(), StopReason> {
-        if !self.stops_at_nul {
+        // Ripgrep's rule has cut the input before the first line with a NUL.
+        if !self.stops_at_nul || self.job.input_goal.on_nul != OnNul::Nothing {
             return Ok(());
         }
         let text = self.text;
