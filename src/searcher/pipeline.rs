@@ -29,6 +29,8 @@ const TASKS_AHEAD: usize = 64;
 /// join them, until so long after the last write.
 const SMALL_RESULT_BYTES: usize = 16 << 10;
 const WRITE_INTERVAL: Duration = Duration::from_millis(2);
+/// A write that has this many bytes is joined by no more.
+const JOINED_BYTES: usize = 256 << 10;
 
 /// Whether everything before a task has been written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -323,9 +325,16 @@ impl<S: Stages> Pipeline<'_, S> {
     }
 
     fn write_first<'q>(&'q self, mut queue: Guard<'q, S>) -> Guard<'q, S> {
-        let rendered = Vec::from_iter(std::iter::from_fn(|| queue.front.pop_front_if(|result| result.is_some())?));
+        let mut rendered = Vec::new();
+        let mut bytes = 0;
+        while bytes < JOINED_BYTES
+            && let Some(Some(result)) = queue.front.pop_front_if(|result| result.is_some())
+        {
+            bytes += result.footprint();
+            rendered.push(result);
+        }
         queue.written += rendered.len();
-        queue.held -= rendered.iter().map(Footprint::footprint).sum::<usize>();
+        queue.held -= bytes;
         self.write(queue, rendered)
     }
 
