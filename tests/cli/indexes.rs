@@ -290,7 +290,7 @@ fn the_files_of_one_block_are_told_apart() {
     let sandbox = Sandbox::new();
     let word = |name: usize| format!("{:x}", (name as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
     for name in 0..200 {
-        sandbox.write(&format!("d/{name:03}"), format!("{0}\n{1}{0}", word(name), "filler\n".repeat(600 + name)));
+        sandbox.write(&format!("d/{name:03}"), format!("{0}\n{1}{0}", word(name), "filler\n".repeat(1000 + name)));
     }
     sandbox.ssearch("--build-index d").succeeds();
     for name in 0..200 {
