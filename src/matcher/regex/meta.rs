@@ -10,11 +10,15 @@ use regex_syntax::hir::Hir;
 use thread_local::ThreadLocal;
 
 use super::classes::Semantics;
+use super::prefix::PrefixPrefilter;
 use super::verifier::{Verified, Verifier};
 use crate::matcher::{Hit, LineEnd, Multiline, NeedleId};
 
 /// A lazy DFA whose cache keeps filling falls back on a far slower engine. The cache grows only as it is used.
 const CACHE_BYTES: usize = 32 << 20;
+
+/// The engine's own prefilters are faster than the prefix prefilter, once they have this far to go.
+const PREFIX_REACH: usize = 256;
 
 /// A regex, with a cache for each thread that is quicker to reach than its own pool.
 pub(super) struct CachedRegex {
@@ -39,6 +43,7 @@ pub(super) struct Meta {
     first: CachedRegex,
     /// Extends the leftmost match to the longest, as POSIX wants.
     longest: Option<CachedRegex>,
+    prefix: Option<Box<PrefixPrefilter>>,
     ids: Vec<NeedleId>,
     /// Whether a CR that ends a line is no part of it.
     strips_return: bool,
@@ -51,13 +56,30 @@ fn config() -> meta::Config {
 impl Meta {
     pub fn leftmost_first(patterns: &[Hir], ids: Vec<NeedleId>, semantics: Semantics) -> Self {
         let strips_return = semantics.line_end == LineEnd::Text && semantics.multiline == Multiline::Off;
-        Self { first: CachedRegex::new(patterns, config()), longest: None, ids, strips_return }
+        Self { first: CachedRegex::new(patterns, config()), longest: None, prefix: None, ids, strips_return }
+    }
+
+    /// Where a prefix prefilter shows the start of a match, no search backwards is needed for that.
+    pub fn with_prefix(self, prefix: Option<PrefixPrefilter>) -> Self {
+        Self { prefix: prefix.map(Box::new), ..self }
+    }
+
+    fn starting_at(&self, line: &[u8], start: usize) -> Option<Hit> {
+        let input = Input::new(line).range(start..).anchored(Anchored::Yes);
+        let end = self.first.with_cache(|regex, cache| regex.search_half_with(cache, &input))?;
+        Some(Hit::exact(start..end.offset(), self.ids[end.pattern().as_usize()]))
     }
 
     pub fn leftmost_longest(patterns: &[Hir], ids: Vec<NeedleId>, semantics: Semantics) -> Self {
         let config = config().line_terminator(semantics.line_end.terminator());
         let longest = CachedRegex::new(patterns, config.clone().match_kind(MatchKind::All).auto_prefilter(false));
-        Self { first: CachedRegex::new(patterns, config), longest: Some(longest), ids, strips_return: false }
+        Self {
+            first: CachedRegex::new(patterns, config),
+            longest: Some(longest),
+            prefix: None,
+            ids,
+            strips_return: false,
+        }
     }
 
     #[inline]
@@ -72,9 +94,21 @@ impl Verifier for Meta {
         Ok(self.first.with_cache(|regex, cache| regex.search_half_with(cache, &input)).is_some())
     }
 
-    fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
+    fn find(&self, line: &[u8], mut from: usize) -> Verified<Option<Hit>> {
         let line = self.content(line);
-        if from > line.len() { Ok(None) } else { self.find_within(line, from..line.len()) }
+        if from > line.len() {
+            return Ok(None);
+        }
+        if let Some(prefix) = &self.prefix {
+            let near = &line[..line.len().min(from + PREFIX_REACH)];
+            from = match prefix.find(near, from) {
+                Some(start) if let Some(hit) = self.starting_at(line, start) => return Ok(Some(hit)),
+                Some(start) => start + 1,
+                None if near.len() == line.len() => return Ok(None),
+                None => near.len() - prefix.length(),
+            };
+        }
+        self.find_within(line, from..line.len())
     }
 
     fn find_within(&self, text: &[u8], span: Range<usize>) -> Verified<Option<Hit>> {

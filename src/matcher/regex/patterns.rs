@@ -112,7 +112,10 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
                 Some((paddings, middle)) => {
                     Box::new(Padded { paddings, middle: meta(&[middle]), preference: Preference::Greedy, semantics })
                 }
-                None => Box::new(meta(&patterns)),
+                None => {
+                    let trees = Vec::from_iter(patterns.iter().map(|hir| super::rust_syntax::to_tree(hir, semantics)));
+                    Box::new(meta(&patterns).with_prefix(super::prefix::PrefixPrefilter::new(&trees, semantics)))
+                }
             }
         }));
     }

@@ -1,6 +1,7 @@
 //! The bytes that a match can have at each of its first positions. They lead an automaton to where it is needed.
 
 use regex_syntax::hir::ClassUnicode;
+use regex_syntax::utf8::Utf8Sequences;
 
 use super::ast::{Bounds, Node};
 use super::classes::{Semantics, members};
@@ -12,10 +13,12 @@ type Positions = u16;
 /// Nested repetitions could take any number of visits, so a pattern that needs more than these has no prefix prefilter.
 const MAX_VISITS: usize = 4000;
 
+/// A class whose UTF-8 has more forms than this is taken to hold every character outside ASCII.
+const MAX_FORMS: usize = 16;
+
 pub(super) struct PrefixPrefilter {
     /// For each byte, where it can stand.
     table: [Positions; 256],
-    /// No match is shorter.
     length: usize,
 }
 
@@ -61,7 +64,21 @@ impl Tracer {
         if are_bytes || class.is_ascii() {
             return at << 1;
         }
-        // Any character outside ASCII is let in.
+        let wide = class.iter().filter(|range| !range.end().is_ascii());
+        let forms = wide.flat_map(|range| Utf8Sequences::new(range.start().max('\u{80}'), range.end()));
+        let forms = Vec::from_iter(forms.take(MAX_FORMS + 1));
+        if forms.len() <= MAX_FORMS {
+            let mut ends = if class.ranges()[0].start().is_ascii() { at << 1 } else { 0 };
+            for form in forms {
+                for (place, bytes) in form.as_slice().iter().enumerate() {
+                    self.table[bytes.start.into()..=bytes.end.into()]
+                        .iter_mut()
+                        .for_each(|positions| *positions |= at << place);
+                }
+                ends |= at << form.len();
+            }
+            return ends;
+        }
         let inside = at << 1 | at << 2 | at << 3;
         self.table[0x80..0xc0].iter_mut().for_each(|positions| *positions |= inside);
         self.table[0xc0..].iter_mut().for_each(|positions| *positions |= at);
@@ -75,6 +92,12 @@ impl PrefixPrefilter {
         let mut tracer = Tracer { table: [0; 256], semantics, visits_left: MAX_VISITS };
         let ends = trees.iter().try_fold(0, |all, tree| Some(all | tracer.trace(tree, 1)?))?;
         Some(Self { table: tracer.table, length: ends.trailing_zeros() as usize }).filter(|prefix| prefix.length > 0)
+    }
+
+    /// No match is shorter.
+    #[cfg(feature = "fs")]
+    pub fn length(&self) -> usize {
+        self.length
     }
 
     /// The first place, from `from` on, at which a match may start.
