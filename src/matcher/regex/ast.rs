@@ -104,6 +104,11 @@ impl Node {
         }
     }
 
+    /// Whether it leaves out nothing that its pattern says.
+    pub fn is_complete(&self) -> bool {
+        !self.has(&|node| matches!(node, Self::Widened | Self::Unknown))
+    }
+
     pub fn has_back_reference(&self) -> bool {
         self.has(&|node| matches!(node, Self::BackReference(_)))
     }

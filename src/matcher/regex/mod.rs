@@ -150,14 +150,12 @@ impl Regex {
                 visit(candidates).map_err(|cause| searched = Err(MatchError { at: candidates[0].start, cause }));
             if goes_on == Ok(true) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let _ = match (&self.set.prefilters[..], &self.set.keys) {
+        let _ = match self.set.sole_prefilter() {
             _ if starts.is_empty() => ControlFlow::Continue(()),
-            (&[(verifier_id, ref prefilter)], None) => {
-                prefilter.run(text, range, &mut |Range { start, end }, certainty| {
-                    visit(&[Candidate { start, end, certainty, verifier_id }])
-                })
-            }
-            _ => parts(text, range, SHARED_WINDOW, Some(self.terminator)).try_for_each(|window| {
+            Some((verifier_id, prefilter)) => prefilter.run(text, range, &mut |Range { start, end }, certainty| {
+                visit(&[Candidate { start, end, certainty, verifier_id }])
+            }),
+            None => parts(text, range, SHARED_WINDOW, Some(self.terminator)).try_for_each(|window| {
                 self.candidates(text, window).chunk_by(|a, b| a.start == b.start).try_for_each(&mut visit)
             }),
         };
@@ -166,9 +164,14 @@ impl Regex {
 
     fn candidates(&self, text: &[u8], window: Range<usize>) -> Vec<Candidate> {
         let mut candidates = Vec::new();
-        for &(verifier_id, ref prefilter) in &self.set.prefilters {
+        for (verifier_ids, prefilter) in &self.set.prefilters {
             let _ = prefilter.run(text, window.clone(), &mut |Range { start, end }, certainty| {
-                candidates.push(Candidate { start, end, certainty, verifier_id });
+                candidates.extend(verifier_ids.clone().map(|verifier_id| Candidate {
+                    start,
+                    end,
+                    certainty,
+                    verifier_id,
+                }));
                 ControlFlow::Continue(())
             });
         }
@@ -295,8 +298,8 @@ impl Matcher for Regex {
 
     fn count_lines(&self, text: &[u8], starts: Range<usize>, tally: &mut LineTally) -> MatchResult {
         let count = &mut tally.closed;
-        if let ([(verifier_id, prefilter)], None) = (&self.set.prefilters[..], &self.set.keys) {
-            let mut counter = Counter { verifier: &self.set.verifiers[*verifier_id], text, count, searched: Ok(()) };
+        if let Some((verifier_id, prefilter)) = self.set.sole_prefilter() {
+            let mut counter = Counter { verifier: &self.set.verifiers[verifier_id], text, count, searched: Ok(()) };
             let _ = prefilter.run(text, starts, &mut counter);
             return counter.searched;
         }

@@ -4,6 +4,7 @@
 //! by strings that they need, and a line comes only before the verifiers whose keys it holds.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::ast::Node;
 use super::classes::Semantics;
@@ -31,7 +32,8 @@ pub(super) struct LiteralDispatch {
 
 pub(super) struct RegexSet {
     pub verifiers: Vec<LazyVerifier>,
-    pub prefilters: Vec<(VerifierId, Prefilter)>,
+    /// Each with the verifiers whose patterns it stands for.
+    pub prefilters: Vec<(Range<VerifierId>, Prefilter)>,
     pub keys: Option<LiteralDispatch>,
     /// What a line must hold for any pattern to match.
     pub required: Option<Strings>,
@@ -54,7 +56,7 @@ fn read(query: &Query, empty: &mut Empty) -> Result<Vec<Pattern>, Error> {
         let tree = patterns::tree(query, id)?;
         if tree.matches_everywhere() && !query.is_perl() {
             *empty = Empty::InEveryLine;
-        } else if *empty == Empty::Nowhere && (tree.may_be_empty() || query.is_perl()) {
+        } else if *empty == Empty::Nowhere && (tree.may_be_empty() || query.is_perl() && !tree.is_complete()) {
             *empty = Empty::InSomeLines;
         }
         let required = is_keyed.then(|| literals::required(&tree, Semantics::of(query))).flatten();
@@ -102,23 +104,53 @@ fn verifiers(query: &Query, group: Vec<Pattern>) -> Vec<(LazyVerifier, Vec<Needl
     batches.into_iter().map(|ids| (patterns::automaton(query, ids.clone()), ids)).chain(verifiers).collect()
 }
 
+/// A tree, and the verifiers of the patterns that it was made from.
+struct Filtered {
+    verifier_ids: Range<VerifierId>,
+    trees: Vec<Node>,
+}
+
+/// Each Perl pattern has a verifier of its own, but a few can share one pass over the text. An outline that is not
+/// complete keeps its own, since it may let so many lines through that the others would be run in vain.
+fn share_prefilters(query: &Query, all: Vec<Filtered>) -> Vec<Filtered> {
+    let can_share = |filtered: &Filtered| query.is_perl() && filtered.trees.iter().all(Node::is_complete);
+    let mut shared = Vec::<Filtered>::new();
+    for next in all {
+        match shared.last_mut() {
+            Some(last) if last.trees.len() < FEW_PATTERNS && can_share(last) && can_share(&next) => {
+                last.verifier_ids.end = next.verifier_ids.end;
+                last.trees.extend(next.trees);
+            }
+            _ => shared.push(next),
+        }
+    }
+    shared
+}
+
 impl RegexSet {
     pub fn new(query: &Query) -> Result<Self, Error> {
         let mut set =
             Self { verifiers: Vec::new(), prefilters: Vec::new(), keys: None, required: None, empty: Empty::Nowhere };
         let mut verifier_ids = BTreeMap::<Vec<u8>, Vec<VerifierId>>::new();
-        let mut required = Vec::new();
+        let mut unkeyed = Vec::new();
         for (key, group) in group(read(query, &mut set.empty)?) {
             for (verifier, ids) in verifiers(query, group) {
                 let verifier_id = set.verifiers.len();
                 set.verifiers.push(verifier);
                 key.iter().for_each(|string| verifier_ids.entry(string.clone()).or_default().push(verifier_id));
                 if key.is_empty() {
-                    let tree = Node::alternation(patterns::trees(query, &ids));
-                    required.push(literals::required(&tree, Semantics::of(query)));
-                    set.prefilters.push((verifier_id, Prefilter::new(&tree, query)));
+                    unkeyed.push(Filtered {
+                        verifier_ids: verifier_id..verifier_id + 1,
+                        trees: patterns::trees(query, &ids),
+                    });
                 }
             }
+        }
+        let mut required = Vec::new();
+        for Filtered { verifier_ids, trees } in share_prefilters(query, unkeyed) {
+            let tree = Node::alternation(trees);
+            required.push(literals::required(&tree, Semantics::of(query)));
+            set.prefilters.push((verifier_ids, Prefilter::new(&tree, query)));
         }
         if !verifier_ids.is_empty() {
             let (keys, verifier_ids): (List, _) = verifier_ids.into_iter().unzip();
@@ -130,5 +162,11 @@ impl RegexSet {
         set.required =
             required.and_then(|mut parts| if parts.len() > 1 { Some(Strings::Any(parts)) } else { parts.pop() });
         Ok(set)
+    }
+
+    /// The prefilter and its verifier, if there is no other of either.
+    #[inline]
+    pub fn sole_prefilter(&self) -> Option<(VerifierId, &Prefilter)> {
+        self.prefilters.first().filter(|_| self.verifiers.len() == 1).map(|(_, prefilter)| (0, prefilter))
     }
 }
