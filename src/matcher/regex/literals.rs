@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use bstr::ByteSlice;
+
 use super::ast::{Bounds, Node};
 use super::classes::{Semantics, members};
 use crate::Error;
@@ -163,6 +165,24 @@ pub(super) fn lists(strings: &Strings) -> Vec<List> {
     lists.sort_by_key(|list| (std::cmp::Reverse(shortest(list).min(8)), list.len()));
     lists.dedup();
     lists
+}
+
+/// The longest string that each of several holds, if it has a few bytes.
+pub(super) fn common_part(list: &List) -> Option<Vec<u8>> {
+    const LEAST_BYTES: usize = 3;
+    /// Each part of the first string is sought in all the others, so this bounds the work.
+    const MAX_BYTES: usize = 64;
+    let (first, others) = list.split_first().filter(|(_, others)| !others.is_empty())?;
+    let first = &first[..first.len().min(MAX_BYTES)];
+    // Half a character would be folded otherwise than the whole.
+    let is_boundary = |at: usize| first.get(at).is_none_or(|byte| byte & 0xc0 != 0x80);
+    let mut best = 0..0;
+    for start in (0..first.len()).filter(|&start| is_boundary(start)) {
+        let ends = (start + LEAST_BYTES.max(best.len() + 1)..=first.len()).filter(|&end| is_boundary(end));
+        let end = ends.take_while(|&end| others.iter().all(|other| other.contains_str(&first[start..end]))).last();
+        best = end.map_or(best, |end| start..end);
+    }
+    Some(first[best].to_vec()).filter(|part| !part.is_empty() && part.is_utf8())
 }
 
 /// A search for the strings wherever they lie, with the query's way with case.

@@ -26,7 +26,7 @@ const TRIED_LISTS: usize = 3;
 const SAMPLE: usize = 16 << 10;
 /// Where the strings prove dense, the streams take over for this far, and further each time that they soon do so again.
 const STREAMED_BYTES: usize = 256 << 10;
-/// About the cycles that it takes to go to a line, and to verifier each of its bytes.
+/// About the cycles that it takes to go to a line, and to verify each of its bytes.
 const LINE_CYCLES: usize = 300;
 const BYTE_CYCLES: usize = 8;
 /// The cycles that the strings may waste before they are taken to be dense.
@@ -84,6 +84,12 @@ fn after_previous(marks: &[u64], at: usize) -> usize {
     (word + 1) * BLOCK - earlier.leading_zeros() as usize
 }
 
+/// One string is found by its rarest bytes, and several by bytes at fixed places, which every line may have. So what
+/// they have in common comes first, and wins if no more lines hold it.
+fn with_common_part(list: &List) -> impl Iterator<Item = List> {
+    literals::common_part(list).map(|part| vec![part]).into_iter().chain([list.clone()])
+}
+
 impl Prefilter {
     pub fn new(tree: &Node, query: &Query) -> Self {
         let required = literals::required(tree, Semantics::of(query)).filter(|_| query.algorithm == Algorithm::Auto);
@@ -94,7 +100,8 @@ impl Prefilter {
             strings: lists
                 .iter()
                 .take(TRIED_LISTS)
-                .filter_map(|list: &List| literals::search_for(list, query).ok())
+                .flat_map(with_common_part)
+                .filter_map(|list| literals::search_for(&list, query).ok())
                 .collect(),
             rarest: OnceLock::new(),
             program: (query.algorithm != Algorithm::Dfa).then(|| StreamProgram::new(tree, query)),
@@ -130,7 +137,7 @@ impl Prefilter {
             while !range.is_empty() {
                 let from = range.start;
                 if let Some(strings) = strings {
-                    range.start = self.by_strings(strings, program.cost, text, range.clone(), receiver)?;
+                    range.start = self.by_strings(strings, program, text, range.clone(), receiver)?;
                 }
                 let is_soon = range.start - from < STREAMED_BYTES;
                 stride = STREAMED_BYTES.max(if is_soon { stride.saturating_mul(4) } else { 0 });
@@ -158,11 +165,11 @@ impl Prefilter {
         ControlFlow::Continue(())
     }
 
-    /// Goes from string to string until streams of this `cost` would be quicker, and says where that is.
+    /// Goes from string to string until the program's streams would be quicker, and says where that is.
     fn by_strings(
         &self,
         strings: &Exact,
-        cost: usize,
+        program: &StreamProgram,
         text: &[u8],
         range: Range<usize>,
         receiver: &mut impl CandidateSink,
@@ -172,6 +179,7 @@ impl Prefilter {
         let mut outcome = ControlFlow::Continue(range.end);
         let mut receive = |hit: Hit| {
             let line = line_around(text, next..range.end, hit.start, self.terminator);
+            let cost = program.cost(&text[line.clone()]);
             debt = (debt + LINE_CYCLES + BYTE_CYCLES * line.len()).saturating_sub((line.end - next) * cost / BLOCK);
             if debt > GRACE_CYCLES {
                 outcome = ControlFlow::Continue(line.start);

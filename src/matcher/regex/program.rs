@@ -21,8 +21,8 @@ pub(super) struct StreamProgram {
     line_ends: StreamId,
     not_ascii: StreamId,
     simd: SimdLevel,
-    /// Cycles for each block.
-    pub cost: usize,
+    narrow_cost: usize,
+    any_cost: usize,
 }
 
 /// For windows in which every character is one byte, and for any other.
@@ -52,8 +52,15 @@ impl StreamProgram {
         let rough = tree.has_word_assertion().then(|| steps(Detail::Rough));
         let line_ends = formulas.line_ends();
         let not_ascii = formulas.class((0x80..=0xff).collect());
-        let cost = formulas.cost(rough.unwrap_or(full).narrow.stream);
-        Self { formulas, rough, full, line_ends, not_ascii, simd: query.simd, cost }
+        let narrow_cost = formulas.cost(rough.unwrap_or(full).narrow.stream);
+        let any_cost = formulas.cost(rough.unwrap_or(full).any.stream);
+        Self { formulas, rough, full, line_ends, not_ascii, simd: query.simd, narrow_cost, any_cost }
+    }
+
+    /// About how many cycles it takes for each block of text that is like this line.
+    #[inline]
+    pub fn cost(&self, line: &[u8]) -> usize {
+        if line.is_ascii() { self.narrow_cost } else { self.any_cost }
     }
 
     /// Works out which lines of a window pass, and gives that stream and the one of line ends. `None` if no line does.
