@@ -72,6 +72,27 @@ impl CandidateBits {
         Some(self.positions().next()?..self.start + last * BLOCK + self.blocks[last].ilog2() as usize + 1)
     }
 
+    /// All the candidates, ascending. Where most blocks have one, this mispredicts far fewer branches than
+    /// [`Self::positions`]. `room` lends its memory.
+    pub fn list<'a>(&self, room: &'a mut Vec<usize>) -> &'a [usize] {
+        let mut count = 0;
+        let blocks = self.occupied.checked_ilog2().map_or(0, |last| last as usize + 1);
+        for (block, mut bits) in self.blocks[..blocks].iter().copied().enumerate() {
+            if room.len() <= count + BLOCK {
+                room.resize(2 * (count + BLOCK), 0);
+            }
+            loop {
+                room[count] = self.start + block * BLOCK + bits.trailing_zeros() as usize;
+                count += usize::from(bits != 0);
+                bits &= bits.wrapping_sub(1);
+                if bits == 0 {
+                    break;
+                }
+            }
+        }
+        &room[..count]
+    }
+
     pub fn positions(&self) -> Positions<'_> {
         Positions { marks: self, later_blocks: self.occupied, at: 0, bits: 0 }
     }

@@ -49,6 +49,11 @@ impl Budget {
     }
 
     #[inline]
+    pub fn charge_steps(&mut self, steps: usize) {
+        self.spent += steps;
+    }
+
+    #[inline]
     pub fn check(&self, at: usize) -> Result<(), GaveUp> {
         if self.spent > self.advance + (at - self.origin) * self.rate / 16 {
             Err(GaveUp { at, spent: self.spent })

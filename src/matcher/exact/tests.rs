@@ -204,13 +204,29 @@ fn the_method_follows_the_list() {
     assert_eq!(method(1, None), "simd");
     assert_eq!(
         method(MAX_TEDDY, None),
-        if SimdLevel::chosen().has_look_up() { "vector filter" } else { "gram chains" }
+        if SimdLevel::chosen().has_look_up() { "vector filter" } else { "shared bytes" }
     );
-    assert_eq!(method(MAX_TEDDY + 1, None), "gram chains");
+    assert_eq!(method(MAX_TEDDY + 1, None), "shared bytes");
     assert_eq!(method(MAX_TEDDY + 1, Some(b'\n')), "hash set");
     let short = |count: usize| Arc::new(Needles::from_list((0..count).map(|n| n.to_string())).unwrap());
     let methods = [100, 200_000].map(|count| CompiledNeedles::new(&short(count), auto()).unwrap().method);
     assert_eq!(methods, ["gram chains", "hash filter"]);
+}
+
+#[test]
+fn needles_that_share_bytes_are_found_however_dense_those_are() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for gap in [0, 9, 200] {
+        let mut id = |most: u32| format!("{}:id={}", rng.digit(4), rng.u32(..most));
+        let needles = Needles::from_list((0..300).map(|_| id(2000))).unwrap();
+        let text: String = (0..400).map(|_| id(9000) + &" ".repeat(gap)).collect();
+        let all = occurrences(&needles, Case::Exact, text.as_bytes());
+        let needles = Arc::new(needles);
+        assert_eq!(CompiledNeedles::new(&needles, auto()).unwrap().method, "shared bytes");
+        for simd in SimdLevel::available() {
+            super::oracle::check(&needles, Options { simd, ..auto() }, text.as_bytes(), &all, text.len() / 3);
+        }
+    }
 }
 
 /// Checks which lines `query` selects, and how many, with the text searched in two parts.

@@ -1,9 +1,10 @@
 //! Many needles in one pass. Each method hands over to the next when the text defeats it:
-//! Teddy to the shift-or filter or the hash filter, and those to Aho–Corasick, which is linear.
+//! Teddy or the shared bytes to the shift-or filter or the hash filter, and those to Aho–Corasick, which is linear.
 
 mod aho_corasick;
 mod dictionary;
 mod sampled;
+mod shared_bytes;
 mod shift_or;
 mod teddy;
 mod whole;
@@ -11,6 +12,7 @@ mod whole;
 use std::sync::Arc;
 
 use self::sampled::Sampled;
+use self::shared_bytes::SharedBytes;
 use self::shift_or::ShiftOr;
 pub(super) use self::teddy::MAX_TEDDY;
 use self::teddy::Teddy;
@@ -91,10 +93,15 @@ impl Subset {
 pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, options: Options) -> Compiled {
     let set = Subset { needles: Arc::clone(needles), ids: ids.into() };
     let fits_teddy = set.ids.len() <= MAX_TEDDY && options.simd.has_look_up() && set.shortest() > 0;
+    let room = if options.simd.has_look_up() { SMALL_CLASS } else { 0 };
     match options.between {
         _ if fits_teddy => Compiled { engine: teddy(set, options.simd), method: "vector filter" },
         Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
-        None => many(&set, options.simd, if options.simd.has_look_up() { SMALL_CLASS } else { 0 }),
+        None if let Some(filter) = SharedBytes::new(&set, options.simd) => {
+            let engine = Guarded::new(filter, set.longest(), 0, move || many(&set, options.simd, room).engine);
+            Compiled { engine: Box::new(engine), method: "shared bytes" }
+        }
+        None => many(&set, options.simd, room),
     }
 }
 
