@@ -156,6 +156,15 @@ impl SimdLevel {
         sets.into_iter().flatten().map(Self)
     }
 
+    /// Whether one vector holds a whole block.
+    pub fn fills_block(self) -> bool {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx512(_) => true,
+            _ => false,
+        }
+    }
+
     /// The widest that the CPU has and `SSEARCH_SIMD` allows.
     pub fn chosen() -> Self {
         static CHOSEN: LazyLock<SimdLevel> = LazyLock::new(|| {

@@ -84,13 +84,23 @@ impl Approximate {
             costs.sweeps += myers_filter::cost(letters.len(), rule, alphabet);
             list = list.zip(pigeonhole::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
                 for (number, piece) in pieces.iter().enumerate() {
-                    let is_paired = number ^ 1 < pieces.len() && piece.len() >= 4;
-                    costs.pieces += (FOUND_COST + if is_paired { 0.1 } else { 1.0 } * verification)
-                        * alphabet.odds().powi(piece.len() as i32);
+                    // A partner may have one error, so a short one rules out less.
+                    let verified_share = match piece.len() {
+                        4.. if number ^ 1 < pieces.len() => 0.1,
+                        3 if number ^ 1 < pieces.len() => 0.2,
+                        _ => 1.0,
+                    };
+                    costs.pieces +=
+                        (FOUND_COST + verified_share * verification) * alphabet.odds().powi(piece.len() as i32);
                 }
                 list.add(query, id, &letters, &pieces);
                 list
             });
+        }
+
+        // A sweep's eight lanes are a block, which takes more steps in narrower vectors.
+        if !query.simd.fills_block() {
+            costs.sweeps *= 2.0;
         }
 
         let widest = if edges.characters == Characters::Utf8 { 4 } else { 1 };
