@@ -104,9 +104,7 @@ fn in_background(args: &Args, index_directory: &IndexDirectory, path: &Path) -> 
 fn large_work_tree(directory: &Path) -> Option<PathBuf> {
     let directory = directory.canonicalize().ok().filter(|path| path.is_dir())?;
     let top = directory.ancestors().find(|above| above.join(".git").exists())?;
-    let link = Some(top.join(".git")).filter(|file| file.is_file()).and_then(|file| std::fs::read_to_string(file).ok());
-    let git_directory =
-        top.join(link.as_ref().and_then(|text| text.trim_end().strip_prefix("gitdir: ")).unwrap_or(".git"));
+    let git_directory = crate::walk::git_directory(top);
     // Git's index starts with its signature, its version and the number of its entries.
     let mut header = [[0; 4]; 3];
     let mut index = std::fs::File::open(Some(git_directory.join("index")).filter(|file| file.is_file())?).ok()?;

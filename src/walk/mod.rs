@@ -16,6 +16,8 @@ mod types;
 
 pub(crate) use self::entry::{Entry, Unlisted, join};
 pub(crate) use self::filter::{Observer, Skip};
+#[cfg(all(feature = "cli", target_os = "linux"))]
+pub(crate) use self::git::git_directory;
 pub(crate) use self::globs::Verdict;
 pub(crate) use self::order::{PathSpan, order};
 pub(crate) use self::paths::Paths;

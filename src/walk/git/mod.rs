@@ -14,6 +14,8 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 use gix_glob::pattern::Case;
 
+#[cfg(all(feature = "cli", target_os = "linux"))]
+pub(crate) use self::repository::git_directory;
 use self::repository::{Repository, Tracking};
 use self::rules::{GitGlob, Rules};
 use super::Verdict;

@@ -35,6 +35,11 @@ fn pointer(directory: &Path, file: &str, label: &str) -> Option<PathBuf> {
     directory.join(sys::path_of(fs::read(file).ok()?.strip_prefix(label.as_bytes())?.trim_ascii())).canonicalize().ok()
 }
 
+/// Where a work tree's index and settings are. Linked work trees and submodules have a file that points there.
+pub(crate) fn git_directory(top: &Path) -> PathBuf {
+    pointer(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"))
+}
+
 impl Repository {
     /// Stands in where there is no repository, so that only `.gitignore` files count.
     pub fn none(top: &Path) -> Self {
@@ -49,8 +54,7 @@ impl Repository {
 
     /// The repository whose work tree starts at `top`, if there is one. It will be asked only about paths under `walked`.
     pub fn at(top: &Path, walked: &Path) -> io::Result<Option<Self>> {
-        // Linked work trees and submodules have a file that points to their directory.
-        let own = pointer(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"));
+        let own = git_directory(top);
         if !own.join("HEAD").is_file() {
             return Ok(None);
         }
