@@ -23,6 +23,7 @@ impl FileId {
         self.inode
     }
 
+    #[cfg(target_os = "linux")]
     pub fn to_le_bytes(self) -> [u8; 16] {
         (u128::from(self.device) << 64 | u128::from(self.inode)).to_le_bytes()
     }

@@ -80,6 +80,7 @@ pub(crate) struct Changes {
 }
 
 impl Changes {
+    #[cfg(any(test, target_os = "linux"))]
     pub fn new(suspects: Vec<Suspect>, rule_files: Vec<Suspect>) -> Self {
         Self { suspects: Vec::new(), rule_files }.with(suspects)
     }

@@ -184,6 +184,7 @@ impl SegmentRecord {
 }
 
 /// Tells one catalogue from all that have other content.
+#[cfg(target_os = "linux")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Generation(pub u64);
 
@@ -258,6 +259,7 @@ impl Catalogue {
         Ok(Self { header, segments, files: container.section(FORMS)?.len, fingerprints, container })
     }
 
+    #[cfg(target_os = "linux")]
     pub fn generation(&self) -> Generation {
         Generation(self.container.digest())
     }

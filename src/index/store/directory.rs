@@ -27,6 +27,7 @@ impl IndexDirectory {
     }
 
     /// The same directory by a path that does not depend on the current one.
+    #[cfg(target_os = "linux")]
     pub fn resolved(&self) -> io::Result<Self> {
         resolve(&self.0).map(Self)
     }

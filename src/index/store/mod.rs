@@ -11,8 +11,10 @@ use std::io;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+#[cfg(target_os = "linux")]
+pub(crate) use catalogue::Generation;
+pub(crate) use catalogue::UpdatePolicy;
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
-pub(crate) use catalogue::{Generation, UpdatePolicy};
 #[cfg(any(test, fuzzing))]
 pub(crate) use container::reseal;
 pub(super) use container::{Container, ContainerWriter, Format, Section};
