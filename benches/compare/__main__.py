@@ -2,7 +2,7 @@
 
     python3 benches/compare [SECTION...]
 
-Sections: scans trees conditions near logs textbook indexes words growth shards scaling (default: all).
+Sections: scans trees sweep conditions near logs textbook indexes words growth shards scaling (default: all).
 It needs Debian or Ubuntu, the programs in TOOLS, and 30 GB free under target/.
 """
 
@@ -18,6 +18,7 @@ import indexes
 import kinds
 import report
 import scans
+import sweep
 import trees
 
 TOOLS = ["rg", "ugrep", "grep", "time", "apt-get", "seqkit", "sassy", "igzip", "bgzip"]
@@ -26,6 +27,7 @@ LEAST_MAJOR_VERSIONS = {"rg": 15, "ugrep": 7}
 SECTIONS: dict[str, Callable[[], str]] = {
     "scans": scans.headline,
     "trees": trees.as_ripgrep,
+    "sweep": lambda: sweep.summary(sweep.sweep()),
     "conditions": scans.conditions,
     "near": kinds.near,
     "logs": kinds.logs,

@@ -1,84 +1,148 @@
-"""Hunts for losses: crosses searches, flags and data at random, checks each answer, and ranks the leads over ripgrep.
+"""Hunts for losses: runs everyday patterns in every syntax, checks each answer, and ranks the leads over the rivals.
 
-    python3 benches/compare/sweep.py [SEED [COUNT]]
+    python3 benches/compare/sweep.py [SEED [TEXT]]
 
-Run it in the folder of the benchmark's data, with ssearch, rg and grep on PATH. It searches the first 100 MB of each file.
+Run it in the folder of the benchmark's data, with ssearch, rg, ugrep and grep on PATH. It searches the first 100 MB of
+each file. The seed chooses each pattern's output and the word lists. With TEXT, only the searches that hold it are run.
 """
 
 import random
+import re
 import shlex
+import shutil
 import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean
 
+from patterns import CASES, Case
 from report import duration, table
 from timing import answer, run
 
 BYTES = 100_000_000
-FILES = ["english.txt", "code.txt", "service.log", "russian.txt"]
-PATTERNS = [
-    r"[0-9]{4}-[0-9]{2}-[0-9]{2}", r"[0-9]{2}:[0-9]{2}:[0-9]{2}", r"([0-9]{1,3}\.){3}[0-9]{1,3}",
-    r"[0-9a-f]{8}-([0-9a-f]{4}-){3}[0-9a-f]{12}", r"https?://[a-zA-Z0-9./_-]+", r"[a-z0-9._]+@[a-z0-9.]+\.[a-z]{2,}",
-    r"ERROR|WARN|FATAL", r"\b(TODO|FIXME|XXX)\b", r"^static [a-z_ ]+\(", r"^[a-z_]+ \*?[a-z_0-9]+\(.*\)$",
-    r"^$", r"^#", r"\s+$", r"^\s*$", r".", r"^.{80,}$", r"[0-9]+", r"0x[0-9a-fA-F]+", r"\w+", r"\b[A-Z]{3,}\b",
-    r'"[^"]*"', r"#include <[a-z/_]+\.h>", r"status=[45][0-9]{2}", r"if \(.*== NULL\)", r"the.*of.*and", r"colou?r",
-    r"\([^)]*\)", r"[aeiou]{4}", r"ing$", r"^[A-Z]", r"[а-я]+ость", r"(foo|bar|baz)_[a-z]+", r"[0-9]+\.[0-9]+",
-]  # fmt: skip
-OUTPUTS = ["-c", "-c", "-n", "-o", "-c -v", "-n -C1"]
-MODES = ["", "", "", "-i", "-w"]
+OUTPUTS = ["-c", "-n", "-o"]
+LIST_SIZES = [1, 3, 20, 300, 5000]
+# A lead under this is measured again, so that noise is not taken for a loss.
+CLOSE_LEAD = 1.5
+SYNTAXES = ["-F", "-G", "-E", "-P", "Rust"]
+
+
+@dataclass(frozen=True)
+class Search:
+    """What every tool is given, and for each of our syntaxes the needles in it."""
+
+    flags: str
+    file: Path
+    needles: dict[str, tuple[str, ...]]
+
+    def arguments(self, syntax: str) -> str:
+        return " ".join([self.flags, *(f"-e {shlex.quote(needle)}" for needle in self.needles[syntax]), str(self.file)])
 
 
 @dataclass(frozen=True)
 class Row:
-    arguments: str
+    syntax: str
+    search: Search
     ours: float
-    theirs: float
+    ripgrep: float
+    # Infinite if it gave another answer, or was so much slower that it was stopped.
+    ugrep: float
+
+    def lead(self) -> float:
+        return min(self.ripgrep, self.ugrep) / self.ours
+
+    def cells(self) -> list[str]:
+        needles = self.search.needles[self.syntax]
+        shown = needles[0] if len(needles) == 1 else f"{len(needles)} needles"
+        arguments = f"{self.search.flags} {shown} {self.search.file.name}".replace("|", r"\|")
+        rival = "ripgrep" if self.ripgrep <= self.ugrep else "ugrep"
+        return [self.syntax, f"`{arguments}`", duration(self.ours), rival, f"{self.lead():.2f}×"]
 
 
-def needles(rng: random.Random, words: list[bytes], scratch: Path) -> tuple[str, str]:
-    """Our syntax flag, and the arguments that both tools take."""
-    count = rng.choice([0, 0, 0, 0, 0, 1, 1, 3, 20, 60, 300, 5000])
-    if count == 0:
-        return "-E", f"-e {shlex.quote(rng.choice(PATTERNS))}"
+def as_basic(extended: str) -> str:
+    """Outside brackets, the two syntaxes give these characters and their escaped forms opposite meanings."""
+
+    def swap(found: re.Match[str]) -> str:
+        token = found[0]
+        return token if token[-1] not in "(){}|+?" else token[1:] if len(token) == 2 else "\\" + token
+
+    return re.sub(r"\[\^?\]?[^]]*\]|\\?.", swap, extended)
+
+
+def pattern_search(case: Case, output: str, folder: Path) -> Search:
+    needles = {"-P": case.patterns, "Rust": case.patterns}
+    if not case.is_perl:
+        needles |= {"-E": case.patterns, "-G": tuple(map(as_basic, case.patterns))}
+    return Search(f"{output} {case.flags}".strip(), folder / case.file, needles)
+
+
+def list_search(file: Path, size: int, rng: random.Random) -> Search:
+    found = file.read_bytes()[: BYTES // 20].decode(errors="replace").replace("=", " ").split()
+    words = sorted({word for word in found if word.isalnum() and len(word) > 2})
     # Of two needles that start at one place, ripgrep prints the first, and grep the longer.
-    chosen = sorted(rng.sample(words, min(count, len(words))), key=len, reverse=True)
-    if count <= 3:
-        return "", "-F " + " ".join(f"-e {word.decode()}" for word in chosen)
-    path = scratch / f"{count}-words"
-    path.write_bytes(b"\n".join(chosen) + b"\n")
-    return "", f"-F -f {path}"
+    chosen = sorted(rng.sample(words, min(size, len(words))), key=len, reverse=True)
+    return Search(f"{rng.choice(OUTPUTS)} {rng.choice(['', '', '-i', '-w'])}".strip(), file, {"-F": tuple(chosen)})
 
 
-def main(seed: int = 1, count: int = 100) -> int:
-    rng, rows, wrong = random.Random(seed), [], 0
-    with tempfile.TemporaryDirectory() as folder:
-        scratch, words = Path(folder), {}
-        for name in FILES:
+def measure(search: Search, link: Path) -> list[Row]:
+    plain = next(syntax for syntax in ["-F", "-E", "-P"] if syntax in search.needles)
+    ripgrep = f"rg --no-config -a --include-zero {'-F' * (plain == '-F')} {search.arguments(plain)}"
+    ugrep = f"ugrep -a {plain} {search.arguments(plain)}"
+    expected = answer(ripgrep)[0]
+    commands = {}
+    for syntax in search.needles:
+        tool = f"{link} --no-config --include-zero" if syntax == "Rust" else f"ssearch -U {syntax}"
+        commands[syntax] = f"{tool} --no-index -a {search.arguments(syntax)}"
+        ours = answer(commands[syntax])[0]
+        # The rivals differ on odd characters and on which match is printed, and then grep's answer is as good.
+        if ours != expected and (syntax == "Rust" or ours != answer(f"grep -a {syntax} {search.arguments(syntax)}")[0]):
+            raise SystemExit(f"no rival confirms the answer of: {commands[syntax][:300]}")
+
+    theirs = run(ripgrep)
+    times = {syntax: run(command) for syntax, command in commands.items()}
+    limit = CLOSE_LEAD * max(times.values())
+    try:
+        is_ugrep_close = run(ugrep, limit=limit) < limit and answer(ugrep)[0] == expected
+    except SystemExit:  # It refuses some patterns as too complex.
+        is_ugrep_close = False
+    others = float("inf")
+    for _ in range(4 if is_ugrep_close or theirs < limit else 1):
+        times = {syntax: min(times[syntax], run(command)) for syntax, command in commands.items()}
+        theirs = min(theirs, run(ripgrep))
+        others = min(others, run(ugrep)) if is_ugrep_close else others
+    return [Row(syntax, search, ours, theirs, others) for syntax, ours in times.items()]
+
+
+def sweep(seed: int = 1, wanted: str = "") -> list[Row]:
+    rng = random.Random(seed)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "rg").symlink_to(shutil.which("ssearch") or "ssearch")
+        names = sorted({case.file for case in CASES})
+        for name in names:
             with open(name, "rb") as file:
                 text = file.read(BYTES)
-            (scratch / name).write_bytes(text[: text.rindex(b"\n") + 1])
-            found = text[: BYTES // 20].decode(errors="replace").replace("=", " ").split()
-            words[name] = sorted({word.encode() for word in found if word.isalnum() and len(word) > 2})
-        for _ in range(count):
-            name = rng.choice(FILES)
-            syntax, wanted = needles(rng, words[name], scratch)
-            arguments = " ".join(f"{rng.choice(OUTPUTS)} {rng.choice(MODES)}".split() + [wanted, str(scratch / name)])
-            commands = [f"ssearch --no-index -a -U {syntax} {arguments}", f"rg --no-config -a --include-zero {arguments}"]
-            (our_answer, ours), (their_answer, theirs) = map(answer, commands)
-            # The rivals differ on odd characters, and then grep's answer is as good.
-            if our_answer != their_answer and our_answer != answer(f"env LC_ALL=C.UTF-8 grep -a {syntax} {arguments}")[0]:
-                wrong += 1
-                print(f"another answer: {commands[0]}", flush=True)
-            for _ in range(4 if theirs < 1.5 * ours else 0):
-                ours, theirs = min(ours, run(commands[0])), min(theirs, run(commands[1]))
-            rows.append(Row(arguments.replace(f"{scratch}/", "").replace("|", r"\|"), ours, theirs))
-    rows.sort(key=lambda row: row.theirs / row.ours)
-    worst = [[f"`{row.arguments}`", duration(row.ours), duration(row.theirs), f"{row.theirs / row.ours:.2f}×"] for row in rows]
-    print(table(["arguments", "ssearch", "ripgrep", "lead"], worst[:10]))
-    print(f"{count} searches, {wrong} with another answer; the median lead is {worst[count // 2][3]}")
-    return int(wrong > 0)
+            (folder / name).write_bytes(text[: text.rindex(b"\n") + 1])
+        searches = [pattern_search(case, rng.choice(OUTPUTS), folder) for case in CASES]
+        searches += [list_search(folder / name, size, rng) for name in names for size in LIST_SIZES]
+        return [row for search in searches if wanted in str(search) for row in measure(search, folder / "rg")]
+
+
+def summary(rows: list[Row], worst: int = 5) -> str:
+    means = []
+    for syntax in SYNTAXES:
+        if own := [row for row in rows if row.syntax == syntax]:
+            mean = geometric_mean(row.ripgrep / row.ours for row in own)
+            means.append([syntax, str(len(own)), f"{mean:.1f}×", str(sum(row.lead() < 1 for row in own))])
+    least = [row.cells() for row in sorted(rows, key=Row.lead)[:worst]]
+    return "\n".join(
+        [
+            table(["syntax", "searches", "geometric mean of the leads over ripgrep", "losses to ripgrep or ugrep"], means),
+            table(["syntax", "the least leads", "ssearch", "fastest rival", "lead"], least),
+        ]
+    )
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    print(summary(sweep(int(sys.argv[1]) if sys.argv[1:] else 1, "".join(sys.argv[2:])), worst=60))

@@ -17,7 +17,7 @@ from report import LIMIT
 BUFFER = bytearray(1 << 20)
 
 
-def run(command: str, output: list[bytes] | None = None) -> float:
+def run(command: str, output: list[bytes] | None = None, limit: float = LIMIT) -> float:
     """The wall seconds of a whole process whose output goes to a pipe. It is stopped at the limit."""
     words = ["sh", "-c", command] if " | " in command else shlex.split(command)
     words[0] = shutil.which(words[0]) or words[0]
@@ -26,13 +26,13 @@ def run(command: str, output: list[bytes] | None = None) -> float:
         assert child.stdout is not None
         # A timer thread would take a core from the shortest commands.
         signal.signal(signal.SIGALRM, lambda *_: child.kill())
-        signal.alarm(LIMIT)
+        signal.setitimer(signal.ITIMER_REAL, limit)
         while size := os.readv(child.stdout.fileno(), [BUFFER]):
             if output is not None:
                 output.append(bytes(BUFFER[:size]))
     seconds = time.perf_counter() - start
-    signal.alarm(0)
-    if child.returncode not in (0, 1) and seconds < LIMIT:
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    if child.returncode not in (0, 1) and seconds < limit:
         raise SystemExit(f"failed: {command}")
     return seconds
 
