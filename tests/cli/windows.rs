@@ -20,14 +20,14 @@ fn wildcards_stand_for_paths_and_not_in_the_needle() {
 #[test]
 fn a_name_that_is_not_unicode() {
     let sandbox = Sandbox::new();
-    let name = OsString::from_wide(&[0x61, 0xd800]);
+    let name = OsString::from_wide(&[0x61, 0xd820]);
     // Not every file system takes such a name. Either way, it must be searched or named.
     let is_there = fs::write(sandbox.path("").join(&name), "key\n").is_ok();
     let output = Command::new(SSEARCH).current_dir(sandbox.path("")).args(["-H", "key"]).arg(&name).output().unwrap();
     let (shown, expected) = if is_there {
-        (output.stdout, &b"a\xed\xa0\x80:key\n"[..])
+        (output.stdout, &b"a\xed\xa0\xa0:key\n"[..])
     } else {
-        (output.stderr, &b"ssearch: a\xed\xa0\x80: "[..])
+        (output.stderr, &b"ssearch: a\xed\xa0\xa0: "[..])
     };
     assert!(shown.starts_with(expected), "{}", shown.escape_ascii());
 }
