@@ -1,6 +1,6 @@
 //! A parsed pattern.
 
-use regex_syntax::hir::ClassUnicode;
+use regex_syntax::hir::{self, ClassUnicode, Hir};
 use regex_syntax::utf8::{Utf8Sequence, Utf8Sequences};
 
 use super::classes::range;
@@ -101,6 +101,20 @@ impl Node {
             Self::Repetition(node, count) => Self::Repetition(node.in_bytes().into(), *count),
             Self::Group(node) => Self::Group(node.in_bytes().into()),
             Self::Look(_) | Self::BackReference(_) | Self::Widened | Self::Unknown => self.clone(),
+        }
+    }
+
+    /// The same structure as an `Hir`, without its groups. `leaf` translates the nodes that have no children.
+    pub fn to_hir(&self, leaf: &impl Fn(&Self) -> Hir) -> Hir {
+        let all = |nodes: &[Self]| nodes.iter().map(|node| node.to_hir(leaf)).collect();
+        match self {
+            Self::Concatenation(nodes) => Hir::concat(all(nodes)),
+            Self::Alternation(nodes) => Hir::alternation(all(nodes)),
+            Self::Repetition(node, Bounds { min, max }) => {
+                Hir::repetition(hir::Repetition { min: *min, max: *max, greedy: true, sub: node.to_hir(leaf).into() })
+            }
+            Self::Group(node) => node.to_hir(leaf),
+            _ => leaf(self),
         }
     }
 

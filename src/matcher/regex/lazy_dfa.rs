@@ -15,7 +15,7 @@ use regex_syntax::hir::{self, Hir};
 use thread_local::ThreadLocal;
 
 use super::alphabet::Alphabet;
-use super::ast::{Bounds, Look, Node};
+use super::ast::{Look, Node};
 use super::classes::Semantics;
 use super::prefix::PrefixPrefilter;
 use super::verifier::{Verified, Verifier};
@@ -52,9 +52,8 @@ pub(super) struct LazyDfa {
     caches: ThreadLocal<Box<RefCell<Caches>>>,
 }
 
-fn translate(node: &Node, alphabet: &Alphabet) -> Hir {
-    let all = |nodes: &[Node]| nodes.iter().map(|node| translate(node, alphabet)).collect();
-    match node {
+fn translate(tree: &Node, alphabet: &Alphabet) -> Hir {
+    tree.to_hir(&|leaf| match leaf {
         Node::Class(class) => alphabet.class(class),
 
         Node::Look(look) => Hir::look(match look {
@@ -67,19 +66,8 @@ fn translate(node: &Node, alphabet: &Alphabet) -> Hir {
             Look::NoWordBefore => hir::Look::WordStartHalfAscii,
             Look::NoWordAfter => hir::Look::WordEndHalfAscii,
         }),
-        Node::Concatenation(nodes) => Hir::concat(all(nodes)),
-        Node::Alternation(nodes) => Hir::alternation(all(nodes)),
-        Node::Repetition(node, Bounds { min, max }) => Hir::repetition(hir::Repetition {
-            min: *min,
-            max: *max,
-            greedy: true,
-            sub: translate(node, alphabet).into(),
-        }),
-        Node::Group(node) => translate(node, alphabet),
-        Node::InvalidByte(_) | Node::BackReference(_) | Node::Widened | Node::Unknown => {
-            unreachable!("no automaton is given it")
-        }
-    }
+        _ => unreachable!("no automaton is given it"),
+    })
 }
 
 impl LazyDfa {

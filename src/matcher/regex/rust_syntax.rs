@@ -132,12 +132,11 @@ fn look_of(look: hir::Look, semantics: Semantics) -> Option<Look> {
 }
 
 /// The `Hir` of a basic or extended pattern without back-references, for a search across lines.
-pub(super) fn from_tree(node: &Node, semantics: Semantics) -> Hir {
+pub(super) fn from_tree(tree: &Node, semantics: Semantics) -> Hir {
     use hir::Look::*;
-    let all = |nodes: &[Node]| nodes.iter().map(|node| from_tree(node, semantics)).collect();
     let is_unicode = semantics.characters == Characters::Utf8;
     let pick = |unicode, ascii| if is_unicode { unicode } else { ascii };
-    match node {
+    tree.to_hir(&|leaf| match leaf {
         Node::Class(class) if is_unicode => Hir::class(Class::Unicode(class.clone())),
         Node::Class(class) => Hir::class(Class::Bytes(ClassBytes::new(
             class.iter().map(|range| ClassBytesRange::new(range.start() as u8, range.end() as u8)),
@@ -154,15 +153,6 @@ pub(super) fn from_tree(node: &Node, semantics: Semantics) -> Hir {
             Look::NoWordBefore => pick(WordStartHalfUnicode, WordStartHalfAscii),
             Look::NoWordAfter => pick(WordEndHalfUnicode, WordEndHalfAscii),
         }),
-        Node::Concatenation(nodes) => Hir::concat(all(nodes)),
-        Node::Alternation(nodes) => Hir::alternation(all(nodes)),
-        Node::Repetition(node, Bounds { min, max }) => Hir::repetition(hir::Repetition {
-            min: *min,
-            max: *max,
-            greedy: true,
-            sub: from_tree(node, semantics).into(),
-        }),
-        Node::Group(node) => from_tree(node, semantics),
-        Node::BackReference(_) | Node::Widened | Node::Unknown => unreachable!("only the backtracker is given these"),
-    }
+        _ => unreachable!("only the backtracker is given these"),
+    })
 }
