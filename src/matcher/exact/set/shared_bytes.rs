@@ -24,7 +24,7 @@ const BITS_PER_NEEDLE: usize = 64;
 pub(super) struct SharedBytes {
     probes: Probes,
     /// Of several lengths, since a key that the shortest needle can fill may be little more than the shared bytes.
-    keys: Vec<Key>,
+    keys: [Key; 3],
     /// A Bloom filter with one bit for each needle, by the longest key that it fills.
     filter: Box<[u64]>,
     shift: u32,
@@ -48,9 +48,8 @@ impl SharedBytes {
 
         let mut lengths = Vec::from_iter(set.texts().map(<[u8]>::len));
         lengths.sort_unstable();
-        let mut key_lengths = vec![shortest, lengths[lengths.len() / 256], lengths[lengths.len() / 16]];
-        key_lengths.dedup();
-        let keys = Vec::from_iter(key_lengths.iter().copied().map(Key::new));
+        let key_lengths = [shortest, lengths[lengths.len() / 256], lengths[lengths.len() / 16]];
+        let keys = key_lengths.map(Key::new);
         let bits = (set.ids.len() * BITS_PER_NEEDLE).next_power_of_two();
         let shift = 64 - bits.ilog2();
         let mut filter: Box<[u64]> = vec![0; bits / 64].into();
@@ -64,8 +63,8 @@ impl SharedBytes {
 
     #[inline]
     fn may_start(&self, text: &[u8], start: usize) -> bool {
-        let bits = self.keys.iter().map(|key| key.hash(text, start) >> self.shift);
-        bits.fold(0, |any, bit| any | self.filter[bit as usize / 64] >> (bit % 64)) & 1 == 1
+        let bits = self.keys.map(|key| key.hash(text, start) >> self.shift);
+        bits.into_iter().fold(0, |any, bit| any | self.filter[bit as usize / 64] >> (bit % 64)) & 1 == 1
     }
 }
 
