@@ -130,7 +130,8 @@ impl<S: Stages> Queue<S> {
     fn is_write_urgent(&self) -> bool {
         let is_large =
             self.front.iter().map_while(Option::as_ref).any(|result| result.footprint() >= SMALL_RESULT_BYTES);
-        is_large || self.last_write.is_none_or(|last| last.elapsed() >= WRITE_INTERVAL)
+        // A lone worker's next task may wait for input, and nobody would write meanwhile.
+        is_large || self.threads == 1 || self.last_write.is_none_or(|last| last.elapsed() >= WRITE_INTERVAL)
     }
 
     fn next_job(&self) -> Option<Job> {
