@@ -17,6 +17,18 @@ thread_local! {
     static SPARES: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
 }
 
+/// The spare that has room and was used last, which is the likeliest to be in the cache. If none has, one is freed, so
+/// that its pages can be part of the new buffer.
+fn take_spare(spares: &mut Vec<Vec<u8>>, needed: usize) -> Vec<u8> {
+    match spares.iter().rposition(|spare| spare.capacity() >= needed) {
+        Some(at) => spares.remove(at),
+        None => {
+            spares.pop();
+            Vec::new()
+        }
+    }
+}
+
 pub(super) struct Buffer {
     /// All of it is initialised; the first `len` bytes are the content.
     space: Vec<u8>,
@@ -35,22 +47,15 @@ impl Buffer {
 
     fn spare(&mut self, size: usize) -> io::Result<&mut [u8]> {
         let needed = self.len + size;
-        if self.len == 0 && needed > self.space.len() {
-            // The spare that was used last is the likeliest to be in the cache.
-            let take = |spares: &mut Vec<Vec<u8>>| {
-                spares.iter().rposition(|spare| spare.len() >= needed).map(|at| spares.remove(at))
-            };
-            *self = Self { space: SPARES.with_borrow_mut(take).unwrap_or_default(), len: 0 };
+        if self.len == 0 && needed > self.space.capacity() {
+            *self = Self { space: SPARES.with_borrow_mut(|spares| take_spare(spares, needed)), len: 0 };
         }
-        // Few sizes let few spares serve all the files of a tree.
-        let needed = if self.space.is_empty() && (1..=MAX_SPARE_BYTES).contains(&needed) {
-            needed.next_power_of_two().max(LEAST_BYTES)
-        } else {
-            needed
-        };
         if needed > self.space.capacity() {
-            // Growing by a quarter keeps a very long line near its own size.
-            let capacity = needed.max(self.space.capacity() + self.space.capacity() / 4);
+            // Few sizes let few spares serve all the files of a tree. Growing by a quarter keeps a very long line near its own size.
+            let capacity = match needed {
+                ..=MAX_SPARE_BYTES if self.space.is_empty() => needed.next_power_of_two().max(LEAST_BYTES),
+                _ => needed.max(self.space.capacity() + self.space.capacity() / 4),
+            };
             self.space.try_reserve_exact(capacity - self.space.len())?;
         }
         if needed > self.space.len() {
