@@ -22,8 +22,11 @@ fn answers(fixture: &Fixture, kind: IndexKind) -> Vec<Option<String>> {
     }
     let ask = |(needle, case): (&[u8], Case)| {
         let index = fixture.operand_index(kind, needle, case)?;
-        let listed: Vec<_> =
-            index.trusted_listing(&Rules::default(), false, &mut 0)?.into_iter().map(|entry| entry.path).collect();
+        let listed: Vec<_> = index
+            .trusted_listing(&Rules::default(), false, None, &mut 0)?
+            .into_iter()
+            .map(|entry| entry.path)
+            .collect();
         let plans =
             listed.iter().map(|path| Some(format!("{path:?} {:?}", index.plan(path).map(|plan| plan.read_plan))));
         let plans: Option<String> = plans.collect();

@@ -107,7 +107,7 @@ impl Opener<'_> {
         let keeps_all = config.details.every_input || !config.preprocessors.is_empty();
         let trusted = index
             .filter(|_| directory.is_named())
-            .and_then(|index| index.trusted_listing(&config.walk, keeps_all, &mut out.skipped));
+            .and_then(|index| index.trusted_listing(&config.walk, keeps_all, config.threads, &mut out.skipped));
         if directory.is_named() && trusted.is_none() {
             let wanted = index.filter(|_| !keeps_all).map_or(Wanted::All, |index| Wanted::Candidates {
                 index,

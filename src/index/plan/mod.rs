@@ -1,5 +1,6 @@
 //! Decides whether a search goes through an index, and which.
 
+mod candidates;
 mod choice;
 mod locator;
 mod lookup;

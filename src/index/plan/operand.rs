@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Scope;
+use super::candidates::Candidates;
 use super::lookup::{Answer, Lookup};
 use super::regions::{self, Block, Padding};
 use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
@@ -160,25 +161,32 @@ impl OperandIndex {
 
     /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the
     /// files that are ruled out are left out, and their sizes added to `skipped`.
-    pub fn trusted_listing(&self, rules: &Rules, keeps_all: bool, skipped: &mut u64) -> Option<Vec<Entry>> {
+    pub fn trusted_listing(
+        &self,
+        rules: &Rules,
+        keeps_all: bool,
+        threads: Option<usize>,
+        skipped: &mut u64,
+    ) -> Option<Vec<Entry>> {
         if self.freshness != Freshness::Assume || !self.scope.can_list(rules) {
             return None;
         }
         let mut left_out = 0;
-        let is_wanted = self.candidate_test(keeps_all, &mut left_out);
         let entry = |file: usize| Ok(Entry::known(&self.scope.path(file)?, FileKind::Regular));
-        let entries =
-            self.scope.index.attempt(|| self.scope.list(rules, is_wanted)?.into_iter().map(entry).collect())?;
+        let entries = self.scope.index.attempt(|| {
+            if keeps_all {
+                return self.scope.list(rules)?.into_iter().map(entry).collect();
+            }
+            let candidates = Candidates::find(self, threads, self.scope.glob_test(rules))?;
+            left_out = candidates.left_out;
+            candidates.runs.into_iter().flatten().map(entry).collect()
+        })?;
         *skipped += left_out;
         Some(entries)
     }
 
     /// Tells whether a file may match. The sizes of those that cannot are added to `left_out`.
-    pub(super) fn candidate_test(
-        &self,
-        keeps_all: bool,
-        left_out: &mut u64,
-    ) -> impl FnMut(Extent) -> Result<bool, IndexError> {
+    pub(super) fn candidate_test(&self, left_out: &mut u64) -> impl FnMut(Extent) -> Result<bool, IndexError> {
         // Files mostly follow one another in the addresses too, so one look rules out many.
         let mut clear = 0..0;
         let takes_plain = self.is_searched_as_indexed(Form::Plain);
@@ -187,7 +195,7 @@ impl OperandIndex {
                 clear = self.clear_from(extent.start)?;
             }
             let is_clear = extent.addresses().end <= clear.end && extent.form == Form::Plain && takes_plain;
-            let is_wanted = keeps_all || !is_clear && self.may_match(extent)?;
+            let is_wanted = !is_clear && self.may_match(extent)?;
             *left_out = left_out.saturating_add(if is_wanted { 0 } else { extent.size });
             Ok(is_wanted)
         }

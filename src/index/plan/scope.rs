@@ -127,15 +127,15 @@ impl Scope {
         Ok(runs)
     }
 
-    /// The files that a walk would have found when the index was built, of those that `is_wanted` lets in.
-    pub fn list(
-        &self,
-        rules: &Rules,
-        mut is_wanted: impl FnMut(Extent) -> Result<bool, IndexError>,
-    ) -> Result<Vec<usize>, IndexError> {
+    /// Tells whether the globs let a walk reach the file of some number.
+    pub fn glob_test(&self, rules: &Rules) -> impl Fn(usize) -> Result<bool, IndexError> + Sync {
         let has_globs = rules.has_globs();
-        let is_listed =
-            |file, extent| Ok((!has_globs || rules.globs_admit(self.path_below(file)?)) && is_wanted(extent)?);
-        Ok(self.select(self.all_files()?, is_listed)?.into_iter().flatten().collect())
+        move |file| Ok(!has_globs || rules.globs_admit(self.path_below(file)?))
+    }
+
+    /// The files that a walk would have found when the index was built.
+    pub fn list(&self, rules: &Rules) -> Result<Vec<usize>, IndexError> {
+        let is_reached = self.glob_test(rules);
+        Ok(self.select(self.all_files()?, |file, _| is_reached(file))?.into_iter().flatten().collect())
     }
 }

@@ -1,19 +1,11 @@
 //! Spares a search of a watched tree its walk.
 
-use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
+use super::candidates::Candidates;
 use super::{Locator, OperandIndex, Scope};
 use crate::index::IndexKind;
 use crate::index::changes::{Doubt, Suspect};
-use crate::index::store::IndexError;
 use crate::sys::FileId;
 use crate::walk::{Entry, Rules};
-use crate::workers;
-
-/// The segments of this many files take longer to ask than a thread takes to start.
-const FILES_PER_PART: usize = 16 << 10;
 
 /// Which files a search has to visit, besides those that may have changed.
 #[derive(Clone, Copy)]
@@ -26,47 +18,6 @@ pub(crate) enum Wanted<'a> {
         /// The number that was asked for.
         threads: Option<usize>,
     },
-}
-
-/// The files that an index cannot rule out, and the size of the others.
-#[derive(Default)]
-struct Candidates {
-    runs: Vec<Range<usize>>,
-    left_out: u64,
-}
-
-impl Candidates {
-    fn among(index: &OperandIndex, files: Range<usize>) -> Result<Self, IndexError> {
-        let mut left_out = 0;
-        let runs = {
-            let mut may_match = index.candidate_test(false, &mut left_out);
-            index.scope.select(files, |_, extent| may_match(extent))?
-        };
-        Ok(Self { runs, left_out })
-    }
-
-    /// Asking the index is half of a search for something rare, so a large tree shares it among threads.
-    fn find(index: &OperandIndex, threads: Option<usize>) -> Result<Self, IndexError> {
-        let files = index.scope.all_files()?;
-        let wanted = files.len() / FILES_PER_PART;
-        let threads = if wanted > 1 { workers::count(threads).min(wanted) } else { 1 };
-        let size = files.len().div_ceil(threads);
-        let parts = Vec::from_iter((0..threads).map(|_| OnceLock::new()));
-        let next_part = AtomicUsize::new(0);
-        workers::run_on_each(threads, || {
-            while let number = next_part.fetch_add(1, Ordering::Relaxed)
-                && number < threads
-            {
-                let start = files.end.min(files.start + number * size);
-                parts[number].get_or_init(|| Self::among(index, start..files.end.min(start + size)));
-            }
-        });
-        parts.into_iter().filter_map(OnceLock::into_inner).try_fold(Self::default(), |mut all, part| {
-            let Self { runs, left_out } = part?;
-            all.runs.extend(runs);
-            Ok(Self { left_out: all.left_out.saturating_add(left_out), ..all })
-        })
-    }
 }
 
 /// The watched index of an operand: the one that is in use if it has a watcher, or else the nearest that has.
@@ -104,7 +55,7 @@ impl Locator {
                         changes =
                             (*changes).clone().with(names.into_iter().map(|path| Suspect { path, kind: None })).into();
                     }
-                    let candidates = Candidates::find(index, threads)?;
+                    let candidates = Candidates::find(index, threads, |_| Ok(true))?;
                     left_out = candidates.left_out;
                     candidates.runs
                 }

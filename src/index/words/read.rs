@@ -56,7 +56,7 @@ impl WordIndex {
 
     /// Recalls all the files in the catalogue, if it is trusted to stand in for a walk.
     pub fn recall_listed(&self, rules: &Rules, terms: &[String]) -> Option<Recalled> {
-        let recall = || self.recall(&self.scope.list(rules, |_| Ok(true))?, terms);
+        let recall = || self.recall(&self.scope.list(rules)?, terms);
         (self.freshness == Freshness::Assume && self.scope.can_list(rules)).then(|| self.scope.index.attempt(recall))?
     }
 
