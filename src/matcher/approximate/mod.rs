@@ -99,7 +99,8 @@ impl Approximate {
         }
 
         // A sweep's eight lanes are a block, which takes more steps in narrower vectors.
-        if !query.simd.fills_block() {
+        // Among four bases, finding pieces slows down as much.
+        if !query.simd.fills_block() && alphabet == Alphabet::Other {
             costs.sweeps *= 2.0;
         }
 
