@@ -112,7 +112,7 @@ def settled_parallelism(spark: SparkContext) -> int:
     cores = 0
     while cores != spark.defaultParallelism:
         cores = spark.defaultParallelism
-        time.sleep(0 if spark.master.startswith("local") else REGISTRATION_SECONDS)
+        time.sleep(0 if (spark.master or "").startswith("local") else REGISTRATION_SECONDS)
     return cores
 
 
