@@ -38,7 +38,7 @@ pub(crate) use probes::{MAX_PROBES, Probes, count_byte};
 pub(crate) use sieve::CandidateBits;
 pub(crate) use strip::{STRIP_SLACK, is_letter, normal_letter, strip};
 pub(crate) use tally::LineTally;
-pub(crate) use teddy::{FINGERPRINT, TeddyMasks};
+pub(crate) use teddy::{FINGERPRINT, TeddyMasks, spread};
 pub(crate) use whole_word::Letters;
 
 #[cfg(test)]

@@ -32,7 +32,8 @@ fn telling(needle: &[u8]) -> impl Iterator<Item = usize> {
     (0..needle.len().min(MAX_OFFSET)).filter(|&i| needle[i] < 0xc2)
 }
 
-fn spread(offsets: &[usize], count: usize) -> Vec<usize> {
+/// `count` of the offsets, evenly apart, from the first to the last.
+pub(crate) fn spread(offsets: &[usize], count: usize) -> Vec<usize> {
     (0..count).map(|i| offsets[i * (offsets.len() - 1) / (count - 1)]).collect()
 }
 

@@ -84,10 +84,11 @@ impl Approximate {
             costs.sweeps += myers_filter::cost(letters.len(), rule, alphabet);
             list = list.zip(pigeonhole::cut(&letters, rule.most + 1)).map(|(mut list, pieces)| {
                 for (number, piece) in pieces.iter().enumerate() {
+                    let is_paired = number ^ 1 < pieces.len();
                     // A partner may have one error, so a short one rules out less.
                     let verified_share = match piece.len() {
-                        4.. if number ^ 1 < pieces.len() => 0.1,
-                        3 if number ^ 1 < pieces.len() => 0.2,
+                        4.. if is_paired => 0.1,
+                        3 if is_paired => 0.2,
                         _ => 1.0,
                     };
                     costs.pieces +=

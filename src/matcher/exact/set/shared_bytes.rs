@@ -8,7 +8,7 @@ use super::Subset;
 use super::dictionary::{Dictionary, Key};
 use crate::matcher::HitSink;
 use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
-use crate::simd::{CandidateBits, Probes, SimdLevel};
+use crate::simd::{CandidateBits, Probes, SimdLevel, spread};
 
 /// Fewer shared bytes would pass too often, and more would only cost time.
 const LEAST_PROBES: usize = 3;
@@ -44,7 +44,7 @@ impl SharedBytes {
             |&offset: &usize| first[offset] < 0xc2 && set.texts().all(|needle| needle[offset] == first[offset]);
         let shared = Vec::from_iter((0..shortest.min(MAX_OFFSET)).filter(is_shared));
         let count = Some(shared.len().min(MAX_PROBES)).filter(|&count| count >= LEAST_PROBES)?;
-        let probes = Probes::new(first, (0..count).map(|probe| shared[probe * (shared.len() - 1) / (count - 1)]));
+        let probes = Probes::new(first, spread(&shared, count));
 
         let mut lengths = Vec::from_iter(set.texts().map(<[u8]>::len));
         lengths.sort_unstable();
