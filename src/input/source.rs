@@ -44,6 +44,8 @@ pub(crate) struct ReadOptions {
     pub encoding: Option<&'static Encoding>,
     /// Whether a byte-order mark names the encoding, or is just bytes.
     pub honours_bom: bool,
+    /// Whether a mark is believed even if the text has a U+0000.
+    pub trusts_bom: bool,
     /// Whether a NUL ends a line, and so is no sign of a binary file.
     pub has_nul_lines: bool,
     /// Whether it matters that the head has a NUL.
@@ -70,6 +72,7 @@ impl Default for ReadOptions {
             threads: Some(1),
             encoding: None,
             honours_bom: true,
+            trusts_bom: false,
             has_nul_lines: false,
             detects_binary: true,
             head_bytes: HEAD_BYTES,
@@ -86,6 +89,8 @@ impl Default for ReadOptions {
 struct Form {
     encoding: &'static Encoding,
     bom_len: usize,
+    /// UTF-8 is decoded only for the sake of replacing its invalid bytes.
+    is_decoded: bool,
 }
 
 impl ReadOptions {
@@ -105,11 +110,14 @@ impl ReadOptions {
 
     fn form(&self, head: &[u8]) -> Form {
         // A program may start with the two bytes of UTF-16's mark by chance.
-        let is_text = || self.has_nul_lines || !head[..head.len().min(HEAD_BYTES)].as_chunks().0.contains(&[0, 0]);
+        let is_text = || {
+            self.trusts_bom || self.has_nul_lines || !head[..head.len().min(HEAD_BYTES)].as_chunks().0.contains(&[0, 0])
+        };
         let marked =
             Encoding::for_bom(head).filter(|&(encoding, _)| self.honours_bom && (encoding == UTF_8 || is_text()));
         let (encoding, bom_len) = marked.unwrap_or((self.encoding.unwrap_or(UTF_8), 0));
-        Form { encoding, bom_len }
+        let replaces_invalid = self.has_text_offsets && self.encoding == Some(UTF_8);
+        Form { encoding, bom_len, is_decoded: encoding != UTF_8 || replaces_invalid }
     }
 
     fn first_nul(&self, text: &[u8]) -> Option<u64> {
@@ -225,11 +233,11 @@ impl Source {
         let mapping = sys::Mapping::new(&input.file, input.metadata.version.size).ok()?;
         let origin = input.origin.unwrap_or(0) as usize;
         let form = reading.form(&mapping[origin..]);
-        let may_be_zip = reading.archives
-            && archive::ends_with_end_record(&mapping[mapping.len().saturating_sub(archive::TAIL_BYTES)..]);
+        let may_be_zip =
+            reading.archives && archive::has_end_record(&mapping[mapping.len().saturating_sub(archive::TAIL_BYTES)..]);
         if reading.compression(&mapping[origin..]).is_some()
             || reading.opens(&mapping[origin..])
-            || form.encoding != UTF_8
+            || form.is_decoded
             || may_be_zip
         {
             return None;
@@ -291,9 +299,9 @@ impl Source {
         margins: Margins,
         origin: Origin,
     ) -> io::Result<Self> {
-        let Form { encoding, bom_len } = reading.form(stream.peeked());
+        let Form { encoding, bom_len, is_decoded } = reading.form(stream.peeked());
         let mut first_nul = reading.first_nul(stream.peeked());
-        if encoding != UTF_8 {
+        if is_decoded {
             stream = stream.layer(bom_len, |encoded| Box::new(Decode::new(encoded, encoding)))?;
             stream.measure = Measure::of(encoding).unwrap_or(Measure::Bytes);
             first_nul = reading.first_nul(stream.peek(HEAD_BYTES, |_| true));
@@ -312,7 +320,7 @@ impl Source {
         }
         // Decompressing and decoding are slow enough to be worth a thread of their own.
         if let Origin::Stored(input) = origin
-            && encoding == UTF_8
+            && !is_decoded
             && !is_split
         {
             let skip = reading.start.saturating_sub(margins.before as u64);
@@ -326,7 +334,7 @@ impl Source {
         }
         let offsets_are_stored = matches!(origin, Origin::Stored(_))
             && Measure::of(encoding).is_some()
-            && !(reading.has_text_offsets && (bom_len > 0 || encoding != UTF_8));
+            && !(reading.has_text_offsets && (bom_len > 0 || is_decoded));
         Ok(Self { body: Body::Streamed(Box::new(stream)), first_nul, offsets_are_stored, sequences: None, margins })
     }
 

@@ -183,3 +183,10 @@ fn formats_that_are_not_read_earn_a_hint() {
         sandbox.write("f", content).ssearch("--archives key f").says("", hint, 1);
     }
 }
+
+#[test]
+fn a_zip_may_have_bytes_on_both_sides() {
+    let script = "{ seq 90000; echo heron; } >a; zip -q0 z.zip a; { echo '#!/bin/sh'; cat z.zip; seq 500; } >run
+        ssearch --archives heron run; cat run | ssearch --archives -h heron";
+    Sandbox::new().shell(script).prints("run{a}:heron\nheron\n");
+}

@@ -84,3 +84,13 @@ fn damage_is_an_error_after_the_hits_before_it() {
         sandbox.ssearch("--decompress key f").says("key\n", "damaged", 2);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_gzip_header_may_have_a_name_and_a_comment_of_any_length() {
+    let sandbox = Sandbox::new();
+    let member = sandbox.shell("echo walnut | gzip -n").stdout;
+    let long = [&vec![b'n'; 300_000][..], b"\0"].concat();
+    sandbox.write("f", [b"\x1f\x8b\x08\x1a\0\0\0\0\0\0", &long[..], &long, b"ck", &member[10..]].concat());
+    sandbox.shell("ssearch --decompress nut f; cat f f | ssearch --decompress -c nut").prints("walnut\n2\n");
+}

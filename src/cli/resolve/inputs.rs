@@ -89,6 +89,7 @@ impl Args {
             // Ripgrep looks at its whole first buffer.
             head_bytes: if self.ripgrep.is_some() { 64 << 10 } else { HEAD_BYTES },
             has_text_offsets: self.ripgrep.is_some(),
+            trusts_bom: self.ripgrep.is_some(),
             ..ReadOptions::default()
         }
     }

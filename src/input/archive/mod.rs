@@ -17,7 +17,7 @@ use self::member::{Abandoned, MemberSender};
 use self::spool::{Seekable, Spooled, spool};
 pub(crate) use self::tar::is_tar;
 pub(crate) use self::zip::is_zip;
-pub(crate) use self::zip_directory::{TAIL_BYTES, ends_with_end_record};
+pub(crate) use self::zip_directory::{TAIL_BYTES, has_end_record};
 use super::decompress::{Compression, Decompressor};
 use super::file::Input;
 use super::stream::{AnyReader, Ended, Wait};

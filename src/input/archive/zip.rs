@@ -4,9 +4,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use flate2::bufread::DeflateDecoder;
 
-use super::zip_directory::{
-    CENTRAL_HEADER, Header, LOCAL_HEADER, damaged, ends_with_end_record, number, read_bytes, read_directory, read_tail,
-};
+use super::zip_directory::{CENTRAL_HEADER, Header, LOCAL_HEADER, damaged, number, read_bytes, read_directory};
 use super::{Stop, Visit};
 use crate::input::decompress::{Compression, Decompressor};
 
@@ -33,9 +31,7 @@ pub(super) fn may_have_prefix(head: &[u8]) -> bool {
 
 /// Whether the file ends with a zip, as an executable jar or a self-extracting archive does.
 pub(super) fn ends_with_zip(file: &mut (impl Read + Seek)) -> bool {
-    read_tail(file).is_ok_and(|tail| ends_with_end_record(&tail))
-        && read_directory(&mut BufReader::new(file))
-            .is_ok_and(|members| members.is_some_and(|members| !members.is_empty()))
+    read_directory(&mut BufReader::new(file)).is_ok_and(|members| members.is_some_and(|members| !members.is_empty()))
 }
 
 fn decoder<'a>(header: &Header, mut data: impl BufRead + 'a) -> io::Result<Box<dyn Read + 'a>> {

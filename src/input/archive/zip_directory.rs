@@ -108,14 +108,12 @@ impl Header {
     }
 }
 
-/// Whether some last bytes of a file end with a zip's end record and its comment.
-pub(crate) fn ends_with_end_record(tail: &[u8]) -> bool {
-    memmem::rfind_iter(tail, END_RECORD).any(|at| {
-        tail.get(at + 20..at + 22).is_some_and(|comment| at + END_RECORD_BYTES + number(comment) as usize == tail.len())
-    })
+/// Whether the last bytes of a file hold the signature of a zip's end record. As for `unzip`, any bytes may follow it.
+pub(crate) fn has_end_record(tail: &[u8]) -> bool {
+    memmem::find(tail, END_RECORD).is_some()
 }
 
-pub(super) fn read_tail(file: &mut (impl Read + Seek)) -> io::Result<Vec<u8>> {
+fn read_tail(file: &mut (impl Read + Seek)) -> io::Result<Vec<u8>> {
     let size = file.seek(SeekFrom::End(0))?;
     let start = file.seek(SeekFrom::Start(size.saturating_sub(TAIL_BYTES as u64)))?;
     read_bytes(file, size - start)
