@@ -9,7 +9,7 @@ pub(crate) const STRIP_SLACK: usize = 2 * BLOCK;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Stripped {
-    /// Where it stopped: at the first byte from `0` to `>`, or at the end.
+    /// Where it stopped: at the first byte from `0` to `@`, or at the end.
     pub end: usize,
     pub letters: usize,
     pub newlines: u64,
@@ -21,8 +21,8 @@ pub(crate) fn is_letter(byte: u8) -> bool {
     byte > b' '
 }
 
-/// Digits, `;` and `>` may be position numbers, comments and headers, so the kernel leaves their range to its caller.
-const STOPS: RangeInclusive<u8> = b'0'..=b'>';
+/// Digits, `;`, `>` and `@` may be position numbers, comments and headers, so the kernel leaves their range to its caller.
+const STOPS: RangeInclusive<u8> = b'0'..=b'@';
 
 /// A letter as it is searched for.
 #[inline]
@@ -33,7 +33,7 @@ pub(crate) fn normal_letter(letter: u8) -> u8 {
     }
 }
 
-/// Copies the letters of `range`, up to a byte from `0` to `>`. `out` must have room for all of it, and for [`STRIP_SLACK`].
+/// Copies the letters of `range`, up to a byte from `0` to `@`. `out` must have room for all of it, and for [`STRIP_SLACK`].
 pub(crate) fn strip(simd: SimdLevel, text: &[u8], range: Range<usize>, out: &mut [u8]) -> Stripped {
     simd.run(Strip { text, range, out })
 }

@@ -78,3 +78,21 @@ fn long_sequences_give_what_their_letters_on_one_line_give() {
         }
     }
 }
+
+#[test]
+fn qualities_alone_may_be_wrapped() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "@a\nTTGAATTCTT\n+\nFFFF\n@FFF\n+F\n@b\nGAATTC\n+\nFFFFFF\n");
+    for split in ["", "--chunk-size 1", "--chunk-size 1 --no-mmap"] {
+        sandbox.ssearch(&format!("--fastq -c {split} GAATTC f")).prints("2\n");
+    }
+}
+
+#[test]
+fn fastq_after_fasta_is_an_error_and_no_part_of_a_sequence() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", ">a\nCCCC\n@b\nGAATTC\n+\nFFFFFF\n");
+    for split in ["", "--chunk-size 1", "--chunk-size 1 --no-mmap"] {
+        sandbox.ssearch(&format!("--fasta -O {split} GAATTC f")).fails("line 3: a FASTQ record follows FASTA");
+    }
+}

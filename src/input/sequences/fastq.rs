@@ -67,14 +67,17 @@ pub(super) fn layout(text: &[u8], start: usize) -> Result<Layout, Malformed> {
     }
     let is_wrapped = record.lines > 3;
     let mut qualities = filled(next_line(&mut record)?);
-    while is_wrapped && qualities < letters && record.end + 1 < text.len() {
+    let unequal = malformed(&record, "the qualities are not as many as the letters");
+    while qualities < letters && record.end + 1 < text.len() {
         qualities += filled(next_line(&mut record)?);
     }
     match qualities == letters {
         true => Ok(record),
         // More qualities may follow in a text that goes on.
         false if is_wrapped && qualities < letters => Err(Malformed { end: text.len(), ..malformed(&record, CUT_OFF) }),
-        false => Err(malformed(&record, "the qualities are not as many as the letters")),
+        false if is_wrapped => Err(malformed(&record, unequal.cause)),
+        // Where the sequence has one line, a short line of qualities is the likelier fault.
+        false => Err(Malformed { end: if qualities < letters { text.len() } else { record.end }, ..unequal }),
     }
 }
 

@@ -93,7 +93,7 @@ impl Parsed {
         &self.buffer[..self.filled]
     }
 
-    /// Adds the letters of `range`, up to a `>`. Says where they are, and where it stopped.
+    /// Adds the letters of `range`, up to a header. Says where they are, and where it stopped.
     #[inline]
     fn add_letters(
         &mut self,
@@ -112,6 +112,7 @@ impl Parsed {
             at = stripped.end;
             match (text[..end].get(at), format) {
                 (None | Some(b'>'), _) => break,
+                (Some(b'@'), SequenceFormat::Fasta) if starts_line(text, at) => break,
                 (Some(b';'), SequenceFormat::Fasta) if starts_line(text, at) => {
                     at = memchr(b'\n', &text[at..end]).map_or(end, |length| at + length)
                 }
@@ -142,6 +143,8 @@ impl Parsed {
                 self.is_open = !is_header && !chunk.is_last;
                 self.filled -= usize::from(self.is_open);
                 return Ok(());
+            } else if text[at] == b'@' {
+                return Err("a FASTQ record follows FASTA; search each format's file by itself");
             } else if !is_header {
                 return Err(STRAY_HEADER);
             }
