@@ -10,6 +10,8 @@ mod faults;
 mod files;
 mod fuzzy;
 #[cfg(unix)]
+mod git;
+#[cfg(unix)]
 mod grep;
 mod hints;
 mod indexes;

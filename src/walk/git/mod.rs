@@ -1,6 +1,7 @@
 //! Which files git would list: those that it tracks, and those that no rule ignores.
 
 mod plain_index;
+mod reftable;
 mod repository;
 mod rules;
 mod settings;
@@ -44,7 +45,7 @@ impl GitFilter {
     /// For the top of a walk, which is entered even if it is ignored.
     pub fn for_root(path: &Path) -> io::Result<Arc<dyn Filter>> {
         let path = path.canonicalize()?;
-        let found = path.ancestors().find_map(|above| Repository::at(above, &path).transpose()).transpose()?;
+        let found = Repository::holding(&path)?;
         let mut filter = Self::at_top(found.unwrap_or_else(|| Repository::none(&path)));
         let mut reached = filter.repository.top.clone();
         let mut names = path.iter().skip(reached.iter().count());

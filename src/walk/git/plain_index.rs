@@ -9,6 +9,8 @@ use crate::sys::Mapping;
 /// Times, device, inode, mode, owner, group and size.
 const STAT_BYTES: usize = 40;
 const EXTENDED_FLAG: usize = 0x4000;
+/// Among the extended flags: the file is left out of a sparse checkout.
+const SKIP_WORKTREE: usize = 0x4000;
 /// A path of this length or more does not have its length in the flags.
 const LONG_PATH: usize = 0xfff;
 
@@ -25,11 +27,15 @@ pub(super) fn paths(index: &Path, hash_bytes: usize, prefix: &[u8]) -> Option<Ve
     let mut paths = Vec::new();
     for _ in 0..take_number::<4>(&mut rest)? {
         rest.split_off(..STAT_BYTES + hash_bytes)?;
-        let length = take_number::<2>(&mut rest).filter(|flags| flags & EXTENDED_FLAG == 0)? & LONG_PATH;
+        let flags = take_number::<2>(&mut rest)?;
+        let is_extended = flags & EXTENDED_FLAG != 0;
+        let is_absent = is_extended && take_number::<2>(&mut rest)? & SKIP_WORKTREE != 0;
+        let length = if flags & LONG_PATH == LONG_PATH { memchr::memchr(0, rest)? } else { flags & LONG_PATH };
         // From one to eight NULs bring an entry to a multiple of eight bytes.
-        let padding = 8 - (STAT_BYTES + hash_bytes + 2 + length) % 8;
+        let padding = 8 - (STAT_BYTES + hash_bytes + if is_extended { 4 } else { 2 } + length) % 8;
         let (path, end) = rest.split_off(..length + padding)?.split_at(length);
-        if length == LONG_PATH || end[0] != 0 {
+        // Git still obeys an absent ignore file, which has to be read from its object database.
+        if end[0] != 0 || is_absent && path.ends_with(b".gitignore") {
             return None;
         }
         paths.extend(path.starts_with(prefix).then(|| path.into()));

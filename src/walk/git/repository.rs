@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::{fs, io};
+use std::{env, fs, io};
 
 use gix_glob::pattern::Case;
 
@@ -30,7 +30,7 @@ pub(super) struct Repository {
 }
 
 /// The path that a small file holds after `label`, which is relative to the file's directory.
-fn pointer(directory: &Path, file: &str, label: &str) -> Option<PathBuf> {
+fn pointer(directory: &Path, file: impl AsRef<Path>, label: &str) -> Option<PathBuf> {
     let file = Some(directory.join(file)).filter(|file| file.is_file())?;
     directory.join(sys::path_of(fs::read(file).ok()?.strip_prefix(label.as_bytes())?.trim_ascii())).canonicalize().ok()
 }
@@ -38,6 +38,11 @@ fn pointer(directory: &Path, file: &str, label: &str) -> Option<PathBuf> {
 /// Where a work tree's index and settings are. Linked work trees and submodules have a file that points there.
 pub(crate) fn git_directory(top: &Path) -> PathBuf {
     pointer(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"))
+}
+
+/// The git directory that all the work trees of a repository share.
+fn common_directory(own: &Path) -> PathBuf {
+    pointer(own, "commondir", "").unwrap_or_else(|| own.into())
 }
 
 impl Repository {
@@ -52,19 +57,48 @@ impl Repository {
         }
     }
 
+    /// The repository that git would use for a canonical path.
+    pub fn holding(path: &Path) -> io::Result<Option<Self>> {
+        if let Some(named) = Self::named_by_environment(path)? {
+            return Ok(Some(named));
+        }
+        path.ancestors().find_map(|above| Self::at(above, path).transpose()).transpose()
+    }
+
+    /// The repository of the current directory, if git's variables say where some part of it is, and it holds `walked`.
+    fn named_by_environment(walked: &Path) -> io::Result<Option<Self>> {
+        let variables = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE"];
+        let [own, top, index] =
+            variables.map(|name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from));
+        if own.is_none() && top.is_none() && index.is_none() {
+            return Ok(None);
+        }
+        let here = env::current_dir()?;
+        let found_top = here.ancestors().find(|above| own.is_none() && above.join(".git").exists());
+        let own = match own {
+            Some(own) => pointer(&here, &own, "gitdir:").or_else(|| own.canonicalize().ok()),
+            None => found_top.map(git_directory),
+        };
+        let Some(own) = own.filter(|own| own.join("HEAD").is_file()) else { return Ok(None) };
+        let top = top.or(Settings::read(&own, &common_directory(&own))?.work_tree(&own));
+        let top = top.as_deref().or(found_top).unwrap_or(&here).canonicalize()?;
+        let index = index.map_or_else(|| own.join("index"), |index| top.join(index));
+        walked.starts_with(&top).then(|| Self::open(&top, &own, index, walked)).transpose()
+    }
+
     /// The repository whose work tree starts at `top`, if there is one. It will be asked only about paths under `walked`.
     pub fn at(top: &Path, walked: &Path) -> io::Result<Option<Self>> {
         let own = git_directory(top);
-        if !own.join("HEAD").is_file() {
-            return Ok(None);
-        }
-        let common = pointer(&own, "commondir", "").unwrap_or_else(|| own.clone());
-        let settings = Settings::read(&own, &common)?;
+        own.join("HEAD").is_file().then(|| Self::open(top, &own, own.join("index"), walked)).transpose()
+    }
+
+    fn open(top: &Path, own: &Path, index: PathBuf, walked: &Path) -> io::Result<Self> {
+        let common = common_directory(own);
+        let settings = Settings::read(own, &common)?;
         let excludes =
             settings.excludes_file(top).into_iter().chain([common.join("info/exclude")]).filter(|path| path.is_file());
         let excludes = excludes.flat_map(fs::read).collect();
         let case = if settings.is_on("core.ignoreCase") { Case::Fold } else { Case::Sensitive };
-        let index = own.join("index");
         let hash = settings.object_hash();
         let mut signature = [0; 4];
         let is_suspect = fs::File::open(&index)
@@ -79,7 +113,7 @@ impl Repository {
         if is_suspect {
             repository.tracked()?;
         }
-        Ok(Some(repository))
+        Ok(repository)
     }
 
     pub fn tracked(&self) -> io::Result<&Tracked> {

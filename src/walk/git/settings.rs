@@ -8,7 +8,15 @@ use gix_config::Source;
 use gix_config::file::{Metadata, includes, init};
 use gix_config::path::interpolate;
 
-use super::unreadable;
+use super::{reftable, unreadable};
+
+/// The git directory as the shell names it, links and all, if the shell stands above it. Git matches a `gitdir:`
+/// condition against that name as well as the real one.
+fn by_working_directory(git_directory: &Path) -> Option<PathBuf> {
+    let named = PathBuf::from(env::var_os("PWD")?);
+    let here = named.canonicalize().ok().filter(|here| env::current_dir().is_ok_and(|actual| actual == *here))?;
+    Some(named.join(git_directory.strip_prefix(here).ok()?))
+}
 
 fn variable(name: &str) -> Option<std::ffi::OsString> {
     // Git takes an empty XDG_CONFIG_HOME for none.
@@ -43,11 +51,15 @@ impl Settings {
         }
 
         let head = fs::read(own.join("HEAD"))?;
-        let branch_name = head.strip_prefix(b"ref:").and_then(|name| name.trim_ascii().as_bstr().try_into().ok());
-        let home = env::home_dir();
+        let branch = reftable::branch(own).or_else(|| Some(head.strip_prefix(b"ref:")?.trim_ascii().into()));
+        let branch_name = branch.as_ref().and_then(|name| name.as_bstr().try_into().ok());
+        let home = env::home_dir().map(|home| home.canonicalize().unwrap_or(home));
+        let as_named = by_working_directory(own);
         let paths = interpolate::Context { home_dir: home.as_deref(), ..Default::default() };
-        let includes =
-            includes::Options::follow(paths, includes::conditional::Context { git_dir: Some(own), branch_name });
+        let includes = includes::Options::follow(
+            paths,
+            includes::conditional::Context { git_dir: Some(as_named.as_deref().unwrap_or(own)), branch_name },
+        );
         let options = init::Options { includes, ..Default::default() };
         all.0.resolve_includes(options).map_err(|error| fail(&error))?;
         if let Some(overrides) = gix_config::File::from_env(options).map_err(|error| fail(&error))? {
@@ -58,6 +70,11 @@ impl Settings {
 
     pub fn is_on(&self, key: &str) -> bool {
         self.0.boolean(key).ok().flatten().unwrap_or(false)
+    }
+
+    /// The work tree that the settings name, for a git directory at `own`.
+    pub fn work_tree(&self, own: &Path) -> Option<PathBuf> {
+        Some(own.join(crate::sys::path_of(&self.0.string("core.worktree")?)))
     }
 
     pub fn object_hash(&self) -> gix_hash::Kind {
