@@ -76,6 +76,7 @@ pub(crate) fn has_plain_patterns(query: &Query) -> bool {
         && query.spellings == Normalization::AsGiven
         && query.needles.iter().all(regex::is_plain)
         && (query.dialect == Dialect::Grep || agrees_with_ripgrep(query))
+        && (!query.is_perl() || agrees_with_pcre2(query))
 }
 
 /// The words of a long alternation of plain words, if as a list they give the same matches.
@@ -91,6 +92,11 @@ pub(crate) fn plain_alternatives(query: &Query) -> Option<Needles> {
     let is_list = words().count() >= query.needles.len() + LEAST_WORDS - 1
         && words().all(|word| !word.is_empty() && regex::is_plain(word));
     is_list.then(|| Needles::from_list(words()).ok()).flatten()
+}
+
+/// PCRE2 has its own words and cases, and across lines it is matches that are counted.
+fn agrees_with_pcre2(query: &Query) -> bool {
+    query.case == Case::Exact && query.edges.boundary == Boundary::Any && query.multiline == Multiline::Off
 }
 
 /// Whether a search for strings gives the matches that ripgrep's engines would. Those differ in which letters are

@@ -10,7 +10,8 @@ use pcre2_sys::*;
 /// The JIT stack starts at this size and is quadrupled whenever a match overflows it.
 const FIRST_STACK_BYTES: usize = 256 << 10;
 const MAX_STACK_BYTES: usize = 1 << 30;
-const BAD_OPTIONS: c_int = PCRE2_ERROR_BAD_OPTIONS as c_int;
+/// The version that `pcre2-sys` bundles, as major and minor numbers.
+const BUNDLED_VERSION: [u32; 2] = [10, 46];
 
 /// The arguments of `pcre2_compile` and of its context, as PCRE2's constants.
 #[derive(Clone, Copy)]
@@ -26,6 +27,10 @@ pub(crate) struct CompileError(c_int);
 impl CompileError {
     pub fn is_unknown_posix_class(&self) -> bool {
         self.0 == PCRE2_ERROR_UNKNOWN_POSIX_CLASS as c_int
+    }
+
+    pub fn is_unknown_verb(&self) -> bool {
+        self.0 == PCRE2_ERROR_VERB_UNKNOWN as c_int
     }
 
     pub fn message(&self) -> String {
@@ -154,16 +159,7 @@ impl Code {
             pcre2_compile_context_free_8(context);
             code
         };
-        // A system's PCRE2 before 10.43 lacks these options, and \d then knows Unicode.
-        let newer = PCRE2_EXTRA_ASCII_BSD | PCRE2_EXTRA_ASCII_DIGIT;
-        let Some(code) = NonNull::new(code) else {
-            return match error {
-                BAD_OPTIONS if options.extra_flags & newer != 0 => {
-                    Self::new(pattern, Options { extra_flags: options.extra_flags & !newer, ..options })
-                }
-                _ => Err(CompileError(error)),
-            };
-        };
+        let code = NonNull::new(code).ok_or(CompileError(error))?;
         let mut compiled = Self { code, groups: 0, takes_fast_path: false };
         compiled.groups = compiled.info(PCRE2_INFO_CAPTURECOUNT) + 1;
         Ok(compiled)
@@ -245,6 +241,16 @@ pub(crate) fn version() -> String {
     // SAFETY: PCRE2 documents that 24 bytes hold its version.
     unsafe { pcre2_config_8(PCRE2_CONFIG_VERSION, text.as_mut_ptr().cast()) };
     text.iter().take_while(|&&byte| byte > b' ').map(|&byte| char::from(byte)).collect()
+}
+
+/// Fails for a system's older library, which reads some patterns otherwise and would give other answers.
+pub(crate) fn check_version() -> Result<(), String> {
+    let version = version();
+    let numbers = version.split(['.', '-']).map_while(|number| number.parse::<u32>().ok());
+    if numbers.ge(BUNDLED_VERSION) {
+        return Ok(());
+    }
+    Err(format!("this build uses the system's older PCRE2 {version}; install it again with PCRE2_SYS_STATIC=1"))
 }
 
 pub(crate) fn has_jit() -> bool {

@@ -19,9 +19,16 @@ pub(super) struct Perl {
     options: Options,
     /// Compiled to machine code when first needed, which for most patterns of a long list is never.
     code: OnceLock<Result<Code, CompileError>>,
-    /// For lines that end with a CR, if `$` is to match before that.
-    code_for_crlf: Option<OnceLock<Result<Code, CompileError>>>,
+
     id: NeedleId,
+}
+
+/// What `$` stands for in a line that may end with a CR. Any other CR is an ordinary character.
+const END_BEFORE_CR: &str = r"(?=\r?\z)";
+
+/// Whether a line's last CR is part of its end. PCRE2 has no such convention: each of its own applies to every CR.
+fn ends_before_cr(semantics: Semantics) -> bool {
+    (semantics.line_end, semantics.dialect, semantics.multiline) == (LineEnd::Text, Dialect::Grep, Multiline::Off)
 }
 
 pub(super) fn options(semantics: Semantics, boundary: Boundary) -> Options {
@@ -38,7 +45,7 @@ pub(super) fn options(semantics: Semantics, boundary: Boundary) -> Options {
             | flag(spans_lines, PCRE2_MULTILINE)
             | flag(semantics.multiline == Multiline::DotAll, PCRE2_DOTALL),
         extra_flags: flag(is_grep, PCRE2_EXTRA_ASCII_BSD | PCRE2_EXTRA_ASCII_DIGIT)
-            | flag(boundary == Boundary::Line, PCRE2_EXTRA_MATCH_LINE),
+            | flag(boundary == Boundary::Line && !ends_before_cr(semantics), PCRE2_EXTRA_MATCH_LINE),
         newline: if spans_lines && semantics.line_end == LineEnd::Text {
             PCRE2_NEWLINE_ANYCRLF
         } else {
@@ -47,9 +54,8 @@ pub(super) fn options(semantics: Semantics, boundary: Boundary) -> Options {
     }
 }
 
-/// Puts the pattern between two tests for word characters. PCRE2's own option for words uses `\b`, which unlike
-/// grep's `-w` refuses a match that starts or ends with punctuation.
-fn as_whole_word(pattern: &[u8], options: Options) -> Vec<u8> {
+/// Puts the pattern between two assertions.
+fn between(before: &str, pattern: &[u8], after: &str, options: Options) -> Vec<u8> {
     let mut body = pattern;
     while let Some(setting) = body.strip_prefix(b"(*")
         && LEADING_SETTINGS.iter().any(|name| setting.starts_with(name.as_bytes()))
@@ -58,9 +64,22 @@ fn as_whole_word(pattern: &[u8], options: Options) -> Vec<u8> {
         body = rest;
     }
     let settings = &pattern[..pattern.len() - body.len()];
-    let wrap = |closing: &[u8]| [settings, br"(?<!\w)(?:", body, closing, br")(?!\w)"].concat();
+    let wrap = |closing: &[u8]| [settings, before.as_bytes(), b"(?:", body, closing, b")", after.as_bytes()].concat();
     // If the pattern ends inside a comment, only a line break closes that.
     Some(wrap(br"\E")).filter(|wrapped| Code::new(wrapped, options).is_ok()).unwrap_or_else(|| wrap(b"\r\n"))
+}
+
+/// Replaces each `$` and `\Z` that is an assertion. PCRE2 itself says which are: those in whose place it looks for a verb.
+fn with_ends_before_cr(mut pattern: Vec<u8>, options: Options) -> Vec<u8> {
+    for end in ["$", r"\Z"] {
+        for at in Vec::from_iter(pattern.rfind_iter(end)) {
+            let replaced = |text: &str| [&pattern[..at], text.as_bytes(), &pattern[at + end.len()..]].concat();
+            if Code::new(&replaced("(*UNKNOWN)"), options).is_err_and(|error| error.is_unknown_verb()) {
+                pattern = replaced(END_BEFORE_CR);
+            }
+        }
+    }
+    pattern
 }
 
 /// With Unicode classes, PCRE2 ignores case for `\p{Lu}` but not for its synonym `[:upper:]`. PCRE2 itself says
@@ -86,6 +105,7 @@ pub(super) fn adapted(pattern: &[u8], semantics: Semantics, options: Options) ->
 impl Perl {
     pub fn new(pattern: &[u8], id: NeedleId, semantics: Semantics, boundary: Boundary) -> Result<Self, String> {
         let options = options(semantics, boundary);
+        crate::sys::pcre2::check_version()?;
         let is_unicode = semantics.characters == Characters::Utf8;
         if is_unicode && !pattern.is_utf8() {
             return Err("a Perl pattern must be UTF-8, unless --no-unicode is given".into());
@@ -98,26 +118,31 @@ impl Perl {
             Err(error) => return Err(error.message()),
         };
         let mut pattern = adapted(pattern, semantics, options);
-        if boundary == Boundary::Word {
-            pattern = as_whole_word(&pattern, options);
+        if ends_before_cr(semantics) {
+            pattern = with_ends_before_cr(pattern, options);
+        }
+        let assertions = match boundary {
+            // PCRE2's own option for words uses `\b`, which unlike grep's refuses a match with punctuation at an end.
+            Boundary::Word => Some([r"(?<!\w)", r"(?!\w)"]),
+            Boundary::Line if ends_before_cr(semantics) => Some([r"\A", END_BEFORE_CR]),
+            Boundary::Line | Boundary::Any => None,
+        };
+        if let Some([before, after]) = assertions {
+            pattern = between(before, &pattern, after, options);
             Code::new(&pattern, options).map_err(|error| error.message())?;
         }
-        let code_for_crlf =
-            (semantics.line_end == LineEnd::Text && options.newline == PCRE2_NEWLINE_LF).then(OnceLock::new);
-        Ok(Self { pattern, options, code: OnceLock::new(), code_for_crlf, id })
+        Ok(Self { pattern, options, code: OnceLock::new(), id })
     }
 
     pub fn group_number(&self, name: &str) -> Option<usize> {
-        self.code_for(b"").ok()?.group_number(name)
+        self.code().ok()?.group_number(name)
     }
 
     /// The groups of the first match from `from` on that ends at `end`. With `\K`, its own start would not lead to it.
     pub fn groups(&self, line: &[u8], mut from: usize, end: usize) -> Verified<Vec<Option<Range<usize>>>> {
         while from <= end
-            && let Some(mut groups) = self
-                .code_for(line)?
-                .find(line, from, |groups| Vec::from_iter(groups.iter()))
-                .map_err(Pcre2Error::message)?
+            && let Some(mut groups) =
+                self.code()?.find(line, from, |groups| Vec::from_iter(groups.iter())).map_err(Pcre2Error::message)?
         {
             match groups.remove(0) {
                 Some(found) if found.end < end => {
@@ -130,26 +155,19 @@ impl Perl {
     }
 
     #[inline]
-    fn code_for(&self, line: &[u8]) -> Verified<&Code> {
-        let compile = |options| Code::new(&self.pattern, options).map(Code::with_jit);
-        let code = match &self.code_for_crlf {
-            // With CR for the newline, `$` matches before the last one, and `.` needs telling that it matches one.
-            Some(code) if line.ends_with(b"\r") => code.get_or_init(|| {
-                compile(Options { flags: self.options.flags | PCRE2_DOTALL, newline: PCRE2_NEWLINE_CR, ..self.options })
-            }),
-            _ => self.code.get_or_init(|| compile(self.options)),
-        };
-        code.as_ref().map_err(|_| "PCRE2 could not compile the pattern for this line")
+    fn code(&self) -> Verified<&Code> {
+        let code = self.code.get_or_init(|| Code::new(&self.pattern, self.options).map(Code::with_jit));
+        code.as_ref().map_err(|_| "PCRE2 could not compile the pattern")
     }
 }
 
 impl Verifier for Perl {
     fn selects(&self, line: &[u8]) -> Verified<bool> {
-        Ok(self.code_for(line)?.find(line, 0, |_| ()).map_err(Pcre2Error::message)?.is_some())
+        Ok(self.code()?.find(line, 0, |_| ()).map_err(Pcre2Error::message)?.is_some())
     }
 
     fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
-        let found = self.code_for(line)?.find(line, from, |groups| groups.iter().next().flatten());
+        let found = self.code()?.find(line, from, |groups| groups.iter().next().flatten());
         // With `\K` in a look-around, a match may start before `from`, or after its own end.
         Ok(found.map_err(Pcre2Error::message)?.flatten().map(|found| {
             let start = found.start.max(from);
