@@ -40,7 +40,7 @@ Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
 /// Finds strings, regular expressions, fuzzy matches and sequences, with the flags and output of grep.
 /// No PATH, or -, is standard input. With -r, no PATH is the current directory.
-#[derive(Debug, Default, Parser)]
+#[derive(Default, Parser)]
 #[command(name = "ssearch", version, override_usage = USAGE, after_help = EXAMPLES, max_term_width = 100)]
 #[command(disable_help_flag = true, disable_version_flag = true, args_override_self = true)]
 pub(super) struct Args {

@@ -13,7 +13,7 @@ pub(super) enum Engine {
     Auto,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct RipgrepArgs {
     pub engine: Engine,
     pub is_crlf: bool,

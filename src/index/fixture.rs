@@ -48,6 +48,7 @@ impl Fixture {
             is_plain_count: true,
             obstacle: None,
             padding: None,
+            reports_nuls: false,
         };
         let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &query, Policy::Always, 0).ok()?);
         Some(OperandIndex {
@@ -56,6 +57,7 @@ impl Fixture {
             reading,
             freshness: Freshness::Assume,
             padding: Some(Padding { bytes: 0, lines: 1 }),
+            reports_nuls: false,
         })
     }
 

@@ -58,7 +58,7 @@ impl Replacer {
         Ok(Self { parts, captures: needs_groups.then(|| Captures::new(query)).transpose()? })
     }
 
-    /// Appends the text from `from` up to a match, and then that match's replacement. A group that is not there is empty.
+    /// Appends the replacement of the match that a search from `from` gave. A group that is not there is empty.
     pub fn append(&self, text: &[u8], from: usize, hit: Hit, out: &mut Replaced) -> Result<(), &'static str> {
         let groups =
             self.captures.as_ref().map(|captures| captures.groups(text, from, hit)).transpose()?.unwrap_or_default();
@@ -66,7 +66,7 @@ impl Replacer {
             0 => Some(&text[hit.start..hit.end]),
             _ => text.get(groups.get(number - 1)?.clone()?),
         };
-        out.text.extend(&text[from..hit.start]);
+
         let start = out.text.len();
         for part in &self.parts {
             let piece = match part {

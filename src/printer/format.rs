@@ -107,7 +107,7 @@ impl Format {
             every_input: has_statistics
                 || report == Report::FilesWithout
                 || matches!(report, Report::Count | Report::MatchCount) && prints_zeros,
-            takes_matches: style.is_some()
+            takes_matches: style.is_some_and(|style| style.hyperlink.is_none())
                 && shaping.keeps_matches_as_they_are()
                 && !self.replaces
                 && self.layout != Layout::Vimgrep

@@ -235,7 +235,8 @@ impl Selector<'_, '_> {
             let start =
                 memrchr(terminator, &text[last.start..hit.start]).map_or(last.start, |length| last.start + length + 1);
             // The search may be taken up again only at a line that no match reaches or is adjacent to.
-            if start > last.end && (self.found.runs.len() >= MAX_RECORDS || self.found.count >= limit) {
+            let is_full = start > last.end && self.found.runs.len() >= MAX_RECORDS && !selection.resets_match_start;
+            if is_full || start >= last.end && self.found.count >= limit {
                 self.found.stopped_at = Some(if self.invert { others.start } else { start });
                 return Flow::Stop;
             }
@@ -254,7 +255,15 @@ impl Selector<'_, '_> {
             }
             if !self.invert {
                 self.found.count += 1;
-                self.found.runs.push(Run { start, end: last.end, line: self.cursor.count_to(start), count: 1 });
+                match self.found.runs.last_mut() {
+                    // Matches that touch are reported together, and only a limit needs to tell them apart.
+                    Some(run) if run.end >= start && limit == u64::MAX => {
+                        (run.end, run.count) = (last.end, run.count + 1)
+                    }
+                    _ => {
+                        self.found.runs.push(Run { start, end: last.end, line: self.cursor.count_to(start), count: 1 })
+                    }
+                }
                 return Flow::Continue;
             }
             let count = count_byte(&text[others.start..start], terminator);

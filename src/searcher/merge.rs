@@ -6,13 +6,14 @@ use std::io;
 use memchr::memchr_iter;
 
 use super::Searcher;
-use super::config::Overlap;
+use super::config::{Context, Overlap};
 use super::hits::{self, FoundHits, Listed};
 use super::lines::{FoundLines, Run};
 use super::plan::{Goal, InputGoal, OnNul};
 use super::selection::Seen;
 use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
 use crate::input::Chunk;
+use crate::matcher::next_line_start;
 
 pub(super) enum Findings {
     Lines(FoundLines),
@@ -191,6 +192,12 @@ impl Merge {
             self.limit_offset = runs.last().map(|last| chunk.offsets().at(last.end)).or(self.limit_offset);
         }
         self.selected += count;
+        let ends_passthru = self.adjacent_count.is_some() && searcher.config.context == Some(Context::PASSTHRU);
+        let complete_end = match self.adjacent_to.filter(|_| ends_passthru) {
+            // The line that ends the search is the last one passed through.
+            Some(end) => next_line_start(chunk.text(), chunk.index(end).unwrap_or(0) + 1, selection.terminator),
+            None => complete_end,
+        };
 
         let context_state = self.context_state;
         if let Some(context) = searcher.config.context.filter(|_| input_goal.goal == Goal::Records) {
@@ -213,7 +220,7 @@ impl Merge {
         } else {
             Records::Counted(count)
         };
-        (records, has_enough || is_past_range)
+        (records, has_enough || is_past_range || ends_passthru)
     }
 
     /// Follows the selected lines for as long as each is next to the one before.

@@ -253,6 +253,9 @@ impl ScanPlan {
                 && self.strategy == Strategy::Matches(Overlap::Keep)
                 && config.limit.is_none()
                 && config.range.is_none(),
+            reports_nuls: config.details.every_input
+                && config.binary == Binary::Skip
+                && config.criteria.query.dialect == Dialect::Ripgrep,
             // An index knows no other line end than a newline.
             padding: (selection.terminator == b'\n' && config.criteria.query.dialect == Dialect::Grep)
                 .then_some(Padding { bytes: before.max(after), lines }),

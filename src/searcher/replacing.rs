@@ -32,11 +32,13 @@ impl<'a> Replacing<'a> {
         Self { replacer, text, haystack, rest: lines.clone(), out: spare, outcome: Ok(()) }
     }
 
-    pub fn add(&mut self, hit: Hit) {
+    /// `searched_from` is where the search that gave the hit began.
+    pub fn add(&mut self, hit: Hit, searched_from: usize) {
+        self.out.text.extend(&self.text[self.rest.start..hit.start]);
         let base = self.haystack.start;
         let inside = Hit { start: hit.start - base, end: hit.end - base, ..hit };
         let appended =
-            self.replacer.append(&self.text[self.haystack.clone()], self.rest.start - base, inside, &mut self.out);
+            self.replacer.append(&self.text[self.haystack.clone()], searched_from - base, inside, &mut self.out);
         self.outcome = self.outcome.and(appended.map_err(|cause| MatchError { at: hit.start, cause }));
         self.rest.start = hit.end;
     }

@@ -73,6 +73,8 @@ struct Recorder<'a, V> {
     needs_spans: bool,
     /// No NUL lies within reach of the hits so far, up to here.
     clean_to: usize,
+    /// Where the last match that was reported ends.
+    searched_to: usize,
     /// Whether the next line starts a new group.
     separator_is_due: bool,
     spans: MatchSpans,
@@ -94,6 +96,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
             checks_text: searcher.plan.checks_text,
             needs_spans: searcher.config.details.spans,
             clean_to: 0,
+            searched_to: chunk.own.start,
             separator_is_due: false,
             spans: MatchSpans::default(),
             replaced: Replaced::default(),
@@ -289,10 +292,15 @@ impl<'a, V: Visitor> Recorder<'a, V> {
                 self.searcher.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
                     Replacing::new(replacer, selection, text, &line, std::mem::take(&mut self.replaced))
                 });
-            selection.disjoint_hits(text, line.clone(), empties, |hit| {
+            let from = if selection.resets_match_start { self.searched_to.min(line.start) } else { line.start };
+            selection.disjoint_hits(text, from..line.end, empties, |hit| {
+                let searched_from = std::mem::replace(&mut self.searched_to, hit.end).clamp(from, hit.start);
+                if hit.start < line.start {
+                    return ControlFlow::Continue(());
+                }
                 // A Perl pattern's look-around may have ended the lines that it selected sooner.
                 let hit = Hit { end: hit.end.min(line.end), ..hit };
-                replacing.iter_mut().for_each(|replacing| replacing.add(hit));
+                replacing.iter_mut().for_each(|replacing| replacing.add(hit, searched_from));
                 self.counts.matches += u64::from(role == Role::Selected);
                 if is_whole {
                     self.spans.add(hit.start - line.start..hit.end - line.start);

@@ -52,6 +52,8 @@ pub(crate) struct Selection {
     pub reach: Lookaround,
     pub terminator: u8,
     pub invert: bool,
+    /// Whether a match across lines may be reported from a later line than it starts in, as after Perl's `\K`.
+    pub resets_match_start: bool,
     tests: Vec<Test>,
 }
 
@@ -91,6 +93,9 @@ impl Selection {
             reach,
             terminator: criteria.query.terminator(),
             invert: criteria.invert,
+            resets_match_start: reach.lines == Lines::Multiple
+                && criteria.query.is_perl()
+                && criteria.query.needles.iter().any(|pattern| memchr::memmem::find(pattern, br"\K").is_some()),
             tests,
         })
     }

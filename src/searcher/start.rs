@@ -78,6 +78,7 @@ impl Scan<'_> {
         open.source.first_nul.take_if(|_| self.searcher.selection.terminator == 0);
         let is_skipped = open.source.first_nul.is_some() && self.searcher.quits_at_nul(name.is_inside);
         if is_skipped {
+            out.inputs += 1;
             config.walk.note_skip(name.path, Skip::Binary);
         }
         if open.is_excluded || config.limit == Some(0) || is_skipped {
@@ -89,7 +90,9 @@ impl Scan<'_> {
             bar.inc_length(open.input.as_ref().and_then(Input::size).unwrap_or(0));
         }
         out.inputs += 1;
-        if config.context == Some(Context::PASSTHRU) {
+        // A notice stands for all the lines of a binary input.
+        let is_binary = open.source.first_nul.is_some() && self.searcher.plan.stops_at_nul;
+        if config.context == Some(Context::PASSTHRU) && !is_binary {
             return self.start_job(name, open, Merge::passing_through(), HeadGatherer::new(awaits_head), out);
         }
         match self.skip_to_first_candidate(name, &mut open, out) {
@@ -117,7 +120,10 @@ impl Scan<'_> {
         let looks_for_nul = open.may_have_nul() && self.on_nul(name.is_inside, None) != OnNul::Nothing;
         let Body::Streamed(stream) = &mut open.source.body else { return Ok(Some(0)) };
         let Some(text) = stream.whole_text().filter(|_| may_skip) else { return Ok(Some(0)) };
-        let start = selection.first_candidate(text);
+        // An input that is given up for binary is reported otherwise than one with no match.
+        let has_reported_nul =
+            || looks_for_nul && self.searcher.config.details.every_input && memchr::memchr(0, text).is_some();
+        let start = selection.first_candidate(text).or_else(|| has_reported_nul().then_some(0));
         out.read += start.unwrap_or(text.len()) as u64;
         // A NUL before the first candidate has to be seen, and a match across lines must be sought in the same text again.
         let must_see_all =

@@ -68,7 +68,9 @@ fn blank_lines_are_the_same_to_every_algorithm() {
         for flags in ["-c", "-nb", "-Uc", "-zc", "-vn", "-c --chunk-size 1", "-n --chunk-size 2 --no-mmap"] {
             let output = |algorithm| {
                 let args = format!("-ax --regexp= {flags} --algo {algorithm} f");
-                sandbox.ssearch(&args).stdout
+                let run = sandbox.ssearch(&format!("--stats {args}"));
+                assert!(run.status < 2 && run.stderr.starts_with("engine: naive") == (algorithm == "naive"), "{run:?}");
+                (run.stdout, run.status)
             };
             assert_eq!(output("auto"), output("naive"), "{flags} in {text:?}");
         }

@@ -173,3 +173,39 @@ fn snippets_back_references_and_long_alternations_agree_with_the_plain_engines()
         }
     }
 }
+
+#[test]
+fn a_plain_perl_pattern_has_the_words_and_cases_of_any_other() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "m²\nlımıt\n");
+    for args in ["-Pwc m", "-Pwc [m]", "-Pic LIMIT", "-Pic [L]IMIT"] {
+        assert_eq!(sandbox.ssearch(&format!("{args} f")).text(), "0\n", "{args}");
+    }
+}
+
+#[test]
+fn to_perl_only_the_last_cr_of_a_line_is_its_end() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "a\rb$\r\n");
+    let patterns =
+        [(r"a\Nb", 1), ("(?m)^b", 0), ("(?m)a$", 0), ("(?-s)a.b", 1), (r"b\$$", 1), (r"[$]\Z", 1), (r"\Q$\E\r$", 1)];
+    for (pattern, count) in patterns {
+        assert_eq!(sandbox.ssearch(&format!("-Pc {pattern} f")).text(), format!("{count}\n"), "{pattern}");
+    }
+    sandbox.ssearch("-Pxc a.b[$] f").prints("1\n");
+}
+
+#[test]
+fn a_match_across_lines_is_reported_from_a_later_line() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "id:\n 7\n 8\nid:\n 9\n");
+    let search = |flags: &str| sandbox.ssearch(&format!(r"-P --multiline {flags} (id):\n\s\K\d f"));
+    search("-no").prints("2:7\n5:9\n");
+    search("--count-matches").prints("2\n");
+    search("--passthru --replace $1").prints("id:\n id\n 8\nid:\n id\n");
+}
+
+#[test]
+fn passing_through_a_binary_file_gives_the_notice() {
+    Sandbox::new().write("f", "one\n\0two\n").ssearch("--passthru one f").says("", "binary file matches", 0);
+}

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::sandbox::{SSEARCH, Sandbox};
+use crate::sandbox::{SSEARCH, Sandbox, numbers};
 
 fn linked() -> (Sandbox, String) {
     let sandbox = Sandbox::new();
@@ -160,4 +160,66 @@ fn debug_says_why_a_file_was_skipped_and_why_no_index_was_used() {
     sandbox.write("t/.ignore", "*.log\n").write("t/a.log", "key\n").write("t/b", "key\n");
     let said = sandbox.run(&link, &["--debug", "key", "t"], b"").stderr;
     assert!(said.contains("the rule *.log in t/.ignore") && said.contains("no index covers the path"), "{said}");
+}
+
+#[test]
+fn an_index_changes_nothing_that_is_said_of_binary_files() {
+    let sandbox = Sandbox::new();
+    let late = [numbers(20_000), "\0".into()].concat();
+    sandbox.write("t/early", "\0").write("t/late", late).write("t/text", numbers(50_000)).write("t/with", "finch\n");
+    sandbox.ssearch("-q --build-index t").succeeds();
+    for index in ["--no-index", "--require-index"] {
+        sandbox.shell_with_rg(&format!("rg {index} --files-without-match finch t")).prints("t/text\n");
+        sandbox.shell_with_rg(&format!("rg {index} -c --include-zero finch t")).prints("t/text:0\nt/with:1\n");
+    }
+}
+
+#[test]
+fn ignore_files_may_be_pipes_and_hold_any_bytes() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a/x.o", "k\n").write("b/y.o", "k\n").write("b/y.c", "k\n").write("b/.ignore", b"# \xe9\n");
+    sandbox.shell_with_rg("rg -l --ignore-file <(echo '*.o') k a b").prints("b/y.c\n");
+}
+
+#[test]
+fn encodings_are_decoded_whatever_the_text_holds() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wide", b"\xff\xfe\0\0\n\0o\0k\0\n\0").write("latin", b"d\xe9j\n");
+    sandbox.shell_with_rg("rg -a ok wide; rg -E utf8 d.j latin").prints("ok\nd\u{fffd}j\n");
+}
+
+#[test]
+fn passing_through_stops_at_the_first_gap() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "a\nb\nb\nc\nb\nd\n");
+    for split in ["", "--chunk-size 1", "--chunk-size 1 --no-mmap"] {
+        sandbox.shell_with_rg(&format!("rg {split} --stop-on-nonmatch --passthru b f")).prints("a\nb\nb\nc\n");
+    }
+}
+
+#[test]
+fn a_limit_ends_a_search_across_lines_where_every_line_matches() {
+    let run = Sandbox::new().write("f", "ok\n".repeat(99_000)).shell(r"ssearch -P --multiline --stats -m2 'ok\n' f");
+    assert_eq!((&*run.text(), run.statistic("bytes read")), ("ok\nok\n", 6));
+}
+
+#[test]
+fn a_pattern_that_would_take_too_much_memory_is_refused() {
+    let run = Sandbox::new().shell_with_rg(r"echo a | rg '(\w{90}){90}'");
+    assert!(run.status == 2 && run.stderr.contains("regex parse error"), "{run:?}");
+}
+
+#[test]
+fn types_links_and_counts_of_searches_are_ripgreps() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t/a", "ox ox\n").write("t/b", "\0");
+    if sandbox.has("rg", "ripgrep 15.2") {
+        for script in [
+            "rg --type-list",
+            "rg -Ho --color always --hyperlink-format vscode ox t/a",
+            "rg --json ox t | tail -1 | grep -o 'searches\":[0-9]*'",
+        ] {
+            sandbox.shell_with_rg(script).prints(&sandbox.shell(script).succeeds().text());
+        }
+    }
 }

@@ -66,6 +66,11 @@ impl Sandbox {
         self.run("bash", &["-c", script], b"")
     }
 
+    /// Runs a script in which `rg` is a link to ssearch.
+    pub fn shell_with_rg(&self, script: &str) -> Run {
+        self.shell(&format!("mkdir -p .bin; ln -sf $(which ssearch) .bin/rg; PATH=$PWD/.bin:$PATH; {script}"))
+    }
+
     /// Whether another program, which a test compares with, is installed. CI installs them all.
     pub fn has(&self, program: &str, version: &str) -> bool {
         let is_there = self.shell(&format!("{program} --version")).text().contains(version);

@@ -39,6 +39,8 @@ pub(crate) struct IndexQuery {
     pub reading: ReadOptions,
     /// Whether the answer is the number of all occurrences, whatever lies around them.
     pub is_plain_count: bool,
+    /// Whether a file with no match is reported otherwise if it holds a NUL.
+    pub reports_nuls: bool,
     /// `None` if a compressed file that may match must be read whole.
     pub padding: Option<Padding>,
     /// Why no index can help, if none can.
@@ -138,6 +140,7 @@ impl Planner {
             reading: self.query.reading,
             freshness: *freshness,
             padding: self.query.padding,
+            reports_nuls: self.query.reports_nuls,
         })
     }
 }

@@ -71,6 +71,7 @@ pub(crate) struct OperandIndex {
     pub(in crate::index) reading: ReadOptions,
     pub(in crate::index) freshness: Freshness,
     pub(in crate::index) padding: Option<Padding>,
+    pub(in crate::index) reports_nuls: bool,
 }
 
 /// The part of a file that lies in one segment.
@@ -118,6 +119,7 @@ impl OperandIndex {
         let catalogue = &self.scope.index.catalogue;
         let extent = catalogue.extent(file)?;
         let read_plan = match self.may_match(extent)? {
+            false if self.reports_nuls && self.nul_free(extent)? < extent.size => return Ok(None),
             false => ReadPlan::IndexedRanges(Vec::new()),
             true if !self.is_searched_as_indexed(extent.form) || self.lookup.site == crate::matcher::Site::File => {
                 return Ok(None);

@@ -22,7 +22,8 @@ impl IndexDirectory {
     /// The directory that was asked for, or else the one that the environment names.
     pub fn new(asked: Option<PathBuf>) -> Option<Self> {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let cache = || variable("XDG_CACHE_HOME").or_else(sys::cache_directory);
+        // The XDG specification says to ignore a relative path, which would lead into the data.
+        let cache = || variable("XDG_CACHE_HOME").filter(|path| path.is_absolute()).or_else(sys::cache_directory);
         asked.or_else(|| variable("SSEARCH_INDEX_DIR")).or_else(|| Some(cache()?.join("ssearch"))).map(Self)
     }
 

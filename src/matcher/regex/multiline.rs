@@ -63,7 +63,10 @@ impl MultilineRegex {
             if query.kind == Kind::Rust {
                 patterns::hir(query, id)
             } else {
-                Ok(rust_syntax::from_tree(&trees[id.index()], semantics))
+                let hir = rust_syntax::from_tree(&trees[id.index()], semantics);
+                rust_syntax::check_size(&hir)
+                    .map(|()| hir)
+                    .map_err(|cause| Error::BadPattern { needle: id.index(), cause })
             }
         };
         let hirs = regular.iter().map(hir).collect::<Result<Vec<_>, _>>()?;

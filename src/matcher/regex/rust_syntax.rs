@@ -2,9 +2,11 @@
 
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{self, Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
+use regex_syntax::utf8::Utf8Sequences;
 
 use super::ast::{Bounds, Look, Node};
 use super::classes::{Semantics, single};
+use super::parse::TOO_BIG;
 use crate::matcher::{Boundary, Case, Characters, LineEnd, Multiline};
 
 const NEWLINE_NOT_ALLOWED: &str = r#"the literal "\n" is not allowed in a regex, unless the search is multiline"#;
@@ -36,6 +38,7 @@ pub(super) fn parse(pattern: &[u8], semantics: Semantics, boundary: Boundary) ->
             hir = without_returns(&hir);
         }
     }
+    check_size(&hir)?;
     let [before, after] = match boundary {
         Boundary::Any => return Ok(hir),
         Boundary::Word if is_unicode => [hir::Look::WordStartHalfUnicode, hir::Look::WordEndHalfUnicode],
@@ -44,6 +47,30 @@ pub(super) fn parse(pattern: &[u8], semantics: Semantics, boundary: Boundary) ->
         Boundary::Line => [hir::Look::StartLF, hir::Look::EndLF],
     };
     Ok(Hir::concat(vec![Hir::look(before), hir, Hir::look(after)]))
+}
+
+/// Refuses a pattern whose automata over UTF-8 would take more than 256 MiB.
+pub(super) fn check_size(hir: &Hir) -> Result<(), String> {
+    /// `\w` has about 3,400, and takes 130 KB in the automata for both directions.
+    const MAX_BYTE_RANGES: u64 = 4_000_000;
+    if byte_ranges(hir) > MAX_BYTE_RANGES { Err(TOO_BIG.into()) } else { Ok(()) }
+}
+
+/// How many ranges of bytes the repeated classes of a pattern expand to. The rest grows only with its length.
+fn byte_ranges(hir: &Hir) -> u64 {
+    fn expanded(hir: &Hir, copies: u64) -> u64 {
+        match hir.kind() {
+            HirKind::Class(Class::Unicode(class)) if copies > 1 => {
+                let sequences = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
+                copies.saturating_mul(sequences.map(|sequence| sequence.len() as u64).sum())
+            }
+            HirKind::Repetition(repetition) => {
+                expanded(&repetition.sub, copies.saturating_mul(repetition.max.unwrap_or(repetition.min).max(1).into()))
+            }
+            kind => kind.subs().iter().fold(0, |sum: u64, sub| sum.saturating_add(expanded(sub, copies))),
+        }
+    }
+    expanded(hir, 1)
 }
 
 fn has_literal(hir: &Hir, byte: u8) -> bool {

@@ -6,7 +6,7 @@ mod overrides;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::{fs, io};
 
 use bstr::ByteSlice;
@@ -31,7 +31,7 @@ enum Source {
 }
 
 /// Which ignore files count.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct IgnoreOptions {
     /// `.ignore` and `.rgignore`.
     pub dot: bool,
@@ -45,9 +45,14 @@ pub(crate) struct IgnoreOptions {
     pub requires_git: bool,
     pub ignores_case: bool,
     pub files: Vec<PathBuf>,
+    /// The rules in `files`. They are read once, since a file may be a pipe.
+    pub explicit: ExplicitRules,
     /// Takes the name of an ignore file and what is wrong with it, which does not stop the walk.
     pub on_problem: Option<fn(&[u8], &str)>,
 }
+
+#[derive(Clone, Default)]
+pub(crate) struct ExplicitRules(Arc<OnceLock<Vec<Arc<RuleFile>>>>);
 
 impl Default for IgnoreOptions {
     fn default() -> Self {
@@ -60,6 +65,7 @@ impl Default for IgnoreOptions {
             requires_git: true,
             ignores_case: false,
             files: Vec::new(),
+            explicit: ExplicitRules::default(),
             on_problem: None,
         }
     }
@@ -103,16 +109,33 @@ impl IgnoreOptions {
 
     /// `None` if the file has no rules.
     fn read(&self, source: Source, place: Place, name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
-        let text = filter::read(place)
-            .map_err(|error| (source == Source::Explicit).then(|| self.complain(name, &sys::describe(&error))))
-            .ok()?;
-        let lines = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text).lines();
+        self.parse(source, &filter::read(place).ok()?, name, base)
+    }
+
+    fn explicit_rules(&self) -> &[Arc<RuleFile>] {
+        let read = |path: &PathBuf| {
+            let name = &bytes_of(path);
+            let text = fs::read(path).map_err(|error| self.complain(name, &sys::describe(&error))).ok()?;
+            self.parse(Source::Explicit, &text, name, Base::Working(WorkingDirectory::get()))
+        };
+        self.explicit.0.get_or_init(|| self.files.iter().filter_map(read).collect())
+    }
+
+    fn parse(&self, source: Source, text: &[u8], name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
+        let lines = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text).lines();
         let globs = (1..).zip(lines).filter_map(|(number, line)| {
-            let parsed = line
-                .to_str()
-                .map_err(|_| "it is not UTF-8".into())
-                .and_then(|line| RipgrepGlob::parse(line, Verdict::Exclude, self.ignores_case));
-            parsed.map_err(|cause| self.complain(name, &format!("line {number}: {cause}"))).ok().flatten()
+            // Ripgrep says nothing of a line that is not UTF-8 unless its file was named, nor of the user's global file.
+            let parsed = match line.to_str() {
+                Ok(line) => RipgrepGlob::parse(line, Verdict::Exclude, self.ignores_case),
+                Err(_) if source == Source::Explicit => Err("it is not UTF-8".into()),
+                Err(_) => Ok(None),
+            };
+            if let Err(cause) = &parsed
+                && source != Source::Global
+            {
+                self.complain(name, &format!("line {number}: {cause}"));
+            }
+            parsed.ok().flatten()
         });
         let globs = RuleSet::new(globs.collect(), self.ignores_case);
         (!globs.is_empty()).then(|| RuleFile { source, name: name.into(), globs, base }.into())
@@ -156,9 +179,7 @@ pub(super) struct RipgrepFilter {
 impl RipgrepFilter {
     pub fn for_root(options: &Arc<IgnoreOptions>, root: &Listed) -> io::Result<Arc<dyn Filter>> {
         let working = || Base::Working(WorkingDirectory::get());
-        let mut files = Vec::from_iter(
-            options.files.iter().filter_map(|path| options.read_path(Source::Explicit, path, working())),
-        );
+        let mut files = options.explicit_rules().to_vec();
         let global = (options.vcs && options.global).then(global::ignore_file).flatten();
         files.extend(global.and_then(|path| options.read_path(Source::Global, &path, working())));
         let mut filter = Self { options: Arc::clone(options), files, is_in_repository: !options.requires_git };
