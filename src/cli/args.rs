@@ -17,7 +17,7 @@ use crate::matcher::Strands;
 use crate::printer::SortKey;
 use crate::searcher::{Binary, Directories};
 use crate::walk::{Acceptance, Verdict};
-use crate::words::{Language, Scope};
+use crate::words::{DocumentUnit, Language};
 
 const USAGE: &str = "ssearch [OPTIONS] NEEDLE [PATH...]
        ssearch [OPTIONS] (-e NEEDLE | -f LIST | --needle-file FILE)... [PATH...]
@@ -450,7 +450,7 @@ pub(super) struct Ranked {
     pub top: Option<u64>,
     /// What a document is [default: file]
     #[arg(long, value_name = "UNIT")]
-    pub document: Option<Scope>,
+    pub document: Option<DocumentUnit>,
     /// Stem words as NAME does, or not at all with none [default: english]
     #[arg(long, value_name = "NAME", value_parser = values::language)]
     pub language: Option<Language>,

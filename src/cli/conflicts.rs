@@ -123,7 +123,7 @@ pub(super) fn check(args: &Args) -> Result<()> {
     } else if args.matching.multiline && args.max_distance().is_some() {
         bail!("--multiline cannot be used with -k or --mismatches");
     }
-    let shows_offsets = args.report() == Report::Records
+    let shows_offsets = args.report() == Report::Results
         && (args.wants_offsets() || layout.byte_offset || layout.json)
         && !Words.is_asked(args);
     if let Some(encoding) = inputs.encoding.filter(|&encoding| Measure::of(encoding).is_none())

@@ -11,7 +11,7 @@ use super::args::Args;
 use super::messages::print_error;
 use super::progress;
 use super::{Exit, failure, print, report};
-use crate::index::{self, IndexDirectory, IndexInfo, IndexKind, Request, Summary, UpdatePolicy};
+use crate::index::{self, BuildJob, BuildSummary, IndexDirectory, IndexInfo, IndexKind, UpdatePolicy};
 use crate::printer::printable;
 use crate::{sys, workers};
 
@@ -58,7 +58,7 @@ pub(super) fn progress_bar(args: &Args) -> ProgressBar {
     if is_shown { progress::bar("indexing", 0) } else { ProgressBar::hidden() }
 }
 
-pub(super) fn summarise(args: &Args, path: &Path, summary: &Summary, started: Instant) {
+pub(super) fn summarise(args: &Args, path: &Path, summary: &BuildSummary, started: Instant) {
     if !args.printing.quiet {
         let sizes = sizes(summary.files, summary.data_bytes, summary.index_bytes);
         let read = HumanBytes(summary.read_bytes);
@@ -80,7 +80,7 @@ pub(super) fn build(args: &Args, kind: IndexKind) -> Result<Exit> {
     let rules = args.rules()?;
 
     for_each_path(args, "--build-index", |path| {
-        let request = Request {
+        let request = BuildJob {
             kind,
             gram: args.indexes.gram,
             language: args.ranking.language,

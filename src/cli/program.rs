@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use crate::matcher::{Kind, Syntax};
+use crate::matcher::{Kind, PosixSyntax};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Program {
@@ -45,8 +45,8 @@ impl Program {
         match self {
             Self::Ssearch | Self::Fgrep => Kind::Exact,
             Self::Ripgrep => Kind::Rust,
-            Self::Grep => Kind::Pattern(Syntax::Basic),
-            Self::Egrep => Kind::Pattern(Syntax::Extended),
+            Self::Grep => Kind::Pattern(PosixSyntax::Basic),
+            Self::Egrep => Kind::Pattern(PosixSyntax::Extended),
         }
     }
 }

@@ -10,7 +10,7 @@ use super::{Exit, print, print_statistics, report, seconds};
 use crate::index::{Collector, Locator};
 use crate::printer::{Format, Messages, OutputBuffer, Ranked, RankedFormat};
 use crate::searcher::{MatchSpans, Operand, Report};
-use crate::words::{Collection, Normalizer, Query, Ranking, Scope, Text, Token, tokenize};
+use crate::words::{Collection, DocumentUnit, Normalizer, Ranking, Text, Token, WordQuery, tokenize};
 use crate::{sys, workers};
 
 const DEFAULT_TOP: u64 = 10;
@@ -19,7 +19,7 @@ const DEFAULT_TOP: u64 = 10;
 struct Results<'a> {
     args: &'a Args,
     format: Format,
-    query: &'a Query,
+    query: &'a WordQuery,
     normalizer: &'a Normalizer,
     texts: &'a [Text],
     ranking: Ranking<'a>,
@@ -33,8 +33,8 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let scope = args.ranking.document.unwrap_or_default();
     let normalizer = Normalizer::new(language);
     let query = match (&args.ranking.words, &args.ranking.terms) {
-        (Some(query), _) => Query::parse(query.as_encoded_bytes(), &normalizer)?,
-        (None, words) => Query::any_word(words.as_deref().unwrap_or_default().as_encoded_bytes(), &normalizer)?,
+        (Some(query), _) => WordQuery::parse(query.as_encoded_bytes(), &normalizer)?,
+        (None, words) => WordQuery::any_word(words.as_deref().unwrap_or_default().as_encoded_bytes(), &normalizer)?,
     };
 
     sys::keep_freed_memory();
@@ -140,7 +140,7 @@ impl Results<'_> {
         words
     }
 
-    fn print_terms(&self, scope: Scope) -> Result<()> {
+    fn print_terms(&self, scope: DocumentUnit) -> Result<()> {
         print(|out| {
             for (number, term) in self.query.terms.iter().enumerate() {
                 let heading = OutputBuffer::collect(|out| {

@@ -122,7 +122,7 @@ fn search(args: &Args, criteria: LineCriteria, names: Option<Arc<Needles>>, star
             let yes_or_no = |is_so: bool| if is_so { "yes" } else { "no" };
             print_statistics(&[
                 ("listing", &format!("{listing:016x}")),
-                ("continues a count", &yes_or_no(continues_file && report != Report::Records)),
+                ("continues a count", &yes_or_no(continues_file && report != Report::Results)),
                 ("quiet", &yes_or_no(is_quiet)),
             ]);
         }

@@ -83,7 +83,7 @@ impl<'a> Listing<'a> {
         let Config { report, limit, requires_all_needles, reading, .. } = self.searcher.config();
         let format = self.format;
         let is_framed = format.layout == Layout::Heading || format.layout == Layout::Json && !format.is_offsets;
-        let is_stateless = matches!(report, Report::Records | Report::Count | Report::MatchCount)
+        let is_stateless = matches!(report, Report::Results | Report::Count | Report::MatchCount)
             && limit.is_none()
             && !requires_all_needles
             && reading.sequences.is_none()

@@ -13,7 +13,7 @@ use super::args::Args;
 use super::indexes::{self, for_each_path};
 use super::messages::print_error;
 use super::{Exit, report};
-use crate::index::{self, IndexDirectory, IndexKind, Policy, WatchOptions, Watcher};
+use crate::index::{self, IndexDirectory, IndexKind, IndexUse, WatchOptions, Watcher};
 use crate::printer::printable;
 use crate::searcher::Operand;
 use crate::sys::daemon::{self, Forked};
@@ -115,7 +115,7 @@ fn large_work_tree(directory: &Path) -> Option<PathBuf> {
 /// Starts a watcher for each large repository that was searched, if the user wants that. A failure costs only time.
 pub(super) fn start_automatically(args: &Args) {
     if std::env::var_os("SSEARCH_AUTO_WATCH").is_none_or(|value| value != "1")
-        || args.index_options().policy == Policy::Never
+        || args.index_options().policy == IndexUse::Never
     {
         return;
     }

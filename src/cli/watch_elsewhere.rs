@@ -12,7 +12,7 @@ use super::Exit;
 use super::args::Args;
 use super::indexes::{self, for_each_path};
 use crate::index::changes::Registration;
-use crate::index::{self, IndexKind, Request};
+use crate::index::{self, BuildJob, IndexKind};
 use crate::printer::printable;
 use crate::{sys, workers};
 
@@ -23,7 +23,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let index_directory = indexes::index_directory(args)?;
     let rules = args.rules()?;
     let update = |path: &Path| {
-        let request = Request {
+        let request = BuildJob {
             kind: IndexKind::Ngram,
             gram: args.indexes.gram,
             language: None,

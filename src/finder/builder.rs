@@ -34,7 +34,7 @@ impl FinderBuilder {
     /// # Ok::<(), ssearch::Error>(())
     /// ```
     pub fn syntax(self, syntax: Syntax) -> Self {
-        Self(Query { kind: Kind::Pattern(syntax), ..self.0 })
+        Self(Query { kind: Kind::from(syntax), ..self.0 })
     }
 
     /// Allows up to `most` insertions, deletions or substitutions of characters. A match then spans no newline, and is

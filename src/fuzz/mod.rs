@@ -9,7 +9,7 @@ pub use self::index::index;
 pub use self::inputs::{decompress, sequences};
 pub use self::searcher::{archives, multiline, replace};
 pub use self::searches::{kernels, near, patterns, translations};
-use crate::words::{Language, Normalizer, Query};
+use crate::words::{Language, Normalizer, WordQuery};
 
 /// What the hex parser accepts must come back the same when it is written out and parsed again.
 pub fn hex(input: &[u8]) {
@@ -24,7 +24,7 @@ pub fn hex(input: &[u8]) {
 pub fn query(input: &[u8]) {
     let Some((&language, text)) = input.split_first() else { return };
     let language = Language::all().nth(usize::from(language % 32)).unwrap_or_default();
-    if let Ok(query) = Query::parse(text, &Normalizer::new(language)) {
+    if let Ok(query) = WordQuery::parse(text, &Normalizer::new(language)) {
         assert!(
             (0..query.terms.len()).any(|term| query.wants(term)) && query.terms.iter().all(|term| !term.is_empty())
         );
@@ -34,9 +34,9 @@ pub fn query(input: &[u8]) {
 /// Any bytes are a watcher's message or are refused, and a message comes back the same when it is encoded again.
 #[cfg(target_os = "linux")]
 pub fn messages(input: &[u8]) {
-    use crate::index::changes::protocol::{Reply, Request};
-    if let Some(request) = input.first_chunk().and_then(Request::decode) {
-        assert_eq!(Request::decode(&request.encode()), Some(request));
+    use crate::index::changes::protocol::{Reply, WatcherRequest};
+    if let Some(request) = input.first_chunk().and_then(WatcherRequest::decode) {
+        assert_eq!(WatcherRequest::decode(&request.encode()), Some(request));
     }
     if let Some(reply) = Reply::decode(&[&(input.len() as u64).to_le_bytes(), input].concat()) {
         assert_eq!(Reply::decode(&reply.encode()), Some(reply));

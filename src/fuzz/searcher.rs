@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::searches::{MAX_PATTERN_BYTES, query};
 use crate::input::ReadOptions;
-use crate::matcher::{Dialect, Kind, Multiline, Needles, Query, Syntax};
+use crate::matcher::{Dialect, Kind, Multiline, Needles, PosixSyntax, Query};
 use crate::searcher::{Binary, Config, Details, LineMatch, Searcher};
 
 /// A decompression bomb would spend the time on its lines.
@@ -53,7 +53,7 @@ fn lines(config: Config, text: &[u8]) -> Option<Vec<Reported>> {
 fn pattern_search(input: &[u8]) -> Option<(Query, usize, &[u8])> {
     let (&[options, more], rest) = input.split_first_chunk()?;
     let (query, text) = query(options, rest).filter(|(query, _)| query.needles.longest() <= MAX_PATTERN_BYTES)?;
-    let kind = [Kind::Rust, Kind::Rust, Kind::Perl, Kind::Pattern(Syntax::Extended)][usize::from(more % 4)];
+    let kind = [Kind::Rust, Kind::Rust, Kind::Perl, Kind::Pattern(PosixSyntax::Extended)][usize::from(more % 4)];
     let dialect = if kind == Kind::Rust { Dialect::Ripgrep } else { Dialect::Grep };
     Some((Query { kind, dialect, ..query }, 1 + usize::from(more >> 2), text))
 }

@@ -68,7 +68,7 @@ fn compare(query: &Query, oracle: Algorithm, others: &[Algorithm], text: &[u8]) 
 /// Grep's syntaxes, and the filters against the automaton alone.
 pub fn patterns(input: &[u8]) {
     let Some((query, text)) = input.split_first().and_then(|(&options, rest)| query(options, rest)) else { return };
-    let kind = Kind::Pattern(if input[0] < 0x80 { Syntax::Extended } else { Syntax::Basic });
+    let kind = Kind::Pattern(if input[0] < 0x80 { PosixSyntax::Extended } else { PosixSyntax::Basic });
     if query.needles.longest() <= MAX_PATTERN_BYTES {
         // A lone line would go straight to the automaton.
         let text = [b"\n", text].concat();

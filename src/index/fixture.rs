@@ -7,7 +7,7 @@ use super::plan::{Lookup, Scope};
 pub(crate) use super::store::reseal;
 use super::store::{Index, IndexError};
 use super::words::WordIndex;
-use super::{Freshness, IndexDirectory, IndexKind, IndexQuery, OperandIndex, Padding, Policy};
+use super::{Freshness, IndexDirectory, IndexKind, IndexQuery, IndexUse, OperandIndex, Padding};
 use crate::input::{FileKind, ReadOptions};
 use crate::matcher::{Case, Needles, RequiredLiterals, Site, Strings};
 use crate::walk::Entry;
@@ -50,7 +50,7 @@ impl Fixture {
             padding: None,
             reports_nuls: false,
         };
-        let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &query, Policy::Always, 0).ok()?);
+        let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &query, IndexUse::Always, 0).ok()?);
         Some(OperandIndex {
             scope,
             lookup,

@@ -24,13 +24,13 @@ mod tests;
 mod watch;
 mod words;
 
-pub(crate) use build::{Request, Summary, build};
+pub(crate) use build::{BuildJob, BuildSummary, build};
 pub(crate) use changes::{Doubt, stop_watcher};
 pub(crate) use freshness::{Consulted, Freshness};
 pub(crate) use info::IndexInfo;
 pub(crate) use plan::{
-    Content, FilePlan, IndexChoice, IndexOptions, IndexQuery, IndexedRange, Locator, NoIndex, Obstacle, OperandIndex,
-    Padding, Planner, Policy, ReadPlan, Wanted,
+    Content, FilePlan, IndexChoice, IndexOptions, IndexQuery, IndexUse, IndexedRange, Locator, NoIndex, Obstacle,
+    OperandIndex, Padding, Planner, ReadPlan, Wanted,
 };
 pub(crate) use spec::{IndexKind, IndexSpec};
 pub(crate) use store::{IndexDirectory, IndexError, UpdatePolicy};

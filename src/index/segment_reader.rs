@@ -32,7 +32,7 @@ pub(super) struct ReadOutcome {
 }
 
 /// Part of an open file.
-pub(super) struct Piece<'a> {
+pub(super) struct FileRange<'a> {
     input: &'a Input,
     /// The address of the file's first byte.
     pub address: u64,
@@ -40,7 +40,7 @@ pub(super) struct Piece<'a> {
     pub range: Range<u64>,
 }
 
-impl Piece<'_> {
+impl FileRange<'_> {
     pub fn read(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
         self.input.read_exact_at(offset, out)
     }
@@ -85,7 +85,7 @@ impl<'a> SegmentReader<'a> {
     }
 
     /// Calls `read` with the piece of each file that lies in `addresses`.
-    pub fn for_each_piece(&mut self, addresses: Range<u64>, mut read: impl FnMut(&Piece) -> io::Result<Form>) {
+    pub fn for_each_piece(&mut self, addresses: Range<u64>, mut read: impl FnMut(&FileRange) -> io::Result<Form>) {
         let first = self.sources.partition_point(|file| stored_end(file) <= addresses.start);
         for (source, file) in self.sources.iter().enumerate().skip(first) {
             let address = file.extent.start;
@@ -97,7 +97,7 @@ impl<'a> SegmentReader<'a> {
             let form = open(self.root, file).and_then(|input| {
                 // Later pieces of the file may be read first, by other threads.
                 crate::sys::settle_writes(&input.file);
-                let form = read(&Piece { input: &input, address, file_size, range });
+                let form = read(&FileRange { input: &input, address, file_size, range });
                 // A file that only grows is checked by its fingerprint, at each search.
                 let now = Metadata::of(&input.file)?.version;
                 let is_unchanged =

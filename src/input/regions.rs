@@ -26,14 +26,14 @@ pub(crate) struct DecompressionPlan {
 }
 
 /// Moves forwards through the decompressed bytes.
-struct Decompressor {
+struct CheckpointReader {
     input: Input,
     checkpoints: VecDeque<Checkpoint>,
     reader: AnyReader,
     at: u64,
 }
 
-impl Decompressor {
+impl CheckpointReader {
     fn read_at(&mut self, offset: u64, out: &mut [u8]) -> io::Result<usize> {
         if let Some(checkpoint) =
             std::iter::from_fn(|| self.checkpoints.pop_front_if(|checkpoint| checkpoint.decompressed <= offset)).last()
@@ -53,7 +53,7 @@ impl Decompressor {
     }
 }
 
-struct RegionReader(Arc<Mutex<Decompressor>>, Range<u64>);
+struct RegionReader(Arc<Mutex<CheckpointReader>>, Range<u64>);
 
 impl Read for RegionReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
@@ -71,7 +71,7 @@ impl Read for RegionReader {
 
 /// A stream for each region, which must be read in turn.
 pub(crate) struct Regions {
-    decompressor: Arc<Mutex<Decompressor>>,
+    decompressor: Arc<Mutex<CheckpointReader>>,
     regions: VecDeque<Region>,
     margins: Margins,
     chunk_size: Option<usize>,
@@ -84,7 +84,7 @@ impl Regions {
         margins: Margins,
         chunk_size: Option<usize>,
     ) -> Self {
-        let decompressor = Decompressor {
+        let decompressor = CheckpointReader {
             input: Input { origin: Some(0), ..input.clone() },
             checkpoints,
             reader: Box::new(io::empty()),

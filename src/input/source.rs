@@ -86,7 +86,7 @@ impl Default for ReadOptions {
 
 /// What a file's first bytes say of its text.
 #[derive(Clone, Copy)]
-struct Form {
+struct TextForm {
     encoding: &'static Encoding,
     bom_len: usize,
     /// UTF-8 is decoded only for the sake of replacing its invalid bytes.
@@ -108,7 +108,7 @@ impl ReadOptions {
         self.archives && (is_tar(head) || is_zip(head))
     }
 
-    fn form(&self, head: &[u8]) -> Form {
+    fn form(&self, head: &[u8]) -> TextForm {
         // A program may start with the two bytes of UTF-16's mark by chance.
         let is_text = || {
             self.trusts_bom || self.has_nul_lines || !head[..head.len().min(HEAD_BYTES)].as_chunks().0.contains(&[0, 0])
@@ -117,7 +117,7 @@ impl ReadOptions {
             Encoding::for_bom(head).filter(|&(encoding, _)| self.honours_bom && (encoding == UTF_8 || is_text()));
         let (encoding, bom_len) = marked.unwrap_or((self.encoding.unwrap_or(UTF_8), 0));
         let replaces_invalid = self.has_text_offsets && self.encoding == Some(UTF_8);
-        Form { encoding, bom_len, is_decoded: encoding != UTF_8 || replaces_invalid }
+        TextForm { encoding, bom_len, is_decoded: encoding != UTF_8 || replaces_invalid }
     }
 
     fn first_nul(&self, text: &[u8]) -> Option<u64> {
@@ -299,7 +299,7 @@ impl Source {
         margins: Margins,
         origin: Origin,
     ) -> io::Result<Self> {
-        let Form { encoding, bom_len, is_decoded } = reading.form(stream.peeked());
+        let TextForm { encoding, bom_len, is_decoded } = reading.form(stream.peeked());
         let mut first_nul = reading.first_nul(stream.peeked());
         if is_decoded {
             stream = stream.layer(bom_len, |encoded| Box::new(Decode::new(encoded, encoding)))?;

@@ -31,7 +31,9 @@ pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, HitSink, NeedleId};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub use self::query::Syntax;
-pub(crate) use self::query::{Dialect, Kind, Letters, MaxDistance, Metric, Multiline, Normalization, Query, Strands};
+pub(crate) use self::query::{
+    Dialect, Kind, Letters, MaxDistance, Metric, Multiline, Normalization, PosixSyntax, Query, Strands,
+};
 #[cfg(feature = "fs")]
 pub(crate) use self::regex::{captures::Captures, smart_case::is_all_lowercase};
 #[cfg(feature = "fs")]
@@ -84,8 +86,8 @@ pub(crate) fn plain_alternatives(query: &Query) -> Option<Needles> {
     /// An automaton for fewer is small enough to be as quick.
     const LEAST_WORDS: usize = 17;
     let separator = match query.kind {
-        Kind::Pattern(Syntax::Basic) => r"\|",
-        Kind::Pattern(Syntax::Extended) | Kind::Rust => "|",
+        Kind::Pattern(PosixSyntax::Basic) => r"\|",
+        Kind::Pattern(PosixSyntax::Extended) | Kind::Rust => "|",
         _ => return None,
     };
     let words = || query.needles.iter().flat_map(|pattern| bstr::ByteSlice::split_str(pattern, separator));

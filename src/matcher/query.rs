@@ -19,16 +19,32 @@ pub enum Syntax {
     Extended,
 }
 
+/// Which of grep's two syntaxes a pattern has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PosixSyntax {
+    Basic,
+    Extended,
+}
+
 /// How the needles are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Exact,
     /// Exact, and also as UTF-16LE.
     Wide,
-    Pattern(Syntax),
+    Pattern(PosixSyntax),
     Perl,
     /// The syntax of the `regex` crate, with leftmost-first matches.
     Rust,
+}
+
+impl From<Syntax> for Kind {
+    fn from(syntax: Syntax) -> Self {
+        match syntax {
+            Syntax::Basic => Self::Pattern(PosixSyntax::Basic),
+            Syntax::Extended => Self::Pattern(PosixSyntax::Extended),
+        }
+    }
 }
 
 /// Whose conventions hold where grep's and ripgrep's differ.

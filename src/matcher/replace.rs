@@ -6,32 +6,32 @@ use super::{Captures, Hit, Query};
 use crate::Error;
 
 #[derive(Debug, PartialEq, Eq)]
-enum Part {
+enum TemplatePiece {
     Text(Vec<u8>),
     Numbered(usize),
     Named(String),
 }
 
 /// The group that `rest`, which follows a `$`, starts by naming. If there is one, it is taken off.
-fn take_group(rest: &mut &[u8]) -> Option<Part> {
+fn take_group(rest: &mut &[u8]) -> Option<TemplatePiece> {
     let is_braced = rest.starts_with(b"{");
     let inside = &rest[usize::from(is_braced)..];
     let (name, after) =
         inside.split_at(inside.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count());
     let name = str::from_utf8(name).ok().filter(|name| !name.is_empty())?;
     *rest = if is_braced { after.strip_prefix(b"}")? } else { after };
-    Some(name.parse().map_or_else(|_| Part::Named(name.into()), Part::Numbered))
+    Some(name.parse().map_or_else(|_| TemplatePiece::Named(name.into()), TemplatePiece::Numbered))
 }
 
-fn parse(mut template: &[u8]) -> Vec<Part> {
+fn parse(mut template: &[u8]) -> Vec<TemplatePiece> {
     let mut parts = Vec::new();
     while let Some(&byte) = template.split_off_first() {
         let is_escaped_dollar = byte == b'$' && template.starts_with(b"$");
         template = &template[usize::from(is_escaped_dollar)..];
         match ((byte == b'$' && !is_escaped_dollar).then(|| take_group(&mut template)).flatten(), parts.last_mut()) {
             (Some(group), _) => parts.push(group),
-            (None, Some(Part::Text(text))) => text.push(byte),
-            (None, _) => parts.push(Part::Text(vec![byte])),
+            (None, Some(TemplatePiece::Text(text))) => text.push(byte),
+            (None, _) => parts.push(TemplatePiece::Text(vec![byte])),
         }
     }
     parts
@@ -46,7 +46,7 @@ pub(crate) struct Replaced {
 }
 
 pub(crate) struct Replacer {
-    parts: Vec<Part>,
+    parts: Vec<TemplatePiece>,
     /// Compiled only if the template needs some group other than the whole match.
     captures: Option<Captures>,
 }
@@ -54,7 +54,8 @@ pub(crate) struct Replacer {
 impl Replacer {
     pub fn new(template: &[u8], query: &Query) -> Result<Self, Error> {
         let parts = parse(template);
-        let needs_groups = parts.iter().any(|part| matches!(part, Part::Numbered(1..) | Part::Named(_)));
+        let needs_groups =
+            parts.iter().any(|part| matches!(part, TemplatePiece::Numbered(1..) | TemplatePiece::Named(_)));
         Ok(Self { parts, captures: needs_groups.then(|| Captures::new(query)).transpose()? })
     }
 
@@ -70,9 +71,9 @@ impl Replacer {
         let start = out.text.len();
         for part in &self.parts {
             let piece = match part {
-                Part::Text(text) => Some(&text[..]),
-                Part::Numbered(number) => group(*number),
-                Part::Named(name) => {
+                TemplatePiece::Text(text) => Some(&text[..]),
+                TemplatePiece::Numbered(number) => group(*number),
+                TemplatePiece::Named(name) => {
                     self.captures.as_ref().and_then(|captures| group(captures.group_number(hit.needle, name)?))
                 }
             };
@@ -85,6 +86,9 @@ impl Replacer {
 
 #[test]
 fn a_name_is_as_long_as_it_can_be_unless_it_has_braces() {
-    let text = |text: &str| Part::Text(text.into());
-    assert_eq!(parse(b"$1a-${1}a$$1$ ${"), [Part::Named("1a".into()), text("-"), Part::Numbered(1), text("a$1$ ${")]);
+    let text = |text: &str| TemplatePiece::Text(text.into());
+    assert_eq!(
+        parse(b"$1a-${1}a$$1$ ${"),
+        [TemplatePiece::Named("1a".into()), text("-"), TemplatePiece::Numbered(1), text("a$1$ ${")]
+    );
 }

@@ -40,7 +40,7 @@ impl<'a> OutputBuffer<'a> {
         }
     }
 
-    /// Adds a separator or terminator. Every record also has a [`Self::put`], which keeps the page bounded.
+    /// Adds a separator or terminator. Every result also has a [`Self::put`], which keeps the page bounded.
     #[inline]
     pub fn push(&mut self, byte: u8) {
         self.bytes.push(byte);

@@ -1,4 +1,4 @@
-//! How one record is laid out.
+//! How one result is laid out.
 
 use std::ops::Range;
 
@@ -14,7 +14,7 @@ use crate::searcher::{Details, InputInfo, JoinLines, Line, Occurrence, Place, Re
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
     Grep,
-    /// The file's name stands once, above its records.
+    /// The file's name stands once, above its results.
     Heading,
     /// A line is repeated for each of its matches.
     Vimgrep,
@@ -33,7 +33,7 @@ pub(crate) struct Format {
     /// What ends the lines that the printer makes up, where that is not just the terminator.
     pub is_crlf: bool,
     pub palette: Palette,
-    /// Whether the records are occurrences rather than lines.
+    /// Whether the results are occurrences rather than lines.
     pub is_offsets: bool,
     pub line_numbers: bool,
     pub columns: bool,
@@ -131,7 +131,7 @@ impl Format {
     }
 
     #[inline]
-    fn names_records(&self, label: &InputLabel) -> bool {
+    fn names_results(&self, label: &InputLabel) -> bool {
         label.is_shown && self.layout != Layout::Heading
     }
 
@@ -194,7 +194,7 @@ impl Format {
             Self::number(out, color, number, label.width);
             self.punctuate(out, separator);
         };
-        if self.names_records(label) {
+        if self.names_results(label) {
             self.name(out, label, separator);
         }
         if self.line_numbers {
@@ -206,7 +206,7 @@ impl Format {
         if self.byte_offsets {
             field(out, &self.palette.byte_offset, place.offset);
         }
-        if self.initial_tab && has_text && (self.names_records(label) || self.line_numbers || self.byte_offsets) {
+        if self.initial_tab && has_text && (self.names_results(label) || self.line_numbers || self.byte_offsets) {
             out.push(b'\t');
         }
     }
@@ -298,7 +298,7 @@ impl Format {
                 found,
             );
         }
-        if self.names_records(label) {
+        if self.names_results(label) {
             self.name(out, label, b':');
         }
         if self.line_numbers {

@@ -1,4 +1,4 @@
-//! The records of a search by words.
+//! The results of a search by words.
 
 use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
@@ -50,11 +50,11 @@ impl RankedFormat<'_> {
 
     pub fn term(&self, out: &mut OutputBuffer, term: &str, frequency: u64) {
         // A term is letters and digits, so it needs no escapes.
-        let record = match self.0.layout {
+        let result = match self.0.layout {
             Layout::Json => format!("{{\"term\":\"{term}\",\"df\":{frequency}}}\n"),
             _ => format!("{term}: df {frequency}\n"),
         };
-        out.put(record.as_bytes());
+        out.put(result.as_bytes());
     }
 
     pub fn posting(&self, out: &mut OutputBuffer, term: &str, path: &[u8], line: Option<u64>, positions: &[u64]) {

@@ -1,4 +1,4 @@
-//! Writes results in their order, with all that stands around a file's records: separators,
+//! Writes results in their order, with all that stands around a file's results: separators,
 //! headings, counts, names and messages.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -49,7 +49,7 @@ impl Outcome {
 #[derive(Default)]
 struct Current {
     counts: Counts,
-    /// When its first record was written.
+    /// When its first result was written.
     opened: Option<Instant>,
     printed: u64,
 }
@@ -59,15 +59,15 @@ pub(crate) struct Writer<'a, W: Write> {
     report: Report,
     messages: Messages,
     diagnostics: Diagnostics,
-    /// Whether ripgrep's messages stand around each file's records, and after them all.
+    /// Whether ripgrep's messages stand around each file's results, and after them all.
     frames_json: bool,
     is_silent: bool,
     progress: Option<ProgressBar>,
     out: BufWriter<W>,
     has_write_failed: bool,
     current: Current,
-    /// Whether an earlier input had records, so that the next one's need a separator.
-    has_records: bool,
+    /// Whether an earlier input had results, so that the next one's need a separator.
+    has_results: bool,
     started: Instant,
     totals: Statistics,
     outcome: Outcome,
@@ -83,7 +83,7 @@ impl<'a, W: Write> Writer<'a, W> {
         progress: Option<ProgressBar>,
     ) -> Self {
         Self {
-            frames_json: format.layout == Layout::Json && !format.is_offsets && report == Report::Records,
+            frames_json: format.layout == Layout::Json && !format.is_offsets && report == Report::Results,
             is_silent: false,
             format,
             report,
@@ -93,7 +93,7 @@ impl<'a, W: Write> Writer<'a, W> {
             out: BufWriter::with_capacity(32 << 10, out),
             has_write_failed: false,
             current: Current::default(),
-            has_records: false,
+            has_results: false,
             started: Instant::now(),
             totals: Statistics::default(),
             outcome: Outcome::default(),
@@ -230,20 +230,20 @@ impl<'a, W: Write> Writer<'a, W> {
             && !input.is_binary
             && self.format.layout == Layout::Grep
             && self.format.shaping.is_none();
-        let has_records = !bytes.is_empty() || opens_group;
-        if has_records && self.report == Report::Records && self.current.opened.is_none() {
+        let has_results = !bytes.is_empty() || opens_group;
+        if has_results && self.report == Report::Results && self.current.opened.is_none() {
             self.open(&self.format.label_for(input))?;
         }
         self.current.printed += bytes.len() as u64;
         self.out.write_all(bytes)
     }
 
-    /// Writes what stands before an input's first record.
+    /// Writes what stands before an input's first result.
     fn open(&mut self, label: &InputLabel) -> io::Result<()> {
         self.current.opened = Some(Instant::now());
         let format = self.format;
         let frames_json = self.frames_json;
-        let is_later = std::mem::replace(&mut self.has_records, true);
+        let is_later = std::mem::replace(&mut self.has_results, true);
         self.put(|out| match format.layout {
             Layout::Json if frames_json => json::begin(out, label),
             Layout::Heading if label.is_shown => {
@@ -267,11 +267,11 @@ impl<'a, W: Write> Writer<'a, W> {
         let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
         self.totals.searches += 1;
         self.totals.searches_with_match += u64::from(selected > 0);
-        if self.report == Report::Records && !self.frames_json {
+        if self.report == Report::Results && !self.frames_json {
             self.totals.bytes_printed += self.current.printed;
         }
         // Ripgrep reports nothing of a file that it gave up for binary, since its count would be too low.
-        if style.is_some() && ending.stopped_at_nul && !matches!(self.report, Report::Records | Report::Quiet) {
+        if style.is_some() && ending.stopped_at_nul && !matches!(self.report, Report::Results | Report::Quiet) {
             self.outcome.counts.selected -= selected;
             self.outcome.has_input_without_match = true;
             return Ok(());
@@ -298,19 +298,19 @@ impl<'a, W: Write> Writer<'a, W> {
             (Report::MatchCount, _) => self.put(|out| count(out, matches)),
             (Report::FilesWith, _) if selected > 0 => self.put(|out| format.name(out, label, b'\n')),
             (Report::FilesWithout, _) if selected == 0 => self.put(|out| format.name(out, label, b'\n')),
-            (Report::Records, _)
+            (Report::Results, _)
                 if let (Some(style), Some(offset)) = (style, ending.first_nul)
                     && selected > 0
                     && !self.frames_json =>
             {
-                self.has_records = true;
+                self.has_results = true;
                 self.put(|out| style.binary_notice(out, format, label, offset, ending.stopped_at_nul))
             }
-            (Report::Records, _) if has_hidden || ending.is_binary && selected > 0 => {
-                self.has_records |= format.layout == Layout::Grep;
+            (Report::Results, _) if has_hidden || ending.is_binary && selected > 0 => {
+                self.has_results |= format.layout == Layout::Grep;
                 self.warn(Messages::Show, &label.name, "binary file matches")
             }
-            (Report::Records, Some(opened)) if self.frames_json => {
+            (Report::Results, Some(opened)) if self.frames_json => {
                 let statistics = Statistics {
                     elapsed: opened.elapsed(),
                     searches: 1,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::config::{Binary, Config, Context, Details};
 use super::{LineCriteria, Searcher};
-use crate::index::{IndexDirectory, IndexOptions, Policy};
+use crate::index::{IndexDirectory, IndexOptions, IndexUse};
 use crate::input::{Mapping, ReadOptions};
 use crate::matcher::{LineEnd, Needles};
 use crate::walk::{Acceptance, Ignore, Rules, Verdict};
@@ -168,7 +168,7 @@ impl SearcherBuilder {
             },
             index: IndexOptions {
                 directory: IndexDirectory::new(self.index_directory.clone()),
-                policy: if self.ignores_indexes { Policy::Never } else { Policy::WhenFaster },
+                policy: if self.ignores_indexes { IndexUse::Never } else { IndexUse::WhenFaster },
                 ..IndexOptions::default()
             },
             threads: self.threads,

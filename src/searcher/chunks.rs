@@ -244,13 +244,13 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         {
             return;
         }
-        if findings.count() == 0 || job.input_goal.goal != Goal::Records {
+        if findings.count() == 0 || job.input_goal.goal != Goal::Results {
             chunk.hold(None);
         }
         let is_certain = !searcher.plan.lists_matches() || searcher.plan.overlap() == Overlap::Keep;
         let is_enough = findings.count() >= job.input_goal.limit && is_certain && !searcher.plan.limit_counts_lines();
         out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, nul, error });
-        if is_enough && (job.input_goal.goal != Goal::Records || searcher.config.context.is_none()) {
+        if is_enough && (job.input_goal.goal != Goal::Results || searcher.config.context.is_none()) {
             return;
         }
         if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {

@@ -41,7 +41,7 @@ pub(crate) enum Overlap {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Report {
     /// The selected lines, occurrences or sequences.
-    Records,
+    Results,
     Count,
     MatchCount,
     FilesWith,
@@ -160,7 +160,7 @@ impl Config {
             criteria: LineCriteria { query, conditions: Vec::new(), invert: false },
             mode: Mode::Lines,
             needle_names: None,
-            report: Report::Records,
+            report: Report::Results,
             excerpt: Excerpt::Line,
             details: Details::default(),
             context: None,

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use super::Searcher;
 use super::config::Overlap;
 use super::line_cursor::{Counting, LineCursor};
-use super::plan::{InputGoal, MAX_RECORDS};
+use super::plan::{InputGoal, MAX_RESULTS};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Empties, Flow, Hit, MatchResult};
@@ -72,7 +72,7 @@ fn list(
 ) -> MatchResult {
     let selection = &searcher.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
-    let mut room = MAX_RECORDS.max(selection.reach.after / 8);
+    let mut room = MAX_RESULTS.max(selection.reach.after / 8);
     if !searcher.plan.limit_counts_lines() && searcher.config.range.is_none() {
         room = room.min(input_goal.limit.try_into().unwrap_or(usize::MAX));
     }

@@ -6,7 +6,7 @@ use memchr::{memchr, memrchr};
 
 use super::Searcher;
 use super::line_cursor::{Counting, LineCursor};
-use super::plan::{InputGoal, MAX_RECORDS};
+use super::plan::{InputGoal, MAX_RESULTS};
 use super::selection::{Seen, Selection};
 use crate::index::Content;
 use crate::input::Chunk;
@@ -30,25 +30,25 @@ impl Run {
 }
 
 /// The chunk's part of a line that began earlier.
-pub(super) struct Head {
+pub(super) struct LineHead {
     pub seen: Seen,
     /// Where the line ends, if it does in this chunk.
     pub end: Option<usize>,
 }
 
 /// The chunk's part of a line that ends later.
-pub(super) struct Tail {
+pub(super) struct LineTail {
     pub start: usize,
     pub seen: Seen,
 }
 
 #[derive(Default)]
 pub(super) struct FoundLines {
-    pub head: Option<Head>,
+    pub head: Option<LineHead>,
     /// The selected lines that lie wholly in the chunk: how many, and, if the job lists them, where.
     pub count: u64,
     pub runs: Vec<Run>,
-    pub tail: Option<Tail>,
+    pub tail: Option<LineTail>,
     /// Where the last line that ends in the chunk does so; 0 if none does.
     pub complete_end: usize,
     pub newlines: u64,
@@ -88,7 +88,7 @@ pub(super) fn find(
         }
         let end = end.or(chunk.is_last.then_some(own.end));
         whole.start = end.unwrap_or(own.end);
-        found.head = Some(Head { seen, end });
+        found.head = Some(LineHead { seen, end });
     }
     if !chunk.is_last {
         let last = if known_newlines == Some(0) { None } else { memrchr(selection.terminator, &text[whole.clone()]) };
@@ -125,7 +125,7 @@ pub(super) fn find(
     if let Some(at) = found.stopped_at {
         found.complete_end = at;
     } else if whole.end < own.end && searched.contains(&whole.end) && selection.starts_line(text, whole.end) {
-        found.tail = Some(Tail {
+        found.tail = Some(LineTail {
             start: whole.end,
             seen: selection.examine(text, whole.end..own.end, content == Content::Unknown)?,
         });
@@ -214,7 +214,7 @@ impl Selector<'_, '_> {
             } else {
                 this.add(Run { start, end, line, count: 1 });
             }
-            let has_enough = this.found.runs.len() >= MAX_RECORDS || this.found.count >= limit;
+            let has_enough = this.found.runs.len() >= MAX_RESULTS || this.found.count >= limit;
             this.found.stopped_at = has_enough.then_some(end);
             !has_enough
         })?;
@@ -235,7 +235,7 @@ impl Selector<'_, '_> {
             let start =
                 memrchr(terminator, &text[last.start..hit.start]).map_or(last.start, |length| last.start + length + 1);
             // The search may be taken up again only at a line that no match reaches or is adjacent to.
-            let is_full = start > last.end && self.found.runs.len() >= MAX_RECORDS && !selection.resets_match_start;
+            let is_full = start > last.end && self.found.runs.len() >= MAX_RESULTS && !selection.resets_match_start;
             if is_full || start >= last.end && self.found.count >= limit {
                 self.found.stopped_at = Some(if self.invert { others.start } else { start });
                 return Flow::Stop;

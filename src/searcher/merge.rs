@@ -1,5 +1,5 @@
 //! Settles, chunk by chunk in order, all that crosses a chunk boundary: open lines, line numbers, limits,
-//! context and overlap. This is the serial part of a search, so it does little for each record.
+//! context and overlap. This is the serial part of a search, so it does little for each result.
 
 use std::io;
 
@@ -59,7 +59,7 @@ pub(super) struct ContextState {
 }
 
 /// What a chunk is to print.
-pub(super) enum Records {
+pub(super) enum Reported {
     /// Nothing, but it has this many lines or hits.
     Counted(u64),
     Lines {
@@ -72,7 +72,7 @@ pub(super) enum Records {
 }
 
 pub(super) struct Merged {
-    pub records: Records,
+    pub reported: Reported,
     /// The number of the line that the chunk starts in.
     pub first_line: u64,
     /// Whether the input needs no more searching, even if it goes on.
@@ -124,12 +124,12 @@ impl Merge {
         }
         let first_line = self.newlines + 1;
         let mut error = None;
-        let (records, is_satisfied) = match findings {
-            _ if self.first_nul.is_some() && input_goal.on_nul == OnNul::Quit => (Records::Counted(0), true),
+        let (reported, is_satisfied) = match findings {
+            _ if self.first_nul.is_some() && input_goal.on_nul == OnNul::Quit => (Reported::Counted(0), true),
             // One selected line, before or after the NUL, is enough for the notice.
             _ if self.first_nul.is_some() && input_goal.on_nul == OnNul::Withhold => {
                 let count = u64::from(self.selected == 0 && findings.count() > 0);
-                (Records::Counted(count), self.selected + count > 0)
+                (Reported::Counted(count), self.selected + count > 0)
             }
             Findings::Lines(found) => self.add_lines(searcher, input_goal, chunk, found),
             Findings::Hits(found) => self.add_hits(searcher, input_goal, chunk, found),
@@ -139,17 +139,17 @@ impl Merge {
                 self.add_sequences(input_goal, selected)
             }
         };
-        Merged { records, first_line, is_satisfied, error }
+        Merged { reported, first_line, is_satisfied, error }
     }
 
-    fn add_sequences(&mut self, input_goal: InputGoal, mut selected: Selected) -> (Records, bool) {
+    fn add_sequences(&mut self, input_goal: InputGoal, mut selected: Selected) -> (Reported, bool) {
         let count = selected.count.min(input_goal.limit - self.selected);
         selected.records.truncate(count as usize);
         selected.sites.truncate(count as usize);
         self.selected += count;
-        let records =
-            if input_goal.goal == Goal::Records { Records::Sequences(selected) } else { Records::Counted(count) };
-        (records, self.selected == input_goal.limit)
+        let reported =
+            if input_goal.goal == Goal::Results { Reported::Sequences(selected) } else { Reported::Counted(count) };
+        (reported, self.selected == input_goal.limit)
     }
 
     fn add_lines(
@@ -158,7 +158,7 @@ impl Merge {
         input_goal: InputGoal,
         chunk: &Chunk,
         found: FoundLines,
-    ) -> (Records, bool) {
+    ) -> (Reported, bool) {
         let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
         let selection = &searcher.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
@@ -200,7 +200,7 @@ impl Merge {
         };
 
         let context_state = self.context_state;
-        if let Some(context) = searcher.config.context.filter(|_| input_goal.goal == Goal::Records) {
+        if let Some(context) = searcher.config.context.filter(|_| input_goal.goal == Goal::Results) {
             if let Some(last) = runs.last() {
                 let lines =
                     if selection.is_multiline() { last.lines(chunk.text(), selection.terminator) } else { last.count };
@@ -215,12 +215,12 @@ impl Merge {
         let is_past_range = chunk.own.end >= searcher.plan.searched(chunk).end && self.open.is_none();
         let has_enough =
             self.selected == limit && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
-        let records = if input_goal.goal == Goal::Records {
-            Records::Lines { runs, context_state, complete_end }
+        let reported = if input_goal.goal == Goal::Results {
+            Reported::Lines { runs, context_state, complete_end }
         } else {
-            Records::Counted(count)
+            Reported::Counted(count)
         };
-        (records, has_enough || is_past_range || ends_passthru)
+        (reported, has_enough || is_past_range || ends_passthru)
     }
 
     /// Follows the selected lines for as long as each is next to the one before.
@@ -259,7 +259,7 @@ impl Merge {
         input_goal: InputGoal,
         chunk: &Chunk,
         found: FoundHits,
-    ) -> (Records, bool) {
+    ) -> (Reported, bool) {
         let FoundHits { mut listed, unlisted, newlines, .. } = found;
         let eligible = searcher.plan.eligible(chunk);
         if searcher.plan.overlap() == Overlap::Drop {
@@ -286,11 +286,11 @@ impl Merge {
             self.selected += unlisted + listed.len() as u64;
             self.selected == input_goal.limit
         };
-        let records = match input_goal.goal {
-            Goal::Records => Records::Hits(listed),
-            _ => Records::Counted(unlisted + listed.len() as u64),
+        let reported = match input_goal.goal {
+            Goal::Results => Reported::Hits(listed),
+            _ => Reported::Counted(unlisted + listed.len() as u64),
         };
-        (records, has_enough || chunk.own.end >= eligible.end)
+        (reported, has_enough || chunk.own.end >= eligible.end)
     }
 }
 

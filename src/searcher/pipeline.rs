@@ -5,7 +5,7 @@
 //!           └▶ more tasks, which take its place in the order
 //! ```
 //!
-//! There is no reader, merger or writer thread. Each worker takes the job furthest downstream that
+//! There is no reader, merger or writer thread. Each worker takes the action furthest downstream that
 //! is ready, so a result waits in the queue rather than on a thread.
 
 #[cfg(test)]
@@ -102,7 +102,7 @@ struct Queue<S: Stages> {
     has_panicked: bool,
 }
 
-enum Job {
+enum Action {
     Write,
     Settle,
     Run(usize),
@@ -134,22 +134,22 @@ impl<S: Stages> Queue<S> {
         is_large || self.threads == 1 || self.last_write.is_none_or(|last| last.elapsed() >= WRITE_INTERVAL)
     }
 
-    fn next_job(&self) -> Option<Job> {
+    fn next_action(&self) -> Option<Action> {
         match self.can_write() {
-            true if self.is_write_urgent() => Some(Job::Write),
-            true => self.next_upstream_job().or(Some(Job::Write)),
-            false => self.next_upstream_job(),
+            true if self.is_write_urgent() => Some(Action::Write),
+            true => self.next_upstream_action().or(Some(Action::Write)),
+            false => self.next_upstream_action(),
         }
     }
 
-    fn next_upstream_job(&self) -> Option<Job> {
+    fn next_upstream_action(&self) -> Option<Action> {
         match self.back.front()? {
-            Slot::Found(_) if !self.is_settling && self.has_room(0) => return Some(Job::Settle),
-            Slot::AwaitingTurn(_) if self.is_drained() => return Some(Job::Run(0)),
+            Slot::Found(_) if !self.is_settling && self.has_room(0) => return Some(Action::Settle),
+            Slot::AwaitingTurn(_) if self.is_drained() => return Some(Action::Run(0)),
             _ => {}
         }
         let index = self.back.iter().position(|slot| matches!(slot, Slot::Ready(_)))?;
-        self.has_room(index).then_some(Job::Run(index))
+        self.has_room(index).then_some(Action::Run(index))
     }
 
     fn has_work_to_share(&self) -> bool {
@@ -232,9 +232,9 @@ impl<S: Stages> Pipeline<'_, S> {
         queue
     }
 
-    /// Does `work` with the queue unlocked, first waking other workers if there is a job for them.
+    /// Does `work` with the queue unlocked, first waking other workers if there is an action for them.
     fn unlocked<'q, T>(&'q self, queue: Guard<'q, S>, work: impl FnOnce() -> T) -> (Guard<'q, S>, T) {
-        let wake = queue.sleepers > 0 && queue.next_job().is_some();
+        let wake = queue.sleepers > 0 && queue.next_action().is_some();
         drop(queue);
         if wake {
             self.changed.notify_all();
@@ -245,7 +245,7 @@ impl<S: Stages> Pipeline<'_, S> {
 
     /// A panic stops all the workers, which would otherwise wait for ever for the result that it lost.
     fn work_until(&self, pause: impl Fn(&Queue<S>) -> bool) {
-        if catch_unwind(AssertUnwindSafe(|| self.take_jobs(pause))).is_err() {
+        if catch_unwind(AssertUnwindSafe(|| self.take_actions(pause))).is_err() {
             let mut queue = self.lock();
             queue.is_stopped = true;
             queue.has_panicked = true;
@@ -253,17 +253,17 @@ impl<S: Stages> Pipeline<'_, S> {
         }
     }
 
-    fn take_jobs(&self, pause: impl Fn(&Queue<S>) -> bool) {
+    fn take_actions(&self, pause: impl Fn(&Queue<S>) -> bool) {
         let mut queue = self.lock();
         while !queue.is_over() && !pause(&queue) {
-            queue = match queue.next_job() {
+            queue = match queue.next_action() {
                 _ if self.stages.is_cancelled() => {
                     queue.is_stopped = true;
                     queue
                 }
-                Some(Job::Write) => self.write_first(queue),
-                Some(Job::Settle) => self.settle_and_render(queue),
-                Some(Job::Run(index)) => self.run_task(queue, index),
+                Some(Action::Write) => self.write_first(queue),
+                Some(Action::Settle) => self.settle_and_render(queue),
+                Some(Action::Run(index)) => self.run_task(queue, index),
                 None => self.sleep(queue),
             };
         }
@@ -277,7 +277,7 @@ impl<S: Stages> Pipeline<'_, S> {
         let ticket = queue.tickets;
         let turn = if index == 0 && queue.is_drained() { Turn::Now } else { Turn::Later };
         let slot = std::mem::replace(&mut queue.back[index], Slot::Running(ticket));
-        let (Slot::Ready(task) | Slot::AwaitingTurn(task)) = slot else { unreachable!("the job was to run a task") };
+        let (Slot::Ready(task) | Slot::AwaitingTurn(task)) = slot else { unreachable!("the action was to run a task") };
         let (mut queue, step) = self.unlocked(queue, || self.stages.run(task, turn));
 
         let index = queue.back.iter().position(|slot| matches!(slot, Slot::Running(other) if *other == ticket));
@@ -296,7 +296,9 @@ impl<S: Stages> Pipeline<'_, S> {
     }
 
     fn settle_and_render<'q>(&'q self, mut queue: Guard<'q, S>) -> Guard<'q, S> {
-        let Some(Slot::Found(found)) = queue.back.pop_front() else { unreachable!("the job was to settle a result") };
+        let Some(Slot::Found(found)) = queue.back.pop_front() else {
+            unreachable!("the action was to settle a result")
+        };
         let number = queue.written + queue.front.len();
         queue.front.push_back(None);
         queue.held -= found.footprint();

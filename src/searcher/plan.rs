@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use super::config::{Binary, Config, Context, Excerpt, Mode, Overlap, Report, SequenceTarget};
 use super::selection::Selection;
-use crate::index::{IndexQuery, Obstacle, Padding, Policy};
+use crate::index::{IndexQuery, IndexUse, Obstacle, Padding};
 use crate::input::{Chunk, Margins};
 use crate::matcher::{Algorithm, Dialect, Lines, RequiredLiterals, Site};
 
 /// When only part of a line is reported, this much of the line on each side is checked for a NUL.
 pub(super) const NUL_REACH: usize = 4096;
 /// A chunk with more results than this is cut short, and its rest becomes another chunk.
-pub(super) const MAX_RECORDS: usize = 32 << 10;
+pub(super) const MAX_RESULTS: usize = 32 << 10;
 /// The longest UTF-8 character.
 const CHARACTER: usize = 4;
 
@@ -42,7 +42,7 @@ enum RangePlan {
 pub(super) enum Goal {
     Presence,
     Count,
-    Records,
+    Results,
 }
 
 /// What a NUL does in ripgrep's dialect, wherever it lies.
@@ -72,7 +72,7 @@ pub(super) struct InputGoal {
 impl InputGoal {
     /// Whether each line or match must be listed, or counting them will do.
     pub fn lists(self) -> bool {
-        self.goal == Goal::Records || self.limit != u64::MAX
+        self.goal == Goal::Results || self.limit != u64::MAX
     }
 }
 
@@ -94,12 +94,12 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
     let reports_only_matches = match config.report {
         Report::MatchCount => true,
         // With a limit, a shared input must be left at the end of the last line.
-        Report::Records
+        Report::Results
             if config.excerpt == Excerpt::Match || config.details.takes_matches && !selection.is_multiline() =>
         {
             config.limit.is_none()
         }
-        Report::Records => config.excerpt != Excerpt::Line,
+        Report::Results => config.excerpt != Excerpt::Line,
         _ => false,
     };
     let needs_lines = config.context.is_some()
@@ -119,7 +119,7 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
 fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at_nul: bool) -> Margins {
     let reach = selection.reach;
     let mut around = match config.excerpt {
-        Excerpt::Window(size) if config.report == Report::Records && !reports_lines => size + CHARACTER,
+        Excerpt::Window(size) if config.report == Report::Results && !reports_lines => size + CHARACTER,
         _ => 0,
     };
     if stops_at_nul && !reports_lines {
@@ -138,10 +138,10 @@ impl ScanPlan {
     pub fn new(config: &Config, selection: &Selection) -> Self {
         let strategy = strategy(config, selection);
         let goal = match config.report {
-            Report::Records => Goal::Records,
+            Report::Results => Goal::Results,
             // Matches are counted line by line, as if to report them.
-            _ if config.details.counts_matches && strategy == Strategy::Lines => Goal::Records,
-            Report::MatchCount if strategy == Strategy::Lines => Goal::Records,
+            _ if config.details.counts_matches && strategy == Strategy::Lines => Goal::Results,
+            Report::MatchCount if strategy == Strategy::Lines => Goal::Results,
             Report::Count | Report::MatchCount => Goal::Count,
             Report::FilesWith | Report::FilesWithout | Report::Quiet => Goal::Presence,
         };
@@ -158,7 +158,7 @@ impl ScanPlan {
             Some(range) => RangePlan::Search(range),
         };
         let withholds = config.mode == Mode::Lines
-            && config.report == Report::Records
+            && config.report == Report::Results
             && config.binary != Binary::Text
             && !config.details.binary_lines;
         let stops_at_nul = withholds && selection.terminator != 0;
@@ -169,7 +169,7 @@ impl ScanPlan {
             line_numbers: config.details.line_numbers,
             stops_at_nul,
             checks_text: withholds && config.hides_invalid_text,
-            margins: margins(config, selection, goal == Goal::Records && strategy == Strategy::Lines, stops_at_nul),
+            margins: margins(config, selection, goal == Goal::Results && strategy == Strategy::Lines, stops_at_nul),
         }
     }
 
@@ -189,7 +189,7 @@ impl ScanPlan {
     }
 
     pub fn counts_lines(&self, goal: Goal) -> bool {
-        goal == Goal::Records && self.line_numbers || self.limit_counts_lines()
+        goal == Goal::Results && self.line_numbers || self.limit_counts_lines()
     }
 
     pub fn clips_output(&self) -> bool {
@@ -223,7 +223,7 @@ impl ScanPlan {
     pub fn index_query(&self, config: &Config, selection: &Selection) -> IndexQuery {
         let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
         let obstacles = [
-            (is_named_engine && config.index.policy != Policy::Always, Obstacle::NamedEngine),
+            (is_named_engine && config.index.policy != IndexUse::Always, Obstacle::NamedEngine),
             (selection.invert || config.context == Some(Context::PASSTHRU), Obstacle::NeedsEveryLine),
             (config.preprocessors.command.is_some(), Obstacle::Decoded),
             (matches!(config.mode, Mode::Sequences(_)), Obstacle::Sequences),

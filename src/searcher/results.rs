@@ -9,7 +9,7 @@ use super::config::{Binary, Config, Context, Excerpt, Mode, Report};
 use super::hits::Listed;
 use super::job::Job;
 use super::lines::Run;
-use super::merge::{ContextState, Merged, Records};
+use super::merge::{ContextState, Merged, Reported};
 use super::plan::{NUL_REACH, OnNul};
 use super::replacing::Replacing;
 use super::sequences::Selected;
@@ -23,7 +23,7 @@ const PREFETCH_RUNS: usize = 16;
 
 /// Why an input's output must stop.
 pub(super) enum StopReason {
-    /// A record that was due holds a NUL, at this offset, so the input is binary from there on.
+    /// A result that was due holds a NUL, at this offset, so the input is binary from there on.
     Binary(u64),
     Failed(MatchError),
 }
@@ -105,14 +105,14 @@ impl<'a, V: Visitor> Recorder<'a, V> {
     }
 
     pub fn record(&mut self, merged: &Merged) -> Result<(), StopReason> {
-        match &merged.records {
-            Records::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
-            Records::Sequences(selected) => self.sequences(selected),
-            Records::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
-            Records::Lines { runs, context_state, complete_end } if self.reports_blocks() => {
+        match &merged.reported {
+            Reported::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
+            Reported::Sequences(selected) => self.sequences(selected),
+            Reported::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
+            Reported::Lines { runs, context_state, complete_end } if self.reports_blocks() => {
                 self.runs(merged.first_line, &self.blocks(runs), *context_state, *complete_end)?
             }
-            Records::Lines { runs, context_state, complete_end } => {
+            Reported::Lines { runs, context_state, complete_end } => {
                 self.runs(merged.first_line, runs, *context_state, *complete_end)?
             }
         }
@@ -225,7 +225,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
         }
         let is_verbatim = self.searcher.config.excerpt == Excerpt::Line
-            && self.searcher.config.report == Report::Records
+            && self.searcher.config.report == Report::Results
             && self.searcher.config.context.is_none()
             && self.job.input_goal.is_verbatim
             && lines.last() == Some(&self.searcher.selection.terminator);
@@ -284,7 +284,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         self.counts.selected += u64::from(role == Role::Selected);
 
         let has_hits = (role == Role::Selected) != selection.invert;
-        let is_whole = *excerpt == Excerpt::Line && *report == Report::Records;
+        let is_whole = *excerpt == Excerpt::Line && *report == Report::Results;
         self.spans.clear();
         if has_hits && (!is_whole || self.needs_spans) {
             let empties = if is_whole || details.counts_matches { Empties::Keep } else { Empties::Skip };
@@ -305,7 +305,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
                 if is_whole {
                     self.spans.add(hit.start - line.start..hit.end - line.start);
                     self.spans.distances.extend(details.distances.then_some(hit.distance));
-                } else if *report == Report::Records {
+                } else if *report == Report::Results {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
                 ControlFlow::Continue(())
@@ -400,7 +400,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
             .map_or(Ok(()), |nul| Err(StopReason::Binary(self.offsets.at(nul))))
     }
 
-    /// The bytes that a hit's record shows.
+    /// The bytes that a hit's result shows.
     #[inline]
     fn shown(&self, hit: Hit) -> Range<usize> {
         let Excerpt::Window(size) = self.searcher.config.excerpt else { return hit.start..hit.end };

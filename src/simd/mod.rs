@@ -39,7 +39,7 @@ pub(crate) use sieve::CandidateBits;
 pub(crate) use strip::{STRIP_SLACK, is_letter, normal_letter, strip};
 pub(crate) use tally::LineTally;
 pub(crate) use teddy::{FINGERPRINT, TeddyMasks, spread};
-pub(crate) use whole_word::Letters;
+pub(crate) use whole_word::WordBytes;
 
 #[cfg(test)]
 pub(crate) use fenced::Fenced;

@@ -9,12 +9,12 @@ use super::sieve::Test;
 use super::{BLOCK, LineTally, SimdLevel, Vectors};
 
 /// The ASCII bytes that words are made of.
-pub(crate) struct Letters {
+pub(crate) struct WordBytes {
     table: Table,
     simd: SimdLevel,
 }
 
-impl Letters {
+impl WordBytes {
     /// `None` if this width cannot test for them in one step.
     pub fn new(letters: ByteSet, simd: SimdLevel) -> Option<Self> {
         let [ByteTest::Table(table)] = letters.tests(simd)[..] else { return None };

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Memo, Query, Token, tokenize, varint};
+use super::{Memo, Token, WordQuery, tokenize, varint};
 use crate::input::{Input, Margins, ReadOptions, Source};
 
 #[derive(Clone, Debug, Default)]
@@ -20,7 +20,7 @@ impl Evidence {
     pub fn read(
         input: &Input,
         reading: &ReadOptions,
-        query: &Query,
+        query: &WordQuery,
         memo: &mut Memo<Option<u32>>,
     ) -> io::Result<Option<Self>> {
         let source = Source::open(input, &reading.streamed(), Margins::WHOLE_LINES)?;

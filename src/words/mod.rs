@@ -17,6 +17,6 @@ pub(crate) use collection::{Collection, Text, Totals};
 pub(crate) use evidence::Evidence;
 pub(crate) use fingerprint::{fingerprint, is_still_a_term};
 pub(crate) use normalizer::{Language, Memo, Normalizer};
-pub(crate) use query::Query;
-pub(crate) use rank::{Ranking, Scope};
+pub(crate) use query::WordQuery;
+pub(crate) use rank::{DocumentUnit, Ranking};
 pub(crate) use tokenizer::{Token, tokenize};

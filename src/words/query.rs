@@ -25,7 +25,7 @@ type Phrase = Vec<usize>;
 type Item = Vec<Phrase>;
 
 #[derive(Debug, Default)]
-pub(crate) struct Query {
+pub(crate) struct WordQuery {
     /// Distinct, in the order of their first use.
     pub terms: Vec<String>,
     /// A document must hold one item of each group.
@@ -42,7 +42,7 @@ fn split_item(text: &[u8]) -> Result<(&[u8], &[u8]), Malformed> {
     Ok(text.split_at(end))
 }
 
-impl Query {
+impl WordQuery {
     pub fn parse(mut text: &[u8], normalizer: &Normalizer) -> Result<Self, Malformed> {
         #[derive(Clone, Copy, PartialEq)]
         enum Last {
@@ -146,8 +146,8 @@ mod tests {
     use super::*;
     use crate::words::Language;
 
-    fn parse(text: &str) -> Result<Query, Malformed> {
-        Query::parse(text.as_bytes(), &Normalizer::new(Language::default()))
+    fn parse(text: &str) -> Result<WordQuery, Malformed> {
+        WordQuery::parse(text.as_bytes(), &Normalizer::new(Language::default()))
     }
 
     #[test]

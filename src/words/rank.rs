@@ -1,6 +1,6 @@
 //! Scores documents by BM25.
 
-use super::{Collection, Query, Text, varint};
+use super::{Collection, Text, WordQuery, varint};
 
 const K1: f64 = 1.2;
 const B: f64 = 0.75;
@@ -8,7 +8,7 @@ const B: f64 = 0.75;
 /// What a document is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Scope {
+pub(crate) enum DocumentUnit {
     #[default]
     File,
     Line,
@@ -27,7 +27,7 @@ pub(crate) struct Document<'a> {
     pub positions: &'a [&'a [u64]],
 }
 
-impl Scope {
+impl DocumentUnit {
     /// Calls `visit` with each document of `texts[number]` that has a term.
     fn documents_of(self, texts: &[Text], number: usize, mut visit: impl FnMut(&Document)) {
         let evidence = &texts[number].evidence;
@@ -82,8 +82,9 @@ pub(crate) struct Ranking<'a> {
 }
 
 impl<'a> Ranking<'a> {
-    pub fn new(collection: &'a Collection, query: &Query, scope: Scope) -> Self {
-        let documents = if scope == Scope::File { collection.totals.files } else { collection.totals.lines } as f64;
+    pub fn new(collection: &'a Collection, query: &WordQuery, scope: DocumentUnit) -> Self {
+        let documents =
+            if scope == DocumentUnit::File { collection.totals.files } else { collection.totals.lines } as f64;
         let texts = &collection.texts[..];
         let average_words = collection.totals.words as f64 / documents;
 
@@ -117,7 +118,7 @@ impl<'a> Ranking<'a> {
         found.line.unwrap_or_else(|| {
             let mut best = 1;
             let mut best_merit = (0.0, 0);
-            Scope::Line.documents_of(self.texts, found.text, |line| {
+            DocumentUnit::Line.documents_of(self.texts, found.text, |line| {
                 let wanted = line.positions.iter().zip(&self.weights).filter(|&(at, &idf)| !at.is_empty() && idf > 0.0);
                 let merit = wanted.fold((0.0, 0), |(weight, count), (at, idf)| (weight + idf, count + at.len()));
                 if merit > best_merit {

@@ -100,7 +100,7 @@ impl Args {
         })
     }
 
-    fn names(&self, prints_records: bool) -> Names {
+    fn names(&self, prints_results: bool) -> Names {
         let layout = &self.layout;
         match self.operands.len() {
             _ if self.ripgrep.is_some() && matches!(self.report(), Report::FilesWith | Report::FilesWithout) => {
@@ -108,7 +108,7 @@ impl Args {
             }
             _ if layout.no_filename => Names::Never,
             // A seventh column is no longer BED6, so it must be asked for.
-            _ if self.sequences.fasta && prints_records && !layout.with_filename => Names::Never,
+            _ if self.sequences.fasta && prints_results && !layout.with_filename => Names::Never,
             0 | 1 if !layout.with_filename && !layout.vimgrep => Names::InsideDirectories,
             _ => Names::Always,
         }
@@ -125,9 +125,9 @@ impl Args {
 
     pub(in crate::cli) fn format(&self) -> Result<Format> {
         let layout = &self.layout;
-        let prints_records = self.report() == Report::Records;
+        let prints_results = self.report() == Report::Results;
         let is_terminal = io::stdout().is_terminal();
-        let is_json = layout.json && (prints_records || self.ripgrep.is_some());
+        let is_json = layout.json && (prints_results || self.ripgrep.is_some());
         let is_colored = !is_json && self.is_colored(is_terminal);
         let separator = self.context.group_separator.as_deref().unwrap_or("--".as_ref()).as_encoded_bytes();
         let separates = self.context().is_some() && !self.context.no_group_separator && !is_json;
@@ -138,15 +138,15 @@ impl Args {
                 (false, false, true) => Layout::Heading,
                 (false, false, false) => Layout::Grep,
             },
-            names: self.names(prints_records),
+            names: self.names(prints_results),
             shaping: self.shaping(),
             ripgrep: self.ripgrep.as_ref().map(|own| own.style(is_colored)).transpose()?,
             replaces: self.printing.replace.is_some(),
             is_crlf: self.is_crlf(),
             palette: self.palette(is_colored)?,
             is_offsets: self.wants_offsets(),
-            line_numbers: prints_records && self.wants_line_numbers(is_terminal),
-            columns: prints_records && (layout.column || layout.vimgrep && self.ripgrep.is_none()),
+            line_numbers: prints_results && self.wants_line_numbers(is_terminal),
+            columns: prints_results && (layout.column || layout.vimgrep && self.ripgrep.is_none()),
             byte_offsets: layout.byte_offset || is_json && !self.wants_offsets(),
             initial_tab: layout.initial_tab,
             null_after_name: layout.null,

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 use crate::cli::args::{Args, FileGlob};
 use crate::cli::lists::List;
 use crate::cli::{messages, values};
-use crate::index::{Freshness, IndexDirectory, IndexOptions, Policy};
+use crate::index::{Freshness, IndexDirectory, IndexOptions, IndexUse};
 use crate::input::{HEAD_BYTES, Mapping, ReadOptions};
 use crate::printer::Messages;
 use crate::searcher::{Directories, Operand, Preprocessors};
@@ -150,9 +150,9 @@ impl Args {
 
     pub(in crate::cli) fn index_options(&self) -> IndexOptions {
         let policy = match (self.indexes.no_index, self.indexes.require_index) {
-            (true, _) => Policy::Never,
-            (false, true) => Policy::Always,
-            (false, false) => Policy::WhenFaster,
+            (true, _) => IndexUse::Never,
+            (false, true) => IndexUse::Always,
+            (false, false) => IndexUse::WhenFaster,
         };
         let freshness = if self.indexes.trust_index { Freshness::Assume } else { Freshness::Check };
         IndexOptions {

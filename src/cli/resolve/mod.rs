@@ -93,7 +93,7 @@ impl Args {
             (printing.count, Report::Count),
             (printing.count_matches, Report::MatchCount),
         ];
-        rivals.into_iter().find(|&(is_asked, _)| is_asked).map_or(Report::Records, |(_, report)| report)
+        rivals.into_iter().find(|&(is_asked, _)| is_asked).map_or(Report::Results, |(_, report)| report)
     }
 
     pub(super) fn context(&self) -> Option<Context> {
@@ -144,7 +144,7 @@ impl Args {
         // Whoever looks for the byte-order mark itself wants to find it.
         let seeks_bom = self.matching.regexp.iter().any(|needle| needle.as_encoded_bytes().starts_with(UTF8_BOM));
         let is_text = self.inputs.text || self.inputs.binary_files == Some(Binary::Text);
-        let prints_sequences = self.report() == Report::Records && !self.printing.offsets;
+        let prints_sequences = self.report() == Report::Results && !self.printing.offsets;
         ReadOptions {
             honours_bom: reading.honours_bom && !seeks_bom,
             detects_binary: self.binary(format) != Binary::Text || format.layout == Layout::Json && !is_text,
@@ -157,7 +157,7 @@ impl Args {
     /// The regular file that records go to, if searching it could go on for ever.
     fn output_file(&self) -> Option<FileId> {
         let may_feed = self.ripgrep.is_some()
-            || self.report() == Report::Records && self.printing.max_count.is_none_or(|limit| limit > 1);
+            || self.report() == Report::Results && self.printing.max_count.is_none_or(|limit| limit > 1);
         Metadata::of(io::stdout())
             .ok()
             .filter(|output| may_feed && output.kind == FileKind::Regular)
@@ -182,7 +182,7 @@ impl Args {
             stops_on_nonmatch: self.ripgrep.as_ref().is_some_and(|own| own.stops_on_nonmatch),
             replacement: self.printing.replace.as_ref().map(|text| text.as_encoded_bytes().into()),
             preprocessors: self.preprocessors()?,
-            context: self.context().filter(|_| report == Report::Records),
+            context: self.context().filter(|_| report == Report::Results),
             limit: self.printing.max_count.filter(|&limit| limit != u64::MAX),
             range: self.inputs.range.clone(),
             requires_all_needles: self.matching.all_match,

@@ -6,7 +6,7 @@ use crate::cli::args::Args;
 use crate::cli::ripgrep_args::Engine;
 use crate::matcher::{
     self, Algorithm, Boundaries, Boundary, Case, Characters, Dialect, Kind, Letters, LineEnd, MaxDistance, Metric,
-    Multiline, Needles, Normalization, Query, Syntax, is_all_lowercase,
+    Multiline, Needles, Normalization, PosixSyntax, Query, is_all_lowercase,
 };
 use crate::simd::SimdLevel;
 
@@ -60,8 +60,8 @@ impl Args {
         }
         let asked = [
             (matching.fixed_strings, Kind::Exact),
-            (matching.basic_regexp, Kind::Pattern(Syntax::Basic)),
-            (matching.extended_regexp, Kind::Pattern(Syntax::Extended)),
+            (matching.basic_regexp, Kind::Pattern(PosixSyntax::Basic)),
+            (matching.extended_regexp, Kind::Pattern(PosixSyntax::Extended)),
             (matching.perl_regexp, Kind::Perl),
         ];
         let mut asked = asked.into_iter().filter_map(|(is_asked, kind)| is_asked.then_some(kind));

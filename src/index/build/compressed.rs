@@ -46,7 +46,7 @@ struct Current {
 }
 
 /// Some files' decompressed bytes, end to end.
-pub(super) struct Run<'a> {
+pub(super) struct CompressedRun<'a> {
     root: &'a Path,
     files: &'a [FileRecord],
     waiting: std::slice::Iter<'a, usize>,
@@ -61,7 +61,7 @@ pub(super) struct Run<'a> {
     built: Built,
 }
 
-impl<'a> Run<'a> {
+impl<'a> CompressedRun<'a> {
     pub fn new(root: &'a Path, files: &'a [FileRecord], numbers: &'a [usize], progress: &'a ProgressBar) -> Self {
         Self {
             root,

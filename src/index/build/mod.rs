@@ -22,7 +22,7 @@ use crate::words::Language;
 use crate::workers::Workers;
 
 /// What to build. A parameter that is left out keeps the value that the index has.
-pub(crate) struct Request<'a> {
+pub(crate) struct BuildJob<'a> {
     pub kind: IndexKind,
     pub gram: Option<usize>,
     pub language: Option<Language>,
@@ -34,7 +34,7 @@ pub(crate) struct Request<'a> {
     pub postponed: &'a foldhash::HashSet<Vec<u8>>,
 }
 
-pub(crate) struct Summary {
+pub(crate) struct BuildSummary {
     pub spec: IndexSpec,
     pub files: usize,
     pub data_bytes: u64,
@@ -44,7 +44,7 @@ pub(crate) struct Summary {
     pub unreadable: Vec<Unreadable>,
 }
 
-impl Request<'_> {
+impl BuildJob<'_> {
     fn spec(&self, earlier: Option<IndexSpec>) -> IndexSpec {
         match (self.kind, earlier) {
             (_, Some(IndexSpec::Ngram { gram })) => IndexSpec::Ngram { gram: self.gram.unwrap_or(gram) },
@@ -58,7 +58,7 @@ impl Request<'_> {
     }
 }
 
-pub(crate) fn build(index_directory: &IndexDirectory, path: &Path, request: &Request) -> io::Result<Summary> {
+pub(crate) fn build(index_directory: &IndexDirectory, path: &Path, request: &BuildJob) -> io::Result<BuildSummary> {
     let root = root_of(path)?;
     build_locked(index_directory, &lock(index_directory, &root)?, &root, request, |_| {})
 }
@@ -93,9 +93,9 @@ pub(super) fn build_locked(
     index_directory: &IndexDirectory,
     locked: &Locked,
     root: &Path,
-    request: &Request,
+    request: &BuildJob,
     on_listed: impl FnOnce(&Tree) + Send,
-) -> io::Result<Summary> {
+) -> io::Result<BuildSummary> {
     let threads = request.threads.min(request.kind.build_limits().threads);
     let build = || {
         let tree = Tree::walk(root, request.rules, index_directory);
@@ -105,7 +105,7 @@ pub(super) fn build_locked(
     Workers::new(threads).run(build).map_err(|error| write_error(index_directory, &error))
 }
 
-fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io::Result<Summary> {
+fn update(locked: &Locked, tree: Tree, request: &BuildJob, threads: usize) -> io::Result<BuildSummary> {
     let Tree { root, mut files, undated, coverage, unreadable, .. } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
     let known = index.as_ref().map(|index| &index.catalogue.header);
@@ -148,7 +148,7 @@ fn update(locked: &Locked, tree: Tree, request: &Request, threads: usize) -> io:
     if !is_same || earlier_files.is_none_or(|earlier| earlier != files) {
         locked.publish(&header, &segments, &files)?;
     }
-    Ok(Summary {
+    Ok(BuildSummary {
         spec,
         files: files.len(),
         data_bytes: files.iter().map(FileRecord::text_size).sum(),

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use indicatif::{HumanBytes, ProgressBar};
 use rayon::prelude::*;
 
-use super::compressed::{self, Run};
+use super::compressed::{self, CompressedRun};
 use super::growth::{self, Planned};
 use super::layout::lay_out;
 use crate::index::segment_reader::{self, ReadOutcome, SegmentReader};
@@ -140,7 +140,8 @@ impl Update<'_> {
 
     fn decompress(&mut self, compressed: &[usize]) -> io::Result<u64> {
         let IndexSpec::Ngram { gram } = self.header.spec else { return Ok(0) };
-        let build = |run: &Vec<usize>| Run::new(self.root, &self.files, run, self.progress).build(self.locked, gram);
+        let build =
+            |run: &Vec<usize>| CompressedRun::new(self.root, &self.files, run, self.progress).build(self.locked, gram);
         let runs: Vec<_> = compressed::runs(&self.files, compressed)
             .par_iter()
             .with_max_len(1)

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
-use super::protocol::{Reply, Request};
+use super::protocol::{Reply, WatcherRequest};
 use super::{Changes, Doubt, Suspect, WatcherStatus};
 use crate::index::store::{Index, RootFolder};
 use crate::sys::socket::{self, Peer, PollFd, PollFlags};
@@ -23,7 +23,7 @@ struct Call {
 }
 
 impl Call {
-    fn new(folder: &RootFolder, request: Request) -> io::Result<Self> {
+    fn new(folder: &RootFolder, request: WatcherRequest) -> io::Result<Self> {
         let stream = socket::connect(&folder.socket())?;
         let peer = Peer::of(&stream)?;
         socket::send(&stream, &request.encode())?;
@@ -58,7 +58,7 @@ pub fn mounts_under(root: &[u8]) -> io::Result<Vec<Suspect>> {
 /// All that may differ from the index, as of a moment after this call began.
 pub fn changes(folder: &RootFolder, index: &Index) -> Result<Changes, Doubt> {
     let root = &index.catalogue.header.root;
-    let call = Call::new(folder, Request::Changes(index.catalogue.generation()));
+    let call = Call::new(folder, WatcherRequest::Changes(index.catalogue.generation()));
     let call =
         call.map_err(|error| if error.kind() == io::ErrorKind::WouldBlock { Doubt::Slow } else { Doubt::NoWatcher })?;
     // This process may be in a sandbox, or a directory above the root may have been renamed.
@@ -74,7 +74,7 @@ pub fn changes(folder: &RootFolder, index: &Index) -> Result<Changes, Doubt> {
 
 /// `None` if no watcher is running.
 pub fn status(folder: &RootFolder) -> Option<WatcherStatus> {
-    let call = Call::new(folder, Request::Status).ok()?;
+    let call = Call::new(folder, WatcherRequest::Status).ok()?;
     let description = match call.receive(COMMAND_TIMEOUT).map(|bytes| Reply::decode(&bytes)) {
         Some(Some(Reply::Status(description))) => description,
         Some(Some(_)) => "of another version, so not used".into(),
@@ -90,13 +90,14 @@ pub fn is_listening(folder: &RootFolder) -> bool {
 
 /// Whether the watcher answers, and is of this version.
 pub fn is_serving(folder: &RootFolder) -> bool {
-    let reply = Call::new(folder, Request::Status).ok().and_then(|call| Reply::decode(&call.receive(COMMAND_TIMEOUT)?));
+    let reply =
+        Call::new(folder, WatcherRequest::Status).ok().and_then(|call| Reply::decode(&call.receive(COMMAND_TIMEOUT)?));
     matches!(reply, Some(Reply::Status(_)))
 }
 
 /// Stops the watcher, by force if it does not answer. Says whether there was one.
 pub fn stop(folder: &RootFolder) -> io::Result<bool> {
-    let call = match Call::new(folder, Request::Stop) {
+    let call = match Call::new(folder, WatcherRequest::Stop) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
         Err(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
             return std::fs::remove_file(folder.socket()).map(|()| false);

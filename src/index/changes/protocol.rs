@@ -21,14 +21,14 @@ const KINDS: [Option<FileKind>; 6] = [
 const DOUBTS: [Doubt; 3] = [Doubt::OtherVersion, Doubt::OtherGeneration, Doubt::LostEvents];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Request {
+pub(crate) enum WatcherRequest {
     /// Which paths may differ from this catalogue?
     Changes(Generation),
     Status,
     Stop,
 }
 
-impl Request {
+impl WatcherRequest {
     pub fn encode(self) -> [u8; REQUEST_BYTES] {
         let mut bytes = [0; REQUEST_BYTES];
         bytes[0] = match self {
@@ -145,13 +145,13 @@ mod tests {
 
     #[test]
     fn another_version_can_only_ask_to_stop() {
-        let from_other_version = |request: Request| {
+        let from_other_version = |request: WatcherRequest| {
             let mut bytes = request.encode();
             bytes[VERSION_START + "ssearch ".len()] = b'9';
-            Request::decode(&bytes)
+            WatcherRequest::decode(&bytes)
         };
-        let requests = [Request::Changes(Generation(3)), Request::Status, Request::Stop];
-        assert_eq!(requests.map(|request| Request::decode(&request.encode())), requests.map(Some));
-        assert_eq!(requests.map(from_other_version), [None, None, Some(Request::Stop)]);
+        let requests = [WatcherRequest::Changes(Generation(3)), WatcherRequest::Status, WatcherRequest::Stop];
+        assert_eq!(requests.map(|request| WatcherRequest::decode(&request.encode())), requests.map(Some));
+        assert_eq!(requests.map(from_other_version), [None, None, Some(WatcherRequest::Stop)]);
     }
 }

@@ -12,7 +12,7 @@ use crate::walk::Entry;
 
 /// When a search goes through an index.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Policy {
+pub(crate) enum IndexUse {
     #[default]
     Never,
     WhenFaster,
@@ -23,7 +23,7 @@ pub(crate) enum Policy {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct IndexOptions {
     pub directory: Option<IndexDirectory>,
-    pub policy: Policy,
+    pub policy: IndexUse,
     pub freshness: Freshness,
     /// Is told of each index that cannot be used, which costs only time.
     pub on_broken: Option<BrokenIndexHandler>,
@@ -31,7 +31,7 @@ pub(crate) struct IndexOptions {
 
 /// The indexes of one path.
 #[derive(Default)]
-pub(in crate::index) struct Found {
+pub(in crate::index) struct FoundIndexes {
     /// Nearest root first.
     pub scopes: Vec<Scope>,
     /// Whether there is one that could not be opened.
@@ -41,7 +41,7 @@ pub(in crate::index) struct Found {
 type Opened = Result<Arc<Index>, IndexError>;
 
 pub(crate) struct Locator {
-    pub policy: Policy,
+    pub policy: IndexUse,
     pub freshness: Freshness,
     on_broken: Option<BrokenIndexHandler>,
     index_directory: Option<IndexDirectory>,
@@ -67,14 +67,14 @@ impl Locator {
     /// Fails if an index is required, for an input that has none.
     pub fn without_index(&self) -> io::Result<()> {
         match self.policy {
-            Policy::Always => Err(io::Error::other(super::NoIndex)),
-            Policy::Never | Policy::WhenFaster => Ok(()),
+            IndexUse::Always => Err(io::Error::other(super::NoIndex)),
+            IndexUse::Never | IndexUse::WhenFaster => Ok(()),
         }
     }
 
-    pub(in crate::index) fn find(&self, entry: &Entry, kinds: &[IndexKind]) -> Found {
-        let mut found = Found::default();
-        let Some(index_directory) = self.index_directory.as_ref().filter(|_| self.policy != Policy::Never) else {
+    pub(in crate::index) fn find(&self, entry: &Entry, kinds: &[IndexKind]) -> FoundIndexes {
+        let mut found = FoundIndexes::default();
+        let Some(index_directory) = self.index_directory.as_ref().filter(|_| self.policy != IndexUse::Never) else {
             return found;
         };
         let folders = self.folders.get_or_init(|| index_directory.folders().into_iter().collect());

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::probe::{Preparer, Probe};
-use super::{IndexQuery, Obstacle, Policy};
+use super::{IndexQuery, IndexUse, Obstacle};
 use crate::index::blocks::Blocks;
 use crate::index::store::{Container, Index, IndexError, SegmentRecord};
 use crate::index::suffix::SuffixArray;
@@ -39,7 +39,7 @@ pub(in crate::index) struct Lookup {
 
 impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
-    pub fn new(index: Arc<Index>, query: &IndexQuery, policy: Policy, bytes: u64) -> Result<Self, Obstacle> {
+    pub fn new(index: Arc<Index>, query: &IndexQuery, policy: IndexUse, bytes: u64) -> Result<Self, Obstacle> {
         let &RequiredLiterals { ref strings, case, site } = query.required()?;
         let catalogue = &index.catalogue;
         let spec = catalogue.header.spec;

@@ -15,7 +15,7 @@ use std::io;
 use std::sync::{Arc, Mutex};
 
 pub(crate) use self::choice::{IndexChoice, NoIndex, Obstacle};
-pub(crate) use self::locator::{IndexOptions, Locator, Policy};
+pub(crate) use self::locator::{IndexOptions, IndexUse, Locator};
 pub(super) use self::lookup::Lookup;
 pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, ReadPlan};
 pub(crate) use self::regions::Padding;
@@ -79,9 +79,9 @@ impl Planner {
             file.version.size < if self.query.reading.decompress { LEAST_COMPRESSED_BYTES } else { LEAST_FILE_BYTES }
         });
         let chosen = match (self.locator.policy, self.query.required().err()) {
-            (Policy::Never, _) => Err(Obstacle::Disabled),
-            (Policy::WhenFaster, Some(obstacle)) => Err(obstacle),
-            (Policy::WhenFaster, None) if is_small => Err(Obstacle::SmallFile),
+            (IndexUse::Never, _) => Err(Obstacle::Disabled),
+            (IndexUse::WhenFaster, Some(obstacle)) => Err(obstacle),
+            (IndexUse::WhenFaster, None) if is_small => Err(Obstacle::SmallFile),
             _ => {
                 // Suffix arrays leave the fewest blocks, but take many searches for a needle of any case, and decompress nothing.
                 let mut found = self.locator.find(operand, &[IndexKind::Suffix, IndexKind::Ngram]);

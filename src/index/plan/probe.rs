@@ -1,6 +1,6 @@
 //! The strings of a search, in the form that one kind of index is asked for them.
 
-use super::{Obstacle, Policy};
+use super::{IndexUse, Obstacle};
 use crate::index::blocks::Blocks;
 use crate::index::ngram::NeedleGrams;
 use crate::index::steps::Step;
@@ -37,9 +37,9 @@ pub(super) struct Preparer {
 }
 
 impl Preparer {
-    pub fn new(&Header { spec, format, .. }: &Header, case: Case, policy: Policy, bytes: u64) -> Self {
+    pub fn new(&Header { spec, format, .. }: &Header, case: Case, policy: IndexUse, bytes: u64) -> Self {
         let room = match spec {
-            _ if policy == Policy::Always => u64::MAX,
+            _ if policy == IndexUse::Always => u64::MAX,
             IndexSpec::Suffix => (spec.kind().build_limits().segment_bytes.min(bytes) / BINARY_SEARCH_BYTES).max(1),
             _ => (bytes / NGRAM_NEEDLE_BYTES).clamp(8, MAX_NGRAM_NEEDLES as u64),
         };

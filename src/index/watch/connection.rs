@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
-use crate::index::changes::protocol::{REQUEST_BYTES, Reply, Request};
+use crate::index::changes::protocol::{REQUEST_BYTES, Reply, WatcherRequest};
 use crate::sys::socket::{self, Peer, PollFd, PollFlags};
 
 /// A client that has not finished by then is dropped.
@@ -39,7 +39,7 @@ impl Connection {
 
     /// Goes as far as it can, and says whether to keep the connection. `answer` gets `None` for a request that is
     /// not understood, and gives `None` to leave the client waiting.
-    pub fn advance(&mut self, answer: impl FnOnce(Option<Request>) -> Option<Reply>) -> bool {
+    pub fn advance(&mut self, answer: impl FnOnce(Option<WatcherRequest>) -> Option<Reply>) -> bool {
         let is_waiting = |error: io::Error| error.kind() == io::ErrorKind::WouldBlock && Instant::now() < self.deadline;
         if let Stage::Receiving { request, filled } = &mut self.stage {
             while *filled < REQUEST_BYTES {
@@ -49,7 +49,7 @@ impl Connection {
                     Err(error) => return is_waiting(error),
                 }
             }
-            let Some(reply) = answer(Request::decode(request)) else { return true };
+            let Some(reply) = answer(WatcherRequest::decode(request)) else { return true };
             self.stage = Stage::Sending { reply: reply.encode(), sent: 0 };
         }
         while let Stage::Sending { reply, sent } = &mut self.stage

@@ -15,8 +15,8 @@ use super::connection::Connection;
 use super::journal::{Journal, Started};
 use super::updater::{Finished, Updater};
 use super::watches::Watches;
-use crate::index::build::{self, Summary};
-use crate::index::changes::protocol::{Reply, Request};
+use crate::index::build::{self, BuildSummary};
+use crate::index::changes::protocol::{Reply, WatcherRequest};
 use crate::index::changes::{Doubt, client};
 use crate::index::store::{Index, IndexDirectory, RootFolder};
 use crate::index::{IndexKind, UpdatePolicy};
@@ -183,7 +183,7 @@ impl Watcher {
     }
 
     /// Runs until searches can use the index. `None` if the watcher was stopped first.
-    pub fn build(&mut self, termination: BorrowedFd) -> io::Result<Option<Summary>> {
+    pub fn build(&mut self, termination: BorrowedFd) -> io::Result<Option<BuildSummary>> {
         while !self.is_over {
             if let Some(outcome) = self.step(termination)? {
                 return outcome.map(Some);
@@ -203,7 +203,7 @@ impl Watcher {
     }
 
     /// Waits for something to do, and does it. Gives the outcome of an update, if one has ended.
-    fn step(&mut self, termination: BorrowedFd) -> io::Result<Option<io::Result<Summary>>> {
+    fn step(&mut self, termination: BorrowedFd) -> io::Result<Option<io::Result<BuildSummary>>> {
         let now = Instant::now();
         let next_update = (!self.is_updating).then(|| self.journal.next_update(now));
         let idle_end = self.idle_limit.map(|limit| self.last_search + limit);
@@ -238,7 +238,7 @@ impl Watcher {
         })
     }
 
-    fn finish_update(&mut self) -> io::Result<io::Result<Summary>> {
+    fn finish_update(&mut self) -> io::Result<io::Result<BuildSummary>> {
         self.update_wake.read_exact(&mut [0])?;
         let Finished { started, outcome } = self.update_outcomes.recv().map_err(io::Error::other)?;
         self.is_updating = false;
@@ -322,16 +322,16 @@ impl Watcher {
         self.connections = connections;
     }
 
-    fn answer(&mut self, request: Option<Request>) -> Option<Reply> {
+    fn answer(&mut self, request: Option<WatcherRequest>) -> Option<Reply> {
         match (request, &self.root) {
             (None, _) => Some(Reply::Doubt(Doubt::OtherVersion)),
-            (Some(Request::Stop), _) => {
+            (Some(WatcherRequest::Stop), _) => {
                 self.is_over = true;
                 None
             }
-            (Some(Request::Status), _) => Some(Reply::Status(self.describe())),
-            (Some(Request::Changes(_)), Root::File { .. }) => Some(Reply::Doubt(Doubt::OtherGeneration)),
-            (Some(Request::Changes(generation)), &Root::Directory(id)) => {
+            (Some(WatcherRequest::Status), _) => Some(Reply::Status(self.describe())),
+            (Some(WatcherRequest::Changes(_)), Root::File { .. }) => Some(Reply::Doubt(Doubt::OtherGeneration)),
+            (Some(WatcherRequest::Changes(generation)), &Root::Directory(id)) => {
                 self.last_search = Instant::now();
                 self.read_events();
                 let changes = self.journal.changes_since(generation);

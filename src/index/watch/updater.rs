@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 
 use super::journal::{Baseline, Started};
 use super::watches::Watches;
-use crate::index::build::{self, Request, Summary, Tree};
+use crate::index::build::{self, BuildJob, BuildSummary, Tree};
 use crate::index::changes::client::mounts_under;
 use crate::index::store::{Index, IndexDirectory};
 use crate::index::{IndexKind, UpdatePolicy};
@@ -30,7 +30,7 @@ pub(super) struct Updater {
 
 pub(super) struct Finished {
     pub started: Started,
-    pub outcome: io::Result<(Baseline, Summary)>,
+    pub outcome: io::Result<(Baseline, BuildSummary)>,
 }
 
 impl Updater {
@@ -49,8 +49,8 @@ impl Updater {
         }
     }
 
-    fn update(&self, started: &Started) -> io::Result<(Baseline, Summary)> {
-        let request = Request {
+    fn update(&self, started: &Started) -> io::Result<(Baseline, BuildSummary)> {
+        let request = BuildJob {
             kind: IndexKind::Ngram,
             gram: self.gram,
             language: None,

@@ -9,7 +9,7 @@ use super::read::{Recalled, WordIndex};
 use crate::index::plan::Locator;
 use crate::input::{FileKind, Input, ReadOptions};
 use crate::walk::{self, Entry, Rules, Unreadable};
-use crate::words::{Collection, Evidence, Language, Memo, Query, Text, Totals};
+use crate::words::{Collection, Evidence, Language, Memo, Text, Totals, WordQuery};
 use crate::workers::Workers;
 
 thread_local! {
@@ -18,7 +18,7 @@ thread_local! {
 }
 
 pub(crate) struct Collector<'a> {
-    pub query: &'a Query,
+    pub query: &'a WordQuery,
     pub language: Language,
     pub rules: &'a Rules,
     pub reading: &'a ReadOptions,

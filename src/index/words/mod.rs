@@ -20,7 +20,7 @@ const DICTIONARY: usize = 3;
 
 /// A row of the table of parts.
 #[derive(Clone, Copy, Debug)]
-struct Part {
+struct FileShare {
     /// The address of its file.
     address: u64,
     words: u64,

@@ -1,7 +1,7 @@
 //! One term's postings: its document frequency, and for each part the gap from the part before,
 //! the term frequency, and the gaps between positions. Each code's parameter is the gap to expect.
 
-use super::Part;
+use super::FileShare;
 use super::bits::{BitReader, BitWriter};
 use crate::index::store::IndexError;
 
@@ -23,7 +23,7 @@ pub(super) struct PartTable {
 impl PartTable {
     const STEP: usize = 32;
 
-    pub fn new(parts: &[Part]) -> Self {
+    pub fn new(parts: &[FileShare]) -> Self {
         let mut starts = vec![0];
         let mut landmarks = Vec::new();
         for (number, part) in parts.iter().enumerate() {
@@ -67,7 +67,11 @@ pub(super) fn encode(mut occurrences: &[u32], parts: &PartTable, out: &mut BitWr
 }
 
 /// Calls `visit` with each part's number and the positions in it.
-pub(super) fn decode(bytes: &[u8], parts: &[Part], mut visit: impl FnMut(usize, &[u64])) -> Result<(), IndexError> {
+pub(super) fn decode(
+    bytes: &[u8],
+    parts: &[FileShare],
+    mut visit: impl FnMut(usize, &[u64]),
+) -> Result<(), IndexError> {
     let mut reader = BitReader { bytes, at: 0 };
     let mut code = |k: u32| reader.code(k).ok_or(IndexError::Damaged);
     let frequency = code(0)? + 1;

@@ -4,7 +4,7 @@ use std::io;
 
 use fst::Streamer;
 
-use super::{DICTIONARY, LINE_LENGTHS, PARTS, POSTINGS, Part, postings};
+use super::{DICTIONARY, FileShare, LINE_LENGTHS, PARTS, POSTINGS, postings};
 use crate::contain::contain;
 use crate::index::Freshness;
 use crate::index::plan::{Locator, Scope};
@@ -180,9 +180,9 @@ fn list_at(lists: Section<'_>, start: usize) -> Result<&[u8], IndexError> {
     lists.get(start..start.saturating_add(len))
 }
 
-fn parts_of(segment: &Container) -> Result<Vec<Part>, IndexError> {
+fn parts_of(segment: &Container) -> Result<Vec<FileShare>, IndexError> {
     let rows = segment.section(PARTS)?.rows()?;
-    Ok(rows.map(|[address, words, lines, lengths_end]| Part { address, words, lines, lengths_end }).collect())
+    Ok(rows.map(|[address, words, lines, lengths_end]| FileShare { address, words, lines, lengths_end }).collect())
 }
 
 /// The crate panics on a dictionary that is not sound.
@@ -200,7 +200,7 @@ impl Gatherer<'_> {
         let first =
             self.wanted.partition_point(|wanted| parts.first().is_some_and(|part| wanted.address < part.address));
         let mut wanted = self.wanted[first..].iter().peekable();
-        let file_of = |part: &Part| {
+        let file_of = |part: &FileShare| {
             while wanted.next_if(|wanted| wanted.address < part.address).is_some() {}
             wanted.next_if(|wanted| wanted.address == part.address).map(|wanted| wanted.file)
         };

@@ -3,8 +3,8 @@
 use std::io;
 
 use super::bits::BitWriter;
-use super::{Part, postings};
-use crate::index::segment_reader::{Piece, SegmentReader};
+use super::{FileShare, postings};
+use crate::index::segment_reader::{FileRange, SegmentReader};
 use crate::index::store::{ContainerWriter, Form};
 use crate::input::HEAD_BYTES;
 use crate::simd::word_at;
@@ -18,7 +18,7 @@ struct Inverter {
     numbers: foldhash::HashMap<Box<str>, u32>,
     /// The number of each word's term.
     words: Vec<u32>,
-    parts: Vec<Part>,
+    parts: Vec<FileShare>,
     line_lengths: Vec<u8>,
 }
 
@@ -46,7 +46,7 @@ pub(in crate::index) fn write(
 }
 
 /// Reads the lines that start in a piece, if the file is text as it is stored.
-fn read_lines(piece: &Piece, text: &mut Vec<u8>) -> io::Result<Form> {
+fn read_lines(piece: &FileRange, text: &mut Vec<u8>) -> io::Result<Form> {
     let append = |text: &mut Vec<u8>, start: u64, end: u64| {
         let old = text.len();
         text.resize(old + (end.min(piece.file_size) - start) as usize, 0);
@@ -98,7 +98,7 @@ impl Inverter {
         });
         let words = (self.words.len() - first) as u64;
         let lengths_end = self.line_lengths.len() as u64;
-        self.parts.push(Part { address, words, lines, lengths_end });
+        self.parts.push(FileShare { address, words, lines, lengths_end });
     }
 
     fn write(self, out: &mut ContainerWriter) -> io::Result<()> {

@@ -10,16 +10,16 @@ const WAITING_PIECES: usize = 4;
 pub(crate) struct Member {
     /// `ARCHIVE{MEMBER}`.
     pub name: Vec<u8>,
-    pub content: io::Result<Content>,
+    pub content: io::Result<MemberReader>,
 }
 
 /// A member's decompressed bytes. Dropping it makes the walk go on to the next.
-pub(crate) struct Content {
+pub(crate) struct MemberReader {
     piece: Cursor<Vec<u8>>,
     later: Receiver<io::Result<Vec<u8>>>,
 }
 
-impl Read for Content {
+impl Read for MemberReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.piece.read(out)? {
@@ -56,7 +56,7 @@ impl MemberSender {
         // A small member is all there before anyone waits for it.
         let mut has_more = send_piece();
         self.0
-            .send(Member { name: name.into(), content: Ok(Content { piece: Cursor::default(), later }) })
+            .send(Member { name: name.into(), content: Ok(MemberReader { piece: Cursor::default(), later }) })
             .map_err(|_| Abandoned)?;
         while has_more {
             has_more = send_piece();

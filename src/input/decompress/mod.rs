@@ -29,7 +29,7 @@ fn damaged(cause: impl ToString) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
 }
 
-enum Member {
+enum OpenMember {
     Gzip(Gzip),
     Stepped(Box<dyn Codec>),
     Lz4(Box<lz4::Frame>),
@@ -43,7 +43,7 @@ pub(crate) struct Decompressor<R> {
     /// The format of the latest member.
     compression: Compression,
     /// `None` between members.
-    member: Option<Member>,
+    member: Option<OpenMember>,
     /// Kept from one gzip member for the next.
     spare: Option<Box<Inflater>>,
     threads: usize,
@@ -87,7 +87,7 @@ impl<R: Read> Decompressor<R> {
         let Some(checkpoints) = &mut self.checkpoints else { return };
         match &self.member {
             None => checkpoints.offer(self.written, self.input.taken, Start::Member, &[]),
-            Some(Member::Gzip(gzip)) if let Some((bit, history)) = gzip.boundary() => {
+            Some(OpenMember::Gzip(gzip)) if let Some((bit, history)) = gzip.boundary() => {
                 checkpoints.offer(self.written, self.input.taken, Start::DeflateBlock(bit), history);
             }
             Some(_) => {}
@@ -111,22 +111,22 @@ impl<R: Read> Decompressor<R> {
         }
     }
 
-    fn start_member(&mut self) -> io::Result<Option<Member>> {
+    fn start_member(&mut self) -> io::Result<Option<OpenMember>> {
         let codec: Box<dyn Codec> = match self.compression {
             Compression::Gzip => {
-                return Ok(Some(Member::Gzip(Gzip::new(self.spare.take().unwrap_or_else(Inflater::new)))));
+                return Ok(Some(OpenMember::Gzip(Gzip::new(self.spare.take().unwrap_or_else(Inflater::new)))));
             }
             Compression::Zstd => Box::new(codec::zstd()?),
             Compression::Xz => codec::xz(self.threads)?,
             Compression::Lzma => Box::new(liblzma::stream::Stream::new_lzma_decoder(u64::MAX)?),
             Compression::Bzip2 => Box::new(bzip2::Decompress::new(false)),
-            Compression::Lz4 => return Ok(Some(Member::Lz4(lz4::Frame::start(&mut self.input)?.into()))),
+            Compression::Lz4 => return Ok(Some(OpenMember::Lz4(lz4::Frame::start(&mut self.input)?.into()))),
             Compression::Skippable => {
                 let size = self.input.number().and_then(|_signature| self.input.number())?;
                 return self.input.take(size as usize, |_| {}).map(|()| None);
             }
         };
-        Ok(Some(Member::Stepped(codec)))
+        Ok(Some(OpenMember::Stepped(codec)))
     }
 
     /// Gets on with the data. Gives how much it wrote, or `None` at the end.
@@ -144,18 +144,18 @@ impl<R: Read> Decompressor<R> {
                 self.member = self.start_member()?;
                 (0, false)
             }
-            Some(Member::Damaged(cause)) => return Err(codec::error_from(cause)),
-            Some(Member::Lz4(frame)) => frame.read(&mut self.input, out).map(|written| (written, written == 0))?,
-            Some(Member::Gzip(gzip)) => {
+            Some(OpenMember::Damaged(cause)) => return Err(codec::error_from(cause)),
+            Some(OpenMember::Lz4(frame)) => frame.read(&mut self.input, out).map(|written| (written, written == 0))?,
+            Some(OpenMember::Gzip(gzip)) => {
                 let progress = gzip.step(self.input.at_hand(), out);
                 self.account(progress)?
             }
-            Some(Member::Stepped(codec)) => {
+            Some(OpenMember::Stepped(codec)) => {
                 let progress = codec.step(self.input.at_hand(), out);
                 self.account(progress)?
             }
         };
-        if let Some(Member::Gzip(gzip)) = self.member.take_if(|_| has_ended) {
+        if let Some(OpenMember::Gzip(gzip)) = self.member.take_if(|_| has_ended) {
             self.spare = Some(gzip.inflater);
         }
         self.written += written as u64;
@@ -168,7 +168,7 @@ impl<R: Read> Decompressor<R> {
         if ended == Ok(false) && read + written == 0 && !self.input.read_more()? {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
-        Ok((written, ended.map_err(|cause| self.member = Some(Member::Damaged(cause))) == Ok(true)))
+        Ok((written, ended.map_err(|cause| self.member = Some(OpenMember::Damaged(cause))) == Ok(true)))
     }
 
     fn explain(&self, error: io::Error) -> io::Error {
@@ -196,7 +196,7 @@ pub(crate) fn resume(checkpoint: &Checkpoint, compressed: impl Read + Send + 'st
             return Err(damaged("its index is damaged"));
         }
         Start::DeflateBlock(bit) => {
-            let member = Some(Member::Gzip(Gzip::bare(bit, &checkpoint.state)));
+            let member = Some(OpenMember::Gzip(Gzip::bare(bit, &checkpoint.state)));
             Box::new(Decompressor { member, ..Decompressor::new(compressed, Compression::Gzip) })
         }
     })

@@ -7,7 +7,7 @@ use super::Engine;
 use crate::matcher::edges::ascii_word_bytes;
 use crate::matcher::traits::tally_lines;
 use crate::matcher::{Boundaries, Boundary, Flow, Hit, HitSink, Query, parts};
-use crate::simd::{Letters, LineTally};
+use crate::simd::{LineTally, WordBytes};
 
 /// Hits come in bursts, so their density is judged anew after this many bytes.
 const JUDGED_RANGE: usize = 64 << 10;
@@ -18,12 +18,12 @@ pub(super) struct Bounded {
     /// Whether several needles may start at one place.
     has_several: bool,
     /// Set if whole words can be told from parts of words in vectors.
-    letters: Option<Letters>,
+    letters: Option<WordBytes>,
 }
 
 impl Bounded {
     pub fn new(inner: Box<dyn Engine>, &Query { ref needles, edges, simd, .. }: &Query) -> Self {
-        let letters = Letters::new(ascii_word_bytes(), simd).filter(|_| edges.boundary == Boundary::Word);
+        let letters = WordBytes::new(ascii_word_bytes(), simd).filter(|_| edges.boundary == Boundary::Word);
         Self { inner, edges, has_several: needles.len() > 1, letters }
     }
 }

@@ -8,24 +8,24 @@ use super::classes::{Semantics, range, single};
 const UNMATCHED: &str = "Unmatched [, [^, [:, [., or [=";
 const BAD_RANGE: &str = "Invalid range end";
 
-enum Member {
+enum BracketItem {
     /// `None` for a byte that is not UTF-8, which no class can hold.
     Character(Option<char>),
     Class(ClassUnicode),
 }
 
-fn member(rest: &mut &[u8], semantics: Semantics) -> Result<Member, &'static str> {
+fn member(rest: &mut &[u8], semantics: Semantics) -> Result<BracketItem, &'static str> {
     let [b'[', kind @ (b':' | b'.' | b'='), after @ ..] = *rest else {
         let (c, length) = (!rest.is_empty()).then(|| semantics.decode(rest)).ok_or(UNMATCHED)?;
         *rest = &rest[length..];
-        return Ok(Member::Character(c));
+        return Ok(BracketItem::Character(c));
     };
     let name;
     (name, *rest) = after.split_once_str(&[*kind, b']']).ok_or(UNMATCHED)?;
     match (kind, (!name.is_empty()).then(|| semantics.decode(name))) {
-        (b':', _) => semantics.named(name).map(Member::Class).ok_or("Invalid character class name"),
-        (b'.', Some((c, length))) if length == name.len() => Ok(Member::Character(c)),
-        (b'=', Some((Some(c), length))) if length == name.len() => Ok(Member::Class(single(c))),
+        (b':', _) => semantics.named(name).map(BracketItem::Class).ok_or("Invalid character class name"),
+        (b'.', Some((c, length))) if length == name.len() => Ok(BracketItem::Character(c)),
+        (b'=', Some((Some(c), length))) if length == name.len() => Ok(BracketItem::Class(single(c))),
         _ => Err("Invalid collation character"),
     }
 }
@@ -42,13 +42,13 @@ pub(super) fn parse(rest: &mut &[u8], semantics: Semantics) -> Result<ClassUnico
     let goes_on = |rest: &[u8]| matches!(rest, [b'-', next, ..] if *next != b']');
     while rest.len() == whole.len() || !rest.starts_with(b"]") {
         let first = member(rest, semantics)?;
-        is_plain &= matches!(first, Member::Character(_)) && !goes_on(rest);
+        is_plain &= matches!(first, BracketItem::Character(_)) && !goes_on(rest);
         let last =
             if goes_on(rest) { rest.split_off_first().map(|_| member(rest, semantics)).transpose()? } else { None };
         match (first, last) {
-            (Member::Character(c), None) => c.into_iter().for_each(|c| class.union(&single(c))),
-            (Member::Class(named), None) => class.union(&named),
-            (Member::Character(Some(first)), Some(Member::Character(Some(last))))
+            (BracketItem::Character(c), None) => c.into_iter().for_each(|c| class.union(&single(c))),
+            (BracketItem::Class(named), None) => class.union(&named),
+            (BracketItem::Character(Some(first)), Some(BracketItem::Character(Some(last))))
                 if first <= last && !goes_on(rest) =>
             {
                 class.union(&range(first, last));

@@ -3,7 +3,7 @@
 use super::ast::{Bounds, Look, Node};
 use super::brackets;
 use super::classes::{Semantics, single};
-use crate::matcher::{Multiline, Syntax};
+use crate::matcher::{Multiline, PosixSyntax};
 
 pub(super) const MAX_COUNT: u32 = 32_767;
 pub(super) const MAX_DEPTH: usize = 1000;
@@ -12,7 +12,7 @@ const TOO_DEEP: &str = "the regular expression nests over the limit of 1,000 dee
 
 type Parsed<T> = Result<T, &'static str>;
 
-pub(super) fn parse(pattern: &[u8], syntax: Syntax, semantics: Semantics) -> Parsed<Node> {
+pub(super) fn parse(pattern: &[u8], syntax: PosixSyntax, semantics: Semantics) -> Parsed<Node> {
     let mut parser = Parser { rest: pattern, syntax, semantics, depth: 0, groups: 0, closed: 0, stacked: 0 };
     let node = parser.alternation()?;
     if parser.rest.is_empty() { Ok(node) } else { Err(r"Unmatched ) or \)") }
@@ -20,7 +20,7 @@ pub(super) fn parse(pattern: &[u8], syntax: Syntax, semantics: Semantics) -> Par
 
 struct Parser<'a> {
     rest: &'a [u8],
-    syntax: Syntax,
+    syntax: PosixSyntax,
     semantics: Semantics,
     /// How many groups are open, and how many have been opened.
     depth: usize,
@@ -34,7 +34,7 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// What follows an operator, if that comes next. In the basic syntax it has a backslash.
     fn after(&self, operator: u8) -> Option<&'a [u8]> {
-        let rest = if self.syntax == Syntax::Basic { self.rest.strip_prefix(b"\\")? } else { self.rest };
+        let rest = if self.syntax == PosixSyntax::Basic { self.rest.strip_prefix(b"\\")? } else { self.rest };
         rest.strip_prefix(&[operator])
     }
 
@@ -43,7 +43,7 @@ impl<'a> Parser<'a> {
     }
 
     fn ends_branch(&self) -> bool {
-        let may_close = self.depth > 0 || self.syntax == Syntax::Basic;
+        let may_close = self.depth > 0 || self.syntax == PosixSyntax::Basic;
         self.rest.is_empty() || self.after(b'|').is_some() || may_close && self.after(b')').is_some()
     }
 
@@ -63,7 +63,7 @@ impl<'a> Parser<'a> {
 
     fn concatenation(&mut self) -> Parsed<Node> {
         let mut nodes = Vec::new();
-        let mut has_operand = self.syntax == Syntax::Extended;
+        let mut has_operand = self.syntax == PosixSyntax::Extended;
         while !self.ends_branch() {
             // In the basic syntax, a repetition that has nothing to repeat is a letter.
             if has_operand && let Some(count) = self.count()? {
@@ -107,14 +107,14 @@ impl<'a> Parser<'a> {
 
     fn interval(&mut self, inside: &'a [u8]) -> Parsed<Option<Bounds>> {
         const BAD_COUNT: &str = r"Invalid content of \{\}";
-        let closing: &[u8] = if self.syntax == Syntax::Basic { br"\}" } else { b"}" };
+        let closing: &[u8] = if self.syntax == PosixSyntax::Basic { br"\}" } else { b"}" };
         let (numbers, rest) =
             inside.split_at(inside.iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b',')).count());
         let Some(rest) = rest.strip_prefix(closing) else {
             return match self.syntax {
-                Syntax::Extended => Ok(None),
-                Syntax::Basic if rest.windows(2).any(|pair| pair == closing) => Err(BAD_COUNT),
-                Syntax::Basic => Err(r"Unmatched \{"),
+                PosixSyntax::Extended => Ok(None),
+                PosixSyntax::Basic if rest.windows(2).any(|pair| pair == closing) => Err(BAD_COUNT),
+                PosixSyntax::Basic => Err(r"Unmatched \{"),
             };
         };
         let number = |digits: &[u8]| {
@@ -135,7 +135,7 @@ impl<'a> Parser<'a> {
             return self.group();
         }
         let whole = self.rest;
-        let is_extended = self.syntax == Syntax::Extended;
+        let is_extended = self.syntax == PosixSyntax::Extended;
         self.rest = &whole[1..];
         Ok(match whole[0] {
             b'^' if is_extended || is_first => Node::Look(Look::LineStart),

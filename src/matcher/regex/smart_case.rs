@@ -76,7 +76,7 @@ fn perl_escape(rest: &mut &str) -> Option<char> {
 
 #[test]
 fn only_literal_letters_count() {
-    let extended = Kind::Pattern(crate::Syntax::Extended);
+    let extended = Kind::Pattern(crate::matcher::PosixSyntax::Extended);
     for (pattern, kind, expected) in [
         (r"foo\p{Lu}\PL\W", Kind::Perl, true),
         (r"(?P<Name>a)(?U)\k<Name>(*SKIP)", Kind::Perl, true),

@@ -149,7 +149,7 @@ fn query(rng: &mut Rng, patterns: &[String]) -> Query {
     let characters = rng.choice([Characters::Utf8, Characters::Utf8, Characters::Bytes]).unwrap();
     let boundary = rng.choice([Boundary::Any, Boundary::Any, Boundary::Any, Boundary::Word, Boundary::Line]).unwrap();
     Query {
-        kind: Kind::Pattern(Syntax::Extended),
+        kind: Kind::Pattern(PosixSyntax::Extended),
         case: rng.choice([Case::Exact, Case::Exact, Case::Fold]).unwrap().among(characters),
         edges: Boundaries { boundary, characters, line_end: rng.choice([LineEnd::Newline, LineEnd::Text]).unwrap() },
         ..Query::new(Needles::from_list(patterns).unwrap())

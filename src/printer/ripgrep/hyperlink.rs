@@ -22,7 +22,7 @@ const ALIASES: [(&str, &str); 11] = [
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Part {
+enum LinkPiece {
     Text(String),
     Path,
     Line,
@@ -30,7 +30,7 @@ enum Part {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct HyperlinkFormat(Vec<Part>);
+pub(crate) struct HyperlinkFormat(Vec<LinkPiece>);
 
 impl HyperlinkFormat {
     /// `None` for the format that turns links off. `host` is called only if its name is needed.
@@ -39,7 +39,7 @@ impl HyperlinkFormat {
         let mut rest = format;
         let mut parts = Vec::new();
         while let Some(brace) = rest.find(['{', '}']) {
-            parts.push(Part::Text(rest[..brace].into()));
+            parts.push(LinkPiece::Text(rest[..brace].into()));
             rest = &rest[brace..];
             let (name, after) = match rest.split_at_checked(2) {
                 Some((doubled @ ("{{" | "}}"), after)) => (&doubled[1..], after),
@@ -49,14 +49,14 @@ impl HyperlinkFormat {
                     .ok_or("a brace is not matched; write {{ or }} for one")?,
             };
             parts.push(match name {
-                "path" => Part::Path,
-                "line" => Part::Line,
-                "column" => Part::Column,
-                "host" => Part::Text(host()),
-                "wslprefix" => {
-                    Part::Text(std::env::var("WSL_DISTRO_NAME").map(|name| format!("wsl$/{name}")).unwrap_or_default())
-                }
-                "{" | "}" => Part::Text(name.into()),
+                "path" => LinkPiece::Path,
+                "line" => LinkPiece::Line,
+                "column" => LinkPiece::Column,
+                "host" => LinkPiece::Text(host()),
+                "wslprefix" => LinkPiece::Text(
+                    std::env::var("WSL_DISTRO_NAME").map(|name| format!("wsl$/{name}")).unwrap_or_default(),
+                ),
+                "{" | "}" => LinkPiece::Text(name.into()),
                 _ => {
                     return Err(format!(
                         "{{{name}}} is not one of {{path}}, {{line}}, {{column}}, {{host}} and {{wslprefix}}"
@@ -65,15 +65,15 @@ impl HyperlinkFormat {
             });
             rest = after;
         }
-        parts.push(Part::Text(rest.into()));
+        parts.push(LinkPiece::Text(rest.into()));
         let is_scheme = |scheme: &str| {
             !scheme.is_empty() && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
         };
         if format.is_empty() {
             Ok(None)
-        } else if !parts.contains(&Part::Path) {
+        } else if !parts.contains(&LinkPiece::Path) {
             Err(format!("it needs {{path}}, or else to be one of {}", ALIASES.map(|(alias, _)| alias).join(", ")))
-        } else if parts.contains(&Part::Column) && !parts.contains(&Part::Line) {
+        } else if parts.contains(&LinkPiece::Column) && !parts.contains(&LinkPiece::Line) {
             Err("{column} needs {line}".into())
         } else if !format.split_once(':').is_some_and(|(scheme, _)| is_scheme(scheme)) {
             Err("it must start with a URL scheme".into())
@@ -83,7 +83,7 @@ impl HyperlinkFormat {
     }
 
     pub(super) fn depends_on_line(&self) -> bool {
-        self.0.contains(&Part::Line)
+        self.0.contains(&LinkPiece::Line)
     }
 
     /// `target` comes from [`target_of`].
@@ -91,10 +91,10 @@ impl HyperlinkFormat {
         out.put(b"\x1b]8;;");
         for part in &self.0 {
             match part {
-                Part::Text(text) => out.put(text.as_bytes()),
-                Part::Path => out.put(target),
-                Part::Line => out.number(place.line.max(1)),
-                Part::Column => out.number(place.column.max(1)),
+                LinkPiece::Text(text) => out.put(text.as_bytes()),
+                LinkPiece::Path => out.put(target),
+                LinkPiece::Line => out.number(place.line.max(1)),
+                LinkPiece::Column => out.number(place.column.max(1)),
             }
         }
         out.put(b"\x1b\\");

@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use super::{FoundSequences, Lead, Letters, Selected, SequenceSearcher};
+use super::{FoundSequences, Lead, LetterBuffer, Selected, SequenceSearcher};
 use crate::input::Chunk;
 use crate::input::sequences::{NO_SEQUENCES, broken_at};
 use crate::matcher::first_match_position;
@@ -16,7 +16,7 @@ struct Open {
     position: u64,
     /// How many letters it has had, and the last of them. Their last `after` starts are still to be searched.
     length: u64,
-    last: Letters,
+    last: LetterBuffer,
     has_hit: bool,
 }
 
@@ -32,13 +32,13 @@ impl Open {
         &mut self,
         searcher: SequenceSearcher,
         lead: Lead,
-        last: &Letters,
+        last: &LetterBuffer,
         selected: &mut Selected,
     ) -> io::Result<()> {
         let reach = searcher.selection.reach;
         let span = searcher.span();
         let had = self.last.searched.len();
-        let Letters { searched, stored } = &mut self.last;
+        let LetterBuffer { searched, stored } = &mut self.last;
         searched.extend(lead.first.searched);
         stored.extend(lead.first.stored);
         let starts = had.saturating_sub(reach.after)..match lead.end {

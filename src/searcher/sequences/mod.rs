@@ -15,7 +15,7 @@ use crate::searcher::config::{Excerpt, SequenceTarget};
 use crate::searcher::plan::{Goal, InputGoal, Strategy};
 
 /// A match in a sequence.
-pub(super) struct Site {
+pub(super) struct FoundSite {
     pub id: Arc<[u8]>,
     pub start: u64,
     pub length: usize,
@@ -30,12 +30,12 @@ pub(super) struct Site {
 pub(super) struct Selected {
     pub count: u64,
     pub records: Vec<Range<usize>>,
-    pub sites: Vec<Site>,
+    pub sites: Vec<FoundSite>,
 }
 
 /// Some letters of a sequence.
 #[derive(Clone, Default)]
-struct Letters {
+struct LetterBuffer {
     searched: Vec<u8>,
     /// Empty unless they are to be shown.
     stored: Vec<u8>,
@@ -44,7 +44,7 @@ struct Letters {
 /// The chunk's part of a record that began earlier. Its sites count from the chunk's first letter.
 struct Lead {
     /// As many as it takes to search across the chunk boundary.
-    first: Letters,
+    first: LetterBuffer,
     length: usize,
     selected: Selected,
     /// Where the record ends, if it does in this chunk.
@@ -65,7 +65,7 @@ pub(super) struct FoundSequences {
     pub selected: Selected,
     opening: Option<Opening>,
     /// The last letters of the lead or the opening, whichever is open.
-    last: Letters,
+    last: LetterBuffer,
     newlines: u64,
     pub broken: Option<Broken>,
 }
@@ -108,10 +108,10 @@ impl<'a> SequenceSearcher<'a> {
     ) -> MatchResult {
         self.selection.hits(letters, starts, |Hit { start, end, distance, needle }| {
             found.count += 1;
-            if self.input_goal.goal == Goal::Records {
+            if self.input_goal.goal == Goal::Results {
                 let (id, at) = place(start);
                 let letters = stored.get(start..end).unwrap_or_default().into();
-                found.sites.push(Site { id, start: at, length: end - start, distance, needle, letters });
+                found.sites.push(FoundSite { id, start: at, length: end - start, distance, needle, letters });
             }
             if found.count < self.input_goal.limit { Flow::Continue } else { Flow::Stop }
         })
@@ -149,7 +149,7 @@ impl<'a> SequenceSearcher<'a> {
     fn select(self, has_hit: bool, stored: Range<usize>, selected: &mut Selected) {
         if has_hit != self.selection.invert && !matches!(self.target, SequenceTarget::Sites(_)) {
             selected.count += 1;
-            selected.records.extend((self.input_goal.goal == Goal::Records).then_some(stored));
+            selected.records.extend((self.input_goal.goal == Goal::Results).then_some(stored));
         }
     }
 
@@ -171,7 +171,7 @@ impl<'a> SequenceSearcher<'a> {
         let records = &parsed.records[..];
         let span = self.span();
         let stored = self.stored_letters(format, text, records);
-        let copy = |range: Range<usize>| Letters {
+        let copy = |range: Range<usize>| LetterBuffer {
             searched: letters[range.clone()].into(),
             stored: stored.get(range).unwrap_or_default().into(),
         };

@@ -18,7 +18,7 @@ use gix_glob::pattern::Case;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 pub(crate) use self::repository::git_directory;
 use self::repository::{Repository, Tracking};
-use self::rules::{GitGlob, Rules};
+use self::rules::{GitGlob, IgnoreFile};
 use super::Verdict;
 use super::entry::Entry;
 use super::filter::{self, Filter, Listed};
@@ -36,7 +36,7 @@ pub(super) struct GitFilter {
     /// The directory's path from the top of the work tree: empty, or with a slash at its end.
     prefix: Vec<u8>,
     /// Weakest first.
-    rules: Vec<Arc<Rules>>,
+    rules: Vec<Arc<IgnoreFile>>,
     /// Whether the directory is ignored, and was entered only for the files that are tracked in it.
     is_ignored: bool,
 }
@@ -60,7 +60,7 @@ impl GitFilter {
     }
 
     fn at_top(repository: Repository) -> Self {
-        let rules = repository.excludes.iter().map(|text| Rules::parse(text, 0, repository.case));
+        let rules = repository.excludes.iter().map(|text| IgnoreFile::parse(text, 0, repository.case));
         Self {
             rules: rules.filter(|rules| !rules.globs.is_empty()).map(Arc::new).collect(),
             repository: repository.into(),
@@ -77,7 +77,7 @@ impl GitFilter {
             }
             text => text,
         };
-        self.rules.extend(text.map(|text| Rules::parse(&text, self.prefix.len(), self.repository.case).into()));
+        self.rules.extend(text.map(|text| IgnoreFile::parse(&text, self.prefix.len(), self.repository.case).into()));
         Ok(())
     }
 

@@ -13,13 +13,13 @@ pub(super) struct GitGlob {
     case: Case,
 }
 
-pub(super) struct Rules {
+pub(super) struct IgnoreFile {
     pub globs: RuleSet<GitGlob>,
     /// How much of a path from the top of the work tree leads to the file's directory.
     pub base: usize,
 }
 
-impl Rules {
+impl IgnoreFile {
     pub fn parse(text: &[u8], base: usize, case: Case) -> Self {
         let globs = gix_ignore::parse(text, false).map(|(pattern, ..)| GitGlob { pattern, case }).collect();
         Self { globs: RuleSet::new(globs, case == Case::Fold), base }

@@ -21,7 +21,7 @@ use crate::sys::{self, Place, bytes_of};
 
 /// The kinds of ignore file, weakest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Source {
+enum RuleSource {
     Explicit,
     Global,
     GitExclude,
@@ -96,7 +96,7 @@ enum Base {
 }
 
 struct RuleFile {
-    source: Source,
+    source: RuleSource,
     name: Vec<u8>,
     globs: RuleSet<RipgrepGlob>,
     base: Base,
@@ -108,7 +108,7 @@ impl IgnoreOptions {
     }
 
     /// `None` if the file has no rules.
-    fn read(&self, source: Source, place: Place, name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
+    fn read(&self, source: RuleSource, place: Place, name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
         self.parse(source, &filter::read(place).ok()?, name, base)
     }
 
@@ -116,22 +116,22 @@ impl IgnoreOptions {
         let read = |path: &PathBuf| {
             let name = &bytes_of(path);
             let text = fs::read(path).map_err(|error| self.complain(name, &sys::describe(&error))).ok()?;
-            self.parse(Source::Explicit, &text, name, Base::Working(WorkingDirectory::get()))
+            self.parse(RuleSource::Explicit, &text, name, Base::Working(WorkingDirectory::get()))
         };
         self.explicit.0.get_or_init(|| self.files.iter().filter_map(read).collect())
     }
 
-    fn parse(&self, source: Source, text: &[u8], name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
+    fn parse(&self, source: RuleSource, text: &[u8], name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
         let lines = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text).lines();
         let globs = (1..).zip(lines).filter_map(|(number, line)| {
             // Ripgrep says nothing of a line that is not UTF-8 unless its file was named, nor of the user's global file.
             let parsed = match line.to_str() {
                 Ok(line) => RipgrepGlob::parse(line, Verdict::Exclude, self.ignores_case),
-                Err(_) if source == Source::Explicit => Err("it is not UTF-8".into()),
+                Err(_) if source == RuleSource::Explicit => Err("it is not UTF-8".into()),
                 Err(_) => Ok(None),
             };
             if let Err(cause) = &parsed
-                && source != Source::Global
+                && source != RuleSource::Global
             {
                 self.complain(name, &format!("line {number}: {cause}"));
             }
@@ -141,16 +141,16 @@ impl IgnoreOptions {
         (!globs.is_empty()).then(|| RuleFile { source, name: name.into(), globs, base }.into())
     }
 
-    fn read_path(&self, source: Source, path: &Path, base: Base) -> Option<Arc<RuleFile>> {
+    fn read_path(&self, source: RuleSource, path: &Path, base: Base) -> Option<Arc<RuleFile>> {
         let path = &bytes_of(path);
         self.read(source, Place { base: None, path }, path, base)
     }
 
-    fn names(&self) -> impl Iterator<Item = (Source, &'static str)> {
+    fn names(&self) -> impl Iterator<Item = (RuleSource, &'static str)> {
         let all = [
-            (self.vcs, Source::GitIgnore, ".gitignore"),
-            (self.dot, Source::Ignore, ".ignore"),
-            (self.dot, Source::RgIgnore, ".rgignore"),
+            (self.vcs, RuleSource::GitIgnore, ".gitignore"),
+            (self.dot, RuleSource::Ignore, ".ignore"),
+            (self.dot, RuleSource::RgIgnore, ".rgignore"),
         ];
         all.into_iter().filter_map(|(counts, source, name)| counts.then_some((source, name)))
     }
@@ -181,7 +181,7 @@ impl RipgrepFilter {
         let working = || Base::Working(WorkingDirectory::get());
         let mut files = options.explicit_rules().to_vec();
         let global = (options.vcs && options.global).then(global::ignore_file).flatten();
-        files.extend(global.and_then(|path| options.read_path(Source::Global, &path, working())));
+        files.extend(global.and_then(|path| options.read_path(RuleSource::Global, &path, working())));
         let mut filter = Self { options: Arc::clone(options), files, is_in_repository: !options.requires_git };
 
         let absolute = root.directory.system_path().canonicalize()?;
@@ -213,12 +213,12 @@ impl RipgrepFilter {
     /// The git rules of one repository do not reach into another inside it.
     fn note_repository(&mut self, git_top: Option<&Path>, is_top: bool, base: impl Fn() -> Base) {
         if is_top && self.options.requires_git {
-            self.files.retain(|file| !matches!(file.source, Source::GitExclude | Source::GitIgnore));
+            self.files.retain(|file| !matches!(file.source, RuleSource::GitExclude | RuleSource::GitIgnore));
             self.is_in_repository = true;
         }
         if let Some(top) = git_top.filter(|_| self.options.exclude) {
             self.add(self.options.read_path(
-                Source::GitExclude,
+                RuleSource::GitExclude,
                 &common_git_directory(top).join("info/exclude"),
                 base(),
             ));
@@ -226,7 +226,9 @@ impl RipgrepFilter {
     }
 
     fn last_match(&self, entry: &Entry) -> Option<(&RuleFile, &RipgrepGlob, Verdict)> {
-        let is_git = |file: &RuleFile| matches!(file.source, Source::Global | Source::GitExclude | Source::GitIgnore);
+        let is_git = |file: &RuleFile| {
+            matches!(file.source, RuleSource::Global | RuleSource::GitExclude | RuleSource::GitIgnore)
+        };
         self.files.iter().rev().filter(|file| self.is_in_repository || !is_git(file)).find_map(|file| {
             let path = || match &file.base {
                 Base::Directory { prefix, skip } if prefix.is_empty() => Cow::Borrowed(&entry.path[*skip..]),
