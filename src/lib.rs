@@ -37,6 +37,8 @@ mod index;
 #[cfg(feature = "fs")]
 mod input;
 mod matcher;
+#[cfg(feature = "fs")]
+mod pipeline;
 #[cfg(feature = "cli")]
 mod printer;
 #[cfg(feature = "fs")]
@@ -48,8 +50,6 @@ mod sys;
 mod walk;
 #[cfg(feature = "fs")]
 mod words;
-#[cfg(feature = "fs")]
-mod workers;
 
 pub use error::Error;
 pub use finder::{Finder, FinderBuilder, Match, Matches};

@@ -12,8 +12,9 @@ use super::messages::print_error;
 use super::progress;
 use super::{Exit, failure, print, report};
 use crate::index::{self, BuildJob, BuildSummary, IndexDirectory, IndexInfo, IndexKind, UpdatePolicy};
+use crate::pipeline::workers;
 use crate::printer::printable;
-use crate::{sys, workers};
+use crate::sys;
 
 pub(super) fn index_directory(args: &Args) -> Result<IndexDirectory> {
     args.index_directory().context("there is no cache directory for indexes; give --index-dir or set SSEARCH_INDEX_DIR")

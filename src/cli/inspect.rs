@@ -11,9 +11,9 @@ use super::{Exit, failure, print};
 use crate::Algorithm;
 use crate::input::{Chunk, FileKind, Input, Margins, Source};
 use crate::matcher::{self, Flow, Hit, HitSink, Lines, MatchResult, Matcher, Narrowing, Query};
+use crate::pipeline::workers::Workers;
 use crate::searcher::Operand;
 use crate::walk::{self, Entry};
-use crate::workers::Workers;
 
 /// The inputs, in a form that can be read again and again.
 struct Inputs<'a> {

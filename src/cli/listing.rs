@@ -5,10 +5,10 @@ use anyhow::Result;
 use super::args::Args;
 use super::{Exit, print, report, watch};
 use crate::index::{Locator, Wanted};
+use crate::pipeline::workers::{self, Workers};
 use crate::printer::{Format, Messages, OutputBuffer, Sort};
 use crate::searcher::Operand;
 use crate::walk::{self, Entry, FileTypes, Unreadable};
-use crate::workers::{self, Workers};
 
 pub(super) fn types(args: &Args) -> Result<Exit> {
     let mut types = FileTypes::all(&args.type_changes())?;

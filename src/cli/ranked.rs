@@ -8,10 +8,11 @@ use anyhow::Result;
 use super::args::Args;
 use super::{Exit, print, print_statistics, report, seconds};
 use crate::index::{Collector, Locator};
+use crate::pipeline::workers;
 use crate::printer::{Format, Messages, OutputBuffer, Ranked, RankedFormat};
 use crate::searcher::{MatchSpans, Operand, Report};
+use crate::sys;
 use crate::words::{Collection, DocumentUnit, Normalizer, Ranking, Text, Token, WordQuery, tokenize};
-use crate::{sys, workers};
 
 const DEFAULT_TOP: u64 = 10;
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 use anyhow::{Result, bail};
 
 use crate::input::{FileKind, Margins, Metadata, Opened, Source};
+use crate::pipeline::workers::Workers;
 use crate::printer::{Format, Layout};
 use crate::searcher::{Config, Directories, Operand, Report, Searcher};
 use crate::walk::{self, Entry, PathSpan};
-use crate::workers::Workers;
 
 /// Part `number`, from 1, of `count`.
 #[derive(Clone, Copy, Debug)]

@@ -14,10 +14,11 @@ use super::indexes::{self, for_each_path};
 use super::messages::print_error;
 use super::{Exit, report};
 use crate::index::{self, IndexDirectory, IndexKind, IndexUse, WatchOptions, Watcher};
+use crate::pipeline::workers;
 use crate::printer::printable;
 use crate::searcher::Operand;
+use crate::sys;
 use crate::sys::daemon::{self, Forked};
-use crate::{sys, workers};
 
 /// A repository with fewer files is walked in a few milliseconds.
 const AUTO_WATCH_FILES: u32 = 5000;

@@ -13,8 +13,9 @@ use super::args::Args;
 use super::indexes::{self, for_each_path};
 use crate::index::changes::Registration;
 use crate::index::{self, BuildJob, IndexKind};
+use crate::pipeline::workers;
 use crate::printer::printable;
-use crate::{sys, workers};
+use crate::sys;
 
 const UPDATE_PERIOD: Duration = Duration::from_secs(60);
 const STOP_CHECK_PERIOD: Duration = Duration::from_secs(1);

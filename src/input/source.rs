@@ -267,7 +267,7 @@ impl Source {
         let compression = reading.compression(stream.peek(HEAD_BYTES, can_tell));
         if let Some(compression) = compression {
             // Reading ahead in a pipe would hold back the hits that have arrived.
-            let threads = if stream.live.is_some() { 1 } else { crate::workers::count(reading.threads) };
+            let threads = if stream.live.is_some() { 1 } else { crate::pipeline::workers::count(reading.threads) };
             stream = stream
                 .layer(0, |compressed| Box::new(Decompressor::new(compressed, compression).on_threads(threads)))?;
             stream.peek(HEAD_BYTES, can_tell);

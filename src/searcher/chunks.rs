@@ -8,7 +8,6 @@ use super::Searcher;
 use super::config::{Context, Overlap};
 use super::job::Job;
 use super::merge::Findings;
-use super::pipeline::Footprint;
 use super::plan::{Goal, OnNul};
 use super::scan::Scan;
 use super::sequences::SequenceSearcher;
@@ -16,6 +15,7 @@ use super::tasks::{Part, Piece, Span, Task, TaskOutput};
 use super::{hits, lines};
 use crate::index::{Content, IndexedRange};
 use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
+use crate::pipeline::Footprint;
 
 /// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
 const CHUNK_BYTES: usize = 4 << 20;

@@ -4,7 +4,6 @@ mod builder;
 mod cancel;
 mod chunks;
 mod config;
-mod disk;
 mod finish;
 mod hits;
 mod holes;
@@ -14,7 +13,6 @@ mod line_cursor;
 mod lines;
 mod merge;
 mod open;
-mod pipeline;
 mod plan;
 mod preprocess;
 mod public;
@@ -36,7 +34,6 @@ pub use self::builder::SearcherBuilder;
 pub use self::cancel::CancelToken;
 pub(crate) use self::config::*;
 pub(crate) use self::inspector::{InputHead, Inspector};
-pub(crate) use self::pipeline::WorkerPanicked;
 use self::plan::ScanPlan;
 pub(crate) use self::preprocess::Preprocessors;
 pub use self::public::{LineMatch, SearchError, Sink, Summary};
@@ -49,6 +46,7 @@ pub(crate) use self::tasks::Operand;
 use crate::Error;
 use crate::input::ReadOptions;
 use crate::matcher::{AllNeedles, Dialect, Replacer};
+pub(crate) use crate::pipeline::WorkerPanicked;
 use crate::walk::PathSpan;
 
 /// Searches files, directory trees and readers for lines, on all cores and through any index that covers them.
@@ -113,7 +111,7 @@ impl Searcher {
 
     /// Asking the system takes time, which a search that stays on one thread saves.
     pub(crate) fn threads(&self) -> usize {
-        *self.threads.get_or_init(|| crate::workers::count(self.config.threads))
+        *self.threads.get_or_init(|| crate::pipeline::workers::count(self.config.threads))
     }
 
     /// Whether a NUL keeps a line from being reported.

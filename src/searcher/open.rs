@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::config::Directories;
 use super::holes;
-use super::pipeline::{Footprint, Turn};
 use super::scan::Scan;
 use super::sink::{InputEnd, SkipReason};
 use super::start::{Name, OpenInput};
@@ -14,6 +13,7 @@ use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Task, TaskOutput};
 use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan, Wanted};
 use crate::input::{Body, Compression, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
 use crate::matcher::{AllNeedles, Dialect};
+use crate::pipeline::{Footprint, Turn};
 use crate::sys::Reservation;
 use crate::walk::{Choice, Entry, Unlisted};
 

@@ -10,12 +10,12 @@ use std::time::{Duration, Instant};
 use super::finish::{self, Settled};
 use super::inspector::{InputHead, Inspector};
 use super::open::Opener;
-use super::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
 use super::sink::{ChunkSink, Event, InputInfo, Notice};
 use super::tasks::{self, Operand, Piece, Span, Task, TaskOutput};
 use super::{CancelToken, Searcher, chunks};
 use crate::index::{Doubt, IndexChoice, Planner};
 use crate::input::{Head, Wait};
+use crate::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
 use crate::walk::PathSpan;
 
 /// How much input a search went through, and how long its serial stages took.
@@ -191,7 +191,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         // Large files are read ahead by the kernel, and a number of threads that was asked for is kept.
         let reads_many_files = self.scan.observers.stats.inputs.load(Ordering::Relaxed) > 1;
         if reads_many_files && self.scan.searcher.config.threads.is_none() {
-            crate::workers::count(Some(READERS))
+            crate::pipeline::workers::count(Some(READERS))
         } else {
             0
         }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::job::Job;
 use super::merge::Findings;
-use super::pipeline::Footprint;
 use super::sink::{Notice, SkipReason};
 use crate::index::{Content, IndexedRange, OperandIndex};
 use crate::input::{AnyReader, Chunk, Members, Stream};
+use crate::pipeline::Footprint;
 use crate::walk::Entry;
 
 /// Small files are searched this many to a task, unless their results take more than `BATCH_BYTES`.

@@ -16,10 +16,10 @@ pub(super) use self::listing::Tree;
 use self::update::Update;
 use super::store::{FileRecord, Header, Index, IndexDirectory, Locked, UpdatePolicy};
 use super::{IndexKind, IndexSpec};
+use crate::pipeline::workers::Workers;
 use crate::sys::bytes_of;
 use crate::walk::{Rules, Unreadable};
 use crate::words::Language;
-use crate::workers::Workers;
 
 /// What to build. A parameter that is left out keeps the value that the index has.
 pub(crate) struct BuildJob<'a> {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::OperandIndex;
 use crate::index::store::IndexError;
-use crate::workers;
+use crate::pipeline::workers;
 
 /// The segments of this many files take longer to ask than a thread takes to start.
 const FILES_PER_THREAD: usize = 16 << 10;

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::read::{Recalled, WordIndex};
 use crate::index::plan::Locator;
 use crate::input::{FileKind, Input, ReadOptions};
+use crate::pipeline::workers::Workers;
 use crate::walk::{self, Entry, Rules, Unreadable};
 use crate::words::{Collection, Evidence, Language, Memo, Text, Totals, WordQuery};
-use crate::workers::Workers;
 
 thread_local! {
     /// A process has one query, so this never needs clearing.

@@ -133,7 +133,7 @@ impl Ahead {
             }
             // A small file is not worth starting threads for.
             let is_worth_it = size >= BATCH_BYTES || size > 0 && !self.later.is_empty();
-            let pool = is_worth_it.then(|| POOL.get_or_init(|| crate::workers::pool(self.threads).ok()));
+            let pool = is_worth_it.then(|| POOL.get_or_init(|| crate::pipeline::workers::pool(self.threads).ok()));
             let Some(Some(pool)) = pool else { break };
 
             let compressed = Arc::<[u8]>::from(&input.at_hand()[..size]);

@@ -8,8 +8,10 @@
 //! There is no reader, merger or writer thread. Each worker takes the action furthest downstream that
 //! is ready, so a result waits in the queue rather than on a thread.
 
+mod disk;
 #[cfg(test)]
 mod tests;
+pub(crate) mod workers;
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -18,7 +20,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::disk::DiskWatch;
+use self::disk::DiskWatch;
 
 /// A search shorter than this is over before threads could help it.
 const SOLO_TIME: Duration = Duration::from_micros(150);
@@ -34,12 +36,12 @@ const JOINED_BYTES: usize = 256 << 10;
 
 /// Whether everything before a task has been written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Turn {
+pub(crate) enum Turn {
     Now,
     Later,
 }
 
-pub(super) enum Step<Task, Found> {
+pub(crate) enum Step<Task, Found> {
     /// What was found, if anything, and the tasks that follow it.
     Done(Option<Found>, Vec<Task>),
     /// The task would block or has side effects, so it must wait for its turn.
@@ -47,11 +49,11 @@ pub(super) enum Step<Task, Found> {
 }
 
 /// Something whose memory counts against the pipeline's budget.
-pub(super) trait Footprint {
+pub(crate) trait Footprint {
     fn footprint(&self) -> usize;
 }
 
-pub(super) trait Stages: Sync {
+pub(crate) trait Stages: Sync {
     type Task: Send;
     type Found: Footprint + Send;
     type Settled;
@@ -166,7 +168,7 @@ struct Pipeline<'s, S: Stages> {
 type Guard<'q, S> = MutexGuard<'q, Queue<S>>;
 
 /// Runs the tasks, and all that follow from them, until they are done, the writer stops, or the search is cancelled.
-pub(super) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) -> Result<(), WorkerPanicked> {
+pub(crate) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) -> Result<(), WorkerPanicked> {
     let queue = Queue {
         front: VecDeque::new(),
         written: 0,
@@ -195,7 +197,7 @@ impl<S: Stages> Pipeline<'_, S> {
     fn work_on_all_threads(&self) {
         // If the system will not start threads, this one does all the work.
         let helpers = self.stages.threads() - 1;
-        let pool = (helpers > 0).then(|| crate::workers::pool(helpers).ok());
+        let pool = (helpers > 0).then(|| crate::pipeline::workers::pool(helpers).ok());
         let work = || self.work_until(|_| false);
         let Some(pool) = pool.flatten() else { return work() };
         self.lock().threads += helpers;
