@@ -107,8 +107,7 @@ pub(super) fn describe(args: &Args) -> Result<Exit> {
     let paths: Vec<Option<&Path>> = args.operands.iter().map(|path| Some(path.as_ref())).collect();
     for path in if paths.is_empty() { vec![None] } else { paths } {
         let name = path.unwrap_or(index_directory.path()).as_os_str().as_encoded_bytes();
-        let found = workers::Workers::new(workers::count(args.engines.threads))
-            .run(|| IndexInfo::gather(&index_directory, path));
+        let found = IndexInfo::gather(&index_directory, path);
         let found = found.map_err(|error| failure(name, &error))?;
         if found.is_empty() {
             print_error(&[name, b"no index"]);

@@ -36,7 +36,7 @@ impl<'a> Inputs<'a> {
                 Operand::Entry(entry) => match entry.metadata().map_err(|error| failure(&entry.path, &error))?.kind {
                     FileKind::Live => files.push(kept(entry.path.to_vec(), entry.open())?),
                     FileKind::Directory if args.is_recursive() => {
-                        for found in Workers::new(1).run(|| walk::all_files(&entry, &rules)) {
+                        for found in walk::all_files(&entry, &rules, &Workers::new(Some(1))) {
                             files.push((found.map_err(|problem| failure(&problem.path, &problem.error))?.path, None));
                         }
                     }

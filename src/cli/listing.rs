@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::args::Args;
 use super::{Exit, print, report, watch};
 use crate::index::{Locator, Wanted};
-use crate::pipeline::workers::{self, Workers};
+use crate::pipeline::workers::Workers;
 use crate::printer::{Format, Messages, OutputBuffer, Sort};
 use crate::searcher::Operand;
 use crate::walk::{self, Entry, FileTypes, Unreadable};
@@ -19,16 +19,15 @@ pub(super) fn types(args: &Args) -> Result<Exit> {
 /// The operands, with each directory replaced by its files, in another order than the walk's.
 pub(super) fn sorted_operands(args: &Args, sort: Sort) -> Result<Vec<Operand>> {
     let rules = args.rules()?;
-    let workers = Workers::new(workers::count(args.engines.threads));
+    let workers = Workers::new(args.engines.threads);
     let mut operands = Vec::new();
     for operand in args.operands() {
         match operand {
             Operand::Entry(entry) if args.is_recursive() && entry.system_path().is_dir() => {
                 // What cannot be read stays in the list, for the search to report.
-                let files =
-                    |run: Result<_, Unreadable>| run.unwrap_or_else(|problem| vec![Entry::named(&problem.path)]);
-                let runs = workers.run(|| walk::map_files(&entry, &rules, false, <[Entry]>::to_vec));
-                operands.extend(runs.into_iter().flat_map(files).map(Operand::Entry));
+                let file = |found: Result<_, Unreadable>| found.unwrap_or_else(|problem| Entry::named(&problem.path));
+                let files = walk::map_files(&entry, &rules, &workers, |file| Ok(file.clone()));
+                operands.extend(files.into_iter().map(file).map(Operand::Entry));
             }
             other => operands.push(other),
         }
@@ -60,7 +59,7 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
     };
     crate::sys::keep_freed_memory();
     crate::sys::raise_open_file_limit();
-    let workers = Workers::new(workers::count(args.engines.threads));
+    let workers = Workers::new(args.engines.threads);
     let mut runs = Vec::new();
     let locator = Locator::new(args.index_options());
     for operand in args.operands() {
@@ -73,7 +72,10 @@ pub(super) fn files(args: &Args) -> Result<Exit> {
                     let _ = locator.skip_unchanged(&mut entry, &rules, Wanted::All);
                 }
                 if rules.takes_named(&entry) {
-                    runs.extend(workers.run(|| walk::map_files(&entry, &rules, args.ripgrep.is_some(), keep)));
+                    walk::walk_files(vec![entry], &rules, &workers, keep, |more| {
+                        runs.extend(more);
+                        std::ops::ControlFlow::Continue(())
+                    });
                 }
             }
         }

@@ -43,8 +43,16 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
     let rules = args.rules()?;
     let reading = args.reading();
     let locator = Locator::new(args.index_options());
-    let workers = &workers::Workers::new(workers::count(args.engines.threads));
-    let collector = Collector { query: &query, language, rules: &rules, reading: &reading, locator: &locator, workers };
+    let workers = &workers::Workers::new(args.engines.threads);
+    let collector = Collector {
+        query: &query,
+        language,
+        rules: &rules,
+        reading: &reading,
+        locator: &locator,
+        workers,
+        memos: Default::default(),
+    };
     let mut collection = Collection::default();
     let mut has_failed = false;
     for operand in args.operands() {
@@ -77,7 +85,7 @@ pub(super) fn run(args: &Args) -> Result<Exit> {
         let index = if collection.indexes.is_empty() { "none".to_owned() } else { collection.indexes.join("; ") };
         print_statistics(&[
             ("engine", &"bm25"),
-            ("threads", &workers.threads),
+            ("threads", &workers.count()),
             ("index", &index),
             ("bytes read", &collection.read_bytes),
             ("bytes skipped", &collection.skipped_bytes),

@@ -143,7 +143,18 @@ fn filters_leave_nothing(args: &Args) -> Result<bool> {
     if let Ignore::Ripgrep(options) = &mut rules.ignore {
         Arc::make_mut(options).on_problem = None;
     }
-    Ok(!walk::has_any_file(&Entry::here(), &rules))
+    let mut has_file = false;
+    walk::walk_files(
+        vec![Entry::here()],
+        &rules,
+        &crate::pipeline::workers::Workers::new(Some(1)),
+        |_| (),
+        |runs| {
+            has_file = runs.iter().any(Result::is_ok);
+            if has_file { std::ops::ControlFlow::Break(()) } else { std::ops::ControlFlow::Continue(()) }
+        },
+    );
+    Ok(!has_file)
 }
 
 /// Whether grep would see that no line can be selected, and end without opening a file or printing a count.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::{Result, bail};
 
 use crate::input::{FileKind, Margins, Metadata, Opened, Source};
-use crate::pipeline::workers::Workers;
+
 use crate::printer::{Format, Layout};
 use crate::searcher::{Config, Directories, Operand, Report, Searcher};
 use crate::walk::{self, Entry, PathSpan};
@@ -57,7 +57,7 @@ struct Listing<'a> {
 impl<'a> Listing<'a> {
     fn new(searcher: &'a Searcher, format: &'a Format, operands: Vec<Entry>) -> Self {
         let settings = searcher.config();
-        let workers = Workers::new(searcher.threads());
+
         let mut files = Vec::new();
         for (operand, named) in operands.iter().enumerate() {
             let metadata = named.metadata().ok();
@@ -71,7 +71,7 @@ impl<'a> Listing<'a> {
                 size: metadata.filter(|_| is_wanted).map_or(0, size),
             });
             if is_wanted && entry.is_directory() && settings.directories == Directories::Recurse {
-                let found = workers.run(|| walk::all_files(&entry, &settings.walk)).into_iter().flatten();
+                let found = walk::all_files(&entry, &settings.walk, &searcher.workers).into_iter().flatten();
                 files.extend(found.map(|found| File { operand, path: found.path, size: size(found.metadata) }));
             }
         }

@@ -23,7 +23,7 @@ fn answers(fixture: &Fixture, kind: IndexKind) -> Vec<Option<String>> {
     let ask = |(needle, case): (&[u8], Case)| {
         let index = fixture.operand_index(kind, needle, case)?;
         let listed: Vec<_> = index
-            .trusted_listing(&Rules::default(), false, None, &mut 0)?
+            .trusted_listing(&Rules::default(), false, &crate::pipeline::workers::Workers::new(Some(1)), &mut 0)?
             .into_iter()
             .map(|entry| entry.path)
             .collect();

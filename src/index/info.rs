@@ -8,6 +8,7 @@ use super::changes::{WatcherStatus, client};
 use super::segment_reader::open;
 use super::store::{Container, Index, IndexDirectory, IndexError, resolve};
 use super::{IndexKind, IndexSpec};
+use crate::pipeline::workers::Workers;
 use crate::sys::path_of;
 use crate::walk::Rules;
 
@@ -67,7 +68,7 @@ impl State {
             removed_files: catalogue.files,
         };
         let root = &path_of(&catalogue.header.root);
-        let tree = Tree::walk(root, &Rules::default(), index_directory);
+        let tree = Tree::walk(root, &Rules::default(), index_directory, &Workers::new(None));
         for (guess, file) in tree.files.iter().enumerate() {
             let version = catalogue.find(&file.path, guess)?.map(|number| catalogue.version(number)).transpose()?;
             state.removed_files -= usize::from(version.is_some());

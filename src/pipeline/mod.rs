@@ -21,6 +21,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use self::disk::DiskWatch;
+use self::workers::Workers;
 
 /// A search shorter than this is over before threads could help it.
 const SOLO_TIME: Duration = Duration::from_micros(150);
@@ -64,9 +65,11 @@ pub(crate) trait Stages: Sync {
     /// Output too large to hold goes to `spill`, which waits for its turn and writes it.
     fn render(&self, settled: Self::Settled, spill: &mut dyn FnMut(Self::Rendered)) -> Self::Rendered;
     fn write(&self, rendered: Vec<Self::Rendered>) -> ControlFlow<()>;
-    /// How many threads may work. It is asked only when there is work for several.
-    fn threads(&self) -> usize;
-    fn is_cancelled(&self) -> bool;
+    fn workers(&self) -> &Workers;
+
+    fn is_cancelled(&self) -> bool {
+        false
+    }
     /// How many threads may work while most of them wait for a disk.
     fn threads_for_disk(&self) -> usize {
         0
@@ -195,14 +198,13 @@ pub(crate) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) -> Result<(), Work
 
 impl<S: Stages> Pipeline<'_, S> {
     fn work_on_all_threads(&self) {
-        // If the system will not start threads, this one does all the work.
-        let helpers = self.stages.threads() - 1;
-        let pool = (helpers > 0).then(|| crate::pipeline::workers::pool(helpers).ok());
         let work = || self.work_until(|_| false);
-        let Some(pool) = pool.flatten() else { return work() };
-        self.lock().threads += helpers;
-        pool.in_place_scope(|scope| {
-            scope.spawn_broadcast(|_, _| work());
+        self.stages.workers().run_with_helpers(work, |helpers| {
+            if helpers == 0 {
+                return work();
+            }
+            self.lock().threads += helpers;
+            self.changed.notify_all();
             let disk = RefCell::new(DiskWatch::new(helpers + 1));
             self.work_until(|_| disk.borrow_mut().is_bottleneck());
             self.work_with_more_readers();

@@ -63,8 +63,9 @@ impl Stages for Counter {
         ControlFlow::Continue(())
     }
 
-    fn threads(&self) -> usize {
-        THREADS
+    fn workers(&self) -> &Workers {
+        static WORKERS: std::sync::LazyLock<Workers> = std::sync::LazyLock::new(|| Workers::new(Some(THREADS)));
+        &WORKERS
     }
 
     fn is_cancelled(&self) -> bool {

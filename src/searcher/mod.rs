@@ -28,7 +28,6 @@ mod tasks;
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 pub use self::builder::SearcherBuilder;
 pub use self::cancel::CancelToken;
@@ -47,6 +46,7 @@ use crate::Error;
 use crate::input::ReadOptions;
 use crate::matcher::{AllNeedles, Dialect, Replacer};
 pub(crate) use crate::pipeline::WorkerPanicked;
+use crate::pipeline::workers::Workers;
 use crate::walk::PathSpan;
 
 /// Searches files, directory trees and readers for lines, on all cores and through any index that covers them.
@@ -72,7 +72,7 @@ pub struct Searcher {
     plan: ScanPlan,
     all_needles: Option<AllNeedles>,
     replacer: Option<Replacer>,
-    threads: OnceLock<usize>,
+    pub(crate) workers: Workers,
 }
 
 impl fmt::Debug for Searcher {
@@ -97,7 +97,7 @@ impl Searcher {
             config.replacement.as_ref().map(|template| Replacer::new(template, &config.criteria.query)).transpose()?;
         let plan = ScanPlan::new(&config, &selection);
         config.reading.start = plan.first_offset(&config);
-        Ok(Self { config, selection, plan, all_needles, replacer, threads: OnceLock::new() })
+        Ok(Self { workers: Workers::new(config.threads), config, selection, plan, all_needles, replacer })
     }
 
     pub(crate) fn config(&self) -> &Config {
@@ -109,9 +109,8 @@ impl Searcher {
         self.selection.search.method()
     }
 
-    /// Asking the system takes time, which a search that stays on one thread saves.
     pub(crate) fn threads(&self) -> usize {
-        *self.threads.get_or_init(|| crate::pipeline::workers::count(self.config.threads))
+        self.workers.count()
     }
 
     /// Whether a NUL keeps a line from being reported.

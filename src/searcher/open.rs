@@ -105,14 +105,14 @@ impl Opener<'_> {
         let config = &self.0.searcher.config;
         // What a command prints for a file is not what an index holds.
         let keeps_all = config.details.every_input || !config.preprocessors.is_empty();
-        let trusted = index
-            .filter(|_| directory.is_named())
-            .and_then(|index| index.trusted_listing(&config.walk, keeps_all, config.threads, &mut out.skipped));
+        let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
+            index.trusted_listing(&config.walk, keeps_all, &self.0.searcher.workers, &mut out.skipped)
+        });
         if directory.is_named() && trusted.is_none() {
             let wanted = index.filter(|_| !keeps_all).map_or(Wanted::All, |index| Wanted::Candidates {
                 index,
                 output: config.output,
-                threads: config.threads,
+                workers: &self.0.searcher.workers,
             });
             let skipped = self.0.planner.locator.skip_unchanged(&mut directory, &config.walk, wanted);
             out.skipped += skipped.unwrap_or(0);

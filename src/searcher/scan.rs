@@ -15,6 +15,7 @@ use super::tasks::{self, Operand, Piece, Span, Task, TaskOutput};
 use super::{CancelToken, Searcher, chunks};
 use crate::index::{Doubt, IndexChoice, Planner};
 use crate::input::{Head, Wait};
+use crate::pipeline::workers::Workers;
 use crate::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
 use crate::walk::PathSpan;
 
@@ -181,8 +182,8 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         self.scan.observers.stats.writing.time(|| self.sink.commit(events))
     }
 
-    fn threads(&self) -> usize {
-        self.scan.searcher.threads()
+    fn workers(&self) -> &Workers {
+        &self.scan.searcher.workers
     }
 
     fn threads_for_disk(&self) -> usize {

@@ -7,31 +7,28 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::filter::{Filter, Listed, Skip};
-use super::git::GitFilter;
-use super::ripgrep::RipgrepFilter;
-use super::rules::{Acceptance, Ignore, Rules};
-use super::shortlist::{Named, Shortlist, Subtree};
+use super::filter::{Candidate, Filter};
+use super::shortlist::{Shortlist, Subtree};
 use crate::input::Input;
 use crate::sys::{self, FileId, FileKind, FileVersion, Metadata, OpenDirectory, Place, Reservation};
 
 /// A directory that is kept open, for those below it to be reached from.
-struct Anchor {
-    directory: OpenDirectory,
+pub(super) struct Anchor {
+    pub(super) directory: OpenDirectory,
     /// Where, in the paths below it, the part that is relative to it starts.
-    relative_start: usize,
-    _reservation: Reservation,
+    pub(super) relative_start: usize,
+    pub(super) _reservation: Reservation,
 }
 
 /// A directory that is being walked.
-struct Directory {
-    id: Option<FileId>,
-    depth: usize,
-    parent: Option<Arc<Directory>>,
+pub(super) struct Directory {
+    pub(super) id: Option<FileId>,
+    pub(super) depth: usize,
+    pub(super) parent: Option<Arc<Directory>>,
     /// Itself, or where descriptors are scarce the nearest above it that is open.
-    anchor: Option<Arc<Anchor>>,
+    pub(super) anchor: Option<Arc<Anchor>>,
     /// Set once its ignore files have been read, which takes its entries.
-    filter: std::sync::OnceLock<Arc<dyn Filter>>,
+    pub(super) filter: std::sync::OnceLock<Arc<dyn Filter>>,
 }
 
 impl Drop for Directory {
@@ -45,7 +42,7 @@ impl Drop for Directory {
 }
 
 /// Nine in ten paths of a source tree fit in this, which spares a walk an allocation for each.
-type PathBytes = SmallVec<[u8; 80]>;
+pub(super) type PathBytes = SmallVec<[u8; 80]>;
 
 /// A path that was named, or found in a directory.
 #[derive(Clone)]
@@ -53,31 +50,12 @@ pub(crate) struct Entry {
     /// As it is printed. Empty for the current directory when no path was given.
     pub path: PathBytes,
     /// Where its own name starts in the path, if it has a parent.
-    name_start: usize,
-    parent: Option<Arc<Directory>>,
+    pub(super) name_start: usize,
+    pub(super) parent: Option<Arc<Directory>>,
     /// `None` if it takes a system call to tell.
     pub kind: Option<FileKind>,
     /// For a directory that need not be read, what to visit in it.
-    subtree: Option<Arc<Subtree>>,
-}
-
-/// Why a directory has no listing.
-pub(crate) enum Unlisted {
-    Loop,
-    Failed(io::Error),
-}
-
-impl From<io::Error> for Unlisted {
-    fn from(error: io::Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-/// `directory/name`, as grep would print it.
-pub(crate) fn join(directory: &[u8], name: &[u8]) -> Vec<u8> {
-    let slashes = directory.iter().rev().take_while(|&&byte| byte == b'/').count();
-    let separator: &[u8] = if directory.is_empty() { b"" } else { b"/" };
-    [&directory[..directory.len() - slashes], separator, name].concat()
+    pub(super) subtree: Option<Arc<Subtree>>,
 }
 
 impl Entry {
@@ -144,100 +122,9 @@ impl Entry {
         Input::new(self.place().open(self.kind)?)
     }
 
-    fn ancestors(&self) -> impl Iterator<Item = &Directory> {
-        std::iter::successors(self.parent.as_deref(), |above| above.parent.as_deref())
-    }
-
-    /// The entries of this directory that the rules let in, sorted by their bytes.
-    pub fn list(&self, rules: &Rules) -> Result<Vec<Entry>, Unlisted> {
-        let depth = self.parent.as_ref().map_or(0, |parent| parent.depth + 1);
-        if rules.max_depth.is_some_and(|max_depth| depth >= max_depth) {
-            rules.note_skip(&self.path, Skip::TooDeep);
-            return Ok(Vec::new());
-        }
-        if let Some(subtree) = &self.subtree {
-            return Ok(self.list_subtree(subtree, rules)?);
-        }
-        let opened = self.place().open_directory()?;
-        let id = opened.metadata()?.id;
-        if self.ancestors().any(|above| above.id == Some(id)) {
-            return Err(Unlisted::Loop);
-        }
-        if rules.stays_on_file_system
-            && self.ancestors().find_map(|above| above.id).is_some_and(|above| !above.is_on_device_of(id))
-        {
-            rules.note_skip(&self.path, Skip::OtherFileSystem);
-            return Ok(Vec::new());
-        }
-        rules.observer.iter().for_each(|observer| observer.entering(&self.path, &opened));
-        let prefix = join(&self.path, b"");
-        let mut entries = Vec::new();
-        opened.read_names(|name, kind| entries.push(Self::child(&prefix, name, kind)))?;
-        entries.sort_unstable_by(|a, b| a.name().cmp(b.name()));
-        let anchor = Reservation::for_descriptor().map(|reservation| {
-            Anchor { directory: opened, relative_start: prefix.len(), _reservation: reservation }.into()
-        });
-        Ok(self.filtered(entries, Vec::new(), Some(id), anchor, rules)?)
-    }
-
-    fn list_subtree(&self, subtree: &Subtree, rules: &Rules) -> io::Result<Vec<Entry>> {
-        let prefix = join(&self.path, b"");
-        let existing = |Named { name, kind }: Named| {
-            let mut entry = Self::child(&prefix, name, kind);
-            match kind.map_or_else(|| entry.place().own_kind(), Ok) {
-                Ok(kind) => entry.kind = Some(kind),
-                Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
-                    return None;
-                }
-                Err(_) => {}
-            }
-            Some(entry)
-        };
-        let mut entries = Vec::with_capacity(subtree.path_count().min(256));
-        subtree.for_each_entry(|named, subtree| {
-            entries.extend(existing(named).map(|entry| Self { subtree: subtree.map(Arc::new), ..entry }))
-        });
-        let needs_id = rules.links == Acceptance::Always || rules.stays_on_file_system;
-        let id = needs_id.then(|| self.metadata().ok()).flatten().map(|metadata| metadata.id);
-        self.filtered(entries, subtree.rule_files().filter_map(existing).collect(), id, None, rules)
-    }
-
+    /// What ignore rules look at.
     #[inline]
-    fn child(prefix: &[u8], name: &[u8], kind: Option<FileKind>) -> Self {
-        let mut path = PathBytes::with_capacity(prefix.len() + name.len());
-        path.extend_from_slice(prefix);
-        path.extend_from_slice(name);
-        Self { path, name_start: prefix.len(), parent: None, kind, subtree: None }
-    }
-
-    /// Makes sorted entries this directory's, and keeps those that the rules let in.
-    fn filtered(
-        &self,
-        mut entries: Vec<Entry>,
-        rule_files: Vec<Entry>,
-        id: Option<FileId>,
-        anchor: Option<Arc<Anchor>>,
-        rules: &Rules,
-    ) -> io::Result<Vec<Entry>> {
-        let parent = self.parent.clone();
-        let directory = Arc::new(Directory {
-            id,
-            depth: parent.as_ref().map_or(0, |parent| parent.depth + 1),
-            anchor: anchor.or_else(|| parent.as_ref()?.anchor.clone()),
-            parent,
-            filter: Default::default(),
-        });
-        entries.iter_mut().for_each(|entry| entry.parent = Some(Arc::clone(&directory)));
-        let listed = Listed { directory: self, entries: &entries, rule_files: &rule_files };
-        let filter = match (&self.parent, &rules.ignore) {
-            (Some(parent), _) => parent.filter.get().map(|filter| Arc::clone(filter).enter(&listed)),
-            (None, Ignore::Nothing) => None,
-            (None, Ignore::Git) => Some(GitFilter::for_root(&self.system_path())),
-            (None, Ignore::Ripgrep(options)) => Some(RipgrepFilter::for_root(options, &listed)),
-        };
-        let filter = filter.transpose()?.map(|filter| &**directory.filter.get_or_init(|| filter));
-        let mut outcome = Ok(());
-        entries.retain_mut(|entry| rules.takes_listed(entry, filter).map_err(|error| outcome = Err(error)) == Ok(true));
-        outcome.map(|()| entries)
+    pub(super) fn candidate(&self) -> Candidate<'_> {
+        Candidate { path: &self.path, name: self.name(), kind: self.kind, place: self.place() }
     }
 }

@@ -1,25 +1,38 @@
 //! The trait behind which git's and ripgrep's ignore rules stand, and how a walk reports what it leaves out.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use super::entry::Entry;
 use super::globs::Verdict;
 use crate::sys::{FileKind, OpenDirectory, Place};
 
-/// A directory that a walk has just listed.
-pub(super) struct Listed<'a> {
-    pub directory: &'a Entry,
-    pub entries: &'a [Entry],
-    /// Entries that are not to be visited, but may hold rules.
-    pub rule_files: &'a [Entry],
+/// An entry as ignore rules see it.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate<'a> {
+    pub path: &'a [u8],
+    pub name: &'a [u8],
+    pub kind: Option<FileKind>,
+    pub place: Place<'a>,
 }
 
-impl Listed<'_> {
+impl Candidate<'_> {
+    pub fn is_directory(self) -> bool {
+        self.kind == Some(FileKind::Directory)
+    }
+}
+
+/// A directory that a walk has just listed.
+pub(super) struct Listed<'a> {
+    pub directory: Candidate<'a>,
+    pub system_path: &'a Path,
+    pub find: &'a dyn Fn(&str) -> Option<Candidate<'a>>,
+}
+
+impl<'a> Listed<'a> {
     /// The listing spares a system call for each ignore file that is not there.
-    pub fn entry(&self, name: &str) -> Option<&Entry> {
-        let at = self.entries.binary_search_by(|entry| entry.name().cmp(name.as_bytes())).ok();
-        at.map(|at| &self.entries[at]).or_else(|| self.rule_files.iter().find(|entry| entry.name() == name.as_bytes()))
+    pub fn entry(&self, name: &str) -> Option<Candidate<'a>> {
+        (self.find)(name)
     }
 }
 
@@ -42,10 +55,10 @@ pub(super) trait Filter: Send + Sync {
     fn enter(self: Arc<Self>, listed: &Listed) -> io::Result<Arc<dyn Filter>>;
 
     /// What the rules say of an entry, if anything. `is_link` is whether it is a link that has been followed.
-    fn verdict(&self, entry: &Entry, is_link: bool) -> io::Result<Option<Verdict>>;
+    fn verdict(&self, entry: Candidate, is_link: bool) -> io::Result<Option<Verdict>>;
 
     /// The rule that excludes an entry, for a message.
-    fn explain(&self, entry: &Entry) -> String;
+    fn explain(&self, entry: Candidate) -> String;
 }
 
 /// Why an entry is not searched.

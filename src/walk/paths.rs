@@ -59,3 +59,10 @@ impl<'a> Paths<'a> {
         numbers.start
     }
 }
+
+/// `directory/name`, as grep would print it.
+pub(crate) fn join(directory: &[u8], name: &[u8]) -> Vec<u8> {
+    let slashes = directory.iter().rev().take_while(|&&byte| byte == b'/').count();
+    let separator: &[u8] = if directory.is_empty() { b"" } else { b"/" };
+    [&directory[..directory.len() - slashes], separator, name].concat()
+}

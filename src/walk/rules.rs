@@ -7,6 +7,7 @@ use super::entry::Entry;
 use super::filter::{Filter, Observer, Skip};
 use super::globs::{Globs, Verdict};
 use super::ripgrep::{IgnoreOptions, Overrides};
+use super::shortlist::affects_rules;
 use super::types::FileTypes;
 use crate::input::Choice;
 use crate::sys::FileKind;
@@ -44,6 +45,8 @@ pub(crate) struct Rules {
     pub max_depth: Option<usize>,
     pub max_file_size: Option<u64>,
     pub stays_on_file_system: bool,
+    /// Whether a link to a directory above it is an error.
+    pub loops_fail: bool,
     /// Whether a file that is passed over is let in even so, in case it is an archive.
     pub opens_archives: bool,
     /// Whether ignore files are let in whatever the other rules say.
@@ -127,7 +130,7 @@ impl Rules {
         };
         if entry.kind == Some(FileKind::Link) {
             return skip(Skip::Link);
-        } else if self.keeps_ignore_files && own_kind == Some(FileKind::Regular) && super::affects_rules(entry.name()) {
+        } else if self.keeps_ignore_files && own_kind == Some(FileKind::Regular) && affects_rules(entry.name()) {
             return Ok(true);
         }
         // As in ripgrep, a glob beats every rule, and a rule or a type that includes an entry beats its being hidden.
@@ -135,9 +138,9 @@ impl Rules {
             Some(Verdict::Exclude) => return skip(Skip::Glob),
             Some(Verdict::Include) => {}
             None => {
-                let verdict = filter.map(|filter| filter.verdict(entry, is_link)).transpose()?.flatten();
+                let verdict = filter.map(|filter| filter.verdict(entry.candidate(), is_link)).transpose()?.flatten();
                 if let (Some(Verdict::Exclude), Some(filter)) = (verdict, filter) {
-                    return skip(Skip::Ignored(&|| filter.explain(entry)));
+                    return skip(Skip::Ignored(&|| filter.explain(entry.candidate())));
                 }
                 let by_type = (!entry.is_directory()).then(|| self.types.choose(entry.name())).flatten();
                 if by_type.is_some_and(|choice| !self.admits(choice)) {

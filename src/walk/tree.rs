@@ -1,17 +1,23 @@
 //! Walks of a whole tree that search nothing.
 
 use std::io;
-use std::sync::OnceLock;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
 
-use rayon::prelude::*;
-
-use super::entry::{Entry, Unlisted};
+use super::entry::Entry;
+use super::listing::Unlisted;
 use super::rules::Rules;
+use crate::pipeline::workers::Workers;
+use crate::pipeline::{self, Footprint, Stages, Step, Turn};
 use crate::sys::{FileKind, Metadata};
+
+/// A task goes through about this many entries before it hands over what it has, and shares out the rest.
+const TASK_ENTRIES: usize = 512;
+/// What a file is taken to cost while it waits for its turn.
+const ENTRY_BYTES: usize = 128;
 
 pub(crate) struct Unreadable {
     pub path: Vec<u8>,
-
     pub error: io::Error,
 }
 
@@ -25,88 +31,139 @@ pub(crate) fn loop_error() -> io::Error {
     io::Error::other("File system loop found: it links to a directory above it")
 }
 
-/// What a directory holds, in order.
-enum Item<T> {
-    /// What the caller made of some files that follow one another.
-    Files(T),
-    Directory(OnceLock<Vec<Item<T>>>),
-    Failed(Unreadable),
+/// What the caller made of the files of one task, in order.
+struct Mapped<T> {
+    runs: Vec<Result<T, Unreadable>>,
+    files: usize,
 }
 
-/// Lists directories on the current pool, and calls `map` with each run of files in one. The results are in the
-/// order of the walk. A link to a directory above it is an error if `loops_fail`, and is otherwise passed over.
-pub(crate) fn map_files<T: Send + Sync>(
-    root: &Entry,
-    rules: &Rules,
-    loops_fail: bool,
-    map: impl Fn(&[Entry]) -> T + Sync,
-) -> Vec<Result<T, Unreadable>> {
-    struct Walk<'a, F> {
-        rules: &'a Rules,
-        loops_fail: bool,
-        map: F,
+impl<T> Footprint for Mapped<T> {
+    fn footprint(&self) -> usize {
+        self.files * ENTRY_BYTES
     }
+}
 
-    impl<F: Sync> Walk<'_, F> {
-        fn fill<'s, T: Send + Sync>(
-            &'s self,
-            scope: &rayon::Scope<'s>,
-            entries: Vec<Entry>,
-            slot: &'s OnceLock<Vec<Item<T>>>,
-        ) where
-            F: Fn(&[Entry]) -> T,
+struct Walk<'a, M, D> {
+    rules: &'a Rules,
+    workers: &'a Workers,
+    map: M,
+    deliver: Mutex<D>,
+}
+
+fn is_file(entry: &Entry) -> bool {
+    !matches!(entry.kind, None | Some(FileKind::Directory))
+}
+
+impl<M, D> Walk<'_, M, D> {
+    /// What stands for an entry that is not known to be a file: its own entries, or itself once its kind is known.
+    fn expand(&self, mut entry: Entry) -> Result<Vec<Entry>, Unreadable> {
+        if entry.kind.is_none() {
+            entry.kind = Some(entry.metadata().map_err(|error| Unreadable::new(&entry, error))?.kind);
+            return Ok(vec![entry]);
+        }
+        match entry.list(self.rules) {
+            Ok(entries) => Ok(entries),
+            Err(Unlisted::Loop) if !self.rules.loops_fail => Ok(Vec::new()),
+            Err(Unlisted::Loop) => Err(Unreadable::new(&entry, loop_error())),
+            Err(Unlisted::Failed(error)) => Err(Unreadable::new(&entry, error)),
+        }
+    }
+}
+
+impl<T, M, D> Stages for Walk<'_, M, D>
+where
+    T: Send,
+    M: Fn(&[Entry]) -> T + Sync,
+    D: FnMut(Vec<Result<T, Unreadable>>) -> ControlFlow<()> + Send,
+{
+    type Task = Vec<Entry>;
+    type Found = Mapped<T>;
+    type Settled = Mapped<T>;
+    type Rendered = Mapped<T>;
+
+    fn run(&self, entries: Vec<Entry>, _: Turn) -> Step<Vec<Entry>, Mapped<T>> {
+        let mut mapped = Mapped { runs: Vec::new(), files: 0 };
+        let mut visited = 0;
+        let mut open = vec![entries.into_iter()];
+        while visited < TASK_ENTRIES
+            && let Some(entries) = open.last_mut()
         {
-            let is_file = |entry: &Entry| !matches!(entry.kind, None | Some(FileKind::Directory));
-            let mut directories = Vec::new();
-            let item =
-                |run: &[Entry]| match run[0].kind.map_or_else(|| run[0].metadata().map(|metadata| metadata.kind), Ok) {
-                    Ok(FileKind::Directory) => {
-                        directories.push(run[0].clone());
-                        Item::Directory(OnceLock::new())
-                    }
-                    Ok(_) => Item::Files((self.map)(run)),
-                    Err(error) => Item::Failed(Unreadable::new(&run[0], error)),
-                };
-            let items = entries.chunk_by(|a, b| is_file(a) && is_file(b)).map(item).collect();
-            drop(entries);
-            let slots = slot
-                .get_or_init(|| items)
-                .iter()
-                .filter_map(|item| if let Item::Directory(slot) = item { Some(slot) } else { None });
-            for (mut directory, slot) in directories.into_iter().zip(slots) {
-                directory.kind = Some(FileKind::Directory);
-                scope.spawn(move |scope| {
-                    let error = match directory.list(self.rules) {
-                        Ok(entries) => return self.fill(scope, entries, slot),
-                        Err(Unlisted::Loop) if !self.loops_fail => return,
-                        Err(Unlisted::Loop) => loop_error(),
-                        Err(Unlisted::Failed(error)) => error,
-                    };
-                    slot.get_or_init(|| vec![Item::Failed(Unreadable::new(&directory, error))]);
-                });
+            let files = entries.as_slice().iter().take(TASK_ENTRIES).take_while(|entry| is_file(entry)).count();
+            if files > 0 {
+                mapped.runs.push(Ok((self.map)(&entries.as_slice()[..files])));
+                mapped.files += files;
+                visited += files;
+                entries.nth(files - 1);
+                continue;
+            }
+            // Listing a directory takes as long as many files do.
+            visited += 16;
+            match entries.next().map(|entry| self.expand(entry)) {
+                Some(Ok(entries)) => open.push(entries.into_iter()),
+                Some(Err(problem)) => mapped.runs.push(Err(problem)),
+                None => drop(open.pop()),
             }
         }
+        // Halves give other workers something to take, and keep a wide directory from being moved again and again.
+        let halves = |rest: std::vec::IntoIter<Entry>| {
+            let mut first = Vec::from_iter(rest);
+            let second = first.split_off(first.len() / 2);
+            [first, second]
+        };
+        let rest = open.into_iter().rev().flat_map(halves).filter(|entries| !entries.is_empty());
+        Step::Done((!mapped.runs.is_empty()).then_some(mapped), rest.collect())
     }
 
-    let top = OnceLock::new();
-    let walk = Walk { rules, loops_fail, map };
-    rayon::in_place_scope(|scope| walk.fill(scope, vec![root.clone()], &top));
-    // A stack of its own keeps a very deep tree from overflowing the thread's.
-    let mut open = vec![top.into_inner().unwrap_or_default().into_iter()];
-    let mut results = Vec::new();
-    while let Some(items) = open.last_mut() {
-        match items.next() {
-            Some(Item::Files(files)) => results.push(Ok(files)),
-            Some(Item::Failed(problem)) => results.push(Err(problem)),
-            Some(Item::Directory(slot)) => open.push(slot.into_inner().unwrap_or_default().into_iter()),
-            None => drop(open.pop()),
-        }
+    fn settle(&self, mapped: Mapped<T>) -> Mapped<T> {
+        mapped
     }
-    results
+
+    fn render(&self, mapped: Mapped<T>, _: &mut dyn FnMut(Mapped<T>)) -> Mapped<T> {
+        mapped
+    }
+
+    fn write(&self, all: Vec<Mapped<T>>) -> ControlFlow<()> {
+        let Ok(mut deliver) = self.deliver.lock() else { return ControlFlow::Break(()) };
+        deliver(all.into_iter().flat_map(|mapped| mapped.runs).collect())
+    }
+
+    fn workers(&self) -> &Workers {
+        self.workers
+    }
+}
+
+/// Calls `map`, on any worker, with each run of files in or under the roots. `deliver` takes what that gives, in the
+/// order of the walk and as soon as it is there, until it breaks.
+pub(crate) fn walk_files<T: Send>(
+    roots: Vec<Entry>,
+    rules: &Rules,
+    workers: &Workers,
+    map: impl Fn(&[Entry]) -> T + Sync,
+    deliver: impl FnMut(Vec<Result<T, Unreadable>>) -> ControlFlow<()> + Send,
+) {
+    // A list that lacks some files must never pass for a whole one.
+    pipeline::run(&Walk { rules, workers, map, deliver: deliver.into() }, vec![roots]).expect("no worker panics");
+}
+
+/// What `examine` makes of every file in or under `root`, in order.
+pub(crate) fn map_files<T: Send>(
+    root: &Entry,
+    rules: &Rules,
+    workers: &Workers,
+    examine: impl Fn(&Entry) -> io::Result<T> + Sync,
+) -> Vec<Result<T, Unreadable>> {
+    let examine = |entry: &Entry| examine(entry).map_err(|error| Unreadable::new(entry, error));
+    let mut all = Vec::new();
+    let keep = |runs: Vec<Result<Vec<_>, Unreadable>>| {
+        all.extend(runs.into_iter().flat_map(|run| run.unwrap_or_else(|problem| vec![Err(problem)])));
+        ControlFlow::Continue(())
+    };
+    walk_files(vec![root.clone()], rules, workers, |files| Vec::from_iter(files.iter().map(examine)), keep);
+    all
 }
 
 /// A file that a whole walk found.
-pub(crate) struct Found {
+pub(crate) struct FoundFile {
     pub path: Vec<u8>,
     pub metadata: Metadata,
     /// Whether other content would give it another version.
@@ -114,29 +171,10 @@ pub(crate) struct Found {
 }
 
 /// Every file in or under `root`, in order, with its metadata.
-pub(crate) fn all_files(root: &Entry, rules: &Rules) -> Vec<Result<Found, Unreadable>> {
-    let examine = |entry: &Entry| match entry.metadata() {
-        Ok(metadata) => Ok(Found {
-            has_reliable_version: entry.reliable_version(&metadata).is_some(),
-            path: entry.path.to_vec(),
-            metadata,
-        }),
-        Err(error) => Err(Unreadable::new(entry, error)),
-    };
-    let runs =
-        map_files(root, rules, false, |files| files.par_iter().with_min_len(256).map(examine).collect::<Vec<_>>());
-    runs.into_iter().flat_map(|run| run.unwrap_or_else(|problem| vec![Err(problem)])).collect()
-}
-
-/// Whether the rules let in any file under a directory.
-pub(crate) fn has_any_file(root: &Entry, rules: &Rules) -> bool {
-    let mut waiting = vec![root.clone()];
-    while let Some(directory) = waiting.pop() {
-        let entries = directory.list(rules).unwrap_or_default();
-        if entries.iter().any(|entry| !entry.is_directory()) {
-            return true;
-        }
-        waiting.extend(entries);
-    }
-    false
+pub(crate) fn all_files(root: &Entry, rules: &Rules, workers: &Workers) -> Vec<Result<FoundFile, Unreadable>> {
+    map_files(root, rules, workers, |entry| {
+        let metadata = entry.metadata()?;
+        let has_reliable_version = entry.reliable_version(&metadata).is_some();
+        Ok(FoundFile { path: entry.path.to_vec(), metadata, has_reliable_version })
+    })
 }

@@ -116,6 +116,7 @@ impl Args {
             max_depth: inputs.max_depth.map(values::in_memory),
             max_file_size: inputs.max_filesize,
             stays_on_file_system: inputs.one_file_system,
+            loops_fail: self.ripgrep.is_some(),
             observer: self.engines.debug.then(|| Arc::new(messages::SkipLog) as _),
             ..Rules::default()
         };

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use rayon::prelude::*;
+use crate::pipeline::workers::Workers;
 
 use crate::index::BLOCK;
 use crate::index::spec::BuildLimits;
@@ -23,9 +23,10 @@ pub(super) struct Earlier {
 }
 
 impl Earlier {
-    pub fn read(index: &Index) -> Option<Self> {
-        let is_sound = |segment: &SegmentRecord| index.with_segment(segment, Container::check_all).is_ok();
-        let segments = index.catalogue.segments.par_iter().copied().filter(is_sound).collect();
+    pub fn read(index: &Index, workers: &Workers) -> Option<Self> {
+        let if_sound =
+            |segment: &SegmentRecord| index.with_segment(segment, Container::check_all).ok().map(|()| *segment);
+        let segments = workers.map(&index.catalogue.segments, if_sound).into_iter().flatten().collect();
         Some(Self { files: index.catalogue.records().ok()?, segments })
     }
 }

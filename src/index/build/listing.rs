@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::index::store::{Coverage, Extent, FileRecord, Fingerprint, Form, IndexDirectory};
 use crate::input::FileKind;
+use crate::pipeline::workers::Workers;
 use crate::sys::bytes_of;
 use crate::walk::{self, Entry, Rules, Unreadable};
 
@@ -22,7 +23,7 @@ pub(in crate::index) struct Tree {
 
 impl Tree {
     /// `root` is canonical.
-    pub fn walk(root: &Path, rules: &Rules, index_directory: &IndexDirectory) -> Self {
+    pub fn walk(root: &Path, rules: &Rules, index_directory: &IndexDirectory, workers: &Workers) -> Self {
         let inside = |directory: &Path| walk::join(&bytes_of(directory), b"");
         let prefix = inside(root);
         // An index of the indexes would be stale as soon as it was written.
@@ -37,7 +38,7 @@ impl Tree {
         let mut unreadable = Vec::new();
         let mut linked = Vec::new();
         let mut undated = foldhash::HashSet::default();
-        for found in walk::all_files(&Entry::named(&bytes_of(root)), rules) {
+        for found in walk::all_files(&Entry::named(&bytes_of(root)), rules, workers) {
             match found {
                 Err(problem) => unreadable.push(problem),
                 Ok(file)

@@ -96,16 +96,13 @@ pub(super) fn build_locked(
     request: &BuildJob,
     on_listed: impl FnOnce(&Tree) + Send,
 ) -> io::Result<BuildSummary> {
-    let threads = request.threads.min(request.kind.build_limits().threads);
-    let build = || {
-        let tree = Tree::walk(root, request.rules, index_directory);
-        on_listed(&tree);
-        update(locked, tree, request, threads)
-    };
-    Workers::new(threads).run(build).map_err(|error| write_error(index_directory, &error))
+    let workers = Workers::new(Some(request.threads.min(request.kind.build_limits().threads)));
+    let tree = Tree::walk(root, request.rules, index_directory, &workers);
+    on_listed(&tree);
+    update(locked, tree, request, &workers).map_err(|error| write_error(index_directory, &error))
 }
 
-fn update(locked: &Locked, tree: Tree, request: &BuildJob, threads: usize) -> io::Result<BuildSummary> {
+fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) -> io::Result<BuildSummary> {
     let Tree { root, mut files, undated, coverage, unreadable, .. } = tree;
     let index = Index::open(&locked.folder, request.kind).ok();
     let known = index.as_ref().map(|index| &index.catalogue.header);
@@ -117,7 +114,10 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, threads: usize) -> io
     };
     let header = Header::new(spec, bytes_of(&root).into_owned(), coverage, update_policy);
 
-    let mut earlier = index.as_ref().filter(|index| header.continues(&index.catalogue.header)).and_then(Earlier::read);
+    let mut earlier = index
+        .as_ref()
+        .filter(|index| header.continues(&index.catalogue.header))
+        .and_then(|index| Earlier::read(index, workers));
     let earlier_files = earlier.as_ref().map(|earlier| earlier.files.clone());
     let mut segments = Vec::new();
     if let Some(earlier) = &mut earlier {
@@ -135,7 +135,7 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, threads: usize) -> io
         earlier: index.as_ref(),
         progress: &request.progress,
         postponed: request.postponed,
-        threads,
+        workers,
         files,
         segments,
         unreadable,

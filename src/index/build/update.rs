@@ -5,7 +5,6 @@ use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use indicatif::{HumanBytes, ProgressBar};
-use rayon::prelude::*;
 
 use super::compressed::{self, CompressedRun};
 use super::growth::{self, Planned};
@@ -15,6 +14,7 @@ use crate::index::store::{Container, Extent, FileRecord, Fingerprint, Form, Head
 use crate::index::tags::TagMap;
 use crate::index::{BLOCK, IndexSpec, ngram, suffix, summary, words};
 use crate::input::Compression;
+use crate::pipeline::workers::Workers;
 use crate::walk::Unreadable;
 
 /// Past this address an index starts again from 0, so that the rooms of growing files never use them up.
@@ -27,7 +27,7 @@ pub(super) struct Update<'a> {
     pub earlier: Option<&'a Index>,
     pub progress: &'a ProgressBar,
     pub postponed: &'a foldhash::HashSet<Vec<u8>>,
-    pub threads: usize,
+    pub workers: &'a Workers,
     pub files: Vec<FileRecord>,
     /// In order.
     pub segments: Vec<SegmentRecord>,
@@ -101,7 +101,7 @@ impl Update<'_> {
         wait_out_tick(&Vec::from_iter(unread.iter().map(|&number| &self.files[number])));
         // An error here comes again when the file is read, and is reported then.
         let treat = |&number: &usize| (number, self.treatment(&self.files[number]).unwrap_or(Treatment::AsStored));
-        let treated: Vec<(usize, Treatment)> = unread.par_iter().map(treat).collect();
+        let treated: Vec<(usize, Treatment)> = self.workers.map(&unread, treat);
         self.progress.set_length(unread.iter().map(|&number| self.files[number].version.size).sum());
 
         let compressed: Vec<usize> =
@@ -114,7 +114,7 @@ impl Update<'_> {
             !matches!(how, Treatment::Growing(_)) && self.files[number].extent.form == Form::Uncovered
         };
         let stored: Vec<usize> = treated.iter().filter(is_stored).map(|&(number, _)| number).collect();
-        let laid_out = lay_out(&mut self.files, &stored, free, &kind.build_limits(), self.threads);
+        let laid_out = lay_out(&mut self.files, &stored, free, &kind.build_limits(), self.workers.count());
         let laid_out_bytes = laid_out.last().map_or(0, |last| last.end - free);
         let gap_bytes = laid_out_bytes - stored.iter().map(|&number| self.files[number].version.size).sum::<u64>();
         self.progress.inc_length(gap_bytes);
@@ -132,7 +132,7 @@ impl Update<'_> {
         let growing: Vec<usize> =
             (0..self.files.len()).filter(|&number| self.files[number].extent.form == Form::Growing).collect();
         for number in growing.chunks(1) {
-            let planned = growth::extend(&mut self.files[number[0]], &mut self.segments, kind, self.threads);
+            let planned = growth::extend(&mut self.files[number[0]], &mut self.segments, kind, self.workers.count());
             work.extend(planned.into_iter().map(|planned| (planned, number)));
         }
         Ok(decompressed_bytes + self.build(&work)? - gap_bytes)
@@ -142,10 +142,10 @@ impl Update<'_> {
         let IndexSpec::Ngram { gram } = self.header.spec else { return Ok(0) };
         let build =
             |run: &Vec<usize>| CompressedRun::new(self.root, &self.files, run, self.progress).build(self.locked, gram);
-        let runs: Vec<_> = compressed::runs(&self.files, compressed)
-            .par_iter()
-            .with_max_len(1)
-            .map(build)
+        let runs: Vec<_> = self
+            .workers
+            .map(&compressed::runs(&self.files, compressed), build)
+            .into_iter()
             .collect::<io::Result<_>>()?;
         let mut base = self.free_address();
         let mut bytes = 0;
@@ -178,7 +178,7 @@ impl Update<'_> {
         }
 
         let built: Vec<_> =
-            work.par_iter().with_max_len(1).map(|work| self.build_segment(work)).collect::<io::Result<_>>()?;
+            self.workers.map(work, |work| self.build_segment(work)).into_iter().collect::<io::Result<_>>()?;
         for ((segment, outcomes), (_, numbers)) in built.into_iter().zip(work) {
             self.segments.push(segment);
             for ReadOutcome { source, form } in outcomes {

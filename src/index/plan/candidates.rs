@@ -1,12 +1,10 @@
 //! Goes through a catalogue for the files that an index cannot rule out.
 
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::OperandIndex;
 use crate::index::store::IndexError;
-use crate::pipeline::workers;
+use crate::pipeline::workers::Workers;
 
 /// The segments of this many files take longer to ask than a thread takes to start.
 const FILES_PER_THREAD: usize = 16 << 10;
@@ -21,10 +19,10 @@ pub(super) struct Candidates {
 
 impl Candidates {
     /// Of the files in scope, by their numbers, only those that `is_searched` count. Asking the index is half of a search
-    /// for something rare, so a large tree shares that among as many `threads` as were asked for.
+    /// for something rare, so a large tree shares that among the workers.
     pub fn find(
         index: &OperandIndex,
-        threads: Option<usize>,
+        workers: &Workers,
         is_searched: impl Fn(usize) -> Result<bool, IndexError> + Sync,
     ) -> Result<Self, IndexError> {
         let among = |files| -> Result<Self, IndexError> {
@@ -37,19 +35,11 @@ impl Candidates {
         };
         let files = index.scope.all_files()?;
         let wanted = files.len() / FILES_PER_THREAD;
-        let threads = if wanted > 1 { workers::count(threads).min(wanted) } else { 1 };
-        let size = files.len().div_ceil(threads);
-        let parts = Vec::from_iter((0..threads).map(|_| OnceLock::new()));
-        let next_part = AtomicUsize::new(0);
-        workers::run_on_each(threads, || {
-            while let number = next_part.fetch_add(1, Ordering::Relaxed)
-                && number < threads
-            {
-                let start = files.end.min(files.start + number * size);
-                parts[number].get_or_init(|| among(start..files.end.min(start + size)));
-            }
-        });
-        parts.into_iter().filter_map(OnceLock::into_inner).try_fold(Self::default(), |mut all, part| {
+        let threads = if wanted > 1 { workers.count().min(wanted) } else { 1 };
+        let size = files.len().div_ceil(threads).max(1);
+        let starts = Vec::from_iter(files.clone().step_by(size));
+        let parts = workers.map(&starts, |&start| among(start..files.end.min(start + size)));
+        parts.into_iter().try_fold(Self::default(), |mut all, part| {
             let Self { runs, left_out } = part?;
             all.runs.extend(runs);
             Ok(Self { left_out: all.left_out.saturating_add(left_out), ..all })

@@ -11,6 +11,7 @@ use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
 use crate::index::tags::Tag;
 use crate::index::{BLOCK, Freshness};
 use crate::input::{DecompressionPlan, FileKind, FileVersion, Input, ReadOptions};
+use crate::pipeline::workers::Workers;
 use crate::walk::{Entry, Rules};
 
 /// Skipping fewer bytes than this costs more than scanning them.
@@ -167,7 +168,7 @@ impl OperandIndex {
         &self,
         rules: &Rules,
         keeps_all: bool,
-        threads: Option<usize>,
+        workers: &Workers,
         skipped: &mut u64,
     ) -> Option<Vec<Entry>> {
         if self.freshness != Freshness::Assume || !self.scope.can_list(rules) {
@@ -179,7 +180,7 @@ impl OperandIndex {
             if keeps_all {
                 return self.scope.list(rules)?.into_iter().map(entry).collect();
             }
-            let candidates = Candidates::find(self, threads, self.scope.glob_test(rules))?;
+            let candidates = Candidates::find(self, workers, self.scope.glob_test(rules))?;
             left_out = candidates.left_out;
             candidates.runs.into_iter().flatten().map(entry).collect()
         })?;

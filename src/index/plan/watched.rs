@@ -4,6 +4,7 @@ use super::candidates::Candidates;
 use super::{Locator, OperandIndex, Scope};
 use crate::index::IndexKind;
 use crate::index::changes::{Doubt, Suspect};
+use crate::pipeline::workers::Workers;
 use crate::sys::FileId;
 use crate::walk::{Entry, Rules};
 
@@ -15,8 +16,7 @@ pub(crate) enum Wanted<'a> {
     Candidates {
         index: &'a OperandIndex,
         output: Option<FileId>,
-        /// The number that was asked for.
-        threads: Option<usize>,
+        workers: &'a Workers,
     },
 }
 
@@ -47,7 +47,7 @@ impl Locator {
         let mut left_out = 0;
         let shortlist = scope.index.attempt(|| {
             let candidates = match wanted {
-                Wanted::Candidates { index, output, threads } if index.scope.changes.is_ok() => {
+                Wanted::Candidates { index, output, workers } if index.scope.changes.is_ok() => {
                     if let Some(output) =
                         output.filter(|&output| directory.metadata().is_ok_and(|own| own.id.is_on_device_of(output)))
                     {
@@ -55,7 +55,7 @@ impl Locator {
                         changes =
                             (*changes).clone().with(names.into_iter().map(|path| Suspect { path, kind: None })).into();
                     }
-                    let candidates = Candidates::find(index, threads, |_| Ok(true))?;
+                    let candidates = Candidates::find(index, workers, |_| Ok(true))?;
                     left_out = candidates.left_out;
                     candidates.runs
                 }

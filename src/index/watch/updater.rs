@@ -56,8 +56,7 @@ impl Updater {
             language: None,
             update_policy: self.update_policy,
             rules: &self.rules,
-            // With one, the pool would be the process's own, which belongs to the thread that first used it.
-            threads: self.threads.max(2),
+            threads: self.threads,
             progress: self.progress.clone(),
             postponed: &started.postponed,
         };

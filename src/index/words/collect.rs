@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::io;
 
-use rayon::prelude::*;
+use thread_local::ThreadLocal;
 
 use super::read::{Recalled, WordIndex};
 use crate::index::plan::Locator;
@@ -12,11 +12,6 @@ use crate::pipeline::workers::Workers;
 use crate::walk::{self, Entry, Rules, Unreadable};
 use crate::words::{Collection, Evidence, Language, Memo, Text, Totals, WordQuery};
 
-thread_local! {
-    /// A process has one query, so this never needs clearing.
-    static MEMO: RefCell<Option<Memo<Option<u32>>>> = const { RefCell::new(None) };
-}
-
 pub(crate) struct Collector<'a> {
     pub query: &'a WordQuery,
     pub language: Language,
@@ -24,6 +19,8 @@ pub(crate) struct Collector<'a> {
     pub reading: &'a ReadOptions,
     pub locator: &'a Locator,
     pub workers: &'a Workers,
+    /// For each thread, the terms of the words that it has met.
+    pub memos: ThreadLocal<RefCell<Memo<Option<u32>>>>,
 }
 
 /// What reading a file gave.
@@ -55,7 +52,7 @@ impl Collector<'_> {
         let recalled = match index.as_ref().and_then(|index| index.recall_listed(self.rules, terms)) {
             Some(recalled) => recalled,
             None => {
-                let found = self.workers.run(|| walk::all_files(&operand, self.rules)).into_iter();
+                let found = walk::all_files(&operand, self.rules, self.workers).into_iter();
                 let found: Vec<_> = found
                     .filter_map(|found| found.map_err(|problem| collection.unreadable.push(problem)).ok())
                     .collect();
@@ -70,8 +67,7 @@ impl Collector<'_> {
 
         let first = collection.texts.len();
         collection.texts.extend(recalled.texts);
-        let read_all = || recalled.unknown.par_iter().map(|path| self.read(Entry::named(path).open())).collect();
-        let read: Vec<_> = if recalled.unknown.is_empty() { Vec::new() } else { self.workers.run(read_all) };
+        let read = self.workers.map(&recalled.unknown, |path| self.read(Entry::named(path).open()));
         recalled.unknown.into_iter().zip(read).for_each(|(path, read)| add(collection, path, read));
         collection.texts[first..].sort_by(|a, b| a.path.cmp(&b.path));
         Ok(())
@@ -81,9 +77,8 @@ impl Collector<'_> {
         let input = input?;
         let is_fleeting = input.metadata.kind == FileKind::Live || input.origin.is_some();
         let input = if is_fleeting { input.rereadable()? } else { input };
-        let evidence = MEMO.with_borrow_mut(|memo| {
-            Evidence::read(&input, self.reading, self.query, memo.get_or_insert_with(|| Memo::new(self.language)))
-        })?;
+        let memo = self.memos.get_or(|| Memo::new(self.language).into());
+        let evidence = Evidence::read(&input, self.reading, self.query, &mut memo.borrow_mut())?;
         Ok(Read { evidence, bytes: input.size().unwrap_or(0), kept: is_fleeting.then(|| input.into()) })
     }
 }

@@ -11,7 +11,7 @@ use crate::index::plan::{Locator, Scope};
 use crate::index::store::{Container, Form, Format, IndexError, Section, SegmentRecord};
 use crate::index::{IndexKind, IndexSpec};
 use crate::input::ReadOptions;
-use crate::walk::{Entry, Found, Rules};
+use crate::walk::{Entry, FoundFile, Rules};
 use crate::words::{Evidence, Language, Text, Totals, fingerprint, is_still_a_term, varint};
 
 /// What an index knows of some files.
@@ -61,7 +61,7 @@ impl WordIndex {
     }
 
     /// Recalls the files that a walk found. `None` if the index cannot be used.
-    pub fn recall_found(&self, files: &[Found], terms: &[String]) -> Option<Recalled> {
+    pub fn recall_found(&self, files: &[FoundFile], terms: &[String]) -> Option<Recalled> {
         self.scope.index.attempt(|| {
             let mut fresh = Vec::new();
             let mut stale = Vec::new();

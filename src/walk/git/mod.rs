@@ -1,5 +1,6 @@
 //! Which files git would list: those that it tracks, and those that no rule ignores.
 
+mod errors;
 mod plain_index;
 mod reftable;
 mod repository;
@@ -19,15 +20,10 @@ use gix_glob::pattern::Case;
 pub(crate) use self::repository::git_directory;
 use self::repository::{Repository, Tracking};
 use self::rules::{GitGlob, IgnoreFile};
-use super::Verdict;
-use super::entry::Entry;
-use super::filter::{self, Filter, Listed};
+use super::filter::{self, Candidate, Filter, Listed};
+use super::globs::Verdict;
 use super::rule_set::Glob;
 use crate::sys::{self, FileKind, Place};
-
-fn unreadable(what: &'static str) -> impl Fn(&dyn std::fmt::Display) -> io::Error {
-    move |cause| io::Error::other(format!("git's {what} cannot be read ({cause})"))
-}
 
 /// What holds in one directory.
 #[derive(Clone)]
@@ -94,7 +90,7 @@ impl GitFilter {
 
 impl Filter for GitFilter {
     fn enter(self: Arc<Self>, listed: &Listed) -> io::Result<Arc<dyn Filter>> {
-        let name = listed.directory.name();
+        let name = listed.directory.name;
         let path = [&self.prefix, name].concat();
         let may_be_repository = listed.entry(".git").is_some() && !self.repository.tracks_below(&path)?;
         let nested = may_be_repository
@@ -109,13 +105,13 @@ impl Filter for GitFilter {
             },
         };
         entered.add_rules(
-            listed.entry(".gitignore").filter(|file| file.kind == Some(FileKind::Regular)).map(Entry::place),
+            listed.entry(".gitignore").filter(|file| file.kind == Some(FileKind::Regular)).map(|file| file.place),
         )?;
         Ok(Arc::new(entered))
     }
 
-    fn verdict(&self, entry: &Entry, is_link: bool) -> io::Result<Option<Verdict>> {
-        let name = entry.name();
+    fn verdict(&self, entry: Candidate, is_link: bool) -> io::Result<Option<Verdict>> {
+        let name = entry.name;
         let is_directory = entry.is_directory() && !is_link;
         let is_ruled_out = self.is_ruled_out(name, is_directory);
         // Git's index takes longer to read than a small tree does to search, and most entries do not depend on it.
@@ -132,8 +128,8 @@ impl Filter for GitFilter {
         Ok(is_excluded.then_some(Verdict::Exclude))
     }
 
-    fn explain(&self, entry: &Entry) -> String {
-        match self.last_match(entry.name(), entry.is_directory()) {
+    fn explain(&self, entry: Candidate) -> String {
+        match self.last_match(entry.name, entry.is_directory()) {
             Some((glob, Verdict::Exclude)) => format!("git's rule {}", glob.text().as_bstr()),
             _ => "git".into(),
         }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use gix_glob::pattern::{Case, Mode};
 use gix_glob::{Pattern, wildmatch};
 
-use crate::walk::Verdict;
+use crate::walk::globs::Verdict;
 use crate::walk::rule_set::{Glob, RuleSet};
 
 pub(super) struct GitGlob {

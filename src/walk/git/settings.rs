@@ -8,7 +8,8 @@ use gix_config::Source;
 use gix_config::file::{Metadata, includes, init};
 use gix_config::path::interpolate;
 
-use super::{reftable, unreadable};
+use super::errors::unreadable;
+use super::reftable;
 
 /// The git directory as the shell names it, links and all, if the shell stands above it. Git matches a `gitdir:`
 /// condition against that name as well as the real one.

@@ -10,7 +10,8 @@ use gix_hash::ObjectId;
 use gix_index::entry::Flags;
 use gix_object::FindExt;
 
-use super::{plain_index, unreadable};
+use super::errors::unreadable;
+use super::plain_index;
 
 #[derive(Default)]
 pub(super) struct Tracked {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use gix_glob::wildmatch;
 use globset::{Candidate, GlobBuilder, GlobMatcher};
 
-use crate::walk::Verdict;
+use crate::walk::globs::Verdict;
 use crate::walk::rule_set::Glob;
 
 pub(in crate::walk) struct RipgrepGlob {

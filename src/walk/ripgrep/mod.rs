@@ -3,6 +3,7 @@
 mod glob;
 mod global;
 mod overrides;
+mod working_directory;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -13,9 +14,10 @@ use bstr::ByteSlice;
 
 use self::glob::RipgrepGlob;
 pub(crate) use self::overrides::Overrides;
-use super::Verdict;
-use super::entry::{Entry, join};
-use super::filter::{self, Filter, Listed};
+use self::working_directory::WorkingDirectory;
+use super::filter::{self, Candidate, Filter, Listed};
+use super::globs::Verdict;
+use super::paths::join;
 use super::rule_set::{Glob, RuleSet};
 use crate::sys::{self, Place, bytes_of};
 
@@ -68,20 +70,6 @@ impl Default for IgnoreOptions {
             explicit: ExplicitRules::default(),
             on_problem: None,
         }
-    }
-}
-
-/// The current directory, to which the globs that belong to no directory are anchored.
-struct WorkingDirectory(Vec<u8>);
-
-impl WorkingDirectory {
-    fn get() -> Self {
-        Self(std::env::current_dir().map(|path| join(&bytes_of(&path), b"")).unwrap_or_default())
-    }
-
-    fn relative<'a>(&self, path: &'a [u8]) -> &'a [u8] {
-        let path = path.strip_prefix(b"./").unwrap_or(path);
-        path.strip_prefix(&self.0[..]).unwrap_or(path)
     }
 }
 
@@ -184,8 +172,8 @@ impl RipgrepFilter {
         files.extend(global.and_then(|path| options.read_path(RuleSource::Global, &path, working())));
         let mut filter = Self { options: Arc::clone(options), files, is_in_repository: !options.requires_git };
 
-        let absolute = root.directory.system_path().canonicalize()?;
-        let skip = join(&root.directory.path, b"").len();
+        let absolute = root.system_path.canonicalize()?;
+        let skip = join(root.directory.path, b"").len();
         let above = absolute.ancestors().skip(1).filter(|_| options.vcs || options.dot && options.parents);
         for directory in Vec::from_iter(above).into_iter().rev() {
             let base = || Base::Directory {
@@ -225,7 +213,7 @@ impl RipgrepFilter {
         }
     }
 
-    fn last_match(&self, entry: &Entry) -> Option<(&RuleFile, &RipgrepGlob, Verdict)> {
+    fn last_match(&self, entry: Candidate) -> Option<(&RuleFile, &RipgrepGlob, Verdict)> {
         let is_git = |file: &RuleFile| {
             matches!(file.source, RuleSource::Global | RuleSource::GitExclude | RuleSource::GitIgnore)
         };
@@ -233,10 +221,10 @@ impl RipgrepFilter {
             let path = || match &file.base {
                 Base::Directory { prefix, skip } if prefix.is_empty() => Cow::Borrowed(&entry.path[*skip..]),
                 Base::Directory { prefix, skip } => Cow::Owned([prefix, &entry.path[*skip..]].concat()),
-                Base::Working(here) => Cow::Borrowed(here.relative(&entry.path)),
+                Base::Working(here) => Cow::Borrowed(here.relative(entry.path)),
             };
             file.globs
-                .last_match(entry.name(), &path, entry.is_directory())
+                .last_match(entry.name, &path, entry.is_directory())
                 .map(|(glob, verdict)| (&**file, glob, verdict))
         })
     }
@@ -251,23 +239,19 @@ impl Filter for RipgrepFilter {
             return Ok(self);
         }
         let mut entered = Self::clone(&self);
-        let base = || Base::Directory { prefix: Vec::new(), skip: join(&listed.directory.path, b"").len() };
-        entered.note_repository(
-            has(".git").then_some(&listed.directory.system_path()),
-            has(".git") || has(".jj"),
-            base,
-        );
+        let base = || Base::Directory { prefix: Vec::new(), skip: join(listed.directory.path, b"").len() };
+        entered.note_repository(has(".git").then_some(listed.system_path), has(".git") || has(".jj"), base);
         for (source, file) in found() {
-            entered.add(options.read(source, file.place(), &file.path, base()));
+            entered.add(options.read(source, file.place, file.path, base()));
         }
         Ok(Arc::new(entered))
     }
 
-    fn verdict(&self, entry: &Entry, _: bool) -> io::Result<Option<Verdict>> {
+    fn verdict(&self, entry: Candidate, _: bool) -> io::Result<Option<Verdict>> {
         Ok(self.last_match(entry).map(|(.., verdict)| verdict))
     }
 
-    fn explain(&self, entry: &Entry) -> String {
+    fn explain(&self, entry: Candidate) -> String {
         self.last_match(entry)
             .map(|(file, glob, _)| format!("the rule {} in {}", glob.text().as_bstr(), file.name.as_bstr()))
             .unwrap_or_default()

@@ -1,8 +1,8 @@
 //! The globs of the command line, which beat every ignore rule.
 
-use super::WorkingDirectory;
 use super::glob::RipgrepGlob;
-use crate::walk::Verdict;
+use super::working_directory::WorkingDirectory;
+use crate::walk::globs::Verdict;
 use crate::walk::rule_set::RuleSet;
 
 #[derive(Default)]
