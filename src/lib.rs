@@ -29,6 +29,8 @@ pub mod cli;
 mod contain;
 mod error;
 mod finder;
+#[cfg(feature = "fs")]
+mod framing;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzz;
@@ -41,6 +43,8 @@ mod matcher;
 mod pipeline;
 #[cfg(feature = "cli")]
 mod printer;
+#[cfg(feature = "fs")]
+mod request;
 #[cfg(feature = "fs")]
 mod searcher;
 mod simd;

@@ -110,8 +110,10 @@ impl<'a> Hints<'a> {
 
     /// Why nothing may have been found in a file.
     fn misreading(&self, Head { text, is_whole }: Head, selection: &Selection) -> Option<String> {
-        let trimmed =
-            self.trimmed.as_ref().map(|(criteria, built)| built.get_or_init(|| Selection::new(criteria).ok()));
+        let trimmed = self
+            .trimmed
+            .as_ref()
+            .map(|(criteria, built)| built.get_or_init(|| Selection::new(criteria, Default::default()).ok()));
         let is_accented = !self.accented.is_empty() && !text.is_ascii();
         let is_undecoded = !self.args.has_byte_needles() && !self.args.matching.wide;
         if let Some(cause) = is_undecoded.then(|| wide_form(text)).flatten() {

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 
 use anyhow::anyhow;
 
+use crate::framing::TooLong;
 use crate::index::{IndexError, IndexKind, NoIndex};
-use crate::input::TooLong;
 use crate::printer::{Diagnostics, printable};
 use crate::sys::{FileKind, describe};
 use crate::walk::{Observer, Skip};

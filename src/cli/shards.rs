@@ -71,7 +71,7 @@ impl<'a> Listing<'a> {
                 size: metadata.filter(|_| is_wanted).map_or(0, size),
             });
             if is_wanted && entry.is_directory() && settings.directories == Directories::Recurse {
-                let found = walk::all_files(&entry, &settings.walk, &searcher.workers).into_iter().flatten();
+                let found = walk::all_files(&entry, &settings.walk, &searcher.0.workers).into_iter().flatten();
                 files.extend(found.map(|found| File { operand, path: found.path, size: size(found.metadata) }));
             }
         }

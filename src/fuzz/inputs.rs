@@ -2,7 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
-use crate::input::sequences::{Parsed, SequenceFormat};
+use crate::framing::Framing;
+use crate::framing::sequences::{Hold, Parsed, SequenceFormat, SequenceFraming};
 use crate::input::{Checkpoint, Chunk, Compression, Decompressor, Start, resume, xz_checkpoints};
 
 const MAX_DECOMPRESSED_BYTES: u64 = 1 << 20;
@@ -14,7 +15,8 @@ fn letters(format: SequenceFormat, text: &[u8], size: usize) -> (Vec<u8>, Option
     let mut lines = 0;
     while !rest.own.is_empty() {
         let piece = rest.own.start..rest.own.end.min(rest.own.start + size);
-        let parsed = Parsed::new(format, &rest.split_front(format.cut_after(text, piece)));
+        let chunk = rest.split_front(SequenceFraming { format, hold: Hold::Headers }.cut_after(text, piece));
+        let parsed = Parsed::new(format, text, chunk.own, chunk.is_last);
         for record in &parsed.records {
             letters.extend(record.id.clone().map(|id| [b"\n", &text[id], b"\n"].concat()).unwrap_or_default());
             letters.extend(&parsed.letters()[record.letters.clone()]);

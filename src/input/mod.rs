@@ -10,7 +10,6 @@ mod file;
 mod head;
 mod pace;
 mod regions;
-pub(crate) mod sequences;
 mod source;
 mod stream;
 
@@ -24,4 +23,4 @@ pub(crate) use file::{FileReader, Input};
 pub(crate) use head::{Head, HeadGatherer};
 pub(crate) use regions::{DecompressionPlan, Region, Regions};
 pub(crate) use source::{Body, HEAD_BYTES, Mapping, Opened, ReadOptions, Source, shrunk};
-pub(crate) use stream::{AnyReader, Margins, Stream, TooLong, Wait};
+pub(crate) use stream::{AnyReader, Margins, Stream, Wait};

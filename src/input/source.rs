@@ -12,8 +12,8 @@ use super::decompress::{Compression, Decompressor};
 use super::file::Input;
 use super::head::Head;
 use super::pace::ReadPace;
-use super::sequences::{Hold, SequenceFormat};
 use super::stream::{AnyReader, Margins, Stream};
+use crate::framing::sequences::{Hold, SequenceFormat};
 use crate::sys::{self, FileKind, Reservation};
 
 /// A file is binary if this many of its first bytes hold a NUL.
@@ -209,12 +209,11 @@ impl Source {
     }
 
     fn with_sequences(mut self, reading: &ReadOptions) -> io::Result<Self> {
-        if let Some(hold) = reading.sequences {
+        if reading.sequences.is_some() {
             self.sequences = Some(match &mut self.body {
                 Body::Mapped(chunk) => SequenceFormat::of(Head::of(chunk.text()).text)?,
                 Body::Streamed(stream) => {
-                    let format = SequenceFormat::of(stream.peek(HEAD_BYTES, |head| !head.trim_ascii().is_empty()))?;
-                    stream.sequences.insert((format, hold)).0
+                    SequenceFormat::of(stream.peek(HEAD_BYTES, |head| !head.trim_ascii().is_empty()))?
                 }
             });
         }

@@ -10,23 +10,12 @@ use super::chunk::{Chunk, Storage, View};
 use super::decode::Measure;
 use super::head::Head;
 use super::pace::ReadPace;
-use super::sequences::{Hold, SequenceFormat};
+use crate::framing::{Framing, TooLong};
 use crate::sys::{self, Direction};
 
 const MAX_LINE_BYTES: usize = 1 << 30;
 /// Small enough to be in the L2 cache still when it is searched.
 const READ_BYTES: usize = 256 << 10;
-
-/// What a stream cannot hold whole.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-pub(crate) enum TooLong {
-    #[error("a line is over the limit of 1 GiB")]
-    Line,
-    #[error("a record is over the limit of 1 GiB")]
-    Record,
-    #[error("a match across lines could span more than the limit of 1 GiB for a stream")]
-    Lines,
-}
 
 /// What a chunk must see besides its own bytes.
 #[derive(Clone, Copy, Debug)]
@@ -55,8 +44,6 @@ pub(crate) enum Wait {
     Forbidden,
 }
 
-type CutTest = Box<dyn Fn(&[u8], usize) -> bool + Send>;
-
 pub(crate) struct Stream<R> {
     reader: R,
     /// The pipe or terminal underneath, if that is what feeds the reader.
@@ -67,10 +54,8 @@ pub(crate) struct Stream<R> {
     pub(super) pace: Option<ReadPace>,
     /// The size of a regular file, which spares the read that would only find its end.
     pub(super) expected: Option<u64>,
-    /// If set, chunks end where the records allow, and not by the margins.
-    pub(super) sequences: Option<(SequenceFormat, Hold)>,
-    /// If set, a chunk ends only at a line start that this accepts.
-    cut_test: Option<CutTest>,
+    /// If set, chunks end where this allows, and not by the margins.
+    framing: Option<Arc<dyn Framing>>,
     margins: Margins,
     read_size: usize,
     buffer: Buffer,
@@ -95,8 +80,7 @@ impl<R: Read> Stream<R> {
             may_block: false,
             pace: None,
             expected: None,
-            sequences: None,
-            cut_test: None,
+            framing: None,
             margins,
             read_size: chunk_size.map_or(READ_BYTES, |size| size.min(READ_BYTES)),
             buffer: Buffer::holding(&[])?,
@@ -148,8 +132,9 @@ impl<R: Read> Stream<R> {
         self.margins.whole_lines = None;
     }
 
-    pub fn cut_only_where(&mut self, test: CutTest) {
-        self.cut_test = Some(test);
+    /// Makes chunks end only between frames, unless those may be split.
+    pub fn cut_by(&mut self, framing: &Arc<dyn Framing>) {
+        self.framing = framing.too_long().map(|_| Arc::clone(framing));
     }
 
     /// Whether another thread should search a chunk while the next one is read.
@@ -186,12 +171,9 @@ impl<R: Read> Stream<R> {
                 return self.take(end).map(Some);
             }
             if self.buffer.len().saturating_sub(self.start) > MAX_LINE_BYTES {
-                if self.sequences.is_some() {
-                    return Err(io::Error::other(TooLong::Record));
-                } else if self.cut_test.is_some() {
-                    return Err(io::Error::other(TooLong::Lines));
-                } else if self.margins.whole_lines.is_some() {
-                    return Err(io::Error::other(TooLong::Line));
+                let of_frame = self.framing.as_ref().and_then(|framing| framing.too_long());
+                if let Some(error) = of_frame.or(self.margins.whole_lines.map(|_| TooLong::Line)) {
+                    return Err(io::Error::other(error));
                 }
             }
             if wait == Wait::Forbidden && !self.is_ready(Duration::ZERO) {
@@ -225,17 +207,9 @@ impl<R: Read> Stream<R> {
 
     /// The furthest that a chunk can end with the bytes at hand, if that leaves it any.
     fn cut(&mut self) -> Option<usize> {
-        if let Some((format, hold)) = self.sequences {
+        if let Some(framing) = &self.framing {
             let searched = std::mem::replace(&mut self.searched, self.buffer.len());
-            return format.last_cut(hold, &self.buffer, self.start, searched);
-        }
-        if let (Some(test), Some(barrier)) = (&self.cut_test, self.margins.barrier) {
-            /// How many of the last line starts are tried after each read.
-            const TRIES: usize = 128;
-            let has_new_line = memchr::memchr(barrier, self.buffer.get(self.searched..)?).is_some();
-            self.searched = self.buffer.len();
-            let ends = memchr::memrchr_iter(barrier, &self.buffer[self.start..]).map(|length| self.start + length + 1);
-            return ends.take(if has_new_line { TRIES } else { 0 }).find(|&end| test(&self.buffer, end));
+            return framing.last_cut(&self.buffer, self.start, searched);
         }
         let from = self.searched.max(self.start).min(self.buffer.len());
         let barrier = self.margins.barrier.and_then(|barrier| memchr::memrchr(barrier, &self.buffer[from..]));

@@ -64,7 +64,11 @@ impl<W: Write + Send> ChunkSink for Printer<'_, W> {
             out: OutputBuffer::new(spill),
             spans: Vec::new(),
         };
-        results.visit(&mut renderer);
+        renderer.reserve(results.size_hint());
+        results.visit(
+            #[inline(always)]
+            |item| renderer.item(item),
+        );
         renderer.out.into_bytes()
     }
 

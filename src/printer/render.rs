@@ -6,7 +6,7 @@ use super::bed;
 use super::buffer::OutputBuffer;
 use super::format::Format;
 use super::label::InputLabel;
-use crate::searcher::{Line, Occurrence, Place, Role, SequenceSite, Visitor};
+use crate::searcher::{Item, LinePart};
 
 /// A line number or an offset, and its colon.
 const USUAL_PREFIX: usize = 12;
@@ -19,44 +19,28 @@ pub(super) struct Renderer<'a> {
     pub spans: Vec<Range<usize>>,
 }
 
-impl Visitor for Renderer<'_> {
-    #[inline]
-    fn line(&mut self, line: &Line) {
-        match self.format.shaping {
-            Some(shaping) => {
-                super::shaped::print(self.format, shaping, &self.label, &mut self.out, line, &mut self.spans)
-            }
-            None => self.format.line(&mut self.out, &self.label, line),
-        }
-    }
-
-    fn reserve(&mut self, lines: usize, bytes: usize) {
+impl Renderer<'_> {
+    pub fn reserve(&mut self, (lines, bytes): (usize, usize)) {
         self.out.expect(bytes + lines * (USUAL_PREFIX + if self.label.is_shown { self.label.name.len() } else { 0 }));
     }
 
-    fn joined_lines(&mut self, text: &[u8]) {
-        self.out.put(text);
-    }
-
-    fn group_break(&mut self) {
-        self.format.group_separator(&mut self.out);
-    }
-
-    #[inline]
-    fn excerpt(&mut self, role: Role, place: Place, text: &[u8], span: Range<usize>) {
-        self.format.excerpt(&mut self.out, &self.label, role, place, text, span);
-    }
-
-    #[inline]
-    fn occurrence(&mut self, found: &Occurrence) {
-        self.format.occurrence(&mut self.out, &self.label, found);
-    }
-
-    fn sequence(&mut self, record: &[u8]) {
-        bed::record(&mut self.out, record);
-    }
-
-    fn site(&mut self, site: &SequenceSite) {
-        bed::row(&mut self.out, self.format, &self.label, site);
+    /// Each caller has one kind of item, so inlining leaves no test of its kind.
+    #[inline(always)]
+    pub fn item(&mut self, item: Item) {
+        let Self { format, label, out, spans } = self;
+        match item {
+            Item::Line(line) => match format.shaping {
+                Some(shaping) => super::shaped::print(format, shaping, label, out, line, spans),
+                None => format.line(out, label, line),
+            },
+            Item::JoinedLines(text) => out.put(text),
+            Item::GroupBreak => format.group_separator(out),
+            Item::LinePart(LinePart { role, place, text, span }) => {
+                format.excerpt(out, label, *role, *place, text, span.clone())
+            }
+            Item::Occurrence(found) => format.occurrence(out, label, found),
+            Item::Sequence(record) => bed::record(out, record),
+            Item::Site(site) => bed::row(out, format, label, site),
+        }
     }
 }

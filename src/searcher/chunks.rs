@@ -1,14 +1,15 @@
 //! Reads an input's text, cuts it into chunks and searches them. Each does a bounded amount, and leaves the rest as tasks.
 
 use std::collections::VecDeque;
-use std::ops::Range;
+
 use std::sync::Arc;
 
-use super::Searcher;
+use super::binary::{self, OnNul};
+use super::compiled::Compiled;
 use super::config::{Context, Overlap};
 use super::job::Job;
 use super::merge::Findings;
-use super::plan::{Goal, OnNul};
+use super::plan::Goal;
 use super::scan::Scan;
 use super::sequences::SequenceSearcher;
 use super::tasks::{Part, Piece, Span, Task, TaskOutput};
@@ -25,8 +26,6 @@ const LEAST_CHUNK_BYTES: usize = 256 << 10;
 const SEQUENCE_BYTES: usize = 128 << 10;
 /// Going to a new place in a mapping brings in about this much.
 const JUMP_BYTES: usize = 64 << 10;
-/// Ripgrep reads a file this much at a time, and prints no line of a read that holds a NUL.
-pub(super) const NUL_WINDOW: u64 = 64 << 10;
 
 /// Takes the next chunk of a stream. Gives the task back if that would mean waiting.
 pub(super) fn read(
@@ -84,9 +83,9 @@ fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
         _ if !job.is_mapped && job.sequences.is_none() => usize::MAX,
         0 => LEAST_CHUNK_BYTES,
         // Chunks shrink towards the end, so that all threads finish together.
-        _ => (rest.own.len() / (2 * scan.searcher.threads())).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
+        _ => (rest.own.len() / (2 * scan.compiled.workers.count())).clamp(LEAST_CHUNK_BYTES, CHUNK_BYTES),
     };
-    scan.searcher.config.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.searcher.selection.reach.after))
+    scan.compiled.config.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.compiled.selection.reach.after))
 }
 
 pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
@@ -102,13 +101,13 @@ pub(super) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
         let mut end = range_end.clamp(own.start, own.end);
         let mut is_short = false;
         if content == Content::Unknown {
-            end = end.min(aligned(own.start, size, scan.searcher.config.reading.chunk_size.is_none()));
-            end = scan.searcher.selection.next_cut(&whole.text()[..own.end], end);
-            if let Some(format) = span.job.sequences {
-                let piece = own.start..end.min(own.start + SEQUENCE_BYTES.max(4 * scan.searcher.selection.reach.after));
-                is_short = piece.end < end;
-                end = format.cut_after(&whole.text()[..own.end], piece);
+            end = end.min(aligned(own.start, size, scan.compiled.config.reading.chunk_size.is_none()));
+            if span.job.sequences.is_some() {
+                let short_end = own.start + SEQUENCE_BYTES.max(4 * scan.compiled.selection.reach.after);
+                is_short = short_end < end;
+                end = end.min(short_end);
             }
+            end = span.job.framing.cut_after(&whole.text()[..own.end], own.start..end);
             cost += end - own.start;
         }
         if end >= range_end {
@@ -143,17 +142,17 @@ fn take_line_end(ranges: &mut VecDeque<IndexedRange>, end: u64) {
 }
 
 /// Searches a part. If the search fails, the input ends before the line where it did.
-fn find(searcher: &Searcher, job: &Job, part: &mut Part) -> Findings {
+fn find(compiled: &Compiled, job: &Job, part: &mut Part) -> Findings {
     let input_goal = job.input_goal;
     loop {
         let found = match job.sequences {
-            Some(format) => SequenceSearcher::new(searcher, input_goal)
+            Some(format) => SequenceSearcher::new(compiled, input_goal)
                 .find(format, &part.chunk)
                 .map(|found| Findings::Sequences(found.into())),
-            None if searcher.plan.lists_matches() => {
-                hits::find(searcher, input_goal, &part.chunk, part.content).map(Findings::Hits)
+            None if compiled.plan.lists_matches() => {
+                hits::find(compiled, input_goal, &part.chunk, part.content).map(Findings::Hits)
             }
-            None => lines::find(searcher, input_goal, &part.chunk, part.content).map(Findings::Lines),
+            None => lines::find(compiled, input_goal, &part.chunk, part.content).map(Findings::Lines),
         };
         match found {
             Ok(findings) => return findings,
@@ -167,54 +166,25 @@ fn find(searcher: &Searcher, job: &Job, part: &mut Part) -> Findings {
     }
 }
 
-/// The offset of the first NUL in a chunk, or in a file also after the chunk, up to the end of its last window.
-fn first_nul(job: &Job, chunk: &Chunk) -> Option<u64> {
-    let own = &chunk.own;
-    let unknown_from = chunk.index_at_offset(job.nul_free);
-    let find = |range: Range<usize>| {
-        let start = range.start.max(unknown_from);
-        Some(chunk.offsets().at(start + memchr::memchr(0, chunk.text().get(start..range.end)?)?))
-    };
-    find(own.clone()).or_else(|| {
-        let file = job.file()?;
-        let end = chunk.offsets().at(own.end);
-        let ahead = end.next_multiple_of(NUL_WINDOW).min(file.size()?).saturating_sub(end) as usize;
-        if own.end + ahead <= chunk.text().len() {
-            return find(own.end..own.end + ahead);
-        }
-        let mut bytes = vec![0; ahead];
-        file.read_exact_at(end, &mut bytes).ok()?;
-        Some(end + memchr::memchr(0, &bytes)? as u64)
-    })
-}
-
 /// Looks for the first NUL. If lines of the part end before it, or in a file before its window, cuts the part after
 /// them and gives what follows.
 fn split_at_nul(job: &Job, part: &mut Part) -> Option<Part> {
     let Part { chunk, content, .. } = part;
-    let own = &chunk.text()[chunk.own.clone()];
-    let nul = first_nul(job, chunk)?;
-    let offset = Some(nul);
-    let clear = match job.file() {
-        Some(_) => {
-            ((nul - nul % NUL_WINDOW).saturating_sub(chunk.offsets().at(chunk.own.start)) as usize).min(own.len())
-        }
-        None => memchr::memchr(0, own)?,
-    };
-    let Some(line_end) = memchr::memrchr(b'\n', &own[..clear]) else {
+    let nul = binary::late_nul(chunk, job.file(), job.nul_free)?;
+    let offset = Some(nul.offset);
+    let Some(at) = nul.clear_to else {
         part.nul = offset;
         return None;
     };
-    let at = chunk.own.start + line_end + 1;
     let count = |text| Content::NoHit { newlines: crate::simd::count_byte(text, b'\n') };
-    let [before, after] = [&own[..=line_end], &own[line_end + 1..]]
+    let [before, after] = [&chunk.text()[chunk.own.start..at], &chunk.text()[at..chunk.own.end]]
         .map(|text| if content.newlines().is_some() { count(text) } else { *content });
     let front = part.split_front(at, before);
     Some(Part { nul: offset, content: after, ..std::mem::replace(part, front) })
 }
 
 pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut TaskOutput) {
-    let searcher = scan.searcher;
+    let compiled = scan.compiled;
     let mut parts = VecDeque::from(parts);
     while let Some(mut part) = parts.pop_front() {
         if job.input_goal.on_nul != OnNul::Nothing
@@ -223,7 +193,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         {
             parts.push_front(rest);
         }
-        let findings = find(searcher, &job, &mut part);
+        let findings = find(compiled, &job, &mut part);
         let stopped_at = findings.stopped_at();
         if let Some(at) = stopped_at {
             let front = part.split_front(at, part.content);
@@ -231,7 +201,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         }
         let Part { mut chunk, content, nul, error } = part;
         // Workers may run ahead of the end of a range, where there is nothing to search.
-        if chunk.own.start < searcher.plan.searched(&chunk).end {
+        if chunk.own.start < compiled.plan.searched(&chunk).end {
             *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;
         }
 
@@ -239,18 +209,18 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && error.is_none();
         if is_whole_input
             && is_uneventful
-            && !searcher.config.details.every_input
-            && searcher.config.context != Some(Context::PASSTHRU)
+            && !compiled.config.details.every_input
+            && compiled.config.context != Some(Context::PASSTHRU)
         {
             return;
         }
         if findings.count() == 0 || job.input_goal.goal != Goal::Results {
             chunk.hold(None);
         }
-        let is_certain = !searcher.plan.lists_matches() || searcher.plan.overlap() == Overlap::Keep;
-        let is_enough = findings.count() >= job.input_goal.limit && is_certain && !searcher.plan.limit_counts_lines();
+        let is_certain = !compiled.plan.lists_matches() || compiled.plan.overlap() == Overlap::Keep;
+        let is_enough = findings.count() >= job.input_goal.limit && is_certain && !compiled.plan.limit_counts_lines();
         out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, nul, error });
-        if is_enough && (job.input_goal.goal != Goal::Results || searcher.config.context.is_none()) {
+        if is_enough && (job.input_goal.goal != Goal::Results || compiled.config.context.is_none()) {
             return;
         }
         if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {
@@ -259,7 +229,7 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
     }
 }
 
-/// Where a chunk of about `size` bytes from `start` ends. If it is free to, it ends where a page table does.
+/// Where a chunk of about `size` bytes from `start` ends. It is aligned to 2 MiB, unless the chunk size is fixed.
 fn aligned(start: usize, size: usize, is_free: bool) -> usize {
     let end = start.saturating_add(size);
     if is_free { end - end % (1 << size.ilog2().min(21)) } else { end }

@@ -8,6 +8,7 @@ use super::selection::LineCriteria;
 use crate::index::IndexOptions;
 use crate::input::{FileId, ReadOptions};
 use crate::matcher::{Needles, Query};
+use crate::request::Policy;
 use crate::walk::Rules;
 
 /// What is selected and counted.
@@ -120,7 +121,9 @@ pub(crate) struct Details {
     pub every_input: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct Config {
+    pub policy: Policy,
     pub criteria: LineCriteria,
     pub mode: Mode,
     /// What results call the needles, if not their own text.
@@ -135,7 +138,7 @@ pub(crate) struct Config {
     pub stops_on_nonmatch: bool,
     /// The template that each match is replaced by in the lines that are reported.
     pub replacement: Option<Vec<u8>>,
-    pub preprocessors: Preprocessors,
+    pub preprocessors: Arc<Preprocessors>,
     /// The offsets at which a result may start.
     pub range: Option<Range<u64>>,
     /// Whether only inputs that hold every needle are searched.
@@ -158,6 +161,7 @@ impl Config {
     pub fn new(query: Query) -> Self {
         Self {
             criteria: LineCriteria { query, conditions: Vec::new(), invert: false },
+            policy: Policy::grep(),
             mode: Mode::Lines,
             needle_names: None,
             report: Report::Results,
@@ -167,7 +171,7 @@ impl Config {
             limit: None,
             stops_on_nonmatch: false,
             replacement: None,
-            preprocessors: Preprocessors::default(),
+            preprocessors: Arc::default(),
             range: None,
             requires_all_needles: false,
             binary: Binary::Notice,

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::Searcher;
+use super::binary::OnNul;
+use super::compiled::Compiled;
 
 use super::job::Job;
 use super::merge::Merged;
-use super::plan::OnNul;
+
+use super::events::{Counts, Event, InputEnd, Notice};
 use super::results::{ChunkResults, StopReason};
 use super::scan::Scan;
-use super::sink::{ChunkSink, Counts, Event, InputEnd, Notice};
+use super::sink::ChunkSink;
 use super::tasks::Piece;
 use crate::input::{Chunk, shrunk};
 
@@ -23,7 +25,7 @@ pub(super) enum Settled {
 type Events<S> = Vec<Event<<S as ChunkSink>::Batch>>;
 
 pub(super) fn render<S: ChunkSink>(
-    searcher: &Searcher,
+    compiled: &Compiled,
     sink: &S,
     settled: Vec<Settled>,
     spill: &mut dyn FnMut(Events<S>),
@@ -33,7 +35,7 @@ pub(super) fn render<S: ChunkSink>(
         match settled {
             Settled::Ready(notice) => events.push(Event::Notice(notice)),
             Settled::Chunk { job, chunk, merged, ending } => {
-                let results = ChunkResults::new(searcher, &job, &chunk, &merged);
+                let results = ChunkResults::new(compiled, &job, &chunk, &merged);
                 let ending = render_chunk(sink, results, &mut events, spill).or(ending);
                 events.extend(ending.map(|ending| Event::Notice(Notice::End(Arc::clone(&job.info), ending))));
             }
@@ -54,7 +56,7 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
     scan.has_selected.fetch_or(findings.count() > 0, Ordering::Relaxed);
     let mut merge = job.merge.lock().expect("no worker panics");
     merge.first_nul = merge.first_nul.or(nul);
-    let mut merged = merge.add(scan.searcher, job.input_goal, &chunk, findings);
+    let mut merged = merge.add(scan.compiled, job.input_goal, &chunk, findings);
     let ending = (merged.is_satisfied || chunk.is_last || merged.error.is_some()).then(|| {
         job.finish();
         let mut error = error.or(merged.error.take()).filter(|_| !merged.is_satisfied);
@@ -63,7 +65,7 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
             // A cut within the last page raises no signal.
             error = error.or((job.is_mapped && input.has_shrunk()).then(shrunk));
         }
-        let stopped_at = merge.limit_offset.filter(|_| scan.searcher.config.context.is_none());
+        let stopped_at = merge.limit_offset.filter(|_| scan.compiled.config.context.is_none());
         let searched = stopped_at.unwrap_or_else(|| chunk.offsets().at(chunk.own.end));
         let met_nul = |action| merge.first_nul.is_some() && job.input_goal.on_nul == action;
         InputEnd {
@@ -85,7 +87,7 @@ fn render_chunk<S: ChunkSink>(
     events: &mut Events<S>,
     spill: &mut dyn FnMut(Events<S>),
 ) -> Option<InputEnd> {
-    let ChunkResults { searcher, job, chunk, .. } = results;
+    let ChunkResults { compiled, job, chunk, .. } = results;
     let event = |batch, counts| Event::Results(Arc::clone(&job.info), batch, counts);
     let batch = sink.render(&mut results, &mut |batch| {
         // Lost pages read as zeros, which must not be reported.
@@ -95,7 +97,7 @@ fn render_chunk<S: ChunkSink>(
     let ChunkResults { mut counts, stop, .. } = results;
     let first_nul = if let Some(StopReason::Binary(offset)) = stop { Some(offset) } else { None };
     let is_binary = first_nul.is_some();
-    let quits = searcher.quits_at_nul(job.info.is_inside);
+    let quits = compiled.binary.quits_at_nul(job.info.is_inside);
     let mut ending = InputEnd { first_nul, stopped_at_nul: is_binary && quits, ..InputEnd::default() };
     if chunk.is_broken() {
         ending.error = Some(shrunk());

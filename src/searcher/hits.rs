@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::Searcher;
+use super::compiled::Compiled;
 use super::config::Overlap;
 use super::line_cursor::{Counting, LineCursor};
 use super::plan::{InputGoal, MAX_RESULTS};
@@ -27,35 +27,35 @@ pub(super) struct FoundHits {
     pub stopped_at: Option<usize>,
 }
 
-fn cursor_for<'a>(searcher: &Searcher, input_goal: InputGoal, chunk: &'a Chunk) -> LineCursor<'a> {
-    let counting = if searcher.plan.counts_lines(input_goal.goal) { Counting::Needed } else { Counting::Skipped };
-    LineCursor::new(chunk, searcher.selection.terminator, counting)
+fn cursor_for<'a>(compiled: &Compiled, input_goal: InputGoal, chunk: &'a Chunk) -> LineCursor<'a> {
+    let counting = if compiled.plan.counts_lines(input_goal.goal) { Counting::Needed } else { Counting::Skipped };
+    LineCursor::new(chunk, compiled.selection.terminator, counting)
 }
 
 pub(super) fn find(
-    searcher: &Searcher,
+    compiled: &Compiled,
     input_goal: InputGoal,
     chunk: &Chunk,
     content: Content,
 ) -> MatchResult<FoundHits> {
-    let selection = &searcher.selection;
+    let selection = &compiled.selection;
     let text = chunk.text();
     let own = &chunk.own;
-    let searched = searcher.plan.searched(chunk);
+    let searched = compiled.plan.searched(chunk);
     let starts = searched.start.clamp(own.start, own.end)..searched.end.clamp(own.start, own.end);
     let mut found = FoundHits::default();
-    let mut cursor = cursor_for(searcher, input_goal, chunk);
+    let mut cursor = cursor_for(compiled, input_goal, chunk);
     match content {
         Content::Hits(count) => found.unlisted = count,
         Content::NoHit { newlines } if selection.terminator == b'\n' => return Ok(FoundHits { newlines, ..found }),
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
         Content::Unknown
-            if !input_goal.lists() && searcher.plan.overlap() == Overlap::Keep && !searcher.plan.clips_output() =>
+            if !input_goal.lists() && compiled.plan.overlap() == Overlap::Keep && !compiled.plan.clips_output() =>
         {
             found.unlisted = selection.search.count_matches(text, starts)?;
         }
-        Content::Unknown => list(searcher, input_goal, text, starts, &mut cursor, &mut found)?,
+        Content::Unknown => list(compiled, input_goal, text, starts, &mut cursor, &mut found)?,
     }
     found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
     Ok(found)
@@ -63,17 +63,17 @@ pub(super) fn find(
 
 /// Lists hits as if none reached in from the chunk before.
 fn list(
-    searcher: &Searcher,
+    compiled: &Compiled,
     input_goal: InputGoal,
     text: &[u8],
     starts: Range<usize>,
     cursor: &mut LineCursor,
     found: &mut FoundHits,
 ) -> MatchResult {
-    let selection = &searcher.selection;
+    let selection = &compiled.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = MAX_RESULTS.max(selection.reach.after / 8);
-    if !searcher.plan.limit_counts_lines() && searcher.config.range.is_none() {
+    if !compiled.plan.limit_counts_lines() && compiled.config.range.is_none() {
         room = room.min(input_goal.limit.try_into().unwrap_or(usize::MAX));
     }
     for stride in cursor.strides(selection, starts) {
@@ -89,7 +89,7 @@ fn list(
             }
             ControlFlow::Continue(())
         };
-        match searcher.plan.overlap() {
+        match compiled.plan.overlap() {
             Overlap::Keep => {
                 selection.hits(
                     text,
@@ -110,7 +110,7 @@ fn list(
 /// Corrects disjoint hits for one that reaches in from the chunk before, up to `free_from`. The
 /// search is done again from there until it meets a listed hit, after which the two agree.
 pub(super) fn realign(
-    searcher: &Searcher,
+    compiled: &Compiled,
     input_goal: InputGoal,
     chunk: &Chunk,
     free_from: usize,
@@ -120,10 +120,10 @@ pub(super) fn realign(
         return;
     }
     let mut redone = Vec::new();
-    let mut cursor = cursor_for(searcher, input_goal, chunk);
+    let mut cursor = cursor_for(compiled, input_goal, chunk);
     let mut meeting = listed.len();
     // Only a search of whole lines can fail, and none of its hits crosses a chunk boundary.
-    let _ = searcher.selection.disjoint_hits(
+    let _ = compiled.selection.disjoint_hits(
         chunk.text(),
         free_from.min(chunk.own.end)..chunk.own.end,
         Empties::Skip,

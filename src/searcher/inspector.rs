@@ -1,7 +1,7 @@
 //! Lets the caller look at the start of each input, for the causes of missed matches.
 
+use super::events::Hint;
 use super::selection::Selection;
-use super::sink::Hint;
 use crate::input::Head;
 
 /// An input that the scan has begun to read.

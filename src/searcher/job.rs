@@ -3,10 +3,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
+use super::events::InputInfo;
 use super::merge::Merge;
 use super::plan::InputGoal;
-use super::sink::InputInfo;
-use crate::input::sequences::SequenceFormat;
+use crate::framing::Framing;
+use crate::framing::sequences::SequenceFormat;
 use crate::input::{HeadGatherer, Input, Regions};
 
 pub(super) struct Job {
@@ -19,6 +20,7 @@ pub(super) struct Job {
     /// The ranges of a compressed file that are still to be read, if it is not read whole.
     pub regions: Option<Mutex<Regions>>,
     pub is_mapped: bool,
+    pub framing: Arc<dyn Framing>,
     pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,
     /// An index says that this many of the file's first bytes hold no NUL.

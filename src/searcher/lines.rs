@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use super::Searcher;
+use super::compiled::Compiled;
 use super::line_cursor::{Counting, LineCursor};
 use super::plan::{InputGoal, MAX_RESULTS};
 use super::selection::{Seen, Selection};
@@ -57,12 +57,12 @@ pub(super) struct FoundLines {
 }
 
 pub(super) fn find(
-    searcher: &Searcher,
+    compiled: &Compiled,
     input_goal: InputGoal,
     chunk: &Chunk,
     content: Content,
 ) -> MatchResult<FoundLines> {
-    let selection = &searcher.selection;
+    let selection = &compiled.selection;
     let text = chunk.text();
     let own = chunk.own.clone();
     let known_newlines = content.newlines().filter(|_| selection.terminator == b'\n');
@@ -98,14 +98,14 @@ pub(super) fn find(
         found.complete_end = whole.end;
     }
 
-    let searched = searcher.plan.searched(chunk);
+    let searched = compiled.plan.searched(chunk);
     let next_line = |at: usize| match at.clamp(whole.start, whole.end) {
         at if at == whole.start || at == whole.end => at,
         at => terminator_in(at - 1..whole.end).unwrap_or(whole.end),
     };
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = selection.invert != selection.hits_every_line();
-    let counts = (invert || searcher.plan.counts_lines(input_goal.goal)) && known_newlines.is_none();
+    let counts = (invert || compiled.plan.counts_lines(input_goal.goal)) && known_newlines.is_none();
     let mut cursor =
         LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     if content == Content::Unknown && !lines.is_empty() {

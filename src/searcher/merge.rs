@@ -5,11 +5,12 @@ use std::io;
 
 use memchr::memchr_iter;
 
-use super::Searcher;
+use super::binary::OnNul;
+use super::compiled::Compiled;
 use super::config::{Context, Overlap};
 use super::hits::{self, FoundHits, Listed};
 use super::lines::{FoundLines, Run};
-use super::plan::{Goal, InputGoal, OnNul};
+use super::plan::{Goal, InputGoal};
 use super::selection::Seen;
 use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
 use crate::input::Chunk;
@@ -117,7 +118,7 @@ impl Merge {
         Self { context_state: Some(ContextState { position: 0, line: 1, after_left: u64::MAX }), ..Self::default() }
     }
 
-    pub fn add(&mut self, searcher: &Searcher, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
+    pub fn add(&mut self, compiled: &Compiled, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
         if let Some(lines) = chunk.lines_before {
             self.newlines = lines;
             self.open = None;
@@ -131,11 +132,11 @@ impl Merge {
                 let count = u64::from(self.selected == 0 && findings.count() > 0);
                 (Reported::Counted(count), self.selected + count > 0)
             }
-            Findings::Lines(found) => self.add_lines(searcher, input_goal, chunk, found),
-            Findings::Hits(found) => self.add_hits(searcher, input_goal, chunk, found),
+            Findings::Lines(found) => self.add_lines(compiled, input_goal, chunk, found),
+            Findings::Hits(found) => self.add_hits(compiled, input_goal, chunk, found),
             Findings::Sequences(found) => {
                 let selected;
-                (selected, error) = self.open_record.add(SequenceSearcher::new(searcher, input_goal), chunk, *found);
+                (selected, error) = self.open_record.add(SequenceSearcher::new(compiled, input_goal), chunk, *found);
                 self.add_sequences(input_goal, selected)
             }
         };
@@ -154,13 +155,13 @@ impl Merge {
 
     fn add_lines(
         &mut self,
-        searcher: &Searcher,
+        compiled: &Compiled,
         input_goal: InputGoal,
         chunk: &Chunk,
         found: FoundLines,
     ) -> (Reported, bool) {
         let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
-        let selection = &searcher.selection;
+        let selection = &compiled.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
             open.seen.add(&head.seen);
             if let Some(end) = head.end {
@@ -181,7 +182,7 @@ impl Merge {
             count += 1;
         }
 
-        if searcher.config.stops_on_nonmatch && self.adjacent_count.is_none() {
+        if compiled.config.stops_on_nonmatch && self.adjacent_count.is_none() {
             self.note_adjacent(chunk, &runs, complete_end);
         }
         let limit = input_goal.limit.min(self.adjacent_count.unwrap_or(u64::MAX));
@@ -192,7 +193,7 @@ impl Merge {
             self.limit_offset = runs.last().map(|last| chunk.offsets().at(last.end)).or(self.limit_offset);
         }
         self.selected += count;
-        let ends_passthru = self.adjacent_count.is_some() && searcher.config.context == Some(Context::PASSTHRU);
+        let ends_passthru = self.adjacent_count.is_some() && compiled.config.context == Some(Context::PASSTHRU);
         let complete_end = match self.adjacent_to.filter(|_| ends_passthru) {
             // The line that ends the search is the last one passed through.
             Some(end) => next_line_start(chunk.text(), chunk.index(end).unwrap_or(0) + 1, selection.terminator),
@@ -200,7 +201,7 @@ impl Merge {
         };
 
         let context_state = self.context_state;
-        if let Some(context) = searcher.config.context.filter(|_| input_goal.goal == Goal::Results) {
+        if let Some(context) = compiled.config.context.filter(|_| input_goal.goal == Goal::Results) {
             if let Some(last) = runs.last() {
                 let lines =
                     if selection.is_multiline() { last.lines(chunk.text(), selection.terminator) } else { last.count };
@@ -212,7 +213,7 @@ impl Merge {
         }
         self.newlines += newlines;
 
-        let is_past_range = chunk.own.end >= searcher.plan.searched(chunk).end && self.open.is_none();
+        let is_past_range = chunk.own.end >= compiled.plan.searched(chunk).end && self.open.is_none();
         let has_enough =
             self.selected == limit && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
         let reported = if input_goal.goal == Goal::Results {
@@ -255,24 +256,24 @@ impl Merge {
 
     fn add_hits(
         &mut self,
-        searcher: &Searcher,
+        compiled: &Compiled,
         input_goal: InputGoal,
         chunk: &Chunk,
         found: FoundHits,
     ) -> (Reported, bool) {
         let FoundHits { mut listed, unlisted, newlines, .. } = found;
-        let eligible = searcher.plan.eligible(chunk);
-        if searcher.plan.overlap() == Overlap::Drop {
-            hits::realign(searcher, input_goal, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
+        let eligible = compiled.plan.eligible(chunk);
+        if compiled.plan.overlap() == Overlap::Drop {
+            hits::realign(compiled, input_goal, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
             self.free_from = listed.last().map_or(self.free_from, |last| chunk.position(last.hit.end));
         }
-        if searcher.plan.clips_output() {
+        if compiled.plan.clips_output() {
             listed.retain(|listed| eligible.contains(&listed.hit.start));
         }
 
         let first_line = self.newlines + 1;
         self.newlines += newlines;
-        let has_enough = if searcher.plan.limit_counts_lines() && input_goal.goal != Goal::Presence {
+        let has_enough = if compiled.plan.limit_counts_lines() && input_goal.goal != Goal::Presence {
             listed.retain(|listed| {
                 if first_line + listed.line != self.last_line && self.selected < input_goal.limit {
                     self.last_line = first_line + listed.line;

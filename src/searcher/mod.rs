@@ -1,13 +1,17 @@
 //! Searches files, trees and streams. Every input becomes chunks, which are searched in parallel and merged in order.
 
+mod binary;
 mod builder;
 mod cancel;
 mod chunks;
+mod compiled;
 mod config;
+mod events;
 mod finish;
 mod hits;
 mod holes;
 mod inspector;
+mod item;
 mod job;
 mod line_cursor;
 mod lines;
@@ -23,6 +27,7 @@ mod selection;
 mod sequences;
 mod sink;
 mod spans;
+mod stages;
 mod start;
 mod tasks;
 
@@ -31,9 +36,11 @@ use std::ops::Range;
 
 pub use self::builder::SearcherBuilder;
 pub use self::cancel::CancelToken;
+use self::compiled::Compiled;
 pub(crate) use self::config::*;
+pub(crate) use self::events::*;
 pub(crate) use self::inspector::{InputHead, Inspector};
-use self::plan::ScanPlan;
+pub(crate) use self::item::*;
 pub(crate) use self::preprocess::Preprocessors;
 pub use self::public::{LineMatch, SearchError, Sink, Summary};
 pub(crate) use self::results::ChunkResults;
@@ -43,10 +50,7 @@ pub(crate) use self::sink::*;
 pub(crate) use self::spans::MatchSpans;
 pub(crate) use self::tasks::Operand;
 use crate::Error;
-use crate::input::ReadOptions;
-use crate::matcher::{AllNeedles, Dialect, Replacer};
 pub(crate) use crate::pipeline::WorkerPanicked;
-use crate::pipeline::workers::Workers;
 use crate::walk::PathSpan;
 
 /// Searches files, directory trees and readers for lines, on all cores and through any index that covers them.
@@ -66,14 +70,7 @@ use crate::walk::PathSpan;
 /// assert_eq!(numbers.len(), 1);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Searcher {
-    config: Config,
-    selection: Selection,
-    plan: ScanPlan,
-    all_needles: Option<AllNeedles>,
-    replacer: Option<Replacer>,
-    pub(crate) workers: Workers,
-}
+pub struct Searcher(pub(crate) Compiled);
 
 impl fmt::Debug for Searcher {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -82,60 +79,31 @@ impl fmt::Debug for Searcher {
 }
 
 impl Searcher {
-    pub(crate) fn new(mut config: Config) -> Result<Self, Error> {
-        // The other searches tell needles apart, and would see more of them.
-        if config.mode == Mode::Lines
-            && !config.requires_all_needles
-            && let Some(words) = crate::matcher::plain_alternatives(&config.criteria.query)
-        {
-            config.criteria.query.needles = words.into();
-        }
-        config.criteria = config.criteria.simplified();
-        let selection = Selection::new(&config.criteria)?;
-        let all_needles = config.requires_all_needles.then(|| AllNeedles::new(&config.criteria.query)).transpose()?;
-        let replacer =
-            config.replacement.as_ref().map(|template| Replacer::new(template, &config.criteria.query)).transpose()?;
-        let plan = ScanPlan::new(&config, &selection);
-        config.reading.start = plan.first_offset(&config);
-        Ok(Self { workers: Workers::new(config.threads), config, selection, plan, all_needles, replacer })
+    pub(crate) fn new(config: Config) -> Result<Self, Error> {
+        Compiled::new(config).map(Self)
     }
 
     pub(crate) fn config(&self) -> &Config {
-        &self.config
+        &self.0.config
     }
 
     /// What does the matching, in a word or two.
     pub(crate) fn method(&self) -> &'static str {
-        self.selection.search.method()
+        self.0.selection.search.method()
     }
 
     pub(crate) fn threads(&self) -> usize {
-        self.workers.count()
+        self.0.workers.count()
     }
 
     /// Whether a NUL keeps a line from being reported.
     pub(crate) fn stops_at_nul(&self) -> bool {
-        self.plan.stops_at_nul
-    }
-
-    /// Whether a NUL ends the search of an input that was found in a directory, or else named.
-    fn quits_at_nul(&self, is_inside: bool) -> bool {
-        self.config.binary == Binary::Skip && (is_inside || self.config.criteria.query.dialect == Dialect::Grep)
-    }
-
-    /// How such an input is read. Where ripgrep goes on in a binary file, it takes each NUL for a line end.
-    fn reading(&self, is_inside: bool) -> ReadOptions {
-        let splits = self.config.criteria.query.dialect == Dialect::Ripgrep
-            && !self.quits_at_nul(is_inside)
-            && !self.selection.is_multiline();
-        ReadOptions { splits_binary_at_nul: splits && self.selection.terminator == b'\n', ..self.config.reading }
+        self.0.binary.withholds_lines
     }
 
     /// Limits later searches to the results that start in a range.
     pub(crate) fn set_range(&mut self, range: Option<Range<u64>>) {
-        self.config.range = range;
-        self.plan = ScanPlan::new(&self.config, &self.selection);
-        self.config.reading.start = self.plan.first_offset(&self.config);
+        self.0 = self.0.with_range(range);
     }
 
     /// Searches the operands, and in directories the part `paths`. Every kind of search goes through here.
@@ -146,6 +114,6 @@ impl Searcher {
         sink: &impl ChunkSink,
         observers: &Observers,
     ) -> Result<(), WorkerPanicked> {
-        scan::run(self, operands, paths, sink, observers)
+        stages::run(&self.0, operands, paths, sink, observers)
     }
 }

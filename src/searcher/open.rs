@@ -5,14 +5,14 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::config::Directories;
+use super::events::{InputEnd, SkipReason};
 use super::holes;
 use super::scan::Scan;
-use super::sink::{InputEnd, SkipReason};
 use super::start::{Name, OpenInput};
 use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Task, TaskOutput};
 use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan, Wanted};
 use crate::input::{Body, Compression, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
-use crate::matcher::{AllNeedles, Dialect};
+use crate::matcher::AllNeedles;
 use crate::pipeline::{Footprint, Turn};
 use crate::sys::Reservation;
 use crate::walk::{Choice, Entry, Unlisted};
@@ -44,7 +44,7 @@ impl Opener<'_> {
 
     /// Gives the operand back if opening it could block or descriptors are scarce, so that it must wait for its turn.
     fn open(&self, operand: Operand, index: Index, turn: Turn, out: &mut TaskOutput) -> Option<Operand> {
-        let searcher = self.0.searcher;
+        let compiled = self.0.compiled;
         match operand {
             Operand::Entry(entry) => return self.open_entry(entry, index, turn, out).map(Operand::Entry),
             waiting if turn == Turn::Later => return Some(waiting),
@@ -53,7 +53,7 @@ impl Opener<'_> {
                 Err(error) => out.skip(&label, SkipReason::Refused(error)),
             },
             Operand::Reader(label, reader) => {
-                match Source::of_reader(reader, &searcher.reading(false), searcher.plan.margins) {
+                match Source::of_reader(reader, &compiled.reading(false), compiled.plan.margins) {
                     Ok(source) => self.0.start(Name::given(&label), OpenInput::new(source), out),
                     Err(error) => out.skip(&label, SkipReason::Unreadable(error)),
                 }
@@ -63,7 +63,7 @@ impl Opener<'_> {
     }
 
     fn open_entry(&self, mut entry: Entry, index: Index, turn: Turn, out: &mut TaskOutput) -> Option<Entry> {
-        let config = &self.0.searcher.config;
+        let config = &self.0.compiled.config;
         let metadata = match entry.kind.is_none().then(|| entry.metadata()).transpose() {
             Ok(metadata) => metadata,
             Err(error) => {
@@ -102,17 +102,17 @@ impl Opener<'_> {
     }
 
     fn list(&self, mut directory: Entry, index: Index, out: &mut TaskOutput) {
-        let config = &self.0.searcher.config;
+        let config = &self.0.compiled.config;
         // What a command prints for a file is not what an index holds.
         let keeps_all = config.details.every_input || !config.preprocessors.is_empty();
         let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
-            index.trusted_listing(&config.walk, keeps_all, &self.0.searcher.workers, &mut out.skipped)
+            index.trusted_listing(&config.walk, keeps_all, &self.0.compiled.workers, &mut out.skipped)
         });
         if directory.is_named() && trusted.is_none() {
             let wanted = index.filter(|_| !keeps_all).map_or(Wanted::All, |index| Wanted::Candidates {
                 index,
                 output: config.output,
-                workers: &self.0.searcher.workers,
+                workers: &self.0.compiled.workers,
             });
             let skipped = self.0.planner.locator.skip_unchanged(&mut directory, &config.walk, wanted);
             out.skipped += skipped.unwrap_or(0);
@@ -129,11 +129,11 @@ impl Opener<'_> {
     }
 
     fn open_file(&self, name: Name, entry: &Entry, permit: Option<Reservation>, index: Index, out: &mut TaskOutput) {
-        let searcher = self.0.searcher;
-        let preprocessors = &searcher.config.preprocessors;
+        let compiled = self.0.compiled;
+        let preprocessors = &compiled.config.preprocessors;
         if let Some(command) = preprocessors.command_for(&entry.path) {
             let output = entry.open().and_then(|input| preprocessors.run(command, &input.file));
-            let source = |reader| Source::of_member(reader, &searcher.reading(name.is_inside), searcher.plan.margins);
+            let source = |reader| Source::of_member(reader, &compiled.reading(name.is_inside), compiled.plan.margins);
             match output.and_then(|reader| reader.map(source).transpose()) {
                 Ok(Some(source)) => return self.0.start(name, OpenInput::new(source), out),
                 Ok(None) => {}
@@ -145,7 +145,7 @@ impl Opener<'_> {
                 .skip(name.path, SkipReason::Unreadable(io::Error::other("not compressed, in spite of its name")));
         }
         let consulted = match index {
-            Some(index) => index.open_if_needed(entry, self.0.searcher.config.output),
+            Some(index) => index.open_if_needed(entry, self.0.compiled.config.output),
             None => Consulted::Opened(entry.open(), None),
         };
         match consulted {
@@ -162,9 +162,9 @@ impl Opener<'_> {
     fn open_input(&self, name: Name, input: io::Result<Input>, plan: Option<FilePlan>, out: &mut TaskOutput) {
         match input {
             Err(error) => out.skip(name.path, SkipReason::Unreadable(error)),
-            Ok(input) if Some(input.metadata.id) == self.0.searcher.config.output => {
+            Ok(input) if Some(input.metadata.id) == self.0.compiled.config.output => {
                 // Ripgrep passes over it in silence.
-                if self.0.searcher.config.criteria.query.dialect == Dialect::Grep || !name.is_inside {
+                if self.0.compiled.config.policy.refuses_found_output || !name.is_inside {
                     out.skip(name.path, SkipReason::Unreadable(io::Error::other("input file is also the output")));
                 }
             }
@@ -178,14 +178,14 @@ impl Opener<'_> {
 
     /// Reads the input once through, or until every needle has been seen.
     fn holds_all_needles(&self, all_needles: &AllNeedles, input: &Input) -> io::Result<bool> {
-        let searcher = self.0.searcher;
-        let whole_lines = searcher.selection.keeps_whole().map(|_| 0);
-        let source = Source::open(input, &searcher.config.reading, Margins { whole_lines, ..searcher.plan.margins })?;
+        let compiled = self.0.compiled;
+        let whole_lines = compiled.selection.keeps_whole().map(|_| 0);
+        let source = Source::open(input, &compiled.config.reading, Margins { whole_lines, ..compiled.plan.margins })?;
         let mut seen = all_needles.blank();
         let mut searched = Ok(());
         source.for_each_chunk(|chunk| {
             searched =
-                all_needles.note_matches(&*searcher.selection.search, chunk.text(), chunk.own.clone(), &mut seen);
+                all_needles.note_matches(&*compiled.selection.search, chunk.text(), chunk.own.clone(), &mut seen);
             searched.is_ok() && !seen.is_complete()
         })?;
         searched?;
@@ -199,19 +199,19 @@ impl Opener<'_> {
         plan: Option<FilePlan>,
         out: &mut TaskOutput,
     ) -> io::Result<()> {
-        let searcher = self.0.searcher;
+        let compiled = self.0.compiled;
         let nul_free = plan.as_ref().map_or(0, |plan| plan.nul_free);
-        let mut reading = searcher.reading(name.is_inside);
+        let mut reading = compiled.reading(name.is_inside);
         reading.detects_binary &= nul_free == 0 || input.size() != Some(nul_free);
         let reading = &reading;
         let mut is_excluded = false;
-        if let Some(all_needles) = &searcher.all_needles {
+        if let Some(all_needles) = &compiled.all_needles {
             input = input.rereadable()?;
             is_excluded = !self.holds_all_needles(all_needles, &input)?;
         }
-        match Source::open_any(&input, reading, searcher.plan.margins)? {
+        match Source::open_any(&input, reading, compiled.plan.margins)? {
             Opened::Archive(archive) => {
-                let rules = Arc::clone(&searcher.config.walk);
+                let rules = Arc::clone(&compiled.config.walk);
                 out.tasks.push(Task::Members(Members::new(
                     name.path,
                     archive,
@@ -225,10 +225,10 @@ impl Opener<'_> {
                     Some(ReadPlan::IndexedRanges(ranges)) => open.ranges = ranges,
                     Some(ReadPlan::Regions(plan)) => {
                         out.skipped += plan.skipped;
-                        open.regions = Some(Regions::new(&input, plan, searcher.plan.margins, reading.chunk_size));
+                        open.regions = Some(Regions::new(&input, plan, compiled.plan.margins, reading.chunk_size));
                     }
                     None if matches!(open.source.body, Body::Mapped(_)) && open.source.sequences.is_none() => {
-                        open.ranges = holes::ranges(&searcher.selection, &input);
+                        open.ranges = holes::ranges(&compiled.selection, &input);
                     }
                     None => {}
                 }
@@ -240,17 +240,17 @@ impl Opener<'_> {
 
     /// Starts on an archive's next members. Gives the rest back if it has none at hand, and may not wait.
     pub fn open_members(&self, mut members: Members, turn: Turn, out: &mut TaskOutput) -> Option<Members> {
-        let searcher = self.0.searcher;
+        let compiled = self.0.compiled;
         for count in 0..BATCH_FILES {
             // Waiting for the next member before the last one has been read would be waiting for ever.
             let wait = if turn == Turn::Now && count == 0 { Wait::Allowed } else { Wait::Forbidden };
-            let Member { name, content } = match members.next(wait, searcher.threads()) {
+            let Member { name, content } = match members.next(wait, compiled.workers.count()) {
                 Next::Member(member) => member,
                 Next::NotYet if count == 0 => return Some(members),
                 Next::NotYet => break,
                 Next::End => return None,
             };
-            match content.and_then(|content| Source::of_member(content, &searcher.reading(true), searcher.plan.margins))
+            match content.and_then(|content| Source::of_member(content, &compiled.reading(true), compiled.plan.margins))
             {
                 Ok(source) => self.0.start(Name { is_inside: true, ..Name::given(&name) }, OpenInput::new(source), out),
                 Err(error) => out.skip(&name, SkipReason::Unreadable(error)),

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::config::{Binary, Config, Context, Excerpt, Mode, Overlap, Report, SequenceTarget};
+use super::binary::{BinaryRules, NUL_REACH, OnNul};
+use super::config::{Config, Context, Excerpt, Mode, Overlap, Report, SequenceTarget};
 use super::selection::Selection;
 use crate::index::{IndexQuery, IndexUse, Obstacle, Padding};
 use crate::input::{Chunk, Margins};
-use crate::matcher::{Algorithm, Dialect, Lines, RequiredLiterals, Site};
+use crate::matcher::{Algorithm, Lines, RequiredLiterals, Site};
+use crate::request::NulScope;
 
-/// When only part of a line is reported, this much of the line on each side is checked for a NUL.
-pub(super) const NUL_REACH: usize = 4096;
 /// A chunk with more results than this is cut short, and its rest becomes another chunk.
 pub(super) const MAX_RESULTS: usize = 32 << 10;
 /// The longest UTF-8 character.
@@ -45,19 +45,6 @@ pub(super) enum Goal {
     Results,
 }
 
-/// What a NUL does in ripgrep's dialect, wherever it lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum OnNul {
-    /// It is not looked for.
-    Nothing,
-    /// Its offset is reported.
-    Note,
-    /// The lines from there on are withheld.
-    Withhold,
-    /// The input ends before its line.
-    Quit,
-}
-
 /// What is wanted of one input, which for a binary file may be less than the plan's goal.
 #[derive(Clone, Copy)]
 pub(super) struct InputGoal {
@@ -76,15 +63,12 @@ impl InputGoal {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct ScanPlan {
     pub strategy: Strategy,
     pub goal: Goal,
     range: RangePlan,
     line_numbers: bool,
-    /// Whether a NUL keeps a line from being reported.
-    pub stops_at_nul: bool,
-    /// Whether text must be UTF-8 to be reported.
-    pub checks_text: bool,
     pub margins: Margins,
 }
 
@@ -135,7 +119,7 @@ fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at
 }
 
 impl ScanPlan {
-    pub fn new(config: &Config, selection: &Selection) -> Self {
+    pub fn new(config: &Config, selection: &Selection, binary: BinaryRules) -> Self {
         let strategy = strategy(config, selection);
         let goal = match config.report {
             Report::Results => Goal::Results,
@@ -157,19 +141,13 @@ impl ScanPlan {
             }
             Some(range) => RangePlan::Search(range),
         };
-        let withholds = config.mode == Mode::Lines
-            && config.report == Report::Results
-            && config.binary != Binary::Text
-            && !config.details.binary_lines;
-        let stops_at_nul = withholds && selection.terminator != 0;
+        let reports_lines = goal == Goal::Results && strategy == Strategy::Lines;
         Self {
             strategy,
             goal,
             range,
             line_numbers: config.details.line_numbers,
-            stops_at_nul,
-            checks_text: withholds && config.hides_invalid_text,
-            margins: margins(config, selection, goal == Goal::Results && strategy == Strategy::Lines, stops_at_nul),
+            margins: margins(config, selection, reports_lines, binary.withholds_lines),
         }
     }
 
@@ -220,7 +198,7 @@ impl ScanPlan {
     }
 
     /// What an index must know of the search.
-    pub fn index_query(&self, config: &Config, selection: &Selection) -> IndexQuery {
+    pub fn index_query(&self, config: &Config, selection: &Selection, binary: BinaryRules) -> IndexQuery {
         let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
         let obstacles = [
             (is_named_engine && config.index.policy != IndexUse::Always, Obstacle::NamedEngine),
@@ -254,10 +232,10 @@ impl ScanPlan {
                 && config.limit.is_none()
                 && config.range.is_none(),
             reports_nuls: config.details.every_input
-                && config.binary == Binary::Skip
-                && config.criteria.query.dialect == Dialect::Ripgrep,
+                && binary.quits_at_nul(true)
+                && config.policy.nul_scope == NulScope::Anywhere,
             // An index knows no other line end than a newline.
-            padding: (selection.terminator == b'\n' && config.criteria.query.dialect == Dialect::Grep)
+            padding: (selection.terminator == b'\n' && config.policy.nul_scope == NulScope::HeadOrReportedLine)
                 .then_some(Padding { bytes: before.max(after), lines }),
             obstacle: obstacles.into_iter().find(|&(applies, _)| applies).map(|(_, obstacle)| obstacle),
         }

@@ -5,8 +5,10 @@ use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::sink::{ChunkSink, Event, Line, Notice, Role, SkipReason, Visitor};
-use super::{CancelToken, ChunkResults, Observers, Operand, Searcher, WorkerPanicked};
+use super::{
+    CancelToken, ChunkResults, ChunkSink, Event, Item, Line, Notice, Observers, Operand, Role, Searcher, SkipReason,
+    WorkerPanicked,
+};
 use crate::sys::{bytes_of, path_of};
 use crate::walk::{Entry, PathSpan};
 
@@ -195,7 +197,7 @@ struct Collector<'a> {
     spill: &'a mut dyn FnMut(Batch),
 }
 
-impl Visitor for Collector<'_> {
+impl Collector<'_> {
     fn line(&mut self, line: &Line) {
         if self.batch.text.len() + self.batch.lines.len() > FULL_BATCH_BYTES {
             (self.spill)(std::mem::take(&mut self.batch));
@@ -269,7 +271,11 @@ impl ChunkSink for Mutex<Delivery<'_>> {
 
     fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(Batch)) -> Batch {
         let mut collector = Collector { batch: Batch::default(), spill };
-        results.visit(&mut collector);
+        results.visit(|item| {
+            if let Item::Line(line) = item {
+                collector.line(line)
+            }
+        });
         collector.batch
     }
 

@@ -2,21 +2,23 @@
 
 use std::ops::{ControlFlow, Range};
 
-use memchr::{memchr, memchr2, memrchr, memrchr_iter, memrchr2};
+use memchr::{memchr, memrchr};
 
-use super::Searcher;
+use super::binary::{NearbyNuls, OnNul};
+use super::compiled::Compiled;
 use super::config::{Binary, Config, Context, Excerpt, Mode, Report};
 use super::hits::Listed;
 use super::job::Job;
 use super::lines::Run;
 use super::merge::{ContextState, Merged, Reported};
-use super::plan::{NUL_REACH, OnNul};
+
+use super::events::{Counts, InputInfo};
+use super::item::{Item, Line, LinePart, Occurrence, Place, Role, SequenceSite};
 use super::replacing::Replacing;
 use super::sequences::Selected;
-use super::sink::{Counts, InputInfo, Line, Occurrence, Place, Role, SequenceSite, Visitor};
 use super::spans::MatchSpans;
 use crate::input::{Chunk, Offsets};
-use crate::matcher::{Dialect, Empties, Hit, MatchError, Needles, Replaced, first_match_position};
+use crate::matcher::{Empties, Hit, MatchError, Needles, Replaced, first_match_position};
 use crate::simd::prefetch;
 
 const PREFETCH_RUNS: usize = 16;
@@ -36,7 +38,7 @@ impl From<MatchError> for StopReason {
 
 /// The results of one chunk, which are worked out in detail only as they are visited.
 pub(crate) struct ChunkResults<'a> {
-    pub(super) searcher: &'a Searcher,
+    pub(super) compiled: &'a Compiled,
     pub(super) job: &'a Job,
     pub(super) chunk: &'a Chunk,
     merged: &'a Merged,
@@ -45,34 +47,42 @@ pub(crate) struct ChunkResults<'a> {
 }
 
 impl<'a> ChunkResults<'a> {
-    pub(super) fn new(searcher: &'a Searcher, job: &'a Job, chunk: &'a Chunk, merged: &'a Merged) -> Self {
-        Self { searcher, job, chunk, merged, counts: Counts::default(), stop: None }
+    pub(super) fn new(compiled: &'a Compiled, job: &'a Job, chunk: &'a Chunk, merged: &'a Merged) -> Self {
+        Self { compiled, job, chunk, merged, counts: Counts::default(), stop: None }
     }
 
     pub fn input(&self) -> &'a InputInfo {
         &self.job.info
     }
 
-    pub fn visit(&mut self, visitor: &mut impl Visitor) {
-        let mut recorder = Recorder::new(self.searcher, self.job, self.chunk, visitor);
+    /// About how many lines there are, and how many bytes of them.
+    pub fn size_hint(&self) -> (usize, usize) {
+        match &self.merged.reported {
+            Reported::Lines { runs, .. } => (runs.len(), runs.iter().map(|run| run.end - run.start).sum()),
+            _ => (0, 0),
+        }
+    }
+
+    /// Calls `visitor` with each result, in order.
+    pub fn visit(&mut self, visitor: impl FnMut(Item)) {
+        let mut recorder = Recorder::new(self.compiled, self.job, self.chunk, visitor);
         self.stop = recorder.record(self.merged).err();
         self.counts = recorder.counts;
     }
 }
 
 struct Recorder<'a, V> {
-    searcher: &'a Searcher,
+    compiled: &'a Compiled,
     job: &'a Job,
     chunk: &'a Chunk,
     text: &'a [u8],
-    visitor: &'a mut V,
+    visitor: V,
     offsets: Offsets<'a>,
     eligible: Range<usize>,
     stops_at_nul: bool,
     checks_text: bool,
     needs_spans: bool,
-    /// No NUL lies within reach of the hits so far, up to here.
-    clean_to: usize,
+    nearby_nuls: NearbyNuls,
     /// Where the last match that was reported ends.
     searched_to: usize,
     /// Whether the next line starts a new group.
@@ -82,20 +92,20 @@ struct Recorder<'a, V> {
     pub counts: Counts,
 }
 
-impl<'a, V: Visitor> Recorder<'a, V> {
-    fn new(searcher: &'a Searcher, job: &'a Job, chunk: &'a Chunk, visitor: &'a mut V) -> Self {
+impl<'a, V: FnMut(Item)> Recorder<'a, V> {
+    fn new(compiled: &'a Compiled, job: &'a Job, chunk: &'a Chunk, visitor: V) -> Self {
         Self {
-            searcher,
+            compiled,
             job,
             chunk,
             text: chunk.text(),
             visitor,
             offsets: chunk.offsets(),
-            eligible: searcher.plan.eligible(chunk),
-            stops_at_nul: searcher.plan.stops_at_nul,
-            checks_text: searcher.plan.checks_text,
-            needs_spans: searcher.config.details.spans,
-            clean_to: 0,
+            eligible: compiled.plan.eligible(chunk),
+            stops_at_nul: compiled.binary.withholds_lines,
+            checks_text: compiled.binary.checks_text,
+            needs_spans: compiled.config.details.spans,
+            nearby_nuls: NearbyNuls::default(),
             searched_to: chunk.own.start,
             separator_is_due: false,
             spans: MatchSpans::default(),
@@ -121,35 +131,36 @@ impl<'a, V: Visitor> Recorder<'a, V> {
 
     /// Whether a result is all the lines of some matches, rather than one line.
     fn reports_blocks(&self) -> bool {
-        self.searcher.selection.is_multiline() && !self.searcher.selection.invert
+        self.compiled.selection.is_multiline() && !self.compiled.selection.invert
     }
 
     /// Joins the lines of matches that overlap or are adjacent.
     fn blocks(&self, runs: &[Run]) -> Vec<Run> {
         let block = |runs: &[Run]| {
             let block = Run { end: runs[runs.len() - 1].end, ..runs[0] };
-            Run { count: block.lines(self.text, self.searcher.selection.terminator), ..block }
+            Run { count: block.lines(self.text, self.compiled.selection.terminator), ..block }
         };
         runs.chunk_by(|a, b| a.end >= b.start).map(block).collect()
     }
 
     fn needles(&self) -> &'a Needles {
-        let config = &self.searcher.config;
+        let config = &self.compiled.config;
         config.needle_names.as_ref().unwrap_or(&config.criteria.query.needles)
     }
 
     fn sequences(&mut self, Selected { records, sites, .. }: &Selected) {
-        records.iter().for_each(|record| self.visitor.sequence(&self.text[record.clone()]));
+        records.iter().for_each(|record| (self.visitor)(Item::Sequence(&self.text[record.clone()])));
         for site in sites {
             let (needle, strand) = site.needle.stranded();
-            self.visitor.site(&SequenceSite {
+            let needle = self.needles().get(needle);
+            (self.visitor)(Item::Site(&SequenceSite {
                 id: &site.id,
                 span: site.start..site.start + site.length as u64,
-                needle: self.needles().get(needle),
+                needle,
                 distance: site.distance,
                 strand,
-                letters: (self.searcher.config.excerpt == Excerpt::Match).then_some(&*site.letters),
-            });
+                letters: (self.compiled.config.excerpt == Excerpt::Match).then_some(&*site.letters),
+            }));
         }
         let count = (records.len() + sites.len()) as u64;
         self.counts = Counts { selected: count, matches: count, ..self.counts };
@@ -162,8 +173,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         mut context_state: Option<ContextState>,
         end: usize,
     ) -> Result<(), StopReason> {
-        self.visitor.reserve(runs.len(), runs.iter().map(|run| run.end - run.start).sum());
-        let Some(context) = self.searcher.config.context else {
+        let Some(context) = self.compiled.config.context else {
             return runs.iter().enumerate().try_for_each(|(number, run)| {
                 // The search has long left these lines behind, and with them the cache.
                 if let Some(later) = runs.get(number + PREFETCH_RUNS) {
@@ -204,14 +214,15 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         Ok(())
     }
 
-    /// Where the last `wanted` of some whole lines start, and how many that is.
-    fn go_back(&self, lines: Range<usize>, wanted: u64) -> (usize, u64) {
-        let Some(earlier) = self.text.get(lines.start..lines.end.saturating_sub(1)).filter(|_| !lines.is_empty())
-        else {
-            return (lines.end, 0);
-        };
-        let starts = memrchr_iter(self.searcher.selection.terminator, earlier).map(|length| lines.start + length + 1);
-        starts.chain([lines.start]).zip(1..=wanted).last().unwrap_or((lines.end, 0))
+    /// Where the last `wanted` of some whole frames start, and how many that is.
+    fn go_back(&self, frames: Range<usize>, wanted: u64) -> (usize, u64) {
+        let mut start = frames.end;
+        let mut count = 0;
+        while count < wanted && start > frames.start {
+            start = self.job.framing.start_of(self.text, frames.start, start - 1);
+            count += 1;
+        }
+        (start, count)
     }
 
     #[inline]
@@ -224,13 +235,13 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         } else if run.count == 1 {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
         }
-        let is_verbatim = self.searcher.config.excerpt == Excerpt::Line
-            && self.searcher.config.report == Report::Results
-            && self.searcher.config.context.is_none()
+        let is_verbatim = self.compiled.config.excerpt == Excerpt::Line
+            && self.compiled.config.report == Report::Results
+            && self.compiled.config.context.is_none()
             && self.job.input_goal.is_verbatim
-            && lines.last() == Some(&self.searcher.selection.terminator);
+            && lines.last() == Some(&self.compiled.selection.terminator);
         if is_verbatim && !(self.stops_at_nul && memchr(0, lines).is_some()) && !self.hides(lines) {
-            self.visitor.joined_lines(lines);
+            (self.visitor)(Item::JoinedLines(lines));
             self.counts.selected += run.count;
             return Ok(());
         }
@@ -242,8 +253,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         let mut start = lines.start;
         let mut done = 0;
         while start < lines.end && done < most {
-            let length = memchr(self.searcher.selection.terminator, &self.text[start..lines.end]);
-            let end = length.map_or(lines.end, |length| start + length + 1);
+            let end = self.job.framing.end_of(&self.text[..lines.end], start);
             self.line(start..end, first + done, role)?;
             start = end;
             done += 1;
@@ -253,9 +263,9 @@ impl<'a, V: Visitor> Recorder<'a, V> {
 
     /// Past its limit, ripgrep still shows a line of context that matches as selected.
     fn role_past_limit(&self, line: &Range<usize>) -> Result<Role, MatchError> {
-        let Searcher { selection, config, .. } = self.searcher;
+        let Compiled { selection, config, .. } = self.compiled;
         if config.limit.is_none()
-            || config.criteria.query.dialect == Dialect::Grep
+            || !config.policy.selects_past_limit
             || selection.is_multiline()
             || config.context == Some(Context::PASSTHRU)
         {
@@ -267,7 +277,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
 
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
         let role = if role == Role::Context { self.role_past_limit(&line)? } else { role };
-        let Searcher { selection, config: Config { excerpt, report, details, .. }, .. } = self.searcher;
+        let Compiled { selection, config: Config { excerpt, report, details, .. }, .. } = self.compiled;
         let text = self.text;
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
@@ -279,7 +289,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
             return Err(StopReason::Binary(self.offsets.at(line.start + nul)));
         }
         if separator_is_due {
-            self.visitor.group_break();
+            (self.visitor)(Item::GroupBreak);
         }
         self.counts.selected += u64::from(role == Role::Selected);
 
@@ -289,7 +299,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         if has_hits && (!is_whole || self.needs_spans) {
             let empties = if is_whole || details.counts_matches { Empties::Keep } else { Empties::Skip };
             let mut replacing =
-                self.searcher.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
+                self.compiled.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
                     Replacing::new(replacer, selection, text, &line, std::mem::take(&mut self.replaced))
                 });
             let from = if selection.resets_match_start { self.searched_to.min(line.start) } else { line.start };
@@ -316,21 +326,21 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         }
         if is_whole && !self.hides(&text[line.clone()]) {
             let place = Place { line: number, column: 0, offset: self.offset(line.start) };
-            self.visitor.line(&Line {
+            (self.visitor)(Item::Line(&Line {
                 role,
                 place,
                 text: &text[line],
                 spans: &self.spans,
                 replaced: Some(&self.replaced).filter(|replaced| !self.spans.is_empty() && !replaced.spans.is_empty()),
                 is_multiline: selection.is_multiline(),
-            });
+            }));
         }
         Ok(())
     }
 
     #[inline]
     fn offset(&mut self, index: usize) -> u64 {
-        if self.searcher.config.details.byte_offsets { self.offsets.at(index) } else { 0 }
+        if self.compiled.config.details.byte_offsets { self.offsets.at(index) } else { 0 }
     }
 
     /// Prints a hit of a line search, alone or in its window.
@@ -340,7 +350,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         let span = hit.start - shown.start..hit.end - shown.start;
         let text = &self.text[shown];
         if !self.hides(text) {
-            self.visitor.excerpt(role, place, text, span);
+            (self.visitor)(Item::LinePart(&LinePart { role, place, text, span }));
         }
     }
 
@@ -348,13 +358,13 @@ impl<'a, V: Visitor> Recorder<'a, V> {
     #[inline]
     fn hides(&mut self, text: &[u8]) -> bool {
         let hides = self.checks_text && str::from_utf8(text).is_err();
-        self.counts.has_hidden |= hides && self.searcher.config.binary == Binary::Notice;
+        self.counts.has_hidden |= hides && self.compiled.config.binary == Binary::Notice;
         hides
     }
 
     #[inline]
     fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
-        let Config { excerpt, mode, .. } = &self.searcher.config;
+        let Config { excerpt, mode, .. } = &self.compiled.config;
         if *mode == Mode::Lines {
             self.check_near(hit)?;
             self.excerpt(hit, first_line + line, 0, Role::Selected);
@@ -370,7 +380,7 @@ impl<'a, V: Visitor> Recorder<'a, V> {
                 span: hit.start - shown.start..hit.end - shown.start,
                 text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),
             };
-            self.visitor.occurrence(&occurrence);
+            (self.visitor)(Item::Occurrence(&occurrence));
         }
         self.counts.selected += 1;
         self.counts.matches += 1;
@@ -383,33 +393,20 @@ impl<'a, V: Visitor> Recorder<'a, V> {
         if !self.stops_at_nul || self.job.input_goal.on_nul != OnNul::Nothing {
             return Ok(());
         }
-        let text = self.text;
-        let terminator = self.searcher.selection.terminator;
-        let shown = self.shown(hit);
-        // What an earlier hit found clean is not read again, so dense hits stay linear.
-        let start = shown.start.saturating_sub(NUL_REACH).max(self.clean_to).min(shown.start);
-        let rest = shown.start.max(self.clean_to)..text.len().min(shown.end + NUL_REACH);
-        let before = memrchr2(0, terminator, &text[start..shown.start]).map(|length| start + length);
-        let after =
-            memchr2(0, terminator, text.get(rest.clone()).unwrap_or_default()).map(|length| rest.start + length);
-        self.clean_to = after.unwrap_or(rest.end.max(rest.start));
-        [before, after]
-            .into_iter()
-            .flatten()
-            .find(|&at| text[at] == 0)
-            .map_or(Ok(()), |nul| Err(StopReason::Binary(self.offsets.at(nul))))
+        let nul = self.nearby_nuls.find(self.text, self.shown(hit), self.compiled.selection.terminator);
+        nul.map_or(Ok(()), |nul| Err(StopReason::Binary(self.offsets.at(nul))))
     }
 
     /// The bytes that a hit's result shows.
     #[inline]
     fn shown(&self, hit: Hit) -> Range<usize> {
-        let Excerpt::Window(size) = self.searcher.config.excerpt else { return hit.start..hit.end };
+        let Excerpt::Window(size) = self.compiled.config.excerpt else { return hit.start..hit.end };
         let text = self.text;
-        let terminator = self.searcher.selection.terminator;
+        let terminator = self.compiled.selection.terminator;
         let mut start = hit.start.saturating_sub(size);
         let mut end = text.len().min(hit.end + size);
         // Bytes shown as hex are not text, so they have neither lines nor characters.
-        if !self.searcher.config.details.raw_windows {
+        if !self.compiled.config.details.raw_windows {
             start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);
             end = memchr(terminator, &text[hit.end..end]).map_or(end, |length| hit.end + length);
             let is_inside_character = |at: usize| self.text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);

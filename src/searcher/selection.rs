@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::matcher::{
-    self, Dialect, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
+    self, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
     first_match_position,
 };
+use crate::request::{NulScope, Policy};
 
 /// Searching and counting lines take turns over this many bytes, which stay in the L2 cache.
 const STRIDE: usize = 64 << 10;
@@ -72,7 +73,7 @@ impl Seen {
 }
 
 impl Selection {
-    pub fn new(criteria: &LineCriteria) -> Result<Self, Error> {
+    pub fn new(criteria: &LineCriteria, policy: Policy) -> Result<Self, Error> {
         let test =
             |Condition { query, must_hold }: &_| Ok(Test { search: matcher::compile(query)?, must_hold: *must_hold });
         let search = matcher::compile(&criteria.query)?;
@@ -85,7 +86,7 @@ impl Selection {
             empty: all.empty,
         });
         // Ripgrep's rule for binary files cuts a chunk at the start of the line with the first NUL.
-        if criteria.query.dialect == Dialect::Ripgrep && reach.lines == Lines::Kept {
+        if policy.nul_scope == NulScope::Anywhere && reach.lines == Lines::Kept {
             reach.lines = Lines::Whole;
         }
         Ok(Self {
@@ -126,19 +127,6 @@ impl Selection {
 
     pub fn is_multiline(&self) -> bool {
         self.reach.lines == Lines::Multiple
-    }
-
-    /// The first place from `at` on where a chunk may end, or else the end of `text`.
-    pub(super) fn next_cut(&self, text: &[u8], mut at: usize) -> usize {
-        let Some(terminator) = self.keeps_whole() else { return at };
-        // Where matches are dense, ever longer steps keep the tests from costing as much as the search.
-        for step in (0..).map(|tries| tries * tries).take_while(|_| self.search.has_safe_cuts()) {
-            at = matcher::next_line_start(text, at.saturating_add(step).min(text.len()), terminator);
-            if at == text.len() || self.search.is_safe_cut(text, at) {
-                return at;
-            }
-        }
-        text.len()
     }
 
     /// Cuts `range` into parts that stay in the cache, as far as the search allows.

@@ -3,18 +3,19 @@
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use super::Searcher;
+use super::binary::{NUL_WINDOW, OnNul};
 use super::chunks;
-use super::config::{Binary, Context, JoinLines, Mode};
+use super::config::{Context, JoinLines};
+use super::events::{InputEnd, InputInfo, Notice};
 use super::job::Job;
 use super::merge::Merge;
-use super::plan::{Goal, InputGoal, OnNul};
+use super::plan::{Goal, InputGoal};
 use super::scan::Scan;
-use super::sink::{InputEnd, InputInfo, Notice};
 use super::tasks::{Part, Piece, Span, TaskOutput};
+use crate::framing::Framing;
+use crate::framing::sequences::SequenceFraming;
 use crate::index::IndexedRange;
 use crate::input::{Body, HeadGatherer, Input, Regions, Source, Wait};
-use crate::matcher::Dialect;
 use crate::simd::count_byte;
 use crate::walk::Skip;
 
@@ -64,19 +65,19 @@ impl OpenInput {
 impl Scan<'_> {
     /// Ends an input that needs no job.
     pub fn end(&self, name: Name, ending: InputEnd, out: &mut TaskOutput) {
-        if ending.error.is_some() || self.searcher.config.details.every_input && !name.is_passed_over {
+        if ending.error.is_some() || self.compiled.config.details.every_input && !name.is_passed_over {
             out.pieces.push(Piece::Ready(Notice::End(name.info().into(), ending)));
         }
     }
 
     pub fn start(&self, name: Name, mut open: OpenInput, out: &mut TaskOutput) {
-        let config = &self.searcher.config;
+        let config = &self.compiled.config;
         let head = open.source.body.head();
         out.pieces.extend(head.and_then(|head| self.inspect(name.path, name.is_inside, head)));
         let awaits_head =
             head.is_none() && open.regions.is_none() && self.observers.inspector.is_some() && config.reading.start == 0;
-        open.source.first_nul.take_if(|_| self.searcher.selection.terminator == 0);
-        let is_skipped = open.source.first_nul.is_some() && self.searcher.quits_at_nul(name.is_inside);
+        open.source.first_nul.take_if(|_| self.compiled.selection.terminator == 0);
+        let is_skipped = open.source.first_nul.is_some() && self.compiled.binary.quits_at_nul(name.is_inside);
         if is_skipped {
             out.inputs += 1;
             config.walk.note_skip(name.path, Skip::Binary);
@@ -91,7 +92,7 @@ impl Scan<'_> {
         }
         out.inputs += 1;
         // A notice stands for all the lines of a binary input.
-        let is_binary = open.source.first_nul.is_some() && self.searcher.plan.stops_at_nul;
+        let is_binary = open.source.first_nul.is_some() && self.compiled.binary.withholds_lines;
         if config.context == Some(Context::PASSTHRU) && !is_binary {
             return self.start_job(name, open, Merge::passing_through(), HeadGatherer::new(awaits_head), out);
         }
@@ -110,19 +111,19 @@ impl Scan<'_> {
         open: &mut OpenInput,
         out: &mut TaskOutput,
     ) -> io::Result<Option<u64>> {
-        let selection = &self.searcher.selection;
+        let selection = &self.compiled.selection;
         if let Some(first) = open.regions.as_mut().map(Regions::next).transpose()?.flatten() {
             open.source.body = Body::Streamed(first);
             return Ok(Some(0));
         }
         let may_skip =
-            name.is_inside && self.searcher.config.reading.chunk_size.is_none() && open.source.sequences.is_none();
-        let looks_for_nul = open.may_have_nul() && self.on_nul(name.is_inside, None) != OnNul::Nothing;
+            name.is_inside && self.compiled.config.reading.chunk_size.is_none() && open.source.sequences.is_none();
+        let looks_for_nul = open.may_have_nul() && self.compiled.binary.on_nul(name.is_inside, None) != OnNul::Nothing;
         let Body::Streamed(stream) = &mut open.source.body else { return Ok(Some(0)) };
         let Some(text) = stream.whole_text().filter(|_| may_skip) else { return Ok(Some(0)) };
         // An input that is given up for binary is reported otherwise than one with no match.
         let has_reported_nul =
-            || looks_for_nul && self.searcher.config.details.every_input && memchr::memchr(0, text).is_some();
+            || looks_for_nul && self.compiled.config.details.every_input && memchr::memchr(0, text).is_some();
         let start = selection.first_candidate(text).or_else(|| has_reported_nul().then_some(0));
         out.read += start.unwrap_or(text.len()) as u64;
         // A NUL before the first candidate has to be seen, and a match across lines must be sought in the same text again.
@@ -134,24 +135,9 @@ impl Scan<'_> {
         Ok(lines)
     }
 
-    fn on_nul(&self, is_inside: bool, nul_in_head: Option<u64>) -> OnNul {
-        let Searcher { config, selection, plan, .. } = self.searcher;
-        let is_ripgrep = config.criteria.query.dialect == Dialect::Ripgrep && config.mode == Mode::Lines;
-        match config.binary {
-            _ if !is_ripgrep || selection.terminator == 0 || selection.is_multiline() || nul_in_head.is_some() => {
-                OnNul::Nothing
-            }
-            Binary::Text => OnNul::Nothing,
-            _ if self.searcher.quits_at_nul(is_inside) => OnNul::Quit,
-            _ if plan.stops_at_nul => OnNul::Withhold,
-            _ if config.details.binary_lines => OnNul::Note,
-            _ => OnNul::Nothing,
-        }
-    }
-
     fn input_goal(&self, info: &InputInfo) -> InputGoal {
-        let config = &self.searcher.config;
-        let goal = if info.is_binary { Goal::Presence } else { self.searcher.plan.goal };
+        let config = &self.compiled.config;
+        let goal = if info.is_binary { Goal::Presence } else { self.compiled.plan.goal };
         InputGoal {
             goal,
             limit: if goal == Goal::Presence {
@@ -160,7 +146,7 @@ impl Scan<'_> {
                 // Any limit makes the scan list the lines, as stopping at a gap needs.
                 config.limit.unwrap_or(u64::MAX - u64::from(config.stops_on_nonmatch))
             },
-            on_nul: self.on_nul(info.is_inside, info.first_nul),
+            on_nul: self.compiled.binary.on_nul(info.is_inside, info.first_nul),
             is_verbatim: match config.details.join_lines {
                 JoinLines::Never => false,
                 JoinLines::InNamedFiles => !info.is_inside,
@@ -178,13 +164,18 @@ impl Scan<'_> {
             nul_free,
             ..
         } = open;
-        let is_binary = first_nul.is_some() && self.searcher.plan.stops_at_nul;
+        let is_binary = first_nul.is_some() && self.compiled.binary.withholds_lines;
         let is_mapped = matches!(body, Body::Mapped(_));
         let info = InputInfo { size: input.as_ref().and_then(Input::size), first_nul, is_binary, ..name.info() };
         let input_goal = self.input_goal(&info);
-        let reads_ahead = input_goal.on_nul != OnNul::Nothing && info.size > Some(chunks::NUL_WINDOW);
+        let reads_ahead = input_goal.on_nul != OnNul::Nothing && info.size > Some(NUL_WINDOW);
         let nul_free = if offsets_are_stored { nul_free } else { 0 };
+        let framing: Arc<dyn Framing> = match sequences.zip(self.compiled.config.reading.sequences) {
+            Some((format, hold)) => Arc::new(SequenceFraming { format, hold }),
+            None => Arc::clone(&self.compiled.lines),
+        };
         let job = Arc::new(Job {
+            framing,
             input_goal,
             info: info.into(),
             input: input.filter(|input| is_mapped || reads_ahead || input.origin.is_some()),
@@ -202,13 +193,10 @@ impl Scan<'_> {
                 chunks::start(self, Span { job, rest: Part::new(chunk), ranges: ranges.into() }, out)
             }
             Body::Streamed(mut stream) => {
-                if is_binary && self.searcher.selection.keeps_whole().is_none() {
+                if is_binary && self.compiled.selection.keeps_whole().is_none() {
                     stream.drop_whole_lines();
                 }
-                if self.searcher.selection.is_multiline() {
-                    let matcher = Arc::clone(&self.searcher.selection.search);
-                    stream.cut_only_where(Box::new(move |text, at| matcher.is_safe_cut(text, at)));
-                }
+                stream.cut_by(&job.framing);
                 let waiting = chunks::read(self, job, stream, Wait::Forbidden, out);
                 out.tasks.extend(waiting);
             }

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
+use super::events::{Notice, SkipReason};
 use super::job::Job;
 use super::merge::Findings;
-use super::sink::{Notice, SkipReason};
 use crate::index::{Content, IndexedRange, OperandIndex};
 use crate::input::{AnyReader, Chunk, Members, Stream};
 use crate::pipeline::Footprint;

@@ -13,8 +13,8 @@ use super::args::Args;
 use super::program::Program;
 use super::usage_error::UsageError;
 use super::values::When;
+use crate::framing::sequences::Hold;
 use crate::input::decode::UTF8_BOM;
-use crate::input::sequences::Hold;
 use crate::input::{FileId, FileKind, Metadata, ReadOptions};
 use crate::matcher::Needles;
 use crate::printer::{Format, Layout, Messages};
@@ -181,7 +181,8 @@ impl Args {
             details: format.details(report),
             stops_on_nonmatch: self.ripgrep.as_ref().is_some_and(|own| own.stops_on_nonmatch),
             replacement: self.printing.replace.as_ref().map(|text| text.as_encoded_bytes().into()),
-            preprocessors: self.preprocessors()?,
+            preprocessors: self.preprocessors()?.into(),
+            policy: if self.ripgrep.is_some() { crate::request::Policy::ripgrep() } else { Default::default() },
             context: self.context().filter(|_| report == Report::Results),
             limit: self.printing.max_count.filter(|&limit| limit != u64::MAX),
             range: self.inputs.range.clone(),

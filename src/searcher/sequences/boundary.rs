@@ -3,9 +3,9 @@
 use std::io;
 use std::sync::Arc;
 
-use super::{FoundSequences, Lead, LetterBuffer, Selected, SequenceSearcher};
+use super::find::{FoundSequences, Lead, LetterBuffer, Selected, SequenceSearcher};
+use crate::framing::sequences::{NO_SEQUENCES, broken_at};
 use crate::input::Chunk;
-use crate::input::sequences::{NO_SEQUENCES, broken_at};
 use crate::matcher::first_match_position;
 use crate::searcher::config::SequenceTarget;
 

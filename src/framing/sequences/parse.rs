@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use memchr::memchr;
 
-use super::{SequenceFormat, fastq, starts_line};
-use crate::input::Chunk;
+use super::fastq;
+use super::format::{SequenceFormat, starts_line};
 use crate::simd::{STRIP_SLACK, SimdLevel, is_letter, strip};
 
 /// A thread keeps its buffer of letters for the next piece, unless it is larger than this.
@@ -77,12 +77,13 @@ pub(crate) fn stored_letters<'a>(
 }
 
 impl Parsed {
-    pub fn new(format: SequenceFormat, chunk: &Chunk) -> Self {
+    /// Reads the part `own` of a text. `is_last` is whether the input ends with that.
+    pub fn new(format: SequenceFormat, text: &[u8], own: Range<usize>, is_last: bool) -> Self {
         let mut parsed = Self::default();
         parsed.buffer = SPARE.take();
         let read = match format {
-            SequenceFormat::Fasta => parsed.fasta(chunk),
-            SequenceFormat::Fastq => parsed.fastq(chunk),
+            SequenceFormat::Fasta => parsed.fasta(text, own, is_last),
+            SequenceFormat::Fastq => parsed.fastq(&text[..own.end], own.start),
         };
         parsed.broken = read.err().map(|cause| Broken { line: parsed.newlines, cause });
         parsed
@@ -129,9 +130,8 @@ impl Parsed {
         (start..self.filled - 1, at)
     }
 
-    fn fasta(&mut self, chunk: &Chunk) -> Result<(), &'static str> {
-        let text = chunk.text();
-        let Range { start: mut at, end } = chunk.own.clone();
+    fn fasta(&mut self, text: &[u8], own: Range<usize>, is_last: bool) -> Result<(), &'static str> {
+        let Range { start: mut at, end } = own;
         let mut start = at;
         let mut id = None;
         loop {
@@ -140,7 +140,7 @@ impl Parsed {
             self.records.push(Record { stored: start..at, id, letters });
             let is_header = text.get(at) == Some(&b'>') && starts_line(text, at);
             if at == end {
-                self.is_open = !is_header && !chunk.is_last;
+                self.is_open = !is_header && !is_last;
                 self.filled -= usize::from(self.is_open);
                 return Ok(());
             } else if text[at] == b'@' {
@@ -158,9 +158,7 @@ impl Parsed {
         }
     }
 
-    fn fastq(&mut self, chunk: &Chunk) -> Result<(), &'static str> {
-        let text = &chunk.text()[..chunk.own.end];
-        let mut at = chunk.own.start;
+    fn fastq(&mut self, text: &[u8], mut at: usize) -> Result<(), &'static str> {
         while at < text.len() {
             let record = fastq::layout(text, at).map_err(|malformed| {
                 self.newlines += malformed.line;

@@ -1,0 +1,43 @@
+//! The `Framing` trait.
+
+use std::ops::Range;
+
+use memchr::{memchr, memrchr};
+
+/// What a stream cannot hold whole.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub(crate) enum TooLong {
+    #[error("a line is over the limit of 1 GiB")]
+    Line,
+    #[error("a record is over the limit of 1 GiB")]
+    Record,
+    #[error("a match across lines could span more than the limit of 1 GiB for a stream")]
+    Lines,
+}
+
+/// Says where an input's text may be cut into chunks, and what surrounds a place in it.
+pub(crate) trait Framing: Send + Sync {
+    /// The first place from `piece.end` on where the text may be cut, or else its end. The piece starts at a cut.
+    fn cut_after(&self, text: &[u8], piece: Range<usize>) -> usize;
+
+    /// The last such place after `start`, in a text that goes on. There was none when it ended at `searched`.
+    fn last_cut(&self, text: &[u8], start: usize, searched: usize) -> Option<usize>;
+
+    /// The error for a stream that has gone on too long with no cut. `None` if it may also be cut inside a frame.
+    fn too_long(&self) -> Option<TooLong>;
+
+    /// The byte that ends each line of a frame.
+    fn terminator(&self) -> u8 {
+        b'\n'
+    }
+
+    /// The start of the frame that holds `at`. It is `floor` or later.
+    fn start_of(&self, text: &[u8], floor: usize, at: usize) -> usize {
+        memrchr(self.terminator(), &text[floor..at]).map_or(floor, |length| floor + length + 1)
+    }
+
+    /// The end of the frame that holds `at`, or else of the text.
+    fn end_of(&self, text: &[u8], at: usize) -> usize {
+        memchr(self.terminator(), &text[at..]).map_or(text.len(), |length| at + length + 1)
+    }
+}

@@ -1,0 +1,5 @@
+//! What to search for.
+
+mod policy;
+
+pub(crate) use self::policy::{NulScope, Policy};

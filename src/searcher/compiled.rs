@@ -1,0 +1,70 @@
+//! A search with its patterns compiled and its plan made. Every stage of a scan reads this, and none changes it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::binary::BinaryRules;
+use super::config::{Config, Mode};
+use super::plan::ScanPlan;
+use super::selection::Selection;
+use crate::Error;
+use crate::framing::{Framing, LineFraming};
+use crate::input::ReadOptions;
+use crate::matcher::{self, AllNeedles, Replacer};
+use crate::pipeline::workers::Workers;
+
+#[derive(Clone)]
+pub(crate) struct Compiled {
+    pub config: Config,
+    pub selection: Arc<Selection>,
+    pub(super) binary: BinaryRules,
+    pub(super) plan: ScanPlan,
+    pub(super) lines: Arc<dyn Framing>,
+    pub(super) all_needles: Option<Arc<AllNeedles>>,
+    pub(super) replacer: Option<Arc<Replacer>>,
+    pub workers: Arc<Workers>,
+}
+
+impl Compiled {
+    pub fn new(mut config: Config) -> Result<Self, Error> {
+        // The other searches tell needles apart, and would see more of them.
+        if config.mode == Mode::Lines
+            && !config.requires_all_needles
+            && let Some(words) = matcher::plain_alternatives(&config.criteria.query)
+        {
+            config.criteria.query.needles = words.into();
+        }
+        config.criteria = config.criteria.simplified();
+        let query = &config.criteria.query;
+        let selection = Selection::new(&config.criteria, config.policy)?;
+        let all_needles = config.requires_all_needles.then(|| AllNeedles::new(query)).transpose()?;
+        let replacer = config.replacement.as_ref().map(|template| Replacer::new(template, query)).transpose()?;
+        let binary = BinaryRules::new(&config, &selection);
+        let plan = ScanPlan::new(&config, &selection, binary);
+        config.reading.start = plan.first_offset(&config);
+        let matcher = Arc::clone(&selection.search);
+        Ok(Self {
+            lines: Arc::new(LineFraming { terminator: selection.terminator, reach: selection.reach.lines, matcher }),
+            workers: Workers::new(config.threads).into(),
+            all_needles: all_needles.map(Arc::new),
+            replacer: replacer.map(Arc::new),
+            selection: selection.into(),
+            config,
+            binary,
+            plan,
+        })
+    }
+
+    /// The same search, limited to the results that start in a range.
+    pub fn with_range(&self, range: Option<Range<u64>>) -> Self {
+        let mut config = Config { range, ..self.config.clone() };
+        let plan = ScanPlan::new(&config, &self.selection, self.binary);
+        config.reading.start = plan.first_offset(&config);
+        Self { config, plan, ..self.clone() }
+    }
+
+    /// How an input is read that was found in a directory, or else named.
+    pub(super) fn reading(&self, is_inside: bool) -> ReadOptions {
+        ReadOptions { splits_binary_at_nul: self.binary.splits_at_nul(is_inside), ..self.config.reading }
+    }
+}
