@@ -16,6 +16,6 @@ pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// Whether a panic on this thread would be contained, so that a panic hook need not report it.
-pub(crate) fn is_containing() -> bool {
+pub fn is_containing() -> bool {
     IS_EXPECTED.get()
 }

@@ -1,8 +1,8 @@
-//! Why needles could not be compiled.
+//! Why a search could not be set up, or failed.
 
 use crate::Algorithm;
 
-/// Why needles could not be compiled.
+/// Why needles could not be compiled, or a request was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -45,4 +45,86 @@ pub enum Error {
     /// Errors were allowed in a search that is not for plain strings.
     #[error("approximate search is for plain strings, not for regular expressions or UTF-16 forms")]
     ErrorsNeedStrings,
+    /// Two settings have no meaning together.
+    #[error("{setting} cannot be used with {with}")]
+    Conflict {
+        /// The setting that is refused.
+        setting: Setting,
+        /// The one that refuses it.
+        with: Setting,
+    },
+    /// A setting has a value that cannot be used.
+    #[error("{cause}")]
+    Invalid {
+        /// Which it is.
+        setting: Setting,
+        /// What is wrong with it.
+        cause: String,
+    },
+}
+
+/// Declares each setting with the words that both document it and name it in a message.
+macro_rules! settings {
+    ($($name:ident: $words:literal,)*) => {
+        /// Something that a request may ask for, as an [`Error`] names it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+        #[non_exhaustive]
+        pub enum Setting {
+            $(#[doc = $words] #[error($words)] $name,)*
+        }
+    };
+}
+
+settings! {
+    Invert: "inverted matching",
+    WholeLines: "matching whole lines",
+    WholeWords: "matching whole words",
+    NulLines: "lines that end with NUL",
+    Context: "context",
+    Required: "a required needle",
+    Forbidden: "a forbidden needle",
+    Regex: "a regular expression",
+    Perl: "Perl's syntax",
+    Normalize: "normalization",
+    Distance: "approximate matching",
+    AllMatch: "requiring every needle",
+    ByteNeedles: "needles of bytes or UTF-16",
+    Window: "a window",
+    MatchCount: "a count of matches",
+    MaxCount: "a limit for each input",
+    Range: "a range of offsets",
+    Archives: "searching archives",
+    Replacement: "a replacement",
+    Multiline: "matching across lines",
+    Preprocessor: "a preprocessor",
+    Sort: "sorting",
+    Shard: "a shard",
+    Occurrences: "listing occurrences",
+    Sequences: "searching sequences",
+    Encoding: "an encoding",
+        Words: "a search by words",
+Types: "file types",
+    Globs: "globs",
+    VectorWidth: "a cap on the vector width",
+}
+
+/// Why a search, or part of it, failed.
+#[cfg(feature = "fs")]
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SearchError {
+    /// An input could not be searched to its end.
+    #[error("{}: {source}", path.display())]
+    Input {
+        /// The file or directory.
+        path: std::path::PathBuf,
+        /// The cause.
+        source: std::io::Error,
+    },
+    /// The [`CancelToken`](crate::CancelToken) was cancelled.
+    #[error("the search was cancelled")]
+    Cancelled,
+    /// A worker, or the sink, panicked.
+    #[error("a worker thread panicked, so the search is incomplete")]
+    Panicked,
 }

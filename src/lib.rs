@@ -18,33 +18,47 @@
 //! # Ok::<(), ssearch::Error>(())
 //! ```
 //!
-//! With the feature `fs`, a `Searcher` searches files, trees and readers for lines, on all cores and through indexes.
+//! With the feature `fs`, a `Searcher` searches files, trees and readers, on all cores and through indexes. It can do
+//! all that the `ssearch` command does, which has no other way in:
+//!
+//! | to | use |
+//! | --- | --- |
+//! | describe a search | `Searcher::builder` for the common settings, or a `Request` for all |
+//! | receive lines | `Searcher::search` with a closure, `Searcher::iter` for owned ones, or `Searcher::search_all` with a `Sink` |
+//! | format any result on all cores | `Searcher::run` with a `results::ChunkSink` |
+//! | list files | `list_files` |
+//! | build and watch indexes | `index` |
+//! | rank documents by words | `ranking` |
+//!
 //! Depend on the crate with `default-features = false`, which leaves out the command and all that only it needs.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, reason = "the command asks more of a search"))]
 
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
 #[cfg(feature = "fs")]
 mod contain;
 mod error;
 mod finder;
 #[cfg(feature = "fs")]
 mod framing;
-#[cfg(all(feature = "cli", any(test, fuzzing)))]
+#[cfg(all(feature = "fs", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzz;
 #[cfg(feature = "fs")]
-mod index;
+pub mod index;
 #[cfg(feature = "fs")]
 mod input;
+#[cfg(feature = "fs")]
+mod listener;
 mod matcher;
 #[cfg(feature = "fs")]
 mod pipeline;
-#[cfg(feature = "cli")]
-mod printer;
 #[cfg(feature = "fs")]
-mod request;
+#[doc(hidden)]
+pub mod process;
+#[cfg(feature = "fs")]
+mod progress;
+#[cfg(feature = "fs")]
+pub mod ranking;
+#[cfg(feature = "fs")]
+pub mod request;
 #[cfg(feature = "fs")]
 mod searcher;
 mod simd;
@@ -55,8 +69,25 @@ mod walk;
 #[cfg(feature = "fs")]
 mod words;
 
-pub use error::Error;
+/// Every kind of result, for a sink that formats on all cores. See [`Searcher::run`].
+#[cfg(feature = "fs")]
+pub mod results {
+    pub use crate::matcher::{Replaced, Strand};
+    pub use crate::searcher::{
+        ChunkResults, ChunkSink, Counts, Event, Hint, InputEnd, InputInfo, Item, Line, LinePart, MatchSpans,
+        Occurrence, Place, Role, SequenceSite, ShardListing, SkipReason, Statistics,
+    };
+}
+
+#[cfg(feature = "fs")]
+pub use error::SearchError;
+pub use error::{Error, Setting};
 pub use finder::{Finder, FinderBuilder, Match, Matches};
 pub use matcher::{Algorithm, Syntax};
 #[cfg(feature = "fs")]
-pub use searcher::{CancelToken, LineMatch, SearchError, Searcher, SearcherBuilder, Sink, Summary};
+pub use request::Request;
+#[cfg(feature = "fs")]
+pub use searcher::{
+    BadPattern, CancelToken, FileBatch, FilePath, LineMatch, Lines, Operand, Outcome, OwnedMatch, Searcher,
+    SearcherBuilder, Sink, Summary, list_files,
+};

@@ -89,7 +89,7 @@ impl FinderBuilder {
         matcher::compile_infallible(&self.query(needles)).map(|matcher| Finder(matcher.into()))
     }
 
-    pub(crate) fn query(&self, needles: Needles) -> Query {
+    fn query(&self, needles: Needles) -> Query {
         Query { case: self.0.case.among(self.0.edges.characters), ..self.0.with(needles) }
     }
 }

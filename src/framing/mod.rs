@@ -5,4 +5,5 @@ pub(crate) mod sequences;
 mod traits;
 
 pub(crate) use self::lines::LineFraming;
-pub(crate) use self::traits::{Framing, TooLong};
+pub(crate) use self::traits::Framing;
+pub use self::traits::TooLong;

@@ -6,7 +6,8 @@ use memchr::{memchr, memrchr};
 
 /// What a stream cannot hold whole.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
-pub(crate) enum TooLong {
+#[allow(missing_docs, reason = "each message says it")]
+pub enum TooLong {
     #[error("a line is over the limit of 1 GiB")]
     Line,
     #[error("a record is over the limit of 1 GiB")]

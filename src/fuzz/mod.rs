@@ -13,10 +13,10 @@ use crate::words::{Language, Normalizer, WordQuery};
 
 /// What the hex parser accepts must come back the same when it is written out and parsed again.
 pub fn hex(input: &[u8]) {
-    if let Ok(bytes) = crate::cli::hex::parse(input) {
+    if let Ok(bytes) = crate::request::hex::parse(input) {
         let written: String =
             bytes.iter().map(|byte| byte.map_or("?? ".into(), |byte| format!("0x{byte:02X} "))).collect();
-        assert!(2 * bytes.len() <= input.len() && crate::cli::hex::parse(written.as_bytes()) == Ok(bytes));
+        assert!(2 * bytes.len() <= input.len() && crate::request::hex::parse(written.as_bytes()) == Ok(bytes));
     }
 }
 

@@ -22,7 +22,7 @@ impl Fixture {
     }
 
     pub fn at(index_directory: PathBuf) -> Self {
-        Self(IndexDirectory::new(Some(index_directory)).expect("a directory is given"))
+        Self(IndexDirectory::at(index_directory))
     }
 
     pub fn catalogue(&self, kind: IndexKind) -> PathBuf {

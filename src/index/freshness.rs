@@ -2,19 +2,10 @@
 
 use std::io;
 
+use super::options::Freshness;
 use super::plan::{FilePlan, OperandIndex};
 use crate::input::{FileId, FileVersion, Input, Metadata};
 use crate::walk::Entry;
-
-/// How a search learns that a file has not changed since it was indexed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Freshness {
-    /// A watcher says so, or else the file's size, inode and times are compared with the catalogue's.
-    #[default]
-    Check,
-    /// The user has said that no file has.
-    Assume,
-}
 
 /// A file, after its index has been consulted.
 pub(crate) enum Consulted {

@@ -12,48 +12,62 @@ use crate::pipeline::workers::Workers;
 use crate::sys::path_of;
 use crate::walk::Rules;
 
-pub(crate) struct IndexInfo {
+/// One index.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct IndexInfo {
     /// The indexed path, or the catalogue's own if that cannot be read.
     pub path: Vec<u8>,
+    /// Its kind.
     pub kind: IndexKind,
-    pub state: Result<State, IndexError>,
+    /// What it covers, or what is wrong with it, such as "is damaged".
+    pub state: Result<IndexState, String>,
+    /// The watcher that keeps it up to date, if there is one.
     pub watcher: Option<WatcherStatus>,
 }
 
-pub(crate) struct State {
+/// What an index covers, and how much of that has changed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct IndexState {
+    /// Its kind and parameters.
     pub spec: IndexSpec,
+    /// How many files it lists.
     pub files: usize,
+    /// Their size.
     pub data_bytes: u64,
+    /// Its own size.
     pub index_bytes: u64,
-    /// Files that are new or changed, which a search has to read.
+    /// How many files are new or changed, which a search has to read.
     pub stale_files: usize,
+    /// How much of those it has to read.
     pub stale_bytes: u64,
+    /// How many of its files have gone.
     pub removed_files: usize,
 }
 
 impl IndexInfo {
-    /// Describes the indexes of `path` and of the directories above it, or all indexes.
-    pub fn gather(index_directory: &IndexDirectory, path: Option<&Path>) -> io::Result<Vec<Self>> {
+    pub(super) fn gather(index_directory: &IndexDirectory, path: Option<&Path>) -> io::Result<Vec<Self>> {
         let folders = match path {
             Some(path) => resolve(path)?.ancestors().map(|root| index_directory.folder(root)).collect(),
             None => index_directory.folders(),
         };
         let mut reports = Vec::new();
-        for (folder, kind) in folders.iter().flat_map(|folder| IndexKind::ALL.map(|kind| (folder, kind))) {
+        for (folder, kind) in folders.iter().flat_map(|folder| IndexKind::ALL.iter().map(move |&kind| (folder, kind))) {
             let (path, state) = match Index::open(folder, kind) {
-                Ok(index) => (index.catalogue.header.root.clone(), State::of(&index, index_directory)),
+                Ok(index) => (index.catalogue.header.root.clone(), IndexState::of(&index, index_directory)),
                 Err(IndexError::Missing) => continue,
                 Err(error) => (folder.catalogue(kind).into_os_string().into_encoded_bytes(), Err(error)),
             };
             let watcher = (kind == IndexKind::Ngram).then(|| client::status(folder)).flatten();
-            reports.push(Self { path, kind, state, watcher });
+            reports.push(Self { path, kind, state: state.map_err(|error| error.to_string()), watcher });
         }
         reports.sort_by(|a, b| a.path.cmp(&b.path));
         Ok(reports)
     }
 }
 
-impl State {
+impl IndexState {
     fn of(index: &Index, index_directory: &IndexDirectory) -> Result<Self, IndexError> {
         let catalogue = &index.catalogue;
         let check = |segment| index.with_segment(segment, Container::check_all).map_err(|_| IndexError::Damaged);

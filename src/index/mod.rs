@@ -1,7 +1,9 @@
-//! Indexes: one store, and a folder for each kind. `docs/index-format.md` describes the files.
-//!
-//! An index lays its files end to end in one space of addresses, and cuts that space into segments.
-//! A segment never changes. A file that does is given new addresses, in a new segment.
+//! Builds, describes, watches and removes indexes. A search uses them without being asked.
+
+// There is one store, and a folder for each kind. `docs/index-format.md` describes the files.
+//
+// An index lays its files end to end in one space of addresses, and cuts that space into segments.
+// A segment never changes. A file that does is given new addresses, in a new segment.
 
 mod blocks;
 mod build;
@@ -10,7 +12,9 @@ pub(crate) mod changes;
 pub(crate) mod fixture;
 mod freshness;
 mod info;
+mod manage;
 mod ngram;
+mod options;
 mod plan;
 mod segment_reader;
 mod spec;
@@ -24,18 +28,21 @@ mod tests;
 mod watch;
 mod words;
 
-pub(crate) use build::{BuildJob, BuildSummary, build};
-pub(crate) use changes::{Doubt, stop_watcher};
-pub(crate) use freshness::{Consulted, Freshness};
-pub(crate) use info::IndexInfo;
+pub use build::BuildSummary;
+pub(crate) use changes::Doubt;
+pub use changes::WatcherStatus;
+pub(crate) use freshness::Consulted;
+pub use info::{IndexInfo, IndexState};
+pub use options::{BuildOptions, Freshness, IndexOptions, IndexUse};
+#[doc(hidden)]
+pub use plan::NoIndex;
 pub(crate) use plan::{
-    Content, FilePlan, IndexChoice, IndexOptions, IndexQuery, IndexUse, IndexedRange, Locator, NoIndex, Obstacle,
-    OperandIndex, Padding, Planner, ReadPlan, Wanted,
+    Content, FilePlan, IndexChoice, IndexQuery, IndexedRange, Locator, Obstacle, OperandIndex, Padding, Planner,
+    ReadPlan, Wanted,
 };
-pub(crate) use spec::{IndexKind, IndexSpec};
-pub(crate) use store::{IndexDirectory, IndexError, UpdatePolicy};
-#[cfg(target_os = "linux")]
-pub(crate) use watch::{WatchOptions, Watcher};
+pub use spec::{IndexKind, IndexSpec};
+pub use store::IndexDirectory;
+pub use watch::{Stopper, Watcher};
 pub(crate) use words::Collector;
 
 /// A search skips, or reads, this many addresses at a time.

@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use indicatif::ProgressBar;
+use crate::progress::Progress;
 
 use crate::index::store::{FileRecord, Form, SegmentRecord};
 use crate::index::summary::{self, BlockSummary};
@@ -61,7 +61,7 @@ pub(super) struct SegmentReader<'a> {
     /// All the files of the build, in the order of their addresses. A gap after a small one reads as zeros.
     sources: &'a [&'a FileRecord],
     pub segment: SegmentRecord,
-    progress: &'a ProgressBar,
+    progress: &'a Progress,
     pub summaries: Vec<BlockSummary>,
     /// Those that are not `Plain`.
     pub(super) outcomes: Vec<ReadOutcome>,
@@ -72,7 +72,7 @@ impl<'a> SegmentReader<'a> {
         root: &'a Path,
         sources: &'a [&'a FileRecord],
         segment: SegmentRecord,
-        progress: &'a ProgressBar,
+        progress: &'a Progress,
     ) -> Self {
         Self {
             root,
@@ -113,7 +113,7 @@ impl<'a> SegmentReader<'a> {
                 self.outcomes.push(ReadOutcome { source, form });
             }
         }
-        self.progress.inc(self.segment.clip(&addresses).count() as u64);
+        self.progress.advance(self.segment.clip(&addresses).count() as u64);
     }
 
     /// Reads the bytes from `offset` in the segment on, even past its end. Returns how many there were.

@@ -6,11 +6,16 @@ use super::BLOCK;
 use super::tags::Tagging;
 use crate::words::Language;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum IndexKind {
+/// What an index holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IndexKind {
+    /// Which blocks of which files hold each n-gram. It suits logs and source trees.
+    #[default]
     Ngram,
+    /// Suffix arrays, which find any needle in logarithmic time.
     Suffix,
+    /// An inverted index, for ranked search.
     Words,
 }
 
@@ -31,8 +36,10 @@ pub(super) struct BuildLimits {
 }
 
 impl IndexKind {
-    pub const ALL: [Self; 3] = [Self::Ngram, Self::Suffix, Self::Words];
+    /// Every kind.
+    pub const ALL: &[Self] = &[Self::Ngram, Self::Suffix, Self::Words];
 
+    /// Its name, in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ngram => "ngram",
@@ -61,17 +68,29 @@ impl IndexKind {
 
 /// A kind with its parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum IndexSpec {
-    Ngram { gram: usize },
+#[non_exhaustive]
+pub enum IndexSpec {
+    /// [`IndexKind::Ngram`].
+    Ngram {
+        /// How many bytes a gram has.
+        gram: usize,
+    },
+    /// [`IndexKind::Suffix`].
     Suffix,
-    Words { language: Language },
+    /// [`IndexKind::Words`].
+    Words {
+        /// How words are stemmed.
+        language: Language,
+    },
 }
 
 impl IndexSpec {
+    /// The lengths that a gram may have.
     pub const GRAMS: std::ops::RangeInclusive<usize> = 2..=8;
     /// Trigrams leave most blocks of English; longer grams leave short needles unserved.
-    pub const DEFAULT_GRAM: usize = 4;
+    pub(super) const DEFAULT_GRAM: usize = 4;
 
+    /// The kind, without its parameters.
     pub fn kind(self) -> IndexKind {
         match self {
             Self::Ngram { .. } => IndexKind::Ngram,

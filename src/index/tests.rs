@@ -8,7 +8,9 @@ use crate::walk::Rules;
 
 #[test]
 fn format_1_opens_whole() {
-    for index in IndexKind::ALL.map(|kind| Fixture::original(1).scope(kind).unwrap().index) {
+    for index in [IndexKind::Ngram, IndexKind::Suffix, IndexKind::Words]
+        .map(|kind| Fixture::original(1).scope(kind).unwrap().index)
+    {
         for segment in &index.catalogue.segments {
             index.with_segment(segment, Container::check_all).unwrap();
         }
@@ -47,7 +49,9 @@ fn format_1_recalls_words() {
 
 #[test]
 fn format_2_opens_whole() {
-    for index in IndexKind::ALL.map(|kind| Fixture::original(2).scope(kind).unwrap().index) {
+    for index in [IndexKind::Ngram, IndexKind::Suffix, IndexKind::Words]
+        .map(|kind| Fixture::original(2).scope(kind).unwrap().index)
+    {
         for segment in &index.catalogue.segments {
             index.with_segment(segment, Container::check_all).unwrap();
         }
@@ -96,7 +100,9 @@ fn format_3_tells_apart_the_files_of_a_tagged_segment() {
 
 #[test]
 fn format_3_opens_whole_and_serves_three_bytes() {
-    for index in IndexKind::ALL.map(|kind| Fixture::original(3).scope(kind).unwrap().index) {
+    for index in [IndexKind::Ngram, IndexKind::Suffix, IndexKind::Words]
+        .map(|kind| Fixture::original(3).scope(kind).unwrap().index)
+    {
         for segment in &index.catalogue.segments {
             index.with_segment(segment, Container::check_all).unwrap();
         }

@@ -2,6 +2,17 @@
 
 use encoding_rs::Encoding;
 
+/// An encoding of text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TextEncoding(pub(crate) &'static Encoding);
+
+impl TextEncoding {
+    /// The encoding that WHATWG, iconv, Python or Windows calls so, such as `latin1`, `utf-16le` or `cp932`.
+    pub fn for_label(label: &str) -> Option<Self> {
+        encoding_for(label).map(Self)
+    }
+}
+
 /// A WHATWG label, and its other names in lower case without punctuation.
 const ALIASES: &[(&str, &str)] = &[
     ("utf-8", "u8 utf utf8sig cp65001"),

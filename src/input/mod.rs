@@ -8,8 +8,10 @@ mod decompress;
 pub(crate) mod encoding_labels;
 mod file;
 mod head;
+pub(crate) mod misread;
 mod pace;
 mod regions;
+pub(crate) mod signs;
 mod source;
 mod stream;
 

@@ -12,24 +12,34 @@ pub(crate) enum Characters {
     Bytes,
 }
 
+/// What ends a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LineEnd {
+#[non_exhaustive]
+pub enum LineEnd {
+    /// A newline.
     Newline,
     /// A newline, perhaps after a carriage return.
     Text,
+    /// A NUL.
     Nul,
 }
 
 impl LineEnd {
+    /// The last byte of each line.
     pub fn terminator(self) -> u8 {
         if self == Self::Nul { 0 } else { b'\n' }
     }
 }
 
+/// What must lie on each side of a match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Boundary {
+#[non_exhaustive]
+pub enum Boundary {
+    /// Anything.
     Any,
+    /// No letter, digit or `_`.
     Word,
+    /// The ends of its line.
     Line,
 }
 

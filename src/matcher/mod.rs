@@ -24,22 +24,23 @@ pub use self::algorithm::Algorithm;
 pub(crate) use self::all_needles::AllNeedles;
 pub(crate) use self::case::{Case, fold_char, spellings};
 pub(crate) use self::cuts::{next_line_start, parts};
-pub(crate) use self::edges::{Boundaries, Boundary, Characters, LineEnd};
+pub(crate) use self::edges::{Boundaries, Characters};
+pub use self::edges::{Boundary, LineEnd};
 pub(crate) use self::exact::Narrowing;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, HitSink, NeedleId};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
-pub use self::query::Syntax;
-pub(crate) use self::query::{
-    Dialect, Kind, Letters, MaxDistance, Metric, Multiline, Normalization, PosixSyntax, Query, Strands,
-};
+pub(crate) use self::query::{Dialect, Kind, Letters, MaxDistance, Metric, Normalization, PosixSyntax, Query};
+pub use self::query::{Multiline, Strands, Syntax};
 #[cfg(feature = "fs")]
 pub(crate) use self::regex::{captures::Captures, smart_case::is_all_lowercase};
 #[cfg(feature = "fs")]
-pub(crate) use self::replace::{Replaced, Replacer};
+pub use self::replace::Replaced;
+#[cfg(feature = "fs")]
+pub(crate) use self::replace::Replacer;
 pub(crate) use self::required::{RequiredLiterals, Site, Strings};
-pub(crate) use self::strands::Strand;
+pub use self::strands::Strand;
 pub(crate) use self::traits::{
     Empties, Empty, Lines, Lookaround, MatchError, MatchResult, Matcher, first_match_position,
 };
@@ -64,7 +65,10 @@ pub(crate) fn is_valid(query: &Query) -> bool {
 
 /// The same, but refuses a search that could give a [`MatchError`].
 pub(crate) fn compile_infallible(query: &Query) -> Result<Box<dyn Matcher>, Error> {
-    if query.has_patterns() {
+    if matches!(query.kind, Kind::Perl | Kind::Rust) {
+        let cause = "a Finder takes only basic and extended patterns; a Searcher takes every syntax".into();
+        return Err(Error::Invalid { setting: crate::Setting::Regex, cause });
+    } else if query.has_patterns() {
         regex::check_regular(query)?;
     }
     compile(query)

@@ -110,11 +110,11 @@ impl Needles {
         self.longest
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = NeedleId> + use<> {
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = NeedleId> + use<> {
         (0..self.len() as u32).map(NeedleId)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.ids().map(|id| self.get(id))
     }
 

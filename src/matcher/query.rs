@@ -17,6 +17,10 @@ pub enum Syntax {
     Basic,
     /// That of `grep -E`, with GNU's extensions.
     Extended,
+    /// That of PCRE2. Only a `Searcher` takes it.
+    Perl,
+    /// That of the `regex` crate and of ripgrep, with leftmost-first matches. Only a `Searcher` takes it.
+    Rust,
 }
 
 /// Which of grep's two syntaxes a pattern has.
@@ -43,6 +47,8 @@ impl From<Syntax> for Kind {
         match syntax {
             Syntax::Basic => Self::Pattern(PosixSyntax::Basic),
             Syntax::Extended => Self::Pattern(PosixSyntax::Extended),
+            Syntax::Perl => Self::Perl,
+            Syntax::Rust => Self::Rust,
         }
     }
 }
@@ -58,9 +64,12 @@ pub(crate) enum Dialect {
 
 /// Whether a match may hold line ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Multiline {
+#[non_exhaustive]
+pub enum Multiline {
+    /// It may not.
     #[default]
     Off,
+    /// It may, where the pattern matches one.
     On,
     /// `.` matches a newline too.
     DotAll,
@@ -99,10 +108,16 @@ pub(crate) struct MaxDistance {
     pub letters: Letters,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Strands {
+/// Where in a sequence a needle of bases is sought.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strands {
+    /// On both strands.
+    #[default]
     Both,
+    /// In the letters as they are written.
     Forward,
+    /// In their reverse complement.
     Reverse,
 }
 

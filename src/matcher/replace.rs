@@ -39,7 +39,9 @@ fn parse(mut template: &[u8]) -> Vec<TemplatePiece> {
 
 /// Some lines with their matches replaced.
 #[derive(Default)]
-pub(crate) struct Replaced {
+#[non_exhaustive]
+pub struct Replaced {
+    /// The lines, with their terminators.
     pub text: Vec<u8>,
     /// Where each replacement is in `text`.
     pub spans: Vec<Range<usize>>,

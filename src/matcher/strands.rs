@@ -10,10 +10,13 @@ use super::{
 use crate::Error;
 use crate::simd::normal_letter;
 
+/// One strand of a sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Strand {
-    Forward = 0,
-    Reverse = 1,
+pub enum Strand {
+    /// The letters as they are written.
+    Forward,
+    /// Their reverse complement.
+    Reverse,
 }
 
 impl NeedleId {

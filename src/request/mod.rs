@@ -1,5 +1,26 @@
-//! What to search for.
+//! What to search for, in which files, and what to report: a [`Request`] and its parts.
 
+pub(crate) mod hex;
+mod lists;
+mod needles;
+mod options;
+mod output;
 mod policy;
+mod sequences;
+mod settings;
+mod validate;
 
-pub(crate) use self::policy::{NulScope, Policy};
+pub use self::lists::read_glob_list;
+pub use self::options::{
+    Binary, Case, Directories, Distance, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning,
+};
+pub use self::output::{Context, Details, Excerpt, Hints, JoinLines, Overlap, Report, SequenceOptions, Unit};
+pub(crate) use self::policy::NulScope;
+pub use self::policy::Policy;
+pub(crate) use self::sequences::named_needles;
+pub use self::settings::Request;
+pub use crate::input::encoding_labels::TextEncoding;
+pub use crate::listener::{Listener, Warning, WarningKind};
+pub use crate::matcher::{Boundary, LineEnd, Multiline, Strands};
+pub use crate::progress::Progress;
+pub use crate::walk::{Acceptance, FileFilter, Ignore, IgnoreOptions, NameGlob, TypeChange};

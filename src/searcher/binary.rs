@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr2, memrchr, memrchr2};
 
-use super::config::{Binary, Config, Mode, Report};
+use super::config::{Config, Mode};
 use super::selection::Selection;
 use crate::input::{Chunk, Input};
 use crate::request::NulScope;
+use crate::request::{Binary, Report};
 
 /// When only part of a line is reported, this much of the line on each side is checked for a NUL.
 pub(super) const NUL_REACH: usize = 4096;

@@ -2,33 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::config::{Binary, Config, Context, Details};
-use super::{LineCriteria, Searcher};
-use crate::index::{IndexDirectory, IndexOptions, IndexUse};
-use crate::input::{Mapping, ReadOptions};
-use crate::matcher::{LineEnd, Needles};
-use crate::walk::{Acceptance, Ignore, Rules, Verdict};
-use crate::{Error, FinderBuilder, Syntax};
+use super::api::Searcher;
+use crate::Error;
+use crate::index::{IndexDirectory, IndexUse};
+use crate::matcher::{Boundary, Syntax};
+use crate::request::{Binary, Case, Context, Distance, Ignore, NameGlob, Request};
 
-/// Sets the options of a [`Searcher`]. Each is off, or automatic, unless it is set.
+/// Sets the commonest options of a [`Searcher`]. Each is off, or automatic, unless it is set. A [`Request`] has them all.
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct SearcherBuilder {
-    matching: FinderBuilder,
-    invert: bool,
-    context: Option<Context>,
-    max_count: Option<u64>,
-    binary_as_text: bool,
-    globs: Vec<(String, Verdict)>,
-    gitignore: bool,
-    follow_links: bool,
-    decompress: bool,
-    archives: bool,
-    memory_map: bool,
-    threads: Option<usize>,
-    ignores_indexes: bool,
-    index_directory: Option<PathBuf>,
-}
+pub struct SearcherBuilder(Request);
 
 impl Searcher {
     /// Starts a searcher.
@@ -39,140 +22,121 @@ impl Searcher {
 
 impl SearcherBuilder {
     /// Reads the needles as regular expressions, in which back-references work too.
-    pub fn syntax(self, syntax: Syntax) -> Self {
-        Self { matching: self.matching.syntax(syntax), ..self }
+    pub fn syntax(mut self, syntax: Syntax) -> Self {
+        self.0.pattern.syntax = Some(syntax);
+        self
     }
 
     /// Whether to ignore case, by Unicode simple folding.
-    pub fn ignore_case(self, yes: bool) -> Self {
-        Self { matching: self.matching.ignore_case(yes), ..self }
+    pub fn ignore_case(mut self, yes: bool) -> Self {
+        self.0.pattern.case = if yes { Case::Insensitive } else { Case::Sensitive };
+        self
     }
 
     /// Whether a match must have no letter, digit or `_` on either side.
-    pub fn whole_words(self, yes: bool) -> Self {
-        Self { matching: self.matching.whole_words(yes), ..self }
+    pub fn whole_words(mut self, yes: bool) -> Self {
+        self.0.pattern.boundary = if yes { Boundary::Word } else { Boundary::Any };
+        self
     }
 
     /// Allows up to `most` insertions, deletions or substitutions of characters.
-    pub fn errors(self, most: u8) -> Self {
-        Self { matching: self.matching.errors(most), ..self }
+    pub fn errors(mut self, most: u8) -> Self {
+        self.0.pattern.distance = Some(Distance::Edits(most));
+        self
     }
 
     /// Whether to select the lines that do not match.
-    pub fn invert(self, yes: bool) -> Self {
-        Self { invert: yes, ..self }
+    pub fn invert(mut self, yes: bool) -> Self {
+        self.0.invert = yes;
+        self
     }
 
     /// Also reports this many lines before and after each selected line.
-    pub fn context(self, before: u64, after: u64) -> Self {
-        Self { context: Some(Context { before, after }), ..self }
+    pub fn context(mut self, before: u64, after: u64) -> Self {
+        self.0.context = Some(Context::new(before, after));
+        self
     }
 
     /// Selects at most this many lines in each input.
-    pub fn max_count(self, lines: u64) -> Self {
-        Self { max_count: Some(lines), ..self }
+    pub fn max_count(mut self, lines: u64) -> Self {
+        self.0.max_count = Some(lines);
+        self
     }
 
     /// Whether to report the lines of binary files. Otherwise they are withheld, and [`Sink::binary_match`](crate::Sink::binary_match) is called.
-    pub fn binary_as_text(self, yes: bool) -> Self {
-        Self { binary_as_text: yes, ..self }
+    pub fn binary_as_text(mut self, yes: bool) -> Self {
+        self.0.reading.binary = if yes { Binary::Text } else { Binary::Notice };
+        self
     }
 
     /// Searches only files whose names match this shell glob, or another that is included.
     pub fn include(mut self, glob: &str) -> Self {
-        self.globs.push((glob.into(), Verdict::Include));
+        self.0.files.name_globs.push(NameGlob::Include(glob.into()));
         self
     }
 
     /// Skips files whose names match this shell glob. The last glob that matches decides.
     pub fn exclude(mut self, glob: &str) -> Self {
-        self.globs.push((glob.into(), Verdict::Exclude));
+        self.0.files.name_globs.push(NameGlob::Exclude(glob.into()));
         self
     }
 
     /// Whether to skip `.git` and what git ignores.
-    pub fn gitignore(self, yes: bool) -> Self {
-        Self { gitignore: yes, ..self }
+    pub fn gitignore(mut self, yes: bool) -> Self {
+        self.0.files.ignore = if yes { Ignore::Git } else { Ignore::Nothing };
+        self
     }
 
     /// Whether to follow the symbolic links inside directories.
-    pub fn follow_links(self, yes: bool) -> Self {
-        Self { follow_links: yes, ..self }
+    pub fn follow_links(mut self, yes: bool) -> Self {
+        self.0.files.follow_links = yes;
+        self
     }
 
     /// Whether to decompress gzip, zstd, xz, bzip2, lz4 and lzma, which are known by their content.
-    pub fn decompress(self, yes: bool) -> Self {
-        Self { decompress: yes, ..self }
+    pub fn decompress(mut self, yes: bool) -> Self {
+        self.0.reading.decompress = yes;
+        self
     }
 
     /// Whether to also search the members of tar and zip files, each under the path `ARCHIVE{MEMBER}`.
-    pub fn archives(self, yes: bool) -> Self {
-        Self { archives: yes, ..self }
+    pub fn archives(mut self, yes: bool) -> Self {
+        self.0.reading.archives = yes;
+        self
     }
 
     /// Whether to map large files into memory, which is faster, and lets an index skip parts of a file.
     ///
-    /// This installs a handler for SIGBUS in the whole process, so that a file that is truncated during the search is an
-    /// error and no crash. The files of an index, which are never changed in place, are mapped in any case.
-    pub fn memory_map(self, yes: bool) -> Self {
-        Self { memory_map: yes, ..self }
+    /// See [`Tuning::memory_map`](crate::request::Tuning::memory_map) for the signal handler that this installs.
+    pub fn memory_map(mut self, yes: bool) -> Self {
+        self.0.tuning.memory_map = yes;
+        self
     }
 
     /// Uses this many threads, rather than one for each core.
-    pub fn threads(self, count: usize) -> Self {
-        Self { threads: Some(count.max(1)), ..self }
+    pub fn threads(mut self, count: usize) -> Self {
+        self.0.tuning.threads = Some(count.max(1));
+        self
     }
 
     /// Whether to use the indexes and watchers that the `ssearch` command has made, as is the default. They never change an answer.
-    pub fn use_indexes(self, yes: bool) -> Self {
-        Self { ignores_indexes: !yes, ..self }
+    pub fn use_indexes(mut self, yes: bool) -> Self {
+        self.0.index.when = if yes { IndexUse::WhenFaster } else { IndexUse::Never };
+        self
     }
 
     /// Looks for indexes here, rather than in `SSEARCH_INDEX_DIR` or the user's cache directory.
-    pub fn index_directory(self, path: impl Into<PathBuf>) -> Self {
-        Self { index_directory: Some(path.into()), ..self }
+    pub fn index_directory(mut self, path: impl Into<PathBuf>) -> Self {
+        self.0.index.directory = Some(IndexDirectory::at(path));
+        self
     }
 
     /// Compiles any number of needles. A line is selected if it holds one of them.
     pub fn build(&self, needles: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Searcher, Error> {
-        let needles = Needles::from_list(needles)?;
-        if let Some(needle) = needles.iter().position(|needle| needle.contains(&b'\n')) {
+        let request = Request { needles: Request::new(needles)?.needles, ..self.0.clone() };
+        if let Some(needle) = request.needles().position(|needle| needle.contains(&b'\n')) {
             return Err(Error::BadPattern { needle, cause: "a needle holds a newline, which no line does".into() });
         }
-        let mut query = self.matching.query(needles);
-        query.edges.line_end = LineEnd::Text;
-        let links = if self.follow_links { Acceptance::Always } else { Acceptance::WhenNamed };
-        let mut walk = Rules {
-            links,
-            ignore: if self.gitignore { Ignore::Git } else { Ignore::Nothing },
-            opens_archives: self.archives,
-            ..Rules::default()
-        };
-        self.globs.iter().for_each(|(glob, verdict)| walk.files.push(glob.as_bytes(), *verdict));
-        if self.memory_map {
-            crate::sys::guard_mappings();
-        }
-        Searcher::new(Config {
-            criteria: LineCriteria { query: query.clone(), conditions: Vec::new(), invert: self.invert },
-            details: Details { line_numbers: true, byte_offsets: true, spans: true, ..Details::default() },
-            context: self.context,
-            limit: self.max_count,
-            binary: if self.binary_as_text { Binary::Text } else { Binary::Notice },
-            walk: walk.into(),
-            reading: ReadOptions {
-                mapping: if self.memory_map { Mapping::WhenLarge } else { Mapping::Never },
-                decompress: self.decompress || self.archives,
-                archives: self.archives,
-                threads: self.threads,
-                ..ReadOptions::default()
-            },
-            index: IndexOptions {
-                directory: IndexDirectory::new(self.index_directory.clone()),
-                policy: if self.ignores_indexes { IndexUse::Never } else { IndexUse::WhenFaster },
-                ..IndexOptions::default()
-            },
-            threads: self.threads,
-            ..Config::new(query)
-        })
+        Searcher::new(&request)
     }
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::binary::{self, OnNul};
 use super::compiled::Compiled;
-use super::config::{Context, Overlap};
 use super::job::Job;
 use super::merge::Findings;
 use super::plan::Goal;
@@ -17,6 +16,7 @@ use super::{hits, lines};
 use crate::index::{Content, IndexedRange};
 use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
 use crate::pipeline::Footprint;
+use crate::request::{Context, Overlap};
 
 /// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
 const CHUNK_BYTES: usize = 4 << 20;

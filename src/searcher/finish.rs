@@ -1,7 +1,6 @@
 //! Takes a searched chunk through the merge, and turns it into output.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::binary::OnNul;
 use super::compiled::Compiled;
@@ -33,11 +32,11 @@ pub(super) fn render<S: ChunkSink>(
     let mut events = Vec::new();
     for settled in settled {
         match settled {
-            Settled::Ready(notice) => events.push(Event::Notice(notice)),
+            Settled::Ready(notice) => events.push(notice.into_event()),
             Settled::Chunk { job, chunk, merged, ending } => {
                 let results = ChunkResults::new(compiled, &job, &chunk, &merged);
                 let ending = render_chunk(sink, results, &mut events, spill).or(ending);
-                events.extend(ending.map(|ending| Event::Notice(Notice::End(Arc::clone(&job.info), ending))));
+                events.extend(ending.map(|ending| Event::End(Arc::clone(&job.info), ending)));
             }
         }
     }
@@ -47,13 +46,17 @@ pub(super) fn render<S: ChunkSink>(
 pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
     let (job, chunk, findings, nul, error) = match piece {
         Piece::Ready(event) => return Some(Settled::Ready(event)),
+        Piece::Hint(hint) => {
+            scan.observers.offer_hint(hint);
+            return None;
+        }
         Piece::Chunk { job, .. } | Piece::Failed(job, _) if job.is_done() => return None,
         Piece::Failed(job, error) => {
             return Some(Settled::Ready(Notice::End(Arc::clone(&job.info), InputEnd::failed(error))));
         }
         Piece::Chunk { job, chunk, findings, nul, error } => (job, chunk, findings, nul, error),
     };
-    scan.has_selected.fetch_or(findings.count() > 0, Ordering::Relaxed);
+
     let mut merge = job.merge.lock().expect("no worker panics");
     merge.first_nul = merge.first_nul.or(nul);
     let mut merged = merge.add(scan.compiled, job.input_goal, &chunk, findings);

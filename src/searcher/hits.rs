@@ -3,12 +3,12 @@
 use std::ops::{ControlFlow, Range};
 
 use super::compiled::Compiled;
-use super::config::Overlap;
 use super::line_cursor::{Counting, LineCursor};
 use super::plan::{InputGoal, MAX_RESULTS};
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Empties, Flow, Hit, MatchResult};
+use crate::request::Overlap;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Listed {

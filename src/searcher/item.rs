@@ -5,71 +5,115 @@ use std::ops::Range;
 use super::spans::MatchSpans;
 use crate::matcher::{NeedleId, Needles, Replaced, Strand};
 
+/// Why a line is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+#[non_exhaustive]
+pub enum Role {
+    /// It is selected.
     Selected,
+    /// It is near a selected one.
     Context,
 }
 
-/// Where a result is. A column of 0 is none.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
+/// Where a result is. What the request did not ask for means nothing.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Place {
+    /// The line's number, from 1.
     pub line: u64,
+    /// The byte in the line, from 1. It is 0 for a whole line.
     pub column: u64,
+    /// How many bytes of the input come before it.
     pub offset: u64,
 }
 
-/// A line with its terminator if it has one. In a search across lines, all the lines of some adjacent matches.
-pub(crate) struct Line<'a> {
+/// A line. In a search across lines, all the lines of some adjacent matches.
+#[non_exhaustive]
+pub struct Line<'a> {
+    /// Why it is reported.
     pub role: Role,
+    /// Where it starts.
     pub place: Place,
+    /// Its bytes, with its terminator if it has one.
     pub text: &'a [u8],
     /// The matches in `text`, if they were asked for.
     pub spans: &'a MatchSpans,
+    /// The text with its matches replaced, if there is a replacement and it has a match.
     pub replaced: Option<&'a Replaced>,
     /// Whether it comes from a search across lines.
     pub is_multiline: bool,
 }
 
-pub(crate) struct Occurrence<'a> {
+/// Part of a line, with one match.
+#[non_exhaustive]
+pub struct LinePart<'a> {
+    /// Why its line is reported.
+    pub role: Role,
+    /// Where the match starts.
     pub place: Place,
-    pub length: u64,
-    pub distance: u8,
-    pub needles: &'a Needles,
-    pub needle: NeedleId,
-    pub text: Option<&'a [u8]>,
+    /// The match, or its window.
+    pub text: &'a [u8],
     /// The match in `text`.
     pub span: Range<usize>,
 }
 
-/// A match in a sequence.
-pub(crate) struct SequenceSite<'a> {
-    pub id: &'a [u8],
-    pub span: Range<u64>,
-    pub needle: &'a [u8],
+/// A place where a needle starts.
+#[non_exhaustive]
+pub struct Occurrence<'a> {
+    /// Where it starts.
+    pub place: Place,
+    /// How many bytes of the input it has.
+    pub length: u64,
+    /// How many errors it has.
     pub distance: u8,
+    /// The match, or its window, if either was asked for.
+    pub text: Option<&'a [u8]>,
+    /// The match in `text`.
+    pub span: Range<usize>,
+    pub(super) needles: &'a Needles,
+    pub(super) needle: NeedleId,
+}
+
+impl Occurrence<'_> {
+    /// The bytes of the needle that matched, with `None` for each wildcard.
+    pub fn needle(&self) -> Vec<Option<u8>> {
+        self.needles.spelled(self.needle)
+    }
+}
+
+/// A match in a sequence.
+#[non_exhaustive]
+pub struct SequenceSite<'a> {
+    /// The ID of its record.
+    pub id: &'a [u8],
+    /// Its letters in the sequence, from 0.
+    pub span: Range<u64>,
+    /// The needle, or that needle's name.
+    pub needle: &'a [u8],
+    /// How many errors it has.
+    pub distance: u8,
+    /// Where the needle was found.
     pub strand: Strand,
+    /// Its letters as they are stored, if they were asked for.
     pub letters: Option<&'a [u8]>,
 }
 
-/// Part of a line, and the match in it.
-pub(crate) struct LinePart<'a> {
-    pub role: Role,
-    pub place: Place,
-    pub text: &'a [u8],
-    pub span: Range<usize>,
-}
-
 /// One result. Which kinds come depends on the request.
-pub(crate) enum Item<'a> {
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Item<'a> {
+    /// A selected line, or a line of context.
     Line(&'a Line<'a>),
-    /// Several whole selected lines, to which nothing is to be added.
+    /// Several whole selected lines, for a sink that adds nothing to each.
     JoinedLines(&'a [u8]),
     /// The next line is not adjacent to the one before, in a search with context.
     GroupBreak,
+    /// A match, alone or in its window.
     LinePart(&'a LinePart<'a>),
+    /// A place where a needle starts.
     Occurrence(&'a Occurrence<'a>),
     /// A FASTA or FASTQ record as it is stored.
     Sequence(&'a [u8]),
+    /// A match in a sequence.
     Site(&'a SequenceSite<'a>),
 }

@@ -7,7 +7,6 @@ use memchr::memchr_iter;
 
 use super::binary::OnNul;
 use super::compiled::Compiled;
-use super::config::{Context, Overlap};
 use super::hits::{self, FoundHits, Listed};
 use super::lines::{FoundLines, Run};
 use super::plan::{Goal, InputGoal};
@@ -15,6 +14,7 @@ use super::selection::Seen;
 use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
 use crate::input::Chunk;
 use crate::matcher::next_line_start;
+use crate::request::{Context, Overlap};
 
 pub(super) enum Findings {
     Lines(FoundLines),

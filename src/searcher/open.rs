@@ -4,18 +4,21 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use super::config::Directories;
 use super::events::{InputEnd, SkipReason};
 use super::holes;
+use super::operand::Target;
 use super::scan::Scan;
+use super::sort;
 use super::start::{Name, OpenInput};
-use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Operand, Task, TaskOutput};
+use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Task, TaskOutput};
 use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan, Wanted};
 use crate::input::{Body, Compression, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
 use crate::matcher::AllNeedles;
 use crate::pipeline::{Footprint, Turn};
+use crate::request::Directories;
+use crate::request::Sort;
 use crate::sys::Reservation;
-use crate::walk::{Choice, Entry, Unlisted};
+use crate::walk::{self, Choice, Entry, Unlisted};
 
 type Index<'a> = Option<&'a Arc<OperandIndex>>;
 
@@ -31,7 +34,7 @@ pub(super) struct Opener<'a>(pub &'a Scan<'a>);
 
 impl Opener<'_> {
     /// Opens operands in order, until one leaves tasks of its own or must wait for its turn.
-    pub fn open_some(&self, operands: &mut VecDeque<Operand>, index: Index, turn: Turn, out: &mut TaskOutput) {
+    pub fn open_some(&self, operands: &mut VecDeque<Target>, index: Index, turn: Turn, out: &mut TaskOutput) {
         while out.tasks.is_empty() && out.pieces.footprint() < BATCH_BYTES {
             let Some(operand) = operands.pop_front() else { break };
             let turn = if out.pieces.is_empty() { turn } else { Turn::Later };
@@ -43,16 +46,16 @@ impl Opener<'_> {
     }
 
     /// Gives the operand back if opening it could block or descriptors are scarce, so that it must wait for its turn.
-    fn open(&self, operand: Operand, index: Index, turn: Turn, out: &mut TaskOutput) -> Option<Operand> {
+    fn open(&self, operand: Target, index: Index, turn: Turn, out: &mut TaskOutput) -> Option<Target> {
         let compiled = self.0.compiled;
         match operand {
-            Operand::Entry(entry) => return self.open_entry(entry, index, turn, out).map(Operand::Entry),
+            Target::Entry(entry) => return self.open_entry(entry, index, turn, out).map(Target::Entry),
             waiting if turn == Turn::Later => return Some(waiting),
-            Operand::Stdin(label) => match self.0.planner.locator.without_index() {
+            Target::Stdin(label) => match self.0.planner.locator.without_index() {
                 Ok(()) => self.open_input(Name::given(&label), Input::stdin(), None, out),
                 Err(error) => out.skip(&label, SkipReason::Refused(error)),
             },
-            Operand::Reader(label, reader) => {
+            Target::Reader(label, reader) => {
                 match Source::of_reader(reader, &compiled.reading(false), compiled.plan.margins) {
                     Ok(source) => self.0.start(Name::given(&label), OpenInput::new(source), out),
                     Err(error) => out.skip(&label, SkipReason::Unreadable(error)),
@@ -101,7 +104,52 @@ impl Opener<'_> {
         None
     }
 
-    fn list(&self, mut directory: Entry, index: Index, out: &mut TaskOutput) {
+    /// Replaces each directory by all its files, and gives the tasks for them in another order than the walk's.
+    pub fn sorted(&self, order: Sort, targets: Vec<Target>, out: &mut TaskOutput) -> Vec<Task> {
+        let Scan { compiled, planner, .. } = self.0;
+        let timed = |entry: &Entry| (sort::time_of(order, &entry.path), entry.detached());
+        let mut files = Vec::new();
+        for target in targets {
+            let Target::Entry(mut entry) = target else {
+                files.push((None, (target, None)));
+                continue;
+            };
+            entry.kind =
+                entry.metadata().ok().map(|metadata| metadata.kind).filter(|&kind| kind == FileKind::Directory);
+            let is_walked = entry.is_directory()
+                && compiled.config.directories == Directories::Recurse
+                && compiled.config.walk.takes_named(&entry);
+            // Anything else is opened in its turn, which also reports what is wrong with it.
+            let Some(Ok(index)) = is_walked.then(|| planner.index_for(&entry, None)) else {
+                files.push((sort::time_of(order, &entry.path), (Target::Entry(entry), None)));
+                continue;
+            };
+            let found = match self.without_walk(&mut entry, index.as_ref(), out) {
+                Some(entries) => entries.iter().map(timed).map(Ok).collect(),
+                None => walk::map_files(&entry, &compiled.config.walk, &compiled.workers, |file| Ok(timed(file))),
+            };
+            for file in found {
+                match file {
+                    Ok((time, entry)) => files.push((time, (Target::Entry(entry), index.clone()))),
+                    Err(problem) => out.skip(&problem.path, SkipReason::Unreadable(problem.error)),
+                }
+            }
+        }
+        sort::apply(order, &mut files, |(target, _)| if let Target::Entry(entry) = target { &entry.path } else { b"" });
+        let mut files = files.into_iter().map(|(_, file)| file).peekable();
+        let mut tasks = Vec::new();
+        while let Some((first, index)) = files.next() {
+            let shares_index =
+                |(_, other): &(_, Option<_>)| other.as_ref().map(Arc::as_ptr) == index.as_ref().map(Arc::as_ptr);
+            let rest = std::iter::from_fn(|| files.next_if(shares_index)).map(|(target, _)| target);
+            tasks.extend(tasks::batches([first].into_iter().chain(rest).collect(), index.as_ref()));
+        }
+        tasks
+    }
+
+    /// The files under a named directory, if a trusted index lists them. Otherwise its walk is restricted to what a
+    /// watcher cannot vouch for.
+    fn without_walk(&self, directory: &mut Entry, index: Index, out: &mut TaskOutput) -> Option<Vec<Entry>> {
         let config = &self.0.compiled.config;
         // What a command prints for a file is not what an index holds.
         let keeps_all = config.details.every_input || !config.preprocessors.is_empty();
@@ -114,14 +162,22 @@ impl Opener<'_> {
                 output: config.output,
                 workers: &self.0.compiled.workers,
             });
-            let skipped = self.0.planner.locator.skip_unchanged(&mut directory, &config.walk, wanted);
+            let skipped = self.0.planner.locator.skip_unchanged(directory, &config.walk, wanted);
             out.skipped += skipped.unwrap_or(0);
-            self.0.observers.stats.watcher_doubts.lock().expect("no worker panics").insert(skipped.err());
+            self.0.observers.watcher_doubts.lock().expect("no worker panics").insert(skipped.err());
         }
-        match trusted.map_or_else(|| directory.list(&config.walk), Ok) {
+        trusted
+    }
+
+    fn list(&self, mut directory: Entry, index: Index, out: &mut TaskOutput) {
+        let config = &self.0.compiled.config;
+        match self.without_walk(&mut directory, index, out).map_or_else(|| directory.list(&config.walk), Ok) {
             Ok(entries) => {
                 let entries = entries.into_iter().filter(|entry| self.0.paths.reaches(entry));
-                out.tasks = tasks::batches(entries.map(Operand::Entry).collect(), index);
+                out.tasks = tasks::batches(entries.map(Target::Entry).collect(), index);
+            }
+            Err(Unlisted::Loop) if config.walk.loops_fail => {
+                out.skip(&directory.path, SkipReason::Unreadable(walk::loop_error()))
             }
             Err(Unlisted::Loop) => out.skip(&directory.path, SkipReason::Loop),
             Err(Unlisted::Failed(error)) => out.skip(&directory.shown_path(), SkipReason::Unreadable(error)),

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::binary::{BinaryRules, NUL_REACH, OnNul};
-use super::config::{Config, Context, Excerpt, Mode, Overlap, Report, SequenceTarget};
+use super::config::{Config, Mode, SequenceTarget};
 use super::selection::Selection;
 use crate::index::{IndexQuery, IndexUse, Obstacle, Padding};
 use crate::input::{Chunk, Margins};
 use crate::matcher::{Algorithm, Lines, RequiredLiterals, Site};
 use crate::request::NulScope;
+use crate::request::{Context, Excerpt, Overlap, Report};
 
 /// A chunk with more results than this is cut short, and its rest becomes another chunk.
 pub(super) const MAX_RESULTS: usize = 32 << 10;
@@ -89,7 +90,7 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
     let needs_lines = config.context.is_some()
         || config.range.is_some()
         || config.details.columns
-        || config.details.counts_matches
+        || config.details.count_matches
         || config.stops_on_nonmatch;
     match config.mode {
         Mode::Sequences(target) => Strategy::Sequences(target),
@@ -109,7 +110,7 @@ fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at
     if stops_at_nul && !reports_lines {
         around += NUL_REACH;
     }
-    let crosses_lines = reach.lines == Lines::Crossed || config.details.raw_windows;
+    let crosses_lines = reach.lines == Lines::Crossed || config.has_raw_windows;
     Margins {
         before: around.max(CHARACTER).max(reach.before),
         after: around + reach.after.saturating_sub(1),
@@ -124,7 +125,7 @@ impl ScanPlan {
         let goal = match config.report {
             Report::Results => Goal::Results,
             // Matches are counted line by line, as if to report them.
-            _ if config.details.counts_matches && strategy == Strategy::Lines => Goal::Results,
+            _ if config.details.count_matches && strategy == Strategy::Lines => Goal::Results,
             Report::MatchCount if strategy == Strategy::Lines => Goal::Results,
             Report::Count | Report::MatchCount => Goal::Count,
             Report::FilesWith | Report::FilesWithout | Report::Quiet => Goal::Presence,
@@ -201,7 +202,7 @@ impl ScanPlan {
     pub fn index_query(&self, config: &Config, selection: &Selection, binary: BinaryRules) -> IndexQuery {
         let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
         let obstacles = [
-            (is_named_engine && config.index.policy != IndexUse::Always, Obstacle::NamedEngine),
+            (is_named_engine && config.index.when != IndexUse::Always, Obstacle::NamedEngine),
             (selection.invert || config.context == Some(Context::PASSTHRU), Obstacle::NeedsEveryLine),
             (config.preprocessors.command.is_some(), Obstacle::Decoded),
             (matches!(config.mode, Mode::Sequences(_)), Obstacle::Sequences),

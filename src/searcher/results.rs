@@ -6,11 +6,12 @@ use memchr::{memchr, memrchr};
 
 use super::binary::{NearbyNuls, OnNul};
 use super::compiled::Compiled;
-use super::config::{Binary, Config, Context, Excerpt, Mode, Report};
+use super::config::{Config, Mode};
 use super::hits::Listed;
 use super::job::Job;
 use super::lines::Run;
 use super::merge::{ContextState, Merged, Reported};
+use crate::request::{Binary, Context, Excerpt, Report};
 
 use super::events::{Counts, InputInfo};
 use super::item::{Item, Line, LinePart, Occurrence, Place, Role, SequenceSite};
@@ -37,7 +38,7 @@ impl From<MatchError> for StopReason {
 }
 
 /// The results of one chunk, which are worked out in detail only as they are visited.
-pub(crate) struct ChunkResults<'a> {
+pub struct ChunkResults<'a> {
     pub(super) compiled: &'a Compiled,
     pub(super) job: &'a Job,
     pub(super) chunk: &'a Chunk,
@@ -51,6 +52,7 @@ impl<'a> ChunkResults<'a> {
         Self { compiled, job, chunk, merged, counts: Counts::default(), stop: None }
     }
 
+    /// The input that the chunk is part of.
     pub fn input(&self) -> &'a InputInfo {
         &self.job.info
     }
@@ -277,7 +279,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
 
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
         let role = if role == Role::Context { self.role_past_limit(&line)? } else { role };
-        let Compiled { selection, config: Config { excerpt, report, details, .. }, .. } = self.compiled;
+        let Compiled { selection, config: Config { excerpt, report, details, criteria, .. }, .. } = self.compiled;
         let text = self.text;
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
@@ -297,7 +299,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         let is_whole = *excerpt == Excerpt::Line && *report == Report::Results;
         self.spans.clear();
         if has_hits && (!is_whole || self.needs_spans) {
-            let empties = if is_whole || details.counts_matches { Empties::Keep } else { Empties::Skip };
+            let empties = if is_whole || details.count_matches { Empties::Keep } else { Empties::Skip };
             let mut replacing =
                 self.compiled.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
                     Replacing::new(replacer, selection, text, &line, std::mem::take(&mut self.replaced))
@@ -314,7 +316,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 self.counts.matches += u64::from(role == Role::Selected);
                 if is_whole {
                     self.spans.add(hit.start - line.start..hit.end - line.start);
-                    self.spans.distances.extend(details.distances.then_some(hit.distance));
+                    self.spans.distances.extend(criteria.query.max_distance.map(|_| hit.distance));
                 } else if *report == Report::Results {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
@@ -406,7 +408,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         let mut start = hit.start.saturating_sub(size);
         let mut end = text.len().min(hit.end + size);
         // Bytes shown as hex are not text, so they have neither lines nor characters.
-        if !self.compiled.config.details.raw_windows {
+        if !self.compiled.config.has_raw_windows {
             start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);
             end = memchr(terminator, &text[hit.end..end]).map_or(end, |length| hit.end + length);
             let is_inside_character = |at: usize| self.text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);

@@ -7,51 +7,78 @@ use std::time::{Duration, Instant};
 
 use super::cancel::CancelToken;
 use super::compiled::Compiled;
-use super::events::Notice;
-use super::inspector::{InputHead, Inspector};
+use super::hints::{HintFinder, InputHead, InputHint, Urgency};
+use super::outcome::{ShardListing, Statistics};
 use super::tasks::Piece;
 use crate::index::{Doubt, IndexChoice, Planner};
 use crate::input::Head;
 use crate::walk::PathSpan;
 
-/// How much input a search went through, and how long its serial stages took.
-#[derive(Debug, Default)]
-pub(crate) struct Stats {
-    pub inputs: AtomicU64,
-    pub read: AtomicU64,
-    pub skipped: AtomicU64,
-    pub merging: Stopwatch,
-    pub writing: Stopwatch,
-    /// Which indexes were used for the operands, or why none was.
-    pub index_choices: Mutex<BTreeSet<IndexChoice>>,
-    /// For the directories that were named, why no watcher was used, or `None` if one was.
-    pub watcher_doubts: Mutex<BTreeSet<Option<Doubt>>>,
-}
-
 /// The time spent in a stage that only one thread can be in.
 #[derive(Debug, Default)]
-pub(crate) struct Stopwatch(AtomicU64);
+pub(super) struct Stopwatch(AtomicU64);
 
 impl Stopwatch {
-    pub(super) fn time<T>(&self, work: impl FnOnce() -> T) -> T {
+    pub fn time<T>(&self, work: impl FnOnce() -> T) -> T {
         let started = Instant::now();
         let result = work();
         self.0.fetch_add(started.elapsed().as_nanos() as u64, Ordering::Relaxed);
         result
     }
 
-    pub fn total(&self) -> Duration {
-        Duration::from_nanos(self.0.load(Ordering::Relaxed))
+    fn total(self) -> Duration {
+        Duration::from_nanos(self.0.into_inner())
     }
 }
 
-/// The ways in which a caller follows, or stops, a search.
+/// What is noted in the course of a search, which for a shard is several scans.
 #[derive(Default)]
-pub(crate) struct Observers<'a> {
-    pub inspector: Option<&'a dyn Inspector>,
-    pub progress: Option<indicatif::ProgressBar>,
+pub(super) struct Observers<'a> {
+    pub hints: Option<&'a HintFinder>,
+    /// The first of the most urgent hints so far.
+    pub hint: Mutex<Option<InputHint>>,
     pub cancel: CancelToken,
-    pub stats: Stats,
+    pub has_selected: AtomicBool,
+    pub has_failed: AtomicBool,
+    pub inputs: AtomicU64,
+    pub read: AtomicU64,
+    pub skipped: AtomicU64,
+    pub merging: Stopwatch,
+    pub writing: Stopwatch,
+    pub index_choices: Mutex<BTreeSet<IndexChoice>>,
+    pub watcher_doubts: Mutex<BTreeSet<Option<Doubt>>>,
+}
+
+impl<'a> Observers<'a> {
+    pub fn new(hints: Option<&'a HintFinder>, cancel: Option<CancelToken>) -> Self {
+        Self { hints, cancel: cancel.unwrap_or_default(), ..Self::default() }
+    }
+
+    pub fn offer_hint(&self, hint: InputHint) {
+        let mut first = self.hint.lock().expect("no worker panics");
+        if first.as_ref().is_none_or(|first| first.urgency < hint.urgency) {
+            *first = Some(hint);
+        }
+    }
+
+    pub fn into_statistics(self, shard: Option<ShardListing>) -> Statistics {
+        // A shard with no match has missed nothing.
+        let has_missed = !self.has_selected.into_inner() && shard.is_none();
+        let about_input = self.hint.into_inner().unwrap_or_default();
+        let about_input = about_input.filter(|hint| has_missed || hint.urgency == Urgency::Always).map(|due| due.hint);
+        let about_needles = || self.hints.filter(|_| has_missed && !self.has_failed.into_inner())?.about_needles();
+        Statistics {
+            inputs: self.inputs.into_inner(),
+            bytes_read: self.read.into_inner(),
+            bytes_skipped: self.skipped.into_inner(),
+            merge_time: self.merging.total(),
+            write_time: self.writing.total(),
+            hint: about_input.or_else(about_needles),
+            shard,
+            index_choices: self.index_choices.into_inner().unwrap_or_default(),
+            watcher_doubts: self.watcher_doubts.into_inner().unwrap_or_default(),
+        }
+    }
 }
 
 pub(super) struct Scan<'a> {
@@ -59,18 +86,12 @@ pub(super) struct Scan<'a> {
     pub planner: Planner,
     pub paths: &'a PathSpan,
     pub observers: &'a Observers<'a>,
-    pub has_selected: AtomicBool,
 }
 
 impl Scan<'_> {
     pub fn inspect(&self, path: &[u8], is_inside: bool, head: Head) -> Option<Piece> {
-        let has_selected = self.has_selected.load(Ordering::Relaxed);
-        let hint = self.observers.inspector?.inspect(InputHead {
-            head,
-            selection: &self.compiled.selection,
-            is_inside,
-            has_selected,
-        })?;
-        Some(Piece::Ready(Notice::Hint(path.to_vec(), hint)))
+        let has_selected = self.observers.has_selected.load(Ordering::Relaxed);
+        let input = InputHead { path, head, selection: &self.compiled.selection, is_inside, has_selected };
+        self.observers.hints?.inspect(input).map(Piece::Hint)
     }
 }

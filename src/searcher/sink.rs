@@ -2,11 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use super::cancel::CancelToken;
 use super::events::Event;
 use super::results::ChunkResults;
 
 /// Receives a search's results in two steps, so that formatting is parallel and output is in order.
-pub(crate) trait ChunkSink: Sync {
+pub trait ChunkSink: Sync {
+    /// What the sink makes of the results of one chunk.
     type Batch: Send;
 
     /// Turns a chunk's results into a batch, on any worker. Parts too large to hold go to `spill`, which commits them.
@@ -17,4 +19,9 @@ pub(crate) trait ChunkSink: Sync {
 
     /// Takes events in order, on one thread at a time. Breaks to stop the search.
     fn commit(&self, events: Vec<Event<Self::Batch>>) -> ControlFlow<()>;
+
+    /// A token with which another thread may end the search.
+    fn cancel_token(&self) -> Option<CancelToken> {
+        None
+    }
 }

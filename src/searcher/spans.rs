@@ -4,13 +4,12 @@ use std::ops::Range;
 
 /// Matches that do not overlap, in three bits for each byte however many there are.
 #[derive(Default)]
-pub(crate) struct MatchSpans {
+pub struct MatchSpans {
     /// A bit for the start of each match, one for its end, and one if those are the same.
     starts: Vec<u64>,
     ends: Vec<u64>,
     empties: Vec<u64>,
-    /// How many errors each has, if the format shows that.
-    pub distances: Vec<u8>,
+    pub(super) distances: Vec<u8>,
 }
 
 fn set(words: &mut Vec<u64>, at: usize) {
@@ -25,7 +24,7 @@ fn places(words: &[u64]) -> impl Iterator<Item = usize> {
 }
 
 impl MatchSpans {
-    pub fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.starts.clear();
         self.ends.clear();
         self.empties.clear();
@@ -33,15 +32,24 @@ impl MatchSpans {
     }
 
     /// The span starts after the last one does, and not before that ends.
-    pub fn add(&mut self, span: Range<usize>) {
+    pub(crate) fn add(&mut self, span: Range<usize>) {
         set(&mut self.starts, span.start);
         set(if span.is_empty() { &mut self.empties } else { &mut self.ends }, span.end);
     }
 
+    /// How many errors each match has, in an approximate search. Otherwise it is empty.
+    pub fn distances(&self) -> &[u8] {
+        &self.distances
+    }
+
+    /// Whether there is no match.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.starts.is_empty()
     }
 
+    /// The span of each match, in order.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Range<usize>> {
         let mut ends = places(&self.ends);
         places(&self.starts).map(move |start| {

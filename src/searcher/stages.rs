@@ -7,13 +7,14 @@ use std::sync::{Arc, Mutex};
 
 use super::chunks;
 use super::compiled::Compiled;
-use super::events::{Event, InputInfo, Notice};
+use super::events::{Event, InputInfo};
 use super::finish::{self, Settled};
 use super::open::Opener;
+use super::operand::Target;
 use super::scan::{Observers, Scan};
 use super::sink::ChunkSink;
-use super::tasks::{self, Operand, Piece, Span, Task, TaskOutput};
-use crate::index::Planner;
+use super::tasks::{self, Piece, Span, Task, TaskOutput};
+use crate::index::{Locator, Planner};
 use crate::input::Wait;
 use crate::pipeline::workers::Workers;
 use crate::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
@@ -21,17 +22,28 @@ use crate::walk::PathSpan;
 
 pub(super) fn run(
     compiled: &Compiled,
-    operands: Vec<Operand>,
+    operands: Vec<Target>,
     paths: &PathSpan,
     sink: &impl ChunkSink,
     observers: &Observers,
 ) -> Result<(), WorkerPanicked> {
     let Compiled { config, plan, selection, .. } = compiled;
-    let planner = Planner::new(config.index.clone(), plan.index_query(config, selection, compiled.binary));
-    let scan = Scan { compiled, planner, paths, observers, has_selected: false.into() };
-    let outcome =
-        pipeline::run(&ScanStages { scan: &scan, sink, last_ended: Mutex::default() }, tasks::batches(operands, None));
-    observers.stats.index_choices.lock().expect("no worker is left").extend(scan.planner.into_choices());
+    let planner = Planner::new(
+        Locator::new(&config.index, &config.listener),
+        plan.index_query(config, selection, compiled.binary),
+    );
+    let scan = Scan { compiled, planner, paths, observers };
+    let tasks = match config.sort {
+        Some(order) => {
+            let mut out = TaskOutput::default();
+            let tasks = Opener(&scan).sorted(order, operands, &mut out);
+            observers.skipped.fetch_add(out.skipped, Ordering::Relaxed);
+            [Task::Report(out.pieces)].into_iter().chain(tasks).collect()
+        }
+        None => tasks::batches(operands, None),
+    };
+    let outcome = pipeline::run(&ScanStages { scan: &scan, sink, last_ended: Mutex::default() }, tasks);
+    observers.index_choices.lock().expect("no worker is left").extend(scan.planner.into_choices());
     outcome
 }
 
@@ -70,6 +82,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
                 }
                 out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, index)));
             }
+            Task::Report(pieces) => out.pieces = pieces,
             Task::Members(members) => {
                 if let Some(members) = Opener(scan).open_members(members, turn, &mut out) {
                     return Step::NotYet(Task::Members(members));
@@ -85,20 +98,16 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
                 }
             }
         }
-        let Observers { stats, progress, .. } = scan.observers;
-        stats.inputs.fetch_add(out.inputs, Ordering::Relaxed);
-        stats.read.fetch_add(out.read, Ordering::Relaxed);
-        stats.skipped.fetch_add(out.skipped, Ordering::Relaxed);
-        if let Some(bar) = progress {
-            bar.inc(out.read + out.skipped);
-        }
+        scan.observers.inputs.fetch_add(out.inputs, Ordering::Relaxed);
+        scan.observers.read.fetch_add(out.read, Ordering::Relaxed);
+        scan.observers.skipped.fetch_add(out.skipped, Ordering::Relaxed);
+        scan.compiled.config.progress.advance(out.read + out.skipped);
         Step::Done((!out.pieces.is_empty()).then_some(out.pieces), out.tasks)
     }
 
     fn settle(&self, pieces: Vec<Piece>) -> Vec<Settled> {
         self.scan
             .observers
-            .stats
             .merging
             .time(|| pieces.into_iter().filter_map(|piece| finish::settle(self.scan, piece)).collect())
     }
@@ -113,12 +122,16 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         let mut last_ended = self.last_ended.lock().expect("no worker panics");
         events.retain(|event| match event {
             Event::Results(input, ..) => last_ended.as_ref().is_none_or(|ended| !Arc::ptr_eq(ended, input)),
-            Event::Notice(Notice::End(input, _)) => {
+            Event::End(input, _) => {
                 last_ended.replace(Arc::clone(input)).is_none_or(|ended| !Arc::ptr_eq(&ended, input))
             }
-            Event::Notice(_) => true,
+            Event::Skipped(..) => true,
         });
-        self.scan.observers.stats.writing.time(|| self.sink.commit(events))
+        let Observers { has_selected, has_failed, .. } = self.scan.observers;
+        let selects = |event: &Event<_>| matches!(event, Event::Results(_, _, counts) if counts.selected > 0);
+        has_selected.fetch_or(events.iter().any(selects), Ordering::Relaxed);
+        has_failed.fetch_or(events.iter().any(Event::is_failure), Ordering::Relaxed);
+        self.scan.observers.writing.time(|| self.sink.commit(events))
     }
 
     fn workers(&self) -> &Workers {
@@ -129,8 +142,8 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         /// On Linux's tree with nothing cached, more than this were no faster.
         const READERS: usize = 24;
         // Large files are read ahead by the kernel, and a number of threads that was asked for is kept.
-        let reads_many_files = self.scan.observers.stats.inputs.load(Ordering::Relaxed) > 1;
-        if reads_many_files && self.scan.compiled.config.threads.is_none() {
+        let reads_many_files = self.scan.observers.inputs.load(Ordering::Relaxed) > 1;
+        if reads_many_files && self.scan.compiled.workers.asked.is_none() {
             crate::pipeline::workers::count(Some(READERS))
         } else {
             0

@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex};
 
 use super::binary::{NUL_WINDOW, OnNul};
 use super::chunks;
-use super::config::{Context, JoinLines};
 use super::events::{InputEnd, InputInfo, Notice};
 use super::job::Job;
 use super::merge::Merge;
@@ -16,6 +15,7 @@ use crate::framing::Framing;
 use crate::framing::sequences::SequenceFraming;
 use crate::index::IndexedRange;
 use crate::input::{Body, HeadGatherer, Input, Regions, Source, Wait};
+use crate::request::{Context, JoinLines};
 use crate::simd::count_byte;
 use crate::walk::Skip;
 
@@ -75,7 +75,7 @@ impl Scan<'_> {
         let head = open.source.body.head();
         out.pieces.extend(head.and_then(|head| self.inspect(name.path, name.is_inside, head)));
         let awaits_head =
-            head.is_none() && open.regions.is_none() && self.observers.inspector.is_some() && config.reading.start == 0;
+            head.is_none() && open.regions.is_none() && self.observers.hints.is_some() && config.reading.start == 0;
         open.source.first_nul.take_if(|_| self.compiled.selection.terminator == 0);
         let is_skipped = open.source.first_nul.is_some() && self.compiled.binary.quits_at_nul(name.is_inside);
         if is_skipped {
@@ -87,8 +87,8 @@ impl Scan<'_> {
                 InputEnd { first_nul: open.source.first_nul, stopped_at_nul: is_skipped, ..InputEnd::default() };
             return self.end(name, ending, out);
         }
-        if let Some(bar) = self.observers.progress.as_ref().filter(|_| open.source.offsets_are_stored) {
-            bar.inc_length(open.input.as_ref().and_then(Input::size).unwrap_or(0));
+        if open.source.offsets_are_stored {
+            config.progress.add_total(open.input.as_ref().and_then(Input::size).unwrap_or(0));
         }
         out.inputs += 1;
         // A notice stands for all the lines of a binary input.

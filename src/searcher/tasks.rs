@@ -5,27 +5,22 @@ use std::io;
 use std::sync::Arc;
 
 use super::events::{Notice, SkipReason};
+use super::hints::InputHint;
 use super::job::Job;
 use super::merge::Findings;
+use super::operand::Target;
 use crate::index::{Content, IndexedRange, OperandIndex};
 use crate::input::{AnyReader, Chunk, Members, Stream};
 use crate::pipeline::Footprint;
-use crate::walk::Entry;
 
 /// Small files are searched this many to a task, unless their results take more than `BATCH_BYTES`.
 pub(super) const BATCH_FILES: usize = 32;
 pub(super) const BATCH_BYTES: usize = 1 << 20;
 
-pub(crate) enum Operand {
-    /// Standard input, and what results call it.
-    Stdin(Vec<u8>),
-    /// A caller's reader, and what results call it.
-    Reader(Vec<u8>, AnyReader),
-    Entry(Entry),
-}
-
 pub(super) enum Task {
-    Operands(VecDeque<Operand>, Option<Arc<OperandIndex>>),
+    Operands(VecDeque<Target>, Option<Arc<OperandIndex>>),
+    /// What was found out before the scan began.
+    Report(Vec<Piece>),
     /// What is left of an archive.
     Members(Members),
     /// Text at hand, to be cut into chunks.
@@ -65,6 +60,7 @@ impl Part {
 /// A result that waits for its turn in the merge.
 pub(super) enum Piece {
     Ready(Notice),
+    Hint(InputHint),
     /// The input cannot be read on.
     Failed(Arc<Job>, io::Error),
     Chunk {
@@ -79,7 +75,7 @@ pub(super) enum Piece {
 impl Piece {
     pub fn footprint(&self) -> usize {
         match self {
-            Self::Ready(_) | Self::Failed(..) => size_of::<Self>(),
+            Self::Ready(_) | Self::Hint(_) | Self::Failed(..) => size_of::<Self>(),
             Self::Chunk { chunk, findings, .. } => size_of::<Self>() + chunk.footprint() + findings.footprint(),
         }
     }
@@ -108,12 +104,12 @@ impl TaskOutput {
 }
 
 /// Groups operands into tasks. A directory ends its group, so that what follows need not wait for it.
-pub(super) fn batches(operands: Vec<Operand>, index: Option<&Arc<OperandIndex>>) -> Vec<Task> {
+pub(super) fn batches(operands: Vec<Target>, index: Option<&Arc<OperandIndex>>) -> Vec<Task> {
     let mut tasks = Vec::new();
     let mut batch = VecDeque::new();
     let last = operands.len();
     for (number, operand) in (1..).zip(operands) {
-        let is_directory = matches!(&operand, Operand::Entry(entry) if entry.is_directory());
+        let is_directory = matches!(&operand, Target::Entry(entry) if entry.is_directory());
         batch.push_back(operand);
         if is_directory || batch.len() == BATCH_FILES || number == last {
             tasks.push(Task::Operands(std::mem::take(&mut batch), index.cloned()));

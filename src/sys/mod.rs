@@ -16,8 +16,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 pub use self::allocator::Allocator;
 pub(crate) use self::metadata::{FileId, FileKind, FileVersion, Metadata};
 pub(crate) use self::permit::Reservation;
-pub use self::system::block_closed_streams;
-pub(crate) use self::system::*;
+pub use self::system::*;
 
 /// Which way data is to go through a file.
 #[derive(Clone, Copy)]
@@ -37,13 +36,13 @@ pub(crate) struct Usage {
 }
 
 /// An error's cause in words, without the number that the standard library appends.
-pub(crate) fn describe(error: &io::Error) -> String {
+pub fn describe(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error ").next().unwrap_or_default().to_owned()
 }
 
 /// The reverse of [`bytes_of`].
-pub(crate) fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
+pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
     match os_string(bytes) {
         Cow::Borrowed(path) if MAIN_SEPARATOR == '/' => Path::new(path).into(),
         _ => {
@@ -58,7 +57,7 @@ pub(crate) fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
 macro_rules! set_up_process {
     () => {
         #[global_allocator]
-        static ALLOCATOR: $crate::cli::Allocator = $crate::cli::Allocator;
+        static ALLOCATOR: $crate::process::Allocator = $crate::process::Allocator;
 
         // SAFETY: the loader calls each pointer in this section once, and the function needs no runtime.
         #[cfg(unix)]
@@ -66,6 +65,6 @@ macro_rules! set_up_process {
         #[allow(unsafe_code)]
         #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
         #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-        static BLOCK_CLOSED_STREAMS: extern "C" fn() = $crate::cli::block_closed_streams;
+        static BLOCK_CLOSED_STREAMS: extern "C" fn() = $crate::process::block_closed_streams;
     };
 }

@@ -236,7 +236,7 @@ impl Drop for Code {
 }
 
 /// The library's version number, such as `10.46`.
-pub(crate) fn version() -> String {
+pub fn version() -> String {
     let mut text = [0_u8; 64];
     // SAFETY: PCRE2 documents that 24 bytes hold its version.
     unsafe { pcre2_config_8(PCRE2_CONFIG_VERSION, text.as_mut_ptr().cast()) };
@@ -253,7 +253,8 @@ pub(crate) fn check_version() -> Result<(), String> {
     Err(format!("this build uses the system's older PCRE2 {version}; install it again with PCRE2_SYS_STATIC=1"))
 }
 
-pub(crate) fn has_jit() -> bool {
+/// Whether the library can compile patterns to machine code.
+pub fn has_jit() -> bool {
     let mut has_jit = 0_u32;
     // SAFETY: this setting is written as a `u32`.
     unsafe { pcre2_config_8(PCRE2_CONFIG_JIT, (&raw mut has_jit).cast()) };

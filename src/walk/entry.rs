@@ -77,6 +77,17 @@ impl Entry {
         self.subtree = Some(Subtree::whole(shortlist).into());
     }
 
+    /// A copy that keeps no directory open, for a long wait. A path too long to be opened by itself still does.
+    pub fn detached(&self) -> Self {
+        const LONGEST_PATH: usize = 1000;
+        static ELSEWHERE: std::sync::LazyLock<Arc<Directory>> = std::sync::LazyLock::new(|| {
+            Directory { id: None, depth: 0, parent: None, anchor: None, filter: Default::default() }.into()
+        });
+        let parent =
+            self.parent.as_ref().map(|parent| if self.path.len() > LONGEST_PATH { parent } else { &*ELSEWHERE });
+        Self { parent: parent.cloned(), ..self.clone() }
+    }
+
     pub fn is_named(&self) -> bool {
         self.parent.is_none()
     }

@@ -21,11 +21,6 @@ impl Globs {
         self.0.extend(CString::new(glob).map(|glob| (glob, verdict)));
     }
 
-    /// Whether some glob matches single characters, which the C library does by the process's locale.
-    pub fn depends_on_locale(&self) -> bool {
-        self.0.iter().any(|(glob, _)| glob.as_bytes().iter().any(|byte| matches!(byte, b'?' | b'[')))
-    }
-
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

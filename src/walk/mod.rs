@@ -6,6 +6,7 @@ mod filter;
 mod git;
 mod globs;
 mod listing;
+mod options;
 mod order;
 mod paths;
 mod ripgrep;
@@ -17,15 +18,16 @@ mod types;
 
 pub(crate) use self::entry::Entry;
 pub(crate) use self::filter::{Observer, Skip};
-#[cfg(all(feature = "cli", target_os = "linux"))]
-pub(crate) use self::git::git_directory;
-pub(crate) use self::globs::Verdict;
+
 pub(crate) use self::listing::Unlisted;
+pub use self::options::{FileFilter, NameGlob};
 pub(crate) use self::order::{PathSpan, order};
 pub(crate) use self::paths::{Paths, join};
-pub(crate) use self::ripgrep::{IgnoreOptions, Overrides};
-pub(crate) use self::rules::{Acceptance, Ignore, Rules};
+pub use self::ripgrep::IgnoreOptions;
+pub(crate) use self::ripgrep::Overrides;
+pub(crate) use self::rules::Rules;
+pub use self::rules::{Acceptance, Ignore};
 pub(crate) use self::shortlist::{Shortlist, affects_rules};
 pub(crate) use self::tree::{FoundFile, Unreadable, all_files, loop_error, map_files, walk_files};
-pub(crate) use self::types::{FileTypes, TypeChange};
+pub use self::types::TypeChange;
 pub(crate) use crate::input::Choice;

@@ -17,6 +17,12 @@ impl<'a> Paths<'a> {
             .then_some(Self { text: text.into(), ends })
     }
 
+    pub fn of<'p>(paths: impl ExactSizeIterator<Item = &'p [u8]> + Clone) -> Self {
+        let mut all = Self::with_capacity(paths.len(), paths.clone().map(<[u8]>::len).sum());
+        paths.for_each(|path| all.push(path));
+        all
+    }
+
     /// `count` paths will take no more than about `bytes` together.
     pub(super) fn with_capacity(count: usize, bytes: usize) -> Self {
         let mut text = Vec::with_capacity(bytes);

@@ -14,20 +14,28 @@ use crate::sys::FileKind;
 
 /// Where a kind of file is accepted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Acceptance {
+#[non_exhaustive]
+pub enum Acceptance {
+    /// Nowhere.
     Never,
+    /// Where it is named, and not in a directory.
     #[default]
     WhenNamed,
+    /// Everywhere.
     Always,
 }
 
 /// Whose ignore rules hold.
-#[derive(Clone, Default)]
-pub(crate) enum Ignore {
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Ignore {
+    /// Nobody's.
     #[default]
     Nothing,
+    /// Git's: the files are those that it tracks, and those that it does not ignore.
     Git,
-    Ripgrep(Arc<IgnoreOptions>),
+    /// Ripgrep's.
+    Ripgrep(IgnoreOptions),
 }
 
 #[derive(Default)]

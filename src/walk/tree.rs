@@ -27,6 +27,12 @@ impl Unreadable {
     }
 }
 
+impl From<Unreadable> for crate::SearchError {
+    fn from(problem: Unreadable) -> Self {
+        Self::Input { path: crate::sys::path_of(&problem.path).into(), source: problem.error }
+    }
+}
+
 pub(crate) fn loop_error() -> io::Error {
     io::Error::other("File system loop found: it links to a directory above it")
 }

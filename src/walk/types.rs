@@ -7,11 +7,15 @@ use crate::input::Choice;
 
 /// One step in defining and choosing types. Later ones build on earlier ones.
 #[derive(Clone, Debug)]
-pub(crate) enum TypeChange {
-    /// `NAME:GLOB`, or `NAME:include:TYPES`.
+#[non_exhaustive]
+pub enum TypeChange {
+    /// Defines a type as `NAME:GLOB`, or as `NAME:include:TYPE,TYPE`.
     Add(String),
+    /// Forgets the globs of a type.
     Clear(String),
+    /// Takes the files of a type, and no others but those of other selected types.
     Select(String),
+    /// Leaves out the files of a type.
     Negate(String),
 }
 

@@ -12,7 +12,7 @@ use crate::matcher::fold_char;
 
 /// The name of a Snowball stemmer, or `none`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Language(&'static str, Option<Algorithm>);
+pub struct Language(&'static str, Option<Algorithm>);
 
 impl Eq for Language {}
 
@@ -23,6 +23,7 @@ impl Default for Language {
 }
 
 impl Language {
+    /// Every language, and the one that stems nothing.
     pub fn all() -> impl Iterator<Item = Self> {
         use Algorithm::*;
         let stemmers = [
@@ -48,10 +49,11 @@ impl Language {
         stemmers.into_iter().map(|(name, stemmer)| Self(name, Some(stemmer))).chain([Self("none", None)])
     }
 
-    pub fn is_turkish(self) -> bool {
+    pub(crate) fn is_turkish(self) -> bool {
         self.1 == Some(Algorithm::Turkish)
     }
 
+    /// Its name in English, in lower case, or `none`.
     pub fn name(self) -> &'static str {
         self.0
     }

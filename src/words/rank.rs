@@ -7,10 +7,12 @@ const B: f64 = 0.75;
 
 /// What a document is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum DocumentUnit {
+#[non_exhaustive]
+pub enum DocumentUnit {
+    /// A file.
     #[default]
     File,
+    /// A line.
     Line,
 }
 
@@ -58,7 +60,7 @@ impl DocumentUnit {
         }
     }
 
-    pub fn documents(self, texts: &[Text], mut visit: impl FnMut(&Document)) {
+    pub(crate) fn documents(self, texts: &[Text], mut visit: impl FnMut(&Document)) {
         (0..texts.len()).for_each(|number| self.documents_of(texts, number, &mut visit));
     }
 }

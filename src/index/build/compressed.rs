@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use indicatif::ProgressBar;
+use crate::progress::Progress;
 
 use crate::index::ngram::Table;
 use crate::index::segment_reader::open;
@@ -50,7 +50,7 @@ pub(super) struct CompressedRun<'a> {
     root: &'a Path,
     files: &'a [FileRecord],
     waiting: std::slice::Iter<'a, usize>,
-    progress: &'a ProgressBar,
+    progress: &'a Progress,
     current: Option<Current>,
     /// How many bytes have been read, and the last of them, which the next segment starts with.
     address: u64,
@@ -62,7 +62,7 @@ pub(super) struct CompressedRun<'a> {
 }
 
 impl<'a> CompressedRun<'a> {
-    pub fn new(root: &'a Path, files: &'a [FileRecord], numbers: &'a [usize], progress: &'a ProgressBar) -> Self {
+    pub fn new(root: &'a Path, files: &'a [FileRecord], numbers: &'a [usize], progress: &'a Progress) -> Self {
         Self {
             root,
             files,
@@ -124,7 +124,7 @@ impl<'a> CompressedRun<'a> {
                 fingerprint,
             ));
         }
-        self.progress.inc(version.size);
+        self.progress.advance(version.size);
     }
 
     /// Fills `out` from an address that is at most a tail behind, as far as there are bytes.

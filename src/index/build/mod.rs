@@ -9,42 +9,43 @@ mod update;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use indicatif::ProgressBar;
-
 use self::layout::Earlier;
 pub(super) use self::listing::Tree;
 use self::update::Update;
 use super::store::{FileRecord, Header, Index, IndexDirectory, Locked, UpdatePolicy};
-use super::{IndexKind, IndexSpec};
-use crate::pipeline::workers::Workers;
+use super::{BuildOptions, IndexKind, IndexSpec};
+use crate::error::SearchError;
+use crate::pipeline::workers::{self, Workers};
 use crate::sys::bytes_of;
-use crate::walk::{Rules, Unreadable};
-use crate::words::Language;
+use crate::walk::Rules;
 
-/// What to build. A parameter that is left out keeps the value that the index has.
-pub(crate) struct BuildJob<'a> {
-    pub kind: IndexKind,
-    pub gram: Option<usize>,
-    pub language: Option<Language>,
-    pub update_policy: UpdatePolicy,
+/// One build.
+pub(super) struct BuildJob<'a> {
+    pub options: &'a BuildOptions,
     pub rules: &'a Rules,
-    pub threads: usize,
-    pub progress: ProgressBar,
     /// Files that are still being written. If they have changed, they are left for searches to read.
     pub postponed: &'a foldhash::HashSet<Vec<u8>>,
 }
 
-pub(crate) struct BuildSummary {
+/// What a build has made.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct BuildSummary {
+    /// The index's kind and parameters.
     pub spec: IndexSpec,
+    /// How many files it lists.
     pub files: usize,
+    /// Their size.
     pub data_bytes: u64,
+    /// How much of them this build had to read.
     pub read_bytes: u64,
+    /// The index's own size.
     pub index_bytes: u64,
-    /// These are not covered, so every search tries them again.
-    pub unreadable: Vec<Unreadable>,
+    /// What could not be read. It is not covered, so every search tries it again.
+    pub errors: Vec<SearchError>,
 }
 
-impl BuildJob<'_> {
+impl BuildOptions {
     fn spec(&self, earlier: Option<IndexSpec>) -> IndexSpec {
         match (self.kind, earlier) {
             (_, Some(IndexSpec::Ngram { gram })) => IndexSpec::Ngram { gram: self.gram.unwrap_or(gram) },
@@ -58,7 +59,8 @@ impl BuildJob<'_> {
     }
 }
 
-pub(crate) fn build(index_directory: &IndexDirectory, path: &Path, request: &BuildJob) -> io::Result<BuildSummary> {
+pub(super) fn build(index_directory: &IndexDirectory, path: &Path, options: &BuildOptions) -> io::Result<BuildSummary> {
+    let request = &BuildJob { options, rules: &options.rules()?, postponed: &Default::default() };
     let root = root_of(path)?;
     build_locked(index_directory, &lock(index_directory, &root)?, &root, request, |_| {})
 }
@@ -96,7 +98,8 @@ pub(super) fn build_locked(
     request: &BuildJob,
     on_listed: impl FnOnce(&Tree) + Send,
 ) -> io::Result<BuildSummary> {
-    let workers = Workers::new(Some(request.threads.min(request.kind.build_limits().threads)));
+    let workers =
+        Workers::new(Some(workers::count(request.options.threads).min(request.options.kind.build_limits().threads)));
     let tree = Tree::walk(root, request.rules, index_directory, &workers);
     on_listed(&tree);
     update(locked, tree, request, &workers).map_err(|error| write_error(index_directory, &error))
@@ -104,13 +107,13 @@ pub(super) fn build_locked(
 
 fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) -> io::Result<BuildSummary> {
     let Tree { root, mut files, undated, coverage, unreadable, .. } = tree;
-    let index = Index::open(&locked.folder, request.kind).ok();
+    let index = Index::open(&locked.folder, request.options.kind).ok();
     let known = index.as_ref().map(|index| &index.catalogue.header);
-    let spec = request.spec(known.map(|header| header.spec));
+    let spec = request.options.spec(known.map(|header| header.spec));
     let kept = known.map(|header| header.update_policy).unwrap_or_default();
     let update_policy = UpdatePolicy {
-        is_append_only: request.update_policy.is_append_only || kept.is_append_only,
-        decompresses: request.update_policy.decompresses || kept.decompresses,
+        is_append_only: request.options.update_policy().is_append_only || kept.is_append_only,
+        decompresses: request.options.update_policy().decompresses || kept.decompresses,
     };
     let header = Header::new(spec, bytes_of(&root).into_owned(), coverage, update_policy);
 
@@ -125,7 +128,7 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
             growth::follow(&root, &files, earlier);
         }
         earlier.files.retain(|file| !undated.contains(&file.path));
-        segments = layout::reuse(&mut files, earlier, &request.kind.build_limits());
+        segments = layout::reuse(&mut files, earlier, &request.options.kind.build_limits());
     }
 
     let mut update = Update {
@@ -133,7 +136,7 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
         root: &root,
         header: &header,
         earlier: index.as_ref(),
-        progress: &request.progress,
+        progress: &request.options.progress,
         postponed: request.postponed,
         workers,
         files,
@@ -153,7 +156,7 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
         files: files.len(),
         data_bytes: files.iter().map(FileRecord::text_size).sum(),
         read_bytes,
-        index_bytes: Index::open(&locked.folder, request.kind).map_or(0, |index| index.size()),
-        unreadable,
+        index_bytes: Index::open(&locked.folder, request.options.kind).map_or(0, |index| index.size()),
+        errors: unreadable.into_iter().map(SearchError::from).collect(),
     })
 }

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use indicatif::{HumanBytes, ProgressBar};
+use crate::progress::Progress;
 
 use super::compressed::{self, CompressedRun};
 use super::growth::{self, Planned};
@@ -25,7 +25,7 @@ pub(super) struct Update<'a> {
     pub root: &'a Path,
     pub header: &'a Header,
     pub earlier: Option<&'a Index>,
-    pub progress: &'a ProgressBar,
+    pub progress: &'a Progress,
     pub postponed: &'a foldhash::HashSet<Vec<u8>>,
     pub workers: &'a Workers,
     pub files: Vec<FileRecord>,
@@ -102,7 +102,7 @@ impl Update<'_> {
         // An error here comes again when the file is read, and is reported then.
         let treat = |&number: &usize| (number, self.treatment(&self.files[number]).unwrap_or(Treatment::AsStored));
         let treated: Vec<(usize, Treatment)> = self.workers.map(&unread, treat);
-        self.progress.set_length(unread.iter().map(|&number| self.files[number].version.size).sum());
+        self.progress.add_total(unread.iter().map(|&number| self.files[number].version.size).sum());
 
         let compressed: Vec<usize> =
             treated.iter().filter(|(_, how)| *how == Treatment::Decompressed).map(|&(number, _)| number).collect();
@@ -117,7 +117,7 @@ impl Update<'_> {
         let laid_out = lay_out(&mut self.files, &stored, free, &kind.build_limits(), self.workers.count());
         let laid_out_bytes = laid_out.last().map_or(0, |last| last.end - free);
         let gap_bytes = laid_out_bytes - stored.iter().map(|&number| self.files[number].version.size).sum::<u64>();
-        self.progress.inc_length(gap_bytes);
+        self.progress.add_total(gap_bytes);
         free = laid_out.last().map_or(free, |last| last.end.next_multiple_of(BLOCK as u64));
         let mut work: Vec<Work> =
             laid_out.into_iter().map(|addresses| (Planned { addresses, absorbed: Vec::new() }, &stored[..])).collect();
@@ -172,9 +172,8 @@ impl Update<'_> {
         let bytes = work.iter().map(|(planned, _)| fresh(planned)).sum();
         let needed = (bytes as f64 * self.header.spec.kind().build_limits().growth) as u64;
         if let Some(free) = self.locked.free_bytes()?.filter(|&free| needed > free) {
-            let needed = HumanBytes(needed);
-            let free = HumanBytes(free);
-            return Err(io::Error::other(format!("it needs {needed} of disk space, and {free} is free")));
+            let (needed, free) = (needed.div_ceil(1 << 20), free >> 20);
+            return Err(io::Error::other(format!("it needs {needed} MiB of disk space, and {free} MiB is free")));
         }
 
         let built: Vec<_> =

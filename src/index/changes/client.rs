@@ -84,10 +84,6 @@ pub fn status(folder: &RootFolder) -> Option<WatcherStatus> {
     Some(WatcherStatus { pid: call.peer.pid, description })
 }
 
-pub fn is_listening(folder: &RootFolder) -> bool {
-    socket::connect(&folder.socket()).map_or_else(|error| error.kind() == io::ErrorKind::WouldBlock, |_| true)
-}
-
 /// Whether the watcher answers, and is of this version.
 pub fn is_serving(folder: &RootFolder) -> bool {
     let reply =

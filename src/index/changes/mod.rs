@@ -5,12 +5,6 @@ pub(super) mod client;
 #[cfg(target_os = "linux")]
 pub(crate) mod protocol;
 
-use std::io;
-use std::path::Path;
-
-#[cfg(not(target_os = "linux"))]
-pub(crate) use self::client::Registration;
-use super::store::{IndexDirectory, resolve};
 use crate::sys::FileKind;
 use crate::walk;
 
@@ -40,21 +34,14 @@ pub(crate) enum Doubt {
     Debugging,
 }
 
-/// What `--index-info` says of a watcher.
-pub(crate) struct WatcherStatus {
+/// A watcher that is running.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct WatcherStatus {
+    /// Its process.
     pub pid: i32,
+    /// What it is doing, in words.
     pub description: String,
-}
-
-/// Stops the watcher of a path, which need not exist any more. Says whether there was one.
-pub(crate) fn stop_watcher(index_directory: &IndexDirectory, path: &Path) -> io::Result<bool> {
-    client::stop(&index_directory.folder(&resolve(path)?))
-}
-
-/// Whether a watcher is running for a canonical path, or for a directory above it. This never waits.
-#[cfg(target_os = "linux")]
-pub(crate) fn has_watcher(index_directory: &IndexDirectory, path: &Path) -> bool {
-    path.ancestors().any(|root| client::is_listening(&index_directory.folder(root)))
 }
 
 /// A path from the root of an index.

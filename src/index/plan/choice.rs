@@ -41,4 +41,4 @@ pub(crate) type IndexChoice = Result<String, Obstacle>;
 /// The error for an input that has no index, where one is required.
 #[derive(Debug, thiserror::Error)]
 #[error("no index covers it")]
-pub(crate) struct NoIndex;
+pub struct NoIndex;

@@ -5,29 +5,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::scope::Scope;
 use crate::index::changes::{Changes, Doubt, client};
-use crate::index::store::{BrokenIndexHandler, Index, IndexDirectory, IndexError, RootFolder};
-use crate::index::{Freshness, IndexKind};
+use crate::index::store::{Index, IndexDirectory, IndexError, RootFolder, warn_of_broken};
+use crate::index::{Freshness, IndexKind, IndexOptions, IndexUse};
+use crate::listener::Listener;
 use crate::sys::bytes_of;
 use crate::walk::Entry;
-
-/// When a search goes through an index.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum IndexUse {
-    #[default]
-    Never,
-    WhenFaster,
-    Always,
-}
-
-/// Where a search looks for indexes, and how far it relies on them.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct IndexOptions {
-    pub directory: Option<IndexDirectory>,
-    pub policy: IndexUse,
-    pub freshness: Freshness,
-    /// Is told of each index that cannot be used, which costs only time.
-    pub on_broken: Option<BrokenIndexHandler>,
-}
 
 /// The indexes of one path.
 #[derive(Default)]
@@ -43,7 +25,7 @@ type Opened = Result<Arc<Index>, IndexError>;
 pub(crate) struct Locator {
     pub policy: IndexUse,
     pub freshness: Freshness,
-    on_broken: Option<BrokenIndexHandler>,
+    listener: Listener,
     index_directory: Option<IndexDirectory>,
     /// One listing tells that most paths have no index.
     folders: OnceLock<foldhash::HashSet<RootFolder>>,
@@ -52,12 +34,12 @@ pub(crate) struct Locator {
 }
 
 impl Locator {
-    pub fn new(IndexOptions { directory: index_directory, policy, freshness, on_broken }: IndexOptions) -> Self {
+    pub fn new(options: &IndexOptions, listener: &Listener) -> Self {
         Self {
-            policy,
-            freshness,
-            on_broken,
-            index_directory,
+            policy: options.when,
+            freshness: options.freshness,
+            listener: listener.clone(),
+            index_directory: options.directory.clone().or_else(IndexDirectory::of_user),
             folders: OnceLock::new(),
             opened: Mutex::default(),
             changes: Mutex::default(),
@@ -107,9 +89,9 @@ impl Locator {
 
     fn open(&self, folder: &RootFolder, kind: IndexKind, root: &[u8]) -> Opened {
         let open = || {
-            let opened = Index::open(folder, kind).map(|index| index.reporting_to(self.on_broken));
+            let opened = Index::open(folder, kind).map(|index| index.reporting_to(self.listener.clone()));
             if let Some(error) = opened.as_ref().err().filter(|&error| *error != IndexError::Missing) {
-                self.on_broken.inspect(|report| report(root, kind, error));
+                warn_of_broken(&self.listener, root, kind, error);
             }
             // Two paths can have one hash.
             opened.and_then(|index| {

@@ -14,15 +14,16 @@ use std::collections::BTreeSet;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-pub(crate) use self::choice::{IndexChoice, NoIndex, Obstacle};
-pub(crate) use self::locator::{IndexOptions, IndexUse, Locator};
+pub use self::choice::NoIndex;
+pub(crate) use self::choice::{IndexChoice, Obstacle};
+pub(crate) use self::locator::Locator;
 pub(super) use self::lookup::Lookup;
 pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, ReadPlan};
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
 pub(crate) use self::watched::Wanted;
 use super::Freshness;
-use super::IndexKind;
+use super::{IndexKind, IndexUse};
 use crate::input::{Metadata, ReadOptions};
 use crate::matcher::{Case, RequiredLiterals};
 use crate::walk::Entry;
@@ -63,8 +64,8 @@ pub(crate) struct Planner {
 }
 
 impl Planner {
-    pub fn new(options: IndexOptions, query: IndexQuery) -> Self {
-        Self { locator: Locator::new(options), query, lookups: Mutex::default(), choices: Mutex::default() }
+    pub fn new(locator: Locator, query: IndexQuery) -> Self {
+        Self { locator, query, lookups: Mutex::default(), choices: Mutex::default() }
     }
 
     /// What was chosen for the operands, and why.

@@ -10,8 +10,9 @@ use super::{Catalogue, ContainerWriter, FileRecord, Header, Index, IndexError, S
 use crate::index::IndexKind;
 use crate::sys::{self, Metadata, bytes_of};
 
+/// Where indexes are kept. Nothing is written beside the data.
 #[derive(Clone, Debug)]
-pub(crate) struct IndexDirectory(PathBuf);
+pub struct IndexDirectory(PathBuf);
 
 /// Whether a name could be one that this module made. The directory may hold a user's own files too.
 fn is_hash(name: &str) -> bool {
@@ -19,20 +20,26 @@ fn is_hash(name: &str) -> bool {
 }
 
 impl IndexDirectory {
-    /// The directory that was asked for, or else the one that the environment names.
-    pub fn new(asked: Option<PathBuf>) -> Option<Self> {
+    /// The directory at this path, which a build creates.
+    pub fn at(path: impl Into<PathBuf>) -> Self {
+        Self(path.into())
+    }
+
+    /// The one that `SSEARCH_INDEX_DIR` names, or else that in the user's cache directory, if there is one.
+    pub fn of_user() -> Option<Self> {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         // The XDG specification says to ignore a relative path, which would lead into the data.
         let cache = || variable("XDG_CACHE_HOME").filter(|path| path.is_absolute()).or_else(sys::cache_directory);
-        asked.or_else(|| variable("SSEARCH_INDEX_DIR")).or_else(|| Some(cache()?.join("ssearch"))).map(Self)
+        variable("SSEARCH_INDEX_DIR").or_else(|| Some(cache()?.join("ssearch"))).map(Self)
     }
 
     /// The same directory by a path that does not depend on the current one.
     #[cfg(target_os = "linux")]
-    pub fn resolved(&self) -> io::Result<Self> {
+    pub(in crate::index) fn resolved(&self) -> io::Result<Self> {
         resolve(&self.0).map(Self)
     }
 
+    /// Where it is.
     pub fn path(&self) -> &Path {
         &self.0
     }
@@ -64,14 +71,14 @@ impl IndexDirectory {
     }
 
     /// Removes every index of a path, which need not exist any more. Says whether there was one.
-    pub fn drop_indexes(&self, path: &Path) -> io::Result<bool> {
+    pub(in crate::index) fn drop_indexes(&self, path: &Path) -> io::Result<bool> {
         let folder = self.folder(&resolve(path)?);
         if !folder.0.exists() {
             return Ok(false);
         }
         let locked = folder.lock()?;
         let mut had_one = false;
-        for path in IndexKind::ALL.map(|kind| locked.folder.catalogue(kind)).iter().filter(|path| path.exists()) {
+        for path in IndexKind::ALL.iter().map(|&kind| locked.folder.catalogue(kind)).filter(|path| path.exists()) {
             fs::remove_file(path)?;
             had_one = true;
         }
@@ -171,7 +178,7 @@ impl Locked {
 
     /// What cannot be removed now is tried again by the next build.
     pub fn sweep(&self) {
-        for kind in IndexKind::ALL {
+        for &kind in IndexKind::ALL {
             let needed = match Index::open(&self.folder, kind) {
                 Ok(index) => index.catalogue.segments.iter().map(|segment| segment.id).collect(),
                 Err(IndexError::Missing | IndexError::Damaged) => foldhash::HashSet::default(),

@@ -18,13 +18,14 @@ pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header
 #[cfg(any(test, fuzzing))]
 pub(crate) use container::reseal;
 pub(super) use container::{Container, ContainerWriter, Format, Section};
-pub(crate) use directory::IndexDirectory;
+pub use directory::IndexDirectory;
 pub(super) use directory::{Locked, RootFolder, resolve};
 pub(super) use fingerprint::Fingerprint;
 
 use super::IndexKind;
 use crate::input::Input;
 
+use crate::listener::{Listener, WarningKind};
 use crate::sys::describe;
 
 /// Why an index cannot be used.
@@ -48,15 +49,21 @@ impl From<io::Error> for IndexError {
     }
 }
 
-/// Takes an index's root, its kind, and why it cannot be used.
-pub(crate) type BrokenIndexHandler = fn(&[u8], IndexKind, &IndexError);
+pub(super) fn warn_of_broken(listener: &Listener, root: &[u8], kind: IndexKind, error: &IndexError) {
+    let kind = kind.name();
+    listener.warn(
+        WarningKind::BrokenIndex(kind),
+        root,
+        format_args!("its {kind} index {error}, so the files are read"),
+    );
+}
 
 /// An index that is open for reading.
 pub(super) struct Index {
     pub catalogue: Catalogue,
     folder: RootFolder,
     is_abandoned: AtomicBool,
-    on_broken: Option<BrokenIndexHandler>,
+    listener: Listener,
     /// The files that have fingerprints.
     by_inode: OnceLock<Result<foldhash::HashMap<u64, usize>, IndexError>>,
 }
@@ -71,13 +78,13 @@ impl Index {
             catalogue,
             folder: folder.clone(),
             is_abandoned: false.into(),
-            on_broken: None,
+            listener: Listener::default(),
             by_inode: OnceLock::new(),
         })
     }
 
-    pub fn reporting_to(self, on_broken: Option<BrokenIndexHandler>) -> Self {
-        Self { on_broken, ..self }
+    pub fn reporting_to(self, listener: Listener) -> Self {
+        Self { listener, ..self }
     }
 
     pub fn kind(&self) -> IndexKind {
@@ -129,7 +136,7 @@ impl Index {
             || Self::open(&self.folder, self.kind()).is_ok_and(|now| now.catalogue.segments == self.catalogue.segments);
         if !self.is_abandoned.swap(true, Ordering::Relaxed) && (error != IndexError::Missing || is_current()) {
             let error = if error == IndexError::Missing { IndexError::Damaged } else { error };
-            self.on_broken.inspect(|report| report(&self.catalogue.header.root, self.kind(), &error));
+            warn_of_broken(&self.listener, &self.catalogue.header.root, self.kind(), &error);
         }
     }
 }

@@ -2,14 +2,12 @@
 
 use std::collections::VecDeque;
 use std::io::{self, PipeReader, Read};
-use std::os::fd::BorrowedFd;
+
 use std::os::unix::net::UnixListener;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
-
-use indicatif::ProgressBar;
 
 use super::connection::Connection;
 use super::journal::{Journal, Started};
@@ -19,7 +17,7 @@ use crate::index::build::{self, BuildSummary};
 use crate::index::changes::protocol::{Reply, WatcherRequest};
 use crate::index::changes::{Doubt, client};
 use crate::index::store::{Index, IndexDirectory, RootFolder};
-use crate::index::{IndexKind, UpdatePolicy};
+use crate::index::{BuildOptions, IndexKind};
 use crate::sys::inotify::{Change, Event, WatchId};
 use crate::sys::socket::{self, PollFd, PollFlags};
 use crate::sys::{FileId, FileKind, Metadata, Place, bytes_of, mounts};
@@ -27,17 +25,6 @@ use crate::walk::{self, Acceptance, Rules};
 
 /// A new client beyond this many takes the place of the oldest.
 const MAX_CONNECTIONS: usize = 64;
-
-pub(crate) struct WatchOptions {
-    pub rules: Rules,
-    pub gram: Option<usize>,
-    pub update_policy: UpdatePolicy,
-    pub threads: usize,
-    /// For the first build.
-    pub progress: ProgressBar,
-    /// The watcher ends after this long with no search.
-    pub idle_limit: Option<Duration>,
-}
 
 /// What is watched.
 enum Root {
@@ -73,7 +60,7 @@ impl Drop for Socket {
     }
 }
 
-pub(crate) struct Watcher {
+pub(super) struct Server {
     /// First, so that it has gone by the time a client that asked to stop sees its connection close.
     socket: Socket,
     socket_watch: WatchId,
@@ -93,10 +80,25 @@ pub(crate) struct Watcher {
     is_over: bool,
 }
 
-impl Watcher {
+impl Server {
+    /// Runs until searches can use the index.
+    pub fn start(
+        indexes: &IndexDirectory,
+        path: &Path,
+        options: BuildOptions,
+        termination: &PipeReader,
+    ) -> io::Result<Option<(Self, BuildSummary)>> {
+        let Some(mut server) = Self::new(indexes, path, options)? else { return Ok(None) };
+        while !server.is_over {
+            if let Some(outcome) = server.step(termination)? {
+                return outcome.map(|summary| Some((server, summary)));
+            }
+        }
+        Err(io::Error::other("the watcher was stopped before it was ready"))
+    }
     /// `None` if the path has a watcher already. One of another version, or that does not answer, is replaced.
-    pub fn new(index_directory: &IndexDirectory, path: &Path, options: WatchOptions) -> io::Result<Option<Self>> {
-        let WatchOptions { rules, gram, update_policy, threads, progress, idle_limit } = options;
+    fn new(index_directory: &IndexDirectory, path: &Path, options: BuildOptions) -> io::Result<Option<Self>> {
+        let rules = options.rules()?;
         let path = build::root_of(path)?;
         if !mounts::reports_all_changes(&path)? {
             return Err(io::Error::other(
@@ -141,16 +143,7 @@ impl Watcher {
             keeps_ignore_files: true,
             ..rules
         };
-        let updater = Updater {
-            root: path.clone(),
-            index_directory,
-            watches: Arc::clone(&watches),
-            rules,
-            gram,
-            update_policy,
-            threads,
-            progress,
-        };
+        let updater = Updater { root: path.clone(), index_directory, watches: Arc::clone(&watches), rules, options };
         let (update_requests, requests) = mpsc::channel();
         let (outcomes, update_outcomes) = mpsc::channel();
         let (update_wake, wake) = io::pipe()?;
@@ -170,30 +163,20 @@ impl Watcher {
             update_wake,
             is_updating: false,
             last_failure: None,
-            idle_limit,
+            idle_limit: None,
             last_search: now,
             is_over: false,
         }))
     }
 
-    pub const OUT_OF_WATCHES: &str = "too few inotify watches are left; raise fs.inotify.max_user_watches with sysctl";
+    const OUT_OF_WATCHES: &str = "too few inotify watches are left; raise fs.inotify.max_user_watches with sysctl";
 
-    pub fn is_out_of_watches(&self) -> bool {
-        self.watches.table().is_out_of_watches()
-    }
-
-    /// Runs until searches can use the index. `None` if the watcher was stopped first.
-    pub fn build(&mut self, termination: BorrowedFd) -> io::Result<Option<BuildSummary>> {
-        while !self.is_over {
-            if let Some(outcome) = self.step(termination)? {
-                return outcome.map(Some);
-            }
-        }
-        Ok(None)
+    pub fn shortfall(&self) -> Option<&'static str> {
+        self.watches.table().is_out_of_watches().then_some(Self::OUT_OF_WATCHES)
     }
 
     /// Runs until it is asked to stop, `termination` is readable, or the path is gone.
-    pub fn serve(mut self, termination: BorrowedFd) -> io::Result<()> {
+    pub fn serve(mut self, termination: &PipeReader) -> io::Result<()> {
         while !self.is_over {
             if let Some(outcome) = self.step(termination)? {
                 self.last_failure = outcome.err().map(|error| crate::sys::describe(&error));
@@ -203,14 +186,14 @@ impl Watcher {
     }
 
     /// Waits for something to do, and does it. Gives the outcome of an update, if one has ended.
-    fn step(&mut self, termination: BorrowedFd) -> io::Result<Option<io::Result<BuildSummary>>> {
+    fn step(&mut self, termination: &PipeReader) -> io::Result<Option<io::Result<BuildSummary>>> {
         let now = Instant::now();
         let next_update = (!self.is_updating).then(|| self.journal.next_update(now));
         let idle_end = self.idle_limit.map(|limit| self.last_search + limit);
         let wake_at =
             [next_update, idle_end, self.connections.front().map(|oldest| oldest.deadline)].into_iter().flatten().min();
         let mut waiting = vec![
-            PollFd::new(&termination, PollFlags::IN),
+            PollFd::new(termination, PollFlags::IN),
             PollFd::new(&self.update_wake, PollFlags::IN),
             PollFd::new(&self.watches.inotify, PollFlags::IN),
             PollFd::new(&self.socket.listener, PollFlags::IN),
@@ -350,7 +333,7 @@ impl Watcher {
         let notes = [
             Some(counts),
             self.is_updating.then(|| "updating".into()),
-            self.is_out_of_watches().then(|| Self::OUT_OF_WATCHES.into()),
+            self.shortfall().map(String::from),
             self.last_failure.as_ref().map(|cause| format!("the last update failed: {cause}")),
         ];
         Vec::from_iter(notes.into_iter().flatten()).join(", ")

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 
-use indicatif::ProgressBar;
+use crate::progress::Progress;
 
 use super::journal::{Baseline, Started};
 use super::watches::Watches;
 use crate::index::build::{self, BuildJob, BuildSummary, Tree};
 use crate::index::changes::client::mounts_under;
 use crate::index::store::{Index, IndexDirectory};
-use crate::index::{IndexKind, UpdatePolicy};
+use crate::index::{BuildOptions, IndexKind};
 use crate::sys::{FileKind, bytes_of, daemon};
 use crate::walk::Rules;
 
@@ -22,10 +22,7 @@ pub(super) struct Updater {
     pub watches: Arc<Watches>,
     /// Their observer is `watches`.
     pub rules: Rules,
-    pub gram: Option<usize>,
-    pub update_policy: UpdatePolicy,
-    pub threads: usize,
-    pub progress: ProgressBar,
+    pub options: BuildOptions,
 }
 
 pub(super) struct Finished {
@@ -38,8 +35,7 @@ impl Updater {
     pub fn serve(mut self, requests: &Receiver<Started>, outcomes: &Sender<Finished>, mut wake: PipeWriter) {
         for started in requests {
             let outcome = self.update(&started);
-            self.progress.finish_and_clear();
-            self.progress = ProgressBar::hidden();
+            self.options.progress = Progress::default();
             if outcomes.send(Finished { started, outcome }).is_err() || wake.write_all(b"+").is_err() {
                 return;
             }
@@ -50,16 +46,7 @@ impl Updater {
     }
 
     fn update(&self, started: &Started) -> io::Result<(Baseline, BuildSummary)> {
-        let request = BuildJob {
-            kind: IndexKind::Ngram,
-            gram: self.gram,
-            language: None,
-            update_policy: self.update_policy,
-            rules: &self.rules,
-            threads: self.threads,
-            progress: self.progress.clone(),
-            postponed: &started.postponed,
-        };
+        let request = BuildJob { options: &self.options, rules: &self.rules, postponed: &started.postponed };
         let root = bytes_of(&self.root);
         self.watches.start_walk();
         let mut mounts = mounts_under(&root)?;

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use crate::framing::sequences::{Broken, Parsed, Record, SequenceFormat, stored_letters};
 use crate::input::Chunk;
 use crate::matcher::{Flow, Hit, Lookaround, MatchResult, NeedleId};
+use crate::request::Excerpt;
 use crate::searcher::compiled::Compiled;
-use crate::searcher::config::{Excerpt, SequenceTarget};
+use crate::searcher::config::SequenceTarget;
 use crate::searcher::plan::{Goal, InputGoal, Strategy};
 use crate::searcher::selection::Selection;
 

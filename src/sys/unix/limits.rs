@@ -53,7 +53,7 @@ pub(crate) fn affordable_threads() -> usize {
 }
 
 /// Under a limit on address space, keeps the allocator from reserving 64 MiB for each thread.
-pub(crate) fn limit_arenas() {
+pub fn limit_arenas() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if getrlimit(Resource::As).current.is_some() {
         // SAFETY: `mallopt` only sets a tuning parameter.
@@ -62,7 +62,7 @@ pub(crate) fn limit_arenas() {
 }
 
 /// Allows as many open files as the system will, so that a walk can hold one for each level of a tree.
-pub(crate) fn raise_open_file_limit() {
+pub fn raise_open_file_limit() {
     let maximum = getrlimit(Resource::Nofile).maximum;
     // If it is refused, fewer are held.
     let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });

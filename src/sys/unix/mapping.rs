@@ -7,9 +7,9 @@ use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::io;
 use std::ops::{Deref, Range};
-use std::sync::Once;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Once, OnceLock};
 
 use memmap2::{Mmap, MmapOptions, UncheckedAdvice};
 
@@ -33,6 +33,8 @@ pub(crate) struct Mapping {
 impl Mapping {
     /// Maps the first `len` bytes of `file`.
     pub fn new(file: &File, len: u64) -> io::Result<Self> {
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(install_handler);
         let len = usize::try_from(len).map_err(io::Error::other)?;
         // SAFETY: another process may change or truncate the file. No unchecked access depends on the
         // bytes' values, and the handler keeps every page of the mapping readable.
@@ -77,24 +79,23 @@ impl Drop for Mapping {
 
 static PAGE_SIZE: AtomicUsize = AtomicUsize::new(0);
 
-/// Installs the handler, in the whole process. Without it, reading a mapped file that has been truncated kills that.
-pub(crate) fn guard_mappings() {
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(install_handler);
-}
+/// What the host program had for SIGBUS.
+static EARLIER_ACTION: OnceLock<libc::sigaction> = OnceLock::new();
 
 fn install_handler() {
     // SAFETY: an all-zero `sigaction` is valid, and the handler has the signature that `SA_SIGINFO` asks for.
     unsafe {
         PAGE_SIZE.store(libc::sysconf(libc::_SC_PAGESIZE) as usize, SeqCst);
         let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGBUS, std::ptr::null(), &mut action);
+        EARLIER_ACTION.get_or_init(|| action);
         action.sa_sigaction = on_bus_error as *const () as usize;
-        action.sa_flags = libc::SA_SIGINFO;
+        action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
         libc::sigaction(libc::SIGBUS, &action, std::ptr::null_mut());
     }
 }
 
-extern "C" fn on_bus_error(_: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
     // SAFETY: the kernel passes a valid `siginfo_t` to an `SA_SIGINFO` handler.
     let address = unsafe { (*info).si_addr() } as usize;
     let owner = SLOTS.iter().find(|slot| {
@@ -113,9 +114,23 @@ extern "C" fn on_bus_error(_: c_int, info: *mut libc::siginfo_t, _: *mut c_void)
             return;
         }
     }
-    // SAFETY: both calls are signal-safe. The fault is not ours, so it takes its default course.
+    // The fault is not in a mapping of ours, so it is the host's to handle, or else takes its default course.
+    let earlier =
+        EARLIER_ACTION.get().filter(|earlier| ![libc::SIG_DFL, libc::SIG_IGN].contains(&earlier.sa_sigaction));
+    // SAFETY: the host installed that function as a handler, and its flags say which signature it has. The other
+    // calls are signal-safe.
     unsafe {
-        libc::signal(libc::SIGBUS, libc::SIG_DFL);
-        libc::raise(libc::SIGBUS);
+        match earlier {
+            Some(earlier) if earlier.sa_flags & libc::SA_SIGINFO != 0 => {
+                std::mem::transmute::<usize, extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void)>(
+                    earlier.sa_sigaction,
+                )(signal, info, context)
+            }
+            Some(earlier) => std::mem::transmute::<usize, extern "C" fn(c_int)>(earlier.sa_sigaction)(signal),
+            None => {
+                libc::signal(libc::SIGBUS, libc::SIG_DFL);
+                libc::raise(libc::SIGBUS);
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Linux and macOS.
 
 #[cfg(target_os = "linux")]
-pub(crate) mod daemon;
+pub mod daemon;
 #[cfg(target_os = "linux")]
 pub(crate) mod inotify;
 mod limits;
@@ -14,23 +14,27 @@ mod place;
 pub(crate) mod socket;
 mod store;
 mod streams;
+mod termination;
 mod transfer;
 mod versions;
 
 use std::ffi::{CStr, OsString};
 
-pub(crate) use self::limits::{affordable_threads, limit_arenas, raise_open_file_limit};
+pub(crate) use self::limits::affordable_threads;
+pub use self::limits::{limit_arenas, raise_open_file_limit};
 pub(super) use self::limits::{spare_addresses, spare_descriptors};
-pub(crate) use self::mapping::{Mapping, guard_mappings};
-pub(crate) use self::place::{OpenDirectory, Place, bytes_of, os_string};
+pub(crate) use self::mapping::Mapping;
+pub(crate) use self::place::{OpenDirectory, Place};
+pub use self::place::{bytes_of, os_string};
 pub(crate) use self::store::*;
 pub use self::streams::block_closed_streams;
-pub(crate) use self::transfer::*;
+pub use self::termination::Termination;
+pub use self::transfer::*;
 pub(crate) use self::versions::{is_version_reliable, settle_writes};
 
 /// Sets the process up as a filter. A closed pipe ends it at once and quietly, as it does grep, and
 /// a file size limit is a write error like any other.
-pub(crate) fn behave_as_filter() {
+pub fn behave_as_filter() {
     // SAFETY: these dispositions run no handler, so no code has to be signal-safe.
     unsafe {
         libc::signal(libc::SIGPIPE, libc::SIG_DFL);
@@ -38,9 +42,19 @@ pub(crate) fn behave_as_filter() {
     }
 }
 
+/// Makes a closed pipe end the process at once with status 0, as it does ripgrep.
+pub fn succeed_on_closed_pipe() {
+    extern "C" fn succeed(_: libc::c_int) {
+        // SAFETY: `_exit` is signal-safe.
+        unsafe { libc::_exit(0) }
+    }
+    // SAFETY: the handler makes only a signal-safe call.
+    unsafe { libc::signal(libc::SIGPIPE, succeed as *const () as libc::sighandler_t) };
+}
+
 /// Makes the allocator keep freed buffers of a few megabytes. By default it returns them to the
 /// kernel, and each chunk's output then pays for fresh page faults. It also grows its heaps in large steps, since each step is a system call.
-pub(crate) fn keep_freed_memory() {
+pub fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: `mallopt` only sets tuning parameters.
     unsafe {
@@ -93,34 +107,43 @@ pub(crate) fn start_elsewhere<T>(_thread: &std::thread::JoinHandle<T>) {
     }
 }
 
-/// Makes `?` and `[…]` in [`glob_matches`] match characters rather than bytes. Call it before any thread starts.
-pub(crate) fn use_utf8_globs() {
-    // SAFETY: the name is a valid C string, and no other thread is using the locale yet.
-    unsafe { libc::setlocale(libc::LC_CTYPE, c"C.UTF-8".as_ptr()) };
-}
-
-/// Whether the user's locale has UTF-8 for its encoding.
-pub(crate) fn is_utf8_locale() -> bool {
-    // SAFETY: it is called before any thread starts. The names are C strings, and the result is read at once.
+/// Does `work` with this thread's character classes set to those of a locale. `None` if there is no such locale.
+/// Unlike `setlocale`, this is safe beside other threads, and leaves the host program's locale alone.
+fn in_locale<T>(name: &CStr, work: impl FnOnce() -> T) -> Option<T> {
+    // SAFETY: the name is a C string, and the locale is freed only after the thread has gone back to its own.
     unsafe {
-        libc::setlocale(libc::LC_CTYPE, c"".as_ptr());
-        CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8"
+        let locale = libc::newlocale(libc::LC_CTYPE_MASK, name.as_ptr(), std::ptr::null_mut());
+        (!locale.is_null()).then(|| {
+            let own = libc::uselocale(locale);
+            let result = work();
+            libc::uselocale(own);
+            libc::freelocale(locale);
+            result
+        })
     }
 }
 
-/// Whether `name` matches a shell glob, by the function that grep uses.
+/// Whether the user's locale has UTF-8 for its encoding.
+pub fn is_utf8_locale() -> bool {
+    // SAFETY: the result is a C string, which is read before the locale changes.
+    in_locale(c"", || unsafe { CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8" }) == Some(true)
+}
+
+/// Whether `name` matches a shell glob, by the function that grep uses. `?` and `[…]` match a character of UTF-8.
 pub(crate) fn glob_matches(glob: &CStr, name: &CStr) -> bool {
     // SAFETY: both are valid C strings.
-    unsafe { libc::fnmatch(glob.as_ptr(), name.as_ptr(), 0) == 0 }
+    let matches = || unsafe { libc::fnmatch(glob.as_ptr(), name.as_ptr(), 0) == 0 };
+    let counts_characters = !name.to_bytes().is_ascii() && memchr::memchr2(b'?', b'[', glob.to_bytes()).is_some();
+    counts_characters.then(|| in_locale(c"C.UTF-8", matches)).flatten().unwrap_or_else(matches)
 }
 
 /// The paths that an operand stands for. The shell has seen to that.
-pub(crate) fn expand_wildcards(operand: OsString) -> Vec<OsString> {
+pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
     vec![operand]
 }
 
 /// Whether the terminal on standard output takes colour codes.
-pub(crate) fn enable_color() -> bool {
+pub fn enable_color() -> bool {
     true
 }
 
@@ -132,14 +155,15 @@ pub(super) fn exit_at_once(message: &[u8]) -> ! {
 }
 
 /// Whether standard input is a pipe, a file or a socket, rather than a terminal or `/dev/null`.
-pub(crate) fn is_stdin_readable() -> bool {
+pub fn is_stdin_readable() -> bool {
     use rustix::fs::FileType;
     rustix::fs::fstat(rustix::stdio::stdin()).is_ok_and(|stat| {
         matches!(FileType::from_raw_mode(stat.st_mode), FileType::Fifo | FileType::RegularFile | FileType::Socket)
     })
 }
 
-pub(crate) fn hostname() -> String {
+/// The machine's name.
+pub fn hostname() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 

@@ -16,12 +16,12 @@ use crate::sys::{FileKind, Metadata};
 const LONGEST_PATH: usize = 1000;
 
 /// The argument or path that some bytes spell.
-pub(crate) fn os_string(bytes: &[u8]) -> Cow<'_, OsStr> {
+pub fn os_string(bytes: &[u8]) -> Cow<'_, OsStr> {
     OsStr::from_bytes(bytes).into()
 }
 
 /// A path as bytes, with `/` between its names.
-pub(crate) fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
+pub fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
     path.as_os_str().as_bytes().into()
 }
 

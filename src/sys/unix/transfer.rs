@@ -74,7 +74,7 @@ pub(crate) fn standard_input() -> io::Result<File> {
 
 /// Standard output, without the standard library's lock and line buffer.
 #[derive(Default)]
-pub(crate) struct Stdout {
+pub struct Stdout {
     widener: PipeWidener,
 }
 

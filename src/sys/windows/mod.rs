@@ -17,13 +17,13 @@ use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess}
 
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::metadata::is_version_reliable;
-pub(crate) use self::names::*;
+pub use self::names::*;
 pub(crate) use self::place::{OpenDirectory, Place};
 pub(crate) use self::store::*;
-pub(crate) use self::transfer::*;
+pub use self::transfer::*;
 
 /// Makes the console on standard output take colour codes, and says whether it does.
-pub(crate) fn enable_color() -> bool {
+pub fn enable_color() -> bool {
     let console = io::stdout().as_raw_handle();
     let mut mode = 0;
     // SAFETY: the handle is the process's own, and the mode is written to a live number.
@@ -34,7 +34,7 @@ pub(crate) fn enable_color() -> bool {
 }
 
 /// Windows has no such locales, so text is UTF-8 unless a script asks for the C locale.
-pub(crate) fn is_utf8_locale() -> bool {
+pub fn is_utf8_locale() -> bool {
     let locale =
         ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().filter_map(std::env::var_os).find(|value| !value.is_empty());
     locale.is_none_or(|locale| locale != "C" && locale != "POSIX")
@@ -66,33 +66,51 @@ pub(super) fn spare_addresses() -> u64 {
 
 /// A closed stream has no handle here, and using it fails.
 pub extern "C" fn block_closed_streams() {}
-pub(crate) fn behave_as_filter() {}
-pub(crate) fn keep_freed_memory() {}
-pub(crate) fn raise_open_file_limit() {}
-pub(crate) fn use_utf8_globs() {}
+pub fn behave_as_filter() {}
+pub fn keep_freed_memory() {}
+pub fn raise_open_file_limit() {}
+pub fn succeed_on_closed_pipe() {}
 pub(crate) fn prefer_huge_pages<T>(_: &[T]) {}
 pub(crate) fn settle_writes(_: &File) {}
 pub(crate) fn start_writeback(_: &File) {}
 pub(crate) fn start_elsewhere<T>(_: &JoinHandle<T>) {}
 
-/// A mapped file cannot be truncated here.
-pub(crate) fn guard_mappings() {}
-
-pub(crate) fn limit_arenas() {}
+pub fn limit_arenas() {}
 
 /// Whether standard input is a pipe or a file, rather than a console or `NUL`.
-pub(crate) fn is_stdin_readable() -> bool {
+pub fn is_stdin_readable() -> bool {
     use std::os::windows::io::AsRawHandle;
     use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, FILE_TYPE_PIPE, GetFileType};
     // SAFETY: the call only asks, and takes any handle.
     matches!(unsafe { GetFileType(std::io::stdin().as_raw_handle()) }, FILE_TYPE_DISK | FILE_TYPE_PIPE)
 }
 
-pub(crate) fn hostname() -> String {
+/// The machine's name.
+pub fn hostname() -> String {
     std::env::var("COMPUTERNAME").unwrap_or_default()
 }
 
 /// Waits for a disk are not counted here.
 pub(crate) fn usage() -> super::Usage {
     super::Usage::default()
+}
+
+/// Ctrl-C ends the process here whatever it is doing.
+pub struct Termination;
+
+impl Termination {
+    /// It cannot fail.
+    pub fn new() -> io::Result<Self> {
+        Ok(Self)
+    }
+
+    /// Changes nothing.
+    pub fn catch(&self, _is_caught: bool) {}
+
+    /// Never returns.
+    pub fn wait(&self) {
+        loop {
+            std::thread::park();
+        }
+    }
 }

@@ -9,7 +9,7 @@ use bstr::ByteSlice;
 use gix_glob::wildmatch::Mode;
 
 /// The argument or path that some bytes spell.
-pub(crate) fn os_string(mut bytes: &[u8]) -> Cow<'_, OsStr> {
+pub fn os_string(mut bytes: &[u8]) -> Cow<'_, OsStr> {
     if let Ok(text) = str::from_utf8(bytes) {
         return OsStr::new(text).into();
     }
@@ -28,7 +28,7 @@ pub(crate) fn os_string(mut bytes: &[u8]) -> Cow<'_, OsStr> {
 }
 
 /// A path as bytes, with `/` between its names.
-pub(crate) fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
+pub fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
     path.as_os_str().as_encoded_bytes().replace("\\", "/").into()
 }
 
@@ -54,7 +54,7 @@ pub(crate) fn glob_matches(glob: &CStr, name: &CStr) -> bool {
 }
 
 /// The paths that an operand with `*` or `?` stands for, which no shell here works out. If there are none, itself.
-pub(crate) fn expand_wildcards(operand: OsString) -> Vec<OsString> {
+pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
     let is_wild = |part: &Component| matches!(part, Component::Normal(name) if name.as_encoded_bytes().find_byteset("*?").is_some());
     if !Path::new(&operand).components().any(|part| is_wild(&part)) {
         return vec![operand];

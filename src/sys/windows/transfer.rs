@@ -61,7 +61,7 @@ pub(crate) fn holes(_: &File, _: u64) -> impl Iterator<Item = Range<u64>> {
 
 /// Standard output. A closed pipe ends the process at once and quietly, as it does on Unix.
 #[derive(Default)]
-pub(crate) struct Stdout(Option<File>);
+pub struct Stdout(Option<File>);
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

@@ -16,8 +16,6 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 use gix_glob::pattern::Case;
 
-#[cfg(all(feature = "cli", target_os = "linux"))]
-pub(crate) use self::repository::git_directory;
 use self::repository::{Repository, Tracking};
 use self::rules::{GitGlob, IgnoreFile};
 use super::filter::{self, Candidate, Filter, Listed};

@@ -36,7 +36,7 @@ fn pointer(directory: &Path, file: impl AsRef<Path>, label: &str) -> Option<Path
 }
 
 /// Where a work tree's index and settings are. Linked work trees and submodules have a file that points there.
-pub(crate) fn git_directory(top: &Path) -> PathBuf {
+fn git_directory(top: &Path) -> PathBuf {
     pointer(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"))
 }
 

@@ -19,6 +19,7 @@ use super::filter::{self, Candidate, Filter, Listed};
 use super::globs::Verdict;
 use super::paths::join;
 use super::rule_set::{Glob, RuleSet};
+use crate::listener::{Listener, WarningKind};
 use crate::sys::{self, Place, bytes_of};
 
 /// The kinds of ignore file, weakest first.
@@ -32,29 +33,39 @@ enum RuleSource {
     RgIgnore,
 }
 
-/// Which ignore files count.
-#[derive(Clone)]
-pub(crate) struct IgnoreOptions {
+/// Which ignore files count by ripgrep's rules. By default all do, as in ripgrep.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct IgnoreOptions {
     /// `.ignore` and `.rgignore`.
     pub dot: bool,
-    /// `.gitignore`, and with it the next two.
+    /// `.gitignore`. The next two count only with this.
     pub vcs: bool,
+    /// `.git/info/exclude`.
     pub exclude: bool,
+    /// The user's global git ignore file.
     pub global: bool,
     /// Whether the directories above a walk's root have a say.
     pub parents: bool,
     /// Whether git's files count only in a repository.
     pub requires_git: bool,
+    /// Whether rules ignore case.
     pub ignores_case: bool,
+    /// More files of rules, which are read once.
     pub files: Vec<PathBuf>,
-    /// The rules in `files`. They are read once, since a file may be a pipe.
-    pub explicit: ExplicitRules,
-    /// Takes the name of an ignore file and what is wrong with it, which does not stop the walk.
-    pub on_problem: Option<fn(&[u8], &str)>,
+    explicit: ExplicitRules,
+    pub(in crate::walk) listener: Listener,
 }
 
+/// The rules of the files that were named. Copies of the options share them, since a file may be a pipe.
 #[derive(Clone, Default)]
-pub(crate) struct ExplicitRules(Arc<OnceLock<Vec<Arc<RuleFile>>>>);
+struct ExplicitRules(Arc<OnceLock<Vec<Arc<RuleFile>>>>);
+
+impl std::fmt::Debug for ExplicitRules {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ExplicitRules").finish_non_exhaustive()
+    }
+}
 
 impl Default for IgnoreOptions {
     fn default() -> Self {
@@ -68,7 +79,7 @@ impl Default for IgnoreOptions {
             ignores_case: false,
             files: Vec::new(),
             explicit: ExplicitRules::default(),
-            on_problem: None,
+            listener: Listener::default(),
         }
     }
 }
@@ -92,7 +103,7 @@ struct RuleFile {
 
 impl IgnoreOptions {
     fn complain(&self, file: &[u8], problem: &str) {
-        self.on_problem.inspect(|report| report(file, problem));
+        self.listener.warn(WarningKind::IgnoreFile, file, problem);
     }
 
     /// `None` if the file has no rules.
@@ -165,12 +176,12 @@ pub(super) struct RipgrepFilter {
 }
 
 impl RipgrepFilter {
-    pub fn for_root(options: &Arc<IgnoreOptions>, root: &Listed) -> io::Result<Arc<dyn Filter>> {
+    pub fn for_root(options: &IgnoreOptions, root: &Listed) -> io::Result<Arc<dyn Filter>> {
         let working = || Base::Working(WorkingDirectory::get());
         let mut files = options.explicit_rules().to_vec();
         let global = (options.vcs && options.global).then(global::ignore_file).flatten();
         files.extend(global.and_then(|path| options.read_path(RuleSource::Global, &path, working())));
-        let mut filter = Self { options: Arc::clone(options), files, is_in_repository: !options.requires_git };
+        let mut filter = Self { options: Arc::new(options.clone()), files, is_in_repository: !options.requires_git };
 
         let absolute = root.system_path.canonicalize()?;
         let skip = join(root.directory.path, b"").len();

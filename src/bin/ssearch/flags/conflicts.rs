@@ -1,0 +1,112 @@
+//! The flags that have no meaning in some tasks or kinds of output. The library refuses the others.
+
+use anyhow::{Result, bail};
+use ssearch::request::{Report, Unit};
+use ssearch::{Error, Setting};
+
+use super::invocation::{Invocation, Task};
+use super::layout::{LayoutFlags, lists_occurrences};
+use crate::messages::{self, print_error, refusal};
+
+/// What a search by words takes no notice of.
+const NOT_FOR_WORDS: &[Setting] = {
+    use Setting::*;
+    &[
+        Invert,
+        WholeLines,
+        NulLines,
+        Context,
+        Required,
+        Forbidden,
+        Distance,
+        Occurrences,
+        Window,
+        MatchCount,
+        Range,
+        Sequences,
+        Archives,
+        Replacement,
+        Multiline,
+        Preprocessor,
+        Sort,
+    ]
+};
+
+/// What only our own flags can say, and the request does not keep.
+#[derive(Default)]
+pub(super) struct Given {
+    pub has_syntax: bool,
+    pub has_needles: bool,
+    pub no_overlap: bool,
+    pub has_document: bool,
+}
+
+pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given) -> Result<()> {
+    use Setting::{Occurrences, Sequences, Window, Words};
+    let Invocation { task, request, .. } = invocation;
+    let is_by_words = matches!(task, Task::Words(_) | Task::Terms(_));
+    if !is_by_words && !task.takes_needles() {
+        return Ok(());
+    }
+    if let Some(&setting) = NOT_FOR_WORDS.iter().find(|&&setting| is_by_words && request.has(setting)) {
+        bail!(Error::Conflict { setting, with: Words });
+    }
+    let shows_parts = layout.only_matching || layout.json;
+    let conflicts: [(&str, bool, &[Setting]); _] = [
+        ("-n", layout.line_number, &[Sequences]),
+        ("-b", layout.byte_offset, &[Sequences]),
+        ("--column", layout.column, &[Occurrences, Sequences]),
+        ("--vimgrep", layout.vimgrep, &[Occurrences, Sequences]),
+        ("--heading", layout.heading, &[Sequences]),
+        ("-G, -E or -P", given.has_syntax, &[Words]),
+        ("another needle", given.has_needles, &[Words]),
+        ("-o", layout.only_matching, &[Words]),
+        ("without -O, -o or --json", shows_parts && !matches!(request.unit, Unit::Site(_)), &[Sequences]),
+        ("--no-overlap", given.no_overlap, &[Sequences]),
+        ("-L", request.report == Report::FilesWithout, &[Words]),
+        ("-m; see --top", request.max_count.is_some(), &[Words]),
+        ("--compare", matches!(task, Task::Compare), &[Sequences]),
+        (
+            "--trim or --max-columns",
+            layout.trim || layout.max_columns.is_some(),
+            &[Occurrences, Sequences, Words, Window],
+        ),
+    ];
+    let is_asked = |&&with: &&Setting| match with {
+        Words => is_by_words,
+        Occurrences => lists_occurrences(request) && !is_by_words,
+        _ => request.has(with) && !is_by_words,
+    };
+    for (flag, _, rivals) in conflicts.into_iter().filter(|&(_, is_given, _)| is_given) {
+        if let Some(&with) = rivals.iter().find(is_asked) {
+            bail!(refusal(flag, with));
+        }
+    }
+    if layout.window.is_some() && layout.json && !lists_occurrences(request) {
+        bail!("--json gives whole lines; with --window it needs -O");
+    }
+    Ok(if is_by_words { () } else { request.validate()? })
+}
+
+/// Names the flags that do nothing in this task. A release accepted them there, so they are no error.
+pub(super) fn warn_of_idle_flags(invocation: &Invocation, given: &Given) {
+    let Invocation { task, request, build, top, .. } = invocation;
+    let ranks = matches!(task, Task::Words(_) | Task::Terms(_));
+    let builds = matches!(task, Task::BuildIndex(_) | Task::Watch { .. });
+    let is_search = task.takes_needles();
+    let idle = [
+        ("--top", top.is_some() && !ranks, "it is for --words"),
+        ("--document", given.has_document && !ranks, "it is for --words"),
+        ("--language", build.language.is_some() && is_search, "it is for --words"),
+        ("--gram", build.gram.is_some() && !builds, "it is for --build-index"),
+        (
+            &messages::flag(Setting::Preprocessor),
+            builds && request.has(Setting::Preprocessor),
+            "an index holds the files' own bytes",
+        ),
+        ("--encoding", builds && request.has(Setting::Encoding), "an index holds the files' own bytes"),
+    ];
+    for (flag, _, reason) in idle.iter().filter(|(_, is_idle, _)| *is_idle) {
+        print_error(&[b"warning", format!("{flag} has no effect here: {reason}").as_bytes()]);
+    }
+}

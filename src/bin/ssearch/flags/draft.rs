@@ -1,0 +1,309 @@
+//! Lowers our own flags, which both front ends take, and completes what a front end has made of them.
+
+use std::io::{self, IsTerminal};
+
+use anyhow::{Result, bail};
+use ssearch::index::{Freshness, IndexDirectory, IndexUse};
+use ssearch::request::{
+    Acceptance, Binary, Boundary, Case, Context, Directories, Distance, Excerpt, FileFilter, Hints, Ignore, LineEnd,
+    Multiline, NameGlob, NeedleForm, Overlap, PatternOptions, Reading, Report, SequenceOptions, Sort, TypeChange, Unit,
+    read_glob_list,
+};
+use ssearch::{Request, Syntax, process};
+
+use super::args::{self, Args, FileGlob};
+use super::conflicts::{self, Given};
+use super::invocation::{Invocation, Manual, Task};
+use super::layout::LayoutFlags;
+use super::needles::NeedleFlags;
+use super::values::in_memory;
+use crate::messages::Warnings;
+use crate::printer::{Format, Layout, Messages, Names};
+
+/// An invocation that a front end may still change.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub invocation: Invocation,
+    pub layout: LayoutFlags,
+    pub needles: NeedleFlags,
+    pub warnings: Warnings,
+    pub given: Given,
+    pub label: Option<Vec<u8>>,
+}
+
+fn bytes(text: &std::ffi::OsString) -> Vec<u8> {
+    text.as_encoded_bytes().into()
+}
+
+/// The first value whose flag was given.
+fn first_given<T, const N: usize>(rivals: [(bool, T); N]) -> Option<T> {
+    rivals.into_iter().find(|(is_given, _)| *is_given).map(|(_, value)| value)
+}
+
+fn version() -> String {
+    let widths = process::vector_widths().0.join(" ");
+    let jit = if process::pcre2_has_jit() { "with" } else { "without" };
+    format!(
+        "ssearch {}\nvector widths: {widths}\nPCRE2 {}, {jit} JIT\n",
+        env!("CARGO_PKG_VERSION"),
+        process::pcre2_version()
+    )
+}
+
+impl Args {
+    fn task(&self) -> Task {
+        let Self { about, indexes, inputs, ranking, engines, .. } = self;
+        let with_value = (about.generate.map(|document| Task::Manual(Manual::Generate(document, args::command))))
+            .or_else(|| about.version.then(|| Task::Manual(Manual::Text(version()))))
+            .or(about.help.then_some(Task::Manual(Manual::Help(args::command))))
+            .or(indexes.build_index.map(Task::BuildIndex))
+            .or(ranking.words.clone().map(Task::Words))
+            .or(ranking.terms.clone().map(Task::Terms));
+        let switch = first_given([
+            (indexes.watch, Task::Watch { is_attached: indexes.foreground }),
+            (indexes.unwatch, Task::Unwatch),
+            (indexes.index_info, Task::IndexInfo),
+            (indexes.drop_index, Task::DropIndex),
+            (inputs.type_list, Task::TypeList),
+            (inputs.files, Task::Files),
+            (engines.explain, Task::Explain),
+            (engines.compare, Task::Compare),
+        ]);
+        with_value.or(switch).unwrap_or_default()
+    }
+
+    fn pattern(&self, pattern: &mut PatternOptions) -> Result<()> {
+        let matching = &self.matching;
+        let syntaxes = [
+            (matching.basic_regexp, Syntax::Basic),
+            (matching.extended_regexp, Syntax::Extended),
+            (matching.perl_regexp, Syntax::Perl),
+        ];
+        if syntaxes.iter().filter(|(is_given, _)| *is_given).count() + usize::from(matching.fixed_strings) > 1 {
+            bail!("conflicting matchers specified");
+        }
+        pattern.syntax = first_given(syntaxes);
+        pattern.fixed_strings = matching.fixed_strings;
+        pattern.form =
+            first_given([(matching.hex, NeedleForm::Hex), (!matching.needle_file.is_empty(), NeedleForm::Bytes)])
+                .unwrap_or_default();
+        pattern.wide = matching.wide;
+        pattern.case = first_given([(matching.ignore_case, Case::Insensitive), (matching.smart_case, Case::Smart)])
+            .unwrap_or_default();
+        pattern.boundary =
+            first_given([(matching.line_regexp, Boundary::Line), (matching.word_regexp, Boundary::Word)])
+                .unwrap_or(Boundary::Any);
+        pattern.unicode = !matching.no_unicode;
+        pattern.normalize = matching.normalize;
+        let is_raw = self.inputs.binary || pattern.wide || pattern.form != NeedleForm::Text;
+        pattern.line_end =
+            first_given([(matching.null_data, LineEnd::Nul), (is_raw, LineEnd::Newline)]).unwrap_or(LineEnd::Text);
+        if matching.multiline {
+            pattern.multiline = if matching.multiline_dotall { Multiline::DotAll } else { Multiline::On };
+        }
+        pattern.distance = matching.errors.map(Distance::Edits).or(matching.mismatches.map(Distance::Mismatches));
+        pattern.algorithm = self.engines.algo.unwrap_or_default();
+        Ok(())
+    }
+
+    fn unit(&self, pattern: &PatternOptions) -> Unit {
+        let Self { sequences, printing, .. } = self;
+        let mut options = SequenceOptions::default();
+        options.strands = sequences.strand.unwrap_or_default();
+        options.iupac = sequences.iupac;
+        let lists_occurrences = printing.offsets || pattern.wide || pattern.form != NeedleForm::Text;
+        let unit = first_given([
+            (sequences.by_id, Unit::SequenceById),
+            (sequences.fasta && printing.offsets, Unit::Site(options)),
+            (sequences.fasta, Unit::Sequence(options)),
+            (lists_occurrences, Unit::Occurrence(if printing.no_overlap { Overlap::Drop } else { Overlap::Keep })),
+        ]);
+        unit.unwrap_or_default()
+    }
+
+    fn files(&self, files: &mut FileFilter) -> Result<()> {
+        let inputs = &self.inputs;
+        files.follow_links = inputs.dereference_recursive;
+        files.devices =
+            inputs.devices.unwrap_or(if files.follow_links { Acceptance::Always } else { Acceptance::WhenNamed });
+        for glob in &inputs.file_globs {
+            match glob {
+                FileGlob::Include(glob) => files.name_globs.push(NameGlob::Include(bytes(glob))),
+                FileGlob::Exclude(glob) => files.name_globs.push(NameGlob::Exclude(bytes(glob))),
+                FileGlob::ExcludeFrom(path) => {
+                    files.name_globs.extend(read_glob_list(path.as_ref())?.into_iter().map(NameGlob::Exclude))
+                }
+            }
+        }
+        files.excluded_directories = inputs.exclude_dir.iter().map(bytes).collect();
+        files.globs = inputs.glob.clone();
+        files.caseless_globs = inputs.iglob.clone();
+        files.types.extend(inputs.type_add.iter().cloned().map(TypeChange::Add));
+        files.types.extend(inputs.types.iter().cloned().map(TypeChange::Select));
+        files.types.extend(inputs.type_not.iter().cloned().map(TypeChange::Negate));
+        files.ignore = if inputs.gitignore { Ignore::Git } else { Ignore::Nothing };
+        files.max_depth = inputs.max_depth.map(in_memory);
+        files.max_file_size = inputs.max_filesize;
+        files.one_file_system = inputs.one_file_system;
+        Ok(())
+    }
+
+    fn reading(&self, reading: &mut Reading) {
+        let inputs = &self.inputs;
+        reading.binary = first_given([(inputs.text, Binary::Text), (inputs.skip_binary, Binary::Skip)])
+            .or(inputs.binary_files)
+            .unwrap_or_default();
+        reading.raw = inputs.binary;
+        reading.encoding = inputs.encoding;
+        reading.decompress = inputs.decompress;
+        reading.archives = inputs.archives;
+        reading.preprocessor = inputs.pre.clone();
+        reading.preprocessor_globs = inputs.pre_glob.clone();
+    }
+
+    fn request(&self) -> Result<Request> {
+        let Self { matching, printing, context, inputs, indexes, engines, .. } = self;
+        let mut request = Request::default();
+        self.pattern(&mut request.pattern)?;
+        self.files(&mut request.files)?;
+        self.reading(&mut request.reading);
+        request.invert = matching.invert_match;
+        request.all_match = matching.all_match;
+        request.unit = self.unit(&request.pattern);
+        let report = first_given([
+            (printing.quiet, Report::Quiet),
+            (printing.files_with_matches, Report::FilesWith),
+            (printing.files_without_match, Report::FilesWithout),
+            (printing.count, Report::Count),
+            (printing.count_matches, Report::MatchCount),
+        ]);
+        request.report = report.unwrap_or_default();
+        let before = context.before_context.or(context.context);
+        let after = context.after_context.or(context.context);
+        let around = before.or(after).map(|_| Context::new(before.unwrap_or(0), after.unwrap_or(0)));
+        request.context = if printing.passthru { Some(Context::PASSTHRU) } else { around };
+        request.max_count = printing.max_count;
+        request.replacement = printing.replace.as_ref().map(bytes);
+        request.range = inputs.range.clone();
+        request.shard = inputs.shard;
+        request.sort = printing.sort.flatten().map(Sort::Ascending).or(printing.sortr.flatten().map(Sort::Descending));
+        request.directories = inputs.directories.unwrap_or(Directories::Refuse);
+        request.index.directory = indexes.index_dir.clone().map(IndexDirectory::at);
+        request.index.when =
+            first_given([(indexes.no_index, IndexUse::Never), (indexes.require_index, IndexUse::Always)])
+                .unwrap_or_default();
+        request.index.freshness = if indexes.trust_index { Freshness::Assume } else { Freshness::Check };
+        request.tuning.threads = engines.threads;
+        request.tuning.chunk_size = engines.chunk_size;
+        request.tuning.memory_map = !engines.no_mmap;
+        Ok(request)
+    }
+
+    fn layout(&self) -> LayoutFlags {
+        let Self { layout, printing, context, .. } = self;
+        LayoutFlags {
+            json: layout.json,
+            vimgrep: layout.vimgrep,
+            heading: layout.heading,
+            line_number: layout.line_number,
+            column: layout.column,
+            byte_offset: layout.byte_offset,
+            initial_tab: layout.initial_tab,
+            null: layout.null,
+            names: first_given([(layout.no_filename, Names::Never), (layout.with_filename, Names::Always)]),
+            only_matching: printing.only_matching,
+            window: printing.window,
+            trim: printing.trim,
+            max_columns: printing.max_columns,
+            previews: printing.max_columns_preview,
+            color: printing.color,
+            group_separator: context.group_separator.as_ref().map(bytes),
+            no_group_separator: context.no_group_separator,
+        }
+    }
+
+    pub(super) fn into_draft(self) -> Result<Draft> {
+        let mut invocation = Invocation {
+            task: self.task(),
+            request: self.request()?,
+            top: self.ranking.top,
+            document: self.ranking.document.unwrap_or_default(),
+            messages: if self.printing.no_messages { Messages::Hide } else { Messages::Show },
+            is_quiet: self.printing.quiet,
+            shows_statistics: self.engines.stats,
+            shows_progress: self.engines.progress,
+            is_debugging: self.engines.debug,
+            ..Invocation::default()
+        };
+        invocation.build.gram = self.indexes.gram;
+        invocation.build.language = self.ranking.language;
+        invocation.build.append_only = self.indexes.append_only;
+        let layout = self.layout();
+        let Self { operands, matching, .. } = self;
+        Ok(Draft {
+            given: Given {
+                has_syntax: invocation.request.pattern.syntax.is_some(),
+                has_needles: false,
+                no_overlap: self.printing.no_overlap,
+                has_document: self.ranking.document.is_some(),
+            },
+            invocation: Invocation { paths: operands, ..invocation },
+            layout,
+            needles: NeedleFlags {
+                words: matching.regexp,
+                lists: matching.file,
+                files: matching.needle_file,
+                required: matching.and,
+                forbidden: matching.not,
+                splits_words: false,
+            },
+            warnings: Warnings::default(),
+            label: self.layout.label.as_ref().map(bytes),
+        })
+    }
+}
+
+impl Draft {
+    /// Whether the flags ask for a search that only exact strings can have.
+    pub fn needs_strings(&self) -> bool {
+        let Request { pattern, unit, .. } = &self.invocation.request;
+        pattern.wide || pattern.form != NeedleForm::Text || pattern.distance.is_some() || unit.reads_sequences()
+    }
+
+    /// Parts the needle from the paths.
+    pub fn take_operands(&mut self) -> Result<()> {
+        let Invocation { task, paths, .. } = &mut self.invocation;
+        self.given.has_needles = !self.needles.words.is_empty() || !self.needles.lists.is_empty();
+        if task.takes_needles() {
+            self.needles.take_operand(paths)?;
+        }
+        *paths = std::mem::take(paths).into_iter().flat_map(process::expand_wildcards).collect();
+        Ok(())
+    }
+
+    /// Asks for what the format needs, refuses flags that have no meaning together, and reads the needles.
+    pub fn finish(self, format: Format) -> Result<Invocation> {
+        let Self { mut invocation, layout, needles, warnings, given, .. } = self;
+        let request = &mut invocation.request;
+        request.excerpt = layout.window.map_or_else(|| layout.excerpt(request, &format), Excerpt::Window);
+        request.details = format.details(request.report);
+        request.details.first_nul = format.layout == Layout::Json && request.reading.binary != Binary::Text;
+        // JSON can hold any line, and a tool that reads it would miss a notice.
+        if request.details.first_nul && request.reading.binary == Binary::Notice && !request.details.binary_lines {
+            request.reading.binary = Binary::Text;
+        }
+        request.listener = Warnings { skips: invocation.is_debugging, ..warnings }.listener();
+        if warnings.advice {
+            request.hints = if io::stderr().is_terminal() { Hints::ForPeople } else { Hints::ForScripts };
+        }
+        needles.add_conditions(request);
+        conflicts::check(&invocation, &layout, &given)?;
+        if warnings.advice {
+            conflicts::warn_of_idle_flags(&invocation, &given);
+        }
+        if invocation.task.takes_needles() {
+            needles.add_needles(&mut invocation.request, &mut invocation.origins)?;
+        }
+        Ok(Invocation { format, ..invocation })
+    }
+}

@@ -1,0 +1,91 @@
+//! The front end under our own name and grep's.
+
+use std::ffi::OsString;
+
+use anyhow::{Result, bail};
+use ssearch::Request;
+use ssearch::process::is_utf8_locale;
+use ssearch::request::{Boundary, Directories, NeedleForm, Report};
+
+use super::argv;
+use super::draft::Draft;
+use super::invocation::{Invocation, Manual, Task};
+use super::needles::Wording;
+use super::program::Program;
+use super::values::When;
+use crate::messages::{Warnings, print_error};
+use crate::printer::{Layout, Messages, Palette};
+
+fn palette(program: Program, invert: bool) -> Palette {
+    let variable = |name| std::env::var(name).unwrap_or_default();
+    let colors = variable("GREP_COLORS");
+    let old = variable("GREP_COLOR");
+    if !program.is_grep() || old.is_empty() || !old.bytes().all(|byte| byte.is_ascii_digit() || byte == b';') {
+        return Palette::new(&colors, invert);
+    }
+    let sets = |name: &str| colors.split(':').any(|entry| entry.starts_with(name));
+    if !(sets("mt=") || sets("ms=") && sets("mc=")) {
+        print_error(&[format!("warning: GREP_COLOR='{old}' is deprecated; use GREP_COLORS='mt={old}'").as_bytes()]);
+    }
+    Palette::new(&format!("mt={old}:{colors}"), invert)
+}
+
+/// Whether grep would see that no line can be selected.
+fn cannot_select(request: &Request) -> bool {
+    let matches_all = || {
+        request.needles().len() > 0
+            && request.needles().all(<[u8]>::is_empty)
+            && request.pattern.boundary == Boundary::Any
+            && request.pattern.distance.is_none()
+            && request.required.is_empty()
+            && request.forbidden.is_empty()
+    };
+    request.max_count == Some(0) || if request.invert { matches_all() } else { request.needles().len() == 0 }
+}
+
+pub(super) fn parse(program: Program, words: Vec<OsString>) -> Result<Invocation> {
+    if words == ["-h"] && program == Program::Ssearch {
+        return Ok(Invocation { task: Task::Manual(Manual::Summary), ..Invocation::default() });
+    }
+    let mut args = argv::parse(words)?;
+    if program.is_grep() {
+        args.inputs.binary = true;
+        args.matching.no_unicode |= !is_utf8_locale();
+        args.printing.color.get_or_insert(When::Never);
+    }
+    let lacks_multiline = args.matching.multiline_dotall && !args.matching.multiline;
+    let is_fuzzy_multiline = args.matching.multiline && args.matching.errors.or(args.matching.mismatches).is_some();
+    let mut draft = args.into_draft()?;
+    draft.take_operands()?;
+    let needs_strings = draft.needs_strings();
+    let Draft { invocation, layout, needles, warnings, label, .. } = &mut draft;
+    let Invocation { task, request, paths, .. } = invocation;
+    if task.takes_needles() && lacks_multiline {
+        bail!("--multiline-dotall needs --multiline");
+    } else if task.takes_needles() && is_fuzzy_multiline {
+        bail!("--multiline cannot be used with -k or --mismatches");
+    }
+    if request.pattern.syntax.is_none() && !request.pattern.fixed_strings && !needs_strings {
+        request.pattern.syntax = program.default_syntax();
+    }
+    request.reading.hide_invalid_text = program.is_grep() && request.pattern.unicode;
+    request.refuse_stdout = request.report == Report::Results && request.max_count.is_none_or(|limit| limit > 1);
+    needles.splits_words = request.pattern.form != NeedleForm::Hex;
+    let advice = program == Program::Ssearch && invocation.messages == Messages::Show;
+    *warnings = Warnings { broken_indexes: true, advice, ..Warnings::default() };
+    invocation.defaults_to_stdin = request.directories != Directories::Recurse && !matches!(task, Task::Files);
+    invocation.stdin_label =
+        label.take().unwrap_or_else(|| if layout.json { "<stdin>" } else { "(standard input)" }.into());
+    if program.is_grep() {
+        invocation.origins.wording = Wording::Each;
+    }
+
+    let mut format = layout.format(request, paths.len());
+    if format.layout != Layout::Json && layout.is_colored() {
+        format.palette = palette(program, request.invert);
+    }
+    let reports_anyway = request.report == Report::FilesWithout || layout.json || invocation.shows_statistics;
+    let mut invocation = draft.finish(format)?;
+    invocation.exit_rules.is_hopeless = !reports_anyway && cannot_select(&invocation.request);
+    Ok(invocation)
+}

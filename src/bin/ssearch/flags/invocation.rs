@@ -1,0 +1,103 @@
+//! What a command line asks for.
+
+use std::ffi::OsString;
+
+use ssearch::index::{BuildOptions, IndexKind};
+use ssearch::ranking::DocumentUnit;
+use ssearch::{Operand, Request};
+
+use super::needles::Origins;
+use super::values::Document;
+use crate::printer::{Format, Messages};
+
+/// What the program says of itself.
+pub(crate) enum Manual {
+    /// The short help, on standard error.
+    Summary,
+    Help(fn() -> clap::Command),
+    Generate(Document, fn() -> clap::Command),
+    Text(String),
+}
+
+#[derive(Default)]
+pub(crate) enum Task {
+    #[default]
+    Search,
+    Explain,
+    Compare,
+    Files,
+    TypeList,
+    Words(OsString),
+    Terms(OsString),
+    BuildIndex(IndexKind),
+    Watch {
+        is_attached: bool,
+    },
+    Unwatch,
+    IndexInfo,
+    DropIndex,
+    Manual(Manual),
+}
+
+impl Task {
+    /// Whether the first operand may be a needle.
+    pub fn takes_needles(&self) -> bool {
+        matches!(self, Self::Search | Self::Explain | Self::Compare)
+    }
+}
+
+/// How the end of a search is judged.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ExitRules {
+    /// Whether nothing can be selected, so that the run ends without opening a file or printing a count.
+    pub is_hopeless: bool,
+    /// Whether success is that some input has no match, rather than that some has one.
+    pub wants_input_without_match: bool,
+    /// Whether it is an error that the filters leave no file in the current directory.
+    pub needs_some_file: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Invocation {
+    pub task: Task,
+    pub request: Request,
+    pub format: Format,
+    pub paths: Vec<OsString>,
+    /// Whether no path means standard input, rather than the current directory.
+    pub defaults_to_stdin: bool,
+    pub stdin_label: Vec<u8>,
+    pub origins: Origins,
+    /// What only the building of an index takes.
+    pub build: BuildOptions,
+    pub top: Option<u64>,
+    pub document: DocumentUnit,
+    pub messages: Messages,
+    pub exit_rules: ExitRules,
+    pub is_quiet: bool,
+    pub shows_statistics: bool,
+    pub shows_progress: bool,
+    pub is_debugging: bool,
+}
+
+impl Invocation {
+    pub fn operands(&self) -> Vec<Operand> {
+        let stdin = || Operand::stdin(&*self.stdin_label);
+        match &self.paths[..] {
+            [] if self.defaults_to_stdin => vec![stdin()],
+            [] => vec![Operand::current_directory()],
+            paths => paths.iter().map(|path| if path == "-" { stdin() } else { path.into() }).collect(),
+        }
+    }
+
+    /// The options of a build, with the filters and settings that it shares with a search.
+    pub fn build_options(&self) -> BuildOptions {
+        let Self { request, build, .. } = self;
+        let mut options = build.clone();
+        options.decompress =
+            request.reading.decompress || request.reading.archives || request.reading.run_decompressors;
+        options.files = request.files.clone();
+        options.threads = request.tuning.threads;
+        options.listener = request.listener.clone();
+        options
+    }
+}

@@ -1,0 +1,127 @@
+//! What those of ripgrep's flags do that change several settings, or may refuse their values.
+
+use std::ffi::OsString;
+
+use bstr::ByteVec;
+use ssearch::request::{Binary, LineEnd, Sort, SortKey};
+
+use super::settings::{Engine, Mode, Settings};
+use crate::flags::values::{self, When};
+
+type Applied = Result<(), String>;
+
+pub(super) fn choose<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    let names = || Vec::from_iter(choices.iter().map(|(name, _)| *name)).join(", ");
+    let chosen = choices.iter().find(|(name, _)| *name == text).map(|(_, choice)| *choice);
+    chosen.ok_or_else(|| format!("choice '{text}' is unrecognized; expected one of {}", names()))
+}
+
+pub(super) fn utf8(value: OsString) -> Result<String, String> {
+    value.into_string().map_err(|_| "its value is not UTF-8".into())
+}
+
+/// Unlike ours, ripgrep's sizes have only these suffixes, and fail when they overflow.
+pub(super) fn size(text: &str) -> Result<u64, String> {
+    let mut units = ["K", "M", "G"].iter().zip([10, 20, 30]);
+    let (digits, shift) = units.find_map(|(unit, shift)| Some((text.strip_suffix(unit)?, shift))).unwrap_or((text, 0));
+    let bytes = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
+    bytes.ok_or("expected a number of bytes, such as 4096 or 16M".into())
+}
+
+pub(super) fn stop_on_nonmatch(settings: &mut Settings, _: bool) {
+    settings.request().stop_on_nonmatch = true;
+    settings.is_multiline = false;
+}
+
+pub(super) fn multiline(settings: &mut Settings, on: bool) {
+    settings.is_multiline = on;
+    settings.request().stop_on_nonmatch &= !on;
+}
+
+pub(super) fn engine(settings: &mut Settings, name: String) -> Applied {
+    settings.engine = choose(&name, &[("default", Engine::Rust), ("pcre2", Engine::Pcre2), ("auto", Engine::Auto)])?;
+    Ok(())
+}
+
+pub(super) fn crlf(settings: &mut Settings, on: bool) {
+    settings.line_end = if on { Some(LineEnd::Text) } else { settings.line_end.filter(|&end| end != LineEnd::Text) };
+}
+
+pub(super) fn encoding(settings: &mut Settings, label: Option<OsString>) -> Applied {
+    let label = label.map_or(Ok("auto".into()), utf8)?;
+    let reading = &mut settings.request().reading;
+    reading.raw = label == "none";
+    reading.encoding = (label != "none" && label != "auto").then(|| values::encoding(&label)).transpose()?;
+    Ok(())
+}
+
+pub(super) fn search_zip(settings: &mut Settings, on: bool) {
+    let reading = &mut settings.request().reading;
+    reading.run_decompressors = on;
+    reading.preprocessor.take_if(|_| on);
+}
+
+pub(super) fn preprocessor(settings: &mut Settings, command: Option<OsString>) -> Applied {
+    let reading = &mut settings.request().reading;
+    reading.preprocessor = command.filter(|command| !command.is_empty());
+    reading.run_decompressors &= reading.preprocessor.is_none();
+    Ok(())
+}
+
+pub(super) fn unrestricted(settings: &mut Settings) -> Applied {
+    settings.unrestricted += 1;
+    match settings.unrestricted {
+        1 => no_ignore(settings, true),
+        2 => settings.searches_hidden = true,
+        3 => settings.binary = Some(Binary::Notice),
+        _ => return Err("it can be given at most 3 times".into()),
+    }
+    Ok(())
+}
+
+pub(super) fn no_ignore(Settings { ignore, .. }: &mut Settings, on: bool) {
+    for counts in [&mut ignore.dot, &mut ignore.vcs, &mut ignore.exclude, &mut ignore.global, &mut ignore.parents] {
+        *counts = !on;
+    }
+}
+
+pub(super) fn passthru(settings: &mut Settings, _: bool) {
+    settings.passes_through = true;
+    [settings.before, settings.after, settings.around] = [None; 3];
+}
+
+pub(super) fn context_separator(settings: &mut Settings, text: Option<OsString>) -> Applied {
+    let layout = settings.layout();
+    layout.no_group_separator = text.is_none();
+    layout.group_separator = text.map(utf8).transpose()?.map(Vec::unescape_bytes);
+    Ok(())
+}
+
+pub(super) fn path_separator(settings: &mut Settings, text: String) -> Applied {
+    let bytes = Vec::unescape_bytes(text);
+    settings.style.path_separator = bytes.first().copied();
+    if bytes.len() < 2 { Ok(()) } else { Err("a path separator must be exactly one byte".into()) }
+}
+
+pub(super) fn pretty(settings: &mut Settings, _: bool) {
+    settings.layout().color = Some(When::Always);
+    settings.heading = Some(true);
+    settings.line_number = Some(true);
+}
+
+pub(super) fn color(settings: &mut Settings, when: String) -> Applied {
+    let choices = [("auto", When::Auto), ("always", When::Always), ("ansi", When::Always), ("never", When::Never)];
+    settings.layout().color = Some(choose(&when, &choices)?);
+    Ok(())
+}
+
+pub(super) fn sort(settings: &mut Settings, key: &str, direction: fn(SortKey) -> Sort) -> Applied {
+    settings.request().sort = values::sort_key(key)?.map(direction);
+    Ok(())
+}
+
+pub(super) fn json(settings: &mut Settings, on: bool) {
+    if on || settings.mode == Mode::Json {
+        settings.mode = if on { Mode::Json } else { Mode::Lines };
+    }
+}

@@ -1,0 +1,159 @@
+//! Writes messages to standard error, in terms of flags, and with the flag that remedies an error where there is one.
+
+use std::io::{self, Write};
+use std::sync::OnceLock;
+
+use anyhow::anyhow;
+use ssearch::process::{NoIndex, TooLong, bytes_of, describe, is_containing};
+use ssearch::request::{Listener, Warning, WarningKind};
+use ssearch::{Error, SearchError, Setting};
+
+use crate::printer::{Diagnostics, printable};
+
+static PROGRAM: OnceLock<&str> = OnceLock::new();
+
+/// Sets the name that messages start with.
+pub(crate) fn set_program_name(program: &'static str) {
+    PROGRAM.get_or_init(|| program);
+}
+
+/// Writes one line to standard error: the program's name and the parts, with colons between.
+pub(crate) fn print_error(parts: &[&[u8]]) {
+    let program = PROGRAM.get().unwrap_or(&"ssearch").as_bytes();
+    let line = [program, b": ", &*printable(&parts.join(&b": "[..])), b"\n"].concat();
+    // If standard error fails too, there is nobody left to tell.
+    let _ = io::stderr().write_all(&line);
+}
+
+fn explain(error: &io::Error) -> String {
+    let remedy = match error.get_ref() {
+        Some(cause) if cause.is::<NoIndex>() => "; build one with --build-index",
+        Some(cause) => match cause.downcast_ref() {
+            Some(TooLong::Line) => "; try --window, -c or -O",
+            Some(TooLong::Record) => "; for FASTA, try -c or -O",
+            _ => "",
+        },
+        None => "",
+    };
+    describe(error) + remedy
+}
+
+/// The flags that ask for a setting.
+pub(crate) fn flag(setting: Setting) -> String {
+    let flag = match setting {
+        Setting::Invert => "-v",
+        Setting::WholeLines => "-x",
+        Setting::WholeWords => "-w",
+        Setting::NulLines => "-z",
+        Setting::Context => "context (-A, -B, -C)",
+        Setting::Required => "--and",
+        Setting::Forbidden => "--not",
+        Setting::Regex => "a regular expression (-G, -E or -P)",
+        Setting::Perl => "-P",
+        Setting::Normalize => "--normalize",
+        Setting::Distance => "-k or --mismatches",
+        Setting::AllMatch => "--all-match",
+        Setting::ByteNeedles => "--hex, --needle-file or --wide",
+        Setting::Window => "--window",
+        Setting::MatchCount => "--count-matches",
+        Setting::MaxCount => "-m",
+        Setting::Range => "--range",
+        Setting::Archives => "--archives",
+        Setting::Replacement => "--replace",
+        Setting::Multiline => "--multiline",
+        Setting::Preprocessor => "--pre",
+        Setting::Sort => "--sort or --sortr",
+        Setting::Shard => "--shard",
+        Setting::Occurrences => "-O",
+        Setting::Sequences => "--fasta",
+        other => return other.to_string(),
+    };
+    flag.into()
+}
+
+/// Says that a flag has no meaning beside a setting.
+pub(crate) fn refusal(flag: &str, with: Setting) -> String {
+    match with {
+        Setting::Occurrences => {
+            format!("{flag} is for lines, and cannot be used with occurrences (-O, --hex, --needle-file, --wide)")
+        }
+        Setting::Sequences => format!("{flag} cannot be used with --fasta, which searches records and not lines"),
+        Setting::Words => format!("a search by words cannot be used with {flag}"),
+        Setting::Regex => format!("{flag} is for exact strings, not for -G, -E or -P"),
+        Setting::Perl => format!("{flag} cannot be used with -P; try -E"),
+        _ => format!("{flag} cannot be used with {}", self::flag(with)),
+    }
+}
+
+/// The message for an error that ends the run.
+pub(crate) fn word(error: &anyhow::Error) -> String {
+    match (error.downcast_ref(), error.downcast_ref()) {
+        (Some(&Error::Conflict { setting, with }), _) => refusal(&flag(setting), with),
+        (Some(Error::Invalid { setting: Setting::Types, cause }), _) => format!("{cause}; see --type-list"),
+        (Some(Error::Invalid { setting: Setting::Encoding, cause }), _) => {
+            format!("{cause}, so -O, -b, --json and --range cannot be used")
+        }
+        (_, Some(SearchError::Input { path, source })) => format!("{}: {}", path.display(), explain(source)),
+        _ => format!("{error:#}"),
+    }
+}
+
+/// The error `PATH: cause`.
+pub(crate) fn failure(path: &[u8], error: &io::Error) -> anyhow::Error {
+    anyhow!("{}: {}", String::from_utf8_lossy(path), explain(error))
+}
+
+/// Reports an error that does not end the run.
+pub(crate) fn report(path: &[u8], error: &io::Error) {
+    print_error(&[path, explain(error).as_bytes()]);
+}
+
+pub(crate) fn report_search_error(error: &SearchError) {
+    match error {
+        SearchError::Input { path, source } => report(&bytes_of(path), source),
+        other => print_error(&[other.to_string().as_bytes()]),
+    }
+}
+
+/// A line of `--debug`.
+pub(crate) fn debug(subject: &[u8], text: &str) {
+    print_error(&[b"debug", subject, text.as_bytes()]);
+}
+
+/// Which of the library's warnings are printed.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Warnings {
+    pub ignore_files: bool,
+    pub broken_indexes: bool,
+    /// Hints, and warnings that neither grep nor ripgrep would give.
+    pub advice: bool,
+    pub skips: bool,
+}
+
+impl Warnings {
+    pub fn listener(self) -> Listener {
+        let listener = Listener::new(move |Warning { kind, path, message, .. }| match kind {
+            WarningKind::IgnoreFile if self.ignore_files => print_error(&[path, message.as_bytes()]),
+            WarningKind::NeedleList if self.advice => print_error(&[path, b"warning", message.as_bytes()]),
+            WarningKind::BrokenIndex(kind) if self.broken_indexes => {
+                print_error(&[path, b"warning", format!("{message}; --build-index={kind} renews it").as_bytes()])
+            }
+            WarningKind::Skipped => debug(path, &format!("skipped: {message}")),
+            _ => {}
+        });
+        if self.skips { listener.with_skips() } else { listener }
+    }
+}
+
+pub(crate) const DIAGNOSTICS: Diagnostics =
+    Diagnostics { error: report, warning: |path, text| print_error(&[path, text.as_bytes()]) };
+
+/// Makes a panic one line and exit status 2, unless it is one that the library expects and contains.
+pub(crate) fn exit_on_panic() {
+    std::panic::set_hook(Box::new(|panic| {
+        if !is_containing() {
+            print_error(&[b"internal error", panic.to_string().replace('\n', " ").as_bytes()]);
+            std::process::exit(2);
+        }
+    }));
+}

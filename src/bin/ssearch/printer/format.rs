@@ -1,0 +1,142 @@
+//! The choice of how results are laid out.
+
+use ssearch::request::{Details, JoinLines, Report};
+use ssearch::results::InputInfo;
+
+use super::color::Palette;
+use super::escape::printable;
+use super::label::{InputLabel, Names};
+use super::ripgrep::{RipgrepStyle, target_of};
+
+/// How the text of a line is changed before it is printed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shaping {
+    pub only_matching: bool,
+    /// Whether blanks at its start are left out.
+    pub trims: bool,
+    /// A line with more bytes than this is left out, or with `previews` cut to as many characters.
+    pub max_columns: Option<usize>,
+    pub previews: bool,
+    /// Whether a CR before a newline is part of the line's end.
+    pub is_crlf: bool,
+}
+
+impl Shaping {
+    /// Whether it prints each match on a line of its own, and does no more.
+    pub fn keeps_matches_as_they_are(self) -> bool {
+        self.only_matching && !self.trims && self.max_columns.is_none() && !self.is_crlf
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Layout {
+    #[default]
+    Grep,
+    /// The file's name stands once, above its results.
+    Heading,
+    /// A line is repeated for each of its matches.
+    Vimgrep,
+    Json,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Format {
+    pub layout: Layout,
+    pub names: Names,
+    /// Set if lines are printed by ripgrep's rules, and if all else is too.
+    pub shaping: Option<Shaping>,
+    pub ripgrep: Option<RipgrepStyle>,
+    /// Whether matches are replaced.
+    pub replaces: bool,
+    /// What ends the lines that the printer makes up, where that is not just the terminator.
+    pub is_crlf: bool,
+    pub palette: Palette,
+    /// Whether the results are occurrences rather than lines.
+    pub is_offsets: bool,
+    pub line_numbers: bool,
+    pub columns: bool,
+    pub byte_offsets: bool,
+    pub initial_tab: bool,
+    pub null_after_name: bool,
+    /// Whether the output is a terminal, on which control characters in names and in `-O` text are escaped.
+    pub escape_names: bool,
+    /// Whether the text of an occurrence is shown as hex.
+    pub hex: bool,
+    /// Whether a match comes with its number of errors.
+    pub distances: bool,
+    pub terminator: u8,
+    /// The line between groups of context, if there are groups and they are to be separated.
+    pub separator: Option<Vec<u8>>,
+    /// Whether that line also stands between the groups of two inputs.
+    pub separates_files: bool,
+}
+
+impl Format {
+    pub fn label<'a>(&self, name: &'a [u8], is_shown: bool, size: Option<u64>) -> InputLabel<'a> {
+        // With -T, grep pads to the largest number that the input's size allows.
+        let largest = size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
+        let width = if self.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 };
+        let style = self.ripgrep.as_ref();
+        let link = style.and_then(|style| style.hyperlink.as_ref()).and_then(|_| target_of(name));
+        let mut name = if self.escape_names { printable(name) } else { name.into() };
+        if let Some(separator) = style.and_then(|style| style.path_separator).filter(|_| self.layout != Layout::Json) {
+            name.to_mut().iter_mut().filter(|byte| **byte == b'/').for_each(|slash| *slash = separator);
+        }
+        InputLabel { name, is_shown, link, width }
+    }
+
+    pub(super) fn label_for<'a>(&self, input: &'a InputInfo) -> InputLabel<'a> {
+        self.label(
+            &input.path,
+            self.names == Names::Always || self.names == Names::InsideDirectories && input.is_inside,
+            input.size,
+        )
+    }
+
+    /// What a search must find out for this format.
+    pub fn details(&self, report: Report) -> Details {
+        let style = self.ripgrep.as_ref();
+        let shaping = self.shaping.unwrap_or_default();
+        let has_statistics = style.is_some_and(|style| style.prints_statistics);
+        let colors_text =
+            if style.is_some() { !self.palette.selected_match.is_plain() } else { self.palette.colors_text() };
+        let spans = self.layout == Layout::Json
+            || self.layout == Layout::Vimgrep
+            || self.columns
+            || colors_text
+            || self.replaces
+            || shaping.only_matching
+            || has_statistics;
+        let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
+        let mut details = Details::default();
+        details.line_numbers = self.line_numbers;
+        details.byte_offsets = self.byte_offsets;
+        details.columns = self.columns;
+        details.spans = spans;
+        details.count_matches = has_statistics || style.is_some() && report == Report::MatchCount;
+        details.binary_lines = style.is_some() && self.layout == Layout::Json;
+        details.every_input = has_statistics
+            || report == Report::FilesWithout
+            || matches!(report, Report::Count | Report::MatchCount) && prints_zeros;
+        details.wraps_inputs = self.layout == Layout::Heading || self.layout == Layout::Json && !self.is_offsets;
+        details.takes_matches = style.is_some_and(|style| style.hyperlink.is_none())
+            && shaping.keeps_matches_as_they_are()
+            && !self.replaces
+            && self.layout != Layout::Vimgrep
+            && self.palette.selected_line.is_plain();
+        let changes_lines = self.line_numbers
+            || self.byte_offsets
+            || spans
+            || shaping.trims
+            || shaping.max_columns.is_some()
+            || style.is_some_and(|style| style.hyperlink.is_some());
+        details.join_lines = match self.names {
+            _ if changes_lines => JoinLines::Never,
+            _ if self.layout == Layout::Heading => JoinLines::Always,
+            Names::Always => JoinLines::Never,
+            Names::InsideDirectories => JoinLines::InNamedFiles,
+            Names::Never => JoinLines::Always,
+        };
+        details
+    }
+}

@@ -1,0 +1,23 @@
+//! How an input is named in the output.
+
+use std::borrow::Cow;
+
+/// Which results name their input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Names {
+    Always,
+    Never,
+    #[default]
+    InsideDirectories,
+}
+
+#[derive(Debug)]
+pub(crate) struct InputLabel<'a> {
+    /// The path, escaped if the output is a terminal.
+    pub name: Cow<'a, [u8]>,
+    pub is_shown: bool,
+    /// Its absolute path for a URL, if paths are hyperlinks.
+    pub link: Option<Vec<u8>>,
+    /// The width to which numbers are padded.
+    pub width: usize,
+}

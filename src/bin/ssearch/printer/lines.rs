@@ -1,0 +1,286 @@
+//! Prints names, prefixes, lines and occurrences.
+
+use std::ops::Range;
+
+use ssearch::results::{Line, MatchSpans, Occurrence, Place, Role};
+
+use super::buffer::OutputBuffer;
+use super::color::Color;
+use super::escape::{escape_controls, hex_digits, printable};
+use super::format::{Format, Layout};
+use super::json;
+use super::label::InputLabel;
+use super::ripgrep::{LINK_END, RipgrepStyle};
+
+#[cold]
+fn padded(out: &mut OutputBuffer, number: u64, width: usize) {
+    out.put(format!("{number:width$}").as_bytes());
+}
+
+impl Format {
+    #[inline]
+    fn names_results(&self, label: &InputLabel) -> bool {
+        label.is_shown && self.layout != Layout::Heading
+    }
+
+    pub fn listed_name(&self, out: &mut OutputBuffer, path: &[u8]) {
+        self.name(out, &self.label(path, true, None), b'\n');
+    }
+
+    /// Ends a line that has no terminator of its own.
+    #[inline]
+    pub(super) fn end_line(&self, out: &mut OutputBuffer) {
+        if self.is_crlf {
+            out.push(b'\r');
+        }
+        out.push(self.terminator);
+    }
+
+    /// Ends a count, a name or a separator, which grep does with a newline whatever ends its lines.
+    pub(super) fn end_report(&self, out: &mut OutputBuffer) {
+        if self.ripgrep.is_some() { self.end_line(out) } else { out.push(b'\n') }
+    }
+
+    /// A file's name, and then `after` or the NUL that replaces it.
+    pub(super) fn name(&self, out: &mut OutputBuffer, label: &InputLabel, after: u8) {
+        match &self.ripgrep {
+            Some(style) => style.path(out, self, label),
+            None => self.palette.file_name.paint(out, &label.name),
+        }
+        match after {
+            _ if self.null_after_name => out.push(0),
+            b'\n' => self.end_report(out),
+            _ => self.punctuate(out, after),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn punctuate(&self, out: &mut OutputBuffer, separator: u8) {
+        self.palette.separator.start(out);
+        out.push(separator);
+        self.palette.separator.end(out);
+    }
+
+    #[inline(always)]
+    fn number(out: &mut OutputBuffer, color: &Color, number: u64, width: usize) {
+        color.start(out);
+        if width > 0 {
+            padded(out, number, width);
+        } else {
+            out.number(number);
+        }
+        color.end(out);
+    }
+
+    #[inline(always)]
+    pub(super) fn prefix(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
+        if let Some(style) = &self.ripgrep {
+            return style.prefix(out, self, label, role, place);
+        }
+        let separator = if role == Role::Selected { b':' } else { b'-' };
+        let field = |out: &mut OutputBuffer, color: &Color, number: u64| {
+            Self::number(out, color, number, label.width);
+            self.punctuate(out, separator);
+        };
+        if self.names_results(label) {
+            self.name(out, label, separator);
+        }
+        if self.line_numbers {
+            field(out, &self.palette.line_number, place.line);
+        }
+        if self.columns && place.column > 0 {
+            field(out, &self.palette.line_number, place.column);
+        }
+        if self.byte_offsets {
+            field(out, &self.palette.byte_offset, place.offset);
+        }
+        if self.initial_tab && has_text && (self.names_results(label) || self.line_numbers || self.byte_offsets) {
+            out.push(b'\t');
+        }
+    }
+
+    pub(super) fn colors(&self, role: Role) -> (&Color, &Color) {
+        match role {
+            Role::Selected => (&self.palette.selected_line, &self.palette.selected_match),
+            _ => (&self.palette.context_line, &self.palette.context_match),
+        }
+    }
+
+    #[inline]
+    pub fn line(&self, out: &mut OutputBuffer, label: &InputLabel, line: &Line) {
+        if self.layout == Layout::Json {
+            return json::line(out, label, line, self.line_numbers);
+        }
+        let text = line.text.strip_suffix(&[self.terminator]).unwrap_or(line.text);
+        if line.spans.is_empty() {
+            self.prefix(out, label, line.role, line.place, !text.is_empty());
+            self.body(out, text, line.role, line.spans);
+            return out.push(self.terminator);
+        }
+        for span in line.spans.iter().take(if self.layout == Layout::Vimgrep { usize::MAX } else { 1 }) {
+            let mut place = line.place;
+            place.column = span.start as u64 + 1;
+            place.offset += if self.layout == Layout::Vimgrep { span.start as u64 } else { 0 };
+            self.prefix(out, label, line.role, place, true);
+            self.body(out, text, line.role, line.spans);
+            out.push(self.terminator);
+        }
+    }
+
+    /// The text of a line in colour, with the same sequences as grep writes.
+    #[inline(always)]
+    pub(super) fn body(&self, out: &mut OutputBuffer, text: &[u8], role: Role, spans: &MatchSpans) {
+        let (line_color, match_color) = self.colors(role);
+        let mut done = 0;
+        if !spans.is_empty() && !match_color.is_plain() {
+            for span in spans.iter().filter(|span| !span.is_empty()) {
+                line_color.start(out);
+                out.put(&text[done..span.start]);
+                self.paint_match(out, match_color, &text[span.clone()]);
+                done = span.end;
+            }
+        }
+        let rest = &text[done..];
+        let colored = if line_color.is_plain() { &[] } else { rest.strip_suffix(b"\r").unwrap_or(rest) };
+        if !colored.is_empty() {
+            line_color.paint(out, colored);
+        }
+        out.put(&rest[colored.len()..]);
+    }
+
+    /// A colour's code erases the rest of the row, which after a CR is all of it. So on a terminal no code follows one.
+    #[inline(always)]
+    pub(super) fn paint_match(&self, out: &mut OutputBuffer, color: &Color, text: &[u8]) {
+        match text.strip_suffix(b"\r").filter(|_| self.escape_names && self.ripgrep.is_none()) {
+            Some(visible) => {
+                color.paint(out, visible);
+                out.push(b'\r');
+            }
+            None => color.paint(out, text),
+        }
+    }
+
+    /// Part of a line, with one mark.
+    pub fn excerpt(
+        &self,
+        out: &mut OutputBuffer,
+        label: &InputLabel,
+        role: Role,
+        place: Place,
+        text: &[u8],
+        span: Range<usize>,
+    ) {
+        self.prefix(out, label, role, place, true);
+        out.put(&text[..span.start]);
+        self.paint_match(out, self.colors(role).1, &text[span.clone()]);
+        out.put(&text[span.end..]);
+        out.push(self.terminator);
+    }
+
+    #[inline]
+    pub fn occurrence(&self, out: &mut OutputBuffer, label: &InputLabel, found: &Occurrence) {
+        if self.layout == Layout::Json {
+            return json::occurrence(
+                out,
+                json::Fields { line_numbers: self.line_numbers, hex: self.hex, distances: self.distances },
+                label,
+                found,
+            );
+        }
+        if self.names_results(label) {
+            self.name(out, label, b':');
+        }
+        if self.line_numbers {
+            Self::number(out, &self.palette.line_number, found.place.line, label.width);
+            self.punctuate(out, b':');
+        }
+        Self::number(out, &self.palette.byte_offset, found.place.offset, label.width);
+        if self.distances {
+            self.punctuate(out, b':');
+            out.number(found.distance.into());
+        }
+        if let Some(text) = found.text {
+            self.punctuate(out, b':');
+            self.on_one_line(out, &text[..found.span.start]);
+            self.palette.selected_match.start(out);
+            self.on_one_line(out, &text[found.span.clone()]);
+            self.palette.selected_match.end(out);
+            self.on_one_line(out, &text[found.span.end..]);
+        }
+        out.push(b'\n');
+    }
+
+    fn on_one_line(&self, out: &mut OutputBuffer, text: &[u8]) {
+        if self.hex {
+            text.iter().for_each(|&byte| out.put(&hex_digits(byte)));
+        } else if self.escape_names {
+            out.put(&printable(text));
+        } else {
+            escape_controls(text, |part| out.put(part));
+        }
+    }
+
+    pub fn group_separator(&self, out: &mut OutputBuffer) {
+        if let Some(separator) = &self.separator {
+            self.palette.separator.paint(out, separator);
+            self.end_report(out);
+        }
+    }
+}
+
+impl RipgrepStyle {
+    pub(super) fn path(&self, out: &mut OutputBuffer, format: &Format, label: &InputLabel) {
+        let is_linked = self.start_link(out, label, Place::default());
+        format.palette.file_name.paint(out, &label.name);
+        out.put(if is_linked { LINK_END } else { b"" });
+    }
+
+    /// The fields before a line's text. A link spans them all, but not the separator after the last.
+    #[inline]
+    pub(super) fn prefix(&self, out: &mut OutputBuffer, format: &Format, label: &InputLabel, role: Role, place: Place) {
+        let separator = if role == Role::Selected { &self.match_separator } else { &self.context_separator };
+        let has_heading = format.layout == Layout::Heading;
+        let wants_link =
+            label.is_shown && self.hyperlink.as_ref().is_some_and(|link| !has_heading || link.depends_on_line());
+        let mut target = place;
+        target.line *= u64::from(format.line_numbers);
+        let is_linked = wants_link && self.start_link(out, label, target);
+        let mut pending: &[u8] = b"";
+        if label.is_shown && !has_heading {
+            format.palette.file_name.paint(out, &label.name);
+            pending = if format.null_after_name { b"\0" } else { separator };
+        }
+        let mut field = |is_shown: bool, color: &Color, number: u64| {
+            if is_shown {
+                out.put(std::mem::replace(&mut pending, separator));
+                color.start(out);
+                out.number(number);
+                color.end(out);
+            }
+        };
+        field(format.line_numbers, &format.palette.line_number, place.line);
+        field(format.columns && place.column > 0, &format.palette.byte_offset, place.column);
+        field(format.byte_offsets, &format.palette.byte_offset, place.offset);
+        if is_linked {
+            out.put(LINK_END);
+        }
+        out.put(pending);
+    }
+
+    pub(super) fn binary_notice(
+        &self,
+        out: &mut OutputBuffer,
+        format: &Format,
+        label: &InputLabel,
+        offset: u64,
+        has_stopped: bool,
+    ) {
+        if label.is_shown {
+            self.path(out, format, label);
+            out.put(b": ");
+        }
+        let notice =
+            if has_stopped { "WARNING: stopped searching binary file after match" } else { "binary file matches" };
+        out.put(format!("{notice} (found \"\\0\" byte around offset {offset})\n").as_bytes());
+    }
+}

@@ -1,0 +1,88 @@
+//! What a caller may say of the building and the use of indexes.
+
+use std::io;
+
+use super::spec::{IndexKind, IndexSpec};
+use super::store::{IndexDirectory, UpdatePolicy};
+use crate::listener::Listener;
+use crate::progress::Progress;
+use crate::walk::{FileFilter, Rules};
+use crate::words::Language;
+
+/// When a search goes through an index. No index ever changes an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IndexUse {
+    /// Not at all.
+    Never,
+    /// Where there is one, and it is faster than a scan.
+    #[default]
+    WhenFaster,
+    /// For every input, which is an error if it has none.
+    Always,
+}
+
+/// How a search learns that a file has not changed since it was indexed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Freshness {
+    /// A watcher says so, or else the file's size, inode and times are compared with the index's.
+    #[default]
+    Check,
+    /// The caller says that no file has.
+    Assume,
+}
+
+/// Where a search looks for indexes, and how far it relies on them.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct IndexOptions {
+    /// `None` for [the user's](IndexDirectory::of_user).
+    pub directory: Option<IndexDirectory>,
+    /// When an index is used.
+    pub when: IndexUse,
+    /// How changes are noticed.
+    pub freshness: Freshness,
+}
+
+/// What to index, and how. A parameter that is left out keeps the value that the index has.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct BuildOptions {
+    /// The kind of index.
+    pub kind: IndexKind,
+    /// For an n-gram index, the length of a gram, from 2 to 8.
+    pub gram: Option<usize>,
+    /// For an index of words, how they are stemmed.
+    pub language: Option<Language>,
+    /// The caller's word that files only grow or are rotated, so that their indexed bytes stay covered.
+    pub append_only: bool,
+    /// Whether an n-gram index covers the decompressed bytes of compressed files.
+    pub decompress: bool,
+    /// Which files of a directory are indexed.
+    pub files: FileFilter,
+    /// `None` for one on each core.
+    pub threads: Option<usize>,
+    /// Hears of what is left out.
+    pub listener: Listener,
+    /// Follows the bytes that are read.
+    pub progress: Progress,
+}
+
+impl BuildOptions {
+    pub(super) fn rules(&self) -> io::Result<Rules> {
+        let invalid = |cause: String| io::Error::new(io::ErrorKind::InvalidInput, cause);
+        if self.gram.is_some_and(|gram| !IndexSpec::GRAMS.contains(&gram)) {
+            return Err(invalid("a gram has 2 to 8 bytes".into()));
+        }
+        self.files.rules(&self.listener).map_err(|error| invalid(error.to_string()))
+    }
+
+    pub(super) fn update_policy(&self) -> UpdatePolicy {
+        // The other kinds hold what is stored, and leave compressed files to the scan.
+        UpdatePolicy {
+            is_append_only: self.append_only && self.kind != IndexKind::Words,
+            decompresses: self.decompress && self.kind == IndexKind::Ngram,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The whole description of a search.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::options::{Directories, NeedleForm, PatternOptions, Reading, Shard, Sort, Tuning};
+use super::output::{Context, Details, Excerpt, Hints, Report, Unit};
+use super::policy::Policy;
+use crate::index::IndexOptions;
+use crate::input::{Mapping, ReadOptions};
+use crate::listener::Listener;
+use crate::matcher::{LineEnd, Needles};
+use crate::progress::Progress;
+use crate::walk::{FileFilter, Rules};
+use crate::{Error, index};
+
+/// A search, as plain data. [`Searcher::new`](crate::Searcher::new) checks it and compiles it.
+///
+/// By default the needles are exact strings, and each line that holds one is reported with its number, its offset and
+/// its matches.
+///
+/// ```
+/// use ssearch::request::{Case, FileFilter, TypeChange};
+/// use ssearch::{Request, Searcher, Syntax};
+///
+/// let mut request = Request::new([r"fn\s+main"])?;
+/// request.pattern.syntax = Some(Syntax::Rust);
+/// request.pattern.case = Case::Smart;
+/// request.files = FileFilter::ripgrep();
+/// request.files.types.push(TypeChange::Select("rust".into()));
+/// let first = Searcher::new(&request)?.iter(["examples"]).next().unwrap()?;
+/// assert!(first.line.starts_with(b"fn main"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Request {
+    pub(crate) needles: Arc<Needles>,
+    /// In a search of sequences, what each needle is called.
+    pub(crate) needle_names: Arc<Needles>,
+    /// Whether some needles came from a list.
+    pub(crate) has_list: bool,
+    /// How needles are read and matched.
+    pub pattern: PatternOptions,
+    /// Whether what does not match is selected.
+    pub invert: bool,
+    /// For each of these lists, a line must also hold one of its needles.
+    pub required: Vec<Vec<Vec<u8>>>,
+    /// A line must hold none of these needles.
+    pub forbidden: Vec<Vec<u8>>,
+    /// Whether only the inputs that hold every needle are searched.
+    pub all_match: bool,
+    /// What is selected and counted.
+    pub unit: Unit,
+    /// What is reported of each input.
+    pub report: Report,
+    /// The text that a result comes with.
+    pub excerpt: Excerpt,
+    /// What else is found out about each result.
+    pub details: Details,
+    /// What is reported around each selected line.
+    pub context: Option<Context>,
+    /// How many results are selected in each input at most.
+    pub max_count: Option<u64>,
+    /// Whether an input ends at the first line that is not selected, after one that is.
+    pub stop_on_nonmatch: bool,
+    /// What each match is replaced by in what is reported. `$1` and `${name}` stand for groups, and `$$` for `$`.
+    pub replacement: Option<Vec<u8>>,
+    /// The offsets at which a result may start.
+    pub range: Option<Range<u64>>,
+    /// The part of the whole search that is done.
+    pub shard: Option<Shard>,
+    /// The order of the files, if it is not that of their paths.
+    pub sort: Option<Sort>,
+    /// What is done with a directory that is named.
+    pub directories: Directories,
+    /// Which files of a directory are searched.
+    pub files: FileFilter,
+    /// How an input's bytes become text.
+    pub reading: Reading,
+    /// Whether the file that standard output goes to is refused, so that a search cannot feed on its own results.
+    pub refuse_stdout: bool,
+    /// Where indexes are, and how far they are relied on.
+    pub index: IndexOptions,
+    /// How the work is split. It changes no answer.
+    pub tuning: Tuning,
+    /// The conventions that hold where grep and ripgrep differ.
+    pub policy: Policy,
+    /// Whether likely causes of missed matches are looked for.
+    pub hints: Hints,
+    /// Hears of what the search works round.
+    pub listener: Listener,
+    /// Follows the bytes that are searched.
+    pub progress: Progress,
+}
+
+impl Request {
+    /// Whether byte-order marks are bytes like any others.
+    pub(crate) fn is_raw(&self) -> bool {
+        self.reading.raw || self.pattern.wide || self.pattern.form != NeedleForm::Text
+    }
+
+    pub(crate) fn rules(&self) -> Result<Rules, Error> {
+        let rules = self.files.rules(&self.listener)?;
+        Ok(Rules { opens_archives: self.reading.archives, loops_fail: self.policy.loops_fail, ..rules })
+    }
+
+    pub(crate) fn locator(&self) -> index::Locator {
+        index::Locator::new(&self.index, &self.listener)
+    }
+
+    pub(crate) fn read_options(&self) -> ReadOptions {
+        // A given chunk size, and an index's plan, must hold for small files too.
+        let must_map = self.tuning.chunk_size.is_some() || self.index.when == index::IndexUse::Always;
+        ReadOptions {
+            mapping: match (self.tuning.memory_map, must_map) {
+                (false, _) => Mapping::Never,
+                (true, true) => Mapping::Always,
+                (true, false) => Mapping::WhenLarge,
+            },
+            chunk_size: self.tuning.chunk_size.map(|size| size.max(1)),
+            decompress: self.reading.decompress || self.reading.archives || self.reading.run_decompressors,
+            archives: self.reading.archives,
+            threads: self.tuning.threads,
+            encoding: self.reading.encoding.map(|encoding| encoding.0),
+            honours_bom: !self.is_raw(),
+            trusts_bom: self.policy.always_decodes,
+            has_text_offsets: self.policy.always_decodes,
+            has_nul_lines: self.pattern.line_end == LineEnd::Nul,
+            head_bytes: self.policy.head_bytes,
+            ..ReadOptions::default()
+        }
+    }
+}

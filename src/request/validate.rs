@@ -1,0 +1,97 @@
+//! The one table of settings that have no meaning together.
+
+use super::options::NeedleForm;
+use super::output::{Excerpt, Report, Unit};
+use super::settings::Request;
+use crate::error::Setting::*;
+use crate::error::{Error, Setting};
+use crate::input::decode::Measure;
+use crate::matcher::{Boundary, LineEnd, Multiline, Syntax};
+use crate::simd::SimdLevel;
+
+/// A setting, and those that refuse it.
+const CONFLICTS: &[(Setting, &[Setting])] = &[
+    (Invert, &[Occurrences]),
+    (WholeLines, &[Occurrences, Sequences]),
+    (WholeWords, &[Sequences]),
+    (NulLines, &[Sequences]),
+    (Context, &[Occurrences, Sequences]),
+    (Required, &[Occurrences, Sequences]),
+    (Forbidden, &[Occurrences, Sequences]),
+    (Regex, &[Sequences]),
+    (AllMatch, &[Sequences, Archives]),
+    (ByteNeedles, &[Sequences, Regex]),
+    (Window, &[Sequences]),
+    (MatchCount, &[Sequences]),
+    (Range, &[Sequences]),
+    (Archives, &[Preprocessor]),
+    (Replacement, &[Occurrences, Sequences, Window]),
+    (Setting::Multiline, &[Sequences, AllMatch]),
+    (Preprocessor, &[AllMatch, Shard]),
+    (Sort, &[Shard]),
+    (Normalize, &[Perl]),
+];
+
+impl Request {
+    /// Whether it has a setting.
+    pub fn has(&self, setting: Setting) -> bool {
+        let Self { pattern, reading, .. } = self;
+        match setting {
+            Invert => self.invert,
+            WholeLines => pattern.boundary == Boundary::Line,
+            WholeWords => pattern.boundary == Boundary::Word,
+            NulLines => pattern.line_end == LineEnd::Nul,
+            Context => self.context.is_some(),
+            Required => !self.required.is_empty(),
+            Forbidden => !self.forbidden.is_empty(),
+            Regex => pattern.syntax.is_some(),
+            Perl => pattern.syntax == Some(Syntax::Perl),
+            Normalize => pattern.normalize,
+            Distance => pattern.distance.is_some(),
+            AllMatch => self.all_match,
+            ByteNeedles => pattern.wide || pattern.form != NeedleForm::Text,
+            Window => matches!(self.excerpt, Excerpt::Window(_)),
+            MatchCount => self.report == Report::MatchCount,
+            MaxCount => self.max_count.is_some(),
+            Range => self.range.is_some(),
+            Archives => reading.archives,
+            Replacement => self.replacement.is_some(),
+            Setting::Multiline => pattern.multiline != Multiline::Off,
+            Preprocessor => reading.preprocessor.is_some(),
+            Sort => self.sort.is_some(),
+            Shard => self.shard.is_some(),
+            Occurrences => matches!(self.unit, Unit::Occurrence(_)),
+            Sequences => self.unit.reads_sequences(),
+            Words => false,
+            Encoding => reading.encoding.is_some(),
+            Types => !self.files.types.is_empty(),
+            Globs => !self.files.globs.is_empty() || !self.files.caseless_globs.is_empty(),
+            VectorWidth => std::env::var_os("SSEARCH_SIMD").is_some_and(|cap| !cap.is_empty()),
+        }
+    }
+
+    /// Refuses settings that have no meaning together. [`Searcher::new`](crate::Searcher::new) does this first.
+    pub fn validate(&self) -> Result<(), Error> {
+        for &(setting, rivals) in CONFLICTS.iter().filter(|(setting, _)| self.has(*setting)) {
+            if let Some(&with) = rivals.iter().find(|&&rival| self.has(rival)) {
+                return Err(Error::Conflict { setting, with });
+            }
+        }
+        if let Some(cap) = std::env::var_os("SSEARCH_SIMD").filter(|cap| !cap.is_empty())
+            && !SimdLevel::NAMES.iter().any(|&name| cap == name)
+        {
+            let cause = format!("SSEARCH_SIMD is '{}'; expected one of {}", cap.display(), SimdLevel::NAMES.join(", "));
+            return Err(Error::Invalid { setting: VectorWidth, cause });
+        }
+        let shows_offsets = self.report == Report::Results && (self.has(Occurrences) || self.details.byte_offsets);
+        match self.reading.encoding.filter(|encoding| Measure::of(encoding.0).is_none()) {
+            Some(encoding) if (shows_offsets || self.has(Range)) && !self.policy.always_decodes => {
+                Err(Error::Invalid {
+                    setting: Encoding,
+                    cause: format!("offsets cannot be exact in {}", encoding.0.name()),
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+}

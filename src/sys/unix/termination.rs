@@ -1,0 +1,38 @@
+//! SIGTERM and SIGINT.
+
+use std::io::{self, PipeReader, Read};
+use std::os::fd::IntoRawFd;
+use std::sync::atomic::{AtomicI32, Ordering};
+
+/// Where the handler of SIGTERM and SIGINT writes.
+static TERMINATION_PIPE: AtomicI32 = AtomicI32::new(-1);
+
+/// Turns SIGTERM and SIGINT into an event that a thread can wait for.
+pub struct Termination(PipeReader);
+
+impl Termination {
+    /// Until [`Self::catch`], the signals end the process as usual.
+    pub fn new() -> io::Result<Self> {
+        let (reader, writer) = io::pipe()?;
+        TERMINATION_PIPE.store(writer.into_raw_fd(), Ordering::SeqCst);
+        Ok(Self(reader))
+    }
+
+    /// Sets whether the signals are caught, or end the process.
+    pub fn catch(&self, is_caught: bool) {
+        extern "C" fn note(_: libc::c_int) {
+            // SAFETY: `write` is signal-safe, and the descriptor is never closed.
+            unsafe { libc::write(TERMINATION_PIPE.load(Ordering::SeqCst), c"x".as_ptr().cast(), 1) };
+        }
+        let handler = if is_caught { note as *const () as libc::sighandler_t } else { libc::SIG_DFL };
+        for signal in [libc::SIGTERM, libc::SIGINT] {
+            // SAFETY: the handler makes only a signal-safe call.
+            unsafe { libc::signal(signal, handler) };
+        }
+    }
+
+    /// Returns once a signal has been caught.
+    pub fn wait(&self) {
+        let _ = (&self.0).read_exact(&mut [0]);
+    }
+}
