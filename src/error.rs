@@ -106,6 +106,12 @@ settings! {
 Types: "file types",
     Globs: "globs",
     VectorWidth: "a cap on the vector width",
+    TimeWindow: "a window of time",
+    TimeFormat: "a format of timestamps",
+    TimeOrder: "sorting by time",
+    Records: "selecting records",
+    Fields: "a test of a field",
+    CountBy: "counting by a key",
 }
 
 /// Why a search, or part of it, failed.

@@ -47,6 +47,8 @@ pub mod index;
 mod input;
 #[cfg(feature = "fs")]
 mod listener;
+#[cfg(feature = "fs")]
+mod logs;
 mod matcher;
 #[cfg(feature = "fs")]
 mod pipeline;
@@ -89,5 +91,5 @@ pub use request::Request;
 #[cfg(feature = "fs")]
 pub use searcher::{
     BadPattern, CancelToken, FileBatch, FilePath, LineMatch, Lines, Operand, Outcome, OwnedMatch, Searcher,
-    SearcherBuilder, Sink, Summary, list_files,
+    SearcherBuilder, Sink, Summary, ValueCounts, list_files,
 };

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use memchr::{memchr, memrchr};
+use std::time::Duration;
+
+use memchr::{memchr_iter, memrchr};
 
 /// What a stream cannot hold whole.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -12,6 +14,8 @@ pub enum TooLong {
     Line,
     #[error("a record is over the limit of 1 GiB")]
     Record,
+    #[error("a record is over the limit of 1 GiB")]
+    LogRecord,
     #[error("a match across lines could span more than the limit of 1 GiB for a stream")]
     Lines,
 }
@@ -27,6 +31,16 @@ pub(crate) trait Framing: Send + Sync {
     /// The error for a stream that has gone on too long with no cut. `None` if it may also be cut inside a frame.
     fn too_long(&self) -> Option<TooLong>;
 
+    /// After a live stream has been quiet for this long, it may be cut at the end of any line.
+    fn quiet(&self) -> Option<Duration> {
+        None
+    }
+
+    /// The first byte that a chunk which starts at `end` must see, if it may report `context` frames before its own.
+    fn looks_back_to(&self, _text: &[u8], end: usize, _context: u64) -> usize {
+        end
+    }
+
     /// The byte that ends each line of a frame.
     fn terminator(&self) -> u8 {
         b'\n'
@@ -37,8 +51,9 @@ pub(crate) trait Framing: Send + Sync {
         memrchr(self.terminator(), &text[floor..at]).map_or(floor, |length| floor + length + 1)
     }
 
-    /// The end of the frame that holds `at`, or else of the text.
-    fn end_of(&self, text: &[u8], at: usize) -> usize {
-        memchr(self.terminator(), &text[at..]).map_or(text.len(), |length| at + length + 1)
+    /// The end of the `most` frames from `start` on, or of as many as have ended, and how many that is.
+    fn skip(&self, text: &[u8], start: usize, most: u64) -> (usize, u64) {
+        let ends = memchr_iter(self.terminator(), &text[start..]).take(most.try_into().unwrap_or(usize::MAX));
+        ends.fold((start, 0), |(_, count), length| (start + length + 1, count + 1))
     }
 }

@@ -2,11 +2,13 @@
 
 mod index;
 mod inputs;
+mod logs;
 mod searcher;
 mod searches;
 
 pub use self::index::index;
 pub use self::inputs::{decompress, sequences};
+pub use self::logs::{fields, timestamps};
 pub use self::searcher::{archives, multiline, replace};
 pub use self::searches::{kernels, near, patterns, translations};
 use crate::words::{Language, Normalizer, WordQuery};

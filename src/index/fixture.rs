@@ -43,6 +43,7 @@ impl Fixture {
         };
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
         let query = IndexQuery {
+            records: None,
             required: Some(RequiredLiterals { strings: Strings::OneOf(needles), case, site: Site::Match }),
             reading,
             is_plain_count: true,
@@ -52,6 +53,7 @@ impl Fixture {
         };
         let lookup = Arc::new(Lookup::new(Arc::clone(&scope.index), &query, IndexUse::Always, 0).ok()?);
         Some(OperandIndex {
+            records: None,
             scope,
             lookup,
             reading,

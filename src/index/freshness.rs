@@ -3,7 +3,7 @@
 use std::io;
 
 use super::options::Freshness;
-use super::plan::{FilePlan, OperandIndex};
+use super::plan::{FilePlan, OperandIndex, ReadPlan};
 use crate::input::{FileId, FileVersion, Input, Metadata};
 use crate::walk::Entry;
 
@@ -40,6 +40,10 @@ impl OperandIndex {
         });
         match plan {
             Some(plan) if plan.rules_out_file() => Consulted::RuledOut { size: plan.size },
+            Some(FilePlan { read_plan: ReadPlan::ByZones(file), .. }) => {
+                let plan = input.as_ref().ok().and_then(|input| self.plan_by_zones(file, input));
+                Consulted::Opened(input, plan)
+            }
             plan => Consulted::Opened(input, plan),
         }
     }

@@ -27,6 +27,7 @@ mod tags;
 mod tests;
 mod watch;
 mod words;
+mod zone_map;
 
 pub use build::BuildSummary;
 pub(crate) use changes::Doubt;
@@ -38,7 +39,7 @@ pub use options::{BuildOptions, Freshness, IndexOptions, IndexUse};
 pub use plan::NoIndex;
 pub(crate) use plan::{
     Content, FilePlan, IndexChoice, IndexQuery, IndexedRange, Locator, Obstacle, OperandIndex, Padding, Planner,
-    ReadPlan, Wanted,
+    ReadPlan, RecordQuery, Wanted,
 };
 pub use spec::{IndexKind, IndexSpec};
 pub use store::IndexDirectory;

@@ -141,6 +141,14 @@ pub(crate) enum Body {
 }
 
 impl Body {
+    /// The text's first `size` bytes or more. Of a live stream, what has arrived of them once that `suffices`.
+    pub fn sample(&mut self, size: usize, suffices: impl Fn(&[u8]) -> bool) -> &[u8] {
+        match self {
+            Self::Mapped(chunk) => chunk.text(),
+            Self::Streamed(stream) => stream.sample(size, suffices),
+        }
+    }
+
     /// The start of the text, if it is at hand.
     pub fn head(&self) -> Option<Head<'_>> {
         match self {

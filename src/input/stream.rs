@@ -127,6 +127,20 @@ impl<R: Read> Stream<R> {
         &self.buffer
     }
 
+    /// The first `size` bytes or more. Of a live stream, what has arrived of them once that `suffices`.
+    pub(super) fn sample(&mut self, size: usize, suffices: impl Fn(&[u8]) -> bool) -> &[u8] {
+        /// A writer that is this quick is waited for, so that it gives the same sample as a file.
+        const PATIENCE: Duration = Duration::from_millis(20);
+        let is_live = self.may_block || self.live.is_some();
+        while self.ended.is_none() && self.buffer.len() < size {
+            if is_live && !self.is_ready(PATIENCE) && suffices(&self.buffer) {
+                break;
+            }
+            self.fill(size, Duration::ZERO);
+        }
+        &self.buffer
+    }
+
     /// Lets chunks end inside a line, since no line will be printed after all.
     pub fn drop_whole_lines(&mut self) {
         self.margins.whole_lines = None;
@@ -179,6 +193,9 @@ impl<R: Read> Stream<R> {
             if wait == Wait::Forbidden && !self.is_ready(Duration::ZERO) {
                 return Ok(None);
             }
+            if let Some(end) = self.cut_for_quiet() {
+                return self.take(end).map(Some);
+            }
             // Large margins are copied for each chunk, so they are worth a longer read and a short wait for it.
             let margins = self.start + self.margins.after;
             let patience = if margins > READ_BYTES { Duration::from_millis(20) } else { Duration::ZERO };
@@ -220,6 +237,18 @@ impl<R: Read> Stream<R> {
         at_barrier.max(at_margin).filter(|&end| end > self.start)
     }
 
+    /// The end of the last whole line, if a frame is open and its writer has gone quiet.
+    fn cut_for_quiet(&self) -> Option<usize> {
+        let framing = self.framing.as_ref()?;
+        // A reader that cannot be asked is only cut where that changes no answer.
+        let quiet = framing.quiet().filter(|quiet| self.live.is_some() || self.may_block && quiet.is_zero())?;
+        // The open frame is copied after each such cut, so a long one has to be quiet for longer.
+        if self.is_ready(quiet + Duration::from_millis(self.buffer.len() as u64 >> 19)) {
+            return None;
+        }
+        Some(self.start + memchr::memrchr(framing.terminator(), self.buffer.get(self.start..)?)? + 1)
+    }
+
     /// Hands over the buffer as a chunk that ends at `end`, and starts a new one with what must be seen again.
     fn take(&mut self, end: usize) -> io::Result<Chunk> {
         let is_last = self.ended.is_some();
@@ -227,6 +256,9 @@ impl<R: Read> Stream<R> {
         if let (Some(lines @ 1..), Some(barrier), false) = (self.margins.whole_lines, self.margins.barrier, is_last) {
             let mut line_ends = memchr::memrchr_iter(barrier, &self.buffer[..end]);
             kept = kept.min(line_ends.nth(lines.try_into().unwrap_or(usize::MAX)).unwrap_or(0));
+        }
+        if let Some(framing) = self.framing.as_ref().filter(|_| !is_last) {
+            kept = kept.min(framing.looks_back_to(&self.buffer, end, self.margins.whole_lines.unwrap_or(0)));
         }
         let next = if is_last { Buffer::EMPTY } else { Buffer::holding(&self.buffer[kept..])? };
         let buffer = std::mem::replace(&mut self.buffer, next);

@@ -34,7 +34,10 @@ pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Ne
 pub(crate) use self::query::{Dialect, Kind, Letters, MaxDistance, Metric, Normalization, PosixSyntax, Query};
 pub use self::query::{Multiline, Strands, Syntax};
 #[cfg(feature = "fs")]
-pub(crate) use self::regex::{captures::Captures, smart_case::is_all_lowercase};
+pub(crate) use self::regex::{
+    captures::{Captures, Groups},
+    smart_case::is_all_lowercase,
+};
 #[cfg(feature = "fs")]
 pub use self::replace::Replaced;
 #[cfg(feature = "fs")]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Captures, Hit, Query};
+use super::{Captures, Groups, Hit, Query};
 use crate::Error;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -61,16 +61,39 @@ impl Replacer {
         Ok(Self { parts, captures: needs_groups.then(|| Captures::new(query)).transpose()? })
     }
 
-    /// Appends the replacement of the match that a search from `from` gave. A group that is not there is empty.
-    pub fn append(&self, text: &[u8], from: usize, hit: Hit, out: &mut Replaced) -> Result<(), &'static str> {
-        let groups =
-            self.captures.as_ref().map(|captures| captures.groups(text, from, hit)).transpose()?.unwrap_or_default();
-        let group = |number: usize| match number {
-            0 => Some(&text[hit.start..hit.end]),
-            _ => text.get(groups.get(number - 1)?.clone()?),
-        };
+    /// The first group that the template names and no pattern has.
+    pub fn missing_group(&self) -> Option<String> {
+        let captures = self.captures.as_ref()?;
+        self.parts.iter().find_map(|part| match part {
+            TemplatePiece::Numbered(number) if *number > captures.group_count() => Some(number.to_string()),
+            TemplatePiece::Named(name) if !captures.has_name(name) => Some(name.clone()),
+            _ => None,
+        })
+    }
 
-        let start = out.text.len();
+    /// Whether the text that [`Self::expand`] is given must be the match's line, rather than any that holds the match.
+    pub fn needs_line(&self) -> bool {
+        self.captures.as_ref().is_some_and(Captures::needs_line)
+    }
+
+    /// Appends the replacement of the match that a search from `from` gave. A group that is not there is empty, and
+    /// one that ends with the match ends at `last_end` instead.
+    #[inline]
+    pub fn expand(
+        &self,
+        text: &[u8],
+        from: usize,
+        hit: Hit,
+        last_end: usize,
+        out: &mut Vec<u8>,
+    ) -> Result<(), &'static str> {
+        let mut groups = Groups::new();
+        self.captures.iter().try_for_each(|captures| captures.groups(text, from, hit, &mut groups))?;
+        let group = |number: usize| {
+            let Range { start, end } =
+                if number == 0 { hit.start..hit.end } else { groups.get(number - 1)?.clone()? };
+            text.get(start..if end == hit.end { last_end } else { end })
+        };
         for part in &self.parts {
             let piece = match part {
                 TemplatePiece::Text(text) => Some(&text[..]),
@@ -79,8 +102,16 @@ impl Replacer {
                     self.captures.as_ref().and_then(|captures| group(captures.group_number(hit.needle, name)?))
                 }
             };
-            out.text.extend(piece.unwrap_or_default());
+            out.extend_from_slice(piece.unwrap_or_default());
         }
+        Ok(())
+    }
+
+    /// The same for the whole match, and notes where its replacement is.
+    #[inline]
+    pub fn append(&self, text: &[u8], from: usize, hit: Hit, out: &mut Replaced) -> Result<(), &'static str> {
+        let start = out.text.len();
+        self.expand(text, from, hit, hit.end, &mut out.text)?;
         out.spans.push(start..out.text.len());
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod hex;
 mod lists;
+mod logs;
 mod needles;
 mod options;
 mod output;
@@ -11,6 +12,7 @@ mod settings;
 mod validate;
 
 pub use self::lists::read_glob_list;
+pub use self::logs::{CountKey, LogOptions, Records, TimeUnit};
 pub use self::options::{
     Binary, Case, Directories, Distance, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning,
 };

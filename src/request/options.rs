@@ -184,6 +184,9 @@ pub enum SortKey {
     Accessed,
     /// When they were made.
     Created,
+    /// Not the files, but what is selected in all of them, by the instant of its timestamp. Ties keep their order, and
+    /// what has no time comes first. Past 256 MiB, results wait in a temporary file.
+    Time,
 }
 
 /// An order of files.

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::options::{Directories, NeedleForm, PatternOptions, Reading, Shard, Sort, Tuning};
+use super::logs::{CountKey, LogOptions};
+use super::options::{Directories, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning};
 use super::output::{Context, Details, Excerpt, Hints, Report, Unit};
 use super::policy::Policy;
 use crate::index::IndexOptions;
@@ -50,6 +51,10 @@ pub struct Request {
     pub forbidden: Vec<Vec<u8>>,
     /// Whether only the inputs that hold every needle are searched.
     pub all_match: bool,
+    /// The times and fields that a line must have, and whether whole records are selected.
+    pub logs: LogOptions,
+    /// If set, no result is reported, and each is counted under this key. See [`ValueCounts`](crate::ValueCounts).
+    pub count_by: Option<CountKey>,
     /// What is selected and counted.
     pub unit: Unit,
     /// What is reported of each input.
@@ -98,6 +103,12 @@ impl Request {
     /// Whether byte-order marks are bytes like any others.
     pub(crate) fn is_raw(&self) -> bool {
         self.reading.raw || self.pattern.wide || self.pattern.form != NeedleForm::Text
+    }
+
+    pub(crate) fn sorts_by_time(&self) -> bool {
+        self.sort.is_some_and(|sort| sort.key() == SortKey::Time)
+            && self.report == Report::Results
+            && self.count_by.is_none()
     }
 
     pub(crate) fn rules(&self) -> Result<Rules, Error> {

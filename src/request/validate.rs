@@ -1,5 +1,6 @@
 //! The one table of settings that have no meaning together.
 
+use super::logs::CountKey;
 use super::options::NeedleForm;
 use super::output::{Excerpt, Report, Unit};
 use super::settings::Request;
@@ -30,6 +31,11 @@ const CONFLICTS: &[(Setting, &[Setting])] = &[
     (Preprocessor, &[AllMatch, Shard]),
     (Sort, &[Shard]),
     (Normalize, &[Perl]),
+    (TimeWindow, &[Occurrences, Sequences]),
+    (Records, &[Occurrences, Sequences]),
+    (Fields, &[Occurrences, Sequences]),
+    (TimeOrder, &[Occurrences, Sequences, Context]),
+    (CountBy, &[Context, Replacement, Window]),
 ];
 
 impl Request {
@@ -63,10 +69,30 @@ impl Request {
             Occurrences => matches!(self.unit, Unit::Occurrence(_)),
             Sequences => self.unit.reads_sequences(),
             Words => false,
+            TimeWindow => self.logs.since.is_some() || self.logs.until.is_some(),
+            TimeFormat => self.logs.time_format.is_some(),
+            TimeOrder => self.sorts_by_time(),
+            Records => self.logs.records != super::Records::Off,
+            Fields => !self.logs.field_tests.is_empty(),
+            CountBy => self.count_by.is_some(),
             Encoding => reading.encoding.is_some(),
             Types => !self.files.types.is_empty(),
             Globs => !self.files.globs.is_empty() || !self.files.caseless_globs.is_empty(),
             VectorWidth => std::env::var_os("SSEARCH_SIMD").is_some_and(|cap| !cap.is_empty()),
+        }
+    }
+
+    /// Why results cannot be counted under this key.
+    fn refuses_key(&self, key: &CountKey) -> Option<&'static str> {
+        match self.unit {
+            _ if !matches!(self.report, Report::Results | Report::Quiet) => {
+                Some("counting by a key cannot be used with a count for each input, or a list of inputs")
+            }
+            _ if *key == CountKey::Path => None,
+            _ if key.is_for_matches() && self.invert => Some("an inverted search has no matches to count"),
+            Unit::Sequence(_) | Unit::SequenceById => Some("whole sequences can only be counted by path"),
+            Unit::Occurrence(_) | Unit::Site(_) if !key.is_for_matches() => Some("occurrences have no times or fields"),
+            _ => None,
         }
     }
 
@@ -76,6 +102,9 @@ impl Request {
             if let Some(&with) = rivals.iter().find(|&&rival| self.has(rival)) {
                 return Err(Error::Conflict { setting, with });
             }
+        }
+        if let Some(cause) = self.count_by.as_ref().and_then(|key| self.refuses_key(key)) {
+            return Err(Error::Invalid { setting: CountBy, cause: cause.into() });
         }
         if let Some(cap) = std::env::var_os("SSEARCH_SIMD").filter(|cap| !cap.is_empty())
             && !SimdLevel::NAMES.iter().any(|&name| cap == name)

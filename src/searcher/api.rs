@@ -11,9 +11,10 @@ use super::outcome::Statistics;
 use super::scan::Observers;
 use super::shards::{self, Share};
 use super::sink::ChunkSink;
+use super::time_order::TimeOrder;
 use super::{resolve, stages};
 use crate::error::{Error, SearchError};
-use crate::matcher::{Captures, Empties};
+use crate::matcher::{Captures, Empties, Groups};
 use crate::pipeline::WorkerPanicked;
 use crate::request::{Hints, Report, Request, Shard};
 use crate::walk::PathSpan;
@@ -95,8 +96,10 @@ impl Searcher {
         })?;
         let mut from = 0;
         let with_groups = |hit: crate::matcher::Hit| {
-            let groups =
-                captures.groups(line, std::mem::replace(&mut from, hit.end), hit).map_err(std::io::Error::other)?;
+            let mut groups = Groups::new();
+            captures
+                .groups(line, std::mem::replace(&mut from, hit.end), hit, &mut groups)
+                .map_err(std::io::Error::other)?;
             Ok([Some(hit.start..hit.end)].into_iter().chain(groups).collect())
         };
         hits.into_iter().map(with_groups).collect()
@@ -110,7 +113,19 @@ impl Searcher {
         operands: impl IntoIterator<Item = impl Into<Operand>>,
         sink: &impl ChunkSink,
     ) -> Result<Statistics, SearchError> {
-        let observers = Observers::new(self.hints.as_deref(), sink.cancel_token());
+        let Some(order) = self.compiled.config.time_order else { return self.scan(operands, sink) };
+        let sorter = TimeOrder::new(sink, order);
+        let statistics = self.scan(operands, &sorter)?;
+        sorter.finish().map_err(|source| SearchError::Input { path: std::env::temp_dir(), source })?;
+        Ok(statistics)
+    }
+
+    fn scan(
+        &self,
+        operands: impl IntoIterator<Item = impl Into<Operand>>,
+        sink: &impl ChunkSink,
+    ) -> Result<Statistics, SearchError> {
+        let observers = Observers::new(&self.compiled.config, self.hints.as_deref(), sink.cancel_token());
         let target = |operand: Operand| match (operand.0, sink.cancel_token()) {
             (Target::Reader(label, reader), Some(cancel)) => match CancellableReader::new(reader, cancel) {
                 Ok(reader) => Ok(Target::Reader(label, Box::new(reader))),

@@ -52,7 +52,10 @@ pub(super) fn read(
                 .map_or_else(|error| (None, Some(error)), |next| (next, None));
             chunk.is_last = next.is_none();
             start(scan, span(Arc::clone(&job), Part { error, ..Part::new(chunk) }), out);
-            out.tasks.extend(next.map(|stream| Task::Read(job, stream)));
+            if let Some(mut stream) = next {
+                stream.cut_by(&job.framing);
+                out.tasks.push(Task::Read(job, stream));
+            }
         }
         Ok(Some(chunk)) => {
             let span = span(Arc::clone(&job), Part::new(chunk));
@@ -152,7 +155,7 @@ fn find(compiled: &Compiled, job: &Job, part: &mut Part) -> Findings {
             None if compiled.plan.lists_matches() => {
                 hits::find(compiled, input_goal, &part.chunk, part.content).map(Findings::Hits)
             }
-            None => lines::find(compiled, input_goal, &part.chunk, part.content).map(Findings::Lines),
+            None => lines::find(compiled, job, &part.chunk, part.content).map(Findings::Lines),
         };
         match found {
             Ok(findings) => return findings,

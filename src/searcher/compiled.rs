@@ -8,7 +8,7 @@ use super::config::{Config, Mode};
 use super::plan::ScanPlan;
 use super::selection::Selection;
 use crate::Error;
-use crate::framing::{Framing, LineFraming};
+use crate::framing::{Framing, LineFraming, Selects};
 use crate::input::ReadOptions;
 use crate::matcher::{self, AllNeedles, Replacer};
 use crate::pipeline::workers::Workers;
@@ -30,13 +30,17 @@ impl Compiled {
         // The other searches tell needles apart, and would see more of them.
         if config.mode == Mode::Lines
             && !config.requires_all_needles
+            && config.count_by.is_none()
             && let Some(words) = matcher::plain_alternatives(&config.criteria.query)
         {
             config.criteria.query.needles = words.into();
         }
         config.criteria = config.criteria.simplified();
         let query = &config.criteria.query;
-        let selection = Selection::new(&config.criteria, config.policy)?;
+        let mut selection = Selection::new(&config.criteria, config.policy)?;
+        if config.logs.is_some() {
+            selection.reach.lines = selection.reach.lines.max(matcher::Lines::Whole);
+        }
         let all_needles = config.requires_all_needles.then(|| AllNeedles::new(query)).transpose()?;
         let replacer = config.replacement.as_ref().map(|template| Replacer::new(template, query)).transpose()?;
         let binary = BinaryRules::new(&config, &selection);
@@ -61,6 +65,10 @@ impl Compiled {
         let plan = ScanPlan::new(&config, &self.selection, self.binary);
         config.reading.start = plan.first_offset(&config);
         Self { config, plan, ..self.clone() }
+    }
+
+    pub(super) fn selects_records(&self) -> bool {
+        self.config.logs.as_ref().is_some_and(|logs| logs.selects == Selects::Records)
     }
 
     /// How an input is read that was found in a directory, or else named.

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::count_key::Key;
+use super::log_plan::LogPlan;
 use super::preprocess::Preprocessors;
 use super::selection::LineCriteria;
 use crate::index::IndexOptions;
@@ -37,6 +39,10 @@ pub(crate) struct Config {
     pub policy: Policy,
     pub criteria: LineCriteria,
     pub mode: Mode,
+    pub logs: Option<Arc<LogPlan>>,
+    pub count_by: Option<Arc<Key>>,
+    /// Set if results are merged by their times.
+    pub time_order: Option<Sort>,
     /// What results call the needles, if not their own text.
     pub needle_names: Option<Arc<Needles>>,
     pub report: Report,
@@ -70,4 +76,11 @@ pub(crate) struct Config {
     pub threads: Option<usize>,
     /// The file that the results go to, if searching it could feed on them.
     pub output: Option<FileId>,
+}
+
+impl Config {
+    /// Whether chunks must hold whole records of a log.
+    pub fn needs_records(&self) -> bool {
+        self.logs.as_ref().is_some_and(|logs| logs.needs_records())
+    }
 }

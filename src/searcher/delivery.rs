@@ -7,6 +7,7 @@ use std::sync::Mutex;
 
 use super::api::Searcher;
 use super::cancel::CancelToken;
+use super::counting::ValueCounts;
 use super::events::{Event, SkipReason};
 use super::item::{Item, Line, Role};
 use super::operand::Operand;
@@ -86,6 +87,8 @@ pub struct Outcome {
     pub summary: Summary,
     /// The errors that the sink gave back, in order. If the search was cancelled or panicked, that comes last.
     pub errors: Vec<SearchError>,
+    /// The counts, if the request had a key to count by.
+    pub values: ValueCounts,
 }
 
 /// Receives a search's results in order, on one of its threads at a time. Each method may break to end the search.
@@ -163,6 +166,15 @@ impl Searcher {
         self.deliver(operands.into_iter().map(Into::into), sink, Some(cancel))
     }
 
+    /// Searches only for what the outcome says, such as the counts under the request's key.
+    pub fn count(&self, operands: impl IntoIterator<Item = impl Into<Operand>>) -> Outcome {
+        self.deliver(
+            operands.into_iter().map(Into::into),
+            &mut Callback(|_: &LineMatch| ControlFlow::Continue(())),
+            None,
+        )
+    }
+
     fn deliver(
         &self,
         operands: impl IntoIterator<Item = Operand>,
@@ -176,6 +188,7 @@ impl Searcher {
         let mut outcome = adapter.delivery.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner).outcome;
         match ended {
             Ok(statistics) => {
+                outcome.values = statistics.values;
                 outcome.summary.bytes_searched = statistics.bytes_read;
                 outcome.summary.bytes_skipped = statistics.bytes_skipped;
                 outcome.errors.extend(adapter.cancel.filter(CancelToken::is_cancelled).map(|_| SearchError::Cancelled));

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::binary::OnNul;
-use super::compiled::Compiled;
 
 use super::job::Job;
 use super::merge::Merged;
 
 use super::events::{Counts, Event, InputEnd, Notice};
-use super::results::{ChunkResults, StopReason};
+use super::recorder::StopReason;
+use super::results::{ChunkResults, Contents, MergedChunk};
 use super::scan::Scan;
 use super::sink::ChunkSink;
 use super::tasks::Piece;
@@ -24,7 +24,7 @@ pub(super) enum Settled {
 type Events<S> = Vec<Event<<S as ChunkSink>::Batch>>;
 
 pub(super) fn render<S: ChunkSink>(
-    compiled: &Compiled,
+    scan: &Scan,
     sink: &S,
     settled: Vec<Settled>,
     spill: &mut dyn FnMut(Events<S>),
@@ -34,8 +34,8 @@ pub(super) fn render<S: ChunkSink>(
         match settled {
             Settled::Ready(notice) => events.push(notice.into_event()),
             Settled::Chunk { job, chunk, merged, ending } => {
-                let results = ChunkResults::new(compiled, &job, &chunk, &merged);
-                let ending = render_chunk(sink, results, &mut events, spill).or(ending);
+                let source = MergedChunk { compiled: scan.compiled, job: &job, chunk: &chunk, merged: &merged };
+                let ending = render_chunk(scan, sink, source, &mut events, spill).or(ending);
                 events.extend(ending.map(|ending| Event::End(Arc::clone(&job.info), ending)));
             }
         }
@@ -59,7 +59,7 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
 
     let mut merge = job.merge.lock().expect("no worker panics");
     merge.first_nul = merge.first_nul.or(nul);
-    let mut merged = merge.add(scan.compiled, job.input_goal, &chunk, findings);
+    let mut merged = merge.add(scan.compiled, job.input_goal, &*job.framing, &chunk, findings);
     let ending = (merged.is_satisfied || chunk.is_last || merged.error.is_some()).then(|| {
         job.finish();
         let mut error = error.or(merged.error.take()).filter(|_| !merged.is_satisfied);
@@ -85,12 +85,16 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
 
 /// Adds the chunk's batch to `events`. Returns an ending if the input's results must stop here.
 fn render_chunk<S: ChunkSink>(
+    scan: &Scan,
     sink: &S,
-    mut results: ChunkResults,
+    source: MergedChunk,
     events: &mut Events<S>,
     spill: &mut dyn FnMut(Events<S>),
 ) -> Option<InputEnd> {
-    let ChunkResults { compiled, job, chunk, .. } = results;
+    let MergedChunk { compiled, job, chunk, .. } = source;
+    let contents =
+        scan.observers.tally.as_ref().map_or(Contents::Chunk(source), |tally| Contents::Tallied(source, tally));
+    let mut results = ChunkResults::new(&job.info, contents);
     let event = |batch, counts| Event::Results(Arc::clone(&job.info), batch, counts);
     let batch = sink.render(&mut results, &mut |batch| {
         // Lost pages read as zeros, which must not be reported.

@@ -42,6 +42,8 @@ pub struct Line<'a> {
     pub replaced: Option<&'a Replaced>,
     /// Whether it comes from a search across lines.
     pub is_multiline: bool,
+    /// Where it starts in its chunk.
+    pub(super) index: usize,
 }
 
 /// Part of a line, with one match.
@@ -55,6 +57,8 @@ pub struct LinePart<'a> {
     pub text: &'a [u8],
     /// The match in `text`.
     pub span: Range<usize>,
+    /// Where the match starts in its chunk.
+    pub(super) index: usize,
 }
 
 /// A place where a needle starts.

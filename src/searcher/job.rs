@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::events::InputInfo;
+use super::logs::LogInput;
 use super::merge::Merge;
 use super::plan::InputGoal;
 use crate::framing::Framing;
@@ -21,6 +22,7 @@ pub(super) struct Job {
     pub regions: Option<Mutex<Regions>>,
     pub is_mapped: bool,
     pub framing: Arc<dyn Framing>,
+    pub log: Option<LogInput>,
     pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,
     /// An index says that this many of the file's first bytes hold no NUL.

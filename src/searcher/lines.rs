@@ -5,63 +5,19 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use super::compiled::Compiled;
+use super::found::{FoundLines, LineHead, LineTail, Run};
+use super::job::Job;
 use super::line_cursor::{Counting, LineCursor};
-use super::plan::{InputGoal, MAX_RESULTS};
-use super::selection::{Seen, Selection};
+use super::logs;
+use super::plan::MAX_RESULTS;
+use super::selection::Selection;
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Flow, MatchResult};
 use crate::simd::{LineTally, count_byte};
 
-/// Selected lines that follow one another. In a search across lines, the lines of one match, which count as one.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Run {
-    pub start: usize,
-    pub end: usize,
-    /// How many lines end in the chunk before this run starts.
-    pub line: u64,
-    pub count: u64,
-}
-
-impl Run {
-    pub fn lines(&self, text: &[u8], terminator: u8) -> u64 {
-        count_byte(&text[self.start..self.end - 1], terminator) + 1
-    }
-}
-
-/// The chunk's part of a line that began earlier.
-pub(super) struct LineHead {
-    pub seen: Seen,
-    /// Where the line ends, if it does in this chunk.
-    pub end: Option<usize>,
-}
-
-/// The chunk's part of a line that ends later.
-pub(super) struct LineTail {
-    pub start: usize,
-    pub seen: Seen,
-}
-
-#[derive(Default)]
-pub(super) struct FoundLines {
-    pub head: Option<LineHead>,
-    /// The selected lines that lie wholly in the chunk: how many, and, if the job lists them, where.
-    pub count: u64,
-    pub runs: Vec<Run>,
-    pub tail: Option<LineTail>,
-    /// Where the last line that ends in the chunk does so; 0 if none does.
-    pub complete_end: usize,
-    pub newlines: u64,
-    /// Where the search stopped, if it had enough before the chunk's end.
-    pub stopped_at: Option<usize>,
-}
-
-pub(super) fn find(
-    compiled: &Compiled,
-    input_goal: InputGoal,
-    chunk: &Chunk,
-    content: Content,
-) -> MatchResult<FoundLines> {
+pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
+    let input_goal = job.input_goal;
     let selection = &compiled.selection;
     let text = chunk.text();
     let own = chunk.own.clone();
@@ -101,14 +57,19 @@ pub(super) fn find(
     let searched = compiled.plan.searched(chunk);
     let next_line = |at: usize| match at.clamp(whole.start, whole.end) {
         at if at == whole.start || at == whole.end => at,
+        at if compiled.selects_records() => job.framing.skip(&text[..whole.end], at - 1, 1).0,
         at => terminator_in(at - 1..whole.end).unwrap_or(whole.end),
     };
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = selection.invert != selection.hits_every_line();
-    let counts = (invert || compiled.plan.counts_lines(input_goal.goal)) && known_newlines.is_none();
+    let counts =
+        (invert && job.log.is_none() || compiled.plan.counts_lines(input_goal.goal)) && known_newlines.is_none();
     let mut cursor =
         LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
-    if content == Content::Unknown && !lines.is_empty() {
+    let is_searched = content == Content::Unknown && !lines.is_empty();
+    if let Some(log) = job.log.as_ref().filter(|_| is_searched) {
+        logs::select(selection, log, input_goal, text, lines, &mut cursor, &mut found)?;
+    } else if is_searched {
         let joins_lines = input_goal.is_verbatim;
         let mut selector =
             Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
@@ -281,13 +242,6 @@ impl Selector<'_, '_> {
 
     #[inline]
     fn add(&mut self, run: Run) {
-        self.found.count += run.count;
-        match self.found.runs.last_mut() {
-            _ if run.count == 0 => {}
-            Some(last) if last.end == run.start && self.joins_lines => {
-                (last.end, last.count) = (run.end, last.count + run.count)
-            }
-            _ => self.found.runs.push(run),
-        }
+        self.found.add(run, self.joins_lines);
     }
 }

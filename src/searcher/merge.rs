@@ -3,18 +3,18 @@
 
 use std::io;
 
-use memchr::memchr_iter;
-
 use super::binary::OnNul;
 use super::compiled::Compiled;
+use super::found::{FoundLines, Run};
 use super::hits::{self, FoundHits, Listed};
-use super::lines::{FoundLines, Run};
 use super::plan::{Goal, InputGoal};
 use super::selection::Seen;
 use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
+use crate::framing::Framing;
 use crate::input::Chunk;
 use crate::matcher::next_line_start;
 use crate::request::{Context, Overlap};
+use crate::simd::count_byte;
 
 pub(super) enum Findings {
     Lines(FoundLines),
@@ -118,7 +118,14 @@ impl Merge {
         Self { context_state: Some(ContextState { position: 0, line: 1, after_left: u64::MAX }), ..Self::default() }
     }
 
-    pub fn add(&mut self, compiled: &Compiled, input_goal: InputGoal, chunk: &Chunk, findings: Findings) -> Merged {
+    pub fn add(
+        &mut self,
+        compiled: &Compiled,
+        input_goal: InputGoal,
+        framing: &dyn Framing,
+        chunk: &Chunk,
+        findings: Findings,
+    ) -> Merged {
         if let Some(lines) = chunk.lines_before {
             self.newlines = lines;
             self.open = None;
@@ -132,7 +139,7 @@ impl Merge {
                 let count = u64::from(self.selected == 0 && findings.count() > 0);
                 (Reported::Counted(count), self.selected + count > 0)
             }
-            Findings::Lines(found) => self.add_lines(compiled, input_goal, chunk, found),
+            Findings::Lines(found) => self.add_lines(compiled, input_goal, framing, chunk, found),
             Findings::Hits(found) => self.add_hits(compiled, input_goal, chunk, found),
             Findings::Sequences(found) => {
                 let selected;
@@ -157,10 +164,11 @@ impl Merge {
         &mut self,
         compiled: &Compiled,
         input_goal: InputGoal,
+        framing: &dyn Framing,
         chunk: &Chunk,
         found: FoundLines,
     ) -> (Reported, bool) {
-        let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, .. } = found;
+        let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, is_past_window, .. } = found;
         let selection = &compiled.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
             open.seen.add(&head.seen);
@@ -189,7 +197,7 @@ impl Merge {
         let room = limit - self.selected;
         if count >= room {
             count = room;
-            keep_first(&mut runs, room, chunk.text(), selection.terminator);
+            keep_first(&mut runs, room, chunk.text(), framing);
             self.limit_offset = runs.last().map(|last| chunk.offsets().at(last.end)).or(self.limit_offset);
         }
         self.selected += count;
@@ -203,19 +211,22 @@ impl Merge {
         let context_state = self.context_state;
         if let Some(context) = compiled.config.context.filter(|_| input_goal.goal == Goal::Results) {
             if let Some(last) = runs.last() {
-                let lines =
-                    if selection.is_multiline() { last.lines(chunk.text(), selection.terminator) } else { last.count };
+                let lines = if selection.is_multiline() || compiled.selects_records() {
+                    last.lines(chunk.text(), selection.terminator)
+                } else {
+                    last.count
+                };
                 let line = self.newlines + 1 + last.line + lines;
                 self.context_state =
                     Some(ContextState { position: chunk.position(last.end), line, after_left: context.after });
             }
-            self.after_context(chunk, complete_end, selection.terminator);
+            self.after_context(chunk, complete_end, framing);
         }
         self.newlines += newlines;
 
         let is_past_range = chunk.own.end >= compiled.plan.searched(chunk).end && self.open.is_none();
-        let has_enough =
-            self.selected == limit && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
+        let has_enough = (self.selected == limit || is_past_window)
+            && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
         let reported = if input_goal.goal == Goal::Results {
             Reported::Lines { runs, context_state, complete_end }
         } else {
@@ -237,21 +248,19 @@ impl Merge {
         self.adjacent_count = self.adjacent_to.filter(|&end| end < chunk.position(complete_end)).map(|_| count);
     }
 
-    /// Moves the trail over the lines of context that this chunk will print last.
-    fn after_context(&mut self, chunk: &Chunk, complete_end: usize, terminator: u8) {
+    /// Moves the context state past the frames of context that this chunk will print last.
+    fn after_context(&mut self, chunk: &Chunk, complete_end: usize, framing: &dyn Framing) {
         let Some(context_state) = self.context_state.as_mut().filter(|context_state| context_state.after_left > 0)
         else {
             return;
         };
         let start = chunk.index(context_state.position).unwrap_or(0);
-        let lines = chunk.text().get(start..complete_end).unwrap_or_default();
-        for length in memchr_iter(terminator, lines).take(context_state.after_left.try_into().unwrap_or(usize::MAX)) {
-            *context_state = ContextState {
-                position: chunk.position(start + length + 1),
-                line: context_state.line + 1,
-                after_left: context_state.after_left - 1,
-            };
-        }
+        let (end, frames) = framing.skip(&chunk.text()[..complete_end.max(start)], start, context_state.after_left);
+        *context_state = ContextState {
+            position: chunk.position(end),
+            line: context_state.line + count_byte(&chunk.text()[start..end], framing.terminator()),
+            after_left: context_state.after_left - frames,
+        };
     }
 
     fn add_hits(
@@ -295,12 +304,11 @@ impl Merge {
     }
 }
 
-/// Cuts runs down to their first `count` lines.
-fn keep_first(runs: &mut Vec<Run>, mut count: u64, text: &[u8], terminator: u8) {
+/// Cuts runs down to their first `count` frames.
+pub(super) fn keep_first(runs: &mut Vec<Run>, mut count: u64, text: &[u8], framing: &dyn Framing) {
     runs.retain_mut(|run| {
         if count > 0 && run.count > count {
-            let last = memchr_iter(terminator, &text[run.start..run.end]).nth(count as usize - 1);
-            run.end = last.map_or(run.end, |length| run.start + length + 1);
+            run.end = framing.skip(&text[..run.end], run.start, count).0;
             run.count = count;
         }
         let is_kept = count > 0;

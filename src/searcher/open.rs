@@ -277,16 +277,22 @@ impl Opener<'_> {
             Opened::Text(_) if name.is_passed_over => {}
             Opened::Text(source) => {
                 let mut open = OpenInput { is_excluded, nul_free, ..OpenInput::new(source) };
+                if let Some(((_, notes), plan)) = self.0.observers.logs.as_ref().zip(plan.as_ref()) {
+                    notes.leave_out(plan.left_out);
+                }
                 match plan.map(|plan| plan.read_plan) {
                     Some(ReadPlan::IndexedRanges(ranges)) => open.ranges = ranges,
                     Some(ReadPlan::Regions(plan)) => {
                         out.skipped += plan.skipped;
                         open.regions = Some(Regions::new(&input, plan, compiled.plan.margins, reading.chunk_size));
                     }
-                    None if matches!(open.source.body, Body::Mapped(_)) && open.source.sequences.is_none() => {
+                    None if matches!(open.source.body, Body::Mapped(_))
+                        && open.source.sequences.is_none()
+                        && compiled.config.logs.is_none() =>
+                    {
                         open.ranges = holes::ranges(&compiled.selection, &input);
                     }
-                    None => {}
+                    Some(ReadPlan::ByZones(_)) | None => {}
                 }
                 self.0.start(name, OpenInput { input: Some(input), ..open }, out);
             }
@@ -300,7 +306,7 @@ impl Opener<'_> {
         for count in 0..BATCH_FILES {
             // Waiting for the next member before the last one has been read would be waiting for ever.
             let wait = if turn == Turn::Now && count == 0 { Wait::Allowed } else { Wait::Forbidden };
-            let Member { name, content } = match members.next(wait, compiled.workers.count()) {
+            let Member { name, changed, content } = match members.next(wait, compiled.workers.count()) {
                 Next::Member(member) => member,
                 Next::NotYet if count == 0 => return Some(members),
                 Next::NotYet => break,
@@ -308,7 +314,11 @@ impl Opener<'_> {
             };
             match content.and_then(|content| Source::of_member(content, &compiled.reading(true), compiled.plan.margins))
             {
-                Ok(source) => self.0.start(Name { is_inside: true, ..Name::given(&name) }, OpenInput::new(source), out),
+                Ok(source) => self.0.start(
+                    Name { is_inside: true, ..Name::given(&name) },
+                    OpenInput { changed, ..OpenInput::new(source) },
+                    out,
+                ),
                 Err(error) => out.skip(&name, SkipReason::Unreadable(error)),
             }
             if !out.tasks.is_empty() || out.pieces.footprint() >= BATCH_BYTES {

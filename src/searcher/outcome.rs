@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use super::counting::ValueCounts;
 use super::hints::Hint;
 use crate::index::{Doubt, IndexChoice, Obstacle};
 
@@ -34,6 +35,9 @@ pub struct Statistics {
     pub hint: Option<Hint>,
     /// Set if the request was for a shard.
     pub shard: Option<ShardListing>,
+    /// The counts, if the request had a key to count by.
+    pub values: ValueCounts,
+    pub(super) time_layouts: Option<BTreeSet<String>>,
     pub(super) index_choices: BTreeSet<IndexChoice>,
     /// For the directories that were named, why no watcher was used, or `None` if one was.
     pub(super) watcher_doubts: BTreeSet<Option<Doubt>>,
@@ -52,6 +56,11 @@ impl Statistics {
             Err(obstacle) => format!("none ({obstacle})"),
         };
         joined(self.index_choices.iter().map(describe), "none")
+    }
+
+    /// How the inputs spell their timestamps, and where, in words. `None` unless the search was one of logs.
+    pub fn timestamps(&self) -> Option<String> {
+        Some(joined(self.time_layouts.as_ref()?.iter().cloned(), "none were read"))
     }
 
     /// Whether a watcher was used, or why not, in words.

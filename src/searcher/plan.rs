@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::binary::{BinaryRules, NUL_REACH, OnNul};
 use super::config::{Config, Mode, SequenceTarget};
 use super::selection::Selection;
-use crate::index::{IndexQuery, IndexUse, Obstacle, Padding};
+use crate::index::{IndexQuery, IndexUse, Obstacle, Padding, RecordQuery};
 use crate::input::{Chunk, Margins};
 use crate::matcher::{Algorithm, Lines, RequiredLiterals, Site};
 use crate::request::NulScope;
@@ -91,6 +91,7 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
         || config.range.is_some()
         || config.details.columns
         || config.details.count_matches
+        || config.logs.is_some()
         || config.stops_on_nonmatch;
     match config.mode {
         Mode::Sequences(target) => Strategy::Sequences(target),
@@ -193,7 +194,11 @@ impl ScanPlan {
     /// The first offset that has to be read.
     pub fn first_offset(&self, config: &Config) -> u64 {
         match &self.range {
-            RangePlan::Search(range) if !self.counts_lines(self.goal) && !config.requires_all_needles => range.start,
+            RangePlan::Search(range)
+                if !self.counts_lines(self.goal) && !config.requires_all_needles && !config.needs_records() =>
+            {
+                range.start
+            }
             _ => 0,
         }
     }
@@ -201,9 +206,19 @@ impl ScanPlan {
     /// What an index must know of the search.
     pub fn index_query(&self, config: &Config, selection: &Selection, binary: BinaryRules) -> IndexQuery {
         let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
+        let records = config.logs.as_ref().filter(|logs| logs.needs_records()).map(|logs| RecordQuery {
+            window: logs.window,
+            fits_zones: logs.start_pattern.is_none()
+                && logs.format.is_none()
+                && config.context.is_none()
+                && !config.stops_on_nonmatch
+                && !selection.is_multiline()
+                && selection.terminator == b'\n',
+        });
+        let by_time = records.is_some_and(RecordQuery::rules_out_by_time);
         let obstacles = [
             (is_named_engine && config.index.when != IndexUse::Always, Obstacle::NamedEngine),
-            (selection.invert || config.context == Some(Context::PASSTHRU), Obstacle::NeedsEveryLine),
+            (selection.invert && !by_time || config.context == Some(Context::PASSTHRU), Obstacle::NeedsEveryLine),
             (config.preprocessors.command.is_some(), Obstacle::Decoded),
             (matches!(config.mode, Mode::Sequences(_)), Obstacle::Sequences),
             (config.reading.encoding.is_some(), Obstacle::Decoded),
@@ -226,7 +241,9 @@ impl ScanPlan {
                     }
                     _ => required,
                 })
-                .filter(|required| required.site != Site::Line || selection.terminator == b'\n'),
+                .filter(|required| required.site != Site::Line || selection.terminator == b'\n')
+                .filter(|_| !selection.invert),
+            records,
             reading: config.reading,
             is_plain_count: self.goal == Goal::Count
                 && self.strategy == Strategy::Matches(Overlap::Keep)

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 
 use super::config::{Config, Mode, SequenceTarget};
+use super::count_key::Key;
+use super::log_plan::LogPlan;
 use super::preprocess::Preprocessors;
 use super::selection::{Condition, LineCriteria};
 use crate::error::{Error, Setting};
@@ -18,7 +20,8 @@ use crate::matcher::{
     Normalization, Query,
 };
 use crate::request::{
-    Binary, Case, Distance, NeedleForm, Overlap, PatternOptions, Report, Request, Sort, SortKey, Unit, named_needles,
+    Binary, Case, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap, PatternOptions, Report,
+    Request, Sort, SortKey, Unit, named_needles,
 };
 use crate::walk::Overrides;
 
@@ -40,6 +43,24 @@ fn spelled(needles: &Arc<Needles>, pattern: &PatternOptions) -> Result<Arc<Needl
     for needle in needles.iter() {
         all.push(needle)?;
         other_spellings(needle).try_for_each(|other| all.push(other.as_bytes()))?;
+    }
+    Ok(all.into())
+}
+
+/// For each needle that [`spelled`] makes, the text that it was given as.
+fn as_given(request: &Request) -> Result<Arc<Needles>, Error> {
+    let Request { needles, pattern, .. } = request;
+    let mut all = Needles::default();
+    for id in needles.ids() {
+        let needle = needles.get(id);
+        if pattern.form == NeedleForm::Hex {
+            let pair = |byte: Option<u8>| byte.map_or("??".into(), |byte| format!("{byte:02x}"));
+            all.push(String::from_iter(needles.spelled(id).into_iter().map(pair)).as_bytes())?;
+        } else {
+            let others =
+                if pattern.normalize && pattern.syntax.is_none() { other_spellings(needle).count() } else { 0 };
+            (0..=others).try_for_each(|_| all.push(needle))?;
+        }
     }
     Ok(all.into())
 }
@@ -90,6 +111,7 @@ pub(super) fn query(request: &Request) -> Result<Query, Error> {
     if query.dialect == Dialect::Ripgrep
         && query.is_perl()
         && query.needles.len() > 1
+        && request.count_by != Some(CountKey::Needle)
         && (request.replacement.is_some() || query.needles.iter().any(may_refer))
     {
         let groups = query.needles.iter().map(|pattern| [b"(?:", pattern, b")"].concat());
@@ -158,7 +180,12 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
     let holds_records = request.report == Report::Results && !matches!(request.unit, Unit::Site(_));
     let preprocessor_globs = Overrides::new(&request.reading.preprocessor_globs, &[])
         .map_err(|cause| Error::Invalid { setting: Setting::Preprocessor, cause })?;
-    Ok(Config {
+    let count_by = request.count_by.as_ref().filter(|_| request.report == Report::Results);
+    let given = || needle_names.clone().map_or_else(|| as_given(request), Ok);
+    let mut config = Config {
+        logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
+        count_by: count_by.map(|key| Key::new(key, &criteria.query, given)).transpose()?.map(Arc::new),
+        time_order: request.sort.filter(|_| request.sorts_by_time()),
         reading: ReadOptions {
             // Whoever looks for the byte-order mark itself wants to find it.
             honours_bom: reading.honours_bom && !request.needles.iter().any(|needle| needle.starts_with(UTF8_BOM)),
@@ -192,14 +219,27 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
         binary,
         hides_invalid_text: request.reading.hide_invalid_text,
         directories: request.directories,
-        sort: request.sort.filter(|&sort| sort != Sort::Ascending(SortKey::Path) && request.report != Report::Quiet),
+        sort: request.sort.filter(|&sort| {
+            sort != Sort::Ascending(SortKey::Path) && sort.key() != SortKey::Time && request.report != Report::Quiet
+        }),
         walk: request.rules()?.into(),
         index: request.index.clone(),
         listener: request.listener.clone(),
         progress: request.progress.clone(),
         threads: request.tuning.threads,
         output: request.refuse_stdout.then(stdout_file).flatten(),
-    })
+    };
+    if let Some(key) = count_by {
+        config.report = if *key == CountKey::Path { Report::Count } else { Report::Results };
+        config.excerpt = if key.is_for_matches() { Excerpt::Match } else { Excerpt::Line };
+        config.details = Details { line_numbers: false, binary_lines: true, ..Details::default() };
+        if let Mode::Sequences(SequenceTarget::Sites(excerpt)) = &mut config.mode {
+            *excerpt = Excerpt::Match;
+        }
+    } else if config.time_order.is_some() {
+        config.details.join_lines = JoinLines::Never;
+    }
+    Ok(config)
 }
 
 /// A pattern that cannot be compiled.

@@ -1,420 +1,74 @@
-//! Turns a chunk's merged lines and matches into typed results for a sink.
+//! What a sink is given to format.
 
-use std::ops::{ControlFlow, Range};
-
-use memchr::{memchr, memrchr};
-
-use super::binary::{NearbyNuls, OnNul};
 use super::compiled::Compiled;
-use super::config::{Config, Mode};
-use super::hits::Listed;
-use super::job::Job;
-use super::lines::Run;
-use super::merge::{ContextState, Merged, Reported};
-use crate::request::{Binary, Context, Excerpt, Report};
-
+use super::counting::Tally;
 use super::events::{Counts, InputInfo};
-use super::item::{Item, Line, LinePart, Occurrence, Place, Role, SequenceSite};
-use super::replacing::Replacing;
-use super::sequences::Selected;
-use super::spans::MatchSpans;
-use crate::input::{Chunk, Offsets};
-use crate::matcher::{Empties, Hit, MatchError, Needles, Replaced, first_match_position};
-use crate::simd::prefetch;
+use super::item::Item;
+use super::job::Job;
+use super::merge::{Merged, Reported};
+use super::recorder::{Recorder, StopReason};
+use super::stored;
+use crate::input::Chunk;
 
-const PREFETCH_RUNS: usize = 16;
-
-/// Why an input's output must stop.
-pub(super) enum StopReason {
-    /// A result that was due holds a NUL, at this offset, so the input is binary from there on.
-    Binary(u64),
-    Failed(MatchError),
+/// A chunk that has been through the merge.
+#[derive(Clone, Copy)]
+pub(super) struct MergedChunk<'a> {
+    pub compiled: &'a Compiled,
+    pub job: &'a Job,
+    pub chunk: &'a Chunk,
+    pub merged: &'a Merged,
 }
 
-impl From<MatchError> for StopReason {
-    fn from(failure: MatchError) -> Self {
-        Self::Failed(failure)
-    }
+#[derive(Clone, Copy)]
+pub(super) enum Contents<'a> {
+    Chunk(MergedChunk<'a>),
+    /// The chunk's results are added to a tally, and the sink sees none.
+    Tallied(MergedChunk<'a>, &'a Tally),
+    /// Results that were put aside to be sorted.
+    Stored(&'a [u8]),
 }
 
 /// The results of one chunk, which are worked out in detail only as they are visited.
 pub struct ChunkResults<'a> {
-    pub(super) compiled: &'a Compiled,
-    pub(super) job: &'a Job,
-    pub(super) chunk: &'a Chunk,
-    merged: &'a Merged,
+    input: &'a InputInfo,
+    pub(super) contents: Contents<'a>,
     pub(super) counts: Counts,
     pub(super) stop: Option<StopReason>,
 }
 
 impl<'a> ChunkResults<'a> {
-    pub(super) fn new(compiled: &'a Compiled, job: &'a Job, chunk: &'a Chunk, merged: &'a Merged) -> Self {
-        Self { compiled, job, chunk, merged, counts: Counts::default(), stop: None }
+    pub(super) fn new(input: &'a InputInfo, contents: Contents<'a>) -> Self {
+        Self { input, contents, counts: Counts::default(), stop: None }
     }
 
     /// The input that the chunk is part of.
     pub fn input(&self) -> &'a InputInfo {
-        &self.job.info
+        self.input
     }
 
     /// About how many lines there are, and how many bytes of them.
     pub fn size_hint(&self) -> (usize, usize) {
-        match &self.merged.reported {
-            Reported::Lines { runs, .. } => (runs.len(), runs.iter().map(|run| run.end - run.start).sum()),
+        match self.contents {
+            Contents::Chunk(MergedChunk { merged: Merged { reported: Reported::Lines { runs, .. }, .. }, .. }) => {
+                (runs.len(), runs.iter().map(|run| run.end - run.start).sum())
+            }
+            Contents::Stored(bytes) => (0, bytes.len()),
             _ => (0, 0),
         }
     }
 
     /// Calls `visitor` with each result, in order.
-    pub fn visit(&mut self, visitor: impl FnMut(Item)) {
-        let mut recorder = Recorder::new(self.compiled, self.job, self.chunk, visitor);
-        self.stop = recorder.record(self.merged).err();
-        self.counts = recorder.counts;
-    }
-}
-
-struct Recorder<'a, V> {
-    compiled: &'a Compiled,
-    job: &'a Job,
-    chunk: &'a Chunk,
-    text: &'a [u8],
-    visitor: V,
-    offsets: Offsets<'a>,
-    eligible: Range<usize>,
-    stops_at_nul: bool,
-    checks_text: bool,
-    needs_spans: bool,
-    nearby_nuls: NearbyNuls,
-    /// Where the last match that was reported ends.
-    searched_to: usize,
-    /// Whether the next line starts a new group.
-    separator_is_due: bool,
-    spans: MatchSpans,
-    replaced: Replaced,
-    pub counts: Counts,
-}
-
-impl<'a, V: FnMut(Item)> Recorder<'a, V> {
-    fn new(compiled: &'a Compiled, job: &'a Job, chunk: &'a Chunk, visitor: V) -> Self {
-        Self {
-            compiled,
-            job,
-            chunk,
-            text: chunk.text(),
-            visitor,
-            offsets: chunk.offsets(),
-            eligible: compiled.plan.eligible(chunk),
-            stops_at_nul: compiled.binary.withholds_lines,
-            checks_text: compiled.binary.checks_text,
-            needs_spans: compiled.config.details.spans,
-            nearby_nuls: NearbyNuls::default(),
-            searched_to: chunk.own.start,
-            separator_is_due: false,
-            spans: MatchSpans::default(),
-            replaced: Replaced::default(),
-            counts: Counts::default(),
-        }
-    }
-
-    pub fn record(&mut self, merged: &Merged) -> Result<(), StopReason> {
-        match &merged.reported {
-            Reported::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
-            Reported::Sequences(selected) => self.sequences(selected),
-            Reported::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
-            Reported::Lines { runs, context_state, complete_end } if self.reports_blocks() => {
-                self.runs(merged.first_line, &self.blocks(runs), *context_state, *complete_end)?
+    pub fn visit(&mut self, mut visitor: impl FnMut(Item)) {
+        match self.contents {
+            Contents::Chunk(MergedChunk { compiled, job, chunk, merged }) => {
+                let mut recorder = Recorder::new(compiled, job, chunk, visitor);
+                self.stop = recorder.record(merged).err();
+                self.counts = recorder.counts;
             }
-            Reported::Lines { runs, context_state, complete_end } => {
-                self.runs(merged.first_line, runs, *context_state, *complete_end)?
+            Contents::Tallied(MergedChunk { compiled, job, chunk, merged }, tally) => {
+                self.stop = tally.add(compiled, job, chunk, merged, &mut self.counts).err().map(StopReason::Failed);
             }
+            Contents::Stored(bytes) => self.counts = stored::read_each(bytes, &mut visitor),
         }
-        Ok(())
-    }
-
-    /// Whether a result is all the lines of some matches, rather than one line.
-    fn reports_blocks(&self) -> bool {
-        self.compiled.selection.is_multiline() && !self.compiled.selection.invert
-    }
-
-    /// Joins the lines of matches that overlap or are adjacent.
-    fn blocks(&self, runs: &[Run]) -> Vec<Run> {
-        let block = |runs: &[Run]| {
-            let block = Run { end: runs[runs.len() - 1].end, ..runs[0] };
-            Run { count: block.lines(self.text, self.compiled.selection.terminator), ..block }
-        };
-        runs.chunk_by(|a, b| a.end >= b.start).map(block).collect()
-    }
-
-    fn needles(&self) -> &'a Needles {
-        let config = &self.compiled.config;
-        config.needle_names.as_ref().unwrap_or(&config.criteria.query.needles)
-    }
-
-    fn sequences(&mut self, Selected { records, sites, .. }: &Selected) {
-        records.iter().for_each(|record| (self.visitor)(Item::Sequence(&self.text[record.clone()])));
-        for site in sites {
-            let (needle, strand) = site.needle.stranded();
-            let needle = self.needles().get(needle);
-            (self.visitor)(Item::Site(&SequenceSite {
-                id: &site.id,
-                span: site.start..site.start + site.length as u64,
-                needle,
-                distance: site.distance,
-                strand,
-                letters: (self.compiled.config.excerpt == Excerpt::Match).then_some(&*site.letters),
-            }));
-        }
-        let count = (records.len() + sites.len()) as u64;
-        self.counts = Counts { selected: count, matches: count, ..self.counts };
-    }
-
-    fn runs(
-        &mut self,
-        first_line: u64,
-        runs: &[Run],
-        mut context_state: Option<ContextState>,
-        end: usize,
-    ) -> Result<(), StopReason> {
-        let Some(context) = self.compiled.config.context else {
-            return runs.iter().enumerate().try_for_each(|(number, run)| {
-                // The search has long left these lines behind, and with them the cache.
-                if let Some(later) = runs.get(number + PREFETCH_RUNS) {
-                    prefetch(self.text, later.start);
-                    prefetch(self.text, later.end - 1);
-                }
-                self.run(first_line, run)
-            });
-        };
-        for run in runs {
-            self.after_context(&mut context_state, run.start)?;
-            let printed_to = context_state.and_then(|context_state| self.chunk.index(context_state.position));
-            let (start, before) = self.go_back(printed_to.unwrap_or(0)..run.start, context.before);
-            self.separator_is_due = context_state.is_some() && printed_to != Some(start);
-            let line = first_line + run.line;
-            self.lines(start..run.start, line.saturating_sub(before), Role::Context, u64::MAX)?;
-            self.run(first_line, run)?;
-            context_state = Some(ContextState {
-                position: self.chunk.position(run.end),
-                line: line + run.count,
-                after_left: context.after,
-            });
-        }
-        self.after_context(&mut context_state, end)
-    }
-
-    /// Prints the context that is owed, as far as `end`.
-    fn after_context(&mut self, context_state: &mut Option<ContextState>, end: usize) -> Result<(), StopReason> {
-        if let Some(context_state) = context_state.as_mut().filter(|context_state| context_state.after_left > 0) {
-            let start = self.chunk.index(context_state.position).unwrap_or(0);
-            context_state.position = self.chunk.position(self.lines(
-                start..end,
-                context_state.line,
-                Role::Context,
-                context_state.after_left,
-            )?);
-        }
-        Ok(())
-    }
-
-    /// Where the last `wanted` of some whole frames start, and how many that is.
-    fn go_back(&self, frames: Range<usize>, wanted: u64) -> (usize, u64) {
-        let mut start = frames.end;
-        let mut count = 0;
-        while count < wanted && start > frames.start {
-            start = self.job.framing.start_of(self.text, frames.start, start - 1);
-            count += 1;
-        }
-        (start, count)
-    }
-
-    #[inline]
-    fn run(&mut self, first_line: u64, run: &Run) -> Result<(), StopReason> {
-        let lines = &self.text[run.start..run.end];
-        if run.count > 1 && self.reports_blocks() {
-            return self
-                .line(run.start..run.end, first_line + run.line, Role::Selected)
-                .map(|()| self.counts.selected += run.count - 1);
-        } else if run.count == 1 {
-            return self.line(run.start..run.end, first_line + run.line, Role::Selected);
-        }
-        let is_verbatim = self.compiled.config.excerpt == Excerpt::Line
-            && self.compiled.config.report == Report::Results
-            && self.compiled.config.context.is_none()
-            && self.job.input_goal.is_verbatim
-            && lines.last() == Some(&self.compiled.selection.terminator);
-        if is_verbatim && !(self.stops_at_nul && memchr(0, lines).is_some()) && !self.hides(lines) {
-            (self.visitor)(Item::JoinedLines(lines));
-            self.counts.selected += run.count;
-            return Ok(());
-        }
-        self.lines(run.start..run.end, first_line + run.line, Role::Selected, u64::MAX).map(drop)
-    }
-
-    /// Records at most `most` lines, and returns where they end.
-    fn lines(&mut self, lines: Range<usize>, first: u64, role: Role, most: u64) -> Result<usize, StopReason> {
-        let mut start = lines.start;
-        let mut done = 0;
-        while start < lines.end && done < most {
-            let end = self.job.framing.end_of(&self.text[..lines.end], start);
-            self.line(start..end, first + done, role)?;
-            start = end;
-            done += 1;
-        }
-        Ok(start)
-    }
-
-    /// Past its limit, ripgrep still shows a line of context that matches as selected.
-    fn role_past_limit(&self, line: &Range<usize>) -> Result<Role, MatchError> {
-        let Compiled { selection, config, .. } = self.compiled;
-        if config.limit.is_none()
-            || !config.policy.selects_past_limit
-            || selection.is_multiline()
-            || config.context == Some(Context::PASSTHRU)
-        {
-            return Ok(Role::Context);
-        }
-        let matches = first_match_position(&*selection.search, self.text, line.clone())?.is_some();
-        Ok(if matches != selection.invert { Role::Selected } else { Role::Context })
-    }
-
-    fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
-        let role = if role == Role::Context { self.role_past_limit(&line)? } else { role };
-        let Compiled { selection, config: Config { excerpt, report, details, criteria, .. }, .. } = self.compiled;
-        let text = self.text;
-        let separator_is_due = std::mem::take(&mut self.separator_is_due);
-        if !self.eligible.contains(&line.start) {
-            return Ok(());
-        }
-        if self.stops_at_nul
-            && let Some(nul) = memchr(0, &text[line.clone()])
-        {
-            return Err(StopReason::Binary(self.offsets.at(line.start + nul)));
-        }
-        if separator_is_due {
-            (self.visitor)(Item::GroupBreak);
-        }
-        self.counts.selected += u64::from(role == Role::Selected);
-
-        let has_hits = (role == Role::Selected) != selection.invert;
-        let is_whole = *excerpt == Excerpt::Line && *report == Report::Results;
-        self.spans.clear();
-        if has_hits && (!is_whole || self.needs_spans) {
-            let empties = if is_whole || details.count_matches { Empties::Keep } else { Empties::Skip };
-            let mut replacing =
-                self.compiled.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
-                    Replacing::new(replacer, selection, text, &line, std::mem::take(&mut self.replaced))
-                });
-            let from = if selection.resets_match_start { self.searched_to.min(line.start) } else { line.start };
-            selection.disjoint_hits(text, from..line.end, empties, |hit| {
-                let searched_from = std::mem::replace(&mut self.searched_to, hit.end).clamp(from, hit.start);
-                if hit.start < line.start {
-                    return ControlFlow::Continue(());
-                }
-                // A Perl pattern's look-around may have ended the lines that it selected sooner.
-                let hit = Hit { end: hit.end.min(line.end), ..hit };
-                replacing.iter_mut().for_each(|replacing| replacing.add(hit, searched_from));
-                self.counts.matches += u64::from(role == Role::Selected);
-                if is_whole {
-                    self.spans.add(hit.start - line.start..hit.end - line.start);
-                    self.spans.distances.extend(criteria.query.max_distance.map(|_| hit.distance));
-                } else if *report == Report::Results {
-                    self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
-                }
-                ControlFlow::Continue(())
-            })?;
-            if let Some(replacing) = replacing {
-                self.replaced = replacing.finish()?;
-            }
-        }
-        if is_whole && !self.hides(&text[line.clone()]) {
-            let place = Place { line: number, column: 0, offset: self.offset(line.start) };
-            (self.visitor)(Item::Line(&Line {
-                role,
-                place,
-                text: &text[line],
-                spans: &self.spans,
-                replaced: Some(&self.replaced).filter(|replaced| !self.spans.is_empty() && !replaced.spans.is_empty()),
-                is_multiline: selection.is_multiline(),
-            }));
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn offset(&mut self, index: usize) -> u64 {
-        if self.compiled.config.details.byte_offsets { self.offsets.at(index) } else { 0 }
-    }
-
-    /// Prints a hit of a line search, alone or in its window.
-    fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
-        let place = Place { line, column, offset: self.offset(hit.start) };
-        let shown = self.shown(hit);
-        let span = hit.start - shown.start..hit.end - shown.start;
-        let text = &self.text[shown];
-        if !self.hides(text) {
-            (self.visitor)(Item::LinePart(&LinePart { role, place, text, span }));
-        }
-    }
-
-    /// Whether text that is due must be left out.
-    #[inline]
-    fn hides(&mut self, text: &[u8]) -> bool {
-        let hides = self.checks_text && str::from_utf8(text).is_err();
-        self.counts.has_hidden |= hides && self.compiled.config.binary == Binary::Notice;
-        hides
-    }
-
-    #[inline]
-    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
-        let Config { excerpt, mode, .. } = &self.compiled.config;
-        if *mode == Mode::Lines {
-            self.check_near(hit)?;
-            self.excerpt(hit, first_line + line, 0, Role::Selected);
-        } else {
-            let offset = self.offsets.at(hit.start);
-            let shown = self.shown(hit);
-            let occurrence = Occurrence {
-                place: Place { line: first_line + line, column: 0, offset },
-                length: self.offsets.at(hit.end) - offset,
-                distance: hit.distance,
-                needles: self.needles(),
-                needle: hit.needle,
-                span: hit.start - shown.start..hit.end - shown.start,
-                text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),
-            };
-            (self.visitor)(Item::Occurrence(&occurrence));
-        }
-        self.counts.selected += 1;
-        self.counts.matches += 1;
-        Ok(())
-    }
-
-    /// Applies the binary rule to the part of a hit's line that is near it.
-    fn check_near(&mut self, hit: Hit) -> Result<(), StopReason> {
-        // Ripgrep's rule has cut the input before the first line with a NUL.
-        if !self.stops_at_nul || self.job.input_goal.on_nul != OnNul::Nothing {
-            return Ok(());
-        }
-        let nul = self.nearby_nuls.find(self.text, self.shown(hit), self.compiled.selection.terminator);
-        nul.map_or(Ok(()), |nul| Err(StopReason::Binary(self.offsets.at(nul))))
-    }
-
-    /// The bytes that a hit's result shows.
-    #[inline]
-    fn shown(&self, hit: Hit) -> Range<usize> {
-        let Excerpt::Window(size) = self.compiled.config.excerpt else { return hit.start..hit.end };
-        let text = self.text;
-        let terminator = self.compiled.selection.terminator;
-        let mut start = hit.start.saturating_sub(size);
-        let mut end = text.len().min(hit.end + size);
-        // Bytes shown as hex are not text, so they have neither lines nor characters.
-        if !self.compiled.config.has_raw_windows {
-            start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);
-            end = memchr(terminator, &text[hit.end..end]).map_or(end, |length| hit.end + length);
-            let is_inside_character = |at: usize| self.text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
-            start = (start..=hit.start).take(4).find(|&at| !is_inside_character(at)).unwrap_or(start);
-            end = (hit.end..=end).rev().take(4).find(|&at| !is_inside_character(at)).unwrap_or(end);
-        }
-        start..end
     }
 }

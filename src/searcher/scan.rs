@@ -1,13 +1,17 @@
 //! What the workers of one scan share.
 
 use std::collections::BTreeSet;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::cancel::CancelToken;
 use super::compiled::Compiled;
-use super::hints::{HintFinder, InputHead, InputHint, Urgency};
+use super::config::Config;
+use super::counting::Tally;
+use super::hints::{Hint, HintFinder, InputHead, InputHint, Urgency};
+use super::log_plan::LogPlan;
+use super::logs::LogNotes;
 use super::outcome::{ShardListing, Statistics};
 use super::tasks::Piece;
 use crate::index::{Doubt, IndexChoice, Planner};
@@ -38,6 +42,8 @@ pub(super) struct Observers<'a> {
     /// The first of the most urgent hints so far.
     pub hint: Mutex<Option<InputHint>>,
     pub cancel: CancelToken,
+    pub logs: Option<(&'a Arc<LogPlan>, Arc<LogNotes>)>,
+    pub tally: Option<Tally>,
     pub has_selected: AtomicBool,
     pub has_failed: AtomicBool,
     pub inputs: AtomicU64,
@@ -50,8 +56,14 @@ pub(super) struct Observers<'a> {
 }
 
 impl<'a> Observers<'a> {
-    pub fn new(hints: Option<&'a HintFinder>, cancel: Option<CancelToken>) -> Self {
-        Self { hints, cancel: cancel.unwrap_or_default(), ..Self::default() }
+    pub fn new(config: &'a Config, hints: Option<&'a HintFinder>, cancel: Option<CancelToken>) -> Self {
+        Self {
+            hints,
+            cancel: cancel.unwrap_or_default(),
+            logs: config.logs.as_ref().map(|plan| (plan, LogNotes::new(plan).into())),
+            tally: config.count_by.clone().map(Tally::new),
+            ..Self::default()
+        }
     }
 
     pub fn offer_hint(&self, hint: InputHint) {
@@ -67,13 +79,18 @@ impl<'a> Observers<'a> {
         let about_input = self.hint.into_inner().unwrap_or_default();
         let about_input = about_input.filter(|hint| has_missed || hint.urgency == Urgency::Always).map(|due| due.hint);
         let about_needles = || self.hints.filter(|_| has_missed && !self.has_failed.into_inner())?.about_needles();
+        let logs = self.logs.as_ref();
+        let about_logs =
+            logs.filter(|_| has_missed && self.hints.is_some()).and_then(|(plan, notes)| notes.explain_miss(plan));
         Statistics {
+            values: self.tally.map(Tally::finish).unwrap_or_default(),
+            time_layouts: logs.map(|(_, notes)| notes.layouts.lock().expect("no worker is left").clone()),
             inputs: self.inputs.into_inner(),
             bytes_read: self.read.into_inner(),
             bytes_skipped: self.skipped.into_inner(),
             merge_time: self.merging.total(),
             write_time: self.writing.total(),
-            hint: about_input.or_else(about_needles),
+            hint: about_logs.map(Hint::about_search).or(about_input).or_else(about_needles),
             shard,
             index_choices: self.index_choices.into_inner().unwrap_or_default(),
             watcher_doubts: self.watcher_doubts.into_inner().unwrap_or_default(),

@@ -10,7 +10,7 @@ use crate::walk;
 pub(super) fn time_of(sort: Sort, path: &[u8]) -> Option<SystemTime> {
     let metadata = || path_of(path).metadata().ok();
     match sort.key() {
-        SortKey::Path => None,
+        SortKey::Path | SortKey::Time => None,
         SortKey::Modified => metadata()?.modified().ok(),
         SortKey::Accessed => metadata()?.accessed().ok(),
         SortKey::Created => metadata()?.created().ok(),

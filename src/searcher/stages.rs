@@ -114,7 +114,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
 
     fn render(&self, settled: Vec<Settled>, spill: &mut dyn FnMut(Rendered<S>)) -> Rendered<S> {
         let rendered = |events| Rendered(events, PhantomData);
-        rendered(finish::render(self.scan.compiled, self.sink, settled, &mut |events| spill(rendered(events))))
+        rendered(finish::render(self.scan, self.sink, settled, &mut |events| spill(rendered(events))))
     }
 
     fn write(&self, rendered: Vec<Rendered<S>>) -> ControlFlow<()> {

@@ -5,8 +5,10 @@ use std::sync::{Arc, Mutex};
 
 use super::binary::{NUL_WINDOW, OnNul};
 use super::chunks;
+use super::compiled::Compiled;
 use super::events::{InputEnd, InputInfo, Notice};
 use super::job::Job;
+use super::logs::{LogInput, ranges_by_bisection};
 use super::merge::Merge;
 use super::plan::{Goal, InputGoal};
 use super::scan::Scan;
@@ -15,6 +17,7 @@ use crate::framing::Framing;
 use crate::framing::sequences::SequenceFraming;
 use crate::index::IndexedRange;
 use crate::input::{Body, HeadGatherer, Input, Regions, Source, Wait};
+use crate::logs::Moment;
 use crate::request::{Context, JoinLines};
 use crate::simd::count_byte;
 use crate::walk::Skip;
@@ -50,11 +53,23 @@ pub(super) struct OpenInput {
     pub nul_free: u64,
     /// Whether it lacks a needle that it must hold.
     pub is_excluded: bool,
+    /// When a member of an archive was last changed, in seconds since 1970.
+    pub changed: Option<i64>,
+    pub log: Option<LogInput>,
 }
 
 impl OpenInput {
     pub fn new(source: Source) -> Self {
-        Self { source, input: None, ranges: Vec::new(), regions: None, nul_free: 0, is_excluded: false }
+        Self {
+            source,
+            input: None,
+            ranges: Vec::new(),
+            regions: None,
+            nul_free: 0,
+            is_excluded: false,
+            changed: None,
+            log: None,
+        }
     }
 
     fn may_have_nul(&self) -> bool {
@@ -93,6 +108,10 @@ impl Scan<'_> {
         out.inputs += 1;
         // A notice stands for all the lines of a binary input.
         let is_binary = open.source.first_nul.is_some() && self.compiled.binary.withholds_lines;
+        if open.regions.is_some() {
+            // The timestamps' layout is that of the file's start, which no region may hold.
+            open.log = self.log_of(&mut open);
+        }
         if config.context == Some(Context::PASSTHRU) && !is_binary {
             return self.start_job(name, open, Merge::passing_through(), HeadGatherer::new(awaits_head), out);
         }
@@ -101,6 +120,14 @@ impl Scan<'_> {
             Ok(None) => self.end(name, InputEnd::default(), out),
             Err(error) => self.end(name, InputEnd::failed(error), out),
         }
+    }
+
+    fn log_of(&self, open: &mut OpenInput) -> Option<LogInput> {
+        let (plan, notes) = self.observers.logs.as_ref()?;
+        let of_file =
+            open.input.as_ref().filter(|input| input.size().is_some()).map(|file| file.metadata.version.modified_at());
+        let changed = open.changed.or(of_file).map_or_else(Moment::now, Moment::at);
+        Some(LogInput::new(plan, notes, &self.compiled.selection, &mut open.source.body, changed))
     }
 
     /// Says how many lines it skipped, or `None` if no line can be selected. Most files of a tree are small and have
@@ -112,7 +139,8 @@ impl Scan<'_> {
         out: &mut TaskOutput,
     ) -> io::Result<Option<u64>> {
         let selection = &self.compiled.selection;
-        if let Some(first) = open.regions.as_mut().map(Regions::next).transpose()?.flatten() {
+        if let Some(regions) = &mut open.regions {
+            let Some(first) = regions.next()? else { return Ok(None) };
             open.source.body = Body::Streamed(first);
             return Ok(Some(0));
         }
@@ -127,8 +155,11 @@ impl Scan<'_> {
         let start = selection.first_candidate(text).or_else(|| has_reported_nul().then_some(0));
         out.read += start.unwrap_or(text.len()) as u64;
         // A NUL before the first candidate has to be seen, and a match across lines must be sought in the same text again.
-        let must_see_all =
-            |start: usize| selection.is_multiline() || looks_for_nul && memchr::memchr(0, &text[..start]).is_some();
+        let must_see_all = |start: usize| {
+            selection.is_multiline()
+                || self.compiled.config.needs_records()
+                || looks_for_nul && memchr::memchr(0, &text[..start]).is_some()
+        };
         let start = start.map(|start| if must_see_all(start) { 0 } else { start });
         let lines = start.map(|start| count_byte(&text[..start], selection.terminator));
         stream.skip_to(start.unwrap_or(0));
@@ -155,7 +186,16 @@ impl Scan<'_> {
         }
     }
 
-    fn start_job(&self, name: Name, open: OpenInput, merge: Merge, head: HeadGatherer, out: &mut TaskOutput) {
+    fn start_job(&self, name: Name, mut open: OpenInput, merge: Merge, head: HeadGatherer, out: &mut TaskOutput) {
+        let log = open.log.take().or_else(|| self.log_of(&mut open));
+        if let (Some(log), Body::Mapped(whole), true) = (&log, &open.source.body, open.ranges.is_empty())
+            && self.compiled.selection.terminator == b'\n'
+            && !self.compiled.selection.is_multiline()
+        {
+            let Compiled { plan, config, .. } = self.compiled;
+            open.ranges = ranges_by_bisection(log, whole, plan.counts_lines(plan.goal) || config.context.is_some())
+                .unwrap_or_default();
+        }
         let OpenInput {
             source: Source { body, first_nul, offsets_are_stored, sequences, .. },
             input,
@@ -172,11 +212,13 @@ impl Scan<'_> {
         let nul_free = if offsets_are_stored { nul_free } else { 0 };
         let framing: Arc<dyn Framing> = match sequences.zip(self.compiled.config.reading.sequences) {
             Some((format, hold)) => Arc::new(SequenceFraming { format, hold }),
+            None if let Some(LogInput { records: Some(records), .. }) = &log => Arc::clone(records) as _,
             None => Arc::clone(&self.compiled.lines),
         };
         let job = Arc::new(Job {
             framing,
             input_goal,
+            log,
             info: info.into(),
             input: input.filter(|input| is_mapped || reads_ahead || input.origin.is_some()),
             head: head.into(),

@@ -41,6 +41,13 @@ pub(crate) struct FileVersion {
     pub changed: i64,
 }
 
+impl FileVersion {
+    /// When the content was last changed, in seconds since 1970.
+    pub fn modified_at(self) -> i64 {
+        self.modified.div_euclid(1_000_000_000)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Metadata {
     pub kind: FileKind,

@@ -186,6 +186,10 @@ impl Code {
         self
     }
 
+    pub fn group_count(&self) -> usize {
+        self.groups as usize - 1
+    }
+
     pub fn group_number(&self, name: &str) -> Option<usize> {
         let name = CString::new(name).ok()?;
         // SAFETY: the code is valid, and the name is a C string.

@@ -20,6 +20,8 @@ mod limits;
 mod logs;
 mod patterns;
 #[cfg(unix)]
+mod records;
+#[cfg(unix)]
 mod ripgrep;
 mod sandbox;
 mod sequences;

@@ -168,6 +168,94 @@ const PATTERNS: &[Case] = &[
     case("Perl words", r"-Pwc é|a", "éé\na é\n".as_bytes(), "1\n"),
 ];
 
+const LOG: &[u8] = b"opened\n2025-03-01 14:04:59 ok ms=5\n2025-03-01 14:05:00 failed ms=1600\n\tat pay\n\n\
+    3 more, since 2019-01-01 00:00:00\n2025-03-01 14:07:30 ok ms=\"2e3\"\n2025-03-01 14:06:00 failed\r\n\tat ship";
+const EVENTS: &[u8] = br#"{"level":"\u0065rror","http":{"path":"/a"},"ts":1740837900000}
+out F {"up":{"level":"error"},"level":"info","http.path":"/b"}
+{"level":"info","level":"ERROR","http":{"path":"/a"},"ts":1740837840}
+{"level":"error" broken level=warn
+"#;
+
+const LOGS: &[Case] = &[
+    case(
+        "a window",
+        "-n --since 14:05 --until 14:06 -e at -e ms",
+        LOG,
+        "3:2025-03-01 14:05:00 failed ms=1600\n4:\tat pay\n",
+    ),
+    case("a window round midnight", "-c --since 14:07 --until 14:05 --regexp=", LOG, "2\n"),
+    case(
+        "the other lines of a window",
+        "-vn --since 2025-03-01T14:06 ok",
+        LOG,
+        "8:2025-03-01 14:06:00 failed\r\n9:\tat ship\n",
+    ),
+    case("a sorted log", "-c --sorted=2m --until 2025-03-01T14:07 failed", LOG, "2\n"),
+    case("a record", "-b --records ship", LOG, "142:2025-03-01 14:06:00 failed\r\n170:\tat ship\n"),
+    case(
+        "the other records",
+        "--records -v failed",
+        LOG,
+        "opened\n2025-03-01 14:04:59 ok ms=5\n2025-03-01 14:07:30 ok ms=\"2e3\"\n",
+    ),
+    case("conditions on a record", "--records -c failed --and more --not ship", LOG, "1\n"),
+    case("a limit counts records", "--records -m2 -v failed", LOG, "opened\n2025-03-01 14:04:59 ok ms=5\n"),
+    case("records that start in a range", "--records -o --range 30..40 pay", LOG, "pay\n"),
+    case(
+        "context counts records",
+        "-n --record-start ^# -C1 k",
+        b"#\n#a\n1\n#\nk\n#b\n2\n#\n#\n#k",
+        "2-#a\n3-1\n4:#\n5:k\n6-#b\n7-2\n--\n9-#\n10:#k\n",
+    ),
+    case("a match across records", r"--records --multiline -Ec 5\n2", LOG, "2\n"),
+    case("numbers", "-o --where ms>1500.5 --where ms!=1600.0 ok", LOG, "ok\n"),
+    case("a field of a record", "--records --where ms=1600 -o pay", LOG, "pay\n"),
+    case("fields of JSON", "-no --where level=error level", EVENTS, "1:level\n"),
+    case("fields in any case", "-ic --where level=error --regexp=", EVENTS, "2\n"),
+    case("a pattern for a field", "-c --where level~^(warn|info)$ --regexp=", EVENTS, "2\n"),
+    case("time order", "-no --sort time -e ok -e open -e at", LOG, "1:open\n2:ok\n4:at\n9:at\n7:ok\n"),
+    case("reverse time order", "-no --sortr time -e ok -e open -e at", LOG, "1:open\n7:ok\n9:at\n4:at\n2:ok\n"),
+    case(
+        "a given spelling",
+        "--time-format %d.%m|%H:%M --until 10:00 a",
+        b"a 1.2|09:30\na 1.2|10:00\n",
+        "a 1.2|09:30\n",
+    ),
+    case("no timestamps", "--since 1h fish", POEM, "").exits(2),
+    case("an ambiguous date", "--records a", b"03/01/2025 14:05:00 a\n", "").exits(2),
+    case("a bad test", "--where level a", EVENTS, "").exits(2),
+];
+
+const COUNTS: &[Case] = &[
+    case("a template", r"-E --count-by <$1> 0.(fa.*|ok)", LOG, "1\t<failed ms=1600>\n1\t<failed>\n1\t<ok>\n"),
+    case("the commonest", "-E --count-by $0 --top 2 [a-z]+", POEM, "4\tfish\n1\tblue\n"),
+    case(
+        "needles as they were given",
+        "-i --count-by needle -e FISH -e Fish -e Red -e whale",
+        POEM,
+        "5\tFISH\n1\tRed\n",
+    ),
+    case("patterns as they were given", "-E --count-by needle -e o.. -e f.sh -e o[a-z]+", POEM, "4\tf.sh\n3\to..\n"),
+    case("a field", "--count-by .http.path --regexp=", EVENTS, "2\t/a\n1\t/b\n"),
+    case(
+        "minutes of lines",
+        "--count-by minute -e ok -e pay",
+        LOG,
+        "1\t2025-03-01T14:04\n1\t2025-03-01T14:05\n0\t2025-03-01T14:06\n1\t2025-03-01T14:07\n",
+    ),
+    case("days of records", "--records --count-by day --regexp=", LOG, "4\t2025-03-01\n"),
+    case(
+        "a long gap",
+        "--count-by second a",
+        b"2025-03-01 00:00:00 a\n2025-03-02 00:00:00 a",
+        "1\t2025-03-01T00:00:00\n1\t2025-03-02T00:00:00\n",
+    ),
+    case("control bytes", "-E --count-by $0 a.+", b"a\t\x01\n", "1\ta\\t\\x01\n"),
+    case("JSON", "--json -E --count-by $0 a.+", b"a\"\n", "{\"value\":\"a\\\"\",\"count\":1}\n"),
+    case("a group that is not there", "-E --count-by $2 (f)", POEM, "").exits(2),
+    case("a key that is none", "--count-by fish fish", POEM, "").exits(2),
+];
+
 fn run_everywhere(cases: &[Case], algorithms: &[Algorithm]) {
     let sandbox = Sandbox::new();
     let mut algorithms = algorithms.iter().cycle();
@@ -218,6 +306,16 @@ fn sequences() {
 #[test]
 fn edits_and_matches_across_lines() {
     run_everywhere(EDITS, &[Algorithm::Auto]);
+}
+
+#[test]
+fn times_records_and_fields() {
+    run_everywhere(LOGS, &[Algorithm::Auto]);
+}
+
+#[test]
+fn counts() {
+    run_everywhere(COUNTS, &[Algorithm::Auto]);
 }
 
 #[test]

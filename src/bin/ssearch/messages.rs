@@ -66,6 +66,12 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::Shard => "--shard",
         Setting::Occurrences => "-O",
         Setting::Sequences => "--fasta",
+        Setting::TimeWindow => "--since or --until",
+        Setting::TimeFormat => "--time-format",
+        Setting::TimeOrder => "--sort time",
+        Setting::Records => "--records or --record-start",
+        Setting::Fields => "--where",
+        Setting::CountBy => "--count-by",
         other => return other.to_string(),
     };
     flag.into()
@@ -87,11 +93,18 @@ pub(crate) fn refusal(flag: &str, with: Setting) -> String {
 
 /// The message for an error that ends the run.
 pub(crate) fn word(error: &anyhow::Error) -> String {
+    use Setting::{CountBy, Fields, Records, TimeFormat, TimeWindow};
     match (error.downcast_ref(), error.downcast_ref()) {
         (Some(&Error::Conflict { setting, with }), _) => refusal(&flag(setting), with),
         (Some(Error::Invalid { setting: Setting::Types, cause }), _) => format!("{cause}; see --type-list"),
         (Some(Error::Invalid { setting: Setting::Encoding, cause }), _) => {
             format!("{cause}, so -O, -b, --json and --range cannot be used")
+        }
+        (
+            Some(Error::Invalid { setting: setting @ (TimeWindow | TimeFormat | Records | Fields | CountBy), cause }),
+            _,
+        ) => {
+            format!("{}: {cause}", flag(*setting))
         }
         (_, Some(SearchError::Input { path, source })) => format!("{}: {}", path.display(), explain(source)),
         _ => format!("{error:#}"),

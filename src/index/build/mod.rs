@@ -13,7 +13,7 @@ use self::layout::Earlier;
 pub(super) use self::listing::Tree;
 use self::update::Update;
 use super::store::{FileRecord, Header, Index, IndexDirectory, Locked, UpdatePolicy};
-use super::{BuildOptions, IndexKind, IndexSpec};
+use super::{BuildOptions, IndexKind, IndexSpec, zone_map};
 use crate::error::SearchError;
 use crate::pipeline::workers::{self, Workers};
 use crate::sys::bytes_of;
@@ -145,6 +145,9 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
     };
     let read_bytes = update.run()?;
     let Update { files, segments, unreadable, .. } = update;
+    if request.options.kind == IndexKind::Ngram {
+        zone_map::update(locked, &root, &files, workers)?;
+    }
     let is_same = index
         .as_ref()
         .is_some_and(|index| (&index.catalogue.header, &index.catalogue.segments) == (&header, &segments));

@@ -40,6 +40,16 @@ pub(in crate::index) struct Lookup {
 impl Lookup {
     /// Prepares a search of `bytes` of data. Fails with the reason if the index would not help.
     pub fn new(index: Arc<Index>, query: &IndexQuery, policy: IndexUse, bytes: u64) -> Result<Self, Obstacle> {
+        match Self::of_needles(Arc::clone(&index), query, policy, bytes) {
+            Err(_) if query.rules_out_by_time() && index.kind() == IndexKind::Ngram => {
+                let answers = index.catalogue.segments.iter().map(|_| OnceLock::new()).collect();
+                Ok(Self { probe: Probe::All(Vec::new()), site: Site::Line, counted: None, answers, index })
+            }
+            of_needles => of_needles,
+        }
+    }
+
+    fn of_needles(index: Arc<Index>, query: &IndexQuery, policy: IndexUse, bytes: u64) -> Result<Self, Obstacle> {
         let &RequiredLiterals { ref strings, case, site } = query.required()?;
         let catalogue = &index.catalogue;
         let spec = catalogue.header.spec;

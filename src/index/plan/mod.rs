@@ -8,6 +8,7 @@ mod operand;
 mod probe;
 mod regions;
 mod scope;
+mod times;
 mod watched;
 
 use std::collections::BTreeSet;
@@ -21,6 +22,7 @@ pub(super) use self::lookup::Lookup;
 pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, ReadPlan};
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
+pub(crate) use self::times::RecordQuery;
 pub(crate) use self::watched::Wanted;
 use super::Freshness;
 use super::{IndexKind, IndexUse};
@@ -37,6 +39,7 @@ const LEAST_COMPRESSED_BYTES: u64 = 64 << 10;
 /// What an index must know of a search.
 pub(crate) struct IndexQuery {
     pub required: Option<RequiredLiterals>,
+    pub records: Option<RecordQuery>,
     pub reading: ReadOptions,
     /// Whether the answer is the number of all occurrences, whatever lies around them.
     pub is_plain_count: bool,
@@ -52,6 +55,14 @@ impl IndexQuery {
     /// What a match must hold, or why no index can help.
     fn required(&self) -> Result<&RequiredLiterals, Obstacle> {
         self.obstacle.map_or(self.required.as_ref().ok_or(Obstacle::NoRequiredLiteral), Err)
+    }
+
+    fn rules_out_by_time(&self) -> bool {
+        self.obstacle.is_none() && self.records.is_some_and(RecordQuery::rules_out_by_time)
+    }
+
+    fn obstacle(&self) -> Option<Obstacle> {
+        self.required().err().filter(|_| !self.rules_out_by_time())
     }
 }
 
@@ -79,7 +90,7 @@ impl Planner {
         let is_small = file.is_some_and(|file| {
             file.version.size < if self.query.reading.decompress { LEAST_COMPRESSED_BYTES } else { LEAST_FILE_BYTES }
         });
-        let chosen = match (self.locator.policy, self.query.required().err()) {
+        let chosen = match (self.locator.policy, self.query.obstacle()) {
             (IndexUse::Never, _) => Err(Obstacle::Disabled),
             (IndexUse::WhenFaster, Some(obstacle)) => Err(obstacle),
             (IndexUse::WhenFaster, None) if is_small => Err(Obstacle::SmallFile),
@@ -93,7 +104,8 @@ impl Planner {
                     let folds = self.query.required().is_ok_and(|required| required.case != Case::Exact);
                     (
                         scope.changes.is_err(),
-                        (folds || self.query.reading.decompress) && scope.index.kind() == IndexKind::Suffix,
+                        (folds || self.query.reading.decompress || self.query.records.is_some())
+                            && scope.index.kind() == IndexKind::Suffix,
                     )
                 });
                 let none = Err(if found.has_broken { Obstacle::Unusable } else { Obstacle::NotIndexed });
@@ -112,7 +124,7 @@ impl Planner {
     }
 
     fn consider(&self, scope: Scope, operand: &Entry, file: Option<Metadata>) -> Result<OperandIndex, Obstacle> {
-        self.query.required()?;
+        self.query.obstacle().map_or(Ok(()), Err)?;
         let index = &scope.index;
         let Locator { policy, freshness, .. } = &self.locator;
         if let Some(file) =
@@ -141,6 +153,7 @@ impl Planner {
             reading: self.query.reading,
             freshness: *freshness,
             padding: self.query.padding,
+            records: self.query.records,
             reports_nuls: self.query.reports_nuls,
         })
     }

@@ -7,10 +7,13 @@ use super::Scope;
 use super::candidates::Candidates;
 use super::lookup::{Answer, Lookup};
 use super::regions::{self, Block, Padding};
+use super::times::{RecordQuery, ZoneChoice};
 use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
 use crate::index::tags::Tag;
+use crate::index::zone_map::ZoneMap;
 use crate::index::{BLOCK, Freshness};
 use crate::input::{DecompressionPlan, FileKind, FileVersion, Input, ReadOptions};
+use crate::logs::{Clock, Moment, Span};
 use crate::pipeline::workers::Workers;
 use crate::walk::{Entry, Rules};
 
@@ -50,6 +53,8 @@ pub(crate) struct FilePlan {
     pub read_plan: ReadPlan,
     /// This many of the file's first bytes are known to hold no NUL.
     pub nul_free: u64,
+    /// The times of the parts that only a window has ruled out.
+    pub left_out: Option<Span>,
 }
 
 #[derive(Debug)]
@@ -57,6 +62,8 @@ pub(crate) enum ReadPlan {
     /// Whatever follows the last is unknown, unless there are none.
     IndexedRanges(Vec<IndexedRange>),
     Regions(DecompressionPlan),
+    /// The file with this number is read in whole records, which depend on its zone map and on when it last changed.
+    ByZones(usize),
 }
 
 impl FilePlan {
@@ -73,6 +80,7 @@ pub(crate) struct OperandIndex {
     pub(in crate::index) freshness: Freshness,
     pub(in crate::index) padding: Option<Padding>,
     pub(in crate::index) reports_nuls: bool,
+    pub(in crate::index) records: Option<RecordQuery>,
 }
 
 /// The part of a file that lies in one segment.
@@ -125,6 +133,7 @@ impl OperandIndex {
             true if !self.is_searched_as_indexed(extent.form) || self.lookup.site == crate::matcher::Site::File => {
                 return Ok(None);
             }
+            true if self.records.is_some() => ReadPlan::ByZones(file),
             true if extent.form != Form::Decompressed => ReadPlan::IndexedRanges(self.ranges(extent)?),
             true if let Some(decompression_plan) = self.decompression_plan(extent)? => {
                 ReadPlan::Regions(decompression_plan)
@@ -133,7 +142,42 @@ impl OperandIndex {
         };
         let is_read_in_ranges = matches!(&read_plan, ReadPlan::IndexedRanges(ranges) if !ranges.is_empty());
         let nul_free = if is_read_in_ranges { self.nul_free(extent)? } else { 0 };
-        Ok(Some(FilePlan { version: catalogue.version(file)?, size: extent.size, read_plan, nul_free }))
+        Ok(Some(FilePlan { version: catalogue.version(file)?, size: extent.size, read_plan, nul_free, left_out: None }))
+    }
+
+    /// `None` if all of the file has to be read.
+    pub fn plan_by_zones(&self, file: usize, input: &Input) -> Option<FilePlan> {
+        let index = &self.scope.index;
+        let window = self.records.filter(|records| records.fits_zones)?.window;
+        index.attempt(|| {
+            let (version, extent) = (index.catalogue.version(file)?, index.catalogue.extent(file)?);
+            let Some(map) = ZoneMap::read(&index.folder, version).filter(|map| !map.zones.is_empty()) else {
+                return Ok(None);
+            };
+            let clock = Clock::new(Moment::at(input.metadata.version.modified_at()));
+            let choice = ZoneChoice::new(&map.zones, &self.blocks(extent)?, window, clock);
+            let nul_free = self.nul_free(extent)?;
+            let plan = |read_plan, nul_free| FilePlan {
+                version,
+                size: extent.size,
+                read_plan,
+                nul_free,
+                left_out: choice.left_out,
+            };
+            if extent.form == Form::Decompressed {
+                // Where every NUL counts, a file that has one must be read up to it.
+                let is_enough = self.padding.is_some() || nul_free == extent.size;
+                return Ok(choice
+                    .decompression_plan(index, extent)?
+                    .filter(|_| is_enough)
+                    .map(|regions| plan(ReadPlan::Regions(regions), 0)));
+            }
+            let mut ranges = IndexedRanges::default();
+            for &Block { end, newlines, may_match } in &choice.zones {
+                ranges.push(end, if may_match { Content::Unknown } else { Content::NoHit { newlines } });
+            }
+            Ok(Some(plan(ReadPlan::IndexedRanges(ranges.0), nul_free)))
+        })?
     }
 
     fn nul_free(&self, extent: Extent) -> Result<u64, IndexError> {
@@ -149,7 +193,13 @@ impl OperandIndex {
     }
 
     fn decompression_plan(&self, extent: Extent) -> Result<Option<DecompressionPlan>, IndexError> {
-        let Some(padding) = self.padding else { return Ok(None) };
+        if self.padding.is_none() {
+            return Ok(None);
+        }
+        regions::plan(&self.scope.index, extent, &self.blocks(extent)?, self.padding)
+    }
+
+    fn blocks(&self, extent: Extent) -> Result<Vec<Block>, IndexError> {
         let mut blocks = Vec::new();
         for share in self.shares(extent) {
             let share = share?;
@@ -159,7 +209,7 @@ impl OperandIndex {
                 may_match: share.may_match_in(block),
             }));
         }
-        regions::plan(&self.scope.index, extent, &blocks, padding)
+        Ok(blocks)
     }
 
     /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the

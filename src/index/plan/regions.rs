@@ -24,9 +24,9 @@ pub(super) struct Block {
 }
 
 /// The runs of blocks that may match, with their padding. The lines at their ends may be cut, and hold no match.
-fn runs(blocks: &[Block], padding: Padding) -> Vec<Range<usize>> {
+fn runs(blocks: &[Block], padding: Option<Padding>) -> Vec<Range<usize>> {
     // A file's first and last blocks may be short.
-    let least = padding.bytes.div_ceil(BLOCK) + 1;
+    let (least, lines) = padding.map_or((0, 0), |padding| (padding.bytes.div_ceil(BLOCK) + 1, padding.lines));
     let mut is_wanted = vec![false; blocks.len()];
     let mut spread = |order: &mut dyn Iterator<Item = usize>| {
         let mut blocks_owed = 0_usize;
@@ -34,7 +34,7 @@ fn runs(blocks: &[Block], padding: Padding) -> Vec<Range<usize>> {
         for number in order {
             is_wanted[number] |= blocks[number].may_match || blocks_owed > 0 || lines_owed > 0;
             (blocks_owed, lines_owed) = match blocks[number].may_match {
-                true => (least, padding.lines),
+                true => (least, lines),
                 false => (blocks_owed.saturating_sub(1), lines_owed.saturating_sub(blocks[number].newlines)),
             };
         }
@@ -55,7 +55,7 @@ pub(super) fn plan(
     index: &Index,
     extent: Extent,
     blocks: &[Block],
-    padding: Padding,
+    padding: Option<Padding>,
 ) -> Result<Option<DecompressionPlan>, IndexError> {
     let mut regions = VecDeque::new();
     let mut counted = 0;

@@ -10,6 +10,8 @@ use super::{Catalogue, ContainerWriter, FileRecord, Header, Index, IndexError, S
 use crate::index::IndexKind;
 use crate::sys::{self, Metadata, bytes_of};
 
+const ZONE_MAP_PREFIX: &str = "times.";
+
 /// Where indexes are kept. Nothing is written beside the data.
 #[derive(Clone, Debug)]
 pub struct IndexDirectory(PathBuf);
@@ -108,6 +110,18 @@ impl RootFolder {
         self.0.join(format!("{}.{id:016x}", kind.name()))
     }
 
+    pub fn zone_map(&self, inode: u64) -> PathBuf {
+        self.0.join(format!("{ZONE_MAP_PREFIX}{inode:016x}"))
+    }
+
+    /// Each zone map, with its file's inode.
+    pub fn zone_maps(&self) -> impl Iterator<Item = (PathBuf, u64)> {
+        fs::read_dir(&self.0).into_iter().flatten().flatten().filter_map(|entry| {
+            let inode = u64::from_str_radix(entry.file_name().to_str()?.strip_prefix(ZONE_MAP_PREFIX)?, 16).ok()?;
+            Some((entry.path(), inode))
+        })
+    }
+
     /// Where the path's watcher listens.
     pub fn socket(&self) -> PathBuf {
         self.0.join("watcher")
@@ -176,8 +190,29 @@ impl Locked {
         sys::sync(&self.folder.0)
     }
 
+    /// A map that a crash has damaged fails its checksums and is made again, so none is flushed.
+    pub fn replace_zone_map(
+        &self,
+        inode: u64,
+        fill: impl FnOnce(&mut ContainerWriter) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let [draft, aside] = [new_id(), new_id()].map(|id| self.folder.segment(IndexKind::Ngram, id));
+        let mut out = ContainerWriter::create(&draft, inode)?;
+        fill(&mut out).and_then(|()| out.finish())?;
+        sys::replace(&draft, &self.folder.zone_map(inode), &aside)
+    }
+
+    pub fn remove_zone_maps(&self, is_unwanted: impl Fn(u64) -> bool) {
+        for (path, _) in self.folder.zone_maps().filter(|&(_, inode)| is_unwanted(inode)) {
+            let _ = fs::remove_file(path);
+        }
+    }
+
     /// What cannot be removed now is tried again by the next build.
     pub fn sweep(&self) {
+        if !self.folder.catalogue(IndexKind::Ngram).exists() {
+            self.remove_zone_maps(|_| true);
+        }
         for &kind in IndexKind::ALL {
             let needed = match Index::open(&self.folder, kind) {
                 Ok(index) => index.catalogue.segments.iter().map(|segment| segment.id).collect(),

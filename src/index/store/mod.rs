@@ -61,7 +61,7 @@ pub(super) fn warn_of_broken(listener: &Listener, root: &[u8], kind: IndexKind, 
 /// An index that is open for reading.
 pub(super) struct Index {
     pub catalogue: Catalogue,
-    folder: RootFolder,
+    pub folder: RootFolder,
     is_abandoned: AtomicBool,
     listener: Listener,
     /// The files that have fingerprints.
@@ -117,7 +117,8 @@ impl Index {
     /// The bytes that the index takes on disk.
     pub fn size(&self) -> u64 {
         let segments = self.catalogue.segments.iter().map(|segment| self.folder.segment(self.kind(), segment.id));
-        let paths = segments.chain([self.folder.catalogue(self.kind())]);
+        let zone_maps = self.folder.zone_maps().filter(|_| self.kind() == IndexKind::Ngram).map(|(path, _)| path);
+        let paths = segments.chain([self.folder.catalogue(self.kind())]).chain(zone_maps);
         paths.filter_map(|path| path.metadata().ok()).map(|metadata| metadata.len()).sum()
     }
 

@@ -10,6 +10,8 @@ const WAITING_PIECES: usize = 4;
 pub(crate) struct Member {
     /// `ARCHIVE{MEMBER}`.
     pub name: Vec<u8>,
+    /// When it was last changed, in seconds since 1970.
+    pub changed: Option<i64>,
     pub content: io::Result<MemberReader>,
 }
 
@@ -41,10 +43,10 @@ pub(super) struct MemberSender(pub SyncSender<Member>);
 
 impl MemberSender {
     pub fn fail(&self, name: &[u8], error: io::Error) -> Result<(), Abandoned> {
-        self.0.send(Member { name: name.into(), content: Err(error) }).map_err(|_| Abandoned)
+        self.0.send(Member { name: name.into(), changed: None, content: Err(error) }).map_err(|_| Abandoned)
     }
 
-    pub fn send(&self, name: &[u8], mut reader: impl Read) -> Result<(), Abandoned> {
+    pub fn send(&self, name: &[u8], changed: Option<i64>, mut reader: impl Read) -> Result<(), Abandoned> {
         let (pieces, later) = sync_channel(WAITING_PIECES);
         // Says whether there is more to send.
         let mut send_piece = move || {
@@ -56,7 +58,7 @@ impl MemberSender {
         // A small member is all there before anyone waits for it.
         let mut has_more = send_piece();
         self.0
-            .send(Member { name: name.into(), content: Ok(MemberReader { piece: Cursor::default(), later }) })
+            .send(Member { name: name.into(), changed, content: Ok(MemberReader { piece: Cursor::default(), later }) })
             .map_err(|_| Abandoned)?;
         while has_more {
             has_more = send_piece();

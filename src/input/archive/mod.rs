@@ -64,8 +64,8 @@ pub(super) fn zip_file(input: &Input, head: &[u8]) -> Option<Archive> {
     (is_zip(head) || zip::ends_with_zip(&mut file)).then(|| Archive::ZipFile(Box::new(file)))
 }
 
-/// Takes each file of an archive: its name, and its stored bytes or why they cannot be read.
-type Visit<'a> = &'a mut dyn FnMut(&[u8], io::Result<&mut dyn Read>) -> Result<(), Abandoned>;
+/// Takes each file of an archive: its name, when it was last changed, and its stored bytes or why they cannot be read.
+type Visit<'a> = &'a mut dyn FnMut(&[u8], Option<i64>, io::Result<&mut dyn Read>) -> Result<(), Abandoned>;
 
 /// Why a walk ended early.
 enum Stop {
@@ -123,12 +123,12 @@ impl Walker {
         if depth == MAX_DEPTH {
             return self.sender.fail(name, io::Error::other("archives nest over the limit of 3 deep"));
         }
-        let walked = walk(&mut |path, content| {
+        let walked = walk(&mut |path, changed, content| {
             let name = [name, b"{", path, b"}"].concat();
             match ((self.chooser)(path), content) {
                 (Choice::Excluded, _) => Ok(()),
                 (_, Err(error)) => self.sender.fail(&name, error),
-                (choice, Ok(content)) => self.file(&name, depth + 1, choice, content),
+                (choice, Ok(content)) => self.file(&name, changed, depth + 1, choice, content),
             }
         });
         match walked {
@@ -138,7 +138,14 @@ impl Walker {
         }
     }
 
-    fn file(&self, name: &[u8], depth: usize, choice: Choice, stored: &mut dyn Read) -> Result<(), Abandoned> {
+    fn file(
+        &self,
+        name: &[u8],
+        changed: Option<i64>,
+        depth: usize,
+        choice: Choice,
+        stored: &mut dyn Read,
+    ) -> Result<(), Abandoned> {
         let (mut head, mut content) = peek(stored);
         if let Some(compression) = Compression::of(&head).filter(|_| !is_tar(&head)) {
             (head, content) = peek(Decompressor::new(content, compression));
@@ -161,7 +168,7 @@ impl Walker {
                 Probed::Other(reader) => content = reader,
             }
         }
-        if choice == Choice::Included { self.sender.send(name, content) } else { Ok(()) }
+        if choice == Choice::Included { self.sender.send(name, changed, content) } else { Ok(()) }
     }
 }
 
@@ -198,7 +205,7 @@ impl Members {
         let walker = Walker { sender: MemberSender(sender), chooser };
         let walk = move || {
             let _ = match archive {
-                Archive::Stream(mut reader) => walker.file(&name, 0, Choice::Included, &mut reader),
+                Archive::Stream(mut reader) => walker.file(&name, None, 0, Choice::Included, &mut reader),
                 Archive::ZipFile(file) => walker.archive(&name, 0, |visit| zip::walk(file, visit)),
             };
             WALKS.fetch_sub(1, Relaxed);
@@ -215,7 +222,7 @@ impl Members {
             && (wait == Wait::Allowed || WALKS.load(Relaxed) < threads)
             && let Err(error) = self.start()
         {
-            return Next::Member(Member { name: self.name.clone(), content: Err(error) });
+            return Next::Member(Member { name: self.name.clone(), changed: None, content: Err(error) });
         }
         match &self.state {
             State::Unstarted(..) => Next::NotYet,

@@ -189,11 +189,14 @@ impl<R: BufRead> TarReader<R> {
             // POSIX says to take an unknown type for a regular file.
             _ => overrides.sparse,
         };
+        // A reproducible archive gives every member the time 0, which says nothing.
+        let changed =
+            number(&header[136..148]).and_then(|seconds| seconds.try_into().ok()).filter(|&seconds| seconds > 0);
         let visited = self.with_data(size, |data| match sparse.size {
-            None => visit(&name, Ok(&mut Exactly { reader: data, left: size })),
+            None => visit(&name, changed, Ok(&mut Exactly { reader: data, left: size })),
             Some(left) => match sparse.expand(left, data) {
-                Ok(reader) => visit(&name, Ok(&mut Exactly { reader, left })),
-                Err(error) => visit(&name, Err(error)),
+                Ok(reader) => visit(&name, changed, Ok(&mut Exactly { reader, left })),
+                Err(error) => visit(&name, changed, Err(error)),
             },
         });
         Ok(visited??)

@@ -92,8 +92,8 @@ impl<R: Read> Read for Checked<R> {
 fn visit_member(header: &Header, data: impl BufRead, visit: Visit) -> Result<(), Stop> {
     match decoder(header, data) {
         _ if !header.is_file() => {}
-        Ok(reader) => visit(&header.name, Ok(&mut Checked::new(reader, Some(header.checksum))))?,
-        Err(error) => visit(&header.name, Err(error))?,
+        Ok(reader) => visit(&header.name, header.changed, Ok(&mut Checked::new(reader, Some(header.checksum))))?,
+        Err(error) => visit(&header.name, header.changed, Err(error))?,
     }
     Ok(())
 }
@@ -124,7 +124,7 @@ pub(super) fn walk(file: impl Read + Seek, visit: Visit) -> Result<(), Stop> {
         };
         match find_data() {
             Ok(()) => visit_member(header, file.by_ref().take(header.compressed_size), visit)?,
-            Err(error) => visit(&header.name, Err(error))?,
+            Err(error) => visit(&header.name, header.changed, Err(error))?,
         }
     }
     Ok(())
@@ -173,7 +173,7 @@ fn skip_to_next_zip(file: &mut (impl BufRead + Seek)) -> io::Result<bool> {
 fn visit_deflated_of_unknown_size(file: &mut impl BufRead, header: &Header, visit: Visit) -> Result<(), Stop> {
     let mut content = Checked::new(DeflateDecoder::new(file.by_ref()), None);
     if header.is_file() {
-        visit(&header.name, Ok(&mut content))?;
+        visit(&header.name, header.changed, Ok(&mut content))?;
     }
     io::copy(&mut content, &mut io::sink()).map_err(|_| io::Error::other("the zip is cut short or damaged"))?;
     let found = content.checksum();
@@ -182,7 +182,7 @@ fn visit_deflated_of_unknown_size(file: &mut impl BufRead, header: &Header, visi
     let checksum = number(&if first == DESCRIPTOR { read_bytes(file, 4)? } else { first });
     read_bytes(file, if header.is_zip64 || is_large { 16 } else { 8 })?;
     if found != checksum {
-        visit(&header.name, Err(wrong_checksum()))?;
+        visit(&header.name, header.changed, Err(wrong_checksum()))?;
     }
     Ok(())
 }

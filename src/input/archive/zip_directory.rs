@@ -41,6 +41,8 @@ pub(super) struct Header {
     pub name: Vec<u8>,
     flags: u64,
     pub method: u64,
+    /// When the member was last changed, in seconds since 1970. A zip has no zone, so it is only right to a day.
+    pub changed: Option<i64>,
     pub checksum: u64,
     pub compressed_size: u64,
     pub size: u64,
@@ -57,6 +59,7 @@ impl Header {
             name: read_bytes(reader, number(&fields[22..24]))?,
             flags: number(&fields[2..4]),
             method: number(&fields[4..6]),
+            changed: dos_time(number(&fields[6..10])),
             checksum: number(&fields[10..14]),
             compressed_size: number(&fields[14..18]),
             size: number(&fields[18..22]),
@@ -153,4 +156,11 @@ fn directory_before(file: &mut (impl Read + Seek), mut end: u64, record: &[u8]) 
     }
     members.sort_by_key(|header| header.offset);
     Ok(members)
+}
+
+/// The time that MS-DOS packed into these 32 bits. Its least, in 1980, stands for none.
+fn dos_time(bits: u64) -> Option<i64> {
+    let field = |shift: u32, width: u32| (bits >> shift & ((1 << width) - 1)) as i64;
+    let date = crate::logs::Date { year: 1980 + field(25, 7), month: field(21, 4) as u8, day: field(16, 5) as u8 };
+    (date.year > 1980 && date.exists()).then(|| date.midnight().seconds + 3600 * field(11, 5) + 60 * field(5, 6))
 }

@@ -229,6 +229,10 @@ impl Backtracker {
         attempt.match_at(found.start, Wanted::EndingAt(found.end))?;
         Ok((1..=self.code.groups).map(|group| attempt.capture(group)).collect())
     }
+
+    pub fn group_count(&self) -> usize {
+        self.code.groups
+    }
 }
 
 impl Verifier for Backtracker {

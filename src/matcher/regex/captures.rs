@@ -22,6 +22,9 @@ enum Engine {
     Rust(Box<CachedRegex>),
 }
 
+/// The spans of a match's groups, from the first on.
+pub(crate) type Groups = smallvec::SmallVec<[Option<Range<usize>>; 4]>;
+
 pub(crate) struct Captures(Engine);
 
 impl Captures {
@@ -59,21 +62,39 @@ impl Captures {
         }
     }
 
-    /// The groups, from the first on, of the match that a search of `text` from `from` gave.
-    pub fn groups(&self, text: &[u8], from: usize, hit: Hit) -> Result<Vec<Option<Range<usize>>>, &'static str> {
+    pub fn has_name(&self, name: &str) -> bool {
+        let patterns = if let Engine::Perl(patterns) = &self.0 { patterns.len() as u32 } else { 1 };
+        (0..patterns).any(|needle| self.group_number(NeedleId(needle), name).is_some())
+    }
+
+    /// The most groups that any of the patterns has.
+    pub fn group_count(&self) -> usize {
         match &self.0 {
-            Engine::None => Ok(Vec::new()),
-            Engine::Posix(patterns) => patterns[hit.needle.index()].groups(text, hit.start..hit.end),
-            Engine::Perl(patterns) => patterns[hit.needle.index()].groups(text, from, hit.end),
-            Engine::Rust(cached) => Ok(cached.with_cache(|regex, cache| {
-                let mut slots = vec![None; regex.group_info().slot_len()];
-                regex.search_slots_with(
-                    cache,
-                    &Input::new(text).span(hit.start..hit.end).anchored(Anchored::Yes),
-                    &mut slots,
-                );
-                slots.as_chunks().0.iter().skip(1).map(|&[start, end]| Some(start?.get()..end?.get())).collect()
-            })),
+            Engine::None => 0,
+            Engine::Posix(patterns) => patterns.iter().map(Backtracker::group_count).max().unwrap_or(0),
+            Engine::Perl(patterns) => patterns.iter().map(Perl::group_count).max().unwrap_or(0),
+            Engine::Rust(cached) => cached.regex.captures_len() - 1,
         }
+    }
+
+    /// Whether the groups of a match depend on the rest of its line.
+    pub fn needs_line(&self) -> bool {
+        !matches!(self.0, Engine::None)
+    }
+
+    /// Adds to `out` the groups of the match that a search of `text` from `from` gave.
+    pub fn groups(&self, text: &[u8], from: usize, hit: Hit, out: &mut Groups) -> Result<(), &'static str> {
+        match &self.0 {
+            Engine::None => {}
+            Engine::Posix(patterns) => out.extend(patterns[hit.needle.index()].groups(text, hit.start..hit.end)?),
+            Engine::Perl(patterns) => out.extend(patterns[hit.needle.index()].groups(text, from, hit.end)?),
+            Engine::Rust(cached) => cached.with_cache(|regex, cache| {
+                let mut slots: smallvec::SmallVec<[_; 16]> = smallvec::smallvec![None; regex.group_info().slot_len()];
+                let input = Input::new(text).span(hit.start..hit.end).anchored(Anchored::Yes);
+                regex.search_slots_with(cache, &input, &mut slots);
+                out.extend(slots.as_chunks().0.iter().skip(1).map(|&[start, end]| Some(start?.get()..end?.get())));
+            }),
+        }
+        Ok(())
     }
 }

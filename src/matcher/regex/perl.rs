@@ -134,6 +134,10 @@ impl Perl {
         Ok(Self { pattern, options, code: OnceLock::new(), id })
     }
 
+    pub fn group_count(&self) -> usize {
+        self.code().map_or(0, |code| code.group_count())
+    }
+
     pub fn group_number(&self, name: &str) -> Option<usize> {
         self.code().ok()?.group_number(name)
     }

@@ -9,7 +9,7 @@ use ssearch::request::{Directories, Listener, Report};
 use ssearch::results::{Counts, Statistics};
 use ssearch::{Error, Operand, Request, Searcher, list_files};
 
-use crate::flags::Invocation;
+use crate::flags::{Invocation, in_memory};
 use crate::messages::{self, DIAGNOSTICS, print_error};
 use crate::output::{Exit, print, print_statistics, seconds};
 use crate::printer::{Messages, Printer, Writer};
@@ -52,6 +52,9 @@ pub(super) fn run(invocation: &Invocation) -> Result<Exit> {
     let printer = Printer::new(format, writer.silenced(*is_quiet && request.report != Report::Quiet));
     let statistics = searcher.run(invocation.operands(), &printer)?;
     let mut outcome = printer.into_writer().finish(statistics.inputs, statistics.bytes_read);
+    if request.count_by.is_some() {
+        print(|out| invocation.count_style.write(&statistics.values, invocation.top.map(in_memory), out))?;
+    }
 
     if exit_rules.needs_some_file && statistics.inputs == 0 && !has_any_file(&request)? {
         outcome.has_failed = true;
@@ -95,6 +98,7 @@ fn explain_search(
     if invocation.is_debugging {
         messages::debug(b"index", &statistics.index_use());
         messages::debug(b"watcher", &statistics.watcher_use());
+        statistics.timestamps().inspect(|layouts| messages::debug(b"timestamps", layouts));
     }
     if !invocation.shows_statistics {
         return;
@@ -113,6 +117,7 @@ fn explain_search(
         ("write time", &seconds(statistics.write_time)),
         ("time", &seconds(started.elapsed())),
     ]);
+    statistics.timestamps().inspect(|layouts| print_statistics(&[("timestamps", layouts)]));
     if let Some(shard) = statistics.shard {
         let yes_or_no = |is_so: bool| if is_so { "yes" } else { "no" };
         print_statistics(&[

@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Parser;
 use ssearch::Algorithm;
 use ssearch::index::IndexKind;
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Acceptance, Binary, Directories, Shard, SortKey, Strands, TextEncoding};
+use ssearch::request::{Acceptance, Binary, CountKey, Directories, Shard, SortKey, Strands, TextEncoding};
 
 use super::values::{self, Document, When};
 
@@ -55,6 +56,8 @@ pub(super) struct Args {
     pub context: ContextLines,
     #[command(flatten, next_help_heading = "Inputs")]
     pub inputs: Inputs,
+    #[command(flatten, next_help_heading = "Logs and counts")]
+    pub logs: Logs,
     #[command(flatten, next_help_heading = "Sequences")]
     pub sequences: Sequences,
     #[command(flatten, next_help_heading = "Indexes")]
@@ -172,7 +175,7 @@ pub(super) struct Printing {
     /// Leave out the blanks at the start of each line
     #[arg(long)]
     pub trim: bool,
-    /// Order files by KEY: path, modified, accessed, created or none
+    /// Order files by KEY: path, modified, accessed, created or none; or lines by time
     #[arg(long, value_name = "KEY", value_parser = values::sort_key, overrides_with = "sortr")]
     pub sort: Option<std::option::Option<SortKey>>,
     /// The same in reverse
@@ -375,6 +378,38 @@ pub(super) enum FileGlob {
 }
 
 #[derive(Debug, Default, clap::Args)]
+pub(super) struct Logs {
+    /// Only lines from TIME on, such as 14:05, '2025-03-01 14:05' or 15m
+    #[arg(long, value_name = "TIME")]
+    pub since: Option<String>,
+    /// Only lines before TIME
+    #[arg(long, value_name = "TIME")]
+    pub until: Option<String>,
+    /// Select and print whole records, such as an error with its stack trace
+    #[arg(long)]
+    pub records: bool,
+    /// The same, where a record starts at each line that PATTERN matches
+    #[arg(long, value_name = "PATTERN")]
+    pub record_start: Option<OsString>,
+    /// Only lines whose JSON or logfmt field passes TEST, such as 'ms>1500'; repeatable
+    #[arg(long = "where", value_name = "TEST")]
+    pub field_tests: Vec<OsString>,
+    /// Timestamps are spelt as FORMAT, such as '%d/%m/%Y %H:%M:%S'
+    #[arg(long, value_name = "FORMAT")]
+    pub time_format: Option<String>,
+    /// Logs are in order, give or take SLACK, so a window may skip the rest [default: 1m]
+    #[arg(long, value_name = "SLACK", value_parser = values::slack)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "1m")]
+    pub sorted: Option<Duration>,
+    /// Count by KEY: a template such as '$1', needle, .FIELD, second, minute, hour, day or path
+    #[arg(long, value_name = "KEY", value_parser = values::count_key())]
+    pub count_by: Option<CountKey>,
+    /// Print only the first N counts, or with --words the best N documents
+    #[arg(long, value_name = "N", value_parser = values::number)]
+    pub top: Option<u64>,
+}
+
+#[derive(Debug, Default, clap::Args)]
 pub(super) struct Sequences {
     /// Search the sequences of FASTA or FASTQ; print records, or with -O rows of BED
     #[arg(long, visible_alias = "fastq")]
@@ -439,9 +474,7 @@ pub(super) struct Ranked {
     /// Print the document frequency and postings of each of WORDS
     #[arg(long, value_name = "WORDS", group = "task")]
     pub terms: Option<OsString>,
-    /// Print the best N documents [default: 10]
-    #[arg(long, value_name = "N", value_parser = values::number)]
-    pub top: Option<u64>,
+
     /// What a document is [default: file]
     #[arg(long, value_name = "UNIT", value_parser = values::document_unit())]
     pub document: Option<DocumentUnit>,

@@ -1,7 +1,7 @@
 //! The flags that have no meaning in some tasks or kinds of output. The library refuses the others.
 
 use anyhow::{Result, bail};
-use ssearch::request::{Report, Unit};
+use ssearch::request::{CountKey, Records, Report, SortKey, Unit};
 use ssearch::{Error, Setting};
 
 use super::invocation::{Invocation, Task};
@@ -29,6 +29,10 @@ const NOT_FOR_WORDS: &[Setting] = {
         Multiline,
         Preprocessor,
         Sort,
+        TimeWindow,
+        Records,
+        Fields,
+        CountBy,
     ]
 };
 
@@ -82,6 +86,15 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
             bail!(refusal(flag, with));
         }
     }
+    let reads_times = request.has(Setting::TimeWindow)
+        || request.logs.records == Records::ByTimestamp
+        || request.sort.is_some_and(|sort| sort.key() == SortKey::Time)
+        || matches!(request.count_by, Some(CountKey::Time(_)));
+    if request.has(Setting::TimeFormat) && !reads_times {
+        bail!(
+            "--time-format needs a flag that reads times: --since, --until, --records, --sort time or --count-by minute"
+        );
+    }
     if layout.window.is_some() && layout.json && !lists_occurrences(request) {
         bail!("--json gives whole lines; with --window it needs -O");
     }
@@ -95,7 +108,7 @@ pub(super) fn warn_of_idle_flags(invocation: &Invocation, given: &Given) {
     let builds = matches!(task, Task::BuildIndex(_) | Task::Watch { .. });
     let is_search = task.takes_needles();
     let idle = [
-        ("--top", top.is_some() && !ranks, "it is for --words"),
+        ("--top", top.is_some() && !ranks && request.count_by.is_none(), "it is for --count-by and --words"),
         ("--document", given.has_document && !ranks, "it is for --words"),
         ("--language", build.language.is_some() && is_search, "it is for --words"),
         ("--gram", build.gram.is_some() && !builds, "it is for --build-index"),

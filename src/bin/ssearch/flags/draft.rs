@@ -1,15 +1,16 @@
 //! Lowers our own flags, which both front ends take, and completes what a front end has made of them.
 
 use std::io::{self, IsTerminal};
+use std::path::Path;
 
 use anyhow::{Result, bail};
 use ssearch::index::{Freshness, IndexDirectory, IndexUse};
 use ssearch::request::{
     Acceptance, Binary, Boundary, Case, Context, Directories, Distance, Excerpt, FileFilter, Hints, Ignore, LineEnd,
-    Multiline, NameGlob, NeedleForm, Overlap, PatternOptions, Reading, Report, SequenceOptions, Sort, TypeChange, Unit,
-    read_glob_list,
+    LogOptions, Multiline, NameGlob, NeedleForm, Overlap, PatternOptions, Reading, Records, Report, SequenceOptions,
+    Sort, TypeChange, Unit, read_glob_list,
 };
-use ssearch::{Request, Syntax, process};
+use ssearch::{Request, Setting, Syntax, process};
 
 use super::args::{self, Args, FileGlob};
 use super::conflicts::{self, Given};
@@ -161,12 +162,25 @@ impl Args {
         reading.preprocessor_globs = inputs.pre_glob.clone();
     }
 
+    fn logs(&self, options: &mut LogOptions) {
+        let logs = &self.logs;
+        options.since = logs.since.clone();
+        options.until = logs.until.clone();
+        options.time_format = logs.time_format.clone();
+        options.sorted = logs.sorted;
+        options.field_tests = logs.field_tests.iter().map(bytes).collect();
+        let by_pattern = logs.record_start.as_ref().map(bytes).map(Records::ByPattern);
+        options.records = by_pattern.or(logs.records.then_some(Records::ByTimestamp)).unwrap_or_default();
+    }
+
     fn request(&self) -> Result<Request> {
         let Self { matching, printing, context, inputs, indexes, engines, .. } = self;
         let mut request = Request::default();
         self.pattern(&mut request.pattern)?;
         self.files(&mut request.files)?;
         self.reading(&mut request.reading);
+        self.logs(&mut request.logs);
+        request.count_by = self.logs.count_by.clone();
         request.invert = matching.invert_match;
         request.all_match = matching.all_match;
         request.unit = self.unit(&request.pattern);
@@ -226,7 +240,7 @@ impl Args {
         let mut invocation = Invocation {
             task: self.task(),
             request: self.request()?,
-            top: self.ranking.top,
+            top: self.logs.top,
             document: self.ranking.document.unwrap_or_default(),
             messages: if self.printing.no_messages { Messages::Hide } else { Messages::Show },
             is_quiet: self.printing.quiet,
@@ -272,9 +286,23 @@ impl Draft {
 
     /// Parts the needle from the paths.
     pub fn take_operands(&mut self) -> Result<()> {
-        let Invocation { task, paths, .. } = &mut self.invocation;
+        let Invocation { task, paths, request, .. } = &mut self.invocation;
         self.given.has_needles = !self.needles.words.is_empty() || !self.needles.lists.is_empty();
         if task.takes_needles() {
+            let has_tests =
+                [Setting::TimeWindow, Setting::Fields, Setting::CountBy].into_iter().any(|test| request.has(test));
+            let reads_terminal = request.directories != Directories::Recurse && io::stdin().is_terminal();
+            if let [only] = &paths[..]
+                && has_tests
+                && !self.given.has_needles
+                && Path::new(only).is_file()
+                && reads_terminal
+            {
+                bail!(
+                    "'{0}' is taken for the needle; to select every line of that file, give an empty one: '' {0}",
+                    only.display()
+                );
+            }
             self.needles.take_operand(paths)?;
         }
         *paths = std::mem::take(paths).into_iter().flat_map(process::expand_wildcards).collect();
@@ -282,9 +310,13 @@ impl Draft {
     }
 
     /// Asks for what the format needs, refuses flags that have no meaning together, and reads the needles.
-    pub fn finish(self, format: Format) -> Result<Invocation> {
+    pub fn finish(self, mut format: Format) -> Result<Invocation> {
         let Self { mut invocation, layout, needles, warnings, given, .. } = self;
         let request = &mut invocation.request;
+        if request.count_by.is_some() {
+            invocation.count_style = layout.count_style();
+            format.layout = Layout::Grep;
+        }
         request.excerpt = layout.window.map_or_else(|| layout.excerpt(request, &format), Excerpt::Window);
         request.details = format.details(request.report);
         request.details.first_nul = format.layout == Layout::Json && request.reading.binary != Binary::Text;

@@ -8,7 +8,7 @@ use ssearch::{Operand, Request};
 
 use super::needles::Origins;
 use super::values::Document;
-use crate::printer::{Format, Messages};
+use crate::printer::{CountStyle, Format, Messages};
 
 /// What the program says of itself.
 pub(crate) enum Manual {
@@ -70,6 +70,7 @@ pub(crate) struct Invocation {
     /// What only the building of an index takes.
     pub build: BuildOptions,
     pub top: Option<u64>,
+    pub count_style: CountStyle,
     pub document: DocumentUnit,
     pub messages: Messages,
     pub exit_rules: ExitRules,

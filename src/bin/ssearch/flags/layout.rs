@@ -7,7 +7,7 @@ use ssearch::process::enable_color;
 use ssearch::request::{Context, Excerpt, Multiline, NeedleForm, Report, Unit};
 
 use super::values::{self, When};
-use crate::printer::{Format, Layout, Names, Shaping};
+use crate::printer::{CountStyle, Format, Layout, Names, Shaping};
 
 /// The flags that shape the output.
 #[derive(Default)]
@@ -51,6 +51,14 @@ impl LayoutFlags {
                 true
             }
             When::Never => false,
+        }
+    }
+
+    pub fn count_style(&self) -> CountStyle {
+        match (self.json, io::stdout().is_terminal()) {
+            (true, _) => CountStyle::Json,
+            (false, true) => CountStyle::Bars,
+            (false, false) => CountStyle::Plain,
         }
     }
 

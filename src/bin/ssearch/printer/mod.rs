@@ -3,6 +3,7 @@
 mod bed;
 mod buffer;
 mod color;
+mod counts;
 mod escape;
 mod format;
 mod json;
@@ -21,6 +22,7 @@ use std::sync::Mutex;
 
 pub(crate) use buffer::OutputBuffer;
 pub(crate) use color::Palette;
+pub(crate) use counts::CountStyle;
 pub(crate) use escape::printable;
 pub(crate) use format::{Format, Layout, Shaping};
 pub(crate) use label::Names;

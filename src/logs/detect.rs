@@ -1,0 +1,75 @@
+//! Works out an input's layout from its first lines, each of which votes for every timestamp in it.
+
+use std::cmp::Reverse;
+
+use super::layout::{StampReader, TimeLayout, columns, starts_in};
+use super::spelling::{Spelling, TimeFormat, is_ambiguous};
+
+/// How much of an input's start decides on its layout.
+pub(crate) const SAMPLE_BYTES: usize = 64 << 10;
+
+/// Why the times of an input cannot be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NoTimestamps {
+    Unknown,
+    Ambiguous,
+    NotAsGiven,
+}
+
+impl NoTimestamps {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::Unknown => "it has no timestamps in a known spelling; give theirs with --time-format",
+            Self::Ambiguous => {
+                "its dates could be read in more than one way; give their spelling with --time-format, such as '%d/%m/%Y %H:%M:%S'"
+            }
+            Self::NotAsGiven => "none of its first lines has a timestamp that is spelt as --time-format says",
+        }
+    }
+}
+
+/// A spelling by its place in the list, or after the last an ambiguous date, and the column that it starts in.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Candidate {
+    spelling: usize,
+    column: usize,
+}
+
+/// `text` is the start of an input. Its last line may be cut short.
+pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -> Result<TimeLayout, NoTimestamps> {
+    let text = &text[..text.len().min(SAMPLE_BYTES)];
+    let spellings = format.map_or(Spelling::KNOWN.into(), |format| vec![Spelling::Given(format.clone())]);
+    let json = TimeLayout::Json(format.cloned());
+    let mut json_reader = StampReader::new(&json);
+    let mut json_votes = 0;
+    let mut unindented = 0;
+    let mut votes = foldhash::HashMap::<Candidate, usize>::default();
+    for line in text.split(|&byte| byte == terminator) {
+        unindented += usize::from(line.first().is_some_and(|byte| !byte.is_ascii_whitespace()));
+        if json_reader.read(line).is_some() {
+            json_votes += 1;
+            continue;
+        }
+        for (column, start) in columns(line).enumerate() {
+            let has = |test: &dyn Fn(&[u8]) -> bool| starts_in(line, start).any(|at| test(&line[at..]));
+            let known = spellings.iter().map(|spelling| has(&|text| spelling.parse(text).is_some()));
+            for (spelling, _) in known.chain([format.is_none() && has(&is_ambiguous)]).enumerate().filter(|vote| vote.1)
+            {
+                *votes.entry(Candidate { spelling, column }).or_default() += 1;
+            }
+        }
+    }
+    let is_number = |candidate: Candidate| spellings.get(candidate.spelling) == Some(&Spelling::Number);
+    // A number in some of the messages is no timestamp, even if the lines have nothing better.
+    votes.retain(|&candidate, count| !is_number(candidate) || candidate.column == 0 || 2 * *count > unindented);
+    let rank = |&(candidate, count): &(Candidate, usize)| {
+        (count, !is_number(candidate), Reverse((candidate.column, candidate.spelling)))
+    };
+    match votes.into_iter().max_by_key(rank).filter(|&(_, count)| count > json_votes) {
+        Some((Candidate { spelling, column }, _)) => {
+            Ok(TimeLayout::Text { spelling: spellings.get(spelling).ok_or(NoTimestamps::Ambiguous)?.clone(), column })
+        }
+        None if json_votes > 0 => Ok(json.clone()),
+        None => Err(if format.is_some() { NoTimestamps::NotAsGiven } else { NoTimestamps::Unknown }),
+    }
+}

@@ -1,0 +1,222 @@
+//! Adds the results of chunks to the workers' tables.
+
+use std::cell::RefCell;
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use memchr::{memchr, memrchr};
+use thread_local::ThreadLocal;
+
+use super::table::Table;
+use super::values::ValueCounts;
+use crate::input::Chunk;
+use crate::logs::fields::FieldReader;
+use crate::matcher::{Empties, Hit, MatchError, MatchResult, NeedleId};
+use crate::searcher::compiled::Compiled;
+use crate::searcher::count_key::Key;
+use crate::searcher::events::Counts;
+use crate::searcher::found::Run;
+use crate::searcher::job::Job;
+use crate::searcher::merge::{Merged, Reported};
+
+const MAX_VALUE_BYTES: u64 = 4 << 30;
+
+/// A table holds a needle by its number, and a time by its count of units, until the end.
+pub(in crate::searcher) struct Tally {
+    key: Arc<Key>,
+    tables: ThreadLocal<RefCell<Table>>,
+    value_bytes: AtomicU64,
+}
+
+impl Tally {
+    pub fn new(key: Arc<Key>) -> Self {
+        Self { key, tables: ThreadLocal::new(), value_bytes: 0.into() }
+    }
+
+    pub fn add(
+        &self,
+        compiled: &Compiled,
+        job: &Job,
+        chunk: &Chunk,
+        merged: &Merged,
+        counts: &mut Counts,
+    ) -> MatchResult {
+        let table = &mut *self.tables.get_or_default().borrow_mut();
+        let before = table.values.len();
+        let mut adder = Adder {
+            compiled,
+            job,
+            text: chunk.text(),
+            key: &self.key,
+            table,
+            counts,
+            line: 0..0,
+            searched_to: 0,
+            value: Vec::new(),
+        };
+        match &merged.reported {
+            Reported::Counted(count) => {
+                adder.counts.selected += count;
+                adder.table.add(&job.info.path, if matches!(*self.key, Key::Path) { *count } else { 0 });
+            }
+            Reported::Hits(listed) => {
+                adder.counts.selected += listed.len() as u64;
+                listed.iter().try_for_each(|listed| adder.add_match(listed.hit))?;
+            }
+            Reported::Sequences(selected) => {
+                adder.counts.selected += selected.sites.len() as u64;
+                for site in &selected.sites {
+                    adder.text = &site.letters;
+                    adder.add_match(Hit::exact(0..site.letters.len(), site.needle.stranded().0))?;
+                }
+            }
+            Reported::Lines { runs, .. } => {
+                let eligible = compiled.plan.eligible(chunk);
+                adder.add_runs(runs.iter().filter(|run| eligible.contains(&run.start)))?;
+            }
+        }
+        let added = (table.values.len() - before) as u64;
+        if self.value_bytes.fetch_add(added, Ordering::Relaxed) + added > MAX_VALUE_BYTES {
+            return Err(MatchError { at: chunk.own.start, cause: "the distinct values are over the limit of 4 GiB" });
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> ValueCounts {
+        let table = self.tables.into_iter().map(RefCell::into_inner).reduce(Table::merged).unwrap_or_default();
+        match &*self.key {
+            Key::Needle(given) => {
+                let mut named = Table::default();
+                for (number, count) in table.iter() {
+                    let id = NeedleId(number.first_chunk().copied().map_or(0, u32::from_ne_bytes));
+                    named.add(given.get(id), count);
+                }
+                ValueCounts::of_values(named)
+            }
+            Key::Time(unit) => {
+                let units = |bytes: &[u8]| bytes.first_chunk().copied().map_or(0, i64::from_ne_bytes);
+                ValueCounts::of_times(*unit, table.iter().map(|(bytes, count)| (units(bytes), count)).collect())
+            }
+            Key::Template(_) | Key::Field(_) | Key::Path => ValueCounts::of_values(table),
+        }
+    }
+}
+
+struct Adder<'a> {
+    compiled: &'a Compiled,
+    job: &'a Job,
+    text: &'a [u8],
+    key: &'a Key,
+    table: &'a mut Table,
+    counts: &'a mut Counts,
+    /// The line of the last match, without its terminator, and that match's end.
+    line: Range<usize>,
+    searched_to: usize,
+    value: Vec<u8>,
+}
+
+impl Adder<'_> {
+    #[inline]
+    fn add_match(&mut self, hit: Hit) -> MatchResult {
+        self.counts.matches += 1;
+        let Key::Template(template) = self.key else {
+            self.table.add(&hit.needle.0.to_ne_bytes(), 1);
+            return Ok(());
+        };
+        let Self { text, compiled, .. } = *self;
+        let terminator = compiled.selection.terminator;
+        if !template.needs_line() || compiled.selection.is_multiline() {
+            self.line = 0..text.len();
+        } else if hit.start >= self.line.end {
+            let start = memrchr(terminator, &text[..hit.start]).map_or(0, |end| end + 1);
+            self.line = start..memchr(terminator, &text[hit.end..]).map_or(text.len(), |length| hit.end + length);
+        }
+        let base = self.line.start;
+        let from = std::mem::replace(&mut self.searched_to, hit.end).clamp(base, hit.start) - base;
+        let ends_with_cr = text[..hit.end].ends_with(b"\r") && text.get(hit.end).is_none_or(|&next| next == b'\n');
+        let inside = Hit { start: hit.start - base, end: hit.end - base, ..hit };
+        self.value.clear();
+        template
+            .expand(&text[self.line.clone()], from, inside, inside.end - usize::from(ends_with_cr), &mut self.value)
+            .map_err(|cause| MatchError { at: hit.start, cause })?;
+        self.table.add(&self.value, 1);
+        Ok(())
+    }
+
+    fn add_runs<'r>(&mut self, runs: impl Iterator<Item = &'r Run>) -> MatchResult {
+        let Self { text, compiled, job, key, .. } = *self;
+        match key {
+            Key::Field(name) => {
+                let mut fields = FieldReader::new([&name[..]]);
+                self.for_each_first_line(runs, |table, line| {
+                    let line = text[line.clone()].strip_suffix(&[compiled.selection.terminator]).unwrap_or(&text[line]);
+                    fields.read(line);
+                    fields.value(line, 0).into_iter().for_each(|value| table.add(value, 1));
+                });
+            }
+            Key::Time(unit) => {
+                let mut times = job.log.as_ref().and_then(|log| log.cursor(text));
+                // Lines in one second are counted together, which spares a division and a hash for most.
+                let (mut second, mut count) = (0, 0);
+                let add = |table: &mut Table, second: i64, count| {
+                    table.add(&second.div_euclid(unit.seconds()).to_ne_bytes(), count)
+                };
+                self.for_each_first_line(runs, |table, line| {
+                    if let Some(time) = times.as_mut().and_then(|times| times.time_of(line)) {
+                        if time.wall.seconds != second {
+                            add(table, std::mem::replace(&mut second, time.wall.seconds), std::mem::take(&mut count));
+                        }
+                        count += 1;
+                    }
+                });
+                add(self.table, second, count);
+            }
+            Key::Template(_) | Key::Needle(_) | Key::Path => {
+                let mut done = 0;
+                for run in runs {
+                    self.counts.selected += run.count;
+                    let mut added = Ok(());
+                    // The lines of matches across lines may overlap.
+                    let lines = run.start.max(std::mem::replace(&mut done, run.end)).min(run.end)..run.end;
+                    compiled.selection.disjoint_hits(text, lines, Empties::Skip, |hit| {
+                        added = self.add_match(hit);
+                        if added.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                    })?;
+                    added?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with the first line of each selected frame, which for a line is all of it.
+    #[inline(always)]
+    fn for_each_first_line<'r>(
+        &mut self,
+        runs: impl Iterator<Item = &'r Run>,
+        mut visit: impl FnMut(&mut Table, Range<usize>),
+    ) {
+        let Self { compiled, job, .. } = *self;
+        let is_one_line = !compiled.selects_records() && !compiled.selection.is_multiline();
+        for run in runs {
+            self.counts.selected += run.count;
+            if is_one_line && run.count == 1 {
+                visit(self.table, run.start..run.end);
+                continue;
+            }
+            let text = &self.text[..run.end];
+            let mut start = run.start;
+            while start < run.end {
+                let end =
+                    memchr(compiled.selection.terminator, &text[start..]).map_or(run.end, |length| start + length + 1);
+                visit(self.table, start..end);
+                start = match (compiled.selects_records(), run.count) {
+                    (true, 1) => run.end,
+                    (true, _) => job.framing.skip(text, start, 1).0,
+                    (false, _) => end,
+                };
+            }
+        }
+    }
+}

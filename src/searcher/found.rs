@@ -1,0 +1,62 @@
+//! The selected lines of one chunk, as the search hands them to the merge.
+
+use super::selection::Seen;
+use crate::simd::count_byte;
+
+/// Selected lines or records that follow one another. In a search across lines, the lines of one match, which count as one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    pub start: usize,
+    pub end: usize,
+    /// How many lines end in the chunk before this run starts.
+    pub line: u64,
+    pub count: u64,
+}
+
+impl Run {
+    pub fn lines(&self, text: &[u8], terminator: u8) -> u64 {
+        count_byte(&text[self.start..self.end - 1], terminator) + 1
+    }
+}
+
+/// The chunk's part of a line that began earlier.
+pub(super) struct LineHead {
+    pub seen: Seen,
+    /// Where the line ends, if it does in this chunk.
+    pub end: Option<usize>,
+}
+
+/// The chunk's part of a line that ends later.
+pub(super) struct LineTail {
+    pub start: usize,
+    pub seen: Seen,
+}
+
+#[derive(Default)]
+pub(super) struct FoundLines {
+    pub head: Option<LineHead>,
+    /// The selected lines that lie wholly in the chunk: how many, and, if the job lists them, where.
+    pub count: u64,
+    pub runs: Vec<Run>,
+    pub tail: Option<LineTail>,
+    /// Where the last line that ends in the chunk does so; 0 if none does.
+    pub complete_end: usize,
+    pub newlines: u64,
+    /// Where the search stopped, if it had enough before the chunk's end.
+    pub stopped_at: Option<usize>,
+    /// Whether nothing after the chunk can be in the window of time.
+    pub is_past_window: bool,
+}
+
+impl FoundLines {
+    /// If it `joins`, a run that follows the last one becomes part of it, and can be printed in one piece.
+    #[inline]
+    pub fn add(&mut self, run: Run, joins: bool) {
+        self.count += run.count;
+        match self.runs.last_mut() {
+            _ if run.count == 0 => {}
+            Some(last) if last.end == run.start && joins => (last.end, last.count) = (run.end, last.count + run.count),
+            _ => self.runs.push(run),
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! What a search knows of one log.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::notes::LogNotes;
+use crate::framing::{RecordCursor, RecordFraming};
+use crate::input::Body;
+use crate::logs::{self, Clock, Moment, NoTimestamps, SAMPLE_BYTES, Stamp, Time};
+use crate::searcher::log_plan::LogPlan;
+use crate::searcher::selection::Selection;
+
+pub(in crate::searcher) struct LogInput {
+    pub plan: Arc<LogPlan>,
+    pub notes: Arc<LogNotes>,
+    /// `None` if each line can be judged by itself, or no record can be found.
+    pub records: Option<Arc<RecordFraming>>,
+    /// Set if times are needed, and cannot be read.
+    pub failure: Option<NoTimestamps>,
+    clock: Clock,
+}
+
+impl LogInput {
+    /// Reads the input's first lines if its timestamps are needed. It was last `changed` at that instant.
+    pub fn new(
+        plan: &Arc<LogPlan>,
+        notes: &Arc<LogNotes>,
+        selection: &Selection,
+        body: &mut Body,
+        changed: Moment,
+    ) -> Self {
+        let terminator = selection.terminator;
+        let detect = |text: &[u8]| logs::detect(text, terminator, plan.format.as_ref());
+        let has_timestamp = |text: &[u8]| detect(&text[..memchr::memrchr(terminator, text).unwrap_or(0)]).is_ok();
+        let layout = plan.needs_times.then(|| detect(body.sample(SAMPLE_BYTES, has_timestamp))).transpose();
+        if let Ok(Some(layout)) = &layout {
+            notes.layouts.lock().expect("no worker panics").insert(layout.to_string());
+        }
+        let failure = layout.as_ref().err().copied();
+        let framing = |layout| RecordFraming {
+            start_pattern: plan.start_pattern.clone(),
+            layout,
+            selects: plan.selects,
+            terminator,
+            matcher: Arc::clone(&selection.search),
+        };
+        Self {
+            records: layout.ok().filter(|_| plan.needs_records()).map(framing).map(Arc::new),
+            plan: Arc::clone(plan),
+            notes: Arc::clone(notes),
+            failure,
+            clock: Clock::new(changed),
+        }
+    }
+
+    pub fn cursor<'a>(&'a self, text: &'a [u8]) -> Option<TimeCursor<'a>> {
+        Some(TimeCursor { records: self.records.as_ref()?.cursor(text), clock: self.clock.clone(), last: None })
+    }
+}
+
+/// Gives the times of lines, which it must be asked for in order.
+pub(in crate::searcher) struct TimeCursor<'a> {
+    pub records: RecordCursor<'a>,
+    clock: Clock,
+    last: Option<(Stamp, Time)>,
+}
+
+impl TimeCursor<'_> {
+    #[inline(always)]
+    pub fn time_of(&mut self, line: Range<usize>) -> Option<Time> {
+        let stamp = self.records.stamp_of(line)?;
+        match self.last {
+            Some((known, time)) if known == stamp => Some(time),
+            _ => Some(self.last.insert((stamp, self.clock.time(stamp))).1),
+        }
+    }
+
+    /// The time of the line that starts here.
+    #[inline]
+    pub fn time_at(&mut self, start: usize) -> Option<Time> {
+        self.time_of(start..self.records.line_end(start))
+    }
+}

@@ -1,0 +1,11 @@
+//! Selects the lines and records of logs by their times and fields.
+
+mod bisect;
+mod input;
+mod notes;
+mod select;
+
+pub(super) use self::bisect::ranges_by_bisection;
+pub(super) use self::input::LogInput;
+pub(super) use self::notes::LogNotes;
+pub(super) use self::select::select;
