@@ -112,6 +112,10 @@ Types: "file types",
     Records: "selecting records",
     Fields: "a test of a field",
     CountBy: "counting by a key",
+    ShowFunction: "showing functions",
+    FunctionContext: "functions as context",
+    Definitions: "selecting definitions",
+    MaxTotal: "a limit for the whole search",
 }
 
 /// Why a search, or part of it, failed.

@@ -33,6 +33,8 @@
 //! Depend on the crate with `default-features = false`, which leaves out the command and all that only it needs.
 
 #[cfg(feature = "fs")]
+mod code;
+#[cfg(feature = "fs")]
 mod contain;
 mod error;
 mod finder;
@@ -76,7 +78,7 @@ mod words;
 pub mod results {
     pub use crate::matcher::{Replaced, Strand};
     pub use crate::searcher::{
-        ChunkResults, ChunkSink, Counts, Event, Hint, InputEnd, InputInfo, Item, Line, LinePart, MatchSpans,
+        ChunkResults, ChunkSink, Counts, Event, Function, Hint, InputEnd, InputInfo, Item, Line, LinePart, MatchSpans,
         Occurrence, Place, Role, SequenceSite, ShardListing, SkipReason, Statistics,
     };
 }
@@ -90,6 +92,6 @@ pub use matcher::{Algorithm, Syntax};
 pub use request::Request;
 #[cfg(feature = "fs")]
 pub use searcher::{
-    BadPattern, CancelToken, FileBatch, FilePath, LineMatch, Lines, Operand, Outcome, OwnedMatch, Searcher,
+    BadPattern, CancelToken, FileBatch, FilePath, LeftOut, LineMatch, Lines, Operand, Outcome, OwnedMatch, Searcher,
     SearcherBuilder, Sink, Summary, ValueCounts, list_files,
 };

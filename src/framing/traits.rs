@@ -16,6 +16,8 @@ pub enum TooLong {
     Record,
     #[error("a record is over the limit of 1 GiB")]
     LogRecord,
+    #[error("a source file is over the limit of 1 GiB")]
+    SourceFile,
     #[error("a match across lines could span more than the limit of 1 GiB for a stream")]
     Lines,
 }

@@ -1,11 +1,13 @@
 //! What the targets in `fuzz/` run. Each takes any bytes, and panics if it finds a fault.
 
+mod code;
 mod index;
 mod inputs;
 mod logs;
 mod searcher;
 mod searches;
 
+pub use self::code::outline;
 pub use self::index::index;
 pub use self::inputs::{decompress, sequences};
 pub use self::logs::{fields, timestamps};

@@ -76,7 +76,7 @@ impl<'a> StampReader<'a> {
         let parse_at = |start: usize| spelling.parse(&line[start..]).map(|(stamp, length)| (stamp, start + length));
         let (stamp, end) = starts_in(line, columns(line).nth(column)?).find_map(parse_at)?;
         // The two bytes after a timestamp show that it has no more to it, unless they could start a zone.
-        let could_go_on = |byte: &u8| b"+-UG".contains(byte);
+        let could_go_on = |byte: &u8| b"+-:UG".contains(byte);
         let is_decided = line.get(end..end + 2).is_some_and(|after| !after.iter().any(could_go_on));
         self.last_prefix = if is_decided && !matches!(spelling, Spelling::Given(_)) { &line[..end + 2] } else { b"" };
         self.last_stamp = Some(stamp);

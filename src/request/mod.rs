@@ -1,5 +1,6 @@
 //! What to search for, in which files, and what to report: a [`Request`] and its parts.
 
+mod code;
 pub(crate) mod hex;
 mod lists;
 mod logs;
@@ -11,6 +12,7 @@ mod sequences;
 mod settings;
 mod validate;
 
+pub use self::code::CodeOptions;
 pub use self::lists::read_glob_list;
 pub use self::logs::{CountKey, LogOptions, Records, TimeUnit};
 pub use self::options::{

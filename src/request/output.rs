@@ -136,6 +136,8 @@ pub struct Details {
     pub takes_matches: bool,
     /// Whether the sink puts something around each input's results, so that no input may be cut between shards.
     pub wraps_inputs: bool,
+    /// Whether the line that names a function is reported above the lines in it, where functions are shown.
+    pub function_lines: bool,
 }
 
 impl Default for Details {
@@ -152,6 +154,7 @@ impl Default for Details {
             join_lines: JoinLines::Never,
             takes_matches: false,
             wraps_inputs: false,
+            function_lines: true,
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::code::CodeOptions;
 use super::logs::{CountKey, LogOptions};
 use super::options::{Directories, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning};
 use super::output::{Context, Details, Excerpt, Hints, Report, Unit};
@@ -53,6 +54,8 @@ pub struct Request {
     pub all_match: bool,
     /// The times and fields that a line must have, and whether whole records are selected.
     pub logs: LogOptions,
+    /// What is made of the definitions in source code.
+    pub code: CodeOptions,
     /// If set, no result is reported, and each is counted under this key. See [`ValueCounts`](crate::ValueCounts).
     pub count_by: Option<CountKey>,
     /// What is selected and counted.
@@ -67,6 +70,9 @@ pub struct Request {
     pub context: Option<Context>,
     /// How many results are selected in each input at most.
     pub max_count: Option<u64>,
+    /// How many results, or in a list of inputs how many names, are reported in all. The rest is still searched, and
+    /// is described by a [`LeftOut`](crate::LeftOut).
+    pub max_total: Option<u64>,
     /// Whether an input ends at the first line that is not selected, after one that is.
     pub stop_on_nonmatch: bool,
     /// What each match is replaced by in what is reported. `$1` and `${name}` stand for groups, and `$$` for `$`.

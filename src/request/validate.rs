@@ -35,7 +35,11 @@ const CONFLICTS: &[(Setting, &[Setting])] = &[
     (Records, &[Occurrences, Sequences]),
     (Fields, &[Occurrences, Sequences]),
     (TimeOrder, &[Occurrences, Sequences, Context]),
-    (CountBy, &[Context, Replacement, Window]),
+    (CountBy, &[Context, FunctionContext, Replacement, Window]),
+    (ShowFunction, &[Occurrences, Sequences, NulLines]),
+    (FunctionContext, &[Occurrences, Sequences, NulLines, TimeOrder, Records]),
+    (Definitions, &[Occurrences, Sequences, NulLines, Invert]),
+    (MaxTotal, &[Shard]),
 ];
 
 impl Request {
@@ -75,6 +79,10 @@ impl Request {
             Records => self.logs.records != super::Records::Off,
             Fields => !self.logs.field_tests.is_empty(),
             CountBy => self.count_by.is_some(),
+            ShowFunction => self.code.show_function,
+            FunctionContext => self.code.function_context,
+            Definitions => self.code.only_definitions,
+            MaxTotal => self.max_total.is_some(),
             Encoding => reading.encoding.is_some(),
             Types => !self.files.types.is_empty(),
             Globs => !self.files.globs.is_empty() || !self.files.caseless_globs.is_empty(),

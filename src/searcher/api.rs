@@ -114,10 +114,10 @@ impl Searcher {
         sink: &impl ChunkSink,
     ) -> Result<Statistics, SearchError> {
         let Some(order) = self.compiled.config.time_order else { return self.scan(operands, sink) };
-        let sorter = TimeOrder::new(sink, order);
+        let sorter = TimeOrder::new(sink, order, self.compiled.config.max_total);
         let statistics = self.scan(operands, &sorter)?;
-        sorter.finish().map_err(|source| SearchError::Input { path: std::env::temp_dir(), source })?;
-        Ok(statistics)
+        let left_out = sorter.finish().map_err(|source| SearchError::Input { path: std::env::temp_dir(), source })?;
+        Ok(Statistics { left_out, ..statistics })
     }
 
     fn scan(

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::binary::{self, OnNul};
 use super::compiled::Compiled;
+use super::hints::InputHint;
 use super::job::Job;
 use super::merge::Findings;
 use super::plan::Goal;
@@ -197,6 +198,9 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
             parts.push_front(rest);
         }
         let findings = find(compiled, &job, &mut part);
+        if matches!(&findings, Findings::Lines(found) if found.lacks_language) && scan.observers.hints.is_some() {
+            out.pieces.push(Piece::Hint(InputHint::of_unknown_language(&job.info.path)));
+        }
         let stopped_at = findings.stopped_at();
         if let Some(at) = stopped_at {
             let front = part.split_front(at, part.content);

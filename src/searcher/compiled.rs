@@ -8,9 +8,9 @@ use super::config::{Config, Mode};
 use super::plan::ScanPlan;
 use super::selection::Selection;
 use crate::Error;
-use crate::framing::{Framing, LineFraming, Selects};
+use crate::framing::{Framing, LineFraming, RecordFraming, Selects};
 use crate::input::ReadOptions;
-use crate::matcher::{self, AllNeedles, Replacer};
+use crate::matcher::{self, AllNeedles, Kind, Needles, PosixSyntax, Query, Replacer};
 use crate::pipeline::workers::Workers;
 
 #[derive(Clone)]
@@ -20,6 +20,8 @@ pub(crate) struct Compiled {
     pub(super) binary: BinaryRules,
     pub(super) plan: ScanPlan,
     pub(super) lines: Arc<dyn Framing>,
+    /// For a file in no known language, if functions are wanted: each function is a record.
+    pub(super) plain_functions: Option<Arc<dyn Framing>>,
     pub(super) all_needles: Option<Arc<AllNeedles>>,
     pub(super) replacer: Option<Arc<Replacer>>,
     pub workers: Arc<Workers>,
@@ -38,7 +40,7 @@ impl Compiled {
         config.criteria = config.criteria.simplified();
         let query = &config.criteria.query;
         let mut selection = Selection::new(&config.criteria, config.policy)?;
-        if config.logs.is_some() {
+        if config.logs.is_some() || config.code.is_on() {
             selection.reach.lines = selection.reach.lines.max(matcher::Lines::Whole);
         }
         let all_needles = config.requires_all_needles.then(|| AllNeedles::new(query)).transpose()?;
@@ -47,7 +49,23 @@ impl Compiled {
         let plan = ScanPlan::new(&config, &selection, binary);
         config.reading.start = plan.first_offset(&config);
         let matcher = Arc::clone(&selection.search);
+        let plain_functions = || -> Result<Arc<dyn Framing>, Error> {
+            let start = Query {
+                kind: Kind::Pattern(PosixSyntax::Extended),
+                ..Query::new(Needles::from_list(["^[A-Za-z_$]"])?)
+            };
+            Ok(Arc::new(RecordFraming {
+                start_pattern: Some(matcher::compile(&start)?.into()),
+                layout: None,
+                selects: Selects::Lines,
+                terminator: b'\n',
+                matcher: Arc::clone(&selection.search),
+            }))
+        };
         Ok(Self {
+            plain_functions: (config.code.show_function || config.code.function_context)
+                .then(plain_functions)
+                .transpose()?,
             lines: Arc::new(LineFraming { terminator: selection.terminator, reach: selection.reach.lines, matcher }),
             workers: Workers::new(config.threads).into(),
             all_needles: all_needles.map(Arc::new),

@@ -12,7 +12,7 @@ use crate::input::{FileId, ReadOptions};
 use crate::listener::Listener;
 use crate::matcher::Needles;
 use crate::progress::Progress;
-use crate::request::{Binary, Context, Details, Directories, Excerpt, Overlap, Policy, Report, Sort};
+use crate::request::{Binary, CodeOptions, Context, Details, Directories, Excerpt, Overlap, Policy, Report, Sort};
 use crate::walk::Rules;
 
 /// What is selected and counted.
@@ -40,6 +40,8 @@ pub(crate) struct Config {
     pub criteria: LineCriteria,
     pub mode: Mode,
     pub logs: Option<Arc<LogPlan>>,
+    pub code: CodeOptions,
+    pub max_total: Option<u64>,
     pub count_by: Option<Arc<Key>>,
     /// Set if results are merged by their times.
     pub time_order: Option<Sort>,
@@ -79,8 +81,8 @@ pub(crate) struct Config {
 }
 
 impl Config {
-    /// Whether chunks must hold whole records of a log.
+    /// Whether a line is judged by those around it, so that chunks must hold whole records or definitions.
     pub fn needs_records(&self) -> bool {
-        self.logs.as_ref().is_some_and(|logs| logs.needs_records())
+        self.code.is_on() || self.logs.as_ref().is_some_and(|logs| logs.needs_records())
     }
 }

@@ -13,6 +13,7 @@ use super::item::{Item, Line, Role};
 use super::operand::Operand;
 use super::results::ChunkResults;
 use super::sink::ChunkSink;
+use super::total::LeftOut;
 use crate::error::SearchError;
 use crate::request::Report;
 use crate::sys::path_of;
@@ -63,7 +64,12 @@ impl<'a> LineMatch<'a> {
 
     /// Whether the line is only context for a selected one.
     pub fn is_context(&self) -> bool {
-        self.stored.role == Role::Context
+        self.stored.role != Role::Selected
+    }
+
+    /// Whether the line is reported because it names the function that holds the next selected one.
+    pub fn names_function(&self) -> bool {
+        self.stored.role == Role::Function
     }
 }
 
@@ -89,6 +95,8 @@ pub struct Outcome {
     pub errors: Vec<SearchError>,
     /// The counts, if the request had a key to count by.
     pub values: ValueCounts,
+    /// What the limit for the whole search kept from being reported.
+    pub left_out: LeftOut,
 }
 
 /// Receives a search's results in order, on one of its threads at a time. Each method may break to end the search.
@@ -189,6 +197,7 @@ impl Searcher {
         match ended {
             Ok(statistics) => {
                 outcome.values = statistics.values;
+                outcome.left_out = statistics.left_out;
                 outcome.summary.bytes_searched = statistics.bytes_read;
                 outcome.summary.bytes_skipped = statistics.bytes_skipped;
                 outcome.errors.extend(adapter.cancel.filter(CancelToken::is_cancelled).map(|_| SearchError::Cancelled));

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::operand::{Operand, Target};
 use super::sort;
+use super::total::{LeftOut, TotalLimit};
 use crate::error::{Error, SearchError};
 use crate::index::Wanted;
 use crate::pipeline::workers::Workers;
@@ -50,7 +51,12 @@ pub fn list_files(
     request: &Request,
     operands: impl IntoIterator<Item = impl Into<Operand>>,
     mut receive: impl FnMut(FileBatch) -> ControlFlow<()> + Send,
-) -> Result<(), Error> {
+) -> Result<LeftOut, Error> {
+    let mut total = TotalLimit::new(request.max_total.unwrap_or(u64::MAX));
+    let mut receive = |mut batch: FileBatch| {
+        batch.retain(|file| file.as_ref().map_or(true, |file| total.admits(file.0)));
+        receive(batch)
+    };
     let rules = request.files.rules(&request.listener)?;
     let rules = &walk::Rules { loops_fail: request.policy.loops_fail, ..rules };
     let workers = &Workers::new(request.tuning.threads);
@@ -100,5 +106,5 @@ pub fn list_files(
             },
         );
     }
-    Ok(())
+    Ok(total.left_out)
 }

@@ -14,6 +14,7 @@ use super::scan::Scan;
 use super::sink::ChunkSink;
 use super::tasks::Piece;
 use crate::input::{Chunk, shrunk};
+use crate::request::Report;
 
 /// A piece whose place in the output is known.
 pub(super) enum Settled {
@@ -59,7 +60,17 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
 
     let mut merge = job.merge.lock().expect("no worker panics");
     merge.first_nul = merge.first_nul.or(nul);
+    let config = &scan.compiled.config;
+    let limits_results = config.report == Report::Results && config.time_order.is_none();
+    let mut total =
+        scan.observers.total.as_ref().filter(|_| limits_results).map(|total| total.lock().expect("no worker panics"));
+    let left_out = merge.left_out;
+    merge.total_room = total.as_ref().map(|total| total.room);
     let mut merged = merge.add(scan.compiled, job.input_goal, &*job.framing, &chunk, findings);
+    if let Some((total, room)) = total.as_mut().zip(merge.total_room) {
+        total.room = room;
+        total.left_out.add(&job.info.path, merge.left_out - left_out, left_out == 0);
+    }
     let ending = (merged.is_satisfied || chunk.is_last || merged.error.is_some()).then(|| {
         job.finish();
         let mut error = error.or(merged.error.take()).filter(|_| !merged.is_satisfied);

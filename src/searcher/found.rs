@@ -1,6 +1,7 @@
 //! The selected lines of one chunk, as the search hands them to the merge.
 
 use super::selection::Seen;
+use crate::code::Outline;
 use crate::simd::count_byte;
 
 /// Selected lines or records that follow one another. In a search across lines, the lines of one match, which count as one.
@@ -46,6 +47,10 @@ pub(super) struct FoundLines {
     pub stopped_at: Option<usize>,
     /// Whether nothing after the chunk can be in the window of time.
     pub is_past_window: bool,
+    /// The definitions around the runs, if those are to be shown.
+    pub outline: Option<Box<Outline>>,
+    /// Whether lines were dropped because their file is in no language whose definitions are known.
+    pub lacks_language: bool,
 }
 
 impl FoundLines {

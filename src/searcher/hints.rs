@@ -51,6 +51,13 @@ pub(super) struct InputHint {
     pub urgency: Urgency,
 }
 
+impl InputHint {
+    pub fn of_unknown_language(path: &[u8]) -> Self {
+        let cause = "it has a match, but is in no language that --definitions knows by its name or #! line".into();
+        Self { hint: Hint { path: Some(path.into()), cause }, urgency: Urgency::IfNothingSelected }
+    }
+}
+
 /// An input that the scan has begun to read.
 pub(super) struct InputHead<'a> {
     pub path: &'a [u8],

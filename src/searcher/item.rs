@@ -13,6 +13,20 @@ pub enum Role {
     Selected,
     /// It is near a selected one.
     Context,
+    /// It names the function or type that holds the next selected line.
+    Function,
+}
+
+/// The innermost function or type that holds a line.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Function<'a> {
+    /// Its name. In a file of no known language, all of its first line.
+    pub name: &'a [u8],
+    /// The number of the line that names it.
+    pub line: u64,
+    /// The number of its last line.
+    pub last_line: u64,
 }
 
 /// Where a result is. What the request did not ask for means nothing.
@@ -40,6 +54,8 @@ pub struct Line<'a> {
     pub spans: &'a MatchSpans,
     /// The text with its matches replaced, if there is a replacement and it has a match.
     pub replaced: Option<&'a Replaced>,
+    /// What holds it, if it is selected and functions are shown.
+    pub function: Option<Function<'a>>,
     /// Whether it comes from a search across lines.
     pub is_multiline: bool,
     /// Where it starts in its chunk.
@@ -110,7 +126,7 @@ pub enum Item<'a> {
     Line(&'a Line<'a>),
     /// Several whole selected lines, for a sink that adds nothing to each.
     JoinedLines(&'a [u8]),
-    /// The next line is not adjacent to the one before, in a search with context.
+    /// The next line is not adjacent to the one before, in a search with context, or has left its function for none.
     GroupBreak,
     /// A match, alone or in its window.
     LinePart(&'a LinePart<'a>),

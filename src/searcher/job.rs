@@ -7,6 +7,7 @@ use super::events::InputInfo;
 use super::logs::LogInput;
 use super::merge::Merge;
 use super::plan::InputGoal;
+use crate::code::Language;
 use crate::framing::Framing;
 use crate::framing::sequences::SequenceFormat;
 use crate::input::{HeadGatherer, Input, Regions};
@@ -22,6 +23,7 @@ pub(super) struct Job {
     pub regions: Option<Mutex<Regions>>,
     pub is_mapped: bool,
     pub framing: Arc<dyn Framing>,
+    pub language: Option<&'static Language>,
     pub log: Option<LogInput>,
     pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,

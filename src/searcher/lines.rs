@@ -6,10 +6,11 @@ use memchr::{memchr, memrchr};
 
 use super::compiled::Compiled;
 use super::found::{FoundLines, LineHead, LineTail, Run};
+use super::functions;
 use super::job::Job;
 use super::line_cursor::{Counting, LineCursor};
 use super::logs;
-use super::plan::MAX_RESULTS;
+use super::plan::InputGoal;
 use super::selection::Selection;
 use crate::index::Content;
 use crate::input::Chunk;
@@ -17,7 +18,8 @@ use crate::matcher::{Flow, MatchResult};
 use crate::simd::{LineTally, count_byte};
 
 pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
-    let input_goal = job.input_goal;
+    let code = compiled.config.code;
+    let input_goal = if code.is_on() { job.input_goal.exhaustive() } else { job.input_goal };
     let selection = &compiled.selection;
     let text = chunk.text();
     let own = chunk.own.clone();
@@ -70,9 +72,17 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
     if let Some(log) = job.log.as_ref().filter(|_| is_searched) {
         logs::select(selection, log, input_goal, text, lines, &mut cursor, &mut found)?;
     } else if is_searched {
-        let joins_lines = input_goal.is_verbatim;
-        let mut selector =
-            Selector { selection, text, lines, invert, joins_lines, cursor: &mut cursor, found: &mut found };
+        let InputGoal { is_verbatim: joins_lines, most_results, .. } = input_goal;
+        let mut selector = Selector {
+            selection,
+            text,
+            lines,
+            invert,
+            joins_lines,
+            most_results,
+            cursor: &mut cursor,
+            found: &mut found,
+        };
         if selection.is_multiline() {
             selector.list_across_lines(input_goal.limit)?
         } else if input_goal.lists() {
@@ -82,6 +92,9 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
         }
     }
 
+    if code.is_on() {
+        functions::relate(code, job.language, selection, text, &mut found)?;
+    }
     found.stopped_at = found.stopped_at.filter(|&at| at < own.end);
     if let Some(at) = found.stopped_at {
         found.complete_end = at;
@@ -104,6 +117,7 @@ struct Selector<'a, 't> {
     invert: bool,
     /// Whether lines that follow one another become one run, which can be printed in one piece.
     joins_lines: bool,
+    most_results: usize,
     cursor: &'a mut LineCursor<'t>,
     found: &'a mut FoundLines,
 }
@@ -175,7 +189,7 @@ impl Selector<'_, '_> {
             } else {
                 this.add(Run { start, end, line, count: 1 });
             }
-            let has_enough = this.found.runs.len() >= MAX_RESULTS || this.found.count >= limit;
+            let has_enough = this.found.runs.len() >= this.most_results || this.found.count >= limit;
             this.found.stopped_at = has_enough.then_some(end);
             !has_enough
         })?;
@@ -196,7 +210,8 @@ impl Selector<'_, '_> {
             let start =
                 memrchr(terminator, &text[last.start..hit.start]).map_or(last.start, |length| last.start + length + 1);
             // The search may be taken up again only at a line that no match reaches or is adjacent to.
-            let is_full = start > last.end && self.found.runs.len() >= MAX_RESULTS && !selection.resets_match_start;
+            let is_full =
+                start > last.end && self.found.runs.len() >= self.most_results && !selection.resets_match_start;
             if is_full || start >= last.end && self.found.count >= limit {
                 self.found.stopped_at = Some(if self.invert { others.start } else { start });
                 return Flow::Stop;
@@ -218,7 +233,7 @@ impl Selector<'_, '_> {
                 self.found.count += 1;
                 match self.found.runs.last_mut() {
                     // Matches that touch are reported together, and only a limit needs to tell them apart.
-                    Some(run) if run.end >= start && limit == u64::MAX => {
+                    Some(run) if run.end >= start && limit == u64::MAX && self.most_results != usize::MAX => {
                         (run.end, run.count) = (last.end, run.count + 1)
                     }
                     _ => {

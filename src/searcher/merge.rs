@@ -2,14 +2,17 @@
 //! context and overlap. This is the serial part of a search, so it does little for each result.
 
 use std::io;
+use std::ops::Range;
 
 use super::binary::OnNul;
 use super::compiled::Compiled;
 use super::found::{FoundLines, Run};
+use super::functions;
 use super::hits::{self, FoundHits, Listed};
 use super::plan::{Goal, InputGoal};
 use super::selection::Seen;
 use super::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
+use crate::code::Outline;
 use crate::framing::Framing;
 use crate::input::Chunk;
 use crate::matcher::next_line_start;
@@ -59,6 +62,15 @@ pub(super) struct ContextState {
     pub after_left: u64,
 }
 
+/// The definitions around a chunk's selected lines.
+pub(super) struct Functions {
+    pub outline: Box<Outline>,
+    /// Those that are reported whole, in order.
+    pub extents: Vec<Range<usize>>,
+    /// The position of the title of the function that held the last selected line before the chunk.
+    pub last_title: Option<u64>,
+}
+
 /// What a chunk is to print.
 pub(super) enum Reported {
     /// Nothing, but it has this many lines or hits.
@@ -67,6 +79,7 @@ pub(super) enum Reported {
         runs: Vec<Run>,
         context_state: Option<ContextState>,
         complete_end: usize,
+        functions: Option<Functions>,
     },
     Hits(Vec<Listed>),
     Sequences(Selected),
@@ -105,6 +118,10 @@ pub(super) struct Merge {
     /// Where the selected lines have ended so far, and their number once they have stopped following one another.
     adjacent_to: Option<u64>,
     adjacent_count: Option<u64>,
+    last_title: Option<u64>,
+    /// How many more results the whole search may report, if it has a limit, and how many of this input's it has not.
+    pub total_room: Option<u64>,
+    pub left_out: u64,
 }
 
 impl Merge {
@@ -152,8 +169,9 @@ impl Merge {
 
     fn add_sequences(&mut self, input_goal: InputGoal, mut selected: Selected) -> (Reported, bool) {
         let count = selected.count.min(input_goal.limit - self.selected);
-        selected.records.truncate(count as usize);
-        selected.sites.truncate(count as usize);
+        let shown = if input_goal.goal == Goal::Results { self.admit(count) } else { count };
+        selected.records.truncate(shown as usize);
+        selected.sites.truncate(shown as usize);
         self.selected += count;
         let reported =
             if input_goal.goal == Goal::Results { Reported::Sequences(selected) } else { Reported::Counted(count) };
@@ -168,7 +186,7 @@ impl Merge {
         chunk: &Chunk,
         found: FoundLines,
     ) -> (Reported, bool) {
-        let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, is_past_window, .. } = found;
+        let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, is_past_window, outline, .. } = found;
         let selection = &compiled.selection;
         if let (Some(head), Some(open)) = (head, &mut self.open) {
             open.seen.add(&head.seen);
@@ -201,6 +219,10 @@ impl Merge {
             self.limit_offset = runs.last().map(|last| chunk.offsets().at(last.end)).or(self.limit_offset);
         }
         self.selected += count;
+        if input_goal.goal == Goal::Results && self.total_room.is_some() {
+            keep_first(&mut runs, self.admit(count), chunk.text(), framing);
+        }
+        let functions = outline.map(|outline| self.note_functions(compiled, chunk, &runs, outline));
         let ends_passthru = self.adjacent_count.is_some() && compiled.config.context == Some(Context::PASSTHRU);
         let complete_end = match self.adjacent_to.filter(|_| ends_passthru) {
             // The line that ends the search is the last one passed through.
@@ -217,8 +239,11 @@ impl Merge {
                     last.count
                 };
                 let line = self.newlines + 1 + last.line + lines;
-                self.context_state =
-                    Some(ContextState { position: chunk.position(last.end), line, after_left: context.after });
+                let function_end =
+                    functions.as_ref().and_then(|functions| functions.extents.last()).map_or(0, |extent| extent.end);
+                let after_left =
+                    context.after.max(count_byte(&chunk.text()[last.end..function_end.max(last.end)], b'\n'));
+                self.context_state = Some(ContextState { position: chunk.position(last.end), line, after_left });
             }
             self.after_context(chunk, complete_end, framing);
         }
@@ -228,11 +253,29 @@ impl Merge {
         let has_enough = (self.selected == limit || is_past_window)
             && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
         let reported = if input_goal.goal == Goal::Results {
-            Reported::Lines { runs, context_state, complete_end }
+            Reported::Lines { runs, context_state, complete_end, functions }
         } else {
             Reported::Counted(count)
         };
         (reported, has_enough || is_past_range || ends_passthru)
+    }
+
+    /// How many of `count` results the limit for the whole search lets through.
+    fn admit(&mut self, count: u64) -> u64 {
+        let admitted = self.total_room.map_or(count, |room| room.min(count));
+        self.total_room = self.total_room.map(|room| room - admitted);
+        self.left_out += count - admitted;
+        admitted
+    }
+
+    fn note_functions(&mut self, compiled: &Compiled, chunk: &Chunk, runs: &[Run], outline: Box<Outline>) -> Functions {
+        let last_title = self.last_title;
+        if let Some(last) = runs.last() {
+            self.last_title = outline.cursor().holder_of(last.start).map(|holder| chunk.position(holder.title));
+        }
+        let extents =
+            if compiled.config.code.function_context { functions::extents(&outline, runs) } else { Vec::new() };
+        Functions { outline, extents, last_title }
     }
 
     /// Follows the selected lines for as long as each is next to the one before.
@@ -297,7 +340,10 @@ impl Merge {
             self.selected == input_goal.limit
         };
         let reported = match input_goal.goal {
-            Goal::Results => Reported::Hits(listed),
+            Goal::Results => {
+                listed.truncate(self.admit(listed.len() as u64) as usize);
+                Reported::Hits(listed)
+            }
             _ => Reported::Counted(unlisted + listed.len() as u64),
         };
         (reported, has_enough || chunk.own.end >= eligible.end)

@@ -288,7 +288,8 @@ impl Opener<'_> {
                     }
                     None if matches!(open.source.body, Body::Mapped(_))
                         && open.source.sequences.is_none()
-                        && compiled.config.logs.is_none() =>
+                        && compiled.config.logs.is_none()
+                        && !compiled.config.code.is_on() =>
                     {
                         open.ranges = holes::ranges(&compiled.selection, &input);
                     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::counting::ValueCounts;
 use super::hints::Hint;
+use super::total::LeftOut;
 use crate::index::{Doubt, IndexChoice, Obstacle};
 
 /// Which part of the data a shard saw.
@@ -37,6 +38,8 @@ pub struct Statistics {
     pub shard: Option<ShardListing>,
     /// The counts, if the request had a key to count by.
     pub values: ValueCounts,
+    /// What the limit for the whole search kept from being reported.
+    pub left_out: LeftOut,
     pub(super) time_layouts: Option<BTreeSet<String>>,
     pub(super) index_choices: BTreeSet<IndexChoice>,
     /// For the directories that were named, why no watcher was used, or `None` if one was.

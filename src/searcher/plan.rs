@@ -55,12 +55,19 @@ pub(super) struct InputGoal {
     /// Whether adjacent selected lines are reported as one piece of text.
     pub is_verbatim: bool,
     pub on_nul: OnNul,
+    /// A chunk with this many results is cut short, and its rest becomes another chunk.
+    pub most_results: usize,
 }
 
 impl InputGoal {
+    /// The goal of a search that must list all the lines of a chunk, whatever becomes of them later.
+    pub fn exhaustive(self) -> Self {
+        Self { limit: u64::MAX, most_results: usize::MAX, ..self }
+    }
+
     /// Whether each line or match must be listed, or counting them will do.
     pub fn lists(self) -> bool {
-        self.goal == Goal::Results || self.limit != u64::MAX
+        self.goal == Goal::Results || self.limit != u64::MAX || self.most_results != MAX_RESULTS
     }
 }
 
@@ -92,6 +99,8 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
         || config.details.columns
         || config.details.count_matches
         || config.logs.is_some()
+        || config.code.is_on()
+        || config.max_total.is_some()
         || config.stops_on_nonmatch;
     match config.mode {
         Mode::Sequences(target) => Strategy::Sequences(target),
@@ -137,6 +146,7 @@ impl ScanPlan {
             Some(range)
                 if config.context.is_some()
                     || selection.is_multiline()
+                    || config.code.show_function
                     || config.mode != Mode::Lines && follows_earlier_matches =>
             {
                 RangePlan::ClipOutput(range)
@@ -206,10 +216,10 @@ impl ScanPlan {
     /// What an index must know of the search.
     pub fn index_query(&self, config: &Config, selection: &Selection, binary: BinaryRules) -> IndexQuery {
         let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
-        let records = config.logs.as_ref().filter(|logs| logs.needs_records()).map(|logs| RecordQuery {
-            window: logs.window,
-            fits_zones: logs.start_pattern.is_none()
-                && logs.format.is_none()
+        let logs = config.logs.as_ref().filter(|_| !config.code.is_on());
+        let records = config.needs_records().then(|| RecordQuery {
+            window: logs.and_then(|logs| logs.window),
+            fits_zones: logs.is_some_and(|logs| logs.start_pattern.is_none() && logs.format.is_none())
                 && config.context.is_none()
                 && !config.stops_on_nonmatch
                 && !selection.is_multiline()

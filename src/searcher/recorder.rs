@@ -10,14 +10,15 @@ use super::config::{Config, Mode};
 use super::found::Run;
 use super::hits::Listed;
 use super::job::Job;
-use super::merge::{ContextState, Merged, Reported};
+use super::merge::{ContextState, Functions, Merged, Reported};
 use crate::request::{Binary, Context, Excerpt, Report};
 
 use super::events::Counts;
-use super::item::{Item, Line, LinePart, Occurrence, Place, Role, SequenceSite};
+use super::item::{Function, Item, Line, LinePart, Occurrence, Place, Role, SequenceSite};
 use super::replacing::Replacing;
 use super::sequences::Selected;
 use super::spans::MatchSpans;
+use crate::code::{Holder, HolderCursor};
 use crate::input::{Chunk, Offsets};
 use crate::matcher::{Empties, Hit, MatchError, Needles, Replaced, first_match_position};
 use crate::simd::{count_byte, prefetch};
@@ -37,6 +38,20 @@ impl From<MatchError> for StopReason {
     }
 }
 
+/// Follows the definitions around the selected lines of a chunk.
+struct FunctionCursor<'a> {
+    holders: HolderCursor<'a>,
+    /// The definitions that are reported whole and have not ended yet.
+    extents: &'a [Range<usize>],
+    /// The number of the line from which the holders count theirs.
+    first_line: u64,
+    /// What holds the run that is being reported, and the position of its title.
+    holder: Option<&'a Holder>,
+    title: Option<u64>,
+    /// Whether that title has yet to be reported.
+    title_is_due: bool,
+}
+
 pub(super) struct Recorder<'a, V> {
     compiled: &'a Compiled,
     job: &'a Job,
@@ -54,6 +69,7 @@ pub(super) struct Recorder<'a, V> {
     searched_to: usize,
     /// Whether the next line starts a new group.
     separator_is_due: bool,
+    functions: Option<FunctionCursor<'a>>,
     spans: MatchSpans,
     replaced: Replaced,
     pub counts: Counts,
@@ -82,21 +98,34 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             nearby_nuls: NearbyNuls::default(),
             searched_to: chunk.own.start,
             separator_is_due: false,
+            functions: None,
             spans: MatchSpans::default(),
             replaced: Replaced::default(),
             counts: Counts::default(),
         }
     }
 
-    pub fn record(&mut self, merged: &Merged) -> Result<(), StopReason> {
+    pub fn record(&mut self, merged: &'a Merged) -> Result<(), StopReason> {
+        if let Reported::Lines { functions: Some(Functions { outline, extents, last_title }), .. } = &merged.reported {
+            let lines = |from: usize, to: usize| count_byte(self.text.get(from..to).unwrap_or_default(), b'\n');
+            let (origin, start) = (outline.origin, self.chunk.own.start);
+            self.functions = Some(FunctionCursor {
+                holders: outline.cursor(),
+                extents,
+                first_line: (merged.first_line + lines(start, origin)).saturating_sub(lines(origin, start)),
+                holder: None,
+                title: *last_title,
+                title_is_due: false,
+            });
+        }
         match &merged.reported {
             Reported::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
             Reported::Sequences(selected) => self.sequences(selected),
             Reported::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
-            Reported::Lines { runs, context_state, complete_end } if self.reports_blocks() => {
+            Reported::Lines { runs, context_state, complete_end, .. } if self.reports_blocks() => {
                 self.runs(merged.first_line, &self.blocks(runs), *context_state, *complete_end)?
             }
-            Reported::Lines { runs, context_state, complete_end } => {
+            Reported::Lines { runs, context_state, complete_end, .. } => {
                 self.runs(merged.first_line, runs, *context_state, *complete_end)?
             }
         }
@@ -154,14 +183,28 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                     prefetch(self.text, later.start);
                     prefetch(self.text, later.end - 1);
                 }
+                if self.functions.is_some() {
+                    self.separator_is_due = self.enter_function(run);
+                    self.title_before(run.start)?;
+                }
                 self.run(first_line, run)
             });
         };
+        let mut function = 0..0;
         for run in runs {
+            let leaves_function = self.enter_function(run);
+            self.rest_of_function(&mut context_state, function.end.min(run.start))?;
             self.after_context(&mut context_state, run.start)?;
             let printed_to = context_state.and_then(|context_state| self.chunk.index(context_state.position));
-            let (start, before) = self.go_back(printed_to.unwrap_or(0)..run.start, context.before);
-            self.separator_is_due = context_state.is_some() && printed_to != Some(start);
+            let (mut start, mut before) = self.go_back(printed_to.unwrap_or(0)..run.start, context.before);
+            function = self.extent_around(run);
+            let function_start = function.start.max(printed_to.unwrap_or(0));
+            if function_start < start {
+                before += count_byte(&self.text[function_start..start], b'\n');
+                start = function_start;
+            }
+            self.separator_is_due = context_state.is_some() && printed_to != Some(start) || leaves_function;
+            self.title_before(start)?;
             let line = first_line + run.line;
             self.lines(start..run.start, line.saturating_sub(before), Role::Context, u64::MAX)?;
             self.run(first_line, run)?;
@@ -176,7 +219,69 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 after_left: context.after,
             });
         }
+        self.rest_of_function(&mut context_state, function.end.min(end))?;
         self.after_context(&mut context_state, end)
+    }
+
+    /// Moves on to the function that holds a run. Says whether the run has none, and the one before it had.
+    fn enter_function(&mut self, run: &Run) -> bool {
+        let Config { code, details, .. } = &self.compiled.config;
+        let Some(functions) = self.functions.as_mut().filter(|_| code.show_function) else { return false };
+        functions.holder = functions.holders.holder_of(run.start);
+        let title = functions.holder.map(|holder| self.chunk.position(holder.title));
+        let has_moved = std::mem::replace(&mut functions.title, title) != title && details.function_lines;
+        functions.title_is_due = has_moved && functions.holder.is_some_and(|holder| holder.title < run.start);
+        has_moved && title.is_none()
+    }
+
+    /// Reports the title that is due, unless it lies in the context from `start` on, where it comes in its turn.
+    fn title_before(&mut self, start: usize) -> Result<(), StopReason> {
+        let Some(FunctionCursor { holder: Some(holder), first_line, title_is_due: true, .. }) = self.functions else {
+            return Ok(());
+        };
+        if holder.title >= start {
+            return Ok(());
+        }
+        // A title belongs with its run, whether or not it starts in the range.
+        let eligible = self.eligible.clone();
+        self.eligible = if eligible.contains(&start) { 0..usize::MAX } else { 0..0 };
+        let reported = self.lines(holder.title..start, first_line + holder.title_line, Role::Context, 1);
+        self.eligible = eligible;
+        reported.map(drop)
+    }
+
+    /// The role of a line of context, which may be the title that is due.
+    fn role_of_context(&mut self, line: &Range<usize>) -> Result<Role, MatchError> {
+        match &mut self.functions {
+            Some(FunctionCursor { holder: Some(holder), title_is_due: is_due @ true, .. })
+                if holder.title == line.start =>
+            {
+                *is_due = false;
+                Ok(Role::Function)
+            }
+            _ => self.role_past_limit(line),
+        }
+    }
+
+    /// The definition that is reported whole around a run, or else the run's start.
+    fn extent_around(&mut self, run: &Run) -> Range<usize> {
+        let Some(FunctionCursor { extents, .. }) = &mut self.functions else { return run.start..run.start };
+        *extents = &extents[extents.iter().take_while(|extent| extent.end <= run.start).count()..];
+        extents.first().filter(|extent| extent.start <= run.start).cloned().unwrap_or(run.start..run.start)
+    }
+
+    /// Reports the lines up to `end` as context, however few the context asks for.
+    fn rest_of_function(&mut self, context_state: &mut Option<ContextState>, end: usize) -> Result<(), StopReason> {
+        if self.functions.is_some()
+            && let Some(state) = context_state
+            && let Some(start) = self.chunk.index(state.position).filter(|&start| start < end)
+        {
+            self.lines(start..end, state.line, Role::Context, u64::MAX)?;
+            let lines = count_byte(&self.text[start..end], b'\n');
+            let after_left = state.after_left.saturating_sub(lines);
+            *state = ContextState { position: self.chunk.position(end), line: state.line + lines, after_left };
+        }
+        Ok(())
     }
 
     /// Prints the context that is owed, as far as `end`.
@@ -254,6 +359,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         if config.limit.is_none()
             || !config.policy.selects_past_limit
             || config.logs.is_some()
+            || config.code.only_definitions
             || selection.is_multiline()
             || config.context == Some(Context::PASSTHRU)
         {
@@ -264,7 +370,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     }
 
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
-        let role = if role == Role::Context { self.role_past_limit(&line)? } else { role };
+        let role = if role == Role::Context { self.role_of_context(&line)? } else { role };
         let Compiled { selection, config: Config { excerpt, report, details, criteria, .. }, .. } = self.compiled;
         let text = self.text;
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
@@ -281,8 +387,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         }
         self.counts.selected += u64::from(role == Role::Selected);
 
-        let has_hits = (role == Role::Selected) != selection.invert;
-        let is_whole = *excerpt == Excerpt::Line && *report == Report::Results;
+        let has_hits = (role == Role::Selected) != selection.invert && role != Role::Function;
+        let is_whole = (*excerpt == Excerpt::Line || role == Role::Function) && *report == Report::Results;
         self.spans.clear();
         if has_hits && (!is_whole || self.needs_spans) {
             let empties = if is_whole || details.count_matches { Empties::Keep } else { Empties::Skip };
@@ -322,6 +428,11 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 spans: &self.spans,
                 replaced: Some(&self.replaced).filter(|replaced| !self.spans.is_empty() && !replaced.spans.is_empty()),
                 is_multiline: selection.is_multiline(),
+                function: self.functions.as_ref().filter(|_| role == Role::Selected).and_then(|functions| {
+                    let Holder { name, title_line, last_line, .. } = functions.holder?;
+                    let [line, last_line] = [title_line, last_line].map(|line| functions.first_line + line);
+                    Some(Function { name: &text[name.clone()], line, last_line })
+                }),
             }));
         }
         Ok(())

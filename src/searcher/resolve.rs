@@ -20,8 +20,8 @@ use crate::matcher::{
     Normalization, Query,
 };
 use crate::request::{
-    Binary, Case, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap, PatternOptions, Report,
-    Request, Sort, SortKey, Unit, named_needles,
+    Binary, Case, CodeOptions, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap,
+    PatternOptions, Report, Request, Sort, SortKey, Unit, named_needles,
 };
 use crate::walk::Overrides;
 
@@ -182,7 +182,15 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
         .map_err(|cause| Error::Invalid { setting: Setting::Preprocessor, cause })?;
     let count_by = request.count_by.as_ref().filter(|_| request.report == Report::Results);
     let given = || needle_names.clone().map_or_else(|| as_given(request), Ok);
+    let prints_in_order = request.report == Report::Results && count_by.is_none() && !request.sorts_by_time();
+    let code = CodeOptions {
+        show_function: request.code.show_function && prints_in_order,
+        function_context: request.code.function_context && prints_in_order,
+        ..request.code
+    };
     let mut config = Config {
+        code,
+        max_total: request.max_total.filter(|_| request.report != Report::Quiet && count_by.is_none()),
         logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
         count_by: count_by.map(|key| Key::new(key, &criteria.query, given)).transpose()?.map(Arc::new),
         time_order: request.sort.filter(|_| request.sorts_by_time()),
@@ -206,7 +214,10 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
         excerpt: request.excerpt,
         details: request.details,
         has_raw_windows: request.pattern.form == NeedleForm::Hex,
-        context: request.context.filter(|_| request.report == Report::Results),
+        context: request
+            .context
+            .or(code.function_context.then(Context::default))
+            .filter(|_| request.report == Report::Results),
         limit: request.max_count.filter(|&limit| limit != u64::MAX),
         stops_on_nonmatch: request.stop_on_nonmatch,
         replacement: request.replacement.clone(),
@@ -236,7 +247,7 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
         if let Mode::Sequences(SequenceTarget::Sites(excerpt)) = &mut config.mode {
             *excerpt = Excerpt::Match;
         }
-    } else if config.time_order.is_some() {
+    } else if config.time_order.is_some() || code.is_on() {
         config.details.join_lines = JoinLines::Never;
     }
     Ok(config)

@@ -14,6 +14,7 @@ use super::log_plan::LogPlan;
 use super::logs::LogNotes;
 use super::outcome::{ShardListing, Statistics};
 use super::tasks::Piece;
+use super::total::TotalLimit;
 use crate::index::{Doubt, IndexChoice, Planner};
 use crate::input::Head;
 use crate::walk::PathSpan;
@@ -44,6 +45,7 @@ pub(super) struct Observers<'a> {
     pub cancel: CancelToken,
     pub logs: Option<(&'a Arc<LogPlan>, Arc<LogNotes>)>,
     pub tally: Option<Tally>,
+    pub total: Option<Mutex<TotalLimit>>,
     pub has_selected: AtomicBool,
     pub has_failed: AtomicBool,
     pub inputs: AtomicU64,
@@ -61,6 +63,7 @@ impl<'a> Observers<'a> {
             hints,
             cancel: cancel.unwrap_or_default(),
             logs: config.logs.as_ref().map(|plan| (plan, LogNotes::new(plan).into())),
+            total: config.max_total.map(TotalLimit::new).map(Mutex::new),
             tally: config.count_by.clone().map(Tally::new),
             ..Self::default()
         }
@@ -75,7 +78,8 @@ impl<'a> Observers<'a> {
 
     pub fn into_statistics(self, shard: Option<ShardListing>) -> Statistics {
         // A shard with no match has missed nothing.
-        let has_missed = !self.has_selected.into_inner() && shard.is_none();
+        let left_out = self.total.and_then(|total| total.into_inner().ok()).unwrap_or_default().left_out;
+        let has_missed = !self.has_selected.into_inner() && left_out.count == 0 && shard.is_none();
         let about_input = self.hint.into_inner().unwrap_or_default();
         let about_input = about_input.filter(|hint| has_missed || hint.urgency == Urgency::Always).map(|due| due.hint);
         let about_needles = || self.hints.filter(|_| has_missed && !self.has_failed.into_inner())?.about_needles();
@@ -83,6 +87,7 @@ impl<'a> Observers<'a> {
         let about_logs =
             logs.filter(|_| has_missed && self.hints.is_some()).and_then(|(plan, notes)| notes.explain_miss(plan));
         Statistics {
+            left_out,
             values: self.tally.map(Tally::finish).unwrap_or_default(),
             time_layouts: logs.map(|(_, notes)| notes.layouts.lock().expect("no worker is left").clone()),
             inputs: self.inputs.into_inner(),

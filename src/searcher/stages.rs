@@ -2,12 +2,13 @@
 
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::chunks;
 use super::compiled::Compiled;
-use super::events::{Event, InputInfo};
+use super::config::Config;
+use super::events::{Event, InputInfo, SkipReason};
 use super::finish::{self, Settled};
 use super::open::Opener;
 use super::operand::Target;
@@ -18,6 +19,7 @@ use crate::index::{Locator, Planner};
 use crate::input::Wait;
 use crate::pipeline::workers::Workers;
 use crate::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
+use crate::request::Report;
 use crate::walk::PathSpan;
 
 pub(super) fn run(
@@ -42,7 +44,10 @@ pub(super) fn run(
         }
         None => tasks::batches(operands, None),
     };
-    let outcome = pipeline::run(&ScanStages { scan: &scan, sink, last_ended: Mutex::default() }, tasks);
+    let outcome = pipeline::run(
+        &ScanStages { scan: &scan, sink, last_ended: Mutex::default(), has_selected: false.into() },
+        tasks,
+    );
     observers.index_choices.lock().expect("no worker is left").extend(scan.planner.into_choices());
     outcome
 }
@@ -52,6 +57,41 @@ struct ScanStages<'a, S> {
     sink: &'a S,
     /// Later chunks of an input may have been rendered before it was found to end early.
     last_ended: Mutex<Option<Arc<InputInfo>>>,
+    /// Whether the input that is being written has had anything selected.
+    has_selected: AtomicBool,
+}
+
+impl<S: ChunkSink> ScanStages<'_, S> {
+    /// In a list of inputs, drops those that come after the limit for the whole search. Their errors stay.
+    fn limit_names(&self, events: &mut Vec<Event<S::Batch>>) {
+        let Config { report, details, .. } = &self.scan.compiled.config;
+        let Some(total) = self.scan.observers.total.as_ref().filter(|_| *report != Report::Results) else { return };
+        let mut total = total.lock().expect("no worker panics");
+        events.retain_mut(|event| {
+            let has_room = total.room > 0;
+            match event {
+                Event::Results(_, _, counts) => {
+                    _ = self.has_selected.fetch_or(counts.selected > 0, Ordering::Relaxed);
+                }
+                Event::End(input, end) => {
+                    let has_selected = self.has_selected.swap(false, Ordering::Relaxed);
+                    let is_named = match report {
+                        Report::FilesWith => has_selected,
+                        Report::FilesWithout => !has_selected,
+                        _ => has_selected || details.every_input,
+                    };
+                    if is_named {
+                        total.admits(&input.path);
+                    }
+                    if let Some(error) = end.error.take_if(|_| !has_room) {
+                        *event = Event::Skipped(input.path.clone(), SkipReason::Unreadable(error));
+                    }
+                }
+                Event::Skipped(..) => {}
+            }
+            has_room || matches!(event, Event::Skipped(..))
+        });
+    }
 }
 
 struct Rendered<S: ChunkSink>(Vec<Event<S::Batch>>, PhantomData<fn(S)>);
@@ -131,6 +171,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         let selects = |event: &Event<_>| matches!(event, Event::Results(_, _, counts) if counts.selected > 0);
         has_selected.fetch_or(events.iter().any(selects), Ordering::Relaxed);
         has_failed.fetch_or(events.iter().any(Event::is_failure), Ordering::Relaxed);
+        self.limit_names(&mut events);
         self.scan.observers.writing.time(|| self.sink.commit(events))
     }
 

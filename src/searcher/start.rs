@@ -10,17 +10,21 @@ use super::events::{InputEnd, InputInfo, Notice};
 use super::job::Job;
 use super::logs::{LogInput, ranges_by_bisection};
 use super::merge::Merge;
-use super::plan::{Goal, InputGoal};
+use super::plan::{Goal, InputGoal, MAX_RESULTS};
 use super::scan::Scan;
 use super::tasks::{Part, Piece, Span, TaskOutput};
-use crate::framing::Framing;
+use crate::code::language_of;
 use crate::framing::sequences::SequenceFraming;
+use crate::framing::{Framing, WholeFraming};
 use crate::index::IndexedRange;
 use crate::input::{Body, HeadGatherer, Input, Regions, Source, Wait};
 use crate::logs::Moment;
 use crate::request::{Context, JoinLines};
 use crate::simd::count_byte;
 use crate::walk::Skip;
+
+/// A `#!` line has no more.
+const SHEBANG_BYTES: usize = 256;
 
 /// An input as the user knows it.
 #[derive(Clone, Copy)]
@@ -177,6 +181,7 @@ impl Scan<'_> {
                 // Any limit makes the scan list the lines, as stopping at a gap needs.
                 config.limit.unwrap_or(u64::MAX - u64::from(config.stops_on_nonmatch))
             },
+            most_results: MAX_RESULTS,
             on_nul: self.compiled.binary.on_nul(info.is_inside, info.first_nul),
             is_verbatim: match config.details.join_lines {
                 JoinLines::Never => false,
@@ -188,9 +193,14 @@ impl Scan<'_> {
 
     fn start_job(&self, name: Name, mut open: OpenInput, merge: Merge, head: HeadGatherer, out: &mut TaskOutput) {
         let log = open.log.take().or_else(|| self.log_of(&mut open));
+        let language = match self.compiled.config.code.is_on() {
+            true => language_of(name.path, || open.source.body.sample(SHEBANG_BYTES, |head| head.contains(&b'\n'))),
+            false => None,
+        };
         if let (Some(log), Body::Mapped(whole), true) = (&log, &open.source.body, open.ranges.is_empty())
             && self.compiled.selection.terminator == b'\n'
             && !self.compiled.selection.is_multiline()
+            && !self.compiled.config.code.is_on()
         {
             let Compiled { plan, config, .. } = self.compiled;
             open.ranges = ranges_by_bisection(log, whole, plan.counts_lines(plan.goal) || config.context.is_some())
@@ -215,7 +225,14 @@ impl Scan<'_> {
             None if let Some(LogInput { records: Some(records), .. }) = &log => Arc::clone(records) as _,
             None => Arc::clone(&self.compiled.lines),
         };
+        let has_records = log.as_ref().is_some_and(|log| log.records.is_some());
+        let framing = match &self.compiled.plain_functions {
+            plain if language.is_some() || plain.is_some() && has_records => Arc::new(WholeFraming(framing)),
+            Some(plain) => Arc::clone(plain),
+            None => framing,
+        };
         let job = Arc::new(Job {
+            language,
             framing,
             input_goal,
             log,

@@ -92,6 +92,7 @@ pub(super) fn read_each(bytes: &[u8], visitor: &mut dyn FnMut(Item)) -> Counts {
             text,
             spans: &spans,
             replaced,
+            function: None,
             is_multiline: kind == MULTILINE,
             index: 0,
         }));

@@ -11,6 +11,7 @@ use super::item::Item;
 use super::results::{ChunkResults, Contents};
 use super::sink::ChunkSink;
 use super::stored;
+use super::total::{LeftOut, TotalLimit};
 use crate::logs::Time;
 use crate::request::Sort;
 
@@ -36,13 +37,14 @@ struct State {
 pub(super) struct TimeOrder<'a, S> {
     sink: &'a S,
     order: Sort,
+    max_total: Option<u64>,
     state: Mutex<State>,
 }
 
 impl<'a, S: ChunkSink> TimeOrder<'a, S> {
-    pub fn new(sink: &'a S, order: Sort) -> Self {
+    pub fn new(sink: &'a S, order: Sort, max_total: Option<u64>) -> Self {
         let state = State { sort: Ok(ExternalSort::new(MEMORY_LIMIT)), inputs: Vec::new(), counts: Counts::default() };
-        Self { sink, order, state: state.into() }
+        Self { sink, order, max_total, state: state.into() }
     }
 
     /// What has no time comes first in either order.
@@ -54,12 +56,19 @@ impl<'a, S: ChunkSink> TimeOrder<'a, S> {
     }
 
     /// Hands the sink all that was found. Each run of results from one input ends as that input would.
-    pub fn finish(self) -> io::Result<()> {
+    pub fn finish(self) -> io::Result<LeftOut> {
         let State { sort, inputs, .. } = self.state.into_inner().expect("no worker is left");
         let mut replay = Replay { sink: self.sink, events: Vec::new(), pending: Vec::new(), uncommitted: 0 };
         let mut current = None;
         let mut flow = ControlFlow::Continue(());
+        let mut total = TotalLimit::new(self.max_total.unwrap_or(u64::MAX));
+        let mut is_whole = vec![true; inputs.len()];
         sort?.finish(|input, bytes| {
+            let Some(room) = total.room.checked_sub(1) else {
+                total.left_out.add(&inputs[input].path, 1, std::mem::take(&mut is_whole[input]));
+                return flow;
+            };
+            total.room = room;
             if let Some(last) =
                 current.replace(input).filter(|&last| last != input || replay.pending.len() >= BATCH_BYTES)
             {
@@ -72,7 +81,7 @@ impl<'a, S: ChunkSink> TimeOrder<'a, S> {
             replay.uncommitted = BATCH_BYTES;
             let _ = replay.hand_over(&inputs[last], Some(InputEnd::default()));
         }
-        Ok(())
+        Ok(total.left_out)
     }
 }
 
@@ -128,7 +137,7 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
             });
             let key = self.key(time);
             stored::write(item, &mut batch.bytes);
-            batch.runs.pop_if(|(last, _)| *last == key);
+            batch.runs.pop_if(|(last, _)| *last == key && self.max_total.is_none());
             batch.runs.push((key, batch.bytes.len()));
         });
         batch

@@ -3,6 +3,7 @@
 
 #[cfg(unix)]
 mod archives;
+mod code;
 mod compressed;
 mod engines;
 #[cfg(unix)]

@@ -191,7 +191,7 @@ const LOGS: &[Case] = &[
         "8:2025-03-01 14:06:00 failed\r\n9:\tat ship\n",
     ),
     case("a sorted log", "-c --sorted=2m --until 2025-03-01T14:07 failed", LOG, "2\n"),
-    case("a record", "-b --records ship", LOG, "142:2025-03-01 14:06:00 failed\r\n170:\tat ship\n"),
+    case("a record", "-b --records ship", LOG, "145:2025-03-01 14:06:00 failed\r\n173:\tat ship\n"),
     case(
         "the other records",
         "--records -v failed",

@@ -4,9 +4,10 @@ use std::io::{self, Write};
 use std::sync::OnceLock;
 
 use anyhow::anyhow;
+use bstr::ByteSlice;
 use ssearch::process::{NoIndex, TooLong, bytes_of, describe, is_containing};
 use ssearch::request::{Listener, Warning, WarningKind};
-use ssearch::{Error, SearchError, Setting};
+use ssearch::{Error, LeftOut, SearchError, Setting};
 
 use crate::printer::{Diagnostics, printable};
 
@@ -72,6 +73,10 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::Records => "--records or --record-start",
         Setting::Fields => "--where",
         Setting::CountBy => "--count-by",
+        Setting::ShowFunction => "--show-function",
+        Setting::FunctionContext => "--function-context",
+        Setting::Definitions => "--definitions",
+        Setting::MaxTotal => "--max-total",
         other => return other.to_string(),
     };
     flag.into()
@@ -125,6 +130,24 @@ pub(crate) fn report_search_error(error: &SearchError) {
     match error {
         SearchError::Input { path, source } => report(&bytes_of(path), source),
         other => print_error(&[other.to_string().as_bytes()]),
+    }
+}
+
+/// A number and its noun, such as "1 file" or "2 files".
+pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+/// Says what `--max-total` left out, if anything. `noun` is what it counts, unless that is files.
+pub(crate) fn report_left_out(left_out: &LeftOut, noun: Option<&str>) {
+    if left_out.count > 0 {
+        let files = counted(left_out.inputs, "file", "files");
+        let what =
+            noun.map(|noun| format!("{} in ", counted(left_out.count, noun, &format!("{noun}s")))).unwrap_or_default();
+        let directories =
+            left_out.directories().into_iter().take(3).map(|(path, count)| format!("{} ({count})", path.as_bstr()));
+        let directories = Vec::from_iter(directories).join(", ");
+        print_error(&[format!("--max-total left out {what}{files}; most are in {directories}").as_bytes()]);
     }
 }
 

@@ -39,11 +39,6 @@ pub(crate) fn seconds(time: std::time::Duration) -> String {
     format!("{:.6} s", time.as_secs_f64())
 }
 
-/// A number and its noun, such as "1 file" or "2 files".
-pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
 /// Writes `name: value` lines to standard error.
 pub(crate) fn print_statistics(lines: &[(&str, &dyn std::fmt::Display)]) {
     let line = |(name, value): &(&str, _)| [&printable(format!("{name}: {value}").as_bytes()), &b"\n"[..]].concat();

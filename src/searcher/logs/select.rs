@@ -12,7 +12,7 @@ use crate::logs::{Span, Time};
 use crate::matcher::{Flow, Hit, HitSink, MatchError, MatchResult, Matcher};
 use crate::searcher::found::{FoundLines, Run};
 use crate::searcher::line_cursor::LineCursor;
-use crate::searcher::plan::{InputGoal, MAX_RESULTS};
+use crate::searcher::plan::InputGoal;
 use crate::searcher::selection::Selection;
 
 /// Why the selection ends before its lines do.
@@ -179,7 +179,7 @@ impl Selector<'_, '_, '_> {
         } else {
             self.found.count += 1;
         }
-        let has_enough = self.found.runs.len() >= MAX_RESULTS || self.found.count >= self.goal.limit;
+        let has_enough = self.found.runs.len() >= self.goal.most_results || self.found.count >= self.goal.limit;
         // A search across lines cannot be taken up again in the middle of a match.
         if has_enough && !self.selection.is_multiline() {
             self.found.stopped_at = Some(end);

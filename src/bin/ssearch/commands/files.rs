@@ -8,7 +8,7 @@ use ssearch::process::{self, Stdout};
 use ssearch::{FileBatch, list_files};
 
 use crate::flags::Invocation;
-use crate::messages::{failure, report_search_error};
+use crate::messages::{failure, report_left_out, report_search_error};
 use crate::output::{Exit, print};
 use crate::printer::{Format, Messages, OutputBuffer};
 
@@ -43,7 +43,9 @@ pub(super) fn list(invocation: &Invocation) -> Result<Exit> {
         written = if *is_quiet { Ok(()) } else { out.write_all(&text) };
         if written.is_err() || *is_quiet && has_files { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    list_files(request, invocation.operands(), receive)?;
+    let left_out = list_files(request, invocation.operands(), receive)?;
+    report_left_out(&left_out, None);
+    has_files |= left_out.count > 0;
     written.map_err(|error| failure(b"write error", &error))?;
     Ok(Exit::of(has_files, has_failed && !(*is_quiet && has_files)))
 }

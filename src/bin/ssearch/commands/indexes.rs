@@ -10,8 +10,9 @@ use ssearch::index::{BuildOptions, BuildSummary, IndexDirectory, IndexInfo, Inde
 use ssearch::process;
 
 use crate::flags::Invocation;
+use crate::messages::counted;
 use crate::messages::{failure, print_error, report, report_search_error};
-use crate::output::{Exit, counted, print};
+use crate::output::{Exit, print};
 use crate::printer::printable;
 use crate::progress;
 

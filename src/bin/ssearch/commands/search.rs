@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow};
 use ssearch::process::{self, Stdout};
-use ssearch::request::{Directories, Listener, Report};
+use ssearch::request::{Directories, Listener, Records, Report, Unit};
 use ssearch::results::{Counts, Statistics};
 use ssearch::{Error, Operand, Request, Searcher, list_files};
 
@@ -68,6 +68,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<Exit> {
     } else {
         outcome.counts.selected > 0
     };
+    let has_selected = has_selected || statistics.left_out.count > 0;
     Ok(Exit::of(has_selected || is_shard, outcome.has_failed && !(*is_quiet && has_selected)))
 }
 
@@ -75,6 +76,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<Exit> {
 fn has_any_file(request: &Request) -> Result<bool> {
     let mut request = request.clone();
     request.listener = Listener::default();
+    request.max_total = None;
     let mut has_file = false;
     list_files(&request, [Operand::current_directory()], |batch| {
         has_file = batch.iter().any(Result::is_ok);
@@ -92,6 +94,12 @@ fn explain_search(
     started: Instant,
 ) {
     let report = invocation.request.report;
+    let noun = match invocation.request.unit {
+        Unit::Line if invocation.request.logs.records == Records::Off => "line",
+        Unit::Occurrence(_) | Unit::Site(_) => "occurrence",
+        _ => "record",
+    };
+    messages::report_left_out(&statistics.left_out, (report == Report::Results).then_some(noun));
     if let Some(hint) = &statistics.hint {
         print_error(&Vec::from_iter(hint.path().into_iter().chain([b"hint", hint.to_string().as_bytes()])));
     }

@@ -58,6 +58,8 @@ pub(super) struct Args {
     pub inputs: Inputs,
     #[command(flatten, next_help_heading = "Logs and counts")]
     pub logs: Logs,
+    #[command(flatten, next_help_heading = "Source code")]
+    pub code: Code,
     #[command(flatten, next_help_heading = "Sequences")]
     pub sequences: Sequences,
     #[command(flatten, next_help_heading = "Indexes")]
@@ -407,6 +409,22 @@ pub(super) struct Logs {
     /// Print only the first N counts, or with --words the best N documents
     #[arg(long, value_name = "N", value_parser = values::number)]
     pub top: Option<u64>,
+}
+
+#[derive(Debug, Default, clap::Args)]
+pub(super) struct Code {
+    /// Above a selected line, print the line that names its function or type
+    #[arg(long)]
+    pub show_function: bool,
+    /// Print that whole definition as context
+    #[arg(long)]
+    pub function_context: bool,
+    /// Only lines that define a function, type or macro whose name has a match
+    #[arg(long)]
+    pub definitions: bool,
+    /// Print at most N lines, or names, in all, and say what was left out
+    #[arg(long, value_name = "N", value_parser = values::number)]
+    pub max_total: Option<u64>,
 }
 
 #[derive(Debug, Default, clap::Args)]

@@ -33,6 +33,10 @@ const NOT_FOR_WORDS: &[Setting] = {
         Records,
         Fields,
         CountBy,
+        ShowFunction,
+        FunctionContext,
+        Definitions,
+        MaxTotal,
     ]
 };
 

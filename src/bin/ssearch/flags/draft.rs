@@ -180,6 +180,10 @@ impl Args {
         self.files(&mut request.files)?;
         self.reading(&mut request.reading);
         self.logs(&mut request.logs);
+        request.code.show_function = self.code.show_function;
+        request.code.function_context = self.code.function_context;
+        request.code.only_definitions = self.code.definitions;
+        request.max_total = self.code.max_total;
         request.count_by = self.logs.count_by.clone();
         request.invert = matching.invert_match;
         request.all_match = matching.all_match;

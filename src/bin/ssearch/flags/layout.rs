@@ -78,6 +78,7 @@ impl LayoutFlags {
         let prints_results = request.report == Report::Results;
         let is_json = self.json && prints_results;
         let is_offsets = lists_occurrences(request);
+        let has_context = request.context.is_some() || request.code.function_context;
         let has_columns = self.column || self.vimgrep;
         // Lines are printed by ripgrep's rules with any of the flags that come from it.
         let is_shaped = |shaping: &Shaping| {
@@ -111,9 +112,10 @@ impl LayoutFlags {
             hex: request.pattern.form == NeedleForm::Hex,
             distances: request.pattern.distance.is_some(),
             terminator: request.pattern.line_end.terminator(),
-            separator: (request.context.is_some() && !self.no_group_separator && !is_json)
+            shows_functions: request.code.show_function,
+            separator: ((has_context || request.code.show_function) && !self.no_group_separator && !is_json)
                 .then(|| self.group_separator.clone().unwrap_or(b"--".into())),
-            separates_files: request.context != Some(Context::PASSTHRU),
+            separates_files: has_context && request.context != Some(Context::PASSTHRU),
             ..Format::default()
         }
     }

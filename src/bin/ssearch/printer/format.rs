@@ -48,6 +48,7 @@ pub(crate) struct Format {
     pub ripgrep: Option<RipgrepStyle>,
     /// Whether matches are replaced.
     pub replaces: bool,
+    pub shows_functions: bool,
     /// What ends the lines that the printer makes up, where that is not just the terminator.
     pub is_crlf: bool,
     pub palette: Palette,
@@ -109,7 +110,8 @@ impl Format {
             || has_statistics;
         let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
         let mut details = Details::default();
-        details.line_numbers = self.line_numbers;
+        details.line_numbers = self.line_numbers || self.shows_functions && self.layout == Layout::Json;
+        details.function_lines = !matches!(self.layout, Layout::Json | Layout::Vimgrep);
         details.byte_offsets = self.byte_offsets;
         details.columns = self.columns;
         details.spans = spans;

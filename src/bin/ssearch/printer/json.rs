@@ -7,6 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::buffer::OutputBuffer;
 use super::escape::hex_digits;
+use super::format::Format;
 use super::label::InputLabel;
 use ssearch::results::{Line, Occurrence, Role};
 
@@ -46,11 +47,11 @@ fn field(out: &mut OutputBuffer, key: &str, number: u64) {
     out.number(number);
 }
 
-pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, is_numbered: bool) {
+pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, format: &Format) {
     open_message(out, if line.role == Role::Selected { "match" } else { "context" }, label);
     out.put(br#","lines":"#);
     data(out, line.text);
-    if is_numbered {
+    if format.line_numbers {
         field(out, r#","line_number":"#, line.place.line)
     } else {
         out.put(br#","line_number":null"#)
@@ -71,7 +72,15 @@ pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, is_n
         }
         out.push(b'}');
     }
-    out.put(b"]}}\n");
+    out.push(b']');
+    if let Some(function) = line.function {
+        out.put(br#","function":{"name":"#);
+        string_or_bytes(out, function.name);
+        put!(out, r#","line_number":{},"end_line_number":{}}}"#, function.line, function.last_line);
+    } else if format.shows_functions && line.role == Role::Selected {
+        out.put(br#","function":null"#);
+    }
+    out.put(b"}}\n");
 }
 
 /// The statistics of one input, or their sum.

@@ -77,7 +77,11 @@ impl Format {
         if let Some(style) = &self.ripgrep {
             return style.prefix(out, self, label, role, place);
         }
-        let separator = if role == Role::Selected { b':' } else { b'-' };
+        let separator = match role {
+            Role::Selected => b':',
+            Role::Function => b'=',
+            _ => b'-',
+        };
         let field = |out: &mut OutputBuffer, color: &Color, number: u64| {
             Self::number(out, color, number, label.width);
             self.punctuate(out, separator);
@@ -109,7 +113,7 @@ impl Format {
     #[inline]
     pub fn line(&self, out: &mut OutputBuffer, label: &InputLabel, line: &Line) {
         if self.layout == Layout::Json {
-            return json::line(out, label, line, self.line_numbers);
+            return json::line(out, label, line, self);
         }
         let text = line.text.strip_suffix(&[self.terminator]).unwrap_or(line.text);
         if line.spans.is_empty() {
@@ -238,7 +242,11 @@ impl RipgrepStyle {
     /// The fields before a line's text. A link spans them all, but not the separator after the last.
     #[inline]
     pub(super) fn prefix(&self, out: &mut OutputBuffer, format: &Format, label: &InputLabel, role: Role, place: Place) {
-        let separator = if role == Role::Selected { &self.match_separator } else { &self.context_separator };
+        let separator: &[u8] = match role {
+            Role::Selected => &self.match_separator,
+            Role::Function => b"=",
+            _ => &self.context_separator,
+        };
         let has_heading = format.layout == Layout::Heading;
         let wants_link =
             label.is_shown && self.hyperlink.as_ref().is_some_and(|link| !has_heading || link.depends_on_line());

@@ -1,0 +1,303 @@
+//! Finds the definitions of a language with braces. Open brackets are kept in a list, so no depth can exhaust the stack.
+
+use super::declaration::{CLAUSES, Opening, Statement};
+use super::definition::{Definition, Kind};
+use super::language::{Feature, Language, Signatures, is_among};
+use super::lexer::{Lexer, Token, TokenKind};
+use super::strings::closer_of;
+
+/// Brackets that are nested deeper are only counted.
+const MAX_DEPTH: usize = 4096;
+/// A longer statement is a list of values. Forgetting it bounds the work for each brace.
+const MAX_TOKENS: usize = 256;
+
+/// An open bracket.
+#[derive(Clone, Copy)]
+struct Frame {
+    opener: Token,
+    /// Where the tokens of its current statement start.
+    first_token: usize,
+    /// The definition whose body it is.
+    definition: Option<usize>,
+    is_code: bool,
+    /// Whether the statement around it goes on after it.
+    is_group: bool,
+    /// Each statement in it starts with this keyword, as in Go's `type ( … )`.
+    implied: Option<Token>,
+}
+
+/// How deep the brackets were, and how long the statement, at an `#if`.
+#[derive(Clone, Copy)]
+struct Conditional {
+    depth: usize,
+    tokens: usize,
+}
+
+struct Scanner<'a> {
+    source: &'a [u8],
+    language: &'a Language,
+    /// The first stands for the file.
+    frames: Vec<Frame>,
+    uncounted_depth: usize,
+    open_definitions: usize,
+    /// The current statement of each frame.
+    tokens: Vec<Token>,
+    conditionals: Vec<Conditional>,
+    /// The number of conditionals up to the one whose later branches are passed over.
+    skipped_from: Option<usize>,
+    /// The signature of an old-style C function, whose parameters are declared before its body.
+    old_signature: Option<Definition>,
+    /// The definition for the body of a `typedef` whose name is still to come.
+    unnamed: Option<usize>,
+    definitions: Vec<Definition>,
+}
+
+/// The definitions that start before `wanted_to`, and perhaps more.
+pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<Definition> {
+    let opener = Token { kind: TokenKind::Open(b'{'), starts_line: true, start: 0, end: 0 };
+    let is_code = language.signatures == Signatures::Bare;
+    let mut scanner = Scanner {
+        source,
+        language,
+        frames: vec![Frame { opener, first_token: 0, definition: None, is_code, is_group: false, implied: None }],
+        uncounted_depth: 0,
+        open_definitions: 0,
+        tokens: Vec::new(),
+        conditionals: Vec::new(),
+        skipped_from: None,
+        old_signature: None,
+        unnamed: None,
+        definitions: Vec::new(),
+    };
+    let has_optional_semicolons = language.has(Feature::OptionalSemicolons);
+    let mut end = 0;
+    for token in Lexer::new(source, language) {
+        if has_optional_semicolons && token.starts_line && scanner.ends_before(token) {
+            scanner.end_statement(end);
+        }
+        // A comment that is wanted may belong to the first definition after it.
+        let is_between =
+            || scanner.open_definitions == 0 && scanner.tokens.is_empty() && scanner.old_signature.is_none();
+        if end > wanted_to && is_between() {
+            return scanner.definitions;
+        }
+        match token.kind {
+            TokenKind::Directive => scanner.directive(token, end),
+            _ if scanner.skipped_from.is_some() => {}
+            TokenKind::Open(bracket) => scanner.open(token, bracket),
+            TokenKind::Close(bracket) => scanner.close(token, bracket, end),
+            TokenKind::Punctuation if source[token.start] == b';' => scanner.end_statement(token.end),
+            _ => scanner.push(token),
+        }
+        end = token.end;
+    }
+    scanner.close_to(1, end);
+    scanner.end_statement(end);
+    scanner.definitions
+}
+
+impl Scanner<'_> {
+    #[inline]
+    fn frame(&self) -> &Frame {
+        self.frames.last().expect("the file's frame stays")
+    }
+
+    #[inline]
+    fn statement(&self) -> Statement<'_> {
+        Statement { source: self.source, language: self.language, tokens: &self.tokens[self.frame().first_token..] }
+    }
+
+    #[inline]
+    fn push(&mut self, token: Token) {
+        let Frame { first_token, implied, .. } = *self.frame();
+        match self.tokens.len() - first_token {
+            0 => self.tokens.extend(implied.map(|keyword| Token { starts_line: false, ..keyword })),
+            MAX_TOKENS.. => self.tokens.truncate(first_token),
+            // A label, such as `public:`, is no part of what follows it.
+            1 if self.language.has(Feature::InitializerLists) && token.text(self.source) == b":" => {
+                return self.tokens.truncate(first_token);
+            }
+            _ => {}
+        }
+        self.tokens.push(token);
+    }
+
+    /// Whether the line's end before a token ends the statement.
+    fn ends_before(&self, next: Token) -> bool {
+        let statement = self.statement();
+        let Some(last) = statement.tokens.last() else { return false };
+        let (last_text, next_text) = (last.text(self.source), next.text(self.source));
+        let could_end =
+            last.kind != TokenKind::Punctuation || matches!(last_text, b">" | b"?" | b"!" | b"+" | b"-" | b"*");
+        let could_start =
+            next.kind == TokenKind::Word && !is_among(CLAUSES, next_text) || matches!(next_text, b"@" | b"*");
+        could_end && could_start && !is_among(CLAUSES, last_text) && !statement.ends_with_decorator()
+    }
+
+    /// Where a statement starts. A keyword that was only implied stands on an earlier line.
+    fn start_of_statement(&self) -> usize {
+        let skipped = usize::from(self.frame().implied.is_some());
+        self.statement().tokens.get(skipped).map_or(0, |first| first.start)
+    }
+
+    fn end_statement(&mut self, end: usize) {
+        let Frame { first_token, is_code, .. } = *self.frame();
+        let statement = self.statement();
+        // In C, a statement that is run defines nothing unless it starts with `typedef`, and most are such.
+        let is_plain =
+            is_code && self.language.has(Feature::Preprocessor) && !self.language.has(Feature::ExpressionBodies);
+        let may_define = statement
+            .tokens
+            .first()
+            .is_some_and(|first| !is_plain || is_among(self.language.bodiless, first.text(self.source)));
+        if let Some((kind, name)) = may_define.then(|| statement.without_body(is_code)).flatten() {
+            let mut definition = Definition::new(kind, name, self.start_of_statement()..end);
+            match self.unnamed.take().filter(|&body| self.definitions[body].extent.start == definition.extent.start) {
+                Some(body) => self.definitions[body] = Definition { title: definition.extent.start, ..definition },
+                None => {
+                    definition.title = definition.extent.start;
+                    self.definitions.push(definition);
+                }
+            }
+        } else if !is_code && self.language.has(Feature::Preprocessor) {
+            self.note_old_signature();
+        }
+        self.tokens.truncate(first_token);
+    }
+
+    /// Keeps `f(a, b) int a;` in mind for as long as only declarations of parameters follow.
+    fn note_old_signature(&mut self) {
+        let statement = self.statement();
+        let Some(parameters) = statement.tokens.iter().position(|token| token.kind == TokenKind::Group(b'(')) else {
+            return;
+        };
+        let signature = Statement { tokens: &statement.tokens[..=parameters], ..statement };
+        let has_declaration = statement.tokens.get(parameters + 1).is_some_and(|token| token.kind == TokenKind::Word);
+        match has_declaration.then(|| signature.opening(false)) {
+            Some(Opening::Definition(kind, name)) => {
+                self.old_signature = Some(Definition::new(kind, name, self.start_of_statement()..0))
+            }
+            _ => self.old_signature = None,
+        }
+    }
+
+    #[inline]
+    fn open(&mut self, opener: Token, bracket: u8) {
+        if self.frames.len() >= MAX_DEPTH {
+            self.uncounted_depth += 1;
+            return;
+        }
+        let mut frame =
+            Frame { opener, first_token: 0, definition: None, is_code: true, is_group: true, implied: None };
+        if bracket == b'{' {
+            self.open_brace(&mut frame);
+        } else if let [keyword] = *self.statement().tokens
+            && self.language.has(Feature::Receivers)
+            && is_among(self.language.types, keyword.text(self.source))
+        {
+            frame.implied = Some(keyword);
+        }
+        self.frames.push(Frame { first_token: self.tokens.len(), ..frame });
+    }
+
+    fn open_brace(&mut self, frame: &mut Frame) {
+        let statement = self.statement();
+        let is_empty = statement.tokens.is_empty();
+        let is_typedef = statement.tokens.first().is_some_and(|first| first.text(self.source) == b"typedef");
+        let extent = self.start_of_statement()..self.source.len();
+        let definition = match statement.opening(self.frame().is_code) {
+            Opening::Literal => return,
+            Opening::Definition(kind, name) => Some(Definition::new(kind, name, extent)),
+            Opening::Declarations if is_typedef => {
+                self.unnamed = Some(self.definitions.len());
+                Some(Definition::new(Kind::Extension, extent.start..extent.start, extent))
+            }
+            Opening::Declarations => {
+                frame.is_code = false;
+                None
+            }
+            Opening::Code => self.old_signature.take().filter(|_| is_empty),
+        };
+        self.old_signature = None;
+        if let Some(definition) = definition {
+            frame.is_code = definition.kind == Kind::Function;
+            frame.definition = Some(self.definitions.len());
+            self.definitions.push(definition);
+            self.open_definitions += 1;
+        }
+        frame.is_group = is_typedef;
+        if !is_typedef {
+            self.tokens.truncate(self.frame().first_token);
+        }
+    }
+
+    /// `last_end` is where the token before the bracket ends.
+    #[inline]
+    fn close(&mut self, closer: Token, bracket: u8, last_end: usize) {
+        if self.uncounted_depth > 0 {
+            self.uncounted_depth -= 1;
+            return;
+        }
+        let closes = |frame: &Frame| matches!(frame.opener.kind, TokenKind::Open(open) if closer_of(open) == bracket);
+        // A brace also closes the parentheses that were left open inside it. Any other stray bracket closes nothing.
+        let reach = if bracket == b'}' { 16 } else { 1 };
+        let Some(above) = self.frames[1..].iter().rev().take(reach).position(closes) else { return };
+        if bracket == b'}' || self.frame().implied.is_some() {
+            self.end_statement(last_end);
+        }
+        self.close_to(self.frames.len() - 1 - above, closer.end);
+    }
+
+    /// Closes frames until `depth` are left.
+    #[inline]
+    fn close_to(&mut self, depth: usize, end: usize) {
+        while self.frames.len() > depth
+            && let Some(Frame { opener, first_token, definition, is_group, .. }) = self.frames.pop()
+        {
+            self.tokens.truncate(first_token);
+            if let Some(definition) = definition {
+                self.definitions[definition].extent.end = end;
+                self.open_definitions -= 1;
+            }
+            if let (TokenKind::Open(bracket), true) = (opener.kind, is_group) {
+                self.push(Token { kind: TokenKind::Group(bracket), end, ..opener });
+            }
+        }
+    }
+
+    /// Each branch of a conditional may open, or close, the same brace. Only one of them can be counted.
+    fn directive(&mut self, directive: Token, last_end: usize) {
+        let text = directive.text(self.source);
+        let name_after = |from: usize| {
+            let start = from + text[from..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+            start
+                ..start + text[start..].iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
+        };
+        let word = name_after(1);
+        match &text[word.clone()] {
+            b"define" => {
+                let name = name_after(word.end);
+                let name = directive.start + name.start..directive.start + name.end;
+                self.definitions.push(Definition::new(Kind::Type, name, directive.span()));
+            }
+            b"if" | b"ifdef" | b"ifndef" => {
+                self.conditionals.push(Conditional { depth: self.frames.len(), tokens: self.tokens.len() })
+            }
+            b"else" | b"elif" | b"elifdef" | b"elifndef" if self.skipped_from.is_none() => {
+                match self.conditionals.last() {
+                    Some(start) if self.frames.len() < start.depth => self.skipped_from = Some(self.conditionals.len()),
+                    Some(&Conditional { depth, tokens }) => {
+                        self.close_to(depth, last_end);
+                        self.tokens.truncate(tokens.max(self.frame().first_token));
+                    }
+                    None => {}
+                }
+            }
+            b"endif" => {
+                self.skipped_from.take_if(|from| *from == self.conditionals.len());
+                self.conditionals.pop();
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! What a scan of a file finds.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Function,
+    /// A type, a macro or a heading.
+    Type,
+    /// It holds lines, but its name is defined elsewhere, as with Rust's `impl`.
+    Extension,
+}
+
+/// Its places are indexes into the text.
+#[derive(Clone, Debug)]
+pub(super) struct Definition {
+    pub kind: Kind,
+    pub name: Range<usize>,
+    /// A place in the line that stands for it. That is its name's line, unless the name comes after the body.
+    pub title: usize,
+    /// From its first token to its last.
+    pub extent: Range<usize>,
+}
+
+impl Definition {
+    pub fn new(kind: Kind, name: Range<usize>, extent: Range<usize>) -> Self {
+        Self { kind, title: name.start, name, extent }
+    }
+}

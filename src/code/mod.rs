@@ -1,0 +1,18 @@
+//! Finds the definitions in source code, with one lexer and a small table for each language.
+
+mod braces;
+mod declaration;
+mod definition;
+mod headings;
+mod indentation;
+mod language;
+mod languages;
+mod lexer;
+mod outline;
+mod strings;
+
+pub(crate) use self::language::Language;
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::languages::LANGUAGES;
+pub(crate) use self::languages::language_of;
+pub(crate) use self::outline::{Holder, HolderCursor, Outline, is_plain_call};

@@ -1,0 +1,125 @@
+//! Functions, definitions and the limit for a whole search.
+
+use std::fs;
+
+use crate::sandbox::{SSEARCH, Sandbox};
+
+/// The samples say what is right: see the README beside them.
+#[test]
+fn each_language_s_sample_has_the_functions_that_it_says() {
+    let sandbox = Sandbox::new();
+    let samples = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/code")).unwrap();
+    let samples = Vec::from_iter(samples.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some()));
+    assert!(samples.len() >= 15);
+    let mut faults = Vec::new();
+    for path in &samples {
+        let search = |args: &[&str]| sandbox.run(SSEARCH, &[args, &[path.to_str().unwrap()]].concat(), b"");
+        for message in search(&["--json", "--show-function", "-E", r"\bin_\w+"]).succeeds().json() {
+            let Some(word) = message["data"]["submatches"][0]["match"]["text"].as_str() else { continue };
+            let name = message["data"]["function"]["name"].as_str().unwrap_or("none");
+            if name.trim_start_matches("def_") != &word[3..] {
+                faults.push(format!("{}:{}: held by {name}", path.display(), message["data"]["line_number"]));
+            }
+        }
+        let defined = search(&["-n", "--definitions", "-E", r"\b(def_|in_|fake|prototype)"]).text();
+        if defined != search(&["-n", "def_"]).succeeds().text() {
+            faults.push(format!("{} defines\n{defined}", path.display()));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+const SHOP: &str = "import os\n\nclass Shop:\n    # Pays.\n    @logged\n    def pay(self):\n        a = key\n        b = key\n\n\
+                    \x20   limit = key\n\nkey()\nend\n";
+
+#[test]
+fn the_answer_is_the_same_however_a_file_is_read() {
+    let sandbox = Sandbox::new();
+    let plain = "  key\nfirst\n  1\n  key\n  key\n\nsecond\n  2\nthird\n  key\n  3\n";
+    sandbox
+        .write("shop.py", SHOP)
+        .write("notes", plain)
+        .write("script", format!("#!/usr/bin/env -S python3.12 -u\n{SHOP}"));
+    sandbox.write("wide.py", Vec::from_iter(format!("\u{feff}{SHOP}").encode_utf16().flat_map(u16::to_le_bytes)));
+    let shown =
+        "6=    def pay(self):\n7:        a = key\n8:        b = key\n3=class Shop:\n10:    limit = key\n--\n12:key()\n";
+    for way in ["", "--no-mmap", "--chunk-size 1 -j3", "--chunk-size 5 --no-mmap"] {
+        let search = |args: &str| sandbox.ssearch(&format!("{way} {args}"));
+        search("-n --show-function key shop.py").prints(shown);
+        search("-n --show-function key wide.py").prints(shown);
+        search("--show-function -m1 key script").prints("    def pay(self):\n        a = key\n");
+        search("-no --show-function -m1 key shop.py").prints("6=    def pay(self):\n7:key\n");
+        search("-n --show-function -B2 -m1 key shop.py")
+            .prints("5-    @logged\n6=    def pay(self):\n7:        a = key\n");
+        search("-n --function-context -e logged -e end shop.py").prints(
+            "4-    # Pays.\n5:    @logged\n6-    def pay(self):\n7-        a = key\n8-        b = key\n--\n13:end\n",
+        );
+        assert!(search("-c --function-context key shop.py").text() == "4\n");
+        assert_eq!(search("--function-context -e b -e limit shop.py").text().lines().count(), 8);
+        search("-n --show-function key notes").prints("1:  key\n2=first\n4:  key\n5:  key\n9=third\n10:  key\n");
+        search("-n --function-context -e 1 -e 3 notes")
+            .prints("2-first\n3:  1\n4-  key\n5-  key\n--\n9-third\n10-  key\n11:  3\n");
+        search("-c --definitions --regexp= shop.py").prints("2\n");
+    }
+    let function = &sandbox.ssearch("--json --show-function key shop.py").json()[1]["data"]["function"];
+    assert_eq!(function.to_string(), r#"{"end_line_number":8,"line_number":6,"name":"pay"}"#);
+    sandbox.ssearch("--definitions key notes").says("", "no language that --definitions knows", 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_index_an_archive_and_shards_change_no_function() {
+    let sandbox = Sandbox::new();
+    let body = "\tfiller();\n".repeat(200_000);
+    sandbox
+        .write("d/big.c", format!("void pay(void)\n{{\n{body}\tneedle();\n\tneedle();\n}}\n"))
+        .write("d/other.c", body);
+    sandbox.shell("ssearch -q --build-index d; tar cf d.tar d").succeeds();
+    let expected = "1=void pay(void)\n200003:\tneedle();\n200004:\tneedle();\n";
+    let indexed = sandbox.ssearch("-rhn --require-index --stats --show-function needle d");
+    assert_eq!((&*indexed.text(), indexed.statistic("bytes skipped") > 2_000_000), (expected, true));
+    sandbox.ssearch("-hn --archives --show-function needle d.tar").prints(expected);
+    sandbox.shell("for n in 1 2 3; do ssearch -n --shard $n/3 --show-function needle d/big.c; done").prints(expected);
+    sandbox.shell_with_rg("rg -Inw --definitions pay d").prints("1:void pay(void)\n");
+}
+
+#[test]
+fn broken_and_minified_code_is_scanned_in_one_pass() {
+    let sandbox = Sandbox::new();
+    for (number, scrap) in
+        ["{", "(", "a(){", "/[", "'", "`${", "a,", "<", "<<A\n", "def a(", "/*", "#if\n{", "class a{"]
+            .iter()
+            .enumerate()
+    {
+        for extension in ["c", "js", "rb", "py", "rs", "sh"] {
+            sandbox.write(&format!("d/{number}.{extension}"), scrap.repeat(200_000) + "\n key\n");
+        }
+    }
+    assert_eq!(
+        sandbox.ssearch("-r --json --show-function key d").succeeds().text().matches(r#""function":"#).count(),
+        78
+    );
+}
+
+#[test]
+fn a_total_limit_counts_lines_or_names_and_tells_of_the_rest() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("t/a/x", "key\nnext\n")
+        .write("t/b/y", "key\n".repeat(5))
+        .write("t/b/z", "key\n")
+        .write("t/c", "other\n");
+    sandbox.ssearch("-r --max-total 2 key t").says(
+        "t/a/x:key\nt/b/y:key\n",
+        "5 lines in 2 files; most are in t/b (5)",
+        0,
+    );
+    sandbox.ssearch("-rh -A1 --max-total 1 key t").says("key\nnext\n", "6 lines in 2 files", 0);
+    sandbox.ssearch("-rl --max-total 1 key t").says("t/a/x\n", "left out 2 files", 0);
+    sandbox.ssearch("-rc --max-total 2 key t").says("t/a/x:1\nt/b/y:5\n", "2 files; most are in t (1), t/b (1)", 0);
+    sandbox.ssearch("--files --max-total 3 t").says("t/a/x\nt/b/y\nt/b/z\n", "left out 1 file;", 0);
+    sandbox.ssearch("-r --max-total 0 key t").says("", "7 lines in 3 files", 0);
+    sandbox.ssearch("-rh --max-total 7 key t").prints(&"key\n".repeat(7));
+    sandbox.write("log", "2025-03-01 14:05:09 b\n2025-03-01 14:05:00 a\n");
+    sandbox.ssearch("--sort time --max-total 1 2025 log").says("2025-03-01 14:05:00 a\n", "1 line in 1 file", 0);
+}
