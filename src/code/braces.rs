@@ -1,6 +1,6 @@
 //! Finds the definitions of a language with braces. Open brackets are kept in a list, so no depth can exhaust the stack.
 
-use super::declaration::{CLAUSES, Opening, Statement};
+use super::declaration::{Opening, Statement};
 use super::definition::{Definition, Kind};
 use super::language::{Feature, Language, Signatures, is_among};
 use super::lexer::{Lexer, Token, TokenKind};
@@ -10,6 +10,9 @@ use super::strings::closer_of;
 const MAX_DEPTH: usize = 4096;
 /// A longer statement is a list of values. Forgetting it bounds the work for each brace.
 const MAX_TOKENS: usize = 256;
+
+/// A line that starts or ends with one of these is part of a longer statement.
+const CONTINUATIONS: &[&str] = &["extends", "implements", "throws", "rethrows", "where"];
 
 /// An open bracket.
 #[derive(Clone, Copy)]
@@ -22,6 +25,7 @@ struct Frame {
     is_code: bool,
     /// Whether the statement around it goes on after it.
     is_group: bool,
+    is_in_macro: bool,
     /// Each statement in it starts with this keyword, as in Go's `type ( … )`.
     implied: Option<Token>,
 }
@@ -59,7 +63,15 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
     let mut scanner = Scanner {
         source,
         language,
-        frames: vec![Frame { opener, first_token: 0, definition: None, is_code, is_group: false, implied: None }],
+        frames: vec![Frame {
+            opener,
+            first_token: 0,
+            definition: None,
+            is_code,
+            is_group: false,
+            is_in_macro: false,
+            implied: None,
+        }],
         uncounted_depth: 0,
         open_definitions: 0,
         tokens: Vec::new(),
@@ -130,8 +142,8 @@ impl Scanner<'_> {
         let could_end =
             last.kind != TokenKind::Punctuation || matches!(last_text, b">" | b"?" | b"!" | b"+" | b"-" | b"*");
         let could_start =
-            next.kind == TokenKind::Word && !is_among(CLAUSES, next_text) || matches!(next_text, b"@" | b"*");
-        could_end && could_start && !is_among(CLAUSES, last_text) && !statement.ends_with_decorator()
+            next.kind == TokenKind::Word && !is_among(CONTINUATIONS, next_text) || matches!(next_text, b"@" | b"*");
+        could_end && could_start && !is_among(CONTINUATIONS, last_text) && !statement.ends_with_decorator()
     }
 
     /// Where a statement starts. A keyword that was only implied stands on an earlier line.
@@ -151,6 +163,7 @@ impl Scanner<'_> {
             .first()
             .is_some_and(|first| !is_plain || is_among(self.language.bodiless, first.text(self.source)));
         if let Some((kind, name)) = may_define.then(|| statement.without_body(is_code)).flatten() {
+            let kind = if kind == Kind::Type { Kind::Minor } else { kind };
             let mut definition = Definition::new(kind, name, self.start_of_statement()..end);
             match self.unnamed.take().filter(|&body| self.definitions[body].extent.start == definition.extent.start) {
                 Some(body) => self.definitions[body] = Definition { title: definition.extent.start, ..definition },
@@ -187,8 +200,17 @@ impl Scanner<'_> {
             self.uncounted_depth += 1;
             return;
         }
-        let mut frame =
-            Frame { opener, first_token: 0, definition: None, is_code: true, is_group: true, implied: None };
+        let follows_bang = matches!(self.statement().tokens, [.., name, bang] if name.end == bang.start && name.kind == TokenKind::Word && bang.text(self.source) == b"!");
+        let is_in_macro = self.frame().is_in_macro || follows_bang && self.language.types.contains(&"macro_rules");
+        let mut frame = Frame {
+            opener,
+            first_token: 0,
+            definition: None,
+            is_code: true,
+            is_group: true,
+            is_in_macro,
+            implied: None,
+        };
         if bracket == b'{' {
             self.open_brace(&mut frame);
         } else if let [keyword] = *self.statement().tokens
@@ -219,10 +241,16 @@ impl Scanner<'_> {
             Opening::Code => self.old_signature.take().filter(|_| is_empty),
         };
         self.old_signature = None;
-        if let Some(definition) = definition {
+        if let Some(definition) =
+            definition.filter(|definition| !frame.is_in_macro || definition.kind != Kind::Extension)
+        {
             frame.is_code = definition.kind == Kind::Function;
             frame.definition = Some(self.definitions.len());
-            self.definitions.push(definition);
+            self.definitions.push(if frame.is_in_macro {
+                Definition { kind: Kind::Minor, ..definition }
+            } else {
+                definition
+            });
             self.open_definitions += 1;
         }
         frame.is_group = is_typedef;

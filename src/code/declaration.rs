@@ -55,8 +55,7 @@ const ATTRIBUTES: Words = &[
     "requires",
 ];
 /// Words that follow a declaration's name and parameters.
-pub(super) const CLAUSES: Words =
-    &["extends", "implements", "permits", "throws", "where", "requires", "final", "rethrows"];
+const CLAUSES: Words = &["extends", "implements", "permits", "throws", "where", "requires", "final", "rethrows"];
 
 const PARENTHESES: TokenKind = TokenKind::Group(b'(');
 
@@ -329,6 +328,12 @@ impl Statement<'_> {
             Some(Opening::Definition(kind, _))
                 if is_among(language.before_type_literal, last)
                     && (kind == Kind::Function || !self.is_word(self.tokens.len() - 1)) =>
+            {
+                Opening::Literal
+            }
+            Some(Opening::Definition(..))
+                if matches!(last, b"=" | b"<" | b"," | b"extends")
+                    && self.outer(0).last() != Some(self.tokens.len() - 1) =>
             {
                 Opening::Literal
             }

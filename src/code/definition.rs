@@ -7,6 +7,8 @@ pub(super) enum Kind {
     Function,
     /// A type, a macro or a heading.
     Type,
+    /// It has no body, or stands in the arguments of a macro. Inside a function, it holds no lines.
+    Minor,
     /// It holds lines, but its name is defined elsewhere, as with Rust's `impl`.
     Extension,
 }

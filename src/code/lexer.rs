@@ -96,7 +96,7 @@ impl<'a> Lexer<'a> {
         language.name_bytes.bytes().for_each(|byte| classes[usize::from(byte)] = Class::Name);
         // Where `<?` closes a comment, all that comes before the first one is a web page.
         let has_page = language.block_comments.iter().any(|quote| quote.close == "<?");
-        let at = has_page.then(|| memchr::memmem::find(text, b"<?")).flatten().unwrap_or(0);
+        let at = has_page.then(|| memchr::memmem::find(text, b"<?")).flatten().map_or(0, |tag| tag + 2);
         let last = Token { kind: TokenKind::Punctuation, starts_line: true, start: 0, end: 0 };
         Self { text, language, classes, at, last, labels: Vec::new(), open_here_documents: 0, unclosed_until: 0 }
     }

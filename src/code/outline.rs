@@ -125,7 +125,7 @@ fn holders(text: &[u8], language: Option<&Language>, definitions: &[Definition],
         definitions.iter().zip(lines.as_chunks().0)
     {
         // What is defined within one line of a function is part of that function.
-        if title_line == last_line && definition.title < function_end {
+        if (title_line == last_line || definition.kind == Kind::Minor) && definition.title < function_end {
             continue;
         }
         if definition.kind == Kind::Function {

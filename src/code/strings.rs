@@ -78,7 +78,10 @@ pub(super) fn string(text: &[u8], start: usize, quote: &Quote, all: &[Quote]) ->
                 outer.push(Inside::Code(bracket));
                 (1, None)
             }
-            // A lone quote in the code, as in a regular expression, opens nothing.
+            Inside::Code(_) if byte == b'/' && text[at - 1] == b'(' => {
+                (regex(&text[..text.len().min(at + 256)], at).map_or(1, |end| end - at), None)
+            }
+            // A lone quote in the code opens nothing.
             Inside::Code(_)
                 if let Some(inner) = all.iter().find(|inner| starts(inner.open) && is_closed_soon(text, at, inner)) =>
             {

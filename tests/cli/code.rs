@@ -73,11 +73,11 @@ fn an_index_an_archive_and_shards_change_no_function() {
     let body = "\tfiller();\n".repeat(200_000);
     sandbox
         .write("d/big.c", format!("void pay(void)\n{{\n{body}\tneedle();\n\tneedle();\n}}\n"))
-        .write("d/other.c", body);
+        .write("d/a.c", &body[..110_000]);
     sandbox.shell("ssearch -q --build-index d; tar cf d.tar d").succeeds();
     let expected = "1=void pay(void)\n200003:\tneedle();\n200004:\tneedle();\n";
     let indexed = sandbox.ssearch("-rhn --require-index --stats --show-function needle d");
-    assert_eq!((&*indexed.text(), indexed.statistic("bytes skipped") > 2_000_000), (expected, true));
+    assert_eq!((&*indexed.text(), indexed.statistic("bytes skipped") > 100_000), (expected, true));
     sandbox.ssearch("-hn --archives --show-function needle d.tar").prints(expected);
     sandbox.shell("for n in 1 2 3; do ssearch -n --shard $n/3 --show-function needle d/big.c; done").prints(expected);
     sandbox.shell_with_rg("rg -Inw --definitions pay d").prints("1:void pay(void)\n");
