@@ -116,6 +116,9 @@ Types: "file types",
     FunctionContext: "functions as context",
     Definitions: "selecting definitions",
     MaxTotal: "a limit for the whole search",
+    Editing: "changing files",
+    Decompression: "decompression",
+    TrustedIndex: "trusting an index",
 }
 
 /// Why a search, or part of it, failed.

@@ -26,6 +26,8 @@
 //! | describe a search | `Searcher::builder` for the common settings, or a `Request` for all |
 //! | receive lines | `Searcher::search` with a closure, `Searcher::iter` for owned ones, or `Searcher::search_all` with a `Sink` |
 //! | format any result on all cores | `Searcher::run` with a `results::ChunkSink` |
+//! | count results under a key | `Request::count_by` and `Searcher::count` |
+//! | replace matches in files, or get the diff | `edit` |
 //! | list files | `list_files` |
 //! | build and watch indexes | `index` |
 //! | rank documents by words | `ranking` |
@@ -36,6 +38,8 @@
 mod code;
 #[cfg(feature = "fs")]
 mod contain;
+#[cfg(feature = "fs")]
+pub mod edit;
 mod error;
 mod finder;
 #[cfg(feature = "fs")]

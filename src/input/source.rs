@@ -86,15 +86,15 @@ impl Default for ReadOptions {
 
 /// What a file's first bytes say of its text.
 #[derive(Clone, Copy)]
-struct TextForm {
-    encoding: &'static Encoding,
-    bom_len: usize,
+pub(crate) struct TextForm {
+    pub encoding: &'static Encoding,
+    pub bom_len: usize,
     /// UTF-8 is decoded only for the sake of replacing its invalid bytes.
-    is_decoded: bool,
+    pub is_decoded: bool,
 }
 
 impl ReadOptions {
-    /// The same with no mapping, so that chunks end where their margins say.
+    /// A copy with mmap disabled, so that chunks end where their margins say.
     pub fn streamed(self) -> Self {
         Self { mapping: Mapping::Never, ..self }
     }
@@ -108,7 +108,7 @@ impl ReadOptions {
         self.archives && (is_tar(head) || is_zip(head))
     }
 
-    fn form(&self, head: &[u8]) -> TextForm {
+    pub fn form(&self, head: &[u8]) -> TextForm {
         // A program may start with the two bytes of UTF-16's mark by chance.
         let is_text = || {
             self.trusts_bom || self.has_nul_lines || !head[..head.len().min(HEAD_BYTES)].as_chunks().0.contains(&[0, 0])

@@ -14,8 +14,10 @@ use super::sink::ChunkSink;
 use super::time_order::TimeOrder;
 use super::{resolve, stages};
 use crate::error::{Error, SearchError};
+use crate::input::ReadOptions;
 use crate::matcher::{Captures, Empties, Groups};
 use crate::pipeline::WorkerPanicked;
+use crate::pipeline::workers::Workers;
 use crate::request::{Hints, Report, Request, Shard};
 use crate::walk::PathSpan;
 
@@ -76,6 +78,19 @@ impl Searcher {
     /// How many threads a search may use.
     pub fn threads(&self) -> usize {
         self.compiled.workers.count()
+    }
+
+    pub(crate) fn workers(&self) -> &Workers {
+        &self.compiled.workers
+    }
+
+    pub(crate) fn read_options(&self) -> &ReadOptions {
+        &self.compiled.config.reading
+    }
+
+    /// The first group that the replacement names and no pattern has.
+    pub(crate) fn missing_group(&self) -> Option<String> {
+        self.compiled.replacer.as_ref()?.missing_group()
     }
 
     /// For each match in a line, or in the lines of a multi-line match, the spans of its groups. The first is the

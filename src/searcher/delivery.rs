@@ -9,6 +9,7 @@ use super::api::Searcher;
 use super::cancel::CancelToken;
 use super::counting::ValueCounts;
 use super::events::{Event, SkipReason};
+use super::hints::Hint;
 use super::item::{Item, Line, Role};
 use super::operand::Operand;
 use super::results::ChunkResults;
@@ -97,6 +98,8 @@ pub struct Outcome {
     pub values: ValueCounts,
     /// What the limit for the whole search kept from being reported.
     pub left_out: LeftOut,
+    /// The likeliest cause of missed matches, if the request asked for hints and there is one.
+    pub hint: Option<Hint>,
 }
 
 /// Receives a search's results in order, on one of its threads at a time. Each method may break to end the search.
@@ -198,6 +201,7 @@ impl Searcher {
             Ok(statistics) => {
                 outcome.values = statistics.values;
                 outcome.left_out = statistics.left_out;
+                outcome.hint = statistics.hint;
                 outcome.summary.bytes_searched = statistics.bytes_read;
                 outcome.summary.bytes_skipped = statistics.bytes_skipped;
                 outcome.errors.extend(adapter.cancel.filter(CancelToken::is_cancelled).map(|_| SearchError::Cancelled));

@@ -59,7 +59,7 @@ pub struct Line<'a> {
     /// Whether it comes from a search across lines.
     pub is_multiline: bool,
     /// Where it starts in its chunk.
-    pub(super) index: usize,
+    pub(crate) index: usize,
 }
 
 /// Part of a line, with one match.

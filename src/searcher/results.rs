@@ -46,6 +46,11 @@ impl<'a> ChunkResults<'a> {
         self.input
     }
 
+    /// Where the chunk's view starts in the input's text. A line's index counts from there.
+    pub(crate) fn base_position(&self) -> u64 {
+        if let Contents::Chunk(source) = self.contents { source.chunk.position(0) } else { 0 }
+    }
+
     /// About how many lines there are, and how many bytes of them.
     pub fn size_hint(&self) -> (usize, usize) {
         match self.contents {

@@ -1,5 +1,7 @@
 //! What the file system says of a file.
 
+use std::time::{Duration, SystemTime};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileKind {
     Regular,
@@ -55,4 +57,17 @@ pub(crate) struct Metadata {
     pub version: FileVersion,
     /// Whether it has more than one name, through any of which it can be written.
     pub has_hard_links: bool,
+}
+
+/// Waits until a change to any of these files would give it another ctime. Whatever was written
+/// within the tick of its version is then there to be read.
+pub(crate) fn wait_out_tick(versions: impl IntoIterator<Item = FileVersion>) {
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let wait = |version: FileVersion| {
+        let changed = Duration::from_nanos(version.changed.max(0) as u64);
+        // Some file systems count in seconds, or pairs of them. The rest follow the kernel's tick, 10 ms at most.
+        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 { 2020 } else { 20 });
+        (changed + tick).saturating_sub(now).min(tick)
+    };
+    std::thread::sleep(versions.into_iter().map(wait).max().unwrap_or_default());
 }

@@ -14,7 +14,7 @@ use std::io;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 pub use self::allocator::Allocator;
-pub(crate) use self::metadata::{FileId, FileKind, FileVersion, Metadata};
+pub(crate) use self::metadata::{FileId, FileKind, FileVersion, Metadata, wait_out_tick};
 pub(crate) use self::permit::Reservation;
 pub use self::system::*;
 

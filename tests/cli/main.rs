@@ -5,6 +5,8 @@
 mod archives;
 mod code;
 mod compressed;
+#[cfg(target_os = "linux")]
+mod edits;
 mod engines;
 #[cfg(unix)]
 mod faults;

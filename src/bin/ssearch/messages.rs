@@ -7,6 +7,7 @@ use anyhow::anyhow;
 use bstr::ByteSlice;
 use ssearch::process::{NoIndex, TooLong, bytes_of, describe, is_containing};
 use ssearch::request::{Listener, Warning, WarningKind};
+use ssearch::results::Hint;
 use ssearch::{Error, LeftOut, SearchError, Setting};
 
 use crate::printer::{Diagnostics, printable};
@@ -77,6 +78,9 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::FunctionContext => "--function-context",
         Setting::Definitions => "--definitions",
         Setting::MaxTotal => "--max-total",
+        Setting::Editing => "--diff or --write",
+        Setting::Decompression => "--decompress",
+        Setting::TrustedIndex => "--trust-index",
         other => return other.to_string(),
     };
     flag.into()
@@ -149,6 +153,10 @@ pub(crate) fn report_left_out(left_out: &LeftOut, noun: Option<&str>) {
         let directories = Vec::from_iter(directories).join(", ");
         print_error(&[format!("--max-total left out {what}{files}; most are in {directories}").as_bytes()]);
     }
+}
+
+pub(crate) fn report_hint(hint: &Hint) {
+    print_error(&Vec::from_iter(hint.path().into_iter().chain([b"hint", hint.to_string().as_bytes()])));
 }
 
 /// A line of `--debug`.

@@ -2,7 +2,6 @@
 
 use std::io::{self, Read};
 use std::path::Path;
-use std::time::{Duration, SystemTime};
 
 use crate::progress::Progress;
 
@@ -98,7 +97,7 @@ impl Update<'_> {
             file.extent.form == Form::Uncovered && file.version.size > 0 && !is_postponed
         };
         let unread: Vec<usize> = (0..self.files.len()).filter(is_unread).collect();
-        wait_out_tick(&Vec::from_iter(unread.iter().map(|&number| &self.files[number])));
+        crate::sys::wait_out_tick(unread.iter().map(|&number| self.files[number].version));
         // An error here comes again when the file is read, and is reported then.
         let treat = |&number: &usize| (number, self.treatment(&self.files[number]).unwrap_or(Treatment::AsStored));
         let treated: Vec<(usize, Treatment)> = self.workers.map(&unread, treat);
@@ -236,17 +235,4 @@ impl Update<'_> {
         }
         out.finish().map(|()| (segment, reader.outcomes))
     }
-}
-
-/// Waits until a change to any of these files would give it another ctime. Whatever was written
-/// within the tick of its version is then there to be read.
-fn wait_out_tick(files: &[&FileRecord]) {
-    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    let wait = |file: &&FileRecord| {
-        let changed = Duration::from_nanos(file.version.changed.max(0) as u64);
-        // Some file systems count in seconds, or pairs of them. The rest follow the kernel's tick, 10 ms at most.
-        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 { 2020 } else { 20 });
-        (changed + tick).saturating_sub(now).min(tick)
-    };
-    std::thread::sleep(files.iter().map(wait).max().unwrap_or_default());
 }

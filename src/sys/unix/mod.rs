@@ -10,6 +10,7 @@ mod metadata;
 #[cfg(target_os = "linux")]
 pub(crate) mod mounts;
 mod place;
+pub(crate) mod rewriting;
 #[cfg(target_os = "linux")]
 pub(crate) mod socket;
 mod store;
@@ -50,6 +51,12 @@ pub fn succeed_on_closed_pipe() {
     }
     // SAFETY: the handler makes only a signal-safe call.
     unsafe { libc::signal(libc::SIGPIPE, succeed as *const () as libc::sighandler_t) };
+}
+
+/// Makes a closed pipe a write error like any other, for work that must clean up after itself.
+pub fn fail_on_closed_pipe() {
+    // SAFETY: this disposition runs no handler.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
 }
 
 /// Makes the allocator keep freed buffers of a few megabytes. By default it returns them to the

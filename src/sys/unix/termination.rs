@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicI32, Ordering};
 /// Where the handler of SIGTERM and SIGINT writes.
 static TERMINATION_PIPE: AtomicI32 = AtomicI32::new(-1);
 
-/// Turns SIGTERM and SIGINT into an event that a thread can wait for.
+/// Turns SIGTERM, SIGINT and SIGHUP into an event that a thread can wait for.
 pub struct Termination(PipeReader);
 
 impl Termination {
@@ -25,9 +25,13 @@ impl Termination {
             unsafe { libc::write(TERMINATION_PIPE.load(Ordering::SeqCst), c"x".as_ptr().cast(), 1) };
         }
         let handler = if is_caught { note as *const () as libc::sighandler_t } else { libc::SIG_DFL };
-        for signal in [libc::SIGTERM, libc::SIGINT] {
+        for signal in [libc::SIGTERM, libc::SIGINT, libc::SIGHUP] {
             // SAFETY: the handler makes only a signal-safe call.
-            unsafe { libc::signal(signal, handler) };
+            let before = unsafe { libc::signal(signal, handler) };
+            if (signal, before) == (libc::SIGHUP, libc::SIG_IGN) {
+                // SAFETY: this disposition, which `nohup` chose, runs no handler.
+                unsafe { libc::signal(signal, before) };
+            }
         }
     }
 

@@ -4,6 +4,7 @@ mod mapping;
 mod metadata;
 mod names;
 mod place;
+pub(crate) mod rewriting;
 mod store;
 mod transfer;
 
@@ -70,6 +71,7 @@ pub fn behave_as_filter() {}
 pub fn keep_freed_memory() {}
 pub fn raise_open_file_limit() {}
 pub fn succeed_on_closed_pipe() {}
+pub fn fail_on_closed_pipe() {}
 pub(crate) fn prefer_huge_pages<T>(_: &[T]) {}
 pub(crate) fn settle_writes(_: &File) {}
 pub(crate) fn start_writeback(_: &File) {}

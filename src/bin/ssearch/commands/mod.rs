@@ -1,5 +1,6 @@
 //! One module for each thing that the command can be asked to do.
 
+mod edit;
 mod files;
 mod indexes;
 mod man;
@@ -20,6 +21,7 @@ pub(crate) fn run(invocation: Invocation) -> Result<Exit> {
     let blame = |error| invocation.origins.blame(&invocation.request, error);
     match &invocation.task {
         Task::Search => search::run(invocation).map_err(blame),
+        Task::Edit(mode) => edit::run(invocation, *mode).map_err(blame),
         Task::Explain => search::explain(invocation).map_err(blame),
         Task::Compare => search::compare(invocation).map_err(blame),
         Task::Files => files::list(invocation),

@@ -100,9 +100,7 @@ fn explain_search(
         _ => "record",
     };
     messages::report_left_out(&statistics.left_out, (report == Report::Results).then_some(noun));
-    if let Some(hint) = &statistics.hint {
-        print_error(&Vec::from_iter(hint.path().into_iter().chain([b"hint", hint.to_string().as_bytes()])));
-    }
+    statistics.hint.iter().for_each(messages::report_hint);
     if invocation.is_debugging {
         messages::debug(b"index", &statistics.index_use());
         messages::debug(b"watcher", &statistics.watcher_use());

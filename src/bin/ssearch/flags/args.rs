@@ -60,6 +60,8 @@ pub(super) struct Args {
     pub logs: Logs,
     #[command(flatten, next_help_heading = "Source code")]
     pub code: Code,
+    #[command(flatten, next_help_heading = "Changing files")]
+    pub editing: Editing,
     #[command(flatten, next_help_heading = "Sequences")]
     pub sequences: Sequences,
     #[command(flatten, next_help_heading = "Indexes")]
@@ -162,7 +164,7 @@ pub(super) struct Printing {
     /// Print only the matching part of a line
     #[arg(short = 'o', long)]
     pub only_matching: bool,
-    /// Print each match as TEXT, in which $1 and ${name} are its groups; no file is changed
+    /// Print each match as TEXT, in which $1 and ${name} are its groups
     #[arg(long, value_name = "TEXT")]
     pub replace: Option<OsString>,
     /// Print the lines that are not selected too
@@ -425,6 +427,16 @@ pub(super) struct Code {
     /// Print at most N lines, or names, in all, and say what was left out
     #[arg(long, value_name = "N", value_parser = values::number)]
     pub max_total: Option<u64>,
+}
+
+#[derive(Debug, Default, clap::Args)]
+pub(super) struct Editing {
+    /// With --replace: print what would change, as a unified diff
+    #[arg(long, conflicts_with = "task")]
+    pub diff: bool,
+    /// With --replace: change the files
+    #[arg(long, conflicts_with = "task")]
+    pub write: bool,
 }
 
 #[derive(Debug, Default, clap::Args)]

@@ -59,6 +59,15 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
     if let Some(&setting) = NOT_FOR_WORDS.iter().find(|&&setting| is_by_words && request.has(setting)) {
         bail!(Error::Conflict { setting, with: Words });
     }
+    if matches!(task, Task::Edit(_)) {
+        let is_list = !matches!(request.report, Report::Results | Report::Quiet);
+        let outputs = [("-o", layout.only_matching), ("--json", layout.json), ("-c, -l or -L", is_list)];
+        if let Some((flag, _)) = outputs.into_iter().find(|&(_, is_given)| is_given) {
+            bail!(refusal(flag, Setting::Editing));
+        } else if request.replacement.is_none() {
+            bail!("--diff and --write need --replace");
+        }
+    }
     let shows_parts = layout.only_matching || layout.json;
     let conflicts: [(&str, bool, &[Setting]); _] = [
         ("-n", layout.line_number, &[Sequences]),

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use ssearch::edit::EditMode;
 use ssearch::index::{Freshness, IndexDirectory, IndexUse};
 use ssearch::request::{
     Acceptance, Binary, Boundary, Case, Context, Directories, Distance, Excerpt, FileFilter, Hints, Ignore, LineEnd,
@@ -53,7 +54,7 @@ fn version() -> String {
 
 impl Args {
     fn task(&self) -> Task {
-        let Self { about, indexes, inputs, ranking, engines, .. } = self;
+        let Self { about, indexes, inputs, ranking, engines, editing, .. } = self;
         let with_value = (about.generate.map(|document| Task::Manual(Manual::Generate(document, args::command))))
             .or_else(|| about.version.then(|| Task::Manual(Manual::Text(version()))))
             .or(about.help.then_some(Task::Manual(Manual::Help(args::command))))
@@ -63,6 +64,9 @@ impl Args {
         let switch = first_given([
             (indexes.watch, Task::Watch { is_attached: indexes.foreground }),
             (indexes.unwatch, Task::Unwatch),
+            (editing.diff && editing.write, Task::Edit(EditMode::DiffAndWrite)),
+            (editing.diff, Task::Edit(EditMode::Diff)),
+            (editing.write, Task::Edit(EditMode::Write)),
             (indexes.index_info, Task::IndexInfo),
             (indexes.drop_index, Task::DropIndex),
             (inputs.type_list, Task::TypeList),

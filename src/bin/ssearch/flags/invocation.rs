@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 
+use ssearch::edit::EditMode;
 use ssearch::index::{BuildOptions, IndexKind};
 use ssearch::ranking::DocumentUnit;
 use ssearch::{Operand, Request};
@@ -23,6 +24,7 @@ pub(crate) enum Manual {
 pub(crate) enum Task {
     #[default]
     Search,
+    Edit(EditMode),
     Explain,
     Compare,
     Files,
@@ -42,7 +44,7 @@ pub(crate) enum Task {
 impl Task {
     /// Whether the first operand may be a needle.
     pub fn takes_needles(&self) -> bool {
-        matches!(self, Self::Search | Self::Explain | Self::Compare)
+        matches!(self, Self::Search | Self::Edit(_) | Self::Explain | Self::Compare)
     }
 }
 

@@ -1,0 +1,34 @@
+//! Why a file is not changed, and the steps at which a test may make that happen.
+
+use std::io;
+
+pub(super) enum Failure {
+    /// It is binary, which earns a notice and no error.
+    Binary,
+    /// This file is left as it is, and the others still change.
+    Refused(io::Error),
+    /// The new files cannot all be made, so none is put in place.
+    Fatal(io::Error),
+    Cancelled,
+}
+
+impl Failure {
+    pub fn refused(cause: impl Into<String>) -> Self {
+        Self::Refused(io::Error::other(cause.into()))
+    }
+
+    pub fn changed() -> Self {
+        Self::refused("it changed after it was read")
+    }
+}
+
+/// What is about to be done to the disk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    Write,
+    Flush,
+    Rename,
+}
+
+/// It is called before each step, which fails with its error.
+pub(super) type StepHook<'a> = &'a (dyn Fn(Step) -> io::Result<()> + Sync);

@@ -1,0 +1,87 @@
+//! Feeds a rewrite with the matches that a search of its file finds, so that they are those that would be printed.
+
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+
+use super::failure::Failure;
+use super::rewrite::{Replacement, Rewrite};
+use crate::searcher::{CancelToken, ChunkResults, ChunkSink, Event, Item, SkipReason};
+
+/// A batch with more bytes than this is handed over before it takes more.
+const FULL_BYTES: usize = 1 << 20;
+
+/// A match's position, and where its old text and then its new text end among the batch's.
+struct Found {
+    position: u64,
+    old_end: usize,
+    new_end: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    found: Vec<Found>,
+    text: Vec<u8>,
+}
+
+pub(super) struct Replacements<'a> {
+    pub rewrite: Mutex<Result<Rewrite<'a>, Failure>>,
+    pub cancel: CancelToken,
+}
+
+fn apply(rewrite: &mut Rewrite, event: Event<Batch>) -> Result<(), Failure> {
+    match event {
+        Event::Results(_, Batch { found, text }, _) => {
+            let mut start = 0;
+            found.into_iter().try_for_each(|Found { position, old_end, new_end }| {
+                let old = &text[std::mem::replace(&mut start, new_end)..old_end];
+                rewrite.replace(Replacement { position, old, new: &text[old_end..new_end] })
+            })
+        }
+        Event::End(_, end) if end.is_binary || end.stopped_at_nul => Err(Failure::Binary),
+        Event::End(_, end) => end.error.map_or(Ok(()), |error| Err(Failure::Refused(error))),
+        Event::Skipped(_, SkipReason::Unreadable(error) | SkipReason::Refused(error)) => Err(Failure::Refused(error)),
+        Event::Skipped(_, SkipReason::Loop) => Err(Failure::changed()),
+    }
+}
+
+impl ChunkSink for Replacements<'_> {
+    type Batch = Batch;
+
+    fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(Batch)) -> Batch {
+        let mut batch = Batch::default();
+        let base = results.base_position();
+        results.visit(|item| {
+            let Item::Line(line) = item else { return };
+            let Some(replaced) = line.replaced else { return };
+            for (old, new) in line.spans.iter().zip(&replaced.spans) {
+                if Self::footprint(&batch) > FULL_BYTES {
+                    spill(std::mem::take(&mut batch));
+                }
+                let position = base + (line.index + old.start) as u64;
+                batch.text.extend_from_slice(&line.text[old]);
+                let old_end = batch.text.len();
+                batch.text.extend_from_slice(&replaced.text[new.clone()]);
+                batch.found.push(Found { position, old_end, new_end: batch.text.len() });
+            }
+        });
+        batch
+    }
+
+    fn footprint(batch: &Batch) -> usize {
+        batch.text.len() + size_of_val(&batch.found[..])
+    }
+
+    fn commit(&self, events: Vec<Event<Batch>>) -> ControlFlow<()> {
+        let mut state = self.rewrite.lock().expect("no worker panics");
+        if let Ok(rewrite) = &mut *state
+            && let Err(failure) = events.into_iter().try_for_each(|event| apply(rewrite, event))
+        {
+            *state = Err(failure);
+        }
+        if state.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
+    fn cancel_token(&self) -> Option<CancelToken> {
+        Some(self.cancel.clone())
+    }
+}

@@ -1,0 +1,107 @@
+//! Goes through one file once, keeping its bytes between the matches and replacing the rest.
+
+use std::path::Path;
+
+use super::diff::{Diff, Differ};
+use super::failure::Failure;
+use super::staged::{Draft, Flusher, Staged};
+use super::text::TextReader;
+use crate::input::{Input, ReadOptions};
+
+/// One match.
+pub(super) struct Replacement<'a> {
+    /// Where it starts in the decoded text, after any byte-order mark.
+    pub position: u64,
+    pub old: &'a [u8],
+    pub new: &'a [u8],
+}
+
+/// Where the kept and the new bytes go.
+struct Outputs<'a> {
+    differ: Option<Differ>,
+    /// It is started at the first byte that differs, so that a file which would stay the same is not touched.
+    draft: Option<Draft<'a>>,
+    /// How many of the old file's bytes have been passed.
+    offset: u64,
+}
+
+impl Outputs<'_> {
+    fn keep(&mut self, stored: &[u8], text: &[u8]) -> Result<(), Failure> {
+        self.offset += stored.len() as u64;
+        self.differ.iter_mut().try_for_each(|differ| differ.keep(text)).map_err(Failure::Fatal)?;
+        self.draft.iter_mut().try_for_each(|draft| draft.write(stored))
+    }
+}
+
+pub(super) struct Rewrite<'a> {
+    target: &'a Path,
+    old: &'a Input,
+    /// `None` if no new file is to be made.
+    flusher: Option<&'a Flusher<'a>>,
+    reader: TextReader<'a>,
+    outputs: Outputs<'a>,
+    /// A match as the file stores it, and its replacement.
+    stored_old: Vec<u8>,
+    stored_new: Vec<u8>,
+    matches: u64,
+    is_different: bool,
+}
+
+/// What has been made for one file.
+#[derive(Default)]
+pub(super) struct Rewritten {
+    pub matches: u64,
+    pub is_different: bool,
+    pub diff: Option<Diff>,
+    pub staged: Option<Staged>,
+}
+
+impl<'a> Rewrite<'a> {
+    pub fn new(
+        target: &'a Path,
+        old: &'a Input,
+        reading: &ReadOptions,
+        differ: Option<Differ>,
+        flusher: Option<&'a Flusher<'a>>,
+    ) -> Result<Self, Failure> {
+        let mut reader = TextReader::new(&old.file, old.metadata.version.size, reading)?;
+        let mut outputs = Outputs { differ, draft: None, offset: 0 };
+        reader.read_mark(&mut |stored, text| outputs.keep(stored, text))?;
+        let (stored_old, stored_new) = Default::default();
+        Ok(Self { target, old, flusher, reader, outputs, stored_old, stored_new, matches: 0, is_different: false })
+    }
+
+    /// Matches must come in order.
+    pub fn replace(&mut self, Replacement { position, old, new }: Replacement) -> Result<(), Failure> {
+        let Self { reader, outputs, stored_old, stored_new, .. } = self;
+        self.matches += 1;
+        if old == new {
+            return Ok(());
+        }
+        reader.read_to(Some(position), &mut |stored, text| outputs.keep(stored, text))?;
+        stored_old.clear();
+        reader.read_to(Some(position + old.len() as u64), &mut |stored, _| Ok(stored_old.extend_from_slice(stored)))?;
+        reader.check(stored_old, old)?;
+        reader.encode(new, stored_new)?;
+        self.is_different = true;
+        if let (None, Some(flusher)) = (&outputs.draft, self.flusher) {
+            outputs.draft = Some(Draft::new(self.target, self.old, outputs.offset, flusher)?);
+        }
+        outputs.differ.iter_mut().try_for_each(|differ| differ.replace(old, new)).map_err(Failure::Fatal)?;
+        outputs.draft.iter_mut().try_for_each(|draft| draft.write(stored_new))
+    }
+
+    pub fn finish(self) -> Result<Rewritten, Failure> {
+        let Self { mut reader, mut outputs, matches, is_different, .. } = self;
+        if !is_different {
+            return Ok(Rewritten { matches, ..Rewritten::default() });
+        }
+        reader.read_to(None, &mut |stored, text| outputs.keep(stored, text))?;
+        Ok(Rewritten {
+            matches,
+            is_different,
+            diff: outputs.differ.map(Differ::finish).transpose().map_err(Failure::Fatal)?,
+            staged: outputs.draft.map(|draft| draft.finish(self.target, self.old)).transpose()?,
+        })
+    }
+}

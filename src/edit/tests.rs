@@ -1,0 +1,90 @@
+//! What is left on the disk when a step of an edit fails, or something else happens in its middle.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{fs, io};
+
+use tempfile::TempDir;
+
+use super::failure::{Step, StepHook};
+use super::{EditMode, EditSink, EditSummary, Editor};
+use crate::{CancelToken, Request, SearchError};
+
+#[derive(Default)]
+struct Errors(Vec<String>, CancelToken);
+
+impl EditSink for Errors {
+    fn error(&mut self, error: SearchError) {
+        self.0.push(error.to_string());
+    }
+
+    fn cancel_token(&self) -> CancelToken {
+        self.1.clone()
+    }
+}
+
+fn tree(files: usize) -> TempDir {
+    // Flushing a whole disk for each round would make the tests slow.
+    let tree = TempDir::new_in("/dev/shm").or_else(|_| TempDir::new()).unwrap();
+    (0..files).for_each(|number| fs::write(tree.path().join(format!("{number:03}")), "an old line\n").unwrap());
+    tree
+}
+
+fn edit(tree: &Path, errors: &mut Errors, hook: StepHook) -> Result<EditSummary, SearchError> {
+    let request = Request { replacement: Some("new".into()), ..Request::new(["old"]).unwrap() };
+    Editor::new(&request).unwrap().run_with(vec![tree.into()], EditMode::Write, errors, hook)
+}
+
+/// How many files are old, and how many new. Any other file fails the test.
+fn census(tree: &Path) -> [usize; 2] {
+    let contents = Vec::from_iter(fs::read_dir(tree).unwrap().map(|entry| fs::read(entry.unwrap().path()).unwrap()));
+    let counts = [b"an old line\n", b"an new line\n"].map(|text| contents.iter().filter(|own| own == &text).count());
+    assert_eq!(counts[0] + counts[1], contents.len());
+    counts
+}
+
+#[test]
+fn a_failure_at_any_step_leaves_whole_files_and_no_others() {
+    // So many files are flushed with their file system, and the few one by one.
+    for (files, step) in [(3, Step::Write), (3, Step::Flush), (3, Step::Rename), (70, Step::Flush)] {
+        for failing in 0.. {
+            let (tree, mut errors, count) = (tree(files), Errors::default(), AtomicUsize::new(0));
+            let fails = |now| now == step && count.fetch_add(1, Ordering::Relaxed) == failing;
+            let outcome = edit(tree.path(), &mut errors, &|now| {
+                if fails(now) { Err(io::Error::other("injected")) } else { Ok(()) }
+            });
+            let seen = (census(tree.path()), outcome.is_ok(), errors.0.len());
+            if count.into_inner() <= failing {
+                assert!(failing > 0 && seen == ([0, files], true, 0), "{step:?}");
+                break;
+            }
+            let expected = if step == Step::Rename { ([1, files - 1], true, 1) } else { ([files, 0], false, 0) };
+            assert_eq!(seen, expected, "{step:?} {failing}");
+        }
+    }
+}
+
+#[test]
+fn a_file_that_changes_after_it_was_read_keeps_that_change() {
+    let (tree, mut errors, count) = (tree(2), Errors::default(), AtomicUsize::new(0));
+    let late = tree.path().join("001");
+    let interfere = |step| match step {
+        Step::Rename if count.fetch_add(1, Ordering::Relaxed) == 0 => fs::write(&late, "an odd line\n"),
+        _ => Ok(()),
+    };
+    assert_eq!(edit(tree.path(), &mut errors, &interfere).unwrap().files, 1);
+    assert!(matches!(&errors.0[..], [error] if error.ends_with("001: it changed after it was read")));
+    assert_eq!(fs::read(&late).unwrap(), b"an odd line\n");
+    assert_eq!(fs::read_dir(tree.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn a_cancel_changes_nothing_before_the_renames_and_stops_none_of_them() {
+    for (step, expected) in [(Step::Write, [3, 0]), (Step::Flush, [3, 0]), (Step::Rename, [0, 3])] {
+        let (tree, mut errors) = (tree(3), Errors::default());
+        let cancel = errors.cancel_token();
+        let outcome =
+            edit(tree.path(), &mut errors, &|now| Ok((now == step).then(|| cancel.cancel()).unwrap_or_default()));
+        assert_eq!((census(tree.path()), matches!(outcome, Err(SearchError::Cancelled))), (expected, expected[1] == 0));
+    }
+}
