@@ -11,7 +11,8 @@ fn utf16(text: &str) -> Vec<u8> {
 #[test]
 fn only_the_matched_bytes_change() {
     let lone_surrogate = [utf16("\u{feff}😀"), vec![0xd8, 0], utf16(" ")].concat();
-    let cases: [(&str, &[u8], &[u8]); 9] = [
+    let cases: [(&str, &[u8], &[u8]); 10] = [
+        (r"--multiline -E a\r?\nb --replace c", b"a\r\nb a\nb arb", b"c c arb"),
         ("old --replace new", b"\xef\xbb\xbfold\r\n\xff old", b"\xef\xbb\xbfnew\r\n\xff new"),
         ("-E (o)(ld)$ --replace $2$1 -m1", b"older\nold\r\nold\n", b"older\nldo\r\nold\n"),
         ("-k1 colour --replace hue --not keep", b"color\nkeep color\n", b"hue\nkeep color\n"),
@@ -88,6 +89,8 @@ fn links_modes_and_version_control_are_kept() {
         .write("t/locked", "old\n")
         .write("t/same", "new\n");
     sandbox.shell("chmod 2751 t/a; chmod 444 t/locked; ln -s a t/link; touch -d 2020-01-01 t/same").succeeds();
+    let note = [7; 1000];
+    rustix::fs::setxattr(sandbox.path("t/a"), "user.note", &note, rustix::fs::XattrFlags::empty()).unwrap();
     let run = sandbox.ssearch("-R -e old -e new --replace new --write t");
     assert_eq!(
         (&*run.stderr, run.status),
@@ -96,6 +99,9 @@ fn links_modes_and_version_control_are_kept() {
     sandbox
         .shell("cd t; cat a .git/config sub/.git locked; stat -c %a a; readlink link; date -r same +%Y; ls -A | wc -l")
         .prints("new\nold\nold\nold\n2751\na\n2020\n6\n");
+    let mut kept = [0; 1000];
+    rustix::fs::getxattr(sandbox.path("t/a"), "user.note", &mut kept).unwrap();
+    assert_eq!(kept, note);
 }
 
 #[test]

@@ -175,6 +175,7 @@ impl<'a> Parser<'a> {
             b'b' => Node::Look(Look::WordBoundary),
             b'B' => Node::Look(Look::NotWordBoundary),
             b'n' if semantics.multiline != Multiline::Off => Node::Class(single('\n')),
+            b'r' if semantics.multiline != Multiline::Off => Node::Class(single('\r')),
             b'w' => Node::Class(semantics.word()),
             b'W' => Node::Class(semantics.all_but(&semantics.word())),
             b's' => Node::Class(semantics.space()),

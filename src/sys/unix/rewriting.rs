@@ -16,12 +16,15 @@ pub(crate) fn is_writable(path: &Path) -> bool {
         && rustix::fs::accessat(CWD, path, Access::WRITE_OK, AtFlags::empty()).is_ok()
 }
 
-/// What a call gives that says how much room it needs when it is given none.
+/// What a call gives that fails if it has too little room.
 fn sized(read: impl Fn(&mut [u8]) -> Result<usize, Errno>) -> Result<Vec<u8>, Errno> {
-    let mut bytes = vec![0; read(&mut [])?];
-    let length = if bytes.is_empty() { 0 } else { read(&mut bytes)? };
-    bytes.truncate(length);
-    Ok(bytes)
+    let mut bytes = vec![0; 256];
+    loop {
+        match read(&mut bytes) {
+            Err(Errno::RANGE) if bytes.len() < 1 << 30 => bytes.resize(16 * bytes.len(), 0),
+            length => return Ok(bytes[..length?].into()),
+        }
+    }
 }
 
 fn attribute_names(file: &File) -> Result<Vec<Vec<u8>>, Errno> {
