@@ -11,6 +11,8 @@ pub enum WarningKind {
     IgnoreFile,
     /// The index of the named kind cannot be used, which costs only time.
     BrokenIndex(&'static str),
+    /// A build waits until another process has finished its own of the same path.
+    Waiting,
     /// A list of needles is probably not read as it was meant.
     NeedleList,
     /// A file is not searched. This comes only to a listener [`with_skips`](Listener::with_skips).

@@ -23,6 +23,11 @@ impl OperandIndex {
 
     /// `output` is the file that results go to, which is opened in any case so that it can be refused.
     pub fn open_if_needed(&self, entry: &Entry, output: Option<FileId>) -> Consulted {
+        // On tmpfs, a store through a mapping leaves the version as it was.
+        let is_only_growing = self.scope.index.catalogue.header.update_policy.is_append_only;
+        if self.freshness == Freshness::Check && !is_only_growing && self.scope.has_event_for(&entry.path) {
+            return Consulted::Opened(entry.open(), None);
+        }
         let plan = self.plan(&entry.path);
         if let Some(plan) = plan.as_ref().filter(|plan| plan.rules_out_file()) {
             let is_unchanged = |metadata: Metadata| {

@@ -6,11 +6,11 @@ use std::path::Path;
 use super::build::Tree;
 use super::changes::{WatcherStatus, client};
 use super::segment_reader::open;
-use super::store::{Container, Index, IndexDirectory, IndexError, resolve};
+use super::store::{Container, Index, IndexDirectory, IndexError, Origin, Settings, resolve};
 use super::{IndexKind, IndexSpec};
+use crate::listener::Listener;
 use crate::pipeline::workers::Workers;
 use crate::sys::path_of;
-use crate::walk::Rules;
 
 /// One index.
 #[derive(Debug)]
@@ -22,6 +22,8 @@ pub struct IndexInfo {
     pub kind: IndexKind,
     /// What it covers, or what is wrong with it, such as "is damaged".
     pub state: Result<IndexState, String>,
+    /// Whether a search had it built, so that it goes by itself once its path has, or after 30 days with no search.
+    pub is_automatic: bool,
     /// The watcher that keeps it up to date, if there is one.
     pub watcher: Option<WatcherStatus>,
 }
@@ -54,13 +56,20 @@ impl IndexInfo {
         };
         let mut reports = Vec::new();
         for (folder, kind) in folders.iter().flat_map(|folder| IndexKind::ALL.iter().map(move |&kind| (folder, kind))) {
+            let settings = Settings::read(&folder.settings(kind)).unwrap_or_default();
             let (path, state) = match Index::open(folder, kind) {
-                Ok(index) => (index.catalogue.header.root.clone(), IndexState::of(&index, index_directory)),
+                Ok(index) => (index.catalogue.header.root.clone(), IndexState::of(&index, &settings, index_directory)),
                 Err(IndexError::Missing) => continue,
                 Err(error) => (folder.catalogue(kind).into_os_string().into_encoded_bytes(), Err(error)),
             };
             let watcher = (kind == IndexKind::Ngram).then(|| client::status(folder)).flatten();
-            reports.push(Self { path, kind, state: state.map_err(|error| error.to_string()), watcher });
+            reports.push(Self {
+                path,
+                kind,
+                state: state.map_err(|error| error.to_string()),
+                is_automatic: settings.origin == Origin::Automatic,
+                watcher,
+            });
         }
         reports.sort_by(|a, b| a.path.cmp(&b.path));
         Ok(reports)
@@ -68,7 +77,7 @@ impl IndexInfo {
 }
 
 impl IndexState {
-    fn of(index: &Index, index_directory: &IndexDirectory) -> Result<Self, IndexError> {
+    fn of(index: &Index, settings: &Settings, index_directory: &IndexDirectory) -> Result<Self, IndexError> {
         let catalogue = &index.catalogue;
         let check = |segment| index.with_segment(segment, Container::check_all).map_err(|_| IndexError::Damaged);
         catalogue.segments.iter().try_for_each(check)?;
@@ -82,7 +91,8 @@ impl IndexState {
             removed_files: catalogue.files,
         };
         let root = &path_of(&catalogue.header.root);
-        let tree = Tree::walk(root, &Rules::default(), index_directory, &Workers::new(None));
+        let rules = settings.files.rules(&Listener::default()).unwrap_or_default();
+        let tree = Tree::walk(root, &rules, index_directory, &Workers::new(None));
         for (guess, file) in tree.files.iter().enumerate() {
             let version = catalogue.find(&file.path, guess)?.map(|number| catalogue.version(number)).transpose()?;
             state.removed_files -= usize::from(version.is_some());

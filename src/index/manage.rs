@@ -1,13 +1,15 @@
 //! What a caller can do with indexes: build, describe, watch and remove them.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::build::{self, BuildSummary};
 use super::changes::client;
 use super::info::IndexInfo;
 use super::options::BuildOptions;
-use super::store::{IndexDirectory, resolve};
+use super::spec::IndexKind;
+use super::store::{Index, IndexDirectory, RootFolder, is_gone, resolve};
+use crate::sys::path_of;
 
 impl IndexDirectory {
     /// Indexes a file or a tree, or brings its index up to date by reading what has changed.
@@ -34,13 +36,48 @@ impl IndexDirectory {
         IndexInfo::gather(self, path)
     }
 
-    /// Stops the watcher of a path, which need not exist any more. Says whether there was one.
+    /// Whether a watcher is running for exactly this path.
+    pub fn is_watched(&self, path: &Path) -> bool {
+        resolve(path).is_ok_and(|root| client::status(&self.folder(&root)).is_some())
+    }
+
+    /// Stops the watcher of a path, which need not exist any more, or else of the nearest directory above it that has
+    /// one. Says whether there was one.
     pub fn unwatch(&self, path: &Path) -> io::Result<bool> {
-        client::stop(&self.folder(&resolve(path)?))
+        let stops = |root| client::stop(&self.folder(root)).map(|was_running| was_running.then_some(())).transpose();
+        Ok(resolve(path)?.ancestors().find_map(stops).transpose()?.is_some())
+    }
+
+    /// Stops every watcher, and says how many there were.
+    pub fn unwatch_all(&self) -> io::Result<usize> {
+        Vec::from_iter(self.folders().iter().map(client::stop))
+            .into_iter()
+            .map(|stopped| stopped.map(usize::from))
+            .sum()
+    }
+
+    /// Removes the indexes whose paths have gone, and the automatic ones that no search has used for 30 days. Gives
+    /// their paths.
+    pub fn prune(&self) -> io::Result<Vec<PathBuf>> {
+        let root_of = |folder: &RootFolder| {
+            IndexKind::ALL.iter().find_map(|&kind| Some(Index::open(folder, kind).ok()?.catalogue.header.root))
+        };
+        let indexed = Vec::from_iter(self.folders().into_iter().filter_map(|folder| Some((root_of(&folder)?, folder))));
+        self.sweep();
+        let mut removed = Vec::new();
+        for (root, folder) in indexed {
+            if is_gone(&root) {
+                client::stop(&folder)?;
+                folder.clone().drop_indexes()?;
+            }
+            removed.extend(root_of(&folder).is_none().then(|| path_of(&root).into_owned()));
+        }
+        removed.sort();
+        Ok(removed)
     }
 
     /// Removes every index of a path, and stops its watcher. Says whether there was either.
     pub fn remove(&self, path: &Path) -> io::Result<bool> {
-        Ok(self.unwatch(path)? | self.drop_indexes(path)?)
+        Ok(client::stop(&self.folder(&resolve(path)?))? | self.drop_indexes(path)?)
     }
 }

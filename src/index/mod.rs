@@ -37,12 +37,17 @@ pub use info::{IndexInfo, IndexState};
 pub use options::{BuildOptions, Freshness, IndexOptions, IndexUse};
 #[doc(hidden)]
 pub use plan::NoIndex;
+#[doc(hidden)]
+pub use plan::Walk;
 pub(crate) use plan::{
     Content, FilePlan, IndexChoice, IndexQuery, IndexedRange, Locator, Obstacle, OperandIndex, Padding, Planner,
-    ReadPlan, RecordQuery, Wanted,
+    ReadPlan, RecordQuery, Walks, Wanted,
 };
 pub use spec::{IndexKind, IndexSpec};
 pub use store::IndexDirectory;
+#[cfg(target_os = "linux")]
+#[doc(hidden)]
+pub use watch::automatic::{AutomaticStart, start_automatic_watchers};
 pub use watch::{Stopper, Watcher};
 pub(crate) use words::Collector;
 

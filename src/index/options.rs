@@ -3,7 +3,7 @@
 use std::io;
 
 use super::spec::{IndexKind, IndexSpec};
-use super::store::{IndexDirectory, UpdatePolicy};
+use super::store::{IndexDirectory, Origin, UpdatePolicy};
 use crate::listener::Listener;
 use crate::progress::Progress;
 use crate::walk::{FileFilter, Rules};
@@ -67,6 +67,11 @@ pub struct BuildOptions {
     pub listener: Listener,
     /// Follows the bytes that are read.
     pub progress: Progress,
+    /// For a watcher: whether some other program starts and stops it, so that no search may replace it with a wider one.
+    pub is_attached: bool,
+    pub(crate) origin: Origin,
+    /// An automatic watcher ends after this long with no search.
+    pub(crate) idle_limit: Option<std::time::Duration>,
 }
 
 impl BuildOptions {
@@ -76,6 +81,15 @@ impl BuildOptions {
             return Err(invalid("a gram has 2 to 8 bytes".into()));
         }
         self.files.rules(&self.listener).map_err(|error| invalid(error.to_string()))
+    }
+
+    /// Whether an n-gram index with this header would keep it.
+    #[cfg(target_os = "linux")]
+    pub(super) fn keeps(&self, header: &super::store::Header) -> bool {
+        let (wanted, present) = (self.update_policy(), header.update_policy);
+        self.gram.is_none_or(|gram| header.spec == IndexSpec::Ngram { gram })
+            && (present.is_append_only || !wanted.is_append_only)
+            && (present.decompresses || !wanted.decompresses)
     }
 
     pub(super) fn update_policy(&self) -> UpdatePolicy {

@@ -1,4 +1,5 @@
 //! Patterns in, positions in a byte slice out. Nothing outside knows which kind a [`Matcher`] is.
+#![cfg_attr(not(feature = "fs"), allow(dead_code, unused_imports, reason = "a Finder uses only part of each engine"))]
 
 mod algorithm;
 #[cfg(feature = "fs")]

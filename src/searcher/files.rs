@@ -5,12 +5,13 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::operand::{Operand, Target};
+use super::outcome::Statistics;
 use super::sort;
-use super::total::{LeftOut, TotalLimit};
+use super::total::TotalLimit;
 use crate::error::{Error, SearchError};
-use crate::index::Wanted;
+use crate::index::{Walks, Wanted};
 use crate::pipeline::workers::Workers;
-use crate::request::Request;
+use crate::request::{Request, SortKey};
 use crate::sys::path_of;
 use crate::walk::{self, Entry, Paths, Unreadable};
 
@@ -51,14 +52,15 @@ pub fn list_files(
     request: &Request,
     operands: impl IntoIterator<Item = impl Into<Operand>>,
     mut receive: impl FnMut(FileBatch) -> ControlFlow<()> + Send,
-) -> Result<LeftOut, Error> {
+) -> Result<Statistics, Error> {
     let mut total = TotalLimit::new(request.max_total.unwrap_or(u64::MAX));
     let mut receive = |mut batch: FileBatch| {
         batch.retain(|file| file.as_ref().map_or(true, |file| total.admits(file.0)));
         receive(batch)
     };
     let rules = request.files.rules(&request.listener)?;
-    let rules = &walk::Rules { loops_fail: request.policy.loops_fail, ..rules };
+    let mut rules = walk::Rules { loops_fail: request.policy.loops_fail, ..rules };
+    let walks = Walks::default();
     let workers = &Workers::new(request.tuning.threads);
     let locator = request.locator();
     let root = |operand: Operand| match operand.0 {
@@ -67,14 +69,22 @@ pub fn list_files(
             entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
             if entry.is_directory() {
                 // Without a watcher's word, the walk finds the same files.
-                let _ = locator.skip_unchanged(&mut entry, rules, Wanted::All);
+                let doubt = locator.skip_unchanged(&mut entry, &rules, Wanted::All).err();
+                walks.start(&entry.path, doubt, Vec::new());
+                let below = if rules.stays_on_file_system { Vec::new() } else { locator.watched_below(&entry) };
+                for path in below {
+                    let mut root = Entry::known(&path, crate::sys::FileKind::Directory);
+                    let _ = locator.skip_unchanged(&mut root, &rules, Wanted::All);
+                    rules.restricted.extend(root.subtree.map(|subtree| (path, subtree)));
+                }
             }
             rules.takes_named(&entry).then_some(entry)
         }
     };
     let roots = Vec::from_iter(operands.into_iter().map(Into::into).filter_map(root));
 
-    if let Some(order) = request.sort {
+    let rules = &rules;
+    if let Some(order) = request.sort.filter(|sort| sort.key() != SortKey::Time) {
         let timed = |file: &Entry| Ok((sort::time_of(order, &file.path), file.path.to_vec()));
         let mut batch = FileBatch::new();
         let found = roots.iter().flat_map(|root| walk::map_files(root, rules, workers, timed));
@@ -88,7 +98,10 @@ pub fn list_files(
             roots,
             rules,
             workers,
-            |files| Paths::of(files.iter().map(|file| &file.path[..])),
+            |files| {
+                files.first().inspect(|first| walks.add(&first.path, files.len()));
+                Paths::of(files.iter().map(|file| &file.path[..]))
+            },
             |runs| {
                 let (runs, errors): (Vec<Paths>, Vec<_>) = runs
                     .into_iter()
@@ -106,5 +119,7 @@ pub fn list_files(
             },
         );
     }
-    Ok(total.left_out)
+    // A file that a watcher has listed was counted too, so only the walks that had none can tell of their size.
+    let walks = walks.finish().into_iter().filter(|walk| walk.doubt.is_some()).collect();
+    Ok(Statistics { left_out: total.left_out, walks, ..Statistics::default() })
 }

@@ -95,13 +95,19 @@ impl Opener<'_> {
             }
             return None;
         }
-        let found = if name.is_inside { Ok(None) } else { self.0.planner.index_for(&entry, metadata) };
+        let is_root = !name.is_inside || self.is_watched_root(&entry);
+        let found = if is_root { self.0.planner.index_for(&entry, metadata) } else { Ok(None) };
         match found {
             Err(error) => out.skip(&entry.shown_path(), SkipReason::Refused(error)),
             Ok(found) if entry.is_directory() => self.list(entry, found.as_ref().or(index), out),
             Ok(found) => self.open_file(name, &entry, permit, found.as_ref().or(index), out),
         }
         None
+    }
+
+    /// Whether a directory that a walk has reached has a watcher of its own, and none above it.
+    fn is_watched_root(&self, entry: &Entry) -> bool {
+        entry.is_directory() && !entry.is_restricted() && self.0.observers.walks.is_watched_root(&entry.path)
     }
 
     /// Replaces each directory by all its files, and gives the tasks for them in another order than the walk's.
@@ -156,7 +162,7 @@ impl Opener<'_> {
         let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
             index.trusted_listing(&config.walk, keeps_all, &self.0.compiled.workers, &mut out.skipped)
         });
-        if directory.is_named() && trusted.is_none() {
+        if directory.is_named() && trusted.is_none() || self.is_watched_root(directory) {
             let wanted = index.filter(|_| !keeps_all).map_or(Wanted::All, |index| Wanted::Candidates {
                 index,
                 output: config.output,
@@ -165,6 +171,11 @@ impl Opener<'_> {
             let skipped = self.0.planner.locator.skip_unchanged(directory, &config.walk, wanted);
             out.skipped += skipped.unwrap_or(0);
             self.0.observers.watcher_doubts.lock().expect("no worker panics").insert(skipped.err());
+            if directory.is_named() {
+                let below =
+                    (!config.walk.stays_on_file_system).then(|| self.0.planner.locator.watched_below(directory));
+                self.0.observers.walks.start(&directory.path, skipped.err(), below.unwrap_or_default());
+            }
         }
         trusted
     }
@@ -173,6 +184,12 @@ impl Opener<'_> {
         let config = &self.0.compiled.config;
         match self.without_walk(&mut directory, index, out).map_or_else(|| directory.list(&config.walk), Ok) {
             Ok(entries) => {
+                if !directory.is_restricted() {
+                    self.0
+                        .observers
+                        .walks
+                        .add(&directory.path, entries.iter().filter(|entry| !entry.is_directory()).count());
+                }
                 let entries = entries.into_iter().filter(|entry| self.0.paths.reaches(entry));
                 out.tasks = tasks::batches(entries.map(Target::Entry).collect(), index);
             }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::counting::ValueCounts;
 use super::hints::Hint;
 use super::total::LeftOut;
-use crate::index::{Doubt, IndexChoice, Obstacle};
+use crate::index::{Doubt, IndexChoice, Obstacle, Walk};
 
 /// Which part of the data a shard saw.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +40,8 @@ pub struct Statistics {
     pub values: ValueCounts,
     /// What the limit for the whole search kept from being reported.
     pub left_out: LeftOut,
+    #[doc(hidden)]
+    pub walks: Vec<Walk>,
     pub(super) time_layouts: Option<BTreeSet<String>>,
     pub(super) index_choices: BTreeSet<IndexChoice>,
     /// For the directories that were named, why no watcher was used, or `None` if one was.
@@ -69,6 +71,9 @@ impl Statistics {
     /// Whether a watcher was used, or why not, in words.
     pub fn watcher_use(&self) -> String {
         let describe = |doubt: &Option<Doubt>| doubt.map_or("used".into(), |doubt| format!("not used ({doubt})"));
-        joined(self.watcher_doubts.iter().map(describe), "not used (no directory was walked)")
+        // A directory with no watcher of its own may have had those below it.
+        let is_told =
+            |doubt: &&Option<Doubt>| **doubt != Some(Doubt::NoWatcher) || !self.watcher_doubts.contains(&None);
+        joined(self.watcher_doubts.iter().filter(is_told).map(describe), "not used (no directory was walked)")
     }
 }

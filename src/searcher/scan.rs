@@ -15,7 +15,7 @@ use super::logs::LogNotes;
 use super::outcome::{ShardListing, Statistics};
 use super::tasks::Piece;
 use super::total::TotalLimit;
-use crate::index::{Doubt, IndexChoice, Planner};
+use crate::index::{Doubt, IndexChoice, Planner, Walks};
 use crate::input::Head;
 use crate::walk::PathSpan;
 
@@ -54,6 +54,7 @@ pub(super) struct Observers<'a> {
     pub merging: Stopwatch,
     pub writing: Stopwatch,
     pub index_choices: Mutex<BTreeSet<IndexChoice>>,
+    pub walks: Walks,
     pub watcher_doubts: Mutex<BTreeSet<Option<Doubt>>>,
 }
 
@@ -88,6 +89,7 @@ impl<'a> Observers<'a> {
             logs.filter(|_| has_missed && self.hints.is_some()).and_then(|(plan, notes)| notes.explain_miss(plan));
         Statistics {
             left_out,
+            walks: self.walks.finish(),
             values: self.tally.map(Tally::finish).unwrap_or_default(),
             time_layouts: logs.map(|(_, notes)| notes.layouts.lock().expect("no worker is left").clone()),
             inputs: self.inputs.into_inner(),

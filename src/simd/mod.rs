@@ -1,4 +1,5 @@
 //! The vector kernels. Each is written once, over [`Vectors`], and runs at the CPU's SIMD level.
+#![cfg_attr(not(feature = "fs"), allow(dead_code, unused_imports, reason = "a Finder uses only some of the kernels"))]
 #![allow(unsafe_code)]
 
 mod bit_streams;

@@ -55,7 +55,7 @@ pub(crate) struct Entry {
     /// `None` if it takes a system call to tell.
     pub kind: Option<FileKind>,
     /// For a directory that need not be read, what to visit in it.
-    pub(super) subtree: Option<Arc<Subtree>>,
+    pub subtree: Option<Arc<Subtree>>,
 }
 
 impl Entry {
@@ -75,6 +75,11 @@ impl Entry {
     /// Makes a walk of this directory visit only these paths.
     pub fn restrict_to(&mut self, shortlist: Shortlist) {
         self.subtree = Some(Subtree::whole(shortlist).into());
+    }
+
+    /// Whether a walk of this directory visits only some paths, and does not read it.
+    pub fn is_restricted(&self) -> bool {
+        self.subtree.is_some()
     }
 
     /// A copy that keeps no directory open, for a long wait. A path too long to be opened by itself still does.

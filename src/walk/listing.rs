@@ -36,7 +36,7 @@ impl Entry {
             rules.note_skip(&self.path, Skip::TooDeep);
             return Ok(Vec::new());
         }
-        if let Some(subtree) = &self.subtree {
+        if let Some(subtree) = self.subtree.as_ref().or_else(|| rules.restricted.get(&self.path[..])) {
             return Ok(self.list_subtree(subtree, rules)?);
         }
         let opened = self.place().open_directory()?;

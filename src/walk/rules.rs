@@ -7,6 +7,7 @@ use super::entry::Entry;
 use super::filter::{Filter, Observer, Skip};
 use super::globs::{Globs, Verdict};
 use super::ripgrep::{IgnoreOptions, Overrides};
+use super::shortlist::Subtree;
 use super::shortlist::affects_rules;
 use super::types::FileTypes;
 use crate::input::Choice;
@@ -59,6 +60,8 @@ pub(crate) struct Rules {
     pub opens_archives: bool,
     /// Whether ignore files are let in whatever the other rules say.
     pub keeps_ignore_files: bool,
+    /// Directories below those that are named, whose walks visit only some paths.
+    pub restricted: foldhash::HashMap<Vec<u8>, Arc<Subtree>>,
     pub observer: Option<Arc<dyn Observer>>,
 }
 

@@ -74,7 +74,7 @@ impl Shortlist {
 }
 
 /// The part of a shortlist that lies under one directory.
-pub(super) struct Subtree {
+pub(crate) struct Subtree {
     list: Arc<Shortlist>,
     items: Range<usize>,
     /// The length of the directory's path, with its slash.
@@ -92,7 +92,7 @@ impl Subtree {
     }
 
     /// Calls `visit` with each entry in order, and with its own subtree if it only leads to other paths.
-    pub fn for_each_entry(&self, mut visit: impl FnMut(Named, Option<Self>)) {
+    pub(super) fn for_each_entry(&self, mut visit: impl FnMut(Named, Option<Self>)) {
         let Self { list, items, prefix_len } = self;
         let mut next = items.start;
         while next < items.end {
@@ -111,7 +111,7 @@ impl Subtree {
         }
     }
 
-    pub fn rule_files(&self) -> impl Iterator<Item = Named<'_>> {
+    pub(super) fn rule_files(&self) -> impl Iterator<Item = Named<'_>> {
         let directory = self
             .items
             .clone()

@@ -223,3 +223,26 @@ fn types_links_and_counts_of_searches_are_ripgreps() {
         }
     }
 }
+
+#[test]
+fn clients_get_ripgrep_s_silence_and_exit_status() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t/big", "key\n".repeat(200_000)).write("t/a", "ab\n");
+    sandbox.shell_with_rg("set -o pipefail; rg key t/big | head -1").prints("key\n");
+    sandbox.shell_with_rg("RIPGREP_CONFIG_PATH=missing rg --no-messages ab t/a").prints("ab\n");
+    sandbox.shell_with_rg("rg -V | wc -l").prints("1\n");
+    sandbox.shell_with_rg("rg -P -e '(a)x' -e '(b)' -r '[$2]' t/a").prints("a[b]\n");
+    sandbox
+        .shell_with_rg("ssearch -q --build-index t; for f in indexes/*/*.catalogue; do echo >$f; done; rg ab t")
+        .prints("t/a:ab\n");
+    sandbox.shell_with_rg("rg --sortr path -m1 . t").prints("t/big:key\nt/a:ab\n");
+}
+
+#[test]
+fn a_list_of_files_comes_before_the_walk_ends() {
+    let sandbox = Sandbox::new();
+    // Following these links finds 2^40 files.
+    let links = "for n in {1..40}; do mkdir d$n; echo >d$n/a; ln -s ../d$((n + 1)) d$n/x; ln -s ../d$((n + 1)) d$n/y; done; mkdir d41";
+    sandbox.shell(links).succeeds();
+    sandbox.shell_with_rg("rg -L --files d1 2>&- | head -1; rg -Lq --files d1 2>&-").prints("d1/a\n");
+}

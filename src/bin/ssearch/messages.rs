@@ -182,6 +182,7 @@ impl Warnings {
             WarningKind::BrokenIndex(kind) if self.broken_indexes => {
                 print_error(&[path, b"warning", format!("{message}; --build-index={kind} renews it").as_bytes()])
             }
+            WarningKind::Waiting => print_error(&[path, message.as_bytes()]),
             WarningKind::Skipped => debug(path, &format!("skipped: {message}")),
             _ => {}
         });

@@ -12,9 +12,10 @@ use std::path::{Path, PathBuf};
 use self::layout::Earlier;
 pub(super) use self::listing::Tree;
 use self::update::Update;
-use super::store::{FileRecord, Header, Index, IndexDirectory, Locked, UpdatePolicy};
+use super::store::{FileRecord, Generation, Header, Index, IndexDirectory, Locked, Settings, UpdatePolicy};
 use super::{BuildOptions, IndexKind, IndexSpec, zone_map};
 use crate::error::SearchError;
+use crate::listener::{Listener, WarningKind};
 use crate::pipeline::workers::{self, Workers};
 use crate::sys::bytes_of;
 use crate::walk::Rules;
@@ -25,6 +26,10 @@ pub(super) struct BuildJob<'a> {
     pub rules: &'a Rules,
     /// Files that are still being written. If they have changed, they are left for searches to read.
     pub postponed: &'a foldhash::HashSet<Vec<u8>>,
+    /// Files that are read again even if their versions are the same, as they are on tmpfs after a store through a mapping.
+    pub rewritten: &'a foldhash::HashSet<Vec<u8>>,
+    /// It is told of a new catalogue before any search can open that.
+    pub before_publishing: &'a dyn Fn(Generation),
 }
 
 /// What a build has made.
@@ -60,9 +65,11 @@ impl BuildOptions {
 }
 
 pub(super) fn build(index_directory: &IndexDirectory, path: &Path, options: &BuildOptions) -> io::Result<BuildSummary> {
-    let request = &BuildJob { options, rules: &options.rules()?, postponed: &Default::default() };
+    let none = &Default::default();
+    let request =
+        &BuildJob { options, rules: &options.rules()?, postponed: none, rewritten: none, before_publishing: &|_| {} };
     let root = root_of(path)?;
-    build_locked(index_directory, &lock(index_directory, &root)?, &root, request, |_| {})
+    build_locked(index_directory, &lock(index_directory, &root, &options.listener)?, &root, request, |_| {})
 }
 
 /// The canonical form of a path, if it can be indexed.
@@ -76,16 +83,19 @@ pub(super) fn root_of(path: &Path) -> io::Result<PathBuf> {
 }
 
 fn write_error(index_directory: &IndexDirectory, error: &io::Error) -> io::Error {
+    let is_forbidden = matches!(error.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem);
+    let remedy = if is_forbidden { "; give a writable --index-dir, or run this outside the sandbox" } else { "" };
     io::Error::other(format!(
-        "cannot write the index in {}: {}",
+        "cannot write the index in {}: {}{remedy}",
         index_directory.path().display(),
         crate::sys::describe(error)
     ))
 }
 
-pub(super) fn lock(index_directory: &IndexDirectory, root: &Path) -> io::Result<Locked> {
+pub(super) fn lock(index_directory: &IndexDirectory, root: &Path, listener: &Listener) -> io::Result<Locked> {
+    let announce = || listener.warn(WarningKind::Waiting, &bytes_of(root), "waiting for another build of its index");
     index_directory.sweep();
-    let locked = index_directory.folder(root).lock().map_err(|error| write_error(index_directory, &error))?;
+    let locked = index_directory.folder(root).lock(announce).map_err(|error| write_error(index_directory, &error))?;
     locked.sweep();
     Ok(locked)
 }
@@ -127,7 +137,8 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
         if update_policy.is_append_only {
             growth::follow(&root, &files, earlier);
         }
-        earlier.files.retain(|file| !undated.contains(&file.path));
+        let is_rewritten = |file: &FileRecord| request.rewritten.contains(&file.path) && !update_policy.is_append_only;
+        earlier.files.retain(|file| !undated.contains(&file.path) && !is_rewritten(file));
         segments = layout::reuse(&mut files, earlier, &request.options.kind.build_limits());
     }
 
@@ -146,14 +157,23 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
     let read_bytes = update.run()?;
     let Update { files, segments, unreadable, .. } = update;
     if request.options.kind == IndexKind::Ngram {
+        let rewritten =
+            files.iter().filter(|file| request.rewritten.contains(&file.path) && !update_policy.is_append_only);
+        let inodes = foldhash::HashSet::from_iter(rewritten.map(|file| file.version.inode));
+        locked.remove_zone_maps(|inode| inodes.contains(&inode));
         zone_map::update(locked, &root, &files, workers)?;
     }
     let is_same = index
         .as_ref()
         .is_some_and(|index| (&index.catalogue.header, &index.catalogue.segments) == (&header, &segments));
     if !is_same || earlier_files.is_none_or(|earlier| earlier != files) {
-        locked.publish(&header, &segments, &files)?;
+        locked.publish(&header, &segments, &files, request.before_publishing)?;
     }
+    let BuildOptions { kind, origin, is_attached, files: filter, .. } = request.options;
+    locked.save_settings(
+        *kind,
+        &Settings { root: header.root.clone(), origin: *origin, is_attached: *is_attached, files: filter.clone() },
+    )?;
     Ok(BuildSummary {
         spec,
         files: files.len(),

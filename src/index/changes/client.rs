@@ -59,8 +59,12 @@ pub fn mounts_under(root: &[u8]) -> io::Result<Vec<Suspect>> {
 pub fn changes(folder: &RootFolder, index: &Index) -> Result<Changes, Doubt> {
     let root = &index.catalogue.header.root;
     let call = Call::new(folder, WatcherRequest::Changes(index.catalogue.generation()));
-    let call =
-        call.map_err(|error| if error.kind() == io::ErrorKind::WouldBlock { Doubt::Slow } else { Doubt::NoWatcher })?;
+    let call = call.map_err(|error| match error.kind() {
+        io::ErrorKind::WouldBlock => Doubt::Slow,
+        io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => Doubt::NoWatcher,
+        _ if folder.socket().exists() => Doubt::Unreachable,
+        _ => Doubt::NoWatcher,
+    })?;
     // This process may be in a sandbox, or a directory above the root may have been renamed.
     let mounts = mounts_under(root).map_err(|_| Doubt::UnknownMounts)?;
     let own_root = Place { base: None, path: root }.metadata().map_err(|_| Doubt::OtherRoot)?.id;
@@ -97,6 +101,14 @@ pub fn stop(folder: &RootFolder) -> io::Result<bool> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
         Err(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
             return std::fs::remove_file(folder.socket()).map(|()| false);
+        }
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            let is_there = folder.socket().exists();
+            return if is_there {
+                Err(io::Error::other("its watcher may not be reached from here; run this outside the sandbox"))
+            } else {
+                Ok(false)
+            };
         }
         call => call?,
     };

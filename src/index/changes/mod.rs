@@ -14,6 +14,8 @@ use crate::walk;
 pub(crate) enum Doubt {
     #[error("none is running")]
     NoWatcher,
+    #[error("its socket may not be reached from here, as in a sandbox")]
+    Unreachable,
     #[error("it did not answer in time")]
     Slow,
     #[error("it is of another version")]
@@ -28,6 +30,8 @@ pub(crate) enum Doubt {
     UnknownMounts,
     #[error("the directory is new, changed or not watched")]
     NotWatched,
+    #[error("its filters leave the directory out")]
+    LeftOut,
     #[error("the index cannot be used")]
     UnusableIndex,
     #[error("--debug walks the tree, to say what is skipped")]
@@ -53,7 +57,7 @@ pub(crate) struct Suspect {
 }
 
 /// Whether `path` is `above`, or lies under it.
-pub(super) fn is_within(path: &[u8], above: &[u8]) -> bool {
+pub(in crate::index) fn is_within(path: &[u8], above: &[u8]) -> bool {
     above.is_empty() || path.strip_prefix(above).is_some_and(|rest| matches!(rest.first(), None | Some(b'/')))
 }
 

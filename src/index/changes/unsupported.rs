@@ -17,7 +17,7 @@ pub(crate) struct Registration {
 impl Registration {
     /// `None` if the path has a watcher already.
     pub fn new(index_directory: &IndexDirectory, path: &Path) -> io::Result<Option<Self>> {
-        let locked = index_directory.folder(&resolve(path)?).lock()?;
+        let locked = index_directory.folder(&resolve(path)?).lock(|| {})?;
         if status(&locked.folder).is_some() {
             return Ok(None);
         }

@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::scope::Scope;
 use crate::index::changes::{Changes, Doubt, client};
-use crate::index::store::{Index, IndexDirectory, IndexError, RootFolder, warn_of_broken};
+use crate::index::store::{Index, IndexDirectory, IndexError, RootFolder, Settings, note_use, warn_of_broken};
 use crate::index::{Freshness, IndexKind, IndexOptions, IndexUse};
 use crate::listener::Listener;
 use crate::sys::bytes_of;
-use crate::walk::Entry;
+use crate::walk::{Entry, join};
 
 /// The indexes of one path.
 #[derive(Default)]
@@ -29,6 +29,7 @@ pub(crate) struct Locator {
     index_directory: Option<IndexDirectory>,
     /// One listing tells that most paths have no index.
     folders: OnceLock<foldhash::HashSet<RootFolder>>,
+    watched_roots: OnceLock<Vec<Vec<u8>>>,
     opened: Mutex<foldhash::HashMap<(RootFolder, IndexKind), Opened>>,
     changes: Mutex<foldhash::HashMap<RootFolder, Result<Arc<Changes>, Doubt>>>,
 }
@@ -41,6 +42,7 @@ impl Locator {
             listener: listener.clone(),
             index_directory: options.directory.clone().or_else(IndexDirectory::of_user),
             folders: OnceLock::new(),
+            watched_roots: OnceLock::new(),
             opened: Mutex::default(),
             changes: Mutex::default(),
         }
@@ -69,8 +71,7 @@ impl Locator {
                 match self.open(&folder, kind, root_bytes) {
                     Ok(index) => {
                         let mut scope = Scope::new(index, entry, below);
-                        // One file is checked sooner than a watcher is asked.
-                        if kind == IndexKind::Ngram && scope.is_tree {
+                        if kind == IndexKind::Ngram {
                             scope.changes = self.ask_watcher(&folder, &scope.index);
                         }
                         found.scopes.push(scope);
@@ -80,6 +81,19 @@ impl Locator {
             }
         }
         found
+    }
+
+    /// The roots of the watched trees below a directory, as a walk of it spells them.
+    pub fn watched_below(&self, directory: &Entry) -> Vec<Vec<u8>> {
+        let roots = self.watched_roots.get_or_init(|| {
+            let watched = self.folders.get().into_iter().flatten().filter(|folder| folder.socket().exists());
+            watched.filter_map(|folder| Some(Settings::read(&folder.settings(IndexKind::Ngram))?.root)).collect()
+        });
+        let Some(Ok(own)) = (!roots.is_empty()).then(|| directory.system_path().canonicalize()) else {
+            return Vec::new();
+        };
+        let prefix = join(&bytes_of(&own), b"");
+        roots.iter().filter_map(|root| Some(join(&directory.path, root.strip_prefix(&*prefix)?))).collect()
     }
 
     fn ask_watcher(&self, folder: &RootFolder, index: &Index) -> Result<Arc<Changes>, Doubt> {
@@ -93,6 +107,7 @@ impl Locator {
             if let Some(error) = opened.as_ref().err().filter(|&error| *error != IndexError::Missing) {
                 warn_of_broken(&self.listener, root, kind, error);
             }
+            note_use(&folder.settings(kind));
             // Two paths can have one hash.
             opened.and_then(|index| {
                 if index.catalogue.header.root == root { Ok(index.into()) } else { Err(IndexError::Missing) }

@@ -9,6 +9,7 @@ mod probe;
 mod regions;
 mod scope;
 mod times;
+mod walks;
 mod watched;
 
 use std::collections::BTreeSet;
@@ -23,6 +24,8 @@ pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, Re
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
 pub(crate) use self::times::RecordQuery;
+pub use self::walks::Walk;
+pub(crate) use self::walks::Walks;
 pub(crate) use self::watched::Wanted;
 use super::Freshness;
 use super::{IndexKind, IndexUse};

@@ -51,6 +51,14 @@ impl Scope {
         changes.is_some_and(|(changes, rest)| changes.suspect_of(&[&self.stored, rest].concat()).is_none())
     }
 
+    /// Whether a watcher has had an event for this very file.
+    pub fn has_event_for(&self, printed: &[u8]) -> bool {
+        self.changes.as_ref().ok().zip(printed.strip_prefix(&*self.printed)).is_some_and(|(changes, rest)| {
+            let path = [&self.stored, rest].concat();
+            changes.suspect_of(&path).is_some_and(|suspect| suspect.kind.is_none() && suspect.path == path)
+        })
+    }
+
     /// The files of `candidates`, which are in order, and all else in scope that a walk may find to have changed.
     pub fn shortlist(
         &self,

@@ -41,8 +41,8 @@ impl Locator {
         }
         let scope = watched_scope(self, directory, wanted)?;
         let mut changes = scope.changes.clone()?;
-        if changes.suspect_of(scope.stored.strip_suffix(b"/").unwrap_or_default()).is_some() {
-            return Err(Doubt::NotWatched);
+        if let Some(suspect) = changes.suspect_of(scope.stored.strip_suffix(b"/").unwrap_or_default()) {
+            return Err(if suspect.kind.is_some() { Doubt::LeftOut } else { Doubt::NotWatched });
         }
         let mut left_out = 0;
         let shortlist = scope.index.attempt(|| {

@@ -184,7 +184,6 @@ impl SegmentRecord {
 }
 
 /// Tells one catalogue from all that have other content.
-#[cfg(target_os = "linux")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Generation(pub u64);
 

@@ -6,11 +6,21 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::{Catalogue, ContainerWriter, FileRecord, Header, Index, IndexError, SegmentRecord};
+use std::time::Duration;
+
+use super::settings::{Origin, Settings, age};
+use super::{Catalogue, Container, ContainerWriter, FileRecord, Generation, Header, Index, IndexError, SegmentRecord};
 use crate::index::IndexKind;
 use crate::sys::{self, Metadata, bytes_of};
 
 const ZONE_MAP_PREFIX: &str = "times.";
+const AUTOMATIC_LIFETIME: Duration = Duration::from_secs(30 * 24 * 3600);
+
+/// Whether nothing is at a path. One that merely cannot be reached is not gone.
+pub(in crate::index) fn is_gone(path: &[u8]) -> bool {
+    let error = sys::path_of(path).metadata().err();
+    error.is_some_and(|error| matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory))
+}
 
 /// Where indexes are kept. Nothing is written beside the data.
 #[derive(Clone, Debug)]
@@ -60,31 +70,25 @@ impl IndexDirectory {
             .collect()
     }
 
-    /// Removes what killed builds have left, in every folder that no build is using.
+    /// Removes what killed builds have left, and the automatic indexes that have expired, in every folder that no
+    /// build is using.
     pub(in crate::index) fn sweep(&self) {
         for folder in self.folders() {
             if let Ok(handle) = sys::open_lock(&folder.0)
                 && handle.try_lock().is_ok()
                 && folder.is_open_as(&handle)
             {
-                drop(Locked { folder, _handle: handle });
+                let locked = Locked { folder, _handle: handle };
+                if locked.folder.has_expired() {
+                    let _ = fs::remove_file(locked.folder.catalogue(IndexKind::Ngram));
+                }
             }
         }
     }
 
     /// Removes every index of a path, which need not exist any more. Says whether there was one.
     pub(in crate::index) fn drop_indexes(&self, path: &Path) -> io::Result<bool> {
-        let folder = self.folder(&resolve(path)?);
-        if !folder.0.exists() {
-            return Ok(false);
-        }
-        let locked = folder.lock()?;
-        let mut had_one = false;
-        for path in IndexKind::ALL.iter().map(|&kind| locked.folder.catalogue(kind)).filter(|path| path.exists()) {
-            fs::remove_file(path)?;
-            had_one = true;
-        }
-        Ok(had_one)
+        self.folder(&resolve(path)?).drop_indexes()
     }
 }
 
@@ -110,6 +114,38 @@ impl RootFolder {
         self.0.join(format!("{}.{id:016x}", kind.name()))
     }
 
+    pub fn settings(&self, kind: IndexKind) -> PathBuf {
+        self.0.join(format!("{}.settings", kind.name()))
+    }
+
+    /// A file beside the folder, which lasts whether or not that does.
+    #[cfg(target_os = "linux")]
+    pub fn beside(&self, extension: &str) -> PathBuf {
+        self.0.with_extension(extension)
+    }
+
+    /// Whether it has an automatic index whose path has gone, or that no search has used for a long time.
+    fn has_expired(&self) -> bool {
+        let path = self.settings(IndexKind::Ngram);
+        Settings::read(&path).is_some_and(|Settings { root, origin, .. }| {
+            origin == Origin::Automatic && (is_gone(&root) || age(&path).is_some_and(|age| age > AUTOMATIC_LIFETIME))
+        })
+    }
+
+    /// Removes every index in it. Says whether there was one.
+    pub fn drop_indexes(self) -> io::Result<bool> {
+        if !self.0.exists() {
+            return Ok(false);
+        }
+        let locked = self.lock(|| {})?;
+        let mut had_one = false;
+        for path in IndexKind::ALL.iter().map(|&kind| locked.folder.catalogue(kind)).filter(|path| path.exists()) {
+            fs::remove_file(path)?;
+            had_one = true;
+        }
+        Ok(had_one)
+    }
+
     pub fn zone_map(&self, inode: u64) -> PathBuf {
         self.0.join(format!("{ZONE_MAP_PREFIX}{inode:016x}"))
     }
@@ -132,8 +168,8 @@ impl RootFolder {
         sys::open_lock(&self.0).is_ok_and(|named| id(&named).is_some_and(|named| Some(named) == id(handle)))
     }
 
-    /// Creates the folder if need be, and waits until no other process is changing it.
-    pub fn lock(self) -> io::Result<Locked> {
+    /// Creates the folder if need be, and waits until no other process is changing it. `on_wait` is called if one is.
+    pub fn lock(self, on_wait: impl Fn()) -> io::Result<Locked> {
         // Another process may remove an empty folder at any moment until the lock is held.
         loop {
             sys::create_private_directory(&self.0)?;
@@ -141,7 +177,17 @@ impl RootFolder {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
                 opened => opened?,
             };
-            handle.lock()?;
+            // A sweep holds the lock for a moment, which is not worth a word.
+            let is_held = || {
+                handle.try_lock().is_err() && {
+                    std::thread::sleep(Duration::from_millis(10));
+                    true
+                }
+            };
+            if (0..20).all(|_| is_held()) {
+                on_wait();
+                handle.lock()?;
+            }
             if self.is_open_as(&handle) {
                 return Ok(Locked { folder: self, _handle: handle });
             }
@@ -178,7 +224,13 @@ impl Locked {
     }
 
     /// Makes these segments the index, once they are on the disk. A reader sees all of it or the one before.
-    pub fn publish(&self, header: &Header, segments: &[SegmentRecord], files: &[FileRecord]) -> io::Result<()> {
+    pub fn publish(
+        &self,
+        header: &Header,
+        segments: &[SegmentRecord],
+        files: &[FileRecord],
+        announce: &dyn Fn(Generation),
+    ) -> io::Result<()> {
         let kind = header.spec.kind();
         let draft = self.folder.segment(kind, 0);
         Catalogue::write(ContainerWriter::create(&draft, 0)?, header, segments, files)?;
@@ -186,8 +238,13 @@ impl Locked {
             sys::sync(&self.folder.segment(kind, id))?;
         }
         sys::sync(&self.folder.0)?;
+        announce(Generation(Container::open(&draft, 0).map_err(io::Error::other)?.digest()));
         sys::replace(&draft, &self.folder.catalogue(kind), &self.folder.segment(kind, new_id()))?;
         sys::sync(&self.folder.0)
+    }
+
+    pub fn save_settings(&self, kind: IndexKind, settings: &Settings) -> io::Result<()> {
+        settings.write(&self.folder.settings(kind), &self.folder.segment(kind, new_id()))
     }
 
     /// A map that a crash has damaged fails its checksums and is made again, so none is flushed.
@@ -214,6 +271,9 @@ impl Locked {
             self.remove_zone_maps(|_| true);
         }
         for &kind in IndexKind::ALL {
+            if !self.folder.catalogue(kind).exists() {
+                let _ = fs::remove_file(self.folder.settings(kind));
+            }
             let needed = match Index::open(&self.folder, kind) {
                 Ok(index) => index.catalogue.segments.iter().map(|segment| segment.id).collect(),
                 Err(IndexError::Missing | IndexError::Damaged) => foldhash::HashSet::default(),

@@ -6,12 +6,12 @@ mod container;
 mod directory;
 mod fingerprint;
 mod pages;
+mod settings;
 
 use std::io;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-#[cfg(target_os = "linux")]
 pub(crate) use catalogue::Generation;
 pub(crate) use catalogue::UpdatePolicy;
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
@@ -19,8 +19,12 @@ pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header
 pub(crate) use container::reseal;
 pub(super) use container::{Container, ContainerWriter, Format, Section};
 pub use directory::IndexDirectory;
-pub(super) use directory::{Locked, RootFolder, resolve};
+pub(super) use directory::{Locked, RootFolder, is_gone, resolve};
 pub(super) use fingerprint::Fingerprint;
+pub(crate) use settings::Origin;
+pub(super) use settings::{Settings, note_use};
+#[cfg(target_os = "linux")]
+pub(super) use settings::{age, encode_filter};
 
 use super::IndexKind;
 use crate::input::Input;

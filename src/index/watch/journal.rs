@@ -1,24 +1,28 @@
-//! What has changed since the index was built, and when to build it again.
+//! What has changed since the index was built.
 
 use std::time::{Duration, Instant};
 
+use super::schedule::{CHECK_PERIOD, QUIET, Schedule};
 use crate::index::changes::{Changes, Doubt, Suspect};
 use crate::index::store::Generation;
 
-/// A path is indexed once it has been left alone this long.
-const QUIET: Duration = Duration::from_secs(1);
-/// The whole tree is checked this often, for the changes that raise no event. With the check's own time, that is
-/// within ten minutes.
-const CHECK_PERIOD: Duration = Duration::from_secs(8 * 60);
 /// With more changed paths than this, a search is as quick to check them all.
 const MAX_CHANGED: usize = 100_000;
-/// After an update, the next waits this many times as long as it took, up to `MAX_PAUSE`.
-const PAUSE_FACTOR: u32 = 2;
-const MAX_PAUSE: Duration = Duration::from_secs(5);
+/// A search that opened the catalogue before an update replaced it asks within this time.
+const GRACE: Duration = Duration::from_secs(2);
 
 /// Numbers the events, so that an update knows which came before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Sequence(u64);
+
+/// What an event says of whether a file is being written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Writer {
+    Unknown,
+    /// The file has got this name, and whoever has it open may be writing under another.
+    MayBeOpen,
+    Gone,
+}
 
 struct Changed {
     last_event: Sequence,
@@ -26,6 +30,10 @@ struct Changed {
     quiet_at: Instant,
     /// How long that is. It doubles for a path that changes again soon after each update, such as a log.
     wait: Duration,
+    /// If so, it stays in the journal until the next check of the whole tree.
+    may_be_open: bool,
+    /// What it costs a search, in small files.
+    weight: u64,
 }
 
 /// An update that has begun.
@@ -34,9 +42,12 @@ pub(super) struct Started {
     at: Instant,
     /// The paths that are still being written, which it does not read.
     pub postponed: foldhash::HashSet<Vec<u8>>,
+    /// The other paths that have changed, which it reads even if their versions have not.
+    pub rewritten: foldhash::HashSet<Vec<u8>>,
 }
 
 /// An index, and what the walk that built it could not vouch for.
+#[derive(Clone)]
 pub(super) struct Baseline {
     pub generation: Generation,
     pub unindexed: Changes,
@@ -44,29 +55,35 @@ pub(super) struct Baseline {
 
 pub(super) struct Journal {
     baseline: Option<Baseline>,
+    /// The one before it, with all that was cleared since, and until when it is kept.
+    previous: Option<(Baseline, Instant)>,
     changed: foldhash::HashMap<Vec<u8>, Changed>,
     /// The paths that recent updates have indexed. Here `quiet_at` is when their wait is forgotten.
     indexed: foldhash::HashMap<Vec<u8>, Changed>,
     last_event: Sequence,
     lost_at: Option<Sequence>,
-    /// The next update starts between these two moments: at the first once some path is quiet.
-    not_before: Instant,
-    not_after: Instant,
-    /// No later than the first moment at which some path is quiet.
-    first_quiet: Option<Instant>,
+    schedule: Schedule,
+    /// What the quiet paths weighed when they were last weighed, and when that is next worth doing.
+    weight: u64,
+    weigh_at: Option<Instant>,
+}
+
+fn may_have_changed(path: &[u8]) -> Suspect {
+    Suspect { path: path.into(), kind: None }
 }
 
 impl Journal {
     pub fn new(now: Instant) -> Self {
         Self {
             baseline: None,
+            previous: None,
             changed: Default::default(),
             indexed: Default::default(),
             last_event: Sequence::default(),
             lost_at: None,
-            not_before: now,
-            not_after: now,
-            first_quiet: None,
+            schedule: Schedule::new(now),
+            weight: 0,
+            weigh_at: None,
         }
     }
 
@@ -76,21 +93,33 @@ impl Journal {
     }
 
     /// Notes that a path, or anything under it, may have changed.
-    pub fn record(&mut self, path: Vec<u8>, now: Instant) {
+    pub fn record(&mut self, path: Vec<u8>, writer: Writer, now: Instant) {
         if self.changed.len() >= MAX_CHANGED {
             self.changed = Default::default();
             self.lose_events(now);
         }
+        let last_event = self.next_event();
+        let known = self.changed.get(&path);
         let indexed = self.indexed.get(&path).filter(|indexed| now < indexed.quiet_at);
-        let wait = self
-            .changed
-            .get(&path)
+        let wait = known
             .map(|changed| changed.wait)
             .or(indexed.map(|indexed| CHECK_PERIOD.min(2 * indexed.wait)))
             .unwrap_or(QUIET);
-        let changed = Changed { last_event: self.next_event(), quiet_at: now + wait, wait };
-        self.first_quiet = Some(self.first_quiet.unwrap_or(changed.quiet_at).min(changed.quiet_at));
-        self.changed.insert(path, changed);
+        let may_be_open =
+            writer == Writer::MayBeOpen || writer == Writer::Unknown && known.is_some_and(|known| known.may_be_open);
+        let quiet_at = now + if may_be_open { CHECK_PERIOD } else { wait };
+        let weight = known.map_or(1, |known| known.weight);
+        self.weigh_at = Some(self.weigh_at.unwrap_or(quiet_at).min(quiet_at));
+        self.changed.insert(path, Changed { last_event, quiet_at, wait, may_be_open, weight });
+    }
+
+    pub fn set_weight(&mut self, path: &[u8], weight: u64) {
+        self.changed.get_mut(path).into_iter().for_each(|changed| changed.weight = weight);
+    }
+
+    /// Whether a directory above a path has itself been moved, removed or replaced.
+    pub fn has_changed_above(&self, path: &[u8]) -> bool {
+        memchr::memchr_iter(b'/', path).chain([0]).any(|end| self.changed.contains_key(&path[..end]))
     }
 
     /// Whether a path is one that every search examines anyway, and that no update would index.
@@ -107,103 +136,99 @@ impl Journal {
     }
 
     pub fn request_update(&mut self, now: Instant) {
-        self.not_after = self.not_after.min(now + QUIET);
+        self.schedule.request(now);
     }
 
     pub fn changed_count(&self) -> usize {
         self.changed.len()
     }
 
-    pub fn changes_since(&self, generation: Generation) -> Result<Changes, Doubt> {
-        let baseline = self
-            .baseline
-            .as_ref()
-            .filter(|baseline| baseline.generation == generation)
-            .ok_or(Doubt::OtherGeneration)?;
+    /// `next` is what a running update is about to publish, or has just published.
+    pub fn changes_since(&self, generation: Generation, next: Option<&Baseline>) -> Result<Changes, Doubt> {
+        let mut known = self.baseline.iter().chain(self.previous.iter().map(|(previous, _)| previous)).chain(next);
+        let baseline = known.find(|baseline| baseline.generation == generation).ok_or(Doubt::OtherGeneration)?;
         if self.lost_at.is_some() {
             return Err(Doubt::LostEvents);
         }
-        Ok(baseline.unindexed.clone().with(self.changed.keys().map(|path| Suspect { path: path.clone(), kind: None })))
+        Ok(baseline.unindexed.clone().with(self.changed.keys().map(|path| may_have_changed(path))))
     }
 
+    /// When an update is due, or else when to ask again.
     pub fn next_update(&mut self, now: Instant) -> Instant {
-        if self.first_quiet.is_some_and(|first| first.max(self.not_before) <= now) {
-            self.first_quiet = self.changed.values().map(|changed| changed.quiet_at).min();
+        self.previous.take_if(|(_, until)| *until < now);
+        if self.weigh_at.is_some_and(|at| at <= now) {
+            self.weight =
+                self.changed.values().filter(|changed| changed.quiet_at <= now).map(|changed| changed.weight).sum();
+            let next_quiet = self.changed.values().map(|changed| changed.quiet_at).filter(|&at| at > now).min();
+            self.weigh_at = next_quiet.map(|at| at.max(now + QUIET / 4));
         }
-        self.first_quiet.unwrap_or(self.not_after).min(self.not_after).max(self.not_before)
+        let due = self.schedule.next_update(self.weight, now);
+        self.weigh_at.map_or(due, |at| at.min(due))
     }
 
     pub fn start_update(&mut self, now: Instant) -> Started {
-        self.not_after = now + CHECK_PERIOD;
-        let busy = self.changed.iter().filter(|(_, changed)| changed.quiet_at > now);
-        Started { after: self.last_event, at: now, postponed: busy.map(|(path, _)| path.clone()).collect() }
+        self.schedule.start(now);
+        let paths = |is_quiet: bool| {
+            self.changed
+                .iter()
+                .filter(|(_, changed)| (changed.quiet_at <= now) == is_quiet)
+                .map(|(path, _)| path.clone())
+                .collect()
+        };
+        Started { after: self.last_event, at: now, postponed: paths(false), rewritten: paths(true) }
     }
 
     /// The update has examined every path, so the events that came before it no longer count.
-    pub fn finish_update(&mut self, started: &Started, baseline: Baseline, now: Instant) {
+    pub fn finish_update(&mut self, started: &Started, baseline: Baseline, files: usize, now: Instant) {
+        self.schedule.finish(now - started.at, files, now);
+        self.indexed.retain(|_, indexed| now < indexed.quiet_at);
+        let is_done =
+            |_: &Vec<u8>, changed: &mut Changed| changed.last_event <= started.after && changed.quiet_at <= started.at;
+        let done = Vec::from_iter(self.changed.extract_if(is_done));
+
+        // What the update has stopped watching may now change unseen, so for the earlier index that is a suspect too.
+        let cleared =
+            done.iter().map(|(path, _)| path).chain(baseline.unindexed.suspects().iter().map(|suspect| &suspect.path));
+        let previous = self.baseline.take().filter(|_| self.lost_at.is_none());
+        self.previous = previous.map(|Baseline { generation, unindexed }| {
+            let cleared = Vec::from_iter(
+                cleared.filter(|path| unindexed.suspect_of(path).is_none()).map(|path| may_have_changed(path)),
+            );
+            let again = done.iter().map(|(path, _)| may_have_changed(path));
+            (Baseline { generation, unindexed: unindexed.with(cleared.into_iter().chain(again)) }, now + GRACE)
+        });
         self.baseline = Some(baseline);
         self.lost_at.take_if(|lost_at| *lost_at <= started.after);
-        self.indexed.retain(|_, indexed| now < indexed.quiet_at);
-        self.not_before = now + MAX_PAUSE.min(PAUSE_FACTOR * (now - started.at));
-        let done =
-            self.changed.extract_if(|_, changed| changed.last_event <= started.after && changed.quiet_at <= started.at);
+
+        let forgotten_at = |changed: &Changed| now + 4 * changed.wait + Duration::from_secs(5);
         self.indexed.extend(
-            done.map(|(path, changed)| (path, Changed { quiet_at: self.not_before + 4 * changed.wait, ..changed })),
+            done.into_iter().map(|(path, changed)| (path, Changed { quiet_at: forgotten_at(&changed), ..changed })),
         );
-        self.first_quiet = self.changed.values().map(|changed| changed.quiet_at).min();
+        self.weigh_at = Some(now);
         self.changed.shrink_to_fit();
         self.indexed.shrink_to_fit();
     }
 
     /// The earlier index, and the changes since, still hold.
     pub fn fail_update(&mut self, now: Instant) {
-        self.not_before = now + Duration::from_secs(30);
-        self.not_after = self.not_before;
+        self.schedule.fail(now);
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn update(journal: &mut Journal, now: Instant, meanwhile: impl FnOnce(&mut Journal)) {
+#[test]
+fn a_search_that_opened_the_index_before_an_update_still_gets_its_changes() {
+    let baseline = |generation| Baseline { generation: Generation(generation), unindexed: Changes::default() };
+    let mut now = Instant::now();
+    let mut journal = Journal::new(now);
+    for generation in 1..=2 {
+        journal.record(format!("before {generation}").into(), Writer::Gone, now);
+        now += QUIET;
         let started = journal.start_update(now);
-        meanwhile(journal);
-        journal.finish_update(&started, Baseline { generation: Generation(1), unindexed: Changes::default() }, now);
+        assert!(journal.changes_since(Generation(generation), Some(&baseline(generation))).is_ok());
+        journal.finish_update(&started, baseline(generation), 1, now);
     }
-
-    #[test]
-    fn what_happens_during_an_update_outlives_it() {
-        let now = Instant::now();
-        let mut journal = Journal::new(now);
-        journal.record(b"before".into(), now);
-        update(&mut journal, now + QUIET, |journal| journal.record(b"during".into(), now));
-        assert_eq!(
-            journal.changes_since(Generation(1)).unwrap().suspects(),
-            [Suspect { path: b"during".into(), kind: None }]
-        );
-        assert_eq!(journal.changes_since(Generation(2)), Err(Doubt::OtherGeneration));
-        update(&mut journal, now + QUIET, |journal| journal.lose_events(now));
-        assert_eq!(journal.changes_since(Generation(1)), Err(Doubt::LostEvents));
-        update(&mut journal, now + QUIET, |_| {});
-        assert_eq!(journal.changes_since(Generation(1)), Ok(Changes::default()));
-    }
-
-    #[test]
-    fn a_log_causes_few_updates() {
-        let start = Instant::now();
-        let mut journal = Journal::new(start);
-        let mut updates = 0;
-        for second in 0..3600 {
-            let now = start + Duration::from_secs(second);
-            if second % 3 == 0 {
-                journal.record(b"log".into(), now);
-            }
-            if journal.next_update(now) <= now {
-                update(&mut journal, now, |_| {});
-                updates += 1;
-            }
-        }
-        assert!((8..16).contains(&updates), "{updates} updates in an hour");
-    }
+    journal.record("after".into(), Writer::Gone, now);
+    let count =
+        |generation| journal.changes_since(Generation(generation), None).map(|changes| changes.suspects().len());
+    assert_eq!([0, 1, 2].map(count), [Err(Doubt::OtherGeneration), Ok(2), Ok(1)]);
 }

@@ -10,13 +10,15 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::connection::Connection;
-use super::journal::{Journal, Started};
-use super::updater::{Finished, Updater};
+use super::events::{Batch, Findings, is_harmless};
+use super::journal::{Journal, Started, Writer};
+use super::schedule::WORTHWHILE;
+use super::updater::{Finished, Upcoming, Updater};
 use super::watches::Watches;
 use crate::index::build::{self, BuildSummary};
 use crate::index::changes::protocol::{Reply, WatcherRequest};
 use crate::index::changes::{Doubt, client};
-use crate::index::store::{Index, IndexDirectory, RootFolder};
+use crate::index::store::{Index, IndexDirectory, RootFolder, Settings, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
 use crate::sys::inotify::{Change, Event, WatchId};
 use crate::sys::socket::{self, PollFd, PollFlags};
@@ -25,6 +27,9 @@ use crate::walk::{self, Acceptance, Rules};
 
 /// A new client beyond this many takes the place of the oldest.
 const MAX_CONNECTIONS: usize = 64;
+
+/// How often the queue is read again for the event that would explain a missing name.
+const SECOND_LOOKS: usize = 16;
 
 /// What is watched.
 enum Root {
@@ -73,11 +78,22 @@ pub(super) struct Server {
     update_requests: Sender<Started>,
     update_outcomes: Receiver<Finished>,
     update_wake: PipeReader,
+    upcoming: Upcoming,
     is_updating: bool,
     last_failure: Option<String>,
     idle_limit: Option<Duration>,
     last_search: Instant,
     is_over: bool,
+}
+
+/// Whether the index that a watcher keeps is the one that these options would make.
+fn has_same_settings(folder: &RootFolder, options: &BuildOptions) -> bool {
+    let is_same = |Settings { origin, files, .. }| {
+        (origin, encode_filter(&files)) == (options.origin, encode_filter(&options.files))
+    };
+    let keeps_header = |index: Index| options.keeps(&index.catalogue.header);
+    Settings::read(&folder.settings(IndexKind::Ngram)).is_some_and(is_same)
+        && Index::open(folder, IndexKind::Ngram).is_ok_and(keeps_header)
 }
 
 impl Server {
@@ -96,7 +112,8 @@ impl Server {
         }
         Err(io::Error::other("the watcher was stopped before it was ready"))
     }
-    /// `None` if the path has a watcher already. One of another version, or that does not answer, is replaced.
+    /// `None` if the path has such a watcher already. One with other settings or of another version, or that does not
+    /// answer, is replaced.
     fn new(index_directory: &IndexDirectory, path: &Path, options: BuildOptions) -> io::Result<Option<Self>> {
         let rules = options.rules()?;
         let path = build::root_of(path)?;
@@ -120,9 +137,13 @@ impl Server {
             _ => Root::File { directory: watch(path.parent().unwrap_or(&path))? },
         };
 
-        let locked = build::lock(&index_directory, &path)?;
-        let folder = locked.folder.clone();
-        if client::is_serving(&folder) {
+        // A watcher that has been stopped in the middle of an update holds the lock.
+        let folder = index_directory.folder(&path);
+        if !client::is_serving(&folder) && client::status(&folder).is_some() {
+            client::stop(&folder)?;
+        }
+        let locked = build::lock(&index_directory, &path, &options.listener)?;
+        if client::is_serving(&folder) && has_same_settings(&folder, &options) {
             return Ok(None);
         }
         client::stop(&folder)?;
@@ -143,7 +164,15 @@ impl Server {
             keeps_ignore_files: true,
             ..rules
         };
-        let updater = Updater { root: path.clone(), index_directory, watches: Arc::clone(&watches), rules, options };
+        let (upcoming, idle_limit) = (Upcoming::default(), options.idle_limit);
+        let updater = Updater {
+            root: path.clone(),
+            index_directory,
+            watches: Arc::clone(&watches),
+            rules,
+            options,
+            upcoming: upcoming.clone(),
+        };
         let (update_requests, requests) = mpsc::channel();
         let (outcomes, update_outcomes) = mpsc::channel();
         let (update_wake, wake) = io::pipe()?;
@@ -161,9 +190,10 @@ impl Server {
             update_requests,
             update_outcomes,
             update_wake,
+            upcoming,
             is_updating: false,
             last_failure: None,
-            idle_limit: None,
+            idle_limit,
             last_search: now,
             is_over: false,
         }))
@@ -226,8 +256,10 @@ impl Server {
         let Finished { started, outcome } = self.update_outcomes.recv().map_err(io::Error::other)?;
         self.is_updating = false;
         let now = Instant::now();
+        self.upcoming.lock().expect("a panic ends the process").take();
+        self.is_over |= outcome.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::AlreadyExists);
         Ok(outcome.inspect_err(|_| self.journal.fail_update(now)).map(|(baseline, summary)| {
-            self.journal.finish_update(&started, baseline, now);
+            self.journal.finish_update(&started, baseline, summary.files, now);
             self.watches.remove_unvisited();
             summary
         }))
@@ -237,56 +269,70 @@ impl Server {
     /// holds every change that was complete when it was called.
     fn read_events(&mut self) {
         let now = Instant::now();
-        let mut appeared = Vec::new();
+        let mut findings = Findings::default();
+        self.drain(now).examine(&self.path, &mut self.journal, &mut findings);
+        // A name that went after its write was read, as an editor's temporary file does, has a later event for that.
+        for _ in 0..SECOND_LOOKS {
+            findings.doubtful.retain(|path| !self.journal.has_changed_above(path));
+            if findings.doubtful.is_empty() {
+                break;
+            }
+            std::thread::yield_now();
+            let later = self.drain(now);
+            findings.doubtful.retain(|path| !later.has_replaced(path));
+            later.examine(&self.path, &mut self.journal, &mut findings);
+        }
+        if !findings.doubtful.is_empty() || self.record_inodes(&findings.inodes, now).is_none() {
+            self.journal.lose_events(now);
+        }
+    }
+
+    fn drain(&mut self, now: Instant) -> Batch {
+        let mut batch = Batch::default();
         let mut may_have_lost_root = false;
         let table = self.watches.table();
         let journal = &mut self.journal;
         let drained = self.watches.inotify.drain(|event| match (event, &self.root) {
             (Event::Overflow, _) => journal.lose_events(now),
-            (Event::Own { watch }, _) if watch == self.socket_watch => self.is_over |= !self.socket.has_its_name(),
+            (Event::Own { watch, .. }, _) if watch == self.socket_watch => self.is_over |= !self.socket.has_its_name(),
             (Event::Entry { watch, name, .. }, Root::File { directory }) => {
                 if watch == *directory && self.path.file_name().is_some_and(|own| own.as_encoded_bytes() == name) {
-                    journal.record(Vec::new(), now);
+                    journal.record(Vec::new(), Writer::Gone, now);
                 }
             }
             (Event::Own { .. }, Root::File { .. }) => journal.request_update(now),
-            (Event::Own { watch }, _) => {
-                let path = table.path_of(watch);
-                may_have_lost_root |= path.is_some_and(<[u8]>::is_empty);
-                path.into_iter().for_each(|path| journal.record(path.into(), now));
+            (Event::Own { watch, change }, _) => {
+                let Some(path) = table.path_of(watch) else { return };
+                may_have_lost_root |= path.is_empty();
+                if change != Change::DirectoryAttributes || !is_harmless(&self.path, path) {
+                    journal.record(path.into(), Writer::Gone, now);
+                    journal.set_weight(path, WORTHWHILE);
+                }
             }
             (Event::Entry { watch, name, change }, _) => {
                 let Some(path) = table.path_of(watch).map(|directory| walk::join(directory, name)) else { return };
-                appeared.extend((change == Change::Appeared).then(|| path.clone()));
-                // A running update may be about to index what the last one left out.
-                if change != Change::Modified || self.is_updating || !journal.is_unindexed(&path) {
-                    journal.record(path, now);
+                if change != Change::DirectoryAttributes || !is_harmless(&self.path, &path) {
+                    // A running update may be about to index what the last one left out.
+                    let is_quiet = !self.is_updating && journal.is_unindexed(&path);
+                    batch.add(path, change, is_quiet, journal, now);
                 }
             }
         });
         drop(table);
-        if drained.is_err() || self.record_hard_links(&appeared, now).is_none() {
+        if drained.is_err() {
             self.journal.lose_events(now);
         }
         self.is_over |= may_have_lost_root && !self.has_its_root();
+        batch
     }
 
-    /// A new hard link raises no event for the file's other names, and nor does a write through it. `None` if those
-    /// names cannot be found.
-    fn record_hard_links(&mut self, appeared: &[Vec<u8>], now: Instant) -> Option<()> {
-        let linked = appeared.iter().filter_map(|path| metadata(&self.path.join(crate::sys::path_of(path))).ok());
-        let inodes: foldhash::HashSet<u64> = linked
-            .filter(|file| file.kind == FileKind::Regular && file.has_hard_links)
-            .map(|file| file.id.inode())
-            .collect();
+    /// Notes a change under each name that the catalogue has for these files. `None` if those cannot be found.
+    fn record_inodes(&mut self, inodes: &foldhash::HashSet<u64>, now: Instant) -> Option<()> {
         if !inodes.is_empty() {
-            // A running update may have seen a file with one name that the published catalogue does not have yet.
+            // A running update may have seen a file that the published catalogue does not have yet.
             let catalogue = Index::open(&self.folder, IndexKind::Ngram).ok().filter(|_| !self.is_updating)?.catalogue;
-            catalogue
-                .paths_of_inodes(|inode| inodes.contains(&inode))
-                .ok()?
-                .into_iter()
-                .for_each(|path| self.journal.record(path, now));
+            let paths = catalogue.paths_of_inodes(|inode| inodes.contains(&inode)).ok()?;
+            paths.into_iter().for_each(|path| self.journal.record(path, Writer::Unknown, now));
         }
         Some(())
     }
@@ -317,7 +363,9 @@ impl Server {
             (Some(WatcherRequest::Changes(generation)), &Root::Directory(id)) => {
                 self.last_search = Instant::now();
                 self.read_events();
-                let changes = self.journal.changes_since(generation);
+                let changes = self
+                    .journal
+                    .changes_since(generation, self.upcoming.lock().expect("a panic ends the process").as_ref());
                 // Someone else has built the index.
                 if changes == Err(Doubt::OtherGeneration) && !self.is_updating {
                     self.journal.request_update(self.last_search);

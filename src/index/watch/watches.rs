@@ -79,11 +79,15 @@ impl Watches {
             Table { directories: std::mem::take(&mut table.directories), walk: table.walk + 1, ..Table::default() };
     }
 
-    /// Gives what the walk left out. Call it once its index has been published: until then, searches rely on the
-    /// watches of the walk before.
-    pub fn take_unindexed(&self) -> Changes {
+    /// What the last walk left out.
+    pub fn unindexed(&self) -> Changes {
+        let table = self.table();
+        Changes::new(table.unindexed.clone(), table.rule_files.clone())
+    }
+
+    pub fn forget_unindexed(&self) {
         let mut table = self.table();
-        Changes::new(std::mem::take(&mut table.unindexed), std::mem::take(&mut table.rule_files))
+        (table.unindexed, table.rule_files) = Default::default();
     }
 
     /// Removes the watches of the directories that the last walk did not enter.

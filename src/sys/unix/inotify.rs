@@ -16,9 +16,15 @@ pub(crate) struct WatchId(i32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Change {
-    /// Content or attributes.
-    Modified,
-    /// The name has come to stand for a file, perhaps one that has other names.
+    Written,
+    /// A file that was open for writing has been closed.
+    Closed,
+    Attributes,
+    /// The times, mode or owner of a directory.
+    DirectoryAttributes,
+    /// The name has been made, for a new file or as a hard link.
+    Created,
+    /// The name has been moved here, or made for a directory.
     Appeared,
     /// The name no longer stands for its file.
     Vanished,
@@ -33,6 +39,7 @@ pub(crate) enum Event<'a> {
     /// A change to what is watched itself.
     Own {
         watch: WatchId,
+        change: Change,
     },
     /// The queue was full, and some events are lost.
     Overflow,
@@ -88,18 +95,24 @@ impl Inotify {
             };
             count += 1;
             let flags = event.events();
-            let change = if flags.intersects(ReadFlags::CREATE | ReadFlags::MOVED_TO) {
-                Change::Appeared
-            } else if flags.intersects(ReadFlags::MODIFY | ReadFlags::ATTRIB | ReadFlags::CLOSE_WRITE) {
-                Change::Modified
-            } else {
-                Change::Vanished
+            let changes = match flags.contains(ReadFlags::ISDIR) {
+                true => [
+                    Change::Appeared,
+                    Change::Appeared,
+                    Change::DirectoryAttributes,
+                    Change::DirectoryAttributes,
+                    Change::Closed,
+                ],
+                false => [Change::Created, Change::Appeared, Change::Written, Change::Attributes, Change::Closed],
             };
+            let masks =
+                [ReadFlags::CREATE, ReadFlags::MOVED_TO, ReadFlags::MODIFY, ReadFlags::ATTRIB, ReadFlags::CLOSE_WRITE];
+            let change = masks.iter().position(|&mask| flags.contains(mask)).map_or(Change::Vanished, |at| changes[at]);
             let watch = WatchId(event.wd());
             visit(match event.file_name() {
                 _ if flags.contains(ReadFlags::QUEUE_OVERFLOW) => Event::Overflow,
                 Some(name) => Event::Entry { watch, name: name.to_bytes(), change },
-                None => Event::Own { watch },
+                None => Event::Own { watch, change },
             });
         }
         Ok(())

@@ -169,6 +169,13 @@ pub fn is_stdin_readable() -> bool {
     })
 }
 
+/// Whether this user may read a directory and reach its entries.
+#[cfg(target_os = "linux")]
+pub(crate) fn can_list(directory: &std::path::Path) -> bool {
+    use rustix::fs::Access;
+    rustix::fs::access(directory, Access::READ_OK | Access::EXEC_OK).is_ok()
+}
+
 /// The machine's name.
 pub fn hostname() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use anyhow::Result;
 use ssearch::process::{self, Stdout};
+use ssearch::results::Statistics;
 use ssearch::{FileBatch, list_files};
 
 use crate::flags::Invocation;
@@ -43,7 +44,8 @@ pub(super) fn list(invocation: &Invocation) -> Result<Exit> {
         written = if *is_quiet { Ok(()) } else { out.write_all(&text) };
         if written.is_err() || *is_quiet && has_files { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    let left_out = list_files(request, invocation.operands(), receive)?;
+    let Statistics { left_out, walks, .. } = list_files(request, invocation.operands(), receive)?;
+    super::watch::start_automatically(request, &walks);
     report_left_out(&left_out, None);
     has_files |= left_out.count > 0;
     written.map_err(|error| failure(b"write error", &error))?;

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use indicatif::HumanBytes;
+use serde_json::json;
 use ssearch::index::{BuildOptions, BuildSummary, IndexDirectory, IndexInfo, IndexKind};
 use ssearch::process;
 
@@ -13,7 +14,7 @@ use crate::flags::Invocation;
 use crate::messages::counted;
 use crate::messages::{failure, print_error, report, report_search_error};
 use crate::output::{Exit, print};
-use crate::printer::printable;
+use crate::printer::{Layout, json_text, printable};
 use crate::progress;
 
 pub(super) fn index_directory(invocation: &Invocation) -> Result<IndexDirectory> {
@@ -97,6 +98,28 @@ fn write_info(out: &mut dyn io::Write, IndexInfo { path, kind, state, watcher, .
     watcher.iter().try_for_each(|watcher| writeln!(out, "  watcher: pid {}, {}", watcher.pid, watcher.description))
 }
 
+fn write_json(out: &mut dyn io::Write, info: &IndexInfo) -> io::Result<()> {
+    let watcher =
+        info.watcher.as_ref().map(|watcher| json!({ "pid": watcher.pid, "description": watcher.description }));
+    let mut object = match &info.state {
+        Ok(state) => json!({
+            "description": state.spec.to_string(),
+            "files": state.files,
+            "data_bytes": state.data_bytes,
+            "index_bytes": state.index_bytes,
+            "stale_files": state.stale_files,
+            "stale_bytes": state.stale_bytes,
+            "removed_files": state.removed_files,
+        }),
+        Err(error) => json!({ "error": error }),
+    };
+    object["path"] = serde_json::from_slice(&json_text(&info.path))?;
+    object["kind"] = info.kind.name().into();
+    object["automatic"] = info.is_automatic.into();
+    object["watcher"] = watcher.into();
+    writeln!(out, "{object}")
+}
+
 pub(super) fn describe(invocation: &Invocation) -> Result<Exit> {
     let indexes = index_directory(invocation)?;
     let mut reports = Vec::new();
@@ -109,7 +132,8 @@ pub(super) fn describe(invocation: &Invocation) -> Result<Exit> {
         }
         reports.extend(found);
     }
-    print(|out| reports.iter().try_for_each(|info| write_info(out, info)))?;
+    let write = if invocation.format.layout == Layout::Json { write_json } else { write_info };
+    print(|out| reports.iter().try_for_each(|info| write(out, info)))?;
     Ok(Exit::of(!reports.is_empty(), false))
 }
 
@@ -123,8 +147,32 @@ pub(super) fn drop(invocation: &Invocation) -> Result<Exit> {
 
 pub(super) fn unwatch(invocation: &Invocation) -> Result<Exit> {
     let indexes = index_directory(invocation)?;
-    Ok(for_each_path(&paths(invocation, "--unwatch")?, |path| match indexes.unwatch(path)? {
+    let paths = if invocation.paths.is_empty() { vec![Path::new(".")] } else { paths(invocation, "--unwatch")? };
+    Ok(for_each_path(&paths, |path| match indexes.unwatch(path)? {
         true => Ok(Exit::Selected),
         false => Err(io::Error::other("no watcher is running for this path; --index-info lists those that are")),
     }))
+}
+
+/// The directory of indexes, for a flag that is about all of them.
+fn all_indexes(invocation: &Invocation, flag: &str) -> Result<IndexDirectory> {
+    if !invocation.paths.is_empty() {
+        bail!("{flag} takes no path");
+    }
+    index_directory(invocation)
+}
+
+pub(super) fn unwatch_all(invocation: &Invocation) -> Result<Exit> {
+    let count = all_indexes(invocation, "--unwatch-all")?.unwatch_all()?;
+    if !invocation.is_quiet {
+        print_error(&[format!("stopped {}", counted(count as u64, "watcher", "watchers")).as_bytes()]);
+    }
+    Ok(Exit::Selected)
+}
+
+pub(super) fn prune(invocation: &Invocation) -> Result<Exit> {
+    for path in all_indexes(invocation, "--prune-indexes")?.prune()?.iter().filter(|_| !invocation.is_quiet) {
+        print_error(&[&process::bytes_of(path), b"its index has been removed"]);
+    }
+    Ok(Exit::Selected)
 }

@@ -32,6 +32,8 @@ pub(crate) fn run(invocation: Invocation) -> Result<Exit> {
         Task::Watch { is_attached: true } => watch::attached(invocation),
         Task::Watch { is_attached: false } => watch::detached(invocation),
         Task::Unwatch => indexes::unwatch(invocation),
+        Task::UnwatchAll => indexes::unwatch_all(invocation),
+        Task::PruneIndexes => indexes::prune(invocation),
         Task::IndexInfo => indexes::describe(invocation),
         Task::DropIndex => indexes::drop(invocation),
         Task::Manual(manual) => manual::print(manual),

@@ -62,6 +62,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<Exit> {
             print_error(&[b"No files were searched: the filters left out all of them, and --debug says why"]);
         }
     }
+    super::watch::start_automatically(&request, &statistics.walks);
     explain_search(invocation, searcher, &statistics, outcome.counts, started);
     let has_selected = if exit_rules.wants_input_without_match {
         outcome.has_input_without_match

@@ -5,11 +5,12 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
-use ssearch::index::{IndexDirectory, Stopper, Watcher};
+use ssearch::Request;
+use ssearch::index::{IndexDirectory, Stopper, Walk, Watcher};
 use ssearch::process::{self, Stdout, Termination, bytes_of};
 
 use super::indexes::{self, for_each_path};
-use crate::flags::Invocation;
+use crate::flags::{Invocation, Task};
 use crate::messages::{failure, print_error, report};
 use crate::output::Exit;
 use crate::printer::printable;
@@ -27,7 +28,10 @@ fn existing_paths(invocation: &Invocation) -> Result<Vec<&Path>> {
 /// Gives a watcher whose index searches can use, or `None` if the path has one already.
 fn start(invocation: &Invocation, indexes: &IndexDirectory, path: &Path) -> io::Result<Option<Watcher>> {
     let started = Instant::now();
-    let watcher = indexes::with_progress(invocation, |options| Watcher::start(indexes, path, &options))?;
+    let watcher = indexes::with_progress(invocation, |mut options| {
+        options.is_attached = matches!(invocation.task, Task::Watch { is_attached: true });
+        Watcher::start(indexes, path, &options)
+    })?;
     let Some((watcher, summary)) = watcher else { return Ok(None) };
     indexes::summarise(invocation, path, &summary, started);
     if let Some(shortfall) = watcher.shortfall() {
@@ -68,13 +72,44 @@ pub(super) fn attached(invocation: &Invocation) -> Result<Exit> {
     Ok(if failures > 0 { Exit::Failed } else { exit })
 }
 
+/// Starts watchers for the large work trees that a search had to walk, if the user wants that.
+#[cfg(target_os = "linux")]
+pub(super) fn start_automatically(request: &Request, walks: &[Walk]) {
+    let is_wanted = || std::env::var_os("SSEARCH_AUTO_WATCH").is_some_and(|value| value == "1");
+    if !walks.is_empty()
+        && request.index.when != ssearch::index::IndexUse::Never
+        && is_wanted()
+        && let Some(indexes) = request.index.directory.clone().or_else(IndexDirectory::of_user)
+    {
+        ssearch::index::start_automatic_watchers(&indexes, walks, &request.files);
+    }
+}
+
+/// Elsewhere no watcher spares a search its walk.
+#[cfg(not(target_os = "linux"))]
+pub(super) fn start_automatically(_: &Request, _: &[Walk]) {}
+
 #[cfg(target_os = "linux")]
 pub(super) fn detached(invocation: &Invocation) -> Result<Exit> {
     use process::Forked;
     let indexes = indexes::index_directory(invocation)?;
-    Ok(for_each_path(&existing_paths(invocation)?, |path| {
+    let paths = existing_paths(invocation)?;
+    if let Some((start, top)) = ssearch::index::AutomaticStart::of_process().zip(paths.first()) {
+        start.serve(&indexes, top, |watcher| {
+            let termination = Termination::new()?;
+            termination.catch(true);
+            stop_on(termination, vec![watcher.stopper()])
+        })?;
+        return Ok(Exit::Selected);
+    }
+    let mut started = Vec::new();
+    let exit = for_each_path(&paths, |path| {
+        let is_new = !indexes.is_watched(path);
         let readiness = match process::fork()? {
-            Forked::Parent { is_ready } => return Ok(Exit::of(true, !is_ready)),
+            Forked::Parent { is_ready } => {
+                started.extend((is_new && is_ready).then(|| path.to_owned()));
+                return Ok(Exit::of(true, !is_ready));
+            }
             Forked::Child(readiness) => readiness,
         };
         let watch = || {
@@ -89,7 +124,12 @@ pub(super) fn detached(invocation: &Invocation) -> Result<Exit> {
         };
         let has_failed = watch().map_err(|error| report(&bytes_of(path), &error)).is_err();
         std::process::exit(Exit::of(true, has_failed) as i32)
-    }))
+    });
+    // A command that fails leaves nothing running that it started.
+    if exit == Exit::Failed {
+        started.iter().try_for_each(|path| indexes.unwatch(path).map(drop))?;
+    }
+    Ok(exit)
 }
 
 /// Runs this command again with `--foreground`, and waits until that has ended or is watching every path.

@@ -473,9 +473,15 @@ pub(super) struct Indexes {
     /// With --watch: stay attached, and print "watching PATH" when ready
     #[arg(long, requires = "watch")]
     pub foreground: bool,
-    /// Stop the watcher of each PATH
+    /// Stop the watcher that covers each PATH, or the current directory
     #[arg(long, group = "task")]
     pub unwatch: bool,
+    /// Stop every watcher
+    #[arg(long, group = "task")]
+    pub unwatch_all: bool,
+    /// Remove the indexes whose paths have gone
+    #[arg(long, group = "task")]
+    pub prune_indexes: bool,
     /// Describe the indexes of each PATH, or all of them
     #[arg(long, group = "task")]
     pub index_info: bool,

@@ -64,6 +64,8 @@ impl Args {
         let switch = first_given([
             (indexes.watch, Task::Watch { is_attached: indexes.foreground }),
             (indexes.unwatch, Task::Unwatch),
+            (indexes.unwatch_all, Task::UnwatchAll),
+            (indexes.prune_indexes, Task::PruneIndexes),
             (editing.diff && editing.write, Task::Edit(EditMode::DiffAndWrite)),
             (editing.diff, Task::Edit(EditMode::Diff)),
             (editing.write, Task::Edit(EditMode::Write)),

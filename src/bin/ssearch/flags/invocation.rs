@@ -36,6 +36,8 @@ pub(crate) enum Task {
         is_attached: bool,
     },
     Unwatch,
+    UnwatchAll,
+    PruneIndexes,
     IndexInfo,
     DropIndex,
     Manual(Manual),

@@ -7,9 +7,8 @@ use bstr::ByteSlice;
 use console::measure_text_width;
 use ssearch::ValueCounts;
 
-use super::buffer::OutputBuffer;
 use super::escape::{escape_controls, printable};
-use super::json::string_or_bytes;
+use super::json::json_text;
 
 /// The columns of the longest bar.
 const BAR_WIDTH: u64 = 40;
@@ -47,7 +46,7 @@ impl CountStyle {
                 written.and_then(|()| out.write_all(b"\n"))
             }),
             Self::Json => rows().try_for_each(|(value, count)| {
-                let value = OutputBuffer::collect(|out| string_or_bytes(out, &value));
+                let value = json_text(&value);
                 writeln!(out, r#"{{"value":{},"count":{count}}}"#, value.as_bstr())
             }),
             Self::Bars => {

@@ -24,6 +24,11 @@ pub(super) fn string_or_bytes(out: &mut OutputBuffer, bytes: &[u8]) {
     }
 }
 
+/// The same, by itself.
+pub(crate) fn json_text(bytes: &[u8]) -> Vec<u8> {
+    OutputBuffer::collect(|out| string_or_bytes(out, bytes))
+}
+
 /// Ripgrep's form: `{"text": STRING}` or `{"bytes": BASE64}`.
 fn data(out: &mut OutputBuffer, bytes: &[u8]) {
     let is_text = str::from_utf8(bytes).is_ok();

@@ -25,6 +25,7 @@ pub(crate) use color::Palette;
 pub(crate) use counts::CountStyle;
 pub(crate) use escape::printable;
 pub(crate) use format::{Format, Layout, Shaping};
+pub(crate) use json::json_text;
 pub(crate) use label::Names;
 pub(crate) use ranked::RankedFormat;
 use render::Renderer;

@@ -1,0 +1,138 @@
+//! The library as an editor or a server uses it.
+
+use std::io::Read;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::mpsc;
+use std::{fs, io};
+
+use ssearch::index::{BuildOptions, IndexDirectory, IndexUse};
+use ssearch::request::{Case, FileFilter, Multiline, Report, TypeChange};
+use ssearch::{Error, LineMatch, Operand, Request, SearchError, Searcher, Setting, Sink, Syntax, list_files};
+use tempfile::TempDir;
+
+fn tree() -> TempDir {
+    let tree = TempDir::new().unwrap();
+    let filler = "// nothing here\n".repeat(5000);
+    for (name, text) in [
+        ("a.rs", "fn Pay(\n  n: u8) {}\n"),
+        ("b.rs", &filler),
+        ("c.txt", "fn pay(\nx"),
+        ("old.rs", "fn pay(\nx"),
+        (".ignore", "old.rs"),
+    ] {
+        fs::write(tree.path().join(name), text).unwrap();
+    }
+    tree
+}
+
+fn name(path: &Path) -> String {
+    path.file_name().unwrap().to_string_lossy().into()
+}
+
+fn in_rust_files(pattern: &str) -> Request {
+    let mut request = Request::new([pattern]).unwrap();
+    request.pattern.syntax = Some(Syntax::Rust);
+    request.pattern.case = Case::Smart;
+    request.files = FileFilter::ripgrep();
+    request.files.types.push(TypeChange::Select("rust".into()));
+    request
+}
+
+#[test]
+fn an_iterator_gives_owned_replaced_matches_and_errors_in_their_places() {
+    let tree = tree();
+    let mut request = in_rust_files(r"fn (?<name>pay)\(\n\s*(\w+)");
+    request.pattern.multiline = Multiline::On;
+    request.replacement = Some("$name($2".into());
+    let results = Vec::from_iter(Searcher::new(&request).unwrap().iter([&tree.path().join("gone"), tree.path()]));
+    let [Err(SearchError::Input { path, .. }), Ok(found)] = &results[..] else { panic!("{results:?}") };
+    assert_eq!([name(path), name(&found.path)], ["gone", "a.rs"]);
+    assert_eq!(found.replaced.as_deref(), Some(&b"Pay(n: u8) {}"[..]));
+}
+
+#[test]
+fn a_request_is_refused_in_terms_of_its_settings() {
+    let mut request = in_rust_files("a");
+    request.invert = true;
+    request.code.only_definitions = true;
+    assert_eq!(
+        Searcher::new(&request).unwrap_err(),
+        Error::Conflict { setting: Setting::Definitions, with: Setting::Invert }
+    );
+}
+
+struct Counts(Vec<(String, u64)>);
+
+impl Sink for Counts {
+    fn line(&mut self, _: &LineMatch) -> ControlFlow<()> {
+        panic!("only counts were asked for")
+    }
+
+    fn count(&mut self, path: &Path, count: u64) -> ControlFlow<()> {
+        self.0.push((name(path), count));
+        ControlFlow::Continue(())
+    }
+}
+
+#[test]
+fn counts_come_through_an_index_with_the_summary_beside_the_errors() {
+    let (tree, indexes) = (tree(), TempDir::new().unwrap());
+    let mut request = in_rust_files("fn pay");
+    request.report = Report::Count;
+    request.index.when = IndexUse::Always;
+    request
+        .index
+        .directory
+        .insert(IndexDirectory::at(indexes.path()))
+        .build(tree.path(), &BuildOptions::default())
+        .unwrap();
+    let mut counts = Counts(Vec::new());
+    let outcome = Searcher::new(&request).unwrap().search_all([tree.path(), &tree.path().join("gone")], &mut counts);
+    assert_eq!((counts.0, outcome.summary.bytes_skipped, outcome.errors.len()), (vec![("a.rs".into(), 1)], 80_000, 1));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_watcher_in_the_same_process_lists_a_new_file() {
+    let (tree, scratch) = (tree(), TempDir::new().unwrap());
+    let indexes = IndexDirectory::at(scratch.path());
+    let (watcher, _) =
+        ssearch::index::Watcher::start(&indexes, tree.path(), &BuildOptions::default()).unwrap().unwrap();
+    let stopper = watcher.stopper();
+    let serving = std::thread::spawn(|| watcher.serve());
+    fs::write(tree.path().join("new.rs"), "").unwrap();
+    let mut request = in_rust_files("");
+    request.index.directory = Some(indexes.clone());
+    let mut names = Vec::new();
+    list_files(&request, [tree.path()], |batch| {
+        names.extend(batch.into_iter().map(|file| name(&file.unwrap().to_path())));
+        ControlFlow::Continue(())
+    })
+    .unwrap();
+    assert!(names == ["a.rs", "b.rs", "new.rs"] && indexes.is_watched(tree.path()));
+    stopper.stop();
+    serving.join().unwrap().unwrap();
+    assert!(!indexes.is_watched(tree.path()));
+}
+
+/// It gives one line, and then blocks for as long as the sender lives.
+struct Stalling(&'static [u8], mpsc::Receiver<()>);
+
+impl Read for Stalling {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).inspect(|&count| _ = (count == 0).then(|| self.1.recv()))
+    }
+}
+
+#[test]
+fn a_cancel_ends_a_search_whose_reader_blocks_or_never_ends() {
+    let (_sender, receiver) = mpsc::channel();
+    let endless = io::repeat(b'\n');
+    for reader in [Operand::reader("", Stalling(b"line\n", receiver)), Operand::reader("", endless)] {
+        let mut lines = Searcher::new(&Request::new([""]).unwrap()).unwrap().iter([reader]);
+        assert_eq!(lines.next().unwrap().unwrap().line_number, 1);
+        lines.cancel_token().cancel();
+        assert!(matches!(lines.last(), Some(Err(SearchError::Cancelled))));
+    }
+}
