@@ -25,6 +25,7 @@ impl Sandbox {
         let inside = |path: PathBuf| fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
         let mut files: Vec<PathBuf> =
             inside(self.path("indexes")).filter(|path| path.is_dir()).flat_map(inside).collect();
+        files.retain(|path| path.extension().is_none_or(|extension| extension != "settings"));
         files.sort_by_key(|path| (path.metadata().unwrap().len(), path.clone()));
         files
     }

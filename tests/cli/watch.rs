@@ -44,7 +44,9 @@ impl Watched {
         let is_used = searches.map(|search| {
             let flags = if search.contains("rg") { ["", "--no-index"] } else { ["--stats", "--stats --no-index"] };
             let [watched, scanned] = flags.map(|flag| self.0.shell(&format!("{search} {flag}")));
-            assert_eq!(watched.succeeds().text(), scanned.succeeds().text(), "{search}, after {change}");
+            assert_eq!((watched.text(), watched.status), (scanned.text(), scanned.status), "{search}, after {change}");
+            // Every change leaves a match in the tree, but not always in the part that the later searches see.
+            assert!(watched.status <= i32::from(search != searches[0]), "{search}: {}", watched.stderr);
             assert!(!scanned.stderr.contains("watcher: used"));
             watched.stderr.contains("watcher: used")
         });
@@ -146,7 +148,7 @@ fn a_mount_in_the_tree_and_too_few_watches_lose_no_match() {
     let script = "echo 5 >/proc/sys/user/max_inotify_watches; ssearch -q --watch t; trap \"ssearch --unwatch t\" EXIT; \
                   for n in 1 8; do echo mark >t/$n/f; done; mount -t tmpfs none t/0; echo mark >t/0/g; ssearch -rl mark t";
     sandbox.shell(&format!("unshare -rm bash -c '{script}'")).says("t/0/g\nt/1/f\nt/8/f\n", "max_user_watches", 0);
-    let full = "mkdir indexes; mount -t tmpfs -o size=4k none indexes; seq 99999 >t/f; ssearch --watch t; ssearch --index-info 2>&-";
+    let full = "mount -t tmpfs -o size=4k none indexes; seq 99999 >t/f; ssearch --watch t; ssearch --index-info 2>&-";
     sandbox.shell(&format!("unshare -rm bash -c '{full}'")).says("", "cannot write the index", 1);
 }
 
