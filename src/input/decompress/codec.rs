@@ -19,26 +19,21 @@ pub(super) trait Codec: Send {
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress;
 }
 
-/// Implements [`Codec`] for a decompressor that keeps totals, in the manner of zlib.
-macro_rules! zlib_like {
-    ($type:ty, $method:ident($($flag:expr)?), $end:pat) => {
-        impl Codec for $type {
-            fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
-                let read = self.total_in();
-let written = self.total_out();
-                let status = self.$method(input, output, $($flag)?);
-                Progress {
-                    read: (self.total_in() - read) as usize,
-                    written: (self.total_out() - written) as usize,
-                    ended: status.map(|status| matches!(status, $end)).map_err(|error| error.to_string()),
-                }
-            }
-        }
-    };
+pub(super) fn damaged(cause: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
 }
 
-zlib_like!(liblzma::stream::Stream, process(liblzma::stream::Action::Run), liblzma::stream::Status::StreamEnd);
-zlib_like!(bzip2::Decompress, decompress(), bzip2::Status::StreamEnd);
+impl Codec for liblzma::stream::Stream {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
+        let (read, written) = (self.total_in(), self.total_out());
+        let status = self.process(input, output, liblzma::stream::Action::Run);
+        Progress {
+            read: (self.total_in() - read) as usize,
+            written: (self.total_out() - written) as usize,
+            ended: status.map(|status| status == liblzma::stream::Status::StreamEnd).map_err(|error| error.to_string()),
+        }
+    }
+}
 
 impl Codec for zstd::stream::raw::Decoder<'static> {
     fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {

@@ -41,7 +41,7 @@ impl Frame {
                 return Ok(0);
             }
             self.take_block(input)?;
-            self.unread = self.decoder.fill_buf().map_err(super::damaged)?.len();
+            self.unread = self.decoder.fill_buf().map_err(super::codec::damaged)?.len();
         }
         let count = self.decoder.read(out)?;
         self.unread -= count;

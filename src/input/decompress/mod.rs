@@ -1,6 +1,8 @@
 //! Compressed inputs, read as their content.
 
 mod ahead;
+pub(super) mod background;
+mod bzip2;
 mod checkpoint;
 mod codec;
 mod compression;
@@ -17,7 +19,7 @@ use std::io::{self, Read};
 use self::ahead::Ahead;
 use self::checkpoint::Checkpoints;
 pub(crate) use self::checkpoint::{Checkpoint, Start, xz_checkpoints};
-use self::codec::{Codec, Progress};
+use self::codec::{Codec, Progress, damaged};
 pub(crate) use self::compression::Compression;
 use self::compression::SIGNATURE_BYTES;
 use self::gzip::Gzip;
@@ -25,11 +27,8 @@ use self::inflate::Inflater;
 use self::peek_reader::PeekReader;
 use super::stream::AnyReader;
 
-fn damaged(cause: impl ToString) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
-}
-
 enum OpenMember {
+    Bzip2(bzip2::Stream),
     Gzip(Gzip),
     Stepped(Box<dyn Codec>),
     Lz4(Box<lz4::Frame>),
@@ -48,6 +47,7 @@ pub(crate) struct Decompressor<R> {
     spare: Option<Box<Inflater>>,
     threads: usize,
     ahead: Option<Ahead>,
+    bzip2_ahead: bzip2::Speculation,
     written: u64,
     checkpoints: Option<Checkpoints>,
 }
@@ -61,6 +61,7 @@ impl<R: Read> Decompressor<R> {
             spare: None,
             threads: 1,
             ahead: None,
+            bzip2_ahead: bzip2::Speculation::default(),
             written: 0,
             checkpoints: None,
         }
@@ -70,7 +71,8 @@ impl<R: Read> Decompressor<R> {
     pub fn on_threads(self, threads: usize) -> Self {
         let decompressor: ahead::Decompressor =
             |compressed| Box::new(Decompressor::new(io::Cursor::new(compressed), Compression::Gzip));
-        Self { threads, ahead: (threads > 1).then(|| Ahead::new(threads, decompressor)), ..self }
+        let ahead = (threads > 1).then(|| Ahead::new(threads, decompressor));
+        Self { threads, ahead, bzip2_ahead: bzip2::Speculation::new(threads), ..self }
     }
 
     /// Makes it note checkpoints, about `spacing` decompressed bytes apart.
@@ -119,7 +121,7 @@ impl<R: Read> Decompressor<R> {
             Compression::Zstd => Box::new(codec::zstd()?),
             Compression::Xz => codec::xz(self.threads)?,
             Compression::Lzma => Box::new(liblzma::stream::Stream::new_lzma_decoder(u64::MAX)?),
-            Compression::Bzip2 => Box::new(bzip2::Decompress::new(false)),
+            Compression::Bzip2 => return Ok(Some(OpenMember::Bzip2(bzip2::Stream::start(&mut self.input)?))),
             Compression::Lz4 => return Ok(Some(OpenMember::Lz4(lz4::Frame::start(&mut self.input)?.into()))),
             Compression::Skippable => {
                 let size = self.input.number().and_then(|_signature| self.input.number())?;
@@ -145,6 +147,9 @@ impl<R: Read> Decompressor<R> {
                 (0, false)
             }
             Some(OpenMember::Damaged(cause)) => return Err(codec::error_from(cause)),
+            Some(OpenMember::Bzip2(stream)) => {
+                stream.read(&mut self.input, &mut self.bzip2_ahead, out).map(|written| (written, written == 0))?
+            }
             Some(OpenMember::Lz4(frame)) => frame.read(&mut self.input, out).map(|written| (written, written == 0))?,
             Some(OpenMember::Gzip(gzip)) => {
                 let progress = gzip.step(self.input.at_hand(), out);

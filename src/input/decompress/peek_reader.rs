@@ -11,11 +11,13 @@ pub(super) struct PeekReader<R> {
     /// How many bytes have been taken.
     pub taken: u64,
     unread: std::ops::Range<usize>,
+    /// An error in reading ahead waits until the bytes before it have been used.
+    deferred: Option<io::Error>,
 }
 
 impl<R: Read> PeekReader<R> {
     pub fn new(reader: R) -> Self {
-        Self { reader, buffer: vec![0; CAPACITY], taken: 0, unread: 0..0 }
+        Self { reader, buffer: vec![0; CAPACITY], taken: 0, unread: 0..0, deferred: None }
     }
 
     pub fn at_hand(&self) -> &[u8] {
@@ -36,8 +38,14 @@ impl<R: Read> PeekReader<R> {
         self.buffer = bytes;
     }
 
+    /// Does work that reads further than is needed yet. If a read fails, the next one gives that error.
+    pub fn speculating<T>(&mut self, work: impl FnOnce(&mut Self) -> io::Result<T>) -> Option<T> {
+        work(self).map_err(|error| self.deferred = Some(error)).ok()
+    }
+
     /// Adds to the bytes at hand. False at the end of the input.
     pub fn read_more(&mut self) -> io::Result<bool> {
+        self.deferred.take().map_or(Ok(()), Err)?;
         self.buffer.copy_within(self.unread.clone(), 0);
         self.unread = 0..self.unread.len();
         let count = self.reader.read(&mut self.buffer[self.unread.end..])?;

@@ -158,3 +158,65 @@ fn a_wrong_bgzf_size_changes_nothing_on_any_number_of_threads() {
         assert!(out == texts.concat(), "block {wrong_block}");
     }
 }
+
+fn bzip2(data: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    encoder.write_all(data).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn bunzip2(compressed: impl Read, threads: usize) -> (Vec<u8>, io::Result<usize>) {
+    let mut out = Vec::new();
+    let read = Decompressor::new(compressed, Compression::Bzip2).on_threads(threads).read_to_end(&mut out);
+    (out, read)
+}
+
+#[test]
+fn bzip2_streams_decode_on_any_number_of_threads_and_damage_is_refused() {
+    for seed in 0..40 {
+        let rng = &mut Rng::with_seed(seed);
+        let run = vec![rng.u8(..); rng.choice([0, 3, 4, 5, 259, 260, 9000]).unwrap()];
+        let streams =
+            [[sample(rng), sample(rng), run.clone()].concat(), run, b"ab".repeat(rng.usize(..999)), sample(rng)];
+        let mut compressed: Vec<u8> = streams.iter().flat_map(|stream| bzip2(stream)).collect();
+        let (data, threads) = (streams.concat(), rng.usize(1..4));
+        let (out, read) = bunzip2(Trickle(&compressed, rng.fork()), threads);
+        assert!(read.is_ok() && out == data, "seed {seed}: {read:?}");
+
+        let at = rng.usize(10..bzip2(&streams[0]).len());
+        let (out, read) = bunzip2(&compressed[..at], threads);
+        assert!(read.is_err() && data.starts_with(&out), "seed {seed}");
+        compressed[at] ^= 1 << rng.u8(..8);
+        let (out, read) = bunzip2(&compressed[..], threads);
+        assert!(read.is_err() || out == data, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_magic_number_inside_a_bzip2_block_is_no_boundary() {
+    // A block's header has a bit for each byte value that it holds, and these values spell the magic number.
+    let is_set = |bit: &u8| 0x3141_5926_5359_u64 >> (47 - bit) & 1 == 1;
+    let alphabet = Vec::from_iter((0..48).filter(is_set));
+    let rng = &mut Rng::with_seed(1);
+    let data: Vec<u8> = (0..200_000).flat_map(|_| rng.choose_multiple(alphabet.iter().copied(), 2)).collect();
+    let compressed = bzip2(&data);
+    let magic_numbers = (0..8 * (compressed.len() - 8)).filter(|bit| {
+        u64::from_be_bytes(*compressed[bit / 8..].first_chunk().unwrap()) << (bit % 8) >> 16 == 0x3141_5926_5359
+    });
+    assert!(magic_numbers.count() >= 8);
+    for threads in [1, 3] {
+        assert!(bunzip2(Trickle(&compressed, rng.fork()), threads).0 == data);
+    }
+}
+
+#[test]
+fn a_randomised_bzip2_block_is_read() {
+    // Randomising first changes the 618th byte, so a shorter block is the same but for its flag.
+    for length in 1..40 {
+        let data = Vec::from_iter(0..length);
+        let mut compressed = bzip2(&data);
+        compressed[14] |= 0x80;
+        let (out, read) = bunzip2(&compressed[..], 1);
+        assert!(read.is_ok() && out == data, "{read:?}");
+    }
+}
