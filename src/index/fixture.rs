@@ -59,6 +59,7 @@ impl Fixture {
             reading,
             freshness: Freshness::Assume,
             padding: Some(Padding { bytes: 0, lines: 1 }),
+            threads: Some(1),
             reports_nuls: false,
         })
     }

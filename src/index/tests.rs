@@ -78,8 +78,8 @@ fn format_2_serves_growing_and_compressed_files() {
     let ReadPlan::Regions(decompression_plan) = index.plan(b"root/old.gz").unwrap().read_plan else { panic!() };
     assert_eq!((decompression_plan.regions.len(), decompression_plan.regions[0].offsets.end), (1, 1_288_905));
     assert!(
-        decompression_plan.checkpoints[0].decompressed >= 1 << 20
-            && decompression_plan.checkpoints[0].state.len() == 32 << 10
+        decompression_plan.sections[0].checkpoint.decompressed >= 1 << 20
+            && decompression_plan.sections[0].checkpoint.state.len() == 32 << 10
     );
 }
 
@@ -117,6 +117,6 @@ fn format_3_opens_whole_and_serves_three_bytes() {
     };
     assert!(plan("tsk", "root/big").rules_out_file() && !plan("ATE", "root/big").rules_out_file());
     assert!(
-        matches!(plan("Latecomer", "root/old.gz").read_plan, ReadPlan::Regions(regions) if regions.checkpoints[0].state.len() == 32 << 10)
+        matches!(plan("Latecomer", "root/old.gz").read_plan, ReadPlan::Regions(regions) if regions.sections[0].checkpoint.state.len() == 32 << 10)
     );
 }

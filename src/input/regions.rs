@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
+use super::decompress::background::{ReadAhead, Slot, Task};
 use super::decompress::{Checkpoint, resume};
 use super::file::Input;
 use super::stream::{AnyReader, Margins, Stream};
@@ -20,30 +21,65 @@ pub(crate) struct Region {
 #[derive(Clone, Debug)]
 pub(crate) struct DecompressionPlan {
     pub regions: VecDeque<Region>,
-    /// Every point from the last at or before each region to its end.
-    pub checkpoints: VecDeque<Checkpoint>,
+    /// The parts of the file that hold the regions, in order.
+    pub sections: VecDeque<Section>,
     pub skipped: u64,
+    /// How many threads may decompress.
+    pub threads: usize,
+}
+
+/// Decompressed bytes that start at a checkpoint, and end no later than it serves.
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    pub checkpoint: Checkpoint,
+    pub end: u64,
+}
+
+impl Section {
+    fn open(&self, input: &Input) -> io::Result<AnyReader> {
+        let reader = resume(&self.checkpoint, input.reader(self.checkpoint.compressed))?;
+        Ok(Box::new(reader.take(self.end - self.checkpoint.decompressed)))
+    }
 }
 
 /// Moves forwards through the decompressed bytes.
 struct CheckpointReader {
     input: Input,
-    checkpoints: VecDeque<Checkpoint>,
-    reader: AnyReader,
+    threads: usize,
+    /// The sections after the current one, and a task for each of the first few.
+    sections: VecDeque<Section>,
+    tasks: VecDeque<Task<io::Result<ReadAhead>>>,
+    reader: ReadAhead,
+    spares: Vec<Vec<u8>>,
     at: u64,
 }
 
 impl CheckpointReader {
-    fn read_at(&mut self, offset: u64, out: &mut [u8]) -> io::Result<usize> {
-        if let Some(checkpoint) =
-            std::iter::from_fn(|| self.checkpoints.pop_front_if(|checkpoint| checkpoint.decompressed <= offset)).last()
+    /// Has other threads decompress the next sections, for as long as there are slots.
+    fn launch(&mut self) {
+        while self.threads > 1
+            && let Some(section) = self.sections.get(self.tasks.len())
+            && let Some(slot) = Slot::take(self.threads)
         {
-            self.reader = resume(&checkpoint, self.input.reader(checkpoint.compressed))?;
-            self.at = checkpoint.decompressed;
+            let (section, input, buffer) = (section.clone(), self.input.clone(), self.spares.pop().unwrap_or_default());
+            let Some(task) = slot.spawn(move || Ok(ReadAhead::new(section.open(&input)?, buffer))) else { return };
+            self.tasks.push_back(task);
+        }
+    }
+
+    fn read_at(&mut self, offset: u64, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(section) = self.sections.pop_front_if(|section| section.checkpoint.decompressed <= offset) {
+            let next = match self.tasks.pop_front() {
+                Some(task) => task.wait()?.0?,
+                None => ReadAhead::deferred(section.open(&self.input)?),
+            };
+            let spare = std::mem::replace(&mut self.reader, next).buffer.into_inner();
+            self.spares.extend((spare.capacity() > 0).then_some(spare));
+            self.at = section.checkpoint.decompressed;
+            self.launch();
         }
         self.at += io::copy(&mut self.reader.by_ref().take(offset - self.at), &mut io::sink())?;
-        let served = self.checkpoints.front().map_or(u64::MAX, |next| next.decompressed - offset);
-        match self.reader.by_ref().take(served).read(out)? {
+        match self.reader.read(out)? {
             0 if !out.is_empty() => Err(io::Error::other("it is not as it was indexed; build its index again")),
             count => {
                 self.at += count as u64;
@@ -80,14 +116,17 @@ pub(crate) struct Regions {
 impl Regions {
     pub fn new(
         input: &Input,
-        DecompressionPlan { regions, checkpoints, .. }: DecompressionPlan,
+        DecompressionPlan { regions, sections, threads, .. }: DecompressionPlan,
         margins: Margins,
         chunk_size: Option<usize>,
     ) -> Self {
         let decompressor = CheckpointReader {
             input: Input { origin: Some(0), ..input.clone() },
-            checkpoints,
-            reader: Box::new(io::empty()),
+            threads,
+            sections,
+            tasks: VecDeque::new(),
+            reader: ReadAhead::deferred(Box::new(io::empty())),
+            spares: Vec::new(),
             at: 0,
         };
         Self { decompressor: Arc::new(decompressor.into()), regions, margins, chunk_size }

@@ -156,6 +156,7 @@ impl Planner {
             reading: self.query.reading,
             freshness: *freshness,
             padding: self.query.padding,
+            threads: self.query.reading.threads,
             records: self.query.records,
             reports_nuls: self.query.reports_nuls,
         })

@@ -14,7 +14,7 @@ use crate::index::zone_map::ZoneMap;
 use crate::index::{BLOCK, Freshness};
 use crate::input::{DecompressionPlan, FileKind, FileVersion, Input, ReadOptions};
 use crate::logs::{Clock, Moment, Span};
-use crate::pipeline::workers::Workers;
+use crate::pipeline::workers::{self, Workers};
 use crate::walk::{Entry, Rules};
 
 /// Skipping fewer bytes than this costs more than scanning them.
@@ -79,6 +79,8 @@ pub(crate) struct OperandIndex {
     pub(in crate::index) reading: ReadOptions,
     pub(in crate::index) freshness: Freshness,
     pub(in crate::index) padding: Option<Padding>,
+    /// How many threads were asked for.
+    pub(in crate::index) threads: Option<usize>,
     pub(in crate::index) reports_nuls: bool,
     pub(in crate::index) records: Option<RecordQuery>,
 }
@@ -168,7 +170,7 @@ impl OperandIndex {
                 // Where every NUL counts, a file that has one must be read up to it.
                 let is_enough = self.padding.is_some() || nul_free == extent.size;
                 return Ok(choice
-                    .decompression_plan(index, extent)?
+                    .decompression_plan(index, extent, workers::count(self.threads))?
                     .filter(|_| is_enough)
                     .map(|regions| plan(ReadPlan::Regions(regions), 0)));
             }
@@ -196,7 +198,7 @@ impl OperandIndex {
         if self.padding.is_none() {
             return Ok(None);
         }
-        regions::plan(&self.scope.index, extent, &self.blocks(extent)?, self.padding)
+        regions::plan(&self.scope.index, extent, &self.blocks(extent)?, self.padding, workers::count(self.threads))
     }
 
     fn blocks(&self, extent: Extent) -> Result<Vec<Block>, IndexError> {

@@ -54,7 +54,12 @@ impl ZoneChoice {
         Self { zones, left_out }
     }
 
-    pub fn decompression_plan(&self, index: &Index, extent: Extent) -> Result<Option<DecompressionPlan>, IndexError> {
-        regions::plan(index, extent, &self.zones, None)
+    pub fn decompression_plan(
+        &self,
+        index: &Index,
+        extent: Extent,
+        threads: usize,
+    ) -> Result<Option<DecompressionPlan>, IndexError> {
+        regions::plan(index, extent, &self.zones, None, threads)
     }
 }

@@ -23,9 +23,10 @@ pub(in crate::index) fn write(checkpoints: &[Checkpoint], out: &mut ContainerWri
     Ok(())
 }
 
-/// The address in the segment of each point.
-pub(in crate::index) fn addresses(segment: &Container) -> Result<Vec<u64>, IndexError> {
-    Ok(segment.section(points_section(segment))?.rows::<4>()?.map(|[address, ..]| address).collect())
+/// The address in the segment of each point, and what starts there.
+pub(in crate::index) fn starts(segment: &Container) -> Result<Vec<(u64, Start)>, IndexError> {
+    let point = |[address, _, start, _]: [u64; 4]| Ok((address, Start::from_number(start).ok_or(IndexError::Damaged)?));
+    segment.section(points_section(segment))?.rows::<4>()?.map(point).collect()
 }
 
 pub(in crate::index) fn read(segment: &Container, number: usize) -> Result<Checkpoint, IndexError> {
