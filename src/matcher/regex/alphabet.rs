@@ -45,7 +45,8 @@ fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
     let mut seen = foldhash::HashSet::default();
     sets.retain(|set| seen.insert(set.clone()));
     let mut starts: Vec<u32> = sets.iter().flatten().flat_map(|span| [span.start, span.end]).chain([0]).collect();
-    starts.sort_unstable();
+    // Each set is in order already, which a stable sort makes use of.
+    starts.sort();
     starts.dedup();
 
     let mut letters = vec![0; starts.len()];
@@ -80,16 +81,17 @@ impl Alphabet {
         for byte in (0..=u8::MAX).filter(|&byte| byte != LAST_RETURN[0]) {
             digits[usize::from(word.is_some() && byte.is_ascii() && is_word(Some(byte.into())))].push(byte);
         }
-        let mut numbers = [foldhash::HashMap::default(), foldhash::HashMap::default()];
-        let code = |(&start, letter): (&u32, usize)| {
+        let mut counts = [0, 0];
+        let mut new_code = |start: u32| {
             let side = side(char::from_u32(start));
-            let next = numbers[side].len();
-            let base = digits[side].len();
-            let number = *numbers[side].entry(letter).or_insert(next);
+            let (number, base) = (counts[side], digits[side].len());
+            counts[side] += 1;
             std::array::from_fn(|place| digits[side][number / base.pow(place as u32) % base])
         };
+        let mut known = foldhash::HashMap::<usize, Code>::default();
+        let code = |(&start, letter): (&u32, usize)| *known.entry(letter).or_insert_with(|| new_code(start));
         let codes = starts.iter().zip(letters).map(code).collect();
-        let fits = |width: &usize| (0..2).all(|side| numbers[side].len() <= digits[side].len().pow(*width as u32));
+        let fits = |width: &usize| (0..2).all(|side| counts[side] <= digits[side].len().pow(*width as u32));
 
         let mut alphabet = Self { semantics, width: (1..4).find(fits).unwrap_or(4), starts, codes, table: Vec::new() };
         // A long list has many alphabets, so only one that tells such characters apart has the larger table.
@@ -110,6 +112,12 @@ impl Alphabet {
     fn decoded(&self, c: Option<char>) -> (Code, usize) {
         let Some(c) = c else { return (self.search(INVALID_BYTE), 1) };
         (self.table.get(c as usize).copied().unwrap_or_else(|| self.search(c.into())), c.len_utf8())
+    }
+
+    /// The code of an ASCII character that does not end its line, if codes are one byte.
+    #[inline(always)]
+    pub fn ascii(&self, byte: u8) -> Option<u8> {
+        Some(self.table[..0x80].get(usize::from(byte))?[0]).filter(|_| self.width == 1)
     }
 
     /// The code of the byte at `at`, if it is a whole character.
@@ -152,6 +160,7 @@ impl Alphabet {
         let other = holds(class, '\r').then_some(LAST_RETURN);
         let codes = spans.iter().flat_map(|span| &self.codes[ranges(&self.starts, span)]);
         let mut codes: Vec<&[u8]> = codes.chain(&other).map(|code| &code[..self.width]).collect();
+        codes.dedup();
         codes.sort_unstable();
         codes.dedup();
         one_of(&codes, 0)

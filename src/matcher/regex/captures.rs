@@ -8,6 +8,7 @@ use regex_automata::{Anchored, Input, meta};
 use super::backtracker::Backtracker;
 use super::classes::Semantics;
 use super::meta::CachedRegex;
+use super::one_pass::OnePass;
 use super::perl::Perl;
 use super::{on_deep_stack, patterns};
 use crate::Error;
@@ -15,6 +16,8 @@ use crate::matcher::{Hit, Kind, NeedleId, Needles, Query};
 
 enum Engine {
     None,
+    /// One for each pattern.
+    OnePass(Vec<OnePass>),
     /// One for each pattern, whose groups are numbered from 1.
     Posix(Vec<Backtracker>),
     Perl(Vec<Perl>),
@@ -36,6 +39,10 @@ impl Captures {
                 query.needles.ids().map(|id| patterns::perl(query, id)).collect::<Result<_, _>>().map(Engine::Perl)
             }
             Kind::Pattern(_) => {
+                let one_pass = |id| OnePass::of_tree(&patterns::tree(query, id).ok()?, semantics);
+                if let Some(patterns) = query.needles.ids().map(one_pass).collect() {
+                    return Ok(Engine::OnePass(patterns));
+                }
                 let backtracker = |id| {
                     let (tree, semantics) = patterns::for_verifier(patterns::tree(query, id)?, semantics);
                     Ok(Backtracker::new(&tree, id, semantics))
@@ -48,6 +55,11 @@ impl Captures {
                     _ => bstr::join("|", query.needles.iter().map(|pattern| [b"(?:", pattern, b")"].concat())),
                 };
                 let hir = patterns::hir(&query.with(Needles::from_list([joined])?), NeedleId(0))?;
+                if query.needles.len() == 1
+                    && let Some(pattern) = OnePass::of_hir(&hir, semantics)
+                {
+                    return Ok(Engine::OnePass(vec![pattern]));
+                }
                 Ok(Engine::Rust(CachedRegex::new(&[hir], meta::Config::new().auto_prefilter(false)).into()))
             }
         };
@@ -58,6 +70,9 @@ impl Captures {
         match &self.0 {
             Engine::Perl(patterns) => patterns[needle.index()].group_number(name),
             Engine::Rust(cached) => cached.regex.group_info().to_index(PatternID::ZERO, name),
+            Engine::OnePass(patterns) => {
+                patterns[needle.index()].groups.iter().position(|group| group.as_deref() == Some(name)).map(|at| at + 1)
+            }
             Engine::None | Engine::Posix(_) => None,
         }
     }
@@ -71,6 +86,7 @@ impl Captures {
     pub fn group_count(&self) -> usize {
         match &self.0 {
             Engine::None => 0,
+            Engine::OnePass(patterns) => patterns.iter().map(|pattern| pattern.groups.len()).max().unwrap_or(0),
             Engine::Posix(patterns) => patterns.iter().map(Backtracker::group_count).max().unwrap_or(0),
             Engine::Perl(patterns) => patterns.iter().map(Perl::group_count).max().unwrap_or(0),
             Engine::Rust(cached) => cached.regex.captures_len() - 1,
@@ -79,13 +95,19 @@ impl Captures {
 
     /// Whether the groups of a match depend on the rest of its line.
     pub fn needs_line(&self) -> bool {
-        !matches!(self.0, Engine::None)
+        !matches!(self.0, Engine::None | Engine::OnePass(_))
     }
 
-    /// Adds to `out` the groups of the match that a search of `text` from `from` gave.
+    /// Puts in `out`, which is empty, the groups of the match that a search of `text` from `from` gave.
+    #[inline]
     pub fn groups(&self, text: &[u8], from: usize, hit: Hit, out: &mut Groups) -> Result<(), &'static str> {
         match &self.0 {
             Engine::None => {}
+            Engine::OnePass(patterns) => {
+                let pattern = &patterns[hit.needle.index()];
+                pattern.groups.iter().for_each(|_| out.push(None));
+                let _ = pattern.match_at(&text[..hit.end], hit.start, out);
+            }
             Engine::Posix(patterns) => out.extend(patterns[hit.needle.index()].groups(text, hit.start..hit.end)?),
             Engine::Perl(patterns) => out.extend(patterns[hit.needle.index()].groups(text, from, hit.end)?),
             Engine::Rust(cached) => cached.with_cache(|regex, cache| {

@@ -163,6 +163,7 @@ impl LazyDfa {
         let mut found = None;
         let mut walk = self.start(pass, caches, (at > 0).then(|| alphabet.before(line, at).0[0]));
         while at < line.len() {
+            at += walk.run(line[at..line.len() - 1].iter().map_while(|&byte| alphabet.ascii(byte)));
             let (code, length) = alphabet.after(line, at);
             // A match shows one byte late.
             walk.step(code[0]);
@@ -215,6 +216,21 @@ impl Walk<'_> {
     #[inline(always)]
     fn step(&mut self, byte: u8) {
         self.state = self.dfa.next_state(self.cache, self.state, byte).expect(NEVER_GIVES_UP);
+    }
+
+    /// Takes the steps that are already known and lead to no match and no dead end, and says how many that was.
+    #[inline(always)]
+    fn run(&mut self, codes: impl Iterator<Item = u8>) -> usize {
+        let (mut state, mut taken) = (self.state, 0);
+        for code in codes.take_while(|_| !self.state.is_tagged()) {
+            let next = self.dfa.next_state_untagged(self.cache, state, code);
+            if next.is_tagged() {
+                break;
+            }
+            (state, taken) = (next, taken + 1);
+        }
+        self.state = state;
+        taken
     }
 
     #[inline]

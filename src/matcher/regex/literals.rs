@@ -154,7 +154,7 @@ pub(super) fn shortest(list: &List) -> usize {
     list.iter().map(Vec::len).min().unwrap_or(0)
 }
 
-/// Lists of which each is required on its own, the most promising first.
+/// A match holds a literal from every list. The most promising list comes first.
 pub(super) fn lists(strings: &Strings) -> Vec<List> {
     let mut lists = match strings {
         Strings::OneOf(needles) => vec![needles.iter().map(Vec::from).collect()],

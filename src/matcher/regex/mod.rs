@@ -3,6 +3,7 @@
 #[cfg(feature = "fs")]
 mod accents;
 mod alphabet;
+mod anchored;
 #[cfg(feature = "fs")]
 mod ascii_jit;
 mod ast;
@@ -24,6 +25,7 @@ mod meta;
 mod multiline;
 #[cfg(feature = "fs")]
 mod newlines;
+mod one_pass;
 #[cfg(feature = "fs")]
 mod outline;
 mod padded;
@@ -31,6 +33,8 @@ mod parse;
 mod patterns;
 #[cfg(feature = "fs")]
 mod perl;
+#[cfg(feature = "fs")]
+mod perl_dfa;
 mod prefilter;
 mod prefix;
 mod program;
@@ -46,7 +50,9 @@ mod verifier;
 use std::cmp::Reverse;
 use std::fmt;
 use std::ops::{ControlFlow, Range};
+use std::sync::LazyLock;
 
+use self::anchored::AnchoredSearch;
 use self::classes::Semantics;
 use self::prefilter::{CandidateSink, Certainty, line_around};
 use self::set::{RegexSet, VerifierId};
@@ -66,6 +72,8 @@ const NO_BACK_REFERENCES: &str = "back-references are not available in the libra
 
 pub(super) struct Regex {
     set: RegexSet,
+    /// Built only if the places of matches are wanted.
+    anchored: LazyLock<Option<AnchoredSearch>, Box<dyn FnOnce() -> Option<AnchoredSearch> + Send>>,
     semantics: Semantics,
     terminator: u8,
     method: &'static str,
@@ -132,7 +140,14 @@ impl Regex {
             algorithm => return Err(Error::NotForPatterns(algorithm)),
         };
         let set = on_deep_stack(query, || RegexSet::new(query))?;
-        Ok(Self { set, semantics: Semantics::of(query), terminator: query.terminator(), method })
+        let (semantics, terminator, query) = (Semantics::of(query), query.terminator(), query.clone());
+        Ok(Self {
+            set,
+            anchored: LazyLock::new(Box::new(move || AnchoredSearch::new(&query))),
+            semantics,
+            terminator,
+            method,
+        })
     }
 
     /// Calls `visit` with all the candidates of each line in `starts` that has some. It says whether to go on.
@@ -233,7 +248,17 @@ impl Regex {
 
     /// The leftmost, then longest, and on from its end. If `starts` begins inside a line, so does the search.
     #[inline(always)]
-    fn report_matches(&self, text: &[u8], starts: Range<usize>, empties: Empties, sink: &mut HitSink) -> MatchResult {
+    fn report_matches(
+        &self,
+        text: &[u8],
+        mut starts: Range<usize>,
+        empties: Empties,
+        sink: &mut HitSink,
+    ) -> MatchResult {
+        if let Some(anchored) = &*self.anchored {
+            let ControlFlow::Continue(from) = anchored.report(text, starts.clone(), sink) else { return Ok(()) };
+            starts.start = from;
+        }
         let mut upcoming = Vec::<(VerifierId, Hit)>::new();
         self.for_each_line(text, starts.clone(), |candidates| {
             let Candidate { start, end, .. } = candidates[0];

@@ -5,10 +5,11 @@
 
 use std::cmp::Reverse;
 use std::fmt;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use memchr::{memchr_iter, memrchr_iter};
 
+use super::anchored::AnchoredSearch;
 use super::ast::Node;
 use super::classes::Semantics;
 use super::meta::Meta;
@@ -26,8 +27,14 @@ use crate::matcher::{
 /// A safe cut is proved from no more text than this on each side.
 const CUT_REACH: usize = 64 << 10;
 
+/// Finding the lines around a literal takes as long as the automaton does for this many bytes. While literals are
+/// closer than this, each window reaches further past its own than the last did.
+const NEAR: usize = 128;
+const MAX_STRETCH: usize = 64 << 10;
+
 pub(super) struct MultilineRegex {
     verifiers: Vec<LazyVerifier>,
+    anchored: Option<AnchoredSearch>,
     semantics: Semantics,
     terminator: u8,
     /// Every match holds one of these.
@@ -41,6 +48,8 @@ struct Window {
     lines: Range<usize>,
     /// Every match that starts in the window before here also ends in it.
     settled_to: usize,
+    /// How far past its literal it was made to reach.
+    stretch: usize,
 }
 
 impl MultilineRegex {
@@ -86,7 +95,7 @@ impl MultilineRegex {
         }
         let list = literals::required(&tree, semantics).map(|strings| literals::lists(&strings).swap_remove(0));
         let literals = list.and_then(|list| literals::search_for(&list, query).ok());
-        Ok(Some(Self { verifiers, semantics, terminator, literals, newlines }))
+        Ok(Some(Self { verifiers, anchored: AnchoredSearch::new(query), semantics, terminator, literals, newlines }))
     }
 
     fn window(&self, newlines: &Newlines, text: &[u8], bounds: Range<usize>, at: usize) -> Window {
@@ -95,9 +104,11 @@ impl MultilineRegex {
         let start = (0..).zip(earlier).find(is_limit).map_or(bounds.start, |(_, end)| end + 1);
         let later = || memchr_iter(self.terminator, &text[at..bounds.end]).map(|length| at + length);
         match (0..).zip(later()).find(is_limit) {
-            Some((_, end)) if newlines.excludes(text, end) => Window { lines: start..end, settled_to: end + 1 },
-            Some((_, end)) => Window { lines: start..end, settled_to: later().next().unwrap_or(end) + 1 },
-            None => Window { lines: start..bounds.end, settled_to: bounds.end + 1 },
+            Some((_, end)) if newlines.excludes(text, end) => {
+                Window { lines: start..end, settled_to: end + 1, stretch: 0 }
+            }
+            Some((_, end)) => Window { lines: start..end, settled_to: later().next().unwrap_or(end) + 1, stretch: 0 },
+            None => Window { lines: start..bounds.end, settled_to: bounds.end + 1, stretch: 0 },
         }
     }
 
@@ -127,9 +138,17 @@ impl MultilineRegex {
         while span.start < span.end {
             if window.as_ref().is_none_or(|window| span.start >= window.settled_to.min(window.lines.end)) {
                 let Ok(Some(literal)) = first_match_position(literals, text, span.clone()) else { break };
-                *window = Some(self.window(newlines, text, span.clone(), literal));
+                let around = self.window(newlines, text, span.clone(), literal);
+                *window = Some(match window.as_ref().filter(|_| literal - span.start < NEAR) {
+                    Some(last) => {
+                        let stretch = (2 * last.stretch).clamp(NEAR, MAX_STRETCH);
+                        let far = self.window(newlines, text, span.clone(), (literal + stretch).min(span.end - 1));
+                        Window { lines: around.lines.start..far.lines.end, settled_to: far.settled_to, stretch }
+                    }
+                    None => around,
+                });
             }
-            let Some(Window { lines, settled_to }) = window else { break };
+            let Some(Window { lines, settled_to, .. }) = window else { break };
             match self.verifiers[0].find_within(text, lines.start.max(span.start)..lines.end)? {
                 Some(hit) if hit.start < *settled_to => return Ok(Some(hit)),
                 _ => span.start = *settled_to,
@@ -138,7 +157,11 @@ impl MultilineRegex {
         Ok(None)
     }
 
-    fn report(&self, text: &[u8], starts: Range<usize>, empties: Empties, sink: &mut HitSink) -> MatchResult {
+    fn report(&self, text: &[u8], mut starts: Range<usize>, empties: Empties, sink: &mut HitSink) -> MatchResult {
+        if let Some(anchored) = &self.anchored {
+            let ControlFlow::Continue(from) = anchored.report(text, starts.clone(), sink) else { return Ok(()) };
+            starts.start = from;
+        }
         let is_hopeless = |literals| matches!(first_match_position(literals, text, starts.clone()), Ok(None));
         // A look-around's literal may lie outside `starts`, so this test is only for a whole text.
         if self.newlines.is_none()

@@ -137,7 +137,13 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
 pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<Option<LazyVerifier>, Error> {
     #[cfg(feature = "fs")]
     if query.is_perl() {
-        return perl(query, id).map(ready).map(Some);
+        let perl = perl(query, id)?;
+        let suits_dfa =
+            tree.size() <= MAX_STATES && !may_be_deep(query.needles.get(id)) && super::perl_dfa::suits(tree);
+        return Ok(Some(match suits_dfa {
+            true => ready(super::perl_dfa::PerlWithDfa::new(perl, tree.clone(), Semantics::of(query))),
+            false => ready(perl),
+        }));
     }
     if !tree.has_invalid_bytes() && !tree.has_back_reference() {
         return Ok(None);

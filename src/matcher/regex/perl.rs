@@ -41,6 +41,8 @@ pub(super) fn options(semantics: Semantics, boundary: Boundary) -> Options {
         flags: PCRE2_NO_DOTSTAR_ANCHOR
             | flag(semantics.case != Case::Exact, PCRE2_CASELESS)
             | flag(semantics.characters == Characters::Utf8, PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF)
+            // `\C` could leave a match inside a character, after which PCRE2's behaviour is undefined.
+            | flag(semantics.characters == Characters::Utf8, PCRE2_NEVER_BACKSLASH_C)
             | flag(semantics.line_end == LineEnd::Nul, PCRE2_DOLLAR_ENDONLY)
             | flag(spans_lines, PCRE2_MULTILINE)
             | flag(semantics.multiline == Multiline::DotAll, PCRE2_DOTALL),

@@ -3,16 +3,18 @@
 use std::cell::Cell;
 use std::fmt;
 use std::ops::{ControlFlow, Range};
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{LazyLock, OnceLock};
 
 use memchr::{memchr, memrchr};
 
 use super::ast::Node;
-use super::classes::Semantics;
+
 use super::literals::{self, List};
+use super::patterns::may_be_deep;
 use super::program::StreamProgram;
 use crate::matcher::exact::Exact;
-use crate::matcher::{Algorithm, Flow, Hit, HitSink, Matcher, Query, parts};
+use crate::matcher::{Algorithm, Flow, Hit, HitSink, Matcher, Query, Strings, parts};
 use crate::simd::{BLOCK, BitStreams, LineTally, SimdLevel, prefetch, set_bits};
 
 /// The text and its streams stay in the L1 cache.
@@ -21,6 +23,8 @@ const WINDOW: usize = 8 << 10;
 const MAX_WINDOW: usize = 256 << 10;
 /// A lone line shorter than this is verified sooner than it is filtered.
 const SHORT_LINE: usize = 1 << 10;
+/// This much text is verified sooner than the filters are built.
+const UNFILTERED_BYTES: usize = 2 << 10;
 /// Of a pattern's required strings, this many are tried on a sample of this size.
 const TRIED_LISTS: usize = 3;
 const SAMPLE: usize = 16 << 10;
@@ -61,10 +65,18 @@ impl<F: FnMut(Range<usize>, Certainty) -> ControlFlow<()>> CandidateSink for F {
 pub(super) struct Prefilter {
     terminator: u8,
     simd: SimdLevel,
-    /// Searches of which each must find something in a line, and the one that finds least.
+    /// `None` if every line goes to the verifier.
+    filters: Option<LazyLock<Filters, Box<dyn FnOnce() -> Filters + Send>>>,
+    /// How much more text may go to the verifier as it is.
+    unfiltered_left: AtomicUsize,
+}
+
+struct Filters {
+    /// A line that matches has a hit of each of these searches.
     strings: Vec<Exact>,
+    /// The number of the one that finds least.
     rarest: OnceLock<usize>,
-    program: Option<StreamProgram>,
+    program: StreamProgram,
 }
 
 /// The line that holds `at`, among the whole lines of `range`.
@@ -90,27 +102,16 @@ fn with_common_part(list: &List) -> impl Iterator<Item = List> {
     literals::common_part(list).map(|part| vec![part]).into_iter().chain([list.clone()])
 }
 
-impl Prefilter {
-    pub fn new(tree: &Node, query: &Query) -> Self {
-        let required = literals::required(tree, Semantics::of(query)).filter(|_| query.algorithm == Algorithm::Auto);
-        let lists = required.as_ref().map(literals::lists).unwrap_or_default();
-        Self {
-            terminator: query.terminator(),
-            simd: query.simd,
-            strings: lists
-                .iter()
-                .take(TRIED_LISTS)
-                .flat_map(with_common_part)
-                .filter_map(|list| literals::search_for(&list, query).ok())
-                .collect(),
-            rarest: OnceLock::new(),
-            program: (query.algorithm != Algorithm::Dfa).then(|| StreamProgram::new(tree, query)),
-        }
+impl Filters {
+    fn new(tree: &Node, lists: &[List], query: &Query) -> Self {
+        let searches =
+            lists.iter().flat_map(with_common_part).filter_map(|list| literals::search_for(&list, query).ok());
+        Self { strings: searches.collect(), rarest: OnceLock::new(), program: StreamProgram::new(tree, query) }
     }
 
-    fn rarest(&self, text: &[u8], range: &Range<usize>) -> Option<&Exact> {
+    fn rarest(&self, text: &[u8], range: &Range<usize>, terminator: u8) -> Option<&Exact> {
         let lines_with = |&number: &usize| {
-            let mut tally = LineTally::new(self.terminator);
+            let mut tally = LineTally::new(terminator);
             self.strings[number]
                 .count_lines(text, range.start..range.start + SAMPLE, &mut tally)
                 .map(|()| tally.total())
@@ -122,15 +123,43 @@ impl Prefilter {
         };
         self.strings.get(number)
     }
+}
+
+impl Prefilter {
+    /// `required` is what a match of the tree must hold.
+    pub fn new(tree: Node, required: Option<&Strings>, query: &Query) -> Self {
+        let is_auto = query.algorithm == Algorithm::Auto;
+        let mut lists = required.filter(|_| is_auto).map(literals::lists).unwrap_or_default();
+        lists.truncate(TRIED_LISTS);
+        let backtracks = query.is_perl() || tree.has_back_reference();
+        let own_query = query.clone();
+        let build: Box<dyn FnOnce() -> Filters + Send> = Box::new(move || Filters::new(&tree, &lists, &own_query));
+        let filters = (query.algorithm != Algorithm::Dfa).then(|| LazyLock::new(build));
+        // Only this thread's stack is known to be large enough for a deep pattern.
+        if let Some(filters) =
+            filters.as_ref().filter(|_| query.needles.len() > 1 || query.needles.iter().any(may_be_deep))
+        {
+            LazyLock::force(filters);
+        }
+        // A backtracker may reach its limit on a line that the filters would have ruled out.
+        let may_skip = is_auto && !backtracks && query.needles.len() == 1;
+        let unfiltered_left = AtomicUsize::new(if may_skip { UNFILTERED_BYTES } else { 0 });
+        Self { terminator: query.terminator(), simd: query.simd, filters, unfiltered_left }
+    }
 
     /// Passes on, in order, each of the whole lines in `range` that may match.
     pub fn run(&self, text: &[u8], mut range: Range<usize>, receiver: &mut impl CandidateSink) -> ControlFlow<()> {
         let is_short_line =
             || range.len() < SHORT_LINE && memchr(self.terminator, &text[range.start..range.end - 1]).is_none();
-        let Some(program) = self.program.as_ref().filter(|_| !range.is_empty() && !is_short_line()) else {
+        let is_too_early = || {
+            let take = |left: usize| left.checked_sub(range.len());
+            self.unfiltered_left.try_update(Ordering::Relaxed, Ordering::Relaxed, take).is_ok()
+        };
+        let Some(filters) = self.filters.as_ref().filter(|_| !range.is_empty() && !is_short_line() && !is_too_early())
+        else {
             return self.every_line(text, range, receiver);
         };
-        let strings = self.rarest(text, &range);
+        let (program, strings) = (&filters.program, filters.rarest(text, &range, self.terminator));
         let mut streams = STREAMS.take();
         let mut run = || {
             let mut stride = 0_usize;
@@ -225,8 +254,8 @@ impl Prefilter {
     }
 
     pub fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
-        match &self.program {
-            Some(program) => program.explain(out),
+        match &self.filters {
+            Some(filters) => filters.program.explain(out),
             None => writeln!(out, "no narrowing: every line is judged"),
         }
     }

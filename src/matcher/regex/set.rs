@@ -32,7 +32,7 @@ pub(super) struct LiteralDispatch {
 
 pub(super) struct RegexSet {
     pub verifiers: Vec<LazyVerifier>,
-    /// Each with the verifiers whose patterns it stands for.
+    /// Each prefilter, and the verifiers that confirm its candidates.
     pub prefilters: Vec<(Range<VerifierId>, Prefilter)>,
     pub keys: Option<LiteralDispatch>,
     /// What a line must hold for any pattern to match.
@@ -149,8 +149,9 @@ impl RegexSet {
         let mut required = Vec::new();
         for Filtered { verifier_ids, trees } in share_prefilters(query, unkeyed) {
             let tree = Node::alternation(trees);
-            required.push(literals::required(&tree, Semantics::of(query)));
-            set.prefilters.push((verifier_ids, Prefilter::new(&tree, query)));
+            let strings = literals::required(&tree, Semantics::of(query));
+            set.prefilters.push((verifier_ids, Prefilter::new(tree, strings.as_ref(), query)));
+            required.push(strings);
         }
         if !verifier_ids.is_empty() {
             let (keys, verifier_ids): (List, _) = verifier_ids.into_iter().unzip();

@@ -6,6 +6,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use fastrand::Rng;
 
+use super::anchored::AnchoredSearch;
 use super::ast::{Look, Node};
 use super::classes::{Semantics, holds};
 use super::{Regex, patterns};
@@ -178,6 +179,56 @@ fn every_filter_and_width_agrees_with_the_model() {
     }
 }
 
+/// A row of classes, some in groups, which is often one-pass.
+fn row_of_classes(rng: &mut Rng) -> String {
+    let classes = ["a", "b", "c", " ", "é", "[ab]", "[^a]", r"\w", r"\s", "[éЯ1]", "."];
+    let part = |rng: &mut Rng| {
+        let run = [rng.choice(classes).unwrap(), rng.choice(["", "", "+", "*", "?", "{2}", "{1,3}"]).unwrap()].concat();
+        if rng.bool() { format!("({run})") } else { run }
+    };
+    (0..rng.usize(1..5)).map(|_| part(rng)).collect()
+}
+
+#[test]
+fn an_anchored_search_agrees_with_the_model_also_when_it_gives_up() {
+    let (mut anchored, mut given_up) = (0, 0);
+    for seed in 0..3000 {
+        let rng = &mut Rng::with_seed(seed);
+        let list = [row_of_classes(rng)];
+        let query = query(rng, &list);
+        let Some(search) = AnchoredSearch::new(&query) else { continue };
+        let text: Vec<u8> = (0..if seed % 8 == 0 { 30 } else { 1 }).flat_map(|_| text(rng)).collect();
+        assert_eq!(answer(&query, &text), expected(&query, &text), "seed {seed}: {list:?} in {:?}", text.as_bstr());
+        anchored += 1;
+        let flow = search.report(&text, 0..text.len(), &mut HitSink::new(&mut |_| Flow::Continue));
+        given_up += usize::from(flow.is_continue());
+    }
+    assert!(anchored > 200 && given_up > 3, "{anchored} were anchored, and {given_up} gave up");
+}
+
+#[cfg(feature = "fs")]
+#[test]
+fn one_pass_finds_the_groups_that_the_backtracker_does() {
+    let mut compared = 0;
+    for seed in 0..2000 {
+        let rng = &mut Rng::with_seed(seed);
+        let list = [row_of_classes(rng)];
+        let query = query(rng, &list);
+        let (tree, semantics) = (patterns::tree(&query, NeedleId(0)).unwrap(), Semantics::of(&query));
+        let Some(one_pass) = super::one_pass::OnePass::of_tree(&tree, semantics) else { continue };
+        let backtracker = super::backtracker::Backtracker::new(&tree, NeedleId(0), semantics);
+        for line in text(rng).lines() {
+            for span in (Model { semantics, line }).matches(&tree) {
+                let mut groups = vec![None; one_pass.groups.len()];
+                assert_eq!(one_pass.match_at(&line[..span.end], span.start, &mut groups), Ok(span.end));
+                assert_eq!(groups, backtracker.groups(line, span).unwrap(), "seed {seed}: {list:?}");
+                compared += groups.len();
+            }
+        }
+    }
+    assert!(compared > 5000, "only {compared} groups were compared");
+}
+
 #[test]
 fn windows_and_changes_of_filter_lose_no_line() {
     for seed in 0..25 {
@@ -243,4 +294,41 @@ fn an_outline_loses_no_line_of_a_perl_pattern() {
         let unfiltered = answer(&Query { algorithm: Algorithm::Dfa, ..query.clone() }, &text);
         assert_eq!(answer(&query, &text), unfiltered, "seed {seed}: {list:?} in {:?}", text.as_bstr());
     }
+}
+
+#[cfg(feature = "fs")]
+#[test]
+fn an_automaton_selects_the_lines_that_pcre2_does() {
+    use super::perl_dfa::{PerlWithDfa, suits};
+    use super::verifier::Verifier;
+
+    let mut compared = 0;
+    for seed in 0..3000 {
+        let rng = &mut Rng::with_seed(seed);
+        let list = [pattern(rng, 1, &["^", "$", r"\b", r"\B", "(?i)", r"\d+?", r"\p{Lu}", r"\A", r"[^\d ]"])];
+        let dialect = rng.choice([Dialect::Grep, Dialect::Ripgrep]).unwrap();
+        let query = Query { kind: Kind::Perl, dialect, ..query(rng, &list) };
+        let outline = patterns::tree(&query, NeedleId(0)).unwrap();
+        if !suits(&outline) {
+            continue;
+        }
+        let perl = || patterns::perl(&query, NeedleId(0)).unwrap();
+        let (alone, with_dfa) = (perl(), PerlWithDfa::new(perl(), outline, Semantics::of(&query)));
+        for line in text(rng).split_str("\n") {
+            let Ok(expected) = alone.selects(line) else { continue };
+            assert_eq!(with_dfa.selects(line), Ok(expected), "seed {seed}: {list:?} in {:?}", line.as_bstr());
+            compared += 1;
+        }
+    }
+    assert!(compared > 1000, "only {compared} lines were compared");
+}
+
+#[cfg(feature = "fs")]
+#[test]
+fn nested_repetitions_of_a_regular_perl_pattern_reach_no_limit() {
+    let query = Query { kind: Kind::Perl, ..Query::new(Needles::from_list([r"a(?:\s*.+\s*){0,8}z\b"]).unwrap()) };
+    let text = format!("z a{0}zz1\nz é a{0}\na{0}z", " b c".repeat(300));
+    let (regex, mut tally) = (Regex::new(&query).unwrap(), LineTally::new(b'\n'));
+    regex.count_lines(text.as_bytes(), 0..text.len(), &mut tally).unwrap();
+    assert_eq!(tally.total(), 1);
 }
