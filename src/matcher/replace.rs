@@ -76,16 +76,34 @@ impl Replacer {
         self.captures.as_ref().is_some_and(Captures::needs_line)
     }
 
-    /// Appends the replacement of the match that a search from `from` gave. A group that is not there is empty, and
-    /// one that ends with the match ends at `last_end` instead.
+    /// The replacement of the match that a search from `from` gave. A group that is not there is empty, and one that
+    /// ends with the match ends at `last_end` instead. It is put together in `buffer`, unless it is one piece.
     #[inline]
-    pub fn expand(
-        &self,
-        text: &[u8],
+    pub fn expand<'a>(
+        &'a self,
+        text: &'a [u8],
         from: usize,
         hit: Hit,
         last_end: usize,
-        out: &mut Vec<u8>,
+        buffer: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8], &'static str> {
+        let mut only = &[][..];
+        buffer.clear();
+        self.for_each_piece(text, from, hit, last_end, |piece| match self.parts.len() {
+            1 => only = piece,
+            _ => buffer.extend_from_slice(piece),
+        })?;
+        Ok(if self.parts.len() == 1 { only } else { buffer })
+    }
+
+    #[inline(always)]
+    fn for_each_piece<'a>(
+        &'a self,
+        text: &'a [u8],
+        from: usize,
+        hit: Hit,
+        last_end: usize,
+        mut receive: impl FnMut(&'a [u8]),
     ) -> Result<(), &'static str> {
         let mut groups = Groups::new();
         self.captures.iter().try_for_each(|captures| captures.groups(text, from, hit, &mut groups))?;
@@ -102,16 +120,16 @@ impl Replacer {
                     self.captures.as_ref().and_then(|captures| group(captures.group_number(hit.needle, name)?))
                 }
             };
-            out.extend_from_slice(piece.unwrap_or_default());
+            receive(piece.unwrap_or_default());
         }
         Ok(())
     }
 
-    /// The same for the whole match, and notes where its replacement is.
+    /// Appends the replacement of a match, and notes where it is.
     #[inline]
     pub fn append(&self, text: &[u8], from: usize, hit: Hit, out: &mut Replaced) -> Result<(), &'static str> {
         let start = out.text.len();
-        self.expand(text, from, hit, hit.end, &mut out.text)?;
+        self.for_each_piece(text, from, hit, hit.end, |piece| out.text.extend_from_slice(piece))?;
         out.spans.push(start..out.text.len());
         Ok(())
     }

@@ -133,6 +133,7 @@ pub struct Details {
     /// Where the sink can take adjacent lines as one item.
     pub join_lines: JoinLines,
     /// Whether the sink shows only the matches of a selected line, so that it can be given those instead if none is empty.
+    /// With a replacement, it is given what replaces each.
     pub takes_matches: bool,
     /// Whether the sink puts something around each input's results, so that no input may be cut between shards.
     pub wraps_inputs: bool,

@@ -15,7 +15,7 @@ use crate::request::{Binary, Context, Excerpt, Report};
 
 use super::events::Counts;
 use super::item::{Function, Item, Line, LinePart, Occurrence, Place, Role, SequenceSite};
-use super::replacing::Replacing;
+use super::replacing::{MatchExpander, Replacing};
 use super::sequences::Selected;
 use super::spans::MatchSpans;
 use crate::code::{Holder, HolderCursor};
@@ -72,6 +72,7 @@ pub(super) struct Recorder<'a, V> {
     functions: Option<FunctionCursor<'a>>,
     spans: MatchSpans,
     replaced: Replaced,
+    expander: MatchExpander,
     pub counts: Counts,
 }
 
@@ -101,6 +102,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             functions: None,
             spans: MatchSpans::default(),
             replaced: Replaced::default(),
+            expander: MatchExpander::default(),
             counts: Counts::default(),
         }
     }
@@ -467,7 +469,15 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         let Config { excerpt, mode, .. } = &self.compiled.config;
         if *mode == Mode::Lines {
             self.check_near(hit)?;
-            self.excerpt(hit, first_line + line, 0, Role::Selected);
+            match self.compiled.replacer.as_ref().filter(|_| *excerpt == Excerpt::Line) {
+                Some(replacer) => {
+                    let place = Place { line: first_line + line, column: 0, offset: self.offset(hit.start) };
+                    let text = self.expander.expand(replacer, &self.compiled.selection, self.text, hit, hit.end)?;
+                    let part = LinePart { role: Role::Selected, place, text, span: 0..text.len(), index: hit.start };
+                    (self.visitor)(Item::LinePart(&part));
+                }
+                None => self.excerpt(hit, first_line + line, 0, Role::Selected),
+            }
         } else {
             let offset = self.offsets.at(hit.start);
             let shown = self.shown(hit);

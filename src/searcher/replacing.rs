@@ -1,6 +1,8 @@
-//! Builds the replaced text of one result, match by match.
+//! Builds the replaced text of a line, or of a match alone.
 
 use std::ops::Range;
+
+use memchr::{memchr, memrchr};
 
 use super::selection::Selection;
 use crate::matcher::{Hit, MatchError, MatchResult, Replaced, Replacer};
@@ -46,5 +48,42 @@ impl<'a> Replacing<'a> {
     pub fn finish(mut self) -> MatchResult<Replaced> {
         self.out.text.extend(&self.text[self.rest]);
         self.outcome.map(|()| self.out)
+    }
+}
+
+/// Expands a template for the matches of one text, which come in order and without their lines.
+#[derive(Default)]
+pub(super) struct MatchExpander {
+    /// The line of the last match, without its terminator, and that match's end.
+    line: Range<usize>,
+    searched_to: usize,
+    value: Vec<u8>,
+}
+
+impl MatchExpander {
+    /// A group that ends with the match ends at `last_end` instead.
+    #[inline]
+    pub fn expand<'a>(
+        &'a mut self,
+        template: &'a Replacer,
+        selection: &Selection,
+        text: &'a [u8],
+        hit: Hit,
+        last_end: usize,
+    ) -> MatchResult<&'a [u8]> {
+        let terminator = selection.terminator;
+        if !template.needs_line() || selection.is_multiline() {
+            self.line = 0..text.len();
+        } else if hit.start >= self.line.end {
+            let start = memrchr(terminator, &text[..hit.start]).map_or(0, |end| end + 1);
+            self.line = start..memchr(terminator, &text[hit.end..]).map_or(text.len(), |length| hit.end + length);
+        }
+        let base = self.line.start;
+        let from = std::mem::replace(&mut self.searched_to, hit.end).clamp(base, hit.start) - base;
+        let inside = Hit { start: hit.start - base, end: hit.end - base, ..hit };
+
+        template
+            .expand(&text[self.line.clone()], from, inside, last_end - base, &mut self.value)
+            .map_err(|cause| MatchError { at: hit.start, cause })
     }
 }

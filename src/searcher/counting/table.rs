@@ -6,6 +6,9 @@ use std::ops::Range;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+/// Short values are looked up this many at a time, so that their misses of the cache overlap.
+const BATCH: usize = 256;
+
 #[derive(Clone, Debug)]
 pub(super) struct Row {
     /// Where its value is among all the values.
@@ -13,35 +16,134 @@ pub(super) struct Row {
     pub count: u64,
 }
 
-/// The values lie end to end, so that one is copied only when it is new, and needs no allocation of its own.
+/// Counts whose values lie end to end, so that none needs an allocation of its own.
+pub(super) struct Rows {
+    pub values: Vec<u8>,
+    pub rows: Vec<Row>,
+}
+
+impl Rows {
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], u64)> {
+        self.rows.iter().map(|row| (&self.values[row.value.clone()], row.count))
+    }
+}
+
+/// A value of at most 15 bytes, padded with zeros, and its length in the last byte.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct ShortValue([u64; 2]);
+
+impl ShortValue {
+    /// Two loads that may overlap take the place of a loop over the bytes.
+    #[inline(always)]
+    fn new(value: &[u8]) -> Option<Self> {
+        let length = value.len();
+        let [low, high] = match length {
+            0 => [0, 0],
+            1..4 => {
+                [[0, length / 2, length - 1].iter().fold(0, |word, &at| word | u64::from(value[at]) << (8 * at)), 0]
+            }
+            4..8 => {
+                let [first, last] =
+                    [value.first_chunk()?, value.last_chunk()?].map(|&half| u64::from(u32::from_le_bytes(half)));
+                [first | last << (8 * (length - 4)), 0]
+            }
+            8..16 => {
+                let [first, last] = [value.first_chunk()?, value.last_chunk()?].map(|&word| u64::from_le_bytes(word));
+                [first, last >> 8 >> (8 * (15 - length))]
+            }
+            _ => return None,
+        };
+        Some(Self([low, high | (length as u64) << 56]))
+    }
+
+    fn append_to(self, out: &mut Vec<u8>) {
+        let bytes = self.0.map(u64::to_le_bytes);
+        out.extend(&bytes.as_flattened()[..bytes[1][7].into()]);
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Table {
-    pub values: Vec<u8>,
-    pub rows: HashTable<Row>,
+    short: HashTable<(ShortValue, u64)>,
+    /// Short values that have yet to be added.
+    pending: Vec<(ShortValue, u64)>,
+    /// A longer value is copied only when it is new.
+    long: HashTable<Row>,
+    long_values: Vec<u8>,
     hasher: RandomState,
 }
 
 impl Table {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, value: &[u8], count: u64) {
-        let Self { values, rows, hasher } = self;
+        match ShortValue::new(value) {
+            _ if count == 0 => {}
+            Some(value) => self.pending.push((value, count)),
+            None => self.add_long(value, count),
+        }
+        if self.pending.len() == BATCH {
+            self.flush();
+        }
+    }
+
+    fn add_long(&mut self, value: &[u8], count: u64) {
+        let Self { long_values: values, long: rows, hasher, .. } = self;
         let hash = hasher.hash_one(value);
         if let Some(row) = rows.find_mut(hash, |row| values[row.value.clone()] == *value) {
             row.count += count;
-        } else if count > 0 {
+        } else {
             let row = Row { value: values.len()..values.len() + value.len(), count };
             values.extend_from_slice(value);
             rows.insert_unique(hash, row, |row| hasher.hash_one(&values[row.value.clone()]));
         }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&[u8], u64)> {
-        self.rows.iter().map(|row| (&self.values[row.value.clone()], row.count))
+    pub fn flush(&mut self) {
+        let hash = |ShortValue([low, high]): ShortValue| self.hasher.hash_one((low, high));
+        for (value, count) in self.pending.drain(..) {
+            match self.short.find_mut(hash(value), |&(known, _)| known == value) {
+                Some((_, total)) => *total += count,
+                None => _ = self.short.insert_unique(hash(value), (value, count), |&(known, _)| hash(known)),
+            }
+        }
+    }
+
+    /// The memory that the distinct values take, but for those that are pending.
+    pub fn value_bytes(&self) -> usize {
+        self.long_values.len() + size_of::<ShortValue>() * self.short.len()
     }
 
     pub fn merged(self, other: Self) -> Self {
-        let (mut larger, smaller) = if self.rows.len() >= other.rows.len() { (self, other) } else { (other, self) };
-        smaller.iter().for_each(|(value, count)| larger.add(value, count));
+        let (mut larger, smaller) =
+            if self.value_bytes() >= other.value_bytes() { (self, other) } else { (other, self) };
+        smaller.into_rows().iter().for_each(|(value, count)| larger.add(value, count));
         larger
     }
+
+    pub fn into_rows(mut self) -> Rows {
+        self.flush();
+        let (mut values, mut rows) = (self.long_values, Vec::from_iter(self.long));
+        rows.extend(self.short.into_iter().map(|(value, count)| {
+            let start = values.len();
+            value.append_to(&mut values);
+            Row { value: start..values.len(), count }
+        }));
+        Rows { values, rows }
+    }
+}
+
+#[test]
+fn values_of_every_length_are_told_apart() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut tables = [Table::default(), Table::default()];
+    let mut expected = std::collections::BTreeMap::<Vec<u8>, u64>::new();
+    for _ in 0..20_000 {
+        let value = Vec::from_iter((0..rng.usize(..20)).map(|_| [0, 0, 0, 0xff][rng.usize(..4)]));
+        tables[rng.usize(..2)].add(&value, 2);
+        *expected.entry(value).or_default() += 2;
+    }
+    let rows = tables.into_iter().reduce(Table::merged).unwrap().into_rows();
+    let mut found = Vec::from_iter(rows.iter().map(|(value, count)| (value.to_vec(), count)));
+    found.sort();
+    assert!(found.into_iter().eq(expected));
 }

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use memchr::{memchr, memrchr};
+use memchr::memchr;
 use thread_local::ThreadLocal;
 
 use super::table::Table;
@@ -19,6 +19,7 @@ use crate::searcher::events::Counts;
 use crate::searcher::found::Run;
 use crate::searcher::job::Job;
 use crate::searcher::merge::{Merged, Reported};
+use crate::searcher::replacing::MatchExpander;
 
 const MAX_VALUE_BYTES: u64 = 4 << 30;
 
@@ -43,7 +44,7 @@ impl Tally {
         counts: &mut Counts,
     ) -> MatchResult {
         let table = &mut *self.tables.get_or_default().borrow_mut();
-        let before = table.values.len();
+        let before = table.value_bytes();
         let mut adder = Adder {
             compiled,
             job,
@@ -51,9 +52,7 @@ impl Tally {
             key: &self.key,
             table,
             counts,
-            line: 0..0,
-            searched_to: 0,
-            value: Vec::new(),
+            expander: MatchExpander::default(),
         };
         match &merged.reported {
             Reported::Counted(count) => {
@@ -76,7 +75,8 @@ impl Tally {
                 adder.add_runs(runs.iter().filter(|run| eligible.contains(&run.start)))?;
             }
         }
-        let added = (table.values.len() - before) as u64;
+        table.flush();
+        let added = (table.value_bytes() - before) as u64;
         if self.value_bytes.fetch_add(added, Ordering::Relaxed) + added > MAX_VALUE_BYTES {
             return Err(MatchError { at: chunk.own.start, cause: "the distinct values are over the limit of 4 GiB" });
         }
@@ -88,17 +88,20 @@ impl Tally {
         match &*self.key {
             Key::Needle(given) => {
                 let mut named = Table::default();
-                for (number, count) in table.iter() {
+                for (number, count) in table.into_rows().iter() {
                     let id = NeedleId(number.first_chunk().copied().map_or(0, u32::from_ne_bytes));
                     named.add(given.get(id), count);
                 }
-                ValueCounts::of_values(named)
+                ValueCounts::of_values(named.into_rows())
             }
             Key::Time(unit) => {
                 let units = |bytes: &[u8]| bytes.first_chunk().copied().map_or(0, i64::from_ne_bytes);
-                ValueCounts::of_times(*unit, table.iter().map(|(bytes, count)| (units(bytes), count)).collect())
+                ValueCounts::of_times(
+                    *unit,
+                    table.into_rows().iter().map(|(bytes, count)| (units(bytes), count)).collect(),
+                )
             }
-            Key::Template(_) | Key::Field(_) | Key::Path => ValueCounts::of_values(table),
+            Key::Template(_) | Key::Field(_) | Key::Path => ValueCounts::of_values(table.into_rows()),
         }
     }
 }
@@ -110,10 +113,7 @@ struct Adder<'a> {
     key: &'a Key,
     table: &'a mut Table,
     counts: &'a mut Counts,
-    /// The line of the last match, without its terminator, and that match's end.
-    line: Range<usize>,
-    searched_to: usize,
-    value: Vec<u8>,
+    expander: MatchExpander,
 }
 
 impl Adder<'_> {
@@ -124,23 +124,10 @@ impl Adder<'_> {
             self.table.add(&hit.needle.0.to_ne_bytes(), 1);
             return Ok(());
         };
-        let Self { text, compiled, .. } = *self;
-        let terminator = compiled.selection.terminator;
-        if !template.needs_line() || compiled.selection.is_multiline() {
-            self.line = 0..text.len();
-        } else if hit.start >= self.line.end {
-            let start = memrchr(terminator, &text[..hit.start]).map_or(0, |end| end + 1);
-            self.line = start..memchr(terminator, &text[hit.end..]).map_or(text.len(), |length| hit.end + length);
-        }
-        let base = self.line.start;
-        let from = std::mem::replace(&mut self.searched_to, hit.end).clamp(base, hit.start) - base;
+        let text = self.text;
         let ends_with_cr = text[..hit.end].ends_with(b"\r") && text.get(hit.end).is_none_or(|&next| next == b'\n');
-        let inside = Hit { start: hit.start - base, end: hit.end - base, ..hit };
-        self.value.clear();
-        template
-            .expand(&text[self.line.clone()], from, inside, inside.end - usize::from(ends_with_cr), &mut self.value)
-            .map_err(|cause| MatchError { at: hit.start, cause })?;
-        self.table.add(&self.value, 1);
+        let last_end = hit.end - usize::from(ends_with_cr);
+        self.table.add(self.expander.expand(template, &self.compiled.selection, text, hit, last_end)?, 1);
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use super::table::{Row, Table};
+use super::table::{Row, Rows};
 use crate::logs::Moment;
 use crate::request::TimeUnit;
 
@@ -39,8 +39,8 @@ fn label(unit: TimeUnit, units: i64) -> Vec<u8> {
 }
 
 impl ValueCounts {
-    pub(super) fn of_values(table: Table) -> Self {
-        Self { values: table.values, rows: table.rows.into_iter().collect(), times: None }
+    pub(super) fn of_values(Rows { values, rows }: Rows) -> Self {
+        Self { values, rows, times: None }
     }
 
     /// `counts` has each count of units since 1970, and how many results had it.

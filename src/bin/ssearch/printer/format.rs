@@ -123,7 +123,8 @@ impl Format {
         details.wraps_inputs = self.layout == Layout::Heading || self.layout == Layout::Json && !self.is_offsets;
         details.takes_matches = style.is_some_and(|style| style.hyperlink.is_none())
             && shaping.keeps_matches_as_they_are()
-            && !self.replaces
+            // The offset of a replacement is that in the replaced line, and an empty one has no colour.
+            && !(self.replaces && (self.byte_offsets || colors_text))
             && self.layout != Layout::Vimgrep
             && self.palette.selected_line.is_plain();
         let changes_lines = self.line_numbers

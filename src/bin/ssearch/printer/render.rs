@@ -35,6 +35,10 @@ impl Renderer<'_> {
             },
             Item::JoinedLines(text) => out.put(text),
             Item::GroupBreak => format.group_separator(out),
+            Item::LinePart(LinePart { role, place, text, .. }) if format.replaces => {
+                let text = text.strip_suffix(&[format.terminator]).unwrap_or(text);
+                format.excerpt(out, label, *role, *place, text, 0..text.len())
+            }
             Item::LinePart(LinePart { role, place, text, span, .. }) => {
                 format.excerpt(out, label, *role, *place, text, span.clone())
             }

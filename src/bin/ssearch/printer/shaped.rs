@@ -91,6 +91,9 @@ impl<'a> ShapedLine<'a, '_> {
     /// Writes part of the text with its matches in colour. Matches that touch are painted as one.
     fn paint(&mut self, line: Span, spans: &'a [Span]) {
         let (line_color, match_color) = self.format.colors(self.role);
+        if line_color.is_plain() && match_color.is_plain() {
+            return self.out.put(&self.text[line]);
+        }
         let highlights = !spans.is_empty() && !line_color.is_plain();
         let mut done = line.start;
         if highlights {
@@ -176,8 +179,9 @@ impl<'a> ShapedLine<'a, '_> {
         let spans = self.spans;
         let terminator = self.format.terminator;
         let mut start = 0;
-        for (number, text) in (0..).zip(self.text.split_inclusive(|&byte| byte == terminator)) {
-            let line = start..start + text.len();
+        let open_end = self.text.last().is_some_and(|&last| last != terminator).then_some(self.text.len());
+        for (number, end) in (0..).zip(self.text.find_iter(&[terminator]).map(|at| at + 1).chain(open_end)) {
+            let line = start..end;
             start = line.end;
             let content = self.trimmed(self.without_terminator(line.clone()));
             if spans.is_empty() {
