@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use memchr::{memchr, memrchr};
+use memchr::memrchr;
 
 use super::traits::{Framing, TooLong};
 use crate::logs::{Stamp, StampReader, TimeLayout};
 use crate::matcher::{Lines, Matcher, first_match_position};
+use crate::simd::ByteMap;
 
 /// On a live pipe, a record is taken to have ended after this much quiet.
 const QUIET: Duration = Duration::from_millis(200);
@@ -34,7 +35,7 @@ pub(crate) struct RecordFraming {
 impl RecordFraming {
     pub fn cursor<'a>(&'a self, text: &'a [u8]) -> RecordCursor<'a> {
         let reader = self.layout.as_ref().map(StampReader::new);
-        RecordCursor { framing: self, text, reader, known_to: 0, known_stamp: None }
+        RecordCursor { framing: self, text, reader, line_ends: ByteMap::empty_at(0), known_to: 0, known_stamp: None }
     }
 }
 
@@ -43,6 +44,7 @@ pub(crate) struct RecordCursor<'a> {
     framing: &'a RecordFraming,
     text: &'a [u8],
     reader: Option<StampReader<'a>>,
+    line_ends: ByteMap,
     /// The end of the last line whose record's timestamp was asked for, and that timestamp.
     known_to: usize,
     known_stamp: Option<Stamp>,
@@ -55,8 +57,18 @@ impl RecordCursor<'_> {
     }
 
     #[inline]
-    pub fn line_end(&self, at: usize) -> usize {
-        memchr(self.framing.terminator, &self.text[at..]).map_or(self.text.len(), |length| at + length + 1)
+    pub fn line_end(&mut self, at: usize) -> usize {
+        self.line_ends.find(self.text, at, self.framing.terminator).map_or(self.text.len(), |end| end + 1)
+    }
+
+    /// Passes over the lines from `start` to `end` that repeat the timestamp of the last line that was asked about.
+    pub fn skip_repeats(&mut self, mut start: usize, end: usize) -> usize {
+        let is_last_read = self.framing.start_pattern.is_none() && self.framing.selects == Selects::Lines;
+        let Some(reader) = self.reader.as_ref().filter(|_| is_last_read) else { return start };
+        while start < end && reader.repeats(&self.text[start..]) {
+            start = self.line_ends.find(self.text, start, self.framing.terminator).map_or(end, |end| end + 1);
+        }
+        start
     }
 
     #[inline(always)]
@@ -139,7 +151,8 @@ impl Framing for RecordFraming {
         let mut cursor = self.cursor(text);
         let mut at = piece.end.max(1);
         for step in (0..).map(|tries| tries * tries).take_while(|_| self.matcher.has_safe_cuts()) {
-            at = cursor.next_record(cursor.line_end(at.saturating_add(step).min(text.len()) - 1));
+            let line_end = cursor.line_end(at.saturating_add(step).min(text.len()) - 1);
+            at = cursor.next_record(line_end);
             if at == text.len() || self.matcher.is_safe_cut(text, at) {
                 return at;
             }

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use bstr::ByteSlice;
+
 use super::layout::{StampReader, TimeLayout, columns, starts_in};
 use super::spelling::{Spelling, TimeFormat, is_ambiguous};
 
@@ -44,7 +46,18 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
     let mut json_votes = 0;
     let mut unindented = 0;
     let mut votes = foldhash::HashMap::<Candidate, usize>::default();
-    for line in text.split(|&byte| byte == terminator) {
+    let is_number = |candidate: Candidate| spellings.get(candidate.spelling) == Some(&Spelling::Number);
+    let lines = Vec::from_iter(text.split_str(&[terminator]));
+    for (number, &line) in lines.iter().enumerate() {
+        // The rest of the lines need not be read once they cannot take the lead from a date.
+        if number > lines.len() / 2
+            && let Some((&leader, &count)) = votes.iter().max_by_key(|&(_, count)| count)
+        {
+            let others = votes.iter().filter(|&(&other, _)| other != leader).map(|(_, &count)| count);
+            if !is_number(leader) && count > others.fold(json_votes, usize::max) + lines.len() - number {
+                break;
+            }
+        }
         unindented += usize::from(line.first().is_some_and(|byte| !byte.is_ascii_whitespace()));
         if json_reader.read(line).is_some() {
             json_votes += 1;
@@ -59,7 +72,6 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
             }
         }
     }
-    let is_number = |candidate: Candidate| spellings.get(candidate.spelling) == Some(&Spelling::Number);
     // A number in some of the messages is no timestamp, even if the lines have nothing better.
     votes.retain(|&candidate, count| !is_number(candidate) || candidate.column == 0 || 2 * *count > unindented);
     let rank = |&(candidate, count): &(Candidate, usize)| {

@@ -59,11 +59,25 @@ impl<'a> StampReader<'a> {
         Self { layout, json, last_prefix: b"", last_stamp: None }
     }
 
+    /// Whether the line that `text` starts with is certain to have the timestamp that was read last.
+    #[inline(always)]
+    pub fn repeats(&self, text: &[u8]) -> bool {
+        let prefix = self.last_prefix;
+        match (text.get(..prefix.len()), prefix.len()) {
+            (None, _) | (_, 0) => false,
+            // Two words that overlap cover most timestamps, and are compared with no call.
+            (Some(start), 16..=32) => {
+                start.first_chunk::<16>() == prefix.first_chunk() && start.last_chunk::<16>() == prefix.last_chunk()
+            }
+            (Some(start), _) => start == prefix,
+        }
+    }
+
     /// The timestamp of a line, which comes without its terminator.
     #[inline]
     pub fn read(&mut self, line: &'a [u8]) -> Option<Stamp> {
         // Neighbouring lines mostly have the same timestamp, and comparing is quicker than parsing.
-        if !self.last_prefix.is_empty() && line.starts_with(self.last_prefix) {
+        if self.repeats(line) {
             return self.last_stamp;
         }
         match self.layout {

@@ -64,12 +64,12 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
     };
     let lines = next_line(searched.start)..next_line(searched.end);
     let invert = selection.invert != selection.hits_every_line();
-    let counts =
-        (invert && job.log.is_none() || compiled.plan.counts_lines(input_goal.goal)) && known_newlines.is_none();
+    let log = job.log.as_ref().filter(|log| log.narrows_selection());
+    let counts = (invert && log.is_none() || compiled.plan.counts_lines(input_goal.goal)) && known_newlines.is_none();
     let mut cursor =
         LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     let is_searched = content == Content::Unknown && !lines.is_empty();
-    if let Some(log) = job.log.as_ref().filter(|_| is_searched) {
+    if let Some(log) = log.filter(|_| is_searched) {
         logs::select(selection, log, input_goal, text, lines, &mut cursor, &mut found)?;
     } else if is_searched {
         let InputGoal { is_verbatim: joins_lines, most_results, .. } = input_goal;

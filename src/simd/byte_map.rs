@@ -49,6 +49,21 @@ impl ByteMap {
         (marks != 0).then(|| at + marks.trailing_zeros() as usize)
     }
 
+    /// The first `byte` of `text` from `at` on, however far it is. The window moves to `at` if it must.
+    #[inline(always)]
+    pub fn find(&mut self, text: &[u8], at: usize, byte: u8) -> Option<usize> {
+        self.next(at).or_else(|| self.find_far(text, at, byte))
+    }
+
+    #[inline(never)]
+    fn find_far(&mut self, text: &[u8], at: usize, byte: u8) -> Option<usize> {
+        let found = at + memchr::memchr(byte, text.get(at..)?)?;
+        if !self.window.contains(&found) {
+            self.fill(text, found, byte);
+        }
+        Some(found)
+    }
+
     /// The last mark before `at`, if it is near and in the window.
     #[inline]
     pub fn previous(&self, at: usize) -> Option<usize> {

@@ -18,7 +18,7 @@ fn special_bytes(word: u64) -> u64 {
 
 /// `start` is after the opening quote.
 #[inline(always)]
-fn string(text: &[u8], start: usize) -> Option<RawValue> {
+pub(super) fn string(text: &[u8], start: usize) -> Option<RawValue> {
     let mut at = start;
     let mut has_escapes = false;
     loop {
@@ -37,7 +37,7 @@ fn string(text: &[u8], start: usize) -> Option<RawValue> {
 }
 
 #[inline(always)]
-fn skip_space(text: &[u8], mut at: usize) -> usize {
+pub(super) fn skip_space(text: &[u8], mut at: usize) -> usize {
     while text.get(at).is_some_and(|&byte| byte <= b' ' && matches!(byte, b' ' | b'\t' | b'\r' | b'\n')) {
         at += 1;
     }
@@ -62,7 +62,7 @@ fn digits(text: &[u8], start: usize) -> Option<usize> {
 
 /// A number, `true`, `false` or `null`.
 #[inline(always)]
-fn scalar(text: &[u8], start: usize) -> Option<usize> {
+pub(super) fn scalar(text: &[u8], start: usize) -> Option<usize> {
     let mut at = match &text[start..] {
         [b't', b'r', b'u', b'e', ..] | [b'n', b'u', b'l', b'l', ..] => return Some(start + 4),
         [b'f', b'a', b'l', b's', b'e', ..] => return Some(start + 5),

@@ -5,6 +5,7 @@ mod json;
 mod logfmt;
 mod number;
 mod reader;
+mod shapes;
 mod test;
 mod value;
 

@@ -22,6 +22,13 @@ fn without_zeros(digits: &[u8]) -> &[u8] {
     &digits[digits.iter().take_while(|&&digit| digit == b'0').count()..]
 }
 
+/// The value of a text that is nothing but a few digits, as most numbers in logs are.
+#[inline]
+pub(super) fn small_integer(text: &[u8]) -> Option<u64> {
+    let add = |number: u64, digit: &u8| digit.is_ascii_digit().then(|| 10 * number + u64::from(digit - b'0'));
+    (1..=18).contains(&text.len()).then(|| text.iter().try_fold(0, add))?
+}
+
 impl<'a> Decimal<'a> {
     /// `None` unless all of the text is a number.
     #[inline]

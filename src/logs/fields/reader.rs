@@ -1,6 +1,7 @@
 //! Reads some named fields from one line after another.
 
 use super::escapes::decode;
+use super::shapes::Shapes;
 use super::value::RawValue;
 use super::{json, logfmt};
 
@@ -11,6 +12,7 @@ pub(crate) struct FieldReader<'a> {
     places: Vec<usize>,
     values: Vec<Option<RawValue>>,
     scratch: json::Scratch,
+    shapes: Shapes,
     decoded: Vec<u8>,
 }
 
@@ -24,7 +26,14 @@ impl<'a> FieldReader<'a> {
             })
         };
         let places = given.into_iter().map(place).collect();
-        Self { values: vec![None; names.len()], names, places, scratch: Default::default(), decoded: Vec::new() }
+        Self {
+            values: vec![None; names.len()],
+            names,
+            places,
+            scratch: Default::default(),
+            shapes: Shapes::default(),
+            decoded: Vec::new(),
+        }
     }
 
     /// Finds the fields of a line, which comes without its terminator.
@@ -40,9 +49,17 @@ impl<'a> FieldReader<'a> {
     #[inline]
     pub fn read_json(&mut self, line: &[u8]) -> bool {
         self.values.fill(None);
-        let Self { names, values, scratch, .. } = self;
+        let Self { names, values, scratch, shapes, .. } = self;
         let brace = if line.starts_with(b"{") { Some(0) } else { memchr::memchr(b'{', line) };
-        brace.is_some_and(|start| json::Search { text: line, names, values, scratch }.whole_object(start))
+        let Some(start) = brace else { return false };
+        if shapes.read(line, start, values) {
+            return true;
+        }
+        let is_object = json::Search { text: line, names, values, scratch }.whole_object(start);
+        if is_object {
+            shapes.learn(line, start, values);
+        }
+        is_object
     }
 
     /// The value that the name with this number has in the line that was read last, with its escapes decoded.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use bstr::ByteSlice;
 
-use super::number::Decimal;
+use super::number::{Decimal, small_integer};
 use crate::matcher::{Case, Matcher, first_match_position, fold_char};
 
 enum Relation {
@@ -19,6 +19,7 @@ pub(crate) struct FieldTest {
     pub name: Vec<u8>,
     relation: Relation,
     value: Vec<u8>,
+    integer: Option<u64>,
     pub case: Case,
 }
 
@@ -45,7 +46,8 @@ impl FieldTest {
             [b'~', value @ ..] => (Relation::Matches(compile(trim(value))?), value),
             _ => return Err(invalid()),
         };
-        Ok(Self { name: name.trim_ascii().into(), relation, value: trim(value).into(), case: case_of(value) })
+        let (case, value) = (case_of(value), trim(value));
+        Ok(Self { name: name.trim_ascii().into(), relation, value: value.into(), integer: small_integer(value), case })
     }
 
     /// Text that a line must hold in order to pass, unless it has a backslash.
@@ -73,7 +75,8 @@ impl FieldTest {
 
     #[inline]
     pub fn passes(&self, value: &[u8]) -> bool {
-        let order = || Decimal::parse(&self.value).and_then(|wanted| Some(Decimal::parse(value)?.compare(&wanted)));
+        let by_digits = || Decimal::parse(&self.value).and_then(|wanted| Some(Decimal::parse(value)?.compare(&wanted)));
+        let order = || self.integer.and_then(|wanted| Some(small_integer(value)?.cmp(&wanted))).or_else(by_digits);
         let is_equal = || order().map_or_else(|| self.equals_text(value), Ordering::is_eq);
         match &self.relation {
             Relation::Equal => is_equal(),

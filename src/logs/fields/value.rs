@@ -1,7 +1,7 @@
 //! Where a field's value is in its line.
 
 /// A value's bytes, without the quotes of a string.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct RawValue {
     pub start: usize,
     pub end: usize,

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::notes::LogNotes;
-use crate::framing::{RecordCursor, RecordFraming};
+use crate::framing::{RecordCursor, RecordFraming, Selects};
 use crate::input::Body;
 use crate::logs::{self, Clock, Moment, NoTimestamps, SAMPLE_BYTES, Stamp, Time};
 use crate::searcher::log_plan::LogPlan;
@@ -53,6 +53,12 @@ impl LogInput {
         }
     }
 
+    /// Whether it selects anything other than the lines that the needles do.
+    pub fn narrows_selection(&self) -> bool {
+        let LogPlan { window, tests, selects, .. } = &*self.plan;
+        window.is_some() || !tests.is_empty() || *selects == Selects::Records || self.failure.is_some()
+    }
+
     pub fn cursor<'a>(&'a self, text: &'a [u8]) -> Option<TimeCursor<'a>> {
         Some(TimeCursor { records: self.records.as_ref()?.cursor(text), clock: self.clock.clone(), last: None })
     }
@@ -78,6 +84,7 @@ impl TimeCursor<'_> {
     /// The time of the line that starts here.
     #[inline]
     pub fn time_at(&mut self, start: usize) -> Option<Time> {
-        self.time_of(start..self.records.line_end(start))
+        let end = self.records.line_end(start);
+        self.time_of(start..end)
     }
 }

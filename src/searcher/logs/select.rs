@@ -95,9 +95,14 @@ impl Selector<'_, '_, '_> {
     }
 
     #[inline(always)]
-    fn line_end(&self, at: usize) -> usize {
-        let end = self.lines.end;
-        memchr(self.selection.terminator, &self.text[at.min(end)..end]).map_or(end, |length| at + length + 1)
+    fn line_end(&mut self, at: usize) -> usize {
+        match &mut self.times {
+            Some(times) => times.records.line_end(at),
+            None => {
+                let end = self.lines.end;
+                memchr(self.selection.terminator, &self.text[at.min(end)..end]).map_or(end, |length| at + length + 1)
+            }
+        }
     }
 
     /// The end of the frame in which a line ends here.
@@ -134,7 +139,8 @@ impl Selector<'_, '_, '_> {
                 let last = hit.start.max(hit.end.saturating_sub(1)).min(end - 1);
                 if last >= from {
                     let start = self.frame_start(from, hit.start.clamp(from, last));
-                    from = self.frame_end(self.line_end(last));
+                    let line_end = self.line_end(last);
+                    from = self.frame_end(line_end);
                     flow = match selection.passes(text, start..from) {
                         Ok(true) => visit(self, start..from),
                         Ok(false) => ControlFlow::Continue(()),
@@ -158,6 +164,11 @@ impl Selector<'_, '_, '_> {
             let first_end = self.line_end(start);
             let end = self.frame_end(first_end);
             self.offer(std::mem::replace(&mut start, end)..end, first_end)?;
+            // Without tests, each line's time has been asked for, so the last verdict is that of the last timestamp.
+            if let (Some((_, false)), Some(times), []) = (self.last_verdict, &mut self.times, &self.log.plan.tests[..])
+            {
+                start = times.records.skip_repeats(start, frames.end);
+            }
         }
         ControlFlow::Continue(())
     }
