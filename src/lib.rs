@@ -34,6 +34,7 @@
 //!
 //! Depend on the crate with `default-features = false`, which leaves out the command and all that only it needs.
 
+mod algorithm;
 #[cfg(feature = "fs")]
 mod code;
 #[cfg(feature = "fs")]
@@ -87,11 +88,12 @@ pub mod results {
     };
 }
 
+pub use algorithm::Algorithm;
 #[cfg(feature = "fs")]
 pub use error::SearchError;
 pub use error::{Error, Setting};
 pub use finder::{Finder, FinderBuilder, Match, Matches};
-pub use matcher::{Algorithm, Syntax};
+pub use matcher::Syntax;
 #[cfg(feature = "fs")]
 pub use request::Request;
 #[cfg(feature = "fs")]

@@ -1,7 +1,6 @@
 //! Patterns in, positions in a byte slice out. Nothing outside knows which kind a [`Matcher`] is.
 #![cfg_attr(not(feature = "fs"), allow(dead_code, unused_imports, reason = "a Finder uses only part of each engine"))]
 
-mod algorithm;
 #[cfg(feature = "fs")]
 mod all_needles;
 mod approximate;
@@ -20,7 +19,6 @@ mod required;
 mod strands;
 mod traits;
 
-pub use self::algorithm::Algorithm;
 #[cfg(feature = "fs")]
 pub(crate) use self::all_needles::AllNeedles;
 pub(crate) use self::case::{Case, fold_char, spellings};
@@ -49,6 +47,7 @@ pub(crate) use self::traits::{
     Empties, Empty, Lines, Lookaround, MatchError, MatchResult, Matcher, first_match_position,
 };
 use crate::Error;
+pub(crate) use crate::algorithm::Algorithm;
 
 pub(crate) fn compile(query: &Query) -> Result<Box<dyn Matcher>, Error> {
     if let Some(strands) = query.strands {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::algorithm::Algorithm;
 use super::case::Case;
 use super::edges::{Boundaries, Boundary, Characters, LineEnd};
 use super::needles::Needles;
 use crate::Error;
+use crate::algorithm::Algorithm;
 use crate::simd::SimdLevel;
 
 /// A way of writing regular expressions.

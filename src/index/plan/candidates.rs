@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::OperandIndex;
+use super::operand::OperandIndex;
+use crate::index::Freshness;
 use crate::index::store::IndexError;
+use crate::input::FileKind;
 use crate::pipeline::workers::Workers;
+use crate::walk::{Entry, Rules};
 
 /// The segments of this many files take longer to ask than a thread takes to start.
 const FILES_PER_THREAD: usize = 16 << 10;
@@ -44,5 +47,33 @@ impl Candidates {
             all.runs.extend(runs);
             Ok(Self { left_out: all.left_out.saturating_add(left_out), ..all })
         })
+    }
+}
+
+impl OperandIndex {
+    /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the
+    /// files that are ruled out are left out, and their sizes added to `skipped`.
+    pub fn trusted_listing(
+        &self,
+        rules: &Rules,
+        keeps_all: bool,
+        workers: &Workers,
+        skipped: &mut u64,
+    ) -> Option<Vec<Entry>> {
+        if self.freshness != Freshness::Assume || !self.scope.can_list(rules) {
+            return None;
+        }
+        let mut left_out = 0;
+        let entry = |file: usize| Ok(Entry::known(&self.scope.path(file)?, FileKind::Regular));
+        let entries = self.scope.index.attempt(|| {
+            if keeps_all {
+                return self.scope.list(rules)?.into_iter().map(entry).collect();
+            }
+            let candidates = Candidates::find(self, workers, self.scope.glob_test(rules))?;
+            left_out = candidates.left_out;
+            candidates.runs.into_iter().flatten().map(entry).collect()
+        })?;
+        *skipped += left_out;
+        Some(entries)
     }
 }

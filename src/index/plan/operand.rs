@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Scope;
-use super::candidates::Candidates;
 use super::lookup::{Answer, Lookup};
 use super::regions::{self, Block, Padding};
 use super::times::{RecordQuery, ZoneChoice};
@@ -12,10 +11,9 @@ use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
 use crate::index::tags::Tag;
 use crate::index::zone_map::ZoneMap;
 use crate::index::{BLOCK, Freshness};
-use crate::input::{DecompressionPlan, FileKind, FileVersion, Input, ReadOptions};
+use crate::input::{DecompressionPlan, FileVersion, Input, ReadOptions};
 use crate::logs::{Clock, Moment, Span};
-use crate::pipeline::workers::{self, Workers};
-use crate::walk::{Entry, Rules};
+use crate::pipeline::workers;
 
 /// Skipping fewer bytes than this costs more than scanning them.
 const LEAST_SKIP: u64 = 64 << 10;
@@ -212,32 +210,6 @@ impl OperandIndex {
             }));
         }
         Ok(blocks)
-    }
-
-    /// The files to search, straight from the catalogue, if it is trusted. Unless `keeps_all`, the
-    /// files that are ruled out are left out, and their sizes added to `skipped`.
-    pub fn trusted_listing(
-        &self,
-        rules: &Rules,
-        keeps_all: bool,
-        workers: &Workers,
-        skipped: &mut u64,
-    ) -> Option<Vec<Entry>> {
-        if self.freshness != Freshness::Assume || !self.scope.can_list(rules) {
-            return None;
-        }
-        let mut left_out = 0;
-        let entry = |file: usize| Ok(Entry::known(&self.scope.path(file)?, FileKind::Regular));
-        let entries = self.scope.index.attempt(|| {
-            if keeps_all {
-                return self.scope.list(rules)?.into_iter().map(entry).collect();
-            }
-            let candidates = Candidates::find(self, workers, self.scope.glob_test(rules))?;
-            left_out = candidates.left_out;
-            candidates.runs.into_iter().flatten().map(entry).collect()
-        })?;
-        *skipped += left_out;
-        Some(entries)
     }
 
     /// Tells whether a file may match. The sizes of those that cannot are added to `left_out`.

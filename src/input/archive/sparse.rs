@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
-use super::tar::BLOCK;
-
+/// Everything in a tar is padded to a multiple of this.
+pub(super) const BLOCK: usize = 512;
 /// A sparse member may have this many ranges of data.
 const MAX_RANGES: usize = 1 << 20;
 

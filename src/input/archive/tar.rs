@@ -7,10 +7,9 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::sparse::SparseMap;
+use super::sparse::{BLOCK, SparseMap};
 use super::{Stop, Visit};
 
-pub(super) const BLOCK: usize = 512;
 /// A long name or a pax header is held in memory.
 const MAX_HEADER_BYTES: u64 = 16 << 20;
 

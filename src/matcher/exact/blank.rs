@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Engine;
+use super::engine::Engine;
 use super::literal::Literal;
 use super::simd::Simd;
 use super::union::Union;

@@ -6,7 +6,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Engine;
+use super::engine::Engine;
 use super::literal::{Literal, shown};
 use crate::matcher::HitSink;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Engine;
+use super::engine::Engine;
 use crate::matcher::edges::ascii_word_bytes;
 use crate::matcher::traits::tally_lines;
 use crate::matcher::{Boundaries, Boundary, Flow, Hit, HitSink, Query, parts};

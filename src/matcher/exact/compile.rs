@@ -6,28 +6,18 @@ use super::bm::BoyerMoore;
 use super::caseless::{Caseless, Folder, Landmarks};
 use super::dfa::Dfa;
 use super::empty::Empty;
+use super::engine::Engine;
 use super::kmp::{Kmp, failure_table};
 use super::literal::Literal;
 use super::naive::Naive;
 use super::narrow::Narrow;
+use super::options::Options;
+use super::set;
 use super::simd::Simd;
 use super::union::Union;
 use super::wildcard::Wildcard;
-use super::{Engine, set};
 use crate::Error;
 use crate::matcher::{Algorithm, Case, NeedleId, Needles};
-use crate::simd::SimdLevel;
-
-/// How to compile needles.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
-    pub algorithm: Algorithm,
-    pub case: Case,
-    pub simd: SimdLevel,
-    /// Set when the caller wants only hits that fill the space between two of these bytes,
-    /// so that the others may be left out.
-    pub between: Option<u8>,
-}
 
 /// Compiled needles.
 pub(crate) struct CompiledNeedles {

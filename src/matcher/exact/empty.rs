@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Engine;
+use super::engine::Engine;
 use crate::matcher::{Hit, HitSink, NeedleId};
 
 pub(super) struct Empty(pub NeedleId);

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::compile::CompiledNeedles;
+use super::options::Options;
 use super::set::MAX_TEDDY;
-use super::{CompiledNeedles, Options};
 use crate::matcher::{HitSink, Needles};
 
 /// Only needles this short are looked for in the others. They are in the most, and cost the fewest look-ups.

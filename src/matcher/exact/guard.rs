@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Engine;
+use super::engine::Engine;
 use crate::matcher::HitSink;
 
 /// A fallback searches at least this far before the filter gets another try.

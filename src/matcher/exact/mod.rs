@@ -15,6 +15,7 @@ mod literal;
 mod naive;
 mod narrow;
 mod narrowing;
+mod options;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod oracle;
 mod set;
@@ -31,10 +32,10 @@ use std::sync::OnceLock;
 
 use self::blank::Blank;
 use self::bounded::Bounded;
-pub(crate) use self::compile::{CompiledNeedles, Options};
-use self::engine::Engine;
+pub(crate) use self::compile::CompiledNeedles;
 use self::essential::Essential;
 pub(crate) use self::narrowing::Narrowing;
+pub(crate) use self::options::Options;
 use self::union::Union;
 use self::wide::Wide;
 use super::traits::tally_lines;

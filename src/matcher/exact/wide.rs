@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::{CompiledNeedles, Engine, Options};
+use super::compile::CompiledNeedles;
+use super::engine::Engine;
+use super::options::Options;
 use crate::Error;
 use crate::matcher::edges::is_word;
 use crate::matcher::{Boundaries, Boundary, Case, Characters, Flow, Hit, HitSink, NeedleId, Needles, Query};

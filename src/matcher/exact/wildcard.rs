@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Engine;
+use super::engine::Engine;
 use crate::matcher::{Flow, Hit, HitSink, NeedleId, Needles};
 
 pub(super) struct Wildcard {

@@ -1,9 +1,7 @@
 //! A parsed pattern.
 
-use regex_syntax::hir::{self, ClassUnicode, Hir};
+use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir};
 use regex_syntax::utf8::{Utf8Sequence, Utf8Sequences};
-
-use super::classes::range;
 
 /// A test of the place between two characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +84,8 @@ impl Node {
     /// The same for text in which every byte is a character, so that an invalid byte can match part of one.
     pub fn in_bytes(&self) -> Self {
         let all = |nodes: &[Self]| nodes.iter().map(Self::in_bytes).collect();
-        let bytes = |first: u8, last: u8| Self::Class(range(first.into(), last.into()));
+        let bytes =
+            |first: u8, last: u8| Self::Class(ClassUnicode::new([ClassUnicodeRange::new(first.into(), last.into())]));
         match self {
             Self::Class(class) => {
                 let forms = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));

@@ -9,6 +9,7 @@ use super::buffer::OutputBuffer;
 use super::escape::hex_digits;
 use super::format::Format;
 use super::label::InputLabel;
+use super::statistics::Statistics;
 use ssearch::results::{Line, Occurrence, Role};
 
 /// Writes to a page, which cannot fail.
@@ -86,18 +87,6 @@ pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, form
         out.put(br#","function":null"#);
     }
     out.put(b"}}\n");
-}
-
-/// The statistics of one input, or their sum.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Statistics {
-    pub elapsed: Duration,
-    pub searches: u64,
-    pub searches_with_match: u64,
-    pub bytes_searched: u64,
-    pub bytes_printed: u64,
-    pub matched_lines: u64,
-    pub matches: u64,
 }
 
 fn duration(out: &mut OutputBuffer, time: Duration) {

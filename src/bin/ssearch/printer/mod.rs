@@ -14,6 +14,7 @@ mod render;
 pub(crate) mod ripgrep;
 mod shaped;
 
+mod statistics;
 mod writer;
 
 use std::io::Write;

@@ -9,8 +9,9 @@ use indicatif::ProgressBar;
 
 use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
-use super::json::{self, Statistics};
+use super::json;
 use super::label::InputLabel;
+use super::statistics::Statistics;
 use ssearch::request::Report;
 use ssearch::results::{Counts, Event, InputEnd, InputInfo, SkipReason};
 

@@ -11,7 +11,7 @@ use std::ops::Range;
 use self::folder::Folded;
 pub(super) use self::folder::Folder;
 pub(super) use self::landmarks::Landmarks;
-use super::Engine;
+use super::engine::Engine;
 use crate::matcher::{Flow, Hit, HitSink};
 use crate::simd::{CandidateBits, LineTally};
 

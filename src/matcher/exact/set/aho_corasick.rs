@@ -14,8 +14,8 @@ use aho_corasick::automaton::{Automaton as Machine, StateID};
 use aho_corasick::dfa::DFA;
 use aho_corasick::nfa::contiguous::NFA;
 
-use super::Subset;
-use crate::matcher::exact::Engine;
+use super::subset::Subset;
+use crate::matcher::exact::engine::Engine;
 use crate::matcher::exact::union::Union;
 use crate::matcher::{HitSink, NeedleId, Needles};
 

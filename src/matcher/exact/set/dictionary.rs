@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::Subset;
+use super::subset::Subset;
 use crate::matcher::exact::guard::Budget;
 use crate::matcher::{Hit, NeedleId, Needles};
 use crate::simd::{common_prefix, word_at};

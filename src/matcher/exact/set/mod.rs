@@ -6,6 +6,7 @@ mod dictionary;
 mod sampled;
 mod shared_bytes;
 mod shift_or;
+mod subset;
 mod teddy;
 mod whole;
 
@@ -14,12 +15,14 @@ use std::sync::Arc;
 use self::sampled::Sampled;
 use self::shared_bytes::SharedBytes;
 use self::shift_or::ShiftOr;
+use self::subset::Subset;
 pub(super) use self::teddy::MAX_TEDDY;
 use self::teddy::Teddy;
 use self::whole::Whole;
+use super::engine::Engine;
 use super::guard::{Guarded, Prefilter};
+use super::options::Options;
 use super::union::{Crowded, Union};
-use super::{Engine, Options};
 use crate::matcher::{NeedleId, Needles};
 use crate::simd::SimdLevel;
 
@@ -42,38 +45,7 @@ pub(super) struct Compiled {
     pub method: &'static str,
 }
 
-/// The needles that one engine looks for.
-#[derive(Clone)]
-struct Subset {
-    needles: Arc<Needles>,
-    ids: Arc<[NeedleId]>,
-}
-
 impl Subset {
-    fn with(&self, ids: Vec<NeedleId>) -> Self {
-        Self { needles: Arc::clone(&self.needles), ids: ids.into() }
-    }
-
-    fn texts(&self) -> impl Iterator<Item = &[u8]> {
-        self.ids.iter().map(|&id| self.needles.get(id))
-    }
-
-    fn bytes(&self) -> usize {
-        self.texts().map(<[u8]>::len).sum()
-    }
-
-    /// For each byte, whether some needle has it.
-    fn alphabet(&self) -> [bool; 256] {
-        let mut has = [false; 256];
-        self.texts().flatten().for_each(|&byte| has[usize::from(byte)] = true);
-        has
-    }
-
-    /// About what a byte tells. A letter of prose carries four bits, and a base of DNA two.
-    fn bits_per_byte(&self) -> u32 {
-        self.alphabet().iter().filter(|&&has| has).count().max(2).ilog2().min(4)
-    }
-
     /// Makes `filter` hand over to the automaton.
     fn guard(self, filter: impl Prefilter + 'static) -> Box<dyn Engine> {
         Box::new(Guarded::new(filter, self.longest(), STEPS_PER_BUILT_BYTE * self.bytes(), move || {

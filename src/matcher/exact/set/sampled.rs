@@ -7,8 +7,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Subset;
 use super::dictionary::{Dictionary, Key};
+use super::subset::Subset;
 use crate::matcher::HitSink;
 use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
 use crate::simd::{prefetch, set_bits, word_at};

@@ -7,8 +7,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Subset;
 use super::dictionary::{Dictionary, Key, Keys};
+use super::subset::Subset;
 use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
 use crate::matcher::{HitSink, NeedleId};
 use crate::simd::{BLOCK, ByteTest, SimdLevel, prefetch, set_bits, word_at};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Subset;
+use super::subset::Subset;
 use crate::matcher::HitSink;
 use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
 use crate::matcher::exact::literal::Literal;

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::Subset;
-use crate::matcher::exact::Engine;
+use super::subset::Subset;
+use crate::matcher::exact::engine::Engine;
 use crate::matcher::{HitSink, NeedleId, Needles};
 
 pub(super) struct Whole {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use self::choice::{Learner, SAMPLE_BYTES};
-use super::Engine;
+use super::engine::Engine;
 use super::guard::{Budget, GaveUp, Guarded, Prefilter};
 use super::kmp::Kmp;
 use super::literal::{Literal, shown};

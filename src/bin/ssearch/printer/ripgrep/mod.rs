@@ -9,8 +9,8 @@ pub(crate) use self::colors::palette;
 pub(crate) use self::hyperlink::HyperlinkFormat;
 pub(super) use self::hyperlink::{END as LINK_END, target_of};
 use super::buffer::OutputBuffer;
-use super::json::Statistics;
 use super::label::InputLabel;
+use super::statistics::Statistics;
 use ssearch::results::Place;
 
 #[derive(Clone, Debug)]

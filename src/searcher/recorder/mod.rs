@@ -1,26 +1,26 @@
 //! Turns a chunk's merged lines and matches into typed results for a sink.
 
+mod matches;
+
 use std::ops::{ControlFlow, Range};
 
-use memchr::{memchr, memrchr};
+use memchr::memchr;
 
-use super::binary::{NearbyNuls, OnNul};
-use super::compiled::Compiled;
-use super::config::{Config, Mode};
-use super::found::Run;
-use super::hits::Listed;
-use super::job::Job;
-use super::merge::{ContextState, Functions, Merged, Reported};
 use crate::request::{Binary, Context, Excerpt, Report};
+use crate::searcher::binary::NearbyNuls;
+use crate::searcher::compiled::Compiled;
+use crate::searcher::config::Config;
+use crate::searcher::found::Run;
+use crate::searcher::job::Job;
+use crate::searcher::merge::{ContextState, Functions, Merged, Reported};
 
-use super::events::Counts;
-use super::item::{Function, Item, Line, LinePart, Occurrence, Place, Role, SequenceSite};
-use super::replacing::{MatchExpander, Replacing};
-use super::sequences::Selected;
-use super::spans::MatchSpans;
 use crate::code::{Holder, HolderCursor};
 use crate::input::{Chunk, Offsets};
-use crate::matcher::{Empties, Hit, MatchError, Needles, Replaced, first_match_position};
+use crate::matcher::{Empties, Hit, MatchError, Replaced, first_match_position};
+use crate::searcher::events::Counts;
+use crate::searcher::item::{Function, Item, Line, Place, Role};
+use crate::searcher::replacing::{MatchExpander, Replacing};
+use crate::searcher::spans::MatchSpans;
 use crate::simd::{count_byte, prefetch};
 
 const PREFETCH_RUNS: usize = 16;
@@ -146,29 +146,6 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             Run { count: block.lines(self.text, self.compiled.selection.terminator), ..block }
         };
         runs.chunk_by(|a, b| a.end >= b.start).map(block).collect()
-    }
-
-    fn needles(&self) -> &'a Needles {
-        let config = &self.compiled.config;
-        config.needle_names.as_ref().unwrap_or(&config.criteria.query.needles)
-    }
-
-    fn sequences(&mut self, Selected { records, sites, .. }: &Selected) {
-        records.iter().for_each(|record| (self.visitor)(Item::Sequence(&self.text[record.clone()])));
-        for site in sites {
-            let (needle, strand) = site.needle.stranded();
-            let needle = self.needles().get(needle);
-            (self.visitor)(Item::Site(&SequenceSite {
-                id: &site.id,
-                span: site.start..site.start + site.length as u64,
-                needle,
-                distance: site.distance,
-                strand,
-                letters: (self.compiled.config.excerpt == Excerpt::Match).then_some(&*site.letters),
-            }));
-        }
-        let count = (records.len() + sites.len()) as u64;
-        self.counts = Counts { selected: count, matches: count, ..self.counts };
     }
 
     fn runs(
@@ -445,84 +422,11 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         if self.compiled.config.details.byte_offsets { self.offsets.at(index) } else { 0 }
     }
 
-    /// Prints a hit of a line search, alone or in its window.
-    fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
-        let place = Place { line, column, offset: self.offset(hit.start) };
-        let shown = self.shown(hit);
-        let span = hit.start - shown.start..hit.end - shown.start;
-        let text = &self.text[shown];
-        if !self.hides(text) {
-            (self.visitor)(Item::LinePart(&LinePart { role, place, text, span, index: hit.start }));
-        }
-    }
-
     /// Whether text that is due must be left out.
     #[inline]
     fn hides(&mut self, text: &[u8]) -> bool {
         let hides = self.checks_text && str::from_utf8(text).is_err();
         self.counts.has_hidden |= hides && self.compiled.config.binary == Binary::Notice;
         hides
-    }
-
-    #[inline]
-    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
-        let Config { excerpt, mode, .. } = &self.compiled.config;
-        if *mode == Mode::Lines {
-            self.check_near(hit)?;
-            match self.compiled.replacer.as_ref().filter(|_| *excerpt == Excerpt::Line) {
-                Some(replacer) => {
-                    let place = Place { line: first_line + line, column: 0, offset: self.offset(hit.start) };
-                    let text = self.expander.expand(replacer, &self.compiled.selection, self.text, hit, hit.end)?;
-                    let part = LinePart { role: Role::Selected, place, text, span: 0..text.len(), index: hit.start };
-                    (self.visitor)(Item::LinePart(&part));
-                }
-                None => self.excerpt(hit, first_line + line, 0, Role::Selected),
-            }
-        } else {
-            let offset = self.offsets.at(hit.start);
-            let shown = self.shown(hit);
-            let occurrence = Occurrence {
-                place: Place { line: first_line + line, column: 0, offset },
-                length: self.offsets.at(hit.end) - offset,
-                distance: hit.distance,
-                needles: self.needles(),
-                needle: hit.needle,
-                span: hit.start - shown.start..hit.end - shown.start,
-                text: (*excerpt != Excerpt::Nothing).then(|| &self.text[shown]),
-            };
-            (self.visitor)(Item::Occurrence(&occurrence));
-        }
-        self.counts.selected += 1;
-        self.counts.matches += 1;
-        Ok(())
-    }
-
-    /// Applies the binary rule to the part of a hit's line that is near it.
-    fn check_near(&mut self, hit: Hit) -> Result<(), StopReason> {
-        // Ripgrep's rule has cut the input before the first line with a NUL.
-        if !self.stops_at_nul || self.job.input_goal.on_nul != OnNul::Nothing {
-            return Ok(());
-        }
-        let nul = self.nearby_nuls.find(self.text, self.shown(hit), self.compiled.selection.terminator);
-        nul.map_or(Ok(()), |nul| Err(StopReason::Binary(self.offsets.at(nul))))
-    }
-
-    /// The bytes that a hit's result shows.
-    #[inline]
-    fn shown(&self, hit: Hit) -> Range<usize> {
-        let Excerpt::Window(size) = self.compiled.config.excerpt else { return hit.start..hit.end };
-        let text = self.text;
-        let terminator = self.compiled.selection.terminator;
-        let mut start = hit.start.saturating_sub(size);
-        let mut end = text.len().min(hit.end + size);
-        // Bytes shown as hex are not text, so they have neither lines nor characters.
-        if !self.compiled.config.has_raw_windows {
-            start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);
-            end = memchr(terminator, &text[hit.end..end]).map_or(end, |length| hit.end + length);
-            let is_inside_character = |at: usize| self.text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
-            start = (start..=hit.start).take(4).find(|&at| !is_inside_character(at)).unwrap_or(start);
-            end = (hit.end..=end).rev().take(4).find(|&at| !is_inside_character(at)).unwrap_or(end);
-        }
-        start..end
     }
 }
