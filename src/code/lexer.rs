@@ -174,7 +174,7 @@ impl<'a> Lexer<'a> {
         match self.last.kind {
             TokenKind::Word => is_among(BEFORE_VALUE, last) || last != b"def" && is_argument(),
             TokenKind::Literal | TokenKind::Close(_) => starts_line && is_argument(),
-            _ => !matches!(last, b"." | b"<" | b"$") && !(last == b":" && self.last.end == at),
+            _ => !(matches!(last, b"." | b"<" | b"$") || last == b":" && self.last.end == at),
         }
     }
 

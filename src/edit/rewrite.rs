@@ -80,7 +80,10 @@ impl<'a> Rewrite<'a> {
         }
         reader.read_to(Some(position), &mut |stored, text| outputs.keep(stored, text))?;
         stored_old.clear();
-        reader.read_to(Some(position + old.len() as u64), &mut |stored, _| Ok(stored_old.extend_from_slice(stored)))?;
+        reader.read_to(Some(position + old.len() as u64), &mut |stored, _| {
+            stored_old.extend_from_slice(stored);
+            Ok(())
+        })?;
         reader.check(stored_old, old)?;
         reader.encode(new, stored_new)?;
         self.is_different = true;

@@ -15,11 +15,13 @@ use crate::sys::{FileId, Metadata, Place, bytes_of, describe};
 /// Flushing this many files one by one takes about as long as flushing a file system that others are writing to.
 const MOST_FLUSHED_ALONE: usize = 64;
 
+type FileSystems = Vec<(FileId, Option<FileSystem>)>;
+
 /// Sees that new files are on the disk before any is renamed.
 pub(super) struct Flusher<'a> {
     pub hook: StepHook<'a>,
     /// Each file system that is flushed as a whole, by a file on it. `None` if there are so few files that none is.
-    file_systems: Option<Mutex<Vec<(FileId, Option<FileSystem>)>>>,
+    file_systems: Option<Mutex<FileSystems>>,
 }
 
 impl<'a> Flusher<'a> {

@@ -83,8 +83,12 @@ fn a_cancel_changes_nothing_before_the_renames_and_stops_none_of_them() {
     for (step, expected) in [(Step::Write, [3, 0]), (Step::Flush, [3, 0]), (Step::Rename, [0, 3])] {
         let (tree, mut errors) = (tree(3), Errors::default());
         let cancel = errors.cancel_token();
-        let outcome =
-            edit(tree.path(), &mut errors, &|now| Ok((now == step).then(|| cancel.cancel()).unwrap_or_default()));
+        let outcome = edit(tree.path(), &mut errors, &|now| {
+            if now == step {
+                cancel.cancel();
+            }
+            Ok(())
+        });
         assert_eq!((census(tree.path()), matches!(outcome, Err(SearchError::Cancelled))), (expected, expected[1] == 0));
     }
 }

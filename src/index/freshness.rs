@@ -8,6 +8,7 @@ use crate::input::{FileId, FileVersion, Input, Metadata};
 use crate::walk::Entry;
 
 /// A file, after its index has been consulted.
+#[allow(clippy::large_enum_variant, reason = "a box would cost an allocation for each file")]
 pub(crate) enum Consulted {
     /// It is unchanged, and cannot match.
     RuledOut { size: u64 },

@@ -23,7 +23,8 @@ pub(super) fn read_list(
     unit: Unit,
     mut add: impl FnMut(Option<&[u8]>, &[u8]) -> Result<(), Error>,
 ) -> io::Result<()> {
-    let add_record = |record: Option<ListedRecord>, add: &mut dyn FnMut(Option<&[u8]>, &[u8]) -> _| match record {
+    type AddNeedle<'a> = dyn FnMut(Option<&[u8]>, &[u8]) -> Result<(), Error> + 'a;
+    let add_record = |record: Option<ListedRecord>, add: &mut AddNeedle| match record {
         Some(ListedRecord { id, .. }) if unit == Unit::SequenceById => add(None, &id),
         Some(ListedRecord { id, letters }) if letters.is_empty() => Err(Error::Invalid {
             setting: Setting::Sequences,

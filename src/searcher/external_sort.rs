@@ -104,6 +104,10 @@ fn spilled_runs_merge_in_stable_order() {
     assert!(sort.runs.len() > 5);
     entries.sort_by_key(|entry| entry.0);
     let mut sorted = Vec::new();
-    sort.finish(|input, bytes| ControlFlow::Continue(sorted.push((input, bytes.to_vec())))).unwrap();
+    sort.finish(|input, bytes| {
+        sorted.push((input, bytes.to_vec()));
+        ControlFlow::Continue(())
+    })
+    .unwrap();
     assert_eq!(sorted, Vec::from_iter(entries.into_iter().map(|(_, input, bytes)| (input, bytes))));
 }

@@ -80,7 +80,10 @@ pub(super) fn read_each(bytes: &[u8], visitor: &mut dyn FnMut(Item)) -> Counts {
             continue;
         }
         spans.clear();
-        reader.spans().inspect(|_| counts.matches += 1).for_each(|span| spans.add(span));
+        for span in reader.spans() {
+            counts.matches += 1;
+            spans.add(span);
+        }
         spans.distances.extend(reader.bytes());
         reader.bytes().clone_into(&mut replaced.text);
         replaced.spans.clear();

@@ -111,7 +111,10 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
     if layout.window.is_some() && layout.json && !lists_occurrences(request) {
         bail!("--json gives whole lines; with --window it needs -O");
     }
-    Ok(if is_by_words { () } else { request.validate()? })
+    if !is_by_words {
+        request.validate()?;
+    }
+    Ok(())
 }
 
 /// Names the flags that do nothing in this task. A release accepted them there, so they are no error.
