@@ -129,7 +129,11 @@ impl Replacer {
     #[inline]
     pub fn append(&self, text: &[u8], from: usize, hit: Hit, out: &mut Replaced) -> Result<(), &'static str> {
         let start = out.text.len();
-        self.for_each_piece(text, from, hit, hit.end, |piece| out.text.extend_from_slice(piece))?;
+        self.for_each_piece(text, from, hit, hit.end, |piece| match piece {
+            // A call of memcpy would take several times as long.
+            &[byte] => out.text.push(byte),
+            _ => out.text.extend_from_slice(piece),
+        })?;
         out.spans.push(start..out.text.len());
         Ok(())
     }

@@ -207,8 +207,7 @@ impl Selector<'_, '_> {
         let mut others = Run { start: last.end, end: 0, line: self.cursor.count_to(last.end), count: 0 };
         let mut outcome = Ok(());
         selection.lines(text, self.lines.clone(), |hit| {
-            let start =
-                memrchr(terminator, &text[last.start..hit.start]).map_or(last.start, |length| last.start + length + 1);
+            let start = self.cursor.line_start(last.start, hit.start);
             // The search may be taken up again only at a line that no match reaches or is adjacent to.
             let is_full =
                 start > last.end && self.found.runs.len() >= self.most_results && !selection.resets_match_start;
@@ -218,8 +217,7 @@ impl Selector<'_, '_> {
             }
             let last_byte = hit.start.max(hit.end.saturating_sub(1));
             if last_byte >= last.end {
-                last.end = memchr(terminator, &text[last_byte..self.lines.end])
-                    .map_or(self.lines.end, |length| last_byte + length + 1);
+                last.end = self.cursor.line_end(last_byte, self.lines.end);
             }
             last.start = start;
             match selection.passes(text, last.clone()) {

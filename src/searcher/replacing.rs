@@ -35,6 +35,7 @@ impl<'a> Replacing<'a> {
     }
 
     /// `searched_from` is where the search that gave the hit began.
+    #[inline]
     pub fn add(&mut self, hit: Hit, searched_from: usize) {
         self.out.text.extend(&self.text[self.rest.start..hit.start]);
         let base = self.haystack.start;

@@ -12,6 +12,7 @@ pub struct MatchSpans {
     pub(super) distances: Vec<u8>,
 }
 
+#[inline]
 fn set(words: &mut Vec<u64>, at: usize) {
     if at / 64 >= words.len() {
         words.resize(at / 64 + 1, 0);
@@ -32,6 +33,7 @@ impl MatchSpans {
     }
 
     /// The span starts after the last one does, and not before that ends.
+    #[inline]
     pub(crate) fn add(&mut self, span: Range<usize>) {
         set(&mut self.starts, span.start);
         set(if span.is_empty() { &mut self.empties } else { &mut self.ends }, span.end);

@@ -92,6 +92,20 @@ fn only_the_stretches_that_may_match_are_unpacked() {
 
 #[cfg(unix)]
 #[test]
+fn a_dense_search_of_an_indexed_gzip_uses_its_checkpoints_if_it_has_threads() {
+    let sandbox = Sandbox::new();
+    let text = numbers(100_000) + &String::from_iter((0..700_000).map(|number| format!("item {number}\n")));
+    let members = [&text.as_bytes()[..5_000_003], &text.as_bytes()[5_000_003..]].map(crate::compressed::gzip);
+    sandbox.write("d/log.gz", members.concat()).ssearch("--build-index --decompress d").succeeds();
+    for threads in [1, 2, 5] {
+        let run = sandbox.indexed(&format!("-j{threads} --decompress -rhn item d"));
+        assert_eq!(run.succeeds().text().lines().count(), 700_000);
+        assert_eq!(run.statistic("bytes skipped") > 0, threads > 1);
+    }
+}
+
+#[cfg(unix)]
+#[test]
 fn frames_on_several_threads_keep_the_hits_before_a_fault() {
     let sandbox = Sandbox::new();
     let mut rng = fastrand::Rng::with_seed(1);

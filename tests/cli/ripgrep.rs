@@ -246,3 +246,24 @@ fn a_list_of_files_comes_before_the_walk_ends() {
     sandbox.shell(links).succeeds();
     sandbox.shell_with_rg("rg -L --files d1 2>&- | head -1; rg -Lq --files d1 2>&-").prints("d1/a\n");
 }
+
+#[test]
+fn dense_matches_and_dense_literals_across_lines() {
+    let (sandbox, rg) = linked();
+    let text = "ab\ncd\n;\n\né1\nz;\n".repeat(3000);
+    let search = |args: &[&str]| sandbox.run(&rg, &[&["-U"], args].concat(), text.as_bytes());
+    // The first is one-pass, and the second is not.
+    for pattern in [r"(\w+)\n(\w+)", r"(\w+|x)\n(\w+)"] {
+        search(&["--count-matches", pattern]).prints("6000\n");
+        search(&["-o", "-r", "$2$1", pattern]).prints(&"cdab\nzé1\n".repeat(3000));
+    }
+    search(&["-r", " ", r"\n"]).prints(&format!("{}\n", text.replace('\n', " ")));
+}
+
+#[test]
+fn only_the_replacements_are_printed_each_on_one_line() {
+    let (sandbox, rg) = linked();
+    let search = |args: &[&str]| sandbox.run(&rg, args, "a=1 b=\nnone\né=22\n".as_bytes());
+    search(&["-no", r"(\w)=(?P<n>\d*)", "-r", "$n"]).prints("1:1\n1:\n3:22\n");
+    search(&["-o", r"(a|é)=(\d+)", "-r", "$2$1\n"]).prints("1a\n22é\n");
+}

@@ -1,6 +1,7 @@
 //! Finds the matches of a one-pass pattern from the occurrences of one of its literals, without looking for lines.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::classes::Semantics;
 use super::one_pass::OnePass;
@@ -11,11 +12,14 @@ use crate::matcher::{Algorithm, Case, Flow, Hit, HitSink, Kind, Multiline, Needl
 /// What a false candidate costs and a match saves, as the number of bytes that a prefilter passes in that time.
 const CANDIDATE_COST: usize = 128;
 const BYTE_COST: usize = 8;
-/// Across lines, the automaton has no prefilter but the longest literal. If that is the anchor, it gains nothing.
-const UNAVOIDABLE_CANDIDATE_COST: usize = 0;
+
 const MATCH_SAVING: usize = 1024;
 /// The search gives up once it has wasted this much.
 const MAX_WASTE: usize = 16 << 10;
+/// It then leaves this much text to the automaton before it tries again.
+const PAUSE_BYTES: usize = 16 << 20;
+/// A shorter anchor is likely to be far commoner than a longer literal of the same pattern.
+const GOOD_ANCHOR: usize = 4;
 
 pub(super) struct AnchoredSearch {
     pattern: OnePass,
@@ -23,6 +27,7 @@ pub(super) struct AnchoredSearch {
     /// How many of the pattern's steps come before the anchor.
     steps_before: usize,
     candidate_cost: usize,
+    pause_left: AtomicUsize,
 }
 
 impl AnchoredSearch {
@@ -44,19 +49,37 @@ impl AnchoredSearch {
         let pattern = pattern.filter(|pattern| pattern.is_complete)?;
         let (steps_before, literal) = pattern.anchor()?;
         let anchor = Exact::new(&Query { case: Case::Exact, ..query.for_strings(&[literal.into()]).ok()? }).ok()?;
-        let is_unavoidable = query.multiline != Multiline::Off && literal.len() == pattern.longest_literal();
-        let candidate_cost = if is_unavoidable { UNAVOIDABLE_CANDIDATE_COST } else { CANDIDATE_COST };
-        Some(Self { pattern, anchor, steps_before, candidate_cost })
+        // Across lines, the automaton has no prefilter but the longest literal, so it meets the same false candidates.
+        let (least, candidate_cost) =
+            if query.multiline == Multiline::Off { (GOOD_ANCHOR, CANDIDATE_COST) } else { (usize::MAX, 0) };
+        let is_rare = literal.len() >= pattern.longest_literal().min(least);
+        is_rare.then_some(Self { pattern, anchor, steps_before, candidate_cost, pause_left: 0.into() })
     }
 
     /// Reports the matches in `range`. If too many candidates are false, it gives the place from which an automaton
     /// must go on, which keeps the time linear.
     #[inline]
     pub fn report(&self, text: &[u8], range: Range<usize>, sink: &mut HitSink) -> ControlFlow<(), usize> {
+        if self
+            .pause_left
+            .try_update(Relaxed, Relaxed, |left| (left > 0).then(|| left.saturating_sub(range.len())))
+            .is_ok()
+        {
+            return ControlFlow::Continue(range.start);
+        }
         let haystack = &text[..range.end];
         let (mut from, mut last_candidate) = (range.start, range.start);
         let mut waste = 0_usize;
+        let is_literal = self.pattern.is_literal();
         let mut receive = |anchor: Hit| {
+            if is_literal {
+                sink.report(anchor);
+                return if sink.wanted() < range.end {
+                    Flow::SkipTo(anchor.end.max(sink.wanted()))
+                } else {
+                    Flow::Stop
+                };
+            }
             waste = waste.saturating_sub(anchor.start - std::mem::replace(&mut last_candidate, anchor.start));
             let start =
                 self.pattern.start_of(self.steps_before, &haystack[from..anchor.start]).map(|start| from + start);
@@ -73,6 +96,10 @@ impl AnchoredSearch {
             if waste > MAX_WASTE { Flow::Stop } else { Flow::Continue }
         };
         self.anchor.find(haystack, range.clone(), &mut HitSink::new(&mut receive));
-        if waste > MAX_WASTE { ControlFlow::Continue(from) } else { ControlFlow::Break(()) }
+        if waste <= MAX_WASTE {
+            return ControlFlow::Break(());
+        }
+        self.pause_left.store(PAUSE_BYTES, Relaxed);
+        ControlFlow::Continue(from)
     }
 }

@@ -230,6 +230,10 @@ impl OnePass {
         literals.min_by_key(|(_, literal)| std::cmp::Reverse(literal.len()))
     }
 
+    pub fn is_literal(&self) -> bool {
+        matches!(self.steps[..], [Step::Literal(_)])
+    }
+
     pub fn longest_literal(&self) -> usize {
         self.steps
             .iter()
