@@ -8,7 +8,7 @@ use std::{fs, io};
 
 use ssearch::index::{BuildOptions, IndexDirectory, IndexUse};
 use ssearch::request::{Case, FileFilter, Multiline, Report, TypeChange};
-use ssearch::{Error, LineMatch, Operand, Request, SearchError, Searcher, Setting, Sink, Syntax, list_files};
+use ssearch::{Error, LineMatch, Operand, Request, SearchError, Searcher, Setting, Sink, Syntax};
 use tempfile::TempDir;
 
 fn tree() -> TempDir {
@@ -105,7 +105,7 @@ fn a_watcher_in_the_same_process_lists_a_new_file() {
     let mut request = in_rust_files("");
     request.index.directory = Some(indexes.clone());
     let mut names = Vec::new();
-    list_files(&request, [tree.path()], |batch| {
+    ssearch::list_files(&request, [tree.path()], |batch| {
         names.extend(batch.into_iter().map(|file| name(&file.unwrap().to_path())));
         ControlFlow::Continue(())
     })

@@ -71,6 +71,7 @@ pub struct BuildOptions {
     pub is_attached: bool,
     pub(crate) origin: Origin,
     /// An automatic watcher ends after this long with no search.
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux has automatic watchers"))]
     pub(crate) idle_limit: Option<std::time::Duration>,
 }
 

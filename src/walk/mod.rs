@@ -17,7 +17,9 @@ mod tree;
 mod types;
 
 pub(crate) use self::entry::Entry;
-pub(crate) use self::filter::{Observer, Skip};
+pub(crate) use self::filter::Skip;
+#[cfg(target_os = "linux")]
+pub(crate) use self::{filter::Observer, shortlist::affects_rules};
 
 pub(crate) use self::listing::Unlisted;
 pub use self::options::{FileFilter, NameGlob};
@@ -27,7 +29,7 @@ pub use self::ripgrep::IgnoreOptions;
 pub(crate) use self::ripgrep::Overrides;
 pub(crate) use self::rules::Rules;
 pub use self::rules::{Acceptance, Ignore};
-pub(crate) use self::shortlist::{Shortlist, affects_rules};
+pub(crate) use self::shortlist::Shortlist;
 pub(crate) use self::tree::{FoundFile, Unreadable, all_files, loop_error, map_files, walk_files};
 pub use self::types::TypeChange;
 pub(crate) use crate::input::Choice;

@@ -7,6 +7,7 @@ use crate::index::changes::{Doubt, is_within};
 
 /// The walk of a directory that was named.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux has automatic watchers"))]
 pub struct Walk {
     pub(crate) path: Vec<u8>,
     /// How many files it found by reading directories.

@@ -177,7 +177,6 @@ impl Container {
     }
 
     /// A hash of the whole content, made from the checksums of its pages.
-    #[cfg(target_os = "linux")]
     pub fn digest(&self) -> u64 {
         let checksums =
             self.bytes.mapping[self.checked_len..].as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));

@@ -67,16 +67,22 @@ pub(super) fn spare_addresses() -> u64 {
 
 /// A closed stream has no handle here, and using it fails.
 pub extern "C" fn block_closed_streams() {}
+/// It does nothing on Windows.
 pub fn behave_as_filter() {}
+/// It does nothing on Windows.
 pub fn keep_freed_memory() {}
+/// It does nothing on Windows.
 pub fn raise_open_file_limit() {}
+/// It does nothing on Windows.
 pub fn succeed_on_closed_pipe() {}
+/// It does nothing on Windows.
 pub fn fail_on_closed_pipe() {}
 pub(crate) fn prefer_huge_pages<T>(_: &[T]) {}
 pub(crate) fn settle_writes(_: &File) {}
 pub(crate) fn start_writeback(_: &File) {}
 pub(crate) fn start_elsewhere<T>(_: &JoinHandle<T>) {}
 
+/// It does nothing on Windows.
 pub fn limit_arenas() {}
 
 /// Whether standard input is a pipe or a file, rather than a console or `NUL`.
