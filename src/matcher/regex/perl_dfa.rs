@@ -27,7 +27,8 @@ pub(super) fn suits(outline: &Node) -> bool {
         Node::Repetition(inside, bounds) => bounds.max != Some(1) && inside.has(&is_loop),
         _ => false,
     };
-    outline.is_complete() && outline.has(&is_loop) && outline.has(&multiplies)
+    // A pattern that may be empty stays with PCRE2. GNU grep's tests expect `((a+)*)+$` to reach its limit, as in grep.
+    outline.is_complete() && !outline.may_be_empty() && outline.has(&is_loop) && outline.has(&multiplies)
 }
 
 fn without_word_assertions(node: &Node) -> Node {
