@@ -82,11 +82,14 @@ impl<'a> Observers<'a> {
         let left_out = self.total.and_then(|total| total.into_inner().ok()).unwrap_or_default().left_out;
         let has_missed = !self.has_selected.into_inner() && left_out.count == 0 && shard.is_none();
         let about_input = self.hint.into_inner().unwrap_or_default();
+        // If an input was misread, that is why it seemed to have no such times or fields.
+        let is_misread = about_input.as_ref().is_some_and(|hint| hint.urgency == Urgency::Always);
         let about_input = about_input.filter(|hint| has_missed || hint.urgency == Urgency::Always).map(|due| due.hint);
         let about_needles = || self.hints.filter(|_| has_missed && !self.has_failed.into_inner())?.about_needles();
         let logs = self.logs.as_ref();
-        let about_logs =
-            logs.filter(|_| has_missed && self.hints.is_some()).and_then(|(plan, notes)| notes.explain_miss(plan));
+        let about_logs = logs
+            .filter(|_| has_missed && !is_misread && self.hints.is_some())
+            .and_then(|(plan, notes)| notes.explain_miss(plan));
         Statistics {
             left_out,
             walks: self.walks.finish(),

@@ -74,3 +74,12 @@ fn documents_newlines_blanks_and_idle_flags_earn_a_word() {
     sandbox.ssearch("-U one wide").says("", "UTF-16", 1);
     sandbox.ssearch("--top 3 one f").says("one\n", "--top has no effect", 0);
 }
+
+#[test]
+fn a_misread_log_is_blamed_before_its_fields() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("log", "{\"ms\":1}\r{\"ms\":20}\r{\"ms\":3}\r")
+        .ssearch("--where ms>10 ms log")
+        .says("", "CR alone", 1);
+}
