@@ -22,23 +22,25 @@ const USAGE: &str = "ssearch [OPTIONS] NEEDLE [PATH...]
        ssearch --build-index[=ngram|suffix|words] PATH...";
 
 pub(crate) const EXAMPLES: &str = "Examples:
-  ssearch -n ERROR service.log          lines that hold ERROR, numbered
-  ssearch -rl --gitignore TODO .        files of a source tree that hold TODO
-  ssearch -cw -f ids.txt service.log    how many lines hold one of a list of words
-  ssearch -Eo 'took=[0-9]+ms' app.log   the matches of a regular expression
-  ssearch -k2 Tchaikovsky notes.txt     a name, with up to two errors
-  ssearch --fasta -O GGTCTC genome.fa   every site, on both strands, as BED
-  ssearch --archives ERROR bundle.tgz   inside archives and compressed files
-  ssearch --hex '7f 45 ?? 46' disk.img  bytes, with a wildcard
-  ssearch --build-index logs/           later searches of logs/ skip most of it
-  ssearch --watch --gitignore .         later searches of this tree take milliseconds
-  ssearch --words 'page fault' docs/     the ten most relevant files
+  ssearch -n ERROR app.log                              lines that hold ERROR, numbered
+  ssearch --since 15m --records ERROR app.log           recent errors, with their traces
+  ssearch --where 'ms>1500' '' events.jsonl             lines by a field of JSON or logfmt
+  ssearch -E 'user=(\\w+)' --count-by '$1' app.log       how often each user appears
+  ssearch -rn --gitignore --show-function NAME .        each hit under its function
+  ssearch -rw --gitignore OLD --replace NEW --diff .    a rename; --write makes it
+  ssearch --archives ERROR bundle.tgz                   inside archives and compressed files
+  ssearch --hex '7f 45 ?? 46' disk.img                  bytes, with a wildcard
+  ssearch -k2 Tchaikovsky notes.txt                     a name, with up to two errors
+  ssearch --fasta -O GGTCTC genome.fa                   every site, on both strands, as BED
+  ssearch --watch --gitignore .                         later searches take milliseconds
+  ssearch --words 'page fault' docs/                    the ten most relevant files
 
 Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
 /// Finds strings, regular expressions, fuzzy matches and sequences, with the flags and output of grep.
 /// No PATH, or -, is standard input. With -r, no PATH is the current directory.
 #[derive(Default, Parser)]
+#[cfg_attr(test, derive(Debug))]
 #[command(name = "ssearch", version, override_usage = USAGE, after_help = EXAMPLES, max_term_width = 100)]
 #[command(disable_help_flag = true, disable_version_flag = true, args_override_self = true)]
 pub(super) struct Args {

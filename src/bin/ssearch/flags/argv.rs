@@ -99,10 +99,10 @@ impl<'a, I: Iterator<Item = OsString>> Rewriter<'a, I> {
 }
 
 pub(super) fn parse(words: Vec<OsString>) -> Result<Args> {
-    // Describing the options to clap takes a fifth of a short search's time.
-    if !words.iter().any(|word| word.as_encoded_bytes().starts_with(b"-")) {
-        return Ok(Args { operands: words, ..Args::default() });
-    }
+    super::switches::parse(&words).map_or_else(|| parse_any(words), Ok)
+}
+
+fn parse_any(words: Vec<OsString>) -> Result<Args> {
     let mut command = Args::command();
     let mut rewriter = Rewriter { command: &command, words: words.into_iter(), options: vec!["ssearch".into()] };
     let mut operands = Vec::new();
@@ -165,4 +165,17 @@ fn on_one_line(error: clap::Error) -> anyhow::Error {
         [Some(flag), Some(value)] => UsageError::BadValue(flag.to_string(), value.to_string(), cause.join(" ")).into(),
         _ => anyhow!(cause.join(" ")),
     }
+}
+
+#[test]
+fn common_switches_mean_what_they_do_to_clap() {
+    let mut compared = 0;
+    for (first, second) in ('A'..='z').flat_map(|first| ('A'..='z').map(move |second| (first, second))) {
+        let words = [&format!("-{first}{second}"), &format!("-{first}"), "needle", "-"].map(OsString::from);
+        if let Some(args) = super::switches::parse(&words) {
+            assert_eq!(format!("{args:?}"), format!("{:?}", parse_any(words.into()).unwrap()));
+            compared += 1;
+        }
+    }
+    assert_eq!(compared, 15 * 15);
 }
