@@ -1,5 +1,7 @@
 //! Finds the definitions of a language with braces. Open brackets are kept in a list, so no depth can exhaust the stack.
 
+use std::ops::Range;
+
 use super::declaration::{Opening, Statement};
 use super::definition::{Definition, Kind};
 use super::language::{Feature, Language, Signatures, is_among};
@@ -43,6 +45,7 @@ struct Scanner<'a> {
     /// The first stands for the file.
     frames: Vec<Frame>,
     uncounted_depth: usize,
+    open_braces: usize,
     open_definitions: usize,
     /// The current statement of each frame.
     tokens: Vec<Token>,
@@ -56,8 +59,9 @@ struct Scanner<'a> {
     definitions: Vec<Definition>,
 }
 
-/// The definitions that start before `wanted_to`, and perhaps more.
-pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<Definition> {
+/// The definitions that hold or touch the `wanted` lines, which are in order, and perhaps more.
+pub(super) fn scan(source: &[u8], language: &Language, mut wanted: &[Range<usize>]) -> Vec<Definition> {
+    let wanted_to = wanted.last().map_or(0, |last| last.end);
     let opener = Token { kind: TokenKind::Open(b'{'), starts_line: true, start: 0, end: 0 };
     let is_code = language.signatures == Signatures::Bare;
     let mut scanner = Scanner {
@@ -73,6 +77,7 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
             implied: None,
         }],
         uncounted_depth: 0,
+        open_braces: 0,
         open_definitions: 0,
         tokens: Vec::new(),
         conditionals: Vec::new(),
@@ -83,7 +88,8 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
     };
     let has_optional_semicolons = language.has(Feature::OptionalSemicolons);
     let mut end = 0;
-    for token in Lexer::new(source, language) {
+    let mut lexer = Lexer::new(source, language);
+    while let Some(token) = lexer.next() {
         if has_optional_semicolons && token.starts_line && scanner.ends_before(token) {
             scanner.end_statement(end);
         }
@@ -96,6 +102,14 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
         match token.kind {
             TokenKind::Directive => scanner.directive(token, end),
             _ if scanner.skipped_from.is_some() => {}
+            TokenKind::Open(b'{') => {
+                scanner.open(token, b'{');
+                wanted = &wanted[wanted.iter().take_while(|lines| lines.end <= token.start).count()..];
+                // A `typedef` that waits for its name is the only thing outside a block that its contents can change.
+                if scanner.unnamed.is_none() {
+                    lexer.skip_block(wanted.first().map_or(source.len(), |lines| lines.start));
+                }
+            }
             TokenKind::Open(bracket) => scanner.open(token, bracket),
             TokenKind::Close(bracket) => scanner.close(token, bracket, end),
             TokenKind::Punctuation if source[token.start] == b';' => scanner.end_statement(token.end),
@@ -212,6 +226,7 @@ impl Scanner<'_> {
             implied: None,
         };
         if bracket == b'{' {
+            self.open_braces += 1;
             self.open_brace(&mut frame);
         } else if let [keyword] = *self.statement().tokens
             && self.language.has(Feature::Receivers)
@@ -268,11 +283,12 @@ impl Scanner<'_> {
         }
         let closes = |frame: &Frame| matches!(frame.opener.kind, TokenKind::Open(open) if closer_of(open) == bracket);
         // A brace also closes the parentheses that were left open inside it. Any other stray bracket closes nothing.
-        let reach = if bracket == b'}' { 16 } else { 1 };
+        let reach = if bracket == b'}' && self.open_braces > 0 { MAX_DEPTH } else { 1 };
         let Some(above) = self.frames[1..].iter().rev().take(reach).position(closes) else { return };
         if bracket == b'}' || self.frame().implied.is_some() {
             self.end_statement(last_end);
         }
+        self.old_signature.take_if(|_| bracket == b'}');
         self.close_to(self.frames.len() - 1 - above, closer.end);
     }
 
@@ -282,6 +298,7 @@ impl Scanner<'_> {
         while self.frames.len() > depth
             && let Some(Frame { opener, first_token, definition, is_group, .. }) = self.frames.pop()
         {
+            self.open_braces -= usize::from(opener.kind == TokenKind::Open(b'{'));
             self.tokens.truncate(first_token);
             if let Some(definition) = definition {
                 self.definitions[definition].extent.end = end;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::language::{Feature, Language, is_among};
 use super::strings::{self, line_end};
+use crate::simd::SetFinder;
 
 /// After these words a value is expected, so a slash starts a regular expression.
 const BEFORE_VALUE: &[&str] = &[
@@ -69,6 +70,10 @@ pub(super) struct Lexer<'a> {
     open_here_documents: u8,
     /// A string was found not to end on the line that ends here. Trying no more on it keeps the lexer linear.
     unclosed_until: usize,
+    /// Finds braces, and all that may hide one. `None` in a language where that depends on the tokens before it.
+    landmarks: Option<SetFinder<'a>>,
+    /// How many more bytes may be read in blocks that then cannot be skipped, which keeps the lexer linear.
+    waste_left: usize,
 }
 
 impl<'a> Lexer<'a> {
@@ -98,7 +103,59 @@ impl<'a> Lexer<'a> {
         let has_page = language.block_comments.iter().any(|quote| quote.close == "<?");
         let at = has_page.then(|| memchr::memmem::find(text, b"<?")).flatten().map_or(0, |tag| tag + 2);
         let last = Token { kind: TokenKind::Punctuation, starts_line: true, start: 0, end: 0 };
-        Self { text, language, classes, at, last, labels: Vec::new(), open_here_documents: 0, unclosed_until: 0 }
+        let specials = (0..=u8::MAX).filter(|&byte| classes[usize::from(byte)] == Class::Special);
+        let can_skip = !language.has(Feature::RegexLiterals) && language.here_document.is_none();
+        Self {
+            text,
+            language,
+            classes,
+            at,
+            last,
+            labels: Vec::new(),
+            open_here_documents: 0,
+            unclosed_until: 0,
+            landmarks: can_skip.then(|| SetFinder::new(text, specials.chain(*b"{}").collect())),
+            waste_left: 2 * text.len(),
+        }
+    }
+
+    /// Just after an opening brace, moves on to its closing one without making tokens, if that lies before `limit` and
+    /// nothing between them needs tokens to be understood.
+    pub fn skip_block(&mut self, limit: usize) {
+        let unclosed_until = self.unclosed_until;
+        let has_operator = |this: &Self, end: usize| {
+            this.language.has(Feature::OperatorNames)
+                && memchr::memmem::find(&this.text[this.at..end], b"operator").is_some()
+        };
+        match self.block_end(limit) {
+            Ok(end) if !has_operator(self, end) => self.at = end,
+            Ok(reached) | Err(reached) => {
+                self.waste_left = self.waste_left.saturating_sub(reached - self.at);
+                self.unclosed_until = unclosed_until;
+            }
+        }
+    }
+
+    /// `Err` has the place at which it gave up.
+    fn block_end(&mut self, limit: usize) -> Result<usize, usize> {
+        let (text, mut at, mut depth) = (self.text, self.at, 0_usize);
+        while self.waste_left > 0 && at < limit {
+            at = self.landmarks.as_mut().ok_or(at)?.find(at).ok_or(text.len())?;
+            at = match &text[at..] {
+                _ if at >= limit => break,
+                [b'}', ..] if depth == 0 => return Ok(at),
+                [brace @ (b'{' | b'}'), ..] => {
+                    depth = if *brace == b'{' { depth + 1 } else { depth - 1 };
+                    at + 1
+                }
+                [b'\\', ..] => break,
+                [b'#', ..] if self.language.has(Feature::Preprocessor) => break,
+                // A word may be the prefix of a raw string, and a number may have quotes between its digits.
+                [b'"' | b'\'' | b'#', ..] if matches!(self.class_at(at - 1), Some(Class::Name | Class::Digit)) => break,
+                _ => self.comment_end(at).or_else(|| self.literal_end(at, false)).unwrap_or(at + 1),
+            };
+        }
+        Err(at)
     }
 
     #[inline(always)]

@@ -80,10 +80,11 @@ fn with_comments_above(text: &[u8], mut start: usize, language: &Language) -> us
 }
 
 impl Outline {
-    /// Covers at least the lines of `wanted`. With a language, `text` must be the whole file.
-    pub fn new(text: &[u8], language: Option<&Language>, wanted: Range<usize>) -> Self {
+    /// Covers at least these ranges of lines, which are in order. With a language, `text` must be the whole file.
+    pub fn new(text: &[u8], language: Option<&Language>, lines: &[Range<usize>]) -> Self {
+        let wanted = lines.first().zip(lines.last()).map_or(0..0, |(first, last)| first.start..last.end);
         let mut definitions = match language.map(|language| (language, language.blocks)) {
-            Some((language, Blocks::Braces)) => braces::scan(text, language, wanted.end),
+            Some((language, Blocks::Braces)) => braces::scan(text, language, lines),
             Some((language, Blocks::Indentation | Blocks::EndWord)) => indentation::scan(text, language, wanted.end),
             Some((_, Blocks::Headings)) => headings::markdown(text),
             None => headings::unindented_lines(text, wanted.clone()),

@@ -2,11 +2,11 @@
 
 use crate::code::{LANGUAGES, Outline};
 
-/// Any text has an outline in any language, and scanning only as far as a line gives it the same holder as scanning all.
+/// Any text has an outline in any language, and scanning only what a line needs gives it the same holder as scanning all.
 pub fn outline(input: &[u8]) {
     let Some((&language, text)) = input.split_first() else { return };
     let language = LANGUAGES.get(usize::from(language) % (LANGUAGES.len() + 1));
-    let whole = Outline::new(text, language, 0..text.len());
+    let whole = Outline::new(text, language, std::slice::from_ref(&(0..text.len())));
     let mut holders = whole.cursor();
     let mut start = 0;
     for line in text.split_inclusive(|&byte| byte == b'\n') {
@@ -17,10 +17,18 @@ pub fn outline(input: &[u8]) {
             holder.is_none_or(|holder| holder.extent.contains(&line.start) && text.get(holder.name.clone()).is_some())
         );
         assert_eq!(
-            Outline::new(text, language, line.clone()).cursor().holder_of(line.start).map(place),
+            Outline::new(text, language, std::slice::from_ref(&line)).cursor().holder_of(line.start).map(place),
             holder.map(place)
         );
         start = line.end;
+    }
+}
+
+#[test]
+fn skipping_blocks_changes_no_holder_in_the_samples() {
+    let samples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/code")).unwrap();
+    for text in samples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()) {
+        (0..LANGUAGES.len() as u8).for_each(|language| outline(&[&[language], &text[..]].concat()));
     }
 }
 

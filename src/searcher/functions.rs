@@ -39,8 +39,10 @@ pub(super) fn relate(
         found.runs.retain(|run| language.is_some() && !is_plain_call(text, run.start..run.end));
         found.count = found.runs.len() as u64;
     }
-    let Some((first, last)) = found.runs.first().zip(found.runs.last()) else { return Ok(()) };
-    let outline = Outline::new(text, language, first.start..last.end);
+    if found.runs.is_empty() {
+        return Ok(());
+    }
+    let outline = Outline::new(text, language, &Vec::from_iter(found.runs.iter().map(|run| run.start..run.end)));
 
     if options.only_definitions {
         let mut kept = Vec::new();
