@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::diff::{DiffLine, Differ};
@@ -262,8 +263,11 @@ impl Editor {
             return Err(SearchError::Cancelled);
         }
 
-        for (file, matches, new) in staged {
-            match new.put_in_place(hook) {
+        // Most of a rename's time goes to freeing the old file, which threads can do side by side.
+        let staged = Vec::from_iter(staged.into_iter().map(|(file, matches, new)| (file, matches, Mutex::new(new))));
+        let rename = |(.., new): &(_, _, Mutex<Staged>)| new.lock().expect("no worker panics").put_in_place(hook);
+        for (&(file, matches, _), renamed) in staged.iter().zip(self.finder.workers().map(&staged, rename)) {
+            match renamed {
                 Ok(()) => (summary.matches, summary.files) = (summary.matches + matches, summary.files + 1),
                 Err(Failure::Refused(error) | Failure::Fatal(error)) => sink.error(file.error(error)),
                 Err(Failure::Binary | Failure::Cancelled) => {}

@@ -130,7 +130,7 @@ pub(super) fn is_unchanged(path: &Path, old: &Metadata) -> bool {
 }
 
 impl Staged {
-    pub fn put_in_place(mut self, hook: StepHook) -> Result<(), Failure> {
+    pub fn put_in_place(&mut self, hook: StepHook) -> Result<(), Failure> {
         hook(Step::Rename).map_err(Failure::Refused)?;
         if !is_unchanged(&self.target, &self.old) {
             return Err(Failure::changed());
