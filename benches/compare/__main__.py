@@ -2,7 +2,8 @@
 
     python3 benches/compare [SECTION...]
 
-Sections: scans trees sweep conditions near logs textbook indexes words growth shards scaling (default: all).
+Sections: scans jobs trees upkeep code edits sweep conditions near logs textbook indexes words growth shards scaling
+(default: all).
 It needs Debian or Ubuntu, the programs in TOOLS, and 30 GB free under target/.
 """
 
@@ -15,18 +16,24 @@ from collections.abc import Callable
 
 import data
 import indexes
+import jobs
 import kinds
 import report
 import scans
 import sweep
 import trees
+import upkeep
 
-TOOLS = ["rg", "ugrep", "grep", "time", "apt-get", "seqkit", "sassy", "igzip", "bgzip"]
+TOOLS = ["rg", "ugrep", "grep", "time", "apt-get", "seqkit", "sassy", "igzip", "bgzip", "lbzip2", "duckdb", "jq", "sd", "git"]
 # A lead over an older rival would say nothing to someone who can install a newer one.
 LEAST_MAJOR_VERSIONS = {"rg": 15, "ugrep": 7}
 SECTIONS: dict[str, Callable[[], str]] = {
     "scans": scans.headline,
+    "jobs": jobs.logs,
     "trees": trees.as_ripgrep,
+    "upkeep": upkeep.steady_saves,
+    "code": jobs.source_code,
+    "edits": jobs.large_edits,
     "sweep": lambda: sweep.summary(sweep.sweep()),
     "conditions": scans.conditions,
     "near": kinds.near,

@@ -1,6 +1,7 @@
 """Makes the benchmark's files in the current directory, from Debian packages and a seeded generator."""
 
 import gzip
+import json
 import os
 import random
 import shutil
@@ -10,6 +11,7 @@ from pathlib import Path
 
 PACKAGES = ["linux-source-6.1", "dict-gcide", "wamerican", "ragout-examples", "fortunes-ru"]
 LOG_LINES = 5_000_000
+EXCEPTIONS = ["EOFException", "SocketTimeoutException", "InterruptedIOException"]
 
 
 def write(name: str, parts: Iterable[bytes]) -> None:
@@ -37,6 +39,33 @@ def log_lines() -> Iterator[bytes]:
         ).encode()
 
 
+def java_lines() -> Iterator[bytes]:
+    rng = random.Random(3)
+    for line in range(2_000_000):
+        stamp = f"2025-06-02 {line // 90_000:02}:{line // 1500 % 60:02}:{line // 25 % 60:02},{line % 25 * 40:03}"
+        if rng.random() < 0.01:
+            frames = "".join(f"\tat billing.Step{depth}.run(Step{depth}.java:{rng.randrange(400)})\n" for depth in range(12))
+            yield f"{stamp} ERROR billing.Invoices - not sent\njava.io.{rng.choice(EXCEPTIONS)}: gave up\n{frames}".encode()
+        else:
+            yield f"{stamp} INFO billing.Invoices - invoice {rng.randrange(10**6)} sent in {rng.randrange(900)} ms\n".encode()
+
+
+def event_lines() -> Iterator[bytes]:
+    rng = random.Random(4)
+    for line in range(2_000_000):
+        event = {
+            "ts": 1_700_000_000 + line // 20,
+            "level": "error" if rng.random() < 0.02 else "info",
+            "account": rng.randrange(70_000),
+            "request": {"route": f"/v2/invoices/{rng.randrange(300)}", "method": rng.choice(["GET", "PUT"])},
+            "msg": "answered",
+            "ms": rng.randrange(900),
+        }
+        # Real logs have lines of several forms.
+        extra = {"retries": [rng.randrange(9) for _ in range(rng.randrange(3))]} if rng.random() < 0.05 else {}
+        yield json.dumps(event | extra, separators=(",", ":")).encode() + b"\n"
+
+
 def unpack_packages() -> Path:
     folder = Path("packages")
     folder.mkdir(exist_ok=True)
@@ -47,7 +76,7 @@ def unpack_packages() -> Path:
 
 
 def make() -> None:
-    if Path("complete").exists():
+    if Path("complete-2").exists():
         return
     usr = unpack_packages()
     Path("linux").mkdir(exist_ok=True)
@@ -71,6 +100,9 @@ def make() -> None:
     write("service.log", log_lines())
     subprocess.run(["gzip", "--keep", "--force", "--fast", "service.log"], check=True)
     subprocess.run(["bgzip -c service.log >service.log.bgz"], shell=True, check=True)
+    subprocess.run(["head -c 100M service.log | lbzip2 >part.log.bz2"], shell=True, check=True)
+    write("java.log", java_lines())
+    write("events.jsonl", event_lines())
     subprocess.run(["tar", "-cf", "linux.tar", "linux"], check=True)
 
     rng = random.Random(2)
@@ -84,4 +116,4 @@ def make() -> None:
     write("32-mers.list", (bases[at : at + 32] + b"\n" for at in rng.sample(range(len(bases) - 32), 100_000)))
     shutil.rmtree("packages")
     os.sync()
-    Path("complete").touch()
+    Path("complete-2").touch()

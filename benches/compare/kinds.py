@@ -6,14 +6,19 @@ from pathlib import Path
 from statistics import median
 
 import data
+from leads import Race, code
 from report import duration, table
 from timing import answer, medians, run, usage
 
 GUIDE = "ATTGTGCATTTGTCAATCAACCG"
+GUIDES = [GUIDE, "GAGTCCGAGCAGAAGAAGAAGGG", "CTGACCTTAGGCATCGATTATGG"]
+# The time of ugrep depends on how common the first letter is.
+WORDS = ["encyclopedia", "Mediterranean", "philosophical", "quadrilateral", "gravitational"]
 
 
-def row(name: str, rival: str, ours: float, theirs: float) -> list[str]:
-    return [name, duration(ours), f"`{rival}`".replace("|", "\\|"), duration(theirs), f"{theirs / ours:.1f}×"]
+def row(name: str, rival: str, race: Race) -> list[str]:
+    ours, theirs = race.mean_times()
+    return [name, duration(ours), code(rival), duration(theirs), race.lead()]
 
 
 def near() -> str:
@@ -21,34 +26,43 @@ def near() -> str:
     rows = []
     with open("genomes.fa", "rb") as file:
         data.write("part.fa", [file.read(20_000_000)])
-    for name, arguments, file_name, rival in [
-        ("a word with 1 error", "-c -k1 encyclopedia", "english.txt", "ugrep -F -a -c -Z1 encyclopedia"),
-        ("a word with 3 errors", "-c -k3 encyclopedia", "english.txt", "ugrep -F -a -c -Z3 encyclopedia"),
-        ("a 6-base site", "--fasta -O GGTCTC", "genomes.fa", "seqkit locate -j2 -i --bed -p GGTCTC"),
-        ("a 23-base guide with 3 errors", f"--fasta -O -k3 {GUIDE}", "genomes.fa", f"sassy search -a dna -k3 -p {GUIDE}"),
+    for name, ours, rival, needles in [
+        ("a word with 1 error", "-c -k1", "ugrep -F -a -c -Z1", WORDS),
+        ("a word with 3 errors", "-c -k3", "ugrep -F -a -c -Z3", WORDS),
+        ("a 6-base site", "--fasta -O", "seqkit locate -j2 -i --bed -p", ["GGTCTC", "GAATTC", "CTGCAG"]),
+        ("a 23-base guide with 3 errors", "--fasta -O -k3", "sassy search -a dna -k3 -p", GUIDES),
     ]:
-        part = "part.fa" if file_name == "genomes.fa" else "20mb.txt"
-        if answer(f"ssearch {arguments} {part}")[0] != answer(f"ssearch --algo naive {arguments} {part}")[0]:
-            raise SystemExit(f"another answer than --algo naive gave: {arguments}")
-        ours, theirs = medians([f"ssearch {arguments} {file_name}"])[0], run(f"{rival} {file_name}")
-        if theirs < 2:
-            theirs = median(run(f"{rival} {file_name}") for _ in range(5))
-        rows.append(row(name, rival.replace(GUIDE, "ATTG…"), ours, theirs))
+        file_name, part = ("genomes.fa", "part.fa") if "--fasta" in ours else ("english.txt", "20mb.txt")
+        times = []
+        for needle in needles:
+            if answer(f"ssearch {ours} {needle} {part}")[0] != answer(f"ssearch --algo naive {ours} {needle} {part}")[0]:
+                raise SystemExit(f"another answer than --algo naive gave: {ours} {needle}")
+            theirs = run(f"{rival} {needle} {file_name}")
+            if theirs < 2:
+                theirs = median(run(f"{rival} {needle} {file_name}") for _ in range(5))
+            times.append([medians([f"ssearch {ours} {needle} {file_name}"])[0], theirs])
+        rows.append(row(name, rival, Race(times)))
     return table(["search", "ssearch", "rival", "its time", "lead"], rows)
 
 
 def logs() -> str:
-    rows, request = [], data.request_id(1_234_567)
-    for name, rival, command in [
-        ("gzip", "rg -z", "rg -z -c ERROR service.log.gz"),
-        ("gzip", "igzip -dc | rg", "igzip -dc service.log.gz | rg -c ERROR"),
-        ("BGZF", "bgzip -@2 -dc | rg", "bgzip -@2 -dc service.log.bgz | rg -c ERROR"),
-    ]:
-        file = "service.log.gz" if name == "gzip" else "service.log.bgz"
-        rows.append(row(name, rival, *medians([f"ssearch --decompress -c ERROR {file}", command])))
+    def job(name: str, file: str, rival: str, needles: list[str]) -> list[str]:
+        unpack, is_piped, _ = rival.partition(" | ")
+        theirs = f"{unpack} {file} | rg -c NEEDLE" if is_piped else f"{rival} -c NEEDLE {file}"
+        return row(name, rival, Race.run([f"ssearch --decompress -c NEEDLE {file}", theirs], needles))
+
+    rows = [
+        job("gzip", "service.log.gz", "igzip -dc | rg", ["ERROR"]),
+        job("BGZF", "service.log.bgz", "bgzip -@2 -dc | rg", ["ERROR"]),
+        job("bzip2, of 100 MB", "part.log.bz2", "lbzip2 -dc | rg", ["ERROR"]),
+    ]
     usage("ssearch --build-index --decompress service.log.gz")
-    times = medians([f"{tool} {request} service.log.gz" for tool in ["ssearch --decompress", "rg -z"]])
-    return table(["input", "ssearch", "rival", "its time", "lead"], [*rows, row("gzip, an id, with an index", "rg -z", *times)])
+    requests = [data.request_id(line) for line in [1_234_567, 98_765, 4_444_444]]
+    rows += [
+        job("indexed gzip, every line", "service.log.gz", "igzip -dc | rg", ["status"]),
+        job("indexed gzip, one id", "service.log.gz", "rg -z", requests),
+    ]
+    return table(["input", "ssearch", "rival", "its time", "lead"], rows)
 
 
 def growth() -> str:
@@ -56,6 +70,9 @@ def growth() -> str:
     for file, searches in [
         ("english.txt", ["-E -c '[A-Z][a-z]+ [A-Z][a-z]+'", "-c -k3 encyclopedia"]),
         ("genomes.fa", [f"--fasta -O -k3 {GUIDE}"]),
+        ("service.log", ["--since @1700050000 --until @1700051000 ''", "-E 'client=([0-9]+)' --count-by '$1'"]),
+        ("java.log", ["--records Exception"]),
+        ("events.jsonl", ["--where 'ms>800' ''"]),
         ("linux.tar", ["--archives -c PM_RESUME"]),
         ("service.log.gz", ["--build-index --decompress", f"--decompress {data.request_id(1_234_567)}"]),
     ]:

@@ -40,8 +40,8 @@ def machine() -> str:
         return done.stdout + done.stderr
 
     versions = [
-        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep", "sassy"]
-    ] + [says("seqkit", "version").strip()]
+        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep", "sassy", "jq", "sd", "git"]
+    ] + [says("seqkit", "version").strip(), "DuckDB " + says("duckdb", "--version").split()[0]]
     cpu = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
     width = re.findall(r"vector width: (\w+)", says("ssearch", "--stats", "x", "/dev/null"))[0]
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30

@@ -7,51 +7,64 @@ from pathlib import Path
 
 import data
 import report
+from leads import Race, mean
 from report import duration, table
 from timing import medians, usage
 
 RIPGREP = "rg --no-config -uu -F -a --include-zero"
 RIVALS = {"ripgrep": RIPGREP, "ugrep": "ugrep -F -a", "grep": "grep -F -a"}
 DNA = "ATTGTGCATTTGTCAATCAA"
-NAMES = "-e Sherlock -e Watson -e Moriarty -e Lestrade -e Adler"
+NAMES = [
+    "-e Sherlock -e Watson -e Moriarty -e Lestrade -e Adler",
+    "-e Ahab -e Ishmael -e Queequeg -e Starbuck -e Stubb",
+    "-e oxygen -e helium -e carbon -e sodium -e copper",
+]
+RARE = ["Sherlock", "telescope", "Quixote"]
+COMMON = ["the", "and", "of"]
+KEYWORDS = ["struct", "return", "static"]
 # `{}` stands for the tool.
 SEARCHES = {
-    "a rare word": "{} Sherlock english.txt",
-    "count a common word": "{} -c the english.txt",
-    "count the other lines": "{} -c -v the english.txt",
-    "print 2 million numbered lines": "{} -n struct code.txt",
-    "whole words": "{} -c -w struct code.txt",
-    "any case": "{} -i sherlock english.txt",
-    "any case, in Russian": "{} -c -i программист russian.txt",
-    "context": "{} -n -C2 ERROR service.log",
-    "a DNA 20-mer": f"{{}} -o -b {DNA} dna.txt",
-    "5 needles": f"{{}} -c {NAMES} english.txt",
-    "1,000 needles": "{} -c -f 1000.list english.txt",
-    "50 words": "{} -c -f 50.list english.txt",
-    "a pattern with no literal": "{} -E -c '[A-Za-z]{{24}}' english.txt",
-    "a pattern for addresses": r"{} -E -n '([0-9]{{1,3}}\.){{3}}[0-9]{{1,3}}' code.txt",
-    "a pattern with a literal": "{} -E -n 'status=5[0-9]{{2}} took=[0-9]{{3}}ms$' service.log",
-    "a pipe": "cat english.txt | {} -c the",
-    "a source tree": "{} -r PM_RESUME linux",
-    "a 12-byte file": "{} -c hello tiny.txt",
+    "a rare word": ("{} NEEDLE english.txt", RARE),
+    "count a common word": ("{} -c NEEDLE english.txt", COMMON),
+    "count the other lines": ("{} -c -v NEEDLE english.txt", COMMON),
+    "print a million numbered lines": ("{} -n NEEDLE code.txt", KEYWORDS),
+    "whole words": ("{} -c -w NEEDLE code.txt", KEYWORDS),
+    "any case": ("{} -i NEEDLE english.txt", [word.lower() for word in RARE]),
+    "any case, in Russian": ("{} -c -i NEEDLE russian.txt", ["программист", "женщина", "свобода"]),
+    "context": ("{} -n -C2 NEEDLE service.log", ["ERROR", "client=4242", "took=777ms"]),
+    "a DNA 20-mer": ("{} -o -b NEEDLE dna.txt", [DNA, "GGCTTAACCGTATGCAGTCA", "CAGTTGATCGAAACGCTTAG"]),
+    "5 needles": ("{} -c NEEDLE english.txt", NAMES),
+    "1,000 needles": ("{} -c -f NEEDLE english.txt", ["1000.list"]),
+    "50 words": ("{} -c -f NEEDLE english.txt", ["50.list"]),
+    "a pattern with no literal": (
+        "{} -E -c 'NEEDLE' english.txt",
+        ["[A-Za-z]{24}", "[0-9]{3}[a-z]{2}", "[A-Z]{2}[a-z]{9}"],
+    ),
+    "a pattern with a literal": (
+        "{} -E -n 'NEEDLE' service.log",
+        ["status=5[0-9]{2} took=[0-9]{3}ms$", "client=[0-9]*777 ", "ERROR id=[0-9a-f]+ client=1"],
+    ),
+    "a match on every line": ("{} -E -o 'NEEDLE=[0-9]+' service.log", ["client", "status", "took"]),
+    "a pipe": ("cat english.txt | {} -c NEEDLE", COMMON),
+    "a source tree": ("{} -r NEEDLE linux", ["PM_RESUME", "tcp_rcv_established", "Torvalds"]),
+    "a 12-byte file": ("{} -c NEEDLE tiny.txt", ["hello"]),
 }
 
 
 def headline() -> str:
     rows, leads = [], {}
-    for name, search in SEARCHES.items():
+    for name, (search, needles) in SEARCHES.items():
         commands = [search.format(tool) for tool in ["ssearch -a", *RIVALS.values()]]
         # To ripgrep -r means something else, and ugrep needs to be told of hidden files.
         commands[1:3] = commands[1].replace(" -r ", " "), commands[2].replace(" -r ", " -r. ")
         if " -E " in search:
             commands[1:] = [commands[1].replace(" -E ", " "), *commands[2:]]
             commands = [command.replace(" -F ", " ") for command in commands]
-        ours, *theirs = medians(commands)
-        leads[name] = min(theirs) / ours
-        shown = search.format("…").replace("|", "\\|").replace(NAMES, "-e Sherlock -e …").replace(DNA, "ATTG…")
-        rows.append([name, f"`{shown}`", *map(duration, [ours, *theirs]), f"{leads[name]:.1f}×"])
+        race = Race.run(commands, needles)
+        leads[name] = mean(race.leads())
+        rows.append([name, *map(duration, race.mean_times()), race.lead()])
     report.chart(leads)
-    return table(["search", "command", "ssearch", *RIVALS, "lead"], rows)
+    return table(["search", "ssearch", *RIVALS, "lead"], rows)
 
 
 def evict() -> None:

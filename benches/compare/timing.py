@@ -55,7 +55,7 @@ def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> l
     right = next((digest for digest, took in reversed(answers[1:] or answers) if took < LIMIT), None)
     if answers[0][0] != right:
         raise SystemExit(f"no rival confirms the answer of: {commands[0]}")
-    repeats = [0 if digest != right else 1 if took > 2 else 7 if took > 0.02 else 101 for digest, took in answers]
+    repeats = [0 if digest != right or took > 5 else 1 if took > 2 else 7 if took > 0.02 else 101 for digest, took in answers]
     times: list[list[float]] = [[] for _ in commands]
     for turn in range(max(repeats)):
         for command, wanted, taken in zip(commands, repeats, times):
@@ -63,7 +63,7 @@ def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> l
             if turn * wanted % max(repeats) < wanted:
                 before()
                 taken.append(run(command))
-    return [median(taken) if taken else took if took >= LIMIT else math.inf for taken, (_, took) in zip(times, answers)]
+    return [median(taken) if taken else took if took >= LIMIT or digest == right else math.inf for taken, (digest, took) in zip(times, answers)]
 
 
 @dataclass
