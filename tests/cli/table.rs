@@ -396,6 +396,13 @@ fn a_lone_h_gives_a_summary_whose_options_all_exist() {
     let summary = sandbox.ssearch("-h");
     let help = sandbox.ssearch("--help").text();
     assert_eq!((summary.status, &*summary.text()), (2, ""));
-    let options: Vec<&str> = summary.stderr.split([' ', ',']).filter(|word| word.starts_with('-')).collect();
+    let names = |word: &str| match word.strip_prefix('-') {
+        Some(long) if long.starts_with('-') => vec![word.to_owned()],
+        Some(letters) => {
+            letters.chars().filter(char::is_ascii_alphabetic).map(|letter| format!(" -{letter}")).collect()
+        }
+        None => Vec::new(),
+    };
+    let options = Vec::from_iter(summary.stderr.split([' ', ',', '\n']).flat_map(names));
     assert!(options.len() > 30 && options.iter().all(|option| help.contains(option)), "{options:?}");
 }
