@@ -1,0 +1,5 @@
+from cart import round_price
+
+
+def refund(cart, share):
+    return round_price(cart.total() * share)
