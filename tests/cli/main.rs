@@ -21,6 +21,8 @@ mod indexes;
 #[cfg(target_os = "linux")]
 mod limits;
 mod logs;
+#[cfg(unix)]
+mod manual;
 mod patterns;
 #[cfg(unix)]
 mod records;
