@@ -17,6 +17,7 @@ use thread_local::ThreadLocal;
 use super::alphabet::Alphabet;
 use super::ast::{Look, Node};
 use super::classes::Semantics;
+use super::inner_literal::InnerLiteral;
 use super::prefix::PrefixPrefilter;
 use super::verifier::{Verified, Verifier};
 use crate::matcher::{Hit, NeedleId};
@@ -44,6 +45,7 @@ type Caches = [Option<Cache>; 3];
 pub(super) struct LazyDfa {
     alphabet: Alphabet,
     prefix: Option<Box<PrefixPrefilter>>,
+    inner: Option<Box<InnerLiteral>>,
     patterns: Vec<Hir>,
     ids: Vec<NeedleId>,
     /// By [`Pass`]. Most searches need only the first.
@@ -75,7 +77,8 @@ impl LazyDfa {
         let alphabet = Alphabet::new(trees, semantics);
         let patterns = trees.iter().map(|tree| translate(tree, &alphabet)).collect();
         let prefix = PrefixPrefilter::new(trees, semantics).map(Box::new);
-        Self { alphabet, prefix, patterns, ids, machines: Default::default(), caches: ThreadLocal::new() }
+        let inner = InnerLiteral::new(trees, semantics).map(Box::new);
+        Self { alphabet, prefix, inner, patterns, ids, machines: Default::default(), caches: ThreadLocal::new() }
     }
 
     /// Builds now, on this thread's stack, what would otherwise wait until it is needed.
@@ -116,6 +119,7 @@ impl LazyDfa {
     /// The first place, from `from` on, at which a match may start.
     #[inline]
     fn skip(&self, line: &[u8], from: usize) -> Option<usize> {
+        let from = self.inner.as_ref().map_or(Some(from), |inner| inner.find(line, from))?;
         self.prefix.as_ref().map_or(Some(from), |prefix| prefix.find(line, from))
     }
 

@@ -17,6 +17,7 @@ mod bytecode;
 pub(super) mod captures;
 mod classes;
 mod formulas;
+mod inner_literal;
 mod lazy_dfa;
 mod literals;
 #[cfg(feature = "fs")]
@@ -43,6 +44,7 @@ mod rust_syntax;
 mod set;
 #[cfg(feature = "fs")]
 pub(super) mod smart_case;
+mod string_list;
 #[cfg(test)]
 mod tests;
 mod verifier;
@@ -56,6 +58,7 @@ use self::anchored::AnchoredSearch;
 use self::classes::Semantics;
 use self::prefilter::{CandidateSink, Certainty, line_around};
 use self::set::{RegexSet, VerifierId};
+use self::string_list::StringList;
 use self::verifier::Verified;
 use super::{
     Algorithm, Dialect, Empties, Flow, Hit, HitSink, LineEnd, Lines, Lookaround, MatchError, MatchResult, Matcher,
@@ -73,10 +76,22 @@ const NO_BACK_REFERENCES: &str = "back-references are not available in the libra
 pub(super) struct Regex {
     set: RegexSet,
     /// Built only if the places of matches are wanted.
-    anchored: LazyLock<Option<AnchoredSearch>, Box<dyn FnOnce() -> Option<AnchoredSearch> + Send>>,
+    direct: LazyLock<Option<DirectSearch>, Box<dyn FnOnce() -> Option<DirectSearch> + Send>>,
     semantics: Semantics,
     terminator: u8,
     method: &'static str,
+}
+
+/// A way to find the matches of a simple pattern without looking for lines first.
+enum DirectSearch {
+    Strings(StringList),
+    Anchored(AnchoredSearch),
+}
+
+impl DirectSearch {
+    fn new(query: &Query) -> Option<Self> {
+        StringList::new(query).map(Self::Strings).or_else(|| AnchoredSearch::new(query).map(Self::Anchored))
+    }
 }
 
 /// A line, and a verifier whose prefilter it has passed.
@@ -143,7 +158,7 @@ impl Regex {
         let (semantics, terminator, query) = (Semantics::of(query), query.terminator(), query.clone());
         Ok(Self {
             set,
-            anchored: LazyLock::new(Box::new(move || AnchoredSearch::new(&query))),
+            direct: LazyLock::new(Box::new(move || DirectSearch::new(&query))),
             semantics,
             terminator,
             method,
@@ -255,9 +270,16 @@ impl Regex {
         empties: Empties,
         sink: &mut HitSink,
     ) -> MatchResult {
-        if let Some(anchored) = &*self.anchored {
-            let ControlFlow::Continue(from) = anchored.report(text, starts.clone(), sink) else { return Ok(()) };
-            starts.start = from;
+        match &*self.direct {
+            Some(DirectSearch::Strings(strings)) => {
+                strings.report(text, starts, sink);
+                return Ok(());
+            }
+            Some(DirectSearch::Anchored(anchored)) => {
+                let ControlFlow::Continue(from) = anchored.report(text, starts.clone(), sink) else { return Ok(()) };
+                starts.start = from;
+            }
+            None => {}
         }
         let mut upcoming = Vec::<(VerifierId, Hit)>::new();
         self.for_each_line(text, starts.clone(), |candidates| {

@@ -9,6 +9,8 @@ use fastrand::Rng;
 use super::anchored::AnchoredSearch;
 use super::ast::{Look, Node};
 use super::classes::{Semantics, holds};
+use super::inner_literal::InnerLiteral;
+use super::string_list::StringList;
 use super::{Regex, patterns};
 use crate::matcher::edges::is_word;
 use crate::matcher::*;
@@ -204,6 +206,53 @@ fn an_anchored_search_agrees_with_the_model_also_when_it_gives_up() {
         given_up += usize::from(flow.is_continue());
     }
     assert!(anchored > 200 && given_up > 3, "{anchored} were anchored, and {given_up} gave up");
+}
+
+#[test]
+fn an_alternation_of_strings_has_the_matches_that_its_engine_finds() {
+    let kinds = [
+        Kind::Pattern(PosixSyntax::Extended),
+        #[cfg(feature = "fs")]
+        Kind::Perl,
+        #[cfg(feature = "fs")]
+        Kind::Rust,
+    ];
+    let mut matches = 0;
+    for seed in 0..3000 {
+        let rng = &mut Rng::with_seed(seed);
+        let word = |rng: &mut Rng| String::from_iter((0..rng.usize(..4)).map(|_| rng.choice(LETTERS).unwrap()));
+        let either = |rng: &mut Rng| Vec::from_iter((0..rng.usize(2..4)).map(|_| word(rng))).join("|");
+        let list = [if rng.bool() { either(rng) } else { format!("({}){}({})", either(rng), word(rng), either(rng)) }];
+        let query = Query { kind: rng.choice(kinds).unwrap(), ..query(rng, &list) };
+        if StringList::new(&query).is_none() {
+            continue;
+        }
+        let (by_engine, text) = (Query { algorithm: Algorithm::Dfa, ..query.clone() }, text(rng));
+        assert!(StringList::new(&by_engine).is_none());
+        let found = answer(&query, &text);
+        assert_eq!(found, answer(&by_engine, &text), "seed {seed}: {list:?} in {:?}", text.as_bstr());
+        matches += found.2.len();
+    }
+    assert!(matches > 500, "only {matches} matches were compared");
+}
+
+#[test]
+fn a_search_from_an_inner_literal_agrees_with_the_model() {
+    let mut matches = 0;
+    for seed in 0..3000 {
+        let rng = &mut Rng::with_seed(seed);
+        let literal = rng.choice(["aab", "aba", "aé", "中"]).unwrap();
+        let list = [format!("{}{literal}{}", pattern(rng, 0, &LOOKS), rng.choice(["", "b*", r"\w?", r"\>"]).unwrap())];
+        let query = Query { algorithm: Algorithm::Dfa, ..query(rng, &list) };
+        if InnerLiteral::new(&patterns::trees(&query, &[NeedleId(0)]), Semantics::of(&query)).is_none() {
+            continue;
+        }
+        let text = text(rng).replace("c", literal);
+        let found = answer(&query, &text);
+        assert_eq!(found, expected(&query, &text), "seed {seed}: {list:?} in {:?}", text.as_bstr());
+        matches += found.2.len();
+    }
+    assert!(matches > 500, "only {matches} matches were compared");
 }
 
 #[cfg(feature = "fs")]
