@@ -29,6 +29,10 @@ impl<'a> Replacing<'a> {
     ) -> Self {
         spare.text.clear();
         spare.spans.clear();
+        if spare.text.capacity() < lines.len() {
+            spare.text.reserve(lines.len());
+            crate::sys::prefer_huge_pages(spare.text.spare_capacity_mut());
+        }
         let content = lines.start..lines.end - usize::from(text[lines.end - 1] == selection.terminator);
         let haystack = if selection.is_multiline() { 0..text.len() } else { content };
         Self { replacer, text, haystack, rest: lines.clone(), out: spare, outcome: Ok(()) }

@@ -73,7 +73,8 @@ impl AnchoredSearch {
         let is_literal = self.pattern.is_literal();
         let mut receive = |anchor: Hit| {
             if is_literal {
-                sink.report(anchor);
+                // Copying the whole hit would wait for the narrow stores that have just made it.
+                sink.report(Hit::exact(anchor.start..anchor.end, NeedleId(0)));
                 return if sink.wanted() < range.end {
                     Flow::SkipTo(anchor.end.max(sink.wanted()))
                 } else {

@@ -59,7 +59,7 @@ impl StringList {
     #[inline]
     pub fn report(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let mut receive = |hit: Hit| {
-            sink.report(Hit { needle: NeedleId(0), ..hit });
+            sink.report(Hit::exact(hit.start..hit.end, NeedleId(0)));
             if sink.wanted() < starts.end { Flow::SkipTo(hit.end.max(sink.wanted())) } else { Flow::Stop }
         };
         self.0.find(text, starts.clone(), &mut HitSink::new(&mut receive));

@@ -71,7 +71,7 @@ pub fn keep_freed_memory() {
     }
 }
 
-/// Asks for large pages under a big buffer that is about to be filled, and then read at random.
+/// Asks for large pages under a big buffer that is about to be filled, which spares page faults and TLB misses.
 pub(crate) fn prefer_huge_pages<T>(_buffer: &[T]) {
     #[cfg(target_os = "linux")]
     {
