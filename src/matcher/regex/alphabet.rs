@@ -35,29 +35,44 @@ fn spans(class: &ClassUnicode) -> Vec<Range<u32>> {
     class.iter().map(|range| u32::from(range.start())..u32::from(range.end()) + 1).collect()
 }
 
-/// The numbers of the ranges that make up a span.
-fn ranges(starts: &[u32], span: &Range<u32>) -> Range<usize> {
-    starts.partition_point(|&start| start < span.start)..starts.partition_point(|&start| start < span.end)
+/// The numbers of the ranges that make up some sorted spans, whose ends are all among `starts`.
+fn ranges<'a>(starts: &'a [u32], spans: &'a [Range<u32>]) -> impl Iterator<Item = usize> + 'a {
+    let mut at = 0;
+    let mut seek = move |wanted: u32| {
+        // Most ends of a large class follow one another, and need no binary search.
+        at +=
+            if starts.get(at + 1) == Some(&wanted) { 1 } else { starts[at..].partition_point(|&start| start < wanted) };
+        at
+    };
+    spans.iter().flat_map(move |span| seek(span.start)..seek(span.end))
+}
+
+fn bounds(span: &Range<u32>) -> [u32; 2] {
+    [span.start, span.end]
 }
 
 /// Cuts the characters into ranges, and numbers those so that two are equal if they are in the same sets.
 fn partition(mut sets: Vec<Vec<Range<u32>>>) -> (Vec<u32>, Vec<usize>) {
-    let mut seen = foldhash::HashSet::default();
-    sets.retain(|set| seen.insert(set.clone()));
-    let mut starts: Vec<u32> = sets.iter().flatten().flat_map(|span| [span.start, span.end]).chain([0]).collect();
+    sets.sort_unstable_by(|a, b| a.iter().map(bounds).cmp(b.iter().map(bounds)));
+    sets.dedup();
+    let mut starts: Vec<u32> = sets.iter().flatten().flat_map(bounds).chain([0]).collect();
     // Each set is in order already, which a stable sort makes use of.
     starts.sort();
     starts.dedup();
 
     let mut letters = vec![0; starts.len()];
-    let mut count = 1;
+    // For each letter, the one that was last split from it.
+    let mut successors = vec![0];
     for set in &sets {
-        let mut split = foldhash::HashMap::default();
-        for range in set.iter().flat_map(|span| ranges(&starts, span)) {
-            let next = count + split.len();
-            letters[range] = *split.entry(letters[range]).or_insert(next);
+        let first_new = successors.len();
+        for range in ranges(&starts, set) {
+            let letter = letters[range];
+            if successors[letter] < first_new {
+                successors[letter] = successors.len();
+                successors.push(0);
+            }
+            letters[range] = successors[letter];
         }
-        count += split.len();
     }
     (starts, letters)
 }
@@ -88,8 +103,8 @@ impl Alphabet {
             counts[side] += 1;
             std::array::from_fn(|place| digits[side][number / base.pow(place as u32) % base])
         };
-        let mut known = foldhash::HashMap::<usize, Code>::default();
-        let code = |(&start, letter): (&u32, usize)| *known.entry(letter).or_insert_with(|| new_code(start));
+        let mut known = vec![None::<Code>; letters.iter().max().map_or(0, |last| last + 1)];
+        let code = |(&start, letter): (&u32, usize)| *known[letter].get_or_insert_with(|| new_code(start));
         let codes = starts.iter().zip(letters).map(code).collect();
         let fits = |width: &usize| (0..2).all(|side| counts[side] <= digits[side].len().pow(*width as u32));
 
@@ -158,9 +173,10 @@ impl Alphabet {
     pub fn class(&self, class: &ClassUnicode) -> Hir {
         let spans = spans(class);
         let other = holds(class, '\r').then_some(LAST_RETURN);
-        let codes = spans.iter().flat_map(|span| &self.codes[ranges(&self.starts, span)]);
+        let mut last = None;
+        let codes = ranges(&self.starts, &spans).map(|range| &self.codes[range]);
+        let codes = codes.filter(|&code| last.replace(code) != Some(code));
         let mut codes: Vec<&[u8]> = codes.chain(&other).map(|code| &code[..self.width]).collect();
-        codes.dedup();
         codes.sort_unstable();
         codes.dedup();
         one_of(&codes, 0)
