@@ -21,6 +21,7 @@ SEARCHES = [
     ["grep", "-qi", "error", "app.log"],
     ["grep", "-iE", r"r\w+-[0-9]", "app.log"],
     ["rg", "ERROR", "app.log"],
+    ["grep", "--max-count=1", "ERROR", "app.log"],
 ]
 
 
@@ -41,7 +42,7 @@ def functions_run(binary: Path, name: str, arguments: list[str]) -> set[str]:
 
 def pattern(symbol: str) -> str:
     """A symbol without its hashes, which change with every version."""
-    return re.sub(r"Cs\w{8,12}?_", "Cs*_", re.sub(r"17h[0-9a-f]{16}E.*", "17h", symbol)) + "*"
+    return re.sub(r"Cs\w{8,12}?_", "Cs*_", re.sub(r"(?<=17h)[0-9a-f]{16}E.*|\.\d+$", "", symbol)) + "*"
 
 
 def main() -> None:
