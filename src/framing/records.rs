@@ -7,7 +7,7 @@ use std::time::Duration;
 use memchr::memrchr;
 
 use super::traits::{Framing, TooLong};
-use crate::logs::{Stamp, StampReader, TimeLayout};
+use crate::logs::{Resolution, Stamp, StampReader, TimeLayout};
 use crate::matcher::{Lines, Matcher, first_match_position};
 use crate::simd::ByteMap;
 
@@ -26,6 +26,7 @@ pub(crate) struct RecordFraming {
     /// It matches the lines that start a record. If there is none, those are the lines with a timestamp.
     pub start_pattern: Option<Arc<dyn Matcher>>,
     pub layout: Option<TimeLayout>,
+    pub resolution: Resolution,
     pub selects: Selects,
     pub terminator: u8,
     /// In a search across lines, it knows which line ends no match is near.
@@ -34,7 +35,7 @@ pub(crate) struct RecordFraming {
 
 impl RecordFraming {
     pub fn cursor<'a>(&'a self, text: &'a [u8]) -> RecordCursor<'a> {
-        let reader = self.layout.as_ref().map(StampReader::new);
+        let reader = self.layout.as_ref().map(|layout| StampReader::new(layout, self.resolution));
         RecordCursor { framing: self, text, reader, line_ends: ByteMap::empty_at(0), known_to: 0, known_stamp: None }
     }
 }
@@ -65,7 +66,7 @@ impl RecordCursor<'_> {
     pub fn skip_repeats(&mut self, mut start: usize, end: usize) -> usize {
         let is_last_read = self.framing.start_pattern.is_none() && self.framing.selects == Selects::Lines;
         let Some(reader) = self.reader.as_ref().filter(|_| is_last_read) else { return start };
-        while start < end && reader.repeats(&self.text[start..]) {
+        while start < end && reader.repeated(&self.text[start..]).is_some() {
             start = self.line_ends.find(self.text, start, self.framing.terminator).map_or(end, |end| end + 1);
         }
         start
@@ -73,8 +74,8 @@ impl RecordCursor<'_> {
 
     #[inline(always)]
     fn own_stamp(&mut self, line: Range<usize>) -> Option<Stamp> {
-        let line = &self.text[line];
-        self.reader.as_mut()?.read(line.strip_suffix(&[self.framing.terminator]).unwrap_or(line))
+        let length = line.len() - usize::from(self.text[line.clone()].last() == Some(&self.framing.terminator));
+        self.reader.as_mut()?.read(&self.text[line.start..], length)
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! The parsers of timestamps and fields, against `jiff` and `serde_json`.
 
 use crate::logs::fields::FieldReader;
-use crate::logs::{self, Clock, Moment, Span, StampReader, Window};
+use crate::logs::{self, Clock, Moment, Resolution, Span, StampReader, Window};
 
 /// The fields that are read from a line are those that `serde_json` finds, and it takes the same lines for objects.
 pub fn fields(line: &[u8]) {
@@ -35,10 +35,13 @@ fn valid_utf8(text: &[u8]) -> Vec<u8> {
 pub fn timestamps(text: &[u8]) {
     let window = str::from_utf8(text).ok().and_then(|text| Window::new(Some(text), Some("14:05"), Moment::at(0)).ok());
     let Ok(layout) = logs::detect(text, b'\n', None) else { return };
-    let mut reader = StampReader::new(&layout);
+    let resolution = if text.len().is_multiple_of(2) { Resolution::Second } else { Resolution::Nanosecond };
+    let mut reader = StampReader::new(&layout, resolution);
+    let mut start = 0;
     for line in text.split(|&byte| byte == b'\n') {
-        let stamp = reader.read(line);
-        assert_eq!(stamp, StampReader::new(&layout).read(line));
+        let stamp = reader.read(&text[start..], line.len());
+        start += line.len() + 1;
+        assert_eq!(stamp, StampReader::new(&layout, resolution).read(line, line.len()));
         if let Some((window, stamp)) = window.zip(stamp) {
             let time = Clock::new(Moment::at(1 << 31)).time(stamp);
             assert!(!window.contains(time) || window.overlaps(Span::of(time).widened(90)));
@@ -128,11 +131,42 @@ mod tests {
             let layout = logs::detect(line.as_bytes(), b'\n', None).unwrap();
             let changed = instant + SignedDuration::from_hours(rng.i64(0..8000));
             let time = Clock::new(Moment::at(changed.as_second()))
-                .time(StampReader::new(&layout).read(line.as_bytes()).unwrap());
+                .time(StampReader::new(&layout, Resolution::Nanosecond).read(line.as_bytes(), line.len()).unwrap());
             let expected = Moment { seconds: instant.as_second(), nanos: instant.subsec_nanosecond() as u32 };
             assert_eq!(if has_zone { time.instant } else { time.wall }, expected, "{line}");
             assert_eq!(expected.to_string(), instant.to_string()[..19]);
-            timestamps(&[line.as_bytes(), &damaged(&mut rng, &line, b"09:.,Z+- \n"), line.as_bytes()].join(&b'\n'));
+            let other = damaged(&mut rng, &line, b"09:.,Z+- \n");
+            let lines = [line.as_bytes(), &other, line.as_bytes(), &[b'.'; 64]];
+            timestamps(&lines.join(&b" is paid\n"[..]));
+        }
+    }
+
+    #[test]
+    fn a_line_is_spared_its_parse_only_if_it_is_of_the_same_second() {
+        let mut rng = Rng::with_seed(6);
+        for stamp in [
+            "2025-03-01T14:05:00.123+01:00",
+            "a.b,c [2025/03/01 14:05:00,123456]",
+            "Sat Mar 01 14:05:00.25 2025",
+            "I0301 14:05:00.123456",
+            "1740837900.123",
+            "1740837900123",
+        ] {
+            let line = format!("{stamp} paid 12.50 {}", "x".repeat(64)).into_bytes();
+            let layout = logs::detect(&line, b'\n', None).unwrap();
+            let parsed = |line: &[u8], resolution| StampReader::new(&layout, resolution).read(line, line.len());
+            let mut reader = StampReader::new(&layout, Resolution::Second);
+            reader.read(&line, line.len());
+            let mut other_fractions = 0;
+            for _ in 0..2000 {
+                let mut other = line.clone();
+                other[rng.usize(..stamp.len() + 3)] = *rng.choice(b"0123456789:.,Z+ /").unwrap();
+                let Some(repeated) = reader.repeated(&other) else { continue };
+                assert_eq!(Some(repeated), parsed(&other, Resolution::Second), "{}", other.escape_ascii());
+                let [first, second] = [&line, &other].map(|line| parsed(line, Resolution::Nanosecond));
+                other_fractions += usize::from(first != second);
+            }
+            assert!(other_fractions > 20, "{stamp}: {other_fractions}");
         }
     }
 }

@@ -8,7 +8,7 @@ use super::segment_reader;
 use super::store::{Container, FileRecord, Fingerprint, Form, IndexError, Locked, RootFolder};
 use crate::input::decode::UTF8_BOM;
 use crate::input::{Compression, Decompressor, FileVersion, Input, Metadata};
-use crate::logs::{self, SAMPLE_BYTES, StampReader, TimeLayout, WrittenSpan};
+use crate::logs::{self, Resolution, SAMPLE_BYTES, StampReader, TimeLayout, WrittenSpan};
 use crate::pipeline::workers::Workers;
 
 /// It goes up whenever timestamps are found or read otherwise, which puts older maps out of use.
@@ -130,19 +130,19 @@ fn survey(mut text: impl Read, mut offset: u64, piece: Range<u64>, layout: &Time
         if buffer.len() > MAX_LINE_BYTES {
             return Err(io::Error::other("a line is too long"));
         }
-        let mut reader = StampReader::new(layout);
+        let mut reader = StampReader::new(layout, Resolution::Second);
         let mut done = 0;
         let unterminated = (is_last && !buffer.is_empty()).then_some(buffer.len());
         for content_end in memchr::memchr_iter(b'\n', &buffer).chain(unterminated) {
-            let line = &buffer[done..content_end];
+            let (rest, length) = (&buffer[done..], content_end - done);
             let newlines = u64::from(content_end < buffer.len());
             let start = offset;
-            offset += line.len() as u64 + newlines;
+            offset += length as u64 + newlines;
             done = content_end + newlines as usize;
             if !piece.contains(&start) {
                 continue;
             }
-            let stamp = reader.read(line);
+            let stamp = reader.read(rest, length);
             let is_full = |zone: &Zone| zone.times == WrittenSpan::Empty || start - zone_start >= ZONE_BYTES;
             if zones.last().is_none_or(|zone| stamp.is_some() && is_full(zone)) {
                 zones.push(Zone { end: start, newlines: 0, times: WrittenSpan::Empty });

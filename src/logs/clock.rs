@@ -87,7 +87,7 @@ pub(crate) enum WrittenSpan {
 
 impl WrittenSpan {
     pub fn add(&mut self, stamp: Stamp) {
-        let stamp = Stamp { written: Moment::at(stamp.written.seconds), ..stamp };
+        let stamp = stamp.in_whole_seconds();
         *self = match *self {
             Self::Empty => Self::Between(stamp, stamp),
             Self::Between(least, greatest) if (least.zone, least.has_year) == (stamp.zone, stamp.has_year) => {

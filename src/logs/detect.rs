@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use bstr::ByteSlice;
 
-use super::layout::{StampReader, TimeLayout, columns, starts_in};
+use super::layout::{Resolution, StampReader, TimeLayout, columns, starts_in};
 use super::spelling::{Spelling, TimeFormat, is_ambiguous};
 
 /// How much of an input's start decides on its layout.
@@ -42,7 +42,7 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
     let text = &text[..text.len().min(SAMPLE_BYTES)];
     let spellings = format.map_or(Spelling::KNOWN.into(), |format| vec![Spelling::Given(format.clone())]);
     let json = TimeLayout::Json(format.cloned());
-    let mut json_reader = StampReader::new(&json);
+    let mut json_reader = StampReader::new(&json, Resolution::Second);
     let mut json_votes = 0;
     let mut unindented = 0;
     let mut votes = foldhash::HashMap::<Candidate, usize>::default();
@@ -59,7 +59,7 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
             }
         }
         unindented += usize::from(line.first().is_some_and(|byte| !byte.is_ascii_whitespace()));
-        if json_reader.read(line).is_some() {
+        if json_reader.read(line, line.len()).is_some() {
             json_votes += 1;
             continue;
         }

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::fields::FieldReader;
-use super::spelling::{Spelling, Stamp, TimeFormat};
+use super::line_prefix::LinePrefix;
+use super::spelling::{Spelling, Stamp, TimeFormat, subsecond_part};
 
 /// The fields of JSON that may hold the time. MongoDB wraps its `t` in an object.
 pub(super) const TIME_KEYS: [&str; 7] = ["time", "timestamp", "ts", "@timestamp", "t", "asctime", "t.$date"];
@@ -44,56 +45,65 @@ pub(super) fn starts_in(line: &[u8], column: usize) -> impl Iterator<Item = usiz
     inside.filter(move |&at| at == column || matches!(line[at - 1], b'[' | b'(' | b'"' | b'=' | b',' | b'|' | b'>'))
 }
 
+/// How finely timestamps are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Resolution {
+    /// Fractions are dropped, which lets all the lines of one second share one parse.
+    Second,
+    Nanosecond,
+}
+
 /// Reads the timestamps of lines.
 pub(crate) struct StampReader<'a> {
     layout: &'a TimeLayout,
+    resolution: Resolution,
     json: Option<Box<FieldReader<'static>>>,
-    /// The start of the last line that had a timestamp, as far as it decided on that.
-    last_prefix: &'a [u8],
-    last_stamp: Option<Stamp>,
+    /// The start of the last line that had a timestamp, as far as it decided on that, and the timestamp.
+    last: Option<(LinePrefix, Stamp)>,
 }
 
 impl<'a> StampReader<'a> {
-    pub fn new(layout: &'a TimeLayout) -> Self {
+    pub fn new(layout: &'a TimeLayout, resolution: Resolution) -> Self {
         let json = matches!(layout, TimeLayout::Json(_)).then(|| FieldReader::new(TIME_KEYS.map(str::as_bytes)).into());
-        Self { layout, json, last_prefix: b"", last_stamp: None }
+        Self { layout, resolution, json, last: None }
     }
 
-    /// Whether the line that `text` starts with is certain to have the timestamp that was read last.
+    /// The timestamp that was read last, if the line that `text` starts with is certain to have it too.
     #[inline(always)]
-    pub fn repeats(&self, text: &[u8]) -> bool {
-        let prefix = self.last_prefix;
-        match (text.get(..prefix.len()), prefix.len()) {
-            (None, _) | (_, 0) => false,
-            // Two words that overlap cover most timestamps, and are compared with no call.
-            (Some(start), 16..=32) => {
-                start.first_chunk::<16>() == prefix.first_chunk() && start.last_chunk::<16>() == prefix.last_chunk()
-            }
-            (Some(start), _) => start == prefix,
-        }
+    pub fn repeated(&self, text: &[u8]) -> Option<Stamp> {
+        self.last.as_ref().filter(|(prefix, _)| prefix.starts(text)).map(|&(_, stamp)| stamp)
     }
 
-    /// The timestamp of a line, which comes without its terminator.
-    #[inline]
-    pub fn read(&mut self, line: &'a [u8]) -> Option<Stamp> {
+    /// The timestamp of the line that `text` starts with, which has `length` bytes without its terminator.
+    #[inline(always)]
+    pub fn read(&mut self, text: &[u8], length: usize) -> Option<Stamp> {
         // Neighbouring lines mostly have the same timestamp, and comparing is quicker than parsing.
-        if self.repeats(line) {
-            return self.last_stamp;
-        }
-        match self.layout {
-            TimeLayout::Text { spelling, column } => self.parse(line, spelling, *column),
-            TimeLayout::Json(format) => self.parse_json(line, format.as_ref()),
-        }
+        self.repeated(text).or_else(|| match self.layout {
+            TimeLayout::Text { spelling, column } => self.parse(text, length, spelling, *column),
+            TimeLayout::Json(format) => self.parse_json(&text[..length], format.as_ref()).map(|stamp| self.cut(stamp)),
+        })
     }
 
-    fn parse(&mut self, line: &'a [u8], spelling: &Spelling, column: usize) -> Option<Stamp> {
-        let parse_at = |start: usize| spelling.parse(&line[start..]).map(|(stamp, length)| (stamp, start + length));
-        let (stamp, end) = starts_in(line, columns(line).nth(column)?).find_map(parse_at)?;
+    fn cut(&self, stamp: Stamp) -> Stamp {
+        if self.resolution == Resolution::Second { stamp.in_whole_seconds() } else { stamp }
+    }
+
+    fn parse(&mut self, text: &[u8], length: usize, spelling: &Spelling, column: usize) -> Option<Stamp> {
+        let line = &text[..length];
+        let parse_at =
+            |start: usize| spelling.parse(&line[start..]).map(|(stamp, length)| (stamp, start, start + length));
+        let (stamp, start, end) = starts_in(line, columns(line).nth(column)?).find_map(parse_at)?;
+        let stamp = self.cut(stamp);
         // The two bytes after a timestamp show that it has no more to it, unless they could start a zone.
         let could_go_on = |byte: &u8| b"+-:UG".contains(byte);
         let is_decided = line.get(end..end + 2).is_some_and(|after| !after.iter().any(could_go_on));
-        self.last_prefix = if is_decided && !matches!(spelling, Spelling::Given(_)) { &line[..end + 2] } else { b"" };
-        self.last_stamp = Some(stamp);
+        self.last = None;
+        if is_decided && !matches!(spelling, Spelling::Given(_)) {
+            let dropped =
+                if self.resolution == Resolution::Second { subsecond_part(spelling, &line[start..end]) } else { 0..0 };
+            self.last = LinePrefix::new(text, end + 2, start + dropped.start..start + dropped.end)
+                .map(|prefix| (prefix, stamp));
+        }
         Some(stamp)
     }
 

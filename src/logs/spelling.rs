@@ -1,5 +1,6 @@
 //! Parses the ways in which logs spell a timestamp.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use jiff::fmt::strtime::BrokenDownTime;
@@ -10,7 +11,8 @@ use super::calendar::{Date, Moment};
 pub(super) const STAND_IN_YEAR: i64 = 2000;
 
 /// A bare number is a timestamp if it counts to a time from 2001 to 2033.
-const PLAUSIBLE_SECONDS: std::ops::Range<u64> = 1_000_000_000..2_000_000_000;
+const PLAUSIBLE_SECONDS: Range<u64> = 1_000_000_000..2_000_000_000;
+const SECONDS_DIGITS: usize = 10;
 
 const MONTHS: [&[u8; 3]; 12] =
     [b"jan", b"feb", b"mar", b"apr", b"may", b"jun", b"jul", b"aug", b"sep", b"oct", b"nov", b"dec"];
@@ -33,6 +35,13 @@ pub(crate) struct Stamp {
     pub(super) written: Moment,
     pub(super) has_year: bool,
     pub(super) zone: Zone,
+}
+
+impl Stamp {
+    #[inline]
+    pub(super) fn in_whole_seconds(self) -> Self {
+        Self { written: Moment::at(self.written.seconds), ..self }
+    }
 }
 
 /// A format for `strptime` that gives at least a month and a day.
@@ -129,6 +138,16 @@ impl Spelling {
         };
         Some((stamp?, text.len() - parser.0.len()))
     }
+}
+
+/// Where a timestamp in a known spelling has the digits that count parts of a second.
+pub(super) fn subsecond_part(spelling: &Spelling, stamp: &[u8]) -> Range<usize> {
+    let start = match stamp.iter().position(|byte| matches!(byte, b'.' | b',')) {
+        Some(mark) => mark + 1,
+        None if *spelling == Spelling::Number => SECONDS_DIGITS,
+        None => stamp.len(),
+    };
+    start..start + stamp[start..].iter().take_while(|byte| byte.is_ascii_digit()).count()
 }
 
 /// Whether `text` starts with a date and time such as `03/01/2025 14:05`, whose day and month could be swapped.
@@ -308,7 +327,8 @@ impl Parser<'_> {
     }
 
     fn since_1970(&mut self) -> Option<Stamp> {
-        let seconds = self.digits(10, 10).filter(|seconds| PLAUSIBLE_SECONDS.contains(seconds))? as i64;
+        let seconds =
+            self.digits(SECONDS_DIGITS, SECONDS_DIGITS).filter(|seconds| PLAUSIBLE_SECONDS.contains(seconds))? as i64;
         let finer = self.0.iter().take_while(|byte| byte.is_ascii_digit()).count();
         if finer > 9 || finer % 3 != 0 {
             return None;

@@ -44,7 +44,7 @@ impl Given {
                 b'd' => DAY,
                 _ => 7 * DAY,
             };
-            Some(Self::Instant(now.plus(-count * unit)))
+            Some(Self::Instant(Moment::at(now.seconds).plus(-count * unit)))
         };
         (whole(&dated).or_else(|| whole(&since_1970)).or_else(|| whole(&age)))
             .or_else(|| whole(&|parser| Some(Self::Daily(time_of_day(parser)?, parser.optional_zone()))))
@@ -168,6 +168,12 @@ impl Window {
             until: until.and_then(Given::bound),
             daily: Daily::new(since, until),
         })
+    }
+
+    /// Whether it starts or ends within a second.
+    pub fn has_fractions(&self) -> bool {
+        [self.since, self.until].iter().flatten().any(|bound| bound.moment.nanos != 0)
+            || self.daily.is_some_and(|daily| daily.start.subsec_nanos() != 0 || daily.length.subsec_nanos() != 0)
     }
 
     #[inline]

@@ -10,6 +10,7 @@ use super::selection::Selection;
 use crate::Error;
 use crate::framing::{Framing, LineFraming, RecordFraming, Selects};
 use crate::input::ReadOptions;
+use crate::logs::Resolution;
 use crate::matcher::{self, AllNeedles, Kind, Needles, PosixSyntax, Query, Replacer};
 use crate::pipeline::workers::Workers;
 
@@ -57,6 +58,7 @@ impl Compiled {
             Ok(Arc::new(RecordFraming {
                 start_pattern: Some(matcher::compile(&start)?.into()),
                 layout: None,
+                resolution: Resolution::Second,
                 selects: Selects::Lines,
                 terminator: b'\n',
                 matcher: Arc::clone(&selection.search),

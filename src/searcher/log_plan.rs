@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use crate::error::{Error, Setting};
 use crate::framing::Selects;
 use crate::logs::fields::FieldTest;
-use crate::logs::{Moment, TimeFormat, Window};
+use crate::logs::{Moment, Resolution, TimeFormat, Window};
 use crate::matcher::{self, Boundaries, Boundary, Case, Kind, Matcher, Needles, PosixSyntax, Query};
 use crate::request::{self, CountKey, Records, Request};
 
@@ -20,6 +20,7 @@ pub(crate) struct LogPlan {
     pub format: Option<TimeFormat>,
     /// Whether an input that has a match must have timestamps.
     pub needs_times: bool,
+    pub resolution: Resolution,
     pub selects: Selects,
     pub start_pattern: Option<Arc<dyn Matcher>>,
     pub tests: Vec<FieldTest>,
@@ -61,11 +62,13 @@ impl LogPlan {
             logs.field_tests.iter().map(test).collect::<Result<_, _>>().map_err(invalid(Setting::Fields))?;
         let required = tests.iter().filter_map(|test| Some((test.required_text()?, test.case)));
         let longest = required.max_by_key(|(text, _)| text.len());
+        let needs_fractions = request.sorts_by_time() || window.as_ref().is_some_and(Window::has_fractions);
         Ok(Some(Self {
             window,
             slack: logs.sorted.map(|slack| slack.as_secs().saturating_add(1).min(1 << 48) as i64),
             format,
             needs_times,
+            resolution: if needs_fractions { Resolution::Nanosecond } else { Resolution::Second },
             selects: if logs.records == Records::Off { Selects::Lines } else { Selects::Records },
             start_pattern: match &logs.records {
                 Records::ByPattern(start) => {

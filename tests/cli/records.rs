@@ -56,6 +56,21 @@ fn an_index_skips_by_time_in_plain_and_gzipped_logs_in_any_order() {
 }
 
 #[test]
+fn a_window_may_start_and_end_within_a_second() {
+    let sandbox = Sandbox::new();
+    // The milliseconds of each second are out of order, and one line is in another zone.
+    let line = |number: usize| {
+        let zone = if number == 50 { "-01:00" } else { "+00:00" };
+        format!("2025-03-01T10:00:{:02}.{:03}{zone} request {number}\n", number / 100, number * 70 % 1000)
+    };
+    sandbox.write("log", String::from_iter((0..1000).map(line)));
+    sandbox.shell("ssearch -c --since 2025-03-01T10:00:03.5Z --until 2025-03-01T10:00:05.25Z '' log").prints("175\n");
+    sandbox.shell("ssearch -c --since 10:00:03 --until 10:00:05.25 '' log").prints("225\n");
+    sandbox.shell("ssearch -c --records --since 10:00:03 --until 10:00:05 '' log").prints("200\n");
+    sandbox.shell("ssearch --since 2025-03-01T10:30Z '' log").prints(&line(50));
+}
+
+#[test]
 fn a_growing_log_keeps_its_times_indexed() {
     let sandbox = Sandbox::new();
     sandbox.write("log", log(0, iso)).ssearch("-q --build-index --append-only log").succeeds();

@@ -40,6 +40,7 @@ impl LogInput {
         let framing = |layout| RecordFraming {
             start_pattern: plan.start_pattern.clone(),
             layout,
+            resolution: plan.resolution,
             selects: plan.selects,
             terminator,
             matcher: Arc::clone(&selection.search),
