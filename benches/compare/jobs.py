@@ -15,8 +15,6 @@ from trees import COMMON, RARE, link_as_ripgrep
 
 # Each is the start of 1,000 seconds of the log.
 WINDOWS = ["1700012", "1700050", "1700087"]
-WINDOW = "--since @NEEDLE000 --until @NEEDLE999.999"
-BY_HAND = "'^NEEDLE[0-9]{3}[.]"
 RECORD = r"'^[0-9]{4}-.*(\n[^0-9].*)*NEEDLE.*(\n[^0-9].*)*' java.log"
 LINES = "read_csv('service.log', columns={'line': 'text'}, delim=';', header=false, auto_detect=false)"
 EVENTS = "read_ndjson('events.jsonl')"
@@ -33,6 +31,14 @@ def row(job: str, rival: str, race: Race) -> list[str]:
     return [job, duration(ours), code(rival), duration(theirs), race.lead()]
 
 
+def window(name: str, ours: str, rival: str, theirs: str) -> list[str]:
+    times = []
+    for start in WINDOWS:
+        bounds = f"--since @{start}000 --until @{int(start) + 1}000"
+        times.append(medians([f"ssearch {bounds} {ours}", f"{rival} '^{start}[0-9]{{3}}[.]{theirs}"]))
+    return row(name, rival, Race(times))
+
+
 def logs() -> str:
     def job(name: str, ours: str, rival: str, theirs: str, needles: Sequence[str]) -> list[str]:
         return row(name, rival, Race.run([f"ssearch {ours}", theirs], needles))
@@ -42,16 +48,10 @@ def logs() -> str:
     top = "group by v order by n desc, v limit 10"
     usage("ssearch --build-index --decompress service.log.gz")
     rows = [
-        job("errors in a window", f"{WINDOW} ERROR service.log", "rg", f"rg {BY_HAND}.* ERROR ' service.log", WINDOWS),
-        job("a whole window", f"{WINDOW} '' service.log", "rg", f"rg {BY_HAND}' service.log", WINDOWS),
-        job("the same, `--sorted`", f"--sorted {WINDOW} '' service.log", "rg", f"rg {BY_HAND}' service.log", WINDOWS),
-        job(
-            "the same, indexed gzip",
-            f"--decompress {WINDOW} '' service.log.gz",
-            "rg -z",
-            f"rg -z {BY_HAND}' service.log.gz",
-            WINDOWS,
-        ),
+        window("errors in a window", "ERROR service.log", "rg", ".* ERROR ' service.log"),
+        window("a whole window", "'' service.log", "rg", "' service.log"),
+        window("the same, `--sorted`", "--sorted '' service.log", "rg", "' service.log"),
+        window("the same, indexed gzip", "--decompress '' service.log.gz", "rg -z", "' service.log.gz"),
         job("stack traces", "--records NEEDLE java.log", "rg -U", f"rg -U {RECORD}", data.EXCEPTIONS),
         job("two fields", "--where level=error --where 'ms>NEEDLE' '' events.jsonl", "rg | jq", errors, ["90", "500", "850"]),
         job(
