@@ -49,6 +49,7 @@ def logs() -> str:
     usage("ssearch --build-index --decompress service.log.gz")
     rows = [
         window("errors in a window", "ERROR service.log", "rg", ".* ERROR ' service.log"),
+        window("a needle on most lines", "INFO service.log", "rg", ".* INFO ' service.log"),
         window("a whole window", "'' service.log", "rg", "' service.log"),
         window("the same, `--sorted`", "--sorted '' service.log", "rg", "' service.log"),
         window("the same, indexed gzip", "--decompress '' service.log.gz", "rg -z", "' service.log.gz"),

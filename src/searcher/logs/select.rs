@@ -140,12 +140,17 @@ impl Selector<'_, '_, '_> {
                 if last >= from {
                     let start = self.frame_start(from, hit.start.clamp(from, last));
                     let line_end = self.line_end(last);
+                    let is_dense = start == from;
                     from = self.frame_end(line_end);
                     flow = match selection.passes(text, start..from) {
                         Ok(true) => visit(self, start..from),
                         Ok(false) => ControlFlow::Continue(()),
                         Err(error) => ControlFlow::Break(Stop::Failed(error)),
                     };
+                    // Where most lines match, comparing their timestamps is quicker than finding their matches.
+                    if is_dense && !selection.invert && !selection.is_multiline() {
+                        from = self.skip_outside(from, end);
+                    }
                 }
                 match flow {
                     ControlFlow::Continue(()) if selection.is_multiline() => Flow::Continue,
@@ -164,13 +169,19 @@ impl Selector<'_, '_, '_> {
             let first_end = self.line_end(start);
             let end = self.frame_end(first_end);
             self.offer(std::mem::replace(&mut start, end)..end, first_end)?;
-            // Without tests, each line's time has been asked for, so the last verdict is that of the last timestamp.
-            if let (Some((_, false)), Some(times), []) = (self.last_verdict, &mut self.times, &self.log.plan.tests[..])
-            {
-                start = times.records.skip_repeats(start, frames.end);
-            }
+            start = self.skip_outside(start, frames.end);
         }
         ControlFlow::Continue(())
+    }
+
+    /// Passes over the lines from `start` on that repeat a timestamp which is outside the window.
+    #[inline(always)]
+    fn skip_outside(&mut self, start: usize, end: usize) -> usize {
+        // Without tests, each timestamp that is read is judged, so the last verdict is that of the last timestamp.
+        match (self.last_verdict, &mut self.times, &self.log.plan.tests[..]) {
+            (Some((_, false)), Some(times), []) => times.records.skip_repeats(start, end),
+            _ => start,
+        }
     }
 
     /// Selects a frame that the needles have chosen, if it passes the tests. Its first line ends at `first_end`.
