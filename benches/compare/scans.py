@@ -46,7 +46,7 @@ SEARCHES = {
     ),
     "a match on every line": ("{} -E -o 'NEEDLE=[0-9]+' service.log", ["client", "status", "took"]),
     "a pipe": ("cat english.txt | {} -c NEEDLE", COMMON),
-    "a source tree": ("{} -r NEEDLE linux", ["PM_RESUME", "tcp_rcv_established", "Torvalds"]),
+    "a source tree": ("{} -r NEEDLE linux", ["PM_RESUME", "tcp_rcv_established", "Kroah-Hartman"]),
     "a 12-byte file": ("{} -c NEEDLE tiny.txt", ["hello"]),
 }
 
