@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::events::{InputEnd, SkipReason};
 use super::holes;
@@ -330,6 +331,7 @@ impl Opener<'_> {
                 Next::NotYet => break,
                 Next::End => return None,
             };
+            self.0.observers.members.fetch_add(1, Ordering::Relaxed);
             match content.and_then(|content| Source::of_member(content, &compiled.reading(true), compiled.plan.margins))
             {
                 Ok(source) => self.0.start(

@@ -49,6 +49,8 @@ pub(super) struct Observers<'a> {
     pub has_selected: AtomicBool,
     pub has_failed: AtomicBool,
     pub inputs: AtomicU64,
+    /// How many inputs came out of archives.
+    pub members: AtomicU64,
     pub read: AtomicU64,
     pub skipped: AtomicU64,
     pub merging: Stopwatch,

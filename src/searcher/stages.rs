@@ -182,8 +182,9 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
     fn threads_for_disk(&self) -> usize {
         /// On Linux's tree with nothing cached, more than this were no faster.
         const READERS: usize = 24;
-        // Large files are read ahead by the kernel, and a number of threads that was asked for is kept.
-        let reads_many_files = self.scan.observers.inputs.load(Ordering::Relaxed) > 1;
+        // Large files and archives are read ahead by the kernel, and a number of threads that was asked for is kept.
+        let observers = &self.scan.observers;
+        let reads_many_files = observers.inputs.load(Ordering::Relaxed) > observers.members.load(Ordering::Relaxed) + 1;
         if reads_many_files && self.scan.compiled.workers.asked.is_none() {
             crate::pipeline::workers::count(Some(READERS))
         } else {
