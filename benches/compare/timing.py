@@ -51,6 +51,8 @@ def medians(commands: list[str], before: Callable[[], None] = lambda: None) -> l
     The first must give the answer of the last rival to end in time. Another that does not has an infinite time.
     The answer of a lone command is for the caller to check.
     """
+    # Otherwise the first command might read the disk for the others, and be taken for a slow one.
+    run(commands[0])
     answers = [answer(command) for command in commands]
     right = next((digest for digest, took in reversed(answers[1:] or answers) if took < LIMIT), None)
     if answers[0][0] != right:
