@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 import data
-from leads import Race, code
+from leads import Race, row
 from report import duration, table
 from timing import answer, medians, run, usage
 from trees import COMMON, RARE, link_as_ripgrep
@@ -24,11 +24,6 @@ MANY_FILES = 50_000
 
 def sql(query: str) -> str:
     return f"duckdb -noheader -list -separator '\t' -c \"{query}\""
-
-
-def row(job: str, rival: str, race: Race) -> list[str]:
-    ours, theirs = race.mean_times()
-    return [job, duration(ours), code(rival), duration(theirs), race.lead()]
 
 
 def window(name: str, ours: str, rival: str, theirs: str) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 import data
-from leads import Race, code
+from leads import Race, row
 from report import duration, table
 from timing import answer, medians, run, usage
 
@@ -14,11 +14,6 @@ GUIDE = "ATTGTGCATTTGTCAATCAACCG"
 GUIDES = [GUIDE, "GAGTCCGAGCAGAAGAAGAAGGG", "CTGACCTTAGGCATCGATTATGG"]
 # The time of ugrep depends on how common the first letter is.
 WORDS = ["encyclopedia", "Mediterranean", "philosophical", "quadrilateral", "gravitational"]
-
-
-def row(name: str, rival: str, race: Race) -> list[str]:
-    ours, theirs = race.mean_times()
-    return [name, duration(ours), code(rival), duration(theirs), race.lead()]
 
 
 def near() -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import geometric_mean
 
+from report import duration
 from timing import medians
 
 
@@ -41,3 +42,9 @@ class Race:
 def code(command: str) -> str:
     """A command as a cell of a table."""
     return f"`{command}`".replace("|", "\\|")
+
+
+def row(name: str, rival: str, race: Race) -> list[str]:
+    """The cells of a race against one rival."""
+    ours, theirs = race.mean_times()
+    return [name, duration(ours), code(rival), duration(theirs), race.lead()]
