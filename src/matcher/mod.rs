@@ -111,14 +111,5 @@ fn agrees_with_pcre2(query: &Query) -> bool {
 /// Whether a search for strings gives the matches that ripgrep's engines would. Those differ in which letters are
 /// cases of one another or parts of words, in CRs, and in preferring an earlier needle to a longer one.
 fn agrees_with_ripgrep(Query { needles, case, edges, .. }: &Query) -> bool {
-    let has_prefix_pair = || {
-        let mut sorted = Vec::from_iter(needles.iter());
-        sorted.sort_unstable();
-        sorted.windows(2).any(|pair| pair[1].starts_with(pair[0]))
-    };
-    *case == Case::Exact
-        && edges.boundary == Boundary::Any
-        && !needles.has_empty()
-        && b"\n\r\0".iter().all(|&byte| !needles.may_hold(byte))
-        && !has_prefix_pair()
+    *case == Case::Exact && edges.boundary == Boundary::Any && needles.match_alike_in_every_syntax()
 }

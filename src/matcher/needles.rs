@@ -155,6 +155,17 @@ impl Needles {
         self.iter().any(<[u8]>::is_empty)
     }
 
+    /// Whether none is empty, may hold a line end, or starts another. At most one then matches at any place, so the
+    /// rules of POSIX and Perl give the same answer.
+    pub fn match_alike_in_every_syntax(&self) -> bool {
+        let has_prefix_pair = || {
+            let mut sorted = Vec::from_iter(self.iter());
+            sorted.sort_unstable();
+            sorted.windows(2).any(|pair| pair[1].starts_with(pair[0]))
+        };
+        !self.has_empty() && b"\n\r\0".iter().all(|&byte| !self.may_hold(byte)) && !has_prefix_pair()
+    }
+
     /// Whether a match may hold `byte`.
     pub fn may_hold(&self, byte: u8) -> bool {
         self.has_wildcards() || memchr::memchr(byte, &self.bytes).is_some()

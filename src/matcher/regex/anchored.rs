@@ -5,14 +5,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::classes::Semantics;
 use super::one_pass::OnePass;
-use super::patterns;
+use super::{literals, patterns};
 use crate::matcher::exact::Exact;
-use crate::matcher::{Algorithm, Case, Flow, Hit, HitSink, Kind, Multiline, NeedleId, Query};
+use crate::matcher::{Case, Flow, Hit, HitSink, Kind, Multiline, NeedleId, Query};
 
 /// What a false candidate costs and a match saves, as the number of bytes that a prefilter passes in that time.
 const CANDIDATE_COST: usize = 128;
 const BYTE_COST: usize = 8;
-
 const MATCH_SAVING: usize = 1024;
 /// The search gives up once it has wasted this much.
 const MAX_WASTE: usize = 16 << 10;
@@ -33,13 +32,7 @@ pub(super) struct AnchoredSearch {
 impl AnchoredSearch {
     /// `None` unless the query has one pattern, which is one-pass and has an anchor.
     pub fn new(query: &Query) -> Option<Self> {
-        let id = NeedleId(0);
-        if query.needles.len() != 1
-            || query.algorithm != Algorithm::Auto
-            || patterns::may_be_deep(query.needles.get(id))
-        {
-            return None;
-        }
+        let id = patterns::sole_shallow(query)?;
         let pattern = match query.kind {
             Kind::Pattern(_) => OnePass::of_tree(&patterns::tree(query, id).ok()?, Semantics::of(query)),
             #[cfg(feature = "fs")]
@@ -68,19 +61,13 @@ impl AnchoredSearch {
             return ControlFlow::Continue(range.start);
         }
         let haystack = &text[..range.end];
+        if self.pattern.is_literal() {
+            literals::report_as_matches(&self.anchor, haystack, range, sink);
+            return ControlFlow::Break(());
+        }
         let (mut from, mut last_candidate) = (range.start, range.start);
         let mut waste = 0_usize;
-        let is_literal = self.pattern.is_literal();
         let mut receive = |anchor: Hit| {
-            if is_literal {
-                // Copying the whole hit would wait for the narrow stores that have just made it.
-                sink.report(Hit::exact(anchor.start..anchor.end, NeedleId(0)));
-                return if sink.wanted() < range.end {
-                    Flow::SkipTo(anchor.end.max(sink.wanted()))
-                } else {
-                    Flow::Stop
-                };
-            }
             waste = waste.saturating_sub(anchor.start - std::mem::replace(&mut last_candidate, anchor.start));
             let start =
                 self.pattern.start_of(self.steps_before, &haystack[from..anchor.start]).map(|start| from + start);

@@ -24,7 +24,11 @@ impl InnerLiteral {
             return None;
         }
         let lists = literals::lists(&literals::required(tree, semantics)?);
-        let literal = lists.iter().find(|list| list.len() == 1).map(|list| &list[0])?;
+        let literal = lists
+            .iter()
+            .find(|list| list.len() == 1)
+            .map(|list| &list[0])
+            .filter(|literal| literal.len() >= LEAST_BYTES)?;
         let mut may_hold = [false; 256];
         tree.walk(&mut |node| {
             let Node::Class(class) = node else { return };
@@ -33,7 +37,7 @@ impl InnerLiteral {
                 may_hold[0x80..].fill(true);
             }
         });
-        (literal.len() >= LEAST_BYTES).then(|| Self { finder: Finder::new(literal).into_owned(), may_hold })
+        Some(Self { finder: Finder::new(literal).into_owned(), may_hold })
     }
 
     /// The first place, from `from` on, at which a match may start. A match cannot end before the literal's first

@@ -1,5 +1,6 @@
 //! The strings that a line must hold for a pattern to match in it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bstr::ByteSlice;
@@ -8,7 +9,7 @@ use super::ast::{Bounds, Node};
 use super::classes::{Semantics, members};
 use crate::Error;
 use crate::matcher::exact::Exact;
-use crate::matcher::{Algorithm, Needles, Query, Strings};
+use crate::matcher::{Algorithm, Flow, Hit, HitSink, NeedleId, Needles, Query, Strings};
 
 /// A class with more members than this says too little to be worth spelling out.
 const MAX_MEMBERS: usize = 4;
@@ -192,4 +193,15 @@ pub(super) fn search_for(list: &List, query: &Query) -> Result<Exact, Error> {
         case: Semantics::of(query).literal_case,
         ..query.for_strings(list)?
     })
+}
+
+/// Reports the occurrences of `strings` that do not overlap, as the matches of a query's only pattern.
+#[inline]
+pub(super) fn report_as_matches(strings: &Exact, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
+    let mut receive = |hit: Hit| {
+        // Copying the whole hit would wait for the narrow stores that have just made it.
+        sink.report(Hit::exact(hit.start..hit.end, NeedleId(0)));
+        if sink.wanted() < starts.end { Flow::SkipTo(hit.end.max(sink.wanted())) } else { Flow::Stop }
+    };
+    strings.find(text, starts.clone(), &mut HitSink::new(&mut receive));
 }

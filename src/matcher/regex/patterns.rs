@@ -27,6 +27,13 @@ pub(super) fn may_be_deep(pattern: &[u8]) -> bool {
     memchr::memchr2_iter(b'(', b'{', pattern).nth(30).is_some()
 }
 
+/// The query's only pattern, if the engine is left to choose how to search for it, and any stack can parse it.
+pub(super) fn sole_shallow(query: &Query) -> Option<NeedleId> {
+    let id = NeedleId(0);
+    (query.needles.len() == 1 && query.algorithm == Algorithm::Auto && !may_be_deep(query.needles.get(id)))
+        .then_some(id)
+}
+
 /// A pattern with what `-w` or `-x` ask around it. Of a Perl pattern, only the outline.
 pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
     let pattern = query.needles.get(id);

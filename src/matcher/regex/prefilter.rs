@@ -9,7 +9,6 @@ use std::sync::{LazyLock, OnceLock};
 use memchr::{memchr, memrchr};
 
 use super::ast::Node;
-
 use super::literals::{self, List};
 use super::patterns::may_be_deep;
 use super::program::StreamProgram;

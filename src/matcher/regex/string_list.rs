@@ -7,7 +7,7 @@ use super::classes::{Semantics, members};
 use super::literals::{self, List};
 use super::patterns;
 use crate::matcher::exact::Exact;
-use crate::matcher::{Algorithm, Case, Flow, Hit, HitSink, NeedleId, Query};
+use crate::matcher::{Case, HitSink, Query};
 
 /// Groups in a row multiply the strings, so their number needs a bound.
 const MAX_STRINGS: usize = 256;
@@ -36,32 +36,20 @@ fn spell(node: &Node, semantics: Semantics) -> Option<List> {
 }
 
 impl StringList {
-    /// `None` unless the query has one pattern, of several strings of which none starts another. At most one of them
-    /// then matches at any place, so the rules of POSIX and Perl give the same answer.
+    /// `None` unless the query has one pattern, of several strings that match alike in every syntax.
     pub fn new(query: &Query) -> Option<Self> {
-        let (id, semantics) = (NeedleId(0), Semantics::of(query));
-        if query.needles.len() != 1
-            || query.algorithm != Algorithm::Auto
-            || semantics.literal_case != Case::Exact
-            || !query.needles.get(id).contains(&b'|')
-            || patterns::may_be_deep(query.needles.get(id))
-        {
+        let (id, semantics) = (patterns::sole_shallow(query)?, Semantics::of(query));
+        if semantics.literal_case != Case::Exact || !query.needles.get(id).contains(&b'|') {
             return None;
         }
         let list = literals::distinct(spell(&patterns::tree(query, id).ok()?, semantics)?);
-        let may_end_line = |byte: &u8| b"\n\r\0".contains(byte);
-        let suits = list.len() > 1
-            && !list.iter().flatten().any(may_end_line)
-            && !list.windows(2).any(|pair| pair[1].starts_with(&pair[0]));
+        let strings = query.for_strings(&list).ok()?;
+        let suits = list.len() > 1 && strings.needles.match_alike_in_every_syntax();
         suits.then(|| literals::search_for(&list, query).ok().map(Self))?
     }
 
     #[inline]
     pub fn report(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        let mut receive = |hit: Hit| {
-            sink.report(Hit::exact(hit.start..hit.end, NeedleId(0)));
-            if sink.wanted() < starts.end { Flow::SkipTo(hit.end.max(sink.wanted())) } else { Flow::Stop }
-        };
-        self.0.find(text, starts.clone(), &mut HitSink::new(&mut receive));
+        literals::report_as_matches(&self.0, text, starts, sink);
     }
 }

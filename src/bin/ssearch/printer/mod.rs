@@ -13,7 +13,6 @@ mod ranked;
 mod render;
 pub(crate) mod ripgrep;
 mod shaped;
-
 mod statistics;
 mod writer;
 
