@@ -168,6 +168,13 @@ fn watching_again_takes_other_filters_and_a_failure_starts_nothing() {
 }
 
 #[test]
+fn every_failure_to_start_says_why() {
+    let sandbox = Sandbox::new();
+    // The message races with the command's exit, so one run would prove little.
+    (0..50).for_each(|_| sandbox.ssearch("-q --watch /dev/null").fails("/dev/null"));
+}
+
+#[test]
 fn watchers_below_a_directory_serve_it_and_all_can_be_stopped() {
     let watched = Watched::new("");
     watched.0.write("u/f", numbers(9000)).ssearch("-q --watch u").prints("");

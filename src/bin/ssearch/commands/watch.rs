@@ -112,13 +112,15 @@ pub(super) fn detached(invocation: &Invocation) -> Result<Exit> {
             }
             Forked::Child(readiness) => readiness,
         };
-        let watch = || {
+        // The parent's exit ends this child, so the parent must go on waiting until a failure has been reported.
+        let mut readiness = Some(readiness);
+        let mut watch = || {
             let watcher = start(invocation, &indexes, path)?;
             let termination = Termination::new()?;
             termination.catch(true);
             // A current directory in the tree would keep it from being unmounted, and hide its removal.
             std::env::set_current_dir("/")?;
-            readiness.announce()?;
+            readiness.take().map_or(Ok(()), |readiness| readiness.announce())?;
             watcher
                 .map_or(Ok(()), |watcher| stop_on(termination, vec![watcher.stopper()]).and_then(|()| watcher.serve()))
         };
