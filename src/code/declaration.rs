@@ -102,13 +102,20 @@ impl Statement<'_> {
         (from..self.tokens.len()).filter(move |&index| {
             let was_outside = depth == 0;
             match self.text(index) {
-                // A comparison has a blank after it.
-                b"<" => depth += usize::from(self.source.get(self.tokens[index].end) != Some(&b' ')),
+                b"<" => depth += usize::from(!self.is_comparison(index)),
                 b">" => depth = depth.saturating_sub(1),
                 _ => {}
             }
             was_outside && depth == 0
         })
+    }
+
+    /// Whether the `<` at `index` has a blank on each side, and opens no template's parameters.
+    fn is_comparison(&self, index: usize) -> bool {
+        let Token { start, end, .. } = self.tokens[index];
+        self.source[..start].last().is_some_and(u8::is_ascii_whitespace)
+            && self.source.get(end) == Some(&b' ')
+            && self.before(index) != b"template"
     }
 
     fn find(&self, from: usize, text: &str) -> Option<usize> {
@@ -311,9 +318,18 @@ impl Statement<'_> {
     pub fn opening(&self, is_in_code: bool) -> Opening {
         let language = self.language;
         let last = self.before(self.tokens.len());
+        // In `f<T extends {`, the brace is part of a type parameter.
+        if matches!(last, b"=" | b"<" | b"," | b"|" | b"&" | b"extends")
+            && self.outer(0).last() != Some(self.tokens.len() - 1)
+        {
+            return Opening::Literal;
+        }
         let function = |name| self.defines(Kind::Function, name);
         let found = self.by_keyword().or_else(|| match language.signatures {
             Signatures::Never => None,
+            Signatures::Typed if let Some(name) = self.function_returning_pointer().filter(|_| !is_in_code) => {
+                Some(Opening::Definition(Kind::Function, name))
+            }
             Signatures::Typed => self.typed_signature(is_in_code).map(|(name, has_colon)| {
                 let ends_with_member = self.is_word(self.tokens.len() - 1) || last == b">";
                 if has_colon && ends_with_member && language.has(Feature::InitializerLists) {
@@ -328,12 +344,6 @@ impl Statement<'_> {
             Some(Opening::Definition(kind, _))
                 if is_among(language.before_type_literal, last)
                     && (kind == Kind::Function || !self.is_word(self.tokens.len() - 1)) =>
-            {
-                Opening::Literal
-            }
-            Some(Opening::Definition(..))
-                if matches!(last, b"=" | b"<" | b"," | b"extends")
-                    && self.outer(0).last() != Some(self.tokens.len() - 1) =>
             {
                 Opening::Literal
             }
@@ -352,15 +362,31 @@ impl Statement<'_> {
         }
     }
 
+    /// Whether the token is the first of two pairs of parentheses.
+    fn is_before_parameters(&self, index: usize) -> bool {
+        self.kind(index) == Some(PARENTHESES) && self.kind(index + 1) == Some(PARENTHESES)
+    }
+
+    /// The name in C's `(*name)`, `(*name[2])` or `(*name(int a))`.
+    fn name_in_parentheses(&self, group: usize) -> Option<Range<usize>> {
+        let is_name_byte = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+        let start = self.tokens[group].start + 1;
+        let declarator = self.source[start..self.tokens[group].end].split(|byte| b"([".contains(byte)).next()?;
+        let end = declarator.iter().rposition(is_name_byte)? + 1;
+        let length = declarator[..end].iter().rev().take_while(|byte| is_name_byte(byte)).count();
+        Some(start + end - length..start + end)
+    }
+
+    /// The name of a C function that returns a pointer to a function: `void (*name(int a))(int)`.
+    fn function_returning_pointer(&self) -> Option<Range<usize>> {
+        let group = self.tokens.len().checked_sub(2).filter(|&group| self.is_before_parameters(group))?;
+        self.tokens[group].text(self.source).starts_with(b"(*").then(|| self.name_in_parentheses(group))?
+    }
+
     /// The name that a C `typedef` defines: the last one, or the one in the first parentheses of `(*name)(…)`.
     fn typedef_name(&self, keyword: usize) -> Option<Range<usize>> {
-        let is_pointer =
-            |&index: &usize| self.kind(index) == Some(PARENTHESES) && self.kind(index + 1) == Some(PARENTHESES);
-        if let Some(group) = self.outer(keyword).find(is_pointer).map(|index| self.tokens[index]) {
-            let is_name_byte = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-            let end = group.text(self.source).iter().rposition(is_name_byte)? + 1;
-            let length = group.text(self.source)[..end].iter().rev().take_while(|byte| is_name_byte(byte)).count();
-            return Some(group.start + end - length..group.start + end);
+        if let Some(group) = self.outer(keyword).find(|&index| self.is_before_parameters(index)) {
+            return self.name_in_parentheses(group);
         }
         let name = self
             .outer(keyword + 1)

@@ -267,7 +267,7 @@ impl<'a> Lexer<'a> {
                     && at >= self.unclosed_until
                     && self.expects_value(at, starts_line) =>
             {
-                strings::regex(text, at)
+                strings::regex(text, at).or_else(|| has_percents.then(|| strings::extended_regex(text, at))?)
             }
             _ => {
                 let quote = language.strings.iter().find(|quote| rest.starts_with(quote.open.as_bytes()))?;

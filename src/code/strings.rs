@@ -7,6 +7,9 @@ use memchr::{memchr, memmem};
 
 use super::language::Quote;
 
+/// The end of a regular expression that spans lines is sought only this far, which keeps the lexer linear.
+const MAX_EXTENDED_REGEX: usize = 4096;
+
 /// The index of the newline that ends the line with `at`, or else the end of the text.
 #[inline]
 pub(super) fn line_end(text: &[u8], at: usize) -> usize {
@@ -116,10 +119,20 @@ pub(super) fn delimited_string(text: &[u8], start: usize) -> Option<usize> {
 
 /// `/…/`. `None` if its line ends first.
 pub(super) fn regex(text: &[u8], start: usize) -> Option<usize> {
+    regex_end(text, start, |at| text[at] != b'\n')
+}
+
+/// Ruby's `/…/x`, which may span lines.
+pub(super) fn extended_regex(text: &[u8], start: usize) -> Option<usize> {
+    let end = regex_end(text, start, |at| at - start < MAX_EXTENDED_REGEX)?;
+    text[end..].iter().take_while(|flag| b"imxonesu".contains(flag)).any(|&flag| flag == b'x').then_some(end)
+}
+
+fn regex_end(text: &[u8], start: usize, may_hold: impl Fn(usize) -> bool) -> Option<usize> {
     let mut at = start + 1;
     let mut is_in_class = false;
     loop {
-        match *text.get(at).filter(|&&byte| byte != b'\n')? {
+        match *text.get(at).filter(|_| may_hold(at))? {
             b'\\' => at += 1,
             b'/' if !is_in_class => return Some(at + 1),
             bracket @ (b'[' | b']') => is_in_class = bracket == b'[',
