@@ -45,6 +45,7 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
     let mut json_reader = StampReader::new(&json, Resolution::Second);
     let mut json_votes = 0;
     let mut unindented = 0;
+    let mut led_by_digit = 0;
     let mut votes = foldhash::HashMap::<Candidate, usize>::default();
     let is_number = |candidate: Candidate| spellings.get(candidate.spelling) == Some(&Spelling::Number);
     let lines = Vec::from_iter(text.split_str(&[terminator]));
@@ -59,6 +60,7 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
             }
         }
         unindented += usize::from(line.first().is_some_and(|byte| !byte.is_ascii_whitespace()));
+        led_by_digit += usize::from(matches!(line, [b'0'..=b'9', ..] | [b'[', b'0'..=b'9', ..]));
         if json_reader.read(line, line.len()).is_some() {
             json_votes += 1;
             continue;
@@ -72,8 +74,12 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
             }
         }
     }
-    // A number in some of the messages is no timestamp, even if the lines have nothing better.
-    votes.retain(|&candidate, count| !is_number(candidate) || candidate.column == 0 || 2 * *count > unindented);
+    // A number in some of the messages is no timestamp, even if the lines have nothing better. Nor is a date in some
+    // of them, where the lines start with digits that may be a timestamp in an unknown spelling.
+    votes.retain(|&candidate, &mut count| {
+        let peers = if is_number(candidate) { unindented } else { led_by_digit };
+        candidate.column == 0 || format.is_some() || 2 * count > peers
+    });
     let rank = |&(candidate, count): &(Candidate, usize)| {
         (count, !is_number(candidate), Reverse((candidate.column, candidate.spelling)))
     };

@@ -153,6 +153,15 @@ fn shards_of_records_join_to_the_whole() {
 }
 
 #[test]
+fn a_date_in_a_message_does_not_stand_in_for_an_unknown_spelling() {
+    let sandbox = Sandbox::new();
+    let quiet = "250301 140500 job done\n".repeat(3);
+    sandbox.write("f", format!("{quiet}250301 140501 job due 2024-01-01 09:00:00\n{quiet}"));
+    sandbox.ssearch("-c --since 2025-03-01 job f").says("0\n", "--time-format", 2);
+    sandbox.shell("ssearch -c --since 2025-03-01 --time-format '%y%m%d %H%M%S' job f").prints("7\n");
+}
+
+#[test]
 fn a_miss_or_a_mistake_names_its_remedy() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "2025-03-01 14:05:00 level=info\n");
