@@ -261,6 +261,13 @@ fn dense_matches_and_dense_literals_across_lines() {
 }
 
 #[test]
+fn a_match_across_lines_sees_the_text_before_it() {
+    let (sandbox, rg) = linked();
+    sandbox.run(&rg, &["-U", "-no", r"\b[^ ]."], b"abcd\n e\n").prints("1:ab\n2: \n");
+    sandbox.run(&rg, &["-U", "-no", r"^a\n?"], b"aa\n").prints("1:a\n");
+}
+
+#[test]
 fn only_the_replacements_are_printed_each_on_one_line() {
     let (sandbox, rg) = linked();
     let search = |args: &[&str]| sandbox.run(&rg, args, "a=1 b=\nnone\né=22\n".as_bytes());
