@@ -59,11 +59,7 @@ fn know(node: &Node, semantics: Semantics) -> Literals {
         Node::Repetition(node, Bounds::MAYBE) => {
             either(vec![know(node, semantics), Literals::Exactly(vec![Vec::new()])])
         }
-        Node::Concatenation(_) | Node::Repetition(..) => {
-            let mut extractor = LiteralExtractor { semantics, done: Vec::new(), run: vec![Vec::new()], is_whole: true };
-            extractor.add(node);
-            extractor.finish()
-        }
+        Node::Concatenation(_) | Node::Repetition(..) => LiteralExtractor::of(node, semantics).finish(),
         Node::Class(_) | Node::InvalidByte(_) | Node::BackReference(_) | Node::Unknown => {
             Literals::Containing(Vec::new())
         }
@@ -94,6 +90,12 @@ struct LiteralExtractor {
 }
 
 impl LiteralExtractor {
+    fn of(node: &Node, semantics: Semantics) -> Self {
+        let mut extractor = Self { semantics, done: Vec::new(), run: vec![Vec::new()], is_whole: true };
+        extractor.add(node);
+        extractor
+    }
+
     fn add(&mut self, node: &Node) {
         match node {
             Node::Concatenation(nodes) => nodes.iter().for_each(|node| self.add(node)),
@@ -105,8 +107,9 @@ impl LiteralExtractor {
 
     /// The copies that must be there follow what comes before, and also lead what comes after.
     fn repeat(&mut self, node: &Node, Bounds { min, max }: Bounds) {
-        match (min > 0).then(|| know(node, self.semantics)) {
-            Some(Literals::Exactly(list)) => {
+        match (min > 0).then(|| Self::of(node, self.semantics)) {
+            Some(copy) if copy.is_whole => {
+                let list = distinct(copy.run);
                 let copies = (min as usize).min(if list.len() == 1 { MAX_LENGTH } else { 1 });
                 (0..copies).for_each(|_| self.append(Literals::Exactly(list.clone())));
                 if max != Some(copies as u32) {
@@ -114,7 +117,12 @@ impl LiteralExtractor {
                     (0..copies).for_each(|_| self.append(Literals::Exactly(list.clone())));
                 }
             }
-            known => self.append(known.unwrap_or(Literals::Containing(Vec::new()))),
+            // The end of the last copy leads what comes after, so `(\w+\.)+com` must hold `.com`.
+            Some(copy) => {
+                self.append(Literals::Containing(copy.done));
+                self.run = copy.run;
+            }
+            None => self.end_run(),
         }
     }
 

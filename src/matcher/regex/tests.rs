@@ -181,6 +181,26 @@ fn every_filter_and_width_agrees_with_the_model() {
     }
 }
 
+#[test]
+fn the_last_copy_of_a_group_joins_the_literal_after_it() {
+    let query = |pattern: &str| Query {
+        kind: Kind::Pattern(PosixSyntax::Extended),
+        ..Query::new(Needles::from_list([pattern]).unwrap())
+    };
+    let required = |pattern| Regex::new(&query(pattern)).unwrap().required().unwrap().strings.to_string();
+    assert_eq!(required(r"(\w+\.)+com"), r#"".com""#);
+    assert_eq!(required(r"(\w+\.)*com"), r#""com""#);
+    for seed in 0..1000 {
+        let rng = &mut Rng::with_seed(seed);
+        let [before, inside, after] = [0; 3].map(|_| pattern(rng, 0, &LOOKS));
+        let query = query(&format!("{before}({inside}){}{after}", rng.choice(["+", "{2}", "{1,3}"]).unwrap()));
+        // A shorter text would go to the verifier without being filtered.
+        let text: Vec<u8> = (0..30).flat_map(|_| text(rng)).collect();
+        let unfiltered = Query { algorithm: Algorithm::Dfa, ..query.clone() };
+        assert_eq!(answer(&query, &text), answer(&unfiltered, &text), "seed {seed}");
+    }
+}
+
 /// A row of classes, some in groups, which is often one-pass.
 fn row_of_classes(rng: &mut Rng) -> String {
     let classes = ["a", "b", "c", " ", "é", "[ab]", "[^a]", r"\w", r"\s", "[éЯ1]", "."];
