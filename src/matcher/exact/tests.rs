@@ -216,8 +216,8 @@ fn the_method_follows_the_list() {
 #[test]
 fn needles_that_share_bytes_are_found_however_dense_those_are() {
     let mut rng = fastrand::Rng::with_seed(1);
-    for gap in [0, 9, 200] {
-        let mut id = |most: u32| format!("{}:id={}", rng.digit(4), rng.u32(..most));
+    for (shared, gap) in [(":id=", 0), (":id=", 9), (":id=", 200), (".", 0), (".", 200)] {
+        let mut id = |most: u32| format!("{}{shared}{}", rng.digit(4), rng.u32(..most));
         let needles = Needles::from_list((0..300).map(|_| id(2000))).unwrap();
         let text: String = (0..400).map(|_| id(9000) + &" ".repeat(gap)).collect();
         let all = occurrences(&needles, Case::Exact, text.as_bytes());

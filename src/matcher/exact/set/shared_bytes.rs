@@ -10,8 +10,9 @@ use crate::matcher::HitSink;
 use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
 use crate::simd::{CandidateBits, Probes, SimdLevel, spread};
 
-/// Fewer shared bytes would pass too often, and more would only cost time.
+/// Fewer shared bytes would pass too often, unless one is punctuation, as the dot of `.com` and `.org` is.
 const LEAST_PROBES: usize = 3;
+/// More would only cost time.
 const MAX_PROBES: usize = 4;
 /// They are sought among this many of the needles' first bytes.
 const MAX_OFFSET: usize = 64;
@@ -43,8 +44,11 @@ impl SharedBytes {
         let is_shared =
             |&offset: &usize| first[offset] < 0xc2 && set.texts().all(|needle| needle[offset] == first[offset]);
         let shared = Vec::from_iter((0..shortest.min(MAX_OFFSET)).filter(is_shared));
-        let count = Some(shared.len().min(MAX_PROBES)).filter(|&count| count >= LEAST_PROBES)?;
-        let probes = Probes::new(first, spread(&shared, count));
+        let probes = match shared.len() {
+            count @ LEAST_PROBES.. => Probes::new(first, spread(&shared, count.min(MAX_PROBES))),
+            _ if shared.iter().any(|&offset| first[offset].is_ascii_punctuation()) => Probes::new(first, shared),
+            _ => return None,
+        };
 
         let mut lengths = Vec::from_iter(set.texts().map(<[u8]>::len));
         lengths.sort_unstable();
