@@ -81,26 +81,44 @@ impl Node {
         self.has(&|node| matches!(node, Self::InvalidByte(_)))
     }
 
-    /// The same for text in which every byte is a character, so that an invalid byte can match part of one.
+    /// A copy in which `leaf` has translated the nodes that have no children.
+    pub fn map_leaves(&self, leaf: &impl Fn(&Self) -> Self) -> Self {
+        let all = |nodes: &[Self]| nodes.iter().map(|node| node.map_leaves(leaf)).collect();
+        match self {
+            Self::Concatenation(nodes) => Self::Concatenation(all(nodes)),
+            Self::Alternation(nodes) => Self::Alternation(all(nodes)),
+            Self::Repetition(node, count) => Self::Repetition(node.map_leaves(leaf).into(), *count),
+            Self::Group(node) => Self::Group(node.map_leaves(leaf).into()),
+            _ => leaf(self),
+        }
+    }
+
+    /// A copy for text in which every byte is a character, so that an invalid byte can match part of one.
     pub fn in_bytes(&self) -> Self {
-        let all = |nodes: &[Self]| nodes.iter().map(Self::in_bytes).collect();
         let bytes =
             |first: u8, last: u8| Self::Class(ClassUnicode::new([ClassUnicodeRange::new(first.into(), last.into())]));
-        match self {
-            Self::Class(class) => {
+        self.map_leaves(&|leaf| match leaf {
+            Self::Class(class) if !class.is_ascii() => {
                 let forms = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
                 let spell = |form: Utf8Sequence| {
                     Self::Concatenation(form.into_iter().map(|one| bytes(one.start, one.end)).collect())
                 };
-                if class.is_ascii() { self.clone() } else { Self::alternation(forms.map(spell).collect()) }
+                Self::alternation(forms.map(spell).collect())
             }
             Self::InvalidByte(byte) => bytes(*byte, *byte),
-            Self::Concatenation(nodes) => Self::Concatenation(all(nodes)),
-            Self::Alternation(nodes) => Self::Alternation(all(nodes)),
-            Self::Repetition(node, count) => Self::Repetition(node.in_bytes().into(), *count),
-            Self::Group(node) => Self::Group(node.in_bytes().into()),
-            Self::Look(_) | Self::BackReference(_) | Self::Widened | Self::Unknown => self.clone(),
-        }
+            _ => leaf.clone(),
+        })
+    }
+
+    /// A copy for ASCII text, whose classes hold no other characters.
+    pub fn in_ascii(&self) -> Self {
+        let clip = |range: &ClassUnicodeRange| {
+            range.start().is_ascii().then(|| ClassUnicodeRange::new(range.start(), range.end().min('\x7f')))
+        };
+        self.map_leaves(&|leaf| match leaf {
+            Self::Class(class) => Self::Class(ClassUnicode::new(class.iter().map_while(clip))),
+            _ => leaf.clone(),
+        })
     }
 
     /// The same structure as an `Hir`, without its groups. `leaf` translates the nodes that have no children.

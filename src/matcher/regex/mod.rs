@@ -4,6 +4,7 @@
 mod accents;
 mod alphabet;
 mod anchored;
+mod ascii_first;
 #[cfg(feature = "fs")]
 mod ascii_jit;
 mod ast;

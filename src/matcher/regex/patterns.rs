@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::ascii_first::AsciiFirst;
 use super::ast::{Look, Node};
 use super::classes::Semantics;
 use super::lazy_dfa::LazyDfa;
@@ -136,8 +137,16 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
         };
         return LazyLock::new(Box::new(|| Box::new(padded())));
     }
-    let build = move || LazyDfa::new(&trees(&query, &ids), ids, Semantics::of(&query));
-    if is_deep { ready(build().finished()) } else { LazyLock::new(Box::new(|| Box::new(build()))) }
+    let semantics = Semantics::of(&query);
+    if is_deep {
+        return ready(LazyDfa::new(&trees(&query, &ids), ids, semantics).finished());
+    }
+    LazyLock::new(Box::new(move || match trees(&query, &ids) {
+        trees if query.algorithm == Algorithm::Auto && trees.len() == 1 && AsciiFirst::suits(&trees[0]) => {
+            Box::new(AsciiFirst::new(trees, ids, semantics))
+        }
+        trees => Box::new(LazyDfa::new(&trees, ids, semantics)),
+    }))
 }
 
 /// The verifier of a pattern that cannot share one, if this is such a pattern.

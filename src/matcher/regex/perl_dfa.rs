@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::ast::{Look, Node};
+use super::ast::Node;
 use super::classes::Semantics;
 use super::lazy_dfa::LazyDfa;
 use super::perl::Perl;
@@ -32,15 +32,7 @@ pub(super) fn suits(outline: &Node) -> bool {
 }
 
 fn without_word_assertions(node: &Node) -> Node {
-    let all = |nodes: &[Node]| nodes.iter().map(without_word_assertions).collect();
-    match node {
-        Node::Look(look) if !matches!(look, Look::LineStart | Look::LineEnd) => Node::EMPTY,
-        Node::Concatenation(nodes) => Node::Concatenation(all(nodes)),
-        Node::Alternation(nodes) => Node::Alternation(all(nodes)),
-        Node::Repetition(node, bounds) => Node::Repetition(without_word_assertions(node).into(), *bounds),
-        Node::Group(node) => without_word_assertions(node),
-        _ => node.clone(),
-    }
+    node.map_leaves(&|leaf| if leaf.has_word_assertion() { Node::EMPTY } else { leaf.clone() })
 }
 
 impl PerlWithDfa {
