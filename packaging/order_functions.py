@@ -37,7 +37,7 @@ def functions_run(binary: Path, name: str, arguments: list[str]) -> set[str]:
             stdout=subprocess.PIPE,
             check=True,
         )
-        return set(re.findall(r"^fn=(_[ZR][\w$.]+)", profile.read_text(), re.MULTILINE))
+        return set(re.findall(r"^fn=(_[ZR][\w$.]+|main$)", profile.read_text(), re.MULTILINE))
 
 
 def pattern(symbol: str) -> str:

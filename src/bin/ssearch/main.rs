@@ -1,4 +1,5 @@
 //! The `ssearch` command. It reads flags into a request, hands that to the library, and prints what comes back.
+#![cfg_attr(all(not(test), target_os = "linux", target_env = "gnu"), no_main)]
 
 mod commands;
 mod flags;
@@ -8,7 +9,6 @@ mod printer;
 mod progress;
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use ssearch::process;
 
@@ -16,9 +16,9 @@ use self::flags::{Program, Usage, UsageError};
 use self::messages::print_error;
 use self::output::Exit;
 
-ssearch::set_up_process!();
+ssearch::set_up_process!(run);
 
-fn main() -> ExitCode {
+fn run() -> i32 {
     process::behave_as_filter();
     process::limit_arenas();
     messages::exit_on_panic();
@@ -29,7 +29,7 @@ fn main() -> ExitCode {
         explain_failure(program, &error);
         Exit::Failed
     });
-    ExitCode::from(exit as u8)
+    exit as i32
 }
 
 fn explain_failure(program: Program, error: &anyhow::Error) {
