@@ -12,6 +12,8 @@ use crate::request::{Binary, Report};
 
 /// When only part of a line is reported, this much of the line on each side is checked for a NUL.
 pub(super) const NUL_REACH: usize = 4096;
+/// A look around one part of a line takes about as long as `memchr` takes for this many bytes.
+const DENSE_GAP: usize = 512;
 /// Ripgrep reads a file this much at a time, and prints no line of a read that holds a NUL.
 pub(super) const NUL_WINDOW: u64 = 64 << 10;
 
@@ -125,6 +127,13 @@ pub(super) struct NearbyNuls {
 }
 
 impl NearbyNuls {
+    /// Whether there is none near any of `count` parts of lines that lie within `all`. It says so only where the parts
+    /// are so dense that one look at all the text is quicker than a look around each.
+    pub fn are_absent(text: &[u8], all: Range<usize>, count: usize) -> bool {
+        let near = all.start.saturating_sub(NUL_REACH)..text.len().min(all.end + NUL_REACH);
+        near.len() < count * DENSE_GAP && memchr(0, &text[near]).is_none()
+    }
+
     pub fn find(&mut self, text: &[u8], shown: Range<usize>, terminator: u8) -> Option<usize> {
         let start = shown.start.saturating_sub(NUL_REACH).max(self.clean_to).min(shown.start);
         let rest = shown.start.max(self.clean_to)..text.len().min(shown.end + NUL_REACH);

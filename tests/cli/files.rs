@@ -158,3 +158,12 @@ fn holes_are_passed_over_unless_zeros_could_match() {
     sandbox.ssearch("--hex 00006b f").prints("41943038\n");
     sandbox.ssearch("-c --hex 0000 f").prints("83886067\n");
 }
+
+#[test]
+fn dense_matches_stop_at_the_first_line_with_a_nul() {
+    let sandbox = Sandbox::new();
+    let lines = "key\n".repeat(20_000);
+    sandbox.write("late", format!("{lines}key \0\nkey\n")).write("apart", format!("{lines}\0\nkey\n"));
+    sandbox.ssearch("-o key late").says(&lines, "binary file matches", 0);
+    sandbox.ssearch("-o key apart").prints(&format!("{lines}key\n"));
+}

@@ -71,7 +71,8 @@ impl AnchoredSearch {
             waste = waste.saturating_sub(anchor.start - std::mem::replace(&mut last_candidate, anchor.start));
             let start =
                 self.pattern.start_of(self.steps_before, &haystack[from..anchor.start]).map(|start| from + start);
-            match start.map(|start| (start, self.pattern.match_at(haystack, start, &mut []))) {
+            let rest = || self.pattern.match_rest(self.steps_before + 1, haystack, anchor.end, &mut []);
+            match start.map(|start| (start, rest())) {
                 Some((start, Ok(end))) => {
                     sink.report(Hit::exact(start..end, NeedleId(0)));
                     waste = waste.saturating_sub(MATCH_SAVING);

@@ -197,8 +197,20 @@ impl OnePass {
 
     /// The end of the match that starts at `at`, or as `Err` the place where it failed. Fills in the `groups` it is given.
     #[inline(always)]
-    pub fn match_at(&self, text: &[u8], mut at: usize, groups: &mut [Option<Range<usize>>]) -> Result<usize, usize> {
-        for step in &self.steps {
+    pub fn match_at(&self, text: &[u8], at: usize, groups: &mut [Option<Range<usize>>]) -> Result<usize, usize> {
+        self.match_rest(0, text, at, groups)
+    }
+
+    /// As [`Self::match_at`], where the first `done` steps are known to end at `at`.
+    #[inline(always)]
+    pub fn match_rest(
+        &self,
+        done: usize,
+        text: &[u8],
+        mut at: usize,
+        groups: &mut [Option<Range<usize>>],
+    ) -> Result<usize, usize> {
+        for step in &self.steps[done..] {
             match step {
                 Step::Literal(literal) => {
                     // A literal is short, so a loop is quicker than a call of memcmp.

@@ -7,7 +7,7 @@ use memchr::{memchr, memrchr};
 use super::{Recorder, StopReason};
 use crate::matcher::{Hit, Needles};
 use crate::request::Excerpt;
-use crate::searcher::binary::OnNul;
+use crate::searcher::binary::{NearbyNuls, OnNul};
 use crate::searcher::config::{Config, Mode};
 use crate::searcher::events::Counts;
 use crate::searcher::hits::Listed;
@@ -39,6 +39,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     }
 
     /// Prints a hit of a line search, alone or in its window.
+    #[inline(always)]
     pub(super) fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
         let place = Place { line, column, offset: self.offset(hit.start) };
         let shown = self.shown(hit);
@@ -49,8 +50,19 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         }
     }
 
+    pub(super) fn hits(&mut self, first_line: u64, hits: &[Listed]) -> Result<(), StopReason> {
+        let (Some(first), Some(last)) = (hits.first(), hits.last()) else { return Ok(()) };
+        // Ripgrep's rule has cut the input before the first line with a NUL.
+        self.stops_at_nul &= self.job.input_goal.on_nul == OnNul::Nothing;
+        if self.stops_at_nul {
+            let all = self.shown(first.hit).start..self.shown(last.hit).end;
+            self.stops_at_nul = !NearbyNuls::are_absent(self.text, all, hits.len());
+        }
+        hits.iter().try_for_each(|&listed| self.listed(first_line, listed))
+    }
+
     #[inline]
-    pub(super) fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
+    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
         let Config { excerpt, mode, .. } = &self.compiled.config;
         if *mode == Mode::Lines {
             self.check_near(hit)?;
@@ -83,9 +95,9 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     }
 
     /// Applies the binary rule to the part of a hit's line that is near it.
+    #[inline]
     fn check_near(&mut self, hit: Hit) -> Result<(), StopReason> {
-        // Ripgrep's rule has cut the input before the first line with a NUL.
-        if !self.stops_at_nul || self.job.input_goal.on_nul != OnNul::Nothing {
+        if !self.stops_at_nul {
             return Ok(());
         }
         let nul = self.nearby_nuls.find(self.text, self.shown(hit), self.compiled.selection.terminator);
@@ -93,9 +105,15 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     }
 
     /// The bytes that a hit's result shows.
-    #[inline]
+    #[inline(always)]
     fn shown(&self, hit: Hit) -> Range<usize> {
-        let Excerpt::Window(size) = self.compiled.config.excerpt else { return hit.start..hit.end };
+        match self.compiled.config.excerpt {
+            Excerpt::Window(size) => self.window(hit, size),
+            _ => hit.start..hit.end,
+        }
+    }
+
+    fn window(&self, hit: Hit, size: usize) -> Range<usize> {
         let text = self.text;
         let terminator = self.compiled.selection.terminator;
         let mut start = hit.start.saturating_sub(size);

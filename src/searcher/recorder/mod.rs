@@ -123,7 +123,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         match &merged.reported {
             Reported::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
             Reported::Sequences(selected) => self.sequences(selected),
-            Reported::Hits(listed) => listed.iter().try_for_each(|&listed| self.listed(merged.first_line, listed))?,
+            Reported::Hits(listed) => self.hits(merged.first_line, listed)?,
             Reported::Lines { runs, context_state, complete_end, .. } if self.reports_blocks() => {
                 self.runs(merged.first_line, &self.blocks(runs), *context_state, *complete_end)?
             }

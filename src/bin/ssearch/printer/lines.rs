@@ -175,9 +175,14 @@ impl Format {
         span: Range<usize>,
     ) {
         self.prefix(out, label, role, place, true);
-        out.put(&text[..span.start]);
-        self.paint_match(out, self.colors(role).1, &text[span.clone()]);
-        out.put(&text[span.end..]);
+        let color = self.colors(role).1;
+        if color.is_plain() {
+            out.put(text);
+        } else {
+            out.put(&text[..span.start]);
+            self.paint_match(out, color, &text[span.clone()]);
+            out.put(&text[span.end..]);
+        }
         out.push(self.terminator);
     }
 
