@@ -62,11 +62,16 @@ impl RecordCursor<'_> {
         self.line_ends.find(self.text, at, self.framing.terminator).map_or(self.text.len(), |end| end + 1)
     }
 
+    /// Whether the line at `start` is certain to repeat the timestamp of the last line that was asked about.
+    #[inline(always)]
+    pub fn is_repeat(&self, start: usize) -> bool {
+        let is_last_read = self.framing.start_pattern.is_none() && self.framing.selects == Selects::Lines;
+        is_last_read && self.reader.as_ref().is_some_and(|reader| reader.repeated(&self.text[start..]).is_some())
+    }
+
     /// Passes over the lines from `start` to `end` that repeat the timestamp of the last line that was asked about.
     pub fn skip_repeats(&mut self, mut start: usize, end: usize) -> usize {
-        let is_last_read = self.framing.start_pattern.is_none() && self.framing.selects == Selects::Lines;
-        let Some(reader) = self.reader.as_ref().filter(|_| is_last_read) else { return start };
-        while start < end && reader.repeated(&self.text[start..]).is_some() {
+        while start < end && self.is_repeat(start) {
             start = self.line_ends.find(self.text, start, self.framing.terminator).map_or(end, |end| end + 1);
         }
         start

@@ -2,7 +2,10 @@
 
 use super::selection::Seen;
 use crate::code::Outline;
-use crate::simd::count_byte;
+use crate::simd::{count_byte, prefetch};
+
+/// How many results ahead their text is asked for.
+pub(super) const PREFETCH_RESULTS: usize = 16;
 
 /// Selected lines or records that follow one another. In a search across lines, the lines of one match, which count as one.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +21,18 @@ impl Run {
     pub fn lines(&self, text: &[u8], terminator: u8) -> u64 {
         count_byte(&text[self.start..self.end - 1], terminator) + 1
     }
+}
+
+/// Each run in turn, while the text of later ones is fetched. The search has long left it behind, and so has the cache.
+#[inline]
+pub(super) fn prefetching<'a>(runs: &'a [Run], text: &'a [u8]) -> impl Iterator<Item = &'a Run> {
+    runs.iter().enumerate().map(|(number, run)| {
+        if let Some(later) = runs.get(number + PREFETCH_RESULTS) {
+            prefetch(text, later.start);
+            prefetch(text, later.end - 1);
+        }
+        run
+    })
 }
 
 /// The chunk's part of a line that began earlier.

@@ -153,6 +153,16 @@ fn shards_of_records_join_to_the_whole() {
 }
 
 #[test]
+fn lines_that_repeat_a_timestamp_or_have_none_count_under_their_records_time() {
+    let sandbox = Sandbox::new();
+    let record = |minute: u32, word| format!("2025-03-01 14:0{minute}:00 a {word}\n");
+    let minute = |minute| record(minute, "key").repeat(3) + &record(minute + 1, "other") + "\tat key\n";
+    sandbox.write("f", format!("key before any time\n{}{}{}", minute(0), minute(1), minute(0)).repeat(2));
+    let counts = "12\t2025-03-01T14:00\n11\t2025-03-01T14:01\n2\t2025-03-01T14:02\n";
+    sandbox.ssearch("--count-by minute key f").prints(counts);
+}
+
+#[test]
 fn a_date_in_a_message_does_not_stand_in_for_an_unknown_spelling() {
     let sandbox = Sandbox::new();
     let quiet = "250301 140500 job done\n".repeat(3);

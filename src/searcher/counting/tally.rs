@@ -16,7 +16,7 @@ use crate::matcher::{Empties, Hit, MatchError, MatchResult, NeedleId};
 use crate::searcher::compiled::Compiled;
 use crate::searcher::count_key::Key;
 use crate::searcher::events::Counts;
-use crate::searcher::found::Run;
+use crate::searcher::found::{Run, prefetching};
 use crate::searcher::job::Job;
 use crate::searcher::merge::{Merged, Reported};
 use crate::searcher::replacing::MatchExpander;
@@ -72,7 +72,7 @@ impl Tally {
             }
             Reported::Lines { runs, .. } => {
                 let eligible = compiled.plan.eligible(chunk);
-                adder.add_runs(runs.iter().filter(|run| eligible.contains(&run.start)))?;
+                adder.add_runs(prefetching(runs, chunk.text()).filter(|run| eligible.contains(&run.start)))?;
             }
         }
         table.flush();
@@ -150,7 +150,10 @@ impl Adder<'_> {
                     table.add(&second.div_euclid(unit.seconds()).to_ne_bytes(), count)
                 };
                 self.for_each_first_line(runs, |table, line| {
-                    if let Some(time) = times.as_mut().and_then(|times| times.time_of(line)) {
+                    let Some(times) = &mut times else { return };
+                    if times.records.is_repeat(line.start) {
+                        count += 1;
+                    } else if let Some(time) = times.time_of(line) {
                         if time.wall.seconds != second {
                             add(table, std::mem::replace(&mut second, time.wall.seconds), std::mem::take(&mut count));
                         }

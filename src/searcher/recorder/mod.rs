@@ -10,7 +10,7 @@ use crate::request::{Binary, Context, Excerpt, Report};
 use crate::searcher::binary::NearbyNuls;
 use crate::searcher::compiled::Compiled;
 use crate::searcher::config::Config;
-use crate::searcher::found::Run;
+use crate::searcher::found::{Run, prefetching};
 use crate::searcher::job::Job;
 use crate::searcher::merge::{ContextState, Functions, Merged, Reported};
 
@@ -21,9 +21,7 @@ use crate::searcher::events::Counts;
 use crate::searcher::item::{Function, Item, Line, Place, Role};
 use crate::searcher::replacing::{MatchExpander, Replacing};
 use crate::searcher::spans::MatchSpans;
-use crate::simd::{count_byte, prefetch};
-
-const PREFETCH_RUNS: usize = 16;
+use crate::simd::count_byte;
 
 /// Why an input's output must stop.
 pub(super) enum StopReason {
@@ -156,12 +154,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         end: usize,
     ) -> Result<(), StopReason> {
         let Some(context) = self.compiled.config.context else {
-            return runs.iter().enumerate().try_for_each(|(number, run)| {
-                // The search has long left these lines behind, and with them the cache.
-                if let Some(later) = runs.get(number + PREFETCH_RUNS) {
-                    prefetch(self.text, later.start);
-                    prefetch(self.text, later.end - 1);
-                }
+            return prefetching(runs, self.text).try_for_each(|run| {
                 if self.functions.is_some() {
                     self.separator_is_due = self.enter_function(run);
                     self.title_before(run.start)?;
