@@ -52,6 +52,16 @@ fn an_iterator_gives_owned_replaced_matches_and_errors_in_their_places() {
 }
 
 #[test]
+fn a_line_is_replaced_although_no_spans_are_wanted() {
+    let tree = tree();
+    let mut request = Request::new(["n"]).unwrap();
+    request.replacement = Some("N".into());
+    request.details.spans = false;
+    let found = Searcher::new(&request).unwrap().iter([tree.path().join("b.rs")]).next().unwrap().unwrap();
+    assert_eq!(found.replaced.as_deref(), Some(&b"// NothiNg here"[..]));
+}
+
+#[test]
 fn a_request_is_refused_in_terms_of_its_settings() {
     let mut request = in_rust_files("a");
     request.invert = true;

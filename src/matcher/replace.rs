@@ -43,7 +43,7 @@ fn parse(mut template: &[u8]) -> Vec<TemplatePiece> {
 pub struct Replaced {
     /// The lines, with their terminators.
     pub text: Vec<u8>,
-    /// Where each replacement is in `text`.
+    /// Where each replacement is in `text`. Unless spans were asked for, only the first is given.
     pub spans: Vec<Range<usize>>,
 }
 

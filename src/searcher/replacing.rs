@@ -46,8 +46,16 @@ impl<'a> Replacing<'a> {
         let inside = Hit { start: hit.start - base, end: hit.end - base, ..hit };
         let appended =
             self.replacer.append(&self.text[self.haystack.clone()], searched_from - base, inside, &mut self.out);
-        self.outcome = self.outcome.and(appended.map_err(|cause| MatchError { at: hit.start, cause }));
+        if let Err(cause) = appended {
+            self.outcome = self.outcome.and(Err(MatchError { at: hit.start, cause }));
+        }
         self.rest.start = hit.end;
+    }
+
+    /// Drops the spans of the later replacements, which can take more memory than the text.
+    #[inline]
+    pub fn keep_first_span(&mut self) {
+        self.out.spans.truncate(1);
     }
 
     pub fn finish(mut self) -> MatchResult<Replaced> {

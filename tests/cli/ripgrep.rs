@@ -261,6 +261,15 @@ fn dense_matches_and_dense_literals_across_lines() {
 }
 
 #[test]
+fn every_replacement_of_a_line_is_made_coloured_and_counted() {
+    let (sandbox, rg) = linked();
+    let search = |args: &[&str]| sandbox.run(&rg, &[&["-r", "X", "a"], args].concat(), b"a b a\nb\n");
+    search(&["-A1"]).prints("X b X\nb\n");
+    search(&["-M2"]).prints("[Omitted long line with 2 matches]\n");
+    assert_eq!(search(&["--color=always"]).text().matches("\x1b[31mX").count(), 2);
+}
+
+#[test]
 fn a_match_across_lines_sees_the_text_before_it() {
     let (sandbox, rg) = linked();
     sandbox.run(&rg, &["-U", "-no", r"\b[^ ]."], b"abcd\n e\n").prints("1:ab\n2: \n");

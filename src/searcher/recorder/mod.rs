@@ -362,7 +362,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         let has_hits = (role == Role::Selected) != selection.invert && role != Role::Function;
         let is_whole = (*excerpt == Excerpt::Line || role == Role::Function) && *report == Report::Results;
         self.spans.clear();
-        if has_hits && (!is_whole || self.needs_spans) {
+        self.replaced.spans.clear();
+        if has_hits && (!is_whole || self.needs_spans || self.compiled.replacer.is_some()) {
             let empties = if is_whole || details.count_matches { Empties::Keep } else { Empties::Skip };
             let mut replacing =
                 self.compiled.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
@@ -378,7 +379,9 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 let hit = Hit { end: hit.end.min(line.end), ..hit };
                 replacing.iter_mut().for_each(|replacing| replacing.add(hit, searched_from));
                 self.counts.matches += u64::from(role == Role::Selected);
-                if is_whole {
+                if is_whole && !self.needs_spans {
+                    replacing.iter_mut().for_each(Replacing::keep_first_span);
+                } else if is_whole {
                     self.spans.add(hit.start - line.start..hit.end - line.start);
                     self.spans.distances.extend(criteria.query.max_distance.map(|_| hit.distance));
                 } else if *report == Report::Results {
@@ -398,7 +401,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 index: line.start,
                 text: &text[line],
                 spans: &self.spans,
-                replaced: Some(&self.replaced).filter(|replaced| !self.spans.is_empty() && !replaced.spans.is_empty()),
+                replaced: Some(&self.replaced).filter(|replaced| !replaced.spans.is_empty()),
                 is_multiline: selection.is_multiline(),
                 function: self.functions.as_ref().filter(|_| role == Role::Selected).and_then(|functions| {
                     let Holder { name, title_line, last_line, .. } = functions.holder?;

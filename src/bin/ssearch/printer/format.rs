@@ -105,7 +105,7 @@ impl Format {
             || self.layout == Layout::Vimgrep
             || self.columns
             || colors_text
-            || self.replaces
+            || self.replaces && (self.palette.colors_text() || shaping.max_columns.is_some())
             || shaping.only_matching
             || has_statistics;
         let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
@@ -130,6 +130,7 @@ impl Format {
         let changes_lines = self.line_numbers
             || self.byte_offsets
             || spans
+            || self.replaces
             || shaping.trims
             || shaping.max_columns.is_some()
             || style.is_some_and(|style| style.hyperlink.is_some());
