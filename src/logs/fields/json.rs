@@ -23,14 +23,18 @@ pub(super) fn string(text: &[u8], start: usize) -> Option<RawValue> {
     let mut has_escapes = false;
     loop {
         let found = special_bytes(word_at(text, at));
+        // With a branch here, the next load need not wait for this one.
+        if found == 0 {
+            at += 8;
+            continue;
+        }
         at += found.trailing_zeros() as usize / 8;
-        match text.get(at).filter(|_| found != 0) {
+        match text.get(at) {
             Some(b'"') => return Some(RawValue { start, end: at, has_escapes }),
             Some(b'\\') => {
                 at += escaped_byte(*text.get(at + 1)?).map(|_| 2).or_else(|| code_unit(&text[at..]).map(|_| 6))?;
                 has_escapes = true;
             }
-            None if found == 0 => {}
             _ => return None,
         }
     }
