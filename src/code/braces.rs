@@ -89,6 +89,13 @@ pub(super) fn scan(source: &[u8], language: &Language, mut wanted: &[Range<usize
     let has_optional_semicolons = language.has(Feature::OptionalSemicolons);
     let mut end = 0;
     let mut lexer = Lexer::new(source, language);
+    let mut skip_unwanted = |scanner: &Scanner, lexer: &mut Lexer, at: usize| {
+        wanted = &wanted[wanted.iter().take_while(|lines| lines.end <= at).count()..];
+        // A `typedef` that waits for its name is the only thing outside a block that its contents can change.
+        if scanner.unnamed.is_none() {
+            lexer.skip_block(wanted.first().map_or(source.len(), |lines| lines.start));
+        }
+    };
     while let Some(token) = lexer.next() {
         if has_optional_semicolons && token.starts_line && scanner.ends_before(token) {
             scanner.end_statement(end);
@@ -104,15 +111,16 @@ pub(super) fn scan(source: &[u8], language: &Language, mut wanted: &[Range<usize
             _ if scanner.skipped_from.is_some() => {}
             TokenKind::Open(b'{') => {
                 scanner.open(token, b'{');
-                wanted = &wanted[wanted.iter().take_while(|lines| lines.end <= token.start).count()..];
-                // A `typedef` that waits for its name is the only thing outside a block that its contents can change.
-                if scanner.unnamed.is_none() {
-                    lexer.skip_block(wanted.first().map_or(source.len(), |lines| lines.start));
-                }
+                skip_unwanted(&scanner, &mut lexer, token.start);
             }
             TokenKind::Open(bracket) => scanner.open(token, bracket),
             TokenKind::Close(bracket) => scanner.close(token, bracket, end),
-            TokenKind::Punctuation if source[token.start] == b';' => scanner.end_statement(token.end),
+            TokenKind::Punctuation if source[token.start] == b';' => {
+                scanner.end_statement(token.end);
+                if scanner.is_in_block() && lexer.is_past_failed_skip() {
+                    skip_unwanted(&scanner, &mut lexer, token.start);
+                }
+            }
             _ => scanner.push(token),
         }
         end = token.end;
@@ -128,12 +136,18 @@ impl Scanner<'_> {
         self.frames.last().expect("the file's frame stays")
     }
 
+    /// Whether the innermost open bracket is a brace.
+    #[inline]
+    fn is_in_block(&self) -> bool {
+        self.frames.len() > 1 && self.uncounted_depth == 0 && self.frame().opener.kind == TokenKind::Open(b'{')
+    }
+
     #[inline]
     fn statement(&self) -> Statement<'_> {
         Statement { source: self.source, language: self.language, tokens: &self.tokens[self.frame().first_token..] }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, token: Token) {
         let Frame { first_token, implied, .. } = *self.frame();
         match self.tokens.len() - first_token {

@@ -74,6 +74,8 @@ pub(super) struct Lexer<'a> {
     landmarks: Option<SetFinder<'a>>,
     /// How many more bytes may be read in blocks that then cannot be skipped, which keeps the lexer linear.
     waste_left: usize,
+    /// Where the last block that could not be skipped was given up.
+    failed_at: usize,
 }
 
 impl<'a> Lexer<'a> {
@@ -116,11 +118,18 @@ impl<'a> Lexer<'a> {
             unclosed_until: 0,
             landmarks: can_skip.then(|| SetFinder::new(text, specials.chain(*b"{}").collect())),
             waste_left: 2 * text.len(),
+            failed_at: 0,
         }
     }
 
-    /// Just after an opening brace, moves on to its closing one without making tokens, if that lies before `limit` and
-    /// nothing between them needs tokens to be understood.
+    /// Whether the rest of a block would not be given up at the same place as the last one.
+    #[inline]
+    pub fn is_past_failed_skip(&self) -> bool {
+        self.at > self.failed_at
+    }
+
+    /// Between the statements of a block, moves on to its closing brace without making tokens, if that lies before
+    /// `limit` and nothing up to there needs tokens to be understood.
     pub fn skip_block(&mut self, limit: usize) {
         let unclosed_until = self.unclosed_until;
         let has_operator = |this: &Self, end: usize| {
@@ -132,6 +141,7 @@ impl<'a> Lexer<'a> {
             Ok(reached) | Err(reached) => {
                 self.waste_left = self.waste_left.saturating_sub(reached - self.at);
                 self.unclosed_until = unclosed_until;
+                self.failed_at = reached.min(limit);
             }
         }
     }
@@ -362,7 +372,9 @@ impl Iterator for Lexer<'_> {
                 },
             }
         };
-        self.last = Token { kind, starts_line, start: std::mem::replace(&mut self.at, end), end };
-        Some(self.last)
+        // Reading the token back from `self.last` would wait for the narrow stores that have just made it.
+        let token = Token { kind, starts_line, start: std::mem::replace(&mut self.at, end), end };
+        self.last = token;
+        Some(token)
     }
 }

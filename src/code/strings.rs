@@ -60,6 +60,10 @@ pub(super) fn string(text: &[u8], start: usize, quote: &Quote, all: &[Quote]) ->
     let mut inside = Inside::String(quote);
     let mut outer = Vec::new();
     let mut at = start + quote.open.len();
+    let [closer, opener] = [quote.close, quote.interpolation.unwrap_or(quote.close)].map(|mark| mark.as_bytes()[0]);
+    // Most strings are plain text up to their end, which one vector search finds.
+    let plain = memchr::memchr3(closer, opener, b'\n', &text[at..]).unwrap_or(0);
+    at += memchr(b'\\', &text[at..at + plain]).unwrap_or(plain);
     while let Some(&byte) = text.get(at) {
         let starts = |mark: &str| mark.as_bytes()[0] == byte && text[at..].starts_with(mark.as_bytes());
         let (length, next) = match inside {
