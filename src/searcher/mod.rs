@@ -4,6 +4,7 @@ mod api;
 mod binary;
 mod builder;
 mod cancel;
+mod candidate_ranges;
 mod chunks;
 mod compiled;
 mod config;

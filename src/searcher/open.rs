@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::candidate_ranges::search_in_vain;
 use super::events::{InputEnd, SkipReason};
 use super::holes;
 use super::operand::Target;
@@ -311,7 +312,16 @@ impl Opener<'_> {
                     {
                         open.ranges = holes::ranges(&compiled.selection, &input);
                     }
-                    Some(ReadPlan::ByZones(_)) | None => {}
+                    Some(ReadPlan::WholeIfMatching(ranges))
+                        if let Body::Mapped(whole) = &open.source.body
+                            && let Some(searched) = search_in_vain(&compiled.selection, whole, &ranges) =>
+                    {
+                        out.read += searched;
+                        out.skipped += whole.own.len() as u64 - searched;
+                        self.0.end(name, InputEnd::default(), out);
+                        return Ok(());
+                    }
+                    Some(ReadPlan::ByZones(_) | ReadPlan::WholeIfMatching(_)) | None => {}
                 }
                 self.0.start(name, OpenInput { input: Some(input), ..open }, out);
             }

@@ -83,6 +83,23 @@ fn an_index_an_archive_and_shards_change_no_function() {
     sandbox.shell_with_rg("rg -Inw --definitions pay d").prints("1:void pay(void)\n");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_large_file_is_read_whole_only_if_its_candidate_blocks_have_a_match() {
+    let sandbox = Sandbox::new();
+    let body = "\tfiller();\n".repeat(100_000);
+    // This block has every gram of the needle, and not the needle.
+    let near_miss = format!("void pay(void)\n{{\n{body}\tneed(); eedl(); edle();\n{body}");
+    sandbox.write("miss/a.c", format!("{near_miss}}}\n")).write("hit/a.c", format!("{near_miss}\tneedle();\n}}\n"));
+    sandbox.shell("ssearch -q --build-index miss hit").succeeds();
+    for needle in ["needle", "-E ne{2}dle.?"] {
+        let search = |tree| sandbox.ssearch(&format!("-rhn --require-index --stats --show-function {needle} {tree}"));
+        let miss = search("miss");
+        assert_eq!((&*miss.text(), (1..200_000).contains(&miss.statistic("bytes read"))), ("", true));
+        assert_eq!(search("hit").text(), "1=void pay(void)\n200004:\tneedle();\n");
+    }
+}
+
 #[test]
 fn broken_and_minified_code_is_scanned_in_one_pass() {
     let sandbox = Sandbox::new();

@@ -62,6 +62,8 @@ pub(crate) enum ReadPlan {
     Regions(DecompressionPlan),
     /// The file with this number is read in whole records, which depend on its zone map and on when it last changed.
     ByZones(usize),
+    /// All of the file is read if one of these ranges has a match, since what is around that may start anywhere.
+    WholeIfMatching(Vec<IndexedRange>),
 }
 
 impl FilePlan {
@@ -127,13 +129,18 @@ impl OperandIndex {
     fn plan_file(&self, file: usize) -> Result<Option<FilePlan>, IndexError> {
         let catalogue = &self.scope.index.catalogue;
         let extent = catalogue.extent(file)?;
+        let has_reported_nul = || Ok::<_, IndexError>(self.reports_nuls && self.nul_free(extent)? < extent.size);
         let read_plan = match self.may_match(extent)? {
-            false if self.reports_nuls && self.nul_free(extent)? < extent.size => return Ok(None),
+            false if has_reported_nul()? => return Ok(None),
             false => ReadPlan::IndexedRanges(Vec::new()),
             true if !self.is_searched_as_indexed(extent.form) || self.lookup.site == crate::matcher::Site::File => {
                 return Ok(None);
             }
-            true if self.records.is_some() => ReadPlan::ByZones(file),
+            true if let Some(records) = self.records => match extent.form {
+                _ if records.fits_zones => ReadPlan::ByZones(file),
+                Form::Plain if !has_reported_nul()? => ReadPlan::WholeIfMatching(self.ranges(extent)?),
+                _ => return Ok(None),
+            },
             true if extent.form != Form::Decompressed => ReadPlan::IndexedRanges(self.ranges(extent)?),
             true if let Some(decompression_plan) = self.decompression_plan(extent)? => {
                 ReadPlan::Regions(decompression_plan)
@@ -148,7 +155,7 @@ impl OperandIndex {
     /// `None` if all of the file has to be read.
     pub fn plan_by_zones(&self, file: usize, input: &Input) -> Option<FilePlan> {
         let index = &self.scope.index;
-        let window = self.records.filter(|records| records.fits_zones)?.window;
+        let window = self.records?.window;
         index.attempt(|| {
             let (version, extent) = (index.catalogue.version(file)?, index.catalogue.extent(file)?);
             let Some(map) = ZoneMap::read(&index.folder, version).filter(|map| !map.zones.is_empty()) else {
