@@ -229,6 +229,23 @@ fn builds_and_searches_at_once() {
     sandbox.shell(script).prints("100 d/a:100001:keyword\n");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_wait_for_another_build_is_announced_unless_quiet() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/a", "key\n").ssearch("--build-index d").succeeds();
+    // The lock is given up only when the kernel lists the build as waiting for it.
+    let behind_a_lock = |flags: &str| {
+        sandbox.shell(&format!(
+            "exec 9< indexes/*/; flock 9; ssearch {flags} --build-index d 9<&- &
+             until grep -q -- \"-> FLOCK .* $! \" /proc/locks; do kill -0 $! || exit 3; sleep 0.05; done
+             flock -u 9; wait $!"
+        ))
+    };
+    assert!(behind_a_lock("").succeeds().stderr.contains("waiting for another build"));
+    behind_a_lock("-q").prints("");
+}
+
 #[cfg(unix)]
 #[test]
 fn indexes_are_private_and_can_be_dropped() {

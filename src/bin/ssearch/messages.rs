@@ -172,6 +172,7 @@ pub(crate) struct Warnings {
     /// Hints, and warnings that neither grep nor ripgrep would give.
     pub advice: bool,
     pub skips: bool,
+    pub waits: bool,
 }
 
 impl Warnings {
@@ -182,7 +183,7 @@ impl Warnings {
             WarningKind::BrokenIndex(kind) if self.broken_indexes => {
                 print_error(&[path, b"warning", format!("{message}; --build-index={kind} renews it").as_bytes()])
             }
-            WarningKind::Waiting => print_error(&[path, message.as_bytes()]),
+            WarningKind::Waiting if self.waits => print_error(&[path, message.as_bytes()]),
             WarningKind::Skipped => debug(path, &format!("skipped: {message}")),
             _ => {}
         });

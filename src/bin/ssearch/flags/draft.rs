@@ -334,7 +334,8 @@ impl Draft {
         if request.details.first_nul && request.reading.binary == Binary::Notice && !request.details.binary_lines {
             request.reading.binary = Binary::Text;
         }
-        request.listener = Warnings { skips: invocation.is_debugging, ..warnings }.listener();
+        request.listener =
+            Warnings { skips: invocation.is_debugging, waits: !invocation.is_quiet, ..warnings }.listener();
         if warnings.advice {
             request.hints = if io::stderr().is_terminal() { Hints::ForPeople } else { Hints::ForScripts };
         }
