@@ -37,6 +37,13 @@ struct Candidate {
     column: usize,
 }
 
+/// Whether a line starts with as many digits as a time of day has, and no letter among them. `17 more` does not.
+fn may_start_with_time(line: &[u8]) -> bool {
+    let before_letters = line.iter().take_while(|byte| !byte.is_ascii_alphabetic());
+    matches!(line, [b'0'..=b'9', ..] | [b'[', b'0'..=b'9', ..])
+        && before_letters.filter(|byte| byte.is_ascii_digit()).nth(5).is_some()
+}
+
 /// `text` is the start of an input. Its last line may be cut short.
 pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -> Result<TimeLayout, NoTimestamps> {
     let text = &text[..text.len().min(SAMPLE_BYTES)];
@@ -45,7 +52,7 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
     let mut json_reader = StampReader::new(&json, Resolution::Second);
     let mut json_votes = 0;
     let mut unindented = 0;
-    let mut led_by_digit = 0;
+    let mut led_by_time = 0;
     let mut votes = foldhash::HashMap::<Candidate, usize>::default();
     let is_number = |candidate: Candidate| spellings.get(candidate.spelling) == Some(&Spelling::Number);
     let lines = Vec::from_iter(text.split_str(&[terminator]));
@@ -60,7 +67,7 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
             }
         }
         unindented += usize::from(line.first().is_some_and(|byte| !byte.is_ascii_whitespace()));
-        led_by_digit += usize::from(matches!(line, [b'0'..=b'9', ..] | [b'[', b'0'..=b'9', ..]));
+        led_by_time += usize::from(may_start_with_time(line));
         if json_reader.read(line, line.len()).is_some() {
             json_votes += 1;
             continue;
@@ -77,7 +84,7 @@ pub(crate) fn detect(text: &[u8], terminator: u8, format: Option<&TimeFormat>) -
     // A number in some of the messages is no timestamp, even if the lines have nothing better. Nor is a date in some
     // of them, where the lines start with digits that may be a timestamp in an unknown spelling.
     votes.retain(|&candidate, &mut count| {
-        let peers = if is_number(candidate) { unindented } else { led_by_digit };
+        let peers = if is_number(candidate) { unindented } else { led_by_time };
         candidate.column == 0 || format.is_some() || 2 * count > peers
     });
     let rank = |&(candidate, count): &(Candidate, usize)| {

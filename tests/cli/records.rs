@@ -163,6 +163,12 @@ fn lines_that_repeat_a_timestamp_or_have_none_count_under_their_records_time() {
 }
 
 #[test]
+fn lines_that_go_on_with_a_number_do_not_outvote_a_later_field() {
+    let record = "192.0.2.7 - - [09/Mar/2025:14:00:20 -0500] failed\n17 more\n3 retries\n";
+    Sandbox::new().write("f", record.repeat(2)).ssearch("-c --records retries f").prints("2\n");
+}
+
+#[test]
 fn a_date_in_a_message_does_not_stand_in_for_an_unknown_spelling() {
     let sandbox = Sandbox::new();
     let quiet = "250301 140500 job done\n".repeat(3);
