@@ -20,8 +20,10 @@ impl Framing for LineFraming {
         if self.reach < Lines::Whole {
             return at;
         }
-        // Where matches are dense, ever longer steps keep the tests from costing as much as the search.
-        for step in (0..).map(|tries| tries * tries).take_while(|_| self.matcher.has_safe_cuts()) {
+        // Where matches are dense, ever longer steps keep the tests from costing as much as the search. In the end they
+        // double, since each test of a mapped file may bring in megabytes.
+        let steps = (0..128).map(|tries| tries * tries).chain((14..usize::BITS).map(|power| 1 << power));
+        for step in steps.take_while(|_| self.matcher.has_safe_cuts()) {
             at = next_line_start(text, at.saturating_add(step).min(text.len()), self.terminator);
             if at == text.len() || self.matcher.is_safe_cut(text, at) {
                 return at;
