@@ -98,6 +98,8 @@ struct Queue<S: Stages> {
     tickets: u64,
     held: usize,
     threads: usize,
+    /// Further threads that are there to wait for a disk, and so get no memory for results of their own.
+    readers: usize,
     sleepers: usize,
     /// Workers that wait for their turn to write part of a result.
     spillers: usize,
@@ -129,7 +131,8 @@ impl<S: Stages> Queue<S> {
     /// Whether work may start at this index of `back`. The first few always may, so that all threads stay busy.
     fn has_room(&self, index: usize) -> bool {
         let ahead = self.front.len() + index;
-        ahead < self.threads || self.held < BYTES_AHEAD * self.threads && ahead < TASKS_AHEAD * self.threads
+        ahead < self.threads
+            || self.held < BYTES_AHEAD * self.threads && ahead < TASKS_AHEAD * (self.threads + self.readers)
     }
 
     fn is_write_urgent(&self) -> bool {
@@ -180,6 +183,7 @@ pub(crate) fn run<S: Stages>(stages: &S, tasks: Vec<S::Task>) -> Result<(), Work
         tickets: 0,
         held: 0,
         threads: 1,
+        readers: 0,
         sleepers: 0,
         spillers: 0,
         is_settling: false,
@@ -220,7 +224,7 @@ impl<S: Stages> Pipeline<'_, S> {
             let start =
                 |_: &usize| std::thread::Builder::new().spawn_scoped(scope, || self.work_until(|_| false)).is_ok();
             let started = (0..extra).take_while(start).count();
-            self.lock().threads += started;
+            self.lock().readers = started;
             self.work_until(|_| false);
         });
     }
