@@ -45,6 +45,7 @@ mod rust_syntax;
 mod set;
 #[cfg(feature = "fs")]
 pub(super) mod smart_case;
+mod spaced_bytes;
 mod string_list;
 #[cfg(test)]
 mod tests;
