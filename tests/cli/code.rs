@@ -13,7 +13,10 @@ fn each_language_s_sample_has_the_functions_that_it_says() {
     assert!(samples.len() >= 15);
     let mut faults = Vec::new();
     for path in &samples {
-        let search = |args: &[&str]| sandbox.run(SSEARCH, &[args, &[path.to_str().unwrap()]].concat(), b"");
+        // In a cross-build for Windows the sample's own path has no drive, and the sandbox may be on another.
+        let copy = path.file_name().unwrap().to_str().unwrap();
+        sandbox.write(copy, fs::read(path).unwrap());
+        let search = |args: &[&str]| sandbox.run(SSEARCH, &[args, &[copy]].concat(), b"");
         for message in search(&["--json", "--show-function", "-E", r"\bin_\w+"]).succeeds().json() {
             let Some(word) = message["data"]["submatches"][0]["match"]["text"].as_str() else { continue };
             let name = message["data"]["function"]["name"].as_str().unwrap_or("none");
