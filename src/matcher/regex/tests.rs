@@ -21,6 +21,13 @@ const LETTERS: [&str; 12] = ["a", "a", "b", "b", "c", "A", " ", "1", "é", "Я",
 const ATOMS: [&str; 10] = [".", "[ab]", "[^a]", "[a-cé]", r"\w", r"\W", r"\s", "[[:upper:]]", "ab", "abca"];
 const LOOKS: [&str; 6] = ["^", "$", r"\b", r"\B", r"\<", r"\>"];
 const COUNTS: [&str; 8] = ["*", "+", "?", "{2}", "{1,3}", "{2,}", "{0,70}", "{9}"];
+const KINDS: &[Kind] = &[
+    Kind::Pattern(PosixSyntax::Extended),
+    #[cfg(feature = "fs")]
+    Kind::Perl,
+    #[cfg(feature = "fs")]
+    Kind::Rust,
+];
 
 fn pattern(rng: &mut Rng, depth: u32, looks: &[&str]) -> String {
     let part = |rng: &mut Rng| {
@@ -204,13 +211,6 @@ fn the_last_copy_of_a_group_joins_the_literal_after_it() {
 
 #[test]
 fn spaced_bytes_lose_no_line() {
-    let kinds = [
-        Kind::Pattern(PosixSyntax::Extended),
-        #[cfg(feature = "fs")]
-        Kind::Perl,
-        #[cfg(feature = "fs")]
-        Kind::Rust,
-    ];
     // A class of a few members would be spelled out as strings, which would then be sought instead.
     let gaps =
         ["[a-h]", "[a-h ]{2}", "[a-h]{1,2}", "([a-h]c){2}", "([a-h]|bc)", "[a-hé]", "[a-h]?", r"\b[a-h]", "(b[a-h])+"];
@@ -219,7 +219,7 @@ fn spaced_bytes_lose_no_line() {
         let rng = &mut Rng::with_seed(seed);
         let part = |rng: &mut Rng| [rng.choice(["a", "b", "c", " ", "1"]).unwrap(), rng.choice(gaps).unwrap()].concat();
         let list = [String::from_iter((0..rng.usize(2..5)).map(|_| part(rng)))];
-        let query = Query { kind: rng.choice(kinds).unwrap(), ..query(rng, &list) };
+        let query = Query { kind: *rng.choice(KINDS).unwrap(), ..query(rng, &list) };
         // Rust's syntax refuses `é` in a class where characters are bytes.
         let Ok(tree) = patterns::tree(&query, NeedleId(0)) else { continue };
         if SpacedBytes::new(&tree, 1, query.simd).is_none() {
@@ -264,20 +264,13 @@ fn an_anchored_search_agrees_with_the_model_also_when_it_gives_up() {
 
 #[test]
 fn an_alternation_of_strings_has_the_matches_that_its_engine_finds() {
-    let kinds = [
-        Kind::Pattern(PosixSyntax::Extended),
-        #[cfg(feature = "fs")]
-        Kind::Perl,
-        #[cfg(feature = "fs")]
-        Kind::Rust,
-    ];
     let mut matches = 0;
     for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let word = |rng: &mut Rng| String::from_iter((0..rng.usize(..4)).map(|_| rng.choice(LETTERS).unwrap()));
         let either = |rng: &mut Rng| Vec::from_iter((0..rng.usize(2..4)).map(|_| word(rng))).join("|");
         let list = [if rng.bool() { either(rng) } else { format!("({}){}({})", either(rng), word(rng), either(rng)) }];
-        let query = Query { kind: rng.choice(kinds).unwrap(), ..query(rng, &list) };
+        let query = Query { kind: *rng.choice(KINDS).unwrap(), ..query(rng, &list) };
         if StringList::new(&query).is_none() {
             continue;
         }
