@@ -1,6 +1,7 @@
 //! What is left on the disk when a step of an edit fails, or something else happens in its middle.
 
 use std::path::Path;
+use std::sync::Once;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, io};
 
@@ -66,11 +67,14 @@ fn a_failure_at_any_step_leaves_whole_files_and_no_others() {
 
 #[test]
 fn a_file_that_changes_after_it_was_read_keeps_that_change() {
-    let (tree, mut errors, count) = (tree(2), Errors::default(), AtomicUsize::new(0));
+    let (tree, mut errors, once) = (tree(2), Errors::default(), Once::new());
     let late = tree.path().join("001");
-    let interfere = |step| match step {
-        Step::Rename if count.fetch_add(1, Ordering::Relaxed) == 0 => fs::write(&late, "an odd line\n"),
-        _ => Ok(()),
+    // Files are renamed on several threads, and `Once` makes each of them wait until the change is complete.
+    let interfere = |step| {
+        if step == Step::Rename {
+            once.call_once(|| fs::write(&late, "an odd line\n").unwrap());
+        }
+        Ok(())
     };
     assert_eq!(edit(tree.path(), &mut errors, &interfere).unwrap().files, 1);
     assert!(matches!(&errors.0[..], [error] if error.ends_with("001: it changed after it was read")));
