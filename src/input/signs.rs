@@ -125,7 +125,7 @@ pub(crate) fn reads_as_pattern(needle: &[u8]) -> bool {
     let is_choice = |part: &[u8]| part[1] == b'|' && !b"| ".contains(&part[0]) && !b"| =".contains(&part[2]);
     let is_anchored = needle.len() > 1 && (needle.starts_with(b"^") || needle.ends_with(b"$"));
     is_anchored
-        || [".*", ".+", r"\.", r"\b", r"\d", r"\s", r"\w", r"\<", "[^", "]+", "]*", "]{", "[[:"]
+        || [".*", ".+", r"\.", r"\b", r"\d", r"\s", r"\w", r"\<", r"\(", r"\[", r"\{", "[^", "]+", "]*", "]{", "[[:"]
             .iter()
             .any(|sign| needle.contains_str(sign))
         || needle.windows(4).any(is_range)
@@ -135,7 +135,7 @@ pub(crate) fn reads_as_pattern(needle: &[u8]) -> bool {
 /// Whether a basic or extended pattern has syntax that only Perl's has.
 pub(crate) fn reads_as_perl(pattern: &[u8]) -> bool {
     let pattern = pattern.replace(r"\\", "").replace(r"\(?", "");
-    [r"\d", r"\D", r"\t", r"\h", r"\K", r"\p{", r"\x", "(?:", "(?=", "(?!", "(?<", "(?i)", r"[\w", r"[\s"]
+    [r"[\d", r"\t", r"\h", r"\K", r"\p{", r"\x", "(?:", "(?=", "(?!", "(?<", "(?i)", r"[\w", r"[\s"]
         .iter()
         .any(|sign| pattern.contains_str(sign))
 }

@@ -30,8 +30,11 @@ pub(crate) use self::exact::Narrowing;
 pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, HitSink, NeedleId};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
-pub(crate) use self::query::{Dialect, Kind, Letters, MaxDistance, Metric, Normalization, PosixSyntax, Query};
+pub(crate) use self::query::{
+    AdjacentMatches, Crlf, Dialect, Escapes, Kind, Letters, MaxDistance, Metric, Normalization, PosixSyntax, Query,
+};
 pub use self::query::{Multiline, Strands, Syntax};
+pub(crate) use self::regex::escapes::{has_lazy_repetition, names_return};
 #[cfg(feature = "fs")]
 pub(crate) use self::regex::{
     captures::{Captures, Groups},
@@ -84,6 +87,7 @@ pub(crate) fn has_plain_patterns(query: &Query) -> bool {
         && query.algorithm == Algorithm::Auto
         && query.spellings == Normalization::AsGiven
         && query.needles.iter().all(regex::is_plain)
+        && !(query.multiline != Multiline::Off && query.needles.iter().any(|needle| needle.contains(&b'\n')))
         && (query.dialect == Dialect::Grep || agrees_with_ripgrep(query))
         && (!query.is_perl() || agrees_with_pcre2(query))
 }

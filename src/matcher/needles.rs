@@ -182,6 +182,11 @@ impl Needles {
         *self.has_inline_case_flag.get_or_init(|| memchr::memmem::find_iter(&self.bytes, b"(?").any(sets_case))
     }
 
+    /// Whether any needle holds one of two bytes.
+    pub fn has_either(&self, one: u8, other: u8) -> bool {
+        memchr::memchr2(one, other, &self.bytes).is_some()
+    }
+
     pub fn is_ascii(&self) -> bool {
         self.bytes.is_ascii()
     }

@@ -62,6 +62,31 @@ pub(crate) enum Dialect {
     Ripgrep,
 }
 
+/// What [`LineEnd::Text`] means to a regular expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Crlf {
+    /// The answer is that for the same text with LF.
+    AsNewline,
+    /// The answer is that of ripgrep's `--crlf`.
+    AsInRipgrep,
+}
+
+/// What `\d`, `\D` and `\r` are in the basic and extended syntaxes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Escapes {
+    /// A digit, any other character, and a CR.
+    Usual,
+    /// Letters, as in GNU grep.
+    Gnu,
+}
+
+/// Whether matches across lines are reported as one piece where the lines of one follow those of another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AdjacentMatches {
+    Joined,
+    Apart,
+}
+
 /// Whether a match may hold line ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -127,6 +152,9 @@ pub(crate) struct Query {
     pub kind: Kind,
     pub dialect: Dialect,
     pub multiline: Multiline,
+    pub adjacent_matches: AdjacentMatches,
+    pub crlf: Crlf,
+    pub escapes: Escapes,
     pub max_distance: Option<MaxDistance>,
     /// Set if the text is the letters of sequences.
     pub strands: Option<Strands>,
@@ -143,6 +171,9 @@ impl Query {
             needles: needles.into(),
             dialect: Dialect::Grep,
             multiline: Multiline::Off,
+            adjacent_matches: AdjacentMatches::Joined,
+            crlf: Crlf::AsNewline,
+            escapes: Escapes::Usual,
             kind: Kind::Exact,
             max_distance: None,
             strands: None,
@@ -157,6 +188,22 @@ impl Query {
     /// The byte that ends a line.
     pub fn terminator(&self) -> u8 {
         self.edges.line_end.terminator()
+    }
+
+    pub fn takes_crlf_as_newline(&self) -> bool {
+        (self.edges.line_end, self.crlf) == (LineEnd::Text, Crlf::AsNewline)
+    }
+
+    /// Whether some needle names a CR.
+    pub fn names_return(&self) -> bool {
+        self.needles.has_either(b'\r', b'\\')
+            && self.needles.iter().any(|needle| super::names_return(needle, self.kind))
+    }
+
+    /// The same search, for a text that is known to have no CRLF.
+    pub fn without_crlf(&self) -> Self {
+        let line_end = if self.takes_crlf_as_newline() { LineEnd::Newline } else { self.edges.line_end };
+        Self { edges: Boundaries { line_end, ..self.edges }, ..self.clone() }
     }
 
     pub fn is_perl(&self) -> bool {

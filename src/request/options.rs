@@ -51,6 +51,8 @@ pub struct PatternOptions {
     pub fixed_strings: bool,
     /// Whether patterns that Rust's syntax refuses are read as Perl's.
     pub fall_back_to_perl: bool,
+    /// Whether `\d`, `\D` and `\r` are letters in the basic and extended syntaxes, as they are in GNU grep.
+    pub gnu_escapes: bool,
     /// What needles are made of.
     pub form: NeedleForm,
     /// Whether each needle also matches as UTF-16LE, at any offset.
@@ -79,6 +81,7 @@ impl Default for PatternOptions {
             syntax: None,
             fixed_strings: false,
             fall_back_to_perl: false,
+            gnu_escapes: false,
             form: NeedleForm::Text,
             wide: false,
             case: Case::Sensitive,

@@ -1,7 +1,7 @@
 //! Where grep and ripgrep differ in what a search finds.
 
 use crate::input::HEAD_BYTES;
-use crate::matcher::Dialect;
+use crate::matcher::{Crlf, Dialect};
 
 /// Which NULs make a file binary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,7 @@ pub(crate) enum NulScope {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Policy {
     pub(crate) dialect: Dialect,
+    pub(crate) crlf: Crlf,
     pub(crate) nul_scope: NulScope,
     /// How many of an input's first bytes are looked at for a NUL before anything is reported.
     pub(crate) head_bytes: usize,
@@ -36,6 +37,7 @@ impl Policy {
     pub const fn grep() -> Self {
         Self {
             dialect: Dialect::Grep,
+            crlf: Crlf::AsNewline,
             nul_scope: NulScope::HeadOrReportedLine,
             head_bytes: HEAD_BYTES,
             skips_named_binary: true,
@@ -50,6 +52,7 @@ impl Policy {
     pub const fn ripgrep() -> Self {
         Self {
             dialect: Dialect::Ripgrep,
+            crlf: Crlf::AsInRipgrep,
             nul_scope: NulScope::Anywhere,
             head_bytes: 64 << 10,
             skips_named_binary: false,

@@ -73,7 +73,7 @@ pub(super) struct InputHead<'a> {
 const MAX_NEEDLES: usize = 100;
 
 const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give -E";
-const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no \d, (?…) or the like; give -P";
+const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no [\d], (?…) or the like; give -P";
 const AS_CODES: &str = "codes such as N or R in the needle were taken as letters; to match their bases, give --iupac";
 const IN_HEADER: &str = "the needle is in a header, and only sequences were searched; for an ID, give --by-id";
 const AS_GLOB: &str = "--include matches a file's name alone, and has no braces; for a path or {a,b}, give --glob";

@@ -16,8 +16,8 @@ use crate::input::decode::UTF8_BOM;
 use crate::input::signs::accent_forms;
 use crate::input::{FileId, FileKind, Metadata, ReadOptions};
 use crate::matcher::{
-    self, Boundaries, Boundary, Characters, Dialect, Kind, Letters, LineEnd, MaxDistance, Metric, Multiline, Needles,
-    Normalization, Query,
+    self, Boundaries, Boundary, Characters, Dialect, Escapes, Kind, Letters, LineEnd, MaxDistance, Metric, Multiline,
+    Needles, Normalization, Query, Syntax,
 };
 use crate::request::{
     Binary, Case, CodeOptions, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap,
@@ -25,7 +25,7 @@ use crate::request::{
 };
 use crate::walk::Overrides;
 
-/// A pattern, in Rust's syntax and in Perl's, that matches just this string.
+/// A pattern, in Rust's syntax, Perl's and the extended one, that matches just this string.
 fn escape(text: &[u8], out: &mut Vec<u8>) {
     out.extend(
         text.iter().flat_map(|&byte| br"\.+*?()|[]{}^$".contains(&byte).then_some(b'\\').into_iter().chain([byte])),
@@ -88,8 +88,13 @@ pub(super) fn query(request: &Request) -> Result<Query, Error> {
     });
     let are_bytes = !pattern.unicode || is_binary && max_distance.is_some();
     let characters = if are_bytes { Characters::Bytes } else { Characters::Utf8 };
-    let kind = pattern.syntax.map_or(if pattern.wide { Kind::Wide } else { Kind::Exact }, Kind::from);
-    let needles = spelled(&request.needles, pattern)?;
+    let mut kind = pattern.syntax.map_or(if pattern.wide { Kind::Wide } else { Kind::Exact }, Kind::from);
+    let mut needles = spelled(&request.needles, pattern)?;
+    // A block of lines is matched as a pattern, for which each of its newlines also stands for CRLF.
+    let has_block = pattern.multiline != Multiline::Off && needles.iter().any(|needle| needle.contains(&b'\n'));
+    if has_block && kind == Kind::Exact && !is_binary && max_distance.is_none() && request.unit == Unit::Line {
+        (kind, needles) = (Syntax::Extended.into(), needles.map(escape)?.into());
+    }
     let folds = pattern.case == Case::Insensitive
         || pattern.case == Case::Smart && matcher::is_all_lowercase(needles.iter(), kind);
     let mut query = Query {
@@ -97,6 +102,8 @@ pub(super) fn query(request: &Request) -> Result<Query, Error> {
         kind,
         dialect: request.policy.dialect,
         multiline: pattern.multiline,
+        crlf: request.policy.crlf,
+        escapes: if pattern.gnu_escapes { Escapes::Gnu } else { Escapes::Usual },
         max_distance,
         spellings: if pattern.normalize { Normalization::Normalized } else { Normalization::AsGiven },
         case: if folds { matcher::Case::Fold.among(characters) } else { matcher::Case::Exact },
@@ -142,7 +149,10 @@ fn adapt_to_sequences(request: &Request, query: &mut Query) -> Result<Arc<Needle
 fn conditions(request: &Request, query: &Query) -> Result<Vec<Condition>, Error> {
     let boundary = if query.edges.boundary == Boundary::Line { Boundary::Any } else { query.edges.boundary };
     let condition = |needles: &[Vec<u8>], must_hold| {
-        let needles = spelled(&Needles::from_list(needles)?.into(), &request.pattern)?;
+        let mut needles = spelled(&Needles::from_list(needles)?.into(), &request.pattern)?;
+        if request.pattern.syntax.is_none() && query.has_patterns() {
+            needles = needles.map(escape)?.into();
+        }
         let edges = Boundaries { boundary, ..query.edges };
         Ok(Condition { query: Query { needles, edges, multiline: Multiline::Off, ..query.clone() }, must_hold })
     };

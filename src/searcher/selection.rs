@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::matcher::{
-    self, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
+    self, Characters, Crlf, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
     first_match_position,
 };
 use crate::request::{NulScope, Policy};
@@ -56,6 +56,9 @@ pub(crate) struct Selection {
     /// Whether a match across lines may be reported from a later line than it starts in, as after Perl's `\K`.
     pub resets_match_start: bool,
     tests: Vec<Test>,
+    /// Whether an empty match is kept from lying inside a character, and inside CRLF.
+    keeps_characters_whole: bool,
+    keeps_crlf_whole: bool,
 }
 
 /// What part of a line holds: a hit, and the needles of each condition.
@@ -98,6 +101,9 @@ impl Selection {
                 && criteria.query.is_perl()
                 && criteria.query.needles.iter().any(|pattern| memchr::memmem::find(pattern, br"\K").is_some()),
             tests,
+            keeps_characters_whole: (criteria.query.crlf, criteria.query.edges.characters)
+                == (Crlf::AsNewline, Characters::Utf8),
+            keeps_crlf_whole: criteria.query.takes_crlf_as_newline() && !criteria.query.names_return(),
         })
     }
 
@@ -159,6 +165,26 @@ impl Selection {
         self.search.matches(text, starts, &mut HitSink::new(&mut receive))
     }
 
+    /// Whether an offset lies between the bytes of a UTF-8 character, where that is what characters are.
+    #[inline]
+    pub fn is_inside_character(&self, text: &[u8], at: usize) -> bool {
+        let reaches =
+            |start: usize| matches!(bstr::decode_utf8(&text[start..]), (Some(_), length) if start + length > at);
+        self.keeps_characters_whole
+            && text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80)
+            && (at.saturating_sub(3)..at).any(reaches)
+    }
+
+    /// Whether CRLF is one line end to the needles.
+    pub fn keeps_crlf_whole(&self) -> bool {
+        self.keeps_crlf_whole
+    }
+
+    fn admits_empty_match(&self, text: &[u8], at: usize) -> bool {
+        let is_inside_crlf = self.keeps_crlf_whole && at > 0 && text[at - 1..].starts_with(b"\r\n");
+        !is_inside_crlf && !self.is_inside_character(text, at)
+    }
+
     /// Calls `receive` with the hits that `grep -o` prints: leftmost, then longest, then on from its end.
     pub(super) fn disjoint_hits(
         &self,
@@ -180,7 +206,8 @@ impl Selection {
                     return Flow::SkipTo(longest.end);
                 }
             }
-            let is_wanted = hit.start < hit.end || empties == Empties::Keep && last_end != Some(hit.start);
+            let is_wanted = hit.start < hit.end
+                || empties == Empties::Keep && last_end != Some(hit.start) && self.admits_empty_match(text, hit.start);
             if is_wanted && held.is_none_or(|held| hit.end > held.end) {
                 held = Some(hit);
             }

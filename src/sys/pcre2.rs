@@ -29,10 +29,6 @@ impl CompileError {
         self.0 == PCRE2_ERROR_UNKNOWN_POSIX_CLASS as c_int
     }
 
-    pub fn is_unknown_verb(&self) -> bool {
-        self.0 == PCRE2_ERROR_VERB_UNKNOWN as c_int
-    }
-
     pub fn message(&self) -> String {
         let mut text = [0; 256];
         // SAFETY: the call writes no more than the buffer's length.

@@ -5,6 +5,8 @@
 mod archives;
 mod code;
 mod compressed;
+#[cfg(unix)]
+mod crlf;
 #[cfg(target_os = "linux")]
 mod edits;
 mod engines;

@@ -65,6 +65,12 @@ impl Approximate {
         let MaxDistance { most, errors, .. } = max_distance;
         let edges = query.edges;
         let barrier = (max_distance.letters != Letters::Binary).then(|| query.terminator());
+        let sees_returns = query.needles.iter().any(|needle| needle.contains(&b'\r'));
+        let edges = if sees_returns {
+            crate::matcher::Boundaries { line_end: query.without_crlf().edges.line_end, ..edges }
+        } else {
+            edges
+        };
         let rule = Rule { most: most.into(), errors, edges, barrier, is_naive: query.algorithm == Algorithm::Naive };
         let alphabet = if query.needles.iter().all(bases::are_codes) { Alphabet::Bases } else { Alphabet::Other };
         let mut list = Some(PieceList::default());
@@ -108,7 +114,7 @@ impl Approximate {
         let widest = if edges.characters == Characters::Utf8 { 4 } else { 1 };
         let reach = Lookaround {
             before: widest * (rule.slack() + 1) + edges.margin(),
-            after: widest * (longest + 2 * rule.slack() + 1) + edges.margin(),
+            after: widest * (longest + 2 * rule.slack() + 2) + edges.margin(),
             lines: if barrier.is_some() { Lines::Kept } else { Lines::Crossed },
             empty: Empty::Nowhere,
         };

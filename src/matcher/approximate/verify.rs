@@ -76,7 +76,8 @@ impl Rule {
         let base = go_back(text, starts.start, self.slack(), characters);
         let mut keep = |range, distance: usize| hits.push(Hit { distance: distance as u8, ..Hit::exact(range, id) });
         let bytes = &text[base..text.len().min(starts.end + ahead)];
-        if characters == Characters::Bytes || bytes.is_ascii() {
+        let is_crlf = self.edges.line_end == LineEnd::Text;
+        if (characters == Characters::Bytes || bytes.is_ascii()) && !(is_crlf && bytes.contains(&b'\r')) {
             let starts = starts.start - base..starts.end - base;
             return Window { rule: self, needle, text, symbols: bytes, offsets: &[], base, starts }
                 .find(goal, &mut keep);
@@ -88,7 +89,8 @@ impl Rule {
         let mut beyond = 0;
         offsets.push(base);
         while at < text.len() && beyond < ahead {
-            let (symbol, length) = decode(&text[at..], characters);
+            let ends_line = is_crlf && matches!(text[at..], [b'\r'] | [b'\r', b'\n', ..]);
+            let (symbol, length) = decode(if ends_line { b"\n" } else { &text[at..] }, characters);
             beyond += usize::from(at >= starts.end);
             at += length;
             symbols.push(symbol);
@@ -116,11 +118,7 @@ impl<S: Copy + Into<Symbol>> Window<'_, S> {
     }
 
     fn may_end(&self, end: usize) -> bool {
-        let edges = self.rule.edges;
-        let end = self.offset(end);
-        let ignores_return = (edges.boundary, edges.line_end) == (Boundary::Line, LineEnd::Text);
-        edges.admit_end(self.text, end)
-            && !(ignores_return && self.text[..end].ends_with(b"\r") && self.text.get(end) != Some(&b'\r'))
+        self.rule.edges.admit_end(self.text, self.offset(end))
     }
 
     /// The best part from `start` on that is allowed, and within `most`.

@@ -9,14 +9,12 @@ use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, Hir};
 
 use super::ast::Node;
 use super::classes::{Semantics, holds};
+use crate::matcher::Characters;
 use crate::matcher::edges::is_word;
-use crate::matcher::{Characters, LineEnd};
 
 /// Its first [`Alphabet::width`] bytes count.
 pub(super) type Code = [u8; 4];
 
-/// The code of a CR that ends a line. The automaton takes it for a newline, before which `$` matches.
-const LAST_RETURN: Code = [b'\n'; 4];
 /// The number of any byte that is not UTF-8, which no class holds.
 const INVALID_BYTE: u32 = char::MAX as u32 + 1;
 /// Characters below this are looked up, not searched for.
@@ -93,7 +91,7 @@ impl Alphabet {
         // Word characters and the others are numbered apart, each in digits of their own.
         let side = |c: Option<char>| usize::from(word.as_ref().zip(c).is_some_and(|(word, c)| holds(word, c)));
         let mut digits = [Vec::new(), Vec::new()];
-        for byte in (0..=u8::MAX).filter(|&byte| byte != LAST_RETURN[0]) {
+        for byte in 0..=u8::MAX {
             digits[usize::from(word.is_some() && byte.is_ascii() && is_word(Some(byte.into())))].push(byte);
         }
         let mut counts = [0, 0];
@@ -129,7 +127,7 @@ impl Alphabet {
         (self.table.get(c as usize).copied().unwrap_or_else(|| self.search(c.into())), c.len_utf8())
     }
 
-    /// The code of an ASCII character that does not end its line, if codes are one byte.
+    /// The code of an ASCII character, if codes are one byte.
     #[inline(always)]
     pub fn ascii(&self, byte: u8) -> Option<u8> {
         Some(self.table[..0x80].get(usize::from(byte))?[0]).filter(|_| self.width == 1)
@@ -139,7 +137,6 @@ impl Alphabet {
     #[inline(always)]
     fn short(&self, line: &[u8], at: usize) -> Option<(Code, usize)> {
         match line[at] {
-            b'\r' if at + 1 == line.len() && self.semantics.line_end == LineEnd::Text => Some((LAST_RETURN, 1)),
             0x80.. if self.semantics.characters == Characters::Utf8 => None,
             byte => Some((self.table[usize::from(byte)], 1)),
         }
@@ -172,11 +169,11 @@ impl Alphabet {
 
     pub fn class(&self, class: &ClassUnicode) -> Hir {
         let spans = spans(class);
-        let other = holds(class, '\r').then_some(LAST_RETURN);
+
         let mut last = None;
         let codes = ranges(&self.starts, &spans).map(|range| &self.codes[range]);
         let codes = codes.filter(|&code| last.replace(code) != Some(code));
-        let mut codes: Vec<&[u8]> = codes.chain(&other).map(|code| &code[..self.width]).collect();
+        let mut codes: Vec<&[u8]> = codes.map(|code| &code[..self.width]).collect();
         codes.sort_unstable();
         codes.dedup();
         one_of(&codes, 0)

@@ -20,12 +20,23 @@ const PAUSE_BYTES: usize = 16 << 20;
 /// A shorter anchor is likely to be far commoner than a longer literal of the same pattern.
 const GOOD_ANCHOR: usize = 4;
 
+/// What is done about CRLF, of which the one-pass pattern knows nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Returns {
+    AreCharacters,
+    /// A match that takes its line's last CR is tried again without it.
+    EndLines,
+    /// Across lines, a text with any CR is left to the automaton.
+    Decline,
+}
+
 pub(super) struct AnchoredSearch {
     pattern: OnePass,
     anchor: Exact,
     /// How many of the pattern's steps come before the anchor.
     steps_before: usize,
     candidate_cost: usize,
+    returns: Returns,
     pause_left: AtomicUsize,
 }
 
@@ -33,6 +44,12 @@ impl AnchoredSearch {
     /// `None` unless the query has one pattern, which is one-pass and has an anchor.
     pub fn new(query: &Query) -> Option<Self> {
         let id = patterns::sole_shallow(query)?;
+        let returns = match (Semantics::of_pattern(query, id).crlf_is_newline, query.multiline) {
+            (false, _) => Returns::AreCharacters,
+            (true, Multiline::Off) => Returns::EndLines,
+            (true, _) => Returns::Decline,
+        };
+        let query = &query.without_crlf();
         let pattern = match query.kind {
             Kind::Pattern(_) => OnePass::of_tree(&patterns::tree(query, id).ok()?, Semantics::of(query)),
             #[cfg(feature = "fs")]
@@ -46,7 +63,7 @@ impl AnchoredSearch {
         let (least, candidate_cost) =
             if query.multiline == Multiline::Off { (GOOD_ANCHOR, CANDIDATE_COST) } else { (usize::MAX, 0) };
         let is_rare = literal.len() >= pattern.longest_literal().min(least);
-        is_rare.then_some(Self { pattern, anchor, steps_before, candidate_cost, pause_left: 0.into() })
+        is_rare.then_some(Self { pattern, anchor, steps_before, candidate_cost, returns, pause_left: 0.into() })
     }
 
     /// Reports the matches in `range`. If too many candidates are false, it gives the place from which an automaton
@@ -57,6 +74,7 @@ impl AnchoredSearch {
             .pause_left
             .try_update(Relaxed, Relaxed, |left| (left > 0).then(|| left.saturating_sub(range.len())))
             .is_ok()
+            || self.returns == Returns::Decline && memchr::memchr(b'\r', &text[range.clone()]).is_some()
         {
             return ControlFlow::Continue(range.start);
         }
@@ -71,7 +89,17 @@ impl AnchoredSearch {
             waste = waste.saturating_sub(anchor.start - std::mem::replace(&mut last_candidate, anchor.start));
             let start =
                 self.pattern.start_of(self.steps_before, &haystack[from..anchor.start]).map(|start| from + start);
-            let rest = || self.pattern.match_rest(self.steps_before + 1, haystack, anchor.end, &mut []);
+            let rest_in = |haystack| self.pattern.match_rest(self.steps_before + 1, haystack, anchor.end, &mut []);
+            let rest = || match rest_in(haystack) {
+                Ok(end)
+                    if text[end - 1] == b'\r'
+                        && self.returns == Returns::EndLines
+                        && text.get(end).is_none_or(|&next| next == b'\n') =>
+                {
+                    rest_in(&haystack[..end - 1])
+                }
+                end => end,
+            };
             match start.map(|start| (start, rest())) {
                 Some((start, Ok(end))) => {
                     sink.report(Hit::exact(start..end, NeedleId(0)));

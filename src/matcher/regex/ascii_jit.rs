@@ -58,6 +58,7 @@ fn translate(node: &Node, case: Case, out: &mut String) -> Option<()> {
             .write_str(match look {
                 Look::LineStart => r"\A",
                 Look::LineEnd => r"\z",
+                Look::AfterLoneReturn => return None,
                 Look::WordStart => r"\b(?=\w)",
                 Look::WordEnd => r"\b(?<=\w)",
                 Look::WordBoundary => r"\b",

@@ -8,6 +8,8 @@ use regex_syntax::utf8::{Utf8Sequence, Utf8Sequences};
 pub(super) enum Look {
     LineStart,
     LineEnd,
+    /// After a CR, that no LF follows. Only a search across lines has it.
+    AfterLoneReturn,
     WordStart,
     WordEnd,
     WordBoundary,
@@ -74,7 +76,7 @@ impl Node {
     }
 
     pub fn has_word_assertion(&self) -> bool {
-        self.has(&|node| matches!(node, Self::Look(look) if !matches!(look, Look::LineStart | Look::LineEnd)))
+        self.has(&|node| matches!(node, Self::Look(look) if !matches!(look, Look::LineStart | Look::LineEnd | Look::AfterLoneReturn)))
     }
 
     pub fn has_invalid_bytes(&self) -> bool {

@@ -10,7 +10,7 @@ use super::ast::{Bounds, Look, Node};
 use super::classes::{Semantics, members};
 use super::formulas::{EVERYWHERE, Formulas, NOWHERE};
 use crate::matcher::edges::ascii_word_bytes;
-use crate::matcher::{Characters, LineEnd};
+use crate::matcher::Characters;
 use crate::simd::{ByteSet, Formula, StreamId};
 
 /// Past this many formulas, the automaton alone would be as fast, and the rest of a pattern is widened.
@@ -273,7 +273,7 @@ impl StreamCompiler<'_> {
                 let later = formulas.next(inside, 1);
                 return formulas.not(later);
             }
-            Look::LineEnd if self.semantics.line_end == LineEnd::Text => {
+            Look::LineEnd if self.semantics.crlf_is_newline => {
                 let returns = formulas.class([b'\r'].into_iter().collect());
                 let last = formulas.add(Formula::Back(ends));
                 let last_returns = formulas.and(returns, last);

@@ -28,10 +28,28 @@ enum Engine {
 /// The spans of a match's groups, from the first on.
 pub(crate) type Groups = smallvec::SmallVec<[Option<Range<usize>>; 4]>;
 
-pub(crate) struct Captures(Engine);
+pub(crate) struct Captures {
+    engine: Engine,
+    /// Across lines, the slower engine for the matches that hold or touch a CR.
+    beside_returns: Option<Engine>,
+    /// For each pattern, whether it is matched against a line without its last CR.
+    strips_return: Vec<bool>,
+}
 
 impl Captures {
     pub fn new(query: &Query) -> Result<Self, Error> {
+        let is_rewritten = Semantics::of(query).rewrites_for_crlf();
+        // PCRE2 is no slower for the rewritten pattern, whose look-arounds may reach a CR however far away.
+        let has_two = is_rewritten && !query.is_perl();
+        let strips_return = |id| !is_rewritten && Semantics::of_pattern(query, id).crlf_is_newline;
+        Ok(Self {
+            engine: if has_two { Self::engine(&query.without_crlf())? } else { Self::engine(query)? },
+            beside_returns: has_two.then(|| Self::engine(query)).transpose()?,
+            strips_return: query.needles.ids().map(strips_return).collect(),
+        })
+    }
+
+    fn engine(query: &Query) -> Result<Engine, Error> {
         let semantics = Semantics::of(query);
         let engine = || match query.kind {
             Kind::Exact | Kind::Wide => Ok(Engine::None),
@@ -44,7 +62,8 @@ impl Captures {
                     return Ok(Engine::OnePass(patterns));
                 }
                 let backtracker = |id| {
-                    let (tree, semantics) = patterns::for_verifier(patterns::tree(query, id)?, semantics);
+                    let (tree, semantics) =
+                        patterns::for_verifier(patterns::tree(query, id)?, Semantics::of_pattern(query, id));
                     Ok(Backtracker::new(&tree, id, semantics))
                 };
                 query.needles.ids().map(backtracker).collect::<Result<_, _>>().map(Engine::Posix)
@@ -63,11 +82,11 @@ impl Captures {
                 Ok(Engine::Rust(CachedRegex::new(&[hir], meta::Config::new().auto_prefilter(false)).into()))
             }
         };
-        on_deep_stack(query, engine).map(Self)
+        on_deep_stack(query, engine)
     }
 
     pub fn group_number(&self, needle: NeedleId, name: &str) -> Option<usize> {
-        match &self.0 {
+        match &self.engine {
             Engine::Perl(patterns) => patterns[needle.index()].group_number(name),
             Engine::Rust(cached) => cached.regex.group_info().to_index(PatternID::ZERO, name),
             Engine::OnePass(patterns) => {
@@ -78,13 +97,13 @@ impl Captures {
     }
 
     pub fn has_name(&self, name: &str) -> bool {
-        let patterns = if let Engine::Perl(patterns) = &self.0 { patterns.len() as u32 } else { 1 };
+        let patterns = if let Engine::Perl(patterns) = &self.engine { patterns.len() as u32 } else { 1 };
         (0..patterns).any(|needle| self.group_number(NeedleId(needle), name).is_some())
     }
 
     /// The most groups that any of the patterns has.
     pub fn group_count(&self) -> usize {
-        match &self.0 {
+        match &self.engine {
             Engine::None => 0,
             Engine::OnePass(patterns) => patterns.iter().map(|pattern| pattern.groups.len()).max().unwrap_or(0),
             Engine::Posix(patterns) => patterns.iter().map(Backtracker::group_count).max().unwrap_or(0),
@@ -95,13 +114,16 @@ impl Captures {
 
     /// Whether the groups of a match depend on the rest of its line.
     pub fn needs_line(&self) -> bool {
-        !matches!(self.0, Engine::None | Engine::OnePass(_))
+        !matches!(self.engine, Engine::None | Engine::OnePass(_))
     }
 
     /// Puts in `out`, which is empty, the groups of the match that a search of `text` from `from` gave.
     #[inline]
     pub fn groups(&self, text: &[u8], from: usize, hit: Hit, out: &mut Groups) -> Result<(), &'static str> {
-        match &self.0 {
+        let strips_return = || self.strips_return.get(hit.needle.index()) == Some(&true);
+        let text = text.strip_suffix(b"\r").filter(|line| hit.end <= line.len() && strips_return()).unwrap_or(text);
+        let has_return = |_: &_| text[hit.start..text.len().min(hit.end + 1)].contains(&b'\r');
+        match self.beside_returns.as_ref().filter(has_return).unwrap_or(&self.engine) {
             Engine::None => {}
             Engine::OnePass(patterns) => {
                 let pattern = &patterns[hit.needle.index()];

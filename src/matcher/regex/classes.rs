@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
 use super::ast::Look;
+use super::escapes::names_return;
 use crate::matcher::case::add_other_cases;
 use crate::matcher::edges::is_word;
-use crate::matcher::{Case, Characters, Dialect, LineEnd, Multiline, Normalization, Query};
+use crate::matcher::{Case, Characters, Dialect, Escapes, LineEnd, Multiline, NeedleId, Normalization, Query};
 
 /// Each class's name, and its members. Its members in ASCII are POSIX's.
 const NAMED: [(&str, &str); 12] = [
@@ -58,7 +59,11 @@ pub(super) struct Semantics {
     pub multiline: Multiline,
     pub spellings: Normalization,
     pub characters: Characters,
+    /// It is `Text` only by ripgrep's rules for `--crlf`.
     pub line_end: LineEnd,
+    /// Whether a text with CRLF gives the answer of the same text with LF.
+    pub crlf_is_newline: bool,
+    pub escapes: Escapes,
 }
 
 impl Semantics {
@@ -74,8 +79,21 @@ impl Semantics {
             multiline: query.multiline,
             spellings: query.spellings,
             characters: query.edges.characters,
-            line_end: query.edges.line_end,
+            line_end: if query.takes_crlf_as_newline() { LineEnd::Newline } else { query.edges.line_end },
+            crlf_is_newline: query.takes_crlf_as_newline(),
+            escapes: query.escapes,
         }
+    }
+
+    /// For one of the query's patterns. If that names a CR, it sees each as a character.
+    pub fn of_pattern(query: &Query, id: NeedleId) -> Self {
+        let all = Self::of(query);
+        Self { crlf_is_newline: all.crlf_is_newline && !names_return(query.needles.get(id), query.kind), ..all }
+    }
+
+    /// Whether the pattern itself must allow for CRLF, since its verifier is given more than one line.
+    pub fn rewrites_for_crlf(self) -> bool {
+        self.crlf_is_newline && self.multiline != Multiline::Off
     }
 
     /// Where characters are bytes, only those in ASCII belong to a named class.
@@ -122,7 +140,7 @@ impl Semantics {
         })
     }
 
-    /// Every other character.
+    /// The complement of `class`.
     pub fn all_but(self, class: &ClassUnicode) -> ClassUnicode {
         let mut all = range('\0', if self.characters == Characters::Bytes { '\u{ff}' } else { char::MAX });
         all.difference(class);
@@ -152,12 +170,12 @@ impl Semantics {
                 at == 0 || line[at - 1] == self.line_end.terminator()
             }
             Look::LineEnd if self.multiline != Multiline::Off => {
-                let rest =
-                    line[at..].strip_prefix(b"\r").filter(|_| self.line_end == LineEnd::Text).unwrap_or(&line[at..]);
+                let rest = line[at..].strip_prefix(b"\r").filter(|_| self.crlf_is_newline).unwrap_or(&line[at..]);
                 rest.first().is_none_or(|&byte| byte == self.line_end.terminator())
             }
             Look::LineStart => at == 0,
-            Look::LineEnd => at == line.len() || self.line_end == LineEnd::Text && line[at..] == *b"\r",
+            Look::LineEnd => at == line.len(),
+            Look::AfterLoneReturn => line.get(at) != Some(&b'\n'),
             Look::WordStart => !before() && after(),
             Look::WordEnd => before() && !after(),
             Look::WordBoundary => before() != after(),

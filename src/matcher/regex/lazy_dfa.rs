@@ -60,7 +60,8 @@ fn translate(tree: &Node, alphabet: &Alphabet) -> Hir {
 
         Node::Look(look) => Hir::look(match look {
             Look::LineStart => hir::Look::Start,
-            Look::LineEnd => hir::Look::EndLF,
+            Look::LineEnd => hir::Look::End,
+            Look::AfterLoneReturn => unreachable!("this automaton is given one line at a time"),
             Look::WordStart => hir::Look::WordStartAscii,
             Look::WordEnd => hir::Look::WordEndAscii,
             Look::WordBoundary => hir::Look::WordAscii,

@@ -17,6 +17,9 @@ mod bytecode;
 #[cfg(feature = "fs")]
 pub(super) mod captures;
 mod classes;
+#[cfg(feature = "fs")]
+mod crlf;
+pub(super) mod escapes;
 mod formulas;
 mod inner_literal;
 mod lazy_dfa;
@@ -315,7 +318,7 @@ impl Regex {
 
 /// Counts the lines that one prefilter and its verifier select.
 struct Counter<'a> {
-    verifier: &'a patterns::LazyVerifier,
+    verifier: &'a set::LineVerifier,
     text: &'a [u8],
     count: &'a mut u64,
     searched: MatchResult,

@@ -20,8 +20,8 @@ use super::{literals, rust_syntax};
 use crate::Error;
 use crate::matcher::exact::Exact;
 use crate::matcher::{
-    Dialect, Empties, Empty, Hit, HitSink, Kind, Lines, Lookaround, MatchError, MatchResult, Matcher, NeedleId, Query,
-    RequiredLiterals, Site, Strings, first_match_position,
+    AdjacentMatches, Dialect, Empties, Empty, Hit, HitSink, Kind, Lines, Lookaround, MatchError, MatchResult, Matcher,
+    NeedleId, Query, RequiredLiterals, Site, Strings, first_match_position,
 };
 
 /// A safe cut is proved from no more text than this on each side.
@@ -37,6 +37,9 @@ pub(super) struct MultilineRegex {
     anchored: Option<AnchoredSearch>,
     semantics: Semantics,
     terminator: u8,
+    /// For each pattern, whether a match may not start between a CR and its LF.
+    keeps_crlf_whole: Vec<bool>,
+    adjacent_matches: AdjacentMatches,
     /// Every match holds one of these.
     literals: Option<Exact>,
     /// `None` if the verifiers cannot be confined to some lines.
@@ -72,7 +75,7 @@ impl MultilineRegex {
             if query.kind == Kind::Rust {
                 patterns::hir(query, id)
             } else {
-                let hir = rust_syntax::from_tree(&trees[id.index()], semantics);
+                let hir = rust_syntax::from_tree(&trees[id.index()], Semantics::of_pattern(query, id));
                 rust_syntax::check_size(&hir)
                     .map(|()| hir)
                     .map_err(|cause| Error::BadPattern { needle: id.index(), cause })
@@ -95,7 +98,16 @@ impl MultilineRegex {
         }
         let list = literals::required(&tree, semantics).map(|strings| literals::lists(&strings).swap_remove(0));
         let literals = list.and_then(|list| literals::search_for(&list, query).ok());
-        Ok(Some(Self { verifiers, anchored: AnchoredSearch::new(query), semantics, terminator, literals, newlines }))
+        Ok(Some(Self {
+            verifiers,
+            anchored: AnchoredSearch::new(query),
+            semantics,
+            terminator,
+            keeps_crlf_whole: query.needles.ids().map(|id| Semantics::of_pattern(query, id).crlf_is_newline).collect(),
+            adjacent_matches: query.adjacent_matches,
+            literals,
+            newlines,
+        }))
     }
 
     fn window(&self, newlines: &Newlines, text: &[u8], bounds: Range<usize>, at: usize) -> Window {
@@ -182,6 +194,11 @@ impl MultilineRegex {
                 .find(text, from..starts.end, &mut upcoming, &mut window)
                 .map_err(|cause| MatchError { at: from, cause })?;
             let Some(hit) = found.filter(|hit| hit.start < limit) else { break };
+            if self.keeps_crlf_whole[hit.needle.index()] && hit.start > 0 && text[hit.start - 1..].starts_with(b"\r\n")
+            {
+                from = hit.start + 1;
+                continue;
+            }
             if hit.start < hit.end || empties == Empties::Keep && last_end != Some(hit.start) {
                 sink.report(hit);
             }
@@ -217,6 +234,11 @@ impl Matcher for MultilineRegex {
     /// It is safe if no match at all can touch the line before it, so that none crosses it or is adjacent to a later one.
     fn is_safe_cut(&self, text: &[u8], at: usize) -> bool {
         let Some(newlines) = self.newlines.as_ref().filter(|_| at > 0) else { return at == 0 };
+        if self.adjacent_matches == AdjacentMatches::Apart
+            && text.get(at).is_some_and(|&next| newlines.ends_before(next))
+        {
+            return true;
+        }
         let bounds = at.saturating_sub(CUT_REACH)..text.len().min(at + CUT_REACH);
         let Window { lines, .. } = self.window(newlines, text, bounds.clone(), at - 1);
         let is_all_in_sight = (lines.start > bounds.start || bounds.start == 0) && lines.end + 1 < bounds.end;

@@ -91,6 +91,11 @@ impl Newlines {
         !(can_enter && can_leave)
     }
 
+    /// Whether no match is empty, and none goes on into a line that starts with this byte.
+    pub fn ends_before(&self, next: u8) -> bool {
+        !self.is_nullable && !self.after.has(next)
+    }
+
     /// Whether there is a bound, or most line ends of ordinary text are excluded.
     pub fn is_selective(&self, terminator: u8) -> bool {
         let is_narrow = |set: ByteSet, edge: ByteSet| !edge.has(terminator) && (b' '..=b'~').any(|byte| !set.has(byte));

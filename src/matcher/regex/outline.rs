@@ -10,13 +10,11 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use super::ast::{Bounds, Look, Node};
 use super::classes::{Semantics, range, single};
 use super::perl;
-use crate::matcher::{Boundary, Case, Characters, Dialect, LineEnd, Multiline};
+use crate::matcher::{Boundary, Case, Characters, LineEnd, Multiline};
 use crate::sys::pcre2::Code;
 
 pub(super) fn outline(pattern: &[u8], semantics: Semantics, boundary: Boundary) -> Node {
-    let plain_lines = semantics.multiline == Multiline::Off
-        && (semantics.line_end == LineEnd::Newline
-            || semantics.line_end == LineEnd::Text && semantics.dialect == Dialect::Grep);
+    let plain_lines = semantics.multiline == Multiline::Off && semantics.line_end == LineEnd::Newline;
     let mut reader = Reader {
         rest: pattern,
         semantics,

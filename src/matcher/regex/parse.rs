@@ -2,8 +2,9 @@
 
 use super::ast::{Bounds, Look, Node};
 use super::brackets;
+use super::classes::range;
 use super::classes::{Semantics, single};
-use crate::matcher::{Multiline, PosixSyntax};
+use crate::matcher::{Escapes, Multiline, PosixSyntax};
 
 pub(super) const MAX_COUNT: u32 = 32_767;
 pub(super) const MAX_DEPTH: usize = 1000;
@@ -175,7 +176,11 @@ impl<'a> Parser<'a> {
             b'b' => Node::Look(Look::WordBoundary),
             b'B' => Node::Look(Look::NotWordBoundary),
             b'n' if semantics.multiline != Multiline::Off => Node::Class(single('\n')),
-            b'r' if semantics.multiline != Multiline::Off => Node::Class(single('\r')),
+            b'r' if semantics.multiline != Multiline::Off || semantics.escapes == Escapes::Usual => {
+                Node::Class(single('\r'))
+            }
+            b'd' if semantics.escapes == Escapes::Usual => Node::Class(range('0', '9')),
+            b'D' if semantics.escapes == Escapes::Usual => Node::Class(semantics.all_but(&range('0', '9'))),
             b'w' => Node::Class(semantics.word()),
             b'W' => Node::Class(semantics.all_but(&semantics.word())),
             b's' => Node::Class(semantics.space()),

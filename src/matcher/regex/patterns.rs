@@ -38,7 +38,12 @@ pub(super) fn sole_shallow(query: &Query) -> Option<NeedleId> {
 /// A pattern with what `-w` or `-x` ask around it. Of a Perl pattern, only the outline.
 pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
     let pattern = query.needles.get(id);
-    let semantics = Semantics::of(query);
+    let semantics = Semantics::of_pattern(query, id);
+    let allow_crlf = |tree: Node| match semantics.rewrites_for_crlf() {
+        #[cfg(feature = "fs")]
+        true => super::crlf::in_tree(&tree),
+        _ => tree,
+    };
     let tree = match query.kind {
         Kind::Pattern(syntax) => parse(pattern, syntax, semantics).map_err(|cause| bad(id, cause))?,
         #[cfg(feature = "fs")]
@@ -53,13 +58,14 @@ pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
         // PCRE2 lets groups nest only 250 deep, which it has not been asked about yet.
         #[cfg(feature = "fs")]
         Kind::Perl if perl(query, id).is_ok() => {
-            return Ok(super::outline::outline(pattern, semantics, query.edges.boundary));
+            return Ok(allow_crlf(super::outline::outline(pattern, semantics, query.edges.boundary)));
         }
         _ => return Ok(Node::Unknown),
     };
     if tree.size() > MAX_STATES.max(4 * pattern.len() as u64) {
         return Err(bad(id, TOO_BIG));
     }
+    let tree = allow_crlf(tree);
     Ok(match query.edges.boundary {
         Boundary::Any => tree,
         Boundary::Word => {
@@ -76,13 +82,13 @@ pub(super) fn trees(query: &Query, ids: &[NeedleId]) -> Vec<Node> {
 
 #[cfg(feature = "fs")]
 pub(super) fn hir(query: &Query, id: NeedleId) -> Result<regex_syntax::hir::Hir, Error> {
-    super::rust_syntax::parse(query.needles.get(id), Semantics::of(query), query.edges.boundary)
+    super::rust_syntax::parse(query.needles.get(id), Semantics::of_pattern(query, id), query.edges.boundary)
         .map_err(|cause| bad(id, cause))
 }
 
 #[cfg(feature = "fs")]
 pub(super) fn perl(query: &Query, id: NeedleId) -> Result<super::perl::Perl, Error> {
-    super::perl::Perl::new(query.needles.get(id), id, Semantics::of(query), query.edges.boundary)
+    super::perl::Perl::new(query.needles.get(id), id, Semantics::of_pattern(query, id), query.edges.boundary)
         .map_err(|cause| bad(id, cause))
 }
 
@@ -164,7 +170,7 @@ pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<O
     if !tree.has_invalid_bytes() && !tree.has_back_reference() {
         return Ok(None);
     }
-    let (tree, semantics) = for_verifier(tree.clone(), Semantics::of(query));
+    let (tree, semantics) = for_verifier(tree.clone(), Semantics::of_pattern(query, id));
     match tree {
         _ if tree.size() > MAX_STATES => Err(bad(id, TOO_BIG)),
         #[cfg(feature = "fs")]

@@ -23,14 +23,6 @@ pub(super) struct Perl {
     id: NeedleId,
 }
 
-/// What `$` stands for in a line that may end with a CR. Any other CR is an ordinary character.
-const END_BEFORE_CR: &str = r"(?=\r?\z)";
-
-/// Whether a line's last CR is part of its end. PCRE2 has no such convention: each of its own applies to every CR.
-fn ends_before_cr(semantics: Semantics) -> bool {
-    (semantics.line_end, semantics.dialect, semantics.multiline) == (LineEnd::Text, Dialect::Grep, Multiline::Off)
-}
-
 pub(super) fn options(semantics: Semantics, boundary: Boundary) -> Options {
     let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
     let is_grep = semantics.dialect == Dialect::Grep;
@@ -47,7 +39,7 @@ pub(super) fn options(semantics: Semantics, boundary: Boundary) -> Options {
             | flag(spans_lines, PCRE2_MULTILINE)
             | flag(semantics.multiline == Multiline::DotAll, PCRE2_DOTALL),
         extra_flags: flag(is_grep, PCRE2_EXTRA_ASCII_BSD | PCRE2_EXTRA_ASCII_DIGIT)
-            | flag(boundary == Boundary::Line && !ends_before_cr(semantics), PCRE2_EXTRA_MATCH_LINE),
+            | flag(boundary == Boundary::Line && !semantics.rewrites_for_crlf(), PCRE2_EXTRA_MATCH_LINE),
         newline: if spans_lines && semantics.line_end == LineEnd::Text {
             PCRE2_NEWLINE_ANYCRLF
         } else {
@@ -69,19 +61,6 @@ fn between(before: &str, pattern: &[u8], after: &str, options: Options) -> Vec<u
     let wrap = |closing: &[u8]| [settings, before.as_bytes(), b"(?:", body, closing, b")", after.as_bytes()].concat();
     // If the pattern ends inside a comment, only a line break closes that.
     Some(wrap(br"\E")).filter(|wrapped| Code::new(wrapped, options).is_ok()).unwrap_or_else(|| wrap(b"\r\n"))
-}
-
-/// Replaces each `$` and `\Z` that is an assertion. PCRE2 itself says which are: those in whose place it looks for a verb.
-fn with_ends_before_cr(mut pattern: Vec<u8>, options: Options) -> Vec<u8> {
-    for end in ["$", r"\Z"] {
-        for at in Vec::from_iter(pattern.rfind_iter(end)) {
-            let replaced = |text: &str| [&pattern[..at], text.as_bytes(), &pattern[at + end.len()..]].concat();
-            if Code::new(&replaced("(*UNKNOWN)"), options).is_err_and(|error| error.is_unknown_verb()) {
-                pattern = replaced(END_BEFORE_CR);
-            }
-        }
-    }
-    pattern
 }
 
 /// With Unicode classes, PCRE2 ignores case for `\p{Lu}` but not for its synonym `[:upper:]`. PCRE2 itself says
@@ -120,17 +99,24 @@ impl Perl {
             Err(error) => return Err(error.message()),
         };
         let mut pattern = adapted(pattern, semantics, options);
-        if ends_before_cr(semantics) {
-            pattern = with_ends_before_cr(pattern, options);
+        if semantics.rewrites_for_crlf() {
+            let options = Options { flags: options.flags | PCRE2_DOTALL, ..options };
+            let takes = |token: &[u8], text: &[u8]| {
+                let code = Code::new(&[br"\A", token, br"\z"].concat(), options);
+                code.is_ok_and(|code| code.find(text, 0, |_| ()).is_ok_and(|found| found.is_some()))
+            };
+            pattern = super::crlf::in_perl(&pattern, takes);
         }
         let assertions = match boundary {
             // PCRE2's own option for words uses `\b`, which unlike grep's refuses a match with punctuation at an end.
             Boundary::Word => Some([r"(?<!\w)", r"(?!\w)"]),
-            Boundary::Line if ends_before_cr(semantics) => Some([r"\A", END_BEFORE_CR]),
+            Boundary::Line if semantics.rewrites_for_crlf() => Some(["^", r"(?=\r?$)"]),
             Boundary::Line | Boundary::Any => None,
         };
         if let Some([before, after]) = assertions {
             pattern = between(before, &pattern, after, options);
+        }
+        if assertions.is_some() || semantics.rewrites_for_crlf() {
             Code::new(&pattern, options).map_err(|error| error.message())?;
         }
         Ok(Self { pattern, options, code: OnceLock::new(), id })

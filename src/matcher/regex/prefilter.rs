@@ -9,6 +9,8 @@ use std::sync::{LazyLock, OnceLock};
 use memchr::{memchr, memrchr};
 
 use super::ast::Node;
+use super::classes::holds;
+
 use super::literals::{self, List};
 use super::patterns::may_be_deep;
 use super::program::StreamProgram;
@@ -65,6 +67,8 @@ impl<F: FnMut(Range<usize>, Certainty) -> ControlFlow<()>> CandidateSink for F {
 pub(super) struct Prefilter {
     terminator: u8,
     simd: SimdLevel,
+    /// Whether the streams, which take a line's last CR for a character, may pass a line for that alone.
+    misreads_returns: bool,
     /// `None` if every line goes to the verifier.
     filters: Option<LazyLock<Filters, Box<dyn FnOnce() -> Filters + Send>>>,
     /// How much more text may go to the verifier as it is.
@@ -154,6 +158,10 @@ impl Prefilter {
         let mut lists = required.filter(|_| is_auto).map(literals::lists).unwrap_or_default();
         lists.truncate(TRIED_LISTS);
         let backtracks = query.is_perl() || tree.has_back_reference();
+        let misreads_returns = query.takes_crlf_as_newline()
+            && (tree.may_be_empty()
+                || tree.has(&|node| matches!(node, Node::Class(class) if holds(class, '\r')))
+                || query.names_return());
         let own_query = query.clone();
         let build: Box<dyn FnOnce() -> Filters + Send> = Box::new(move || Filters::new(&tree, &lists, &own_query));
         let filters = (query.algorithm != Algorithm::Dfa).then(|| LazyLock::new(build));
@@ -166,7 +174,7 @@ impl Prefilter {
         // A backtracker may reach its limit on a line that the filters would have ruled out.
         let may_skip = is_auto && !backtracks && query.needles.len() == 1;
         let unfiltered_left = AtomicUsize::new(if may_skip { UNFILTERED_BYTES } else { 0 });
-        Self { terminator: query.terminator(), simd: query.simd, filters, unfiltered_left }
+        Self { terminator: query.terminator(), simd: query.simd, misreads_returns, filters, unfiltered_left }
     }
 
     /// Passes on, in order, each of the whole lines in `range` that may match.
@@ -262,11 +270,13 @@ impl Prefilter {
         };
         let passed = streams.known(line_stream.stream);
         let ends = streams.known(ends);
-        if let Some(counter) = receiver.counter().filter(|_| line_stream.is_exact) {
+        let is_exact =
+            line_stream.is_exact && !(self.misreads_returns && memchr(b'\r', &text[window.clone()]).is_some());
+        if let Some(counter) = receiver.counter().filter(|_| is_exact) {
             *counter += streams.count(self.simd, line_stream.stream);
             return ControlFlow::Continue(());
         }
-        let certainty = if line_stream.is_exact { Certainty::Matches } else { Certainty::MayMatch };
+        let certainty = if is_exact { Certainty::Matches } else { Certainty::MayMatch };
         for (word, &bits) in passed.iter().enumerate() {
             for end in set_bits(bits).map(|bit| word * BLOCK + bit) {
                 receiver.line(window.start + after_previous(ends, end)..window.start + end, certainty)?;

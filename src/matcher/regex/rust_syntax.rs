@@ -40,13 +40,14 @@ pub(super) fn parse(pattern: &[u8], semantics: Semantics, boundary: Boundary) ->
     }
     check_size(&hir)?;
     let [before, after] = match boundary {
-        Boundary::Any => return Ok(hir),
-        Boundary::Word if is_unicode => [hir::Look::WordStartHalfUnicode, hir::Look::WordEndHalfUnicode],
-        Boundary::Word => [hir::Look::WordStartHalfAscii, hir::Look::WordEndHalfAscii],
-        Boundary::Line if is_crlf => [hir::Look::StartCRLF, hir::Look::EndCRLF],
-        Boundary::Line => [hir::Look::StartLF, hir::Look::EndLF],
+        Boundary::Any => [Hir::empty(), Hir::empty()],
+        Boundary::Word if is_unicode => [hir::Look::WordStartHalfUnicode, hir::Look::WordEndHalfUnicode].map(Hir::look),
+        Boundary::Word => [hir::Look::WordStartHalfAscii, hir::Look::WordEndHalfAscii].map(Hir::look),
+        Boundary::Line if is_crlf => [hir::Look::StartCRLF, hir::Look::EndCRLF].map(Hir::look),
+        Boundary::Line => [hir::Look::StartLF, hir::Look::EndLF].map(Hir::look),
     };
-    Ok(Hir::concat(vec![Hir::look(before), hir, Hir::look(after)]))
+    let hir = Hir::concat(vec![before, hir, after]);
+    Ok(if semantics.rewrites_for_crlf() { super::crlf::in_hir(&hir) } else { hir })
 }
 
 /// Refuses a pattern whose automata over UTF-8 would take more than 256 MiB.
@@ -80,25 +81,29 @@ fn has_literal(hir: &Hir, byte: u8) -> bool {
 
 /// Where CRLF ends lines, no class matches a CR.
 fn without_returns(hir: &Hir) -> Hir {
-    let all = |subs: &[Hir]| subs.iter().map(without_returns).collect();
-    match hir.kind() {
-        HirKind::Class(class) => {
-            let mut class = class.clone();
-            match &mut class {
-                Class::Unicode(class) => class.difference(&single('\r')),
-                Class::Bytes(class) => class.difference(&ClassBytes::new([ClassBytesRange::new(b'\r', b'\r')])),
-            }
-            Hir::class(class)
+    map_leaves(hir, &|leaf| {
+        let HirKind::Class(mut class) = leaf.kind().clone() else { return leaf.clone() };
+        match &mut class {
+            Class::Unicode(class) => class.difference(&single('\r')),
+            Class::Bytes(class) => class.difference(&ClassBytes::new([ClassBytesRange::new(b'\r', b'\r')])),
         }
-        HirKind::Repetition(repetition) => Hir::repetition(repetition.with(without_returns(&repetition.sub))),
+        Hir::class(class)
+    })
+}
+
+/// A copy in which `leaf` has translated the literals, classes and assertions.
+pub(super) fn map_leaves(hir: &Hir, leaf: &impl Fn(&Hir) -> Hir) -> Hir {
+    let all = |subs: &[Hir]| subs.iter().map(|sub| map_leaves(sub, leaf)).collect();
+    match hir.kind() {
+        HirKind::Repetition(repetition) => Hir::repetition(repetition.with(map_leaves(&repetition.sub, leaf))),
         HirKind::Capture(group) => Hir::capture(hir::Capture {
             index: group.index,
             name: group.name.clone(),
-            sub: without_returns(&group.sub).into(),
+            sub: map_leaves(&group.sub, leaf).into(),
         }),
         HirKind::Concat(subs) => Hir::concat(all(subs)),
         HirKind::Alternation(subs) => Hir::alternation(all(subs)),
-        HirKind::Empty | HirKind::Literal(_) | HirKind::Look(_) => hir.clone(),
+        HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => leaf(hir),
     }
 }
 
@@ -171,7 +176,8 @@ pub(super) fn from_tree(tree: &Node, semantics: Semantics) -> Hir {
         Node::InvalidByte(byte) => Hir::literal([*byte]),
         Node::Look(look) => Hir::look(match look {
             Look::LineStart => StartLF,
-            Look::LineEnd if semantics.line_end == LineEnd::Text => EndCRLF,
+            Look::LineEnd if semantics.crlf_is_newline => EndCRLF,
+            Look::AfterLoneReturn => StartCRLF,
             Look::LineEnd => EndLF,
             Look::WordStart => pick(WordStartUnicode, WordStartAscii),
             Look::WordEnd => pick(WordEndUnicode, WordEndAscii),

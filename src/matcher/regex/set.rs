@@ -11,9 +11,10 @@ use super::classes::Semantics;
 use super::literals::{self, List};
 use super::patterns::{self, LazyVerifier, MAX_STATES};
 use super::prefilter::Prefilter;
+use super::verifier::Verified;
 use crate::Error;
 use crate::matcher::exact::Exact;
-use crate::matcher::{Algorithm, Empty, NeedleId, Query, Strings};
+use crate::matcher::{Algorithm, Empty, Hit, NeedleId, Query, Strings};
 
 const FEW_PATTERNS: usize = 16;
 /// A pattern's key is the least common of its first few lists of strings.
@@ -30,8 +31,33 @@ pub(super) struct LiteralDispatch {
     pub verifier_ids: Vec<Vec<VerifierId>>,
 }
 
+/// Judges lines for a group of patterns.
+pub(super) struct LineVerifier {
+    verifier: LazyVerifier,
+    /// Whether a line's last CR is part of its end, and so is kept from the patterns.
+    strips_return: bool,
+}
+
+impl LineVerifier {
+    #[inline(always)]
+    fn content<'a>(&self, line: &'a [u8]) -> &'a [u8] {
+        line.strip_suffix(b"\r").filter(|_| self.strips_return).unwrap_or(line)
+    }
+
+    #[inline]
+    pub fn selects(&self, line: &[u8]) -> Verified<bool> {
+        self.verifier.selects(self.content(line))
+    }
+
+    #[inline]
+    pub fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
+        let line = self.content(line);
+        if from > line.len() { Ok(None) } else { self.verifier.find(line, from) }
+    }
+}
+
 pub(super) struct RegexSet {
-    pub verifiers: Vec<LazyVerifier>,
+    pub verifiers: Vec<LineVerifier>,
     /// Each prefilter, and the verifiers that confirm its candidates.
     pub prefilters: Vec<(Range<VerifierId>, Prefilter)>,
     pub keys: Option<LiteralDispatch>,
@@ -63,7 +89,10 @@ fn read(query: &Query, empty: &mut Empty) -> Result<Vec<Pattern>, Error> {
         let mut lists = required.as_ref().map(literals::lists).unwrap_or_default();
         lists.truncate(TRIED_LISTS);
 
-        all.push(Pattern { id, size: tree.size(), lists, own_verifier: patterns::own_verifier(query, id, &tree)? });
+        let sees_returns = query.takes_crlf_as_newline() && !Semantics::of_pattern(query, id).crlf_is_newline;
+        let own_verifier = patterns::own_verifier(query, id, &tree)?
+            .or_else(|| sees_returns.then(|| patterns::automaton(query, vec![id])));
+        all.push(Pattern { id, size: tree.size(), lists, own_verifier });
     }
     Ok(all)
 }
@@ -136,7 +165,10 @@ impl RegexSet {
         for (key, group) in group(read(query, &mut set.empty)?) {
             for (verifier, ids) in verifiers(query, group) {
                 let verifier_id = set.verifiers.len();
-                set.verifiers.push(verifier);
+                set.verifiers.push(LineVerifier {
+                    verifier,
+                    strips_return: Semantics::of_pattern(query, ids[0]).crlf_is_newline,
+                });
                 key.iter().for_each(|string| verifier_ids.entry(string.clone()).or_default().push(verifier_id));
                 if key.is_empty() {
                     unkeyed.push(Filtered {

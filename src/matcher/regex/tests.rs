@@ -71,9 +71,7 @@ impl Model<'_> {
         let after = is_word(after);
         match look {
             Look::LineStart => at == 0,
-            Look::LineEnd => {
-                at == self.line.len() || self.semantics.line_end == LineEnd::Text && &self.line[at..] == b"\r"
-            }
+            Look::LineEnd => at == self.line.len(),
             Look::WordStart => !before && after,
             Look::WordEnd => before && !after,
             Look::WordBoundary => before != after,
@@ -131,7 +129,8 @@ fn expected(query: &Query, text: &[u8]) -> Answer {
     let mut matches = Vec::new();
     let mut start = 0;
     for line in text.lines_with_terminator().map(|line| line.strip_suffix(b"\n").unwrap_or(line)) {
-        let found = Model { semantics: Semantics::of(query), line }.matches(&tree);
+        let content = line.strip_suffix(b"\r").filter(|_| query.takes_crlf_as_newline()).unwrap_or(line);
+        let found = Model { semantics: Semantics::of(query), line: content }.matches(&tree);
         ends.extend((!found.is_empty()).then_some(start + line.len()));
         matches.extend(found.into_iter().filter(|one| !one.is_empty()).map(|one| start + one.start..start + one.end));
         start += line.len() + 1;

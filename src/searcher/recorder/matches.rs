@@ -122,6 +122,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         if !self.compiled.config.has_raw_windows {
             start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);
             end = memchr(terminator, &text[hit.end..end]).map_or(end, |length| hit.end + length);
+            let has_crlf = self.compiled.config.criteria.query.takes_crlf_as_newline();
+            end -= usize::from(has_crlf && end > hit.end && text[end - 1..].starts_with(b"\r\n"));
             let is_inside_character = |at: usize| self.text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
             start = (start..=hit.start).take(4).find(|&at| !is_inside_character(at)).unwrap_or(start);
             end = (hit.end..=end).rev().take(4).find(|&at| !is_inside_character(at)).unwrap_or(end);

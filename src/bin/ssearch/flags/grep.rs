@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 
 use anyhow::{Result, bail};
-use ssearch::Request;
 use ssearch::process::is_utf8_locale;
 use ssearch::request::{Boundary, Directories, NeedleForm, Report};
+use ssearch::{Request, Setting};
 
 use super::argv;
 use super::draft::Draft;
@@ -68,9 +68,12 @@ pub(super) fn parse(program: Program, words: Vec<OsString>) -> Result<Invocation
     if request.pattern.syntax.is_none() && !request.pattern.fixed_strings && !needs_strings {
         request.pattern.syntax = program.default_syntax();
     }
+    request.pattern.gnu_escapes = program.is_grep();
     request.reading.hide_invalid_text = program.is_grep() && request.pattern.unicode;
     request.refuse_stdout = request.report == Report::Results && request.max_count.is_none_or(|limit| limit > 1);
-    needles.splits_words = request.pattern.form != NeedleForm::Hex;
+    // An edit refuses a pasted block, each of whose lines would otherwise be replaced everywhere.
+    let keeps_blocks = request.has(Setting::Multiline) || matches!(task, Task::Edit(_));
+    needles.splits_words = request.pattern.form != NeedleForm::Hex && !keeps_blocks;
     let advice = program == Program::Ssearch && invocation.messages == Messages::Show;
     *warnings = Warnings { broken_indexes: true, advice, ..Warnings::default() };
     invocation.defaults_to_stdin = request.directories != Directories::Recurse && !matches!(task, Task::Files);
