@@ -42,6 +42,8 @@ pub struct Request {
     pub(crate) needle_names: Arc<Needles>,
     /// Whether some needles came from a list.
     pub(crate) has_list: bool,
+    /// Whether the matches are wanted for changing a file.
+    pub(crate) is_edit: bool,
     /// How needles are read and matched.
     pub pattern: PatternOptions,
     /// Whether what does not match is selected.

@@ -40,6 +40,14 @@ const CONFLICTS: &[(Setting, &[Setting])] = &[
     (FunctionContext, &[Occurrences, Sequences, NulLines, TimeOrder, Records]),
     (Definitions, &[Occurrences, Sequences, NulLines, Invert]),
     (MaxTotal, &[Shard]),
+    (Invert, &[Editing]),
+    (TrustedIndex, &[Editing]),
+    (Decompression, &[Editing]),
+    (Archives, &[Editing]),
+    (Preprocessor, &[Editing]),
+    (Shard, &[Editing]),
+    (CountBy, &[Editing]),
+    (TimeOrder, &[Editing]),
 ];
 
 impl Request {
@@ -72,7 +80,8 @@ impl Request {
             Shard => self.shard.is_some(),
             Occurrences => matches!(self.unit, Unit::Occurrence(_)),
             Sequences => self.unit.reads_sequences(),
-            Words | Editing => false,
+            Words => false,
+            Editing => self.is_edit,
             Decompression => reading.decompress || reading.run_decompressors,
             TrustedIndex => self.index.freshness == crate::index::Freshness::Assume,
             TimeWindow => self.logs.since.is_some() || self.logs.until.is_some(),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use super::compiled::Compiled;
+use super::filter::MatchFilter;
 use super::found::{FoundLines, LineHead, LineTail, Run};
 use super::functions;
 use super::job::Job;
@@ -14,7 +15,7 @@ use super::plan::InputGoal;
 use super::selection::Selection;
 use crate::index::Content;
 use crate::input::Chunk;
-use crate::matcher::{Flow, MatchResult};
+use crate::matcher::{AdjacentMatches, Flow, MatchResult};
 use crate::simd::{LineTally, count_byte};
 
 pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
@@ -69,7 +70,8 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
     let mut cursor =
         LineCursor::new(chunk, selection.terminator, if counts { Counting::Needed } else { Counting::Skipped });
     let is_searched = content == Content::Unknown && !lines.is_empty();
-    if let Some(log) = log.filter(|_| is_searched) {
+    let filters_matches = selection.is_multiline() && !selection.invert && !compiled.selects_records();
+    if let Some(log) = log.filter(|_| is_searched && !filters_matches) {
         logs::select(selection, log, input_goal, text, lines, &mut cursor, &mut found)?;
     } else if is_searched {
         let InputGoal { is_verbatim: joins_lines, most_results, .. } = input_goal;
@@ -84,7 +86,8 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
             found: &mut found,
         };
         if selection.is_multiline() {
-            selector.list_across_lines(input_goal.limit)?
+            let filter = MatchFilter::new(compiled, job, chunk);
+            selector.list_across_lines(input_goal.limit, filter, compiled.config.criteria.query.adjacent_matches)?
         } else if input_goal.lists() {
             selector.list(input_goal.limit)?
         } else {
@@ -200,7 +203,12 @@ impl Selector<'_, '_> {
         Ok(())
     }
 
-    fn list_across_lines(&mut self, limit: u64) -> MatchResult {
+    fn list_across_lines(
+        &mut self,
+        limit: u64,
+        mut filter: Option<MatchFilter>,
+        adjacent: AdjacentMatches,
+    ) -> MatchResult {
         let Self { selection, text, .. } = *self;
         let terminator = selection.terminator;
         let mut last = self.lines.start..self.lines.start;
@@ -208,9 +216,9 @@ impl Selector<'_, '_> {
         let mut outcome = Ok(());
         selection.lines(text, self.lines.clone(), |hit| {
             let start = self.cursor.line_start(last.start, hit.start);
-            // The search may be taken up again only at a line that no match reaches or is adjacent to.
-            let is_full =
-                start > last.end && self.found.runs.len() >= self.most_results && !selection.resets_match_start;
+            // The search may be taken up again only at a line that no match reaches or is joined to.
+            let is_apart = start > last.end || start == last.end && adjacent == AdjacentMatches::Apart;
+            let is_full = is_apart && self.found.runs.len() >= self.most_results && !selection.resets_match_start;
             if is_full || start >= last.end && self.found.count >= limit {
                 self.found.stopped_at = Some(if self.invert { others.start } else { start });
                 return Flow::Stop;
@@ -220,7 +228,7 @@ impl Selector<'_, '_> {
                 last.end = self.cursor.line_end(last_byte, self.lines.end);
             }
             last.start = start;
-            match selection.passes(text, last.clone()) {
+            match filter.as_mut().map_or(Ok(true), |filter| filter.keeps(hit)) {
                 Ok(true) => {}
                 passes => {
                     outcome = passes.map(drop);
@@ -231,7 +239,9 @@ impl Selector<'_, '_> {
                 self.found.count += 1;
                 match self.found.runs.last_mut() {
                     // Matches that touch are reported together, and only a limit needs to tell them apart.
-                    Some(run) if run.end >= start && limit == u64::MAX && self.most_results != usize::MAX => {
+                    Some(run)
+                        if !is_apart && run.end >= start && limit == u64::MAX && self.most_results != usize::MAX =>
+                    {
                         (run.end, run.count) = (last.end, run.count + 1)
                     }
                     _ => {

@@ -15,6 +15,7 @@ pub(crate) mod engines;
 mod events;
 mod external_sort;
 mod files;
+mod filter;
 mod finish;
 mod found;
 mod functions;

@@ -144,7 +144,7 @@ impl ScanPlan {
         let range = match config.range.clone() {
             None => RangePlan::Whole,
             Some(range)
-                if config.context.is_some()
+                if config.context.is_some() && config.limit.is_none()
                     || selection.is_multiline()
                     || config.code.show_function
                     || config.mode != Mode::Lines && follows_earlier_matches =>
@@ -205,7 +205,10 @@ impl ScanPlan {
     pub fn first_offset(&self, config: &Config) -> u64 {
         match &self.range {
             RangePlan::Search(range)
-                if !self.counts_lines(self.goal) && !config.requires_all_needles && !config.needs_records() =>
+                if !self.counts_lines(self.goal)
+                    && !config.requires_all_needles
+                    && !config.needs_records()
+                    && config.context.is_none() =>
             {
                 range.start
             }

@@ -16,8 +16,8 @@ use crate::input::decode::UTF8_BOM;
 use crate::input::signs::accent_forms;
 use crate::input::{FileId, FileKind, Metadata, ReadOptions};
 use crate::matcher::{
-    self, Boundaries, Boundary, Characters, Dialect, Escapes, Kind, Letters, LineEnd, MaxDistance, Metric, Multiline,
-    Needles, Normalization, Query, Syntax,
+    self, AdjacentMatches, Boundaries, Boundary, Characters, Dialect, Escapes, Kind, Letters, LineEnd, MaxDistance,
+    Metric, Multiline, Needles, Normalization, Query, Syntax,
 };
 use crate::request::{
     Binary, Case, CodeOptions, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap,
@@ -102,6 +102,11 @@ pub(super) fn query(request: &Request) -> Result<Query, Error> {
         kind,
         dialect: request.policy.dialect,
         multiline: pattern.multiline,
+        adjacent_matches: if request.is_edit || request.sorts_by_time() || request.count_by.is_some() {
+            AdjacentMatches::Apart
+        } else {
+            AdjacentMatches::Joined
+        },
         crlf: request.policy.crlf,
         escapes: if pattern.gnu_escapes { Escapes::Gnu } else { Escapes::Usual },
         max_distance,

@@ -2,9 +2,8 @@
 
 use crate::sandbox::{SSEARCH, Sandbox};
 
-const BY_LINES: &[&str] = &[
-    "a.*", r"\s$", "^.{3}$", "[^a]$", "$", r"(\w+)(.*)", r"\B", "b ?$|^$", r"(a)(.*)\1", "a[^x]+", r"\W", "é.",
-];
+const BY_LINES: &[&str] =
+    &["a.*", r"\s$", "^.{3}$", "[^a]$", "$", r"(\w+)(.*)", r"\B", "b ?$|^$", r"(a)(.*)\1", "a[^x]+", r"\W", "é."];
 const ACROSS_LINES: &[&str] =
     &[r"a\nb", r"a.*\n(.*)", r"\s+$", "a[^x]b", r"\n+", r"b\s\S", r"(a)\n+\1", r"^\n", "a[^b]{2}", r"$\n?a", r"\W*b"];
 const PERL_ONLY: &[&str] = &[r"(?<=a\n)b", r"a(?=\nb)", r"a[^\n]*", r"(?s)a.+?b", "\\Qa\nb\\E", r"a[ \n]*b", r"a\Z"];

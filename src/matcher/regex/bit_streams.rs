@@ -9,8 +9,8 @@ use regex_syntax::utf8::Utf8Sequences;
 use super::ast::{Bounds, Look, Node};
 use super::classes::{Semantics, members};
 use super::formulas::{EVERYWHERE, Formulas, NOWHERE};
-use crate::matcher::edges::ascii_word_bytes;
 use crate::matcher::Characters;
+use crate::matcher::edges::ascii_word_bytes;
 use crate::simd::{ByteSet, Formula, StreamId};
 
 /// Past this many formulas, the automaton alone would be as fast, and the rest of a pattern is widened.

@@ -1,7 +1,7 @@
 //! Adds the results of chunks to the workers' tables.
 
 use std::cell::RefCell;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -16,6 +16,7 @@ use crate::matcher::{Empties, Hit, MatchError, MatchResult, NeedleId};
 use crate::searcher::compiled::Compiled;
 use crate::searcher::count_key::Key;
 use crate::searcher::events::Counts;
+use crate::searcher::filter::{KeptMatches, distinct_lines};
 use crate::searcher::found::{Run, prefetching};
 use crate::searcher::job::Job;
 use crate::searcher::merge::{Merged, Reported};
@@ -48,6 +49,7 @@ impl Tally {
         let mut adder = Adder {
             compiled,
             job,
+            chunk,
             text: chunk.text(),
             key: &self.key,
             table,
@@ -72,7 +74,8 @@ impl Tally {
             }
             Reported::Lines { runs, .. } => {
                 let eligible = compiled.plan.eligible(chunk);
-                adder.add_runs(prefetching(runs, chunk.text()).filter(|run| eligible.contains(&run.start)))?;
+                let among = |at: usize| runs.partition_point(|run| run.start < at);
+                adder.add_runs(&runs[among(eligible.start)..among(eligible.end)])?;
             }
         }
         table.flush();
@@ -109,6 +112,7 @@ impl Tally {
 struct Adder<'a> {
     compiled: &'a Compiled,
     job: &'a Job,
+    chunk: &'a Chunk,
     text: &'a [u8],
     key: &'a Key,
     table: &'a mut Table,
@@ -131,7 +135,7 @@ impl Adder<'_> {
         Ok(())
     }
 
-    fn add_runs<'r>(&mut self, runs: impl Iterator<Item = &'r Run>) -> MatchResult {
+    fn add_runs(&mut self, runs: &[Run]) -> MatchResult {
         let Self { text, compiled, job, key, .. } = *self;
         match key {
             Key::Field(name) => {
@@ -163,17 +167,10 @@ impl Adder<'_> {
                 add(self.table, second, count);
             }
             Key::Template(_) | Key::Needle(_) | Key::Path => {
-                let mut done = 0;
-                for run in runs {
-                    self.counts.selected += run.count;
-                    let mut added = Ok(());
-                    // The lines of matches across lines may overlap.
-                    let lines = run.start.max(std::mem::replace(&mut done, run.end)).min(run.end)..run.end;
-                    compiled.selection.disjoint_hits(text, lines, Empties::Skip, |hit| {
-                        added = self.add_match(hit);
-                        if added.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-                    })?;
-                    added?;
+                let mut matches = KeptMatches::new(compiled, job, self.chunk);
+                self.counts.selected += runs.iter().map(|run| run.count).sum::<u64>();
+                for lines in distinct_lines(runs) {
+                    matches.in_lines(lines, Empties::Skip, |hit, _| self.add_match(hit))?;
                 }
             }
         }
@@ -182,14 +179,10 @@ impl Adder<'_> {
 
     /// Calls `visit` with the first line of each selected frame, which for a line is all of it.
     #[inline(always)]
-    fn for_each_first_line<'r>(
-        &mut self,
-        runs: impl Iterator<Item = &'r Run>,
-        mut visit: impl FnMut(&mut Table, Range<usize>),
-    ) {
+    fn for_each_first_line(&mut self, runs: &[Run], mut visit: impl FnMut(&mut Table, Range<usize>)) {
         let Self { compiled, job, .. } = *self;
         let is_one_line = !compiled.selects_records() && !compiled.selection.is_multiline();
-        for run in runs {
+        for run in prefetching(runs, self.text) {
             self.counts.selected += run.count;
             if is_one_line && run.count == 1 {
                 visit(self.table, run.start..run.end);
@@ -202,7 +195,7 @@ impl Adder<'_> {
                     memchr(compiled.selection.terminator, &text[start..]).map_or(run.end, |length| start + length + 1);
                 visit(self.table, start..end);
                 start = match (compiled.selects_records(), run.count) {
-                    (true, 1) => run.end,
+                    (_, 1) => run.end,
                     (true, _) => job.framing.skip(text, start, 1).0,
                     (false, _) => end,
                 };

@@ -17,6 +17,7 @@ pub(in crate::searcher) struct LogInput {
     pub records: Option<Arc<RecordFraming>>,
     /// Set if times are needed, and cannot be read.
     pub failure: Option<NoTimestamps>,
+    pub terminator: u8,
     clock: Clock,
 }
 
@@ -50,6 +51,7 @@ impl LogInput {
             plan: Arc::clone(plan),
             notes: Arc::clone(notes),
             failure,
+            terminator,
             clock: Clock::new(changed),
         }
     }

@@ -2,10 +2,12 @@
 
 mod bisect;
 mod input;
+mod line_tests;
 mod notes;
 mod select;
 
 pub(super) use self::bisect::ranges_by_bisection;
 pub(super) use self::input::LogInput;
+pub(super) use self::line_tests::LineTests;
 pub(super) use self::notes::LogNotes;
 pub(super) use self::select::select;

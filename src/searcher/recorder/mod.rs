@@ -2,7 +2,7 @@
 
 mod matches;
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use memchr::memchr;
 
@@ -16,8 +16,9 @@ use crate::searcher::merge::{ContextState, Functions, Merged, Reported};
 
 use crate::code::{Holder, HolderCursor};
 use crate::input::{Chunk, Offsets};
-use crate::matcher::{Empties, Hit, MatchError, Replaced, first_match_position};
+use crate::matcher::{AdjacentMatches, Empties, MatchError, Replaced, first_match_position};
 use crate::searcher::events::Counts;
+use crate::searcher::filter::KeptMatches;
 use crate::searcher::item::{Function, Item, Line, Place, Role};
 use crate::searcher::replacing::{MatchExpander, Replacing};
 use crate::searcher::spans::MatchSpans;
@@ -63,8 +64,8 @@ pub(super) struct Recorder<'a, V> {
     checks_text: bool,
     needs_spans: bool,
     nearby_nuls: NearbyNuls,
-    /// Where the last match that was reported ends.
-    searched_to: usize,
+    /// It is taken out while it calls back.
+    matches: Option<Box<KeptMatches<'a>>>,
     /// Whether the next line starts a new group.
     separator_is_due: bool,
     functions: Option<FunctionCursor<'a>>,
@@ -95,7 +96,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             checks_text: compiled.binary.checks_text,
             needs_spans: compiled.config.details.spans,
             nearby_nuls: NearbyNuls::default(),
-            searched_to: chunk.own.start,
+            matches: None,
             separator_is_due: false,
             functions: None,
             spans: MatchSpans::default(),
@@ -143,7 +144,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             let block = Run { end: runs[runs.len() - 1].end, ..runs[0] };
             Run { count: block.lines(self.text, self.compiled.selection.terminator), ..block }
         };
-        runs.chunk_by(|a, b| a.end >= b.start).map(block).collect()
+        let joins = self.compiled.config.criteria.query.adjacent_matches == AdjacentMatches::Joined;
+        runs.chunk_by(|a, b| a.end > b.start || a.end == b.start && joins).map(block).collect()
     }
 
     fn runs(
@@ -369,14 +371,9 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 self.compiled.replacer.as_ref().filter(|_| is_whole).map(|replacer| {
                     Replacing::new(replacer, selection, text, &line, std::mem::take(&mut self.replaced))
                 });
-            let from = if selection.resets_match_start { self.searched_to.min(line.start) } else { line.start };
-            selection.disjoint_hits(text, from..line.end, empties, |hit| {
-                let searched_from = std::mem::replace(&mut self.searched_to, hit.end).clamp(from, hit.start);
-                if hit.start < line.start {
-                    return ControlFlow::Continue(());
-                }
-                // A Perl pattern's look-around may have ended the lines that it selected sooner.
-                let hit = Hit { end: hit.end.min(line.end), ..hit };
+            let mut matches =
+                self.matches.take().unwrap_or_else(|| KeptMatches::new(self.compiled, self.job, self.chunk).into());
+            matches.in_lines(line.clone(), empties, |hit, searched_from| {
                 replacing.iter_mut().for_each(|replacing| replacing.add(hit, searched_from));
                 self.counts.matches += u64::from(role == Role::Selected);
                 if is_whole && !self.needs_spans {
@@ -387,8 +384,9 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 } else if *report == Report::Results {
                     self.excerpt(hit, number, (hit.start - line.start + 1) as u64, role);
                 }
-                ControlFlow::Continue(())
+                Ok(())
             })?;
+            self.matches = Some(matches);
             if let Some(replacing) = replacing {
                 self.replaced = replacing.finish()?;
             }
