@@ -6,6 +6,8 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 use bstr::ByteSlice;
 use tempfile::SpooledTempFile;
 
+use super::names::DiffNames;
+
 const CONTEXT_LINES: usize = 3;
 /// A longer hunk, or diff, waits in a temporary file.
 const MEMORY_BYTES: usize = 1 << 20;
@@ -180,12 +182,12 @@ impl Diff {
     /// Calls `visit` with each line, the names first. There is none if nothing changed.
     pub fn for_each_line(
         mut self,
-        path: &[u8],
+        names: &DiffNames,
         mut visit: impl FnMut(DiffLine, &[u8]) -> io::Result<()>,
     ) -> io::Result<()> {
         if !self.0.fill_buf()?.is_empty() {
-            visit(DiffLine::Name, &name_line("--- ", "a/", path))?;
-            visit(DiffLine::Name, &name_line("+++ ", "b/", path))?;
+            visit(DiffLine::Name, &name_line("--- ", &names.old))?;
+            visit(DiffLine::Name, &name_line("+++ ", &names.new))?;
         }
         let mut line = Vec::new();
         while self.0.read_until(b'\n', &mut line)? > 0 {
@@ -203,8 +205,8 @@ impl Diff {
 }
 
 /// As git writes it: quoted as in C if it has an unusual byte, and with a tab after it if it has a space.
-fn name_line(mark: &str, side: &str, path: &[u8]) -> Vec<u8> {
-    let mut name = String::from(side);
+fn name_line(mark: &str, path: &[u8]) -> Vec<u8> {
+    let mut name = String::new();
     for &byte in path {
         match byte {
             b'"' | b'\\' => name.extend(['\\', byte.into()]),

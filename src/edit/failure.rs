@@ -5,6 +5,8 @@ use std::io;
 pub(super) enum Failure {
     /// It is binary, which earns a notice and no error.
     Binary,
+    /// It is compressed, an archive or a document, as these words say. That earns a notice too.
+    Container(&'static str),
     /// This file is left as it is, and the others still change.
     Refused(io::Error),
     /// The new files cannot all be made, so none is put in place.
@@ -27,7 +29,9 @@ impl Failure {
 pub(super) enum Step {
     Write,
     Flush,
+    /// The last check of the old file, and the swap.
     Rename,
+    Swap,
 }
 
 /// It is called before each step, which fails with its error.

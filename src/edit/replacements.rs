@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use super::failure::Failure;
-use super::rewrite::{Replacement, Rewrite};
-use crate::searcher::{CancelToken, ChunkResults, ChunkSink, Event, Item, SkipReason};
+use super::rewrite::Rewrite;
+use crate::searcher::{CancelToken, ChunkResults, ChunkSink, Event, Replacement, SkipReason};
 
 /// A batch with more bytes than this is handed over before it takes more.
 const FULL_BYTES: usize = 1 << 20;
@@ -49,20 +49,14 @@ impl ChunkSink for Replacements<'_> {
 
     fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(Batch)) -> Batch {
         let mut batch = Batch::default();
-        let base = results.base_position();
-        results.visit(|item| {
-            let Item::Line(line) = item else { return };
-            let Some(replaced) = line.replaced else { return };
-            for (old, new) in line.spans.iter().zip(&replaced.spans) {
-                if Self::footprint(&batch) > FULL_BYTES {
-                    spill(std::mem::take(&mut batch));
-                }
-                let position = base + (line.index + old.start) as u64;
-                batch.text.extend_from_slice(&line.text[old]);
-                let old_end = batch.text.len();
-                batch.text.extend_from_slice(&replaced.text[new.clone()]);
-                batch.found.push(Found { position, old_end, new_end: batch.text.len() });
+        results.for_each_replacement(|Replacement { position, old, new }| {
+            if Self::footprint(&batch) > FULL_BYTES {
+                spill(std::mem::take(&mut batch));
             }
+            batch.text.extend_from_slice(old);
+            let old_end = batch.text.len();
+            batch.text.extend_from_slice(new);
+            batch.found.push(Found { position, old_end, new_end: batch.text.len() });
         });
         batch
     }

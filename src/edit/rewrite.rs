@@ -1,20 +1,12 @@
 //! Goes through one file once, keeping its bytes between the matches and replacing the rest.
 
-use std::path::Path;
-
 use super::diff::{Diff, Differ};
 use super::failure::Failure;
-use super::staged::{Draft, Flusher, Staged};
+use super::flush::Flusher;
+use super::original::Original;
+use super::staged::{Draft, Staged};
 use super::text::TextReader;
-use crate::input::{Input, ReadOptions};
-
-/// One match.
-pub(super) struct Replacement<'a> {
-    /// Where it starts in the decoded text, after any byte-order mark.
-    pub position: u64,
-    pub old: &'a [u8],
-    pub new: &'a [u8],
-}
+use crate::searcher::Replacement;
 
 /// Where the kept and the new bytes go.
 struct Outputs<'a> {
@@ -34,8 +26,7 @@ impl Outputs<'_> {
 }
 
 pub(super) struct Rewrite<'a> {
-    target: &'a Path,
-    old: &'a Input,
+    old: &'a Original,
     /// `None` if no new file is to be made.
     flusher: Option<&'a Flusher<'a>>,
     reader: TextReader<'a>,
@@ -58,17 +49,15 @@ pub(super) struct Rewritten {
 
 impl<'a> Rewrite<'a> {
     pub fn new(
-        target: &'a Path,
-        old: &'a Input,
-        reading: &ReadOptions,
+        old: &'a Original,
+        mut reader: TextReader<'a>,
         differ: Option<Differ>,
         flusher: Option<&'a Flusher<'a>>,
     ) -> Result<Self, Failure> {
-        let mut reader = TextReader::new(&old.file, old.metadata.version.size, reading)?;
         let mut outputs = Outputs { differ, draft: None, offset: 0 };
         reader.read_mark(&mut |stored, text| outputs.keep(stored, text))?;
         let (stored_old, stored_new) = Default::default();
-        Ok(Self { target, old, flusher, reader, outputs, stored_old, stored_new, matches: 0, is_different: false })
+        Ok(Self { old, flusher, reader, outputs, stored_old, stored_new, matches: 0, is_different: false })
     }
 
     /// Matches must come in order.
@@ -88,7 +77,7 @@ impl<'a> Rewrite<'a> {
         reader.encode(new, stored_new)?;
         self.is_different = true;
         if let (None, Some(flusher)) = (&outputs.draft, self.flusher) {
-            outputs.draft = Some(Draft::new(self.target, self.old, outputs.offset, flusher)?);
+            outputs.draft = Some(Draft::new(self.old, outputs.offset, flusher)?);
         }
         outputs.differ.iter_mut().try_for_each(|differ| differ.replace(old, new)).map_err(Failure::Fatal)?;
         outputs.draft.iter_mut().try_for_each(|draft| draft.write(stored_new))
@@ -104,7 +93,7 @@ impl<'a> Rewrite<'a> {
             matches,
             is_different,
             diff: outputs.differ.map(Differ::finish).transpose().map_err(Failure::Fatal)?,
-            staged: outputs.draft.map(|draft| draft.finish(self.target, self.old)).transpose()?,
+            staged: outputs.draft.map(|draft| draft.finish(self.old)).transpose()?,
         })
     }
 }

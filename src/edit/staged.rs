@@ -1,59 +1,46 @@
 //! New files, from when they are written beside the old ones until they take their places.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-
-use tempfile::{NamedTempFile, TempPath};
+use std::fs::{File, TryLockError};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::PathBuf;
 
 use super::failure::{Failure, Step, StepHook};
+use super::flush::Flusher;
+use super::original::{Fingerprint, Original};
+use super::temporary::{Temporary, directory_of};
 use crate::input::Input;
-use crate::sys::rewriting::{self, FileSystem};
-use crate::sys::{FileId, Metadata, Place, bytes_of, describe};
+use crate::sys::rewriting;
 
-/// Flushing this many files one by one takes about as long as flushing a file system that others are writing to.
-const MOST_FLUSHED_ALONE: usize = 64;
+/// The least that a file system leaves as a hole.
+const BLOCK_BYTES: usize = 4096;
 
-type FileSystems = Vec<(FileId, Option<FileSystem>)>;
-
-/// Sees that new files are on the disk before any is renamed.
-pub(super) struct Flusher<'a> {
-    pub hook: StepHook<'a>,
-    /// Each file system that is flushed as a whole, by a file on it. `None` if there are so few files that none is.
-    file_systems: Option<Mutex<FileSystems>>,
+struct NewFile<'a> {
+    file: File,
+    length: u64,
+    /// Whether blocks of zeros are left as holes.
+    is_sparse: bool,
+    hook: StepHook<'a>,
 }
 
-impl<'a> Flusher<'a> {
-    pub fn new(files: usize, hook: StepHook<'a>) -> Self {
-        Self { hook, file_systems: (files > MOST_FLUSHED_ALONE).then(Mutex::default) }
-    }
-
-    /// Whether a file that is yet to be written in this directory will be flushed with its file system.
-    fn covers(&self, id: FileId, directory: &Path) -> bool {
-        self.file_systems.as_ref().is_some_and(|known| {
-            let mut known = known.lock().expect("no worker panics");
-            if !known.iter().any(|(other, _)| other.is_on_device_of(id)) {
-                known.push((id, FileSystem::open(directory)));
-            }
-            known.iter().any(|(other, file_system)| other.is_on_device_of(id) && file_system.is_some())
-        })
-    }
-
-    pub fn finish(self) -> io::Result<()> {
-        let known = self.file_systems.and_then(|known| known.into_inner().ok()).unwrap_or_default();
-        known
-            .into_iter()
-            .filter_map(|(_, file_system)| file_system)
-            .try_for_each(|one| (self.hook)(Step::Flush).and_then(|()| one.flush()))
-    }
-}
-
-struct HookedFile<'a>(NamedTempFile, StepHook<'a>);
-
-impl Write for HookedFile<'_> {
+impl Write for NewFile<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.1(Step::Write).and_then(|()| self.0.as_file().write(bytes))
+        (self.hook)(Step::Write)?;
+        let written = if self.is_sparse {
+            let is_zero = |block: &[u8]| block.iter().fold(0, |all, byte| all | byte) == 0;
+            let (first, rest) = bytes.split_at(bytes.len().min(BLOCK_BYTES - self.length as usize % BLOCK_BYTES));
+            let is_hole = is_zero(first);
+            let alike = rest.chunks(BLOCK_BYTES).take_while(|block| is_zero(block) == is_hole);
+            let length = first.len() + alike.map(<[u8]>::len).sum::<usize>();
+            if is_hole {
+                self.file.seek(SeekFrom::Current(length as i64)).map(|_| length)?
+            } else {
+                self.file.write(&bytes[..length])?
+            }
+        } else {
+            self.file.write(bytes)?
+        };
+        self.length += written as u64;
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -61,38 +48,49 @@ impl Write for HookedFile<'_> {
     }
 }
 
+/// A failure to give a new file what the old one has. Only a full disk is a reason to leave the other files too.
+fn attribute_failure(error: io::Error) -> Failure {
+    match error.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Failure::Fatal(error),
+        _ => Failure::Refused(error),
+    }
+}
+
 /// A new file that is being written. Dropping it removes it.
 pub(super) struct Draft<'a> {
-    out: BufWriter<HookedFile<'a>>,
+    out: BufWriter<NewFile<'a>>,
+    temporary: Temporary,
     is_flushed_later: bool,
 }
 
 impl<'a> Draft<'a> {
-    /// Starts it with the first `kept` bytes of the old file, which is at `target`.
-    pub fn new(target: &Path, old: &Input, kept: u64, flusher: &Flusher<'a>) -> Result<Self, Failure> {
-        if old.metadata.has_hard_links {
+    /// Starts it with the first `kept` bytes of the old file.
+    pub fn new(old: &Original, kept: u64, flusher: &Flusher<'a>) -> Result<Self, Failure> {
+        let metadata = &old.input.metadata;
+        if metadata.has_hard_links {
             return Err(Failure::refused("it has other hard links, which would keep the old content"));
-        } else if !rewriting::is_writable(target) {
+        } else if !rewriting::is_writable(&old.path) {
             return Err(Failure::refused("it has no write permission"));
         }
-        let directory = target.parent().unwrap_or(target);
-        let is_flushed_later = flusher.covers(old.metadata.id, directory);
-        let file = tempfile::Builder::new().prefix(".ssearch-").tempfile_in(directory).map_err(|error| match error
-            .kind()
-        {
+        let directory = directory_of(&old.path);
+        let is_flushed_later = flusher.covers(metadata.id, directory);
+        let (temporary, file) = Temporary::create(directory).map_err(|error| match error.kind() {
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                 Failure::refused("its directory has no write permission")
             }
-            kind => Failure::Fatal(io::Error::new(kind, describe(&error))),
+            _ => Failure::Fatal(error),
         })?;
+        // Some flags, such as no copy on write, can only be given to an empty file.
+        rewriting::copy_flags(&old.input.file, &file).map_err(attribute_failure)?;
+        let capacity = metadata.version.size.saturating_add(4096).min(1 << 20) as usize;
         let mut out = BufWriter::with_capacity(
-            old.metadata.version.size.saturating_add(4096).min(1 << 20) as usize,
-            HookedFile(file, flusher.hook),
+            capacity,
+            NewFile { file, length: 0, is_sparse: old.has_holes, hook: flusher.hook },
         );
-        let mut start = Input { origin: Some(0), ..old.clone() }.reader(0).take(kept);
+        let mut start = Input { origin: Some(0), ..old.input.clone() }.reader(0).take(kept);
         match io::copy(&mut start, &mut out).map_err(Failure::Fatal)? {
             copied if copied < kept => Err(Failure::changed()),
-            _ => Ok(Self { out, is_flushed_later }),
+            _ => Ok(Self { out, temporary, is_flushed_later }),
         }
     }
 
@@ -101,42 +99,38 @@ impl<'a> Draft<'a> {
         self.out.write_all(bytes).map_err(Failure::Fatal)
     }
 
-    pub fn finish(self, target: &Path, old: &Input) -> Result<Staged, Failure> {
-        let HookedFile(file, hook) = self.out.into_inner().map_err(|error| Failure::Fatal(error.into_error()))?;
-        rewriting::copy_attributes(&old.file, file.as_file()).map_err(|error| match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Failure::Fatal(error),
-            _ => Failure::Refused(error),
-        })?;
-        if !self.is_flushed_later {
-            hook(Step::Flush).and_then(|()| File::sync_all(file.as_file())).map_err(Failure::Fatal)?;
+    pub fn finish(self, old: &Original) -> Result<Staged, Failure> {
+        let NewFile { file, length, is_sparse, hook } =
+            self.out.into_inner().map_err(|error| Failure::Fatal(error.into_error()))?;
+        if is_sparse {
+            file.set_len(length).map_err(Failure::Fatal)?;
         }
-        Ok(Staged { new: file.into_temp_path(), target: target.into(), old: old.metadata })
+        rewriting::copy_attributes(&old.input.file, &file).map_err(attribute_failure)?;
+        if !self.is_flushed_later {
+            hook(Step::Flush).and_then(|()| file.sync_all()).map_err(Failure::Fatal)?;
+        }
+        Ok(Staged { new: self.temporary, target: old.path.clone(), old: old.fingerprint })
     }
 }
 
 /// A new file that is complete. Dropping it removes it.
 pub(super) struct Staged {
-    new: TempPath,
+    new: Temporary,
     target: PathBuf,
-    /// The old file, as it was before it was read.
-    old: Metadata,
-}
-
-/// Whether the file at a path is still the one that was read, with the same content and names.
-pub(super) fn is_unchanged(path: &Path, old: &Metadata) -> bool {
-    Place { base: None, path: &bytes_of(path) }
-        .metadata()
-        .is_ok_and(|now| (now.id, now.version) == (old.id, old.version))
+    old: Fingerprint,
 }
 
 impl Staged {
-    pub fn put_in_place(&mut self, hook: StepHook) -> Result<(), Failure> {
+    pub fn put_in_place(self, hook: StepHook) -> Result<(), Failure> {
         hook(Step::Rename).map_err(Failure::Refused)?;
-        if !is_unchanged(&self.target, &self.old) {
+        let old = rewriting::open_without_writers(&self.target).map_err(Failure::Refused)?;
+        // The lock keeps another edit from coming between the check and the rename.
+        if let Err(TryLockError::WouldBlock) = old.try_lock() {
+            return Err(Failure::refused("another program has locked it"));
+        } else if !self.old.is_content_of(&old) || !self.old.is_at(&self.target) {
             return Err(Failure::changed());
         }
-        rewriting::replace_file(&self.new, &self.target).map_err(Failure::Refused)?;
-        self.new.disable_cleanup(true);
-        Ok(())
+        hook(Step::Swap).map_err(Failure::Refused)?;
+        rewriting::replace_file(&self.new.0, &self.target, &old).map_err(Failure::Refused)
     }
 }

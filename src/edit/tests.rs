@@ -47,7 +47,7 @@ fn census(tree: &Path) -> [usize; 2] {
 #[test]
 fn a_failure_at_any_step_leaves_whole_files_and_no_others() {
     // So many files are flushed with their file system, and the few one by one.
-    for (files, step) in [(3, Step::Write), (3, Step::Flush), (3, Step::Rename), (70, Step::Flush)] {
+    for (files, step) in [(3, Step::Write), (3, Step::Flush), (3, Step::Rename), (3, Step::Swap), (70, Step::Flush)] {
         for failing in 0.. {
             let (tree, mut errors, count) = (tree(files), Errors::default(), AtomicUsize::new(0));
             let fails = |now| now == step && count.fetch_add(1, Ordering::Relaxed) == failing;
@@ -59,7 +59,11 @@ fn a_failure_at_any_step_leaves_whole_files_and_no_others() {
                 assert!(failing > 0 && seen == ([0, files], true, 0), "{step:?}");
                 break;
             }
-            let expected = if step == Step::Rename { ([1, files - 1], true, 1) } else { ([files, 0], false, 0) };
+            let expected = if matches!(step, Step::Rename | Step::Swap) {
+                ([1, files - 1], true, 1)
+            } else {
+                ([files, 0], false, 0)
+            };
             assert_eq!(seen, expected, "{step:?} {failing}");
         }
     }
@@ -95,4 +99,35 @@ fn a_cancel_changes_nothing_before_the_renames_and_stops_none_of_them() {
         });
         assert_eq!((census(tree.path()), matches!(outcome, Err(SearchError::Cancelled))), (expected, expected[1] == 0));
     }
+}
+
+#[test]
+fn a_change_that_keeps_size_and_times_is_seen_by_its_content() {
+    let tree = tree(1);
+    let path = tree.path().join("000");
+    let before = super::original::Original::open(&path).ok().unwrap().fingerprint;
+    assert!(before.is_content_of(&fs::File::open(&path).unwrap()));
+    fs::write(&path, "an odd line\n").unwrap();
+    assert!(!before.is_content_of(&fs::File::open(&path).unwrap()));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_writer_that_comes_after_the_last_check_gets_its_file_back() {
+    use std::os::unix::fs::OpenOptionsExt;
+
+    let (tree, mut errors) = (tree(1), Errors::default());
+    let path = tree.path().join("000");
+    let late = |step| {
+        if step == Step::Swap {
+            // An editor saves by renaming. A writer that opens the file instead is held back by the lease.
+            let opened = fs::File::options().append(true).custom_flags(libc::O_NONBLOCK).open(&path);
+            assert_eq!(opened.unwrap_err().kind(), io::ErrorKind::WouldBlock);
+            fs::write(tree.path().join("saved"), "saved\n")?;
+            fs::rename(tree.path().join("saved"), &path)?;
+        }
+        Ok(())
+    };
+    assert_eq!((edit(tree.path(), &mut errors, &late).unwrap().files, errors.0.len()), (0, 1));
+    assert_eq!((fs::read(&path).unwrap(), fs::read_dir(tree.path()).unwrap().count()), (b"saved\n".into(), 1));
 }

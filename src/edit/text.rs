@@ -6,6 +6,8 @@ use std::io::{BufRead, BufReader};
 use encoding_rs::{Decoder, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::failure::Failure;
+use crate::input::encoding_labels::Repertoire;
+use crate::input::signs::container;
 use crate::input::{HEAD_BYTES, ReadOptions, TextForm};
 
 /// No byte of a file makes more bytes of UTF-8 than this, even with those that the decoder was holding back.
@@ -17,6 +19,7 @@ pub(super) type Visit<'a> = &'a mut dyn FnMut(&[u8], &[u8]) -> Result<(), Failur
 pub(super) struct TextReader<'a> {
     file: BufReader<&'a File>,
     form: TextForm,
+    repertoire: Repertoire,
     /// `None` if the bytes are the text.
     decoder: Option<Decoder>,
     decoded: Vec<u8>,
@@ -25,16 +28,18 @@ pub(super) struct TextReader<'a> {
 }
 
 impl<'a> TextReader<'a> {
-    pub fn new(file: &'a File, size: u64, reading: &ReadOptions) -> Result<Self, Failure> {
+    pub fn new(file: &'a File, size: u64, reading: &ReadOptions, repertoire: Repertoire) -> Result<Self, Failure> {
         let mut file = BufReader::with_capacity(size.clamp(1, 8 * HEAD_BYTES as u64) as usize, file);
         let form = reading.form(file.fill_buf().map_err(Failure::Refused)?);
-        if form.encoding == ISO_2022_JP {
+        if let Some(what) = container(file.buffer()) {
+            return Err(Failure::Container(what));
+        } else if form.encoding == ISO_2022_JP {
             return Err(Failure::refused(
                 "ISO-2022-JP cannot be changed in place, since its bytes depend on those before them",
             ));
         }
         let decoder = form.is_decoded.then(|| form.encoding.new_decoder_without_bom_handling());
-        Ok(Self { file, form, decoder, decoded: Vec::new(), position: 0 })
+        Ok(Self { file, form, repertoire, decoder, decoded: Vec::new(), position: 0 })
     }
 
     /// Passes on the byte-order mark. A diff of UTF-8 must have it too, or it would not apply.
@@ -101,19 +106,21 @@ impl<'a> TextReader<'a> {
             out.extend_from_slice(text);
             return Ok(());
         }
-        let stored = str::from_utf8(text).ok().and_then(|text| encode(encoding, text));
-        *out = stored
-            .ok_or_else(|| Failure::refused(format!("the replacement cannot be written in {}", encoding.name())))?;
+        let stored = str::from_utf8(text).ok().and_then(|text| encode(encoding, self.repertoire, text));
+        let name = if self.repertoire == Repertoire::Whole { encoding.name() } else { "the file's encoding" };
+        *out = stored.ok_or_else(|| Failure::refused(format!("the replacement cannot be written in {name}")))?;
         Ok(())
     }
 }
 
-fn encode(encoding: &'static Encoding, text: &str) -> Option<Vec<u8>> {
+fn encode(encoding: &'static Encoding, repertoire: Repertoire, text: &str) -> Option<Vec<u8>> {
     if encoding == UTF_16LE || encoding == UTF_16BE {
         let unit = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
         return Some(text.encode_utf16().flat_map(unit).collect());
     }
     // Some encoders put a look-alike in place of a character that they lack, which reading it back shows.
     let stored = encoding.encode(text).0;
-    (encoding.decode_without_bom_handling(&stored).0 == text).then(|| stored.into())
+    let is_known =
+        |letter: char| letter.is_ascii() || repertoire.has(&encoding.encode(letter.encode_utf8(&mut [0; 4])).0);
+    (encoding.decode_without_bom_handling(&stored).0 == text && text.chars().all(is_known)).then(|| stored.into())
 }

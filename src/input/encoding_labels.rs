@@ -4,12 +4,50 @@ use encoding_rs::Encoding;
 
 /// An encoding of text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TextEncoding(pub(crate) &'static Encoding);
+pub struct TextEncoding {
+    pub(crate) whatwg: &'static Encoding,
+    pub(crate) repertoire: Repertoire,
+}
+
+/// Which characters an encoding really has. WHATWG's labels are for reading, and stand for Windows' supersets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repertoire {
+    Whole,
+    Ascii,
+    /// ISO 8859 and EUC, which have no byte from 0x80 to 0x9f, and no ASCII byte inside a character.
+    Iso,
+    /// Shift_JIS without NEC's and IBM's rows.
+    ShiftJis,
+}
+
+impl Repertoire {
+    fn of(label: &str, whatwg: &'static Encoding) -> Self {
+        let bare = label.replace(['-', '_', ' '], "").to_ascii_lowercase();
+        let has = |parts: &[&str]| parts.iter().any(|part| bare.contains(part));
+        match &bare[..] {
+            _ if has(&["ascii", "ansix3"]) => Self::Ascii,
+            "shiftjis" | "sjis" | "xsjis" | "csshiftjis" => Self::ShiftJis,
+            "euckr" | "cseuckr" | "euccn" | "gb2312" | "csgb2312" | "ksx1001" | "l1" | "l5" => Self::Iso,
+            _ if whatwg.is_single_byte() && has(&["8859", "latin", "isoir", "819", "2859", "tis620"]) => Self::Iso,
+            _ => Self::Whole,
+        }
+    }
+
+    /// Whether it has the character that the superset stores as these bytes.
+    pub fn has(self, stored: &[u8]) -> bool {
+        match self {
+            Self::Whole => true,
+            Self::Ascii => stored.is_ascii(),
+            Self::Iso => stored.is_ascii() || stored.iter().all(|&byte| byte >= 0xa0),
+            Self::ShiftJis => !matches!(stored, [0x87 | 0xed.., _]),
+        }
+    }
+}
 
 impl TextEncoding {
     /// The encoding that WHATWG, iconv, Python or Windows calls so, such as `latin1`, `utf-16le` or `cp932`.
     pub fn for_label(label: &str) -> Option<Self> {
-        encoding_for(label).map(Self)
+        encoding_for(label).map(|whatwg| Self { whatwg, repertoire: Repertoire::of(label, whatwg) })
     }
 }
 

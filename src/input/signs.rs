@@ -104,6 +104,16 @@ pub(crate) fn foreign_format(head: &[u8]) -> Option<ForeignFormat> {
     Some(ForeignFormat { name, opener })
 }
 
+/// What a file is, in words, if its text is wrapped in a format that a change of bytes would damage.
+pub(crate) fn container(head: &[u8]) -> Option<&'static str> {
+    match head {
+        _ if head.starts_with(b"%PDF-") => Some("a document"),
+        _ if is_tar(head) || is_zip(head) => Some("an archive"),
+        _ if Compression::of(head).is_some() => Some("compressed"),
+        _ => foreign_format(head).map(|format| format.name),
+    }
+}
+
 /// Whether it is a tar in which one of the first members is compressed or a zip.
 pub(crate) fn is_tar_of_compressed(mut head: &[u8]) -> bool {
     while is_tar(&head[..head.len().min(TAR_BLOCK)]) {

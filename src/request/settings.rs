@@ -141,7 +141,7 @@ impl Request {
             decompress: self.reading.decompress || self.reading.archives || self.reading.run_decompressors,
             archives: self.reading.archives,
             threads: self.tuning.threads,
-            encoding: self.reading.encoding.map(|encoding| encoding.0),
+            encoding: self.reading.encoding.map(|encoding| encoding.whatwg),
             honours_bom: !self.is_raw(),
             trusts_bom: self.policy.always_decodes,
             has_text_offsets: self.policy.always_decodes,

@@ -132,11 +132,11 @@ impl Request {
             return Err(Error::Invalid { setting: VectorWidth, cause });
         }
         let shows_offsets = self.report == Report::Results && (self.has(Occurrences) || self.details.byte_offsets);
-        match self.reading.encoding.filter(|encoding| Measure::of(encoding.0).is_none()) {
+        match self.reading.encoding.filter(|encoding| Measure::of(encoding.whatwg).is_none()) {
             Some(encoding) if (shows_offsets || self.has(Range)) && !self.policy.always_decodes => {
                 Err(Error::Invalid {
                     setting: Encoding,
-                    cause: format!("offsets cannot be exact in {}", encoding.0.name()),
+                    cause: format!("offsets cannot be exact in {}", encoding.whatwg.name()),
                 })
             }
             _ => Ok(()),

@@ -19,7 +19,7 @@ use crate::matcher::{Captures, Empties, Groups};
 use crate::pipeline::WorkerPanicked;
 use crate::pipeline::workers::Workers;
 use crate::request::{Hints, Report, Request, Shard};
-use crate::walk::PathSpan;
+use crate::walk::{PathSpan, Rules};
 
 /// Searches files, directory trees and readers, on all cores and through any index that covers them.
 ///
@@ -86,6 +86,13 @@ impl Searcher {
 
     pub(crate) fn read_options(&self) -> &ReadOptions {
         &self.compiled.config.reading
+    }
+
+    /// The same search, which walks directories by other rules.
+    pub(crate) fn with_rules(&self, rules: Rules) -> Self {
+        let mut compiled = Compiled::clone(&self.compiled);
+        compiled.config.walk = rules.into();
+        Self { compiled: compiled.into(), ..self.clone() }
     }
 
     /// The first group that the replacement names and no pattern has.

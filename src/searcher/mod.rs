@@ -66,6 +66,7 @@ pub use self::iter::{Lines, OwnedMatch};
 pub use self::operand::Operand;
 pub(crate) use self::operand::Target;
 pub use self::outcome::{ShardListing, Statistics};
+pub(crate) use self::replacing::Replacement;
 pub use self::resolve::BadPattern;
 pub use self::results::ChunkResults;
 pub use self::sink::ChunkSink;

@@ -2,10 +2,62 @@
 
 use std::ops::Range;
 
+use bstr::ByteSlice;
 use memchr::{memchr, memrchr};
 
+use super::events::Counts;
+use super::filter::{KeptMatches, distinct_lines};
+use super::merge::Reported;
+use super::recorder::StopReason;
+use super::results::MergedChunk;
 use super::selection::Selection;
-use crate::matcher::{Hit, MatchError, MatchResult, Replaced, Replacer};
+use crate::matcher::{Empties, Hit, MatchError, MatchResult, Replaced, Replacer};
+
+/// One match of an edit.
+pub(crate) struct Replacement<'a> {
+    /// Where it starts in the decoded text, after any byte-order mark.
+    pub position: u64,
+    pub old: &'a [u8],
+    pub new: &'a [u8],
+}
+
+/// Whether the line that holds an offset ends with CRLF. A last line with no end is like the one before it.
+fn ends_with_crlf(text: &[u8], at: usize) -> bool {
+    let end = memchr(b'\n', &text[at..]).map(|length| at + length).or_else(|| memrchr(b'\n', &text[..at]));
+    end.is_some_and(|end| text[..end].ends_with(b"\r"))
+}
+
+pub(super) fn for_each_replacement(
+    MergedChunk { compiled, job, chunk, merged }: MergedChunk,
+    counts: &mut Counts,
+    mut visit: impl FnMut(Replacement),
+) -> Result<(), StopReason> {
+    let (Reported::Lines { runs, .. }, Some(replacer)) = (&merged.reported, &compiled.replacer) else { return Ok(()) };
+    let (text, selection) = (chunk.text(), &*compiled.selection);
+    let eligible = compiled.plan.eligible(chunk);
+    let mut matches = KeptMatches::new(compiled, job, chunk);
+    let mut expander = MatchExpander::default();
+    counts.selected += runs.iter().map(|run| run.count).sum::<u64>();
+    for lines in distinct_lines(runs).filter(|lines| eligible.contains(&lines.start)) {
+        if let Some(Some(nul)) = compiled.binary.withholds_lines.then(|| memchr(0, &text[lines.clone()])) {
+            return Err(StopReason::Binary(chunk.offsets().at(lines.start + nul)));
+        }
+        matches.in_lines(lines, Empties::Keep, |hit, _| {
+            if selection.is_inside_character(text, hit.start) || selection.is_inside_character(text, hit.end) {
+                return Err(MatchError { at: hit.start, cause: "a match cuts a character in two" });
+            }
+            let (position, old) = (chunk.position(hit.start), &text[hit.start..hit.end]);
+            let new = expander.expand(replacer, selection, text, hit, hit.end)?;
+            if new.contains(&b'\n') && selection.keeps_crlf_whole() && ends_with_crlf(text, hit.start) {
+                visit(Replacement { position, old, new: &new.replace("\r\n", "\n").replace("\n", "\r\n") });
+            } else {
+                visit(Replacement { position, old, new });
+            }
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
 
 pub(super) struct Replacing<'a> {
     replacer: &'a Replacer,

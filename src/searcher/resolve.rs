@@ -281,6 +281,11 @@ pub struct BadPattern {
 }
 
 impl Request {
+    /// The most groups that one of its patterns has.
+    pub(crate) fn group_count(&self) -> Result<usize, Error> {
+        Ok(matcher::Captures::new(&query(self)?)?.group_count())
+    }
+
     /// Each distinct pattern that cannot be compiled, for saying more than [`Error::BadPattern`] does.
     pub fn bad_patterns(&self) -> impl Iterator<Item = BadPattern> + use<> {
         let queries = criteria(self).into_iter().flat_map(|(criteria, _)| {

@@ -7,6 +7,7 @@ use super::item::Item;
 use super::job::Job;
 use super::merge::{Merged, Reported};
 use super::recorder::{Recorder, StopReason};
+use super::replacing::{self, Replacement};
 use super::stored;
 use crate::input::Chunk;
 
@@ -46,9 +47,11 @@ impl<'a> ChunkResults<'a> {
         self.input
     }
 
-    /// Where the chunk's view starts in the input's text. A line's index counts from there.
-    pub(crate) fn base_position(&self) -> u64 {
-        if let Contents::Chunk(source) = self.contents { source.chunk.position(0) } else { 0 }
+    /// Calls `visit` with each match and its replacement, and builds no line.
+    pub(crate) fn for_each_replacement(&mut self, visit: impl FnMut(Replacement)) {
+        if let Contents::Chunk(source) = self.contents {
+            self.stop = replacing::for_each_replacement(source, &mut self.counts, visit).err();
+        }
     }
 
     /// About how many lines there are, and how many bytes of them.

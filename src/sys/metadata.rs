@@ -14,7 +14,7 @@ pub(crate) enum FileKind {
 }
 
 /// Tells one file from all others on the machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FileId {
     pub(super) device: u64,
     pub(super) inode: u64,

@@ -57,14 +57,47 @@ pub(super) trait Filter: Send + Sync {
     /// What the rules say of an entry, if anything. `is_link` is whether it is a link that has been followed.
     fn verdict(&self, entry: Candidate, is_link: bool) -> io::Result<Option<Verdict>>;
 
+    /// Whether git ignores an entry. No glob overrides that.
+    fn git_ignores(&self, _entry: Candidate, _is_link: bool) -> io::Result<bool> {
+        Ok(false)
+    }
+
     /// The rule that excludes an entry, for a message.
     fn explain(&self, entry: Candidate) -> String;
+}
+
+/// Git's rules together with ripgrep's.
+pub(super) struct BothFilters {
+    pub git: Arc<dyn Filter>,
+    pub ripgrep: Arc<dyn Filter>,
+}
+
+impl Filter for BothFilters {
+    fn enter(self: Arc<Self>, listed: &Listed) -> io::Result<Arc<dyn Filter>> {
+        Ok(Arc::new(Self { git: self.git.clone().enter(listed)?, ripgrep: self.ripgrep.clone().enter(listed)? }))
+    }
+
+    fn verdict(&self, entry: Candidate, is_link: bool) -> io::Result<Option<Verdict>> {
+        self.ripgrep.verdict(entry, is_link)
+    }
+
+    fn git_ignores(&self, entry: Candidate, is_link: bool) -> io::Result<bool> {
+        self.git.git_ignores(entry, is_link)
+    }
+
+    fn explain(&self, entry: Candidate) -> String {
+        let is_gits = self.git.git_ignores(entry, false).unwrap_or(false);
+        if is_gits { &self.git } else { &self.ripgrep }.explain(entry)
+    }
 }
 
 /// Why an entry is not searched.
 #[derive(Clone, Copy)]
 pub(crate) enum Skip<'a> {
     Ignored(&'a dyn Fn() -> String),
+    IgnoredByGit(&'a dyn Fn() -> String),
+    VersionControl,
+    Temporary,
     Glob,
     FileType,
     Hidden,
@@ -79,7 +112,9 @@ pub(crate) enum Skip<'a> {
 impl fmt::Display for Skip<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Ignored(rule) => return write!(f, "it is ignored by {}", rule()),
+            Self::Ignored(rule) | Self::IgnoredByGit(rule) => return write!(f, "it is ignored by {}", rule()),
+            Self::VersionControl => "it belongs to a version control system",
+            Self::Temporary => "it is the temporary file of an edit",
             Self::Glob => "a glob excludes it, or none includes it",
             Self::FileType => "it is not of a wanted type",
             Self::Hidden => "it is hidden",

@@ -4,9 +4,10 @@ use std::io;
 use std::sync::Arc;
 
 use super::entry::{Anchor, Directory, Entry, PathBytes};
-use super::filter::{Listed, Skip};
+use super::filter::{BothFilters, Listed, Skip};
 use super::git::GitFilter;
 use super::paths::join;
+use super::protection::Protection;
 use super::ripgrep::RipgrepFilter;
 use super::rules::{Acceptance, Ignore, Rules};
 use super::shortlist::{Named, Subtree};
@@ -119,6 +120,11 @@ impl Entry {
             (Some(parent), _) => parent.filter.get().map(|filter| Arc::clone(filter).enter(&listed)),
             (None, Ignore::Nothing) => None,
             (None, Ignore::Git) => Some(GitFilter::for_root(&self.system_path())),
+            (None, Ignore::Ripgrep(options)) if rules.protection == Protection::IgnoredFiles => {
+                let (git, ripgrep) =
+                    (GitFilter::for_root(&self.system_path())?, RipgrepFilter::for_root(options, &listed)?);
+                Some(Ok(Arc::new(BothFilters { git, ripgrep }) as _))
+            }
             (None, Ignore::Ripgrep(options)) => Some(RipgrepFilter::for_root(options, &listed)),
         };
         let filter = filter.transpose()?.map(|filter| &**directory.filter.get_or_init(|| filter));

@@ -9,6 +9,7 @@ mod listing;
 mod options;
 mod order;
 mod paths;
+mod protection;
 mod ripgrep;
 mod rule_set;
 mod rules;
@@ -17,9 +18,10 @@ mod tree;
 mod types;
 
 pub(crate) use self::entry::Entry;
-pub(crate) use self::filter::Skip;
+pub(crate) use self::filter::{Observer, Skip};
+pub(crate) use self::protection::{Protection, TEMPORARY_PREFIX};
 #[cfg(target_os = "linux")]
-pub(crate) use self::{filter::Observer, shortlist::affects_rules};
+pub(crate) use self::shortlist::affects_rules;
 
 pub(crate) use self::listing::Unlisted;
 pub use self::options::{FileFilter, NameGlob};

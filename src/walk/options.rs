@@ -33,7 +33,7 @@ pub struct FileFilter {
     pub name_globs: Vec<NameGlob>,
     /// Shell globs for the names of directories that are not entered.
     pub excluded_directories: Vec<Vec<u8>>,
-    /// Globs for paths, as ripgrep's `--glob` takes. They beat every ignore rule, and `!` makes one exclude.
+    /// Globs for paths, as ripgrep's `--glob` takes. They beat ripgrep's ignore rules, and `!` makes one exclude.
     pub globs: Vec<String>,
     /// More such globs, which ignore case.
     pub caseless_globs: Vec<String>,
@@ -41,6 +41,8 @@ pub struct FileFilter {
     pub types: Vec<TypeChange>,
     /// Whose ignore files are obeyed.
     pub ignore: Ignore,
+    /// Whether an edit also changes what git ignores, which git cannot bring back.
+    pub edit_ignored: bool,
     /// Whether names that start with a dot are left out.
     pub skip_hidden: bool,
     /// How many directories down from a named one a file may lie.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::entry::Entry;
 use super::filter::{Filter, Observer, Skip};
 use super::globs::{Globs, Verdict};
+use super::protection::{Protection, TEMPORARY_PREFIX};
 use super::ripgrep::{IgnoreOptions, Overrides};
 use super::shortlist::Subtree;
 use super::shortlist::affects_rules;
@@ -49,6 +50,7 @@ pub(crate) struct Rules {
     pub overrides: Overrides,
     pub types: FileTypes,
     pub ignore: Ignore,
+    pub protection: Protection,
     pub skips_hidden: bool,
     /// How many directories down from a named one an entry may lie.
     pub max_depth: Option<usize>,
@@ -121,7 +123,11 @@ impl Rules {
     }
 
     pub fn takes_named(&self, entry: &Entry) -> bool {
-        self.refuses(entry).inspect(|&reason| self.note_skip(&entry.path, reason)).is_none()
+        let name = entry.path.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        let reason = (name.starts_with(TEMPORARY_PREFIX.as_bytes()).then_some(Skip::Temporary))
+            .or_else(|| self.protection.refuses_named(entry).then_some(Skip::VersionControl))
+            .or_else(|| self.refuses(entry));
+        reason.inspect(|&reason| self.note_skip(&entry.path, reason)).is_none()
     }
 
     /// Says whether a listed entry is let in. If it is a link that is followed, its kind becomes its target's.
@@ -143,8 +149,16 @@ impl Rules {
             return skip(Skip::Link);
         } else if self.keeps_ignore_files && own_kind == Some(FileKind::Regular) && affects_rules(entry.name()) {
             return Ok(true);
+        } else if entry.name().starts_with(TEMPORARY_PREFIX.as_bytes()) {
+            return skip(Skip::Temporary);
+        } else if let Some(reason) = self.protection.refuses_listed(entry, is_link)? {
+            return skip(reason);
+        } else if let Some(filter) = filter
+            && filter.git_ignores(entry.candidate(), is_link)?
+        {
+            return skip(Skip::IgnoredByGit(&|| filter.explain(entry.candidate())));
         }
-        // As in ripgrep, a glob beats every rule, and a rule or a type that includes an entry beats its being hidden.
+        // As in ripgrep, a glob beats its rules, and a rule or a type that includes an entry beats its being hidden.
         match self.overrides.verdict(entry.name(), &entry.path, entry.is_directory()) {
             Some(Verdict::Exclude) => return skip(Skip::Glob),
             Some(Verdict::Include) => {}

@@ -11,7 +11,13 @@ fn utf16(text: &str) -> Vec<u8> {
 #[test]
 fn only_the_matched_bytes_change() {
     let lone_surrogate = [utf16("\u{feff}😀"), vec![0xd8, 0], utf16(" ")].concat();
-    let cases: [(&str, &[u8], &[u8]); 10] = [
+    let cases: [(&str, &[u8], &[u8]); _] = [
+        ("-E $ --replace ;", b"a\r\nb\r\n", b"a;\r\nb;\r\n"),
+        (r"-E \s+$|=.* --replace=", b"a \r\nb=1\r\n", b"a\r\nb\r\n"),
+        (r"-P \r$ --replace=", b"a\r\nb\r\n", b"a\nb\n"),
+        ("-E x* --replace -", "né\n".as_bytes(), "-n-é-\n".as_bytes()),
+        (r"-E (a) --replace \\1\2$1", b"a", br"\1\2a"),
+        (r"--multiline -E a\n --replace b --range 0..2", b"a\na\n", b"ba\n"),
         (r"--multiline -E a\r?\nb --replace c", b"a\r\nb a\nb arb", b"c c arb"),
         ("old --replace new", b"\xef\xbb\xbfold\r\n\xff old", b"\xef\xbb\xbfnew\r\n\xff new"),
         ("-E (o)(ld)$ --replace $2$1 -m1", b"older\nold\r\nold\n", b"older\nldo\r\nold\n"),
@@ -108,9 +114,7 @@ fn links_modes_and_version_control_are_kept() {
 fn what_is_no_edit_of_a_file_s_own_text_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "old\n");
-    for flag in
-        ["-v", "-o", "-c", "--json", "--max-total=1", "--trust-index", "--decompress", "--archives", "--pre=cat"]
-    {
+    for flag in ["-v", "-o", "-c", "--json", "--trust-index", "--decompress", "--archives", "--pre=cat"] {
         sandbox.ssearch(&format!("old --replace new --write {flag} f")).fails(flag.split('=').next().unwrap());
     }
     sandbox.ssearch("old --write f").fails("--replace");
@@ -148,8 +152,8 @@ fn a_signal_or_a_closed_pipe_leaves_each_file_whole() {
 #[test]
 fn a_file_of_another_user_keeps_its_owner_or_is_left() {
     let sandbox = Sandbox::new();
-    if sandbox.shell("test $(id -u) = 0 && command -v setpriv").status != 0 {
-        return eprintln!("skipped: it needs the superuser");
+    if !sandbox.is_root() {
+        return;
     }
     sandbox.write("t/mine", "old\n").write("t/theirs", "old\n");
     sandbox.shell("cp $(which ssearch) s; chmod 777 . t t/*; chown 4242:4243 t/mine").succeeds();

@@ -30,6 +30,8 @@ mod patterns;
 mod records;
 #[cfg(unix)]
 mod ripgrep;
+#[cfg(unix)]
+mod safe_edits;
 mod sandbox;
 mod sequences;
 mod shards;

@@ -71,6 +71,16 @@ impl Sandbox {
         self.shell(&format!("mkdir -p .bin; ln -sf $(which ssearch) .bin/rg; PATH=$PWD/.bin:$PATH; {script}"))
     }
 
+    /// Whether the tests run as the superuser, as they do in CI.
+    pub fn is_root(&self) -> bool {
+        let is_root = self.shell("test $(id -u) = 0 && command -v setpriv").status == 0;
+        assert!(is_root || env::var_os("SSEARCH_TEST_ALL_PEERS").is_none(), "this test needs the superuser");
+        if !is_root {
+            eprintln!("skipped: it needs the superuser");
+        }
+        is_root
+    }
+
     /// Whether another program, which a test compares with, is installed. CI installs them all.
     pub fn has(&self, program: &str, version: &str) -> bool {
         let is_there = self.shell(&format!("{program} --version")).text().contains(version);

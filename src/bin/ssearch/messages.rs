@@ -106,6 +106,9 @@ pub(crate) fn word(error: &anyhow::Error) -> String {
     match (error.downcast_ref(), error.downcast_ref()) {
         (Some(&Error::Conflict { setting, with }), _) => refusal(&flag(setting), with),
         (Some(Error::Invalid { setting: Setting::Types, cause }), _) => format!("{cause}; see --type-list"),
+        (Some(Error::Invalid { setting: setting @ (Setting::Multiline | Setting::Perl), cause }), _) => {
+            format!("{cause}; give {}", flag(*setting))
+        }
         (Some(Error::Invalid { setting: Setting::Encoding, cause }), _) => {
             format!("{cause}, so -O, -b, --json and --range cannot be used")
         }

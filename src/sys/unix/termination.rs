@@ -7,6 +7,9 @@ use std::sync::atomic::{AtomicI32, Ordering};
 /// Where the handler of SIGTERM and SIGINT writes.
 static TERMINATION_PIPE: AtomicI32 = AtomicI32::new(-1);
 
+/// The last signal that was caught, or 0.
+static CAUGHT: AtomicI32 = AtomicI32::new(0);
+
 /// Turns SIGTERM, SIGINT and SIGHUP into an event that a thread can wait for.
 pub struct Termination(PipeReader);
 
@@ -20,7 +23,8 @@ impl Termination {
 
     /// Sets whether the signals are caught, or end the process.
     pub fn catch(&self, is_caught: bool) {
-        extern "C" fn note(_: libc::c_int) {
+        extern "C" fn note(signal: libc::c_int) {
+            CAUGHT.store(signal, Ordering::SeqCst);
             // SAFETY: `write` is signal-safe, and the descriptor is never closed.
             unsafe { libc::write(TERMINATION_PIPE.load(Ordering::SeqCst), c"x".as_ptr().cast(), 1) };
         }
@@ -31,6 +35,17 @@ impl Termination {
             if (signal, before) == (libc::SIGHUP, libc::SIG_IGN) {
                 // SAFETY: this disposition, which `nohup` chose, runs no handler.
                 unsafe { libc::signal(signal, before) };
+            }
+        }
+    }
+
+    /// If a signal was caught, ends the process by it. Only then does the calling script stop too.
+    pub fn resend() {
+        if let signal @ 1.. = CAUGHT.load(Ordering::SeqCst) {
+            // SAFETY: the default disposition runs no handler.
+            unsafe {
+                libc::signal(signal, libc::SIG_DFL);
+                libc::raise(signal);
             }
         }
     }

@@ -115,6 +115,9 @@ impl Termination {
     /// Changes nothing.
     pub fn catch(&self, _is_caught: bool) {}
 
+    /// Does nothing, since no signal is caught.
+    pub fn resend() {}
+
     /// Never returns.
     pub fn wait(&self) {
         loop {

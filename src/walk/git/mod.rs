@@ -38,16 +38,26 @@ pub(super) struct GitFilter {
 impl GitFilter {
     /// For the top of a walk, which is entered even if it is ignored.
     pub fn for_root(path: &Path) -> io::Result<Arc<dyn Filter>> {
-        let path = path.canonicalize()?;
-        let found = Repository::holding(&path)?;
-        let mut filter = Self::at_top(found.unwrap_or_else(|| Repository::none(&path)));
+        Ok(Arc::new(Self { is_ignored: false, ..Self::in_directory(&path.canonicalize()?)? }))
+    }
+
+    /// Whether git ignores the file or directory at a canonical path.
+    pub fn ignores_path(path: &Path) -> io::Result<bool> {
+        let Some((directory, name)) = path.parent().zip(path.file_name()) else { return Ok(false) };
+        Self::in_directory(directory)?.ignores(name.as_encoded_bytes(), path.is_dir())
+    }
+
+    fn in_directory(path: &Path) -> io::Result<Self> {
+        let found = Repository::holding(path)?;
+        let mut filter = Self::at_top(found.unwrap_or_else(|| Repository::none(path)));
         let mut reached = filter.repository.top.clone();
         let mut names = path.iter().skip(reached.iter().count());
         loop {
             let file = reached.join(".gitignore");
             let place = Place { base: None, path: file.as_os_str().as_encoded_bytes() };
             filter.add_rules(place.own_kind().is_ok_and(|kind| kind == FileKind::Regular).then_some(place))?;
-            let Some(name) = names.next() else { return Ok(Arc::new(filter)) };
+            let Some(name) = names.next() else { return Ok(filter) };
+            filter.is_ignored = filter.is_ruled_out(name.as_encoded_bytes(), true);
             filter.prefix.extend([name.as_encoded_bytes(), b"/"].concat());
             reached.push(name);
         }
@@ -81,6 +91,21 @@ impl GitFilter {
         })
     }
 
+    fn ignores(&self, name: &[u8], is_directory: bool) -> io::Result<bool> {
+        let is_ruled_out = self.is_ruled_out(name, is_directory);
+        // Git's index takes longer to read than a small tree does to search, and most entries do not depend on it.
+        if name == b".git" || !is_ruled_out && self.repository.case == Case::Sensitive {
+            return Ok(name == b".git");
+        }
+        let path = [&self.prefix, name].concat();
+        Ok(match self.repository.tracking(&path)? {
+            _ if is_directory && self.repository.tracks_below(&path)? => false,
+            Tracking::Tracked => false,
+            Tracking::Shadowed if !is_directory => true,
+            Tracking::Shadowed | Tracking::Untracked => is_ruled_out,
+        })
+    }
+
     fn is_ruled_out(&self, name: &[u8], is_directory: bool) -> bool {
         self.is_ignored || matches!(self.last_match(name, is_directory), Some((_, Verdict::Exclude)))
     }
@@ -108,22 +133,12 @@ impl Filter for GitFilter {
         Ok(Arc::new(entered))
     }
 
-    fn verdict(&self, entry: Candidate, is_link: bool) -> io::Result<Option<Verdict>> {
-        let name = entry.name;
-        let is_directory = entry.is_directory() && !is_link;
-        let is_ruled_out = self.is_ruled_out(name, is_directory);
-        // Git's index takes longer to read than a small tree does to search, and most entries do not depend on it.
-        if name == b".git" || !is_ruled_out && self.repository.case == Case::Sensitive {
-            return Ok((name == b".git").then_some(Verdict::Exclude));
-        }
-        let path = [&self.prefix, name].concat();
-        let is_excluded = match self.repository.tracking(&path)? {
-            _ if is_directory && self.repository.tracks_below(&path)? => false,
-            Tracking::Tracked => false,
-            Tracking::Shadowed if !is_directory => true,
-            Tracking::Shadowed | Tracking::Untracked => is_ruled_out,
-        };
-        Ok(is_excluded.then_some(Verdict::Exclude))
+    fn verdict(&self, _: Candidate, _: bool) -> io::Result<Option<Verdict>> {
+        Ok(None)
+    }
+
+    fn git_ignores(&self, entry: Candidate, is_link: bool) -> io::Result<bool> {
+        self.ignores(entry.name, entry.is_directory() && !is_link)
     }
 
     fn explain(&self, entry: Candidate) -> String {

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use ssearch::edit::{DiffLine, EditMode, EditSink, Editor};
 use ssearch::process::{self, Stdout, Termination, bytes_of};
+use ssearch::request::Ignore;
 use ssearch::{CancelToken, SearchError};
 
 use crate::flags::Invocation;
@@ -48,6 +49,10 @@ impl EditSink for Terminal {
         print_error(&[&bytes_of(path), b"binary file matches, and is left as it is; -a changes it too"]);
     }
 
+    fn container(&mut self, path: &Path, what: &str) {
+        print_error(&[&bytes_of(path), format!("it is {what}, and is left as it is").as_bytes()]);
+    }
+
     fn cancel_token(&self) -> CancelToken {
         self.cancel.clone()
     }
@@ -82,14 +87,24 @@ pub(super) fn run(invocation: &Invocation, mode: EditMode) -> Result<Exit> {
     bar.inspect(|bar| bar.finish_and_clear());
     // After a failure, what is left in the buffer must not be tried again.
     drop(terminal.out.into_parts());
+    if let Err(SearchError::Cancelled) = outcome {
+        print_error(&[b"interrupted; no file was changed"]);
+        Termination::resend();
+    }
     let summary = outcome.map_err(|error| match mode {
         EditMode::Diff => error.into(),
         _ => anyhow!("{}; no file was changed", messages::word(&error.into())),
     })?;
     summary.hint.iter().for_each(messages::report_hint);
+    if summary.ignored > 0 && !invocation.is_quiet {
+        let passed = counted(summary.ignored, "file or folder", "files or folders");
+        let flag = if matches!(request.files.ignore, Ignore::Ripgrep(_)) { "--no-ignore" } else { "--no-gitignore" };
+        print_error(&[format!("passed over {passed} that git ignores; {flag} takes those too").as_bytes()]);
+    }
     if mode != EditMode::Diff && !invocation.is_quiet && (summary.files > 0 || !terminal.has_failed) {
         let [matches, files] = [counted(summary.matches, "match", "matches"), counted(summary.files, "file", "files")];
         print_error(&[format!("replaced {matches} in {files}").as_bytes()]);
     }
+    Termination::resend();
     Ok(Exit::of(summary.has_matched, terminal.has_failed))
 }

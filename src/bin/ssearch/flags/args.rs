@@ -168,7 +168,7 @@ pub(super) struct Printing {
     pub only_matching: bool,
     /// Print each match as TEXT, in which $1 and ${name} are its groups
     #[arg(long, value_name = "TEXT")]
-    pub replace: Option<OsString>,
+    pub replace: Vec<OsString>,
     /// Print the lines that are not selected too
     #[arg(long, alias = "passthrough")]
     pub passthru: bool,
@@ -345,8 +345,11 @@ pub(super) struct Inputs {
     #[arg(long, group = "task")]
     pub files: bool,
     /// Skip what git ignores, and .git
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_gitignore")]
     pub gitignore: bool,
+    /// Do not skip those (the default, but for --diff and --write)
+    #[arg(long)]
+    pub no_gitignore: bool,
     /// Print the lines of binary files too
     #[arg(short = 'a', long, overrides_with_all = ["skip_binary", "binary_files"])]
     pub text: bool,

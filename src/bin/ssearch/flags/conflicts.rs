@@ -45,6 +45,9 @@ const NOT_FOR_WORDS: &[Setting] = {
 pub(super) struct Given {
     pub has_syntax: bool,
     pub has_needles: bool,
+    pub replacements: usize,
+    /// A replacement that was more likely meant as a flag, as it was written.
+    pub replacement_like_flag: Option<String>,
     pub no_overlap: bool,
     pub has_document: bool,
 }
@@ -66,6 +69,10 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
             bail!(refusal(flag, Setting::Editing));
         } else if request.replacement.is_none() {
             bail!("--diff and --write need --replace");
+        } else if given.replacements > 1 {
+            bail!("a second --replace would serve every needle; make one change at a time");
+        } else if let Some(text) = &given.replacement_like_flag {
+            bail!("'{text}' is taken for the replacement; if it is one, write --replace={text}");
         }
     }
     let shows_parts = layout.only_matching || layout.json;

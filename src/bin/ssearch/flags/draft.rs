@@ -149,6 +149,7 @@ impl Args {
         files.types.extend(inputs.types.iter().cloned().map(TypeChange::Select));
         files.types.extend(inputs.type_not.iter().cloned().map(TypeChange::Negate));
         files.ignore = if inputs.gitignore { Ignore::Git } else { Ignore::Nothing };
+        files.edit_ignored = inputs.no_gitignore;
         files.max_depth = inputs.max_depth.map(in_memory);
         files.max_file_size = inputs.max_filesize;
         files.one_file_system = inputs.one_file_system;
@@ -207,7 +208,7 @@ impl Args {
         let around = before.or(after).map(|_| Context::new(before.unwrap_or(0), after.unwrap_or(0)));
         request.context = if printing.passthru { Some(Context::PASSTHRU) } else { around };
         request.max_count = printing.max_count;
-        request.replacement = printing.replace.as_ref().map(bytes);
+        request.replacement = printing.replace.last().map(bytes);
         request.range = inputs.range.clone();
         request.shard = inputs.shard;
         request.sort = printing.sort.flatten().map(Sort::Ascending).or(printing.sortr.flatten().map(Sort::Descending));
@@ -268,6 +269,8 @@ impl Args {
             given: Given {
                 has_syntax: invocation.request.pattern.syntax.is_some(),
                 has_needles: false,
+                replacements: self.printing.replace.len(),
+                replacement_like_flag: None,
                 no_overlap: self.printing.no_overlap,
                 has_document: self.ranking.document.is_some(),
             },

@@ -7,12 +7,12 @@ use ssearch::process::is_utf8_locale;
 use ssearch::request::{Boundary, Directories, NeedleForm, Report};
 use ssearch::{Request, Setting};
 
-use super::argv;
 use super::draft::Draft;
 use super::invocation::{Invocation, Manual, Task};
 use super::needles::Wording;
 use super::program::Program;
 use super::values::When;
+use super::{argv, slips};
 use crate::messages::{Warnings, print_error};
 use crate::printer::{Layout, Messages, Palette};
 
@@ -47,6 +47,8 @@ pub(super) fn parse(program: Program, words: Vec<OsString>) -> Result<Invocation
     if words == ["-h"] && program == Program::Ssearch {
         return Ok(Invocation { task: Task::Manual(Manual::Summary), ..Invocation::default() });
     }
+    let replacement_like_flag =
+        slips::flag_as_replacement(&words, &["--replace"], |name| argv::needs_value(name).is_some());
     let mut args = argv::parse(words)?;
     if program.is_grep() {
         args.inputs.binary = true;
@@ -56,6 +58,7 @@ pub(super) fn parse(program: Program, words: Vec<OsString>) -> Result<Invocation
     let lacks_multiline = args.matching.multiline_dotall && !args.matching.multiline;
     let is_fuzzy_multiline = args.matching.multiline && args.matching.errors.or(args.matching.mismatches).is_some();
     let mut draft = args.into_draft()?;
+    draft.given.replacement_like_flag = replacement_like_flag;
     draft.take_operands()?;
     let needs_strings = draft.needs_strings();
     let Draft { invocation, layout, needles, warnings, label, .. } = &mut draft;

@@ -10,6 +10,7 @@ mod layout;
 mod needles;
 mod program;
 mod ripgrep;
+mod slips;
 mod switches;
 mod usage_error;
 mod values;

@@ -15,10 +15,10 @@ use ssearch::process::{os_string, succeed_on_closed_pipe};
 
 use self::flags::{ALIASES, Action, FLAGS, Flag, Special};
 use self::settings::Settings;
-use super::argv;
 use super::invocation::{Invocation, Manual, Task};
 use super::usage_error::most_similar;
 use super::values::{self, Document};
+use super::{argv, slips};
 use crate::messages::report;
 use crate::printer::Messages;
 
@@ -137,6 +137,9 @@ fn configured_words(path: &OsString) -> io::Result<Vec<OsString>> {
 
 pub(super) fn parse(given: Vec<OsString>) -> Result<Invocation> {
     succeed_on_closed_pipe();
+    let is_long_flag = |name: &str| FLAGS.iter().any(|flag| flag.long == name) || argv::needs_value(name).is_some();
+    let replacement_like_flag = slips::flag_as_replacement(&given, &["--replace", "-r"], is_long_flag)
+        .or_else(|| slips::switches_as_replacement(&given));
     let mut words = Words::read(given.clone())?;
     let is_special =
         |(flag, _): &(&Flag, _)| matches!(flag.action, Action::Special(special) if special != Special::Generate);
@@ -153,6 +156,8 @@ pub(super) fn parse(given: Vec<OsString>) -> Result<Invocation> {
     let has_devices = ours.inputs.devices.is_some();
     let binary = ours.inputs.binary_files.filter(|&binary| binary != ssearch::request::Binary::Skip);
     let mut settings = Settings { draft: ours.into_draft()?, binary, ..Settings::default() };
+    settings.draft.given.replacement_like_flag = replacement_like_flag;
+    settings.draft.given.replacements = words.settings.iter().filter(|(flag, _)| flag.long == "replace").count();
     for (flag, given) in words.settings {
         apply(flag.action, given, &mut settings)
             .map_err(|cause| anyhow!("error parsing flag --{}: {cause}", flag.long))?;

@@ -145,6 +145,8 @@ impl Settings {
         if self.skips_ignore_files {
             self.ignore.files.clear();
         }
+        self.ignore.vcs &= !files.edit_ignored;
+        files.edit_ignored = !self.ignore.vcs;
         if matches!(files.ignore, Ignore::Nothing) {
             files.ignore = Ignore::Ripgrep(self.ignore.clone());
         }

@@ -1,0 +1,51 @@
+//! What an edit tells its caller.
+
+use std::io;
+use std::path::Path;
+
+use super::diff::DiffLine;
+use crate::error::SearchError;
+use crate::searcher::{CancelToken, Hint};
+
+/// Hears how an edit goes.
+pub trait EditSink: Send {
+    /// Takes a line of the diff, with its sign and its newline. An error ends the edit before anything has changed.
+    fn diff_line(&mut self, _kind: DiffLine, _line: &[u8]) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Called after the diff's last line. An error ends the edit in the same way.
+    fn diff_end(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// A file cannot be searched or changed, and is left as it is. The others still change.
+    fn error(&mut self, error: SearchError);
+
+    /// A binary file has a match, and is left as it is.
+    fn binary_match(&mut self, _path: &Path) {}
+
+    /// A file is left as it is, because it is `what`: compressed, an archive or a document.
+    fn container(&mut self, _path: &Path, _what: &str) {}
+
+    /// A token with which another thread may end the edit. Once the first file has been renamed, it no longer does.
+    fn cancel_token(&self) -> CancelToken {
+        CancelToken::new()
+    }
+}
+
+/// What an edit has changed, or in a diff would change.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct EditSummary {
+    /// How many matches were replaced in the files that differ.
+    pub matches: u64,
+    /// How many files those are.
+    pub files: u64,
+    /// Whether anything matched, even if that changed no file.
+    pub has_matched: bool,
+    /// How many files and directories the walk passed over because git ignores them.
+    pub ignored: u64,
+    /// The likeliest cause of missed matches, if the request asked for hints and there is one.
+    pub hint: Option<Hint>,
+}
