@@ -1,7 +1,7 @@
 //! Frames that are log records: a line that starts one, and the lines after it that do not.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use memchr::memrchr;
@@ -13,6 +13,16 @@ use crate::simd::ByteMap;
 
 /// On a live pipe, a record is taken to have ended after this much quiet.
 const QUIET: Duration = Duration::from_millis(200);
+
+/// A record that is longer than this is remembered, so that each of its chunks need not look back to its start.
+const LONG_RECORD_BYTES: usize = 64 << 10;
+
+/// Whole lines that are known to lie in one record, by their positions in the input, and that record's timestamp.
+#[derive(Clone, Default)]
+pub(crate) struct LongRecord {
+    lines: Range<u64>,
+    stamp: Option<Stamp>,
+}
 
 /// What a search of records selects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,12 +41,21 @@ pub(crate) struct RecordFraming {
     pub terminator: u8,
     /// In a search across lines, it knows which line ends no match is near.
     pub matcher: Arc<dyn Matcher>,
+    pub long_record: Mutex<LongRecord>,
 }
 
 impl RecordFraming {
     pub fn cursor<'a>(&'a self, text: &'a [u8]) -> RecordCursor<'a> {
         let reader = self.layout.as_ref().map(|layout| StampReader::new(layout, self.resolution));
-        RecordCursor { framing: self, text, reader, line_ends: ByteMap::empty_at(0), known_to: 0, known_stamp: None }
+        RecordCursor {
+            framing: self,
+            text,
+            reader,
+            line_ends: ByteMap::empty_at(0),
+            base: None,
+            known_to: 0,
+            known_stamp: None,
+        }
     }
 }
 
@@ -46,6 +65,8 @@ pub(crate) struct RecordCursor<'a> {
     text: &'a [u8],
     reader: Option<StampReader<'a>>,
     line_ends: ByteMap,
+    /// The position of the text's start in the input, if it is known.
+    pub base: Option<u64>,
     /// The end of the last line whose record's timestamp was asked for, and that timestamp.
     known_to: usize,
     known_stamp: Option<Stamp>,
@@ -84,7 +105,7 @@ impl RecordCursor<'_> {
     }
 
     #[inline]
-    fn starts_record(&mut self, line: Range<usize>) -> bool {
+    pub fn starts_record(&mut self, line: Range<usize>) -> bool {
         match &self.framing.start_pattern {
             Some(pattern) => {
                 matches!(first_match_position(&**pattern, &self.text[line.clone()], 0..line.len()), Ok(Some(_)))
@@ -128,27 +149,52 @@ impl RecordCursor<'_> {
         self.known_stamp
     }
 
+    fn long_record(&self) -> Option<(Range<usize>, Option<Stamp>)> {
+        let base = self.base?;
+        let LongRecord { lines, stamp } = self.framing.long_record.lock().expect("no worker panics").clone();
+        Some((lines.start.saturating_sub(base) as usize..lines.end.saturating_sub(base) as usize, stamp))
+    }
+
+    fn remember_if_long(&self, lines: Range<usize>) {
+        if let Some(base) = self.base.filter(|_| lines.len() > LONG_RECORD_BYTES) {
+            let lines = base + lines.start as u64..base + lines.end as u64;
+            *self.framing.long_record.lock().expect("no worker panics") = LongRecord { lines, stamp: self.known_stamp };
+        }
+    }
+
     fn look_around(&mut self, line: Range<usize>) {
+        // Only a cursor's first look can go far back, into what another cursor has seen.
+        let long = (self.known_to == 0).then(|| self.long_record()).flatten();
+        let long = long.filter(|(lines, _)| !lines.is_empty() && lines.start <= line.start);
         if self.framing.start_pattern.is_some() {
+            if let Some((lines, stamp)) = long.filter(|(lines, _)| line.end <= lines.end) {
+                return (self.known_to, self.known_stamp) = (lines.end, stamp);
+            }
             let mut start = self.record_start(self.known_to.min(line.start), line.start);
             self.known_to = self.next_record(line.end);
+            let record = start..self.known_to;
             self.known_stamp = None;
             while start < self.known_to && self.known_stamp.is_none() {
                 let end = self.line_end(start);
                 self.known_stamp = self.own_stamp(std::mem::replace(&mut start, end)..end);
             }
-            return;
+            return self.remember_if_long(record);
         }
-        let floor = std::mem::replace(&mut self.known_to, line.end);
+        let mut floor = std::mem::replace(&mut self.known_to, line.end);
+        let mut first = floor;
+        if let Some((lines, stamp)) = long {
+            (first, floor, self.known_stamp) = (lines.start, lines.end.min(line.start), stamp);
+        }
         let mut end = line.start;
         while end > floor {
             let start = self.line_start(floor, end - 1);
             if let Some(stamp) = self.own_stamp(start..end) {
-                self.known_stamp = Some(stamp);
+                (first, self.known_stamp) = (start, Some(stamp));
                 break;
             }
             end = start;
         }
+        self.remember_if_long(first..line.end);
     }
 }
 

@@ -10,8 +10,12 @@ pub fn fields(line: &[u8]) {
     reader.read(line);
     (0..NAMES.len()).for_each(|name| assert!(reader.value(line, name).is_none_or(|value| value.len() <= line.len())));
 
-    let Some(object) = line.iter().position(|&byte| byte == b'{').map(|start| &line[start..]) else { return };
-    let is_object = reader.read_json(line);
+    // `serde_json` takes no `NaN` or `Infinity`.
+    let Some(object) = Some(line).filter(|line| line.starts_with(b"{") && memchr::memchr2(b'N', b'I', line).is_none())
+    else {
+        return;
+    };
+    let is_object = reader.read_json(line) == Some(0);
     assert_eq!(is_object, serde_json::from_slice::<Box<serde_json::value::RawValue>>(&valid_utf8(object)).is_ok());
     let Ok(parsed) = serde_json::from_slice::<serde_json::Value>(object) else { return };
     for (name, pointer) in ["/a", "/b", "/b/a"].into_iter().enumerate() {
@@ -34,7 +38,7 @@ fn valid_utf8(text: &[u8]) -> Vec<u8> {
 /// Any text has a layout or none, and reading a line after others gives what reading it alone does.
 pub fn timestamps(text: &[u8]) {
     let window = str::from_utf8(text).ok().and_then(|text| Window::new(Some(text), Some("14:05"), Moment::at(0)).ok());
-    let Ok(layout) = logs::detect(text, b'\n', None) else { return };
+    let Ok(layout) = logs::detect(text, b'\n', &Default::default()) else { return };
     let resolution = if text.len().is_multiple_of(2) { Resolution::Second } else { Resolution::Nanosecond };
     let mut reader = StampReader::new(&layout, resolution);
     let mut start = 0;
@@ -128,7 +132,7 @@ mod tests {
             let zone = TimeZone::fixed(Offset::from_seconds(offset).unwrap());
             let line = jiff::fmt::strtime::format(format, &instant.to_zoned_datetime(zone)).unwrap();
 
-            let layout = logs::detect(line.as_bytes(), b'\n', None).unwrap();
+            let layout = logs::detect(line.as_bytes(), b'\n', &Default::default()).unwrap();
             let changed = instant + SignedDuration::from_hours(rng.i64(0..8000));
             let time = Clock::new(Moment::at(changed.as_second()))
                 .time(StampReader::new(&layout, Resolution::Nanosecond).read(line.as_bytes(), line.len()).unwrap());
@@ -153,7 +157,7 @@ mod tests {
             "1740837900123",
         ] {
             let line = format!("{stamp} paid 12.50 {}", "x".repeat(64)).into_bytes();
-            let layout = logs::detect(&line, b'\n', None).unwrap();
+            let layout = logs::detect(&line, b'\n', &Default::default()).unwrap();
             let parsed = |line: &[u8], resolution| StampReader::new(&layout, resolution).read(line, line.len());
             let mut reader = StampReader::new(&layout, Resolution::Second);
             reader.read(&line, line.len());

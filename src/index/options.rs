@@ -57,8 +57,8 @@ pub struct BuildOptions {
     pub language: Option<Language>,
     /// The caller's word that files only grow or are rotated, so that their indexed bytes stay covered.
     pub append_only: bool,
-    /// Whether an n-gram index covers the decompressed bytes of compressed files.
-    pub decompress: bool,
+    /// Whether an n-gram index covers compressed files as they are stored, rather than their text.
+    pub raw: bool,
     /// Which files of a directory are indexed.
     pub files: FileFilter,
     /// `None` for one on each core.
@@ -97,7 +97,7 @@ impl BuildOptions {
         // The other kinds hold what is stored, and leave compressed files to the scan.
         UpdatePolicy {
             is_append_only: self.append_only && self.kind != IndexKind::Words,
-            decompresses: self.decompress && self.kind == IndexKind::Ngram,
+            decompresses: !self.raw && self.kind == IndexKind::Ngram,
         }
     }
 }

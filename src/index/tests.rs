@@ -120,3 +120,18 @@ fn format_3_opens_whole_and_serves_three_bytes() {
         matches!(plan("Latecomer", "root/old.gz").read_plan, ReadPlan::Regions(regions) if regions.sections[0].checkpoint.state.len() == 32 << 10)
     );
 }
+
+#[test]
+fn an_index_with_times_of_the_first_revision_opens_whole_and_its_times_are_not_used() {
+    let fixture = Fixture::original("3-times");
+    let index = fixture.scope(IndexKind::Ngram).unwrap().index;
+    for segment in &index.catalogue.segments {
+        index.with_segment(segment, Container::check_all).unwrap();
+    }
+    let version = index.catalogue.version(0).unwrap();
+    Container::open(&index.folder.zone_map(version.inode), version.inode).unwrap().check_all().unwrap();
+    assert!(super::zone_map::ZoneMap::read(&index.folder, version).is_none());
+    let plan =
+        |needle: &[u8]| fixture.operand_index(IndexKind::Ngram, needle, Case::Exact).unwrap().plan(b"root/app.log");
+    assert!(plan(b"absent").unwrap().rules_out_file() && !plan(b"Latecomer").unwrap().rules_out_file());
+}

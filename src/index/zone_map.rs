@@ -12,7 +12,7 @@ use crate::logs::{self, Resolution, SAMPLE_BYTES, StampReader, TimeLayout, Writt
 use crate::pipeline::workers::Workers;
 
 /// It goes up whenever timestamps are found or read otherwise, which puts older maps out of use.
-const REVISION: u64 = 1;
+const REVISION: u64 = 2;
 /// A smaller text is searched sooner than a map is read.
 const LEAST_TEXT_BYTES: u64 = 1 << 20;
 /// A zone ends at the first record after this many bytes.
@@ -91,7 +91,7 @@ impl ZoneMap {
         let earlier = earlier
             .filter(|map| is_growing && map.version.size <= size && map.fingerprint.fits(&input, map.version.size));
         let mut zones = earlier.map_or(Vec::new(), |map| map.zones);
-        if let Ok(layout) = logs::detect(&head, b'\n', None) {
+        if let Ok(layout) = logs::detect(&head, b'\n', &Default::default()) {
             let start = zones.last().map_or(start, |last| last.end);
             let step = if compression.is_some() { size } else { PIECE_BYTES };
             let pieces = Vec::from_iter((start..size).step_by(step as usize).map(|from| from..size.min(from + step)));

@@ -1,6 +1,5 @@
 //! Detects a file whose encoding or format was not what the search assumed, for hints about inputs and lists.
 
-use super::decompress::Compression;
 use super::head::Head;
 use super::signs;
 
@@ -10,14 +9,9 @@ const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it wi
 /// Why a list of needles that begins with this text is probably not read as it was meant.
 pub(crate) fn misread_list(Head { text, is_whole }: Head) -> Option<String> {
     let not_utf8 = "it is not UTF-8, so its needles match only the same bytes; try --encoding, or -U";
-    (Compression::of(text).map(compressed))
-        .or_else(|| wide_form(text))
+    wide_form(text)
         .or_else(|| signs::is_legacy_text(text, is_whole).then(|| not_utf8.into()))
         .or_else(|| signs::has_lone_returns(text).then(|| LONE_RETURNS.into()))
-}
-
-pub(crate) fn compressed(compression: Compression) -> String {
-    format!("it is compressed with {}; try --decompress", compression.name())
 }
 
 /// What keeps even ASCII from being found in a text.

@@ -24,5 +24,5 @@ pub(crate) use decompress::{Checkpoint, Compression, Decompressor, Start, xz_che
 pub(crate) use file::{FileReader, Input};
 pub(crate) use head::{Head, HeadGatherer};
 pub(crate) use regions::{DecompressionPlan, Region, Regions, Section};
-pub(crate) use source::{Body, HEAD_BYTES, Mapping, Opened, ReadOptions, Source, TextForm, shrunk};
+pub(crate) use source::{Body, Containers, HEAD_BYTES, Mapping, Opened, ReadOptions, Source, TextForm, shrunk};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};

@@ -6,7 +6,6 @@ use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 use super::archive::{is_tar, is_zip};
 use super::decompress::Compression;
 
-const TAR_BLOCK: usize = 512;
 /// Enough to show UTF-16 in any script that has spaces or line ends.
 const UTF16_SAMPLE: usize = 1024;
 
@@ -38,6 +37,14 @@ pub(crate) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
 /// Whether it is text in some other encoding than UTF-8. Unless it `is_whole`, it may end inside a character.
 pub(crate) fn is_legacy_text(head: &[u8], is_whole: bool) -> bool {
     head.to_str().is_err_and(|error| error.error_len().is_some() || is_whole) && head.find_byte(0).is_none()
+}
+
+/// Whether more of its bytes are no UTF-8 than are, leaving ASCII aside. A stray byte in UTF-8 does not make it so.
+pub(crate) fn is_mostly_invalid(head: &[u8]) -> bool {
+    let excess = head.utf8_chunks().map(|chunk| {
+        chunk.invalid().len() as isize - chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count() as isize
+    });
+    excess.sum::<isize>() > 0
 }
 
 pub(crate) fn has_lone_returns(head: &[u8]) -> bool {
@@ -112,20 +119,6 @@ pub(crate) fn container(head: &[u8]) -> Option<&'static str> {
         _ if Compression::of(head).is_some() => Some("compressed"),
         _ => foreign_format(head).map(|format| format.name),
     }
-}
-
-/// Whether it is a tar in which one of the first members is compressed or a zip.
-pub(crate) fn is_tar_of_compressed(mut head: &[u8]) -> bool {
-    while is_tar(&head[..head.len().min(TAR_BLOCK)]) {
-        let size = head[124..136].trim_with(|c| c == ' ' || c == '\0').to_str().ok();
-        let size = size.and_then(|size| usize::from_str_radix(size, 8).ok()).unwrap_or(head.len()).min(head.len());
-        let content = &head[TAR_BLOCK..];
-        if size > 0 && (Compression::of(content).is_some() || is_zip(content)) {
-            return true;
-        }
-        head = content.get(size.next_multiple_of(TAR_BLOCK)..).unwrap_or_default();
-    }
-    false
 }
 
 /// Whether an exact string was more likely meant as a regular expression.

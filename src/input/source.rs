@@ -30,14 +30,24 @@ pub(crate) enum Mapping {
     Always,
 }
 
+/// What becomes of an input that starts as an archive does, unless all archives are asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Containers {
+    AsBytes,
+    /// It is not searched, and is counted for a hint.
+    Shut,
+    Opened,
+}
+
 /// How inputs are to be read.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ReadOptions {
     pub mapping: Mapping,
     pub chunk_size: Option<usize>,
     pub decompress: bool,
-    /// Whether an archive is opened, rather than read as text.
+    /// Whether every archive is opened, a zip behind a prefix too.
     pub archives: bool,
+    pub containers: Containers,
     /// How many threads were asked for, which may then also decompress.
     pub threads: Option<usize>,
     /// The encoding of a text that has no byte-order mark.
@@ -69,6 +79,7 @@ impl Default for ReadOptions {
             chunk_size: None,
             decompress: false,
             archives: false,
+            containers: Containers::AsBytes,
             threads: Some(1),
             encoding: None,
             honours_bom: true,
@@ -103,9 +114,15 @@ impl ReadOptions {
         self.decompress.then(|| Compression::of(head)).flatten().filter(|_| !is_tar(head))
     }
 
-    fn opens(&self, head: &[u8]) -> bool {
+    /// Whether a text that starts so is taken for an archive, open or shut.
+    #[inline]
+    pub fn sees_archive(&self, head: &[u8]) -> bool {
         let head = &head[..head.len().min(HEAD_BYTES)];
-        self.archives && (is_tar(head) || is_zip(head))
+        (self.archives || self.containers != Containers::AsBytes) && (is_tar(head) || is_zip(head))
+    }
+
+    fn shuts_archives(&self) -> bool {
+        !self.archives && self.containers == Containers::Shut
     }
 
     pub fn form(&self, head: &[u8]) -> TextForm {
@@ -128,7 +145,9 @@ impl ReadOptions {
     fn can_tell(&self, head: &[u8]) -> bool {
         // A tar's first line end, if it has one, comes after the NUL that ends a name.
         let may_be_archive = head.len() < archive::SIGNATURE_BYTES && (head.contains(&0) || !head.contains(&b'\n'));
-        !(self.archives && may_be_archive
+        // Unasked, a live stream waits only if it looks like the start of a zip, or of a tar with its padded name.
+        let starts_like_archive = || b"PK\x03\x04".starts_with(head) || memchr::memmem::find(head, b"\0\0").is_some();
+        !(may_be_archive && (self.archives || self.containers != Containers::AsBytes && starts_like_archive())
             || self.honours_bom && may_become_bom(head)
             || self.decompress && Compression::is_undecided(head))
     }
@@ -179,14 +198,19 @@ enum Origin<'a> {
 pub(crate) enum Opened {
     Text(Source),
     Archive(Archive),
+    ShutArchive,
 }
 
 impl Source {
     /// The input as text, whatever it is.
     pub fn open(input: &Input, reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
-        match Self::open_any(input, &ReadOptions { archives: false, ..*reading }, margins)? {
+        match Self::open_any(
+            input,
+            &ReadOptions { archives: false, containers: Containers::AsBytes, ..*reading },
+            margins,
+        )? {
             Opened::Text(source) => Ok(source),
-            Opened::Archive(_) => unreachable!("archives are not opened"),
+            _ => unreachable!("archives are not opened"),
         }
     }
 
@@ -243,7 +267,7 @@ impl Source {
         let may_be_zip =
             reading.archives && archive::has_end_record(&mapping[mapping.len().saturating_sub(archive::TAIL_BYTES)..]);
         if reading.compression(&mapping[origin..]).is_some()
-            || reading.opens(&mapping[origin..])
+            || reading.sees_archive(&mapping[origin..])
             || form.is_decoded
             || may_be_zip
         {
@@ -273,19 +297,32 @@ impl Source {
         let can_tell = |head: &[u8]| reading.can_tell(head);
         let compression = reading.compression(stream.peek(HEAD_BYTES, can_tell));
         if let Some(compression) = compression {
+            // The threads below read far ahead, which would be wasted on an archive that stays shut.
+            if reading.shuts_archives() && input.size() > Some(MAP_FROM) && compression != Compression::Gzip {
+                let mut head = Vec::new();
+                let _ = Decompressor::new(input.reader(0), compression)
+                    .take(archive::SIGNATURE_BYTES as u64)
+                    .read_to_end(&mut head);
+                if reading.sees_archive(&head) {
+                    return Ok(Opened::ShutArchive);
+                }
+            }
             // Reading ahead in a pipe would hold back the hits that have arrived.
             let threads = if stream.live.is_some() { 1 } else { crate::pipeline::workers::count(reading.threads) };
             stream = stream
                 .layer(0, |compressed| Box::new(Decompressor::new(compressed, compression).on_threads(threads)))?;
             stream.peek(HEAD_BYTES, can_tell);
         }
-        if reading.archives {
+        let is_archive = reading.sees_archive(stream.peeked());
+        if is_archive && reading.shuts_archives() {
+            return Ok(Opened::ShutArchive);
+        } else if is_archive || reading.archives {
             let head = &stream.peeked()[..stream.peeked().len().min(HEAD_BYTES)];
             let is_stored_file =
                 compression.is_none() && input.size().is_some() && input.origin.is_none_or(|origin| origin == 0);
             if let Some(zip) = is_stored_file.then(|| archive::zip_file(input, head)).flatten() {
                 return Ok(Opened::Archive(zip));
-            } else if reading.opens(head) {
+            } else if is_archive {
                 return Ok(Opened::Archive(Archive::Stream(stream.into_reader(0))));
             } else if !is_stored_file && archive::needs_probe(head) {
                 match archive::probe(stream.into_reader(0)) {

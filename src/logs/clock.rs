@@ -1,15 +1,11 @@
 //! Gives timestamps the year and the zone that they lack.
 
-use std::sync::LazyLock;
-
 use jiff::Timestamp;
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset};
 
 use super::calendar::{DAY, Date, Moment};
-use super::spelling::{STAND_IN_YEAR, Stamp, Zone};
-
-/// Loading it reads files, so it waits until some timestamp needs it.
-static LOCAL: LazyLock<TimeZone> = LazyLock::new(TimeZone::system);
+use super::timestamp::{STAND_IN_YEAR, Stamp};
+use super::zone::{LOCAL, Zone, name_text, offset_of_name};
 
 fn timestamp(seconds: i64) -> Timestamp {
     Timestamp::from_second(seconds).unwrap_or(if seconds < 0 { Timestamp::MIN } else { Timestamp::MAX })
@@ -24,6 +20,14 @@ fn local_offset_on_wall(seconds: i64) -> i32 {
     match LOCAL.to_ambiguous_timestamp(Offset::UTC.to_datetime(timestamp(seconds))).offset() {
         AmbiguousOffset::Unambiguous { offset } => offset.seconds(),
         AmbiguousOffset::Gap { before, .. } | AmbiguousOffset::Fold { before, .. } => before.seconds(),
+    }
+}
+
+/// How much later the local clock shows this time again, or 0.
+fn local_repeat_on_wall(seconds: i64) -> i32 {
+    match LOCAL.to_ambiguous_timestamp(Offset::UTC.to_datetime(timestamp(seconds))).offset() {
+        AmbiguousOffset::Fold { before, after } => before.seconds() - after.seconds(),
+        _ => 0,
     }
 }
 
@@ -98,13 +102,14 @@ impl WrittenSpan {
         }
     }
 
-    /// The least and greatest seconds, and a word with the kind in its low bits and the offset in its high half.
+    /// The least and greatest seconds, and a word with the kind in its low bits and the offset or the name in its high ones.
     pub fn to_numbers(self) -> [u64; 3] {
         let Self::Between(least, greatest) = self else { return [0, 0, u64::from(self == Self::Mixed)] };
         let zone = match least.zone {
             Zone::Local => 2,
             Zone::Epoch => 3,
             Zone::Offset(offset) => 4 | u64::from(offset as u32) << 32,
+            Zone::Named([a, b, c, d, e]) => u64::from_le_bytes([5, 0, 0, a, b, c, d, e]),
         };
         [least.written.seconds as u64, greatest.written.seconds as u64, zone | u64::from(least.has_year) << 3]
     }
@@ -115,6 +120,7 @@ impl WrittenSpan {
             2 => Zone::Local,
             3 => Zone::Epoch,
             4 => Zone::Offset((kind >> 32) as i32),
+            5 => Zone::Named(std::array::from_fn(|at| kind.to_le_bytes()[3 + at])),
             _ => return Self::Mixed,
         };
         let seconds = |number: u64| timestamp(number as i64).as_second();
@@ -145,6 +151,9 @@ pub(crate) struct Clock {
     latest: Moment,
     on_wall: OffsetCache,
     at_instant: OffsetCache,
+    repeats: OffsetCache,
+    /// The last name of a zone and the day on which it was used, and its offset if it has one.
+    last_name: Option<([u8; 5], i64, Option<i32>)>,
     /// The last date with no year, and how many seconds its year adds to it.
     last_day: Option<(i64, i64)>,
 }
@@ -153,7 +162,38 @@ impl Clock {
     /// For an input that was last changed at this instant.
     pub fn new(changed: Moment) -> Self {
         let none = OffsetCache::default();
-        Self { latest: changed.plus(DAY), on_wall: none, at_instant: none, last_day: None }
+        Self {
+            latest: changed.plus(DAY),
+            on_wall: none,
+            at_instant: none,
+            repeats: none,
+            last_name: None,
+            last_day: None,
+        }
+    }
+
+    fn named_offset(&mut self, name: [u8; 5], wall: Moment) -> Option<i32> {
+        let day = wall.seconds / DAY;
+        match self.last_name {
+            Some((known, known_day, offset)) if (known, known_day) == (name, day) => offset,
+            _ => self.last_name.insert((name, day, offset_of_name(&name, timestamp(wall.seconds)))).2,
+        }
+    }
+
+    /// Fails with the cause if the instant that [`Self::time`] gives would be a guess.
+    #[inline]
+    pub fn check_instant(&mut self, stamp: Stamp) -> Result<(), String> {
+        let Zone::Named(name) = stamp.zone else { return Ok(()) };
+        let wall = self.time(stamp).wall;
+        let name_text = name_text(&name);
+        let cause = || format!("the zone {name_text} could mean several offsets; set TZ to a zone that has that name");
+        self.named_offset(name, wall).map(drop).ok_or_else(cause)
+    }
+
+    /// For a local time in the hour that clocks repeat: how many seconds later than its first instant the second is.
+    #[inline]
+    pub fn repeat_of(&mut self, stamp: Stamp, time: Time) -> i64 {
+        if stamp.zone == Zone::Local { self.repeats.get(time.wall.seconds, local_repeat_on_wall) } else { 0 }
     }
 
     #[inline]
@@ -162,6 +202,9 @@ impl Clock {
         match zone {
             Zone::Offset(offset) => Time { wall, instant: wall.plus(-i64::from(offset)) },
             Zone::Local => Time { wall, instant: wall.plus(-self.on_wall.get(wall.seconds, local_offset_on_wall)) },
+            Zone::Named(name) => {
+                Time { wall, instant: wall.plus(-i64::from(self.named_offset(name, wall).unwrap_or(0))) }
+            }
             Zone::Epoch => Time {
                 wall: written.plus(self.at_instant.get(written.seconds, local_offset_at_instant)),
                 instant: written,
@@ -192,6 +235,7 @@ impl Clock {
 
     /// Bounds on the times between two timestamps. `None` if nothing can be said of them.
     pub fn span(&mut self, least: Stamp, greatest: Stamp) -> Option<Span> {
+        self.check_instant(least).ok()?;
         let span = Span { least: self.time(least), greatest: self.time(greatest) };
         let length = greatest.written.seconds - least.written.seconds;
         if !least.has_year && (span.greatest.wall.seconds - span.least.wall.seconds != length || length > 300 * DAY) {
@@ -199,7 +243,7 @@ impl Clock {
         }
         // The local offset changes by a day at most, and not twice within a week.
         let around = [span.least.instant.seconds - DAY, span.greatest.instant.seconds + DAY];
-        let is_steady = matches!(least.zone, Zone::Offset(_))
+        let is_steady = matches!(least.zone, Zone::Offset(_) | Zone::Named(_))
             || length < 5 * DAY && local_offset_at_instant(around[0]) == local_offset_at_instant(around[1]);
         Some(span.widened(if is_steady { 1 } else { DAY + 1 }))
     }

@@ -1,124 +1,121 @@
 //! Where the lines of one input have their timestamps.
 
+use std::borrow::Cow;
 use std::fmt;
 
-use super::fields::FieldReader;
-use super::line_prefix::LinePrefix;
-use super::spelling::{Spelling, Stamp, TimeFormat, subsecond_part};
+use bstr::ByteSlice;
+use memchr::memchr;
 
-/// The fields of JSON that may hold the time. MongoDB wraps its `t` in an object.
+use super::format::TimeFormat;
+use super::timestamp::{self, Parsed, Spelling};
+
+/// The fields of JSON that hold the time. MongoDB wraps its `t` in an object.
 pub(super) const TIME_KEYS: [&str; 7] = ["time", "timestamp", "ts", "@timestamp", "t", "asctime", "t.$date"];
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum TimeLayout {
-    Text {
-        spelling: Spelling,
-        /// How many blank-separated columns come before the one that the timestamp starts in.
-        column: usize,
-    },
-    /// The first of [`TIME_KEYS`] that holds a timestamp.
-    Json(Option<TimeFormat>),
+/// What the user has said of the timestamps.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TimeOptions {
+    pub format: Option<TimeFormat>,
+    pub field: Option<Vec<u8>>,
+}
+
+/// Where a timestamp stands in a line of text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Position {
+    Start,
+    AfterPrefix,
+    /// In a line that starts with a blank. It counts only in a log that has no other timestamps.
+    Indented,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TimeLayout {
+    pub(super) options: TimeOptions,
+    /// The spelling of most lines of text, and where they have it.
+    pub(super) text: Option<(Spelling, Position)>,
+    /// The field that holds the time of a JSON object that has none of [`TIME_KEYS`].
+    pub(super) json_key: Option<Vec<u8>>,
 }
 
 impl fmt::Display for TimeLayout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Text { spelling, column } => write!(f, "{} in field {}", spelling.name(), column + 1),
-            Self::Json(_) => write!(f, "a field of JSON"),
+        match (self.text, self.options.field.as_ref().or(self.json_key.as_ref())) {
+            (Some((spelling, Position::Start)), _) => write!(f, "{} at the start of a line", spelling.name()),
+            (Some((spelling, _)), _) => write!(f, "{} after a prefix", spelling.name()),
+            (None, Some(field)) => write!(f, "the field {}", field.as_bstr()),
+            (None, None) => write!(f, "a field of JSON"),
         }
     }
 }
 
+/// Whether a line goes on with the record above it, whatever dates it holds.
 #[inline]
-fn is_blank(byte: u8) -> bool {
-    byte == b' ' || byte == b'\t'
+pub(super) fn is_continuation(line: &[u8]) -> bool {
+    matches!(line, [] | [b' ' | b'\t', ..]) || line.starts_with(b"Caused by")
 }
 
-/// Where each blank-separated column of a line starts.
-pub(super) fn columns(line: &[u8]) -> impl Iterator<Item = usize> {
-    (0..line.len()).filter(|&at| !is_blank(line[at]) && (at == 0 || is_blank(line[at - 1])))
+/// The line without its terminal colour codes.
+#[inline]
+pub(super) fn without_colours(line: &[u8]) -> Cow<'_, [u8]> {
+    let Some(first) = memchr(0x1b, line) else { return line.into() };
+    let after_code = |part: &'_ [u8]| part.iter().position(u8::is_ascii_alphabetic).map_or(part.len(), |end| end + 1);
+    let rest = line[first + 1..].split_str("\x1b").flat_map(|part| &part[after_code(part)..]);
+    line[..first].iter().chain(rest).copied().collect()
 }
 
-/// The places in a column where a timestamp may start.
-pub(super) fn starts_in(line: &[u8], column: usize) -> impl Iterator<Item = usize> {
-    let inside = (column..line.len()).take_while(|&at| !is_blank(line[at]));
-    inside.filter(move |&at| at == column || matches!(line[at - 1], b'[' | b'(' | b'"' | b'=' | b',' | b'|' | b'>'))
+/// A timestamp in a line.
+pub(super) struct Located {
+    pub start: usize,
+    pub parsed: Parsed,
 }
 
-/// How finely timestamps are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Resolution {
-    /// Fractions are dropped, which lets all the lines of one second share one parse.
-    Second,
-    Nanosecond,
-}
-
-/// Reads the timestamps of lines.
-pub(crate) struct StampReader<'a> {
-    layout: &'a TimeLayout,
-    resolution: Resolution,
-    json: Option<Box<FieldReader<'static>>>,
-    /// The start of the last line that had a timestamp, as far as it decided on that, and the timestamp.
-    last: Option<(LinePrefix, Stamp)>,
-}
-
-impl<'a> StampReader<'a> {
-    pub fn new(layout: &'a TimeLayout, resolution: Resolution) -> Self {
-        let json = matches!(layout, TimeLayout::Json(_)).then(|| FieldReader::new(TIME_KEYS.map(str::as_bytes)).into());
-        Self { layout, resolution, json, last: None }
+impl Located {
+    pub fn end(&self) -> usize {
+        self.start + self.parsed.length
     }
+}
 
-    /// The timestamp that was read last, if the line that `text` starts with is certain to have it too.
-    #[inline(always)]
-    pub fn repeated(&self, text: &[u8]) -> Option<Stamp> {
-        self.last.as_ref().filter(|(prefix, _)| prefix.starts(text)).map(|&(_, stamp)| stamp)
-    }
-
-    /// The timestamp of the line that `text` starts with, which has `length` bytes without its terminator.
-    #[inline(always)]
-    pub fn read(&mut self, text: &[u8], length: usize) -> Option<Stamp> {
-        // Neighbouring lines mostly have the same timestamp, and comparing is quicker than parsing.
-        self.repeated(text).or_else(|| match self.layout {
-            TimeLayout::Text { spelling, column } => self.parse(text, length, spelling, *column),
-            TimeLayout::Json(format) => self.parse_json(&text[..length], format.as_ref()).map(|stamp| self.cut(stamp)),
-        })
-    }
-
-    fn cut(&self, stamp: Stamp) -> Stamp {
-        if self.resolution == Resolution::Second { stamp.in_whole_seconds() } else { stamp }
-    }
-
-    fn parse(&mut self, text: &[u8], length: usize, spelling: &Spelling, column: usize) -> Option<Stamp> {
-        let line = &text[..length];
-        let parse_at =
-            |start: usize| spelling.parse(&line[start..]).map(|(stamp, length)| (stamp, start, start + length));
-        let (stamp, start, end) = starts_in(line, columns(line).nth(column)?).find_map(parse_at)?;
-        let stamp = self.cut(stamp);
-        // The two bytes after a timestamp show that it has no more to it, unless they could start a zone.
-        let could_go_on = |byte: &u8| b"+-:UG".contains(byte);
-        let is_decided = line.get(end..end + 2).is_some_and(|after| !after.iter().any(could_go_on));
-        self.last = None;
-        if is_decided && !matches!(spelling, Spelling::Given(_)) {
-            let dropped =
-                if self.resolution == Resolution::Second { subsecond_part(spelling, &line[start..end]) } else { 0..0 };
-            self.last = LinePrefix::new(text, end + 2, start + dropped.start..start + dropped.end)
-                .map(|prefix| (prefix, stamp));
+impl TimeOptions {
+    #[inline]
+    pub(super) fn parse(&self, text: &[u8]) -> Option<Parsed> {
+        match &self.format {
+            Some(format) => format.parse(text),
+            None => timestamp::parse(text),
         }
-        Some(stamp)
     }
 
-    fn parse_json(&mut self, line: &[u8], format: Option<&TimeFormat>) -> Option<Stamp> {
-        let reader = self.json.as_mut()?;
-        if !line.trim_ascii_start().starts_with(b"{") || !reader.read_json(line) {
-            return None;
+    /// The timestamp that starts a line, perhaps inside brackets or quotes.
+    #[inline]
+    pub(super) fn at_start(&self, line: &[u8]) -> Option<Located> {
+        let at = |start: usize| Some(Located { start, parsed: self.parse(&line[start..])? });
+        match line.first()? {
+            b' ' | b'\t' => None,
+            b'[' | b'(' | b'"' | b'\'' => at(1).or_else(|| at(0)),
+            _ => at(0),
         }
-        (0..TIME_KEYS.len()).find_map(|key| {
-            let value = reader.value(line, key)?;
-            let parsed = match format {
-                Some(format) => Spelling::Given(format.clone()).parse(value),
-                None => Spelling::KNOWN.iter().find_map(|spelling| spelling.parse(value)),
-            };
-            parsed.map(|(stamp, _)| stamp)
+    }
+
+    /// Every timestamp in a line, from the left.
+    pub(super) fn all_in<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Located> + 'a {
+        let may_start = move |at: usize| match (at.checked_sub(1).map(|before| line[before]), &self.format) {
+            (None, _) => true,
+            (Some(before), Some(_)) => !(before.is_ascii_digit() && line[at].is_ascii_digit()) && line[at] != b' ',
+            (Some(before), None) => {
+                matches!(before, b' ' | b'\t' | b'[' | b'(' | b'"' | b'\'' | b'=' | b',' | b'|' | b'>' | b':' | b'*')
+            }
+        };
+        let mut from = 0;
+        std::iter::from_fn(move || {
+            while let Some(start) = (from..line.len()).find(|&at| may_start(at)) {
+                if let Some(parsed) = self.parse(&line[start..]) {
+                    from = start + parsed.length.max(1);
+                    return Some(Located { start, parsed });
+                }
+                // The end of an ambiguous date, as in `07 Mar 25 10:40:29`, must not pass for a date with no year.
+                let ambiguous = self.format.is_none().then(|| timestamp::ambiguous_length(&line[start..]));
+                from = start + ambiguous.flatten().unwrap_or(1);
+            }
+            None
         })
     }
 }

@@ -1,17 +1,26 @@
 //! What a line of a log says of itself: its time and its fields.
 
+mod bound;
 mod calendar;
 mod clock;
+mod cursor;
 mod detect;
 pub(crate) mod fields;
+mod format;
 mod layout;
 mod line_prefix;
-mod spelling;
+mod reader;
+#[cfg(test)]
+mod tests;
+mod timestamp;
 mod window;
+mod zone;
 
 pub(crate) use self::calendar::{DAY, Date, Moment};
 pub(crate) use self::clock::{Clock, Span, Time, WrittenSpan};
-pub(crate) use self::detect::{NoTimestamps, SAMPLE_BYTES, detect};
-pub(crate) use self::layout::{Resolution, StampReader, TimeLayout};
-pub(crate) use self::spelling::{Stamp, TimeFormat};
+pub(crate) use self::detect::{MAX_PREAMBLE_BYTES, NoTimestamps, SAMPLE_BYTES, detect};
+pub(crate) use self::format::TimeFormat;
+pub(crate) use self::layout::{TimeLayout, TimeOptions};
+pub(crate) use self::reader::{Resolution, StampReader};
+pub(crate) use self::timestamp::Stamp;
 pub(crate) use self::window::Window;

@@ -2,65 +2,12 @@
 
 use std::time::Duration;
 
+use super::bound::Given;
 use super::calendar::{DAY, Moment};
 use super::clock::{Span, Time};
-use super::spelling::{Parser, Zone};
-
-const EXPECTED: &str = "expected a date or time such as 2025-03-01, '2025-03-01 14:05', 14:05 or 2025-03-01T14:05Z, \
-                        an age such as 15m or 2h, or @SECONDS";
-
-/// One end of a window, as the user gave it.
-#[derive(Clone, Copy)]
-enum Given {
-    Dated(Moment, Zone),
-    /// An age, or seconds since 1970.
-    Instant(Moment),
-    /// The time since midnight.
-    Daily(Moment, Zone),
-}
+use super::zone::Zone;
 
 impl Given {
-    fn parse(text: &str, now: Moment) -> Result<Self, String> {
-        let whole = |parse: &dyn Fn(&mut Parser) -> Option<Self>| {
-            let mut parser = Parser(text.trim().as_bytes());
-            parse(&mut parser).filter(|_| parser.0.is_empty())
-        };
-        let dated = |parser: &mut Parser| {
-            let midnight = parser.iso_date()?.midnight();
-            let has_time = matches!(parser.0, [b'T' | b't' | b' ', b'0'..=b'9', ..]) && parser.one_of(b"Tt ").is_some();
-            let time = if has_time { time_of_day(parser)? } else { Moment::default() };
-            Some(Self::Dated(time.plus(midnight.seconds), parser.optional_zone()))
-        };
-        let since_1970 = |parser: &mut Parser| {
-            parser.one_of(b"@")?;
-            Some(Self::Instant(Moment { seconds: parser.digits(1, 12)? as i64, nanos: parser.optional_fraction() }))
-        };
-        let age = |parser: &mut Parser| {
-            let count = parser.digits(1, 12)? as i64;
-            let unit = match parser.one_of(b"smhdw")? {
-                b's' => 1,
-                b'm' => 60,
-                b'h' => 3600,
-                b'd' => DAY,
-                _ => 7 * DAY,
-            };
-            Some(Self::Instant(Moment::at(now.seconds).plus(-count * unit)))
-        };
-        (whole(&dated).or_else(|| whole(&since_1970)).or_else(|| whole(&age)))
-            .or_else(|| whole(&|parser| Some(Self::Daily(time_of_day(parser)?, parser.optional_zone()))))
-            .ok_or_else(|| format!("'{text}' is not a time; {EXPECTED}"))
-    }
-
-    /// A time of day takes the date of the other end, and its zone unless it has one. If the two would then be the
-    /// wrong way round, it moves by a day in `direction`.
-    fn beside(self, other: Option<Self>, direction: i64) -> Self {
-        let (Self::Daily(time, zone), Some(Self::Dated(other, other_zone))) = (self, other) else { return self };
-        let zone = if zone == Zone::Local { other_zone } else { zone };
-        let same_day = time.plus(other.date().midnight().seconds);
-        let is_reversed = zone == other_zone && other.cmp(&same_day) as i64 == direction;
-        Self::Dated(same_day.plus(if is_reversed { direction * DAY } else { 0 }), zone)
-    }
-
     fn bound(self) -> Option<Bound> {
         match self {
             Self::Dated(moment, zone) => Some(Bound { moment, scale: Scale::of(zone) }),
@@ -68,15 +15,6 @@ impl Given {
             Self::Daily(..) => None,
         }
     }
-}
-
-/// `14:05`, `14:05:30` or `14:05:30.5`.
-fn time_of_day(parser: &mut Parser) -> Option<Moment> {
-    let minutes = parser.hours_and_minutes()?;
-    if !parser.0.starts_with(b":") {
-        return Some(Moment::at(minutes));
-    }
-    Some(Moment { seconds: minutes + parser.seconds()?, nanos: parser.optional_fraction() })
 }
 
 /// The clock by which a time is compared.
@@ -168,6 +106,17 @@ impl Window {
             until: until.and_then(Given::bound),
             daily: Daily::new(since, until),
         })
+    }
+
+    /// Whether an end has a date, or is an instant.
+    pub fn needs_dates(&self) -> bool {
+        self.since.is_some() || self.until.is_some()
+    }
+
+    /// Whether it compares instants, rather than only times as the logs write them.
+    pub fn needs_instants(&self) -> bool {
+        let ends = [self.since, self.until].into_iter().flatten().map(|bound| bound.scale);
+        ends.chain(self.daily.map(|daily| daily.scale)).any(|scale| matches!(scale, Scale::Ahead(_)))
     }
 
     /// Whether it starts or ends within a second.

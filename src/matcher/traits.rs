@@ -21,15 +21,22 @@ pub(crate) enum Lines {
 }
 
 /// Why a search could not go on. All that lies before the line at `at` has been reported.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct MatchError {
     pub at: usize,
-    pub cause: &'static str,
+    pub cause: Box<str>,
+}
+
+impl MatchError {
+    #[cold]
+    pub fn new(at: usize, cause: impl Into<Box<str>>) -> Self {
+        Self { at, cause: cause.into() }
+    }
 }
 
 impl From<MatchError> for io::Error {
     fn from(failure: MatchError) -> Self {
-        Self::other(failure.cause)
+        Self::other(String::from(failure.cause))
     }
 }
 

@@ -37,11 +37,13 @@ pub struct LogOptions {
     pub until: Option<String>,
     /// How timestamps are spelt, as for `strptime`, if not in one of the known ways.
     pub time_format: Option<String>,
+    /// The name of the field that holds the time, if it is not a usual one.
+    pub time_field: Option<Vec<u8>>,
     /// The caller's word that no record is more than this much earlier than one above it.
     pub sorted: Option<Duration>,
     /// Whether whole records are selected.
     pub records: Records,
-    /// Tests of JSON or logfmt fields: a name, one of `= != < <= > >= ~`, and a value.
+    /// Tests of fields: a name or a group such as `$1`, one of `= != < <= > >= ~ !~`, and a value.
     pub field_tests: Vec<Vec<u8>>,
 }
 

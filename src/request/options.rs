@@ -130,15 +130,16 @@ pub struct Reading {
     pub binary: Binary,
     /// Whether a line that is not UTF-8 is withheld, as binary data is.
     pub hide_invalid_text: bool,
-    /// Whether a byte-order mark is taken for bytes like any others.
+    /// Whether an input is taken as it is stored: byte-order marks, compressed files and archives are then bytes.
     pub raw: bool,
     /// The encoding of an input that has no byte-order mark, if it is not UTF-8.
     pub encoding: Option<TextEncoding>,
-    /// Whether gzip, zstd, xz, bzip2, lz4 and lzma, which are known by their content, are decompressed.
+    /// Whether gzip, zstd, xz, bzip2, lz4 and lzma, which are known by their content, are decompressed even if
+    /// inputs are `raw`, or the policy is ripgrep's.
     pub decompress: bool,
     /// Whether those are decompressed, and `brotli` and `uncompress` are run for the files that are named so.
     pub run_decompressors: bool,
-    /// Whether the members of tar and zip files are searched too, each under the path `ARCHIVE{MEMBER}`.
+    /// Whether tar and zip files are opened in directories too. Each member has the path `ARCHIVE{MEMBER}`.
     pub archives: bool,
     /// A program that is given each file's path, and whose output is searched in the file's place.
     pub preprocessor: Option<OsString>,

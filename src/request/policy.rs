@@ -24,6 +24,8 @@ pub struct Policy {
     pub(crate) skips_named_binary: bool,
     /// Whether a byte-order mark is believed whatever follows it, and offsets are those of the decoded text.
     pub(crate) always_decodes: bool,
+    /// Whether compressed files, and archives that are named, are opened unasked.
+    pub(crate) opens_unasked: bool,
     /// Whether a line of context that matches counts as selected after the limit has been reached.
     pub(crate) selects_past_limit: bool,
     /// Whether a link to a directory above it is an error, rather than a warning.
@@ -42,6 +44,7 @@ impl Policy {
             head_bytes: HEAD_BYTES,
             skips_named_binary: true,
             always_decodes: false,
+            opens_unasked: true,
             selects_past_limit: false,
             loops_fail: false,
             refuses_found_output: true,
@@ -57,6 +60,7 @@ impl Policy {
             head_bytes: 64 << 10,
             skips_named_binary: false,
             always_decodes: true,
+            opens_unasked: false,
             selects_past_limit: true,
             loops_fail: true,
             refuses_found_output: false,

@@ -9,7 +9,7 @@ use super::options::{Directories, NeedleForm, PatternOptions, Reading, Shard, So
 use super::output::{Context, Details, Excerpt, Hints, Report, Unit};
 use super::policy::Policy;
 use crate::index::IndexOptions;
-use crate::input::{Mapping, ReadOptions};
+use crate::input::{Containers, Mapping, ReadOptions};
 use crate::listener::Listener;
 use crate::matcher::{LineEnd, Needles};
 use crate::progress::Progress;
@@ -113,6 +113,10 @@ impl Request {
         self.reading.raw || self.pattern.wide || self.pattern.form != NeedleForm::Text
     }
 
+    fn opens_unasked(&self) -> bool {
+        self.policy.opens_unasked && !self.is_raw()
+    }
+
     pub(crate) fn sorts_by_time(&self) -> bool {
         self.sort.is_some_and(|sort| sort.key() == SortKey::Time)
             && self.report == Report::Results
@@ -121,7 +125,12 @@ impl Request {
 
     pub(crate) fn rules(&self) -> Result<Rules, Error> {
         let rules = self.files.rules(&self.listener)?;
-        Ok(Rules { opens_archives: self.reading.archives, loops_fail: self.policy.loops_fail, ..rules })
+        Ok(Rules {
+            opens_archives: self.reading.archives,
+            opens_named_archives: self.opens_unasked() && !self.is_edit,
+            loops_fail: self.policy.loops_fail,
+            ..rules
+        })
     }
 
     pub(crate) fn locator(&self) -> index::Locator {
@@ -138,7 +147,15 @@ impl Request {
                 (true, false) => Mapping::WhenLarge,
             },
             chunk_size: self.tuning.chunk_size.map(|size| size.max(1)),
-            decompress: self.reading.decompress || self.reading.archives || self.reading.run_decompressors,
+            containers: match (self.opens_unasked(), self.is_edit) {
+                (false, _) => Containers::AsBytes,
+                (true, false) => Containers::Opened,
+                (true, true) => Containers::Shut,
+            },
+            decompress: self.opens_unasked()
+                || self.reading.decompress
+                || self.reading.archives
+                || self.reading.run_decompressors,
             archives: self.reading.archives,
             threads: self.tuning.threads,
             encoding: self.reading.encoding.map(|encoding| encoding.whatwg),

@@ -85,7 +85,7 @@ impl Request {
             Decompression => reading.decompress || reading.run_decompressors,
             TrustedIndex => self.index.freshness == crate::index::Freshness::Assume,
             TimeWindow => self.logs.since.is_some() || self.logs.until.is_some(),
-            TimeFormat => self.logs.time_format.is_some(),
+            TimeFormat => self.logs.time_format.is_some() || self.logs.time_field.is_some(),
             TimeOrder => self.sorts_by_time(),
             Records => self.logs.records != super::Records::Off,
             Fields => !self.logs.field_tests.is_empty(),

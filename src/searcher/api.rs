@@ -147,7 +147,9 @@ impl Searcher {
         operands: impl IntoIterator<Item = impl Into<Operand>>,
         sink: &impl ChunkSink,
     ) -> Result<Statistics, SearchError> {
-        let observers = Observers::new(&self.compiled.config, self.hints.as_deref(), sink.cancel_token());
+        let renewed = self.compiled.at_now();
+        let compiled = renewed.as_ref().unwrap_or(&self.compiled);
+        let observers = Observers::new(&compiled.config, self.hints.as_deref(), sink.cancel_token());
         let target = |operand: Operand| match (operand.0, sink.cancel_token()) {
             (Target::Reader(label, reader), Some(cancel)) => match CancellableReader::new(reader, cancel) {
                 Ok(reader) => Ok(Target::Reader(label, Box::new(reader))),
@@ -158,7 +160,7 @@ impl Searcher {
         let targets = operands.into_iter().map(Into::into).map(target).collect::<Result<Vec<_>, _>>()?;
         let panicked = |WorkerPanicked| SearchError::Panicked;
         let Some(shard) = self.shard else {
-            stages::run(&self.compiled, targets, &PathSpan::default(), sink, &observers).map_err(panicked)?;
+            stages::run(compiled, targets, &PathSpan::default(), sink, &observers).map_err(panicked)?;
             return Ok(observers.into_statistics(None));
         };
         let plan = shards::plan(shard, &self.compiled, targets)?;
@@ -166,7 +168,7 @@ impl Searcher {
             let overlap =
                 |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
             let range = range.into_iter().chain(self.compiled.config.range.clone()).reduce(overlap);
-            stages::run(&self.compiled.with_range(range), operands, &paths, sink, &observers).map_err(panicked)?;
+            stages::run(&compiled.with_range(range), operands, &paths, sink, &observers).map_err(panicked)?;
         }
         Ok(observers.into_statistics(Some(plan.listing)))
     }

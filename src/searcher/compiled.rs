@@ -9,7 +9,7 @@ use super::plan::ScanPlan;
 use super::selection::Selection;
 use crate::Error;
 use crate::framing::{Framing, LineFraming, RecordFraming, Selects};
-use crate::input::ReadOptions;
+use crate::input::{Containers, ReadOptions};
 use crate::logs::Resolution;
 use crate::matcher::{self, AllNeedles, Kind, Needles, PosixSyntax, Query, Replacer};
 use crate::pipeline::workers::Workers;
@@ -62,6 +62,7 @@ impl Compiled {
                 selects: Selects::Lines,
                 terminator: b'\n',
                 matcher: Arc::clone(&selection.search),
+                long_record: Default::default(),
             }))
         };
         Ok(Self {
@@ -87,12 +88,27 @@ impl Compiled {
         Self { config, plan, ..self.clone() }
     }
 
+    /// The same search with its ages, such as `15m`, counted from now. `None` if it has no window of time.
+    pub fn at_now(&self) -> Option<Self> {
+        let logs = Some(self.config.logs.as_ref()?.at_now()?.into());
+        Some(Self { config: Config { logs, ..self.config.clone() }, ..self.clone() })
+    }
+
     pub(super) fn selects_records(&self) -> bool {
         self.config.logs.as_ref().is_some_and(|logs| logs.selects == Selects::Records)
     }
 
     /// How an input is read that was found in a directory, or else named.
     pub(super) fn reading(&self, is_inside: bool) -> ReadOptions {
-        ReadOptions { splits_binary_at_nul: self.binary.splits_at_nul(is_inside), ..self.config.reading }
+        let reading = self.config.reading;
+        ReadOptions {
+            splits_binary_at_nul: self.binary.splits_at_nul(is_inside),
+            containers: if is_inside && reading.containers == Containers::Opened {
+                Containers::Shut
+            } else {
+                reading.containers
+            },
+            ..reading
+        }
     }
 }

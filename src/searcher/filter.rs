@@ -39,7 +39,7 @@ impl<'a> MatchFilter<'a> {
             job,
             text: &chunk.text()[..chunk.own.end],
             range: if has_range && !selection.invert { plan.eligible(chunk) } else { 0..usize::MAX },
-            log: log.filter(|_| !selection.invert).map(|log| LineTests::new(log, &chunk.text()[..chunk.own.end])),
+            log: log.filter(|_| !selection.invert).map(|log| LineTests::new(log, selection, chunk, chunk.own.end)),
             line: 0..0,
             is_kept: false,
         })

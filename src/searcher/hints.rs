@@ -7,9 +7,9 @@ use bstr::ByteSlice;
 use encoding_rs::WINDOWS_1252;
 
 use super::selection::{LineCriteria, Selection};
-use crate::input::misread::{LONE_RETURNS, compressed, wide_form};
+use crate::input::misread::{LONE_RETURNS, wide_form};
 use crate::input::signs::{self, accent_forms};
-use crate::input::{Compression, Head, is_zip};
+use crate::input::{Compression, Head};
 use crate::matcher::{
     self, Boundaries, Boundary, Flow, Hit, HitSink, Kind, LineEnd, Matcher, Multiline, Needles, Query, bases,
 };
@@ -25,6 +25,11 @@ pub struct Hint {
 impl Hint {
     pub(super) fn about_search(cause: impl Into<String>) -> Self {
         Self { path: None, cause: cause.into() }
+    }
+
+    /// This hint, followed by another about the search.
+    pub(super) fn and(self, other: Option<Self>) -> Self {
+        Self { cause: other.into_iter().fold(self.cause, |own, other| format!("{own}; also, {other}")), ..self }
     }
 
     /// The input that it is about, unless it is about the request.
@@ -169,6 +174,13 @@ impl HintFinder {
         }
     }
 
+    /// What to say of the archives that a walk has left shut.
+    pub fn about_shut(&self, archives: u64, has_missed: bool) -> Option<Hint> {
+        let is_heard = archives > 0 && (has_missed || self.request.hints == Hints::ForPeople) && !self.request.is_edit;
+        let what = if archives == 1 { "1 archive was".into() } else { format!("{archives} archives were") };
+        is_heard.then(|| Hint::about_search(format!("{what} not opened; give --archives")))
+    }
+
     pub fn about_needles(&self) -> Option<Hint> {
         let is_for_paths =
             |glob: &NameGlob| matches!(glob, NameGlob::Include(glob) if glob.find_byteset("/{").is_some());
@@ -184,23 +196,14 @@ impl HintFinder {
         if self.request.is_raw() {
             None
         } else if let Some(compression) = Compression::of(text) {
-            let is_second_layer = self.request.read_options().decompress;
-            Some(if is_second_layer {
-                format!(
-                    "it is compressed twice, the second time with {}; decompress it once and pipe it in",
-                    compression.name()
-                )
-            } else {
-                compressed(compression)
-            })
+            Some(format!(
+                "it is compressed twice, the second time with {}; decompress it once and pipe it in",
+                compression.name()
+            ))
         } else if let Some(signs::ForeignFormat { name, opener }) = signs::foreign_format(text) {
             Some(format!("it is {name}, which is not read; pipe it in through {opener}"))
-        } else if is_zip(text)
-            || !self.request.reading.archives && text.starts_with(b"#!") && text.contains_str(b"\nPK\x03\x04")
-        {
-            Some("it is a zip archive; try --archives".into())
-        } else if signs::is_tar_of_compressed(text) {
-            Some("it is a tar archive with compressed members; try --archives".into())
+        } else if !self.request.reading.archives && text.starts_with(b"#!") && text.contains_str(b"\nPK\x03\x04") {
+            Some("it is a zip archive behind a script; try --archives".into())
         } else if self.are_bases && signs::is_wrapped_fasta(text) {
             Some("it is FASTA, whose sequences go on across lines; try --fasta".into())
         } else {
@@ -219,7 +222,11 @@ impl HintFinder {
             Some(RAW_UTF16.into())
         } else if is_undecoded && text.starts_with(b"%PDF-") {
             Some(IS_PDF.into())
-        } else if is_accented && signs::is_legacy_text(text, is_whole) {
+        } else if (is_accented || self.request.pattern.syntax.is_some())
+            && signs::is_legacy_text(text, is_whole)
+            && (is_accented
+                || signs::is_mostly_invalid(text) && selection.may_select_in(text.to_str_lossy().as_bytes()))
+        {
             Some(NOT_UTF8.into())
         } else if is_accented
             && !self.request.pattern.normalize

@@ -72,7 +72,7 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
     let is_searched = content == Content::Unknown && !lines.is_empty();
     let filters_matches = selection.is_multiline() && !selection.invert && !compiled.selects_records();
     if let Some(log) = log.filter(|_| is_searched && !filters_matches) {
-        logs::select(selection, log, input_goal, text, lines, &mut cursor, &mut found)?;
+        logs::select(selection, log, input_goal, chunk, lines, &mut cursor, &mut found)?;
     } else if is_searched {
         let InputGoal { is_verbatim: joins_lines, most_results, .. } = input_goal;
         let mut selector = Selector {
@@ -146,7 +146,7 @@ impl Selector<'_, '_> {
                     if matches!(goes_on, Ok(true)) { Flow::SkipTo(from) } else { Flow::Stop }
                 })?;
             }
-            if !goes_on? {
+            if !goes_on.clone()? {
                 break;
             }
             self.cursor.count_to(stride.end);

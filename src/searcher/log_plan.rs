@@ -7,25 +7,36 @@ use bstr::ByteSlice;
 use crate::error::{Error, Setting};
 use crate::framing::Selects;
 use crate::logs::fields::FieldTest;
-use crate::logs::{Moment, Resolution, TimeFormat, Window};
-use crate::matcher::{self, Boundaries, Boundary, Case, Kind, Matcher, Needles, PosixSyntax, Query};
+use crate::logs::{Moment, Resolution, TimeFormat, TimeOptions, Window};
+use crate::matcher::{self, Boundaries, Boundary, Case, Kind, Matcher, Needles, PosixSyntax, Query, Replacer};
 use crate::request::{self, CountKey, Records, Request};
 
 const EXTENDED: Kind = Kind::Pattern(PosixSyntax::Extended);
 
+/// A test, and for one of a group such as `$1`, what gives that group's text.
+pub(crate) struct LineTest {
+    pub test: FieldTest,
+    pub group: Option<Replacer>,
+}
+
+#[derive(Clone)]
 pub(crate) struct LogPlan {
     pub window: Option<Window>,
+    /// The window's ends as they were given.
+    bounds: [Option<String>; 2],
     /// How many seconds a record may be earlier than one above it, if the inputs are said to be sorted.
     pub slack: Option<i64>,
-    pub format: Option<TimeFormat>,
+    pub times: TimeOptions,
+    /// Whether a time must be known as an instant, and not only as it is written.
+    pub needs_instants: bool,
     /// Whether an input that has a match must have timestamps.
     pub needs_times: bool,
     pub resolution: Resolution,
     pub selects: Selects,
     pub start_pattern: Option<Arc<dyn Matcher>>,
-    pub tests: Vec<FieldTest>,
+    pub tests: Arc<[LineTest]>,
     /// It has a match in every line that passes the tests.
-    pub prefilter: Option<Box<dyn Matcher>>,
+    pub prefilter: Option<Arc<dyn Matcher>>,
 }
 
 impl LogPlan {
@@ -41,6 +52,14 @@ impl LogPlan {
             || logs.records == Records::ByTimestamp
             || request.sorts_by_time()
             || matches!(request.count_by, Some(CountKey::Time(_)));
+        let needs_dates = window.is_some_and(|window| window.needs_dates())
+            || request.sorts_by_time()
+            || matches!(request.count_by, Some(CountKey::Time(_)));
+        let has_dates = format.as_ref().is_none_or(|format| format.has_date);
+        if needs_dates && !has_dates {
+            let cause = "it gives no date, so it serves only records, and a window between times of day";
+            return Err(invalid(Setting::TimeFormat)(cause.into()));
+        }
         if !needs_times && logs.records == Records::Off && logs.field_tests.is_empty() {
             return Ok(None);
         }
@@ -57,16 +76,32 @@ impl LogPlan {
             request::Case::Smart if !matcher::is_all_lowercase([value].into_iter(), EXTENDED) => Case::Exact,
             _ => Case::Fold.among(own.edges.characters),
         };
-        let test = |test: &Vec<u8>| FieldTest::parse(test, case_of, |value| pattern(value, case_of(value)));
-        let tests: Vec<_> =
+        let test = |test: &Vec<u8>| {
+            let test = FieldTest::parse(test, case_of, |value| pattern(value, case_of(value)))?;
+            let group = test
+                .is_of_group()
+                .then(|| Replacer::new(&test.name, own))
+                .transpose()
+                .map_err(|error| error.to_string())?;
+            match group.as_ref().and_then(Replacer::missing_group) {
+                Some(group) => Err(format!("the pattern has no group ${group}")),
+                None => Ok(LineTest { test, group }),
+            }
+        };
+        let tests: Arc<[_]> =
             logs.field_tests.iter().map(test).collect::<Result<_, _>>().map_err(invalid(Setting::Fields))?;
-        let required = tests.iter().filter_map(|test| Some((test.required_text()?, test.case)));
+        let required = tests.iter().filter_map(|LineTest { test, .. }| Some((test.required_text()?, test.case)));
         let longest = required.max_by_key(|(text, _)| text.len());
         let needs_fractions = request.sorts_by_time() || window.as_ref().is_some_and(Window::has_fractions);
         Ok(Some(Self {
             window,
-            slack: logs.sorted.map(|slack| slack.as_secs().saturating_add(1).min(1 << 48) as i64),
-            format,
+            bounds: [logs.since.clone(), logs.until.clone()],
+            slack: logs.sorted.filter(|_| has_dates).map(|slack| slack.as_secs().saturating_add(1).min(1 << 48) as i64),
+            times: TimeOptions {
+                format,
+                field: logs.time_field.as_ref().map(|name| name.strip_prefix(b".").unwrap_or(name).into()),
+            },
+            needs_instants: request.sorts_by_time() || window.is_some_and(|window| window.needs_instants()),
             needs_times,
             resolution: if needs_fractions { Resolution::Nanosecond } else { Resolution::Second },
             selects: if logs.records == Records::Off { Selects::Lines } else { Selects::Records },
@@ -76,9 +111,21 @@ impl LogPlan {
                 }
                 Records::Off | Records::ByTimestamp => None,
             },
-            prefilter: longest.map(|(text, case)| compile(&[text, b"\\"], Kind::Exact, case)).transpose()?,
+            prefilter: longest
+                .map(|(text, case)| compile(&[text, b"\\"], Kind::Exact, case))
+                .transpose()?
+                .map(Arc::from),
             tests,
         }))
+    }
+
+    /// The same with its ages counted from now. `None` if it has no window.
+    pub fn at_now(&self) -> Option<Self> {
+        let [since, until] = self.window.map(|_| &self.bounds)?;
+        Some(Self {
+            window: Some(Window::new(since.as_deref(), until.as_deref(), Moment::now()).ok()?),
+            ..self.clone()
+        })
     }
 
     /// Whether chunks must hold whole records.

@@ -1,7 +1,7 @@
 //! From an operand to an open input, or to the entries of a directory.
 
 use std::collections::VecDeque;
-use std::io::{self, Read};
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -23,14 +23,6 @@ use crate::sys::Reservation;
 use crate::walk::{self, Choice, Entry, Unlisted};
 
 type Index<'a> = Option<&'a Arc<OperandIndex>>;
-
-/// Whether a regular file can be read, and starts as no compressed format does.
-fn is_plain_file(entry: &Entry) -> bool {
-    let mut head = Vec::new();
-    entry.kind == Some(FileKind::Regular)
-        && entry.open().and_then(|input| input.reader(0).take(512).read_to_end(&mut head)).is_ok()
-        && Compression::of(&head).is_none()
-}
 
 pub(super) struct Opener<'a>(pub &'a Scan<'a>);
 
@@ -87,7 +79,7 @@ impl Opener<'_> {
         let name = Name {
             path: &entry.path,
             is_inside: index.is_some_and(|index| index.is_tree()) || !entry.is_named(),
-            is_passed_over: config.walk.opens_archives
+            is_passed_over: (config.walk.opens_archives || config.walk.opens_named_archives && entry.is_named())
                 && !entry.is_directory()
                 && config.walk.choice(&entry) == Choice::PassedOver,
         };
@@ -207,19 +199,28 @@ impl Opener<'_> {
         let compiled = self.0.compiled;
         let preprocessors = &compiled.config.preprocessors;
         if let Some(command) = preprocessors.command_for(&entry.path) {
+            let changed = entry.metadata().ok().map(|file| file.version.modified_at());
             let output = entry.open().and_then(|input| preprocessors.run(command, &input.file));
             let source = |reader| Source::of_member(reader, &compiled.reading(name.is_inside), compiled.plan.margins);
             match output.and_then(|reader| reader.map(source).transpose()) {
-                Ok(Some(source)) => return self.0.start(name, OpenInput::new(source), out),
+                Ok(Some(source)) => return self.0.start(name, OpenInput { changed, ..OpenInput::new(source) }, out),
                 Ok(None) => {}
                 Err(error) => return out.skip(name.path, SkipReason::Unreadable(error)),
             }
         }
-        if preprocessors.expects_compression(&entry.path) && is_plain_file(entry) {
+        if preprocessors.expects_compression(&entry.path)
+            && entry.head().is_some_and(|head| Compression::of(&head).is_none())
+        {
             return out
                 .skip(name.path, SkipReason::Unreadable(io::Error::other("not compressed, in spite of its name")));
         }
-        let consulted = match index {
+        // An index holds an archive's stored bytes, which say nothing of its members.
+        let is_archive = || entry.head().is_some_and(|head| compiled.config.reading.sees_archive(&head));
+        let is_compressed = || entry.head().is_some_and(|head| Compression::of(&head).is_some());
+        let serves = |index: &&Arc<OperandIndex>| {
+            (name.is_inside || !is_archive()) && !(index.may_have_missed_compression() && is_compressed())
+        };
+        let consulted = match index.filter(serves) {
             Some(index) => index.open_if_needed(entry, self.0.compiled.config.output),
             None => Consulted::Opened(entry.open(), None),
         };
@@ -285,6 +286,15 @@ impl Opener<'_> {
             is_excluded = !self.holds_all_needles(all_needles, &input)?;
         }
         match Source::open_any(&input, reading, compiled.plan.margins)? {
+            Opened::ShutArchive => {
+                self.0.observers.shut_archives.fetch_add(1, Ordering::Relaxed);
+                self.0.end(name, InputEnd::default(), out);
+            }
+            Opened::Archive(_) if compiled.all_needles.is_some() => {
+                return Err(io::Error::other(
+                    "it is an archive, whose members cannot be required to hold every needle",
+                ));
+            }
             Opened::Archive(archive) => {
                 let rules = Arc::clone(&compiled.config.walk);
                 out.tasks.push(Task::Members(Members::new(

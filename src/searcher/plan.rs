@@ -222,7 +222,7 @@ impl ScanPlan {
         let logs = config.logs.as_ref().filter(|_| !config.code.is_on());
         let records = config.needs_records().then(|| RecordQuery {
             window: logs.and_then(|logs| logs.window),
-            fits_zones: logs.is_some_and(|logs| logs.start_pattern.is_none() && logs.format.is_none())
+            fits_zones: logs.is_some_and(|logs| logs.start_pattern.is_none() && logs.times == Default::default())
                 && config.context.is_none()
                 && !config.stops_on_nonmatch
                 && !selection.is_multiline()

@@ -44,7 +44,7 @@ pub(super) fn for_each_replacement(
         }
         matches.in_lines(lines, Empties::Keep, |hit, _| {
             if selection.is_inside_character(text, hit.start) || selection.is_inside_character(text, hit.end) {
-                return Err(MatchError { at: hit.start, cause: "a match cuts a character in two" });
+                return Err(MatchError::new(hit.start, "a match cuts a character in two"));
             }
             let (position, old) = (chunk.position(hit.start), &text[hit.start..hit.end]);
             let new = expander.expand(replacer, selection, text, hit, hit.end)?;
@@ -98,8 +98,8 @@ impl<'a> Replacing<'a> {
         let inside = Hit { start: hit.start - base, end: hit.end - base, ..hit };
         let appended =
             self.replacer.append(&self.text[self.haystack.clone()], searched_from - base, inside, &mut self.out);
-        if let Err(cause) = appended {
-            self.outcome = self.outcome.and(Err(MatchError { at: hit.start, cause }));
+        if let (Err(cause), Ok(())) = (appended, &self.outcome) {
+            self.outcome = Err(MatchError::new(hit.start, cause));
         }
         self.rest.start = hit.end;
     }
@@ -149,6 +149,6 @@ impl MatchExpander {
 
         template
             .expand(&text[self.line.clone()], from, inside, last_end - base, &mut self.value)
-            .map_err(|cause| MatchError { at: hit.start, cause })
+            .map_err(|cause| MatchError::new(hit.start, cause))
     }
 }

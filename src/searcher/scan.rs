@@ -51,6 +51,7 @@ pub(super) struct Observers<'a> {
     pub inputs: AtomicU64,
     /// How many inputs came out of archives.
     pub members: AtomicU64,
+    pub shut_archives: AtomicU64,
     pub read: AtomicU64,
     pub skipped: AtomicU64,
     pub merging: Stopwatch,
@@ -88,6 +89,7 @@ impl<'a> Observers<'a> {
         let is_misread = about_input.as_ref().is_some_and(|hint| hint.urgency == Urgency::Always);
         let about_input = about_input.filter(|hint| has_missed || hint.urgency == Urgency::Always).map(|due| due.hint);
         let about_needles = || self.hints.filter(|_| has_missed && !self.has_failed.into_inner())?.about_needles();
+        let about_shut = self.hints.and_then(|hints| hints.about_shut(self.shut_archives.into_inner(), has_missed));
         let logs = self.logs.as_ref();
         let about_logs = logs
             .filter(|_| has_missed && !is_misread && self.hints.is_some())
@@ -102,7 +104,12 @@ impl<'a> Observers<'a> {
             bytes_skipped: self.skipped.into_inner(),
             merge_time: self.merging.total(),
             write_time: self.writing.total(),
-            hint: about_logs.map(Hint::about_search).or(about_input).or_else(about_needles),
+            hint: about_logs
+                .map(Hint::about_search)
+                .or(about_input)
+                .or_else(about_needles)
+                .map(|hint| hint.and(about_shut.clone()))
+                .or(about_shut),
             shard,
             index_choices: self.index_choices.into_inner().unwrap_or_default(),
             watcher_doubts: self.watcher_doubts.into_inner().unwrap_or_default(),

@@ -8,11 +8,13 @@ use super::cancel::CancelToken;
 use super::events::{Counts, Event, InputEnd, InputInfo};
 use super::external_sort::{ExternalSort, Label};
 use super::item::Item;
+use super::recorder::StopReason;
 use super::results::{ChunkResults, Contents};
 use super::sink::ChunkSink;
 use super::stored;
 use super::total::{LeftOut, TotalLimit};
-use crate::logs::Time;
+use crate::logs::Moment;
+use crate::matcher::MatchError;
 use crate::request::Sort;
 
 /// With the chunks that are being searched, this keeps a sort within 256 MiB.
@@ -20,14 +22,38 @@ const MEMORY_LIMIT: usize = 192 << 20;
 /// Results go to the sink about this many bytes at a time.
 const BATCH_BYTES: usize = 256 << 10;
 
-/// Stored results, and the key and end of each run of them that has one time.
+/// Within the hour that clocks repeat, a log that steps back by more than this has reached its second pass.
+const MOST_JITTER_SECONDS: i64 = 60;
+
+/// Stored results that have one time.
+struct TimedRun {
+    instant: Option<Moment>,
+    /// How many seconds later the same local time comes again, or 0.
+    repeat: i64,
+    end: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Batch {
     bytes: Vec<u8>,
-    runs: Vec<(i128, usize)>,
+    runs: Vec<TimedRun>,
+}
+
+impl TimedRun {
+    /// Its instant, such that a log keeps its own order in the hour that clocks repeat.
+    fn instant_after(&self, last: Option<Moment>) -> Option<Moment> {
+        match self.instant.zip(last) {
+            Some((own, last)) if self.repeat > 0 && own < last && last < own.plus(2 * self.repeat) => {
+                Some(last.max(own.plus(if last > own.plus(MOST_JITTER_SECONDS) { self.repeat } else { 0 })))
+            }
+            _ => self.instant,
+        }
+    }
 }
 
 struct State {
+    /// That of the current input's last result.
+    last_instant: Option<Moment>,
     sort: io::Result<ExternalSort>,
     inputs: Vec<Arc<InputInfo>>,
     /// What the current input has had, whether or not it could be shown.
@@ -43,16 +69,19 @@ pub(super) struct TimeOrder<'a, S> {
 
 impl<'a, S: ChunkSink> TimeOrder<'a, S> {
     pub fn new(sink: &'a S, order: Sort, max_total: Option<u64>) -> Self {
-        let state = State { sort: Ok(ExternalSort::new(MEMORY_LIMIT)), inputs: Vec::new(), counts: Counts::default() };
+        let state = State {
+            last_instant: None,
+            sort: Ok(ExternalSort::new(MEMORY_LIMIT)),
+            inputs: Vec::new(),
+            counts: Counts::default(),
+        };
         Self { sink, order, max_total, state: state.into() }
     }
 
     /// What has no time comes first in either order.
-    fn key(&self, time: Option<Time>) -> i128 {
+    fn key(&self, instant: Option<Moment>) -> i128 {
         let sign = if matches!(self.order, Sort::Descending(_)) { -1 } else { 1 };
-        time.map_or(i128::MIN, |Time { instant, .. }| {
-            sign * (i128::from(instant.seconds) << 32 | i128::from(instant.nanos))
-        })
+        instant.map_or(i128::MIN, |instant| sign * (i128::from(instant.seconds) << 32 | i128::from(instant.nanos)))
     }
 
     /// Hands the sink all that was found. Each run of results from one input ends as that input would.
@@ -120,7 +149,8 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
     fn render(&self, results: &mut ChunkResults, _: &mut dyn FnMut(Batch)) -> Batch {
         let mut batch = Batch::default();
         let Contents::Chunk(source) = results.contents else { return batch };
-        let mut times = source.job.log.as_ref().and_then(|log| log.cursor(source.chunk.text()));
+        let mut times = source.job.log.as_ref().and_then(|log| log.cursor(source.chunk, source.chunk.text().len()));
+        let mut failure = None;
         let mut line = 0..0;
         batch.bytes.reserve(results.size_hint().1 * 9 / 8);
         results.visit(|item| {
@@ -129,17 +159,30 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
                 Item::LinePart(part) => part.index,
                 _ => return,
             };
-            let time = times.as_mut().and_then(|times| {
-                if index >= line.end {
+            // A limit for the whole search counts runs, so each line or record must be one of its own.
+            let mut is_counted = self.max_total.is_some();
+            let mut run = TimedRun { instant: None, repeat: 0, end: 0 };
+            if let Some(times) = &mut times {
+                let is_new_line = index >= line.end;
+                if is_new_line {
                     line = times.records.line_start(line.end, index)..times.records.line_end(index);
                 }
-                times.time_of(line.clone())
-            });
-            let key = self.key(time);
-            stored::write(item, &mut batch.bytes);
-            batch.runs.pop_if(|(last, _)| *last == key && self.max_total.is_none());
-            batch.runs.push((key, batch.bytes.len()));
+                is_counted &= is_new_line;
+                is_counted =
+                    is_counted && (!source.compiled.selects_records() || times.records.starts_record(line.clone()));
+                run.instant = times.time_of(line.clone()).map(|time| time.instant);
+                run.repeat = times.repeat();
+                failure = failure.take().or_else(|| times.check_instant().err());
+            }
+            if failure.is_none() {
+                stored::write(item, &mut batch.bytes);
+                batch.runs.pop_if(|last| last.instant == run.instant && !is_counted);
+                batch.runs.push(TimedRun { end: batch.bytes.len(), ..run });
+            }
         });
+        if let Some(cause) = failure {
+            results.stop = Some(StopReason::Failed(MatchError::new(source.chunk.own.start, cause)));
+        }
         batch
     }
 
@@ -148,7 +191,7 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
     }
 
     fn commit(&self, events: Vec<Event<Batch>>) -> ControlFlow<()> {
-        let State { sort, inputs, counts } = &mut *self.state.lock().expect("no worker panics");
+        let State { sort, inputs, counts, last_instant } = &mut *self.state.lock().expect("no worker panics");
         let mut notices = Vec::new();
         for event in events {
             match event {
@@ -156,10 +199,13 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
                     *counts += more;
                     if !runs.is_empty() && inputs.last().is_none_or(|last| !Arc::ptr_eq(last, &input)) {
                         inputs.push(input);
+                        *last_instant = None;
                     }
                     let mut start = 0;
-                    for (key, end) in runs {
-                        let bytes = &bytes[std::mem::replace(&mut start, end)..end];
+                    for run in runs {
+                        *last_instant = run.instant_after(*last_instant);
+                        let key = self.key(*last_instant);
+                        let bytes = &bytes[std::mem::replace(&mut start, run.end)..run.end];
                         if let Some(Err(error)) =
                             sort.as_mut().ok().map(|sort| sort.add(Label { key, input: inputs.len() - 1 }, bytes))
                         {

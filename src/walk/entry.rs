@@ -1,7 +1,7 @@
 //! A path that a walk has reached, and the listing of one directory.
 
 use std::borrow::Cow;
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -136,6 +136,13 @@ impl Entry {
 
     pub fn open(&self) -> io::Result<Input> {
         Input::new(self.place().open(self.kind)?)
+    }
+
+    /// Enough of a regular file to tell its format. `None` if it is no such file, or cannot be read.
+    pub fn head(&self) -> Option<Vec<u8>> {
+        let mut head = Vec::new();
+        let input = (self.kind == Some(FileKind::Regular)).then(|| self.open().ok())??;
+        input.reader(0).take(512).read_to_end(&mut head).ok().map(|_| head)
     }
 
     /// What ignore rules look at.

@@ -60,6 +60,8 @@ pub(crate) struct Rules {
     pub loops_fail: bool,
     /// Whether a file that is passed over is let in even so, in case it is an archive.
     pub opens_archives: bool,
+    /// The same, for a file that is named.
+    pub opens_named_archives: bool,
     /// Whether ignore files are let in whatever the other rules say.
     pub keeps_ignore_files: bool,
     /// Directories below those that are named, whose walks visit only some paths.
@@ -86,23 +88,32 @@ impl Rules {
 
     /// What the globs say of the file at this path below the top of a walk, or of an archive.
     pub fn choose_below(&self, path: &[u8]) -> Choice {
-        let mut names = path.rsplit(|&byte| byte == b'/');
-        let choice = names.next().map_or(Choice::Included, |name| {
-            self.files.choose(name).max(self.types.choose(name).unwrap_or(Choice::Included))
-        });
-        if names.any(|name| self.directories.exclude(name)) { Choice::Excluded } else { choice }
+        fn last_name(path: &[u8]) -> &[u8] {
+            path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
+        }
+        let is_excluded = |directory: &[u8]| {
+            let name = last_name(directory);
+            self.directories.exclude(name) || self.overrides.verdict(name, directory, true) == Some(Verdict::Exclude)
+        };
+        match memchr::memchr_iter(b'/', path).any(|slash| is_excluded(&path[..slash])) {
+            true => Choice::Excluded,
+            false => self.choose_file(last_name(path), path),
+        }
+    }
+
+    fn choose_file(&self, name: &[u8], path: &[u8]) -> Choice {
+        let by_path =
+            self.overrides.choose_file(name, path).map(|choice| choice.max(self.types.choose(name).unwrap_or(choice)));
+        self.files.choose(name).max(by_path.unwrap_or(Choice::Included))
     }
 
     fn admits(&self, choice: Choice) -> bool {
         choice == Choice::Included || choice == Choice::PassedOver && self.opens_archives
     }
 
-    /// What grep's globs and the types say of a file.
+    /// What the globs and the types say of a file. Only grep's globs apply to one that is named.
     pub fn choice(&self, entry: &Entry) -> Choice {
-        let is_overridden = entry.is_named() || self.overrides.verdict(entry.name(), &entry.path, false).is_some();
-        self.files
-            .choose(entry.name())
-            .max(self.types.choose(entry.name()).filter(|_| !is_overridden).unwrap_or(Choice::Included))
+        if entry.is_named() { self.files.choose(entry.name()) } else { self.choose_file(entry.name(), &entry.path) }
     }
 
     pub fn note_skip(&self, path: &[u8], reason: Skip) {
@@ -118,7 +129,12 @@ impl Rules {
                 (!entry.path.is_empty() && self.directories.exclude(entry.name())).then_some(Skip::Glob)
             }
             Some(FileKind::Live | FileKind::BlockDevice) if !takes_devices => Some(Skip::Device),
-            _ => (!self.admits(self.files.choose(entry.name()))).then_some(Skip::Glob),
+            _ => {
+                let choice = self.files.choose(entry.name());
+                let may_be_archive =
+                    self.opens_named_archives && entry.is_named() && entry.kind == Some(FileKind::Regular);
+                (!(self.admits(choice) || choice == Choice::PassedOver && may_be_archive)).then_some(Skip::Glob)
+            }
         }
     }
 
@@ -159,7 +175,9 @@ impl Rules {
             return skip(Skip::IgnoredByGit(&|| filter.explain(entry.candidate())));
         }
         // As in ripgrep, a glob beats its rules, and a rule or a type that includes an entry beats its being hidden.
-        match self.overrides.verdict(entry.name(), &entry.path, entry.is_directory()) {
+        let may_be_archive =
+            || self.opens_archives && !entry.is_directory() && self.choice(entry) == Choice::PassedOver;
+        match self.overrides.verdict(entry.name(), &entry.path, entry.is_directory()).filter(|_| !may_be_archive()) {
             Some(Verdict::Exclude) => return skip(Skip::Glob),
             Some(Verdict::Include) => {}
             None => {

@@ -21,8 +21,8 @@ fn savings(text: &str) -> Vec<(Vec<u8>, &'static str)> {
         (utf16(text, u16::to_le_bytes), "--encoding utf-16le"),
         (utf16(text, u16::to_be_bytes), "--encoding utf-16be"),
         (text.chars().map(|c| c as u8).collect(), "--encoding latin1"),
-        (gzip(text.as_bytes()), "--decompress"),
-        (gzip(&utf16(&marked, u16::to_le_bytes)), "--decompress"),
+        (gzip(text.as_bytes()), ""),
+        (gzip(&utf16(&marked, u16::to_le_bytes)), ""),
     ]
 }
 

@@ -6,7 +6,8 @@ use crate::sandbox::{Sandbox, numbers};
 #[cfg(unix)]
 #[test]
 fn files_pipes_and_trees_earn_a_hint_when_nothing_is_selected() {
-    let cases: [(&[u8], &str, &str); 8] = [
+    let cases: [(&[u8], &str, &str); _] = [
+        (b"<p \xc1\xc2 lang>\n", "-E '<p.*lang'", "--encoding"),
         (b"k\0e\0y\0\n\0", "key", "--encoding utf-16le"),
         (b"\xff\xfe\0\0k\0\0\0", "key", "UTF-32"),
         (b"th\xe9\n", "thé", "--encoding"),
@@ -14,7 +15,6 @@ fn files_pipes_and_trees_earn_a_hint_when_nothing_is_selected() {
         (b"a \x1b[1;32mkey\x1b[m\x1b[K\n", "'a key'", "colour"),
         (b"key\n", "-x 'key \t'", "trailing"),
         (b"a key\n", "'^a.*y'", "-E"),
-        (b"PK\x03\x04\0\0", "key", "--archives"),
     ];
     let sandbox = Sandbox::new();
     for (text, args, remedy) in cases {
@@ -30,16 +30,13 @@ fn files_pipes_and_trees_earn_a_hint_when_nothing_is_selected() {
 #[test]
 fn hidden_content_earns_a_hint_whatever_is_selected() {
     let sandbox = Sandbox::new();
-    sandbox.write("d/a", "ACGT\n").write("z.gz", gzip(numbers(999).as_bytes())).shell("tar -cf t z.gz").succeeds();
-    let [packed, tar] = ["z.gz", "t"].map(|name| std::fs::read(sandbox.path(name)).unwrap());
-    for (text, remedy) in
-        [(&packed[..], "--decompress"), (&tar, "--archives"), (b">s\nAC\nGT\n", "--fasta"), (b"a\rb\r", "CR alone")]
-    {
+    sandbox.write("d/a", "ACGT\n");
+    let twice = gzip(&gzip(numbers(999).as_bytes()));
+    for (text, remedy) in [(&twice[..], "twice"), (b">s\nAC\nGT\n", "--fasta"), (b"a\rb\r", "CR alone")] {
         sandbox.write("d/f", text).ssearch("ACGT d/a d/f").says("d/a:ACGT\n", remedy, 0);
         sandbox.ssearch("-U ACGT d/a d/f").prints("d/a:ACGT\n");
         sandbox.ssearch("-r ACGT d").prints("d/a:ACGT\n");
     }
-    sandbox.write("d/f", packed).shell("ssearch -q --build-index d; ssearch -r absent d").says("", "--decompress", 1);
 }
 
 #[cfg(unix)]
@@ -72,7 +69,7 @@ fn documents_newlines_blanks_and_idle_flags_earn_a_word() {
     sandbox.ssearch(r"-E one\ntwo f").says("", "--multiline", 1);
     sandbox.ssearch("-f list f").says("one\n", "trailing blanks", 0);
     sandbox.ssearch("-U one wide").says("", "UTF-16", 1);
-    sandbox.ssearch("--top 3 one f").says("one\n", "--top has no effect", 0);
+    sandbox.ssearch("--top 3 one f").fails("--top has no effect");
 }
 
 #[test]

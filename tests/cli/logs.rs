@@ -82,11 +82,11 @@ fn only_the_stretches_that_may_match_are_unpacked() {
         for search in
             ["-nb latecomer", "-nC4000 latecomer", "-On latecomer", "-Enc ^x*latec.m", "-Ok1 lateXomer", "-c absent"]
         {
-            let run = sandbox.indexed(&format!("--decompress -r {search} d"));
+            let run = sandbox.indexed(&format!("-r {search} d"));
             assert!(run.statistic("bytes skipped") > 7_000_000, "{packer}: {search}");
         }
-        sandbox.indexed("--decompress -rc 1234 d");
-        sandbox.indexed("-rc small d");
+        sandbox.indexed("-rc 1234 d");
+        sandbox.indexed("-Urc small d");
     }
 }
 

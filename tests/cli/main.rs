@@ -7,6 +7,8 @@ mod code;
 mod compressed;
 #[cfg(unix)]
 mod crlf;
+#[cfg(unix)]
+mod defaults;
 #[cfg(target_os = "linux")]
 mod edits;
 mod engines;

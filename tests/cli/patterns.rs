@@ -22,7 +22,7 @@ fn a_bad_pattern_is_named() {
     ] {
         sandbox.ssearch(&format!("{args} f")).fails(cause);
     }
-    sandbox.ssearch(r"-E \d+ f").says("", "give -P", 1);
+    sandbox.ssearch(r"-E [\d]+ f").says("", "give -P", 1);
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn a_perl_pattern_means_what_it_means_to_pcre2() {
         ("-Pi", r"\Q[:upper:]", b"[:UPPER:]\na\n"),
         ("-P", "a[[:^digit:]]", "a٣\na3\n".as_bytes()),
         ("-P", ".*error", b"\xbb error\n"),
-        ("-P", "^a.$", b"a\r\nabc\r\n"),
+        ("-UP", "^a.$", b"a\r\nabc\r\n"),
         ("-P", r#""(?:[^"\\]|\\.)*""#, long.as_bytes()),
     ];
     for (flags, pattern, text) in cases {

@@ -185,10 +185,12 @@ fn a_miss_or_a_mistake_names_its_remedy() {
     sandbox.ssearch("--where level>warn level f").says("", "compare only numbers", 1);
     assert_eq!(sandbox.ssearch("--where level=error level f").stderr, "");
     sandbox.ssearch("--since noon a f").fails("'noon' is not a time");
-    sandbox.ssearch("--since 1h --time-format %H:%M a f").fails("no month and day");
+    sandbox.ssearch("--since 1h --time-format %H:%M a f").fails("gives no date");
     sandbox.ssearch("--since 1h --time-format %d.%m.%Y level f").fails("as --time-format says");
     sandbox.ssearch("--record-start ( a f").fails("bad pattern");
     sandbox.ssearch("--count-by minute -c a f").fails("count for each input");
     sandbox.ssearch("--sort time -C1 a f").fails("context");
-    assert!(sandbox.ssearch("--stats --records level f").stderr.contains("timestamps: RFC 3339 in field 1\n"));
+    assert!(
+        sandbox.ssearch("--stats --records level f").stderr.contains("timestamps: RFC 3339 at the start of a line\n")
+    );
 }

@@ -40,7 +40,7 @@ fn temporary_files_are_never_input_and_a_dead_edit_s_are_removed() {
     sandbox.write("t/f", "old\n".repeat(100_000));
     let script = "mkfifo pipe; ssearch -r old --replace new --diff --write t >pipe & exec 7<pipe; read -r <&7
         ssearch -rl new t; ssearch -qr absent --replace x --write t; ls -A t | wc -l
-        { kill -KILL $!; wait; } 2>/dev/null; ssearch -qr absent --replace x --write t; ls -A t";
+        exec 2>/dev/null; kill -KILL $!; wait; ssearch -qr absent --replace x --write t; ls -A t";
     sandbox.shell(script).prints("2\nf\n");
 }
 
@@ -101,7 +101,7 @@ fn a_diff_patches_its_own_file_from_any_folder() {
 #[test]
 fn containers_are_left_and_holes_stay() {
     let sandbox = Sandbox::new();
-    let script = "mkdir t; echo old >f; tar -cf t/a.tar f; gzip <f >t/b.gz; cp -r t was; ssearch -ra old --replace new --write t t/a.tar";
+    let script = "mkdir t; echo old >f; tar -cf t/a.tar f; gzip <f >t/b.gz; cp -r t was; ssearch -ra old --replace new --write t t/a.tar t/b.gz";
     assert_eq!(sandbox.shell(script).stderr.matches("is left as it is").count(), 3);
     sandbox.shell("diff -r t was").prints("");
     let script = "truncate -s 32M f; ssearch -qa old --replace newer --write f; head -1 f; stat -c %s f; test $(stat -c %b f) -lt 100";

@@ -29,6 +29,7 @@ pub(crate) use self::walks::Walks;
 pub(crate) use self::watched::Wanted;
 use super::Freshness;
 use super::{IndexKind, IndexUse};
+use crate::input::Compression;
 use crate::input::{Metadata, ReadOptions};
 use crate::matcher::{Case, RequiredLiterals};
 use crate::walk::Entry;
@@ -90,8 +91,10 @@ impl Planner {
     /// The index of a named file or directory, if one is worth using.
     pub fn index_for(&self, operand: &Entry, metadata: Option<Metadata>) -> io::Result<Option<Arc<OperandIndex>>> {
         let file = metadata.filter(|_| !operand.is_directory());
+        let is_compressed =
+            || self.query.reading.decompress && operand.head().is_some_and(|head| Compression::of(&head).is_some());
         let is_small = file.is_some_and(|file| {
-            file.version.size < if self.query.reading.decompress { LEAST_COMPRESSED_BYTES } else { LEAST_FILE_BYTES }
+            file.version.size < LEAST_COMPRESSED_BYTES || file.version.size < LEAST_FILE_BYTES && !is_compressed()
         });
         let chosen = match (self.locator.policy, self.query.obstacle()) {
             (IndexUse::Never, _) => Err(Obstacle::Disabled),
@@ -107,8 +110,8 @@ impl Planner {
                     let folds = self.query.required().is_ok_and(|required| required.case != Case::Exact);
                     (
                         scope.changes.is_err(),
-                        (folds || self.query.reading.decompress || self.query.records.is_some())
-                            && scope.index.kind() == IndexKind::Suffix,
+                        scope.index.kind() == IndexKind::Suffix
+                            && (folds || self.query.records.is_some() || is_compressed()),
                     )
                 });
                 let none = Err(if found.has_broken { Obstacle::Unusable } else { Obstacle::NotIndexed });

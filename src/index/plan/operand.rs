@@ -115,6 +115,11 @@ impl OperandIndex {
         self.scope.is_tree
     }
 
+    /// Format 1 knew fewer compressed formats, and took the others for plain. A file's first bytes must then decide.
+    pub fn may_have_missed_compression(&self) -> bool {
+        self.reading.decompress && self.scope.index.catalogue.header.format == Format::First
+    }
+
     /// `None` if the file has to be scanned.
     pub fn plan(&self, path: &[u8]) -> Option<FilePlan> {
         self.scope.index.attempt(|| self.scope.find(path)?.map_or(Ok(None), |file| self.plan_file(file)))?
@@ -248,8 +253,8 @@ impl OperandIndex {
         match form {
             // An index does not record which files are V7 tars, or zips behind a prefix.
             _ if self.reading.archives && form != Form::Growing && form != Form::Decompressed => false,
-            // Format 1 knew fewer compressed formats, and took the others for plain.
-            Form::Plain if self.reading.decompress => self.scope.index.catalogue.header.format != Format::First,
+            // With no walk, no file's first bytes are looked at.
+            Form::Plain if self.may_have_missed_compression() && self.freshness == Freshness::Assume => false,
             Form::Plain | Form::WithBom | Form::Binary | Form::Growing => true,
             Form::Decompressed => self.reading.decompress,
             Form::Utf16 => !self.reading.honours_bom,

@@ -33,12 +33,20 @@ fn agrees(signature: &[u8], head: &[u8]) -> bool {
     signature.iter().zip(head).all(|(&expected, &byte)| expected == b'?' || expected == byte)
 }
 
+/// Whether one half of bzip2's signature is there, and what follows is no text. Such a file must be an error.
+fn is_damaged_bzip2(head: &[u8]) -> bool {
+    let is_binary = |byte: &u8| *byte < b'\t';
+    (matches!(head, [b'B', b'Z', b'h', b'1'..=b'9', ..]) || head.get(4..10) == Some(b"1AY&SY"))
+        && head.iter().take(32).any(is_binary)
+}
+
 impl Compression {
     pub fn of(head: &[u8]) -> Option<Self> {
         let fits = |&(compression, signature): &(Self, &[u8])| {
             head.len() >= signature.len() && agrees(signature, head) && compression.has_sound_header(head)
         };
-        SIGNATURES.into_iter().find(fits).map(|(compression, _)| compression)
+        let found = SIGNATURES.into_iter().find(fits).map(|(compression, _)| compression);
+        found.or_else(|| is_damaged_bzip2(head).then_some(Self::Bzip2))
     }
 
     fn has_sound_header(self, head: &[u8]) -> bool {

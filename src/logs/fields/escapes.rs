@@ -1,4 +1,4 @@
-//! Decodes the backslash escapes of JSON, which logfmt shares.
+//! Decodes the backslash escapes of JSON, which logfmt shares, and the `\xNN` of access logs.
 
 /// The code unit of the `\uXXXX` that `text` starts with.
 pub(super) fn code_unit(text: &[u8]) -> Option<u16> {
@@ -31,9 +31,15 @@ pub(super) fn decode<'a>(mut text: &[u8], out: &'a mut Vec<u8>) -> &'a [u8] {
             out.extend(decoded.unwrap_or(char::REPLACEMENT_CHARACTER).encode_utf8(&mut [0; 4]).as_bytes());
         }
         if out.len() == before {
-            let byte = text.get(1).copied().and_then(escaped_byte);
-            out.push(byte.unwrap_or(b'\\'));
-            text = &text[1 + usize::from(byte.is_some())..];
+            let hex = |digit: u8| char::from(digit).to_digit(16).map(|value| value as u8);
+            let (byte, length) = match *text {
+                [_, b'x', high, low, ..] if let Some((high, low)) = hex(high).zip(hex(low)) => (high << 4 | low, 4),
+                [_, b'\'', ..] => (b'\'', 2),
+                [_, letter, ..] if let Some(byte) = escaped_byte(letter) => (byte, 2),
+                _ => (b'\\', 1),
+            };
+            out.push(byte);
+            text = &text[length..];
         }
     }
     out.extend(text);

@@ -64,12 +64,17 @@ fn digits(text: &[u8], start: usize) -> Option<usize> {
     (at > start).then_some(at)
 }
 
-/// A number, `true`, `false` or `null`.
+/// A number, `true`, `false` or `null`, or Python's `NaN` or `Infinity`.
 #[inline(always)]
 pub(super) fn scalar(text: &[u8], start: usize) -> Option<usize> {
     let mut at = match &text[start..] {
         [b't', b'r', b'u', b'e', ..] | [b'n', b'u', b'l', b'l', ..] => return Some(start + 4),
         [b'f', b'a', b'l', b's', b'e', ..] => return Some(start + 5),
+        [b'N', b'a', b'N', ..] => return Some(start + 3),
+        rest @ ([b'I', ..] | [b'-', b'I', ..]) => {
+            let sign = usize::from(rest[0] == b'-');
+            return rest[sign..].starts_with(b"Infinity").then_some(start + sign + 8);
+        }
         rest => start + usize::from(rest.starts_with(b"-")),
     };
     at = if text.get(at) == Some(&b'0') { at + 1 } else { digits(text, at)? };
@@ -89,6 +94,23 @@ fn key(text: &[u8], at: usize) -> Option<(RawValue, usize)> {
     let key = string(text, start)?;
     let (b':', after) = token(text, key.end + 1)? else { return None };
     Some((key, after))
+}
+
+/// Calls `visit` with the name and the value of each member of the object at `brace`, as they are written.
+pub(crate) fn for_each_member(text: &[u8], brace: usize, mut visit: impl FnMut(&[u8], &[u8])) -> Option<()> {
+    let mut search = Search { text, names: &[], values: &mut [], scratch: &mut Scratch::default() };
+    let mut at = brace + 1;
+    loop {
+        let (name, after) = key(text, at)?;
+        let (value, end) = match token(text, after)? {
+            (b'"', start) => string(text, start).map(|value| (value.bytes(text), value.end + 1))?,
+            (b'{' | b'[', inside) => search.skip_nested(inside - 1).map(|end| (&text[inside - 1..end], end))?,
+            (_, inside) => scalar(text, inside - 1).map(|end| (&text[inside - 1..end], end))?,
+        };
+        visit(name.bytes(text), value);
+        let (b',', next) = token(text, end)? else { return Some(()) };
+        at = next;
+    }
 }
 
 /// Memory that is used again for each line.

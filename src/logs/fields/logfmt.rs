@@ -1,19 +1,27 @@
-//! Finds the `key=value` pairs of a line.
+//! Finds the `key=value` pairs of a line, whether blanks, commas or semicolons part them.
 
-use memchr::{memchr, memchr2};
+use std::ops::Range;
+
+use memchr::memchr2;
 
 use super::value::RawValue;
 
-fn is_blank(byte: &u8) -> bool {
-    matches!(byte, b' ' | b'\t')
-}
+/// The bytes at which a value with no quotes may end, or open a bracket.
+static MAY_END_VALUE: [bool; 256] = {
+    let (mut table, mut bytes) = ([false; 256], b" \t,;()[]{}".as_slice());
+    while let [byte, rest @ ..] = bytes {
+        (table[*byte as usize], bytes) = (true, rest);
+    }
+    table
+};
 
 /// `start` is after the opening quote. If the closing one is missing, the value has the rest of the line.
-fn quoted(line: &[u8], start: usize) -> RawValue {
+#[inline]
+pub(super) fn quoted(line: &[u8], start: usize) -> RawValue {
     let mut at = start;
     let mut has_escapes = false;
-    while let Some(length) = line.get(at..).and_then(|rest| memchr2(b'"', b'\\', rest)) {
-        if line[at + length] == b'"' {
+    while let Some(length) = line.get(at..).and_then(|rest| memchr2(line[start - 1], b'\\', rest)) {
+        if line[at + length] != b'\\' {
             return RawValue { start, end: at + length, has_escapes };
         }
         at += length + 2;
@@ -22,21 +30,96 @@ fn quoted(line: &[u8], start: usize) -> RawValue {
     RawValue { start, end: line.len(), has_escapes }
 }
 
-/// Sets the value of each name that is a key in the line.
-pub(super) fn search(line: &[u8], names: &[&[u8]], values: &mut [Option<RawValue>]) {
-    let mut at = 0;
-    while let Some(length) = memchr(b'=', &line[at..]) {
-        let key = line[at..at + length].rsplit(is_blank).next().unwrap_or_default();
-        let start = at + length + 1;
-        let value = if line.get(start) == Some(&b'"') {
-            quoted(line, start + 1)
-        } else {
-            let end = line[start..].iter().position(is_blank).map_or(line.len(), |length| start + length);
-            RawValue { start, end, has_escapes: false }
-        };
-        if let Some(own) = names.iter().position(|name| *name == key) {
-            values[own] = Some(value);
+fn starts_with_pair(text: &[u8]) -> bool {
+    let length = text.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.-@".contains(byte)).count();
+    length > 0 && text.get(length) == Some(&b'=')
+}
+
+/// The key that ends a text. It starts after a separator, or after a bracket that opens the list.
+#[inline]
+fn key_at_end(text: &[u8]) -> &[u8] {
+    let mut depth = 0;
+    let is_in_key = |&&byte: &&u8| {
+        match byte {
+            _ if byte.is_ascii_alphanumeric() => {}
+            b' ' | b'\t' | b',' | b';' | b'"' | b'\'' => return false,
+            b')' | b']' | b'}' => depth += 1,
+            b'(' | b'[' | b'{' => depth -= 1,
+            _ => {}
         }
-        at = line.len().min(value.end + 1);
+        depth >= 0
+    };
+    &text[text.len() - text.iter().rev().take_while(is_in_key).count()..]
+}
+
+/// The end of a value with no quotes. One that `is_bracketed` runs to its closing bracket, and is `None` without one.
+#[inline]
+fn bare_end(line: &[u8], start: usize, is_bracketed: bool) -> Option<usize> {
+    let mut depth = 0;
+    let mut at = start;
+    while let Some(length) = line[at..].iter().position(|&byte| MAY_END_VALUE[usize::from(byte)]) {
+        at += length + 1;
+        let is_end = match line[at - 1] {
+            b' ' | b'\t' => depth == 0 || !is_bracketed,
+            b',' | b';' => {
+                depth == 0 && (matches!(line[at..], [] | [b' ' | b'\t', ..]) || starts_with_pair(&line[at..]))
+            }
+            b'(' | b'[' | b'{' => {
+                depth += 1;
+                false
+            }
+            closer if depth == 0 => {
+                line[start.saturating_sub(1024)..start].contains(&if closer == b')' { b'(' } else { closer - 2 })
+            }
+            _ => {
+                depth -= 1;
+                false
+            }
+        };
+        if is_end {
+            return Some(at - 1);
+        }
+    }
+    (depth == 0 || !is_bracketed).then_some(line.len())
+}
+
+/// Calls `visit` with each pair in a part of a line.
+pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl FnMut(&[u8], RawValue)) {
+    let line = &line[..part.end];
+    let (mut from, mut at) = (part.start, part.start);
+    // Once a bracket has been left open, no later one is followed, which keeps the time linear.
+    let mut follows_brackets = true;
+    while let Some(length) = line.get(at..).and_then(|rest| memchr2(b'=', b'"', rest)) {
+        let (mark, start) = (at + length, at + length + 1);
+        at = start;
+        if line[mark] == b'"' {
+            // Quotes hold a list of pairs, or else a message, in which an equals sign means nothing.
+            let opens = mark == part.start || matches!(line[mark - 1], b' ' | b'\t' | b'[' | b'(' | b',' | b':');
+            if let Some(inside) = opens.then(|| quoted(line, start)).filter(|inside| inside.end < line.len()) {
+                if starts_with_pair(inside.bytes(line)) {
+                    for_each_pair(line, inside.start..inside.end, visit);
+                }
+                (from, at) = (inside.end + 1, inside.end + 1);
+            }
+            continue;
+        }
+        let key = key_at_end(&line[from..mark]);
+        let value = match line.get(start) {
+            Some(b'"' | b'\'') => quoted(line, start + 1),
+            first => {
+                let is_bracketed = follows_brackets && matches!(first, Some(b'[' | b'{' | b'('));
+                let end = bare_end(line, start, is_bracketed).or_else(|| {
+                    follows_brackets = false;
+                    bare_end(line, start, false)
+                });
+                RawValue { start, end: end.unwrap_or(line.len()), has_escapes: false }
+            }
+        };
+        visit(key, value);
+        // Linux's audit log wraps a list of pairs in single quotes, as the value of `msg`.
+        if line.get(start) == Some(&b'\'') && starts_with_pair(value.bytes(line)) {
+            for_each_pair(line, value.start..value.end, visit);
+        }
+        (from, at) = (value.end + 1, value.end + 1);
     }
 }

@@ -1,5 +1,7 @@
-//! The fields of a line, in JSON or in logfmt, and tests of their values.
+//! The fields of a line, in JSON, in `key=value` pairs or in an access log, and tests of their values.
 
+mod access_log;
+mod duration;
 mod escapes;
 mod json;
 mod logfmt;
@@ -9,5 +11,6 @@ mod shapes;
 mod test;
 mod value;
 
-pub(crate) use self::reader::FieldReader;
+pub(crate) use self::json::for_each_member;
+pub(crate) use self::reader::{FieldReader, names_in};
 pub(crate) use self::test::FieldTest;

@@ -3,7 +3,22 @@
 use super::escapes::decode;
 use super::shapes::Shapes;
 use super::value::RawValue;
-use super::{json, logfmt};
+use super::{access_log, json, logfmt};
+
+/// How many of a line's braces are tried as the start of its object. It keeps the time linear.
+const MOST_BRACES: usize = 8;
+
+/// The names of the fields of a line, for a message.
+pub(crate) fn names_in(line: &[u8]) -> Vec<Vec<u8>> {
+    let mut names = Vec::<Vec<u8>>::new();
+    let brace = FieldReader::new([]).read_json(line);
+    let access = access_log::parse(line);
+    names.extend(access.iter().flat_map(|_| access_log::NAMES.map(Vec::from)));
+    let pairs = access.map_or(0, |access| access.end)..brace.unwrap_or(line.len());
+    logfmt::for_each_pair(line, pairs, &mut |name, _| names.push(name.into()));
+    brace.and_then(|brace| json::for_each_member(line, brace, |name, _| names.push(name.into())));
+    names
+}
 
 pub(crate) struct FieldReader<'a> {
     /// No two are the same.
@@ -11,6 +26,10 @@ pub(crate) struct FieldReader<'a> {
     /// For each name as it was given, its place in `names`.
     places: Vec<usize>,
     values: Vec<Option<RawValue>>,
+    /// For each name, its place among the fields of an access log.
+    access_places: Vec<Option<usize>>,
+    /// The values in a line's object, while the pairs before it are read.
+    in_object: Vec<Option<RawValue>>,
     scratch: json::Scratch,
     shapes: Shapes,
     decoded: Vec<u8>,
@@ -28,6 +47,11 @@ impl<'a> FieldReader<'a> {
         let places = given.into_iter().map(place).collect();
         Self {
             values: vec![None; names.len()],
+            access_places: names
+                .iter()
+                .map(|name| access_log::NAMES.iter().position(|own| own.as_bytes() == *name))
+                .collect(),
+            in_object: Vec::new(),
             names,
             places,
             scratch: Default::default(),
@@ -36,28 +60,72 @@ impl<'a> FieldReader<'a> {
         }
     }
 
+    /// How many names it was given.
+    pub fn len(&self) -> usize {
+        self.places.len()
+    }
+
     /// Finds the fields of a line, which comes without its terminator.
     #[inline]
     pub fn read(&mut self, line: &[u8]) {
-        if !self.read_json(line) {
-            self.values.fill(None);
-            logfmt::search(line.strip_suffix(b"\r").unwrap_or(line), &self.names, &mut self.values);
+        match self.read_json(line) {
+            Some(0) => {}
+            Some(brace) => {
+                self.in_object.clone_from(&self.values);
+                self.read_text(&line[..brace]);
+                self.values.iter_mut().zip(&self.in_object).for_each(|(value, later)| *value = later.or(*value));
+            }
+            None => self.read_text(line.strip_suffix(b"\r").unwrap_or(line)),
         }
     }
 
-    /// The same if the line is a JSON object from its first brace on. Says whether it is.
     #[inline]
-    pub fn read_json(&mut self, line: &[u8]) -> bool {
+    fn read_text(&mut self, text: &[u8]) {
+        let Self { names, values, access_places, .. } = self;
+        let mut start = 0;
+        if access_places.iter().any(Option::is_some)
+            && let Some(access) = access_log::parse(text)
+        {
+            values
+                .iter_mut()
+                .zip(access_places)
+                .for_each(|(value, place)| *value = place.and_then(|place| access.values[place]));
+            start = access.end;
+        }
+        logfmt::for_each_pair(text, start..text.len(), &mut |key, value| {
+            if let Some(own) = names.iter().position(|name| *name == key) {
+                values[own] = Some(value);
+            }
+        });
+    }
+
+    /// Finds the fields of the JSON object that ends a line and is no pair's value, and says where that starts.
+    #[inline]
+    pub fn read_json(&mut self, line: &[u8]) -> Option<usize> {
         self.values.fill(None);
+        if line.starts_with(b"{") && self.read_object(line, 0) {
+            return Some(0);
+        }
+        let rest = line.get(1..).filter(|rest| rest.trim_ascii_end().ends_with(b"}"))?;
+        let mut braces = memchr::memchr_iter(b'{', rest).take(MOST_BRACES).map(|length| length + 1);
+        let brace = braces.find(|&brace| self.read_object(line, brace)).filter(|&brace| line[brace - 1] != b'=');
+        if brace.is_none() {
+            self.values.fill(None);
+        }
+        brace
+    }
+
+    #[inline]
+    fn read_object(&mut self, line: &[u8], start: usize) -> bool {
         let Self { names, values, scratch, shapes, .. } = self;
-        let brace = if line.starts_with(b"{") { Some(0) } else { memchr::memchr(b'{', line) };
-        let Some(start) = brace else { return false };
         if shapes.read(line, start, values) {
             return true;
         }
         let is_object = json::Search { text: line, names, values, scratch }.whole_object(start);
         if is_object {
             shapes.learn(line, start, values);
+        } else {
+            values.fill(None);
         }
         is_object
     }

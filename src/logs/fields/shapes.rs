@@ -43,7 +43,7 @@ impl Shape {
         while let Some(&byte) = object.get(at) {
             let (leaf, value) = match byte {
                 b'"' => (Leaf::String, string(object, at + 1)?),
-                b'-' | b'0'..=b'9' | b't' | b'f' | b'n' => {
+                b'-' | b'0'..=b'9' | b't' | b'f' | b'n' | b'N' | b'I' => {
                     (Leaf::Scalar, RawValue { start: at, end: scalar(object, at)?, has_escapes: false })
                 }
                 _ => {

@@ -182,7 +182,7 @@ impl Regex {
         let mut searched = Ok(());
         let mut visit = |candidates: &[Candidate]| {
             let goes_on =
-                visit(candidates).map_err(|cause| searched = Err(MatchError { at: candidates[0].start, cause }));
+                visit(candidates).map_err(|cause| searched = Err(MatchError::new(candidates[0].start, cause)));
             if goes_on == Ok(true) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let _ = match self.set.sole_prefilter() {
@@ -329,7 +329,7 @@ impl CandidateSink for Counter<'_> {
         let selects = self.verifier.selects(&self.text[line.clone()]);
         self.searched = selects
             .map(|selects| *self.count += u64::from(selects))
-            .map_err(|cause| MatchError { at: line.start, cause });
+            .map_err(|cause| MatchError::new(line.start, cause));
         if self.searched.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 

@@ -192,7 +192,7 @@ impl MultilineRegex {
         while from < limit {
             let found = self
                 .find(text, from..starts.end, &mut upcoming, &mut window)
-                .map_err(|cause| MatchError { at: from, cause })?;
+                .map_err(|cause| MatchError::new(from, cause))?;
             let Some(hit) = found.filter(|hit| hit.start < limit) else { break };
             if self.keeps_crlf_whole[hit.needle.index()] && hit.start > 0 && text[hit.start - 1..].starts_with(b"\r\n")
             {

@@ -70,6 +70,7 @@ impl Model<'_> {
         let before = is_word(before);
         let after = is_word(after);
         match look {
+            Look::AfterLoneReturn => unreachable!("the parser makes none"),
             Look::LineStart => at == 0,
             Look::LineEnd => at == self.line.len(),
             Look::WordStart => !before && after,

@@ -81,7 +81,7 @@ impl Tally {
         table.flush();
         let added = (table.value_bytes() - before) as u64;
         if self.value_bytes.fetch_add(added, Ordering::Relaxed) + added > MAX_VALUE_BYTES {
-            return Err(MatchError { at: chunk.own.start, cause: "the distinct values are over the limit of 4 GiB" });
+            return Err(MatchError::new(chunk.own.start, "the distinct values are over the limit of 4 GiB"));
         }
         Ok(())
     }
@@ -147,7 +147,7 @@ impl Adder<'_> {
                 });
             }
             Key::Time(unit) => {
-                let mut times = job.log.as_ref().and_then(|log| log.cursor(text));
+                let mut times = job.log.as_ref().and_then(|log| log.cursor(self.chunk, text.len()));
                 // Lines in one second are counted together, which spares a division and a hash for most.
                 let (mut second, mut count) = (0, 0);
                 let add = |table: &mut Table, second: i64, count| {

@@ -28,11 +28,12 @@ pub(in crate::searcher) fn ranges_by_bisection(
     let text = whole.text();
     // The first record from the line at `start` on, if it starts before `end`.
     let probe = |start: usize, end: usize| {
-        let mut cursor = log.cursor(&text[..end])?;
+        let mut cursor = log.cursor(whole, end)?;
         let start = Some(cursor.records.next_record(start)).filter(|&start| start < end)?;
-        Some(Probe { start, time: cursor.time_at(start)? })
+        let time = cursor.time_at(start)?;
+        (!log.plan.needs_instants || cursor.check_instant().is_ok()).then_some(Probe { start, time })
     };
-    let mut records = log.cursor(text)?.records;
+    let mut records = log.cursor(whole, text.len())?.records;
     let first = probe(0, text.len())?;
     let last = probe(records.record_start(first.start, text.len() - 1), text.len())?;
 

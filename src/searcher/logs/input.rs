@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::notes::LogNotes;
 use crate::framing::{RecordCursor, RecordFraming, Selects};
-use crate::input::Body;
-use crate::logs::{self, Clock, Moment, NoTimestamps, SAMPLE_BYTES, Stamp, Time};
+use crate::input::{Body, Chunk};
+use crate::logs::{self, Clock, MAX_PREAMBLE_BYTES, Moment, NoTimestamps, SAMPLE_BYTES, Stamp, Time};
 use crate::searcher::log_plan::LogPlan;
 use crate::searcher::selection::Selection;
 
@@ -31,13 +31,22 @@ impl LogInput {
         changed: Moment,
     ) -> Self {
         let terminator = selection.terminator;
-        let detect = |text: &[u8]| logs::detect(text, terminator, plan.format.as_ref());
+        let detect = |text: &[u8]| logs::detect(text, terminator, &plan.times);
         let has_timestamp = |text: &[u8]| detect(&text[..memchr::memrchr(terminator, text).unwrap_or(0)]).is_ok();
-        let layout = plan.needs_times.then(|| detect(body.sample(SAMPLE_BYTES, has_timestamp))).transpose();
+        let mut find_layout = || match detect(body.sample(SAMPLE_BYTES, has_timestamp)) {
+            Err(NoTimestamps::Absent | NoTimestamps::NotAsGiven) => {
+                // Of a live stream, only the newest part is examined after each read.
+                let has_late_timestamp =
+                    |text: &[u8]| has_timestamp(&text[text.len().saturating_sub(2 * SAMPLE_BYTES)..]);
+                detect(body.sample(MAX_PREAMBLE_BYTES, has_late_timestamp))
+            }
+            outcome => outcome,
+        };
+        let layout = plan.needs_times.then(&mut find_layout).transpose();
         if let Ok(Some(layout)) = &layout {
             notes.layouts.lock().expect("no worker panics").insert(layout.to_string());
         }
-        let failure = layout.as_ref().err().copied();
+        let failure = layout.as_ref().err().cloned();
         let framing = |layout| RecordFraming {
             start_pattern: plan.start_pattern.clone(),
             layout,
@@ -45,6 +54,7 @@ impl LogInput {
             selects: plan.selects,
             terminator,
             matcher: Arc::clone(&selection.search),
+            long_record: Default::default(),
         };
         Self {
             records: layout.ok().filter(|_| plan.needs_records()).map(framing).map(Arc::new),
@@ -62,8 +72,11 @@ impl LogInput {
         window.is_some() || !tests.is_empty() || *selects == Selects::Records || self.failure.is_some()
     }
 
-    pub fn cursor<'a>(&'a self, text: &'a [u8]) -> Option<TimeCursor<'a>> {
-        Some(TimeCursor { records: self.records.as_ref()?.cursor(text), clock: self.clock.clone(), last: None })
+    /// A cursor over a chunk's view, up to `end`.
+    pub fn cursor<'a>(&'a self, chunk: &'a Chunk, end: usize) -> Option<TimeCursor<'a>> {
+        let mut records = self.records.as_ref()?.cursor(&chunk.text()[..end]);
+        records.base = Some(chunk.position(0));
+        Some(TimeCursor { records, clock: self.clock.clone(), last: None })
     }
 }
 
@@ -82,6 +95,17 @@ impl TimeCursor<'_> {
             Some((known, time)) if known == stamp => Some(time),
             _ => Some(self.last.insert((stamp, self.clock.time(stamp))).1),
         }
+    }
+
+    /// Fails with the cause if the instant of the last time that was given is a guess.
+    #[inline]
+    pub fn check_instant(&mut self) -> Result<(), String> {
+        self.last.map_or(Ok(()), |(stamp, _)| self.clock.check_instant(stamp))
+    }
+
+    /// How many seconds later the last time that was given comes again, in the hour that clocks repeat.
+    pub fn repeat(&mut self) -> i64 {
+        self.last.map_or(0, |(stamp, time)| self.clock.repeat_of(stamp, time))
     }
 
     /// The time of the line that starts here.

@@ -1,16 +1,21 @@
 //! Tests the time and the fields of a line.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::input::{LogInput, TimeCursor};
+use crate::input::Chunk;
 use crate::logs::fields::FieldReader;
 use crate::logs::{Span, Time};
-use crate::matcher::{MatchError, MatchResult};
+use crate::matcher::{Empties, MatchError, MatchResult};
+use crate::searcher::log_plan::LineTest;
+use crate::searcher::replacing::MatchExpander;
+use crate::searcher::selection::Selection;
 
 /// The tests of one log, applied to the lines of one text in order.
 pub(in crate::searcher) struct LineTests<'t> {
     log: &'t LogInput,
+    selection: &'t Selection,
     text: &'t [u8],
     pub(super) times: Option<TimeCursor<'t>>,
     fields: FieldReader<'t>,
@@ -22,12 +27,14 @@ pub(in crate::searcher) struct LineTests<'t> {
 }
 
 impl<'t> LineTests<'t> {
-    pub fn new(log: &'t LogInput, text: &'t [u8]) -> Self {
+    /// For the lines of a chunk's view, up to `end`.
+    pub fn new(log: &'t LogInput, selection: &'t Selection, chunk: &'t Chunk, end: usize) -> Self {
         Self {
             log,
-            text,
-            times: log.cursor(text),
-            fields: FieldReader::new(log.plan.tests.iter().map(|test| &test.name[..])),
+            selection,
+            text: &chunk.text()[..end],
+            times: log.cursor(chunk, end),
+            fields: FieldReader::new(log.plan.tests.iter().map(|LineTest { test, .. }| &test.name[..])),
             has_seen_fields: log.notes.has_field.iter().all(|has_field| has_field.load(Ordering::Relaxed)),
             last_verdict: None,
             left_out: None,
@@ -37,10 +44,10 @@ impl<'t> LineTests<'t> {
     /// Whether a line, with its terminator, has the wanted fields and a time in the window.
     #[inline(always)]
     pub fn pass(&mut self, line: Range<usize>) -> MatchResult<bool> {
-        if let Some(failure) = self.log.failure {
-            return Err(MatchError { at: line.start, cause: failure.cause() });
+        if let Some(failure) = &self.log.failure {
+            return Err(MatchError::new(line.start, failure.to_string()));
         }
-        Ok((self.log.plan.tests.is_empty() || self.has_fields(line.clone())) && self.is_in_window(line))
+        Ok((self.log.plan.tests.is_empty() || self.has_fields(line.clone())?) && self.is_in_window(line)?)
     }
 
     /// Passes over the lines from `start` on that repeat a timestamp which is outside the window.
@@ -53,15 +60,32 @@ impl<'t> LineTests<'t> {
         }
     }
 
-    fn has_fields(&mut self, line: Range<usize>) -> bool {
-        let line = &self.text[line];
+    fn has_fields(&mut self, range: Range<usize>) -> MatchResult<bool> {
+        let line = &self.text[range.clone()];
         let line = line.strip_suffix(&[self.log.terminator]).unwrap_or(line);
         self.fields.read(line);
         if !self.has_seen_fields {
             self.note_fields(line);
         }
-        let mut tests = self.log.plan.tests.iter().enumerate();
-        tests.all(|(number, test)| self.fields.value(line, number).is_some_and(|value| test.passes(value)))
+        for (number, LineTest { test, group }) in self.log.plan.tests.iter().enumerate() {
+            let passes = match group {
+                None => self.fields.value(line, number).map(|value| test.passes(value)),
+                Some(group) => {
+                    let mut first = None;
+                    self.selection.disjoint_hits(self.text, range.clone(), Empties::Skip, |hit| {
+                        first = Some(hit);
+                        ControlFlow::Break(())
+                    })?;
+                    let mut expander = MatchExpander::default();
+                    let value = first.map(|hit| expander.expand(group, self.selection, self.text, hit, hit.end));
+                    value.transpose()?.map(|value| test.passes(value))
+                }
+            };
+            if !passes.unwrap_or(Ok(false)).map_err(|cause| MatchError::new(range.start, cause))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn note_fields(&mut self, line: &[u8]) {
@@ -69,26 +93,32 @@ impl<'t> LineTests<'t> {
         let set = |flag: &AtomicBool, is_so: bool| {
             flag.load(Ordering::Relaxed) || is_so && !flag.fetch_or(true, Ordering::Relaxed)
         };
-        set(&self.log.notes.has_read_fields, true);
+        self.log.notes.names.add(line);
         self.has_seen_fields = true;
         for (number, has_field) in self.log.notes.has_field.iter().enumerate() {
-            self.has_seen_fields &= set(has_field, self.fields.value(line, number).is_some());
+            self.has_seen_fields &= set(
+                has_field,
+                self.log.plan.tests[number].group.is_some() || self.fields.value(line, number).is_some(),
+            );
         }
     }
 
     #[inline(always)]
-    fn is_in_window(&mut self, line: Range<usize>) -> bool {
-        let Some(window) = &self.log.plan.window else { return true };
-        let Some(time) = self.times.as_mut().and_then(|times| times.time_of(line)) else { return false };
+    fn is_in_window(&mut self, line: Range<usize>) -> MatchResult<bool> {
+        let Some(window) = &self.log.plan.window else { return Ok(true) };
+        let Some(times) = &mut self.times else { return Ok(false) };
+        let Some(time) = times.time_of(line.clone()) else { return Ok(false) };
         if let Some((_, is_inside)) = self.last_verdict.filter(|&(known, _)| known == time) {
-            return is_inside;
+            return Ok(is_inside);
+        } else if self.log.plan.needs_instants {
+            times.check_instant().map_err(|cause| MatchError::new(line.start, cause))?;
         }
         let is_inside = window.contains(time);
         self.last_verdict = Some((time, is_inside));
         if !is_inside {
             self.left_out = Some(self.left_out.map_or(Span::of(time), |span| span.join(Span::of(time))));
         }
-        is_inside
+        Ok(is_inside)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Selects the lines and records of logs by their times and fields.
 
 mod bisect;
+mod field_names;
 mod input;
 mod line_tests;
 mod notes;

@@ -6,13 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use bstr::ByteSlice;
 
+use super::field_names::FieldNames;
 use crate::logs::Span;
-use crate::searcher::log_plan::LogPlan;
+use crate::searcher::log_plan::{LineTest, LogPlan};
 
 #[derive(Default)]
 pub(in crate::searcher) struct LogNotes {
-    /// Whether the fields of any line were read, and for each test whether some line had its field.
-    pub has_read_fields: AtomicBool,
+    pub names: FieldNames,
+    /// For each test, whether some line had its field.
     pub has_field: Vec<AtomicBool>,
     /// The times of what only the window has left out.
     left_out: Mutex<Option<Span>>,
@@ -35,15 +36,21 @@ impl LogNotes {
     /// Why nothing was selected, if it was for a time or a field.
     pub fn explain_miss(&self, plan: &LogPlan) -> Option<String> {
         if let Some(Span { least, greatest }) = *self.left_out.lock().expect("no worker panics") {
-            return Some(format!(
-                "no line is within the times; those that match run from {} to {}",
-                least.wall, greatest.wall
-            ));
+            let has_dates = plan.times.format.as_ref().is_none_or(|format| format.has_date);
+            let [from, to] =
+                [least, greatest].map(|time| time.wall.to_string().split_off(if has_dates { 0 } else { 11 }));
+            return Some(format!("no line is within the times; those that match run from {from} to {to}"));
         }
-        let mut tests = plan.tests.iter().zip(&self.has_field).filter(|_| self.has_read_fields.load(Ordering::Relaxed));
-        tests.find_map(|(test, has_field)| match has_field.load(Ordering::Relaxed) {
-            false => Some(format!("no line that the needle selects has the field '{}'", test.name.as_bstr())),
-            true => test.orders_text().then(|| "< and > compare only numbers; for text, use ~ with a pattern".into()),
+        let names = self.names.describe()?;
+        plan.tests.iter().zip(&self.has_field).find_map(|(LineTest { test, .. }, has_field)| {
+            match has_field.load(Ordering::Relaxed) {
+                false => {
+                    Some(format!("no line that the needle selects has the field '{}'; {names}", test.name.as_bstr()))
+                }
+                true => test
+                    .orders_text()
+                    .then(|| "< and > compare only numbers and durations; for text, use ~ with a pattern".into()),
+            }
         })
     }
 }

@@ -7,6 +7,7 @@ use memchr::{memchr, memrchr};
 use super::input::LogInput;
 use super::line_tests::LineTests;
 use crate::framing::Selects;
+use crate::input::Chunk;
 use crate::logs::Span;
 use crate::matcher::{Flow, Hit, HitSink, MatchError, MatchResult, Matcher};
 use crate::searcher::found::{FoundLines, Run};
@@ -22,16 +23,16 @@ enum Stop {
 
 /// `lines` start and end between frames.
 pub(in crate::searcher) fn select<'t>(
-    selection: &Selection,
+    selection: &'t Selection,
     log: &'t LogInput,
     goal: InputGoal,
-    text: &'t [u8],
+    chunk: &'t Chunk,
     lines: Range<usize>,
     cursor: &mut LineCursor,
     found: &mut FoundLines,
 ) -> MatchResult {
-    let mut selector =
-        Selector { selection, log, goal, text, tests: LineTests::new(log, &text[..lines.end]), lines, cursor, found };
+    let tests = LineTests::new(log, selection, chunk, lines.end);
+    let mut selector = Selector { selection, log, goal, text: chunk.text(), tests, lines, cursor, found };
     match selector.run() {
         ControlFlow::Break(Stop::Failed(error)) => return Err(error),
         ControlFlow::Break(Stop::HasEnough) => {}

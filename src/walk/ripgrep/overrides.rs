@@ -2,6 +2,7 @@
 
 use super::glob::RipgrepGlob;
 use super::working_directory::WorkingDirectory;
+use crate::input::Choice;
 use crate::walk::globs::Verdict;
 use crate::walk::rule_set::RuleSet;
 
@@ -37,6 +38,16 @@ impl Overrides {
         let Compiled { globs, has_inclusion, here } = self.0.as_ref()?;
         let found = globs.last_match(name, &|| here.relative(path).into(), is_directory).map(|(_, verdict)| verdict);
         found.or((*has_inclusion && !is_directory).then_some(Verdict::Exclude))
+    }
+
+    /// What the globs say of a file. `None` if one includes it, which overrides its type.
+    pub(in crate::walk) fn choose_file(&self, name: &[u8], path: &[u8]) -> Option<Choice> {
+        let Some(Compiled { globs, has_inclusion, here }) = &self.0 else { return Some(Choice::Included) };
+        match globs.last_match(name, &|| here.relative(path).into(), false) {
+            Some((_, Verdict::Include)) => None,
+            Some((_, Verdict::Exclude)) => Some(Choice::Excluded),
+            None => Some(if *has_inclusion { Choice::PassedOver } else { Choice::Included }),
+        }
     }
 
     pub fn admits_file(&self, path: &[u8]) -> bool {

@@ -28,7 +28,7 @@ pub(crate) const EXAMPLES: &str = "Examples:
   ssearch -E 'user=(\\w+)' --count-by '$1' app.log       how often each user appears
   ssearch -rn --gitignore --show-function NAME .        each hit under its function
   ssearch -rw --gitignore OLD --replace NEW --diff .    a rename; --write makes it
-  ssearch --archives ERROR bundle.tgz                   inside archives and compressed files
+  ssearch ERROR bundle.tgz app.log.1.gz                 inside archives and compressed files
   ssearch --hex '7f 45 ?? 46' disk.img                  bytes, with a wildcard
   ssearch -k2 Tchaikovsky notes.txt                     a name, with up to two errors
   ssearch --fasta -O GGTCTC genome.fa                   every site, on both strands, as BED
@@ -359,16 +359,16 @@ pub(super) struct Inputs {
     /// What a binary file is taken for: binary, text or without-match
     #[arg(long, value_name = "TYPE", value_parser = values::binary_files)]
     pub binary_files: Option<Binary>,
-    /// Take bytes as they are: no byte-order marks, and CR is no line end
+    /// Take bytes as they are: no decompression or byte-order marks, and CR is no line end
     #[arg(short = 'U', long)]
     pub binary: bool,
     /// Decode inputs with no byte-order mark from LABEL, such as latin1 or utf-16le
     #[arg(long, value_name = "LABEL", value_parser = values::encoding)]
     pub encoding: Option<TextEncoding>,
-    /// Decompress gzip, zstd, xz, bzip2, lz4 and lzma
+    /// Decompress even with -U, or under the name grep
     #[arg(long)]
     pub decompress: bool,
-    /// Also search the files in tar and zip archives; implies --decompress
+    /// Open the tar and zip archives in directories too
     #[arg(long)]
     pub archives: bool,
     /// Only lines, or occurrences, that start in these bytes, such as 1G..2G
@@ -406,6 +406,9 @@ pub(super) struct Logs {
     /// Timestamps are spelt as FORMAT, such as '%d/%m/%Y %H:%M:%S'
     #[arg(long, value_name = "FORMAT")]
     pub time_format: Option<String>,
+    /// The field NAME holds the time
+    #[arg(long, value_name = "NAME")]
+    pub time_field: Option<OsString>,
     /// Logs are in order, give or take SLACK, so a window may skip the rest [default: 1m]
     #[arg(long, value_name = "SLACK", value_parser = values::slack)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "1m")]

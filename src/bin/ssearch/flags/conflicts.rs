@@ -6,7 +6,7 @@ use ssearch::{Error, Setting};
 
 use super::invocation::{Invocation, Task};
 use super::layout::{LayoutFlags, lists_occurrences};
-use crate::messages::{self, print_error, refusal};
+use crate::messages::refusal;
 
 /// What a search by words takes no notice of.
 const NOT_FOR_WORDS: &[Setting] = {
@@ -55,6 +55,7 @@ pub(super) struct Given {
 pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given) -> Result<()> {
     use Setting::{Occurrences, Sequences, Window, Words};
     let Invocation { task, request, .. } = invocation;
+    refuse_idle_flags(invocation, given)?;
     let is_by_words = matches!(task, Task::Words(_) | Task::Terms(_));
     if !is_by_words && !task.takes_needles() {
         return Ok(());
@@ -112,7 +113,7 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
         || matches!(request.count_by, Some(CountKey::Time(_)));
     if request.has(Setting::TimeFormat) && !reads_times {
         bail!(
-            "--time-format needs a flag that reads times: --since, --until, --records, --sort time or --count-by minute"
+            "--time-format and --time-field need a flag that reads times: --since, --until, --records, --sort time or --count-by minute"
         );
     }
     if layout.window.is_some() && layout.json && !lists_occurrences(request) {
@@ -124,8 +125,8 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
     Ok(())
 }
 
-/// Names the flags that do nothing in this task. A release accepted them there, so they are no error.
-pub(super) fn warn_of_idle_flags(invocation: &Invocation, given: &Given) {
+/// Refuses the flags that would do nothing in this task.
+fn refuse_idle_flags(invocation: &Invocation, given: &Given) -> Result<()> {
     let Invocation { task, request, build, top, .. } = invocation;
     let ranks = matches!(task, Task::Words(_) | Task::Terms(_));
     let builds = matches!(task, Task::BuildIndex(_) | Task::Watch { .. });
@@ -135,14 +136,11 @@ pub(super) fn warn_of_idle_flags(invocation: &Invocation, given: &Given) {
         ("--document", given.has_document && !ranks, "it is for --words"),
         ("--language", build.language.is_some() && is_search, "it is for --words"),
         ("--gram", build.gram.is_some() && !builds, "it is for --build-index"),
-        (
-            &messages::flag(Setting::Preprocessor),
-            builds && request.has(Setting::Preprocessor),
-            "an index holds the files' own bytes",
-        ),
+        ("--pre", builds && request.has(Setting::Preprocessor), "an index holds the files' own bytes"),
         ("--encoding", builds && request.has(Setting::Encoding), "an index holds the files' own bytes"),
     ];
-    for (flag, _, reason) in idle.iter().filter(|(_, is_idle, _)| *is_idle) {
-        print_error(&[b"warning", format!("{flag} has no effect here: {reason}").as_bytes()]);
+    match idle.into_iter().find(|&(_, is_idle, _)| is_idle) {
+        Some((flag, _, reason)) => bail!("{flag} has no effect here: {reason}"),
+        None => Ok(()),
     }
 }

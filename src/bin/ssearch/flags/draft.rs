@@ -174,6 +174,7 @@ impl Args {
         options.since = logs.since.clone();
         options.until = logs.until.clone();
         options.time_format = logs.time_format.clone();
+        options.time_field = logs.time_field.as_ref().map(bytes);
         options.sorted = logs.sorted;
         options.field_tests = logs.field_tests.iter().map(bytes).collect();
         let by_pattern = logs.record_start.as_ref().map(bytes).map(Records::ByPattern);
@@ -344,9 +345,6 @@ impl Draft {
         }
         needles.add_conditions(request);
         conflicts::check(&invocation, &layout, &given)?;
-        if warnings.advice {
-            conflicts::warn_of_idle_flags(&invocation, &given);
-        }
         if invocation.task.takes_needles() {
             needles.add_needles(&mut invocation.request, &mut invocation.origins)?;
         }

@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use ssearch::edit::EditMode;
 use ssearch::index::{BuildOptions, IndexKind};
 use ssearch::ranking::DocumentUnit;
+use ssearch::request::Reading;
 use ssearch::{Operand, Request};
 
 use super::needles::Origins;
@@ -98,8 +99,8 @@ impl Invocation {
     pub fn build_options(&self) -> BuildOptions {
         let Self { request, build, .. } = self;
         let mut options = build.clone();
-        options.decompress =
-            request.reading.decompress || request.reading.archives || request.reading.run_decompressors;
+        let Reading { raw, decompress, archives, run_decompressors, .. } = request.reading;
+        options.raw = raw && !(decompress || archives || run_decompressors);
         options.files = request.files.clone();
         options.threads = request.tuning.threads;
         options.listener = request.listener.clone();

@@ -190,7 +190,9 @@ impl<'a> ShapedLine<'a, '_> {
             } else if self.shaping.only_matching {
                 for span in Self::spans_in(spans, &content) {
                     let part = span.start.max(content.start)..span.end.min(content.end);
-                    if !part.is_empty() {
+                    // Under our own name, the CR of a line's end is no more a part to show than its newline is.
+                    let is_line_end = self.format.ripgrep.is_none() && self.text[part.start..].starts_with(b"\r\n");
+                    if !part.is_empty() && !is_line_end {
                         self.prefix(number, span.start, Some(span.start));
                         self.write_content(part.clone(), &part, std::slice::from_ref(span));
                     }
