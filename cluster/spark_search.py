@@ -18,6 +18,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from add_counts import add_counts
 from pyspark import SparkConf, SparkContext, SparkFiles
 
 # All that goes through the driver is held in its memory.
@@ -103,6 +104,14 @@ def gather(job: Job, results: list[Result], folder: Path) -> list[Path]:
             move_count(part, parts[-1])
         if part.stat().st_size:
             parts.append(part)
+    keys, aggregates = (results[0].statistics.get(name, b"") for name in (b"keys", b"aggregates"))
+    if parts and (keys or aggregates):
+        lines = [line for part in parts for line in part.read_bytes().split(b"\n")[:-1]]
+        if lines[0].startswith(b"{"):
+            raise Failure("counts in JSON are not added up: leave --json out")
+        table = b"".join(add_counts(lines, keys.split(b"\t") if keys else [], aggregates.split(b"\t") if aggregates else []))
+        for part in parts:
+            part.write_bytes(table if part == parts[0] else b"")
     return parts
 
 

@@ -112,6 +112,8 @@ Types: "file types",
     Records: "selecting records",
     Fields: "a test of a field",
     CountBy: "counting by a key",
+    Aggregate: "an aggregate",
+    ChosenFields: "reporting chosen values",
     ShowFunction: "showing functions",
     FunctionContext: "functions as context",
     Definitions: "selecting definitions",
@@ -134,6 +136,9 @@ pub enum SearchError {
         /// The cause.
         source: std::io::Error,
     },
+    /// Lines were selected, and none had the values that were asked for. The text names some fields that they have.
+    #[error("no selected line has {0}")]
+    NoValues(String),
     /// The [`CancelToken`](crate::CancelToken) was cancelled.
     #[error("the search was cancelled")]
     Cancelled,

@@ -83,8 +83,8 @@ mod words;
 pub mod results {
     pub use crate::matcher::{Replaced, Strand};
     pub use crate::searcher::{
-        ChunkResults, ChunkSink, Counts, Event, Function, Hint, InputEnd, InputInfo, Item, Line, LinePart, MatchSpans,
-        Occurrence, Place, Role, SequenceSite, ShardListing, SkipReason, Statistics,
+        ChunkResults, ChunkSink, CountRow, Counts, Event, Function, Hint, InputEnd, InputInfo, Item, Line, LinePart,
+        MatchSpans, Occurrence, Place, Role, SequenceSite, ShardListing, SkipReason, Statistics, ValueRow,
     };
 }
 

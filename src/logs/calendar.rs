@@ -1,6 +1,7 @@
 //! Dates of the Gregorian calendar, and counts of seconds since 1970.
 
 use std::fmt;
+use std::io::Write;
 use std::time::{Duration, SystemTime};
 
 /// The seconds in a day.
@@ -50,6 +51,34 @@ impl Moment {
             month: ((months + 2) % 12 + 1) as u8,
             day: (in_year - (153 * months + 2) / 5 + 1) as u8,
         }
+    }
+}
+
+impl Moment {
+    /// Appends it as `2025-03-01T14:05:00.25`, or if it counts steps of so many seconds, with no finer part.
+    pub fn write_label(self, step: Option<i64>, out: &mut Vec<u8>) {
+        let start = out.len();
+        let _ = write!(out, "{self}");
+        let finer_parts = step.map_or(0, |step| [60, 3600, DAY].iter().filter(|&&unit| step % unit == 0).count());
+        out.truncate(start.max(out.len() - 3 * finer_parts));
+        if step.is_none() && self.nanos > 0 {
+            let _ = write!(out, ".{:09}", self.nanos);
+            while out.pop_if(|digit| *digit == b'0').is_some() {}
+        }
+    }
+
+    /// The reverse of [`Self::write_label`], to the second.
+    pub fn of_label(label: &[u8]) -> Option<Self> {
+        let mut numbers = str::from_utf8(label).ok()?.split(['-', 'T', ':']).map(|number| number.parse::<i64>().ok());
+        let [year, month, day, hour, minute, second] = std::array::from_fn(|_| numbers.next().flatten());
+        let time = 3600 * hour.unwrap_or(0) + 60 * minute.unwrap_or(0) + second.unwrap_or(0);
+        Some(Date { year: year?, month: month? as u8, day: day? as u8 }.midnight().plus(time))
+    }
+
+    /// The start of the step of so many seconds that holds it.
+    #[inline]
+    pub fn cut_to(self, step: Option<i64>) -> Self {
+        step.map_or(self, |step| Self::at(self.seconds - self.seconds.rem_euclid(step)))
     }
 }
 

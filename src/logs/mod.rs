@@ -9,6 +9,7 @@ pub(crate) mod fields;
 mod format;
 mod layout;
 mod line_prefix;
+pub(crate) mod messages;
 mod reader;
 #[cfg(test)]
 mod tests;

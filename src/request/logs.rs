@@ -1,4 +1,4 @@
-//! How the lines of logs are chosen by their times and fields, and how results are counted.
+//! How the lines of logs are chosen by their times and fields.
 
 use std::time::Duration;
 
@@ -45,37 +45,4 @@ pub struct LogOptions {
     pub records: Records,
     /// Tests of fields: a name or a group such as `$1`, one of `= != < <= > >= ~ !~`, and a value.
     pub field_tests: Vec<Vec<u8>>,
-}
-
-/// The length of time that is counted as one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each name says it")]
-pub enum TimeUnit {
-    Second,
-    Minute,
-    Hour,
-    Day,
-}
-
-/// What results are counted under.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CountKey {
-    /// Each match, under what this template for a replacement makes of it.
-    Template(Vec<u8>),
-    /// Each match, under the needle that made it.
-    Needle,
-    /// Each selected line or record that has the field of this name, under its value.
-    Field(Vec<u8>),
-    /// Each that has a time, under that time as the log writes it, cut short.
-    Time(TimeUnit),
-    /// Each, under its input's name.
-    Path,
-}
-
-impl CountKey {
-    pub(crate) fn is_for_matches(&self) -> bool {
-        matches!(self, Self::Template(_) | Self::Needle)
-    }
 }

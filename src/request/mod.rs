@@ -11,10 +11,11 @@ mod policy;
 mod sequences;
 mod settings;
 mod validate;
+mod values;
 
 pub use self::code::CodeOptions;
 pub use self::lists::read_glob_list;
-pub use self::logs::{CountKey, LogOptions, Records, TimeUnit};
+pub use self::logs::{LogOptions, Records};
 pub use self::options::{
     Binary, Case, Directories, Distance, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning,
 };
@@ -23,6 +24,8 @@ pub(crate) use self::policy::NulScope;
 pub use self::policy::Policy;
 pub(crate) use self::sequences::named_needles;
 pub use self::settings::Request;
+pub(crate) use self::values::AggregateFunction;
+pub use self::values::{Aggregate, CountKey, TimeUnit, ValueOptions};
 pub use crate::input::encoding_labels::TextEncoding;
 pub use crate::listener::{Listener, Warning, WarningKind};
 pub use crate::matcher::{Boundary, LineEnd, Multiline, Strands};

@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::code::CodeOptions;
-use super::logs::{CountKey, LogOptions};
+use super::logs::LogOptions;
 use super::options::{Directories, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning};
 use super::output::{Context, Details, Excerpt, Hints, Report, Unit};
 use super::policy::Policy;
+use super::values::{CountKey, ValueOptions};
 use crate::index::IndexOptions;
 use crate::input::{Containers, Mapping, ReadOptions};
 use crate::listener::Listener;
@@ -60,6 +61,8 @@ pub struct Request {
     pub code: CodeOptions,
     /// If set, no result is reported, and each is counted under this key. See [`ValueCounts`](crate::ValueCounts).
     pub count_by: Option<CountKey>,
+    /// More keys, aggregates, or the values that stand for each result.
+    pub values: ValueOptions,
     /// What is selected and counted.
     pub unit: Unit,
     /// What is reported of each input.
@@ -120,7 +123,30 @@ impl Request {
     pub(crate) fn sorts_by_time(&self) -> bool {
         self.sort.is_some_and(|sort| sort.key() == SortKey::Time)
             && self.report == Report::Results
-            && self.count_by.is_none()
+            && !self.counts_values()
+    }
+
+    /// Whether results are counted or aggregated, rather than reported.
+    pub(crate) fn counts_values(&self) -> bool {
+        self.keys().next().is_some() || !self.values.aggregates.is_empty()
+    }
+
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &CountKey> {
+        self.count_by.iter().chain(&self.values.then_by)
+    }
+
+    /// The keys, then the values that are aggregated, then those that are reported.
+    pub(crate) fn all_values(&self) -> impl Iterator<Item = &CountKey> {
+        self.keys().chain(self.values.aggregates.iter().map(|aggregate| &aggregate.value)).chain(&self.values.fields)
+    }
+
+    /// Whether some setting needs the times of lines.
+    pub fn reads_times(&self) -> bool {
+        self.logs.since.is_some()
+            || self.logs.until.is_some()
+            || self.logs.records == super::Records::ByTimestamp
+            || self.sorts_by_time()
+            || self.all_values().any(|value| matches!(value, CountKey::Time(_)))
     }
 
     pub(crate) fn rules(&self) -> Result<Rules, Error> {

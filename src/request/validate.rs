@@ -1,9 +1,9 @@
 //! The one table of settings that have no meaning together.
 
-use super::logs::CountKey;
 use super::options::NeedleForm;
 use super::output::{Excerpt, Report, Unit};
 use super::settings::Request;
+use super::values::{AggregateFunction, CountKey};
 use crate::error::Setting::*;
 use crate::error::{Error, Setting};
 use crate::input::decode::Measure;
@@ -36,6 +36,11 @@ const CONFLICTS: &[(Setting, &[Setting])] = &[
     (Fields, &[Occurrences, Sequences]),
     (TimeOrder, &[Occurrences, Sequences, Context]),
     (CountBy, &[Context, FunctionContext, Replacement, Window]),
+    (Aggregate, &[Context, FunctionContext, Replacement, Window, Editing]),
+    (
+        ChosenFields,
+        &[CountBy, Aggregate, Context, FunctionContext, Replacement, Window, Occurrences, Sequences, Editing],
+    ),
     (ShowFunction, &[Occurrences, Sequences, NulLines]),
     (FunctionContext, &[Occurrences, Sequences, NulLines, TimeOrder, Records]),
     (Definitions, &[Occurrences, Sequences, NulLines, Invert]),
@@ -89,7 +94,9 @@ impl Request {
             TimeOrder => self.sorts_by_time(),
             Records => self.logs.records != super::Records::Off,
             Fields => !self.logs.field_tests.is_empty(),
-            CountBy => self.count_by.is_some(),
+            CountBy => self.keys().next().is_some(),
+            Aggregate => !self.values.aggregates.is_empty(),
+            ChosenFields => !self.values.fields.is_empty(),
             ShowFunction => self.code.show_function,
             FunctionContext => self.code.function_context,
             Definitions => self.code.only_definitions,
@@ -101,13 +108,32 @@ impl Request {
         }
     }
 
-    /// Why results cannot be counted under this key.
+    /// Why the values cannot be had.
+    fn refuses_values(&self) -> Option<&'static str> {
+        use AggregateFunction::{Distinct, Max, Mean, Min, Sum};
+        let mut aggregates = self.values.aggregates.iter();
+        let is_message = |value: &CountKey| *value == CountKey::Message;
+        if self.all_values().skip(self.keys().count()).any(is_message) {
+            Some("the kind of message serves only as a key to count by")
+        } else if aggregates.clone().any(|own| matches!((own.function, &own.value), (Sum | Mean, CountKey::Time(_)))) {
+            Some("times cannot be added up")
+        } else if aggregates.clone().any(|own| own.function != Distinct && own.value == CountKey::Path) {
+            Some("a path is no number")
+        } else if self.shard.is_some()
+            && (self.keys().any(is_message) || aggregates.any(|own| !matches!(own.function, Sum | Min | Max)))
+        {
+            Some("of several shards, only counts, sum, min and max can be added up, and no kinds of message")
+        } else {
+            self.all_values().find_map(|value| self.refuses_key(value))
+        }
+    }
+
     fn refuses_key(&self, key: &CountKey) -> Option<&'static str> {
         match self.unit {
             _ if !matches!(self.report, Report::Results | Report::Quiet) => {
                 Some("counting by a key cannot be used with a count for each input, or a list of inputs")
             }
-            _ if *key == CountKey::Path => None,
+            _ if *key == CountKey::Path && (self.all_values().count() == 1 || !self.unit.reads_sequences()) => None,
             _ if key.is_for_matches() && self.invert => Some("an inverted search has no matches to count"),
             Unit::Sequence(_) | Unit::SequenceById => Some("whole sequences can only be counted by path"),
             Unit::Occurrence(_) | Unit::Site(_) if !key.is_for_matches() => Some("occurrences have no times or fields"),
@@ -122,8 +148,9 @@ impl Request {
                 return Err(Error::Conflict { setting, with });
             }
         }
-        if let Some(cause) = self.count_by.as_ref().and_then(|key| self.refuses_key(key)) {
-            return Err(Error::Invalid { setting: CountBy, cause: cause.into() });
+        if let Some(cause) = self.refuses_values() {
+            let setting = [ChosenFields, Aggregate].into_iter().find(|&setting| self.has(setting)).unwrap_or(CountBy);
+            return Err(Error::Invalid { setting, cause: cause.into() });
         }
         if let Some(cap) = std::env::var_os("SSEARCH_SIMD").filter(|cap| !cap.is_empty())
             && !SimdLevel::NAMES.iter().any(|&name| cap == name)

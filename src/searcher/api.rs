@@ -5,6 +5,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use super::compiled::Compiled;
+use super::counting::Tally;
 use super::hints::HintFinder;
 use super::operand::{CancellableReader, Operand, Target};
 use super::outcome::Statistics;
@@ -161,7 +162,8 @@ impl Searcher {
         let panicked = |WorkerPanicked| SearchError::Panicked;
         let Some(shard) = self.shard else {
             stages::run(compiled, targets, &PathSpan::default(), sink, &observers).map_err(panicked)?;
-            return Ok(observers.into_statistics(None));
+            let lack = observers.tally.as_ref().and_then(Tally::lack_of_values);
+            return lack.map_or_else(|| Ok(observers.into_statistics(None)), Err);
         };
         let plan = shards::plan(shard, &self.compiled, targets)?;
         for Share { operands, paths, range } in plan.shares {

@@ -33,7 +33,7 @@ impl Compiled {
         // The other searches tell needles apart, and would see more of them.
         if config.mode == Mode::Lines
             && !config.requires_all_needles
-            && config.count_by.is_none()
+            && config.values.is_none()
             && let Some(words) = matcher::plain_alternatives(&config.criteria.query)
         {
             config.criteria.query.needles = words.into();

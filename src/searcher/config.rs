@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::count_key::Key;
+use super::counting::ValuePlan;
 use super::log_plan::LogPlan;
 use super::preprocess::Preprocessors;
 use super::selection::LineCriteria;
@@ -42,7 +42,7 @@ pub(crate) struct Config {
     pub logs: Option<Arc<LogPlan>>,
     pub code: CodeOptions,
     pub max_total: Option<u64>,
-    pub count_by: Option<Arc<Key>>,
+    pub values: Option<Arc<ValuePlan>>,
     /// Set if results are merged by their times.
     pub time_order: Option<Sort>,
     /// What results call the needles, if not their own text.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::spans::MatchSpans;
 use crate::matcher::{NeedleId, Needles, Replaced, Strand};
+use crate::words::varint;
 
 /// Why a line is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,6 +119,34 @@ pub struct SequenceSite<'a> {
     pub letters: Option<&'a [u8]>,
 }
 
+/// The values that stand for one result. See [`ValueOptions::fields`](crate::request::ValueOptions::fields).
+#[non_exhaustive]
+pub struct ValueRow<'a> {
+    /// Where its line is.
+    pub place: Place,
+    /// Each value follows its length plus one, which is 0 for a missing one.
+    pub(super) encoded: &'a [u8],
+    /// Where its line starts in its chunk.
+    pub(super) index: usize,
+}
+
+impl<'a> ValueRow<'a> {
+    #[inline]
+    pub(super) fn push(encoded: &mut Vec<u8>, value: Option<&[u8]>) {
+        varint::push(encoded, value.map_or(0, |value| value.len() as u64 + 1));
+        encoded.extend_from_slice(value.unwrap_or_default());
+    }
+
+    /// Each value that was asked for, or `None` if the result lacks it.
+    #[inline]
+    pub fn values(&self) -> impl Iterator<Item = Option<&'a [u8]>> + use<'a> {
+        let mut rest = self.encoded;
+        std::iter::from_fn(move || {
+            Some(varint::pop(&mut rest)?.checked_sub(1).and_then(|length| rest.split_off(..length as usize)))
+        })
+    }
+}
+
 /// One result. Which kinds come depends on the request.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
@@ -134,6 +163,8 @@ pub enum Item<'a> {
     Occurrence(&'a Occurrence<'a>),
     /// A FASTA or FASTQ record as it is stored.
     Sequence(&'a [u8]),
+    /// The values of a line, a record or a match.
+    Values(&'a ValueRow<'a>),
     /// A match in a sequence.
     Site(&'a SequenceSite<'a>),
 }

@@ -9,7 +9,7 @@ use crate::framing::Selects;
 use crate::logs::fields::FieldTest;
 use crate::logs::{Moment, Resolution, TimeFormat, TimeOptions, Window};
 use crate::matcher::{self, Boundaries, Boundary, Case, Kind, Matcher, Needles, PosixSyntax, Query, Replacer};
-use crate::request::{self, CountKey, Records, Request};
+use crate::request::{self, CountKey, Records, Request, TimeUnit};
 
 const EXTENDED: Kind = Kind::Pattern(PosixSyntax::Extended);
 
@@ -31,6 +31,7 @@ pub(crate) struct LogPlan {
     pub needs_instants: bool,
     /// Whether an input that has a match must have timestamps.
     pub needs_times: bool,
+    pub reads_messages: bool,
     pub resolution: Resolution,
     pub selects: Selects,
     pub start_pattern: Option<Arc<dyn Matcher>>,
@@ -48,19 +49,17 @@ impl LogPlan {
         let window = request.has(Setting::TimeWindow).then(window).transpose().map_err(invalid(Setting::TimeWindow))?;
         let format =
             logs.time_format.as_deref().map(TimeFormat::new).transpose().map_err(invalid(Setting::TimeFormat))?;
-        let needs_times = window.is_some()
-            || logs.records == Records::ByTimestamp
-            || request.sorts_by_time()
-            || matches!(request.count_by, Some(CountKey::Time(_)));
+        let needs_times = request.reads_times();
+        let reads_messages = request.keys().any(|key| *key == CountKey::Message);
         let needs_dates = window.is_some_and(|window| window.needs_dates())
             || request.sorts_by_time()
-            || matches!(request.count_by, Some(CountKey::Time(_)));
+            || request.all_values().any(|value| matches!(value, CountKey::Time(_)));
         let has_dates = format.as_ref().is_none_or(|format| format.has_date);
         if needs_dates && !has_dates {
             let cause = "it gives no date, so it serves only records, and a window between times of day";
             return Err(invalid(Setting::TimeFormat)(cause.into()));
         }
-        if !needs_times && logs.records == Records::Off && logs.field_tests.is_empty() {
+        if !needs_times && !reads_messages && logs.records == Records::Off && logs.field_tests.is_empty() {
             return Ok(None);
         }
 
@@ -92,7 +91,9 @@ impl LogPlan {
             logs.field_tests.iter().map(test).collect::<Result<_, _>>().map_err(invalid(Setting::Fields))?;
         let required = tests.iter().filter_map(|LineTest { test, .. }| Some((test.required_text()?, test.case)));
         let longest = required.max_by_key(|(text, _)| text.len());
-        let needs_fractions = request.sorts_by_time() || window.as_ref().is_some_and(Window::has_fractions);
+        let needs_fractions = request.sorts_by_time()
+            || request.all_values().any(|value| *value == CountKey::Time(TimeUnit::Exact))
+            || window.as_ref().is_some_and(Window::has_fractions);
         Ok(Some(Self {
             window,
             bounds: [logs.since.clone(), logs.until.clone()],
@@ -103,6 +104,7 @@ impl LogPlan {
             },
             needs_instants: request.sorts_by_time() || window.is_some_and(|window| window.needs_instants()),
             needs_times,
+            reads_messages,
             resolution: if needs_fractions { Resolution::Nanosecond } else { Resolution::Second },
             selects: if logs.records == Records::Off { Selects::Lines } else { Selects::Records },
             start_pattern: match &logs.records {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 
 use super::config::{Config, Mode, SequenceTarget};
-use super::count_key::Key;
+use super::counting::ValuePlan;
 use super::log_plan::LogPlan;
 use super::preprocess::Preprocessors;
 use super::selection::{Condition, LineCriteria};
@@ -102,7 +102,7 @@ pub(super) fn query(request: &Request) -> Result<Query, Error> {
         kind,
         dialect: request.policy.dialect,
         multiline: pattern.multiline,
-        adjacent_matches: if request.is_edit || request.sorts_by_time() || request.count_by.is_some() {
+        adjacent_matches: if request.is_edit || request.sorts_by_time() || request.all_values().next().is_some() {
             AdjacentMatches::Apart
         } else {
             AdjacentMatches::Joined
@@ -123,7 +123,7 @@ pub(super) fn query(request: &Request) -> Result<Query, Error> {
     if query.dialect == Dialect::Ripgrep
         && query.is_perl()
         && query.needles.len() > 1
-        && request.count_by != Some(CountKey::Needle)
+        && !request.all_values().any(|value| *value == CountKey::Needle)
         && (request.replacement.is_some() || query.needles.iter().any(may_refer))
     {
         let groups = query.needles.iter().map(|pattern| [b"(?:", pattern, b")"].concat());
@@ -195,9 +195,10 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
     let holds_records = request.report == Report::Results && !matches!(request.unit, Unit::Site(_));
     let preprocessor_globs = Overrides::new(&request.reading.preprocessor_globs, &[])
         .map_err(|cause| Error::Invalid { setting: Setting::Preprocessor, cause })?;
-    let count_by = request.count_by.as_ref().filter(|_| request.report == Report::Results);
     let given = || needle_names.clone().map_or_else(|| as_given(request), Ok);
-    let prints_in_order = request.report == Report::Results && count_by.is_none() && !request.sorts_by_time();
+    let values =
+        ValuePlan::new(request, &criteria.query, given)?.filter(|_| request.report == Report::Results).map(Arc::new);
+    let prints_in_order = request.report == Report::Results && values.is_none() && !request.sorts_by_time();
     let code = CodeOptions {
         show_function: request.code.show_function && prints_in_order,
         function_context: request.code.function_context && prints_in_order,
@@ -205,9 +206,9 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
     };
     let mut config = Config {
         code,
-        max_total: request.max_total.filter(|_| request.report != Report::Quiet && count_by.is_none()),
+        max_total: request.max_total.filter(|_| request.report != Report::Quiet && !request.counts_values()),
         logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
-        count_by: count_by.map(|key| Key::new(key, &criteria.query, given)).transpose()?.map(Arc::new),
+        values: values.clone(),
         time_order: request.sort.filter(|_| request.sorts_by_time()),
         reading: ReadOptions {
             // Whoever looks for the byte-order mark itself wants to find it.
@@ -255,10 +256,11 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
         threads: request.tuning.threads,
         output: request.refuse_stdout.then(stdout_file).flatten(),
     };
-    if let Some(key) = count_by {
-        config.report = if *key == CountKey::Path { Report::Count } else { Report::Results };
-        config.excerpt = if key.is_for_matches() { Excerpt::Match } else { Excerpt::Line };
-        config.details = Details { line_numbers: false, binary_lines: true, ..Details::default() };
+    if let Some(values) = values {
+        config.report = if values.counts_inputs() { Report::Count } else { Report::Results };
+        config.excerpt = if values.needs_only_matches() { Excerpt::Match } else { Excerpt::Line };
+        let line_numbers = values.reports_rows() && request.details.line_numbers;
+        config.details = Details { line_numbers, binary_lines: true, ..Details::default() };
         if let Mode::Sequences(SequenceTarget::Sites(excerpt)) = &mut config.mode {
             *excerpt = Excerpt::Match;
         }

@@ -23,7 +23,7 @@ pub(super) struct MergedChunk<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Contents<'a> {
     Chunk(MergedChunk<'a>),
-    /// The chunk's results are added to a tally, and the sink sees none.
+    /// The chunk's results go to a tally, and the sink sees only the rows of values that it reports.
     Tallied(MergedChunk<'a>, &'a Tally),
     /// Results that were put aside to be sorted.
     Stored(&'a [u8]),
@@ -73,8 +73,8 @@ impl<'a> ChunkResults<'a> {
                 self.stop = recorder.record(merged).err();
                 self.counts = recorder.counts;
             }
-            Contents::Tallied(MergedChunk { compiled, job, chunk, merged }, tally) => {
-                self.stop = tally.add(compiled, job, chunk, merged, &mut self.counts).err().map(StopReason::Failed);
+            Contents::Tallied(source, tally) => {
+                self.stop = tally.add(source, &mut self.counts, visitor).err().map(StopReason::Failed);
             }
             Contents::Stored(bytes) => self.counts = stored::read_each(bytes, &mut visitor),
         }

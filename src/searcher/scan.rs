@@ -68,7 +68,7 @@ impl<'a> Observers<'a> {
             cancel: cancel.unwrap_or_default(),
             logs: config.logs.as_ref().map(|plan| (plan, LogNotes::new(plan).into())),
             total: config.max_total.map(TotalLimit::new).map(Mutex::new),
-            tally: config.count_by.clone().map(Tally::new),
+            tally: config.values.clone().map(Tally::new),
             ..Self::default()
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::events::Counts;
-use super::item::{Item, Line, LinePart, Place, Role};
+use super::item::{Item, Line, LinePart, Place, Role, ValueRow};
 use super::spans::MatchSpans;
 use crate::matcher::Replaced;
 use crate::words::varint;
@@ -11,6 +11,7 @@ use crate::words::varint;
 const LINE: u8 = 0;
 const MULTILINE: u8 = 1;
 const LINE_PART: u8 = 2;
+const VALUES: u8 = 3;
 
 fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     varint::push(out, bytes.len() as u64);
@@ -41,6 +42,7 @@ pub(super) fn write(item: Item, out: &mut Vec<u8>) {
             start(LINE_PART, part.place, part.text);
             put_spans(out, [part.span.clone()].into_iter());
         }
+        Item::Values(row) => start(VALUES, row.place, row.encoded),
         _ => {}
     }
 }
@@ -73,7 +75,10 @@ pub(super) fn read_each(bytes: &[u8], visitor: &mut dyn FnMut(Item)) -> Counts {
         let text = reader.bytes();
         let role = Role::Selected;
         counts.selected += 1;
-        if kind == LINE_PART {
+        if kind == VALUES {
+            visitor(Item::Values(&ValueRow { place, encoded: text, index: 0 }));
+            continue;
+        } else if kind == LINE_PART {
             let span = reader.spans().last().unwrap_or_default();
             counts.matches += 1;
             visitor(Item::LinePart(&LinePart { role, place, text, span, index: 0 }));

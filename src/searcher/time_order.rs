@@ -148,7 +148,7 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
 
     fn render(&self, results: &mut ChunkResults, _: &mut dyn FnMut(Batch)) -> Batch {
         let mut batch = Batch::default();
-        let Contents::Chunk(source) = results.contents else { return batch };
+        let (Contents::Chunk(source) | Contents::Tallied(source, _)) = results.contents else { return batch };
         let mut times = source.job.log.as_ref().and_then(|log| log.cursor(source.chunk, source.chunk.text().len()));
         let mut failure = None;
         let mut line = 0..0;
@@ -157,6 +157,7 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
             let index = match item {
                 Item::Line(line) => line.index,
                 Item::LinePart(part) => part.index,
+                Item::Values(row) => row.index,
                 _ => return,
             };
             // A limit for the whole search counts runs, so each line or record must be one of its own.

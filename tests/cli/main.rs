@@ -39,6 +39,8 @@ mod sequences;
 mod shards;
 mod table;
 mod trees;
+#[cfg(unix)]
+mod values;
 #[cfg(target_os = "linux")]
 mod watch;
 #[cfg(windows)]

@@ -74,6 +74,8 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::Records => "--records or --record-start",
         Setting::Fields => "--where",
         Setting::CountBy => "--count-by",
+        Setting::Aggregate => "--aggregate",
+        Setting::ChosenFields => "--fields",
         Setting::ShowFunction => "--show-function",
         Setting::FunctionContext => "--function-context",
         Setting::Definitions => "--definitions",
@@ -102,7 +104,7 @@ pub(crate) fn refusal(flag: &str, with: Setting) -> String {
 
 /// The message for an error that ends the run.
 pub(crate) fn word(error: &anyhow::Error) -> String {
-    use Setting::{CountBy, Fields, Records, TimeFormat, TimeWindow};
+    use Setting::{Aggregate, ChosenFields, CountBy, Fields, Records, TimeFormat, TimeWindow};
     match (error.downcast_ref(), error.downcast_ref()) {
         (Some(&Error::Conflict { setting, with }), _) => refusal(&flag(setting), with),
         (Some(Error::Invalid { setting: Setting::Types, cause }), _) => format!("{cause}; see --type-list"),
@@ -113,7 +115,10 @@ pub(crate) fn word(error: &anyhow::Error) -> String {
             format!("{cause}, so -O, -b, --json and --range cannot be used")
         }
         (
-            Some(Error::Invalid { setting: setting @ (TimeWindow | TimeFormat | Records | Fields | CountBy), cause }),
+            Some(Error::Invalid {
+                setting: setting @ (TimeWindow | TimeFormat | Records | Fields | CountBy | Aggregate | ChosenFields),
+                cause,
+            }),
             _,
         ) => {
             format!("{}: {cause}", flag(*setting))

@@ -47,6 +47,14 @@ impl<'a> Decimal<'a> {
         Some(Self { is_negative: text[0] == b'-', whole, fraction: significant, magnitude })
     }
 
+    /// Its digits as a whole number, and the power of ten that they count. `None` if there are too many.
+    #[inline]
+    pub fn to_scaled(self) -> Option<(i128, i64)> {
+        let append = |number: i128, digit: &u8| number.checked_mul(10)?.checked_add((digit - b'0').into());
+        let digits = self.whole.iter().chain(self.fraction).try_fold(0, append)?;
+        Some((if self.is_negative { -digits } else { digits }, self.magnitude - self.len() as i64))
+    }
+
     #[inline]
     fn len(&self) -> usize {
         self.whole.len() + self.fraction.len()

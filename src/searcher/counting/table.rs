@@ -17,6 +17,7 @@ pub(super) struct Row {
 }
 
 /// Counts whose values lie end to end, so that none needs an allocation of its own.
+#[derive(Debug, Default)]
 pub(super) struct Rows {
     pub values: Vec<u8>,
     pub rows: Vec<Row>,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::notes::LogNotes;
 use crate::framing::{RecordCursor, RecordFraming, Selects};
 use crate::input::{Body, Chunk};
-use crate::logs::{self, Clock, MAX_PREAMBLE_BYTES, Moment, NoTimestamps, SAMPLE_BYTES, Stamp, Time};
+use crate::logs::{self, Clock, MAX_PREAMBLE_BYTES, Moment, NoTimestamps, SAMPLE_BYTES, Stamp, Time, TimeLayout};
 use crate::searcher::log_plan::LogPlan;
 use crate::searcher::selection::Selection;
 
@@ -15,6 +15,7 @@ pub(in crate::searcher) struct LogInput {
     pub notes: Arc<LogNotes>,
     /// `None` if each line can be judged by itself, or no record can be found.
     pub records: Option<Arc<RecordFraming>>,
+    pub layout: Option<TimeLayout>,
     /// Set if times are needed, and cannot be read.
     pub failure: Option<NoTimestamps>,
     pub terminator: u8,
@@ -42,7 +43,11 @@ impl LogInput {
             }
             outcome => outcome,
         };
-        let layout = plan.needs_times.then(&mut find_layout).transpose();
+        let layout = match plan.needs_times {
+            true => find_layout().map(Some),
+            // A message starts after its timestamp, if it has one.
+            false => Ok(plan.reads_messages.then(|| detect(body.sample(SAMPLE_BYTES, |_| true)).ok()).flatten()),
+        };
         if let Ok(Some(layout)) = &layout {
             notes.layouts.lock().expect("no worker panics").insert(layout.to_string());
         }
@@ -57,6 +62,7 @@ impl LogInput {
             long_record: Default::default(),
         };
         Self {
+            layout: layout.clone().ok().flatten(),
             records: layout.ok().filter(|_| plan.needs_records()).map(framing).map(Arc::new),
             plan: Arc::clone(plan),
             notes: Arc::clone(notes),

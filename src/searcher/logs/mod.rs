@@ -8,7 +8,8 @@ mod notes;
 mod select;
 
 pub(super) use self::bisect::ranges_by_bisection;
-pub(super) use self::input::LogInput;
+pub(super) use self::field_names::FieldNames;
+pub(super) use self::input::{LogInput, TimeCursor};
 pub(super) use self::line_tests::LineTests;
 pub(super) use self::notes::LogNotes;
 pub(super) use self::select::select;

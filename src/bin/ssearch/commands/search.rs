@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use anyhow::{Result, anyhow};
+use bstr::ByteSlice;
 use ssearch::process::{self, Stdout};
 use ssearch::request::{Directories, Listener, Records, Report, Unit};
 use ssearch::results::{Counts, Statistics};
-use ssearch::{Error, Operand, Request, Searcher, list_files};
+use ssearch::{Error, Operand, Request, Searcher, Setting, list_files};
 
 use crate::flags::{Invocation, in_memory};
 use crate::messages::{self, DIAGNOSTICS, print_error};
@@ -52,8 +53,12 @@ pub(super) fn run(invocation: &Invocation) -> Result<Exit> {
     let printer = Printer::new(format, writer.silenced(*is_quiet && request.report != Report::Quiet));
     let statistics = searcher.run(invocation.operands(), &printer)?;
     let mut outcome = printer.into_writer().finish(statistics.inputs, statistics.bytes_read);
-    if request.count_by.is_some() {
-        print(|out| invocation.count_style.write(&statistics.values, invocation.top.map(in_memory), out))?;
+    // Counts that lack a part of the input would pass for the answer, so an aggregate that failed prints none.
+    if request.report == Report::Results && !(outcome.has_failed && request.has(Setting::Aggregate)) {
+        let Invocation { count_style, value_names, top, .. } = invocation;
+        if !statistics.values.is_empty() {
+            print(|out| count_style.write(&statistics.values, value_names, top.map(in_memory), out))?;
+        }
     }
 
     if exit_rules.needs_some_file && statistics.inputs == 0 && !has_any_file(&request)? {
@@ -130,6 +135,8 @@ fn explain_search(
         print_statistics(&[
             ("listing", &format!("{:016x}", shard.hash)),
             ("continues a count", &yes_or_no(shard.continues_file && report != Report::Results)),
+            ("keys", &bstr::join("\t", &invocation.value_names.keys).as_bstr()),
+            ("aggregates", &bstr::join("\t", &invocation.value_names.aggregates).as_bstr()),
             ("quiet", &yes_or_no(invocation.is_quiet)),
         ]);
     }

@@ -9,7 +9,7 @@ use clap::Parser;
 use ssearch::Algorithm;
 use ssearch::index::IndexKind;
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Acceptance, Binary, CountKey, Directories, Shard, SortKey, Strands, TextEncoding};
+use ssearch::request::{Acceptance, Binary, Directories, Shard, SortKey, Strands, TextEncoding};
 
 use super::values::{self, Document, When};
 
@@ -400,7 +400,7 @@ pub(super) struct Logs {
     /// The same, where a record starts at each line that PATTERN matches
     #[arg(long, value_name = "PATTERN")]
     pub record_start: Option<OsString>,
-    /// Only lines whose JSON or logfmt field passes TEST, such as 'ms>1500'; repeatable
+    /// Only lines whose field passes TEST, such as 'ms>1500'; repeatable
     #[arg(long = "where", value_name = "TEST")]
     pub field_tests: Vec<OsString>,
     /// Timestamps are spelt as FORMAT, such as '%d/%m/%Y %H:%M:%S'
@@ -413,9 +413,15 @@ pub(super) struct Logs {
     #[arg(long, value_name = "SLACK", value_parser = values::slack)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "1m")]
     pub sorted: Option<Duration>,
-    /// Count by KEY: a template such as '$1', needle, .FIELD, second, minute, hour, day or path
-    #[arg(long, value_name = "KEY", value_parser = values::count_key())]
-    pub count_by: Option<CountKey>,
+    /// Count by VALUE: '$1', needle, .FIELD, a time such as minute or 5m, path or message; repeatable
+    #[arg(long, value_name = "VALUE")]
+    pub count_by: Vec<OsString>,
+    /// Add a column: sum, mean, min, max, distinct or a percentile, as in p95:.ms; repeatable
+    #[arg(long, value_name = "FUNCTION:VALUE")]
+    pub aggregate: Vec<OsString>,
+    /// Print these values in place of each line, such as time,.user,.msg
+    #[arg(long, value_name = "VALUES")]
+    pub fields: Option<OsString>,
     /// Print only the first N counts, or with --words the best N documents
     #[arg(long, value_name = "N", value_parser = values::number)]
     pub top: Option<u64>,

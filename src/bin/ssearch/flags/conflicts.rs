@@ -1,7 +1,7 @@
 //! The flags that have no meaning in some tasks or kinds of output. The library refuses the others.
 
 use anyhow::{Result, bail};
-use ssearch::request::{CountKey, Records, Report, SortKey, Unit};
+use ssearch::request::{Report, Unit};
 use ssearch::{Error, Setting};
 
 use super::invocation::{Invocation, Task};
@@ -33,6 +33,8 @@ const NOT_FOR_WORDS: &[Setting] = {
         Records,
         Fields,
         CountBy,
+        Aggregate,
+        ChosenFields,
         ShowFunction,
         FunctionContext,
         Definitions,
@@ -91,6 +93,7 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
         ("-L", request.report == Report::FilesWithout, &[Words]),
         ("-m; see --top", request.max_count.is_some(), &[Words]),
         ("--compare", matches!(task, Task::Compare), &[Sequences]),
+        ("--top", invocation.top.is_some(), &[Setting::Shard]),
         (
             "--trim or --max-columns",
             layout.trim || layout.max_columns.is_some(),
@@ -107,11 +110,7 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
             bail!(refusal(flag, with));
         }
     }
-    let reads_times = request.has(Setting::TimeWindow)
-        || request.logs.records == Records::ByTimestamp
-        || request.sort.is_some_and(|sort| sort.key() == SortKey::Time)
-        || matches!(request.count_by, Some(CountKey::Time(_)));
-    if request.has(Setting::TimeFormat) && !reads_times {
+    if request.has(Setting::TimeFormat) && !request.reads_times() {
         bail!(
             "--time-format and --time-field need a flag that reads times: --since, --until, --records, --sort time or --count-by minute"
         );
@@ -132,7 +131,7 @@ fn refuse_idle_flags(invocation: &Invocation, given: &Given) -> Result<()> {
     let builds = matches!(task, Task::BuildIndex(_) | Task::Watch { .. });
     let is_search = task.takes_needles();
     let idle = [
-        ("--top", top.is_some() && !ranks && request.count_by.is_none(), "it is for --count-by and --words"),
+        ("--top", top.is_some() && !ranks && !request.has(Setting::CountBy), "it is for --count-by and --words"),
         ("--document", given.has_document && !ranks, "it is for --words"),
         ("--language", build.language.is_some() && is_search, "it is for --words"),
         ("--gram", build.gram.is_some() && !builds, "it is for --build-index"),

@@ -3,13 +3,14 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
+use bstr::ByteSlice;
 use ssearch::edit::EditMode;
 use ssearch::index::{Freshness, IndexDirectory, IndexUse};
 use ssearch::request::{
-    Acceptance, Binary, Boundary, Case, Context, Directories, Distance, Excerpt, FileFilter, Hints, Ignore, LineEnd,
-    LogOptions, Multiline, NameGlob, NeedleForm, Overlap, PatternOptions, Reading, Records, Report, SequenceOptions,
-    Sort, TypeChange, Unit, read_glob_list,
+    Acceptance, Aggregate, Binary, Boundary, Case, Context, CountKey, Directories, Distance, Excerpt, FileFilter,
+    Hints, Ignore, LineEnd, LogOptions, Multiline, NameGlob, NeedleForm, Overlap, PatternOptions, Reading, Records,
+    Report, SequenceOptions, Sort, TypeChange, Unit, read_glob_list,
 };
 use ssearch::{Request, Setting, Syntax, process};
 
@@ -20,7 +21,7 @@ use super::layout::LayoutFlags;
 use super::needles::NeedleFlags;
 use super::values::in_memory;
 use crate::messages::Warnings;
-use crate::printer::{Format, Layout, Messages, Names};
+use crate::printer::{Format, Layout, Messages, Names, ValueNames};
 
 /// An invocation that a front end may still change.
 #[derive(Default)]
@@ -40,6 +41,13 @@ fn bytes(text: &std::ffi::OsString) -> Vec<u8> {
 /// The first value whose flag was given.
 fn first_given<T, const N: usize>(rivals: [(bool, T); N]) -> Option<T> {
     rivals.into_iter().find(|(is_given, _)| *is_given).map(|(_, value)| value)
+}
+
+fn parse_each<T>(flag: &str, texts: &[Vec<u8>], parse: fn(&[u8]) -> Result<T, ssearch::Error>) -> Result<Vec<T>> {
+    texts
+        .iter()
+        .map(|text| parse(text).map_err(|cause| anyhow!("invalid value '{}' for '{flag}': {cause}", text.as_bstr())))
+        .collect()
 }
 
 fn version() -> String {
@@ -181,6 +189,16 @@ impl Args {
         options.records = by_pattern.or(logs.records.then_some(Records::ByTimestamp)).unwrap_or_default();
     }
 
+    fn value_names(&self) -> ValueNames {
+        let logs = &self.logs;
+        let fields = logs.fields.iter().flat_map(|list| list.as_encoded_bytes().split_str(","));
+        ValueNames {
+            keys: logs.count_by.iter().map(bytes).collect(),
+            aggregates: logs.aggregate.iter().map(bytes).collect(),
+            fields: fields.map(|name| name.trim_ascii().into()).collect(),
+        }
+    }
+
     fn request(&self) -> Result<Request> {
         let Self { matching, printing, context, inputs, indexes, engines, .. } = self;
         let mut request = Request::default();
@@ -192,7 +210,12 @@ impl Args {
         request.code.function_context = self.code.function_context;
         request.code.only_definitions = self.code.definitions;
         request.max_total = self.code.max_total;
-        request.count_by = self.logs.count_by.clone();
+        let names = self.value_names();
+        let keys = parse_each("--count-by", &names.keys, CountKey::parse)?;
+        request.count_by = keys.first().cloned();
+        request.values.then_by = keys.into_iter().skip(1).collect();
+        request.values.aggregates = parse_each("--aggregate", &names.aggregates, Aggregate::parse)?;
+        request.values.fields = parse_each("--fields", &names.fields, CountKey::parse)?;
         request.invert = matching.invert_match;
         request.all_match = matching.all_match;
         request.unit = self.unit(&request.pattern);
@@ -253,6 +276,7 @@ impl Args {
             task: self.task(),
             request: self.request()?,
             top: self.logs.top,
+            value_names: self.value_names(),
             document: self.ranking.document.unwrap_or_default(),
             messages: if self.printing.no_messages { Messages::Hide } else { Messages::Show },
             is_quiet: self.printing.quiet,
@@ -304,7 +328,9 @@ impl Draft {
         self.given.has_needles = !self.needles.words.is_empty() || !self.needles.lists.is_empty();
         if task.takes_needles() {
             let has_tests =
-                [Setting::TimeWindow, Setting::Fields, Setting::CountBy].into_iter().any(|test| request.has(test));
+                [Setting::TimeWindow, Setting::Fields, Setting::CountBy, Setting::Aggregate, Setting::ChosenFields]
+                    .into_iter()
+                    .any(|test| request.has(test));
             let reads_terminal = request.directories != Directories::Recurse && io::stdin().is_terminal();
             if let [only] = &paths[..]
                 && has_tests
@@ -327,8 +353,12 @@ impl Draft {
     pub fn finish(self, mut format: Format) -> Result<Invocation> {
         let Self { mut invocation, layout, needles, warnings, given, .. } = self;
         let request = &mut invocation.request;
-        if request.count_by.is_some() {
+        if !invocation.value_names.is_empty() {
             invocation.count_style = layout.count_style();
+            format.row_names = layout.json.then(|| invocation.value_names.fields.clone());
+            // A row has the same columns however many inputs there are, so a path or a number must be asked for.
+            format.names = layout.names.unwrap_or(Names::Never);
+            format.line_numbers = layout.line_number;
             format.layout = Layout::Grep;
         }
         request.excerpt = layout.window.map_or_else(|| layout.excerpt(request, &format), Excerpt::Window);

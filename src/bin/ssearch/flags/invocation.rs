@@ -10,7 +10,7 @@ use ssearch::{Operand, Request};
 
 use super::needles::Origins;
 use super::values::Document;
-use crate::printer::{CountStyle, Format, Messages};
+use crate::printer::{CountStyle, Format, Messages, ValueNames};
 
 /// What the program says of itself.
 pub(crate) enum Manual {
@@ -75,6 +75,7 @@ pub(crate) struct Invocation {
     /// What only the building of an index takes.
     pub build: BuildOptions,
     pub top: Option<u64>,
+    pub value_names: ValueNames,
     pub count_style: CountStyle,
     pub document: DocumentUnit,
     pub messages: Messages,

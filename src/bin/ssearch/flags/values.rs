@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ssearch::Algorithm;
 use ssearch::index::{IndexKind, IndexSpec};
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Acceptance, Binary, CountKey, Directories, Shard, SortKey, Strands, TextEncoding, TimeUnit};
+use ssearch::request::{Acceptance, Binary, Directories, Shard, SortKey, Strands, TextEncoding};
 
 /// A number that stands for "more than any input has", and still leaves room for sums.
 const PLENTY: u64 = 1 << 62;
@@ -131,25 +131,6 @@ pub(super) fn slack(text: &str) -> Parsed<std::time::Duration> {
         units.find_map(|(unit, seconds)| text.strip_suffix(unit)?.parse::<u64>().ok()?.checked_mul(seconds));
     let seconds = with_unit.or((text == "0").then_some(0));
     seconds.map(std::time::Duration::from_secs).ok_or("expected a length of time, such as 0, 90s, 15m, 2h or 1d".into())
-}
-
-pub(super) fn count_key() -> impl clap::builder::TypedValueParser<Value = CountKey> {
-    let names_group = |pair: &[u8]| matches!(pair, [b'$', b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'{']);
-    clap::builder::OsStringValueParser::new().try_map(move |key| match key.as_encoded_bytes() {
-        b"needle" => Ok(CountKey::Needle),
-        b"path" => Ok(CountKey::Path),
-        b"second" => Ok(CountKey::Time(TimeUnit::Second)),
-        b"minute" => Ok(CountKey::Time(TimeUnit::Minute)),
-        b"hour" => Ok(CountKey::Time(TimeUnit::Hour)),
-        b"day" => Ok(CountKey::Time(TimeUnit::Day)),
-        [b'.', name @ ..] if name.first().is_some_and(|&first| first != b'$') => Ok(CountKey::Field(name.into())),
-        template if bstr::ByteSlice::replace(template, "$$", "").windows(2).any(names_group) => {
-            Ok(CountKey::Template(template.into()))
-        }
-        _ => {
-            Err("expected a template such as '$1' in single quotes, needle, .FIELD, second, minute, hour, day or path")
-        }
-    })
 }
 
 pub(super) fn strands(text: &str) -> Parsed<Strands> {

@@ -49,6 +49,8 @@ pub(crate) struct Format {
     /// Whether matches are replaced.
     pub replaces: bool,
     pub shows_functions: bool,
+    /// Set if rows of values are printed as JSON: the name of each value.
+    pub row_names: Option<Vec<Vec<u8>>>,
     /// What ends the lines that the printer makes up, where that is not just the terminator.
     pub is_crlf: bool,
     pub palette: Palette,

@@ -3,7 +3,6 @@
 mod bed;
 mod buffer;
 mod color;
-mod counts;
 mod escape;
 mod format;
 mod json;
@@ -14,6 +13,7 @@ mod render;
 pub(crate) mod ripgrep;
 mod shaped;
 mod statistics;
+mod values;
 mod writer;
 
 use std::io::Write;
@@ -22,13 +22,13 @@ use std::sync::Mutex;
 
 pub(crate) use buffer::OutputBuffer;
 pub(crate) use color::Palette;
-pub(crate) use counts::CountStyle;
 pub(crate) use escape::printable;
 pub(crate) use format::{Format, Layout, Shaping};
 pub(crate) use json::json_text;
 pub(crate) use label::Names;
 pub(crate) use ranked::RankedFormat;
 use render::Renderer;
+pub(crate) use values::{CountStyle, ValueNames};
 
 pub(crate) use writer::{Diagnostics, Messages, Writer};
 

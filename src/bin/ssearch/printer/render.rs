@@ -43,6 +43,7 @@ impl Renderer<'_> {
                 format.excerpt(out, label, *role, *place, text, span.clone())
             }
             Item::Occurrence(found) => format.occurrence(out, label, found),
+            Item::Values(row) => super::values::row(out, format, label, row),
             Item::Sequence(record) => bed::record(out, record),
             Item::Site(site) => bed::row(out, format, label, site),
             _ => {}

@@ -157,6 +157,7 @@ impl Settings {
         let is_json = self.mode == Mode::Json;
         let layout = &mut self.draft.layout;
         layout.json = is_json;
+        layout.line_number = self.line_number == Some(true);
         layout.column = self.column.unwrap_or(layout.vimgrep);
         layout.heading = self.heading.unwrap_or(is_terminal);
         // Ripgrep takes a terminal that has no name for one that has no colours.
