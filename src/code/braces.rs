@@ -6,12 +6,15 @@ use super::declaration::{Opening, Statement};
 use super::definition::{Definition, Kind};
 use super::language::{Feature, Language, Signatures, is_among};
 use super::lexer::{Lexer, Token, TokenKind};
-use super::strings::closer_of;
+use super::spans::{closer_of, line_end};
 
 /// Brackets that are nested deeper are only counted.
 const MAX_DEPTH: usize = 4096;
 /// A longer statement is a list of values. Forgetting it bounds the work for each brace.
 const MAX_TOKENS: usize = 256;
+
+/// How much of its first line stands for a function with no name, on each side of its start.
+const MAX_TITLE_BYTES: usize = 200;
 
 /// A line that starts or ends with one of these is part of a longer statement.
 const CONTINUATIONS: &[&str] = &["extends", "implements", "throws", "rethrows", "where"];
@@ -34,9 +37,19 @@ struct Frame {
 
 /// How deep the brackets were, and how long the statement, at an `#if`.
 #[derive(Clone, Copy)]
-struct Conditional {
+struct Conditional<'a> {
     depth: usize,
     tokens: usize,
+    /// `if`, `ifdef` or `ifndef`, and the word after that.
+    keyword: &'a [u8],
+    subject: &'a [u8],
+}
+
+impl Conditional<'_> {
+    fn is_opposite_of(self, other: Self) -> bool {
+        self.subject == other.subject
+            && matches!((self.keyword, other.keyword), (b"ifdef", b"ifndef") | (b"ifndef", b"ifdef"))
+    }
 }
 
 struct Scanner<'a> {
@@ -49,7 +62,11 @@ struct Scanner<'a> {
     open_definitions: usize,
     /// The current statement of each frame.
     tokens: Vec<Token>,
-    conditionals: Vec<Conditional>,
+    conditionals: Vec<Conditional<'a>>,
+    /// The last conditional, if it has ended with brackets left open.
+    unbalanced: Option<Conditional<'a>>,
+    /// The names that the earlier branches of a conditional gave the function whose body may come next.
+    other_names: Vec<Range<usize>>,
     /// The number of conditionals up to the one whose later branches are passed over.
     skipped_from: Option<usize>,
     /// The signature of an old-style C function, whose parameters are declared before its body.
@@ -81,6 +98,8 @@ pub(super) fn scan(source: &[u8], language: &Language, mut wanted: &[Range<usize
         open_definitions: 0,
         tokens: Vec::new(),
         conditionals: Vec::new(),
+        unbalanced: None,
+        other_names: Vec::new(),
         skipped_from: None,
         old_signature: None,
         unnamed: None,
@@ -169,6 +188,8 @@ impl Scanner<'_> {
         let (last_text, next_text) = (last.text(self.source), next.text(self.source));
         let could_end =
             last.kind != TokenKind::Punctuation || matches!(last_text, b">" | b"?" | b"!" | b"+" | b"-" | b"*");
+        // In the shell, only an operator that joins commands takes a statement on to the next line.
+        let could_end = could_end || self.language.has(Feature::ShellWords) && !matches!(last_text, b"|" | b"&");
         let could_start =
             next.kind == TokenKind::Word && !is_among(CONTINUATIONS, next_text) || matches!(next_text, b"@" | b"*");
         could_end && could_start && !is_among(CONTINUATIONS, last_text) && !statement.ends_with_decorator()
@@ -182,6 +203,7 @@ impl Scanner<'_> {
 
     fn end_statement(&mut self, end: usize) {
         let Frame { first_token, is_code, .. } = *self.frame();
+        self.other_names.clear();
         let statement = self.statement();
         // In C, a statement that is run defines nothing unless it starts with `typedef`, and most are such.
         let is_plain =
@@ -242,6 +264,19 @@ impl Scanner<'_> {
         if bracket == b'{' {
             self.open_braces += 1;
             self.open_brace(&mut frame);
+        } else if bracket == b'(' && self.language.has(Feature::ShellWords) {
+            if matches!(self.statement().tokens, [.., Token { kind: TokenKind::Group(b'('), start, end, .. }] if end - start == 2)
+            {
+                self.open_brace(&mut frame);
+            }
+        } else if bracket == b'('
+            && self.language.has(Feature::BoundFunctions)
+            && let Some(name) = self.statement().wrapped_function()
+        {
+            self.define(
+                &mut frame,
+                Definition::new(Kind::Function, name, self.start_of_statement()..self.source.len()),
+            );
         } else if let [keyword] = *self.statement().tokens
             && self.language.has(Feature::Receivers)
             && is_among(self.language.types, keyword.text(self.source))
@@ -267,25 +302,46 @@ impl Scanner<'_> {
                 frame.is_code = false;
                 None
             }
+            // A function with no name that nothing holds is shown by its first line.
+            Opening::Code
+                if self.open_definitions == 0
+                    && self.language.has(Feature::BoundFunctions)
+                    && let Some(start) = statement.anonymous_function() =>
+            {
+                let before = &self.source[start.saturating_sub(MAX_TITLE_BYTES)..start];
+                let first =
+                    start - before.rsplit(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_start().len();
+                let line = &self.source[first..self.source.len().min(start + MAX_TITLE_BYTES)];
+                let name = first..first + line[..line_end(line, 0)].trim_ascii_end().len();
+                Some(Definition::new(Kind::Extension, name, first..self.source.len()))
+            }
             Opening::Code => self.old_signature.take().filter(|_| is_empty),
         };
         self.old_signature = None;
         if let Some(definition) =
             definition.filter(|definition| !frame.is_in_macro || definition.kind != Kind::Extension)
         {
-            frame.is_code = definition.kind == Kind::Function;
-            frame.definition = Some(self.definitions.len());
-            self.definitions.push(if frame.is_in_macro {
-                Definition { kind: Kind::Minor, ..definition }
-            } else {
-                definition
-            });
-            self.open_definitions += 1;
+            frame.is_code = definition.kind == Kind::Function
+                || definition.kind == Kind::Extension && self.language.extensions.is_empty() && !is_typedef;
+            let others = self.other_names.drain(..).map(|name| Definition::new(Kind::Minor, name.clone(), name));
+            self.definitions.extend(others);
+            self.define(frame, definition);
         }
         frame.is_group = is_typedef;
         if !is_typedef {
             self.tokens.truncate(self.frame().first_token);
         }
+    }
+
+    /// Makes a frame the body of a definition.
+    fn define(&mut self, frame: &mut Frame, definition: Definition) {
+        frame.definition = Some(self.definitions.len());
+        self.definitions.push(if frame.is_in_macro {
+            Definition { kind: Kind::Minor, ..definition }
+        } else {
+            definition
+        });
+        self.open_definitions += 1;
     }
 
     /// `last_end` is where the token before the bracket ends.
@@ -326,7 +382,8 @@ impl Scanner<'_> {
 
     /// Each branch of a conditional may open, or close, the same brace. Only one of them can be counted.
     fn directive(&mut self, directive: Token, last_end: usize) {
-        let text = directive.text(self.source);
+        let source = self.source;
+        let text = directive.text(source);
         let name_after = |from: usize| {
             let start = from + text[from..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
             start
@@ -339,24 +396,47 @@ impl Scanner<'_> {
                 let name = directive.start + name.start..directive.start + name.end;
                 self.definitions.push(Definition::new(Kind::Type, name, directive.span()));
             }
-            b"if" | b"ifdef" | b"ifndef" => {
-                self.conditionals.push(Conditional { depth: self.frames.len(), tokens: self.tokens.len() })
+            keyword @ (b"if" | b"ifdef" | b"ifndef") => {
+                let subject = &text[name_after(word.end)];
+                let mut start = Conditional { depth: self.frames.len(), tokens: self.tokens.len(), keyword, subject };
+                // `#ifdef A … #endif #ifndef A` has two branches, as if it had an `#else`.
+                if let Some(first) =
+                    self.unbalanced.take().filter(|&first| first.is_opposite_of(start) && first.depth < start.depth)
+                {
+                    self.undo_branch(first, last_end);
+                    start = Conditional { keyword, ..first };
+                }
+                self.conditionals.push(start);
             }
             b"else" | b"elif" | b"elifdef" | b"elifndef" if self.skipped_from.is_none() => {
                 match self.conditionals.last() {
                     Some(start) if self.frames.len() < start.depth => self.skipped_from = Some(self.conditionals.len()),
-                    Some(&Conditional { depth, tokens }) => {
-                        self.close_to(depth, last_end);
-                        self.tokens.truncate(tokens.max(self.frame().first_token));
+                    Some(&start) => {
+                        self.undo_branch(start, last_end);
+                        self.conditionals.last_mut().into_iter().for_each(|start| start.subject = b"");
                     }
                     None => {}
                 }
             }
             b"endif" => {
                 self.skipped_from.take_if(|from| *from == self.conditionals.len());
-                self.conditionals.pop();
+                self.unbalanced = self.conditionals.pop().filter(|start| start.depth < self.frames.len());
+                if let Some(dead) = self.unbalanced.take_if(|start| start.subject == b"0") {
+                    self.undo_branch(dead, last_end);
+                }
             }
             _ => {}
         }
+    }
+
+    /// Closes what a branch of a conditional has left open, and forgets the statement that it has begun.
+    fn undo_branch(&mut self, start: Conditional, last_end: usize) {
+        self.close_to(start.depth, last_end);
+        if self.tokens.len() > start.tokens
+            && let Opening::Definition(Kind::Function, name) = self.statement().opening(self.frame().is_code)
+        {
+            self.other_names.push(name);
+        }
+        self.tokens.truncate(start.tokens.max(self.frame().first_token));
     }
 }

@@ -57,6 +57,24 @@ const ATTRIBUTES: Words = &[
 /// Words that follow a declaration's name and parameters.
 const CLAUSES: Words = &["extends", "implements", "permits", "throws", "where", "requires", "final", "rethrows"];
 
+/// Functions that take a function and give another. So do those whose names start with `with` or `wrap`.
+const WRAPPERS: Words = &[
+    "memo",
+    "forwardRef",
+    "useCallback",
+    "useEffectEvent",
+    "observer",
+    "defineComponent",
+    "debounce",
+    "throttle",
+    "memoize",
+    "once",
+    "curry",
+    "cache",
+    "asyncHandler",
+    "action",
+];
+
 const PARENTHESES: TokenKind = TokenKind::Group(b'(');
 
 /// What a statement's brace opens.
@@ -314,6 +332,28 @@ impl Statement<'_> {
         (is_function && matches!(self.kind(name)?, TokenKind::Word | TokenKind::Literal)).then_some(name)
     }
 
+    /// The name in `name = wrapper`, where the parentheses that come next hold a function.
+    pub fn wrapped_function(&self) -> Option<Range<usize>> {
+        let from = self.last_item();
+        let sign = self.find(from, "=")?;
+        let callee = self
+            .outer(sign + 1)
+            .last()
+            .filter(|&callee| callee == sign + 1 || callee == sign + 3 && self.before(callee) == b".")?;
+        let is_wrapper = is_among(WRAPPERS, self.text(callee))
+            || matches!(self.text(callee), [b'w', b'i', b't', b'h', b'A'..=b'Z', ..] | [b'w', b'r', b'a', b'p', ..])
+                && callee == sign + 1;
+        let name = self.find(from, ":").filter(|&colon| colon < sign).unwrap_or(sign).checked_sub(1)?;
+        (is_wrapper && self.is_word(name)).then(|| self.tokens[name].span())
+    }
+
+    /// Where the function with no name starts whose body comes next, if one does.
+    pub fn anonymous_function(&self) -> Option<usize> {
+        let from = self.last_item();
+        let is_function = self.before(self.tokens.len()) == b"=>" || self.find(from, "function").is_some();
+        is_function.then(|| self.tokens.get(from).map(|first| first.start))?
+    }
+
     /// What the brace after the statement opens. `is_in_code` is whether it stands among statements that are run.
     pub fn opening(&self, is_in_code: bool) -> Opening {
         let language = self.language;
@@ -404,6 +444,8 @@ impl Statement<'_> {
         if let Some(keyword) = self.keyword(&[language.bodiless]) {
             return match self.text(keyword) {
                 b"typedef" => self.typedef_name(keyword).map(|name| (Kind::Type, name)),
+                // `import { type Name }` defines nothing.
+                _ if language.has(Feature::TypeStatements) && self.find(keyword, "=").is_none() => None,
                 b"using" => (self.text(keyword + 2) == b"=").then(|| (Kind::Type, span(keyword + 1))),
                 _ => named(self.by_keyword()).filter(|(kind, _)| *kind == Kind::Type),
             };

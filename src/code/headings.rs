@@ -26,7 +26,7 @@ pub(super) fn markdown(text: &[u8]) -> Vec<Definition> {
     let mut fence = None;
     // The line before, if it starts a paragraph, and where the text before that ends.
     let mut paragraph: Option<(Range<usize>, usize)> = None;
-    let (mut end, mut follows_blank) = (0, true);
+    let (mut end, mut follows_blank, mut is_in_comment) = (0, true, false);
     for (start, whole) in lines(text, 0..text.len()) {
         let line = whole.trim_ascii_start();
         let (first, span) =
@@ -36,6 +36,10 @@ pub(super) fn markdown(text: &[u8]) -> Vec<Definition> {
         let heading = match first {
             _ if let Some((byte, length)) = fence => {
                 fence = fence.filter(|_| first != byte || run < length || run < line.len());
+                None
+            }
+            _ if is_in_comment || line.starts_with(b"<!--") => {
+                is_in_comment = !line.contains_str("-->");
                 None
             }
             b'`' | b'~' if run >= 3 && !line[run..].contains(&b'`') => fence.replace((first, run)).and(None),

@@ -4,9 +4,9 @@ use bstr::ByteSlice;
 use memchr::memrchr;
 
 use super::definition::{Definition, Kind};
-use super::language::{Blocks, Language, is_among};
+use super::language::{Blocks, Feature, Language, is_among};
 use super::lexer::{Lexer, Token, TokenKind};
-use super::strings::line_end;
+use super::spans::line_end;
 
 /// The column of a line's first token, with a tab stop every eight.
 fn indentation(source: &[u8], at: usize) -> usize {
@@ -123,6 +123,16 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
                 line_end: this_line_end,
             }));
             definitions.push(Definition::new(kind, name, start..this_line_end));
+        }
+        if text == b"type" && token.starts_line && brackets == 0 && language.has(Feature::TypeStatements) {
+            let end = line_end(source, token.end);
+            let is_alias = |name: &std::ops::Range<usize>| {
+                source[name.start].is_ascii_alphabetic()
+                    && matches!(source[name.end..end].trim_ascii_start(), [b'[', ..] | [b'=', b' ', ..])
+            };
+            definitions.extend(
+                name_after(source, token).filter(is_alias).map(|name| Definition::new(Kind::Minor, name, start..end)),
+            );
         }
         match token.kind {
             TokenKind::Open(_) => brackets += 1,

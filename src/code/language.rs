@@ -26,21 +26,45 @@ pub(super) enum Signatures {
     Bare,
 }
 
+/// How a string holds its own closing quote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Escapes {
+    None,
+    Backslash,
+    Doubled,
+}
+
+/// How a string holds code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Interpolation {
+    None,
+    /// After one of these marks. One that ends with a bracket or a backquote runs to its match, and any other is
+    /// followed by a variable's name.
+    After(Words),
+    /// In braces, where `{{` is a brace and a colon starts a format.
+    Braces,
+}
+
 /// A kind of string, or of block comment.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Quote {
     pub open: &'static str,
     pub close: &'static str,
-    pub has_escapes: bool,
+    pub escapes: Escapes,
     pub spans_lines: bool,
-    /// What opens code inside it. The last byte is a bracket.
-    pub interpolation: Option<&'static str>,
+    pub interpolation: Interpolation,
 }
 
 impl Quote {
     /// One that ends with its line, and has backslash escapes.
     pub const fn line(mark: &'static str) -> Self {
-        Self { open: mark, close: mark, has_escapes: true, spans_lines: false, interpolation: None }
+        Self {
+            open: mark,
+            close: mark,
+            escapes: Escapes::Backslash,
+            spans_lines: false,
+            interpolation: Interpolation::None,
+        }
     }
 
     pub const fn lines(mark: &'static str) -> Self {
@@ -49,11 +73,20 @@ impl Quote {
 
     /// One that spans lines, and in which a backslash is like any other byte.
     pub const fn raw(open: &'static str, close: &'static str) -> Self {
-        Self { close, has_escapes: false, ..Self::lines(open) }
+        Self { close, escapes: Escapes::None, ..Self::lines(open) }
     }
 
-    pub const fn with_code(self, opener: &'static str) -> Self {
-        Self { interpolation: Some(opener), ..self }
+    pub const fn with_code(self, marks: Words) -> Self {
+        Self { interpolation: Interpolation::After(marks), ..self }
+    }
+
+    /// The same after another opener, such as one with a prefix.
+    pub const fn opened_by(self, open: &'static str) -> Self {
+        Self { open, ..self }
+    }
+
+    pub const fn with_braces(self) -> Self {
+        Self { interpolation: Interpolation::Braces, ..self }
     }
 }
 
@@ -73,8 +106,18 @@ pub(super) enum Feature {
     RegexLiterals,
     /// `%w[…]` and `?"`.
     PercentLiterals,
-    /// A comment starts only where a word could.
-    SpacedComments,
+    /// A comment starts only where a word could, `${…}` is one word, and a function's body may be in parentheses.
+    ShellWords,
+    /// `f"…"` holds code, and a string that is a statement by itself is a comment.
+    PrefixedStrings,
+    /// Three quotes or more, after as many `$` as it takes braces to hold code.
+    CountedQuotes,
+    /// A name may stand in backquotes.
+    QuotedNames,
+    /// `<a>text</a>`.
+    Jsx,
+    /// `type Name = …` defines a type.
+    TypeStatements,
     /// `operator==` is a name.
     OperatorNames,
     /// A constructor has `: member{value}` before its body.
@@ -89,6 +132,17 @@ pub(super) enum Feature {
     OptionalSemicolons,
 }
 
+/// The markup in which a language's code is embedded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Page {
+    /// Code stands between `<?` and `?>`.
+    Php,
+    /// Code stands in `<script>`, in `{{ }}` and in the attributes that are directives.
+    Vue,
+    /// Code stands in `<script>` and in `{ }`.
+    Svelte,
+}
+
 #[derive(Debug)]
 pub(crate) struct Language {
     /// The ends of file names, and whole names that start with a dot or a capital.
@@ -96,12 +150,13 @@ pub(crate) struct Language {
     /// The programs that a `#!` line may name.
     pub(super) interpreters: Words,
     pub(super) blocks: Blocks,
+    pub(super) page: Option<Page>,
     pub(super) line_comments: Words,
     pub(super) block_comments: &'static [Quote],
     /// A longer opener comes before its prefixes.
     pub(super) strings: &'static [Quote],
-    /// What starts a here-document.
-    pub(super) here_document: Option<&'static str>,
+    /// What starts a here-document, and how its text holds code.
+    pub(super) here_document: Option<Quote>,
     /// The bytes that a name may have besides letters, digits and `_`.
     pub(super) name_bytes: &'static str,
     pub(super) features: &'static [Feature],
@@ -124,6 +179,7 @@ impl Language {
         names: &[],
         interpreters: &[],
         blocks: Blocks::Braces,
+        page: None,
         line_comments: &["//"],
         block_comments: &[Quote::raw("/*", "*/")],
         strings: &[Quote::line("\""), Quote::line("'")],
@@ -138,6 +194,11 @@ impl Language {
         bodiless: &[],
         before_type_literal: &[],
     };
+
+    /// Whether it is a programming language, with code, comments and strings.
+    pub(crate) fn is_code(&self) -> bool {
+        self.blocks != Blocks::Headings
+    }
 
     #[inline]
     pub(super) fn has(&self, feature: Feature) -> bool {

@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 
 use super::language::Feature::*;
-use super::language::{Blocks, Language, Quote, Signatures, is_among};
+use super::language::{Blocks, Escapes, Language, Page, Quote, Signatures, is_among};
 
 const C: Language = Language {
     names: &["c"],
@@ -22,17 +22,20 @@ const CPP: Language = Language {
     ..C
 };
 
+const VERBATIM: Quote = Quote { escapes: Escapes::Doubled, ..Quote::raw("@\"", "\"") };
+
 const CSHARP: Language = Language {
     names: &["cs", "csx"],
     strings: &[
-        Quote::raw("\"\"\"", "\"\"\""),
-        Quote::raw("@$\"", "\""),
-        Quote::raw("@\"", "\""),
+        VERBATIM.opened_by("@$\"").with_braces(),
+        VERBATIM.opened_by("$@\"").with_braces(),
+        VERBATIM,
+        Quote::line("\"").opened_by("$\"").with_braces(),
         Quote::line("\""),
         Quote::line("'"),
     ],
     name_bytes: "",
-    features: &[Preprocessor, OperatorNames, ExpressionBodies],
+    features: &[Preprocessor, OperatorNames, ExpressionBodies, CountedQuotes],
     signatures: Signatures::Typed,
     types: &["class", "struct", "interface", "enum", "record"],
     bodiless: &["record"],
@@ -61,9 +64,9 @@ const JAVA: Language = Language {
 const JAVASCRIPT: Language = Language {
     names: &["js", "mjs", "cjs", "jsx"],
     interpreters: &["node", "nodejs", "bun"],
-    strings: &[Quote::line("\""), Quote::line("'"), Quote::lines("`").with_code("${")],
+    strings: &[Quote::line("\""), Quote::line("'"), Quote::lines("`").with_code(&["${"])],
     name_bytes: "$#",
-    features: &[RegexLiterals, BoundFunctions, OptionalSemicolons],
+    features: &[RegexLiterals, BoundFunctions, OptionalSemicolons, Jsx],
     signatures: Signatures::Bare,
     functions: &["function"],
     types: &["class"],
@@ -71,7 +74,8 @@ const JAVASCRIPT: Language = Language {
 };
 
 const TYPESCRIPT: Language = Language {
-    names: &["ts", "mts", "cts", "tsx"],
+    names: &["ts", "mts", "cts"],
+    features: &[RegexLiterals, BoundFunctions, OptionalSemicolons, TypeStatements],
     interpreters: &["deno", "ts-node", "tsx"],
     types: &["class", "interface", "enum", "type"],
     bodiless: &["type"],
@@ -79,11 +83,25 @@ const TYPESCRIPT: Language = Language {
     ..JAVASCRIPT
 };
 
+const TSX: Language = Language {
+    names: &["tsx"],
+    interpreters: &[],
+    features: &[RegexLiterals, BoundFunctions, OptionalSemicolons, TypeStatements, Jsx],
+    ..TYPESCRIPT
+};
+
+const VUE: Language = Language { names: &["vue"], interpreters: &[], page: Some(Page::Vue), ..TYPESCRIPT };
+const SVELTE: Language = Language { names: &["svelte"], page: Some(Page::Svelte), ..VUE };
+
 const KOTLIN: Language = Language {
     names: &["kt", "kts"],
     interpreters: &["kotlin"],
-    strings: &[Quote::raw("\"\"\"", "\"\"\""), Quote::line("\"").with_code("${"), Quote::line("'"), Quote::line("`")],
-    features: &[NestedComments, ExpressionBodies, OptionalSemicolons],
+    strings: &[
+        Quote::raw("\"\"\"", "\"\"\"").with_code(&["${", "$"]),
+        Quote::line("\"").with_code(&["${", "$"]),
+        Quote::line("'"),
+    ],
+    features: &[QuotedNames, NestedComments, ExpressionBodies, OptionalSemicolons],
     functions: &["fun"],
     types: &["class", "interface", "object", "typealias"],
     constructors: &["constructor"],
@@ -91,13 +109,15 @@ const KOTLIN: Language = Language {
     ..Language::BASE
 };
 
+const PHP_STRING: Quote = Quote::lines("\"").with_code(&["{$", "${", "$"]);
+
 const PHP: Language = Language {
+    page: Some(Page::Php),
     names: &["php", "phtml"],
     interpreters: &["php"],
     line_comments: &["//", "#"],
-    block_comments: &[Quote::raw("/*", "*/"), Quote::raw("?>", "<?")],
-    strings: &[Quote::lines("\""), Quote::lines("'")],
-    here_document: Some("<<<"),
+    strings: &[PHP_STRING, Quote::lines("'"), Quote { open: "`", close: "`", ..PHP_STRING }],
+    here_document: Some(PHP_STRING.opened_by("<<<")),
     functions: &["function"],
     types: &["class", "interface", "trait", "enum"],
     ..Language::BASE
@@ -110,10 +130,13 @@ const PYTHON: Language = Language {
     line_comments: &["#"],
     block_comments: &[],
     strings: &[Quote::lines("\"\"\""), Quote::lines("'''"), Quote::line("\""), Quote::line("'")],
+    features: &[PrefixedStrings, TypeStatements],
     functions: &["def"],
     types: &["class"],
     ..Language::BASE
 };
+
+pub(super) const RUBY_STRING: Quote = Quote::lines("\"").with_code(&["#{", "#@@", "#@", "#$"]);
 
 const RUBY: Language = Language {
     names: &["rb", "rake", "gemspec", "ru", "Rakefile", "Gemfile"],
@@ -121,8 +144,8 @@ const RUBY: Language = Language {
     blocks: Blocks::EndWord,
     line_comments: &["#"],
     block_comments: &[Quote::raw("=begin", "\n=end")],
-    strings: &[Quote::lines("\"").with_code("#{"), Quote::lines("'"), Quote::line("`").with_code("#{")],
-    here_document: Some("<<"),
+    strings: &[RUBY_STRING, Quote::lines("'"), Quote { open: "`", close: "`", ..RUBY_STRING }],
+    here_document: Some(RUBY_STRING.opened_by("<<")),
     name_bytes: "@",
     features: &[RegexLiterals, PercentLiterals],
     functions: &["def"],
@@ -141,15 +164,17 @@ const RUST: Language = Language {
     ..Language::BASE
 };
 
+const SHELL_STRING: Quote = Quote::lines("\"").with_code(&["$(", "${", "`", "$"]);
+
 const SHELL: Language = Language {
     names: &["sh", "bash", "zsh", "ksh", "bats", ".bashrc", ".bash_profile", ".profile", ".zshrc", "PKGBUILD"],
     interpreters: &["sh", "bash", "zsh", "ksh", "dash", "ash"],
     line_comments: &["#"],
     block_comments: &[],
-    strings: &[Quote { open: "$'", ..Quote::lines("'") }, Quote::lines("\"").with_code("$("), Quote::raw("'", "'")],
-    here_document: Some("<<"),
+    strings: &[Quote { open: "$'", ..Quote::lines("'") }, SHELL_STRING, Quote::raw("'", "'")],
+    here_document: Some(SHELL_STRING.opened_by("<<")),
     name_bytes: "-:.",
-    features: &[SpacedComments, OptionalSemicolons],
+    features: &[ShellWords, OptionalSemicolons],
     signatures: Signatures::Bare,
     functions: &["function"],
     ..Language::BASE
@@ -158,8 +183,8 @@ const SHELL: Language = Language {
 const SWIFT: Language = Language {
     names: &["swift"],
     interpreters: &["swift"],
-    strings: &[Quote::lines("\"\"\"").with_code("\\("), Quote::line("\"").with_code("\\(")],
-    features: &[NestedComments, HashedStrings, OptionalSemicolons],
+    strings: &[Quote::lines("\"\"\"").with_code(&["\\("]), Quote::line("\"").with_code(&["\\("])],
+    features: &[NestedComments, HashedStrings, QuotedNames, OptionalSemicolons],
     functions: &["func"],
     types: &["class", "struct", "enum", "protocol", "actor", "typealias"],
     extensions: &["extension"],
@@ -170,8 +195,10 @@ const SWIFT: Language = Language {
 
 const MARKDOWN: Language = Language { names: &["md", "markdown", "mdx"], blocks: Blocks::Headings, ..Language::BASE };
 
-pub(crate) static LANGUAGES: [Language; 15] =
-    [C, CPP, CSHARP, GO, JAVA, JAVASCRIPT, KOTLIN, PHP, PYTHON, RUBY, RUST, SHELL, SWIFT, TYPESCRIPT, MARKDOWN];
+pub(crate) static LANGUAGES: [Language; 18] = [
+    C, CPP, CSHARP, GO, JAVA, JAVASCRIPT, KOTLIN, PHP, PYTHON, RUBY, RUST, SHELL, SWIFT, TYPESCRIPT, TSX, VUE, SVELTE,
+    MARKDOWN,
+];
 
 /// The language of a file, by its name, or else by the `#!` in the text that `head` gives.
 pub(crate) fn language_of<'t>(path: &[u8], head: impl FnOnce() -> &'t [u8]) -> Option<&'static Language> {
@@ -182,7 +209,8 @@ pub(crate) fn language_of<'t>(path: &[u8], head: impl FnOnce() -> &'t [u8]) -> O
     }
     let key = name.rfind_byte(b'.').filter(|&dot| dot > 0).map(|dot| &name[dot + 1..]);
     let key = key.or(Some(name).filter(|name| name.len() > 2 && !name[0].is_ascii_lowercase()));
-    LANGUAGES.iter().find(|language| key.is_some_and(|key| is_among(language.names, key))).or_else(|| {
+    let named = |key: &[u8]| LANGUAGES.iter().find(|language| is_among(language.names, key));
+    key.and_then(|key| named(key).or_else(|| named(&key.to_ascii_lowercase()))).or_else(|| {
         let command = head().lines().next()?.strip_prefix(b"#!")?;
         let mut programs = command.fields().filter_map(|word| word.rsplit_str("/").next());
         let program = programs.find(|word| *word != b"env" && !word.starts_with(b"-") && !word.contains(&b'='))?;

@@ -1,4 +1,4 @@
-//! Finds the definitions in source code, with one lexer and a small table for each language.
+//! Finds the comments, strings and definitions in source code, with one scanner and a small table for each language.
 
 mod braces;
 mod declaration;
@@ -9,10 +9,12 @@ mod language;
 mod languages;
 mod lexer;
 mod outline;
-mod strings;
+mod spans;
 
 pub(crate) use self::language::Language;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::languages::LANGUAGES;
 pub(crate) use self::languages::language_of;
 pub(crate) use self::outline::{Holder, HolderCursor, Outline, is_plain_call};
+pub use self::spans::SourcePart;
+pub(crate) use self::spans::SpanScanner;

@@ -7,7 +7,7 @@ use memchr::memrchr;
 
 use super::definition::{Definition, Kind};
 use super::language::{Blocks, Language};
-use super::strings::line_end;
+use super::spans::line_end;
 use super::{braces, headings, indentation};
 use crate::simd::count_byte;
 

@@ -13,7 +13,7 @@ use super::names::Here;
 use super::original::Original;
 use super::replacements::Replacements;
 use super::rewrite::{Rewrite, Rewritten};
-use super::sink::{EditSink, EditSummary};
+use super::sink::{EditSink, EditSummary, Replaced};
 use super::staged::Staged;
 use super::text::TextReader;
 use super::{slips, temporary};
@@ -166,13 +166,13 @@ impl Editor {
                 .inspect_err(|failure| _ = has_failed.fetch_or(matches!(failure, Failure::Fatal(_)), Ordering::Relaxed))
         };
 
-        let mut staged = Vec::<(&Chosen, u64, Staged)>::new();
+        let mut staged = Vec::<(&Chosen, Replaced, Staged)>::new();
         let of_diff = |source| SearchError::Input { path: "the diff".into(), source };
         // A diff that waits for its turn may hold a temporary file open, so few are made at a time.
         for group in files.chunks(if mode == EditMode::Write { 1024 } else { 8 }) {
             for (file, rewritten) in group.iter().zip(workers.map(group, rewrite)) {
                 match rewritten {
-                    Ok(Rewritten { matches, is_different, diff, staged: new }) => {
+                    Ok(Rewritten { replaced, is_different, diff, staged: new }) => {
                         match diff.map(|diff| (diff, here.names(&file.target))) {
                             Some((diff, Ok(names))) => {
                                 diff.for_each_line(&names, |kind, line| sink.diff_line(kind, line)).map_err(of_diff)?
@@ -183,11 +183,10 @@ impl Editor {
                             }
                             None => {}
                         }
-                        staged.extend(new.map(|new| (file, matches, new)));
                         if is_different && mode == EditMode::Diff {
-                            summary.matches += matches;
-                            summary.files += 1;
+                            summary.add(&replaced);
                         }
+                        staged.extend(new.map(|new| (file, replaced, new)));
                     }
                     Err(Failure::Binary) => sink.binary_match(&file.path),
                     Err(Failure::Container(what)) => sink.container(&file.path, what),
@@ -209,13 +208,13 @@ impl Editor {
 
         // Most of a rename's time goes to freeing the old file, which threads can do side by side.
         let staged =
-            Vec::from_iter(staged.into_iter().map(|(file, matches, new)| (file, matches, Mutex::new(Some(new)))));
+            Vec::from_iter(staged.into_iter().map(|(file, replaced, new)| (file, replaced, Mutex::new(Some(new)))));
         let rename = |(.., new): &(_, _, Mutex<Option<Staged>>)| {
             new.lock().expect("no worker panics").take().expect("each file is renamed once").put_in_place(hook)
         };
-        for (&(file, matches, _), renamed) in staged.iter().zip(workers.map(&staged, rename)) {
+        for ((file, replaced, _), renamed) in staged.iter().zip(workers.map(&staged, rename)) {
             match renamed {
-                Ok(()) => (summary.matches, summary.files) = (summary.matches + matches, summary.files + 1),
+                Ok(()) => summary.add(replaced),
                 Err(Failure::Refused(error) | Failure::Fatal(error)) => sink.error(file.error(error)),
                 Err(Failure::Binary | Failure::Container(_) | Failure::Cancelled) => {}
             }
@@ -235,7 +234,8 @@ impl Editor {
         self.request.progress.add_total(size);
         let repertoire = self.request.reading.encoding.map_or(Repertoire::Whole, |encoding| encoding.repertoire);
         let reader = TextReader::new(&old.input.file, size, self.replacer.read_options(), repertoire)?;
-        let rewrite = Rewrite::new(&old, reader, differ, flusher)?;
+        let replaced = Replaced { matches: 0, spellings: self.request.pattern.keep_case.then(Default::default) };
+        let rewrite = Rewrite::new(&old, reader, differ, flusher, replaced)?;
         let replacements = Replacements { rewrite: Ok(rewrite).into(), cancel: cancel.clone() };
         self.replacer.run([target], &replacements).map_err(|error| Failure::Fatal(io::Error::other(error)))?;
         let rewrite = replacements.rewrite.into_inner().expect("no worker is left")?;

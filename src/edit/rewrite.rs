@@ -4,6 +4,7 @@ use super::diff::{Diff, Differ};
 use super::failure::Failure;
 use super::flush::Flusher;
 use super::original::Original;
+use super::sink::Replaced;
 use super::staged::{Draft, Staged};
 use super::text::TextReader;
 use crate::searcher::Replacement;
@@ -34,14 +35,14 @@ pub(super) struct Rewrite<'a> {
     /// A match as the file stores it, and its replacement.
     stored_old: Vec<u8>,
     stored_new: Vec<u8>,
-    matches: u64,
+    replaced: Replaced,
     is_different: bool,
 }
 
 /// What has been made for one file.
 #[derive(Default)]
 pub(super) struct Rewritten {
-    pub matches: u64,
+    pub replaced: Replaced,
     pub is_different: bool,
     pub diff: Option<Diff>,
     pub staged: Option<Staged>,
@@ -53,17 +54,19 @@ impl<'a> Rewrite<'a> {
         mut reader: TextReader<'a>,
         differ: Option<Differ>,
         flusher: Option<&'a Flusher<'a>>,
+        replaced: Replaced,
     ) -> Result<Self, Failure> {
         let mut outputs = Outputs { differ, draft: None, offset: 0 };
         reader.read_mark(&mut |stored, text| outputs.keep(stored, text))?;
         let (stored_old, stored_new) = Default::default();
-        Ok(Self { old, flusher, reader, outputs, stored_old, stored_new, matches: 0, is_different: false })
+        Ok(Self { old, flusher, reader, outputs, stored_old, stored_new, replaced, is_different: false })
     }
 
     /// Matches must come in order.
     pub fn replace(&mut self, Replacement { position, old, new }: Replacement) -> Result<(), Failure> {
         let Self { reader, outputs, stored_old, stored_new, .. } = self;
-        self.matches += 1;
+        self.replaced.matches += 1;
+        self.replaced.spellings.iter_mut().for_each(|spellings| *spellings.entry(old.into()).or_default() += 1);
         if old == new {
             return Ok(());
         }
@@ -84,13 +87,13 @@ impl<'a> Rewrite<'a> {
     }
 
     pub fn finish(self) -> Result<Rewritten, Failure> {
-        let Self { mut reader, mut outputs, matches, is_different, .. } = self;
+        let Self { mut reader, mut outputs, replaced, is_different, .. } = self;
         if !is_different {
-            return Ok(Rewritten { matches, ..Rewritten::default() });
+            return Ok(Rewritten { replaced, ..Rewritten::default() });
         }
         reader.read_to(None, &mut |stored, text| outputs.keep(stored, text))?;
         Ok(Rewritten {
-            matches,
+            replaced,
             is_different,
             diff: outputs.differ.map(Differ::finish).transpose().map_err(Failure::Fatal)?,
             staged: outputs.draft.map(|draft| draft.finish(self.old)).transpose()?,

@@ -1,5 +1,6 @@
 //! What an edit tells its caller.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
@@ -34,6 +35,25 @@ pub trait EditSink: Send {
     }
 }
 
+/// The matches that were replaced in one file.
+#[derive(Default)]
+pub(super) struct Replaced {
+    pub matches: u64,
+    /// `None` unless they are to be counted.
+    pub spellings: Option<BTreeMap<Vec<u8>, u64>>,
+}
+
+impl EditSummary {
+    pub(super) fn add(&mut self, file: &Replaced) {
+        self.matches += file.matches;
+        self.files += 1;
+        file.spellings
+            .iter()
+            .flatten()
+            .for_each(|(spelling, count)| *self.spellings.entry(spelling.clone()).or_default() += count);
+    }
+}
+
 /// What an edit has changed, or in a diff would change.
 #[derive(Debug, Default)]
 #[non_exhaustive]
@@ -44,6 +64,8 @@ pub struct EditSummary {
     pub files: u64,
     /// Whether anything matched, even if that changed no file.
     pub has_matched: bool,
+    /// If each style of a name was replaced in kind: how often each spelling was.
+    pub spellings: BTreeMap<Vec<u8>, u64>,
     /// How many files and directories the walk passed over because git ignores them.
     pub ignored: u64,
     /// The likeliest cause of missed matches, if the request asked for hints and there is one.

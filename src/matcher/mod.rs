@@ -10,6 +10,8 @@ mod cuts;
 mod edges;
 mod exact;
 mod hit;
+#[cfg(feature = "fs")]
+pub(crate) mod name_styles;
 mod needles;
 mod query;
 mod regex;

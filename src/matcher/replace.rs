@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Captures, Groups, Hit, Query};
+use super::{Captures, Groups, Hit, Query, name_styles};
 use crate::Error;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -51,6 +51,8 @@ pub(crate) struct Replacer {
     parts: Vec<TemplatePiece>,
     /// Compiled only if the template needs some group other than the whole match.
     captures: Option<Captures>,
+    /// Set, in place of the parts, if the replacement is a name that takes the style of each match.
+    name: Option<Vec<u8>>,
 }
 
 impl Replacer {
@@ -58,7 +60,18 @@ impl Replacer {
         let parts = parse(template);
         let needs_groups =
             parts.iter().any(|part| matches!(part, TemplatePiece::Numbered(1..) | TemplatePiece::Named(_)));
-        Ok(Self { parts, captures: needs_groups.then(|| Captures::new(query)).transpose()? })
+        Ok(Self { parts, captures: needs_groups.then(|| Captures::new(query)).transpose()?, name: None })
+    }
+
+    pub fn in_style(name: &[u8]) -> Self {
+        Self { parts: Vec::new(), captures: None, name: Some(name.into()) }
+    }
+
+    #[inline]
+    fn append_name(&self, text: &[u8], Hit { start, end, .. }: Hit, out: &mut Vec<u8>) {
+        if let Some(name) = &self.name {
+            name_styles::write_in_style(name, [&text[..start], &text[start..end], &text[end..]], out);
+        }
     }
 
     /// The first group that the template names and no pattern has.
@@ -89,6 +102,7 @@ impl Replacer {
     ) -> Result<&'a [u8], &'static str> {
         let mut only = &[][..];
         buffer.clear();
+        self.append_name(text, hit, buffer);
         self.for_each_piece(text, from, hit, last_end, |piece| match self.parts.len() {
             1 => only = piece,
             _ => buffer.extend_from_slice(piece),
@@ -129,6 +143,7 @@ impl Replacer {
     #[inline]
     pub fn append(&self, text: &[u8], from: usize, hit: Hit, out: &mut Replaced) -> Result<(), &'static str> {
         let start = out.text.len();
+        self.append_name(text, hit, &mut out.text);
         self.for_each_piece(text, from, hit, hit.end, |piece| match piece {
             // A call of memcpy would take several times as long.
             &[byte] => out.text.push(byte),

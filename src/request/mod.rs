@@ -26,6 +26,7 @@ pub(crate) use self::sequences::named_needles;
 pub use self::settings::Request;
 pub(crate) use self::values::AggregateFunction;
 pub use self::values::{Aggregate, CountKey, TimeUnit, ValueOptions};
+pub use crate::code::SourcePart;
 pub use crate::input::encoding_labels::TextEncoding;
 pub use crate::listener::{Listener, Warning, WarningKind};
 pub use crate::matcher::{Boundary, LineEnd, Multiline, Strands};

@@ -59,6 +59,9 @@ pub struct PatternOptions {
     pub wide: bool,
     /// Whether letters match in their other cases.
     pub case: Case,
+    /// Whether a needle is a name of several words, which matches in each style (`user_id`, `userId`, `USER-ID`) and
+    /// is replaced in the style that it has.
+    pub keep_case: bool,
     /// What must lie on each side of a match.
     pub boundary: Boundary,
     /// Whether text is UTF-8. Otherwise every byte is a character, and classes, case and words are ASCII's.
@@ -85,6 +88,7 @@ impl Default for PatternOptions {
             form: NeedleForm::Text,
             wide: false,
             case: Case::Sensitive,
+            keep_case: false,
             boundary: Boundary::Any,
             unicode: true,
             normalize: false,

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::binary::{self, OnNul};
 use super::compiled::Compiled;
-use super::hints::InputHint;
 use super::job::Job;
 use super::merge::Findings;
 use super::plan::Goal;
@@ -154,7 +154,7 @@ fn find(compiled: &Compiled, job: &Job, part: &mut Part) -> Findings {
                 .find(format, &part.chunk)
                 .map(|found| Findings::Sequences(found.into())),
             None if compiled.plan.lists_matches() => {
-                hits::find(compiled, input_goal, &part.chunk, part.content).map(Findings::Hits)
+                hits::find(compiled, job, &part.chunk, part.content).map(Findings::Hits)
             }
             None => lines::find(compiled, job, &part.chunk, part.content).map(Findings::Lines),
         };
@@ -198,8 +198,8 @@ pub(super) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
             parts.push_front(rest);
         }
         let findings = find(compiled, &job, &mut part);
-        if matches!(&findings, Findings::Lines(found) if found.lacks_language) && scan.observers.hints.is_some() {
-            out.pieces.push(Piece::Hint(InputHint::of_unknown_language(&job.info.path)));
+        if findings.lacks_language() && !job.lacks_language.swap(true, Ordering::Relaxed) {
+            scan.observers.other_languages.fetch_add(1, Ordering::Relaxed);
         }
         let stopped_at = findings.stopped_at();
         if let Some(at) = stopped_at {

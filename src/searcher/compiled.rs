@@ -45,7 +45,13 @@ impl Compiled {
             selection.reach.lines = selection.reach.lines.max(matcher::Lines::Whole);
         }
         let all_needles = config.requires_all_needles.then(|| AllNeedles::new(query)).transpose()?;
-        let replacer = config.replacement.as_ref().map(|template| Replacer::new(template, query)).transpose()?;
+        let replacer = (config.replacement.as_ref())
+            .map(
+                |template| {
+                    if config.keeps_case { Ok(Replacer::in_style(template)) } else { Replacer::new(template, query) }
+                },
+            )
+            .transpose()?;
         let binary = BinaryRules::new(&config, &selection);
         let plan = ScanPlan::new(&config, &selection, binary);
         config.reading.start = plan.first_offset(&config);

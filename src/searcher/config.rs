@@ -59,6 +59,8 @@ pub(crate) struct Config {
     pub stops_on_nonmatch: bool,
     /// The template that each match is replaced by in the lines that are reported.
     pub replacement: Option<Vec<u8>>,
+    /// Whether that is a name, which takes the style of each match.
+    pub keeps_case: bool,
     pub preprocessors: Arc<Preprocessors>,
     /// The offsets at which a result may start.
     pub range: Option<Range<u64>>,

@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use memchr::memrchr;
 
+use super::code_filter::CodeFilter;
 use super::compiled::Compiled;
 use super::found::Run;
 use super::job::Job;
@@ -12,7 +13,8 @@ use super::selection::Selection;
 use crate::input::Chunk;
 use crate::matcher::{Crlf, Empties, Hit, MatchResult, next_line_start};
 
-/// Judges a match across lines by its first line, or with records by its first record. Matches must come in order.
+/// Judges a match by the code that it is in, and one across lines also by its first line, or with records by its first
+/// record. Matches must come in order.
 pub(super) struct MatchFilter<'a> {
     compiled: &'a Compiled,
     job: &'a Job,
@@ -20,6 +22,7 @@ pub(super) struct MatchFilter<'a> {
     /// Where a match's first line may start.
     range: Range<usize>,
     log: Option<LineTests<'a>>,
+    code: Option<CodeFilter<'a>>,
     /// The last line that was judged, and whether its matches are kept.
     line: Range<usize>,
     is_kept: bool,
@@ -34,7 +37,8 @@ impl<'a> MatchFilter<'a> {
         let has_range = config.range.is_some() && (config.context.is_none() || config.limit.is_some());
         let has_limit = config.limit.is_some() && config.policy.crlf == Crlf::AsNewline;
         let chooses = log.is_some() || has_range || has_limit || selection.has_conditions();
-        (selection.is_multiline() && chooses).then(|| Self {
+        (selection.is_multiline() && chooses || config.code.chooses_matches()).then(|| Self {
+            code: CodeFilter::new(&config.code, job, chunk.text(), std::slice::from_ref(&(0..chunk.text().len()))),
             compiled,
             job,
             text: &chunk.text()[..chunk.own.end],
@@ -47,6 +51,10 @@ impl<'a> MatchFilter<'a> {
 
     pub fn keeps(&mut self, hit: Hit) -> MatchResult<bool> {
         let (selection, text) = (&self.compiled.selection, self.text);
+        let is_in_wanted_code = self.code.as_mut().is_none_or(|code| code.keeps(hit));
+        if !is_in_wanted_code || !selection.is_multiline() {
+            return Ok(is_in_wanted_code);
+        }
         let at = hit.start.min(text.len().saturating_sub(1));
         if at >= self.line.end {
             let from = self.line.end;
@@ -90,12 +98,13 @@ impl<'a> KeptMatches<'a> {
     ) -> MatchResult {
         let Self { selection, chunk, filter, searched_to } = self;
         // A match that is dropped may reach into these lines or out of them, and must still be found whole.
-        let goes_back = selection.resets_match_start || filter.is_some();
+        let may_drop_long = filter.is_some() && selection.is_multiline();
+        let goes_back = selection.resets_match_start || may_drop_long;
         let from = if goes_back { lines.start.min(*searched_to) } else { lines.start };
-        let end = if filter.is_some() { chunk.own.end } else { lines.end };
+        let end = if may_drop_long { chunk.own.end } else { lines.end };
         let mut outcome = Ok(());
         selection.disjoint_hits(chunk.text(), from..end, empties, |hit| {
-            if filter.is_some()
+            if may_drop_long
                 && (hit.end > lines.end && hit.start >= lines.start || hit.start >= lines.end && end > lines.end)
             {
                 return ControlFlow::Break(());

@@ -4,9 +4,11 @@ use std::ops::{ControlFlow, Range};
 
 use memchr::memchr_iter;
 
+use super::code_filter::{CodeFilter, language_for};
 use super::found::{FoundLines, Run};
+use super::job::Job;
 use super::selection::Selection;
-use crate::code::{Language, Outline, is_plain_call};
+use crate::code::{Outline, is_plain_call};
 use crate::matcher::{Empties, MatchResult};
 use crate::request::CodeOptions;
 
@@ -23,10 +25,10 @@ fn single_lines(runs: &[Run], text: &[u8]) -> Vec<Run> {
     runs.iter().flat_map(lines).collect()
 }
 
-/// Drops the lines that define nothing if only definitions are wanted, and gives the rest their outline.
+/// Drops the lines that have no match in the code that is wanted, and gives the rest their outline.
 pub(super) fn relate(
-    options: CodeOptions,
-    language: Option<&Language>,
+    options: &CodeOptions,
+    job: &Job,
     selection: &Selection,
     text: &[u8],
     found: &mut FoundLines,
@@ -34,32 +36,35 @@ pub(super) fn relate(
     if found.runs.iter().any(|run| run.count > 1) {
         found.runs = single_lines(&found.runs, text);
     }
-    if options.only_definitions {
-        found.lacks_language = language.is_none() && found.count > 0;
-        found.runs.retain(|run| language.is_some() && !is_plain_call(text, run.start..run.end));
+    if options.chooses_matches() {
+        let is_known = language_for(options, job).is_some();
+        found.lacks_language = !is_known && found.count > 0;
+        found.runs.retain(|run| is_known && !(options.only_definitions && is_plain_call(text, run.start..run.end)));
         found.count = found.runs.len() as u64;
     }
     if found.runs.is_empty() {
         return Ok(());
     }
-    let outline = Outline::new(text, language, &Vec::from_iter(found.runs.iter().map(|run| run.start..run.end)));
-
-    if options.only_definitions {
+    let lines = Vec::from_iter(found.runs.iter().map(|run| run.start..run.end));
+    // Matches across lines have been chosen as they were found.
+    let mut filter = (!selection.is_multiline()).then(|| CodeFilter::new(options, job, text, &lines)).flatten();
+    if let Some(filter) = &mut filter {
         let mut kept = Vec::new();
         for &run in &found.runs {
             selection.disjoint_hits(text, run.start..run.end, Empties::Keep, |hit| {
-                // The empty needle stands for every name in its line.
-                if !outline.defines(if hit.start < hit.end { hit.start..hit.end } else { run.start..run.end }) {
+                if !filter.keeps(hit) {
                     return ControlFlow::Continue(());
                 }
                 kept.push(run);
                 ControlFlow::Break(())
             })?;
         }
-        found.count = kept.iter().map(|run| run.count).sum();
-        found.runs = kept;
+        (found.count, found.runs) = (kept.len() as u64, kept);
     }
-    found.outline = (options.show_function || options.function_context).then(|| outline.into());
+    if options.show_function || options.function_context {
+        let known = filter.and_then(CodeFilter::into_outline);
+        found.outline = Some(known.unwrap_or_else(|| Outline::new(text, job.language, &lines)).into());
+    }
     Ok(())
 }
 

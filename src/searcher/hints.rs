@@ -27,6 +27,14 @@ impl Hint {
         Self { path: None, cause: cause.into() }
     }
 
+    pub(super) fn about_languages(inputs: u64) -> Option<Self> {
+        let what =
+            if inputs == 1 { "1 file with matches was".into() } else { format!("{inputs} files with matches were") };
+        (inputs > 0).then(|| {
+            Self::about_search(format!("{what} left out, in no language that is known by its name or #! line"))
+        })
+    }
+
     /// This hint, followed by another about the search.
     pub(super) fn and(self, other: Option<Self>) -> Self {
         Self { cause: other.into_iter().fold(self.cause, |own, other| format!("{own}; also, {other}")), ..self }
@@ -54,13 +62,6 @@ pub(super) enum Urgency {
 pub(super) struct InputHint {
     pub hint: Hint,
     pub urgency: Urgency,
-}
-
-impl InputHint {
-    pub fn of_unknown_language(path: &[u8]) -> Self {
-        let cause = "it has a match, but is in no language that --definitions knows by its name or #! line".into();
-        Self { hint: Hint { path: Some(path.into()), cause }, urgency: Urgency::IfNothingSelected }
-    }
 }
 
 /// An input that the scan has begun to read.

@@ -2,9 +2,11 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::code_filter::CodeFilter;
 use super::compiled::Compiled;
+use super::job::Job;
 use super::line_cursor::{Counting, LineCursor};
-use super::plan::{InputGoal, MAX_RESULTS};
+use super::plan::InputGoal;
 use crate::index::Content;
 use crate::input::Chunk;
 use crate::matcher::{Empties, Flow, Hit, MatchResult};
@@ -25,6 +27,8 @@ pub(super) struct FoundHits {
     pub newlines: u64,
     /// Where the search stopped, if it had enough before the chunk's end.
     pub stopped_at: Option<usize>,
+    /// Whether hits were dropped because the input is in no known language.
+    pub lacks_language: bool,
 }
 
 fn cursor_for<'a>(compiled: &Compiled, input_goal: InputGoal, chunk: &'a Chunk) -> LineCursor<'a> {
@@ -32,12 +36,9 @@ fn cursor_for<'a>(compiled: &Compiled, input_goal: InputGoal, chunk: &'a Chunk) 
     LineCursor::new(chunk, compiled.selection.terminator, counting)
 }
 
-pub(super) fn find(
-    compiled: &Compiled,
-    input_goal: InputGoal,
-    chunk: &Chunk,
-    content: Content,
-) -> MatchResult<FoundHits> {
+pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundHits> {
+    let code = &compiled.config.code;
+    let input_goal = if code.chooses_matches() { job.input_goal.exhaustive() } else { job.input_goal };
     let selection = &compiled.selection;
     let text = chunk.text();
     let own = &chunk.own;
@@ -57,6 +58,11 @@ pub(super) fn find(
         }
         Content::Unknown => list(compiled, input_goal, text, starts, &mut cursor, &mut found)?,
     }
+    if let Some(last) = found.listed.last().filter(|_| code.chooses_matches()) {
+        let mut filter = CodeFilter::new(code, job, text, std::slice::from_ref(&(0..last.hit.end)));
+        found.lacks_language = filter.is_none();
+        found.listed.retain(|listed| filter.as_mut().is_some_and(|filter| filter.keeps(listed.hit)));
+    }
     found.newlines = cursor.count_to(found.stopped_at.unwrap_or(own.end));
     Ok(found)
 }
@@ -72,7 +78,7 @@ fn list(
 ) -> MatchResult {
     let selection = &compiled.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
-    let mut room = MAX_RESULTS.max(selection.reach.after / 8);
+    let mut room = input_goal.most_results.max(selection.reach.after / 8);
     if !compiled.plan.limit_counts_lines() && compiled.config.range.is_none() {
         room = room.min(input_goal.limit.try_into().unwrap_or(usize::MAX));
     }

@@ -31,6 +31,8 @@ pub(super) struct Job {
     pub nul_free: u64,
     pub input_goal: InputGoal,
     pub merge: Mutex<Merge>,
+    /// Whether it has been counted among the inputs whose matches are left out for their language.
+    pub lacks_language: AtomicBool,
     pub is_done: AtomicBool,
 }
 

@@ -19,7 +19,7 @@ use crate::matcher::{AdjacentMatches, Flow, MatchResult};
 use crate::simd::{LineTally, count_byte};
 
 pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
-    let code = compiled.config.code;
+    let code = &compiled.config.code;
     let input_goal = if code.is_on() { job.input_goal.exhaustive() } else { job.input_goal };
     let selection = &compiled.selection;
     let text = chunk.text();
@@ -96,7 +96,7 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
     }
 
     if code.is_on() {
-        functions::relate(code, job.language, selection, text, &mut found)?;
+        functions::relate(code, job, selection, text, &mut found)?;
     }
     found.stopped_at = found.stopped_at.filter(|&at| at < own.end);
     if let Some(at) = found.stopped_at {

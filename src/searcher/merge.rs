@@ -43,6 +43,14 @@ impl Findings {
         }
     }
 
+    /// Whether matches were dropped because the input is in no known language.
+    pub fn lacks_language(&self) -> bool {
+        matches!(
+            self,
+            Self::Lines(FoundLines { lacks_language: true, .. }) | Self::Hits(FoundHits { lacks_language: true, .. })
+        )
+    }
+
     pub fn footprint(&self) -> usize {
         match self {
             Self::Lines(found) => found.runs.len() * size_of::<Run>(),

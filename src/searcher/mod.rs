@@ -6,6 +6,7 @@ mod builder;
 mod cancel;
 mod candidate_ranges;
 mod chunks;
+mod code_filter;
 mod compiled;
 mod config;
 mod counting;

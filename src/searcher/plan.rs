@@ -261,6 +261,7 @@ impl ScanPlan {
             is_plain_count: self.goal == Goal::Count
                 && self.strategy == Strategy::Matches(Overlap::Keep)
                 && config.limit.is_none()
+                && !config.code.is_on()
                 && config.range.is_none(),
             reports_nuls: config.details.every_input
                 && binary.quits_at_nul(true)

@@ -95,8 +95,17 @@ pub(super) fn query(request: &Request) -> Result<Query, Error> {
     if has_block && kind == Kind::Exact && !is_binary && max_distance.is_none() && request.unit == Unit::Line {
         (kind, needles) = (Syntax::Extended.into(), needles.map(escape)?.into());
     }
-    let folds = pattern.case == Case::Insensitive
+    let mut folds = pattern.case == Case::Insensitive
         || pattern.case == Case::Smart && matcher::is_all_lowercase(needles.iter(), kind);
+    if pattern.keep_case {
+        if needles.iter().any(|needle| !needle.to_str().is_ok_and(|name| name.chars().any(char::is_alphabetic))) {
+            return Err(Error::Invalid {
+                setting: Setting::KeepCase,
+                cause: "a needle must be a name, with a letter in it".into(),
+            });
+        }
+        (kind, needles, folds) = (Kind::Perl, needles.map(matcher::name_styles::write_pattern)?.into(), false);
+    }
     let mut query = Query {
         needles,
         kind,
@@ -202,10 +211,11 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
     let code = CodeOptions {
         show_function: request.code.show_function && prints_in_order,
         function_context: request.code.function_context && prints_in_order,
-        ..request.code
+        ..request.code.clone()
     };
     let mut config = Config {
-        code,
+        code: code.clone(),
+        keeps_case: request.pattern.keep_case,
         max_total: request.max_total.filter(|_| request.report != Report::Quiet && !request.counts_values()),
         logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
         values: values.clone(),

@@ -52,6 +52,8 @@ pub(super) struct Observers<'a> {
     /// How many inputs came out of archives.
     pub members: AtomicU64,
     pub shut_archives: AtomicU64,
+    /// How many inputs have matches that were left out, because they are in no known language.
+    pub other_languages: AtomicU64,
     pub read: AtomicU64,
     pub skipped: AtomicU64,
     pub merging: Stopwatch,
@@ -90,6 +92,8 @@ impl<'a> Observers<'a> {
         let about_input = about_input.filter(|hint| has_missed || hint.urgency == Urgency::Always).map(|due| due.hint);
         let about_needles = || self.hints.filter(|_| has_missed && !self.has_failed.into_inner())?.about_needles();
         let about_shut = self.hints.and_then(|hints| hints.about_shut(self.shut_archives.into_inner(), has_missed));
+        let about_languages = self.hints.and_then(|_| Hint::about_languages(self.other_languages.into_inner()));
+        let about_shut = about_languages.map(|hint| hint.and(about_shut.clone())).or(about_shut);
         let logs = self.logs.as_ref();
         let about_logs = logs
             .filter(|_| has_missed && !is_misread && self.hints.is_some())

@@ -245,6 +245,7 @@ impl Scan<'_> {
             nul_free,
             offsets_are_stored,
             merge: merge.into(),
+            lacks_language: false.into(),
             is_done: false.into(),
         });
         match body {

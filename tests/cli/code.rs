@@ -143,3 +143,62 @@ fn a_total_limit_counts_lines_or_names_and_tells_of_the_rest() {
     sandbox.write("log", "2025-03-01 14:05:09 b\n2025-03-01 14:05:00 a\n");
     sandbox.ssearch("--sort time --max-total 1 2025 log").says("2025-03-01 14:05:00 a\n", "1 line in 1 file", 0);
 }
+
+/// In each sample a word says by its first letter whether it is code, a comment or a string.
+#[test]
+fn each_language_s_words_are_in_the_parts_that_they_name() {
+    let samples = [
+        ("a.c", "int C1 = '\"'; // M1 \\\n M2\nchar *C2 = \"S1 \\\" /* S2\"; /* M3 \" */ C3"),
+        ("a.cpp", "auto C1 = R\"x(S1 )\" S2)x\"; C2 = FOOBAR\"S3(\"; C3 = 1'000; // M1\nC4"),
+        (
+            "a.cs",
+            "var C1 = @\"S1 \\\"; C2 = $\"S2 {C3} {{S3}}\"; C4 = \"\"\"S4 \" S5\"\"\"; // M1\nC5 = @\"a \"\" S6\";",
+        ),
+        ("a.go", "C1 := `S1 \\`; C2 := \"S2\" // M1\n/* M2 */ C3 := '\"'; C4"),
+        ("a.java", "String C1 = \"\"\"\n S1 \" S2\n\"\"\"; /** M1 */ char C2 = '\"'; C3"),
+        ("a.js", "C1 = `S1 ${C2(\"S2\", `S3`)} S4`; C3 = a / C4 / 2; // M1\nC5 = <p>S5 isn't {C6}</p>; C7"),
+        ("a.kt", "val C1 = \"S1 ${C2(\"S2\")} S3\" /* M1 /* M2 */ M3 */ val C3 = \"\"\"S4 \\\"\"\"; C4"),
+        ("a.php", "<?php #[C1] # M1\n$C2 = <<<END\nS1 ENDING\nEND;\n$C3 = 'S2 \\' S3'; // M2\nC4();"),
+        ("a.py", "def C1():\n    \"\"\"M1\"\"\"\n    C2 = f\"S1 {C3} {{S2}}\"  # M2\n    C4 = r'S3\\''; C5"),
+        ("a.rb", "C1 = \"S1 #{C2(\"S2\")} S3\" # M1\nC3 = <<~END\n  S4\nEND\n=begin\nM2\n=end\nC4 = %w[S5]"),
+        ("a.rs", "fn C1<'a>(C2: &'a str) { /* M1 /* M2 */ M3 */ C3(r#\"S1 \" S2\"#, '\"'); C4 } // M4"),
+        ("a.sh", "C1=\"S1 $(C2 'S2') S3\" # M1\necho $# C3 a#C4\ncat <<'END'\nS4 it's\nEND\nC5"),
+        ("a.swift", "let C1 = \"S1 \\(C2(\"S2\")) S3\" /* M1 /* M2 */ M3 */; C3 = #\"S4 \" \\\"#; C4"),
+        ("a.ts", "const C1 = <C2>C3; let C4: Array<C5> = ['S1']; /* M1 */ C6"),
+        ("a.vue", "<script>\nC1('S1') // M1\n</script>\n"),
+    ];
+    let sandbox = Sandbox::new();
+    for (name, source) in samples {
+        sandbox.write(name, source);
+        for (part, letter) in [("code", 'C'), ("comments", 'M'), ("strings", 'S')] {
+            let expected = sandbox.ssearch(&format!("-oE {letter}[0-9] {name}")).text();
+            assert_eq!(sandbox.ssearch(&format!("-oE --within {part} [CMS][0-9] {name}")).text(), expected, "{name}");
+        }
+    }
+}
+
+#[test]
+fn chosen_matches_are_the_only_ones_counted_listed_and_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.py", "def pay(): pay('pay')  # pay\n").write("notes", "pay\n");
+    sandbox.ssearch("--within comments,strings --count-matches pay a.py").prints("2\n");
+    sandbox.ssearch("--within code -O pay a.py").prints("4\n11\n");
+    sandbox.ssearch("--definitions --replace x pay a.py").prints("def x(): pay('pay')  # pay\n");
+    sandbox.ssearch("--within strings -l pay a.py notes").says("a.py\n", "1 file", 0);
+    sandbox.ssearch("--within text pay a.py").fails("comments");
+    sandbox
+        .shell_with_rg("rg --within code pay -r settle --write a.py 2>&1 >/dev/null | wc -l; cat a.py")
+        .prints("1\ndef settle(): settle('pay')  # pay\n");
+}
+
+#[test]
+fn each_style_of_a_name_is_replaced_in_kind() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "user_id userId UserId USER_ID user-id userID getUserId\nsuperuser_id userIdle\n");
+    sandbox
+        .ssearch("--keep-case user_id --replace account_key a")
+        .prints("account_key accountKey AccountKey ACCOUNT_KEY account-key accountKey getAccountKey\n");
+    sandbox.ssearch("--keep-case userId --count-matches a").prints("7\n");
+    sandbox.ssearch("--keep-case -E user_id a").fails("--keep-case");
+    sandbox.ssearch("--keep-case user_id --replace x_y --write a").says("", "USER_ID", 0);
+}

@@ -79,6 +79,8 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::ShowFunction => "--show-function",
         Setting::FunctionContext => "--function-context",
         Setting::Definitions => "--definitions",
+        Setting::Within => "--within",
+        Setting::KeepCase => "--keep-case",
         Setting::MaxTotal => "--max-total",
         Setting::Editing => "--diff or --write",
         Setting::Decompression => "--decompress",

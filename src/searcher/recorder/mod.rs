@@ -333,7 +333,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         if config.limit.is_none()
             || !config.policy.selects_past_limit
             || config.logs.is_some()
-            || config.code.only_definitions
+            || config.code.chooses_matches()
             || selection.is_multiline()
             || config.context == Some(Context::PASSTHRU)
         {

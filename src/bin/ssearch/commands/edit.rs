@@ -103,7 +103,11 @@ pub(super) fn run(invocation: &Invocation, mode: EditMode) -> Result<Exit> {
     }
     if mode != EditMode::Diff && !invocation.is_quiet && (summary.files > 0 || !terminal.has_failed) {
         let [matches, files] = [counted(summary.matches, "match", "matches"), counted(summary.files, "file", "files")];
-        print_error(&[format!("replaced {matches} in {files}").as_bytes()]);
+        let each =
+            summary.spellings.iter().map(|(spelling, count)| format!("{count} {}", String::from_utf8_lossy(spelling)));
+        let spellings =
+            each.reduce(|all, one| format!("{all}, {one}")).map(|all| format!(" ({all})")).unwrap_or_default();
+        print_error(&[format!("replaced {matches} in {files}{spellings}").as_bytes()]);
     }
     Termination::resend();
     Ok(Exit::of(summary.has_matched, terminal.has_failed))

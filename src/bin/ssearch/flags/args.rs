@@ -9,7 +9,7 @@ use clap::Parser;
 use ssearch::Algorithm;
 use ssearch::index::IndexKind;
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Acceptance, Binary, Directories, Shard, SortKey, Strands, TextEncoding};
+use ssearch::request::{Acceptance, Binary, Directories, Shard, SortKey, SourcePart, Strands, TextEncoding};
 
 use super::values::{self, Document, When};
 
@@ -435,9 +435,12 @@ pub(super) struct Code {
     /// Print that whole definition as context
     #[arg(long)]
     pub function_context: bool,
-    /// Only lines that define a function, type or macro whose name has a match
+    /// Only matches in the name of a function, type or macro that is being defined
     #[arg(long)]
     pub definitions: bool,
+    /// Only matches that start in PARTS: code, comments or strings, with commas between
+    #[arg(long, value_name = "PARTS", value_parser = values::source_part, value_delimiter = ',')]
+    pub within: Vec<SourcePart>,
     /// Print at most N lines, or names, in all, and say what was left out
     #[arg(long, value_name = "N", value_parser = values::number)]
     pub max_total: Option<u64>,
@@ -445,6 +448,9 @@ pub(super) struct Code {
 
 #[derive(Debug, Default, clap::Args)]
 pub(super) struct Editing {
+    /// Find each style of a name (user_id, userId, USER_ID), and replace it in kind
+    #[arg(long)]
+    pub keep_case: bool,
     /// With --replace: print what would change, as a unified diff
     #[arg(long, conflicts_with = "task")]
     pub diff: bool,

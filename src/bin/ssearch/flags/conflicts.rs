@@ -38,6 +38,8 @@ const NOT_FOR_WORDS: &[Setting] = {
         ShowFunction,
         FunctionContext,
         Definitions,
+        Within,
+        KeepCase,
         MaxTotal,
     ]
 };

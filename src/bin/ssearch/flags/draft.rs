@@ -103,6 +103,7 @@ impl Args {
             first_given([(matching.hex, NeedleForm::Hex), (!matching.needle_file.is_empty(), NeedleForm::Bytes)])
                 .unwrap_or_default();
         pattern.wide = matching.wide;
+        pattern.keep_case = self.editing.keep_case;
         pattern.case = first_given([(matching.ignore_case, Case::Insensitive), (matching.smart_case, Case::Smart)])
             .unwrap_or_default();
         pattern.boundary =
@@ -209,6 +210,7 @@ impl Args {
         request.code.show_function = self.code.show_function;
         request.code.function_context = self.code.function_context;
         request.code.only_definitions = self.code.definitions;
+        request.code.within = self.code.within.clone();
         request.max_total = self.code.max_total;
         let names = self.value_names();
         let keys = parse_each("--count-by", &names.keys, CountKey::parse)?;
@@ -319,7 +321,11 @@ impl Draft {
     /// Whether the flags ask for a search that only exact strings can have.
     pub fn needs_strings(&self) -> bool {
         let Request { pattern, unit, .. } = &self.invocation.request;
-        pattern.wide || pattern.form != NeedleForm::Text || pattern.distance.is_some() || unit.reads_sequences()
+        pattern.wide
+            || pattern.keep_case
+            || pattern.form != NeedleForm::Text
+            || pattern.distance.is_some()
+            || unit.reads_sequences()
     }
 
     /// Parts the needle from the paths.

@@ -133,6 +133,16 @@ pub(super) fn slack(text: &str) -> Parsed<std::time::Duration> {
     seconds.map(std::time::Duration::from_secs).ok_or("expected a length of time, such as 0, 90s, 15m, 2h or 1d".into())
 }
 
+pub(super) fn source_part(text: &str) -> Parsed<ssearch::request::SourcePart> {
+    use ssearch::request::SourcePart;
+    match text {
+        "code" => Ok(SourcePart::Code),
+        "comments" => Ok(SourcePart::Comments),
+        "strings" => Ok(SourcePart::Strings),
+        _ => Err("expected code, comments or strings".into()),
+    }
+}
+
 pub(super) fn strands(text: &str) -> Parsed<Strands> {
     match text {
         "both" => Ok(Strands::Both),
