@@ -49,6 +49,8 @@ mod framing;
 #[doc(hidden)]
 pub mod fuzz;
 #[cfg(feature = "fs")]
+mod git;
+#[cfg(feature = "fs")]
 pub mod index;
 #[cfg(feature = "fs")]
 mod input;

@@ -1,11 +1,8 @@
 //! Which files git would list: those that it tracks, and those that no rule ignores.
 
-mod errors;
 mod plain_index;
-mod reftable;
 mod repository;
 mod rules;
-mod settings;
 mod tracked;
 
 use std::borrow::Cow;

@@ -6,8 +6,8 @@ use std::{env, fs, io};
 
 use gix_glob::pattern::Case;
 
-use super::settings::Settings;
 use super::tracked::{Tracked, compare};
+use crate::git::{Settings, common_directory, git_directory, pointer};
 use crate::sys::{self, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,22 +27,6 @@ pub(super) struct Repository {
     pub is_sparse: bool,
     /// Read when it is first needed.
     tracked: LazyLock<io::Result<Tracked>, Box<dyn FnOnce() -> io::Result<Tracked> + Send>>,
-}
-
-/// The path that a small file holds after `label`, which is relative to the file's directory.
-fn pointer(directory: &Path, file: impl AsRef<Path>, label: &str) -> Option<PathBuf> {
-    let file = Some(directory.join(file)).filter(|file| file.is_file())?;
-    directory.join(sys::path_of(fs::read(file).ok()?.strip_prefix(label.as_bytes())?.trim_ascii())).canonicalize().ok()
-}
-
-/// Where a work tree's index and settings are. Linked work trees and submodules have a file that points there.
-fn git_directory(top: &Path) -> PathBuf {
-    pointer(top, ".git", "gitdir:").unwrap_or_else(|| top.join(".git"))
-}
-
-/// The git directory that all the work trees of a repository share.
-fn common_directory(own: &Path) -> PathBuf {
-    pointer(own, "commondir", "").unwrap_or_else(|| own.into())
 }
 
 impl Repository {

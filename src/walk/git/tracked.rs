@@ -10,8 +10,8 @@ use gix_hash::ObjectId;
 use gix_index::entry::Flags;
 use gix_object::FindExt;
 
-use super::errors::unreadable;
 use super::plain_index;
+use crate::git::unreadable;
 
 #[derive(Default)]
 pub(super) struct Tracked {

@@ -24,7 +24,7 @@ fn variable(name: &str) -> Option<std::ffi::OsString> {
     env::var_os(name).filter(|value| !value.is_empty() || name != "XDG_CONFIG_HOME")
 }
 
-pub(super) struct Settings(gix_config::File);
+pub(crate) struct Settings(gix_config::File);
 
 impl Settings {
     /// Those of the system, the user, the repository and the environment. `own` is the work tree's git directory,

@@ -2,6 +2,6 @@
 
 use std::io;
 
-pub(super) fn unreadable(what: &'static str) -> impl Fn(&dyn std::fmt::Display) -> io::Error {
+pub(crate) fn unreadable(what: &'static str) -> impl Fn(&dyn std::fmt::Display) -> io::Error {
     move |cause| io::Error::other(format!("git's {what} cannot be read ({cause})"))
 }
