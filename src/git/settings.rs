@@ -73,6 +73,16 @@ impl Settings {
         self.0.boolean(key).ok().flatten().unwrap_or(false)
     }
 
+    /// The full name of the reference that tracks a branch's upstream.
+    pub(super) fn upstream(&self, branch: &[u8]) -> Option<Vec<u8>> {
+        let of_branch = |key: &str| self.0.string(&format!("branch.{}.{key}", branch.as_bstr()));
+        let (remote, merged) = (of_branch("remote")?, of_branch("merge")?);
+        Some(match merged.strip_prefix(b"refs/heads/").filter(|_| remote != ".") {
+            Some(name) => [b"refs/remotes/", &remote[..], b"/", name].concat(),
+            None => merged.to_vec(),
+        })
+    }
+
     /// The work tree that the settings name, for a git directory at `own`.
     pub fn work_tree(&self, own: &Path) -> Option<PathBuf> {
         Some(own.join(crate::sys::path_of(&self.0.string("core.worktree")?)))
