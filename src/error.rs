@@ -102,8 +102,12 @@ settings! {
     Occurrences: "listing occurrences",
     Sequences: "searching sequences",
     Encoding: "an encoding",
-        Words: "a search by words",
-Types: "file types",
+    Words: "a search by words",
+    FileOrder: "another order of files",
+    History: "searching git's history",
+    Revisions: "searching a revision",
+    Changes: "searching only changed lines",
+    Types: "file types",
     Globs: "globs",
     VectorWidth: "a cap on the vector width",
     TimeWindow: "a window of time",
@@ -138,6 +142,9 @@ pub enum SearchError {
         /// The cause.
         source: std::io::Error,
     },
+    /// The git repository cannot be opened, or does not have a revision or a path.
+    #[error("{0}")]
+    Repository(std::io::Error),
     /// Lines were selected, and none had the values that were asked for. The text names some fields that they have.
     #[error("no selected line has {0}")]
     NoValues(String),

@@ -83,10 +83,11 @@ mod words;
 /// Every kind of result, for a sink that formats on all cores. See [`Searcher::run`].
 #[cfg(feature = "fs")]
 pub mod results {
+    pub use crate::git::Commit;
     pub use crate::matcher::{Replaced, Strand};
     pub use crate::searcher::{
         ChunkResults, ChunkSink, CountRow, Counts, Event, Function, Hint, InputEnd, InputInfo, Item, Line, LinePart,
-        MatchSpans, Occurrence, Place, Role, SequenceSite, ShardListing, SkipReason, Statistics, ValueRow,
+        MatchSpans, Occurrence, Part, Place, Role, SequenceSite, ShardListing, SkipReason, Statistics, ValueRow,
     };
 }
 

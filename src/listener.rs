@@ -15,6 +15,8 @@ pub enum WarningKind {
     Waiting,
     /// A list of needles is probably not read as it was meant.
     NeedleList,
+    /// Some text cannot be had, such as the history before a shallow clone, so results may be missing.
+    Incomplete,
     /// A file is not searched. This comes only to a listener [`with_skips`](Listener::with_skips).
     Skipped,
 }

@@ -1,5 +1,6 @@
 //! Decides how an open file is read: mapped or streamed, decompressed, decoded.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 use std::sync::Arc;
 
@@ -137,7 +138,16 @@ impl ReadOptions {
         TextForm { encoding, bom_len, is_decoded: encoding != UTF_8 || replaces_invalid }
     }
 
-    fn first_nul(&self, text: &[u8]) -> Option<u64> {
+    /// The text of a whole file that is at hand, in UTF-8 and with no byte-order mark.
+    pub fn decode<'a>(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
+        let TextForm { encoding, bom_len, is_decoded } = self.form(bytes);
+        match is_decoded {
+            true => encoding.decode_without_bom_handling(&bytes[bom_len..]).0.into_owned().into_bytes().into(),
+            false => bytes[bom_len..].into(),
+        }
+    }
+
+    pub fn first_nul(&self, text: &[u8]) -> Option<u64> {
         let head = &text[..if self.detects_binary { text.len().min(self.head_bytes) } else { 0 }];
         memchr::memchr(0, head).map(|at| at as u64)
     }

@@ -1,6 +1,7 @@
 //! What to search for, in which files, and what to report: a [`Request`] and its parts.
 
 mod code;
+mod git;
 pub(crate) mod hex;
 mod lists;
 mod logs;
@@ -14,6 +15,7 @@ mod validate;
 mod values;
 
 pub use self::code::CodeOptions;
+pub use self::git::GitOptions;
 pub use self::lists::read_glob_list;
 pub use self::logs::{LogOptions, Records};
 pub use self::options::{

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::code::CodeOptions;
+use super::git::GitOptions;
 use super::logs::LogOptions;
 use super::options::{Directories, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning};
 use super::output::{Context, Details, Excerpt, Hints, Report, Unit};
@@ -14,7 +15,7 @@ use crate::input::{Containers, Mapping, ReadOptions};
 use crate::listener::Listener;
 use crate::matcher::{LineEnd, Needles};
 use crate::progress::Progress;
-use crate::walk::{FileFilter, Rules};
+use crate::walk::{FileFilter, Ignore, Rules};
 use crate::{Error, index};
 
 /// A search, as plain data. [`Searcher::new`](crate::Searcher::new) checks it and compiles it.
@@ -59,6 +60,8 @@ pub struct Request {
     pub logs: LogOptions,
     /// What is made of the definitions in source code.
     pub code: CodeOptions,
+    /// Whether git's history, a revision or only what has changed is searched.
+    pub git: GitOptions,
     /// If set, no result is reported, and each is counted under this key. See [`ValueCounts`](crate::ValueCounts).
     pub count_by: Option<CountKey>,
     /// More keys, aggregates, or the values that stand for each result.
@@ -117,7 +120,7 @@ impl Request {
     }
 
     fn opens_unasked(&self) -> bool {
-        self.policy.opens_unasked && !self.is_raw()
+        self.policy.opens_unasked && !self.is_raw() && (self.is_edit || !self.git.is_on())
     }
 
     pub(crate) fn sorts_by_time(&self) -> bool {
@@ -142,15 +145,18 @@ impl Request {
 
     /// Whether some setting needs the times of lines.
     pub fn reads_times(&self) -> bool {
-        self.logs.since.is_some()
-            || self.logs.until.is_some()
+        let has_window = self.logs.since.is_some() || self.logs.until.is_some();
+        let has_time_value = self.all_values().any(|value| matches!(value, CountKey::Time(_)));
+        (has_window || has_time_value) && !self.git.history
             || self.logs.records == super::Records::ByTimestamp
             || self.sorts_by_time()
-            || self.all_values().any(|value| matches!(value, CountKey::Time(_)))
     }
 
     pub(crate) fn rules(&self) -> Result<Rules, Error> {
-        let rules = self.files.rules(&self.listener)?;
+        let mut rules = self.files.rules(&self.listener)?;
+        if self.git.changed_since.is_some() && matches!(rules.ignore, Ignore::Nothing) {
+            rules.ignore = Ignore::Git;
+        }
         Ok(Rules {
             opens_archives: self.reading.archives,
             opens_named_archives: self.opens_unasked() && !self.is_edit,

@@ -1,6 +1,6 @@
 //! The one table of settings that have no meaning together.
 
-use super::options::NeedleForm;
+use super::options::{NeedleForm, SortKey};
 use super::output::{Excerpt, Report, Unit};
 use super::settings::Request;
 use super::values::{AggregateFunction, CountKey};
@@ -47,6 +47,21 @@ const CONFLICTS: &[(Setting, &[Setting])] = &[
     (Within, &[Sequences, NulLines, Invert]),
     (KeepCase, &[Regex, Distance, ByteNeedles, Sequences, Normalize]),
     (MaxTotal, &[Shard]),
+    (Context, &[History]),
+    (Occurrences, &[History, Changes]),
+    (Sequences, &[History, Changes]),
+    (NulLines, &[History, Changes]),
+    (Records, &[History, Changes]),
+    (Archives, &[History, Revisions, Changes]),
+    (Decompression, &[History, Revisions, Changes]),
+    (Preprocessor, &[History, Revisions, Changes]),
+    (Range, &[History, Revisions]),
+    (Shard, &[History, Revisions]),
+    (AllMatch, &[History, Revisions]),
+    (Changes, &[History, Revisions]),
+    (History, &[Setting::Multiline, Replacement, Window, MatchCount, Sort, Fields, TimeFormat, Editing]),
+    (History, &[ShowFunction, FunctionContext, Definitions, Within]),
+    (Revisions, &[FileOrder, Editing]),
     (Invert, &[Editing]),
     (TrustedIndex, &[Editing]),
     (Decompression, &[Editing]),
@@ -84,6 +99,12 @@ impl Request {
             Setting::Multiline => pattern.multiline != Multiline::Off,
             Preprocessor => reading.preprocessor.is_some(),
             Sort => self.sort.is_some(),
+            FileOrder => self
+                .sort
+                .is_some_and(|sort| sort != super::Sort::Ascending(SortKey::Path) && sort.key() != SortKey::Time),
+            History => self.git.history,
+            Revisions => !self.git.revisions.is_empty(),
+            Changes => self.git.changed_since.is_some(),
             Shard => self.shard.is_some(),
             Occurrences => matches!(self.unit, Unit::Occurrence(_)),
             Sequences => self.unit.reads_sequences(),
@@ -151,6 +172,10 @@ impl Request {
             if let Some(&with) = rivals.iter().find(|&&rival| self.has(rival)) {
                 return Err(Error::Conflict { setting, with });
             }
+        }
+        if self.git.history && matches!(self.report, Report::Count | Report::FilesWithout) {
+            let cause = "a history has no count for each input, and no list of those with no match";
+            return Err(Error::Invalid { setting: History, cause: cause.into() });
         }
         if let Some(cause) = self.refuses_values() {
             let setting = [ChosenFields, Aggregate].into_iter().find(|&setting| self.has(setting)).unwrap_or(CountBy);

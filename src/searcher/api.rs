@@ -12,8 +12,9 @@ use super::outcome::Statistics;
 use super::scan::Observers;
 use super::shards::{self, Share};
 use super::sink::ChunkSink;
+use super::stages::{self, Inputs};
 use super::time_order::TimeOrder;
-use super::{resolve, stages};
+use super::{git, resolve};
 use crate::error::{Error, SearchError};
 use crate::input::ReadOptions;
 use crate::matcher::{Captures, Empties, Groups};
@@ -150,7 +151,8 @@ impl Searcher {
     ) -> Result<Statistics, SearchError> {
         let renewed = self.compiled.at_now();
         let compiled = renewed.as_ref().unwrap_or(&self.compiled);
-        let observers = Observers::new(&compiled.config, self.hints.as_deref(), sink.cancel_token());
+        let mut observers = Observers::new(&compiled.config, self.hints.as_deref(), sink.cancel_token());
+        observers.base = git::BaseCommit::of(compiled).map_err(SearchError::Repository)?.map(Arc::new);
         let target = |operand: Operand| match (operand.0, sink.cancel_token()) {
             (Target::Reader(label, reader), Some(cancel)) => match CancellableReader::new(reader, cancel) {
                 Ok(reader) => Ok(Target::Reader(label, Box::new(reader))),
@@ -161,7 +163,11 @@ impl Searcher {
         let targets = operands.into_iter().map(Into::into).map(target).collect::<Result<Vec<_>, _>>()?;
         let panicked = |WorkerPanicked| SearchError::Panicked;
         let Some(shard) = self.shard else {
-            stages::run(compiled, targets, &PathSpan::default(), sink, &observers).map_err(panicked)?;
+            let scan = |inputs| stages::run(compiled, inputs, &PathSpan::default(), sink, &observers).map_err(panicked);
+            match compiled.config.git.reads_objects() {
+                true => git::search(compiled, &targets, &observers, &|texts| scan(Inputs::Texts(texts)))?,
+                false => scan(Inputs::Operands(targets))?,
+            }
             let lack = observers.tally.as_ref().and_then(Tally::lack_of_values);
             return lack.map_or_else(|| Ok(observers.into_statistics(None)), Err);
         };
@@ -170,7 +176,8 @@ impl Searcher {
             let overlap =
                 |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
             let range = range.into_iter().chain(self.compiled.config.range.clone()).reduce(overlap);
-            stages::run(&compiled.with_range(range), operands, &paths, sink, &observers).map_err(panicked)?;
+            stages::run(&compiled.with_range(range), Inputs::Operands(operands), &paths, sink, &observers)
+                .map_err(panicked)?;
         }
         Ok(observers.into_statistics(Some(plan.listing)))
     }

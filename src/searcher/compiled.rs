@@ -41,7 +41,7 @@ impl Compiled {
         config.criteria = config.criteria.simplified();
         let query = &config.criteria.query;
         let mut selection = Selection::new(&config.criteria, config.policy)?;
-        if config.logs.is_some() || config.code.is_on() {
+        if config.logs.is_some() || config.judges_whole_files() {
             selection.reach.lines = selection.reach.lines.max(matcher::Lines::Whole);
         }
         let all_needles = config.requires_all_needles.then(|| AllNeedles::new(query)).transpose()?;

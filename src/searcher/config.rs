@@ -12,7 +12,9 @@ use crate::input::{FileId, ReadOptions};
 use crate::listener::Listener;
 use crate::matcher::Needles;
 use crate::progress::Progress;
-use crate::request::{Binary, CodeOptions, Context, Details, Directories, Excerpt, Overlap, Policy, Report, Sort};
+use crate::request::{
+    Binary, CodeOptions, Context, Details, Directories, Excerpt, GitOptions, Overlap, Policy, Report, Sort,
+};
 use crate::walk::Rules;
 
 /// What is selected and counted.
@@ -41,6 +43,10 @@ pub(crate) struct Config {
     pub mode: Mode,
     pub logs: Option<Arc<LogPlan>>,
     pub code: CodeOptions,
+    pub git: GitOptions,
+    /// In a history, the ends of the window of time, and how many commits with results are wanted.
+    pub commit_times: [Option<String>; 2],
+    pub max_commits: Option<u64>,
     pub max_total: Option<u64>,
     pub values: Option<Arc<ValuePlan>>,
     /// Set if results are merged by their times.
@@ -83,8 +89,13 @@ pub(crate) struct Config {
 }
 
 impl Config {
+    /// Whether a chunk's lines are chosen from after all of them have been found.
+    pub fn judges_whole_files(&self) -> bool {
+        self.code.is_on() || self.git.changed_since.is_some()
+    }
+
     /// Whether a line is judged by those around it, so that chunks must hold whole records or definitions.
     pub fn needs_records(&self) -> bool {
-        self.code.is_on() || self.logs.as_ref().is_some_and(|logs| logs.needs_records())
+        self.judges_whole_files() || self.logs.as_ref().is_some_and(|logs| logs.needs_records())
     }
 }

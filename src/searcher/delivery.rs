@@ -8,14 +8,15 @@ use std::sync::Mutex;
 use super::api::Searcher;
 use super::cancel::CancelToken;
 use super::counting::ValueCounts;
-use super::events::{Event, SkipReason};
+use super::events::{Event, InputInfo, SkipReason};
 use super::hints::Hint;
-use super::item::{Item, Line, Role};
+use super::item::{Item, Line, Part, Role};
 use super::operand::Operand;
 use super::results::ChunkResults;
 use super::sink::ChunkSink;
 use super::total::LeftOut;
 use crate::error::SearchError;
+use crate::git::Commit;
 use crate::request::Report;
 use crate::sys::path_of;
 
@@ -30,6 +31,7 @@ pub struct LineMatch<'a> {
     replaced: Option<&'a [u8]>,
     matches: &'a [Range<usize>],
     stored: &'a StoredLine,
+    pub(super) input: &'a InputInfo,
 }
 
 impl<'a> LineMatch<'a> {
@@ -61,6 +63,16 @@ impl<'a> LineMatch<'a> {
     /// The line with its matches replaced, if the request has a replacement and the line a match.
     pub fn replaced(&self) -> Option<&'a [u8]> {
         self.replaced
+    }
+
+    /// In a history, the commit that added or removed the line.
+    pub fn commit(&self) -> Option<&'a Commit> {
+        self.input.commit.as_deref()
+    }
+
+    /// The part of the input that the line's number counts in.
+    pub fn part(&self) -> Part {
+        self.stored.part
     }
 
     /// Whether the line is only context for a selected one.
@@ -223,6 +235,7 @@ impl Outcome {
 #[derive(Debug)]
 struct StoredLine {
     role: Role,
+    part: Part,
     number: u64,
     offset: u64,
     /// Its parts of the batch's text and spans.
@@ -261,6 +274,7 @@ impl Collector<'_> {
         });
         lines.push(StoredLine {
             role: line.role,
+            part: line.place.part,
             number: line.place.line,
             offset: line.place.offset,
             text: text_start..text_end,
@@ -300,6 +314,7 @@ impl Delivery<'_> {
                         matches: &spans[stored.spans.clone()],
                         replaced: stored.replaced.clone().map(|replaced| &text[replaced]),
                         stored,
+                        input: &input,
                     })?;
                 }
             }

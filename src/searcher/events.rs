@@ -3,6 +3,9 @@
 use std::io;
 use std::sync::Arc;
 
+use super::places::Places;
+use crate::git::Commit;
+
 /// An input whose search has begun.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -15,6 +18,9 @@ pub struct InputInfo {
     pub size: Option<u64>,
     /// Whether a notice is to stand for all its lines.
     pub is_binary: bool,
+    /// In a history, the commit whose changes to the file it holds.
+    pub commit: Option<Arc<Commit>>,
+    pub(super) places: Places,
     pub(super) first_nul: Option<u64>,
 }
 

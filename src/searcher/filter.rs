@@ -36,7 +36,7 @@ impl<'a> MatchFilter<'a> {
         // With context, a line in the range may be printed for a match outside it.
         let has_range = config.range.is_some() && (config.context.is_none() || config.limit.is_some());
         let has_limit = config.limit.is_some() && config.policy.crlf == Crlf::AsNewline;
-        let chooses = log.is_some() || has_range || has_limit || selection.has_conditions();
+        let chooses = log.is_some() || has_range || has_limit || selection.has_conditions() || job.changes.is_some();
         (selection.is_multiline() && chooses || config.code.chooses_matches()).then(|| Self {
             code: CodeFilter::new(&config.code, job, chunk.text(), std::slice::from_ref(&(0..chunk.text().len()))),
             compiled,
@@ -65,7 +65,14 @@ impl<'a> MatchFilter<'a> {
                     ..next_line_start(text, at + 1, selection.terminator)
             };
             let first = self.line.start..next_line_start(text, self.line.start + 1, selection.terminator);
-            self.is_kept = self.range.contains(&first.start)
+            let is_new = match self.job.changes.as_ref().filter(|_| !selection.invert) {
+                Some(changes) => {
+                    changes.new_lines(self.compiled, &self.job.info.path, text)?.binary_search(&first.start).is_ok()
+                }
+                None => true,
+            };
+            self.is_kept = is_new
+                && self.range.contains(&first.start)
                 && (self.compiled.selects_records() || selection.passes(text, first.clone())?)
                 && self.log.as_mut().map_or(Ok(true), |log| log.pass(first))?;
         }

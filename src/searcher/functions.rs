@@ -12,8 +12,8 @@ use crate::code::{Outline, is_plain_call};
 use crate::matcher::{Empties, MatchResult};
 use crate::request::CodeOptions;
 
-/// One run for each line, since each may have another function.
-fn single_lines(runs: &[Run], text: &[u8]) -> Vec<Run> {
+/// One run for each line, so that each can be judged by itself.
+pub(super) fn single_lines(runs: &[Run], text: &[u8]) -> Vec<Run> {
     let lines = |&run: &Run| {
         let ends = memchr_iter(b'\n', &text[run.start..run.end - 1])
             .map(move |length| run.start + length + 1)

@@ -30,6 +30,19 @@ pub struct Function<'a> {
     pub last_line: u64,
 }
 
+/// The part of its input that a result is in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// The input has no parts.
+    #[default]
+    Whole,
+    /// The lines that a commit removed.
+    Removed,
+    /// The lines that a commit added.
+    Added,
+}
+
 /// Where a result is. What the request did not ask for means nothing.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -40,6 +53,8 @@ pub struct Place {
     pub column: u64,
     /// How many bytes of the input come before it.
     pub offset: u64,
+    /// The part of the input that its line is counted in.
+    pub part: Part,
 }
 
 /// A line. In a search across lines, all the lines of some adjacent matches.

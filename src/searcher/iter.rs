@@ -2,14 +2,17 @@
 
 use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::JoinHandle;
 
 use super::api::Searcher;
 use super::cancel::CancelToken;
 use super::delivery::{LineMatch, Sink, Summary};
+use super::item::Part;
 use super::operand::Operand;
 use crate::error::SearchError;
+use crate::git::Commit;
 
 /// This many lines may wait for the caller before the search does.
 const WAITING_LINES: usize = 1024;
@@ -32,6 +35,10 @@ pub struct OwnedMatch {
     pub replaced: Option<Vec<u8>>,
     /// Whether the line is only context for a selected one.
     pub is_context: bool,
+    /// As [`LineMatch::commit`].
+    pub commit: Option<Arc<Commit>>,
+    /// As [`LineMatch::part`].
+    pub part: Part,
 }
 
 impl From<&LineMatch<'_>> for OwnedMatch {
@@ -44,6 +51,8 @@ impl From<&LineMatch<'_>> for OwnedMatch {
             matches: found.matches().into(),
             replaced: found.replaced().map(Vec::from),
             is_context: found.is_context(),
+            commit: found.input.commit.clone(),
+            part: found.part(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::events::InputInfo;
+use super::git::ChangedLines;
 use super::logs::LogInput;
 use super::merge::Merge;
 use super::plan::InputGoal;
@@ -25,6 +26,8 @@ pub(super) struct Job {
     pub framing: Arc<dyn Framing>,
     pub language: Option<&'static Language>,
     pub log: Option<LogInput>,
+    /// Set if only new lines are selected.
+    pub changes: Option<ChangedLines>,
     pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,
     /// An index says that this many of the file's first bytes hold no NUL.

@@ -20,7 +20,7 @@ use crate::simd::{LineTally, count_byte};
 
 pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
     let code = &compiled.config.code;
-    let input_goal = if code.is_on() { job.input_goal.exhaustive() } else { job.input_goal };
+    let input_goal = if compiled.config.judges_whole_files() { job.input_goal.exhaustive() } else { job.input_goal };
     let selection = &compiled.selection;
     let text = chunk.text();
     let own = chunk.own.clone();
@@ -95,6 +95,13 @@ pub(super) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
         }
     }
 
+    // Matches across lines have been chosen as they were found.
+    if let Some(changes) = job.changes.as_ref().filter(|_| !filters_matches && found.count > 0) {
+        let new = changes.new_lines(compiled, &job.info.path, text)?;
+        found.runs = functions::single_lines(&found.runs, text);
+        found.runs.retain(|run| new.binary_search(&run.start).is_ok());
+        found.count = found.runs.len() as u64;
+    }
     if code.is_on() {
         functions::relate(code, job, selection, text, &mut found)?;
     }

@@ -47,6 +47,8 @@ impl LogPlan {
         let invalid = |setting| move |cause| Error::Invalid { setting, cause };
         let window = || Window::new(logs.since.as_deref(), logs.until.as_deref(), Moment::now());
         let window = request.has(Setting::TimeWindow).then(window).transpose().map_err(invalid(Setting::TimeWindow))?;
+        // In a history, the window chooses among commits.
+        let window = window.filter(|_| !request.git.history);
         let format =
             logs.time_format.as_deref().map(TimeFormat::new).transpose().map_err(invalid(Setting::TimeFormat))?;
         let needs_times = request.reads_times();

@@ -318,7 +318,7 @@ impl Opener<'_> {
                     None if matches!(open.source.body, Body::Mapped(_))
                         && open.source.sequences.is_none()
                         && compiled.config.logs.is_none()
-                        && !compiled.config.code.is_on() =>
+                        && !compiled.config.judges_whole_files() =>
                     {
                         open.ranges = holes::ranges(&compiled.selection, &input);
                     }

@@ -99,7 +99,7 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
         || config.details.columns
         || config.details.count_matches
         || config.logs.is_some()
-        || config.code.is_on()
+        || config.judges_whole_files()
         || config.max_total.is_some()
         || config.stops_on_nonmatch;
     match config.mode {
@@ -219,7 +219,7 @@ impl ScanPlan {
     /// What an index must know of the search.
     pub fn index_query(&self, config: &Config, selection: &Selection, binary: BinaryRules) -> IndexQuery {
         let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
-        let logs = config.logs.as_ref().filter(|_| !config.code.is_on());
+        let logs = config.logs.as_ref().filter(|_| !config.judges_whole_files());
         let records = config.needs_records().then(|| RecordQuery {
             window: logs.and_then(|logs| logs.window),
             fits_zones: logs.is_some_and(|logs| logs.start_pattern.is_none() && logs.times == Default::default())
@@ -261,7 +261,7 @@ impl ScanPlan {
             is_plain_count: self.goal == Goal::Count
                 && self.strategy == Strategy::Matches(Overlap::Keep)
                 && config.limit.is_none()
-                && !config.code.is_on()
+                && !config.judges_whole_files()
                 && config.range.is_none(),
             reports_nuls: config.details.every_input
                 && binary.quits_at_nul(true)

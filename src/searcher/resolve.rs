@@ -21,7 +21,7 @@ use crate::matcher::{
 };
 use crate::request::{
     Binary, Case, CodeOptions, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap,
-    PatternOptions, Report, Request, Sort, SortKey, Unit, named_needles,
+    PatternOptions, Report, Request, Unit, named_needles,
 };
 use crate::walk::Overrides;
 
@@ -215,6 +215,9 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
     };
     let mut config = Config {
         code: code.clone(),
+        git: request.git.clone(),
+        commit_times: [request.logs.since.clone(), request.logs.until.clone()],
+        max_commits: request.max_count,
         keeps_case: request.pattern.keep_case,
         max_total: request.max_total.filter(|_| request.report != Report::Quiet && !request.counts_values()),
         logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
@@ -244,7 +247,7 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
             .context
             .or(code.function_context.then(Context::default))
             .filter(|_| request.report == Report::Results),
-        limit: request.max_count.filter(|&limit| limit != u64::MAX),
+        limit: request.max_count.filter(|&limit| limit != u64::MAX && !request.git.history),
         stops_on_nonmatch: request.stop_on_nonmatch,
         replacement: request.replacement.clone(),
         preprocessors: Arc::new(Preprocessors {
@@ -256,9 +259,7 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
         binary,
         hides_invalid_text: request.reading.hide_invalid_text,
         directories: request.directories,
-        sort: request.sort.filter(|&sort| {
-            sort != Sort::Ascending(SortKey::Path) && sort.key() != SortKey::Time && request.report != Report::Quiet
-        }),
+        sort: request.sort.filter(|_| request.has(Setting::FileOrder) && request.report != Report::Quiet),
         walk: request.rules()?.into(),
         index: request.index.clone(),
         listener: request.listener.clone(),
@@ -274,7 +275,7 @@ pub(super) fn config(request: &Request) -> Result<Config, Error> {
         if let Mode::Sequences(SequenceTarget::Sites(excerpt)) = &mut config.mode {
             *excerpt = Excerpt::Match;
         }
-    } else if config.time_order.is_some() || code.is_on() {
+    } else if config.time_order.is_some() || config.judges_whole_files() || request.git.history {
         config.details.join_lines = JoinLines::Never;
     }
     Ok(config)

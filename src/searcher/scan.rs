@@ -9,6 +9,7 @@ use super::cancel::CancelToken;
 use super::compiled::Compiled;
 use super::config::Config;
 use super::counting::Tally;
+use super::git::BaseCommit;
 use super::hints::{Hint, HintFinder, InputHead, InputHint, Urgency};
 use super::log_plan::LogPlan;
 use super::logs::LogNotes;
@@ -48,6 +49,10 @@ pub(super) struct Observers<'a> {
     pub total: Option<Mutex<TotalLimit>>,
     pub has_selected: AtomicBool,
     pub has_failed: AtomicBool,
+    /// Whether the sink wants no more.
+    pub has_stopped: AtomicBool,
+    /// Set if only changed lines are selected.
+    pub base: Option<Arc<BaseCommit>>,
     pub inputs: AtomicU64,
     /// How many inputs came out of archives.
     pub members: AtomicU64,
@@ -73,6 +78,10 @@ impl<'a> Observers<'a> {
             tally: config.values.clone().map(Tally::new),
             ..Self::default()
         }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.has_stopped.load(Ordering::Relaxed) || self.cancel.is_cancelled()
     }
 
     pub fn offer_hint(&self, hint: InputHint) {

@@ -159,6 +159,40 @@ impl Selection {
         self.search.lines(text, starts, &mut HitSink::new(&mut receive))
     }
 
+    /// Calls `visit` with each selected line of a text that is at hand whole, where no match spans lines.
+    pub(super) fn for_each_selected_line(&self, text: &[u8], mut visit: impl FnMut(Range<usize>)) -> MatchResult {
+        let line_from = |start: usize| start..matcher::next_line_start(text, start + 1, self.terminator);
+        let selects_others = self.invert != self.hits_every_line();
+        // The lines before this have been judged, and those before `searched` have no further hit.
+        let (mut judged, mut searched) = (0, 0);
+        let mut judge_to = |line: Range<usize>| {
+            while selects_others && judged < line.start {
+                let other = line_from(judged);
+                judged = other.end;
+                visit(other);
+            }
+            judged = line.end;
+            if !selects_others && !line.is_empty() {
+                visit(line);
+            }
+        };
+        let mut outcome = Ok(());
+        if !self.hits_every_line() && !text.is_empty() {
+            self.lines(text, 0..text.len(), |hit| {
+                let before = &text[searched..hit.start.clamp(searched, text.len() - 1)];
+                let line =
+                    line_from(memchr::memrchr(self.terminator, before).map_or(searched, |end| searched + end + 1));
+                searched = line.end;
+                outcome = self
+                    .passes(text, line.clone())
+                    .map(|passes| passes.then_some(line).into_iter().for_each(&mut judge_to));
+                if outcome.is_ok() && searched < text.len() { Flow::SkipTo(searched) } else { Flow::Stop }
+            })?;
+        }
+        judge_to(text.len()..text.len());
+        outcome
+    }
+
     /// Calls `receive` with each match. Several needles may each give the same bytes.
     #[inline]
     pub fn hits(&self, text: &[u8], starts: Range<usize>, mut receive: impl FnMut(Hit) -> Flow) -> MatchResult {

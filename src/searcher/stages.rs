@@ -1,5 +1,6 @@
 //! A scan's stages in the pipeline.
 
+use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,6 +16,7 @@ use super::operand::Target;
 use super::scan::{Observers, Scan};
 use super::sink::ChunkSink;
 use super::tasks::{self, Piece, Span, Task, TaskOutput};
+use super::text::TextInput;
 use crate::index::{Locator, Planner};
 use crate::input::Wait;
 use crate::pipeline::workers::Workers;
@@ -22,9 +24,15 @@ use crate::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
 use crate::request::Report;
 use crate::walk::PathSpan;
 
+/// What a scan searches.
+pub(super) enum Inputs {
+    Operands(Vec<Target>),
+    Texts(Vec<TextInput>),
+}
+
 pub(super) fn run(
     compiled: &Compiled,
-    operands: Vec<Target>,
+    inputs: Inputs,
     paths: &PathSpan,
     sink: &impl ChunkSink,
     observers: &Observers,
@@ -35,14 +43,19 @@ pub(super) fn run(
         plan.index_query(config, selection, compiled.binary),
     );
     let scan = Scan { compiled, planner, paths, observers };
-    let tasks = match config.sort {
-        Some(order) => {
+    let tasks = match (inputs, config.sort) {
+        (Inputs::Texts(texts), _) => {
+            let texts = &mut texts.into_iter();
+            let batches = std::iter::repeat_with(|| VecDeque::from_iter(texts.take(tasks::BATCH_FILES)));
+            batches.take_while(|batch| !batch.is_empty()).map(Task::Texts).collect()
+        }
+        (Inputs::Operands(operands), Some(order)) => {
             let mut out = TaskOutput::default();
             let tasks = Opener(&scan).sorted(order, operands, &mut out);
             observers.skipped.fetch_add(out.skipped, Ordering::Relaxed);
             [Task::Report(out.pieces)].into_iter().chain(tasks).collect()
         }
-        None => tasks::batches(operands, None),
+        (Inputs::Operands(operands), None) => tasks::batches(operands, None),
     };
     let outcome = pipeline::run(
         &ScanStages { scan: &scan, sink, last_ended: Mutex::default(), has_selected: false.into() },
@@ -122,6 +135,15 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
                 }
                 out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, index)));
             }
+            Task::Texts(mut texts) => {
+                while out.tasks.is_empty()
+                    && out.pieces.footprint() < tasks::BATCH_BYTES
+                    && let Some(text) = texts.pop_front()
+                {
+                    scan.open_text(text, &mut out);
+                }
+                out.tasks.extend((!texts.is_empty()).then_some(Task::Texts(texts)));
+            }
             Task::Report(pieces) => out.pieces = pieces,
             Task::Members(members) => {
                 if let Some(members) = Opener(scan).open_members(members, turn, &mut out) {
@@ -172,7 +194,9 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         has_selected.fetch_or(events.iter().any(selects), Ordering::Relaxed);
         has_failed.fetch_or(events.iter().any(Event::is_failure), Ordering::Relaxed);
         self.limit_names(&mut events);
-        self.scan.observers.writing.time(|| self.sink.commit(events))
+        let flow = self.scan.observers.writing.time(|| self.sink.commit(events));
+        self.scan.observers.has_stopped.fetch_or(flow.is_break(), Ordering::Relaxed);
+        flow
     }
 
     fn workers(&self) -> &Workers {
@@ -185,7 +209,8 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         // Large files and archives are read ahead by the kernel, and a number of threads that was asked for is kept.
         let observers = &self.scan.observers;
         let reads_many_files = observers.inputs.load(Ordering::Relaxed) > observers.members.load(Ordering::Relaxed) + 1;
-        if reads_many_files && self.scan.compiled.workers.asked.is_none() {
+        let Compiled { workers, config, .. } = self.scan.compiled;
+        if reads_many_files && workers.asked.is_none() && !config.git.reads_objects() {
             crate::pipeline::workers::count(Some(READERS))
         } else {
             0

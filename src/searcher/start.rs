@@ -7,15 +7,18 @@ use super::binary::{NUL_WINDOW, OnNul};
 use super::chunks;
 use super::compiled::Compiled;
 use super::events::{InputEnd, InputInfo, Notice};
+use super::git::ChangedLines;
 use super::job::Job;
 use super::logs::{LogInput, ranges_by_bisection};
 use super::merge::Merge;
+use super::places::Places;
 use super::plan::{Goal, InputGoal, MAX_RESULTS};
 use super::scan::Scan;
 use super::tasks::{Part, Piece, Span, TaskOutput};
 use crate::code::language_of;
 use crate::framing::sequences::SequenceFraming;
 use crate::framing::{Framing, WholeFraming};
+use crate::git::Commit;
 use crate::index::IndexedRange;
 use crate::input::{Body, HeadGatherer, Input, Regions, Source, Wait};
 use crate::logs::Moment;
@@ -42,7 +45,15 @@ impl<'a> Name<'a> {
     }
 
     fn info(self) -> InputInfo {
-        InputInfo { path: self.path.into(), is_inside: self.is_inside, size: None, first_nul: None, is_binary: false }
+        InputInfo {
+            path: self.path.into(),
+            is_inside: self.is_inside,
+            size: None,
+            first_nul: None,
+            is_binary: false,
+            commit: None,
+            places: Places::default(),
+        }
     }
 }
 
@@ -60,6 +71,8 @@ pub(super) struct OpenInput {
     /// When a member of an archive was last changed, in seconds since 1970.
     pub changed: Option<i64>,
     pub log: Option<LogInput>,
+    pub commit: Option<Arc<Commit>>,
+    pub places: Places,
 }
 
 impl OpenInput {
@@ -73,6 +86,8 @@ impl OpenInput {
             is_excluded: false,
             changed: None,
             log: None,
+            commit: None,
+            places: Places::default(),
         }
     }
 
@@ -200,7 +215,7 @@ impl Scan<'_> {
         if let (Some(log), Body::Mapped(whole), true) = (&log, &open.source.body, open.ranges.is_empty())
             && self.compiled.selection.terminator == b'\n'
             && !self.compiled.selection.is_multiline()
-            && !self.compiled.config.code.is_on()
+            && !self.compiled.config.judges_whole_files()
         {
             let Compiled { plan, config, .. } = self.compiled;
             open.ranges = ranges_by_bisection(log, whole, plan.counts_lines(plan.goal) || config.context.is_some())
@@ -212,11 +227,15 @@ impl Scan<'_> {
             ranges,
             regions,
             nul_free,
+            commit,
+            places,
             ..
         } = open;
         let is_binary = first_nul.is_some() && self.compiled.binary.withholds_lines;
         let is_mapped = matches!(body, Body::Mapped(_));
-        let info = InputInfo { size: input.as_ref().and_then(Input::size), first_nul, is_binary, ..name.info() };
+        let size = input.as_ref().and_then(Input::size);
+        let info = InputInfo { size, first_nul, is_binary, commit, places, ..name.info() };
+        let changes = self.observers.base.clone().map(ChangedLines::new);
         let input_goal = self.input_goal(&info);
         let reads_ahead = input_goal.on_nul != OnNul::Nothing && info.size > Some(NUL_WINDOW);
         let nul_free = if offsets_are_stored { nul_free } else { 0 };
@@ -227,12 +246,15 @@ impl Scan<'_> {
         };
         let has_records = log.as_ref().is_some_and(|log| log.records.is_some());
         let framing = match &self.compiled.plain_functions {
-            plain if language.is_some() || plain.is_some() && has_records => Arc::new(WholeFraming(framing)),
+            plain if language.is_some() || changes.is_some() || plain.is_some() && has_records => {
+                Arc::new(WholeFraming(framing))
+            }
             Some(plain) => Arc::clone(plain),
             None => framing,
         };
         let job = Arc::new(Job {
             language,
+            changes,
             framing,
             input_goal,
             log,

@@ -25,7 +25,7 @@ fn put_spans(out: &mut Vec<u8>, spans: impl Iterator<Item = Range<usize>>) {
 
 /// Appends a selected line, or a part of one. No other result has a time to be sorted by.
 pub(super) fn write(item: Item, out: &mut Vec<u8>) {
-    let mut start = |kind, Place { line, column, offset }, text| {
+    let mut start = |kind, Place { line, column, offset, .. }, text| {
         out.push(kind);
         [line, column, offset].into_iter().for_each(|number| varint::push(out, number));
         put_bytes(out, text);
@@ -71,7 +71,8 @@ pub(super) fn read_each(bytes: &[u8], visitor: &mut dyn FnMut(Item)) -> Counts {
     let mut spans = MatchSpans::default();
     let mut replaced = Replaced::default();
     while let Some(&kind) = reader.0.split_off_first() {
-        let place = Place { line: reader.number(), column: reader.number(), offset: reader.number() };
+        let place =
+            Place { line: reader.number(), column: reader.number(), offset: reader.number(), ..Place::default() };
         let text = reader.bytes();
         let role = Role::Selected;
         counts.selected += 1;

@@ -9,6 +9,7 @@ use super::hints::InputHint;
 use super::job::Job;
 use super::merge::Findings;
 use super::operand::Target;
+use super::text::TextInput;
 use crate::index::{Content, IndexedRange, OperandIndex};
 use crate::input::{AnyReader, Chunk, Members, Stream};
 use crate::pipeline::Footprint;
@@ -21,6 +22,7 @@ pub(super) enum Task {
     Operands(VecDeque<Target>, Option<Arc<OperandIndex>>),
     /// What was found out before the scan began.
     Report(Vec<Piece>),
+    Texts(VecDeque<TextInput>),
     /// What is left of an archive.
     Members(Members),
     /// Text at hand, to be cut into chunks.

@@ -64,7 +64,10 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::Replacement => "--replace",
         Setting::Multiline => "--multiline",
         Setting::Preprocessor => "--pre",
-        Setting::Sort => "--sort or --sortr",
+        Setting::Sort | Setting::FileOrder => "--sort or --sortr",
+        Setting::History => "--history",
+        Setting::Revisions => "--rev",
+        Setting::Changes => "--changed",
         Setting::Shard => "--shard",
         Setting::Occurrences => "-O",
         Setting::Sequences => "--fasta",
@@ -194,6 +197,7 @@ impl Warnings {
                 print_error(&[path, b"warning", format!("{message}; --build-index={kind} renews it").as_bytes()])
             }
             WarningKind::Waiting if self.waits => print_error(&[path, message.as_bytes()]),
+            WarningKind::Incomplete => print_error(&[path, message.as_bytes()]),
             WarningKind::Skipped => debug(path, &format!("skipped: {message}")),
             _ => {}
         });

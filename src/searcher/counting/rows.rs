@@ -169,7 +169,11 @@ impl<'a> RowReader<'a> {
     /// The row's time as the log writes it, cut to a step of so many seconds.
     #[inline(always)]
     pub fn time(&mut self, step: Option<i64>) -> Option<Moment> {
-        Some(self.times.as_mut()?.time_of(self.line.clone())?.wall.cut_to(step))
+        let time = match &mut self.times {
+            Some(times) => times.time_of(self.line.clone())?,
+            None => self.source.job.info.commit.as_ref()?.time,
+        };
+        Some(time.wall.cut_to(step))
     }
 
     #[inline(always)]

@@ -176,7 +176,7 @@ impl Tally {
         counts: &mut Counts,
         mut visitor: impl FnMut(Item),
     ) -> MatchResult {
-        let MergedChunk { compiled, chunk, merged, .. } = source;
+        let MergedChunk { compiled, job, chunk, merged } = source;
         let first = if let Reported::Lines { runs, .. } = &merged.reported { runs.first() } else { None };
         let (mut counted_to, mut line) = first.map_or((0, 0), |run| (run.start, merged.first_line + run.line));
         let mut encoded = Vec::new();
@@ -196,7 +196,7 @@ impl Tally {
                 line += count_byte(&chunk.text()[passed], compiled.selection.terminator);
             }
             visitor(Item::Values(&ValueRow {
-                place: Place { line, ..Place::default() },
+                place: job.info.places.relocate(Place { line, ..Place::default() }, chunk.position(row.line.start)),
                 encoded: &encoded,
                 index: row.line.start,
             }));

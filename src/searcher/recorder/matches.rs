@@ -41,7 +41,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     /// Prints a hit of a line search, alone or in its window.
     #[inline(always)]
     pub(super) fn excerpt(&mut self, hit: Hit, line: u64, column: u64, role: Role) {
-        let place = Place { line, column, offset: self.offset(hit.start) };
+        let offset = self.offset(hit.start);
+        let place = Place { column, ..self.place(line, offset, hit.start) };
         let shown = self.shown(hit);
         let span = hit.start - shown.start..hit.end - shown.start;
         let text = &self.text[shown];
@@ -68,7 +69,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             self.check_near(hit)?;
             match self.compiled.replacer.as_ref().filter(|_| *excerpt == Excerpt::Line) {
                 Some(replacer) => {
-                    let place = Place { line: first_line + line, column: 0, offset: self.offset(hit.start) };
+                    let offset = self.offset(hit.start);
+                    let place = self.place(first_line + line, offset, hit.start);
                     let text = self.expander.expand(replacer, &self.compiled.selection, self.text, hit, hit.end)?;
                     let part = LinePart { role: Role::Selected, place, text, span: 0..text.len(), index: hit.start };
                     (self.visitor)(Item::LinePart(&part));
@@ -79,7 +81,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             let offset = self.offsets.at(hit.start);
             let shown = self.shown(hit);
             let occurrence = Occurrence {
-                place: Place { line: first_line + line, column: 0, offset },
+                place: self.place(first_line + line, offset, hit.start),
                 length: self.offsets.at(hit.end) - offset,
                 distance: hit.distance,
                 needles: self.needles(),

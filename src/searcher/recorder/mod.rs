@@ -392,7 +392,9 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             }
         }
         if is_whole && !self.hides(&text[line.clone()]) {
-            let place = Place { line: number, column: 0, offset: self.offset(line.start) };
+            let first_match = line.start + self.spans.iter().next().map_or(0, |span| span.start);
+            let offset = self.offset(line.start);
+            let place = self.place(number, offset, first_match);
             (self.visitor)(Item::Line(&Line {
                 role,
                 place,
@@ -409,6 +411,12 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             }));
         }
         Ok(())
+    }
+
+    /// The place of a result whose first match is at `index`.
+    #[inline]
+    fn place(&self, line: u64, offset: u64, index: usize) -> Place {
+        self.job.info.places.relocate(Place { line, offset, ..Place::default() }, self.chunk.position(index))
     }
 
     #[inline]

@@ -62,6 +62,8 @@ pub(super) struct Args {
     pub logs: Logs,
     #[command(flatten, next_help_heading = "Source code")]
     pub code: Code,
+    #[command(flatten, next_help_heading = "Git")]
+    pub git: Git,
     #[command(flatten, next_help_heading = "Changing files")]
     pub editing: Editing,
     #[command(flatten, next_help_heading = "Sequences")]
@@ -444,6 +446,19 @@ pub(super) struct Code {
     /// Print at most N lines, or names, in all, and say what was left out
     #[arg(long, value_name = "N", value_parser = values::number)]
     pub max_total: Option<u64>,
+}
+
+#[derive(Debug, Default, clap::Args)]
+pub(super) struct Git {
+    /// Search the lines that commits added and removed, the newest first
+    #[arg(long)]
+    pub history: bool,
+    /// Search this commit, or each branch and tag that a glob names; with --history, also a range
+    #[arg(long, value_name = "REV")]
+    pub rev: Vec<OsString>,
+    /// Only lines that are new since the merge base of REV (default HEAD) and HEAD
+    #[arg(long, value_name = "REV", num_args = 0..=1, require_equals = true, default_missing_value = "HEAD")]
+    pub changed: Option<OsString>,
 }
 
 #[derive(Debug, Default, clap::Args)]

@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 use ssearch::request::{Report, Unit};
 use ssearch::{Error, Setting};
 
+use super::draft::reads_repository;
 use super::invocation::{Invocation, Task};
 use super::layout::{LayoutFlags, lists_occurrences};
 use crate::messages::refusal;
@@ -41,6 +42,9 @@ const NOT_FOR_WORDS: &[Setting] = {
         Within,
         KeepCase,
         MaxTotal,
+        History,
+        Revisions,
+        Changes,
     ]
 };
 
@@ -57,7 +61,7 @@ pub(super) struct Given {
 }
 
 pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given) -> Result<()> {
-    use Setting::{Occurrences, Sequences, Window, Words};
+    use Setting::{History, Occurrences, Sequences, Window, Words};
     let Invocation { task, request, .. } = invocation;
     refuse_idle_flags(invocation, given)?;
     let is_by_words = matches!(task, Task::Words(_) | Task::Terms(_));
@@ -83,9 +87,10 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
     let shows_parts = layout.only_matching || layout.json;
     let conflicts: [(&str, bool, &[Setting]); _] = [
         ("-n", layout.line_number, &[Sequences]),
-        ("-b", layout.byte_offset, &[Sequences]),
-        ("--column", layout.column, &[Occurrences, Sequences]),
-        ("--vimgrep", layout.vimgrep, &[Occurrences, Sequences]),
+        ("-b", layout.byte_offset, &[Sequences, History]),
+        ("--vimgrep", layout.vimgrep, &[Occurrences, Sequences, History]),
+        ("--column", layout.column, &[Occurrences, Sequences, History]),
+        ("-c or -L", matches!(request.report, Report::Count | Report::FilesWithout), &[History]),
         ("--heading", layout.heading, &[Sequences]),
         ("-G, -E or -P", given.has_syntax, &[Words]),
         ("another needle", given.has_needles, &[Words]),
@@ -94,7 +99,7 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
         ("--no-overlap", given.no_overlap, &[Sequences]),
         ("-L", request.report == Report::FilesWithout, &[Words]),
         ("-m; see --top", request.max_count.is_some(), &[Words]),
-        ("--compare", matches!(task, Task::Compare), &[Sequences]),
+        ("--compare", matches!(task, Task::Compare), &[Sequences, History, Setting::Revisions, Setting::Changes]),
         ("--top", invocation.top.is_some(), &[Setting::Shard]),
         (
             "--trim or --max-columns",
@@ -136,6 +141,7 @@ fn refuse_idle_flags(invocation: &Invocation, given: &Given) -> Result<()> {
         ("--top", top.is_some() && !ranks && !request.has(Setting::CountBy), "it is for --count-by and --words"),
         ("--document", given.has_document && !ranks, "it is for --words"),
         ("--language", build.language.is_some() && is_search, "it is for --words"),
+        ("--history, --rev or --changed", reads_repository(request) && !is_search && !ranks, "it is for a search"),
         ("--gram", build.gram.is_some() && !builds, "it is for --build-index"),
         ("--pre", builds && request.has(Setting::Preprocessor), "an index holds the files' own bytes"),
         ("--encoding", builds && request.has(Setting::Encoding), "an index holds the files' own bytes"),

@@ -50,6 +50,11 @@ fn parse_each<T>(flag: &str, texts: &[Vec<u8>], parse: fn(&[u8]) -> Result<T, ss
         .collect()
 }
 
+/// Whether the search is one of a git repository, where no path means the current directory.
+pub(super) fn reads_repository(request: &Request) -> bool {
+    [Setting::History, Setting::Revisions, Setting::Changes].into_iter().any(|setting| request.has(setting))
+}
+
 fn version() -> String {
     let widths = process::vector_widths().0.join(" ");
     let jit = if process::pcre2_has_jit() { "with" } else { "without" };
@@ -212,6 +217,9 @@ impl Args {
         request.code.only_definitions = self.code.definitions;
         request.code.within = self.code.within.clone();
         request.max_total = self.code.max_total;
+        request.git.history = self.git.history;
+        request.git.revisions = self.git.rev.iter().map(bytes).collect();
+        request.git.changed_since = self.git.changed.as_ref().map(bytes);
         let names = self.value_names();
         let keys = parse_each("--count-by", &names.keys, CountKey::parse)?;
         request.count_by = keys.first().cloned();
@@ -238,7 +246,8 @@ impl Args {
         request.range = inputs.range.clone();
         request.shard = inputs.shard;
         request.sort = printing.sort.flatten().map(Sort::Ascending).or(printing.sortr.flatten().map(Sort::Descending));
-        request.directories = inputs.directories.unwrap_or(Directories::Refuse);
+        let unasked = if reads_repository(&request) { Directories::Recurse } else { Directories::Refuse };
+        request.directories = inputs.directories.unwrap_or(unasked);
         request.index.directory = indexes.index_dir.clone().map(IndexDirectory::at);
         request.index.when =
             first_given([(indexes.no_index, IndexUse::Never), (indexes.require_index, IndexUse::Always)])
@@ -255,7 +264,7 @@ impl Args {
         LayoutFlags {
             json: layout.json,
             vimgrep: layout.vimgrep,
-            heading: layout.heading,
+            heading: layout.heading || self.git.history && !layout.no_heading && io::stdout().is_terminal(),
             line_number: layout.line_number,
             column: layout.column,
             byte_offset: layout.byte_offset,
@@ -367,6 +376,7 @@ impl Draft {
             format.line_numbers = layout.line_number;
             format.layout = Layout::Grep;
         }
+        format.heads_commits = format.layout == Layout::Heading && request.report == Report::Results;
         request.excerpt = layout.window.map_or_else(|| layout.excerpt(request, &format), Excerpt::Window);
         request.details = format.details(request.report);
         request.details.first_nul = format.layout == Layout::Json && request.reading.binary != Binary::Text;

@@ -49,6 +49,8 @@ pub(crate) struct Format {
     /// Whether matches are replaced.
     pub replaces: bool,
     pub shows_functions: bool,
+    /// Whether a line about each commit stands above its results.
+    pub heads_commits: bool,
     /// Set if rows of values are printed as JSON: the name of each value.
     pub row_names: Option<Vec<Vec<u8>>>,
     /// What ends the lines that the printer makes up, where that is not just the terminator.
@@ -85,15 +87,18 @@ impl Format {
         if let Some(separator) = style.and_then(|style| style.path_separator).filter(|_| self.layout != Layout::Json) {
             name.to_mut().iter_mut().filter(|byte| **byte == b'/').for_each(|slash| *slash = separator);
         }
-        InputLabel { name, is_shown, link, width }
+        InputLabel { name, is_shown, commit: None, link, width }
     }
 
     pub(super) fn label_for<'a>(&self, input: &'a InputInfo) -> InputLabel<'a> {
-        self.label(
-            &input.path,
-            self.names == Names::Always || self.names == Names::InsideDirectories && input.is_inside,
-            input.size,
-        )
+        let is_shown = self.names == Names::Always || self.names == Names::InsideDirectories && input.is_inside;
+        let mut label = InputLabel { commit: input.commit.as_deref(), ..self.label(&input.path, is_shown, input.size) };
+        // JSON has a field for the commit, and a heading has a line for it.
+        let names_commit = !self.heads_commits && self.layout != Layout::Json && self.row_names.is_none();
+        if let Some(commit) = label.commit.filter(|_| names_commit) {
+            label.name = [commit.short_hash().as_bytes(), b":", &label.name].concat().into();
+        }
+        label
     }
 
     /// What a search must find out for this format.

@@ -10,7 +10,7 @@ use super::escape::hex_digits;
 use super::format::Format;
 use super::label::InputLabel;
 use super::statistics::Statistics;
-use ssearch::results::{Line, Occurrence, Role};
+use ssearch::results::{Line, Occurrence, Part, Role};
 
 /// Writes to a page, which cannot fail.
 macro_rules! put {
@@ -41,6 +41,13 @@ fn data(out: &mut OutputBuffer, bytes: &[u8]) {
 fn open_message(out: &mut OutputBuffer, kind: &str, label: &InputLabel) {
     [r#"{"type":""#, kind, r#"","data":{"path":"#].iter().for_each(|part| out.put(part.as_bytes()));
     data(out, &label.name);
+    if let Some(commit) = label.commit {
+        put!(out, r#","commit":{{"hash":"{}","date":"{}","author":"#, commit.hash, commit.date);
+        string_or_bytes(out, &commit.author);
+        out.put(br#","subject":"#);
+        string_or_bytes(out, &commit.subject);
+        out.push(b'}');
+    }
 }
 
 pub(super) fn begin(out: &mut OutputBuffer, label: &InputLabel) {
@@ -61,6 +68,11 @@ pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, form
         field(out, r#","line_number":"#, line.place.line)
     } else {
         out.put(br#","line_number":null"#)
+    }
+    match line.place.part {
+        Part::Removed => out.put(br#","change":"removed""#),
+        Part::Added => out.put(br#","change":"added""#),
+        _ => {}
     }
     field(out, r#","absolute_offset":"#, line.place.offset);
     out.put(br#","submatches":["#);

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use ssearch::results::Commit;
+
 /// Which results name their input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Names {
@@ -16,6 +18,7 @@ pub(crate) struct InputLabel<'a> {
     /// The path, escaped if the output is a terminal.
     pub name: Cow<'a, [u8]>,
     pub is_shown: bool,
+    pub commit: Option<&'a Commit>,
     /// Its absolute path for a URL, if paths are hyperlinks.
     pub link: Option<Vec<u8>>,
     /// The width to which numbers are padded.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssearch::results::{Line, MatchSpans, Occurrence, Place, Role};
+use ssearch::results::{Commit, Line, MatchSpans, Occurrence, Part, Place, Role};
 
 use super::buffer::OutputBuffer;
 use super::color::Color;
@@ -74,9 +74,26 @@ impl Format {
 
     #[inline(always)]
     pub(super) fn prefix(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
-        if let Some(style) = &self.ripgrep {
-            return style.prefix(out, self, label, role, place);
+        match &self.ripgrep {
+            Some(style) => style.prefix(out, self, label, role, place),
+            None => self.fields(out, label, role, place, has_text),
         }
+        match place.part {
+            Part::Removed => out.push(b'-'),
+            Part::Added => out.push(b'+'),
+            _ => {}
+        }
+    }
+
+    /// A commit's hash, date, author and subject, on one line.
+    pub(super) fn commit_heading(&self, out: &mut OutputBuffer, commit: &Commit) {
+        self.palette.line_number.paint(out, commit.short_hash().as_bytes());
+        out.put(&printable(&[b" ", commit.date.as_bytes(), b" ", &commit.author, b": ", &commit.subject].concat()));
+        self.end_report(out);
+    }
+
+    #[inline(always)]
+    fn fields(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
         let separator = match role {
             Role::Selected => b':',
             Role::Function => b'=',

@@ -53,12 +53,13 @@ fn json_line(members: impl Iterator<Item = Vec<u8>>) -> Vec<u8> {
 pub(super) fn row(out: &mut OutputBuffer, format: &Format, label: &InputLabel, row: &ValueRow) {
     if let Some(names) = &format.row_names {
         let path = label.is_shown.then(|| json_member(b"path", &json_text(&label.name)));
+        let commit = label.commit.map(|commit| json_member(b"commit", &json_text(commit.hash.as_bytes())));
         let line = format.line_numbers.then(|| json_member(b"line_number", row.place.line.to_string().as_bytes()));
         let values = names
             .iter()
             .zip(row.values())
             .map(|(name, value)| json_member(name, &value.map_or(b"null".into(), json_text)));
-        return out.put(&json_line(path.into_iter().chain(line).chain(values)));
+        return out.put(&json_line(commit.into_iter().chain(path).chain(line).chain(values)));
     }
     if label.is_shown {
         escape_controls(&label.name, |part| out.put(part));

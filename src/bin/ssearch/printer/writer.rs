@@ -61,6 +61,8 @@ pub(crate) struct Writer<'a, W: Write> {
     current: Current,
     /// Whether an earlier input had results, so that the next one's need a separator.
     has_results: bool,
+    /// The hash of the commit that those came from, in a history.
+    last_commit: String,
     started: Instant,
     totals: Statistics,
     outcome: Outcome,
@@ -87,6 +89,7 @@ impl<'a, W: Write> Writer<'a, W> {
             has_write_failed: false,
             current: Current::default(),
             has_results: false,
+            last_commit: String::new(),
             started: Instant::now(),
             totals: Statistics::default(),
             outcome: Outcome::default(),
@@ -229,7 +232,16 @@ impl<'a, W: Write> Writer<'a, W> {
         let format = self.format;
         let frames_json = self.frames_json;
         let is_later = std::mem::replace(&mut self.has_results, true);
+        let is_new_commit = label.commit.is_some_and(|commit| commit.hash != self.last_commit);
+        self.last_commit = label.commit.map(|commit| commit.hash.clone()).unwrap_or_default();
         self.put(|out| match format.layout {
+            Layout::Heading if let Some(commit) = label.commit => {
+                if is_new_commit {
+                    is_later.then(|| format.end_report(out));
+                    format.commit_heading(out, commit);
+                }
+                label.is_shown.then(|| format.name(out, label, b'\n'));
+            }
             Layout::Json if frames_json => json::begin(out, label),
             Layout::Heading if label.is_shown => {
                 if is_later {

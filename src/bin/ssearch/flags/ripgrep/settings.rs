@@ -10,7 +10,7 @@ use ssearch::request::{
 };
 use ssearch::{Algorithm, Request, Syntax, process};
 
-use crate::flags::draft::Draft;
+use crate::flags::draft::{Draft, reads_repository};
 use crate::flags::invocation::{ExitRules, Invocation, Task};
 use crate::flags::layout::{LayoutFlags, lists_occurrences};
 use crate::flags::needles::Wording;
@@ -225,6 +225,7 @@ impl Settings {
         invocation.defaults_to_stdin = invocation.paths.is_empty()
             && invocation.task.takes_needles()
             && !needles.reads_stdin()
+            && !reads_repository(&invocation.request)
             && process::is_stdin_readable();
         invocation.stdin_label = label.take().unwrap_or(b"<stdin>".into());
         invocation.origins.wording = Wording::First("regex parse error: ");
@@ -238,7 +239,7 @@ impl Settings {
         invocation.exit_rules = ExitRules {
             is_hopeless: request.max_count == Some(0) || request.needles().len() == 0 && !request.invert,
             wants_input_without_match: request.report == Report::FilesWithout,
-            needs_some_file: invocation.paths.is_empty() && !invocation.defaults_to_stdin,
+            needs_some_file: invocation.paths.is_empty() && !invocation.defaults_to_stdin && !reads_repository(request),
         };
         Ok(invocation)
     }
