@@ -94,6 +94,7 @@ settings! {
     MaxCount: "a limit for each input",
     Range: "a range of offsets",
     Archives: "searching archives",
+    Documents: "searching documents",
     Replacement: "a replacement",
     Multiline: "matching across lines",
     Preprocessor: "a preprocessor",

@@ -40,6 +40,8 @@ mod code;
 #[cfg(feature = "fs")]
 mod contain;
 #[cfg(feature = "fs")]
+mod documents;
+#[cfg(feature = "fs")]
 pub mod edit;
 mod error;
 mod finder;

@@ -6,11 +6,12 @@ use std::io;
 use crate::error::{Error, SearchError, Setting};
 use crate::index::Collector;
 use crate::input::ReadOptions;
+use crate::listener::WarningKind;
 use crate::pipeline::workers::Workers;
 use crate::request::Request;
 use crate::searcher::{MatchSpans, Operand, Target};
 use crate::sys::path_of;
-use crate::words::{Collection, Normalizer, Ranking, Token, WordQuery, tokenize};
+use crate::words::{Collection, Normalizer, Ranking, ShownLine, Token, WordQuery, tokenize};
 pub use crate::words::{DocumentUnit, Language};
 
 /// What documents are ranked by.
@@ -109,6 +110,10 @@ impl WordSearch {
             errors.extend(added.err().map(|error| failure(&path, error)));
         }
         drop(collector);
+        collection
+            .notices
+            .iter()
+            .for_each(|(path, notice)| request.listener.warn(WarningKind::Incomplete, path, notice));
         errors.extend(collection.unreadable.drain(..).map(|problem| failure(&problem.path, problem.error)));
         Ok(Self {
             errors,
@@ -164,9 +169,9 @@ impl<'a> Ranked<'a> {
             Vec::from_iter(self.ranking.matches.iter().take(count).map(|found| (found, self.ranking.best_line(found))));
 
         // Each file is read once, for all its lines.
-        let mut lines = BTreeMap::<usize, BTreeMap<u64, Vec<u8>>>::new();
+        let mut lines = BTreeMap::<usize, BTreeMap<u64, ShownLine>>::new();
         for (found, number) in &best {
-            lines.entry(found.text).or_default().insert(*number, Vec::new());
+            lines.entry(found.text).or_default().insert(*number, ShownLine::default());
         }
         let mut errors = Vec::new();
         lines.retain(|&text, lines| {
@@ -176,7 +181,7 @@ impl<'a> Ranked<'a> {
             read.map(|read| *lines = numbers.into_iter().zip(read).collect()).is_ok()
         });
         let documents = best.into_iter().filter_map(|(found, line)| {
-            let text = lines.get(&found.text)?[&line].clone();
+            let ShownLine { text, number: line } = lines.get(&found.text)?[&line].clone();
             let spans = self.search.wanted_words(&text);
             Some(RankedDocument { path: &texts[found.text].path, score: found.score, line, text, spans })
         });

@@ -25,6 +25,7 @@ mod summary;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod texts;
 mod watch;
 mod words;
 mod zone_map;

@@ -59,6 +59,8 @@ pub struct BuildOptions {
     pub append_only: bool,
     /// Whether an n-gram index covers compressed files as they are stored, rather than their text.
     pub raw: bool,
+    /// Whether the text of each PDF, Office and EPUB file is kept, so that searches need not parse it.
+    pub documents: bool,
     /// Which files of a directory are indexed.
     pub files: FileFilter,
     /// `None` for one on each core.
@@ -91,6 +93,7 @@ impl BuildOptions {
         self.gram.is_none_or(|gram| header.spec == IndexSpec::Ngram { gram })
             && (present.is_append_only || !wanted.is_append_only)
             && (present.decompresses || !wanted.decompresses)
+            && (present.keeps_documents || !wanted.keeps_documents)
     }
 
     pub(super) fn update_policy(&self) -> UpdatePolicy {
@@ -98,6 +101,7 @@ impl BuildOptions {
         UpdatePolicy {
             is_append_only: self.append_only && self.kind != IndexKind::Words,
             decompresses: !self.raw && self.kind == IndexKind::Ngram,
+            keeps_documents: self.documents,
         }
     }
 }

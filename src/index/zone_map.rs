@@ -60,7 +60,7 @@ impl ZoneMap {
 
     fn write(&self, locked: &Locked) -> io::Result<()> {
         let FileVersion { size, inode, modified, changed } = self.version;
-        locked.replace_zone_map(inode, |out| {
+        locked.replace_unflushed(&locked.folder.zone_map(inode), inode, |out| {
             out.numbers([REVISION, size, modified as u64, changed as u64, self.fingerprint.0])?;
             out.numbers(
                 self.zones.iter().flat_map(|zone| [zone.end, zone.newlines].into_iter().chain(zone.times.to_numbers())),

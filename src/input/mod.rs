@@ -5,24 +5,33 @@ mod buffer;
 mod chunk;
 pub(crate) mod decode;
 mod decompress;
+mod document;
 pub(crate) mod encoding_labels;
 mod file;
 mod head;
 pub(crate) mod misread;
 mod pace;
+mod places;
 mod regions;
 pub(crate) mod signs;
 mod source;
 mod stream;
 
 pub(crate) use crate::sys::{FileId, FileKind, FileVersion, Metadata};
+#[cfg(feature = "documents")]
+pub(crate) use archive::Zip;
 pub(crate) use archive::{Choice, Member, Members, Next, is_tar, is_zip};
 pub(crate) use chunk::{Chunk, Offsets};
 #[cfg(any(test, fuzzing))]
 pub(crate) use decompress::resume;
 pub(crate) use decompress::{Checkpoint, Compression, Decompressor, Start, xz_checkpoints};
+pub(crate) use document::{MAX_DOCUMENT_BYTES, StoredDocument, is_compound_file, is_pdf};
 pub(crate) use file::{FileReader, Input};
 pub(crate) use head::{Head, HeadGatherer};
+pub(crate) use places::{Mark, Places};
+pub use places::{Part, Place};
 pub(crate) use regions::{DecompressionPlan, Region, Regions, Section};
-pub(crate) use source::{Body, Containers, HEAD_BYTES, Mapping, Opened, ReadOptions, Source, TextForm, shrunk};
+pub(crate) use source::{
+    Body, Container, Containers, HEAD_BYTES, Mapping, Opened, ReadOptions, Source, TextForm, shrunk,
+};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};

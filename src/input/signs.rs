@@ -5,6 +5,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 use super::archive::{is_tar, is_zip};
 use super::decompress::Compression;
+use super::document::{is_compound_file, is_pdf, starts_like_package};
 
 /// Enough to show UTF-16 in any script that has spaces or line ends.
 const UTF16_SAMPLE: usize = 1024;
@@ -114,7 +115,7 @@ pub(crate) fn foreign_format(head: &[u8]) -> Option<ForeignFormat> {
 /// What a file is, in words, if its text is wrapped in a format that a change of bytes would damage.
 pub(crate) fn container(head: &[u8]) -> Option<&'static str> {
     match head {
-        _ if head.starts_with(b"%PDF-") => Some("a document"),
+        _ if is_pdf(head) || is_compound_file(head) || starts_like_package(head) => Some("a document"),
         _ if is_tar(head) || is_zip(head) => Some("an archive"),
         _ if Compression::of(head).is_some() => Some("compressed"),
         _ => foreign_format(head).map(|format| format.name),

@@ -6,14 +6,15 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::archive::{self, Archive, Probed, is_tar, is_zip};
+use super::archive::{self, Archive, Probed, Seekable, Spooled, is_tar, is_zip};
 use super::chunk::{Chunk, Storage, View};
 use super::decode::{Decode, Measure, may_become_bom};
 use super::decompress::{Compression, Decompressor};
+use super::document::{self, Examined, StoredDocument, is_compound_file, is_pdf};
 use super::file::Input;
 use super::head::Head;
 use super::pace::ReadPace;
-use super::stream::{AnyReader, Margins, Stream};
+use super::stream::{AnyReader, Ended, Margins, Stream};
 use crate::framing::sequences::{Hold, SequenceFormat};
 use crate::sys::{self, FileKind, Reservation};
 
@@ -31,7 +32,14 @@ pub(crate) enum Mapping {
     Always,
 }
 
-/// What becomes of an input that starts as an archive does, unless all archives are asked for.
+/// A file whose text is not its bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Container {
+    Archive,
+    Document,
+}
+
+/// What becomes of an input that starts as an archive or a document does, unless all of its kind are asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Containers {
     AsBytes,
@@ -48,6 +56,8 @@ pub(crate) struct ReadOptions {
     pub decompress: bool,
     /// Whether every archive is opened, a zip behind a prefix too.
     pub archives: bool,
+    /// Whether every document is opened.
+    pub documents: bool,
     pub containers: Containers,
     /// How many threads were asked for, which may then also decompress.
     pub threads: Option<usize>,
@@ -80,6 +90,7 @@ impl Default for ReadOptions {
             chunk_size: None,
             decompress: false,
             archives: false,
+            documents: false,
             containers: Containers::AsBytes,
             threads: Some(1),
             encoding: None,
@@ -117,9 +128,23 @@ impl ReadOptions {
 
     /// Whether a text that starts so is taken for an archive, open or shut.
     #[inline]
-    pub fn sees_archive(&self, head: &[u8]) -> bool {
+    fn sees_archive(&self, head: &[u8]) -> bool {
         let head = &head[..head.len().min(HEAD_BYTES)];
         (self.archives || self.containers != Containers::AsBytes) && (is_tar(head) || is_zip(head))
+    }
+
+    /// Whether a text that starts so is opened as a document if it proves to be one.
+    #[inline]
+    fn opens_document(&self, head: &[u8]) -> bool {
+        // To a search of archives, an Office file is a zip.
+        (self.documents || self.containers == Containers::Opened)
+            && (is_pdf(head) || is_compound_file(head) || is_zip(head) && (self.documents || !self.archives))
+    }
+
+    /// Whether a text that starts so may be searched otherwise than as its bytes, or not at all.
+    #[inline]
+    pub fn sees_container(&self, head: &[u8]) -> bool {
+        self.sees_archive(head) || self.opens_document(head) || self.containers == Containers::Shut && is_pdf(head)
     }
 
     fn shuts_archives(&self) -> bool {
@@ -157,8 +182,13 @@ impl ReadOptions {
         let may_be_archive = head.len() < archive::SIGNATURE_BYTES && (head.contains(&0) || !head.contains(&b'\n'));
         // Unasked, a live stream waits only if it looks like the start of a zip, or of a tar with its padded name.
         let starts_like_archive = || b"PK\x03\x04".starts_with(head) || memchr::memmem::find(head, b"\0\0").is_some();
+        let may_become_document = || {
+            let starts = [&b"%PDF-1.7"[..], b"%PDF-2.0", b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"];
+            starts.iter().any(|start| head.len() < start.len() && start.starts_with(head))
+        };
         !(may_be_archive && (self.archives || self.containers != Containers::AsBytes && starts_like_archive())
             || self.honours_bom && may_become_bom(head)
+            || (self.documents || self.containers != Containers::AsBytes) && may_become_document()
             || self.decompress && Compression::is_undecided(head))
     }
 }
@@ -208,7 +238,53 @@ enum Origin<'a> {
 pub(crate) enum Opened {
     Text(Source),
     Archive(Archive),
-    ShutArchive,
+    Document(StoredDocument),
+    Shut(Container),
+}
+
+/// What a stream that may be a document has proved to be.
+enum Identified {
+    Container(Opened),
+    Other(Stream<AnyReader>),
+}
+
+/// `file` has the stream's bytes, if they are stored as they are.
+fn identify(
+    stream: Stream<AnyReader>,
+    file: Option<&Input>,
+    reading: &ReadOptions,
+    margins: Margins,
+) -> io::Result<Identified> {
+    let head = stream.peeked();
+    if !reading.opens_document(head) {
+        let is_shut = reading.containers == Containers::Shut
+            && (is_pdf(head) || !reading.archives && document::starts_like_package(head));
+        return Ok(if is_shut {
+            Identified::Container(Opened::Shut(Container::Document))
+        } else {
+            Identified::Other(stream)
+        });
+    } else if is_pdf(head) {
+        return document::read_pdf(stream.into_reader(0)).map(Opened::Document).map(Identified::Container);
+    }
+    let head = head[..head.len().min(archive::SIGNATURE_BYTES)].to_vec();
+    let (bytes, outcome, unread): (Box<dyn Seekable>, _, _) = match file {
+        Some(file) => (Box::new(Input { origin: Some(0), ..file.clone() }.reader(0)), Ok(()), Some(stream)),
+        None => {
+            let Spooled { bytes, outcome } = archive::spool(stream.into_reader(0));
+            (bytes, outcome, None)
+        }
+    };
+    match (document::examine(bytes, &head)?, unread) {
+        (Examined::Document(stored), _) => outcome.map(|()| Identified::Container(Opened::Document(stored))),
+        (Examined::Other(_), Some(stream)) => Ok(Identified::Other(stream)),
+        (Examined::Other(bytes), None) => {
+            let reader: AnyReader = Box::new(bytes.chain(Ended(Some(outcome))));
+            let mut stream = Stream::new(reader, margins, reading.chunk_size)?;
+            stream.peek(HEAD_BYTES, |_| false);
+            Ok(Identified::Other(stream))
+        }
+    }
 }
 
 impl Source {
@@ -216,7 +292,7 @@ impl Source {
     pub fn open(input: &Input, reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
         match Self::open_any(
             input,
-            &ReadOptions { archives: false, containers: Containers::AsBytes, ..*reading },
+            &ReadOptions { archives: false, documents: false, containers: Containers::AsBytes, ..*reading },
             margins,
         )? {
             Opened::Text(source) => Ok(source),
@@ -238,8 +314,28 @@ impl Source {
         Self::decoded(stream, reading, margins, Origin::Decompressed)?.with_sequences(reading)
     }
 
-    /// The text of a caller's reader, whose matches must not wait for more than one read.
-    pub fn of_reader(reader: AnyReader, reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
+    /// The same, for a member that may be a document.
+    pub fn open_member(
+        content: impl Read + Send + 'static,
+        reading: &ReadOptions,
+        margins: Margins,
+    ) -> io::Result<Opened> {
+        let mut stream = Stream::<AnyReader>::new(Box::new(content), margins, reading.chunk_size)?;
+        stream.peek(HEAD_BYTES, |_| false);
+        Self::text_or_document(stream, reading, margins)
+    }
+
+    fn text_or_document(stream: Stream<AnyReader>, reading: &ReadOptions, margins: Margins) -> io::Result<Opened> {
+        match identify(stream, None, reading, margins)? {
+            Identified::Container(opened) => Ok(opened),
+            Identified::Other(stream) => {
+                Self::decoded(stream, reading, margins, Origin::Decompressed)?.with_sequences(reading).map(Opened::Text)
+            }
+        }
+    }
+
+    /// Opens a caller's reader, whose matches must not wait for more than one read.
+    pub fn open_reader(reader: AnyReader, reading: &ReadOptions, margins: Margins) -> io::Result<Opened> {
         let mut stream = Stream::new(reader, margins, reading.chunk_size)?;
         stream.may_block = true;
         stream.peek(HEAD_BYTES, |head| reading.can_tell(head));
@@ -247,7 +343,7 @@ impl Source {
             stream = stream.layer(0, |compressed| Box::new(Decompressor::new(compressed, compression)))?;
             stream.peek(HEAD_BYTES, |head| reading.can_tell(head));
         }
-        Self::decoded(stream, reading, margins, Origin::Decompressed)
+        Self::text_or_document(stream, reading, margins)
     }
 
     fn with_sequences(mut self, reading: &ReadOptions) -> io::Result<Self> {
@@ -277,7 +373,7 @@ impl Source {
         let may_be_zip =
             reading.archives && archive::has_end_record(&mapping[mapping.len().saturating_sub(archive::TAIL_BYTES)..]);
         if reading.compression(&mapping[origin..]).is_some()
-            || reading.sees_archive(&mapping[origin..])
+            || reading.sees_container(&mapping[origin..])
             || form.is_decoded
             || may_be_zip
         {
@@ -313,8 +409,8 @@ impl Source {
                 let _ = Decompressor::new(input.reader(0), compression)
                     .take(archive::SIGNATURE_BYTES as u64)
                     .read_to_end(&mut head);
-                if reading.sees_archive(&head) {
-                    return Ok(Opened::ShutArchive);
+                if is_tar(&head) {
+                    return Ok(Opened::Shut(Container::Archive));
                 }
             }
             // Reading ahead in a pipe would hold back the hits that have arrived.
@@ -323,13 +419,19 @@ impl Source {
                 .layer(0, |compressed| Box::new(Decompressor::new(compressed, compression).on_threads(threads)))?;
             stream.peek(HEAD_BYTES, can_tell);
         }
+        let is_stored_file =
+            compression.is_none() && input.size().is_some() && input.origin.is_none_or(|origin| origin == 0);
+        if reading.sees_container(stream.peeked()) {
+            stream = match identify(stream, is_stored_file.then_some(input), reading, margins)? {
+                Identified::Container(opened) => return Ok(opened),
+                Identified::Other(stream) => stream,
+            };
+        }
         let is_archive = reading.sees_archive(stream.peeked());
         if is_archive && reading.shuts_archives() {
-            return Ok(Opened::ShutArchive);
+            return Ok(Opened::Shut(Container::Archive));
         } else if is_archive || reading.archives {
             let head = &stream.peeked()[..stream.peeked().len().min(HEAD_BYTES)];
-            let is_stored_file =
-                compression.is_none() && input.size().is_some() && input.origin.is_none_or(|origin| origin == 0);
             if let Some(zip) = is_stored_file.then(|| archive::zip_file(input, head)).flatten() {
                 return Ok(Opened::Archive(zip));
             } else if is_archive {

@@ -134,7 +134,7 @@ pub struct Reading {
     pub binary: Binary,
     /// Whether a line that is not UTF-8 is withheld, as binary data is.
     pub hide_invalid_text: bool,
-    /// Whether an input is taken as it is stored: byte-order marks, compressed files and archives are then bytes.
+    /// Whether an input is taken as it is stored: byte-order marks, compressed files, archives and documents are then bytes.
     pub raw: bool,
     /// The encoding of an input that has no byte-order mark, if it is not UTF-8.
     pub encoding: Option<TextEncoding>,
@@ -145,6 +145,8 @@ pub struct Reading {
     pub run_decompressors: bool,
     /// Whether tar and zip files are opened in directories too. Each member has the path `ARCHIVE{MEMBER}`.
     pub archives: bool,
+    /// Whether PDF, Office and EPUB files are searched as their text in directories and archives too.
+    pub documents: bool,
     /// A program that is given each file's path, and whose output is searched in the file's place.
     pub preprocessor: Option<OsString>,
     /// If there are any, the preprocessor is run only for the files that match.

@@ -187,8 +187,10 @@ impl Request {
             decompress: self.opens_unasked()
                 || self.reading.decompress
                 || self.reading.archives
+                || self.reading.documents
                 || self.reading.run_decompressors,
             archives: self.reading.archives,
+            documents: self.reading.documents,
             threads: self.tuning.threads,
             encoding: self.reading.encoding.map(|encoding| encoding.whatwg),
             honours_bom: !self.is_raw(),

@@ -14,7 +14,7 @@ use super::shards::{self, Share};
 use super::sink::ChunkSink;
 use super::stages::{self, Inputs};
 use super::time_order::TimeOrder;
-use super::{git, resolve};
+use super::{documents, git, resolve};
 use crate::error::{Error, SearchError};
 use crate::input::ReadOptions;
 use crate::matcher::{Captures, Empties, Groups};
@@ -64,9 +64,11 @@ impl Searcher {
     pub fn new(request: &Request) -> Result<Self, Error> {
         let config = resolve::config(request)?;
         let wants_hints = request.hints != Hints::Off && request.report != Report::Quiet;
+        let for_documents =
+            documents::respelled(request).and_then(|own| Compiled::new(resolve::config(&own).ok()?).ok());
         Ok(Self {
             hints: wants_hints.then(|| HintFinder::new(request, &config.criteria).into()),
-            compiled: Compiled::new(config)?.into(),
+            compiled: Compiled { for_documents: for_documents.map(Arc::new), ..Compiled::new(config)? }.into(),
             shard: request.shard,
             captures: Arc::default(),
         })

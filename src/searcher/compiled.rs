@@ -26,6 +26,8 @@ pub(crate) struct Compiled {
     pub(super) all_needles: Option<Arc<AllNeedles>>,
     pub(super) replacer: Option<Arc<Replacer>>,
     pub workers: Arc<Workers>,
+    /// The same search as documents need it, if they spell its needles otherwise.
+    pub(super) for_documents: Option<Arc<Self>>,
 }
 
 impl Compiled {
@@ -77,6 +79,7 @@ impl Compiled {
                 .transpose()?,
             lines: Arc::new(LineFraming { terminator: selection.terminator, reach: selection.reach.lines, matcher }),
             workers: Workers::new(config.threads).into(),
+            for_documents: None,
             all_needles: all_needles.map(Arc::new),
             replacer: replacer.map(Arc::new),
             selection: selection.into(),
@@ -88,10 +91,11 @@ impl Compiled {
 
     /// The same search, limited to the results that start in a range.
     pub fn with_range(&self, range: Option<Range<u64>>) -> Self {
+        let for_documents = self.for_documents.as_ref().map(|own| own.with_range(range.clone()).into());
         let mut config = Config { range, ..self.config.clone() };
         let plan = ScanPlan::new(&config, &self.selection, self.binary);
         config.reading.start = plan.first_offset(&config);
-        Self { config, plan, ..self.clone() }
+        Self { config, plan, for_documents, ..self.clone() }
     }
 
     /// The same search with its ages, such as `15m`, counted from now. `None` if it has no window of time.

@@ -3,8 +3,8 @@
 use std::io;
 use std::sync::Arc;
 
-use super::places::Places;
 use crate::git::Commit;
+use crate::input::Places;
 
 /// An input whose search has begun.
 #[derive(Debug)]
@@ -20,6 +20,8 @@ pub struct InputInfo {
     pub is_binary: bool,
     /// In a history, the commit whose changes to the file it holds.
     pub commit: Option<Arc<Commit>>,
+    /// Set for a document: the names of its sheets, if it has any.
+    pub sheets: Option<Vec<String>>,
     pub(super) places: Places,
     pub(super) first_nul: Option<u64>,
 }

@@ -35,6 +35,7 @@ pub(super) fn render<S: ChunkSink>(
         match settled {
             Settled::Ready(notice) => events.push(notice.into_event()),
             Settled::Chunk { job, chunk, merged, ending } => {
+                let scan = &scan.of(&job);
                 let source = MergedChunk { compiled: scan.compiled, job: &job, chunk: &chunk, merged: &merged };
                 let ending = render_chunk(scan, sink, source, &mut events, spill).or(ending);
                 events.extend(ending.map(|ending| Event::End(Arc::clone(&job.info), ending)));
@@ -58,6 +59,7 @@ pub(super) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
         Piece::Chunk { job, chunk, findings, nul, error } => (job, chunk, findings, nul, error),
     };
 
+    let scan = &scan.of(&job);
     let mut merge = job.merge.lock().expect("no worker panics");
     merge.first_nul = merge.first_nul.or(nul);
     let config = &scan.compiled.config;

@@ -87,7 +87,6 @@ const NOT_UTF8: &str = "it is not UTF-8; try --encoding with its encoding, such 
 const OTHER_ACCENTS: &str = "it spells accents in another Unicode form than the needle; try --normalize";
 
 const AS_MULTILINE: &str = r"the pattern holds \n, which no line does; to match across lines, give --multiline";
-const IS_PDF: &str = "it is a PDF, whose text is encoded; search that with --pre and a script that runs pdftotext";
 const RAW_UTF16: &str = "it is UTF-16, which -U takes as bytes; leave -U out";
 
 /// The search for the needles that end with blanks, without those.
@@ -175,11 +174,17 @@ impl HintFinder {
         }
     }
 
-    /// What to say of the archives that a walk has left shut.
-    pub fn about_shut(&self, archives: u64, has_missed: bool) -> Option<Hint> {
-        let is_heard = archives > 0 && (has_missed || self.request.hints == Hints::ForPeople) && !self.request.is_edit;
-        let what = if archives == 1 { "1 archive was".into() } else { format!("{archives} archives were") };
-        is_heard.then(|| Hint::about_search(format!("{what} not opened; give --archives")))
+    /// What to say of the archives and documents that a walk has left shut.
+    pub fn about_shut(&self, archives: u64, documents: u64, has_missed: bool) -> Option<Hint> {
+        let is_heard = (has_missed || self.request.hints == Hints::ForPeople) && !self.request.is_edit;
+        let kinds = [(archives, "archive"), (documents, "document")].into_iter().filter(|&(count, _)| count > 0);
+        let (counts, flags): (Vec<_>, Vec<_>) = kinds
+            .map(|(count, noun)| (format!("{count} {noun}{}", if count == 1 { "" } else { "s" }), format!("--{noun}s")))
+            .unzip();
+        let verb = if archives + documents == 1 { "was" } else { "were" };
+        (is_heard && !counts.is_empty()).then(|| {
+            Hint::about_search(format!("{} {verb} not opened; give {}", counts.join(" and "), flags.join(" and ")))
+        })
     }
 
     pub fn about_needles(&self) -> Option<Hint> {
@@ -221,8 +226,6 @@ impl HintFinder {
             Some(cause)
         } else if is_undecoded && self.request.reading.raw && matches!(text, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
             Some(RAW_UTF16.into())
-        } else if is_undecoded && text.starts_with(b"%PDF-") {
-            Some(IS_PDF.into())
         } else if (is_accented || self.request.pattern.syntax.is_some())
             && signs::is_legacy_text(text, is_whole)
             && (is_accented

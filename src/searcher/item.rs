@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::spans::MatchSpans;
+pub use crate::input::{Part, Place};
 use crate::matcher::{NeedleId, Needles, Replaced, Strand};
 use crate::words::varint;
 
@@ -28,33 +29,6 @@ pub struct Function<'a> {
     pub line: u64,
     /// The number of its last line.
     pub last_line: u64,
-}
-
-/// The part of its input that a result is in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Part {
-    /// The input has no parts.
-    #[default]
-    Whole,
-    /// The lines that a commit removed.
-    Removed,
-    /// The lines that a commit added.
-    Added,
-}
-
-/// Where a result is. What the request did not ask for means nothing.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Place {
-    /// The line's number, from 1.
-    pub line: u64,
-    /// The byte in the line, from 1. It is 0 for a whole line.
-    pub column: u64,
-    /// How many bytes of the input come before it.
-    pub offset: u64,
-    /// The part of the input that its line is counted in.
-    pub part: Part,
 }
 
 /// A line. In a search across lines, all the lines of some adjacent matches.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::candidate_ranges::search_in_vain;
+use super::documents::DocumentInput;
 use super::events::{InputEnd, SkipReason};
 use super::holes;
 use super::operand::Target;
@@ -14,7 +15,10 @@ use super::sort;
 use super::start::{Name, OpenInput};
 use super::tasks::{self, BATCH_BYTES, BATCH_FILES, Task, TaskOutput};
 use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan, Wanted};
-use crate::input::{Body, Compression, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source, Wait};
+use crate::input::{
+    Body, Compression, Container, Containers, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source,
+    Wait,
+};
 use crate::matcher::AllNeedles;
 use crate::pipeline::{Footprint, Turn};
 use crate::request::Directories;
@@ -50,8 +54,8 @@ impl Opener<'_> {
                 Err(error) => out.skip(&label, SkipReason::Refused(error)),
             },
             Target::Reader(label, reader) => {
-                match Source::of_reader(reader, &compiled.reading(false), compiled.plan.margins) {
-                    Ok(source) => self.0.start(Name::given(&label), OpenInput::new(source), out),
+                match Source::open_reader(reader, &compiled.reading(false), compiled.plan.margins) {
+                    Ok(opened) => self.start(Name::given(&label), opened, None, out),
                     Err(error) => out.skip(&label, SkipReason::Unreadable(error)),
                 }
             }
@@ -214,11 +218,18 @@ impl Opener<'_> {
             return out
                 .skip(name.path, SkipReason::Unreadable(io::Error::other("not compressed, in spite of its name")));
         }
-        // An index holds an archive's stored bytes, which say nothing of its members.
-        let is_archive = || entry.head().is_some_and(|head| compiled.config.reading.sees_archive(&head));
+        let reading = compiled.reading(name.is_inside);
+        if (reading.documents || reading.containers == Containers::Opened && !reading.archives)
+            && !name.is_passed_over
+            && let Some(document) = self.0.planner.locator.document_text(entry)
+        {
+            return self.0.start_document(name, document, out);
+        }
+        // An index holds the stored bytes of an archive or a document, which say nothing of its text.
+        let is_container = || entry.head().is_some_and(|head| reading.sees_container(&head));
         let is_compressed = || entry.head().is_some_and(|head| Compression::of(&head).is_some());
         let serves = |index: &&Arc<OperandIndex>| {
-            (name.is_inside || !is_archive()) && !(index.may_have_missed_compression() && is_compressed())
+            (name.is_inside || !is_container()) && !(index.may_have_missed_compression() && is_compressed())
         };
         let consulted = match index.filter(serves) {
             Some(index) => index.open_if_needed(entry, self.0.compiled.config.output),
@@ -286,24 +297,12 @@ impl Opener<'_> {
             is_excluded = !self.holds_all_needles(all_needles, &input)?;
         }
         match Source::open_any(&input, reading, compiled.plan.margins)? {
-            Opened::ShutArchive => {
-                self.0.observers.shut_archives.fetch_add(1, Ordering::Relaxed);
-                self.0.end(name, InputEnd::default(), out);
-            }
             Opened::Archive(_) if compiled.all_needles.is_some() => {
                 return Err(io::Error::other(
                     "it is an archive, whose members cannot be required to hold every needle",
                 ));
             }
-            Opened::Archive(archive) => {
-                let rules = Arc::clone(&compiled.config.walk);
-                out.tasks.push(Task::Members(Members::new(
-                    name.path,
-                    archive,
-                    Arc::new(move |path| rules.choose_below(path)),
-                )));
-            }
-            Opened::Text(_) if name.is_passed_over => {}
+            Opened::Text(_) | Opened::Document(_) if name.is_passed_over => {}
             Opened::Text(source) => {
                 let mut open = OpenInput { is_excluded, nul_free, ..OpenInput::new(source) };
                 if let Some(((_, notes), plan)) = self.0.observers.logs.as_ref().zip(plan.as_ref()) {
@@ -335,8 +334,31 @@ impl Opener<'_> {
                 }
                 self.0.start(name, OpenInput { input: Some(input), ..open }, out);
             }
+            container => self.start(name, container, None, out),
         }
         Ok(())
+    }
+
+    /// Goes on with what needs no file of its own. A member of an archive was last `changed` at that second.
+    fn start(&self, name: Name, opened: Opened, changed: Option<i64>, out: &mut TaskOutput) {
+        let Scan { compiled, observers, .. } = self.0;
+        match opened {
+            Opened::Text(source) => self.0.start(name, OpenInput { changed, ..OpenInput::new(source) }, out),
+            Opened::Archive(archive) => {
+                let rules = Arc::clone(&compiled.config.walk);
+                let chooser = Arc::new(move |path: &[u8]| rules.choose_below(path));
+                out.tasks.push(Task::Members(Members::new(name.path, archive, chooser, &compiled.config.reading)));
+            }
+            Opened::Document(stored) => out.tasks.push(Task::Document(
+                DocumentInput { path: name.path.into(), is_inside: name.is_inside, stored }.into(),
+            )),
+            Opened::Shut(container) => {
+                let count =
+                    if container == Container::Archive { &observers.shut_archives } else { &observers.shut_documents };
+                count.fetch_add(u64::from(!name.is_passed_over), Ordering::Relaxed);
+                self.0.end(name, InputEnd::default(), out);
+            }
+        }
     }
 
     /// Starts on an archive's next members. Gives the rest back if it has none at hand, and may not wait.
@@ -352,13 +374,10 @@ impl Opener<'_> {
                 Next::End => return None,
             };
             self.0.observers.members.fetch_add(1, Ordering::Relaxed);
-            match content.and_then(|content| Source::of_member(content, &compiled.reading(true), compiled.plan.margins))
+            match content
+                .and_then(|content| Source::open_member(content, &compiled.reading(true), compiled.plan.margins))
             {
-                Ok(source) => self.0.start(
-                    Name { is_inside: true, ..Name::given(&name) },
-                    OpenInput { changed, ..OpenInput::new(source) },
-                    out,
-                ),
+                Ok(opened) => self.start(Name { is_inside: true, ..Name::given(&name) }, opened, changed, out),
                 Err(error) => out.skip(&name, SkipReason::Unreadable(error)),
             }
             if !out.tasks.is_empty() || out.pieces.footprint() >= BATCH_BYTES {

@@ -11,6 +11,7 @@ use super::config::Config;
 use super::counting::Tally;
 use super::git::BaseCommit;
 use super::hints::{Hint, HintFinder, InputHead, InputHint, Urgency};
+use super::job::Job;
 use super::log_plan::LogPlan;
 use super::logs::LogNotes;
 use super::outcome::{ShardListing, Statistics};
@@ -57,6 +58,7 @@ pub(super) struct Observers<'a> {
     /// How many inputs came out of archives.
     pub members: AtomicU64,
     pub shut_archives: AtomicU64,
+    pub shut_documents: AtomicU64,
     /// How many inputs have matches that were left out, because they are in no known language.
     pub other_languages: AtomicU64,
     pub read: AtomicU64,
@@ -100,7 +102,8 @@ impl<'a> Observers<'a> {
         let is_misread = about_input.as_ref().is_some_and(|hint| hint.urgency == Urgency::Always);
         let about_input = about_input.filter(|hint| has_missed || hint.urgency == Urgency::Always).map(|due| due.hint);
         let about_needles = || self.hints.filter(|_| has_missed && !self.has_failed.into_inner())?.about_needles();
-        let about_shut = self.hints.and_then(|hints| hints.about_shut(self.shut_archives.into_inner(), has_missed));
+        let (archives, documents) = (self.shut_archives.into_inner(), self.shut_documents.into_inner());
+        let about_shut = self.hints.and_then(|hints| hints.about_shut(archives, documents, has_missed));
         let about_languages = self.hints.and_then(|_| Hint::about_languages(self.other_languages.into_inner()));
         let about_shut = about_languages.map(|hint| hint.and(about_shut.clone())).or(about_shut);
         let logs = self.logs.as_ref();
@@ -130,14 +133,24 @@ impl<'a> Observers<'a> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Scan<'a> {
     pub compiled: &'a Compiled,
-    pub planner: Planner,
+    pub planner: &'a Planner,
     pub paths: &'a PathSpan,
     pub observers: &'a Observers<'a>,
 }
 
 impl Scan<'_> {
+    pub fn for_documents(self) -> Self {
+        Self { compiled: self.compiled.for_documents.as_deref().unwrap_or(self.compiled), ..self }
+    }
+
+    /// The scan that a job was started by.
+    pub fn of(self, job: &Job) -> Self {
+        if job.info.sheets.is_some() { self.for_documents() } else { self }
+    }
+
     pub fn inspect(&self, path: &[u8], is_inside: bool, head: Head) -> Option<Piece> {
         let has_selected = self.observers.has_selected.load(Ordering::Relaxed);
         let input = InputHead { path, head, selection: &self.compiled.selection, is_inside, has_selected };

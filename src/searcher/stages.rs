@@ -42,7 +42,7 @@ pub(super) fn run(
         Locator::new(&config.index, &config.listener),
         plan.index_query(config, selection, compiled.binary),
     );
-    let scan = Scan { compiled, planner, paths, observers };
+    let scan = Scan { compiled, planner: &planner, paths, observers };
     let tasks = match (inputs, config.sort) {
         (Inputs::Texts(texts), _) => {
             let texts = &mut texts.into_iter();
@@ -61,7 +61,7 @@ pub(super) fn run(
         &ScanStages { scan: &scan, sink, last_ended: Mutex::default(), has_selected: false.into() },
         tasks,
     );
-    observers.index_choices.lock().expect("no worker is left").extend(scan.planner.into_choices());
+    observers.index_choices.lock().expect("no worker is left").extend(planner.into_choices());
     outcome
 }
 
@@ -144,6 +144,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
                 }
                 out.tasks.extend((!texts.is_empty()).then_some(Task::Texts(texts)));
             }
+            Task::Document(document) => scan.parse_document(*document, &mut out),
             Task::Report(pieces) => out.pieces = pieces,
             Task::Members(members) => {
                 if let Some(members) = Opener(scan).open_members(members, turn, &mut out) {
@@ -151,11 +152,11 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
                 }
             }
             Task::Cut(Span { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
-            Task::Cut(span) => chunks::cut(scan, span, &mut out),
-            Task::Search(job, parts) => chunks::search(scan, job, parts, &mut out),
+            Task::Cut(span) => chunks::cut(&scan.of(&span.job), span, &mut out),
+            Task::Search(job, parts) => chunks::search(&scan.of(&job), job, parts, &mut out),
             Task::Read(job, stream) => {
                 let wait = if turn == Turn::Now { Wait::Allowed } else { Wait::Forbidden };
-                if let Some(task) = chunks::read(scan, job, stream, wait, &mut out) {
+                if let Some(task) = chunks::read(&scan.of(&job), job, stream, wait, &mut out) {
                     return Step::NotYet(task);
                 }
             }

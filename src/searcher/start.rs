@@ -11,7 +11,6 @@ use super::git::ChangedLines;
 use super::job::Job;
 use super::logs::{LogInput, ranges_by_bisection};
 use super::merge::Merge;
-use super::places::Places;
 use super::plan::{Goal, InputGoal, MAX_RESULTS};
 use super::scan::Scan;
 use super::tasks::{Part, Piece, Span, TaskOutput};
@@ -20,6 +19,7 @@ use crate::framing::sequences::SequenceFraming;
 use crate::framing::{Framing, WholeFraming};
 use crate::git::Commit;
 use crate::index::IndexedRange;
+use crate::input::Places;
 use crate::input::{Body, HeadGatherer, Input, Regions, Source, Wait};
 use crate::logs::Moment;
 use crate::request::{Context, JoinLines};
@@ -52,6 +52,7 @@ impl<'a> Name<'a> {
             first_nul: None,
             is_binary: false,
             commit: None,
+            sheets: None,
             places: Places::default(),
         }
     }
@@ -72,6 +73,8 @@ pub(super) struct OpenInput {
     pub changed: Option<i64>,
     pub log: Option<LogInput>,
     pub commit: Option<Arc<Commit>>,
+    /// Set for a document.
+    pub sheets: Option<Vec<String>>,
     pub places: Places,
 }
 
@@ -87,6 +90,7 @@ impl OpenInput {
             changed: None,
             log: None,
             commit: None,
+            sheets: None,
             places: Places::default(),
         }
     }
@@ -228,13 +232,14 @@ impl Scan<'_> {
             regions,
             nul_free,
             commit,
+            sheets,
             places,
             ..
         } = open;
         let is_binary = first_nul.is_some() && self.compiled.binary.withholds_lines;
         let is_mapped = matches!(body, Body::Mapped(_));
         let size = input.as_ref().and_then(Input::size);
-        let info = InputInfo { size, first_nul, is_binary, commit, places, ..name.info() };
+        let info = InputInfo { size, first_nul, is_binary, commit, sheets, places, ..name.info() };
         let changes = self.observers.base.clone().map(ChangedLines::new);
         let input_goal = self.input_goal(&info);
         let reads_ahead = input_goal.on_nul != OnNul::Nothing && info.size > Some(NUL_WINDOW);

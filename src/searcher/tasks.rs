@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
+use super::documents::DocumentInput;
 use super::events::{Notice, SkipReason};
 use super::hints::InputHint;
 use super::job::Job;
@@ -23,6 +24,7 @@ pub(super) enum Task {
     /// What was found out before the scan began.
     Report(Vec<Piece>),
     Texts(VecDeque<TextInput>),
+    Document(Box<DocumentInput>),
     /// What is left of an archive.
     Members(Members),
     /// Text at hand, to be cut into chunks.

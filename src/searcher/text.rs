@@ -4,20 +4,21 @@ use std::io::{self, Cursor};
 use std::sync::Arc;
 
 use super::events::SkipReason;
-use super::places::Places;
 use super::scan::Scan;
 use super::start::{Name, OpenInput};
 use super::tasks::TaskOutput;
 use crate::git::Commit;
+use crate::input::Places;
 use crate::input::{ReadOptions, Source};
 
 /// What the bytes of a [`Text`] are.
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
     /// Those of a file, in any encoding.
     Stored,
     /// Lines that have been decoded.
     Decoded,
+    /// The text of a document, which has these sheets.
+    Document(Vec<String>),
 }
 
 pub(super) struct Text {
@@ -53,10 +54,13 @@ impl Scan<'_> {
         let stored = self.compiled.reading(name.is_inside);
         let reading = match text.form {
             Form::Stored => stored,
-            Form::Decoded => ReadOptions { encoding: None, honours_bom: false, ..stored },
+            Form::Decoded | Form::Document(_) => ReadOptions { encoding: None, honours_bom: false, ..stored },
         };
+        let sheets = if let Form::Document(sheets) = text.form { Some(sheets) } else { None };
         match Source::of_member(Cursor::new(SharedBytes(text.bytes)), &reading, self.compiled.plan.margins) {
-            Ok(source) => self.start(name, OpenInput { commit, places: text.places, ..OpenInput::new(source) }, out),
+            Ok(source) => {
+                self.start(name, OpenInput { commit, sheets, places: text.places, ..OpenInput::new(source) }, out)
+            }
             Err(error) => out.skip(name.path, SkipReason::Unreadable(error)),
         }
     }

@@ -3,25 +3,48 @@
 use std::io;
 
 use super::Evidence;
+use crate::documents::Document;
 use crate::input::{Input, Margins, ReadOptions, Source};
 use crate::walk::{Entry, Unreadable};
+
+/// What is kept of a file, for showing its lines.
+pub(crate) enum Kept {
+    /// It can be opened again.
+    Nothing,
+    Copy(Box<Input>),
+    Document(Box<Document>),
+}
+
+/// A line as it is shown.
+#[derive(Clone, Default)]
+pub(crate) struct ShownLine {
+    pub text: Vec<u8>,
+    /// In a document, that of its page or row.
+    pub number: u64,
+}
 
 /// A file that has some term of the query.
 pub(crate) struct Text {
     pub path: Vec<u8>,
-    /// A copy, for an input that cannot be opened again.
-    pub kept: Option<Box<Input>>,
+    pub kept: Kept,
     pub evidence: Evidence,
 }
 
 impl Text {
     pub fn new(path: Vec<u8>, evidence: Evidence) -> Self {
-        Self { path, kept: None, evidence }
+        Self { path, kept: Kept::Nothing, evidence }
     }
 
     /// The lines with these numbers, which ascend, without their ends.
-    pub fn lines(&self, numbers: &[u64], reading: &ReadOptions) -> io::Result<Vec<Vec<u8>>> {
-        let input = self.kept.as_deref().cloned().map_or_else(|| Entry::named(&self.path).open(), Ok)?;
+    pub fn lines(&self, numbers: &[u64], reading: &ReadOptions) -> io::Result<Vec<ShownLine>> {
+        let input = match &self.kept {
+            Kept::Nothing => Entry::named(&self.path).open()?,
+            Kept::Copy(input) => Input::clone(input),
+            Kept::Document(document) => {
+                let lines = numbers.iter().map(|&number| document.line(number).unwrap_or_default());
+                return Ok(lines.map(|(text, number)| ShownLine { text: text.into(), number }).collect());
+            }
+        };
         let mut lines = Vec::new();
         let mut number = 0;
         // The best line is often near the top.
@@ -30,7 +53,7 @@ impl Text {
             for line in bstr::ByteSlice::lines_with_terminator(&chunk.text()[chunk.own.clone()]) {
                 number += 1;
                 if numbers.get(lines.len()) == Some(&number) {
-                    lines.push(line.strip_suffix(b"\n").unwrap_or(line).to_vec());
+                    lines.push(ShownLine { text: line.strip_suffix(b"\n").unwrap_or(line).to_vec(), number });
                 }
             }
             lines.len() < numbers.len()
@@ -60,6 +83,8 @@ pub(crate) struct Collection {
     pub texts: Vec<Text>,
     pub totals: Totals,
     pub unreadable: Vec<Unreadable>,
+    /// The documents that have pages with no text, and what to say of each.
+    pub notices: Vec<(Vec<u8>, String)>,
     pub indexes: Vec<String>,
     pub read_bytes: u64,
     pub skipped_bytes: u64,

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{Memo, Token, WordQuery, tokenize, varint};
-use crate::input::{Input, Margins, ReadOptions, Source};
+use crate::input::Source;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Evidence {
@@ -17,13 +17,7 @@ pub(crate) struct Evidence {
 
 impl Evidence {
     /// Reads a file. `None` if it is binary.
-    pub fn read(
-        input: &Input,
-        reading: &ReadOptions,
-        query: &WordQuery,
-        memo: &mut Memo<Option<u32>>,
-    ) -> io::Result<Option<Self>> {
-        let source = Source::open(input, &reading.streamed(), Margins::WHOLE_LINES)?;
+    pub fn read(source: Source, query: &WordQuery, memo: &mut Memo<Option<u32>>) -> io::Result<Option<Self>> {
         if source.first_nul.is_some() {
             return Ok(None);
         }

@@ -61,6 +61,7 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::MaxCount => "-m",
         Setting::Range => "--range",
         Setting::Archives => "--archives",
+        Setting::Documents => "--documents",
         Setting::Replacement => "--replace",
         Setting::Multiline => "--multiline",
         Setting::Preprocessor => "--pre",
@@ -184,6 +185,8 @@ pub(crate) struct Warnings {
     pub broken_indexes: bool,
     /// Hints, and warnings that neither grep nor ripgrep would give.
     pub advice: bool,
+    /// That some text could not be had.
+    pub notices: bool,
     pub skips: bool,
     pub waits: bool,
 }
@@ -197,7 +200,7 @@ impl Warnings {
                 print_error(&[path, b"warning", format!("{message}; --build-index={kind} renews it").as_bytes()])
             }
             WarningKind::Waiting if self.waits => print_error(&[path, message.as_bytes()]),
-            WarningKind::Incomplete => print_error(&[path, message.as_bytes()]),
+            WarningKind::Incomplete if self.notices => print_error(&[path, message.as_bytes()]),
             WarningKind::Skipped => debug(path, &format!("skipped: {message}")),
             _ => {}
         });

@@ -13,7 +13,7 @@ use self::layout::Earlier;
 pub(super) use self::listing::Tree;
 use self::update::Update;
 use super::store::{FileRecord, Generation, Header, Index, IndexDirectory, Locked, Settings, UpdatePolicy};
-use super::{BuildOptions, IndexKind, IndexSpec, zone_map};
+use super::{BuildOptions, IndexKind, IndexSpec, texts, zone_map};
 use crate::error::SearchError;
 use crate::listener::{Listener, WarningKind};
 use crate::pipeline::workers::{self, Workers};
@@ -124,6 +124,7 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
     let update_policy = UpdatePolicy {
         is_append_only: request.options.update_policy().is_append_only || kept.is_append_only,
         decompresses: request.options.update_policy().decompresses || kept.decompresses,
+        keeps_documents: request.options.documents || kept.keeps_documents,
     };
     let header = Header::new(spec, bytes_of(&root).into_owned(), coverage, update_policy);
 
@@ -162,6 +163,10 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
         let inodes = foldhash::HashSet::from_iter(rewritten.map(|file| file.version.inode));
         locked.remove_zone_maps(|inode| inodes.contains(&inode));
         zone_map::update(locked, &root, &files, workers)?;
+    }
+    if update_policy.keeps_documents {
+        let rewritten = request.rewritten;
+        texts::update(locked, &root, &files, |file| rewritten.contains(&file.path), workers)?;
     }
     let is_same = index
         .as_ref()

@@ -1,12 +1,14 @@
 //! Finds the indexes that cover a path.
 
 use std::io;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::scope::Scope;
+use crate::documents::Document;
 use crate::index::changes::{Changes, Doubt, client};
 use crate::index::store::{Index, IndexDirectory, IndexError, RootFolder, Settings, note_use, warn_of_broken};
-use crate::index::{Freshness, IndexKind, IndexOptions, IndexUse};
+use crate::index::{Freshness, IndexKind, IndexOptions, IndexUse, texts};
 use crate::listener::Listener;
 use crate::sys::bytes_of;
 use crate::walk::{Entry, join};
@@ -30,6 +32,7 @@ pub(crate) struct Locator {
     /// One listing tells that most paths have no index.
     folders: OnceLock<foldhash::HashSet<RootFolder>>,
     watched_roots: OnceLock<Vec<Vec<u8>>>,
+    text_directories: OnceLock<Vec<PathBuf>>,
     opened: Mutex<foldhash::HashMap<(RootFolder, IndexKind), Opened>>,
     changes: Mutex<foldhash::HashMap<RootFolder, Result<Arc<Changes>, Doubt>>>,
 }
@@ -43,6 +46,7 @@ impl Locator {
             index_directory: options.directory.clone().or_else(IndexDirectory::of_user),
             folders: OnceLock::new(),
             watched_roots: OnceLock::new(),
+            text_directories: OnceLock::new(),
             opened: Mutex::default(),
             changes: Mutex::default(),
         }
@@ -81,6 +85,18 @@ impl Locator {
             }
         }
         found
+    }
+
+    /// The text of a document, if some index keeps it. A text that is damaged costs only the time to parse it again.
+    pub fn document_text(&self, entry: &Entry) -> Option<Document> {
+        let index_directory = self.index_directory.as_ref().filter(|_| self.policy != IndexUse::Never)?;
+        let directories = self.text_directories.get_or_init(|| {
+            let folders = self.folders.get_or_init(|| index_directory.folders().into_iter().collect());
+            folders.iter().map(RootFolder::texts).filter(|directory| directory.is_dir()).collect()
+        });
+        directories.first()?;
+        let version = entry.reliable_version(&entry.metadata().ok()?)?;
+        directories.iter().find_map(|directory| texts::read(directory, version).ok())
     }
 
     /// The roots of the watched trees below a directory, as a walk of it spells them.

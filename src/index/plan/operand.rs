@@ -251,6 +251,8 @@ impl OperandIndex {
 
     fn is_searched_as_indexed(&self, form: Form) -> bool {
         match form {
+            // Earlier formats took a PDF for plain.
+            _ if self.reading.documents && self.scope.index.catalogue.header.format < Format::Fourth => false,
             // An index does not record which files are V7 tars, or zips behind a prefix.
             _ if self.reading.archives && form != Form::Growing && form != Form::Decompressed => false,
             // With no walk, no file's first bytes are looked at.

@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8};
 use super::{Container, ContainerWriter, Fingerprint, Format, IndexError};
 
 use crate::index::{BLOCK, IndexSpec};
-use crate::input::{Compression, FileVersion, is_tar, is_zip};
+use crate::input::{Compression, FileVersion, is_compound_file, is_pdf, is_tar, is_zip};
 use crate::walk::{self, Paths};
 
 const SPEC: usize = 0;
@@ -42,6 +42,8 @@ pub(crate) struct UpdatePolicy {
     pub is_append_only: bool,
     /// Whether compressed files are indexed by their decompressed bytes.
     pub decompresses: bool,
+    /// Whether the texts of documents are kept.
+    pub keeps_documents: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,6 +88,7 @@ pub(in crate::index) enum Form {
     /// It has no words, by the rule for binary files.
     Binary = 2,
     Utf16 = 3,
+    /// It is compressed or an archive, or from format 4 on it may be a document.
     Compressed = 4,
     /// It could not be read, changed while it was, or claims to be empty. A search always reads it.
     Uncovered = 5,
@@ -110,9 +113,12 @@ impl Form {
     /// The form of a file that starts with up to 512 bytes.
     pub fn of(head: &[u8]) -> Self {
         match Encoding::for_bom(head) {
+            _ if is_pdf(head) => Self::Compressed,
             Some((encoding, _)) if encoding == UTF_8 => Self::WithBom,
             Some(_) => Self::Utf16,
-            None if Compression::of(head).is_some() || is_zip(head) || is_tar(head) => Self::Compressed,
+            None if Compression::of(head).is_some() || is_zip(head) || is_tar(head) || is_compound_file(head) => {
+                Self::Compressed
+            }
             None => Self::Plain,
         }
     }
@@ -220,9 +226,9 @@ impl Catalogue {
         let versions = files.iter().map(|file| file.version);
         out.numbers(versions.flat_map(|version| [version.inode, version.modified as u64, version.changed as u64]))?;
         out.section(&header.terms_fingerprint)?;
-        out.section(&[
-            u8::from(header.update_policy.is_append_only) | u8::from(header.update_policy.decompresses) << 1
-        ])?;
+        out.section(&[u8::from(header.update_policy.is_append_only)
+            | u8::from(header.update_policy.decompresses) << 1
+            | u8::from(header.update_policy.keeps_documents) << 2])?;
         let fingerprinted = (0..).zip(files).filter(|(_, file)| file.extent.form.has_fingerprint());
         out.numbers(fingerprinted.flat_map(|(number, file)| [number, file.version.size, file.fingerprint.0]))?;
         out.finish()
@@ -240,6 +246,7 @@ impl Catalogue {
             update_policy: UpdatePolicy {
                 is_append_only: update_policy & 1 != 0,
                 decompresses: update_policy & 2 != 0,
+                keeps_documents: update_policy & 4 != 0,
             },
             format: container.format,
             terms_fingerprint: added(TERMS_FINGERPRINT)?.to_vec(),

@@ -32,10 +32,11 @@ pub(in crate::index) enum Format {
     First = 1,
     Second = 2,
     Third = 3,
+    Fourth = 4,
 }
 
 impl Format {
-    pub const CURRENT: Self = Self::Third;
+    pub const CURRENT: Self = Self::Fourth;
 }
 
 /// Starts the checksum of a page. It differs by file and place, so a whole page in the wrong place shows too.
@@ -150,6 +151,7 @@ impl Container {
             1 => Format::First,
             2 => Format::Second,
             3 => Format::Third,
+            4 => Format::Fourth,
             version @ 4.. if head.starts_with(MAGIC) => return Err(IndexError::Later(version)),
             _ => return Err(IndexError::Damaged),
         };

@@ -158,6 +158,11 @@ impl RootFolder {
         })
     }
 
+    /// The directory that holds the text of each document.
+    pub fn texts(&self) -> PathBuf {
+        self.0.join("texts")
+    }
+
     /// Where the path's watcher listens.
     pub fn socket(&self) -> PathBuf {
         self.0.join("watcher")
@@ -247,16 +252,18 @@ impl Locked {
         settings.write(&self.folder.settings(kind), &self.folder.segment(kind, new_id()))
     }
 
-    /// A map that a crash has damaged fails its checksums and is made again, so none is flushed.
-    pub fn replace_zone_map(
+    /// Writes a zone map or a text, for the file with this inode. One that a crash has damaged fails its checksums and is
+    /// made again, so none is flushed.
+    pub fn replace_unflushed(
         &self,
+        path: &Path,
         inode: u64,
         fill: impl FnOnce(&mut ContainerWriter) -> io::Result<()>,
     ) -> io::Result<()> {
         let [draft, aside] = [new_id(), new_id()].map(|id| self.folder.segment(IndexKind::Ngram, id));
         let mut out = ContainerWriter::create(&draft, inode)?;
         fill(&mut out).and_then(|()| out.finish())?;
-        sys::replace(&draft, &self.folder.zone_map(inode), &aside)
+        sys::replace(&draft, path, &aside)
     }
 
     pub fn remove_zone_maps(&self, is_unwanted: impl Fn(u64) -> bool) {
@@ -269,6 +276,9 @@ impl Locked {
     pub fn sweep(&self) {
         if !self.folder.catalogue(IndexKind::Ngram).exists() {
             self.remove_zone_maps(|_| true);
+        }
+        if !IndexKind::ALL.iter().any(|&kind| self.folder.catalogue(kind).exists()) {
+            let _ = fs::remove_dir_all(self.folder.texts());
         }
         for &kind in IndexKind::ALL {
             if !self.folder.catalogue(kind).exists() {

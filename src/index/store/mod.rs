@@ -122,7 +122,9 @@ impl Index {
     pub fn size(&self) -> u64 {
         let segments = self.catalogue.segments.iter().map(|segment| self.folder.segment(self.kind(), segment.id));
         let zone_maps = self.folder.zone_maps().filter(|_| self.kind() == IndexKind::Ngram).map(|(path, _)| path);
-        let paths = segments.chain([self.folder.catalogue(self.kind())]).chain(zone_maps);
+        let texts = std::fs::read_dir(self.folder.texts()).into_iter().flatten().flatten().map(|entry| entry.path());
+        let texts = texts.filter(|_| self.catalogue.header.update_policy.keeps_documents);
+        let paths = segments.chain([self.folder.catalogue(self.kind())]).chain(zone_maps).chain(texts);
         paths.filter_map(|path| path.metadata().ok()).map(|metadata| metadata.len()).sum()
     }
 

@@ -47,6 +47,9 @@ impl WordIndex {
         if scope.is_none() && !found.has_broken {
             locator.without_index()?;
         }
+        // Earlier formats took a PDF for plain or binary.
+        let has_documents = || reading.documents || operand.head().is_some_and(|head| reading.sees_container(&head));
+        let scope = scope.filter(|scope| scope.index.catalogue.header.format >= Format::Fourth || !has_documents());
         Ok(scope.map(|scope| Self { scope, freshness: locator.freshness, decompresses: reading.decompress }))
     }
 
@@ -88,7 +91,9 @@ impl WordIndex {
         let mut addresses = foldhash::HashSet::default();
         let header = &index.catalogue.header;
         match (header.format, header.spec) {
-            (Format::Second | Format::Third, _) if header.terms_fingerprint == fingerprint() => return Ok(addresses),
+            (Format::Second | Format::Third | Format::Fourth, _) if header.terms_fingerprint == fingerprint() => {
+                return Ok(addresses);
+            }
             (Format::First, IndexSpec::Words { language }) if !language.is_turkish() => {}
             _ => return Err(IndexError::OtherTerms),
         }

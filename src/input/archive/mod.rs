@@ -14,12 +14,13 @@ use std::sync::mpsc::{Receiver, TryRecvError, sync_channel};
 
 pub(crate) use self::member::Member;
 use self::member::{Abandoned, MemberSender};
-use self::spool::{Seekable, Spooled, spool};
+pub(super) use self::spool::{Seekable, Spooled, spool};
 pub(crate) use self::tar::is_tar;
-pub(crate) use self::zip::is_zip;
+pub(crate) use self::zip::{Zip, is_zip};
 pub(crate) use self::zip_directory::{TAIL_BYTES, has_end_record};
 use super::decompress::{Compression, Decompressor};
 use super::file::Input;
+use super::source::ReadOptions;
 use super::stream::{AnyReader, Ended, Wait};
 
 const MAX_DEPTH: usize = 3;
@@ -97,9 +98,13 @@ pub(crate) enum Choice {
 /// What the name filters say of a member's path.
 pub(crate) type Chooser = Arc<dyn Fn(&[u8]) -> Choice + Send + Sync>;
 
+/// Tells whether a zip is to be handed over whole, and gives it back.
+pub(super) type ZipTest = fn(Box<dyn Seekable>) -> (Box<dyn Seekable>, bool);
+
 struct Walker {
     sender: MemberSender,
     chooser: Chooser,
+    is_whole: ZipTest,
 }
 
 /// A reader's first bytes, and all that it gives. An error among the first comes again in its place.
@@ -161,7 +166,10 @@ impl Walker {
             return self.archive(name, depth, |visit| tar::walk(content, visit));
         } else if is_zip(&head) {
             let Spooled { bytes, outcome } = spool(content);
-            return walk_zip(bytes, outcome);
+            match (self.is_whole)(bytes) {
+                (bytes, true) if outcome.is_ok() => content = bytes,
+                (bytes, _) => return walk_zip(bytes, outcome),
+            }
         } else if needs_probe(&head) {
             match probe(content) {
                 Probed::Zip(bytes, outcome) => return walk_zip(bytes, outcome),
@@ -182,6 +190,7 @@ enum State {
 pub(crate) struct Members {
     name: Vec<u8>,
     state: State,
+    is_whole: ZipTest,
 }
 
 pub(crate) enum Next {
@@ -192,8 +201,9 @@ pub(crate) enum Next {
 }
 
 impl Members {
-    pub fn new(name: &[u8], archive: Archive, chooser: Chooser) -> Self {
-        Self { name: name.into(), state: State::Unstarted(archive, chooser) }
+    pub fn new(name: &[u8], archive: Archive, chooser: Chooser, reading: &ReadOptions) -> Self {
+        let is_whole = if reading.documents { super::document::is_package } else { |zip| (zip, false) };
+        Self { name: name.into(), state: State::Unstarted(archive, chooser), is_whole }
     }
 
     fn start(&mut self) -> io::Result<()> {
@@ -202,7 +212,7 @@ impl Members {
         };
         let (sender, receiver) = sync_channel(WAITING_MEMBERS);
         let name = self.name.clone();
-        let walker = Walker { sender: MemberSender(sender), chooser };
+        let walker = Walker { sender: MemberSender(sender), chooser, is_whole: self.is_whole };
         let walk = move || {
             let _ = match archive {
                 Archive::Stream(mut reader) => walker.file(&name, None, 0, Choice::Included, &mut reader),

@@ -9,13 +9,13 @@ pub(crate) trait Seekable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Seekable for T {}
 
 /// A copy of a stream.
-pub(super) struct Spooled {
+pub(in crate::input) struct Spooled {
     pub bytes: Box<dyn Seekable>,
     /// The error that ended the stream after those bytes, if one did.
     pub outcome: io::Result<()>,
 }
 
-pub(super) fn spool(mut reader: impl Read) -> Spooled {
+pub(in crate::input) fn spool(mut reader: impl Read) -> Spooled {
     let mut held = Vec::new();
     let mut outcome = reader.by_ref().take(MAX_HELD_BYTES).read_to_end(&mut held).map(drop);
     if outcome.is_ok() && held.len() as u64 == MAX_HELD_BYTES {

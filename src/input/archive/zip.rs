@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 use flate2::bufread::DeflateDecoder;
 
 use super::zip_directory::{CENTRAL_HEADER, Header, LOCAL_HEADER, damaged, number, read_bytes, read_directory};
-use super::{Stop, Visit};
+use super::{Seekable, Stop, Visit};
 use crate::input::decompress::{Compression, Decompressor};
 
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
@@ -86,6 +86,50 @@ impl<R: Read> Read for Checked<R> {
         } else {
             Ok(count)
         }
+    }
+}
+
+/// A zip whose members are read by name, as the parts of a document are.
+#[cfg_attr(not(feature = "documents"), allow(dead_code, reason = "only documents are read by name"))]
+pub(crate) struct Zip {
+    file: BufReader<Box<dyn Seekable>>,
+    /// By their names in lower case, since the parts of a document may name one another in any.
+    members: foldhash::HashMap<Vec<u8>, Header>,
+}
+
+impl Zip {
+    /// Gives the file back unless it has a directory.
+    pub(in crate::input) fn new(file: Box<dyn Seekable>) -> Result<Self, Box<dyn Seekable>> {
+        let mut file = BufReader::new(file);
+        let Ok(Some(headers)) = read_directory(&mut file) else { return Err(file.into_inner()) };
+        let by_name =
+            |header: Header| (bstr::ByteSlice::replace(&header.name.to_ascii_lowercase()[..], "\\", "/"), header);
+        Ok(Self { file, members: headers.into_iter().map(by_name).collect() })
+    }
+
+    pub(in crate::input) fn into_file(self) -> Box<dyn Seekable> {
+        self.file.into_inner()
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.members.contains_key(name.to_ascii_lowercase().as_bytes())
+    }
+
+    pub(in crate::input) fn has_below(&self, directory: &str) -> bool {
+        self.members.keys().any(|name| name.starts_with(directory.as_bytes()))
+    }
+
+    #[cfg(feature = "documents")]
+    pub fn open(&mut self, name: &str) -> io::Result<Box<dyn Read + '_>> {
+        let header = self.members.get(name.to_ascii_lowercase().as_bytes());
+        let header = header.ok_or_else(|| io::Error::other("it is missing"))?;
+        self.file.seek(SeekFrom::Start(header.offset))?;
+        if read_bytes(&mut self.file, 4)? != LOCAL_HEADER {
+            return Err(damaged());
+        }
+        Header::read_local(&mut self.file)?;
+        let content = decoder(header, self.file.by_ref().take(header.compressed_size))?;
+        Ok(Box::new(Checked::new(content, Some(header.checksum))))
     }
 }
 

@@ -15,12 +15,12 @@ use super::bag::{self, Bag, BagLine};
 use super::paths::PathChoice;
 use crate::error::SearchError;
 use crate::git::{ChangedFile, DateOrder, ObjectId, Objects, Repository, WalkedCommit};
+use crate::input::{Mark, Places};
 use crate::listener::WarningKind;
 use crate::logs::{Moment, Window};
 use crate::request::Binary;
 use crate::searcher::compiled::Compiled;
 use crate::searcher::item::Part;
-use crate::searcher::places::{Mark, Places};
 use crate::searcher::scan::Observers;
 use crate::searcher::text::{Form, Text, TextInput};
 

@@ -11,11 +11,11 @@ pub(super) use self::changed::{BaseCommit, ChangedLines};
 use self::paths::PathChoice;
 use super::compiled::Compiled;
 use super::operand::Target;
-use super::places::Places;
 use super::scan::Observers;
 use super::text::{Form, Text, TextInput};
 use crate::error::SearchError;
 use crate::git::{ChangedFile, Repository};
+use crate::input::Places;
 
 /// Searches some texts, and reports their results in order.
 type ScanTexts<'a> = &'a dyn Fn(Vec<TextInput>) -> Result<(), SearchError>;

@@ -94,7 +94,9 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             selects_records,
             stops_at_nul: compiled.binary.withholds_lines,
             checks_text: compiled.binary.checks_text,
-            needs_spans: compiled.config.details.spans,
+            // A paragraph's page is that of its first match.
+            needs_spans: compiled.config.details.spans
+                || compiled.config.details.line_numbers && !job.info.places.is_empty(),
             nearby_nuls: NearbyNuls::default(),
             matches: None,
             separator_is_due: false,

@@ -373,6 +373,9 @@ pub(super) struct Inputs {
     /// Open the tar and zip archives in directories too
     #[arg(long)]
     pub archives: bool,
+    /// Search the text of PDF, Office and EPUB files in directories and archives too
+    #[arg(long)]
+    pub documents: bool,
     /// Only lines, or occurrences, that start in these bytes, such as 1G..2G
     #[arg(long, value_name = "START..END", value_parser = values::range)]
     pub range: Option<Range<u64>>,

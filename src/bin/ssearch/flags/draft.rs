@@ -179,6 +179,7 @@ impl Args {
         reading.encoding = inputs.encoding;
         reading.decompress = inputs.decompress;
         reading.archives = inputs.archives;
+        reading.documents = inputs.documents;
         reading.preprocessor = inputs.pre.clone();
         reading.preprocessor_globs = inputs.pre_glob.clone();
     }
@@ -384,8 +385,9 @@ impl Draft {
         if request.details.first_nul && request.reading.binary == Binary::Notice && !request.details.binary_lines {
             request.reading.binary = Binary::Text;
         }
+        let notices = invocation.messages == Messages::Show && !invocation.is_quiet;
         request.listener =
-            Warnings { skips: invocation.is_debugging, waits: !invocation.is_quiet, ..warnings }.listener();
+            Warnings { skips: invocation.is_debugging, waits: !invocation.is_quiet, notices, ..warnings }.listener();
         if warnings.advice {
             request.hints = if io::stderr().is_terminal() { Hints::ForPeople } else { Hints::ForScripts };
         }

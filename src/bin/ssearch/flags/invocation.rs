@@ -102,6 +102,7 @@ impl Invocation {
         let mut options = build.clone();
         let Reading { raw, decompress, archives, run_decompressors, .. } = request.reading;
         options.raw = raw && !(decompress || archives || run_decompressors);
+        options.documents = request.reading.documents;
         options.files = request.files.clone();
         options.threads = request.tuning.threads;
         options.listener = request.listener.clone();

@@ -87,12 +87,13 @@ impl Format {
         if let Some(separator) = style.and_then(|style| style.path_separator).filter(|_| self.layout != Layout::Json) {
             name.to_mut().iter_mut().filter(|byte| **byte == b'/').for_each(|slash| *slash = separator);
         }
-        InputLabel { name, is_shown, commit: None, link, width }
+        InputLabel { name, is_shown, commit: None, sheets: &[], link, width }
     }
 
     pub(super) fn label_for<'a>(&self, input: &'a InputInfo) -> InputLabel<'a> {
         let is_shown = self.names == Names::Always || self.names == Names::InsideDirectories && input.is_inside;
         let mut label = InputLabel { commit: input.commit.as_deref(), ..self.label(&input.path, is_shown, input.size) };
+        label.sheets = input.sheets.as_deref().unwrap_or_default();
         // JSON has a field for the commit, and a heading has a line for it.
         let names_commit = !self.heads_commits && self.layout != Layout::Json && self.row_names.is_none();
         if let Some(commit) = label.commit.filter(|_| names_commit) {

@@ -10,7 +10,7 @@ use super::escape::hex_digits;
 use super::format::Format;
 use super::label::InputLabel;
 use super::statistics::Statistics;
-use ssearch::results::{Line, Occurrence, Part, Role};
+use ssearch::results::{Line, Occurrence, Part, Place, Role};
 
 /// Writes to a page, which cannot fail.
 macro_rules! put {
@@ -60,6 +60,21 @@ fn field(out: &mut OutputBuffer, key: &str, number: u64) {
     out.number(number);
 }
 
+/// The fields that say which part of its input a result is in.
+fn part(out: &mut OutputBuffer, label: &InputLabel, place: Place) {
+    match place.part {
+        Part::Removed => out.put(br#","change":"removed""#),
+        Part::Added => out.put(br#","change":"added""#),
+        Part::Page => field(out, r#","page":"#, place.line),
+        Part::Sheet(_) => {
+            out.put(br#","sheet":"#);
+            string_or_bytes(out, label.sheet(place).unwrap_or_default().as_bytes());
+            field(out, r#","row":"#, place.line);
+        }
+        _ => {}
+    }
+}
+
 pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, format: &Format) {
     open_message(out, if line.role == Role::Selected { "match" } else { "context" }, label);
     out.put(br#","lines":"#);
@@ -69,11 +84,7 @@ pub(super) fn line(out: &mut OutputBuffer, label: &InputLabel, line: &Line, form
     } else {
         out.put(br#","line_number":null"#)
     }
-    match line.place.part {
-        Part::Removed => out.put(br#","change":"removed""#),
-        Part::Added => out.put(br#","change":"added""#),
-        _ => {}
-    }
+    part(out, label, line.place);
     field(out, r#","absolute_offset":"#, line.place.offset);
     out.put(br#","submatches":["#);
     for (number, span) in line.spans.iter().enumerate() {
@@ -149,6 +160,7 @@ pub(super) fn occurrence(out: &mut OutputBuffer, fields: Fields, label: &InputLa
     if fields.line_numbers {
         put!(out, r#","line":{}"#, found.place.line);
     }
+    part(out, label, found.place);
     put!(out, r#","offset":{},"length":{},"needle":"#, found.place.offset, found.length);
     let needle = found.needle().into_iter();
     let needle: Vec<u8> = if fields.hex {

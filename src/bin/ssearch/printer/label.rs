@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ssearch::results::Commit;
+use ssearch::results::{Commit, Part, Place};
 
 /// Which results name their input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,8 +19,17 @@ pub(crate) struct InputLabel<'a> {
     pub name: Cow<'a, [u8]>,
     pub is_shown: bool,
     pub commit: Option<&'a Commit>,
+    pub sheets: &'a [String],
     /// Its absolute path for a URL, if paths are hyperlinks.
     pub link: Option<Vec<u8>>,
     /// The width to which numbers are padded.
     pub width: usize,
+}
+
+impl InputLabel<'_> {
+    /// The name of the sheet that a place is in.
+    #[inline]
+    pub fn sheet(&self, place: Place) -> Option<&str> {
+        if let Part::Sheet(index) = place.part { self.sheets.get(index as usize).map(String::as_str) } else { None }
+    }
 }

@@ -17,6 +17,15 @@ fn padded(out: &mut OutputBuffer, number: u64, width: usize) {
     out.put(format!("{number:width$}").as_bytes());
 }
 
+/// What stands before the number of a row.
+#[inline]
+pub(super) fn sheet_prefix(out: &mut OutputBuffer, label: &InputLabel, place: Place) {
+    if let Some(sheet) = label.sheet(place) {
+        out.put(&printable(sheet.as_bytes()));
+        out.push(b'!');
+    }
+}
+
 impl Format {
     #[inline]
     fn names_results(&self, label: &InputLabel) -> bool {
@@ -107,6 +116,7 @@ impl Format {
             self.name(out, label, separator);
         }
         if self.line_numbers {
+            sheet_prefix(out, label, place);
             field(out, &self.palette.line_number, place.line);
         }
         if self.columns && place.column > 0 {
@@ -217,6 +227,7 @@ impl Format {
             self.name(out, label, b':');
         }
         if self.line_numbers {
+            sheet_prefix(out, label, found.place);
             Self::number(out, &self.palette.line_number, found.place.line, label.width);
             self.punctuate(out, b':');
         }
@@ -279,6 +290,10 @@ impl RipgrepStyle {
         if label.is_shown && !has_heading {
             format.palette.file_name.paint(out, &label.name);
             pending = if format.null_after_name { b"\0" } else { separator };
+        }
+        if format.line_numbers && label.sheet(place).is_some() {
+            out.put(std::mem::take(&mut pending));
+            sheet_prefix(out, label, place);
         }
         let mut field = |is_shown: bool, color: &Color, number: u64| {
             if is_shown {

@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use super::buffer::OutputBuffer;
 use super::format::{Format, Layout, Shaping};
 use super::label::InputLabel;
-use ssearch::results::{Line, Place, Role};
+use ssearch::results::{Line, Part, Place, Role};
 
 type Span = Range<usize>;
 
@@ -47,7 +47,8 @@ impl<'a> ShapedLine<'a, '_> {
     #[inline]
     fn prefix(&mut self, lines: u64, bytes: usize, column: Option<usize>) {
         let mut place = self.place;
-        place.line += lines;
+        // The lines of a match in a document all have the number of its first page or row.
+        place.line += if place.part == Part::Whole { lines } else { 0 };
         place.offset += bytes as u64;
         place.column = column.map_or(0, |column| column as u64 + 1);
         self.format.prefix(self.out, self.label, self.role, place, true);

@@ -1,0 +1,169 @@
+//! Turns the paragraphs and tables of any of the formats into lines, given what each element is for.
+
+use std::io;
+
+use super::xml::{Element, Node};
+use crate::documents::writer::{Writer, too_large};
+use crate::input::MAX_DOCUMENT_BYTES;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It ends a line, unless it is in a cell. What it holds is text only inside a [`Role::Text`].
+    Paragraph,
+    Text,
+    /// Both of those.
+    TextParagraph,
+    /// The same, and each of its newlines ends a line too.
+    Preformatted,
+    Row,
+    Cell,
+    /// A footnote or a text box, whose lines follow the paragraph that it interrupts.
+    Aside,
+    /// It stands for a character.
+    Character(char),
+    /// Nothing in it can be seen.
+    Hidden,
+    Other,
+}
+
+/// Whether a run of white space in the XML is one space.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum WhiteSpace {
+    Kept,
+    Collapsed,
+}
+
+/// The main text, or an aside.
+#[derive(Default)]
+struct Story {
+    line: String,
+    /// The lines of the asides in that line, each with its newline.
+    asides: String,
+    /// How many elements of each kind are open.
+    texts: usize,
+    cells: usize,
+    preformatted: usize,
+}
+
+pub(super) struct Flow {
+    role_of: fn(Element) -> Role,
+    white_space: WhiteSpace,
+    open: Vec<Role>,
+    story: Story,
+    interrupted: Vec<Story>,
+    /// Whole lines, each with its newline.
+    finished: String,
+}
+
+impl Flow {
+    pub fn new(role_of: fn(Element) -> Role, white_space: WhiteSpace) -> Self {
+        Self {
+            role_of,
+            white_space,
+            open: Vec::new(),
+            story: Story::default(),
+            interrupted: Vec::new(),
+            finished: String::new(),
+        }
+    }
+
+    fn space(&mut self) {
+        if self.story.line.ends_with(|last| last != ' ' && last != '\t') {
+            self.story.line.push(' ');
+        }
+    }
+
+    fn end_line(&mut self) {
+        let Story { line, asides, cells: 0, .. } = &mut self.story else { return self.space() };
+        let finished = self.interrupted.last_mut().map_or(&mut self.finished, |outer| &mut outer.asides);
+        if !line.is_empty() {
+            finished.extend([line, "\n"]);
+        }
+        finished.push_str(asides);
+        line.clear();
+        asides.clear();
+    }
+
+    fn text(&mut self, text: &str) {
+        let (separators, collapses): (&[char], _) = match (self.story.preformatted, self.white_space) {
+            (0, WhiteSpace::Collapsed) => (&[' ', '\t', '\r', '\n'], true),
+            (0, WhiteSpace::Kept) => (&['\r', '\n'], true),
+            _ => (&['\n'], false),
+        };
+        for (number, piece) in text.split(separators).enumerate() {
+            match number {
+                0 => {}
+                _ if collapses => self.space(),
+                _ => self.end_line(),
+            }
+            self.story.line.push_str(piece);
+        }
+    }
+
+    fn start(&mut self, role: Role) {
+        match role {
+            Role::Paragraph | Role::TextParagraph | Role::Preformatted | Role::Row => self.end_line(),
+            Role::Aside => self.interrupted.push(std::mem::take(&mut self.story)),
+            Role::Character(character) => self.story.line.push(character),
+            _ => {}
+        }
+        self.story.texts += usize::from(matches!(role, Role::Text | Role::TextParagraph | Role::Preformatted));
+        self.story.cells += usize::from(role == Role::Cell);
+        self.story.preformatted += usize::from(role == Role::Preformatted);
+    }
+
+    fn end(&mut self, role: Role) {
+        self.story.texts -= usize::from(matches!(role, Role::Text | Role::TextParagraph | Role::Preformatted));
+        self.story.cells -= usize::from(role == Role::Cell);
+        self.story.preformatted -= usize::from(role == Role::Preformatted);
+        match role {
+            Role::Paragraph | Role::TextParagraph | Role::Preformatted | Role::Row => self.end_line(),
+            Role::Cell => {
+                self.story.line.truncate(self.story.line.trim_end_matches(' ').len());
+                self.story.line.push('\t');
+            }
+            Role::Aside => {
+                self.end_line();
+                self.story = self.interrupted.pop().unwrap_or_default();
+            }
+            _ => {}
+        }
+    }
+
+    pub fn add(&mut self, node: Node) -> io::Result<()> {
+        let is_hidden = self.open.last() == Some(&Role::Hidden);
+        match node {
+            Node::Start(element) => {
+                let role = if is_hidden { Role::Hidden } else { (self.role_of)(element) };
+                self.open.push(role);
+                self.start(role);
+            }
+            Node::End(_) => self.open.pop().into_iter().for_each(|role| self.end(role)),
+            Node::Text(text) if self.story.texts > 0 && !is_hidden => self.text(text),
+            Node::Text(_) => {}
+        }
+        if (self.story.line.len() + self.story.asides.len()) as u64 > MAX_DOCUMENT_BYTES {
+            Err(too_large())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The whole lines so far, each with its newline.
+    pub fn take_lines(&mut self) -> String {
+        std::mem::take(&mut self.finished)
+    }
+
+    /// Adds a node, and writes any lines that it finishes.
+    pub fn write(&mut self, node: Node, writer: &mut Writer) -> io::Result<()> {
+        self.add(node)?;
+        if self.open.is_empty() {
+            self.end_line();
+        }
+        if !self.finished.is_empty() {
+            self.finished.lines().try_for_each(|line| writer.line(line))?;
+            self.finished.clear();
+        }
+        Ok(())
+    }
+}
