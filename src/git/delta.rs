@@ -1,5 +1,7 @@
 //! Rebuilds an object from its base and a delta (git's `gitformat-pack`, "Deltified representation").
 
+use std::ops::Range;
+
 /// A size, in groups of seven bits with the least significant first.
 fn take_size(delta: &mut &[u8]) -> Option<usize> {
     let mut size = 0;
@@ -19,6 +21,23 @@ fn take_sparse(delta: &mut &[u8], present: u8) -> Option<usize> {
     stored.try_fold(0, |number, place| Some(number | usize::from(*delta.split_off_first()?) << (8 * place)))
 }
 
+enum Instruction<'a> {
+    Insert(&'a [u8]),
+    Copy(Range<usize>),
+}
+
+fn take_instruction<'a>(delta: &mut &'a [u8]) -> Option<Instruction<'a>> {
+    match *delta.split_off_first()? {
+        0 => None,
+        length @ 1..0x80 => delta.split_off(..usize::from(length)).map(Instruction::Insert),
+        present => {
+            let start = take_sparse(delta, present & 0xf)?;
+            let length = take_sparse(delta, present >> 4 & 0x7)?;
+            Some(Instruction::Copy(start..start.checked_add(if length == 0 { 0x1_0000 } else { length })?))
+        }
+    }
+}
+
 /// `None` if the delta does not fit the base, or makes more than `limit` bytes.
 pub(super) fn apply(base: &[u8], mut delta: &[u8], limit: usize) -> Option<Vec<u8>> {
     let delta = &mut delta;
@@ -26,15 +45,10 @@ pub(super) fn apply(base: &[u8], mut delta: &[u8], limit: usize) -> Option<Vec<u
     let size = take_size(delta).filter(|&size| size <= limit)?;
     let mut object = Vec::new();
     object.try_reserve_exact(size).ok()?;
-    while let Some(&instruction) = delta.split_off_first() {
-        let part = match instruction {
-            0 => return None,
-            1..0x80 => delta.split_off(..usize::from(instruction))?,
-            _ => {
-                let start = take_sparse(delta, instruction & 0xf)?;
-                let length = take_sparse(delta, instruction >> 4 & 0x7)?;
-                base.get(start..)?.get(..if length == 0 { 0x1_0000 } else { length })?
-            }
+    while !delta.is_empty() {
+        let part = match take_instruction(delta)? {
+            Instruction::Insert(bytes) => bytes,
+            Instruction::Copy(range) => base.get(range)?,
         };
         if part.len() > size - object.len() {
             return None;
@@ -42,6 +56,34 @@ pub(super) fn apply(base: &[u8], mut delta: &[u8], limit: usize) -> Option<Vec<u
         object.extend_from_slice(part);
     }
     (object.len() == size).then_some(object)
+}
+
+/// A delta that has been applied.
+pub(crate) struct Delta(pub(super) Vec<u8>);
+
+/// Bytes that an object has in common with its base.
+pub(crate) struct Copied {
+    pub range: Range<usize>,
+    pub start_in_base: usize,
+}
+
+impl Delta {
+    /// In the order of the object's bytes.
+    pub fn copies(&self) -> impl Iterator<Item = Copied> {
+        let (mut rest, mut at) = (&self.0[..], 0);
+        let _sizes = (take_size(&mut rest), take_size(&mut rest));
+        std::iter::from_fn(move || take_instruction(&mut rest)).filter_map(move |instruction| {
+            let start = at;
+            match instruction {
+                Instruction::Insert(bytes) => at += bytes.len(),
+                Instruction::Copy(source) => {
+                    at += source.len();
+                    return Some(Copied { range: start..at, start_in_base: source.start });
+                }
+            }
+            None
+        })
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod commit;
 mod delta;
+mod delta_order;
 mod directories;
 mod errors;
 mod graph;
@@ -16,6 +17,8 @@ mod trees;
 pub(crate) use gix_hash::ObjectId;
 
 pub use self::commit::Commit;
+pub(crate) use self::delta::Copied;
+pub(crate) use self::delta_order::OrderedBlob;
 pub(crate) use self::directories::{common_directory, git_directory, pointer};
 pub(crate) use self::errors::unreadable;
 pub(crate) use self::graph::{DateOrder, WalkedCommit};

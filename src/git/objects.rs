@@ -15,7 +15,7 @@ use gix_object::Kind;
 use gix_pack::data::entry::Header;
 use thread_local::ThreadLocal;
 
-use super::delta;
+use super::delta::{self, Delta};
 use super::errors::unreadable;
 use crate::contain::contain;
 
@@ -34,7 +34,13 @@ pub(crate) struct Object {
     pub data: Arc<Vec<u8>>,
 }
 
-/// Where an object is stored. Git writes the deltas of one base together, so reading in this order inflates each once.
+impl Object {
+    pub(super) fn into_data(self, id: ObjectId, kind: Kind) -> io::Result<Arc<Vec<u8>>> {
+        if self.kind == kind { Ok(self.data) } else { Err(io::Error::other(format!("git's object {id} is no {kind}"))) }
+    }
+}
+
+/// Where an object is stored.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Location {
     Packed { pack: usize, offset: u64 },
@@ -67,6 +73,11 @@ impl Cache {
             let object = self.older.remove(&location)?;
             Some(self.keep(location, object))
         })
+    }
+
+    fn forget(&mut self, location: Location) {
+        let object = self.newer.remove(&location);
+        self.newer_bytes -= object.map_or(0, |object| object.data.len());
     }
 
     fn keep(&mut self, location: Location, object: Object) -> Object {
@@ -153,7 +164,7 @@ impl Objects {
     }
 
     /// An object that is in no pack is taken to be loose.
-    pub fn locate(&self, id: ObjectId) -> Location {
+    pub(super) fn locate(&self, id: ObjectId) -> Location {
         let in_pack = |(pack, Pack { index, .. }): (usize, &Pack)| {
             Some(Location::Packed { pack, offset: index.pack_offset_at_index(index.lookup(id)?) })
         };
@@ -200,8 +211,25 @@ impl Objects {
         }
     }
 
-    /// Follows an object's deltas down to a base that is cached or stored whole, and applies them from there.
-    fn rebuild(&self, mut location: Location, reader: &mut Reader) -> io::Result<Object> {
+    fn base_of_entry(&self, pack: usize, entry: &gix_pack::data::Entry) -> Option<Location> {
+        match entry.header {
+            Header::OfsDelta { base_distance } => {
+                entry.checked_base_pack_offset(base_distance).map(|offset| Location::Packed { pack, offset })
+            }
+            Header::RefDelta { base_id } => Some(self.locate(base_id)),
+            _ => None,
+        }
+    }
+
+    /// What an object is a delta of, if it is one.
+    pub(super) fn base_of(&self, location: Location) -> Option<Location> {
+        let Location::Packed { pack, offset } = location else { return None };
+        self.base_of_entry(pack, &contain(|| self.packs[pack].data.entry(offset).ok())??)
+    }
+
+    /// Follows an object's deltas down to a base that is cached or stored whole, and applies them from there. Gives the
+    /// last one too.
+    fn rebuild(&self, mut location: Location, reader: &mut Reader) -> io::Result<(Object, Option<Delta>)> {
         let mut deltas = Vec::new();
         let mut object = loop {
             let (number, offset) = match (reader.cache.get(location), location) {
@@ -211,24 +239,16 @@ impl Objects {
             };
             let pack = &self.packs[number];
             let entry = pack.data.entry(offset).map_err(|_| damaged())?;
-            let base = match entry.header {
-                _ if deltas.len() > MAX_DELTAS => {
-                    return Err(io::Error::other("has a chain of deltas that is circular, or deeper than git makes"));
-                }
-                Header::OfsDelta { base_distance } => Location::Packed {
-                    pack: number,
-                    offset: entry.checked_base_pack_offset(base_distance).ok_or_else(damaged)?,
-                },
-                Header::RefDelta { base_id } => self.locate(base_id),
-                whole => {
-                    let kind = whole.as_kind().ok_or_else(damaged)?;
-                    let data = reader.inflate(pack, &entry)?.into();
-                    break reader.cache.keep(location, Object { kind, data });
-                }
-            };
+            if let Some(kind) = entry.header.as_kind() {
+                let data = reader.inflate(pack, &entry)?.into();
+                break reader.cache.keep(location, Object { kind, data });
+            } else if deltas.len() > MAX_DELTAS {
+                return Err(io::Error::other("has a chain of deltas that is circular, or deeper than git makes"));
+            }
+            let base = self.base_of_entry(number, &entry).ok_or_else(damaged)?;
             deltas.push((std::mem::replace(&mut location, base), pack, entry));
         };
-        let mut rebuilt = 0;
+        let (mut rebuilt, mut last) = (0, None);
         for (location, pack, entry) in deltas.into_iter().rev() {
             let delta = reader.inflate(pack, &entry)?;
             let data = delta::apply(&object.data, &delta, MAX_OBJECT_BYTES);
@@ -238,11 +258,17 @@ impl Objects {
                 return Err(io::Error::other("has deltas that make more than 16 GiB"));
             }
             object = reader.cache.keep(location, Object { data: data.into(), ..object });
+            last = Some(Delta(delta));
         }
-        Ok(object)
+        Ok((object, last))
     }
 
-    fn read_at(&self, id: ObjectId, location: Location) -> io::Result<Object> {
+    /// Frees an object that this thread will not need again, so that the next one gets memory that is in the CPU's cache.
+    pub(super) fn forget(&self, location: Location) {
+        self.readers.get().inspect(|reader| reader.borrow_mut().cache.forget(location));
+    }
+
+    pub(super) fn read_at(&self, id: ObjectId, location: Location) -> io::Result<(Object, Option<Delta>)> {
         let reader = self.readers.get_or(|| {
             let cache = Cache { capacity: self.cache_bytes, ..Cache::default() };
             Reader { inflater: Decompress::new(true), cache }.into()
@@ -252,22 +278,22 @@ impl Objects {
     }
 
     pub(super) fn read_any(&self, id: ObjectId) -> io::Result<Object> {
-        self.read_at(id, self.locate(id))
+        self.read_at(id, self.locate(id)).map(|(object, _)| object)
     }
 
     pub(super) fn read(&self, id: ObjectId, kind: Kind) -> io::Result<Arc<Vec<u8>>> {
-        match self.read_any(id)? {
-            object if object.kind == kind => Ok(object.data),
-            _ => Err(io::Error::other(format!("git's object {id} is no {kind}"))),
-        }
+        self.read_any(id)?.into_data(id, kind)
     }
 
+    /// A blob that is wanted once, and so is not cached.
     pub fn blob(&self, id: ObjectId) -> io::Result<Arc<Vec<u8>>> {
-        self.read(id, Kind::Blob)
+        let location = self.locate(id);
+        let (object, _) = self.read_at(id, location)?;
+        self.forget(location);
+        object.into_data(id, Kind::Blob)
     }
 
-    /// The first `length` bytes of an object that is far longer and is stored whole, for judging it unread.
-    pub fn head_if_large(&self, location: Location, length: usize) -> Option<Vec<u8>> {
+    pub(super) fn head_if_large(&self, location: Location, length: usize) -> Option<Vec<u8>> {
         let is_large = |size: u64| size > 32 * length as u64;
         let content: Box<dyn Read> = match location {
             Location::Loose(id) => Box::new(self.open_loose(id).ok().filter(|loose| is_large(loose.size))?.content),

@@ -1,11 +1,17 @@
 //! Compares versions of a file as bags of lines, so that a line that only moved has not changed.
 
+use std::ops::Range;
+
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
-use crate::matcher::MatchResult;
+use crate::git::Copied;
+use crate::matcher::{MatchResult, next_line_start};
 use crate::searcher::selection::Selection;
 use crate::simd::count_byte;
+
+/// Fewer lines than this are searched again sooner than a search is stopped and started.
+const LEAST_REUSED_BYTES: usize = 128;
 
 /// Where a line is in its blob, which has at most 1 GiB before it is decoded.
 #[derive(Clone, Copy)]
@@ -33,14 +39,45 @@ pub(super) struct BagLine<'a> {
 
 impl Bag {
     pub fn of(selection: &Selection, text: &[u8]) -> MatchResult<Self> {
+        Self::of_delta(selection, text, [].into_iter(), &Self::default())
+    }
+
+    /// A line that was copied whole from the base is selected if it was there, so only the others are searched.
+    pub fn of_delta(
+        selection: &Selection,
+        text: &[u8],
+        copies: impl Iterator<Item = Copied>,
+        base: &Self,
+    ) -> MatchResult<Self> {
         let mut bag = Self::default();
         let (mut counted_to, mut number) = (0, 1);
-        selection.for_each_selected_line(text, |line| {
+        let mut add = |line: Range<usize>| {
             number += count_byte(&text[counted_to..line.start], b'\n') as u32;
             bag.positions.push(Position { number, offset: line.start as u32 });
             (counted_to, number) = (line.end, number + 1);
             bag.text.extend(&text[line]);
-        })?;
+        };
+        let mut searched_to = 0;
+        for Copied { range, start_in_base } in
+            copies.chain([Copied { range: text.len()..text.len(), start_in_base: 0 }])
+        {
+            let after_newline = |length: usize| range.start + length + 1;
+            let lines = match text[range.clone()].find_byte(b'\n').zip(text[range.clone()].rfind_byte(b'\n')) {
+                _ if range.is_empty() => range.clone(),
+                Some((first, last)) if last - first >= LEAST_REUSED_BYTES => after_newline(first)..after_newline(last),
+                _ => continue,
+            };
+            let start = std::mem::replace(&mut searched_to, lines.end);
+            selection
+                .for_each_selected_line(&text[start..lines.start], |line| add(start + line.start..start + line.end))?;
+            let place_of = |at: usize| {
+                base.positions.partition_point(|known| (known.offset as usize) < at - range.start + start_in_base)
+            };
+            for known in &base.positions[place_of(lines.start)..place_of(lines.end)] {
+                let start = known.offset as usize - start_in_base + range.start;
+                add(start..next_line_start(text, start + 1, b'\n'));
+            }
+        }
         if !bag.text.is_empty() && !bag.text.ends_with(b"\n") {
             bag.text.push(b'\n');
         }

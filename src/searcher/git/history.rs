@@ -1,7 +1,7 @@
 //! Finds the selected lines that commits added and removed.
 //!
-//! Commits are taken in batches. Their trees are compared, each blob that changed is searched once, in the order of
-//! the pack, and the bags of selected lines are compared. What is left goes through the scan, which prints or counts it.
+//! Commits are taken in batches. Their trees are compared, each blob that changed is searched once, soon after
+//! its base, and the bags of selected lines are compared. What is left goes through the scan, which prints or counts it.
 
 use std::collections::VecDeque;
 use std::io;
@@ -14,25 +14,32 @@ use super::ScanTexts;
 use super::bag::{self, Bag, BagLine};
 use super::paths::PathChoice;
 use crate::error::SearchError;
-use crate::git::{ChangedFile, DateOrder, ObjectId, Objects, Repository, WalkedCommit};
+use crate::git::{ChangedFile, DateOrder, ObjectId, Objects, OrderedBlob, Repository, WalkedCommit};
 use crate::input::{Mark, Places};
 use crate::listener::WarningKind;
 use crate::logs::{Moment, Window};
-use crate::request::Binary;
+use crate::request::{Binary, Report};
 use crate::searcher::compiled::Compiled;
 use crate::searcher::item::Part;
 use crate::searcher::scan::Observers;
 use crate::searcher::text::{Form, Text, TextInput};
 
-/// The first batch is small, so that the newest results come at once. Later ones grow, since each rebuilds some bases again.
+/// The first batches are small, so that the newest results come at once. Each batch inflates the bases of its blobs
+/// again, so after those a search that will not stop early takes as many commits as it may.
 const FIRST_COMMITS: usize = 16;
 const GROWTH: usize = 8;
-const MAX_COMMITS: usize = 16 << 10;
+const MAX_COMMITS: usize = 64 << 10;
 /// A batch of several commits whose files and bags take more is given up for a smaller one.
 const MAX_BATCH_BYTES: usize = 96 << 20;
 
 /// The blobs of a batch that have selected lines, or cannot be searched.
 type Bags = HashMap<ObjectId, Result<Bag, String>>;
+
+struct Searched {
+    bag: Bag,
+    /// Whether the text that was searched is the blob's own bytes, to which the offsets of a delta apply.
+    is_as_stored: bool,
+}
 
 struct Batch<'a> {
     compiled: &'a Compiled,
@@ -49,10 +56,15 @@ impl Batch<'_> {
     }
 
     /// Maps items on all threads. A thread takes long runs of neighbours, which share the objects in its cache.
-    fn map<T: Sync, U: Send + Sync>(&self, items: &[T], map: impl Fn(&T) -> U + Sync) -> Option<Vec<U>> {
+    /// `map` is also given what it has made of the items before, in the same run.
+    fn map<T: Sync, U: Send + Sync>(&self, items: &[T], map: impl Fn(&T, &[U]) -> U + Sync) -> Option<Vec<U>> {
         let workers = &self.compiled.workers;
-        let runs = Vec::from_iter(items.chunks(items.len().div_ceil(8 * workers.count()).max(16)));
-        let mapped = workers.map(&runs, |run| Vec::from_iter(run.iter().take_while(|_| !self.is_given_up()).map(&map)));
+        let runs = Vec::from_iter(items.chunks(items.len().div_ceil(6 * workers.count()).max(16)));
+        let mapped = workers.map(&runs, |run| {
+            let mut mapped = Vec::with_capacity(run.len());
+            run.iter().take_while(|_| !self.is_given_up()).for_each(|item| mapped.push(map(item, &mapped)));
+            mapped
+        });
         (!self.is_given_up()).then(|| mapped.into_iter().flatten().collect())
     }
 
@@ -64,37 +76,52 @@ impl Batch<'_> {
         Ok(files)
     }
 
-    fn search_blob(&self, id: ObjectId) -> io::Result<Bag> {
+    fn search_blob(&self, blob: &OrderedBlob, base: Option<&Searched>) -> io::Result<Searched> {
         let Compiled { config, selection, .. } = self.compiled;
+        let passed_over = || Ok(Searched { bag: Bag::default(), is_as_stored: false });
         let is_binary = |text: &[u8]| config.binary != Binary::Text && config.reading.first_nul(text).is_some();
-        let head = self.objects.head_if_large(self.objects.locate(id), config.reading.head_bytes);
+        let head = blob.head_if_large(self.objects, config.reading.head_bytes);
         if head.is_some_and(|head| is_binary(&config.reading.decode(&head))) {
-            return Ok(Bag::default());
+            return passed_over();
         }
-        let stored = self.objects.blob(id)?;
+        let (stored, delta) = blob.read(self.objects)?;
         let text = config.reading.decode(&stored);
         if is_binary(&text) || config.walk.max_file_size.is_some_and(|most| stored.len() as u64 > most) {
-            return Ok(Bag::default());
+            return passed_over();
         }
         self.observers.read.fetch_add(stored.len() as u64, Ordering::Relaxed);
-        let bag = Bag::of(selection, &text)?;
+        let is_as_stored = std::ptr::eq(&*text, &stored[..]);
+        let bag = match delta.as_ref().zip(base.filter(|base| base.is_as_stored && is_as_stored)) {
+            Some((delta, base)) => Bag::of_delta(selection, &text, delta.copies(), &base.bag)?,
+            None => Bag::of(selection, &text)?,
+        };
         self.bytes.fetch_add(bag.footprint(), Ordering::Relaxed);
-        Ok(bag)
+        Ok(Searched { bag, is_as_stored })
     }
 
     fn search_blobs<'f>(&self, files: impl Iterator<Item = &'f ChangedFile>) -> Option<Bags> {
-        let ids = foldhash::HashSet::from_iter(files.flat_map(|file| file.versions.iter().flatten().copied()));
-        let mut ids = Vec::from_iter(ids);
-        ids.sort_by_cached_key(|&id| self.objects.locate(id));
-        let bags = self.map(&ids, |&id| self.search_blob(id).map_err(|error| error.to_string()))?;
-        Some(ids.into_iter().zip(bags).filter(|(_, bag)| !bag.as_ref().is_ok_and(Bag::is_empty)).collect())
+        let blobs = self.objects.in_delta_order(files.flat_map(|file| file.versions.iter().flatten().copied()));
+        let searched = self.map(&blobs, |blob, before: &[io::Result<Searched>]| {
+            let base =
+                blob.base_distance.and_then(|distance| before[before.len().checked_sub(distance)?].as_ref().ok());
+            self.search_blob(blob, base)
+        })?;
+        let bags = searched.into_iter().map(|own| own.map(|own| own.bag).map_err(|error| error.to_string()));
+        Some(
+            blobs
+                .iter()
+                .map(|blob| blob.id)
+                .zip(bags)
+                .filter(|(_, bag)| !bag.as_ref().is_ok_and(Bag::is_empty))
+                .collect(),
+        )
     }
 
     /// For each commit, one text for each file in which it changed a selected line. `None` if the batch was given up.
     fn search(&self, commits: &[io::Result<WalkedCommit>]) -> Option<Vec<Vec<Changes>>> {
-        let files = self.map(commits, |commit| commit.as_ref().ok().map(|commit| self.changed_files(commit)))?;
+        let files = self.map(commits, |commit, _| commit.as_ref().ok().map(|commit| self.changed_files(commit)))?;
         let bags = self.search_blobs(files.iter().flatten().flatten().flatten())?;
-        self.map(&files, |files| match files {
+        self.map(&files, |files, _| match files {
             Some(Ok(files)) => compare(files, &bags),
             Some(Err(error)) => vec![Changes { path: Vec::new(), lines: Err(error.to_string()) }],
             None => Vec::new(),
@@ -208,7 +235,8 @@ pub(super) fn search(
         }
         scan(inputs)?;
         let fitting = size * (MAX_BATCH_BYTES / 2) / batch.bytes.into_inner().max(1);
-        size = fitting.min(size * GROWTH).clamp(1, MAX_COMMITS);
+        let may_stop = size == FIRST_COMMITS || config.max_commits.is_some() || config.report == Report::Quiet;
+        size = if may_stop { fitting.min(size * GROWTH) } else { fitting }.clamp(1, MAX_COMMITS);
     }
     if is_cut {
         let message = "this is a shallow clone, so its history is cut; 'git fetch --unshallow' gets the rest";
