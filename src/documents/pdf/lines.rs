@@ -138,7 +138,18 @@ fn in_reading_order(letters: &[Letter], separators: &[Option<char>], level: Leve
             (separator, None) => text.push(separator),
         }
     }
-    text
+    with_brackets_turned(&text)
+}
+
+/// A bracket in right-to-left text is drawn mirrored, and some fonts name it by its shape. Its neighbours tell which it is.
+fn with_brackets_turned(text: &str) -> String {
+    let characters = Vec::from_iter([' '].into_iter().chain(text.chars()).chain([' ']));
+    let turned = |three: &[char]| match *three {
+        [' ', ')', next] if next.is_alphanumeric() => '(',
+        [last, '(', ' ' | '.' | '،' | ','] if last.is_alphanumeric() => ')',
+        _ => three[1],
+    };
+    characters.windows(3).map(turned).collect()
 }
 
 fn line(page: &Glyphs, glyphs: &[Glyph]) -> Option<Line> {

@@ -131,14 +131,34 @@ impl Style {
         if goes_on { Link::SameParagraph } else { Link::NewParagraph }
     }
 
+    /// Moves to the end the notes and numbers in a margin that were drawn between two lines of a sentence.
+    fn margins_last<'a>(&self, mut rest: &'a [Line]) -> Vec<&'a Line> {
+        const MAX_NOTE_LINES: usize = 8;
+        let (mut body, mut margins) = (Vec::new(), Vec::new());
+        while let Some(a) = rest.split_off_first() {
+            let is_beside = |note: &&Line| {
+                (note.right < a.left || note.left > a.right) && 2.0 * (note.right - note.left) < a.right - a.left
+            };
+            let (notes, after) = rest.split_at(rest.iter().take(MAX_NOTE_LINES).take_while(is_beside).count());
+            let goes_on = |b: &Line| leading(a, b).is_some_and(|ems| ems < 1.1 * self.leading) && reads_on(a, b);
+            if a.last_cell.is_none() && after.first().is_some_and(goes_on) {
+                margins.extend(notes);
+                rest = after;
+            }
+            body.push(a);
+        }
+        [body, margins].concat()
+    }
+
     fn paragraphs<'a>(&self, lines: &'a [Line], page: u64) -> Vec<Paragraph<'a>> {
         let mut paragraphs = Vec::<Paragraph>::new();
+        let lines = self.margins_last(lines);
         for block in lines.chunk_by(|a, b| leading(a, b).is_some()) {
             // One line that runs into the margin must not make the others seem short.
             let mut edges = Vec::from_iter(block.iter().map(|line| line.right));
             edges.sort_by(|a, b| b.total_cmp(a));
             let column_right = edges[edges.len() / 8];
-            for line in block {
+            for &line in block {
                 let link = self.link(paragraphs.last().map_or(&[], |last| last), line);
                 let placed = Placed { line, page, column_right, link };
                 match paragraphs.last_mut().filter(|_| link != Link::NewParagraph) {

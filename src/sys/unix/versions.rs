@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fs::File;
 
 use super::Place;
-use crate::sys::Metadata;
+use crate::sys::{FileKind, Metadata};
 
 /// How a file system keeps the time of a file's last change.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,7 +55,14 @@ pub(crate) fn is_version_reliable(place: Place, metadata: &Metadata) -> bool {
         static LAST: Cell<Option<(u64, Clock)>> = const { Cell::new(None) };
     }
     let known = LAST.get().filter(|&(device, _)| device == metadata.id.device);
-    let found = known.or_else(|| Some((metadata.id.device, clock(&place.open(Some(metadata.kind)).ok()?))));
+    // Its directory is asked where that will do, since opening a file may fetch it from a slower store.
+    let directory = || {
+        let path = memchr::memrchr(b'/', place.path).map_or(&b"."[..], |slash| &place.path[..=slash]);
+        let directory = Place { path, ..place }.open(Some(FileKind::Directory)).ok()?;
+        Metadata::of(&directory).is_ok_and(|own| own.id.device == metadata.id.device).then_some(directory)
+    };
+    let opened = || directory().or_else(|| place.open(Some(metadata.kind)).ok());
+    let found = known.or_else(|| Some((metadata.id.device, clock(&opened()?))));
     LAST.set(found);
     found.is_some_and(|(_, clock)| clock.tells_changes(metadata.version.changed))
 }
