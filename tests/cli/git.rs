@@ -21,10 +21,10 @@ fn a_condition_may_name_the_git_directory_through_a_link() {
 #[test]
 fn a_condition_may_name_a_branch_that_is_in_a_reftable() {
     let sandbox = with_include("onbranch:topic");
-    // Git before 2.45 cannot write one, so this is the start of a table with one record.
+    // Git before 2.45 cannot write one, so this is a table with one record and an empty footer.
     let record = b"\0\x23HEAD\0\x10refs/heads/topic";
     let length = (24 + 4 + record.len() + 5) as u8;
-    let table = [&b"REFT\x01"[..], &[0; 19], b"r\0\0", &[length], record, b"\0\0\x1c\0\x01"].concat();
+    let table = [&b"REFT\x01"[..], &[0; 19], b"r\0\0", &[length], record, b"\0\0\x1c\0\x01", &[0; 68]].concat();
     sandbox.shell("git init -q r; touch r/a r/a.bak; echo 'ref: refs/heads/.invalid' >r/.git/HEAD").succeeds();
     sandbox.write("r/.git/reftable/one.ref", table).write("r/.git/reftable/tables.list", "one.ref\n");
     sandbox.shell(&format!("{LIST} r")).prints("r/a\n");
