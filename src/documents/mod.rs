@@ -18,11 +18,17 @@ use crate::input::StoredDocument;
 /// Parses a document. The pages of a large PDF are shared among as many of `threads` as no other document is using.
 #[cfg(feature = "documents")]
 pub(crate) fn read(stored: StoredDocument, threads: usize) -> io::Result<Document> {
-    let parsed = crate::contain::contain(|| match stored {
+    let parsed = crate::contain::contain(|| read_uncontained(stored, threads));
+    parsed.unwrap_or_else(|| Err(io::Error::other("the document is damaged")))
+}
+
+/// The same, but that a panic goes on to the caller, as a fuzzer needs.
+#[cfg(feature = "documents")]
+pub(crate) fn read_uncontained(stored: StoredDocument, threads: usize) -> io::Result<Document> {
+    match stored {
         StoredDocument::Pdf(bytes) => pdf::read(bytes, threads),
         StoredDocument::Package(zip) => package::read(zip),
-    });
-    parsed.unwrap_or_else(|| Err(io::Error::other("the document is damaged")))
+    }
 }
 
 #[cfg(not(feature = "documents"))]

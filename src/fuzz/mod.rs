@@ -1,6 +1,8 @@
 //! What the targets in `fuzz/` run. Each takes any bytes, and panics if it finds a fault.
 
 mod code;
+#[cfg(feature = "documents")]
+mod documents;
 mod index;
 mod inputs;
 mod logs;
@@ -8,6 +10,8 @@ mod searcher;
 mod searches;
 
 pub use self::code::outline;
+#[cfg(feature = "documents")]
+pub use self::documents::documents;
 pub use self::index::index;
 pub use self::inputs::{decompress, sequences};
 pub use self::logs::{fields, timestamps};

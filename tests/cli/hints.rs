@@ -58,14 +58,9 @@ fn a_file_that_is_fine_earns_none() {
 }
 
 #[test]
-fn documents_newlines_blanks_and_idle_flags_earn_a_word() {
+fn newlines_blanks_and_idle_flags_earn_a_word() {
     let sandbox = Sandbox::new();
-    sandbox
-        .write("doc", "%PDF-1.7\nstream\n")
-        .write("f", "one\ntwo\n")
-        .write("list", "one\ntwo \n")
-        .write("wide", b"\xff\xfeo\0n\0e\0");
-    sandbox.ssearch("one doc").says("", "pdftotext", 1);
+    sandbox.write("f", "one\ntwo\n").write("list", "one\ntwo \n").write("wide", b"\xff\xfeo\0n\0e\0");
     sandbox.ssearch(r"-E one\ntwo f").says("", "--multiline", 1);
     sandbox.ssearch("-f list f").says("one\n", "trailing blanks", 0);
     sandbox.ssearch("-U one wide").says("", "UTF-16", 1);

@@ -9,6 +9,7 @@ mod compressed;
 mod crlf;
 #[cfg(unix)]
 mod defaults;
+mod documents;
 #[cfg(target_os = "linux")]
 mod edits;
 mod engines;
@@ -21,6 +22,8 @@ mod git;
 #[cfg(unix)]
 mod grep;
 mod hints;
+#[cfg(unix)]
+mod history;
 mod indexes;
 #[cfg(target_os = "linux")]
 mod limits;
@@ -28,6 +31,7 @@ mod logs;
 #[cfg(unix)]
 mod manual;
 mod patterns;
+mod pdfs;
 #[cfg(unix)]
 mod records;
 #[cfg(unix)]

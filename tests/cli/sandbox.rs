@@ -81,6 +81,16 @@ impl Sandbox {
         is_root
     }
 
+    /// Whether a command works here, as it must in CI.
+    pub fn can(&self, command: &str) -> bool {
+        let works = self.shell(command).status == 0;
+        assert!(works || env::var_os("SSEARCH_TEST_ALL_PEERS").is_none(), "this test needs '{command}'");
+        if !works {
+            eprintln!("skipped: it needs '{command}'");
+        }
+        works
+    }
+
     /// Whether another program, which a test compares with, is installed. CI installs them all.
     pub fn has(&self, program: &str, version: &str) -> bool {
         let is_there = self.shell(&format!("{program} --version")).text().contains(version);
@@ -101,6 +111,12 @@ impl Run {
     #[track_caller]
     pub fn prints(&self, expected: &str) {
         assert_eq!((&*self.text(), &*self.stderr, self.status), (expected, "", 0));
+    }
+
+    /// Expects this output and status, and no message.
+    #[track_caller]
+    pub fn says_nothing(&self, expected: &str, status: i32) {
+        assert_eq!((&*self.text(), &*self.stderr, self.status), (expected, "", status));
     }
 
     /// Expects this output and status, and one line of message that holds `cause`.
