@@ -4,8 +4,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Instant;
 use std::{fmt, io};
 
-use super::operand::{Operand, Target};
-use super::resolve;
+use super::api::operand::{Operand, Target};
+use super::plan::resolve;
 use crate::input::{Chunk, FileKind, Input, Margins, ReadOptions, Source};
 use crate::matcher::{self, Algorithm, Flow, Hit, HitSink, Lines, MatchResult, Matcher, Narrowing, Query};
 use crate::pipeline::workers::Workers;

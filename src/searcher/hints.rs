@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use bstr::ByteSlice;
 use encoding_rs::WINDOWS_1252;
 
-use super::selection::{LineCriteria, Selection};
+use super::plan::selection::{LineCriteria, Selection};
 use crate::input::misread::{LONE_RETURNS, wide_form};
 use crate::input::signs::{self, accent_forms};
 use crate::input::{Compression, Head};

@@ -3,17 +3,17 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::events::InputInfo;
-use super::git::ChangedLines;
-use super::logs::LogInput;
+use super::api::events::InputInfo;
 use super::merge::Merge;
-use super::plan::InputGoal;
+use super::open::git::ChangedLines;
+use super::plan::scan_plan::InputGoal;
+use super::search::logs::LogInput;
 use crate::code::Language;
 use crate::framing::Framing;
 use crate::framing::sequences::SequenceFormat;
 use crate::input::{HeadGatherer, Input, Regions};
 
-pub(super) struct Job {
+pub(crate) struct Job {
     pub info: Arc<InputInfo>,
     /// Kept only if it must be checked or moved at the end, or read ahead for a NUL.
     pub input: Option<Input>,

@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
-use super::documents::DocumentInput;
-use super::events::{Notice, SkipReason};
+use super::api::events::{Notice, SkipReason};
+use super::api::operand::Target;
 use super::hints::InputHint;
 use super::job::Job;
 use super::merge::Findings;
-use super::operand::Target;
-use super::text::TextInput;
+use super::open::documents::DocumentInput;
+use super::open::text::TextInput;
 use crate::index::{Content, IndexedRange, OperandIndex};
 use crate::input::{AnyReader, Chunk, Members, Stream};
 use crate::pipeline::Footprint;

@@ -1,0 +1,321 @@
+//! Turns a request into the queries and settings that a scan works by.
+
+use std::io;
+use std::sync::Arc;
+
+use bstr::ByteSlice;
+
+use super::config::{Config, Mode, SequenceTarget};
+use super::log_plan::LogPlan;
+use super::selection::{Condition, LineCriteria};
+use crate::error::{Error, Setting};
+use crate::framing::sequences::Hold;
+use crate::input::decode::UTF8_BOM;
+use crate::input::signs::accent_forms;
+use crate::input::{FileId, FileKind, Metadata, ReadOptions};
+use crate::matcher::{
+    self, AdjacentMatches, Boundaries, Boundary, Characters, Dialect, Escapes, Kind, Letters, LineEnd, MaxDistance,
+    Metric, Multiline, Needles, Normalization, Query, Syntax,
+};
+use crate::request::{
+    Binary, Case, CodeOptions, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap,
+    PatternOptions, Report, Request, Unit, named_needles,
+};
+use crate::searcher::open::preprocess::Preprocessors;
+use crate::searcher::render::values::ValuePlan;
+use crate::walk::Overrides;
+
+/// A pattern, in Rust's syntax, Perl's and the extended one, that matches just this string.
+fn escape(text: &[u8], out: &mut Vec<u8>) {
+    out.extend(
+        text.iter().flat_map(|&byte| br"\.+*?()|[]{}^$".contains(&byte).then_some(b'\\').into_iter().chain([byte])),
+    );
+}
+
+/// The needles as the matcher is to have them: escaped, or each followed by its other spellings.
+fn spelled(needles: &Arc<Needles>, pattern: &PatternOptions) -> Result<Arc<Needles>, Error> {
+    if pattern.fixed_strings && pattern.syntax.is_some() {
+        return needles.map(escape).map(Arc::new);
+    } else if !pattern.normalize || pattern.syntax.is_some() || pattern.form == NeedleForm::Hex {
+        return Ok(Arc::clone(needles));
+    }
+    let mut all = Needles::default();
+    for needle in needles.iter() {
+        all.push(needle)?;
+        other_spellings(needle).try_for_each(|other| all.push(other.as_bytes()))?;
+    }
+    Ok(all.into())
+}
+
+/// For each needle that [`spelled`] makes, the text that it was given as.
+fn as_given(request: &Request) -> Result<Arc<Needles>, Error> {
+    let Request { needles, pattern, .. } = request;
+    let mut all = Needles::default();
+    for id in needles.ids() {
+        let needle = needles.get(id);
+        if pattern.form == NeedleForm::Hex {
+            let pair = |byte: Option<u8>| byte.map_or("??".into(), |byte| format!("{byte:02x}"));
+            all.push(String::from_iter(needles.spelled(id).into_iter().map(pair)).as_bytes())?;
+        } else {
+            let others =
+                if pattern.normalize && pattern.syntax.is_none() { other_spellings(needle).count() } else { 0 };
+            (0..=others).try_for_each(|_| all.push(needle))?;
+        }
+    }
+    Ok(all.into())
+}
+
+fn other_spellings(needle: &[u8]) -> impl Iterator<Item = String> {
+    needle.to_str().ok().filter(|needle| !needle.is_ascii()).into_iter().flat_map(accent_forms)
+}
+
+/// Whether a Perl pattern may refer to a group, or hold a verb, and so depend on the patterns before it.
+fn may_refer(pattern: &[u8]) -> bool {
+    pattern.windows(2).any(|pair| matches!(pair, [b'\\', b'1'..=b'9' | b'g' | b'k'] | b"(*"))
+        || pattern.windows(3).any(|three| matches!(three, [b'(', b'?', b'0'..=b'9' | b'R' | b'P' | b'&' | b'(' | b'+']))
+}
+
+/// The query for a request's own needles.
+pub(crate) fn query(request: &Request) -> Result<Query, Error> {
+    let pattern = &request.pattern;
+    let is_binary = pattern.form != NeedleForm::Text;
+    let max_distance = pattern.distance.map(|distance| {
+        let (most, errors) = match distance {
+            Distance::Edits(most) => (most, Metric::Edits),
+            Distance::Mismatches(most) => (most, Metric::Mismatches),
+        };
+        MaxDistance { most, errors, letters: if is_binary { Letters::Binary } else { Letters::Text } }
+    });
+    let are_bytes = !pattern.unicode || is_binary && max_distance.is_some();
+    let characters = if are_bytes { Characters::Bytes } else { Characters::Utf8 };
+    let mut kind = pattern.syntax.map_or(if pattern.wide { Kind::Wide } else { Kind::Exact }, Kind::from);
+    let mut needles = spelled(&request.needles, pattern)?;
+    // A block of lines is matched as a pattern, for which each of its newlines also stands for CRLF.
+    let has_block = pattern.multiline != Multiline::Off && needles.iter().any(|needle| needle.contains(&b'\n'));
+    if has_block && kind == Kind::Exact && !is_binary && max_distance.is_none() && request.unit == Unit::Line {
+        (kind, needles) = (Syntax::Extended.into(), needles.map(escape)?.into());
+    }
+    let mut folds = pattern.case == Case::Insensitive
+        || pattern.case == Case::Smart && matcher::is_all_lowercase(needles.iter(), kind);
+    if pattern.keep_case {
+        if needles.iter().any(|needle| !needle.to_str().is_ok_and(|name| name.chars().any(char::is_alphabetic))) {
+            return Err(Error::Invalid {
+                setting: Setting::KeepCase,
+                cause: "a needle must be a name, with a letter in it".into(),
+            });
+        }
+        (kind, needles, folds) = (Kind::Perl, needles.map(matcher::name_styles::write_pattern)?.into(), false);
+    }
+    let mut query = Query {
+        needles,
+        kind,
+        dialect: request.policy.dialect,
+        multiline: pattern.multiline,
+        adjacent_matches: if request.is_edit || request.sorts_by_time() || request.all_values().next().is_some() {
+            AdjacentMatches::Apart
+        } else {
+            AdjacentMatches::Joined
+        },
+        crlf: request.policy.crlf,
+        escapes: if pattern.gnu_escapes { Escapes::Gnu } else { Escapes::Usual },
+        max_distance,
+        spellings: if pattern.normalize { Normalization::Normalized } else { Normalization::AsGiven },
+        case: if folds { matcher::Case::Fold.among(characters) } else { matcher::Case::Exact },
+        algorithm: pattern.algorithm,
+        edges: Boundaries { boundary: pattern.boundary, characters, line_end: pattern.line_end },
+        ..Query::new(Needles::default())
+    };
+    if pattern.fall_back_to_perl && query.kind == Kind::Rust && !matcher::is_valid(&query) {
+        query.kind = Kind::Perl;
+    }
+    // Ripgrep joins its patterns, so that the numbers of groups run on from one to the next.
+    if query.dialect == Dialect::Ripgrep
+        && query.is_perl()
+        && query.needles.len() > 1
+        && !request.all_values().any(|value| *value == CountKey::Needle)
+        && (request.replacement.is_some() || query.needles.iter().any(may_refer))
+    {
+        let groups = query.needles.iter().map(|pattern| [b"(?:", pattern, b")"].concat());
+        query = query.with(Needles::from_list([bstr::join("|", groups)])?);
+    }
+    Ok(query)
+}
+
+/// Makes a query one for the letters of sequences, or for their IDs. Gives the names of its needles.
+fn adapt_to_sequences(request: &Request, query: &mut Query) -> Result<Arc<Needles>, Error> {
+    let [needles, names] = named_needles(&request.needles, &request.needle_names, request.unit)?;
+    query.needles = needles.into();
+    query.edges.line_end = LineEnd::Newline;
+    let (Unit::Sequence(options) | Unit::Site(options)) = request.unit else {
+        query.edges.boundary = Boundary::Line;
+        return Ok(names.into());
+    };
+    query.case = matcher::Case::Exact;
+    query.strands = Some(options.strands);
+    query.edges.characters = Characters::Bytes;
+    if options.iupac {
+        let exact = MaxDistance { most: 0, errors: Metric::Mismatches, letters: Letters::Iupac };
+        query.max_distance = Some(MaxDistance { letters: Letters::Iupac, ..query.max_distance.unwrap_or(exact) });
+    }
+    Ok(names.into())
+}
+
+fn conditions(request: &Request, query: &Query) -> Result<Vec<Condition>, Error> {
+    let boundary = if query.edges.boundary == Boundary::Line { Boundary::Any } else { query.edges.boundary };
+    let condition = |needles: &[Vec<u8>], must_hold| {
+        let mut needles = spelled(&Needles::from_list(needles)?.into(), &request.pattern)?;
+        if request.pattern.syntax.is_none() && query.has_patterns() {
+            needles = needles.map(escape)?.into();
+        }
+        let edges = Boundaries { boundary, ..query.edges };
+        Ok(Condition { query: Query { needles, edges, multiline: Multiline::Off, ..query.clone() }, must_hold })
+    };
+    let forbidden = (!request.forbidden.is_empty()).then(|| condition(&request.forbidden, false));
+    request.required.iter().map(|needles| condition(needles, true)).chain(forbidden).collect()
+}
+
+/// What selects, and what results call the needles if not their own text.
+pub(crate) fn criteria(request: &Request) -> Result<(LineCriteria, Option<Arc<Needles>>), Error> {
+    let mut query = query(request)?;
+    let names = request.unit.reads_sequences().then(|| adapt_to_sequences(request, &mut query)).transpose()?;
+    if matches!(request.unit, Unit::Occurrence(_) | Unit::Site(_)) && query.needles.has_empty() {
+        return Err(Error::EmptyNeedle);
+    }
+    Ok((LineCriteria { conditions: conditions(request, &query)?, query, invert: request.invert }, names))
+}
+
+fn stdout_file() -> Option<FileId> {
+    Metadata::of(io::stdout()).ok().filter(|output| output.kind == FileKind::Regular).map(|output| output.id)
+}
+
+pub(crate) fn config(request: &Request) -> Result<Config, Error> {
+    request.validate()?;
+    let (criteria, needle_names) = criteria(request)?;
+    let mode = match request.unit {
+        Unit::Line => Mode::Lines,
+        Unit::Occurrence(_) if criteria.query.has_patterns() => Mode::Occurrences(Overlap::Drop),
+        Unit::Occurrence(overlap) => Mode::Occurrences(overlap),
+        Unit::Sequence(_) => Mode::Sequences(SequenceTarget::Records),
+        Unit::Site(_) => Mode::Sequences(SequenceTarget::Sites(request.excerpt)),
+        Unit::SequenceById => Mode::Sequences(SequenceTarget::Ids),
+    };
+    let binary = if mode == Mode::Lines { request.reading.binary } else { Binary::Text };
+    let reading = request.read_options();
+    let holds_records = request.report == Report::Results && !matches!(request.unit, Unit::Site(_));
+    let preprocessor_globs = Overrides::new(&request.reading.preprocessor_globs, &[])
+        .map_err(|cause| Error::Invalid { setting: Setting::Preprocessor, cause })?;
+    let given = || needle_names.clone().map_or_else(|| as_given(request), Ok);
+    let values =
+        ValuePlan::new(request, &criteria.query, given)?.filter(|_| request.report == Report::Results).map(Arc::new);
+    let prints_in_order = request.report == Report::Results && values.is_none() && !request.sorts_by_time();
+    let code = CodeOptions {
+        show_function: request.code.show_function && prints_in_order,
+        function_context: request.code.function_context && prints_in_order,
+        ..request.code.clone()
+    };
+    let mut config = Config {
+        code: code.clone(),
+        git: request.git.clone(),
+        commit_times: [request.logs.since.clone(), request.logs.until.clone()],
+        max_commits: request.max_count,
+        keeps_case: request.pattern.keep_case,
+        max_total: request.max_total.filter(|_| request.report != Report::Quiet && !request.counts_values()),
+        logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
+        values: values.clone(),
+        time_order: request.sort.filter(|_| request.sorts_by_time()),
+        reading: ReadOptions {
+            // Whoever looks for the byte-order mark itself wants to find it.
+            honours_bom: reading.honours_bom && !request.needles.iter().any(|needle| needle.starts_with(UTF8_BOM)),
+            detects_binary: binary != Binary::Text || request.details.first_nul,
+            decompress: reading.decompress || request.unit.reads_sequences(),
+            sequences: request.unit.reads_sequences().then_some(if holds_records {
+                Hold::Records
+            } else {
+                Hold::Headers
+            }),
+            ..reading
+        },
+        criteria,
+        policy: request.policy,
+        mode,
+        needle_names,
+        report: request.report,
+        excerpt: request.excerpt,
+        details: request.details,
+        has_raw_windows: request.pattern.form == NeedleForm::Hex,
+        context: request
+            .context
+            .or(code.function_context.then(Context::default))
+            .filter(|_| request.report == Report::Results),
+        limit: request.max_count.filter(|&limit| limit != u64::MAX && !request.git.history),
+        stops_on_nonmatch: request.stop_on_nonmatch,
+        replacement: request.replacement.clone(),
+        preprocessors: Arc::new(Preprocessors {
+            command: request.reading.preprocessor.clone().map(|command| (command, preprocessor_globs)),
+            runs_decompressors: request.reading.run_decompressors,
+        }),
+        range: request.range.clone(),
+        requires_all_needles: request.all_match,
+        binary,
+        hides_invalid_text: request.reading.hide_invalid_text,
+        directories: request.directories,
+        sort: request.sort.filter(|_| request.has(Setting::FileOrder) && request.report != Report::Quiet),
+        walk: request.rules()?.into(),
+        index: request.index.clone(),
+        listener: request.listener.clone(),
+        progress: request.progress.clone(),
+        threads: request.tuning.threads,
+        output: request.refuse_stdout.then(stdout_file).flatten(),
+    };
+    if let Some(values) = values {
+        config.report = if values.counts_inputs() { Report::Count } else { Report::Results };
+        config.excerpt = if values.needs_only_matches() { Excerpt::Match } else { Excerpt::Line };
+        let line_numbers = values.reports_rows() && request.details.line_numbers;
+        config.details = Details { line_numbers, binary_lines: true, ..Details::default() };
+        if let Mode::Sequences(SequenceTarget::Sites(excerpt)) = &mut config.mode {
+            *excerpt = Excerpt::Match;
+        }
+    } else if config.time_order.is_some() || config.judges_whole_files() || request.git.history {
+        config.details.join_lines = JoinLines::Never;
+    }
+    Ok(config)
+}
+
+/// A pattern that cannot be compiled.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BadPattern {
+    /// Its place among the request's needles. `None` for one that is required or forbidden.
+    pub needle: Option<usize>,
+    /// Its text.
+    pub pattern: Vec<u8>,
+    /// What is wrong with it.
+    pub cause: String,
+}
+
+impl Request {
+    /// The most groups that one of its patterns has.
+    pub(crate) fn group_count(&self) -> Result<usize, Error> {
+        Ok(matcher::Captures::new(&query(self)?)?.group_count())
+    }
+
+    /// Each distinct pattern that cannot be compiled, for saying more than [`Error::BadPattern`] does.
+    pub fn bad_patterns(&self) -> impl Iterator<Item = BadPattern> + use<> {
+        let queries = criteria(self).into_iter().flat_map(|(criteria, _)| {
+            let conditions = criteria.conditions.into_iter().map(|condition| (condition.query, false));
+            [(criteria.query, true)].into_iter().chain(conditions)
+        });
+        queries.flat_map(|(query, is_own)| {
+            let mut seen = foldhash::HashSet::default();
+            query.needles.ids().filter_map(move |id| {
+                let pattern = Some(query.needles.get(id).to_vec()).filter(|pattern| seen.insert(pattern.clone()))?;
+                match matcher::compile(&query.with(Needles::from_list([&pattern]).ok()?)) {
+                    Err(Error::BadPattern { cause, .. }) => {
+                        Some(BadPattern { needle: is_own.then_some(id.index()), pattern, cause })
+                    }
+                    _ => None,
+                }
+            })
+        })
+    }
+}

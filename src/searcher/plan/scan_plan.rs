@@ -1,0 +1,275 @@
+//! How the scan goes about a search, worked out once from its configuration and its compiled patterns.
+
+use std::ops::Range;
+
+use super::binary::{BinaryRules, NUL_REACH, OnNul};
+use super::config::{Config, Mode, SequenceTarget};
+use super::selection::Selection;
+use crate::index::{IndexQuery, IndexUse, Obstacle, Padding, RecordQuery};
+use crate::input::{Chunk, Margins};
+use crate::matcher::{Algorithm, Lines, RequiredLiterals, Site};
+use crate::request::NulScope;
+use crate::request::{Context, Excerpt, Overlap, Report};
+
+/// A chunk with more results than this is cut short, and its rest becomes another chunk.
+pub(crate) const MAX_RESULTS: usize = 32 << 10;
+/// The longest UTF-8 character.
+const CHARACTER: usize = 4;
+
+/// What the scan looks for in a chunk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strategy {
+    /// The extents of the selected lines.
+    Lines,
+    /// Matches alone, so that lines may have any length.
+    Matches(Overlap),
+    /// The same, with a limit on the number of lines that they lie in.
+    MatchesInFirstLines(Overlap),
+    Sequences(SequenceTarget),
+}
+
+/// How a range of offsets is served.
+#[derive(Clone, Debug)]
+enum RangePlan {
+    Whole,
+    /// Only the range is searched.
+    Search(Range<u64>),
+    /// What is reported in the range depends on matches before it, so the search starts at the top.
+    ClipOutput(Range<u64>),
+}
+
+/// How much must be found out about an input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Presence,
+    Count,
+    Results,
+}
+
+/// What is wanted of one input, which for a binary file may be less than the plan's goal.
+#[derive(Clone, Copy)]
+pub(crate) struct InputGoal {
+    pub goal: Goal,
+    /// How many lines or occurrences at most.
+    pub limit: u64,
+    /// Whether adjacent selected lines are reported as one piece of text.
+    pub is_verbatim: bool,
+    pub on_nul: OnNul,
+    /// A chunk with this many results is cut short, and its rest becomes another chunk.
+    pub most_results: usize,
+}
+
+impl InputGoal {
+    /// The goal of a search that must list all the lines of a chunk, whatever becomes of them later.
+    pub fn exhaustive(self) -> Self {
+        Self { limit: u64::MAX, most_results: usize::MAX, ..self }
+    }
+
+    /// Whether each line or match must be listed, or counting them will do.
+    pub fn lists(self) -> bool {
+        self.goal == Goal::Results || self.limit != u64::MAX || self.most_results != MAX_RESULTS
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct ScanPlan {
+    pub strategy: Strategy,
+    pub goal: Goal,
+    range: RangePlan,
+    line_numbers: bool,
+    pub margins: Margins,
+}
+
+fn strategy(config: &Config, selection: &Selection) -> Strategy {
+    let overlap =
+        |wanted| if wanted == Overlap::Drop && selection.search.may_overlap() { Overlap::Drop } else { Overlap::Keep };
+    let reports_only_matches = match config.report {
+        Report::MatchCount => true,
+        // With a limit, a shared input must be left at the end of the last line.
+        Report::Results
+            if config.excerpt == Excerpt::Match || config.details.takes_matches && !selection.is_multiline() =>
+        {
+            config.limit.is_none()
+        }
+        Report::Results => config.excerpt != Excerpt::Line,
+        _ => false,
+    };
+    let needs_lines = config.context.is_some()
+        || config.range.is_some()
+        || config.details.columns
+        || config.details.count_matches
+        || config.logs.is_some()
+        || config.judges_whole_files()
+        || config.max_total.is_some()
+        || config.stops_on_nonmatch;
+    match config.mode {
+        Mode::Sequences(target) => Strategy::Sequences(target),
+        Mode::Occurrences(wanted) => Strategy::Matches(overlap(wanted)),
+        Mode::Lines if !reports_only_matches || needs_lines || !selection.selects_by_hits_alone() => Strategy::Lines,
+        Mode::Lines if config.limit.is_some() => Strategy::MatchesInFirstLines(overlap(Overlap::Drop)),
+        Mode::Lines => Strategy::Matches(overlap(Overlap::Drop)),
+    }
+}
+
+fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at_nul: bool) -> Margins {
+    let reach = selection.reach;
+    let mut around = match config.excerpt {
+        Excerpt::Window(size) if config.report == Report::Results && !reports_lines => size + CHARACTER,
+        _ => 0,
+    };
+    if stops_at_nul && !reports_lines {
+        around += NUL_REACH;
+    }
+    let crosses_lines = reach.lines == Lines::Crossed || config.has_raw_windows;
+    Margins {
+        before: around.max(CHARACTER).max(reach.before),
+        after: around + reach.after.saturating_sub(1),
+        barrier: (!crosses_lines).then_some(selection.terminator),
+        whole_lines: (reports_lines || reach.lines >= Lines::Whole).then(|| config.context.unwrap_or_default().before),
+    }
+}
+
+impl ScanPlan {
+    pub fn new(config: &Config, selection: &Selection, binary: BinaryRules) -> Self {
+        let strategy = strategy(config, selection);
+        let goal = match config.report {
+            Report::Results => Goal::Results,
+            // Matches are counted line by line, as if to report them.
+            _ if config.details.count_matches && strategy == Strategy::Lines => Goal::Results,
+            Report::MatchCount if strategy == Strategy::Lines => Goal::Results,
+            Report::Count | Report::MatchCount => Goal::Count,
+            Report::FilesWith | Report::FilesWithout | Report::Quiet => Goal::Presence,
+        };
+        let follows_earlier_matches = strategy == Strategy::Matches(Overlap::Drop) || selection.keeps_whole().is_some();
+        let range = match config.range.clone() {
+            None => RangePlan::Whole,
+            Some(range)
+                if config.context.is_some() && config.limit.is_none()
+                    || selection.is_multiline()
+                    || config.code.show_function
+                    || config.mode != Mode::Lines && follows_earlier_matches =>
+            {
+                RangePlan::ClipOutput(range)
+            }
+            Some(range) => RangePlan::Search(range),
+        };
+        let reports_lines = goal == Goal::Results && strategy == Strategy::Lines;
+        Self {
+            strategy,
+            goal,
+            range,
+            line_numbers: config.details.line_numbers,
+            margins: margins(config, selection, reports_lines, binary.withholds_lines),
+        }
+    }
+
+    pub fn lists_matches(&self) -> bool {
+        self.strategy != Strategy::Lines
+    }
+
+    pub fn overlap(&self) -> Overlap {
+        match self.strategy {
+            Strategy::Matches(overlap) | Strategy::MatchesInFirstLines(overlap) => overlap,
+            Strategy::Lines | Strategy::Sequences(_) => Overlap::Keep,
+        }
+    }
+
+    pub fn limit_counts_lines(&self) -> bool {
+        matches!(self.strategy, Strategy::MatchesInFirstLines(_))
+    }
+
+    pub fn counts_lines(&self, goal: Goal) -> bool {
+        goal == Goal::Results && self.line_numbers || self.limit_counts_lines()
+    }
+
+    pub fn clips_output(&self) -> bool {
+        matches!(self.range, RangePlan::ClipOutput(_))
+    }
+
+    /// The indexes into a chunk's view at which a result may start.
+    pub fn eligible(&self, chunk: &Chunk) -> Range<usize> {
+        match &self.range {
+            RangePlan::Search(range) | RangePlan::ClipOutput(range) => {
+                chunk.index_at_offset(range.start)..chunk.index_at_offset(range.end)
+            }
+            RangePlan::Whole => 0..usize::MAX,
+        }
+    }
+
+    /// The indexes at which results are looked for.
+    pub fn searched(&self, chunk: &Chunk) -> Range<usize> {
+        if self.clips_output() { 0..usize::MAX } else { self.eligible(chunk) }
+    }
+
+    /// The first offset that has to be read.
+    pub fn first_offset(&self, config: &Config) -> u64 {
+        match &self.range {
+            RangePlan::Search(range)
+                if !self.counts_lines(self.goal)
+                    && !config.requires_all_needles
+                    && !config.needs_records()
+                    && config.context.is_none() =>
+            {
+                range.start
+            }
+            _ => 0,
+        }
+    }
+
+    /// What an index must know of the search.
+    pub fn index_query(&self, config: &Config, selection: &Selection, binary: BinaryRules) -> IndexQuery {
+        let is_named_engine = config.criteria.query.algorithm != Algorithm::Auto;
+        let logs = config.logs.as_ref().filter(|_| !config.judges_whole_files());
+        let records = config.needs_records().then(|| RecordQuery {
+            window: logs.and_then(|logs| logs.window),
+            fits_zones: logs.is_some_and(|logs| logs.start_pattern.is_none() && logs.times == Default::default())
+                && config.context.is_none()
+                && !config.stops_on_nonmatch
+                && !selection.is_multiline()
+                && selection.terminator == b'\n',
+        });
+        let by_time = records.is_some_and(RecordQuery::rules_out_by_time);
+        let obstacles = [
+            (is_named_engine && config.index.when != IndexUse::Always, Obstacle::NamedEngine),
+            (selection.invert && !by_time || config.context == Some(Context::PASSTHRU), Obstacle::NeedsEveryLine),
+            (config.preprocessors.command.is_some(), Obstacle::Decoded),
+            (matches!(config.mode, Mode::Sequences(_)), Obstacle::Sequences),
+            (config.reading.encoding.is_some(), Obstacle::Decoded),
+        ];
+        let Margins { before, after, whole_lines, .. } = self.margins;
+        let context = config.context.unwrap_or_default();
+        let needs_lines = config.mode == Mode::Lines || whole_lines.is_some();
+        let lines = if needs_lines { context.before.max(context.after).saturating_add(1) } else { 0 };
+        IndexQuery {
+            // Chunks that keep lines whole must start where the line of a match does.
+            required: selection
+                .search
+                .required()
+                .map(|required| match required.site {
+                    Site::Match | Site::Start if selection.keeps_whole().is_some() => {
+                        RequiredLiterals { site: Site::Line, ..required }
+                    }
+                    Site::Near(_) if selection.keeps_whole().is_some() => {
+                        RequiredLiterals { site: Site::File, ..required }
+                    }
+                    _ => required,
+                })
+                .filter(|required| required.site != Site::Line || selection.terminator == b'\n')
+                .filter(|_| !selection.invert),
+            records,
+            reading: config.reading,
+            is_plain_count: self.goal == Goal::Count
+                && self.strategy == Strategy::Matches(Overlap::Keep)
+                && config.limit.is_none()
+                && !config.judges_whole_files()
+                && config.range.is_none(),
+            reports_nuls: config.details.every_input
+                && binary.quits_at_nul(true)
+                && config.policy.nul_scope == NulScope::Anywhere,
+            // An index knows no other line end than a newline.
+            padding: (selection.terminator == b'\n' && config.policy.nul_scope == NulScope::HeadOrReportedLine)
+                .then_some(Padding { bytes: before.max(after), lines }),
+            obstacle: obstacles.into_iter().find(|&(applies, _)| applies).map(|(_, obstacle)| obstacle),
+        }
+    }
+}
