@@ -36,12 +36,11 @@ pub(crate) use self::query::{
     AdjacentMatches, Crlf, Dialect, Escapes, Kind, Letters, MaxDistance, Metric, Normalization, PosixSyntax, Query,
 };
 pub use self::query::{Multiline, Strands, Syntax};
-pub(crate) use self::regex::escapes::{has_lazy_repetition, names_return};
 #[cfg(feature = "fs")]
-pub(crate) use self::regex::{
-    captures::{Captures, Groups},
-    smart_case::is_all_lowercase,
-};
+pub(crate) use self::regex::captures::{Captures, Groups};
+pub(crate) use self::regex::syntax::escapes::{has_lazy_repetition, names_return};
+#[cfg(feature = "fs")]
+pub(crate) use self::regex::syntax::smart_case::is_all_lowercase;
 #[cfg(feature = "fs")]
 pub use self::replace::Replaced;
 #[cfg(feature = "fs")]

@@ -5,11 +5,11 @@ use std::ops::Range;
 use regex_automata::util::primitives::PatternID;
 use regex_automata::{Anchored, Input, meta};
 
-use super::backtracker::Backtracker;
-use super::classes::Semantics;
-use super::meta::CachedRegex;
-use super::one_pass::OnePass;
-use super::perl::Perl;
+use super::syntax::classes::Semantics;
+use super::verify::backtracker::Backtracker;
+use super::verify::meta::CachedRegex;
+use super::verify::one_pass::OnePass;
+use super::verify::perl::Perl;
 use super::{on_deep_stack, patterns};
 use crate::Error;
 use crate::matcher::{Hit, Kind, NeedleId, Needles, Query};

@@ -1,70 +1,28 @@
 //! Regular expressions. Prefilters find the lines that may match, and verifiers confirm those.
 
 #[cfg(feature = "fs")]
-mod accents;
-mod alphabet;
-mod anchored;
-mod ascii_first;
-#[cfg(feature = "fs")]
-mod ascii_jit;
-mod ast;
-#[cfg(feature = "fs")]
-mod backtracker;
-mod bit_streams;
-mod brackets;
-#[cfg(feature = "fs")]
-mod bytecode;
-#[cfg(feature = "fs")]
 pub(super) mod captures;
-mod classes;
-#[cfg(feature = "fs")]
-mod crlf;
-pub(super) mod escapes;
-mod formulas;
-mod inner_literal;
-mod lazy_dfa;
-mod literals;
-#[cfg(feature = "fs")]
-mod meta;
 #[cfg(feature = "fs")]
 mod multiline;
-#[cfg(feature = "fs")]
-mod newlines;
-mod one_pass;
-#[cfg(feature = "fs")]
-mod outline;
-mod padded;
-mod parse;
 mod patterns;
-#[cfg(feature = "fs")]
-mod perl;
-#[cfg(feature = "fs")]
-mod perl_dfa;
 mod prefilter;
-mod prefix;
-mod program;
-#[cfg(feature = "fs")]
-mod rust_syntax;
 mod set;
-#[cfg(feature = "fs")]
-pub(super) mod smart_case;
-mod spaced_bytes;
-mod string_list;
+pub(crate) mod syntax;
 #[cfg(test)]
 mod tests;
-mod verifier;
+mod verify;
 
 use std::cmp::Reverse;
 use std::fmt;
 use std::ops::{ControlFlow, Range};
 use std::sync::LazyLock;
 
-use self::anchored::AnchoredSearch;
-use self::classes::Semantics;
 use self::prefilter::{CandidateSink, Certainty, line_around};
 use self::set::{RegexSet, VerifierId};
-use self::string_list::StringList;
-use self::verifier::Verified;
+use self::syntax::classes::Semantics;
+use self::verify::Verified;
+use self::verify::anchored::AnchoredSearch;
+use self::verify::string_list::StringList;
 use super::{
     Algorithm, Dialect, Empties, Flow, Hit, HitSink, LineEnd, Lines, Lookaround, MatchError, MatchResult, Matcher,
     Multiline, NeedleId, Query, RequiredLiterals, Site, parts,

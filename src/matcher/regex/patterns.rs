@@ -2,13 +2,13 @@
 
 use std::sync::LazyLock;
 
-use super::ascii_first::AsciiFirst;
-use super::ast::{Look, Node};
-use super::classes::Semantics;
-use super::lazy_dfa::LazyDfa;
-use super::padded::{Padded, Paddings, Preference};
-use super::parse::{TOO_BIG, parse};
-use super::verifier::Verifier;
+use super::syntax::ast::{Look, Node};
+use super::syntax::classes::Semantics;
+use super::syntax::posix::{TOO_BIG, parse};
+use super::verify::Verifier;
+use super::verify::ascii_first::AsciiFirst;
+use super::verify::lazy_dfa::LazyDfa;
+use super::verify::padded::{Padded, Paddings, Preference};
 use crate::Error;
 use crate::matcher::{Algorithm, Boundary, Characters, Kind, NeedleId, Query};
 
@@ -41,14 +41,14 @@ pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
     let semantics = Semantics::of_pattern(query, id);
     let allow_crlf = |tree: Node| match semantics.rewrites_for_crlf() {
         #[cfg(feature = "fs")]
-        true => super::crlf::in_tree(&tree),
+        true => super::multiline::crlf::in_tree(&tree),
         _ => tree,
     };
     let tree = match query.kind {
         Kind::Pattern(syntax) => parse(pattern, syntax, semantics).map_err(|cause| bad(id, cause))?,
         #[cfg(feature = "fs")]
         Kind::Rust => {
-            let tree = super::rust_syntax::to_tree(&hir(query, id)?, semantics);
+            let tree = super::syntax::rust::to_tree(&hir(query, id)?, semantics);
             return if tree.size() > MAX_STATES.max(4 * pattern.len() as u64) {
                 Err(bad(id, TOO_BIG))
             } else {
@@ -58,7 +58,11 @@ pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
         // PCRE2 lets groups nest only 250 deep, which it has not been asked about yet.
         #[cfg(feature = "fs")]
         Kind::Perl if perl(query, id).is_ok() => {
-            return Ok(allow_crlf(super::outline::outline(pattern, semantics, query.edges.boundary)));
+            return Ok(allow_crlf(super::syntax::perl_approximation::outline(
+                pattern,
+                semantics,
+                query.edges.boundary,
+            )));
         }
         _ => return Ok(Node::Unknown),
     };
@@ -82,13 +86,13 @@ pub(super) fn trees(query: &Query, ids: &[NeedleId]) -> Vec<Node> {
 
 #[cfg(feature = "fs")]
 pub(super) fn hir(query: &Query, id: NeedleId) -> Result<regex_syntax::hir::Hir, Error> {
-    super::rust_syntax::parse(query.needles.get(id), Semantics::of_pattern(query, id), query.edges.boundary)
+    super::syntax::rust::parse(query.needles.get(id), Semantics::of_pattern(query, id), query.edges.boundary)
         .map_err(|cause| bad(id, cause))
 }
 
 #[cfg(feature = "fs")]
-pub(super) fn perl(query: &Query, id: NeedleId) -> Result<super::perl::Perl, Error> {
-    super::perl::Perl::new(query.needles.get(id), id, Semantics::of_pattern(query, id), query.edges.boundary)
+pub(super) fn perl(query: &Query, id: NeedleId) -> Result<super::verify::perl::Perl, Error> {
+    super::verify::perl::Perl::new(query.needles.get(id), id, Semantics::of_pattern(query, id), query.edges.boundary)
         .map_err(|cause| bad(id, cause))
 }
 
@@ -117,7 +121,7 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
         return LazyLock::new(Box::new(move || {
             let patterns = Vec::from_iter(ids.iter().map(|&id| hir(&query, id).expect("it was read before")));
             let semantics = Semantics::of(&query);
-            let meta = |patterns: &[_]| super::meta::Meta::leftmost_first(patterns, ids, semantics);
+            let meta = |patterns: &[_]| super::verify::meta::Meta::leftmost_first(patterns, ids, semantics);
             match patterns
                 .first()
                 .filter(|_| may_split && semantics.characters == Characters::Utf8)
@@ -127,8 +131,10 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
                     Box::new(Padded { paddings, middle: meta(&[middle]), preference: Preference::Greedy, semantics })
                 }
                 None => {
-                    let trees = Vec::from_iter(patterns.iter().map(|hir| super::rust_syntax::to_tree(hir, semantics)));
-                    Box::new(meta(&patterns).with_prefix(super::prefix::PrefixPrefilter::new(&trees, semantics)))
+                    let trees = Vec::from_iter(patterns.iter().map(|hir| super::syntax::rust::to_tree(hir, semantics)));
+                    Box::new(
+                        meta(&patterns).with_prefix(super::prefilter::prefix::PrefixPrefilter::new(&trees, semantics)),
+                    )
                 }
             }
         }));
@@ -161,9 +167,9 @@ pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<O
     if query.is_perl() {
         let perl = perl(query, id)?;
         let suits_dfa =
-            tree.size() <= MAX_STATES && !may_be_deep(query.needles.get(id)) && super::perl_dfa::suits(tree);
+            tree.size() <= MAX_STATES && !may_be_deep(query.needles.get(id)) && super::verify::perl_dfa::suits(tree);
         return Ok(Some(match suits_dfa {
-            true => ready(super::perl_dfa::PerlWithDfa::new(perl, tree.clone(), Semantics::of(query))),
+            true => ready(super::verify::perl_dfa::PerlWithDfa::new(perl, tree.clone(), Semantics::of(query))),
             false => ready(perl),
         }));
     }
@@ -175,11 +181,11 @@ pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<O
         _ if tree.size() > MAX_STATES => Err(bad(id, TOO_BIG)),
         #[cfg(feature = "fs")]
         _ if tree.has_back_reference() => {
-            let backtracker = super::backtracker::Backtracker::new(&tree, id, semantics);
+            let backtracker = super::verify::backtracker::Backtracker::new(&tree, id, semantics);
             Ok(Some(if query.algorithm == Algorithm::Dfa {
                 ready(backtracker)
             } else {
-                ready(super::ascii_jit::AsciiJit::new(backtracker, &tree, semantics))
+                ready(super::verify::ascii_jit::AsciiJit::new(backtracker, &tree, semantics))
             }))
         }
         _ => Ok(Some(ready(LazyDfa::new(&[tree], vec![id], semantics).finished()))),

@@ -6,12 +6,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::ast::Node;
-use super::classes::Semantics;
-use super::literals::{self, List};
 use super::patterns::{self, LazyVerifier, MAX_STATES};
 use super::prefilter::Prefilter;
-use super::verifier::Verified;
+use super::prefilter::literals::{self, List};
+use super::syntax::ast::Node;
+use super::syntax::classes::Semantics;
+use super::verify::Verified;
 use crate::Error;
 use crate::matcher::exact::Exact;
 use crate::matcher::{Algorithm, Empty, Hit, NeedleId, Query, Strings};

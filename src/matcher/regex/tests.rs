@@ -6,12 +6,12 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use fastrand::Rng;
 
-use super::anchored::AnchoredSearch;
-use super::ast::{Look, Node};
-use super::classes::{Semantics, holds};
-use super::inner_literal::InnerLiteral;
-use super::spaced_bytes::SpacedBytes;
-use super::string_list::StringList;
+use super::prefilter::inner_literal::InnerLiteral;
+use super::prefilter::spaced_bytes::SpacedBytes;
+use super::syntax::ast::{Look, Node};
+use super::syntax::classes::{Semantics, holds};
+use super::verify::anchored::AnchoredSearch;
+use super::verify::string_list::StringList;
 use super::{Regex, patterns};
 use crate::matcher::edges::is_word;
 use crate::matcher::*;
@@ -311,8 +311,8 @@ fn one_pass_finds_the_groups_that_the_backtracker_does() {
         let list = [row_of_classes(rng)];
         let query = query(rng, &list);
         let (tree, semantics) = (patterns::tree(&query, NeedleId(0)).unwrap(), Semantics::of(&query));
-        let Some(one_pass) = super::one_pass::OnePass::of_tree(&tree, semantics) else { continue };
-        let backtracker = super::backtracker::Backtracker::new(&tree, NeedleId(0), semantics);
+        let Some(one_pass) = super::verify::one_pass::OnePass::of_tree(&tree, semantics) else { continue };
+        let backtracker = super::verify::backtracker::Backtracker::new(&tree, NeedleId(0), semantics);
         for line in text(rng).lines() {
             for span in (Model { semantics, line }).matches(&tree) {
                 let mut groups = vec![None; one_pass.groups.len()];
@@ -395,8 +395,8 @@ fn an_outline_loses_no_line_of_a_perl_pattern() {
 #[cfg(feature = "fs")]
 #[test]
 fn an_automaton_selects_the_lines_that_pcre2_does() {
-    use super::perl_dfa::{PerlWithDfa, suits};
-    use super::verifier::Verifier;
+    use super::verify::Verifier;
+    use super::verify::perl_dfa::{PerlWithDfa, suits};
 
     let mut compared = 0;
     for seed in 0..3000 {
