@@ -51,15 +51,11 @@ pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
     }
 }
 
-/// Makes the process's `main` from a function that gives the exit status, and installs what the command needs before
-/// that runs. It is a macro so that the library's users get none of it.
-///
-/// With glibc, the crate must be `no_main`. Rust's own start-up reads `/proc/self/maps` in order to name a stack
-/// overflow, and the loader opens libm for two functions. Each takes a twentieth of a short search's time.
+/// Installs what the command needs before `main` runs. It is a macro so that the library's users get none of it.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! set_up_process {
-    ($run:path) => {
+    () => {
         #[global_allocator]
         static ALLOCATOR: $crate::process::Allocator = $crate::process::Allocator;
 
@@ -70,32 +66,5 @@ macro_rules! set_up_process {
         #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
         #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
         static BLOCK_CLOSED_STREAMS: extern "C" fn() = $crate::process::block_closed_streams;
-
-        #[cfg(any(test, not(all(target_os = "linux", target_env = "gnu"))))]
-        fn main() {
-            ::std::process::exit($run())
-        }
-
-        #[cfg(all(not(test), target_os = "linux", target_env = "gnu"))]
-        #[allow(unsafe_code)]
-        const _: () = {
-            // SAFETY: the crate has no other `main`, and glibc gives the standard library its arguments before this runs.
-            #[unsafe(no_mangle)]
-            extern "C" fn main() -> ::std::ffi::c_int {
-                ::std::process::exit($run())
-            }
-
-            // SAFETY: it has the signature and the meaning of the C function whose place it takes.
-            #[unsafe(no_mangle)]
-            extern "C" fn log(x: f64) -> f64 {
-                ::libm::log(x)
-            }
-
-            // SAFETY: it has the signature and the meaning of the C function whose place it takes.
-            #[unsafe(no_mangle)]
-            extern "C" fn pow(x: f64, y: f64) -> f64 {
-                ::libm::pow(x, y)
-            }
-        };
     };
 }

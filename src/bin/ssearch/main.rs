@@ -1,5 +1,4 @@
 //! The `ssearch` command. It reads flags into a request, hands that to the library, and prints what comes back.
-#![cfg_attr(all(not(test), target_os = "linux", target_env = "gnu"), no_main)]
 
 mod commands;
 mod flags;
@@ -16,9 +15,9 @@ use self::flags::{Program, Usage, UsageError};
 use self::messages::print_error;
 use self::output::Exit;
 
-ssearch::set_up_process!(run);
+ssearch::set_up_process!();
 
-fn run() -> i32 {
+fn main() {
     process::behave_as_filter();
     process::limit_arenas();
     messages::exit_on_panic();
@@ -29,7 +28,7 @@ fn run() -> i32 {
         explain_failure(program, &error);
         Exit::Failed
     });
-    exit as i32
+    std::process::exit(exit as i32)
 }
 
 fn explain_failure(program: Program, error: &anyhow::Error) {
