@@ -6,7 +6,6 @@ use super::syntax::ast::{Look, Node};
 use super::syntax::classes::Semantics;
 use super::syntax::posix::{TOO_BIG, parse};
 use super::verify::Verifier;
-use super::verify::ascii_first::AsciiFirst;
 use super::verify::lazy_dfa::LazyDfa;
 use super::verify::padded::{Padded, Paddings, Preference};
 use crate::Error;
@@ -153,12 +152,7 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
     if is_deep {
         return ready(LazyDfa::new(&trees(&query, &ids), ids, semantics).finished());
     }
-    LazyLock::new(Box::new(move || match trees(&query, &ids) {
-        trees if query.algorithm == Algorithm::Auto && trees.len() == 1 && AsciiFirst::suits(&trees[0]) => {
-            Box::new(AsciiFirst::new(trees, ids, semantics))
-        }
-        trees => Box::new(LazyDfa::new(&trees, ids, semantics)),
-    }))
+    LazyLock::new(Box::new(move || Box::new(LazyDfa::new(&trees(&query, &ids), ids, semantics))))
 }
 
 /// The verifier of a pattern that cannot share one, if this is such a pattern.

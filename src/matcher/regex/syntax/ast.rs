@@ -112,17 +112,6 @@ impl Node {
         })
     }
 
-    /// A copy for ASCII text, whose classes hold no other characters.
-    pub fn in_ascii(&self) -> Self {
-        let clip = |range: &ClassUnicodeRange| {
-            range.start().is_ascii().then(|| ClassUnicodeRange::new(range.start(), range.end().min('\x7f')))
-        };
-        self.map_leaves(&|leaf| match leaf {
-            Self::Class(class) => Self::Class(ClassUnicode::new(class.iter().map_while(clip))),
-            _ => leaf.clone(),
-        })
-    }
-
     /// The same structure as an `Hir`, without its groups. `leaf` translates the nodes that have no children.
     pub fn to_hir(&self, leaf: &impl Fn(&Self) -> Hir) -> Hir {
         let all = |nodes: &[Self]| nodes.iter().map(|node| node.to_hir(leaf)).collect();

@@ -2,7 +2,6 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod anchored;
-pub(crate) mod ascii_first;
 #[cfg(feature = "fs")]
 pub(crate) mod ascii_jit;
 #[cfg(feature = "fs")]
