@@ -63,14 +63,15 @@ pub enum Error {
     },
 }
 
-/// Declares each setting with the words that both document it and name it in a message.
+/// Declares each setting with the words that name it in a message.
 macro_rules! settings {
     ($($name:ident: $words:literal,)*) => {
-        /// Something that a request may ask for, as an [`Error`] names it.
+        /// Something that a request may ask for. It is displayed in words.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
         #[non_exhaustive]
         pub enum Setting {
-            $(#[doc = $words] #[error($words)] $name,)*
+            // The command alone tells them apart, in order to name their flags.
+            $(#[doc(hidden)] #[error($words)] $name,)*
         }
     };
 }

@@ -24,19 +24,22 @@
 //! | to | use |
 //! | --- | --- |
 //! | describe a search | `Searcher::builder` for the common settings, or a `Request` for all |
-//! | receive lines | `Searcher::search` with a closure, `Searcher::iter` for owned ones, or `Searcher::search_all` with a `Sink` |
-//! | format any result on all cores | `Searcher::run` with a `results::ChunkSink` |
+//! | receive results | `Searcher::search` with a closure, `Searcher::iter` for owned ones, or `Searcher::search_all` with a `Sink` |
 //! | count results under a key | `Request::count_by` and `Searcher::count` |
 //! | replace matches in files, or get the diff | `edit` |
 //! | list files | `list_files` |
 //! | build and watch indexes | `index` |
 //! | rank documents by words | `ranking` |
 //!
-//! Depend on the crate with `default-features = false`, which leaves out the command and all that only it needs.
+//! Depend on the crate with `default-features = false`, which leaves out the command and all that only it needs. The
+//! feature `documents` adds the readers of PDF, Office and EPUB files.
 
 mod algorithm;
 #[cfg(feature = "fs")]
 mod code;
+#[cfg(feature = "fs")]
+#[doc(hidden)]
+pub mod command;
 #[cfg(feature = "fs")]
 mod contain;
 #[cfg(feature = "fs")]
@@ -64,9 +67,6 @@ mod matcher;
 #[cfg(feature = "fs")]
 mod pipeline;
 #[cfg(feature = "fs")]
-#[doc(hidden)]
-pub mod process;
-#[cfg(feature = "fs")]
 mod progress;
 #[cfg(feature = "fs")]
 pub mod ranking;
@@ -82,27 +82,22 @@ mod walk;
 #[cfg(feature = "fs")]
 mod words;
 
-/// Every kind of result, for a sink that formats on all cores. See [`Searcher::run`].
-#[cfg(feature = "fs")]
-pub mod results {
-    pub use crate::git::Commit;
-    pub use crate::matcher::{Replaced, Strand};
-    pub use crate::searcher::{
-        ChunkResults, ChunkSink, CountRow, Counts, Event, Function, Hint, InputEnd, InputInfo, Item, Line, LinePart,
-        MatchSpans, Occurrence, Part, Place, Role, SequenceSite, ShardListing, SkipReason, Statistics, ValueRow,
-    };
-}
-
 pub use algorithm::Algorithm;
 #[cfg(feature = "fs")]
 pub use error::SearchError;
 pub use error::{Error, Setting};
 pub use finder::{Finder, FinderBuilder, Match, Matches};
+#[cfg(feature = "fs")]
+pub use git::Commit;
+#[cfg(feature = "fs")]
+pub use input::Part;
+#[cfg(feature = "fs")]
+pub use matcher::Strand;
 pub use matcher::Syntax;
 #[cfg(feature = "fs")]
 pub use request::Request;
 #[cfg(feature = "fs")]
 pub use searcher::{
-    BadPattern, CancelToken, FileBatch, FilePath, LeftOut, LineMatch, Lines, Operand, Outcome, OwnedMatch, Searcher,
-    SearcherBuilder, Sink, Summary, ValueCounts, list_files,
+    CancelToken, CountRow, EnclosingFunction, FileBatch, FilePath, Hint, LeftOut, LineMatch, Lines, Operand,
+    OwnedMatch, Searcher, SearcherBuilder, Sink, Site, Summary, ValueCounts, list_files,
 };

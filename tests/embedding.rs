@@ -99,7 +99,7 @@ fn counts_come_through_an_index_with_the_summary_beside_the_errors() {
         .unwrap();
     let mut counts = Counts(Vec::new());
     let outcome = Searcher::new(&request).unwrap().search_all([tree.path(), &tree.path().join("gone")], &mut counts);
-    assert_eq!((counts.0, outcome.summary.bytes_skipped, outcome.errors.len()), (vec![("a.rs".into(), 1)], 80_000, 1));
+    assert_eq!((counts.0, outcome.bytes_skipped, outcome.errors.len()), (vec![("a.rs".into(), 1)], 80_000, 1));
 }
 
 #[cfg(target_os = "linux")]
@@ -144,5 +144,42 @@ fn a_cancel_ends_a_search_whose_reader_blocks_or_never_ends() {
         assert_eq!(lines.next().unwrap().unwrap().line_number, 1);
         lines.cancel_token().cancel();
         assert!(matches!(lines.last(), Some(Err(SearchError::Cancelled))));
+    }
+}
+
+fn found_in(request: &Request, name: &str, text: &'static str) -> Vec<ssearch::OwnedMatch> {
+    let lines = Searcher::new(request).unwrap().iter([ssearch::Operand::reader(name, text.as_bytes())]);
+    lines.collect::<Result<_, _>>().unwrap()
+}
+
+#[test]
+fn the_iterator_gives_occurrences_excerpts_and_sequences() {
+    use ssearch::request::{Excerpt, Overlap, Unit};
+    let mut request = Request::new(["ACA"]).unwrap();
+    request.unit = Unit::Occurrence(Overlap::Keep);
+    assert_eq!(Vec::from_iter(found_in(&request, "", "ACACA").iter().map(|found| found.offset)), [0, 2]);
+    (request.unit, request.excerpt) = (Unit::Line, Excerpt::Window(1));
+    assert_eq!(found_in(&request, "", "ttACAtt\n")[0].line, b"tACAt");
+    (request.unit, request.excerpt) = (Unit::Sequence(Default::default()), Excerpt::Line);
+    assert_eq!(found_in(&request, "", ">a\nGG\n>b\nGTG\nT\n")[0].line, b">b\nGTG\nT");
+    request.unit = Unit::Site(Default::default());
+    let site = found_in(&request, "", ">b\nGTG\nT\n").remove(0).site.unwrap();
+    assert_eq!((&site.id[..], site.span, site.strand), (&b"b"[..], 1..4, ssearch::Strand::Reverse));
+}
+
+#[test]
+fn a_result_carries_its_groups_its_function_and_its_time() {
+    use ssearch::request::{Sort, SortKey};
+    let mut request = Request::new(["ms=([0-9]+)"]).unwrap();
+    request.pattern.syntax = Some(ssearch::Syntax::Extended);
+    request.code.show_function = true;
+    let found = found_in(&request, "a.py", "def wait():\n    ms=15\n").remove(1);
+    assert_eq!((found.groups, found.function.unwrap().lines), (vec![vec![Some(4..9), Some(7..9)]], 1..=2));
+    request.code.show_function = false;
+    request.logs.since = Some("@0".into());
+    for sort in [None, Some(Sort::Ascending(SortKey::Time))] {
+        request.sort = sort;
+        let time = found_in(&request, "log", "2025-03-01T00:00:00.5Z start\n  ms=15\n")[0].time.unwrap();
+        assert_eq!(time.duration_since(std::time::UNIX_EPOCH).unwrap().as_millis(), 1_740_787_200_500);
     }
 }

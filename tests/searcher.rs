@@ -72,7 +72,7 @@ fn a_tree_is_reported_in_order_with_context() {
             .threads(threads)
             .memory_map(maps);
         let mut log = Log::default();
-        let summary = builder.build(["k.y"]).unwrap().search_with([root.path()], &mut log).unwrap();
+        let summary = builder.build(["k.y"]).unwrap().search_all([root.path()], &mut log);
         let expected = [
             "a 1-0 one []",
             "a 2:4 key key [0..3, 4..7]",
@@ -93,21 +93,19 @@ fn an_error_is_returned_after_the_other_inputs_are_searched() {
     let result = Searcher::builder()
         .build(["one"])
         .unwrap()
-        .search_with([root.path().join("none"), root.path().join("a")], &mut log);
+        .search_all([root.path().join("none"), root.path().join("a")], &mut log);
     assert!(
-        matches!(result, Err(SearchError::Input { path, source }) if path.ends_with("none") && source.kind() == io::ErrorKind::NotFound)
+        matches!(&result.errors[..], [SearchError::Input { path, source }] if path.ends_with("none") && source.kind() == io::ErrorKind::NotFound)
     );
     assert_eq!(log.calls.len(), 2);
 }
 
 #[test]
-fn an_endless_reader_is_stopped_by_a_break() {
+fn an_endless_reader_is_stopped_when_its_lines_are_dropped() {
     let mut seen = 0;
-    let result = Searcher::builder().build([""]).unwrap().search_reader(io::repeat(b'\n'), |found: &LineMatch| {
-        seen = found.line_number();
-        if seen < 500_000 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    });
-    assert_eq!((result.unwrap().selected_lines, seen), (500_000, 500_000));
+    let lines = Searcher::builder().build([""]).unwrap().iter([ssearch::Operand::reader("", io::repeat(b'\n'))]);
+    lines.take(500_000).for_each(|found| seen = found.unwrap().line_number);
+    assert_eq!(seen, 500_000);
 }
 
 #[test]
@@ -117,7 +115,8 @@ fn cancelling_and_panicking_are_errors() {
     let mut log = Log::default();
     log.cancel.cancel();
     assert!(
-        matches!(searcher.search_with([root.path()], &mut log), Err(SearchError::Cancelled)) && log.calls.is_empty()
+        matches!(searcher.search_all([root.path()], &mut log).errors[..], [SearchError::Cancelled])
+            && log.calls.is_empty()
     );
     assert!(matches!(
         searcher.search([root.path()], |_: &LineMatch| panic!("the test's own")),

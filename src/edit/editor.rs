@@ -22,9 +22,11 @@ use crate::index::IndexUse;
 use crate::input::encoding_labels::Repertoire;
 use crate::matcher::{Crlf, LineEnd};
 use crate::pipeline::workers::Workers;
-use crate::request::{Acceptance, Binary, Details, Excerpt, Hints, Ignore, Policy, Progress, Report, Request};
+use crate::progress::Progress;
+use crate::request::{Binary, Details, Excerpt, Hints, Ignore, Policy, Report, Request};
 use crate::searcher::{CancelToken, Operand, Searcher};
 use crate::sys::describe;
+use crate::walk::Acceptance;
 use crate::walk::{Protection, Rules};
 
 /// A thread that flushes a file waits for the disk, so writing takes at least this many.

@@ -1,12 +1,12 @@
 //! Whole searches, through the searcher and its chunks.
 
 use std::io::Cursor;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use super::searches::{MAX_PATTERN_BYTES, query};
 use crate::matcher::{self, Characters};
 use crate::request::{Binary, Case, Multiline, Policy};
-use crate::{LineMatch, Request, Searcher, Syntax};
+use crate::{Operand, OwnedMatch, Request, Searcher, Syntax};
 
 /// A decompression bomb would spend the time on its lines.
 const MAX_MEMBER_LINES: u64 = 100;
@@ -19,16 +19,9 @@ struct Reported {
     matches: Vec<Range<usize>>,
 }
 
-fn keep_in(all: &mut Vec<Reported>) -> impl FnMut(&LineMatch) -> ControlFlow<()> + Send {
-    |found| {
-        let path = found.path().display().to_string();
-        all.push(Reported {
-            path,
-            number: found.line_number(),
-            text: found.replaced().unwrap_or(found.line()).into(),
-            matches: found.matches().into(),
-        });
-        ControlFlow::Continue(())
+impl From<OwnedMatch> for Reported {
+    fn from(OwnedMatch { path, line_number, line, replaced, matches, .. }: OwnedMatch) -> Self {
+        Self { path: path.display().to_string(), number: line_number, text: replaced.unwrap_or(line), matches }
     }
 }
 
@@ -43,9 +36,8 @@ fn of_bytes(mut request: Request) -> Request {
 fn lines(request: &Request, chunk_size: Option<usize>, text: &[u8]) -> Option<Vec<Reported>> {
     let mut request = request.clone();
     request.tuning.chunk_size = chunk_size;
-    let mut all = Vec::new();
-    Searcher::new(&request).ok()?.search_reader(Cursor::new(text.to_vec()), keep_in(&mut all)).ok()?;
-    Some(all)
+    let found = Searcher::new(&request).ok()?.iter([Operand::reader("", Cursor::new(text.to_vec()))]);
+    found.map(|found| found.ok().map(Reported::from)).collect()
 }
 
 /// A pattern in any syntax, a chunk size, and a text.
@@ -98,8 +90,8 @@ pub fn archives(input: &[u8]) {
         request.max_count = Some(MAX_MEMBER_LINES);
         request.reading.archives = true;
         request.tuning = crate::request::Tuning { threads: Some(threads), chunk_size, memory_map: true };
-        let mut all = Vec::new();
-        Searcher::new(&request).expect("the query is plain").search([file.path()], keep_in(&mut all)).ok().map(|_| all)
+        let found = Searcher::new(&request).expect("the query is plain").iter([file.path()]);
+        found.map(|found| found.ok().map(Reported::from)).collect::<Option<Vec<_>>>()
     };
     if let (Some(serial), Some(parallel)) = (search(1, None), search(2, Some(1000))) {
         assert_eq!(serial, parallel);

@@ -68,8 +68,10 @@ pub struct BuildOptions {
     /// Hears of what is left out.
     pub listener: Listener,
     /// Follows the bytes that are read.
+    #[doc(hidden)]
     pub progress: Progress,
     /// For a watcher: whether some other program starts and stops it, so that no search may replace it with a wider one.
+    #[doc(hidden)]
     pub is_attached: bool,
     pub(crate) origin: Origin,
     /// An automatic watcher ends after this long with no search.

@@ -3,12 +3,12 @@
 mod code;
 mod git;
 pub(crate) mod hex;
-mod lists;
+pub(crate) mod lists;
 mod logs;
 mod needles;
-mod options;
-mod output;
-mod policy;
+pub(crate) mod options;
+pub(crate) mod output;
+pub(crate) mod policy;
 mod sequences;
 mod settings;
 mod validate;
@@ -16,14 +16,12 @@ mod values;
 
 pub use self::code::CodeOptions;
 pub use self::git::GitOptions;
-pub use self::lists::read_glob_list;
 pub use self::logs::{LogOptions, Records};
-pub use self::options::{
-    Binary, Case, Directories, Distance, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning,
-};
-pub use self::output::{Context, Details, Excerpt, Hints, JoinLines, Overlap, Report, SequenceOptions, Unit};
-pub(crate) use self::policy::NulScope;
-pub use self::policy::Policy;
+pub(crate) use self::options::Directories;
+pub use self::options::{Binary, Case, Distance, NeedleForm, PatternOptions, Reading, Shard, Sort, SortKey, Tuning};
+pub use self::output::{Context, Excerpt, Overlap, Report, SequenceOptions, Unit};
+pub(crate) use self::output::{Details, Hints, JoinLines};
+pub(crate) use self::policy::{NulScope, Policy};
 pub(crate) use self::sequences::named_needles;
 pub use self::settings::Request;
 pub(crate) use self::values::AggregateFunction;
@@ -31,6 +29,5 @@ pub use self::values::{Aggregate, CountKey, TimeUnit, ValueOptions};
 pub use crate::code::SourcePart;
 pub use crate::input::encoding_labels::TextEncoding;
 pub use crate::listener::{Listener, Warning, WarningKind};
-pub use crate::matcher::{Boundary, LineEnd, Multiline, Strands};
-pub use crate::progress::Progress;
-pub use crate::walk::{Acceptance, FileFilter, Ignore, IgnoreOptions, NameGlob, TypeChange};
+pub use crate::matcher::{Boundary, Multiline, Strands};
+pub use crate::walk::{FileFilter, Ignore, NameGlob, TypeChange};

@@ -48,10 +48,13 @@ pub struct PatternOptions {
     /// `None` for exact strings.
     pub syntax: Option<Syntax>,
     /// Whether needles are meant as exact strings. With Rust's or Perl's syntax, only its rules for case and words then count.
+    #[doc(hidden)]
     pub fixed_strings: bool,
     /// Whether patterns that Rust's syntax refuses are read as Perl's.
+    #[doc(hidden)]
     pub fall_back_to_perl: bool,
     /// Whether `\d`, `\D` and `\r` are letters in the basic and extended syntaxes, as they are in GNU grep.
+    #[doc(hidden)]
     pub gnu_escapes: bool,
     /// What needles are made of.
     pub form: NeedleForm,
@@ -69,6 +72,7 @@ pub struct PatternOptions {
     /// Whether each needle also matches in its NFC and NFD spellings.
     pub normalize: bool,
     /// What ends a line.
+    #[doc(hidden)]
     pub line_end: LineEnd,
     /// Whether a match may hold line ends.
     pub multiline: Multiline,
@@ -133,6 +137,7 @@ pub struct Reading {
     /// What is done with a binary file.
     pub binary: Binary,
     /// Whether a line that is not UTF-8 is withheld, as binary data is.
+    #[doc(hidden)]
     pub hide_invalid_text: bool,
     /// Whether an input is taken as it is stored: byte-order marks, compressed files, archives and documents are then bytes.
     pub raw: bool,
@@ -142,6 +147,7 @@ pub struct Reading {
     /// inputs are `raw`, or the policy is ripgrep's.
     pub decompress: bool,
     /// Whether those are decompressed, and `brotli` and `uncompress` are run for the files that are named so.
+    #[doc(hidden)]
     pub run_decompressors: bool,
     /// Whether tar and zip files are opened in directories too. Each member has the path `ARCHIVE{MEMBER}`.
     pub archives: bool,

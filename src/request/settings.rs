@@ -73,6 +73,7 @@ pub struct Request {
     /// The text that a result comes with.
     pub excerpt: Excerpt,
     /// What else is found out about each result.
+    #[doc(hidden)]
     pub details: Details,
     /// What is reported around each selected line.
     pub context: Option<Context>,
@@ -82,6 +83,7 @@ pub struct Request {
     /// is described by a [`LeftOut`](crate::LeftOut).
     pub max_total: Option<u64>,
     /// Whether an input ends at the first line that is not selected, after one that is.
+    #[doc(hidden)]
     pub stop_on_nonmatch: bool,
     /// What each match is replaced by in what is reported. `$1` and `${name}` stand for groups, and `$$` for `$`.
     pub replacement: Option<Vec<u8>>,
@@ -92,24 +94,29 @@ pub struct Request {
     /// The order of the files, if it is not that of their paths.
     pub sort: Option<Sort>,
     /// What is done with a directory that is named.
+    #[doc(hidden)]
     pub directories: Directories,
     /// Which files of a directory are searched.
     pub files: FileFilter,
     /// How an input's bytes become text.
     pub reading: Reading,
     /// Whether the file that standard output goes to is refused, so that a search cannot feed on its own results.
+    #[doc(hidden)]
     pub refuse_stdout: bool,
     /// Where indexes are, and how far they are relied on.
     pub index: IndexOptions,
     /// How the work is split. It changes no answer.
     pub tuning: Tuning,
     /// The conventions that hold where grep and ripgrep differ.
+    #[doc(hidden)]
     pub policy: Policy,
     /// Whether likely causes of missed matches are looked for.
+    #[doc(hidden)]
     pub hints: Hints,
     /// Hears of what the search works round.
     pub listener: Listener,
     /// Follows the bytes that are searched.
+    #[doc(hidden)]
     pub progress: Progress,
 }
 
@@ -144,6 +151,7 @@ impl Request {
     }
 
     /// Whether some setting needs the times of lines.
+    #[doc(hidden)]
     pub fn reads_times(&self) -> bool {
         let has_window = self.logs.since.is_some() || self.logs.until.is_some();
         let has_time_value = self.all_values().any(|value| matches!(value, CountKey::Time(_)));

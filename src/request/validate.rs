@@ -75,6 +75,7 @@ const CONFLICTS: &[(Setting, &[Setting])] = &[
 
 impl Request {
     /// Whether it has a setting.
+    #[doc(hidden)]
     pub fn has(&self, setting: Setting) -> bool {
         let Self { pattern, reading, .. } = self;
         match setting {

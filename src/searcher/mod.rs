@@ -15,11 +15,12 @@ mod tasks;
 
 pub use self::api::builder::SearcherBuilder;
 pub use self::api::cancel::CancelToken;
-pub use self::api::delivery::{LineMatch, Outcome, Sink, Summary};
+pub use self::api::delivery::{Sink, Summary};
 pub use self::api::events::{Counts, Event, InputEnd, InputInfo, SkipReason};
 pub use self::api::files::{FileBatch, FilePath, list_files};
-pub use self::api::item::{Function, Item, Line, LinePart, Occurrence, Part, Place, Role, SequenceSite, ValueRow};
-pub use self::api::iter::{Lines, OwnedMatch};
+pub use self::api::item::{Function, Item, Line, LinePart, Occurrence, Place, Role, SequenceSite, ValueRow};
+pub use self::api::iter::Lines;
+pub use self::api::matches::{EnclosingFunction, LineMatch, OwnedMatch, Site};
 pub use self::api::operand::Operand;
 pub(crate) use self::api::operand::Target;
 pub use self::api::outcome::{ShardListing, Statistics};

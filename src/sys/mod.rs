@@ -57,7 +57,7 @@ pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
 macro_rules! set_up_process {
     () => {
         #[global_allocator]
-        static ALLOCATOR: $crate::process::Allocator = $crate::process::Allocator;
+        static ALLOCATOR: $crate::command::process::Allocator = $crate::command::process::Allocator;
 
         // SAFETY: the loader calls each pointer in this section once, and the function needs no runtime.
         #[cfg(unix)]
@@ -65,6 +65,6 @@ macro_rules! set_up_process {
         #[allow(unsafe_code)]
         #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
         #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-        static BLOCK_CLOSED_STREAMS: extern "C" fn() = $crate::process::block_closed_streams;
+        static BLOCK_CLOSED_STREAMS: extern "C" fn() = $crate::command::process::block_closed_streams;
     };
 }

@@ -28,6 +28,7 @@ pub struct FileFilter {
     /// Whether symbolic links inside directories are followed. Those that are named always are.
     pub follow_links: bool,
     /// Where devices, FIFOs and sockets are read.
+    #[doc(hidden)]
     pub devices: Acceptance,
     /// The last that matches a file's name decides.
     pub name_globs: Vec<NameGlob>,

@@ -9,7 +9,7 @@ mod progress;
 
 use std::io::{self, Write};
 
-use ssearch::process;
+use ssearch::command::process;
 
 use self::flags::{Program, Usage, UsageError};
 use self::messages::print_error;

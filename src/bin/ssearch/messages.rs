@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 
 use anyhow::anyhow;
 use bstr::ByteSlice;
-use ssearch::process::{NoIndex, TooLong, bytes_of, describe, is_containing};
+use ssearch::command::process::{NoIndex, TooLong, bytes_of, describe, is_containing};
+use ssearch::command::results::Hint;
 use ssearch::request::{Listener, Warning, WarningKind};
-use ssearch::results::Hint;
 use ssearch::{Error, LeftOut, SearchError, Setting};
 
 use crate::printer::{Diagnostics, printable};

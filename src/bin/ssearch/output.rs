@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
-use ssearch::process::Stdout;
+use ssearch::command::process::Stdout;
 
 use crate::messages::failure;
 use crate::printer::printable;

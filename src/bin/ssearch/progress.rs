@@ -1,7 +1,7 @@
 //! The progress bar on standard error.
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
-use ssearch::request::Progress;
+use ssearch::command::settings::Progress;
 
 /// A bar that counts bytes, and clears itself when dropped. It is drawn even if standard error is no terminal.
 pub(crate) fn bar(verb: &'static str) -> ProgressBar {

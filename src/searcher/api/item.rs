@@ -157,3 +157,15 @@ pub enum Item<'a> {
     /// A match in a sequence.
     Site(&'a SequenceSite<'a>),
 }
+
+impl Item<'_> {
+    /// Where it starts in its chunk, if it is a line or is made of one.
+    pub(crate) fn index(self) -> Option<usize> {
+        match self {
+            Self::Line(&Line { index, .. })
+            | Self::LinePart(&LinePart { index, .. })
+            | Self::Values(&ValueRow { index, .. }) => Some(index),
+            _ => None,
+        }
+    }
+}

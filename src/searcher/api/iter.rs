@@ -1,61 +1,19 @@
 //! Results as owned values, from an iterator.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::JoinHandle;
 
 use super::cancel::CancelToken;
-use super::delivery::{LineMatch, Sink, Summary};
-use super::item::Part;
+use super::delivery::{Sink, Summary};
+use super::matches::{LineMatch, OwnedMatch};
 use super::operand::Operand;
 use super::searcher::Searcher;
 use crate::error::SearchError;
-use crate::git::Commit;
 
 /// This many lines may wait for the caller before the search does.
 const WAITING_LINES: usize = 1024;
-
-/// A [`LineMatch`] that can be kept.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct OwnedMatch {
-    /// As [`LineMatch::path`].
-    pub path: PathBuf,
-    /// The line's number, from 1.
-    pub line_number: u64,
-    /// How many bytes of the input come before the line.
-    pub offset: u64,
-    /// The line, without its newline.
-    pub line: Vec<u8>,
-    /// Where the matches are in the line.
-    pub matches: Vec<Range<usize>>,
-    /// As [`LineMatch::replaced`].
-    pub replaced: Option<Vec<u8>>,
-    /// Whether the line is only context for a selected one.
-    pub is_context: bool,
-    /// As [`LineMatch::commit`].
-    pub commit: Option<Arc<Commit>>,
-    /// As [`LineMatch::part`].
-    pub part: Part,
-}
-
-impl From<&LineMatch<'_>> for OwnedMatch {
-    fn from(found: &LineMatch) -> Self {
-        Self {
-            path: found.path().into(),
-            line_number: found.line_number(),
-            offset: found.offset(),
-            line: found.line().into(),
-            matches: found.matches().into(),
-            replaced: found.replaced().map(Vec::from),
-            is_context: found.is_context(),
-            commit: found.input.commit.clone(),
-            part: found.part(),
-        }
-    }
-}
 
 struct Forwarder {
     sender: SyncSender<Result<OwnedMatch, SearchError>>,
@@ -123,9 +81,9 @@ impl Searcher {
         let mut forwarder = Forwarder { sender: sender.clone(), cancel: cancel.clone() };
         let searcher = self.clone();
         let search = std::thread::Builder::new().spawn(move || {
-            let outcome = searcher.search_all(operands, &mut forwarder);
-            outcome.errors.into_iter().for_each(|error| drop(forwarder.error(error)));
-            outcome.summary
+            let mut summary = searcher.search_all(operands, &mut forwarder);
+            summary.errors.drain(..).for_each(|error| drop(forwarder.error(error)));
+            summary
         });
         let search =
             search.map_err(|source| drop(sender.send(Err(SearchError::Input { path: PathBuf::new(), source })))).ok();

@@ -7,6 +7,7 @@ pub(crate) mod events;
 pub(crate) mod files;
 pub(crate) mod item;
 pub(crate) mod iter;
+pub(crate) mod matches;
 pub(crate) mod operand;
 pub(crate) mod outcome;
 pub(crate) mod searcher;

@@ -76,11 +76,13 @@ impl Searcher {
     }
 
     /// What does the matching, in a word or two.
+    #[doc(hidden)]
     pub fn method(&self) -> &'static str {
         self.compiled.selection.search.method()
     }
 
     /// How many threads a search may use.
+    #[doc(hidden)]
     pub fn threads(&self) -> usize {
         self.compiled.workers.count()
     }
@@ -105,6 +107,14 @@ impl Searcher {
         self.compiled.replacer.as_ref()?.missing_group()
     }
 
+    fn captures(&self) -> Result<&Captures, &Error> {
+        self.captures.get_or_init(|| Captures::new(&self.compiled.config.criteria.query)).as_ref()
+    }
+
+    pub(super) fn has_groups(&self) -> bool {
+        self.compiled.config.criteria.query.has_patterns() && self.captures().is_ok_and(|all| all.group_count() > 0)
+    }
+
     /// For each match in a line, or in the lines of a multi-line match, the spans of its groups. The first is the
     /// whole match, and one that took no part is `None`.
     ///
@@ -114,8 +124,7 @@ impl Searcher {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn groups(&self, line: &[u8]) -> std::io::Result<Vec<Vec<Option<Range<usize>>>>> {
-        let captures = self.captures.get_or_init(|| Captures::new(&self.compiled.config.criteria.query));
-        let captures = captures.as_ref().map_err(|error| std::io::Error::other(error.clone()))?;
+        let captures = self.captures().map_err(|error| std::io::Error::other(error.clone()))?;
         let mut hits = Vec::new();
         self.compiled.selection.disjoint_hits(line, 0..line.len(), Empties::Keep, |hit| {
             hits.push(hit);
@@ -135,6 +144,7 @@ impl Searcher {
     /// Hands every kind of result to a sink that formats on all cores. The other ways to search are built on this.
     ///
     /// An input that cannot be read is an event for the sink, and no error here.
+    #[doc(hidden)]
     pub fn run(
         &self,
         operands: impl IntoIterator<Item = impl Into<Operand>>,

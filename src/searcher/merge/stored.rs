@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::input::Part;
+use crate::logs::Moment;
 use crate::matcher::Replaced;
 use crate::searcher::api::events::Counts;
 use crate::searcher::api::item::{Item, Line, LinePart, Place, Role, ValueRow};
@@ -24,10 +26,15 @@ fn put_spans(out: &mut Vec<u8>, spans: impl Iterator<Item = Range<usize>>) {
 }
 
 /// Appends a selected line, or a part of one. No other result has a time to be sorted by.
-pub(crate) fn write(item: Item, out: &mut Vec<u8>) {
-    let mut start = |kind, Place { line, column, offset, .. }, text| {
+pub(crate) fn write(item: Item, time: Option<Moment>, out: &mut Vec<u8>) {
+    let mut start = |kind, Place { line, column, offset, part }, text| {
         out.push(kind);
-        [line, column, offset].into_iter().for_each(|number| varint::push(out, number));
+        let part = match part {
+            Part::Sheet(index) => u64::from(index) + 2,
+            _ => (part == Part::Page).into(),
+        };
+        let [seconds, nanos] = time.map_or([0; 2], |time| [time.seconds as u64, u64::from(time.nanos) + 1]);
+        [line, column, offset, part, seconds, nanos].into_iter().for_each(|number| varint::push(out, number));
         put_bytes(out, text);
     };
     match item {
@@ -65,14 +72,18 @@ impl<'a> Reader<'a> {
 }
 
 /// Calls `visitor` with each result that [`write`] has made these bytes of.
-pub(crate) fn read_each(bytes: &[u8], visitor: &mut dyn FnMut(Item)) -> Counts {
+pub(crate) fn read_each(bytes: &[u8], visitor: &mut dyn FnMut(Item, Option<Moment>)) -> Counts {
     let mut reader = Reader(bytes);
     let mut counts = Counts::default();
     let mut spans = MatchSpans::default();
     let mut replaced = Replaced::default();
     while let Some(&kind) = reader.0.split_off_first() {
-        let place =
-            Place { line: reader.number(), column: reader.number(), offset: reader.number(), ..Place::default() };
+        let [line, column, offset, part, seconds, nanos] = [(); 6].map(|()| reader.number());
+        let part =
+            [Part::Whole, Part::Page].get(part as usize).copied().unwrap_or(Part::Sheet(part.saturating_sub(2) as u32));
+        let place = Place { line, column, offset, part };
+        let time = nanos.checked_sub(1).map(|nanos| Moment { seconds: seconds as i64, nanos: nanos as u32 });
+        let mut visitor = |item: Item| visitor(item, time);
         let text = reader.bytes();
         let role = Role::Selected;
         counts.selected += 1;

@@ -176,7 +176,7 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
                 failure = failure.take().or_else(|| times.check_instant().err());
             }
             if failure.is_none() {
-                stored::write(item, &mut batch.bytes);
+                stored::write(item, run.instant, &mut batch.bytes);
                 batch.runs.pop_if(|last| last.instant == run.instant && !is_counted);
                 batch.runs.push(TimedRun { end: batch.bytes.len(), ..run });
             }

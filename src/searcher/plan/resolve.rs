@@ -300,6 +300,7 @@ impl Request {
     }
 
     /// Each distinct pattern that cannot be compiled, for saying more than [`Error::BadPattern`] does.
+    #[doc(hidden)]
     pub fn bad_patterns(&self) -> impl Iterator<Item = BadPattern> + use<> {
         let queries = criteria(self).into_iter().flat_map(|(criteria, _)| {
             let conditions = criteria.conditions.into_iter().map(|condition| (condition.query, false));

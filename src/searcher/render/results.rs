@@ -4,6 +4,7 @@ use super::recorder::{Recorder, StopReason};
 use super::replacing::{self, Replacement};
 use super::values::Tally;
 use crate::input::Chunk;
+use crate::logs::Moment;
 use crate::searcher::api::events::{Counts, InputInfo};
 use crate::searcher::api::item::Item;
 use crate::searcher::job::Job;
@@ -65,6 +66,25 @@ impl<'a> ChunkResults<'a> {
         }
     }
 
+    /// As [`Self::visit`], with the instant of each result if the search reads times.
+    pub(crate) fn visit_with_times(&mut self, visitor: &mut dyn FnMut(Item, Option<Moment>)) {
+        let source = match self.contents {
+            Contents::Stored(bytes) => return self.counts = stored::read_each(bytes, visitor),
+            Contents::Chunk(source) | Contents::Tallied(source, _) => source,
+        };
+        let mut times = source.job.log.as_ref().and_then(|log| log.cursor(source.chunk, source.chunk.text().len()));
+        let mut line = 0..0;
+        self.visit(|item| {
+            let time = times.as_mut().zip(item.index()).and_then(|(times, index)| {
+                if index >= line.end {
+                    line = times.records.line_start(line.end, index)..times.records.line_end(index);
+                }
+                times.time_of(line.clone())
+            });
+            visitor(item, time.map(|time| time.instant));
+        });
+    }
+
     /// Calls `visitor` with each result, in order.
     pub fn visit(&mut self, mut visitor: impl FnMut(Item)) {
         match self.contents {
@@ -76,7 +96,7 @@ impl<'a> ChunkResults<'a> {
             Contents::Tallied(source, tally) => {
                 self.stop = tally.add(source, &mut self.counts, visitor).err().map(StopReason::Failed);
             }
-            Contents::Stored(bytes) => self.counts = stored::read_each(bytes, &mut visitor),
+            Contents::Stored(bytes) => self.counts = stored::read_each(bytes, &mut |item, _| visitor(item)),
         }
     }
 }

@@ -4,8 +4,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
+use ssearch::command::process::{self, Stdout, Termination, bytes_of};
 use ssearch::edit::{DiffLine, EditMode, EditSink, Editor};
-use ssearch::process::{self, Stdout, Termination, bytes_of};
 use ssearch::request::Ignore;
 use ssearch::{CancelToken, SearchError};
 

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::ops::ControlFlow;
 
 use anyhow::Result;
-use ssearch::process::{self, Stdout};
-use ssearch::results::Statistics;
+use ssearch::command::process::{self, Stdout};
+use ssearch::command::results::Statistics;
 use ssearch::{FileBatch, list_files};
 
 use crate::flags::Invocation;

@@ -7,8 +7,8 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail};
 use indicatif::HumanBytes;
 use serde_json::json;
+use ssearch::command::process;
 use ssearch::index::{BuildOptions, BuildSummary, IndexDirectory, IndexInfo, IndexKind};
-use ssearch::process;
 
 use crate::flags::Invocation;
 use crate::messages::counted;

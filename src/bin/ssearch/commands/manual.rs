@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
 use clap_complete::Shell;
-use ssearch::process::enable_color;
+use ssearch::command::process::enable_color;
 
 use super::man;
 use crate::flags::{Document, Manual};

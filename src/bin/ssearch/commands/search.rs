@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
-use ssearch::process::{self, Stdout};
-use ssearch::request::{Directories, Listener, Records, Report, Unit};
-use ssearch::results::{Counts, Statistics};
+use ssearch::command::process::{self, Stdout};
+use ssearch::command::results::{Counts, Statistics};
+use ssearch::command::settings::Directories;
+use ssearch::request::{Listener, Records, Report, Unit};
 use ssearch::{Error, Operand, Request, Searcher, Setting, list_files};
 
 use crate::flags::{Invocation, in_memory};

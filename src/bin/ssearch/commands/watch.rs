@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use anyhow::Result;
 use ssearch::Request;
+use ssearch::command::process::{self, Stdout, Termination, bytes_of};
 use ssearch::index::{IndexDirectory, Stopper, Walk, Watcher};
-use ssearch::process::{self, Stdout, Termination, bytes_of};
 
 use super::indexes::{self, for_each_path};
 use crate::flags::{Invocation, Task};

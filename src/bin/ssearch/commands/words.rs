@@ -3,9 +3,10 @@
 use std::time::Instant;
 
 use anyhow::Result;
+use ssearch::SearchError;
+use ssearch::command::process;
 use ssearch::ranking::{Ranked, WordSearch, Words};
 use ssearch::request::Report;
-use ssearch::{SearchError, process};
 
 use crate::flags::{Invocation, in_memory};
 use crate::messages::report_search_error;

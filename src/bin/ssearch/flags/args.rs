@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use clap::Parser;
 use ssearch::Algorithm;
+use ssearch::command::settings::{Acceptance, Directories};
 use ssearch::index::IndexKind;
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Acceptance, Binary, Directories, Shard, SortKey, SourcePart, Strands, TextEncoding};
+use ssearch::request::{Binary, Shard, SortKey, SourcePart, Strands, TextEncoding};
 
 use super::values::{self, Document, When};
 

@@ -9,7 +9,7 @@ use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::args::{Args, FileGlob};
 use super::usage_error::{UsageError, most_similar};
-use ssearch::process::os_string;
+use ssearch::command::process::os_string;
 
 /// Grep's long options, which alone may be abbreviated, so that a new option never makes an abbreviation ambiguous.
 const GREP_OPTIONS: &str = "after-context basic-regexp before-context binary binary-files byte-offset color colour \
@@ -129,7 +129,7 @@ fn parse_any(words: Vec<OsString>) -> Result<Args> {
     // Of -d and the two kinds of -r, the last says what to do with a directory.
     let place = |id: &str| matches.index_of(id).filter(|_| matches.get_flag(id));
     if matches.index_of("directories") < place("recursive").max(place("dereference_recursive")) {
-        args.inputs.directories = Some(ssearch::request::Directories::Recurse);
+        args.inputs.directories = Some(ssearch::command::settings::Directories::Recurse);
     }
     // Dropping a hundred arguments' descriptions would only slow the start.
     std::mem::forget((command, matches));

@@ -5,14 +5,16 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
+use ssearch::command::process;
+use ssearch::command::settings::{Acceptance, Directories, Hints, LineEnd, read_glob_list};
 use ssearch::edit::EditMode;
 use ssearch::index::{Freshness, IndexDirectory, IndexUse};
+use ssearch::request::Excerpt;
 use ssearch::request::{
-    Acceptance, Aggregate, Binary, Boundary, Case, Context, CountKey, Directories, Distance, Excerpt, FileFilter,
-    Hints, Ignore, LineEnd, LogOptions, Multiline, NameGlob, NeedleForm, Overlap, PatternOptions, Reading, Records,
-    Report, SequenceOptions, Sort, TypeChange, Unit, read_glob_list,
+    Aggregate, Binary, Boundary, Case, Context, CountKey, Distance, FileFilter, Ignore, LogOptions, Multiline,
+    NameGlob, NeedleForm, Overlap, PatternOptions, Reading, Records, Report, SequenceOptions, Sort, TypeChange, Unit,
 };
-use ssearch::{Request, Setting, Syntax, process};
+use ssearch::{Request, Setting, Syntax};
 
 use super::args::{self, Args, FileGlob};
 use super::conflicts::{self, Given};

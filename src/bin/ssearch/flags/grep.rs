@@ -3,8 +3,9 @@
 use std::ffi::OsString;
 
 use anyhow::{Result, bail};
-use ssearch::process::is_utf8_locale;
-use ssearch::request::{Boundary, Directories, NeedleForm, Report};
+use ssearch::command::process::is_utf8_locale;
+use ssearch::command::settings::Directories;
+use ssearch::request::{Boundary, NeedleForm, Report};
 use ssearch::{Request, Setting};
 
 use super::draft::Draft;

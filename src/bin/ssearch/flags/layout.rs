@@ -3,8 +3,9 @@
 use std::io::{self, IsTerminal};
 
 use ssearch::Request;
-use ssearch::process::enable_color;
-use ssearch::request::{Context, Excerpt, Multiline, NeedleForm, Report, Unit};
+use ssearch::command::process::enable_color;
+use ssearch::request::Excerpt;
+use ssearch::request::{Context, Multiline, NeedleForm, Report, Unit};
 
 use super::values::{self, When};
 use crate::printer::{CountStyle, Format, Layout, Names, Shaping};

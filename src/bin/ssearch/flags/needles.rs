@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
-use ssearch::{BadPattern, Error, Request};
+use ssearch::command::settings::BadPattern;
+use ssearch::{Error, Request};
 
 use super::usage_error::UsageError;
 use crate::messages::print_error;

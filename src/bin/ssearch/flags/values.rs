@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ssearch::Algorithm;
+use ssearch::command::settings::{Acceptance, Directories};
 use ssearch::index::{IndexKind, IndexSpec};
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Acceptance, Binary, Directories, Shard, SortKey, Strands, TextEncoding};
+use ssearch::request::{Binary, Shard, SortKey, Strands, TextEncoding};
 
 /// A number that stands for "more than any input has", and still leaves room for sums.
 const PLENTY: u64 = 1 << 62;

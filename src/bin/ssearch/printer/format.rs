@@ -1,7 +1,8 @@
 //! The choice of how results are laid out.
 
-use ssearch::request::{Details, JoinLines, Report};
-use ssearch::results::InputInfo;
+use ssearch::command::results::InputInfo;
+use ssearch::command::settings::{Details, JoinLines};
+use ssearch::request::Report;
 
 use super::color::Palette;
 use super::escape::printable;

@@ -10,7 +10,7 @@ use super::escape::hex_digits;
 use super::format::Format;
 use super::label::InputLabel;
 use super::statistics::Statistics;
-use ssearch::results::{Line, Occurrence, Part, Place, Role};
+use ssearch::command::results::{Line, Occurrence, Part, Place, Role};
 
 /// Writes to a page, which cannot fail.
 macro_rules! put {

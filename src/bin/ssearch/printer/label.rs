@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ssearch::results::{Commit, Part, Place};
+use ssearch::command::results::{Commit, Part, Place};
 
 /// Which results name their input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

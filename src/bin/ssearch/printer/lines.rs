@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ssearch::results::{Commit, Line, MatchSpans, Occurrence, Part, Place, Role};
+use ssearch::command::results::{Commit, Line, MatchSpans, Occurrence, Part, Place, Role};
 
 use super::buffer::OutputBuffer;
 use super::color::Color;

@@ -32,7 +32,7 @@ pub(crate) use values::{CountStyle, ValueNames};
 
 pub(crate) use writer::{Diagnostics, Messages, Writer};
 
-use ssearch::results::{ChunkResults, ChunkSink, Event};
+use ssearch::command::results::{ChunkResults, ChunkSink, Event};
 
 /// The sink that prints. Workers format chunks side by side, and one writer puts them out in order.
 pub(crate) struct Printer<'a, W: Write> {

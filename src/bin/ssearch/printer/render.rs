@@ -6,7 +6,7 @@ use super::bed;
 use super::buffer::OutputBuffer;
 use super::format::Format;
 use super::label::InputLabel;
-use ssearch::results::{Item, LinePart};
+use ssearch::command::results::{Item, LinePart};
 
 /// A line number or an offset, and its colon.
 const USUAL_PREFIX: usize = 12;

@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use super::buffer::OutputBuffer;
 use super::format::{Format, Layout, Shaping};
 use super::label::InputLabel;
-use ssearch::results::{Line, Part, Place, Role};
+use ssearch::command::results::{Line, Part, Place, Role};
 
 type Span = Range<usize>;
 

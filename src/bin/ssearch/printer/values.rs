@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use bstr::ByteSlice;
 use console::{Alignment, measure_text_width, pad_str};
 use ssearch::ValueCounts;
-use ssearch::results::{CountRow, ValueRow};
+use ssearch::command::results::{CountRow, ValueRow};
 
 use super::buffer::OutputBuffer;
 use super::escape::{escape_controls, printable};

@@ -12,8 +12,8 @@ use super::format::{Format, Layout};
 use super::json;
 use super::label::InputLabel;
 use super::statistics::Statistics;
+use ssearch::command::results::{Counts, Event, InputEnd, InputInfo, SkipReason};
 use ssearch::request::Report;
-use ssearch::results::{Counts, Event, InputEnd, InputInfo, SkipReason};
 
 /// Whether to tell of inputs that cannot be read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 
 use bstr::ByteVec;
-use ssearch::request::{Binary, Boundary, Case, LineEnd, Sort, SortKey, TypeChange};
+use ssearch::command::settings::LineEnd;
+use ssearch::request::{Binary, Boundary, Case, Sort, SortKey, TypeChange};
 
 use self::Action::{Number, Os, Plain, Repeated, Size, Switch, Text, Undoable};
 use super::set;

@@ -3,7 +3,7 @@
 use clap::{Arg, ArgAction, Command};
 
 use super::flags::{FLAGS, Flag};
-use ssearch::process;
+use ssearch::command::process;
 
 const USAGE: &str = "rg [OPTIONS] PATTERN [PATH...]\n       rg [OPTIONS] (-e PATTERN | -f LIST)... [PATH...]\n       rg [OPTIONS] --files [PATH...]";
 const ABOUT: &str = "ssearch, standing in for ripgrep: searches directories for a regular expression, skipping hidden, ignored and binary files.";

@@ -11,7 +11,7 @@ use std::io;
 use anyhow::{Context, Result, anyhow, bail};
 use bstr::ByteSlice;
 use lexopt::Arg;
-use ssearch::process::{os_string, succeed_on_closed_pipe};
+use ssearch::command::process::{os_string, succeed_on_closed_pipe};
 
 use self::flags::{ALIASES, Action, FLAGS, Flag, Special};
 use self::settings::Settings;

@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 
 use bstr::ByteVec;
-use ssearch::request::{Binary, LineEnd, Sort, SortKey};
+use ssearch::command::settings::LineEnd;
+use ssearch::request::{Binary, Sort, SortKey};
 
 use super::settings::{Engine, Mode, Settings};
 use crate::flags::values::{self, When};

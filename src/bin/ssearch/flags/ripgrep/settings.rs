@@ -5,10 +5,10 @@ use std::io::{self, IsTerminal};
 use std::process::{Command, Stdio};
 
 use anyhow::{Result, anyhow, bail};
-use ssearch::request::{
-    Acceptance, Binary, Context, Directories, Ignore, IgnoreOptions, LineEnd, Multiline, Policy, Report,
-};
-use ssearch::{Algorithm, Request, Syntax, process};
+use ssearch::command::process;
+use ssearch::command::settings::{Acceptance, Directories, IgnoreOptions, LineEnd, Policy};
+use ssearch::request::{Binary, Context, Ignore, Multiline, Report};
+use ssearch::{Algorithm, Request, Syntax};
 
 use crate::flags::draft::{Draft, reads_repository};
 use crate::flags::invocation::{ExitRules, Invocation, Task};

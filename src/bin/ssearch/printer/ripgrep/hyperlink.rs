@@ -2,8 +2,8 @@
 
 use crate::printer::buffer::OutputBuffer;
 use crate::printer::escape::hex_digits;
-use ssearch::process::{bytes_of, path_of};
-use ssearch::results::Place;
+use ssearch::command::process::{bytes_of, path_of};
+use ssearch::command::results::Place;
 
 pub(in crate::printer) const END: &[u8] = b"\x1b]8;;\x1b\\";
 

@@ -11,7 +11,7 @@ pub(super) use self::hyperlink::{END as LINK_END, target_of};
 use super::buffer::OutputBuffer;
 use super::label::InputLabel;
 use super::statistics::Statistics;
-use ssearch::results::Place;
+use ssearch::command::results::Place;
 
 #[derive(Clone, Debug)]
 pub(crate) struct RipgrepStyle {

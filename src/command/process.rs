@@ -1,5 +1,4 @@
-//! What only the `ssearch` command needs: its process's set-up, its standard streams, and a look at the engines.
-//! Nothing here is promised to stay.
+//! The set-up of the command's process, its standard streams, and a look at the engines.
 
 pub use crate::contain::is_containing;
 pub use crate::framing::TooLong;
