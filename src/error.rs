@@ -96,6 +96,7 @@ settings! {
     Range: "a range of offsets",
     Archives: "searching archives",
     Documents: "searching documents",
+    MaxBytes: "a limit on the bytes of each input",
     Replacement: "a replacement",
     Multiline: "matching across lines",
     Preprocessor: "a preprocessor",

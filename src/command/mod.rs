@@ -17,7 +17,7 @@ pub mod results {
 pub mod settings {
     pub use crate::matcher::LineEnd;
     pub use crate::progress::Progress;
-    pub use crate::request::lists::read_glob_list;
+    pub use crate::request::lists::{read_glob_list, read_path_list};
     pub use crate::request::options::Directories;
     pub use crate::request::output::{Details, Hints, JoinLines};
     pub use crate::request::policy::Policy;

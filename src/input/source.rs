@@ -81,6 +81,8 @@ pub(crate) struct ReadOptions {
     pub sequences: Option<Hold>,
     /// Nothing before this offset is needed, so a file that can seek may skip it.
     pub start: u64,
+    /// An input ends after so many bytes, which are counted before they are decoded.
+    pub max_bytes: Option<u64>,
 }
 
 impl Default for ReadOptions {
@@ -103,6 +105,7 @@ impl Default for ReadOptions {
             has_text_offsets: false,
             sequences: None,
             start: 0,
+            max_bytes: None,
         }
     }
 }
@@ -232,7 +235,8 @@ pub(crate) struct Source {
 #[derive(Clone, Copy)]
 enum Origin<'a> {
     Stored(&'a Input),
-    Decompressed,
+    /// They were decompressed, cut short or read from no file.
+    Derived,
 }
 
 pub(crate) enum Opened {
@@ -311,7 +315,7 @@ impl Source {
     pub fn of_member(content: impl Read + Send + 'static, reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
         let mut stream = Stream::<AnyReader>::new(Box::new(content), margins, reading.chunk_size)?;
         stream.peek(HEAD_BYTES, |_| false);
-        Self::decoded(stream, reading, margins, Origin::Decompressed)?.with_sequences(reading)
+        Self::decoded(stream, reading, margins, Origin::Derived)?.with_sequences(reading)
     }
 
     /// The same, for a member that may be a document.
@@ -329,7 +333,7 @@ impl Source {
         match identify(stream, None, reading, margins)? {
             Identified::Container(opened) => Ok(opened),
             Identified::Other(stream) => {
-                Self::decoded(stream, reading, margins, Origin::Decompressed)?.with_sequences(reading).map(Opened::Text)
+                Self::decoded(stream, reading, margins, Origin::Derived)?.with_sequences(reading).map(Opened::Text)
             }
         }
     }
@@ -365,7 +369,7 @@ impl Source {
             Mapping::WhenLarge => MAP_FROM,
             Mapping::Always => 1,
         };
-        input.size().filter(|&size| size >= least)?;
+        input.size().filter(|&size| size >= least && reading.max_bytes.is_none_or(|most| size <= most))?;
         let _permit = Reservation::for_mapping(input.metadata.version.size)?;
         let mapping = sys::Mapping::new(&input.file, input.metadata.version.size).ok()?;
         let origin = input.origin.unwrap_or(0) as usize;
@@ -444,7 +448,7 @@ impl Source {
                 stream.peek(HEAD_BYTES, |_| false);
             }
         }
-        let origin = if compression.is_some() { Origin::Decompressed } else { Origin::Stored(input) };
+        let origin = if compression.is_some() { Origin::Derived } else { Origin::Stored(input) };
         Self::decoded(stream, reading, margins, origin)?.with_sequences(reading).map(Opened::Text)
     }
 
@@ -453,8 +457,14 @@ impl Source {
         mut stream: Stream<AnyReader>,
         reading: &ReadOptions,
         margins: Margins,
-        origin: Origin,
+        mut origin: Origin,
     ) -> io::Result<Self> {
+        if let Some(most) = reading.max_bytes {
+            let at_hand = stream.peeked().len();
+            stream = stream.layer(0, |whole| Box::new(whole.take(most)))?;
+            stream.peek(at_hand.min(HEAD_BYTES), |_| false);
+            origin = Origin::Derived;
+        }
         let TextForm { encoding, bom_len, is_decoded } = reading.form(stream.peeked());
         let mut first_nul = reading.first_nul(stream.peeked());
         if is_decoded {

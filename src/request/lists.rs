@@ -1,15 +1,15 @@
-//! Reads the files that options name: lists of needles or globs, and whole needles.
+//! Reads the files that options name: lists of needles, globs or paths, and whole needles.
 
-use std::io::{self, Read};
-use std::path::Path;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, SearchError};
 use crate::input::decode::UTF8_BOM;
 use crate::input::misread::misread_list;
 use crate::input::{HeadGatherer, Input, Margins, ReadOptions, Source};
 use crate::listener::{Listener, WarningKind};
-use crate::matcher::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
-use crate::sys::bytes_of;
+use crate::matcher::{LineEnd, MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES};
+use crate::sys::{bytes_of, path_of};
 use crate::walk::Entry;
 
 fn open(path: &Path) -> io::Result<Input> {
@@ -25,6 +25,28 @@ pub fn read_glob_list(path: &Path) -> Result<Vec<Vec<u8>>, SearchError> {
             Ok(())
         });
     read.map(|()| globs).map_err(|source| SearchError::Input { path: path.into(), source })
+}
+
+/// The paths in a file that has one on each line, or a NUL after each. `-` is standard input.
+pub fn read_path_list(path: &Path, line_end: LineEnd) -> Result<Vec<PathBuf>, SearchError> {
+    let mut paths = Vec::new();
+    let mut add = |name: &[u8]| paths.extend((!name.is_empty()).then(|| path_of(name).into_owned()));
+    let read = if line_end == LineEnd::Nul {
+        open(path)
+            .and_then(|input| BufReader::new(input.reader(0)).split(0).try_for_each(|name| name.map(|name| add(&name))))
+    } else {
+        List { path, reading: ReadOptions::default(), listener: &Listener::default() }.for_each_line(|_, name| {
+            add(name.strip_suffix(b"\r").unwrap_or(name));
+            Ok(())
+        })
+    };
+    match read {
+        Ok(()) if paths.iter().any(|path| bytes_of(path).contains(&0)) => {
+            Err(io::Error::other("a path holds a NUL, so the list is not one of lines"))
+        }
+        read => read.map(|()| paths),
+    }
+    .map_err(|source| SearchError::Input { path: path.into(), source })
 }
 
 /// The content of a file, if it is no longer than a needle may be.

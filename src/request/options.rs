@@ -153,6 +153,8 @@ pub struct Reading {
     pub archives: bool,
     /// Whether PDF, Office and EPUB files are searched as their text in directories and archives too.
     pub documents: bool,
+    /// If set, only so many of each input's first bytes are searched, once it is decompressed.
+    pub max_bytes: Option<u64>,
     /// A program that is given each file's path, and whose output is searched in the file's place.
     pub preprocessor: Option<OsString>,
     /// If there are any, the preprocessor is run only for the files that match.

@@ -199,6 +199,7 @@ impl Request {
                 || self.reading.run_decompressors,
             archives: self.reading.archives,
             documents: self.reading.documents,
+            max_bytes: self.reading.max_bytes,
             threads: self.tuning.threads,
             encoding: self.reading.encoding.map(|encoding| encoding.whatwg),
             honours_bom: !self.is_raw(),

@@ -283,3 +283,41 @@ fn only_the_replacements_are_printed_each_on_one_line() {
     search(&["-no", r"(\w)=(?P<n>\d*)", "-r", "$n"]).prints("1:1\n1:\n3:22\n");
     search(&["-o", r"(a|é)=(\d+)", "-r", "$2$1\n"]).prints("1a\n22é\n");
 }
+
+#[test]
+fn what_ripgrep_16_added_works() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/a1.c", "key 1\nkey 2\n").write("d/b c", "key\n").write("d/e.toml", "key\n");
+    sandbox.write("lines", "d/b c\r\n\nd/a1.c\n").write("nuls", "d/e.toml\0").write("none", "");
+    for name in ["rg", "ssearch -r"] {
+        let search = |args: &str| sandbox.shell_with_rg(&format!("{name} {args}"));
+        search("-l --in lines --in0 - key <nuls").prints("d/b c\nd/a1.c\nd/e.toml\n");
+        search("--in none key").says_nothing("", 1);
+        search("-l --glob-not '*.toml' --glob-not '*c' -g 'b*' key d").prints("d/b c\n");
+        search("-l -g 'a[[:digit:]].c' key d").prints("d/a1.c\n");
+        search("--max-bytes 9 -n 'key' d/a1.c").prints("1:key 1\n2:key\n");
+    }
+    sandbox.shell_with_rg("rg -l -G '*.toml' -G '*.c' key d; yes | rg -c --max-bytes 1K y").prints("d/b c\n512\n");
+    sandbox.shell("ssearch -q --build-index d; ssearch --require-index -x --max-bytes 3 key d/a1.c").prints("key\n");
+    sandbox.ssearch("--in nuls key").fails("NUL");
+    sandbox.ssearch("--max-bytes 3 key --replace x --write d/a1.c").fails("--max-bytes");
+    let zed = sandbox
+        .shell_with_rg("rg -nH --color always --hyperlink-format zed key 'd/b c'; rg --generate complete-nushell")
+        .text();
+    assert!(zed.contains("zed://file/") && zed.contains("export extern rg"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_variable_gives_the_number_of_threads_unless_a_flag_does() {
+    let sandbox = Sandbox::new();
+    if sandbox.has("strace", "strace") {
+        let threads = |flag: &str| {
+            let script = format!(
+                "seq 3000000 >f; RIPGREP_THREADS=5 strace -fe clone,clone3 rg {flag} -c 7 f 2>&1 | grep -c 'CLONE_THREAD'"
+            );
+            sandbox.shell_with_rg(&script).text()
+        };
+        assert_eq!([threads(""), threads("-j3")], ["4\n", "2\n"]);
+    }
+}

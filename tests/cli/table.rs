@@ -370,7 +370,7 @@ fn the_manual_names_the_flags() {
     let flag = |line: &str| Some(line.get(6..)?.strip_prefix("--")?.split([' ', '[']).next()?.to_owned());
     let flags = Vec::from_iter(help.lines().filter(|line| line.starts_with("  ")).filter_map(flag));
     assert!(flags.len() > 100, "{flags:?}");
-    for what in ["man", "bash", "zsh", "fish", "powershell"] {
+    for what in ["man", "bash", "zsh", "fish", "powershell", "nushell"] {
         let text =
             sandbox.ssearch(&format!("--generate {what}")).succeeds().text().replace(r"\-", "-").replace(" -l ", " --");
         let missing = Vec::from_iter(flags.iter().filter(|flag| !text.contains(&format!("--{flag}"))));

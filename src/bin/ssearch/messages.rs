@@ -62,6 +62,7 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::Range => "--range",
         Setting::Archives => "--archives",
         Setting::Documents => "--documents",
+        Setting::MaxBytes => "--max-bytes",
         Setting::Replacement => "--replace",
         Setting::Multiline => "--multiline",
         Setting::Preprocessor => "--pre",

@@ -13,6 +13,8 @@ pub(crate) enum Obstacle {
     Sequences,
     #[error("an index holds the bytes as they are stored, not decoded")]
     Decoded,
+    #[error("an index holds whole files, not their first bytes")]
+    CutShort,
     #[error("a match need hold no particular string")]
     NoRequiredLiteral,
     #[error("so small a file is scanned sooner")]

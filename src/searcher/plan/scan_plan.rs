@@ -235,6 +235,7 @@ impl ScanPlan {
             (config.preprocessors.command.is_some(), Obstacle::Decoded),
             (matches!(config.mode, Mode::Sequences(_)), Obstacle::Sequences),
             (config.reading.encoding.is_some(), Obstacle::Decoded),
+            (config.reading.max_bytes.is_some(), Obstacle::CutShort),
         ];
         let Margins { before, after, whole_lines, .. } = self.margins;
         let context = config.context.unwrap_or_default();

@@ -12,6 +12,7 @@ use crate::output::{self, Exit};
 
 fn generate(document: Document, mut command: clap::Command) -> io::Result<Vec<u8>> {
     let mut text = Vec::new();
+    let name = command.get_name().to_owned();
     let shell = match document {
         Document::Man => return man::render(command, &mut text).map(|()| text),
         Document::PlainMan => return clap_mangen::Man::new(command).render(&mut text).map(|()| text),
@@ -19,8 +20,11 @@ fn generate(document: Document, mut command: clap::Command) -> io::Result<Vec<u8
         Document::Zsh => Shell::Zsh,
         Document::Fish => Shell::Fish,
         Document::Powershell => Shell::PowerShell,
+        Document::Nushell => {
+            clap_complete::generate(clap_complete_nushell::Nushell, &mut command, name, &mut text);
+            return Ok(text);
+        }
     };
-    let name = command.get_name().to_owned();
     clap_complete::generate(shell, &mut command, name, &mut text);
     Ok(text)
 }

@@ -323,6 +323,9 @@ pub(super) struct Inputs {
     /// In directories, search only paths that match GLOB, or skip those that match !GLOB; repeatable
     #[arg(short = 'g', long, value_name = "GLOB")]
     pub glob: Vec<String>,
+    /// In directories, skip paths that match GLOB; repeatable
+    #[arg(long, value_name = "GLOB")]
+    pub glob_not: Vec<String>,
     /// The same, ignoring case
     #[arg(long, value_name = "GLOB")]
     pub iglob: Vec<String>,
@@ -332,6 +335,15 @@ pub(super) struct Inputs {
     /// In directories, skip files of more than BYTES, such as 10M
     #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
     pub max_filesize: Option<u64>,
+    /// Search only the first BYTES of each input
+    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
+    pub max_bytes: Option<u64>,
+    /// Also search the paths in FILE, one on each line; repeatable
+    #[arg(long = "in", value_name = "FILE")]
+    pub path_lines: Vec<PathBuf>,
+    /// The same, with a NUL after each path
+    #[arg(long = "in0", value_name = "FILE")]
+    pub paths_with_nuls: Vec<PathBuf>,
     /// Enter no directory on another file system
     #[arg(long)]
     pub one_file_system: bool,

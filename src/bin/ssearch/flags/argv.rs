@@ -1,5 +1,6 @@
 //! Grep's habits of parsing. Each option is rewritten as `--name` or `--name=value`, which clap cannot misread.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 
 use anyhow::{Result, anyhow, bail};
@@ -126,6 +127,9 @@ fn parse_any(words: Vec<OsString>) -> Result<Args> {
     let mut args = Args::from_arg_matches(&matches).map_err(on_one_line)?;
     args.operands = operands;
     args.inputs.file_globs = file_globs(&matches);
+    // The last glob that matches decides, so the two kinds keep their order.
+    let excluded = placed::<String>(&matches, "glob_not").map(|(place, glob)| (place, format!("!{glob}")));
+    args.inputs.glob = BTreeMap::from_iter(placed(&matches, "glob").chain(excluded)).into_values().collect();
     // Of -d and the two kinds of -r, the last says what to do with a directory.
     let place = |id: &str| matches.index_of(id).filter(|_| matches.get_flag(id));
     if matches.index_of("directories") < place("recursive").max(place("dereference_recursive")) {
@@ -145,15 +149,17 @@ pub(super) fn needs_value(name: &str) -> Option<bool> {
     COMMAND.get_arguments().find(is_it).map(|arg| arg.get_action().takes_values() && !arg.is_require_equals_set())
 }
 
+/// Each value of a flag, with its place on the command line.
+fn placed<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, id: &str) -> impl Iterator<Item = (usize, T)> {
+    matches.indices_of(id).into_iter().flatten().zip(matches.get_many::<T>(id).into_iter().flatten().cloned())
+}
+
 fn file_globs(matches: &ArgMatches) -> Vec<FileGlob> {
-    let placed = |id: &str| {
-        let values = matches.get_many::<OsString>(id).into_iter().flatten().cloned();
-        matches.indices_of(id).into_iter().flatten().zip(values)
-    };
+    let placed = |id| placed::<OsString>(matches, id);
     let included = placed("include").map(|(place, glob)| (place, FileGlob::Include(glob)));
     let excluded = placed("exclude").map(|(place, glob)| (place, FileGlob::Exclude(glob)));
     let lists = placed("exclude_from").map(|(place, path)| (place, FileGlob::ExcludeFrom(path)));
-    std::collections::BTreeMap::from_iter(included.chain(excluded).chain(lists)).into_values().collect()
+    BTreeMap::from_iter(included.chain(excluded).chain(lists)).into_values().collect()
 }
 
 /// The first paragraph of clap's message, which names the cause.

@@ -42,6 +42,7 @@ const NOT_FOR_WORDS: &[Setting] = {
         Within,
         KeepCase,
         MaxTotal,
+        MaxBytes,
         History,
         Revisions,
         Changes,

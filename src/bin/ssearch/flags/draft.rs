@@ -1,12 +1,12 @@
 //! Lowers our own flags, which both front ends take, and completes what a front end has made of them.
 
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use ssearch::command::process;
-use ssearch::command::settings::{Acceptance, Directories, Hints, LineEnd, read_glob_list};
+use ssearch::command::settings::{Acceptance, Directories, Hints, LineEnd, read_glob_list, read_path_list};
 use ssearch::edit::EditMode;
 use ssearch::index::{Freshness, IndexDirectory, IndexUse};
 use ssearch::request::Excerpt;
@@ -34,6 +34,13 @@ pub(super) struct Draft {
     pub warnings: Warnings,
     pub given: Given,
     pub label: Option<Vec<u8>>,
+    pub path_lists: Vec<PathList>,
+}
+
+/// A file that names paths to search.
+pub(super) struct PathList {
+    pub path: PathBuf,
+    pub line_end: LineEnd,
 }
 
 fn bytes(text: &std::ffi::OsString) -> Vec<u8> {
@@ -182,6 +189,7 @@ impl Args {
         reading.decompress = inputs.decompress;
         reading.archives = inputs.archives;
         reading.documents = inputs.documents;
+        reading.max_bytes = inputs.max_bytes;
         reading.preprocessor = inputs.pre.clone();
         reading.preprocessor_globs = inputs.pre_glob.clone();
     }
@@ -303,8 +311,12 @@ impl Args {
         invocation.build.language = self.ranking.language;
         invocation.build.append_only = self.indexes.append_only;
         let layout = self.layout();
-        let Self { operands, matching, .. } = self;
+        let Self { operands, matching, inputs, .. } = self;
+        let lists = |paths: Vec<PathBuf>, line_end| paths.into_iter().map(move |path| PathList { path, line_end });
         Ok(Draft {
+            path_lists: lists(inputs.path_lines, LineEnd::Text)
+                .chain(lists(inputs.paths_with_nuls, LineEnd::Nul))
+                .collect(),
             given: Given {
                 has_syntax: invocation.request.pattern.syntax.is_some(),
                 has_needles: false,
@@ -364,6 +376,16 @@ impl Draft {
             self.needles.take_operand(paths)?;
         }
         *paths = std::mem::take(paths).into_iter().flat_map(process::expand_wildcards).collect();
+        let from_stdin = self.path_lists.iter().filter(|list| list.path == Path::new("-")).count();
+        if from_stdin > 0 && (from_stdin > 1 || self.needles.reads_stdin() || paths.iter().any(|path| path == "-")) {
+            bail!("standard input cannot give the paths and be read for something else too");
+        }
+        for PathList { path, line_end } in &self.path_lists {
+            // A file that is called `-` in a list is a file.
+            let operand = |path: PathBuf| if path == Path::new("-") { "./-".into() } else { path.into() };
+            paths.extend(read_path_list(path, *line_end)?.into_iter().map(operand));
+        }
+        self.invocation.has_path_list = !self.path_lists.is_empty();
         Ok(())
     }
 

@@ -68,6 +68,8 @@ pub(crate) struct Invocation {
     pub request: Request,
     pub format: Format,
     pub paths: Vec<OsString>,
+    /// Whether some list was to give paths, so that none means none.
+    pub has_path_list: bool,
     /// Whether no path means standard input, rather than the current directory.
     pub defaults_to_stdin: bool,
     pub stdin_label: Vec<u8>,
@@ -90,6 +92,7 @@ impl Invocation {
     pub fn operands(&self) -> Vec<Operand> {
         let stdin = || Operand::stdin(&*self.stdin_label);
         match &self.paths[..] {
+            [] if self.has_path_list => Vec::new(),
             [] if self.defaults_to_stdin => vec![stdin()],
             [] => vec![Operand::current_directory()],
             paths => paths.iter().map(|path| if path == "-" { stdin() } else { path.into() }).collect(),

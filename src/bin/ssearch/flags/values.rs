@@ -32,6 +32,7 @@ pub(crate) enum Document {
     Zsh,
     Fish,
     Powershell,
+    Nushell,
 }
 
 pub(super) fn number(text: &str) -> Parsed<u64> {

@@ -9,6 +9,7 @@ use ssearch::request::{Binary, Boundary, Case, Sort, SortKey, TypeChange};
 use self::Action::{Number, Os, Plain, Repeated, Size, Switch, Text, Undoable};
 use super::set;
 use super::settings::{Engine, Mode, Settings};
+use crate::flags::draft::PathList;
 use crate::flags::values::in_memory;
 use crate::printer::{Messages, Names};
 
@@ -130,6 +131,14 @@ pub(super) const FLAGS: &[Flag] = &[
         Plain(|s, text| s.request().reading.preprocessor_globs.push(text))),
     flag("glob", "g", "", "GLOB", "Search only paths that match GLOB, or skip those that match !GLOB; repeatable",
         Plain(|s, text| s.request().files.globs.push(text))),
+    flag("glob-not", "G", "", "GLOB", "Skip paths that match GLOB; repeatable",
+        Plain(|s, text| s.request().files.globs.push(format!("!{text}")))),
+    flag("in", "", "", "FILE", "Also search the paths in FILE, one on each line; repeatable",
+        Os(|s, path| s.draft.path_lists.push(PathList { path: path.into(), line_end: LineEnd::Text }))),
+    flag("in0", "", "", "FILE", "The same, with a NUL after each path",
+        Os(|s, path| s.draft.path_lists.push(PathList { path: path.into(), line_end: LineEnd::Nul }))),
+    flag("max-bytes", "", "", "BYTES", "Search only the first BYTES of each file",
+        Size(|s, bytes| s.request().reading.max_bytes = Some(bytes))),
     flag("iglob", "", "", "GLOB", "The same, ignoring case",
         Plain(|s, text| s.request().files.caseless_globs.push(text))),
     flag("glob-case-insensitive", "", "no-glob-case-insensitive", "", "Make -g ignore case",
@@ -276,7 +285,7 @@ pub(super) const FLAGS: &[Flag] = &[
         Switch(|s, _| s.mode = Mode::Files)),
     flag("type-list", "", "", "", "Print the types of files, and their globs",
         Switch(|s, _| s.mode = Mode::TypeList)),
-    flag("generate", "", "", "WHAT", "Print man, complete-bash, complete-zsh, complete-fish or complete-powershell",
+    flag("generate", "", "", "WHAT", "Print man, or complete-SHELL for bash, zsh, fish, powershell or nushell",
         Action::Special(Special::Generate)),
     flag("pcre2-version", "", "", "", "Print the version of PCRE2",
         Action::Special(Special::Pcre2Version)),

@@ -52,6 +52,7 @@ fn apply(action: Action, given: Use, settings: &mut Settings) -> Result<(), Stri
                 ("complete-zsh", Document::Zsh),
                 ("complete-fish", Document::Fish),
                 ("complete-powershell", Document::Powershell),
+                ("complete-nushell", Document::Nushell),
             ];
             settings.draft.invocation.task = Task::Manual(match special {
                 Special::NoConfig => return Ok(()),
@@ -158,6 +159,9 @@ pub(super) fn parse(given: Vec<OsString>) -> Result<Invocation> {
     let mut settings = Settings { draft: ours.into_draft()?, binary, ..Settings::default() };
     settings.draft.given.replacement_like_flag = replacement_like_flag;
     settings.draft.given.replacements = words.settings.iter().filter(|(flag, _)| flag.long == "replace").count();
+    if let Ok(Ok(threads @ 1..)) = std::env::var("RIPGREP_THREADS").map(|text| text.trim().parse()) {
+        settings.request().tuning.threads = Some(threads);
+    }
     for (flag, given) in words.settings {
         apply(flag.action, given, &mut settings)
             .map_err(|cause| anyhow!("error parsing flag --{}: {cause}", flag.long))?;
@@ -171,7 +175,7 @@ pub(super) fn parse(given: Vec<OsString>) -> Result<Invocation> {
 
 #[test]
 fn each_flag_has_an_action_of_its_own_type() {
-    assert_eq!(FLAGS.len(), 104);
+    assert_eq!(FLAGS.len(), 108);
     for flag in FLAGS {
         let is_switch = matches!(flag.action, Action::Switch(_) | Action::Repeated(_));
         let can_be_undone = matches!(flag.action, Action::Switch(_) | Action::Undoable(_));

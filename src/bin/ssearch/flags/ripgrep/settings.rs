@@ -239,7 +239,10 @@ impl Settings {
         invocation.exit_rules = ExitRules {
             is_hopeless: request.max_count == Some(0) || request.needles().len() == 0 && !request.invert,
             wants_input_without_match: request.report == Report::FilesWithout,
-            needs_some_file: invocation.paths.is_empty() && !invocation.defaults_to_stdin && !reads_repository(request),
+            needs_some_file: !invocation.has_path_list
+                && invocation.paths.is_empty()
+                && !invocation.defaults_to_stdin
+                && !reads_repository(request),
         };
         Ok(invocation)
     }

@@ -7,7 +7,7 @@ use ssearch::command::results::Place;
 
 pub(in crate::printer) const END: &[u8] = b"\x1b]8;;\x1b\\";
 
-const ALIASES: [(&str, &str); 11] = [
+const ALIASES: [(&str, &str); 12] = [
     ("none", ""),
     ("default", if cfg!(windows) { "file://{path}" } else { "file://{host}{path}" }),
     ("cursor", "cursor://file{path}:{line}:{column}"),
@@ -19,6 +19,7 @@ const ALIASES: [(&str, &str); 11] = [
     ("vscode", "vscode://file{path}:{line}:{column}"),
     ("vscode-insiders", "vscode-insiders://file{path}:{line}:{column}"),
     ("vscodium", "vscodium://file{path}:{line}:{column}"),
+    ("zed", "zed://file{path}:{line}:{column}"),
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
