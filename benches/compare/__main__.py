@@ -2,8 +2,9 @@
 
     python3 benches/compare [SECTION...]
 
-Sections: scans jobs trees upkeep code edits sweep conditions near logs textbook indexes words growth shards scaling
-(default: all).
+Sections on the page: scans jobs trees history documents logs indexes growth
+Sections that are only printed: upkeep code edits sweep conditions near textbook words shards scaling
+The default is those on the page.
 It needs Debian or Ubuntu, the programs in TOOLS, and 30 GB free under target/.
 """
 
@@ -15,6 +16,8 @@ import sys
 from collections.abc import Callable
 
 import data
+import documents
+import history
 import indexes
 import jobs
 import kinds
@@ -24,14 +27,17 @@ import sweep
 import trees
 import upkeep
 
-TOOLS = ["rg", "ugrep", "grep", "time", "apt-get", "seqkit", "sassy", "igzip", "bgzip", "lbzip2", "duckdb", "jq", "sd", "git"]
+TOOLS = ["rg", "ugrep", "grep", "time", "apt-get", "igzip", "bgzip", "lbzip2", "duckdb", "jq", "git", "pdfgrep", "pdftotext"]
+TOOLS_OF_SECTIONS = {"near": ["seqkit", "sassy"], "code": ["sd"]}
 # A lead over an older rival would say nothing to someone who can install a newer one.
-LEAST_MAJOR_VERSIONS = {"rg": 15, "ugrep": 7}
+LEAST_MAJOR_VERSIONS = {"rg": 15, "ugrep": 7, "duckdb": 2}
 SECTIONS: dict[str, Callable[[], str]] = {
     "scans": scans.headline,
     "jobs": jobs.logs,
     "trees": trees.as_ripgrep,
-    "upkeep": upkeep.steady_saves,
+    "history": history.searches,
+    "documents": documents.searches,
+    "upkeep":  upkeep.steady_saves,
     "code": jobs.source_code,
     "edits": jobs.large_edits,
     "sweep": lambda: sweep.summary(sweep.sweep()),
@@ -57,7 +63,9 @@ def refuse_old_rivals() -> None:
 def main(wanted: list[str]) -> None:
     if not set(wanted) <= set(SECTIONS):
         sys.exit(__doc__)
-    if missing := [tool for tool in TOOLS if not shutil.which(tool)]:
+    wanted = wanted or [name for name in SECTIONS if f"<!-- {name} -->" in report.PAGE.read_text()]
+    tools = TOOLS + [tool for name in wanted for tool in TOOLS_OF_SECTIONS.get(name, [])]
+    if missing := [tool for tool in tools if not shutil.which(tool)]:
         sys.exit(f"not installed: {' '.join(missing)}")
     refuse_old_rivals()
     subprocess.run(["cargo", "build", "--release"], cwd=report.PROJECT, check=True)
@@ -70,7 +78,7 @@ def main(wanted: list[str]) -> None:
     )
     data.make()
     report.replace("machine", report.machine())
-    for name in wanted or SECTIONS:
+    for name in wanted:
         shutil.rmtree("indexes", ignore_errors=True)
         report.replace(name, SECTIONS[name]())
 

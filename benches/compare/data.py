@@ -66,10 +66,9 @@ def event_lines() -> Iterator[bytes]:
         yield json.dumps(event | extra, separators=(",", ":")).encode() + b"\n"
 
 
-def unpack_packages() -> Path:
-    folder = Path("packages")
+def unpack_packages(folder: Path, packages: list[str]) -> Path:
     folder.mkdir(exist_ok=True)
-    subprocess.run(["apt-get", "download", "-qq", *PACKAGES], cwd=folder, check=True)
+    subprocess.run(["apt-get", "download", "-qq", *packages], cwd=folder, check=True)
     for package in folder.glob("*.deb"):
         subprocess.run(["dpkg-deb", "--extract", package, folder], check=True)
     return folder / "usr"
@@ -78,7 +77,7 @@ def unpack_packages() -> Path:
 def make() -> None:
     if Path("complete-2").exists():
         return
-    usr = unpack_packages()
+    usr = unpack_packages(Path("packages"), PACKAGES)
     Path("linux").mkdir(exist_ok=True)
     subprocess.run(
         ["tar", "-xf", usr / "src/linux-source-6.1.tar.xz", "-C", "linux", "--strip-components=1"], check=True

@@ -19,6 +19,7 @@ RECORD = r"'^[0-9]{4}-.*(\n[^0-9].*)*NEEDLE.*(\n[^0-9].*)*' java.log"
 LINES = "read_csv('service.log', columns={'line': 'text'}, delim=';', header=false, auto_detect=false)"
 EVENTS = "read_ndjson('events.jsonl')"
 HEADER = ["job", "ssearch", "rival", "its time", "lead"]
+MESSAGES = ["ssearch --count-by message '' java.log", "sed 's/[0-9][0-9]*/*/g' java.log | sort | uniq -c | sort -rn"]
 MANY_FILES = 50_000
 
 
@@ -41,13 +42,13 @@ def logs() -> str:
     errors = """rg -F '"level":"error"' events.jsonl | jq -c 'select(.level == "error" and .ms > NEEDLE)'"""
     values = f"select count(*) n, regexp_extract(line, 'NEEDLE=([0-9]+)', 1) v from {LINES}"
     top = "group by v order by n desc, v limit 10"
-    usage("ssearch --build-index --decompress service.log.gz")
+    usage("ssearch --build-index service.log.gz")
     rows = [
         window("errors in a window", "ERROR service.log", "rg", ".* ERROR ' service.log"),
         window("a needle on most lines", "INFO service.log", "rg", ".* INFO ' service.log"),
         window("a whole window", "'' service.log", "rg", "' service.log"),
         window("the same, `--sorted`", "--sorted '' service.log", "rg", "' service.log"),
-        window("the same, indexed gzip", "--decompress '' service.log.gz", "rg -z", "' service.log.gz"),
+        window("the same, indexed gzip", "'' service.log.gz", "rg -z", "' service.log.gz"),
         job("stack traces", "--records NEEDLE java.log", "rg -U", f"rg -U {RECORD}", data.EXCEPTIONS),
         job("two fields", "--where level=error --where 'ms>NEEDLE' '' events.jsonl", "rg | jq", errors, ["90", "500", "850"]),
         job(
@@ -64,6 +65,29 @@ def logs() -> str:
             sql(f"select count(*) n, (NEEDLE)::text v from {EVENTS} {top}"),
             ["request.route", "account", "level"],
         ),
+        job(
+            "a percentile for each value",
+            "--count-by .NEEDLE --aggregate p95:.ms --top 10 '' events.jsonl",
+            "duckdb",
+            sql(f"select count(*) n, quantile_disc(ms, 0.95) p, (NEEDLE)::text v from {EVENTS} {top}".replace("n desc", "p desc")),
+            ["request.route", "account", "level"],
+        ),
+        job(
+            "a sum for each value",
+            "--count-by .NEEDLE --aggregate sum:.ms --top 10 '' events.jsonl",
+            "duckdb",
+            sql(f"select count(*) n, sum(ms) s, (NEEDLE)::text v from {EVENTS} {top}".replace("n desc", "s desc")),
+            ["request.route", "account", "level"],
+        ),
+        job(
+            "chosen fields",
+            "--fields .ts,.NEEDLE '' events.jsonl",
+            "duckdb",
+            sql(f"select ts, NEEDLE from {EVENTS}"),
+            ["request.route", "account", "level"],
+        ),
+        # The two spell a kind of message differently, so each is only timed.
+        row("kinds of message", "sed | sort | uniq -c", Race([[medians([command])[0] for command in MESSAGES]])),
     ]
     return str(table(HEADER, rows))
 

@@ -44,14 +44,14 @@ def logs() -> str:
     def job(name: str, file: str, rival: str, needles: list[str]) -> list[str]:
         unpack, is_piped, _ = rival.partition(" | ")
         theirs = f"{unpack} {file} | rg -c NEEDLE" if is_piped else f"{rival} -c NEEDLE {file}"
-        return row(name, rival, Race.run([f"ssearch --decompress -c NEEDLE {file}", theirs], needles))
+        return row(name, rival, Race.run([f"ssearch -c NEEDLE {file}", theirs], needles))
 
     rows = [
         job("gzip", "service.log.gz", "igzip -dc | rg", ["ERROR"]),
         job("BGZF", "service.log.bgz", "bgzip -@2 -dc | rg", ["ERROR"]),
         job("bzip2, of 100 MB", "part.log.bz2", "lbzip2 -dc | rg", ["ERROR"]),
     ]
-    usage("ssearch --build-index --decompress service.log.gz")
+    usage("ssearch --build-index service.log.gz")
     requests = [data.request_id(line) for line in [1_234_567, 98_765, 4_444_444]]
     rows += [
         job("indexed gzip, every line", "service.log.gz", "igzip -dc | rg", ["status"]),
@@ -66,10 +66,10 @@ def growth() -> str:
         ("english.txt", ["-E -c '[A-Z][a-z]+ [A-Z][a-z]+'", "-c -k3 encyclopedia"]),
         ("genomes.fa", [f"--fasta -O -k3 {GUIDE}"]),
         ("service.log", ["--since @1700050000 --until @1700051000 ''", "-E 'client=([0-9]+)' --count-by '$1'"]),
-        ("java.log", ["--records Exception"]),
-        ("events.jsonl", ["--where 'ms>800' ''"]),
-        ("linux.tar", ["--archives -c PM_RESUME"]),
-        ("service.log.gz", ["--build-index --decompress", f"--decompress {data.request_id(1_234_567)}"]),
+        ("java.log", ["--records Exception", "--count-by message ''"]),
+        ("events.jsonl", ["--where 'ms>800' ''", "--count-by .request.route --aggregate p95:.ms ''"]),
+        ("linux.tar", ["-c PM_RESUME"]),
+        ("service.log.gz", ["--build-index", f"{data.request_id(1_234_567)}"]),
     ]:
         content = Path(file).read_bytes()
         # Two empty blocks would end a tar archive.

@@ -27,11 +27,12 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 
 def replace(section: str, text: str) -> None:
-    """Puts text between the page's two comments that name the section."""
+    """Prints text, and puts it between the page's two comments that name the section, if it has them."""
     print(text, flush=True)
     mark = f"<!-- {section} -->\n"
-    before, _, after = PAGE.read_text().split(mark)
-    PAGE.write_text(f"{before}{mark}\n{text}\n{mark}{after}")
+    if mark in PAGE.read_text():
+        before, _, after = PAGE.read_text().split(mark)
+        PAGE.write_text(f"{before}{mark}\n{text}\n{mark}{after}")
 
 
 def machine() -> str:
@@ -40,8 +41,8 @@ def machine() -> str:
         return done.stdout + done.stderr
 
     versions = [
-        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep", "sassy", "jq", "sd", "git"]
-    ] + [says("seqkit", "version").strip(), "DuckDB " + says("duckdb", "--version").split()[0]]
+        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep", "jq", "git", "pdfgrep"]
+    ] + ["DuckDB " + says("duckdb", "--version").split()[0]]
     cpu = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
     width = re.findall(r"vector width: (\w+)", says("ssearch", "--stats", "x", "/dev/null"))[0]
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
