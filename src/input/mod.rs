@@ -32,6 +32,6 @@ pub(crate) use places::{Mark, Places};
 pub use places::{Part, Place};
 pub(crate) use regions::{DecompressionPlan, Region, Regions, Section};
 pub(crate) use source::{
-    Body, Container, Containers, HEAD_BYTES, Mapping, Opened, ReadOptions, Source, TextForm, shrunk,
+    Body, Container, Containers, HEAD_BYTES, MAP_FROM, Mapping, Opened, ReadOptions, Source, TextForm, shrunk,
 };
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};

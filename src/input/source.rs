@@ -21,7 +21,7 @@ use crate::sys::{self, FileKind, Reservation};
 /// A file is binary if this many of its first bytes hold a NUL.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;
 /// Below this, one read is quicker than a mapping.
-const MAP_FROM: u64 = 256 << 10;
+pub(crate) const MAP_FROM: u64 = 256 << 10;
 /// How much of a mapped file [`Source::for_each_chunk`] keeps in memory.
 const SERIAL_CHUNK: usize = 4 << 20;
 
@@ -148,6 +148,25 @@ impl ReadOptions {
     #[inline]
     pub fn sees_container(&self, head: &[u8]) -> bool {
         self.sees_archive(head) || self.opens_document(head) || self.containers == Containers::Shut && is_pdf(head)
+    }
+
+    /// Whether a small file is read from its start to its end in one piece, as lines.
+    pub fn reads_whole_files(&self) -> bool {
+        self.mapping != Mapping::Always
+            && self.chunk_size.is_none()
+            && self.start == 0
+            && self.max_bytes.is_none()
+            && self.sequences.is_none()
+            && !self.archives
+            && !self.documents
+    }
+
+    /// Whether the text of a file is its bytes, with nothing to open, decompress or decode.
+    #[inline]
+    pub fn takes_as_stored(&self, head: &[u8]) -> bool {
+        matches!(self.form(head), TextForm { bom_len: 0, is_decoded: false, .. })
+            && self.compression(head).is_none()
+            && !self.sees_container(head)
     }
 
     fn shuts_archives(&self) -> bool {
@@ -309,6 +328,11 @@ impl Source {
             Some(source) => source.with_sequences(reading).map(Opened::Text),
             None => Self::streamed(input, reading, margins),
         }
+    }
+
+    /// A file that has been read to its end, and that [`ReadOptions::takes_as_stored`].
+    pub fn of_whole_file(input: &Input, text: &[u8], reading: &ReadOptions, margins: Margins) -> io::Result<Self> {
+        Self::decoded(Stream::of_whole(text, margins)?, reading, margins, Origin::Stored(input))
     }
 
     /// The text of an archive's member, which is decompressed already.

@@ -289,6 +289,12 @@ impl Read for Ended {
 pub(crate) type AnyReader = Box<dyn Read + Send>;
 
 impl Stream<AnyReader> {
+    /// A stream that has been read to its end.
+    pub(super) fn of_whole(text: &[u8], margins: Margins) -> io::Result<Self> {
+        let empty = Self::new(Box::new(io::empty()), margins, None)?;
+        Ok(Self { buffer: Buffer::holding(text)?, ended: Some(Ok(())), ..empty })
+    }
+
     /// Starts again with `layer` on top of all that has not been handed over, less its first `skip` bytes.
     pub(super) fn layer(self, skip: usize, layer: impl FnOnce(AnyReader) -> AnyReader) -> io::Result<Self> {
         let margins = self.margins;

@@ -77,6 +77,8 @@ pub(super) struct InputHead<'a> {
 
 /// Only this many of a list's needles are looked into.
 const MAX_NEEDLES: usize = 100;
+/// A file of a tree is taken to have no colour codes if this much of it has none, which spares a second pass over it.
+const COLOUR_SAMPLE: usize = 2 << 10;
 
 const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give -E";
 const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no [\d], (?…) or the like; give -P";
@@ -219,7 +221,8 @@ impl HintFinder {
     }
 
     /// Why nothing may have been found in a file.
-    fn misreading(&self, Head { text, is_whole }: Head, selection: &Selection) -> Option<String> {
+    fn misreading(&self, Head { text, is_whole }: Head, selection: &Selection, is_inside: bool) -> Option<String> {
+        let may_have_colours = !is_inside || text[..text.len().min(COLOUR_SAMPLE)].find_byte(0x1b).is_some();
         let is_accented = !self.accented.is_empty() && !text.is_ascii();
         let is_undecoded = self.request.pattern.form == NeedleForm::Text && !self.request.pattern.wide;
         if let Some(cause) = is_undecoded.then(|| wide_form(text)).flatten() {
@@ -238,8 +241,9 @@ impl HintFinder {
             && signs::has_other_accents(&text.to_str_lossy(), &self.accented)
         {
             Some(OTHER_ACCENTS.into())
-        } else if signs::without_colours(text)
-            .is_some_and(|plain| selection.may_select_in(&plain) && !selection.may_select_in(text))
+        } else if may_have_colours
+            && signs::without_colours(text)
+                .is_some_and(|plain| selection.may_select_in(&plain) && !selection.may_select_in(text))
         {
             Some(r"terminal colour codes split the match; remove them with sed 's/\x1b\[[0-9;]*[mK]//g'".into())
         } else {
@@ -291,9 +295,10 @@ impl HintFinder {
         let missed = may_miss_one.then(|| self.missed_needle(head)).flatten();
         match missed.or_else(|| is_heard.then(|| self.missed_entry(head.text))?) {
             Some(cause) => Some(hint(cause, Urgency::Always)),
-            None => {
-                Some(hint(may_have_missed_all.then(|| self.misreading(head, selection))??, Urgency::IfNothingSelected))
-            }
+            None => Some(hint(
+                may_have_missed_all.then(|| self.misreading(head, selection, is_inside))??,
+                Urgency::IfNothingSelected,
+            )),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A path that a walk has reached, and the listing of one directory.
 
 use std::borrow::Cow;
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -135,7 +136,12 @@ impl Entry {
     }
 
     pub fn open(&self) -> io::Result<Input> {
-        Input::new(self.place().open(self.kind)?)
+        Input::new(self.open_file()?)
+    }
+
+    #[inline]
+    pub fn open_file(&self) -> io::Result<File> {
+        self.place().open(self.kind)
     }
 
     /// Enough of a regular file to tell its format. `None` if it is no such file, or cannot be read.

@@ -132,3 +132,20 @@ fn gitignore_follows_git_in_sparse_checkouts_and_through_its_settings() {
         }
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_small_file_is_ruled_out_only_by_its_text() {
+    let sandbox = Sandbox::new();
+    let utf16 = Vec::from_iter("\u{feff}key\n".encode_utf16().flat_map(u16::to_le_bytes));
+    let late_nul = format!("{}\0key\n", "a".repeat(5000));
+    sandbox
+        .write("d/bom", "\u{feff}key\n")
+        .write("d/late", late_nul)
+        .write("d/none", "a key\n")
+        .write("d/utf16", utf16);
+    sandbox.shell("echo key | gzip >d/zipped; ssearch -rlx key d").prints("d/bom\nd/utf16\nd/zipped\n");
+    sandbox.ssearch("-rLx key d").prints("d/late\nd/none\n");
+    // The kernel gives such a file a size of 0.
+    sandbox.ssearch("-rh --include=ostype Linux /proc/sys/kernel").prints("Linux\n");
+}

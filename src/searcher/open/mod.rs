@@ -8,5 +8,6 @@ pub(crate) mod holes;
 pub(crate) mod opener;
 pub(crate) mod preprocess;
 pub(crate) mod shards;
+mod small_files;
 pub(crate) mod start;
 pub(crate) mod text;

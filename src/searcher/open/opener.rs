@@ -9,6 +9,7 @@ use super::candidate_ranges::search_in_vain;
 use super::documents::DocumentInput;
 use super::file_order;
 use super::holes;
+use super::small_files::SmallFiles;
 use super::start::{Name, OpenInput};
 use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan, Wanted};
 use crate::input::{
@@ -33,8 +34,14 @@ pub(crate) struct Opener<'a>(pub &'a Scan<'a>);
 impl Opener<'_> {
     /// Opens operands in order, until one leaves tasks of its own or must wait for its turn.
     pub fn open_some(&self, operands: &mut VecDeque<Target>, index: Index, turn: Turn, out: &mut TaskOutput) {
+        let small_files = index.is_none().then(|| SmallFiles::new(self.0)).flatten();
         while out.tasks.is_empty() && out.pieces.footprint() < BATCH_BYTES {
             let Some(operand) = operands.pop_front() else { break };
+            if let (Target::Entry(entry), Some(small_files)) = (&operand, &small_files)
+                && small_files.search(entry, out)
+            {
+                continue;
+            }
             let turn = if out.pieces.is_empty() { turn } else { Turn::Later };
             if let Some(waiting) = self.open(operand, index, turn, out) {
                 operands.push_front(waiting);

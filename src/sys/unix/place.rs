@@ -62,12 +62,14 @@ impl Place<'_> {
         self.reach(|base, path| statat(base, path, AtFlags::SYMLINK_NOFOLLOW)).map(|stat| Metadata::from(stat).kind)
     }
 
+    #[inline]
     fn open_with(self, flags: OFlags) -> io::Result<OwnedFd> {
         let flags = flags | OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY;
         self.reach(|base, path| openat(base, path, flags, Mode::empty()))
     }
 
     /// Opens a file that is `expected` to be of some kind.
+    #[inline]
     pub fn open(self, expected: Option<FileKind>) -> io::Result<File> {
         // If a FIFO has taken a regular file's place since the listing, opening it must not hang.
         let opened = (expected == Some(FileKind::Regular)).then(|| self.open_with(OFlags::NONBLOCK));

@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::os::fd::AsFd;
-use std::os::unix::fs::FileExt;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -64,8 +63,9 @@ pub(crate) fn patiently<T>(
 }
 
 /// Reads at an offset, and leaves the file where it stands.
+#[inline]
 pub(crate) fn read_at(file: &File, offset: u64, out: &mut [u8]) -> io::Result<usize> {
-    file.read_at(out, offset)
+    Ok(rustix::io::pread(file, out, offset)?)
 }
 
 pub(crate) fn standard_input() -> io::Result<File> {
