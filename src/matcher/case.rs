@@ -32,7 +32,7 @@ pub(crate) fn fold_char(c: char) -> char {
     spellings(c).into_iter().min_by_key(|&c| (c.len_utf8(), !is_ordinary(c))).unwrap_or(c)
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Case {
     #[default]
     Exact,

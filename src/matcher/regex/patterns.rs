@@ -159,11 +159,12 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
 pub(super) fn own_verifier(query: &Query, id: NeedleId, tree: &Node) -> Result<Option<LazyVerifier>, Error> {
     #[cfg(feature = "fs")]
     if query.is_perl() {
+        use super::verify::perl_dfa::{PerlWithDfa, SpanEngine, suits};
+
         let perl = perl(query, id)?;
-        let suits_dfa =
-            tree.size() <= MAX_STATES && !may_be_deep(query.needles.get(id)) && super::verify::perl_dfa::suits(tree);
-        return Ok(Some(match suits_dfa {
-            true => ready(super::verify::perl_dfa::PerlWithDfa::new(perl, tree.clone(), Semantics::of(query))),
+        let span_engine = SpanEngine::for_pattern(query.needles.get(id), tree);
+        return Ok(Some(match tree.size() <= MAX_STATES && suits(tree) {
+            true => ready(PerlWithDfa::new(perl, tree.clone(), Semantics::of(query), span_engine)),
             false => ready(perl),
         }));
     }

@@ -367,14 +367,32 @@ fn an_outline_loses_no_line_of_a_perl_pattern() {
 
 #[cfg(feature = "fs")]
 #[test]
-fn an_automaton_selects_the_lines_that_pcre2_does() {
+fn an_automaton_finds_the_lines_and_matches_that_pcre2_does() {
     use super::verify::Verifier;
-    use super::verify::perl_dfa::{PerlWithDfa, suits};
+    use super::verify::perl_dfa::{PerlWithDfa, SpanEngine, has_same_preferences, suits};
 
-    let mut compared = 0;
-    for seed in 0..3000 {
+    let (mut compared, mut located) = (0, 0);
+    for seed in 0..12_000 {
         let rng = &mut Rng::with_seed(seed);
-        let list = [pattern(rng, 1, &["^", "$", r"\b", r"\B", "(?i)", r"\d+?", r"\p{Lu}", r"\A", r"[^\d ]"])];
+        let list = [pattern(
+            rng,
+            1,
+            &[
+                "^",
+                "$",
+                r"\b",
+                r"\B",
+                "(?i)",
+                r"\d+?",
+                "(?U)",
+                "(?:a|ab)",
+                "(?:a?ab|a?b?.)",
+                "(?:a+a.|a+b?)",
+                r"\p{Lu}",
+                r"\A",
+                r"[^\d ]",
+            ],
+        )];
         let dialect = rng.choice([Dialect::Grep, Dialect::Ripgrep]).unwrap();
         let query = Query { kind: Kind::Perl, dialect, ..query(rng, &list) };
         let outline = patterns::tree(&query, NeedleId(0)).unwrap();
@@ -382,14 +400,21 @@ fn an_automaton_selects_the_lines_that_pcre2_does() {
             continue;
         }
         let perl = || patterns::perl(&query, NeedleId(0)).unwrap();
-        let (alone, with_dfa) = (perl(), PerlWithDfa::new(perl(), outline, Semantics::of(&query)));
+        let span_engine =
+            if has_same_preferences(list[0].as_ref(), &outline) { SpanEngine::Automaton } else { SpanEngine::Pcre2 };
+        let (alone, with_dfa) = (perl(), PerlWithDfa::new(perl(), outline, Semantics::of(&query), span_engine));
         for line in text(rng).split_str("\n") {
             let Ok(expected) = alone.selects(line) else { continue };
             assert_eq!(with_dfa.selects(line), Ok(expected), "seed {seed}: {list:?} in {:?}", line.as_bstr());
             compared += 1;
+            for from in (0..line.len()).filter(|_| line.is_ascii()) {
+                let Ok(expected) = alone.find(line, from) else { continue };
+                assert_eq!(with_dfa.find(line, from), Ok(expected), "seed {seed}: {list:?} in {:?}", line.as_bstr());
+                located += usize::from(span_engine == SpanEngine::Automaton && expected.is_some());
+            }
         }
     }
-    assert!(compared > 1000, "only {compared} lines were compared");
+    assert!(compared > 1000 && located > 1000, "only {compared} lines and {located} matches were compared");
 }
 
 #[cfg(feature = "fs")]

@@ -155,6 +155,11 @@ impl Node {
         }
     }
 
+    #[cfg(feature = "fs")]
+    pub fn depth(&self) -> usize {
+        1 + self.children().iter().map(Self::depth).max().unwrap_or(0)
+    }
+
     /// About how many states an automaton needs for it.
     pub fn size(&self) -> u64 {
         match self {

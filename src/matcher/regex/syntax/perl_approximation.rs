@@ -21,6 +21,7 @@ pub(crate) fn outline(pattern: &[u8], semantics: Semantics, boundary: Boundary) 
         ignores_case: semantics.case != Case::Exact,
         has_plain_anchors: plain_lines,
         depth: 0,
+        known_classes: foldhash::HashMap::default(),
     };
     let tree = reader.alternation().filter(|_| reader.rest.is_empty()).unwrap_or(Node::Unknown);
     if plain_lines && boundary == Boundary::Any { tree } else { Node::Concatenation(vec![tree, Node::Widened]) }
@@ -33,6 +34,8 @@ struct Reader<'a> {
     /// Whether `^` and `$` match just at the ends of the line.
     has_plain_anchors: bool,
     depth: usize,
+    /// What PCRE2 has said of each class, since a long pattern may have `\d` hundreds of times.
+    known_classes: foldhash::HashMap<(&'a [u8], Case), ClassUnicode>,
 }
 
 impl<'a> Reader<'a> {
@@ -209,7 +212,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads on from the `[` at which `start` begins.
-    fn brackets(&mut self, start: &[u8]) -> Option<ClassUnicode> {
+    fn brackets(&mut self, start: &'a [u8]) -> Option<ClassUnicode> {
         let is_negated = self.take("^");
         let mut has_named = false;
         let mut class = ClassUnicode::empty();
@@ -242,16 +245,20 @@ impl<'a> Reader<'a> {
     }
 
     /// The class that has just been read from `start`: the single bytes that PCRE2 says it matches, and every longer character.
-    fn ask_pcre2(&self, start: &[u8]) -> Option<ClassUnicode> {
+    fn ask_pcre2(&mut self, start: &'a [u8]) -> Option<ClassUnicode> {
         let class = &start[..start.len() - self.rest.len()];
         let case = if self.ignores_case { Case::Fold } else { Case::Exact };
+        if let Some(known) = self.known_classes.get(&(class, case)) {
+            return Some(known.clone());
+        }
         let semantics = Semantics { case, ..self.semantics };
         let options = perl::options(semantics, Boundary::Any);
         let code = Code::new(&perl::adapted(class, semantics, options), options).ok()?;
         let last = if self.semantics.characters == Characters::Utf8 { 0x7f } else { 0xff_u8 };
         let members = (0..=last).filter(|&byte| code.find(&[byte], 0, |_| ()) != Ok(None));
-        let mut class = ClassUnicode::new(members.map(|byte| ClassUnicodeRange::new(byte.into(), byte.into())));
-        class.union(&self.semantics.all_but(&range('\0', last.into())));
-        Some(class)
+        let mut known = ClassUnicode::new(members.map(|byte| ClassUnicodeRange::new(byte.into(), byte.into())));
+        known.union(&self.semantics.all_but(&range('\0', last.into())));
+        self.known_classes.insert((class, case), known.clone());
+        Some(known)
     }
 }

@@ -145,6 +145,15 @@ impl LazyDfa {
         self.longest(caches, line, start)
     }
 
+    /// The leftmost match of the first pattern that a backtracker would find, which need not be the longest.
+    #[cfg(feature = "fs")]
+    pub fn preferred(&self, line: &[u8], from: usize) -> Option<Hit> {
+        let from = self.skip(line, from)?;
+        let caches = &mut self.caches();
+        let (end, _) = self.forwards(Pass::Leftmost, Until::Dead, caches, line, from)?;
+        Some(Hit::exact(self.backwards(caches, line, from, end)..end, self.ids[0]))
+    }
+
     /// Starts a pass next to a character whose code has the byte `behind`.
     #[inline(always)]
     fn start<'a>(&'a self, pass: Pass, caches: &'a mut Caches, behind: Option<u8>) -> Walk<'a> {

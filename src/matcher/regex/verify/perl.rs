@@ -19,8 +19,7 @@ pub(crate) struct Perl {
     options: Options,
     /// Compiled to machine code when first needed, which for most patterns of a long list is never.
     code: OnceLock<Result<Code, CompileError>>,
-
-    id: NeedleId,
+    pub(super) id: NeedleId,
 }
 
 pub(crate) fn options(semantics: Semantics, boundary: Boundary) -> Options {

@@ -2,14 +2,51 @@
 
 use std::sync::OnceLock;
 
+use bstr::ByteSlice;
+use regex_syntax::hir::ClassUnicode;
+
 use super::lazy_dfa::LazyDfa;
 use super::perl::Perl;
 use super::{Verified, Verifier};
 use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::Semantics;
-use crate::matcher::{Characters, Hit, NeedleId};
+use crate::matcher::{Characters, Hit};
+
+/// An automaton is built on the stack of a worker, which has room for an outline of this depth.
+const MAX_DEPTH: usize = 100;
+/// For a smaller pattern, PCRE2's machine code finds a match sooner than an automaton's two passes.
+const LARGE_PATTERN: u64 = 200;
+/// A line is tested for ASCII once for each match, so a longer one is left to PCRE2.
+const SHORT_LINE: usize = 4 << 10;
+
+/// What finds the places of matches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SpanEngine {
+    Pcre2,
+    Automaton,
+}
+
+impl SpanEngine {
+    pub fn for_pattern(pattern: &[u8], outline: &Node) -> Self {
+        if outline.size() >= LARGE_PATTERN && has_same_preferences(pattern, outline) {
+            Self::Automaton
+        } else {
+            Self::Pcre2
+        }
+    }
+}
+
+/// Whether an automaton prefers the match that PCRE2 does. An outline takes every repetition for greedy, and the two
+/// end a loop differently after a round that took nothing.
+pub(crate) fn has_same_preferences(pattern: &[u8], outline: &Node) -> bool {
+    let has_lazy = pattern.windows(2).any(|pair| matches!(pair, [b'*' | b'+' | b'?' | b'}', b'?']));
+    let sets_ungreedy = |group: &[u8]| group.iter().take_while(|byte| !b":)".contains(byte)).any(|&flag| flag == b'U');
+    let has_empty_round = |node: &Node| matches!(node, Node::Repetition(inside, bounds) if bounds.max != Some(1) && inside.may_be_empty());
+    !has_lazy && !pattern.split_str("(?").skip(1).any(sets_ungreedy) && !outline.has(&has_empty_round)
+}
 
 pub(crate) struct PerlWithDfa {
+    span_engine: SpanEngine,
     perl: Perl,
     outline: Node,
     semantics: Semantics,
@@ -28,25 +65,51 @@ pub(crate) fn suits(outline: &Node) -> bool {
         _ => false,
     };
     // A pattern that may be empty stays with PCRE2. GNU grep's tests expect `((a+)*)+$` to reach its limit, as in grep.
-    outline.is_complete() && !outline.may_be_empty() && outline.has(&is_loop) && outline.has(&multiplies)
+    outline.depth() <= MAX_DEPTH
+        && outline.is_complete()
+        && !outline.may_be_empty()
+        && outline.has(&is_loop)
+        && outline.has(&multiplies)
 }
 
 fn without_word_assertions(node: &Node) -> Node {
     node.map_leaves(&|leaf| if leaf.has_word_assertion() { Node::EMPTY } else { leaf.clone() })
 }
 
+/// The regex-syntax crate takes a start that all branches share out of an alternation, which changes the order in which
+/// their matches are tried. A last branch that matches nothing shares no start.
+fn with_order_kept(node: &Node) -> Node {
+    let children = node.children().iter().map(with_order_kept);
+    match node {
+        Node::Alternation(_) => Node::Alternation(children.chain([Node::Class(ClassUnicode::empty())]).collect()),
+        Node::Concatenation(_) | Node::Group(_) => Node::Concatenation(children.collect()),
+        Node::Repetition(_, bounds) => Node::Repetition(Node::Concatenation(children.collect()).into(), *bounds),
+        leaf => leaf.clone(),
+    }
+}
+
 impl PerlWithDfa {
-    pub fn new(perl: Perl, outline: Node, semantics: Semantics) -> Self {
-        Self { perl, outline, semantics, exact: OnceLock::new(), widened: OnceLock::new() }
+    pub fn new(perl: Perl, outline: Node, semantics: Semantics, span_engine: SpanEngine) -> Self {
+        let outline = if span_engine == SpanEngine::Automaton { with_order_kept(&outline) } else { outline };
+        Self { span_engine, perl, outline, semantics, exact: OnceLock::new(), widened: OnceLock::new() }
+    }
+
+    fn automaton(&self, tree: Node) -> LazyDfa {
+        LazyDfa::new(&[tree], vec![self.perl.id], self.semantics)
+    }
+
+    fn exact_for(&self, line: &[u8]) -> Option<&LazyDfa> {
+        (self.semantics.characters == Characters::Bytes || line.is_ascii())
+            .then(|| self.exact.get_or_init(|| self.automaton(self.outline.clone())))
     }
 
     /// `None` if PCRE2 must decide.
     fn decide(&self, line: &[u8]) -> Verified<Option<bool>> {
-        let dfa = |tree| LazyDfa::new(&[tree], vec![NeedleId::default()], self.semantics);
-        if self.semantics.characters == Characters::Bytes || line.is_ascii() {
-            return self.exact.get_or_init(|| dfa(self.outline.clone())).selects(line).map(Some);
+        if let Some(exact) = self.exact_for(line) {
+            return exact.selects(line).map(Some);
         }
-        let may_match = self.widened.get_or_init(|| dfa(without_word_assertions(&self.outline))).selects(line)?;
+        let may_match =
+            self.widened.get_or_init(|| self.automaton(without_word_assertions(&self.outline))).selects(line)?;
         Ok((!may_match).then_some(false))
     }
 }
@@ -57,6 +120,12 @@ impl Verifier for PerlWithDfa {
     }
 
     fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
+        if self.span_engine == SpanEngine::Automaton
+            && line.len() <= SHORT_LINE
+            && let Some(exact) = self.exact_for(line)
+        {
+            return Ok(exact.preferred(line, from));
+        }
         if from == 0 && self.decide(line)? == Some(false) { Ok(None) } else { self.perl.find(line, from) }
     }
 }
