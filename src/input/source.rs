@@ -434,7 +434,9 @@ impl Source {
             // The threads below read far ahead, which would be wasted on an archive that stays shut.
             if reading.shuts_archives() && input.size() > Some(MAP_FROM) && compression != Compression::Gzip {
                 let mut head = Vec::new();
-                let _ = Decompressor::new(input.reader(0), compression)
+                // The stream goes on from where the file stands, so this reader must not move it.
+                let pinned = Input { origin: input.origin.or(Some(0)), ..input.clone() };
+                let _ = Decompressor::new(pinned.reader(0), compression)
                     .take(archive::SIGNATURE_BYTES as u64)
                     .read_to_end(&mut head);
                 if is_tar(&head) {

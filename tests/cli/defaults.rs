@@ -28,6 +28,18 @@ fn an_archive_is_opened_if_it_is_named_and_a_walk_counts_those_that_it_left() {
     sandbox.ssearch("-r key d").says("", "2 archives were not opened; give --archives", 1);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_walk_reads_all_of_a_large_compressed_log_and_none_of_such_a_tarball() {
+    let sandbox = Sandbox::new();
+    let mut rng = fastrand::Rng::with_seed(1);
+    sandbox.write("log", String::from_iter((0..80_000).map(|_| format!("key {}\n", rng.u64(..)))));
+    for tool in ["xz", "zstd"].into_iter().filter(|tool| sandbox.has(tool, ".")) {
+        let script = format!("mkdir -p d; {tool} -1 <log >d/log; tar -c log | {tool} -1 >d/tar; ssearch -rc key d");
+        sandbox.shell(&script).prints("d/log:80000\nd/tar:0\n");
+    }
+}
+
 #[test]
 fn a_damaged_bzip2_header_is_an_error() {
     let sandbox = Sandbox::new();
