@@ -40,6 +40,9 @@ fn derandomised(bytes: &[u8], start: usize, block: &Block) -> AnyReader {
 
 impl Stream {
     pub fn start(input: &mut PeekReader<impl Read>) -> io::Result<Self> {
+        if input.peek(3)?.get(..3).is_some_and(|signature| signature != b"BZh") {
+            return Err(damaged("its signature is wrong"));
+        }
         input.take(b"BZh9".len(), |_| {})?;
         Ok(Self { bit: 0, checksum: 0, block: Box::new(io::empty()) })
     }
