@@ -125,6 +125,10 @@ impl Flow {
             Role::Aside => {
                 self.end_line();
                 self.story = self.interrupted.pop().unwrap_or_default();
+                // A slide's text box interrupts no paragraph, and its lines must not wait for the next slide.
+                if self.story.line.is_empty() && self.story.texts == 0 {
+                    self.end_line();
+                }
             }
             _ => {}
         }
