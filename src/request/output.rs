@@ -120,6 +120,8 @@ pub struct Details {
     pub byte_offsets: bool,
     /// Whether the column of a match is given.
     pub columns: bool,
+    /// Whether a line comes with its time, to the nanosecond, where the search reads times.
+    pub times: bool,
     /// Whether a line comes with the spans of its matches.
     pub spans: bool,
     /// Whether matches are counted, the empty ones too, even if no lines are reported.
@@ -147,6 +149,7 @@ impl Default for Details {
             line_numbers: true,
             byte_offsets: true,
             columns: false,
+            times: true,
             spans: true,
             count_matches: false,
             every_input: false,

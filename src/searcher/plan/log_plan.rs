@@ -93,7 +93,8 @@ impl LogPlan {
             logs.field_tests.iter().map(test).collect::<Result<_, _>>().map_err(invalid(Setting::Fields))?;
         let required = tests.iter().filter_map(|LineTest { test, .. }| Some((test.required_text()?, test.case)));
         let longest = required.max_by_key(|(text, _)| text.len());
-        let needs_fractions = request.sorts_by_time()
+        let needs_fractions = request.details.times
+            || request.sorts_by_time()
             || request.all_values().any(|value| *value == CountKey::Time(TimeUnit::Exact))
             || window.as_ref().is_some_and(Window::has_fractions);
         Ok(Some(Self {

@@ -123,6 +123,7 @@ impl Format {
         details.function_lines = !matches!(self.layout, Layout::Json | Layout::Vimgrep);
         details.byte_offsets = self.byte_offsets;
         details.columns = self.columns;
+        details.times = false;
         details.spans = spans;
         details.count_matches = has_statistics || style.is_some() && report == Report::MatchCount;
         details.binary_lines = style.is_some() && self.layout == Layout::Json;
