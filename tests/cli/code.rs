@@ -66,7 +66,7 @@ fn the_answer_is_the_same_however_a_file_is_read() {
     }
     let function = &sandbox.ssearch("--json --show-function key shop.py").json()[1]["data"]["function"];
     assert_eq!(function.to_string(), r#"{"end_line_number":8,"line_number":6,"name":"pay"}"#);
-    sandbox.ssearch("--definitions key notes").says("", "no language that --definitions knows", 1);
+    sandbox.ssearch("--definitions key notes").says("", "in no language that is known", 1);
 }
 
 #[cfg(unix)]

@@ -161,7 +161,8 @@ fn documents_are_opened_when_named_piped_or_asked_for() {
     sandbox.ssearch("-Uc Tj d/b").prints("1\n");
     sandbox.ssearch("-l --all-match -e red -e falcon d/a d/b").prints("d/a\n");
     assert_eq!(sandbox.ssearch("--documents -l --words falcons d").text().lines().count(), 2);
-    sandbox.ssearch("falcon --replace kite --write d/b").says("", "document", 1);
+    let edit = sandbox.ssearch("falcon --replace kite --write d/b");
+    assert!(edit.status == 1 && edit.stderr.contains("d/b: it is a document, and is left"), "{}", edit.stderr);
     #[cfg(unix)]
     {
         sandbox.shell("tar -czf t d/a d/b; gzip -k d/b").succeeds();

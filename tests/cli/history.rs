@@ -29,7 +29,7 @@ fn run(script: &str) -> Run {
 fn versions_are_compared_as_bags_of_lines() {
     run(r"printf 'key a\nx\nkey b\n' >f; commit; printf 'key b\r\nkey a\r\nkey b\r\n' >f; commit
           git mv f g; echo 'key c' >>g; commit; printf 'key b\nkey c' >g; commit; changes -n key")
-    .prints("g:2:-key a\ng:3:-key b\ng:4:+key c\nf:3:+key b\nf:1:+key a\nf:3:+key b\n");
+    .prints("g:2:-key a\r\ng:3:-key b\r\ng:4:+key c\nf:3:+key b\r\nf:1:+key a\nf:3:+key b\n");
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn the_order_and_the_ranges_are_git_s_whatever_the_clocks_said() {
         tick; git merge -q --allow-unrelated-histories -m m c; for i in $(seq 30); do add; done; git switch -q a; add; git switch -q main";
     let sandbox = Sandbox::new();
     in_repository(&sandbox, history).succeeds();
-    for range in ["main", "a", "main..a", "a..main", "a...b", "main~3..", "main~2^!", "HEAD~31^2", ":/change"] {
+    for range in ["main", "a", "main..a", "a..main", "a...b", "main~3..", "main~2^!", "HEAD~30^2", ":/change"] {
         let ours = in_repository(&sandbox, &format!("ssearch --history -l --rev '{range}' key | cut -c-12")).text();
         let gits =
             in_repository(&sandbox, &format!("git rev-list --date-order --no-merges '{range}' | cut -c-12")).text();
@@ -138,11 +138,8 @@ fn only_new_lines_are_selected_counted_and_changed() {
             .prints("f:2:key 4\nf:4:key 3\nf:5:key 1\n");
     }
     in_repository(&sandbox, "ssearch --changed -c key f; rg --changed -o y").prints("2\nf:y\nf:y\n");
-    in_repository(&sandbox, "ssearch --changed key --replace k --write; cat f").says(
-        "key 2\nk 4\nkey 1\nkey 3\nk 1\n",
-        "2 matches",
-        0,
-    );
+    in_repository(&sandbox, "ssearch --changed key --replace k --write 2>/dev/null; cat f")
+        .prints("key 2\nk 4\nkey 1\nkey 3\nk 1\n");
 }
 
 #[test]

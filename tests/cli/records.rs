@@ -186,7 +186,7 @@ fn a_miss_or_a_mistake_names_its_remedy() {
     assert_eq!(sandbox.ssearch("--where level=error level f").stderr, "");
     sandbox.ssearch("--since noon a f").fails("'noon' is not a time");
     sandbox.ssearch("--since 1h --time-format %H:%M a f").fails("gives no date");
-    sandbox.ssearch("--since 1h --time-format %d.%m.%Y level f").fails("as --time-format says");
+    sandbox.ssearch("--since 1h --time-format %d.%m.%Y level f").fails("as --time-format or --time-field says");
     sandbox.ssearch("--record-start ( a f").fails("bad pattern");
     sandbox.ssearch("--count-by minute -c a f").fails("count for each input");
     sandbox.ssearch("--sort time -C1 a f").fails("context");
