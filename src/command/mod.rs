@@ -22,5 +22,5 @@ pub mod settings {
     pub use crate::request::output::{Details, Hints, JoinLines};
     pub use crate::request::policy::Policy;
     pub use crate::searcher::BadPattern;
-    pub use crate::walk::{Acceptance, IgnoreOptions};
+    pub use crate::walk::{AppliesTo, IgnoreOptions};
 }

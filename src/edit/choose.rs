@@ -13,7 +13,7 @@ use crate::error::SearchError;
 use crate::input::signs::container;
 use crate::input::{FileKind, HEAD_BYTES};
 use crate::searcher::{CancelToken, LineMatch, Operand, Searcher, Sink, Target};
-use crate::sys::{Place, bytes_of, path_of};
+use crate::sys::{PathAt, bytes_of, path_of};
 use crate::walk::{Observer, Rules, Skip, TEMPORARY_PREFIX};
 
 /// A file to change.
@@ -142,7 +142,7 @@ pub(super) fn choose(
 
     let identified = finder.workers().map(&matching.paths, |path| {
         let target = without_last_link(path);
-        Place { base: None, path: &bytes_of(&target) }.metadata().map(|metadata| (target.clone(), metadata))
+        PathAt { base: None, path: &bytes_of(&target) }.metadata().map(|metadata| (target.clone(), metadata))
     });
     let mut seen = foldhash::HashSet::default();
     let mut files = Vec::new();

@@ -26,7 +26,7 @@ use crate::progress::Progress;
 use crate::request::{Binary, Details, Excerpt, Hints, Ignore, Policy, Report, Request};
 use crate::searcher::{CancelToken, Operand, Searcher};
 use crate::sys::describe;
-use crate::walk::Acceptance;
+use crate::walk::AppliesTo;
 use crate::walk::{Protection, Rules};
 
 /// A thread that flushes a file waits for the disk, so writing takes at least this many.
@@ -98,7 +98,7 @@ impl Editor {
         own.code.show_function = false;
         own.code.function_context = false;
         own.reading.hide_invalid_text = false;
-        own.files.devices = Acceptance::Never;
+        own.files.devices = AppliesTo::None;
         if matches!(own.files.ignore, Ignore::Nothing) && !own.files.edit_ignored {
             own.files.ignore = Ignore::Git;
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
 use crate::input::Input;
-use crate::sys::{self, Metadata, Place, bytes_of};
+use crate::sys::{self, Metadata, PathAt, bytes_of};
 
 /// What tells one state of a file from another. Times alone miss a write within a clock tick.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ fn checksum(file: &File, size: u64) -> io::Result<u32> {
 impl Fingerprint {
     /// Whether a path still names the file, with the same size and times.
     pub fn is_at(&self, path: &Path) -> bool {
-        let now = Place { base: None, path: &bytes_of(path) }.metadata();
+        let now = PathAt { base: None, path: &bytes_of(path) }.metadata();
         now.is_ok_and(|now| (now.id, now.version) == (self.metadata.id, self.metadata.version))
     }
 

@@ -1,7 +1,7 @@
 //! The parsers of timestamps and fields, against `jiff` and `serde_json`.
 
 use crate::logs::fields::FieldReader;
-use crate::logs::{self, Clock, Moment, Resolution, Span, StampReader, Window};
+use crate::logs::{self, Clock, Moment, Resolution, Span, StampReader, TimeWindow};
 
 /// The fields that are read from a line are those that `serde_json` finds, and it takes the same lines for objects.
 pub fn fields(line: &[u8]) {
@@ -37,7 +37,8 @@ fn valid_utf8(text: &[u8]) -> Vec<u8> {
 
 /// Any text has a layout or none, and reading a line after others gives what reading it alone does.
 pub fn timestamps(text: &[u8]) {
-    let window = str::from_utf8(text).ok().and_then(|text| Window::new(Some(text), Some("14:05"), Moment::at(0)).ok());
+    let window =
+        str::from_utf8(text).ok().and_then(|text| TimeWindow::new(Some(text), Some("14:05"), Moment::at(0)).ok());
     let Ok(layout) = logs::detect(text, b'\n', &Default::default()) else { return };
     let resolution = if text.len().is_multiple_of(2) { Resolution::Second } else { Resolution::Nanosecond };
     let mut reader = StampReader::new(&layout, resolution);

@@ -31,15 +31,15 @@ mod words;
 mod zone_map;
 
 pub use build::BuildSummary;
-pub(crate) use changes::Doubt;
+pub(crate) use changes::WalkReason;
 pub use changes::WatcherStatus;
 pub(crate) use freshness::Consulted;
 pub use info::{IndexInfo, IndexState};
 pub use options::{BuildOptions, Freshness, IndexOptions, IndexUse};
 #[doc(hidden)]
-pub use plan::NoIndex;
+pub use plan::FinishedWalk;
 #[doc(hidden)]
-pub use plan::Walk;
+pub use plan::NoIndex;
 pub(crate) use plan::{
     Content, FilePlan, IndexChoice, IndexQuery, IndexedRange, Locator, Obstacle, OperandIndex, Padding, Planner,
     ReadPlan, RecordQuery, Walks, Wanted,

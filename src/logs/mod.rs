@@ -24,4 +24,4 @@ pub(crate) use self::format::TimeFormat;
 pub(crate) use self::layout::{TimeLayout, TimeOptions};
 pub(crate) use self::reader::{Resolution, StampReader};
 pub(crate) use self::timestamp::Stamp;
-pub(crate) use self::window::Window;
+pub(crate) use self::window::TimeWindow;

@@ -1,6 +1,6 @@
 //! One line in each program's default format, and the time that is read from it.
 
-use super::{Clock, Moment, NoTimestamps, Resolution, StampReader, Time, TimeFormat, TimeOptions, Window, detect};
+use super::{Clock, Moment, NoTimestamps, Resolution, StampReader, Time, TimeFormat, TimeOptions, TimeWindow, detect};
 
 /// 2025-03-01T14:05:07, which each line of the table shows.
 const SHOWN: i64 = 1_740_837_907;
@@ -123,16 +123,16 @@ fn bounds_are_read_as_people_type_them() {
         "2:05:07 PM",
     ];
     for bound in bounds.into_iter().chain(["1 March 2025, 14:05:07", "2025-03-01 15:05:07 CET", "1740837907"]) {
-        let window = Window::new(Some(bound), None, Moment::at(SHOWN + 5400)).unwrap();
+        let window = TimeWindow::new(Some(bound), None, Moment::at(SHOWN + 5400)).unwrap();
         assert!(window.contains(at(SHOWN)) && !window.contains(at(SHOWN - 1)), "{bound}");
     }
-    let yesterday = Window::new(Some("yesterday"), Some("today"), Moment::at(SHOWN)).unwrap();
+    let yesterday = TimeWindow::new(Some("yesterday"), Some("today"), Moment::at(SHOWN)).unwrap();
     let days = [-3, -2, -1, 0, 1].map(|days| yesterday.contains(at(SHOWN + days * 86_400)));
     assert_eq!(days.iter().filter(|&&is_inside| is_inside).count(), 1);
     assert!(
         ["", "ago", "5", "soon", "03/01/2025"]
             .iter()
-            .all(|bound| Window::new(Some(bound), None, Moment::at(0)).is_err())
+            .all(|bound| TimeWindow::new(Some(bound), None, Moment::at(0)).is_err())
     );
 }
 

@@ -89,13 +89,13 @@ impl Daily {
 
 /// The times from one bound up to, but without, another.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Window {
+pub(crate) struct TimeWindow {
     since: Option<Bound>,
     until: Option<Bound>,
     daily: Option<Daily>,
 }
 
-impl Window {
+impl TimeWindow {
     /// Fails with the cause.
     pub fn new(since: Option<&str>, until: Option<&str>, now: Moment) -> Result<Self, String> {
         let parse = |text: Option<&str>| text.map(|text| Given::parse(text, now)).transpose();

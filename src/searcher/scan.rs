@@ -17,7 +17,7 @@ use super::plan::log_plan::LogPlan;
 use super::render::values::Tally;
 use super::search::logs::LogNotes;
 use super::tasks::Piece;
-use crate::index::{Doubt, IndexChoice, Planner, Walks};
+use crate::index::{IndexChoice, Planner, WalkReason, Walks};
 use crate::input::Head;
 use crate::walk::PathSpan;
 
@@ -67,7 +67,7 @@ pub(super) struct Observers<'a> {
     pub writing: Stopwatch,
     pub index_choices: Mutex<BTreeSet<IndexChoice>>,
     pub walks: Walks,
-    pub watcher_doubts: Mutex<BTreeSet<Option<Doubt>>>,
+    pub walk_reasons: Mutex<BTreeSet<Option<WalkReason>>>,
 }
 
 impl<'a> Observers<'a> {
@@ -128,7 +128,7 @@ impl<'a> Observers<'a> {
                 .or(about_shut),
             shard,
             index_choices: self.index_choices.into_inner().unwrap_or_default(),
-            watcher_doubts: self.watcher_doubts.into_inner().unwrap_or_default(),
+            walk_reasons: self.walk_reasons.into_inner().unwrap_or_default(),
         }
     }
 }

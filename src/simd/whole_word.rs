@@ -30,14 +30,14 @@ impl WordBytes {
         tally: LineTally,
     ) -> Option<LineTally> {
         let letters = self.table;
-        let doubts = &Cell::new(0);
+        let non_ascii_sides = &Cell::new(0);
         let tally = run_fixed!(self.simd, needle, |needle| CountLines {
-            test: Apart { needle, letters, doubts },
+            test: Apart { needle, letters, non_ascii_sides },
             text,
             starts,
             tally
         });
-        (doubts.get() == 0).then_some(tally)
+        (non_ascii_sides.get() == 0).then_some(tally)
     }
 }
 
@@ -46,7 +46,7 @@ struct Apart<'a, T> {
     needle: T,
     letters: Table,
     /// Not 0 once a hit has passed that has a neighbour outside ASCII. A call to verify it would spill every register.
-    doubts: &'a Cell<u64>,
+    non_ascii_sides: &'a Cell<u64>,
 }
 
 impl<T: Test> Test for Apart<'_, T> {
@@ -67,7 +67,8 @@ impl<T: Test> Test for Apart<'_, T> {
             let either = vectors.or(vectors.load_at(text, before), vectors.load_at(text, after));
             (self.needle.block(vectors, text, at) & !joined, either)
         };
-        self.doubts.update(|doubts| doubts | hits & vectors.bits(vectors.within(either, 0x80, 0xff)));
+        self.non_ascii_sides
+            .update(|non_ascii_sides| non_ascii_sides | hits & vectors.bits(vectors.within(either, 0x80, 0xff)));
         hits
     }
 
@@ -76,7 +77,7 @@ impl<T: Test> Test for Apart<'_, T> {
         let sides = [at.wrapping_sub(1), at + self.reach()];
         let is_hit = self.needle.one(text, at) && !sides.iter().any(|&side| self.letters.one(text, side));
         let is_doubtful = sides.iter().any(|&side| text.get(side).is_some_and(|byte| !byte.is_ascii()));
-        self.doubts.update(|doubts| doubts | u64::from(is_hit && is_doubtful));
+        self.non_ascii_sides.update(|non_ascii_sides| non_ascii_sides | u64::from(is_hit && is_doubtful));
         is_hit
     }
 }

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::filter::{Candidate, Filter};
 use super::shortlist::{Shortlist, Subtree};
 use crate::input::Input;
-use crate::sys::{self, FileId, FileKind, FileVersion, Metadata, OpenDirectory, Place, Reservation};
+use crate::sys::{self, FileId, FileKind, FileVersion, Metadata, OpenDirectory, PathAt, Reservation};
 
 /// A directory that is kept open, for those below it to be reached from.
 pub(super) struct Anchor {
@@ -106,11 +106,11 @@ impl Entry {
         &self.path[self.name_start..]
     }
 
-    pub(super) fn place(&self) -> Place<'_> {
+    pub(super) fn path_at(&self) -> PathAt<'_> {
         match self.parent.as_ref().and_then(|parent| parent.anchor.as_ref()) {
-            Some(anchor) => Place { base: Some(&anchor.directory), path: &self.path[anchor.relative_start..] },
-            None if self.path.is_empty() && self.kind.is_some() => Place { base: None, path: b"." },
-            None => Place { base: None, path: &self.path },
+            Some(anchor) => PathAt { base: Some(&anchor.directory), path: &self.path[anchor.relative_start..] },
+            None if self.path.is_empty() && self.kind.is_some() => PathAt { base: None, path: b"." },
+            None => PathAt { base: None, path: &self.path },
         }
     }
 
@@ -121,17 +121,17 @@ impl Entry {
 
     /// Its path for the standard library.
     pub fn system_path(&self) -> Cow<'_, Path> {
-        sys::path_of(if self.is_named() { self.place().path } else { &self.path })
+        sys::path_of(if self.is_named() { self.path_at().path } else { &self.path })
     }
 
     /// The metadata of the file, or of what it links to.
     pub fn metadata(&self) -> io::Result<Metadata> {
-        self.place().metadata()
+        self.path_at().metadata()
     }
 
     /// The file's version, if other content would give it another.
     pub fn reliable_version(&self, metadata: &Metadata) -> Option<FileVersion> {
-        (metadata.kind == FileKind::Regular && sys::is_version_reliable(self.place(), metadata))
+        (metadata.kind == FileKind::Regular && sys::is_version_reliable(self.path_at(), metadata))
             .then_some(metadata.version)
     }
 
@@ -141,7 +141,7 @@ impl Entry {
 
     #[inline]
     pub fn open_file(&self) -> io::Result<File> {
-        self.place().open(self.kind)
+        self.path_at().open(self.kind)
     }
 
     /// Enough of a regular file to tell its format. `None` if it is no such file, or cannot be read.
@@ -154,6 +154,6 @@ impl Entry {
     /// What ignore rules look at.
     #[inline]
     pub(super) fn candidate(&self) -> Candidate<'_> {
-        Candidate { path: &self.path, name: self.name(), kind: self.kind, place: self.place() }
+        Candidate { path: &self.path, name: self.name(), kind: self.kind, path_at: self.path_at() }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use super::globs::Verdict;
-use crate::sys::{FileKind, OpenDirectory, Place};
+use crate::sys::{FileKind, OpenDirectory, PathAt};
 
 /// An entry as ignore rules see it.
 #[derive(Clone, Copy)]
@@ -13,7 +13,7 @@ pub(super) struct Candidate<'a> {
     pub path: &'a [u8],
     pub name: &'a [u8],
     pub kind: Option<FileKind>,
-    pub place: Place<'a>,
+    pub path_at: PathAt<'a>,
 }
 
 impl Candidate<'_> {
@@ -36,9 +36,9 @@ impl<'a> Listed<'a> {
     }
 }
 
-pub(super) fn read(place: Place) -> io::Result<Vec<u8>> {
+pub(super) fn read(path_at: PathAt) -> io::Result<Vec<u8>> {
     let mut text = Vec::new();
-    let file = place.open(Some(FileKind::Regular))?;
+    let file = path_at.open(Some(FileKind::Regular))?;
     let metadata = file.metadata()?;
     // A link may lead to a device that never ends.
     if metadata.is_file() {

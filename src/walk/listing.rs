@@ -9,7 +9,7 @@ use super::git::GitFilter;
 use super::paths::join;
 use super::protection::Protection;
 use super::ripgrep::RipgrepFilter;
-use super::rules::{Acceptance, Ignore, Rules};
+use super::rules::{AppliesTo, Ignore, Rules};
 use super::shortlist::{Named, Subtree};
 use crate::sys::{FileId, FileKind, Reservation};
 
@@ -40,7 +40,7 @@ impl Entry {
         if let Some(subtree) = self.subtree.as_ref().or_else(|| rules.restricted.get(&self.path[..])) {
             return Ok(self.list_subtree(subtree, rules)?);
         }
-        let opened = self.place().open_directory()?;
+        let opened = self.path_at().open_directory()?;
         let id = opened.metadata()?.id;
         if self.ancestors().any(|above| above.id == Some(id)) {
             return Err(Unlisted::Loop);
@@ -66,7 +66,7 @@ impl Entry {
         let prefix = join(&self.path, b"");
         let existing = |Named { name, kind }: Named| {
             let mut entry = Self::child(&prefix, name, kind);
-            match kind.map_or_else(|| entry.place().own_kind(), Ok) {
+            match kind.map_or_else(|| entry.path_at().own_kind(), Ok) {
                 Ok(kind) => entry.kind = Some(kind),
                 Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
                     return None;
@@ -79,7 +79,7 @@ impl Entry {
         subtree.for_each_entry(|named, subtree| {
             entries.extend(existing(named).map(|entry| Self { subtree: subtree.map(Arc::new), ..entry }))
         });
-        let needs_id = rules.links == Acceptance::Always || rules.stays_on_file_system;
+        let needs_id = rules.links == AppliesTo::All || rules.stays_on_file_system;
         let id = needs_id.then(|| self.metadata().ok()).flatten().map(|metadata| metadata.id);
         self.filtered(entries, subtree.rule_files().filter_map(existing).collect(), id, None, rules)
     }

@@ -30,7 +30,7 @@ pub(crate) use self::paths::{Paths, join};
 pub use self::ripgrep::IgnoreOptions;
 pub(crate) use self::ripgrep::Overrides;
 pub(crate) use self::rules::Rules;
-pub use self::rules::{Acceptance, Ignore};
+pub use self::rules::{AppliesTo, Ignore};
 pub(crate) use self::shortlist::Shortlist;
 pub(crate) use self::tree::{FoundFile, Unreadable, all_files, loop_error, map_files, walk_files};
 pub use self::types::TypeChange;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::filter::{Observer, Skip};
 use super::globs::Verdict;
 use super::ripgrep::{IgnoreOptions, Overrides};
-use super::rules::{Acceptance, Ignore, Rules};
+use super::rules::{AppliesTo, Ignore, Rules};
 use super::types::{FileTypes, TypeChange};
 use crate::error::{Error, Setting};
 use crate::listener::{Listener, WarningKind};
@@ -29,7 +29,7 @@ pub struct FileFilter {
     pub follow_links: bool,
     /// Where devices, FIFOs and sockets are read.
     #[doc(hidden)]
-    pub devices: Acceptance,
+    pub devices: AppliesTo,
     /// The last that matches a file's name decides.
     pub name_globs: Vec<NameGlob>,
     /// Shell globs for the names of directories that are not entered.
@@ -77,7 +77,7 @@ impl FileFilter {
 
     pub(crate) fn rules(&self, listener: &Listener) -> Result<Rules, Error> {
         let mut rules = Rules {
-            links: if self.follow_links { Acceptance::Always } else { Acceptance::WhenNamed },
+            links: if self.follow_links { AppliesTo::All } else { AppliesTo::Named },
             devices: self.devices,
             types: FileTypes::new(&self.types).map_err(bad_type)?,
             overrides: Overrides::new(&self.globs, &self.caseless_globs)

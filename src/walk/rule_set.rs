@@ -71,20 +71,20 @@ struct Endings([u64; 32]);
 
 impl Endings {
     #[inline]
-    fn place(text: &[u8], length: usize) -> (usize, u64) {
+    fn path_at(text: &[u8], length: usize) -> (usize, u64) {
         let ending = text.iter().rev().take(length).fold(1, |ending: u32, &byte| ending << 8 | u32::from(byte));
         let hash = ending.wrapping_mul(0x9e37_79b1) >> 21;
         (hash as usize / 64, 1 << (hash % 64))
     }
 
     fn add(&mut self, suffix: &[u8]) {
-        let (word, bit) = Self::place(suffix, 3);
+        let (word, bit) = Self::path_at(suffix, 3);
         self.0[word] |= bit;
     }
 
     #[inline]
     fn may_end(&self, name: &[u8]) -> bool {
-        [1, 2, 3].map(|length| Self::place(name, length)).iter().fold(0, |any, &(word, bit)| any | self.0[word] & bit)
+        [1, 2, 3].map(|length| Self::path_at(name, length)).iter().fold(0, |any, &(word, bit)| any | self.0[word] & bit)
             != 0
     }
 }

@@ -14,17 +14,17 @@ use super::types::FileTypes;
 use crate::input::Choice;
 use crate::sys::FileKind;
 
-/// Where a kind of file is accepted.
+/// Which paths a rule, such as following links, applies to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Acceptance {
-    /// Nowhere.
-    Never,
-    /// Where it is named, and not in a directory.
+pub enum AppliesTo {
+    /// None.
+    None,
+    /// Those that are named, and not those found in a directory.
     #[default]
-    WhenNamed,
-    /// Everywhere.
-    Always,
+    Named,
+    /// All.
+    All,
 }
 
 /// Whose ignore rules hold.
@@ -42,8 +42,8 @@ pub enum Ignore {
 
 #[derive(Default)]
 pub(crate) struct Rules {
-    pub links: Acceptance,
-    pub devices: Acceptance,
+    pub links: AppliesTo,
+    pub devices: AppliesTo,
     /// Grep's globs, for the names of files and of directories.
     pub files: Globs,
     pub directories: Globs,
@@ -74,7 +74,7 @@ impl Rules {
     pub fn is_plain_walk(&self) -> bool {
         let has_limits = self.max_depth.is_some() || self.max_file_size.is_some() || self.stays_on_file_system;
         let has_filters = !matches!(self.ignore, Ignore::Nothing) || self.skips_hidden || !self.overrides.is_empty();
-        self.links != Acceptance::Always && self.devices != Acceptance::Always && !has_limits && !has_filters
+        self.links != AppliesTo::All && self.devices != AppliesTo::All && !has_limits && !has_filters
     }
 
     pub fn has_globs(&self) -> bool {
@@ -122,8 +122,7 @@ impl Rules {
 
     /// The checks that also apply to an entry that is named.
     fn refuses(&self, entry: &Entry) -> Option<Skip<'static>> {
-        let takes_devices =
-            self.devices == Acceptance::Always || self.devices == Acceptance::WhenNamed && entry.is_named();
+        let takes_devices = self.devices == AppliesTo::All || self.devices == AppliesTo::Named && entry.is_named();
         match entry.kind {
             Some(FileKind::Directory) => {
                 (!entry.path.is_empty() && self.directories.exclude(entry.name())).then_some(Skip::Glob)
@@ -149,10 +148,10 @@ impl Rules {
     /// Says whether a listed entry is let in. If it is a link that is followed, its kind becomes its target's.
     #[inline]
     pub(super) fn takes_listed(&self, entry: &mut Entry, filter: Option<&dyn Filter>) -> io::Result<bool> {
-        entry.kind = entry.kind.or_else(|| entry.place().own_kind().ok());
+        entry.kind = entry.kind.or_else(|| entry.path_at().own_kind().ok());
         let own_kind = entry.kind;
         let is_link = own_kind == Some(FileKind::Link);
-        if is_link && self.links == Acceptance::Always {
+        if is_link && self.links == AppliesTo::All {
             // A broken link stays in the list, so that its error is reported in its turn.
             entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
         }

@@ -10,7 +10,7 @@ use memchr::memchr;
 const CUT_OFF: &str = "the record is cut off";
 
 /// Where a record's parts are. None includes its last newline.
-pub(super) struct Layout {
+pub(super) struct RecordParts {
     pub header: Range<usize>,
     pub sequence: Range<usize>,
     /// Where its qualities end.
@@ -29,20 +29,20 @@ pub(super) struct Malformed {
 
 /// The record whose header starts at `start`. A blank line is a record with no header.
 #[inline]
-pub(super) fn layout(text: &[u8], start: usize) -> Result<Layout, Malformed> {
+pub(super) fn layout(text: &[u8], start: usize) -> Result<RecordParts, Malformed> {
     let line_from = |at: usize| at..memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
     let header = line_from(start);
-    let mut record = Layout { sequence: header.end..header.end, end: header.end, header, lines: 1 };
-    let malformed = |record: &Layout, cause| Malformed { cause, line: record.lines - 1, end: record.end };
+    let mut record = RecordParts { sequence: header.end..header.end, end: header.end, header, lines: 1 };
+    let malformed = |record: &RecordParts, cause| Malformed { cause, line: record.lines - 1, end: record.end };
     if text[start] != b'@' {
         let is_blank = text[record.header.clone()].trim_ascii().is_empty();
         return if is_blank {
-            Ok(Layout { header: start..start, ..record })
+            Ok(RecordParts { header: start..start, ..record })
         } else {
             Err(malformed(&record, "a FASTQ record must start with @"))
         };
     }
-    let next_line = |record: &mut Layout| {
+    let next_line = |record: &mut RecordParts| {
         let line =
             (record.end < text.len()).then(|| line_from(record.end + 1)).ok_or_else(|| malformed(record, CUT_OFF))?;
         record.end = line.end;

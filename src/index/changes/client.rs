@@ -5,10 +5,10 @@ use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
 use super::protocol::{Reply, WatcherRequest};
-use super::{Changes, Doubt, Suspect, WatcherStatus};
+use super::{Changes, Suspect, WalkReason, WatcherStatus};
 use crate::index::store::{Index, RootFolder};
 use crate::sys::socket::{self, Peer, PollFd, PollFlags};
-use crate::sys::{Place, mounts};
+use crate::sys::{PathAt, mounts};
 use crate::walk::join;
 
 /// A search waits no longer than this for a watcher.
@@ -56,23 +56,23 @@ pub fn mounts_under(root: &[u8]) -> io::Result<Vec<Suspect>> {
 }
 
 /// All that may differ from the index, as of a moment after this call began.
-pub fn changes(folder: &RootFolder, index: &Index) -> Result<Changes, Doubt> {
+pub fn changes(folder: &RootFolder, index: &Index) -> Result<Changes, WalkReason> {
     let root = &index.catalogue.header.root;
     let call = Call::new(folder, WatcherRequest::Changes(index.catalogue.generation()));
     let call = call.map_err(|error| match error.kind() {
-        io::ErrorKind::WouldBlock => Doubt::Slow,
-        io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => Doubt::NoWatcher,
-        _ if folder.socket().exists() => Doubt::Unreachable,
-        _ => Doubt::NoWatcher,
+        io::ErrorKind::WouldBlock => WalkReason::Slow,
+        io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused => WalkReason::NoWatcher,
+        _ if folder.socket().exists() => WalkReason::Unreachable,
+        _ => WalkReason::NoWatcher,
     })?;
     // This process may be in a sandbox, or a directory above the root may have been renamed.
-    let mounts = mounts_under(root).map_err(|_| Doubt::UnknownMounts)?;
-    let own_root = Place { base: None, path: root }.metadata().map_err(|_| Doubt::OtherRoot)?.id;
-    match Reply::decode(&call.receive(SEARCH_TIMEOUT).ok_or(Doubt::Slow)?) {
+    let mounts = mounts_under(root).map_err(|_| WalkReason::UnknownMounts)?;
+    let own_root = PathAt { base: None, path: root }.metadata().map_err(|_| WalkReason::OtherRoot)?.id;
+    match Reply::decode(&call.receive(SEARCH_TIMEOUT).ok_or(WalkReason::Slow)?) {
         Some(Reply::Changes { root, changes }) if root == own_root.to_le_bytes() => Ok(changes.with(mounts)),
-        Some(Reply::Changes { .. }) => Err(Doubt::OtherRoot),
-        Some(Reply::Doubt(doubt)) => Err(doubt),
-        Some(Reply::Status(_)) | None => Err(Doubt::NoWatcher),
+        Some(Reply::Changes { .. }) => Err(WalkReason::OtherRoot),
+        Some(Reply::WalkReason(reason)) => Err(reason),
+        Some(Reply::Status(_)) | None => Err(WalkReason::NoWatcher),
     }
 }
 

@@ -11,7 +11,7 @@ use crate::walk;
 /// Why a search checks the files itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux has a watcher to ask"))]
-pub(crate) enum Doubt {
+pub(crate) enum WalkReason {
     #[error("none is running")]
     NoWatcher,
     #[error("its socket may not be reached from here, as in a sandbox")]

@@ -1,6 +1,6 @@
 //! The messages between a search and a watcher. A connection carries one request, and one reply after its length.
 
-use super::{Changes, Doubt, Suspect};
+use super::{Changes, Suspect, WalkReason};
 use crate::index::store::Generation;
 use crate::sys::FileKind;
 
@@ -18,7 +18,7 @@ const KINDS: [Option<FileKind>; 6] = [
     Some(FileKind::Live),
 ];
 /// Those that a watcher may reply with.
-const DOUBTS: [Doubt; 3] = [Doubt::OtherVersion, Doubt::OtherGeneration, Doubt::LostEvents];
+const WALK_REASONS: [WalkReason; 3] = [WalkReason::OtherVersion, WalkReason::OtherGeneration, WalkReason::LostEvents];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum WatcherRequest {
@@ -62,7 +62,7 @@ pub(crate) enum Reply {
         root: [u8; 16],
         changes: Changes,
     },
-    Doubt(Doubt),
+    WalkReason(WalkReason),
     Status(String),
 }
 
@@ -100,7 +100,9 @@ impl Reply {
                 encode_suspects(changes.suspects(), &mut out);
                 encode_suspects(&changes.rule_files, &mut out);
             }
-            Self::Doubt(doubt) => out.extend([b'd', DOUBTS.iter().position(|known| known == doubt).unwrap_or(0) as u8]),
+            Self::WalkReason(reason) => {
+                out.extend([b'd', WALK_REASONS.iter().position(|known| known == reason).unwrap_or(0) as u8])
+            }
             Self::Status(text) => out.extend([b"i", text.as_bytes()].concat()),
         }
         let length = out.len() as u64 - 8;
@@ -119,7 +121,7 @@ impl Reply {
                 let changes = Changes::new(decode_suspects(&mut rest)?, decode_suspects(&mut rest)?);
                 rest.is_empty().then_some(Self::Changes { root, changes })
             }
-            (b'd', &[doubt]) => DOUBTS.get(usize::from(doubt)).copied().map(Self::Doubt),
+            (b'd', &[reason]) => WALK_REASONS.get(usize::from(reason)).copied().map(Self::WalkReason),
             (b'i', text) => Some(Self::Status(String::from_utf8_lossy(text).into_owned())),
             _ => None,
         }

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Changes, Doubt, WatcherStatus};
+use super::{Changes, WalkReason, WatcherStatus};
 use crate::index::store::{Index, IndexDirectory, RootFolder, resolve};
 
 /// A running watcher's file.
@@ -39,8 +39,8 @@ fn registrations(folder: &RootFolder) -> Vec<PathBuf> {
     entries.map(|entry| entry.path()).filter(|path| path.file_stem() == stem.file_name()).collect()
 }
 
-pub(in crate::index) fn changes(_: &RootFolder, _: &Index) -> Result<Changes, Doubt> {
-    Err(Doubt::NoWatcher)
+pub(in crate::index) fn changes(_: &RootFolder, _: &Index) -> Result<Changes, WalkReason> {
+    Err(WalkReason::NoWatcher)
 }
 
 pub(in crate::index) fn status(folder: &RootFolder) -> Option<WatcherStatus> {

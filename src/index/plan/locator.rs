@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::scope::Scope;
 use crate::documents::Document;
-use crate::index::changes::{Changes, Doubt, client};
+use crate::index::changes::{Changes, WalkReason, client};
 use crate::index::store::{Index, IndexDirectory, IndexError, RootFolder, Settings, note_use, warn_of_broken};
 use crate::index::{Freshness, IndexKind, IndexOptions, IndexUse, texts};
 use crate::listener::Listener;
@@ -34,7 +34,7 @@ pub(crate) struct Locator {
     watched_roots: OnceLock<Vec<Vec<u8>>>,
     text_directories: OnceLock<Vec<PathBuf>>,
     opened: Mutex<foldhash::HashMap<(RootFolder, IndexKind), Opened>>,
-    changes: Mutex<foldhash::HashMap<RootFolder, Result<Arc<Changes>, Doubt>>>,
+    changes: Mutex<foldhash::HashMap<RootFolder, Result<Arc<Changes>, WalkReason>>>,
 }
 
 impl Locator {
@@ -112,7 +112,7 @@ impl Locator {
         roots.iter().filter_map(|root| Some(join(&directory.path, root.strip_prefix(&*prefix)?))).collect()
     }
 
-    fn ask_watcher(&self, folder: &RootFolder, index: &Index) -> Result<Arc<Changes>, Doubt> {
+    fn ask_watcher(&self, folder: &RootFolder, index: &Index) -> Result<Arc<Changes>, WalkReason> {
         let mut changes = self.changes.lock().expect("no worker panics");
         changes.entry(folder.clone()).or_insert_with(|| client::changes(folder, index).map(Arc::new)).clone()
     }

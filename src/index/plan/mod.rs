@@ -24,7 +24,7 @@ pub(crate) use self::operand::{Content, FilePlan, IndexedRange, OperandIndex, Re
 pub(crate) use self::regions::Padding;
 pub(super) use self::scope::Scope;
 pub(crate) use self::times::RecordQuery;
-pub use self::walks::Walk;
+pub use self::walks::FinishedWalk;
 pub(crate) use self::walks::Walks;
 pub(crate) use self::watched::Wanted;
 use super::Freshness;

@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::index::changes::{Changes, Doubt, Suspect, is_within};
+use crate::index::changes::{Changes, Suspect, WalkReason, is_within};
 use crate::index::store::{Coverage, Extent, Index, IndexError};
 use crate::sys::FileKind;
-use crate::walk::{self, Acceptance, Entry, Rules, Shortlist, join};
+use crate::walk::{self, AppliesTo, Entry, Rules, Shortlist, join};
 
 thread_local! {
     /// A thread usually asks next for the file after the one it last asked for.
@@ -19,7 +19,7 @@ pub(in crate::index) struct Scope {
     pub index: Arc<Index>,
     pub is_tree: bool,
     /// What a watcher says of the index's tree, if one was asked.
-    pub changes: Result<Arc<Changes>, Doubt>,
+    pub changes: Result<Arc<Changes>, WalkReason>,
     /// How the paths in scope begin when they are printed,
     printed: Vec<u8>,
     /// and how they begin in the catalogue.
@@ -31,7 +31,13 @@ impl Scope {
     pub fn new(index: Arc<Index>, operand: &Entry, below: &[u8]) -> Self {
         let is_tree = operand.is_directory();
         let prefix = |path: &[u8]| if is_tree { join(path, b"") } else { path.to_vec() };
-        Self { index, is_tree, changes: Err(Doubt::NoWatcher), printed: prefix(&operand.path), stored: prefix(below) }
+        Self {
+            index,
+            is_tree,
+            changes: Err(WalkReason::NoWatcher),
+            printed: prefix(&operand.path),
+            stored: prefix(below),
+        }
     }
 
     /// The number in the catalogue of a file in scope.
@@ -70,8 +76,7 @@ impl Scope {
         let count = candidates.iter().map(Range::len).sum::<usize>() + changes.suspects().len();
         let mut list = Shortlist::new(self.stored.len(), count, 2 * count * catalogue.mean_path_bytes()?);
         let in_scope = |suspect: &&Suspect| suspect.path.starts_with(&self.stored);
-        let is_followed =
-            |suspect: &&Suspect| suspect.kind != Some(FileKind::Link) || rules.links == Acceptance::Always;
+        let is_followed = |suspect: &&Suspect| suspect.kind != Some(FileKind::Link) || rules.links == AppliesTo::All;
         let mut suspects = Vec::from_iter(changes.suspects().iter().filter(in_scope).filter(is_followed)).into_iter();
         let mut last_suspect: Option<&Suspect> = None;
         for files in candidates {

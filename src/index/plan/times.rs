@@ -4,12 +4,12 @@ use super::regions::{self, Block};
 use crate::index::store::{Extent, Index, IndexError};
 use crate::index::zone_map::Zone;
 use crate::input::DecompressionPlan;
-use crate::logs::{Clock, Span, Window, WrittenSpan};
+use crate::logs::{Clock, Span, TimeWindow, WrittenSpan};
 
 /// What an index must know of a search whose chunks hold whole records.
 #[derive(Clone, Copy)]
 pub(crate) struct RecordQuery {
-    pub window: Option<Window>,
+    pub window: Option<TimeWindow>,
     /// Whether the search finds records and times as a zone map does, and reports nothing from outside them.
     pub fits_zones: bool,
 }
@@ -30,7 +30,7 @@ pub(super) struct ZoneChoice {
 
 impl ZoneChoice {
     /// `blocks` are the file's, and say where a needle may match.
-    pub fn new(zones: &[Zone], blocks: &[Block], window: Option<Window>, mut clock: Clock) -> Self {
+    pub fn new(zones: &[Zone], blocks: &[Block], window: Option<TimeWindow>, mut clock: Clock) -> Self {
         let mut left_out: Option<Span> = None;
         let mut first = 0;
         let choose = |zone: &Zone| {

@@ -3,23 +3,23 @@
 use std::sync::RwLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::index::changes::{Doubt, is_within};
+use crate::index::changes::{WalkReason, is_within};
 
 /// The walk of a directory that was named.
 #[derive(Clone, Debug)]
 #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux has automatic watchers"))]
-pub struct Walk {
+pub struct FinishedWalk {
     pub(crate) path: Vec<u8>,
     /// How many files it found by reading directories.
     pub(crate) files: u64,
     /// Why no watcher spared it that, unless one did in part.
-    pub(crate) doubt: Option<Doubt>,
+    pub(crate) reason: Option<WalkReason>,
 }
 
 struct Named {
     path: Vec<u8>,
     files: AtomicU64,
-    doubt: Option<Doubt>,
+    reason: Option<WalkReason>,
     /// The roots of the watched trees below it, as its walk will spell them.
     watched_below: Vec<Vec<u8>>,
 }
@@ -31,11 +31,11 @@ impl Walks {
     /// With more named directories than this, looking through them all for each one below would be slow.
     const MOST: usize = 64;
 
-    pub fn start(&self, path: &[u8], doubt: Option<Doubt>, watched_below: Vec<Vec<u8>>) {
+    pub fn start(&self, path: &[u8], reason: Option<WalkReason>, watched_below: Vec<Vec<u8>>) {
         let mut named = self.0.write().expect("no worker panics");
         if named.len() < Self::MOST {
             let end = path.iter().rposition(|&byte| byte != b'/').map_or(path.len(), |last| last + 1);
-            named.push(Named { path: path[..end].into(), files: 0.into(), doubt, watched_below });
+            named.push(Named { path: path[..end].into(), files: 0.into(), reason, watched_below });
         }
     }
 
@@ -54,11 +54,11 @@ impl Walks {
         own.inspect(|named| _ = named.files.fetch_add(files as u64, Ordering::Relaxed));
     }
 
-    pub fn finish(&self) -> Vec<Walk> {
+    pub fn finish(&self) -> Vec<FinishedWalk> {
         let named = std::mem::take(&mut *self.0.write().expect("no worker panics"));
         named
             .into_iter()
-            .map(|Named { path, files, doubt, .. }| Walk { path, files: files.into_inner(), doubt })
+            .map(|Named { path, files, reason, .. }| FinishedWalk { path, files: files.into_inner(), reason })
             .collect()
     }
 }

@@ -3,7 +3,7 @@
 use super::candidates::Candidates;
 use super::{Locator, OperandIndex, Scope};
 use crate::index::IndexKind;
-use crate::index::changes::{Doubt, Suspect};
+use crate::index::changes::{Suspect, WalkReason};
 use crate::pipeline::workers::Workers;
 use crate::sys::FileId;
 use crate::walk::{Entry, Rules};
@@ -21,28 +21,28 @@ pub(crate) enum Wanted<'a> {
 }
 
 /// The watched index of an operand: the one that is in use if it has a watcher, or else the nearest that has.
-fn watched_scope(locator: &Locator, directory: &Entry, wanted: Wanted) -> Result<Scope, Doubt> {
+fn watched_scope(locator: &Locator, directory: &Entry, wanted: Wanted) -> Result<Scope, WalkReason> {
     if let Wanted::Candidates { index, .. } = wanted
         && index.scope.changes.is_ok()
     {
         return Ok(index.scope.clone());
     }
     let found = locator.find(directory, &[IndexKind::Ngram]);
-    let doubt = found.scopes.iter().filter_map(|scope| scope.changes.as_ref().err().copied()).max();
-    found.scopes.into_iter().find(|scope| scope.changes.is_ok()).ok_or(doubt.unwrap_or(Doubt::NoWatcher))
+    let reason = found.scopes.iter().filter_map(|scope| scope.changes.as_ref().err().copied()).max();
+    found.scopes.into_iter().find(|scope| scope.changes.is_ok()).ok_or(reason.unwrap_or(WalkReason::NoWatcher))
 }
 
 impl Locator {
     /// Restricts the walk of a named directory to what is wanted or may have changed, if a watcher vouches for the
     /// rest. Says how many bytes that leaves out.
-    pub fn skip_unchanged(&self, directory: &mut Entry, rules: &Rules, wanted: Wanted) -> Result<u64, Doubt> {
+    pub fn skip_unchanged(&self, directory: &mut Entry, rules: &Rules, wanted: Wanted) -> Result<u64, WalkReason> {
         if rules.observer.is_some() {
-            return Err(Doubt::Debugging);
+            return Err(WalkReason::Debugging);
         }
         let scope = watched_scope(self, directory, wanted)?;
         let mut changes = scope.changes.clone()?;
         if let Some(suspect) = changes.suspect_of(scope.stored.strip_suffix(b"/").unwrap_or_default()) {
-            return Err(if suspect.kind.is_some() { Doubt::LeftOut } else { Doubt::NotWatched });
+            return Err(if suspect.kind.is_some() { WalkReason::LeftOut } else { WalkReason::NotWatched });
         }
         let mut left_out = 0;
         let shortlist = scope.index.attempt(|| {
@@ -63,7 +63,7 @@ impl Locator {
             };
             scope.shortlist(&changes, &candidates, rules)
         });
-        directory.restrict_to(shortlist.ok_or(Doubt::UnusableIndex)?);
+        directory.restrict_to(shortlist.ok_or(WalkReason::UnusableIndex)?);
         Ok(left_out)
     }
 }

@@ -9,8 +9,8 @@ use std::{env, fs, io};
 
 use super::watcher::Watcher;
 use crate::index::build::Tree;
-use crate::index::changes::{Doubt, client};
-use crate::index::plan::Walk;
+use crate::index::changes::{WalkReason, client};
+use crate::index::plan::FinishedWalk;
 use crate::index::store::{Index, IndexDirectory, Origin, RootFolder, Settings, age, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
 use crate::listener::Listener;
@@ -59,24 +59,23 @@ impl Reach {
 
 /// Starts or widens the watcher of each work tree in which a search with this filter walked many files. It does not
 /// wait, and a failure costs only time.
-pub fn start_automatic_watchers(indexes: &IndexDirectory, walks: &[Walk], files: &FileFilter) {
+pub fn start_automatic_watchers(indexes: &IndexDirectory, walks: &[FinishedWalk], files: &FileFilter) {
     let follows_git =
         matches!(&files.ignore, Ignore::Git) || matches!(&files.ignore, Ignore::Ripgrep(options) if options.vcs);
     let mut trees = BTreeMap::<PathBuf, (u64, Reach)>::new();
     if walks.iter().map(|walk| walk.files).sum::<u64>() < LEAST_FILES {
         return;
     }
-    // A doubt that will pass is no reason to start anything.
-    for walk in walks
-        .iter()
-        .filter(|walk| matches!(walk.doubt, None | Some(Doubt::NoWatcher | Doubt::OtherVersion | Doubt::LeftOut)))
-    {
+    // A walk for a passing reason starts no watcher.
+    for walk in walks.iter().filter(|walk| {
+        matches!(walk.reason, None | Some(WalkReason::NoWatcher | WalkReason::OtherVersion | WalkReason::LeftOut))
+    }) {
         let Ok(directory) = path_of(if walk.path.is_empty() { b"." } else { &walk.path }).canonicalize() else {
             continue;
         };
         let Some(top) = directory.ancestors().find(|above| above.join(".git").exists()) else { continue };
         let wanted =
-            if follows_git && walk.doubt != Some(Doubt::LeftOut) { Reach::NotIgnored } else { Reach::AllButGit };
+            if follows_git && walk.reason != Some(WalkReason::LeftOut) { Reach::NotIgnored } else { Reach::AllButGit };
         let (count, reach) = trees.entry(top.into()).or_insert((0, wanted));
         (*count, *reach) = (*count + walk.files, wanted.max(*reach));
     }

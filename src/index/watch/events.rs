@@ -1,4 +1,4 @@
-//! Turns the events in a watched directory's tree into entries of the journal, or into doubt.
+//! Turns the events in a watched directory's tree into entries of the journal, or into paths to check again.
 //!
 //! A write is reported under the name by which its file was opened. If that name has been removed since, the file may
 //! still be in the tree under another, which no event gives.
@@ -10,7 +10,7 @@ use std::time::{Instant, SystemTime};
 use super::journal::{Journal, Writer};
 use super::schedule::WORTHWHILE;
 use crate::sys::inotify::Change;
-use crate::sys::{self, FileKind, Metadata, Place, bytes_of, path_of};
+use crate::sys::{self, FileKind, Metadata, PathAt, bytes_of, path_of};
 
 /// Reading this much of a file costs a search as much as opening it.
 const BYTES_FOR_WEIGHT: u64 = 256 << 10;
@@ -36,7 +36,7 @@ pub(super) struct Findings {
     /// Files that may have changed under any of their names.
     pub inodes: foldhash::HashSet<u64>,
     /// Names that were written under, and do not stand for a file that was written.
-    pub doubtful: Vec<Vec<u8>>,
+    pub unconfirmed: Vec<Vec<u8>>,
 }
 
 impl Batch {
@@ -70,18 +70,20 @@ impl Batch {
         for (path, name) in self.names.iter().filter(|(_, name)| name.has_appeared || name.is_written || name.is_closed)
         {
             let full = root.join(path_of(path));
-            match (Place { base: None, path: &bytes_of(&full) }).metadata() {
+            match (PathAt { base: None, path: &bytes_of(&full) }).metadata() {
                 Ok(Metadata { kind: FileKind::Directory, .. }) => journal.set_weight(path, WORTHWHILE),
                 Ok(Metadata { kind: FileKind::Regular, id, version, has_hard_links }) => {
                     journal.set_weight(path, 1 + version.size / BYTES_FOR_WEIGHT);
                     // A new hard link raises no event for the file's other names, and nor does a write through it.
                     findings.inodes.extend((name.has_appeared && has_hard_links).then_some(id.inode()));
-                    findings.doubtful.extend((name.is_written && version.changed < now - RECENT).then(|| path.clone()));
+                    findings
+                        .unconfirmed
+                        .extend((name.is_written && version.changed < now - RECENT).then(|| path.clone()));
                 }
                 Err(error) if error.kind() == io::ErrorKind::NotFound && (name.is_written || name.is_closed) => {
                     match nameless_inode(path) {
                         Some(inode) => _ = findings.inodes.insert(inode),
-                        None => findings.doubtful.push(path.clone()),
+                        None => findings.unconfirmed.push(path.clone()),
                     }
                 }
                 Ok(_) | Err(_) => {}

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::schedule::{CHECK_PERIOD, QUIET, Schedule};
-use crate::index::changes::{Changes, Doubt, Suspect};
+use crate::index::changes::{Changes, Suspect, WalkReason};
 use crate::index::store::Generation;
 
 /// With more changed paths than this, a search is as quick to check them all.
@@ -144,11 +144,11 @@ impl Journal {
     }
 
     /// `next` is what a running update is about to publish, or has just published.
-    pub fn changes_since(&self, generation: Generation, next: Option<&Baseline>) -> Result<Changes, Doubt> {
+    pub fn changes_since(&self, generation: Generation, next: Option<&Baseline>) -> Result<Changes, WalkReason> {
         let mut known = self.baseline.iter().chain(self.previous.iter().map(|(previous, _)| previous)).chain(next);
-        let baseline = known.find(|baseline| baseline.generation == generation).ok_or(Doubt::OtherGeneration)?;
+        let baseline = known.find(|baseline| baseline.generation == generation).ok_or(WalkReason::OtherGeneration)?;
         if self.lost_at.is_some() {
-            return Err(Doubt::LostEvents);
+            return Err(WalkReason::LostEvents);
         }
         Ok(baseline.unindexed.clone().with(self.changed.keys().map(|path| may_have_changed(path))))
     }
@@ -230,5 +230,5 @@ fn a_search_that_opened_the_index_before_an_update_still_gets_its_changes() {
     journal.record("after".into(), Writer::Gone, now);
     let count =
         |generation| journal.changes_since(Generation(generation), None).map(|changes| changes.suspects().len());
-    assert_eq!([0, 1, 2].map(count), [Err(Doubt::OtherGeneration), Ok(2), Ok(1)]);
+    assert_eq!([0, 1, 2].map(count), [Err(WalkReason::OtherGeneration), Ok(2), Ok(1)]);
 }

@@ -17,13 +17,13 @@ use super::updater::{Finished, Upcoming, Updater};
 use super::watches::Watches;
 use crate::index::build::{self, BuildSummary};
 use crate::index::changes::protocol::{Reply, WatcherRequest};
-use crate::index::changes::{Doubt, client};
+use crate::index::changes::{WalkReason, client};
 use crate::index::store::{Index, IndexDirectory, RootFolder, Settings, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
 use crate::sys::inotify::{Change, Event, WatchId};
 use crate::sys::socket::{self, PollFd, PollFlags};
-use crate::sys::{FileId, FileKind, Metadata, Place, bytes_of, mounts};
-use crate::walk::{self, Acceptance, Rules};
+use crate::sys::{FileId, FileKind, Metadata, PathAt, bytes_of, mounts};
+use crate::walk::{self, AppliesTo, Rules};
 
 /// A new client beyond this many takes the place of the oldest.
 const MAX_CONNECTIONS: usize = 64;
@@ -48,7 +48,7 @@ struct Socket {
 }
 
 fn metadata(path: &Path) -> io::Result<Metadata> {
-    Place { base: None, path: &bytes_of(path) }.metadata()
+    PathAt { base: None, path: &bytes_of(path) }.metadata()
 }
 
 impl Socket {
@@ -157,8 +157,8 @@ impl Server {
         // What a link leads to can change without an event, so searches follow links for themselves.
         let rules = Rules {
             observer: Some(Arc::clone(&watches) as _),
-            links: Acceptance::WhenNamed,
-            devices: Acceptance::Never,
+            links: AppliesTo::Named,
+            devices: AppliesTo::None,
             opens_archives: false,
             // Every search would otherwise visit each directory that has an ignored one.
             keeps_ignore_files: true,
@@ -273,16 +273,16 @@ impl Server {
         self.drain(now).examine(&self.path, &mut self.journal, &mut findings);
         // A name that went after its write was read, as an editor's temporary file does, has a later event for that.
         for _ in 0..SECOND_LOOKS {
-            findings.doubtful.retain(|path| !self.journal.has_changed_above(path));
-            if findings.doubtful.is_empty() {
+            findings.unconfirmed.retain(|path| !self.journal.has_changed_above(path));
+            if findings.unconfirmed.is_empty() {
                 break;
             }
             std::thread::yield_now();
             let later = self.drain(now);
-            findings.doubtful.retain(|path| !later.has_replaced(path));
+            findings.unconfirmed.retain(|path| !later.has_replaced(path));
             later.examine(&self.path, &mut self.journal, &mut findings);
         }
-        if !findings.doubtful.is_empty() || self.record_inodes(&findings.inodes, now).is_none() {
+        if !findings.unconfirmed.is_empty() || self.record_inodes(&findings.inodes, now).is_none() {
             self.journal.lose_events(now);
         }
     }
@@ -353,13 +353,15 @@ impl Server {
 
     fn answer(&mut self, request: Option<WatcherRequest>) -> Option<Reply> {
         match (request, &self.root) {
-            (None, _) => Some(Reply::Doubt(Doubt::OtherVersion)),
+            (None, _) => Some(Reply::WalkReason(WalkReason::OtherVersion)),
             (Some(WatcherRequest::Stop), _) => {
                 self.is_over = true;
                 None
             }
             (Some(WatcherRequest::Status), _) => Some(Reply::Status(self.describe())),
-            (Some(WatcherRequest::Changes(_)), Root::File { .. }) => Some(Reply::Doubt(Doubt::OtherGeneration)),
+            (Some(WatcherRequest::Changes(_)), Root::File { .. }) => {
+                Some(Reply::WalkReason(WalkReason::OtherGeneration))
+            }
             (Some(WatcherRequest::Changes(generation)), &Root::Directory(id)) => {
                 self.last_search = Instant::now();
                 self.read_events();
@@ -367,10 +369,13 @@ impl Server {
                     .journal
                     .changes_since(generation, self.upcoming.lock().expect("a panic ends the process").as_ref());
                 // Someone else has built the index.
-                if changes == Err(Doubt::OtherGeneration) && !self.is_updating {
+                if changes == Err(WalkReason::OtherGeneration) && !self.is_updating {
                     self.journal.request_update(self.last_search);
                 }
-                Some(changes.map_or_else(Reply::Doubt, |changes| Reply::Changes { root: id.to_le_bytes(), changes }))
+                Some(
+                    changes
+                        .map_or_else(Reply::WalkReason, |changes| Reply::Changes { root: id.to_le_bytes(), changes }),
+                )
             }
         }
     }

@@ -26,7 +26,7 @@ pub(super) struct Rule {
 }
 
 /// A range as characters, with enough around it for the rule.
-struct Window<'a, S> {
+struct DecodedRange<'a, S> {
     rule: Rule,
     needle: &'a Needle,
     text: &'a [u8],
@@ -79,7 +79,7 @@ impl Rule {
         let is_crlf = self.edges.line_end == LineEnd::Text;
         if (characters == Characters::Bytes || bytes.is_ascii()) && !(is_crlf && bytes.contains(&b'\r')) {
             let starts = starts.start - base..starts.end - base;
-            return Window { rule: self, needle, text, symbols: bytes, offsets: &[], base, starts }
+            return DecodedRange { rule: self, needle, text, symbols: bytes, offsets: &[], base, starts }
                 .find(goal, &mut keep);
         }
 
@@ -98,11 +98,12 @@ impl Rule {
         }
         let index = |at: usize| offsets.partition_point(|&offset| offset < at);
         let starts = index(starts.start)..index(starts.end);
-        Window { rule: self, needle, text, symbols: &symbols, offsets: &offsets, base, starts }.find(goal, &mut keep);
+        DecodedRange { rule: self, needle, text, symbols: &symbols, offsets: &offsets, base, starts }
+            .find(goal, &mut keep);
     }
 }
 
-impl<S: Copy + Into<Symbol>> Window<'_, S> {
+impl<S: Copy + Into<Symbol>> DecodedRange<'_, S> {
     fn offset(&self, index: usize) -> usize {
         self.offsets.get(index).copied().unwrap_or(self.base + index)
     }

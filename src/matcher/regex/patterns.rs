@@ -34,7 +34,7 @@ pub(super) fn sole_shallow(query: &Query) -> Option<NeedleId> {
         .then_some(id)
 }
 
-/// A pattern with what `-w` or `-x` ask around it. Of a Perl pattern, only the outline.
+/// A pattern with what `-w` or `-x` ask around it. Of a Perl pattern, only its approximation.
 pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
     let pattern = query.needles.get(id);
     let semantics = Semantics::of_pattern(query, id);
@@ -57,7 +57,7 @@ pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
         // PCRE2 lets groups nest only 250 deep, which it has not been asked about yet.
         #[cfg(feature = "fs")]
         Kind::Perl if perl(query, id).is_ok() => {
-            return Ok(allow_crlf(super::syntax::perl_approximation::outline(
+            return Ok(allow_crlf(super::syntax::perl_approximation::approximation(
                 pattern,
                 semantics,
                 query.edges.boundary,

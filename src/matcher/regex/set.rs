@@ -139,7 +139,7 @@ struct Filtered {
     trees: Vec<Node>,
 }
 
-/// Each Perl pattern has a verifier of its own, but a few can share one pass over the text. An outline that is not
+/// Each Perl pattern has a verifier of its own, but a few can share one pass over the text. An approximation that is not
 /// complete keeps its own, since it may let so many lines through that the others would be run in vain.
 fn share_prefilters(query: &Query, all: Vec<Filtered>) -> Vec<Filtered> {
     let can_share = |filtered: &Filtered| query.is_perl() && filtered.trees.iter().all(Node::is_complete);

@@ -327,7 +327,7 @@ fn more_letters_than_one_byte_can_tell_apart() {
 
 #[cfg(feature = "fs")]
 #[test]
-fn an_outline_loses_no_line_of_a_perl_pattern() {
+fn an_approximation_loses_no_line_of_a_perl_pattern() {
     let looks = [
         "^",
         "$",
@@ -395,14 +395,17 @@ fn an_automaton_finds_the_lines_and_matches_that_pcre2_does() {
         )];
         let dialect = rng.choice([Dialect::Grep, Dialect::Ripgrep]).unwrap();
         let query = Query { kind: Kind::Perl, dialect, ..query(rng, &list) };
-        let outline = patterns::tree(&query, NeedleId(0)).unwrap();
-        if !suits(&outline) {
+        let approximation = patterns::tree(&query, NeedleId(0)).unwrap();
+        if !suits(&approximation) {
             continue;
         }
         let perl = || patterns::perl(&query, NeedleId(0)).unwrap();
-        let span_engine =
-            if has_same_preferences(list[0].as_ref(), &outline) { SpanEngine::Automaton } else { SpanEngine::Pcre2 };
-        let (alone, with_dfa) = (perl(), PerlWithDfa::new(perl(), outline, Semantics::of(&query), span_engine));
+        let span_engine = if has_same_preferences(list[0].as_ref(), &approximation) {
+            SpanEngine::Automaton
+        } else {
+            SpanEngine::Pcre2
+        };
+        let (alone, with_dfa) = (perl(), PerlWithDfa::new(perl(), approximation, Semantics::of(&query), span_engine));
         for line in text(rng).split_str("\n") {
             let Ok(expected) = alone.selects(line) else { continue };
             assert_eq!(with_dfa.selects(line), Ok(expected), "seed {seed}: {list:?} in {:?}", line.as_bstr());

@@ -69,8 +69,8 @@ pub fn list_files(
             entry.kind = entry.metadata().ok().map(|metadata| metadata.kind);
             if entry.is_directory() {
                 // Without a watcher's word, the walk finds the same files.
-                let doubt = locator.skip_unchanged(&mut entry, &rules, Wanted::All).err();
-                walks.start(&entry.path, doubt, Vec::new());
+                let reason = locator.skip_unchanged(&mut entry, &rules, Wanted::All).err();
+                walks.start(&entry.path, reason, Vec::new());
                 let below = if rules.stays_on_file_system { Vec::new() } else { locator.watched_below(&entry) };
                 for path in below {
                     let mut root = Entry::known(&path, crate::sys::FileKind::Directory);
@@ -120,6 +120,6 @@ pub fn list_files(
         );
     }
     // A file that a watcher has listed was counted too, so only the walks that had none can tell of their size.
-    let walks = walks.finish().into_iter().filter(|walk| walk.doubt.is_some()).collect();
+    let walks = walks.finish().into_iter().filter(|walk| walk.reason.is_some()).collect();
     Ok(Statistics { left_out: total.left_out, walks, ..Statistics::default() })
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use crate::index::{Doubt, IndexChoice, Obstacle, Walk};
+use crate::index::{FinishedWalk, IndexChoice, Obstacle, WalkReason};
 use crate::searcher::hints::Hint;
 use crate::searcher::merge::total::LeftOut;
 use crate::searcher::render::values::ValueCounts;
@@ -41,11 +41,11 @@ pub struct Statistics {
     /// What the limit for the whole search kept from being reported.
     pub left_out: LeftOut,
     #[doc(hidden)]
-    pub walks: Vec<Walk>,
+    pub walks: Vec<FinishedWalk>,
     pub(crate) time_layouts: Option<BTreeSet<String>>,
     pub(crate) index_choices: BTreeSet<IndexChoice>,
     /// For the directories that were named, why no watcher was used, or `None` if one was.
-    pub(crate) watcher_doubts: BTreeSet<Option<Doubt>>,
+    pub(crate) walk_reasons: BTreeSet<Option<WalkReason>>,
 }
 
 fn joined(parts: impl Iterator<Item = String>, otherwise: &str) -> String {
@@ -70,10 +70,12 @@ impl Statistics {
 
     /// Whether a watcher was used, or why not, in words.
     pub fn watcher_use(&self) -> String {
-        let describe = |doubt: &Option<Doubt>| doubt.map_or("used".into(), |doubt| format!("not used ({doubt})"));
+        let describe =
+            |reason: &Option<WalkReason>| reason.map_or("used".into(), |reason| format!("not used ({reason})"));
         // A directory with no watcher of its own may have had those below it.
-        let is_told =
-            |doubt: &&Option<Doubt>| **doubt != Some(Doubt::NoWatcher) || !self.watcher_doubts.contains(&None);
-        joined(self.watcher_doubts.iter().filter(is_told).map(describe), "not used (no directory was walked)")
+        let is_told = |reason: &&Option<WalkReason>| {
+            **reason != Some(WalkReason::NoWatcher) || !self.walk_reasons.contains(&None)
+        };
+        joined(self.walk_reasons.iter().filter(is_told).map(describe), "not used (no directory was walked)")
     }
 }

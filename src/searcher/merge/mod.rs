@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::plan::binary::OnNul;
 use super::plan::compiled::Compiled;
 use super::plan::scan_plan::{Goal, InputGoal};
-use super::plan::selection::Seen;
+use super::plan::selection::LineTestResults;
 use super::search::found::{FoundLines, Run};
 use super::search::functions;
 use super::search::hits::{self, FoundHits, Listed};
@@ -111,7 +111,7 @@ pub(crate) struct Merged {
 
 struct OpenLine {
     position: u64,
-    seen: Seen,
+    seen: LineTestResults,
 }
 
 #[derive(Default)]

@@ -179,7 +179,7 @@ impl Opener<'_> {
             });
             let skipped = self.0.planner.locator.skip_unchanged(directory, &config.walk, wanted);
             out.skipped += skipped.unwrap_or(0);
-            self.0.observers.watcher_doubts.lock().expect("no worker panics").insert(skipped.err());
+            self.0.observers.walk_reasons.lock().expect("no worker panics").insert(skipped.err());
             if directory.is_named() {
                 let below =
                     (!config.walk.stays_on_file_system).then(|| self.0.planner.locator.watched_below(directory));

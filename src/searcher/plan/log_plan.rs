@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use crate::error::{Error, Setting};
 use crate::framing::Selects;
 use crate::logs::fields::FieldTest;
-use crate::logs::{Moment, Resolution, TimeFormat, TimeOptions, Window};
+use crate::logs::{Moment, Resolution, TimeFormat, TimeOptions, TimeWindow};
 use crate::matcher::{self, Boundaries, Boundary, Case, Kind, Matcher, Needles, PosixSyntax, Query, Replacer};
 use crate::request::{self, CountKey, Records, Request, TimeUnit};
 
@@ -21,7 +21,7 @@ pub(crate) struct LineTest {
 
 #[derive(Clone)]
 pub(crate) struct LogPlan {
-    pub window: Option<Window>,
+    pub window: Option<TimeWindow>,
     /// The window's ends as they were given.
     bounds: [Option<String>; 2],
     /// How many seconds a record may be earlier than one above it, if the inputs are said to be sorted.
@@ -45,7 +45,7 @@ impl LogPlan {
     pub fn new(request: &Request, own: &Query) -> Result<Option<Self>, Error> {
         let logs = &request.logs;
         let invalid = |setting| move |cause| Error::Invalid { setting, cause };
-        let window = || Window::new(logs.since.as_deref(), logs.until.as_deref(), Moment::now());
+        let window = || TimeWindow::new(logs.since.as_deref(), logs.until.as_deref(), Moment::now());
         let window = request.has(Setting::TimeWindow).then(window).transpose().map_err(invalid(Setting::TimeWindow))?;
         // In a history, the window chooses among commits.
         let window = window.filter(|_| !request.git.history);
@@ -96,7 +96,7 @@ impl LogPlan {
         let needs_fractions = request.details.times
             || request.sorts_by_time()
             || request.all_values().any(|value| *value == CountKey::Time(TimeUnit::Exact))
-            || window.as_ref().is_some_and(Window::has_fractions);
+            || window.as_ref().is_some_and(TimeWindow::has_fractions);
         Ok(Some(Self {
             window,
             bounds: [logs.since.clone(), logs.until.clone()],
@@ -128,7 +128,7 @@ impl LogPlan {
     pub fn at_now(&self) -> Option<Self> {
         let [since, until] = self.window.map(|_| &self.bounds)?;
         Some(Self {
-            window: Some(Window::new(since.as_deref(), until.as_deref(), Moment::now()).ok()?),
+            window: Some(TimeWindow::new(since.as_deref(), until.as_deref(), Moment::now()).ok()?),
             ..self.clone()
         })
     }

@@ -63,12 +63,12 @@ pub(crate) struct Selection {
 
 /// What part of a line holds: a hit, and the needles of each condition.
 #[derive(Clone, Debug)]
-pub(crate) struct Seen {
+pub(crate) struct LineTestResults {
     pub hit: bool,
     conditions: Vec<bool>,
 }
 
-impl Seen {
+impl LineTestResults {
     pub fn add(&mut self, other: &Self) {
         self.hit |= other.hit;
         self.conditions.iter_mut().zip(&other.conditions).for_each(|(seen, other)| *seen |= other);
@@ -278,24 +278,24 @@ impl Selection {
     }
 
     /// Examines part of a line. `may_hit` is false where an index has ruled a hit out.
-    pub(crate) fn examine(&self, text: &[u8], part: Range<usize>, may_hit: bool) -> MatchResult<Seen> {
+    pub(crate) fn examine(&self, text: &[u8], part: Range<usize>, may_hit: bool) -> MatchResult<LineTestResults> {
         // If lines are kept whole, only one that is ruled out, or out of range, comes in parts.
         let is_wanted = self.keeps_whole().is_none();
         let holds = |search: &dyn Matcher| Ok(is_wanted && first_match_position(search, text, part.clone())?.is_some());
-        Ok(Seen {
+        Ok(LineTestResults {
             hit: self.hits_every_line() || may_hit && holds(&*self.search)?,
             conditions: self.tests.iter().map(|test| holds(&*test.search)).collect::<MatchResult<_>>()?,
         })
     }
 
     /// Whether a line is selected, given all that it holds.
-    pub(crate) fn selects(&self, seen: &Seen) -> bool {
+    pub(crate) fn selects(&self, seen: &LineTestResults) -> bool {
         let passes = self.tests.iter().zip(&seen.conditions).all(|(test, &holds)| holds == test.must_hold);
         (seen.hit && passes) != self.invert
     }
 
     /// Whether a line is selected whatever the rest of it holds.
-    pub(crate) fn selects_already(&self, seen: &Seen) -> bool {
+    pub(crate) fn selects_already(&self, seen: &LineTestResults) -> bool {
         !self.invert && self.tests.iter().all(|test| test.must_hold) && self.selects(seen)
     }
 }

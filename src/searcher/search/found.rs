@@ -1,7 +1,7 @@
 //! The selected lines of one chunk, as the search hands them to the merge.
 
 use crate::code::Outline;
-use crate::searcher::plan::selection::Seen;
+use crate::searcher::plan::selection::LineTestResults;
 use crate::simd::{count_byte, prefetch};
 
 /// How many results ahead their text is asked for.
@@ -37,7 +37,7 @@ pub(crate) fn prefetching<'a>(runs: &'a [Run], text: &'a [u8]) -> impl Iterator<
 
 /// The chunk's part of a line that began earlier.
 pub(crate) struct LineHead {
-    pub seen: Seen,
+    pub seen: LineTestResults,
     /// Where the line ends, if it does in this chunk.
     pub end: Option<usize>,
 }
@@ -45,7 +45,7 @@ pub(crate) struct LineHead {
 /// The chunk's part of a line that ends later.
 pub(crate) struct LineTail {
     pub start: usize,
-    pub seen: Seen,
+    pub seen: LineTestResults,
 }
 
 #[derive(Default)]

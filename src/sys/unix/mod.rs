@@ -9,7 +9,7 @@ mod mapping;
 mod metadata;
 #[cfg(target_os = "linux")]
 pub(crate) mod mounts;
-mod place;
+mod path_at;
 pub(crate) mod rewriting;
 #[cfg(target_os = "linux")]
 pub(crate) mod socket;
@@ -25,8 +25,8 @@ pub(crate) use self::limits::affordable_threads;
 pub use self::limits::{limit_arenas, raise_open_file_limit};
 pub(super) use self::limits::{spare_addresses, spare_descriptors};
 pub(crate) use self::mapping::Mapping;
-pub(crate) use self::place::{OpenDirectory, Place};
-pub use self::place::{bytes_of, os_string};
+pub(crate) use self::path_at::{OpenDirectory, PathAt};
+pub use self::path_at::{bytes_of, os_string};
 pub(crate) use self::store::*;
 pub use self::streams::block_closed_streams;
 pub use self::termination::Termination;

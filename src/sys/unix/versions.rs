@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fs::File;
 
-use super::Place;
+use super::PathAt;
 use crate::sys::{FileKind, Metadata};
 
 /// How a file system keeps the time of a file's last change.
@@ -50,18 +50,18 @@ impl Clock {
 }
 
 /// Whether other content would give the file another version.
-pub(crate) fn is_version_reliable(place: Place, metadata: &Metadata) -> bool {
+pub(crate) fn is_version_reliable(path_at: PathAt, metadata: &Metadata) -> bool {
     thread_local! {
         static LAST: Cell<Option<(u64, Clock)>> = const { Cell::new(None) };
     }
     let known = LAST.get().filter(|&(device, _)| device == metadata.id.device);
     // Its directory is asked where that will do, since opening a file may fetch it from a slower store.
     let directory = || {
-        let path = memchr::memrchr(b'/', place.path).map_or(&b"."[..], |slash| &place.path[..=slash]);
-        let directory = Place { path, ..place }.open(Some(FileKind::Directory)).ok()?;
+        let path = memchr::memrchr(b'/', path_at.path).map_or(&b"."[..], |slash| &path_at.path[..=slash]);
+        let directory = PathAt { path, ..path_at }.open(Some(FileKind::Directory)).ok()?;
         Metadata::of(&directory).is_ok_and(|own| own.id.device == metadata.id.device).then_some(directory)
     };
-    let opened = || directory().or_else(|| place.open(Some(metadata.kind)).ok());
+    let opened = || directory().or_else(|| path_at.open(Some(metadata.kind)).ok());
     let found = known.or_else(|| Some((metadata.id.device, clock(&opened()?))));
     LAST.set(found);
     found.is_some_and(|(_, clock)| clock.tells_changes(metadata.version.changed))

@@ -8,7 +8,7 @@ use windows_sys::Win32::Storage::FileSystem::{
     GetFileInformationByHandle, GetFileInformationByHandleEx, GetFileType,
 };
 
-use super::Place;
+use super::PathAt;
 use crate::sys::{FileId, FileKind, FileVersion, Metadata};
 
 /// Windows counts time from 1601 in steps of 100 ns, and this many lie before 1970.
@@ -64,6 +64,6 @@ impl Metadata {
 }
 
 /// Whether other content would give the file another version. FAT and images keep no time of change, or whole seconds.
-pub(crate) fn is_version_reliable(_: Place, metadata: &Metadata) -> bool {
+pub(crate) fn is_version_reliable(_: PathAt, metadata: &Metadata) -> bool {
     metadata.version.changed % 1_000_000_000 != 0
 }

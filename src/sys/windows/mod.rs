@@ -3,7 +3,7 @@
 mod mapping;
 mod metadata;
 mod names;
-mod place;
+mod path_at;
 pub(crate) mod rewriting;
 mod store;
 mod transfer;
@@ -19,7 +19,7 @@ use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess}
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::metadata::is_version_reliable;
 pub use self::names::*;
-pub(crate) use self::place::{OpenDirectory, Place};
+pub(crate) use self::path_at::{OpenDirectory, PathAt};
 pub(crate) use self::store::*;
 pub use self::transfer::*;
 

@@ -18,7 +18,7 @@ use self::rules::{GitGlob, IgnoreFile};
 use super::filter::{self, Candidate, Filter, Listed};
 use super::globs::Verdict;
 use super::rule_set::Glob;
-use crate::sys::{self, FileKind, Place};
+use crate::sys::{self, FileKind, PathAt};
 
 /// What holds in one directory.
 #[derive(Clone)]
@@ -51,8 +51,8 @@ impl GitFilter {
         let mut names = path.iter().skip(reached.iter().count());
         loop {
             let file = reached.join(".gitignore");
-            let place = Place { base: None, path: file.as_os_str().as_encoded_bytes() };
-            filter.add_rules(place.own_kind().is_ok_and(|kind| kind == FileKind::Regular).then_some(place))?;
+            let path_at = PathAt { base: None, path: file.as_os_str().as_encoded_bytes() };
+            filter.add_rules(path_at.own_kind().is_ok_and(|kind| kind == FileKind::Regular).then_some(path_at))?;
             let Some(name) = names.next() else { return Ok(filter) };
             filter.is_ignored = filter.is_ruled_out(name.as_encoded_bytes(), true);
             filter.prefix.extend([name.as_encoded_bytes(), b"/"].concat());
@@ -71,7 +71,7 @@ impl GitFilter {
     }
 
     /// Takes the directory's `.gitignore`, if it is a regular file. Like git, this passes over one that cannot be read.
-    fn add_rules(&mut self, file: Option<Place>) -> io::Result<()> {
+    fn add_rules(&mut self, file: Option<PathAt>) -> io::Result<()> {
         let text = match file.and_then(|file| filter::read(file).ok()) {
             None if self.repository.is_sparse => {
                 self.repository.tracked()?.absent_rules(&[&self.prefix[..], b".gitignore"].concat()).map(Vec::from)
@@ -125,7 +125,7 @@ impl Filter for GitFilter {
             },
         };
         entered.add_rules(
-            listed.entry(".gitignore").filter(|file| file.kind == Some(FileKind::Regular)).map(|file| file.place),
+            listed.entry(".gitignore").filter(|file| file.kind == Some(FileKind::Regular)).map(|file| file.path_at),
         )?;
         Ok(Arc::new(entered))
     }

@@ -8,7 +8,7 @@ use gix_glob::pattern::Case;
 
 use super::tracked::{Tracked, compare};
 use crate::git::{Settings, common_directory, git_directory, pointer};
-use crate::sys::{self, Place};
+use crate::sys::{self, PathAt};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tracking {
@@ -113,7 +113,7 @@ impl Repository {
     pub fn tracking(&self, path: &[u8]) -> io::Result<Tracking> {
         let id = |path: &[u8]| {
             let path = self.top.join(sys::path_of(path));
-            Place { base: None, path: path.as_os_str().as_encoded_bytes() }.metadata().ok().map(|metadata| metadata.id)
+            PathAt { base: None, path: path.as_os_str().as_encoded_bytes() }.metadata().ok().map(|metadata| metadata.id)
         };
         let alike =
             self.tracked()?.from(path, self.case).iter().take_while(|other| compare(self.case, other, path).is_eq());

@@ -20,7 +20,7 @@ use super::globs::Verdict;
 use super::paths::join;
 use super::rule_set::{Glob, RuleSet};
 use crate::listener::{Listener, WarningKind};
-use crate::sys::{self, Place, bytes_of};
+use crate::sys::{self, PathAt, bytes_of};
 
 /// The kinds of ignore file, weakest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -107,8 +107,8 @@ impl IgnoreOptions {
     }
 
     /// `None` if the file has no rules.
-    fn read(&self, source: RuleSource, place: Place, name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
-        self.parse(source, &filter::read(place).ok()?, name, base)
+    fn read(&self, source: RuleSource, path_at: PathAt, name: &[u8], base: Base) -> Option<Arc<RuleFile>> {
+        self.parse(source, &filter::read(path_at).ok()?, name, base)
     }
 
     fn explicit_rules(&self) -> &[Arc<RuleFile>] {
@@ -142,7 +142,7 @@ impl IgnoreOptions {
 
     fn read_path(&self, source: RuleSource, path: &Path, base: Base) -> Option<Arc<RuleFile>> {
         let path = &bytes_of(path);
-        self.read(source, Place { base: None, path }, path, base)
+        self.read(source, PathAt { base: None, path }, path, base)
     }
 
     fn names(&self) -> impl Iterator<Item = (RuleSource, &'static str)> {
@@ -253,7 +253,7 @@ impl Filter for RipgrepFilter {
         let base = || Base::Directory { prefix: Vec::new(), skip: join(listed.directory.path, b"").len() };
         entered.note_repository(has(".git").then_some(listed.system_path), has(".git") || has(".jj"), base);
         for (source, file) in found() {
-            entered.add(options.read(source, file.place, file.path, base()));
+            entered.add(options.read(source, file.path_at, file.path, base()));
         }
         Ok(Arc::new(entered))
     }

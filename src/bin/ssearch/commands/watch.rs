@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::Result;
 use ssearch::Request;
 use ssearch::command::process::{self, Stdout, Termination, bytes_of};
-use ssearch::index::{IndexDirectory, Stopper, Walk, Watcher};
+use ssearch::index::{FinishedWalk, IndexDirectory, Stopper, Watcher};
 
 use super::indexes::{self, for_each_path};
 use crate::flags::{Invocation, Task};
@@ -74,7 +74,7 @@ pub(super) fn attached(invocation: &Invocation) -> Result<Exit> {
 
 /// Starts watchers for the large work trees that a search had to walk, if the user wants that.
 #[cfg(target_os = "linux")]
-pub(super) fn start_automatically(request: &Request, walks: &[Walk]) {
+pub(super) fn start_automatically(request: &Request, walks: &[FinishedWalk]) {
     let is_wanted = || std::env::var_os("SSEARCH_AUTO_WATCH").is_some_and(|value| value == "1");
     if !walks.is_empty()
         && request.index.when != ssearch::index::IndexUse::Never
@@ -87,7 +87,7 @@ pub(super) fn start_automatically(request: &Request, walks: &[Walk]) {
 
 /// Elsewhere no watcher spares a search its walk.
 #[cfg(not(target_os = "linux"))]
-pub(super) fn start_automatically(_: &Request, _: &[Walk]) {}
+pub(super) fn start_automatically(_: &Request, _: &[FinishedWalk]) {}
 
 #[cfg(target_os = "linux")]
 pub(super) fn detached(invocation: &Invocation) -> Result<Exit> {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Parser;
 use ssearch::Algorithm;
-use ssearch::command::settings::{Acceptance, Directories};
+use ssearch::command::settings::{AppliesTo, Directories};
 use ssearch::index::IndexKind;
 use ssearch::ranking::{DocumentUnit, Language};
 use ssearch::request::{Binary, Shard, SortKey, SourcePart, Strands, TextEncoding};
@@ -295,7 +295,7 @@ pub(super) struct Inputs {
     pub directories: Option<Directories>,
     /// What to do with a device, FIFO or socket: read or skip
     #[arg(short = 'D', long, value_name = "ACTION", value_parser = values::devices)]
-    pub devices: Option<Acceptance>,
+    pub devices: Option<AppliesTo>,
     /// Search only files whose names match GLOB
     #[arg(long, value_name = "GLOB")]
     include: Vec<OsString>,

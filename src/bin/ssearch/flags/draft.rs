@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use ssearch::command::process;
-use ssearch::command::settings::{Acceptance, Directories, Hints, LineEnd, read_glob_list, read_path_list};
+use ssearch::command::settings::{AppliesTo, Directories, Hints, LineEnd, read_glob_list, read_path_list};
 use ssearch::edit::EditMode;
 use ssearch::index::{Freshness, IndexDirectory, IndexUse};
 use ssearch::request::Excerpt;
@@ -154,8 +154,7 @@ impl Args {
     fn files(&self, files: &mut FileFilter) -> Result<()> {
         let inputs = &self.inputs;
         files.follow_links = inputs.dereference_recursive;
-        files.devices =
-            inputs.devices.unwrap_or(if files.follow_links { Acceptance::Always } else { Acceptance::WhenNamed });
+        files.devices = inputs.devices.unwrap_or(if files.follow_links { AppliesTo::All } else { AppliesTo::Named });
         for glob in &inputs.file_globs {
             match glob {
                 FileGlob::Include(glob) => files.name_globs.push(NameGlob::Include(bytes(glob))),

@@ -8,7 +8,7 @@ use ssearch::request::Excerpt;
 use ssearch::request::{Context, Multiline, NeedleForm, Report, Unit};
 
 use super::values::{self, When};
-use crate::printer::{CountStyle, Format, Layout, Names, Shaping};
+use crate::printer::{CountStyle, Format, Layout, LineStyle, Names};
 
 /// The flags that shape the output.
 #[derive(Default)]
@@ -64,8 +64,8 @@ impl LayoutFlags {
     }
 
     /// How lines are printed by ripgrep's rules. `None` if the output is not lines.
-    pub fn shaping(&self, request: &Request) -> Option<Shaping> {
-        (!self.json && self.window.is_none() && !lists_occurrences(request)).then(|| Shaping {
+    pub fn line_style(&self, request: &Request) -> Option<LineStyle> {
+        (!self.json && self.window.is_none() && !lists_occurrences(request)).then(|| LineStyle {
             only_matching: self.only_matching,
             trims: self.trim,
             max_columns: self.max_columns.filter(|&limit| limit > 0).map(values::in_memory),
@@ -82,9 +82,9 @@ impl LayoutFlags {
         let has_context = request.context.is_some() || request.code.function_context;
         let has_columns = self.column || self.vimgrep;
         // Lines are printed by ripgrep's rules with any of the flags that come from it.
-        let is_shaped = |shaping: &Shaping| {
-            shaping.trims
-                || shaping.max_columns.is_some()
+        let changes_text = |line_style: &LineStyle| {
+            line_style.trims
+                || line_style.max_columns.is_some()
                 || request.replacement.is_some()
                 || request.pattern.multiline != Multiline::Off
         };
@@ -101,7 +101,7 @@ impl LayoutFlags {
                 0 | 1 if !self.vimgrep => Names::InsideDirectories,
                 _ => Names::Always,
             }),
-            shaping: self.shaping(request).filter(is_shaped),
+            line_style: self.line_style(request).filter(changes_text),
             replaces: request.replacement.is_some(),
             is_offsets,
             line_numbers: prints_results && (self.line_number || has_columns || self.json && !is_offsets),
@@ -124,7 +124,7 @@ impl LayoutFlags {
     pub fn excerpt(&self, request: &Request, format: &Format) -> Excerpt {
         match (self.window, self.only_matching) {
             _ if format.layout == Layout::Json && !format.is_offsets => Excerpt::Line,
-            _ if format.shaping.is_some() && !request.unit.reads_sequences() => Excerpt::Line,
+            _ if format.line_style.is_some() && !request.unit.reads_sequences() => Excerpt::Line,
             (Some(size), _) => Excerpt::Window(size),
             (None, true) => Excerpt::Match,
             (None, false) if format.is_offsets => Excerpt::Nothing,

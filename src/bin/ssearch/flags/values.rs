@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ssearch::Algorithm;
-use ssearch::command::settings::{Acceptance, Directories};
+use ssearch::command::settings::{AppliesTo, Directories};
 use ssearch::index::{IndexKind, IndexSpec};
 use ssearch::ranking::{DocumentUnit, Language};
 use ssearch::request::{Binary, Shard, SortKey, Strands, TextEncoding};
@@ -154,10 +154,10 @@ pub(super) fn strands(text: &str) -> Parsed<Strands> {
     }
 }
 
-pub(super) fn devices(text: &str) -> Parsed<Acceptance> {
+pub(super) fn devices(text: &str) -> Parsed<AppliesTo> {
     match text {
-        "read" => Ok(Acceptance::Always),
-        "skip" => Ok(Acceptance::Never),
+        "read" => Ok(AppliesTo::All),
+        "skip" => Ok(AppliesTo::None),
         _ => Err("expected read or skip".into()),
     }
 }

@@ -11,7 +11,7 @@ use super::ripgrep::{RipgrepStyle, target_of};
 
 /// How the text of a line is changed before it is printed.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Shaping {
+pub(crate) struct LineStyle {
     pub only_matching: bool,
     /// Whether blanks at its start are left out.
     pub trims: bool,
@@ -22,7 +22,7 @@ pub(crate) struct Shaping {
     pub is_crlf: bool,
 }
 
-impl Shaping {
+impl LineStyle {
     /// Whether it prints each match on a line of its own, and does no more.
     pub fn keeps_matches_as_they_are(self) -> bool {
         self.only_matching && !self.trims && self.max_columns.is_none() && !self.is_crlf
@@ -45,7 +45,7 @@ pub(crate) struct Format {
     pub layout: Layout,
     pub names: Names,
     /// Set if lines are printed by ripgrep's rules, and if all else is too.
-    pub shaping: Option<Shaping>,
+    pub line_style: Option<LineStyle>,
     pub ripgrep: Option<RipgrepStyle>,
     /// Whether matches are replaced.
     pub replaces: bool,
@@ -106,7 +106,7 @@ impl Format {
     /// What a search must find out for this format.
     pub fn details(&self, report: Report) -> Details {
         let style = self.ripgrep.as_ref();
-        let shaping = self.shaping.unwrap_or_default();
+        let line_style = self.line_style.unwrap_or_default();
         let has_statistics = style.is_some_and(|style| style.prints_statistics);
         let colors_text =
             if style.is_some() { !self.palette.selected_match.is_plain() } else { self.palette.colors_text() };
@@ -114,8 +114,8 @@ impl Format {
             || self.layout == Layout::Vimgrep
             || self.columns
             || colors_text
-            || self.replaces && (self.palette.colors_text() || shaping.max_columns.is_some())
-            || shaping.only_matching
+            || self.replaces && (self.palette.colors_text() || line_style.max_columns.is_some())
+            || line_style.only_matching
             || has_statistics;
         let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
         let mut details = Details::default();
@@ -132,7 +132,7 @@ impl Format {
             || matches!(report, Report::Count | Report::MatchCount) && prints_zeros;
         details.wraps_inputs = self.layout == Layout::Heading || self.layout == Layout::Json && !self.is_offsets;
         details.takes_matches = style.is_some_and(|style| style.hyperlink.is_none())
-            && shaping.keeps_matches_as_they_are()
+            && line_style.keeps_matches_as_they_are()
             // The offset of a replacement is that in the replaced line, and an empty one has no colour.
             && !(self.replaces && (self.byte_offsets || colors_text))
             && self.layout != Layout::Vimgrep
@@ -141,8 +141,8 @@ impl Format {
             || self.byte_offsets
             || spans
             || self.replaces
-            || shaping.trims
-            || shaping.max_columns.is_some()
+            || line_style.trims
+            || line_style.max_columns.is_some()
             || style.is_some_and(|style| style.hyperlink.is_some());
         details.join_lines = match self.names {
             _ if changes_lines => JoinLines::Never,

@@ -11,8 +11,8 @@ mod lines;
 mod ranked;
 mod render;
 pub(crate) mod ripgrep;
-mod shaped;
 mod statistics;
+mod styled;
 mod values;
 mod writer;
 
@@ -23,7 +23,7 @@ use std::sync::Mutex;
 pub(crate) use buffer::OutputBuffer;
 pub(crate) use color::Palette;
 pub(crate) use escape::printable;
-pub(crate) use format::{Format, Layout, Shaping};
+pub(crate) use format::{Format, Layout, LineStyle};
 pub(crate) use json::json_text;
 pub(crate) use label::Names;
 pub(crate) use ranked::RankedFormat;

@@ -29,8 +29,8 @@ impl Renderer<'_> {
     pub fn item(&mut self, item: Item) {
         let Self { format, label, out, spans } = self;
         match item {
-            Item::Line(line) => match format.shaping {
-                Some(shaping) => super::shaped::print(format, shaping, label, out, line, spans),
+            Item::Line(line) => match format.line_style {
+                Some(line_style) => super::styled::print(format, line_style, label, out, line, spans),
                 None => format.line(out, label, line),
             },
             Item::JoinedLines(text) => out.put(text),

@@ -217,7 +217,7 @@ impl<'a, W: Write> Writer<'a, W> {
         let opens_group = counts.selected > 0
             && !input.is_binary
             && self.format.layout == Layout::Grep
-            && self.format.shaping.is_none();
+            && self.format.line_style.is_none();
         let has_results = !bytes.is_empty() || opens_group;
         if has_results && self.report == Report::Results && self.current.opened.is_none() {
             self.open(&self.format.label_for(input))?;

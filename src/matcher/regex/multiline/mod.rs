@@ -53,7 +53,7 @@ pub(super) struct MultilineRegex {
 }
 
 /// The whole lines that any match holding some offset lies in.
-struct Window {
+struct EnclosingLines {
     lines: Range<usize>,
     /// Every match that starts in the window before here also ends in it.
     settled_to: usize,
@@ -114,17 +114,19 @@ impl MultilineRegex {
         }))
     }
 
-    fn window(&self, newlines: &Newlines, text: &[u8], bounds: Range<usize>, at: usize) -> Window {
+    fn window(&self, newlines: &Newlines, text: &[u8], bounds: Range<usize>, at: usize) -> EnclosingLines {
         let is_limit = |&(crossed, end): &(u64, usize)| Some(crossed) == newlines.most || newlines.excludes(text, end);
         let earlier = memrchr_iter(self.terminator, &text[bounds.start..at]).map(|length| bounds.start + length);
         let start = (0..).zip(earlier).find(is_limit).map_or(bounds.start, |(_, end)| end + 1);
         let later = || memchr_iter(self.terminator, &text[at..bounds.end]).map(|length| at + length);
         match (0..).zip(later()).find(is_limit) {
             Some((_, end)) if newlines.excludes(text, end) => {
-                Window { lines: start..end, settled_to: end + 1, stretch: 0 }
+                EnclosingLines { lines: start..end, settled_to: end + 1, stretch: 0 }
             }
-            Some((_, end)) => Window { lines: start..end, settled_to: later().next().unwrap_or(end) + 1, stretch: 0 },
-            None => Window { lines: start..bounds.end, settled_to: bounds.end + 1, stretch: 0 },
+            Some((_, end)) => {
+                EnclosingLines { lines: start..end, settled_to: later().next().unwrap_or(end) + 1, stretch: 0 }
+            }
+            None => EnclosingLines { lines: start..bounds.end, settled_to: bounds.end + 1, stretch: 0 },
         }
     }
 
@@ -134,7 +136,7 @@ impl MultilineRegex {
         text: &[u8],
         mut span: Range<usize>,
         upcoming: &mut Vec<Option<Hit>>,
-        window: &mut Option<Window>,
+        window: &mut Option<EnclosingLines>,
     ) -> Verified<Option<Hit>> {
         let (Some(literals), Some(newlines)) = (&self.literals, &self.newlines) else {
             for (number, verifier) in self.verifiers.iter().enumerate() {
@@ -159,12 +161,12 @@ impl MultilineRegex {
                     Some(last) => {
                         let stretch = (2 * last.stretch).clamp(NEAR, MAX_STRETCH);
                         let far = self.window(newlines, text, span.clone(), (literal + stretch).min(span.end - 1));
-                        Window { lines: around.lines.start..far.lines.end, settled_to: far.settled_to, stretch }
+                        EnclosingLines { lines: around.lines.start..far.lines.end, settled_to: far.settled_to, stretch }
                     }
                     None => around,
                 });
             }
-            let Some(Window { lines, settled_to, .. }) = window else { break };
+            let Some(EnclosingLines { lines, settled_to, .. }) = window else { break };
             match self.verifiers[0].find_within(text, lines.start.max(span.start)..lines.end)? {
                 Some(hit) if hit.start < *settled_to => return Ok(Some(hit)),
                 _ => span.start = *settled_to,
@@ -244,7 +246,7 @@ impl Matcher for MultilineRegex {
             return true;
         }
         let bounds = at.saturating_sub(CUT_REACH)..text.len().min(at + CUT_REACH);
-        let Window { lines, .. } = self.window(newlines, text, bounds.clone(), at - 1);
+        let EnclosingLines { lines, .. } = self.window(newlines, text, bounds.clone(), at - 1);
         let is_all_in_sight = (lines.start > bounds.start || bounds.start == 0) && lines.end + 1 < bounds.end;
         is_all_in_sight
             && self.verifiers[0].find_within(text, lines).is_ok_and(|hit| hit.is_none_or(|hit| hit.start >= at))

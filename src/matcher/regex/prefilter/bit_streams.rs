@@ -52,7 +52,7 @@ pub(crate) fn narrow(
 ) -> LineStream {
     let room = formulas.list.len() + MAX_FORMULAS;
     let mut compiler = StreamCompiler { formulas, semantics, text, detail, room, is_exact: true };
-    let markers = compiler.node(node, EVERYWHERE, Place::Last);
+    let markers = compiler.node(node, EVERYWHERE, Continuation::Last);
     let markers = compiler.run_on(markers, ByteSet::default().complement());
     let ends = compiler.formulas.line_ends();
     LineStream { stream: compiler.formulas.and(markers, ends), is_exact: compiler.is_exact }
@@ -60,7 +60,7 @@ pub(crate) fn narrow(
 
 /// Whether more of the pattern follows. If not, one way to match is as good as all.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
+enum Continuation {
     Inside,
     Last,
 }
@@ -160,7 +160,7 @@ impl StreamCompiler<'_> {
         self.formulas.list.len() > self.room
     }
 
-    fn node(&mut self, node: &Node, markers: StreamId, place: Place) -> StreamId {
+    fn node(&mut self, node: &Node, markers: StreamId, place: Continuation) -> StreamId {
         if let Some(set) = self.one_byte(node) {
             let class = self.class_of(set);
             return self.formulas.step(markers, class);
@@ -197,7 +197,7 @@ impl StreamCompiler<'_> {
                 all
             }
             // At either end of a pattern, further copies select no further line.
-            Node::Repetition(node, Bounds { min, .. }) if markers == EVERYWHERE || place == Place::Last => {
+            Node::Repetition(node, Bounds { min, .. }) if markers == EVERYWHERE || place == Continuation::Last => {
                 self.repeat(node, Bounds { min: *min, max: Some(*min) }, markers)
             }
             Node::Repetition(node, count) => self.repeat(node, *count, markers),
@@ -206,14 +206,14 @@ impl StreamCompiler<'_> {
         }
     }
 
-    fn concatenation(&mut self, mut nodes: &[Node], mut markers: StreamId, place: Place) -> StreamId {
+    fn concatenation(&mut self, mut nodes: &[Node], mut markers: StreamId, place: Continuation) -> StreamId {
         while let [first, rest @ ..] = nodes {
             if self.is_full() {
                 return self.widen(&Node::Unknown, markers);
             }
             let letters: Vec<Vec<u8>> = nodes.iter().take(16).map_while(|node| self.spelling(node)).collect();
             (markers, nodes) = match letters.len() {
-                0 => (self.node(first, markers, if rest.is_empty() { place } else { Place::Inside }), rest),
+                0 => (self.node(first, markers, if rest.is_empty() { place } else { Continuation::Inside }), rest),
                 count => (self.formulas.literal(markers, &letters.concat()), &nodes[count..]),
             };
         }
@@ -256,7 +256,7 @@ impl StreamCompiler<'_> {
             if is_endless || copy == MAX_COPIES || self.is_full() {
                 return self.widen(node, markers);
             }
-            let further = self.node(node, markers, Place::Inside);
+            let further = self.node(node, markers, Continuation::Inside);
             markers = if copy < min { further } else { self.formulas.or(markers, further) };
         }
         markers

@@ -39,7 +39,7 @@ impl StreamProgram {
         let mut steps = |detail| {
             let mut line_stream = |text| {
                 let line_stream = narrow(tree, semantics, text, detail, &mut formulas);
-                // The outline of a Perl pattern knows its classes only in ASCII.
+                // The approximation of a Perl pattern knows its classes only in ASCII.
                 LineStream { is_exact: line_stream.is_exact && !(query.is_perl() && text == Text::Any), ..line_stream }
             };
             let narrow = line_stream(Text::Narrow);

@@ -1,8 +1,8 @@
 //! Reads enough of a Perl pattern to prefilter lines for it.
 //!
-//! An outline matches in every line in which its pattern does. Unless it has a [`Node::Widened`] or a
+//! An approximation matches in every line in which its pattern does. Unless it has a [`Node::Widened`] or a
 //! [`Node::Unknown`], it matches in no other line of ASCII. PCRE2 has accepted the pattern, so no error need be noticed
-//! here; at any syntax that is not understood, the whole outline says nothing.
+//! here; at any syntax that is not understood, the whole approximation says nothing.
 
 use bstr::ByteSlice;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
@@ -13,7 +13,7 @@ use crate::matcher::regex::verify::perl;
 use crate::matcher::{Boundary, Case, Characters, LineEnd, Multiline};
 use crate::sys::pcre2::Code;
 
-pub(crate) fn outline(pattern: &[u8], semantics: Semantics, boundary: Boundary) -> Node {
+pub(crate) fn approximation(pattern: &[u8], semantics: Semantics, boundary: Boundary) -> Node {
     let plain_lines = semantics.multiline == Multiline::Off && semantics.line_end == LineEnd::Newline;
     let mut reader = Reader {
         rest: pattern,

@@ -156,11 +156,11 @@ impl LazyDfa {
 
     /// Starts a pass next to a character whose code has the byte `behind`.
     #[inline(always)]
-    fn start<'a>(&'a self, pass: Pass, caches: &'a mut Caches, behind: Option<u8>) -> Walk<'a> {
+    fn start<'a>(&'a self, pass: Pass, caches: &'a mut Caches, behind: Option<u8>) -> DfaRun<'a> {
         let dfa = self.machine(pass);
         let cache = caches[pass as usize].get_or_insert_with(|| dfa.create_cache());
         let config = start::Config::new().anchored(Anchored::Yes).look_behind(behind);
-        Walk { state: dfa.start_state(cache, &config).expect(NEVER_GIVES_UP), dfa, cache }
+        DfaRun { state: dfa.start_state(cache, &config).expect(NEVER_GIVES_UP), dfa, cache }
     }
 
     /// The last place at which a pass from `at` matched, and the first pattern that did so there.
@@ -175,58 +175,58 @@ impl LazyDfa {
     ) -> Option<(usize, usize)> {
         let alphabet = &self.alphabet;
         let mut found = None;
-        let mut walk = self.start(pass, caches, (at > 0).then(|| alphabet.before(line, at).0[0]));
+        let mut dfa_run = self.start(pass, caches, (at > 0).then(|| alphabet.before(line, at).0[0]));
         while at < line.len() {
-            at += walk.run(line[at..line.len() - 1].iter().map_while(|&byte| alphabet.ascii(byte)));
+            at += dfa_run.run(line[at..line.len() - 1].iter().map_while(|&byte| alphabet.ascii(byte)));
             let (code, length) = alphabet.after(line, at);
             // A match shows one byte late.
-            walk.step(code[0]);
-            if walk.state.is_tagged() {
-                if let Some(pattern) = walk.pattern() {
+            dfa_run.step(code[0]);
+            if dfa_run.state.is_tagged() {
+                if let Some(pattern) = dfa_run.pattern() {
                     found = Some((at, pattern));
                 }
-                if walk.state.is_dead() || until == Until::FirstMatch {
+                if dfa_run.state.is_dead() || until == Until::FirstMatch {
                     return found;
                 }
             }
             if alphabet.width > 1 {
-                code[1..alphabet.width].iter().for_each(|&byte| walk.step(byte));
+                code[1..alphabet.width].iter().for_each(|&byte| dfa_run.step(byte));
             }
             at += length;
         }
-        walk.end();
-        walk.pattern().map(|pattern| (at, pattern)).or(found)
+        dfa_run.end();
+        dfa_run.pattern().map(|pattern| (at, pattern)).or(found)
     }
 
     /// The first start, from `from` on, of a match that ends at `at`.
     fn backwards(&self, caches: &mut Caches, line: &[u8], from: usize, mut at: usize) -> usize {
         let alphabet = &self.alphabet;
         let mut found = at;
-        let mut walk = self.start(Pass::Back, caches, (at < line.len()).then(|| alphabet.after(line, at).0[0]));
+        let mut dfa_run = self.start(Pass::Back, caches, (at < line.len()).then(|| alphabet.after(line, at).0[0]));
         while at > 0 {
             let (code, length) = alphabet.before(line, at);
-            walk.step(code[alphabet.width - 1]);
-            if walk.state.is_match() {
+            dfa_run.step(code[alphabet.width - 1]);
+            if dfa_run.state.is_match() {
                 found = at;
             }
-            if at < from + length || walk.state.is_dead() {
+            if at < from + length || dfa_run.state.is_dead() {
                 return found;
             }
-            code[..alphabet.width - 1].iter().rev().for_each(|&byte| walk.step(byte));
+            code[..alphabet.width - 1].iter().rev().for_each(|&byte| dfa_run.step(byte));
             at -= length;
         }
-        walk.end();
-        if walk.state.is_match() { 0 } else { found }
+        dfa_run.end();
+        if dfa_run.state.is_match() { 0 } else { found }
     }
 }
 
-struct Walk<'a> {
+struct DfaRun<'a> {
     dfa: &'a DFA,
     cache: &'a mut Cache,
     state: LazyStateID,
 }
 
-impl Walk<'_> {
+impl DfaRun<'_> {
     #[inline(always)]
     fn step(&mut self, byte: u8) {
         self.state = self.dfa.next_state(self.cache, self.state, byte).expect(NEVER_GIVES_UP);

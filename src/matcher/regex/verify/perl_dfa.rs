@@ -12,7 +12,7 @@ use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::Semantics;
 use crate::matcher::{Characters, Hit};
 
-/// An automaton is built on the stack of a worker, which has room for an outline of this depth.
+/// An automaton is built on the stack of a worker, which has room for an approximation of this depth.
 const MAX_DEPTH: usize = 100;
 /// For a smaller pattern, PCRE2's machine code finds a match sooner than an automaton's two passes.
 const LARGE_PATTERN: u64 = 200;
@@ -27,8 +27,8 @@ pub(crate) enum SpanEngine {
 }
 
 impl SpanEngine {
-    pub fn for_pattern(pattern: &[u8], outline: &Node) -> Self {
-        if outline.size() >= LARGE_PATTERN && has_same_preferences(pattern, outline) {
+    pub fn for_pattern(pattern: &[u8], approximation: &Node) -> Self {
+        if approximation.size() >= LARGE_PATTERN && has_same_preferences(pattern, approximation) {
             Self::Automaton
         } else {
             Self::Pcre2
@@ -36,28 +36,28 @@ impl SpanEngine {
     }
 }
 
-/// Whether an automaton prefers the match that PCRE2 does. An outline takes every repetition for greedy, and the two
+/// Whether an automaton prefers the match that PCRE2 does. An approximation takes every repetition for greedy, and the two
 /// end a loop differently after a round that took nothing.
-pub(crate) fn has_same_preferences(pattern: &[u8], outline: &Node) -> bool {
+pub(crate) fn has_same_preferences(pattern: &[u8], approximation: &Node) -> bool {
     let has_lazy = pattern.windows(2).any(|pair| matches!(pair, [b'*' | b'+' | b'?' | b'}', b'?']));
     let sets_ungreedy = |group: &[u8]| group.iter().take_while(|byte| !b":)".contains(byte)).any(|&flag| flag == b'U');
     let has_empty_round = |node: &Node| matches!(node, Node::Repetition(inside, bounds) if bounds.max != Some(1) && inside.may_be_empty());
-    !has_lazy && !pattern.split_str("(?").skip(1).any(sets_ungreedy) && !outline.has(&has_empty_round)
+    !has_lazy && !pattern.split_str("(?").skip(1).any(sets_ungreedy) && !approximation.has(&has_empty_round)
 }
 
 pub(crate) struct PerlWithDfa {
     span_engine: SpanEngine,
     perl: Perl,
-    outline: Node,
+    approximation: Node,
     semantics: Semantics,
-    /// For the lines in which every character is one byte, where the outline is exact.
+    /// For the lines in which every character is one byte, where the approximation is exact.
     exact: OnceLock<LazyDfa>,
     /// For the other lines, where PCRE2 has its own idea of a word. It matches wherever the pattern does, and more.
     widened: OnceLock<LazyDfa>,
 }
 
-/// Whether the outline says all that its pattern does, and has a loop that a backtracker would try in many ways.
-pub(crate) fn suits(outline: &Node) -> bool {
+/// Whether the approximation says all that its pattern does, and has a loop that a backtracker would try in many ways.
+pub(crate) fn suits(approximation: &Node) -> bool {
     let is_loop = |node: &Node| matches!(node, Node::Repetition(_, bounds) if bounds.max.is_none());
     let multiplies = |node: &Node| match node {
         Node::Alternation(_) => true,
@@ -65,11 +65,11 @@ pub(crate) fn suits(outline: &Node) -> bool {
         _ => false,
     };
     // A pattern that may be empty stays with PCRE2. GNU grep's tests expect `((a+)*)+$` to reach its limit, as in grep.
-    outline.depth() <= MAX_DEPTH
-        && outline.is_complete()
-        && !outline.may_be_empty()
-        && outline.has(&is_loop)
-        && outline.has(&multiplies)
+    approximation.depth() <= MAX_DEPTH
+        && approximation.is_complete()
+        && !approximation.may_be_empty()
+        && approximation.has(&is_loop)
+        && approximation.has(&multiplies)
 }
 
 fn without_word_assertions(node: &Node) -> Node {
@@ -89,9 +89,10 @@ fn with_order_kept(node: &Node) -> Node {
 }
 
 impl PerlWithDfa {
-    pub fn new(perl: Perl, outline: Node, semantics: Semantics, span_engine: SpanEngine) -> Self {
-        let outline = if span_engine == SpanEngine::Automaton { with_order_kept(&outline) } else { outline };
-        Self { span_engine, perl, outline, semantics, exact: OnceLock::new(), widened: OnceLock::new() }
+    pub fn new(perl: Perl, approximation: Node, semantics: Semantics, span_engine: SpanEngine) -> Self {
+        let approximation =
+            if span_engine == SpanEngine::Automaton { with_order_kept(&approximation) } else { approximation };
+        Self { span_engine, perl, approximation, semantics, exact: OnceLock::new(), widened: OnceLock::new() }
     }
 
     fn automaton(&self, tree: Node) -> LazyDfa {
@@ -100,7 +101,7 @@ impl PerlWithDfa {
 
     fn exact_for(&self, line: &[u8]) -> Option<&LazyDfa> {
         (self.semantics.characters == Characters::Bytes || line.is_ascii())
-            .then(|| self.exact.get_or_init(|| self.automaton(self.outline.clone())))
+            .then(|| self.exact.get_or_init(|| self.automaton(self.approximation.clone())))
     }
 
     /// `None` if PCRE2 must decide.
@@ -109,7 +110,7 @@ impl PerlWithDfa {
             return exact.selects(line).map(Some);
         }
         let may_match =
-            self.widened.get_or_init(|| self.automaton(without_word_assertions(&self.outline))).selects(line)?;
+            self.widened.get_or_init(|| self.automaton(without_word_assertions(&self.approximation))).selects(line)?;
         Ok((!may_match).then_some(false))
     }
 }

@@ -17,7 +17,7 @@ use crate::error::SearchError;
 use crate::git::{ChangedFile, DateOrder, ObjectId, Objects, OrderedBlob, Repository, WalkedCommit};
 use crate::input::{Mark, Places};
 use crate::listener::WarningKind;
-use crate::logs::{Moment, Window};
+use crate::logs::{Moment, TimeWindow};
 use crate::request::{Binary, Report};
 use crate::searcher::api::item::Part;
 use crate::searcher::open::text::{Form, Text, TextInput};
@@ -205,7 +205,8 @@ pub(super) fn search(
 ) -> Result<(), SearchError> {
     let config = &compiled.config;
     let [since, until] = config.commit_times.each_ref().map(Option::as_deref);
-    let window = Window::new(since, until, Moment::now()).map_err(io::Error::other).map_err(SearchError::Repository)?;
+    let window =
+        TimeWindow::new(since, until, Moment::now()).map_err(io::Error::other).map_err(SearchError::Repository)?;
     let range = repository.history(&config.git.revisions).map_err(SearchError::Repository)?;
     let mut walk = DateOrder::new(repository, &range)
         .filter(|commit| commit.as_ref().map_or(true, |commit| window.contains(commit.node.time)));

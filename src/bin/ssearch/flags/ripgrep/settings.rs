@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Result, anyhow, bail};
 use ssearch::command::process;
-use ssearch::command::settings::{Acceptance, Directories, IgnoreOptions, LineEnd, Policy};
+use ssearch::command::settings::{AppliesTo, Directories, IgnoreOptions, LineEnd, Policy};
 use ssearch::request::{Binary, Context, Ignore, Multiline, Report};
 use ssearch::{Algorithm, Request, Syntax};
 
@@ -17,7 +17,7 @@ use crate::flags::needles::Wording;
 use crate::flags::values::When;
 use crate::messages::Warnings;
 use crate::printer::ripgrep::{self, HyperlinkFormat, RipgrepStyle};
-use crate::printer::{Format, Layout, Messages, Names, Shaping};
+use crate::printer::{Format, Layout, LineStyle, Messages, Names};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Engine {
@@ -179,7 +179,7 @@ impl Settings {
             .map_err(|cause| anyhow!("invalid hyperlink format: {cause}"))?;
         let prints_statistics = self.style.prints_statistics || is_json && invocation.is_quiet;
         let mut format = Format {
-            shaping: layout.shaping(request).map(|shaping| Shaping { is_crlf, ..shaping }),
+            line_style: layout.line_style(request).map(|line_style| LineStyle { is_crlf, ..line_style }),
             ripgrep: Some(RipgrepStyle {
                 hyperlink: hyperlink.filter(|_| is_colored),
                 prints_statistics,
@@ -219,7 +219,7 @@ impl Settings {
             bail!("standard input cannot give the patterns and be searched too");
         }
         if !has_devices {
-            invocation.request.files.devices = Acceptance::WhenNamed;
+            invocation.request.files.devices = AppliesTo::Named;
         }
         // With no path, ripgrep reads standard input if that is a pipe, a file or a socket.
         invocation.defaults_to_stdin = invocation.paths.is_empty()

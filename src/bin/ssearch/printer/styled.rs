@@ -5,16 +5,16 @@ use std::ops::Range;
 use bstr::ByteSlice;
 
 use super::buffer::OutputBuffer;
-use super::format::{Format, Layout, Shaping};
+use super::format::{Format, Layout, LineStyle};
 use super::label::InputLabel;
 use ssearch::command::results::{Line, Part, Place, Role};
 
 type Span = Range<usize>;
 
 /// One result as it is printed.
-pub(super) struct ShapedLine<'a, 'o> {
+pub(super) struct StyledLine<'a, 'o> {
     format: &'a Format,
-    shaping: Shaping,
+    line_style: LineStyle,
     label: &'a InputLabel<'a>,
     out: &'a mut OutputBuffer<'o>,
     role: Role,
@@ -28,7 +28,7 @@ pub(super) struct ShapedLine<'a, 'o> {
 #[inline]
 pub(super) fn print(
     format: &Format,
-    shaping: Shaping,
+    line_style: LineStyle,
     label: &InputLabel,
     out: &mut OutputBuffer,
     line: &Line,
@@ -38,11 +38,11 @@ pub(super) fn print(
     spare.extend(line.spans.iter().take(if line.replaced.is_some() { 0 } else { usize::MAX }));
     let (text, spans) =
         line.replaced.map_or((line.text, &spare[..]), |replaced| (&replaced.text[..], &replaced.spans[..]));
-    let mut shaped = ShapedLine { format, shaping, label, out, role: line.role, place: line.place, text, spans };
-    if line.is_multiline && line.role == Role::Selected { shaped.block() } else { shaped.single() }
+    let mut styled = StyledLine { format, line_style, label, out, role: line.role, place: line.place, text, spans };
+    if line.is_multiline && line.role == Role::Selected { styled.block() } else { styled.single() }
 }
 
-impl<'a> ShapedLine<'a, '_> {
+impl<'a> StyledLine<'a, '_> {
     /// `lines` and `bytes` count from the start of the text.
     #[inline]
     fn prefix(&mut self, lines: u64, bytes: usize, column: Option<usize>) {
@@ -63,10 +63,10 @@ impl<'a> ShapedLine<'a, '_> {
     fn trimmed(&self, line: Span) -> Span {
         let is_blank = |&&byte: &&u8| {
             matches!(byte, b'\t' | 0x0b | 0x0c | b' ')
-                || byte == b'\r' && !self.shaping.is_crlf
+                || byte == b'\r' && !self.line_style.is_crlf
                 || byte == b'\n' && self.format.terminator == 0
         };
-        line.start + self.text[line.clone()].iter().take_while(|byte| self.shaping.trims && is_blank(byte)).count()
+        line.start + self.text[line.clone()].iter().take_while(|byte| self.line_style.trims && is_blank(byte)).count()
             ..line.end
     }
 
@@ -74,13 +74,13 @@ impl<'a> ShapedLine<'a, '_> {
         let text = &self.text[line.clone()];
         let content = text
             .strip_suffix(&[self.format.terminator])
-            .map_or(text, |text| text.strip_suffix(b"\r").filter(|_| self.shaping.is_crlf).unwrap_or(text));
+            .map_or(text, |text| text.strip_suffix(b"\r").filter(|_| self.line_style.is_crlf).unwrap_or(text));
         line.start..line.start + content.len()
     }
 
     #[inline]
     fn is_too_long(&self, line: &Span) -> bool {
-        self.shaping.max_columns.is_some_and(|limit| line.len() > limit)
+        self.line_style.max_columns.is_some_and(|limit| line.len() > limit)
     }
 
     /// The spans that have bytes in `line`, or that are empty and lie in it.
@@ -121,8 +121,8 @@ impl<'a> ShapedLine<'a, '_> {
     }
 
     fn long_line(&mut self, line: Span, spans: &'a [Span]) {
-        let notice = if self.shaping.previews {
-            let characters = self.text[line.clone()].grapheme_indices().take(self.shaping.max_columns.unwrap_or(0));
+        let notice = if self.line_style.previews {
+            let characters = self.text[line.clone()].grapheme_indices().take(self.line_style.max_columns.unwrap_or(0));
             let shown = line.start..line.start + characters.last().map_or(0, |(_, end, _)| end);
             self.paint(self.without_terminator(shown.clone()), spans);
             match spans.iter().filter(|span| (shown.end..line.end).contains(&span.start)).count() {
@@ -130,7 +130,7 @@ impl<'a> ShapedLine<'a, '_> {
                 1 => " [... 1 more match]".into(),
                 count => format!(" [... {count} more matches]"),
             }
-        } else if self.spans.is_empty() || self.shaping.only_matching {
+        } else if self.spans.is_empty() || self.line_style.only_matching {
             format!("[Omitted long {} line]", if self.role == Role::Context { "context" } else { "matching" })
         } else {
             format!("[Omitted long line with {} matches]", self.spans.len())
@@ -162,14 +162,14 @@ impl<'a> ShapedLine<'a, '_> {
     fn single(&mut self) {
         let whole = 0..self.text.len();
         let spans = self.spans;
-        if spans.is_empty() || !self.shaping.only_matching && self.format.layout != Layout::Vimgrep {
+        if spans.is_empty() || !self.line_style.only_matching && self.format.layout != Layout::Vimgrep {
             self.prefix(0, 0, spans.first().map(|first| first.start));
             return self.write(whole, spans);
         }
         for span in spans {
             self.prefix(0, span.start, Some(span.start));
             self.write(
-                if self.shaping.only_matching { span.clone() } else { whole.clone() },
+                if self.line_style.only_matching { span.clone() } else { whole.clone() },
                 std::slice::from_ref(span),
             );
         }
@@ -188,7 +188,7 @@ impl<'a> ShapedLine<'a, '_> {
             if spans.is_empty() {
                 self.prefix(number, line.start, None);
                 self.write(line, spans);
-            } else if self.shaping.only_matching {
+            } else if self.line_style.only_matching {
                 for span in Self::spans_in(spans, &content) {
                     let part = span.start.max(content.start)..span.end.min(content.end);
                     // Under our own name, the CR of a line's end is no more a part to show than its newline is.

@@ -29,12 +29,12 @@ pub fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
 pub(crate) struct OpenDirectory(pub(super) OwnedFd);
 
 #[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
+pub(crate) struct PathAt<'a> {
     pub base: Option<&'a OpenDirectory>,
     pub path: &'a [u8],
 }
 
-impl Place<'_> {
+impl PathAt<'_> {
     /// Calls `act` with a directory and a path from there that is short enough for the system.
     fn reach<T>(self, act: impl FnOnce(BorrowedFd, &[u8]) -> rustix::io::Result<T>) -> io::Result<T> {
         #[cfg(target_os = "linux")]

@@ -12,7 +12,7 @@ use crate::sys::{FileKind, Metadata, path_of};
 pub(crate) struct OpenDirectory(PathBuf);
 
 #[derive(Clone, Copy)]
-pub(crate) struct Place<'a> {
+pub(crate) struct PathAt<'a> {
     pub base: Option<&'a OpenDirectory>,
     pub path: &'a [u8],
 }
@@ -30,7 +30,7 @@ fn status_of(path: &Path) -> io::Result<Metadata> {
     Metadata::of(File::options().access_mode(FILE_READ_ATTRIBUTES).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path)?)
 }
 
-impl Place<'_> {
+impl PathAt<'_> {
     fn whole(self) -> PathBuf {
         self.base.map_or_else(|| path_of(self.path).into_owned(), |base| base.0.join(path_of(self.path)))
     }
