@@ -135,3 +135,20 @@ fn an_index_with_times_of_the_first_revision_opens_whole_and_its_times_are_not_u
         |needle: &[u8]| fixture.operand_index(IndexKind::Ngram, needle, Case::Exact).unwrap().plan(b"root/app.log");
     assert!(plan(b"absent").unwrap().rules_out_file() && !plan(b"Latecomer").unwrap().rules_out_file());
 }
+
+#[test]
+fn format_4_opens_whole_with_its_times_and_a_document_s_text() {
+    let indexes = [IndexKind::Ngram, IndexKind::Suffix, IndexKind::Words]
+        .map(|kind| Fixture::original(4).scope(kind).unwrap().index);
+    for index in &indexes {
+        for segment in &index.catalogue.segments {
+            index.with_segment(segment, Container::check_all).unwrap();
+        }
+    }
+    let index = &indexes[0];
+    let records = index.catalogue.records().unwrap();
+    let version = |path: &[u8]| records.iter().find(|file| file.path == path).unwrap().version;
+    assert!(super::zone_map::ZoneMap::read(&index.folder, version(b"app.log")).is_some());
+    let letter = super::texts::read(&index.folder.texts(), version(b"letter.odt")).unwrap();
+    assert_eq!(letter.text[..], *b"Dear Latecomer,\nfarewell.\n");
+}
