@@ -34,6 +34,7 @@ fn main() {
 fn explain_failure(program: Program, error: &anyhow::Error) {
     let (message, usage) = match error.downcast_ref::<UsageError>() {
         Some(usage_error) if program.is_grep() => usage_error.as_grep(),
+        Some(usage_error) if program == Program::Ripgrep => (Some(usage_error.as_ripgrep()), Usage::Omitted),
         _ => (Some(messages::word(error)), Usage::Omitted),
     };
     message.iter().for_each(|message| print_error(&[message.as_bytes()]));

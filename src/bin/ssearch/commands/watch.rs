@@ -10,7 +10,7 @@ use ssearch::command::process::{self, Stdout, Termination, bytes_of};
 use ssearch::index::{FinishedWalk, IndexDirectory, Stopper, Watcher};
 
 use super::indexes::{self, for_each_path};
-use crate::flags::{Invocation, Task};
+use crate::flags::Invocation;
 use crate::messages::{failure, print_error, report};
 use crate::output::Exit;
 use crate::printer::printable;
@@ -29,7 +29,7 @@ fn existing_paths(invocation: &Invocation) -> Result<Vec<&Path>> {
 fn start(invocation: &Invocation, indexes: &IndexDirectory, path: &Path) -> io::Result<Option<Watcher>> {
     let started = Instant::now();
     let watcher = indexes::with_progress(invocation, |mut options| {
-        options.is_attached = matches!(invocation.task, Task::Watch { is_attached: true });
+        options.is_attached = invocation.stays_attached;
         Watcher::start(indexes, path, &options)
     })?;
     let Some((watcher, summary)) = watcher else { return Ok(None) };

@@ -47,7 +47,7 @@ pub(super) fn run(invocation: &Invocation, words: Words) -> Result<Exit> {
     };
     report(&search.errors);
 
-    let ranked = search.rank(invocation.document);
+    let ranked = search.rank(invocation.document.unwrap_or_default());
     let top = in_memory(invocation.top.unwrap_or(DEFAULT_TOP));
     match request.report {
         Report::Quiet => {}

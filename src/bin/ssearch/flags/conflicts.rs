@@ -53,18 +53,18 @@ const NOT_FOR_WORDS: &[Setting] = {
 #[derive(Default)]
 pub(super) struct Given {
     pub has_syntax: bool,
+    pub has_rival_syntaxes: bool,
     pub has_needles: bool,
     pub replacements: usize,
     /// A replacement that was more likely meant as a flag, as it was written.
     pub replacement_like_flag: Option<String>,
     pub no_overlap: bool,
-    pub has_document: bool,
 }
 
 pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given) -> Result<()> {
     use Setting::{History, Occurrences, Sequences, Window, Words};
     let Invocation { task, request, .. } = invocation;
-    refuse_idle_flags(invocation, given)?;
+    refuse_idle_flags(invocation)?;
     let is_by_words = matches!(task, Task::Words(_) | Task::Terms(_));
     if !is_by_words && !task.takes_needles() {
         return Ok(());
@@ -133,14 +133,14 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
 }
 
 /// Refuses the flags that would do nothing in this task.
-fn refuse_idle_flags(invocation: &Invocation, given: &Given) -> Result<()> {
-    let Invocation { task, request, build, top, .. } = invocation;
+fn refuse_idle_flags(invocation: &Invocation) -> Result<()> {
+    let Invocation { task, request, build, top, document, .. } = invocation;
     let ranks = matches!(task, Task::Words(_) | Task::Terms(_));
-    let builds = matches!(task, Task::BuildIndex(_) | Task::Watch { .. });
+    let builds = matches!(task, Task::BuildIndex(_) | Task::Watch);
     let is_search = task.takes_needles();
     let idle = [
         ("--top", top.is_some() && !ranks && !request.has(Setting::CountBy), "it is for --count-by and --words"),
-        ("--document", given.has_document && !ranks, "it is for --words"),
+        ("--document", document.is_some() && !ranks, "it is for --words"),
         ("--language", build.language.is_some() && is_search, "it is for --words"),
         ("--history, --rev or --changed", reads_repository(request) && !is_search && !ranks, "it is for a search"),
         ("--gram", build.gram.is_some() && !builds, "it is for --build-index"),

@@ -1,19 +1,21 @@
 //! The front end under our own name and grep's.
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 
 use anyhow::{Result, bail};
 use ssearch::command::process::is_utf8_locale;
-use ssearch::command::settings::Directories;
-use ssearch::request::{Boundary, NeedleForm, Report};
+use ssearch::command::settings::{AppliesTo, Directories, LineEnd};
+use ssearch::request::{Boundary, Context, NeedleForm, Report, TypeChange};
 use ssearch::{Request, Setting};
 
-use super::draft::Draft;
+use super::draft::{About, ContextFlags, Draft};
 use super::invocation::{Invocation, Manual, Task};
 use super::needles::Wording;
+use super::parser::{self, Convention};
 use super::program::Program;
 use super::values::When;
-use super::{argv, slips};
+use super::{manual, slips, table};
 use crate::messages::{Warnings, print_error};
 use crate::printer::{Layout, Messages, Palette};
 
@@ -44,21 +46,46 @@ fn cannot_select(request: &Request) -> bool {
     request.max_count == Some(0) || if request.invert { matches_all() } else { request.needles().len() == 0 }
 }
 
+/// Sets what depends on several flags, where grep's rules and defaults are not ripgrep's.
+fn apply_grep_rules(draft: &mut Draft) {
+    let Invocation { task, request, is_quiet, .. } = &mut draft.invocation;
+    if let Some(about) = draft.about {
+        *task = Task::Manual(match about {
+            About::Help => Manual::Help(manual::command),
+            About::Version => Manual::Text(manual::version()),
+            About::Generate(document) => Manual::Generate(document, manual::command),
+        });
+    }
+    let is_raw = request.reading.raw || request.has(Setting::ByteNeedles);
+    request.pattern.line_end = draft.line_end.unwrap_or(if is_raw { LineEnd::Newline } else { LineEnd::Text });
+    request.reading.binary = draft.binary.unwrap_or_default();
+    request.report = is_quiet.then_some(Report::Quiet).or(draft.list).or(draft.count).unwrap_or_default();
+    let ContextFlags { before, after, around, passes_through } = draft.context;
+    let (before, after) = (before.or(around), after.or(around));
+    let context = before.or(after).map(|_| Context::new(before.unwrap_or(0), after.unwrap_or(0)));
+    request.context = if passes_through { Some(Context::PASSTHRU) } else { context };
+    let files = &mut request.files;
+    files.devices = draft.devices.unwrap_or(if files.follow_links { AppliesTo::All } else { AppliesTo::Named });
+    // A type that is left out stays out, wherever its flag stands.
+    files.types.sort_by_key(|change| matches!(change, TypeChange::Negate(_)));
+    draft.layout.heading = draft.heading.unwrap_or(request.git.history && io::stdout().is_terminal());
+}
+
 pub(super) fn parse(program: Program, words: Vec<OsString>) -> Result<Invocation> {
     if words == ["-h"] && program == Program::Ssearch {
         return Ok(Invocation { task: Task::Manual(Manual::Summary), ..Invocation::default() });
     }
-    let replacement_like_flag =
-        slips::flag_as_replacement(&words, &["--replace"], |name| argv::needs_value(name).is_some());
-    let mut args = argv::parse(words)?;
+    let replacement_like_flag = slips::flag_as_replacement(&words, &["--replace"], |name| table::named(name).is_some());
+    let mut draft = parser::read(words, Convention::Grep, &[], Draft::new())?;
     if program.is_grep() {
-        args.inputs.binary = true;
-        args.matching.no_unicode |= !is_utf8_locale();
-        args.printing.color.get_or_insert(When::Never);
+        draft.request().reading.raw = true;
+        draft.request().pattern.unicode &= is_utf8_locale();
+        draft.layout.color.get_or_insert(When::Never);
     }
-    let lacks_multiline = args.matching.multiline_dotall && !args.matching.multiline;
-    let is_fuzzy_multiline = args.matching.multiline && args.matching.errors.or(args.matching.mismatches).is_some();
-    let mut draft = args.into_draft()?;
+    let lacks_multiline = draft.dot_matches_all && !draft.is_multiline;
+    let is_fuzzy_multiline = draft.is_multiline && draft.request().pattern.distance.is_some();
+    draft.complete_request()?;
+    apply_grep_rules(&mut draft);
     draft.given.replacement_like_flag = replacement_like_flag;
     draft.take_operands()?;
     let needs_strings = draft.needs_strings();

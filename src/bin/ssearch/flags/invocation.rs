@@ -33,9 +33,7 @@ pub(crate) enum Task {
     Words(OsString),
     Terms(OsString),
     BuildIndex(IndexKind),
-    Watch {
-        is_attached: bool,
-    },
+    Watch,
     Unwatch,
     UnwatchAll,
     PruneIndexes,
@@ -79,7 +77,9 @@ pub(crate) struct Invocation {
     pub top: Option<u64>,
     pub value_names: ValueNames,
     pub count_style: CountStyle,
-    pub document: DocumentUnit,
+    pub document: Option<DocumentUnit>,
+    /// Whether a watcher runs in this process.
+    pub stays_attached: bool,
     pub messages: Messages,
     pub exit_rules: ExitRules,
     pub is_quiet: bool,

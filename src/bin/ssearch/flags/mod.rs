@@ -1,26 +1,27 @@
 //! The two command lines, grep's and ripgrep's. Each becomes an [`Invocation`], and nothing after that asks which it was.
 
-mod args;
-mod argv;
 mod conflicts;
 mod draft;
+mod flag;
 mod grep;
 mod invocation;
 mod layout;
+mod manual;
 mod needles;
+mod parser;
 mod program;
 mod ripgrep;
 mod slips;
-mod switches;
+mod table;
 mod usage_error;
 mod values;
 
 use std::ffi::OsString;
 
-pub(crate) use self::args::EXAMPLES;
-#[cfg(test)]
-pub(crate) use self::args::command;
 pub(crate) use self::invocation::{Invocation, Manual, Task};
+pub(crate) use self::manual::EXAMPLES;
+#[cfg(test)]
+pub(crate) use self::manual::command;
 pub(crate) use self::program::Program;
 pub(crate) use self::usage_error::{Usage, UsageError};
 pub(crate) use self::values::{Document, in_memory};

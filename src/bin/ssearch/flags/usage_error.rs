@@ -1,4 +1,4 @@
-//! Mistakes in the use of options, in our words and in grep's.
+//! Mistakes in the use of options, in our words, in grep's and in ripgrep's.
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum UsageError {
@@ -14,9 +14,14 @@ pub(crate) enum UsageError {
     NeedlessValue(String),
     #[error("option {0} needs a value")]
     MissingValue(String),
-    /// A flag, its value, and our own message.
-    #[error("{2}")]
-    BadValue(String, String, String),
+    #[error("invalid value '{value}' for '--{long} <{name}>': {cause}")]
+    BadValue {
+        long: &'static str,
+        /// What help calls the value.
+        name: &'static str,
+        value: String,
+        cause: String,
+    },
 }
 
 /// The flag that a misspelt name most likely stands for.
@@ -38,20 +43,34 @@ impl UsageError {
             Self::NeedlessValue(flag) => format!("option '{flag}' doesn't allow an argument"),
             Self::MissingValue(flag) if flag.starts_with("--") => format!("option '{flag}' requires an argument"),
             Self::MissingValue(flag) => format!("option requires an argument -- '{}'", &flag[1..]),
-            Self::BadValue(flag, value, ours) => {
-                let message = match flag.split([' ', '[']).next().unwrap_or_default() {
-                    "--context" | "--after-context" | "--before-context" => {
+            Self::BadValue { long, value, .. } => {
+                let message = match *long {
+                    "context" | "after-context" | "before-context" => {
                         format!("{value}: invalid context length argument")
                     }
-                    "--max-count" => "invalid max count".into(),
-                    "--devices" => "unknown devices method".into(),
-                    "--binary-files" => "unknown binary-files type".into(),
-                    _ => ours.clone(),
+                    "max-count" => "invalid max count".into(),
+                    "devices" => "unknown devices method".into(),
+                    "binary-files" => "unknown binary-files type".into(),
+                    _ => self.to_string(),
                 };
                 return (Some(message), Usage::Omitted);
             }
         };
         (Some(message), Usage::Shown)
+    }
+
+    /// The message under ripgrep's name, whose clients look for some of these words.
+    pub fn as_ripgrep(&self) -> String {
+        match self {
+            Self::UnknownLong { name, similar: None } => format!("unrecognized flag --{name}"),
+            Self::UnknownLong { name, similar: Some(flag) } => {
+                format!("unrecognized flag --{name}; did you mean --{flag}?")
+            }
+            Self::UnknownShort(letter) => format!("unrecognized flag -{letter}"),
+            Self::MissingValue(flag) => format!("missing value for flag {flag}"),
+            Self::BadValue { long, cause, .. } => format!("error parsing flag --{long}: {cause}"),
+            Self::NoNeedle | Self::Ambiguous(..) | Self::NeedlessValue(_) => self.to_string(),
+        }
     }
 }
 

@@ -1,19 +1,19 @@
 //! Parses the values of options.
 
+use std::ffi::OsString;
 use std::num::IntErrorKind;
 use std::ops::Range;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ssearch::Algorithm;
 use ssearch::command::settings::{AppliesTo, Directories};
-use ssearch::index::{IndexKind, IndexSpec};
+use ssearch::index::{IndexDirectory, IndexKind, IndexSpec};
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Binary, Shard, SortKey, Strands, TextEncoding};
+use ssearch::request::{Binary, Shard, SortKey, SourcePart, Strands, TextEncoding};
 
 /// A number that stands for "more than any input has", and still leaves room for sums.
 const PLENTY: u64 = 1 << 62;
 
-type Parsed<T> = Result<T, String>;
+pub(super) type Parsed<T> = Result<T, String>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum When {
@@ -22,11 +22,10 @@ pub(super) enum When {
     Never,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Document {
     Man,
     /// A man page of the flags' help alone.
-    #[value(skip)]
     PlainMan,
     Bash,
     Zsh,
@@ -135,14 +134,14 @@ pub(super) fn slack(text: &str) -> Parsed<std::time::Duration> {
     seconds.map(std::time::Duration::from_secs).ok_or("expected a length of time, such as 0, 90s, 15m, 2h or 1d".into())
 }
 
-pub(super) fn source_part(text: &str) -> Parsed<ssearch::request::SourcePart> {
-    use ssearch::request::SourcePart;
-    match text {
+pub(super) fn source_parts(text: &str) -> Parsed<Vec<SourcePart>> {
+    let part = |name| match name {
         "code" => Ok(SourcePart::Code),
         "comments" => Ok(SourcePart::Comments),
         "strings" => Ok(SourcePart::Strings),
         _ => Err("expected code, comments or strings".into()),
-    }
+    };
+    text.split(',').map(part).collect()
 }
 
 pub(super) fn strands(text: &str) -> Parsed<Strands> {
@@ -183,23 +182,43 @@ pub(super) fn language(name: &str) -> Parsed<Language> {
         .ok_or_else(|| format!("expected one of {}", names()))
 }
 
-/// A choice that help and completions can list.
-fn one_of<T: Copy + Default + Send + Sync>(
-    all: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    let named = move |given: String| all.iter().copied().find(|&choice| name(choice) == given).unwrap_or_default();
-    PossibleValuesParser::new(all.iter().copied().map(name)).map(named)
+pub(super) fn index_directory(path: Option<OsString>) -> Parsed<IndexDirectory> {
+    path.filter(|path| !path.is_empty()).map(IndexDirectory::at).ok_or("expected a directory".into())
 }
 
-pub(super) fn index_kind() -> impl TypedValueParser<Value = IndexKind> {
-    one_of(IndexKind::ALL, IndexKind::name)
+pub(super) fn utf8(value: OsString) -> Parsed<String> {
+    value.into_string().map_err(|_| "its value is not UTF-8".into())
 }
 
-pub(super) fn document_unit() -> impl TypedValueParser<Value = DocumentUnit> {
-    one_of(&[DocumentUnit::File, DocumentUnit::Line], |unit| if unit == DocumentUnit::File { "file" } else { "line" })
+pub(super) fn comma_separated(list: &[u8]) -> Vec<Vec<u8>> {
+    list.split(|&byte| byte == b',').map(|name| name.trim_ascii().into()).collect()
 }
 
-pub(super) fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
-    one_of(Algorithm::ALL, Algorithm::name)
+pub(super) fn names<T>(choices: impl IntoIterator<Item = (&'static str, T)>) -> Vec<&'static str> {
+    choices.into_iter().map(|(name, _)| name).collect()
+}
+
+pub(super) fn choose<T>(text: &str, choices: impl IntoIterator<Item = (&'static str, T)> + Clone) -> Parsed<T> {
+    let chosen = choices.clone().into_iter().find(|(name, _)| *name == text).map(|(_, choice)| choice);
+    chosen.ok_or_else(|| format!("expected one of {}", names(choices).join(", ")))
+}
+
+pub(super) const DOCUMENT_UNITS: [(&str, DocumentUnit); 2] =
+    [("file", DocumentUnit::File), ("line", DocumentUnit::Line)];
+
+pub(super) const DOCUMENTS: [(&str, Document); 6] = [
+    ("man", Document::Man),
+    ("bash", Document::Bash),
+    ("zsh", Document::Zsh),
+    ("fish", Document::Fish),
+    ("powershell", Document::Powershell),
+    ("nushell", Document::Nushell),
+];
+
+pub(super) fn index_kinds() -> impl Iterator<Item = (&'static str, IndexKind)> + Clone {
+    IndexKind::ALL.iter().map(|&kind| (kind.name(), kind))
+}
+
+pub(super) fn algorithms() -> impl Iterator<Item = (&'static str, Algorithm)> + Clone {
+    Algorithm::ALL.iter().map(|&algorithm| (algorithm.name(), algorithm))
 }

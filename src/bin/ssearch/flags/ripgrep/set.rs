@@ -4,22 +4,13 @@ use std::ffi::OsString;
 
 use bstr::ByteVec;
 use ssearch::command::settings::LineEnd;
-use ssearch::request::{Binary, Sort, SortKey};
+use ssearch::request::Binary;
 
-use super::settings::{Engine, Mode, Settings};
-use crate::flags::values::{self, When};
+use super::settings::{About, Engine, Mode, Settings};
+use crate::flags::draft::ContextFlags;
+use crate::flags::values::{self, Document, Parsed, When, choose, utf8};
 
-type Applied = Result<(), String>;
-
-pub(super) fn choose<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    let names = || Vec::from_iter(choices.iter().map(|(name, _)| *name)).join(", ");
-    let chosen = choices.iter().find(|(name, _)| *name == text).map(|(_, choice)| *choice);
-    chosen.ok_or_else(|| format!("choice '{text}' is unrecognized; expected one of {}", names()))
-}
-
-pub(super) fn utf8(value: OsString) -> Result<String, String> {
-    value.into_string().map_err(|_| "its value is not UTF-8".into())
-}
+type Applied = Parsed<()>;
 
 /// Unlike ours, ripgrep's sizes have only these suffixes, and fail when they overflow.
 pub(super) fn size(text: &str) -> Result<u64, String> {
@@ -31,21 +22,22 @@ pub(super) fn size(text: &str) -> Result<u64, String> {
 
 pub(super) fn stop_on_nonmatch(settings: &mut Settings, _: bool) {
     settings.request().stop_on_nonmatch = true;
-    settings.is_multiline = false;
+    settings.draft.is_multiline = false;
 }
 
 pub(super) fn multiline(settings: &mut Settings, on: bool) {
-    settings.is_multiline = on;
+    settings.draft.is_multiline = on;
     settings.request().stop_on_nonmatch &= !on;
 }
 
-pub(super) fn engine(settings: &mut Settings, name: String) -> Applied {
-    settings.engine = choose(&name, &[("default", Engine::Rust), ("pcre2", Engine::Pcre2), ("auto", Engine::Auto)])?;
+pub(super) fn engine(settings: &mut Settings, name: &str) -> Applied {
+    settings.engine = choose(name, [("default", Engine::Rust), ("pcre2", Engine::Pcre2), ("auto", Engine::Auto)])?;
     Ok(())
 }
 
 pub(super) fn crlf(settings: &mut Settings, on: bool) {
-    settings.line_end = if on { Some(LineEnd::Text) } else { settings.line_end.filter(|&end| end != LineEnd::Text) };
+    settings.draft.line_end =
+        if on { Some(LineEnd::Text) } else { settings.draft.line_end.filter(|&end| end != LineEnd::Text) };
 }
 
 pub(super) fn encoding(settings: &mut Settings, label: Option<OsString>) -> Applied {
@@ -74,7 +66,7 @@ pub(super) fn unrestricted(settings: &mut Settings) -> Applied {
     match settings.unrestricted {
         1 => no_ignore(settings, true),
         2 => settings.searches_hidden = true,
-        3 => settings.binary = Some(Binary::Notice),
+        3 => settings.draft.binary = Some(Binary::Notice),
         _ => return Err("it can be given at most 3 times".into()),
     }
     Ok(())
@@ -87,8 +79,7 @@ pub(super) fn no_ignore(Settings { ignore, .. }: &mut Settings, on: bool) {
 }
 
 pub(super) fn passthru(settings: &mut Settings, _: bool) {
-    settings.passes_through = true;
-    [settings.before, settings.after, settings.around] = [None; 3];
+    settings.draft.context = ContextFlags { passes_through: true, ..ContextFlags::default() };
 }
 
 pub(super) fn context_separator(settings: &mut Settings, text: Option<OsString>) -> Applied {
@@ -98,7 +89,7 @@ pub(super) fn context_separator(settings: &mut Settings, text: Option<OsString>)
     Ok(())
 }
 
-pub(super) fn path_separator(settings: &mut Settings, text: String) -> Applied {
+pub(super) fn path_separator(settings: &mut Settings, text: &str) -> Applied {
     let bytes = Vec::unescape_bytes(text);
     settings.style.path_separator = bytes.first().copied();
     if bytes.len() < 2 { Ok(()) } else { Err("a path separator must be exactly one byte".into()) }
@@ -106,18 +97,26 @@ pub(super) fn path_separator(settings: &mut Settings, text: String) -> Applied {
 
 pub(super) fn pretty(settings: &mut Settings, _: bool) {
     settings.layout().color = Some(When::Always);
-    settings.heading = Some(true);
+    settings.draft.heading = Some(true);
     settings.line_number = Some(true);
 }
 
-pub(super) fn color(settings: &mut Settings, when: String) -> Applied {
+pub(super) fn color(settings: &mut Settings, when: &str) -> Applied {
     let choices = [("auto", When::Auto), ("always", When::Always), ("ansi", When::Always), ("never", When::Never)];
-    settings.layout().color = Some(choose(&when, &choices)?);
+    settings.layout().color = Some(choose(when, choices)?);
     Ok(())
 }
 
-pub(super) fn sort(settings: &mut Settings, key: &str, direction: fn(SortKey) -> Sort) -> Applied {
-    settings.request().sort = values::sort_key(key)?.map(direction);
+pub(super) fn generate(settings: &mut Settings, name: &str) -> Applied {
+    let documents = [
+        ("man", Document::PlainMan),
+        ("complete-bash", Document::Bash),
+        ("complete-zsh", Document::Zsh),
+        ("complete-fish", Document::Fish),
+        ("complete-powershell", Document::Powershell),
+        ("complete-nushell", Document::Nushell),
+    ];
+    settings.about = Some(About::Generate(choose(name, documents)?));
     Ok(())
 }
 

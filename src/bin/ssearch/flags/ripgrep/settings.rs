@@ -7,14 +7,14 @@ use std::process::{Command, Stdio};
 use anyhow::{Result, anyhow, bail};
 use ssearch::command::process;
 use ssearch::command::settings::{AppliesTo, Directories, IgnoreOptions, LineEnd, Policy};
-use ssearch::request::{Binary, Context, Ignore, Multiline, Report};
+use ssearch::request::{Binary, Context, Ignore, Report};
 use ssearch::{Algorithm, Request, Syntax};
 
-use crate::flags::draft::{Draft, reads_repository};
+use crate::flags::draft::{ContextFlags, Draft, reads_repository};
 use crate::flags::invocation::{ExitRules, Invocation, Task};
 use crate::flags::layout::{LayoutFlags, lists_occurrences};
 use crate::flags::needles::Wording;
-use crate::flags::values::When;
+use crate::flags::values::{Document, When};
 use crate::messages::Warnings;
 use crate::printer::ripgrep::{self, HyperlinkFormat, RipgrepStyle};
 use crate::printer::{Format, Layout, LineStyle, Messages, Names};
@@ -42,38 +42,50 @@ pub(super) enum Mode {
     TypeList,
 }
 
+/// What the program is asked to say of itself.
+#[derive(Clone, Copy)]
+pub(super) enum About {
+    Help,
+    ShortVersion,
+    Version,
+    Pcre2Version,
+    Generate(Document),
+}
+
 /// A flag that means the same as one of ours is set in the draft at once. The rest depend on one another.
 #[derive(Default)]
 pub(super) struct Settings {
     pub draft: Draft,
+    pub about: Option<About>,
+    pub skips_config: bool,
     pub mode: Mode,
     pub engine: Engine,
-    pub line_end: Option<LineEnd>,
-    pub is_multiline: bool,
-    pub dot_matches_all: bool,
-    /// `None` to skip binary files in directories.
-    pub binary: Option<Binary>,
     pub unrestricted: u8,
     pub ignore: IgnoreOptions,
     pub skips_ignore_files: bool,
     pub hides_ignore_messages: bool,
     pub searches_hidden: bool,
     pub globs_ignore_case: bool,
-    pub before: Option<u64>,
-    pub after: Option<u64>,
-    pub around: Option<u64>,
-    pub passes_through: bool,
     /// `None` where the default depends on the terminal, or on other flags.
     pub line_number: Option<bool>,
     pub column: Option<bool>,
-    pub heading: Option<bool>,
     pub colors: Vec<String>,
     pub hyperlink_format: String,
     pub hostname_command: Option<OsString>,
     pub style: RipgrepStyle,
 }
 
+impl AsMut<Draft> for Settings {
+    fn as_mut(&mut self) -> &mut Draft {
+        &mut self.draft
+    }
+}
+
 impl Settings {
+    pub fn new() -> Self {
+        Self { draft: Draft::new(), ..Self::default() }
+    }
+
     pub fn request(&mut self) -> &mut Request {
         &mut self.draft.invocation.request
     }
@@ -91,9 +103,10 @@ impl Settings {
     }
 
     fn context(&self) -> Option<Context> {
-        let [before, after] = [self.before, self.after].map(|lines| lines.or(self.around).unwrap_or(0));
+        let ContextFlags { before, after, around, passes_through } = self.draft.context;
+        let [before, after] = [before, after].map(|lines| lines.or(around).unwrap_or(0));
         match (before, after) {
-            _ if self.passes_through => Some(Context::PASSTHRU),
+            _ if passes_through => Some(Context::PASSTHRU),
             // Ripgrep separates no groups unless there is some context.
             (0, 0) => None,
             // The line that ends the search is the last one that ripgrep reads.
@@ -123,7 +136,7 @@ impl Settings {
         request.report = report;
         request.directories = Directories::Recurse;
         request.refuse_stdout = true;
-        request.reading.binary = self.binary.unwrap_or(Binary::Skip);
+        request.reading.binary = self.draft.binary.unwrap_or(Binary::Skip);
 
         let pattern = &mut request.pattern;
         if needs_strings || pattern.fixed_strings && pattern.algorithm != Algorithm::Auto {
@@ -132,12 +145,10 @@ impl Settings {
             pattern.syntax = Some(if self.engine == Engine::Pcre2 { Syntax::Perl } else { Syntax::Rust });
         }
         pattern.fall_back_to_perl = self.engine == Engine::Auto;
-        pattern.line_end = self.line_end.unwrap_or(LineEnd::Newline);
-        if self.is_multiline {
-            pattern.multiline = if self.dot_matches_all { Multiline::DotAll } else { Multiline::On };
-        }
+        pattern.line_end = self.draft.line_end.unwrap_or(LineEnd::Newline);
 
         let files = &mut request.files;
+        files.devices = self.draft.devices.unwrap_or(AppliesTo::Named);
         files.skip_hidden = !self.searches_hidden;
         if self.globs_ignore_case {
             files.caseless_globs.splice(..0, std::mem::take(&mut files.globs));
@@ -159,7 +170,7 @@ impl Settings {
         layout.json = is_json;
         layout.line_number = self.line_number == Some(true);
         layout.column = self.column.unwrap_or(layout.vimgrep);
-        layout.heading = self.heading.unwrap_or(is_terminal);
+        layout.heading = self.draft.heading.unwrap_or(is_terminal);
         // Ripgrep takes a terminal that has no name for one that has no colours.
         if cfg!(unix) && layout.color.is_none_or(|when| when == When::Auto) && std::env::var_os("TERM").is_none() {
             layout.color = Some(When::Never);
@@ -167,7 +178,7 @@ impl Settings {
 
         let Draft { invocation, layout, .. } = &self.draft;
         let Invocation { request, paths, .. } = invocation;
-        let is_crlf = self.line_end == Some(LineEnd::Text);
+        let is_crlf = self.draft.line_end == Some(LineEnd::Text);
         let is_colored = !is_json && layout.is_colored();
         let prints_results = request.report == Report::Results;
         let reads_only_stdin = paths.is_empty() && invocation.defaults_to_stdin || paths == &["-"];
@@ -204,22 +215,19 @@ impl Settings {
         Ok(format)
     }
 
-    /// `has_devices` is whether one of our own flags has said what to do with them.
-    pub fn finish(mut self, has_devices: bool) -> Result<Invocation> {
+    pub fn finish(mut self) -> Result<Invocation> {
         let task = &mut self.draft.invocation.task;
         match self.mode {
             Mode::Files if task.takes_needles() => *task = Task::Files,
             Mode::TypeList if task.takes_needles() => *task = Task::TypeList,
             _ => {}
         }
+        self.draft.complete_request()?;
         self.draft.take_operands()?;
         self.complete_request();
         let Draft { invocation, needles, warnings, label, .. } = &mut self.draft;
         if needles.reads_stdin() && invocation.paths.iter().any(|path| path == "-") {
             bail!("standard input cannot give the patterns and be searched too");
-        }
-        if !has_devices {
-            invocation.request.files.devices = AppliesTo::Named;
         }
         // With no path, ripgrep reads standard input if that is a pipe, a file or a socket.
         invocation.defaults_to_stdin = invocation.paths.is_empty()
