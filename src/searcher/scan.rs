@@ -76,7 +76,7 @@ impl<'a> Observers<'a> {
             hints,
             cancel: cancel.unwrap_or_default(),
             logs: config.logs.as_ref().map(|plan| (plan, LogNotes::new(plan).into())),
-            total: config.max_total.map(TotalLimit::new).map(Mutex::new),
+            total: config.request.max_total.map(TotalLimit::new).map(Mutex::new),
             tally: config.values.clone().map(Tally::new),
             ..Self::default()
         }

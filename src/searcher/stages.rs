@@ -13,7 +13,6 @@ use super::merge::finish::{self, Settled};
 use super::open::opener::Opener;
 use super::open::text::TextInput;
 use super::plan::compiled::Compiled;
-use super::plan::config::Config;
 use super::scan::{Observers, Scan};
 use super::search::chunks;
 use super::tasks::{self, Piece, Span, Task, TaskOutput};
@@ -22,6 +21,7 @@ use crate::input::Wait;
 use crate::pipeline::workers::Workers;
 use crate::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
 use crate::request::Report;
+use crate::request::Request;
 use crate::walk::PathSpan;
 
 /// What a scan searches.
@@ -39,11 +39,11 @@ pub(super) fn run(
 ) -> Result<(), WorkerPanicked> {
     let Compiled { config, plan, selection, .. } = compiled;
     let planner = Planner::new(
-        Locator::new(&config.index, &config.listener),
+        Locator::new(&config.request.index, &config.request.listener),
         plan.index_query(config, selection, compiled.binary),
     );
     let scan = Scan { compiled, planner: &planner, paths, observers };
-    let tasks = match (inputs, config.sort) {
+    let tasks = match (inputs, config.request.sort) {
         (Inputs::Texts(texts), _) => {
             let texts = &mut texts.into_iter();
             let batches = std::iter::repeat_with(|| VecDeque::from_iter(texts.take(tasks::BATCH_FILES)));
@@ -77,7 +77,7 @@ struct ScanStages<'a, S> {
 impl<S: ChunkSink> ScanStages<'_, S> {
     /// In a list of inputs, drops those that come after the limit for the whole search. Their errors stay.
     fn limit_names(&self, events: &mut Vec<Event<S::Batch>>) {
-        let Config { report, details, .. } = &self.scan.compiled.config;
+        let Request { report, details, .. } = &self.scan.compiled.config.request;
         let Some(total) = self.scan.observers.total.as_ref().filter(|_| *report != Report::Results) else { return };
         let mut total = total.lock().expect("no worker panics");
         events.retain_mut(|event| {
@@ -164,7 +164,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         scan.observers.inputs.fetch_add(out.inputs, Ordering::Relaxed);
         scan.observers.read.fetch_add(out.read, Ordering::Relaxed);
         scan.observers.skipped.fetch_add(out.skipped, Ordering::Relaxed);
-        scan.compiled.config.progress.advance(out.read + out.skipped);
+        scan.compiled.config.request.progress.advance(out.read + out.skipped);
         Step::Done((!out.pieces.is_empty()).then_some(out.pieces), out.tasks)
     }
 
@@ -211,7 +211,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
         let observers = &self.scan.observers;
         let reads_many_files = observers.inputs.load(Ordering::Relaxed) > observers.members.load(Ordering::Relaxed) + 1;
         let Compiled { workers, config, .. } = self.scan.compiled;
-        if reads_many_files && workers.asked.is_none() && !config.git.reads_objects() {
+        if reads_many_files && workers.asked.is_none() && !config.request.git.reads_objects() {
             crate::pipeline::workers::count(Some(READERS))
         } else {
             0

@@ -157,7 +157,7 @@ impl Delivery<'_> {
     }
 
     fn event(&mut self, event: Event<Batch>) -> ControlFlow<()> {
-        let report = self.searcher.compiled.config.report;
+        let report = self.searcher.compiled.config.request.report;
         match event {
             Event::Results(input, batch, counts) => {
                 let path = &path_of(&input.path);

@@ -151,7 +151,7 @@ impl Searcher {
         sink: &impl ChunkSink,
     ) -> Result<Statistics, SearchError> {
         let Some(order) = self.compiled.config.time_order else { return self.scan(operands, sink) };
-        let sorter = TimeOrder::new(sink, order, self.compiled.config.max_total);
+        let sorter = TimeOrder::new(sink, order, self.compiled.config.request.max_total);
         let statistics = self.scan(operands, &sorter)?;
         let left_out = sorter.finish().map_err(|source| SearchError::Input { path: std::env::temp_dir(), source })?;
         Ok(Statistics { left_out, ..statistics })
@@ -177,7 +177,7 @@ impl Searcher {
         let panicked = |WorkerPanicked| SearchError::Panicked;
         let Some(shard) = self.shard else {
             let scan = |inputs| stages::run(compiled, inputs, &PathSpan::default(), sink, &observers).map_err(panicked);
-            match compiled.config.git.reads_objects() {
+            match compiled.config.request.git.reads_objects() {
                 true => git::search(compiled, &targets, &observers, &|texts| scan(Inputs::Texts(texts)))?,
                 false => scan(Inputs::Operands(targets))?,
             }
@@ -188,7 +188,7 @@ impl Searcher {
         for Share { operands, paths, range } in plan.shares {
             let overlap =
                 |a: Range<u64>, b: Range<u64>| a.start.max(b.start)..a.end.min(b.end).max(a.start.max(b.start));
-            let range = range.into_iter().chain(self.compiled.config.range.clone()).reduce(overlap);
+            let range = range.into_iter().chain(self.compiled.config.request.range.clone()).reduce(overlap);
             stages::run(&compiled.with_range(range), Inputs::Operands(operands), &paths, sink, &observers)
                 .map_err(panicked)?;
         }

@@ -63,7 +63,7 @@ pub(crate) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
     let mut merge = job.merge.lock().expect("no worker panics");
     merge.first_nul = merge.first_nul.or(nul);
     let config = &scan.compiled.config;
-    let limits_results = config.report == Report::Results && config.time_order.is_none();
+    let limits_results = config.request.report == Report::Results && config.time_order.is_none();
     let mut total =
         scan.observers.total.as_ref().filter(|_| limits_results).map(|total| total.lock().expect("no worker panics"));
     let left_out = merge.left_out;
@@ -81,7 +81,7 @@ pub(crate) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
             // A cut within the last page raises no signal.
             error = error.or((job.is_mapped && input.has_shrunk()).then(shrunk));
         }
-        let stopped_at = merge.limit_offset.filter(|_| scan.compiled.config.context.is_none());
+        let stopped_at = merge.limit_offset.filter(|_| scan.compiled.config.request.context.is_none());
         let searched = stopped_at.unwrap_or_else(|| chunk.offsets().at(chunk.own.end));
         let met_nul = |action| merge.first_nul.is_some() && job.input_goal.on_nul == action;
         InputEnd {

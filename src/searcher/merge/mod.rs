@@ -222,7 +222,7 @@ impl Merge {
             count += 1;
         }
 
-        if compiled.config.stops_on_nonmatch && self.adjacent_count.is_none() {
+        if compiled.config.request.stop_on_nonmatch && self.adjacent_count.is_none() {
             self.note_adjacent(chunk, &runs, complete_end);
         }
         let limit = input_goal.limit.min(self.adjacent_count.unwrap_or(u64::MAX));
@@ -237,7 +237,7 @@ impl Merge {
             keep_first(&mut runs, self.admit(count), chunk.text(), framing);
         }
         let functions = outline.map(|outline| self.note_functions(compiled, chunk, &runs, outline));
-        let ends_passthru = self.adjacent_count.is_some() && compiled.config.context == Some(Context::PASSTHRU);
+        let ends_passthru = self.adjacent_count.is_some() && compiled.config.request.context == Some(Context::PASSTHRU);
         let complete_end = match self.adjacent_to.filter(|_| ends_passthru) {
             // The line that ends the search is the last one passed through.
             Some(end) => next_line_start(chunk.text(), chunk.index(end).unwrap_or(0) + 1, selection.terminator),
@@ -245,7 +245,7 @@ impl Merge {
         };
 
         let context_state = self.context_state;
-        if let Some(context) = compiled.config.context.filter(|_| input_goal.goal == Goal::Results) {
+        if let Some(context) = compiled.config.request.context.filter(|_| input_goal.goal == Goal::Results) {
             if let Some(last) = runs.last() {
                 let lines = if selection.is_multiline() || compiled.selects_records() {
                     last.lines(chunk.text(), selection.terminator)
@@ -288,7 +288,7 @@ impl Merge {
             self.last_title = outline.cursor().holder_of(last.start).map(|holder| chunk.position(holder.title));
         }
         let extents =
-            if compiled.config.code.function_context { functions::extents(&outline, runs) } else { Vec::new() };
+            if compiled.config.request.code.function_context { functions::extents(&outline, runs) } else { Vec::new() };
         Functions { outline, extents, last_title }
     }
 

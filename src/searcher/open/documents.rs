@@ -95,7 +95,10 @@ impl Scan<'_> {
     pub fn start_document(&self, name: Name, mut document: Document, out: &mut TaskOutput) {
         let scan = self.for_documents();
         let Compiled { config, selection, .. } = scan.compiled;
-        document.notice.iter().for_each(|notice| config.listener.warn(WarningKind::Incomplete, name.path, notice));
+        document
+            .notice
+            .iter()
+            .for_each(|notice| config.request.listener.warn(WarningKind::Incomplete, name.path, notice));
         if let Some(damage) = document.damage.take() {
             out.skip(name.path, SkipReason::Unreadable(io::Error::other(damage)));
         }

@@ -94,8 +94,8 @@ impl Opener<'_> {
                 && !entry.is_directory()
                 && config.walk.choice(&entry) == Choice::PassedOver,
         };
-        if entry.is_directory() && config.directories != Directories::Recurse {
-            if config.directories == Directories::Refuse {
+        if entry.is_directory() && config.request.directories != Directories::Recurse {
+            if config.request.directories == Directories::Refuse {
                 self.0.end(name, InputEnd::failed(io::Error::new(io::ErrorKind::IsADirectory, "Is a directory")), out);
             }
             return None;
@@ -128,7 +128,7 @@ impl Opener<'_> {
             entry.kind =
                 entry.metadata().ok().map(|metadata| metadata.kind).filter(|&kind| kind == FileKind::Directory);
             let is_walked = entry.is_directory()
-                && compiled.config.directories == Directories::Recurse
+                && compiled.config.request.directories == Directories::Recurse
                 && compiled.config.walk.takes_named(&entry);
             // Anything else is opened in its turn, which also reports what is wrong with it.
             let Some(Ok(index)) = is_walked.then(|| planner.index_for(&entry, None)) else {
@@ -167,7 +167,7 @@ impl Opener<'_> {
     fn without_walk(&self, directory: &mut Entry, index: Index, out: &mut TaskOutput) -> Option<Vec<Entry>> {
         let config = &self.0.compiled.config;
         // What a command prints for a file is not what an index holds.
-        let keeps_all = config.details.every_input || !config.preprocessors.is_empty();
+        let keeps_all = config.request.details.every_input || !config.preprocessors.is_empty();
         let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
             index.trusted_listing(&config.walk, keeps_all, &self.0.compiled.workers, &mut out.skipped)
         });
@@ -262,7 +262,7 @@ impl Opener<'_> {
             Err(error) => out.skip(name.path, SkipReason::Unreadable(error)),
             Ok(input) if Some(input.metadata.id) == self.0.compiled.config.output => {
                 // Ripgrep passes over it in silence.
-                if self.0.compiled.config.policy.refuses_found_output || !name.is_inside {
+                if self.0.compiled.config.request.policy.refuses_found_output || !name.is_inside {
                     out.skip(name.path, SkipReason::Unreadable(io::Error::other("input file is also the output")));
                 }
             }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::error::SearchError;
 use crate::input::{FileKind, Margins, Metadata, Opened, Source};
+use crate::request::Request;
 use crate::request::{Directories, Report, Shard};
 use crate::searcher::api::operand::Target;
 use crate::searcher::api::outcome::ShardListing;
@@ -60,7 +61,7 @@ impl<'a> Listing<'a> {
                 path: entry.path.to_vec(),
                 size: metadata.filter(|_| is_wanted).map_or(0, size),
             });
-            if is_wanted && entry.is_directory() && settings.directories == Directories::Recurse {
+            if is_wanted && entry.is_directory() && settings.request.directories == Directories::Recurse {
                 let found = walk::all_files(&entry, &settings.walk, &compiled.workers).into_iter().flatten();
                 files.extend(found.map(|found| File { operand, path: found.path, size: size(found.metadata) }));
             }
@@ -70,10 +71,10 @@ impl<'a> Listing<'a> {
 
     /// Whether the outputs for two parts of the file are the output for the whole.
     fn can_cut(&self, file: &File) -> bool {
-        let Config { report, limit, requires_all_needles, reading, details, .. } = &self.compiled.config;
+        let Config { request: Request { report, all_match, details, .. }, limit, reading, .. } = &self.compiled.config;
         let is_stateless = matches!(report, Report::Results | Report::Count | Report::MatchCount)
             && limit.is_none()
-            && !requires_all_needles
+            && !all_match
             && reading.sequences.is_none()
             && !details.wraps_inputs;
         let opened =

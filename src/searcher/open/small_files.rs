@@ -36,12 +36,13 @@ impl<'a> SmallFiles<'a> {
     pub fn new(scan: &'a Scan<'a>) -> Option<Self> {
         let (compiled, config) = (scan.compiled, &scan.compiled.config);
         let reading = compiled.reading(true);
-        let needs_match = config.context != Some(Context::PASSTHRU) && !compiled.selection.invert;
+        let needs_match = config.request.context != Some(Context::PASSTHRU) && !compiled.selection.invert;
         let is_plain = reading.reads_whole_files() && config.preprocessors.is_empty() && !config.walk.opens_archives;
         if !needs_match || !is_plain || compiled.all_needles.is_some() || config.limit == Some(0) {
             return None;
         }
-        let reports_nul = reading.splits_binary_at_nul || config.details.every_input || config.walk.observer.is_some();
+        let reports_nul =
+            reading.splits_binary_at_nul || config.request.details.every_input || config.walk.observer.is_some();
         let nul_free = if reports_nul { usize::MAX } else { BINARY_SAMPLE };
         Some(Self { scan, reading, nul_free, _descriptor: Reservation::for_descriptor()? })
     }
@@ -80,7 +81,7 @@ impl<'a> SmallFiles<'a> {
             self.scan.start(name, OpenInput { input: Some(input), ..OpenInput::new(source) }, out);
         } else {
             out.pieces.extend(self.scan.inspect(name.path, true, Head::of(text)));
-            compiled.config.progress.add_total(size);
+            compiled.config.request.progress.add_total(size);
             out.inputs += 1;
             out.read += size;
             self.scan.end(name, InputEnd::default(), out);

@@ -103,7 +103,7 @@ impl OpenInput {
 impl Scan<'_> {
     /// Ends an input that needs no job.
     pub fn end(&self, name: Name, ending: InputEnd, out: &mut TaskOutput) {
-        if ending.error.is_some() || self.compiled.config.details.every_input && !name.is_passed_over {
+        if ending.error.is_some() || self.compiled.config.request.details.every_input && !name.is_passed_over {
             out.pieces.push(Piece::Ready(Notice::End(name.info().into(), ending)));
         }
     }
@@ -126,7 +126,7 @@ impl Scan<'_> {
             return self.end(name, ending, out);
         }
         if open.source.offsets_are_stored {
-            config.progress.add_total(open.input.as_ref().and_then(Input::size).unwrap_or(0));
+            config.request.progress.add_total(open.input.as_ref().and_then(Input::size).unwrap_or(0));
         }
         out.inputs += 1;
         // A notice stands for all the lines of a binary input.
@@ -135,7 +135,7 @@ impl Scan<'_> {
             // The timestamps' layout is that of the file's start, which no region may hold.
             open.log = self.log_of(&mut open);
         }
-        if config.context == Some(Context::PASSTHRU) && !is_binary {
+        if config.request.context == Some(Context::PASSTHRU) && !is_binary {
             return self.start_job(name, open, Merge::passing_through(), HeadGatherer::new(awaits_head), out);
         }
         match self.skip_to_first_candidate(name, &mut open, out) {
@@ -174,7 +174,7 @@ impl Scan<'_> {
         let Some(text) = stream.whole_text().filter(|_| may_skip) else { return Ok(Some(0)) };
         // An input that is given up for binary is reported otherwise than one with no match.
         let has_reported_nul =
-            || looks_for_nul && self.compiled.config.details.every_input && memchr::memchr(0, text).is_some();
+            || looks_for_nul && self.compiled.config.request.details.every_input && memchr::memchr(0, text).is_some();
         let start = selection.first_candidate(text).or_else(|| has_reported_nul().then_some(0));
         out.read += start.unwrap_or(text.len()) as u64;
         // A NUL before the first candidate has to be seen, and a match across lines must be sought in the same text again.
@@ -198,11 +198,11 @@ impl Scan<'_> {
                 1
             } else {
                 // Any limit makes the scan list the lines, as stopping at a gap needs.
-                config.limit.unwrap_or(u64::MAX - u64::from(config.stops_on_nonmatch))
+                config.limit.unwrap_or(u64::MAX - u64::from(config.request.stop_on_nonmatch))
             },
             most_results: MAX_RESULTS,
             on_nul: self.compiled.binary.on_nul(info.is_inside, info.first_nul),
-            is_verbatim: match config.details.join_lines {
+            is_verbatim: match config.request.details.join_lines {
                 JoinLines::Never => false,
                 JoinLines::InNamedFiles => !info.is_inside,
                 JoinLines::Always => true,
@@ -212,7 +212,7 @@ impl Scan<'_> {
 
     fn start_job(&self, name: Name, mut open: OpenInput, merge: Merge, head: HeadGatherer, out: &mut TaskOutput) {
         let log = open.log.take().or_else(|| self.log_of(&mut open));
-        let language = match self.compiled.config.code.is_on() {
+        let language = match self.compiled.config.request.code.is_on() {
             true => language_of(name.path, || open.source.body.sample(SHEBANG_BYTES, |head| head.contains(&b'\n'))),
             false => None,
         };
@@ -222,8 +222,9 @@ impl Scan<'_> {
             && !self.compiled.config.judges_whole_files()
         {
             let Compiled { plan, config, .. } = self.compiled;
-            open.ranges = ranges_by_bisection(log, whole, plan.counts_lines(plan.goal) || config.context.is_some())
-                .unwrap_or_default();
+            open.ranges =
+                ranges_by_bisection(log, whole, plan.counts_lines(plan.goal) || config.request.context.is_some())
+                    .unwrap_or_default();
         }
         let OpenInput {
             source: Source { body, first_nul, offsets_are_stored, sequences, .. },

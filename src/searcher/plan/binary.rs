@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr2, memrchr, memrchr2};
 
-use super::config::{Config, Mode};
+use super::config::Config;
 use super::selection::Selection;
 use crate::input::{Chunk, Input};
 use crate::request::NulScope;
+use crate::request::Unit;
 use crate::request::{Binary, Report};
 
 /// When only part of a line is reported, this much of the line on each side is checked for a NUL.
@@ -46,19 +47,19 @@ pub(crate) struct BinaryRules {
 
 impl BinaryRules {
     pub fn new(config: &Config, selection: &Selection) -> Self {
-        let is_detected = config.mode == Mode::Lines && config.binary != Binary::Text;
-        let withholds = is_detected && config.report == Report::Results && !config.details.binary_lines;
+        let is_detected = config.request.unit == Unit::Line && config.request.reading.binary != Binary::Text;
+        let withholds = is_detected && config.request.report == Report::Results && !config.request.details.binary_lines;
         let withholds_lines = withholds && selection.terminator != 0;
         Self {
             withholds_lines,
-            checks_text: withholds && config.hides_invalid_text,
-            quits_inside: config.binary == Binary::Skip,
-            quits_named: config.binary == Binary::Skip && config.policy.skips_named_binary,
+            checks_text: withholds && config.request.reading.hide_invalid_text,
+            quits_inside: config.request.reading.binary == Binary::Skip,
+            quits_named: config.request.reading.binary == Binary::Skip && config.request.policy.skips_named_binary,
             looks_everywhere: is_detected
-                && config.policy.nul_scope == NulScope::Anywhere
+                && config.request.policy.nul_scope == NulScope::Anywhere
                 && selection.terminator != 0
                 && !selection.is_multiline(),
-            otherwise: match (withholds_lines, config.details.binary_lines) {
+            otherwise: match (withholds_lines, config.request.details.binary_lines) {
                 (true, _) => OnNul::Withhold,
                 (false, true) => OnNul::Note,
                 (false, false) => OnNul::Nothing,

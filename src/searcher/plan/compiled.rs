@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::binary::BinaryRules;
-use super::config::{Config, Mode};
+use super::config::Config;
 use super::scan_plan::ScanPlan;
 use super::selection::Selection;
 use crate::Error;
@@ -13,6 +13,7 @@ use crate::input::{Containers, ReadOptions};
 use crate::logs::Resolution;
 use crate::matcher::{self, AllNeedles, Kind, Needles, PosixSyntax, Query, Replacer};
 use crate::pipeline::workers::Workers;
+use crate::request::Unit;
 
 #[derive(Clone)]
 pub(crate) struct Compiled {
@@ -33,8 +34,8 @@ pub(crate) struct Compiled {
 impl Compiled {
     pub fn new(mut config: Config) -> Result<Self, Error> {
         // The other searches tell needles apart, and would see more of them.
-        if config.mode == Mode::Lines
-            && !config.requires_all_needles
+        if config.request.unit == Unit::Line
+            && !config.request.all_match
             && config.values.is_none()
             && let Some(words) = matcher::plain_alternatives(&config.criteria.query)
         {
@@ -42,17 +43,19 @@ impl Compiled {
         }
         config.criteria = config.criteria.simplified();
         let query = &config.criteria.query;
-        let mut selection = Selection::new(&config.criteria, config.policy)?;
+        let mut selection = Selection::new(&config.criteria, config.request.policy)?;
         if config.logs.is_some() || config.judges_whole_files() {
             selection.reach.lines = selection.reach.lines.max(matcher::Lines::Whole);
         }
-        let all_needles = config.requires_all_needles.then(|| AllNeedles::new(query)).transpose()?;
-        let replacer = (config.replacement.as_ref())
-            .map(
-                |template| {
-                    if config.keeps_case { Ok(Replacer::in_style(template)) } else { Replacer::new(template, query) }
-                },
-            )
+        let all_needles = config.request.all_match.then(|| AllNeedles::new(query)).transpose()?;
+        let replacer = (config.request.replacement.as_ref())
+            .map(|template| {
+                if config.request.pattern.keep_case {
+                    Ok(Replacer::in_style(template))
+                } else {
+                    Replacer::new(template, query)
+                }
+            })
             .transpose()?;
         let binary = BinaryRules::new(&config, &selection);
         let plan = ScanPlan::new(&config, &selection, binary);
@@ -74,11 +77,11 @@ impl Compiled {
             }))
         };
         Ok(Self {
-            plain_functions: (config.code.show_function || config.code.function_context)
+            plain_functions: (config.request.code.show_function || config.request.code.function_context)
                 .then(plain_functions)
                 .transpose()?,
             lines: Arc::new(LineFraming { terminator: selection.terminator, reach: selection.reach.lines, matcher }),
-            workers: Workers::new(config.threads).into(),
+            workers: Workers::new(config.request.tuning.threads).into(),
             for_documents: None,
             all_needles: all_needles.map(Arc::new),
             replacer: replacer.map(Arc::new),
@@ -92,7 +95,8 @@ impl Compiled {
     /// The same search, limited to the results that start in a range.
     pub fn with_range(&self, range: Option<Range<u64>>) -> Self {
         let for_documents = self.for_documents.as_ref().map(|own| own.with_range(range.clone()).into());
-        let mut config = Config { range, ..self.config.clone() };
+        let mut config = self.config.clone();
+        config.request.range = range;
         let plan = ScanPlan::new(&config, &self.selection, self.binary);
         config.reading.start = plan.first_offset(&config);
         Self { config, plan, for_documents, ..self.clone() }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use super::config::{Config, Mode, SequenceTarget};
+use super::config::Config;
 use super::log_plan::LogPlan;
 use super::selection::{Condition, LineCriteria};
 use crate::error::{Error, Setting};
@@ -18,8 +18,8 @@ use crate::matcher::{
     Metric, Multiline, Needles, Normalization, Query, Syntax,
 };
 use crate::request::{
-    Binary, Case, CodeOptions, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap,
-    PatternOptions, Report, Request, Unit, named_needles,
+    Binary, Case, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap, PatternOptions,
+    Report, Request, Unit, named_needles,
 };
 use crate::searcher::open::preprocess::Preprocessors;
 use crate::searcher::render::values::ValuePlan;
@@ -188,97 +188,72 @@ fn stdout_file() -> Option<FileId> {
     Metadata::of(io::stdout()).ok().filter(|output| output.kind == FileKind::Regular).map(|output| output.id)
 }
 
+/// The request as a scan is to obey it.
+fn in_effect(request: &Request, query: &Query, values: Option<&ValuePlan>) -> Request {
+    let mut own = request.clone();
+    let reports_results = request.report == Report::Results;
+    let prints_in_order = reports_results && values.is_none() && !request.sorts_by_time();
+    own.code.show_function &= prints_in_order;
+    own.code.function_context &= prints_in_order;
+    own.context = request.context.or(own.code.function_context.then(Context::default)).filter(|_| reports_results);
+    own.max_total.take_if(|_| request.report == Report::Quiet || request.counts_values());
+    own.sort.take_if(|_| request.report == Report::Quiet || !request.has(Setting::FileOrder));
+    if matches!(request.unit, Unit::Occurrence(_)) && query.has_patterns() {
+        own.unit = Unit::Occurrence(Overlap::Drop);
+    }
+    if request.unit != Unit::Line {
+        own.reading.binary = Binary::Text;
+    }
+    if let Some(values) = values {
+        own.report = if values.counts_inputs() { Report::Count } else { Report::Results };
+        let takes_matches = values.needs_only_matches() || matches!(request.unit, Unit::Site(_));
+        own.excerpt = if takes_matches { Excerpt::Match } else { Excerpt::Line };
+        let line_numbers = values.reports_rows() && request.details.line_numbers;
+        own.details = Details { line_numbers, binary_lines: true, ..Details::default() };
+    } else if request.sorts_by_time() || own.code.is_on() || request.git.changed_since.is_some() || request.git.history
+    {
+        own.details.join_lines = JoinLines::Never;
+    }
+    own
+}
+
+fn read_options(request: &Request) -> ReadOptions {
+    let reading = request.read_options();
+    let holds_records = request.report == Report::Results && !matches!(request.unit, Unit::Site(_));
+    ReadOptions {
+        // Whoever looks for the byte-order mark itself wants to find it.
+        honours_bom: reading.honours_bom && !request.needles.iter().any(|needle| needle.starts_with(UTF8_BOM)),
+        detects_binary: request.unit == Unit::Line && request.reading.binary != Binary::Text
+            || request.details.first_nul,
+        decompress: reading.decompress || request.unit.reads_sequences(),
+        sequences: request.unit.reads_sequences().then_some(if holds_records { Hold::Records } else { Hold::Headers }),
+        ..reading
+    }
+}
+
 pub(crate) fn config(request: &Request) -> Result<Config, Error> {
     request.validate()?;
     let (criteria, needle_names) = criteria(request)?;
-    let mode = match request.unit {
-        Unit::Line => Mode::Lines,
-        Unit::Occurrence(_) if criteria.query.has_patterns() => Mode::Occurrences(Overlap::Drop),
-        Unit::Occurrence(overlap) => Mode::Occurrences(overlap),
-        Unit::Sequence(_) => Mode::Sequences(SequenceTarget::Records),
-        Unit::Site(_) => Mode::Sequences(SequenceTarget::Sites(request.excerpt)),
-        Unit::SequenceById => Mode::Sequences(SequenceTarget::Ids),
-    };
-    let binary = if mode == Mode::Lines { request.reading.binary } else { Binary::Text };
-    let reading = request.read_options();
-    let holds_records = request.report == Report::Results && !matches!(request.unit, Unit::Site(_));
     let preprocessor_globs = Overrides::new(&request.reading.preprocessor_globs, &[])
         .map_err(|cause| Error::Invalid { setting: Setting::Preprocessor, cause })?;
     let given = || needle_names.clone().map_or_else(|| as_given(request), Ok);
-    let values =
-        ValuePlan::new(request, &criteria.query, given)?.filter(|_| request.report == Report::Results).map(Arc::new);
-    let prints_in_order = request.report == Report::Results && values.is_none() && !request.sorts_by_time();
-    let code = CodeOptions {
-        show_function: request.code.show_function && prints_in_order,
-        function_context: request.code.function_context && prints_in_order,
-        ..request.code.clone()
-    };
-    let mut config = Config {
-        code: code.clone(),
-        git: request.git.clone(),
-        commit_times: [request.logs.since.clone(), request.logs.until.clone()],
-        max_commits: request.max_count,
-        keeps_case: request.pattern.keep_case,
-        max_total: request.max_total.filter(|_| request.report != Report::Quiet && !request.counts_values()),
+    let values = ValuePlan::new(request, &criteria.query, given)?.filter(|_| request.report == Report::Results);
+    Ok(Config {
+        request: in_effect(request, &criteria.query, values.as_ref()),
         logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
-        values: values.clone(),
+        values: values.map(Arc::new),
         time_order: request.sort.filter(|_| request.sorts_by_time()),
-        reading: ReadOptions {
-            // Whoever looks for the byte-order mark itself wants to find it.
-            honours_bom: reading.honours_bom && !request.needles.iter().any(|needle| needle.starts_with(UTF8_BOM)),
-            detects_binary: binary != Binary::Text || request.details.first_nul,
-            decompress: reading.decompress || request.unit.reads_sequences(),
-            sequences: request.unit.reads_sequences().then_some(if holds_records {
-                Hold::Records
-            } else {
-                Hold::Headers
-            }),
-            ..reading
-        },
+        reading: read_options(request),
         criteria,
-        policy: request.policy,
-        mode,
         needle_names,
-        report: request.report,
-        excerpt: request.excerpt,
-        details: request.details,
-        has_raw_windows: request.pattern.form == NeedleForm::Hex,
-        context: request
-            .context
-            .or(code.function_context.then(Context::default))
-            .filter(|_| request.report == Report::Results),
         limit: request.max_count.filter(|&limit| limit != u64::MAX && !request.git.history),
-        stops_on_nonmatch: request.stop_on_nonmatch,
-        replacement: request.replacement.clone(),
         preprocessors: Arc::new(Preprocessors {
             command: request.reading.preprocessor.clone().map(|command| (command, preprocessor_globs)),
             runs_decompressors: request.reading.run_decompressors,
         }),
-        range: request.range.clone(),
-        requires_all_needles: request.all_match,
-        binary,
-        hides_invalid_text: request.reading.hide_invalid_text,
-        directories: request.directories,
-        sort: request.sort.filter(|_| request.has(Setting::FileOrder) && request.report != Report::Quiet),
         walk: request.rules()?.into(),
-        index: request.index.clone(),
-        listener: request.listener.clone(),
-        progress: request.progress.clone(),
-        threads: request.tuning.threads,
         output: request.refuse_stdout.then(stdout_file).flatten(),
-    };
-    if let Some(values) = values {
-        config.report = if values.counts_inputs() { Report::Count } else { Report::Results };
-        config.excerpt = if values.needs_only_matches() { Excerpt::Match } else { Excerpt::Line };
-        let line_numbers = values.reports_rows() && request.details.line_numbers;
-        config.details = Details { line_numbers, binary_lines: true, ..Details::default() };
-        if let Mode::Sequences(SequenceTarget::Sites(excerpt)) = &mut config.mode {
-            *excerpt = Excerpt::Match;
-        }
-    } else if config.time_order.is_some() || config.judges_whole_files() || request.git.history {
-        config.details.join_lines = JoinLines::Never;
-    }
-    Ok(config)
+    })
 }
 
 /// A pattern that cannot be compiled.

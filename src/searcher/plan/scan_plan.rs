@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use super::binary::{BinaryRules, NUL_REACH, OnNul};
-use super::config::{Config, Mode, SequenceTarget};
+use super::config::Config;
 use super::selection::Selection;
 use crate::index::{IndexQuery, IndexUse, Obstacle, Padding, RecordQuery};
 use crate::input::{Chunk, Margins};
 use crate::matcher::{Algorithm, Lines, RequiredLiterals, Site};
-use crate::request::NulScope;
-use crate::request::{Context, Excerpt, Overlap, Report};
+use crate::request::{Context, Excerpt, NulScope, Overlap, Report, Unit};
 
 /// A chunk with more results than this is cut short, and its rest becomes another chunk.
 pub(crate) const MAX_RESULTS: usize = 32 << 10;
@@ -25,7 +24,7 @@ pub(crate) enum Strategy {
     Matches(Overlap),
     /// The same, with a limit on the number of lines that they lie in.
     MatchesInFirstLines(Overlap),
-    Sequences(SequenceTarget),
+    Sequences,
 }
 
 /// How a range of offsets is served.
@@ -83,71 +82,73 @@ pub(crate) struct ScanPlan {
 fn strategy(config: &Config, selection: &Selection) -> Strategy {
     let overlap =
         |wanted| if wanted == Overlap::Drop && selection.search.may_overlap() { Overlap::Drop } else { Overlap::Keep };
-    let reports_only_matches = match config.report {
+    let reports_only_matches = match config.request.report {
         Report::MatchCount => true,
         // With a limit, a shared input must be left at the end of the last line.
         Report::Results
-            if config.excerpt == Excerpt::Match || config.details.takes_matches && !selection.is_multiline() =>
+            if config.request.excerpt == Excerpt::Match
+                || config.request.details.takes_matches && !selection.is_multiline() =>
         {
             config.limit.is_none()
         }
-        Report::Results => config.excerpt != Excerpt::Line,
+        Report::Results => config.request.excerpt != Excerpt::Line,
         _ => false,
     };
-    let needs_lines = config.context.is_some()
-        || config.range.is_some()
-        || config.details.columns
-        || config.details.count_matches
+    let needs_lines = config.request.context.is_some()
+        || config.request.range.is_some()
+        || config.request.details.columns
+        || config.request.details.count_matches
         || config.logs.is_some()
         || config.judges_whole_files()
-        || config.max_total.is_some()
-        || config.stops_on_nonmatch;
-    match config.mode {
-        Mode::Sequences(target) => Strategy::Sequences(target),
-        Mode::Occurrences(wanted) => Strategy::Matches(overlap(wanted)),
-        Mode::Lines if !reports_only_matches || needs_lines || !selection.selects_by_hits_alone() => Strategy::Lines,
-        Mode::Lines if config.limit.is_some() => Strategy::MatchesInFirstLines(overlap(Overlap::Drop)),
-        Mode::Lines => Strategy::Matches(overlap(Overlap::Drop)),
+        || config.request.max_total.is_some()
+        || config.request.stop_on_nonmatch;
+    match config.request.unit {
+        Unit::Sequence(_) | Unit::Site(_) | Unit::SequenceById => Strategy::Sequences,
+        Unit::Occurrence(wanted) => Strategy::Matches(overlap(wanted)),
+        Unit::Line if !reports_only_matches || needs_lines || !selection.selects_by_hits_alone() => Strategy::Lines,
+        Unit::Line if config.limit.is_some() => Strategy::MatchesInFirstLines(overlap(Overlap::Drop)),
+        Unit::Line => Strategy::Matches(overlap(Overlap::Drop)),
     }
 }
 
 fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at_nul: bool) -> Margins {
     let reach = selection.reach;
-    let mut around = match config.excerpt {
-        Excerpt::Window(size) if config.report == Report::Results && !reports_lines => size + CHARACTER,
+    let mut around = match config.request.excerpt {
+        Excerpt::Window(size) if config.request.report == Report::Results && !reports_lines => size + CHARACTER,
         _ => 0,
     };
     if stops_at_nul && !reports_lines {
         around += NUL_REACH;
     }
-    let crosses_lines = reach.lines == Lines::Crossed || config.has_raw_windows;
+    let crosses_lines = reach.lines == Lines::Crossed || config.has_raw_windows();
     Margins {
         before: around.max(CHARACTER).max(reach.before),
         after: around + reach.after.saturating_sub(1),
         barrier: (!crosses_lines).then_some(selection.terminator),
-        whole_lines: (reports_lines || reach.lines >= Lines::Whole).then(|| config.context.unwrap_or_default().before),
+        whole_lines: (reports_lines || reach.lines >= Lines::Whole)
+            .then(|| config.request.context.unwrap_or_default().before),
     }
 }
 
 impl ScanPlan {
     pub fn new(config: &Config, selection: &Selection, binary: BinaryRules) -> Self {
         let strategy = strategy(config, selection);
-        let goal = match config.report {
+        let goal = match config.request.report {
             Report::Results => Goal::Results,
             // Matches are counted line by line, as if to report them.
-            _ if config.details.count_matches && strategy == Strategy::Lines => Goal::Results,
+            _ if config.request.details.count_matches && strategy == Strategy::Lines => Goal::Results,
             Report::MatchCount if strategy == Strategy::Lines => Goal::Results,
             Report::Count | Report::MatchCount => Goal::Count,
             Report::FilesWith | Report::FilesWithout | Report::Quiet => Goal::Presence,
         };
         let follows_earlier_matches = strategy == Strategy::Matches(Overlap::Drop) || selection.keeps_whole().is_some();
-        let range = match config.range.clone() {
+        let range = match config.request.range.clone() {
             None => RangePlan::Whole,
             Some(range)
-                if config.context.is_some() && config.limit.is_none()
+                if config.request.context.is_some() && config.limit.is_none()
                     || selection.is_multiline()
-                    || config.code.show_function
-                    || config.mode != Mode::Lines && follows_earlier_matches =>
+                    || config.request.code.show_function
+                    || config.request.unit != Unit::Line && follows_earlier_matches =>
             {
                 RangePlan::ClipOutput(range)
             }
@@ -158,7 +159,7 @@ impl ScanPlan {
             strategy,
             goal,
             range,
-            line_numbers: config.details.line_numbers,
+            line_numbers: config.request.details.line_numbers,
             margins: margins(config, selection, reports_lines, binary.withholds_lines),
         }
     }
@@ -170,7 +171,7 @@ impl ScanPlan {
     pub fn overlap(&self) -> Overlap {
         match self.strategy {
             Strategy::Matches(overlap) | Strategy::MatchesInFirstLines(overlap) => overlap,
-            Strategy::Lines | Strategy::Sequences(_) => Overlap::Keep,
+            Strategy::Lines | Strategy::Sequences => Overlap::Keep,
         }
     }
 
@@ -206,9 +207,9 @@ impl ScanPlan {
         match &self.range {
             RangePlan::Search(range)
                 if !self.counts_lines(self.goal)
-                    && !config.requires_all_needles
+                    && !config.request.all_match
                     && !config.needs_records()
-                    && config.context.is_none() =>
+                    && config.request.context.is_none() =>
             {
                 range.start
             }
@@ -223,23 +224,26 @@ impl ScanPlan {
         let records = config.needs_records().then(|| RecordQuery {
             window: logs.and_then(|logs| logs.window),
             fits_zones: logs.is_some_and(|logs| logs.start_pattern.is_none() && logs.times == Default::default())
-                && config.context.is_none()
-                && !config.stops_on_nonmatch
+                && config.request.context.is_none()
+                && !config.request.stop_on_nonmatch
                 && !selection.is_multiline()
                 && selection.terminator == b'\n',
         });
         let by_time = records.is_some_and(RecordQuery::rules_out_by_time);
         let obstacles = [
-            (is_named_engine && config.index.when != IndexUse::Always, Obstacle::NamedEngine),
-            (selection.invert && !by_time || config.context == Some(Context::PASSTHRU), Obstacle::NeedsEveryLine),
+            (is_named_engine && config.request.index.when != IndexUse::Always, Obstacle::NamedEngine),
+            (
+                selection.invert && !by_time || config.request.context == Some(Context::PASSTHRU),
+                Obstacle::NeedsEveryLine,
+            ),
             (config.preprocessors.command.is_some(), Obstacle::Decoded),
-            (matches!(config.mode, Mode::Sequences(_)), Obstacle::Sequences),
+            (config.request.unit.reads_sequences(), Obstacle::Sequences),
             (config.reading.encoding.is_some(), Obstacle::Decoded),
             (config.reading.max_bytes.is_some(), Obstacle::CutShort),
         ];
         let Margins { before, after, whole_lines, .. } = self.margins;
-        let context = config.context.unwrap_or_default();
-        let needs_lines = config.mode == Mode::Lines || whole_lines.is_some();
+        let context = config.request.context.unwrap_or_default();
+        let needs_lines = config.request.unit == Unit::Line || whole_lines.is_some();
         let lines = if needs_lines { context.before.max(context.after).saturating_add(1) } else { 0 };
         IndexQuery {
             // Chunks that keep lines whole must start where the line of a match does.
@@ -263,12 +267,12 @@ impl ScanPlan {
                 && self.strategy == Strategy::Matches(Overlap::Keep)
                 && config.limit.is_none()
                 && !config.judges_whole_files()
-                && config.range.is_none(),
-            reports_nuls: config.details.every_input
+                && config.request.range.is_none(),
+            reports_nuls: config.request.details.every_input
                 && binary.quits_at_nul(true)
-                && config.policy.nul_scope == NulScope::Anywhere,
+                && config.request.policy.nul_scope == NulScope::Anywhere,
             // An index knows no other line end than a newline.
-            padding: (selection.terminator == b'\n' && config.policy.nul_scope == NulScope::HeadOrReportedLine)
+            padding: (selection.terminator == b'\n' && config.request.policy.nul_scope == NulScope::HeadOrReportedLine)
                 .then_some(Padding { bytes: before.max(after), lines }),
             obstacle: obstacles.into_iter().find(|&(applies, _)| applies).map(|(_, obstacle)| obstacle),
         }

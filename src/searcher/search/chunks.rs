@@ -216,8 +216,8 @@ pub(crate) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         let is_uneventful = findings.count() == 0 && job.input.is_none() && job.sequences.is_none() && error.is_none();
         if is_whole_input
             && is_uneventful
-            && !compiled.config.details.every_input
-            && compiled.config.context != Some(Context::PASSTHRU)
+            && !compiled.config.request.details.every_input
+            && compiled.config.request.context != Some(Context::PASSTHRU)
         {
             return;
         }
@@ -227,7 +227,7 @@ pub(crate) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
         let is_certain = !compiled.plan.lists_matches() || compiled.plan.overlap() == Overlap::Keep;
         let is_enough = findings.count() >= job.input_goal.limit && is_certain && !compiled.plan.limit_counts_lines();
         out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, nul, error });
-        if is_enough && (job.input_goal.goal != Goal::Results || compiled.config.context.is_none()) {
+        if is_enough && (job.input_goal.goal != Goal::Results || compiled.config.request.context.is_none()) {
             return;
         }
         if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {

@@ -34,11 +34,16 @@ impl<'a> MatchFilter<'a> {
         let Compiled { selection, config, plan, .. } = compiled;
         let log = job.log.as_ref().filter(|log| log.narrows_selection());
         // With context, a line in the range may be printed for a match outside it.
-        let has_range = config.range.is_some() && (config.context.is_none() || config.limit.is_some());
-        let has_limit = config.limit.is_some() && config.policy.crlf == Crlf::AsNewline;
+        let has_range = config.request.range.is_some() && (config.request.context.is_none() || config.limit.is_some());
+        let has_limit = config.limit.is_some() && config.request.policy.crlf == Crlf::AsNewline;
         let chooses = log.is_some() || has_range || has_limit || selection.has_conditions() || job.changes.is_some();
-        (selection.is_multiline() && chooses || config.code.chooses_matches()).then(|| Self {
-            code: CodeFilter::new(&config.code, job, chunk.text(), std::slice::from_ref(&(0..chunk.text().len()))),
+        (selection.is_multiline() && chooses || config.request.code.chooses_matches()).then(|| Self {
+            code: CodeFilter::new(
+                &config.request.code,
+                job,
+                chunk.text(),
+                std::slice::from_ref(&(0..chunk.text().len())),
+            ),
             compiled,
             job,
             text: &chunk.text()[..chunk.own.end],

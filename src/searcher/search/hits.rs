@@ -37,7 +37,7 @@ fn cursor_for<'a>(compiled: &Compiled, input_goal: InputGoal, chunk: &'a Chunk) 
 }
 
 pub(crate) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundHits> {
-    let code = &compiled.config.code;
+    let code = &compiled.config.request.code;
     let input_goal = if code.chooses_matches() { job.input_goal.exhaustive() } else { job.input_goal };
     let selection = &compiled.selection;
     let text = chunk.text();
@@ -79,7 +79,7 @@ fn list(
     let selection = &compiled.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = input_goal.most_results.max(selection.reach.after / 8);
-    if !compiled.plan.limit_counts_lines() && compiled.config.range.is_none() {
+    if !compiled.plan.limit_counts_lines() && compiled.config.request.range.is_none() {
         room = room.min(input_goal.limit.try_into().unwrap_or(usize::MAX));
     }
     for stride in cursor.strides(selection, starts) {

@@ -19,7 +19,7 @@ use crate::searcher::plan::selection::Selection;
 use crate::simd::{LineTally, count_byte};
 
 pub(crate) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Content) -> MatchResult<FoundLines> {
-    let code = &compiled.config.code;
+    let code = &compiled.config.request.code;
     let input_goal = if compiled.config.judges_whole_files() { job.input_goal.exhaustive() } else { job.input_goal };
     let selection = &compiled.selection;
     let text = chunk.text();

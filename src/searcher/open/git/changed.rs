@@ -21,7 +21,7 @@ pub(crate) struct BaseCommit {
 impl BaseCommit {
     /// `None` unless only changed lines are wanted.
     pub fn of(compiled: &Compiled) -> io::Result<Option<Self>> {
-        let Some(revision) = &compiled.config.git.changed_since else { return Ok(None) };
+        let Some(revision) = &compiled.config.request.git.changed_since else { return Ok(None) };
         let repository = Repository::open(compiled.workers.count())?;
         if repository.top.is_none() {
             return Err(io::Error::other("a bare git repository has no working files"));

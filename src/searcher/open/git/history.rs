@@ -79,7 +79,8 @@ impl Batch<'_> {
     fn search_blob(&self, blob: &OrderedBlob, base: Option<&Searched>) -> io::Result<Searched> {
         let Compiled { config, selection, .. } = self.compiled;
         let passed_over = || Ok(Searched { bag: Bag::default(), is_as_stored: false });
-        let is_binary = |text: &[u8]| config.binary != Binary::Text && config.reading.first_nul(text).is_some();
+        let is_binary =
+            |text: &[u8]| config.request.reading.binary != Binary::Text && config.reading.first_nul(text).is_some();
         let head = blob.head_if_large(self.objects, config.reading.head_bytes);
         if head.is_some_and(|head| is_binary(&config.reading.decode(&head))) {
             return passed_over();
@@ -204,14 +205,14 @@ pub(super) fn search(
     scan: ScanTexts,
 ) -> Result<(), SearchError> {
     let config = &compiled.config;
-    let [since, until] = config.commit_times.each_ref().map(Option::as_deref);
+    let [since, until] = [&config.request.logs.since, &config.request.logs.until].map(Option::as_deref);
     let window =
         TimeWindow::new(since, until, Moment::now()).map_err(io::Error::other).map_err(SearchError::Repository)?;
-    let range = repository.history(&config.git.revisions).map_err(SearchError::Repository)?;
+    let range = repository.history(&config.request.git.revisions).map_err(SearchError::Repository)?;
     let mut walk = DateOrder::new(repository, &range)
         .filter(|commit| commit.as_ref().map_or(true, |commit| window.contains(commit.node.time)));
     let mut waiting = VecDeque::new();
-    let mut room = config.max_commits.unwrap_or(u64::MAX);
+    let mut room = config.request.max_count.unwrap_or(u64::MAX);
     let mut size = FIRST_COMMITS;
     let mut is_cut = false;
     while room > 0 && !observers.is_over() {
@@ -236,12 +237,13 @@ pub(super) fn search(
         }
         scan(inputs)?;
         let fitting = size * (MAX_BATCH_BYTES / 2) / batch.bytes.into_inner().max(1);
-        let may_stop = size == FIRST_COMMITS || config.max_commits.is_some() || config.report == Report::Quiet;
+        let may_stop =
+            size == FIRST_COMMITS || config.request.max_count.is_some() || config.request.report == Report::Quiet;
         size = if may_stop { fitting.min(size * GROWTH) } else { fitting }.clamp(1, MAX_COMMITS);
     }
     if is_cut {
         let message = "this is a shallow clone, so its history is cut; 'git fetch --unshallow' gets the rest";
-        config.listener.warn(WarningKind::Incomplete, b"history", message);
+        config.request.listener.warn(WarningKind::Incomplete, b"history", message);
     }
     Ok(())
 }

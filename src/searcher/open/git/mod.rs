@@ -29,10 +29,10 @@ pub(crate) fn search(
     let config = &compiled.config;
     let repository = Arc::new(Repository::open(compiled.workers.count()).map_err(SearchError::Repository)?);
     let paths = PathChoice::new(&repository, operands, &config.walk).map_err(SearchError::Repository)?;
-    if config.git.history {
+    if config.request.git.history {
         return history::search(compiled, &repository, &paths, observers, scan);
     }
-    let commits: Result<Vec<_>, _> = config.git.revisions.iter().map(|text| repository.commits(text)).collect();
+    let commits: Result<Vec<_>, _> = config.request.git.revisions.iter().map(|text| repository.commits(text)).collect();
     let max_size = config.walk.max_file_size.unwrap_or(u64::MAX);
     for commit in commits.map_err(SearchError::Repository)?.iter().flatten().take_while(|_| !observers.is_over()) {
         let input = |ChangedFile { path, versions }| {

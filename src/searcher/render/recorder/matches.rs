@@ -7,10 +7,10 @@ use memchr::{memchr, memrchr};
 use super::{Recorder, StopReason};
 use crate::matcher::{Hit, Needles};
 use crate::request::Excerpt;
+use crate::request::{Request, Unit};
 use crate::searcher::api::events::Counts;
 use crate::searcher::api::item::{Item, LinePart, Occurrence, Place, Role, SequenceSite};
 use crate::searcher::plan::binary::{NearbyNuls, OnNul};
-use crate::searcher::plan::config::{Config, Mode};
 use crate::searcher::search::hits::Listed;
 use crate::searcher::search::sequences::Selected;
 
@@ -31,7 +31,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 needle,
                 distance: site.distance,
                 strand,
-                letters: (self.compiled.config.excerpt == Excerpt::Match).then_some(&*site.letters),
+                letters: (self.compiled.config.request.excerpt == Excerpt::Match).then_some(&*site.letters),
             }));
         }
         let count = (records.len() + sites.len()) as u64;
@@ -64,8 +64,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
 
     #[inline]
     fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
-        let Config { excerpt, mode, .. } = &self.compiled.config;
-        if *mode == Mode::Lines {
+        let Request { excerpt, unit, .. } = &self.compiled.config.request;
+        if *unit == Unit::Line {
             self.check_near(hit)?;
             match self.compiled.replacer.as_ref().filter(|_| *excerpt == Excerpt::Line) {
                 Some(replacer) => {
@@ -109,7 +109,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     /// The bytes that a hit's result shows.
     #[inline(always)]
     fn shown(&self, hit: Hit) -> Range<usize> {
-        match self.compiled.config.excerpt {
+        match self.compiled.config.request.excerpt {
             Excerpt::Window(size) => self.window(hit, size),
             _ => hit.start..hit.end,
         }
@@ -121,7 +121,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         let mut start = hit.start.saturating_sub(size);
         let mut end = text.len().min(hit.end + size);
         // Bytes shown as hex are not text, so they have neither lines nor characters.
-        if !self.compiled.config.has_raw_windows {
+        if !self.compiled.config.has_raw_windows() {
             start = memrchr(terminator, &text[start..hit.start]).map_or(start, |length| start + length + 1);
             end = memchr(terminator, &text[hit.end..end]).map_or(end, |length| hit.end + length);
             let has_crlf = self.compiled.config.criteria.query.takes_crlf_as_newline();

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use memchr::memchr;
 
+use crate::request::Request;
 use crate::request::{Binary, Context, Excerpt, Report};
 use crate::searcher::job::Job;
 use crate::searcher::merge::{ContextState, Functions, Merged, Reported};
@@ -95,8 +96,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
             stops_at_nul: compiled.binary.withholds_lines,
             checks_text: compiled.binary.checks_text,
             // A paragraph's page is that of its first match.
-            needs_spans: compiled.config.details.spans
-                || compiled.config.details.line_numbers && !job.info.places.is_empty(),
+            needs_spans: compiled.config.request.details.spans
+                || compiled.config.request.details.line_numbers && !job.info.places.is_empty(),
             nearby_nuls: NearbyNuls::default(),
             matches: None,
             separator_is_due: false,
@@ -157,7 +158,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         mut context_state: Option<ContextState>,
         end: usize,
     ) -> Result<(), StopReason> {
-        let Some(context) = self.compiled.config.context else {
+        let Some(context) = self.compiled.config.request.context else {
             return prefetching(runs, self.text).try_for_each(|run| {
                 if self.functions.is_some() {
                     self.separator_is_due = self.enter_function(run);
@@ -201,7 +202,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
 
     /// Moves on to the function that holds a run. Says whether the run has none, and the one before it had.
     fn enter_function(&mut self, run: &Run) -> bool {
-        let Config { code, details, .. } = &self.compiled.config;
+        let Request { code, details, .. } = &self.compiled.config.request;
         let Some(functions) = self.functions.as_mut().filter(|_| code.show_function) else { return false };
         functions.holder = functions.holders.holder_of(run.start);
         let title = functions.holder.map(|holder| self.chunk.position(holder.title));
@@ -298,9 +299,9 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         } else if run.count == 1 && !self.selects_records {
             return self.line(run.start..run.end, first_line + run.line, Role::Selected);
         }
-        let is_verbatim = self.compiled.config.excerpt == Excerpt::Line
-            && self.compiled.config.report == Report::Results
-            && self.compiled.config.context.is_none()
+        let is_verbatim = self.compiled.config.request.excerpt == Excerpt::Line
+            && self.compiled.config.request.report == Report::Results
+            && self.compiled.config.request.context.is_none()
             && self.job.input_goal.is_verbatim
             && lines.last() == Some(&self.compiled.selection.terminator);
         if is_verbatim && !(self.stops_at_nul && memchr(0, lines).is_some()) && !self.hides(lines) {
@@ -333,11 +334,11 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     fn role_past_limit(&self, line: &Range<usize>) -> Result<Role, MatchError> {
         let Compiled { selection, config, .. } = self.compiled;
         if config.limit.is_none()
-            || !config.policy.selects_past_limit
+            || !config.request.policy.selects_past_limit
             || config.logs.is_some()
-            || config.code.chooses_matches()
+            || config.request.code.chooses_matches()
             || selection.is_multiline()
-            || config.context == Some(Context::PASSTHRU)
+            || config.request.context == Some(Context::PASSTHRU)
         {
             return Ok(Role::Context);
         }
@@ -347,7 +348,8 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
 
     fn line(&mut self, line: Range<usize>, number: u64, role: Role) -> Result<(), StopReason> {
         let role = if role == Role::Context { self.role_of_context(&line)? } else { role };
-        let Compiled { selection, config: Config { excerpt, report, details, criteria, .. }, .. } = self.compiled;
+        let Compiled { selection, config: Config { request, criteria, .. }, .. } = self.compiled;
+        let Request { excerpt, report, details, .. } = request;
         let text = self.text;
         let separator_is_due = std::mem::take(&mut self.separator_is_due);
         if !self.eligible.contains(&line.start) {
@@ -423,14 +425,14 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
 
     #[inline]
     fn offset(&mut self, index: usize) -> u64 {
-        if self.compiled.config.details.byte_offsets { self.offsets.at(index) } else { 0 }
+        if self.compiled.config.request.details.byte_offsets { self.offsets.at(index) } else { 0 }
     }
 
     /// Whether text that is due must be left out.
     #[inline]
     fn hides(&mut self, text: &[u8]) -> bool {
         let hides = self.checks_text && str::from_utf8(text).is_err();
-        self.counts.has_hidden |= hides && self.compiled.config.binary == Binary::Notice;
+        self.counts.has_hidden |= hides && self.compiled.config.request.reading.binary == Binary::Notice;
         hides
     }
 }

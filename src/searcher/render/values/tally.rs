@@ -191,7 +191,7 @@ impl Tally {
             if !has_value {
                 self.other_fields.add(row.content());
             }
-            if compiled.config.details.line_numbers && row.line.start > counted_to {
+            if compiled.config.request.details.line_numbers && row.line.start > counted_to {
                 let passed = std::mem::replace(&mut counted_to, row.line.start)..row.line.start;
                 line += count_byte(&chunk.text()[passed], compiled.selection.terminator);
             }

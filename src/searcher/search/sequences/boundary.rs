@@ -7,7 +7,7 @@ use super::find::{FoundSequences, Lead, LetterBuffer, Selected, SequenceSearcher
 use crate::framing::sequences::{NO_SEQUENCES, broken_at};
 use crate::input::Chunk;
 use crate::matcher::first_match_position;
-use crate::searcher::plan::config::SequenceTarget;
+use crate::request::Unit;
 
 /// The record that the last chunk ended in.
 struct Open {
@@ -49,13 +49,13 @@ impl Open {
 
         let id = &self.id;
         let base = self.length - had as u64;
-        match searcher.target {
-            SequenceTarget::Ids => {}
-            SequenceTarget::Records => {
+        match searcher.unit {
+            Unit::SequenceById => {}
+            Unit::Sequence(_) | Unit::Line | Unit::Occurrence(_) => {
                 self.has_hit |= lead.selected.count > 0
                     || first_match_position(&*searcher.selection.search, searched, starts)?.is_some()
             }
-            SequenceTarget::Sites(_) => {
+            Unit::Site(_) => {
                 searcher.sites((searched, stored), starts, selected, |at| (id.clone(), base + at as u64))?;
                 selected.count += lead.selected.count;
                 for mut site in lead.selected.sites {

@@ -7,9 +7,9 @@ use crate::framing::sequences::{Broken, Parsed, Record, SequenceFormat, stored_l
 use crate::input::Chunk;
 use crate::matcher::{Flow, Hit, Lookaround, MatchResult, NeedleId};
 use crate::request::Excerpt;
+use crate::request::{Request, Unit};
 use crate::searcher::plan::compiled::Compiled;
-use crate::searcher::plan::config::SequenceTarget;
-use crate::searcher::plan::scan_plan::{Goal, InputGoal, Strategy};
+use crate::searcher::plan::scan_plan::{Goal, InputGoal};
 use crate::searcher::plan::selection::Selection;
 
 /// A match in a sequence.
@@ -79,16 +79,17 @@ impl FoundSequences {
 #[derive(Clone, Copy)]
 pub(crate) struct SequenceSearcher<'a> {
     pub(super) selection: &'a Selection,
-    pub(super) target: SequenceTarget,
+    pub(super) unit: Unit,
+    /// Whether a site is reported with its letters as they are stored.
+    keeps_letters: bool,
     input_goal: InputGoal,
 }
 
 impl<'a> SequenceSearcher<'a> {
     pub fn new(compiled: &'a Compiled, input_goal: InputGoal) -> Self {
-        let Strategy::Sequences(target) = compiled.plan.strategy else {
-            unreachable!("only a search of sequences reads them")
-        };
-        Self { selection: &compiled.selection, target, input_goal }
+        let Request { unit, excerpt, .. } = compiled.config.request;
+        let keeps_letters = matches!(unit, Unit::Site(_)) && excerpt == Excerpt::Match;
+        Self { selection: &compiled.selection, unit, keeps_letters, input_goal }
     }
 
     /// How many letters it takes to search one start.
@@ -145,7 +146,7 @@ impl<'a> SequenceSearcher<'a> {
 
     /// Adds a whole record, if it is selected.
     pub(super) fn select(self, has_hit: bool, stored: Range<usize>, selected: &mut Selected) {
-        if has_hit != self.selection.invert && !matches!(self.target, SequenceTarget::Sites(_)) {
+        if has_hit != self.selection.invert && !matches!(self.unit, Unit::Site(_)) {
             selected.count += 1;
             selected.records.extend((self.input_goal.goal == Goal::Results).then_some(stored));
         }
@@ -154,7 +155,7 @@ impl<'a> SequenceSearcher<'a> {
     /// The letters of the records as they are stored, each at the place of the one that is searched.
     fn stored_letters(self, format: SequenceFormat, text: &[u8], records: &[Record]) -> Vec<u8> {
         let mut stored = Vec::new();
-        for record in records.iter().filter(|_| self.target == SequenceTarget::Sites(Excerpt::Match)) {
+        for record in records.iter().filter(|_| self.keeps_letters) {
             stored.extend(stored_letters(format, text, record).take(record.letters.len()));
             stored.resize(record.letters.end + 1, b'\n');
         }
@@ -184,12 +185,12 @@ impl<'a> SequenceSearcher<'a> {
         let start = if lead.is_some_and(|lead| lead.letters.len() >= span) { before } else { lead_end };
 
         let mut lead_sites = Selected::default();
-        let has_hit = match self.target {
-            SequenceTarget::Ids => self.hits_by_id(text, records)?,
-            SequenceTarget::Records => {
+        let has_hit = match self.unit {
+            Unit::SequenceById => self.hits_by_id(text, records)?,
+            Unit::Sequence(_) | Unit::Line | Unit::Occurrence(_) => {
                 self.hits_by_record(letters, start..end, &Vec::from_iter(records.iter().map(|one| one.letters.end)))?
             }
-            SequenceTarget::Sites(_) => {
+            Unit::Site(_) => {
                 let unnamed = Arc::<[u8]>::default();
                 let mut current = None::<(&Record, Arc<[u8]>)>;
                 self.sites((letters, &stored), start..lead_end, &mut lead_sites, |at| (unnamed.clone(), at as u64))?;
