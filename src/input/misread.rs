@@ -4,11 +4,12 @@ use super::head::Head;
 use super::signs;
 
 pub(crate) const LONE_RETURNS: &str = "its lines end with CR alone; convert it with tr '\\r' '\\n'";
-const UTF32: &str = "it is UTF-32, which --encoding does not take; convert it with iconv -f UTF-32";
+const UTF32: &str = "it is UTF-32, which `Reading::encoding` does not take; convert it with iconv -f UTF-32";
 
 /// Why a list of needles that begins with this text is probably not read as it was meant.
 pub(crate) fn misread_list(Head { text, is_whole }: Head) -> Option<String> {
-    let not_utf8 = "it is not UTF-8, so its needles match only the same bytes; try --encoding, or -U";
+    let not_utf8 =
+        "it is not UTF-8, so its needles match only the same bytes; try `Reading::encoding`, or `Reading::raw`";
     wide_form(text)
         .or_else(|| signs::is_legacy_text(text, is_whole).then(|| not_utf8.into()))
         .or_else(|| signs::has_lone_returns(text).then(|| LONE_RETURNS.into()))
@@ -23,5 +24,5 @@ pub(crate) fn wide_form(text: &[u8]) -> Option<String> {
         return None;
     }
     signs::unmarked_utf16(text)
-        .map(|label| format!("it looks like UTF-16 with no byte-order mark; try --encoding {label}"))
+        .map(|label| format!("it looks like UTF-16 with no byte-order mark; try `Reading::encoding` {label}"))
 }

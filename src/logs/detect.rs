@@ -19,17 +19,17 @@ pub(crate) const MAX_PREAMBLE_BYTES: usize = 16 << 20;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum NoTimestamps {
     /// No line has as much as a time of day.
-    #[error("it has no timestamps in a known spelling; give theirs with --time-format")]
+    #[error("it has no timestamps in a known spelling; give theirs with `LogOptions::time_format`")]
     Absent,
-    #[error("it has no timestamps in a known spelling; give theirs with --time-format")]
+    #[error("it has no timestamps in a known spelling; give theirs with `LogOptions::time_format`")]
     Unknown,
     #[error(
-        "its dates could be read in more than one way; give their spelling with --time-format, such as '%d/%m/%Y %H:%M:%S'"
+        "its dates could be read in more than one way; give their spelling with `LogOptions::time_format`, such as '%d/%m/%Y %H:%M:%S'"
     )]
     Ambiguous,
-    #[error("none of its first lines has a timestamp as --time-format or --time-field says")]
+    #[error("none of its first lines has a timestamp as `LogOptions::time_format` or `LogOptions::time_field` says")]
     NotAsGiven,
-    #[error("its JSON has several times ({0}); choose one with --time-field")]
+    #[error("its JSON has several times ({0}); choose one with `LogOptions::time_field`")]
     SeveralFields(String),
 }
 

@@ -15,7 +15,7 @@ use crate::matcher::{
 };
 use crate::request::{Hints, NameGlob, NeedleForm, Request, Unit};
 
-/// A likely cause of missed matches, with its remedy in terms of the `ssearch` command's flags.
+/// A likely cause of missed matches, with the setting that remedies it.
 #[derive(Clone, Debug)]
 pub struct Hint {
     path: Option<Vec<u8>>,
@@ -80,16 +80,21 @@ const MAX_NEEDLES: usize = 100;
 /// A file of a tree is taken to have no colour codes if this much of it has none, which spares a second pass over it.
 const COLOUR_SAMPLE: usize = 2 << 10;
 
-const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give -E";
-const AS_PERL: &str = r"the pattern reads as Perl's, but -G and -E have no [\d], (?…) or the like; give -P";
-const AS_CODES: &str = "codes such as N or R in the needle were taken as letters; to match their bases, give --iupac";
-const IN_HEADER: &str = "the needle is in a header, and only sequences were searched; for an ID, give --by-id";
-const AS_GLOB: &str = "--include matches a file's name alone, and has no braces; for a path or {a,b}, give --glob";
-const NOT_UTF8: &str = "it is not UTF-8; try --encoding with its encoding, such as latin1";
-const OTHER_ACCENTS: &str = "it spells accents in another Unicode form than the needle; try --normalize";
+const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give `Syntax::Extended`";
+const AS_PERL: &str = r"the pattern reads as Perl's, but `Syntax::Basic` and `Syntax::Extended` have no [\d], (?…) or the like; give `Syntax::Perl`";
+const AS_CODES: &str =
+    "codes such as N or R in the needle were taken as letters; to match their bases, give `SequenceOptions::iupac`";
+const IN_HEADER: &str =
+    "the needle is in a header, and only sequences were searched; for an ID, give `Unit::SequenceById`";
+const AS_GLOB: &str =
+    "`NameGlob::Include` matches a file's name alone, and has no braces; for a path or {a,b}, give `FileFilter::globs`";
+const NOT_UTF8: &str = "it is not UTF-8; try `Reading::encoding` with its encoding, such as latin1";
+const OTHER_ACCENTS: &str =
+    "it spells accents in another Unicode form than the needle; try `PatternOptions::normalize`";
 
-const AS_MULTILINE: &str = r"the pattern holds \n, which no line does; to match across lines, give --multiline";
-const RAW_UTF16: &str = "it is UTF-16, which -U takes as bytes; leave -U out";
+const AS_MULTILINE: &str =
+    r"the pattern holds \n, which no line does; to match across lines, give `PatternOptions::multiline`";
+const RAW_UTF16: &str = "it is UTF-16, which `Reading::raw` takes as bytes; leave `Reading::raw` out";
 
 /// The search for the needles that end with blanks, without those.
 struct Trimmed {
@@ -180,12 +185,14 @@ impl HintFinder {
     pub fn about_shut(&self, archives: u64, documents: u64, has_missed: bool) -> Option<Hint> {
         let is_heard = (has_missed || self.request.hints == Hints::ForPeople) && !self.request.is_edit;
         let kinds = [(archives, "archive"), (documents, "document")].into_iter().filter(|&(count, _)| count > 0);
-        let (counts, flags): (Vec<_>, Vec<_>) = kinds
-            .map(|(count, noun)| (format!("{count} {noun}{}", if count == 1 { "" } else { "s" }), format!("--{noun}s")))
+        let (counts, settings): (Vec<_>, Vec<_>) = kinds
+            .map(|(count, noun)| {
+                (format!("{count} {noun}{}", if count == 1 { "" } else { "s" }), format!("`Reading::{noun}s`"))
+            })
             .unzip();
         let verb = if archives + documents == 1 { "was" } else { "were" };
         (is_heard && !counts.is_empty()).then(|| {
-            Hint::about_search(format!("{} {verb} not opened; give {}", counts.join(" and "), flags.join(" and ")))
+            Hint::about_search(format!("{} {verb} not opened; give {}", counts.join(" and "), settings.join(" and ")))
         })
     }
 
@@ -211,9 +218,9 @@ impl HintFinder {
         } else if let Some(signs::ForeignFormat { name, opener }) = signs::foreign_format(text) {
             Some(format!("it is {name}, which is not read; pipe it in through {opener}"))
         } else if !self.request.reading.archives && text.starts_with(b"#!") && text.contains_str(b"\nPK\x03\x04") {
-            Some("it is a zip archive behind a script; try --archives".into())
+            Some("it is a zip archive behind a script; try `Reading::archives`".into())
         } else if self.are_bases && signs::is_wrapped_fasta(text) {
-            Some("it is FASTA, whose sequences go on across lines; try --fasta".into())
+            Some("it is FASTA, whose sequences go on across lines; try `Unit::Sequence`".into())
         } else {
             (self.request.pattern.line_end != LineEnd::Nul && signs::has_lone_returns(text))
                 .then(|| LONE_RETURNS.into())

@@ -19,10 +19,36 @@ pub(crate) fn set_program_name(program: &'static str) {
     PROGRAM.get_or_init(|| program);
 }
 
-/// Writes one line to standard error: the program's name and the parts, with colons between.
+/// The settings that the library's messages name, and their flags.
+const FLAGS_OF_SETTINGS: &[(&str, &str)] = &[
+    ("`LogOptions::time_format`", "--time-format"),
+    ("`LogOptions::time_field`", "--time-field"),
+    ("`Reading::encoding`", "--encoding"),
+    ("`PatternOptions::normalize`", "--normalize"),
+    ("`PatternOptions::multiline`", "--multiline"),
+    ("`SequenceOptions::iupac`", "--iupac"),
+    ("`Unit::SequenceById`", "--by-id"),
+    ("`Unit::Sequence`", "--fasta"),
+    ("`NameGlob::Include`", "--include"),
+    ("`FileFilter::globs`", "--glob"),
+    ("`Reading::archives`", "--archives"),
+    ("`Reading::documents`", "--documents"),
+    ("`Reading::raw`", "-U"),
+    ("`Syntax::Basic`", "-G"),
+    ("`Syntax::Extended`", "-E"),
+    ("`Syntax::Perl`", "-P"),
+    ("`IndexDirectory`", "--index-dir"),
+    ("`IndexDirectory::build`", "--build-index"),
+    ("`PatternOptions::unicode = false`", "--no-unicode"),
+];
+
+/// Writes one line to standard error: the program's name and the parts, with colons between. The last part is the message.
 pub(crate) fn print_error(parts: &[&[u8]]) {
     let program = PROGRAM.get().unwrap_or(&"ssearch").as_bytes();
-    let line = [program, b": ", &*printable(&parts.join(&b": "[..])), b"\n"].concat();
+    let Some((message, subjects)) = parts.split_last() else { return };
+    let message = FLAGS_OF_SETTINGS.iter().fold(message.to_vec(), |text, (setting, flag)| text.replace(setting, flag));
+    let parts = [&[program], subjects, &[&message]].concat();
+    let line = [&*printable(&parts.join(&b": "[..])), b"\n"].concat();
     // If standard error fails too, there is nobody left to tell.
     let _ = io::stderr().write_all(&line);
 }

@@ -84,7 +84,7 @@ pub(super) fn root_of(path: &Path) -> io::Result<PathBuf> {
 
 fn write_error(index_directory: &IndexDirectory, error: &io::Error) -> io::Error {
     let is_forbidden = matches!(error.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem);
-    let remedy = if is_forbidden { "; give a writable --index-dir, or run this outside the sandbox" } else { "" };
+    let remedy = if is_forbidden { "; give a writable `IndexDirectory`, or run this outside the sandbox" } else { "" };
     io::Error::other(format!(
         "cannot write the index in {}: {}{remedy}",
         index_directory.path().display(),

@@ -119,12 +119,12 @@ impl Server {
         let path = build::root_of(path)?;
         if !mounts::reports_all_changes(&path)? {
             return Err(io::Error::other(
-                "its file system can change without notice; use --build-index, or move it to a local disk",
+                "its file system can change without notice; use `IndexDirectory::build`, or move it to a local disk",
             ));
         }
         let index_directory = index_directory.resolved()?;
         if path.starts_with(index_directory.path()) {
-            return Err(io::Error::other("it is in the directory of indexes; give another with --index-dir"));
+            return Err(io::Error::other("it is in the directory of indexes; give another with `IndexDirectory`"));
         }
         let watches = Arc::new(Watches::new(&bytes_of(&path), &bytes_of(index_directory.path()))?);
         let watch = |path: &Path| {

@@ -88,7 +88,7 @@ impl Perl {
         crate::sys::pcre2::check_version()?;
         let is_unicode = semantics.characters == Characters::Utf8;
         if is_unicode && !pattern.is_utf8() {
-            return Err("a Perl pattern must be UTF-8, unless --no-unicode is given".into());
+            return Err("a Perl pattern must be UTF-8, unless `PatternOptions::unicode = false` is given".into());
         }
         // Ripgrep puts each pattern in a group, and so takes `a)(b`.
         let grouped = [b"(?:", pattern, b")"].concat();
