@@ -10,6 +10,11 @@ use gix_object::Kind;
 use super::delta::Delta;
 use super::objects::{Location, Objects};
 
+pub(crate) struct LocatedBlob {
+    id: ObjectId,
+    location: Location,
+}
+
 pub(crate) struct OrderedBlob {
     pub id: ObjectId,
     location: Location,
@@ -45,7 +50,11 @@ impl OrderedBlob {
 }
 
 impl Objects {
-    fn delta_forest(&self, ids: impl Iterator<Item = ObjectId>) -> Vec<Vertex> {
+    pub fn locate_blob(&self, id: ObjectId) -> LocatedBlob {
+        LocatedBlob { id, location: self.locate(id) }
+    }
+
+    fn delta_forest(&self, blobs: Vec<LocatedBlob>) -> Vec<Vertex> {
         let mut forest = Vec::new();
         let mut numbers = HashMap::default();
         let mut number_of = |location, forest: &mut Vec<Vertex>| {
@@ -61,8 +70,8 @@ impl Objects {
                 forest.len() - 1
             })
         };
-        for id in ids {
-            let number = number_of(self.locate(id), &mut forest);
+        for LocatedBlob { id, location } in blobs {
+            let number = number_of(location, &mut forest);
             forest[number].wanted = Some(id);
         }
         // The forest grows by the bases of what it has.
@@ -77,8 +86,8 @@ impl Objects {
     }
 
     /// Each of some blobs once, depth first.
-    pub fn in_delta_order(&self, ids: impl Iterator<Item = ObjectId>) -> Vec<OrderedBlob> {
-        let mut forest = self.delta_forest(ids);
+    pub fn in_delta_order(&self, blobs: Vec<LocatedBlob>) -> Vec<OrderedBlob> {
+        let mut forest = self.delta_forest(blobs);
         let mut left = Vec::from_iter((0..forest.len()).filter(|&number| forest[number].base.is_none()));
         let mut order = Vec::new();
         while let Some(number) = left.pop() {

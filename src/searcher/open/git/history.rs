@@ -5,8 +5,8 @@
 
 use std::collections::VecDeque;
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 
@@ -29,11 +29,22 @@ use crate::searcher::scan::Observers;
 const FIRST_COMMITS: usize = 16;
 const GROWTH: usize = 8;
 const MAX_COMMITS: usize = 64 << 10;
+/// A thread compares at most this many neighbours at once, which share the trees in its cache.
+const MAX_RUN_COMMITS: usize = 1024;
 /// A batch of several commits whose files and bags take more is given up for a smaller one.
 const MAX_BATCH_BYTES: usize = 96 << 20;
 
 /// The blobs of a batch that have selected lines, or cannot be searched.
 type Bags = HashMap<ObjectId, Result<Bag, String>>;
+
+/// A commit, and the files that it changed.
+struct Compared {
+    /// Its place in the batch.
+    number: usize,
+    commit: io::Result<WalkedCommit>,
+    /// `None` if the commit cannot be read, or the batch was given up.
+    files: Option<io::Result<Vec<ChangedFile>>>,
+}
 
 struct Searched {
     bag: Bag,
@@ -101,7 +112,8 @@ impl Batch<'_> {
     }
 
     fn search_blobs<'f>(&self, files: impl Iterator<Item = &'f ChangedFile>) -> Option<Bags> {
-        let blobs = self.objects.in_delta_order(files.flat_map(|file| file.versions.iter().flatten().copied()));
+        let ids = Vec::from_iter(files.flat_map(|file| file.versions.iter().flatten()));
+        let blobs = self.objects.in_delta_order(self.map(&ids, |id, _| self.objects.locate_blob(**id))?);
         let searched = self.map(&blobs, |blob, before: &[io::Result<Searched>]| {
             let base =
                 blob.base_distance.and_then(|distance| before[before.len().checked_sub(distance)?].as_ref().ok());
@@ -118,11 +130,38 @@ impl Batch<'_> {
         )
     }
 
+    /// Takes up to `most` commits, and compares each with its parents. The threads walk in turns, so that one reads
+    /// commits while the others compare those that they have read.
+    fn compare_trees(&self, walk: impl Iterator<Item = io::Result<WalkedCommit>> + Send, most: usize) -> Vec<Compared> {
+        let workers = &self.compiled.workers;
+        let run_length = most.div_ceil(6 * workers.count()).clamp(FIRST_COMMITS, MAX_RUN_COMMITS);
+        let walk = Mutex::new(walk.take(most).enumerate());
+        let next_run = || Vec::from_iter(walk.lock().expect("a walk does not panic").by_ref().take(run_length));
+        let compare = |(number, commit): (usize, io::Result<WalkedCommit>)| {
+            let files = commit.as_ref().ok().filter(|_| !self.is_given_up()).map(|commit| self.changed_files(commit));
+            Compared { number, commit, files }
+        };
+        let all = Mutex::new(Vec::new());
+        let work = || {
+            while let Some(run) = (!self.is_given_up()).then(next_run).filter(|run| !run.is_empty()) {
+                let run = Vec::from_iter(run.into_iter().map(compare));
+                all.lock().expect("nothing panics under the lock").push(run);
+            }
+        };
+        if most > run_length {
+            workers.run_with_helpers(work, |_| work())
+        } else {
+            work()
+        }
+        let mut runs = all.into_inner().expect("nothing panics under the lock");
+        runs.sort_by_key(|run| run[0].number);
+        runs.into_iter().flatten().collect()
+    }
+
     /// For each commit, one text for each file in which it changed a selected line. `None` if the batch was given up.
-    fn search(&self, commits: &[io::Result<WalkedCommit>]) -> Option<Vec<Vec<Changes>>> {
-        let files = self.map(commits, |commit, _| commit.as_ref().ok().map(|commit| self.changed_files(commit)))?;
-        let bags = self.search_blobs(files.iter().flatten().flatten().flatten())?;
-        self.map(&files, |files, _| match files {
+    fn search(&self, commits: &[Compared]) -> Option<Vec<Vec<Changes>>> {
+        let bags = self.search_blobs(commits.iter().flat_map(|commit| &commit.files).flatten().flatten())?;
+        self.map(commits, |commit, _| match &commit.files {
             Some(Ok(files)) => compare(files, &bags),
             Some(Err(error)) => vec![Changes { path: Vec::new(), lines: Err(error.to_string()) }],
             None => Vec::new(),
@@ -216,19 +255,20 @@ pub(super) fn search(
     let mut size = FIRST_COMMITS;
     let mut is_cut = false;
     while room > 0 && !observers.is_over() {
-        waiting.extend(walk.by_ref().take(size.saturating_sub(waiting.len())));
-        size = size.min(waiting.len());
-        if size == 0 {
-            break;
-        }
         let max_bytes = if size == 1 { usize::MAX } else { MAX_BATCH_BYTES };
         let batch = Batch { compiled, objects: &repository.objects, paths, observers, bytes: 0.into(), max_bytes };
-        let Some(changes) = batch.search(&waiting.make_contiguous()[..size]) else {
-            size = size.div_ceil(4);
+        let commits = batch.compare_trees(std::iter::from_fn(|| waiting.pop_front().or_else(|| walk.next())), size);
+        if commits.is_empty() {
+            break;
+        }
+        let taken = commits.len();
+        let Some(changes) = batch.search(&commits) else {
+            commits.into_iter().rev().for_each(|compared| waiting.push_front(compared.commit));
+            size = taken.div_ceil(4);
             continue;
         };
         let mut inputs = Vec::new();
-        for (commit, changes) in waiting.drain(..size).zip(changes) {
+        for (Compared { commit, .. }, changes) in commits.into_iter().zip(changes) {
             is_cut |= room > 0 && commit.as_ref().is_ok_and(|commit| repository.is_cut_at(commit.node.id));
             if room > 0 && (commit.is_err() || !changes.is_empty()) {
                 room -= u64::from(changes.iter().any(|file| file.lines.is_ok()));
@@ -236,7 +276,7 @@ pub(super) fn search(
             }
         }
         scan(inputs)?;
-        let fitting = size * (MAX_BATCH_BYTES / 2) / batch.bytes.into_inner().max(1);
+        let fitting = taken * (MAX_BATCH_BYTES / 2) / batch.bytes.into_inner().max(1);
         let may_stop =
             size == FIRST_COMMITS || config.request.max_count.is_some() || config.request.report == Report::Quiet;
         size = if may_stop { fitting.min(size * GROWTH) } else { fitting }.clamp(1, MAX_COMMITS);
