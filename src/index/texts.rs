@@ -31,7 +31,7 @@ fn numbers_of(version: FileVersion) -> [u64; 4] {
 }
 
 fn open(directory: &Path, version: FileVersion) -> Result<Container, IndexError> {
-    let container = Container::open(&path_of(directory, version), version.inode)?;
+    let container = Container::read(&path_of(directory, version), version.inode)?;
     if container.section(VERSION)?.row(0)? == numbers_of(version) { Ok(container) } else { Err(IndexError::Missing) }
 }
 
@@ -55,7 +55,6 @@ pub(super) fn read(directory: &Path, version: FileVersion) -> Result<Document, I
         notice: Some(string(NOTICE)?).filter(|notice| !notice.is_empty()),
         damage: Some(string(DAMAGE)?).filter(|damage| !damage.is_empty()),
     };
-    container.check_mapping()?;
     let Document { joins, text, .. } = &document;
     let is_sound = joins.is_sorted_by(|a, b| a.range().end <= b.position)
         && joins.iter().all(|join| join.range().end <= text.len());

@@ -139,14 +139,20 @@ fn number_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
 
 impl Container {
     pub fn open(path: &Path, id: u64) -> Result<Self, IndexError> {
-        let file = File::open(path)?;
-        let size = file.metadata()?.len();
-        if size < (HEAD + FOOT) as u64 {
+        Self::new(Pages::map(File::open(path)?)?, id)
+    }
+
+    /// For a file all of which is wanted, since reading that costs less than mapping and unmapping it.
+    pub fn read(path: &Path, id: u64) -> Result<Self, IndexError> {
+        Self::new(Pages::of(std::fs::read(path)?), id)
+    }
+
+    fn new(bytes: Pages, id: u64) -> Result<Self, IndexError> {
+        let size = bytes.all().len();
+        if size < HEAD + FOOT {
             return Err(IndexError::Damaged);
         }
-        let bytes = Pages::new(file, size)?;
         let head = bytes.get(0..HEAD);
-        let size = bytes.mapping.len();
         let format = match u32::from_le_bytes(number_at(head, MAGIC.len())) {
             1 => Format::First,
             2 => Format::Second,
@@ -181,7 +187,7 @@ impl Container {
     /// A hash of the whole content, made from the checksums of its pages.
     pub fn digest(&self) -> u64 {
         let checksums =
-            self.bytes.mapping[self.checked_len..].as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
+            self.bytes.all()[self.checked_len..].as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
         checksums.fold(0, |hash: u64, checksum| {
             (hash.rotate_left(29) ^ u64::from(checksum)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         })
@@ -207,10 +213,7 @@ impl Container {
             if self.passed[page / 64].load(Ordering::Relaxed) & 1 << (page % 64) == 0 {
                 // What spans pages is read from the mapping, and so is checked there.
                 let whole = page * PAGE..self.checked_len.min((page + 1) * PAGE);
-                self.check_page(
-                    page,
-                    if pages.len() == 1 { self.bytes.get(whole) } else { &self.bytes.mapping[whole] },
-                )?;
+                self.check_page(page, if pages.len() == 1 { self.bytes.get(whole) } else { &self.bytes.all()[whole] })?;
             }
         }
         Ok(self.bytes.get(range))
@@ -232,14 +235,14 @@ impl Container {
         for start in (0..self.checked_len).step_by(SWEEP) {
             let part = start..self.checked_len.min(start + SWEEP);
             self.checked(part.clone())?;
-            self.bytes.mapping.release(part);
+            self.bytes.mapping().inspect(|mapping| mapping.release(part));
         }
         Ok(())
     }
 
     /// Fails if the file was cut while it was mapped, which may have zeroed pages that had passed.
     pub fn check_mapping(&self) -> Result<(), IndexError> {
-        if self.bytes.mapping.is_broken() { Err(IndexError::Damaged) } else { Ok(()) }
+        if self.bytes.mapping().is_some_and(|mapping| mapping.is_broken()) { Err(IndexError::Damaged) } else { Ok(()) }
     }
 }
 

@@ -22,15 +22,39 @@ struct Copies {
     slots: [OnceLock<Option<Copied>>; SLOTS],
 }
 
+enum Bytes {
+    Mapped(Mapping),
+    Read(Vec<u8>),
+}
+
 pub(super) struct Pages {
-    pub mapping: Mapping,
+    bytes: Bytes,
     copies: Option<Box<Copies>>,
 }
 
 impl Pages {
-    pub fn new(file: File, size: u64) -> io::Result<Self> {
-        let mapping = Mapping::new(&file, size)?;
-        Ok(Self { mapping, copies: Some(Box::new(Copies { file, slots: [const { OnceLock::new() }; SLOTS] })) })
+    pub fn map(file: File) -> io::Result<Self> {
+        let size = file.metadata()?.len();
+        // No system maps an empty file.
+        let bytes = if size == 0 { Bytes::Read(Vec::new()) } else { Bytes::Mapped(Mapping::new(&file, size)?) };
+        Ok(Self { bytes, copies: Some(Box::new(Copies { file, slots: [const { OnceLock::new() }; SLOTS] })) })
+    }
+
+    pub fn of(bytes: Vec<u8>) -> Self {
+        Self { bytes: Bytes::Read(bytes), copies: None }
+    }
+
+    pub fn mapping(&self) -> Option<&Mapping> {
+        if let Bytes::Mapped(mapping) = &self.bytes { Some(mapping) } else { None }
+    }
+
+    /// The whole file, past the copies.
+    #[inline]
+    pub fn all(&self) -> &[u8] {
+        match &self.bytes {
+            Bytes::Mapped(mapping) => mapping,
+            Bytes::Read(bytes) => bytes,
+        }
     }
 
     /// Lets go of the file. All is then read from the mapping.
@@ -42,14 +66,14 @@ impl Pages {
     pub fn get(&self, range: Range<usize>) -> &[u8] {
         let within = range.start % PAGE..range.start % PAGE + range.len();
         let copy = (within.end <= PAGE).then(|| self.copy(range.start / PAGE)).flatten();
-        copy.map_or_else(|| &self.mapping[range], |page| &page[within])
+        copy.map_or_else(|| &self.all()[range], |page| &page[within])
     }
 
     #[inline]
     fn copy(&self, page: usize) -> Option<&[u8]> {
         let Copies { file, slots } = self.copies.as_deref()?;
         let read = || {
-            let mut bytes: Box<[u8]> = vec![0; PAGE.min(self.mapping.len() - page * PAGE)].into();
+            let mut bytes: Box<[u8]> = vec![0; PAGE.min(self.all().len() - page * PAGE)].into();
             let count = sys::read_at(file, (page * PAGE) as u64, &mut bytes).ok()?;
             (count == bytes.len()).then_some(Copied { page, bytes })
         };
