@@ -47,12 +47,16 @@ fn the_order_and_the_ranges_are_git_s_whatever_the_clocks_said() {
         tick; git merge -q --allow-unrelated-histories -m m c; for i in $(seq 30); do add; done; git switch -q a; add; git switch -q main";
     let sandbox = Sandbox::new();
     in_repository(&sandbox, history).succeeds();
-    for range in ["main", "a", "main..a", "a..main", "a...b", "main~3..", "main~2^!", "HEAD~30^2", ":/change"] {
+    for range in ["main", "a", "main..a", "a..main", "a...b", "main~3..", "main~2^!", "HEAD~30^2", "a^{/change}"] {
         let ours = in_repository(&sandbox, &format!("ssearch --history -l --rev '{range}' key | cut -c-12")).text();
         let gits =
             in_repository(&sandbox, &format!("git rev-list --date-order --no-merges '{range}' | cut -c-12")).text();
         assert!(ours == gits && !ours.is_empty(), "{range}:\n{ours}\n{gits}");
     }
+    // Git 2.47 tries the oldest branch first, so the answer that its manual gives is spelt out.
+    let newest =
+        |revision: &str| in_repository(&sandbox, &format!("ssearch --history -l --rev '{revision}' key")).text();
+    assert_eq!(newest(":/change"), newest("a"));
 }
 
 #[test]
