@@ -349,7 +349,10 @@ impl Source {
         margins: Margins,
     ) -> io::Result<Opened> {
         let mut stream = Stream::<AnyReader>::new(Box::new(content), margins, reading.chunk_size)?;
-        stream.peek(HEAD_BYTES, |_| false);
+        // The only zips that an archive hands over whole are documents.
+        if is_zip(stream.peek(HEAD_BYTES, |_| false)) && !reading.documents {
+            return Ok(Opened::Shut(Container::Document));
+        }
         Self::text_or_document(stream, reading, margins)
     }
 

@@ -169,7 +169,8 @@ fn documents_are_opened_when_named_piped_or_asked_for() {
         sandbox
             .ssearch("--documents falcon t d/b.gz")
             .prints("t{d/a}:red falcon\nt{d/b}:grey falcon\nd/b.gz:grey falcon\n");
-        sandbox.ssearch("falcon t").says("", "--documents", 1);
+        sandbox.ssearch("falcon t").says("", "2 documents were not opened; give --documents", 1);
+        sandbox.ssearch("-l --archives red t").prints("t{d/a}{word/document.xml}\n");
         sandbox.shell_with_rg("rg -c Tj d/b; rg --documents gr.y d/b").prints("1\ngrey falcon\n");
     }
 }

@@ -202,7 +202,9 @@ pub(crate) enum Next {
 
 impl Members {
     pub fn new(name: &[u8], archive: Archive, chooser: Chooser, reading: &ReadOptions) -> Self {
-        let is_whole = if reading.documents { super::document::is_package } else { |zip| (zip, false) };
+        // Only a search that asked for archives, and not for documents, takes an Office file for a zip.
+        let is_whole =
+            if reading.documents || !reading.archives { super::document::is_package } else { |zip| (zip, false) };
         Self { name: name.into(), state: State::Unstarted(archive, chooser), is_whole }
     }
 
