@@ -1,14 +1,14 @@
 //! Counts results by their values, aggregates those, or reports them as rows.
 
 mod accumulator;
+mod counts;
 mod groups;
 mod key;
 mod plan;
 mod rows;
 mod table;
 mod tally;
-mod values;
 
+pub use self::counts::{CountRow, ValueCounts};
 pub(crate) use self::plan::ValuePlan;
 pub(crate) use self::tally::Tally;
-pub use self::values::{CountRow, ValueCounts};

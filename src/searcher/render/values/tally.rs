@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use bstr::ByteSlice;
 use thread_local::ThreadLocal;
 
+use super::counts::ValueCounts;
 use super::groups::Groups;
 use super::key;
 use super::plan::{Value, ValuePlan};
 use super::rows::RowReader;
 use super::table::Table;
-use super::values::ValueCounts;
 use crate::error::SearchError;
 use crate::logs::fields::Quantity;
 use crate::logs::{Moment, messages};
