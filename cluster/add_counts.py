@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta
 from decimal import Decimal, getcontext
 
 # More digits than any sum has.
@@ -39,7 +39,7 @@ def step_of(key: bytes) -> timedelta | None:
 
 
 def times_between(first: bytes, last: bytes, step: timedelta) -> list[bytes]:
-    start, end = (datetime.fromisoformat(label.decode()).replace(tzinfo=timezone.utc) for label in (first, last))
+    start, end = (datetime.fromisoformat(label.decode()) for label in (first, last))
     empty = (end - start) // step - 1
     numbers = range(1, empty + 1) if empty <= MAX_EMPTY_STEPS else []
     return [(start + number * step).isoformat()[: len(first)].encode() for number in numbers]

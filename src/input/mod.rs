@@ -25,7 +25,9 @@ pub(crate) use chunk::{Chunk, Offsets};
 #[cfg(any(test, fuzzing))]
 pub(crate) use decompress::resume;
 pub(crate) use decompress::{Checkpoint, Compression, Decompressor, Start, xz_checkpoints};
-pub(crate) use document::{MAX_DOCUMENT_BYTES, StoredDocument, is_compound_file, is_pdf};
+#[cfg(feature = "documents")]
+pub(crate) use document::MAX_DOCUMENT_BYTES;
+pub(crate) use document::{StoredDocument, is_compound_file, is_pdf};
 pub(crate) use file::{FileReader, Input};
 pub(crate) use head::{Head, HeadGatherer};
 pub(crate) use places::{Mark, Places};

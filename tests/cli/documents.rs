@@ -1,6 +1,6 @@
 //! Office, OpenDocument and EPUB files, and what holds for every document.
 
-use std::io::{self, Read};
+use std::io::Read;
 
 use flate2::Compression;
 use flate2::read::DeflateEncoder;
@@ -11,8 +11,8 @@ use crate::sandbox::{SSEARCH, Sandbox};
 fn zip(members: &[(&str, &str)]) -> Vec<u8> {
     let (mut file, mut directory) = (Vec::new(), Vec::new());
     for (name, content) in members {
-        let stored: Vec<u8> =
-            DeflateEncoder::new(content.as_bytes(), Compression::fast()).bytes().collect::<io::Result<_>>().unwrap();
+        let mut stored = Vec::new();
+        DeflateEncoder::new(content.as_bytes(), Compression::fast()).read_to_end(&mut stored).unwrap();
         let numbers =
             [crc32fast::hash(content.as_bytes()), stored.len() as u32, content.len() as u32, name.len() as u32];
         let fields = [&b"\0\0\0\0\x08\0\0\0\0\0"[..], numbers.map(u32::to_le_bytes).as_flattened()].concat();
