@@ -6,8 +6,10 @@ use std::ops::Range;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::short_value::ShortValue;
+
 /// Short values are looked up this many at a time, so that their misses of the cache overlap.
-const BATCH: usize = 256;
+pub(super) const BATCH: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(super) struct Row {
@@ -26,40 +28,6 @@ pub(super) struct Rows {
 impl Rows {
     pub fn iter(&self) -> impl Iterator<Item = (&[u8], u64)> {
         self.rows.iter().map(|row| (&self.values[row.value.clone()], row.count))
-    }
-}
-
-/// A value of at most 15 bytes, padded with zeros, and its length in the last byte.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct ShortValue([u64; 2]);
-
-impl ShortValue {
-    /// Two loads that may overlap take the place of a loop over the bytes.
-    #[inline(always)]
-    fn new(value: &[u8]) -> Option<Self> {
-        let length = value.len();
-        let [low, high] = match length {
-            0 => [0, 0],
-            1..4 => {
-                [[0, length / 2, length - 1].iter().fold(0, |word, &at| word | u64::from(value[at]) << (8 * at)), 0]
-            }
-            4..8 => {
-                let [first, last] =
-                    [value.first_chunk()?, value.last_chunk()?].map(|&half| u64::from(u32::from_le_bytes(half)));
-                [first | last << (8 * (length - 4)), 0]
-            }
-            8..16 => {
-                let [first, last] = [value.first_chunk()?, value.last_chunk()?].map(|&word| u64::from_le_bytes(word));
-                [first, last >> 8 >> (8 * (15 - length))]
-            }
-            _ => return None,
-        };
-        Some(Self([low, high | (length as u64) << 56]))
-    }
-
-    fn append_to(self, out: &mut Vec<u8>) {
-        let bytes = self.0.map(u64::to_le_bytes);
-        out.extend(&bytes.as_flattened()[..bytes[1][7].into()]);
     }
 }
 
@@ -100,7 +68,7 @@ impl Table {
     }
 
     pub fn flush(&mut self) {
-        let hash = |ShortValue([low, high]): ShortValue| self.hasher.hash_one((low, high));
+        let hash = |value: ShortValue| value.hash(&self.hasher);
         for (value, count) in self.pending.drain(..) {
             match self.short.find_mut(hash(value), |&(known, _)| known == value) {
                 Some((_, total)) => *total += count,
