@@ -30,7 +30,7 @@ mod x86;
 use std::sync::LazyLock;
 
 pub(crate) use bit_streams::{BitStreams, Formula, StreamId};
-pub(crate) use bits::{common_prefix, set_bits, word_at};
+pub(crate) use bits::{bytes_below, bytes_equal, common_prefix, find_marked, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_test::{ByteSet, ByteTest};
 pub(crate) use distance::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows};

@@ -2,30 +2,101 @@
 
 use std::ops::Range;
 
-use memchr::{memchr, memrchr};
-
 use super::logfmt::quoted;
 use super::value::RawValue;
+use crate::simd::{bytes_equal, find_marked};
 
-pub(super) const NAMES: [&str; 9] =
-    ["client", "user", "method", "path", "query", "status", "bytes", "referer", "agent"];
+#[derive(Clone, Copy)]
+pub(super) enum Field {
+    Client,
+    User,
+    Method,
+    Path,
+    Query,
+    Status,
+    Bytes,
+    Referer,
+    Agent,
+}
+
+pub(super) const FIELDS: [(&str, Field); 9] = [
+    ("client", Field::Client),
+    ("user", Field::User),
+    ("method", Field::Method),
+    ("path", Field::Path),
+    ("query", Field::Query),
+    ("status", Field::Status),
+    ("bytes", Field::Bytes),
+    ("referer", Field::Referer),
+    ("agent", Field::Agent),
+];
+
+impl Field {
+    pub fn named(name: &[u8]) -> Option<Self> {
+        FIELDS.into_iter().find(|(own, _)| own.as_bytes() == name).map(|(_, field)| field)
+    }
+}
 
 pub(super) struct AccessLine {
-    /// In the order of [`NAMES`].
-    pub values: [Option<RawValue>; NAMES.len()],
+    client: Range<usize>,
+    user: Range<usize>,
+    request: RawValue,
+    bytes: Range<usize>,
+    referer: Option<RawValue>,
+    agent: Option<RawValue>,
     /// Where the format ends. A server may add pairs after it.
     pub end: usize,
 }
 
-#[inline]
+#[inline(always)]
+fn find(text: &[u8], from: usize, byte: u8) -> Option<usize> {
+    find_marked(text, from, |word| bytes_equal(word, byte))
+}
+
+impl AccessLine {
+    #[inline(always)]
+    pub fn value(&self, line: &[u8], field: Field) -> Option<RawValue> {
+        let plain = |Range { start, end }| RawValue { start, end, has_escapes: false };
+        Some(match field {
+            Field::Client => plain(self.client.clone()),
+            Field::User => plain(self.user.clone()),
+            Field::Status => plain(self.request.end + 2..self.request.end + 5),
+            Field::Bytes => plain(self.bytes.clone()),
+            Field::Referer => self.referer?,
+            Field::Agent => self.agent?,
+            Field::Method | Field::Path | Field::Query => self.part_of_request(line, field)?,
+        })
+    }
+
+    fn part_of_request(&self, line: &[u8], field: Field) -> Option<RawValue> {
+        let request = &line[..self.request.end];
+        let blank = find(request, self.request.start, b' ')?;
+        let target_end = find(request, blank + 1, b' ').unwrap_or(request.len());
+        let question = find(&line[..target_end], blank + 1, b'?');
+        let Range { start, end } = match field {
+            Field::Method => self.request.start..blank,
+            Field::Query => question? + 1..target_end,
+            _ => blank + 1..question.unwrap_or(target_end),
+        };
+        Some(RawValue { start, end, ..self.request })
+    }
+}
+
+#[inline(always)]
 pub(super) fn parse(line: &[u8]) -> Option<AccessLine> {
-    let plain = |Range { start, end }| Some(RawValue { start, end, has_escapes: false });
-    let word_before = |end: usize| memrchr(b' ', &line[..end]).map_or(0, |blank| blank + 1)..end;
-    let quote = memchr(b'"', line)?;
-    let bracket = memrchr(b'[', line[..quote].strip_suffix(b"] ")?)?;
+    /// From the bracket before `01/Mar/2025:00:00:00 +0000` to the quote after it.
+    const USUAL_TIME_BYTES: usize = 29;
+    let word_before = |end: usize| line[..end].iter().rposition(|&byte| byte == b' ').map_or(0, |blank| blank + 1)..end;
+    let quote = find(line, 0, b'"')?;
+    let before_quote = line[..quote].strip_suffix(b"] ")?;
+    let is_last_bracket = |&at: &usize| line[at] == b'[' && find(before_quote, at + 1, b'[').is_none();
+    let usual = quote.checked_sub(USUAL_TIME_BYTES).filter(is_last_bracket);
+    let bracket = usual.or_else(|| memchr::memrchr(b'[', before_quote))?;
     let user = word_before(line[..bracket].strip_suffix(b" ")?.len());
     let identity = word_before(user.start.checked_sub(1)?);
-    let mut client = word_before(identity.start.checked_sub(1)?);
+    let client_end = identity.start.checked_sub(1)?;
+    // The client is nearly always the line's first word, whose end is found sooner than its start.
+    let mut client = if find(line, 0, b' ') == Some(client_end) { 0..client_end } else { word_before(client_end) };
     // Of a list of forwarded addresses, the first is the client's.
     while line[..client.start].ends_with(b", ") {
         client = word_before(client.start - 2);
@@ -35,23 +106,11 @@ pub(super) fn parse(line: &[u8]) -> Option<AccessLine> {
     let [b' ', b'1'..=b'9', b'0'..=b'9', b'0'..=b'9', b' ', rest @ ..] = line.get(request.end + 1..)? else {
         return None;
     };
-    let status = request.end + 2..request.end + 5;
-    let mut end = status.end + 1 + rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'-').count();
-    let bytes = status.end + 1..end;
-    let mut next_quoted =
-        || line.get(end..)?.starts_with(b" \"").then(|| quoted(line, end + 2)).inspect(|value| end = value.end + 1);
-    let (referer, agent) = (next_quoted(), next_quoted());
-
-    let part = |Range { start, end }| RawValue { start, end, ..request };
-    let blank_from = |start: usize| memchr(b' ', &line[start..request.end]).map(|length| start + length);
-    let (mut method, mut path, mut query) = (None, None, None);
-    if let Some(blank) = blank_from(request.start) {
-        let target = blank + 1..blank_from(blank + 1).unwrap_or(request.end);
-        let question = memchr(b'?', &line[target.clone()]).map(|length| target.start + length);
-        method = Some(part(request.start..blank));
-        path = Some(part(target.start..question.unwrap_or(target.end)));
-        query = question.map(|question| part(question + 1..target.end));
-    }
-    let values = [plain(client), plain(user), method, path, query, plain(status), plain(bytes), referer, agent];
-    Some(AccessLine { values, end: end.min(line.len()) })
+    let start = line.len() - rest.len();
+    let bytes = start..start + rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'-').count();
+    let quoted_after = |end: usize| line.get(end..)?.starts_with(b" \"").then(|| quoted(line, end + 2));
+    let referer = quoted_after(bytes.end);
+    let agent = referer.and_then(|referer| quoted_after(referer.end + 1));
+    let end = agent.or(referer).map_or(bytes.end, |last| line.len().min(last.end + 1));
+    Some(AccessLine { client, user, request, bytes, referer, agent, end })
 }

@@ -2,29 +2,43 @@
 
 use std::ops::Range;
 
-use memchr::memchr2;
-
 use super::value::RawValue;
+use crate::simd::{bytes_below, bytes_equal, find_marked};
 
-/// The bytes at which a value with no quotes may end, or open a bracket.
-static MAY_END_VALUE: [bool; 256] = {
-    let (mut table, mut bytes) = ([false; 256], b" \t,;()[]{}".as_slice());
-    while let [byte, rest @ ..] = bytes {
-        (table[*byte as usize], bytes) = (true, rest);
+/// Marks the bytes at which a value with no quotes may end or open a bracket, and some other punctuation.
+#[inline(always)]
+fn may_end_value(word: u64) -> u64 {
+    // Setting these bits turns each square bracket and brace into DEL.
+    let brackets = bytes_equal(word | u64::from_le_bytes([0x26; 8]), 0x7f);
+    bytes_below(word, b'-') | bytes_equal(word, b';') | brackets
+}
+
+/// The text before an equals sign, which ends with a pair's key.
+#[derive(Clone, Copy)]
+pub(super) struct BeforeValue<'a>(&'a [u8]);
+
+impl<'a> BeforeValue<'a> {
+    pub fn key(self) -> &'a [u8] {
+        key_at_end(self.0)
     }
-    table
-};
+
+    /// Most keys are not wanted, and their last bytes show that before their starts have been sought.
+    #[inline(always)]
+    pub fn has_key(self, name: &[u8]) -> bool {
+        name.iter().rev().eq(self.0.iter().rev().take(name.len())) && self.key().len() == name.len()
+    }
+}
 
 /// `start` is after the opening quote. If the closing one is missing, the value has the rest of the line.
-#[inline]
+#[inline(always)]
 pub(super) fn quoted(line: &[u8], start: usize) -> RawValue {
-    let mut at = start;
+    let (quote, mut at) = (line[start - 1], start);
     let mut has_escapes = false;
-    while let Some(length) = line.get(at..).and_then(|rest| memchr2(line[start - 1], b'\\', rest)) {
-        if line[at + length] != b'\\' {
-            return RawValue { start, end: at + length, has_escapes };
+    while let Some(end) = find_marked(line, at, |word| bytes_equal(word, quote) | bytes_equal(word, b'\\')) {
+        if line[end] != b'\\' {
+            return RawValue { start, end, has_escapes };
         }
-        at += length + 2;
+        at = end + 2;
         has_escapes = true;
     }
     RawValue { start, end: line.len(), has_escapes }
@@ -53,12 +67,12 @@ fn key_at_end(text: &[u8]) -> &[u8] {
 }
 
 /// The end of a value with no quotes. One that `is_bracketed` runs to its closing bracket, and is `None` without one.
-#[inline]
+#[inline(always)]
 fn bare_end(line: &[u8], start: usize, is_bracketed: bool) -> Option<usize> {
     let mut depth = 0;
     let mut at = start;
-    while let Some(length) = line[at..].iter().position(|&byte| MAY_END_VALUE[usize::from(byte)]) {
-        at += length + 1;
+    while let Some(mark) = find_marked(line, at, may_end_value) {
+        at = mark + 1;
         let is_end = match line[at - 1] {
             b' ' | b'\t' => depth == 0 || !is_bracketed,
             b',' | b';' => {
@@ -68,13 +82,14 @@ fn bare_end(line: &[u8], start: usize, is_bracketed: bool) -> Option<usize> {
                 depth += 1;
                 false
             }
-            closer if depth == 0 => {
+            closer @ (b')' | b']' | b'}') if depth == 0 => {
                 line[start.saturating_sub(1024)..start].contains(&if closer == b')' { b'(' } else { closer - 2 })
             }
-            _ => {
+            b')' | b']' | b'}' => {
                 depth -= 1;
                 false
             }
+            _ => false,
         };
         if is_end {
             return Some(at - 1);
@@ -84,13 +99,13 @@ fn bare_end(line: &[u8], start: usize, is_bracketed: bool) -> Option<usize> {
 }
 
 /// Calls `visit` with each pair in a part of a line.
-pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl FnMut(&[u8], RawValue)) {
+pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl FnMut(BeforeValue, RawValue)) {
     let line = &line[..part.end];
     let (mut from, mut at) = (part.start, part.start);
     // Once a bracket has been left open, no later one is followed, which keeps the time linear.
     let mut follows_brackets = true;
-    while let Some(length) = line.get(at..).and_then(|rest| memchr2(b'=', b'"', rest)) {
-        let (mark, start) = (at + length, at + length + 1);
+    while let Some(mark) = find_marked(line, at, |word| bytes_equal(word, b'=') | bytes_equal(word, b'"')) {
+        let start = mark + 1;
         at = start;
         if line[mark] == b'"' {
             // Quotes hold a list of pairs, or else a message, in which an equals sign means nothing.
@@ -103,7 +118,6 @@ pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl Fn
             }
             continue;
         }
-        let key = key_at_end(&line[from..mark]);
         let value = match line.get(start) {
             Some(b'"' | b'\'') => quoted(line, start + 1),
             first => {
@@ -115,7 +129,7 @@ pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl Fn
                 RawValue { start, end: end.unwrap_or(line.len()), has_escapes: false }
             }
         };
-        visit(key, value);
+        visit(BeforeValue(&line[from..mark]), value);
         // Linux's audit log wraps a list of pairs in single quotes, as the value of `msg`.
         if line.get(start) == Some(&b'\'') && starts_with_pair(value.bytes(line)) {
             for_each_pair(line, value.start..value.end, visit);

@@ -13,9 +13,9 @@ pub(crate) fn names_in(line: &[u8]) -> Vec<Vec<u8>> {
     let mut names = Vec::<Vec<u8>>::new();
     let brace = FieldReader::new([]).read_json(line);
     let access = access_log::parse(line);
-    names.extend(access.iter().flat_map(|_| access_log::NAMES.map(Vec::from)));
+    names.extend(access.iter().flat_map(|_| access_log::FIELDS.map(|(name, _)| name.into())));
     let pairs = access.map_or(0, |access| access.end)..brace.unwrap_or(line.len());
-    logfmt::for_each_pair(line, pairs, &mut |name, _| names.push(name.into()));
+    logfmt::for_each_pair(line, pairs, &mut |before, _| names.push(before.key().into()));
     brace.and_then(|brace| json::for_each_member(line, brace, |name, _| names.push(name.into())));
     names
 }
@@ -26,8 +26,8 @@ pub(crate) struct FieldReader<'a> {
     /// For each name as it was given, its place in `names`.
     places: Vec<usize>,
     values: Vec<Option<RawValue>>,
-    /// For each name, its place among the fields of an access log.
-    access_places: Vec<Option<usize>>,
+    /// For each name, the field that it is in an access log.
+    access_fields: Vec<Option<access_log::Field>>,
     /// The values in a line's object, while the pairs before it are read.
     in_object: Vec<Option<RawValue>>,
     scratch: json::Scratch,
@@ -47,10 +47,7 @@ impl<'a> FieldReader<'a> {
         let places = given.into_iter().map(place).collect();
         Self {
             values: vec![None; names.len()],
-            access_places: names
-                .iter()
-                .map(|name| access_log::NAMES.iter().position(|own| own.as_bytes() == *name))
-                .collect(),
+            access_fields: names.iter().map(|name| access_log::Field::named(name)).collect(),
             in_object: Vec::new(),
             names,
             places,
@@ -81,19 +78,18 @@ impl<'a> FieldReader<'a> {
 
     #[inline]
     fn read_text(&mut self, text: &[u8]) {
-        let Self { names, values, access_places, .. } = self;
+        let Self { names, values, access_fields, .. } = self;
         let mut start = 0;
-        if access_places.iter().any(Option::is_some)
+        if access_fields.iter().any(Option::is_some)
             && let Some(access) = access_log::parse(text)
         {
-            values
-                .iter_mut()
-                .zip(access_places)
-                .for_each(|(value, place)| *value = place.and_then(|place| access.values[place]));
+            for (value, field) in values.iter_mut().zip(access_fields) {
+                *value = field.and_then(|field| access.value(text, field));
+            }
             start = access.end;
         }
-        logfmt::for_each_pair(text, start..text.len(), &mut |key, value| {
-            if let Some(own) = names.iter().position(|name| *name == key) {
+        logfmt::for_each_pair(text, start..text.len(), &mut |before, value| {
+            if let Some(own) = names.iter().position(|name| before.has_key(name)) {
                 values[own] = Some(value);
             }
         });
