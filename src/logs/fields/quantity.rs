@@ -51,6 +51,12 @@ impl Quantity {
         Self { digits: count.into(), exponent: 0 }
     }
 
+    /// `None` unless it was spelt as a whole number, 0 or more.
+    #[inline]
+    pub fn to_count(self) -> Option<u64> {
+        self.digits.try_into().ok().filter(|_| self.exponent == 0)
+    }
+
     pub fn of_moment(Moment { seconds, nanos }: Moment) -> Self {
         Self { digits: i128::from(seconds) * POWERS[9] + i128::from(nanos), exponent: -9 }
     }
@@ -123,11 +129,19 @@ impl Sum {
     /// A term may have this many digits before its point, so that no count of terms overflows.
     const MOST_DIGITS: usize = 21;
 
-    /// `None` if the term is too large.
+    /// Whether a term is small enough.
     #[inline]
-    pub fn add(&mut self, term: Quantity) -> Option<()> {
-        let (whole, fraction) = if term.exponent == 0 { (term.digits, 0) } else { term.split(SUM_DECIMALS)? };
-        (whole.abs() < POWERS[Self::MOST_DIGITS]).then(|| self.merge(Self { whole, fraction, terms: 1 }))
+    pub fn takes(term: Quantity) -> bool {
+        let fits = |whole: i128| whole.abs() < POWERS[Self::MOST_DIGITS];
+        term.exponent <= 0 && fits(term.digits) || term.split(SUM_DECIMALS).is_some_and(|(whole, _)| fits(whole))
+    }
+
+    /// Adds a term that it [takes](Self::takes).
+    #[inline]
+    pub fn add(&mut self, term: Quantity) {
+        let (whole, fraction) =
+            if term.exponent == 0 { (term.digits, 0) } else { term.split(SUM_DECIMALS).unwrap_or_default() };
+        self.merge(Self { whole, fraction, terms: 1 })
     }
 
     #[inline]
@@ -141,6 +155,9 @@ impl Sum {
 
     /// The sum divided by a count, with six decimals. A half is rounded away from zero.
     pub fn divided_by(self, count: u64) -> Quantity {
+        if count == 1 && self.fraction == 0 {
+            return Quantity { digits: self.whole, exponent: 0 };
+        }
         let (unit, count) = (POWERS[SUM_DECIMALS as usize], i128::from(count));
         let whole = self.whole + self.fraction.div_euclid(unit);
         let rest = (whole.rem_euclid(count) * unit + self.fraction.rem_euclid(unit)) / count;
@@ -167,7 +184,7 @@ fn numbers_keep_their_order_and_their_digits() {
 
     let mean = |terms: &[&str]| {
         let mut sum = Sum::default();
-        terms.iter().for_each(|term| sum.add(Quantity::parse(term.as_bytes()).unwrap()).unwrap());
+        terms.iter().for_each(|term| sum.add(Quantity::parse(term.as_bytes()).unwrap()));
         [1, sum.terms].map(|count| sum.divided_by(count).to_string())
     };
     assert_eq!(mean(&["0.1", "0.2", "700"]), ["700.3", "233.433333"]);

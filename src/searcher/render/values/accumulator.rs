@@ -8,10 +8,17 @@ use crate::request::AggregateFunction;
 
 /// A list of values is not searched for repeats until it has this many.
 const LEAST_COMPACTED: usize = 256;
+/// Whole numbers below this may be counted in an array.
+const MAX_ARRAY_LENGTH: u64 = 1 << 16;
+/// The array has at most this many counts for each value so far, and so takes no more room than a list would.
+const COUNTS_PER_VALUE: u64 = 4;
 
 /// All the values of a percentile, by their [`Quantity::key`]. Real values repeat, so each is kept only once.
 #[derive(Default)]
 pub(super) struct Distribution {
+    total: u64,
+    /// How often each small whole number came, once there were enough values to pay for its place.
+    small: Vec<u32>,
     repeated: HashMap<i128, u64>,
     /// The values that are not known to repeat, and how many of them there were when that was last looked into.
     others: Vec<i128>,
@@ -19,18 +26,40 @@ pub(super) struct Distribution {
 }
 
 impl Distribution {
-    /// Says whether the value takes more memory.
+    /// Says how many more bytes it takes.
     #[inline]
-    fn add(&mut self, key: i128) -> bool {
+    fn add(&mut self, value: Quantity) -> usize {
+        self.total += 1;
+        let length = self.small.len();
+        let Some(place) = value.to_count().filter(|&count| count < MAX_ARRAY_LENGTH.min(COUNTS_PER_VALUE * self.total))
+        else {
+            return self.add_key(value.key());
+        };
+        if place as usize >= length {
+            self.small.resize(place as usize + 1, 0);
+        }
+        self.add_small(place as usize, 1);
+        (self.small.len() - length) * size_of::<u32>()
+    }
+
+    #[inline]
+    fn add_small(&mut self, place: usize, count: u32) {
+        match self.small[place].checked_add(count) {
+            Some(sum) => self.small[place] = sum,
+            None => *self.repeated.entry(Quantity::of_count(place as u64).key()).or_default() += u64::from(count),
+        }
+    }
+
+    fn add_key(&mut self, key: i128) -> usize {
         if let Some(count) = self.repeated.get_mut(&key) {
             *count += 1;
-            return false;
+            return 0;
         }
         self.others.push(key);
         if self.others.len() >= LEAST_COMPACTED.max(2 * self.compacted) {
             self.compact();
         }
-        true
+        size_of::<i128>()
     }
 
     /// Moves repeated values to the table, where they take more room than a few copies do.
@@ -38,13 +67,16 @@ impl Distribution {
         const LEAST_COPIES: usize = 4;
         self.others.sort_unstable();
         for copies in self.others.chunk_by(i128::eq).filter(|copies| copies.len() >= LEAST_COPIES) {
-            self.repeated.insert(copies[0], copies.len() as u64);
+            *self.repeated.entry(copies[0]).or_default() += copies.len() as u64;
         }
         self.others.retain(|key| !self.repeated.contains_key(key));
         self.compacted = self.others.len();
     }
 
     fn merge(&mut self, mut other: Self) {
+        self.total += other.total;
+        self.small.resize(self.small.len().max(other.small.len()), 0);
+        other.small.into_iter().enumerate().for_each(|(place, count)| self.add_small(place, count));
         other.repeated.into_iter().for_each(|(key, count)| *self.repeated.entry(key).or_default() += count);
         // Moving a part at a time frees the one list as the other grows.
         while !other.others.is_empty() {
@@ -54,10 +86,12 @@ impl Distribution {
     }
 
     fn percentile(mut self, share: u32) -> Option<i128> {
-        let total = self.others.len() as u64 + self.repeated.values().sum::<u64>();
+        let total = self.total;
         let rank =
             (u128::from(total) * u128::from(share)).div_ceil(AggregateFunction::ALL_PERCENT.into()).max(1) as u64;
-        let mut repeated = Vec::from_iter(self.repeated);
+        let small = (0..).zip(self.small).filter(|&(_, count)| count > 0);
+        let small = small.map(|(value, count)| (Quantity::of_count(value).key(), u64::from(count)));
+        let mut repeated = Vec::from_iter(small.chain(self.repeated));
         repeated.sort_unstable();
         self.others.sort_unstable();
         let (mut repeated, mut others) =
@@ -95,25 +129,32 @@ impl Accumulator {
         }
     }
 
-    /// Says how many more bytes it takes. `None` if the text is no number that the function can take.
     #[inline]
-    pub fn add_text(&mut self, function: AggregateFunction, text: &[u8]) -> Option<usize> {
-        match self {
-            Self::Distinct(seen) if seen.contains(text) => Some(0),
-            Self::Distinct(seen) => seen.insert(text.into()).then(|| 2 * size_of::<SmallVec<[u8; 16]>>() + text.len()),
-            _ => self.add(function, Quantity::parse(text)?),
-        }
+    pub fn takes(function: AggregateFunction, value: Quantity) -> bool {
+        !matches!(function, AggregateFunction::Sum | AggregateFunction::Mean) || Sum::takes(value)
     }
 
+    /// Adds a text to a count of distinct ones. Says how many more bytes it takes.
     #[inline]
-    pub fn add(&mut self, function: AggregateFunction, value: Quantity) -> Option<usize> {
+    pub fn add_distinct(&mut self, text: &[u8]) -> usize {
+        let is_new = matches!(self, Self::Distinct(seen) if !seen.contains(text));
         match self {
-            Self::Sum(sum) => sum.add(value)?,
+            Self::Distinct(seen) if is_new => seen.insert(text.into()),
+            _ => return 0,
+        };
+        2 * size_of::<SmallVec<[u8; 16]>>() + text.len()
+    }
+
+    /// Adds a value that it [takes](Self::takes). Says how many more bytes it takes.
+    #[inline(always)]
+    pub fn add(&mut self, function: AggregateFunction, value: Quantity) -> usize {
+        match self {
+            Self::Sum(sum) => sum.add(value),
             Self::Extreme(own) => *own = extreme(function, *own, value.key()),
-            Self::Distribution(all) => return Some(usize::from(all.add(value.key())) * size_of::<i128>()),
-            Self::Distinct(_) => return self.add_text(function, &value.key().to_le_bytes()),
+            Self::Distribution(all) => return all.add(value),
+            Self::Distinct(_) => return self.add_distinct(&value.key().to_le_bytes()),
         }
-        Some(0)
+        0
     }
 
     pub fn merge(&mut self, function: AggregateFunction, other: Self) {

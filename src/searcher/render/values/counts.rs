@@ -92,7 +92,7 @@ impl ValueCounts {
     }
 
     fn values(&self, row: usize) -> impl Iterator<Item = &[u8]> {
-        key::split(&self.counts.values[self.counts.rows[row].value.clone()], self.keys)
+        key::split(self.counts.value(row), self.keys)
     }
 
     fn results(&self, row: usize) -> &[Option<i128>] {

@@ -26,6 +26,10 @@ pub(super) struct Rows {
 }
 
 impl Rows {
+    pub fn value(&self, row: usize) -> &[u8] {
+        &self.values[self.rows[row].value.clone()]
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&[u8], u64)> {
         self.rows.iter().map(|row| (&self.values[row.value.clone()], row.count))
     }

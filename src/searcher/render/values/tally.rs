@@ -28,17 +28,14 @@ use crate::simd::count_byte;
 const MAX_VALUE_BYTES: u64 = 4 << 30;
 
 /// What one worker has gathered. Plain counts go into the table, which is quicker.
-#[derive(Default)]
 struct Gathered {
     table: Table,
     groups: Groups,
-    /// What the accumulators point to.
-    accumulated_bytes: usize,
 }
 
 impl Gathered {
     fn bytes(&self) -> usize {
-        self.table.value_bytes() + self.groups.bytes() + self.accumulated_bytes
+        self.table.value_bytes() + self.groups.bytes()
     }
 }
 
@@ -69,7 +66,8 @@ impl Tally {
         if plan.reports_rows() {
             return self.report(source, &mut rows, counts, visitor);
         }
-        let gathered = &mut *self.gathered.get_or_default().borrow_mut();
+        let empty = || Gathered { table: Table::default(), groups: Groups::new(&plan.functions) }.into();
+        let gathered = &mut *self.gathered.get_or(empty).borrow_mut();
         let before = gathered.bytes();
         match (&plan.values[..], &source.merged.reported) {
             (_, Reported::Counted(count)) => {
@@ -119,12 +117,12 @@ impl Tally {
 
     fn gather(&self, rows: &mut RowReader, counts: &mut Counts, gathered: &mut Gathered) -> MatchResult {
         let ValuePlan { values, keys, functions, .. } = &*self.plan;
-        let Gathered { table, groups, accumulated_bytes } = gathered;
+        let Gathered { table, groups } = gathered;
         let mut joined = Vec::new();
         let mut has_value = false;
         let outcome = rows.for_each(counts, |row| {
             joined.clear();
-            let line = row.content();
+            let (line, at) = (row.content(), row.line.start);
             for number in 0..*keys {
                 match row.value(number)? {
                     None => {
@@ -136,6 +134,7 @@ impl Tally {
                         has_value = true;
                         return Ok(());
                     }
+                    Some(only) if *keys == 1 => groups.start_row(only),
                     Some(value) => key::push(&mut joined, value, number + 1 == *keys),
                 }
             }
@@ -143,28 +142,27 @@ impl Tally {
             if functions.is_empty() {
                 table.add(&joined, 1);
                 return Ok(());
+            } else if *keys != 1 {
+                groups.start_row(&joined);
             }
-            let at = row.line.start;
-            for ((accumulator, &function), number) in
-                groups.add(&joined, 1, functions).iter_mut().zip(functions).zip(*keys..)
-            {
+            for (column, number) in (*keys..values.len()).enumerate() {
                 let added = match values[number] {
                     Value::Time(step) => {
-                        row.time(step).and_then(|time| accumulator.add(function, Quantity::of_moment(time)))
+                        row.time(step).and_then(|time| groups.add_quantity(column, Quantity::of_moment(time)))
                     }
                     _ => match row.value(number)? {
                         None | Some(b"" | b"-" | b"null") => None,
-                        Some(text) => Some(accumulator.add_text(function, text).ok_or_else(|| no_number(at, text))?),
+                        Some(text) => Some(groups.add_text(column, text).ok_or_else(|| no_number(at, text))?),
                     },
                 };
                 has_value |= added.is_some();
-                *accumulated_bytes += added.unwrap_or(0);
             }
             if !has_value {
                 self.other_fields.add(line);
             }
             Ok(())
         });
+        groups.flush();
         self.has_value.fetch_or(has_value, Ordering::Relaxed);
         outcome
     }
@@ -224,14 +222,14 @@ impl Tally {
         let (tables, groups): (Vec<_>, Vec<_>) =
             self.gathered.into_iter().map(RefCell::into_inner).map(|own| (own.table, own.groups)).unzip();
         let absorb = |mut all: Groups, other| {
-            all.absorb(other, &plan.functions, |key, same| same.extend_from_slice(key));
+            all.absorb(other, |key, same| same.extend_from_slice(key));
             all
         };
-        let mut groups = groups.into_iter().reduce(absorb).unwrap_or_default();
+        let mut groups = groups.into_iter().reduce(absorb).unwrap_or_else(|| Groups::new(&plan.functions));
         if plan.functions.is_empty() {
             groups.counts = tables.into_iter().reduce(Table::merged).unwrap_or_default().into_rows();
         } else if plan.keys == 0 {
-            groups.add(b"", 0, &plan.functions);
+            groups.number_of(b"");
         }
         for column in (0..plan.keys).filter(|&column| matches!(plan.values[column], Value::Message(_))) {
             groups = joined_by_kind(groups, plan, column);
@@ -254,8 +252,8 @@ fn joined_by_kind(groups: Groups, plan: &ValuePlan, column: usize) -> Groups {
     let masked = Vec::from_iter(BTreeSet::from_iter(masked));
     let kinds =
         foldhash::HashMap::<Vec<u8>, _>::from_iter(masked.iter().map(|own| own.to_vec()).zip(messages::kinds(&masked)));
-    let mut joined = Groups::default();
-    joined.absorb(groups, &plan.functions, |own, renamed| {
+    let mut joined = Groups::new(&plan.functions);
+    joined.absorb(groups, |own, renamed| {
         for (number, value) in key::split(own, plan.keys).enumerate() {
             key::push(renamed, if number == column { &kinds[value] } else { value }, number + 1 == plan.keys);
         }
