@@ -180,3 +180,26 @@ impl Accumulator {
         }
     }
 }
+
+#[test]
+fn a_percentile_is_that_of_the_sorted_values_however_they_are_kept() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    for (count, range) in [(1, 3), (40, 10), (3000, 50), (3000, 900), (3000, 200_000)] {
+        let spelt = |rng: &mut fastrand::Rng| match (rng.u32(..range), rng.u8(..10)) {
+            (number, 0) => format!("-{number}"),
+            (number, 1) => format!("{number}.0"),
+            (number, 2) => format!("{number}.5"),
+            (number, _) => number.to_string(),
+        };
+        let values = Vec::from_iter((0..count).map(|_| Quantity::parse(spelt(rng).as_bytes()).unwrap()));
+        let mut sorted = Vec::from_iter(values.iter().map(|value| value.key()));
+        sorted.sort();
+        for percent in [1, 50, 95, 100] {
+            let [mut own, mut other] = [Distribution::default(), Distribution::default()];
+            values.iter().for_each(|&value| _ = if rng.bool() { own.add(value) } else { other.add(value) });
+            own.merge(other);
+            let share = AggregateFunction::ALL_PERCENT / 100 * percent;
+            assert_eq!(own.percentile(share), Some(sorted[(count * percent).div_ceil(100) as usize - 1]));
+        }
+    }
+}
