@@ -18,6 +18,7 @@ mod neon;
 mod portable;
 mod probes;
 mod set_finder;
+mod short_scan;
 mod sieve;
 mod strip;
 mod tally;
@@ -30,7 +31,7 @@ mod x86;
 use std::sync::LazyLock;
 
 pub(crate) use bit_streams::{BitStreams, Formula, StreamId};
-pub(crate) use bits::{bytes_below, bytes_equal, common_prefix, find_marked, set_bits, word_at};
+pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_test::{ByteSet, ByteTest};
 pub(crate) use distance::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows};
@@ -38,6 +39,7 @@ pub(crate) use fold::{FoldRules, PairRange, Shift};
 pub(crate) use myers::Deltas;
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};
 pub(crate) use set_finder::SetFinder;
+pub(crate) use short_scan::find_near;
 pub(crate) use sieve::CandidateBits;
 pub(crate) use strip::{STRIP_SLACK, is_letter, normal_letter, strip};
 pub(crate) use tally::LineTally;
@@ -109,7 +111,7 @@ trait Vectors: Copy {
 
 /// Asks for the memory at `at`, which is about to be read.
 #[inline(always)]
-pub(crate) fn prefetch(_text: &[u8], _at: usize) {
+pub(crate) fn prefetch<T>(_text: &[T], _at: usize) {
     #[cfg(target_arch = "x86_64")]
     x86::prefetch(_text, _at);
     #[cfg(target_arch = "aarch64")]

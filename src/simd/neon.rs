@@ -7,7 +7,7 @@ use super::macros::{operations, registers};
 use super::{BLOCK, Vectors};
 
 #[inline(always)]
-pub(super) fn prefetch(text: &[u8], at: usize) {
+pub(super) fn prefetch<T>(text: &[T], at: usize) {
     // SAFETY: a prefetch never faults, whatever the address, and changes no register or memory.
     unsafe {
         std::arch::asm!("prfm pldl1keep, [{}]", in(reg) text.as_ptr().wrapping_add(at), options(nostack, readonly, preserves_flags))

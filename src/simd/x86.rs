@@ -7,9 +7,15 @@ use super::macros::{operations, registers};
 use super::{BLOCK, Kernel, Vectors};
 
 #[inline(always)]
-pub(super) fn prefetch(text: &[u8], at: usize) {
+pub(super) fn prefetch<T>(text: &[T], at: usize) {
     // SAFETY: a prefetch never faults, whatever the address.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(text.as_ptr().wrapping_add(at).cast()) }
+}
+
+#[inline(always)]
+pub(super) fn top_bits(bytes: [u8; 16]) -> u16 {
+    // SAFETY: every x86-64 CPU has SSE2, and the load reads the array's 16 bytes with no need of alignment.
+    unsafe { _mm_movemask_epi8(_mm_loadu_si128(bytes.as_ptr().cast())) as u16 }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::logfmt::quoted;
 use super::value::RawValue;
-use crate::simd::{bytes_equal, find_marked};
+use crate::simd::find_near;
 
 #[derive(Clone, Copy)]
 pub(super) enum Field {
@@ -50,35 +50,43 @@ pub(super) struct AccessLine {
 
 #[inline(always)]
 fn find(text: &[u8], from: usize, byte: u8) -> Option<usize> {
-    find_marked(text, from, |word| bytes_equal(word, byte))
+    find_near(text, from, |own| own == byte)
+}
+
+#[inline(always)]
+fn quoted_after(line: &[u8], end: usize) -> Option<RawValue> {
+    if line.get(end..)?.starts_with(b" \"") { Some(quoted(line, end + 2)) } else { None }
 }
 
 impl AccessLine {
     #[inline(always)]
     pub fn value(&self, line: &[u8], field: Field) -> Option<RawValue> {
-        let plain = |Range { start, end }| RawValue { start, end, has_escapes: false };
-        Some(match field {
-            Field::Client => plain(self.client.clone()),
-            Field::User => plain(self.user.clone()),
-            Field::Status => plain(self.request.end + 2..self.request.end + 5),
-            Field::Bytes => plain(self.bytes.clone()),
-            Field::Referer => self.referer?,
-            Field::Agent => self.agent?,
-            Field::Method | Field::Path | Field::Query => self.part_of_request(line, field)?,
-        })
+        let of_quoted = |value: RawValue| (value.start..value.end, value.has_escapes);
+        let (Range { start, end }, has_escapes) = match field {
+            Field::Client => (self.client.clone(), false),
+            Field::User => (self.user.clone(), false),
+            Field::Status => (self.request.end + 2..self.request.end + 5, false),
+            Field::Bytes => (self.bytes.clone(), false),
+            Field::Referer => of_quoted(self.referer?),
+            Field::Agent => of_quoted(self.agent?),
+            Field::Method | Field::Path | Field::Query => {
+                (self.part_of_request(line, field)?, self.request.has_escapes)
+            }
+        };
+        Some(RawValue { start, end, has_escapes })
     }
 
-    fn part_of_request(&self, line: &[u8], field: Field) -> Option<RawValue> {
+    #[inline(always)]
+    fn part_of_request(&self, line: &[u8], field: Field) -> Option<Range<usize>> {
         let request = &line[..self.request.end];
         let blank = find(request, self.request.start, b' ')?;
         let target_end = find(request, blank + 1, b' ').unwrap_or(request.len());
         let question = find(&line[..target_end], blank + 1, b'?');
-        let Range { start, end } = match field {
+        Some(match field {
             Field::Method => self.request.start..blank,
             Field::Query => question? + 1..target_end,
             _ => blank + 1..question.unwrap_or(target_end),
-        };
-        Some(RawValue { start, end, ..self.request })
+        })
     }
 }
 
@@ -108,9 +116,8 @@ pub(super) fn parse(line: &[u8]) -> Option<AccessLine> {
     };
     let start = line.len() - rest.len();
     let bytes = start..start + rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'-').count();
-    let quoted_after = |end: usize| line.get(end..)?.starts_with(b" \"").then(|| quoted(line, end + 2));
-    let referer = quoted_after(bytes.end);
-    let agent = referer.and_then(|referer| quoted_after(referer.end + 1));
+    let referer = quoted_after(line, bytes.end);
+    let agent = quoted_after(line, referer.map_or(line.len(), |referer| referer.end + 1));
     let end = agent.or(referer).map_or(bytes.end, |last| line.len().min(last.end + 1));
     Some(AccessLine { client, user, request, bytes, referer, agent, end })
 }

@@ -4,13 +4,16 @@
 
 use super::escapes::{code_unit, decode, escaped_byte};
 use super::value::RawValue;
-use crate::simd::{bytes_below, bytes_equal, word_at};
+use crate::simd::word_at;
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
 
 /// A top bit for the first quote, backslash or control byte of eight. Later bits may be wrong.
 #[inline(always)]
 fn special_bytes(word: u64) -> u64 {
     // Flipping this bit turns a quote into 0x20 and keeps the control bytes below that, so one test finds both.
-    bytes_below(word ^ u64::from_le_bytes([2; 8]), 0x21) | bytes_equal(word, b'\\')
+    let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word;
+    (below(word ^ (ONES * 2), 0x21) | below(word ^ (ONES * u64::from(b'\\')), 1)) & (ONES << 7)
 }
 
 /// `start` is after the opening quote.

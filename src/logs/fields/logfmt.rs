@@ -3,14 +3,13 @@
 use std::ops::Range;
 
 use super::value::RawValue;
-use crate::simd::{bytes_below, bytes_equal, find_marked};
+use crate::simd::find_near;
 
-/// Marks the bytes at which a value with no quotes may end or open a bracket, and some other punctuation.
+/// Takes the bytes at which a value with no quotes may end or open a bracket, and some other punctuation.
 #[inline(always)]
-fn may_end_value(word: u64) -> u64 {
-    // Setting these bits turns each square bracket and brace into DEL.
-    let brackets = bytes_equal(word | u64::from_le_bytes([0x26; 8]), 0x7f);
-    bytes_below(word, b'-') | bytes_equal(word, b';') | brackets
+fn may_end_value(byte: u8) -> bool {
+    // Setting this bit turns a square bracket into a brace.
+    (byte <= b',') | (byte == b';') | (byte | 0x20 == b'{') | (byte | 0x20 == b'}')
 }
 
 /// The text before an equals sign, which ends with a pair's key.
@@ -25,7 +24,7 @@ impl<'a> BeforeValue<'a> {
     /// Most keys are not wanted, and their last bytes show that before their starts have been sought.
     #[inline(always)]
     pub fn has_key(self, name: &[u8]) -> bool {
-        name.iter().rev().eq(self.0.iter().rev().take(name.len())) && self.key().len() == name.len()
+        self.0.last() == name.last() && self.key().iter().eq(name)
     }
 }
 
@@ -34,7 +33,7 @@ impl<'a> BeforeValue<'a> {
 pub(super) fn quoted(line: &[u8], start: usize) -> RawValue {
     let (quote, mut at) = (line[start - 1], start);
     let mut has_escapes = false;
-    while let Some(end) = find_marked(line, at, |word| bytes_equal(word, quote) | bytes_equal(word, b'\\')) {
+    while let Some(end) = find_near(line, at, |byte| (byte == quote) | (byte == b'\\')) {
         if line[end] != b'\\' {
             return RawValue { start, end, has_escapes };
         }
@@ -71,7 +70,10 @@ fn key_at_end(text: &[u8]) -> &[u8] {
 fn bare_end(line: &[u8], start: usize, is_bracketed: bool) -> Option<usize> {
     let mut depth = 0;
     let mut at = start;
-    while let Some(mark) = find_marked(line, at, may_end_value) {
+    while let Some(mark) = find_near(line, at, may_end_value) {
+        if line[mark] == b' ' && depth == 0 {
+            return Some(mark);
+        }
         at = mark + 1;
         let is_end = match line[at - 1] {
             b' ' | b'\t' => depth == 0 || !is_bracketed,
@@ -104,7 +106,7 @@ pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl Fn
     let (mut from, mut at) = (part.start, part.start);
     // Once a bracket has been left open, no later one is followed, which keeps the time linear.
     let mut follows_brackets = true;
-    while let Some(mark) = find_marked(line, at, |word| bytes_equal(word, b'=') | bytes_equal(word, b'"')) {
+    while let Some(mark) = find_near(line, at, |byte| (byte == b'=') | (byte == b'"')) {
         let start = mark + 1;
         at = start;
         if line[mark] == b'"' {

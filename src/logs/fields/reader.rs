@@ -86,6 +86,9 @@ impl<'a> FieldReader<'a> {
             for (value, field) in values.iter_mut().zip(access_fields) {
                 *value = field.and_then(|field| access.value(text, field));
             }
+            if access.end == text.len() {
+                return;
+            }
             start = access.end;
         }
         logfmt::for_each_pair(text, start..text.len(), &mut |before, value| {
@@ -127,7 +130,7 @@ impl<'a> FieldReader<'a> {
     }
 
     /// The value that the name with this number has in the line that was read last, with its escapes decoded.
-    #[inline]
+    #[inline(always)]
     pub fn value<'v>(&'v mut self, line: &'v [u8], name: usize) -> Option<&'v [u8]> {
         let value = self.values[self.places[name]]?;
         Some(if value.has_escapes { decode(value.bytes(line), &mut self.decoded) } else { value.bytes(line) })
