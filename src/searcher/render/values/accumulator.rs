@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use crate::logs::fields::{Quantity, Sum};
 use crate::request::AggregateFunction;
+use crate::simd::prefetch;
 
 /// A list of values is not searched for repeats until it has this many.
 const LEAST_COMPACTED: usize = 256;
@@ -107,6 +108,8 @@ impl Distribution {
     }
 }
 
+/// Each fills one line of the cache.
+#[repr(align(64))]
 pub(super) enum Accumulator {
     Sum(Sum),
     /// The key of the least or the greatest value.
@@ -132,6 +135,14 @@ impl Accumulator {
     #[inline]
     pub fn takes(function: AggregateFunction, value: Quantity) -> bool {
         !matches!(function, AggregateFunction::Sum | AggregateFunction::Mean) || Sum::takes(value)
+    }
+
+    /// Asks for the memory that adding a value will change.
+    #[inline(always)]
+    pub fn prefetch(&self, value: Quantity) {
+        if let (Self::Distribution(all), Some(place)) = (self, value.to_count()) {
+            prefetch(&all.small, place as usize);
+        }
     }
 
     /// Adds a text to a count of distinct ones. Says how many more bytes it takes.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use super::groups::Groups;
+use super::groups::FinishedGroups;
 use super::key;
 use super::plan::{Value, ValuePlan};
 use super::table::Rows;
@@ -62,7 +62,7 @@ pub struct CountRow<'a> {
 }
 
 impl ValueCounts {
-    pub(super) fn new(groups: Groups, plan: &ValuePlan) -> Self {
+    pub(super) fn new(groups: FinishedGroups, plan: &ValuePlan) -> Self {
         let column = |value: &Value| if let Value::Time(step) = value { Column::Time(*step) } else { Column::Other };
         let columns = plan.functions.iter().zip(&plan.values[plan.keys..]);
         let finished = groups.accumulators.into_iter().zip(plan.functions.iter().cycle());

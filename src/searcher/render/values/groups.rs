@@ -6,10 +6,14 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::accumulator::Accumulator;
+use super::short_index::ShortIndex;
 use super::short_value::ShortValue;
-use super::table::{BATCH, Row, Rows};
+use super::table::{Row, Rows};
 use crate::logs::fields::Quantity;
 use crate::request::AggregateFunction;
+use crate::simd::prefetch;
+
+const BATCH: usize = 64;
 
 /// The group of a row that has yet to be added.
 #[derive(Clone, Copy)]
@@ -25,26 +29,42 @@ struct PendingQuantity {
     quantity: Quantity,
 }
 
-/// Rows are added a batch at a time, so that their misses of the cache overlap.
-#[derive(Default)]
-pub(super) struct Groups {
-    functions: Vec<AggregateFunction>,
-    /// The number of each key's group.
-    short: HashTable<(ShortValue, usize)>,
-    long: HashTable<usize>,
-    hasher: RandomState,
+pub(super) struct FinishedGroups {
     pub counts: Rows,
     /// Those of the first group, then those of the second, and so on.
     pub accumulators: Vec<Accumulator>,
+}
+
+/// Rows are added a batch at a time, so that their misses of the cache overlap.
+pub(super) struct Groups {
+    functions: Vec<AggregateFunction>,
+    /// The number of each short key's group, and its count until the end.
+    short: ShortIndex,
+    long: HashTable<usize>,
+    hasher: RandomState,
+    counts: Rows,
+    accumulators: Vec<Accumulator>,
     /// The memory that the accumulators point to.
     accumulated_bytes: usize,
-    pending_rows: Vec<PendingGroup>,
+    pending_rows: [PendingGroup; BATCH],
+    pending_count: usize,
     pending_quantities: Vec<PendingQuantity>,
 }
 
 impl Groups {
     pub fn new(functions: &[AggregateFunction]) -> Self {
-        Self { functions: functions.into(), ..Self::default() }
+        Self {
+            functions: functions.into(),
+            short: ShortIndex::default(),
+            long: HashTable::new(),
+            hasher: RandomState::default(),
+            counts: Rows::default(),
+            accumulators: Vec::new(),
+            accumulated_bytes: 0,
+            pending_rows: [PendingGroup::Number(0); BATCH],
+            pending_count: 0,
+            pending_quantities: Vec::new(),
+        }
     }
 
     /// Adds the group whose key has been appended to the values from `start` on, and gives its number.
@@ -55,21 +75,28 @@ impl Groups {
     }
 
     #[cold]
-    fn insert_short(&mut self, key: ShortValue) -> usize {
+    fn insert_short(&mut self, key: ShortValue, count: u64) -> usize {
         let start = self.counts.values.len();
         key.append_to(&mut self.counts.values);
         let number = self.push_group(start);
-        self.short.insert_unique(key.hash(&self.hasher), (key, number), |(known, _)| known.hash(&self.hasher));
+        self.short.insert(key, number, count);
         number
     }
 
+    /// Adds to a group's count, and gives its number.
     #[inline(always)]
-    fn resolve(&mut self, group: PendingGroup) -> usize {
+    fn count(&mut self, group: PendingGroup, count: u64) -> usize {
         match group {
-            PendingGroup::Number(number) => number,
-            PendingGroup::Key(key) => match self.short.find(key.hash(&self.hasher), |&(known, _)| known == key) {
-                Some(&(_, number)) => number,
-                None => self.insert_short(key),
+            PendingGroup::Number(number) => {
+                self.counts.rows[number].count += count;
+                number
+            }
+            PendingGroup::Key(key) => match self.short.get(key) {
+                Some(slot) => {
+                    slot.count += count;
+                    slot.number
+                }
+                None => self.insert_short(key, count),
             },
         }
     }
@@ -85,25 +112,27 @@ impl Groups {
         number
     }
 
-    #[inline(always)]
-    fn group_of(&mut self, key: &[u8]) -> PendingGroup {
-        ShortValue::new(key).map_or_else(|| PendingGroup::Number(self.number_of_long(key)), PendingGroup::Key)
-    }
-
-    /// The number of a key's group, which is made if there is none.
-    pub fn number_of(&mut self, key: &[u8]) -> usize {
-        let group = self.group_of(key);
-        self.resolve(group)
+    /// Adds to a key's count at once, and gives the number of its group.
+    pub fn add(&mut self, key: &[u8], count: u64) -> usize {
+        let group =
+            ShortValue::new(key).map_or_else(|| PendingGroup::Number(self.number_of_long(key)), PendingGroup::Key);
+        self.count(group, count)
     }
 
     /// Counts a row, to which the values that follow belong.
     #[inline(always)]
     pub fn start_row(&mut self, key: &[u8]) {
-        if self.pending_rows.len() == BATCH {
+        if self.pending_count == BATCH {
             self.flush();
         }
-        let group = self.group_of(key);
-        self.pending_rows.push(group);
+        match ShortValue::new(key) {
+            Some(key) => {
+                self.short.prefetch(key);
+                self.pending_rows[self.pending_count] = PendingGroup::Key(key);
+            }
+            None => self.pending_rows[self.pending_count] = PendingGroup::Number(self.number_of_long(key)),
+        }
+        self.pending_count += 1;
     }
 
     /// `None` if the text is no number that the function in this column can take.
@@ -112,7 +141,7 @@ impl Groups {
         if self.functions[column] != AggregateFunction::Distinct {
             return self.add_quantity(column, Quantity::parse(text)?);
         }
-        let number = self.resolve(*self.pending_rows.last()?);
+        let number = self.count(self.pending_rows[self.pending_count - 1], 0);
         self.accumulated_bytes += self.accumulators[number * self.functions.len() + column].add_distinct(text);
         Some(())
     }
@@ -120,18 +149,21 @@ impl Groups {
     /// `None` if the number is too large for the function in this column.
     #[inline(always)]
     pub fn add_quantity(&mut self, column: usize, quantity: Quantity) -> Option<()> {
-        let pending = PendingQuantity { row: self.pending_rows.len() - 1, column, quantity };
+        let pending = PendingQuantity { row: self.pending_count - 1, column, quantity };
         Accumulator::takes(self.functions[column], quantity).then(|| self.pending_quantities.push(pending))
     }
 
     pub fn flush(&mut self) {
         let mut numbers = [0; BATCH];
-        let rows = self.pending_rows.len();
-        for (row, number) in numbers[..rows].iter_mut().enumerate() {
-            *number = self.resolve(self.pending_rows[row]);
+        for (row, number) in numbers[..std::mem::take(&mut self.pending_count)].iter_mut().enumerate() {
+            *number = self.count(self.pending_rows[row], 1);
+            prefetch(&self.accumulators, *number * self.functions.len());
         }
-        self.pending_rows.clear();
-        numbers[..rows].iter().for_each(|&number| self.counts.rows[number].count += 1);
+        for &PendingQuantity { row, column, quantity } in &self.pending_quantities {
+            if let AggregateFunction::Percentile(_) = self.functions[column] {
+                self.accumulators[numbers[row] * self.functions.len() + column].prefetch(quantity);
+            }
+        }
         for PendingQuantity { row, column, quantity } in self.pending_quantities.drain(..) {
             let accumulator = &mut self.accumulators[numbers[row] * self.functions.len() + column];
             self.accumulated_bytes += accumulator.add(self.functions[column], quantity);
@@ -141,20 +173,28 @@ impl Groups {
     /// The memory that the groups take, but for the rows that are pending.
     pub fn bytes(&self) -> usize {
         let own = self.counts.values.len() + size_of_val(&self.counts.rows[..]) + size_of_val(&self.accumulators[..]);
-        own + self.accumulated_bytes
+        own + self.short.bytes() + self.accumulated_bytes
+    }
+
+    pub fn finish(mut self) -> FinishedGroups {
+        self.short.into_slots().for_each(|slot| self.counts.rows[slot.number].count += slot.count);
+        FinishedGroups { counts: self.counts, accumulators: self.accumulators }
     }
 
     /// Adds other groups, each under the key that `rename` makes of its own.
-    pub fn absorb(&mut self, other: Self, mut rename: impl FnMut(&[u8], &mut Vec<u8>)) {
+    pub fn absorb(
+        &mut self,
+        FinishedGroups { counts, accumulators }: FinishedGroups,
+        mut rename: impl FnMut(&[u8], &mut Vec<u8>),
+    ) {
         let mut renamed = Vec::new();
-        let numbers = Vec::from_iter(other.counts.iter().map(|(key, _)| {
+        let numbers = Vec::from_iter(counts.iter().map(|(key, count)| {
             renamed.clear();
             rename(key, &mut renamed);
-            self.number_of(&renamed)
+            self.add(&renamed, count)
         }));
-        let mut accumulators = other.accumulators.into_iter();
-        for (number, row) in numbers.into_iter().zip(other.counts.rows) {
-            self.counts.rows[number].count += row.count;
+        let mut accumulators = accumulators.into_iter();
+        for number in numbers {
             let own = self.accumulators[number * self.functions.len()..].iter_mut();
             for ((&function, own), other) in self.functions.iter().zip(own).zip(&mut accumulators) {
                 own.merge(function, other);

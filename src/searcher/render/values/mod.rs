@@ -6,6 +6,7 @@ mod groups;
 mod key;
 mod plan;
 mod rows;
+mod short_index;
 mod short_value;
 mod table;
 mod tally;

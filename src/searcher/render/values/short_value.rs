@@ -9,6 +9,9 @@ use foldhash::fast::RandomState;
 pub(super) struct ShortValue([u64; 2]);
 
 impl ShortValue {
+    /// No value is this long.
+    pub const NONE: Self = Self([0, u64::MAX]);
+
     /// Two loads that may overlap take the place of a loop over the bytes.
     #[inline(always)]
     pub fn new(value: &[u8]) -> Option<Self> {

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use super::short_value::ShortValue;
 
 /// Short values are looked up this many at a time, so that their misses of the cache overlap.
-pub(super) const BATCH: usize = 256;
+const BATCH: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(super) struct Row {

@@ -9,7 +9,7 @@ use bstr::ByteSlice;
 use thread_local::ThreadLocal;
 
 use super::counts::ValueCounts;
-use super::groups::Groups;
+use super::groups::{FinishedGroups, Groups};
 use super::key;
 use super::plan::{Value, ValuePlan};
 use super::rows::RowReader;
@@ -221,15 +221,17 @@ impl Tally {
         let plan = &*self.plan;
         let (tables, groups): (Vec<_>, Vec<_>) =
             self.gathered.into_iter().map(RefCell::into_inner).map(|own| (own.table, own.groups)).unzip();
-        let absorb = |mut all: Groups, other| {
-            all.absorb(other, |key, same| same.extend_from_slice(key));
+        let absorb = |mut all: Groups, other: Groups| {
+            all.absorb(other.finish(), |key, same| same.extend_from_slice(key));
             all
         };
         let mut groups = groups.into_iter().reduce(absorb).unwrap_or_else(|| Groups::new(&plan.functions));
+        if plan.keys == 0 {
+            groups.add(b"", 0);
+        }
+        let mut groups = groups.finish();
         if plan.functions.is_empty() {
             groups.counts = tables.into_iter().reduce(Table::merged).unwrap_or_default().into_rows();
-        } else if plan.keys == 0 {
-            groups.number_of(b"");
         }
         for column in (0..plan.keys).filter(|&column| matches!(plan.values[column], Value::Message(_))) {
             groups = joined_by_kind(groups, plan, column);
@@ -247,7 +249,7 @@ fn no_number(at: usize, text: &[u8]) -> MatchError {
 }
 
 /// Joins the groups whose masked messages, in one column of their keys, are of one kind.
-fn joined_by_kind(groups: Groups, plan: &ValuePlan, column: usize) -> Groups {
+fn joined_by_kind(groups: FinishedGroups, plan: &ValuePlan, column: usize) -> FinishedGroups {
     let masked = groups.counts.iter().filter_map(|(own, _)| key::split(own, plan.keys).nth(column));
     let masked = Vec::from_iter(BTreeSet::from_iter(masked));
     let kinds =
@@ -258,5 +260,5 @@ fn joined_by_kind(groups: Groups, plan: &ValuePlan, column: usize) -> Groups {
             key::push(renamed, if number == column { &kinds[value] } else { value }, number + 1 == plan.keys);
         }
     });
-    joined
+    joined.finish()
 }
