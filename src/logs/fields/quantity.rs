@@ -33,11 +33,15 @@ pub(crate) struct Quantity {
 
 impl Quantity {
     /// A number, or a duration in seconds. `None` if the text is neither, or has more than 33 digits.
-    #[inline]
+    #[inline(always)]
     pub fn parse(text: &[u8]) -> Option<Self> {
-        if let Some(integer) = small_integer(text) {
-            return Some(Self::of_count(integer));
+        match small_integer(text) {
+            Some(integer) => Some(Self::of_count(integer)),
+            None => Self::parse_any(text),
         }
+    }
+
+    fn parse_any(text: &[u8]) -> Option<Self> {
         let (digits, exponent) = match Decimal::parse(text) {
             Some(decimal) => decimal.to_scaled()?,
             None => (duration::parse(text)?, -i64::from(duration::SECOND.ilog10())),

@@ -99,7 +99,7 @@ impl<'a> FieldReader<'a> {
     }
 
     /// Finds the fields of the JSON object that ends a line and is no pair's value, and says where that starts.
-    #[inline]
+    #[inline(always)]
     pub fn read_json(&mut self, line: &[u8]) -> Option<usize> {
         self.values.fill(None);
         if line.starts_with(b"{") && self.read_object(line, 0) {
