@@ -24,6 +24,12 @@ pub(crate) struct LongRecord {
     stamp: Option<Stamp>,
 }
 
+/// Lines that follow one another and have one timestamp.
+pub(crate) struct Repeats {
+    pub end: usize,
+    pub lines: u64,
+}
+
 /// What a search of records selects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Selects {
@@ -91,11 +97,18 @@ impl RecordCursor<'_> {
     }
 
     /// Passes over the lines from `start` to `end` that repeat the timestamp of the last line that was asked about.
-    pub fn skip_repeats(&mut self, mut start: usize, end: usize) -> usize {
-        while start < end && self.is_repeat(start) {
-            start = self.line_ends.find(self.text, start, self.framing.terminator).map_or(end, |end| end + 1);
+    pub fn skip_repeats(&mut self, start: usize, end: usize) -> Repeats {
+        let mut repeats = Repeats { end: start, lines: 0 };
+        let (text, terminator) = (self.text, self.framing.terminator);
+        let is_last_read = self.framing.start_pattern.is_none() && self.framing.selects == Selects::Lines;
+        let Some(prefix) = self.reader.as_ref().filter(|_| is_last_read).and_then(StampReader::last_prefix) else {
+            return repeats;
+        };
+        while repeats.end < end && prefix.starts(&text[repeats.end..]) {
+            repeats.end = self.line_ends.find(text, repeats.end, terminator).map_or(end, |end| end + 1);
+            repeats.lines += 1;
         }
-        start
+        repeats
     }
 
     #[inline(always)]

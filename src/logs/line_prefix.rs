@@ -6,7 +6,8 @@ use std::ops::Range;
 const MAX_LENGTH: usize = 64;
 const HALF: usize = MAX_LENGTH / 2;
 
-pub(super) struct LinePrefix {
+#[derive(Clone, Copy)]
+pub(crate) struct LinePrefix {
     /// For each place, the least byte that may stand there, and how much greater it may be.
     least: [u8; MAX_LENGTH],
     spread: [u8; MAX_LENGTH],

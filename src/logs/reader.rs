@@ -42,6 +42,12 @@ impl<'a> StampReader<'a> {
         self.last.as_ref().filter(|last| last.prefix.starts(text)).map(|last| last.stamp)
     }
 
+    /// What a line starts with if it is certain to have the timestamp that was read last.
+    #[inline(always)]
+    pub fn last_prefix(&self) -> Option<LinePrefix> {
+        self.last.as_ref().map(|last| last.prefix)
+    }
+
     /// The timestamp of the line that `text` starts with, which has `length` bytes without its terminator.
     #[inline(always)]
     pub fn read(&mut self, text: &[u8], length: usize) -> Option<Stamp> {

@@ -55,7 +55,7 @@ impl<'t> LineTests<'t> {
     pub(super) fn skip_outside(&mut self, start: usize, end: usize) -> usize {
         // Without tests, each timestamp that is read is judged, so the last verdict is that of the last timestamp.
         match (self.last_verdict, &mut self.times, &self.log.plan.tests[..]) {
-            (Some((_, false)), Some(times), []) => times.records.skip_repeats(start, end),
+            (Some((_, false)), Some(times), []) => times.records.skip_repeats(start, end).end,
             _ => start,
         }
     }

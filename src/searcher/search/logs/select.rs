@@ -148,10 +148,28 @@ impl Selector<'_, '_, '_> {
         while start < frames.end {
             let first_end = self.line_end(start);
             let end = self.frame_end(first_end);
-            self.offer(std::mem::replace(&mut start, end)..end, first_end)?;
-            start = self.tests.skip_outside(start, frames.end);
+            start = if self.passes(start..first_end)? {
+                self.add(start..end)?;
+                self.add_repeats(end..frames.end)
+            } else {
+                self.tests.skip_outside(end, frames.end)
+            };
         }
         ControlFlow::Continue(())
+    }
+
+    /// Selects at once the lines that repeat the timestamp of one that was just selected, if only their times are
+    /// tested and they need not be listed one by one. Says where they end.
+    fn add_repeats(&mut self, Range { start, end }: Range<usize>) -> usize {
+        let are_joined = self.goal.limit == u64::MAX && (self.goal.is_verbatim || !self.goal.lists());
+        let tests_only_times = self.log.plan.tests.is_empty() && self.log.plan.window.is_some();
+        let Some(times) = self.tests.times.as_mut().filter(|_| are_joined && tests_only_times) else { return start };
+        let repeats = times.records.skip_repeats(start, end);
+        self.found.count += repeats.lines;
+        if let Some(run) = self.found.runs.last_mut().filter(|_| self.goal.lists()) {
+            (run.end, run.count) = (repeats.end, run.count + repeats.lines);
+        }
+        repeats.end
     }
 
     /// Selects all the frames that one match spans, if the first passes the tests.
