@@ -33,19 +33,26 @@ def phrases_of(pages: list[Path]) -> list[str]:
 
 
 def recall(command: list[str], phrases: list[str], pdf: Path) -> str:
+    """The share of the phrases that stand in a line which the command prints."""
     data.write("phrases.list", (f"{phrase}\n".encode() for phrase in phrases))
-    output = subprocess.run([*command, "-F", "-f", "phrases.list", pdf], stdout=subprocess.PIPE, text=True, check=True).stdout
+    output = subprocess.run([*command, pdf], stdout=subprocess.PIPE, text=True, check=True).stdout
     return f"{sum(phrase in output for phrase in phrases) / len(phrases):.1%}"
+
+
+def recall_table(usr: Path) -> str:
+    # With a list, pdfgrep passes over matches that it finds one at a time, so it is asked for all its lines.
+    commands = [["ssearch", "-f", "phrases.list"], ["pdfgrep", "."]]
+    recalls = []
+    for language, package in GUIDES.items():
+        guide = usr / "share/doc" / package
+        phrases, pdf = phrases_of(sorted(guide.rglob("*.html"))), next(guide.rglob("*.pdf"))
+        recalls.append([language, str(len(phrases)), *(recall(command, phrases, pdf) for command in commands)])
+    return table(["manual", "phrases", "ssearch finds", "pdfgrep finds"], recalls)
 
 
 def searches() -> str:
     """The tools print other lines, so the recall is their check, and each command is only timed."""
     usr = unpack()
-    recalls = []
-    for language, package in GUIDES.items():
-        guide = usr / "share/doc" / package
-        phrases, pdf = phrases_of(sorted(guide.rglob("*.html"))), next(guide.rglob("*.pdf"))
-        recalls.append([language, str(len(phrases)), *(recall([tool], phrases, pdf) for tool in ["ssearch", "pdfgrep"])])
 
     def timed(ours: str, theirs: str) -> Race:
         return Race([[medians([command.replace("NEEDLE", term)])[0] for command in (ours, theirs)] for term in TERMS])
@@ -57,4 +64,4 @@ def searches() -> str:
     usage(f"ssearch --build-index --documents {pdfs}")
     cached = f"env XDG_CACHE_HOME={Path.cwd()}/indexes pdfgrep --cache -rF NEEDLE {pdfs}"
     rows.append(row("the same, indexed", "pdfgrep --cache", timed(ours, cached)))
-    return f"{table(HEADER, rows)}\n{table(['manual', 'phrases', 'ssearch finds', 'pdfgrep finds'], recalls)}"
+    return f"{table(HEADER, rows)}\n{recall_table(usr)}"

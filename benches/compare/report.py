@@ -41,7 +41,7 @@ def machine() -> str:
         return done.stdout + done.stderr
 
     versions = [
-        re.findall(r"^.*?\d[\d.]+", says(tool, "--version"))[0] for tool in ["ssearch", "rustc", "rg", "ugrep", "grep", "jq", "git", "pdfgrep"]
+        re.findall(r"^.*?\d[\d.]+", says(tool, "--version").removeprefix("This is "))[0].rstrip(".") for tool in ["ssearch", "rustc", "rg", "ugrep", "grep", "jq", "git", "pdfgrep"]
     ] + ["DuckDB " + says("duckdb", "--version").split()[0]]
     cpu = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
     width = re.findall(r"vector width: (\w+)", says("ssearch", "--stats", "x", "/dev/null"))[0]
