@@ -1,6 +1,6 @@
 //! Why a search could not be set up, or failed.
 
-use crate::Algorithm;
+use crate::{Algorithm, Setting};
 
 /// Why needles could not be compiled, or a request was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -61,75 +61,6 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
-}
-
-/// Declares each setting with the words that name it in a message.
-macro_rules! settings {
-    ($($name:ident: $words:literal,)*) => {
-        /// Something that a request may ask for. It is displayed in words.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-        #[non_exhaustive]
-        pub enum Setting {
-            // The command alone tells them apart, in order to name their flags.
-            $(#[doc(hidden)] #[error($words)] $name,)*
-        }
-    };
-}
-
-settings! {
-    Invert: "inverted matching",
-    WholeLines: "matching whole lines",
-    WholeWords: "matching whole words",
-    NulLines: "lines that end with NUL",
-    Context: "context",
-    Required: "a required needle",
-    Forbidden: "a forbidden needle",
-    Regex: "a regular expression",
-    Perl: "Perl's syntax",
-    Normalize: "normalization",
-    Distance: "approximate matching",
-    AllMatch: "requiring every needle",
-    ByteNeedles: "needles of bytes or UTF-16",
-    Window: "a window",
-    MatchCount: "a count of matches",
-    MaxCount: "a limit for each input",
-    Range: "a range of offsets",
-    Archives: "searching archives",
-    Documents: "searching documents",
-    MaxBytes: "a limit on the bytes of each input",
-    Replacement: "a replacement",
-    Multiline: "matching across lines",
-    Preprocessor: "a preprocessor",
-    Sort: "sorting",
-    Shard: "a shard",
-    Occurrences: "listing occurrences",
-    Sequences: "searching sequences",
-    Encoding: "an encoding",
-    Words: "a search by words",
-    FileOrder: "another order of files",
-    History: "searching git's history",
-    Revisions: "searching a revision",
-    Changes: "searching only changed lines",
-    Types: "file types",
-    Globs: "globs",
-    VectorWidth: "a cap on the vector width",
-    TimeWindow: "a window of time",
-    TimeFormat: "a format of timestamps",
-    TimeOrder: "sorting by time",
-    Records: "selecting records",
-    Fields: "a test of a field",
-    CountBy: "counting by a key",
-    Aggregate: "an aggregate",
-    ChosenFields: "reporting chosen values",
-    ShowFunction: "showing functions",
-    FunctionContext: "functions as context",
-    Definitions: "selecting definitions",
-    Within: "choosing matches by the part of the code that they are in",
-    KeepCase: "matching each style of a name",
-    MaxTotal: "a limit for the whole search",
-    Editing: "changing files",
-    Decompression: "decompression",
-    TrustedIndex: "trusting an index",
 }
 
 /// Why a search, or part of it, failed.

@@ -74,6 +74,7 @@ pub mod ranking;
 pub mod request;
 #[cfg(feature = "fs")]
 mod searcher;
+mod setting;
 mod simd;
 #[cfg(feature = "fs")]
 mod sys;
@@ -83,9 +84,9 @@ mod walk;
 mod words;
 
 pub use algorithm::Algorithm;
+pub use error::Error;
 #[cfg(feature = "fs")]
 pub use error::SearchError;
-pub use error::{Error, Setting};
 pub use finder::{Finder, FinderBuilder, Match, Matches};
 #[cfg(feature = "fs")]
 pub use git::Commit;
@@ -101,3 +102,4 @@ pub use searcher::{
     CancelToken, CountRow, EnclosingFunction, FileBatch, FilePath, Hint, LeftOut, LineMatch, Lines, Operand,
     OwnedMatch, Searcher, SearcherBuilder, Sink, Site, Summary, ValueCounts, list_files,
 };
+pub use setting::Setting;

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use crate::error::{Error, SearchError, Setting};
 use crate::index::Collector;
 use crate::input::ReadOptions;
 use crate::listener::WarningKind;
@@ -13,6 +12,7 @@ use crate::searcher::{MatchSpans, Operand, Target};
 use crate::sys::path_of;
 use crate::words::{Collection, Normalizer, Ranking, ShownLine, Token, WordQuery, tokenize};
 pub use crate::words::{DocumentUnit, Language};
+use crate::{Error, SearchError, Setting};
 
 /// What documents are ranked by.
 #[derive(Clone, Copy, Debug)]

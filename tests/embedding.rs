@@ -66,10 +66,9 @@ fn a_request_is_refused_in_terms_of_its_settings() {
     let mut request = in_rust_files("a");
     request.invert = true;
     request.code.only_definitions = true;
-    assert_eq!(
-        Searcher::new(&request).unwrap_err(),
-        Error::Conflict { setting: Setting::Definitions, with: Setting::Invert }
-    );
+    let error = Searcher::new(&request).unwrap_err();
+    assert_eq!(error, Error::Conflict { setting: Setting::Definitions, with: Setting::Invert });
+    assert_eq!(error.to_string(), "`CodeOptions::only_definitions` cannot be used with `Request::invert`");
 }
 
 struct Counts(Vec<(String, u64)>);

@@ -4,6 +4,7 @@ pub use crate::contain::is_containing;
 pub use crate::framing::TooLong;
 pub use crate::index::NoIndex;
 pub use crate::searcher::engines::{compare, explain};
+pub use crate::setting::name_settings_by;
 #[cfg(target_os = "linux")]
 pub use crate::sys::daemon::{Forked, Readiness, fork};
 pub use crate::sys::pcre2::{has_jit as pcre2_has_jit, version as pcre2_version};

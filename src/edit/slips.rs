@@ -2,9 +2,9 @@
 
 use bstr::ByteSlice;
 
-use crate::error::{Error, Setting};
 use crate::matcher::{Multiline, Syntax, has_lazy_repetition};
 use crate::request::Request;
+use crate::{Error, Setting};
 
 fn invalid(setting: Setting, cause: impl Into<String>) -> Error {
     Error::Invalid { setting, cause: cause.into() }

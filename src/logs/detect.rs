@@ -9,6 +9,7 @@ use super::fields::{self, FieldReader};
 use super::layout::{Position, TimeLayout, TimeOptions, is_continuation, without_colours};
 use super::reader::{Resolution, StampReader};
 use super::timestamp::{Spelling, ambiguous_length};
+use crate::Setting::{TimeField, TimeFormat};
 
 /// How much of an input decides on its layout.
 pub(crate) const SAMPLE_BYTES: usize = 64 << 10;
@@ -19,17 +20,17 @@ pub(crate) const MAX_PREAMBLE_BYTES: usize = 16 << 20;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum NoTimestamps {
     /// No line has as much as a time of day.
-    #[error("it has no timestamps in a known spelling; give theirs with `LogOptions::time_format`")]
+    #[error("it has no timestamps in a known spelling; give theirs with {TimeFormat}")]
     Absent,
-    #[error("it has no timestamps in a known spelling; give theirs with `LogOptions::time_format`")]
+    #[error("it has no timestamps in a known spelling; give theirs with {TimeFormat}")]
     Unknown,
     #[error(
-        "its dates could be read in more than one way; give their spelling with `LogOptions::time_format`, such as '%d/%m/%Y %H:%M:%S'"
+        "its dates could be read in more than one way; give their spelling with {TimeFormat}, such as '%d/%m/%Y %H:%M:%S'"
     )]
     Ambiguous,
-    #[error("none of its first lines has a timestamp as `LogOptions::time_format` or `LogOptions::time_field` says")]
+    #[error("none of its first lines has a timestamp as {TimeFormat} or {TimeField} says")]
     NotAsGiven,
-    #[error("its JSON has several times ({0}); choose one with `LogOptions::time_field`")]
+    #[error("its JSON has several times ({0}); choose one with {TimeField}")]
     SeveralFields(String),
 }
 

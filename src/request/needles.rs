@@ -9,11 +9,11 @@ use super::options::NeedleForm;
 use super::output::Unit;
 use super::settings::Request;
 use super::{hex, sequences};
-use crate::error::{Error, SearchError, Setting};
 use crate::input::ReadOptions;
 use crate::listener::WarningKind;
 use crate::matcher::Boundary;
 use crate::sys::bytes_of;
+use crate::{Error, SearchError, Setting};
 
 impl Request {
     /// A search for any of these needles.

@@ -4,9 +4,9 @@ use std::io;
 
 use super::lists::List;
 use super::output::Unit;
-use crate::error::{Error, Setting};
 use crate::matcher::Needles;
 use crate::simd::is_letter;
+use crate::{Error, Setting};
 
 struct ListedRecord {
     id: Vec<u8>,

@@ -4,10 +4,10 @@ use super::options::{NeedleForm, SortKey};
 use super::output::{Excerpt, Report, Unit};
 use super::settings::Request;
 use super::values::{AggregateFunction, CountKey};
-use crate::error::Setting::*;
-use crate::error::{Error, Setting};
+use crate::error::Error;
 use crate::input::decode::Measure;
 use crate::matcher::{Boundary, LineEnd, Multiline, Syntax};
+use crate::setting::Setting::{self, *};
 use crate::simd::SimdLevel;
 
 /// A setting, and those that refuse it.
@@ -88,7 +88,10 @@ impl Request {
             Required => !self.required.is_empty(),
             Forbidden => !self.forbidden.is_empty(),
             Regex => pattern.syntax.is_some(),
+            Basic => pattern.syntax == Some(Syntax::Basic),
+            Extended => pattern.syntax == Some(Syntax::Extended),
             Perl => pattern.syntax == Some(Syntax::Perl),
+            NoUnicode => !pattern.unicode,
             Normalize => pattern.normalize,
             Distance => pattern.distance.is_some(),
             AllMatch => self.all_match,
@@ -97,6 +100,7 @@ impl Request {
             MatchCount => self.report == Report::MatchCount,
             MaxCount => self.max_count.is_some(),
             Range => self.range.is_some(),
+            Raw => reading.raw,
             Archives => reading.archives,
             Documents => reading.documents,
             MaxBytes => reading.max_bytes.is_some(),
@@ -113,12 +117,17 @@ impl Request {
             Shard => self.shard.is_some(),
             Occurrences => matches!(self.unit, Unit::Occurrence(_)),
             Sequences => self.unit.reads_sequences(),
-            Words => false,
+            SequenceIds => self.unit == Unit::SequenceById,
+            Iupac => matches!(self.unit, Unit::Sequence(options) | Unit::Site(options) if options.iupac),
+            Words | IndexBuild => false,
+            IndexDirectory => self.index.directory.is_some(),
+            NoIndex => self.index.when == crate::index::IndexUse::Never,
             Editing => self.is_edit,
             Decompression => reading.decompress || reading.run_decompressors,
             TrustedIndex => self.index.freshness == crate::index::Freshness::Assume,
             TimeWindow => self.logs.since.is_some() || self.logs.until.is_some(),
             TimeFormat => self.logs.time_format.is_some() || self.logs.time_field.is_some(),
+            TimeField => self.logs.time_field.is_some(),
             TimeOrder => self.sorts_by_time(),
             Records => self.logs.records != super::Records::Off,
             Fields => !self.logs.field_tests.is_empty(),
@@ -134,6 +143,7 @@ impl Request {
             Encoding => reading.encoding.is_some(),
             Types => !self.files.types.is_empty(),
             Globs => !self.files.globs.is_empty() || !self.files.caseless_globs.is_empty(),
+            Include => self.files.name_globs.iter().any(|glob| matches!(glob, super::NameGlob::Include(_))),
             VectorWidth => std::env::var_os("SSEARCH_SIMD").is_some_and(|cap| !cap.is_empty()),
         }
     }

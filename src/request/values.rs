@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use bstr::ByteSlice;
 
-use crate::error::{Error, Setting};
+use crate::{Error, Setting};
 
 const DAY_SECONDS: u32 = 86_400;
 const NAMED_UNITS: [(&str, TimeUnit); 5] = [

@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 use encoding_rs::WINDOWS_1252;
 
 use super::plan::selection::{LineCriteria, Selection};
+use crate::Setting;
 use crate::input::misread::{LONE_RETURNS, wide_form};
 use crate::input::signs::{self, accent_forms};
 use crate::input::{Compression, Head};
@@ -80,21 +81,50 @@ const MAX_NEEDLES: usize = 100;
 /// A file of a tree is taken to have no colour codes if this much of it has none, which spares a second pass over it.
 const COLOUR_SAMPLE: usize = 2 << 10;
 
-const AS_PATTERN: &str = "the needle was taken as an exact string; for a regular expression, give `Syntax::Extended`";
-const AS_PERL: &str = r"the pattern reads as Perl's, but `Syntax::Basic` and `Syntax::Extended` have no [\d], (?…) or the like; give `Syntax::Perl`";
-const AS_CODES: &str =
-    "codes such as N or R in the needle were taken as letters; to match their bases, give `SequenceOptions::iupac`";
-const IN_HEADER: &str =
-    "the needle is in a header, and only sequences were searched; for an ID, give `Unit::SequenceById`";
-const AS_GLOB: &str =
-    "`NameGlob::Include` matches a file's name alone, and has no braces; for a path or {a,b}, give `FileFilter::globs`";
-const NOT_UTF8: &str = "it is not UTF-8; try `Reading::encoding` with its encoding, such as latin1";
-const OTHER_ACCENTS: &str =
-    "it spells accents in another Unicode form than the needle; try `PatternOptions::normalize`";
+/// The causes that a setting remedies.
+#[derive(Clone, Copy)]
+enum Cause {
+    AsPattern,
+    AsPerl,
+    AsCodes,
+    AsGlob,
+    AsMultiline,
+    InHeader,
+    NotUtf8,
+    OtherAccents,
+    RawUtf16,
+}
 
-const AS_MULTILINE: &str =
-    r"the pattern holds \n, which no line does; to match across lines, give `PatternOptions::multiline`";
-const RAW_UTF16: &str = "it is UTF-16, which `Reading::raw` takes as bytes; leave `Reading::raw` out";
+impl From<Cause> for String {
+    fn from(cause: Cause) -> Self {
+        use crate::Setting::*;
+        match cause {
+            Cause::AsPattern => {
+                format!("the needle was taken as an exact string; for a regular expression, give {Extended}")
+            }
+            Cause::AsPerl => format!(
+                r"the pattern reads as Perl's, but {Basic} and {Extended} have no [\d], (?…) or the like; give {Perl}"
+            ),
+            Cause::AsCodes => {
+                format!("codes such as N or R in the needle were taken as letters; to match their bases, give {Iupac}")
+            }
+            Cause::AsGlob => {
+                format!("{Include} matches a file's name alone, and has no braces; for a path or {{a,b}}, give {Globs}")
+            }
+            Cause::AsMultiline => {
+                format!(r"the pattern holds \n, which no line does; to match across lines, give {Multiline}")
+            }
+            Cause::InHeader => {
+                format!("the needle is in a header, and only sequences were searched; for an ID, give {SequenceIds}")
+            }
+            Cause::NotUtf8 => format!("it is not UTF-8; try {Encoding} with its encoding, such as latin1"),
+            Cause::OtherAccents => {
+                format!("it spells accents in another Unicode form than the needle; try {Normalize}")
+            }
+            Cause::RawUtf16 => format!("it is UTF-16, which {Raw} takes as bytes; leave {Raw} out"),
+        }
+    }
+}
 
 /// The search for the needles that end with blanks, without those.
 struct Trimmed {
@@ -137,11 +167,10 @@ pub(super) struct HintFinder {
     request: Request,
     /// The first needles that are not ASCII.
     accented: Vec<String>,
-
     are_bases: bool,
     has_several: bool,
     /// What to say of the needles when nothing was selected and no file explains it.
-    misread_needles: Option<&'static str>,
+    misread_needles: Option<Cause>,
     trimmed: Option<Trimmed>,
 }
 
@@ -163,19 +192,19 @@ impl HintFinder {
                 _ if let Unit::Sequence(options) | Unit::Site(options) = request.unit => {
                     let has_codes =
                         |needle: &[u8]| bases::are_codes(needle) && needle.find_not_byteset("ACGTUacgtu").is_some();
-                    (!options.iupac && needles().take(MAX_NEEDLES).any(has_codes)).then_some(AS_CODES)
+                    (!options.iupac && needles().take(MAX_NEEDLES).any(has_codes)).then_some(Cause::AsCodes)
                 }
                 _ if query.has_patterns()
                     && query.multiline == Multiline::Off
                     && query.edges.line_end != LineEnd::Nul
                     && needles().take(MAX_NEEDLES).any(has_newline) =>
                 {
-                    Some(AS_MULTILINE)
+                    Some(Cause::AsMultiline)
                 }
-                Kind::Pattern(_) => needles().take(MAX_NEEDLES).any(signs::reads_as_perl).then_some(AS_PERL),
+                Kind::Pattern(_) => needles().take(MAX_NEEDLES).any(signs::reads_as_perl).then_some(Cause::AsPerl),
                 Kind::Perl | Kind::Rust => None,
                 _ if request.pattern.fixed_strings => None,
-                _ => needles().take(MAX_NEEDLES).any(signs::reads_as_pattern).then_some(AS_PATTERN),
+                _ => needles().take(MAX_NEEDLES).any(signs::reads_as_pattern).then_some(Cause::AsPattern),
             },
             trimmed: is_text.then(|| Trimmed::new(criteria)).flatten(),
         }
@@ -184,10 +213,12 @@ impl HintFinder {
     /// What to say of the archives and documents that a walk has left shut.
     pub fn about_shut(&self, archives: u64, documents: u64, has_missed: bool) -> Option<Hint> {
         let is_heard = (has_missed || self.request.hints == Hints::ForPeople) && !self.request.is_edit;
-        let kinds = [(archives, "archive"), (documents, "document")].into_iter().filter(|&(count, _)| count > 0);
+        let kinds = [(archives, "archive", Setting::Archives), (documents, "document", Setting::Documents)];
         let (counts, settings): (Vec<_>, Vec<_>) = kinds
-            .map(|(count, noun)| {
-                (format!("{count} {noun}{}", if count == 1 { "" } else { "s" }), format!("`Reading::{noun}s`"))
+            .into_iter()
+            .filter(|&(count, ..)| count > 0)
+            .map(|(count, noun, setting)| {
+                (format!("{count} {noun}{}", if count == 1 { "" } else { "s" }), setting.to_string())
             })
             .unzip();
         let verb = if archives + documents == 1 { "was" } else { "were" };
@@ -201,7 +232,7 @@ impl HintFinder {
             |glob: &NameGlob| matches!(glob, NameGlob::Include(glob) if glob.find_byteset("/{").is_some());
         let has_path_glob = self.request.files.name_globs.iter().any(is_for_paths);
         has_path_glob
-            .then_some(AS_GLOB)
+            .then_some(Cause::AsGlob)
             .or(self.misread_needles.filter(|_| !self.request.invert))
             .map(Hint::about_search)
     }
@@ -218,9 +249,9 @@ impl HintFinder {
         } else if let Some(signs::ForeignFormat { name, opener }) = signs::foreign_format(text) {
             Some(format!("it is {name}, which is not read; pipe it in through {opener}"))
         } else if !self.request.reading.archives && text.starts_with(b"#!") && text.contains_str(b"\nPK\x03\x04") {
-            Some("it is a zip archive behind a script; try `Reading::archives`".into())
+            Some(format!("it is a zip archive behind a script; try {}", Setting::Archives))
         } else if self.are_bases && signs::is_wrapped_fasta(text) {
-            Some("it is FASTA, whose sequences go on across lines; try `Unit::Sequence`".into())
+            Some(format!("it is FASTA, whose sequences go on across lines; try {}", Setting::Sequences))
         } else {
             (self.request.pattern.line_end != LineEnd::Nul && signs::has_lone_returns(text))
                 .then(|| LONE_RETURNS.into())
@@ -235,19 +266,19 @@ impl HintFinder {
         if let Some(cause) = is_undecoded.then(|| wide_form(text)).flatten() {
             Some(cause)
         } else if is_undecoded && self.request.reading.raw && matches!(text, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
-            Some(RAW_UTF16.into())
+            Some(Cause::RawUtf16.into())
         } else if (is_accented || self.request.pattern.syntax.is_some())
             && signs::is_legacy_text(text, is_whole)
             && (is_accented
                 || signs::is_mostly_invalid(text) && selection.may_select_in(text.to_str_lossy().as_bytes()))
         {
-            Some(NOT_UTF8.into())
+            Some(Cause::NotUtf8.into())
         } else if is_accented
             && !self.request.pattern.normalize
             && text.find_byte(0).is_none()
             && signs::has_other_accents(&text.to_str_lossy(), &self.accented)
         {
-            Some(OTHER_ACCENTS.into())
+            Some(Cause::OtherAccents.into())
         } else if may_have_colours
             && signs::without_colours(text)
                 .is_some_and(|plain| selection.may_select_in(&plain) && !selection.may_select_in(text))
@@ -270,7 +301,9 @@ impl HintFinder {
         self.accented.iter().filter(|&needle| !text.contains_str(needle)).find_map(|needle| {
             let is_respelled =
                 !self.request.pattern.normalize && accent_forms(needle).any(|other| text.contains_str(other));
-            (as_latin1.contains(needle).then_some(NOT_UTF8)).or(is_respelled.then_some(OTHER_ACCENTS)).map(String::from)
+            (as_latin1.contains(needle).then_some(Cause::NotUtf8))
+                .or(is_respelled.then_some(Cause::OtherAccents))
+                .map(String::from)
         })
     }
 
@@ -291,7 +324,7 @@ impl HintFinder {
             let is_in_header = may_have_missed_all
                 && self.request.unit != Unit::SequenceById
                 && signs::is_in_header(head.text, self.request.needles().take(MAX_NEEDLES));
-            return is_in_header.then(|| hint(IN_HEADER.into(), Urgency::IfNothingSelected));
+            return is_in_header.then(|| hint(Cause::InHeader.into(), Urgency::IfNothingSelected));
         }
         // A script that searches a tree should not hear of each compressed file in it.
         let is_heard = !is_inside || self.request.hints == Hints::ForPeople;

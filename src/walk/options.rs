@@ -7,9 +7,9 @@ use super::globs::Verdict;
 use super::ripgrep::{IgnoreOptions, Overrides};
 use super::rules::{AppliesTo, Ignore, Rules};
 use super::types::{FileTypes, TypeChange};
-use crate::error::{Error, Setting};
 use crate::listener::{Listener, WarningKind};
 use crate::sys::FileKind;
+use crate::{Error, Setting};
 
 /// A shell glob for a file's name, as grep's `--include` and `--exclude` take.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -68,6 +68,13 @@ fn newlines_blanks_and_idle_flags_earn_a_word() {
 }
 
 #[test]
+fn a_message_quotes_a_settings_name_as_the_user_wrote_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "one\n`Syntax::Perl`\n").write("list", "one\n`Syntax::Perl` \n");
+    sandbox.ssearch("-f list f").says("one\n", "line '`Syntax::Perl` '", 0);
+}
+
+#[test]
 fn a_misread_log_is_blamed_before_its_fields() {
     let sandbox = Sandbox::new();
     sandbox

@@ -20,6 +20,7 @@ ssearch::set_up_process!();
 fn main() {
     process::behave_as_filter();
     process::limit_arenas();
+    process::name_settings_by(messages::flag);
     messages::exit_on_panic();
     let mut words = std::env::args_os();
     let program = Program::started_as(&words.next().unwrap_or_default());

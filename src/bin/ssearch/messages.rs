@@ -19,35 +19,10 @@ pub(crate) fn set_program_name(program: &'static str) {
     PROGRAM.get_or_init(|| program);
 }
 
-/// The settings that the library's messages name, and their flags.
-const FLAGS_OF_SETTINGS: &[(&str, &str)] = &[
-    ("`LogOptions::time_format`", "--time-format"),
-    ("`LogOptions::time_field`", "--time-field"),
-    ("`Reading::encoding`", "--encoding"),
-    ("`PatternOptions::normalize`", "--normalize"),
-    ("`PatternOptions::multiline`", "--multiline"),
-    ("`SequenceOptions::iupac`", "--iupac"),
-    ("`Unit::SequenceById`", "--by-id"),
-    ("`Unit::Sequence`", "--fasta"),
-    ("`NameGlob::Include`", "--include"),
-    ("`FileFilter::globs`", "--glob"),
-    ("`Reading::archives`", "--archives"),
-    ("`Reading::documents`", "--documents"),
-    ("`Reading::raw`", "-U"),
-    ("`Syntax::Basic`", "-G"),
-    ("`Syntax::Extended`", "-E"),
-    ("`Syntax::Perl`", "-P"),
-    ("`IndexDirectory`", "--index-dir"),
-    ("`IndexDirectory::build`", "--build-index"),
-    ("`PatternOptions::unicode = false`", "--no-unicode"),
-];
-
-/// Writes one line to standard error: the program's name and the parts, with colons between. The last part is the message.
+/// Writes one line to standard error: the program's name and the parts, with colons between.
 pub(crate) fn print_error(parts: &[&[u8]]) {
     let program = PROGRAM.get().unwrap_or(&"ssearch").as_bytes();
-    let Some((message, subjects)) = parts.split_last() else { return };
-    let message = FLAGS_OF_SETTINGS.iter().fold(message.to_vec(), |text, (setting, flag)| text.replace(setting, flag));
-    let parts = [&[program], subjects, &[&message]].concat();
+    let parts = [&[program], parts].concat();
     let line = [&*printable(&parts.join(&b": "[..])), b"\n"].concat();
     // If standard error fails too, there is nobody left to tell.
     let _ = io::stderr().write_all(&line);
@@ -67,8 +42,8 @@ fn explain(error: &io::Error) -> String {
 }
 
 /// The flags that ask for a setting.
-pub(crate) fn flag(setting: Setting) -> String {
-    let flag = match setting {
+pub(crate) fn flag(setting: Setting) -> &'static str {
+    match setting {
         Setting::Invert => "-v",
         Setting::WholeLines => "-x",
         Setting::WholeWords => "-w",
@@ -116,9 +91,23 @@ pub(crate) fn flag(setting: Setting) -> String {
         Setting::Editing => "--diff or --write",
         Setting::Decompression => "--decompress",
         Setting::TrustedIndex => "--trust-index",
-        other => return other.to_string(),
-    };
-    flag.into()
+        Setting::Basic => "-G",
+        Setting::Extended => "-E",
+        Setting::NoUnicode => "--no-unicode",
+        Setting::Raw => "-U",
+        Setting::SequenceIds => "--by-id",
+        Setting::Iupac => "--iupac",
+        Setting::Encoding => "--encoding",
+        Setting::Words => "--words",
+        Setting::Types => "--type",
+        Setting::Globs => "--glob",
+        Setting::Include => "--include",
+        Setting::VectorWidth => "SSEARCH_SIMD",
+        Setting::TimeField => "--time-field",
+        Setting::IndexBuild => "--build-index",
+        Setting::IndexDirectory => "--index-dir",
+        Setting::NoIndex => "--no-index",
+    }
 }
 
 /// Says that a flag has no meaning beside a setting.
@@ -131,7 +120,7 @@ pub(crate) fn refusal(flag: &str, with: Setting) -> String {
         Setting::Words => format!("a search by words cannot be used with {flag}"),
         Setting::Regex => format!("{flag} is for exact strings, not for -G, -E or -P"),
         Setting::Perl => format!("{flag} cannot be used with -P; try -E"),
-        _ => format!("{flag} cannot be used with {}", self::flag(with)),
+        _ => format!("{flag} cannot be used with {with}"),
     }
 }
 
@@ -139,10 +128,10 @@ pub(crate) fn refusal(flag: &str, with: Setting) -> String {
 pub(crate) fn word(error: &anyhow::Error) -> String {
     use Setting::{Aggregate, ChosenFields, CountBy, Fields, Records, TimeFormat, TimeWindow};
     match (error.downcast_ref(), error.downcast_ref()) {
-        (Some(&Error::Conflict { setting, with }), _) => refusal(&flag(setting), with),
+        (Some(&Error::Conflict { setting, with }), _) => refusal(flag(setting), with),
         (Some(Error::Invalid { setting: Setting::Types, cause }), _) => format!("{cause}; see --type-list"),
         (Some(Error::Invalid { setting: setting @ (Setting::Multiline | Setting::Perl), cause }), _) => {
-            format!("{cause}; give {}", flag(*setting))
+            format!("{cause}; give {setting}")
         }
         (Some(Error::Invalid { setting: Setting::Encoding, cause }), _) => {
             format!("{cause}, so -O, -b, --json and --range cannot be used")
@@ -154,7 +143,7 @@ pub(crate) fn word(error: &anyhow::Error) -> String {
             }),
             _,
         ) => {
-            format!("{}: {cause}", flag(*setting))
+            format!("{setting}: {cause}")
         }
         (_, Some(SearchError::Input { path, source })) => format!("{}: {}", path.display(), explain(source)),
         _ => format!("{error:#}"),

@@ -14,6 +14,7 @@ pub(super) use self::listing::Tree;
 use self::update::Update;
 use super::store::{FileRecord, Generation, Header, Index, IndexDirectory, Locked, Settings, UpdatePolicy};
 use super::{BuildOptions, IndexKind, IndexSpec, texts, zone_map};
+use crate::Setting;
 use crate::error::SearchError;
 use crate::listener::{Listener, WarningKind};
 use crate::pipeline::workers::{self, Workers};
@@ -84,7 +85,8 @@ pub(super) fn root_of(path: &Path) -> io::Result<PathBuf> {
 
 fn write_error(index_directory: &IndexDirectory, error: &io::Error) -> io::Error {
     let is_forbidden = matches!(error.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem);
-    let remedy = if is_forbidden { "; give a writable `IndexDirectory`, or run this outside the sandbox" } else { "" };
+    let remedy = format!("; give a writable {}, or run this outside the sandbox", Setting::IndexDirectory);
+    let remedy = if is_forbidden { &remedy } else { "" };
     io::Error::other(format!(
         "cannot write the index in {}: {}{remedy}",
         index_directory.path().display(),

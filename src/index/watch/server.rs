@@ -15,6 +15,7 @@ use super::journal::{Journal, Started, Writer};
 use super::schedule::WORTHWHILE;
 use super::updater::{Finished, Upcoming, Updater};
 use super::watches::Watches;
+use crate::Setting;
 use crate::index::build::{self, BuildSummary};
 use crate::index::changes::protocol::{Reply, WatcherRequest};
 use crate::index::changes::{WalkReason, client};
@@ -118,13 +119,13 @@ impl Server {
         let rules = options.rules()?;
         let path = build::root_of(path)?;
         if !mounts::reports_all_changes(&path)? {
-            return Err(io::Error::other(
-                "its file system can change without notice; use `IndexDirectory::build`, or move it to a local disk",
-            ));
+            let remedy = format!("use {}, or move it to a local disk", Setting::IndexBuild);
+            return Err(io::Error::other(format!("its file system can change without notice; {remedy}")));
         }
         let index_directory = index_directory.resolved()?;
         if path.starts_with(index_directory.path()) {
-            return Err(io::Error::other("it is in the directory of indexes; give another with `IndexDirectory`"));
+            let remedy = format!("give another with {}", Setting::IndexDirectory);
+            return Err(io::Error::other(format!("it is in the directory of indexes; {remedy}")));
         }
         let watches = Arc::new(Watches::new(&bytes_of(&path), &bytes_of(index_directory.path()))?);
         let watch = |path: &Path| {

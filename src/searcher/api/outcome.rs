@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use crate::Setting;
 use crate::index::{FinishedWalk, IndexChoice, Obstacle, WalkReason};
 use crate::searcher::hints::Hint;
 use crate::searcher::merge::total::LeftOut;
@@ -57,7 +58,7 @@ impl Statistics {
     pub fn index_use(&self) -> String {
         let describe = |choice: &IndexChoice| match choice {
             Ok(index) => format!("{index}, which can rule out blocks"),
-            Err(Obstacle::Disabled) => "none (--no-index was given)".into(),
+            Err(Obstacle::Disabled) => format!("none ({} was given)", Setting::NoIndex),
             Err(obstacle) => format!("none ({obstacle})"),
         };
         joined(self.index_choices.iter().map(describe), "none")

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use crate::error::{Error, Setting};
 use crate::framing::Selects;
 use crate::logs::fields::FieldTest;
 use crate::logs::{Moment, Resolution, TimeFormat, TimeOptions, TimeWindow};
 use crate::matcher::{self, Boundaries, Boundary, Case, Kind, Matcher, Needles, PosixSyntax, Query, Replacer};
 use crate::request::{self, CountKey, Records, Request, TimeUnit};
+use crate::{Error, Setting};
 
 const EXTENDED: Kind = Kind::Pattern(PosixSyntax::Extended);
 

@@ -8,7 +8,6 @@ use bstr::ByteSlice;
 use super::config::Config;
 use super::log_plan::LogPlan;
 use super::selection::{Condition, LineCriteria};
-use crate::error::{Error, Setting};
 use crate::framing::sequences::Hold;
 use crate::input::decode::UTF8_BOM;
 use crate::input::signs::accent_forms;
@@ -24,6 +23,7 @@ use crate::request::{
 use crate::searcher::open::preprocess::Preprocessors;
 use crate::searcher::render::values::ValuePlan;
 use crate::walk::Overrides;
+use crate::{Error, Setting};
 
 /// A pattern, in Rust's syntax, Perl's and the extended one, that matches just this string.
 fn escape(text: &[u8], out: &mut Vec<u8>) {

@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 use pcre2_sys::*;
 
 use super::{Verified, Verifier};
+use crate::Setting;
 use crate::matcher::regex::syntax::classes::Semantics;
 use crate::matcher::{Boundary, Case, Characters, Dialect, Hit, LineEnd, Multiline, NeedleId};
 use crate::sys::pcre2::{Code, CompileError, Options, Pcre2Error};
@@ -88,7 +89,7 @@ impl Perl {
         crate::sys::pcre2::check_version()?;
         let is_unicode = semantics.characters == Characters::Utf8;
         if is_unicode && !pattern.is_utf8() {
-            return Err("a Perl pattern must be UTF-8, unless `PatternOptions::unicode = false` is given".into());
+            return Err(format!("a Perl pattern must be UTF-8, unless {} is given", Setting::NoUnicode));
         }
         // Ripgrep puts each pattern in a group, and so takes `a)(b`.
         let grouped = [b"(?:", pattern, b")"].concat();

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use crate::error::{Error, Setting};
 use crate::matcher::{Needles, Query, Replacer};
 use crate::request::{AggregateFunction, CountKey, Request};
+use crate::{Error, Setting};
 
 pub(super) enum Value {
     Template(Replacer),
