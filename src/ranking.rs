@@ -7,7 +7,7 @@ use crate::index::Collector;
 use crate::input::ReadOptions;
 use crate::listener::WarningKind;
 use crate::pipeline::workers::Workers;
-use crate::request::Request;
+use crate::request::{Purpose, Request};
 use crate::searcher::{MatchSpans, Operand, Target};
 use crate::sys::path_of;
 use crate::words::{Collection, Normalizer, Ranking, ShownLine, Token, WordQuery, tokenize};
@@ -50,7 +50,7 @@ pub struct Posting<'a> {
     pub positions: Vec<u64>,
 }
 
-/// What some files hold of a query's words.
+/// The statistics of one query's terms in some files, ready to rank.
 #[non_exhaustive]
 pub struct WordSearch {
     /// The inputs that could not be read.
@@ -81,13 +81,14 @@ fn failure(path: &[u8], source: io::Error) -> SearchError {
 }
 
 impl WordSearch {
-    /// Reads the operands, or their index of words. Of the request, only what chooses and reads files counts.
+    /// Reads the operands, or their index of words. The request chooses and reads files, and needs no needle.
     pub fn new(
         request: &Request,
         words: Words,
         language: Language,
         operands: impl IntoIterator<Item = impl Into<Operand>>,
     ) -> Result<Self, Error> {
+        Request { purpose: Purpose::Ranking, ..request.clone() }.refuse_conflicts()?;
         let normalizer = Normalizer::new(language);
         let query = match words {
             Words::Query(text) => WordQuery::parse(text, &normalizer),

@@ -23,7 +23,7 @@ use crate::input::encoding_labels::Repertoire;
 use crate::matcher::{Crlf, LineEnd};
 use crate::pipeline::workers::Workers;
 use crate::progress::Progress;
-use crate::request::{Binary, Details, Excerpt, Hints, Ignore, Policy, Report, Request};
+use crate::request::{Binary, Details, Excerpt, Hints, Ignore, Policy, Purpose, Report, Request};
 use crate::searcher::{CancelToken, Operand, Searcher};
 use crate::sys::describe;
 use crate::walk::AppliesTo;
@@ -82,7 +82,7 @@ impl Editor {
     /// and details is ignored.
     pub fn new(request: &Request) -> Result<Self, Error> {
         let mut own = Request {
-            is_edit: true,
+            purpose: Purpose::Edit,
             report: Report::FilesWith,
             excerpt: Excerpt::Line,
             details: Details { line_numbers: false, byte_offsets: false, ..Details::default() },

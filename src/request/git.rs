@@ -33,7 +33,9 @@ impl GitOptions {
         self.history || !self.revisions.is_empty()
     }
 
-    pub(crate) fn is_on(&self) -> bool {
+    /// Whether a repository is read at all.
+    #[doc(hidden)]
+    pub fn is_on(&self) -> bool {
         self.reads_objects() || self.changed_since.is_some()
     }
 }

@@ -23,6 +23,7 @@ pub use self::output::{Context, Excerpt, Overlap, Report, SequenceOptions, Unit}
 pub(crate) use self::output::{Details, Hints, JoinLines};
 pub(crate) use self::policy::{NulScope, Policy};
 pub(crate) use self::sequences::named_needles;
+pub(crate) use self::settings::Purpose;
 pub use self::settings::Request;
 pub(crate) use self::values::AggregateFunction;
 pub use self::values::{Aggregate, CountKey, TimeUnit, ValueOptions};

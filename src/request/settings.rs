@@ -18,6 +18,15 @@ use crate::progress::Progress;
 use crate::walk::{FileFilter, Ignore, Rules};
 use crate::{Error, index};
 
+/// Which entry to the library a request was given to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    #[default]
+    Search,
+    Edit,
+    Ranking,
+}
+
 /// A search, as plain data. [`Searcher::new`](crate::Searcher::new) checks it and compiles it.
 ///
 /// By default the needles are exact strings, and each line that holds one is reported with its number, its offset and
@@ -44,8 +53,7 @@ pub struct Request {
     pub(crate) needle_names: Arc<Needles>,
     /// Whether some needles came from a list.
     pub(crate) has_list: bool,
-    /// Whether the matches are wanted for changing a file.
-    pub(crate) is_edit: bool,
+    pub(crate) purpose: Purpose,
     /// How needles are read and matched.
     pub pattern: PatternOptions,
     /// Whether what does not match is selected.
@@ -121,13 +129,17 @@ pub struct Request {
 }
 
 impl Request {
+    pub(crate) fn is_edit(&self) -> bool {
+        self.purpose == Purpose::Edit
+    }
+
     /// Whether byte-order marks are bytes like any others.
     pub(crate) fn is_raw(&self) -> bool {
         self.reading.raw || self.pattern.wide || self.pattern.form != NeedleForm::Text
     }
 
     fn opens_unasked(&self) -> bool {
-        self.policy.opens_unasked && !self.is_raw() && (self.is_edit || !self.git.is_on())
+        self.policy.opens_unasked && !self.is_raw() && (self.is_edit() || !self.git.is_on())
     }
 
     pub(crate) fn sorts_by_time(&self) -> bool {
@@ -167,7 +179,7 @@ impl Request {
         }
         Ok(Rules {
             opens_archives: self.reading.archives,
-            opens_named_archives: self.opens_unasked() && !self.is_edit,
+            opens_named_archives: self.opens_unasked() && !self.is_edit(),
             loops_fail: self.policy.loops_fail,
             ..rules
         })
@@ -187,7 +199,7 @@ impl Request {
                 (true, false) => Mapping::WhenLarge,
             },
             chunk_size: self.tuning.chunk_size.map(|size| size.max(1)),
-            containers: match (self.opens_unasked(), self.is_edit) {
+            containers: match (self.opens_unasked(), self.is_edit()) {
                 (false, _) => Containers::AsBytes,
                 (true, false) => Containers::Opened,
                 (true, true) => Containers::Shut,

@@ -2,7 +2,7 @@
 
 use super::options::{NeedleForm, SortKey};
 use super::output::{Excerpt, Report, Unit};
-use super::settings::Request;
+use super::settings::{Purpose, Request};
 use super::values::{AggregateFunction, CountKey};
 use crate::error::Error;
 use crate::input::decode::Measure;
@@ -12,6 +12,10 @@ use crate::simd::SimdLevel;
 
 /// A setting, and those that refuse it.
 const CONFLICTS: &[(Setting, &[Setting])] = &[
+    (Words, &[Invert, WholeLines, NulLines, Context, Required, Forbidden, Distance, Occurrences, Window, MatchCount]),
+    (Words, &[Range, Sequences, Archives, Replacement, Setting::Multiline, Preprocessor, Sort, TimeWindow, Records]),
+    (Words, &[Fields, CountBy, Aggregate, ChosenFields, ShowFunction, FunctionContext, Definitions, Within, KeepCase]),
+    (Words, &[MaxTotal, MaxBytes, History, Revisions, Changes]),
     (Invert, &[Occurrences]),
     (WholeLines, &[Occurrences, Sequences]),
     (WholeWords, &[Sequences]),
@@ -119,10 +123,12 @@ impl Request {
             Sequences => self.unit.reads_sequences(),
             SequenceIds => self.unit == Unit::SequenceById,
             Iupac => matches!(self.unit, Unit::Sequence(options) | Unit::Site(options) if options.iupac),
-            Words | IndexBuild => false,
+            Words => self.purpose == Purpose::Ranking,
+            // A build has options of its own, and no request.
+            IndexBuild => false,
             IndexDirectory => self.index.directory.is_some(),
             NoIndex => self.index.when == crate::index::IndexUse::Never,
-            Editing => self.is_edit,
+            Editing => self.is_edit(),
             Decompression => reading.decompress || reading.run_decompressors,
             TrustedIndex => self.index.freshness == crate::index::Freshness::Assume,
             TimeWindow => self.logs.since.is_some() || self.logs.until.is_some(),
@@ -181,13 +187,19 @@ impl Request {
         }
     }
 
-    /// Refuses settings that have no meaning together. [`Searcher::new`](crate::Searcher::new) does this first.
-    pub fn validate(&self) -> Result<(), Error> {
+    pub(crate) fn refuse_conflicts(&self) -> Result<(), Error> {
         for &(setting, rivals) in CONFLICTS.iter().filter(|(setting, _)| self.has(*setting)) {
             if let Some(&with) = rivals.iter().find(|&&rival| self.has(rival)) {
                 return Err(Error::Conflict { setting, with });
             }
         }
+        Ok(())
+    }
+
+    /// Refuses settings that have no meaning together. [`Searcher::new`](crate::Searcher::new) does this first.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<(), Error> {
+        self.refuse_conflicts()?;
         if self.git.history && matches!(self.report, Report::Count | Report::FilesWithout) {
             let cause = "a history has no count for each input, and no list of those with no match";
             return Err(Error::Invalid { setting: History, cause: cause.into() });

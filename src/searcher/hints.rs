@@ -212,7 +212,7 @@ impl HintFinder {
 
     /// What to say of the archives and documents that a walk has left shut.
     pub fn about_shut(&self, archives: u64, documents: u64, has_missed: bool) -> Option<Hint> {
-        let is_heard = (has_missed || self.request.hints == Hints::ForPeople) && !self.request.is_edit;
+        let is_heard = (has_missed || self.request.hints == Hints::ForPeople) && !self.request.is_edit();
         let kinds = [(archives, "archive", Setting::Archives), (documents, "document", Setting::Documents)];
         let (counts, settings): (Vec<_>, Vec<_>) = kinds
             .into_iter()

@@ -128,6 +128,7 @@ pub(crate) fn refusal(flag: &str, with: Setting) -> String {
 pub(crate) fn word(error: &anyhow::Error) -> String {
     use Setting::{Aggregate, ChosenFields, CountBy, Fields, Records, TimeFormat, TimeWindow};
     match (error.downcast_ref(), error.downcast_ref()) {
+        (Some(&Error::Conflict { setting: Setting::Words, with }), _) => refusal(flag(with), Setting::Words),
         (Some(&Error::Conflict { setting, with }), _) => refusal(flag(setting), with),
         (Some(Error::Invalid { setting: Setting::Types, cause }), _) => format!("{cause}; see --type-list"),
         (Some(Error::Invalid { setting: setting @ (Setting::Multiline | Setting::Perl), cause }), _) => {

@@ -111,7 +111,7 @@ pub(crate) fn query(request: &Request) -> Result<Query, Error> {
         kind,
         dialect: request.policy.dialect,
         multiline: pattern.multiline,
-        adjacent_matches: if request.is_edit || request.sorts_by_time() || request.all_values().next().is_some() {
+        adjacent_matches: if request.is_edit() || request.sorts_by_time() || request.all_values().next().is_some() {
             AdjacentMatches::Apart
         } else {
             AdjacentMatches::Joined

@@ -1,53 +1,13 @@
 //! The flags that have no meaning in some tasks or kinds of output. The library refuses the others.
 
 use anyhow::{Result, bail};
+use ssearch::Setting;
 use ssearch::request::{Report, Unit};
-use ssearch::{Error, Setting};
 
-use super::draft::reads_repository;
 use super::invocation::{Invocation, Task};
 use super::layout::{LayoutFlags, lists_occurrences};
+use super::unit::UnitFlags;
 use crate::messages::refusal;
-
-/// What a search by words takes no notice of.
-const NOT_FOR_WORDS: &[Setting] = {
-    use Setting::*;
-    &[
-        Invert,
-        WholeLines,
-        NulLines,
-        Context,
-        Required,
-        Forbidden,
-        Distance,
-        Occurrences,
-        Window,
-        MatchCount,
-        Range,
-        Sequences,
-        Archives,
-        Replacement,
-        Multiline,
-        Preprocessor,
-        Sort,
-        TimeWindow,
-        Records,
-        Fields,
-        CountBy,
-        Aggregate,
-        ChosenFields,
-        ShowFunction,
-        FunctionContext,
-        Definitions,
-        Within,
-        KeepCase,
-        MaxTotal,
-        MaxBytes,
-        History,
-        Revisions,
-        Changes,
-    ]
-};
 
 /// What only our own flags can say, and the request does not keep.
 #[derive(Default)]
@@ -58,19 +18,15 @@ pub(super) struct Given {
     pub replacements: usize,
     /// A replacement that was more likely meant as a flag, as it was written.
     pub replacement_like_flag: Option<String>,
-    pub no_overlap: bool,
 }
 
-pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given) -> Result<()> {
+pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given, unit: &UnitFlags) -> Result<()> {
     use Setting::{History, Occurrences, Sequences, Window, Words};
     let Invocation { task, request, .. } = invocation;
     refuse_idle_flags(invocation)?;
     let is_by_words = matches!(task, Task::Words(_) | Task::Terms(_));
     if !is_by_words && !task.takes_needles() {
         return Ok(());
-    }
-    if let Some(&setting) = NOT_FOR_WORDS.iter().find(|&&setting| is_by_words && request.has(setting)) {
-        bail!(Error::Conflict { setting, with: Words });
     }
     if matches!(task, Task::Edit(_)) {
         let is_list = !matches!(request.report, Report::Results | Report::Quiet);
@@ -97,7 +53,7 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
         ("another needle", given.has_needles, &[Words]),
         ("-o", layout.only_matching, &[Words]),
         ("without -O, -o or --json", shows_parts && !matches!(request.unit, Unit::Site(_)), &[Sequences]),
-        ("--no-overlap", given.no_overlap, &[Sequences]),
+        ("--no-overlap", unit.no_overlap, &[Sequences]),
         ("-L", request.report == Report::FilesWithout, &[Words]),
         ("-m; see --top", request.max_count.is_some(), &[Words]),
         ("--compare", matches!(task, Task::Compare), &[Sequences, History, Setting::Revisions, Setting::Changes]),
@@ -142,7 +98,7 @@ fn refuse_idle_flags(invocation: &Invocation) -> Result<()> {
         ("--top", top.is_some() && !ranks && !request.has(Setting::CountBy), "it is for --count-by and --words"),
         ("--document", document.is_some() && !ranks, "it is for --words"),
         ("--language", build.language.is_some() && is_search, "it is for --words"),
-        ("--history, --rev or --changed", reads_repository(request) && !is_search && !ranks, "it is for a search"),
+        ("--history, --rev or --changed", request.git.is_on() && !is_search && !ranks, "it is for a search"),
         ("--gram", build.gram.is_some() && !builds, "it is for --build-index"),
         ("--pre", builds && request.has(Setting::Preprocessor), "an index holds the files' own bytes"),
         ("--encoding", builds && request.has(Setting::Encoding), "an index holds the files' own bytes"),

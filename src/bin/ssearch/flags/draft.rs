@@ -8,16 +8,14 @@ use bstr::ByteSlice;
 use ssearch::command::process;
 use ssearch::command::settings::{AppliesTo, Directories, Hints, LineEnd, read_glob_list, read_path_list};
 use ssearch::edit::EditMode;
-use ssearch::request::{
-    Aggregate, Binary, CountKey, Excerpt, Multiline, NameGlob, NeedleForm, Overlap, PatternOptions, Report,
-    SequenceOptions, Sort, SortKey, Unit,
-};
+use ssearch::request::{Aggregate, Binary, CountKey, Excerpt, Multiline, NameGlob, NeedleForm, Report, Sort, SortKey};
 use ssearch::{Request, Setting, Syntax};
 
 use super::conflicts::{self, Given};
 use super::invocation::{Invocation, Task};
 use super::layout::LayoutFlags;
 use super::needles::NeedleFlags;
+use super::unit::UnitFlags;
 use super::values::{self, Document, Parsed};
 use crate::messages::Warnings;
 use crate::printer::{Format, Layout, Messages, Names};
@@ -53,7 +51,9 @@ pub(super) struct Draft {
 #[derive(Clone, Copy)]
 pub(super) enum About {
     Help,
+    ShortVersion,
     Version,
+    Pcre2Version,
     Generate(Document),
 }
 
@@ -63,16 +63,6 @@ pub(super) struct ContextFlags {
     pub after: Option<u64>,
     pub around: Option<u64>,
     pub passes_through: bool,
-}
-
-/// The flags that choose what is selected.
-#[derive(Default)]
-pub(super) struct UnitFlags {
-    pub offsets: bool,
-    pub no_overlap: bool,
-    pub fasta: bool,
-    pub by_id: bool,
-    pub sequences: SequenceOptions,
 }
 
 /// A file that names paths to search.
@@ -92,25 +82,6 @@ fn parse_each<T>(flag: &str, texts: &[Vec<u8>], parse: fn(&[u8]) -> Result<T, ss
         .iter()
         .map(|text| parse(text).map_err(|cause| anyhow!("invalid value '{}' for '{flag}': {cause}", text.as_bstr())))
         .collect()
-}
-
-/// Whether the search is one of a git repository, where no path means the current directory.
-pub(super) fn reads_repository(request: &Request) -> bool {
-    [Setting::History, Setting::Revisions, Setting::Changes].into_iter().any(|setting| request.has(setting))
-}
-
-impl UnitFlags {
-    fn unit(&self, pattern: &PatternOptions) -> Unit {
-        match self {
-            Self { by_id: true, .. } => Unit::SequenceById,
-            Self { fasta: true, offsets: true, .. } => Unit::Site(self.sequences),
-            Self { fasta: true, .. } => Unit::Sequence(self.sequences),
-            _ if self.offsets || pattern.wide || pattern.form != NeedleForm::Text => {
-                Unit::Occurrence(if self.no_overlap { Overlap::Drop } else { Overlap::Keep })
-            }
-            _ => Unit::Line,
-        }
-    }
 }
 
 impl AsMut<Self> for Draft {
@@ -179,7 +150,8 @@ impl Draft {
         request.values.then_by = keys.into_iter().skip(1).collect();
         request.values.aggregates = parse_each("--aggregate", &value_names.aggregates, Aggregate::parse)?;
         request.values.fields = parse_each("--fields", &value_names.fields, CountKey::parse)?;
-        let unasked = if reads_repository(request) { Directories::Recurse } else { Directories::Refuse };
+        // In a git repository, no path means the current directory.
+        let unasked = if request.git.is_on() { Directories::Recurse } else { Directories::Refuse };
         request.directories = self.directories.unwrap_or(unasked);
         Ok(())
     }
@@ -258,7 +230,7 @@ impl Draft {
             request.hints = if io::stderr().is_terminal() { Hints::ForPeople } else { Hints::ForScripts };
         }
         needles.add_conditions(request);
-        conflicts::check(&invocation, &layout, &Given { no_overlap: unit.no_overlap, ..given })?;
+        conflicts::check(&invocation, &layout, &given, &unit)?;
         if invocation.task.takes_needles() {
             needles.add_needles(&mut invocation.request, &mut invocation.origins)?;
         }

@@ -52,7 +52,7 @@ fn apply_grep_rules(draft: &mut Draft) {
     if let Some(about) = draft.about {
         *task = Task::Manual(match about {
             About::Help => Manual::Help(manual::command),
-            About::Version => Manual::Text(manual::version()),
+            About::ShortVersion | About::Version | About::Pcre2Version => Manual::Text(manual::version()),
             About::Generate(document) => Manual::Generate(document, manual::command),
         });
     }

@@ -13,6 +13,7 @@ mod program;
 mod ripgrep;
 mod slips;
 mod table;
+mod unit;
 mod usage_error;
 mod values;
 

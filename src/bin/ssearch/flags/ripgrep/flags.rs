@@ -5,7 +5,8 @@ use ssearch::command::settings::LineEnd;
 use ssearch::request::{Binary, Boundary, Case, Sort, SortKey, TypeChange};
 
 use super::set;
-use super::settings::{About, Engine, Mode, Settings};
+use super::settings::{Engine, Mode, Settings};
+use crate::flags::draft::About;
 use crate::flags::draft::PathList;
 use crate::flags::flag;
 use crate::flags::flag::Action::{Number, Os, Plain, Repeated, Switch, Text, Undoable};
@@ -227,13 +228,13 @@ pub(super) const FLAGS: &[Flag] = &[
     Flag::new("generate", "", "WHAT", "Print man, or complete-SHELL for bash, zsh, fish, powershell or nushell",
         Text(set::generate)),
     Flag::new("pcre2-version", "", "", "Print the version of PCRE2",
-        Switch(|s, _| s.about = Some(About::Pcre2Version))),
+        Switch(|s, _| s.draft.about = Some(About::Pcre2Version))),
     Flag::new("help", "h", "", "Print this help",
-        Switch(|s, _| s.about = Some(About::Help))),
+        Switch(|s, _| s.draft.about = Some(About::Help))),
     Flag::new("", "V", "", "Print the version on one line",
-        Switch(|s, _| s.about = Some(About::ShortVersion))),
+        Switch(|s, _| s.draft.about = Some(About::ShortVersion))),
     Flag::new("version", "", "", "Print the version",
-        Switch(|s, _| s.about = Some(About::Version))),
+        Switch(|s, _| s.draft.about = Some(About::Version))),
 ];
 
 #[test]

@@ -13,7 +13,8 @@ use bstr::ByteSlice;
 use ssearch::command::process::{os_string, succeed_on_closed_pipe};
 
 use self::flags::FLAGS;
-use self::settings::{About, Settings};
+use self::settings::Settings;
+use super::draft::About;
 use super::invocation::{Invocation, Manual, Task};
 use super::parser::{self, Convention};
 use super::{slips, table};
@@ -42,7 +43,7 @@ pub(super) fn parse(given: Vec<OsString>) -> Result<Invocation> {
         .or_else(|| slips::switches_as_replacement(&given));
     // The flags say whether the configuration file counts. If it does, they are read again after it.
     let alone = read(given.clone());
-    let skips_config = alone.as_ref().is_ok_and(|settings| settings.skips_config || settings.about.is_some());
+    let skips_config = alone.as_ref().is_ok_and(|settings| settings.skips_config || settings.draft.about.is_some());
     let config = std::env::var_os("RIPGREP_CONFIG_PATH").filter(|path| !path.is_empty() && !skips_config);
     let mut settings = match config.map(|path| (configured_words(&path), path)) {
         Some((Ok(configured), _)) => read(configured.into_iter().chain(given))?,
@@ -55,7 +56,7 @@ pub(super) fn parse(given: Vec<OsString>) -> Result<Invocation> {
         None => alone?,
     };
     settings.draft.given.replacement_like_flag = replacement_like_flag;
-    if let Some(about) = settings.about {
+    if let Some(about) = settings.draft.about {
         settings.draft.invocation.task = Task::Manual(match about {
             About::Help => Manual::Help(manual::command),
             About::ShortVersion => Manual::Text(manual::short_version()),

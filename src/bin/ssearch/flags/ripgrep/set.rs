@@ -6,7 +6,8 @@ use bstr::ByteVec;
 use ssearch::command::settings::LineEnd;
 use ssearch::request::Binary;
 
-use super::settings::{About, Engine, Mode, Settings};
+use super::settings::{Engine, Mode, Settings};
+use crate::flags::draft::About;
 use crate::flags::draft::ContextFlags;
 use crate::flags::values::{self, Document, Parsed, When, choose, utf8};
 
@@ -116,7 +117,7 @@ pub(super) fn generate(settings: &mut Settings, name: &str) -> Applied {
         ("complete-powershell", Document::Powershell),
         ("complete-nushell", Document::Nushell),
     ];
-    settings.about = Some(About::Generate(choose(name, documents)?));
+    settings.draft.about = Some(About::Generate(choose(name, documents)?));
     Ok(())
 }
 

@@ -10,11 +10,11 @@ use ssearch::command::settings::{AppliesTo, Directories, IgnoreOptions, LineEnd,
 use ssearch::request::{Binary, Context, Ignore, Report};
 use ssearch::{Algorithm, Request, Syntax};
 
-use crate::flags::draft::{ContextFlags, Draft, reads_repository};
+use crate::flags::draft::{ContextFlags, Draft};
 use crate::flags::invocation::{ExitRules, Invocation, Task};
 use crate::flags::layout::{LayoutFlags, lists_occurrences};
 use crate::flags::needles::Wording;
-use crate::flags::values::{Document, When};
+use crate::flags::values::When;
 use crate::messages::Warnings;
 use crate::printer::ripgrep::{self, HyperlinkFormat, RipgrepStyle};
 use crate::printer::{Format, Layout, LineStyle, Messages, Names};
@@ -42,21 +42,10 @@ pub(super) enum Mode {
     TypeList,
 }
 
-/// What the program is asked to say of itself.
-#[derive(Clone, Copy)]
-pub(super) enum About {
-    Help,
-    ShortVersion,
-    Version,
-    Pcre2Version,
-    Generate(Document),
-}
-
 /// A flag that means the same as one of ours is set in the draft at once. The rest depend on one another.
 #[derive(Default)]
 pub(super) struct Settings {
     pub draft: Draft,
-    pub about: Option<About>,
     pub skips_config: bool,
     pub mode: Mode,
     pub engine: Engine,
@@ -233,7 +222,7 @@ impl Settings {
         invocation.defaults_to_stdin = invocation.paths.is_empty()
             && invocation.task.takes_needles()
             && !needles.reads_stdin()
-            && !reads_repository(&invocation.request)
+            && !invocation.request.git.is_on()
             && process::is_stdin_readable();
         invocation.stdin_label = label.take().unwrap_or(b"<stdin>".into());
         invocation.origins.wording = Wording::First("regex parse error: ");
@@ -250,7 +239,7 @@ impl Settings {
             needs_some_file: !invocation.has_path_list
                 && invocation.paths.is_empty()
                 && !invocation.defaults_to_stdin
-                && !reads_repository(request),
+                && !request.git.is_on(),
         };
         Ok(invocation)
     }
