@@ -87,7 +87,7 @@ pub use algorithm::Algorithm;
 pub use error::Error;
 #[cfg(feature = "fs")]
 pub use error::SearchError;
-pub use finder::{Finder, FinderBuilder, Match, Matches};
+pub use finder::{Finder, FinderBuilder, Match};
 #[cfg(feature = "fs")]
 pub use git::Commit;
 #[cfg(feature = "fs")]

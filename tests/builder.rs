@@ -17,10 +17,7 @@ fn found(finder: &Finder, text: &str) -> Vec<Range<usize>> {
         finder.search_reader(first.chain(second), receive).unwrap();
         assert_eq!(read, matches, "cut at {cut}");
     }
-    assert_eq!(
-        (finder.count(text.as_bytes()), &finder.par_find_all(text.as_bytes())),
-        (matches.len() as u64, &matches)
-    );
+    assert_eq!(finder.count(text.as_bytes()), matches.len() as u64);
     matches.iter().map(ssearch::Match::range).collect()
 }
 
@@ -40,7 +37,7 @@ fn regular_expressions() {
     for pattern in ["a(", r"(a)\1"] {
         assert!(matches!(builder.build(["a", pattern]), Err(Error::BadPattern { needle: 1, .. })));
     }
-    assert_eq!(builder.algorithm(Algorithm::Naive).build(["a"]).unwrap_err(), Error::NotForPatterns(Algorithm::Naive));
+    assert!(matches!(builder.algorithm(Algorithm::Naive).build(["a"]), Err(Error::BadNeedles(_))));
 }
 
 #[test]

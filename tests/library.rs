@@ -38,22 +38,21 @@ fn every_way_of_searching_finds_the_same() {
         let finder = Finder::compile(needles, algorithm).unwrap();
         let found: Vec<Match> = finder.find_iter(&haystack).collect();
         assert!(found.iter().map(|one| (one.range().start, one.needle())).eq(expected.iter().copied()), "{algorithm}");
-        assert!(finder.par_find_all(&haystack) == found && from_reader(&finder, &haystack[..]).0 == found);
-        assert_eq!([finder.count(&haystack), finder.par_count(&haystack)], [found.len() as u64; 2]);
-        assert_eq!([finder.find(&haystack), finder.par_find(&haystack)], [found.first().copied(); 2]);
+        assert!(from_reader(&finder, &haystack[..]).0 == found);
+        assert_eq!((finder.count(&haystack), finder.find(&haystack)), (found.len() as u64, found.first().copied()));
     }
 }
 
 #[test]
 fn a_reader_that_fails_loses_no_match() {
     let (found, result) = from_reader(&Finder::new("needle").unwrap(), Trickle(b"a needle, a needle"));
-    assert_eq!(found.iter().map(|one| (one.offset(), one.length())).collect::<Vec<_>>(), [(2, 6), (12, 6)]);
+    assert_eq!(found.iter().map(|one| (one.offset(), one.range().len())).collect::<Vec<_>>(), [(2, 6), (12, 6)]);
     assert_eq!(result.unwrap_err().to_string(), "cut off");
 }
 
 #[test]
 fn needles_that_cannot_be_compiled() {
     assert_eq!(Finder::new("").unwrap_err(), Error::EmptyNeedle);
-    assert_eq!(Finder::new(vec![0; (64 << 20) + 1]).unwrap_err(), Error::NeedleTooLong);
+    assert!(matches!(Finder::new(vec![0; (64 << 20) + 1]), Err(Error::BadNeedles(cause)) if cause.contains("64 MiB")));
     assert_eq!(Finder::compile([""; 0], Algorithm::Auto).unwrap().find(b"text"), None);
 }

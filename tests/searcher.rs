@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::{fs, io};
 
-use ssearch::{CancelToken, LineMatch, SearchError, Searcher, Sink, Syntax};
+use ssearch::request::{Context, Ignore};
+use ssearch::{CancelToken, LineMatch, Request, SearchError, Searcher, Sink, Syntax};
 use tempfile::TempDir;
 
 fn tree() -> TempDir {
@@ -65,14 +66,13 @@ impl Sink for Log {
 fn a_tree_is_reported_in_order_with_context() {
     let root = tree();
     for (threads, maps) in [(1, false), (4, false), (4, true)] {
-        let builder = Searcher::builder()
-            .syntax(Syntax::Extended)
-            .gitignore(true)
-            .context(1, 0)
-            .threads(threads)
-            .memory_map(maps);
+        let mut request = Request::new(["k.y"]).unwrap();
+        request.pattern.syntax = Some(Syntax::Extended);
+        request.files.ignore = Ignore::Git;
+        request.context = Some(Context::new(1, 0));
+        (request.tuning.threads, request.tuning.memory_map) = (Some(threads), maps);
         let mut log = Log::default();
-        let summary = builder.build(["k.y"]).unwrap().search_all([root.path()], &mut log);
+        let summary = Searcher::new(&request).unwrap().search_all([root.path()], &mut log);
         let expected = [
             "a 1-0 one []",
             "a 2:4 key key [0..3, 4..7]",

@@ -1,21 +1,18 @@
-//! The public face of the engines.
+//! Searches slices and readers for compiled needles.
 
 mod builder;
 
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Read};
+use std::iter::FusedIterator;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 pub use self::builder::FinderBuilder;
-use crate::matcher::{Flow, Hit, HitSink, Lines, Matcher, parts};
+use crate::matcher::{Flow, Hit, HitSink, Lines, Matcher};
 use crate::{Algorithm, Error};
 
-/// How much of a slice one thread searches at a time.
-const PARALLEL_CHUNK: usize = 1 << 20;
 /// How much of a reader is searched at a time.
 const READ_BYTES: usize = 256 << 10;
 /// An iterator finds at most about this many matches ahead of its caller.
@@ -45,11 +42,6 @@ impl Match {
     /// How many bytes come before the match.
     pub fn offset(&self) -> u64 {
         self.offset
-    }
-
-    /// How many bytes the match has.
-    pub fn length(&self) -> usize {
-        self.length
     }
 
     /// The needle's index in the list that was compiled. Of equal needles, it is the first's.
@@ -106,12 +98,8 @@ impl Finder {
 
     /// The first match.
     pub fn find(&self, haystack: &[u8]) -> Option<Match> {
-        self.find_in(haystack, 0..haystack.len())
-    }
-
-    fn find_in(&self, haystack: &[u8], starts: Range<usize>) -> Option<Match> {
         let mut first = None;
-        self.search(haystack, starts, |hit| {
+        self.search(haystack, 0..haystack.len(), |hit| {
             first = Some(Match::new(hit, 0));
             Flow::Stop
         });
@@ -119,12 +107,8 @@ impl Finder {
     }
 
     /// Every match, in order.
-    pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> Matches<'a> {
-        self.matches(haystack, 0..haystack.len())
-    }
-
-    fn matches<'a>(&'a self, haystack: &'a [u8], starts: Range<usize>) -> Matches<'a> {
-        Matches { finder: self, haystack, starts, found: VecDeque::new(), batch: 1 }
+    pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl FusedIterator<Item = Match> + 'a {
+        Matches { finder: self, haystack, starts: 0..haystack.len(), found: VecDeque::new(), batch: 1 }
     }
 
     /// How many matches there are.
@@ -135,26 +119,6 @@ impl Finder {
     /// The byte that ends a line, if a search must not end inside one.
     fn keeps_whole(&self) -> Option<u8> {
         (self.0.reach().lines == Lines::Whole).then_some(b'\n')
-    }
-
-    fn chunks(&self, haystack: &[u8]) -> impl IndexedParallelIterator<Item = Range<usize>> + use<> {
-        let size = PARALLEL_CHUNK.max(4 * self.0.reach().after);
-        Vec::from_iter(parts(haystack, 0..haystack.len(), size, self.keeps_whole())).into_par_iter()
-    }
-
-    /// As [`Self::find`], on the current rayon pool.
-    pub fn par_find(&self, haystack: &[u8]) -> Option<Match> {
-        self.chunks(haystack).by_exponential_blocks().find_map_first(|starts| self.find_in(haystack, starts))
-    }
-
-    /// Every match, in order, found on the current rayon pool.
-    pub fn par_find_all(&self, haystack: &[u8]) -> Vec<Match> {
-        self.chunks(haystack).flat_map_iter(|starts| self.matches(haystack, starts)).collect()
-    }
-
-    /// As [`Self::count`], on the current rayon pool.
-    pub fn par_count(&self, haystack: &[u8]) -> u64 {
-        self.chunks(haystack).map(|starts| self.0.count_matches(haystack, starts).expect(INFALLIBLE)).sum()
     }
 
     /// Calls `receive` with every match in what `reader` gives, until it breaks. Memory does not grow with the input.
@@ -219,7 +183,7 @@ impl Finder {
 }
 
 /// The iterator that [`Finder::find_iter`] returns.
-pub struct Matches<'a> {
+struct Matches<'a> {
     finder: &'a Finder,
     haystack: &'a [u8],
     /// What is still to be searched.
@@ -250,10 +214,4 @@ impl Iterator for Matches<'_> {
     }
 }
 
-impl std::iter::FusedIterator for Matches<'_> {}
-
-impl fmt::Debug for Matches<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Matches").field("finder", self.finder).finish_non_exhaustive()
-    }
-}
+impl FusedIterator for Matches<'_> {}

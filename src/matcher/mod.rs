@@ -61,7 +61,10 @@ pub(crate) fn compile(query: &Query) -> Result<Box<dyn Matcher>, Error> {
         (Kind::Exact | Kind::Wide, None) => Box::new(exact::Exact::new(query)?),
         (Kind::Pattern(_) | Kind::Perl | Kind::Rust, None) => regex::compile(query)?,
         (Kind::Exact, Some(max_distance)) => Box::new(approximate::Approximate::new(query, max_distance)?),
-        (_, Some(_)) => return Err(Error::ErrorsNeedStrings),
+        (_, Some(_)) => {
+            let cause = "approximate search is for plain strings, not for regular expressions or UTF-16 forms";
+            return Err(Error::BadNeedles(cause.into()));
+        }
     })
 }
 

@@ -45,10 +45,10 @@ impl Needles {
 
     pub fn push(&mut self, needle: &[u8]) -> Result<(), Error> {
         if needle.len() > MAX_NEEDLE_BYTES {
-            return Err(Error::NeedleTooLong);
+            return Err(Error::needle_too_long());
         }
         if self.len() == MAX_NEEDLES || self.bytes.len() + needle.len() > MAX_LIST_BYTES {
-            return Err(Error::ListTooLong);
+            return Err(Error::list_too_long());
         }
         self.bytes.extend_from_slice(needle);
         self.bounds.push(self.bytes.len() as u32);

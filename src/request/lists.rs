@@ -57,7 +57,7 @@ pub(super) fn whole_needle(path: &Path) -> io::Result<Vec<u8>> {
     if input.size().is_some_and(is_too_long)
         || is_too_long(input.reader(0).take(MAX_NEEDLE_BYTES as u64 + 1).read_to_end(&mut needle)? as u64)
     {
-        return Err(io::Error::other(Error::NeedleTooLong));
+        return Err(io::Error::other(Error::needle_too_long()));
     }
     input.leave_at(None);
     Ok(needle)
@@ -102,7 +102,7 @@ impl List<'_> {
             }
             partial.extend(&text[start..]);
             if partial.len() > MAX_NEEDLE_BYTES + 1 {
-                return Err(io::Error::other(Error::NeedleTooLong));
+                return Err(io::Error::other(Error::needle_too_long()));
             }
             // The mark of an empty list that was joined last is no line.
             let is_mark = self.reading.honours_bom && partial == UTF8_BOM;
@@ -145,7 +145,7 @@ impl List<'_> {
         if source.is_stored_text()
             && input.size().is_some_and(|size| size > (MAX_LIST_BYTES + 2 * MAX_NEEDLES + 3) as u64)
         {
-            return Err(io::Error::other(Error::ListTooLong));
+            return Err(io::Error::other(Error::list_too_long()));
         }
         Ok(source)
     }

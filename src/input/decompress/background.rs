@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{OnceLock, mpsc};
 
-use rayon::ThreadPool;
+use rayon_core::ThreadPool;
 
 use crate::input::stream::AnyReader;
 use crate::sys::Reservation;

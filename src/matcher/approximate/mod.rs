@@ -78,10 +78,14 @@ impl Approximate {
         let mut costs = Costs { pieces: PIECE_COST, sweeps: MARKING_COST, ..Costs::default() };
         for id in query.needles.ids() {
             let letters = (query.needles.get(id).len() <= 4 * MAX_LETTERS).then(|| letters(query, id));
-            let letters =
-                letters.filter(|letters| letters.len() <= MAX_LETTERS).ok_or(Error::NeedleTooLongForErrors)?;
+            let letters = letters.filter(|letters| letters.len() <= MAX_LETTERS).ok_or_else(|| {
+                Error::BadNeedles("an approximate needle is over the limit of 10,000 characters".into())
+            })?;
             if letters.len() <= rule.most {
-                return Err(Error::TooManyErrors { errors: most, length: letters.len() });
+                return Err(Error::BadNeedles(format!(
+                    "{most} errors are too many for a needle of {} characters; there must be fewer errors than characters",
+                    letters.len()
+                )));
             }
             let steps = letters.len().min(64) + 2 * rule.slack();
             let verification = 60.0 + steps as f64 * if errors == Metric::Edits { 7.0 } else { 4.0 };

@@ -32,7 +32,9 @@ impl Dfa {
         }
         let cells = (needle.bytes.len() + 1) * classes;
         if cells > MAX_TABLE_BYTES / size_of::<u32>() {
-            return Err(Error::TableTooLarge);
+            return Err(Error::BadNeedles(
+                "the dfa table would be over the limit of 1 GiB; choose another algorithm".into(),
+            ));
         }
 
         // A state acts like `restart`, the state reached by the same bytes less the first,

@@ -70,7 +70,7 @@ pub(super) fn compile(query: &Query) -> Result<Box<dyn Matcher>, Error> {
     #[cfg(feature = "fs")]
     if query.multiline != Multiline::Off {
         if !matches!(query.algorithm, Algorithm::Auto | Algorithm::Simd | Algorithm::Narrow | Algorithm::Dfa) {
-            return Err(Error::NotForPatterns(query.algorithm));
+            return Err(Error::not_for_patterns(query.algorithm));
         } else if let Some(regex) = on_deep_stack(query, || multiline::MultilineRegex::new(query))? {
             return Ok(Box::new(regex));
         }
@@ -115,7 +115,7 @@ impl Regex {
         let method = match query.algorithm {
             Algorithm::Auto | Algorithm::Simd | Algorithm::Narrow => "bit streams",
             Algorithm::Dfa => "dfa",
-            algorithm => return Err(Error::NotForPatterns(algorithm)),
+            algorithm => return Err(Error::not_for_patterns(algorithm)),
         };
         let set = on_deep_stack(query, || RegexSet::new(query))?;
         let (semantics, terminator, query) = (Semantics::of(query), query.terminator(), query.clone());
