@@ -25,10 +25,12 @@ pub enum Algorithm {
 
 impl Algorithm {
     /// Every algorithm.
+    #[doc(hidden)]
     pub const ALL: &'static [Self] =
         &[Self::Auto, Self::Simd, Self::Narrow, Self::BoyerMoore, Self::KnuthMorrisPratt, Self::Dfa, Self::Naive];
 
     /// The name that `--algo` takes.
+    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",

@@ -20,18 +20,18 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
-    /// Two settings have no meaning together.
+    /// Two settings, which the message names, have no meaning together.
     #[error("{setting} cannot be used with {with}")]
     Conflict {
-        /// The setting that is refused.
+        #[doc(hidden)]
         setting: Setting,
-        /// The one that refuses it.
+        #[doc(hidden)]
         with: Setting,
     },
     /// A setting has a value that cannot be used.
     #[error("{cause}")]
     Invalid {
-        /// Which it is.
+        #[doc(hidden)]
         setting: Setting,
         /// What is wrong with it.
         cause: String,

@@ -18,18 +18,20 @@
 //! # Ok::<(), ssearch::Error>(())
 //! ```
 //!
-//! With the feature `fs`, a `Searcher` searches files, trees and readers, on all cores and through indexes. It can do
-//! all that the `ssearch` command does, which has no other way in:
+//! With the feature `fs`, a `Searcher` searches files, trees and readers, on all cores and through indexes:
 //!
 //! | to | use |
 //! | --- | --- |
-//! | describe a search | `Searcher::builder` for the common settings, or a `Request` for all |
+//! | describe a search | a `Request`, or `Searcher::builder` for the simplest |
 //! | receive results | `Searcher::search` with a closure, `Searcher::iter` for owned ones, or `Searcher::search_all` with a `Sink` |
 //! | count results under a key | `Request::count_by` and `Searcher::count` |
 //! | replace matches in files, or get the diff | `edit` |
 //! | list files | `list_files` |
 //! | build and watch indexes | `index` |
 //! | rank documents by words | `ranking` |
+//!
+//! The `ssearch` command has no other way in. The settings for its rarer flags are left out of these pages, and may
+//! change in any release.
 //!
 //! Depend on the crate with `default-features = false`, which leaves out the command and all that only it needs. The
 //! feature `documents` adds the readers of PDF, Office and EPUB files.
@@ -99,7 +101,7 @@ pub use matcher::Syntax;
 pub use request::Request;
 #[cfg(feature = "fs")]
 pub use searcher::{
-    CancelToken, CountRow, EnclosingFunction, FileBatch, FilePath, Hint, LeftOut, LineMatch, Lines, Operand,
-    OwnedMatch, Searcher, SearcherBuilder, Sink, Site, Summary, ValueCounts, list_files,
+    CancelToken, CountRow, EnclosingFunction, FilePath, LineMatch, Lines, Operand, OwnedMatch, Searcher,
+    SearcherBuilder, Sink, Site, Summary, ValueCounts, list_files,
 };
-pub use setting::Setting;
+use setting::Setting;

@@ -26,6 +26,7 @@ pub enum WarningKind {
 #[non_exhaustive]
 pub struct Warning<'a> {
     /// What it is about.
+    #[doc(hidden)]
     pub kind: WarningKind,
     /// The file or directory.
     pub path: &'a [u8],
@@ -50,6 +51,7 @@ impl Listener {
 
     /// Also hears why each file is skipped. A search then walks a tree even if it is watched.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_skips(self) -> Self {
         Self { wants_skips: true, ..self }
     }

@@ -1,4 +1,13 @@
 //! Ranked search by words, with BM25.
+//!
+//! ```
+//! use ssearch::ranking::{DocumentUnit, WordSearch, Words};
+//!
+//! let search = WordSearch::new(&Default::default(), Words::Query(b"typos"), "english".parse()?, ["examples"])?;
+//! let (best, _) = search.rank(DocumentUnit::File).best(1);
+//! assert!(best[0].path.ends_with(b"typos.rs"));
+//! # Ok::<(), ssearch::Error>(())
+//! ```
 
 use std::collections::BTreeMap;
 use std::io;
@@ -21,6 +30,7 @@ pub enum Words<'a> {
     /// Words that are all required, with `OR`, `-word` and `"a phrase"`.
     Query(&'a [u8]),
     /// Words of which any will do.
+    #[doc(hidden)]
     Any(&'a [u8]),
 }
 
@@ -36,11 +46,13 @@ pub struct RankedDocument<'a> {
     /// That line, without its end.
     pub text: Vec<u8>,
     /// The words of the query in that line.
+    #[doc(hidden)]
     pub spans: MatchSpans,
 }
 
 /// Where a term stands in one document.
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Posting<'a> {
     /// The document's file.
     pub path: &'a [u8],
@@ -56,12 +68,16 @@ pub struct WordSearch {
     /// The inputs that could not be read.
     pub errors: Vec<SearchError>,
     /// The indexes that were used, in words.
+    #[doc(hidden)]
     pub indexes: Vec<String>,
     /// How many bytes were read.
+    #[doc(hidden)]
     pub bytes_read: u64,
     /// How many bytes an index stood in for.
+    #[doc(hidden)]
     pub bytes_skipped: u64,
     /// How many threads could work.
+    #[doc(hidden)]
     pub threads: usize,
     query: WordQuery,
     normalizer: Normalizer,
@@ -153,6 +169,7 @@ impl<'a> Ranked<'a> {
     }
 
     /// The files that have a matching document, each once.
+    #[doc(hidden)]
     pub fn files(&self) -> impl Iterator<Item = &'a [u8]> {
         let mut seen = foldhash::HashSet::default();
         let texts = &self.search.collection.texts;
@@ -190,11 +207,13 @@ impl<'a> Ranked<'a> {
     }
 
     /// Each term of the query, and how many documents have it.
+    #[doc(hidden)]
     pub fn terms(&self) -> impl Iterator<Item = (&'a str, u64)> {
         self.search.query.terms.iter().map(String::as_str).zip(self.ranking.frequencies.iter().copied())
     }
 
     /// Calls `visit` with each document that has the term of this number among [`Self::terms`].
+    #[doc(hidden)]
     pub fn postings(&self, term: usize, mut visit: impl FnMut(Posting)) {
         let texts = &self.search.collection.texts;
         self.unit.documents(texts, |document| {

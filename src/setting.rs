@@ -9,8 +9,7 @@ macro_rules! settings {
         /// Something that a request may ask for. It is displayed as the field or value that asks for it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Setting {
-            // The command alone tells them apart, in order to name their flags.
-            $(#[doc(hidden)] $name,)*
+            $(#[doc = $path] $name,)*
         }
 
         fn library_name(setting: Setting) -> &'static str {

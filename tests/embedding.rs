@@ -6,9 +6,11 @@ use std::path::Path;
 use std::sync::mpsc;
 use std::{fs, io};
 
-use ssearch::index::{BuildOptions, IndexDirectory, IndexUse};
-use ssearch::request::{Case, FileFilter, Multiline, Report, TypeChange};
-use ssearch::{Error, LineMatch, Operand, Request, SearchError, Searcher, Setting, Sink, Syntax};
+use ssearch::command::indexes::IndexUse;
+use ssearch::command::settings::{Report, Setting};
+use ssearch::index::{BuildOptions, IndexDirectory};
+use ssearch::request::{Case, FileFilter, Multiline, TypeChange};
+use ssearch::{Error, LineMatch, Operand, Request, SearchError, Searcher, Sink, Syntax};
 use tempfile::TempDir;
 
 fn tree() -> TempDir {
@@ -153,7 +155,8 @@ fn found_in(request: &Request, name: &str, text: &'static str) -> Vec<ssearch::O
 
 #[test]
 fn the_iterator_gives_occurrences_excerpts_and_sequences() {
-    use ssearch::request::{Excerpt, Overlap, Unit};
+    use ssearch::command::settings::Excerpt;
+    use ssearch::request::{Overlap, Unit};
     let mut request = Request::new(["ACA"]).unwrap();
     request.unit = Unit::Occurrence(Overlap::Keep);
     assert_eq!(Vec::from_iter(found_in(&request, "", "ACACA").iter().map(|found| found.offset)), [0, 2]);
@@ -168,7 +171,7 @@ fn the_iterator_gives_occurrences_excerpts_and_sequences() {
 
 #[test]
 fn a_result_carries_its_groups_its_function_and_its_time() {
-    use ssearch::request::{Sort, SortKey};
+    use ssearch::command::settings::{Sort, SortKey};
     let mut request = Request::new(["ms=([0-9]+)"]).unwrap();
     request.pattern.syntax = Some(ssearch::Syntax::Extended);
     request.code.show_function = true;

@@ -2,7 +2,7 @@
 
 pub use crate::contain::is_containing;
 pub use crate::framing::TooLong;
-pub use crate::index::NoIndex;
+pub use crate::index::plan::NoIndex;
 pub use crate::searcher::engines::{compare, explain};
 pub use crate::setting::name_settings_by;
 #[cfg(target_os = "linux")]

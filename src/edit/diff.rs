@@ -17,14 +17,19 @@ const MEMORY_BYTES: usize = 1 << 20;
 #[non_exhaustive]
 pub enum DiffLine {
     /// It names the old file or the new one.
+    #[doc(hidden)]
     Name,
     /// It starts a hunk.
+    #[doc(hidden)]
     Hunk,
     /// It is the same in both, or is the note that a file has no last newline.
+    #[doc(hidden)]
     Context,
     /// Only the old file has it.
+    #[doc(hidden)]
     Removed,
     /// Only the new file has it.
+    #[doc(hidden)]
     Added,
 }
 

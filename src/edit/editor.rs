@@ -26,8 +26,7 @@ use crate::progress::Progress;
 use crate::request::{Binary, Details, Excerpt, Hints, Ignore, Policy, Purpose, Report, Request};
 use crate::searcher::{CancelToken, Operand, Searcher};
 use crate::sys::describe;
-use crate::walk::AppliesTo;
-use crate::walk::{Protection, Rules};
+use crate::walk::{AppliesTo, Protection, Rules};
 
 /// A thread that flushes a file waits for the disk, so writing takes at least this many.
 const WRITING_THREADS: usize = 8;
@@ -41,6 +40,7 @@ pub enum EditMode {
     /// It changes the files.
     Write,
     /// It does both.
+    #[doc(hidden)]
     DiffAndWrite,
 }
 

@@ -16,6 +16,7 @@ pub trait EditSink: Send {
     }
 
     /// Called after the diff's last line. An error ends the edit in the same way.
+    #[doc(hidden)]
     fn diff_end(&mut self) -> io::Result<()> {
         Ok(())
     }
@@ -27,6 +28,7 @@ pub trait EditSink: Send {
     fn binary_match(&mut self, _path: &Path) {}
 
     /// A file is left as it is, because it is `what`: compressed, an archive or a document.
+    #[doc(hidden)]
     fn container(&mut self, _path: &Path, _what: &str) {}
 
     /// A token with which another thread may end the edit. Once the first file has been renamed, it no longer does.
@@ -63,11 +65,15 @@ pub struct EditSummary {
     /// How many files those are.
     pub files: u64,
     /// Whether anything matched, even if that changed no file.
+    #[doc(hidden)]
     pub has_matched: bool,
     /// If each style of a name was replaced in kind: how often each spelling was.
+    #[doc(hidden)]
     pub spellings: BTreeMap<Vec<u8>, u64>,
     /// How many files and directories the walk passed over because git ignores them.
+    #[doc(hidden)]
     pub ignored: u64,
     /// The likeliest cause of missed matches, if the request asked for hints and there is one.
+    #[doc(hidden)]
     pub hint: Option<Hint>,
 }

@@ -27,6 +27,7 @@ pub struct Commit {
     /// Its whole hash.
     pub hash: String,
     /// When it was committed, in ISO 8601 with the committer's offset.
+    #[doc(hidden)]
     pub date: String,
     /// Its author's name.
     pub author: Vec<u8>,
@@ -37,6 +38,7 @@ pub struct Commit {
 
 impl Commit {
     /// The first twelve digits of its hash.
+    #[doc(hidden)]
     pub fn short_hash(&self) -> &str {
         &self.hash[..12]
     }

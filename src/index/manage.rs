@@ -32,23 +32,27 @@ impl IndexDirectory {
     }
 
     /// Describes the indexes of `path` and of the directories above it, or all indexes.
+    #[doc(hidden)]
     pub fn describe(&self, path: Option<&Path>) -> io::Result<Vec<IndexInfo>> {
         IndexInfo::gather(self, path)
     }
 
     /// Whether a watcher is running for exactly this path.
+    #[doc(hidden)]
     pub fn is_watched(&self, path: &Path) -> bool {
         resolve(path).is_ok_and(|root| client::status(&self.folder(&root)).is_some())
     }
 
     /// Stops the watcher of a path, which need not exist any more, or else of the nearest directory above it that has
     /// one. Says whether there was one.
+    #[doc(hidden)]
     pub fn unwatch(&self, path: &Path) -> io::Result<bool> {
         let stops = |root| client::stop(&self.folder(root)).map(|was_running| was_running.then_some(())).transpose();
         Ok(resolve(path)?.ancestors().find_map(stops).transpose()?.is_some())
     }
 
     /// Stops every watcher, and says how many there were.
+    #[doc(hidden)]
     pub fn unwatch_all(&self) -> io::Result<usize> {
         Vec::from_iter(self.folders().iter().map(client::stop))
             .into_iter()
@@ -58,6 +62,7 @@ impl IndexDirectory {
 
     /// Removes the indexes whose paths have gone, and the automatic ones that no search has used for 30 days. Gives
     /// their paths.
+    #[doc(hidden)]
     pub fn prune(&self) -> io::Result<Vec<PathBuf>> {
         let root_of = |folder: &RootFolder| {
             IndexKind::ALL.iter().find_map(|&kind| Some(Index::open(folder, kind).ok()?.catalogue.header.root))
@@ -77,6 +82,7 @@ impl IndexDirectory {
     }
 
     /// Removes every index of a path, and stops its watcher. Says whether there was either.
+    #[doc(hidden)]
     pub fn remove(&self, path: &Path) -> io::Result<bool> {
         Ok(client::stop(&self.folder(&resolve(path)?))? | self.drop_indexes(path)?)
     }

@@ -1,4 +1,4 @@
-//! Builds, describes, watches and removes indexes. A search uses them without being asked.
+//! Builds and watches indexes. A search uses them without being asked.
 
 // There is one store, and a folder for each kind. `docs/index-format.md` describes the files.
 //
@@ -11,13 +11,13 @@ pub(crate) mod changes;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fixture;
 mod freshness;
-mod info;
+pub(crate) mod info;
 mod manage;
 mod ngram;
-mod options;
-mod plan;
+pub(crate) mod options;
+pub(crate) mod plan;
 mod segment_reader;
-mod spec;
+pub(crate) mod spec;
 mod steps;
 mod store;
 mod suffix;
@@ -26,29 +26,21 @@ mod tags;
 #[cfg(test)]
 mod tests;
 mod texts;
-mod watch;
+pub(crate) mod watch;
 mod words;
 mod zone_map;
 
 pub use build::BuildSummary;
 pub(crate) use changes::WalkReason;
-pub use changes::WatcherStatus;
 pub(crate) use freshness::Consulted;
-pub use info::{IndexInfo, IndexState};
-pub use options::{BuildOptions, Freshness, IndexOptions, IndexUse};
-#[doc(hidden)]
-pub use plan::FinishedWalk;
-#[doc(hidden)]
-pub use plan::NoIndex;
+pub use options::{BuildOptions, IndexOptions};
+pub(crate) use options::{Freshness, IndexUse};
 pub(crate) use plan::{
-    Content, FilePlan, IndexChoice, IndexQuery, IndexedRange, Locator, Obstacle, OperandIndex, Padding, Planner,
-    ReadPlan, RecordQuery, Walks, Wanted,
+    Content, FilePlan, FinishedWalk, IndexChoice, IndexQuery, IndexedRange, Locator, Obstacle, OperandIndex, Padding,
+    Planner, ReadPlan, RecordQuery, Walks, Wanted,
 };
-pub use spec::{IndexKind, IndexSpec};
+pub(crate) use spec::{IndexKind, IndexSpec};
 pub use store::IndexDirectory;
-#[cfg(target_os = "linux")]
-#[doc(hidden)]
-pub use watch::automatic::{AutomaticStart, start_automatic_watchers};
 pub use watch::{Stopper, Watcher};
 pub(crate) use words::Collector;
 

@@ -40,8 +40,10 @@ pub struct IndexOptions {
     /// `None` for [the user's](IndexDirectory::of_user).
     pub directory: Option<IndexDirectory>,
     /// When an index is used.
+    #[doc(hidden)]
     pub when: IndexUse,
     /// How changes are noticed.
+    #[doc(hidden)]
     pub freshness: Freshness,
 }
 
@@ -50,22 +52,29 @@ pub struct IndexOptions {
 #[non_exhaustive]
 pub struct BuildOptions {
     /// The kind of index.
+    #[doc(hidden)]
     pub kind: IndexKind,
     /// For an n-gram index, the length of a gram, from 2 to 8.
+    #[doc(hidden)]
     pub gram: Option<usize>,
     /// For an index of words, how they are stemmed.
+    #[doc(hidden)]
     pub language: Option<Language>,
     /// The caller's word that files only grow or are rotated, so that their indexed bytes stay covered.
+    #[doc(hidden)]
     pub append_only: bool,
     /// Whether an n-gram index covers compressed files as they are stored, rather than their text.
+    #[doc(hidden)]
     pub raw: bool,
     /// Whether the text of each PDF, Office and EPUB file is kept, so that searches need not parse it.
     pub documents: bool,
     /// Which files of a directory are indexed.
     pub files: FileFilter,
     /// `None` for one on each core.
+    #[doc(hidden)]
     pub threads: Option<usize>,
     /// Hears of what is left out.
+    #[doc(hidden)]
     pub listener: Listener,
     /// Follows the bytes that are read.
     #[doc(hidden)]

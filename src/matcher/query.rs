@@ -97,6 +97,7 @@ pub enum Multiline {
     /// It may, where the pattern matches one.
     On,
     /// `.` matches a newline too.
+    #[doc(hidden)]
     DotAll,
 }
 

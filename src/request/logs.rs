@@ -38,8 +38,10 @@ pub struct LogOptions {
     /// How timestamps are spelt, as for `strptime`, if not in one of the known ways.
     pub time_format: Option<String>,
     /// The name of the field that holds the time, if it is not a usual one.
+    #[doc(hidden)]
     pub time_field: Option<Vec<u8>>,
     /// The caller's word that no record is more than this much earlier than one above it.
+    #[doc(hidden)]
     pub sorted: Option<Duration>,
     /// Whether whole records are selected.
     pub records: Records,

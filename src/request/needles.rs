@@ -24,11 +24,13 @@ impl Request {
     }
 
     /// The needles so far, with zero for each wildcard.
+    #[doc(hidden)]
     pub fn needles(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.needles.iter()
     }
 
     /// Adds a needle, in the [form](super::PatternOptions::form) that has been set.
+    #[doc(hidden)]
     pub fn add_needle(&mut self, needle: &[u8]) -> Result<(), Error> {
         if self.pattern.form != NeedleForm::Hex {
             return self.add_named(None, needle);
@@ -53,6 +55,7 @@ impl Request {
     }
 
     /// Adds a file's whole content as one needle. `-` is standard input.
+    #[doc(hidden)]
     pub fn add_needle_file(&mut self, path: &Path) -> Result<(), SearchError> {
         let added =
             lists::whole_needle(path).and_then(|needle| self.add_named(None, &needle).map_err(io::Error::other));
@@ -61,6 +64,7 @@ impl Request {
 
     /// Adds each line of a file, which is read by the settings so far. In a search of sequences it may be FASTA,
     /// whose IDs then name the needles. `-` is standard input.
+    #[doc(hidden)]
     pub fn add_needle_list(&mut self, path: &Path) -> Result<(), SearchError> {
         self.has_list = true;
         let listener = &self.listener.clone();

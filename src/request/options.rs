@@ -57,8 +57,10 @@ pub struct PatternOptions {
     #[doc(hidden)]
     pub gnu_escapes: bool,
     /// What needles are made of.
+    #[doc(hidden)]
     pub form: NeedleForm,
     /// Whether each needle also matches as UTF-16LE, at any offset.
+    #[doc(hidden)]
     pub wide: bool,
     /// Whether letters match in their other cases.
     pub case: Case,
@@ -68,8 +70,10 @@ pub struct PatternOptions {
     /// What must lie on each side of a match.
     pub boundary: Boundary,
     /// Whether text is UTF-8. Otherwise every byte is a character, and classes, case and words are ASCII's.
+    #[doc(hidden)]
     pub unicode: bool,
     /// Whether each needle also matches in its NFC and NFD spellings.
+    #[doc(hidden)]
     pub normalize: bool,
     /// What ends a line.
     #[doc(hidden)]
@@ -79,6 +83,7 @@ pub struct PatternOptions {
     /// How far a match may be from its needle.
     pub distance: Option<Distance>,
     /// What does the searching.
+    #[doc(hidden)]
     pub algorithm: Algorithm,
 }
 
@@ -135,6 +140,7 @@ pub enum Directories {
 #[non_exhaustive]
 pub struct Reading {
     /// What is done with a binary file.
+    #[doc(hidden)]
     pub binary: Binary,
     /// Whether a line that is not UTF-8 is withheld, as binary data is.
     #[doc(hidden)]
@@ -145,6 +151,7 @@ pub struct Reading {
     pub encoding: Option<TextEncoding>,
     /// Whether gzip, zstd, xz, bzip2, lz4 and lzma, which are known by their content, are decompressed even if
     /// inputs are `raw`, or the policy is ripgrep's.
+    #[doc(hidden)]
     pub decompress: bool,
     /// Whether those are decompressed, and `brotli` and `uncompress` are run for the files that are named so.
     #[doc(hidden)]
@@ -154,10 +161,13 @@ pub struct Reading {
     /// Whether PDF, Office and EPUB files are searched as their text in directories and archives too.
     pub documents: bool,
     /// If set, only so many of each input's first bytes are searched, once it is decompressed.
+    #[doc(hidden)]
     pub max_bytes: Option<u64>,
     /// A program that is given each file's path, and whose output is searched in the file's place.
+    #[doc(hidden)]
     pub preprocessor: Option<OsString>,
     /// If there are any, the preprocessor is run only for the files that match.
+    #[doc(hidden)]
     pub preprocessor_globs: Vec<String>,
 }
 
@@ -168,6 +178,7 @@ pub struct Tuning {
     /// `None` for one on each core.
     pub threads: Option<usize>,
     /// The size of the pieces that inputs are cut into, if it is not to be chosen for each.
+    #[doc(hidden)]
     pub chunk_size: Option<usize>,
     /// Whether large files are mapped, which is faster, and lets an index skip parts of a file.
     ///

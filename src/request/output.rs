@@ -16,11 +16,13 @@ pub enum Unit {
     /// Each match in the sequences of FASTA or FASTQ.
     Site(SequenceOptions),
     /// Each FASTA or FASTQ record whose ID is a needle.
+    #[doc(hidden)]
     SequenceById,
 }
 
 impl Unit {
     /// Whether the inputs are FASTA or FASTQ.
+    #[doc(hidden)]
     pub fn reads_sequences(self) -> bool {
         matches!(self, Self::Sequence(_) | Self::Site(_) | Self::SequenceById)
     }
@@ -31,8 +33,10 @@ impl Unit {
 #[non_exhaustive]
 pub struct SequenceOptions {
     /// Where a needle of bases is sought.
+    #[doc(hidden)]
     pub strands: Strands,
     /// Whether codes such as `N` and `R` in a needle stand for their bases.
+    #[doc(hidden)]
     pub iupac: bool,
 }
 
@@ -89,6 +93,7 @@ pub struct Context {
 
 impl Context {
     /// Every line that is not selected, from the first on.
+    #[doc(hidden)]
     pub const PASSTHRU: Self = Self { before: 0, after: u64::MAX };
 
     /// So many lines before, and so many after.

@@ -59,10 +59,13 @@ pub struct Request {
     /// Whether what does not match is selected.
     pub invert: bool,
     /// For each of these lists, a line must also hold one of its needles.
+    #[doc(hidden)]
     pub required: Vec<Vec<Vec<u8>>>,
     /// A line must hold none of these needles.
+    #[doc(hidden)]
     pub forbidden: Vec<Vec<u8>>,
     /// Whether only the inputs that hold every needle are searched.
+    #[doc(hidden)]
     pub all_match: bool,
     /// The times and fields that a line must have, and whether whole records are selected.
     pub logs: LogOptions,
@@ -77,8 +80,10 @@ pub struct Request {
     /// What is selected and counted.
     pub unit: Unit,
     /// What is reported of each input.
+    #[doc(hidden)]
     pub report: Report,
     /// The text that a result comes with.
+    #[doc(hidden)]
     pub excerpt: Excerpt,
     /// What else is found out about each result.
     #[doc(hidden)]
@@ -88,7 +93,8 @@ pub struct Request {
     /// How many results are selected in each input at most.
     pub max_count: Option<u64>,
     /// How many results, or in a list of inputs how many names, are reported in all. The rest is still searched, and
-    /// is described by a [`LeftOut`](crate::LeftOut).
+    /// is described by a `LeftOut`.
+    #[doc(hidden)]
     pub max_total: Option<u64>,
     /// Whether an input ends at the first line that is not selected, after one that is.
     #[doc(hidden)]
@@ -96,10 +102,13 @@ pub struct Request {
     /// What each match is replaced by in what is reported. `$1` and `${name}` stand for groups, and `$$` for `$`.
     pub replacement: Option<Vec<u8>>,
     /// The offsets at which a result may start.
+    #[doc(hidden)]
     pub range: Option<Range<u64>>,
     /// The part of the whole search that is done.
+    #[doc(hidden)]
     pub shard: Option<Shard>,
     /// The order of the files, if it is not that of their paths.
+    #[doc(hidden)]
     pub sort: Option<Sort>,
     /// What is done with a directory that is named.
     #[doc(hidden)]

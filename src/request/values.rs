@@ -58,14 +58,19 @@ pub enum CountKey {
     /// What this template for a replacement makes of a match.
     Template(Vec<u8>),
     /// The needle that made a match.
+    #[doc(hidden)]
     Needle,
     /// The field of this name.
+    #[doc(hidden)]
     Field(Vec<u8>),
     /// The time as the log writes it, cut short.
+    #[doc(hidden)]
     Time(TimeUnit),
     /// The input's name.
+    #[doc(hidden)]
     Path,
     /// The kind of message, with `*` for each part that varies. It serves only for counting.
+    #[doc(hidden)]
     Message,
 }
 

@@ -20,8 +20,7 @@ use crate::index::{Locator, Planner};
 use crate::input::Wait;
 use crate::pipeline::workers::Workers;
 use crate::pipeline::{self, Footprint, Stages, Step, Turn, WorkerPanicked};
-use crate::request::Report;
-use crate::request::Request;
+use crate::request::{Report, Request};
 use crate::walk::PathSpan;
 
 /// What a scan searches.

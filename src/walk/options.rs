@@ -26,17 +26,21 @@ pub enum NameGlob {
 #[non_exhaustive]
 pub struct FileFilter {
     /// Whether symbolic links inside directories are followed. Those that are named always are.
+    #[doc(hidden)]
     pub follow_links: bool,
     /// Where devices, FIFOs and sockets are read.
     #[doc(hidden)]
     pub devices: AppliesTo,
     /// The last that matches a file's name decides.
+    #[doc(hidden)]
     pub name_globs: Vec<NameGlob>,
     /// Shell globs for the names of directories that are not entered.
+    #[doc(hidden)]
     pub excluded_directories: Vec<Vec<u8>>,
     /// Globs for paths, as ripgrep's `--glob` takes. They beat ripgrep's ignore rules, and `!` makes one exclude.
     pub globs: Vec<String>,
     /// More such globs, which ignore case.
+    #[doc(hidden)]
     pub caseless_globs: Vec<String>,
     /// Defines and chooses types of file, starting from ripgrep's.
     pub types: Vec<TypeChange>,
@@ -45,12 +49,16 @@ pub struct FileFilter {
     /// Whether an edit also changes what git ignores, which git cannot bring back.
     pub edit_ignored: bool,
     /// Whether names that start with a dot are left out.
+    #[doc(hidden)]
     pub skip_hidden: bool,
     /// How many directories down from a named one a file may lie.
+    #[doc(hidden)]
     pub max_depth: Option<usize>,
     /// The size in bytes above which a file is left out.
+    #[doc(hidden)]
     pub max_file_size: Option<u64>,
     /// Whether directories on other file systems are left out.
+    #[doc(hidden)]
     pub one_file_system: bool,
 }
 
@@ -71,6 +79,7 @@ impl FileFilter {
     }
 
     /// The name and the globs of each type of file.
+    #[doc(hidden)]
     pub fn type_list(&self) -> Result<Vec<(String, Vec<String>)>, Error> {
         FileTypes::all(&self.types).map(Vec::from_iter).map_err(bad_type)
     }

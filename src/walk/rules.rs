@@ -8,8 +8,7 @@ use super::filter::{Filter, Observer, Skip};
 use super::globs::{Globs, Verdict};
 use super::protection::{Protection, TEMPORARY_PREFIX};
 use super::ripgrep::{IgnoreOptions, Overrides};
-use super::shortlist::Subtree;
-use super::shortlist::affects_rules;
+use super::shortlist::{Subtree, affects_rules};
 use super::types::FileTypes;
 use crate::input::Choice;
 use crate::sys::FileKind;
@@ -37,6 +36,7 @@ pub enum Ignore {
     /// Git's: the files are those that it tracks, and those that it does not ignore.
     Git,
     /// Ripgrep's.
+    #[doc(hidden)]
     Ripgrep(IgnoreOptions),
 }
 

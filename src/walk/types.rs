@@ -10,8 +10,10 @@ use crate::input::Choice;
 #[non_exhaustive]
 pub enum TypeChange {
     /// Defines a type as `NAME:GLOB`, or as `NAME:include:TYPE,TYPE`.
+    #[doc(hidden)]
     Add(String),
     /// Forgets the globs of a type.
+    #[doc(hidden)]
     Clear(String),
     /// Takes the files of a type, and no others but those of other selected types.
     Select(String),

@@ -22,8 +22,22 @@ impl Default for Language {
     }
 }
 
+/// Reads a name such as `german`.
+impl std::str::FromStr for Language {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let unknown = || crate::Error::Invalid {
+            setting: crate::Setting::Words,
+            cause: format!("no stemmer is called '{name}'"),
+        };
+        Self::all().find(|language| language.name() == name).ok_or_else(unknown)
+    }
+}
+
 impl Language {
     /// Every language, and the one that stems nothing.
+    #[doc(hidden)]
     pub fn all() -> impl Iterator<Item = Self> {
         use Algorithm::*;
         let stemmers = [
@@ -54,6 +68,7 @@ impl Language {
     }
 
     /// Its name in English, in lower case, or `none`.
+    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         self.0
     }

@@ -6,9 +6,10 @@ use std::sync::OnceLock;
 use anyhow::anyhow;
 use bstr::ByteSlice;
 use ssearch::command::process::{NoIndex, TooLong, bytes_of, describe, is_containing};
-use ssearch::command::results::Hint;
-use ssearch::request::{Listener, Warning, WarningKind};
-use ssearch::{Error, LeftOut, SearchError, Setting};
+use ssearch::command::results::{Hint, LeftOut};
+use ssearch::command::settings::{Setting, WarningKind};
+use ssearch::request::{Listener, Warning};
+use ssearch::{Error, SearchError};
 
 use crate::printer::{Diagnostics, printable};
 

@@ -38,14 +38,18 @@ pub(super) struct BuildJob<'a> {
 #[non_exhaustive]
 pub struct BuildSummary {
     /// The index's kind and parameters.
+    #[doc(hidden)]
     pub spec: IndexSpec,
     /// How many files it lists.
     pub files: usize,
     /// Their size.
+    #[doc(hidden)]
     pub data_bytes: u64,
     /// How much of them this build had to read.
+    #[doc(hidden)]
     pub read_bytes: u64,
     /// The index's own size.
+    #[doc(hidden)]
     pub index_bytes: u64,
     /// What could not be read. It is not covered, so every search tries it again.
     pub errors: Vec<SearchError>,

@@ -29,8 +29,7 @@ pub(crate) use self::walks::Walks;
 pub(crate) use self::watched::Wanted;
 use super::Freshness;
 use super::{IndexKind, IndexUse};
-use crate::input::Compression;
-use crate::input::{Metadata, ReadOptions};
+use crate::input::{Compression, Metadata, ReadOptions};
 use crate::matcher::{Case, RequiredLiterals};
 use crate::walk::Entry;
 

@@ -52,6 +52,7 @@ impl IndexDirectory {
     }
 
     /// Where it is.
+    #[doc(hidden)]
     pub fn path(&self) -> &Path {
         &self.0
     }

@@ -2,7 +2,7 @@
 //! differ from the index. `docs/watching.md` gives the promise and its limits.
 
 #[cfg(target_os = "linux")]
-pub(super) mod automatic;
+pub(crate) mod automatic;
 #[cfg(target_os = "linux")]
 mod connection;
 #[cfg(target_os = "linux")]

@@ -58,6 +58,7 @@ impl Watcher {
     }
 
     /// Why searches will have to walk part of the tree, and the remedy, if they will.
+    #[doc(hidden)]
     pub fn shortfall(&self) -> Option<&'static str> {
         self.server.shortfall()
     }

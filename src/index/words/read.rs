@@ -6,10 +6,9 @@ use fst::Streamer;
 
 use super::{DICTIONARY, FileShare, LINE_LENGTHS, PARTS, POSTINGS, postings};
 use crate::contain::contain;
-use crate::index::Freshness;
 use crate::index::plan::{Locator, Scope};
 use crate::index::store::{Container, Form, Format, IndexError, Section, SegmentRecord};
-use crate::index::{IndexKind, IndexSpec};
+use crate::index::{Freshness, IndexKind, IndexSpec};
 use crate::input::ReadOptions;
 use crate::walk::{Entry, FoundFile, Rules};
 use crate::words::{Evidence, Language, Text, Totals, fingerprint, is_still_a_term, varint};

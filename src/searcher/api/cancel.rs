@@ -19,6 +19,7 @@ impl CancelToken {
     }
 
     /// Whether [`Self::cancel`] has been called.
+    #[doc(hidden)]
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }

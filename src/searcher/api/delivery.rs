@@ -39,6 +39,7 @@ pub struct Summary {
     /// The counts, if the request had a key to count by.
     pub values: ValueCounts,
     /// What the limit for the whole search kept from being reported.
+    #[doc(hidden)]
     pub left_out: LeftOut,
     pub(crate) hint: Option<Hint>,
 }
@@ -53,7 +54,8 @@ pub trait Sink: Send {
         ControlFlow::Continue(())
     }
 
-    /// Takes the count of each input that has one, if the request's [`Report`] is not for results.
+    /// Takes the count of each input that has one, if the request's report is not for results.
+    #[doc(hidden)]
     fn count(&mut self, _path: &Path, _count: u64) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }

@@ -21,6 +21,7 @@ pub struct FilePath<'a>(&'a [u8]);
 
 impl<'a> FilePath<'a> {
     /// The operand and the names below it, with `/` between them on every system.
+    #[doc(hidden)]
     pub fn as_bytes(self) -> &'a [u8] {
         self.0
     }
@@ -51,7 +52,7 @@ pub type FileBatch<'a> = Vec<Result<FilePath<'a>, SearchError>>;
 pub fn list_files(
     request: &Request,
     operands: impl IntoIterator<Item = impl Into<Operand>>,
-    mut receive: impl FnMut(FileBatch) -> ControlFlow<()> + Send,
+    mut receive: impl FnMut(Vec<Result<FilePath, SearchError>>) -> ControlFlow<()> + Send,
 ) -> Result<Statistics, Error> {
     let mut total = TotalLimit::new(request.max_total.unwrap_or(u64::MAX));
     let mut receive = |mut batch: FileBatch| {

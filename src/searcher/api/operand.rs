@@ -34,6 +34,7 @@ impl Operand {
     }
 
     /// Standard input, which results call `label`.
+    #[doc(hidden)]
     pub fn stdin(label: impl Into<Vec<u8>>) -> Self {
         Self(Target::Stdin(label.into()))
     }

@@ -18,8 +18,7 @@ use crate::input::{
 };
 use crate::matcher::AllNeedles;
 use crate::pipeline::{Footprint, Turn};
-use crate::request::Directories;
-use crate::request::Sort;
+use crate::request::{Directories, Sort};
 use crate::searcher::api::events::{InputEnd, SkipReason};
 use crate::searcher::api::operand::Target;
 use crate::searcher::scan::Scan;

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use crate::error::SearchError;
 use crate::input::{FileKind, Margins, Metadata, Opened, Source};
-use crate::request::Request;
-use crate::request::{Directories, Report, Shard};
+use crate::request::{Directories, Report, Request, Shard};
 use crate::searcher::api::operand::Target;
 use crate::searcher::api::outcome::ShardListing;
 use crate::searcher::plan::compiled::Compiled;

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::start::{Name, OpenInput};
 use crate::git::Commit;
-use crate::input::Places;
-use crate::input::{ReadOptions, Source};
+use crate::input::{Places, ReadOptions, Source};
 use crate::searcher::api::events::SkipReason;
 use crate::searcher::scan::Scan;
 use crate::searcher::tasks::TaskOutput;

@@ -7,9 +7,7 @@ use memchr::{memchr, memchr2, memrchr, memrchr2};
 use super::config::Config;
 use super::selection::Selection;
 use crate::input::{Chunk, Input};
-use crate::request::NulScope;
-use crate::request::Unit;
-use crate::request::{Binary, Report};
+use crate::request::{Binary, NulScope, Report, Unit};
 
 /// When only part of a line is reported, this much of the line on each side is checked for a NUL.
 pub(crate) const NUL_REACH: usize = 4096;

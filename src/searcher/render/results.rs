@@ -8,8 +8,7 @@ use crate::logs::Moment;
 use crate::searcher::api::events::{Counts, InputInfo};
 use crate::searcher::api::item::Item;
 use crate::searcher::job::Job;
-use crate::searcher::merge::stored;
-use crate::searcher::merge::{Merged, Reported};
+use crate::searcher::merge::{Merged, Reported, stored};
 use crate::searcher::plan::compiled::Compiled;
 
 /// A chunk that has been through the merge.

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 
 use anyhow::Result;
 use ssearch::command::process::{self, Stdout};
-use ssearch::command::results::Statistics;
-use ssearch::{FileBatch, list_files};
+use ssearch::command::results::{FileBatch, Statistics};
+use ssearch::list_files;
 
 use crate::flags::Invocation;
 use crate::messages::{failure, report_left_out, report_search_error};

@@ -7,12 +7,12 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail};
 use indicatif::HumanBytes;
 use serde_json::json;
+use ssearch::command::indexes::{IndexInfo, IndexKind};
 use ssearch::command::process;
-use ssearch::index::{BuildOptions, BuildSummary, IndexDirectory, IndexInfo, IndexKind};
+use ssearch::index::{BuildOptions, BuildSummary, IndexDirectory};
 
 use crate::flags::Invocation;
-use crate::messages::counted;
-use crate::messages::{failure, print_error, report, report_search_error};
+use crate::messages::{counted, failure, print_error, report, report_search_error};
 use crate::output::{Exit, print};
 use crate::printer::{Layout, json_text, printable};
 use crate::progress;

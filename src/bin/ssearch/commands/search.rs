@@ -7,9 +7,9 @@ use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use ssearch::command::process::{self, Stdout};
 use ssearch::command::results::{Counts, Statistics};
-use ssearch::command::settings::Directories;
-use ssearch::request::{Listener, Records, Report, Unit};
-use ssearch::{Error, Operand, Request, Searcher, Setting, list_files};
+use ssearch::command::settings::{Directories, Report, Setting};
+use ssearch::request::{Listener, Records, Unit};
+use ssearch::{Error, Operand, Request, Searcher, list_files};
 
 use crate::flags::{Invocation, in_memory};
 use crate::messages::{self, DIAGNOSTICS, print_error};

@@ -6,8 +6,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 use ssearch::Request;
+use ssearch::command::indexes::FinishedWalk;
 use ssearch::command::process::{self, Stdout, Termination, bytes_of};
-use ssearch::index::{FinishedWalk, IndexDirectory, Stopper, Watcher};
+use ssearch::index::{IndexDirectory, Stopper, Watcher};
 
 use super::indexes::{self, for_each_path};
 use crate::flags::Invocation;
@@ -77,11 +78,11 @@ pub(super) fn attached(invocation: &Invocation) -> Result<Exit> {
 pub(super) fn start_automatically(request: &Request, walks: &[FinishedWalk]) {
     let is_wanted = || std::env::var_os("SSEARCH_AUTO_WATCH").is_some_and(|value| value == "1");
     if !walks.is_empty()
-        && request.index.when != ssearch::index::IndexUse::Never
+        && request.index.when != ssearch::command::indexes::IndexUse::Never
         && is_wanted()
         && let Some(indexes) = request.index.directory.clone().or_else(IndexDirectory::of_user)
     {
-        ssearch::index::start_automatic_watchers(&indexes, walks, &request.files);
+        ssearch::command::indexes::start_automatic_watchers(&indexes, walks, &request.files);
     }
 }
 
@@ -94,7 +95,7 @@ pub(super) fn detached(invocation: &Invocation) -> Result<Exit> {
     use process::Forked;
     let indexes = indexes::index_directory(invocation)?;
     let paths = existing_paths(invocation)?;
-    if let Some((start, top)) = ssearch::index::AutomaticStart::of_process().zip(paths.first()) {
+    if let Some((start, top)) = ssearch::command::indexes::AutomaticStart::of_process().zip(paths.first()) {
         start.serve(&indexes, top, |watcher| {
             let termination = Termination::new()?;
             termination.catch(true);
@@ -140,7 +141,7 @@ pub(super) fn detached(invocation: &Invocation) -> Result<Exit> {
     use std::io::BufRead;
     use std::process::{Command, Stdio};
     // Building here first shows the progress and any error.
-    let exit = indexes::build(invocation, ssearch::index::IndexKind::Ngram)?;
+    let exit = indexes::build(invocation, ssearch::command::indexes::IndexKind::Ngram)?;
     if exit == Exit::Selected {
         let mut command = Command::new(std::env::current_exe()?);
         command.arg("--foreground").args(std::env::args_os().skip(1));

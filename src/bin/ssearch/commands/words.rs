@@ -5,8 +5,8 @@ use std::time::Instant;
 use anyhow::Result;
 use ssearch::SearchError;
 use ssearch::command::process;
+use ssearch::command::settings::Report;
 use ssearch::ranking::{Ranked, WordSearch, Words};
-use ssearch::request::Report;
 
 use crate::flags::{Invocation, in_memory};
 use crate::messages::report_search_error;

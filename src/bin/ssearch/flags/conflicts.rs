@@ -1,8 +1,8 @@
 //! The flags that have no meaning in some tasks or kinds of output. The library refuses the others.
 
 use anyhow::{Result, bail};
-use ssearch::Setting;
-use ssearch::request::{Report, Unit};
+use ssearch::command::settings::{Report, Setting};
+use ssearch::request::Unit;
 
 use super::invocation::{Invocation, Task};
 use super::layout::{LayoutFlags, lists_occurrences};

@@ -6,10 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use ssearch::command::process;
-use ssearch::command::settings::{AppliesTo, Directories, Hints, LineEnd, read_glob_list, read_path_list};
+use ssearch::command::settings::{
+    AppliesTo, Binary, Directories, Excerpt, Hints, LineEnd, NameGlob, NeedleForm, Report, Setting, Sort, SortKey,
+    read_glob_list, read_path_list,
+};
 use ssearch::edit::EditMode;
-use ssearch::request::{Aggregate, Binary, CountKey, Excerpt, Multiline, NameGlob, NeedleForm, Report, Sort, SortKey};
-use ssearch::{Request, Setting, Syntax};
+use ssearch::request::{Aggregate, CountKey, Multiline};
+use ssearch::{Request, Syntax};
 
 use super::conflicts::{self, Given};
 use super::invocation::{Invocation, Task};

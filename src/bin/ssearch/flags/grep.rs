@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 
 use anyhow::{Result, bail};
+use ssearch::Request;
 use ssearch::command::process::is_utf8_locale;
-use ssearch::command::settings::{AppliesTo, Directories, LineEnd};
-use ssearch::request::{Boundary, Context, NeedleForm, Report, TypeChange};
-use ssearch::{Request, Setting};
+use ssearch::command::settings::{AppliesTo, Directories, LineEnd, NeedleForm, Report, Setting};
+use ssearch::request::{Boundary, Context, TypeChange};
 
 use super::draft::{About, ContextFlags, Draft};
 use super::invocation::{Invocation, Manual, Task};

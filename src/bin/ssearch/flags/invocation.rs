@@ -2,8 +2,9 @@
 
 use std::ffi::OsString;
 
+use ssearch::command::indexes::IndexKind;
 use ssearch::edit::EditMode;
-use ssearch::index::{BuildOptions, IndexKind};
+use ssearch::index::BuildOptions;
 use ssearch::ranking::DocumentUnit;
 use ssearch::request::Reading;
 use ssearch::{Operand, Request};

@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal};
 
 use ssearch::Request;
 use ssearch::command::process::enable_color;
-use ssearch::request::Excerpt;
-use ssearch::request::{Context, Multiline, NeedleForm, Report, Unit};
+use ssearch::command::settings::{Excerpt, NeedleForm, Report};
+use ssearch::request::{Context, Multiline, Unit};
 
 use super::values::{self, When};
 use crate::printer::{CountStyle, Format, Layout, LineStyle, Names};

@@ -1,12 +1,10 @@
 //! Our own flags, in the groups that `--help` shows. In each action, `d` is the draft.
 
 use ssearch::Syntax;
-use ssearch::command::settings::{Directories, LineEnd};
+use ssearch::command::indexes::{Freshness, IndexUse};
+use ssearch::command::settings::{Binary, Directories, LineEnd, NameGlob, NeedleForm, Report, Sort};
 use ssearch::edit::EditMode;
-use ssearch::index::{Freshness, IndexUse};
-use ssearch::request::{
-    Binary, Boundary, Case, Distance, Ignore, NameGlob, NeedleForm, Records, Report, Sort, TypeChange,
-};
+use ssearch::request::{Boundary, Case, Distance, Ignore, Records, TypeChange};
 
 use super::draft::{About, Draft, FileGlob, PathList};
 use super::flag::Action::{Bytes, Number, Os, Plain, Switch, Text, Undoable};

@@ -1,6 +1,7 @@
 //! The flags that choose what is selected.
 
-use ssearch::request::{NeedleForm, Overlap, PatternOptions, SequenceOptions, Unit};
+use ssearch::command::settings::NeedleForm;
+use ssearch::request::{Overlap, PatternOptions, SequenceOptions, Unit};
 
 #[derive(Default)]
 pub(super) struct UnitFlags {

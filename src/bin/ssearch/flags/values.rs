@@ -5,10 +5,11 @@ use std::num::IntErrorKind;
 use std::ops::Range;
 
 use ssearch::Algorithm;
-use ssearch::command::settings::{AppliesTo, Directories};
-use ssearch::index::{IndexDirectory, IndexKind, IndexSpec};
+use ssearch::command::indexes::{IndexKind, IndexSpec};
+use ssearch::command::settings::{AppliesTo, Binary, Directories, Shard, SortKey, Strands};
+use ssearch::index::IndexDirectory;
 use ssearch::ranking::{DocumentUnit, Language};
-use ssearch::request::{Binary, Shard, SortKey, SourcePart, Strands, TextEncoding};
+use ssearch::request::{SourcePart, TextEncoding};
 
 /// A number that stands for "more than any input has", and still leaves room for sums.
 const PLENTY: u64 = 1 << 62;

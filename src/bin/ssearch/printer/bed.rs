@@ -8,8 +8,7 @@ use super::format::{Format, Layout};
 use super::json::string_or_bytes;
 use super::label::InputLabel;
 
-use ssearch::command::results::SequenceSite;
-use ssearch::command::results::Strand;
+use ssearch::command::results::{SequenceSite, Strand};
 
 fn sign(strand: Strand) -> u8 {
     if strand == Strand::Forward { b'+' } else { b'-' }

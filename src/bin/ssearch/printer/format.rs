@@ -1,8 +1,7 @@
 //! The choice of how results are laid out.
 
 use ssearch::command::results::InputInfo;
-use ssearch::command::settings::{Details, JoinLines};
-use ssearch::request::Report;
+use ssearch::command::settings::{Details, JoinLines, Report};
 
 use super::color::Palette;
 use super::escape::printable;

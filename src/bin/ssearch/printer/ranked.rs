@@ -3,8 +3,8 @@
 use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
 use super::json::string_or_bytes;
-use ssearch::command::results::Role;
-use ssearch::ranking::{Posting, RankedDocument};
+use ssearch::command::results::{Posting, Role};
+use ssearch::ranking::RankedDocument;
 
 pub(crate) struct RankedFormat<'a>(pub &'a Format);
 

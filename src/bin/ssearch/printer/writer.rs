@@ -13,7 +13,7 @@ use super::json;
 use super::label::InputLabel;
 use super::statistics::Statistics;
 use ssearch::command::results::{Counts, Event, InputEnd, InputInfo, SkipReason};
-use ssearch::request::Report;
+use ssearch::command::settings::Report;
 
 /// Whether to tell of inputs that cannot be read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

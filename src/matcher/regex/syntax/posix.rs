@@ -2,8 +2,7 @@
 
 use super::ast::{Bounds, Look, Node};
 use super::brackets;
-use super::classes::range;
-use super::classes::{Semantics, single};
+use super::classes::{Semantics, range, single};
 use crate::matcher::{Escapes, Multiline, PosixSyntax};
 
 pub(crate) const MAX_COUNT: u32 = 32_767;

@@ -6,8 +6,7 @@ use memchr::{memchr, memrchr};
 
 use super::{Recorder, StopReason};
 use crate::matcher::{Hit, Needles};
-use crate::request::Excerpt;
-use crate::request::{Request, Unit};
+use crate::request::{Excerpt, Request, Unit};
 use crate::searcher::api::events::Counts;
 use crate::searcher::api::item::{Item, LinePart, Occurrence, Place, Role, SequenceSite};
 use crate::searcher::plan::binary::{NearbyNuls, OnNul};

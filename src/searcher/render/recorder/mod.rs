@@ -6,8 +6,7 @@ use std::ops::Range;
 
 use memchr::memchr;
 
-use crate::request::Request;
-use crate::request::{Binary, Context, Excerpt, Report};
+use crate::request::{Binary, Context, Excerpt, Report, Request};
 use crate::searcher::job::Job;
 use crate::searcher::merge::{ContextState, Functions, Merged, Reported};
 use crate::searcher::plan::binary::NearbyNuls;

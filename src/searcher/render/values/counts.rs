@@ -82,11 +82,13 @@ impl ValueCounts {
     }
 
     /// How many distinct values there were.
+    #[doc(hidden)]
     pub fn len(&self) -> usize {
         self.counts.rows.len()
     }
 
     /// Whether there was none.
+    #[doc(hidden)]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }

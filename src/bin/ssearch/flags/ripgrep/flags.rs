@@ -1,13 +1,12 @@
 //! Ripgrep's flags: their names and negations, our help for them, and what each does to the settings `s`.
 
 use bstr::ByteVec;
-use ssearch::command::settings::LineEnd;
-use ssearch::request::{Binary, Boundary, Case, Sort, SortKey, TypeChange};
+use ssearch::command::settings::{Binary, LineEnd, Sort, SortKey};
+use ssearch::request::{Boundary, Case, TypeChange};
 
 use super::set;
 use super::settings::{Engine, Mode, Settings};
-use crate::flags::draft::About;
-use crate::flags::draft::PathList;
+use crate::flags::draft::{About, PathList};
 use crate::flags::flag;
 use crate::flags::flag::Action::{Number, Os, Plain, Repeated, Switch, Text, Undoable};
 use crate::flags::values::in_memory;

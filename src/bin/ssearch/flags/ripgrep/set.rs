@@ -3,12 +3,10 @@
 use std::ffi::OsString;
 
 use bstr::ByteVec;
-use ssearch::command::settings::LineEnd;
-use ssearch::request::Binary;
+use ssearch::command::settings::{Binary, LineEnd};
 
 use super::settings::{Engine, Mode, Settings};
-use crate::flags::draft::About;
-use crate::flags::draft::ContextFlags;
+use crate::flags::draft::{About, ContextFlags};
 use crate::flags::values::{self, Document, Parsed, When, choose, utf8};
 
 type Applied = Parsed<()>;

@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Result, anyhow, bail};
 use ssearch::command::process;
-use ssearch::command::settings::{AppliesTo, Directories, IgnoreOptions, LineEnd, Policy};
-use ssearch::request::{Binary, Context, Ignore, Report};
+use ssearch::command::settings::{AppliesTo, Binary, Directories, IgnoreOptions, LineEnd, Policy, Report};
+use ssearch::request::{Context, Ignore};
 use ssearch::{Algorithm, Request, Syntax};
 
 use crate::flags::draft::{ContextFlags, Draft};
