@@ -10,6 +10,7 @@ pub(crate) mod encoding_labels;
 mod file;
 mod head;
 pub(crate) mod misread;
+mod options;
 mod pace;
 mod places;
 mod regions;
@@ -30,10 +31,9 @@ pub(crate) use document::MAX_DOCUMENT_BYTES;
 pub(crate) use document::{StoredDocument, is_compound_file, is_pdf};
 pub(crate) use file::{FileReader, Input};
 pub(crate) use head::{Head, HeadGatherer};
+pub(crate) use options::{Container, Containers, HEAD_BYTES, MAP_FROM, Mapping, ReadOptions, TextForm};
 pub(crate) use places::{Mark, Places};
 pub use places::{Part, Place};
 pub(crate) use regions::{DecompressionPlan, Region, Regions, Section};
-pub(crate) use source::{
-    Body, Container, Containers, HEAD_BYTES, MAP_FROM, Mapping, Opened, ReadOptions, Source, TextForm, shrunk,
-};
+pub(crate) use source::{Body, Opened, Source, shrunk};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::api::cancel::CancelToken;
-use super::api::outcome::{ShardListing, Statistics};
+use super::api::statistics::{ShardListing, Statistics};
 use super::hints::{Hint, HintFinder, InputHead, InputHint, Urgency};
 use super::job::Job;
 use super::merge::total::TotalLimit;

@@ -20,7 +20,7 @@ pub(crate) use self::zip::{Zip, is_zip};
 pub(crate) use self::zip_directory::{TAIL_BYTES, has_end_record};
 use super::decompress::{Compression, Decompressor};
 use super::file::Input;
-use super::source::ReadOptions;
+use super::options::ReadOptions;
 use super::stream::{AnyReader, Ended, Wait};
 
 const MAX_DEPTH: usize = 3;

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::operand::{Operand, Target};
-use super::outcome::Statistics;
+use super::statistics::Statistics;
 use crate::error::{Error, SearchError};
 use crate::index::{Walks, Wanted};
 use crate::pipeline::workers::Workers;

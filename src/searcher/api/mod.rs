@@ -9,7 +9,7 @@ pub(crate) mod item;
 pub(crate) mod iter;
 pub(crate) mod matches;
 pub(crate) mod operand;
-pub(crate) mod outcome;
 pub(crate) mod searcher;
 pub(crate) mod sink;
 pub(crate) mod spans;
+pub(crate) mod statistics;

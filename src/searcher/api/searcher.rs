@@ -5,8 +5,8 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use super::operand::{CancellableReader, Operand, Target};
-use super::outcome::Statistics;
 use super::sink::ChunkSink;
+use super::statistics::Statistics;
 use crate::error::{Error, SearchError};
 use crate::input::ReadOptions;
 use crate::matcher::{Captures, Empties, Groups};

@@ -6,7 +6,7 @@ use crate::error::SearchError;
 use crate::input::{FileKind, Margins, Metadata, Opened, Source};
 use crate::request::{Directories, Report, Request, Shard};
 use crate::searcher::api::operand::Target;
-use crate::searcher::api::outcome::ShardListing;
+use crate::searcher::api::statistics::ShardListing;
 use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::plan::config::Config;
 use crate::walk::{self, Entry, PathSpan};
