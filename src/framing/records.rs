@@ -7,7 +7,7 @@ use std::time::Duration;
 use memchr::memrchr;
 
 use super::traits::{Framing, TooLong};
-use crate::logs::{Resolution, Stamp, StampReader, TimeLayout};
+use crate::logs::{LinePrefix, Resolution, Stamp, StampReader, TimeLayout};
 use crate::matcher::{Lines, Matcher, first_match_position};
 use crate::simd::ByteMap;
 
@@ -92,18 +92,21 @@ impl RecordCursor<'_> {
     /// Whether the line at `start` is certain to repeat the timestamp of the last line that was asked about.
     #[inline(always)]
     pub fn is_repeat(&self, start: usize) -> bool {
+        self.repeated_prefix().is_some_and(|prefix| prefix.starts(&self.text[start..]))
+    }
+
+    /// `None` unless the timestamp that was read last is that of the last line that was asked about.
+    #[inline(always)]
+    fn repeated_prefix(&self) -> Option<LinePrefix> {
         let is_last_read = self.framing.start_pattern.is_none() && self.framing.selects == Selects::Lines;
-        is_last_read && self.reader.as_ref().is_some_and(|reader| reader.repeated(&self.text[start..]).is_some())
+        self.reader.as_ref().filter(|_| is_last_read)?.last_prefix()
     }
 
     /// Passes over the lines from `start` to `end` that repeat the timestamp of the last line that was asked about.
     pub fn skip_repeats(&mut self, start: usize, end: usize) -> Repeats {
         let mut repeats = Repeats { end: start, lines: 0 };
         let (text, terminator) = (self.text, self.framing.terminator);
-        let is_last_read = self.framing.start_pattern.is_none() && self.framing.selects == Selects::Lines;
-        let Some(prefix) = self.reader.as_ref().filter(|_| is_last_read).and_then(StampReader::last_prefix) else {
-            return repeats;
-        };
+        let Some(prefix) = self.repeated_prefix() else { return repeats };
         while repeats.end < end && prefix.starts(&text[repeats.end..]) {
             repeats.end = self.line_ends.find(text, repeats.end, terminator).map_or(end, |end| end + 1);
             repeats.lines += 1;

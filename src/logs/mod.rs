@@ -22,6 +22,7 @@ pub(crate) use self::clock::{Clock, Span, Time, WrittenSpan};
 pub(crate) use self::detect::{MAX_PREAMBLE_BYTES, NoTimestamps, SAMPLE_BYTES, detect};
 pub(crate) use self::format::TimeFormat;
 pub(crate) use self::layout::{TimeLayout, TimeOptions};
+pub(crate) use self::line_prefix::LinePrefix;
 pub(crate) use self::reader::{Resolution, StampReader};
 pub(crate) use self::timestamp::Stamp;
 pub(crate) use self::window::TimeWindow;

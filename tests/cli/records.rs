@@ -68,6 +68,8 @@ fn a_window_may_start_and_end_within_a_second() {
     sandbox.shell("ssearch -c --since 10:00:03 --until 10:00:05.25 '' log").prints("225\n");
     sandbox.shell("ssearch -c --records --since 10:00:03 --until 10:00:05 '' log").prints("200\n");
     sandbox.ssearch("-c --since 10:00:03 --until 10:00:05 request log").prints("200\n");
+    let joined = sandbox.shell("ssearch --since 10:00:03 --until 10:00:05 '' log");
+    sandbox.shell("ssearch -n --since 10:00:03 --until 10:00:05 '' log | cut -d: -f2-").prints(&joined.text());
     sandbox.ssearch("--since 2025-03-01T10:30Z request log").prints(&line(50));
     sandbox.shell("ssearch --since 2025-03-01T10:30Z '' log").prints(&line(50));
 }

@@ -194,4 +194,6 @@ fn numbers_keep_their_order_and_their_digits() {
     assert_eq!(mean(&["0.1", "0.2", "700"]), ["700.3", "233.433333"]);
     assert_eq!(mean(&["-1", "-1", "1e-30"]), ["-2", "-0.666667"]);
     assert_eq!(mean(&["-0.0000005"]), ["-0.000001"; 2]);
+    let is_taken = |term: &str| Sum::takes(Quantity::parse(term.as_bytes()).unwrap());
+    assert_eq!(["9.99e20", "-1e21", "999999999999999999999.5", "1e400"].map(is_taken), [true, false, true, false]);
 }

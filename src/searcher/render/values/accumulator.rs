@@ -148,12 +148,9 @@ impl Accumulator {
     /// Adds a text to a count of distinct ones. Says how many more bytes it takes.
     #[inline]
     pub fn add_distinct(&mut self, text: &[u8]) -> usize {
-        let is_new = matches!(self, Self::Distinct(seen) if !seen.contains(text));
-        match self {
-            Self::Distinct(seen) if is_new => seen.insert(text.into()),
-            _ => return 0,
-        };
-        2 * size_of::<SmallVec<[u8; 16]>>() + text.len()
+        let Self::Distinct(seen) = self else { return 0 };
+        let is_new = !seen.contains(text) && seen.insert(text.into());
+        if is_new { 2 * size_of::<SmallVec<[u8; 16]>>() + text.len() } else { 0 }
     }
 
     /// Adds a value that it [takes](Self::takes). Says how many more bytes it takes.

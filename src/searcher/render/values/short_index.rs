@@ -61,21 +61,23 @@ impl ShortIndex {
     /// Adds a value that it does not have.
     pub fn insert(&mut self, value: ShortValue, number: usize, count: u64) {
         self.len += 1;
-        let is_full = 2 * self.len > self.slots.len();
-        let moved = if is_full {
-            let mut larger = Vec::with_capacity(2 * self.slots.len());
-            crate::sys::prefer_huge_pages(larger.spare_capacity_mut());
-            larger.resize(2 * self.slots.len(), EMPTY);
-            std::mem::replace(&mut self.slots, larger)
-        } else {
-            Vec::new()
-        };
-        for slot in
-            moved.into_iter().filter(|slot| slot.value != ShortValue::NONE).chain([Slot { value, number, count }])
-        {
-            let place = self.place(slot.value);
-            self.slots[place] = slot;
+        if 2 * self.len > self.slots.len() {
+            self.grow();
         }
+        self.put(Slot { value, number, count });
+    }
+
+    fn put(&mut self, slot: Slot) {
+        let place = self.place(slot.value);
+        self.slots[place] = slot;
+    }
+
+    fn grow(&mut self) {
+        let mut larger = Vec::with_capacity(2 * self.slots.len());
+        crate::sys::prefer_huge_pages(larger.spare_capacity_mut());
+        larger.resize(2 * self.slots.len(), EMPTY);
+        let old = std::mem::replace(&mut self.slots, larger);
+        old.into_iter().filter(|slot| slot.value != ShortValue::NONE).for_each(|slot| self.put(slot));
     }
 
     pub fn into_slots(self) -> impl Iterator<Item = Slot> {

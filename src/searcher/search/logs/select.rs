@@ -165,9 +165,11 @@ impl Selector<'_, '_, '_> {
         let tests_only_times = self.log.plan.tests.is_empty() && self.log.plan.window.is_some();
         let Some(times) = self.tests.times.as_mut().filter(|_| are_joined && tests_only_times) else { return start };
         let repeats = times.records.skip_repeats(start, end);
-        self.found.count += repeats.lines;
-        if let Some(run) = self.found.runs.last_mut().filter(|_| self.goal.lists()) {
-            (run.end, run.count) = (repeats.end, run.count + repeats.lines);
+        if self.goal.lists() {
+            // The run joins the one that was just added, so it needs no line number of its own.
+            self.found.add(Run { start, end: repeats.end, line: 0, count: repeats.lines }, true);
+        } else {
+            self.found.count += repeats.lines;
         }
         repeats.end
     }
