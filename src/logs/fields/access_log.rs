@@ -42,10 +42,6 @@ pub(super) struct AccessLine {
     user: Range<usize>,
     request: RawValue,
     bytes: Range<usize>,
-    referer: Option<RawValue>,
-    agent: Option<RawValue>,
-    /// Where the format ends. A server may add pairs after it.
-    pub end: usize,
 }
 
 #[inline(always)]
@@ -55,10 +51,26 @@ fn find(text: &[u8], from: usize, byte: u8) -> Option<usize> {
 
 #[inline(always)]
 fn quoted_after(line: &[u8], end: usize) -> Option<RawValue> {
-    if line.get(end..)?.starts_with(b" \"") { Some(quoted(line, end + 2)) } else { None }
+    if line.get(end..)?.starts_with(b" \"") { Some(quoted(line, end + 2, b'"')) } else { None }
 }
 
 impl AccessLine {
+    fn referer(&self, line: &[u8]) -> Option<RawValue> {
+        quoted_after(line, self.bytes.end)
+    }
+
+    fn agent(&self, line: &[u8]) -> Option<RawValue> {
+        quoted_after(line, self.referer(line)?.end + 1)
+    }
+
+    /// Where the format ends, unless it is plain that the server has added no pairs after it.
+    #[inline(always)]
+    pub fn start_of_pairs(&self, line: &[u8]) -> Option<usize> {
+        find(line, self.bytes.end, b'=')?;
+        let last = self.referer(line).map(|referer| quoted_after(line, referer.end + 1).unwrap_or(referer));
+        Some(last.map_or(self.bytes.end, |last| line.len().min(last.end + 1)))
+    }
+
     #[inline(always)]
     pub fn value(&self, line: &[u8], field: Field) -> Option<RawValue> {
         let of_quoted = |value: RawValue| (value.start..value.end, value.has_escapes);
@@ -67,8 +79,8 @@ impl AccessLine {
             Field::User => (self.user.clone(), false),
             Field::Status => (self.request.end + 2..self.request.end + 5, false),
             Field::Bytes => (self.bytes.clone(), false),
-            Field::Referer => of_quoted(self.referer?),
-            Field::Agent => of_quoted(self.agent?),
+            Field::Referer => of_quoted(self.referer(line)?),
+            Field::Agent => of_quoted(self.agent(line)?),
             Field::Method | Field::Path | Field::Query => {
                 (self.part_of_request(line, field)?, self.request.has_escapes)
             }
@@ -97,9 +109,10 @@ pub(super) fn parse(line: &[u8]) -> Option<AccessLine> {
     let word_before = |end: usize| line[..end].iter().rposition(|&byte| byte == b' ').map_or(0, |blank| blank + 1)..end;
     let quote = find(line, 0, b'"')?;
     let before_quote = line[..quote].strip_suffix(b"] ")?;
-    let is_last_bracket = |&at: &usize| line[at] == b'[' && find(before_quote, at + 1, b'[').is_none();
-    let usual = quote.checked_sub(USUAL_TIME_BYTES).filter(is_last_bracket);
-    let bracket = usual.or_else(|| memchr::memrchr(b'[', before_quote))?;
+    let bracket = match quote.checked_sub(USUAL_TIME_BYTES) {
+        Some(usual) if line[usual] == b'[' && find(before_quote, usual + 1, b'[').is_none() => usual,
+        _ => memchr::memrchr(b'[', before_quote)?,
+    };
     let user = word_before(line[..bracket].strip_suffix(b" ")?.len());
     let identity = word_before(user.start.checked_sub(1)?);
     let client_end = identity.start.checked_sub(1)?;
@@ -110,14 +123,11 @@ pub(super) fn parse(line: &[u8]) -> Option<AccessLine> {
         client = word_before(client.start - 2);
     }
 
-    let request = quoted(line, quote + 1);
+    let request = quoted(line, quote + 1, b'"');
     let [b' ', b'1'..=b'9', b'0'..=b'9', b'0'..=b'9', b' ', rest @ ..] = line.get(request.end + 1..)? else {
         return None;
     };
     let start = line.len() - rest.len();
     let bytes = start..start + rest.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'-').count();
-    let referer = quoted_after(line, bytes.end);
-    let agent = quoted_after(line, referer.map_or(line.len(), |referer| referer.end + 1));
-    let end = agent.or(referer).map_or(bytes.end, |last| line.len().min(last.end + 1));
-    Some(AccessLine { client, user, request, bytes, referer, agent, end })
+    Some(AccessLine { client, user, request, bytes })
 }

@@ -30,8 +30,8 @@ impl<'a> BeforeValue<'a> {
 
 /// `start` is after the opening quote. If the closing one is missing, the value has the rest of the line.
 #[inline(always)]
-pub(super) fn quoted(line: &[u8], start: usize) -> RawValue {
-    let (quote, mut at) = (line[start - 1], start);
+pub(super) fn quoted(line: &[u8], start: usize, quote: u8) -> RawValue {
+    let mut at = start;
     let mut has_escapes = false;
     while let Some(end) = find_near(line, at, |byte| (byte == quote) | (byte == b'\\')) {
         if line[end] != b'\\' {
@@ -112,7 +112,7 @@ pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl Fn
         if line[mark] == b'"' {
             // Quotes hold a list of pairs, or else a message, in which an equals sign means nothing.
             let opens = mark == part.start || matches!(line[mark - 1], b' ' | b'\t' | b'[' | b'(' | b',' | b':');
-            if let Some(inside) = opens.then(|| quoted(line, start)).filter(|inside| inside.end < line.len()) {
+            if let Some(inside) = opens.then(|| quoted(line, start, b'"')).filter(|inside| inside.end < line.len()) {
                 if starts_with_pair(inside.bytes(line)) {
                     for_each_pair(line, inside.start..inside.end, visit);
                 }
@@ -121,7 +121,7 @@ pub(super) fn for_each_pair(line: &[u8], part: Range<usize>, visit: &mut impl Fn
             continue;
         }
         let value = match line.get(start) {
-            Some(b'"' | b'\'') => quoted(line, start + 1),
+            Some(&quote @ (b'"' | b'\'')) => quoted(line, start + 1, quote),
             first => {
                 let is_bracketed = follows_brackets && matches!(first, Some(b'[' | b'{' | b'('));
                 let end = bare_end(line, start, is_bracketed).or_else(|| {

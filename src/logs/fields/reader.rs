@@ -14,7 +14,8 @@ pub(crate) fn names_in(line: &[u8]) -> Vec<Vec<u8>> {
     let brace = FieldReader::new([]).read_json(line);
     let access = access_log::parse(line);
     names.extend(access.iter().flat_map(|_| access_log::FIELDS.map(|(name, _)| name.into())));
-    let pairs = access.map_or(0, |access| access.end)..brace.unwrap_or(line.len());
+    let pairs =
+        access.map_or(0, |access| access.start_of_pairs(line).unwrap_or(line.len()))..brace.unwrap_or(line.len());
     logfmt::for_each_pair(line, pairs, &mut |before, _| names.push(before.key().into()));
     brace.and_then(|brace| json::for_each_member(line, brace, |name, _| names.push(name.into())));
     names
@@ -86,10 +87,8 @@ impl<'a> FieldReader<'a> {
             for (value, field) in values.iter_mut().zip(access_fields) {
                 *value = field.and_then(|field| access.value(text, field));
             }
-            if access.end == text.len() {
-                return;
-            }
-            start = access.end;
+            let Some(pairs) = access.start_of_pairs(text) else { return };
+            start = pairs;
         }
         logfmt::for_each_pair(text, start..text.len(), &mut |before, value| {
             if let Some(own) = names.iter().position(|name| before.has_key(name)) {

@@ -112,10 +112,17 @@ impl Groups {
         number
     }
 
+    #[inline(always)]
+    fn group_of(&mut self, key: &[u8]) -> PendingGroup {
+        match ShortValue::new(key) {
+            Some(key) => PendingGroup::Key(key),
+            None => PendingGroup::Number(self.number_of_long(key)),
+        }
+    }
+
     /// Adds to a key's count at once, and gives the number of its group.
     pub fn add(&mut self, key: &[u8], count: u64) -> usize {
-        let group =
-            ShortValue::new(key).map_or_else(|| PendingGroup::Number(self.number_of_long(key)), PendingGroup::Key);
+        let group = self.group_of(key);
         self.count(group, count)
     }
 
@@ -125,13 +132,7 @@ impl Groups {
         if self.pending_count == BATCH {
             self.flush();
         }
-        match ShortValue::new(key) {
-            Some(key) => {
-                self.short.prefetch(key);
-                self.pending_rows[self.pending_count] = PendingGroup::Key(key);
-            }
-            None => self.pending_rows[self.pending_count] = PendingGroup::Number(self.number_of_long(key)),
-        }
+        self.pending_rows[self.pending_count] = self.group_of(key);
         self.pending_count += 1;
     }
 
@@ -154,11 +155,17 @@ impl Groups {
     }
 
     pub fn flush(&mut self) {
+        // A prefetch that misses the TLB stalls the core, unless others follow it closely.
+        for row in &self.pending_rows[..self.pending_count] {
+            if let PendingGroup::Key(key) = *row {
+                self.short.prefetch(key);
+            }
+        }
         let mut numbers = [0; BATCH];
         for (row, number) in numbers[..std::mem::take(&mut self.pending_count)].iter_mut().enumerate() {
             *number = self.count(self.pending_rows[row], 1);
-            prefetch(&self.accumulators, *number * self.functions.len());
         }
+        numbers.iter().for_each(|number| prefetch(&self.accumulators, number * self.functions.len()));
         for &PendingQuantity { row, column, quantity } in &self.pending_quantities {
             if let AggregateFunction::Percentile(_) = self.functions[column] {
                 self.accumulators[numbers[row] * self.functions.len() + column].prefetch(quantity);
