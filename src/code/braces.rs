@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::declaration::{Opening, Statement};
-use super::definition::{Definition, Kind};
-use super::language::{Feature, Language, Signatures, is_among};
+use super::definition::{Definition, DefinitionKind};
+use super::language::{Feature, Signatures, SourceLanguage, is_among};
 use super::lexer::{Lexer, Token, TokenKind};
 use super::spans::{closer_of, line_end};
 
@@ -54,7 +54,7 @@ impl Conditional<'_> {
 
 struct Scanner<'a> {
     source: &'a [u8],
-    language: &'a Language,
+    language: &'a SourceLanguage,
     /// The first stands for the file.
     frames: Vec<Frame>,
     uncounted_depth: usize,
@@ -77,7 +77,7 @@ struct Scanner<'a> {
 }
 
 /// The definitions that hold or touch the `wanted` lines, which are in order, and perhaps more.
-pub(super) fn scan(source: &[u8], language: &Language, mut wanted: &[Range<usize>]) -> Vec<Definition> {
+pub(super) fn scan(source: &[u8], language: &SourceLanguage, mut wanted: &[Range<usize>]) -> Vec<Definition> {
     let wanted_to = wanted.last().map_or(0, |last| last.end);
     let opener = Token { kind: TokenKind::Open(b'{'), starts_line: true, start: 0, end: 0 };
     let is_code = language.signatures == Signatures::Bare;
@@ -213,7 +213,7 @@ impl Scanner<'_> {
             .first()
             .is_some_and(|first| !is_plain || is_among(self.language.bodiless, first.text(self.source)));
         if let Some((kind, name)) = may_define.then(|| statement.without_body(is_code)).flatten() {
-            let kind = if kind == Kind::Type { Kind::Minor } else { kind };
+            let kind = if kind == DefinitionKind::Type { DefinitionKind::Minor } else { kind };
             let mut definition = Definition::new(kind, name, self.start_of_statement()..end);
             match self.unnamed.take().filter(|&body| self.definitions[body].extent.start == definition.extent.start) {
                 Some(body) => self.definitions[body] = Definition { title: definition.extent.start, ..definition },
@@ -275,7 +275,7 @@ impl Scanner<'_> {
         {
             self.define(
                 &mut frame,
-                Definition::new(Kind::Function, name, self.start_of_statement()..self.source.len()),
+                Definition::new(DefinitionKind::Function, name, self.start_of_statement()..self.source.len()),
             );
         } else if let [keyword] = *self.statement().tokens
             && self.language.has(Feature::Receivers)
@@ -296,7 +296,7 @@ impl Scanner<'_> {
             Opening::Definition(kind, name) => Some(Definition::new(kind, name, extent)),
             Opening::Declarations if is_typedef => {
                 self.unnamed = Some(self.definitions.len());
-                Some(Definition::new(Kind::Extension, extent.start..extent.start, extent))
+                Some(Definition::new(DefinitionKind::Extension, extent.start..extent.start, extent))
             }
             Opening::Declarations => {
                 frame.is_code = false;
@@ -313,17 +313,18 @@ impl Scanner<'_> {
                     start - before.rsplit(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_start().len();
                 let line = &self.source[first..self.source.len().min(start + MAX_TITLE_BYTES)];
                 let name = first..first + line[..line_end(line, 0)].trim_ascii_end().len();
-                Some(Definition::new(Kind::Extension, name, first..self.source.len()))
+                Some(Definition::new(DefinitionKind::Extension, name, first..self.source.len()))
             }
             Opening::Code => self.old_signature.take().filter(|_| is_empty),
         };
         self.old_signature = None;
         if let Some(definition) =
-            definition.filter(|definition| !frame.is_in_macro || definition.kind != Kind::Extension)
+            definition.filter(|definition| !frame.is_in_macro || definition.kind != DefinitionKind::Extension)
         {
-            frame.is_code = definition.kind == Kind::Function
-                || definition.kind == Kind::Extension && self.language.extensions.is_empty() && !is_typedef;
-            let others = self.other_names.drain(..).map(|name| Definition::new(Kind::Minor, name.clone(), name));
+            frame.is_code = definition.kind == DefinitionKind::Function
+                || definition.kind == DefinitionKind::Extension && self.language.extensions.is_empty() && !is_typedef;
+            let others =
+                self.other_names.drain(..).map(|name| Definition::new(DefinitionKind::Minor, name.clone(), name));
             self.definitions.extend(others);
             self.define(frame, definition);
         }
@@ -337,7 +338,7 @@ impl Scanner<'_> {
     fn define(&mut self, frame: &mut Frame, definition: Definition) {
         frame.definition = Some(self.definitions.len());
         self.definitions.push(if frame.is_in_macro {
-            Definition { kind: Kind::Minor, ..definition }
+            Definition { kind: DefinitionKind::Minor, ..definition }
         } else {
             definition
         });
@@ -394,7 +395,7 @@ impl Scanner<'_> {
             b"define" => {
                 let name = name_after(word.end);
                 let name = directive.start + name.start..directive.start + name.end;
-                self.definitions.push(Definition::new(Kind::Type, name, directive.span()));
+                self.definitions.push(Definition::new(DefinitionKind::Type, name, directive.span()));
             }
             keyword @ (b"if" | b"ifdef" | b"ifndef") => {
                 let subject = &text[name_after(word.end)];
@@ -433,7 +434,7 @@ impl Scanner<'_> {
     fn undo_branch(&mut self, start: Conditional, last_end: usize) {
         self.close_to(start.depth, last_end);
         if self.tokens.len() > start.tokens
-            && let Opening::Definition(Kind::Function, name) = self.statement().opening(self.frame().is_code)
+            && let Opening::Definition(DefinitionKind::Function, name) = self.statement().opening(self.frame().is_code)
         {
             self.other_names.push(name);
         }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::definition::Kind;
-use super::language::{Feature, Language, Signatures, Words, is_among};
+use super::definition::DefinitionKind;
+use super::language::{Feature, Keywords, Signatures, SourceLanguage, is_among};
 use super::lexer::{Token, TokenKind};
 
 /// Words that come before parentheses and a brace, or before a call, and name no function or return type.
-const CONTROL: Words = &[
+const CONTROL: Keywords = &[
     "if",
     "else",
     "for",
@@ -36,7 +36,7 @@ const CONTROL: Words = &[
     "is",
 ];
 /// Words whose parentheses hold no parameters.
-const ATTRIBUTES: Words = &[
+const ATTRIBUTES: Keywords = &[
     "__attribute__",
     "__attribute",
     "__declspec",
@@ -55,10 +55,10 @@ const ATTRIBUTES: Words = &[
     "requires",
 ];
 /// Words that follow a declaration's name and parameters.
-const CLAUSES: Words = &["extends", "implements", "permits", "throws", "where", "requires", "final", "rethrows"];
+const CLAUSES: Keywords = &["extends", "implements", "permits", "throws", "where", "requires", "final", "rethrows"];
 
 /// Functions that take a function and give another. So do those whose names start with `with` or `wrap`.
-const WRAPPERS: Words = &[
+const WRAPPERS: Keywords = &[
     "memo",
     "forwardRef",
     "useCallback",
@@ -79,7 +79,7 @@ const PARENTHESES: TokenKind = TokenKind::Group(b'(');
 
 /// What a statement's brace opens.
 pub(super) enum Opening {
-    Definition(Kind, Range<usize>),
+    Definition(DefinitionKind, Range<usize>),
     /// A namespace, or a type with no name, in which functions may be defined.
     Declarations,
     Code,
@@ -89,7 +89,7 @@ pub(super) enum Opening {
 
 pub(super) struct Statement<'a> {
     pub source: &'a [u8],
-    pub language: &'a Language,
+    pub language: &'a SourceLanguage,
     pub tokens: &'a [Token],
 }
 
@@ -147,7 +147,7 @@ impl Statement<'_> {
     }
 
     /// The first keyword among `lists` that is not the name of a member.
-    fn keyword(&self, lists: &[Words]) -> Option<usize> {
+    fn keyword(&self, lists: &[Keywords]) -> Option<usize> {
         let is_keyword =
             |index: usize| self.is_word(index) && lists.iter().any(|words| is_among(words, self.text(index)));
         let first =
@@ -203,27 +203,27 @@ impl Statement<'_> {
                 _ => return None,
             }
         }
-        Some(name.map_or(Opening::Declarations, |name| self.defines(Kind::Type, name)))
+        Some(name.map_or(Opening::Declarations, |name| self.defines(DefinitionKind::Type, name)))
     }
 
-    fn defines(&self, kind: Kind, name: usize) -> Opening {
+    fn defines(&self, kind: DefinitionKind, name: usize) -> Opening {
         Opening::Definition(kind, self.tokens[name].span())
     }
 
     fn by_keyword(&self) -> Option<Opening> {
-        let Language { functions, types, extensions, constructors, .. } = *self.language;
+        let SourceLanguage { functions, types, extensions, constructors, .. } = *self.language;
         let keyword = self.keyword(&[functions, types, extensions, constructors])?;
         let word = self.text(keyword);
         if is_among(constructors, word) {
-            Some(self.defines(Kind::Function, keyword))
+            Some(self.defines(DefinitionKind::Function, keyword))
         } else if is_among(functions, word) {
-            self.function_after(keyword).map(|name| self.defines(Kind::Function, name))
+            self.function_after(keyword).map(|name| self.defines(DefinitionKind::Function, name))
         } else if is_among(extensions, word) {
             let from = self.find(keyword, "for").unwrap_or(keyword) + 1;
             let is_last_name = |&index: &usize| self.is_word(index) && !matches!(self.text(index + 1), b"::" | b".");
             let name =
                 self.outer(from).filter(is_last_name).find(|&index| !matches!(self.text(index), b"dyn" | b"mut"));
-            Some(self.defines(Kind::Extension, name.unwrap_or(keyword)))
+            Some(self.defines(DefinitionKind::Extension, name.unwrap_or(keyword)))
         } else if self.language.signatures == Signatures::Typed {
             self.find(0, "=").is_none().then(|| self.typed_type_after(keyword))?
         } else {
@@ -232,7 +232,7 @@ impl Statement<'_> {
                 && !is_among(&["extends", "implements", "var", "let", "in", "of", "as"], self.text(name));
             let is_anonymous_class = word == b"class" && (name == self.tokens.len() || self.text(name) == b"extends");
             (is_named && self.text(0) != b"import")
-                .then(|| self.defines(Kind::Type, name))
+                .then(|| self.defines(DefinitionKind::Type, name))
                 .or(is_anonymous_class.then_some(Opening::Declarations))
         }
     }
@@ -364,11 +364,11 @@ impl Statement<'_> {
         {
             return Opening::Literal;
         }
-        let function = |name| self.defines(Kind::Function, name);
+        let function = |name| self.defines(DefinitionKind::Function, name);
         let found = self.by_keyword().or_else(|| match language.signatures {
             Signatures::Never => None,
             Signatures::Typed if let Some(name) = self.function_returning_pointer().filter(|_| !is_in_code) => {
-                Some(Opening::Definition(Kind::Function, name))
+                Some(Opening::Definition(DefinitionKind::Function, name))
             }
             Signatures::Typed => self.typed_signature(is_in_code).map(|(name, has_colon)| {
                 let ends_with_member = self.is_word(self.tokens.len() - 1) || last == b">";
@@ -383,7 +383,7 @@ impl Statement<'_> {
         match found {
             Some(Opening::Definition(kind, _))
                 if is_among(language.before_type_literal, last)
-                    && (kind == Kind::Function || !self.is_word(self.tokens.len() - 1)) =>
+                    && (kind == DefinitionKind::Function || !self.is_word(self.tokens.len() - 1)) =>
             {
                 Opening::Literal
             }
@@ -436,18 +436,18 @@ impl Statement<'_> {
     }
 
     /// What a statement that has ended with no body defines.
-    pub fn without_body(&self, is_in_code: bool) -> Option<(Kind, Range<usize>)> {
+    pub fn without_body(&self, is_in_code: bool) -> Option<(DefinitionKind, Range<usize>)> {
         let language = self.language;
         let span = |index: usize| self.tokens[index].span();
         let named =
             |opening| if let Some(Opening::Definition(kind, name)) = opening { Some((kind, name)) } else { None };
         if let Some(keyword) = self.keyword(&[language.bodiless]) {
             return match self.text(keyword) {
-                b"typedef" => self.typedef_name(keyword).map(|name| (Kind::Type, name)),
+                b"typedef" => self.typedef_name(keyword).map(|name| (DefinitionKind::Type, name)),
                 // `import { type Name }` defines nothing.
                 _ if language.has(Feature::TypeStatements) && self.find(keyword, "=").is_none() => None,
-                b"using" => (self.text(keyword + 2) == b"=").then(|| (Kind::Type, span(keyword + 1))),
-                _ => named(self.by_keyword()).filter(|(kind, _)| *kind == Kind::Type),
+                b"using" => (self.text(keyword + 2) == b"=").then(|| (DefinitionKind::Type, span(keyword + 1))),
+                _ => named(self.by_keyword()).filter(|(kind, _)| *kind == DefinitionKind::Type),
             };
         }
         let name = match language.signatures {
@@ -458,7 +458,7 @@ impl Statement<'_> {
             }
             _ => return named(Statement { tokens: &self.tokens[..self.find(0, "=")?], ..*self }.by_keyword()),
         };
-        Some((Kind::Function, span(name)))
+        Some((DefinitionKind::Function, span(name)))
     }
 
     /// Whether it ends with a decorator, which belongs to what comes on the next line.

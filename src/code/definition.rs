@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum DefinitionKind {
     Function,
     /// A type, a macro or a heading.
     Type,
@@ -16,7 +16,7 @@ pub(super) enum Kind {
 /// Its places are indexes into the text.
 #[derive(Clone, Debug)]
 pub(super) struct Definition {
-    pub kind: Kind,
+    pub kind: DefinitionKind,
     pub name: Range<usize>,
     /// A place in the line that stands for it. That is its name's line, unless the name comes after the body.
     pub title: usize,
@@ -25,7 +25,7 @@ pub(super) struct Definition {
 }
 
 impl Definition {
-    pub fn new(kind: Kind, name: Range<usize>, extent: Range<usize>) -> Self {
+    pub fn new(kind: DefinitionKind, name: Range<usize>, extent: Range<usize>) -> Self {
         Self { kind, title: name.start, name, extent }
     }
 }

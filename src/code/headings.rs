@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::definition::{Definition, Kind};
+use super::definition::{Definition, DefinitionKind};
 
 /// Each line without its terminator, and where it starts.
 fn lines(text: &[u8], range: Range<usize>) -> impl Iterator<Item = (usize, &[u8])> {
@@ -62,7 +62,7 @@ pub(super) fn markdown(text: &[u8]) -> Vec<Definition> {
                 sections[section].extent.end = end;
             }
             open.push((sections.len(), level));
-            sections.push(Definition::new(Kind::Type, name.clone(), name));
+            sections.push(Definition::new(DefinitionKind::Type, name.clone(), name));
         }
         end = if line.is_empty() { end } else { span.end };
     }
@@ -81,7 +81,9 @@ pub(super) fn unindented_lines(text: &[u8], wanted: Range<usize>) -> Vec<Definit
         let span = start..start + line.len();
         match functions.last_mut() {
             _ if starts_function(start) && start >= wanted.end => break,
-            _ if starts_function(start) => functions.push(Definition::new(Kind::Extension, span.clone(), span)),
+            _ if starts_function(start) => {
+                functions.push(Definition::new(DefinitionKind::Extension, span.clone(), span))
+            }
             Some(last) => last.extent.end = span.end,
             None => {}
         }

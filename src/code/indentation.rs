@@ -3,8 +3,8 @@
 use bstr::ByteSlice;
 use memchr::memrchr;
 
-use super::definition::{Definition, Kind};
-use super::language::{Blocks, Feature, Language, is_among};
+use super::definition::{Definition, DefinitionKind};
+use super::language::{Blocks, Feature, SourceLanguage, is_among};
 use super::lexer::{Lexer, Token, TokenKind};
 use super::spans::line_end;
 
@@ -63,7 +63,7 @@ fn with_trailing_comments(source: &[u8], mut end: usize, next: usize, least: usi
 }
 
 /// The definitions that start before `wanted_to`, and perhaps more.
-pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<Definition> {
+pub(super) fn scan(source: &[u8], language: &SourceLanguage, wanted_to: usize) -> Vec<Definition> {
     let has_end_word = language.blocks == Blocks::EndWord;
     let mut definitions = Vec::<Definition>::new();
     let mut open = Vec::<Open>::new();
@@ -79,7 +79,7 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
         let is_keyword = token.kind == TokenKind::Word
             && (token.starts_line || !matches!(last.text(source), b"." | b":" | b"def"))
             && source.get(token.end) != Some(&b':');
-        let kind = [(language.functions, Kind::Function), (language.types, Kind::Type)]
+        let kind = [(language.functions, DefinitionKind::Function), (language.types, DefinitionKind::Type)]
             .into_iter()
             .find_map(|(words, kind)| (is_keyword && is_among(words, text)).then_some(kind));
         let is_end = has_end_word && is_keyword && text == b"end";
@@ -111,7 +111,7 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
         }
 
         if let Some((kind, name)) = kind.and_then(|kind| Some((kind, name_after(source, token)?)))
-            && (kind == Kind::Function || &source[name.clone()][..1] != b"<")
+            && (kind == DefinitionKind::Function || &source[name.clone()][..1] != b"<")
         {
             if name.end > this_line_end {
                 this_line_end = line_end(source, name.end);
@@ -131,7 +131,9 @@ pub(super) fn scan(source: &[u8], language: &Language, wanted_to: usize) -> Vec<
                     && matches!(source[name.end..end].trim_ascii_start(), [b'[', ..] | [b'=', b' ', ..])
             };
             definitions.extend(
-                name_after(source, token).filter(is_alias).map(|name| Definition::new(Kind::Minor, name, start..end)),
+                name_after(source, token)
+                    .filter(is_alias)
+                    .map(|name| Definition::new(DefinitionKind::Minor, name, start..end)),
             );
         }
         match token.kind {

@@ -1,8 +1,8 @@
 //! What the scanner must know of a language.
 
-pub(super) type Words = &'static [&'static str];
+pub(super) type Keywords = &'static [&'static str];
 
-pub(super) fn is_among(words: Words, text: &[u8]) -> bool {
+pub(super) fn is_among(words: Keywords, text: &[u8]) -> bool {
     words.iter().any(|word| word.len() == text.len() && word.as_bytes()[0] == text[0] && word.as_bytes() == text)
 }
 
@@ -28,7 +28,7 @@ pub(super) enum Signatures {
 
 /// How a string holds its own closing quote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Escapes {
+pub(super) enum QuoteEscape {
     None,
     Backslash,
     Doubled,
@@ -40,7 +40,7 @@ pub(super) enum Interpolation {
     None,
     /// After one of these marks. One that ends with a bracket or a backquote runs to its match, and any other is
     /// followed by a variable's name.
-    After(Words),
+    After(Keywords),
     /// In braces, where `{{` is a brace and a colon starts a format.
     Braces,
 }
@@ -50,7 +50,7 @@ pub(super) enum Interpolation {
 pub(super) struct Quote {
     pub open: &'static str,
     pub close: &'static str,
-    pub escapes: Escapes,
+    pub escapes: QuoteEscape,
     pub spans_lines: bool,
     pub interpolation: Interpolation,
 }
@@ -61,7 +61,7 @@ impl Quote {
         Self {
             open: mark,
             close: mark,
-            escapes: Escapes::Backslash,
+            escapes: QuoteEscape::Backslash,
             spans_lines: false,
             interpolation: Interpolation::None,
         }
@@ -73,10 +73,10 @@ impl Quote {
 
     /// One that spans lines, and in which a backslash is like any other byte.
     pub const fn raw(open: &'static str, close: &'static str) -> Self {
-        Self { close, escapes: Escapes::None, ..Self::lines(open) }
+        Self { close, escapes: QuoteEscape::None, ..Self::lines(open) }
     }
 
-    pub const fn with_code(self, marks: Words) -> Self {
+    pub const fn with_code(self, marks: Keywords) -> Self {
         Self { interpolation: Interpolation::After(marks), ..self }
     }
 
@@ -144,14 +144,14 @@ pub(super) enum Page {
 }
 
 #[derive(Debug)]
-pub(crate) struct Language {
+pub(crate) struct SourceLanguage {
     /// The ends of file names, and whole names that start with a dot or a capital.
-    pub(super) names: Words,
+    pub(super) names: Keywords,
     /// The programs that a `#!` line may name.
-    pub(super) interpreters: Words,
+    pub(super) interpreters: Keywords,
     pub(super) blocks: Blocks,
     pub(super) page: Option<Page>,
-    pub(super) line_comments: Words,
+    pub(super) line_comments: Keywords,
     pub(super) block_comments: &'static [Quote],
     /// A longer opener comes before its prefixes.
     pub(super) strings: &'static [Quote],
@@ -162,18 +162,18 @@ pub(crate) struct Language {
     pub(super) features: &'static [Feature],
     pub(super) signatures: Signatures,
     /// The keywords that come before the name of a function, of a type, or of a type that is extended.
-    pub(super) functions: Words,
-    pub(super) types: Words,
-    pub(super) extensions: Words,
+    pub(super) functions: Keywords,
+    pub(super) types: Keywords,
+    pub(super) extensions: Keywords,
     /// Keywords that are a function's whole name.
-    pub(super) constructors: Words,
+    pub(super) constructors: Keywords,
     /// Those of `types` that define one even with no body.
-    pub(super) bodiless: Words,
+    pub(super) bodiless: Keywords,
     /// After these, a brace in a declaration opens a type and not the body.
-    pub(super) before_type_literal: Words,
+    pub(super) before_type_literal: Keywords,
 }
 
-impl Language {
+impl SourceLanguage {
     /// What most languages with braces share.
     pub(super) const BASE: Self = Self {
         names: &[],

@@ -3,18 +3,18 @@
 use bstr::ByteSlice;
 
 use super::language::Feature::*;
-use super::language::{Blocks, Escapes, Language, Page, Quote, Signatures, is_among};
+use super::language::{Blocks, Page, Quote, QuoteEscape, Signatures, SourceLanguage, is_among};
 
-const C: Language = Language {
+const C: SourceLanguage = SourceLanguage {
     names: &["c"],
     features: &[Preprocessor],
     signatures: Signatures::Typed,
     types: &["struct", "union", "enum"],
     bodiless: &["typedef"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const CPP: Language = Language {
+const CPP: SourceLanguage = SourceLanguage {
     names: &["h", "cc", "cpp", "cxx", "c++", "hh", "hpp", "hxx", "h++", "inl", "ipp", "tcc", "cu", "cuh", "C", "H"],
     features: &[Preprocessor, DelimitedStrings, OperatorNames, InitializerLists],
     types: &["class", "struct", "union", "enum"],
@@ -22,9 +22,9 @@ const CPP: Language = Language {
     ..C
 };
 
-const VERBATIM: Quote = Quote { escapes: Escapes::Doubled, ..Quote::raw("@\"", "\"") };
+const VERBATIM: Quote = Quote { escapes: QuoteEscape::Doubled, ..Quote::raw("@\"", "\"") };
 
-const CSHARP: Language = Language {
+const CSHARP: SourceLanguage = SourceLanguage {
     names: &["cs", "csx"],
     strings: &[
         VERBATIM.opened_by("@$\"").with_braces(),
@@ -39,10 +39,10 @@ const CSHARP: Language = Language {
     signatures: Signatures::Typed,
     types: &["class", "struct", "interface", "enum", "record"],
     bodiless: &["record"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const GO: Language = Language {
+const GO: SourceLanguage = SourceLanguage {
     names: &["go"],
     strings: &[Quote::line("\""), Quote::line("'"), Quote::raw("`", "`")],
     features: &[Receivers, OptionalSemicolons],
@@ -50,18 +50,18 @@ const GO: Language = Language {
     types: &["type"],
     bodiless: &["type"],
     before_type_literal: &["interface", "struct"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const JAVA: Language = Language {
+const JAVA: SourceLanguage = SourceLanguage {
     names: &["java"],
     strings: &[Quote::lines("\"\"\""), Quote::line("\""), Quote::line("'")],
     signatures: Signatures::Typed,
     types: &["class", "interface", "enum", "record"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const JAVASCRIPT: Language = Language {
+const JAVASCRIPT: SourceLanguage = SourceLanguage {
     names: &["js", "mjs", "cjs", "jsx"],
     interpreters: &["node", "nodejs", "bun"],
     strings: &[Quote::line("\""), Quote::line("'"), Quote::lines("`").with_code(&["${"])],
@@ -70,10 +70,10 @@ const JAVASCRIPT: Language = Language {
     signatures: Signatures::Bare,
     functions: &["function"],
     types: &["class"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const TYPESCRIPT: Language = Language {
+const TYPESCRIPT: SourceLanguage = SourceLanguage {
     names: &["ts", "mts", "cts"],
     features: &[RegexLiterals, BoundFunctions, OptionalSemicolons, TypeStatements],
     interpreters: &["deno", "ts-node", "tsx"],
@@ -83,17 +83,17 @@ const TYPESCRIPT: Language = Language {
     ..JAVASCRIPT
 };
 
-const TSX: Language = Language {
+const TSX: SourceLanguage = SourceLanguage {
     names: &["tsx"],
     interpreters: &[],
     features: &[RegexLiterals, BoundFunctions, OptionalSemicolons, TypeStatements, Jsx],
     ..TYPESCRIPT
 };
 
-const VUE: Language = Language { names: &["vue"], interpreters: &[], page: Some(Page::Vue), ..TYPESCRIPT };
-const SVELTE: Language = Language { names: &["svelte"], page: Some(Page::Svelte), ..VUE };
+const VUE: SourceLanguage = SourceLanguage { names: &["vue"], interpreters: &[], page: Some(Page::Vue), ..TYPESCRIPT };
+const SVELTE: SourceLanguage = SourceLanguage { names: &["svelte"], page: Some(Page::Svelte), ..VUE };
 
-const KOTLIN: Language = Language {
+const KOTLIN: SourceLanguage = SourceLanguage {
     names: &["kt", "kts"],
     interpreters: &["kotlin"],
     strings: &[
@@ -106,12 +106,12 @@ const KOTLIN: Language = Language {
     types: &["class", "interface", "object", "typealias"],
     constructors: &["constructor"],
     bodiless: &["class", "interface", "object", "typealias"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
 const PHP_STRING: Quote = Quote::lines("\"").with_code(&["{$", "${", "$"]);
 
-const PHP: Language = Language {
+const PHP: SourceLanguage = SourceLanguage {
     page: Some(Page::Php),
     names: &["php", "phtml"],
     interpreters: &["php"],
@@ -120,10 +120,10 @@ const PHP: Language = Language {
     here_document: Some(PHP_STRING.opened_by("<<<")),
     functions: &["function"],
     types: &["class", "interface", "trait", "enum"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const PYTHON: Language = Language {
+const PYTHON: SourceLanguage = SourceLanguage {
     names: &["py", "pyi", "pyw", "bzl", "SConstruct"],
     interpreters: &["python", "pypy", "uv"],
     blocks: Blocks::Indentation,
@@ -133,12 +133,12 @@ const PYTHON: Language = Language {
     features: &[PrefixedStrings, TypeStatements],
     functions: &["def"],
     types: &["class"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
 pub(super) const RUBY_STRING: Quote = Quote::lines("\"").with_code(&["#{", "#@@", "#@", "#$"]);
 
-const RUBY: Language = Language {
+const RUBY: SourceLanguage = SourceLanguage {
     names: &["rb", "rake", "gemspec", "ru", "Rakefile", "Gemfile"],
     interpreters: &["ruby"],
     blocks: Blocks::EndWord,
@@ -150,10 +150,10 @@ const RUBY: Language = Language {
     features: &[RegexLiterals, PercentLiterals],
     functions: &["def"],
     types: &["class", "module"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const RUST: Language = Language {
+const RUST: SourceLanguage = SourceLanguage {
     names: &["rs"],
     strings: &[Quote::lines("\""), Quote::line("'")],
     features: &[NestedComments, Lifetimes, HashedStrings],
@@ -161,12 +161,12 @@ const RUST: Language = Language {
     types: &["struct", "enum", "union", "trait", "type", "macro_rules"],
     extensions: &["impl"],
     bodiless: &["struct", "type", "macro_rules"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
 const SHELL_STRING: Quote = Quote::lines("\"").with_code(&["$(", "${", "`", "$"]);
 
-const SHELL: Language = Language {
+const SHELL: SourceLanguage = SourceLanguage {
     names: &["sh", "bash", "zsh", "ksh", "bats", ".bashrc", ".bash_profile", ".profile", ".zshrc", "PKGBUILD"],
     interpreters: &["sh", "bash", "zsh", "ksh", "dash", "ash"],
     line_comments: &["#"],
@@ -177,10 +177,10 @@ const SHELL: Language = Language {
     features: &[ShellWords, OptionalSemicolons],
     signatures: Signatures::Bare,
     functions: &["function"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const SWIFT: Language = Language {
+const SWIFT: SourceLanguage = SourceLanguage {
     names: &["swift"],
     interpreters: &["swift"],
     strings: &[Quote::lines("\"\"\"").with_code(&["\\("]), Quote::line("\"").with_code(&["\\("])],
@@ -190,18 +190,19 @@ const SWIFT: Language = Language {
     extensions: &["extension"],
     constructors: &["init", "deinit", "subscript"],
     bodiless: &["typealias"],
-    ..Language::BASE
+    ..SourceLanguage::BASE
 };
 
-const MARKDOWN: Language = Language { names: &["md", "markdown", "mdx"], blocks: Blocks::Headings, ..Language::BASE };
+const MARKDOWN: SourceLanguage =
+    SourceLanguage { names: &["md", "markdown", "mdx"], blocks: Blocks::Headings, ..SourceLanguage::BASE };
 
-pub(crate) static LANGUAGES: [Language; 18] = [
+pub(crate) static LANGUAGES: [SourceLanguage; 18] = [
     C, CPP, CSHARP, GO, JAVA, JAVASCRIPT, KOTLIN, PHP, PYTHON, RUBY, RUST, SHELL, SWIFT, TYPESCRIPT, TSX, VUE, SVELTE,
     MARKDOWN,
 ];
 
 /// The language of a file, by its name, or else by the `#!` in the text that `head` gives.
-pub(crate) fn language_of<'t>(path: &[u8], head: impl FnOnce() -> &'t [u8]) -> Option<&'static Language> {
+pub(crate) fn language_of<'t>(path: &[u8], head: impl FnOnce() -> &'t [u8]) -> Option<&'static SourceLanguage> {
     // A member of an archive is called `ARCHIVE{MEMBER}`.
     let mut name = path.trim_end_with(|c| c == '}').rsplit(|byte| b"/{".contains(byte)).next()?;
     for suffix in [".gz", ".zst", ".xz", ".bz2", ".lz4"] {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::language::{Feature, Language};
+use super::language::{Feature, SourceLanguage};
 use super::spans::{Span, SpanScanner};
 use crate::simd::SetFinder;
 
@@ -50,7 +50,7 @@ enum Class {
 
 pub(super) struct Lexer<'a> {
     text: &'a [u8],
-    language: &'a Language,
+    language: &'a SourceLanguage,
     classes: [Class; 256],
     at: usize,
     spans: SpanScanner<'a>,
@@ -66,7 +66,7 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a [u8], language: &'a Language) -> Self {
+    pub fn new(text: &'a [u8], language: &'a SourceLanguage) -> Self {
         let mut classes = const {
             let mut classes = [Class::Name; 256];
             let mut byte = 0_u8;

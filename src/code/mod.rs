@@ -11,7 +11,7 @@ mod lexer;
 mod outline;
 mod spans;
 
-pub(crate) use self::language::Language;
+pub(crate) use self::language::SourceLanguage;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::languages::LANGUAGES;
 pub(crate) use self::languages::language_of;

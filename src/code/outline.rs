@@ -5,8 +5,8 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use memchr::memrchr;
 
-use super::definition::{Definition, Kind};
-use super::language::{Blocks, Language};
+use super::definition::{Definition, DefinitionKind};
+use super::language::{Blocks, SourceLanguage};
 use super::spans::line_end;
 use super::{braces, headings, indentation};
 use crate::simd::count_byte;
@@ -55,7 +55,7 @@ impl LineFinder<'_> {
 }
 
 /// The start of the comments and attributes that stand directly above the line at `start`.
-fn with_comments_above(text: &[u8], mut start: usize, language: &Language) -> usize {
+fn with_comments_above(text: &[u8], mut start: usize, language: &SourceLanguage) -> usize {
     /// Looking no further for the start of a block comment keeps the work linear.
     const MAX_COMMENT_BYTES: usize = 16 << 10;
     let line_start = |end: usize| memrchr(b'\n', &text[..end]).map_or(0, |end| end + 1);
@@ -81,7 +81,7 @@ fn with_comments_above(text: &[u8], mut start: usize, language: &Language) -> us
 
 impl Outline {
     /// Covers at least these ranges of lines, which are in order. With a language, `text` must be the whole file.
-    pub fn new(text: &[u8], language: Option<&Language>, lines: &[Range<usize>]) -> Self {
+    pub fn new(text: &[u8], language: Option<&SourceLanguage>, lines: &[Range<usize>]) -> Self {
         let wanted = lines.first().zip(lines.last()).map_or(0..0, |(first, last)| first.start..last.end);
         let mut definitions = match language.map(|language| (language, language.blocks)) {
             Some((language, Blocks::Braces)) => braces::scan(text, language, lines),
@@ -89,7 +89,7 @@ impl Outline {
             Some((_, Blocks::Headings)) => headings::markdown(text),
             None => headings::unindented_lines(text, wanted.clone()),
         };
-        let is_defined = |definition: &&Definition| definition.kind != Kind::Extension;
+        let is_defined = |definition: &&Definition| definition.kind != DefinitionKind::Extension;
         let mut names = Vec::from_iter(definitions.iter().filter(is_defined).map(|definition| definition.name.clone()));
         names.sort_by_key(|name| name.start);
         definitions.sort_by_key(|definition| definition.title);
@@ -108,7 +108,7 @@ impl Outline {
     }
 }
 
-fn holders(text: &[u8], language: Option<&Language>, definitions: &[Definition], origin: usize) -> Vec<Holder> {
+fn holders(text: &[u8], language: Option<&SourceLanguage>, definitions: &[Definition], origin: usize) -> Vec<Holder> {
     // The first, the title's and the last line of each definition, found in one pass.
     let places = |definition: &Definition| {
         let Range { start, end } = definition.extent;
@@ -126,10 +126,10 @@ fn holders(text: &[u8], language: Option<&Language>, definitions: &[Definition],
         definitions.iter().zip(lines.as_chunks().0)
     {
         // What is defined within one line of a function is part of that function.
-        if (title_line == last_line || definition.kind == Kind::Minor) && definition.title < function_end {
+        if (title_line == last_line || definition.kind == DefinitionKind::Minor) && definition.title < function_end {
             continue;
         }
-        if definition.kind == Kind::Function {
+        if definition.kind == DefinitionKind::Function {
             function_end = function_end.max(definition.extent.end);
         }
         let start = match (holders.last().filter(|before| before.title >= first.start), language) {

@@ -30,7 +30,7 @@ impl Chosen {
     }
 }
 
-pub(super) struct Choice {
+pub(super) struct EditChoice {
     /// The files that have a match, in order and each once.
     pub files: Vec<Chosen>,
     /// The temporary files of other edits, dead or alive.
@@ -102,7 +102,7 @@ pub(super) fn choose(
     operands: Vec<Operand>,
     sink: &mut dyn EditSink,
     summary: &mut EditSummary,
-) -> Result<Choice, SearchError> {
+) -> Result<EditChoice, SearchError> {
     let mut searched = Vec::new();
     let mut directories = BTreeSet::new();
     for operand in operands {
@@ -157,5 +157,5 @@ pub(super) fn choose(
     }
     let mut temporaries = std::mem::take(&mut *passed.temporaries.lock().expect("no worker panics"));
     temporaries.extend(directories.iter().flat_map(|directory| temporaries_in(directory)));
-    Ok(Choice { files, temporaries })
+    Ok(EditChoice { files, temporaries })
 }

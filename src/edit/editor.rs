@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::choose::{Choice, Chosen, choose};
+use super::choose::{Chosen, EditChoice, choose};
 use super::diff::Differ;
 use super::failure::{Failure, StepHook};
 use super::flush::Flusher;
@@ -13,7 +13,7 @@ use super::names::Here;
 use super::original::Original;
 use super::replacements::Replacements;
 use super::rewrite::{Rewrite, Rewritten};
-use super::sink::{EditSink, EditSummary, Replaced};
+use super::sink::{EditSink, EditSummary, FileMatches};
 use super::staged::Staged;
 use super::text::TextReader;
 use super::{slips, temporary};
@@ -150,7 +150,7 @@ impl Editor {
     ) -> Result<EditSummary, SearchError> {
         let cancel = sink.cancel_token();
         let mut summary = EditSummary::default();
-        let Choice { files, temporaries } = choose(&self.finder, self.rules(), operands, sink, &mut summary)?;
+        let EditChoice { files, temporaries } = choose(&self.finder, self.rules(), operands, sink, &mut summary)?;
         if mode != EditMode::Diff {
             temporaries.iter().for_each(|path| temporary::remove_if_abandoned(path));
         }
@@ -168,7 +168,7 @@ impl Editor {
                 .inspect_err(|failure| _ = has_failed.fetch_or(matches!(failure, Failure::Fatal(_)), Ordering::Relaxed))
         };
 
-        let mut staged = Vec::<(&Chosen, Replaced, Staged)>::new();
+        let mut staged = Vec::<(&Chosen, FileMatches, Staged)>::new();
         let of_diff = |source| SearchError::Input { path: "the diff".into(), source };
         // A diff that waits for its turn may hold a temporary file open, so few are made at a time.
         for group in files.chunks(if mode == EditMode::Write { 1024 } else { 8 }) {
@@ -236,7 +236,7 @@ impl Editor {
         self.request.progress.add_total(size);
         let repertoire = self.request.reading.encoding.map_or(Repertoire::Whole, |encoding| encoding.repertoire);
         let reader = TextReader::new(&old.input.file, size, self.replacer.read_options(), repertoire)?;
-        let replaced = Replaced { matches: 0, spellings: self.request.pattern.keep_case.then(Default::default) };
+        let replaced = FileMatches { matches: 0, spellings: self.request.pattern.keep_case.then(Default::default) };
         let rewrite = Rewrite::new(&old, reader, differ, flusher, replaced)?;
         let replacements = Replacements { rewrite: Ok(rewrite).into(), cancel: cancel.clone() };
         self.replacer.run([target], &replacements).map_err(|error| Failure::Fatal(io::Error::other(error)))?;

@@ -4,8 +4,8 @@ use super::diff::{Diff, Differ};
 use super::failure::Failure;
 use super::flush::Flusher;
 use super::original::Original;
-use super::sink::Replaced;
-use super::staged::{Draft, Staged};
+use super::sink::FileMatches;
+use super::staged::{Staged, UnfinishedFile};
 use super::text::TextReader;
 use crate::searcher::Replacement;
 
@@ -13,7 +13,7 @@ use crate::searcher::Replacement;
 struct Outputs<'a> {
     differ: Option<Differ>,
     /// It is started at the first byte that differs, so that a file which would stay the same is not touched.
-    draft: Option<Draft<'a>>,
+    draft: Option<UnfinishedFile<'a>>,
     /// How many of the old file's bytes have been passed.
     offset: u64,
 }
@@ -35,14 +35,14 @@ pub(super) struct Rewrite<'a> {
     /// A match as the file stores it, and its replacement.
     stored_old: Vec<u8>,
     stored_new: Vec<u8>,
-    replaced: Replaced,
+    replaced: FileMatches,
     is_different: bool,
 }
 
 /// What has been made for one file.
 #[derive(Default)]
 pub(super) struct Rewritten {
-    pub replaced: Replaced,
+    pub replaced: FileMatches,
     pub is_different: bool,
     pub diff: Option<Diff>,
     pub staged: Option<Staged>,
@@ -54,7 +54,7 @@ impl<'a> Rewrite<'a> {
         mut reader: TextReader<'a>,
         differ: Option<Differ>,
         flusher: Option<&'a Flusher<'a>>,
-        replaced: Replaced,
+        replaced: FileMatches,
     ) -> Result<Self, Failure> {
         let mut outputs = Outputs { differ, draft: None, offset: 0 };
         reader.read_mark(&mut |stored, text| outputs.keep(stored, text))?;
@@ -80,7 +80,7 @@ impl<'a> Rewrite<'a> {
         reader.encode(new, stored_new)?;
         self.is_different = true;
         if let (None, Some(flusher)) = (&outputs.draft, self.flusher) {
-            outputs.draft = Some(Draft::new(self.old, outputs.offset, flusher)?);
+            outputs.draft = Some(UnfinishedFile::new(self.old, outputs.offset, flusher)?);
         }
         outputs.differ.iter_mut().try_for_each(|differ| differ.replace(old, new)).map_err(Failure::Fatal)?;
         outputs.draft.iter_mut().try_for_each(|draft| draft.write(stored_new))

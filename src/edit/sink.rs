@@ -39,14 +39,14 @@ pub trait EditSink: Send {
 
 /// The matches that were replaced in one file.
 #[derive(Default)]
-pub(super) struct Replaced {
+pub(super) struct FileMatches {
     pub matches: u64,
     /// `None` unless they are to be counted.
     pub spellings: Option<BTreeMap<Vec<u8>, u64>>,
 }
 
 impl EditSummary {
-    pub(super) fn add(&mut self, file: &Replaced) {
+    pub(super) fn add(&mut self, file: &FileMatches) {
         self.matches += file.matches;
         self.files += 1;
         file.spellings

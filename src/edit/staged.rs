@@ -57,13 +57,13 @@ fn attribute_failure(error: io::Error) -> Failure {
 }
 
 /// A new file that is being written. Dropping it removes it.
-pub(super) struct Draft<'a> {
+pub(super) struct UnfinishedFile<'a> {
     out: BufWriter<NewFile<'a>>,
     temporary: Temporary,
     is_flushed_later: bool,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> UnfinishedFile<'a> {
     /// Starts it with the first `kept` bytes of the old file.
     pub fn new(old: &Original, kept: u64, flusher: &Flusher<'a>) -> Result<Self, Failure> {
         let metadata = &old.input.metadata;

@@ -2,7 +2,7 @@
 
 use super::Finder;
 use crate::matcher::{
-    self, Boundaries, Boundary, Case, Characters, Kind, Letters, MaxDistance, Metric, Needles, Query,
+    self, Boundaries, Boundary, Characters, Folding, Letters, MaxDistance, Metric, NeedleKind, Needles, Query,
 };
 use crate::{Algorithm, Error, Syntax};
 
@@ -34,7 +34,7 @@ impl FinderBuilder {
     /// # Ok::<(), ssearch::Error>(())
     /// ```
     pub fn syntax(self, syntax: Syntax) -> Self {
-        Self(Query { kind: Kind::from(syntax), ..self.0 })
+        Self(Query { kind: NeedleKind::from(syntax), ..self.0 })
     }
 
     /// Allows up to `most` insertions, deletions or substitutions of characters. A match then spans no newline, and is
@@ -61,7 +61,7 @@ impl FinderBuilder {
 
     /// Whether to ignore case, by Unicode simple folding.
     pub fn ignore_case(self, yes: bool) -> Self {
-        Self(Query { case: if yes { Case::Fold } else { Case::Exact }, ..self.0 })
+        Self(Query { case: if yes { Folding::Fold } else { Folding::Exact }, ..self.0 })
     }
 
     /// Whether a match must have no letter, digit or `_` on either side.

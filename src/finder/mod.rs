@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 pub use self::builder::FinderBuilder;
-use crate::matcher::{Flow, Hit, HitSink, Lines, Matcher};
+use crate::matcher::{Flow, Hit, HitSink, LineReach, Matcher};
 use crate::{Algorithm, Error};
 
 /// How much of a reader is searched at a time.
@@ -118,7 +118,7 @@ impl Finder {
 
     /// The byte that ends a line, if a search must not end inside one.
     fn keeps_whole(&self) -> Option<u8> {
-        (self.0.reach().lines == Lines::Whole).then_some(b'\n')
+        (self.0.reach().lines == LineReach::Whole).then_some(b'\n')
     }
 
     /// Calls `receive` with every match in what `reader` gives, until it breaks. Memory does not grow with the input.

@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::traits::{Framing, TooLong};
-use crate::matcher::{Lines, Matcher, next_line_start};
+use crate::matcher::{LineReach, Matcher, next_line_start};
 
 pub(crate) struct LineFraming {
     pub terminator: u8,
     /// How much of a line the search must see at once.
-    pub reach: Lines,
+    pub reach: LineReach,
     /// In a search across lines, it knows which line ends no match is near.
     pub matcher: Arc<dyn Matcher>,
 }
@@ -17,7 +17,7 @@ pub(crate) struct LineFraming {
 impl Framing for LineFraming {
     fn cut_after(&self, text: &[u8], piece: Range<usize>) -> usize {
         let mut at = piece.end;
-        if self.reach < Lines::Whole {
+        if self.reach < LineReach::Whole {
             return at;
         }
         // Where matches are dense, ever longer steps keep the tests from costing as much as the search. In the end they
@@ -41,7 +41,7 @@ impl Framing for LineFraming {
     }
 
     fn too_long(&self) -> Option<TooLong> {
-        (self.reach == Lines::Multiple).then_some(TooLong::Lines)
+        (self.reach == LineReach::Multiple).then_some(TooLong::Lines)
     }
 
     fn terminator(&self) -> u8 {

@@ -8,7 +8,7 @@ use memchr::memrchr;
 
 use super::traits::{Framing, TooLong};
 use crate::logs::{LinePrefix, Resolution, Stamp, StampReader, TimeLayout};
-use crate::matcher::{Lines, Matcher, first_match_position};
+use crate::matcher::{LineReach, Matcher, first_match_position};
 use crate::simd::ByteMap;
 
 /// On a live pipe, a record is taken to have ended after this much quiet.
@@ -248,7 +248,7 @@ impl Framing for RecordFraming {
 
     fn quiet(&self) -> Option<Duration> {
         let quiet = if self.selects == Selects::Records { QUIET } else { Duration::ZERO };
-        (self.matcher.reach().lines < Lines::Multiple).then_some(quiet)
+        (self.matcher.reach().lines < LineReach::Multiple).then_some(quiet)
     }
 
     fn looks_back_to(&self, text: &[u8], end: usize, context: u64) -> usize {

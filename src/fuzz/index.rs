@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::index::IndexKind;
 use crate::index::fixture::{Fixture, reseal};
-use crate::matcher::Case;
+use crate::matcher::Folding;
 use crate::walk::Rules;
 
 /// All that an index says of a few needles. `None` stands where it says that the file must be read.
@@ -14,13 +14,14 @@ fn answers(fixture: &Fixture, kind: IndexKind) -> Vec<Option<String>> {
         let recalled = fixture
             .words()
             .and_then(|index| index.recall_listed(&Rules::default(), &["ear".into(), "haystack".into()]));
-        let texts =
-            |texts: &[crate::words::Text]| texts.iter().map(|text| format!("{:?}", text.evidence)).collect::<String>();
+        let texts = |texts: &[crate::words::MatchedFile]| {
+            texts.iter().map(|text| format!("{:?}", text.evidence)).collect::<String>()
+        };
         return vec![
             recalled.map(|recalled| format!("{:?} {:?} {}", recalled.totals, recalled.unknown, texts(&recalled.texts))),
         ];
     }
-    let ask = |(needle, case): (&[u8], Case)| {
+    let ask = |(needle, case): (&[u8], Folding)| {
         let index = fixture.operand_index(kind, needle, case)?;
         let listed: Vec<_> = index
             .trusted_listing(&Rules::default(), false, &crate::pipeline::workers::Workers::new(Some(1)), &mut 0)?
@@ -33,7 +34,7 @@ fn answers(fixture: &Fixture, kind: IndexKind) -> Vec<Option<String>> {
         // An index that has been found damaged plans nothing more.
         index.plan(b"root/big").and(plans)
     };
-    [(&b"Latecomer"[..], Case::Exact), (b"ROMANS", Case::Fold), (b"stack\nhay", Case::Exact)].map(ask).into()
+    [(&b"Latecomer"[..], Folding::Exact), (b"ROMANS", Folding::Fold), (b"stack\nhay", Folding::Exact)].map(ask).into()
 }
 
 /// Changes bytes of an index. It must give the same answers or none.

@@ -1,7 +1,7 @@
 //! The parsers of timestamps and fields, against `jiff` and `serde_json`.
 
 use crate::logs::fields::FieldReader;
-use crate::logs::{self, Clock, Moment, Resolution, Span, StampReader, TimeWindow};
+use crate::logs::{self, Clock, Moment, Resolution, StampReader, TimeSpan, TimeWindow};
 
 /// The fields that are read from a line are those that `serde_json` finds, and it takes the same lines for objects.
 pub fn fields(line: &[u8]) {
@@ -49,7 +49,7 @@ pub fn timestamps(text: &[u8]) {
         assert_eq!(stamp, StampReader::new(&layout, resolution).read(line, line.len()));
         if let Some((window, stamp)) = window.zip(stamp) {
             let time = Clock::new(Moment::at(1 << 31)).time(stamp);
-            assert!(!window.contains(time) || window.overlaps(Span::of(time).widened(90)));
+            assert!(!window.contains(time) || window.overlaps(TimeSpan::of(time).widened(90)));
         }
     }
 }

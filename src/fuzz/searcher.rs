@@ -48,7 +48,7 @@ fn pattern_search(input: &[u8]) -> Option<(Request, usize, &[u8])> {
     let mut request = of_bytes(Request { needles: query.needles, ..Request::default() });
     request.policy = if syntax == Syntax::Rust { Policy::ripgrep() } else { Policy::grep() };
     request.pattern.syntax = Some(syntax);
-    request.pattern.case = if query.case == matcher::Case::Exact { Case::Sensitive } else { Case::Insensitive };
+    request.pattern.case = if query.case == matcher::Folding::Exact { Case::Sensitive } else { Case::Insensitive };
     request.pattern.boundary = query.edges.boundary;
     request.pattern.unicode = query.edges.characters == Characters::Utf8;
     request.pattern.line_end = query.edges.line_end;

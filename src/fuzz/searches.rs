@@ -13,8 +13,8 @@ pub fn kernels(input: &[u8]) {
     let Some((&[options, count, chunk_end], rest)) = input.split_first_chunk() else { return };
     let mut fields: Vec<&[u8]> = rest.splitn(usize::from(count % 40) + 2, |&byte| byte == 0xff).collect();
     let text = fields.pop().unwrap_or_default().repeat(if options & 6 == 6 { 12 } else { 1 });
-    let case = if options & 1 == 1 { Case::Fold } else { Case::Exact };
-    fields.retain(|needle| !needle.is_empty() && (case == Case::Exact || str::from_utf8(needle).is_ok()));
+    let case = if options & 1 == 1 { Folding::Fold } else { Folding::Exact };
+    fields.retain(|needle| !needle.is_empty() && (case == Folding::Exact || str::from_utf8(needle).is_ok()));
     let Some(needles) = Needles::from_list(fields).ok().filter(|needles| !needles.is_empty()) else { return };
     let all = oracle::occurrences(&needles, case, &text);
     let needles = Arc::new(needles);
@@ -38,7 +38,7 @@ pub(super) fn query(options: u8, input: &[u8]) -> Option<(Query, &[u8])> {
         characters: [Characters::Utf8, Characters::Bytes][bits(2, 1)],
         line_end: [LineEnd::Newline, LineEnd::Text][bits(3, 1)],
     };
-    let case = [Case::Exact, Case::Fold][bits(4, 1)].among(edges.characters);
+    let case = [Folding::Exact, Folding::Fold][bits(4, 1)].among(edges.characters);
     let simd = SimdLevel::available().take(1 + bits(5, 2)).last()?;
     let needles = Needles::from_list(fields).ok().filter(|needles| !needles.is_empty() && !needles.may_hold(b'\n'))?;
     Some((Query { edges, case, simd, ..Query::new(needles) }, text))
@@ -68,7 +68,7 @@ fn compare(query: &Query, oracle: Algorithm, others: &[Algorithm], text: &[u8]) 
 /// Grep's syntaxes, and the filters against the automaton alone.
 pub fn patterns(input: &[u8]) {
     let Some((query, text)) = input.split_first().and_then(|(&options, rest)| query(options, rest)) else { return };
-    let kind = Kind::Pattern(if input[0] < 0x80 { PosixSyntax::Extended } else { PosixSyntax::Basic });
+    let kind = NeedleKind::Pattern(if input[0] < 0x80 { PosixSyntax::Extended } else { PosixSyntax::Basic });
     if query.needles.longest() <= MAX_PATTERN_BYTES {
         // A lone line would go straight to the automaton.
         let text = [b"\n", text].concat();
@@ -80,8 +80,8 @@ pub fn patterns(input: &[u8]) {
 pub fn translations(input: &[u8]) {
     let Some((query, text)) = input.split_first().and_then(|(&options, rest)| query(options, rest)) else { return };
     let query = match input[0] < 0x80 {
-        true => Query { kind: Kind::Rust, dialect: Dialect::Ripgrep, ..query },
-        false => Query { kind: Kind::Perl, ..query },
+        true => Query { kind: NeedleKind::Rust, dialect: Dialect::Ripgrep, ..query },
+        false => Query { kind: NeedleKind::Perl, ..query },
     };
     if query.needles.longest() <= MAX_PATTERN_BYTES {
         compare(&query, Algorithm::Dfa, &[Algorithm::Auto, Algorithm::Narrow], &[b"\n", text].concat());

@@ -12,7 +12,7 @@ use crate::logs::{Moment, Time};
 
 /// A commit's place in the history.
 #[derive(Clone)]
-pub(crate) struct Node {
+pub(crate) struct CommitNode {
     pub id: ObjectId,
     pub tree: ObjectId,
     pub parents: SmallVec<[ObjectId; 1]>,
@@ -64,7 +64,7 @@ fn time_of(signature: &[u8]) -> Option<Time> {
 }
 
 impl Objects {
-    pub(super) fn node(&self, id: ObjectId) -> io::Result<Node> {
+    pub(super) fn node(&self, id: ObjectId) -> io::Result<CommitNode> {
         let object = self.read(id, Kind::Commit)?;
         let parse = |hex: &[u8]| ObjectId::from_hex(hex).ok().filter(|id| id.kind() == self.hash);
         let tree = headers(&object, "tree").next().and_then(parse);
@@ -72,7 +72,7 @@ impl Objects {
         let (tree, parents) =
             tree.zip(parents).ok_or_else(|| io::Error::other(format!("git's commit {id} is damaged")))?;
         let time = headers(&object, "committer").next().and_then(time_of);
-        Ok(Node { id, tree, parents, time: time.unwrap_or(Time { wall: Moment::at(0), instant: Moment::at(0) }) })
+        Ok(CommitNode { id, tree, parents, time: time.unwrap_or(Time { wall: Moment::at(0), instant: Moment::at(0) }) })
     }
 
     /// What a tag leads to, through any other tags. Any other object leads to itself.
@@ -89,7 +89,7 @@ impl Objects {
         Err(io::Error::other(format!("git's tag {id} is damaged")))
     }
 
-    pub fn describe(&self, node: &Node) -> io::Result<Commit> {
+    pub fn describe(&self, node: &CommitNode) -> io::Result<Commit> {
         let object = self.read(node.id, Kind::Commit)?;
         let author = headers(&object, "author").next().and_then(|signature| signature.split_str("<").next());
         let subject = message(&object).trim_ascii_start().lines().take_while(|line| !line.trim_ascii().is_empty());

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use gix_hash::ObjectId;
 use smallvec::SmallVec;
 
-use super::commit::Node;
+use super::commit::CommitNode;
 use super::repository::Repository;
 
 /// Like git, a walk reads this many more excluded commits than their dates call for, in case a clock was wrong.
@@ -23,12 +23,12 @@ pub(crate) struct CommitRange {
 
 /// A commit, with the tree of each parent.
 pub(crate) struct WalkedCommit {
-    pub node: Node,
+    pub node: CommitNode,
     pub parent_trees: SmallVec<[ObjectId; 1]>,
 }
 
 struct Vertex {
-    node: Node,
+    node: CommitNode,
     /// `None` until the parents have been read. Those that cannot be are left out.
     parents: Option<SmallVec<[usize; 2]>>,
     is_excluded: bool,
@@ -190,7 +190,7 @@ impl Repository {
     }
 
     /// The newest common ancestor that is no ancestor of another.
-    pub fn merge_base(&self, ours: ObjectId, theirs: ObjectId) -> io::Result<Option<Node>> {
+    pub fn merge_base(&self, ours: ObjectId, theirs: ObjectId) -> io::Result<Option<CommitNode>> {
         let included = if ours == theirs { vec![ours] } else { self.common_ancestors(ours, theirs)? };
         let first = DateOrder::new(self, &CommitRange { included, excluded: Vec::new() }).next();
         Ok(first.transpose()?.map(|commit| commit.node))

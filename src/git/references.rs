@@ -8,7 +8,7 @@ use gix_hash::ObjectId;
 use gix_ref::file::Store;
 
 use super::errors::unreadable;
-use super::reftable::{LogEntry, Tables, Target};
+use super::reftable::{LogEntry, RefTarget, Tables};
 
 /// Git follows no more symbolic references in a row.
 const MAX_LINKS: usize = 5;
@@ -41,7 +41,7 @@ impl References {
         Ok(Self::Tables(tables))
     }
 
-    fn target(&self, name: &[u8]) -> io::Result<Option<Target>> {
+    fn target(&self, name: &[u8]) -> io::Result<Option<RefTarget>> {
         let store = match self {
             Self::Files(store) => store,
             Self::Tables(tables) => return Ok(tables.references.get(name).cloned()),
@@ -52,8 +52,8 @@ impl References {
         };
         let found = store.try_find(partial).map_err(failure)?.filter(|found| found.name.as_bstr() == name);
         Ok(found.map(|found| match found.target {
-            gix_ref::Target::Object(id) => Target::Object(id),
-            gix_ref::Target::Symbolic(name) => Target::Symbolic(name.as_bstr().to_vec()),
+            gix_ref::Target::Object(id) => RefTarget::Object(id),
+            gix_ref::Target::Symbolic(name) => RefTarget::Symbolic(name.as_bstr().to_vec()),
         }))
     }
 
@@ -62,8 +62,8 @@ impl References {
         let mut name = name.to_vec();
         for _ in 0..=MAX_LINKS {
             match self.target(&name)? {
-                Some(Target::Symbolic(next)) => name = next,
-                Some(Target::Object(id)) => return Ok((name, Some(id))),
+                Some(RefTarget::Symbolic(next)) => name = next,
+                Some(RefTarget::Object(id)) => return Ok((name, Some(id))),
                 None => return Ok((name, None)),
             }
         }

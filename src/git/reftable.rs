@@ -15,7 +15,7 @@ const DELETION: usize = 0;
 const SYMBOLIC: usize = 3;
 
 #[derive(Clone)]
-pub(super) enum Target {
+pub(super) enum RefTarget {
     Object(ObjectId),
     /// The full name of another reference.
     Symbolic(Vec<u8>),
@@ -32,7 +32,7 @@ pub(super) struct LogEntry {
 /// What a stack of tables holds.
 #[derive(Default)]
 pub(super) struct Tables {
-    pub references: BTreeMap<Vec<u8>, Target>,
+    pub references: BTreeMap<Vec<u8>, RefTarget>,
     /// A key is a name, a NUL, and a number that is less for a later change.
     pub logs: BTreeMap<Vec<u8>, LogEntry>,
 }
@@ -117,10 +117,10 @@ impl Tables {
             let _update_index = take_number(value)?;
             match value_type {
                 DELETION => self.references.remove(name),
-                SYMBOLIC => self.references.insert(name.into(), Target::Symbolic(take_text(value)?.into())),
+                SYMBOLIC => self.references.insert(name.into(), RefTarget::Symbolic(take_text(value)?.into())),
                 ids => {
                     let id = ObjectId::from_bytes_or_panic(&value.split_off(..ids * id_bytes)?[..id_bytes]);
-                    self.references.insert(name.into(), Target::Object(id))
+                    self.references.insert(name.into(), RefTarget::Object(id))
                 }
             };
             Some(())
@@ -144,7 +144,7 @@ impl Tables {
 /// The full name of the current branch, which is empty if there is none. `None` if the git directory has no reftables.
 pub(super) fn branch(git_directory: &Path) -> Option<Vec<u8>> {
     match Tables::read(git_directory).ok()??.references.remove(&b"HEAD"[..])? {
-        Target::Symbolic(branch) => Some(branch),
-        Target::Object(_) => Some(Vec::new()),
+        RefTarget::Symbolic(branch) => Some(branch),
+        RefTarget::Object(_) => Some(Vec::new()),
     }
 }

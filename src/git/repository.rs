@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use foldhash::HashSet;
 use gix_hash::ObjectId;
 
-use super::commit::Node;
+use super::commit::CommitNode;
 use super::directories::{common_directory, git_directory, pointer};
 use super::objects::Objects;
 use super::references::References;
@@ -70,7 +70,7 @@ impl Repository {
         self.shallow.contains(&id)
     }
 
-    pub fn node(&self, id: ObjectId) -> io::Result<Node> {
+    pub fn node(&self, id: ObjectId) -> io::Result<CommitNode> {
         let mut node = self.objects.node(id)?;
         if self.is_cut_at(id) {
             node.parents.clear();

@@ -41,7 +41,7 @@ pub(crate) enum PathEntry {
 }
 
 #[derive(Clone, Copy)]
-struct Entry<'a> {
+struct TreeEntry<'a> {
     kind: EntryKind,
     name: &'a [u8],
     id: &'a [u8],
@@ -49,7 +49,7 @@ struct Entry<'a> {
     length: usize,
 }
 
-impl Entry<'_> {
+impl TreeEntry<'_> {
     /// Git sorts a tree as if its name ended with a slash.
     fn order(&self, other: &Self) -> Ordering {
         let key = |entry: &Self| entry.name.iter().chain((entry.kind == EntryKind::Tree).then_some(&b'/'));
@@ -75,7 +75,7 @@ impl<'a> Cursor<'a> {
         Some(bytes.iter().position(|&byte| byte == 0)? + 1 + self.id_bytes).filter(|&length| length <= bytes.len())
     }
 
-    fn peek(&self) -> io::Result<Option<Entry<'a>>> {
+    fn peek(&self) -> io::Result<Option<TreeEntry<'a>>> {
         let Some(tree) = self.tree.filter(|_| !self.rest.is_empty()) else { return Ok(None) };
         let entry = self.entry_length(self.rest).and_then(|length| {
             let (text, id) = self.rest[..length].split_at(length - self.id_bytes);
@@ -86,13 +86,13 @@ impl<'a> Cursor<'a> {
                 0o16 => EntryKind::Submodule,
                 _ => EntryKind::File,
             };
-            Some(Entry { kind, name: &text[blank + 1..text.len() - 1], id, length })
+            Some(TreeEntry { kind, name: &text[blank + 1..text.len() - 1], id, length })
         });
         entry.map(Some).ok_or_else(|| io::Error::other(format!("git's tree {tree} is damaged")))
     }
 
     /// Passes the entries up to `wanted`, and gives the one of that name.
-    fn advance_to(&mut self, wanted: &Entry<'a>) -> io::Result<Option<Entry<'a>>> {
+    fn advance_to(&mut self, wanted: &TreeEntry<'a>) -> io::Result<Option<TreeEntry<'a>>> {
         while let Some(entry) = self.peek()?.filter(|entry| entry.order(wanted).is_le()) {
             self.rest = &self.rest[entry.length..];
             if entry.order(wanted).is_eq() {
@@ -140,7 +140,7 @@ impl Comparison<'_> {
         }));
         while let [new, first, ..] = &mut cursors[..] {
             new.skip_equal(first);
-            let Some(next) = new.peek()?.into_iter().chain(first.peek()?).min_by(Entry::order) else { break };
+            let Some(next) = new.peek()?.into_iter().chain(first.peek()?).min_by(TreeEntry::order) else { break };
             let mut versions = Versions::new();
             for cursor in &mut cursors {
                 let entry = cursor.advance_to(&next)?;

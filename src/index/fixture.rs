@@ -9,7 +9,7 @@ use super::store::{Index, IndexError};
 use super::words::WordIndex;
 use super::{Freshness, IndexDirectory, IndexKind, IndexQuery, IndexUse, OperandIndex, Padding};
 use crate::input::{FileKind, ReadOptions};
-use crate::matcher::{Case, Needles, RequiredLiterals, Site, Strings};
+use crate::matcher::{Folding, LiteralScope, Needles, RequiredLiterals, Strings};
 use crate::walk::Entry;
 
 const ROOT: &str = "/srv/fixture";
@@ -35,7 +35,7 @@ impl Fixture {
         Ok(Scope::new(Arc::new(index), &Entry::known(b"root", FileKind::Directory), b""))
     }
 
-    pub fn operand_index(&self, kind: IndexKind, needle: &[u8], case: Case) -> Option<OperandIndex> {
+    pub fn operand_index(&self, kind: IndexKind, needle: &[u8], case: Folding) -> Option<OperandIndex> {
         let scope = self.scope(kind).ok()?;
         let reading = ReadOptions {
             decompress: scope.index.catalogue.header.update_policy.decompresses,
@@ -44,7 +44,7 @@ impl Fixture {
         let needles = Arc::new(Needles::from_list([needle]).ok()?);
         let query = IndexQuery {
             records: None,
-            required: Some(RequiredLiterals { strings: Strings::OneOf(needles), case, site: Site::Match }),
+            required: Some(RequiredLiterals { strings: Strings::OneOf(needles), case, site: LiteralScope::Match }),
             reading,
             is_plain_count: true,
             obstacle: None,

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::build::Tree;
 use super::changes::{WatcherStatus, client};
 use super::segment_reader::open;
-use super::store::{Container, Index, IndexDirectory, IndexError, Origin, Settings, resolve};
+use super::store::{Container, Index, IndexDirectory, IndexError, Requester, Settings, resolve};
 use super::{IndexKind, IndexSpec};
 use crate::listener::Listener;
 use crate::pipeline::workers::Workers;
@@ -67,7 +67,7 @@ impl IndexInfo {
                 path,
                 kind,
                 state: state.map_err(|error| error.to_string()),
-                is_automatic: settings.origin == Origin::Automatic,
+                is_automatic: settings.origin == Requester::Automatic,
                 watcher,
             });
         }

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::spec::{IndexKind, IndexSpec};
-use super::store::{IndexDirectory, Origin, UpdatePolicy};
+use super::store::{IndexDirectory, Requester, UpdatePolicy};
 use crate::listener::Listener;
 use crate::progress::Progress;
 use crate::walk::{FileFilter, Rules};
@@ -82,7 +82,7 @@ pub struct BuildOptions {
     /// For a watcher: whether some other program starts and stops it, so that no search may replace it with a wider one.
     #[doc(hidden)]
     pub is_attached: bool,
-    pub(crate) origin: Origin,
+    pub(crate) origin: Requester,
     /// An automatic watcher ends after this long with no search.
     #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux has automatic watchers"))]
     pub(crate) idle_limit: Option<std::time::Duration>,

@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 
 use crate::index::TAIL;
-use crate::matcher::{Case, NeedleId, Needles};
+use crate::matcher::{Folding, NeedleId, Needles};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -15,7 +15,7 @@ pub(super) enum Step {
 
 impl Step {
     /// The first steps of a needle. No index looks further than a tail.
-    pub fn of(needles: &Needles, id: NeedleId, case: Case) -> Vec<Self> {
+    pub fn of(needles: &Needles, id: NeedleId, case: Folding) -> Vec<Self> {
         let needle = needles.get(id);
         let needle = &needle[..needle.len().min(TAIL + 4)];
         let whole = [0..needle.len(); 1];

@@ -3,7 +3,7 @@
 use super::fixture::Fixture;
 use super::store::Container;
 use super::{Content, FilePlan, IndexKind, ReadPlan};
-use crate::matcher::Case;
+use crate::matcher::Folding;
 use crate::walk::Rules;
 
 #[test]
@@ -20,20 +20,20 @@ fn format_1_opens_whole() {
     }
 }
 
-fn plan(kind: IndexKind, needle: &str, case: Case, path: &str) -> FilePlan {
+fn plan(kind: IndexKind, needle: &str, case: Folding, path: &str) -> FilePlan {
     Fixture::original(1).operand_index(kind, needle.as_bytes(), case).unwrap().plan(path.as_bytes()).unwrap()
 }
 
 #[test]
 fn format_1_rules_out_blocks() {
     for kind in [IndexKind::Ngram, IndexKind::Suffix] {
-        for (needle, case) in [("Latecomer", Case::Exact), ("lATECOMER", Case::Fold)] {
+        for (needle, case) in [("Latecomer", Folding::Exact), ("lATECOMER", Folding::Fold)] {
             let ReadPlan::IndexedRanges(ranges) = plan(kind, needle, case, "root/big").read_plan else { panic!() };
             let ranges: Vec<_> = ranges.iter().map(|range| (range.end, range.content)).collect();
             assert_eq!(ranges, [(32_768, Content::NoHit { newlines: 3640 }), (36_910, Content::Unknown)]);
         }
-        assert!(plan(kind, "Latecomers", Case::Exact, "root/big").rules_out_file());
-        assert!(!plan(kind, "countrymen", Case::Exact, "root/sub/speech").rules_out_file());
+        assert!(plan(kind, "Latecomers", Folding::Exact, "root/big").rules_out_file());
+        assert!(!plan(kind, "countrymen", Folding::Exact, "root/sub/speech").rules_out_file());
     }
 }
 
@@ -61,7 +61,7 @@ fn format_2_opens_whole() {
     assert_eq!(recalled.texts[0].evidence.positions, [[4100]]);
     assert!(
         Fixture::original(2)
-            .operand_index(IndexKind::Suffix, b"Latecomers", Case::Exact)
+            .operand_index(IndexKind::Suffix, b"Latecomers", Folding::Exact)
             .unwrap()
             .plan(b"root/big")
             .unwrap()
@@ -71,7 +71,7 @@ fn format_2_opens_whole() {
 
 #[test]
 fn format_2_serves_growing_and_compressed_files() {
-    let index = Fixture::original(2).operand_index(IndexKind::Ngram, b"Latecomer", Case::Exact).unwrap();
+    let index = Fixture::original(2).operand_index(IndexKind::Ngram, b"Latecomer", Folding::Exact).unwrap();
     let ReadPlan::IndexedRanges(ranges) = index.plan(b"root/log").unwrap().read_plan else { panic!() };
     assert_eq!((ranges.len(), ranges[0].end, ranges[0].content), (1, 262_144, Content::NoHit { newlines: 29_127 }));
 
@@ -91,7 +91,7 @@ fn format_3_tells_apart_the_files_of_a_tagged_segment() {
         index.with_segment(segment, Container::check_all).unwrap();
     }
     let plans = |needle: &str| {
-        let index = fixture.operand_index(IndexKind::Ngram, needle.as_bytes(), Case::Exact).unwrap();
+        let index = fixture.operand_index(IndexKind::Ngram, needle.as_bytes(), Folding::Exact).unwrap();
         ["root/big", "root/sub/speech"].map(|path| index.plan(path.as_bytes()).unwrap())
     };
     assert_eq!(plans("Latecomer").map(|plan| (plan.rules_out_file(), plan.nul_free)), [(false, 36_910), (true, 0)]);
@@ -110,7 +110,7 @@ fn format_3_opens_whole_and_serves_three_bytes() {
     }
     let plan = |needle: &str, path: &str| {
         Fixture::original(3)
-            .operand_index(IndexKind::Ngram, needle.as_bytes(), Case::Fold)
+            .operand_index(IndexKind::Ngram, needle.as_bytes(), Folding::Fold)
             .unwrap()
             .plan(path.as_bytes())
             .unwrap()
@@ -132,7 +132,7 @@ fn an_index_with_times_of_the_first_revision_opens_whole_and_its_times_are_not_u
     Container::open(&index.folder.zone_map(version.inode), version.inode).unwrap().check_all().unwrap();
     assert!(super::zone_map::ZoneMap::read(&index.folder, version).is_none());
     let plan =
-        |needle: &[u8]| fixture.operand_index(IndexKind::Ngram, needle, Case::Exact).unwrap().plan(b"root/app.log");
+        |needle: &[u8]| fixture.operand_index(IndexKind::Ngram, needle, Folding::Exact).unwrap().plan(b"root/app.log");
     assert!(plan(b"absent").unwrap().rules_out_file() && !plan(b"Latecomer").unwrap().rules_out_file());
 }
 

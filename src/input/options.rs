@@ -16,7 +16,7 @@ pub(crate) const HEAD_BYTES: usize = 32 << 10;
 pub(crate) const MAP_FROM: u64 = 256 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mapping {
+pub(crate) enum WhenToMap {
     Never,
     WhenLarge,
     Always,
@@ -41,7 +41,7 @@ pub(crate) enum Containers {
 /// How inputs are to be read.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ReadOptions {
-    pub mapping: Mapping,
+    pub mapping: WhenToMap,
     pub chunk_size: Option<usize>,
     pub decompress: bool,
     /// Whether every archive is opened, a zip behind a prefix too.
@@ -78,7 +78,7 @@ pub(crate) struct ReadOptions {
 impl Default for ReadOptions {
     fn default() -> Self {
         Self {
-            mapping: Mapping::WhenLarge,
+            mapping: WhenToMap::WhenLarge,
             chunk_size: None,
             decompress: false,
             archives: false,
@@ -112,7 +112,7 @@ pub(crate) struct TextForm {
 impl ReadOptions {
     /// A copy with mmap disabled, so that chunks end where their margins say.
     pub fn streamed(self) -> Self {
-        Self { mapping: Mapping::Never, ..self }
+        Self { mapping: WhenToMap::Never, ..self }
     }
 
     pub(super) fn compression(&self, head: &[u8]) -> Option<Compression> {
@@ -142,7 +142,7 @@ impl ReadOptions {
 
     /// Whether a small file is read from its start to its end in one piece, as lines.
     pub fn reads_whole_files(&self) -> bool {
-        self.mapping != Mapping::Always
+        self.mapping != WhenToMap::Always
             && self.chunk_size.is_none()
             && self.start == 0
             && self.max_bytes.is_none()

@@ -10,7 +10,7 @@ use super::decompress::{Compression, Decompressor};
 use super::document::{self, Examined, StoredDocument, is_pdf};
 use super::file::Input;
 use super::head::Head;
-use super::options::{Container, Containers, HEAD_BYTES, MAP_FROM, Mapping, ReadOptions, TextForm};
+use super::options::{Container, Containers, HEAD_BYTES, MAP_FROM, ReadOptions, TextForm, WhenToMap};
 use super::pace::ReadPace;
 use super::stream::{AnyReader, Ended, Margins, Stream};
 use crate::framing::sequences::SequenceFormat;
@@ -196,9 +196,9 @@ impl Source {
     /// `None` if the file is better streamed, or has to be.
     fn mapped(input: &Input, reading: &ReadOptions, margins: Margins) -> Option<Self> {
         let least = match reading.mapping {
-            Mapping::Never => return None,
-            Mapping::WhenLarge => MAP_FROM,
-            Mapping::Always => 1,
+            WhenToMap::Never => return None,
+            WhenToMap::WhenLarge => MAP_FROM,
+            WhenToMap::Always => 1,
         };
         input.size().filter(|&size| size >= least && reading.max_bytes.is_none_or(|most| size <= most))?;
         let _permit = Reservation::for_mapping(input.metadata.version.size)?;

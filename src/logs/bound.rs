@@ -4,7 +4,7 @@ use super::calendar::{DAY, Moment};
 use super::clock::Clock;
 use super::cursor::Cursor;
 use super::timestamp::{self, Stamp, seconds_of_day};
-use super::zone::Zone;
+use super::zone::WrittenZone;
 
 const EXPECTED: &str = "expected a date or time such as 2025-03-01, '2025-03-01 14:05', 14:05, yesterday or \
                         2025-03-01T14:05Z, an age such as 15m or '1 hour ago', or @SECONDS";
@@ -12,11 +12,11 @@ const EXPECTED: &str = "expected a date or time such as 2025-03-01, '2025-03-01 
 /// One end of a window, as the user gave it. Its zone is local or an offset.
 #[derive(Clone, Copy)]
 pub(super) enum Given {
-    Dated(Moment, Zone),
+    Dated(Moment, WrittenZone),
     /// An age, or seconds since 1970.
     Instant(Moment),
     /// The time since midnight.
-    Daily(Moment, Zone),
+    Daily(Moment, WrittenZone),
 }
 
 /// `14:05`, `14:05:30.5` or `2:05 PM`.
@@ -58,7 +58,7 @@ fn dated(cursor: &mut Cursor, now: Moment) -> Option<Stamp> {
     });
     let (midnight, has_year) = match named {
         Some(days) => {
-            let local = Clock::new(now).time(Stamp { written: now, has_year: true, zone: Zone::Epoch }).wall;
+            let local = Clock::new(now).time(Stamp { written: now, has_year: true, zone: WrittenZone::Epoch }).wall;
             (local.date().midnight().plus(days * DAY), true)
         }
         None => cursor.date().and_then(|date| Some((date.midnight()?, date.year.is_some())))?,
@@ -97,10 +97,10 @@ impl Given {
         let mut clock = Clock::new(now);
         clock.check_instant(stamp)?;
         let time = clock.time(stamp);
-        let zone = if stamp.zone == Zone::Local {
-            Zone::Local
+        let zone = if stamp.zone == WrittenZone::Local {
+            WrittenZone::Local
         } else {
-            Zone::Offset((time.wall.seconds - time.instant.seconds) as i32)
+            WrittenZone::Offset((time.wall.seconds - time.instant.seconds) as i32)
         };
         Ok(daily.map_or(Self::Dated(time.wall, zone), |(time, _)| Self::Daily(time, zone)))
     }
@@ -109,7 +109,7 @@ impl Given {
     /// wrong way round, it moves by a day in `direction`.
     pub fn beside(self, other: Option<Self>, direction: i64) -> Self {
         let (Self::Daily(time, zone), Some(Self::Dated(other, other_zone))) = (self, other) else { return self };
-        let zone = if zone == Zone::Local { other_zone } else { zone };
+        let zone = if zone == WrittenZone::Local { other_zone } else { zone };
         let same_day = time.plus(other.date().midnight().seconds);
         let is_reversed = zone == other_zone && other.cmp(&same_day) as i64 == direction;
         Self::Dated(same_day.plus(if is_reversed { direction * DAY } else { 0 }), zone)

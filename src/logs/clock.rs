@@ -5,7 +5,7 @@ use jiff::tz::{AmbiguousOffset, Offset};
 
 use super::calendar::{DAY, Date, Moment};
 use super::timestamp::{STAND_IN_YEAR, Stamp};
-use super::zone::{LOCAL, Zone, name_text, offset_of_name};
+use super::zone::{LOCAL, WrittenZone, name_text, offset_of_name};
 
 fn timestamp(seconds: i64) -> Timestamp {
     Timestamp::from_second(seconds).unwrap_or(if seconds < 0 { Timestamp::MIN } else { Timestamp::MAX })
@@ -41,12 +41,12 @@ pub(crate) struct Time {
 
 /// Bounds on some times. Each holds for itself, so they need not be those of any one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span {
+pub(crate) struct TimeSpan {
     pub least: Time,
     pub greatest: Time,
 }
 
-impl Span {
+impl TimeSpan {
     pub fn of(time: Time) -> Self {
         Self { least: time, greatest: time }
     }
@@ -106,10 +106,10 @@ impl WrittenSpan {
     pub fn to_numbers(self) -> [u64; 3] {
         let Self::Between(least, greatest) = self else { return [0, 0, u64::from(self == Self::Mixed)] };
         let zone = match least.zone {
-            Zone::Local => 2,
-            Zone::Epoch => 3,
-            Zone::Offset(offset) => 4 | u64::from(offset as u32) << 32,
-            Zone::Named([a, b, c, d, e]) => u64::from_le_bytes([5, 0, 0, a, b, c, d, e]),
+            WrittenZone::Local => 2,
+            WrittenZone::Epoch => 3,
+            WrittenZone::Offset(offset) => 4 | u64::from(offset as u32) << 32,
+            WrittenZone::Named([a, b, c, d, e]) => u64::from_le_bytes([5, 0, 0, a, b, c, d, e]),
         };
         [least.written.seconds as u64, greatest.written.seconds as u64, zone | u64::from(least.has_year) << 3]
     }
@@ -117,10 +117,10 @@ impl WrittenSpan {
     pub fn from_numbers([least, greatest, kind]: [u64; 3]) -> Self {
         let zone = match kind & 7 {
             0 => return Self::Empty,
-            2 => Zone::Local,
-            3 => Zone::Epoch,
-            4 => Zone::Offset((kind >> 32) as i32),
-            5 => Zone::Named(std::array::from_fn(|at| kind.to_le_bytes()[3 + at])),
+            2 => WrittenZone::Local,
+            3 => WrittenZone::Epoch,
+            4 => WrittenZone::Offset((kind >> 32) as i32),
+            5 => WrittenZone::Named(std::array::from_fn(|at| kind.to_le_bytes()[3 + at])),
             _ => return Self::Mixed,
         };
         let seconds = |number: u64| timestamp(number as i64).as_second();
@@ -183,7 +183,7 @@ impl Clock {
     /// Fails with the cause if the instant that [`Self::time`] gives would be a guess.
     #[inline]
     pub fn check_instant(&mut self, stamp: Stamp) -> Result<(), String> {
-        let Zone::Named(name) = stamp.zone else { return Ok(()) };
+        let WrittenZone::Named(name) = stamp.zone else { return Ok(()) };
         let wall = self.time(stamp).wall;
         let name_text = name_text(&name);
         let cause = || format!("the zone {name_text} could mean several offsets; set TZ to a zone that has that name");
@@ -193,19 +193,21 @@ impl Clock {
     /// For a local time in the hour that clocks repeat: how many seconds later than its first instant the second is.
     #[inline]
     pub fn repeat_of(&mut self, stamp: Stamp, time: Time) -> i64 {
-        if stamp.zone == Zone::Local { self.repeats.get(time.wall.seconds, local_repeat_on_wall) } else { 0 }
+        if stamp.zone == WrittenZone::Local { self.repeats.get(time.wall.seconds, local_repeat_on_wall) } else { 0 }
     }
 
     #[inline]
     pub fn time(&mut self, Stamp { written, has_year, zone }: Stamp) -> Time {
         let wall = if has_year { written } else { written.plus(self.year_shift(written, zone)) };
         match zone {
-            Zone::Offset(offset) => Time { wall, instant: wall.plus(-i64::from(offset)) },
-            Zone::Local => Time { wall, instant: wall.plus(-self.on_wall.get(wall.seconds, local_offset_on_wall)) },
-            Zone::Named(name) => {
+            WrittenZone::Offset(offset) => Time { wall, instant: wall.plus(-i64::from(offset)) },
+            WrittenZone::Local => {
+                Time { wall, instant: wall.plus(-self.on_wall.get(wall.seconds, local_offset_on_wall)) }
+            }
+            WrittenZone::Named(name) => {
                 Time { wall, instant: wall.plus(-i64::from(self.named_offset(name, wall).unwrap_or(0))) }
             }
-            Zone::Epoch => Time {
+            WrittenZone::Epoch => Time {
                 wall: written.plus(self.at_instant.get(written.seconds, local_offset_at_instant)),
                 instant: written,
             },
@@ -213,13 +215,13 @@ impl Clock {
     }
 
     /// How many seconds move a time from the stand-in year to its own.
-    fn year_shift(&mut self, written: Moment, zone: Zone) -> i64 {
+    fn year_shift(&mut self, written: Moment, zone: WrittenZone) -> i64 {
         let day = written.seconds.div_euclid(DAY);
         if let Some((_, shift)) = self.last_day.filter(|&(known, _)| known == day) {
             return shift;
         }
         let offset = match zone {
-            Zone::Offset(offset) => offset.into(),
+            WrittenZone::Offset(offset) => offset.into(),
             _ => self.at_instant.get(self.latest.seconds, local_offset_at_instant),
         };
         let latest = self.latest.plus(offset);
@@ -234,16 +236,16 @@ impl Clock {
     }
 
     /// Bounds on the times between two timestamps. `None` if nothing can be said of them.
-    pub fn span(&mut self, least: Stamp, greatest: Stamp) -> Option<Span> {
+    pub fn span(&mut self, least: Stamp, greatest: Stamp) -> Option<TimeSpan> {
         self.check_instant(least).ok()?;
-        let span = Span { least: self.time(least), greatest: self.time(greatest) };
+        let span = TimeSpan { least: self.time(least), greatest: self.time(greatest) };
         let length = greatest.written.seconds - least.written.seconds;
         if !least.has_year && (span.greatest.wall.seconds - span.least.wall.seconds != length || length > 300 * DAY) {
             return None;
         }
         // The local offset changes by a day at most, and not twice within a week.
         let around = [span.least.instant.seconds - DAY, span.greatest.instant.seconds + DAY];
-        let is_steady = matches!(least.zone, Zone::Offset(_) | Zone::Named(_))
+        let is_steady = matches!(least.zone, WrittenZone::Offset(_) | WrittenZone::Named(_))
             || length < 5 * DAY && local_offset_at_instant(around[0]) == local_offset_at_instant(around[1]);
         Some(span.widened(if is_steady { 1 } else { DAY + 1 }))
     }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use bstr::ByteSlice;
 
 use super::fields::{self, FieldReader};
-use super::layout::{Position, TimeLayout, TimeOptions, is_continuation, without_colours};
+use super::layout::{StampPosition, TimeLayout, TimeOptions, is_continuation, without_colours};
 use super::reader::{Resolution, StampReader};
 use super::timestamp::{Spelling, ambiguous_length};
 use crate::Setting::{TimeField, TimeFormat};
@@ -170,17 +170,24 @@ impl Election {
             .filter(|&(&spelling, _)| spelling != Spelling::Number || !has_full_date)
             .min_by_key(|(_, votes)| votes.columns)
             .map(|(&spelling, votes)| {
-                (spelling, if votes.at_start >= votes.after_prefix { Position::Start } else { Position::AfterPrefix })
+                (
+                    spelling,
+                    if votes.at_start >= votes.after_prefix {
+                        StampPosition::Start
+                    } else {
+                        StampPosition::AfterPrefix
+                    },
+                )
             });
 
         let objects = self.by_field + self.other_objects;
         let indented = self.indented.iter().min_by_key(|&(_, &count)| Reverse(count));
         let layout = |text, json_key| Ok(TimeLayout { options: options.clone(), text, json_key });
-        let is_in_messages = matches!(best, Some((_, Position::AfterPrefix))) && self.led_by_digits > most;
+        let is_in_messages = matches!(best, Some((_, StampPosition::AfterPrefix))) && self.led_by_digits > most;
         match indented {
             _ if objects > most => layout(best.filter(|_| most > self.unknown.max(2)), self.json_key()?),
             Some((&spelling, &count)) if 2 * count > self.unindented && most == 0 => {
-                layout(Some((spelling, Position::Indented)), None)
+                layout(Some((spelling, StampPosition::Indented)), None)
             }
             _ if most > 0 && most >= self.unknown && !is_in_messages => {
                 layout(best, self.json_key().ok().flatten().filter(|_| self.other_objects > 1))

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::calendar::{DAY, Date, Moment};
 use super::cursor::Cursor;
 use super::timestamp::{Parsed, STAND_IN_YEAR, Spelling, Stamp, seconds_of_day};
-use super::zone::Zone;
+use super::zone::WrittenZone;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Part {
+enum FormatPart {
     Byte(u8),
     /// Any number of blanks.
     Blanks,
@@ -20,15 +20,15 @@ enum Part {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct TimeFormat {
-    parts: Arc<[Part]>,
+    parts: Arc<[FormatPart]>,
     /// Whether it gives more than a time of day.
     pub has_date: bool,
 }
 
-fn compile(mut format: &[u8], parts: &mut Vec<Part>) -> Result<(), String> {
+fn compile(mut format: &[u8], parts: &mut Vec<FormatPart>) -> Result<(), String> {
     while let Some(&byte) = format.split_off_first() {
         if byte != b'%' {
-            parts.push(if byte.is_ascii_whitespace() { Part::Blanks } else { Part::Byte(byte) });
+            parts.push(if byte.is_ascii_whitespace() { FormatPart::Blanks } else { FormatPart::Byte(byte) });
             continue;
         }
         // Flags, widths and the locale's variants change nothing in what is read.
@@ -43,10 +43,10 @@ fn compile(mut format: &[u8], parts: &mut Vec<Part>) -> Result<(), String> {
             b'r' => compile(b"%I:%M:%S %p", parts)?,
             b'R' => compile(b"%H:%M", parts)?,
             b'T' | b'X' => compile(b"%H:%M:%S", parts)?,
-            b'n' | b't' => parts.push(Part::Blanks),
-            b'%' => parts.push(Part::Byte(b'%')),
-            b'f' if flags.contains(&b'.') => parts.push(Part::OptionalFraction),
-            _ if b"aAbBhCdeHkIljmMpPsSUWVGguwyYzZfN".contains(&letter) => parts.push(Part::Conversion(letter)),
+            b'n' | b't' => parts.push(FormatPart::Blanks),
+            b'%' => parts.push(FormatPart::Byte(b'%')),
+            b'f' if flags.contains(&b'.') => parts.push(FormatPart::OptionalFraction),
+            _ if b"aAbBhCdeHkIljmMpPsSUWVGguwyYzZfN".contains(&letter) => parts.push(FormatPart::Conversion(letter)),
             _ => return Err(format!("%{} is no conversion", letter.escape_ascii())),
         }
     }
@@ -71,7 +71,7 @@ struct Fields {
     second: u64,
     nanos: u32,
     since_1970: Option<u64>,
-    zone: Option<Zone>,
+    zone: Option<WrittenZone>,
 }
 
 impl Fields {
@@ -103,10 +103,10 @@ impl Fields {
             _ => {
                 cursor.blanks();
                 let zone = match cursor.optional_zone() {
-                    Zone::Local if letter == b'Z' => {
-                        Some(cursor.letters()).filter(|name| name.len() > 1).map(Zone::named)
+                    WrittenZone::Local if letter == b'Z' => {
+                        Some(cursor.letters()).filter(|name| name.len() > 1).map(WrittenZone::named)
                     }
-                    Zone::Local => cursor.offset(2).map(Zone::Offset),
+                    WrittenZone::Local => cursor.offset(2).map(WrittenZone::Offset),
                     zone => Some(zone),
                 }?;
                 // In `+0100 CET`, the number says it exactly.
@@ -121,7 +121,7 @@ impl Fields {
             return Some(Stamp {
                 written: Moment { seconds: seconds as i64, nanos: self.nanos },
                 has_year: true,
-                zone: Zone::Epoch,
+                zone: WrittenZone::Epoch,
             });
         }
         let short_year =
@@ -149,7 +149,7 @@ impl Fields {
         Some(Stamp {
             written: Moment { nanos: self.nanos, ..midnight.plus(seconds_of_day(hour, self.minute, self.second)?) },
             has_year: year.is_some() || !has_date,
-            zone: self.zone.unwrap_or(Zone::Local),
+            zone: self.zone.unwrap_or(WrittenZone::Local),
         })
     }
 }
@@ -160,7 +160,7 @@ impl TimeFormat {
         let invalid = |cause: &str| format!("'{format}' is not a usable format: {cause}");
         let mut parts = Vec::new();
         compile(format.as_bytes(), &mut parts).map_err(|cause| invalid(&cause))?;
-        let has = |letters: &[u8]| letters.iter().any(|&letter| parts.contains(&Part::Conversion(letter)));
+        let has = |letters: &[u8]| letters.iter().any(|&letter| parts.contains(&FormatPart::Conversion(letter)));
         let has_date =
             has(b"s") || has(b"mbBh") && has(b"de") || has(b"Yy") && (has(b"j") || has(b"UW") && has(b"aAuw"));
         if !has_date && (has(b"mbBhdeYyj") || !has(b"HkIl")) {
@@ -174,10 +174,10 @@ impl TimeFormat {
         let (mut cursor, mut fields) = (Cursor(text), Fields::default());
         for part in &*self.parts {
             match *part {
-                Part::Byte(byte) => cursor.literal(&[byte])?,
-                Part::Blanks => _ = cursor.blanks().or_else(|| cursor.literal("\u{202f}".as_bytes())),
-                Part::Conversion(letter) => fields.read(letter, &mut cursor)?,
-                Part::OptionalFraction => fields.nanos = cursor.optional_fraction(b"."),
+                FormatPart::Byte(byte) => cursor.literal(&[byte])?,
+                FormatPart::Blanks => _ = cursor.blanks().or_else(|| cursor.literal("\u{202f}".as_bytes())),
+                FormatPart::Conversion(letter) => fields.read(letter, &mut cursor)?,
+                FormatPart::OptionalFraction => fields.nanos = cursor.optional_fraction(b"."),
             }
         }
         let length = text.len() - cursor.0.len();

@@ -21,7 +21,7 @@ pub(crate) struct TimeOptions {
 
 /// Where a timestamp stands in a line of text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Position {
+pub(crate) enum StampPosition {
     Start,
     AfterPrefix,
     /// In a line that starts with a blank. It counts only in a log that has no other timestamps.
@@ -32,7 +32,7 @@ pub(crate) enum Position {
 pub(crate) struct TimeLayout {
     pub(super) options: TimeOptions,
     /// The spelling of most lines of text, and where they have it.
-    pub(super) text: Option<(Spelling, Position)>,
+    pub(super) text: Option<(Spelling, StampPosition)>,
     /// The field that holds the time of a JSON object that has none of [`TIME_KEYS`].
     pub(super) json_key: Option<Vec<u8>>,
 }
@@ -40,7 +40,7 @@ pub(crate) struct TimeLayout {
 impl fmt::Display for TimeLayout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.text, self.options.field.as_ref().or(self.json_key.as_ref())) {
-            (Some((spelling, Position::Start)), _) => write!(f, "{} at the start of a line", spelling.name()),
+            (Some((spelling, StampPosition::Start)), _) => write!(f, "{} at the start of a line", spelling.name()),
             (Some((spelling, _)), _) => write!(f, "{} after a prefix", spelling.name()),
             (None, Some(field)) => write!(f, "the field {}", field.as_bstr()),
             (None, None) => write!(f, "a field of JSON"),

@@ -18,7 +18,7 @@ mod window;
 mod zone;
 
 pub(crate) use self::calendar::{DAY, Date, Moment};
-pub(crate) use self::clock::{Clock, Span, Time, WrittenSpan};
+pub(crate) use self::clock::{Clock, Time, TimeSpan, WrittenSpan};
 pub(crate) use self::detect::{MAX_PREAMBLE_BYTES, NoTimestamps, SAMPLE_BYTES, detect};
 pub(crate) use self::format::TimeFormat;
 pub(crate) use self::layout::{TimeLayout, TimeOptions};

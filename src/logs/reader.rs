@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::fields::FieldReader;
-use super::layout::{Located, Position, TIME_KEYS, TimeLayout, is_continuation, without_colours};
+use super::layout::{Located, StampPosition, TIME_KEYS, TimeLayout, is_continuation, without_colours};
 use super::line_prefix::LinePrefix;
 use super::timestamp::{self, Spelling, Stamp};
 
@@ -73,7 +73,7 @@ impl<'a> StampReader<'a> {
     /// The timestamp, and where it ends in the line without colour codes. That is 0 for a field's.
     fn parse(&mut self, text: &[u8], length: usize) -> Option<(Stamp, usize)> {
         let is_indented = matches!(text.first(), Some(b' ' | b'\t'));
-        if is_indented && self.layout.text.is_some_and(|(_, position)| position != Position::Indented) {
+        if is_indented && self.layout.text.is_some_and(|(_, position)| position != StampPosition::Indented) {
             return None;
         }
         let is_field = self.layout.options.field.is_some() || text.starts_with(b"{") && self.layout.text.is_none();
@@ -106,8 +106,8 @@ impl<'a> StampReader<'a> {
                 || line[found.start..found.end()].contains(&b'.')
         };
         options.at_start(line).filter(is_time).or_else(|| {
-            let (spelling, position) = text.filter(|&(_, position)| position != Position::Start)?;
-            (position == Position::Indented || !is_continuation(line)).then_some(())?;
+            let (spelling, position) = text.filter(|&(_, position)| position != StampPosition::Start)?;
+            (position == StampPosition::Indented || !is_continuation(line)).then_some(())?;
             let found = options.all_in(line).find(|found| found.parsed.spelling == spelling)?;
             let may_be_in_json = options.format.is_none() && line[..found.start].contains(&b'{');
             (!may_be_in_json || self.fields().read_json(line).is_none_or(|brace| brace > found.start)).then_some(found)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::calendar::{Date, Moment};
 use super::cursor::Cursor;
-use super::zone::Zone;
+use super::zone::WrittenZone;
 
 /// A timestamp with no year is held as one of this year, which has a 29 February.
 pub(super) const STAND_IN_YEAR: i64 = 2000;
@@ -19,7 +19,7 @@ const PLAUSIBLE_YEARS: Range<u64> = 1900..2200;
 pub(crate) struct Stamp {
     pub(super) written: Moment,
     pub(super) has_year: bool,
-    pub(super) zone: Zone,
+    pub(super) zone: WrittenZone,
 }
 
 impl Stamp {
@@ -120,7 +120,7 @@ fn date_and_time(text: &[u8]) -> Option<Parsed> {
         && let Some(year) = cursor.attempt(Cursor::last_year)
     {
         date = WrittenDate { year: Some(year), spelling: Spelling::YearLast, ..date };
-        zone = if zone == Zone::Local { cursor.optional_zone() } else { zone };
+        zone = if zone == WrittenZone::Local { cursor.optional_zone() } else { zone };
     }
     let written = Moment { nanos, ..date.midnight()?.plus(seconds) };
     let stamp = Stamp { written, has_year: date.year.is_some(), zone };
@@ -155,7 +155,7 @@ fn since_1970(text: &[u8]) -> Option<Parsed> {
         (Moment { seconds: seconds as i64, nanos }, fraction)
     };
     cursor.word_end()?;
-    let stamp = Stamp { written, has_year: true, zone: Zone::Epoch };
+    let stamp = Stamp { written, has_year: true, zone: WrittenZone::Epoch };
     Some(Parsed { stamp, spelling: Spelling::Number, length: at(cursor), fraction })
 }
 

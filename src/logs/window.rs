@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::bound::Given;
 use super::calendar::{DAY, Moment};
-use super::clock::{Span, Time};
-use super::zone::Zone;
+use super::clock::{Time, TimeSpan};
+use super::zone::WrittenZone;
 
 impl Given {
     fn bound(self) -> Option<Bound> {
@@ -27,8 +27,8 @@ enum Scale {
 }
 
 impl Scale {
-    fn of(zone: Zone) -> Self {
-        if let Zone::Offset(offset) = zone { Self::Ahead(offset) } else { Self::Wall }
+    fn of(zone: WrittenZone) -> Self {
+        if let WrittenZone::Offset(offset) = zone { Self::Ahead(offset) } else { Self::Wall }
     }
 
     #[inline]
@@ -64,10 +64,13 @@ impl Daily {
     fn new(since: Option<Given>, until: Option<Given>) -> Option<Self> {
         let daily = |given| if let Some(Given::Daily(time, zone)) = given { Some((time, zone)) } else { None };
         let (since, until) = (daily(since), daily(until));
-        let zone =
-            [since, until].into_iter().flatten().map(|(_, zone)| zone).max_by_key(|&zone| zone != Zone::Local)?;
-        let in_zone = |(time, own): (Moment, Zone)| match (own, zone) {
-            (Zone::Offset(own), Zone::Offset(common)) => time.plus((common - own).into()).time_of_day(),
+        let zone = [since, until]
+            .into_iter()
+            .flatten()
+            .map(|(_, zone)| zone)
+            .max_by_key(|&zone| zone != WrittenZone::Local)?;
+        let in_zone = |(time, own): (Moment, WrittenZone)| match (own, zone) {
+            (WrittenZone::Offset(own), WrittenZone::Offset(common)) => time.plus((common - own).into()).time_of_day(),
             _ => time.time_of_day(),
         };
         let start = since.map_or(Duration::ZERO, in_zone);
@@ -76,7 +79,7 @@ impl Daily {
     }
 
     #[inline]
-    fn overlaps(self, Span { least, greatest }: Span) -> bool {
+    fn overlaps(self, TimeSpan { least, greatest }: TimeSpan) -> bool {
         let (least, greatest) = (self.scale.read(least), self.scale.read(greatest));
         let first = least.time_of_day();
         let reaches_start = || {
@@ -127,12 +130,12 @@ impl TimeWindow {
 
     #[inline]
     pub fn contains(&self, time: Time) -> bool {
-        self.overlaps(Span::of(time))
+        self.overlaps(TimeSpan::of(time))
     }
 
     /// Whether some time within these bounds may be in the window.
     #[inline]
-    pub fn overlaps(&self, span: Span) -> bool {
+    pub fn overlaps(&self, span: TimeSpan) -> bool {
         self.since.is_none_or(|since| since.scale.read(span.greatest) >= since.moment)
             && !self.ends_by(span.least)
             && self.daily.is_none_or(|daily| daily.overlaps(span))

@@ -15,7 +15,7 @@ pub(super) static LOCAL: LazyLock<TimeZone> = LazyLock::new(|| {
 
 /// What a timestamp says of its zone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Zone {
+pub(super) enum WrittenZone {
     /// Nothing.
     Local,
     /// It is this many seconds ahead of UTC.
@@ -60,7 +60,7 @@ fn minutes_of(name: &[u8]) -> Option<i32> {
     })
 }
 
-impl Zone {
+impl WrittenZone {
     /// The zone of any name, known or not.
     pub fn named(name: &[u8]) -> Self {
         match (name, minutes_of(name)) {
@@ -101,22 +101,22 @@ impl Cursor<'_> {
 
     /// The zone that follows a time. After a blank, only what is unlikely to be the start of a message is one.
     #[inline(always)]
-    pub fn optional_zone(&mut self) -> Zone {
+    pub fn optional_zone(&mut self) -> WrittenZone {
         let zone = self.attempt(|ahead| {
             let has_blank = ahead.one_of(b" ").is_some();
             let zone = match *ahead.0.first()? {
-                b'+' | b'-' => Zone::Offset(ahead.offset(2)?),
-                b'Z' | b'z' if !has_blank => ahead.one_of(b"Zz").map(|_| Zone::Offset(0))?,
+                b'+' | b'-' => WrittenZone::Offset(ahead.offset(2)?),
+                b'Z' | b'z' if !has_blank => ahead.one_of(b"Zz").map(|_| WrittenZone::Offset(0))?,
                 b'A'..=b'Z' => match ahead.letters() {
-                    b"UTC" | b"GMT" => Zone::Offset(ahead.attempt(|ahead| ahead.offset(1)).unwrap_or(0)),
-                    name @ (b"CST" | b"IST" | b"AST" | b"GST" | b"SST") => Zone::named(name),
-                    name => minutes_of(name).map(|_| Zone::named(name))?,
+                    b"UTC" | b"GMT" => WrittenZone::Offset(ahead.attempt(|ahead| ahead.offset(1)).unwrap_or(0)),
+                    name @ (b"CST" | b"IST" | b"AST" | b"GST" | b"SST") => WrittenZone::named(name),
+                    name => minutes_of(name).map(|_| WrittenZone::named(name))?,
                 },
                 _ => return None,
             };
             let is_number = matches!(ahead.0, [b'.', b'0'..=b'9', ..] | [b'%' | b'=' | b'_', ..]);
             ahead.word_end().filter(|()| !is_number).map(|()| zone)
         });
-        zone.unwrap_or(Zone::Local)
+        zone.unwrap_or(WrittenZone::Local)
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bstr::ByteSlice;
 use unicode_normalization::UnicodeNormalization;
 
-use super::case::Case;
+use super::case::Folding;
 use super::hit::{Flow, Hit, HitSink, NeedleId};
 use super::needles::Needles;
 use super::query::{Normalization, Query};
@@ -50,7 +50,7 @@ impl AllNeedles {
             if let (Ok(given), Normalization::Normalized) = (text.to_str(), query.spellings) {
                 text = given.nfc().collect::<String>().into_bytes().into();
             }
-            if query.case != Case::Exact {
+            if query.case != Folding::Exact {
                 let fold = |part: bstr::Utf8Chunk| {
                     [part.valid().chars().map(|c| query.case.fold(c)).collect::<String>().as_bytes(), part.invalid()]
                         .concat()

@@ -33,7 +33,7 @@ pub(crate) fn fold_char(c: char) -> char {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Case {
+pub(crate) enum Folding {
     #[default]
     Exact,
     /// Unicode simple case folding.
@@ -41,7 +41,7 @@ pub(crate) enum Case {
     FoldAscii,
 }
 
-impl Case {
+impl Folding {
     /// The same wish, for text made of such characters.
     pub fn among(self, characters: Characters) -> Self {
         match (self, characters) {

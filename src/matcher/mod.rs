@@ -23,7 +23,7 @@ mod traits;
 
 #[cfg(feature = "fs")]
 pub(crate) use self::all_needles::AllNeedles;
-pub(crate) use self::case::{Case, fold_char, spellings};
+pub(crate) use self::case::{Folding, fold_char, spellings};
 pub(crate) use self::cuts::{next_line_start, parts};
 pub(crate) use self::edges::{Boundaries, Characters};
 pub use self::edges::{Boundary, LineEnd};
@@ -33,7 +33,8 @@ pub(crate) use self::exact::oracle;
 pub(crate) use self::hit::{Flow, Hit, HitSink, NeedleId};
 pub(crate) use self::needles::{MAX_LIST_BYTES, MAX_NEEDLE_BYTES, MAX_NEEDLES, Needles};
 pub(crate) use self::query::{
-    AdjacentMatches, Crlf, Dialect, Escapes, Kind, Letters, MaxDistance, Metric, Normalization, PosixSyntax, Query,
+    AdjacentMatches, Crlf, Dialect, Escapes, Letters, MaxDistance, Metric, NeedleKind, Normalization, PosixSyntax,
+    Query,
 };
 pub use self::query::{Multiline, Strands, Syntax};
 #[cfg(feature = "fs")]
@@ -45,10 +46,10 @@ pub(crate) use self::regex::syntax::smart_case::is_all_lowercase;
 pub use self::replace::Replaced;
 #[cfg(feature = "fs")]
 pub(crate) use self::replace::Replacer;
-pub(crate) use self::required::{RequiredLiterals, Site, Strings};
+pub(crate) use self::required::{LiteralScope, RequiredLiterals, Strings};
 pub use self::strands::Strand;
 pub(crate) use self::traits::{
-    Empties, Empty, Lines, Lookaround, MatchError, MatchResult, Matcher, first_match_position,
+    Empties, Empty, LineReach, Lookaround, MatchError, MatchResult, Matcher, first_match_position,
 };
 use crate::Error;
 pub(crate) use crate::algorithm::Algorithm;
@@ -58,9 +59,9 @@ pub(crate) fn compile(query: &Query) -> Result<Box<dyn Matcher>, Error> {
         return Ok(Box::new(strands::Stranded::new(query, strands, compile)?));
     }
     Ok(match (query.kind, query.max_distance) {
-        (Kind::Exact | Kind::Wide, None) => Box::new(exact::Exact::new(query)?),
-        (Kind::Pattern(_) | Kind::Perl | Kind::Rust, None) => regex::compile(query)?,
-        (Kind::Exact, Some(max_distance)) => Box::new(approximate::Approximate::new(query, max_distance)?),
+        (NeedleKind::Exact | NeedleKind::Wide, None) => Box::new(exact::Exact::new(query)?),
+        (NeedleKind::Pattern(_) | NeedleKind::Perl | NeedleKind::Rust, None) => regex::compile(query)?,
+        (NeedleKind::Exact, Some(max_distance)) => Box::new(approximate::Approximate::new(query, max_distance)?),
         (_, Some(_)) => {
             let cause = "approximate search is for plain strings, not for regular expressions or UTF-16 forms";
             return Err(Error::BadNeedles(cause.into()));
@@ -75,7 +76,7 @@ pub(crate) fn is_valid(query: &Query) -> bool {
 
 /// The same, but refuses a search that could give a [`MatchError`].
 pub(crate) fn compile_infallible(query: &Query) -> Result<Box<dyn Matcher>, Error> {
-    if matches!(query.kind, Kind::Perl | Kind::Rust) {
+    if matches!(query.kind, NeedleKind::Perl | NeedleKind::Rust) {
         let cause = "a Finder takes only basic and extended patterns; a Searcher takes every syntax".into();
         return Err(Error::Invalid { setting: crate::Setting::Regex, cause });
     } else if query.has_patterns() {
@@ -101,8 +102,8 @@ pub(crate) fn plain_alternatives(query: &Query) -> Option<Needles> {
     /// An automaton for fewer is small enough to be as quick.
     const LEAST_WORDS: usize = 17;
     let separator = match query.kind {
-        Kind::Pattern(PosixSyntax::Basic) => r"\|",
-        Kind::Pattern(PosixSyntax::Extended) | Kind::Rust => "|",
+        NeedleKind::Pattern(PosixSyntax::Basic) => r"\|",
+        NeedleKind::Pattern(PosixSyntax::Extended) | NeedleKind::Rust => "|",
         _ => return None,
     };
     let words = || query.needles.iter().flat_map(|pattern| bstr::ByteSlice::split_str(pattern, separator));
@@ -113,11 +114,11 @@ pub(crate) fn plain_alternatives(query: &Query) -> Option<Needles> {
 
 /// PCRE2 has its own words and cases, and across lines it is matches that are counted.
 fn agrees_with_pcre2(query: &Query) -> bool {
-    query.case == Case::Exact && query.edges.boundary == Boundary::Any && query.multiline == Multiline::Off
+    query.case == Folding::Exact && query.edges.boundary == Boundary::Any && query.multiline == Multiline::Off
 }
 
 /// Whether a search for strings gives the matches that ripgrep's engines would. Those differ in which letters are
 /// cases of one another or parts of words, in CRs, and in preferring an earlier needle to a longer one.
 fn agrees_with_ripgrep(Query { needles, case, edges, .. }: &Query) -> bool {
-    *case == Case::Exact && edges.boundary == Boundary::Any && needles.match_alike_in_every_syntax()
+    *case == Folding::Exact && edges.boundary == Boundary::Any && needles.match_alike_in_every_syntax()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::case::Case;
+use super::case::Folding;
 use super::edges::{Boundaries, Boundary, Characters, LineEnd};
 use super::needles::Needles;
 use crate::Error;
@@ -32,7 +32,7 @@ pub(crate) enum PosixSyntax {
 
 /// How the needles are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum NeedleKind {
     Exact,
     /// Exact, and also as UTF-16LE.
     Wide,
@@ -42,7 +42,7 @@ pub(crate) enum Kind {
     Rust,
 }
 
-impl From<Syntax> for Kind {
+impl From<Syntax> for NeedleKind {
     fn from(syntax: Syntax) -> Self {
         match syntax {
             Syntax::Basic => Self::Pattern(PosixSyntax::Basic),
@@ -150,7 +150,7 @@ pub enum Strands {
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub needles: Arc<Needles>,
-    pub kind: Kind,
+    pub kind: NeedleKind,
     pub dialect: Dialect,
     pub multiline: Multiline,
     pub adjacent_matches: AdjacentMatches,
@@ -159,7 +159,7 @@ pub(crate) struct Query {
     pub max_distance: Option<MaxDistance>,
     /// Set if the text is the letters of sequences.
     pub strands: Option<Strands>,
-    pub case: Case,
+    pub case: Folding,
     pub spellings: Normalization,
     pub edges: Boundaries,
     pub algorithm: Algorithm,
@@ -175,10 +175,10 @@ impl Query {
             adjacent_matches: AdjacentMatches::Joined,
             crlf: Crlf::AsNewline,
             escapes: Escapes::Usual,
-            kind: Kind::Exact,
+            kind: NeedleKind::Exact,
             max_distance: None,
             strands: None,
-            case: Case::Exact,
+            case: Folding::Exact,
             spellings: Normalization::AsGiven,
             edges: Boundaries { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Newline },
             algorithm: Algorithm::Auto,
@@ -208,17 +208,17 @@ impl Query {
     }
 
     pub fn is_perl(&self) -> bool {
-        self.kind == Kind::Perl
+        self.kind == NeedleKind::Perl
     }
 
     pub fn has_patterns(&self) -> bool {
-        matches!(self.kind, Kind::Pattern(_) | Kind::Perl | Kind::Rust)
+        matches!(self.kind, NeedleKind::Pattern(_) | NeedleKind::Perl | NeedleKind::Rust)
     }
 
     /// A search for these strings wherever they lie, with this one's algorithm and way with case.
     pub(super) fn for_strings(&self, strings: &[Vec<u8>]) -> Result<Self, Error> {
         let edges = Boundaries { boundary: Boundary::Any, ..self.edges };
-        Ok(Self { kind: Kind::Exact, max_distance: None, edges, ..self.with(Needles::from_list(strings)?) })
+        Ok(Self { kind: NeedleKind::Exact, max_distance: None, edges, ..self.with(Needles::from_list(strings)?) })
     }
 
     /// The same search for other needles.

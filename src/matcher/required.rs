@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use super::case::Case;
+use super::case::Folding;
 use super::needles::Needles;
 
 /// Where the strings lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Site {
+pub(crate) enum LiteralScope {
     /// They are the matches, and every occurrence is one.
     Match,
     /// A match starts with one.
@@ -44,6 +44,6 @@ impl fmt::Display for Strings {
 #[derive(Clone, Debug)]
 pub(crate) struct RequiredLiterals {
     pub strings: Strings,
-    pub case: Case,
-    pub site: Site,
+    pub case: Folding,
+    pub site: LiteralScope,
 }

@@ -9,7 +9,7 @@ use crate::simd::LineTally;
 
 /// Whether a match can cross a line's end, and so where a text may be cut into chunks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Lines {
+pub(crate) enum LineReach {
     /// A match lies within one line.
     Kept,
     /// A match may hold a line's end.
@@ -63,7 +63,7 @@ pub(crate) struct Lookaround {
     /// How many bytes before a match's start decide on it, and how many from there on.
     pub before: usize,
     pub after: usize,
-    pub lines: Lines,
+    pub lines: LineReach,
     pub empty: Empty,
 }
 

@@ -11,7 +11,7 @@ use super::output::{Context, Details, Excerpt, Hints, Report, Unit};
 use super::policy::Policy;
 use super::values::{CountKey, ValueOptions};
 use crate::index::IndexOptions;
-use crate::input::{Containers, Mapping, ReadOptions};
+use crate::input::{Containers, ReadOptions, WhenToMap};
 use crate::listener::Listener;
 use crate::matcher::{LineEnd, Needles};
 use crate::progress::Progress;
@@ -203,9 +203,9 @@ impl Request {
         let must_map = self.tuning.chunk_size.is_some() || self.index.when == index::IndexUse::Always;
         ReadOptions {
             mapping: match (self.tuning.memory_map, must_map) {
-                (false, _) => Mapping::Never,
-                (true, true) => Mapping::Always,
-                (true, false) => Mapping::WhenLarge,
+                (false, _) => WhenToMap::Never,
+                (true, true) => WhenToMap::Always,
+                (true, false) => WhenToMap::WhenLarge,
             },
             chunk_size: self.tuning.chunk_size.map(|size| size.max(1)),
             containers: match (self.opens_unasked(), self.is_edit()) {

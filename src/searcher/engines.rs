@@ -7,7 +7,7 @@ use std::{fmt, io};
 use super::api::operand::{Operand, Target};
 use super::plan::resolve;
 use crate::input::{Chunk, FileKind, Input, Margins, ReadOptions, Source};
-use crate::matcher::{self, Algorithm, Flow, Hit, HitSink, Lines, MatchResult, Matcher, Narrowing, Query};
+use crate::matcher::{self, Algorithm, Flow, Hit, HitSink, LineReach, MatchResult, Matcher, Narrowing, Query};
 use crate::pipeline::workers::Workers;
 use crate::request::{Directories, Request};
 use crate::sys::describe;
@@ -87,17 +87,17 @@ pub fn explain(request: &Request, operands: Vec<Operand>) -> Result<String> {
 
 /// What an engine found: how many occurrences, and a hash of where.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Findings {
+struct Digest {
     count: u64,
     digest: u64,
 }
 
-fn find_all(inputs: &Inputs, search: &dyn Matcher, terminator: u8) -> Result<Findings> {
+fn find_all(inputs: &Inputs, search: &dyn Matcher, terminator: u8) -> Result<Digest> {
     let mut count = 0;
     let mut hasher = DefaultHasher::new();
     let reach = search.reach();
     let mut margins = Margins { before: reach.before.max(1), ..Margins::for_reach(reach.after) };
-    if reach.lines == Lines::Whole {
+    if reach.lines == LineReach::Whole {
         margins.barrier = Some(terminator);
         margins.whole_lines = Some(0);
     }
@@ -116,7 +116,7 @@ fn find_all(inputs: &Inputs, search: &dyn Matcher, terminator: u8) -> Result<Fin
             }),
         )
     })?;
-    Ok(Findings { count, digest: hasher.finish() })
+    Ok(Digest { count, digest: hasher.finish() })
 }
 
 /// Runs every engine, and writes a table of their times. Says how many matches they agree on.

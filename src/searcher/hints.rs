@@ -12,7 +12,7 @@ use crate::input::misread::{LONE_RETURNS, wide_form};
 use crate::input::signs::{self, accent_forms};
 use crate::input::{Compression, Head};
 use crate::matcher::{
-    self, Boundaries, Boundary, Flow, Hit, HitSink, Kind, LineEnd, Matcher, Multiline, Needles, Query, bases,
+    self, Boundaries, Boundary, Flow, Hit, HitSink, LineEnd, Matcher, Multiline, NeedleKind, Needles, Query, bases,
 };
 use crate::request::{Hints, NameGlob, NeedleForm, Request, Unit};
 
@@ -201,8 +201,10 @@ impl HintFinder {
                 {
                     Some(Cause::AsMultiline)
                 }
-                Kind::Pattern(_) => needles().take(MAX_NEEDLES).any(signs::reads_as_perl).then_some(Cause::AsPerl),
-                Kind::Perl | Kind::Rust => None,
+                NeedleKind::Pattern(_) => {
+                    needles().take(MAX_NEEDLES).any(signs::reads_as_perl).then_some(Cause::AsPerl)
+                }
+                NeedleKind::Perl | NeedleKind::Rust => None,
                 _ if request.pattern.fixed_strings => None,
                 _ => needles().take(MAX_NEEDLES).any(signs::reads_as_pattern).then_some(Cause::AsPattern),
             },

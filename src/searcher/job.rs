@@ -8,7 +8,7 @@ use super::merge::Merge;
 use super::open::git::ChangedLines;
 use super::plan::scan_plan::InputGoal;
 use super::search::logs::LogInput;
-use crate::code::Language;
+use crate::code::SourceLanguage;
 use crate::framing::Framing;
 use crate::framing::sequences::SequenceFormat;
 use crate::input::{HeadGatherer, Input, Regions};
@@ -24,7 +24,7 @@ pub(crate) struct Job {
     pub regions: Option<Mutex<Regions>>,
     pub is_mapped: bool,
     pub framing: Arc<dyn Framing>,
-    pub language: Option<&'static Language>,
+    pub language: Option<&'static SourceLanguage>,
     pub log: Option<LogInput>,
     /// Set if only new lines are selected.
     pub changes: Option<ChangedLines>,

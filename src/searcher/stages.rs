@@ -15,7 +15,7 @@ use super::open::text::TextInput;
 use super::plan::compiled::Compiled;
 use super::scan::{Observers, Scan};
 use super::search::chunks;
-use super::tasks::{self, Piece, Span, Task, TaskOutput};
+use super::tasks::{self, Piece, Task, TaskOutput, UncutText};
 use crate::index::{Locator, Planner};
 use crate::input::Wait;
 use crate::pipeline::workers::Workers;
@@ -150,7 +150,7 @@ impl<S: ChunkSink> Stages for ScanStages<'_, S> {
                     return Step::NotYet(Task::Members(members));
                 }
             }
-            Task::Cut(Span { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
+            Task::Cut(UncutText { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
             Task::Cut(span) => chunks::cut(&scan.of(&span.job), span, &mut out),
             Task::Search(job, parts) => chunks::search(&scan.of(&job), job, parts, &mut out),
             Task::Read(job, stream) => {

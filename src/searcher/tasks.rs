@@ -28,19 +28,19 @@ pub(super) enum Task {
     /// What is left of an archive.
     Members(Members),
     /// Text at hand, to be cut into chunks.
-    Cut(Span),
-    Search(Arc<Job>, Vec<Part>),
+    Cut(UncutText),
+    Search(Arc<Job>, Vec<PendingChunk>),
     Read(Arc<Job>, Box<Stream<AnyReader>>),
 }
 
-pub(super) struct Span {
+pub(super) struct UncutText {
     pub job: Arc<Job>,
-    pub rest: Part,
+    pub rest: PendingChunk,
     /// What an index knows of the text, if one was asked.
     pub ranges: VecDeque<IndexedRange>,
 }
 
-pub(super) struct Part {
+pub(super) struct PendingChunk {
     pub chunk: Chunk,
     pub content: Content,
     /// The offset of a NUL in the chunk's first line, once that has been found.
@@ -49,7 +49,7 @@ pub(super) struct Part {
     pub error: Option<io::Error>,
 }
 
-impl Part {
+impl PendingChunk {
     pub fn new(chunk: Chunk) -> Self {
         Self { chunk, content: Content::Unknown, nul: None, error: None }
     }

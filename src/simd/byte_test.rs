@@ -51,7 +51,7 @@ impl ByteSet {
         let table = |rows: &[u16]| {
             let bits =
                 |holds: &dyn Fn(u16) -> bool| rows.iter().rfold(0, |bits, &row| bits << 1 | u8::from(holds(row)));
-            ByteTest::Table(Table {
+            ByteTest::Table(NibbleTable {
                 low: std::array::from_fn(|low| bits(&|row| row >> low & 1 == 1)),
                 high: self.0.map(|own| bits(&|row| row == own)),
             })
@@ -64,7 +64,7 @@ impl ByteSet {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ByteTest {
     Within(u8, u8),
-    Table(Table),
+    Table(NibbleTable),
     /// These bytes start there.
     Pair([u8; 2]),
     Four([u8; 4]),
@@ -109,12 +109,12 @@ impl Test for Within {
 
 /// A byte passes if the entries for its two halves share a bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Table {
+pub(crate) struct NibbleTable {
     low: [u8; 16],
     high: [u8; 16],
 }
 
-impl Test for Table {
+impl Test for NibbleTable {
     #[inline(always)]
     unsafe fn block<V: Vectors>(&self, vectors: V, text: &[u8], at: usize) -> u64 {
         // SAFETY: the caller has left room for the block.

@@ -3,14 +3,14 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::byte_test::{ByteSet, ByteTest, Table};
+use super::byte_test::{ByteSet, ByteTest, NibbleTable};
 use super::probes::{CountLines, MAX_PROBES, Probes, run_fixed};
 use super::sieve::Test;
 use super::{BLOCK, LineTally, SimdLevel, Vectors};
 
 /// The ASCII bytes that words are made of.
 pub(crate) struct WordBytes {
-    table: Table,
+    table: NibbleTable,
     simd: SimdLevel,
 }
 
@@ -44,7 +44,7 @@ impl WordBytes {
 #[derive(Clone, Copy)]
 struct Apart<'a, T> {
     needle: T,
-    letters: Table,
+    letters: NibbleTable,
     /// Not 0 once a hit has passed that has a neighbour outside ASCII. A call to verify it would spill every register.
     non_ascii_sides: &'a Cell<u64>,
 }

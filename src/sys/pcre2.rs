@@ -119,9 +119,9 @@ impl Drop for Scratch {
 
 /// The offsets of a match and of its groups.
 #[derive(Clone, Copy)]
-pub(crate) struct Groups<'a>(&'a [[usize; 2]]);
+pub(crate) struct MatchOffsets<'a>(&'a [[usize; 2]]);
 
-impl<'a> Groups<'a> {
+impl<'a> MatchOffsets<'a> {
     /// The whole match first. With `\K` in a look-around, it may start after its own end.
     pub fn iter(self) -> impl Iterator<Item = Option<Range<usize>>> + 'a {
         self.0.iter().map(|&[start, end]| (start != usize::MAX).then_some(start..end))
@@ -198,7 +198,7 @@ impl Code {
         &self,
         subject: &[u8],
         from: usize,
-        read: impl FnOnce(Groups) -> T,
+        read: impl FnOnce(MatchOffsets) -> T,
     ) -> Result<Option<T>, Pcre2Error> {
         assert!(from <= subject.len());
         let search = if self.takes_fast_path { pcre2_jit_match_8 } else { pcre2_match_8 };
@@ -220,7 +220,7 @@ impl Code {
                         let groups = unsafe {
                             std::slice::from_raw_parts(pcre2_get_ovector_pointer_8(scratch.data).cast(), count as usize)
                         };
-                        return Ok(Some(read(Groups(groups))));
+                        return Ok(Some(read(MatchOffsets(groups))));
                     }
                 }
             }

@@ -24,13 +24,13 @@ pub(crate) struct ShownLine {
 }
 
 /// A file that has some term of the query.
-pub(crate) struct Text {
+pub(crate) struct MatchedFile {
     pub path: Vec<u8>,
     pub kept: Kept,
     pub evidence: Evidence,
 }
 
-impl Text {
+impl MatchedFile {
     pub fn new(path: Vec<u8>, evidence: Evidence) -> Self {
         Self { path, kept: Kept::Nothing, evidence }
     }
@@ -80,7 +80,7 @@ impl Totals {
 
 #[derive(Default)]
 pub(crate) struct Collection {
-    pub texts: Vec<Text>,
+    pub texts: Vec<MatchedFile>,
     pub totals: Totals,
     pub unreadable: Vec<Unreadable>,
     /// The documents that have pages with no text, and what to say of each.

@@ -13,7 +13,7 @@ mod rank;
 mod tokenizer;
 pub(crate) mod varint;
 
-pub(crate) use collection::{Collection, Kept, ShownLine, Text, Totals};
+pub(crate) use collection::{Collection, Kept, MatchedFile, ShownLine, Totals};
 pub(crate) use evidence::Evidence;
 pub(crate) use fingerprint::{fingerprint, is_still_a_term};
 pub use normalizer::Language;

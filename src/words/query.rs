@@ -22,15 +22,15 @@ pub(crate) enum Malformed {
 type Phrase = Vec<usize>;
 
 /// What stands between two spaces. A document must hold all its phrases: `foo_bar` has two.
-type Item = Vec<Phrase>;
+type Clause = Vec<Phrase>;
 
 #[derive(Debug, Default)]
 pub(crate) struct WordQuery {
     /// Distinct, in the order of their first use.
     pub terms: Vec<String>,
     /// A document must hold one item of each group.
-    required: Vec<Vec<Item>>,
-    excluded: Vec<Item>,
+    required: Vec<Vec<Clause>>,
+    excluded: Vec<Clause>,
 }
 
 /// Takes a quoted phrase, or all up to a space or a quote, off the front of the text.
@@ -95,7 +95,7 @@ impl WordQuery {
     /// A query for any of the words of `text`, in which nothing is an operator.
     pub fn any_word(text: &[u8], normalizer: &Normalizer) -> Result<Self, Malformed> {
         let mut query = Self::default();
-        let group: Vec<Item> =
+        let group: Vec<Clause> =
             query.add_terms(text, normalizer).into_iter().flatten().map(|term| vec![vec![term]]).collect();
         if group.is_empty() { Err(Malformed::NoWord) } else { Ok(Self { required: vec![group], ..query }) }
     }
@@ -136,7 +136,7 @@ impl WordQuery {
                 |start: u64| (start..).zip(phrase).all(|(at, &term)| positions[term].binary_search(&at).is_ok());
             positions[phrase[0]].iter().any(|&start| follows(start))
         };
-        let holds = |item: &Item| item.iter().all(holds_phrase);
+        let holds = |item: &Clause| item.iter().all(holds_phrase);
         self.required.iter().all(|group| group.iter().any(holds)) && !self.excluded.iter().any(holds)
     }
 }

@@ -1,6 +1,6 @@
 //! Scores documents by BM25.
 
-use super::{Collection, Text, WordQuery, varint};
+use super::{Collection, MatchedFile, WordQuery, varint};
 
 const K1: f64 = 1.2;
 const B: f64 = 0.75;
@@ -17,7 +17,7 @@ pub enum DocumentUnit {
 }
 
 /// A document that has some term of the query.
-pub(crate) struct Document<'a> {
+pub(crate) struct MatchedDocument<'a> {
     /// The file's number in the collection.
     pub text: usize,
     /// `None` if the document is the whole file.
@@ -31,12 +31,12 @@ pub(crate) struct Document<'a> {
 
 impl DocumentUnit {
     /// Calls `visit` with each document of `texts[number]` that has a term.
-    fn documents_of(self, texts: &[Text], number: usize, mut visit: impl FnMut(&Document)) {
+    fn documents_of(self, texts: &[MatchedFile], number: usize, mut visit: impl FnMut(&MatchedDocument)) {
         let evidence = &texts[number].evidence;
         let mut rest: Vec<&[u64]> = evidence.positions.iter().map(Vec::as_slice).collect();
-        let whole = Document { text: number, line: None, first_word: 0, words: evidence.words, positions: &[] };
+        let whole = MatchedDocument { text: number, line: None, first_word: 0, words: evidence.words, positions: &[] };
         if self == Self::File {
-            return visit(&Document { positions: &rest, ..whole });
+            return visit(&MatchedDocument { positions: &rest, ..whole });
         }
         let mut lengths = &evidence.line_lengths[..];
         let mut in_line = Vec::new();
@@ -56,11 +56,11 @@ impl DocumentUnit {
                 in_line.push(before);
                 *positions = after;
             }
-            visit(&Document { line: Some(line), first_word: end - words, words, positions: &in_line, ..whole });
+            visit(&MatchedDocument { line: Some(line), first_word: end - words, words, positions: &in_line, ..whole });
         }
     }
 
-    pub(crate) fn documents(self, texts: &[Text], mut visit: impl FnMut(&Document)) {
+    pub(crate) fn documents(self, texts: &[MatchedFile], mut visit: impl FnMut(&MatchedDocument)) {
         (0..texts.len()).for_each(|number| self.documents_of(texts, number, &mut visit));
     }
 }
@@ -74,7 +74,7 @@ pub(crate) struct Scored {
 }
 
 pub(crate) struct Ranking<'a> {
-    texts: &'a [Text],
+    texts: &'a [MatchedFile],
     /// For each term, how many documents have it.
     pub frequencies: Vec<u64>,
     /// For each term, its idf; 0 for one that is only excluded.

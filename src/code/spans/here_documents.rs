@@ -6,7 +6,7 @@ use bstr::ByteSlice;
 
 use super::strings::Body;
 use super::{SourcePart, SpanScanner, is_name_byte, line_end};
-use crate::code::language::{Escapes, Feature, Interpolation, Page, Quote};
+use crate::code::language::{Feature, Interpolation, Page, Quote, QuoteEscape};
 
 /// One whose opener has been seen.
 pub(super) struct HereDocument {
@@ -43,7 +43,7 @@ impl SpanScanner<'_> {
         }
         let is_plain = mark == Some(b'\'') || is_shell && mark.is_some();
         let quote = if is_plain {
-            Quote { escapes: Escapes::None, interpolation: Interpolation::None, ..quote }
+            Quote { escapes: QuoteEscape::None, interpolation: Interpolation::None, ..quote }
         } else {
             quote
         };

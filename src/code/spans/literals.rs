@@ -2,7 +2,7 @@
 
 use super::strings::Body;
 use super::{SourcePart, SpanScanner, closer_of, is_name_byte, line_end};
-use crate::code::language::{Escapes, Feature, Interpolation, Quote, is_among};
+use crate::code::language::{Feature, Interpolation, Quote, QuoteEscape, is_among};
 use crate::code::languages::RUBY_STRING;
 
 /// After these words a value is expected, so a slash starts a regular expression.
@@ -213,7 +213,7 @@ impl SpanScanner<'_> {
             && self.nesting == 0
             && (before == 0 || text[before..start].contains(&b'\n') && !text[..before].ends_with(b"\\"));
         let first_change = self.changes.len();
-        let quote = Quote { escapes: Escapes::Backslash, ..if has_code { quote.with_braces() } else { quote } };
+        let quote = Quote { escapes: QuoteEscape::Backslash, ..if has_code { quote.with_braces() } else { quote } };
         let end = self.string(start, at + quote.open.len(), Body::of(quote))?;
         let ends_statement =
             text[end..].iter().find(|byte| !b" \t\r".contains(byte)).is_none_or(|byte| b"\n#".contains(byte));

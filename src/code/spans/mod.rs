@@ -16,7 +16,7 @@ use std::ops::Range;
 use memchr::memchr;
 
 use self::here_documents::HereDocument;
-use super::language::{Feature, Language};
+use super::language::{Feature, SourceLanguage};
 use crate::simd::SetFinder;
 
 /// Code is followed into this many strings and elements, which bounds the stack.
@@ -63,7 +63,7 @@ fn is_name_byte(byte: u8) -> bool {
 /// Goes through a text once, as far as it is asked about.
 pub(crate) struct SpanScanner<'a> {
     text: &'a [u8],
-    language: &'a Language,
+    language: &'a SourceLanguage,
     /// Which bytes may start a span, and where those are.
     is_opener: [bool; 256],
     openers: SetFinder<'a>,
@@ -85,7 +85,7 @@ pub(crate) struct SpanScanner<'a> {
 }
 
 impl<'a> SpanScanner<'a> {
-    pub fn new(text: &'a [u8], language: &'a Language) -> Self {
+    pub fn new(text: &'a [u8], language: &'a SourceLanguage) -> Self {
         let quotes = language.strings.iter().chain(language.block_comments).chain(&language.here_document);
         let marks = quotes.map(|quote| quote.open).chain(language.line_comments.iter().copied());
         let by_feature = language.features.iter().flat_map(|feature| match feature {

@@ -1,7 +1,7 @@
 //! The inside of a string: its escapes, and the code in it.
 
 use super::{SourcePart, SpanScanner, closer_of};
-use crate::code::language::{Escapes, Feature, Interpolation, Quote};
+use crate::code::language::{Feature, Interpolation, Quote, QuoteEscape};
 
 /// How the inside of one string is read.
 #[derive(Clone, Copy)]
@@ -48,17 +48,17 @@ impl SpanScanner<'_> {
                 _ if byte.is_ascii_alphanumeric() || byte == b' ' => at + 1,
                 b'\n' if !quote.spans_lines => return self.waste(at - start),
                 _ if close.first() == Some(&byte) && rest.starts_with(close) => match rest.get(1) {
-                    Some(&next) if quote.escapes == Escapes::Doubled && next == byte => at + 2,
+                    Some(&next) if quote.escapes == QuoteEscape::Doubled && next == byte => at + 2,
                     _ if depth > 0 => {
                         depth -= 1;
                         at + 1
                     }
                     // In Kotlin's `""""`, the first quote is text.
-                    _ if close.len() == 3 && quote.escapes == Escapes::None && rest.get(3) == Some(&byte) => at + 1,
+                    _ if close.len() == 3 && quote.escapes == QuoteEscape::None && rest.get(3) == Some(&byte) => at + 1,
                     _ => return Some(at + close.len()),
                 },
                 _ if let Some(end) = self.interpolation(at, quote.interpolation, braces) => end,
-                b'\\' if quote.escapes == Escapes::Backslash => match rest {
+                b'\\' if quote.escapes == QuoteEscape::Backslash => match rest {
                     [_, b'\r', b'\n', ..] => at + 3,
                     [_, b'N', b'{', ..] if quote.interpolation == Interpolation::Braces => at + 3,
                     [_, b'{', ..] if quote.interpolation == Interpolation::Braces => at + 1,

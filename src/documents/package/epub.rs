@@ -4,21 +4,21 @@ use std::io;
 
 use foldhash::{HashMap, HashSet};
 
-use super::flow::{Flow, Role, WhiteSpace};
+use super::flow::{ElementRole, TextFlow, WhiteSpace};
 use super::xml::{Element, Package, resolve};
 use crate::documents::writer::Writer;
 
-fn role_of(element: Element) -> Role {
+fn role_of(element: Element) -> ElementRole {
     match element.name() {
         "body" | "svg" | "p" | "div" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6" | "li" | "dt" | "dd" | "blockquote"
         | "section" | "article" | "aside" | "header" | "footer" | "nav" | "figure" | "figcaption" | "caption"
-        | "address" | "hr" | "ul" | "ol" | "dl" | "table" | "summary" => Role::TextParagraph,
-        "pre" => Role::Preformatted,
-        "tr" => Role::Row,
-        "td" | "th" => Role::Cell,
-        "br" => Role::Character(' '),
-        "head" | "script" | "style" | "rt" | "rp" | "annotation" => Role::Hidden,
-        _ => Role::Other,
+        | "address" | "hr" | "ul" | "ol" | "dl" | "table" | "summary" => ElementRole::TextParagraph,
+        "pre" => ElementRole::Preformatted,
+        "tr" => ElementRole::Row,
+        "td" | "th" => ElementRole::Cell,
+        "br" => ElementRole::Character(' '),
+        "head" | "script" | "style" | "rt" | "rp" | "annotation" => ElementRole::Hidden,
+        _ => ElementRole::Other,
     }
 }
 
@@ -51,7 +51,7 @@ pub(super) fn read(package: &mut Package, writer: &mut Writer) -> io::Result<()>
         if encrypted.contains(&part) {
             return Err(io::Error::other("the book is encrypted, and needs a password or a licence"));
         }
-        let mut flow = Flow::new(role_of, WhiteSpace::Collapsed);
+        let mut flow = TextFlow::new(role_of, WhiteSpace::Collapsed);
         match package.walk(&part, |node| flow.write(node, writer)) {
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => return Err(error),
             read => outcome = outcome.and(read),

@@ -7,7 +7,7 @@ use crate::documents::writer::{Writer, too_large};
 use crate::input::MAX_DOCUMENT_BYTES;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum ElementRole {
     /// It ends a line, unless it is in a cell. What it holds is text only inside a [`Role::Text`].
     Paragraph,
     Text,
@@ -45,18 +45,18 @@ struct Story {
     preformatted: usize,
 }
 
-pub(super) struct Flow {
-    role_of: fn(Element) -> Role,
+pub(super) struct TextFlow {
+    role_of: fn(Element) -> ElementRole,
     white_space: WhiteSpace,
-    open: Vec<Role>,
+    open: Vec<ElementRole>,
     story: Story,
     interrupted: Vec<Story>,
     /// Whole lines, each with its newline.
     finished: String,
 }
 
-impl Flow {
-    pub fn new(role_of: fn(Element) -> Role, white_space: WhiteSpace) -> Self {
+impl TextFlow {
+    pub fn new(role_of: fn(Element) -> ElementRole, white_space: WhiteSpace) -> Self {
         Self {
             role_of,
             white_space,
@@ -100,29 +100,35 @@ impl Flow {
         }
     }
 
-    fn start(&mut self, role: Role) {
+    fn start(&mut self, role: ElementRole) {
         match role {
-            Role::Paragraph | Role::TextParagraph | Role::Preformatted | Role::Row => self.end_line(),
-            Role::Aside => self.interrupted.push(std::mem::take(&mut self.story)),
-            Role::Character(character) => self.story.line.push(character),
+            ElementRole::Paragraph | ElementRole::TextParagraph | ElementRole::Preformatted | ElementRole::Row => {
+                self.end_line()
+            }
+            ElementRole::Aside => self.interrupted.push(std::mem::take(&mut self.story)),
+            ElementRole::Character(character) => self.story.line.push(character),
             _ => {}
         }
-        self.story.texts += usize::from(matches!(role, Role::Text | Role::TextParagraph | Role::Preformatted));
-        self.story.cells += usize::from(role == Role::Cell);
-        self.story.preformatted += usize::from(role == Role::Preformatted);
+        self.story.texts +=
+            usize::from(matches!(role, ElementRole::Text | ElementRole::TextParagraph | ElementRole::Preformatted));
+        self.story.cells += usize::from(role == ElementRole::Cell);
+        self.story.preformatted += usize::from(role == ElementRole::Preformatted);
     }
 
-    fn end(&mut self, role: Role) {
-        self.story.texts -= usize::from(matches!(role, Role::Text | Role::TextParagraph | Role::Preformatted));
-        self.story.cells -= usize::from(role == Role::Cell);
-        self.story.preformatted -= usize::from(role == Role::Preformatted);
+    fn end(&mut self, role: ElementRole) {
+        self.story.texts -=
+            usize::from(matches!(role, ElementRole::Text | ElementRole::TextParagraph | ElementRole::Preformatted));
+        self.story.cells -= usize::from(role == ElementRole::Cell);
+        self.story.preformatted -= usize::from(role == ElementRole::Preformatted);
         match role {
-            Role::Paragraph | Role::TextParagraph | Role::Preformatted | Role::Row => self.end_line(),
-            Role::Cell => {
+            ElementRole::Paragraph | ElementRole::TextParagraph | ElementRole::Preformatted | ElementRole::Row => {
+                self.end_line()
+            }
+            ElementRole::Cell => {
                 self.story.line.truncate(self.story.line.trim_end_matches(' ').len());
                 self.story.line.push('\t');
             }
-            Role::Aside => {
+            ElementRole::Aside => {
                 self.end_line();
                 self.story = self.interrupted.pop().unwrap_or_default();
                 // A slide's text box interrupts no paragraph, and its lines must not wait for the next slide.
@@ -135,10 +141,10 @@ impl Flow {
     }
 
     pub fn add(&mut self, node: Node) -> io::Result<()> {
-        let is_hidden = self.open.last() == Some(&Role::Hidden);
+        let is_hidden = self.open.last() == Some(&ElementRole::Hidden);
         match node {
             Node::Start(element) => {
-                let role = if is_hidden { Role::Hidden } else { (self.role_of)(element) };
+                let role = if is_hidden { ElementRole::Hidden } else { (self.role_of)(element) };
                 self.open.push(role);
                 self.start(role);
             }

@@ -4,7 +4,7 @@ use std::io;
 
 use foldhash::HashSet;
 
-use super::flow::{Flow, Role, WhiteSpace};
+use super::flow::{ElementRole, TextFlow, WhiteSpace};
 use super::workbook;
 use super::xml::{Element, Package, resolve};
 use crate::documents::writer::Writer;
@@ -39,21 +39,21 @@ pub(super) fn relationships(package: &mut Package, part: &str) -> io::Result<Vec
     Ok(found)
 }
 
-pub(super) fn role_of(element: Element) -> Role {
+pub(super) fn role_of(element: Element) -> ElementRole {
     match element.name() {
-        "p" | "si" | "is" => Role::Paragraph,
-        "t" => Role::Text,
+        "p" | "si" | "is" => ElementRole::Paragraph,
+        "t" => ElementRole::Text,
         // A comment on a slide or a cell.
-        "text" if element.attribute("multiLine").is_none() => Role::TextParagraph,
-        "tr" => Role::Row,
-        "tc" => Role::Cell,
-        "txbxContent" => Role::Aside,
-        "tab" | "ptab" => Role::Character('\t'),
-        "br" | "cr" => Role::Character(' '),
-        "noBreakHyphen" => Role::Character('-'),
+        "text" if element.attribute("multiLine").is_none() => ElementRole::TextParagraph,
+        "tr" => ElementRole::Row,
+        "tc" => ElementRole::Cell,
+        "txbxContent" => ElementRole::Aside,
+        "tab" | "ptab" => ElementRole::Character('\t'),
+        "br" | "cr" => ElementRole::Character(' '),
+        "noBreakHyphen" => ElementRole::Character('-'),
         // Properties, deleted text, a second copy for older programs, and guides to pronunciation.
-        "pPr" | "lstStyle" | "del" | "moveFrom" | "Fallback" | "rt" | "rPh" => Role::Hidden,
-        _ => Role::Other,
+        "pPr" | "lstStyle" | "del" | "moveFrom" | "Fallback" | "rt" | "rPh" => ElementRole::Hidden,
+        _ => ElementRole::Other,
     }
 }
 
@@ -67,7 +67,7 @@ pub(super) fn write_prose(
     let mut left = vec![part.to_owned()];
     while let Some(part) = left.pop() {
         if seen.insert(part.clone()) {
-            let mut flow = Flow::new(role_of, WhiteSpace::Kept);
+            let mut flow = TextFlow::new(role_of, WhiteSpace::Kept);
             package.walk(&part, |node| flow.write(node, writer))?;
             let mut related = relationships(package, &part)?;
             related.sort_by_key(|own| RELATED_TEXT.iter().position(|kind| *kind == own.kind));

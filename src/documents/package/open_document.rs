@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::flow::{Flow, Role, WhiteSpace};
+use super::flow::{ElementRole, TextFlow, WhiteSpace};
 use super::xml::{Element, Node, Package};
 use crate::documents::writer::{Writer, too_large};
 use crate::input::{MAX_DOCUMENT_BYTES, Part};
@@ -11,17 +11,17 @@ use crate::input::{MAX_DOCUMENT_BYTES, Part};
 const MAX_COLUMNS: usize = 16 << 10;
 const MAX_ROWS: usize = 16 << 20;
 
-fn role_of(element: Element) -> Role {
+fn role_of(element: Element) -> ElementRole {
     match element.name() {
-        "p" | "h" => Role::TextParagraph,
-        "table-row" => Role::Row,
-        "table-cell" | "covered-table-cell" => Role::Cell,
-        "note" | "annotation" | "text-box" | "custom-shape" => Role::Aside,
-        "s" | "line-break" => Role::Character(' '),
-        "tab" => Role::Character('\t'),
+        "p" | "h" => ElementRole::TextParagraph,
+        "table-row" => ElementRole::Row,
+        "table-cell" | "covered-table-cell" => ElementRole::Cell,
+        "note" | "annotation" | "text-box" | "custom-shape" => ElementRole::Aside,
+        "s" | "line-break" => ElementRole::Character(' '),
+        "tab" => ElementRole::Character('\t'),
         // Deleted text, a picture's data and description, guides to pronunciation, and the patterns of an index's entries.
-        "tracked-changes" | "binary-data" | "desc" | "ruby-text" | "table-of-content-source" => Role::Hidden,
-        _ => Role::Other,
+        "tracked-changes" | "binary-data" | "desc" | "ruby-text" | "table-of-content-source" => ElementRole::Hidden,
+        _ => ElementRole::Other,
     }
 }
 
@@ -47,8 +47,8 @@ struct Rows {
     gap: usize,
     cell_count: usize,
     value: Option<String>,
-    cell: Option<Flow>,
-    comment: Option<Flow>,
+    cell: Option<TextFlow>,
+    comment: Option<TextFlow>,
 }
 
 impl Rows {
@@ -80,7 +80,7 @@ impl Rows {
     }
 
     fn add(&mut self, node: Node, writer: &mut Writer) -> io::Result<()> {
-        let flow = || Flow::new(role_of, WhiteSpace::Collapsed);
+        let flow = || TextFlow::new(role_of, WhiteSpace::Collapsed);
         match (node, self.comment.as_mut().or(self.cell.as_mut())) {
             (Node::Start(element), _) if matches!(element.name(), "annotation" | "shapes") => {
                 self.comment = Some(flow())
@@ -122,7 +122,7 @@ fn write_headers(package: &mut Package, writer: &mut Writer) -> io::Result<()> {
             (Node::Start(element), None)
                 if is_header(element.name()) && element.attribute("display").is_none_or(|own| own != "false") =>
             {
-                header = Some(Flow::new(role_of, WhiteSpace::Collapsed));
+                header = Some(TextFlow::new(role_of, WhiteSpace::Collapsed));
             }
             (Node::End(name), _) if is_header(name) => header = None,
             (_, Some(flow)) => flow.write(node, writer)?,
@@ -140,7 +140,7 @@ pub(super) fn read(package: &mut Package, writer: &mut Writer) -> io::Result<()>
     if is_encrypted {
         return Err(io::Error::other("the document needs a password"));
     }
-    let mut flow = Flow::new(role_of, WhiteSpace::Collapsed);
+    let mut flow = TextFlow::new(role_of, WhiteSpace::Collapsed);
     let mut rows = None;
     let mut slides = 0;
     package.walk("content.xml", |node| {

@@ -4,7 +4,7 @@ use std::io;
 
 use foldhash::{HashMap, HashSet};
 
-use super::flow::{Flow, WhiteSpace};
+use super::flow::{TextFlow, WhiteSpace};
 use super::number_formats::{Epoch, NumberKind, shown};
 use super::office::{relationships, role_of, write_prose};
 use super::xml::{Element, Node, Package};
@@ -55,7 +55,7 @@ fn without_codes(header: &str) -> String {
 
 impl Workbook {
     fn read_strings(&mut self, package: &mut Package, part: &str) -> io::Result<()> {
-        let mut flow = Flow::new(role_of, WhiteSpace::Kept);
+        let mut flow = TextFlow::new(role_of, WhiteSpace::Kept);
         package.walk(part, |node| {
             flow.add(node)?;
             if let Node::End("si") = node {
@@ -191,7 +191,7 @@ fn is_header(name: &str) -> bool {
 }
 
 fn write_comments(package: &mut Package, part: &str, sheet: Part, writer: &mut Writer) -> io::Result<()> {
-    let mut flow = Flow::new(role_of, WhiteSpace::Kept);
+    let mut flow = TextFlow::new(role_of, WhiteSpace::Kept);
     package.walk(part, |node| {
         if let Node::Start(element) = node
             && let Some(reference) = element.attribute("ref")

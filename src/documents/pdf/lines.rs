@@ -14,7 +14,7 @@ const UNSPACED_WORD_GAP: f32 = 0.6;
 const MAX_LETTER_SPACING: f32 = 0.2;
 
 /// Its coordinates are those of its glyphs, but that a right-to-left line is mirrored, so that it starts at `left` too.
-pub(super) struct Line {
+pub(super) struct TextLine {
     pub text: String,
     pub left: f32,
     pub right: f32,
@@ -152,7 +152,7 @@ fn with_brackets_turned(text: &str) -> String {
     characters.windows(3).map(turned).collect()
 }
 
-fn line(page: &Glyphs, glyphs: &[Glyph]) -> Option<Line> {
+fn line(page: &Glyphs, glyphs: &[Glyph]) -> Option<TextLine> {
     let mut letters = letters(page, glyphs);
     let right_to_left = letters.iter().filter(|letter| is_right_to_left(letter.first())).count();
     if right_to_left > 0 {
@@ -171,7 +171,7 @@ fn line(page: &Glyphs, glyphs: &[Glyph]) -> Option<Line> {
     } else {
         separators.iter().position(Option::is_some)
     };
-    let mut line = Line {
+    let mut line = TextLine {
         text: String::with_capacity(letters.len() * 5 / 4),
         left,
         right,
@@ -195,7 +195,7 @@ fn line(page: &Glyphs, glyphs: &[Glyph]) -> Option<Line> {
     Some(line).filter(|line| !line.text.trim().is_empty())
 }
 
-pub(super) fn of(page: &Glyphs) -> Vec<Line> {
+pub(super) fn of(page: &Glyphs) -> Vec<TextLine> {
     // Right-to-left text may be drawn from either side, word by word.
     let may_go_back = page.text.chars().any(is_right_to_left);
     let is_on_line = |last: &Glyph, next: &Glyph| {

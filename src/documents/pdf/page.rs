@@ -13,7 +13,7 @@ use hayro_interpret::{
 };
 
 use super::device::GlyphCollector;
-use super::lines::{self, Line};
+use super::lines::{self, TextLine};
 use super::{streams, strings};
 use crate::contain::contain;
 
@@ -37,7 +37,7 @@ pub(super) enum PageTrouble {
 
 #[derive(Default)]
 pub(super) struct PageText {
-    pub lines: Vec<Line>,
+    pub lines: Vec<TextLine>,
     /// Comments, and the values of fields, that the page does not draw.
     pub notes: Vec<String>,
     pub content: Content,

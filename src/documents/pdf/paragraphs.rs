@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use super::lines::{Line, is_unspaced};
+use super::lines::{TextLine, is_unspaced};
 use super::page::PageText;
 use crate::documents::document::Joint;
 use crate::documents::writer::Writer;
@@ -25,7 +25,7 @@ enum Link {
 
 #[derive(Clone, Copy)]
 struct Placed<'a> {
-    line: &'a Line,
+    line: &'a TextLine,
     page: u64,
     /// The right edge of the lines above and below it.
     column_right: f32,
@@ -34,31 +34,31 @@ struct Placed<'a> {
 
 type Paragraph<'a> = Vec<Placed<'a>>;
 
-fn has_same_size(a: &Line, b: &Line) -> bool {
+fn has_same_size(a: &TextLine, b: &TextLine) -> bool {
     a.angle == b.angle && a.size.max(b.size) < 1.14 * a.size.min(b.size)
 }
 
 /// How many ems `b` is below `a`, if it is the next line of their column.
-fn leading(a: &Line, b: &Line) -> Option<f32> {
+fn leading(a: &TextLine, b: &TextLine) -> Option<f32> {
     let ems = (b.y - a.y) / a.size.max(b.size);
     (a.angle == b.angle && ems > 0.0 && ems < MAX_LEADING && b.left < a.right && a.left < b.right + 4.0 * a.size)
         .then_some(ems)
 }
 
-fn ends_sentence(line: &Line) -> bool {
+fn ends_sentence(line: &TextLine) -> bool {
     line.text
         .trim_end_matches(['"', '\'', '”', '’', '“', '»', ')'])
         .ends_with(['.', '!', '?', ':', '。', '！', '？', '：'])
 }
 
 /// Whether the words alone show that one line goes on in the other.
-fn reads_on(a: &Line, b: &Line) -> bool {
+fn reads_on(a: &TextLine, b: &TextLine) -> bool {
     !ends_sentence(a) && (b.text.starts_with(char::is_lowercase) || a.text.ends_with([',', '-', '\u{2010}']))
 }
 
 /// Whether the first word of `b` would not have fitted on the line before it.
-fn is_wrapped(a: &Placed, b: &Line) -> bool {
-    let Line { left, right, size, .. } = *a.line;
+fn is_wrapped(a: &Placed, b: &TextLine) -> bool {
+    let TextLine { left, right, size, .. } = *a.line;
     // Text that is not justified may be wrapped early, to make its lines even.
     let slack = if ends_sentence(a.line) { size } else { 0.2 * (a.column_right - left) };
     right + b.first_word_width + slack > a.column_right && right - left > LEAST_COLUMN * size
@@ -88,7 +88,7 @@ impl Style {
         }
     }
 
-    fn link(&self, paragraph: &[Placed], b: &Line) -> Link {
+    fn link(&self, paragraph: &[Placed], b: &TextLine) -> Link {
         let (Some(first), Some(last)) = (paragraph.first(), paragraph.last()) else { return Link::NewParagraph };
         let (first, a) = (first.line, last.line);
         let goes_on = match leading(a, b) {
@@ -132,15 +132,15 @@ impl Style {
     }
 
     /// Moves to the end the notes and numbers in a margin that were drawn between two lines of a sentence.
-    fn margins_last<'a>(&self, mut rest: &'a [Line]) -> Vec<&'a Line> {
+    fn margins_last<'a>(&self, mut rest: &'a [TextLine]) -> Vec<&'a TextLine> {
         const MAX_NOTE_LINES: usize = 8;
         let (mut body, mut margins) = (Vec::new(), Vec::new());
         while let Some(a) = rest.split_off_first() {
-            let is_beside = |note: &&Line| {
+            let is_beside = |note: &&TextLine| {
                 (note.right < a.left || note.left > a.right) && 2.0 * (note.right - note.left) < a.right - a.left
             };
             let (notes, after) = rest.split_at(rest.iter().take(MAX_NOTE_LINES).take_while(is_beside).count());
-            let goes_on = |b: &Line| leading(a, b).is_some_and(|ems| ems < 1.1 * self.leading) && reads_on(a, b);
+            let goes_on = |b: &TextLine| leading(a, b).is_some_and(|ems| ems < 1.1 * self.leading) && reads_on(a, b);
             if a.last_cell.is_none() && after.first().is_some_and(goes_on) {
                 margins.extend(notes);
                 rest = after;
@@ -150,7 +150,7 @@ impl Style {
         [body, margins].concat()
     }
 
-    fn paragraphs<'a>(&self, lines: &'a [Line], page: u64) -> Vec<Paragraph<'a>> {
+    fn paragraphs<'a>(&self, lines: &'a [TextLine], page: u64) -> Vec<Paragraph<'a>> {
         let mut paragraphs = Vec::<Paragraph>::new();
         let lines = self.margins_last(lines);
         for block in lines.chunk_by(|a, b| leading(a, b).is_some()) {
@@ -172,9 +172,9 @@ impl Style {
 }
 
 /// Knows running heads and page numbers by their height: on most pages that have a line there, it stands alone.
-struct Margins(BTreeMap<i32, [usize; 2]>);
+struct RunningHeads(BTreeMap<i32, [usize; 2]>);
 
-impl Margins {
+impl RunningHeads {
     fn of(pages: &[Vec<Paragraph>]) -> Self {
         let mut heights = BTreeMap::<i32, [usize; 2]>::new();
         for paragraph in pages.iter().flatten() {
@@ -198,7 +198,7 @@ impl Margins {
 
 /// Moves the first paragraph of a page to the end of the last of the page before, if it goes on from that.
 fn join_across_pages(pages: &mut [Vec<Paragraph>], style: &Style) {
-    let (margins, count) = (Margins::of(pages), pages.len());
+    let (margins, count) = (RunningHeads::of(pages), pages.len());
     let is_body = |paragraph: &Paragraph| {
         let size = paragraph.iter().map(|placed| placed.line.size).fold(0.0, f32::max);
         size > 0.93 * style.size && paragraph[0].line.angle == 0 && !margins.holds(paragraph, count)

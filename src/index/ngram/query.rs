@@ -3,7 +3,7 @@
 //! A needle in any case has too many spellings to try one by one. But the next gram depends only on
 //! the last few bytes, so spellings that end alike share one set of the blocks that are still alive.
 
-use super::rows::Rows;
+use super::rows::GramRows;
 use super::{OVERHANG, row_of, trigrams};
 use crate::index::blocks::Blocks;
 use crate::index::steps::Step;
@@ -42,9 +42,9 @@ impl NeedleGrams {
     /// Adds the blocks in which the needle may start to `found`.
     pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), IndexError> {
         let mut blocks = vec![u8::MAX; found.width()];
-        let rows = Rows::of_grams(segment, blocks.len())?;
+        let rows = GramRows::of_grams(segment, blocks.len())?;
         if let Some(trigrams) = &self.trigrams
-            && let Some(rows) = Rows::of_trigrams(segment)?
+            && let Some(rows) = GramRows::of_trigrams(segment)?
         {
             trigrams.narrow(rows, &mut blocks)?;
         }
@@ -90,7 +90,7 @@ impl Grams {
     }
 
     /// Removes the blocks in which the needle cannot start.
-    fn narrow(&self, table: Rows, blocks: &mut [u8]) -> Result<(), IndexError> {
+    fn narrow(&self, table: GramRows, blocks: &mut [u8]) -> Result<(), IndexError> {
         let width = blocks.len();
         let mut buffer = vec![0; width];
         let is_empty = |blocks: &[u8]| blocks.iter().fold(0, |any, bits| any | bits) == 0;

@@ -5,7 +5,7 @@ use crate::index::store::{Container, Format, IndexError, Section};
 use crate::index::tags::{TAG_COUNT, Tagging};
 
 #[derive(Clone, Copy)]
-pub(super) enum Rows<'a> {
+pub(super) enum GramRows<'a> {
     /// `count` is half of `ROW_COUNT` if the table was folded to make room for the trigrams.
     Grams {
         table: Section<'a>,
@@ -25,7 +25,7 @@ pub(in crate::index) fn tagging(segment: &Container) -> Result<Tagging, IndexErr
     }
 }
 
-impl<'a> Rows<'a> {
+impl<'a> GramRows<'a> {
     /// `width` is the number of bytes in a row.
     pub fn of_grams(segment: &'a Container, width: usize) -> Result<Self, IndexError> {
         let table = segment.section(ROWS)?;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::rows::Rows;
+use super::rows::GramRows;
 use super::{OVERHANG, ROW_COUNT, row_of, trigrams};
 
 use crate::index::store::{Container, ContainerWriter, IndexError};
@@ -31,7 +31,11 @@ pub(in crate::index) struct Table {
 }
 
 /// Adds `width` columns. If there are no rows to read, any block may have any gram.
-fn absorb_rows<const N: usize>(columns: &mut Vec<[u8; N]>, rows: Option<Rows>, width: usize) -> Result<(), IndexError> {
+fn absorb_rows<const N: usize>(
+    columns: &mut Vec<[u8; N]>,
+    rows: Option<GramRows>,
+    width: usize,
+) -> Result<(), IndexError> {
     let first = columns.len();
     columns.resize(first + width, [u8::MAX; N]);
     let Some(rows) = rows else { return Ok(()) };
@@ -69,9 +73,9 @@ impl Table {
     /// Adds the columns of a segment of so many blocks that was built before, for one file.
     pub fn absorb(&mut self, segment: &Container, blocks: usize, gram: usize) -> Result<(), IndexError> {
         let width = blocks.div_ceil(8);
-        let grams = Some(Rows::of_grams(segment, width)?).filter(|rows| rows.tagging() == Tagging::Off);
+        let grams = Some(GramRows::of_grams(segment, width)?).filter(|rows| rows.tagging() == Tagging::Off);
         absorb_rows(&mut self.grams, grams, width)?;
-        absorb_rows(&mut self.trigrams, Rows::of_trigrams(segment)?, if gram > 3 { width } else { 0 })
+        absorb_rows(&mut self.trigrams, GramRows::of_trigrams(segment)?, if gram > 3 { width } else { 0 })
     }
 
     /// Adds columns for up to `most` bytes, and says how many there were. `read` fills a buffer from an offset, as

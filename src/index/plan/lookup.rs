@@ -10,7 +10,7 @@ use crate::index::suffix::SuffixArray;
 use crate::index::summary::{self, BlockSummary};
 use crate::index::tags::Tagging;
 use crate::index::{IndexKind, IndexSpec, TAIL, ngram};
-use crate::matcher::{Case, NeedleId, RequiredLiterals, Site, Strings};
+use crate::matcher::{Folding, LiteralScope, NeedleId, RequiredLiterals, Strings};
 
 /// What a segment knows of the needles.
 pub(super) struct Answer {
@@ -31,7 +31,7 @@ pub(super) struct Count {
 pub(in crate::index) struct Lookup {
     pub index: Arc<Index>,
     probe: Probe,
-    pub(super) site: Site,
+    pub(super) site: LiteralScope,
     /// The one needle, if the index can count it.
     counted: Option<Vec<u8>>,
     answers: Vec<OnceLock<Result<Answer, IndexError>>>,
@@ -43,7 +43,7 @@ impl Lookup {
         match Self::of_needles(Arc::clone(&index), query, policy, bytes) {
             Err(_) if query.rules_out_by_time() && index.kind() == IndexKind::Ngram => {
                 let answers = index.catalogue.segments.iter().map(|_| OnceLock::new()).collect();
-                Ok(Self { probe: Probe::All(Vec::new()), site: Site::Line, counted: None, answers, index })
+                Ok(Self { probe: Probe::All(Vec::new()), site: LiteralScope::Line, counted: None, answers, index })
             }
             of_needles => of_needles,
         }
@@ -53,7 +53,8 @@ impl Lookup {
         let &RequiredLiterals { ref strings, case, site } = query.required()?;
         let catalogue = &index.catalogue;
         let spec = catalogue.header.spec;
-        let can_count = query.is_plain_count && (spec, case, site) == (IndexSpec::Suffix, Case::Exact, Site::Match);
+        let can_count =
+            query.is_plain_count && (spec, case, site) == (IndexSpec::Suffix, Folding::Exact, LiteralScope::Match);
         let counted = match strings {
             Strings::OneOf(needles) if can_count && needles.len() == 1 && !needles.has_wildcards() => {
                 Some(needles.get(NeedleId(0))).filter(|needle| needle.len() <= TAIL).map(Vec::from)

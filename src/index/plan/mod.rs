@@ -30,7 +30,7 @@ pub(crate) use self::watched::Wanted;
 use super::Freshness;
 use super::{IndexKind, IndexUse};
 use crate::input::{Compression, Metadata, ReadOptions};
-use crate::matcher::{Case, RequiredLiterals};
+use crate::matcher::{Folding, RequiredLiterals};
 use crate::walk::Entry;
 
 /// A smaller file is scanned in less time than it takes to open an index.
@@ -106,7 +106,7 @@ impl Planner {
                     self.locator.without_index()?;
                 }
                 found.scopes.sort_by_key(|scope| {
-                    let folds = self.query.required().is_ok_and(|required| required.case != Case::Exact);
+                    let folds = self.query.required().is_ok_and(|required| required.case != Folding::Exact);
                     (
                         scope.changes.is_err(),
                         scope.index.kind() == IndexKind::Suffix

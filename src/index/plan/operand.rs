@@ -12,7 +12,7 @@ use crate::index::tags::Tag;
 use crate::index::zone_map::ZoneMap;
 use crate::index::{BLOCK, Freshness};
 use crate::input::{DecompressionPlan, FileVersion, Input, ReadOptions};
-use crate::logs::{Clock, Moment, Span};
+use crate::logs::{Clock, Moment, TimeSpan};
 use crate::pipeline::workers;
 
 /// Skipping fewer bytes than this costs more than scanning them.
@@ -52,7 +52,7 @@ pub(crate) struct FilePlan {
     /// This many of the file's first bytes are known to hold no NUL.
     pub nul_free: u64,
     /// The times of the parts that only a window has ruled out.
-    pub left_out: Option<Span>,
+    pub left_out: Option<TimeSpan>,
 }
 
 #[derive(Debug)]
@@ -138,7 +138,9 @@ impl OperandIndex {
         let read_plan = match self.may_match(extent)? {
             false if has_reported_nul()? => return Ok(None),
             false => ReadPlan::IndexedRanges(Vec::new()),
-            true if !self.is_searched_as_indexed(extent.form) || self.lookup.site == crate::matcher::Site::File => {
+            true if !self.is_searched_as_indexed(extent.form)
+                || self.lookup.site == crate::matcher::LiteralScope::File =>
+            {
                 return Ok(None);
             }
             true if let Some(records) = self.records => match extent.form {

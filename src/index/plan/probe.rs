@@ -9,7 +9,7 @@ use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::summary::BlockSummary;
 use crate::index::tags::Tagging;
 use crate::index::{BLOCK, IndexSpec};
-use crate::matcher::{Case, Needles, Site, Strings};
+use crate::matcher::{Folding, LiteralScope, Needles, Strings};
 
 /// Preparing more needles than this would take more memory than the search.
 const MAX_NEEDLES: usize = 1 << 17;
@@ -31,13 +31,13 @@ pub(super) enum Probe {
 pub(super) struct Preparer {
     spec: IndexSpec,
     format: Format,
-    case: Case,
+    case: Folding,
     /// How many more needles, or binary searches, are worth it.
     room: usize,
 }
 
 impl Preparer {
-    pub fn new(&Header { spec, format, .. }: &Header, case: Case, policy: IndexUse, bytes: u64) -> Self {
+    pub fn new(&Header { spec, format, .. }: &Header, case: Folding, policy: IndexUse, bytes: u64) -> Self {
         let room = match spec {
             _ if policy == IndexUse::Always => u64::MAX,
             IndexSpec::Suffix => (spec.kind().build_limits().segment_bytes.min(bytes) / BINARY_SEARCH_BYTES).max(1),
@@ -89,13 +89,13 @@ impl Preparer {
 }
 
 impl Probe {
-    /// The blocks of a segment in which a match, or for [`Site::Line`] its line, may start.
+    /// The blocks of a segment in which a match, or for [`LiteralScope::Line`] its line, may start.
     pub fn ask(
         &self,
         segment: &Container,
         summaries: &[BlockSummary],
         tagging: Tagging,
-        site: Site,
+        site: LiteralScope,
     ) -> Result<Blocks, IndexError> {
         let mut blocks = Blocks::none(summaries.len(), tagging);
         match self {
@@ -119,9 +119,9 @@ impl Probe {
             }
         }
         match site {
-            Site::Match | Site::Start | Site::File => {}
-            Site::Line => blocks.reach_back_to_line_starts(summaries),
-            Site::Near(bytes) => blocks.widen(bytes.div_ceil(BLOCK)),
+            LiteralScope::Match | LiteralScope::Start | LiteralScope::File => {}
+            LiteralScope::Line => blocks.reach_back_to_line_starts(summaries),
+            LiteralScope::Near(bytes) => blocks.widen(bytes.div_ceil(BLOCK)),
         }
         Ok(blocks)
     }

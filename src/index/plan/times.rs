@@ -4,7 +4,7 @@ use super::regions::{self, Block};
 use crate::index::store::{Extent, Index, IndexError};
 use crate::index::zone_map::Zone;
 use crate::input::DecompressionPlan;
-use crate::logs::{Clock, Span, TimeWindow, WrittenSpan};
+use crate::logs::{Clock, TimeSpan, TimeWindow, WrittenSpan};
 
 /// What an index must know of a search whose chunks hold whole records.
 #[derive(Clone, Copy)]
@@ -25,13 +25,13 @@ impl RecordQuery {
 pub(super) struct ZoneChoice {
     pub zones: Vec<Block>,
     /// The times of those that only the window rules out.
-    pub left_out: Option<Span>,
+    pub left_out: Option<TimeSpan>,
 }
 
 impl ZoneChoice {
     /// `blocks` are the file's, and say where a needle may match.
     pub fn new(zones: &[Zone], blocks: &[Block], window: Option<TimeWindow>, mut clock: Clock) -> Self {
-        let mut left_out: Option<Span> = None;
+        let mut left_out: Option<TimeSpan> = None;
         let mut first = 0;
         let choose = |zone: &Zone| {
             let last = first + blocks[first..].iter().take_while(|block| block.end < zone.end).count();
@@ -42,7 +42,7 @@ impl ZoneChoice {
                 (Some(window), WrittenSpan::Between(least, greatest))
                     if clock.span(least, greatest).is_some_and(|span| !window.overlaps(span)) =>
                 {
-                    let span = Span { least: clock.time(least), greatest: clock.time(greatest) };
+                    let span = TimeSpan { least: clock.time(least), greatest: clock.time(greatest) };
                     left_out = Some(left_out.map_or(span, |all| all.join(span)));
                     false
                 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use std::time::Duration;
 
-use super::settings::{Origin, Settings, age};
+use super::settings::{Requester, Settings, age};
 use super::{Catalogue, Container, ContainerWriter, FileRecord, Generation, Header, Index, IndexError, SegmentRecord};
 use crate::index::IndexKind;
 use crate::sys::{self, Metadata, bytes_of};
@@ -129,7 +129,7 @@ impl RootFolder {
     fn has_expired(&self) -> bool {
         let path = self.settings(IndexKind::Ngram);
         Settings::read(&path).is_some_and(|Settings { root, origin, .. }| {
-            origin == Origin::Automatic && (is_gone(&root) || age(&path).is_some_and(|age| age > AUTOMATIC_LIFETIME))
+            origin == Requester::Automatic && (is_gone(&root) || age(&path).is_some_and(|age| age > AUTOMATIC_LIFETIME))
         })
     }
 

@@ -21,7 +21,7 @@ pub(super) use container::{Container, ContainerWriter, Format, Section};
 pub use directory::IndexDirectory;
 pub(super) use directory::{Locked, RootFolder, is_gone, resolve};
 pub(super) use fingerprint::Fingerprint;
-pub(crate) use settings::Origin;
+pub(crate) use settings::Requester;
 pub(super) use settings::{Settings, note_use};
 #[cfg(target_os = "linux")]
 pub(super) use settings::{age, encode_filter};

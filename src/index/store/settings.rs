@@ -15,7 +15,7 @@ const USE_PRECISION: Duration = Duration::from_secs(24 * 3600);
 
 /// Who asked for an index.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Origin {
+pub(crate) enum Requester {
     #[default]
     ByHand,
     /// A search started its watcher, so it may be removed unasked.
@@ -25,7 +25,7 @@ pub(crate) enum Origin {
 #[derive(Clone, Debug, Default)]
 pub(in crate::index) struct Settings {
     pub root: Vec<u8>,
-    pub origin: Origin,
+    pub origin: Requester,
     /// Whether its watcher is some other program's to start and stop.
     pub is_attached: bool,
     pub files: FileFilter,
@@ -85,7 +85,7 @@ impl Settings {
             let (files, text) = (&mut settings.files, value.to_str_lossy().into_owned());
             match key {
                 b"root" => settings.root = value.into(),
-                b"automatic" => settings.origin = Origin::Automatic,
+                b"automatic" => settings.origin = Requester::Automatic,
                 b"attached" => settings.is_attached = true,
                 b"follow" => files.follow_links = true,
                 b"skip-hidden" => files.skip_hidden = true,
@@ -118,7 +118,7 @@ impl Settings {
 
     /// `draft` is a free name beside `path`. A file that says the same already keeps its time.
     pub(super) fn write(&self, path: &Path, draft: &Path) -> io::Result<()> {
-        let flags = [("automatic", self.origin == Origin::Automatic), ("attached", self.is_attached)];
+        let flags = [("automatic", self.origin == Requester::Automatic), ("attached", self.is_attached)];
         let flags = flags.into_iter().filter(|(_, is_on)| *is_on).flat_map(|(key, _)| entry(key, ""));
         let bytes = [entry("root", &self.root), flags.collect(), encode_filter(&self.files)].concat();
         if fs::read(path).is_ok_and(|old| old == bytes) {

@@ -11,7 +11,7 @@ use super::watcher::Watcher;
 use crate::index::build::Tree;
 use crate::index::changes::{WalkReason, client};
 use crate::index::plan::FinishedWalk;
-use crate::index::store::{Index, IndexDirectory, Origin, RootFolder, Settings, age, encode_filter};
+use crate::index::store::{Index, IndexDirectory, Requester, RootFolder, Settings, age, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
 use crate::listener::Listener;
 use crate::pipeline::workers::Workers;
@@ -122,7 +122,7 @@ fn filter_that_keeps_all(indexes: &IndexDirectory, top: &Path, least: Reach) -> 
             })
     };
     let is_automatic = Settings::read(&indexes.folder(top).settings(IndexKind::Ngram))
-        .is_some_and(|settings| settings.origin == Origin::Automatic);
+        .is_some_and(|settings| settings.origin == Requester::Automatic);
     let mut filters =
         [Reach::NotIgnored, Reach::AllButGit].into_iter().filter(|&reach| reach >= least).map(Reach::filter);
     filters.find(keeps_all).unwrap_or_else(|| if is_automatic { Reach::AllButGit } else { Reach::All }.filter())
@@ -150,12 +150,12 @@ impl AutomaticStart {
         let folder = indexes.folder(top);
         let is_by_hand = folder.catalogue(IndexKind::Ngram).exists()
             && Settings::read(&folder.settings(IndexKind::Ngram))
-                .is_none_or(|settings| settings.origin == Origin::ByHand);
+                .is_none_or(|settings| settings.origin == Requester::ByHand);
         // A watcher that was started by hand, and is only being widened, goes on for as long as it would have.
         let idle_limit = (!is_by_hand || !client::is_serving(&folder)).then_some(IDLE_LIMIT);
         let options = BuildOptions {
             files: filter_that_keeps_all(indexes, top, self.0),
-            origin: if is_by_hand { Origin::ByHand } else { Origin::Automatic },
+            origin: if is_by_hand { Requester::ByHand } else { Requester::Automatic },
             idle_limit,
             ..BuildOptions::default()
         };

@@ -32,7 +32,7 @@ pub(super) struct Batch {
 
 /// What has to be followed up once the names have been looked at.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct FollowUps {
     /// Files that may have changed under any of their names.
     pub inodes: foldhash::HashSet<u64>,
     /// Names that were written under, and do not stand for a file that was written.
@@ -65,7 +65,7 @@ impl Batch {
         self.names.get(path).is_some_and(|name| name.has_appeared || !name.is_written && !name.is_closed)
     }
 
-    pub fn examine(&self, root: &Path, journal: &mut Journal, findings: &mut Findings) {
+    pub fn examine(&self, root: &Path, journal: &mut Journal, findings: &mut FollowUps) {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as i64;
         for (path, name) in self.names.iter().filter(|(_, name)| name.has_appeared || name.is_written || name.is_closed)
         {

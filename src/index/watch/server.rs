@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::connection::Connection;
-use super::events::{Batch, Findings, is_harmless};
+use super::events::{Batch, FollowUps, is_harmless};
 use super::journal::{Journal, Started, Writer};
 use super::schedule::WORTHWHILE;
 use super::updater::{Finished, Upcoming, Updater};
@@ -21,7 +21,7 @@ use crate::index::changes::protocol::{Reply, WatcherRequest};
 use crate::index::changes::{WalkReason, client};
 use crate::index::store::{Index, IndexDirectory, RootFolder, Settings, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
-use crate::sys::inotify::{Change, Event, WatchId};
+use crate::sys::inotify::{Change, InotifyEvent, WatchId};
 use crate::sys::socket::{self, PollFd, PollFlags};
 use crate::sys::{FileId, FileKind, Metadata, PathAt, bytes_of, mounts};
 use crate::walk::{self, AppliesTo, Rules};
@@ -270,7 +270,7 @@ impl Server {
     /// holds every change that was complete when it was called.
     fn read_events(&mut self) {
         let now = Instant::now();
-        let mut findings = Findings::default();
+        let mut findings = FollowUps::default();
         self.drain(now).examine(&self.path, &mut self.journal, &mut findings);
         // A name that went after its write was read, as an editor's temporary file does, has a later event for that.
         for _ in 0..SECOND_LOOKS {
@@ -294,15 +294,17 @@ impl Server {
         let table = self.watches.table();
         let journal = &mut self.journal;
         let drained = self.watches.inotify.drain(|event| match (event, &self.root) {
-            (Event::Overflow, _) => journal.lose_events(now),
-            (Event::Own { watch, .. }, _) if watch == self.socket_watch => self.is_over |= !self.socket.has_its_name(),
-            (Event::Entry { watch, name, .. }, Root::File { directory }) => {
+            (InotifyEvent::Overflow, _) => journal.lose_events(now),
+            (InotifyEvent::Own { watch, .. }, _) if watch == self.socket_watch => {
+                self.is_over |= !self.socket.has_its_name()
+            }
+            (InotifyEvent::Entry { watch, name, .. }, Root::File { directory }) => {
                 if watch == *directory && self.path.file_name().is_some_and(|own| own.as_encoded_bytes() == name) {
                     journal.record(Vec::new(), Writer::Gone, now);
                 }
             }
-            (Event::Own { .. }, Root::File { .. }) => journal.request_update(now),
-            (Event::Own { watch, change }, _) => {
+            (InotifyEvent::Own { .. }, Root::File { .. }) => journal.request_update(now),
+            (InotifyEvent::Own { watch, change }, _) => {
                 let Some(path) = table.path_of(watch) else { return };
                 may_have_lost_root |= path.is_empty();
                 if change != Change::DirectoryAttributes || !is_harmless(&self.path, path) {
@@ -310,7 +312,7 @@ impl Server {
                     journal.set_weight(path, WORTHWHILE);
                 }
             }
-            (Event::Entry { watch, name, change }, _) => {
+            (InotifyEvent::Entry { watch, name, change }, _) => {
                 let Some(path) = table.path_of(watch).map(|directory| walk::join(directory, name)) else { return };
                 if change != Change::DirectoryAttributes || !is_harmless(&self.path, &path) {
                     // A running update may be about to index what the last one left out.

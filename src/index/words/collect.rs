@@ -11,7 +11,7 @@ use crate::index::plan::Locator;
 use crate::input::{Containers, FileKind, Input, Margins, Opened, ReadOptions, Source};
 use crate::pipeline::workers::Workers;
 use crate::walk::{self, Entry, Rules, Unreadable};
-use crate::words::{Collection, Evidence, Kept, Language, Memo, Text, Totals, WordQuery};
+use crate::words::{Collection, Evidence, Kept, Language, MatchedFile, Memo, Totals, WordQuery};
 
 pub(crate) struct Collector<'a> {
     pub query: &'a WordQuery,
@@ -127,7 +127,7 @@ fn add(collection: &mut Collection, path: Vec<u8>, read: io::Result<Read>) {
         Ok(Read { kept, evidence: Some(evidence), bytes }) => {
             collection.read_bytes += bytes;
             collection.totals.add(Totals { files: 1, lines: evidence.lines, words: evidence.words });
-            collection.texts.extend((!evidence.positions.is_empty()).then_some(Text { path, kept, evidence }));
+            collection.texts.extend((!evidence.positions.is_empty()).then_some(MatchedFile { path, kept, evidence }));
         }
         Ok(Read { evidence: None, .. }) => {}
         Err(error) => collection.unreadable.push(Unreadable { path, error }),

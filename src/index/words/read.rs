@@ -11,7 +11,7 @@ use crate::index::store::{Container, Form, Format, IndexError, Section, SegmentR
 use crate::index::{Freshness, IndexKind, IndexSpec};
 use crate::input::ReadOptions;
 use crate::walk::{Entry, FoundFile, Rules};
-use crate::words::{Evidence, Language, Text, Totals, fingerprint, is_still_a_term, varint};
+use crate::words::{Evidence, Language, MatchedFile, Totals, fingerprint, is_still_a_term, varint};
 
 /// What an index knows of some files.
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub(crate) struct Recalled {
     pub totals: Totals,
     pub bytes: u64,
     /// The files that have a term.
-    pub texts: Vec<Text>,
+    pub texts: Vec<MatchedFile>,
     /// The paths of the files that have to be read.
     pub unknown: Vec<Vec<u8>>,
 }
@@ -154,7 +154,7 @@ impl WordIndex {
             index.with_segment(segment, |segment| gatherer.add(segment))?;
         }
         for (file, evidence) in gatherer.evidence.into_iter().filter(|(_, evidence)| !evidence.positions.is_empty()) {
-            recalled.texts.push(Text::new(self.scope.path(file)?, evidence));
+            recalled.texts.push(MatchedFile::new(self.scope.path(file)?, evidence));
         }
         recalled.texts.sort_unstable_by(|a, b| a.path.cmp(&b.path));
         Ok(Recalled { totals: gatherer.totals, ..recalled })

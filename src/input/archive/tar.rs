@@ -73,13 +73,13 @@ pub(crate) fn is_tar(head: &[u8]) -> bool {
 
 /// What long-name and pax headers say of the member that follows them.
 #[derive(Default)]
-struct Overrides {
+struct ExtendedHeader {
     name: Option<Vec<u8>>,
     size: Option<u64>,
     sparse: SparseMap,
 }
 
-impl Overrides {
+impl ExtendedHeader {
     /// Reads records of the form `LENGTH KEY=VALUE\n`, in which the value may hold any byte.
     fn add_pax_records(&mut self, mut records: &[u8]) -> Option<()> {
         let decimal = |text: &[u8]| text.to_str().ok()?.parse::<u64>().ok();
@@ -175,7 +175,13 @@ impl<R: BufRead> TarReader<R> {
         Ok(map)
     }
 
-    fn member(&mut self, header: &Block, stored_size: u64, mut overrides: Overrides, visit: Visit) -> Result<(), Stop> {
+    fn member(
+        &mut self,
+        header: &Block,
+        stored_size: u64,
+        mut overrides: ExtendedHeader,
+        visit: Visit,
+    ) -> Result<(), Stop> {
         let size = overrides.size.unwrap_or(stored_size);
         let name = overrides.sparse.name.take().or(overrides.name).unwrap_or_else(|| name_in(header));
         let sparse = match header[TYPE] {
@@ -204,7 +210,7 @@ impl<R: BufRead> TarReader<R> {
 
 pub(super) fn walk(reader: impl Read, visit: Visit) -> Result<(), Stop> {
     let mut tar = TarReader(BufReader::with_capacity(64 << 10, reader));
-    let mut overrides = Overrides::default();
+    let mut overrides = ExtendedHeader::default();
     // After a damaged header, the members from the next sound one on are still searched.
     let mut outcome = Ok(());
     while let Some(header) = tar.block()? {

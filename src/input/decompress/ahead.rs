@@ -14,7 +14,7 @@ use crate::input::stream::AnyReader;
 const BATCH_BYTES: usize = 256 << 10;
 
 /// Makes the reader of some whole members.
-pub(super) type Decompressor = fn(Arc<[u8]>) -> AnyReader;
+pub(super) type MakeReader = fn(Arc<[u8]>) -> AnyReader;
 
 /// A batch that a thread is working on, with its input in case it has to be read again.
 struct Pending {
@@ -24,7 +24,7 @@ struct Pending {
 
 pub(super) struct Ahead {
     threads: usize,
-    decompressor: Decompressor,
+    decompressor: MakeReader,
     current: Option<(ReadAhead, Slot)>,
     later: VecDeque<Pending>,
     /// Input before this offset has failed as a batch, and is left to the caller.
@@ -47,7 +47,7 @@ fn member_size(input: &mut PeekReader<impl Read>, skip: usize) -> io::Result<Opt
     Ok(None)
 }
 
-fn decompress(compressed: Arc<[u8]>, mut buffer: Vec<u8>, decompressor: Decompressor) -> ReadAhead {
+fn decompress(compressed: Arc<[u8]>, mut buffer: Vec<u8>, decompressor: MakeReader) -> ReadAhead {
     buffer.clear();
     // In one call, zstd writes straight to the buffer. If that fails, the reader keeps what comes before the fault.
     if gzip::bgzf_size(&compressed).is_none() {
@@ -60,7 +60,7 @@ fn decompress(compressed: Arc<[u8]>, mut buffer: Vec<u8>, decompressor: Decompre
 }
 
 impl Ahead {
-    pub fn new(threads: usize, decompressor: Decompressor) -> Self {
+    pub fn new(threads: usize, decompressor: MakeReader) -> Self {
         Self { threads, decompressor, current: None, later: VecDeque::new(), serial_until: 0, spares: Vec::new() }
     }
 

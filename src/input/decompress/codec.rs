@@ -8,7 +8,7 @@ use crate::sys::Reservation;
 
 /// What one call of a decompressor did. The libraries' own readers drop the output of a call that
 /// fails; this keeps it, so that no hit before the damage is lost.
-pub(super) struct Progress {
+pub(super) struct CodecOutcome {
     pub read: usize,
     pub written: usize,
     /// Whether the member has ended, or what is wrong with it.
@@ -16,7 +16,7 @@ pub(super) struct Progress {
 }
 
 pub(super) trait Codec: Send {
-    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress;
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> CodecOutcome;
 }
 
 pub(super) fn damaged(cause: impl ToString) -> io::Error {
@@ -24,10 +24,10 @@ pub(super) fn damaged(cause: impl ToString) -> io::Error {
 }
 
 impl Codec for liblzma::stream::Stream {
-    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> CodecOutcome {
         let (read, written) = (self.total_in(), self.total_out());
         let status = self.process(input, output, liblzma::stream::Action::Run);
-        Progress {
+        CodecOutcome {
             read: (self.total_in() - read) as usize,
             written: (self.total_out() - written) as usize,
             ended: status.map(|status| status == liblzma::stream::Status::StreamEnd).map_err(|error| error.to_string()),
@@ -36,7 +36,7 @@ impl Codec for liblzma::stream::Stream {
 }
 
 impl Codec for zstd::stream::raw::Decoder<'static> {
-    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> CodecOutcome {
         // zstd counts no output for a call that fails. A call with no input only hands over what is
         // decoded, and one with no room only decodes, so neither can lose any.
         let mut output = OutBuffer::around(output);
@@ -50,7 +50,7 @@ impl Codec for zstd::stream::raw::Decoder<'static> {
             }
         }
         let ended = hint.map(|wanted| wanted == 0).map_err(|error| error.to_string());
-        Progress { read: input.pos(), written: output.pos(), ended }
+        CodecOutcome { read: input.pos(), written: output.pos(), ended }
     }
 }
 
@@ -96,9 +96,9 @@ struct ThreadedXz {
 
 impl Codec for ThreadedXz {
     /// Just after it has filled the output, it does not wait for its threads, so one idle call proves nothing.
-    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> CodecOutcome {
         match self.stream.step(input, output) {
-            Progress { read: 0, written: 0, ended: Ok(false) } => self.stream.step(input, output),
+            CodecOutcome { read: 0, written: 0, ended: Ok(false) } => self.stream.step(input, output),
             progress => progress,
         }
     }

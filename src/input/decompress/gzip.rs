@@ -1,6 +1,6 @@
 //! A gzip member (RFC 1952), or bare deflate data.
 
-use super::codec::{Codec, Progress};
+use super::codec::{Codec, CodecOutcome};
 use super::inflate::{Inflated, Inflater};
 
 const HAS_HEADER_CHECK: u8 = 2;
@@ -111,12 +111,12 @@ impl Gzip {
 }
 
 impl Codec for Gzip {
-    fn step(&mut self, input: &[u8], output: &mut [u8]) -> Progress {
+    fn step(&mut self, input: &[u8], output: &mut [u8]) -> CodecOutcome {
         let advanced = self.advance(input);
         let written = self.inflater.give(output);
         self.checksum.update(&output[..written]);
         self.size = self.size.wrapping_add(written as u32);
-        Progress {
+        CodecOutcome {
             read: advanced.map_or(0, |(read, _)| read),
             written,
             ended: advanced.map(|(_, ended)| ended).map_err(String::from),

@@ -5,9 +5,9 @@ const MAX_LENGTH: usize = 15;
 /// What a code stands for. From the lowest bit: 8 for all the bits that it takes with its extra ones, 4 for its own
 /// length, 4 for its kind, and 16 for the least number that it can mean, or for a literal and perhaps the next.
 #[derive(Clone, Copy)]
-pub(super) struct Entry(u32);
+pub(super) struct CodeEntry(u32);
 
-impl Entry {
+impl CodeEntry {
     const LITERAL: u32 = 1 << 15;
     const END: u32 = 1 << 14;
     const UNKNOWN: u32 = 1 << 13;
@@ -68,17 +68,17 @@ impl Entry {
 }
 
 pub(super) struct Code<const SIZE: usize> {
-    table: [Entry; SIZE],
+    table: [CodeEntry; SIZE],
     /// How many codes have each length, and their entries in the order of the codes.
     counts: [u16; MAX_LENGTH + 1],
-    entries: [Entry; 288],
+    entries: [CodeEntry; 288],
 }
 
 impl<const SIZE: usize> Code<SIZE> {
-    pub const NONE: Self = Self { table: [Entry::MISSING; SIZE], counts: [0; _], entries: [Entry::MISSING; _] };
+    pub const NONE: Self = Self { table: [CodeEntry::MISSING; SIZE], counts: [0; _], entries: [CodeEntry::MISSING; _] };
 
     /// Makes this the code in which each symbol has so many bits. False if there is no room for them all.
-    pub fn assign(&mut self, lengths: &[u8], meaning: impl Fn(usize) -> Entry) -> bool {
+    pub fn assign(&mut self, lengths: &[u8], meaning: impl Fn(usize) -> CodeEntry) -> bool {
         self.counts = [0; _];
         lengths.iter().for_each(|&length| self.counts[usize::from(length)] += 1);
         self.counts[0] = 0;
@@ -92,7 +92,7 @@ impl<const SIZE: usize> Code<SIZE> {
             return false;
         }
         for (symbol, &length) in lengths.iter().enumerate().filter(|&(_, &length)| length > 0) {
-            self.entries[places[usize::from(length)]] = Entry(meaning(symbol).0 + 0x101 * u32::from(length));
+            self.entries[places[usize::from(length)]] = CodeEntry(meaning(symbol).0 + 0x101 * u32::from(length));
             places[usize::from(length)] += 1;
         }
 
@@ -100,9 +100,9 @@ impl<const SIZE: usize> Code<SIZE> {
         let mut code = 0_u16;
         let mut entries = self.entries.iter();
         // The literals so far, each with its index, and where those of each length end.
-        let mut literals = [(0, Entry::MISSING); 256];
+        let mut literals = [(0, CodeEntry::MISSING); 256];
         let mut ends = [0; MAX_LENGTH + 1];
-        self.table[0] = Entry::MISSING;
+        self.table[0] = CodeEntry::MISSING;
         for length in 1..=SIZE.ilog2() as usize {
             self.table.copy_within(..1 << (length - 1), 1 << (length - 1));
             ends[length] = ends[length - 1];
@@ -121,8 +121,8 @@ impl<const SIZE: usize> Code<SIZE> {
             let of_length = |length: usize| &literals[ends[length - 1]..ends[length]];
             for &(index, first) in &literals[..ends[length - 1]] {
                 for &(later, second) in of_length(length - first.bits() as usize) {
-                    let pair = first.0 + (u32::from(second.byte()) << 24 | Entry::PAIR | second.bits());
-                    self.table[usize::from(index | later << first.bits()) % SIZE] = Entry(pair);
+                    let pair = first.0 + (u32::from(second.byte()) << 24 | CodeEntry::PAIR | second.bits());
+                    self.table[usize::from(index | later << first.bits()) % SIZE] = CodeEntry(pair);
                 }
             }
         }
@@ -131,19 +131,19 @@ impl<const SIZE: usize> Code<SIZE> {
 
     /// The entry for the next bits, unless its code is long.
     #[inline(always)]
-    pub fn short(&self, bits: u64) -> Entry {
+    pub fn short(&self, bits: u64) -> CodeEntry {
         self.table[bits as usize % SIZE]
     }
 
     #[inline(always)]
-    pub fn any(&self, bits: u64) -> Entry {
+    pub fn any(&self, bits: u64) -> CodeEntry {
         let entry = self.short(bits);
         if entry.is_missing() { self.long(bits) } else { entry.single() }
     }
 
     /// Goes through the lengths, a bit at a time. No code at all is taken to have the greatest.
     #[cold]
-    fn long(&self, bits: u64) -> Entry {
+    fn long(&self, bits: u64) -> CodeEntry {
         let mut rank = 0;
         let mut earlier = 0;
         for (bit, &count) in self.counts[1..].iter().enumerate() {
@@ -154,6 +154,6 @@ impl<const SIZE: usize> Code<SIZE> {
             rank -= usize::from(count);
             earlier += usize::from(count);
         }
-        Entry(Entry::UNKNOWN | MAX_LENGTH as u32)
+        CodeEntry(CodeEntry::UNKNOWN | MAX_LENGTH as u32)
     }
 }

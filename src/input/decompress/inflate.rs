@@ -3,7 +3,7 @@
 //! An index must stop at a block's end and start there again, at any bit, and the inflater is all that a search of a
 //! gzip file waits for. No crate does both at this speed: see "Dependencies" in `docs/architecture.md`.
 
-use super::huffman::{Code, Entry};
+use super::huffman::{Code, CodeEntry};
 use crate::simd::word_at;
 
 /// A match reaches back this far at most.
@@ -76,7 +76,7 @@ impl<'a> Bits<'a> {
     }
 
     #[inline(always)]
-    fn number(&mut self, entry: Entry) -> usize {
+    fn number(&mut self, entry: CodeEntry) -> usize {
         let value = entry.value(self.next);
         self.skip(entry.bits());
         value
@@ -84,26 +84,26 @@ impl<'a> Bits<'a> {
 
     fn take(&mut self, count: u32) -> usize {
         self.refill();
-        self.number(Entry::number(0, count))
+        self.number(CodeEntry::number(0, count))
     }
 }
 
-fn length_entry(symbol: usize) -> Entry {
+fn length_entry(symbol: usize) -> CodeEntry {
     match symbol as u32 {
-        byte @ ..256 => Entry::literal(byte as u8),
-        256 => Entry::BLOCK_END,
-        code @ ..265 => Entry::number(code - 254, 0),
-        code @ ..285 => Entry::number(3 + ((4 + (code - 261) % 4) << ((code - 261) / 4)), (code - 261) / 4),
-        285 => Entry::number(258, 0),
-        _ => Entry::MISSING,
+        byte @ ..256 => CodeEntry::literal(byte as u8),
+        256 => CodeEntry::BLOCK_END,
+        code @ ..265 => CodeEntry::number(code - 254, 0),
+        code @ ..285 => CodeEntry::number(3 + ((4 + (code - 261) % 4) << ((code - 261) / 4)), (code - 261) / 4),
+        285 => CodeEntry::number(258, 0),
+        _ => CodeEntry::MISSING,
     }
 }
 
-fn distance_entry(symbol: usize) -> Entry {
+fn distance_entry(symbol: usize) -> CodeEntry {
     match symbol as u32 {
-        code @ ..4 => Entry::number(code + 1, 0),
-        code @ ..30 => Entry::number(1 + ((2 + code % 2) << (code / 2 - 1)), code / 2 - 1),
-        _ => Entry::MISSING,
+        code @ ..4 => CodeEntry::number(code + 1, 0),
+        code @ ..30 => CodeEntry::number(1 + ((2 + code % 2) << (code / 2 - 1)), code / 2 - 1),
+        _ => CodeEntry::MISSING,
     }
 }
 
@@ -260,7 +260,7 @@ impl Inflater {
         let mut code = Code::<128>::NONE;
         let mut at = 0;
         ORDER[..4 + bits.take(4)].iter().for_each(|&symbol| own_lengths[symbol] = bits.take(3) as u8);
-        code.assign(&own_lengths, |symbol| Entry::literal(symbol as u8)).then_some(()).ok_or(BAD_CODE)?;
+        code.assign(&own_lengths, |symbol| CodeEntry::literal(symbol as u8)).then_some(()).ok_or(BAD_CODE)?;
         while at < lengths.len() {
             bits.refill();
             let entry = code.any(bits.next);
@@ -296,7 +296,7 @@ impl Inflater {
             }
             *bits = ahead;
             match distance {
-                _ if entry.is_missing() || far.is_some_and(Entry::is_missing) => return Err(BAD_CODE),
+                _ if entry.is_missing() || far.is_some_and(CodeEntry::is_missing) => return Err(BAD_CODE),
                 Some(distance) if distance > self.filled => return Err("a match starts before the data"),
                 Some(distance) => copy_match(&mut self.window, self.filled, distance, length),
                 None if entry.is_literal() => self.window[self.filled] = entry.byte(),

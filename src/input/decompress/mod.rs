@@ -19,7 +19,7 @@ use std::io::{self, Read};
 use self::ahead::Ahead;
 use self::checkpoint::Checkpoints;
 pub(crate) use self::checkpoint::{Checkpoint, Start, xz_checkpoints};
-use self::codec::{Codec, Progress, damaged};
+use self::codec::{Codec, CodecOutcome, damaged};
 pub(crate) use self::compression::Compression;
 use self::compression::SIGNATURE_BYTES;
 use self::gzip::Gzip;
@@ -28,7 +28,7 @@ use self::peek_reader::PeekReader;
 use super::stream::AnyReader;
 
 enum OpenMember {
-    Bzip2(bzip2::Stream),
+    Bzip2(bzip2::Bzip2Stream),
     Gzip(Gzip),
     Stepped(Box<dyn Codec>),
     Lz4(Box<lz4::Frame>),
@@ -69,7 +69,7 @@ impl<R: Read> Decompressor<R> {
 
     /// Lets it read ahead, and decompress blocks and frames side by side.
     pub fn on_threads(self, threads: usize) -> Self {
-        let decompressor: ahead::Decompressor =
+        let decompressor: ahead::MakeReader =
             |compressed| Box::new(Decompressor::new(io::Cursor::new(compressed), Compression::Gzip));
         let ahead = (threads > 1).then(|| Ahead::new(threads, decompressor));
         Self { threads, ahead, bzip2_ahead: bzip2::Speculation::new(threads), ..self }
@@ -121,7 +121,7 @@ impl<R: Read> Decompressor<R> {
             Compression::Zstd => Box::new(codec::zstd()?),
             Compression::Xz => codec::xz(self.threads)?,
             Compression::Lzma => Box::new(liblzma::stream::Stream::new_lzma_decoder(u64::MAX)?),
-            Compression::Bzip2 => return Ok(Some(OpenMember::Bzip2(bzip2::Stream::start(&mut self.input)?))),
+            Compression::Bzip2 => return Ok(Some(OpenMember::Bzip2(bzip2::Bzip2Stream::start(&mut self.input)?))),
             Compression::Lz4 => return Ok(Some(OpenMember::Lz4(lz4::Frame::start(&mut self.input)?.into()))),
             Compression::Skippable => {
                 let size = self.input.number().and_then(|_signature| self.input.number())?;
@@ -168,7 +168,7 @@ impl<R: Read> Decompressor<R> {
     }
 
     /// Takes note of a codec's step. Gives how much it wrote, and whether its member has ended.
-    fn account(&mut self, Progress { read, written, ended }: Progress) -> io::Result<(usize, bool)> {
+    fn account(&mut self, CodecOutcome { read, written, ended }: CodecOutcome) -> io::Result<(usize, bool)> {
         self.input.consume(read);
         if ended == Ok(false) && read + written == 0 && !self.input.read_more()? {
             return Err(io::ErrorKind::UnexpectedEof.into());

@@ -6,7 +6,7 @@ use bstr::ByteSlice;
 
 use super::duration;
 use super::number::{Decimal, small_integer};
-use crate::matcher::{Case, Matcher, first_match_position, fold_char};
+use crate::matcher::{Folding, Matcher, first_match_position, fold_char};
 
 enum Relation {
     Equal,
@@ -26,14 +26,14 @@ pub(crate) struct FieldTest {
     value: Vec<u8>,
     integer: Option<u64>,
     duration: Option<i128>,
-    pub case: Case,
+    pub case: Folding,
 }
 
 impl FieldTest {
     /// `case_of` says how the test's value treats case, and `compile` makes it a pattern. Fails with the cause.
     pub fn parse(
         text: &[u8],
-        case_of: impl Fn(&[u8]) -> Case,
+        case_of: impl Fn(&[u8]) -> Folding,
         compile: impl Fn(&[u8]) -> Result<Box<dyn Matcher>, String>,
     ) -> Result<Self, String> {
         let invalid =
@@ -87,11 +87,11 @@ impl FieldTest {
     }
 
     fn equals_text(&self, value: &[u8]) -> bool {
-        if self.case == Case::Exact || value == self.value {
+        if self.case == Folding::Exact || value == self.value {
             return value == self.value;
         }
         match (value.to_str(), self.value.to_str()) {
-            (Ok(found), Ok(wanted)) if self.case == Case::Fold => {
+            (Ok(found), Ok(wanted)) if self.case == Folding::Fold => {
                 found.chars().map(fold_char).eq(wanted.chars().map(fold_char))
             }
             _ => value.eq_ignore_ascii_case(&self.value),

@@ -16,10 +16,10 @@ use self::letters::{align, go_back, letters};
 use self::myers_filter::{Alphabet, MyersFilter, Scratch};
 use self::needle::Needle;
 use self::pigeonhole::{Origin, PieceList, Pieces};
-use self::verify::{Goal, Rule};
+use self::verify::{RangeGoal, Rule};
 use super::{
-    Algorithm, Characters, Empty, Flow, Hit, HitSink, Letters, Lines, Lookaround, MatchResult, Matcher, MaxDistance,
-    Metric, NeedleId, Query, RequiredLiterals, Site, bases, parts,
+    Algorithm, Characters, Empty, Flow, Hit, HitSink, Letters, LineReach, LiteralScope, Lookaround, MatchResult,
+    Matcher, MaxDistance, Metric, NeedleId, Query, RequiredLiterals, bases, parts,
 };
 use crate::Error;
 
@@ -119,7 +119,7 @@ impl Approximate {
         let reach = Lookaround {
             before: widest * (rule.slack() + 1) + edges.margin(),
             after: widest * (longest + 2 * rule.slack() + 2) + edges.margin(),
-            lines: if barrier.is_some() { Lines::Kept } else { Lines::Crossed },
+            lines: if barrier.is_some() { LineReach::Kept } else { LineReach::Crossed },
             empty: Empty::Nowhere,
         };
         let needles = query.needles.ids().map(|_| OnceLock::new()).collect();
@@ -202,7 +202,7 @@ impl Approximate {
         );
     }
 
-    fn search(&self, text: &[u8], starts: Range<usize>, goal: Goal, sink: &mut HitSink) -> MatchResult {
+    fn search(&self, text: &[u8], starts: Range<usize>, goal: RangeGoal, sink: &mut HitSink) -> MatchResult {
         let size = (16 * WINDOW / self.needles.len().max(1)).clamp(LEAST_WINDOW, WINDOW).max(4 * self.reach.after);
         let mut candidates = Vec::new();
         let mut hits = Vec::new();
@@ -242,11 +242,11 @@ impl Approximate {
 
 impl Matcher for Approximate {
     fn lines(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
-        self.search(text, starts, Goal::Lines, sink)
+        self.search(text, starts, RangeGoal::Lines, sink)
     }
 
     fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
-        self.search(text, starts, Goal::Occurrences, sink)
+        self.search(text, starts, RangeGoal::Occurrences, sink)
     }
 
     fn reach(&self) -> Lookaround {
@@ -259,7 +259,7 @@ impl Matcher for Approximate {
 
     fn required(&self) -> Option<RequiredLiterals> {
         let strings = self.pieces.as_ref()?.search.strings();
-        Some(RequiredLiterals { strings, case: self.query.case, site: Site::Near(self.reach.after) })
+        Some(RequiredLiterals { strings, case: self.query.case, site: LiteralScope::Near(self.reach.after) })
     }
 
     fn method(&self) -> &'static str {

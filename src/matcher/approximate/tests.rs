@@ -83,7 +83,7 @@ fn every_filter_and_width_follows_the_rule() {
         let errors = rng.choice([Metric::Edits, Metric::Edits, Metric::Mismatches]).unwrap();
         let mut query = Query::new(Needles::from_list(needles.iter().map(String::from_iter)).unwrap());
         query.max_distance = Some(MaxDistance { most: most as u8, errors, letters: Letters::Text });
-        query.case = if length < 20 && rng.bool() { Case::Fold } else { Case::Exact };
+        query.case = if length < 20 && rng.bool() { Folding::Fold } else { Folding::Exact };
         query.edges.boundary = rng.choice([Boundary::Any, Boundary::Any, Boundary::Word, Boundary::Line]).unwrap();
 
         let mut text = String::new();

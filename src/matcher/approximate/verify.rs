@@ -8,7 +8,7 @@ use crate::matcher::{Boundaries, Boundary, Characters, Hit, LineEnd, Metric, Nee
 
 /// How much is wanted of a range.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Goal {
+pub(super) enum RangeGoal {
     /// A place in each line that has an occurrence.
     Lines,
     Occurrences,
@@ -68,7 +68,7 @@ impl Rule {
         (id, needle): (NeedleId, &Needle),
         text: &[u8],
         starts: Range<usize>,
-        goal: Goal,
+        goal: RangeGoal,
         hits: &mut Vec<Hit>,
     ) {
         let characters = self.edges.characters;
@@ -161,7 +161,7 @@ impl<S: Copy + Into<Symbol>> DecodedRange<'_, S> {
         near
     }
 
-    fn find(&self, goal: Goal, keep: &mut impl FnMut(Range<usize>, usize)) {
+    fn find(&self, goal: RangeGoal, keep: &mut impl FnMut(Range<usize>, usize)) {
         if self.rule.errors == Metric::Mismatches {
             for start in self.starts.clone().filter(|&start| self.may_start(start)) {
                 if let Some(distance) = self.substituted(start, self.rule.most) {
@@ -174,7 +174,7 @@ impl<S: Copy + Into<Symbol>> DecodedRange<'_, S> {
         let near = self.near_starts();
         let mut line_end = 0;
         for &(start, distance) in near.iter().filter(|(start, _)| self.starts.contains(start)) {
-            if goal == Goal::Occurrences {
+            if goal == RangeGoal::Occurrences {
                 let fit = self.unrivalled(&near, (start, distance));
                 fit.into_iter().for_each(|fit| keep(self.offset(start)..self.offset(start + fit.length), distance));
             } else if start >= line_end {

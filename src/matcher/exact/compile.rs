@@ -17,7 +17,7 @@ use super::simd::Simd;
 use super::union::Union;
 use super::wildcard::Wildcard;
 use crate::Error;
-use crate::matcher::{Algorithm, Case, NeedleId, Needles};
+use crate::matcher::{Algorithm, Folding, NeedleId, Needles};
 
 /// Compiled needles.
 pub(crate) struct CompiledNeedles {
@@ -32,7 +32,7 @@ pub(crate) struct CompiledNeedles {
 
 impl CompiledNeedles {
     pub fn new(needles: &Arc<Needles>, options: Options) -> Result<Self, Error> {
-        if options.case == Case::Exact {
+        if options.case == Folding::Exact {
             return Self::exact(Arc::clone(needles), options);
         }
         let folder = Folder::new(needles, options.case, options.simd);

@@ -40,8 +40,8 @@ use self::union::Union;
 use self::wide::Wide;
 use super::traits::tally_lines;
 use super::{
-    Algorithm, Boundary, Empty, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query, RequiredLiterals, Site,
-    Strings,
+    Algorithm, Boundary, Empty, HitSink, LineReach, LiteralScope, Lookaround, MatchResult, Matcher, NeedleKind, Query,
+    RequiredLiterals, Strings,
 };
 use crate::Error;
 use crate::simd::LineTally;
@@ -71,12 +71,16 @@ impl Exact {
         } else if boundary != Boundary::Any || empty != Empty::Nowhere {
             matcher.engine = Box::new(Bounded::new(matcher.engine, query));
         }
-        if query.kind == Kind::Wide {
+        if query.kind == NeedleKind::Wide {
             let wide = Wide::new(query)?;
             matcher.reach = matcher.reach.max(wide.reach);
             matcher.engine = Union::of(vec![matcher.engine, Box::new(wide)], matcher.reach);
         }
-        let lines = if needles.may_hold(terminator) || query.kind == Kind::Wide { Lines::Crossed } else { Lines::Kept };
+        let lines = if needles.may_hold(terminator) || query.kind == NeedleKind::Wide {
+            LineReach::Crossed
+        } else {
+            LineReach::Kept
+        };
         let reach = Lookaround { before: edges.margin(), after: matcher.reach + edges.margin(), lines, empty };
         Ok(Self { query: query.clone(), matcher, reach, may_overlap: OnceLock::new(), essential: OnceLock::new() })
     }
@@ -94,7 +98,7 @@ impl Exact {
     fn essential(&self) -> Option<&Essential> {
         let Query { ref needles, case, edges, algorithm, simd, .. } = self.query;
         let is_plain = (algorithm, edges.boundary, self.reach.lines, self.reach.empty)
-            == (Algorithm::Auto, Boundary::Any, Lines::Kept, Empty::Nowhere);
+            == (Algorithm::Auto, Boundary::Any, LineReach::Kept, Empty::Nowhere);
         let options = Options { algorithm, case, simd, between: None };
         self.essential.get_or_init(|| is_plain.then(|| Essential::new(needles, options))?).as_ref()
     }
@@ -131,13 +135,13 @@ impl Matcher for Exact {
     }
 
     fn may_overlap(&self) -> bool {
-        *self.may_overlap.get_or_init(|| self.query.kind == Kind::Wide || self.matcher.may_overlap())
+        *self.may_overlap.get_or_init(|| self.query.kind == NeedleKind::Wide || self.matcher.may_overlap())
     }
 
     fn required(&self) -> Option<RequiredLiterals> {
         let Query { case, edges, kind, .. } = self.query;
-        let site = if edges.boundary == Boundary::Any { Site::Match } else { Site::Start };
-        (self.reach.empty == Empty::Nowhere && kind != Kind::Wide).then_some(RequiredLiterals {
+        let site = if edges.boundary == Boundary::Any { LiteralScope::Match } else { LiteralScope::Start };
+        (self.reach.empty == Empty::Nowhere && kind != NeedleKind::Wide).then_some(RequiredLiterals {
             strings: self.strings(),
             case,
             site,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::narrow::next_char;
-use crate::matcher::{Case, NeedleId, Query};
+use crate::matcher::{Folding, NeedleId, Query};
 
 /// How many of the candidates left after a step are listed.
 const SHOWN_CANDIDATES: usize = 16;
@@ -23,7 +23,7 @@ pub(crate) struct Narrowing<'a> {
 impl<'a> Narrowing<'a> {
     /// `None` unless the query is for one exact needle.
     pub fn new(query: &'a Query) -> Option<Self> {
-        let is_plain = query.needles.len() == 1 && !query.needles.has_wildcards() && query.case == Case::Exact;
+        let is_plain = query.needles.len() == 1 && !query.needles.has_wildcards() && query.case == Folding::Exact;
         let needle = is_plain.then(|| query.needles.get(NeedleId(0)))?;
         Some(Self { needle, steps: vec![Survivors::default(); needle.len() + 1] })
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 
 use super::{CompiledNeedles, Options};
-use crate::matcher::{Algorithm, Case, Flow, Hit, HitSink, NeedleId, Needles};
+use crate::matcher::{Algorithm, Flow, Folding, Hit, HitSink, NeedleId, Needles};
 use crate::simd::{LineTally, SimdLevel};
 
 /// How many bytes at the start of `text` match a needle that is UTF-8, in any case.
@@ -17,15 +17,15 @@ fn caseless_length(needle: &[Vec<char>], text: &[u8]) -> Option<usize> {
     })
 }
 
-pub(crate) fn occurrences(needles: &Needles, case: Case, text: &[u8]) -> Vec<Range<usize>> {
+pub(crate) fn occurrences(needles: &Needles, case: Folding, text: &[u8]) -> Vec<Range<usize>> {
     let mut found = Vec::new();
     for id in needles.ids() {
         let bytes = needles.spelled(id);
         let cases: Vec<_> = needles.get(id).chars().map(|c| case.spellings(c)).collect();
         let agrees = |(wanted, byte): (&Option<u8>, &u8)| wanted.is_none_or(|wanted| wanted == *byte);
         let length = |rest: &[u8]| match case {
-            Case::Exact => (rest.len() >= bytes.len() && bytes.iter().zip(rest).all(agrees)).then_some(bytes.len()),
-            Case::Fold | Case::FoldAscii => caseless_length(&cases, rest),
+            Folding::Exact => (rest.len() >= bytes.len() && bytes.iter().zip(rest).all(agrees)).then_some(bytes.len()),
+            Folding::Fold | Folding::FoldAscii => caseless_length(&cases, rest),
         };
         found.extend((0..text.len()).filter_map(|start| Some(start..start + length(&text[start..])?)));
     }
@@ -35,7 +35,7 @@ pub(crate) fn occurrences(needles: &Needles, case: Case, text: &[u8]) -> Vec<Ran
 }
 
 /// Every algorithm, and for those that use vectors every width.
-pub(crate) fn variants(case: Case) -> impl Iterator<Item = Options> {
+pub(crate) fn variants(case: Folding) -> impl Iterator<Item = Options> {
     Algorithm::ALL.iter().flat_map(move |&algorithm| {
         let simd_levels =
             if matches!(algorithm, Algorithm::Auto | Algorithm::Simd | Algorithm::Narrow) { usize::MAX } else { 1 };

@@ -13,17 +13,17 @@ use proptest::test_runner::RngSeed;
 use super::oracle::{check, occurrences, variants};
 use super::set::MAX_TEDDY;
 use super::{CompiledNeedles, Exact, Options};
-use crate::matcher::{Algorithm, Boundary, Case, Flow, Hit, HitSink, Matcher, Needles, Query};
+use crate::matcher::{Algorithm, Boundary, Flow, Folding, Hit, HitSink, Matcher, Needles, Query};
 use crate::simd::{Fenced, LineTally, SimdLevel};
 
 fn auto() -> Options {
-    Options { algorithm: Algorithm::Auto, case: Case::Exact, simd: SimdLevel::chosen(), between: None }
+    Options { algorithm: Algorithm::Auto, case: Folding::Exact, simd: SimdLevel::chosen(), between: None }
 }
 
 fn check_with(
     variants: impl Iterator<Item = Options>,
     needles: Needles,
-    case: Case,
+    case: Folding,
     text: &[u8],
     chunk_end: usize,
 ) -> usize {
@@ -33,14 +33,14 @@ fn check_with(
     all.len()
 }
 
-fn check_all(list: &[impl AsRef<[u8]>], case: Case, text: &[u8], chunk_end: usize) -> usize {
+fn check_all(list: &[impl AsRef<[u8]>], case: Folding, text: &[u8], chunk_end: usize) -> usize {
     check_with(variants(case), Needles::from_list(list).unwrap(), case, text, chunk_end)
 }
 
 /// Only `auto` treats a list as more than its needles one by one.
 fn check_auto(list: &[Vec<u8>], text: &[u8]) -> usize {
-    let auto = variants(Case::Exact).filter(|options| options.algorithm == Algorithm::Auto);
-    check_with(auto, Needles::from_list(list).unwrap(), Case::Exact, text, text.len() / 3)
+    let auto = variants(Folding::Exact).filter(|options| options.algorithm == Algorithm::Auto);
+    check_with(auto, Needles::from_list(list).unwrap(), Folding::Exact, text, text.len() / 3)
 }
 
 fn random(rng: &mut Rng, alphabet: &[u8], len: usize) -> Vec<u8> {
@@ -69,8 +69,8 @@ proptest! {
         text in vec(select(&b"aaaabbb\n"[..]), 0..400),
         chunk_end: Index,
     ) {
-        check_all(&list[..1], Case::Exact, &text, chunk_end.index(text.len() + 1));
-        check_all(&list, Case::Exact, &text, chunk_end.index(text.len() + 1));
+        check_all(&list[..1], Folding::Exact, &text, chunk_end.index(text.len() + 1));
+        check_all(&list, Folding::Exact, &text, chunk_end.index(text.len() + 1));
     }
 
     #[test]
@@ -83,7 +83,7 @@ proptest! {
         let list: Vec<String> = list.iter().map(String::from_iter).collect();
         let mut text = String::from_iter(text).into_bytes();
         text.insert(stray.index(text.len() + 1), 0xd0);
-        check_all(&list, Case::Fold, &text, chunk_end.index(text.len() + 1));
+        check_all(&list, Folding::Fold, &text, chunk_end.index(text.len() + 1));
     }
 
     #[test]
@@ -94,7 +94,7 @@ proptest! {
     ) {
         let mut needles = Needles::default();
         needles.push_with_wildcards(&needle).unwrap();
-        check_with(variants(Case::Exact), needles, Case::Exact, &text, chunk_end.index(text.len() + 1));
+        check_with(variants(Folding::Exact), needles, Folding::Exact, &text, chunk_end.index(text.len() + 1));
     }
 }
 
@@ -110,7 +110,7 @@ fn a_hit_at_every_alignment_and_no_read_outside_the_text() {
                 [&vec![b'a'; before], &needle, &vec![b'a'; if before % 2 == 0 { 0 } else { rng.usize(..70) }][..]]
                     .concat();
             let list = &list[..1 + before / 2 % 2];
-            let case = if before % 3 == 0 { Case::Fold } else { Case::Exact };
+            let case = if before % 3 == 0 { Folding::Fold } else { Folding::Exact };
             assert_eq!(check_all(list, case, memory.before_fence(&text), before), 1);
             assert_eq!(check_all(list, case, memory.after_fence(&text), text.len()), 1);
         }
@@ -124,8 +124,8 @@ fn long_texts_on_which_probes_are_sampled_and_corrected() {
         let text = random(&mut rng, alphabet, 40_000);
         for length in [3, 5, 8, 20, 300] {
             let needle = pieces(&mut rng, &text, 1, length..length + 1);
-            assert!(check_all(&needle, Case::Exact, &text, 17_001) > 0);
-            assert!(check_all(&needle, Case::Fold, &text, 17_001) > 0);
+            assert!(check_all(&needle, Folding::Exact, &text, 17_001) > 0);
+            assert!(check_all(&needle, Folding::Fold, &text, 17_001) > 0);
         }
     }
 }
@@ -138,9 +138,11 @@ fn any_case_among_ranges_that_are_skipped() {
         let mut piece = |_| "x ".repeat(rng.usize(..gap)) + rng.choice(spellings).unwrap();
         let text: String = (0..100_000 / gap + 12).map(&mut piece).collect::<String>() + "SHERLOCK программА";
         for list in [&["sherlock"][..], &["ПРОГРАММА"], &["sherlock", "программа"]] {
-            let vector = variants(Case::Fold).filter(|options| options.algorithm == Algorithm::Auto).take(2);
+            let vector = variants(Folding::Fold).filter(|options| options.algorithm == Algorithm::Auto).take(2);
             let chunk_end = text.find("erloc").unwrap_or(0);
-            assert!(check_with(vector, Needles::from_list(list).unwrap(), Case::Fold, text.as_bytes(), chunk_end) > 0);
+            assert!(
+                check_with(vector, Needles::from_list(list).unwrap(), Folding::Fold, text.as_bytes(), chunk_end) > 0
+            );
         }
     }
 }
@@ -220,7 +222,7 @@ fn needles_that_share_bytes_are_found_however_dense_those_are() {
         let mut id = |most: u32| format!("{}{shared}{}", rng.digit(4), rng.u32(..most));
         let needles = Needles::from_list((0..300).map(|_| id(2000))).unwrap();
         let text: String = (0..400).map(|_| id(9000) + &" ".repeat(gap)).collect();
-        let all = occurrences(&needles, Case::Exact, text.as_bytes());
+        let all = occurrences(&needles, Folding::Exact, text.as_bytes());
         let needles = Arc::new(needles);
         assert_eq!(CompiledNeedles::new(&needles, auto()).unwrap().method, "shared bytes");
         for simd in SimdLevel::available() {
@@ -287,7 +289,7 @@ fn a_list_whose_needles_hold_each_other_selects_the_same_lines() {
                 .flat_map(|line| [word(0..3), list[line % list.len()].clone(), "\n".into(), word(0..4), "\n".into()]),
         );
         let mut query = Query::new(Needles::from_list(&list).unwrap());
-        query.case = [Case::Exact, Case::Fold, Case::FoldAscii][round % 3];
+        query.case = [Folding::Exact, Folding::Fold, Folding::FoldAscii][round % 3];
         assert!(Exact::new(&query).unwrap().essential().is_some());
         check_lines(&query, text.as_bytes(), rng.usize(..text.len()));
     }

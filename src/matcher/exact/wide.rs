@@ -10,7 +10,7 @@ use super::engine::Engine;
 use super::options::Options;
 use crate::Error;
 use crate::matcher::edges::is_word;
-use crate::matcher::{Boundaries, Boundary, Case, Characters, Flow, Hit, HitSink, NeedleId, Needles, Query};
+use crate::matcher::{Boundaries, Boundary, Characters, Flow, Folding, Hit, HitSink, NeedleId, Needles, Query};
 
 /// When case is ignored, the beginnings of a needle are spelled out until there are this many.
 const MAX_BEGINNINGS: usize = 8;
@@ -67,7 +67,7 @@ impl Wide {
                 needles[number].push(Needle { id, rest: characters.clone().map(cases).collect() });
             }
         }
-        let options = Options { algorithm: query.algorithm, case: Case::Exact, simd: query.simd, between: None };
+        let options = Options { algorithm: query.algorithm, case: Folding::Exact, simd: query.simd, between: None };
         let beginnings = CompiledNeedles::new(&beginnings.into(), options)?;
         Ok(Self { beginnings, needles, edges: query.edges, reach: 2 * query.needles.longest() })
     }

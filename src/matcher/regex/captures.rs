@@ -12,7 +12,7 @@ use super::verify::one_pass::OnePass;
 use super::verify::perl::Perl;
 use super::{on_deep_stack, patterns};
 use crate::Error;
-use crate::matcher::{Hit, Kind, NeedleId, Needles, Query};
+use crate::matcher::{Hit, NeedleId, NeedleKind, Needles, Query};
 
 enum Engine {
     None,
@@ -52,11 +52,11 @@ impl Captures {
     fn engine(query: &Query) -> Result<Engine, Error> {
         let semantics = Semantics::of(query);
         let engine = || match query.kind {
-            Kind::Exact | Kind::Wide => Ok(Engine::None),
-            Kind::Perl => {
+            NeedleKind::Exact | NeedleKind::Wide => Ok(Engine::None),
+            NeedleKind::Perl => {
                 query.needles.ids().map(|id| patterns::perl(query, id)).collect::<Result<_, _>>().map(Engine::Perl)
             }
-            Kind::Pattern(_) => {
+            NeedleKind::Pattern(_) => {
                 let one_pass = |id| OnePass::of_tree(&patterns::tree(query, id).ok()?, semantics);
                 if let Some(patterns) = query.needles.ids().map(one_pass).collect() {
                     return Ok(Engine::OnePass(patterns));
@@ -68,7 +68,7 @@ impl Captures {
                 };
                 query.needles.ids().map(backtracker).collect::<Result<_, _>>().map(Engine::Posix)
             }
-            Kind::Rust => {
+            NeedleKind::Rust => {
                 let joined = match query.needles.len() {
                     1 => query.needles.get(NeedleId(0)).into(),
                     _ => bstr::join("|", query.needles.iter().map(|pattern| [b"(?:", pattern, b")"].concat())),

@@ -24,8 +24,8 @@ use self::verify::Verified;
 use self::verify::anchored::AnchoredSearch;
 use self::verify::string_list::StringList;
 use super::{
-    Algorithm, Dialect, Empties, Flow, Hit, HitSink, LineEnd, Lines, Lookaround, MatchError, MatchResult, Matcher,
-    Multiline, NeedleId, Query, RequiredLiterals, Site, parts,
+    Algorithm, Dialect, Empties, Flow, Hit, HitSink, LineEnd, LineReach, LiteralScope, Lookaround, MatchError,
+    MatchResult, Matcher, Multiline, NeedleId, Query, RequiredLiterals, parts,
 };
 use crate::Error;
 use crate::simd::LineTally;
@@ -328,7 +328,7 @@ impl Matcher for Regex {
     }
 
     fn reach(&self) -> Lookaround {
-        Lookaround { before: 0, after: 0, lines: Lines::Whole, empty: self.set.empty }
+        Lookaround { before: 0, after: 0, lines: LineReach::Whole, empty: self.set.empty }
     }
 
     fn may_overlap(&self) -> bool {
@@ -338,7 +338,7 @@ impl Matcher for Regex {
     fn required(&self) -> Option<RequiredLiterals> {
         // An index knows where newlines are, and no other line end.
         let strings = self.set.required.clone().filter(|_| self.semantics.line_end != LineEnd::Nul)?;
-        Some(RequiredLiterals { strings, case: self.semantics.literal_case, site: Site::Line })
+        Some(RequiredLiterals { strings, case: self.semantics.literal_case, site: LiteralScope::Line })
     }
 
     fn method(&self) -> &'static str {

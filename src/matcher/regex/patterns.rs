@@ -9,7 +9,7 @@ use super::verify::Verifier;
 use super::verify::lazy_dfa::LazyDfa;
 use super::verify::padded::{Padded, Paddings, Preference};
 use crate::Error;
-use crate::matcher::{Algorithm, Boundary, Characters, Kind, NeedleId, Query};
+use crate::matcher::{Algorithm, Boundary, Characters, NeedleId, NeedleKind, Query};
 
 /// An automaton with this many states takes some tens of megabytes. A longer pattern may have more.
 pub(super) const MAX_STATES: u64 = 1 << 19;
@@ -44,9 +44,9 @@ pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
         _ => tree,
     };
     let tree = match query.kind {
-        Kind::Pattern(syntax) => parse(pattern, syntax, semantics).map_err(|cause| bad(id, cause))?,
+        NeedleKind::Pattern(syntax) => parse(pattern, syntax, semantics).map_err(|cause| bad(id, cause))?,
         #[cfg(feature = "fs")]
-        Kind::Rust => {
+        NeedleKind::Rust => {
             let tree = super::syntax::rust::to_tree(&hir(query, id)?, semantics);
             return if tree.size() > MAX_STATES.max(4 * pattern.len() as u64) {
                 Err(bad(id, TOO_BIG))
@@ -56,7 +56,7 @@ pub(super) fn tree(query: &Query, id: NeedleId) -> Result<Node, Error> {
         }
         // PCRE2 lets groups nest only 250 deep, which it has not been asked about yet.
         #[cfg(feature = "fs")]
-        Kind::Perl if perl(query, id).is_ok() => {
+        NeedleKind::Perl if perl(query, id).is_ok() => {
             return Ok(allow_crlf(super::syntax::perl_approximation::approximation(
                 pattern,
                 semantics,
@@ -116,7 +116,7 @@ pub(super) fn automaton(query: &Query, ids: Vec<NeedleId>) -> LazyVerifier {
         ids.len() == 1 && query.needles.get(ids[0]).contains(&b'{') && !is_deep && query.algorithm != Algorithm::Dfa;
     let query = query.clone();
     #[cfg(feature = "fs")]
-    if query.kind == Kind::Rust {
+    if query.kind == NeedleKind::Rust {
         return LazyLock::new(Box::new(move || {
             let patterns = Vec::from_iter(ids.iter().map(|&id| hir(&query, id).expect("it was read before")));
             let semantics = Semantics::of(&query);

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::patterns::{self, LazyVerifier, MAX_STATES};
 use super::prefilter::Prefilter;
-use super::prefilter::literals::{self, List};
+use super::prefilter::literals::{self, LiteralList};
 use super::syntax::ast::Node;
 use super::syntax::classes::Semantics;
 use super::verify::Verified;
@@ -70,7 +70,7 @@ pub(super) struct RegexSet {
 struct Pattern {
     id: NeedleId,
     size: u64,
-    lists: Vec<List>,
+    lists: Vec<LiteralList>,
     own_verifier: Option<LazyVerifier>,
 }
 
@@ -98,14 +98,14 @@ fn read(query: &Query, empty: &mut Empty) -> Result<Vec<Pattern>, Error> {
 }
 
 /// The patterns by their keys. Those that have none are under the empty list.
-fn group(patterns: Vec<Pattern>) -> BTreeMap<List, Vec<Pattern>> {
-    let mut uses = foldhash::HashMap::<&List, usize>::default();
+fn group(patterns: Vec<Pattern>) -> BTreeMap<LiteralList, Vec<Pattern>> {
+    let mut uses = foldhash::HashMap::<&LiteralList, usize>::default();
     patterns.iter().flat_map(|pattern| &pattern.lists).for_each(|list| *uses.entry(list).or_default() += 1);
-    let weakness = |list: &&List| (GOOD_KEY.saturating_sub(literals::shortest(list)), uses[list]);
-    let keys: Vec<List> =
+    let weakness = |list: &&LiteralList| (GOOD_KEY.saturating_sub(literals::shortest(list)), uses[list]);
+    let keys: Vec<LiteralList> =
         patterns.iter().map(|one| one.lists.iter().min_by_key(weakness).cloned().unwrap_or_default()).collect();
 
-    let mut groups = BTreeMap::<List, Vec<Pattern>>::new();
+    let mut groups = BTreeMap::<LiteralList, Vec<Pattern>>::new();
     for (key, pattern) in keys.into_iter().zip(patterns) {
         groups.entry(key).or_default().push(Pattern { lists: Vec::new(), ..pattern });
     }
@@ -186,7 +186,7 @@ impl RegexSet {
             required.push(strings);
         }
         if !verifier_ids.is_empty() {
-            let (keys, verifier_ids): (List, _) = verifier_ids.into_iter().unzip();
+            let (keys, verifier_ids): (LiteralList, _) = verifier_ids.into_iter().unzip();
             let search = literals::search_for(&keys, query)?;
             required.push(Some(search.strings()));
             set.keys = Some(LiteralDispatch { search, verifier_ids });

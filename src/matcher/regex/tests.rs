@@ -20,12 +20,12 @@ const LETTERS: [&str; 12] = ["a", "a", "b", "b", "c", "A", " ", "1", "é", "Я",
 const ATOMS: [&str; 10] = [".", "[ab]", "[^a]", "[a-cé]", r"\w", r"\W", r"\s", "[[:upper:]]", "ab", "abca"];
 const LOOKS: [&str; 6] = ["^", "$", r"\b", r"\B", r"\<", r"\>"];
 const COUNTS: [&str; 8] = ["*", "+", "?", "{2}", "{1,3}", "{2,}", "{0,70}", "{9}"];
-const KINDS: &[Kind] = &[
-    Kind::Pattern(PosixSyntax::Extended),
+const KINDS: &[NeedleKind] = &[
+    NeedleKind::Pattern(PosixSyntax::Extended),
     #[cfg(feature = "fs")]
-    Kind::Perl,
+    NeedleKind::Perl,
     #[cfg(feature = "fs")]
-    Kind::Rust,
+    NeedleKind::Rust,
 ];
 
 fn pattern(rng: &mut Rng, depth: u32, looks: &[&str]) -> String {
@@ -159,8 +159,8 @@ fn query(rng: &mut Rng, patterns: &[String]) -> Query {
     let characters = rng.choice([Characters::Utf8, Characters::Utf8, Characters::Bytes]).unwrap();
     let boundary = rng.choice([Boundary::Any, Boundary::Any, Boundary::Any, Boundary::Word, Boundary::Line]).unwrap();
     Query {
-        kind: Kind::Pattern(PosixSyntax::Extended),
-        case: rng.choice([Case::Exact, Case::Exact, Case::Fold]).unwrap().among(characters),
+        kind: NeedleKind::Pattern(PosixSyntax::Extended),
+        case: rng.choice([Folding::Exact, Folding::Exact, Folding::Fold]).unwrap().among(characters),
         edges: Boundaries { boundary, characters, line_end: rng.choice([LineEnd::Newline, LineEnd::Text]).unwrap() },
         ..Query::new(Needles::from_list(patterns).unwrap())
     }
@@ -191,7 +191,7 @@ fn every_filter_and_width_agrees_with_the_model() {
 #[test]
 fn the_last_copy_of_a_group_joins_the_literal_after_it() {
     let query = |pattern: &str| Query {
-        kind: Kind::Pattern(PosixSyntax::Extended),
+        kind: NeedleKind::Pattern(PosixSyntax::Extended),
         ..Query::new(Needles::from_list([pattern]).unwrap())
     };
     let required = |pattern| Regex::new(&query(pattern)).unwrap().required().unwrap().strings.to_string();
@@ -320,7 +320,7 @@ fn more_letters_than_one_byte_can_tell_apart() {
     for list in [format!(r"\<({})+\B.", pairs.join("|")), format!("({}).?$", pairs.join("|"))] {
         let query = Query { algorithm: Algorithm::Dfa, ..query(&mut Rng::with_seed(0), &[list]) };
         let edges = Boundaries { boundary: Boundary::Any, characters: Characters::Utf8, line_end: LineEnd::Text };
-        let query = Query { edges, case: Case::Exact, ..query };
+        let query = Query { edges, case: Folding::Exact, ..query };
         assert_eq!(answer(&query, text.as_bytes()), expected(&query, text.as_bytes()));
     }
 }
@@ -355,7 +355,7 @@ fn an_approximation_loses_no_line_of_a_perl_pattern() {
     for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let list = [pattern(rng, 1, &looks)];
-        let query = Query { kind: Kind::Perl, ..query(rng, &list) };
+        let query = Query { kind: NeedleKind::Perl, ..query(rng, &list) };
         let text = text(rng);
         if Regex::new(&query).is_err() {
             continue;
@@ -394,7 +394,7 @@ fn an_automaton_finds_the_lines_and_matches_that_pcre2_does() {
             ],
         )];
         let dialect = rng.choice([Dialect::Grep, Dialect::Ripgrep]).unwrap();
-        let query = Query { kind: Kind::Perl, dialect, ..query(rng, &list) };
+        let query = Query { kind: NeedleKind::Perl, dialect, ..query(rng, &list) };
         let approximation = patterns::tree(&query, NeedleId(0)).unwrap();
         if !suits(&approximation) {
             continue;
@@ -423,7 +423,7 @@ fn an_automaton_finds_the_lines_and_matches_that_pcre2_does() {
 #[cfg(feature = "fs")]
 #[test]
 fn nested_repetitions_of_a_regular_perl_pattern_reach_no_limit() {
-    let query = Query { kind: Kind::Perl, ..Query::new(Needles::from_list([r"a(?:\s*.+\s*){0,8}z\b"]).unwrap()) };
+    let query = Query { kind: NeedleKind::Perl, ..Query::new(Needles::from_list([r"a(?:\s*.+\s*){0,8}z\b"]).unwrap()) };
     let text = format!("z a{0}zz1\nz é a{0}\na{0}z", " b c".repeat(300));
     let (regex, mut tally) = (Regex::new(&query).unwrap(), LineTally::new(b'\n'));
     regex.count_lines(text.as_bytes(), 0..text.len(), &mut tally).unwrap();

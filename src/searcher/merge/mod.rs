@@ -16,7 +16,7 @@ use super::plan::scan_plan::{Goal, InputGoal};
 use super::plan::selection::LineTestResults;
 use super::search::found::{FoundLines, Run};
 use super::search::functions;
-use super::search::hits::{self, FoundHits, Listed};
+use super::search::hits::{self, FoundHits, ListedHit};
 use super::search::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
 use crate::code::Outline;
 use crate::framing::Framing;
@@ -60,7 +60,7 @@ impl Findings {
     pub fn footprint(&self) -> usize {
         match self {
             Self::Lines(found) => found.runs.len() * size_of::<Run>(),
-            Self::Hits(found) => found.listed.len() * size_of::<Listed>(),
+            Self::Hits(found) => found.listed.len() * size_of::<ListedHit>(),
             Self::Sequences(found) => found.footprint(),
         }
     }
@@ -95,7 +95,7 @@ pub(crate) enum Reported {
         complete_end: usize,
         functions: Option<Functions>,
     },
-    Hits(Vec<Listed>),
+    Hits(Vec<ListedHit>),
     Sequences(Selected),
 }
 

@@ -9,7 +9,7 @@ use super::text::{Form, Text};
 use crate::documents::{self, Document, Join, as_typed};
 use crate::input::StoredDocument;
 use crate::listener::WarningKind;
-use crate::matcher::{Flow, Lines, MatchResult, Needles};
+use crate::matcher::{Flow, LineReach, MatchResult, Needles};
 use crate::request::{NeedleForm, Request};
 use crate::searcher::api::events::{InputEnd, SkipReason};
 use crate::searcher::plan::compiled::Compiled;
@@ -61,7 +61,7 @@ fn has_match_across(
 
 /// The joins that have a match across them only in their other reading.
 fn joins_to_change(selection: &Selection, document: &Document) -> Vec<Join> {
-    let least = if selection.reach.lines < Lines::Whole { 0 } else { JOIN_CONTEXT };
+    let least = if selection.reach.lines < LineReach::Whole { 0 } else { JOIN_CONTEXT };
     let reach = (selection.reach.before + selection.reach.after + char::MAX_LEN_UTF8).clamp(least, 8 * JOIN_CONTEXT);
     let mut window = Vec::new();
     let is_to_change = |join: &Join| {

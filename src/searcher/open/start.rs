@@ -21,7 +21,7 @@ use crate::searcher::plan::scan_plan::{Goal, InputGoal, MAX_RESULTS};
 use crate::searcher::scan::Scan;
 use crate::searcher::search::chunks;
 use crate::searcher::search::logs::{LogInput, ranges_by_bisection};
-use crate::searcher::tasks::{Part, Piece, Span, TaskOutput};
+use crate::searcher::tasks::{PendingChunk, Piece, TaskOutput, UncutText};
 use crate::simd::count_byte;
 use crate::walk::Skip;
 
@@ -277,7 +277,7 @@ impl Scan<'_> {
         });
         match body {
             Body::Mapped(chunk) => {
-                chunks::start(self, Span { job, rest: Part::new(chunk), ranges: ranges.into() }, out)
+                chunks::start(self, UncutText { job, rest: PendingChunk::new(chunk), ranges: ranges.into() }, out)
             }
             Body::Streamed(mut stream) => {
                 if is_binary && self.compiled.selection.keeps_whole().is_none() {

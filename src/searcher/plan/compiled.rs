@@ -11,7 +11,7 @@ use crate::Error;
 use crate::framing::{Framing, LineFraming, RecordFraming, Selects};
 use crate::input::{Containers, ReadOptions};
 use crate::logs::Resolution;
-use crate::matcher::{self, AllNeedles, Kind, Needles, PosixSyntax, Query, Replacer};
+use crate::matcher::{self, AllNeedles, NeedleKind, Needles, PosixSyntax, Query, Replacer};
 use crate::pipeline::workers::Workers;
 use crate::request::Unit;
 
@@ -45,7 +45,7 @@ impl Compiled {
         let query = &config.criteria.query;
         let mut selection = Selection::new(&config.criteria, config.request.policy)?;
         if config.logs.is_some() || config.judges_whole_files() {
-            selection.reach.lines = selection.reach.lines.max(matcher::Lines::Whole);
+            selection.reach.lines = selection.reach.lines.max(matcher::LineReach::Whole);
         }
         let all_needles = config.request.all_match.then(|| AllNeedles::new(query)).transpose()?;
         let replacer = (config.request.replacement.as_ref())
@@ -63,7 +63,7 @@ impl Compiled {
         let matcher = Arc::clone(&selection.search);
         let plain_functions = || -> Result<Arc<dyn Framing>, Error> {
             let start = Query {
-                kind: Kind::Pattern(PosixSyntax::Extended),
+                kind: NeedleKind::Pattern(PosixSyntax::Extended),
                 ..Query::new(Needles::from_list(["^[A-Za-z_$]"])?)
             };
             Ok(Arc::new(RecordFraming {

@@ -7,11 +7,11 @@ use bstr::ByteSlice;
 use crate::framing::Selects;
 use crate::logs::fields::FieldTest;
 use crate::logs::{Moment, Resolution, TimeFormat, TimeOptions, TimeWindow};
-use crate::matcher::{self, Boundaries, Boundary, Case, Kind, Matcher, Needles, PosixSyntax, Query, Replacer};
+use crate::matcher::{self, Boundaries, Boundary, Folding, Matcher, NeedleKind, Needles, PosixSyntax, Query, Replacer};
 use crate::request::{self, CountKey, Records, Request, TimeUnit};
 use crate::{Error, Setting};
 
-const EXTENDED: Kind = Kind::Pattern(PosixSyntax::Extended);
+const EXTENDED: NeedleKind = NeedleKind::Pattern(PosixSyntax::Extended);
 
 /// A test, and for one of a group such as `$1`, what gives that group's text.
 pub(crate) struct LineTest {
@@ -73,9 +73,9 @@ impl LogPlan {
             compile(&[pattern], EXTENDED, case).map_err(|error| format!("bad pattern '{}': {error}", pattern.as_bstr()))
         };
         let case_of = |value: &[u8]| match request.pattern.case {
-            request::Case::Sensitive => Case::Exact,
-            request::Case::Smart if !matcher::is_all_lowercase([value].into_iter(), EXTENDED) => Case::Exact,
-            _ => Case::Fold.among(own.edges.characters),
+            request::Case::Sensitive => Folding::Exact,
+            request::Case::Smart if !matcher::is_all_lowercase([value].into_iter(), EXTENDED) => Folding::Exact,
+            _ => Folding::Fold.among(own.edges.characters),
         };
         let test = |test: &Vec<u8>| {
             let test = FieldTest::parse(test, case_of, |value| pattern(value, case_of(value)))?;
@@ -112,12 +112,12 @@ impl LogPlan {
             selects: if logs.records == Records::Off { Selects::Lines } else { Selects::Records },
             start_pattern: match &logs.records {
                 Records::ByPattern(start) => {
-                    Some(pattern(start, Case::Exact).map_err(invalid(Setting::Records))?.into())
+                    Some(pattern(start, Folding::Exact).map_err(invalid(Setting::Records))?.into())
                 }
                 Records::Off | Records::ByTimestamp => None,
             },
             prefilter: longest
-                .map(|(text, case)| compile(&[text, b"\\"], Kind::Exact, case))
+                .map(|(text, case)| compile(&[text, b"\\"], NeedleKind::Exact, case))
                 .transpose()?
                 .map(Arc::from),
             tests,

@@ -13,8 +13,8 @@ use crate::input::decode::UTF8_BOM;
 use crate::input::signs::accent_forms;
 use crate::input::{FileId, FileKind, Metadata, ReadOptions};
 use crate::matcher::{
-    self, AdjacentMatches, Boundaries, Boundary, Characters, Dialect, Escapes, Kind, Letters, LineEnd, MaxDistance,
-    Metric, Multiline, Needles, Normalization, Query, Syntax,
+    self, AdjacentMatches, Boundaries, Boundary, Characters, Dialect, Escapes, Letters, LineEnd, MaxDistance, Metric,
+    Multiline, NeedleKind, Needles, Normalization, Query, Syntax,
 };
 use crate::request::{
     Binary, Case, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap, PatternOptions,
@@ -88,11 +88,12 @@ pub(crate) fn query(request: &Request) -> Result<Query, Error> {
     });
     let are_bytes = !pattern.unicode || is_binary && max_distance.is_some();
     let characters = if are_bytes { Characters::Bytes } else { Characters::Utf8 };
-    let mut kind = pattern.syntax.map_or(if pattern.wide { Kind::Wide } else { Kind::Exact }, Kind::from);
+    let mut kind =
+        pattern.syntax.map_or(if pattern.wide { NeedleKind::Wide } else { NeedleKind::Exact }, NeedleKind::from);
     let mut needles = spelled(&request.needles, pattern)?;
     // A block of lines is matched as a pattern, for which each of its newlines also stands for CRLF.
     let has_block = pattern.multiline != Multiline::Off && needles.iter().any(|needle| needle.contains(&b'\n'));
-    if has_block && kind == Kind::Exact && !is_binary && max_distance.is_none() && request.unit == Unit::Line {
+    if has_block && kind == NeedleKind::Exact && !is_binary && max_distance.is_none() && request.unit == Unit::Line {
         (kind, needles) = (Syntax::Extended.into(), needles.map(escape)?.into());
     }
     let mut folds = pattern.case == Case::Insensitive
@@ -104,7 +105,7 @@ pub(crate) fn query(request: &Request) -> Result<Query, Error> {
                 cause: "a needle must be a name, with a letter in it".into(),
             });
         }
-        (kind, needles, folds) = (Kind::Perl, needles.map(matcher::name_styles::write_pattern)?.into(), false);
+        (kind, needles, folds) = (NeedleKind::Perl, needles.map(matcher::name_styles::write_pattern)?.into(), false);
     }
     let mut query = Query {
         needles,
@@ -120,13 +121,13 @@ pub(crate) fn query(request: &Request) -> Result<Query, Error> {
         escapes: if pattern.gnu_escapes { Escapes::Gnu } else { Escapes::Usual },
         max_distance,
         spellings: if pattern.normalize { Normalization::Normalized } else { Normalization::AsGiven },
-        case: if folds { matcher::Case::Fold.among(characters) } else { matcher::Case::Exact },
+        case: if folds { matcher::Folding::Fold.among(characters) } else { matcher::Folding::Exact },
         algorithm: pattern.algorithm,
         edges: Boundaries { boundary: pattern.boundary, characters, line_end: pattern.line_end },
         ..Query::new(Needles::default())
     };
-    if pattern.fall_back_to_perl && query.kind == Kind::Rust && !matcher::is_valid(&query) {
-        query.kind = Kind::Perl;
+    if pattern.fall_back_to_perl && query.kind == NeedleKind::Rust && !matcher::is_valid(&query) {
+        query.kind = NeedleKind::Perl;
     }
     // Ripgrep joins its patterns, so that the numbers of groups run on from one to the next.
     if query.dialect == Dialect::Ripgrep
@@ -150,7 +151,7 @@ fn adapt_to_sequences(request: &Request, query: &mut Query) -> Result<Arc<Needle
         query.edges.boundary = Boundary::Line;
         return Ok(names.into());
     };
-    query.case = matcher::Case::Exact;
+    query.case = matcher::Folding::Exact;
     query.strands = Some(options.strands);
     query.edges.characters = Characters::Bytes;
     if options.iupac {

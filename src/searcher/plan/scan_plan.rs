@@ -7,7 +7,7 @@ use super::config::Config;
 use super::selection::Selection;
 use crate::index::{IndexQuery, IndexUse, Obstacle, Padding, RecordQuery};
 use crate::input::{Chunk, Margins};
-use crate::matcher::{Algorithm, Lines, RequiredLiterals, Site};
+use crate::matcher::{Algorithm, LineReach, LiteralScope, RequiredLiterals};
 use crate::request::{Context, Excerpt, NulScope, Overlap, Report, Unit};
 
 /// A chunk with more results than this is cut short, and its rest becomes another chunk.
@@ -120,12 +120,12 @@ fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at
     if stops_at_nul && !reports_lines {
         around += NUL_REACH;
     }
-    let crosses_lines = reach.lines == Lines::Crossed || config.has_raw_windows();
+    let crosses_lines = reach.lines == LineReach::Crossed || config.has_raw_windows();
     Margins {
         before: around.max(CHARACTER).max(reach.before),
         after: around + reach.after.saturating_sub(1),
         barrier: (!crosses_lines).then_some(selection.terminator),
-        whole_lines: (reports_lines || reach.lines >= Lines::Whole)
+        whole_lines: (reports_lines || reach.lines >= LineReach::Whole)
             .then(|| config.request.context.unwrap_or_default().before),
     }
 }
@@ -251,15 +251,15 @@ impl ScanPlan {
                 .search
                 .required()
                 .map(|required| match required.site {
-                    Site::Match | Site::Start if selection.keeps_whole().is_some() => {
-                        RequiredLiterals { site: Site::Line, ..required }
+                    LiteralScope::Match | LiteralScope::Start if selection.keeps_whole().is_some() => {
+                        RequiredLiterals { site: LiteralScope::Line, ..required }
                     }
-                    Site::Near(_) if selection.keeps_whole().is_some() => {
-                        RequiredLiterals { site: Site::File, ..required }
+                    LiteralScope::Near(_) if selection.keeps_whole().is_some() => {
+                        RequiredLiterals { site: LiteralScope::File, ..required }
                     }
                     _ => required,
                 })
-                .filter(|required| required.site != Site::Line || selection.terminator == b'\n')
+                .filter(|required| required.site != LiteralScope::Line || selection.terminator == b'\n')
                 .filter(|_| !selection.invert),
             records,
             reading: config.reading,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::matcher::{
-    self, Characters, Crlf, Empties, Empty, Flow, Hit, HitSink, Kind, Lines, Lookaround, MatchResult, Matcher, Query,
-    first_match_position,
+    self, Characters, Crlf, Empties, Empty, Flow, Hit, HitSink, LineReach, Lookaround, MatchResult, Matcher,
+    NeedleKind, Query, first_match_position,
 };
 use crate::request::{NulScope, Policy};
 
@@ -35,7 +35,7 @@ impl LineCriteria {
         let mut queries = Vec::from_iter(self.conditions.iter_mut().map(|condition| &mut condition.query));
         queries.push(&mut self.query);
         if queries.iter().all(|query| matcher::has_plain_patterns(query)) {
-            queries.into_iter().for_each(|query| query.kind = Kind::Exact);
+            queries.into_iter().for_each(|query| query.kind = NeedleKind::Exact);
         }
         self
     }
@@ -89,15 +89,15 @@ impl Selection {
             empty: all.empty,
         });
         // Ripgrep's rule for binary files cuts a chunk at the start of the line with the first NUL.
-        if policy.nul_scope == NulScope::Anywhere && reach.lines == Lines::Kept {
-            reach.lines = Lines::Whole;
+        if policy.nul_scope == NulScope::Anywhere && reach.lines == LineReach::Kept {
+            reach.lines = LineReach::Whole;
         }
         Ok(Self {
             search: search.into(),
             reach,
             terminator: criteria.query.terminator(),
             invert: criteria.invert,
-            resets_match_start: reach.lines == Lines::Multiple
+            resets_match_start: reach.lines == LineReach::Multiple
                 && criteria.query.is_perl()
                 && criteria.query.needles.iter().any(|pattern| memchr::memmem::find(pattern, br"\K").is_some()),
             tests,
@@ -128,11 +128,11 @@ impl Selection {
 
     /// The terminator, if a search must not end inside a line.
     pub(crate) fn keeps_whole(&self) -> Option<u8> {
-        (self.reach.lines >= Lines::Whole).then_some(self.terminator)
+        (self.reach.lines >= LineReach::Whole).then_some(self.terminator)
     }
 
     pub fn is_multiline(&self) -> bool {
-        self.reach.lines == Lines::Multiple
+        self.reach.lines == LineReach::Multiple
     }
 
     /// Cuts `range` into parts that stay in the cache, as far as the search allows.

@@ -17,7 +17,7 @@ use crate::searcher::plan::binary::{self, OnNul};
 use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::plan::scan_plan::Goal;
 use crate::searcher::scan::Scan;
-use crate::searcher::tasks::{Part, Piece, Span, Task, TaskOutput};
+use crate::searcher::tasks::{PendingChunk, Piece, Task, TaskOutput, UncutText};
 
 /// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
 const CHUNK_BYTES: usize = 4 << 20;
@@ -36,7 +36,7 @@ pub(crate) fn read(
     wait: Wait,
     out: &mut TaskOutput,
 ) -> Option<Task> {
-    let span = |job, rest| Span { job, rest, ranges: VecDeque::new() };
+    let span = |job, rest| UncutText { job, rest, ranges: VecDeque::new() };
     let next = stream.next(wait);
     if let Ok(Some(chunk)) = &next {
         let inspect = |head: Head| scan.inspect(&job.info.path, job.info.is_inside, head);
@@ -52,14 +52,14 @@ pub(crate) fn read(
                 .and_then(|()| next_region())
                 .map_or_else(|error| (None, Some(error)), |next| (next, None));
             chunk.is_last = next.is_none();
-            start(scan, span(Arc::clone(&job), Part { error, ..Part::new(chunk) }), out);
+            start(scan, span(Arc::clone(&job), PendingChunk { error, ..PendingChunk::new(chunk) }), out);
             if let Some(mut stream) = next {
                 stream.cut_by(&job.framing);
                 out.tasks.push(Task::Read(job, stream));
             }
         }
         Ok(Some(chunk)) => {
-            let span = span(Arc::clone(&job), Part::new(chunk));
+            let span = span(Arc::clone(&job), PendingChunk::new(chunk));
             if stream.needs_help() {
                 cut(scan, span, out)
             } else {
@@ -73,7 +73,7 @@ pub(crate) fn read(
 }
 
 /// Cuts the first chunks off a span, and searches them at once if they are all there is.
-pub(crate) fn start(scan: &Scan, span: Span, out: &mut TaskOutput) {
+pub(crate) fn start(scan: &Scan, span: UncutText, out: &mut TaskOutput) {
     cut(scan, span, out);
     if let [Task::Search(..)] = out.tasks[..]
         && let Some(Task::Search(job, parts)) = out.tasks.pop()
@@ -92,7 +92,7 @@ fn chunk_size(scan: &Scan, job: &Job, rest: &Chunk) -> usize {
     scan.compiled.config.reading.chunk_size.unwrap_or_else(|| natural().max(4 * scan.compiled.selection.reach.after))
 }
 
-pub(crate) fn cut(scan: &Scan, mut span: Span, out: &mut TaskOutput) {
+pub(crate) fn cut(scan: &Scan, mut span: UncutText, out: &mut TaskOutput) {
     let size = chunk_size(scan, &span.job, &span.rest.chunk);
     let whole = span.rest.chunk.clone();
     let mut parts = Vec::new();
@@ -146,7 +146,7 @@ fn take_line_end(ranges: &mut VecDeque<IndexedRange>, end: u64) {
 }
 
 /// Searches a part. If the search fails, the input ends before the line where it did.
-fn find(compiled: &Compiled, job: &Job, part: &mut Part) -> Findings {
+fn find(compiled: &Compiled, job: &Job, part: &mut PendingChunk) -> Findings {
     let input_goal = job.input_goal;
     loop {
         let found = match job.sequences {
@@ -172,8 +172,8 @@ fn find(compiled: &Compiled, job: &Job, part: &mut Part) -> Findings {
 
 /// Looks for the first NUL. If lines of the part end before it, or in a file before its window, cuts the part after
 /// them and gives what follows.
-fn split_at_nul(job: &Job, part: &mut Part) -> Option<Part> {
-    let Part { chunk, content, .. } = part;
+fn split_at_nul(job: &Job, part: &mut PendingChunk) -> Option<PendingChunk> {
+    let PendingChunk { chunk, content, .. } = part;
     let nul = binary::late_nul(chunk, job.file(), job.nul_free)?;
     let offset = Some(nul.offset);
     let Some(at) = nul.clear_to else {
@@ -184,10 +184,10 @@ fn split_at_nul(job: &Job, part: &mut Part) -> Option<Part> {
     let [before, after] = [&chunk.text()[chunk.own.start..at], &chunk.text()[at..chunk.own.end]]
         .map(|text| if content.newlines().is_some() { count(text) } else { *content });
     let front = part.split_front(at, before);
-    Some(Part { nul: offset, content: after, ..std::mem::replace(part, front) })
+    Some(PendingChunk { nul: offset, content: after, ..std::mem::replace(part, front) })
 }
 
-pub(crate) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut TaskOutput) {
+pub(crate) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<PendingChunk>, out: &mut TaskOutput) {
     let compiled = scan.compiled;
     let mut parts = VecDeque::from(parts);
     while let Some(mut part) = parts.pop_front() {
@@ -206,7 +206,7 @@ pub(crate) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<Part>, out: &mut Tas
             let front = part.split_front(at, part.content);
             parts.push_front(std::mem::replace(&mut part, front));
         }
-        let Part { mut chunk, content, nul, error } = part;
+        let PendingChunk { mut chunk, content, nul, error } = part;
         // Workers may run ahead of the end of a range, where there is nothing to search.
         if chunk.own.start < compiled.plan.searched(&chunk).end {
             *(if content == Content::Unknown { &mut out.read } else { &mut out.skipped }) += chunk.own.len() as u64;

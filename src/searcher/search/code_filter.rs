@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::code::{Language, Outline, SourcePart, SpanScanner};
+use crate::code::{Outline, SourceLanguage, SourcePart, SpanScanner};
 use crate::matcher::Hit;
 use crate::request::CodeOptions;
 use crate::searcher::job::Job;
@@ -15,7 +15,7 @@ pub(crate) struct CodeFilter<'a> {
 }
 
 /// The input's language, if its matches can be chosen as the options ask. In any other, none is kept.
-pub(crate) fn language_for(options: &CodeOptions, job: &Job) -> Option<&'static Language> {
+pub(crate) fn language_for(options: &CodeOptions, job: &Job) -> Option<&'static SourceLanguage> {
     job.language.filter(|language| options.within.is_empty() || language.is_code())
 }
 

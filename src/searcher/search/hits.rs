@@ -13,7 +13,7 @@ use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::plan::scan_plan::InputGoal;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Listed {
+pub(crate) struct ListedHit {
     pub hit: Hit,
     /// How many lines end in the chunk before the hit.
     pub line: u64,
@@ -21,7 +21,7 @@ pub(crate) struct Listed {
 
 #[derive(Default)]
 pub(crate) struct FoundHits {
-    pub listed: Vec<Listed>,
+    pub listed: Vec<ListedHit>,
     /// Hits that were counted and not listed.
     pub unlisted: u64,
     pub newlines: u64,
@@ -91,7 +91,7 @@ fn list(
                     found.stopped_at = Some(hit.start);
                     return ControlFlow::Break(());
                 }
-                _ => found.listed.push(Listed { hit, line: cursor.count_to_hit(hit.start) }),
+                _ => found.listed.push(ListedHit { hit, line: cursor.count_to_hit(hit.start) }),
             }
             ControlFlow::Continue(())
         };
@@ -120,7 +120,7 @@ pub(crate) fn realign(
     input_goal: InputGoal,
     chunk: &Chunk,
     free_from: usize,
-    listed: &mut Vec<Listed>,
+    listed: &mut Vec<ListedHit>,
 ) {
     if listed.first().is_none_or(|first| first.hit.start >= free_from) {
         return;
@@ -138,7 +138,7 @@ pub(crate) fn realign(
                 meeting = index;
                 return ControlFlow::Break(());
             }
-            redone.push(Listed { hit, line: cursor.count_to_hit(hit.start) });
+            redone.push(ListedHit { hit, line: cursor.count_to_hit(hit.start) });
             ControlFlow::Continue(())
         },
     );

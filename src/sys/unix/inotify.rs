@@ -30,7 +30,7 @@ pub(crate) enum Change {
     Vanished,
 }
 
-pub(crate) enum Event<'a> {
+pub(crate) enum InotifyEvent<'a> {
     Entry {
         watch: WatchId,
         name: &'a [u8],
@@ -80,7 +80,7 @@ impl Inotify {
     }
 
     /// Calls `visit` with every event that was queued before this call, and perhaps with later ones.
-    pub fn drain(&self, mut visit: impl FnMut(Event)) -> io::Result<()> {
+    pub fn drain(&self, mut visit: impl FnMut(InotifyEvent)) -> io::Result<()> {
         /// An event without its name.
         const LEAST_EVENT_BYTES: u64 = 16;
         // Reading until the queue is empty would never end under a flood.
@@ -110,9 +110,9 @@ impl Inotify {
             let change = masks.iter().position(|&mask| flags.contains(mask)).map_or(Change::Vanished, |at| changes[at]);
             let watch = WatchId(event.wd());
             visit(match event.file_name() {
-                _ if flags.contains(ReadFlags::QUEUE_OVERFLOW) => Event::Overflow,
-                Some(name) => Event::Entry { watch, name: name.to_bytes(), change },
-                None => Event::Own { watch, change },
+                _ if flags.contains(ReadFlags::QUEUE_OVERFLOW) => InotifyEvent::Overflow,
+                Some(name) => InotifyEvent::Entry { watch, name: name.to_bytes(), change },
+                None => InotifyEvent::Own { watch, change },
             });
         }
         Ok(())

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use bstr::ByteSlice;
 use gix_glob::pattern::Case;
 
-use self::repository::{Repository, Tracking};
+use self::repository::{Tracking, WorkTree};
 use self::rules::{GitGlob, IgnoreFile};
 use super::filter::{self, Candidate, Filter, Listed};
 use super::globs::Verdict;
@@ -23,7 +23,7 @@ use crate::sys::{self, FileKind, PathAt};
 /// What holds in one directory.
 #[derive(Clone)]
 pub(super) struct GitFilter {
-    repository: Arc<Repository>,
+    repository: Arc<WorkTree>,
     /// The directory's path from the top of the work tree: empty, or with a slash at its end.
     prefix: Vec<u8>,
     /// Weakest first.
@@ -45,8 +45,8 @@ impl GitFilter {
     }
 
     fn in_directory(path: &Path) -> io::Result<Self> {
-        let found = Repository::holding(path)?;
-        let mut filter = Self::at_top(found.unwrap_or_else(|| Repository::none(path)));
+        let found = WorkTree::holding(path)?;
+        let mut filter = Self::at_top(found.unwrap_or_else(|| WorkTree::none(path)));
         let mut reached = filter.repository.top.clone();
         let mut names = path.iter().skip(reached.iter().count());
         loop {
@@ -60,7 +60,7 @@ impl GitFilter {
         }
     }
 
-    fn at_top(repository: Repository) -> Self {
+    fn at_top(repository: WorkTree) -> Self {
         let rules = repository.excludes.iter().map(|text| IgnoreFile::parse(text, 0, repository.case));
         Self {
             rules: rules.filter(|rules| !rules.globs.is_empty()).map(Arc::new).collect(),
@@ -115,7 +115,7 @@ impl Filter for GitFilter {
         let may_be_repository = listed.entry(".git").is_some() && !self.repository.tracks_below(&path)?;
         let nested = may_be_repository
             .then(|| self.repository.top.join(sys::path_of(&path)))
-            .map(|top| Repository::at(&top, &top));
+            .map(|top| WorkTree::at(&top, &top));
         let mut entered = match nested.transpose()?.flatten() {
             Some(repository) => Self::at_top(repository),
             None => Self {

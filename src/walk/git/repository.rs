@@ -18,7 +18,7 @@ pub(super) enum Tracking {
     Shadowed,
 }
 
-pub(super) struct Repository {
+pub(super) struct WorkTree {
     /// The top of the work tree.
     pub top: PathBuf,
     pub case: Case,
@@ -29,7 +29,7 @@ pub(super) struct Repository {
     tracked: LazyLock<io::Result<Tracked>, Box<dyn FnOnce() -> io::Result<Tracked> + Send>>,
 }
 
-impl Repository {
+impl WorkTree {
     /// Stands in where there is no repository, so that only `.gitignore` files count.
     pub fn none(top: &Path) -> Self {
         Self {

@@ -7,20 +7,20 @@ use clap_complete::Shell;
 use ssearch::command::process::enable_color;
 
 use super::man;
-use crate::flags::{Document, Manual};
+use crate::flags::{GeneratedFile, Manual};
 use crate::output::{self, Exit};
 
-fn generate(document: Document, mut command: clap::Command) -> io::Result<Vec<u8>> {
+fn generate(document: GeneratedFile, mut command: clap::Command) -> io::Result<Vec<u8>> {
     let mut text = Vec::new();
     let name = command.get_name().to_owned();
     let shell = match document {
-        Document::Man => return man::render(command, &mut text).map(|()| text),
-        Document::PlainMan => return clap_mangen::Man::new(command).render(&mut text).map(|()| text),
-        Document::Bash => Shell::Bash,
-        Document::Zsh => Shell::Zsh,
-        Document::Fish => Shell::Fish,
-        Document::Powershell => Shell::PowerShell,
-        Document::Nushell => {
+        GeneratedFile::Man => return man::render(command, &mut text).map(|()| text),
+        GeneratedFile::PlainMan => return clap_mangen::Man::new(command).render(&mut text).map(|()| text),
+        GeneratedFile::Bash => Shell::Bash,
+        GeneratedFile::Zsh => Shell::Zsh,
+        GeneratedFile::Fish => Shell::Fish,
+        GeneratedFile::Powershell => Shell::PowerShell,
+        GeneratedFile::Nushell => {
             clap_complete::generate(clap_complete_nushell::Nushell, &mut command, name, &mut text);
             return Ok(text);
         }

@@ -19,7 +19,7 @@ use super::invocation::{Invocation, Task};
 use super::layout::LayoutFlags;
 use super::needles::NeedleFlags;
 use super::unit::UnitFlags;
-use super::values::{self, Document, Parsed};
+use super::values::{self, GeneratedFile, Parsed};
 use crate::messages::Warnings;
 use crate::printer::{Format, Layout, Messages, Names};
 
@@ -57,7 +57,7 @@ pub(super) enum About {
     ShortVersion,
     Version,
     Pcre2Version,
-    Generate(Document),
+    Generate(GeneratedFile),
 }
 
 #[derive(Clone, Copy, Default)]

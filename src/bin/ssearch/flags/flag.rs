@@ -33,7 +33,7 @@ pub(super) enum Use {
 
 /// How a flag goes with those that name a task other than a search.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum TaskRole {
     Setting,
     /// The flag names such a task, and excludes the others.
     Task,
@@ -58,7 +58,7 @@ pub(super) struct Flag<S> {
     pub default: Option<&'static str>,
     /// The values that help and completions list.
     choices: fn() -> Vec<&'static str>,
-    pub role: Role,
+    pub role: TaskRole,
     /// If there are any, one of these flags must be given too.
     pub needs: &'static [&'static str],
     pub excludes: &'static [&'static str],
@@ -83,7 +83,7 @@ impl<S> Flag<S> {
             negation: None,
             default: None,
             choices: Vec::new,
-            role: Role::Setting,
+            role: TaskRole::Setting,
             needs: &[],
             excludes: &[],
         }
@@ -109,7 +109,7 @@ impl<S> Flag<S> {
         Self { choices, ..self }
     }
 
-    pub const fn role(self, role: Role) -> Self {
+    pub const fn role(self, role: TaskRole) -> Self {
         Self { role, ..self }
     }
 

@@ -10,7 +10,7 @@ use ssearch::request::Reading;
 use ssearch::{Operand, Request};
 
 use super::needles::Origins;
-use super::values::Document;
+use super::values::GeneratedFile;
 use crate::printer::{CountStyle, Format, Messages, ValueNames};
 
 /// What the program says of itself.
@@ -18,7 +18,7 @@ pub(crate) enum Manual {
     /// The short help, on standard error.
     Summary,
     Help(fn() -> clap::Command),
-    Generate(Document, fn() -> clap::Command),
+    Generate(GeneratedFile, fn() -> clap::Command),
     Text(String),
 }
 

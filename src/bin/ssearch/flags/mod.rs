@@ -25,7 +25,7 @@ pub(crate) use self::manual::EXAMPLES;
 pub(crate) use self::manual::command;
 pub(crate) use self::program::Program;
 pub(crate) use self::usage_error::{Usage, UsageError};
-pub(crate) use self::values::{Document, in_memory};
+pub(crate) use self::values::{GeneratedFile, in_memory};
 
 pub(crate) fn parse(program: Program, words: Vec<OsString>) -> anyhow::Result<Invocation> {
     match program {

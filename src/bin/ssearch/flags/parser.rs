@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use lexopt::Arg;
 
 use super::draft::Draft;
-use super::flag::{Flag, Role, Use};
+use super::flag::{Flag, TaskRole, Use};
 use super::table;
 use super::usage_error::{UsageError, most_similar};
 
@@ -128,10 +128,11 @@ impl<S: AsMut<Draft>> Parser<'_, S> {
 fn check(given: &[&Flag<Draft>]) -> Result<()> {
     for flag in given {
         let is_excluded = |other: &&&Flag<Draft>| {
-            let are_rival_tasks = flag.role != Role::Setting && other.role == Role::Task && other.long != flag.long;
+            let are_rival_tasks =
+                flag.role != TaskRole::Setting && other.role == TaskRole::Task && other.long != flag.long;
             are_rival_tasks || flag.excludes.contains(&other.long)
         };
-        if (flag.role != Role::Setting || !flag.excludes.is_empty())
+        if (flag.role != TaskRole::Setting || !flag.excludes.is_empty())
             && let Some(other) = given.iter().find(is_excluded)
         {
             bail!("--{} cannot be used with --{}", flag.long, other.long);

@@ -8,7 +8,7 @@ use ssearch::request::{Boundary, Case, Distance, Ignore, Records, TypeChange};
 
 use super::draft::{About, Draft, FileGlob, PathList};
 use super::flag::Action::{Bytes, Number, Os, Plain, Switch, Text, Undoable};
-use super::flag::{self, Role};
+use super::flag::{self, TaskRole};
 use super::invocation::Task;
 use super::values::{self, DOCUMENT_UNITS, DOCUMENTS, algorithms, choose, in_memory, index_kinds, names};
 use crate::printer::{Messages, Names};
@@ -228,9 +228,9 @@ const INPUTS: &[Flag] = &[
     Flag::new("pre-glob", "", "GLOB", "Run --pre only for files that match GLOB; repeatable",
         Plain(|d, glob| d.request().reading.preprocessor_globs.push(glob))),
     Flag::new("type-list", "", "", "Print the types of files, and their globs",
-        Switch(|d, _| d.invocation.task = Task::TypeList)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::TypeList)).role(TaskRole::Task),
     Flag::new("files", "", "", "Print the files that -r would search",
-        Switch(|d, _| d.invocation.task = Task::Files)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::Files)).role(TaskRole::Task),
     Flag::new("gitignore", "", "", "Skip what git ignores, and .git",
         Switch(|d, _| (d.request().files.ignore, d.request().files.edit_ignored) = (Ignore::Git, false))),
     Flag::new("no-gitignore", "", "", "Do not skip those (the default, but for --diff and --write)",
@@ -254,7 +254,7 @@ const INPUTS: &[Flag] = &[
     Flag::new("range", "", "START..END", "Only lines, or occurrences, that start in these bytes, such as 1G..2G",
         Text(|d, text| values::range(text).map(|value| d.request().range = Some(value)))),
     Flag::new("shard", "", "I/N", "Only part I of N of the whole search; the parts' outputs, joined, are the whole's",
-        Text(|d, text| values::shard(text).map(|value| d.request().shard = Some(value)))).role(Role::ForSearches),
+        Text(|d, text| values::shard(text).map(|value| d.request().shard = Some(value)))).role(TaskRole::ForSearches),
 ];
 
 #[rustfmt::skip]
@@ -314,9 +314,9 @@ const EDITING: &[Flag] = &[
     Flag::new("keep-case", "", "", "Find each style of a name (user_id, userId, USER_ID), and replace it in kind",
         Switch(|d, _| d.request().pattern.keep_case = true)),
     Flag::new("diff", "", "", "With --replace: print what would change, as a unified diff",
-        Switch(|d, _| d.edit(EditMode::Diff))).role(Role::ForSearches),
+        Switch(|d, _| d.edit(EditMode::Diff))).role(TaskRole::ForSearches),
     Flag::new("write", "", "", "With --replace: change the files",
-        Switch(|d, _| d.edit(EditMode::Write))).role(Role::ForSearches),
+        Switch(|d, _| d.edit(EditMode::Write))).role(TaskRole::ForSearches),
 ];
 
 #[rustfmt::skip]
@@ -335,25 +335,25 @@ const SEQUENCES: &[Flag] = &[
 const INDEXES: &[Flag] = &[
     Flag::new("build-index", "", "KIND", "Index each PATH, or update its index",
         Text(|d, text| choose(text, index_kinds()).map(|kind| d.invocation.task = Task::BuildIndex(kind))))
-        .role(Role::Task).default("ngram").choices(|| names(index_kinds())),
+        .role(TaskRole::Task).default("ngram").choices(|| names(index_kinds())),
     Flag::new("gram", "", "N", "The length of an n-gram, 2 to 8 [default: 4]",
         Text(|d, text| values::gram(text).map(|value| d.invocation.build.gram = Some(value)))),
     Flag::new("append-only", "", "", "With --build-index or --watch: files only grow or are rotated, so their indexed bytes stay covered",
         Switch(|d, _| d.invocation.build.append_only = true)).needs(&["build-index", "watch"]),
     Flag::new("watch", "", "", "Index each PATH and follow its changes, so that searches need not walk it",
-        Switch(|d, _| d.invocation.task = Task::Watch)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::Watch)).role(TaskRole::Task),
     Flag::new("foreground", "", "", "With --watch: stay attached, and print \"watching PATH\" when ready",
         Switch(|d, _| d.invocation.stays_attached = true)).needs(&["watch"]),
     Flag::new("unwatch", "", "", "Stop the watcher that covers each PATH, or the current directory",
-        Switch(|d, _| d.invocation.task = Task::Unwatch)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::Unwatch)).role(TaskRole::Task),
     Flag::new("unwatch-all", "", "", "Stop every watcher",
-        Switch(|d, _| d.invocation.task = Task::UnwatchAll)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::UnwatchAll)).role(TaskRole::Task),
     Flag::new("prune-indexes", "", "", "Remove the indexes whose paths have gone",
-        Switch(|d, _| d.invocation.task = Task::PruneIndexes)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::PruneIndexes)).role(TaskRole::Task),
     Flag::new("index-info", "", "", "Describe the indexes of each PATH, or all of them",
-        Switch(|d, _| d.invocation.task = Task::IndexInfo)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::IndexInfo)).role(TaskRole::Task),
     Flag::new("drop-index", "", "", "Remove the indexes of each PATH",
-        Switch(|d, _| d.invocation.task = Task::DropIndex)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::DropIndex)).role(TaskRole::Task),
     Flag::new("index-dir", "", "DIR", "Keep indexes in DIR, rather than SSEARCH_INDEX_DIR or the cache directory",
         Undoable(|d, path| values::index_directory(path).map(|directory| d.request().index.directory = Some(directory)))),
     Flag::new("no-index", "", "", "Use no index",
@@ -367,9 +367,9 @@ const INDEXES: &[Flag] = &[
 #[rustfmt::skip]
 const RANKING: &[Flag] = &[
     Flag::new("words", "", "QUERY", "Rank documents by QUERY: words, OR, -word and \"a phrase\"",
-        Os(|d, query| d.invocation.task = Task::Words(query))).role(Role::Task),
+        Os(|d, query| d.invocation.task = Task::Words(query))).role(TaskRole::Task),
     Flag::new("terms", "", "WORDS", "Print the document frequency and postings of each of WORDS",
-        Os(|d, words| d.invocation.task = Task::Terms(words))).role(Role::Task),
+        Os(|d, words| d.invocation.task = Task::Terms(words))).role(TaskRole::Task),
     Flag::new("document", "", "UNIT", "What a document is [default: file]",
         Text(|d, text| choose(text, DOCUMENT_UNITS).map(|unit| d.invocation.document = Some(unit))))
         .choices(|| names(DOCUMENT_UNITS)),
@@ -383,9 +383,9 @@ const ENGINES: &[Flag] = &[
         Text(|d, text| choose(text, algorithms()).map(|algorithm| d.request().pattern.algorithm = algorithm)))
         .choices(|| names(algorithms())),
     Flag::new("explain", "", "", "Print what the algorithm builds from the needle",
-        Switch(|d, _| d.invocation.task = Task::Explain)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::Explain)).role(TaskRole::Task),
     Flag::new("compare", "", "", "Run every algorithm, check that they agree, and print their times",
-        Switch(|d, _| d.invocation.task = Task::Compare)).role(Role::Task),
+        Switch(|d, _| d.invocation.task = Task::Compare)).role(TaskRole::Task),
     Flag::new("threads", "j", "N", "Use N threads [default: one for each core]",
         Text(|d, text| values::threads(text).map(|value| d.request().tuning.threads = Some(value)))),
     Flag::new("chunk-size", "", "BYTES", "Cut inputs into chunks of BYTES",

@@ -24,7 +24,7 @@ pub(super) enum When {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Document {
+pub(crate) enum GeneratedFile {
     Man,
     /// A man page of the flags' help alone.
     PlainMan,
@@ -207,13 +207,13 @@ pub(super) fn choose<T>(text: &str, choices: impl IntoIterator<Item = (&'static 
 pub(super) const DOCUMENT_UNITS: [(&str, DocumentUnit); 2] =
     [("file", DocumentUnit::File), ("line", DocumentUnit::Line)];
 
-pub(super) const DOCUMENTS: [(&str, Document); 6] = [
-    ("man", Document::Man),
-    ("bash", Document::Bash),
-    ("zsh", Document::Zsh),
-    ("fish", Document::Fish),
-    ("powershell", Document::Powershell),
-    ("nushell", Document::Nushell),
+pub(super) const DOCUMENTS: [(&str, GeneratedFile); 6] = [
+    ("man", GeneratedFile::Man),
+    ("bash", GeneratedFile::Bash),
+    ("zsh", GeneratedFile::Zsh),
+    ("fish", GeneratedFile::Fish),
+    ("powershell", GeneratedFile::Powershell),
+    ("nushell", GeneratedFile::Nushell),
 ];
 
 pub(super) fn index_kinds() -> impl Iterator<Item = (&'static str, IndexKind)> + Clone {

@@ -9,7 +9,7 @@ use super::buffer::OutputBuffer;
 use super::escape::hex_digits;
 use super::format::Format;
 use super::label::InputLabel;
-use super::statistics::Statistics;
+use super::statistics::JsonStatistics;
 use ssearch::command::results::{Line, Occurrence, Part, Place, Role};
 
 /// Writes to a page, which cannot fail.
@@ -116,7 +116,7 @@ fn duration(out: &mut OutputBuffer, time: Duration) {
     put!(out, r#"{{"secs":{},"nanos":{},"human":"{:.6}s"}}"#, time.as_secs(), time.subsec_nanos(), time.as_secs_f64());
 }
 
-fn statistics(out: &mut OutputBuffer, of: &Statistics) {
+fn statistics(out: &mut OutputBuffer, of: &JsonStatistics) {
     out.put(br#""stats":{"elapsed":"#);
     duration(out, of.elapsed);
     put!(out, r#","searches":{},"searches_with_match":{}"#, of.searches, of.searches_with_match);
@@ -124,14 +124,14 @@ fn statistics(out: &mut OutputBuffer, of: &Statistics) {
     put!(out, r#","matched_lines":{},"matches":{}}}"#, of.matched_lines, of.matches);
 }
 
-pub(super) fn end(out: &mut OutputBuffer, label: &InputLabel, first_nul: Option<u64>, of: &Statistics) {
+pub(super) fn end(out: &mut OutputBuffer, label: &InputLabel, first_nul: Option<u64>, of: &JsonStatistics) {
     open_message(out, "end", label);
     put!(out, r#","binary_offset":{},"#, serde_json::Value::from(first_nul));
     statistics(out, of);
     out.put(b"}}\n");
 }
 
-pub(super) fn summary(out: &mut OutputBuffer, of: &Statistics) {
+pub(super) fn summary(out: &mut OutputBuffer, of: &JsonStatistics) {
     out.put(br#"{"type":"summary","data":{"elapsed_total":"#);
     duration(out, of.elapsed);
     out.push(b',');
@@ -140,7 +140,7 @@ pub(super) fn summary(out: &mut OutputBuffer, of: &Statistics) {
 }
 
 /// The same with its keys in alphabetical order, as ripgrep has them in this one message.
-pub(super) fn sorted_summary(out: &mut OutputBuffer, of: &Statistics) {
+pub(super) fn sorted_summary(out: &mut OutputBuffer, of: &JsonStatistics) {
     let message: serde_json::Value =
         serde_json::from_slice(&OutputBuffer::collect(|out| summary(out, of))).expect("it has just been written");
     put!(out, "{message}\n");

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 /// The statistics of one input, or their sum.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Statistics {
+pub(super) struct JsonStatistics {
     pub elapsed: Duration,
     pub searches: u64,
     pub searches_with_match: u64,

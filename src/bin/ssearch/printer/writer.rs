@@ -11,7 +11,7 @@ use super::buffer::OutputBuffer;
 use super::format::{Format, Layout};
 use super::json;
 use super::label::InputLabel;
-use super::statistics::Statistics;
+use super::statistics::JsonStatistics;
 use ssearch::command::results::{Counts, Event, InputEnd, InputInfo, SkipReason};
 use ssearch::command::settings::Report;
 
@@ -64,7 +64,7 @@ pub(crate) struct Writer<'a, W: Write> {
     /// The hash of the commit that those came from, in a history.
     last_commit: String,
     started: Instant,
-    totals: Statistics,
+    totals: JsonStatistics,
     outcome: Outcome,
 }
 
@@ -91,7 +91,7 @@ impl<'a, W: Write> Writer<'a, W> {
             has_results: false,
             last_commit: String::new(),
             started: Instant::now(),
-            totals: Statistics::default(),
+            totals: JsonStatistics::default(),
             outcome: Outcome::default(),
         }
     }
@@ -131,7 +131,7 @@ impl<'a, W: Write> Writer<'a, W> {
             // Where every input is reported, those that an index ruled out have been counted too.
             let searches = if self.prints_statistics() { self.totals.searches } else { searches };
             let Counts { selected: matched_lines, matches, .. } = self.outcome.counts;
-            let totals = Statistics {
+            let totals = JsonStatistics {
                 elapsed: self.started.elapsed(),
                 searches,
                 bytes_searched,
@@ -308,7 +308,7 @@ impl<'a, W: Write> Writer<'a, W> {
                 self.warn(Messages::Show, &label.name, "binary file matches")
             }
             (Report::Results, Some(opened)) if self.frames_json => {
-                let statistics = Statistics {
+                let statistics = JsonStatistics {
                     elapsed: opened.elapsed(),
                     searches: 1,
                     searches_with_match: u64::from(selected > 0),

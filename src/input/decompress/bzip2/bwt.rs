@@ -19,7 +19,7 @@ thread_local! {
 
 /// Where a piece's bytes are among the steps, and the row at which the next one starts.
 #[derive(Clone, Copy, Default)]
-struct Piece {
+struct Segment {
     lane: usize,
     first_step: usize,
     end_step: usize,
@@ -55,7 +55,7 @@ pub(super) fn invert(mut column: Vec<u8>, origin: usize) -> Vec<u8> {
     // A lane with no piece left stays in this extra row.
     links.push((length as u32) << 8);
 
-    let mut pieces = vec![Piece::default(); starts.len()];
+    let mut pieces = vec![Segment::default(); starts.len()];
     let mut unstarted = 0..starts.len();
     let mut open = 0;
     let mut followed = [None::<usize>; LANES];
@@ -69,12 +69,12 @@ pub(super) fn invert(mut column: Vec<u8>, origin: usize) -> Vec<u8> {
                     continue;
                 }
                 if let Some(number) = followed[lane] {
-                    pieces[number] = Piece { end_step: steps.len(), next_row: rows[lane], ..pieces[number] };
+                    pieces[number] = Segment { end_step: steps.len(), next_row: rows[lane], ..pieces[number] };
                     open -= 1;
                 }
                 followed[lane] = unstarted.next();
                 if let Some(number) = followed[lane] {
-                    pieces[number] = Piece { lane, first_step: steps.len(), ..Piece::default() };
+                    pieces[number] = Segment { lane, first_step: steps.len(), ..Segment::default() };
                     open += 1;
                 }
                 current[lane] = links[followed[lane].map_or(length, |number| starts[number])] & !STARTS_PIECE;

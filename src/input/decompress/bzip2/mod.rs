@@ -19,7 +19,7 @@ use super::codec::damaged;
 use super::peek_reader::PeekReader;
 use crate::input::stream::AnyReader;
 
-pub(super) struct Stream {
+pub(super) struct Bzip2Stream {
     /// Where the next magic number starts in the input's first byte.
     bit: usize,
     checksum: u32,
@@ -38,7 +38,7 @@ fn derandomised(bytes: &[u8], start: usize, block: &Block) -> AnyReader {
     Box::new(bzip2::bufread::BzDecoder::new(Cursor::new(stream)))
 }
 
-impl Stream {
+impl Bzip2Stream {
     pub fn start(input: &mut PeekReader<impl Read>) -> io::Result<Self> {
         if input.peek(3)?.get(..3).is_some_and(|signature| signature != b"BZh") {
             return Err(damaged("its signature is wrong"));

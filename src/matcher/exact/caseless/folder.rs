@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use crate::matcher::{Case, Needles, fold_char, spellings};
+use crate::matcher::{Folding, Needles, fold_char, spellings};
 use crate::simd::{BLOCK, FoldRules, PairRange, Shift, SimdLevel};
 
 /// Each shift costs the kernel ten instructions a block. Greek, the alphabet that needs most, needs about this many.
@@ -44,9 +44,9 @@ fn alphabet(needles: &Needles) -> foldhash::HashSet<char> {
 }
 
 impl Folder {
-    pub fn new(needles: &Needles, case: Case, simd: SimdLevel) -> Self {
+    pub fn new(needles: &Needles, case: Folding, simd: SimdLevel) -> Self {
         let mut folds = BTreeMap::new();
-        for c in alphabet(needles).into_iter().filter(|_| case == Case::Fold) {
+        for c in alphabet(needles).into_iter().filter(|_| case == Folding::Fold) {
             let folded = fold_char(c);
             folds.extend(spellings(c).into_iter().filter(|&c| c != folded && !c.is_ascii()).map(|c| (c, folded)));
         }

@@ -40,7 +40,7 @@ const LEAST_SAMPLED: usize = 16;
 /// Building the automaton takes about as long, for each byte of the needles, as this many verifications.
 const STEPS_PER_BUILT_BYTE: usize = 3;
 
-pub(super) struct Compiled {
+pub(super) struct CompiledSet {
     pub engine: Box<dyn Engine>,
     pub method: &'static str,
 }
@@ -62,16 +62,16 @@ impl Subset {
     }
 }
 
-pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, options: Options) -> Compiled {
+pub(super) fn compile(needles: &Arc<Needles>, ids: Vec<NeedleId>, options: Options) -> CompiledSet {
     let set = Subset { needles: Arc::clone(needles), ids: ids.into() };
     let fits_teddy = set.ids.len() <= MAX_TEDDY && options.simd.has_look_up() && set.shortest() > 0;
     let room = if options.simd.has_look_up() { SMALL_CLASS } else { 0 };
     match options.between {
-        _ if fits_teddy => Compiled { engine: teddy(set, options.simd), method: "vector filter" },
-        Some(terminator) => Compiled { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
+        _ if fits_teddy => CompiledSet { engine: teddy(set, options.simd), method: "vector filter" },
+        Some(terminator) => CompiledSet { engine: Box::new(Whole::new(&set, terminator)), method: "hash set" },
         None if let Some(filter) = SharedBytes::new(&set, options.simd) => {
             let engine = Guarded::new(filter, set.longest(), 0, move || many(&set, options.simd, room).engine);
-            Compiled { engine: Box::new(engine), method: "shared bytes" }
+            CompiledSet { engine: Box::new(engine), method: "shared bytes" }
         }
         None => many(&set, options.simd, room),
     }
@@ -97,10 +97,10 @@ fn allowance(set: &Subset) -> usize {
 }
 
 /// `room` says how many needles may go to Teddy.
-fn many(set: &Subset, simd: SimdLevel, room: usize) -> Compiled {
+fn many(set: &Subset, simd: SimdLevel, room: usize) -> CompiledSet {
     match (set.shortest() < LEAST_SAMPLED).then(|| ShiftOr::new(set, 2 * allowance(set), simd)).flatten() {
-        Some(shift_or) => Compiled { engine: set.clone().guard(shift_or), method: "gram chains" },
-        None => Compiled { engine: by_length(set, simd, room), method: "hash filter" },
+        Some(shift_or) => CompiledSet { engine: set.clone().guard(shift_or), method: "gram chains" },
+        None => CompiledSet { engine: by_length(set, simd, room), method: "hash filter" },
     }
 }
 

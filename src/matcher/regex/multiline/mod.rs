@@ -26,8 +26,8 @@ use super::verify::meta::Meta;
 use crate::Error;
 use crate::matcher::exact::Exact;
 use crate::matcher::{
-    AdjacentMatches, Dialect, Empties, Empty, Hit, HitSink, Kind, Lines, Lookaround, MatchError, MatchResult, Matcher,
-    NeedleId, Query, RequiredLiterals, Site, Strings, first_match_position,
+    AdjacentMatches, Dialect, Empties, Empty, Hit, HitSink, LineReach, LiteralScope, Lookaround, MatchError,
+    MatchResult, Matcher, NeedleId, NeedleKind, Query, RequiredLiterals, Strings, first_match_position,
 };
 
 /// A safe cut is proved from no more text than this on each side.
@@ -78,7 +78,7 @@ impl MultilineRegex {
             trees.push(tree);
         }
         let hir = |&id: &NeedleId| {
-            if query.kind == Kind::Rust {
+            if query.kind == NeedleKind::Rust {
                 patterns::hir(query, id)
             } else {
                 let hir = rust::from_tree(&trees[id.index()], Semantics::of_pattern(query, id));
@@ -88,7 +88,7 @@ impl MultilineRegex {
         let hirs = regular.iter().map(hir).collect::<Result<Vec<_>, _>>()?;
         let tree = Node::alternation(trees);
         let newlines = Newlines::of(&tree, terminator);
-        let is_anchored = query.kind == Kind::Rust && hirs.iter().any(rust::has_line_anchor);
+        let is_anchored = query.kind == NeedleKind::Rust && hirs.iter().any(rust::has_line_anchor);
         if newlines.most == Some(0) && !query.is_perl() && !is_anchored {
             return Ok(None);
         }
@@ -97,7 +97,7 @@ impl MultilineRegex {
         let newlines = Some(newlines)
             .filter(|newlines| verifiers.is_empty() && !needs_whole_text && newlines.is_selective(terminator));
         if !regular.is_empty() {
-            let build = if query.kind == Kind::Rust { Meta::leftmost_first } else { Meta::leftmost_longest };
+            let build = if query.kind == NeedleKind::Rust { Meta::leftmost_first } else { Meta::leftmost_longest };
             verifiers.push(patterns::ready(build(&hirs, regular, semantics)));
         }
         let list = literals::required(&tree, semantics).map(|strings| literals::lists(&strings).swap_remove(0));
@@ -234,7 +234,7 @@ impl Matcher for MultilineRegex {
     }
 
     fn reach(&self) -> Lookaround {
-        Lookaround { before: 0, after: 0, lines: Lines::Multiple, empty: Empty::InSomeLines }
+        Lookaround { before: 0, after: 0, lines: LineReach::Multiple, empty: Empty::InSomeLines }
     }
 
     /// It is safe if no match at all can touch the line before it, so that none crosses it or is adjacent to a later one.
@@ -262,7 +262,7 @@ impl Matcher for MultilineRegex {
 
     fn required(&self) -> Option<RequiredLiterals> {
         let strings: Strings = self.literals.as_ref()?.strings();
-        Some(RequiredLiterals { strings, case: self.semantics.literal_case, site: Site::File })
+        Some(RequiredLiterals { strings, case: self.semantics.literal_case, site: LiteralScope::File })
     }
 
     fn method(&self) -> &'static str {

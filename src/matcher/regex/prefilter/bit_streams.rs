@@ -22,7 +22,7 @@ const MAX_COPIES: u32 = 32;
 
 /// What a window may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Text {
+pub(crate) enum WindowContent {
     /// Only characters of one byte.
     Narrow,
     Any,
@@ -46,7 +46,7 @@ pub(crate) struct LineStream {
 pub(crate) fn narrow(
     node: &Node,
     semantics: Semantics,
-    text: Text,
+    text: WindowContent,
     detail: Detail,
     formulas: &mut Formulas,
 ) -> LineStream {
@@ -68,7 +68,7 @@ enum Continuation {
 struct StreamCompiler<'a> {
     formulas: &'a mut Formulas,
     semantics: Semantics,
-    text: Text,
+    text: WindowContent,
     detail: Detail,
     room: usize,
     is_exact: bool,
@@ -87,7 +87,7 @@ impl StreamCompiler<'_> {
 
     /// The forms that its other members take in the text: a set for each byte.
     fn long(&self, class: &ClassUnicode) -> Vec<Vec<ByteSet>> {
-        let ranges = class.iter().filter(|range| self.text == Text::Any && !range.end().is_ascii());
+        let ranges = class.iter().filter(|range| self.text == WindowContent::Any && !range.end().is_ascii());
         let forms = ranges.flat_map(|range| Utf8Sequences::new(range.start().max('\u{80}'), range.end()));
         forms.map(|form| form.as_slice().iter().map(|bytes| (bytes.start..=bytes.end).collect()).collect()).collect()
     }
@@ -111,7 +111,7 @@ impl StreamCompiler<'_> {
     /// The bytes that a node matches, if it always matches just one.
     fn one_byte(&self, node: &Node) -> Option<ByteSet> {
         match node {
-            Node::Class(class) if self.text == Text::Narrow || class.is_ascii() => Some(self.short(class)),
+            Node::Class(class) if self.text == WindowContent::Narrow || class.is_ascii() => Some(self.short(class)),
             Node::Group(node) => self.one_byte(node),
             Node::Alternation(nodes) => {
                 nodes.iter().try_fold(ByteSet::default(), |all, node| Some(all.union(self.one_byte(node)?)))
@@ -136,7 +136,7 @@ impl StreamCompiler<'_> {
 
     fn class_of(&mut self, mut set: ByteSet) -> StreamId {
         // Bytes that are not in the text may as well be members, if the set is then everything.
-        if self.text == Text::Narrow
+        if self.text == WindowContent::Narrow
             && self.semantics.characters == Characters::Utf8
             && (0..0x80).all(|byte| set.has(byte))
         {
@@ -292,7 +292,7 @@ impl StreamCompiler<'_> {
                 }
             }
         };
-        if self.text == Text::Narrow {
+        if self.text == WindowContent::Narrow {
             return places;
         }
         // Next to a character outside ASCII, anything may hold.

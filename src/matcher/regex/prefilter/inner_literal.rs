@@ -5,7 +5,7 @@ use memchr::memmem::Finder;
 use super::literals;
 use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::{Semantics, members};
-use crate::matcher::{Case, Characters};
+use crate::matcher::{Characters, Folding};
 
 /// A shorter literal is likely to be so common that looking for it costs more than it saves.
 const LEAST_BYTES: usize = 3;
@@ -20,7 +20,7 @@ impl InnerLiteral {
     /// `None` unless there is one pattern, with a literal of a few bytes.
     pub fn new(trees: &[Node], semantics: Semantics) -> Option<Self> {
         let [tree] = trees else { return None };
-        if semantics.literal_case != Case::Exact || tree.has_invalid_bytes() {
+        if semantics.literal_case != Folding::Exact || tree.has_invalid_bytes() {
             return None;
         }
         let lists = literals::lists(&literals::required(tree, semantics)?);

@@ -18,12 +18,12 @@ const MAX_SPELLINGS: usize = 16;
 const MAX_LENGTH: usize = 256;
 
 /// Strings of which one must be there. If case is ignored, they are folded.
-pub(crate) type List = Vec<Vec<u8>>;
+pub(crate) type LiteralList = Vec<Vec<u8>>;
 
 /// What is known of a node's matches.
 enum Literals {
     /// They are just these.
-    Exactly(List),
+    Exactly(LiteralList),
     /// They hold all of this.
     Containing(Vec<Strings>),
 }
@@ -66,7 +66,7 @@ fn know(node: &Node, semantics: Semantics) -> Literals {
     }
 }
 
-pub(crate) fn distinct(mut list: List) -> List {
+pub(crate) fn distinct(mut list: LiteralList) -> LiteralList {
     list.sort_unstable();
     list.dedup();
     list
@@ -85,7 +85,7 @@ fn either(branches: Vec<Literals>) -> Literals {
 struct LiteralExtractor {
     semantics: Semantics,
     done: Vec<Strings>,
-    run: List,
+    run: LiteralList,
     is_whole: bool,
 }
 
@@ -127,7 +127,7 @@ impl LiteralExtractor {
     }
 
     fn append(&mut self, known: Literals) {
-        let longest = |list: &List| list.iter().map(Vec::len).max().unwrap_or(0);
+        let longest = |list: &LiteralList| list.iter().map(Vec::len).max().unwrap_or(0);
         match known {
             Literals::Exactly(list) => {
                 let is_many = self.run.len() * list.len() > MAX_SPELLINGS.max(self.run.len()).max(list.len());
@@ -159,12 +159,12 @@ impl LiteralExtractor {
     }
 }
 
-pub(crate) fn shortest(list: &List) -> usize {
+pub(crate) fn shortest(list: &LiteralList) -> usize {
     list.iter().map(Vec::len).min().unwrap_or(0)
 }
 
 /// A match holds a literal from every list. The most promising list comes first.
-pub(crate) fn lists(strings: &Strings) -> Vec<List> {
+pub(crate) fn lists(strings: &Strings) -> Vec<LiteralList> {
     let mut lists = match strings {
         Strings::OneOf(needles) => vec![needles.iter().map(Vec::from).collect()],
         Strings::All(parts) => parts.iter().flat_map(lists).collect(),
@@ -177,7 +177,7 @@ pub(crate) fn lists(strings: &Strings) -> Vec<List> {
 }
 
 /// The longest string that each of several holds, if it has a few bytes.
-pub(crate) fn common_part(list: &List) -> Option<Vec<u8>> {
+pub(crate) fn common_part(list: &LiteralList) -> Option<Vec<u8>> {
     const LEAST_BYTES: usize = 3;
     /// Each part of the first string is sought in all the others, so this bounds the work.
     const MAX_BYTES: usize = 64;
@@ -195,7 +195,7 @@ pub(crate) fn common_part(list: &List) -> Option<Vec<u8>> {
 }
 
 /// A search for the strings wherever they lie, with the query's way with case.
-pub(crate) fn search_for(list: &List, query: &Query) -> Result<Exact, Error> {
+pub(crate) fn search_for(list: &LiteralList, query: &Query) -> Result<Exact, Error> {
     Exact::new(&Query {
         algorithm: Algorithm::Auto,
         case: Semantics::of(query).literal_case,

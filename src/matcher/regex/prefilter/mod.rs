@@ -18,7 +18,7 @@ use memchr::{memchr, memrchr};
 use super::syntax::ast::Node;
 use super::syntax::classes::holds;
 
-use self::literals::List;
+use self::literals::LiteralList;
 use self::program::StreamProgram;
 use super::patterns::may_be_deep;
 use crate::matcher::exact::Exact;
@@ -114,12 +114,12 @@ fn after_previous(marks: &[u64], at: usize) -> usize {
 
 /// One string is found by its rarest bytes, and several by bytes at fixed places, which every line may have. So what
 /// they have in common comes first, and wins if no more lines hold it.
-fn with_common_part(list: &List) -> impl Iterator<Item = List> {
+fn with_common_part(list: &LiteralList) -> impl Iterator<Item = LiteralList> {
     literals::common_part(list).map(|part| vec![part]).into_iter().chain([list.clone()])
 }
 
 impl Filters {
-    fn new(tree: &Node, lists: &[List], query: &Query) -> Self {
+    fn new(tree: &Node, lists: &[LiteralList], query: &Query) -> Self {
         let searches =
             lists.iter().flat_map(with_common_part).filter_map(|list| literals::search_for(&list, query).ok());
         Self { strings: searches.collect(), rarest: OnceLock::new(), program: StreamProgram::new(tree, query) }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::bit_streams::{Detail, LineStream, Text, narrow};
+use super::bit_streams::{Detail, LineStream, WindowContent, narrow};
 use super::formulas::Formulas;
 use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::Semantics;
@@ -40,12 +40,15 @@ impl StreamProgram {
             let mut line_stream = |text| {
                 let line_stream = narrow(tree, semantics, text, detail, &mut formulas);
                 // The approximation of a Perl pattern knows its classes only in ASCII.
-                LineStream { is_exact: line_stream.is_exact && !(query.is_perl() && text == Text::Any), ..line_stream }
+                LineStream {
+                    is_exact: line_stream.is_exact && !(query.is_perl() && text == WindowContent::Any),
+                    ..line_stream
+                }
             };
-            let narrow = line_stream(Text::Narrow);
+            let narrow = line_stream(WindowContent::Narrow);
             Steps {
                 narrow,
-                any: if semantics.characters == Characters::Utf8 { line_stream(Text::Any) } else { narrow },
+                any: if semantics.characters == Characters::Utf8 { line_stream(WindowContent::Any) } else { narrow },
             }
         };
         let full = steps(Detail::Full);

@@ -8,7 +8,7 @@ use super::ast::Look;
 use super::escapes::names_return;
 use crate::matcher::case::add_other_cases;
 use crate::matcher::edges::is_word;
-use crate::matcher::{Case, Characters, Dialect, Escapes, LineEnd, Multiline, NeedleId, Normalization, Query};
+use crate::matcher::{Characters, Dialect, Escapes, Folding, LineEnd, Multiline, NeedleId, Normalization, Query};
 
 /// Each class's name, and its members. Its members in ASCII are POSIX's.
 const NAMED: [(&str, &str); 12] = [
@@ -52,9 +52,9 @@ fn from_tables(members: &str) -> ClassUnicode {
 /// How patterns and text are read.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Semantics {
-    pub case: Case,
+    pub case: Folding,
     /// How the required literals are compared, which ignores case if some part of a pattern may.
-    pub literal_case: Case,
+    pub literal_case: Folding,
     pub dialect: Dialect,
     pub multiline: Multiline,
     pub spellings: Normalization,
@@ -71,7 +71,7 @@ impl Semantics {
         Self {
             case: query.case,
             literal_case: if query.needles.has_inline_case_flag() {
-                Case::Fold.among(query.edges.characters)
+                Folding::Fold.among(query.edges.characters)
             } else {
                 query.case
             },
@@ -105,7 +105,7 @@ impl Semantics {
     }
 
     pub fn named(self, name: &[u8]) -> Option<ClassUnicode> {
-        let name = if self.case != Case::Exact && matches!(name, b"upper" | b"lower") { b"alpha" } else { name };
+        let name = if self.case != Folding::Exact && matches!(name, b"upper" | b"lower") { b"alpha" } else { name };
         NAMED.iter().find(|(known, _)| known.as_bytes() == name).map(|(_, members)| self.restrict(from_tables(members)))
     }
 
@@ -121,9 +121,9 @@ impl Semantics {
     /// The class with the other cases of its members, if case is ignored.
     pub fn with_cases(self, mut class: ClassUnicode) -> ClassUnicode {
         match self.case {
-            Case::Exact => {}
-            Case::Fold => add_other_cases(&mut class),
-            Case::FoldAscii => {
+            Folding::Exact => {}
+            Folding::Fold => add_other_cases(&mut class),
+            Folding::FoldAscii => {
                 let letters = members(&class).take_while(char::is_ascii).flat_map(|c| self.case.spellings(c));
                 class.union(&ClassUnicode::new(Vec::from_iter(letters.map(|c| ClassUnicodeRange::new(c, c)))));
             }

@@ -10,7 +10,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use super::ast::{Bounds, Look, Node};
 use super::classes::{Semantics, range, single};
 use crate::matcher::regex::verify::perl;
-use crate::matcher::{Boundary, Case, Characters, LineEnd, Multiline};
+use crate::matcher::{Boundary, Characters, Folding, LineEnd, Multiline};
 use crate::sys::pcre2::Code;
 
 pub(crate) fn approximation(pattern: &[u8], semantics: Semantics, boundary: Boundary) -> Node {
@@ -18,7 +18,7 @@ pub(crate) fn approximation(pattern: &[u8], semantics: Semantics, boundary: Boun
     let mut reader = Reader {
         rest: pattern,
         semantics,
-        ignores_case: semantics.case != Case::Exact,
+        ignores_case: semantics.case != Folding::Exact,
         has_plain_anchors: plain_lines,
         depth: 0,
         known_classes: foldhash::HashMap::default(),
@@ -35,7 +35,7 @@ struct Reader<'a> {
     has_plain_anchors: bool,
     depth: usize,
     /// What PCRE2 has said of each class, since a long pattern may have `\d` hundreds of times.
-    known_classes: foldhash::HashMap<(&'a [u8], Case), ClassUnicode>,
+    known_classes: foldhash::HashMap<(&'a [u8], Folding), ClassUnicode>,
 }
 
 impl<'a> Reader<'a> {
@@ -168,7 +168,7 @@ impl<'a> Reader<'a> {
         match self.semantics.characters {
             _ if !self.ignores_case => {}
             Characters::Utf8 => class.case_fold_simple(),
-            Characters::Bytes => return Semantics { case: Case::FoldAscii, ..self.semantics }.with_cases(class),
+            Characters::Bytes => return Semantics { case: Folding::FoldAscii, ..self.semantics }.with_cases(class),
         }
         class
     }
@@ -247,7 +247,7 @@ impl<'a> Reader<'a> {
     /// The class that has just been read from `start`: the single bytes that PCRE2 says it matches, and every longer character.
     fn ask_pcre2(&mut self, start: &'a [u8]) -> Option<ClassUnicode> {
         let class = &start[..start.len() - self.rest.len()];
-        let case = if self.ignores_case { Case::Fold } else { Case::Exact };
+        let case = if self.ignores_case { Folding::Fold } else { Folding::Exact };
         if let Some(known) = self.known_classes.get(&(class, case)) {
             return Some(known.clone());
         }

@@ -7,7 +7,7 @@ use regex_syntax::utf8::Utf8Sequences;
 use super::ast::{Bounds, Look, Node};
 use super::classes::{Semantics, single};
 use super::posix::TOO_BIG;
-use crate::matcher::{Boundary, Case, Characters, LineEnd, Multiline};
+use crate::matcher::{Boundary, Characters, Folding, LineEnd, Multiline};
 
 const NEWLINE_NOT_ALLOWED: &str = r#"the literal "\n" is not allowed in a regex, unless the search is multiline"#;
 
@@ -19,7 +19,7 @@ pub(crate) fn parse(pattern: &[u8], semantics: Semantics, boundary: Boundary) ->
     let mut parser = ParserBuilder::new();
     parser.utf8(false).multi_line(true).unicode(is_unicode).crlf(is_crlf);
     parser
-        .case_insensitive(semantics.case != Case::Exact)
+        .case_insensitive(semantics.case != Folding::Exact)
         .dot_matches_new_line(semantics.multiline == Multiline::DotAll);
     // Ripgrep puts each pattern in a group, and so takes `a)(b`.
     let mut hir = match parser.build().parse(pattern) {

@@ -2,10 +2,10 @@
 
 use bstr::ByteSlice;
 
-use crate::matcher::Kind;
+use crate::matcher::NeedleKind;
 
 /// Whether the needles have a literal character, and no literal capital.
-pub(crate) fn is_all_lowercase<'a>(needles: impl Iterator<Item = &'a [u8]>, kind: Kind) -> bool {
+pub(crate) fn is_all_lowercase<'a>(needles: impl Iterator<Item = &'a [u8]>, kind: NeedleKind) -> bool {
     let mut has_literal = false;
     for needle in needles {
         let text = needle.to_str_lossy();
@@ -33,10 +33,10 @@ fn take_through<'a>(rest: &mut &'a str, ends: &[char]) -> &'a str {
 }
 
 /// Takes one piece of syntax, and gives the character that it stands for, if it is a literal.
-fn next_literal(rest: &mut &str, is_in_class: &mut bool, kind: Kind) -> Option<char> {
-    let is_posix = matches!(kind, Kind::Pattern(_));
+fn next_literal(rest: &mut &str, is_in_class: &mut bool, kind: NeedleKind) -> Option<char> {
+    let is_posix = matches!(kind, NeedleKind::Pattern(_));
     let skipped_to: &[char] = match take(rest)? {
-        c if matches!(kind, Kind::Exact | Kind::Wide) => return Some(c),
+        c if matches!(kind, NeedleKind::Exact | NeedleKind::Wide) => return Some(c),
         '[' if *is_in_class && rest.starts_with(':') => &[']'],
         ']' if std::mem::take(is_in_class) => return None,
         '\\' if !is_posix => return perl_escape(rest),
@@ -76,18 +76,18 @@ fn perl_escape(rest: &mut &str) -> Option<char> {
 
 #[test]
 fn only_literal_letters_count() {
-    let extended = Kind::Pattern(crate::matcher::PosixSyntax::Extended);
+    let extended = NeedleKind::Pattern(crate::matcher::PosixSyntax::Extended);
     for (pattern, kind, expected) in [
-        (r"foo\p{Lu}\PL\W", Kind::Perl, true),
-        (r"(?P<Name>a)(?U)\k<Name>(*SKIP)", Kind::Perl, true),
-        (r"a\x4a", Kind::Perl, false),
-        (r"a\x6A", Kind::Perl, true),
-        (r"(?<=A)b", Kind::Perl, false),
+        (r"foo\p{Lu}\PL\W", NeedleKind::Perl, true),
+        (r"(?P<Name>a)(?U)\k<Name>(*SKIP)", NeedleKind::Perl, true),
+        (r"a\x4a", NeedleKind::Perl, false),
+        (r"a\x6A", NeedleKind::Perl, true),
+        (r"(?<=A)b", NeedleKind::Perl, false),
         ("^[[:upper:]]{2}$", extended, false),
         (r"a[[:upper:]]\W", extended, true),
         (r"a[\W]", extended, false),
         ("a[A-Z]", extended, false),
-        (r"a\W", Kind::Exact, false),
+        (r"a\W", NeedleKind::Exact, false),
     ] {
         assert_eq!(is_all_lowercase([pattern.as_bytes()].into_iter(), kind), expected, "{pattern}");
     }

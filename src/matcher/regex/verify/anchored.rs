@@ -8,7 +8,7 @@ use crate::matcher::exact::Exact;
 use crate::matcher::regex::patterns;
 use crate::matcher::regex::prefilter::literals;
 use crate::matcher::regex::syntax::classes::Semantics;
-use crate::matcher::{Case, Flow, Hit, HitSink, Kind, Multiline, NeedleId, Query};
+use crate::matcher::{Flow, Folding, Hit, HitSink, Multiline, NeedleId, NeedleKind, Query};
 
 /// What a false candidate costs and a match saves, as the number of bytes that a prefilter passes in that time.
 const CANDIDATE_COST: usize = 128;
@@ -52,14 +52,14 @@ impl AnchoredSearch {
         };
         let query = &query.without_crlf();
         let pattern = match query.kind {
-            Kind::Pattern(_) => OnePass::of_tree(&patterns::tree(query, id).ok()?, Semantics::of(query)),
+            NeedleKind::Pattern(_) => OnePass::of_tree(&patterns::tree(query, id).ok()?, Semantics::of(query)),
             #[cfg(feature = "fs")]
-            Kind::Rust => OnePass::of_hir(&patterns::hir(query, id).ok()?, Semantics::of(query)),
+            NeedleKind::Rust => OnePass::of_hir(&patterns::hir(query, id).ok()?, Semantics::of(query)),
             _ => None,
         };
         let pattern = pattern.filter(|pattern| pattern.is_complete)?;
         let (steps_before, literal) = pattern.anchor()?;
-        let anchor = Exact::new(&Query { case: Case::Exact, ..query.for_strings(&[literal.into()]).ok()? }).ok()?;
+        let anchor = Exact::new(&Query { case: Folding::Exact, ..query.for_strings(&[literal.into()]).ok()? }).ok()?;
         // Across lines, the automaton has no prefilter but the longest literal, so it meets the same false candidates.
         let (least, candidate_cost) =
             if query.multiline == Multiline::Off { (GOOD_ANCHOR, CANDIDATE_COST) } else { (usize::MAX, 0) };

@@ -10,7 +10,7 @@ use super::backtracker::Backtracker;
 use super::{Verified, Verifier};
 use crate::matcher::regex::syntax::ast::{Bounds, Look, Node};
 use crate::matcher::regex::syntax::classes::Semantics;
-use crate::matcher::{Case, Hit, LineEnd};
+use crate::matcher::{Folding, Hit, LineEnd};
 use crate::sys::pcre2::{Code, Options};
 
 /// A line that needs more steps than this goes to the backtracker, whose time is polynomial.
@@ -23,7 +23,7 @@ pub(crate) struct AsciiJit {
     code: OnceLock<Option<Code>>,
 }
 
-fn translate(node: &Node, case: Case, out: &mut String) -> Option<()> {
+fn translate(node: &Node, case: Folding, out: &mut String) -> Option<()> {
     let mut enclose = |open: &str, separator: &str| {
         out.push_str(open);
         for (number, child) in node.children().iter().enumerate() {
@@ -67,7 +67,7 @@ fn translate(node: &Node, case: Case, out: &mut String) -> Option<()> {
                 Look::NoWordAfter => r"(?!\w)",
             })
             .ok(),
-        Node::BackReference(group) if case == Case::Exact => write!(out, r"\g{{{group}}}").ok(),
+        Node::BackReference(group) if case == Folding::Exact => write!(out, r"\g{{{group}}}").ok(),
         Node::BackReference(group) => write!(out, r"(?i:\g{{{group}}})").ok(),
         Node::InvalidByte(_) | Node::Widened | Node::Unknown => None,
     }

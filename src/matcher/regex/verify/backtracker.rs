@@ -12,7 +12,7 @@ use super::bytecode::{Bytecode, Instruction, Slot, capture_slots, open_slot};
 use super::{Verified, Verifier};
 use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::{Semantics, holds};
-use crate::matcher::{Case, Hit, NeedleId};
+use crate::matcher::{Folding, Hit, NeedleId};
 
 /// Some seconds of work on one line.
 const MAX_STEPS: u64 = 2_000_000_000;
@@ -112,7 +112,7 @@ impl Attempt<'_> {
     /// Where a copy of the group's text that starts at `at` ends.
     fn after_copy(&mut self, group: usize, mut at: usize) -> Option<usize> {
         let mut wanted = &self.line[self.capture(group)?];
-        if self.semantics.case == Case::Exact {
+        if self.semantics.case == Folding::Exact {
             let shared = crate::simd::common_prefix(wanted, &self.line[at..]);
             self.steps += shared as u64 / 16;
             return (shared == wanted.len()).then_some(at + shared);

@@ -13,14 +13,14 @@ use crate::matcher::{Characters, Hit};
 const COUNTS: std::ops::RangeInclusive<u32> = 8..=1000;
 
 /// A greedy repetition of one class, from no times up to a count.
-pub(crate) struct Padding {
+pub(crate) struct PaddingRepeat {
     class: ClassUnicode,
     /// A bit for each ASCII member.
     ascii: u128,
     count: usize,
 }
 
-impl Padding {
+impl PaddingRepeat {
     fn new(class: &ClassUnicode, min: u32, max: Option<u32>) -> Option<Self> {
         let count = max.filter(|max| min == 0 && COUNTS.contains(max))? as usize;
         let ascii = (0..0x80_u8).filter(|&byte| holds(class, byte.into())).fold(0, |bits, byte| bits | 1 << byte);
@@ -82,12 +82,12 @@ impl Padding {
 
 /// What a pattern has on each side of its middle.
 pub(crate) struct Paddings {
-    before: Option<Padding>,
-    after: Option<Padding>,
+    before: Option<PaddingRepeat>,
+    after: Option<PaddingRepeat>,
 }
 
 impl Paddings {
-    fn split<T>(parts: &[T], padding: impl Fn(&T) -> Option<Padding>) -> Option<(Self, &[T])> {
+    fn split<T>(parts: &[T], padding: impl Fn(&T) -> Option<PaddingRepeat>) -> Option<(Self, &[T])> {
         let before = parts.first().and_then(&padding);
         let after = parts.last().and_then(&padding);
         let middle = parts.get(usize::from(before.is_some())..parts.len() - usize::from(after.is_some()))?;
@@ -97,7 +97,7 @@ impl Paddings {
     /// The paddings and the middle, if the pattern has that shape and its middle is never empty.
     pub fn of_tree(tree: &Node) -> Option<(Self, Node)> {
         let Node::Concatenation(parts) = tree else { return None };
-        let (paddings, middle) = Self::split(parts, Padding::of_node)?;
+        let (paddings, middle) = Self::split(parts, PaddingRepeat::of_node)?;
         Some((paddings, Node::Concatenation(middle.into()))).filter(|(_, middle)| !middle.may_be_empty())
     }
 
@@ -105,7 +105,7 @@ impl Paddings {
     pub fn of_hir(hir: &regex_syntax::hir::Hir) -> Option<(Self, regex_syntax::hir::Hir)> {
         use regex_syntax::hir::{Hir, HirKind};
         let HirKind::Concat(parts) = hir.kind() else { return None };
-        let (paddings, middle) = Self::split(parts, Padding::of_hir)?;
+        let (paddings, middle) = Self::split(parts, PaddingRepeat::of_hir)?;
         let is_plain = |middle: &Hir| middle.properties().is_utf8() && middle.properties().minimum_len() > Some(0);
         Some((paddings, Hir::concat(middle.into()))).filter(|(_, middle)| is_plain(middle))
     }
@@ -134,7 +134,7 @@ impl<V: Verifier> Verifier for Padded<V> {
 
     fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>> {
         let Self { paddings: Paddings { before, after }, middle, preference, semantics } = self;
-        let take = |padding: &Option<Padding>, at: usize| {
+        let take = |padding: &Option<PaddingRepeat>, at: usize| {
             at + padding.as_ref().map_or(0, |padding| padding.take_first(&line[at..], *semantics))
         };
         let Some(first) = middle.find(line, from)? else { return Ok(None) };

@@ -9,7 +9,7 @@ use pcre2_sys::*;
 use super::{Verified, Verifier};
 use crate::Setting;
 use crate::matcher::regex::syntax::classes::Semantics;
-use crate::matcher::{Boundary, Case, Characters, Dialect, Hit, LineEnd, Multiline, NeedleId};
+use crate::matcher::{Boundary, Characters, Dialect, Folding, Hit, LineEnd, Multiline, NeedleId};
 use crate::sys::pcre2::{Code, CompileError, Options, Pcre2Error};
 
 /// The settings that PCRE2 takes only at the very start of a pattern, as `(*UCP)` or `(*LIMIT_MATCH=9)`.
@@ -31,7 +31,7 @@ pub(crate) fn options(semantics: Semantics, boundary: Boundary) -> Options {
         // A pattern that starts with `.*` would be tried at the start of the line only, and `.` stops at a byte that
         // is not UTF-8.
         flags: PCRE2_NO_DOTSTAR_ANCHOR
-            | flag(semantics.case != Case::Exact, PCRE2_CASELESS)
+            | flag(semantics.case != Folding::Exact, PCRE2_CASELESS)
             | flag(semantics.characters == Characters::Utf8, PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF)
             // `\C` could leave a match inside a character, after which PCRE2's behaviour is undefined.
             | flag(semantics.characters == Characters::Utf8, PCRE2_NEVER_BACKSLASH_C)

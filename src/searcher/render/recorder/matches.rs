@@ -10,7 +10,7 @@ use crate::request::{Excerpt, Request, Unit};
 use crate::searcher::api::events::Counts;
 use crate::searcher::api::item::{Item, LinePart, Occurrence, Place, Role, SequenceSite};
 use crate::searcher::plan::binary::{NearbyNuls, OnNul};
-use crate::searcher::search::hits::Listed;
+use crate::searcher::search::hits::ListedHit;
 use crate::searcher::search::sequences::Selected;
 
 impl<'a, V: FnMut(Item)> Recorder<'a, V> {
@@ -50,7 +50,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
         }
     }
 
-    pub(super) fn hits(&mut self, first_line: u64, hits: &[Listed]) -> Result<(), StopReason> {
+    pub(super) fn hits(&mut self, first_line: u64, hits: &[ListedHit]) -> Result<(), StopReason> {
         let (Some(first), Some(last)) = (hits.first(), hits.last()) else { return Ok(()) };
         // Ripgrep's rule has cut the input before the first line with a NUL.
         self.stops_at_nul &= self.job.input_goal.on_nul == OnNul::Nothing;
@@ -62,7 +62,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     }
 
     #[inline]
-    fn listed(&mut self, first_line: u64, Listed { hit, line }: Listed) -> Result<(), StopReason> {
+    fn listed(&mut self, first_line: u64, ListedHit { hit, line }: ListedHit) -> Result<(), StopReason> {
         let Request { excerpt, unit, .. } = &self.compiled.config.request;
         if *unit == Unit::Line {
             self.check_near(hit)?;

@@ -36,7 +36,7 @@ pub(super) struct FinishedGroups {
 }
 
 /// Rows are added a batch at a time, so that their misses of the cache overlap.
-pub(super) struct Groups {
+pub(super) struct GroupTable {
     functions: Vec<AggregateFunction>,
     /// The number of each short key's group, and its count until the end.
     short: ShortIndex,
@@ -51,7 +51,7 @@ pub(super) struct Groups {
     pending_quantities: Vec<PendingQuantity>,
 }
 
-impl Groups {
+impl GroupTable {
     pub fn new(functions: &[AggregateFunction]) -> Self {
         Self {
             functions: functions.into(),

@@ -9,7 +9,7 @@ use bstr::ByteSlice;
 use thread_local::ThreadLocal;
 
 use super::counts::ValueCounts;
-use super::groups::{FinishedGroups, Groups};
+use super::groups::{FinishedGroups, GroupTable};
 use super::key;
 use super::plan::{Value, ValuePlan};
 use super::rows::RowReader;
@@ -30,7 +30,7 @@ const MAX_VALUE_BYTES: u64 = 4 << 30;
 /// What one worker has gathered. Plain counts go into the table, which is quicker.
 struct Gathered {
     table: Table,
-    groups: Groups,
+    groups: GroupTable,
 }
 
 impl Gathered {
@@ -66,7 +66,7 @@ impl Tally {
         if plan.reports_rows() {
             return self.report(source, &mut rows, counts, visitor);
         }
-        let empty = || Gathered { table: Table::default(), groups: Groups::new(&plan.functions) }.into();
+        let empty = || Gathered { table: Table::default(), groups: GroupTable::new(&plan.functions) }.into();
         let gathered = &mut *self.gathered.get_or(empty).borrow_mut();
         let before = gathered.bytes();
         match (&plan.values[..], &source.merged.reported) {
@@ -221,11 +221,11 @@ impl Tally {
         let plan = &*self.plan;
         let (tables, groups): (Vec<_>, Vec<_>) =
             self.gathered.into_iter().map(RefCell::into_inner).map(|own| (own.table, own.groups)).unzip();
-        let absorb = |mut all: Groups, other: Groups| {
+        let absorb = |mut all: GroupTable, other: GroupTable| {
             all.absorb(other.finish(), |key, same| same.extend_from_slice(key));
             all
         };
-        let mut groups = groups.into_iter().reduce(absorb).unwrap_or_else(|| Groups::new(&plan.functions));
+        let mut groups = groups.into_iter().reduce(absorb).unwrap_or_else(|| GroupTable::new(&plan.functions));
         if plan.keys == 0 {
             groups.add(b"", 0);
         }
@@ -254,7 +254,7 @@ fn joined_by_kind(groups: FinishedGroups, plan: &ValuePlan, column: usize) -> Fi
     let masked = Vec::from_iter(BTreeSet::from_iter(masked));
     let kinds =
         foldhash::HashMap::<Vec<u8>, _>::from_iter(masked.iter().map(|own| own.to_vec()).zip(messages::kinds(&masked)));
-    let mut joined = Groups::new(&plan.functions);
+    let mut joined = GroupTable::new(&plan.functions);
     joined.absorb(groups, |own, renamed| {
         for (number, value) in key::split(own, plan.keys).enumerate() {
             key::push(renamed, if number == column { &kinds[value] } else { value }, number + 1 == plan.keys);

@@ -3,7 +3,7 @@
 use super::input::LogInput;
 use crate::index::{Content, IndexedRange};
 use crate::input::Chunk;
-use crate::logs::{DAY, Span, Time};
+use crate::logs::{DAY, Time, TimeSpan};
 use crate::simd::count_byte;
 
 /// A part of this size is searched sooner than it is halved again.
@@ -36,7 +36,7 @@ pub(crate) fn ranges_by_bisection(log: &LogInput, whole: &Chunk, counts_lines: b
     let mut skipped = Vec::<std::ops::Range<usize>>::new();
     let mut parts = vec![(first, last)];
     while let Some((low, high)) = parts.pop() {
-        let ends = Span::of(low.time).join(Span::of(high.time));
+        let ends = TimeSpan::of(low.time).join(TimeSpan::of(high.time));
         let is_inside = window.contains(low.time)
             && window.contains(high.time)
             && high.time.instant.seconds - low.time.instant.seconds < DAY / 2;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::input::{LogInput, TimeCursor};
 use crate::input::Chunk;
 use crate::logs::fields::FieldReader;
-use crate::logs::{Span, Time};
+use crate::logs::{Time, TimeSpan};
 use crate::matcher::{Empties, MatchError, MatchResult};
 use crate::searcher::plan::log_plan::LineTest;
 use crate::searcher::plan::selection::Selection;
@@ -23,7 +23,7 @@ pub(crate) struct LineTests<'t> {
     pub(super) has_seen_fields: bool,
     /// The last time that was tested, and whether it is in the window.
     last_verdict: Option<(Time, bool)>,
-    left_out: Option<Span>,
+    left_out: Option<TimeSpan>,
 }
 
 impl<'t> LineTests<'t> {
@@ -116,7 +116,7 @@ impl<'t> LineTests<'t> {
         let is_inside = window.contains(time);
         self.last_verdict = Some((time, is_inside));
         if !is_inside {
-            self.left_out = Some(self.left_out.map_or(Span::of(time), |span| span.join(Span::of(time))));
+            self.left_out = Some(self.left_out.map_or(TimeSpan::of(time), |span| span.join(TimeSpan::of(time))));
         }
         Ok(is_inside)
     }

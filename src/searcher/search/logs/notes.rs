@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use bstr::ByteSlice;
 
 use super::field_names::FieldNames;
-use crate::logs::Span;
+use crate::logs::TimeSpan;
 use crate::searcher::plan::log_plan::{LineTest, LogPlan};
 
 #[derive(Default)]
@@ -16,7 +16,7 @@ pub(crate) struct LogNotes {
     /// For each test, whether some line had its field.
     pub has_field: Vec<AtomicBool>,
     /// The times of what only the window has left out.
-    left_out: Mutex<Option<Span>>,
+    left_out: Mutex<Option<TimeSpan>>,
     /// Where the inputs have their timestamps, in words.
     pub layouts: Mutex<BTreeSet<String>>,
 }
@@ -26,7 +26,7 @@ impl LogNotes {
         Self { has_field: plan.tests.iter().map(|_| false.into()).collect(), ..Self::default() }
     }
 
-    pub fn leave_out(&self, span: Option<Span>) {
+    pub fn leave_out(&self, span: Option<TimeSpan>) {
         if let Some(span) = span {
             let mut all = self.left_out.lock().expect("no worker panics");
             *all = Some(all.map_or(span, |all| all.join(span)));
@@ -35,7 +35,7 @@ impl LogNotes {
 
     /// Why nothing was selected, if it was for a time or a field.
     pub fn explain_miss(&self, plan: &LogPlan) -> Option<String> {
-        if let Some(Span { least, greatest }) = *self.left_out.lock().expect("no worker panics") {
+        if let Some(TimeSpan { least, greatest }) = *self.left_out.lock().expect("no worker panics") {
             let has_dates = plan.times.format.as_ref().is_none_or(|format| format.has_date);
             let [from, to] =
                 [least, greatest].map(|time| time.wall.to_string().split_off(if has_dates { 0 } else { 11 }));

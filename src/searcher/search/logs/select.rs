@@ -8,7 +8,7 @@ use super::input::LogInput;
 use super::line_tests::LineTests;
 use crate::framing::Selects;
 use crate::input::Chunk;
-use crate::logs::Span;
+use crate::logs::TimeSpan;
 use crate::matcher::{Flow, Hit, HitSink, MatchError, MatchResult, Matcher};
 use crate::searcher::plan::scan_plan::InputGoal;
 use crate::searcher::plan::selection::Selection;
@@ -219,6 +219,6 @@ impl Selector<'_, '_, '_> {
         let (Some(window), Some(slack)) = (&self.log.plan.window, self.log.plan.slack) else { return false };
         let Some(times) = &mut self.tests.times else { return false };
         let last = times.records.line_start(self.lines.start, self.lines.end - 1)..self.lines.end;
-        times.time_of(last).is_some_and(|time| window.ends_by(Span::of(time).widened(slack).least))
+        times.time_of(last).is_some_and(|time| window.ends_by(TimeSpan::of(time).widened(slack).least))
     }
 }

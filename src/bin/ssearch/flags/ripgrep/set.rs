@@ -7,7 +7,7 @@ use ssearch::command::settings::{Binary, LineEnd};
 
 use super::settings::{Engine, Mode, Settings};
 use crate::flags::draft::{About, ContextFlags};
-use crate::flags::values::{self, Document, Parsed, When, choose, utf8};
+use crate::flags::values::{self, GeneratedFile, Parsed, When, choose, utf8};
 
 type Applied = Parsed<()>;
 
@@ -108,12 +108,12 @@ pub(super) fn color(settings: &mut Settings, when: &str) -> Applied {
 
 pub(super) fn generate(settings: &mut Settings, name: &str) -> Applied {
     let documents = [
-        ("man", Document::PlainMan),
-        ("complete-bash", Document::Bash),
-        ("complete-zsh", Document::Zsh),
-        ("complete-fish", Document::Fish),
-        ("complete-powershell", Document::Powershell),
-        ("complete-nushell", Document::Nushell),
+        ("man", GeneratedFile::PlainMan),
+        ("complete-bash", GeneratedFile::Bash),
+        ("complete-zsh", GeneratedFile::Zsh),
+        ("complete-fish", GeneratedFile::Fish),
+        ("complete-powershell", GeneratedFile::Powershell),
+        ("complete-nushell", GeneratedFile::Nushell),
     ];
     settings.draft.about = Some(About::Generate(choose(name, documents)?));
     Ok(())

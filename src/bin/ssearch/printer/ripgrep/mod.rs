@@ -10,7 +10,7 @@ pub(crate) use self::hyperlink::HyperlinkFormat;
 pub(super) use self::hyperlink::{END as LINK_END, target_of};
 use super::buffer::OutputBuffer;
 use super::label::InputLabel;
-use super::statistics::Statistics;
+use super::statistics::JsonStatistics;
 use ssearch::command::results::Place;
 
 #[derive(Clone, Debug)]
@@ -50,7 +50,7 @@ impl RipgrepStyle {
     }
 }
 
-pub(super) fn statistics(out: &mut OutputBuffer, totals: &Statistics) {
+pub(super) fn statistics(out: &mut OutputBuffer, totals: &JsonStatistics) {
     let seconds = |time: Duration| format!("{:.6}", time.as_secs_f64());
     let lines = [
         (totals.matches.to_string(), "matches"),
