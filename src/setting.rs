@@ -12,6 +12,11 @@ macro_rules! settings {
             $(#[doc = $path] $name,)*
         }
 
+        #[cfg(feature = "fs")]
+        impl Setting {
+            pub(crate) const ALL: &[Self] = &[$(Self::$name,)*];
+        }
+
         fn library_name(setting: Setting) -> &'static str {
             match setting {
                 $(Setting::$name => concat!("`", $path, "`"),)*
@@ -79,6 +84,7 @@ settings! {
     Within: "CodeOptions::within",
     KeepCase: "PatternOptions::keep_case",
     MaxTotal: "Request::max_total",
+    StopOnNonmatch: "Request::stop_on_nonmatch",
     Editing: "Editor",
     Decompression: "Reading::decompress",
     IndexBuild: "IndexDirectory::build",

@@ -146,6 +146,7 @@ impl Request {
             Within => !self.code.within.is_empty(),
             KeepCase => pattern.keep_case,
             MaxTotal => self.max_total.is_some(),
+            StopOnNonmatch => self.stop_on_nonmatch,
             Encoding => reading.encoding.is_some(),
             Types => !self.files.types.is_empty(),
             Globs => !self.files.globs.is_empty() || !self.files.caseless_globs.is_empty(),

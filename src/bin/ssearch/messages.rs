@@ -89,6 +89,7 @@ pub(crate) fn flag(setting: Setting) -> &'static str {
         Setting::Within => "--within",
         Setting::KeepCase => "--keep-case",
         Setting::MaxTotal => "--max-total",
+        Setting::StopOnNonmatch => "--stop-on-nonmatch",
         Setting::Editing => "--diff or --write",
         Setting::Decompression => "--decompress",
         Setting::TrustedIndex => "--trust-index",

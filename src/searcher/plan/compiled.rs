@@ -97,6 +97,7 @@ impl Compiled {
         let for_documents = self.for_documents.as_ref().map(|own| own.with_range(range.clone()).into());
         let mut config = self.config.clone();
         config.request.range = range;
+        config.needs = config.request.needs();
         let plan = ScanPlan::new(&config, &self.selection, self.binary);
         config.reading.start = plan.first_offset(&config);
         Self { config, plan, for_documents, ..self.clone() }

@@ -6,7 +6,7 @@ use super::log_plan::LogPlan;
 use super::selection::LineCriteria;
 use crate::input::{FileId, ReadOptions};
 use crate::matcher::Needles;
-use crate::request::{NeedleForm, Request, Sort};
+use crate::request::{NeedleForm, Needs, Request, Sort};
 use crate::searcher::open::preprocess::Preprocessors;
 use crate::searcher::render::values::ValuePlan;
 use crate::walk::Rules;
@@ -15,6 +15,7 @@ use crate::walk::Rules;
 pub(crate) struct Config {
     /// The caller's request, without the settings that its report makes idle, and with those that its values need.
     pub request: Request,
+    pub needs: Needs,
     pub criteria: LineCriteria,
     pub logs: Option<Arc<LogPlan>>,
     pub values: Option<Arc<ValuePlan>>,
@@ -37,9 +38,8 @@ impl Config {
         self.request.pattern.form == NeedleForm::Hex
     }
 
-    /// Whether a chunk's lines are chosen from after all of them have been found.
     pub fn judges_whole_files(&self) -> bool {
-        self.request.code.is_on() || self.request.git.changed_since.is_some()
+        self.needs == Needs::WholeFile
     }
 
     /// Whether a line is judged by those around it, so that chunks must hold whole records or definitions.

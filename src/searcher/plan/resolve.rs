@@ -17,7 +17,7 @@ use crate::matcher::{
     Multiline, NeedleKind, Needles, Normalization, Query, Syntax,
 };
 use crate::request::{
-    Binary, Case, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Overlap, PatternOptions,
+    Binary, Case, Context, CountKey, Details, Distance, Excerpt, JoinLines, NeedleForm, Needs, Overlap, PatternOptions,
     Report, Request, Unit, named_needles,
 };
 use crate::searcher::open::preprocess::Preprocessors;
@@ -211,8 +211,7 @@ fn in_effect(request: &Request, query: &Query, values: Option<&ValuePlan>) -> Re
         own.excerpt = if takes_matches { Excerpt::Match } else { Excerpt::Line };
         let line_numbers = values.reports_rows() && request.details.line_numbers;
         own.details = Details { line_numbers, binary_lines: true, ..Details::default() };
-    } else if request.sorts_by_time() || own.code.is_on() || request.git.changed_since.is_some() || request.git.history
-    {
+    } else if request.sorts_by_time() || own.needs() == Needs::WholeFile || request.git.history {
         own.details.join_lines = JoinLines::Never;
     }
     own
@@ -239,8 +238,10 @@ pub(crate) fn config(request: &Request) -> Result<Config, Error> {
         .map_err(|cause| Error::Invalid { setting: Setting::Preprocessor, cause })?;
     let given = || needle_names.clone().map_or_else(|| as_given(request), Ok);
     let values = ValuePlan::new(request, &criteria.query, given)?.filter(|_| request.report == Report::Results);
+    let in_effect = in_effect(request, &criteria.query, values.as_ref());
     Ok(Config {
-        request: in_effect(request, &criteria.query, values.as_ref()),
+        needs: in_effect.needs(),
+        request: in_effect,
         logs: LogPlan::new(request, &criteria.query)?.map(Arc::new),
         values: values.map(Arc::new),
         time_order: request.sort.filter(|_| request.sorts_by_time()),

@@ -8,7 +8,7 @@ use super::selection::Selection;
 use crate::index::{IndexQuery, IndexUse, Obstacle, Padding, RecordQuery};
 use crate::input::{Chunk, Margins};
 use crate::matcher::{Algorithm, LineReach, LiteralScope, RequiredLiterals};
-use crate::request::{Context, Excerpt, NulScope, Overlap, Report, Unit};
+use crate::request::{Context, Details, Excerpt, Needs, NulScope, Overlap, Report, Unit};
 
 /// A chunk with more results than this is cut short, and its rest becomes another chunk.
 pub(crate) const MAX_RESULTS: usize = 32 << 10;
@@ -94,14 +94,8 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
         Report::Results => config.request.excerpt != Excerpt::Line,
         _ => false,
     };
-    let needs_lines = config.request.context.is_some()
-        || config.request.range.is_some()
-        || config.request.details.columns
-        || config.request.details.count_matches
-        || config.logs.is_some()
-        || config.judges_whole_files()
-        || config.request.max_total.is_some()
-        || config.request.stop_on_nonmatch;
+    let Details { columns, count_matches, .. } = config.request.details;
+    let needs_lines = config.needs > Needs::Matches || config.logs.is_some() || columns || count_matches;
     match config.request.unit {
         Unit::Sequence(_) | Unit::Site(_) | Unit::SequenceById => Strategy::Sequences,
         Unit::Occurrence(wanted) => Strategy::Matches(overlap(wanted)),
