@@ -166,11 +166,6 @@ impl GroupTable {
             *number = self.count(self.pending_rows[row], 1);
         }
         numbers.iter().for_each(|number| prefetch(&self.accumulators, number * self.functions.len()));
-        for &PendingQuantity { row, column, quantity } in &self.pending_quantities {
-            if let AggregateFunction::Percentile(_) = self.functions[column] {
-                self.accumulators[numbers[row] * self.functions.len() + column].prefetch(quantity);
-            }
-        }
         for PendingQuantity { row, column, quantity } in self.pending_quantities.drain(..) {
             let accumulator = &mut self.accumulators[numbers[row] * self.functions.len() + column];
             self.accumulated_bytes += accumulator.add(self.functions[column], quantity);

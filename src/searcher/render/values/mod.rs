@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod counts;
+mod distribution;
 mod groups;
 mod key;
 mod plan;
