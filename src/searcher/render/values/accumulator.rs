@@ -14,7 +14,7 @@ pub(super) enum Accumulator {
     /// The key of the least or the greatest value.
     Extreme(Option<i128>),
     Distinct(Box<HashSet<SmallVec<[u8; 16]>>>),
-    Distribution(Box<Distribution>),
+    Distribution(Distribution),
 }
 
 fn extreme(function: AggregateFunction, own: Option<i128>, other: i128) -> Option<i128> {
@@ -27,7 +27,7 @@ impl Accumulator {
             AggregateFunction::Sum | AggregateFunction::Mean => Self::Sum(Sum::default()),
             AggregateFunction::Min | AggregateFunction::Max => Self::Extreme(None),
             AggregateFunction::Distinct => Self::Distinct(Box::default()),
-            AggregateFunction::Percentile(_) => Self::Distribution(Box::default()),
+            AggregateFunction::Percentile(_) => Self::Distribution(Distribution::default()),
         }
     }
 
@@ -61,7 +61,7 @@ impl Accumulator {
             (Self::Sum(own), Self::Sum(other)) => own.merge(other),
             (Self::Extreme(own), Self::Extreme(Some(other))) => *own = extreme(function, *own, other),
             (Self::Distinct(own), Self::Distinct(other)) => own.extend(*other),
-            (Self::Distribution(own), Self::Distribution(other)) => own.merge(*other),
+            (Self::Distribution(own), Self::Distribution(other)) => own.merge(other),
             _ => {}
         }
     }
@@ -79,3 +79,5 @@ impl Accumulator {
         }
     }
 }
+
+const _: () = assert!(size_of::<Accumulator>() == 64);

@@ -12,9 +12,63 @@ const MAX_ARRAY_LENGTH: u64 = 1 << 16;
 /// The array has at most this many counts for each value so far, and so takes no more room than a list would.
 const COUNTS_PER_VALUE: u64 = 4;
 
-/// All the values of a percentile, by their [`Quantity::key`]. Real values repeat, so each is kept only once.
+/// With fewer values than this, growing the array would take longer than it saves.
+const LEAST_FOR_ARRAY: u64 = 64;
+/// So many values fit in an accumulator's line of the cache.
+const RECENT: usize = 11;
+
+/// All the values of a percentile. The latest whole numbers wait here, so that most rows touch no other memory, and a
+/// small group allocates none.
 #[derive(Default)]
 pub(super) struct Distribution {
+    recent: [u32; RECENT],
+    recent_count: u8,
+    earlier: Option<Box<Histogram>>,
+}
+
+impl Distribution {
+    /// Says how many more bytes it takes.
+    #[inline(always)]
+    pub fn add(&mut self, value: Quantity) -> usize {
+        let Some(whole) = value.to_count().and_then(|count| u32::try_from(count).ok()) else {
+            return self.earlier.get_or_insert_default().add(value);
+        };
+        let added = if usize::from(self.recent_count) == RECENT { self.move_recent() } else { 0 };
+        self.recent[usize::from(self.recent_count)] = whole;
+        self.recent_count += 1;
+        added
+    }
+
+    #[inline(never)]
+    fn move_recent(&mut self) -> usize {
+        let recent = &self.recent[..std::mem::take(&mut self.recent_count).into()];
+        let earlier = self.earlier.get_or_insert_default();
+        if earlier.total == 0 {
+            earlier.others.reserve(2 * RECENT);
+        }
+        recent.iter().map(|&whole| earlier.add(Quantity::of_count(whole.into()))).sum()
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        match (&mut self.earlier, other.earlier) {
+            (Some(own), Some(other)) => own.merge(*other),
+            (own, other) => *own = own.take().or(other),
+        }
+        other.recent[..other.recent_count.into()]
+            .iter()
+            .for_each(|&whole| _ = self.add(Quantity::of_count(whole.into())));
+    }
+
+    /// The [`Quantity::key`] of the least value that this share of all do not exceed.
+    pub fn percentile(mut self, share: u32) -> Option<i128> {
+        self.move_recent();
+        self.earlier?.percentile(share)
+    }
+}
+
+/// Values by their [`Quantity::key`]. Real values repeat, so each is kept only once.
+#[derive(Default)]
+struct Histogram {
     total: u64,
     /// How often each small whole number came, once there were enough values to pay for its place.
     small: Vec<u32>,
@@ -24,16 +78,15 @@ pub(super) struct Distribution {
     compacted: usize,
 }
 
-impl Distribution {
+impl Histogram {
     /// Says how many more bytes it takes.
     #[inline]
-    pub fn add(&mut self, value: Quantity) -> usize {
+    fn add(&mut self, value: Quantity) -> usize {
         self.total += 1;
         let length = self.small.len();
-        let Some(place) = value.to_count().filter(|&count| count < MAX_ARRAY_LENGTH.min(COUNTS_PER_VALUE * self.total))
-        else {
-            return self.add_key(value.key());
-        };
+        let longest =
+            if self.total < LEAST_FOR_ARRAY { 0 } else { MAX_ARRAY_LENGTH.min(COUNTS_PER_VALUE * self.total) };
+        let Some(place) = value.to_count().filter(|&count| count < longest) else { return self.add_key(value.key()) };
         if place as usize >= length {
             self.small.resize(place as usize + 1, 0);
         }
@@ -72,7 +125,7 @@ impl Distribution {
         self.compacted = self.others.len();
     }
 
-    pub fn merge(&mut self, mut other: Self) {
+    fn merge(&mut self, mut other: Self) {
         self.total += other.total;
         self.small.resize(self.small.len().max(other.small.len()), 0);
         other.small.into_iter().enumerate().for_each(|(place, count)| self.add_small(place, count));
@@ -84,10 +137,13 @@ impl Distribution {
         }
     }
 
-    pub fn percentile(mut self, share: u32) -> Option<i128> {
+    fn percentile(mut self, share: u32) -> Option<i128> {
         let total = self.total;
         let rank =
             (u128::from(total) * u128::from(share)).div_ceil(AggregateFunction::ALL_PERCENT.into()).max(1) as u64;
+        if self.others.len() as u64 == total {
+            return (total > 0).then(|| *self.others.select_nth_unstable(rank as usize - 1).1);
+        }
         let small = (0..).zip(self.small).filter(|&(_, count)| count > 0);
         let small = small.map(|(value, count)| (Quantity::of_count(value).key(), u64::from(count)));
         let mut repeated = Vec::from_iter(small.chain(self.repeated));
@@ -109,7 +165,7 @@ impl Distribution {
 #[test]
 fn a_percentile_is_that_of_the_sorted_values_however_they_are_kept() {
     let rng = &mut fastrand::Rng::with_seed(1);
-    for (count, range) in [(1, 3), (40, 10), (3000, 50), (3000, 900), (3000, 200_000)] {
+    for (count, range) in [(1, 3), (13, 4_000_000_000), (40, 10), (3000, 50), (3000, 900), (3000, 200_000)] {
         let spelt = |rng: &mut fastrand::Rng| match (rng.u32(..range), rng.u8(..10)) {
             (number, 0) => format!("-{number}"),
             (number, 1) => format!("{number}.0"),

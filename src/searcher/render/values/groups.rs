@@ -13,7 +13,8 @@ use crate::logs::fields::Quantity;
 use crate::request::AggregateFunction;
 use crate::simd::prefetch;
 
-const BATCH: usize = 64;
+/// A core can wait for about this many lines of memory at once.
+const BATCH: usize = 16;
 
 /// The group of a row that has yet to be added.
 #[derive(Clone, Copy)]
@@ -24,9 +25,17 @@ enum PendingGroup {
 
 /// A number for one function of a row that has yet to be added.
 struct PendingQuantity {
-    row: usize,
+    /// The row's place in its batch, and once that is counted, the number of its group.
+    group: usize,
     column: usize,
     quantity: Quantity,
+}
+
+/// Rows that have yet to be added.
+#[derive(Default)]
+struct PendingRows {
+    groups: Vec<PendingGroup>,
+    quantities: Vec<PendingQuantity>,
 }
 
 pub(super) struct FinishedGroups {
@@ -35,7 +44,7 @@ pub(super) struct FinishedGroups {
     pub accumulators: Vec<Accumulator>,
 }
 
-/// Rows are added a batch at a time, so that their misses of the cache overlap.
+/// Rows are added a batch at a time, and in steps, so that their memory is fetched while later rows are parsed.
 pub(super) struct GroupTable {
     functions: Vec<AggregateFunction>,
     /// The number of each short key's group, and its count until the end.
@@ -46,9 +55,11 @@ pub(super) struct GroupTable {
     accumulators: Vec<Accumulator>,
     /// The memory that the accumulators point to.
     accumulated_bytes: usize,
-    pending_rows: [PendingGroup; BATCH],
-    pending_count: usize,
-    pending_quantities: Vec<PendingQuantity>,
+    filling: PendingRows,
+    /// The batch before that, whose slots are being fetched.
+    awaiting_slots: PendingRows,
+    /// The numbers of the batch before that, whose accumulators are being fetched.
+    awaiting_accumulators: Vec<PendingQuantity>,
 }
 
 impl GroupTable {
@@ -61,9 +72,9 @@ impl GroupTable {
             counts: Rows::default(),
             accumulators: Vec::new(),
             accumulated_bytes: 0,
-            pending_rows: [PendingGroup::Number(0); BATCH],
-            pending_count: 0,
-            pending_quantities: Vec::new(),
+            filling: PendingRows::default(),
+            awaiting_slots: PendingRows::default(),
+            awaiting_accumulators: Vec::new(),
         }
     }
 
@@ -129,11 +140,11 @@ impl GroupTable {
     /// Counts a row, to which the values that follow belong.
     #[inline(always)]
     pub fn start_row(&mut self, key: &[u8]) {
-        if self.pending_count == BATCH {
-            self.flush();
+        if self.filling.groups.len() == BATCH {
+            self.advance();
         }
-        self.pending_rows[self.pending_count] = self.group_of(key);
-        self.pending_count += 1;
+        let group = self.group_of(key);
+        self.filling.groups.push(group);
     }
 
     /// `None` if the text is no number that the function in this column can take.
@@ -142,7 +153,7 @@ impl GroupTable {
         if self.functions[column] != AggregateFunction::Distinct {
             return self.add_quantity(column, Quantity::parse(text)?);
         }
-        let number = self.count(self.pending_rows[self.pending_count - 1], 0);
+        let number = self.count(*self.filling.groups.last()?, 0);
         self.accumulated_bytes += self.accumulators[number * self.functions.len() + column].add_distinct(text);
         Some(())
     }
@@ -150,26 +161,37 @@ impl GroupTable {
     /// `None` if the number is too large for the function in this column.
     #[inline(always)]
     pub fn add_quantity(&mut self, column: usize, quantity: Quantity) -> Option<()> {
-        let pending = PendingQuantity { row: self.pending_count - 1, column, quantity };
-        Accumulator::takes(self.functions[column], quantity).then(|| self.pending_quantities.push(pending))
+        let pending = PendingQuantity { group: self.filling.groups.len() - 1, column, quantity };
+        Accumulator::takes(self.functions[column], quantity).then(|| self.filling.quantities.push(pending))
     }
 
-    pub fn flush(&mut self) {
-        // A prefetch that misses the TLB stalls the core, unless others follow it closely.
-        for row in &self.pending_rows[..self.pending_count] {
-            if let PendingGroup::Key(key) = *row {
+    /// Takes each batch one step further.
+    fn advance(&mut self) {
+        for PendingQuantity { group, column, quantity } in self.awaiting_accumulators.drain(..) {
+            let accumulator = &mut self.accumulators[group * self.functions.len() + column];
+            self.accumulated_bytes += accumulator.add(self.functions[column], quantity);
+        }
+        let mut numbers = [0; BATCH];
+        for (row, number) in numbers[..self.awaiting_slots.groups.len()].iter_mut().enumerate() {
+            *number = self.count(self.awaiting_slots.groups[row], 1);
+        }
+        self.awaiting_slots.groups.clear();
+        for pending in &mut self.awaiting_slots.quantities {
+            pending.group = numbers[pending.group];
+            prefetch(&self.accumulators, pending.group * self.functions.len() + pending.column);
+        }
+        for group in &self.filling.groups {
+            if let PendingGroup::Key(key) = *group {
                 self.short.prefetch(key);
             }
         }
-        let mut numbers = [0; BATCH];
-        for (row, number) in numbers[..std::mem::take(&mut self.pending_count)].iter_mut().enumerate() {
-            *number = self.count(self.pending_rows[row], 1);
-        }
-        numbers.iter().for_each(|number| prefetch(&self.accumulators, number * self.functions.len()));
-        for PendingQuantity { row, column, quantity } in self.pending_quantities.drain(..) {
-            let accumulator = &mut self.accumulators[numbers[row] * self.functions.len() + column];
-            self.accumulated_bytes += accumulator.add(self.functions[column], quantity);
-        }
+        std::mem::swap(&mut self.awaiting_accumulators, &mut self.awaiting_slots.quantities);
+        std::mem::swap(&mut self.awaiting_slots, &mut self.filling);
+    }
+
+    /// Adds all the rows that are pending.
+    pub fn flush(&mut self) {
+        (0..3).for_each(|_| self.advance());
     }
 
     /// The memory that the groups take, but for the rows that are pending.
