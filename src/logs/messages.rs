@@ -28,6 +28,8 @@ static CLASSES: [u8; 256] = {
 
 /// Longer messages are not compared word by word, which keeps the time linear.
 const MAX_JOINED_WORDS: usize = 100;
+/// So many words in one place are names, where a few may be states or verbs.
+const MANY_VARIANTS: usize = 12;
 /// After one of these words comes a name, so two variants there are one kind of message.
 const BEFORE_NAMES: [&[u8]; 9] = [b"user", b"for", b"from", b"host", b"file", b"package", b"table", b"name", b"="];
 
@@ -119,7 +121,8 @@ fn are_one_kind(rest: &[&[u8]], place: usize, variants: &[&[u8]]) -> bool {
     };
     let is_name = variants.len() > 3 || follows_cue || variants.contains(&&b"*"[..]);
     let are_keys = variants.iter().all(|word| word.ends_with(b"=*"));
-    variants.len() > 1 && constants >= 2 && is_name && !are_keys && !variants.iter().all(is_level)
+    let has_context = constants >= 2 || constants == 1 && place > 0 && variants.len() >= MANY_VARIANTS;
+    has_context && is_name && !are_keys && !variants.iter().all(is_level)
 }
 
 /// For each of some distinct masked messages, its kind.
@@ -128,16 +131,19 @@ pub(crate) fn kinds(messages: &[&[u8]]) -> Vec<Vec<u8>> {
     let mut by_length = BTreeMap::<usize, Vec<usize>>::new();
     words.iter().enumerate().for_each(|(number, own)| by_length.entry(own.len()).or_default().push(number));
     for (&length, members) in by_length.range_mut(..=MAX_JOINED_WORDS) {
-        // A second pass joins the messages that differ in two places, once one of them has been masked.
-        for place in (0..length).chain(0..length) {
+        // Names go first, or the states of each name would be joined instead. The last pass joins the messages that
+        // differ in two places, once one of them has been masked.
+        let passes = [MANY_VARIANTS, 2, 2].into_iter().flat_map(|least| (0..length).map(move |place| (least, place)));
+        for (least_variants, place) in passes {
             let around = |number: usize| (&words[number][..place], &words[number][place + 1..]);
             members.sort_unstable_by_key(|&number| (around(number), words[number][place]));
             let mut joined = Vec::new();
-            for group in members.chunk_by(|&a, &b| around(a) == around(b)).filter(|group| group.len() > 1) {
+            for group in members.chunk_by(|&a, &b| around(a) == around(b)).filter(|group| group.len() >= least_variants)
+            {
                 let mut variants = Vec::from_iter(group.iter().map(|&number| words[number][place]));
                 variants.dedup();
                 let (before, after) = around(group[0]);
-                if are_one_kind(&[before, after].concat(), place, &variants) {
+                if variants.len() >= least_variants && are_one_kind(&[before, after].concat(), place, &variants) {
                     joined.extend_from_slice(group);
                 }
             }
@@ -173,4 +179,15 @@ fn what_varies_is_masked_and_what_says_what_happened_is_kept() {
         masked.rotate_left(1);
         expected.rotate_left(1);
     }
+}
+
+#[test]
+fn many_names_are_joined_before_the_few_states_that_each_goes_through() {
+    let states = ["unpacked", "half-configured", "half-installed", "installed"];
+    let lines =
+        Vec::from_iter(('a'..='p').flat_map(|name| states.map(|state| format!("status {state} lib{name}:all *"))));
+    let found = kinds(&Vec::from_iter(lines.iter().map(String::as_bytes)));
+    assert!(
+        found.iter().zip(states.iter().cycle()).all(|(kind, state)| *kind == format!("status {state} *").as_bytes())
+    );
 }
