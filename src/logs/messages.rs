@@ -10,6 +10,8 @@ const BLANK: u8 = 1;
 const VARIES: u8 = 2;
 /// A byte that ends a name and starts its value, or that makes a word worth a closer look.
 const MARK: u8 = 4;
+/// A bar parts the columns of some logs, with no blank beside it. It is a word by itself.
+const BAR: u8 = 8;
 
 static CLASSES: [u8; 256] = {
     let mut classes = [0; 256];
@@ -19,6 +21,7 @@ static CLASSES: [u8; 256] = {
             b' ' | b'\t' | b'\r' => BLANK,
             b'0'..=b'9' | b'/' | b'\\' | b'@' => VARIES,
             b'=' | b'.' => MARK,
+            b'|' => BAR,
             _ => 0,
         };
         byte += 1;
@@ -82,13 +85,14 @@ pub(crate) fn mask(message: &[u8], out: &mut Vec<u8>) {
     let mut at = message.iter().take_while(|byte| b"]):,|\" ".contains(byte)).count();
     while at < message.len() {
         let (start, mut classes) = (at, 0);
-        while let Some(class) = message.get(at).map(|&byte| CLASSES[usize::from(byte)]).filter(|&class| class != BLANK)
-        {
-            classes |= class;
+        let class_at = |at: usize| message.get(at).map_or(BLANK, |&byte| CLASSES[usize::from(byte)]);
+        while class_at(at) & (BLANK | BAR) == 0 {
+            classes |= class_at(at);
             at += 1;
         }
+        at += usize::from(class_at(start) == BAR);
         let word = &message[start..at];
-        at += 1;
+        at += usize::from(class_at(at) == BLANK);
         let is_plain = |byte: &&u8| CLASSES[usize::from(**byte)] & VARIES == 0 && **byte != b'=';
         let key = if classes & MARK == 0 { 0 } else { word.iter().take_while(is_plain).count() };
         let is_pair = key > 0 && word.get(key) == Some(&b'=');
@@ -165,6 +169,7 @@ fn what_varies_is_masked_and_what_says_what_happened_is_kept() {
         ("session opened for user ann", "session opened for user *"),
         ("session opened for user bob", "session opened for user *"),
         ("session closed for user ann", "session closed for user ann"),
+        ("|cart|4711|emptied by 12 | late", "cart | * | emptied by * | late"),
         ("INFO disk is full", "INFO disk is full"),
         ("ERROR disk is full", "ERROR disk is full"),
     ];
