@@ -42,11 +42,7 @@ impl Distribution {
     #[inline(never)]
     fn move_recent(&mut self) -> usize {
         let recent = &self.recent[..std::mem::take(&mut self.recent_count).into()];
-        let earlier = self.earlier.get_or_insert_default();
-        if earlier.total == 0 {
-            earlier.others.reserve(2 * RECENT);
-        }
-        recent.iter().map(|&whole| earlier.add(Quantity::of_count(whole.into()))).sum()
+        self.earlier.get_or_insert_default().add_all(recent)
     }
 
     pub fn merge(&mut self, other: Self) {
@@ -94,7 +90,26 @@ impl Histogram {
         (self.small.len() - length) * size_of::<u32>()
     }
 
+    /// As [`Self::add`], for each of some whole numbers.
     #[inline]
+    fn add_all(&mut self, wholes: &[u32]) -> usize {
+        if self.total == 0 {
+            self.others.reserve(2 * RECENT);
+        }
+        let mut added = 0;
+        for &whole in wholes {
+            // With no call in the usual case, the misses of the cache overlap.
+            if (whole as usize) < self.small.len() {
+                self.total += 1;
+                self.add_small(whole as usize, 1);
+            } else {
+                added += self.add(Quantity::of_count(whole.into()));
+            }
+        }
+        added
+    }
+
+    #[inline(always)]
     fn add_small(&mut self, place: usize, count: u32) {
         match self.small[place].checked_add(count) {
             Some(sum) => self.small[place] = sum,

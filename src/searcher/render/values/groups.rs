@@ -15,6 +15,8 @@ use crate::simd::prefetch;
 
 /// A core can wait for about this many lines of memory at once.
 const BATCH: usize = 16;
+/// A table this small stays in the cache, and needs no prefetching.
+const CACHED_BYTES: usize = 128 << 10;
 
 /// The group of a row that has yet to be added.
 #[derive(Clone, Copy)]
@@ -180,7 +182,7 @@ impl GroupTable {
             pending.group = numbers[pending.group];
             prefetch(&self.accumulators, pending.group * self.functions.len() + pending.column);
         }
-        for group in &self.filling.groups {
+        for group in self.filling.groups.iter().take_while(|_| self.short.bytes() > CACHED_BYTES) {
             if let PendingGroup::Key(key) = *group {
                 self.short.prefetch(key);
             }

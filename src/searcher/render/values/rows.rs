@@ -21,11 +21,13 @@ pub(super) struct RowReader<'a> {
     source: MergedChunk<'a>,
     plan: &'a ValuePlan,
     text: &'a [u8],
+    terminator: u8,
     /// The row's line, or its record's first, with its terminator. It is empty where matches come with no lines.
     pub line: Range<usize>,
     hit: Hit,
     fields: FieldReader<'a>,
-    has_read_fields: bool,
+    /// The row's content, once its fields have been read.
+    line_of_fields: Option<&'a [u8]>,
     times: Option<TimeCursor<'a>>,
     stamps: Option<StampReader<'a>>,
     /// One for each value, since each follows the matches by itself.
@@ -42,10 +44,11 @@ impl<'a> RowReader<'a> {
             source,
             plan,
             text,
+            terminator: source.compiled.selection.terminator,
             line: 0..0,
             hit: Hit::exact(0..0, Default::default()),
             fields: FieldReader::new(plan.field_names.iter().map(Vec::as_slice)),
-            has_read_fields: false,
+            line_of_fields: None,
             times: log.and_then(|log| log.cursor(source.chunk, text.len())),
             stamps: log.and_then(|log| Some(StampReader::new(log.layout.as_ref()?, Resolution::Second))),
             expanders: plan.values.iter().map(|_| MatchExpander::default()).collect(),
@@ -93,9 +96,8 @@ impl<'a> RowReader<'a> {
 
     #[inline(always)]
     fn move_to(&mut self, start: usize, end: usize) {
-        let terminator = self.source.compiled.selection.terminator;
-        self.line = start..memchr(terminator, &self.text[start..end]).map_or(end, |length| start + length + 1);
-        self.has_read_fields = false;
+        self.line = start..memchr(self.terminator, &self.text[start..end]).map_or(end, |length| start + length + 1);
+        self.line_of_fields = None;
     }
 
     fn for_each_match(
@@ -116,7 +118,7 @@ impl<'a> RowReader<'a> {
                         self.move_to(job.framing.start_of(self.text, floor, hit.start), lines.end);
                         frame_end = job.framing.skip(&self.text[..lines.end], hit.start, 1).0;
                     } else {
-                        let before = memrchr(compiled.selection.terminator, &self.text[floor..hit.start]);
+                        let before = memrchr(self.terminator, &self.text[floor..hit.start]);
                         self.move_to(before.map_or(floor, |end| floor + end + 1), lines.end);
                         frame_end = self.line.end;
                     }
@@ -138,7 +140,7 @@ impl<'a> RowReader<'a> {
             let mut start = run.start;
             while start < run.end {
                 if is_one_line && run.count == 1 {
-                    (self.line, self.has_read_fields) = (run.start..run.end, false);
+                    (self.line, self.line_of_fields) = (run.start..run.end, None);
                 } else {
                     self.move_to(start, run.end);
                 }
@@ -157,7 +159,7 @@ impl<'a> RowReader<'a> {
     #[inline(always)]
     pub fn content(&self) -> &'a [u8] {
         let line = &self.text[self.line.clone()];
-        line.strip_suffix(&[self.source.compiled.selection.terminator]).unwrap_or(line)
+        line.strip_suffix(&[self.terminator]).unwrap_or(line)
     }
 
     /// Whether the row is certain to have the timestamp of the one that was last asked for its time.
@@ -178,16 +180,29 @@ impl<'a> RowReader<'a> {
 
     #[inline(always)]
     fn read_fields(&mut self) -> &'a [u8] {
-        let line = self.content();
-        if !std::mem::replace(&mut self.has_read_fields, true) {
-            self.fields.read(line);
+        if let Some(line) = self.line_of_fields {
+            return line;
         }
-        line
+        let line = self.content();
+        self.fields.read(line);
+        self.line_of_fields.insert(line)
     }
 
     /// The text of the plan's value with this number, if the row has it.
     #[inline(always)]
     pub fn value(&mut self, number: usize) -> MatchResult<Option<&[u8]>> {
+        // Fields are the commonest values, and one comparison is quicker than a jump through a table.
+        let Value::Field(place) = self.plan.values[number] else { return self.any_value(number) };
+        Ok(self.field(place))
+    }
+
+    #[inline(always)]
+    fn field(&mut self, place: usize) -> Option<&[u8]> {
+        let line = self.read_fields();
+        self.fields.value(line, place)
+    }
+
+    fn any_value(&mut self, number: usize) -> MatchResult<Option<&[u8]>> {
         let MergedChunk { compiled, job, .. } = self.source;
         Ok(match &self.plan.values[number] {
             Value::Template(template) => {
@@ -203,10 +218,7 @@ impl<'a> RowReader<'a> {
                 )?)
             }
             Value::Needle(given) => Some(given.get(self.hit.needle)),
-            Value::Field(place) => {
-                let line = self.read_fields();
-                self.fields.value(line, *place)
-            }
+            Value::Field(place) => self.field(*place),
             Value::Time(step) => self.time(*step).map(|time| self.label_of(time, *step)),
             Value::Path => Some(&job.info.path),
             Value::Message(place) => Some(self.message(*place)),

@@ -122,11 +122,11 @@ impl Tally {
         let mut has_value = false;
         let outcome = rows.for_each(counts, |row| {
             joined.clear();
-            let (line, at) = (row.content(), row.line.start);
+            let at = row.line.start;
             for number in 0..*keys {
                 match row.value(number)? {
                     None => {
-                        self.other_fields.add(line);
+                        self.other_fields.add(row.content());
                         return Ok(());
                     }
                     Some(only) if values.len() == 1 => {
@@ -158,7 +158,7 @@ impl Tally {
                 has_value |= added.is_some();
             }
             if !has_value {
-                self.other_fields.add(line);
+                self.other_fields.add(row.content());
             }
             Ok(())
         });
