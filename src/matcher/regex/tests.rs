@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 use fastrand::Rng;
 
 use super::prefilter::inner_literal::InnerLiteral;
+use super::prefilter::spaced_bytes::SpacedBytes;
 use super::syntax::ast::{Look, Node};
 use super::syntax::classes::{Semantics, holds};
 use super::verify::anchored::AnchoredSearch;
@@ -206,6 +207,32 @@ fn the_last_copy_of_a_group_joins_the_literal_after_it() {
         let unfiltered = Query { algorithm: Algorithm::Dfa, ..query.clone() };
         assert_eq!(answer(&query, &text), answer(&unfiltered, &text), "seed {seed}");
     }
+}
+
+#[test]
+fn spaced_bytes_lose_no_line() {
+    // A class of a few members would be spelled out as strings, which would then be sought instead.
+    let gaps =
+        ["[a-h]", "[a-h ]{2}", "[a-h]{1,2}", "([a-h]c){2}", "([a-h]|bc)", "[a-hé]", "[a-h]?", r"\b[a-h]", "(b[a-h])+"];
+    let (mut spaced, mut lines) = (0, 0);
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let part = |rng: &mut Rng| [rng.choice(["a", "b", "c", " ", "1"]).unwrap(), rng.choice(gaps).unwrap()].concat();
+        let list = [String::from_iter((0..rng.usize(2..5)).map(|_| part(rng)))];
+        let query = Query { kind: *rng.choice(KINDS).unwrap(), ..query(rng, &list) };
+        // Rust's syntax refuses `é` in a class where characters are bytes.
+        let Ok(tree) = patterns::tree(&query, NeedleId(0)) else { continue };
+        if SpacedBytes::new(&tree, 1, query.simd).is_none() {
+            continue;
+        }
+        // A shorter text would go to the verifier without being filtered.
+        let text: Vec<u8> = (0..40).flat_map(|_| text(rng)).collect();
+        let found = answer(&query, &text);
+        assert_eq!(found, answer(&Query { algorithm: Algorithm::Dfa, ..query }, &text), "seed {seed}: {list:?}");
+        spaced += 1;
+        lines += found.0;
+    }
+    assert!(spaced > 500 && lines > 500, "{spaced} patterns selected {lines} lines");
 }
 
 /// A row of classes, some in groups, which is often one-pass.

@@ -6,6 +6,7 @@ pub(crate) mod inner_literal;
 pub(crate) mod literals;
 pub(crate) mod prefix;
 pub(crate) mod program;
+pub(crate) mod spaced_bytes;
 
 use std::cell::Cell;
 use std::fmt;
@@ -20,6 +21,7 @@ use super::syntax::classes::holds;
 
 use self::literals::LiteralList;
 use self::program::StreamProgram;
+use self::spaced_bytes::SpacedBytes;
 use super::patterns::may_be_deep;
 use crate::matcher::exact::Exact;
 use crate::matcher::{Algorithm, Flow, Hit, HitSink, Matcher, Query, Strings, parts};
@@ -83,16 +85,33 @@ pub(super) struct Prefilter {
 
 struct Filters {
     /// A line that matches has a hit of each of these searches.
-    strings: Vec<Exact>,
+    strings: Vec<LiteralSearch>,
     /// The number of the one that finds least.
     rarest: OnceLock<usize>,
     program: StreamProgram,
 }
 
-fn lines_with_hit(strings: &Exact, text: &[u8], starts: Range<usize>, terminator: u8) -> Option<u64> {
-    let mut tally = LineTally::new(terminator);
-    strings.count_lines(text, starts, &mut tally).ok()?;
-    Some(tally.total())
+enum LiteralSearch {
+    Strings(Box<Exact>),
+    Spaced(SpacedBytes),
+}
+
+impl LiteralSearch {
+    fn find(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
+        match self {
+            Self::Strings(strings) => strings.find(text, starts, sink),
+            Self::Spaced(bytes) => bytes.find(text, starts, sink),
+        }
+    }
+
+    fn lines_with_hit(&self, text: &[u8], starts: Range<usize>, terminator: u8) -> Option<u64> {
+        let mut tally = LineTally::new(terminator);
+        match self {
+            Self::Strings(strings) => strings.count_lines(text, starts, &mut tally).ok()?,
+            Self::Spaced(bytes) => bytes.count_lines(text, starts, &mut tally),
+        }
+        Some(tally.total())
+    }
 }
 
 /// The line that holds `at`, among the whole lines of `range`.
@@ -122,13 +141,16 @@ impl Filters {
     fn new(tree: &Node, lists: &[LiteralList], query: &Query) -> Self {
         let searches =
             lists.iter().flat_map(with_common_part).filter_map(|list| literals::search_for(&list, query).ok());
-        Self { strings: searches.collect(), rarest: OnceLock::new(), program: StreamProgram::new(tree, query) }
+        // Spaced bytes come first, to win a tie: they are only tried if there are more of them than a string has.
+        let spaced = lists.first().and_then(|best| SpacedBytes::new(tree, literals::shortest(best), query.simd));
+        let strings =
+            spaced.map(LiteralSearch::Spaced).into_iter().chain(searches.map(Box::new).map(LiteralSearch::Strings));
+        Self { strings: strings.collect(), rarest: OnceLock::new(), program: StreamProgram::new(tree, query) }
     }
 
-    fn rarest(&self, text: &[u8], range: &Range<usize>, terminator: u8) -> Option<&Exact> {
-        let lines_with = |&number: &usize| {
-            lines_with_hit(&self.strings[number], text, range.start..range.start + SAMPLE, terminator)
-        };
+    fn rarest(&self, text: &[u8], range: &Range<usize>, terminator: u8) -> Option<&LiteralSearch> {
+        let lines_with =
+            |&number: &usize| self.strings[number].lines_with_hit(text, range.start..range.start + SAMPLE, terminator);
         let number = match self.rarest.get() {
             None if range.len() < SAMPLE || self.strings.len() < 2 => 0,
             _ => *self.rarest.get_or_init(|| (0..self.strings.len()).min_by_key(lines_with).unwrap_or(0)),
@@ -213,7 +235,7 @@ impl Prefilter {
     /// Goes from string to string until the program's streams would be quicker, and says where that is.
     fn by_strings(
         &self,
-        strings: &Exact,
+        strings: &LiteralSearch,
         program: &StreamProgram,
         text: &[u8],
         range: Range<usize>,
