@@ -202,6 +202,7 @@ impl<'a> RowReader<'a> {
         self.fields.value(line, place)
     }
 
+    #[inline(always)]
     fn any_value(&mut self, number: usize) -> MatchResult<Option<&[u8]>> {
         let MergedChunk { compiled, job, .. } = self.source;
         Ok(match &self.plan.values[number] {

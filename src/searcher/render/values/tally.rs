@@ -77,6 +77,7 @@ impl Tally {
             ([Value::Time(step @ Some(_))], _) if plan.keys == 1 => {
                 self.count_times(&mut rows, *step, counts, &mut gathered.table)?
             }
+            ([_], _) if plan.keys == 1 => self.count_values(&mut rows, counts, &mut gathered.table)?,
             _ => self.gather(&mut rows, counts, gathered)?,
         }
         gathered.table.flush();
@@ -115,6 +116,23 @@ impl Tally {
         Ok(())
     }
 
+    /// The commonest count, by one key and with no aggregate, has a loop of its own.
+    fn count_values(&self, rows: &mut RowReader, counts: &mut Counts, table: &mut Table) -> MatchResult {
+        let mut has_value = false;
+        let outcome = rows.for_each(counts, |row| {
+            match row.value(0)? {
+                Some(value) => {
+                    table.add(value, 1);
+                    has_value = true;
+                }
+                None => self.other_fields.add(row.content()),
+            }
+            Ok(())
+        });
+        self.has_value.fetch_or(has_value, Ordering::Relaxed);
+        outcome
+    }
+
     fn gather(&self, rows: &mut RowReader, counts: &mut Counts, gathered: &mut Gathered) -> MatchResult {
         let ValuePlan { values, keys, functions, .. } = &*self.plan;
         let Gathered { table, groups } = gathered;
@@ -127,11 +145,6 @@ impl Tally {
                 match row.value(number)? {
                     None => {
                         self.other_fields.add(row.content());
-                        return Ok(());
-                    }
-                    Some(only) if values.len() == 1 => {
-                        table.add(only, 1);
-                        has_value = true;
                         return Ok(());
                     }
                     Some(only) if *keys == 1 => groups.start_row(only),
