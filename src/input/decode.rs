@@ -1,9 +1,8 @@
 //! Text in other encodings, read as UTF-8.
 
-use std::io::{BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 pub(crate) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
@@ -70,10 +69,41 @@ pub(super) fn may_become_bom(head: &[u8]) -> bool {
     [UTF8_BOM, b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| mark.len() > head.len() && mark.starts_with(head))
 }
 
-/// Reads text in some encoding as UTF-8, without that encoding's byte-order mark. Bytes that are not valid become U+FFFD.
-pub(super) fn as_utf8(encoded: impl Read, encoding: &'static Encoding) -> impl Read {
-    let decoder =
-        DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(BufReader::with_capacity(64 << 10, encoded));
-    // The crate cuts the last character short if it is asked for fewer than four bytes.
-    BufReader::with_capacity(64 << 10, decoder)
+/// Reads text in some encoding as UTF-8. Bytes that are not valid become U+FFFD.
+///
+/// `encoding_rs_io` gives only three bytes at first, which on a live pipe would be all that the test for a binary file sees.
+pub(super) struct Decode<R> {
+    source: BufReader<R>,
+    decoder: Decoder,
+    decoded: Box<[u8]>,
+    unread: std::ops::Range<usize>,
+    finished: bool,
+}
+
+impl<R: Read> Decode<R> {
+    pub fn new(source: R, encoding: &'static Encoding) -> Self {
+        Self {
+            source: BufReader::with_capacity(64 << 10, source),
+            decoder: encoding.new_decoder_without_bom_handling(),
+            decoded: vec![0; 64 << 10].into(),
+            unread: 0..0,
+            finished: false,
+        }
+    }
+}
+
+impl<R: Read> Read for Decode<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while self.unread.is_empty() && !self.finished {
+            let input = self.source.fill_buf()?;
+            let is_end = input.is_empty();
+            let (result, read, written, _) = self.decoder.decode_to_utf8(input, &mut self.decoded, is_end);
+            self.source.consume(read);
+            self.unread = 0..written;
+            self.finished = is_end && result == CoderResult::InputEmpty;
+        }
+        let count = (&self.decoded[self.unread.clone()]).read(out)?;
+        self.unread.start += count;
+        Ok(count)
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::archive::{self, Archive, Probed, Seekable, Spooled, is_tar, is_zip};
 use super::chunk::{Chunk, Storage, View};
-use super::decode::{Measure, as_utf8};
+use super::decode::{Decode, Measure};
 use super::decompress::{Compression, Decompressor};
 use super::document::{self, Examined, StoredDocument, is_pdf};
 use super::file::Input;
@@ -301,9 +301,7 @@ impl Source {
         let TextForm { encoding, bom_len, is_decoded } = reading.form(stream.peeked());
         let mut first_nul = reading.first_nul(stream.peeked());
         if is_decoded {
-            let own_mark = encoding_rs::Encoding::for_bom(stream.peeked()).filter(|&(marked, _)| marked == encoding);
-            stream = stream.layer(0, |encoded| Box::new(as_utf8(encoded, encoding)))?;
-            stream.offset += own_mark.map_or(0, |(_, length)| length as u64);
+            stream = stream.layer(bom_len, |encoded| Box::new(Decode::new(encoded, encoding)))?;
             stream.measure = Measure::of(encoding).unwrap_or(Measure::Bytes);
             first_nul = reading.first_nul(stream.peek(HEAD_BYTES, |_| true));
         } else if bom_len > 0 || reading.chunk_size.is_some() {
