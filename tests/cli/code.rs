@@ -186,6 +186,7 @@ fn chosen_matches_are_the_only_ones_counted_listed_and_replaced() {
     sandbox.ssearch("--definitions --replace x pay a.py").prints("def x(): pay('pay')  # pay\n");
     sandbox.ssearch("--within strings -l pay a.py notes").says("a.py\n", "1 file", 0);
     sandbox.ssearch("--within text pay a.py").fails("comments");
+    #[cfg(unix)]
     sandbox
         .shell_with_rg("rg --within code pay -r settle --write a.py 2>&1 >/dev/null | wc -l; cat a.py")
         .prints("1\ndef settle(): settle('pay')  # pay\n");
