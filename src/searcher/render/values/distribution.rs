@@ -133,8 +133,11 @@ impl Histogram {
     fn compact(&mut self) {
         const LEAST_COPIES: usize = 4;
         self.others.sort_unstable();
-        for copies in self.others.chunk_by(i128::eq).filter(|copies| copies.len() >= LEAST_COPIES) {
-            *self.repeated.entry(copies[0]).or_default() += copies.len() as u64;
+        for copies in self.others.chunk_by(i128::eq) {
+            // After a merge, a value may be in both the list and the table.
+            if copies.len() >= LEAST_COPIES || self.repeated.contains_key(&copies[0]) {
+                *self.repeated.entry(copies[0]).or_default() += copies.len() as u64;
+            }
         }
         self.others.retain(|key| !self.repeated.contains_key(key));
         self.compacted = self.others.len();
@@ -192,7 +195,12 @@ fn a_percentile_is_that_of_the_sorted_values_however_they_are_kept() {
         sorted.sort();
         for percent in [1, 50, 95, 100] {
             let [mut own, mut other] = [Distribution::default(), Distribution::default()];
-            values.iter().for_each(|&value| _ = if rng.bool() { own.add(value) } else { other.add(value) });
+            for &value in &values {
+                if rng.bool() { &mut own } else { &mut other }.add(value);
+                if rng.u32(..1000) == 0 {
+                    own.merge(std::mem::take(&mut other));
+                }
+            }
             own.merge(other);
             let share = AggregateFunction::ALL_PERCENT / 100 * percent;
             assert_eq!(own.percentile(share), Some(sorted[(count * percent).div_ceil(100) as usize - 1]));
