@@ -1,6 +1,6 @@
 //! Reads the files that no kept segment covers, and writes segments for them.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use crate::progress::Progress;
@@ -51,10 +51,10 @@ impl Update<'_> {
             return Ok(Treatment::AsStored);
         }
         let input = segment_reader::open(self.root, file)?;
-        let mut head = Vec::new();
-        input.reader(0).take(512).read_to_end(&mut head)?;
-        Ok(match Form::of(&head) {
-            Form::Compressed if self.header.update_policy.decompresses && Compression::of(&head).is_some() => {
+        let head = &mut [0; 512][..file.version.size.min(512) as usize];
+        input.read_exact_at(0, head)?;
+        Ok(match Form::of(head) {
+            Form::Compressed if self.header.update_policy.decompresses && Compression::of(head).is_some() => {
                 Treatment::Decompressed
             }
             Form::Plain | Form::WithBom if may_grow => Treatment::Growing(Fingerprint::of(&input, file.version.size)?),
