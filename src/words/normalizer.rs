@@ -22,16 +22,15 @@ impl Default for Language {
     }
 }
 
-/// Reads a name such as `german`.
+/// Reads a name such as `german`, in any case.
 impl std::str::FromStr for Language {
     type Err = crate::Error;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        let unknown = || crate::Error::Invalid {
-            setting: crate::Setting::Words,
-            cause: format!("no stemmer is called '{name}'"),
-        };
-        Self::all().find(|language| language.name() == name).ok_or_else(unknown)
+        Self::all().find(|language| language.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names = Vec::from_iter(Self::all().map(Self::name)).join(", ");
+            crate::Error::Invalid { setting: crate::Setting::Words, cause: format!("expected one of {names}") }
+        })
     }
 }
 

@@ -177,10 +177,7 @@ pub(super) fn encoding(label: &str) -> Parsed<TextEncoding> {
 }
 
 pub(super) fn language(name: &str) -> Parsed<Language> {
-    let names = || Language::all().map(Language::name).collect::<Vec<_>>().join(", ");
-    Language::all()
-        .find(|language| language.name().eq_ignore_ascii_case(name))
-        .ok_or_else(|| format!("expected one of {}", names()))
+    name.parse().map_err(|error: ssearch::Error| error.to_string())
 }
 
 pub(super) fn index_directory(path: Option<OsString>) -> Parsed<IndexDirectory> {
