@@ -20,6 +20,15 @@ pub(super) fn open(root: &Path, file: &FileRecord) -> io::Result<Input> {
     Entry::known(&bytes_of(&full_path(root, file)), FileKind::Regular).open()
 }
 
+/// This many of a file's first bytes tell its [`Form`].
+const FORM_BYTES: u64 = 512;
+
+/// The first bytes of a file of this size, as many as tell its form.
+pub(super) fn read_head(input: &Input, size: u64) -> io::Result<Vec<u8>> {
+    let mut head = vec![0; size.min(FORM_BYTES) as usize];
+    input.read_exact_at(0, &mut head).map(|()| head)
+}
+
 /// The address after a file's last byte. That of a growing file lies past what is covered.
 fn stored_end(file: &FileRecord) -> u64 {
     file.extent.start + file.version.size
@@ -47,12 +56,10 @@ impl FileRange<'_> {
 
     /// The file's form, given some of its first bytes.
     pub fn form(&self, known: &[u8]) -> io::Result<Form> {
-        let head = &mut [0; 512][..self.file_size.min(512) as usize];
-        match known.get(..head.len()) {
-            Some(known) => head.copy_from_slice(known),
-            None => self.read(0, head)?,
+        match known.get(..self.file_size.min(FORM_BYTES) as usize) {
+            Some(head) => Ok(Form::of(head)),
+            None => Ok(Form::of(&read_head(self.input, self.file_size)?)),
         }
-        Ok(Form::of(head))
     }
 }
 

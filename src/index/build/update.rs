@@ -51,8 +51,7 @@ impl Update<'_> {
             return Ok(Treatment::AsStored);
         }
         let input = segment_reader::open(self.root, file)?;
-        let head = &mut [0; 512][..file.version.size.min(512) as usize];
-        input.read_exact_at(0, head)?;
+        let head = &segment_reader::read_head(&input, file.version.size)?;
         Ok(match Form::of(head) {
             Form::Compressed if self.header.update_policy.decompresses && Compression::of(head).is_some() => {
                 Treatment::Decompressed
