@@ -14,57 +14,17 @@ use super::plan::binary::OnNul;
 use super::plan::compiled::Compiled;
 use super::plan::scan_plan::{Goal, InputGoal};
 use super::plan::selection::LineTestResults;
+use super::search::findings::Findings;
 use super::search::found::{FoundLines, Run};
 use super::search::functions;
-use super::search::hits::{self, FoundHits, ListedHit};
-use super::search::sequences::{FoundSequences, OpenRecord, Selected, SequenceSearcher};
+use super::search::hits::{self, FoundHits};
+use super::search::sequences::{OpenRecord, Selected, SequenceSearcher};
 use crate::code::Outline;
 use crate::framing::Framing;
 use crate::input::Chunk;
 use crate::matcher::next_line_start;
 use crate::request::{Context, Overlap};
 use crate::simd::count_byte;
-
-pub(crate) enum Findings {
-    Lines(FoundLines),
-    Hits(FoundHits),
-    Sequences(Box<FoundSequences>),
-}
-
-impl Findings {
-    pub fn stopped_at(&self) -> Option<usize> {
-        match self {
-            Self::Lines(found) => found.stopped_at,
-            Self::Hits(found) => found.stopped_at,
-            Self::Sequences(_) => None,
-        }
-    }
-
-    /// How many lines or hits were found, apart from those on the chunk boundaries.
-    pub fn count(&self) -> u64 {
-        match self {
-            Self::Lines(found) => found.count,
-            Self::Hits(found) => found.unlisted + found.listed.len() as u64,
-            Self::Sequences(found) => found.selected.count,
-        }
-    }
-
-    /// Whether matches were dropped because the input is in no known language.
-    pub fn lacks_language(&self) -> bool {
-        matches!(
-            self,
-            Self::Lines(FoundLines { lacks_language: true, .. }) | Self::Hits(FoundHits { lacks_language: true, .. })
-        )
-    }
-
-    pub fn footprint(&self) -> usize {
-        match self {
-            Self::Lines(found) => found.runs.len() * size_of::<Run>(),
-            Self::Hits(found) => found.listed.len() * size_of::<ListedHit>(),
-            Self::Sequences(found) => found.footprint(),
-        }
-    }
-}
 
 /// The end of what has been printed.
 #[derive(Clone, Copy, Debug)]
@@ -86,27 +46,28 @@ pub(crate) struct Functions {
 }
 
 /// What a chunk is to print.
-pub(crate) enum Reported {
-    /// Nothing, but it has this many lines or hits.
-    Counted(u64),
-    Lines {
-        runs: Vec<Run>,
-        context_state: Option<ContextState>,
-        complete_end: usize,
-        functions: Option<Functions>,
-    },
-    Hits(Vec<ListedHit>),
-    Sequences(Selected),
-}
-
+#[derive(Default)]
 pub(crate) struct Merged {
-    pub reported: Reported,
+    /// `None` if the results are only counted.
+    pub findings: Option<Findings>,
+    /// How many lines or hits there are, if they are only counted.
+    pub count: u64,
+    /// Where printing had got to before the chunk.
+    pub context_state: Option<ContextState>,
+    pub functions: Option<Functions>,
     /// The number of the line that the chunk starts in.
     pub first_line: u64,
     /// Whether the input needs no more searching, even if it goes on.
     pub is_satisfied: bool,
     /// What is wrong with the input here.
     pub error: Option<io::Error>,
+}
+
+impl Merged {
+    /// The selected lines, if lines are what the chunk prints.
+    pub fn runs(&self) -> &[Run] {
+        if let Some(Findings::Lines(found)) = &self.findings { &found.runs } else { &[] }
+    }
 }
 
 struct OpenLine {
@@ -155,123 +116,139 @@ impl Merge {
         input_goal: InputGoal,
         framing: &dyn Framing,
         chunk: &Chunk,
-        findings: Findings,
+        mut findings: Findings,
     ) -> Merged {
         if let Some(lines) = chunk.lines_before {
             self.newlines = lines;
             self.open = None;
         }
-        let first_line = self.newlines + 1;
-        let mut error = None;
-        let (reported, is_satisfied) = match findings {
-            _ if self.first_nul.is_some() && input_goal.on_nul == OnNul::Quit => (Reported::Counted(0), true),
+        let mut merged =
+            Merged { first_line: self.newlines + 1, context_state: self.context_state, ..Merged::default() };
+        if self.first_nul.is_some() && input_goal.on_nul == OnNul::Quit {
+            return Merged { is_satisfied: true, ..merged };
+        } else if self.first_nul.is_some() && input_goal.on_nul == OnNul::Withhold {
             // One selected line, before or after the NUL, is enough for the notice.
-            _ if self.first_nul.is_some() && input_goal.on_nul == OnNul::Withhold => {
-                let count = u64::from(self.selected == 0 && findings.count() > 0);
-                (Reported::Counted(count), self.selected + count > 0)
+            let count = u64::from(self.selected == 0 && findings.count() > 0);
+            return Merged { count, is_satisfied: self.selected + count > 0, ..merged };
+        }
+        merged.is_satisfied = match &mut findings {
+            Findings::Lines(found) => {
+                self.join_open_line(compiled, input_goal, chunk, found);
+                let has_enough = self.keep_to_limits(compiled, input_goal, framing, chunk, found);
+                merged.functions =
+                    found.outline.take().map(|outline| self.note_functions(compiled, chunk, &found.runs, outline));
+                let ends_passthru = self.end_passthru(compiled, chunk, found);
+                if input_goal.goal == Goal::Results {
+                    self.note_context(compiled, framing, chunk, found, merged.functions.as_ref());
+                }
+                self.newlines += found.newlines;
+                let owes_context = self.context_state.is_some_and(|state| state.after_left > 0);
+                let is_past_range = chunk.own.end >= compiled.plan.searched(chunk).end && self.open.is_none();
+                (has_enough || found.is_past_window) && !owes_context || is_past_range || ends_passthru
             }
-            Findings::Lines(found) => self.add_lines(compiled, input_goal, framing, chunk, found),
             Findings::Hits(found) => self.add_hits(compiled, input_goal, chunk, found),
             Findings::Sequences(found) => {
-                let selected;
-                (selected, error) = self.open_record.add(SequenceSearcher::new(compiled, input_goal), chunk, *found);
-                self.add_sequences(input_goal, selected)
+                let searcher = SequenceSearcher::new(compiled, input_goal);
+                (found.selected, merged.error) = self.open_record.add(searcher, chunk, std::mem::take(found));
+                self.add_sequences(input_goal, &mut found.selected)
             }
         };
-        Merged { reported, first_line, is_satisfied, error }
+        Merged { count: findings.count(), findings: (input_goal.goal == Goal::Results).then_some(findings), ..merged }
     }
 
-    fn add_sequences(&mut self, input_goal: InputGoal, mut selected: Selected) -> (Reported, bool) {
-        let count = selected.count.min(input_goal.limit - self.selected);
-        let shown = if input_goal.goal == Goal::Results { self.admit(count) } else { count };
+    /// Says whether the input needs no more searching.
+    fn add_sequences(&mut self, input_goal: InputGoal, selected: &mut Selected) -> bool {
+        selected.count = selected.count.min(input_goal.limit - self.selected);
+        let shown = if input_goal.goal == Goal::Results { self.admit(selected.count) } else { selected.count };
         selected.records.truncate(shown as usize);
         selected.sites.truncate(shown as usize);
-        self.selected += count;
-        let reported =
-            if input_goal.goal == Goal::Results { Reported::Sequences(selected) } else { Reported::Counted(count) };
-        (reported, self.selected == input_goal.limit)
+        self.selected += selected.count;
+        self.selected == input_goal.limit
     }
 
-    fn add_lines(
-        &mut self,
-        compiled: &Compiled,
-        input_goal: InputGoal,
-        framing: &dyn Framing,
-        chunk: &Chunk,
-        found: FoundLines,
-    ) -> (Reported, bool) {
-        let FoundLines { head, mut count, mut runs, tail, complete_end, newlines, is_past_window, outline, .. } = found;
+    /// Judges the line that began before the chunk if it ends there, and notes the one that the chunk leaves open.
+    fn join_open_line(&mut self, compiled: &Compiled, input_goal: InputGoal, chunk: &Chunk, found: &mut FoundLines) {
         let selection = &compiled.selection;
-        if let (Some(head), Some(open)) = (head, &mut self.open) {
+        if let (Some(head), Some(open)) = (found.head.take(), &mut self.open) {
             open.seen.add(&head.seen);
             if let Some(end) = head.end {
                 if selection.selects(&open.seen) {
                     // Only a job that prints needs the line's start, and its chunks can always see it.
-                    runs.insert(0, Run { start: chunk.index(open.position).unwrap_or(0), end, line: 0, count: 1 });
-                    count += 1;
+                    let start = chunk.index(open.position).unwrap_or(0);
+                    found.runs.insert(0, Run { start, end, line: 0, count: 1 });
+                    found.count += 1;
                 }
                 self.open = None;
             }
         }
-        if let Some(tail) = tail {
+        if let Some(tail) = found.tail.take() {
             self.open = Some(OpenLine { position: chunk.position(tail.start), seen: tail.seen });
         }
         if input_goal.goal == Goal::Presence
             && self.open.as_ref().is_some_and(|open| selection.selects_already(&open.seen))
         {
-            count += 1;
+            found.count += 1;
         }
+    }
 
+    /// Drops the lines past the input's limit and the whole search's. Says whether the input has reached its own.
+    fn keep_to_limits(
+        &mut self,
+        compiled: &Compiled,
+        input_goal: InputGoal,
+        framing: &dyn Framing,
+        chunk: &Chunk,
+        FoundLines { count, runs, complete_end, .. }: &mut FoundLines,
+    ) -> bool {
         if compiled.config.request.stop_on_nonmatch && self.adjacent_count.is_none() {
-            self.note_adjacent(chunk, &runs, complete_end);
+            self.note_adjacent(chunk, runs, *complete_end);
         }
         let limit = input_goal.limit.min(self.adjacent_count.unwrap_or(u64::MAX));
         let room = limit - self.selected;
-        if count >= room {
-            count = room;
-            keep_first(&mut runs, room, chunk.text(), framing);
+        if *count >= room {
+            *count = room;
+            keep_first(runs, room, chunk.text(), framing);
             self.limit_offset = runs.last().map(|last| chunk.offsets().at(last.end)).or(self.limit_offset);
         }
-        self.selected += count;
+        self.selected += *count;
         if input_goal.goal == Goal::Results && self.total_room.is_some() {
-            keep_first(&mut runs, self.admit(count), chunk.text(), framing);
+            keep_first(runs, self.admit(*count), chunk.text(), framing);
         }
-        let functions = outline.map(|outline| self.note_functions(compiled, chunk, &runs, outline));
-        let ends_passthru = self.adjacent_count.is_some() && compiled.config.request.context == Some(Context::PASSTHRU);
-        let complete_end = match self.adjacent_to.filter(|_| ends_passthru) {
-            // The line that ends the search is the last one passed through.
-            Some(end) => next_line_start(chunk.text(), chunk.index(end).unwrap_or(0) + 1, selection.terminator),
-            None => complete_end,
-        };
+        self.selected == limit
+    }
 
-        let context_state = self.context_state;
-        if let Some(context) = compiled.config.request.context.filter(|_| input_goal.goal == Goal::Results) {
-            if let Some(last) = runs.last() {
-                let lines = if selection.is_multiline() || compiled.selects_records() {
-                    last.lines(chunk.text(), selection.terminator)
-                } else {
-                    last.count
-                };
-                let line = self.newlines + 1 + last.line + lines;
-                let function_end =
-                    functions.as_ref().and_then(|functions| functions.extents.last()).map_or(0, |extent| extent.end);
-                let after_left =
-                    context.after.max(count_byte(&chunk.text()[last.end..function_end.max(last.end)], b'\n'));
-                self.context_state = Some(ContextState { position: chunk.position(last.end), line, after_left });
-            }
-            self.after_context(chunk, complete_end, framing);
+    /// If every line is reported, the one that ends the search is the last. Says whether the chunk has that line.
+    fn end_passthru(&self, compiled: &Compiled, chunk: &Chunk, found: &mut FoundLines) -> bool {
+        let ends = self.adjacent_count.is_some() && compiled.config.request.context == Some(Context::PASSTHRU);
+        if let Some(end) = self.adjacent_to.filter(|_| ends) {
+            let last_line = chunk.index(end).unwrap_or(0);
+            found.complete_end = next_line_start(chunk.text(), last_line + 1, compiled.selection.terminator);
         }
-        self.newlines += newlines;
+        ends
+    }
 
-        let is_past_range = chunk.own.end >= compiled.plan.searched(chunk).end && self.open.is_none();
-        let has_enough = (self.selected == limit || is_past_window)
-            && self.context_state.is_none_or(|context_state| context_state.after_left == 0);
-        let reported = if input_goal.goal == Goal::Results {
-            Reported::Lines { runs, context_state, complete_end, functions }
-        } else {
-            Reported::Counted(count)
-        };
-        (reported, has_enough || is_past_range || ends_passthru)
+    /// Moves the context state to the end of what the chunk will print.
+    fn note_context(
+        &mut self,
+        compiled: &Compiled,
+        framing: &dyn Framing,
+        chunk: &Chunk,
+        found: &FoundLines,
+        functions: Option<&Functions>,
+    ) {
+        let Some(context) = compiled.config.request.context else { return };
+        if let Some(last) = found.runs.last() {
+            let lines = if compiled.selection.is_multiline() || compiled.selects_records() {
+                last.lines(chunk.text(), compiled.selection.terminator)
+            } else {
+                last.count
+            };
+            let line = self.newlines + 1 + last.line + lines;
+            let function_end = functions.and_then(|functions| functions.extents.last()).map_or(0, |extent| extent.end);
+            let after_left = context.after.max(count_byte(&chunk.text()[last.end..function_end.max(last.end)], b'\n'));
+            self.context_state = Some(ContextState { position: chunk.position(last.end), line, after_left });
+        }
+        self.after_context(chunk, found.complete_end, framing);
     }
 
     /// How many of `count` results the limit for the whole search lets through.
@@ -320,17 +297,12 @@ impl Merge {
         };
     }
 
-    fn add_hits(
-        &mut self,
-        compiled: &Compiled,
-        input_goal: InputGoal,
-        chunk: &Chunk,
-        found: FoundHits,
-    ) -> (Reported, bool) {
-        let FoundHits { mut listed, unlisted, newlines, .. } = found;
+    /// Says whether the input needs no more searching.
+    fn add_hits(&mut self, compiled: &Compiled, input_goal: InputGoal, chunk: &Chunk, found: &mut FoundHits) -> bool {
+        let FoundHits { ref mut listed, unlisted, newlines, .. } = *found;
         let eligible = compiled.plan.eligible(chunk);
-        if compiled.plan.overlap() == Overlap::Drop {
-            hits::realign(compiled, input_goal, chunk, chunk.index(self.free_from).unwrap_or(0), &mut listed);
+        if compiled.plan.overlap == Overlap::Drop {
+            hits::realign(compiled, input_goal, chunk, chunk.index(self.free_from).unwrap_or(0), listed);
             self.free_from = listed.last().map_or(self.free_from, |last| chunk.position(last.hit.end));
         }
         if compiled.plan.clips_output() {
@@ -339,7 +311,7 @@ impl Merge {
 
         let first_line = self.newlines + 1;
         self.newlines += newlines;
-        let has_enough = if compiled.plan.limit_counts_lines() && input_goal.goal != Goal::Presence {
+        let has_enough = if compiled.plan.limit_counts_lines && input_goal.goal != Goal::Presence {
             listed.retain(|listed| {
                 if first_line + listed.line != self.last_line && self.selected < input_goal.limit {
                     self.last_line = first_line + listed.line;
@@ -353,14 +325,10 @@ impl Merge {
             self.selected += unlisted + listed.len() as u64;
             self.selected == input_goal.limit
         };
-        let reported = match input_goal.goal {
-            Goal::Results => {
-                listed.truncate(self.admit(listed.len() as u64) as usize);
-                Reported::Hits(listed)
-            }
-            _ => Reported::Counted(unlisted + listed.len() as u64),
-        };
-        (reported, has_enough || chunk.own.end >= eligible.end)
+        if input_goal.goal == Goal::Results {
+            listed.truncate(self.admit(listed.len() as u64) as usize);
+        }
+        has_enough || chunk.own.end >= eligible.end
     }
 }
 

@@ -15,18 +15,6 @@ pub(crate) const MAX_RESULTS: usize = 32 << 10;
 /// The longest UTF-8 character.
 const CHARACTER: usize = 4;
 
-/// What the scan looks for in a chunk.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Strategy {
-    /// The extents of the selected lines.
-    Lines,
-    /// Matches alone, so that lines may have any length.
-    Matches(Overlap),
-    /// The same, with a limit on the number of lines that they lie in.
-    MatchesInFirstLines(Overlap),
-    Sequences,
-}
-
 /// How a range of offsets is served.
 #[derive(Clone, Debug)]
 enum RangePlan {
@@ -72,16 +60,19 @@ impl InputGoal {
 
 #[derive(Clone)]
 pub(crate) struct ScanPlan {
-    pub strategy: Strategy,
+    /// Whether the extents of the selected lines are found. If not, lines may have any length.
+    pub finds_lines: bool,
+    /// Whether the merge has to drop matches that overlap.
+    pub overlap: Overlap,
+    /// Whether matches are found without their lines, and the limit is on the lines that they lie in.
+    pub limit_counts_lines: bool,
     pub goal: Goal,
     range: RangePlan,
     line_numbers: bool,
     pub margins: Margins,
 }
 
-fn strategy(config: &Config, selection: &Selection) -> Strategy {
-    let overlap =
-        |wanted| if wanted == Overlap::Drop && selection.search.may_overlap() { Overlap::Drop } else { Overlap::Keep };
+fn finds_lines(config: &Config, selection: &Selection) -> bool {
     let reports_only_matches = match config.request.report {
         Report::MatchCount => true,
         // With a limit, a shared input must be left at the end of the last line.
@@ -96,13 +87,7 @@ fn strategy(config: &Config, selection: &Selection) -> Strategy {
     };
     let Details { columns, count_matches, .. } = config.request.details;
     let needs_lines = config.needs > Needs::Matches || config.logs.is_some() || columns || count_matches;
-    match config.request.unit {
-        Unit::Sequence(_) | Unit::Site(_) | Unit::SequenceById => Strategy::Sequences,
-        Unit::Occurrence(wanted) => Strategy::Matches(overlap(wanted)),
-        Unit::Line if !reports_only_matches || needs_lines || !selection.selects_by_hits_alone() => Strategy::Lines,
-        Unit::Line if config.limit.is_some() => Strategy::MatchesInFirstLines(overlap(Overlap::Drop)),
-        Unit::Line => Strategy::Matches(overlap(Overlap::Drop)),
-    }
+    config.request.unit == Unit::Line && (!reports_only_matches || needs_lines || !selection.selects_by_hits_alone())
 }
 
 fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at_nul: bool) -> Margins {
@@ -126,16 +111,19 @@ fn margins(config: &Config, selection: &Selection, reports_lines: bool, stops_at
 
 impl ScanPlan {
     pub fn new(config: &Config, selection: &Selection, binary: BinaryRules) -> Self {
-        let strategy = strategy(config, selection);
+        let finds_lines = finds_lines(config, selection);
+        let finds_matches_in_lines = config.request.unit == Unit::Line && !finds_lines;
+        let wants_disjoint = finds_matches_in_lines || config.request.unit == Unit::Occurrence(Overlap::Drop);
+        let overlap = if wants_disjoint && selection.search.may_overlap() { Overlap::Drop } else { Overlap::Keep };
         let goal = match config.request.report {
             Report::Results => Goal::Results,
             // Matches are counted line by line, as if to report them.
-            _ if config.request.details.count_matches && strategy == Strategy::Lines => Goal::Results,
-            Report::MatchCount if strategy == Strategy::Lines => Goal::Results,
+            _ if config.request.details.count_matches && finds_lines => Goal::Results,
+            Report::MatchCount if finds_lines => Goal::Results,
             Report::Count | Report::MatchCount => Goal::Count,
             Report::FilesWith | Report::FilesWithout | Report::Quiet => Goal::Presence,
         };
-        let follows_earlier_matches = strategy == Strategy::Matches(Overlap::Drop) || selection.keeps_whole().is_some();
+        let follows_earlier_matches = overlap == Overlap::Drop || selection.keeps_whole().is_some();
         let range = match config.request.range.clone() {
             None => RangePlan::Whole,
             Some(range)
@@ -148,9 +136,11 @@ impl ScanPlan {
             }
             Some(range) => RangePlan::Search(range),
         };
-        let reports_lines = goal == Goal::Results && strategy == Strategy::Lines;
+        let reports_lines = goal == Goal::Results && finds_lines;
         Self {
-            strategy,
+            finds_lines,
+            overlap,
+            limit_counts_lines: finds_matches_in_lines && config.limit.is_some(),
             goal,
             range,
             line_numbers: config.request.details.line_numbers,
@@ -158,23 +148,8 @@ impl ScanPlan {
         }
     }
 
-    pub fn lists_matches(&self) -> bool {
-        self.strategy != Strategy::Lines
-    }
-
-    pub fn overlap(&self) -> Overlap {
-        match self.strategy {
-            Strategy::Matches(overlap) | Strategy::MatchesInFirstLines(overlap) => overlap,
-            Strategy::Lines | Strategy::Sequences => Overlap::Keep,
-        }
-    }
-
-    pub fn limit_counts_lines(&self) -> bool {
-        matches!(self.strategy, Strategy::MatchesInFirstLines(_))
-    }
-
     pub fn counts_lines(&self, goal: Goal) -> bool {
-        goal == Goal::Results && self.line_numbers || self.limit_counts_lines()
+        goal == Goal::Results && self.line_numbers || self.limit_counts_lines
     }
 
     pub fn clips_output(&self) -> bool {
@@ -258,7 +233,9 @@ impl ScanPlan {
             records,
             reading: config.reading,
             is_plain_count: self.goal == Goal::Count
-                && self.strategy == Strategy::Matches(Overlap::Keep)
+                && !self.finds_lines
+                && self.overlap == Overlap::Keep
+                && !config.request.unit.reads_sequences()
                 && config.limit.is_none()
                 && !config.judges_whole_files()
                 && config.request.range.is_none(),

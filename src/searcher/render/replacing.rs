@@ -9,7 +9,6 @@ use super::recorder::StopReason;
 use super::results::MergedChunk;
 use crate::matcher::{Empties, Hit, MatchError, MatchResult, Replaced, Replacer};
 use crate::searcher::api::events::Counts;
-use crate::searcher::merge::Reported;
 use crate::searcher::plan::selection::Selection;
 use crate::searcher::search::filter::{KeptMatches, distinct_lines};
 
@@ -32,7 +31,7 @@ pub(crate) fn for_each_replacement(
     counts: &mut Counts,
     mut visit: impl FnMut(Replacement),
 ) -> Result<(), StopReason> {
-    let (Reported::Lines { runs, .. }, Some(replacer)) = (&merged.reported, &compiled.replacer) else { return Ok(()) };
+    let (runs @ [_, ..], Some(replacer)) = (merged.runs(), &compiled.replacer) else { return Ok(()) };
     let (text, selection) = (chunk.text(), &*compiled.selection);
     let eligible = compiled.plan.eligible(chunk);
     let mut matches = KeptMatches::new(compiled, job, chunk);

@@ -8,7 +8,7 @@ use crate::logs::Moment;
 use crate::searcher::api::events::{Counts, InputInfo};
 use crate::searcher::api::item::Item;
 use crate::searcher::job::Job;
-use crate::searcher::merge::{Merged, Reported, stored};
+use crate::searcher::merge::{Merged, stored};
 use crate::searcher::plan::compiled::Compiled;
 
 /// A chunk that has been through the merge.
@@ -57,11 +57,11 @@ impl<'a> ChunkResults<'a> {
     /// About how many lines there are, and how many bytes of them.
     pub fn size_hint(&self) -> (usize, usize) {
         match self.contents {
-            Contents::Chunk(MergedChunk { merged: Merged { reported: Reported::Lines { runs, .. }, .. }, .. }) => {
-                (runs.len(), runs.iter().map(|run| run.end - run.start).sum())
+            Contents::Chunk(MergedChunk { merged, .. }) => {
+                (merged.runs().len(), merged.runs().iter().map(|run| run.end - run.start).sum())
             }
             Contents::Stored(bytes) => (0, bytes.len()),
-            _ => (0, 0),
+            Contents::Tallied(..) => (0, 0),
         }
     }
 

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use super::findings::Findings;
 use super::sequences::SequenceSearcher;
 use super::{hits, lines};
 use crate::index::{Content, IndexedRange};
@@ -12,7 +13,6 @@ use crate::input::{AnyReader, Chunk, Head, Stream, Wait};
 use crate::pipeline::Footprint;
 use crate::request::{Context, Overlap};
 use crate::searcher::job::Job;
-use crate::searcher::merge::Findings;
 use crate::searcher::plan::binary::{self, OnNul};
 use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::plan::scan_plan::Goal;
@@ -153,10 +153,10 @@ fn find(compiled: &Compiled, job: &Job, part: &mut PendingChunk) -> Findings {
             Some(format) => SequenceSearcher::new(compiled, input_goal)
                 .find(format, &part.chunk)
                 .map(|found| Findings::Sequences(found.into())),
-            None if compiled.plan.lists_matches() => {
-                hits::find(compiled, job, &part.chunk, part.content).map(Findings::Hits)
+            None if compiled.plan.finds_lines => {
+                lines::find(compiled, job, &part.chunk, part.content).map(Findings::Lines)
             }
-            None => lines::find(compiled, job, &part.chunk, part.content).map(Findings::Lines),
+            None => hits::find(compiled, job, &part.chunk, part.content).map(Findings::Hits),
         };
         match found {
             Ok(findings) => return findings,
@@ -224,8 +224,8 @@ pub(crate) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<PendingChunk>, out: 
         if findings.count() == 0 || job.input_goal.goal != Goal::Results {
             chunk.hold(None);
         }
-        let is_certain = !compiled.plan.lists_matches() || compiled.plan.overlap() == Overlap::Keep;
-        let is_enough = findings.count() >= job.input_goal.limit && is_certain && !compiled.plan.limit_counts_lines();
+        let is_certain = compiled.plan.overlap == Overlap::Keep;
+        let is_enough = findings.count() >= job.input_goal.limit && is_certain && !compiled.plan.limit_counts_lines;
         out.pieces.push(Piece::Chunk { job: Arc::clone(&job), chunk, findings, nul, error });
         if is_enough && (job.input_goal.goal != Goal::Results || compiled.config.request.context.is_none()) {
             return;

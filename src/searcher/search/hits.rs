@@ -52,7 +52,7 @@ pub(crate) fn find(compiled: &Compiled, job: &Job, chunk: &Chunk, content: Conte
         Content::NoHit { .. } => {}
         Content::Unknown if starts.is_empty() => {}
         Content::Unknown
-            if !input_goal.lists() && compiled.plan.overlap() == Overlap::Keep && !compiled.plan.clips_output() =>
+            if !input_goal.lists() && compiled.plan.overlap == Overlap::Keep && !compiled.plan.clips_output() =>
         {
             found.unlisted = selection.search.count_matches(text, starts)?;
         }
@@ -79,7 +79,7 @@ fn list(
     let selection = &compiled.selection;
     // Starting again costs a needle's length, so a long needle gets more hits for each start.
     let mut room = input_goal.most_results.max(selection.reach.after / 8);
-    if !compiled.plan.limit_counts_lines() && compiled.config.request.range.is_none() {
+    if !compiled.plan.limit_counts_lines && compiled.config.request.range.is_none() {
         room = room.min(input_goal.limit.try_into().unwrap_or(usize::MAX));
     }
     for stride in cursor.strides(selection, starts) {
@@ -95,7 +95,7 @@ fn list(
             }
             ControlFlow::Continue(())
         };
-        match compiled.plan.overlap() {
+        match compiled.plan.overlap {
             Overlap::Keep => {
                 selection.hits(
                     text,

@@ -3,6 +3,7 @@
 pub(crate) mod chunks;
 pub(crate) mod code_filter;
 pub(crate) mod filter;
+pub(crate) mod findings;
 pub(crate) mod found;
 pub(crate) mod functions;
 pub(crate) mod hits;

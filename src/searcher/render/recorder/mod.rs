@@ -8,10 +8,11 @@ use memchr::memchr;
 
 use crate::request::{Binary, Context, Excerpt, Report, Request};
 use crate::searcher::job::Job;
-use crate::searcher::merge::{ContextState, Functions, Merged, Reported};
+use crate::searcher::merge::{ContextState, Functions, Merged};
 use crate::searcher::plan::binary::NearbyNuls;
 use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::plan::config::Config;
+use crate::searcher::search::findings::Findings;
 use crate::searcher::search::found::{Run, prefetching};
 
 use super::replacing::{MatchExpander, Replacing};
@@ -109,7 +110,7 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
     }
 
     pub fn record(&mut self, merged: &'a Merged) -> Result<(), StopReason> {
-        if let Reported::Lines { functions: Some(Functions { outline, extents, last_title }), .. } = &merged.reported {
+        if let Some(Functions { outline, extents, last_title }) = &merged.functions {
             let lines = |from: usize, to: usize| count_byte(self.text.get(from..to).unwrap_or_default(), b'\n');
             let (origin, start) = (outline.origin, self.chunk.own.start);
             self.functions = Some(FunctionCursor {
@@ -121,15 +122,13 @@ impl<'a, V: FnMut(Item)> Recorder<'a, V> {
                 title_is_due: false,
             });
         }
-        match &merged.reported {
-            Reported::Counted(count) => self.counts = Counts { selected: *count, matches: *count, ..self.counts },
-            Reported::Sequences(selected) => self.sequences(selected),
-            Reported::Hits(listed) => self.hits(merged.first_line, listed)?,
-            Reported::Lines { runs, context_state, complete_end, .. } if self.reports_blocks() => {
-                self.runs(merged.first_line, &self.blocks(runs), *context_state, *complete_end)?
-            }
-            Reported::Lines { runs, context_state, complete_end, .. } => {
-                self.runs(merged.first_line, runs, *context_state, *complete_end)?
+        match &merged.findings {
+            None => self.counts = Counts { selected: merged.count, matches: merged.count, ..self.counts },
+            Some(Findings::Sequences(found)) => self.sequences(&found.selected),
+            Some(Findings::Hits(found)) => self.hits(merged.first_line, &found.listed)?,
+            Some(Findings::Lines(found)) => {
+                let runs = if self.reports_blocks() { &self.blocks(&found.runs) } else { &found.runs };
+                self.runs(merged.first_line, runs, merged.context_state, found.complete_end)?
             }
         }
         Ok(())

@@ -9,11 +9,12 @@ use crate::logs::fields::FieldReader;
 use crate::logs::{Moment, Resolution, StampReader, messages};
 use crate::matcher::{Empties, Hit, MatchResult};
 use crate::searcher::api::events::Counts;
-use crate::searcher::merge::Reported;
 use crate::searcher::render::replacing::MatchExpander;
 use crate::searcher::render::results::MergedChunk;
 use crate::searcher::search::filter::{KeptMatches, distinct_lines};
-use crate::searcher::search::found::{Run, prefetching};
+use crate::searcher::search::findings::Findings;
+use crate::searcher::search::found::{FoundLines, Run, prefetching};
+use crate::searcher::search::hits::FoundHits;
 use crate::searcher::search::logs::TimeCursor;
 
 /// Stands on one row at a time.
@@ -61,9 +62,9 @@ impl<'a> RowReader<'a> {
     #[inline(always)]
     pub fn for_each(&mut self, counts: &mut Counts, mut visit: impl FnMut(&mut Self) -> MatchResult) -> MatchResult {
         let MergedChunk { compiled, chunk, merged, .. } = self.source;
-        match &merged.reported {
-            Reported::Counted(count) => counts.selected += count,
-            Reported::Hits(listed) => {
+        match &merged.findings {
+            None => counts.selected += merged.count,
+            Some(Findings::Hits(FoundHits { listed, .. })) => {
                 counts.selected += listed.len() as u64;
                 counts.matches += listed.len() as u64;
                 for listed in listed {
@@ -71,15 +72,15 @@ impl<'a> RowReader<'a> {
                     visit(self)?;
                 }
             }
-            Reported::Sequences(selected) => {
-                counts.selected += selected.sites.len() as u64;
-                for site in &selected.sites {
+            Some(Findings::Sequences(found)) => {
+                counts.selected += found.selected.sites.len() as u64;
+                for site in &found.selected.sites {
                     (self.text, self.hit) =
                         (&site.letters, Hit::exact(0..site.letters.len(), site.needle.stranded().0));
                     visit(self)?;
                 }
             }
-            Reported::Lines { runs, .. } => {
+            Some(Findings::Lines(FoundLines { runs, .. })) => {
                 let eligible = compiled.plan.eligible(chunk);
                 let among = |at: usize| runs.partition_point(|run| run.start < at);
                 let runs = &runs[among(eligible.start)..among(eligible.end)];

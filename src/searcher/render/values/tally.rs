@@ -20,7 +20,6 @@ use crate::logs::{Moment, messages};
 use crate::matcher::{MatchError, MatchResult};
 use crate::searcher::api::events::Counts;
 use crate::searcher::api::item::{Item, Place, ValueRow};
-use crate::searcher::merge::Reported;
 use crate::searcher::render::results::MergedChunk;
 use crate::searcher::search::logs::FieldNames;
 use crate::simd::count_byte;
@@ -69,15 +68,15 @@ impl Tally {
         let empty = || Gathered { table: Table::default(), groups: GroupTable::new(&plan.functions) }.into();
         let gathered = &mut *self.gathered.get_or(empty).borrow_mut();
         let before = gathered.bytes();
-        match (&plan.values[..], &source.merged.reported) {
-            (_, Reported::Counted(count)) => {
-                counts.selected += count;
-                gathered.table.add(&source.job.info.path, if plan.counts_inputs() { *count } else { 0 });
+        match &plan.values[..] {
+            _ if source.merged.findings.is_none() => {
+                counts.selected += source.merged.count;
+                gathered.table.add(&source.job.info.path, if plan.counts_inputs() { source.merged.count } else { 0 });
             }
-            ([Value::Time(step @ Some(_))], _) if plan.keys == 1 => {
+            [Value::Time(step @ Some(_))] if plan.keys == 1 => {
                 self.count_times(&mut rows, *step, counts, &mut gathered.table)?
             }
-            ([_], _) if plan.keys == 1 => self.count_values(&mut rows, counts, &mut gathered.table)?,
+            [_] if plan.keys == 1 => self.count_values(&mut rows, counts, &mut gathered.table)?,
             _ => self.gather(&mut rows, counts, gathered)?,
         }
         gathered.table.flush();
@@ -188,7 +187,7 @@ impl Tally {
         mut visitor: impl FnMut(Item),
     ) -> MatchResult {
         let MergedChunk { compiled, job, chunk, merged } = source;
-        let first = if let Reported::Lines { runs, .. } = &merged.reported { runs.first() } else { None };
+        let first = merged.runs().first();
         let (mut counted_to, mut line) = first.map_or((0, 0), |run| (run.start, merged.first_line + run.line));
         let mut encoded = Vec::new();
         let mut has_value = false;
