@@ -5,6 +5,7 @@
 mod all_needles;
 mod approximate;
 pub(crate) mod bases;
+mod budget;
 mod case;
 mod cuts;
 mod edges;

@@ -17,6 +17,7 @@ use self::myers_filter::{Alphabet, MyersFilter, Scratch};
 use self::needle::Needle;
 use self::pigeonhole::{Origin, PieceList, Pieces};
 use self::verify::{RangeGoal, Rule};
+use super::budget::Budget;
 use super::{
     Algorithm, Characters, Empty, Flow, Hit, HitSink, Letters, LineReach, LiteralScope, Lookaround, MatchResult,
     Matcher, MaxDistance, Metric, NeedleId, Query, RequiredLiterals, bases, parts,
@@ -162,26 +163,28 @@ impl Approximate {
         let slack = self.rule.slack();
         let characters = self.rule.edges.characters;
         let affordable = self.costs.sweeps * (window.len() + LEAST_WINDOW) as f64;
-        let mut left = if self.query.algorithm == Algorithm::Auto { affordable } else { f64::INFINITY };
+        let mut budget =
+            Budget::fixed(if self.query.algorithm == Algorithm::Auto { affordable as usize } else { usize::MAX });
+        let verification = self.costs.verification as usize;
         let mut receive = |hit: Hit| {
             for &Origin { needle, before, partner } in &pieces.origins[hit.needle.index()] {
-                left -= FOUND_COST;
+                budget.charge(FOUND_COST as usize);
                 if partner.is_some_and(|partner| !partner.may_be_beside(text, hit.start..hit.end)) {
                     continue;
                 }
                 let last = go_back(text, hit.start, before.saturating_sub(slack), characters);
                 let first = go_back(text, last, before.min(slack) + slack, characters);
                 self.consider(text, window, (needle, first..last + 1), kept);
-                left -= self.costs.verification;
+                budget.charge(verification);
             }
-            if left <= 0.0 { Flow::Stop } else { Flow::Continue }
+            if budget.check(hit.start).is_ok() { Flow::Continue } else { Flow::Stop }
         };
         pieces.search.find(
             text,
             window.start..text.len().min(window.end + self.reach.after),
             &mut HitSink::new(&mut receive),
         );
-        left > 0.0
+        budget.check(window.end).is_ok()
     }
 
     fn by_sweep(&self, text: &[u8], window: &Range<usize>, scratch: &mut Scratch, kept: &mut Vec<Candidate>) {

@@ -7,60 +7,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::engine::Engine;
 use crate::matcher::HitSink;
+use crate::matcher::budget::GaveUp;
 
 /// A fallback searches at least this far before the filter gets another try.
 const FALLBACK_RANGE: usize = 256 << 10;
 
-/// Every hit before `at` has been reported, and none from there on.
-#[derive(Debug)]
-pub(super) struct GaveUp {
-    pub at: usize,
-    /// The steps that it took to get there.
-    pub spent: usize,
-}
-
 /// A search that is fast on most text, and knows when it is not.
 pub(super) trait Prefilter: Send + Sync {
-    /// As [`Engine::search`], until it has spent more than its [`Budget`].
+    /// As [`Engine::search`], until it has spent more than its budget.
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp>;
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result;
-}
-
-/// Work that a filter may spend on verifying candidates. It grows with the text covered.
-pub(super) struct Budget {
-    origin: usize,
-    /// Sixteenths of a step allowed for each byte.
-    rate: usize,
-    advance: usize,
-    spent: usize,
-}
-
-impl Budget {
-    /// Allows `steps` for every 16 bytes past `origin`, and enough at the outset to verify a needle of `longest` bytes.
-    pub fn new(origin: usize, steps: usize, longest: usize) -> Self {
-        Self { origin, rate: steps, advance: 256 + longest / 4, spent: 0 }
-    }
-
-    /// Charges one step, and one more for each 16 bytes compared.
-    #[inline]
-    pub fn charge(&mut self, compared: usize) {
-        self.spent += 1 + compared / 16;
-    }
-
-    #[inline]
-    pub fn charge_steps(&mut self, steps: usize) {
-        self.spent += steps;
-    }
-
-    #[inline]
-    pub fn check(&self, at: usize) -> Result<(), GaveUp> {
-        if self.spent > self.advance + (at - self.origin) * self.rate / 16 {
-            Err(GaveUp { at, spent: self.spent })
-        } else {
-            Ok(())
-        }
-    }
 }
 
 type Build = Box<dyn FnOnce() -> Box<dyn Engine> + Send>;

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::subset::Subset;
-use crate::matcher::exact::guard::Budget;
+use crate::matcher::budget::Budget;
 use crate::matcher::{Hit, NeedleId, Needles};
 use crate::simd::{common_prefix, word_at};
 
@@ -113,7 +113,7 @@ impl Dictionary {
             let after = rest.partition_point(|&id| {
                 let needle = self.needles.get(id);
                 let shared = common_prefix(needle, text);
-                budget.charge(shared);
+                budget.charge_comparison(shared);
                 needle.get(shared) <= text.get(shared) || shared == needle.len()
             });
             let Some((&id, before)) = rest[..after].split_last() else { break };

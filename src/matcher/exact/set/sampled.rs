@@ -10,7 +10,8 @@ use std::ops::Range;
 use super::dictionary::{Dictionary, Key};
 use super::subset::Subset;
 use crate::matcher::HitSink;
-use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
+use crate::matcher::budget::{Budget, GaveUp};
+use crate::matcher::exact::guard::Prefilter;
 use crate::simd::{prefetch, set_bits, word_at};
 
 /// A batch is 64 groups of 8 samples, so that a `u64` can say which groups passed, and one what a group found.
@@ -194,7 +195,7 @@ struct Batch {
 
 impl Prefilter for Sampled {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
-        let mut budget = Budget::new(starts.start, self.allowance, 16 * self.longest);
+        let mut budget = Budget::growing(starts.start, self.allowance, 16 * self.longest);
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
         let mut batch = Batch { len: 0, groups: [0; GROUPS], passed: 0 };
         let mut candidates = Vec::new();

@@ -7,7 +7,8 @@ use std::ops::Range;
 use super::dictionary::{Dictionary, Key};
 use super::subset::Subset;
 use crate::matcher::HitSink;
-use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
+use crate::matcher::budget::{Budget, GaveUp};
+use crate::matcher::exact::guard::Prefilter;
 use crate::simd::{CandidateBits, Probes, SimdLevel, spread};
 
 /// Fewer shared bytes would pass too often, unless one is punctuation, as the dot of `.com` and `.org` is.
@@ -74,7 +75,7 @@ impl SharedBytes {
 
 impl Prefilter for SharedBytes {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
-        let mut budget = Budget::new(starts.start, 1, 16 * self.longest);
+        let mut budget = Budget::growing(starts.start, 1, 16 * self.longest);
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
         let mut marks = CandidateBits::default();
         let mut candidates = Vec::new();
@@ -84,7 +85,7 @@ impl Prefilter for SharedBytes {
             budget.check(at)?;
             at = self.probes.sieve(self.simd, text, at..end, &mut marks);
             let listed = marks.list(&mut candidates);
-            budget.charge_steps(STEPS_PER_CANDIDATE * listed.len());
+            budget.charge(STEPS_PER_CANDIDATE * listed.len());
             for &start in listed.iter().filter(|&&start| self.may_start(text, start)) {
                 if start >= sink.wanted() {
                     // The whole batch has been charged, so it is allowed for too.

@@ -9,7 +9,8 @@ use std::ops::Range;
 
 use super::dictionary::{Dictionary, Key, Keys};
 use super::subset::Subset;
-use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
+use crate::matcher::budget::{Budget, GaveUp};
+use crate::matcher::exact::guard::Prefilter;
 use crate::matcher::{HitSink, NeedleId};
 use crate::simd::{BLOCK, ByteTest, SimdLevel, prefetch, set_bits, word_at};
 
@@ -204,7 +205,7 @@ impl ShiftOr {
 
 impl Prefilter for ShiftOr {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
-        let mut budget = Budget::new(starts.start, self.allowance, 16 * self.longest);
+        let mut budget = Budget::growing(starts.start, self.allowance, 16 * self.longest);
         let mut verdicts = vec![[u8::MAX; LAG + BATCH]; self.passes.len()];
         let mut found = Vec::new();
         let mut at = starts.start;
@@ -230,7 +231,7 @@ impl Prefilter for ShiftOr {
                 };
                 *bits &= *bits - 1;
                 budget.check(start)?;
-                budget.charge(0);
+                budget.charge(1);
                 for (pass, verdicts) in self.passes.iter().zip(&verdicts) {
                     for group in set_bits((!verdicts[LAG + start - at]).into()) {
                         match &pass.groups[group] {

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::subset::Subset;
 use crate::matcher::HitSink;
-use crate::matcher::exact::guard::{Budget, GaveUp, Prefilter};
+use crate::matcher::budget::{Budget, GaveUp};
+use crate::matcher::exact::guard::Prefilter;
 use crate::matcher::exact::literal::Literal;
 use crate::simd::{CandidateBits, FINGERPRINT, SimdLevel, TeddyMasks, common_prefix};
 
@@ -75,7 +76,7 @@ impl Teddy {
 impl Prefilter for Teddy {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let longest = self.needles.last().map_or(0, |needle| needle.bytes.len());
-        let mut budget = Budget::new(starts.start, STEPS_PER_16_BYTES, longest);
+        let mut budget = Budget::growing(starts.start, STEPS_PER_16_BYTES, longest);
         let mut at = starts.start;
         let mut marks = CandidateBits::default();
         while at < starts.end {
@@ -85,7 +86,7 @@ impl Prefilter for Teddy {
                 budget.check(start)?;
                 let mut candidate_needles = self.candidate_needles(&text[start..]);
                 if candidate_needles == 0 {
-                    budget.charge(0);
+                    budget.charge(1);
                 }
                 while candidate_needles != 0 {
                     let needle = &self.needles[candidate_needles.trailing_zeros() as usize];
@@ -95,7 +96,7 @@ impl Prefilter for Teddy {
                         sink.report(needle.at(start));
                     }
                     if matched < needle.bytes.len() || matched > SHORT_HIT {
-                        budget.charge(matched);
+                        budget.charge_comparison(matched);
                     }
                 }
             }

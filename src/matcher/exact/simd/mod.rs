@@ -9,10 +9,11 @@ use std::sync::OnceLock;
 
 use self::choice::{Learner, SAMPLE_BYTES};
 use super::engine::Engine;
-use super::guard::{Budget, GaveUp, Guarded, Prefilter};
+use super::guard::{Guarded, Prefilter};
 use super::kmp::Kmp;
 use super::literal::{Literal, shown};
 use crate::matcher::HitSink;
+use crate::matcher::budget::{Budget, GaveUp};
 use crate::simd::{CandidateBits, LineTally, MAX_PROBES, Probes, SimdLevel, common_prefix};
 
 /// Verifying a candidate takes about as long as KMP takes for 4 bytes.
@@ -92,7 +93,7 @@ impl Prefilter for Prober {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
         let needle = &*self.needle.bytes;
         let mut learner = Learner::new(self.first_probes(&text[starts.clone()]), starts.start);
-        let mut budget = Budget::new(starts.start, STEPS_PER_16_BYTES, needle.len());
+        let mut budget = Budget::growing(starts.start, STEPS_PER_16_BYTES, needle.len());
         let Range { start: mut at, end } = self.needle.fitting(text, starts);
         let mut marks = CandidateBits::default();
         while at < end {
@@ -106,7 +107,7 @@ impl Prefilter for Prober {
                 }
                 budget.check(start)?;
                 let matched = common_prefix(needle, &text[start..]);
-                budget.charge(matched);
+                budget.charge_comparison(matched);
                 if matched == needle.len() {
                     sink.report(self.needle.at(start));
                 } else if learner.note_miss(needle, start, matched) {

@@ -23,6 +23,7 @@ use self::literals::LiteralList;
 use self::program::StreamProgram;
 use self::spaced_bytes::SpacedBytes;
 use super::patterns::may_be_deep;
+use crate::matcher::budget::Budget;
 use crate::matcher::exact::Exact;
 use crate::matcher::{Algorithm, Flow, Hit, HitSink, Matcher, Query, Strings, parts};
 use crate::simd::{BLOCK, BitStreams, LineTally, SimdLevel, prefetch, set_bits};
@@ -38,12 +39,12 @@ const UNFILTERED_BYTES: usize = 2 << 10;
 /// Of a pattern's required strings, this many are tried on a sample of this size.
 const TRIED_LISTS: usize = 3;
 const SAMPLE: usize = 16 << 10;
-/// Where the strings prove dense, the streams take over for this far, and further each time that they soon do so again.
+/// The bytes given to bit streams when literals hit too often. The amount grows fourfold if they soon do so again.
 const STREAMED_BYTES: usize = 256 << 10;
 /// About the cycles that it takes to go to a line, and to verify each of its bytes.
 const LINE_CYCLES: usize = 300;
 const BYTE_CYCLES: usize = 8;
-/// The cycles that the strings may waste before they are taken to be dense.
+/// The cycles that going from literal to literal may cost beyond what bit streams would.
 const GRACE_CYCLES: usize = 12_000;
 
 thread_local! {
@@ -242,13 +243,13 @@ impl Prefilter {
         receiver: &mut impl CandidateSink,
     ) -> ControlFlow<(), usize> {
         let mut next = range.start;
-        let mut debt = 0_usize;
+        let mut budget = Budget::fixed(GRACE_CYCLES);
         let mut outcome = ControlFlow::Continue(range.end);
         let mut receive = |hit: Hit| {
             let line = line_around(text, next..range.end, hit.start, self.terminator);
-            let cost = program.cost(&text[line.clone()]);
-            debt = (debt + LINE_CYCLES + BYTE_CYCLES * line.len()).saturating_sub((line.end - next) * cost / BLOCK);
-            if debt > GRACE_CYCLES {
+            budget.charge(LINE_CYCLES + BYTE_CYCLES * line.len());
+            budget.refund((line.end - next) * program.cost(&text[line.clone()]) / BLOCK);
+            if budget.check(line.start).is_err() {
                 outcome = ControlFlow::Continue(line.start);
                 return Flow::Stop;
             }

@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::one_pass::OnePass;
+use crate::matcher::budget::Budget;
 use crate::matcher::exact::Exact;
 use crate::matcher::regex::patterns;
 use crate::matcher::regex::prefilter::literals;
@@ -16,7 +17,7 @@ const BYTE_COST: usize = 8;
 const MATCH_SAVING: usize = 1024;
 /// The search gives up once it has wasted this much.
 const MAX_WASTE: usize = 16 << 10;
-/// It then leaves this much text to the automaton before it tries again.
+/// A search that has given up leaves this much text to the automaton before it tries again.
 const PAUSE_BYTES: usize = 16 << 20;
 /// A shorter anchor is likely to be far commoner than a longer literal of the same pattern.
 const GOOD_ANCHOR: usize = 4;
@@ -85,9 +86,9 @@ impl AnchoredSearch {
             return ControlFlow::Break(());
         }
         let (mut from, mut last_candidate) = (range.start, range.start);
-        let mut waste = 0_usize;
+        let mut budget = Budget::fixed(MAX_WASTE);
         let mut receive = |anchor: Hit| {
-            waste = waste.saturating_sub(anchor.start - std::mem::replace(&mut last_candidate, anchor.start));
+            budget.refund(anchor.start - std::mem::replace(&mut last_candidate, anchor.start));
             let start =
                 self.pattern.start_of(self.steps_before, &haystack[from..anchor.start]).map(|start| from + start);
             let rest_in = |haystack| self.pattern.match_rest(self.steps_before + 1, haystack, anchor.end, &mut []);
@@ -104,17 +105,17 @@ impl AnchoredSearch {
             match start.map(|start| (start, rest())) {
                 Some((start, Ok(end))) => {
                     sink.report(Hit::exact(start..end, NeedleId(0)));
-                    waste = waste.saturating_sub(MATCH_SAVING);
+                    budget.refund(MATCH_SAVING);
                     from = end.max(sink.wanted());
                     return if from < range.end { Flow::SkipTo(from) } else { Flow::Stop };
                 }
-                Some((start, Err(end))) => waste += self.candidate_cost + BYTE_COST * (end - start),
-                None => waste += self.candidate_cost + BYTE_COST * self.pattern.least_before(self.steps_before),
+                Some((start, Err(end))) => budget.charge(self.candidate_cost + BYTE_COST * (end - start)),
+                None => budget.charge(self.candidate_cost + BYTE_COST * self.pattern.least_before(self.steps_before)),
             }
-            if waste > MAX_WASTE { Flow::Stop } else { Flow::Continue }
+            if budget.check(from).is_ok() { Flow::Continue } else { Flow::Stop }
         };
         self.anchor.find(haystack, range.clone(), &mut HitSink::new(&mut receive));
-        if waste <= MAX_WASTE {
+        if budget.check(from).is_ok() {
             return ControlFlow::Break(());
         }
         self.pause_left.store(PAUSE_BYTES, Relaxed);
