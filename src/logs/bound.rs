@@ -1,8 +1,8 @@
 //! Parses the ends of a window of time, as people type them.
 
-use super::calendar::{DAY, Moment};
 use super::clock::Clock;
 use super::cursor::Cursor;
+use super::moment::{DAY, Moment};
 use super::timestamp::{self, Stamp, seconds_of_day};
 use super::zone::WrittenZone;
 
@@ -59,7 +59,7 @@ fn dated(cursor: &mut Cursor, now: Moment) -> Option<Stamp> {
     let (midnight, has_year) = match named {
         Some(days) => {
             let local = Clock::new(now).time(Stamp { written: now, has_year: true, zone: WrittenZone::Epoch }).wall;
-            (local.date().midnight().plus(days * DAY), true)
+            (local.midnight().plus(days * DAY), true)
         }
         None => cursor.date().and_then(|date| Some((date.midnight()?, date.year.is_some())))?,
     };
@@ -85,7 +85,7 @@ impl Given {
         }
 
         let daily = whole(bare, |cursor| Some((time_of_day(cursor)?, cursor.optional_zone())));
-        let today = now.date().midnight().seconds;
+        let today = now.midnight().seconds;
         let stamp = (daily.map(|(time, zone)| Stamp { written: time.plus(today), has_year: true, zone }))
             .or_else(|| {
                 timestamp::parse(bare.as_bytes())
@@ -110,7 +110,7 @@ impl Given {
     pub fn beside(self, other: Option<Self>, direction: i64) -> Self {
         let (Self::Daily(time, zone), Some(Self::Dated(other, other_zone))) = (self, other) else { return self };
         let zone = if zone == WrittenZone::Local { other_zone } else { zone };
-        let same_day = time.plus(other.date().midnight().seconds);
+        let same_day = time.plus(other.midnight().seconds);
         let is_reversed = zone == other_zone && other.cmp(&same_day) as i64 == direction;
         Self::Dated(same_day.plus(if is_reversed { direction * DAY } else { 0 }), zone)
     }

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset};
 
-use super::calendar::{DAY, Date, Moment};
+use super::moment::{DAY, Moment};
 use super::timestamp::{STAND_IN_YEAR, Stamp};
 use super::zone::{LOCAL, WrittenZone, name_text, offset_of_name};
 
@@ -225,12 +225,11 @@ impl Clock {
             _ => self.at_instant.get(self.latest.seconds, local_offset_at_instant),
         };
         let latest = self.latest.plus(offset);
-        let date = written.date();
-        let shift_to = |year| Some(Date { year, ..date }).filter(|date| date.exists()).map(Date::midnight);
-        let shifts = (0..9).filter_map(|back| shift_to(latest.date().year - back)).map(|to| to.seconds - day * DAY);
+        let same_days = (0..9).filter_map(|back| written.same_day_in(latest.year() - back));
+        let shifts = same_days.map(|to| to.seconds - day * DAY);
         let shift = shifts.into_iter().find(|&shift| written.plus(shift) <= latest).unwrap_or(0);
         // Near the limit, the year also depends on the time of day and the zone.
-        let from_limit = Date { year: STAND_IN_YEAR, ..latest.date() }.midnight().seconds / DAY - day;
+        let from_limit = latest.same_day_in(STAND_IN_YEAR).map_or(0, |limit| limit.seconds / DAY - day);
         self.last_day = (3..363).contains(&from_limit.abs()).then_some((day, shift));
         shift
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::calendar::{DAY, Date, Moment};
 use super::cursor::Cursor;
+use super::moment::{DAY, Moment};
 use super::timestamp::{Parsed, STAND_IN_YEAR, Spelling, Stamp, seconds_of_day};
 use super::zone::WrittenZone;
 
@@ -128,9 +128,7 @@ impl Fields {
             self.year_of_century.map(|year| 100 * self.century.unwrap_or(if year < 69 { 20 } else { 19 }) + year);
         let year = self.year.or(short_year);
         let date = |month: u64, day: u64| {
-            let date =
-                Date { year: year.map_or(STAND_IN_YEAR, |year| year as i64), month: month as u8, day: day as u8 };
-            date.exists().then(|| date.midnight())
+            Moment::of_date(year.map_or(STAND_IN_YEAR, |year| year as i64), month as u8, day as u8)
         };
         let midnight = match *self {
             _ if !has_date => Moment::default(),

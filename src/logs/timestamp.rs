@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::calendar::{Date, Moment};
 use super::cursor::Cursor;
+use super::moment::Moment;
 use super::zone::WrittenZone;
 
 /// A timestamp with no year is held as one of this year, which has a 29 February.
@@ -91,8 +91,7 @@ pub(super) struct WrittenDate {
 impl WrittenDate {
     #[inline(always)]
     pub fn midnight(self) -> Option<Moment> {
-        let date = Date { year: self.year.map_or(STAND_IN_YEAR, |year| year as i64), month: self.month, day: self.day };
-        date.exists().then(|| date.midnight())
+        Moment::of_date(self.year.map_or(STAND_IN_YEAR, |year| year as i64), self.month, self.day)
     }
 }
 

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::bound::Given;
-use super::calendar::{DAY, Moment};
 use super::clock::{Time, TimeSpan};
+use super::moment::{DAY, Moment};
 use super::zone::WrittenZone;
 
 impl Given {

@@ -161,6 +161,7 @@ fn directory_before(file: &mut (impl Read + Seek), mut end: u64, record: &[u8]) 
 /// The time that MS-DOS packed into these 32 bits. Its least, in 1980, stands for none.
 fn dos_time(bits: u64) -> Option<i64> {
     let field = |shift: u32, width: u32| (bits >> shift & ((1 << width) - 1)) as i64;
-    let date = crate::logs::Date { year: 1980 + field(25, 7), month: field(21, 4) as u8, day: field(16, 5) as u8 };
-    (date.year > 1980 && date.exists()).then(|| date.midnight().seconds + 3600 * field(11, 5) + 60 * field(5, 6))
+    let year = Some(1980 + field(25, 7)).filter(|&year| year > 1980)?;
+    let midnight = crate::logs::Moment::of_date(year, field(21, 4) as u8, field(16, 5) as u8)?;
+    Some(midnight.seconds + 3600 * field(11, 5) + 60 * field(5, 6))
 }

@@ -1,16 +1,18 @@
-//! Dates of the Gregorian calendar, and counts of seconds since 1970.
+//! Times as counts of seconds since 1970, which are quick to compare and to cut to a step.
 
 use std::fmt;
 use std::io::Write;
 use std::time::{Duration, SystemTime};
 
+use jiff::SignedDuration;
+use jiff::civil::Date;
+
 /// The seconds in a day.
 pub(crate) const DAY: i64 = 86_400;
 
-/// The days in 400 years, after which the calendar repeats.
-const CYCLE_DAYS: i64 = 146_097;
-/// The days from 0000-03-01 to 1970-01-01. Counting years from March puts the leap day last.
-const DAYS_TO_1970: i64 = 719_468;
+/// The seconds in 400 years, after which the calendar repeats.
+const CYCLE: i64 = 146_097 * DAY;
+const FIRST_DAY: Date = Date::constant(1970, 1, 1);
 
 /// The time since the start of 1970, in UTC or on a wall clock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,21 +42,32 @@ impl Moment {
         Duration::new(self.seconds.rem_euclid(DAY) as u64, self.nanos)
     }
 
-    pub fn date(self) -> Date {
-        let days = self.seconds.div_euclid(DAY) + DAYS_TO_1970;
-        let in_cycle = days.rem_euclid(CYCLE_DAYS);
-        let years = (in_cycle - in_cycle / 1460 + in_cycle / 36_524 - in_cycle / (CYCLE_DAYS - 1)) / 365;
-        let in_year = in_cycle - (365 * years + years / 4 - years / 100);
-        let months = (5 * in_year + 2) / 153;
-        Date {
-            year: days.div_euclid(CYCLE_DAYS) * 400 + years + i64::from(months >= 10),
-            month: ((months + 2) % 12 + 1) as u8,
-            day: (in_year - (153 * months + 2) / 5 + 1) as u8,
-        }
+    /// The start of a day, if the calendar has that day.
+    #[inline]
+    pub fn of_date(year: i64, month: u8, day: u8) -> Option<Self> {
+        let date = Date::new(year.try_into().ok()?, month as i8, day as i8).ok()?;
+        Some(Self::at(date.duration_since(FIRST_DAY).as_secs()))
     }
-}
 
-impl Moment {
+    /// The start of the same day of the same month in another year, if that year has the day.
+    pub fn same_day_in(self, year: i64) -> Option<Self> {
+        let date = self.date_in_cycle();
+        Self::of_date(year, date.month() as u8, date.day() as u8)
+    }
+
+    pub fn midnight(self) -> Self {
+        self.cut_to(Some(DAY))
+    }
+
+    pub fn year(self) -> i64 {
+        i64::from(self.date_in_cycle().year()) + 400 * self.seconds.div_euclid(CYCLE)
+    }
+
+    /// Its date, moved by whole cycles to a year that `jiff` can hold. A commit may have any year.
+    fn date_in_cycle(self) -> Date {
+        FIRST_DAY.saturating_add(SignedDuration::from_secs(self.seconds.rem_euclid(CYCLE)))
+    }
+
     /// Appends it as `2025-03-01T14:05:00.25`, or if it counts steps of so many seconds, with no finer part.
     pub fn write_label(self, step: Option<i64>, out: &mut Vec<u8>) {
         let start = out.len();
@@ -72,7 +85,7 @@ impl Moment {
         let mut numbers = str::from_utf8(label).ok()?.split(['-', 'T', ':']).map(|number| number.parse::<i64>().ok());
         let [year, month, day, hour, minute, second] = std::array::from_fn(|_| numbers.next().flatten());
         let time = 3600 * hour.unwrap_or(0) + 60 * minute.unwrap_or(0) + second.unwrap_or(0);
-        Some(Date { year: year?, month: month? as u8, day: day? as u8 }.midnight().plus(time))
+        Some(Self::of_date(year?, month? as u8, day? as u8)?.plus(time))
     }
 
     /// The start of the step of so many seconds that holds it.
@@ -85,38 +98,20 @@ impl Moment {
 /// As `2025-03-01T14:05:00`.
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Date { year, month, day } = self.date();
+        let (year, date) = (self.year(), self.date_in_cycle());
+        let (month, day) = (date.month(), date.day());
         let seconds = self.time_of_day().as_secs();
         write!(f, "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Date {
-    pub year: i64,
-    pub month: u8,
-    pub day: u8,
-}
-
-impl Date {
-    #[inline]
-    pub fn exists(self) -> bool {
-        let Self { year, month, day } = self;
-        let last = match month {
-            4 | 6 | 9 | 11 => 30,
-            2 => 28 + u8::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
-            1..=12 => 31,
-            _ => 0,
-        };
-        (1..=last).contains(&day)
+#[test]
+fn dates_are_right_on_both_sides_of_a_cycle() {
+    let times = [(-1, "1969-12-31T23:59:59"), (951_782_400, "2000-02-29T00:00:00"), (CYCLE, "2370-01-01T00:00:00")];
+    for (seconds, text) in times {
+        assert_eq!(Moment::at(seconds).to_string(), text);
+        assert_eq!(Moment::of_label(text.as_bytes()), Some(Moment::at(seconds)));
     }
-
-    #[inline]
-    pub fn midnight(self) -> Moment {
-        let year = self.year - i64::from(self.month < 3);
-        let years = year.rem_euclid(400);
-        let in_year = (153 * ((i64::from(self.month) + 9) % 12) + 2) / 5 + i64::from(self.day) - 1;
-        let in_cycle = 365 * years + years / 4 - years / 100 + in_year;
-        Moment::at((year.div_euclid(400) * CYCLE_DAYS + in_cycle - DAYS_TO_1970) * DAY)
-    }
+    assert_eq!(Moment::at(1_700_000_000_000).to_string(), "55840-11-08T22:13:20");
+    assert_eq!(Moment::at(951_782_400).same_day_in(2100), None);
 }
