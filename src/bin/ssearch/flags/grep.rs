@@ -53,7 +53,7 @@ fn apply_grep_rules(draft: &mut Draft) {
         *task = Task::Manual(match about {
             About::Help => Manual::Help(manual::command),
             About::ShortVersion | About::Version | About::Pcre2Version => Manual::Text(manual::version()),
-            About::Generate(document) => Manual::Generate(document, manual::command),
+            About::Generate(file) => Manual::Generate(file, manual::command),
         });
     }
     let is_raw = request.reading.raw || request.has(Setting::ByteNeedles);

@@ -10,7 +10,7 @@ use super::draft::{About, Draft, FileGlob, PathList};
 use super::flag::Action::{Bytes, Number, Os, Plain, Switch, Text, Undoable};
 use super::flag::{self, TaskRole};
 use super::invocation::Task;
-use super::values::{self, DOCUMENT_UNITS, DOCUMENTS, algorithms, choose, in_memory, index_kinds, names};
+use super::values::{self, DOCUMENT_UNITS, GENERATED_FILES, algorithms, choose, in_memory, index_kinds, names};
 use crate::printer::{Messages, Names};
 
 type Flag = flag::Flag<Draft>;
@@ -403,8 +403,8 @@ const ENGINES: &[Flag] = &[
 #[rustfmt::skip]
 const ABOUT: &[Flag] = &[
     Flag::new("generate", "", "WHAT", "Print the man page, or completions for a shell",
-        Text(|d, text| choose(text, DOCUMENTS).map(|document| d.about = Some(About::Generate(document)))))
-        .choices(|| names(DOCUMENTS)),
+        Text(|d, text| choose(text, GENERATED_FILES).map(|file| d.about = Some(About::Generate(file)))))
+        .choices(|| names(GENERATED_FILES)),
     Flag::new("help", "", "", "Print this help",
         Switch(|d, _| _ = d.about.get_or_insert(About::Help))),
     Flag::new("version", "V", "", "Print the version",

@@ -204,7 +204,7 @@ pub(super) fn choose<T>(text: &str, choices: impl IntoIterator<Item = (&'static 
 pub(super) const DOCUMENT_UNITS: [(&str, DocumentUnit); 2] =
     [("file", DocumentUnit::File), ("line", DocumentUnit::Line)];
 
-pub(super) const DOCUMENTS: [(&str, GeneratedFile); 6] = [
+pub(super) const GENERATED_FILES: [(&str, GeneratedFile); 6] = [
     ("man", GeneratedFile::Man),
     ("bash", GeneratedFile::Bash),
     ("zsh", GeneratedFile::Zsh),

@@ -35,8 +35,9 @@ impl Rows {
     }
 }
 
+/// Serves counts with no aggregate. A short value takes about a third of the memory that it would in a `GroupTable`.
 #[derive(Default)]
-pub(super) struct Table {
+pub(super) struct CountTable {
     short: HashTable<(ShortValue, u64)>,
     /// Short values that have yet to be added.
     pending: Vec<(ShortValue, u64)>,
@@ -46,7 +47,7 @@ pub(super) struct Table {
     hasher: RandomState,
 }
 
-impl Table {
+impl CountTable {
     #[inline(always)]
     pub fn add(&mut self, value: &[u8], count: u64) {
         match ShortValue::new(value) {
@@ -108,14 +109,14 @@ impl Table {
 #[test]
 fn values_of_every_length_are_told_apart() {
     let rng = &mut fastrand::Rng::with_seed(1);
-    let mut tables = [Table::default(), Table::default()];
+    let mut tables = [CountTable::default(), CountTable::default()];
     let mut expected = std::collections::BTreeMap::<Vec<u8>, u64>::new();
     for _ in 0..20_000 {
         let value = Vec::from_iter((0..rng.usize(..20)).map(|_| [0, 0, 0, 0xff][rng.usize(..4)]));
         tables[rng.usize(..2)].add(&value, 2);
         *expected.entry(value).or_default() += 2;
     }
-    let rows = tables.into_iter().reduce(Table::merged).unwrap().into_rows();
+    let rows = tables.into_iter().reduce(CountTable::merged).unwrap().into_rows();
     let mut found = Vec::from_iter(rows.iter().map(|(value, count)| (value.to_vec(), count)));
     found.sort();
     assert!(found.into_iter().eq(expected));

@@ -13,7 +13,7 @@ use super::groups::{FinishedGroups, GroupTable};
 use super::key;
 use super::plan::{Value, ValuePlan};
 use super::rows::RowReader;
-use super::table::Table;
+use super::table::CountTable;
 use crate::error::SearchError;
 use crate::logs::fields::Quantity;
 use crate::logs::{Moment, messages};
@@ -26,9 +26,9 @@ use crate::simd::count_byte;
 
 const MAX_VALUE_BYTES: u64 = 4 << 30;
 
-/// What one worker has gathered. Plain counts go into the table, which is quicker.
+/// What one worker has gathered. A search uses only one of the two.
 struct Gathered {
-    table: Table,
+    table: CountTable,
     groups: GroupTable,
 }
 
@@ -65,7 +65,7 @@ impl Tally {
         if plan.reports_rows() {
             return self.report(source, &mut rows, counts, visitor);
         }
-        let empty = || Gathered { table: Table::default(), groups: GroupTable::new(&plan.functions) }.into();
+        let empty = || Gathered { table: CountTable::default(), groups: GroupTable::new(&plan.functions) }.into();
         let gathered = &mut *self.gathered.get_or(empty).borrow_mut();
         let before = gathered.bytes();
         match &plan.values[..] {
@@ -93,7 +93,7 @@ impl Tally {
         rows: &mut RowReader,
         step: Option<i64>,
         counts: &mut Counts,
-        table: &mut Table,
+        table: &mut CountTable,
     ) -> MatchResult {
         let (mut last, mut count, mut label) = (Moment::default(), 0, Vec::new());
         let mut add = |time: Moment, count| {
@@ -116,7 +116,7 @@ impl Tally {
     }
 
     /// The commonest count, by one key and with no aggregate, has a loop of its own.
-    fn count_values(&self, rows: &mut RowReader, counts: &mut Counts, table: &mut Table) -> MatchResult {
+    fn count_values(&self, rows: &mut RowReader, counts: &mut Counts, table: &mut CountTable) -> MatchResult {
         let mut has_value = false;
         let outcome = rows.for_each(counts, |row| {
             match row.value(0)? {
@@ -243,7 +243,7 @@ impl Tally {
         }
         let mut groups = groups.finish();
         if plan.functions.is_empty() {
-            groups.counts = tables.into_iter().reduce(Table::merged).unwrap_or_default().into_rows();
+            groups.counts = tables.into_iter().reduce(CountTable::merged).unwrap_or_default().into_rows();
         }
         for column in (0..plan.keys).filter(|&column| matches!(plan.values[column], Value::Message(_))) {
             groups = joined_by_kind(groups, plan, column);
