@@ -8,7 +8,7 @@ use crate::progress::Progress;
 
 use crate::index::store::{FileRecord, Form, SegmentRecord};
 use crate::index::summary::{self, BlockSummary};
-use crate::input::{FileKind, Input, Metadata};
+use crate::input::{FileKind, Input, Metadata, SIGNATURE_BYTES, read_signature};
 use crate::sys::{bytes_of, path_of};
 use crate::walk::Entry;
 
@@ -18,15 +18,6 @@ pub(super) fn full_path(root: &Path, file: &FileRecord) -> PathBuf {
 
 pub(super) fn open(root: &Path, file: &FileRecord) -> io::Result<Input> {
     Entry::known(&bytes_of(&full_path(root, file)), FileKind::Regular).open()
-}
-
-/// This many of a file's first bytes tell its [`Form`].
-const FORM_BYTES: u64 = 512;
-
-/// The first bytes of a file of this size, as many as tell its form.
-pub(super) fn read_head(input: &Input, size: u64) -> io::Result<Vec<u8>> {
-    let mut head = vec![0; size.min(FORM_BYTES) as usize];
-    input.read_exact_at(0, &mut head).map(|()| head)
 }
 
 /// The address after a file's last byte. That of a growing file lies past what is covered.
@@ -56,9 +47,9 @@ impl FileRange<'_> {
 
     /// The file's form, given some of its first bytes.
     pub fn form(&self, known: &[u8]) -> io::Result<Form> {
-        match known.get(..self.file_size.min(FORM_BYTES) as usize) {
+        match known.get(..self.file_size.min(SIGNATURE_BYTES as u64) as usize) {
             Some(head) => Ok(Form::of(head)),
-            None => Ok(Form::of(&read_head(self.input, self.file_size)?)),
+            None => Ok(Form::of(&read_signature(self.input.reader(0))?)),
         }
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::segment_reader;
 use super::store::{Container, FileRecord, Fingerprint, Form, IndexError, Locked, RootFolder};
 use crate::input::decode::UTF8_BOM;
-use crate::input::{Compression, Decompressor, FileVersion, Input, Metadata};
+use crate::input::{Compression, Decompressor, FileVersion, Input, Metadata, read_signature};
 use crate::logs::{self, Resolution, SAMPLE_BYTES, StampReader, TimeLayout, WrittenSpan};
 use crate::pipeline::workers::Workers;
 
@@ -73,8 +73,7 @@ impl ZoneMap {
         let input = Input { origin: Some(0), ..segment_reader::open(root, file)? };
         let is_growing = file.extent.form == Form::Growing;
         let size = if is_growing { file.version.size } else { file.extent.size };
-        let mut head = Vec::new();
-        input.reader(0).take(512).read_to_end(&mut head)?;
+        let head = read_signature(input.reader(0))?;
         let compression = Compression::of(&head).filter(|_| file.extent.form == Form::Decompressed);
         let text_from = |offset: u64| -> Box<dyn Read> {
             match compression {
@@ -85,13 +84,13 @@ impl ZoneMap {
             }
         };
         let start = if head.starts_with(UTF8_BOM) { UTF8_BOM.len() as u64 } else { 0 };
-        head.clear();
-        text_from(start).take(SAMPLE_BYTES as u64).read_to_end(&mut head)?;
+        let mut sample = Vec::new();
+        text_from(start).take(SAMPLE_BYTES as u64).read_to_end(&mut sample)?;
 
         let earlier = earlier
             .filter(|map| is_growing && map.version.size <= size && map.fingerprint.fits(&input, map.version.size));
         let mut zones = earlier.map_or(Vec::new(), |map| map.zones);
-        if let Ok(layout) = logs::detect(&head, b'\n', &Default::default()) {
+        if let Ok(layout) = logs::detect(&sample, b'\n', &Default::default()) {
             let start = zones.last().map_or(start, |last| last.end);
             let step = if compression.is_some() { size } else { PIECE_BYTES };
             let pieces = Vec::from_iter((start..size).step_by(step as usize).map(|from| from..size.min(from + step)));

@@ -1,8 +1,18 @@
-//! The start of an input's text, from which hints are drawn.
+//! The start of an input, from which its format is told and hints are drawn.
+
+use std::io::{self, Read};
 
 use super::chunk::Chunk;
 
 const SAMPLE_BYTES: usize = 64 << 10;
+/// This many of a file's first bytes tell its format. A tar's header is the longest signature.
+pub(crate) const SIGNATURE_BYTES: usize = 512;
+
+/// A reader's first [`SIGNATURE_BYTES`], or all that it has.
+pub(crate) fn read_signature(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut signature = Vec::with_capacity(SIGNATURE_BYTES);
+    reader.take(SIGNATURE_BYTES as u64).read_to_end(&mut signature).map(|_| signature)
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Head<'a> {

@@ -30,7 +30,7 @@ pub(crate) use decompress::{Checkpoint, Compression, Decompressor, Start, xz_che
 pub(crate) use document::MAX_DOCUMENT_BYTES;
 pub(crate) use document::{StoredDocument, is_compound_file, is_pdf};
 pub(crate) use file::{FileReader, Input};
-pub(crate) use head::{Head, HeadGatherer};
+pub(crate) use head::{Head, HeadGatherer, SIGNATURE_BYTES, read_signature};
 pub(crate) use options::{Container, Containers, HEAD_BYTES, MAP_FROM, ReadOptions, TextForm, WhenToMap};
 pub(crate) use places::{Mark, Places};
 pub use places::{Part, Place};

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::archive::{self, is_tar, is_zip};
+use super::archive::{is_tar, is_zip};
 use super::decode::may_become_bom;
 use super::decompress::Compression;
 use super::document::{is_compound_file, is_pdf};
+use super::head::SIGNATURE_BYTES;
 use crate::framing::sequences::Hold;
 
 /// A file is binary if this many of its first bytes hold a NUL.
@@ -191,7 +192,7 @@ impl ReadOptions {
 
     pub(super) fn can_tell(&self, head: &[u8]) -> bool {
         // A tar's first line end, if it has one, comes after the NUL that ends a name.
-        let may_be_archive = head.len() < archive::SIGNATURE_BYTES && (head.contains(&0) || !head.contains(&b'\n'));
+        let may_be_archive = head.len() < SIGNATURE_BYTES && (head.contains(&0) || !head.contains(&b'\n'));
         // Unasked, a live stream waits only if it looks like the start of a zip, or of a tar with its padded name.
         let starts_like_archive = || b"PK\x03\x04".starts_with(head) || memchr::memmem::find(head, b"\0\0").is_some();
         let may_become_document = || {

@@ -9,7 +9,7 @@ use super::decode::{Decode, Measure};
 use super::decompress::{Compression, Decompressor};
 use super::document::{self, Examined, StoredDocument, is_pdf};
 use super::file::Input;
-use super::head::Head;
+use super::head::{Head, SIGNATURE_BYTES, read_signature};
 use super::options::{Container, Containers, HEAD_BYTES, MAP_FROM, ReadOptions, TextForm, WhenToMap};
 use super::pace::ReadPace;
 use super::stream::{AnyReader, Ended, Margins, Stream};
@@ -94,7 +94,7 @@ fn identify(
     } else if is_pdf(head) {
         return document::read_pdf(stream.into_reader(0)).map(Opened::Document).map(Identified::Container);
     }
-    let head = head[..head.len().min(archive::SIGNATURE_BYTES)].to_vec();
+    let head = head[..head.len().min(SIGNATURE_BYTES)].to_vec();
     let (bytes, outcome, unread): (Box<dyn Seekable>, _, _) = match file {
         Some(file) => (Box::new(Input { origin: Some(0), ..file.clone() }.reader(0)), Ok(()), Some(stream)),
         None => {
@@ -240,13 +240,9 @@ impl Source {
         if let Some(compression) = compression {
             // The threads below read far ahead, which would be wasted on an archive that stays shut.
             if reading.shuts_archives() && input.size() > Some(MAP_FROM) && compression != Compression::Gzip {
-                let mut head = Vec::new();
                 // The stream goes on from where the file stands, so this reader must not move it.
                 let pinned = Input { origin: input.origin.or(Some(0)), ..input.clone() };
-                let _ = Decompressor::new(pinned.reader(0), compression)
-                    .take(archive::SIGNATURE_BYTES as u64)
-                    .read_to_end(&mut head);
-                if is_tar(&head) {
+                if read_signature(Decompressor::new(pinned.reader(0), compression)).is_ok_and(|head| is_tar(&head)) {
                     return Ok(Opened::Shut(Container::Archive));
                 }
             }

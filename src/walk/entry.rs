@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::filter::{Candidate, Filter};
 use super::shortlist::{Shortlist, Subtree};
-use crate::input::Input;
+use crate::input::{Input, read_signature};
 use crate::sys::{self, FileId, FileKind, FileVersion, Metadata, OpenDirectory, PathAt, Reservation};
 
 /// A directory that is kept open, for those below it to be reached from.
@@ -146,9 +146,8 @@ impl Entry {
 
     /// Enough of a regular file to tell its format. `None` if it is no such file, or cannot be read.
     pub fn head(&self) -> Option<Vec<u8>> {
-        let mut head = Vec::new();
         let input = (self.kind == Some(FileKind::Regular)).then(|| self.open().ok())??;
-        input.reader(0).take(512).read_to_end(&mut head).ok().map(|_| head)
+        read_signature(input.reader(0)).ok()
     }
 
     /// What ignore rules look at.

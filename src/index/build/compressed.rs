@@ -11,7 +11,9 @@ use crate::index::segment_reader::open;
 use crate::index::store::{Extent, FileRecord, Fingerprint, Form, Locked, SegmentRecord, checkpoints};
 use crate::index::summary::{self, BlockSummary};
 use crate::index::{BLOCK, IndexKind, TAIL};
-use crate::input::{Checkpoint, Compression, Decompressor, FileReader, Input, Metadata, xz_checkpoints};
+use crate::input::{
+    Checkpoint, Compression, Decompressor, FileReader, Input, Metadata, read_signature, xz_checkpoints,
+};
 
 /// A checkpoint inside gzip takes 32 KiB, so this many decompressed bytes for each add 3% to the index.
 const SPACING: u64 = 1 << 20;
@@ -80,11 +82,9 @@ impl<'a> CompressedRun<'a> {
     /// `None` if its content is not plain text, or cannot be read. It is then indexed as it is stored.
     fn start(&mut self, number: usize) -> Option<Current> {
         let input = open(self.root, &self.files[number]).ok()?;
-        let mut head = Vec::new();
         crate::sys::settle_writes(&input.file);
         let pinned = Input { origin: Some(0), ..input };
-        pinned.reader(0).take(512).read_to_end(&mut head).ok()?;
-        let compression = Compression::of(&head)?;
+        let compression = Compression::of(&read_signature(pinned.reader(0)).ok()?)?;
         let blocks = (compression == Compression::Xz)
             .then(|| xz_checkpoints(pinned.metadata.version.size, SPACING, |at, out| pinned.read_exact_at(at, out)));
         let blocks = blocks.flatten();
@@ -92,13 +92,8 @@ impl<'a> CompressedRun<'a> {
         if blocks.is_none() {
             decompress = decompress.noting_checkpoints(SPACING);
         }
-        head.clear();
-        decompress
-            .by_ref()
-            .take(512)
-            .read_to_end(&mut head)
-            .ok()
-            .filter(|&size| size > 0 && Form::of(&head) == Form::Plain)?;
+        let head =
+            read_signature(&mut decompress).ok().filter(|head| !head.is_empty() && Form::of(head) == Form::Plain)?;
         self.note(self.address, blocks.unwrap_or_default());
         Some(Current { number, input: pinned, start: self.address, content: Cursor::new(head).chain(decompress) })
     }

@@ -12,7 +12,7 @@ use crate::index::segment_reader::{self, ReadOutcome, SegmentReader};
 use crate::index::store::{Container, Extent, FileRecord, Fingerprint, Form, Header, Index, Locked, SegmentRecord};
 use crate::index::tags::TagMap;
 use crate::index::{BLOCK, IndexSpec, ngram, suffix, summary, words};
-use crate::input::Compression;
+use crate::input::{Compression, read_signature};
 use crate::pipeline::workers::Workers;
 use crate::walk::Unreadable;
 
@@ -51,7 +51,7 @@ impl Update<'_> {
             return Ok(Treatment::AsStored);
         }
         let input = segment_reader::open(self.root, file)?;
-        let head = &segment_reader::read_head(&input, file.version.size)?;
+        let head = &read_signature(input.reader(0))?;
         Ok(match Form::of(head) {
             Form::Compressed if self.header.update_policy.decompresses && Compression::of(head).is_some() => {
                 Treatment::Decompressed

@@ -110,7 +110,7 @@ impl Form {
         Self::Decompressed,
     ];
 
-    /// The form of a file that starts with up to 512 bytes.
+    /// The form of a file with this signature.
     pub fn of(head: &[u8]) -> Self {
         match Encoding::for_bom(head) {
             _ if is_pdf(head) => Self::Compressed,

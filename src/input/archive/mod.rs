@@ -26,8 +26,6 @@ use super::stream::{AnyReader, Ended, Wait};
 const MAX_DEPTH: usize = 3;
 /// This many members may wait to be searched.
 const WAITING_MEMBERS: usize = 16;
-/// Enough to tell most archives by.
-pub(super) const SIGNATURE_BYTES: usize = 512;
 /// How much of a member is looked at to tell whether it is an archive.
 const PEEK_BYTES: u64 = 32 << 10;
 
