@@ -33,8 +33,10 @@ pub(crate) fn write(item: Item, time: Option<Moment>, out: &mut Vec<u8>) {
             Part::Sheet(index) => u64::from(index) + 2,
             _ => (part == Part::Page).into(),
         };
-        let [seconds, nanos] = time.map_or([0; 2], |time| [time.seconds as u64, u64::from(time.nanos) + 1]);
-        [line, column, offset, part, seconds, nanos].into_iter().for_each(|number| varint::push(out, number));
+        // The nanoseconds are stored plus one, so that zero can stand for no time.
+        let nanos = time.map_or(0, |time| u64::from(time.nanos) + 1);
+        [line, column, offset, part, nanos].into_iter().for_each(|number| varint::push(out, number));
+        time.iter().for_each(|time| varint::push(out, time.seconds as u64));
         put_bytes(out, text);
     };
     match item {
@@ -78,11 +80,11 @@ pub(crate) fn read_each(bytes: &[u8], visitor: &mut dyn FnMut(Item, Option<Momen
     let mut spans = MatchSpans::default();
     let mut replaced = Replaced::default();
     while let Some(&kind) = reader.0.split_off_first() {
-        let [line, column, offset, part, seconds, nanos] = [(); 6].map(|()| reader.number());
+        let [line, column, offset, part, nanos] = [(); 5].map(|()| reader.number());
         let part =
             [Part::Whole, Part::Page].get(part as usize).copied().unwrap_or(Part::Sheet(part.saturating_sub(2) as u32));
         let place = Place { line, column, offset, part };
-        let time = nanos.checked_sub(1).map(|nanos| Moment { seconds: seconds as i64, nanos: nanos as u32 });
+        let time = nanos.checked_sub(1).map(|nanos| Moment { seconds: reader.number() as i64, nanos: nanos as u32 });
         let mut visitor = |item: Item| visitor(item, time);
         let text = reader.bytes();
         let role = Role::Selected;

@@ -150,6 +150,7 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
         let mut batch = Batch::default();
         let (Contents::Chunk(source) | Contents::Tallied(source, _)) = results.contents else { return batch };
         let mut times = source.job.log.as_ref().and_then(|log| log.cursor(source.chunk, source.chunk.text().len()));
+        let keeps_times = source.compiled.config.request.details.times;
         let mut failure = None;
         let mut line = 0..0;
         batch.bytes.reserve(results.size_hint().1 * 9 / 8);
@@ -176,7 +177,7 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
                 failure = failure.take().or_else(|| times.check_instant().err());
             }
             if failure.is_none() {
-                stored::write(item, run.instant, &mut batch.bytes);
+                stored::write(item, run.instant.filter(|_| keeps_times), &mut batch.bytes);
                 batch.runs.pop_if(|last| last.instant == run.instant && !is_counted);
                 batch.runs.push(TimedRun { end: batch.bytes.len(), ..run });
             }
