@@ -129,9 +129,24 @@ impl Blocks {
         has(self.row(tag), block)
     }
 
+    /// The first of some blocks that is there for a tag, or else their end.
     #[inline]
-    pub fn has_any(&self, tag: Tag, mut blocks: Range<usize>) -> bool {
-        let row = self.row(tag);
-        blocks.any(|block| has(row, block))
+    pub fn first_among(&self, tag: Tag, blocks: Range<usize>) -> usize {
+        next_in(&self.row(tag)[..blocks.end.div_ceil(8)], blocks.start).min(blocks.end)
+    }
+}
+
+#[test]
+fn the_first_block_among_some_is_that_of_a_walk_through_them() {
+    let rng = &mut fastrand::Rng::with_seed(3);
+    let tag = Tag::of_file_at(0);
+    for _ in 0..2000 {
+        let len = rng.usize(1..400);
+        let mut blocks = Blocks::none(len, Tagging::On);
+        (0..rng.usize(..4)).for_each(|_| blocks.add(rng.usize(..len)));
+        let start = rng.usize(..=len);
+        let among = start..rng.usize(start..=len);
+        let expected = among.clone().find(|&block| blocks.has(tag, block)).unwrap_or(among.end);
+        assert_eq!(blocks.first_among(tag, among), expected);
     }
 }

@@ -96,7 +96,7 @@ struct Share<'a> {
 impl Share<'_> {
     #[inline]
     fn may_match(&self) -> bool {
-        self.answer.blocks.has_any(self.tag, self.blocks())
+        self.answer.blocks.first_among(self.tag, self.blocks()) < self.blocks().end
     }
 
     fn may_match_in(&self, block: usize) -> bool {
@@ -307,13 +307,20 @@ impl OperandIndex {
                 ranges.push(share.addresses.end - file.start, Content::Hits(count.hits));
                 continue;
             }
-            for block in share.blocks() {
-                let end = segment.start + ((block + 1) * BLOCK) as u64;
-                // The newlines of the block that a file ends in are those of another file.
-                let is_known = !share.may_match_in(block) && end <= file.end;
-                let newlines = u64::from(answer.summaries[block].newlines);
-                let content = if is_known { Content::NoHit { newlines } } else { Content::Unknown };
-                ranges.push(end.min(file.end) - file.start, content);
+            let offset_of = |block: usize| file.end.min(segment.start + (block * BLOCK) as u64) - file.start;
+            let Range { start: mut block, end } = share.blocks();
+            // The newlines of the block that a file ends in are those of another file.
+            let whole_end = end.min(((file.end - segment.start) / BLOCK as u64) as usize);
+            while block < end {
+                let candidate = answer.blocks.first_among(share.tag, block..whole_end);
+                if block < candidate {
+                    let newlines = answer.summaries[block..candidate].iter().map(|own| u64::from(own.newlines)).sum();
+                    ranges.push(offset_of(candidate), Content::NoHit { newlines });
+                }
+                block = candidate + 1;
+                if candidate < end {
+                    ranges.push(offset_of(block), Content::Unknown);
+                }
             }
         }
         Ok(ranges.0)
