@@ -6,7 +6,8 @@ use ssearch::command::settings::{Details, JoinLines, Report};
 use super::color::Palette;
 use super::escape::printable;
 use super::label::{InputLabel, Names};
-use super::ripgrep::{RipgrepStyle, target_of};
+use super::ripgrep::target_of;
+use super::style::{BinaryNotice, Style};
 
 /// How the text of a line is changed before it is printed.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,9 +44,9 @@ pub(crate) enum Layout {
 pub(crate) struct Format {
     pub layout: Layout,
     pub names: Names,
-    /// Set if lines are printed by ripgrep's rules, and if all else is too.
+    pub style: Style,
+    /// Set if the text of lines is printed by ripgrep's rules.
     pub line_style: Option<LineStyle>,
-    pub ripgrep: Option<RipgrepStyle>,
     /// Whether matches are replaced.
     pub replaces: bool,
     pub shows_functions: bool,
@@ -81,10 +82,9 @@ impl Format {
         // With -T, grep pads to the largest number that the input's size allows.
         let largest = size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
         let width = if self.initial_tab { largest.max(1).ilog10() as usize + 1 } else { 0 };
-        let style = self.ripgrep.as_ref();
-        let link = style.and_then(|style| style.hyperlink.as_ref()).and_then(|_| target_of(name));
+        let link = self.style.hyperlink.as_ref().and_then(|_| target_of(name));
         let mut name = if self.escape_names { printable(name) } else { name.into() };
-        if let Some(separator) = style.and_then(|style| style.path_separator).filter(|_| self.layout != Layout::Json) {
+        if let Some(separator) = self.style.path_separator.filter(|_| self.layout != Layout::Json) {
             name.to_mut().iter_mut().filter(|byte| **byte == b'/').for_each(|slash| *slash = separator);
         }
         InputLabel { name, is_shown, commit: None, sheets: &[], link, width }
@@ -104,11 +104,14 @@ impl Format {
 
     /// What a search must find out for this format.
     pub fn details(&self, report: Report) -> Details {
-        let style = self.ripgrep.as_ref();
+        let style = &self.style;
         let line_style = self.line_style.unwrap_or_default();
-        let has_statistics = style.is_some_and(|style| style.prints_statistics);
-        let colors_text =
-            if style.is_some() { !self.palette.selected_match.is_plain() } else { self.palette.colors_text() };
+        let has_statistics = style.prints_statistics;
+        let colors_text = if style.colors_only_with_matches {
+            !self.palette.selected_match.is_plain()
+        } else {
+            self.palette.colors_text()
+        };
         let spans = self.layout == Layout::Json
             || self.layout == Layout::Vimgrep
             || self.columns
@@ -116,7 +119,6 @@ impl Format {
             || self.replaces && (self.palette.colors_text() || line_style.max_columns.is_some())
             || line_style.only_matching
             || has_statistics;
-        let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
         let mut details = Details::default();
         details.line_numbers = self.line_numbers || self.shows_functions && self.layout == Layout::Json;
         details.function_lines = !matches!(self.layout, Layout::Json | Layout::Vimgrep);
@@ -124,13 +126,15 @@ impl Format {
         details.columns = self.columns;
         details.times = false;
         details.spans = spans;
-        details.count_matches = has_statistics || style.is_some() && report == Report::MatchCount;
-        details.binary_lines = style.is_some() && self.layout == Layout::Json;
+        details.count_matches = has_statistics || style.counts_empty_matches && report == Report::MatchCount;
+        details.binary_lines = style.binary_notice == BinaryNotice::InOutput && self.layout == Layout::Json;
         details.every_input = has_statistics
             || report == Report::FilesWithout
-            || matches!(report, Report::Count | Report::MatchCount) && prints_zeros;
+            || matches!(report, Report::Count | Report::MatchCount) && style.includes_zero_counts;
         details.wraps_inputs = self.layout == Layout::Heading || self.layout == Layout::Json && !self.is_offsets;
-        details.takes_matches = style.is_some_and(|style| style.hyperlink.is_none())
+        // A match that comes without its line does not show whether a CR in it ends that line.
+        details.takes_matches = style.matches_show_returns
+            && style.hyperlink.is_none()
             && line_style.keeps_matches_as_they_are()
             // The offset of a replacement is that in the replaced line, and an empty one has no colour.
             && !(self.replaces && (self.byte_offsets || colors_text))
@@ -142,7 +146,7 @@ impl Format {
             || self.replaces
             || line_style.trims
             || line_style.max_columns.is_some()
-            || style.is_some_and(|style| style.hyperlink.is_some());
+            || style.hyperlink.is_some();
         details.join_lines = match self.names {
             _ if changes_lines => JoinLines::Never,
             _ if self.layout == Layout::Heading => JoinLines::Always,

@@ -10,7 +10,8 @@ use super::escape::{escape_controls, hex_digits, printable};
 use super::format::{Format, Layout};
 use super::json;
 use super::label::InputLabel;
-use super::ripgrep::{LINK_END, RipgrepStyle};
+use super::ripgrep::LINK_END;
+use super::style::Prefix;
 
 #[cold]
 fn padded(out: &mut OutputBuffer, number: u64, width: usize) {
@@ -47,15 +48,12 @@ impl Format {
 
     /// Ends a count, a name or a separator, which grep does with a newline whatever ends its lines.
     pub(super) fn end_report(&self, out: &mut OutputBuffer) {
-        if self.ripgrep.is_some() { self.end_line(out) } else { out.push(b'\n') }
+        if self.style.ends_reports_as_lines { self.end_line(out) } else { out.push(b'\n') }
     }
 
     /// A file's name, and then `after` or the NUL that replaces it.
     pub(super) fn name(&self, out: &mut OutputBuffer, label: &InputLabel, after: u8) {
-        match &self.ripgrep {
-            Some(style) => style.path(out, self, label),
-            None => self.palette.file_name.paint(out, &label.name),
-        }
+        self.path(out, label);
         match after {
             _ if self.null_after_name => out.push(0),
             b'\n' => self.end_report(out),
@@ -83,9 +81,9 @@ impl Format {
 
     #[inline(always)]
     pub(super) fn prefix(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
-        match &self.ripgrep {
-            Some(style) => style.prefix(out, self, label, role, place),
-            None => self.fields(out, label, role, place, has_text),
+        match self.style.prefix {
+            Prefix::Padded => self.padded_fields(out, label, role, place, has_text),
+            Prefix::Linked => self.linked_fields(out, label, role, place),
         }
         match place.part {
             Part::Removed => out.push(b'-'),
@@ -102,7 +100,7 @@ impl Format {
     }
 
     #[inline(always)]
-    fn fields(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
+    fn padded_fields(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place, has_text: bool) {
         let separator = match role {
             Role::Selected => b':',
             Role::Function => b'=',
@@ -182,7 +180,7 @@ impl Format {
     /// A colour's code erases the rest of the row, which after a CR is all of it. So on a terminal no code follows one.
     #[inline(always)]
     pub(super) fn paint_match(&self, out: &mut OutputBuffer, color: &Color, text: &[u8]) {
-        match text.strip_suffix(b"\r").filter(|_| self.escape_names && self.ripgrep.is_none()) {
+        match text.strip_suffix(b"\r").filter(|_| self.escape_names && !self.style.matches_show_returns) {
             Some(visible) => {
                 color.paint(out, visible);
                 out.push(b'\r');
@@ -263,35 +261,43 @@ impl Format {
             self.end_report(out);
         }
     }
-}
 
-impl RipgrepStyle {
-    pub(super) fn path(&self, out: &mut OutputBuffer, format: &Format, label: &InputLabel) {
+    /// Starts a link to a place in the input, and says whether it did.
+    #[inline]
+    fn start_link(&self, out: &mut OutputBuffer, label: &InputLabel, place: Place) -> bool {
+        let link = self.style.hyperlink.as_ref().zip(label.link.as_ref());
+        link.map(|(format, target)| format.start(out, target, place)).is_some()
+    }
+
+    #[inline]
+    fn path(&self, out: &mut OutputBuffer, label: &InputLabel) {
         let is_linked = self.start_link(out, label, Place::default());
-        format.palette.file_name.paint(out, &label.name);
-        out.put(if is_linked { LINK_END } else { b"" });
+        self.palette.file_name.paint(out, &label.name);
+        if is_linked {
+            out.put(LINK_END);
+        }
     }
 
     /// The fields before a line's text. A link spans them all, but not the separator after the last.
     #[inline]
-    pub(super) fn prefix(&self, out: &mut OutputBuffer, format: &Format, label: &InputLabel, role: Role, place: Place) {
+    fn linked_fields(&self, out: &mut OutputBuffer, label: &InputLabel, role: Role, place: Place) {
         let separator: &[u8] = match role {
-            Role::Selected => &self.match_separator,
+            Role::Selected => &self.style.match_separator,
             Role::Function => b"=",
-            _ => &self.context_separator,
+            _ => &self.style.context_separator,
         };
-        let has_heading = format.layout == Layout::Heading;
+        let has_heading = self.layout == Layout::Heading;
         let wants_link =
-            label.is_shown && self.hyperlink.as_ref().is_some_and(|link| !has_heading || link.depends_on_line());
+            label.is_shown && self.style.hyperlink.as_ref().is_some_and(|link| !has_heading || link.depends_on_line());
         let mut target = place;
-        target.line *= u64::from(format.line_numbers);
+        target.line *= u64::from(self.line_numbers);
         let is_linked = wants_link && self.start_link(out, label, target);
         let mut pending: &[u8] = b"";
         if label.is_shown && !has_heading {
-            format.palette.file_name.paint(out, &label.name);
-            pending = if format.null_after_name { b"\0" } else { separator };
+            self.palette.file_name.paint(out, &label.name);
+            pending = if self.null_after_name { b"\0" } else { separator };
         }
-        if format.line_numbers && label.sheet(place).is_some() {
+        if self.line_numbers && label.sheet(place).is_some() {
             out.put(std::mem::take(&mut pending));
             sheet_prefix(out, label, place);
         }
@@ -303,25 +309,18 @@ impl RipgrepStyle {
                 color.end(out);
             }
         };
-        field(format.line_numbers, &format.palette.line_number, place.line);
-        field(format.columns && place.column > 0, &format.palette.byte_offset, place.column);
-        field(format.byte_offsets, &format.palette.byte_offset, place.offset);
+        field(self.line_numbers, &self.palette.line_number, place.line);
+        field(self.columns && place.column > 0, &self.palette.byte_offset, place.column);
+        field(self.byte_offsets, &self.palette.byte_offset, place.offset);
         if is_linked {
             out.put(LINK_END);
         }
         out.put(pending);
     }
 
-    pub(super) fn binary_notice(
-        &self,
-        out: &mut OutputBuffer,
-        format: &Format,
-        label: &InputLabel,
-        offset: u64,
-        has_stopped: bool,
-    ) {
+    pub(super) fn binary_notice(&self, out: &mut OutputBuffer, label: &InputLabel, offset: u64, has_stopped: bool) {
         if label.is_shown {
-            self.path(out, format, label);
+            self.path(out, label);
             out.put(b": ");
         }
         let notice =

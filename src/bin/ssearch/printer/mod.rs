@@ -12,6 +12,7 @@ mod ranked;
 mod render;
 pub(crate) mod ripgrep;
 mod statistics;
+mod style;
 mod styled;
 mod values;
 mod writer;
@@ -28,6 +29,7 @@ pub(crate) use json::json_text;
 pub(crate) use label::Names;
 pub(crate) use ranked::RankedFormat;
 use render::Renderer;
+pub(crate) use style::Style;
 pub(crate) use values::{CountStyle, ValueNames};
 
 pub(crate) use writer::{Diagnostics, Messages, Writer};

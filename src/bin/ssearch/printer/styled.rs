@@ -191,8 +191,8 @@ impl<'a> StyledLine<'a, '_> {
             } else if self.line_style.only_matching {
                 for span in Self::spans_in(spans, &content) {
                     let part = span.start.max(content.start)..span.end.min(content.end);
-                    // Under our own name, the CR of a line's end is no more a part to show than its newline is.
-                    let is_line_end = self.format.ripgrep.is_none() && self.text[part.start..].starts_with(b"\r\n");
+                    let is_line_end =
+                        !self.format.style.matches_show_returns && self.text[part.start..].starts_with(b"\r\n");
                     if !part.is_empty() && !is_line_end {
                         self.prefix(number, span.start, Some(span.start));
                         self.write_content(part.clone(), &part, std::slice::from_ref(span));

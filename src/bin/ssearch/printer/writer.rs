@@ -12,6 +12,7 @@ use super::format::{Format, Layout};
 use super::json;
 use super::label::InputLabel;
 use super::statistics::JsonStatistics;
+use super::style::BinaryNotice;
 use ssearch::command::results::{Counts, Event, InputEnd, InputInfo, SkipReason};
 use ssearch::command::settings::Report;
 
@@ -102,7 +103,7 @@ impl<'a, W: Write> Writer<'a, W> {
     }
 
     fn prints_statistics(&self) -> bool {
-        self.format.ripgrep.as_ref().is_some_and(|style| style.prints_statistics)
+        self.format.style.prints_statistics
     }
 
     /// Writes and flushes, so that a match shows as soon as it is found. Breaks when the search should stop.
@@ -139,10 +140,10 @@ impl<'a, W: Write> Writer<'a, W> {
                 matches,
                 ..self.totals
             };
-            let summary = match (&self.format.ripgrep, self.format.layout) {
-                (None, _) => json::summary,
-                (Some(_), Layout::Json) => json::sorted_summary,
-                (Some(_), _) => super::ripgrep::statistics,
+            let summary = match self.format.layout {
+                Layout::Json if self.format.style.sorts_summary_keys => json::sorted_summary,
+                Layout::Json => json::summary,
+                _ => super::ripgrep::statistics,
             };
             let result =
                 self.out.write_all(&OutputBuffer::collect(|out| summary(out, &totals))).and_then(|()| self.out.flush());
@@ -249,7 +250,7 @@ impl<'a, W: Write> Writer<'a, W> {
                 }
                 format.name(out, label, b'\n');
             }
-            Layout::Heading if is_later && format.ripgrep.is_some() => format.end_report(out),
+            Layout::Heading if is_later && format.style.parts_nameless_inputs => format.end_report(out),
             _ if !format.separates_files => {}
             _ if is_later => format.group_separator(out),
             _ => {}
@@ -260,15 +261,16 @@ impl<'a, W: Write> Writer<'a, W> {
         let format = self.format;
         let label = &format.label_for(input);
         let Counts { selected, matches, has_hidden, .. } = self.current.counts;
-        let style = format.ripgrep.as_ref();
-        let prints_zeros = style.is_none_or(|style| style.includes_zero_counts);
+        let style = &format.style;
         self.totals.searches += 1;
         self.totals.searches_with_match += u64::from(selected > 0);
         if self.report == Report::Results && !self.frames_json {
             self.totals.bytes_printed += self.current.printed;
         }
-        // Ripgrep reports nothing of a file that it gave up for binary, since its count would be too low.
-        if style.is_some() && ending.stopped_at_nul && !matches!(self.report, Report::Results | Report::Quiet) {
+        if style.omits_incomplete_inputs
+            && ending.stopped_at_nul
+            && !matches!(self.report, Report::Results | Report::Quiet)
+        {
             self.outcome.counts.selected -= selected;
             self.outcome.has_input_without_match = true;
             return Ok(());
@@ -285,9 +287,9 @@ impl<'a, W: Write> Writer<'a, W> {
             format.end_report(out);
         };
         match (self.report, self.current.opened) {
-            (Report::Count | Report::MatchCount, _) if selected == 0 && !prints_zeros => Ok(()),
+            (Report::Count | Report::MatchCount, _) if selected == 0 && !style.includes_zero_counts => Ok(()),
             (Report::Count | Report::MatchCount | Report::FilesWithout, _)
-                if style.is_some() && ending.error.is_some() =>
+                if style.omits_incomplete_inputs && ending.error.is_some() =>
             {
                 Ok(())
             }
@@ -296,12 +298,12 @@ impl<'a, W: Write> Writer<'a, W> {
             (Report::FilesWith, _) if selected > 0 => self.put(|out| format.name(out, label, b'\n')),
             (Report::FilesWithout, _) if selected == 0 => self.put(|out| format.name(out, label, b'\n')),
             (Report::Results, _)
-                if let (Some(style), Some(offset)) = (style, ending.first_nul)
+                if let (BinaryNotice::InOutput, Some(offset)) = (style.binary_notice, ending.first_nul)
                     && selected > 0
                     && !self.frames_json =>
             {
                 self.has_results = true;
-                self.put(|out| style.binary_notice(out, format, label, offset, ending.stopped_at_nul))
+                self.put(|out| format.binary_notice(out, label, offset, ending.stopped_at_nul))
             }
             (Report::Results, _) if has_hidden || ending.is_binary && selected > 0 => {
                 self.has_results |= format.layout == Layout::Grep;

@@ -16,8 +16,8 @@ use crate::flags::layout::{LayoutFlags, lists_occurrences};
 use crate::flags::needles::Wording;
 use crate::flags::values::When;
 use crate::messages::Warnings;
-use crate::printer::ripgrep::{self, HyperlinkFormat, RipgrepStyle};
-use crate::printer::{Format, Layout, LineStyle, Messages, Names};
+use crate::printer::ripgrep::{self, HyperlinkFormat};
+use crate::printer::{Format, Layout, LineStyle, Messages, Names, Style};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Engine {
@@ -61,7 +61,7 @@ pub(super) struct Settings {
     pub colors: Vec<String>,
     pub hyperlink_format: String,
     pub hostname_command: Option<OsString>,
-    pub style: RipgrepStyle,
+    pub style: Style,
 }
 
 impl AsMut<Draft> for Settings {
@@ -72,7 +72,7 @@ impl AsMut<Draft> for Settings {
 
 impl Settings {
     pub fn new() -> Self {
-        Self { draft: Draft::new(), ..Self::default() }
+        Self { draft: Draft::new(), style: Style::ripgrep(), ..Self::default() }
     }
 
     pub fn request(&mut self) -> &mut Request {
@@ -177,14 +177,12 @@ impl Settings {
             || is_terminal && !reads_only_stdin;
         let hyperlink = HyperlinkFormat::parse(&self.hyperlink_format, || self.host())
             .map_err(|cause| anyhow!("invalid hyperlink format: {cause}"))?;
-        let prints_statistics = self.style.prints_statistics || is_json && invocation.is_quiet;
+        let mut style = self.style.clone();
+        style.hyperlink = hyperlink.filter(|_| is_colored);
+        style.prints_statistics |= is_json && invocation.is_quiet;
         let mut format = Format {
             line_style: layout.line_style(request).map(|line_style| LineStyle { is_crlf, ..line_style }),
-            ripgrep: Some(RipgrepStyle {
-                hyperlink: hyperlink.filter(|_| is_colored),
-                prints_statistics,
-                ..self.style.clone()
-            }),
+            style,
             is_crlf,
             line_numbers: prints_results && self.line_number.unwrap_or(implies_numbers),
             columns: prints_results && layout.column,

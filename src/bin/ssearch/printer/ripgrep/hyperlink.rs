@@ -88,7 +88,7 @@ impl HyperlinkFormat {
     }
 
     /// `target` comes from [`target_of`].
-    pub(super) fn start(&self, out: &mut OutputBuffer, target: &[u8], place: Place) {
+    pub(in crate::printer) fn start(&self, out: &mut OutputBuffer, target: &[u8], place: Place) {
         out.put(b"\x1b]8;;");
         for part in &self.0 {
             match part {
