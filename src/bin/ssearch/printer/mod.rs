@@ -8,6 +8,7 @@ mod format;
 mod json;
 mod label;
 mod lines;
+mod prefix;
 mod ranked;
 mod render;
 pub(crate) mod ripgrep;

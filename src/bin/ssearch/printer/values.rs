@@ -66,7 +66,7 @@ pub(super) fn row(out: &mut OutputBuffer, format: &Format, label: &InputLabel, r
         out.push(b'\t');
     }
     if format.line_numbers {
-        super::lines::sheet_prefix(out, label, row.place);
+        super::prefix::sheet_prefix(out, label, row.place);
         out.number(row.place.line);
         out.push(b'\t');
     }
