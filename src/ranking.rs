@@ -19,7 +19,7 @@ use crate::pipeline::workers::Workers;
 use crate::request::{Purpose, Request};
 use crate::searcher::{MatchSpans, Operand, Target};
 use crate::sys::path_of;
-use crate::words::{Collection, Normalizer, Ranking, ShownLine, Token, WordQuery, tokenize};
+use crate::words::{Collection, Normalizer, Ranking, ShownLine, WordQuery, WordToken, tokenize};
 pub use crate::words::{DocumentUnit, Language};
 use crate::{Error, SearchError, Setting};
 
@@ -155,7 +155,7 @@ impl WordSearch {
             |word: &[u8]| self.query.number_of(&self.normalizer.term(word)).is_some_and(|term| self.query.wants(term));
         let mut words = MatchSpans::default();
         tokenize(line, |token| match token {
-            Token::Word(word) if is_wanted(&line[word.clone()]) => words.add(word),
+            WordToken::Word(word) if is_wanted(&line[word.clone()]) => words.add(word),
             _ => {}
         });
         words

@@ -4,7 +4,7 @@ use bstr::ByteSlice;
 use memchr::memrchr;
 
 use super::definition::{Definition, DefinitionKind};
-use super::language::{Blocks, Feature, SourceLanguage, is_among};
+use super::language::{BlockSyntax, Feature, SourceLanguage, is_among};
 use super::lexer::{Lexer, Token, TokenKind};
 use super::spans::line_end;
 
@@ -64,7 +64,7 @@ fn with_trailing_comments(source: &[u8], mut end: usize, next: usize, least: usi
 
 /// The definitions that start before `wanted_to`, and perhaps more.
 pub(super) fn scan(source: &[u8], language: &SourceLanguage, wanted_to: usize) -> Vec<Definition> {
-    let has_end_word = language.blocks == Blocks::EndWord;
+    let has_end_word = language.blocks == BlockSyntax::EndWord;
     let mut definitions = Vec::<Definition>::new();
     let mut open = Vec::<Open>::new();
     let mut brackets = 0_usize;

@@ -8,7 +8,7 @@ pub(super) fn is_among(words: Keywords, text: &[u8]) -> bool {
 
 /// What shows where a definition ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Blocks {
+pub(super) enum BlockSyntax {
     Braces,
     Indentation,
     /// An `end` that is indented no further than the definition.
@@ -149,7 +149,7 @@ pub(crate) struct SourceLanguage {
     pub(super) names: Keywords,
     /// The programs that a `#!` line may name.
     pub(super) interpreters: Keywords,
-    pub(super) blocks: Blocks,
+    pub(super) blocks: BlockSyntax,
     pub(super) page: Option<Page>,
     pub(super) line_comments: Keywords,
     pub(super) block_comments: &'static [Quote],
@@ -178,7 +178,7 @@ impl SourceLanguage {
     pub(super) const BASE: Self = Self {
         names: &[],
         interpreters: &[],
-        blocks: Blocks::Braces,
+        blocks: BlockSyntax::Braces,
         page: None,
         line_comments: &["//"],
         block_comments: &[Quote::raw("/*", "*/")],
@@ -197,7 +197,7 @@ impl SourceLanguage {
 
     /// Whether it is a programming language, with code, comments and strings.
     pub(crate) fn is_code(&self) -> bool {
-        self.blocks != Blocks::Headings
+        self.blocks != BlockSyntax::Headings
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use bstr::ByteSlice;
 
 use super::language::Feature::*;
-use super::language::{Blocks, Page, Quote, QuoteEscape, Signatures, SourceLanguage, is_among};
+use super::language::{BlockSyntax, Page, Quote, QuoteEscape, Signatures, SourceLanguage, is_among};
 
 const C: SourceLanguage = SourceLanguage {
     names: &["c"],
@@ -126,7 +126,7 @@ const PHP: SourceLanguage = SourceLanguage {
 const PYTHON: SourceLanguage = SourceLanguage {
     names: &["py", "pyi", "pyw", "bzl", "SConstruct"],
     interpreters: &["python", "pypy", "uv"],
-    blocks: Blocks::Indentation,
+    blocks: BlockSyntax::Indentation,
     line_comments: &["#"],
     block_comments: &[],
     strings: &[Quote::lines("\"\"\""), Quote::lines("'''"), Quote::line("\""), Quote::line("'")],
@@ -141,7 +141,7 @@ pub(super) const RUBY_STRING: Quote = Quote::lines("\"").with_code(&["#{", "#@@"
 const RUBY: SourceLanguage = SourceLanguage {
     names: &["rb", "rake", "gemspec", "ru", "Rakefile", "Gemfile"],
     interpreters: &["ruby"],
-    blocks: Blocks::EndWord,
+    blocks: BlockSyntax::EndWord,
     line_comments: &["#"],
     block_comments: &[Quote::raw("=begin", "\n=end")],
     strings: &[RUBY_STRING, Quote::lines("'"), Quote { open: "`", close: "`", ..RUBY_STRING }],
@@ -194,7 +194,7 @@ const SWIFT: SourceLanguage = SourceLanguage {
 };
 
 const MARKDOWN: SourceLanguage =
-    SourceLanguage { names: &["md", "markdown", "mdx"], blocks: Blocks::Headings, ..SourceLanguage::BASE };
+    SourceLanguage { names: &["md", "markdown", "mdx"], blocks: BlockSyntax::Headings, ..SourceLanguage::BASE };
 
 pub(crate) static LANGUAGES: [SourceLanguage; 18] = [
     C, CPP, CSHARP, GO, JAVA, JAVASCRIPT, KOTLIN, PHP, PYTHON, RUBY, RUST, SHELL, SWIFT, TYPESCRIPT, TSX, VUE, SVELTE,

@@ -6,7 +6,7 @@ use bstr::ByteSlice;
 use memchr::memrchr;
 
 use super::definition::{Definition, DefinitionKind};
-use super::language::{Blocks, SourceLanguage};
+use super::language::{BlockSyntax, SourceLanguage};
 use super::spans::line_end;
 use super::{braces, headings, indentation};
 use crate::simd::count_byte;
@@ -59,7 +59,7 @@ fn with_comments_above(text: &[u8], mut start: usize, language: &SourceLanguage)
     /// Looking no further for the start of a block comment keeps the work linear.
     const MAX_COMMENT_BYTES: usize = 16 << 10;
     let line_start = |end: usize| memrchr(b'\n', &text[..end]).map_or(0, |end| end + 1);
-    while start > 0 && language.blocks != Blocks::Headings {
+    while start > 0 && language.blocks != BlockSyntax::Headings {
         let mut above = line_start(start - 1);
         let line = text[above..start].trim_ascii();
         if language.block_comments.iter().any(|quote| quote.close == "*/") && line.ends_with(b"*/") {
@@ -84,9 +84,11 @@ impl Outline {
     pub fn new(text: &[u8], language: Option<&SourceLanguage>, lines: &[Range<usize>]) -> Self {
         let wanted = lines.first().zip(lines.last()).map_or(0..0, |(first, last)| first.start..last.end);
         let mut definitions = match language.map(|language| (language, language.blocks)) {
-            Some((language, Blocks::Braces)) => braces::scan(text, language, lines),
-            Some((language, Blocks::Indentation | Blocks::EndWord)) => indentation::scan(text, language, wanted.end),
-            Some((_, Blocks::Headings)) => headings::markdown(text),
+            Some((language, BlockSyntax::Braces)) => braces::scan(text, language, lines),
+            Some((language, BlockSyntax::Indentation | BlockSyntax::EndWord)) => {
+                indentation::scan(text, language, wanted.end)
+            }
+            Some((_, BlockSyntax::Headings)) => headings::markdown(text),
             None => headings::unindented_lines(text, wanted.clone()),
         };
         let is_defined = |definition: &&Definition| definition.kind != DefinitionKind::Extension;

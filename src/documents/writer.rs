@@ -11,9 +11,9 @@ pub(super) fn too_large() -> io::Error {
 }
 
 #[derive(Default)]
-pub(super) struct Writer(pub Document);
+pub(super) struct DocumentWriter(pub Document);
 
-impl Writer {
+impl DocumentWriter {
     /// What follows is on this page, or in this row.
     pub fn mark(&mut self, part: Part, number: u64) {
         let position = self.0.text.len() as u64;

@@ -26,7 +26,7 @@ impl Failure {
 
 /// What is about to be done to the disk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum DiskOperation {
     Write,
     Flush,
     /// The last check of the old file, and the swap.
@@ -35,4 +35,4 @@ pub(super) enum Step {
 }
 
 /// It is called before each step, which fails with its error.
-pub(super) type StepHook<'a> = &'a (dyn Fn(Step) -> io::Result<()> + Sync);
+pub(super) type StepHook<'a> = &'a (dyn Fn(DiskOperation) -> io::Result<()> + Sync);

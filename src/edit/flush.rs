@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Mutex;
 
-use super::failure::{Step, StepHook};
+use super::failure::{DiskOperation, StepHook};
 use crate::sys::FileId;
 use crate::sys::rewriting::FileSystem;
 
@@ -40,6 +40,6 @@ impl<'a> Flusher<'a> {
         known
             .into_iter()
             .filter_map(|(_, file_system)| file_system)
-            .try_for_each(|one| (self.hook)(Step::Flush).and_then(|()| one.flush()))
+            .try_for_each(|one| (self.hook)(DiskOperation::Flush).and_then(|()| one.flush()))
     }
 }

@@ -10,7 +10,7 @@ use crate::sys::{self, Metadata, PathAt, bytes_of};
 
 /// What tells one state of a file from another. Times alone miss a write within a clock tick.
 #[derive(Clone, Copy)]
-pub(super) struct Fingerprint {
+pub(super) struct FileState {
     pub metadata: Metadata,
     checksum: u32,
 }
@@ -26,7 +26,7 @@ fn checksum(file: &File, size: u64) -> io::Result<u32> {
     Ok(hasher.finalize())
 }
 
-impl Fingerprint {
+impl FileState {
     /// Whether a path still names the file, with the same size and times.
     pub fn is_at(&self, path: &Path) -> bool {
         let now = PathAt { base: None, path: &bytes_of(path) }.metadata();
@@ -43,7 +43,7 @@ pub(super) struct Original {
     /// Its last name is no link.
     pub path: PathBuf,
     pub input: Input,
-    pub fingerprint: Fingerprint,
+    pub fingerprint: FileState,
     pub has_holes: bool,
 }
 
@@ -52,7 +52,7 @@ impl Original {
         let open = || {
             let input = Input::new(File::open(path)?)?;
             let (metadata, size) = (input.metadata, input.metadata.version.size);
-            let fingerprint = Fingerprint { metadata, checksum: checksum(&input.file, size)? };
+            let fingerprint = FileState { metadata, checksum: checksum(&input.file, size)? };
             let has_holes = size > 4096 && sys::holes(&input.file, size).next().is_some();
             (&*input.file).rewind()?;
             Ok(Self { path: path.into(), input, fingerprint, has_holes })

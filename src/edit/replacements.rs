@@ -18,7 +18,7 @@ struct Found {
 }
 
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct ReplacementBatch {
     found: Vec<Found>,
     text: Vec<u8>,
 }
@@ -28,9 +28,9 @@ pub(super) struct Replacements<'a> {
     pub cancel: CancelToken,
 }
 
-fn apply(rewrite: &mut Rewrite, event: Event<Batch>) -> Result<(), Failure> {
+fn apply(rewrite: &mut Rewrite, event: Event<ReplacementBatch>) -> Result<(), Failure> {
     match event {
-        Event::Results(_, Batch { found, text }, _) => {
+        Event::Results(_, ReplacementBatch { found, text }, _) => {
             let mut start = 0;
             found.into_iter().try_for_each(|Found { position, old_end, new_end }| {
                 let old = &text[std::mem::replace(&mut start, new_end)..old_end];
@@ -45,10 +45,10 @@ fn apply(rewrite: &mut Rewrite, event: Event<Batch>) -> Result<(), Failure> {
 }
 
 impl ChunkSink for Replacements<'_> {
-    type Batch = Batch;
+    type Batch = ReplacementBatch;
 
-    fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(Batch)) -> Batch {
-        let mut batch = Batch::default();
+    fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(ReplacementBatch)) -> ReplacementBatch {
+        let mut batch = ReplacementBatch::default();
         results.for_each_replacement(|Replacement { position, old, new }| {
             if Self::footprint(&batch) > FULL_BYTES {
                 spill(std::mem::take(&mut batch));
@@ -61,11 +61,11 @@ impl ChunkSink for Replacements<'_> {
         batch
     }
 
-    fn footprint(batch: &Batch) -> usize {
+    fn footprint(batch: &ReplacementBatch) -> usize {
         batch.text.len() + size_of_val(&batch.found[..])
     }
 
-    fn commit(&self, events: Vec<Event<Batch>>) -> ControlFlow<()> {
+    fn commit(&self, events: Vec<Event<ReplacementBatch>>) -> ControlFlow<()> {
         let mut state = self.rewrite.lock().expect("no worker panics");
         if let Ok(rewrite) = &mut *state
             && let Err(failure) = events.into_iter().try_for_each(|event| apply(rewrite, event))

@@ -4,9 +4,9 @@ use std::fs::{File, TryLockError};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use super::failure::{Failure, Step, StepHook};
+use super::failure::{DiskOperation, Failure, StepHook};
 use super::flush::Flusher;
-use super::original::{Fingerprint, Original};
+use super::original::{FileState, Original};
 use super::temporary::{Temporary, directory_of};
 use crate::input::Input;
 use crate::sys::rewriting;
@@ -24,7 +24,7 @@ struct NewFile<'a> {
 
 impl Write for NewFile<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        (self.hook)(Step::Write)?;
+        (self.hook)(DiskOperation::Write)?;
         let written = if self.is_sparse {
             let is_zero = |block: &[u8]| block.iter().fold(0, |all, byte| all | byte) == 0;
             let (first, rest) = bytes.split_at(bytes.len().min(BLOCK_BYTES - self.length as usize % BLOCK_BYTES));
@@ -107,7 +107,7 @@ impl<'a> UnfinishedFile<'a> {
         }
         rewriting::copy_attributes(&old.input.file, &file).map_err(attribute_failure)?;
         if !self.is_flushed_later {
-            hook(Step::Flush).and_then(|()| file.sync_all()).map_err(Failure::Fatal)?;
+            hook(DiskOperation::Flush).and_then(|()| file.sync_all()).map_err(Failure::Fatal)?;
         }
         Ok(Staged { new: self.temporary, target: old.path.clone(), old: old.fingerprint })
     }
@@ -117,12 +117,12 @@ impl<'a> UnfinishedFile<'a> {
 pub(super) struct Staged {
     new: Temporary,
     target: PathBuf,
-    old: Fingerprint,
+    old: FileState,
 }
 
 impl Staged {
     pub fn put_in_place(self, hook: StepHook) -> Result<(), Failure> {
-        hook(Step::Rename).map_err(Failure::Refused)?;
+        hook(DiskOperation::Rename).map_err(Failure::Refused)?;
         let old = rewriting::open_without_writers(&self.target).map_err(Failure::Refused)?;
         // The lock keeps another edit from coming between the check and the rename.
         if let Err(TryLockError::WouldBlock) = old.try_lock() {
@@ -130,7 +130,7 @@ impl Staged {
         } else if !self.old.is_content_of(&old) || !self.old.is_at(&self.target) {
             return Err(Failure::changed());
         }
-        hook(Step::Swap).map_err(Failure::Refused)?;
+        hook(DiskOperation::Swap).map_err(Failure::Refused)?;
         rewriting::replace_file(&self.new.0, &self.target, &old).map_err(Failure::Refused)
     }
 }

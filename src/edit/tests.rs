@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use tempfile::TempDir;
 
-use super::failure::{Step, StepHook};
+use super::failure::{DiskOperation, StepHook};
 use super::{EditMode, EditSink, EditSummary, Editor};
 use crate::{CancelToken, Request, SearchError};
 
@@ -47,7 +47,13 @@ fn census(tree: &Path) -> [usize; 2] {
 #[test]
 fn a_failure_at_any_step_leaves_whole_files_and_no_others() {
     // So many files are flushed with their file system, and the few one by one.
-    for (files, step) in [(3, Step::Write), (3, Step::Flush), (3, Step::Rename), (3, Step::Swap), (70, Step::Flush)] {
+    for (files, step) in [
+        (3, DiskOperation::Write),
+        (3, DiskOperation::Flush),
+        (3, DiskOperation::Rename),
+        (3, DiskOperation::Swap),
+        (70, DiskOperation::Flush),
+    ] {
         for failing in 0.. {
             let (tree, mut errors, count) = (tree(files), Errors::default(), AtomicUsize::new(0));
             let fails = |now| now == step && count.fetch_add(1, Ordering::Relaxed) == failing;
@@ -59,7 +65,7 @@ fn a_failure_at_any_step_leaves_whole_files_and_no_others() {
                 assert!(failing > 0 && seen == ([0, files], true, 0), "{step:?}");
                 break;
             }
-            let expected = if matches!(step, Step::Rename | Step::Swap) {
+            let expected = if matches!(step, DiskOperation::Rename | DiskOperation::Swap) {
                 ([1, files - 1], true, 1)
             } else {
                 ([files, 0], false, 0)
@@ -75,7 +81,7 @@ fn a_file_that_changes_after_it_was_read_keeps_that_change() {
     let late = tree.path().join("001");
     // Files are renamed on several threads, and `Once` makes each of them wait until the change is complete.
     let interfere = |step| {
-        if step == Step::Rename {
+        if step == DiskOperation::Rename {
             once.call_once(|| fs::write(&late, "an odd line\n").unwrap());
         }
         Ok(())
@@ -88,7 +94,9 @@ fn a_file_that_changes_after_it_was_read_keeps_that_change() {
 
 #[test]
 fn a_cancel_changes_nothing_before_the_renames_and_stops_none_of_them() {
-    for (step, expected) in [(Step::Write, [3, 0]), (Step::Flush, [3, 0]), (Step::Rename, [0, 3])] {
+    for (step, expected) in
+        [(DiskOperation::Write, [3, 0]), (DiskOperation::Flush, [3, 0]), (DiskOperation::Rename, [0, 3])]
+    {
         let (tree, mut errors) = (tree(3), Errors::default());
         let cancel = errors.cancel_token();
         let outcome = edit(tree.path(), &mut errors, &|now| {
@@ -119,7 +127,7 @@ fn a_writer_that_comes_after_the_last_check_gets_its_file_back() {
     let (tree, mut errors) = (tree(1), Errors::default());
     let path = tree.path().join("000");
     let late = |step| {
-        if step == Step::Swap {
+        if step == DiskOperation::Swap {
             // An editor saves by renaming. A writer that opens the file instead is held back by the lease.
             let opened = fs::File::options().append(true).custom_flags(libc::O_NONBLOCK).open(&path);
             assert_eq!(opened.unwrap_err().kind(), io::ErrorKind::WouldBlock);

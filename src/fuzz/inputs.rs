@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read};
 
 use crate::framing::Framing;
-use crate::framing::sequences::{Hold, Parsed, SequenceFormat, SequenceFraming};
+use crate::framing::sequences::{Hold, ParsedSequences, SequenceFormat, SequenceFraming};
 use crate::input::{Checkpoint, Chunk, Compression, Decompressor, Start, resume, xz_checkpoints};
 
 const MAX_DECOMPRESSED_BYTES: u64 = 1 << 20;
@@ -16,7 +16,7 @@ fn letters(format: SequenceFormat, text: &[u8], size: usize) -> (Vec<u8>, Option
     while !rest.own.is_empty() {
         let piece = rest.own.start..rest.own.end.min(rest.own.start + size);
         let chunk = rest.split_front(SequenceFraming { format, hold: Hold::Headers }.cut_after(text, piece));
-        let parsed = Parsed::new(format, text, chunk.own, chunk.is_last);
+        let parsed = ParsedSequences::new(format, text, chunk.own, chunk.is_last);
         for record in &parsed.records {
             letters.extend(record.id.clone().map(|id| [b"\n", &text[id], b"\n"].concat()).unwrap_or_default());
             letters.extend(&parsed.letters()[record.letters.clone()]);

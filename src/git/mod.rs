@@ -24,5 +24,5 @@ pub(crate) use self::errors::unreadable;
 pub(crate) use self::graph::{DateOrder, WalkedCommit};
 pub(crate) use self::objects::Objects;
 pub(crate) use self::repository::Repository;
-pub(crate) use self::settings::Settings;
+pub(crate) use self::settings::GitConfig;
 pub(crate) use self::trees::{ChangedFile, EntryKind, PathEntry};

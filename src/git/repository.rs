@@ -11,14 +11,14 @@ use super::commit::CommitNode;
 use super::directories::{common_directory, git_directory, pointer};
 use super::objects::Objects;
 use super::references::References;
-use super::settings::Settings;
+use super::settings::GitConfig;
 
 pub(crate) struct Repository {
     pub objects: Objects,
     /// The canonical top of the work tree, unless the repository is bare.
     pub top: Option<PathBuf>,
     pub(super) references: References,
-    pub(super) settings: Settings,
+    pub(super) settings: GitConfig,
     /// The commits whose parents a shallow clone lacks.
     shallow: HashSet<ObjectId>,
 }
@@ -48,7 +48,7 @@ impl Repository {
         let (own, found_in) =
             discover(&here).ok_or_else(|| io::Error::other("the current directory is in no git repository"))?;
         let common = common_directory(&own);
-        let settings = Settings::read(&own, &common)?;
+        let settings = GitConfig::read(&own, &common)?;
         let hash = settings.object_hash();
         let is_bare = own == common && settings.is_on("core.bare");
         let top = variable("GIT_WORK_TREE").or(settings.work_tree(&own).filter(|_| own == common));

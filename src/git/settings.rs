@@ -24,9 +24,9 @@ fn variable(name: &str) -> Option<std::ffi::OsString> {
     env::var_os(name).filter(|value| !value.is_empty() || name != "XDG_CONFIG_HOME")
 }
 
-pub(crate) struct Settings(gix_config::File);
+pub(crate) struct GitConfig(gix_config::File);
 
-impl Settings {
+impl GitConfig {
     /// Those of the system, the user, the repository and the environment. `own` is the work tree's git directory,
     /// and `common` the one that all its repository's work trees share. The crate's own way runs git.
     pub fn read(own: &Path, common: &Path) -> io::Result<Self> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::build::Tree;
 use super::changes::{WatcherStatus, client};
 use super::segment_reader::open;
-use super::store::{Container, Index, IndexDirectory, IndexError, Requester, Settings, resolve};
+use super::store::{BuildSettings, Index, IndexDirectory, IndexError, IndexFile, Requester, resolve};
 use super::{IndexKind, IndexSpec};
 use crate::listener::Listener;
 use crate::pipeline::workers::Workers;
@@ -56,7 +56,7 @@ impl IndexInfo {
         };
         let mut reports = Vec::new();
         for (folder, kind) in folders.iter().flat_map(|folder| IndexKind::ALL.iter().map(move |&kind| (folder, kind))) {
-            let settings = Settings::read(&folder.settings(kind)).unwrap_or_default();
+            let settings = BuildSettings::read(&folder.settings(kind)).unwrap_or_default();
             let (path, state) = match Index::open(folder, kind) {
                 Ok(index) => (index.catalogue.header.root.clone(), IndexState::of(&index, &settings, index_directory)),
                 Err(IndexError::Missing) => continue,
@@ -77,9 +77,9 @@ impl IndexInfo {
 }
 
 impl IndexState {
-    fn of(index: &Index, settings: &Settings, index_directory: &IndexDirectory) -> Result<Self, IndexError> {
+    fn of(index: &Index, settings: &BuildSettings, index_directory: &IndexDirectory) -> Result<Self, IndexError> {
         let catalogue = &index.catalogue;
-        let check = |segment| index.with_segment(segment, Container::check_all).map_err(|_| IndexError::Damaged);
+        let check = |segment| index.with_segment(segment, IndexFile::check_all).map_err(|_| IndexError::Damaged);
         catalogue.segments.iter().try_for_each(check)?;
         let mut state = Self {
             spec: catalogue.header.spec,

@@ -6,14 +6,14 @@ use crate::index::TAIL;
 use crate::matcher::{Folding, NeedleId, Needles};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum NeedleStep {
     Byte(u8),
     /// Any one of these characters.
     Cases(Vec<char>),
     Any,
 }
 
-impl Step {
+impl NeedleStep {
     /// The first steps of a needle. No index looks further than a tail.
     pub fn of(needles: &Needles, id: NeedleId, case: Folding) -> Vec<Self> {
         let needle = needles.get(id);

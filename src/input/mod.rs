@@ -34,6 +34,6 @@ pub(crate) use head::{Head, HeadGatherer, SIGNATURE_BYTES, read_signature};
 pub(crate) use options::{Container, Containers, HEAD_BYTES, MAP_FROM, ReadOptions, TextForm, WhenToMap};
 pub(crate) use places::{Mark, Places};
 pub use places::{Part, Place};
-pub(crate) use regions::{DecompressionPlan, Region, Regions, Section};
+pub(crate) use regions::{CheckpointSpan, DecompressionPlan, Region, Regions};
 pub(crate) use source::{Body, Opened, Source, shrunk};
 pub(crate) use stream::{AnyReader, Margins, Stream, Wait};

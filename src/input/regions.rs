@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::decompress::background::{ReadAhead, Slot, Task};
+use super::decompress::background::{BackgroundTask, ReadAhead, TaskPermit};
 use super::decompress::{Checkpoint, resume};
 use super::file::Input;
 use super::stream::{AnyReader, Margins, Stream};
@@ -22,7 +22,7 @@ pub(crate) struct Region {
 pub(crate) struct DecompressionPlan {
     pub regions: VecDeque<Region>,
     /// The parts of the file that hold the regions, in order.
-    pub sections: VecDeque<Section>,
+    pub sections: VecDeque<CheckpointSpan>,
     pub skipped: u64,
     /// How many threads may decompress.
     pub threads: usize,
@@ -30,12 +30,12 @@ pub(crate) struct DecompressionPlan {
 
 /// Decompressed bytes that start at a checkpoint, and end no later than it serves.
 #[derive(Clone, Debug)]
-pub(crate) struct Section {
+pub(crate) struct CheckpointSpan {
     pub checkpoint: Checkpoint,
     pub end: u64,
 }
 
-impl Section {
+impl CheckpointSpan {
     fn open(&self, input: &Input) -> io::Result<AnyReader> {
         let reader = resume(&self.checkpoint, input.reader(self.checkpoint.compressed))?;
         Ok(Box::new(reader.take(self.end - self.checkpoint.decompressed)))
@@ -47,8 +47,8 @@ struct CheckpointReader {
     input: Input,
     threads: usize,
     /// The sections after the current one, and a task for each of the first few.
-    sections: VecDeque<Section>,
-    tasks: VecDeque<Task<io::Result<ReadAhead>>>,
+    sections: VecDeque<CheckpointSpan>,
+    tasks: VecDeque<BackgroundTask<io::Result<ReadAhead>>>,
     reader: ReadAhead,
     spares: Vec<Vec<u8>>,
     at: u64,
@@ -59,7 +59,7 @@ impl CheckpointReader {
     fn launch(&mut self) {
         while self.threads > 1
             && let Some(section) = self.sections.get(self.tasks.len())
-            && let Some(slot) = Slot::take(self.threads)
+            && let Some(slot) = TaskPermit::take(self.threads)
         {
             let (section, input, buffer) = (section.clone(), self.input.clone(), self.spares.pop().unwrap_or_default());
             let Some(task) = slot.spawn(move || Ok(ReadAhead::new(section.open(&input)?, buffer))) else { return };

@@ -11,7 +11,7 @@ const EXPECTED: &str = "expected a date or time such as 2025-03-01, '2025-03-01 
 
 /// One end of a window, as the user gave it. Its zone is local or an offset.
 #[derive(Clone, Copy)]
-pub(super) enum Given {
+pub(super) enum GivenTime {
     Dated(Moment, WrittenZone),
     /// An age, or seconds since 1970.
     Instant(Moment),
@@ -67,7 +67,7 @@ fn dated(cursor: &mut Cursor, now: Moment) -> Option<Stamp> {
     Some(Stamp { written: time.unwrap_or_default().plus(midnight.seconds), has_year, zone: cursor.optional_zone() })
 }
 
-impl Given {
+impl GivenTime {
     /// Fails with the cause.
     pub fn parse(text: &str, now: Moment) -> Result<Self, String> {
         fn whole<T>(text: &str, parse: impl FnOnce(&mut Cursor) -> Option<T>) -> Option<T> {

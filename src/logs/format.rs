@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::cursor::Cursor;
 use super::moment::{DAY, Moment};
-use super::timestamp::{Parsed, STAND_IN_YEAR, Spelling, Stamp, seconds_of_day};
+use super::timestamp::{ParsedStamp, STAND_IN_YEAR, Spelling, Stamp, seconds_of_day};
 use super::zone::WrittenZone;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -168,7 +168,7 @@ impl TimeFormat {
     }
 
     /// The timestamp that `text` starts with.
-    pub(super) fn parse(&self, text: &[u8]) -> Option<Parsed> {
+    pub(super) fn parse(&self, text: &[u8]) -> Option<ParsedStamp> {
         let (mut cursor, mut fields) = (Cursor(text), Fields::default());
         for part in &*self.parts {
             match *part {
@@ -179,6 +179,6 @@ impl TimeFormat {
             }
         }
         let length = text.len() - cursor.0.len();
-        Some(Parsed { stamp: fields.stamp(self.has_date)?, spelling: Spelling::Given, length, fraction: 0..0 })
+        Some(ParsedStamp { stamp: fields.stamp(self.has_date)?, spelling: Spelling::Given, length, fraction: 0..0 })
     }
 }

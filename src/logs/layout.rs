@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use memchr::memchr;
 
 use super::format::TimeFormat;
-use super::timestamp::{self, Parsed, Spelling};
+use super::timestamp::{self, ParsedStamp, Spelling};
 
 /// The fields of JSON that hold the time. MongoDB wraps its `t` in an object.
 pub(super) const TIME_KEYS: [&str; 7] = ["time", "timestamp", "ts", "@timestamp", "t", "asctime", "t.$date"];
@@ -66,7 +66,7 @@ pub(super) fn without_colours(line: &[u8]) -> Cow<'_, [u8]> {
 /// A timestamp in a line.
 pub(super) struct Located {
     pub start: usize,
-    pub parsed: Parsed,
+    pub parsed: ParsedStamp,
 }
 
 impl Located {
@@ -77,7 +77,7 @@ impl Located {
 
 impl TimeOptions {
     #[inline]
-    pub(super) fn parse(&self, text: &[u8]) -> Option<Parsed> {
+    pub(super) fn parse(&self, text: &[u8]) -> Option<ParsedStamp> {
         match &self.format {
             Some(format) => format.parse(text),
             None => timestamp::parse(text),

@@ -71,7 +71,7 @@ impl Spelling {
 
 /// A timestamp that a text starts with.
 #[derive(Clone, Debug)]
-pub(super) struct Parsed {
+pub(super) struct ParsedStamp {
     pub stamp: Stamp,
     pub spelling: Spelling,
     pub length: usize,
@@ -97,12 +97,12 @@ impl WrittenDate {
 
 /// The timestamp that `text` starts with.
 #[inline]
-pub(super) fn parse(text: &[u8]) -> Option<Parsed> {
+pub(super) fn parse(text: &[u8]) -> Option<ParsedStamp> {
     date_and_time(text).or_else(|| since_1970(text))
 }
 
 #[inline]
-fn date_and_time(text: &[u8]) -> Option<Parsed> {
+fn date_and_time(text: &[u8]) -> Option<ParsedStamp> {
     let mut cursor = Cursor(text);
     let at = |cursor: Cursor| text.len() - cursor.0.len();
     let mut date = cursor.date()?;
@@ -123,7 +123,7 @@ fn date_and_time(text: &[u8]) -> Option<Parsed> {
     }
     let written = Moment { nanos, ..date.midnight()?.plus(seconds) };
     let stamp = Stamp { written, has_year: date.year.is_some(), zone };
-    Some(Parsed { stamp, spelling: date.spelling, length: at(cursor), fraction })
+    Some(ParsedStamp { stamp, spelling: date.spelling, length: at(cursor), fraction })
 }
 
 /// A leap second counts as the one before it.
@@ -132,7 +132,7 @@ pub(super) fn seconds_of_day(hour: u64, minute: u64, second: u64) -> Option<i64>
     (hour < 24 && minute < 60 && second <= 60).then(|| (3600 * hour + 60 * minute + second.min(59)) as i64)
 }
 
-fn since_1970(text: &[u8]) -> Option<Parsed> {
+fn since_1970(text: &[u8]) -> Option<ParsedStamp> {
     let mut cursor = Cursor(text);
     let at = |cursor: Cursor| text.len() - cursor.0.len();
     let (written, fraction) = if cursor.literal(b"1.").is_some() {
@@ -155,7 +155,7 @@ fn since_1970(text: &[u8]) -> Option<Parsed> {
     };
     cursor.word_end()?;
     let stamp = Stamp { written, has_year: true, zone: WrittenZone::Epoch };
-    Some(Parsed { stamp, spelling: Spelling::Number, length: at(cursor), fraction })
+    Some(ParsedStamp { stamp, spelling: Spelling::Number, length: at(cursor), fraction })
 }
 
 /// The length of a date and a time at the start of `text` whose day, month or year could be swapped.

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::bound::Given;
+use super::bound::GivenTime;
 use super::clock::{Time, TimeSpan};
 use super::moment::{DAY, Moment};
 use super::zone::WrittenZone;
 
-impl Given {
+impl GivenTime {
     fn bound(self) -> Option<Bound> {
         match self {
             Self::Dated(moment, zone) => Some(Bound { moment, scale: Scale::of(zone) }),
@@ -61,8 +61,8 @@ fn time_until(from: Duration, to: Duration) -> Duration {
 }
 
 impl Daily {
-    fn new(since: Option<Given>, until: Option<Given>) -> Option<Self> {
-        let daily = |given| if let Some(Given::Daily(time, zone)) = given { Some((time, zone)) } else { None };
+    fn new(since: Option<GivenTime>, until: Option<GivenTime>) -> Option<Self> {
+        let daily = |given| if let Some(GivenTime::Daily(time, zone)) = given { Some((time, zone)) } else { None };
         let (since, until) = (daily(since), daily(until));
         let zone = [since, until]
             .into_iter()
@@ -101,12 +101,12 @@ pub(crate) struct TimeWindow {
 impl TimeWindow {
     /// Fails with the cause.
     pub fn new(since: Option<&str>, until: Option<&str>, now: Moment) -> Result<Self, String> {
-        let parse = |text: Option<&str>| text.map(|text| Given::parse(text, now)).transpose();
+        let parse = |text: Option<&str>| text.map(|text| GivenTime::parse(text, now)).transpose();
         let (since, until) = (parse(since)?, parse(until)?);
         let (since, until) = (since.map(|since| since.beside(until, -1)), until.map(|until| until.beside(since, 1)));
         Ok(Self {
-            since: since.and_then(Given::bound),
-            until: until.and_then(Given::bound),
+            since: since.and_then(GivenTime::bound),
+            until: until.and_then(GivenTime::bound),
             daily: Daily::new(since, until),
         })
     }

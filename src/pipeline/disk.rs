@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::sys::{Usage, usage};
+use crate::sys::{ResourceUsage, usage};
 
 /// Usage is compared this often, which a search of cached files hardly notices.
 const INTERVAL: Duration = Duration::from_millis(10);
@@ -12,7 +12,7 @@ const LEAST_WAITS: u64 = 10;
 pub(super) struct DiskWatch {
     threads: u32,
     checked: Instant,
-    usage: Option<Usage>,
+    usage: Option<ResourceUsage>,
 }
 
 impl DiskWatch {

@@ -15,7 +15,7 @@ use super::open::text::TextInput;
 use super::plan::compiled::Compiled;
 use super::scan::{Observers, Scan};
 use super::search::chunks;
-use super::tasks::{self, Piece, Task, TaskOutput, UncutText};
+use super::tasks::{self, Piece, ScanTask, TaskOutput, UncutText};
 use crate::index::{Locator, Planner};
 use crate::input::Wait;
 use crate::pipeline::workers::Workers;
@@ -46,13 +46,13 @@ pub(super) fn run(
         (Inputs::Texts(texts), _) => {
             let texts = &mut texts.into_iter();
             let batches = std::iter::repeat_with(|| VecDeque::from_iter(texts.take(tasks::BATCH_FILES)));
-            batches.take_while(|batch| !batch.is_empty()).map(Task::Texts).collect()
+            batches.take_while(|batch| !batch.is_empty()).map(ScanTask::Texts).collect()
         }
         (Inputs::Operands(operands), Some(order)) => {
             let mut out = TaskOutput::default();
             let tasks = Opener(&scan).sorted(order, operands, &mut out);
             observers.skipped.fetch_add(out.skipped, Ordering::Relaxed);
-            [Task::Report(out.pieces)].into_iter().chain(tasks).collect()
+            [ScanTask::Report(out.pieces)].into_iter().chain(tasks).collect()
         }
         (Inputs::Operands(operands), None) => tasks::batches(operands, None),
     };
@@ -117,43 +117,44 @@ impl<S: ChunkSink> Footprint for Rendered<S> {
 }
 
 impl<S: ChunkSink> Stages for ScanStages<'_, S> {
-    type Task = Task;
+    type Task = ScanTask;
     type Found = Vec<Piece>;
     type Settled = Vec<Settled>;
     type Rendered = Rendered<S>;
 
-    fn run(&self, task: Task, turn: Turn) -> Step<Task, Vec<Piece>> {
+    fn run(&self, task: ScanTask, turn: Turn) -> Step<ScanTask, Vec<Piece>> {
         let scan = self.scan;
         let mut out = TaskOutput::default();
         match task {
-            Task::Operands(mut operands, index) => {
+            ScanTask::Operands(mut operands, index) => {
                 let count = operands.len();
                 Opener(scan).open_some(&mut operands, index.as_ref(), turn, &mut out);
                 if operands.len() == count {
-                    return Step::NotYet(Task::Operands(operands, index));
+                    return Step::NotYet(ScanTask::Operands(operands, index));
                 }
-                out.tasks.extend((!operands.is_empty()).then(|| Task::Operands(operands, index)));
+                out.tasks.extend((!operands.is_empty()).then(|| ScanTask::Operands(operands, index)));
             }
-            Task::Texts(mut texts) => {
+            ScanTask::Texts(mut texts) => {
                 while out.tasks.is_empty()
                     && out.pieces.footprint() < tasks::BATCH_BYTES
                     && let Some(text) = texts.pop_front()
                 {
                     scan.open_text(text, &mut out);
                 }
-                out.tasks.extend((!texts.is_empty()).then_some(Task::Texts(texts)));
+                out.tasks.extend((!texts.is_empty()).then_some(ScanTask::Texts(texts)));
             }
-            Task::Document(document) => scan.parse_document(*document, &mut out),
-            Task::Report(pieces) => out.pieces = pieces,
-            Task::Members(members) => {
+            ScanTask::Document(document) => scan.parse_document(*document, &mut out),
+            ScanTask::Report(pieces) => out.pieces = pieces,
+            ScanTask::Members(members) => {
                 if let Some(members) = Opener(scan).open_members(members, turn, &mut out) {
-                    return Step::NotYet(Task::Members(members));
+                    return Step::NotYet(ScanTask::Members(members));
                 }
             }
-            Task::Cut(UncutText { job, .. }) | Task::Search(job, _) | Task::Read(job, _) if job.is_done() => {}
-            Task::Cut(span) => chunks::cut(&scan.of(&span.job), span, &mut out),
-            Task::Search(job, parts) => chunks::search(&scan.of(&job), job, parts, &mut out),
-            Task::Read(job, stream) => {
+            ScanTask::Cut(UncutText { job, .. }) | ScanTask::Search(job, _) | ScanTask::Read(job, _)
+                if job.is_done() => {}
+            ScanTask::Cut(span) => chunks::cut(&scan.of(&span.job), span, &mut out),
+            ScanTask::Search(job, parts) => chunks::search(&scan.of(&job), job, parts, &mut out),
+            ScanTask::Read(job, stream) => {
                 let wait = if turn == Turn::Now { Wait::Allowed } else { Wait::Forbidden };
                 if let Some(task) = chunks::read(&scan.of(&job), job, stream, wait, &mut out) {
                     return Step::NotYet(task);

@@ -19,7 +19,7 @@ use crate::pipeline::Footprint;
 pub(super) const BATCH_FILES: usize = 32;
 pub(super) const BATCH_BYTES: usize = 1 << 20;
 
-pub(super) enum Task {
+pub(super) enum ScanTask {
     Operands(VecDeque<Target>, Option<Arc<OperandIndex>>),
     /// What was found out before the scan began.
     Report(Vec<Piece>),
@@ -95,7 +95,7 @@ impl Footprint for Vec<Piece> {
 #[derive(Default)]
 pub(super) struct TaskOutput {
     pub pieces: Vec<Piece>,
-    pub tasks: Vec<Task>,
+    pub tasks: Vec<ScanTask>,
     pub inputs: u64,
     pub read: u64,
     pub skipped: u64,
@@ -108,7 +108,7 @@ impl TaskOutput {
 }
 
 /// Groups operands into tasks. A directory ends its group, so that what follows need not wait for it.
-pub(super) fn batches(operands: Vec<Target>, index: Option<&Arc<OperandIndex>>) -> Vec<Task> {
+pub(super) fn batches(operands: Vec<Target>, index: Option<&Arc<OperandIndex>>) -> Vec<ScanTask> {
     let mut tasks = Vec::new();
     let mut batch = VecDeque::new();
     let last = operands.len();
@@ -116,7 +116,7 @@ pub(super) fn batches(operands: Vec<Target>, index: Option<&Arc<OperandIndex>>) 
         let is_directory = matches!(&operand, Target::Entry(entry) if entry.is_directory());
         batch.push_back(operand);
         if is_directory || batch.len() == BATCH_FILES || number == last {
-            tasks.push(Task::Operands(std::mem::take(&mut batch), index.cloned()));
+            tasks.push(ScanTask::Operands(std::mem::take(&mut batch), index.cloned()));
         }
     }
     tasks

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::myers::Deltas;
-use super::words::{LANES, Word, Words};
+use super::words::{LANES, Word, WordLanes};
 use super::{BLOCK, Kernel, SimdLevel, Vectors, set_bits};
 
 /// Scores must fit in the bytes of a word.
@@ -45,7 +45,7 @@ pub(crate) struct Lanes {
 
 /// The first letters of a needle, by their places in the list that was marked, and how many errors they may have.
 #[derive(Clone, Copy)]
-pub(crate) struct Rows<'a> {
+pub(crate) struct NeedleRows<'a> {
     pub rows: &'a [usize],
     pub most: usize,
 }
@@ -63,11 +63,11 @@ impl Lanes {
         simd.run(Mark { lanes: self, text, letters });
     }
 
-    pub fn find_edits(&self, simd: SimdLevel, rows: Rows, found: Found) {
+    pub fn find_edits(&self, simd: SimdLevel, rows: NeedleRows, found: Found) {
         simd.run(Edits { lanes: self, rows, found });
     }
 
-    pub fn find_mismatches(&self, simd: SimdLevel, rows: Rows, found: Found) {
+    pub fn find_mismatches(&self, simd: SimdLevel, rows: NeedleRows, found: Found) {
         match rows.most {
             ..4 => simd.run(Mismatches::<2> { lanes: self, rows, found }),
             _ => simd.run(Mismatches::<5> { lanes: self, rows, found }),
@@ -126,15 +126,15 @@ impl Kernel for Mark<'_> {
 /// Myers's bit vectors. They lie along the text, so each step takes 64 positions of every lane down one row.
 struct Edits<'a> {
     lanes: &'a Lanes,
-    rows: Rows<'a>,
+    rows: NeedleRows<'a>,
     found: Found<'a>,
 }
 
 /// How many bits are set in each byte.
 #[inline(always)]
-fn count_in_bytes<V: Vectors>(vectors: V, mut words: Words<V>) -> Words<V> {
+fn count_in_bytes<V: Vectors>(vectors: V, mut words: WordLanes<V>) -> WordLanes<V> {
     for (shift, mask) in [(1, 0x55), (2, 0x33), (4, 0x0f)] {
-        let mask = Words::of_byte(vectors, mask);
+        let mask = WordLanes::of_byte(vectors, mask);
         words = (words & mask).plus(words >> shift & mask);
     }
     words
@@ -142,7 +142,7 @@ fn count_in_bytes<V: Vectors>(vectors: V, mut words: Words<V>) -> Words<V> {
 
 /// Follows the scores of the last row over a word. Gives a bit for each byte in which one could fall to `most`.
 #[inline(always)]
-fn follow_scores<V: Vectors>(vectors: V, deltas: Deltas<Words<V>>, scores: &mut Words<V>, most: u8) -> u64 {
+fn follow_scores<V: Vectors>(vectors: V, deltas: Deltas<WordLanes<V>>, scores: &mut WordLanes<V>, most: u8) -> u64 {
     // Each byte's sum is raised by 8, so that none is negative, and the bound is raised to match.
     let not_falling = count_in_bytes(vectors, !deltas.down);
     let mut sums = count_in_bytes(vectors, deltas.up).plus(not_falling).plus(*scores);
@@ -150,8 +150,8 @@ fn follow_scores<V: Vectors>(vectors: V, deltas: Deltas<Words<V>>, scores: &mut 
         sums = sums.plus(sums << shift);
     }
     let least = (sums << 8 | *scores).plus(not_falling);
-    *scores = (sums >> 56).plus(Words::new(vectors, [(BLOCK as u64).wrapping_neg(); LANES]));
-    least.bytes_at_most(Words::new(vectors, [0x4038_3028_2018_1008; LANES]).plus(Words::of_byte(vectors, most)))
+    *scores = (sums >> 56).plus(WordLanes::new(vectors, [(BLOCK as u64).wrapping_neg(); LANES]));
+    least.bytes_at_most(WordLanes::new(vectors, [0x4038_3028_2018_1008; LANES]).plus(WordLanes::of_byte(vectors, most)))
 }
 
 impl Kernel for Edits<'_> {
@@ -159,19 +159,19 @@ impl Kernel for Edits<'_> {
 
     #[inline(always)]
     fn run<V: Vectors>(self, vectors: V) {
-        let Self { lanes, rows: Rows { rows, most }, found } = self;
-        let zero = Words::of_byte(vectors, 0);
+        let Self { lanes, rows: NeedleRows { rows, most }, found } = self;
+        let zero = WordLanes::of_byte(vectors, 0);
 
         // For each row, how the last cell of the words before changed.
-        let mut edges = vec![Deltas { up: Words::new(vectors, [1; LANES]), down: zero }; rows.len()];
-        let mut scores = Words::new(vectors, [rows.len() as u64; LANES]);
+        let mut edges = vec![Deltas { up: WordLanes::new(vectors, [1; LANES]), down: zero }; rows.len()];
+        let mut scores = WordLanes::new(vectors, [rows.len() as u64; LANES]);
 
         for word in 0..lanes.words {
             let marks = lanes.before(word + 1);
             let mut deltas = Deltas { up: zero, down: zero };
             let before = scores;
             for (&letter, edge) in rows.iter().zip(&mut edges) {
-                *edge = deltas.advance(Words::new(vectors, marks[letter]), *edge).last();
+                *edge = deltas.advance(WordLanes::new(vectors, marks[letter]), *edge).last();
             }
             for byte in set_bits(follow_scores(vectors, deltas, &mut scores, most as u8)) {
                 let lane = byte / 8;
@@ -195,7 +195,7 @@ impl Kernel for Edits<'_> {
 /// A counter of `BITS` bits for each position, with each bit in a word of its own.
 struct Mismatches<'a, const BITS: usize> {
     lanes: &'a Lanes,
-    rows: Rows<'a>,
+    rows: NeedleRows<'a>,
     found: Found<'a>,
 }
 
@@ -204,8 +204,8 @@ impl<const BITS: usize> Kernel for Mismatches<'_, BITS> {
 
     #[inline(always)]
     fn run<V: Vectors>(self, vectors: V) {
-        let Self { lanes, rows: Rows { rows, most }, found } = self;
-        let zero = Words::of_byte(vectors, 0);
+        let Self { lanes, rows: NeedleRows { rows, most }, found } = self;
+        let zero = WordLanes::of_byte(vectors, 0);
 
         // A counter starts so high that one error too many makes it overflow.
         let mut start = [zero; BITS];
@@ -219,9 +219,9 @@ impl<const BITS: usize> Kernel for Mismatches<'_, BITS> {
             let mut counter = start;
             let mut overflow = zero;
             for (back, &letter) in (0..).zip(rows.iter().rev()) {
-                let mut matches = Words::new(vectors, marks[letter]);
+                let mut matches = WordLanes::new(vectors, marks[letter]);
                 if back > 0 {
-                    matches = matches << back | Words::new(vectors, earlier[letter]) >> (64 - back);
+                    matches = matches << back | WordLanes::new(vectors, earlier[letter]) >> (64 - back);
                 }
                 let mut carry = !matches;
                 for bit in &mut counter {
@@ -229,7 +229,7 @@ impl<const BITS: usize> Kernel for Mismatches<'_, BITS> {
                 }
                 overflow = overflow | carry;
             }
-            for byte in set_bits(overflow.bytes_at_most(Words::of_byte(vectors, u8::MAX - 1))) {
+            for byte in set_bits(overflow.bytes_at_most(WordLanes::of_byte(vectors, u8::MAX - 1))) {
                 for bit in set_bits(!overflow.to_array()[byte / 8] & 0xff << (byte % 8 * 8)) {
                     let end = byte / 8 * lanes.stride + word * BLOCK + bit + 1;
                     found(end.saturating_sub(rows.len())..(end + 1).saturating_sub(rows.len()));

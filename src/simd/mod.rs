@@ -34,7 +34,7 @@ pub(crate) use bit_streams::{BitStreams, Formula, StreamId};
 pub(crate) use bits::{common_prefix, set_bits, word_at};
 pub(crate) use byte_map::ByteMap;
 pub(crate) use byte_test::{ByteSet, ByteTest};
-pub(crate) use distance::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows};
+pub(crate) use distance::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, NeedleRows};
 pub(crate) use fold::{FoldRules, PairRange, Shift};
 pub(crate) use myers::Deltas;
 pub(crate) use probes::{MAX_PROBES, Probes, count_byte};

@@ -27,9 +27,9 @@ impl Word for u64 {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Words<V: Vectors>(V, V::Bytes);
+pub(super) struct WordLanes<V: Vectors>(V, V::Bytes);
 
-impl<V: Vectors> Words<V> {
+impl<V: Vectors> WordLanes<V> {
     #[inline(always)]
     pub fn new(vectors: V, words: [u64; LANES]) -> Self {
         let mut bytes = [0; BLOCK];
@@ -63,7 +63,7 @@ impl<V: Vectors> Words<V> {
 
 macro_rules! operators {
     ($($name:ident $method:ident($other:ident: $type:ty) $operation:ident($argument:expr);)*) => {$(
-        impl<V: Vectors> $name<$type> for Words<V> {
+        impl<V: Vectors> $name<$type> for WordLanes<V> {
             type Output = Self;
 
             #[inline(always)]
@@ -75,14 +75,14 @@ macro_rules! operators {
 }
 
 operators! {
-    BitAnd bitand(other: Words<V>) and(other.1);
-    BitOr bitor(other: Words<V>) or(other.1);
-    BitXor bitxor(other: Words<V>) xor(other.1);
+    BitAnd bitand(other: WordLanes<V>) and(other.1);
+    BitOr bitor(other: WordLanes<V>) or(other.1);
+    BitXor bitxor(other: WordLanes<V>) xor(other.1);
     Shl shl(bits: u32) shift_up(bits);
     Shr shr(bits: u32) shift_down(bits);
 }
 
-impl<V: Vectors> Not for Words<V> {
+impl<V: Vectors> Not for WordLanes<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -91,7 +91,7 @@ impl<V: Vectors> Not for Words<V> {
     }
 }
 
-impl<V: Vectors> Word for Words<V> {
+impl<V: Vectors> Word for WordLanes<V> {
     #[inline(always)]
     fn plus(self, other: Self) -> Self {
         Self(self.0, self.0.add_words(self.1, other.1))

@@ -28,7 +28,7 @@ pub(crate) enum Direction {
 
 /// What the process has used so far.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Usage {
+pub(crate) struct ResourceUsage {
     pub cpu_time: std::time::Duration,
     pub blocks_read: u64,
     /// How often a thread has given up its core to wait.

@@ -15,7 +15,7 @@ const BUNDLED_VERSION: [u32; 2] = [10, 46];
 
 /// The arguments of `pcre2_compile` and of its context, as PCRE2's constants.
 #[derive(Clone, Copy)]
-pub(crate) struct Options {
+pub(crate) struct Pcre2Options {
     pub flags: u32,
     pub extra_flags: u32,
     pub newline: u32,
@@ -129,7 +129,7 @@ impl<'a> MatchOffsets<'a> {
 }
 
 /// A compiled pattern.
-pub(crate) struct Code {
+pub(crate) struct Pcre2Code {
     code: NonNull<pcre2_code_8>,
     groups: u32,
     /// Whether `pcre2_jit_match`, which checks no argument, may be given any subject.
@@ -137,12 +137,12 @@ pub(crate) struct Code {
 }
 
 // SAFETY: PCRE2 only reads a compiled pattern while it matches.
-unsafe impl Send for Code {}
+unsafe impl Send for Pcre2Code {}
 // SAFETY: as above.
-unsafe impl Sync for Code {}
+unsafe impl Sync for Pcre2Code {}
 
-impl Code {
-    pub fn new(pattern: &[u8], options: Options) -> Result<Self, CompileError> {
+impl Pcre2Code {
+    pub fn new(pattern: &[u8], options: Pcre2Options) -> Result<Self, CompileError> {
         let mut error = 0;
         // SAFETY: the pattern's pointer and length agree, and the context lives through the call.
         let code = unsafe {
@@ -228,7 +228,7 @@ impl Code {
     }
 }
 
-impl Drop for Code {
+impl Drop for Pcre2Code {
     fn drop(&mut self) {
         // SAFETY: this value owns the code.
         unsafe { pcre2_code_free_8(self.code.as_ptr()) };

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Memo, Token, WordQuery, tokenize, varint};
+use super::{Memo, WordQuery, WordToken, tokenize, varint};
 use crate::input::Source;
 
 #[derive(Clone, Debug, Default)]
@@ -26,14 +26,14 @@ impl Evidence {
         source.for_each_chunk(|chunk| {
             let text = &chunk.text()[chunk.own.clone()];
             tokenize(text, |token| match token {
-                Token::Word(word) => {
+                WordToken::Word(word) => {
                     if let Some(term) = memo.get(text, word, |term| query.number_of(&term).map(|term| term as u32)) {
                         evidence.positions.resize(query.terms.len(), Vec::new());
                         evidence.positions[term as usize].push(evidence.words);
                     }
                     evidence.words += 1;
                 }
-                Token::LineEnd => {
+                WordToken::LineEnd => {
                     varint::push(&mut evidence.line_lengths, evidence.words - line_start);
                     evidence.lines += 1;
                     line_start = evidence.words;

@@ -2,7 +2,7 @@
 
 use unicode_normalization::char::is_combining_mark;
 
-use super::{Token, tokenize};
+use super::{WordToken, tokenize};
 
 /// Counts changes to the tokenizer, the normaliser and the stemmers.
 const REVISION: u32 = 2;
@@ -20,7 +20,7 @@ pub(crate) fn fingerprint() -> Vec<u8> {
 pub(crate) fn is_still_a_term(term: &[u8]) -> bool {
     let is_unchanged = |text: &str| {
         let mut words = 0;
-        tokenize(term, |token| words += usize::from(token != Token::LineEnd));
+        tokenize(term, |token| words += usize::from(token != WordToken::LineEnd));
         let is_stray_mark = text.starts_with(is_combining_mark) || text.contains(['ﾞ', 'ﾟ']);
         words == 1 && unicode_normalization::is_nfc(text) && !is_stray_mark
     };

@@ -21,4 +21,4 @@ pub(crate) use normalizer::{Memo, Normalizer};
 pub(crate) use query::WordQuery;
 pub use rank::DocumentUnit;
 pub(crate) use rank::Ranking;
-pub(crate) use tokenizer::{Token, tokenize};
+pub(crate) use tokenizer::{WordToken, tokenize};

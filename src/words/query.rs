@@ -2,10 +2,10 @@
 
 use bstr::ByteSlice;
 
-use super::{Normalizer, Token, tokenize};
+use super::{Normalizer, WordToken, tokenize};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Malformed {
+pub(crate) enum BadQuery {
     #[error("the query has no word to look for")]
     NoWord,
     #[error("the query has a quote that is not closed")]
@@ -34,16 +34,16 @@ pub(crate) struct WordQuery {
 }
 
 /// Takes a quoted phrase, or all up to a space or a quote, off the front of the text.
-fn split_item(text: &[u8]) -> Result<(&[u8], &[u8]), Malformed> {
+fn split_item(text: &[u8]) -> Result<(&[u8], &[u8]), BadQuery> {
     let end = match text.strip_prefix(b"\"") {
-        Some(inside) => inside.find_byte(b'"').ok_or(Malformed::OpenQuote)? + 2,
+        Some(inside) => inside.find_byte(b'"').ok_or(BadQuery::OpenQuote)? + 2,
         None => text.char_indices().find(|&(.., c)| c.is_whitespace() || c == '"').map_or(text.len(), |(at, ..)| at),
     };
     Ok(text.split_at(end))
 }
 
 impl WordQuery {
-    pub fn parse(mut text: &[u8], normalizer: &Normalizer) -> Result<Self, Malformed> {
+    pub fn parse(mut text: &[u8], normalizer: &Normalizer) -> Result<Self, BadQuery> {
         #[derive(Clone, Copy, PartialEq)]
         enum Last {
             Nothing,
@@ -64,21 +64,21 @@ impl WordQuery {
             if written == b"OR" && !is_excluded {
                 last = match last {
                     Last::RequiredLiterals => Last::Or,
-                    Last::Excluded => return Err(Malformed::ExcludedOr),
-                    Last::Nothing | Last::Or => return Err(Malformed::LoneOr),
+                    Last::Excluded => return Err(BadQuery::ExcludedOr),
+                    Last::Nothing | Last::Or => return Err(BadQuery::LoneOr),
                 };
                 continue;
             }
             let terms = query.add_terms(written, normalizer);
             let is_quoted = written.starts_with(b"\"");
             match (terms.is_empty(), is_quoted || is_excluded) {
-                (true, true) => return Err(Malformed::EmptyItem),
+                (true, true) => return Err(BadQuery::EmptyItem),
                 (true, false) => continue,
                 (false, _) => {}
             }
             let item = if is_quoted { vec![terms.concat()] } else { terms };
             match (is_excluded, query.required.last_mut().filter(|_| last == Last::Or)) {
-                (true, Some(_)) => return Err(Malformed::ExcludedOr),
+                (true, Some(_)) => return Err(BadQuery::ExcludedOr),
                 (true, None) => query.excluded.push(item),
                 (false, Some(group)) => group.push(item),
                 (false, None) => query.required.push(vec![item]),
@@ -86,18 +86,18 @@ impl WordQuery {
             last = if is_excluded { Last::Excluded } else { Last::RequiredLiterals };
         }
         match last {
-            Last::Or => Err(Malformed::LoneOr),
-            _ if query.required.is_empty() => Err(Malformed::NoWord),
+            Last::Or => Err(BadQuery::LoneOr),
+            _ if query.required.is_empty() => Err(BadQuery::NoWord),
             _ => Ok(query),
         }
     }
 
     /// A query for any of the words of `text`, in which nothing is an operator.
-    pub fn any_word(text: &[u8], normalizer: &Normalizer) -> Result<Self, Malformed> {
+    pub fn any_word(text: &[u8], normalizer: &Normalizer) -> Result<Self, BadQuery> {
         let mut query = Self::default();
         let group: Vec<Clause> =
             query.add_terms(text, normalizer).into_iter().flatten().map(|term| vec![vec![term]]).collect();
-        if group.is_empty() { Err(Malformed::NoWord) } else { Ok(Self { required: vec![group], ..query }) }
+        if group.is_empty() { Err(BadQuery::NoWord) } else { Ok(Self { required: vec![group], ..query }) }
     }
 
     /// The words of `text`. Those that touch, as in scripts without spaces, are a phrase.
@@ -105,7 +105,7 @@ impl WordQuery {
         let mut phrases = Vec::<Phrase>::new();
         let mut last_end = 0;
         tokenize(text, |token| {
-            let Token::Word(word) = token else { return };
+            let WordToken::Word(word) = token else { return };
             let term = normalizer.term(&text[word.clone()]);
             let number = self.number_of(&term).unwrap_or_else(|| {
                 self.terms.push(term);
@@ -146,7 +146,7 @@ mod tests {
     use super::*;
     use crate::words::Language;
 
-    fn parse(text: &str) -> Result<WordQuery, Malformed> {
+    fn parse(text: &str) -> Result<WordQuery, BadQuery> {
         WordQuery::parse(text.as_bytes(), &Normalizer::new(Language::default()))
     }
 
@@ -160,7 +160,7 @@ mod tests {
 
     #[test]
     fn malformed_queries_are_named() {
-        use Malformed::*;
+        use BadQuery::*;
         let cases = [
             ("", NoWord),
             ("?!", NoWord),

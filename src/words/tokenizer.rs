@@ -6,7 +6,7 @@ use std::ops::Range;
 use unicode_normalization::char::is_combining_mark;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Token {
+pub(crate) enum WordToken {
     Word(Range<usize>),
     LineEnd,
 }
@@ -77,7 +77,7 @@ fn marks_end(text: &[u8], mut at: usize) -> usize {
 
 /// Calls `visit` with the tokens of whole lines. A last line with no newline also has an end.
 #[inline]
-pub(crate) fn tokenize(text: &[u8], mut visit: impl FnMut(Token)) {
+pub(crate) fn tokenize(text: &[u8], mut visit: impl FnMut(WordToken)) {
     let mut at = 0;
     while let Some(&byte) = text.get(at) {
         let (class, len) = match byte {
@@ -92,13 +92,13 @@ pub(crate) fn tokenize(text: &[u8], mut visit: impl FnMut(Token)) {
             Class::Other => at + len,
         };
         if class != Class::Other {
-            visit(Token::Word(start..at));
+            visit(WordToken::Word(start..at));
         } else if byte == b'\n' {
-            visit(Token::LineEnd);
+            visit(WordToken::LineEnd);
         }
     }
     if text.last().is_some_and(|&last| last != b'\n') {
-        visit(Token::LineEnd);
+        visit(WordToken::LineEnd);
     }
 }
 
@@ -110,8 +110,8 @@ mod tests {
         let mut all = Vec::new();
         tokenize(text, |token| {
             all.push(match token {
-                Token::Word(word) => str::from_utf8(&text[word]).unwrap(),
-                Token::LineEnd => "$",
+                WordToken::Word(word) => str::from_utf8(&text[word]).unwrap(),
+                WordToken::LineEnd => "$",
             });
         });
         all.join(" ")

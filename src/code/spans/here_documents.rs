@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::strings::Body;
+use super::strings::StringBody;
 use super::{SourcePart, SpanScanner, is_name_byte, line_end};
 use crate::code::language::{Feature, Interpolation, Page, Quote, QuoteEscape};
 
@@ -79,7 +79,7 @@ impl SpanScanner<'_> {
             let whole = self.text;
             self.text = &whole[..closer.start];
             self.change(at, SourcePart::Strings);
-            self.string_end(at, Body { close: b"", ..Body::of(quote) });
+            self.string_end(at, StringBody { close: b"", ..StringBody::of(quote) });
             self.text = whole;
             self.here_documents.clear();
             self.change(closer.start, SourcePart::Code);

@@ -1,6 +1,6 @@
 //! Tells which kind of literal starts at a byte, by the lexical rules of the language.
 
-use super::strings::Body;
+use super::strings::StringBody;
 use super::{SourcePart, SpanScanner, closer_of, is_name_byte, line_end};
 use crate::code::language::{Feature, Interpolation, Quote, QuoteEscape, is_among};
 use crate::code::languages::RUBY_STRING;
@@ -70,7 +70,7 @@ impl SpanScanner<'_> {
                 if has(Feature::PrefixedStrings) {
                     self.python_string(at, quote)
                 } else {
-                    self.string(at, at + quote.open.len(), Body::of(quote))
+                    self.string(at, at + quote.open.len(), StringBody::of(quote))
                 }
             }
         }
@@ -110,7 +110,7 @@ impl SpanScanner<'_> {
             let end = self.attempt(|this| {
                 this.change(start, SourcePart::Strings);
                 let end = (this.waste_left > 0)
-                    .then(|| this.string_end(start + 1, Body { close: b"/", ..Body::of(RUBY_STRING) }))??;
+                    .then(|| this.string_end(start + 1, StringBody { close: b"/", ..StringBody::of(RUBY_STRING) }))??;
                 if is_extended(this, end) || !this.text[start..end].contains(&b'\n') {
                     Some(end)
                 } else {
@@ -157,7 +157,7 @@ impl SpanScanner<'_> {
                 let open = *text.get(inside - 1).filter(|byte| is_delimiter(byte))?;
                 let quote = if b"qwis".contains(&kind) { Quote::lines("'") } else { RUBY_STRING };
                 let nests = (closer_of(open) != open).then_some(open);
-                self.string(at, inside, Body { close: &[closer_of(open)], nests, ..Body::of(quote) })
+                self.string(at, inside, StringBody { close: &[closer_of(open)], nests, ..StringBody::of(quote) })
             }
             _ => None,
         }
@@ -179,7 +179,7 @@ impl SpanScanner<'_> {
         };
         let start = at - hashes - if is_rust { prefix.len() } else { 0 };
         let quote = Quote { interpolation, ..Quote::raw("\"", "\"") };
-        is_raw.then(|| self.string(start, at + quotes, Body { close: &close, ..Body::of(quote) }))?
+        is_raw.then(|| self.string(start, at + quotes, StringBody { close: &close, ..StringBody::of(quote) }))?
     }
 
     /// C++'s `R"x(…)x"`, from its quote.
@@ -198,7 +198,11 @@ impl SpanScanner<'_> {
         let braces = run(at, b'$');
         let quotes = Some(run(at + braces, b'"')).filter(|&count| count >= 3)?;
         let quote = if braces > 0 { Quote::raw("\"", "\"").with_braces() } else { Quote::raw("\"", "\"") };
-        self.string(at, at + braces + quotes, Body { close: &text[at + braces..][..quotes], braces, ..Body::of(quote) })
+        self.string(
+            at,
+            at + braces + quotes,
+            StringBody { close: &text[at + braces..][..quotes], braces, ..StringBody::of(quote) },
+        )
     }
 
     fn python_string(&mut self, at: usize, quote: Quote) -> Option<usize> {
@@ -214,7 +218,7 @@ impl SpanScanner<'_> {
             && (before == 0 || text[before..start].contains(&b'\n') && !text[..before].ends_with(b"\\"));
         let first_change = self.changes.len();
         let quote = Quote { escapes: QuoteEscape::Backslash, ..if has_code { quote.with_braces() } else { quote } };
-        let end = self.string(start, at + quote.open.len(), Body::of(quote))?;
+        let end = self.string(start, at + quote.open.len(), StringBody::of(quote))?;
         let ends_statement =
             text[end..].iter().find(|byte| !b" \t\r".contains(byte)).is_none_or(|byte| b"\n#".contains(byte));
         if starts_statement && ends_statement && !has_code {

@@ -5,7 +5,7 @@ use crate::code::language::{Feature, Interpolation, Quote, QuoteEscape};
 
 /// How the inside of one string is read.
 #[derive(Clone, Copy)]
-pub(super) struct Body<'q> {
+pub(super) struct StringBody<'q> {
     pub quote: Quote,
     /// What ends it, in place of the quote's own closer. If it is empty, the end of the text does.
     pub close: &'q [u8],
@@ -15,7 +15,7 @@ pub(super) struct Body<'q> {
     pub braces: usize,
 }
 
-impl Body<'_> {
+impl StringBody<'_> {
     pub fn of(quote: Quote) -> Self {
         Self { quote, close: quote.close.as_bytes(), nests: None, braces: 1 }
     }
@@ -23,7 +23,7 @@ impl Body<'_> {
 
 impl SpanScanner<'_> {
     /// Scans a string that starts at `start`, and whose text starts at `inside`.
-    pub(super) fn string(&mut self, start: usize, inside: usize, body: Body) -> Option<usize> {
+    pub(super) fn string(&mut self, start: usize, inside: usize, body: StringBody) -> Option<usize> {
         let end = self.attempt(|this| {
             this.change(start, SourcePart::Strings);
             this.string_end(inside, body)
@@ -32,7 +32,11 @@ impl SpanScanner<'_> {
     }
 
     /// `None` if its line ends first, and it may not span lines.
-    pub(super) fn string_end(&mut self, start: usize, Body { quote, close, nests, braces }: Body) -> Option<usize> {
+    pub(super) fn string_end(
+        &mut self,
+        start: usize,
+        StringBody { quote, close, nests, braces }: StringBody,
+    ) -> Option<usize> {
         let (mut at, mut depth) = (start, 0_usize);
         if !quote.spans_lines && self.waste_left == 0 {
             return None;

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::flow::{ElementRole, TextFlow, WhiteSpace};
 use super::xml::{Element, Package, resolve};
-use crate::documents::writer::Writer;
+use crate::documents::writer::DocumentWriter;
 
 fn role_of(element: Element) -> ElementRole {
     match element.name() {
@@ -22,7 +22,7 @@ fn role_of(element: Element) -> ElementRole {
     }
 }
 
-pub(super) fn read(package: &mut Package, writer: &mut Writer) -> io::Result<()> {
+pub(super) fn read(package: &mut Package, writer: &mut DocumentWriter) -> io::Result<()> {
     let mut contents = None;
     package.elements("META-INF/container.xml", |element| {
         contents = contents.take().or_else(|| Some(resolve("", &element.attribute("full-path")?)));

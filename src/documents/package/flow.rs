@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::xml::{Element, Node};
-use crate::documents::writer::{Writer, too_large};
+use super::xml::{Element, XmlEvent};
+use crate::documents::writer::{DocumentWriter, too_large};
 use crate::input::MAX_DOCUMENT_BYTES;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -140,17 +140,17 @@ impl TextFlow {
         }
     }
 
-    pub fn add(&mut self, node: Node) -> io::Result<()> {
+    pub fn add(&mut self, node: XmlEvent) -> io::Result<()> {
         let is_hidden = self.open.last() == Some(&ElementRole::Hidden);
         match node {
-            Node::Start(element) => {
+            XmlEvent::Start(element) => {
                 let role = if is_hidden { ElementRole::Hidden } else { (self.role_of)(element) };
                 self.open.push(role);
                 self.start(role);
             }
-            Node::End(_) => self.open.pop().into_iter().for_each(|role| self.end(role)),
-            Node::Text(text) if self.story.texts > 0 && !is_hidden => self.text(text),
-            Node::Text(_) => {}
+            XmlEvent::End(_) => self.open.pop().into_iter().for_each(|role| self.end(role)),
+            XmlEvent::Text(text) if self.story.texts > 0 && !is_hidden => self.text(text),
+            XmlEvent::Text(_) => {}
         }
         if (self.story.line.len() + self.story.asides.len()) as u64 > MAX_DOCUMENT_BYTES {
             Err(too_large())
@@ -165,7 +165,7 @@ impl TextFlow {
     }
 
     /// Adds a node, and writes any lines that it finishes.
-    pub fn write(&mut self, node: Node, writer: &mut Writer) -> io::Result<()> {
+    pub fn write(&mut self, node: XmlEvent, writer: &mut DocumentWriter) -> io::Result<()> {
         self.add(node)?;
         if self.open.is_empty() {
             self.end_line();

@@ -12,12 +12,12 @@ use std::io;
 
 use self::xml::Package;
 use super::document::Document;
-use super::writer::Writer;
+use super::writer::DocumentWriter;
 use crate::input::Zip;
 
 pub(super) fn read(zip: Zip) -> io::Result<Document> {
     let mut package = Package::new(zip);
-    let mut writer = Writer::default();
+    let mut writer = DocumentWriter::default();
     let read = if package.has("[Content_Types].xml") {
         office::read(&mut package, &mut writer)
     } else if package.has("content.xml") {

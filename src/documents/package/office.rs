@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use super::flow::{ElementRole, TextFlow, WhiteSpace};
 use super::workbook;
 use super::xml::{Element, Package, resolve};
-use crate::documents::writer::Writer;
+use crate::documents::writer::DocumentWriter;
 use crate::input::Part;
 
 /// The kinds of part that hold more of the text of the part that names them.
@@ -62,7 +62,7 @@ pub(super) fn write_prose(
     package: &mut Package,
     part: &str,
     seen: &mut HashSet<String>,
-    writer: &mut Writer,
+    writer: &mut DocumentWriter,
 ) -> io::Result<()> {
     let mut left = vec![part.to_owned()];
     while let Some(part) = left.pop() {
@@ -77,7 +77,7 @@ pub(super) fn write_prose(
     Ok(())
 }
 
-fn write_slides(package: &mut Package, presentation: &str, writer: &mut Writer) -> io::Result<()> {
+fn write_slides(package: &mut Package, presentation: &str, writer: &mut DocumentWriter) -> io::Result<()> {
     let parts =
         foldhash::HashMap::from_iter(relationships(package, presentation)?.into_iter().map(|own| (own.id, own.part)));
     let mut slides = Vec::new();
@@ -92,7 +92,7 @@ fn write_slides(package: &mut Package, presentation: &str, writer: &mut Writer) 
     Ok(())
 }
 
-pub(super) fn read(package: &mut Package, writer: &mut Writer) -> io::Result<()> {
+pub(super) fn read(package: &mut Package, writer: &mut DocumentWriter) -> io::Result<()> {
     let main = relationships(package, "")?.into_iter().find(|own| own.kind == "officeDocument").map(|own| own.part);
     match main {
         None => Err(io::Error::other("the document is damaged: it names no main part")),

@@ -3,8 +3,8 @@
 use std::io;
 
 use super::flow::{ElementRole, TextFlow, WhiteSpace};
-use super::xml::{Element, Node, Package};
-use crate::documents::writer::{Writer, too_large};
+use super::xml::{Element, Package, XmlEvent};
+use crate::documents::writer::{DocumentWriter, too_large};
 use crate::input::{MAX_DOCUMENT_BYTES, Part};
 
 /// Programs fill a sheet to its edges with empty cells, but none has more columns or rows than this.
@@ -67,7 +67,7 @@ impl Rows {
         Ok(())
     }
 
-    fn end_row(&mut self, writer: &mut Writer) -> io::Result<()> {
+    fn end_row(&mut self, writer: &mut DocumentWriter) -> io::Result<()> {
         let sheet = Part::Sheet(writer.0.sheets.len().saturating_sub(1) as u32);
         let (line, comments) = (std::mem::take(&mut self.line), std::mem::take(&mut self.comments));
         let rows = self.row + 1..=self.row + self.row_count as u64;
@@ -79,21 +79,21 @@ impl Rows {
         Ok(())
     }
 
-    fn add(&mut self, node: Node, writer: &mut Writer) -> io::Result<()> {
+    fn add(&mut self, node: XmlEvent, writer: &mut DocumentWriter) -> io::Result<()> {
         let flow = || TextFlow::new(role_of, WhiteSpace::Collapsed);
         match (node, self.comment.as_mut().or(self.cell.as_mut())) {
-            (Node::Start(element), _) if matches!(element.name(), "annotation" | "shapes") => {
+            (XmlEvent::Start(element), _) if matches!(element.name(), "annotation" | "shapes") => {
                 self.comment = Some(flow())
             }
-            (Node::End("annotation" | "shapes"), _) => {
+            (XmlEvent::End("annotation" | "shapes"), _) => {
                 self.comments.extend(self.comment.take().map(|mut own| own.take_lines()))
             }
-            (Node::End("table-cell" | "covered-table-cell"), _) => {
+            (XmlEvent::End("table-cell" | "covered-table-cell"), _) => {
                 let text = self.cell.take().map(|mut own| own.take_lines()).unwrap_or_default();
                 self.end_cell(&text)?;
             }
             (_, Some(flow)) => flow.add(node)?,
-            (Node::Start(element), None) => match element.name() {
+            (XmlEvent::Start(element), None) => match element.name() {
                 "table" => {
                     writer.0.sheets.push(element.attribute("name").unwrap_or_default().into());
                     self.row = 0;
@@ -105,7 +105,7 @@ impl Rows {
                 }
                 _ => {}
             },
-            (Node::End("table-row"), None) => self.end_row(writer)?,
+            (XmlEvent::End("table-row"), None) => self.end_row(writer)?,
             _ => {}
         }
         Ok(())
@@ -113,18 +113,18 @@ impl Rows {
 }
 
 /// Headers and footers are kept with the styles of the pages.
-fn write_headers(package: &mut Package, writer: &mut Writer) -> io::Result<()> {
+fn write_headers(package: &mut Package, writer: &mut DocumentWriter) -> io::Result<()> {
     let is_header =
         |name: &str| matches!(name.split('-').next(), Some("header" | "footer")) && !name.ends_with("-style");
     let mut header = None;
     package.walk("styles.xml", |node| {
         match (node, &mut header) {
-            (Node::Start(element), None)
+            (XmlEvent::Start(element), None)
                 if is_header(element.name()) && element.attribute("display").is_none_or(|own| own != "false") =>
             {
                 header = Some(TextFlow::new(role_of, WhiteSpace::Collapsed));
             }
-            (Node::End(name), _) if is_header(name) => header = None,
+            (XmlEvent::End(name), _) if is_header(name) => header = None,
             (_, Some(flow)) => flow.write(node, writer)?,
             _ => {}
         }
@@ -132,7 +132,7 @@ fn write_headers(package: &mut Package, writer: &mut Writer) -> io::Result<()> {
     })
 }
 
-pub(super) fn read(package: &mut Package, writer: &mut Writer) -> io::Result<()> {
+pub(super) fn read(package: &mut Package, writer: &mut DocumentWriter) -> io::Result<()> {
     let mut is_encrypted = false;
     if package.has("META-INF/manifest.xml") {
         package.elements("META-INF/manifest.xml", |element| is_encrypted |= element.name() == "encryption-data")?;
@@ -145,8 +145,8 @@ pub(super) fn read(package: &mut Package, writer: &mut Writer) -> io::Result<()>
     let mut slides = 0;
     package.walk("content.xml", |node| {
         match node {
-            Node::Start(element) if element.name() == "spreadsheet" => rows = Some(Rows::default()),
-            Node::Start(element) if element.name() == "page" => {
+            XmlEvent::Start(element) if element.name() == "spreadsheet" => rows = Some(Rows::default()),
+            XmlEvent::Start(element) if element.name() == "page" => {
                 slides += 1;
                 writer.mark(Part::Page, slides);
             }

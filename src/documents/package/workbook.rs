@@ -7,8 +7,8 @@ use foldhash::{HashMap, HashSet};
 use super::flow::{TextFlow, WhiteSpace};
 use super::number_formats::{Epoch, NumberKind, shown};
 use super::office::{relationships, role_of, write_prose};
-use super::xml::{Element, Node, Package};
-use crate::documents::writer::{Writer, too_large};
+use super::xml::{Element, Package, XmlEvent};
+use crate::documents::writer::{DocumentWriter, too_large};
 use crate::input::{MAX_DOCUMENT_BYTES, Part};
 
 const MAX_COLUMNS: usize = 16 << 10;
@@ -58,7 +58,7 @@ impl Workbook {
         let mut flow = TextFlow::new(role_of, WhiteSpace::Kept);
         package.walk(part, |node| {
             flow.add(node)?;
-            if let Node::End("si") = node {
+            if let XmlEvent::End("si") = node {
                 self.strings.push_str(&on_one_line(&flow.take_lines()));
                 self.string_ends.push(self.strings.len());
             }
@@ -71,7 +71,7 @@ impl Workbook {
         let mut is_for_cells = false;
         package.walk(part, |node| {
             match node {
-                Node::Start(element) => match (element.name(), element.number("numFmtId").unwrap_or(0)) {
+                XmlEvent::Start(element) => match (element.name(), element.number("numFmtId").unwrap_or(0)) {
                     ("numFmt", id) => {
                         _ = own_formats
                             .insert(id, NumberKind::of_code(&element.attribute("formatCode").unwrap_or_default()))
@@ -82,7 +82,7 @@ impl Workbook {
                     }
                     _ => {}
                 },
-                Node::End("cellXfs") => is_for_cells = false,
+                XmlEvent::End("cellXfs") => is_for_cells = false,
                 _ => {}
             }
             Ok(())
@@ -161,26 +161,26 @@ impl Sheet<'_> {
         if self.line.len() as u64 > MAX_DOCUMENT_BYTES { Err(too_large()) } else { Ok(()) }
     }
 
-    fn add(&mut self, node: Node, writer: &mut Writer) -> io::Result<()> {
+    fn add(&mut self, node: XmlEvent, writer: &mut DocumentWriter) -> io::Result<()> {
         match node {
-            Node::Start(element) => self.start(element),
-            Node::Text(text) if self.is_in_value => self.value.push_str(text),
-            Node::Text(_) => {}
-            Node::End("c") if !self.value.is_empty() => {
+            XmlEvent::Start(element) => self.start(element),
+            XmlEvent::Text(text) if self.is_in_value => self.value.push_str(text),
+            XmlEvent::Text(_) => {}
+            XmlEvent::End("c") if !self.value.is_empty() => {
                 self.end_cell()?;
                 self.value.clear();
             }
-            Node::End("row") if !self.line.is_empty() => {
+            XmlEvent::End("row") if !self.line.is_empty() => {
                 writer.mark(self.part, self.row);
                 writer.line(&self.line)?;
                 self.line.clear();
             }
-            Node::End(name) if is_header(name) => {
+            XmlEvent::End(name) if is_header(name) => {
                 writer.mark(self.part, 0);
                 writer.line(&without_codes(&std::mem::take(&mut self.value)))?;
                 self.is_in_value = false;
             }
-            Node::End(name) => (self.is_in_value, self.is_phonetic) = (false, self.is_phonetic && name != "rPh"),
+            XmlEvent::End(name) => (self.is_in_value, self.is_phonetic) = (false, self.is_phonetic && name != "rPh"),
         }
         Ok(())
     }
@@ -190,10 +190,10 @@ fn is_header(name: &str) -> bool {
     matches!(name, "oddHeader" | "oddFooter" | "evenHeader" | "evenFooter" | "firstHeader" | "firstFooter")
 }
 
-fn write_comments(package: &mut Package, part: &str, sheet: Part, writer: &mut Writer) -> io::Result<()> {
+fn write_comments(package: &mut Package, part: &str, sheet: Part, writer: &mut DocumentWriter) -> io::Result<()> {
     let mut flow = TextFlow::new(role_of, WhiteSpace::Kept);
     package.walk(part, |node| {
-        if let Node::Start(element) = node
+        if let XmlEvent::Start(element) = node
             && let Some(reference) = element.attribute("ref")
         {
             writer.mark(sheet, position(&reference).1.unwrap_or(0));
@@ -202,7 +202,7 @@ fn write_comments(package: &mut Package, part: &str, sheet: Part, writer: &mut W
     })
 }
 
-pub(super) fn read(package: &mut Package, main: &str, writer: &mut Writer) -> io::Result<()> {
+pub(super) fn read(package: &mut Package, main: &str, writer: &mut DocumentWriter) -> io::Result<()> {
     let related = relationships(package, main)?;
     let mut workbook =
         Workbook { strings: String::new(), string_ends: Vec::new(), styles: Vec::new(), epoch: Epoch::Of1900 };

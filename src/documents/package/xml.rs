@@ -43,7 +43,7 @@ impl<'a> Element<'a> {
 
 /// Each start has its end, even in HTML that leaves some out.
 #[derive(Clone, Copy)]
-pub(super) enum Node<'a> {
+pub(super) enum XmlEvent<'a> {
     Start(Element<'a>),
     End(&'a str),
     Text(&'a str),
@@ -79,7 +79,7 @@ pub(super) fn resolve(base: &str, reference: &str) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-fn walk(content: impl Read, visit: &mut dyn FnMut(Node) -> io::Result<()>) -> io::Result<()> {
+fn walk(content: impl Read, visit: &mut dyn FnMut(XmlEvent) -> io::Result<()>) -> io::Result<()> {
     let mut reader = Reader::from_reader(DecodingReader::new(BufReader::with_capacity(32 << 10, content)));
     let config = reader.config_mut();
     (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) = (false, true, true);
@@ -93,11 +93,11 @@ fn walk(content: impl Read, visit: &mut dyn FnMut(Node) -> io::Result<()>) -> io
             Event::Start(start) => {
                 starts.push(names.len());
                 names.push_str(Element(&start).name());
-                visit(Node::Start(Element(&start)))?;
+                visit(XmlEvent::Start(Element(&start)))?;
             }
             Event::Empty(start) => {
-                visit(Node::Start(Element(&start)))?;
-                visit(Node::End(Element(&start).name()))?;
+                visit(XmlEvent::Start(Element(&start)))?;
+                visit(XmlEvent::End(Element(&start).name()))?;
             }
             Event::End(end) => {
                 let name_at =
@@ -105,15 +105,15 @@ fn walk(content: impl Read, visit: &mut dyn FnMut(Node) -> io::Result<()>) -> io
                 let depth =
                     (0..starts.len()).rev().take(64).find(|&depth| name_at(depth) == end.local_name().into_inner());
                 for start in starts.drain(depth.unwrap_or(starts.len())..).rev() {
-                    visit(Node::End(&names[start..]))?;
+                    visit(XmlEvent::End(&names[start..]))?;
                     names.truncate(start);
                 }
             }
-            Event::Text(text) => visit(Node::Text(&text))?,
-            Event::CData(text) => visit(Node::Text(&text))?,
+            Event::Text(text) => visit(XmlEvent::Text(&text))?,
+            Event::CData(text) => visit(XmlEvent::Text(&text))?,
             Event::GeneralRef(reference) => match reference.resolve_char_ref() {
-                Ok(Some(character)) => visit(Node::Text(character.encode_utf8(&mut [0; 4])))?,
-                _ => visit(Node::Text(resolve_predefined_entity(&reference).unwrap_or("\u{fffd}")))?,
+                Ok(Some(character)) => visit(XmlEvent::Text(character.encode_utf8(&mut [0; 4])))?,
+                _ => visit(XmlEvent::Text(resolve_predefined_entity(&reference).unwrap_or("\u{fffd}")))?,
             },
             Event::Decl(declaration) => {
                 let other = declaration
@@ -138,7 +138,7 @@ impl Package {
     }
 
     /// Calls `visit` with each node of a part.
-    pub fn walk(&mut self, part: &str, mut visit: impl FnMut(Node) -> io::Result<()>) -> io::Result<()> {
+    pub fn walk(&mut self, part: &str, mut visit: impl FnMut(XmlEvent) -> io::Result<()>) -> io::Result<()> {
         // Opening a part counts too, since a document may name a small one any number of times.
         const OPENING_BYTES: u64 = 16 << 10;
         let mut room = self.room.saturating_sub(OPENING_BYTES);
@@ -161,7 +161,7 @@ impl Package {
     /// Calls `visit` with each element of a part.
     pub fn elements(&mut self, part: &str, mut visit: impl FnMut(Element)) -> io::Result<()> {
         self.walk(part, |node| {
-            if let Node::Start(element) = node {
+            if let XmlEvent::Start(element) = node {
                 visit(element);
             }
             Ok(())

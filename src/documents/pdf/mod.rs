@@ -16,9 +16,9 @@ use std::{io, thread};
 use hayro_interpret::InterpreterCache;
 use hayro_interpret::hayro_syntax::{DecryptionError, LoadPdfError, Pdf};
 
-use self::page::{Content, PageText, PageTrouble};
+use self::page::{PageContent, PageText, PageTrouble};
 use super::document::Document;
-use super::writer::{Writer, too_large};
+use super::writer::{DocumentWriter, too_large};
 use crate::input::MAX_DOCUMENT_BYTES;
 
 /// Each thread parses the fonts again, so fewer pages are not worth another.
@@ -117,20 +117,22 @@ pub(super) fn read(bytes: Vec<u8>, threads: usize) -> io::Result<Document> {
     for text in pages.texts.into_iter().filter_map(OnceLock::into_inner) {
         texts.push(match text {
             Ok(text) => text,
-            Err(PageTrouble::Damaged) => PageText { content: Content::Damaged, ..PageText::default() },
+            Err(PageTrouble::Damaged) => PageText { content: PageContent::Damaged, ..PageText::default() },
             Err(PageTrouble::TooLarge) => return Err(too_large()),
             Err(PageTrouble::Endless) => return Err(io::Error::other("the PDF has a page that draws without end")),
         });
     }
     let with = |content| texts.iter().filter(|text| text.content == content).count();
-    let unread =
-        [(Content::Pictures, "with only pictures"), (Content::UnnamedGlyphs, "in fonts that name no characters")];
+    let unread = [
+        (PageContent::Pictures, "with only pictures"),
+        (PageContent::UnnamedGlyphs, "in fonts that name no characters"),
+    ];
     let unread = Vec::from_iter(unread.into_iter().filter_map(|(content, what)| counted(with(content), count, what)));
-    let damage = counted(with(Content::Damaged), count, "cannot be read whole")
+    let damage = counted(with(PageContent::Damaged), count, "cannot be read whole")
         .map(|pages| format!("the PDF is damaged: {pages}"));
     let lacks_pages = (count == 0 || streams::declared_pages(pdf) > Some(count))
         .then(|| "the PDF is damaged: pages are missing".into());
-    let mut writer = Writer(Document {
+    let mut writer = DocumentWriter(Document {
         notice: (!unread.is_empty()).then(|| format!("not searched: {}", unread.join(", and "))),
         damage: is_cut_short.then(|| "the PDF is cut short".into()).or(damage).or(lacks_pages),
         ..Document::default()

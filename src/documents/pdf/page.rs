@@ -21,7 +21,7 @@ use crate::contain::contain;
 const MAX_RULES: usize = 20;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Content {
+pub(super) enum PageContent {
     #[default]
     Text,
     Pictures,
@@ -40,7 +40,7 @@ pub(super) struct PageText {
     pub lines: Vec<TextLine>,
     /// Comments, and the values of fields, that the page does not draw.
     pub notes: Vec<String>,
-    pub content: Content,
+    pub content: PageContent,
 }
 
 impl PageText {
@@ -86,11 +86,11 @@ pub(super) fn read<'a>(
     }
     let GlyphCollector { glyphs, images, paths, unnamed, unnamed_letters, .. } = collector;
     let content = match glyphs.all.len() {
-        _ if notes.is_none() || !is_whole => Content::Damaged,
-        drawn if 2 * unnamed > drawn && 3 * unnamed_letters < unnamed => Content::UnnamedGlyphs,
-        0 if lacks_font.load(Relaxed) => Content::UnnamedGlyphs,
-        0 if images > 0 || paths > MAX_RULES => Content::Pictures,
-        _ => Content::Text,
+        _ if notes.is_none() || !is_whole => PageContent::Damaged,
+        drawn if 2 * unnamed > drawn && 3 * unnamed_letters < unnamed => PageContent::UnnamedGlyphs,
+        0 if lacks_font.load(Relaxed) => PageContent::UnnamedGlyphs,
+        0 if images > 0 || paths > MAX_RULES => PageContent::Pictures,
+        _ => PageContent::Text,
     };
     let mut notes = notes.unwrap_or_default();
     notes.retain(|note| !glyphs.text.contains(&note.replace(char::is_whitespace, "")));

@@ -7,7 +7,7 @@ use std::io;
 use super::lines::{TextLine, is_unspaced};
 use super::page::PageText;
 use crate::documents::document::Joint;
-use crate::documents::writer::Writer;
+use crate::documents::writer::DocumentWriter;
 use crate::input::Part;
 
 /// Lines further apart than this many ems are never in one block.
@@ -250,7 +250,7 @@ fn joints<'a>(line: &'a str, next: &str) -> (&'a str, Joint, Option<Joint>) {
     (line, Joint::Space, may_be_inside_word.then_some(Joint::Nothing))
 }
 
-fn write_paragraph(paragraph: &[Placed], writer: &mut Writer) -> io::Result<()> {
+fn write_paragraph(paragraph: &[Placed], writer: &mut DocumentWriter) -> io::Result<()> {
     for (number, Placed { line, page, .. }) in paragraph.iter().enumerate() {
         writer.mark(Part::Page, *page);
         match paragraph.get(number + 1) {
@@ -267,7 +267,7 @@ fn write_paragraph(paragraph: &[Placed], writer: &mut Writer) -> io::Result<()> 
     Ok(())
 }
 
-pub(super) fn write(pages: &[PageText], writer: &mut Writer) -> io::Result<()> {
+pub(super) fn write(pages: &[PageText], writer: &mut DocumentWriter) -> io::Result<()> {
     let style = Style::of(pages);
     let mut paragraphs =
         Vec::from_iter(pages.iter().zip(1..).map(|(page, number)| style.paragraphs(&page.lines, number)));

@@ -7,4 +7,4 @@ mod parse;
 
 pub(crate) use self::cuts::SequenceFraming;
 pub(crate) use self::format::{Hold, NO_SEQUENCES, SequenceFormat, broken_at};
-pub(crate) use self::parse::{Broken, Parsed, Record, stored_letters};
+pub(crate) use self::parse::{Broken, ParsedSequences, Record, stored_letters};

@@ -22,7 +22,7 @@ pub(crate) struct Record {
     /// Its bytes in the chunk's view, and those of its ID if its header is among them.
     pub stored: Range<usize>,
     pub id: Option<Range<usize>>,
-    /// Where it is in [`Parsed::letters`].
+    /// Where it is in [`ParsedSequences::letters`].
     pub letters: Range<usize>,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct Broken {
 }
 
 #[derive(Default)]
-pub(crate) struct Parsed {
+pub(crate) struct ParsedSequences {
     /// In FASTA the first goes on from the piece before, and may be empty.
     pub records: Vec<Record>,
     /// Whether the last may go on in the next piece.
@@ -46,7 +46,7 @@ pub(crate) struct Parsed {
     filled: usize,
 }
 
-impl Drop for Parsed {
+impl Drop for ParsedSequences {
     fn drop(&mut self) {
         if self.buffer.len() <= MAX_SPARE_BYTES {
             SPARE.set(std::mem::take(&mut self.buffer));
@@ -76,7 +76,7 @@ pub(crate) fn stored_letters<'a>(
     bytes.filter(move |&byte| is_letter(byte) && !(is_fasta && byte.is_ascii_digit()))
 }
 
-impl Parsed {
+impl ParsedSequences {
     /// Reads the part `own` of a text. `is_last` is whether the input ends with that.
     pub fn new(format: SequenceFormat, text: &[u8], own: Range<usize>, is_last: bool) -> Self {
         let mut parsed = Self::default();

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::progress::Progress;
 
-use crate::index::ngram::Table;
+use crate::index::ngram::GramTable;
 use crate::index::segment_reader::open;
 use crate::index::store::{Extent, FileRecord, Fingerprint, Form, Locked, SegmentRecord, checkpoints};
 use crate::index::summary::{self, BlockSummary};
@@ -155,7 +155,7 @@ impl<'a> CompressedRun<'a> {
     pub fn build(mut self, locked: &Locked, gram: usize) -> io::Result<Built> {
         let most = IndexKind::Ngram.build_limits().segment_bytes;
         for start in (0..).map(|number| number * most) {
-            let mut table = Table::default();
+            let mut table = GramTable::default();
             let size = table.gather(most as usize, gram, |offset, out| self.read(start + offset as u64, out)) as u64;
             if size == 0 {
                 break;

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use self::layout::Earlier;
 pub(super) use self::listing::Tree;
 use self::update::Update;
-use super::store::{FileRecord, Generation, Header, Index, IndexDirectory, Locked, Settings, UpdatePolicy};
+use super::store::{BuildSettings, FileRecord, Generation, Header, Index, IndexDirectory, Locked, UpdatePolicy};
 use super::{BuildOptions, IndexKind, IndexSpec, texts, zone_map};
 use crate::Setting;
 use crate::error::SearchError;
@@ -183,7 +183,7 @@ fn update(locked: &Locked, tree: Tree, request: &BuildJob, workers: &Workers) ->
     let BuildOptions { kind, origin, is_attached, files: filter, .. } = request.options;
     locked.save_settings(
         *kind,
-        &Settings { root: header.root.clone(), origin: *origin, is_attached: *is_attached, files: filter.clone() },
+        &BuildSettings { root: header.root.clone(), origin: *origin, is_attached: *is_attached, files: filter.clone() },
     )?;
     Ok(BuildSummary {
         spec,

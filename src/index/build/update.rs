@@ -9,7 +9,7 @@ use super::compressed::{self, CompressedRun};
 use super::growth::{self, Planned};
 use super::layout::lay_out;
 use crate::index::segment_reader::{self, ReadOutcome, SegmentReader};
-use crate::index::store::{Container, Extent, FileRecord, Fingerprint, Form, Header, Index, Locked, SegmentRecord};
+use crate::index::store::{Extent, FileRecord, Fingerprint, Form, Header, Index, IndexFile, Locked, SegmentRecord};
 use crate::index::tags::TagMap;
 use crate::index::{BLOCK, IndexSpec, ngram, suffix, summary, words};
 use crate::input::{Compression, read_signature};
@@ -215,10 +215,10 @@ impl Update<'_> {
         match self.header.spec {
             IndexSpec::Ngram { gram } => {
                 let files = sources.iter().map(|file| file.extent.start..file.extent.start + file.version.size);
-                let mut table = ngram::Table::new(TagMap::new(start..segment.end(), files));
+                let mut table = ngram::GramTable::new(TagMap::new(start..segment.end(), files));
                 let mut summaries = Vec::new();
                 for (earlier, index) in absorbed.iter().zip(self.earlier.iter().cycle()) {
-                    let absorb = |container: &Container| {
+                    let absorb = |container: &IndexFile| {
                         table
                             .absorb(container, earlier.blocks(), gram)
                             .and_then(|()| summary::read(container, earlier.blocks()))

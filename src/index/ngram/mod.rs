@@ -10,7 +10,7 @@ mod write;
 
 pub(super) use query::NeedleGrams;
 pub(super) use rows::tagging;
-pub(super) use write::{COLUMN_BYTES, Table};
+pub(super) use write::{COLUMN_BYTES, GramTable};
 
 /// The section that holds the rows.
 const ROWS: usize = 1;

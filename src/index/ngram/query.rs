@@ -6,8 +6,8 @@
 use super::rows::GramRows;
 use super::{OVERHANG, row_of, trigrams};
 use crate::index::blocks::Blocks;
-use crate::index::steps::Step;
-use crate::index::store::{Container, Format, IndexError};
+use crate::index::steps::NeedleStep;
+use crate::index::store::{FormatVersion, IndexError, IndexFile};
 use crate::simd::word_at;
 
 /// With more endings than this they are all joined, as at a wildcard.
@@ -31,16 +31,16 @@ pub(in crate::index) struct NeedleGrams {
 
 impl NeedleGrams {
     /// `None` if the needle is too short for either table.
-    pub fn new(steps: &[Step], gram: usize, format: Format) -> Option<Self> {
+    pub fn new(steps: &[NeedleStep], gram: usize, format: FormatVersion) -> Option<Self> {
         let grams = Grams::new(steps, gram, |bytes| row_of(word_at(bytes, 0), gram));
         let wants_trigrams =
-            gram > 3 && format >= Format::Third && (grams.is_none() || steps.len() < gram + ENOUGH_GRAMS);
+            gram > 3 && format >= FormatVersion::Third && (grams.is_none() || steps.len() < gram + ENOUGH_GRAMS);
         let trigrams = wants_trigrams.then(|| Grams::new(steps, 3, trigrams::row_of)).flatten();
         (grams.is_some() || trigrams.is_some()).then_some(Self { grams, trigrams })
     }
 
     /// Adds the blocks in which the needle may start to `found`.
-    pub fn search(&self, segment: &Container, found: &mut Blocks) -> Result<(), IndexError> {
+    pub fn search(&self, segment: &IndexFile, found: &mut Blocks) -> Result<(), IndexError> {
         let mut blocks = vec![u8::MAX; found.width()];
         let rows = GramRows::of_grams(segment, blocks.len())?;
         if let Some(trigrams) = &self.trigrams
@@ -62,11 +62,11 @@ struct Grams(Vec<Vec<Edge>>);
 
 impl Grams {
     /// `None` if some spelling of the needle has no whole gram.
-    fn new(steps: &[Step], gram: usize, row: impl Fn(&[u8]) -> usize) -> Option<Self> {
+    fn new(steps: &[NeedleStep], gram: usize, row: impl Fn(&[u8]) -> usize) -> Option<Self> {
         let mut layers = Vec::new();
         let mut endings = vec![Vec::new()];
         let mut has_gram = false;
-        for step in Step::fitting(steps, OVERHANG) {
+        for step in NeedleStep::fitting(steps, OVERHANG) {
             let mut edges = Vec::new();
             let mut next = Vec::<Vec<u8>>::new();
             for (from, ending) in endings.iter().enumerate() {

@@ -5,7 +5,7 @@ use std::io;
 use super::rows::GramRows;
 use super::{OVERHANG, ROW_COUNT, row_of, trigrams};
 
-use crate::index::store::{Container, ContainerWriter, IndexError};
+use crate::index::store::{ContainerWriter, IndexError, IndexFile};
 use crate::index::tags::{TAG_COUNT, Tag, TagMap, Tagging};
 use crate::index::{BLOCK, TAIL};
 
@@ -23,7 +23,7 @@ const LEAST_BUDGET: usize = 96 << 10;
 
 /// The tables of a segment, by columns.
 #[derive(Default)]
-pub(in crate::index) struct Table {
+pub(in crate::index) struct GramTable {
     grams: Vec<Column>,
     /// Empty if grams are no longer than three bytes.
     trigrams: Vec<[u8; trigrams::ROW_COUNT]>,
@@ -65,13 +65,13 @@ fn for_each_band<const N: usize>(
     Ok(())
 }
 
-impl Table {
+impl GramTable {
     pub fn new(tags: TagMap) -> Self {
         Self { tags, ..Self::default() }
     }
 
     /// Adds the columns of a segment of so many blocks that was built before, for one file.
-    pub fn absorb(&mut self, segment: &Container, blocks: usize, gram: usize) -> Result<(), IndexError> {
+    pub fn absorb(&mut self, segment: &IndexFile, blocks: usize, gram: usize) -> Result<(), IndexError> {
         let width = blocks.div_ceil(8);
         let grams = Some(GramRows::of_grams(segment, width)?).filter(|rows| rows.tagging() == Tagging::Off);
         absorb_rows(&mut self.grams, grams, width)?;

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::scope::Scope;
 use crate::documents::Document;
 use crate::index::changes::{Changes, WalkReason, client};
-use crate::index::store::{Index, IndexDirectory, IndexError, RootFolder, Settings, note_use, warn_of_broken};
+use crate::index::store::{BuildSettings, Index, IndexDirectory, IndexError, RootFolder, note_use, warn_of_broken};
 use crate::index::{Freshness, IndexKind, IndexOptions, IndexUse, texts};
 use crate::listener::Listener;
 use crate::sys::bytes_of;
@@ -103,7 +103,7 @@ impl Locator {
     pub fn watched_below(&self, directory: &Entry) -> Vec<Vec<u8>> {
         let roots = self.watched_roots.get_or_init(|| {
             let watched = self.folders.get().into_iter().flatten().filter(|folder| folder.socket().exists());
-            watched.filter_map(|folder| Some(Settings::read(&folder.settings(IndexKind::Ngram))?.root)).collect()
+            watched.filter_map(|folder| Some(BuildSettings::read(&folder.settings(IndexKind::Ngram))?.root)).collect()
         });
         let Some(Ok(own)) = (!roots.is_empty()).then(|| directory.system_path().canonicalize()) else {
             return Vec::new();

@@ -7,7 +7,7 @@ use super::Scope;
 use super::lookup::{Answer, Lookup};
 use super::regions::{self, Block, Padding};
 use super::times::{RecordQuery, ZoneChoice};
-use crate::index::store::{Extent, Form, Format, IndexError, SegmentRecord};
+use crate::index::store::{Extent, Form, FormatVersion, IndexError, SegmentRecord};
 use crate::index::tags::Tag;
 use crate::index::zone_map::ZoneMap;
 use crate::index::{BLOCK, Freshness};
@@ -117,7 +117,7 @@ impl OperandIndex {
 
     /// Format 1 knew fewer compressed formats, and took the others for plain. A file's first bytes must then decide.
     pub fn may_have_missed_compression(&self) -> bool {
-        self.reading.decompress && self.scope.index.catalogue.header.format == Format::First
+        self.reading.decompress && self.scope.index.catalogue.header.format == FormatVersion::First
     }
 
     /// `None` if the file has to be scanned.
@@ -254,7 +254,7 @@ impl OperandIndex {
     fn is_searched_as_indexed(&self, form: Form) -> bool {
         match form {
             // Earlier formats took a PDF for plain.
-            _ if self.reading.documents && self.scope.index.catalogue.header.format < Format::Fourth => false,
+            _ if self.reading.documents && self.scope.index.catalogue.header.format < FormatVersion::Fourth => false,
             // An index does not record which files are V7 tars, or zips behind a prefix.
             _ if self.reading.archives && form != Form::Growing && form != Form::Decompressed => false,
             // With no walk, no file's first bytes are looked at.

@@ -3,8 +3,8 @@
 use super::{IndexUse, Obstacle};
 use crate::index::blocks::Blocks;
 use crate::index::ngram::NeedleGrams;
-use crate::index::steps::Step;
-use crate::index::store::{Container, Format, Header, IndexError};
+use crate::index::steps::NeedleStep;
+use crate::index::store::{FormatVersion, Header, IndexError, IndexFile};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::summary::BlockSummary;
 use crate::index::tags::Tagging;
@@ -30,7 +30,7 @@ pub(super) enum Probe {
 /// Prepares probes for as long as they take less time than a scan.
 pub(super) struct Preparer {
     spec: IndexSpec,
-    format: Format,
+    format: FormatVersion,
     case: Folding,
     /// How many more needles, or binary searches, are worth it.
     room: usize,
@@ -69,7 +69,7 @@ impl Preparer {
         if needles.len() > MAX_NEEDLES.min(self.room) {
             return Err(Obstacle::ManyNeedles);
         }
-        let steps = needles.ids().map(|id| Step::of(needles, id, self.case));
+        let steps = needles.ids().map(|id| NeedleStep::of(needles, id, self.case));
         let (probe, cost) = match self.spec {
             IndexSpec::Ngram { gram } => {
                 let grams: Option<_> = steps.map(|steps| NeedleGrams::new(&steps, gram, self.format)).collect();
@@ -92,7 +92,7 @@ impl Probe {
     /// The blocks of a segment in which a match, or for [`LiteralScope::Line`] its line, may start.
     pub fn ask(
         &self,
-        segment: &Container,
+        segment: &IndexFile,
         summaries: &[BlockSummary],
         tagging: Tagging,
         site: LiteralScope,

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::index::BLOCK;
 use crate::index::store::{Extent, Index, IndexError, SegmentRecord, checkpoints};
-use crate::input::{Checkpoint, DecompressionPlan, Region, Section, Start};
+use crate::input::{Checkpoint, CheckpointSpan, DecompressionPlan, Region, Start};
 
 /// Less than this is decompressed sooner than threads are started.
 const PARALLEL_BYTES: u64 = 4 << 20;
@@ -149,7 +149,7 @@ pub(super) fn plan(
             for &(point, end) in group {
                 let checkpoint =
                     Checkpoint { decompressed: point.offset, ..checkpoints::read(container, point.number)? };
-                sections.push_back(Section { checkpoint, end });
+                sections.push_back(CheckpointSpan { checkpoint, end });
             }
             Ok(())
         })?;

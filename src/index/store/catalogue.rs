@@ -6,7 +6,7 @@ use std::{fmt, io};
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{Container, ContainerWriter, Fingerprint, Format, IndexError};
+use super::{ContainerWriter, Fingerprint, FormatVersion, IndexError, IndexFile};
 
 use crate::index::{BLOCK, IndexSpec};
 use crate::input::{Compression, FileVersion, is_compound_file, is_pdf, is_tar, is_zip};
@@ -48,7 +48,7 @@ pub(crate) struct UpdatePolicy {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::index) struct Header {
-    pub format: Format,
+    pub format: FormatVersion,
     pub spec: IndexSpec,
     /// The canonical path of the file or directory.
     pub root: Vec<u8>,
@@ -62,7 +62,7 @@ impl Header {
     pub fn new(spec: IndexSpec, root: Vec<u8>, coverage: Coverage, update_policy: UpdatePolicy) -> Self {
         let terms_fingerprint =
             if let IndexSpec::Words { .. } = spec { crate::words::fingerprint() } else { Vec::new() };
-        Self { format: Format::CURRENT, spec, root, coverage, terms_fingerprint, update_policy }
+        Self { format: FormatVersion::CURRENT, spec, root, coverage, terms_fingerprint, update_policy }
     }
 
     /// Whether a build can keep segments that were written under the `earlier` header.
@@ -199,7 +199,7 @@ pub(in crate::index) struct Catalogue {
     pub files: usize,
     /// By their numbers, the stored size and the fingerprint of the files that have one.
     pub fingerprints: foldhash::HashMap<usize, (u64, Fingerprint)>,
-    container: Container,
+    container: IndexFile,
 }
 
 impl Catalogue {
@@ -234,9 +234,10 @@ impl Catalogue {
         out.finish()
     }
 
-    pub(super) fn read(container: Container) -> Result<Self, IndexError> {
-        let added =
-            |section| if container.format == Format::First { Ok(&[][..]) } else { container.section(section)?.all() };
+    pub(super) fn read(container: IndexFile) -> Result<Self, IndexError> {
+        let added = |section| {
+            if container.format == FormatVersion::First { Ok(&[][..]) } else { container.section(section)?.all() }
+        };
         let update_policy = added(UPDATE_POLICY)?.first().copied().unwrap_or(0);
         let fingerprints =
             added(FINGERPRINTS)?.as_chunks::<8>().0.as_chunks::<3>().0.iter().map(|row| row.map(u64::from_le_bytes));

@@ -2,13 +2,13 @@
 
 use std::io;
 
-use super::{Container, ContainerWriter, Format, IndexError};
+use super::{ContainerWriter, FormatVersion, IndexError, IndexFile};
 use crate::input::{Checkpoint, Start};
 
 /// The section that has, for each point: its address in the segment, its offset in the stored file, what starts
 /// there, and where its state ends. The states are in the next.
-fn points_section(segment: &Container) -> usize {
-    if segment.format >= Format::Third { 3 } else { 2 }
+fn points_section(segment: &IndexFile) -> usize {
+    if segment.format >= FormatVersion::Third { 3 } else { 2 }
 }
 
 /// Writes points whose `decompressed` is their address in the segment.
@@ -24,12 +24,12 @@ pub(in crate::index) fn write(checkpoints: &[Checkpoint], out: &mut ContainerWri
 }
 
 /// The address in the segment of each point, and what starts there.
-pub(in crate::index) fn starts(segment: &Container) -> Result<Vec<(u64, Start)>, IndexError> {
+pub(in crate::index) fn starts(segment: &IndexFile) -> Result<Vec<(u64, Start)>, IndexError> {
     let point = |[address, _, start, _]: [u64; 4]| Ok((address, Start::from_number(start).ok_or(IndexError::Damaged)?));
     segment.section(points_section(segment))?.rows::<4>()?.map(point).collect()
 }
 
-pub(in crate::index) fn read(segment: &Container, number: usize) -> Result<Checkpoint, IndexError> {
+pub(in crate::index) fn read(segment: &IndexFile, number: usize) -> Result<Checkpoint, IndexError> {
     let points = segment.section(points_section(segment))?;
     let [decompressed, compressed, start, end] = points.row(number)?;
     let [.., state_start] = if number == 0 { [0; 4] } else { points.row(number - 1)? };

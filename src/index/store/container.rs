@@ -28,14 +28,14 @@ const SWEEP: usize = 8 << 20;
 
 /// The layouts that releases have written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::index) enum Format {
+pub(in crate::index) enum FormatVersion {
     First = 1,
     Second = 2,
     Third = 3,
     Fourth = 4,
 }
 
-impl Format {
+impl FormatVersion {
     pub const CURRENT: Self = Self::Fourth;
 }
 
@@ -71,7 +71,7 @@ impl ContainerWriter {
         let mut writer =
             Self { out, id, written: 0, page: page_hasher(id, 0), checksums: Vec::new(), ends: Vec::new() };
         writer.put(MAGIC)?;
-        writer.put(&(Format::CURRENT as u32).to_le_bytes())?;
+        writer.put(&(FormatVersion::CURRENT as u32).to_le_bytes())?;
         Ok(writer)
     }
 
@@ -121,8 +121,8 @@ impl ContainerWriter {
     }
 }
 
-pub(in crate::index) struct Container {
-    pub format: Format,
+pub(in crate::index) struct IndexFile {
+    pub format: FormatVersion,
     bytes: Pages,
     id: u64,
     checked_len: usize,
@@ -137,7 +137,7 @@ fn number_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     *bytes[at..].first_chunk().expect("the caller has that many bytes")
 }
 
-impl Container {
+impl IndexFile {
     pub fn open(path: &Path, id: u64) -> Result<Self, IndexError> {
         Self::new(Pages::map(File::open(path)?)?, id)
     }
@@ -154,10 +154,10 @@ impl Container {
         }
         let head = bytes.get(0..HEAD);
         let format = match u32::from_le_bytes(number_at(head, MAGIC.len())) {
-            1 => Format::First,
-            2 => Format::Second,
-            3 => Format::Third,
-            4 => Format::Fourth,
+            1 => FormatVersion::First,
+            2 => FormatVersion::Second,
+            3 => FormatVersion::Third,
+            4 => FormatVersion::Fourth,
             version @ 4.. if head.starts_with(MAGIC) => return Err(IndexError::Later(version)),
             _ => return Err(IndexError::Damaged),
         };
@@ -249,7 +249,7 @@ impl Container {
 /// Bytes that can be read only through their checksums.
 #[derive(Clone, Copy)]
 pub(in crate::index) struct Section<'a> {
-    container: &'a Container,
+    container: &'a IndexFile,
     start: usize,
     pub len: usize,
 }

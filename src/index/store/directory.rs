@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use std::time::Duration;
 
-use super::settings::{Requester, Settings, age};
-use super::{Catalogue, Container, ContainerWriter, FileRecord, Generation, Header, Index, IndexError, SegmentRecord};
+use super::settings::{BuildSettings, Requester, age};
+use super::{Catalogue, ContainerWriter, FileRecord, Generation, Header, Index, IndexError, IndexFile, SegmentRecord};
 use crate::index::IndexKind;
 use crate::sys::{self, Metadata, bytes_of};
 
@@ -128,7 +128,7 @@ impl RootFolder {
     /// Whether it has an automatic index whose path has gone, or that no search has used for a long time.
     fn has_expired(&self) -> bool {
         let path = self.settings(IndexKind::Ngram);
-        Settings::read(&path).is_some_and(|Settings { root, origin, .. }| {
+        BuildSettings::read(&path).is_some_and(|BuildSettings { root, origin, .. }| {
             origin == Requester::Automatic && (is_gone(&root) || age(&path).is_some_and(|age| age > AUTOMATIC_LIFETIME))
         })
     }
@@ -244,12 +244,12 @@ impl Locked {
             sys::sync(&self.folder.segment(kind, id))?;
         }
         sys::sync(&self.folder.0)?;
-        announce(Generation(Container::open(&draft, 0).map_err(io::Error::other)?.digest()));
+        announce(Generation(IndexFile::open(&draft, 0).map_err(io::Error::other)?.digest()));
         sys::replace(&draft, &self.folder.catalogue(kind), &self.folder.segment(kind, new_id()))?;
         sys::sync(&self.folder.0)
     }
 
-    pub fn save_settings(&self, kind: IndexKind, settings: &Settings) -> io::Result<()> {
+    pub fn save_settings(&self, kind: IndexKind, settings: &BuildSettings) -> io::Result<()> {
         settings.write(&self.folder.settings(kind), &self.folder.segment(kind, new_id()))
     }
 

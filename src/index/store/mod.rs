@@ -17,12 +17,12 @@ pub(crate) use catalogue::UpdatePolicy;
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
 #[cfg(any(test, fuzzing))]
 pub(crate) use container::reseal;
-pub(super) use container::{Container, ContainerWriter, Format, Section};
+pub(super) use container::{ContainerWriter, FormatVersion, IndexFile, Section};
 pub use directory::IndexDirectory;
 pub(super) use directory::{Locked, RootFolder, is_gone, resolve};
 pub(super) use fingerprint::Fingerprint;
 pub(crate) use settings::Requester;
-pub(super) use settings::{Settings, note_use};
+pub(super) use settings::{BuildSettings, note_use};
 #[cfg(target_os = "linux")]
 pub(super) use settings::{age, encode_filter};
 
@@ -74,7 +74,7 @@ pub(super) struct Index {
 
 impl Index {
     pub fn open(folder: &RootFolder, kind: IndexKind) -> Result<Self, IndexError> {
-        let catalogue = Catalogue::read(Container::open(&folder.catalogue(kind), 0)?.closed())?;
+        let catalogue = Catalogue::read(IndexFile::open(&folder.catalogue(kind), 0)?.closed())?;
         if catalogue.header.spec.kind() != kind {
             return Err(IndexError::Damaged);
         }
@@ -99,9 +99,9 @@ impl Index {
     pub fn with_segment<T>(
         &self,
         segment: &SegmentRecord,
-        read: impl FnOnce(&Container) -> Result<T, IndexError>,
+        read: impl FnOnce(&IndexFile) -> Result<T, IndexError>,
     ) -> Result<T, IndexError> {
-        let container = Container::open(&self.folder.segment(self.kind(), segment.id), segment.id)?;
+        let container = IndexFile::open(&self.folder.segment(self.kind(), segment.id), segment.id)?;
         read(&container).and_then(|value| container.check_mapping().map(|()| value))
     }
 

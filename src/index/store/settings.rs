@@ -23,7 +23,7 @@ pub(crate) enum Requester {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::index) struct Settings {
+pub(in crate::index) struct BuildSettings {
     pub root: Vec<u8>,
     pub origin: Requester,
     /// Whether its watcher is some other program's to start and stop.
@@ -76,7 +76,7 @@ pub(in crate::index) fn encode_filter(files: &FileFilter) -> Vec<u8> {
     entries.concat()
 }
 
-impl Settings {
+impl BuildSettings {
     /// `None` for an index that a release before 0.4 built.
     pub fn read(path: &Path) -> Option<Self> {
         let mut settings = Self::default();

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::{POSITION_BITS, POSITIONS, SAMPLE_BYTES, SAMPLE_EVERY, SAMPLES, TEXT};
 use crate::index::blocks::Blocks;
-use crate::index::steps::Step;
-use crate::index::store::{Container, IndexError, Section};
+use crate::index::steps::NeedleStep;
+use crate::index::store::{IndexError, IndexFile, Section};
 use crate::index::{BLOCK, TAIL};
 
 /// When case is ignored, a needle is followed until it has more spellings in the text than this,
@@ -18,19 +18,19 @@ const FEW_OCCURRENCES: usize = 4;
 pub(in crate::index) struct Pattern {
     /// How many bytes of the needle come before it.
     lead: usize,
-    steps: Vec<Step>,
+    steps: Vec<NeedleStep>,
 }
 
 impl Pattern {
-    pub fn new(steps: &[Step]) -> Option<Self> {
+    pub fn new(steps: &[NeedleStep]) -> Option<Self> {
         let mut best: Option<Self> = None;
         let mut lead = 0;
-        for run in Step::fitting(steps, TAIL).split(|step| *step == Step::Any) {
+        for run in NeedleStep::fitting(steps, TAIL).split(|step| *step == NeedleStep::Any) {
             if run.len() > best.as_ref().map_or(0, |best| best.steps.len()) {
                 best = Some(Self { lead, steps: run.to_vec() });
             }
             // Past a character whose spellings differ in length, the lead would be unknown.
-            if !run.iter().all(Step::is_one_byte) {
+            if !run.iter().all(NeedleStep::is_one_byte) {
                 break;
             }
             lead += run.len() + 1;
@@ -40,7 +40,7 @@ impl Pattern {
 
     /// About how many binary searches it takes.
     pub fn cost(&self) -> usize {
-        1 + 4 * self.steps.iter().filter(|step| matches!(step, Step::Cases(_))).count().min(12)
+        1 + 4 * self.steps.iter().filter(|step| matches!(step, NeedleStep::Cases(_))).count().min(12)
     }
 }
 
@@ -63,7 +63,7 @@ fn partition(
 }
 
 impl<'a> SuffixArray<'a> {
-    pub fn new(segment: &'a Container) -> Result<Self, IndexError> {
+    pub fn new(segment: &'a IndexFile) -> Result<Self, IndexError> {
         Ok(Self {
             text: segment.section(TEXT)?,
             positions: segment.section(POSITIONS)?,
@@ -128,7 +128,7 @@ impl<'a> SuffixArray<'a> {
         for (number, step) in pattern.steps.iter().enumerate() {
             spellings = step.extend(&spellings).unwrap_or_default();
             // Only a step that branches, or the last, is worth a look.
-            if matches!(step, Step::Byte(_)) && number + 1 < pattern.steps.len() {
+            if matches!(step, NeedleStep::Byte(_)) && number + 1 < pattern.steps.len() {
                 continue;
             }
             runs = spellings.iter().map(|spelling| self.find(spelling)).collect::<Result<_, _>>()?;

@@ -11,7 +11,7 @@ use super::watcher::Watcher;
 use crate::index::build::Tree;
 use crate::index::changes::{WalkReason, client};
 use crate::index::plan::FinishedWalk;
-use crate::index::store::{Index, IndexDirectory, Requester, RootFolder, Settings, age, encode_filter};
+use crate::index::store::{BuildSettings, Index, IndexDirectory, Requester, RootFolder, age, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
 use crate::listener::Listener;
 use crate::pipeline::workers::Workers;
@@ -86,13 +86,13 @@ pub fn start_automatic_watchers(indexes: &IndexDirectory, walks: &[FinishedWalk]
 
 fn start(indexes: &IndexDirectory, top: &Path, reach: Reach) -> io::Result<()> {
     let folder = indexes.folder(top);
-    let reaches = |settings: Settings| {
+    let reaches = |settings: BuildSettings| {
         let is_wide =
             |&other: &Reach| other >= reach && encode_filter(&other.filter()) == encode_filter(&settings.files);
         settings.is_attached || Reach::EACH.iter().any(is_wide)
     };
     let attempt = reach.attempt(&folder);
-    if Settings::read(&folder.settings(IndexKind::Ngram)).is_some_and(reaches) && client::is_serving(&folder)
+    if BuildSettings::read(&folder.settings(IndexKind::Ngram)).is_some_and(reaches) && client::is_serving(&folder)
         || age(&attempt).is_some_and(|age| age < RETRY_AFTER)
         || !daemon::can_shed_limits()
     {
@@ -121,7 +121,7 @@ fn filter_that_keeps_all(indexes: &IndexDirectory, top: &Path, least: Reach) -> 
                 indexed.iter().all(|file| walked.contains(&file.path) || !top.join(path_of(&file.path)).exists())
             })
     };
-    let is_automatic = Settings::read(&indexes.folder(top).settings(IndexKind::Ngram))
+    let is_automatic = BuildSettings::read(&indexes.folder(top).settings(IndexKind::Ngram))
         .is_some_and(|settings| settings.origin == Requester::Automatic);
     let mut filters =
         [Reach::NotIgnored, Reach::AllButGit].into_iter().filter(|&reach| reach >= least).map(Reach::filter);
@@ -149,7 +149,7 @@ impl AutomaticStart {
         daemon::shed_limits();
         let folder = indexes.folder(top);
         let is_by_hand = folder.catalogue(IndexKind::Ngram).exists()
-            && Settings::read(&folder.settings(IndexKind::Ngram))
+            && BuildSettings::read(&folder.settings(IndexKind::Ngram))
                 .is_none_or(|settings| settings.origin == Requester::ByHand);
         // A watcher that was started by hand, and is only being widened, goes on for as long as it would have.
         let idle_limit = (!is_by_hand || !client::is_serving(&folder)).then_some(IDLE_LIMIT);

@@ -7,7 +7,7 @@ use std::io;
 use std::path::Path;
 use std::time::{Instant, SystemTime};
 
-use super::journal::{Journal, Writer};
+use super::journal::{Journal, WriteState};
 use super::schedule::WORTHWHILE;
 use crate::sys::inotify::Change;
 use crate::sys::{self, FileKind, Metadata, PathAt, bytes_of, path_of};
@@ -26,7 +26,7 @@ struct Name {
 }
 
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct EventBatch {
     names: foldhash::HashMap<Vec<u8>, Name>,
 }
 
@@ -39,7 +39,7 @@ pub(super) struct FollowUps {
     pub unconfirmed: Vec<Vec<u8>>,
 }
 
-impl Batch {
+impl EventBatch {
     /// `is_quiet` is whether the path's content needs no entry in the journal.
     pub fn add(&mut self, path: Vec<u8>, change: Change, is_quiet: bool, journal: &mut Journal, now: Instant) {
         let name = self.names.entry(path.clone()).or_default();
@@ -51,10 +51,10 @@ impl Batch {
             Change::Attributes | Change::DirectoryAttributes => {}
         }
         let writer = match change {
-            Change::Created => Writer::MayBeOpen,
-            Change::Written | Change::Attributes | Change::DirectoryAttributes if !is_quiet => Writer::Unknown,
-            Change::Closed if !is_quiet => Writer::Gone,
-            Change::Appeared | Change::Vanished => Writer::Gone,
+            Change::Created => WriteState::MayBeOpen,
+            Change::Written | Change::Attributes | Change::DirectoryAttributes if !is_quiet => WriteState::Unknown,
+            Change::Closed if !is_quiet => WriteState::Gone,
+            Change::Appeared | Change::Vanished => WriteState::Gone,
             _ => return,
         };
         journal.record(path, writer, now);

@@ -17,7 +17,7 @@ struct Sequence(u64);
 
 /// What an event says of whether a file is being written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Writer {
+pub(super) enum WriteState {
     Unknown,
     /// The file has got this name, and whoever has it open may be writing under another.
     MayBeOpen,
@@ -93,7 +93,7 @@ impl Journal {
     }
 
     /// Notes that a path, or anything under it, may have changed.
-    pub fn record(&mut self, path: Vec<u8>, writer: Writer, now: Instant) {
+    pub fn record(&mut self, path: Vec<u8>, writer: WriteState, now: Instant) {
         if self.changed.len() >= MAX_CHANGED {
             self.changed = Default::default();
             self.lose_events(now);
@@ -105,8 +105,8 @@ impl Journal {
             .map(|changed| changed.wait)
             .or(indexed.map(|indexed| CHECK_PERIOD.min(2 * indexed.wait)))
             .unwrap_or(QUIET);
-        let may_be_open =
-            writer == Writer::MayBeOpen || writer == Writer::Unknown && known.is_some_and(|known| known.may_be_open);
+        let may_be_open = writer == WriteState::MayBeOpen
+            || writer == WriteState::Unknown && known.is_some_and(|known| known.may_be_open);
         let quiet_at = now + if may_be_open { CHECK_PERIOD } else { wait };
         let weight = known.map_or(1, |known| known.weight);
         self.weigh_at = Some(self.weigh_at.unwrap_or(quiet_at).min(quiet_at));
@@ -221,13 +221,13 @@ fn a_search_that_opened_the_index_before_an_update_still_gets_its_changes() {
     let mut now = Instant::now();
     let mut journal = Journal::new(now);
     for generation in 1..=2 {
-        journal.record(format!("before {generation}").into(), Writer::Gone, now);
+        journal.record(format!("before {generation}").into(), WriteState::Gone, now);
         now += QUIET;
         let started = journal.start_update(now);
         assert!(journal.changes_since(Generation(generation), Some(&baseline(generation))).is_ok());
         journal.finish_update(&started, baseline(generation), 1, now);
     }
-    journal.record("after".into(), Writer::Gone, now);
+    journal.record("after".into(), WriteState::Gone, now);
     let count =
         |generation| journal.changes_since(Generation(generation), None).map(|changes| changes.suspects().len());
     assert_eq!([0, 1, 2].map(count), [Err(WalkReason::OtherGeneration), Ok(2), Ok(1)]);

@@ -10,8 +10,8 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::connection::Connection;
-use super::events::{Batch, FollowUps, is_harmless};
-use super::journal::{Journal, Started, Writer};
+use super::events::{EventBatch, FollowUps, is_harmless};
+use super::journal::{Journal, Started, WriteState};
 use super::schedule::WORTHWHILE;
 use super::updater::{Finished, Upcoming, Updater};
 use super::watches::Watches;
@@ -19,7 +19,7 @@ use crate::Setting;
 use crate::index::build::{self, BuildSummary};
 use crate::index::changes::protocol::{Reply, WatcherRequest};
 use crate::index::changes::{WalkReason, client};
-use crate::index::store::{Index, IndexDirectory, RootFolder, Settings, encode_filter};
+use crate::index::store::{BuildSettings, Index, IndexDirectory, RootFolder, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
 use crate::sys::inotify::{Change, InotifyEvent, WatchId};
 use crate::sys::socket::{self, PollFd, PollFlags};
@@ -89,11 +89,11 @@ pub(super) struct Server {
 
 /// Whether the index that a watcher keeps is the one that these options would make.
 fn has_same_settings(folder: &RootFolder, options: &BuildOptions) -> bool {
-    let is_same = |Settings { origin, files, .. }| {
+    let is_same = |BuildSettings { origin, files, .. }| {
         (origin, encode_filter(&files)) == (options.origin, encode_filter(&options.files))
     };
     let keeps_header = |index: Index| options.keeps(&index.catalogue.header);
-    Settings::read(&folder.settings(IndexKind::Ngram)).is_some_and(is_same)
+    BuildSettings::read(&folder.settings(IndexKind::Ngram)).is_some_and(is_same)
         && Index::open(folder, IndexKind::Ngram).is_ok_and(keeps_header)
 }
 
@@ -288,8 +288,8 @@ impl Server {
         }
     }
 
-    fn drain(&mut self, now: Instant) -> Batch {
-        let mut batch = Batch::default();
+    fn drain(&mut self, now: Instant) -> EventBatch {
+        let mut batch = EventBatch::default();
         let mut may_have_lost_root = false;
         let table = self.watches.table();
         let journal = &mut self.journal;
@@ -300,7 +300,7 @@ impl Server {
             }
             (InotifyEvent::Entry { watch, name, .. }, Root::File { directory }) => {
                 if watch == *directory && self.path.file_name().is_some_and(|own| own.as_encoded_bytes() == name) {
-                    journal.record(Vec::new(), Writer::Gone, now);
+                    journal.record(Vec::new(), WriteState::Gone, now);
                 }
             }
             (InotifyEvent::Own { .. }, Root::File { .. }) => journal.request_update(now),
@@ -308,7 +308,7 @@ impl Server {
                 let Some(path) = table.path_of(watch) else { return };
                 may_have_lost_root |= path.is_empty();
                 if change != Change::DirectoryAttributes || !is_harmless(&self.path, path) {
-                    journal.record(path.into(), Writer::Gone, now);
+                    journal.record(path.into(), WriteState::Gone, now);
                     journal.set_weight(path, WORTHWHILE);
                 }
             }
@@ -335,7 +335,7 @@ impl Server {
             // A running update may have seen a file that the published catalogue does not have yet.
             let catalogue = Index::open(&self.folder, IndexKind::Ngram).ok().filter(|_| !self.is_updating)?.catalogue;
             let paths = catalogue.paths_of_inodes(|inode| inodes.contains(&inode)).ok()?;
-            paths.into_iter().for_each(|path| self.journal.record(path, Writer::Unknown, now));
+            paths.into_iter().for_each(|path| self.journal.record(path, WriteState::Unknown, now));
         }
         Some(())
     }

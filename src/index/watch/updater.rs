@@ -11,7 +11,7 @@ use super::journal::{Baseline, Started};
 use super::watches::Watches;
 use crate::index::build::{self, BuildJob, BuildSummary, Tree};
 use crate::index::changes::client::mounts_under;
-use crate::index::store::{Index, IndexDirectory, Settings, encode_filter};
+use crate::index::store::{BuildSettings, Index, IndexDirectory, encode_filter};
 use crate::index::{BuildOptions, IndexKind};
 use crate::listener::Listener;
 use crate::sys::{FileKind, bytes_of, daemon};
@@ -65,13 +65,13 @@ impl Updater {
             BuildJob { options: &self.options, rules: &self.rules, postponed, rewritten, before_publishing: &announce };
         // Another build could replace the catalogue as soon as the folder is unlocked.
         let locked = build::lock(&self.index_directory, &self.root, &self.options.listener)?;
-        let is_other = |settings: Settings| {
+        let is_other = |settings: BuildSettings| {
             (settings.origin, encode_filter(&settings.files))
                 != (self.options.origin, encode_filter(&self.options.files))
         };
         if !is_first
             && self.options.idle_limit.is_some()
-            && Settings::read(&locked.folder.settings(IndexKind::Ngram)).is_some_and(is_other)
+            && BuildSettings::read(&locked.folder.settings(IndexKind::Ngram)).is_some_and(is_other)
         {
             return Err(io::Error::new(
                 io::ErrorKind::AlreadyExists,

@@ -16,7 +16,7 @@ struct Watched {
 }
 
 #[derive(Default)]
-pub(super) struct Table {
+pub(super) struct WatchTable {
     directories: foldhash::HashMap<WatchId, Watched>,
     walk: u64,
     /// What this walk has found so far.
@@ -25,7 +25,7 @@ pub(super) struct Table {
     is_out_of_watches: bool,
 }
 
-impl Table {
+impl WatchTable {
     pub fn path_of(&self, watch: WatchId) -> Option<&[u8]> {
         self.directories.get(&watch).map(|watched| &watched.path[..])
     }
@@ -55,7 +55,7 @@ pub(super) struct Watches {
     prefix: Vec<u8>,
     /// The directory of indexes, if it is in the tree. Watching it would make each update cause the next.
     index_directory: Option<Vec<u8>>,
-    table: Mutex<Table>,
+    table: Mutex<WatchTable>,
 }
 
 impl Watches {
@@ -65,7 +65,7 @@ impl Watches {
         Ok(Self { inotify: Inotify::new()?, prefix, index_directory, table: Mutex::default() })
     }
 
-    pub fn table(&self) -> MutexGuard<'_, Table> {
+    pub fn table(&self) -> MutexGuard<'_, WatchTable> {
         self.table.lock().expect("a panic ends the process")
     }
 
@@ -75,8 +75,11 @@ impl Watches {
 
     pub fn start_walk(&self) {
         let mut table = self.table();
-        *table =
-            Table { directories: std::mem::take(&mut table.directories), walk: table.walk + 1, ..Table::default() };
+        *table = WatchTable {
+            directories: std::mem::take(&mut table.directories),
+            walk: table.walk + 1,
+            ..WatchTable::default()
+        };
     }
 
     /// What the last walk left out.
@@ -92,7 +95,7 @@ impl Watches {
 
     /// Removes the watches of the directories that the last walk did not enter.
     pub fn remove_unvisited(&self) {
-        let Table { directories, walk, .. } = &mut *self.table();
+        let WatchTable { directories, walk, .. } = &mut *self.table();
         directories.extract_if(|_, watched| watched.walk != *walk).for_each(|(watch, _)| self.inotify.unwatch(watch));
     }
 }

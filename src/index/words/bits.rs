@@ -40,12 +40,12 @@ impl BitWriter {
     }
 }
 
-pub(super) struct BitReader<'a> {
+pub(super) struct PostingBitReader<'a> {
     pub bytes: &'a [u8],
     pub at: usize,
 }
 
-impl BitReader<'_> {
+impl PostingBitReader<'_> {
     /// The next 57 bits or more, with zeros after the end.
     #[inline]
     fn peek(&self) -> u64 {

@@ -2,7 +2,7 @@
 //! the term frequency, and the gaps between positions. Each code's parameter is the gap to expect.
 
 use super::FileShare;
-use super::bits::{BitReader, BitWriter};
+use super::bits::{BitWriter, PostingBitReader};
 use crate::index::store::IndexError;
 
 /// The parameter for the gaps between `count` numbers below `range`.
@@ -72,7 +72,7 @@ pub(super) fn decode(
     parts: &[FileShare],
     mut visit: impl FnMut(usize, &[u64]),
 ) -> Result<(), IndexError> {
-    let mut reader = BitReader { bytes, at: 0 };
+    let mut reader = PostingBitReader { bytes, at: 0 };
     let mut code = |k: u32| reader.code(k).ok_or(IndexError::Damaged);
     let frequency = code(0)? + 1;
     let part_parameter = parameter(parts.len() as u64, frequency);

@@ -7,7 +7,7 @@ use fst::Streamer;
 use super::{DICTIONARY, FileShare, LINE_LENGTHS, PARTS, POSTINGS, postings};
 use crate::contain::contain;
 use crate::index::plan::{Locator, Scope};
-use crate::index::store::{Container, Form, Format, IndexError, Section, SegmentRecord};
+use crate::index::store::{Form, FormatVersion, IndexError, IndexFile, Section, SegmentRecord};
 use crate::index::{Freshness, IndexKind, IndexSpec};
 use crate::input::ReadOptions;
 use crate::walk::{Entry, FoundFile, Rules};
@@ -48,7 +48,8 @@ impl WordIndex {
         }
         // Earlier formats took a PDF for plain or binary.
         let has_documents = || reading.documents || operand.head().is_some_and(|head| reading.sees_container(&head));
-        let scope = scope.filter(|scope| scope.index.catalogue.header.format >= Format::Fourth || !has_documents());
+        let scope =
+            scope.filter(|scope| scope.index.catalogue.header.format >= FormatVersion::Fourth || !has_documents());
         Ok(scope.map(|scope| Self { scope, freshness: locator.freshness, decompresses: reading.decompress }))
     }
 
@@ -90,10 +91,12 @@ impl WordIndex {
         let mut addresses = foldhash::HashSet::default();
         let header = &index.catalogue.header;
         match (header.format, header.spec) {
-            (Format::Second | Format::Third | Format::Fourth, _) if header.terms_fingerprint == fingerprint() => {
+            (FormatVersion::Second | FormatVersion::Third | FormatVersion::Fourth, _)
+                if header.terms_fingerprint == fingerprint() =>
+            {
                 return Ok(addresses);
             }
-            (Format::First, IndexSpec::Words { language }) if !language.is_turkish() => {}
+            (FormatVersion::First, IndexSpec::Words { language }) if !language.is_turkish() => {}
             _ => return Err(IndexError::OtherTerms),
         }
         for segment in &index.catalogue.segments {
@@ -131,7 +134,7 @@ impl WordIndex {
             let extent = index.catalogue.extent(file)?;
             match extent.form {
                 // Format 1 knew fewer compressed formats, and took the others for binary files.
-                Form::Binary if index.catalogue.header.format == Format::First && self.decompresses => {
+                Form::Binary if index.catalogue.header.format == FormatVersion::First && self.decompresses => {
                     recalled.unknown.push(self.scope.path(file)?)
                 }
                 Form::Binary => {}
@@ -184,13 +187,13 @@ fn list_at(lists: Section<'_>, start: usize) -> Result<&[u8], IndexError> {
     lists.get(start..start.saturating_add(len))
 }
 
-fn parts_of(segment: &Container) -> Result<Vec<FileShare>, IndexError> {
+fn parts_of(segment: &IndexFile) -> Result<Vec<FileShare>, IndexError> {
     let rows = segment.section(PARTS)?.rows()?;
     Ok(rows.map(|[address, words, lines, lengths_end]| FileShare { address, words, lines, lengths_end }).collect())
 }
 
 /// The crate panics on a dictionary that is not sound.
-fn with_dictionary<T>(segment: &Container, read: impl FnOnce(fst::Map<&[u8]>) -> T) -> Result<T, IndexError> {
+fn with_dictionary<T>(segment: &IndexFile, read: impl FnOnce(fst::Map<&[u8]>) -> T) -> Result<T, IndexError> {
     let bytes = segment.section(DICTIONARY)?.all()?;
     contain(|| fst::Map::new(bytes).ok().filter(|map| map.as_fst().verify().is_ok()).map(read))
         .flatten()
@@ -198,7 +201,7 @@ fn with_dictionary<T>(segment: &Container, read: impl FnOnce(fst::Map<&[u8]>) ->
 }
 
 impl Gatherer<'_> {
-    fn add(&mut self, segment: &Container) -> Result<(), IndexError> {
+    fn add(&mut self, segment: &IndexFile) -> Result<(), IndexError> {
         let parts = parts_of(segment)?;
         // Parts are in the order of their addresses too.
         let first =

@@ -8,7 +8,7 @@ use crate::index::segment_reader::{FileRange, SegmentReader};
 use crate::index::store::{ContainerWriter, Form};
 use crate::input::HEAD_BYTES;
 use crate::simd::word_at;
-use crate::words::{Language, Memo, Token, tokenize, varint};
+use crate::words::{Language, Memo, WordToken, tokenize, varint};
 
 /// A file with a line that runs this far past a segment is left for each query to read, which bounds memory.
 const MAX_OVERRUN: usize = 16 << 20;
@@ -86,11 +86,11 @@ impl Inverter {
         let mut line_start = first;
         let mut lines = 0;
         tokenize(text, |token| match token {
-            Token::Word(word) => self.words.push(self.memo.get(text, word, |term| {
+            WordToken::Word(word) => self.words.push(self.memo.get(text, word, |term| {
                 let next = self.numbers.len() as u32;
                 *self.numbers.entry(term.into()).or_insert(next)
             })),
-            Token::LineEnd => {
+            WordToken::LineEnd => {
                 varint::push(&mut self.line_lengths, (self.words.len() - line_start) as u64);
                 line_start = self.words.len();
                 lines += 1;

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use flate2::bufread::DeflateDecoder;
 
-use super::zip_directory::{CENTRAL_HEADER, Header, LOCAL_HEADER, damaged, number, read_bytes, read_directory};
+use super::zip_directory::{CENTRAL_HEADER, LOCAL_HEADER, MemberHeader, damaged, number, read_bytes, read_directory};
 use super::{Seekable, Stop, Visit};
 use crate::input::decompress::{Compression, Decompressor};
 
@@ -34,7 +34,7 @@ pub(super) fn ends_with_zip(file: &mut (impl Read + Seek)) -> bool {
     read_directory(&mut BufReader::new(file)).is_ok_and(|members| members.is_some_and(|members| !members.is_empty()))
 }
 
-fn decoder<'a>(header: &Header, mut data: impl BufRead + 'a) -> io::Result<Box<dyn Read + 'a>> {
+fn decoder<'a>(header: &MemberHeader, mut data: impl BufRead + 'a) -> io::Result<Box<dyn Read + 'a>> {
     Ok(match header.method {
         _ if header.is_encrypted() => return Err(io::Error::other("it is encrypted")),
         STORED => Box::new(data),
@@ -94,7 +94,7 @@ impl<R: Read> Read for Checked<R> {
 pub(crate) struct Zip {
     file: BufReader<Box<dyn Seekable>>,
     /// By their names in lower case, since the parts of a document may name one another in any.
-    members: foldhash::HashMap<Vec<u8>, Header>,
+    members: foldhash::HashMap<Vec<u8>, MemberHeader>,
 }
 
 impl Zip {
@@ -103,7 +103,7 @@ impl Zip {
         let mut file = BufReader::new(file);
         let Ok(Some(headers)) = read_directory(&mut file) else { return Err(file.into_inner()) };
         let by_name =
-            |header: Header| (bstr::ByteSlice::replace(&header.name.to_ascii_lowercase()[..], "\\", "/"), header);
+            |header: MemberHeader| (bstr::ByteSlice::replace(&header.name.to_ascii_lowercase()[..], "\\", "/"), header);
         Ok(Self { file, members: headers.into_iter().map(by_name).collect() })
     }
 
@@ -127,13 +127,13 @@ impl Zip {
         if read_bytes(&mut self.file, 4)? != LOCAL_HEADER {
             return Err(damaged());
         }
-        Header::read_local(&mut self.file)?;
+        MemberHeader::read_local(&mut self.file)?;
         let content = decoder(header, self.file.by_ref().take(header.compressed_size))?;
         Ok(Box::new(Checked::new(content, Some(header.checksum))))
     }
 }
 
-fn visit_member(header: &Header, data: impl BufRead, visit: Visit) -> Result<(), Stop> {
+fn visit_member(header: &MemberHeader, data: impl BufRead, visit: Visit) -> Result<(), Stop> {
     match decoder(header, data) {
         _ if !header.is_file() => {}
         Ok(reader) => visit(&header.name, header.changed, Ok(&mut Checked::new(reader, Some(header.checksum))))?,
@@ -162,7 +162,7 @@ pub(super) fn walk(file: impl Read + Seek, visit: Visit) -> Result<(), Stop> {
             if read_bytes(&mut file, 4)? != LOCAL_HEADER {
                 return Err(damaged());
             }
-            Header::read_local(&mut file)?;
+            MemberHeader::read_local(&mut file)?;
             data_end = file.stream_position()?.saturating_add(header.compressed_size);
             Ok(())
         };
@@ -183,7 +183,7 @@ fn walk_local_headers(file: &mut (impl BufRead + Seek), listed_from: Option<u64>
             CENTRAL_HEADER => return Ok(()),
             _ => return Err(damaged().into()),
         }
-        let header = Header::read_local(file)?;
+        let header = MemberHeader::read_local(file)?;
         if header.has_descriptor() && (header.method == DEFLATE && !header.is_encrypted()) {
             visit_deflated_of_unknown_size(file, &header, visit)?;
         } else if header.has_descriptor() {
@@ -214,7 +214,7 @@ fn skip_to_next_zip(file: &mut (impl BufRead + Seek)) -> io::Result<bool> {
     Ok(false)
 }
 
-fn visit_deflated_of_unknown_size(file: &mut impl BufRead, header: &Header, visit: Visit) -> Result<(), Stop> {
+fn visit_deflated_of_unknown_size(file: &mut impl BufRead, header: &MemberHeader, visit: Visit) -> Result<(), Stop> {
     let mut content = Checked::new(DeflateDecoder::new(file.by_ref()), None);
     if header.is_file() {
         visit(&header.name, header.changed, Ok(&mut content))?;

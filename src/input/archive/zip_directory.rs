@@ -37,7 +37,7 @@ pub(super) fn damaged() -> io::Error {
 }
 
 /// A member, as its central or local header describes it.
-pub(super) struct Header {
+pub(super) struct MemberHeader {
     pub name: Vec<u8>,
     flags: u64,
     pub method: u64,
@@ -52,7 +52,7 @@ pub(super) struct Header {
     is_link: bool,
 }
 
-impl Header {
+impl MemberHeader {
     /// Reads the name and extra fields that follow `fields`, the 26 bytes that both kinds of header share.
     fn read(reader: &mut impl Read, fields: &[u8], offset: u64) -> io::Result<Self> {
         let mut header = Self {
@@ -123,7 +123,7 @@ fn read_tail(file: &mut (impl Read + Seek)) -> io::Result<Vec<u8>> {
 }
 
 /// The members that the file's last sound directory lists, in stored order. `None` if there is no such directory.
-pub(super) fn read_directory(file: &mut (impl Read + Seek)) -> io::Result<Option<Vec<Header>>> {
+pub(super) fn read_directory(file: &mut (impl Read + Seek)) -> io::Result<Option<Vec<MemberHeader>>> {
     /// Bounds the work for a file that is full of false end records.
     const MAX_TRIES: usize = 16;
     let tail = read_tail(file)?;
@@ -132,7 +132,7 @@ pub(super) fn read_directory(file: &mut (impl Read + Seek)) -> io::Result<Option
     Ok(records.find_map(|at| directory_before(file, tail_start + at as u64, tail.get(at..at + END_RECORD_BYTES)?).ok()))
 }
 
-fn directory_before(file: &mut (impl Read + Seek), mut end: u64, record: &[u8]) -> io::Result<Vec<Header>> {
+fn directory_before(file: &mut (impl Read + Seek), mut end: u64, record: &[u8]) -> io::Result<Vec<MemberHeader>> {
     let mut size = number(&record[12..16]);
     let mut stated_start = number(&record[16..20]);
     if let Some(start) = end.checked_sub(ZIP64_BYTES) {
@@ -151,8 +151,8 @@ fn directory_before(file: &mut (impl Read + Seek), mut end: u64, record: &[u8]) 
     let mut directory = file.by_ref().take(size);
     let mut members = Vec::new();
     while directory.limit() > 0 {
-        let header = Header::read_central(&mut directory)?;
-        members.push(Header { offset: header.offset.saturating_add(prefix), ..header });
+        let header = MemberHeader::read_central(&mut directory)?;
+        members.push(MemberHeader { offset: header.offset.saturating_add(prefix), ..header });
     }
     members.sort_by_key(|header| header.offset);
     Ok(members)

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
-use super::background::{MAX_INPUT_BYTES, MAX_OUTPUT_BYTES, ReadAhead, Slot, Task};
+use super::background::{BackgroundTask, MAX_INPUT_BYTES, MAX_OUTPUT_BYTES, ReadAhead, TaskPermit};
 use super::compression::Compression;
 use super::gzip;
 use super::peek_reader::PeekReader;
@@ -19,13 +19,13 @@ pub(super) type MakeReader = fn(Arc<[u8]>) -> AnyReader;
 /// A batch that a thread is working on, with its input in case it has to be read again.
 struct Pending {
     compressed: Arc<[u8]>,
-    task: Task<ReadAhead>,
+    task: BackgroundTask<ReadAhead>,
 }
 
 pub(super) struct Ahead {
     threads: usize,
     decompressor: MakeReader,
-    current: Option<(ReadAhead, Slot)>,
+    current: Option<(ReadAhead, TaskPermit)>,
     later: VecDeque<Pending>,
     /// Input before this offset has failed as a batch, and is left to the caller.
     serial_until: u64,
@@ -67,7 +67,7 @@ impl Ahead {
     /// Starts on the next members, for as long as there are slots.
     fn launch(&mut self, input: &mut PeekReader<impl Read>) -> io::Result<()> {
         while input.taken >= self.serial_until
-            && let Some(slot) = Slot::take(self.threads)
+            && let Some(slot) = TaskPermit::take(self.threads)
         {
             let mut size = 0;
             // A batch holds one format, so that its first member says whether its sizes can be trusted.

@@ -19,12 +19,12 @@ static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
 static TASKS: AtomicUsize = AtomicUsize::new(0);
 
 /// The right to have a task under way, and then to hold its output.
-pub(in crate::input) struct Slot {
+pub(in crate::input) struct TaskPermit {
     threads: usize,
     _memory: Reservation,
 }
 
-impl Slot {
+impl TaskPermit {
     pub fn take(threads: usize) -> Option<Self> {
         let _memory = Reservation::for_mapping((2 * MAX_INPUT_BYTES + MAX_OUTPUT_BYTES) as u64)?;
         let taken = TASKS.try_update(Relaxed, Relaxed, |count| (count <= threads).then_some(count + 1));
@@ -32,24 +32,24 @@ impl Slot {
     }
 
     /// `None` if no thread can be started.
-    pub fn spawn<T: Send + 'static>(self, work: impl FnOnce() -> T + Send + 'static) -> Option<Task<T>> {
+    pub fn spawn<T: Send + 'static>(self, work: impl FnOnce() -> T + Send + 'static) -> Option<BackgroundTask<T>> {
         let pool = POOL.get_or_init(|| crate::pipeline::workers::pool(self.threads).ok()).as_ref()?;
         let (sender, receiver) = mpsc::channel();
         pool.spawn(move || drop(sender.send((work(), self))));
-        Some(Task(receiver))
+        Some(BackgroundTask(receiver))
     }
 }
 
-impl Drop for Slot {
+impl Drop for TaskPermit {
     fn drop(&mut self) {
         TASKS.fetch_sub(1, Relaxed);
     }
 }
 
-pub(in crate::input) struct Task<T>(mpsc::Receiver<(T, Slot)>);
+pub(in crate::input) struct BackgroundTask<T>(mpsc::Receiver<(T, TaskPermit)>);
 
-impl<T> Task<T> {
-    pub fn wait(self) -> io::Result<(T, Slot)> {
+impl<T> BackgroundTask<T> {
+    pub fn wait(self) -> io::Result<(T, TaskPermit)> {
         self.0.recv().map_err(io::Error::other)
     }
 }

@@ -67,14 +67,14 @@ impl CodeEntry {
     }
 }
 
-pub(super) struct Code<const SIZE: usize> {
+pub(super) struct HuffmanCode<const SIZE: usize> {
     table: [CodeEntry; SIZE],
     /// How many codes have each length, and their entries in the order of the codes.
     counts: [u16; MAX_LENGTH + 1],
     entries: [CodeEntry; 288],
 }
 
-impl<const SIZE: usize> Code<SIZE> {
+impl<const SIZE: usize> HuffmanCode<SIZE> {
     pub const NONE: Self = Self { table: [CodeEntry::MISSING; SIZE], counts: [0; _], entries: [CodeEntry::MISSING; _] };
 
     /// Makes this the code in which each symbol has so many bits. False if there is no room for them all.

@@ -3,7 +3,7 @@
 //! An index must stop at a block's end and start there again, at any bit, and the inflater is all that a search of a
 //! gzip file waits for. No crate does both at this speed: see "Dependencies" in `docs/architecture.md`.
 
-use super::huffman::{Code, CodeEntry};
+use super::huffman::{CodeEntry, HuffmanCode};
 use crate::simd::word_at;
 
 /// A match reaches back this far at most.
@@ -136,8 +136,8 @@ pub(super) struct Inflater {
     bit: u8,
     stage: Stage,
     is_last_block: bool,
-    lengths: Code<2048>,
-    distances: Code<512>,
+    lengths: HuffmanCode<2048>,
+    distances: HuffmanCode<512>,
 }
 
 impl Inflater {
@@ -149,8 +149,8 @@ impl Inflater {
             bit: 0,
             stage: Stage::Header,
             is_last_block: false,
-            lengths: Code::NONE,
-            distances: Code::NONE,
+            lengths: HuffmanCode::NONE,
+            distances: HuffmanCode::NONE,
         })
     }
 
@@ -257,7 +257,7 @@ impl Inflater {
 
     fn read_lengths(bits: &mut Bits, lengths: &mut [u8]) -> Inflated {
         let mut own_lengths = [0; 19];
-        let mut code = Code::<128>::NONE;
+        let mut code = HuffmanCode::<128>::NONE;
         let mut at = 0;
         ORDER[..4 + bits.take(4)].iter().for_each(|&symbol| own_lengths[symbol] = bits.take(3) as u8);
         code.assign(&own_lengths, |symbol| CodeEntry::literal(symbol as u8)).then_some(()).ok_or(BAD_CODE)?;

@@ -98,7 +98,7 @@ fn key(text: &[u8], at: usize) -> Option<(RawValue, usize)> {
 
 /// Calls `visit` with the name and the value of each member of the object at `brace`, as they are written.
 pub(crate) fn for_each_member(text: &[u8], brace: usize, mut visit: impl FnMut(&[u8], &[u8])) -> Option<()> {
-    let mut search = Search { text, names: &[], values: &mut [], scratch: &mut Scratch::default() };
+    let mut search = Search { text, names: &[], values: &mut [], scratch: &mut JsonScratch::default() };
     let mut at = brace + 1;
     loop {
         let (name, after) = key(text, at)?;
@@ -115,7 +115,7 @@ pub(crate) fn for_each_member(text: &[u8], brace: usize, mut visit: impl FnMut(&
 
 /// Memory that is used again for each line.
 #[derive(Default)]
-pub(super) struct Scratch {
+pub(super) struct JsonScratch {
     /// The bracket that closes each open array or object. With these in a list, no depth can exhaust the stack.
     closers: Vec<u8>,
     key: Vec<u8>,
@@ -125,7 +125,7 @@ pub(super) struct Search<'a> {
     pub text: &'a [u8],
     pub names: &'a [&'a [u8]],
     pub values: &'a mut [Option<RawValue>],
-    pub scratch: &'a mut Scratch,
+    pub scratch: &'a mut JsonScratch,
 }
 
 impl Search<'_> {

@@ -31,7 +31,7 @@ pub(crate) struct FieldReader<'a> {
     access_fields: Vec<Option<access_log::Field>>,
     /// The values in a line's object, while the pairs before it are read.
     in_object: Vec<Option<RawValue>>,
-    scratch: json::Scratch,
+    scratch: json::JsonScratch,
     shapes: Shapes,
     decoded: Vec<u8>,
 }

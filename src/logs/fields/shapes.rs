@@ -151,7 +151,7 @@ impl Shapes {
 
 #[test]
 fn a_shape_gives_what_the_parser_does() {
-    use super::json::{Scratch, Search};
+    use super::json::{JsonScratch, Search};
 
     let names: [&[u8]; 3] = [b"level", b"http.ms", b"tags"];
     let leaves = [r#""error""#, r#""""#, r#""a\"b\u00e9""#, "12", "-0.5e3", "null", "012", r#""\x""#, "[1]", "\"", ""];
@@ -165,7 +165,7 @@ fn a_shape_gives_what_the_parser_does() {
         let line =
             format!(r#"{{"a rather long key:" : {other}, "level":{level},"http":{{"ms":{ms}}}{end}"#).into_bytes();
         let [mut parsed, mut by_shape] = [[None; 3]; 2];
-        let is_valid = Search { text: &line, names: &names, values: &mut parsed, scratch: &mut Scratch::default() }
+        let is_valid = Search { text: &line, names: &names, values: &mut parsed, scratch: &mut JsonScratch::default() }
             .whole_object(0);
         if shapes.read(&line, 0, &mut by_shape) {
             assert!(is_valid && by_shape == parsed, "{}", line.escape_ascii());

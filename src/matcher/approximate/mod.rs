@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use self::letters::{align, go_back, letters};
-use self::myers_filter::{Alphabet, MyersFilter, Scratch};
+use self::myers_filter::{MyersFilter, Scratch, TextKind};
 use self::needle::Needle;
 use self::pigeonhole::{Origin, PieceList, Pieces};
 use self::verify::{RangeGoal, Rule};
@@ -42,7 +42,7 @@ type Candidate = (NeedleId, Range<usize>);
 pub(super) struct Approximate {
     query: Query,
     rule: Rule,
-    alphabet: Alphabet,
+    alphabet: TextKind,
     /// Built when they are first needed, which for most of a long list is never.
     needles: Vec<OnceLock<Needle>>,
     myers_filter: OnceLock<Option<MyersFilter>>,
@@ -73,7 +73,7 @@ impl Approximate {
             edges
         };
         let rule = Rule { most: most.into(), errors, edges, barrier, is_naive: query.algorithm == Algorithm::Naive };
-        let alphabet = if query.needles.iter().all(bases::are_codes) { Alphabet::Bases } else { Alphabet::Other };
+        let alphabet = if query.needles.iter().all(bases::are_codes) { TextKind::Bases } else { TextKind::Other };
         let mut list = Some(PieceList::default());
         let mut longest = 0;
         let mut costs = Costs { pieces: PIECE_COST, sweeps: MARKING_COST, ..Costs::default() };
@@ -112,7 +112,7 @@ impl Approximate {
 
         // A sweep's eight lanes are a block, which takes more steps in narrower vectors.
         // Among four bases, finding pieces slows down as much.
-        if !query.simd.fills_block() && alphabet == Alphabet::Other {
+        if !query.simd.fills_block() && alphabet == TextKind::Other {
             costs.sweeps *= 2.0;
         }
 
@@ -280,7 +280,7 @@ impl Matcher for Approximate {
             return writeln!(out, "a needle has too few plain letters for {} pieces", self.rule.most + 1);
         };
         writeln!(out, "a match must hold one of these pieces: {}", pieces.search.strings())?;
-        let alphabet = if self.alphabet == Alphabet::Bases { "bases" } else { "text" };
+        let alphabet = if self.alphabet == TextKind::Bases { "bases" } else { "text" };
         writeln!(out, "estimated cycles for each byte of {alphabet}:")?;
         writeln!(out, "  {:8.2} to find the pieces and check around them", self.costs.pieces)?;
         writeln!(out, "  {:8.2} to look at every position, in vectors ({})", self.costs.sweeps, self.query.simd.name())

@@ -5,16 +5,16 @@ use std::ops::Range;
 use super::letters::{Letter, decode};
 use super::verify::Rule;
 use crate::matcher::{Characters, Metric, NeedleId};
-use crate::simd::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, Rows, SimdLevel};
+use crate::simd::{Codes, Lanes, MAX_LANE_ERRORS, MAX_ROWS, NeedleRows, SimdLevel};
 
 /// What kind of text a needle is likely to be sought in.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Alphabet {
+pub(super) enum TextKind {
     Bases,
     Other,
 }
 
-impl Alphabet {
+impl TextKind {
     /// The chance that a letter matches at a random place.
     pub fn odds(self) -> f64 {
         if self == Self::Bases { 0.25 } else { 0.09 }
@@ -32,7 +32,7 @@ impl Alphabet {
 }
 
 /// About the cycles that a sweep for a needle of `length` letters takes for each byte.
-pub(super) fn cost(length: usize, rule: Rule, alphabet: Alphabet) -> f64 {
+pub(super) fn cost(length: usize, rule: Rule, alphabet: TextKind) -> f64 {
     let rows = length.min(alphabet.telling_letters(rule)) as f64;
     match rule.errors {
         Metric::Mismatches if rule.most <= MAX_LANE_ERRORS => 0.01 * rows,
@@ -60,7 +60,7 @@ pub(super) struct Scratch {
 
 impl MyersFilter {
     /// `None` if every start must be verified.
-    pub fn new(needles: impl Iterator<Item = Vec<Letter>>, rule: Rule, alphabet: Alphabet) -> Option<Self> {
+    pub fn new(needles: impl Iterator<Item = Vec<Letter>>, rule: Rule, alphabet: TextKind) -> Option<Self> {
         let mut letters = Vec::new();
         let rows = |needle: Vec<Letter>| {
             // A letter that matches anything tells nothing, so more are taken for each.
@@ -108,8 +108,8 @@ impl MyersFilter {
         for (id, rows) in (0..).map(NeedleId).zip(&self.needles) {
             let found = &mut |range: Range<usize>| found(id, offset(range.start)..offset(range.end));
             match errors {
-                Metric::Edits => lanes.find_edits(simd, Rows { rows, most }, found),
-                Metric::Mismatches => lanes.find_mismatches(simd, Rows { rows, most }, found),
+                Metric::Edits => lanes.find_edits(simd, NeedleRows { rows, most }, found),
+                Metric::Mismatches => lanes.find_mismatches(simd, NeedleRows { rows, most }, found),
             }
         }
     }

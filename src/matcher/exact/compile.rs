@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bm::BoyerMoore;
 use super::caseless::{Caseless, Folder, Landmarks};
 use super::dfa::Dfa;
-use super::empty::Empty;
+use super::empty::EmptyNeedle;
 use super::engine::Engine;
 use super::kmp::{Kmp, failure_table};
 use super::literal::Literal;
@@ -81,7 +81,7 @@ impl CompiledNeedles {
 fn single(needles: &Arc<Needles>, id: NeedleId, options: Options) -> Result<Box<dyn Engine>, Error> {
     let needle = Literal { bytes: needles.get(id)[needles.longest_piece(id)].into(), id };
     let engine: Box<dyn Engine> = match options.algorithm {
-        _ if needle.bytes.is_empty() => Box::new(Empty(id)),
+        _ if needle.bytes.is_empty() => Box::new(EmptyNeedle(id)),
         Algorithm::Auto | Algorithm::Simd => Box::new(Simd::new(needle, options.simd)),
         Algorithm::Narrow => Box::new(Narrow { needle, simd: options.simd }),
         Algorithm::BoyerMoore => Box::new(BoyerMoore::new(needle)),

@@ -6,9 +6,9 @@ use std::ops::Range;
 use super::engine::Engine;
 use crate::matcher::{Hit, HitSink, NeedleId};
 
-pub(super) struct Empty(pub NeedleId);
+pub(super) struct EmptyNeedle(pub NeedleId);
 
-impl Engine for Empty {
+impl Engine for EmptyNeedle {
     /// A search that reaches the end of the text also matches there, as a last line may need.
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
         let end = starts.end + usize::from(starts.end == text.len());

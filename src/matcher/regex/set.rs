@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::patterns::{self, LazyVerifier, MAX_STATES};
-use super::prefilter::Prefilter;
+use super::prefilter::LinePrefilter;
 use super::prefilter::literals::{self, LiteralList};
 use super::syntax::ast::Node;
 use super::syntax::classes::Semantics;
@@ -59,7 +59,7 @@ impl LineVerifier {
 pub(super) struct RegexSet {
     pub verifiers: Vec<LineVerifier>,
     /// Each prefilter, and the verifiers that confirm its candidates.
-    pub prefilters: Vec<(Range<VerifierId>, Prefilter)>,
+    pub prefilters: Vec<(Range<VerifierId>, LinePrefilter)>,
     pub keys: Option<LiteralDispatch>,
     /// What a line must hold for any pattern to match.
     pub required: Option<Strings>,
@@ -182,7 +182,7 @@ impl RegexSet {
         for Filtered { verifier_ids, trees } in share_prefilters(query, unkeyed) {
             let tree = Node::alternation(trees);
             let strings = literals::required(&tree, Semantics::of(query));
-            set.prefilters.push((verifier_ids, Prefilter::new(tree, strings.as_ref(), query)));
+            set.prefilters.push((verifier_ids, LinePrefilter::new(tree, strings.as_ref(), query)));
             required.push(strings);
         }
         if !verifier_ids.is_empty() {
@@ -199,7 +199,7 @@ impl RegexSet {
 
     /// The prefilter and its verifier, if there is no other of either.
     #[inline]
-    pub fn sole_prefilter(&self) -> Option<(VerifierId, &Prefilter)> {
+    pub fn sole_prefilter(&self) -> Option<(VerifierId, &LinePrefilter)> {
         self.prefilters.first().filter(|_| self.verifiers.len() == 1).map(|(_, prefilter)| (0, prefilter))
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use super::cancel::CancelToken;
 use super::events::{Event, SkipReason};
 use super::item::Role;
-use super::matches::{Batch, LineMatch};
+use super::matches::{LineMatch, MatchBatch};
 use super::operand::Operand;
 use super::searcher::Searcher;
 use super::sink::ChunkSink;
@@ -158,7 +158,7 @@ impl Delivery<'_> {
         self.summary.errors.extend(self.sink.error(SearchError::Input { path: path_of(path).into(), source }).err());
     }
 
-    fn event(&mut self, event: Event<Batch>) -> ControlFlow<()> {
+    fn event(&mut self, event: Event<MatchBatch>) -> ControlFlow<()> {
         let report = self.searcher.compiled.config.request.report;
         match event {
             Event::Results(input, batch, counts) => {
@@ -203,10 +203,10 @@ struct SinkAdapter<'a> {
 }
 
 impl ChunkSink for SinkAdapter<'_> {
-    type Batch = Batch;
+    type Batch = MatchBatch;
 
-    fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(Batch)) -> Batch {
-        let mut batch = Batch::default();
+    fn render(&self, results: &mut ChunkResults, spill: &mut dyn FnMut(MatchBatch)) -> MatchBatch {
+        let mut batch = MatchBatch::default();
         results.visit_with_times(&mut |item, time| {
             if batch.footprint() > FULL_BATCH_BYTES {
                 spill(std::mem::take(&mut batch));
@@ -220,11 +220,11 @@ impl ChunkSink for SinkAdapter<'_> {
         self.cancel.clone()
     }
 
-    fn footprint(batch: &Batch) -> usize {
+    fn footprint(batch: &MatchBatch) -> usize {
         batch.footprint()
     }
 
-    fn commit(&self, events: Vec<Event<Batch>>) -> ControlFlow<()> {
+    fn commit(&self, events: Vec<Event<MatchBatch>>) -> ControlFlow<()> {
         let Ok(mut delivery) = self.delivery.lock() else { return ControlFlow::Break(()) };
         events.into_iter().try_for_each(|event| delivery.event(event))
     }

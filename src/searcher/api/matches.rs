@@ -41,7 +41,7 @@ pub struct LineMatch<'a> {
     pub(super) searcher: &'a Searcher,
     pub(super) input: &'a InputInfo,
     pub(super) path: &'a Path,
-    pub(super) batch: &'a Batch,
+    pub(super) batch: &'a MatchBatch,
     pub(super) stored: &'a StoredMatch,
 }
 
@@ -158,13 +158,13 @@ pub(super) struct StoredMatch {
 
 /// Copies of a chunk's results.
 #[derive(Debug, Default)]
-pub(super) struct Batch {
+pub(super) struct MatchBatch {
     pub matches: Vec<StoredMatch>,
     text: Vec<u8>,
     spans: Vec<Range<usize>>,
 }
 
-impl Batch {
+impl MatchBatch {
     pub fn footprint(&self) -> usize {
         size_of_val(&self.matches[..]) + self.text.len() + size_of_val(&self.spans[..])
     }

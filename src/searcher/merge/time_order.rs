@@ -34,7 +34,7 @@ struct TimedRun {
 }
 
 #[derive(Default)]
-pub(crate) struct Batch {
+pub(crate) struct TimedBatch {
     bytes: Vec<u8>,
     runs: Vec<TimedRun>,
 }
@@ -144,10 +144,10 @@ impl<S: ChunkSink> Replay<'_, S> {
 }
 
 impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
-    type Batch = Batch;
+    type Batch = TimedBatch;
 
-    fn render(&self, results: &mut ChunkResults, _: &mut dyn FnMut(Batch)) -> Batch {
-        let mut batch = Batch::default();
+    fn render(&self, results: &mut ChunkResults, _: &mut dyn FnMut(TimedBatch)) -> TimedBatch {
+        let mut batch = TimedBatch::default();
         let (Contents::Chunk(source) | Contents::Tallied(source, _)) = results.contents else { return batch };
         let mut times = source.job.log.as_ref().and_then(|log| log.cursor(source.chunk, source.chunk.text().len()));
         let keeps_times = source.compiled.config.request.details.times;
@@ -188,16 +188,16 @@ impl<S: ChunkSink> ChunkSink for TimeOrder<'_, S> {
         batch
     }
 
-    fn footprint(batch: &Batch) -> usize {
+    fn footprint(batch: &TimedBatch) -> usize {
         batch.bytes.capacity() + size_of_val(&batch.runs[..])
     }
 
-    fn commit(&self, events: Vec<Event<Batch>>) -> ControlFlow<()> {
+    fn commit(&self, events: Vec<Event<TimedBatch>>) -> ControlFlow<()> {
         let State { sort, inputs, counts, last_instant } = &mut *self.state.lock().expect("no worker panics");
         let mut notices = Vec::new();
         for event in events {
             match event {
-                Event::Results(input, Batch { bytes, runs }, more) => {
+                Event::Results(input, TimedBatch { bytes, runs }, more) => {
                     *counts += more;
                     if !runs.is_empty() && inputs.last().is_none_or(|last| !Arc::ptr_eq(last, &input)) {
                         inputs.push(input);

@@ -5,7 +5,7 @@ use std::io;
 use bstr::ByteSlice;
 
 use super::start::Name;
-use super::text::{Form, Text};
+use super::text::{Text, TextOrigin};
 use crate::documents::{self, Document, Join, as_typed};
 use crate::input::StoredDocument;
 use crate::listener::WarningKind;
@@ -109,9 +109,12 @@ impl Scan<'_> {
         }
         let Document { text, places, sheets, .. } = document;
         match holds_all_needles(scan.compiled, &text) {
-            Ok(true) => {
-                scan.start_text(name, Text { bytes: text.into(), form: Form::Document(sheets), places }, None, out)
-            }
+            Ok(true) => scan.start_text(
+                name,
+                Text { bytes: text.into(), form: TextOrigin::Document(sheets), places },
+                None,
+                out,
+            ),
             Ok(false) => scan.end(name, InputEnd::default(), out),
             Err(error) => scan.end(name, InputEnd::failed(error), out),
         }

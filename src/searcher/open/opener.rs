@@ -22,7 +22,7 @@ use crate::request::{Directories, Sort};
 use crate::searcher::api::events::{InputEnd, SkipReason};
 use crate::searcher::api::operand::Target;
 use crate::searcher::scan::Scan;
-use crate::searcher::tasks::{self, BATCH_BYTES, BATCH_FILES, Task, TaskOutput};
+use crate::searcher::tasks::{self, BATCH_BYTES, BATCH_FILES, ScanTask, TaskOutput};
 use crate::sys::Reservation;
 use crate::walk::{self, Choice, Entry, Unlisted};
 
@@ -115,7 +115,7 @@ impl Opener<'_> {
     }
 
     /// Replaces each directory by all its files, and gives the tasks for them in another order than the walk's.
-    pub fn sorted(&self, order: Sort, targets: Vec<Target>, out: &mut TaskOutput) -> Vec<Task> {
+    pub fn sorted(&self, order: Sort, targets: Vec<Target>, out: &mut TaskOutput) -> Vec<ScanTask> {
         let Scan { compiled, planner, .. } = self.0;
         let timed = |entry: &Entry| (file_order::time_of(order, &entry.path), entry.detached());
         let mut files = Vec::new();
@@ -357,9 +357,9 @@ impl Opener<'_> {
             Opened::Archive(archive) => {
                 let rules = Arc::clone(&compiled.config.walk);
                 let chooser = Arc::new(move |path: &[u8]| rules.choose_below(path));
-                out.tasks.push(Task::Members(Members::new(name.path, archive, chooser, &compiled.config.reading)));
+                out.tasks.push(ScanTask::Members(Members::new(name.path, archive, chooser, &compiled.config.reading)));
             }
-            Opened::Document(stored) => out.tasks.push(Task::Document(
+            Opened::Document(stored) => out.tasks.push(ScanTask::Document(
                 DocumentInput { path: name.path.into(), is_inside: name.is_inside, stored }.into(),
             )),
             Opened::Shut(container) => {
@@ -394,7 +394,7 @@ impl Opener<'_> {
                 break;
             }
         }
-        out.tasks.push(Task::Members(members));
+        out.tasks.push(ScanTask::Members(members));
         None
     }
 }

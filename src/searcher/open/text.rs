@@ -11,7 +11,7 @@ use crate::searcher::scan::Scan;
 use crate::searcher::tasks::TaskOutput;
 
 /// What the bytes of a [`Text`] are.
-pub(crate) enum Form {
+pub(crate) enum TextOrigin {
     /// Those of a file, in any encoding.
     Stored,
     /// Lines that have been decoded.
@@ -22,7 +22,7 @@ pub(crate) enum Form {
 
 pub(crate) struct Text {
     pub bytes: Arc<Vec<u8>>,
-    pub form: Form,
+    pub form: TextOrigin,
     pub places: Places,
 }
 
@@ -52,10 +52,12 @@ impl Scan<'_> {
     pub fn start_text(&self, name: Name, text: Text, commit: Option<Arc<Commit>>, out: &mut TaskOutput) {
         let stored = self.compiled.reading(name.is_inside);
         let reading = match text.form {
-            Form::Stored => stored,
-            Form::Decoded | Form::Document(_) => ReadOptions { encoding: None, honours_bom: false, ..stored },
+            TextOrigin::Stored => stored,
+            TextOrigin::Decoded | TextOrigin::Document(_) => {
+                ReadOptions { encoding: None, honours_bom: false, ..stored }
+            }
         };
-        let sheets = if let Form::Document(sheets) = text.form { Some(sheets) } else { None };
+        let sheets = if let TextOrigin::Document(sheets) = text.form { Some(sheets) } else { None };
         match Source::of_member(Cursor::new(SharedBytes(text.bytes)), &reading, self.compiled.plan.margins) {
             Ok(source) => {
                 self.start(name, OpenInput { commit, sheets, places: text.places, ..OpenInput::new(source) }, out)

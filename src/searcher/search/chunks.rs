@@ -17,7 +17,7 @@ use crate::searcher::plan::binary::{self, OnNul};
 use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::plan::scan_plan::Goal;
 use crate::searcher::scan::Scan;
-use crate::searcher::tasks::{PendingChunk, Piece, Task, TaskOutput, UncutText};
+use crate::searcher::tasks::{PendingChunk, Piece, ScanTask, TaskOutput, UncutText};
 
 /// A mapped chunk's size. Releasing its pages interrupts the other cores, so it is not small.
 const CHUNK_BYTES: usize = 4 << 20;
@@ -35,7 +35,7 @@ pub(crate) fn read(
     mut stream: Box<Stream<AnyReader>>,
     wait: Wait,
     out: &mut TaskOutput,
-) -> Option<Task> {
+) -> Option<ScanTask> {
     let span = |job, rest| UncutText { job, rest, ranges: VecDeque::new() };
     let next = stream.next(wait);
     if let Ok(Some(chunk)) = &next {
@@ -43,7 +43,7 @@ pub(crate) fn read(
         out.pieces.extend(job.head.lock().expect("no worker panics").add(chunk, inspect));
     }
     match next {
-        Ok(None) => return Some(Task::Read(job, stream)),
+        Ok(None) => return Some(ScanTask::Read(job, stream)),
         Ok(Some(mut chunk)) if chunk.is_last => {
             let next_region =
                 || job.regions.as_ref().map_or(Ok(None), |regions| regions.lock().expect("no worker panics").next());
@@ -55,7 +55,7 @@ pub(crate) fn read(
             start(scan, span(Arc::clone(&job), PendingChunk { error, ..PendingChunk::new(chunk) }), out);
             if let Some(mut stream) = next {
                 stream.cut_by(&job.framing);
-                out.tasks.push(Task::Read(job, stream));
+                out.tasks.push(ScanTask::Read(job, stream));
             }
         }
         Ok(Some(chunk)) => {
@@ -65,7 +65,7 @@ pub(crate) fn read(
             } else {
                 start(scan, span, out)
             }
-            out.tasks.push(Task::Read(job, stream));
+            out.tasks.push(ScanTask::Read(job, stream));
         }
         Err(error) => out.pieces.push(Piece::Failed(job, error)),
     }
@@ -75,8 +75,8 @@ pub(crate) fn read(
 /// Cuts the first chunks off a span, and searches them at once if they are all there is.
 pub(crate) fn start(scan: &Scan, span: UncutText, out: &mut TaskOutput) {
     cut(scan, span, out);
-    if let [Task::Search(..)] = out.tasks[..]
-        && let Some(Task::Search(job, parts)) = out.tasks.pop()
+    if let [ScanTask::Search(..)] = out.tasks[..]
+        && let Some(ScanTask::Search(job, parts)) = out.tasks.pop()
     {
         search(scan, job, parts, out);
     }
@@ -129,8 +129,8 @@ pub(crate) fn cut(scan: &Scan, mut span: UncutText, out: &mut TaskOutput) {
     let rest = &span.rest.chunk.own;
     let lease = whole.lease(whole.own.start..rest.start);
     parts.iter_mut().for_each(|part| part.chunk.hold(lease.clone()));
-    out.tasks.push(Task::Search(Arc::clone(&span.job), parts));
-    out.tasks.extend((!rest.is_empty()).then(|| Task::Cut(span)));
+    out.tasks.push(ScanTask::Search(Arc::clone(&span.job), parts));
+    out.tasks.extend((!rest.is_empty()).then(|| ScanTask::Cut(span)));
 }
 
 /// Takes from the ranges the rest of a line that began before them, and ends at this offset.
@@ -231,7 +231,7 @@ pub(crate) fn search(scan: &Scan, job: Arc<Job>, parts: Vec<PendingChunk>, out: 
             return;
         }
         if stopped_at.is_some() || !parts.is_empty() && out.pieces.footprint() > 2 * CHUNK_BYTES {
-            return out.tasks.push(Task::Search(job, parts.into()));
+            return out.tasks.push(ScanTask::Search(job, parts.into()));
         }
     }
 }

@@ -181,7 +181,7 @@ pub fn hostname() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 
-pub(crate) fn usage() -> super::Usage {
+pub(crate) fn usage() -> super::ResourceUsage {
     // SAFETY: a zeroed `rusage` is valid, and the call writes only that.
     let usage = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
@@ -189,7 +189,7 @@ pub(crate) fn usage() -> super::Usage {
         usage
     };
     let duration = |time: libc::timeval| std::time::Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
-    super::Usage {
+    super::ResourceUsage {
         cpu_time: duration(usage.ru_utime) + duration(usage.ru_stime),
         blocks_read: usage.ru_inblock as u64,
         sleeps: usage.ru_nvcsw as u64,

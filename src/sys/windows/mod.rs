@@ -99,8 +99,8 @@ pub fn hostname() -> String {
 }
 
 /// Waits for a disk are not counted here.
-pub(crate) fn usage() -> super::Usage {
-    super::Usage::default()
+pub(crate) fn usage() -> super::ResourceUsage {
+    super::ResourceUsage::default()
 }
 
 /// Ctrl-C ends the process here whatever it is doing.

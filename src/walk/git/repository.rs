@@ -7,7 +7,7 @@ use std::{env, fs, io};
 use gix_glob::pattern::Case;
 
 use super::tracked::{Tracked, compare};
-use crate::git::{Settings, common_directory, git_directory, pointer};
+use crate::git::{GitConfig, common_directory, git_directory, pointer};
 use crate::sys::{self, PathAt};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl WorkTree {
             None => found_top.map(git_directory),
         };
         let Some(own) = own.filter(|own| own.join("HEAD").is_file()) else { return Ok(None) };
-        let top = top.or(Settings::read(&own, &common_directory(&own))?.work_tree(&own));
+        let top = top.or(GitConfig::read(&own, &common_directory(&own))?.work_tree(&own));
         let top = top.as_deref().or(found_top).unwrap_or(&here).canonicalize()?;
         let index = index.map_or_else(|| own.join("index"), |index| top.join(index));
         walked.starts_with(&top).then(|| Self::open(&top, &own, index, walked)).transpose()
@@ -78,7 +78,7 @@ impl WorkTree {
 
     fn open(top: &Path, own: &Path, index: PathBuf, walked: &Path) -> io::Result<Self> {
         let common = common_directory(own);
-        let settings = Settings::read(own, &common)?;
+        let settings = GitConfig::read(own, &common)?;
         let excludes =
             settings.excludes_file(top).into_iter().chain([common.join("info/exclude")]).filter(|path| path.is_file());
         let excludes = excludes.flat_map(fs::read).collect();

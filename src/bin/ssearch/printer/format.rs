@@ -7,7 +7,7 @@ use super::color::Palette;
 use super::escape::printable;
 use super::label::{InputLabel, Names};
 use super::ripgrep::target_of;
-use super::style::{BinaryNotice, Style};
+use super::style::{BinaryNotice, PrintStyle};
 
 /// How the text of a line is changed before it is printed.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,7 +44,7 @@ pub(crate) enum Layout {
 pub(crate) struct Format {
     pub layout: Layout,
     pub names: Names,
-    pub style: Style,
+    pub style: PrintStyle,
     /// Set if the text of lines is printed by ripgrep's rules.
     pub line_style: Option<LineStyle>,
     /// Whether matches are replaced.

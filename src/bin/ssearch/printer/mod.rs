@@ -30,7 +30,7 @@ pub(crate) use json::json_text;
 pub(crate) use label::Names;
 pub(crate) use ranked::RankedFormat;
 use render::Renderer;
-pub(crate) use style::Style;
+pub(crate) use style::PrintStyle;
 pub(crate) use values::{CountStyle, ValueNames};
 
 pub(crate) use writer::{Diagnostics, Messages, Writer};

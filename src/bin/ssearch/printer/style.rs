@@ -21,7 +21,7 @@ pub(super) enum BinaryNotice {
 
 /// The default is grep's.
 #[derive(Clone, Debug)]
-pub(crate) struct Style {
+pub(crate) struct PrintStyle {
     /// What follows each field of a selected line, and of a line of context, in a [`Prefix::Linked`].
     pub match_separator: Vec<u8>,
     pub context_separator: Vec<u8>,
@@ -47,7 +47,7 @@ pub(crate) struct Style {
     pub(super) sorts_summary_keys: bool,
 }
 
-impl Default for Style {
+impl Default for PrintStyle {
     fn default() -> Self {
         Self {
             match_separator: Vec::new(),
@@ -69,7 +69,7 @@ impl Default for Style {
     }
 }
 
-impl Style {
+impl PrintStyle {
     pub fn ripgrep() -> Self {
         Self {
             match_separator: b":".into(),

@@ -12,7 +12,7 @@ const GROUP_SYMBOLS: usize = 50;
 
 type Decoded<T> = Result<T, &'static str>;
 
-pub(super) struct Block {
+pub(super) struct Bzip2Block {
     /// Its bytes, in which runs are still encoded. `None` for the randomised blocks that bzip2 wrote before 0.9.5.
     pub runs: Option<Vec<u8>>,
     pub checksum: u32,
@@ -156,13 +156,15 @@ fn read_column(bits: &mut BitReader) -> Decoded<Vec<u8>> {
 }
 
 /// Decodes the block that follows a block's magic number. `None` if it does not end within the reader's bytes.
-pub(super) fn decode(mut bits: BitReader) -> Option<Decoded<Block>> {
+pub(super) fn decode(mut bits: BitReader) -> Option<Decoded<Bzip2Block>> {
     let checksum = bits.take(32) as u32;
     let is_randomised = bits.take_flag();
     let origin = bits.take(24) as usize;
     let column = read_column(&mut bits);
     let block = |column: Vec<u8>| match origin < column.len() {
-        true => Ok(Block { runs: (!is_randomised).then(|| bwt::invert(column, origin)), checksum, end: bits.position }),
+        true => {
+            Ok(Bzip2Block { runs: (!is_randomised).then(|| bwt::invert(column, origin)), checksum, end: bits.position })
+        }
         false => Err("a block starts past its end"),
     };
     // A code that failed may have looked at bits that are not there yet.

@@ -10,7 +10,7 @@ mod speculation;
 use std::io::{self, Cursor, Read};
 
 use self::bits::BitReader;
-use self::block::Block;
+use self::block::Bzip2Block;
 use self::magic::{BLOCK_MAGIC, END_MAGIC, MAGIC_BITS, next_magic};
 use self::runs::Expander;
 pub(super) use self::speculation::Speculation;
@@ -27,7 +27,7 @@ pub(super) struct Bzip2Stream {
 }
 
 /// A reader of a randomised block, which the bzip2 library is given as a stream of its own.
-fn derandomised(bytes: &[u8], start: usize, block: &Block) -> AnyReader {
+fn derandomised(bytes: &[u8], start: usize, block: &Bzip2Block) -> AnyReader {
     let mut bits = BitReader::new(bytes, start);
     let mut stream = Vec::from(*b"BZh9");
     let (whole_bytes, odd_bits) = ((block.end - start) / 8, (block.end - start) % 8);
@@ -91,7 +91,7 @@ impl Bzip2Stream {
     }
 
     /// Decodes the next block on this thread, once the input has been read as far as the block may end.
-    fn decode(&self, input: &mut PeekReader<impl Read>) -> io::Result<Block> {
+    fn decode(&self, input: &mut PeekReader<impl Read>) -> io::Result<Bzip2Block> {
         let mut from = self.bit + MAGIC_BITS;
         loop {
             let next = next_magic(input, from)?;

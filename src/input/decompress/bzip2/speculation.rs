@@ -7,15 +7,15 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 
 use super::bits::BitReader;
-use super::block::{self, Block};
+use super::block::{self, Bzip2Block};
 use super::magic::{self, BLOCK_MAGIC, MAGIC_BITS, next_magic};
-use crate::input::decompress::background::{Slot, Task};
+use crate::input::decompress::background::{BackgroundTask, TaskPermit};
 use crate::input::decompress::peek_reader::PeekReader;
 
 /// A block that a thread is decoding, and the bit of the whole input at which its magic number starts.
 struct Guess {
     start: u64,
-    task: Task<Option<Block>>,
+    task: BackgroundTask<Option<Bzip2Block>>,
 }
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl Speculation {
     }
 
     /// The block at this bit of the input's first byte, if a thread has decoded it. Starts on the blocks after it.
-    pub(super) fn block_at(&mut self, input: &mut PeekReader<impl Read>, bit: usize) -> io::Result<Option<Block>> {
+    pub(super) fn block_at(&mut self, input: &mut PeekReader<impl Read>, bit: usize) -> io::Result<Option<Bzip2Block>> {
         let here = 8 * input.taken + bit as u64;
         self.guesses.retain(|guess| guess.start >= here);
         self.searched_to = self.searched_to.max(here + 1);
@@ -50,7 +50,7 @@ impl Speculation {
 
     /// Moves on by one magic number, unless it cannot.
     fn guess(&mut self, input: &mut PeekReader<impl Read>) -> Option<()> {
-        let slot = Slot::take(self.threads)?;
+        let slot = TaskPermit::take(self.threads)?;
         let base = 8 * input.taken;
         let start = input.speculating(|input| next_magic(input, (self.searched_to - base) as usize))??;
         self.searched_to = base + start as u64 + 1;

@@ -73,7 +73,7 @@ impl<F: FnMut(Range<usize>, Certainty) -> ControlFlow<()>> CandidateSink for F {
     }
 }
 
-pub(super) struct Prefilter {
+pub(super) struct LinePrefilter {
     terminator: u8,
     simd: SimdLevel,
     /// Whether the streams, which take a line's last CR for a character, may pass a line for that alone.
@@ -160,7 +160,7 @@ impl Filters {
     }
 }
 
-impl Prefilter {
+impl LinePrefilter {
     /// `required` is what a match of the tree must hold.
     pub fn new(tree: Node, required: Option<&Strings>, query: &Query) -> Self {
         let is_auto = query.algorithm == Algorithm::Auto;

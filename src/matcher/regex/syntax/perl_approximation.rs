@@ -11,7 +11,7 @@ use super::ast::{Bounds, Look, Node};
 use super::classes::{Semantics, range, single};
 use crate::matcher::regex::verify::perl;
 use crate::matcher::{Boundary, Characters, Folding, LineEnd, Multiline};
-use crate::sys::pcre2::Code;
+use crate::sys::pcre2::Pcre2Code;
 
 pub(crate) fn approximation(pattern: &[u8], semantics: Semantics, boundary: Boundary) -> Node {
     let plain_lines = semantics.multiline == Multiline::Off && semantics.line_end == LineEnd::Newline;
@@ -253,7 +253,7 @@ impl<'a> Reader<'a> {
         }
         let semantics = Semantics { case, ..self.semantics };
         let options = perl::options(semantics, Boundary::Any);
-        let code = Code::new(&perl::adapted(class, semantics, options), options).ok()?;
+        let code = Pcre2Code::new(&perl::adapted(class, semantics, options), options).ok()?;
         let last = if self.semantics.characters == Characters::Utf8 { 0x7f } else { 0xff_u8 };
         let members = (0..=last).filter(|&byte| code.find(&[byte], 0, |_| ()) != Ok(None));
         let mut known = ClassUnicode::new(members.map(|byte| ClassUnicodeRange::new(byte.into(), byte.into())));

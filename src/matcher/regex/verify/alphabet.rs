@@ -13,7 +13,7 @@ use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::{Semantics, holds};
 
 /// Its first [`Alphabet::width`] bytes count.
-pub(crate) type Code = [u8; 4];
+pub(crate) type LetterCode = [u8; 4];
 
 /// The number of any byte that is not UTF-8, which no class holds.
 const INVALID_BYTE: u32 = char::MAX as u32 + 1;
@@ -25,8 +25,8 @@ pub(crate) struct Alphabet {
     pub width: usize,
     /// Where each range of characters with one code starts, and its code.
     starts: Vec<u32>,
-    codes: Vec<Code>,
-    table: Vec<Code>,
+    codes: Vec<LetterCode>,
+    table: Vec<LetterCode>,
 }
 
 fn spans(class: &ClassUnicode) -> Vec<Range<u32>> {
@@ -101,7 +101,7 @@ impl Alphabet {
             counts[side] += 1;
             std::array::from_fn(|place| digits[side][number / base.pow(place as u32) % base])
         };
-        let mut known = vec![None::<Code>; letters.iter().max().map_or(0, |last| last + 1)];
+        let mut known = vec![None::<LetterCode>; letters.iter().max().map_or(0, |last| last + 1)];
         let code = |(&start, letter): (&u32, usize)| *known[letter].get_or_insert_with(|| new_code(start));
         let codes = starts.iter().zip(letters).map(code).collect();
         let fits = |width: &usize| (0..2).all(|side| counts[side] <= digits[side].len().pow(*width as u32));
@@ -117,12 +117,12 @@ impl Alphabet {
         alphabet
     }
 
-    fn search(&self, number: u32) -> Code {
+    fn search(&self, number: u32) -> LetterCode {
         self.codes[self.starts.partition_point(|&start| start <= number) - 1]
     }
 
     /// The code and length of a character, or else of an invalid byte.
-    fn decoded(&self, c: Option<char>) -> (Code, usize) {
+    fn decoded(&self, c: Option<char>) -> (LetterCode, usize) {
         let Some(c) = c else { return (self.search(INVALID_BYTE), 1) };
         (self.table.get(c as usize).copied().unwrap_or_else(|| self.search(c.into())), c.len_utf8())
     }
@@ -135,7 +135,7 @@ impl Alphabet {
 
     /// The code of the byte at `at`, if it is a whole character.
     #[inline(always)]
-    fn short(&self, line: &[u8], at: usize) -> Option<(Code, usize)> {
+    fn short(&self, line: &[u8], at: usize) -> Option<(LetterCode, usize)> {
         match line[at] {
             0x80.. if self.semantics.characters == Characters::Utf8 => None,
             byte => Some((self.table[usize::from(byte)], 1)),
@@ -144,21 +144,21 @@ impl Alphabet {
 
     /// The code of two bytes, if they are one character and that is in the table.
     #[inline(always)]
-    fn two_bytes(&self, bytes: [u8; 2]) -> Option<(Code, usize)> {
+    fn two_bytes(&self, bytes: [u8; 2]) -> Option<(LetterCode, usize)> {
         let [first @ 0xc2..=0xdf, second @ 0x80..=0xbf] = bytes else { return None };
         Some((*self.table.get(usize::from(first & 0x1f) << 6 | usize::from(second & 0x3f))?, 2))
     }
 
     /// The code and length of the character that starts at `at`.
     #[inline(always)]
-    pub fn after(&self, line: &[u8], at: usize) -> (Code, usize) {
+    pub fn after(&self, line: &[u8], at: usize) -> (LetterCode, usize) {
         let known = self.short(line, at).or_else(|| self.two_bytes(*line[at..].first_chunk()?));
         known.unwrap_or_else(|| self.decoded(bstr::decode_utf8(&line[at..]).0))
     }
 
     /// The same for the one that ends there.
     #[inline(always)]
-    pub fn before(&self, line: &[u8], at: usize) -> (Code, usize) {
+    pub fn before(&self, line: &[u8], at: usize) -> (LetterCode, usize) {
         let known = self.short(line, at - 1).or_else(|| self.two_bytes(*line[..at].last_chunk()?));
         known.unwrap_or_else(|| self.decoded(bstr::decode_last_utf8(&line[..at]).0))
     }

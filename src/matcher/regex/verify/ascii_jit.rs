@@ -11,7 +11,7 @@ use super::{Verified, Verifier};
 use crate::matcher::regex::syntax::ast::{Bounds, Look, Node};
 use crate::matcher::regex::syntax::classes::Semantics;
 use crate::matcher::{Folding, Hit, LineEnd};
-use crate::sys::pcre2::{Code, Options};
+use crate::sys::pcre2::{Pcre2Code, Pcre2Options};
 
 /// A line that needs more steps than this goes to the backtracker, whose time is polynomial.
 const LIMIT: &str = "(*LIMIT_MATCH=100000)";
@@ -20,7 +20,7 @@ pub(crate) struct AsciiJit {
     backtracker: Backtracker,
     /// `None` if PCRE2 might read the pattern otherwise.
     pattern: Option<String>,
-    code: OnceLock<Option<Code>>,
+    code: OnceLock<Option<Pcre2Code>>,
 }
 
 fn translate(node: &Node, case: Folding, out: &mut String) -> Option<()> {
@@ -83,9 +83,11 @@ impl AsciiJit {
     /// `None` if the backtracker has to say.
     fn quickly_selects(&self, line: &[u8]) -> Option<bool> {
         let pattern = self.pattern.as_ref().filter(|_| line.is_ascii() && !line.ends_with(b"\r"))?;
-        let options = Options { flags: 0, extra_flags: 0, newline: PCRE2_NEWLINE_LF };
-        let code =
-            self.code.get_or_init(|| Code::new(pattern.as_bytes(), options).ok().map(Code::with_jit)).as_ref()?;
+        let options = Pcre2Options { flags: 0, extra_flags: 0, newline: PCRE2_NEWLINE_LF };
+        let code = self
+            .code
+            .get_or_init(|| Pcre2Code::new(pattern.as_bytes(), options).ok().map(Pcre2Code::with_jit))
+            .as_ref()?;
         code.find(line, 0, |_| ()).ok().map(|found| found.is_some())
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use hashbrown::HashTable;
 
-use super::bytecode::{Bytecode, Instruction, Slot, capture_slots, open_slot};
+use super::bytecode::{Bytecode, CaptureSlot, Instruction, capture_slots, open_slot};
 use super::{Verified, Verifier};
 use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::{Semantics, holds};
@@ -87,7 +87,7 @@ struct Attempt<'a> {
 
 impl Attempt<'_> {
     #[inline]
-    fn save(&mut self, slot: Slot, value: usize) {
+    fn save(&mut self, slot: CaptureSlot, value: usize) {
         self.stack.push(Frame::Restore { slot: slot as u32, value: std::mem::replace(&mut self.slots[slot], value) });
     }
 

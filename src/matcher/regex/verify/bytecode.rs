@@ -8,7 +8,7 @@ use crate::matcher::regex::syntax::ast::{Bounds, Look, Node};
 use crate::matcher::regex::syntax::classes::members;
 
 /// A place that holds an offset while a match is tried.
-pub(crate) type Slot = usize;
+pub(crate) type CaptureSlot = usize;
 
 pub(crate) enum Instruction {
     /// Takes a character of the class with this index.
@@ -18,13 +18,13 @@ pub(crate) enum Instruction {
     Split(usize),
     Jump(usize),
     /// Stores the current offset.
-    Save(Slot),
+    Save(CaptureSlot),
     /// Ends the group with this number, which started at the offset in its [`open_slot`].
     Close(usize),
     BackReference(usize),
     /// Leaves a loop whose last iteration, which started at the offset in the slot, took no characters.
     ExitIfEmpty {
-        slot: Slot,
+        slot: CaptureSlot,
         exit: usize,
     },
     Match,
@@ -36,12 +36,12 @@ pub(crate) struct CharacterClass {
 }
 
 /// Where a group's start waits until the group closes, so that a reference from inside sees its last whole match.
-pub(crate) fn open_slot(group: usize) -> Slot {
+pub(crate) fn open_slot(group: usize) -> CaptureSlot {
     3 * (group - 1)
 }
 
 /// The start and end of a group's last match.
-pub(crate) fn capture_slots(group: usize) -> Range<Slot> {
+pub(crate) fn capture_slots(group: usize) -> Range<CaptureSlot> {
     open_slot(group) + 1..open_slot(group) + 3
 }
 
@@ -52,7 +52,7 @@ pub(crate) struct Bytecode {
     pub groups: usize,
     pub slots: usize,
     /// By instruction, the slots whose present values can change whether the rest of the pattern matches.
-    pub live_slots: Vec<Vec<Slot>>,
+    pub live_slots: Vec<Vec<CaptureSlot>>,
 }
 
 fn count_groups(node: &Node) -> usize {

@@ -10,24 +10,24 @@ use super::{Verified, Verifier};
 use crate::Setting;
 use crate::matcher::regex::syntax::classes::Semantics;
 use crate::matcher::{Boundary, Characters, Dialect, Folding, Hit, LineEnd, Multiline, NeedleId};
-use crate::sys::pcre2::{Code, CompileError, Options, Pcre2Error};
+use crate::sys::pcre2::{CompileError, Pcre2Code, Pcre2Error, Pcre2Options};
 
 /// The settings that PCRE2 takes only at the very start of a pattern, as `(*UCP)` or `(*LIMIT_MATCH=9)`.
 const LEADING_SETTINGS: [&str; 9] = ["UTF", "UCP", "NO", "CR", "LF", "ANY", "NUL)", "BSR_", "LIMIT_"];
 
 pub(crate) struct Perl {
     pattern: Vec<u8>,
-    options: Options,
+    options: Pcre2Options,
     /// Compiled to machine code when first needed, which for most patterns of a long list is never.
-    code: OnceLock<Result<Code, CompileError>>,
+    code: OnceLock<Result<Pcre2Code, CompileError>>,
     pub(super) id: NeedleId,
 }
 
-pub(crate) fn options(semantics: Semantics, boundary: Boundary) -> Options {
+pub(crate) fn options(semantics: Semantics, boundary: Boundary) -> Pcre2Options {
     let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
     let is_grep = semantics.dialect == Dialect::Grep;
     let spans_lines = !is_grep || semantics.multiline != Multiline::Off;
-    Options {
+    Pcre2Options {
         // A pattern that starts with `.*` would be tried at the start of the line only, and `.` stops at a byte that
         // is not UTF-8.
         flags: PCRE2_NO_DOTSTAR_ANCHOR
@@ -49,7 +49,7 @@ pub(crate) fn options(semantics: Semantics, boundary: Boundary) -> Options {
 }
 
 /// Puts the pattern between two assertions.
-fn between(before: &str, pattern: &[u8], after: &str, options: Options) -> Vec<u8> {
+fn between(before: &str, pattern: &[u8], after: &str, options: Pcre2Options) -> Vec<u8> {
     let mut body = pattern;
     while let Some(setting) = body.strip_prefix(b"(*")
         && LEADING_SETTINGS.iter().any(|name| setting.starts_with(name.as_bytes()))
@@ -60,12 +60,12 @@ fn between(before: &str, pattern: &[u8], after: &str, options: Options) -> Vec<u
     let settings = &pattern[..pattern.len() - body.len()];
     let wrap = |closing: &[u8]| [settings, before.as_bytes(), b"(?:", body, closing, b")", after.as_bytes()].concat();
     // If the pattern ends inside a comment, only a line break closes that.
-    Some(wrap(br"\E")).filter(|wrapped| Code::new(wrapped, options).is_ok()).unwrap_or_else(|| wrap(b"\r\n"))
+    Some(wrap(br"\E")).filter(|wrapped| Pcre2Code::new(wrapped, options).is_ok()).unwrap_or_else(|| wrap(b"\r\n"))
 }
 
 /// With Unicode classes, PCRE2 ignores case for `\p{Lu}` but not for its synonym `[:upper:]`. PCRE2 itself says
 /// which occurrences are classes: those for which it refuses a misspelt name.
-pub(crate) fn adapted(pattern: &[u8], semantics: Semantics, options: Options) -> Vec<u8> {
+pub(crate) fn adapted(pattern: &[u8], semantics: Semantics, options: Pcre2Options) -> Vec<u8> {
     let mut pattern = pattern.to_vec();
     if semantics.characters == Characters::Bytes || semantics.dialect == Dialect::Ripgrep {
         return pattern;
@@ -75,7 +75,7 @@ pub(crate) fn adapted(pattern: &[u8], semantics: Semantics, options: Options) ->
     {
         for at in Vec::from_iter(pattern.rfind_iter(class)) {
             let replaced = |text: &str| [&pattern[..at], text.as_bytes(), &pattern[at + class.len()..]].concat();
-            if Code::new(&replaced("[:unknown:]"), options).is_err_and(|error| error.is_unknown_posix_class()) {
+            if Pcre2Code::new(&replaced("[:unknown:]"), options).is_err_and(|error| error.is_unknown_posix_class()) {
                 pattern = replaced(synonym);
             }
         }
@@ -93,16 +93,16 @@ impl Perl {
         }
         // Ripgrep puts each pattern in a group, and so takes `a)(b`.
         let grouped = [b"(?:", pattern, b")"].concat();
-        let pattern = match Code::new(pattern, options) {
+        let pattern = match Pcre2Code::new(pattern, options) {
             Ok(_) => pattern,
-            Err(_) if semantics.dialect == Dialect::Ripgrep && Code::new(&grouped, options).is_ok() => &grouped,
+            Err(_) if semantics.dialect == Dialect::Ripgrep && Pcre2Code::new(&grouped, options).is_ok() => &grouped,
             Err(error) => return Err(error.message()),
         };
         let mut pattern = adapted(pattern, semantics, options);
         if semantics.rewrites_for_crlf() {
-            let options = Options { flags: options.flags | PCRE2_DOTALL, ..options };
+            let options = Pcre2Options { flags: options.flags | PCRE2_DOTALL, ..options };
             let takes = |token: &[u8], text: &[u8]| {
-                let code = Code::new(&[br"\A", token, br"\z"].concat(), options);
+                let code = Pcre2Code::new(&[br"\A", token, br"\z"].concat(), options);
                 code.is_ok_and(|code| code.find(text, 0, |_| ()).is_ok_and(|found| found.is_some()))
             };
             pattern = crate::matcher::regex::multiline::crlf::in_perl(&pattern, takes);
@@ -117,7 +117,7 @@ impl Perl {
             pattern = between(before, &pattern, after, options);
         }
         if assertions.is_some() || semantics.rewrites_for_crlf() {
-            Code::new(&pattern, options).map_err(|error| error.message())?;
+            Pcre2Code::new(&pattern, options).map_err(|error| error.message())?;
         }
         Ok(Self { pattern, options, code: OnceLock::new(), id })
     }
@@ -147,8 +147,8 @@ impl Perl {
     }
 
     #[inline]
-    fn code(&self) -> Verified<&Code> {
-        let code = self.code.get_or_init(|| Code::new(&self.pattern, self.options).map(Code::with_jit));
+    fn code(&self) -> Verified<&Pcre2Code> {
+        let code = self.code.get_or_init(|| Pcre2Code::new(&self.pattern, self.options).map(Pcre2Code::with_jit));
         code.as_ref().map_err(|_| "PCRE2 could not compile the pattern")
     }
 }

@@ -20,7 +20,7 @@ use crate::listener::WarningKind;
 use crate::logs::{Moment, TimeWindow};
 use crate::request::{Binary, Report};
 use crate::searcher::api::item::Part;
-use crate::searcher::open::text::{Form, Text, TextInput};
+use crate::searcher::open::text::{Text, TextInput, TextOrigin};
 use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::scan::Observers;
 
@@ -182,7 +182,7 @@ fn text_of(lines: &[(Part, BagLine)]) -> Text {
         marks.push(Mark { position: bytes.len() as u64, number, offset, part });
         bytes.extend(text);
     }
-    Text { bytes: bytes.into(), form: Form::Decoded, places: Places(marks) }
+    Text { bytes: bytes.into(), form: TextOrigin::Decoded, places: Places(marks) }
 }
 
 fn compare(files: &[ChangedFile], bags: &Bags) -> Vec<Changes> {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub(crate) use self::changed::{BaseCommit, ChangedLines};
 use self::paths::PathChoice;
-use super::text::{Form, Text, TextInput};
+use super::text::{Text, TextInput, TextOrigin};
 use crate::error::SearchError;
 use crate::git::{ChangedFile, Repository};
 use crate::input::Places;
@@ -40,7 +40,7 @@ pub(crate) fn search(
             let load = move || {
                 let bytes = blob.map(|blob| repository.objects.blob(blob)).transpose()?;
                 let bytes = bytes.filter(|bytes| bytes.len() as u64 <= max_size);
-                Ok(bytes.map(|bytes| Text { bytes, form: Form::Stored, places: Places::default() }))
+                Ok(bytes.map(|bytes| Text { bytes, form: TextOrigin::Stored, places: Places::default() }))
             };
             TextInput {
                 path: [&commit.name[..], b":", &paths.shown(&path)].concat(),

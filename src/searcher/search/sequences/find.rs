@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::framing::sequences::{Broken, Parsed, Record, SequenceFormat, stored_letters};
+use crate::framing::sequences::{Broken, ParsedSequences, Record, SequenceFormat, stored_letters};
 use crate::input::Chunk;
 use crate::matcher::{Flow, Hit, Lookaround, MatchResult, NeedleId};
 use crate::request::{Excerpt, Request, Unit};
@@ -49,7 +49,7 @@ pub(super) struct Lead {
 }
 
 /// A record that starts in the chunk and may go on.
-pub(super) struct Opening {
+pub(super) struct StartedRecord {
     pub(super) id: Arc<[u8]>,
     pub(super) start: usize,
     pub(super) length: usize,
@@ -60,7 +60,7 @@ pub(super) struct Opening {
 pub(crate) struct FoundSequences {
     pub(super) lead: Option<Lead>,
     pub selected: Selected,
-    pub(super) opening: Option<Opening>,
+    pub(super) opening: Option<StartedRecord>,
     /// The last letters of the lead or the opening, whichever is open.
     pub(super) last: LetterBuffer,
     pub(super) newlines: u64,
@@ -162,7 +162,7 @@ impl<'a> SequenceSearcher<'a> {
     }
 
     pub fn find(self, format: SequenceFormat, chunk: &Chunk) -> MatchResult<FoundSequences> {
-        let parsed = Parsed::new(format, chunk.text(), chunk.own.clone(), chunk.is_last);
+        let parsed = ParsedSequences::new(format, chunk.text(), chunk.own.clone(), chunk.is_last);
         let text = chunk.text();
         let Lookaround { before, after, .. } = self.selection.reach;
         let letters = parsed.letters();
@@ -216,7 +216,8 @@ impl<'a> SequenceSearcher<'a> {
                     found.lead = Some(Lead { first: copy(0..length.min(span)), length, selected, end });
                 }
                 Some(id) if is_open => {
-                    found.opening = Some(Opening { id: text[id].into(), start: record.stored.start, length, has_hit })
+                    found.opening =
+                        Some(StartedRecord { id: text[id].into(), start: record.stored.start, length, has_hit })
                 }
                 Some(_) => self.select(has_hit, record.stored.clone(), &mut found.selected),
             }

@@ -5,14 +5,14 @@ use ssearch::command::settings::{Binary, LineEnd, Sort, SortKey};
 use ssearch::request::{Boundary, Case, TypeChange};
 
 use super::set;
-use super::settings::{Engine, Mode, Settings};
+use super::settings::{Mode, RegexEngine, RipgrepSettings};
 use crate::flags::draft::{About, PathList};
 use crate::flags::flag;
 use crate::flags::flag::Action::{Number, Os, Plain, Repeated, Switch, Text, Undoable};
 use crate::flags::values::in_memory;
 use crate::printer::{Messages, Names};
 
-type Flag = flag::Flag<Settings>;
+type Flag = flag::Flag<RipgrepSettings>;
 
 #[rustfmt::skip]
 pub(super) const FLAGS: &[Flag] = &[
@@ -43,11 +43,11 @@ pub(super) const FLAGS: &[Flag] = &[
     Flag::new("multiline-dotall", "", "", "With -U, let . match a newline",
         Switch(|s, on| s.draft.dot_matches_all = on)).negation("no-multiline-dotall"),
     Flag::new("pcre2", "P", "", "Use PCRE2, which has look-around and back-references",
-        Switch(|s, on| s.engine = if on { Engine::Pcre2 } else { Engine::Rust })).negation("no-pcre2"),
+        Switch(|s, on| s.engine = if on { RegexEngine::Pcre2 } else { RegexEngine::Rust })).negation("no-pcre2"),
     Flag::new("engine", "", "NAME", "The regex engine: default, pcre2 or auto",
         Text(set::engine)),
     Flag::new("auto-hybrid-regex", "", "", "The old name of --engine=auto",
-        Switch(|s, on| s.engine = if on { Engine::Auto } else { Engine::Rust })).negation("no-auto-hybrid-regex"),
+        Switch(|s, on| s.engine = if on { RegexEngine::Auto } else { RegexEngine::Rust })).negation("no-auto-hybrid-regex"),
     Flag::new("no-unicode", "", "", "Take every byte for a character, with classes and case as in ASCII",
         Switch(|s, on| s.request().pattern.unicode = !on)).negation("unicode"),
     Flag::new("no-pcre2-unicode", "", "", "The old name of --no-unicode",

@@ -13,7 +13,7 @@ use bstr::ByteSlice;
 use ssearch::command::process::{os_string, succeed_on_closed_pipe};
 
 use self::flags::FLAGS;
-use self::settings::Settings;
+use self::settings::RipgrepSettings;
 use super::draft::About;
 use super::invocation::{Invocation, Manual, Task};
 use super::parser::{self, Convention};
@@ -28,8 +28,8 @@ fn configured_words(path: &OsString) -> io::Result<Vec<OsString>> {
     Ok(lines.map(|line| os_string(line).into_owned()).collect())
 }
 
-fn read(words: impl IntoIterator<Item = OsString>) -> Result<Settings> {
-    let mut settings = Settings::new();
+fn read(words: impl IntoIterator<Item = OsString>) -> Result<RipgrepSettings> {
+    let mut settings = RipgrepSettings::new();
     if let Ok(Ok(threads @ 1..)) = std::env::var("RIPGREP_THREADS").map(|text| text.trim().parse()) {
         settings.request().tuning.threads = Some(threads);
     }

@@ -17,10 +17,10 @@ use crate::flags::needles::Wording;
 use crate::flags::values::When;
 use crate::messages::Warnings;
 use crate::printer::ripgrep::{self, HyperlinkFormat};
-use crate::printer::{Format, Layout, LineStyle, Messages, Names, Style};
+use crate::printer::{Format, Layout, LineStyle, Messages, Names, PrintStyle};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Engine {
+pub(super) enum RegexEngine {
     #[default]
     Rust,
     Pcre2,
@@ -44,11 +44,11 @@ pub(super) enum Mode {
 
 /// A flag that means the same as one of ours is set in the draft at once. The rest depend on one another.
 #[derive(Default)]
-pub(super) struct Settings {
+pub(super) struct RipgrepSettings {
     pub draft: Draft,
     pub skips_config: bool,
     pub mode: Mode,
-    pub engine: Engine,
+    pub engine: RegexEngine,
     pub unrestricted: u8,
     pub ignore: IgnoreOptions,
     pub skips_ignore_files: bool,
@@ -61,18 +61,18 @@ pub(super) struct Settings {
     pub colors: Vec<String>,
     pub hyperlink_format: String,
     pub hostname_command: Option<OsString>,
-    pub style: Style,
+    pub style: PrintStyle,
 }
 
-impl AsMut<Draft> for Settings {
+impl AsMut<Draft> for RipgrepSettings {
     fn as_mut(&mut self) -> &mut Draft {
         &mut self.draft
     }
 }
 
-impl Settings {
+impl RipgrepSettings {
     pub fn new() -> Self {
-        Self { draft: Draft::new(), style: Style::ripgrep(), ..Self::default() }
+        Self { draft: Draft::new(), style: PrintStyle::ripgrep(), ..Self::default() }
     }
 
     pub fn request(&mut self) -> &mut Request {
@@ -131,9 +131,9 @@ impl Settings {
         if needs_strings || pattern.fixed_strings && pattern.algorithm != Algorithm::Auto {
             pattern.syntax = pattern.syntax.filter(|_| !pattern.fixed_strings);
         } else {
-            pattern.syntax = Some(if self.engine == Engine::Pcre2 { Syntax::Perl } else { Syntax::Rust });
+            pattern.syntax = Some(if self.engine == RegexEngine::Pcre2 { Syntax::Perl } else { Syntax::Rust });
         }
-        pattern.fall_back_to_perl = self.engine == Engine::Auto;
+        pattern.fall_back_to_perl = self.engine == RegexEngine::Auto;
         pattern.line_end = self.draft.line_end.unwrap_or(LineEnd::Newline);
 
         let files = &mut request.files;
