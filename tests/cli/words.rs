@@ -1,9 +1,8 @@
 //! Ranked search by words.
 
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::sample::select;
-use proptest::test_runner::RngSeed;
+use std::ops::Range;
+
+use fastrand::Rng;
 use serde_json::json;
 
 use crate::sandbox::{Run, SSEARCH, Sandbox};
@@ -114,19 +113,17 @@ fn rank(documents: &[Vec<&str>], phrase: &[&str], either: [&str; 2], without: &s
 
 const WORDS: &[&str] = &["red", "red", "red", "blue", "blue", "green", "grey", "tan"];
 
-fn seeded() -> ProptestConfig {
-    ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
+fn some_of(rng: &mut Rng, words: &[&'static str], counts: Range<usize>) -> Vec<&'static str> {
+    (0..rng.usize(counts)).map(|_| words[rng.usize(..words.len())]).collect()
 }
 
-proptest! {
-    #![proptest_config(seeded())]
-
-    #[test]
-    fn a_brute_force_ranker_agrees(
-        documents in vec(vec(select(WORDS), 0..14), 2..10),
-        phrase in vec(select(&WORDS[..6]), 1..3),
-        either in [select(WORDS), select(WORDS)],
-    ) {
+#[test]
+fn a_brute_force_ranker_agrees() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..40 {
+        let documents = Vec::from_iter((0..rng.usize(2..10)).map(|_| some_of(rng, WORDS, 0..14)));
+        let phrase = some_of(rng, &WORDS[..6], 1..3);
+        let either = [(); 2].map(|()| WORDS[rng.usize(..WORDS.len())]);
         let sandbox = Sandbox::new();
         for (number, words) in documents.iter().enumerate() {
             let text: String = words.chunks(4).map(|line| line.join(", ") + "\n").collect();
@@ -142,7 +139,7 @@ proptest! {
             }
             let shown = sandbox.words(&query, "d").text();
             let shown: Vec<&str> = shown.lines().filter_map(|line| line.rsplitn(3, ':').last()).collect();
-            prop_assert_eq!(&shown, &expected, "after step {}", step);
+            assert_eq!(shown, expected, "{query} in {documents:?}, after step {step}");
         }
     }
 }

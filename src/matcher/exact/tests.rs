@@ -5,10 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 
 use super::oracle::{check, occurrences, variants};
 use super::set::MAX_TEDDY;
@@ -56,45 +52,43 @@ const CASED: &[char] = &[
     'ⱥ', 'ß', 'ẞ', '𐐀', '𐐨', '中', ' ',
 ];
 
-fn seeded() -> ProptestConfig {
-    ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
+const CASES: u64 = 150;
+
+fn some_of<T: Copy>(rng: &mut Rng, alphabet: &[T], lengths: Range<usize>) -> Vec<T> {
+    (0..rng.usize(lengths)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
 }
 
-proptest! {
-    #![proptest_config(seeded())]
-
-    #[test]
-    fn small_alphabets(
-        list in vec(vec(select(&b"aab"[..]), 1..10), 1..5),
-        text in vec(select(&b"aaaabbb\n"[..]), 0..400),
-        chunk_end: Index,
-    ) {
-        check_all(&list[..1], Folding::Exact, &text, chunk_end.index(text.len() + 1));
-        check_all(&list, Folding::Exact, &text, chunk_end.index(text.len() + 1));
+#[test]
+fn small_alphabets() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..CASES {
+        let list = Vec::from_iter((0..rng.usize(1..5)).map(|_| some_of(rng, b"aab", 1..10)));
+        let text = some_of(rng, b"aaaabbb\n", 0..400);
+        let chunk_end = rng.usize(..=text.len());
+        check_all(&list[..1], Folding::Exact, &text, chunk_end);
+        check_all(&list, Folding::Exact, &text, chunk_end);
     }
+}
 
-    #[test]
-    fn any_case(
-        list in vec(vec(select(CASED), 1..4), 1..4),
-        text in vec(select(CASED), 0..300),
-        chunk_end: Index,
-        stray: Index,
-    ) {
-        let list: Vec<String> = list.iter().map(String::from_iter).collect();
-        let mut text = String::from_iter(text).into_bytes();
-        text.insert(stray.index(text.len() + 1), 0xd0);
-        check_all(&list, Folding::Fold, &text, chunk_end.index(text.len() + 1));
+#[test]
+fn any_case() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..CASES {
+        let list = Vec::from_iter((0..rng.usize(1..4)).map(|_| String::from_iter(some_of(rng, CASED, 1..4))));
+        let mut text = String::from_iter(some_of(rng, CASED, 0..300)).into_bytes();
+        text.insert(rng.usize(..=text.len()), 0xd0);
+        check_all(&list, Folding::Fold, &text, rng.usize(..=text.len()));
     }
+}
 
-    #[test]
-    fn wildcards(
-        needle in vec(select(&[Some(0), Some(1), None][..]), 1..8),
-        text in vec(0..2_u8, 0..200),
-        chunk_end: Index,
-    ) {
+#[test]
+fn wildcards() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..CASES {
         let mut needles = Needles::default();
-        needles.push_with_wildcards(&needle).unwrap();
-        check_with(variants(Folding::Exact), needles, Folding::Exact, &text, chunk_end.index(text.len() + 1));
+        needles.push_with_wildcards(&some_of(rng, &[Some(0), Some(1), None], 1..8)).unwrap();
+        let text = some_of(rng, &[0, 1], 0..200);
+        check_with(variants(Folding::Exact), needles, Folding::Exact, &text, rng.usize(..=text.len()));
     }
 }
 
