@@ -59,6 +59,13 @@ macro_rules! set_up_process {
         #[global_allocator]
         static ALLOCATOR: $crate::command::process::Allocator = $crate::command::process::Allocator;
 
+        // With the unwinder linked in, the loader need not open libgcc_s, which takes 4% of a short search's time.
+        #[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
+        #[allow(unsafe_code)]
+        #[link(name = "gcc_eh", kind = "static")]
+        // SAFETY: it declares nothing.
+        unsafe extern "C" {}
+
         // SAFETY: the loader calls each pointer in this section once, and the function needs no runtime.
         #[cfg(unix)]
         #[used]
