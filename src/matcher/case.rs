@@ -42,7 +42,7 @@ pub(crate) enum Folding {
 }
 
 impl Folding {
-    /// The same wish, for text made of such characters.
+    /// The folding that suits text made of such characters.
     pub fn among(self, characters: Characters) -> Self {
         match (self, characters) {
             (Self::Exact, _) => self,

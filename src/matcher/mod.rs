@@ -75,7 +75,7 @@ pub(crate) fn is_valid(query: &Query) -> bool {
     regex::can_parse(query)
 }
 
-/// The same, but refuses a search that could give a [`MatchError`].
+/// Compiles a query, but refuses a search that could give a [`MatchError`].
 pub(crate) fn compile_infallible(query: &Query) -> Result<Box<dyn Matcher>, Error> {
     if matches!(query.kind, NeedleKind::Perl | NeedleKind::Rust) {
         let cause = "a Finder takes only basic and extended patterns; a Searcher takes every syntax".into();

@@ -13,13 +13,13 @@ use crate::simd::SimdLevel;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Syntax {
-    /// That of `grep -G`, with GNU's extensions.
+    /// The syntax of `grep -G`, with GNU's extensions.
     Basic,
-    /// That of `grep -E`, with GNU's extensions.
+    /// The syntax of `grep -E`, with GNU's extensions.
     Extended,
-    /// That of PCRE2. Only a `Searcher` takes it.
+    /// The syntax of PCRE2. Only a `Searcher` takes it.
     Perl,
-    /// That of the `regex` crate and of ripgrep, with leftmost-first matches. Only a `Searcher` takes it.
+    /// The syntax of the `regex` crate and of ripgrep, with leftmost-first matches. Only a `Searcher` takes it.
     Rust,
 }
 
@@ -91,10 +91,10 @@ pub(crate) enum AdjacentMatches {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Multiline {
-    /// It may not.
+    /// A match lies within one line.
     #[default]
     Off,
-    /// It may, where the pattern matches one.
+    /// A match may hold a newline, where the pattern matches one.
     On,
     /// `.` matches a newline too.
     #[doc(hidden)]
@@ -157,7 +157,7 @@ pub(crate) struct Query {
     pub crlf: Crlf,
     pub escapes: Escapes,
     pub max_distance: Option<MaxDistance>,
-    /// Set if the text is the letters of sequences.
+    /// The strands to search, if the text is the letters of sequences.
     pub strands: Option<Strands>,
     pub case: Folding,
     pub spellings: Normalization,

@@ -11,7 +11,7 @@ use super::needles::Needles;
 /// Where the strings lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LiteralScope {
-    /// They are the matches, and every occurrence is one.
+    /// The literals are the matches, and every occurrence is one.
     Match,
     /// A match starts with one.
     Start,
@@ -19,7 +19,7 @@ pub(crate) enum LiteralScope {
     Line,
     /// A match starts at most this many bytes before one of them, and at most as many after.
     Near(usize),
-    /// They are somewhere in a file that has a match.
+    /// The literals are somewhere in a file that has a match.
     File,
 }
 

@@ -15,7 +15,7 @@ use crate::simd::normal_letter;
 pub enum Strand {
     /// The letters as they are written.
     Forward,
-    /// Their reverse complement.
+    /// The reverse complement of the stored letters.
     Reverse,
 }
 

@@ -82,7 +82,7 @@ pub(crate) trait Matcher: Send + Sync {
     /// Reports the matches in [`Hit`]'s order. Several needles may each give the same bytes.
     fn matches(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult;
 
-    /// The same with the empty matches too, for a search whose [`Self::matches`] leaves those out.
+    /// Reports the empty matches too, for a search whose [`Self::matches`] leaves those out.
     fn matches_with_empty(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> MatchResult {
         self.matches(text, starts, sink)
     }

@@ -23,7 +23,7 @@ fn failure(path: &[u8], error: &io::Error) -> Failure {
 /// The inputs, in a form that can be read again and again.
 struct Inputs {
     reading: ReadOptions,
-    /// Each with a copy, if it cannot be opened twice.
+    /// Each input's path, with a copy if it cannot be opened twice.
     files: Vec<(Vec<u8>, Option<Input>)>,
 }
 

@@ -70,7 +70,7 @@ pub(super) struct InputHead<'a> {
     pub path: &'a [u8],
     pub head: Head<'a>,
     pub selection: &'a Selection,
-    /// Whether it was found in a directory.
+    /// Whether the input was found in a directory.
     pub is_inside: bool,
     /// Whether the search has selected something already.
     pub has_selected: bool,
@@ -132,7 +132,7 @@ struct Trimmed {
     /// The needles as they were given.
     given: Needles,
     selection: OnceLock<Option<Selection>>,
-    /// It finds them as whole words, so that `id=1 ` is not said to be missed in `id=12`.
+    /// Finds the trimmed needles as whole words, so that `id=1 ` is not said to be missed in `id=12`.
     words: OnceLock<Option<Box<dyn Matcher>>>,
 }
 

@@ -26,7 +26,7 @@ pub(crate) struct Job {
     pub framing: Arc<dyn Framing>,
     pub language: Option<&'static SourceLanguage>,
     pub log: Option<LogInput>,
-    /// Set if only new lines are selected.
+    /// The file's new lines, if only those are selected.
     pub changes: Option<ChangedLines>,
     pub sequences: Option<SequenceFormat>,
     pub offsets_are_stored: bool,
@@ -34,7 +34,7 @@ pub(crate) struct Job {
     pub nul_free: u64,
     pub input_goal: InputGoal,
     pub merge: Mutex<Merge>,
-    /// Whether it has been counted among the inputs whose matches are left out for their language.
+    /// Whether the input has been counted among those whose matches are left out for their language.
     pub lacks_language: AtomicBool,
     pub is_done: AtomicBool,
 }

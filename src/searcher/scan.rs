@@ -52,7 +52,7 @@ pub(super) struct Observers<'a> {
     pub has_failed: AtomicBool,
     /// Whether the sink wants no more.
     pub has_stopped: AtomicBool,
-    /// Set if only changed lines are selected.
+    /// The commit that files are compared with, if only changed lines are selected.
     pub base: Option<Arc<BaseCommit>>,
     pub inputs: AtomicU64,
     /// How many inputs came out of archives.

@@ -21,11 +21,11 @@ pub(super) const BATCH_BYTES: usize = 1 << 20;
 
 pub(super) enum ScanTask {
     Operands(VecDeque<Target>, Option<Arc<OperandIndex>>),
-    /// What was found out before the scan began.
+    /// Errors and notices from before the scan began.
     Report(Vec<Piece>),
     Texts(VecDeque<TextInput>),
     Document(Box<DocumentInput>),
-    /// What is left of an archive.
+    /// The members of an archive that are still to be opened.
     Members(Members),
     /// Text at hand, to be cut into chunks.
     Cut(UncutText),

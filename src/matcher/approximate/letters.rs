@@ -14,7 +14,7 @@ const STRAY: Symbol = 1 << 24;
 pub(super) struct Letter {
     /// What it matches; `None` for anything.
     pub symbols: Option<Vec<Symbol>>,
-    /// Its bytes in the needle, if a search for those finds all that it matches.
+    /// The letter's bytes in the needle, if a search for those finds all that it matches.
     pub plain: Option<Range<usize>>,
 }
 

@@ -44,7 +44,7 @@ impl Partner {
         letters.is_ascii().then(|| Self { letters: word_at(&letters, 0) | LOWER, mask, is_after })
     }
 
-    /// Whether it may lie beside a piece with at most one error.
+    /// Whether the partner may lie beside a piece with at most one error.
     #[inline]
     pub fn may_be_beside(self, text: &[u8], piece: Range<usize>) -> bool {
         let beside = match self.is_after {

@@ -17,7 +17,7 @@ pub(super) struct Bounded {
     edges: Boundaries,
     /// Whether several needles may start at one place.
     has_several: bool,
-    /// Set if whole words can be told from parts of words in vectors.
+    /// The bytes of words, if whole words can be told from parts of words in vectors.
     letters: Option<WordBytes>,
 }
 

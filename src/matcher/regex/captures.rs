@@ -16,7 +16,7 @@ use crate::matcher::{Hit, NeedleId, NeedleKind, Needles, Query};
 
 enum Engine {
     None,
-    /// One for each pattern.
+    /// A one-pass matcher for each pattern.
     OnePass(Vec<OnePass>),
     /// One for each pattern, whose groups are numbered from 1.
     Posix(Vec<Backtracker>),

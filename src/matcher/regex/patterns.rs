@@ -22,7 +22,7 @@ fn bad(id: NeedleId, cause: impl Into<String>) -> Error {
     Error::BadPattern { needle: id.index(), cause: cause.into() }
 }
 
-/// Whether it may nest too deep for an ordinary stack.
+/// Whether a pattern may nest too deep for an ordinary stack.
 pub(super) fn may_be_deep(pattern: &[u8]) -> bool {
     memchr::memchr2_iter(b'(', b'{', pattern).nth(30).is_some()
 }

@@ -12,9 +12,9 @@ use crate::input::Places;
 pub struct InputInfo {
     /// The operand and the names below it, with `/` between them on every system.
     pub path: Vec<u8>,
-    /// Whether it was found in a directory or an archive, rather than named.
+    /// Whether the input was found in a directory or an archive, rather than named.
     pub is_inside: bool,
-    /// Its size, if it is a regular file.
+    /// The input's size, if it is a regular file.
     pub size: Option<u64>,
     /// Whether a notice is to stand for all its lines.
     pub is_binary: bool,
@@ -26,7 +26,7 @@ pub struct InputInfo {
     pub(crate) first_nul: Option<u64>,
 }
 
-/// How much a batch of results stands for.
+/// The numbers of lines and matches that a batch of results stands for.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Counts {
@@ -52,7 +52,7 @@ impl std::ops::AddAssign for Counts {
 pub struct InputEnd {
     /// Whether selected lines were withheld because the input is binary.
     pub is_binary: bool,
-    /// How many of its bytes were gone through.
+    /// How many of the input's bytes were gone through.
     pub searched: u64,
     /// The offset of the first NUL that was seen.
     pub first_nul: Option<u64>,
@@ -72,11 +72,11 @@ impl InputEnd {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum SkipReason {
-    /// It cannot be opened or listed.
+    /// The path cannot be opened or listed.
     Unreadable(io::Error),
     /// The request rules it out.
     Refused(io::Error),
-    /// It is a link to a directory above it, which by the policy is no error.
+    /// The path is a link to a directory above it, which by the policy is no error.
     Loop,
 }
 

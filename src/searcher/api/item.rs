@@ -11,11 +11,11 @@ use crate::words::varint;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// It is selected.
+    /// The line is selected.
     Selected,
-    /// It is near a selected one.
+    /// The line is near a selected one.
     Context,
-    /// It names the function or type that holds the next selected line.
+    /// The line names the function or type that holds the next selected line.
     Function,
 }
 
@@ -23,7 +23,7 @@ pub enum Role {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Function<'a> {
-    /// Its name. In a file of no known language, all of its first line.
+    /// The function's name. In a file of no known language, all of its first line.
     pub name: &'a [u8],
     /// The number of the line that names it.
     pub line: u64,
@@ -36,9 +36,9 @@ pub struct Function<'a> {
 pub struct Line<'a> {
     /// Why it is reported.
     pub role: Role,
-    /// Where it starts.
+    /// Where the line starts.
     pub place: Place,
-    /// Its bytes, with its terminator if it has one.
+    /// The line's bytes, with its terminator if it has one.
     pub text: &'a [u8],
     /// The matches in `text`, if they were asked for.
     pub spans: &'a MatchSpans,
@@ -46,9 +46,9 @@ pub struct Line<'a> {
     pub replaced: Option<&'a Replaced>,
     /// What holds it, if it is selected and functions are shown.
     pub function: Option<Function<'a>>,
-    /// Whether it comes from a search across lines.
+    /// Whether the line comes from a search across lines.
     pub is_multiline: bool,
-    /// Where it starts in its chunk.
+    /// Where the line starts in its chunk.
     pub(crate) index: usize,
 }
 
@@ -70,11 +70,11 @@ pub struct LinePart<'a> {
 /// A place where a needle starts.
 #[non_exhaustive]
 pub struct Occurrence<'a> {
-    /// Where it starts.
+    /// Where the occurrence starts.
     pub place: Place,
-    /// How many bytes of the input it has.
+    /// How many bytes of the input the occurrence covers.
     pub length: u64,
-    /// How many errors it has.
+    /// How many errors the occurrence has.
     pub distance: u8,
     /// The match, or its window, if either was asked for.
     pub text: Option<&'a [u8]>,
@@ -96,26 +96,26 @@ impl Occurrence<'_> {
 pub struct SequenceSite<'a> {
     /// The ID of its record.
     pub id: &'a [u8],
-    /// Its letters in the sequence, from 0.
+    /// The positions of the match's letters in the sequence, from 0.
     pub span: Range<u64>,
     /// The needle, or that needle's name.
     pub needle: &'a [u8],
-    /// How many errors it has.
+    /// How many errors the match has.
     pub distance: u8,
-    /// Where the needle was found.
+    /// The strand on which the needle was found.
     pub strand: Strand,
-    /// Its letters as they are stored, if they were asked for.
+    /// The match's letters as they are stored, if they were asked for.
     pub letters: Option<&'a [u8]>,
 }
 
 /// The values that stand for one result. See [`ValueOptions::fields`](crate::request::ValueOptions::fields).
 #[non_exhaustive]
 pub struct ValueRow<'a> {
-    /// Where its line is.
+    /// Where the row's line is.
     pub place: Place,
     /// Each value follows its length plus one, which is 0 for a missing one.
     pub(crate) encoded: &'a [u8],
-    /// Where its line starts in its chunk.
+    /// Where the row's line starts in its chunk.
     pub(crate) index: usize,
 }
 

@@ -16,7 +16,7 @@ use crate::matcher::Strand;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct EnclosingFunction {
-    /// Its name.
+    /// The name of the function or type.
     pub name: Vec<u8>,
     /// The numbers of the line that names it, and of its last.
     pub lines: std::ops::RangeInclusive<u64>,
@@ -28,9 +28,9 @@ pub struct EnclosingFunction {
 pub struct Site {
     /// The ID of its record.
     pub id: Vec<u8>,
-    /// Its letters in the sequence, from 0.
+    /// The positions of the match's letters in the sequence, from 0.
     pub span: Range<u64>,
-    /// Where the needle was found.
+    /// The strand on which the needle was found.
     pub strand: Strand,
 }
 
@@ -56,12 +56,12 @@ impl<'a> LineMatch<'a> {
         self.stored.place.line
     }
 
-    /// How many bytes of the input come before it.
+    /// How many bytes of the input come before the result.
     pub fn offset(&self) -> u64 {
         self.stored.place.offset
     }
 
-    /// Its text, without the last newline. A row of values has tabs between them.
+    /// The result's text, without the last newline. A row of values has tabs between them.
     pub fn line(&self) -> &'a [u8] {
         &self.batch.text[self.stored.text.clone()]
     }
@@ -104,13 +104,13 @@ pub struct OwnedMatch {
     pub is_context: bool,
     /// What holds a selected line, if the request shows functions.
     pub function: Option<EnclosingFunction>,
-    /// Its line's time, if the request reads times, or else its commit's.
+    /// The time of the result's line, if the request reads times, or else that of its commit.
     pub time: Option<SystemTime>,
     /// In a history, the commit that added or removed the line.
     pub commit: Option<Arc<Commit>>,
     /// The part of the input that the line's number counts in.
     pub part: Part,
-    /// Set for a match in a sequence.
+    /// The sequence and the position in it, for a match in a sequence.
     pub site: Option<Site>,
 }
 
@@ -147,7 +147,7 @@ pub(super) struct StoredMatch {
     pub role: Role,
     place: Place,
     is_whole_line: bool,
-    /// Its parts of the batch's text and spans.
+    /// The result's parts of the batch's text and spans.
     text: Range<usize>,
     replaced: Option<Range<usize>>,
     spans: Range<usize>,

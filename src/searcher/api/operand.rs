@@ -1,4 +1,4 @@
-//! What a search is given to search.
+//! The paths and readers that a search is given.
 
 use std::io::{self, Read};
 use std::path::Path;

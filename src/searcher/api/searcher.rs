@@ -75,7 +75,7 @@ impl Searcher {
         })
     }
 
-    /// What does the matching, in a word or two.
+    /// The engine that does the matching, in a word or two.
     #[doc(hidden)]
     pub fn method(&self) -> &'static str {
         self.compiled.selection.search.method()

@@ -1,4 +1,4 @@
-//! What is known of a search once it is over.
+//! The counts, times and hint of a search that is over.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -35,7 +35,7 @@ pub struct Statistics {
     pub write_time: Duration,
     /// The likeliest cause of missed matches, if the request asked for hints and there is one.
     pub hint: Option<Hint>,
-    /// Set if the request was for a shard.
+    /// The listing that the shard was cut from, if the request was for a shard.
     pub shard: Option<ShardListing>,
     /// The counts, if the request had a key to count by.
     pub values: ValueCounts,

@@ -15,7 +15,7 @@ pub(crate) struct Label {
 
 pub(crate) struct ExternalSort {
     memory_limit: usize,
-    /// Each with its part of `bytes`.
+    /// Each entry's label, with its part of `bytes`.
     entries: Vec<(Label, Range<usize>)>,
     bytes: Vec<u8>,
     runs: Vec<File>,

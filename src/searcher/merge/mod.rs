@@ -39,13 +39,13 @@ pub(crate) struct ContextState {
 /// The definitions around a chunk's selected lines.
 pub(crate) struct Functions {
     pub outline: Box<Outline>,
-    /// Those that are reported whole, in order.
+    /// The definitions that are reported whole, in order.
     pub extents: Vec<Range<usize>>,
     /// The position of the title of the function that held the last selected line before the chunk.
     pub last_title: Option<u64>,
 }
 
-/// What a chunk is to print.
+/// A chunk's results, once the merge has settled them.
 #[derive(Default)]
 pub(crate) struct Merged {
     /// `None` if the results are only counted.
@@ -105,7 +105,7 @@ impl Merge {
         Self { newlines: lines, ..Self::default() }
     }
 
-    /// For an input of which every line is reported.
+    /// The merge for an input of which every line is reported.
     pub fn passing_through() -> Self {
         Self { context_state: Some(ContextState { position: 0, line: 1, after_left: u64::MAX }), ..Self::default() }
     }

@@ -40,7 +40,7 @@ pub(crate) struct TimedBatch {
 }
 
 impl TimedRun {
-    /// Its instant, such that a log keeps its own order in the hour that clocks repeat.
+    /// The run's instant, such that a log keeps its own order in the hour that clocks repeat.
     fn instant_after(&self, last: Option<Moment>) -> Option<Moment> {
         match self.instant.zip(last) {
             Some((own, last)) if self.repeat > 0 && own < last && last < own.plus(2 * self.repeat) => {
@@ -52,7 +52,7 @@ impl TimedRun {
 }
 
 struct State {
-    /// That of the current input's last result.
+    /// The instant of the current input's last result.
     last_instant: Option<Moment>,
     sort: io::Result<ExternalSort>,
     inputs: Vec<Arc<InputInfo>>,
@@ -78,7 +78,7 @@ impl<'a, S: ChunkSink> TimeOrder<'a, S> {
         Self { sink, order, max_total, state: state.into() }
     }
 
-    /// What has no time comes first in either order.
+    /// A result with no time comes first in either order.
     fn key(&self, instant: Option<Moment>) -> i128 {
         let sign = if matches!(self.order, Sort::Descending(_)) { -1 } else { 1 };
         instant.map_or(i128::MIN, |instant| sign * (i128::from(instant.seconds) << 32 | i128::from(instant.nanos)))

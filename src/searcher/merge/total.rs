@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub struct LeftOut {
     /// How many results, or in a list of inputs how many names.
     pub count: u64,
-    /// How many inputs those are in.
+    /// How many inputs had something left out.
     pub inputs: u64,
     by_directory: BTreeMap<Vec<u8>, u64>,
 }
@@ -35,7 +35,7 @@ impl LeftOut {
 
 #[derive(Default)]
 pub(crate) struct TotalLimit {
-    /// How much more may be reported.
+    /// How many more results or names may be reported.
     pub room: u64,
     pub left_out: LeftOut,
 }

@@ -11,7 +11,7 @@ use crate::searcher::plan::compiled::Compiled;
 use crate::searcher::plan::config::Config;
 use crate::walk::{self, Entry, PathSpan};
 
-/// One scan.
+/// The part of a shard that one scan searches.
 pub(crate) struct Share {
     pub operands: Vec<Target>,
     pub paths: PathSpan,

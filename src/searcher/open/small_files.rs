@@ -27,7 +27,7 @@ pub(super) struct SmallFiles<'a> {
     reading: ReadOptions,
     /// How much of a file must be free of NULs for it to be ruled out.
     nul_free: usize,
-    /// One file is open at a time.
+    /// The one descriptor that the files take in turn.
     _descriptor: Reservation,
 }
 

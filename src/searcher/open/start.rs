@@ -32,9 +32,9 @@ const SHEBANG_BYTES: usize = 256;
 #[derive(Clone, Copy)]
 pub(crate) struct Name<'a> {
     pub path: &'a [u8],
-    /// Whether it was found in a directory or an archive.
+    /// Whether the input was found in a directory or an archive.
     pub is_inside: bool,
-    /// Whether it is wanted only if it is an archive.
+    /// Whether the input is wanted only if it is an archive.
     pub is_passed_over: bool,
 }
 
@@ -66,13 +66,13 @@ pub(crate) struct OpenInput {
     pub regions: Option<Regions>,
     /// An index says that this many of the file's first bytes hold no NUL.
     pub nul_free: u64,
-    /// Whether it lacks a needle that it must hold.
+    /// Whether the input lacks a needle that it must hold.
     pub is_excluded: bool,
     /// When a member of an archive was last changed, in seconds since 1970.
     pub changed: Option<i64>,
     pub log: Option<LogInput>,
     pub commit: Option<Arc<Commit>>,
-    /// Set for a document.
+    /// The names of a document's sheets. `None` if the input is no document.
     pub sheets: Option<Vec<String>>,
     pub places: Places,
 }

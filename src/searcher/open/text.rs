@@ -12,7 +12,7 @@ use crate::searcher::tasks::TaskOutput;
 
 /// What the bytes of a [`Text`] are.
 pub(crate) enum TextOrigin {
-    /// Those of a file, in any encoding.
+    /// The bytes of a file, in any encoding.
     Stored,
     /// Lines that have been decoded.
     Decoded,

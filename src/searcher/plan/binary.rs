@@ -19,9 +19,9 @@ pub(crate) const NUL_WINDOW: u64 = 64 << 10;
 /// What a NUL after an input's head does, wherever it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum OnNul {
-    /// It is not looked for.
+    /// No NUL is looked for.
     Nothing,
-    /// Its offset is reported.
+    /// The NUL's offset is reported.
     Note,
     /// The lines from there on are withheld.
     Withhold,

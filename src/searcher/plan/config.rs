@@ -19,7 +19,7 @@ pub(crate) struct Config {
     pub criteria: LineCriteria,
     pub logs: Option<Arc<LogPlan>>,
     pub values: Option<Arc<ValuePlan>>,
-    /// Set if results are merged by their times.
+    /// The direction in which results are merged by their times, if they are.
     pub time_order: Option<Sort>,
     /// What results call the needles, if not their own text.
     pub needle_names: Option<Arc<Needles>>,

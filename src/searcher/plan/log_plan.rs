@@ -36,7 +36,7 @@ pub(crate) struct LogPlan {
     pub selects: Selects,
     pub start_pattern: Option<Arc<dyn Matcher>>,
     pub tests: Arc<[LineTest]>,
-    /// It has a match in every line that passes the tests.
+    /// A search that has a match in every line that passes the tests.
     pub prefilter: Option<Arc<dyn Matcher>>,
 }
 
@@ -124,7 +124,7 @@ impl LogPlan {
         }))
     }
 
-    /// The same with its ages counted from now. `None` if it has no window.
+    /// The plan with its ages counted from now. `None` if it has no window.
     pub fn at_now(&self) -> Option<Self> {
         let [since, until] = self.window.map(|_| &self.bounds)?;
         Some(Self {

@@ -262,11 +262,11 @@ pub(crate) fn config(request: &Request) -> Result<Config, Error> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BadPattern {
-    /// Its place among the request's needles. `None` for one that is required or forbidden.
+    /// The pattern's place among the request's needles. `None` for one that is required or forbidden.
     pub needle: Option<usize>,
-    /// Its text.
+    /// The pattern's text.
     pub pattern: Vec<u8>,
-    /// What is wrong with it.
+    /// Why the pattern cannot be compiled.
     pub cause: String,
 }
 

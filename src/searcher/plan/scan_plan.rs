@@ -37,7 +37,7 @@ pub(crate) enum Goal {
 #[derive(Clone, Copy)]
 pub(crate) struct InputGoal {
     pub goal: Goal,
-    /// How many lines or occurrences at most.
+    /// The most lines or occurrences that may be selected.
     pub limit: u64,
     /// Whether adjacent selected lines are reported as one piece of text.
     pub is_verbatim: bool,

@@ -21,7 +21,7 @@ pub(crate) struct Condition {
     pub must_hold: bool,
 }
 
-/// All that decides what is selected.
+/// The queries that decide which lines are selected.
 #[derive(Clone)]
 pub(crate) struct LineCriteria {
     pub query: Query,
@@ -30,7 +30,7 @@ pub(crate) struct LineCriteria {
 }
 
 impl LineCriteria {
-    /// The same with strings for patterns, if none has an operator.
+    /// The criteria with strings in place of patterns, if no pattern has an operator.
     pub fn simplified(mut self) -> Self {
         let mut queries = Vec::from_iter(self.conditions.iter_mut().map(|condition| &mut condition.query));
         queries.push(&mut self.query);

@@ -63,7 +63,7 @@ pub(crate) struct Replacing<'a> {
     text: &'a [u8],
     /// What the matcher saw, in which the groups are found again: the line without its terminator, or all the text.
     haystack: Range<usize>,
-    /// What is still to be copied.
+    /// The part of the line that is still to be copied.
     rest: Range<usize>,
     out: Replaced,
     outcome: MatchResult,

@@ -1,4 +1,4 @@
-//! What a sink is given to format.
+//! A chunk's results, as a sink is given them to format.
 
 use super::recorder::{Recorder, StopReason};
 use super::replacing::{self, Replacement};

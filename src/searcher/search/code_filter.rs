@@ -10,7 +10,7 @@ use crate::searcher::job::Job;
 pub(crate) struct CodeFilter<'a> {
     text: &'a [u8],
     parts: Option<(&'a [SourcePart], Box<SpanScanner<'a>>)>,
-    /// Set if only definitions are wanted.
+    /// The file's definitions, if only those are wanted.
     outline: Option<Outline>,
 }
 

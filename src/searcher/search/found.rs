@@ -4,7 +4,7 @@ use crate::code::Outline;
 use crate::searcher::plan::selection::LineTestResults;
 use crate::simd::{count_byte, prefetch};
 
-/// How many results ahead their text is asked for.
+/// The text of a result is prefetched this many results ahead.
 pub(crate) const PREFETCH_RESULTS: usize = 16;
 
 /// Selected lines or records that follow one another. In a search across lines, the lines of one match, which count as one.

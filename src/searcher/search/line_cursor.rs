@@ -54,7 +54,7 @@ impl<'a> LineCursor<'a> {
         self.counted
     }
 
-    /// The same for a hit, near which more are likely.
+    /// Counts the lines up to a hit, near which more hits are likely.
     #[inline]
     pub fn count_to_hit(&mut self, at: usize) -> u64 {
         if self.counting == Counting::Needed {

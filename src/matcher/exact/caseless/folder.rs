@@ -14,7 +14,7 @@ const MAX_SHIFTS: usize = 12;
 pub(in crate::matcher::exact) struct Folder {
     /// The characters outside ASCII that change, and what each becomes.
     folds: foldhash::HashMap<char, char>,
-    /// The same folds, for the kernel.
+    /// The folds in the form that the kernel takes.
     rules: FoldRules,
     simd: SimdLevel,
 }

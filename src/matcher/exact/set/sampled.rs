@@ -66,7 +66,7 @@ impl Table {
 /// Hashes a gram of up to 16 bytes.
 #[derive(Clone, Copy)]
 struct GramHash {
-    /// Its low zeros push out the bytes of a word that are not the gram's.
+    /// The multiplier's low zeros push out the bytes of a word that are not the gram's.
     multiplier: u64,
     /// Where the last eight bytes start, if there are more than eight.
     second: usize,

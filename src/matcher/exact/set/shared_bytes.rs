@@ -15,7 +15,7 @@ use crate::simd::{CandidateBits, Probes, SimdLevel, spread};
 const LEAST_PROBES: usize = 3;
 /// More would only cost time.
 const MAX_PROBES: usize = 4;
-/// They are sought among this many of the needles' first bytes.
+/// Shared bytes are sought among this many of the needles' first bytes.
 const MAX_OFFSET: usize = 64;
 /// If the text defeats this filter another is built too, and a longer list would not have the memory for both.
 const MAX_NEEDLES: usize = 150_000;

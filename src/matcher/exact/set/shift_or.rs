@@ -46,7 +46,7 @@ struct Pass {
     gram: usize,
     /// 1, or 2 if the needles are long enough to be told by every other gram.
     stride: usize,
-    /// Its low zeros push out the bytes of a word that are not the gram's.
+    /// The multiplier's low zeros push out the bytes of a word that are not the gram's.
     multiplier: u64,
     table: Vec<u64>,
     needles: usize,

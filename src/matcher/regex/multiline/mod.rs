@@ -46,7 +46,7 @@ pub(super) struct MultilineRegex {
     /// For each pattern, whether a match may not start between a CR and its LF.
     keeps_crlf_whole: Vec<bool>,
     adjacent_matches: AdjacentMatches,
-    /// Every match holds one of these.
+    /// A search for literals, one of which every match holds.
     literals: Option<Exact>,
     /// `None` if the verifiers cannot be confined to some lines.
     newlines: Option<Newlines>,
@@ -57,7 +57,7 @@ struct EnclosingLines {
     lines: Range<usize>,
     /// Every match that starts in the window before here also ends in it.
     settled_to: usize,
-    /// How far past its literal it was made to reach.
+    /// How far past the literal the lines were made to reach.
     stretch: usize,
 }
 
@@ -237,7 +237,7 @@ impl Matcher for MultilineRegex {
         Lookaround { before: 0, after: 0, lines: LineReach::Multiple, empty: Empty::InSomeLines }
     }
 
-    /// It is safe if no match at all can touch the line before it, so that none crosses it or is adjacent to a later one.
+    /// A cut is safe if no match can touch the line before it, so that none crosses it or is adjacent to a later one.
     fn is_safe_cut(&self, text: &[u8], at: usize) -> bool {
         let Some(newlines) = self.newlines.as_ref().filter(|_| at > 0) else { return at == 0 };
         if self.adjacent_matches == AdjacentMatches::Apart

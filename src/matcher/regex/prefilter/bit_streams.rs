@@ -20,7 +20,7 @@ const MAX_FORMS: usize = 4;
 /// A repetition that cannot double is spelled out this many times at most.
 const MAX_COPIES: u32 = 32;
 
-/// What a window may hold.
+/// The kinds of character that a window may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum WindowContent {
     /// Only characters of one byte.
@@ -168,7 +168,7 @@ impl StreamCompiler<'_> {
         match node {
             Node::Class(class) => self.character(class, markers),
             Node::InvalidByte(byte) => {
-                // Its verifier takes the text for bytes, and the streams do not.
+                // The pattern's verifier takes the text for bytes, and the streams do not.
                 self.is_exact = false;
                 self.formulas.literal(markers, &[*byte])
             }

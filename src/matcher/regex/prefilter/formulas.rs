@@ -83,7 +83,7 @@ impl Formulas {
         self.next(kept, 1)
     }
 
-    /// The same for some bytes that follow one another.
+    /// Moves the markers past some bytes that follow one another.
     pub fn literal(&mut self, mut markers: StreamId, mut bytes: &[u8]) -> StreamId {
         if bytes.contains(&self.terminator) {
             return NOWHERE;

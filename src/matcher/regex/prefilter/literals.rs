@@ -20,11 +20,11 @@ const MAX_LENGTH: usize = 256;
 /// Strings of which one must be there. If case is ignored, they are folded.
 pub(crate) type LiteralList = Vec<Vec<u8>>;
 
-/// What is known of a node's matches.
+/// The literals that a node's matches are, or hold.
 enum Literals {
-    /// They are just these.
+    /// Each match is one of these literals.
     Exactly(LiteralList),
-    /// They hold all of this.
+    /// Each match holds all of these strings.
     Containing(Vec<Strings>),
 }
 

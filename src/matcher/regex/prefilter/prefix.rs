@@ -17,7 +17,7 @@ const MAX_VISITS: usize = 4000;
 const MAX_FORMS: usize = 16;
 
 pub(crate) struct PrefixPrefilter {
-    /// For each byte, where it can stand.
+    /// For each byte, the positions in the prefix at which it can stand.
     table: [Positions; 256],
     length: usize,
 }

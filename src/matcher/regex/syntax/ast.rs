@@ -112,7 +112,7 @@ impl Node {
         })
     }
 
-    /// The same structure as an `Hir`, without its groups. `leaf` translates the nodes that have no children.
+    /// The tree as an `Hir`, without its groups. `leaf` translates the nodes that have no children.
     pub fn to_hir(&self, leaf: &impl Fn(&Self) -> Hir) -> Hir {
         let all = |nodes: &[Self]| nodes.iter().map(|node| node.to_hir(leaf)).collect();
         match self {
@@ -126,7 +126,7 @@ impl Node {
         }
     }
 
-    /// Whether it leaves out nothing that its pattern says.
+    /// Whether the tree leaves out nothing that its pattern says.
     pub fn is_complete(&self) -> bool {
         !self.has(&|node| matches!(node, Self::Widened | Self::Unknown))
     }
@@ -135,12 +135,12 @@ impl Node {
         self.has(&|node| matches!(node, Self::BackReference(_)))
     }
 
-    /// Whether it can match no characters, if each node that only may do so is taken to.
+    /// Whether the tree can match no characters, if each node that only may do so is taken to.
     pub fn may_be_empty(&self) -> bool {
         self.is_empty_if(true)
     }
 
-    /// Whether it matches no characters at every place.
+    /// Whether the tree has an empty match at every place.
     pub fn matches_everywhere(&self) -> bool {
         self.is_empty_if(false)
     }

@@ -59,7 +59,7 @@ pub(crate) struct Semantics {
     pub multiline: Multiline,
     pub spellings: Normalization,
     pub characters: Characters,
-    /// It is `Text` only by ripgrep's rules for `--crlf`.
+    /// The line end is `Text` only by ripgrep's rules for `--crlf`.
     pub line_end: LineEnd,
     /// Whether a text with CRLF gives the answer of the same text with LF.
     pub crlf_is_newline: bool,

@@ -12,7 +12,7 @@ use crate::matcher::edges::is_word;
 use crate::matcher::regex::syntax::ast::Node;
 use crate::matcher::regex::syntax::classes::{Semantics, holds};
 
-/// Its first [`Alphabet::width`] bytes count.
+/// A character as the automaton reads it, in the first [`Alphabet::width`] bytes.
 pub(crate) type LetterCode = [u8; 4];
 
 /// The number of any byte that is not UTF-8, which no class holds.
@@ -156,7 +156,7 @@ impl Alphabet {
         known.unwrap_or_else(|| self.decoded(bstr::decode_utf8(&line[at..]).0))
     }
 
-    /// The same for the one that ends there.
+    /// The code and the length of the character that ends at `at`.
     #[inline(always)]
     pub fn before(&self, line: &[u8], at: usize) -> (LetterCode, usize) {
         let known = self.short(line, at - 1).or_else(|| self.two_bytes(*line[..at].last_chunk()?));

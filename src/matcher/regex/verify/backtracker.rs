@@ -130,7 +130,7 @@ impl Attempt<'_> {
         Some(at)
     }
 
-    /// Whether it is worth going on from a branch, which it is not if that has been tried in the same state.
+    /// Whether a branch is worth following, which it is not if it has been tried in the same state.
     #[inline]
     fn is_new_state(&mut self, instruction: usize, at: usize) -> bool {
         if self.steps <= PLAIN_STEPS_PER_BYTE * (self.line.len() as u64 + 16) {

@@ -31,7 +31,7 @@ pub(crate) trait Verifier: Send + Sync {
     /// The leftmost match that starts at `from` or later. It may be empty.
     fn find(&self, line: &[u8], from: usize) -> Verified<Option<Hit>>;
 
-    /// The same, but it may pass over matches that end after `span`. It still looks around at all of `text`.
+    /// Finds a match, but may pass over those that end after `span`. Look-around still sees all of `text`.
     fn find_within(&self, text: &[u8], span: std::ops::Range<usize>) -> Verified<Option<Hit>> {
         self.find(text, span.start)
     }

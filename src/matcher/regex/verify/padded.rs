@@ -45,7 +45,7 @@ impl PaddingRepeat {
         c.is_some_and(|c| if c.is_ascii() { self.ascii >> c as u32 & 1 == 1 } else { holds(&self.class, c) })
     }
 
-    /// How many bytes it takes at the start of a text.
+    /// How many bytes the padding takes at the start of a text.
     fn take_first(&self, text: &[u8], semantics: Semantics) -> usize {
         let mut taken = 0;
         for _ in 0..self.count {
@@ -62,7 +62,7 @@ impl PaddingRepeat {
         taken
     }
 
-    /// How many bytes it takes at the end of a text.
+    /// How many bytes the padding takes at the end of a text.
     fn take_last(&self, text: &[u8], semantics: Semantics) -> usize {
         let mut left = text.len();
         for _ in 0..self.count {
@@ -80,7 +80,7 @@ impl PaddingRepeat {
     }
 }
 
-/// What a pattern has on each side of its middle.
+/// The padding on each side of a pattern's middle.
 pub(crate) struct Paddings {
     before: Option<PaddingRepeat>,
     after: Option<PaddingRepeat>,
@@ -115,7 +115,7 @@ impl Paddings {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Preference {
     Longest,
-    /// That in which the padding before the middle is longest, as in Perl.
+    /// The match in which the padding before the middle is longest, as in Perl.
     #[cfg(feature = "fs")]
     Greedy,
 }

@@ -19,7 +19,7 @@ const LARGE_PATTERN: u64 = 200;
 /// A line is tested for ASCII once for each match, so a longer one is left to PCRE2.
 const SHORT_LINE: usize = 4 << 10;
 
-/// What finds the places of matches.
+/// The engine that finds where matches start and end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SpanEngine {
     Pcre2,

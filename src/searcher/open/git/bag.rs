@@ -23,7 +23,7 @@ pub(super) struct Position {
 /// The selected lines of one blob.
 #[derive(Default)]
 pub(super) struct Bag {
-    /// Each line ends with a newline.
+    /// The selected lines, each with a newline.
     text: Vec<u8>,
     positions: Vec<Position>,
 }

@@ -39,7 +39,7 @@ type Bags = HashMap<ObjectId, Result<Bag, String>>;
 
 /// A commit, and the files that it changed.
 struct Compared {
-    /// Its place in the batch.
+    /// The commit's place in the batch.
     number: usize,
     commit: io::Result<WalkedCommit>,
     /// `None` if the commit cannot be read, or the batch was given up.

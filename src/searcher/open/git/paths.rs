@@ -12,7 +12,7 @@ use crate::searcher::api::operand::Target;
 use crate::sys::path_of;
 use crate::walk::Rules;
 
-/// Its paths are from the top of the repository, which is the empty one.
+/// The paths that a search takes. They start at the top of the repository, which is the empty path.
 pub(super) struct PathChoice<'a> {
     current_directory: Vec<u8>,
     operands: Vec<Vec<u8>>,

@@ -65,7 +65,7 @@ pub(crate) struct Recorder<'a, V> {
     checks_text: bool,
     needs_spans: bool,
     nearby_nuls: NearbyNuls,
-    /// It is taken out while it calls back.
+    /// The finder of matches, which is taken out while it calls back.
     matches: Option<Box<KeptMatches<'a>>>,
     /// Whether the next line starts a new group.
     separator_is_due: bool,

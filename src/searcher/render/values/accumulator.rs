@@ -7,7 +7,7 @@ use super::distribution::Distribution;
 use crate::logs::fields::{Quantity, Sum};
 use crate::request::AggregateFunction;
 
-/// Each fills one line of the cache.
+/// The running state of one aggregate. Each fills one line of the cache.
 #[repr(align(64))]
 pub(super) enum Accumulator {
     Sum(Sum),

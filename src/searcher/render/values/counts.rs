@@ -38,7 +38,7 @@ pub struct ValueCounts {
     first_key: Column,
 }
 
-/// What the values of a column are.
+/// The type of a column's values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Column {
     #[default]
@@ -53,7 +53,7 @@ enum Column {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CountRow<'a> {
-    /// How many results had it.
+    /// How many results had these keys.
     pub count: u64,
     /// The value of each key.
     pub values: Vec<Cow<'a, [u8]>>,

@@ -42,7 +42,7 @@ struct PendingRows {
 
 pub(super) struct FinishedGroups {
     pub counts: Rows,
-    /// Those of the first group, then those of the second, and so on.
+    /// The accumulators of the first group, then those of the second, and so on.
     pub accumulators: Vec<Accumulator>,
 }
 

@@ -12,7 +12,7 @@ pub(super) enum Value {
     Template(Replacer),
     /// For each needle of the query, the text that it was given as.
     Needle(Arc<Needles>),
-    /// Its place among the plan's field names.
+    /// The field's place among the plan's field names.
     Field(usize),
     /// Cut to steps of so many seconds.
     Time(Option<i64>),

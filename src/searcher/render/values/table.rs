@@ -13,7 +13,7 @@ const BATCH: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(super) struct Row {
-    /// Where its value is among all the values.
+    /// Where the row's value is among all the values.
     pub value: Range<usize>,
     pub count: u64,
 }

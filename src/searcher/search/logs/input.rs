@@ -16,7 +16,7 @@ pub(crate) struct LogInput {
     /// `None` if each line can be judged by itself, or no record can be found.
     pub records: Option<Arc<RecordFraming>>,
     pub layout: Option<TimeLayout>,
-    /// Set if times are needed, and cannot be read.
+    /// Why the log's times cannot be read, if they are needed.
     pub failure: Option<NoTimestamps>,
     pub terminator: u8,
     clock: Clock,
@@ -72,7 +72,7 @@ impl LogInput {
         }
     }
 
-    /// Whether it selects anything other than the lines that the needles do.
+    /// Whether the log's plan selects anything other than the lines that the needles do.
     pub fn narrows_selection(&self) -> bool {
         let LogPlan { window, tests, selects, .. } = &*self.plan;
         window.is_some() || !tests.is_empty() || *selects == Selects::Records || self.failure.is_some()

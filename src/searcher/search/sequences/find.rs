@@ -18,7 +18,7 @@ pub(crate) struct FoundSite {
     pub length: usize,
     pub distance: u8,
     pub needle: NeedleId,
-    /// Its letters as they are stored, if they are to be shown.
+    /// The site's letters as they are stored, if they are to be shown.
     pub letters: Box<[u8]>,
 }
 
@@ -74,7 +74,7 @@ impl FoundSequences {
     }
 }
 
-/// What a search of sequences is to find.
+/// Searches the sequences of one input.
 #[derive(Clone, Copy)]
 pub(crate) struct SequenceSearcher<'a> {
     pub(super) selection: &'a Selection,
