@@ -15,7 +15,7 @@ pub enum Error {
     /// A regular expression is malformed, or over a limit.
     #[error("{cause}")]
     BadPattern {
-        /// Its index in the list.
+        /// The pattern's index in the list.
         needle: usize,
         /// What is wrong with it.
         cause: String,

@@ -37,13 +37,13 @@ pub enum Words<'a> {
 /// A document, shown by its best line.
 #[non_exhaustive]
 pub struct RankedDocument<'a> {
-    /// Its file.
+    /// The document's file.
     pub path: &'a [u8],
-    /// Its score.
+    /// The document's BM25 score.
     pub score: f64,
     /// The number of its best line, from 1.
     pub line: u64,
-    /// That line, without its end.
+    /// The text of that line, without its end.
     pub text: Vec<u8>,
     /// The words of the query in that line.
     #[doc(hidden)]

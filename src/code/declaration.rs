@@ -461,7 +461,7 @@ impl Statement<'_> {
         Some((DefinitionKind::Function, span(name)))
     }
 
-    /// Whether it ends with a decorator, which belongs to what comes on the next line.
+    /// Whether the statement ends with a decorator, which belongs to what comes on the next line.
     pub fn ends_with_decorator(&self) -> bool {
         let end = self.tokens.len() - usize::from(self.kind(self.tokens.len().wrapping_sub(1)) == Some(PARENTHESES));
         (0..end.saturating_sub(1))

@@ -7,13 +7,13 @@ pub(super) enum DefinitionKind {
     Function,
     /// A type, a macro or a heading.
     Type,
-    /// It has no body, or stands in the arguments of a macro. Inside a function, it holds no lines.
+    /// The definition has no body, or stands in the arguments of a macro. Inside a function, it holds no lines.
     Minor,
-    /// It holds lines, but its name is defined elsewhere, as with Rust's `impl`.
+    /// The definition holds lines, but its name is defined elsewhere, as with Rust's `impl`.
     Extension,
 }
 
-/// Its places are indexes into the text.
+/// A function or type. Its ranges are byte offsets into the text.
 #[derive(Clone, Debug)]
 pub(super) struct Definition {
     pub kind: DefinitionKind,

@@ -22,7 +22,7 @@ pub(super) enum Signatures {
     Never,
     /// Inside a function it needs a return type, which tells it from a macro for a loop.
     Typed,
-    /// It does anywhere.
+    /// A signature defines a function wherever it stands.
     Bare,
 }
 
@@ -80,7 +80,7 @@ impl Quote {
         Self { interpolation: Interpolation::After(marks), ..self }
     }
 
-    /// The same after another opener, such as one with a prefix.
+    /// This quote with another opener, such as one with a prefix.
     pub const fn opened_by(self, open: &'static str) -> Self {
         Self { open, ..self }
     }
@@ -167,7 +167,7 @@ pub(crate) struct SourceLanguage {
     pub(super) extensions: Keywords,
     /// Keywords that are a function's whole name.
     pub(super) constructors: Keywords,
-    /// Those of `types` that define one even with no body.
+    /// The keywords among `types` that define a type even with no body.
     pub(super) bodiless: Keywords,
     /// After these, a brace in a declaration opens a type and not the body.
     pub(super) before_type_literal: Keywords,
@@ -195,7 +195,7 @@ impl SourceLanguage {
         before_type_literal: &[],
     };
 
-    /// Whether it is a programming language, with code, comments and strings.
+    /// Whether this is a programming language, with code, comments and strings.
     pub(crate) fn is_code(&self) -> bool {
         self.blocks != BlockSyntax::Headings
     }

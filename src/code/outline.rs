@@ -166,7 +166,7 @@ impl<'a> HolderCursor<'a> {
         self.open.last().copied()
     }
 
-    /// The same, where the comments and attributes above a title belong to it too.
+    /// The definition that holds a line, where the comments and attributes above a title belong to it too.
     pub fn owner_of(&mut self, start: usize) -> Option<&'a Holder> {
         let holder = self.holder_of(start);
         self.later.first().filter(|next| next.extent.start <= start).or(holder)

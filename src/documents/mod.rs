@@ -22,7 +22,7 @@ pub(crate) fn read(stored: StoredDocument, threads: usize) -> io::Result<Documen
     parsed.unwrap_or_else(|| Err(io::Error::other("the document is damaged")))
 }
 
-/// The same, but that a panic goes on to the caller, as a fuzzer needs.
+/// Reads a document, and lets a panic go on to the caller, as a fuzzer needs.
 #[cfg(feature = "documents")]
 pub(crate) fn read_uncontained(stored: StoredDocument, threads: usize) -> io::Result<Document> {
     match stored {

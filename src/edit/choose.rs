@@ -20,7 +20,7 @@ use crate::walk::{Observer, Rules, Skip, TEMPORARY_PREFIX};
 pub(super) struct Chosen {
     /// As the search reached it.
     pub path: PathBuf,
-    /// The same file, by a path whose last name is no link.
+    /// A path to the file whose last name is no link.
     pub target: PathBuf,
 }
 

@@ -16,13 +16,13 @@ const MEMORY_BYTES: usize = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DiffLine {
-    /// It names the old file or the new one.
+    /// The line names the old file or the new one.
     #[doc(hidden)]
     Name,
-    /// It starts a hunk.
+    /// The line starts a hunk.
     #[doc(hidden)]
     Hunk,
-    /// It is the same in both, or is the note that a file has no last newline.
+    /// The line is the same in both files, or is the note that a file has no last newline.
     #[doc(hidden)]
     Context,
     /// Only the old file has it.
@@ -56,7 +56,7 @@ struct Sides<T> {
     new: T,
 }
 
-/// Its header has its counts, and so cannot be written until it ends.
+/// A hunk that is being gathered. Its header has its counts, and so cannot be written until it ends.
 struct Hunk {
     body: Spool,
     /// How many lines come before it.

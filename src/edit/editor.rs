@@ -35,11 +35,11 @@ const WRITING_THREADS: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EditMode {
-    /// It gives a unified diff, and changes nothing.
+    /// The edit gives a unified diff, and changes nothing.
     Diff,
-    /// It changes the files.
+    /// The edit changes the files.
     Write,
-    /// It does both.
+    /// The edit gives the diff, and changes the files.
     #[doc(hidden)]
     DiffAndWrite,
 }
@@ -69,9 +69,9 @@ pub enum EditMode {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Editor {
-    /// It lists the files that have a match.
+    /// The search that lists the files with a match.
     finder: Searcher,
-    /// It gives the matches of one such file, on one thread.
+    /// The search that gives the matches of one such file, on one thread.
     replacer: Searcher,
     /// What the finder was made from.
     request: Request,

@@ -3,9 +3,9 @@
 use std::io;
 
 pub(super) enum Failure {
-    /// It is binary, which earns a notice and no error.
+    /// The file is binary, which earns a notice and no error.
     Binary,
-    /// It is compressed, an archive or a document, as these words say. That earns a notice too.
+    /// The file is compressed, an archive or a document, as these words say. That earns a notice too.
     Container(&'static str),
     /// This file is left as it is, and the others still change.
     Refused(io::Error),
@@ -34,5 +34,5 @@ pub(super) enum DiskOperation {
     Swap,
 }
 
-/// It is called before each step, which fails with its error.
+/// A function that is called before each operation on the disk, and can make it fail.
 pub(super) type StepHook<'a> = &'a (dyn Fn(DiskOperation) -> io::Result<()> + Sync);

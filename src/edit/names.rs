@@ -15,7 +15,7 @@ pub(super) struct DiffNames {
 pub(super) struct Here {
     /// `None` if a directory above it is closed.
     canonical: Option<PathBuf>,
-    /// Its path from the top of a git work tree, with a slash at the end. Empty at the top, or outside one.
+    /// The directory's path from the top of a git work tree, with a slash at the end. Empty at the top, or outside one.
     git_prefix: Vec<u8>,
 }
 
@@ -30,7 +30,7 @@ impl Here {
         Self { canonical, git_prefix }
     }
 
-    /// Those tools refuse a link, `..` and a root, so the path must lie below this directory.
+    /// Tools that apply a diff refuse a link, `..` and a root, so the path must lie below this directory.
     fn relative(&self, file: &Path) -> io::Result<Vec<u8>> {
         let path = match &self.canonical {
             Some(here) => file.canonicalize()?.strip_prefix(here).ok().map(PathBuf::from),

@@ -40,7 +40,7 @@ impl FileState {
 }
 
 pub(super) struct Original {
-    /// Its last name is no link.
+    /// A path to the file whose last name is no link.
     pub path: PathBuf,
     pub input: Input,
     pub fingerprint: FileState,

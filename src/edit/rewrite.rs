@@ -12,7 +12,7 @@ use crate::searcher::Replacement;
 /// Where the kept and the new bytes go.
 struct Outputs<'a> {
     differ: Option<Differ>,
-    /// It is started at the first byte that differs, so that a file which would stay the same is not touched.
+    /// The new file. It is started at the first byte that differs, so that a file with no change is not touched.
     draft: Option<UnfinishedFile<'a>>,
     /// How many of the old file's bytes have been passed.
     offset: u64,

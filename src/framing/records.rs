@@ -39,7 +39,7 @@ pub(crate) enum Selects {
 }
 
 pub(crate) struct RecordFraming {
-    /// It matches the lines that start a record. If there is none, those are the lines with a timestamp.
+    /// Matches the lines that start a record. Without it, those are the lines with a timestamp.
     pub start_pattern: Option<Arc<dyn Matcher>>,
     pub layout: Option<TimeLayout>,
     pub resolution: Resolution,

@@ -24,12 +24,12 @@ pub(crate) struct CommitNode {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Commit {
-    /// Its whole hash.
+    /// The commit's whole hash.
     pub hash: String,
     /// When it was committed, in ISO 8601 with the committer's offset.
     #[doc(hidden)]
     pub date: String,
-    /// Its author's name.
+    /// The author's name.
     pub author: Vec<u8>,
     /// The first paragraph of its message, on one line.
     pub subject: Vec<u8>,

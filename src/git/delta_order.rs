@@ -31,17 +31,17 @@ struct Vertex {
     base: Option<usize>,
     first_child: Option<usize>,
     next_sibling: Option<usize>,
-    /// Its place in the order.
+    /// The object's place in the order.
     place: Option<usize>,
 }
 
 impl OrderedBlob {
-    /// Its first `length` bytes, if it is far longer and is stored whole, for judging it unread.
+    /// The blob's first `length` bytes, if it is far longer and is stored whole, for judging it unread.
     pub fn head_if_large(&self, objects: &Objects, length: usize) -> Option<Vec<u8>> {
         objects.head_if_large(self.location, length)
     }
 
-    /// Its bytes, and the delta that made them if one has just been applied.
+    /// The blob's bytes, and the delta that made them if one has just been applied.
     pub fn read(&self, objects: &Objects) -> io::Result<(Arc<Vec<u8>>, Option<Delta>)> {
         let (object, delta) = objects.read_at(self.id, self.location)?;
         self.last_uses.into_iter().flatten().for_each(|location| objects.forget(location));

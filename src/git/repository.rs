@@ -42,7 +42,7 @@ fn discover(here: &Path) -> Option<(PathBuf, Option<&Path>)> {
 }
 
 impl Repository {
-    /// Its objects will be read by so many `threads`.
+    /// Opens the repository, whose objects will be read by so many `threads`.
     pub fn open(threads: usize) -> io::Result<Self> {
         let here = env::current_dir()?.canonicalize()?;
         let (own, found_in) =

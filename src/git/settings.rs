@@ -27,7 +27,7 @@ fn variable(name: &str) -> Option<std::ffi::OsString> {
 pub(crate) struct GitConfig(gix_config::File);
 
 impl GitConfig {
-    /// Those of the system, the user, the repository and the environment. `own` is the work tree's git directory,
+    /// Reads the system's, user's, repository's and environment's settings. `own` is the work tree's git directory,
     /// and `common` the one that all its repository's work trees share. The crate's own way runs git.
     pub fn read(own: &Path, common: &Path) -> io::Result<Self> {
         let fail = unreadable("settings");

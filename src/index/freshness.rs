@@ -10,9 +10,9 @@ use crate::walk::Entry;
 /// A file, after its index has been consulted.
 #[allow(clippy::large_enum_variant, reason = "a box would cost an allocation for each file")]
 pub(crate) enum Consulted {
-    /// It is unchanged, and cannot match.
+    /// The file is unchanged, and cannot match.
     RuledOut { size: u64 },
-    /// It must be read: the parts in the plan, or else all of it.
+    /// The file must be read: the parts in the plan, or else all of it.
     Opened(io::Result<Input>, Option<FilePlan>),
 }
 

@@ -18,7 +18,7 @@ use crate::sys::path_of;
 pub struct IndexInfo {
     /// The indexed path, or the catalogue's own if that cannot be read.
     pub path: Vec<u8>,
-    /// Its kind.
+    /// The index's kind.
     pub kind: IndexKind,
     /// What it covers, or what is wrong with it, such as "is damaged".
     pub state: Result<IndexState, String>,
@@ -32,13 +32,13 @@ pub struct IndexInfo {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct IndexState {
-    /// Its kind and parameters.
+    /// The index's kind and parameters.
     pub spec: IndexSpec,
     /// How many files it lists.
     pub files: usize,
-    /// Their size.
+    /// The size of the listed files.
     pub data_bytes: u64,
-    /// Its own size.
+    /// The index's own size.
     pub index_bytes: u64,
     /// How many files are new or changed, which a search has to read.
     pub stale_files: usize,

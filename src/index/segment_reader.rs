@@ -61,7 +61,7 @@ pub(super) struct SegmentReader<'a> {
     pub segment: SegmentRecord,
     progress: &'a Progress,
     pub summaries: Vec<BlockSummary>,
-    /// Those that are not `Plain`.
+    /// The outcomes of the files that are not `Plain`.
     pub(super) outcomes: Vec<ReadOutcome>,
 }
 

@@ -39,7 +39,7 @@ impl IndexKind {
     /// Every kind.
     pub const ALL: &[Self] = &[Self::Ngram, Self::Suffix, Self::Words];
 
-    /// Its name, in lower case.
+    /// The kind's name, in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ngram => "ngram",

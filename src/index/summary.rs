@@ -11,7 +11,7 @@ const SECTION: usize = 0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct BlockSummary {
-    /// Those of the last file in the block. A search needs no other file's.
+    /// The newlines of the last file in the block. A search needs no other file's.
     pub newlines: u16,
     /// In any of its files.
     pub may_have_nul: bool,

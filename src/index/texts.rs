@@ -11,7 +11,7 @@ use crate::documents::{self, Document, Join, Joint};
 use crate::input::{FileVersion, Margins, Mark, Metadata, Opened, Part, Places, ReadOptions, Source};
 use crate::pipeline::workers::Workers;
 
-/// It goes up whenever a document may be read as another text, so that no kept one changes an answer.
+/// The revision goes up whenever a document may be read as another text, so that no kept text changes an answer.
 const REVISION: u64 = 1;
 
 const VERSION: usize = 0;

@@ -11,7 +11,7 @@ use crate::input::{Compression, Decompressor, FileVersion, Input, Metadata, read
 use crate::logs::{self, Resolution, SAMPLE_BYTES, StampReader, TimeLayout, WrittenSpan};
 use crate::pipeline::workers::Workers;
 
-/// It goes up whenever timestamps are found or read otherwise, which puts older maps out of use.
+/// The revision goes up whenever timestamps are found or read otherwise, which puts older maps out of use.
 const REVISION: u64 = 2;
 /// A smaller text is searched sooner than a map is read.
 const LEAST_TEXT_BYTES: u64 = 1 << 20;

@@ -77,7 +77,7 @@ pub(super) fn read_pdf(reader: impl Read) -> io::Result<StoredDocument> {
 /// A zip or a compound file, once it has been looked into.
 pub(super) enum Examined {
     Document(StoredDocument),
-    /// It is back at its start.
+    /// The file is no document, and is back at its start.
     Other(Box<dyn Seekable>),
 }
 

@@ -33,7 +33,7 @@ impl Repertoire {
         }
     }
 
-    /// Whether it has the character that the superset stores as these bytes.
+    /// Whether the repertoire has the character that the superset stores as these bytes.
     pub fn has(self, stored: &[u8]) -> bool {
         match self {
             Self::Whole => true,

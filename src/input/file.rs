@@ -98,7 +98,7 @@ impl Read for FileReader {
 }
 
 impl Seek for FileReader {
-    /// It is for a file that is not shared.
+    /// Seeking is only for a file that is not shared.
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let at = match to {
             SeekFrom::Start(at) => Some(at),

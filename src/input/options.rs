@@ -34,7 +34,7 @@ pub(crate) enum Container {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Containers {
     AsBytes,
-    /// It is not searched, and is counted for a hint.
+    /// The input is not searched, and is counted for a hint.
     Shut,
     Opened,
 }
@@ -68,7 +68,7 @@ pub(crate) struct ReadOptions {
     pub splits_binary_at_nul: bool,
     /// Whether offsets count the decoded text, with no byte-order mark, rather than the file's bytes.
     pub has_text_offsets: bool,
-    /// Set if the text is FASTA or FASTQ.
+    /// How much of a record a chunk must hold, if the text is FASTA or FASTQ.
     pub sequences: Option<Hold>,
     /// Nothing before this offset is needed, so a file that can seek may skip it.
     pub start: u64,

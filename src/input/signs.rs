@@ -35,7 +35,7 @@ pub(crate) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
     [("utf-16le", 0), ("utf-16be", 1)].into_iter().find(|&(_, low)| looks_right(low)).map(|(label, _)| label)
 }
 
-/// Whether it is text in some other encoding than UTF-8. Unless it `is_whole`, it may end inside a character.
+/// Whether a head is text in some other encoding than UTF-8. Unless it `is_whole`, it may end inside a character.
 pub(crate) fn is_legacy_text(head: &[u8], is_whole: bool) -> bool {
     head.to_str().is_err_and(|error| error.error_len().is_some() || is_whole) && head.find_byte(0).is_none()
 }
@@ -74,7 +74,7 @@ pub(crate) fn without_colours(head: &[u8]) -> Option<Vec<u8>> {
     Some(plain)
 }
 
-/// Whether it is FASTA in which some sequence goes on in a second line.
+/// Whether a head is FASTA in which some sequence goes on in a second line.
 pub(crate) fn is_wrapped_fasta(head: &[u8]) -> bool {
     let is_sequence = |line: &[u8]| {
         !line.is_empty() && line.iter().all(|byte| b"ACGTURYSWKMBDHVNX-".contains(&byte.to_ascii_uppercase()))

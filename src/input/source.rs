@@ -58,7 +58,7 @@ pub(crate) struct Source {
 #[derive(Clone, Copy)]
 enum Origin<'a> {
     Stored(&'a Input),
-    /// They were decompressed, cut short or read from no file.
+    /// The bytes were decompressed, cut short or read from no file.
     Derived,
 }
 
@@ -146,7 +146,7 @@ impl Source {
         Self::decoded(stream, reading, margins, Origin::Derived)?.with_sequences(reading)
     }
 
-    /// The same, for a member that may be a document.
+    /// Opens an archive's member, which may be a document.
     pub fn open_member(
         content: impl Read + Send + 'static,
         reading: &ReadOptions,

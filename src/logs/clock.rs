@@ -85,7 +85,7 @@ pub(crate) enum WrittenSpan {
     Empty,
     /// All have the zone and the kind of year that these two have. The seconds are whole.
     Between(Stamp, Stamp),
-    /// They have several zones, or only some have a year.
+    /// The timestamps have several zones, or only some have a year.
     Mixed,
 }
 

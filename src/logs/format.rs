@@ -21,7 +21,7 @@ enum FormatPart {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct TimeFormat {
     parts: Arc<[FormatPart]>,
-    /// Whether it gives more than a time of day.
+    /// Whether the format gives more than a time of day.
     pub has_date: bool,
 }
 

@@ -63,7 +63,7 @@ impl Moment {
         i64::from(self.date_in_cycle().year()) + 400 * self.seconds.div_euclid(CYCLE)
     }
 
-    /// Its date, moved by whole cycles to a year that `jiff` can hold. A commit may have any year.
+    /// The moment's date, moved by whole cycles to a year that `jiff` can hold. A commit may have any year.
     fn date_in_cycle(self) -> Date {
         FIRST_DAY.saturating_add(SignedDuration::from_secs(self.seconds.rem_euclid(CYCLE)))
     }

@@ -17,7 +17,7 @@ pub(crate) enum Resolution {
 
 /// The last line that had a timestamp in its text.
 struct LastLine {
-    /// Its start, as far as that decided on the timestamp.
+    /// The line's start, as far as that decided on the timestamp.
     prefix: LinePrefix,
     stamp: Stamp,
     stamp_end: usize,
@@ -26,7 +26,7 @@ struct LastLine {
 pub(crate) struct StampReader<'a> {
     layout: &'a TimeLayout,
     resolution: Resolution,
-    /// It is made when the first line needs it.
+    /// A reader of fields, which is made when the first line needs it.
     fields: Option<Box<FieldReader<'a>>>,
     last: Option<LastLine>,
 }

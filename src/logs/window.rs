@@ -116,13 +116,13 @@ impl TimeWindow {
         self.since.is_some() || self.until.is_some()
     }
 
-    /// Whether it compares instants, rather than only times as the logs write them.
+    /// Whether the window compares instants, rather than only times as the logs write them.
     pub fn needs_instants(&self) -> bool {
         let ends = [self.since, self.until].into_iter().flatten().map(|bound| bound.scale);
         ends.chain(self.daily.map(|daily| daily.scale)).any(|scale| matches!(scale, Scale::Ahead(_)))
     }
 
-    /// Whether it starts or ends within a second.
+    /// Whether the window starts or ends within a second.
     pub fn has_fractions(&self) -> bool {
         [self.since, self.until].iter().flatten().any(|bound| bound.moment.nanos != 0)
             || self.daily.is_some_and(|daily| daily.start.subsec_nanos() != 0 || daily.length.subsec_nanos() != 0)

@@ -18,9 +18,9 @@ pub(super) static LOCAL: LazyLock<TimeZone> = LazyLock::new(|| {
 pub(super) enum WrittenZone {
     /// Nothing.
     Local,
-    /// It is this many seconds ahead of UTC.
+    /// The zone is this many seconds ahead of UTC.
     Offset(i32),
-    /// It counts from 1970 in UTC, and is shown as local time.
+    /// The timestamp counts from 1970 in UTC, and is shown as local time.
     Epoch,
     /// A name whose meaning depends on the local zone. It has five letters at most, and is padded with zeros.
     Named([u8; 5]),

@@ -9,12 +9,12 @@ use crate::matcher::{Algorithm, Boundary, LineEnd, Multiline, Syntax};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Case {
-    /// They do not.
+    /// A letter matches only its own case.
     #[default]
     Sensitive,
-    /// They do, by Unicode simple folding.
+    /// A letter matches its other cases, by Unicode simple folding.
     Insensitive,
-    /// They do unless a needle has a literal capital.
+    /// A letter matches its other cases unless a needle has a literal capital.
     Smart,
 }
 
@@ -113,12 +113,12 @@ impl Default for PatternOptions {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Binary {
-    /// It is reported to match, and its lines are withheld.
+    /// The file is reported to match, and its lines are withheld.
     #[default]
     Notice,
-    /// It is taken for text.
+    /// The file is taken for text.
     Text,
-    /// It is taken to have no match. By ripgrep's policy, one that is named still gets the notice.
+    /// The file is taken to have no match. By ripgrep's policy, one that is named still gets the notice.
     Skip,
 }
 
@@ -126,11 +126,11 @@ pub enum Binary {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Directories {
-    /// It is an error.
+    /// The directory is an error.
     Refuse,
-    /// It is passed over.
+    /// The directory is passed over.
     Skip,
-    /// Its files are searched.
+    /// The directory's files are searched.
     #[default]
     Recurse,
 }
@@ -205,7 +205,7 @@ impl Shard {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SortKey {
-    /// Their paths.
+    /// The files' paths.
     Path,
     /// When they were last changed.
     Modified,

@@ -44,7 +44,7 @@ pub struct SequenceOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Overlap {
-    /// It may, unless the needles are regular expressions.
+    /// Matches may overlap, unless the needles are regular expressions.
     Keep,
     /// The leftmost match is kept, then the longest, and the search goes on from its end.
     Drop,
@@ -75,7 +75,7 @@ pub enum Report {
 pub enum Excerpt {
     /// None, for an occurrence.
     Nothing,
-    /// Its whole line.
+    /// The result's whole line.
     #[default]
     Line,
     /// Each match, as a result of its own.
@@ -109,7 +109,7 @@ pub enum JoinLines {
     /// None.
     #[default]
     Never,
-    /// Those that were named.
+    /// The inputs that were named.
     InNamedFiles,
     /// All.
     Always,
@@ -172,11 +172,11 @@ impl Default for Details {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Hints {
-    /// They are not.
+    /// No hint is looked for.
     #[default]
     Off,
-    /// They are, but a file in a directory earns one only if nothing is selected.
+    /// Hints are looked for, but a file in a directory earns one only if nothing is selected.
     ForScripts,
-    /// They are, in every input.
+    /// Hints are looked for in every input.
     ForPeople,
 }

@@ -79,7 +79,7 @@ const CONFLICTS: &[(Setting, &[Setting])] = &[
 ];
 
 impl Request {
-    /// Whether it has a setting.
+    /// Whether the request has a setting.
     #[doc(hidden)]
     pub fn has(&self, setting: Setting) -> bool {
         let Self { pattern, reading, .. } = self;

@@ -55,7 +55,7 @@ pub(crate) struct Metadata {
     pub kind: FileKind,
     pub id: FileId,
     pub version: FileVersion,
-    /// Whether it has more than one name, through any of which it can be written.
+    /// Whether the file has more than one name, through any of which it can be written.
     pub has_hard_links: bool,
 }
 

@@ -114,12 +114,12 @@ impl Entry {
         }
     }
 
-    /// Its name in a message, which for the current directory is not empty.
+    /// The entry's name in a message, which for the current directory is not empty.
     pub fn shown_path(&self) -> Vec<u8> {
         if self.path.is_empty() && self.kind.is_some() { b".".into() } else { self.path.to_vec() }
     }
 
-    /// Its path for the standard library.
+    /// The entry's path for the standard library.
     pub fn system_path(&self) -> Cow<'_, Path> {
         sys::path_of(if self.is_named() { self.path_at().path } else { &self.path })
     }

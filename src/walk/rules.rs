@@ -19,7 +19,7 @@ use crate::sys::FileKind;
 pub enum AppliesTo {
     /// None.
     None,
-    /// Those that are named, and not those found in a directory.
+    /// The files that are named, and not those found in a directory.
     #[default]
     Named,
     /// All.
@@ -60,7 +60,7 @@ pub(crate) struct Rules {
     pub loops_fail: bool,
     /// Whether a file that is passed over is let in even so, in case it is an archive.
     pub opens_archives: bool,
-    /// The same, for a file that is named.
+    /// Whether a named file is opened if it is an archive, even though the globs pass it over.
     pub opens_named_archives: bool,
     /// Whether ignore files are let in whatever the other rules say.
     pub keeps_ignore_files: bool,

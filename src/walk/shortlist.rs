@@ -60,7 +60,7 @@ impl Shortlist {
         self.kinds.push(kind);
     }
 
-    /// The same for some regular files.
+    /// Adds some regular files.
     pub fn push_files(&mut self, files: &Paths, numbers: Range<usize>) {
         self.paths.extend_from(files, numbers);
         self.kinds.resize(self.paths.len(), Some(FileKind::Regular));

@@ -9,7 +9,7 @@ use crate::walk::{Entry, Unreadable};
 
 /// What is kept of a file, for showing its lines.
 pub(crate) enum Kept {
-    /// It can be opened again.
+    /// Nothing is kept, since the file can be opened again.
     Nothing,
     Copy(Box<Input>),
     Document(Box<Document>),

@@ -66,7 +66,7 @@ impl Language {
         self.1 == Some(Algorithm::Turkish)
     }
 
-    /// Its name in English, in lower case, or `none`.
+    /// The language's name in English, in lower case, or `none`.
     #[doc(hidden)]
     pub fn name(self) -> &'static str {
         self.0

@@ -204,7 +204,7 @@ pub(crate) struct Warnings {
     pub broken_indexes: bool,
     /// Hints, and warnings that neither grep nor ripgrep would give.
     pub advice: bool,
-    /// That some text could not be had.
+    /// Notices that some text could not be had.
     pub notices: bool,
     pub skips: bool,
     pub waits: bool,

@@ -38,7 +38,7 @@ pub enum SourcePart {
 #[derive(Clone, Debug)]
 pub(super) struct Span {
     pub range: Range<usize>,
-    /// Whether it is a token, rather than something that tokens pass over.
+    /// Whether the span is a token, rather than something that tokens pass over.
     pub is_literal: bool,
 }
 
@@ -78,7 +78,7 @@ pub(crate) struct SpanScanner<'a> {
     /// The last comment, and where the code before it ends.
     last_comment: (Range<usize>, usize),
     last_literal_end: usize,
-    /// Those that start after this line.
+    /// The here-documents that start after this line.
     here_documents: Vec<HereDocument>,
     /// How many more bytes may be read in vain, in what turns out to be no span. It keeps the time linear.
     waste_left: usize,

@@ -8,18 +8,18 @@ use crate::input::MAX_DOCUMENT_BYTES;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ElementRole {
-    /// It ends a line, unless it is in a cell. What it holds is text only inside a [`Role::Text`].
+    /// The element ends a line, unless it is in a cell. What it holds is text only inside an [`ElementRole::Text`].
     Paragraph,
     Text,
     /// Both of those.
     TextParagraph,
-    /// The same, and each of its newlines ends a line too.
+    /// A paragraph in which each newline ends a line too.
     Preformatted,
     Row,
     Cell,
     /// A footnote or a text box, whose lines follow the paragraph that it interrupts.
     Aside,
-    /// It stands for a character.
+    /// The element stands for a character.
     Character(char),
     /// Nothing in it can be seen.
     Hidden,

@@ -18,7 +18,7 @@ pub(super) enum NumberKind {
 }
 
 impl NumberKind {
-    /// That of a format that Excel knows by its number (ECMA-376, 18.8.30).
+    /// The kind of a format that Excel knows by its number (ECMA-376, 18.8.30).
     pub fn of_built_in(id: usize) -> Self {
         match id {
             14..=17 | 22 | 27..=31 | 36 | 50..=58 => Self::Date,
@@ -27,7 +27,7 @@ impl NumberKind {
         }
     }
 
-    /// That of a format such as `yyyy-mm-dd`. What is quoted, escaped or in brackets, such as a colour, is no part of a date.
+    /// The kind of a format such as `yyyy-mm-dd`. What is quoted, escaped or in brackets is no part of a date.
     pub fn of_code(code: &str) -> Self {
         let mut letters = String::new();
         let mut rest = code.chars().map(|letter| letter.to_ascii_lowercase());

@@ -17,7 +17,7 @@ const MAX_DEPTH: usize = 10_000;
 pub(super) struct Element<'a>(&'a BytesStart<'a>);
 
 impl<'a> Element<'a> {
-    /// Its name with no prefix, since each program may choose its own.
+    /// The element's name with no prefix, since each program may choose its own.
     pub fn name(self) -> &'a str {
         self.0.local_name().into_inner()
     }

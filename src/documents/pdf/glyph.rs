@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-/// Its coordinates are turned with its text, so that `x` runs along the line and `y` down from line to line.
+/// A drawn glyph. Its coordinates turn with its text, so that `x` runs along the line and `y` down from line to line.
 #[derive(Clone)]
 pub(super) struct Glyph {
-    /// Its characters, in the text of the page's glyphs.
+    /// The glyph's characters, in the text of the page's glyphs.
     pub text: Range<u32>,
     pub x: f32,
     pub y: f32,

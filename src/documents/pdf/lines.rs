@@ -13,7 +13,7 @@ const CERTAIN_CELL_GAP: f32 = 3.0;
 const UNSPACED_WORD_GAP: f32 = 0.6;
 const MAX_LETTER_SPACING: f32 = 0.2;
 
-/// Its coordinates are those of its glyphs, but that a right-to-left line is mirrored, so that it starts at `left` too.
+/// A line, in its glyphs' coordinates. A right-to-left line is mirrored, so that it starts at `left` too.
 pub(super) struct TextLine {
     pub text: String,
     pub left: f32,

@@ -19,7 +19,7 @@ thread_local! {
 
 /// A record, or the part of one that is in the piece.
 pub(crate) struct Record {
-    /// Its bytes in the chunk's view, and those of its ID if its header is among them.
+    /// The record's bytes in the chunk's view, and those of its ID if its header is among them.
     pub stored: Range<usize>,
     pub id: Option<Range<usize>>,
     /// Where it is in [`ParsedSequences::letters`].

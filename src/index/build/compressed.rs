@@ -58,7 +58,7 @@ pub(super) struct CompressedRun<'a> {
     address: u64,
     tail: Vec<u8>,
     summaries: Vec<BlockSummary>,
-    /// Those that are in no segment yet, by their addresses.
+    /// The checkpoints that are in no segment yet, by their addresses.
     checkpoints: VecDeque<Checkpoint>,
     built: Built,
 }

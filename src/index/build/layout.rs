@@ -18,7 +18,7 @@ const MAX_SMALL_SEGMENTS: usize = 16;
 /// What can be used of the index that a build found.
 pub(super) struct Earlier {
     pub files: Vec<FileRecord>,
-    /// Those that are not damaged.
+    /// The segments that are not damaged.
     segments: Vec<SegmentRecord>,
 }
 

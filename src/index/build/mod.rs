@@ -29,7 +29,7 @@ pub(super) struct BuildJob<'a> {
     pub postponed: &'a foldhash::HashSet<Vec<u8>>,
     /// Files that are read again even if their versions are the same, as they are on tmpfs after a store through a mapping.
     pub rewritten: &'a foldhash::HashSet<Vec<u8>>,
-    /// It is told of a new catalogue before any search can open that.
+    /// A function that is told of a new catalogue before any search can open that.
     pub before_publishing: &'a dyn Fn(Generation),
 }
 
@@ -42,7 +42,7 @@ pub struct BuildSummary {
     pub spec: IndexSpec,
     /// How many files it lists.
     pub files: usize,
-    /// Their size.
+    /// The size of the listed files.
     #[doc(hidden)]
     pub data_bytes: u64,
     /// How much of them this build had to read.

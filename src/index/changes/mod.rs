@@ -42,7 +42,7 @@ pub(crate) enum WalkReason {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct WatcherStatus {
-    /// Its process.
+    /// The watcher's process.
     pub pid: i32,
     /// What it is doing, in words.
     pub description: String,

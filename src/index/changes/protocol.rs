@@ -17,7 +17,7 @@ const KINDS: [Option<FileKind>; 6] = [
     Some(FileKind::BlockDevice),
     Some(FileKind::Live),
 ];
-/// Those that a watcher may reply with.
+/// The reasons that a watcher may reply with.
 const WALK_REASONS: [WalkReason; 3] = [WalkReason::OtherVersion, WalkReason::OtherGeneration, WalkReason::LostEvents];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -24,7 +24,7 @@ pub(super) struct Answer {
 #[derive(Clone, Copy)]
 pub(super) struct Count {
     pub hits: u64,
-    /// They end before this address.
+    /// The occurrences end before this address.
     pub reach: u64,
 }
 

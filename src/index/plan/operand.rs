@@ -125,7 +125,7 @@ impl OperandIndex {
         self.scope.index.attempt(|| self.scope.find(path)?.map_or(Ok(None), |file| self.plan_file(file)))?
     }
 
-    /// The same for a file that has grown or been renamed, if the index has the user's word that it has done no more.
+    /// Plans a file that has grown or been renamed, if the index has the user's word that it has done no more.
     pub fn plan_by_fingerprint(&self, input: &Input) -> Option<FilePlan> {
         let index = &self.scope.index;
         index.attempt(|| index.follow(input)?.map_or(Ok(None), |file| self.plan_file(file)))?

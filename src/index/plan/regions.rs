@@ -15,7 +15,7 @@ const MAX_STATES: u64 = 384;
 /// A checkpoint that has not been loaded yet.
 #[derive(Clone, Copy)]
 struct Point<'a> {
-    /// Its offset in the decompressed file.
+    /// The point's offset in the decompressed file.
     offset: u64,
     start: Start,
     segment: &'a SegmentRecord,

@@ -123,7 +123,7 @@ impl Scope {
         self.index.catalogue.under(&self.stored)
     }
 
-    /// Those of some files that `is_wanted` lets in, as runs of numbers.
+    /// The files among some that `is_wanted` lets in, as runs of numbers.
     pub fn select(
         &self,
         files: Range<usize>,

@@ -12,7 +12,7 @@ use crate::walk::{Entry, Rules};
 #[derive(Clone, Copy)]
 pub(crate) enum Wanted<'a> {
     All,
-    /// Those that this index cannot rule out, and the file that the output goes to, which has to be refused.
+    /// The files that this index cannot rule out, and the one that the output goes to, which has to be refused.
     Candidates {
         index: &'a OperandIndex,
         output: Option<FileId>,

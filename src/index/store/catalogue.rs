@@ -83,18 +83,18 @@ impl fmt::Display for Header {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::index) enum Form {
     Plain = 0,
-    /// It starts with UTF-8's byte-order mark.
+    /// The file starts with UTF-8's byte-order mark.
     WithBom = 1,
-    /// It has no words, by the rule for binary files.
+    /// The file has no words, by the rule for binary files.
     Binary = 2,
     Utf16 = 3,
-    /// It is compressed or an archive, or from format 4 on it may be a document.
+    /// The file is compressed or an archive, or from format 4 on it may be a document.
     Compressed = 4,
-    /// It could not be read, changed while it was, or claims to be empty. A search always reads it.
+    /// The file could not be read, changed while it was, or claims to be empty. A search always reads it.
     Uncovered = 5,
-    /// Its first bytes are covered, and it has room to grow among the addresses.
+    /// The file's first bytes are covered, and it has room to grow among the addresses.
     Growing = 6,
-    /// It is compressed, and its addresses are those of its decompressed bytes.
+    /// The file is compressed, and its addresses are those of its decompressed bytes.
     Decompressed = 7,
 }
 
@@ -149,7 +149,7 @@ pub(in crate::index) struct FileRecord {
     pub path: Vec<u8>,
     pub version: FileVersion,
     pub extent: Extent,
-    /// It means nothing unless the form has one.
+    /// The fingerprint means nothing unless the file's form has one.
     pub fingerprint: Fingerprint,
 }
 

@@ -125,7 +125,7 @@ impl RootFolder {
         self.0.with_extension(extension)
     }
 
-    /// Whether it has an automatic index whose path has gone, or that no search has used for a long time.
+    /// Whether the folder has an automatic index whose path has gone, or that no search has used for a long time.
     fn has_expired(&self) -> bool {
         let path = self.settings(IndexKind::Ngram);
         BuildSettings::read(&path).is_some_and(|BuildSettings { root, origin, .. }| {

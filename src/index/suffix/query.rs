@@ -89,7 +89,7 @@ impl<'a> SuffixArray<'a> {
         Ok(self.text.get(position..self.len().min(position + needle.len()))?.cmp(needle))
     }
 
-    /// The same for a sample, from its stored bytes if they can tell.
+    /// Compares a sampled suffix, from its stored bytes if they can tell.
     fn compare_sample(&self, sample: usize, needle: &[u8]) -> Result<Ordering, IndexError> {
         let known = needle.len().min(SAMPLE_BYTES);
         let stored = self.samples.get(sample * SAMPLE_BYTES..sample * SAMPLE_BYTES + known)?;

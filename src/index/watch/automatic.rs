@@ -24,7 +24,7 @@ const RETRY_AFTER: Duration = Duration::from_secs(3600);
 /// A sandbox that ends a command's processes does so within this time, and the start then counts as failed.
 const PROBATION: Duration = Duration::from_secs(2);
 const IDLE_LIMIT: Duration = Duration::from_secs(24 * 3600);
-/// It tells the process that a search has started how far to reach.
+/// The variable that tells a watcher which a search has started how far to reach.
 const REACH_VARIABLE: &str = "SSEARCH_WATCHER_IS_AUTOMATIC";
 
 /// How much of a work tree is watched, from the least to the most.
@@ -170,7 +170,7 @@ impl AutomaticStart {
             watcher.serve()?;
             indexes.sweep();
         }
-        // It has gone already unless the watcher was stopped at once.
+        // The file has gone already unless the watcher was stopped at once.
         let _ = fs::remove_file(attempt);
         Ok(())
     }

@@ -25,7 +25,7 @@ pub(super) struct Updater {
     pub root: PathBuf,
     pub index_directory: IndexDirectory,
     pub watches: Arc<Watches>,
-    /// Their observer is `watches`.
+    /// The rules of the walk, whose observer is `watches`.
     pub rules: Rules,
     pub options: BuildOptions,
 }

@@ -34,7 +34,7 @@ impl Start {
     }
 }
 
-/// It serves the bytes up to the next checkpoint.
+/// A place from which decompression can start. It serves the bytes up to the next checkpoint.
 #[derive(Clone, Debug)]
 pub(crate) struct Checkpoint {
     pub decompressed: u64,

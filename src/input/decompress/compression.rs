@@ -52,7 +52,7 @@ impl Compression {
     fn has_sound_header(self, head: &[u8]) -> bool {
         match self {
             Self::Skippable => head[0] >> 4 == 5,
-            // It has no signature, so its settings must be ones that the tools write.
+            // LZMA has no signature, so its settings must be ones that the tools write.
             Self::Lzma => {
                 let number = |bytes: &[u8]| bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte));
                 let settings = head[0];

@@ -55,7 +55,7 @@ impl CodeEntry {
         (((self.0 >> 16) as u16).to_le_bytes(), 1 + usize::from(self.0 & Self::PAIR != 0))
     }
 
-    /// The same without a second literal.
+    /// The entry without its second literal.
     fn single(self) -> Self {
         if self.0 & Self::PAIR == 0 { self } else { Self(self.0 & 0x00ff_ef00 | self.0 >> 8 & 15) }
     }

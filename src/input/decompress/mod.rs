@@ -80,7 +80,7 @@ impl<R: Read> Decompressor<R> {
         Self { checkpoints: Some(Checkpoints::new(spacing)), ..self }
     }
 
-    /// Those noted since the last call.
+    /// The checkpoints noted since the last call.
     pub fn take_checkpoints(&mut self) -> Vec<Checkpoint> {
         self.checkpoints.as_mut().map(|checkpoints| std::mem::take(&mut checkpoints.noted)).unwrap_or_default()
     }
@@ -106,7 +106,7 @@ impl<R: Read> Decompressor<R> {
         match Compression::of(head) {
             None if head.is_empty() => Ok(None),
             None if head.len() > 1 && Compression::is_undecided(head) => Err(io::ErrorKind::UnexpectedEof.into()),
-            // Its own tool passes over whatever follows the last member.
+            // The format's own tool passes over whatever follows the last member.
             None if self.compression == Compression::Bzip2 && !head.starts_with(b"BZh") => Ok(None),
             None => Err(damaged("other bytes follow it")),
             compression => Ok(compression),

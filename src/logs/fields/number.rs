@@ -47,7 +47,7 @@ impl<'a> Decimal<'a> {
         Some(Self { is_negative: text[0] == b'-', whole, fraction: significant, magnitude })
     }
 
-    /// Its digits as a whole number, and the power of ten that they count. `None` if there are too many.
+    /// The digits as a whole number, and the power of ten that they count. `None` if there are too many.
     #[inline]
     pub fn to_scaled(self) -> Option<(i128, i64)> {
         let append = |number: i128, digit: &u8| number.checked_mul(10)?.checked_add((digit - b'0').into());

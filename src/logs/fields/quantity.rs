@@ -91,7 +91,7 @@ impl Quantity {
         }
     }
 
-    /// Its whole part, and the rest in units of so many decimals. `None` if it is too large.
+    /// The quantity's whole part, and the rest in units of so many decimals. `None` if it is too large.
     #[inline]
     fn split(self, decimals: u32) -> Option<(i128, i128)> {
         let power = |exponent: i64| POWERS.get(exponent as usize).copied();

@@ -66,7 +66,7 @@ impl FieldTest {
         })
     }
 
-    /// Whether it tests a group of the line's first match, rather than a field.
+    /// Whether the test is of a group of the line's first match, rather than of a field.
     pub fn is_of_group(&self) -> bool {
         matches!(self.name[..], [b'$', b'0'..=b'9' | b'{', ..])
     }
@@ -81,7 +81,7 @@ impl FieldTest {
         Some(&self.value[..]).filter(|value| is_text && !value.is_empty() && value.find_byteset("\n\r\0").is_none())
     }
 
-    /// Whether it can never pass, since it orders by something that is no number.
+    /// Whether the test can never pass, since it orders by something that is no number.
     pub fn orders_text(&self) -> bool {
         matches!(self.relation, Relation::Ordered(_)) && self.is_of_text()
     }

@@ -10,7 +10,7 @@ use crate::sys::{FileKind, Metadata};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Clock {
     Kernel,
-    /// It may pass on the times of an image, which are then whole seconds.
+    /// The file system may pass on the times of an image, which are then whole seconds.
     Doubtful,
     /// The times are whatever an image's maker chose.
     #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux names its file systems"))]
@@ -55,7 +55,7 @@ pub(crate) fn is_version_reliable(path_at: PathAt, metadata: &Metadata) -> bool 
         static LAST: Cell<Option<(u64, Clock)>> = const { Cell::new(None) };
     }
     let known = LAST.get().filter(|&(device, _)| device == metadata.id.device);
-    // Its directory is asked where that will do, since opening a file may fetch it from a slower store.
+    // The file's directory is asked where that will do, since opening a file may fetch it from a slower store.
     let directory = || {
         let path = memchr::memrchr(b'/', path_at.path).map_or(&b"."[..], |slash| &path_at.path[..=slash]);
         let directory = PathAt { path, ..path_at }.open(Some(FileKind::Directory)).ok()?;

@@ -19,7 +19,7 @@ pub(crate) fn create_private(path: &Path) -> io::Result<File> {
     File::options().read(true).write(true).create_new(true).open(path)
 }
 
-/// It is not asked here, so a dead edit's files go by their age.
+/// Windows is not asked whether a process runs, so a dead edit's files go by their age.
 pub(crate) fn is_running(_process: i32) -> Option<bool> {
     None
 }

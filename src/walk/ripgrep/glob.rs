@@ -13,14 +13,14 @@ pub(in crate::walk) struct RipgrepGlob {
     text: String,
     verdict: Verdict,
     is_for_directories: bool,
-    /// Whether it is matched against the name alone.
+    /// Whether the glob is matched against the name alone.
     is_for_names: bool,
     ignores_case: bool,
     /// `None` for a glob that means the same to git's matcher, which needs no compiling.
     compiled: Option<(globset::Glob, OnceLock<GlobMatcher>)>,
 }
 
-/// Whether it has no more than `*`, `?` and classes of plain ASCII.
+/// Whether a glob has no more than `*`, `?` and classes of plain ASCII.
 fn is_simple(glob: &str) -> bool {
     let is_plain_class = |part: &str| {
         let class = part.split_once(']').map_or("", |(class, _)| class);

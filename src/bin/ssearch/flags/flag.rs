@@ -44,7 +44,7 @@ pub(super) enum TaskRole {
 pub(super) struct Flag<S> {
     /// Empty if the flag has only a letter.
     pub long: &'static str,
-    /// Its letters, of which help shows the first.
+    /// The flag's letters, of which help shows the first.
     pub letters: &'static str,
     /// What help calls its value. Empty for a switch.
     pub value: &'static str,

@@ -23,7 +23,7 @@ pub(crate) struct LineStyle {
 }
 
 impl LineStyle {
-    /// Whether it prints each match on a line of its own, and does no more.
+    /// Whether the style prints each match on a line of its own, and does no more.
     pub fn keeps_matches_as_they_are(self) -> bool {
         self.only_matching && !self.trims && self.max_columns.is_none() && !self.is_crlf
     }
@@ -52,7 +52,7 @@ pub(crate) struct Format {
     pub shows_functions: bool,
     /// Whether a line about each commit stands above its results.
     pub heads_commits: bool,
-    /// Set if rows of values are printed as JSON: the name of each value.
+    /// The name of each value, if rows of values are printed as JSON.
     pub row_names: Option<Vec<Vec<u8>>>,
     /// What ends the lines that the printer makes up, where that is not just the terminator.
     pub is_crlf: bool,

@@ -25,7 +25,7 @@ pub(super) fn string_or_bytes(out: &mut OutputBuffer, bytes: &[u8]) {
     }
 }
 
-/// The same, by itself.
+/// Some bytes as JSON, in a buffer of their own.
 pub(crate) fn json_text(bytes: &[u8]) -> Vec<u8> {
     OutputBuffer::collect(|out| string_or_bytes(out, bytes))
 }
@@ -139,7 +139,7 @@ pub(super) fn summary(out: &mut OutputBuffer, of: &JsonStatistics) {
     out.put(b"}}\n");
 }
 
-/// The same with its keys in alphabetical order, as ripgrep has them in this one message.
+/// The summary with its keys in alphabetical order, as ripgrep has them in this one message.
 pub(super) fn sorted_summary(out: &mut OutputBuffer, of: &JsonStatistics) {
     let message: serde_json::Value =
         serde_json::from_slice(&OutputBuffer::collect(|out| summary(out, of))).expect("it has just been written");

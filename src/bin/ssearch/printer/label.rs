@@ -20,7 +20,7 @@ pub(crate) struct InputLabel<'a> {
     pub is_shown: bool,
     pub commit: Option<&'a Commit>,
     pub sheets: &'a [String],
-    /// Its absolute path for a URL, if paths are hyperlinks.
+    /// The input's absolute path for a URL, if paths are hyperlinks.
     pub link: Option<Vec<u8>>,
     /// The width to which numbers are padded.
     pub width: usize,

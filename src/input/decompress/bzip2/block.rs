@@ -13,7 +13,7 @@ const GROUP_SYMBOLS: usize = 50;
 type Decoded<T> = Result<T, &'static str>;
 
 pub(super) struct Bzip2Block {
-    /// Its bytes, in which runs are still encoded. `None` for the randomised blocks that bzip2 wrote before 0.9.5.
+    /// The block's bytes, with runs still encoded. `None` for the randomised blocks that bzip2 wrote before 0.9.5.
     pub runs: Option<Vec<u8>>,
     pub checksum: u32,
     /// The bit after its last.
