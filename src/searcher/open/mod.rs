@@ -1,6 +1,8 @@
 //! From operands to named streams of text: files, commands, archives, documents and git's blobs.
 
 pub(crate) mod candidate_ranges;
+mod containers;
+mod directories;
 pub(crate) mod documents;
 pub(crate) mod file_order;
 pub(crate) mod git;

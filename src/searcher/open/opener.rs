@@ -1,32 +1,26 @@
-//! From an operand to an open input, or to the entries of a directory.
+//! From an operand to an open input.
 
 use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::candidate_ranges::search_in_vain;
-use super::documents::DocumentInput;
-use super::file_order;
 use super::holes;
 use super::small_files::SmallFiles;
 use super::start::{Name, OpenInput};
-use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan, Wanted};
-use crate::input::{
-    Body, Compression, Container, Containers, FileKind, Input, Margins, Member, Members, Next, Opened, Regions, Source,
-    Wait,
-};
+use crate::index::{Consulted, FilePlan, OperandIndex, ReadPlan};
+use crate::input::{Body, Compression, Containers, FileKind, Input, Margins, Opened, Regions, Source};
 use crate::matcher::AllNeedles;
 use crate::pipeline::{Footprint, Turn};
-use crate::request::{Directories, Sort};
+use crate::request::Directories;
 use crate::searcher::api::events::{InputEnd, SkipReason};
 use crate::searcher::api::operand::Target;
 use crate::searcher::scan::Scan;
-use crate::searcher::tasks::{self, BATCH_BYTES, BATCH_FILES, ScanTask, TaskOutput};
+use crate::searcher::tasks::{BATCH_BYTES, TaskOutput};
 use crate::sys::Reservation;
-use crate::walk::{self, Choice, Entry, Unlisted};
+use crate::walk::{Choice, Entry};
 
-type Index<'a> = Option<&'a Arc<OperandIndex>>;
+pub(super) type Index<'a> = Option<&'a Arc<OperandIndex>>;
 
 pub(crate) struct Opener<'a>(pub &'a Scan<'a>);
 
@@ -107,106 +101,6 @@ impl Opener<'_> {
             Ok(found) => self.open_file(name, &entry, permit, found.as_ref().or(index), out),
         }
         None
-    }
-
-    /// Whether a directory that a walk has reached has a watcher of its own, and none above it.
-    fn is_watched_root(&self, entry: &Entry) -> bool {
-        entry.is_directory() && !entry.is_restricted() && self.0.observers.walks.is_watched_root(&entry.path)
-    }
-
-    /// Replaces each directory by all its files, and gives the tasks for them in another order than the walk's.
-    pub fn sorted(&self, order: Sort, targets: Vec<Target>, out: &mut TaskOutput) -> Vec<ScanTask> {
-        let Scan { compiled, planner, .. } = self.0;
-        let timed = |entry: &Entry| (file_order::time_of(order, &entry.path), entry.detached());
-        let mut files = Vec::new();
-        for target in targets {
-            let Target::Entry(mut entry) = target else {
-                files.push((None, (target, None)));
-                continue;
-            };
-            entry.kind =
-                entry.metadata().ok().map(|metadata| metadata.kind).filter(|&kind| kind == FileKind::Directory);
-            let is_walked = entry.is_directory()
-                && compiled.config.request.directories == Directories::Recurse
-                && compiled.config.walk.takes_named(&entry);
-            // Anything else is opened in its turn, which also reports what is wrong with it.
-            let Some(Ok(index)) = is_walked.then(|| planner.index_for(&entry, None)) else {
-                files.push((file_order::time_of(order, &entry.path), (Target::Entry(entry), None)));
-                continue;
-            };
-            let found = match self.without_walk(&mut entry, index.as_ref(), out) {
-                Some(entries) => entries.iter().map(timed).map(Ok).collect(),
-                None => walk::map_files(&entry, &compiled.config.walk, &compiled.workers, |file| Ok(timed(file))),
-            };
-            for file in found {
-                match file {
-                    Ok((time, entry)) => files.push((time, (Target::Entry(entry), index.clone()))),
-                    Err(problem) => out.skip(&problem.path, SkipReason::Unreadable(problem.error)),
-                }
-            }
-        }
-        file_order::apply(
-            order,
-            &mut files,
-            |(target, _)| if let Target::Entry(entry) = target { &entry.path } else { b"" },
-        );
-        let mut files = files.into_iter().map(|(_, file)| file).peekable();
-        let mut tasks = Vec::new();
-        while let Some((first, index)) = files.next() {
-            let shares_index =
-                |(_, other): &(_, Option<_>)| other.as_ref().map(Arc::as_ptr) == index.as_ref().map(Arc::as_ptr);
-            let rest = std::iter::from_fn(|| files.next_if(shares_index)).map(|(target, _)| target);
-            tasks.extend(tasks::batches([first].into_iter().chain(rest).collect(), index.as_ref()));
-        }
-        tasks
-    }
-
-    /// The files under a named directory, if a trusted index lists them. Otherwise its walk is restricted to what a
-    /// watcher cannot vouch for.
-    fn without_walk(&self, directory: &mut Entry, index: Index, out: &mut TaskOutput) -> Option<Vec<Entry>> {
-        let config = &self.0.compiled.config;
-        // What a command prints for a file is not what an index holds.
-        let keeps_all = config.request.details.every_input || !config.preprocessors.is_empty();
-        let trusted = index.filter(|_| directory.is_named()).and_then(|index| {
-            index.trusted_listing(&config.walk, keeps_all, &self.0.compiled.workers, &mut out.skipped)
-        });
-        if directory.is_named() && trusted.is_none() || self.is_watched_root(directory) {
-            let wanted = index.filter(|_| !keeps_all).map_or(Wanted::All, |index| Wanted::Candidates {
-                index,
-                output: config.output,
-                workers: &self.0.compiled.workers,
-            });
-            let skipped = self.0.planner.locator.skip_unchanged(directory, &config.walk, wanted);
-            out.skipped += skipped.unwrap_or(0);
-            self.0.observers.walk_reasons.lock().expect("no worker panics").insert(skipped.err());
-            if directory.is_named() {
-                let below =
-                    (!config.walk.stays_on_file_system).then(|| self.0.planner.locator.watched_below(directory));
-                self.0.observers.walks.start(&directory.path, skipped.err(), below.unwrap_or_default());
-            }
-        }
-        trusted
-    }
-
-    fn list(&self, mut directory: Entry, index: Index, out: &mut TaskOutput) {
-        let config = &self.0.compiled.config;
-        match self.without_walk(&mut directory, index, out).map_or_else(|| directory.list(&config.walk), Ok) {
-            Ok(entries) => {
-                if !directory.is_restricted() {
-                    self.0
-                        .observers
-                        .walks
-                        .add(&directory.path, entries.iter().filter(|entry| !entry.is_directory()).count());
-                }
-                let entries = entries.into_iter().filter(|entry| self.0.paths.reaches(entry));
-                out.tasks = tasks::batches(entries.map(Target::Entry).collect(), index);
-            }
-            Err(Unlisted::Loop) if config.walk.loops_fail => {
-                out.skip(&directory.path, SkipReason::Unreadable(walk::loop_error()))
-            }
-            Err(Unlisted::Loop) => out.skip(&directory.path, SkipReason::Loop),
-            Err(Unlisted::Failed(error)) => out.skip(&directory.shown_path(), SkipReason::Unreadable(error)),
-        }
     }
 
     fn open_file(&self, name: Name, entry: &Entry, permit: Option<Reservation>, index: Index, out: &mut TaskOutput) {
@@ -347,54 +241,5 @@ impl Opener<'_> {
             container => self.start(name, container, None, out),
         }
         Ok(())
-    }
-
-    /// Goes on with what needs no file of its own. A member of an archive was last `changed` at that second.
-    fn start(&self, name: Name, opened: Opened, changed: Option<i64>, out: &mut TaskOutput) {
-        let Scan { compiled, observers, .. } = self.0;
-        match opened {
-            Opened::Text(source) => self.0.start(name, OpenInput { changed, ..OpenInput::new(source) }, out),
-            Opened::Archive(archive) => {
-                let rules = Arc::clone(&compiled.config.walk);
-                let chooser = Arc::new(move |path: &[u8]| rules.choose_below(path));
-                out.tasks.push(ScanTask::Members(Members::new(name.path, archive, chooser, &compiled.config.reading)));
-            }
-            Opened::Document(stored) => out.tasks.push(ScanTask::Document(
-                DocumentInput { path: name.path.into(), is_inside: name.is_inside, stored }.into(),
-            )),
-            Opened::Shut(container) => {
-                let count =
-                    if container == Container::Archive { &observers.shut_archives } else { &observers.shut_documents };
-                count.fetch_add(u64::from(!name.is_passed_over), Ordering::Relaxed);
-                self.0.end(name, InputEnd::default(), out);
-            }
-        }
-    }
-
-    /// Starts on an archive's next members. Gives the rest back if it has none at hand, and may not wait.
-    pub fn open_members(&self, mut members: Members, turn: Turn, out: &mut TaskOutput) -> Option<Members> {
-        let compiled = self.0.compiled;
-        for count in 0..BATCH_FILES {
-            // Waiting for the next member before the last one has been read would be waiting for ever.
-            let wait = if turn == Turn::Now && count == 0 { Wait::Allowed } else { Wait::Forbidden };
-            let Member { name, changed, content } = match members.next(wait, compiled.workers.count()) {
-                Next::Member(member) => member,
-                Next::NotYet if count == 0 => return Some(members),
-                Next::NotYet => break,
-                Next::End => return None,
-            };
-            self.0.observers.members.fetch_add(1, Ordering::Relaxed);
-            match content
-                .and_then(|content| Source::open_member(content, &compiled.reading(true), compiled.plan.margins))
-            {
-                Ok(opened) => self.start(Name { is_inside: true, ..Name::given(&name) }, opened, changed, out),
-                Err(error) => out.skip(&name, SkipReason::Unreadable(error)),
-            }
-            if !out.tasks.is_empty() || out.pieces.footprint() >= BATCH_BYTES {
-                break;
-            }
-        }
-        out.tasks.push(ScanTask::Members(members));
-        None
     }
 }
