@@ -13,8 +13,8 @@ use crate::searcher::scan::Scan;
 use crate::searcher::tasks::{BATCH_BYTES, BATCH_FILES, ScanTask, TaskOutput};
 
 impl Opener<'_> {
-    /// Goes on with what needs no file of its own. A member of an archive was last `changed` at that second.
-    pub(super) fn start(&self, name: Name, opened: Opened, changed: Option<i64>, out: &mut TaskOutput) {
+    /// Goes on with contents that need no file of their own, and that were last `changed` at that second.
+    pub(super) fn open_contents(&self, name: Name, opened: Opened, changed: Option<i64>, out: &mut TaskOutput) {
         let Scan { compiled, observers, .. } = self.0;
         match opened {
             Opened::Text(source) => self.0.start(name, OpenInput { changed, ..OpenInput::new(source) }, out),
@@ -51,7 +51,7 @@ impl Opener<'_> {
             match content
                 .and_then(|content| Source::open_member(content, &compiled.reading(true), compiled.plan.margins))
             {
-                Ok(opened) => self.start(Name { is_inside: true, ..Name::given(&name) }, opened, changed, out),
+                Ok(opened) => self.open_contents(Name { is_inside: true, ..Name::given(&name) }, opened, changed, out),
                 Err(error) => out.skip(&name, SkipReason::Unreadable(error)),
             }
             if !out.tasks.is_empty() || out.pieces.footprint() >= BATCH_BYTES {

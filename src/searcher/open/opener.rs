@@ -55,7 +55,7 @@ impl Opener<'_> {
             },
             Target::Reader(label, reader) => {
                 match Source::open_reader(reader, &compiled.reading(false), compiled.plan.margins) {
-                    Ok(opened) => self.start(Name::given(&label), opened, None, out),
+                    Ok(opened) => self.open_contents(Name::given(&label), opened, None, out),
                     Err(error) => out.skip(&label, SkipReason::Unreadable(error)),
                 }
             }
@@ -111,7 +111,7 @@ impl Opener<'_> {
             let output = entry.open().and_then(|input| preprocessors.run(command, &input.file));
             let source = |reader| Source::of_member(reader, &compiled.reading(name.is_inside), compiled.plan.margins);
             match output.and_then(|reader| reader.map(source).transpose()) {
-                Ok(Some(source)) => return self.0.start(name, OpenInput { changed, ..OpenInput::new(source) }, out),
+                Ok(Some(source)) => return self.open_contents(name, Opened::Text(source), changed, out),
                 Ok(None) => {}
                 Err(error) => return out.skip(name.path, SkipReason::Unreadable(error)),
             }
@@ -238,7 +238,7 @@ impl Opener<'_> {
                 }
                 self.0.start(name, OpenInput { input: Some(input), ..open }, out);
             }
-            container => self.start(name, container, None, out),
+            container => self.open_contents(name, container, None, out),
         }
         Ok(())
     }
