@@ -19,7 +19,7 @@ use crate::searcher::tasks::Piece;
 /// A piece whose place in the output is known.
 pub(crate) enum Settled {
     Ready(Notice),
-    Chunk { job: Arc<Job>, chunk: Chunk, merged: Merged, ending: Option<InputEnd> },
+    Chunk { job: Arc<Job>, chunk: Chunk, merged: Box<Merged>, ending: Option<InputEnd> },
 }
 
 type Events<S> = Vec<Event<<S as ChunkSink>::Batch>>;
@@ -93,7 +93,7 @@ pub(crate) fn settle(scan: &Scan, piece: Piece) -> Option<Settled> {
         }
     });
     drop(merge);
-    Some(Settled::Chunk { job, chunk, merged, ending })
+    Some(Settled::Chunk { job, chunk, merged: merged.into(), ending })
 }
 
 /// Adds the chunk's batch to `events`. Returns an ending if the input's results must stop here.
