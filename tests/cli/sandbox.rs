@@ -72,6 +72,7 @@ impl Sandbox {
     }
 
     /// Whether the tests run as the superuser, as they do in CI.
+    #[cfg(target_os = "linux")]
     pub fn is_root(&self) -> bool {
         let is_root = self.shell("test $(id -u) = 0 && command -v setpriv").status == 0;
         assert!(is_root || env::var_os("SSEARCH_TEST_ALL_PEERS").is_none(), "this test needs the superuser");
