@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use ssearch::command::settings::{Report, Setting};
-use ssearch::request::{Request, Unit};
+use ssearch::request::Unit;
 
 use super::invocation::{Invocation, Task};
 use super::layout::{LayoutFlags, lists_occurrences};
@@ -21,19 +21,28 @@ pub(super) struct Given {
 }
 
 pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given, unit: &UnitFlags) -> Result<()> {
-    use Setting::{Editing, History, Occurrences, Sequences, Window, Words};
+    use Setting::{History, Occurrences, Sequences, Window, Words};
     let Invocation { task, request, .. } = invocation;
     refuse_idle_flags(invocation)?;
     let is_by_words = matches!(task, Task::Words(_) | Task::Terms(_));
     if !is_by_words && !task.takes_needles() {
         return Ok(());
     }
-    let is_edit = matches!(task, Task::Edit(_));
+    if matches!(task, Task::Edit(_)) {
+        let is_list = !matches!(request.report, Report::Results | Report::Quiet);
+        let outputs = [("-o", layout.only_matching), ("--json", layout.json), ("-c, -l or -L", is_list)];
+        if let Some((flag, _)) = outputs.into_iter().find(|&(_, is_given)| is_given) {
+            bail!(refusal(flag, Setting::Editing));
+        } else if request.replacement.is_none() {
+            bail!("--diff and --write need --replace");
+        } else if given.replacements > 1 {
+            bail!("a second --replace would serve every needle; make one change at a time");
+        } else if let Some(text) = &given.replacement_like_flag {
+            bail!("'{text}' is taken for the replacement; if it is one, write --replace={text}");
+        }
+    }
     let shows_parts = layout.only_matching || layout.json;
     let conflicts: [(&str, bool, &[Setting]); _] = [
-        ("-o", layout.only_matching, &[Editing, Words]),
-        ("--json", layout.json, &[Editing]),
-        ("-c, -l or -L", !matches!(request.report, Report::Results | Report::Quiet), &[Editing]),
         ("-n", layout.line_number, &[Sequences]),
         ("-b", layout.byte_offset, &[Sequences, History]),
         ("--vimgrep", layout.vimgrep, &[Occurrences, Sequences, History]),
@@ -42,6 +51,7 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
         ("--heading", layout.heading, &[Sequences]),
         ("-G, -E or -P", given.has_syntax, &[Words]),
         ("another needle", given.has_needles, &[Words]),
+        ("-o", layout.only_matching, &[Words]),
         ("without -O, -o or --json", shows_parts && !matches!(request.unit, Unit::Site(_)), &[Sequences]),
         ("--no-overlap", unit.no_overlap, &[Sequences]),
         ("-L", request.report == Report::FilesWithout, &[Words]),
@@ -56,7 +66,6 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
     ];
     let is_asked = |&&with: &&Setting| match with {
         Words => is_by_words,
-        Editing => is_edit,
         Occurrences => lists_occurrences(request) && !is_by_words,
         _ => request.has(with) && !is_by_words,
     };
@@ -64,9 +73,6 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
         if let Some(&with) = rivals.iter().find(is_asked) {
             bail!(refusal(flag, with));
         }
-    }
-    if is_edit {
-        check_replacement(request, given)?;
     }
     if request.has(Setting::TimeFormat) && !request.reads_times() {
         bail!(
@@ -78,17 +84,6 @@ pub(super) fn check(invocation: &Invocation, layout: &LayoutFlags, given: &Given
     }
     if !is_by_words {
         request.validate()?;
-    }
-    Ok(())
-}
-
-fn check_replacement(request: &Request, given: &Given) -> Result<()> {
-    if request.replacement.is_none() {
-        bail!("--diff and --write need --replace");
-    } else if given.replacements > 1 {
-        bail!("a second --replace would serve every needle; make one change at a time");
-    } else if let Some(text) = &given.replacement_like_flag {
-        bail!("'{text}' is taken for the replacement; if it is one, write --replace={text}");
     }
     Ok(())
 }
