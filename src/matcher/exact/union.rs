@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::engine::Engine;
 use super::guard::Prefilter;
-use crate::matcher::budget::{Budget, GaveUp};
+use crate::matcher::budget::GaveUp;
 use crate::matcher::{Flow, Hit, HitSink};
 
 /// Small enough to stay in the L2 cache from one engine to the next.
@@ -54,18 +54,18 @@ impl Union {
         end
     }
 
-    fn run(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink, mut budget: Budget) -> Result<(), GaveUp> {
+    fn run(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink, allowance: usize) -> Result<(), GaveUp> {
         let mut at = starts.start;
         let mut window = FIRST_WINDOW;
         let mut hits = Vec::new();
         while at < starts.end {
             let end = self.collect(text, at..starts.end.min(at + window.max(self.longest)), &mut hits);
             hits.iter().for_each(|&hit| sink.report(hit));
-            budget.charge(HIT_STEPS * hits.len());
+            let crowded = 16 * HIT_STEPS * hits.len() / (end - at) > allowance;
             window = WINDOW.min(2 * (end - at));
             at = sink.wanted().max(end);
-            if at < starts.end {
-                budget.check(end).map_err(|gave_up| GaveUp { at, ..gave_up })?;
+            if crowded && at < starts.end {
+                return Err(GaveUp { at, spent: HIT_STEPS * hits.len() });
             }
         }
         Ok(())
@@ -74,7 +74,7 @@ impl Union {
 
 impl Engine for Union {
     fn search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) {
-        self.run(text, starts, sink, Budget::fixed(usize::MAX)).expect("the budget has no limit");
+        self.run(text, starts, sink, usize::MAX).expect("no density is too high");
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
@@ -95,8 +95,7 @@ pub(super) struct Crowded {
 
 impl Prefilter for Crowded {
     fn try_search(&self, text: &[u8], starts: Range<usize>, sink: &mut HitSink) -> Result<(), GaveUp> {
-        let budget = Budget::growing(starts.start, self.allowance, 0);
-        self.union.run(text, starts, sink, budget)
+        self.union.run(text, starts, sink, self.allowance)
     }
 
     fn explain(&self, out: &mut dyn fmt::Write) -> fmt::Result {
