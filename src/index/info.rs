@@ -6,7 +6,7 @@ use std::path::Path;
 use super::build::Tree;
 use super::changes::{WatcherStatus, client};
 use super::segment_reader::open;
-use super::store::{BuildSettings, Index, IndexDirectory, IndexError, IndexFile, Requester, resolve};
+use super::store::{BuildSettings, Index, IndexContainer, IndexDirectory, IndexError, Requester, resolve};
 use super::{IndexKind, IndexSpec};
 use crate::listener::Listener;
 use crate::pipeline::workers::Workers;
@@ -79,7 +79,7 @@ impl IndexInfo {
 impl IndexState {
     fn of(index: &Index, settings: &BuildSettings, index_directory: &IndexDirectory) -> Result<Self, IndexError> {
         let catalogue = &index.catalogue;
-        let check = |segment| index.with_segment(segment, IndexFile::check_all).map_err(|_| IndexError::Damaged);
+        let check = |segment| index.with_segment(segment, IndexContainer::check_all).map_err(|_| IndexError::Damaged);
         catalogue.segments.iter().try_for_each(check)?;
         let mut state = Self {
             spec: catalogue.header.spec,

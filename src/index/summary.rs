@@ -3,7 +3,7 @@
 use std::io;
 
 use super::BLOCK;
-use super::store::{ContainerWriter, IndexError, IndexFile};
+use super::store::{ContainerWriter, IndexContainer, IndexError};
 use crate::simd::count_byte;
 
 /// The section of a segment that holds them.
@@ -37,7 +37,7 @@ pub(super) fn write(summaries: &[BlockSummary], out: &mut ContainerWriter) -> io
 }
 
 /// Where the bits for NULs are absent, as in earlier formats, any block may have one.
-pub(super) fn read(segment: &IndexFile, blocks: usize) -> Result<Vec<BlockSummary>, IndexError> {
+pub(super) fn read(segment: &IndexContainer, blocks: usize) -> Result<Vec<BlockSummary>, IndexError> {
     let (counts, nul_bits) =
         segment.section(SECTION)?.all()?.split_at_checked(2 * blocks).ok_or(IndexError::Damaged)?;
     let summary = |(block, &count): (usize, &[u8; 2])| BlockSummary {

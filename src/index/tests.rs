@@ -1,7 +1,7 @@
 //! Indexes that were written by earlier releases. `tests/fixtures/README.md` says how each was made.
 
 use super::fixture::Fixture;
-use super::store::IndexFile;
+use super::store::IndexContainer;
 use super::{Content, FilePlan, IndexKind, ReadPlan};
 use crate::matcher::Folding;
 use crate::walk::Rules;
@@ -12,7 +12,7 @@ fn format_1_opens_whole() {
         .map(|kind| Fixture::original(1).scope(kind).unwrap().index)
     {
         for segment in &index.catalogue.segments {
-            index.with_segment(segment, IndexFile::check_all).unwrap();
+            index.with_segment(segment, IndexContainer::check_all).unwrap();
         }
         let files = index.catalogue.records().unwrap();
         let files: Vec<_> = files.iter().map(|file| (&file.path[..], file.version.size)).collect();
@@ -53,7 +53,7 @@ fn format_2_opens_whole() {
         .map(|kind| Fixture::original(2).scope(kind).unwrap().index)
     {
         for segment in &index.catalogue.segments {
-            index.with_segment(segment, IndexFile::check_all).unwrap();
+            index.with_segment(segment, IndexContainer::check_all).unwrap();
         }
         assert_eq!(index.catalogue.records().unwrap().len(), if index.kind() == IndexKind::Ngram { 5 } else { 3 });
     }
@@ -88,7 +88,7 @@ fn format_3_tells_apart_the_files_of_a_tagged_segment() {
     let fixture = Fixture::original("3-tagged");
     let index = fixture.scope(IndexKind::Ngram).unwrap().index;
     for segment in &index.catalogue.segments {
-        index.with_segment(segment, IndexFile::check_all).unwrap();
+        index.with_segment(segment, IndexContainer::check_all).unwrap();
     }
     let plans = |needle: &str| {
         let index = fixture.operand_index(IndexKind::Ngram, needle.as_bytes(), Folding::Exact).unwrap();
@@ -104,7 +104,7 @@ fn format_3_opens_whole_and_serves_three_bytes() {
         .map(|kind| Fixture::original(3).scope(kind).unwrap().index)
     {
         for segment in &index.catalogue.segments {
-            index.with_segment(segment, IndexFile::check_all).unwrap();
+            index.with_segment(segment, IndexContainer::check_all).unwrap();
         }
         assert_eq!(index.catalogue.records().unwrap().len(), if index.kind() == IndexKind::Ngram { 5 } else { 3 });
     }
@@ -126,10 +126,10 @@ fn an_index_with_times_of_the_first_revision_opens_whole_and_its_times_are_not_u
     let fixture = Fixture::original("3-times");
     let index = fixture.scope(IndexKind::Ngram).unwrap().index;
     for segment in &index.catalogue.segments {
-        index.with_segment(segment, IndexFile::check_all).unwrap();
+        index.with_segment(segment, IndexContainer::check_all).unwrap();
     }
     let version = index.catalogue.version(0).unwrap();
-    IndexFile::open(&index.folder.zone_map(version.inode), version.inode).unwrap().check_all().unwrap();
+    IndexContainer::open(&index.folder.zone_map(version.inode), version.inode).unwrap().check_all().unwrap();
     assert!(super::zone_map::ZoneMap::read(&index.folder, version).is_none());
     let plan =
         |needle: &[u8]| fixture.operand_index(IndexKind::Ngram, needle, Folding::Exact).unwrap().plan(b"root/app.log");
@@ -142,7 +142,7 @@ fn format_4_opens_whole_with_its_times_and_a_document_s_text() {
         .map(|kind| Fixture::original(4).scope(kind).unwrap().index);
     for index in &indexes {
         for segment in &index.catalogue.segments {
-            index.with_segment(segment, IndexFile::check_all).unwrap();
+            index.with_segment(segment, IndexContainer::check_all).unwrap();
         }
     }
     let index = &indexes[0];

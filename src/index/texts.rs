@@ -6,7 +6,7 @@ use std::{fs, io};
 use bstr::ByteSlice;
 
 use super::segment_reader;
-use super::store::{FileRecord, Form, IndexError, IndexFile, Locked};
+use super::store::{FileRecord, Form, IndexContainer, IndexError, Locked};
 use crate::documents::{self, Document, Join, Joint};
 use crate::input::{FileVersion, Margins, Mark, Metadata, Opened, Part, Places, ReadOptions, Source};
 use crate::pipeline::workers::Workers;
@@ -30,8 +30,8 @@ fn numbers_of(version: FileVersion) -> [u64; 4] {
     [REVISION, version.size, version.modified as u64, version.changed as u64]
 }
 
-fn open(directory: &Path, version: FileVersion) -> Result<IndexFile, IndexError> {
-    let container = IndexFile::read(&path_of(directory, version), version.inode)?;
+fn open(directory: &Path, version: FileVersion) -> Result<IndexContainer, IndexError> {
+    let container = IndexContainer::read(&path_of(directory, version), version.inode)?;
     if container.section(VERSION)?.row(0)? == numbers_of(version) { Ok(container) } else { Err(IndexError::Missing) }
 }
 

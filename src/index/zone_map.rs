@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::segment_reader;
-use super::store::{FileRecord, Fingerprint, Form, IndexError, IndexFile, Locked, RootFolder};
+use super::store::{FileRecord, Fingerprint, Form, IndexContainer, IndexError, Locked, RootFolder};
 use crate::input::decode::UTF8_BOM;
 use crate::input::{Compression, Decompressor, FileVersion, Input, Metadata, read_signature};
 use crate::logs::{self, Resolution, SAMPLE_BYTES, StampReader, TimeLayout, WrittenSpan};
@@ -45,7 +45,7 @@ impl ZoneMap {
     }
 
     fn of_inode(folder: &RootFolder, inode: u64) -> Result<Self, IndexError> {
-        let container = IndexFile::open(&folder.zone_map(inode), inode)?;
+        let container = IndexContainer::open(&folder.zone_map(inode), inode)?;
         let [REVISION, size, modified, changed, fingerprint] = container.section(0)?.row(0)? else {
             return Err(IndexError::Damaged);
         };

@@ -7,7 +7,7 @@ use crate::pipeline::workers::Workers;
 
 use crate::index::BLOCK;
 use crate::index::spec::BuildLimits;
-use crate::index::store::{Extent, FileRecord, Form, Index, IndexFile, SegmentRecord};
+use crate::index::store::{Extent, FileRecord, Form, Index, IndexContainer, SegmentRecord};
 use crate::index::tags::{Tag, Tagging};
 
 /// Less data than this is not worth a thread and a segment of its own.
@@ -25,7 +25,7 @@ pub(super) struct Earlier {
 impl Earlier {
     pub fn read(index: &Index, workers: &Workers) -> Option<Self> {
         let if_sound =
-            |segment: &SegmentRecord| index.with_segment(segment, IndexFile::check_all).ok().map(|()| *segment);
+            |segment: &SegmentRecord| index.with_segment(segment, IndexContainer::check_all).ok().map(|()| *segment);
         let segments = workers.map(&index.catalogue.segments, if_sound).into_iter().flatten().collect();
         Some(Self { files: index.catalogue.records().ok()?, segments })
     }

@@ -9,7 +9,9 @@ use super::compressed::{self, CompressedRun};
 use super::growth::{self, Planned};
 use super::layout::lay_out;
 use crate::index::segment_reader::{self, ReadOutcome, SegmentReader};
-use crate::index::store::{Extent, FileRecord, Fingerprint, Form, Header, Index, IndexFile, Locked, SegmentRecord};
+use crate::index::store::{
+    Extent, FileRecord, Fingerprint, Form, Header, Index, IndexContainer, Locked, SegmentRecord,
+};
 use crate::index::tags::TagMap;
 use crate::index::{BLOCK, IndexSpec, ngram, suffix, summary, words};
 use crate::input::{Compression, read_signature};
@@ -218,7 +220,7 @@ impl Update<'_> {
                 let mut table = ngram::GramTable::new(TagMap::new(start..segment.end(), files));
                 let mut summaries = Vec::new();
                 for (earlier, index) in absorbed.iter().zip(self.earlier.iter().cycle()) {
-                    let absorb = |container: &IndexFile| {
+                    let absorb = |container: &IndexContainer| {
                         table
                             .absorb(container, earlier.blocks(), gram)
                             .and_then(|()| summary::read(container, earlier.blocks()))

@@ -7,7 +7,7 @@ use super::rows::GramRows;
 use super::{OVERHANG, row_of, trigrams};
 use crate::index::blocks::Blocks;
 use crate::index::steps::NeedleStep;
-use crate::index::store::{FormatVersion, IndexError, IndexFile};
+use crate::index::store::{FormatVersion, IndexContainer, IndexError};
 use crate::simd::word_at;
 
 /// With more endings than this they are all joined, as at a wildcard.
@@ -40,7 +40,7 @@ impl NeedleGrams {
     }
 
     /// Adds the blocks in which the needle may start to `found`.
-    pub fn search(&self, segment: &IndexFile, found: &mut Blocks) -> Result<(), IndexError> {
+    pub fn search(&self, segment: &IndexContainer, found: &mut Blocks) -> Result<(), IndexError> {
         let mut blocks = vec![u8::MAX; found.width()];
         let rows = GramRows::of_grams(segment, blocks.len())?;
         if let Some(trigrams) = &self.trigrams

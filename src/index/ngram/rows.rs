@@ -1,7 +1,7 @@
 //! Reads the rows of a segment's two tables.
 
 use super::{ROW_COUNT, ROWS, TRIGRAMS, trigrams};
-use crate::index::store::{FormatVersion, IndexError, IndexFile, Section};
+use crate::index::store::{FormatVersion, IndexContainer, IndexError, Section};
 use crate::index::tags::{TAG_COUNT, Tagging};
 
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ pub(super) enum GramRows<'a> {
 }
 
 /// A table whose rows depend on tags has one byte after them, which is the number of tags.
-pub(in crate::index) fn tagging(segment: &IndexFile) -> Result<Tagging, IndexError> {
+pub(in crate::index) fn tagging(segment: &IndexContainer) -> Result<Tagging, IndexError> {
     let table = segment.section(ROWS)?;
     match table.get(table.len - table.len % 2..table.len)? {
         [] => Ok(Tagging::Off),
@@ -27,7 +27,7 @@ pub(in crate::index) fn tagging(segment: &IndexFile) -> Result<Tagging, IndexErr
 
 impl<'a> GramRows<'a> {
     /// `width` is the number of bytes in a row.
-    pub fn of_grams(segment: &'a IndexFile, width: usize) -> Result<Self, IndexError> {
+    pub fn of_grams(segment: &'a IndexContainer, width: usize) -> Result<Self, IndexError> {
         let table = segment.section(ROWS)?;
         let fits = |count: &usize| width > 0 && table.len - table.len % 2 == count * width;
         let count = [ROW_COUNT, ROW_COUNT / 2].into_iter().find(fits).ok_or(IndexError::Damaged)?;
@@ -35,7 +35,7 @@ impl<'a> GramRows<'a> {
     }
 
     /// `None` if the segment has no such table.
-    pub fn of_trigrams(segment: &'a IndexFile) -> Result<Option<Self>, IndexError> {
+    pub fn of_trigrams(segment: &'a IndexContainer) -> Result<Option<Self>, IndexError> {
         let table = (segment.format >= FormatVersion::Third).then(|| segment.section(TRIGRAMS)).transpose()?;
         Ok(table.filter(|table| table.len > 0).map(Self::Trigrams))
     }

@@ -5,7 +5,7 @@ use std::io;
 use super::rows::GramRows;
 use super::{OVERHANG, ROW_COUNT, row_of, trigrams};
 
-use crate::index::store::{ContainerWriter, IndexError, IndexFile};
+use crate::index::store::{ContainerWriter, IndexContainer, IndexError};
 use crate::index::tags::{TAG_COUNT, Tag, TagMap, Tagging};
 use crate::index::{BLOCK, TAIL};
 
@@ -71,7 +71,7 @@ impl GramTable {
     }
 
     /// Adds the columns of a segment of so many blocks that was built before, for one file.
-    pub fn absorb(&mut self, segment: &IndexFile, blocks: usize, gram: usize) -> Result<(), IndexError> {
+    pub fn absorb(&mut self, segment: &IndexContainer, blocks: usize, gram: usize) -> Result<(), IndexError> {
         let width = blocks.div_ceil(8);
         let grams = Some(GramRows::of_grams(segment, width)?).filter(|rows| rows.tagging() == Tagging::Off);
         absorb_rows(&mut self.grams, grams, width)?;

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::probe::{Preparer, Probe};
 use super::{IndexQuery, IndexUse, Obstacle};
 use crate::index::blocks::Blocks;
-use crate::index::store::{Index, IndexError, IndexFile, SegmentRecord};
+use crate::index::store::{Index, IndexContainer, IndexError, SegmentRecord};
 use crate::index::suffix::SuffixArray;
 use crate::index::summary::{self, BlockSummary};
 use crate::index::tags::Tagging;
@@ -72,7 +72,7 @@ impl Lookup {
         self.answers[number].get_or_init(ask).as_ref().map_err(IndexError::clone)
     }
 
-    fn ask(&self, segment: &SegmentRecord, container: &IndexFile) -> Result<Answer, IndexError> {
+    fn ask(&self, segment: &SegmentRecord, container: &IndexContainer) -> Result<Answer, IndexError> {
         let summaries = summary::read(container, segment.blocks())?;
         let tagging = if self.index.kind() == IndexKind::Ngram { ngram::tagging(container)? } else { Tagging::Off };
         let blocks = self.probe.ask(container, &summaries, tagging, self.site)?;

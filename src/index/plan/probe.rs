@@ -4,7 +4,7 @@ use super::{IndexUse, Obstacle};
 use crate::index::blocks::Blocks;
 use crate::index::ngram::NeedleGrams;
 use crate::index::steps::NeedleStep;
-use crate::index::store::{FormatVersion, Header, IndexError, IndexFile};
+use crate::index::store::{FormatVersion, Header, IndexContainer, IndexError};
 use crate::index::suffix::{Pattern, SuffixArray};
 use crate::index::summary::BlockSummary;
 use crate::index::tags::Tagging;
@@ -92,7 +92,7 @@ impl Probe {
     /// The blocks of a segment in which a match, or for [`LiteralScope::Line`] its line, may start.
     pub fn ask(
         &self,
-        segment: &IndexFile,
+        segment: &IndexContainer,
         summaries: &[BlockSummary],
         tagging: Tagging,
         site: LiteralScope,

@@ -6,7 +6,7 @@ use std::{fmt, io};
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{ContainerWriter, Fingerprint, FormatVersion, IndexError, IndexFile};
+use super::{ContainerWriter, Fingerprint, FormatVersion, IndexContainer, IndexError};
 
 use crate::index::{BLOCK, IndexSpec};
 use crate::input::{Compression, FileVersion, is_compound_file, is_pdf, is_tar, is_zip};
@@ -199,7 +199,7 @@ pub(in crate::index) struct Catalogue {
     pub files: usize,
     /// By their numbers, the stored size and the fingerprint of the files that have one.
     pub fingerprints: foldhash::HashMap<usize, (u64, Fingerprint)>,
-    container: IndexFile,
+    container: IndexContainer,
 }
 
 impl Catalogue {
@@ -234,7 +234,7 @@ impl Catalogue {
         out.finish()
     }
 
-    pub(super) fn read(container: IndexFile) -> Result<Self, IndexError> {
+    pub(super) fn read(container: IndexContainer) -> Result<Self, IndexError> {
         let added = |section| {
             if container.format == FormatVersion::First { Ok(&[][..]) } else { container.section(section)?.all() }
         };

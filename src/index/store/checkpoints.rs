@@ -2,12 +2,12 @@
 
 use std::io;
 
-use super::{ContainerWriter, FormatVersion, IndexError, IndexFile};
+use super::{ContainerWriter, FormatVersion, IndexContainer, IndexError};
 use crate::input::{Checkpoint, Start};
 
 /// The section that has, for each point: its address in the segment, its offset in the stored file, what starts
 /// there, and where its state ends. The states are in the next.
-fn points_section(segment: &IndexFile) -> usize {
+fn points_section(segment: &IndexContainer) -> usize {
     if segment.format >= FormatVersion::Third { 3 } else { 2 }
 }
 
@@ -24,12 +24,12 @@ pub(in crate::index) fn write(checkpoints: &[Checkpoint], out: &mut ContainerWri
 }
 
 /// The address in the segment of each point, and what starts there.
-pub(in crate::index) fn starts(segment: &IndexFile) -> Result<Vec<(u64, Start)>, IndexError> {
+pub(in crate::index) fn starts(segment: &IndexContainer) -> Result<Vec<(u64, Start)>, IndexError> {
     let point = |[address, _, start, _]: [u64; 4]| Ok((address, Start::from_number(start).ok_or(IndexError::Damaged)?));
     segment.section(points_section(segment))?.rows::<4>()?.map(point).collect()
 }
 
-pub(in crate::index) fn read(segment: &IndexFile, number: usize) -> Result<Checkpoint, IndexError> {
+pub(in crate::index) fn read(segment: &IndexContainer, number: usize) -> Result<Checkpoint, IndexError> {
     let points = segment.section(points_section(segment))?;
     let [decompressed, compressed, start, end] = points.row(number)?;
     let [.., state_start] = if number == 0 { [0; 4] } else { points.row(number - 1)? };

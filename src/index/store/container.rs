@@ -121,7 +121,7 @@ impl ContainerWriter {
     }
 }
 
-pub(in crate::index) struct IndexFile {
+pub(in crate::index) struct IndexContainer {
     pub format: FormatVersion,
     bytes: Pages,
     id: u64,
@@ -137,7 +137,7 @@ fn number_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     *bytes[at..].first_chunk().expect("the caller has that many bytes")
 }
 
-impl IndexFile {
+impl IndexContainer {
     pub fn open(path: &Path, id: u64) -> Result<Self, IndexError> {
         Self::new(Pages::map(File::open(path)?)?, id)
     }
@@ -249,7 +249,7 @@ impl IndexFile {
 /// Bytes that can be read only through their checksums.
 #[derive(Clone, Copy)]
 pub(in crate::index) struct Section<'a> {
-    container: &'a IndexFile,
+    container: &'a IndexContainer,
     start: usize,
     pub len: usize,
 }

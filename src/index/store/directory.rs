@@ -9,7 +9,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::settings::{BuildSettings, Requester, age};
-use super::{Catalogue, ContainerWriter, FileRecord, Generation, Header, Index, IndexError, IndexFile, SegmentRecord};
+use super::{
+    Catalogue, ContainerWriter, FileRecord, Generation, Header, Index, IndexContainer, IndexError, SegmentRecord,
+};
 use crate::index::IndexKind;
 use crate::sys::{self, Metadata, bytes_of};
 
@@ -244,7 +246,7 @@ impl Locked {
             sys::sync(&self.folder.segment(kind, id))?;
         }
         sys::sync(&self.folder.0)?;
-        announce(Generation(IndexFile::open(&draft, 0).map_err(io::Error::other)?.digest()));
+        announce(Generation(IndexContainer::open(&draft, 0).map_err(io::Error::other)?.digest()));
         sys::replace(&draft, &self.folder.catalogue(kind), &self.folder.segment(kind, new_id()))?;
         sys::sync(&self.folder.0)
     }

@@ -17,7 +17,7 @@ pub(crate) use catalogue::UpdatePolicy;
 pub(super) use catalogue::{Catalogue, Coverage, Extent, FileRecord, Form, Header, SegmentRecord};
 #[cfg(any(test, fuzzing))]
 pub(crate) use container::reseal;
-pub(super) use container::{ContainerWriter, FormatVersion, IndexFile, Section};
+pub(super) use container::{ContainerWriter, FormatVersion, IndexContainer, Section};
 pub use directory::IndexDirectory;
 pub(super) use directory::{Locked, RootFolder, is_gone, resolve};
 pub(super) use fingerprint::Fingerprint;
@@ -74,7 +74,7 @@ pub(super) struct Index {
 
 impl Index {
     pub fn open(folder: &RootFolder, kind: IndexKind) -> Result<Self, IndexError> {
-        let catalogue = Catalogue::read(IndexFile::open(&folder.catalogue(kind), 0)?.closed())?;
+        let catalogue = Catalogue::read(IndexContainer::open(&folder.catalogue(kind), 0)?.closed())?;
         if catalogue.header.spec.kind() != kind {
             return Err(IndexError::Damaged);
         }
@@ -99,9 +99,9 @@ impl Index {
     pub fn with_segment<T>(
         &self,
         segment: &SegmentRecord,
-        read: impl FnOnce(&IndexFile) -> Result<T, IndexError>,
+        read: impl FnOnce(&IndexContainer) -> Result<T, IndexError>,
     ) -> Result<T, IndexError> {
-        let container = IndexFile::open(&self.folder.segment(self.kind(), segment.id), segment.id)?;
+        let container = IndexContainer::open(&self.folder.segment(self.kind(), segment.id), segment.id)?;
         read(&container).and_then(|value| container.check_mapping().map(|()| value))
     }
 

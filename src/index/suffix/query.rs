@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{POSITION_BITS, POSITIONS, SAMPLE_BYTES, SAMPLE_EVERY, SAMPLES, TEXT};
 use crate::index::blocks::Blocks;
 use crate::index::steps::NeedleStep;
-use crate::index::store::{IndexError, IndexFile, Section};
+use crate::index::store::{IndexContainer, IndexError, Section};
 use crate::index::{BLOCK, TAIL};
 
 /// When case is ignored, a needle is followed until it has more spellings in the text than this,
@@ -63,7 +63,7 @@ fn partition(
 }
 
 impl<'a> SuffixArray<'a> {
-    pub fn new(segment: &'a IndexFile) -> Result<Self, IndexError> {
+    pub fn new(segment: &'a IndexContainer) -> Result<Self, IndexError> {
         Ok(Self {
             text: segment.section(TEXT)?,
             positions: segment.section(POSITIONS)?,

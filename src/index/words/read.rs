@@ -7,7 +7,7 @@ use fst::Streamer;
 use super::{DICTIONARY, FileShare, LINE_LENGTHS, PARTS, POSTINGS, postings};
 use crate::contain::contain;
 use crate::index::plan::{Locator, Scope};
-use crate::index::store::{Form, FormatVersion, IndexError, IndexFile, Section, SegmentRecord};
+use crate::index::store::{Form, FormatVersion, IndexContainer, IndexError, Section, SegmentRecord};
 use crate::index::{Freshness, IndexKind, IndexSpec};
 use crate::input::ReadOptions;
 use crate::walk::{Entry, FoundFile, Rules};
@@ -187,13 +187,13 @@ fn list_at(lists: Section<'_>, start: usize) -> Result<&[u8], IndexError> {
     lists.get(start..start.saturating_add(len))
 }
 
-fn parts_of(segment: &IndexFile) -> Result<Vec<FileShare>, IndexError> {
+fn parts_of(segment: &IndexContainer) -> Result<Vec<FileShare>, IndexError> {
     let rows = segment.section(PARTS)?.rows()?;
     Ok(rows.map(|[address, words, lines, lengths_end]| FileShare { address, words, lines, lengths_end }).collect())
 }
 
 /// The crate panics on a dictionary that is not sound.
-fn with_dictionary<T>(segment: &IndexFile, read: impl FnOnce(fst::Map<&[u8]>) -> T) -> Result<T, IndexError> {
+fn with_dictionary<T>(segment: &IndexContainer, read: impl FnOnce(fst::Map<&[u8]>) -> T) -> Result<T, IndexError> {
     let bytes = segment.section(DICTIONARY)?.all()?;
     contain(|| fst::Map::new(bytes).ok().filter(|map| map.as_fst().verify().is_ok()).map(read))
         .flatten()
@@ -201,7 +201,7 @@ fn with_dictionary<T>(segment: &IndexFile, read: impl FnOnce(fst::Map<&[u8]>) ->
 }
 
 impl Gatherer<'_> {
-    fn add(&mut self, segment: &IndexFile) -> Result<(), IndexError> {
+    fn add(&mut self, segment: &IndexContainer) -> Result<(), IndexError> {
         let parts = parts_of(segment)?;
         // Parts are in the order of their addresses too.
         let first =

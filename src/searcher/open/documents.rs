@@ -111,7 +111,7 @@ impl Scan<'_> {
         match holds_all_needles(scan.compiled, &text) {
             Ok(true) => scan.start_text(
                 name,
-                Text { bytes: text.into(), form: TextOrigin::Document(sheets), places },
+                Text { bytes: text.into(), origin: TextOrigin::Document(sheets), places },
                 None,
                 out,
             ),

@@ -22,7 +22,7 @@ pub(crate) enum TextOrigin {
 
 pub(crate) struct Text {
     pub bytes: Arc<Vec<u8>>,
-    pub form: TextOrigin,
+    pub origin: TextOrigin,
     pub places: Places,
 }
 
@@ -51,13 +51,13 @@ impl AsRef<[u8]> for SharedBytes {
 impl Scan<'_> {
     pub fn start_text(&self, name: Name, text: Text, commit: Option<Arc<Commit>>, out: &mut TaskOutput) {
         let stored = self.compiled.reading(name.is_inside);
-        let reading = match text.form {
+        let reading = match text.origin {
             TextOrigin::Stored => stored,
             TextOrigin::Decoded | TextOrigin::Document(_) => {
                 ReadOptions { encoding: None, honours_bom: false, ..stored }
             }
         };
-        let sheets = if let TextOrigin::Document(sheets) = text.form { Some(sheets) } else { None };
+        let sheets = if let TextOrigin::Document(sheets) = text.origin { Some(sheets) } else { None };
         match Source::of_member(Cursor::new(SharedBytes(text.bytes)), &reading, self.compiled.plan.margins) {
             Ok(source) => {
                 self.start(name, OpenInput { commit, sheets, places: text.places, ..OpenInput::new(source) }, out)

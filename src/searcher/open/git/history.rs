@@ -182,7 +182,7 @@ fn text_of(lines: &[(Part, BagLine)]) -> Text {
         marks.push(Mark { position: bytes.len() as u64, number, offset, part });
         bytes.extend(text);
     }
-    Text { bytes: bytes.into(), form: TextOrigin::Decoded, places: Places(marks) }
+    Text { bytes: bytes.into(), origin: TextOrigin::Decoded, places: Places(marks) }
 }
 
 fn compare(files: &[ChangedFile], bags: &Bags) -> Vec<Changes> {

@@ -40,7 +40,7 @@ pub(crate) fn search(
             let load = move || {
                 let bytes = blob.map(|blob| repository.objects.blob(blob)).transpose()?;
                 let bytes = bytes.filter(|bytes| bytes.len() as u64 <= max_size);
-                Ok(bytes.map(|bytes| Text { bytes, form: TextOrigin::Stored, places: Places::default() }))
+                Ok(bytes.map(|bytes| Text { bytes, origin: TextOrigin::Stored, places: Places::default() }))
             };
             TextInput {
                 path: [&commit.name[..], b":", &paths.shown(&path)].concat(),
