@@ -226,8 +226,8 @@ impl Clock {
         };
         let latest = self.latest.plus(offset);
         let same_days = (0..9).filter_map(|back| written.same_day_in(latest.year() - back));
-        let shifts = same_days.map(|to| to.seconds - day * DAY);
-        let shift = shifts.into_iter().find(|&shift| written.plus(shift) <= latest).unwrap_or(0);
+        let mut shifts = same_days.map(|to| to.seconds - day * DAY);
+        let shift = shifts.find(|&shift| written.plus(shift) <= latest).unwrap_or(0);
         // Near the limit, the year also depends on the time of day and the zone.
         let from_limit = latest.same_day_in(STAND_IN_YEAR).map_or(0, |limit| limit.seconds / DAY - day);
         self.last_day = (3..363).contains(&from_limit.abs()).then_some((day, shift));

@@ -39,7 +39,7 @@ fn check_auto(list: &[Vec<u8>], text: &[u8]) -> usize {
     check_with(auto, Needles::from_list(list).unwrap(), Folding::Exact, text, text.len() / 3)
 }
 
-fn random(rng: &mut Rng, alphabet: &[u8], len: usize) -> Vec<u8> {
+fn random<T: Copy>(rng: &mut Rng, alphabet: &[T], len: usize) -> Vec<T> {
     (0..len).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
 }
 
@@ -55,7 +55,8 @@ const CASED: &[char] = &[
 const CASES: u64 = 150;
 
 fn some_of<T: Copy>(rng: &mut Rng, alphabet: &[T], lengths: Range<usize>) -> Vec<T> {
-    (0..rng.usize(lengths)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
+    let len = rng.usize(lengths);
+    random(rng, alphabet, len)
 }
 
 #[test]
